@@ -1,0 +1,88 @@
+# shellcheck shell=bash
+# Shared by ci/setup, ci/test and the parts. Each file in ci/parts defines `setup_part` and `test_part`.
+set -euo pipefail
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# Toolchains that the system does not package live here, outside the checkout, so that clones share them.
+TOOLS=${WCL_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/wcl-tools}
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$ROOT/target}
+export PATH="$PATH:$TOOLS/bin"
+cd "$ROOT"
+
+# The order of a whole run; parts that are not named here follow.
+FIRST_PARTS=(rust cli)
+
+fail() {
+  echo "error: $*" >&2
+  exit 1
+}
+
+# A missing toolchain fails the run; nothing is skipped.
+need() {
+  for command in "$@"; do
+    command -v "$command" >/dev/null || fail "$command is missing; run ci/setup"
+  done
+}
+
+# Installs those of these Debian packages that are missing.
+apt_install() {
+  local missing=() sudo=()
+  for package in "$@"; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  command -v apt-get >/dev/null || fail "install these with your package manager: ${missing[*]}"
+  [ "$(id -u)" = 0 ] || sudo=(sudo)
+  "${sudo[@]}" apt-get update -qq
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 install -y -qq \
+    --no-install-recommends "${missing[@]}"
+}
+
+# Installs Python packages into the tools' own environment, whose commands `venv` runs.
+pip_install() {
+  [ -x "$TOOLS/venv/bin/pip" ] || python3 -m venv "$TOOLS/venv"
+  "$TOOLS/venv/bin/pip" install -q "$@"
+}
+
+venv() {
+  [ -x "$TOOLS/venv/bin/$1" ] || fail "$1 is missing; run ci/setup"
+  "$TOOLS/venv/bin/$1" "${@:2}"
+}
+
+# Builds the command and sets WCL to its path.
+build_command() {
+  cargo build --locked --profile quick -p wcl-cli
+  export WCL=$CARGO_TARGET_DIR/quick/wcl
+}
+
+# Makes release builds as quick as the `quick` profile, for packaging tests, which do not measure speed.
+quick_release_builds() {
+  export CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 CARGO_PROFILE_RELEASE_OPT_LEVEL=1
+  export CARGO_TARGET_DIR=$CARGO_TARGET_DIR/packaging
+}
+
+all_parts() {
+  {
+    printf '%s\n' "${FIRST_PARTS[@]}"
+    basename -s .sh ci/parts/*.sh
+  } | awk '!seen[$0]++'
+}
+
+# Runs one function of each named part, or of all, each in a shell of its own with an empty folder in SCRATCH.
+run_parts() {
+  local function=$1 parts=("${@:2}") started
+  [ ${#parts[@]} -gt 0 ] || mapfile -t parts < <(all_parts)
+  for part in "${parts[@]}"; do
+    [ -f "ci/parts/$part.sh" ] || fail "no part '$part'; the parts are: $(all_parts | xargs)"
+    echo "== $function: $part"
+    started=$SECONDS
+    (
+      SCRATCH=$(mktemp -d)
+      trap 'rm -rf "$SCRATCH"' EXIT
+      # shellcheck source=/dev/null
+      . "ci/parts/$part.sh"
+      "$function"
+    )
+    echo "== $function: $part done in $((SECONDS - started)) s"
+  done
+}

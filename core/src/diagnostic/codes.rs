@@ -1,0 +1,104 @@
+//! The one table of diagnostic codes.
+
+macro_rules! codes {
+    ($($code:ident $phase:literal $summary:literal,)*) => {
+        /// A diagnostic code of the language.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Code {
+            $(#[doc = $summary] $code,)*
+        }
+
+        impl Code {
+            pub const ALL: &[Code] = &[$(Code::$code,)*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Code::$code => stringify!($code),)* }
+            }
+
+            /// The phase that the code belongs to, which orders the report.
+            pub fn phase(self) -> u8 {
+                match self { $(Code::$code => $phase,)* }
+            }
+
+            pub fn summary(self) -> &'static str {
+                match self { $(Code::$code => $summary,)* }
+            }
+        }
+    };
+}
+
+codes! {
+    E001 1 "Invalid syntax, or a second declaration of one name",
+    E002 1 "Unexpected token",
+    E003 1 "Unterminated string or heredoc",
+    E004 1 "A file is not in a supported encoding",
+    E010 3 "A file is missing or cannot be read",
+    E011 3 "A path leaves the root, or imports are switched off",
+    E012 3 "Files import each other in a circle",
+    E013 3 "Import of a URL",
+    E014 3 "Imports nest deeper than `max_import_depth`",
+    E015 3 "A library is not found",
+    E016 3 "A glob matches no file",
+    E020 4 "Unknown macro",
+    E021 4 "A macro calls itself",
+    E022 4 "Macro calls nest deeper than `max_macro_depth`",
+    E023 4 "A function macro used as a decorator, or the reverse",
+    E024 4 "A macro's argument is missing, unknown or of the wrong type",
+    E025 5 "`for` over something that is not a list",
+    E026 5 "`if` or `when` on something that is not a bool",
+    E027 5 "An interpolated block ID is empty or holds other than letters, digits, `_` and `-`",
+    E028 5 "Loops run more than `max_iterations` times",
+    E029 5 "`for` and `if` nest deeper than `max_loop_depth`",
+    E030 6 "Two blocks of one kind and ID",
+    E031 6 "A name or map key is defined twice",
+    E032 6 "Partial blocks of one ID differ in kind",
+    E033 6 "A block is declared both partial and plain",
+    E034 7 "A name is exported twice",
+    E035 7 "Export of an undefined name",
+    E036 7 "Export below the top level",
+    E038 7 "A `partial let` is not a list",
+    E039 7 "A name is both a `let` and a `partial let`",
+    E040 7 "Undefined name or missing block field",
+    E041 7 "A value depends on itself",
+    E050 8 "An operator or function is given the wrong type or a value it cannot use",
+    E051 8 "Division by zero, or a result that is not a number",
+    E052 8 "Unknown function",
+    E053 8 "`ref` finds no block, or several",
+    E054 8 "List index out of bounds",
+    E055 8 "Integer overflow",
+    E056 8 "A host function failed",
+    E060 9 "Unknown decorator",
+    E061 9 "A decorator is on the wrong kind of item",
+    E062 9 "A decorator's required argument is missing",
+    E063 9 "A decorator's argument is unknown or of the wrong type",
+    E064 9 "A decorator's arguments break its constraint",
+    E070 10 "A required field or cell is missing",
+    E071 10 "A field or cell has the wrong type",
+    E072 10 "An attribute is not in its closed schema",
+    E073 10 "A value breaks a `@validate` rule",
+    E074 10 "A `@ref` target or a schema is not found",
+    E077 10 "A block ID does not match `@id_pattern`",
+    E080 11 "A validation failed",
+    E090 10 "`@table_index` names an unknown column",
+    E091 10 "A unique index has a repeat",
+    E092 10 "A table has both columns and a schema",
+    E093 10 "A text block's schema has no `@text` field",
+    E094 10 "A `@text` field is not `content: string`",
+    E095 10 "A child is not allowed by `@children`",
+    E096 10 "A block's parent is not allowed by `@parent`",
+    E097 10 "Fewer children than `@child` requires",
+    E098 10 "More children than `@child` allows",
+    E099 10 "Children nest deeper than `@child` allows",
+    E100 10 "A symbol is not in its set",
+    E101 10 "Unknown symbol set",
+    E102 10 "A symbol set is declared twice",
+    E103 10 "A symbol set repeats a member",
+    E110 8 "A limit on nesting, steps, memory or file size is reached",
+    W001 7 "A `let` hides an outer name",
+    W002 7 "A `let` is never used",
+    W003 6 "Partial blocks differ in their arguments",
+    W004 7 "An external variable is never used",
+    W005 9 "Something deprecated is used",
+    W006 6 "A `@partial_requires` name is missing",
+    W007 11 "TOML output leaves out a null",
+}

@@ -1,0 +1,461 @@
+//! Run-time values. They are small handles into flat arenas, so sharing one is a copy and dropping one is nothing.
+
+use std::hash::BuildHasher;
+use std::ops::{Index, Range};
+use std::sync::OnceLock;
+
+use foldhash::HashMap;
+use hashbrown::HashTable;
+
+use crate::Value;
+use crate::text::{Str, Sym, Texts};
+
+/// A block of the expanded document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct BlockId(pub u32);
+
+impl BlockId {
+    pub const ROOT: Self = Self(0);
+    pub const NONE: Self = Self(u32::MAX);
+}
+
+/// Something that has, or will have, a value: a binding, a header, a block's output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub u32);
+
+#[derive(Clone, Copy, Debug)]
+pub enum Val {
+    /// A value whose fault has been reported. It spreads silently, so nothing that follows from it is.
+    Error,
+    Null,
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    Str(Str),
+    Symbol(Sym),
+    /// With the block that it names, where that is known.
+    Identifier(Sym, BlockId),
+    List(List),
+    Map(MapRef),
+    /// Read field by field, on demand.
+    Block(BlockId),
+    /// A lambda's code, the cells of its captured locals, and the node whose scope it sees.
+    Closure {
+        lambda: u32,
+        captures: u32,
+        owner: NodeId,
+    },
+    Builtin(u32),
+    HostFunction(Sym),
+}
+
+const _: () = assert!(size_of::<Val>() == 16);
+
+impl Val {
+    pub fn type_name(self) -> &'static str {
+        match self {
+            Val::Null | Val::Error => "null",
+            Val::Bool(_) => "bool",
+            Val::Int(_) => "int",
+            Val::Float(_) => "float",
+            Val::Str(_) => "string",
+            Val::Symbol(_) => "symbol",
+            Val::Identifier(..) => "identifier",
+            Val::List(_) => "list",
+            Val::Map(_) => "map",
+            Val::Block(_) => "block",
+            Val::Closure { .. } | Val::Builtin(_) | Val::HostFunction(_) => "function",
+        }
+    }
+
+    /// The type's name as it stands in a sentence.
+    pub fn a_type(self) -> String {
+        match self {
+            Val::Null | Val::Error => "null".to_owned(),
+            Val::Int(_) | Val::Identifier(..) => format!("an {}", self.type_name()),
+            _ => format!("a {}", self.type_name()),
+        }
+    }
+
+    pub fn is_error(self) -> bool {
+        matches!(self, Val::Error)
+    }
+
+    pub fn is_function(self) -> bool {
+        matches!(self, Val::Closure { .. } | Val::Builtin(_) | Val::HostFunction(_))
+    }
+
+    /// Whether it points at pool text or cells, which must then outlive it.
+    pub fn holds_storage(self) -> bool {
+        matches!(self, Val::Str(_) | Val::List(_) | Val::Map(_) | Val::Closure { .. })
+    }
+}
+
+/// A run of cells.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct List {
+    pub start: u32,
+    pub len: u32,
+}
+
+impl List {
+    pub fn len(self) -> usize {
+        self.len as usize
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.len()
+    }
+}
+
+/// A key layout, which maps of the same keys share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ShapeId(u32);
+
+/// The first `values.len` keys of a shape, and their values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct MapRef {
+    pub shape: ShapeId,
+    pub values: List,
+}
+
+/// Above this many keys, a shape has an index, and is not worth sharing.
+const SMALL_SHAPE: usize = 16;
+
+#[derive(Clone, Debug)]
+struct Shape {
+    keys: Vec<Sym>,
+    index: OnceLock<HashMap<Sym, u32>>,
+}
+
+/// The heights of the arenas.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mark {
+    text: u32,
+    cells: u32,
+}
+
+/// Unused room beside long lists or strings, which lets `acc + more` grow in place while older handles stay valid.
+#[derive(Clone, Debug, Default)]
+struct Slack {
+    /// From where data ends to where its room does.
+    after: HashMap<u32, u32>,
+    /// From where data starts to where its room does.
+    before: HashMap<u32, u32>,
+}
+
+/// Below this length, copying costs less than keeping track of room.
+const GROWABLE: u32 = 64;
+
+/// How to join two runs of one arena.
+enum Join {
+    /// Write the right run at this offset, just after the left.
+    Append(u32),
+    /// Write the left run at this offset, just before the right.
+    Prepend(u32),
+    /// Copy both to the top, with this much room before and after.
+    Copy(u32, u32),
+}
+
+impl Slack {
+    fn plan(&mut self, left: Range<u32>, right: Range<u32>, top: usize) -> Join {
+        let (left_len, right_len) = (left.end - left.start, right.end - right.start);
+        if left_len.max(right_len) < GROWABLE {
+            return Join::Copy(0, 0);
+        }
+        if let Some(&limit) = self.after.get(&left.end).filter(|&&limit| limit - left.end >= right_len) {
+            self.after.remove(&left.end);
+            self.after.insert(left.end + right_len, limit);
+            return Join::Append(left.end);
+        }
+        if let Some(&limit) = self.before.get(&right.start).filter(|&&limit| right.start - limit >= left_len) {
+            self.before.remove(&right.start);
+            self.before.insert(right.start - left_len, limit);
+            return Join::Prepend(right.start - left_len);
+        }
+        // Only a run that is itself the product of a join is likely to grow again.
+        let (longer, total) = (if left_len >= right_len { &left } else { &right }, left_len + right_len);
+        let room = |was_joined: bool| if was_joined && left_len.min(right_len) < total / 3 { total / 2 } else { 0 };
+        let before =
+            room(self.before.get(&longer.start).is_some_and(|&limit| left_len < right_len || limit < longer.start));
+        let after = room(self.after.get(&longer.end).is_some_and(|&limit| left_len >= right_len || limit > longer.end));
+        let start = top as u32 + before;
+        self.before.insert(start, top as u32);
+        self.after.insert(start + total, start + total + after);
+        Join::Copy(before, after)
+    }
+
+    /// Forgets the room of runs at or above `height`.
+    fn forget_from(&mut self, height: u32, recent: &mut Vec<Range<u32>>) {
+        while let Some(run) = recent.pop_if(|run| run.start >= height) {
+            self.before.remove(&run.start);
+            self.after.remove(&run.end);
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Heap {
+    pub texts: Texts,
+    pub cells: Vec<Val>,
+    shapes: Vec<Shape>,
+    small_shapes: HashTable<ShapeId>,
+    hasher: foldhash::fast::RandomState,
+    shape_bytes: usize,
+    /// Nothing below this is ever released.
+    floor: Mark,
+    text_slack: Slack,
+    cell_slack: Slack,
+    /// Joined runs that have no room, and so may still be released.
+    joined_texts: Vec<Range<u32>>,
+    joined_cells: Vec<Range<u32>>,
+}
+
+impl Heap {
+    pub fn bytes(&self) -> usize {
+        let joins = (self.joined_texts.len() + self.joined_cells.len()) * 48;
+        self.texts.pool.len()
+            + self.texts.names.bytes()
+            + self.cells.len() * size_of::<Val>()
+            + self.shape_bytes
+            + joins
+    }
+
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        Mark { text: self.texts.pool.len() as u32, cells: self.cells.len() as u32 }
+    }
+
+    /// Keeps all that exists now. Whoever stores a value for later calls this.
+    #[inline]
+    pub fn pin(&mut self) {
+        self.floor = self.mark();
+    }
+
+    /// Frees what was made since `mark` and not pinned. No value in use may point there.
+    #[inline]
+    pub fn release(&mut self, mark: Mark) {
+        if self.texts.pool.len() as u32 > mark.text || self.cells.len() as u32 > mark.cells {
+            self.release_above(mark.text.max(self.floor.text), mark.cells.max(self.floor.cells));
+        }
+    }
+
+    fn release_above(&mut self, text: u32, cells: u32) {
+        self.texts.pool.truncate(text as usize);
+        self.cells.truncate(cells as usize);
+        self.text_slack.forget_from(text, &mut self.joined_texts);
+        self.cell_slack.forget_from(cells, &mut self.joined_cells);
+    }
+
+    pub fn string(&mut self, text: &str) -> Val {
+        Val::Str(self.texts.add(text))
+    }
+
+    /// The cells pushed from `start` on.
+    #[inline]
+    pub fn list_since(&self, start: usize) -> List {
+        List { start: start as u32, len: (self.cells.len() - start) as u32 }
+    }
+
+    pub fn list(&mut self, elements: impl IntoIterator<Item = Val>) -> List {
+        let start = self.cells.len();
+        self.cells.extend(elements);
+        self.list_since(start)
+    }
+
+    pub fn copy_list(&mut self, list: List) -> List {
+        let start = self.cells.len();
+        self.cells.extend_from_within(list.range());
+        self.list_since(start)
+    }
+
+    pub fn join_lists(&mut self, left: List, right: List) -> List {
+        let len = left.len + right.len;
+        if left.len == 0 || right.len == 0 {
+            return if left.len == 0 { right } else { left };
+        }
+        let bounds = |list: List| list.start..list.start + list.len;
+        match self.cell_slack.plan(bounds(left), bounds(right), self.cells.len()) {
+            Join::Append(at) => {
+                self.cells.copy_within(right.range(), at as usize);
+                self.pin();
+                List { start: left.start, len }
+            }
+            Join::Prepend(at) => {
+                self.cells.copy_within(left.range(), at as usize);
+                self.pin();
+                List { start: at, len }
+            }
+            Join::Copy(before, after) => {
+                let start = self.cells.len() + before as usize;
+                self.cells.resize(start, Val::Null);
+                self.cells.extend_from_within(left.range());
+                self.cells.extend_from_within(right.range());
+                self.cells.resize(self.cells.len() + after as usize, Val::Null);
+                let joined = List { start: start as u32, len };
+                if before + after > 0 {
+                    self.pin();
+                } else if left.len.max(right.len) >= GROWABLE {
+                    self.joined_cells.push(bounds(joined));
+                }
+                joined
+            }
+        }
+    }
+
+    pub fn join_strs(&mut self, left: Str, right: Str) -> Str {
+        let len = left.len + right.len;
+        if left.len == 0 || right.len == 0 {
+            return if left.len == 0 { right } else { left };
+        }
+        let bounds = |text: Str| text.start..text.start + text.len;
+        let pool = &mut self.texts.pool;
+        let top = pool.len();
+        let mut overwrite = |at: u32, text: Str| {
+            let copy = pool[text.range()].to_owned();
+            pool.replace_range(Str { start: at, len: text.len }.range(), &copy);
+        };
+        match self.text_slack.plan(bounds(left), bounds(right), top) {
+            Join::Append(at) => {
+                overwrite(at, right);
+                Str { start: left.start, len }
+            }
+            Join::Prepend(at) => {
+                overwrite(at, left);
+                Str { start: at, len }
+            }
+            Join::Copy(before, after) => {
+                pool.extend(std::iter::repeat_n(' ', before as usize));
+                let joined = Str { start: pool.len() as u32, len };
+                pool.extend_from_within(left.range());
+                pool.extend_from_within(right.range());
+                pool.extend(std::iter::repeat_n(' ', after as usize));
+                if before + after > 0 {
+                    self.pin();
+                } else if left.len.max(right.len) >= GROWABLE {
+                    self.joined_texts.push(bounds(joined));
+                }
+                joined
+            }
+        }
+    }
+
+    /// The layout of these keys.
+    pub fn shape(&mut self, keys: &[Sym]) -> ShapeId {
+        let new = ShapeId(self.shapes.len() as u32);
+        if keys.len() <= SMALL_SHAPE {
+            let (shapes, hasher) = (&self.shapes, &self.hasher);
+            let keys_of = |shape: &ShapeId| &shapes[shape.0 as usize].keys[..];
+            let hash = hasher.hash_one(keys);
+            if let Some(&shared) = self.small_shapes.find(hash, |shape| keys_of(shape) == keys) {
+                return shared;
+            }
+            self.small_shapes.insert_unique(hash, new, |shape| hasher.hash_one(keys_of(shape)));
+        }
+        self.shape_bytes += size_of::<Shape>() + keys.len() * 16;
+        self.shapes.push(Shape { keys: keys.to_vec(), index: OnceLock::new() });
+        new
+    }
+
+    pub fn shape_keys(&self, shape: ShapeId) -> &[Sym] {
+        &self.shapes[shape.0 as usize].keys
+    }
+
+    /// A map of keys that all differ.
+    pub fn map(&mut self, keys: &[Sym], values: impl IntoIterator<Item = Val>) -> MapRef {
+        MapRef { shape: self.shape(keys), values: self.list(values) }
+    }
+
+    pub fn keys(&self, map: MapRef) -> &[Sym] {
+        &self.shape_keys(map.shape)[..map.values.len()]
+    }
+
+    pub fn position(&self, map: MapRef, key: Sym) -> Option<usize> {
+        if map.values.len() <= SMALL_SHAPE {
+            return self.keys(map).iter().position(|&other| other == key);
+        }
+        let shape = &self.shapes[map.shape.0 as usize];
+        let index = shape.index.get_or_init(|| shape.keys.iter().copied().zip(0..).collect());
+        index.get(&key).filter(|&&position| position < map.values.len).map(|&position| position as usize)
+    }
+
+    pub fn get(&self, map: MapRef, key: Sym) -> Option<Val> {
+        self.position(map, key).map(|position| self[map.values][position])
+    }
+
+    /// `base` with the entries of `changes`, which win. Adding new keys to a large map does not copy it.
+    pub fn merge(&mut self, base: MapRef, changes: MapRef) -> MapRef {
+        let changed: Vec<Sym> = self.keys(changes).to_vec();
+        let positions: Vec<Option<usize>> = changed.iter().map(|&key| self.position(base, key)).collect();
+        let shape = &mut self.shapes[base.shape.0 as usize];
+        let is_newest_of_its_shape = shape.keys.len() > SMALL_SHAPE && shape.keys.len() == base.values.len();
+        if is_newest_of_its_shape && positions.iter().all(Option::is_none) {
+            if let Some(index) = shape.index.get_mut() {
+                index.extend(changed.iter().copied().zip(base.values.len..));
+            }
+            shape.keys.extend(&changed);
+            self.shape_bytes += changed.len() * 16;
+            return MapRef { shape: base.shape, values: self.join_lists(base.values, changes.values) };
+        }
+        let start = self.copy_list(base.values).start as usize;
+        let mut added = Vec::new();
+        for ((key, position), source) in changed.into_iter().zip(positions).zip(changes.values.range()) {
+            match position {
+                Some(position) => self.cells[start + position] = self.cells[source],
+                None => {
+                    added.push(key);
+                    self.cells.push(self.cells[source]);
+                }
+            }
+        }
+        let shape = if added.is_empty() { base.shape } else { self.shape(&[self.keys(base), &added].concat()) };
+        MapRef { shape, values: self.list_since(start) }
+    }
+
+    /// Copies in a host's value, whose depth has been checked.
+    pub fn import(&mut self, value: &Value) -> Val {
+        match value {
+            Value::Null => Val::Null,
+            Value::Bool(value) => Val::Bool(*value),
+            Value::Int(value) => Val::Int(*value),
+            Value::Float(value) => Val::Float(*value),
+            Value::String(text) => self.string(text),
+            Value::List(elements) => {
+                let elements: Vec<Val> = elements.iter().map(|element| self.import(element)).collect();
+                Val::List(self.list(elements))
+            }
+            Value::Map(entries) => {
+                let keys: Vec<Sym> = entries.keys().map(|key| self.texts.names.intern(key)).collect();
+                let values: Vec<Val> = entries.values().map(|entry| self.import(entry)).collect();
+                Val::Map(self.map(&keys, values))
+            }
+        }
+    }
+}
+
+impl Index<List> for Heap {
+    type Output = [Val];
+
+    #[inline]
+    fn index(&self, list: List) -> &[Val] {
+        &self.cells[list.range()]
+    }
+}
+
+impl Index<Str> for Heap {
+    type Output = str;
+
+    #[inline]
+    fn index(&self, text: Str) -> &str {
+        &self.texts[text]
+    }
+}
+
+impl Index<Sym> for Heap {
+    type Output = str;
+
+    #[inline]
+    fn index(&self, name: Sym) -> &str {
+        &self.texts[name]
+    }
+}

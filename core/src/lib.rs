@@ -1,0 +1,56 @@
+//! WCL is a typed, block-structured configuration language. This crate evaluates it.
+//!
+//! ```
+//! use wcl::{ParseOptions, Value};
+//!
+//! let source = "let port = 80\nserver web { url = \"http://localhost:${port}\" }";
+//! let mut opts = ParseOptions::default();
+//! opts.variables.insert("port".into(), Value::Int(8080));
+//! let doc = wcl::parse(source, opts);
+//!
+//! assert!(!doc.has_errors());
+//! assert_eq!(doc.values["server"]["web"]["url"].as_str(), Some("http://localhost:8080"));
+//! ```
+
+#![deny(unsafe_code)]
+
+mod diagnostic;
+mod document;
+mod embed;
+mod error;
+mod explanation;
+mod heap;
+mod json;
+mod load;
+mod options;
+mod output;
+mod pipeline;
+mod source;
+mod syntax;
+mod text;
+mod value;
+
+pub use diagnostic::{Diagnostic, Related, Severity};
+pub use document::{Block, Decorator, Document, Values, parse, parse_file};
+pub use error::Error;
+pub use explanation::Explanation;
+pub use options::{HostFunction, MergeConflictMode, ParseOptions};
+pub use syntax::format::format;
+pub use value::{Map, Value};
+
+/// What this repository's bindings and tools build on. It is no part of the public API and changes without notice.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::diagnostic::{Code, Problem, printable, render};
+    pub use crate::embed::*;
+    pub use crate::json::{JsonError, read_json, to_json, write_json};
+    pub use crate::load::encoding::*;
+    pub use crate::options::{LIMIT_NAMES, MAX_NESTING};
+    pub use crate::output::{Key, ListView, MapView, View, push_float};
+    pub use crate::source::{Position, SourceFile, Sources, Span, Unit, normalize};
+    pub use crate::text::{Names, Str, Sym, Texts, abbreviate, did_you_mean, is_id_byte, is_name, nearest};
+
+    pub mod syntax {
+        pub use crate::syntax::*;
+    }
+}

@@ -1,0 +1,3 @@
+//! Phases 2 and 3: the host's files, their encodings, and imports.
+
+pub mod encoding;

@@ -1,0 +1,350 @@
+//! The grammar of bodies and their everyday items: attributes, lets, blocks, control flow and decorators.
+
+use super::lexer::Token;
+use super::parser::{Parsed, Parser, Reported};
+use super::tree::{
+    BlockDecl, BlockDeclId, Body, Decorator, ExprId, ExprKind, For, If, Import, Item, ItemKind, LetForm, Name, Seq,
+};
+use crate::diagnostic::{Code, Problem};
+
+impl Parser<'_> {
+    pub fn file(&mut self) -> Body {
+        Body { items: self.items(true), span: self.span_of(0, self.text.len()) }
+    }
+
+    /// `{ items }`
+    pub fn body(&mut self) -> Parsed<Body> {
+        let start = self.start;
+        self.open(Token::OpenBrace, "`{`")?;
+        let items = self.nested(|parser| Ok(parser.items(false)))?;
+        self.close_body(start);
+        Ok(Body { items, span: self.span_from(start) })
+    }
+
+    /// Consumes the `}` of the body opened at `start`. A body left open is kept, for editors.
+    pub fn close_body(&mut self, start: usize) {
+        self.open_brackets.pop();
+        if !self.eat(Token::CloseBrace) {
+            self.unclosed_body(start);
+        }
+    }
+
+    #[cold]
+    fn unclosed_body(&mut self, start: usize) {
+        // An unclosed heredoc or comment took the brace with it.
+        if self.problems.last().is_none_or(|last| !last.message.ends_with("never closed")) {
+            let problem =
+                Problem::new(Code::E002, self.span_from(self.previous_end), "expected `}`, found the end of the text");
+            self.report(problem.related(self.span_of(start, start + 1), "this `{` is still open"));
+        }
+    }
+
+    fn items(&mut self, is_file: bool) -> Seq<Item> {
+        let items = self.begin_run::<Item>();
+        while self.token != Token::End && (is_file || self.token != Token::CloseBrace) {
+            let (start, brackets) = (self.start, self.open_brackets.len());
+            let decorators = self.begin_run::<Decorator>();
+            if self.decorated_item(items).is_err() {
+                self.drain::<Decorator>(decorators);
+                self.recover(brackets, start);
+            }
+        }
+        self.end_run(items)
+    }
+
+    fn decorated_item(&mut self, siblings: usize) -> Parsed<()> {
+        let decorators = self.begin_run::<Decorator>();
+        if self.token == Token::At {
+            self.leading_decorators()?;
+            if matches!(self.token, Token::CloseBrace | Token::End) {
+                return self.decorate_previous_item(siblings, decorators);
+            }
+        }
+        let start = self.start;
+        let kind = self.item()?;
+        let span = self.span_from(start);
+        if self.token == Token::At && self.takes_trailing_decorators(&kind) {
+            self.trailing_decorators()?;
+        }
+        self.eat(Token::Comma);
+        let decorators =
+            if self.begin_run::<Decorator>() == decorators { Seq::EMPTY } else { self.end_run(decorators) };
+        self.push(Item { kind, span, decorators });
+        Ok(())
+    }
+
+    fn takes_trailing_decorators(&self, kind: &ItemKind) -> bool {
+        match kind {
+            ItemKind::Attribute { .. } | ItemKind::Let { .. } => true,
+            ItemKind::Table(table) => table.value.is_some(),
+            ItemKind::Block(block) => self.tree[*block].text.is_some(),
+            _ => false,
+        }
+    }
+
+    #[inline(never)]
+    fn decorate_previous_item(&mut self, siblings: usize, decorators: usize) -> Parsed<()> {
+        let earlier = self.open_run::<Item>(siblings).last().map(|item| item.decorators);
+        let joined = self.join_decorators(earlier, decorators)?;
+        if let Some(previous) = self.open_run::<Item>(siblings).last_mut() {
+            previous.decorators = joined;
+        }
+        Ok(())
+    }
+
+    /// The `earlier` decorators of the previous item, if there is one, and then the open run at `mark`.
+    pub fn join_decorators(&mut self, earlier: Option<Seq<Decorator>>, mark: usize) -> Parsed<Seq<Decorator>> {
+        let later: Seq<Decorator> = self.end_run(mark);
+        let Some(earlier) = earlier else {
+            return Err(self.fail(Code::E001, self.tree[later][0].span, "this decorator has no item to belong to"));
+        };
+        // Moving the earlier ones leaves stale copies; tools that scan the arena see the same decorator twice.
+        let joined = [&self.tree[earlier], &self.tree[later]].concat();
+        self.tree.decorators.truncate(later.start as usize);
+        self.tree.decorators.extend_from_slice(&joined);
+        Ok(Seq::new(later.start as usize, joined.len()))
+    }
+
+    pub fn leading_decorators(&mut self) -> Parsed<()> {
+        while self.token == Token::At {
+            self.decorator()?;
+        }
+        Ok(())
+    }
+
+    pub fn trailing_decorators(&mut self) -> Parsed<()> {
+        while self.token == Token::At && !self.starts_line() {
+            self.decorator()?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub fn decorator(&mut self) -> Parsed<()> {
+        let start = self.start;
+        self.advance();
+        let is_example = self.at_word("example");
+        let name = self.word("a decorator's name after `@`")?;
+        let args = if self.token == Token::OpenParen { self.arguments()? } else { Seq::EMPTY };
+        let example = if is_example && self.token == Token::OpenBrace { Some(self.framed(Self::body)?) } else { None };
+        self.push(Decorator { name, args, example, span: self.span_from(start) });
+        Ok(())
+    }
+
+    fn item(&mut self) -> Parsed<ItemKind> {
+        if self.token != Token::Name {
+            return Err(self.not_an_item());
+        }
+        let word = self.slice();
+        let name = self.name("an item")?;
+        if self.token == Token::Assign || (self.token == Token::Colon && !self.at_symbol_argument()) {
+            self.advance();
+            return Ok(ItemKind::Attribute { name, value: self.expression()? });
+        }
+        match (word, self.token) {
+            ("let", Token::Name) => self.binding(LetForm::Plain),
+            ("export", Token::Name) if self.at_word("let") && self.peek() == Token::Name => {
+                self.advance();
+                self.binding(LetForm::Export)
+            }
+            ("export", Token::Name) if self.peek() != Token::OpenBrace => self.name("a name").map(ItemKind::Export),
+            ("partial", Token::Name) => self.partial(),
+            ("import", Token::Quote | Token::Question | Token::Less) => self.import(),
+            ("for", Token::Name) if self.peek() != Token::OpenBrace => self.for_loop(),
+            ("if", token) if token != Token::OpenBrace => self.conditional(),
+            ("else", Token::OpenBrace | Token::Name) if self.token == Token::OpenBrace || self.at_word("if") => {
+                Err(self.fail(Code::E002, name.span, "this `else` does not follow an `if`"))
+            }
+            ("macro", Token::At) => self.macro_definition(),
+            ("macro", Token::Name) if self.peek() == Token::OpenParen => self.macro_definition(),
+            ("declare", Token::Name) if self.peek() == Token::OpenParen => self.declare(),
+            ("table", Token::Name | Token::Hash | Token::Quote) => self.table(false),
+            ("schema", Token::Quote) => self.schema(false).map(ItemKind::Schema),
+            ("decorator_schema", Token::Quote) => self.schema(true).map(ItemKind::DecoratorSchema),
+            ("symbol_set", Token::Name | Token::Quote) => self.symbol_set(),
+            ("validation", Token::Quote) => self.validation(),
+            (_, Token::OpenParen) => Ok(ItemKind::Call { name, args: self.arguments()? }),
+            _ => self.block(name, false),
+        }
+    }
+
+    #[cold]
+    fn not_an_item(&mut self) -> Reported {
+        let is_quoted_name = self.token == Token::Quote
+            && matches!(self.token_at(self.skip_string(self.end)).0, Token::Assign | Token::Colon);
+        if is_quoted_name {
+            let help = "write the name bare, or put the entry in a map: `name = { \"any key\" = 1 }`";
+            return self.fail_with_help(Code::E002, self.span(), "an attribute's name cannot be quoted", help);
+        }
+        self.unexpected("an attribute, a block or another item")
+    }
+
+    /// Whether this `:` starts the first argument of a block, as in `mode :fast {`, and not an attribute's value.
+    fn at_symbol_argument(&self) -> bool {
+        if !self.follows_space() || !self.at_symbol() {
+            return false;
+        }
+        let after = self.token_at(self.token_at(self.end).2).0;
+        matches!(after, Token::OpenBrace | Token::Quote | Token::Int | Token::Float | Token::Colon)
+    }
+
+    #[inline(never)]
+    fn binding(&mut self, form: LetForm) -> Parsed<ItemKind> {
+        let name = self.name("a name")?;
+        self.expect(Token::Assign, "`=`")?;
+        Ok(ItemKind::Let { name, value: self.expression()?, form })
+    }
+
+    #[inline(never)]
+    fn partial(&mut self) -> Parsed<ItemKind> {
+        let word = self.slice();
+        let kind = self.name("a block kind")?;
+        match (word, self.token) {
+            ("let", Token::Name) => self.binding(LetForm::Partial),
+            ("table", Token::Name | Token::Hash | Token::Quote) => self.table(true),
+            _ => self.block(kind, true),
+        }
+    }
+
+    #[inline(never)]
+    fn import(&mut self) -> Parsed<ItemKind> {
+        let optional = self.eat(Token::Question);
+        let library = self.token == Token::Less;
+        let path = if library {
+            let rest = &self.text[self.end..];
+            let Some(length) = rest.find(['>', '\n']).filter(|&at| at > 0 && rest.as_bytes()[at] == b'>') else {
+                return Err(self.fail(Code::E001, self.span(), "a library is written `<name.wcl>`"));
+            };
+            let name = Name {
+                sym: self.texts.names.intern(&rest[..length]),
+                span: self.span_of(self.start, self.end + length + 1),
+            };
+            self.resume_at(self.end + length + 1);
+            name
+        } else {
+            self.quoted_name("a path in quotes, or `<library.wcl>`")?
+        };
+        let import = Import { path: self.texts[path.sym].to_owned(), path_span: path.span, optional, library };
+        Ok(ItemKind::Import(Box::new(import)))
+    }
+
+    #[inline(never)]
+    fn for_loop(&mut self) -> Parsed<ItemKind> {
+        let item = self.name("the loop variable")?;
+        let index = if self.eat(Token::Comma) { Some(self.name("the index variable")?) } else { None };
+        self.reject_repeats([item].into_iter().chain(index).collect(), "loop variable");
+        self.expect_word("in")?;
+        let list = self.expression()?;
+        Ok(ItemKind::For(Box::new(For { item, index, list, body: self.body()? })))
+    }
+
+    #[inline(never)]
+    fn conditional(&mut self) -> Parsed<ItemKind> {
+        let mut conditional = Box::new(If { branches: Vec::new(), otherwise: None });
+        loop {
+            let condition = self.expression()?;
+            conditional.branches.push((condition, self.body()?));
+            if !self.at_word("else") || matches!(self.peek(), Token::Assign | Token::Colon) {
+                break;
+            }
+            self.advance();
+            if !self.at_word("if") {
+                conditional.otherwise = Some(self.body()?);
+                break;
+            }
+            self.advance();
+        }
+        Ok(ItemKind::If(conditional))
+    }
+
+    fn at_block_argument(&self) -> bool {
+        match self.token {
+            Token::Int | Token::Float | Token::Quote | Token::Heredoc | Token::OpenBracket | Token::Hash => true,
+            Token::Minus => self.byte(self.end).is_ascii_digit(),
+            Token::Name => matches!(self.slice(), "true" | "false" | "null"),
+            _ => self.at_symbol(),
+        }
+    }
+
+    fn block(&mut self, kind: Name, partial: bool) -> Parsed<ItemKind> {
+        let mut block = self.block_header(kind, partial)?;
+        if block.text.is_none() {
+            block.body = self.body()?;
+        }
+        self.tree.blocks.push(block);
+        Ok(ItemKind::Block(BlockDeclId(self.tree.blocks.len() as u32 - 1)))
+    }
+
+    /// All of a block up to its `{`; or all of a text block.
+    #[inline(never)]
+    fn block_header(&mut self, kind: Name, partial: bool) -> Parsed<BlockDecl> {
+        let has_id = match self.token {
+            Token::Name => !self.at_block_argument() && !self.at_next_attribute(),
+            token => matches!(token, Token::Hash | Token::Interpolation),
+        };
+        let mut id = if has_id { Some(self.id()?) } else { None };
+        let mark = self.begin_run::<ExprId>();
+        while self.at_block_argument() {
+            let start = self.start;
+            let argument = if self.eat(Token::Minus) { self.number(start)? } else { self.primary()? };
+            self.push(argument);
+        }
+        let mut args: Seq<ExprId> = self.end_run(mark);
+        let body = Body { items: Seq::EMPTY, span: self.span_from(self.previous_end) };
+        let is_string =
+            |parser: &Self, arg: &ExprId| matches!(parser.tree[*arg].kind, ExprKind::Str(_) | ExprKind::Template(_));
+        let mut text = None;
+        if !self.at_decorated_brace() {
+            text = self.tree[args].last().filter(|last| is_string(self, last)).copied();
+            // `name "value"` beside other text on its line is more likely a missing `=` or `{`.
+            if text.is_none() || (self.token == Token::Name && !self.starts_line()) {
+                return Err(self.unexpected(if has_id || !args.is_empty() {
+                    "`{`, or `=` after the name"
+                } else {
+                    "`=` or `{`"
+                }));
+            }
+            args.len -= 1;
+        } else {
+            self.leading_decorators()?;
+        }
+        if let (None, &[only]) = (id, &self.tree[args])
+            && is_string(self, &only)
+        {
+            id = Some(self.quoted_id(only));
+            args = Seq::EMPTY;
+        }
+        Ok(BlockDecl { kind, id, args, body, text, partial })
+    }
+
+    /// Whether this name starts an attribute on a new line, so that it cannot be the ID of the word before it.
+    fn at_next_attribute(&self) -> bool {
+        self.starts_line() && self.peek() == Token::Assign
+    }
+
+    /// Whether a `{` comes next, after any decorators.
+    fn at_decorated_brace(&self) -> bool {
+        let (mut token, mut end) = (self.token, self.end);
+        while token == Token::At {
+            let (_, name_start, name_end) = self.token_at(end);
+            (token, _, end) = self.token_at(name_end);
+            let is_example = token == Token::OpenBrace && &self.text[name_start..name_end] == "example";
+            let mut depth = usize::from(token == Token::OpenParen || is_example);
+            while depth > 0 && token != Token::End {
+                (token, _, end) = self.token_at(end);
+                match token {
+                    Token::Quote => end = self.skip_string(end),
+                    Token::OpenParen | Token::OpenBrace | Token::Interpolation => depth += 1,
+                    Token::CloseParen | Token::CloseBrace if depth == 1 => {
+                        (token, _, end) = self.token_at(end);
+                        break;
+                    }
+                    Token::CloseParen | Token::CloseBrace => depth -= 1,
+                    _ => {}
+                }
+            }
+        }
+        // With no end in sight, reading on as a block reports the fault where it is.
+        token == Token::OpenBrace || (token == Token::End && self.token == Token::At && self.starts_line())
+    }
+}

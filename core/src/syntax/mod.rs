@@ -1,0 +1,71 @@
+//! Phase 1: text to a tree that keeps spans and comments. The evaluator, formatter and language server share it.
+
+mod declarations;
+mod expressions;
+pub mod format;
+mod items;
+mod lexer;
+mod literals;
+mod macros;
+mod parser;
+mod queries;
+mod tree;
+
+pub use declarations::TYPE_NAMES;
+pub use lexer::{Token, next_token};
+use parser::Parser;
+pub use tree::*;
+
+use crate::diagnostic::Problem;
+use crate::source::{SourceFile, Sources};
+use crate::text::Texts;
+
+/// Where the parser puts what it reads.
+pub(crate) struct Sink<'a> {
+    pub tree: &'a mut Tree,
+    pub texts: &'a mut Texts,
+    pub problems: &'a mut Vec<Problem>,
+}
+
+impl<'a> Sink<'a> {
+    fn parser(self, file: &'a SourceFile) -> Parser<'a> {
+        Parser::new(&file.text, file.base as usize, self.tree, self.texts, self.problems)
+    }
+
+    /// Reads a whole file. Items with faults are left out.
+    pub fn file(self, file: &'a SourceFile) -> Body {
+        self.parser(file).file()
+    }
+
+    /// Reads a text that is the inside of `query(…)`.
+    pub fn pipeline(self, file: &'a SourceFile) -> Option<ExprId> {
+        let mut parser = self.parser(file);
+        let kind = parser.pipeline().ok()?;
+        parser.expect(Token::End, "`|` or the end of the query").ok()?;
+        Some(parser.add_expr(kind, parser.span_from(0)))
+    }
+}
+
+/// One file's syntax on its own, for tools. Its spans are offsets into its text.
+#[derive(Debug)]
+pub struct Syntax {
+    pub sources: Sources,
+    pub tree: Tree,
+    pub texts: Texts,
+    pub body: Body,
+    pub problems: Vec<Problem>,
+}
+
+impl Syntax {
+    /// Parses `text`, which has been through [`normalize`](crate::source::normalize).
+    pub fn parse(name: &str, text: String) -> Self {
+        let (mut sources, mut tree, mut texts, mut problems) = <(Sources, Tree, Texts, Vec<Problem>)>::default();
+        let file = sources.add(name.to_owned(), text);
+        let body = Sink { tree: &mut tree, texts: &mut texts, problems: &mut problems }.file(file);
+        Self { sources, tree, texts, body, problems }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.sources.files()[0].text
+    }
+}

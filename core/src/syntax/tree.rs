@@ -1,0 +1,594 @@
+//! The syntax tree: flat arenas, small indices and byte offsets.
+//!
+//! Chains (operators, suffixes, `else if`) are lists, so the tree is never deeper than the text's nesting.
+
+use std::marker::PhantomData;
+use std::ops::Index;
+
+use crate::source::Span;
+use crate::text::{Str, Sym};
+
+/// A run of neighbours in one of the tree's arenas.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Seq<T> {
+    pub(crate) start: u32,
+    pub(crate) len: u32,
+    element: PhantomData<fn() -> T>,
+}
+
+impl<T> Seq<T> {
+    pub const EMPTY: Self = Self { start: 0, len: 0, element: PhantomData };
+
+    pub(crate) fn new(start: usize, len: usize) -> Self {
+        Self { start: start as u32, len: len as u32, element: PhantomData }
+    }
+
+    pub fn len(self) -> usize {
+        self.len as usize
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.len == 0
+    }
+
+    pub(crate) fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.start as usize + self.len()
+    }
+}
+
+impl<T> Clone for Seq<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Seq<T> {}
+
+impl Seq<Item> {
+    pub fn ids(self) -> impl DoubleEndedIterator<Item = ItemId> + ExactSizeIterator + use<> {
+        (self.start..self.start + self.len).map(ItemId)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ExprId(pub(crate) u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ItemId(pub(crate) u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BlockDeclId(pub(crate) u32);
+
+/// A name where it is written.
+#[derive(Clone, Copy, Debug)]
+pub struct Name {
+    pub sym: Sym,
+    pub span: Span,
+}
+
+/// Items between braces. The span includes the braces; a file's is the whole file.
+#[derive(Clone, Copy, Debug)]
+pub struct Body {
+    pub items: Seq<Item>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Item {
+    pub kind: ItemKind,
+    /// Without the decorators before or after it.
+    pub span: Span,
+    /// In source order, wherever they stand.
+    pub decorators: Seq<Decorator>,
+}
+
+#[derive(Debug)]
+pub enum ItemKind {
+    Attribute { name: Name, value: ExprId },
+    Let { name: Name, value: ExprId, form: LetForm },
+    Export(Name),
+    Import(Box<Import>),
+    Block(BlockDeclId),
+    For(Box<For>),
+    If(Box<If>),
+    Macro(Box<Macro>),
+    Call { name: Name, args: Seq<Arg> },
+    Table(Box<Table>),
+    Schema(Box<Schema>),
+    DecoratorSchema(Box<Schema>),
+    SymbolSet(Box<SymbolSet>),
+    Validation(Box<Validation>),
+    Declare(Box<Declare>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LetForm {
+    Plain,
+    Export,
+    Partial,
+}
+
+#[derive(Debug)]
+pub struct Import {
+    pub path: String,
+    pub path_span: Span,
+    pub optional: bool,
+    /// Written `<path>`.
+    pub library: bool,
+}
+
+#[derive(Debug)]
+pub struct BlockDecl {
+    pub kind: Name,
+    /// Also the lone string argument that serves as the ID.
+    pub id: Option<Id>,
+    pub args: Seq<ExprId>,
+    /// Empty for a text block.
+    pub body: Body,
+    pub text: Option<ExprId>,
+    pub partial: bool,
+}
+
+/// A block's ID, in a declaration or a selector. The span includes a `#` or the quotes.
+#[derive(Clone, Copy, Debug)]
+pub struct Id {
+    pub value: IdValue,
+    pub form: IdForm,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum IdValue {
+    Literal(Sym),
+    /// An [`ExprKind::Template`].
+    Interpolated(ExprId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IdForm {
+    Bare,
+    Hash,
+    Quoted,
+}
+
+#[derive(Debug)]
+pub struct For {
+    pub item: Name,
+    pub index: Option<Name>,
+    pub list: ExprId,
+    pub body: Body,
+}
+
+#[derive(Debug)]
+pub struct If {
+    /// The `if` and each `else if`; never empty.
+    pub branches: Vec<(ExprId, Body)>,
+    pub otherwise: Option<Body>,
+}
+
+#[derive(Debug)]
+pub struct Macro {
+    pub name: Name,
+    pub params: Vec<Param>,
+    pub body: MacroBody,
+}
+
+#[derive(Debug)]
+pub enum MacroBody {
+    Items(Body),
+    Directives(Directives),
+}
+
+#[derive(Debug)]
+pub struct Param {
+    pub name: Name,
+    pub ty: Option<Type>,
+    pub default: Option<ExprId>,
+}
+
+/// Directives between braces, which the span includes.
+#[derive(Debug)]
+pub struct Directives {
+    pub list: Vec<Directive>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Directive {
+    pub kind: DirectiveKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum DirectiveKind {
+    Inject(Body),
+    Set(Body),
+    Remove(Vec<Target>),
+    When(ExprId, Directives),
+    Update(Target, Directives),
+    InjectRows(Vec<Row>),
+    RemoveRows(ExprId),
+    /// The condition, and directives that are all [`DirectiveKind::Set`].
+    UpdateRows(ExprId, Directives),
+    ClearRows,
+}
+
+/// What `remove` or `update` acts on. A table is `table#id`.
+#[derive(Clone, Copy, Debug)]
+pub struct Target {
+    pub name: Name,
+    pub pick: Pick,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Pick {
+    /// A bare name.
+    Named,
+    Id(Id),
+    /// `kind#*`
+    All,
+    Index(u32),
+}
+
+#[derive(Debug)]
+pub struct Table {
+    pub name: Name,
+    pub schema: Option<Name>,
+    pub partial: bool,
+    pub columns: Vec<Field>,
+    pub rows: Vec<Row>,
+    /// The expression after `=`, in place of columns and rows.
+    pub value: Option<ExprId>,
+}
+
+#[derive(Debug)]
+pub struct Row {
+    /// An empty cell is `None`.
+    pub cells: Vec<Option<ExprId>>,
+    pub span: Span,
+}
+
+/// A schema's field, a decorator's parameter or a table's column.
+#[derive(Debug)]
+pub struct Field {
+    pub name: Name,
+    pub ty: Type,
+    pub decorators: Seq<Decorator>,
+}
+
+/// A `schema` or a `decorator_schema`. The name's span includes its quotes.
+#[derive(Debug)]
+pub struct Schema {
+    pub name: Name,
+    pub fields: Vec<Field>,
+    pub variants: Vec<Variant>,
+    /// A decorator schema's `target = […]`, and the span of all that.
+    pub targets: Option<(Vec<Name>, Span)>,
+}
+
+#[derive(Debug)]
+pub struct Variant {
+    pub name: Name,
+    pub fields: Vec<Field>,
+    pub decorators: Seq<Decorator>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Type {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum TypeKind {
+    String,
+    Int,
+    Float,
+    Bool,
+    Null,
+    Identifier,
+    Symbol,
+    Any,
+    List(Option<Box<Type>>),
+    Set(Option<Box<Type>>),
+    Map(Option<Box<(Type, Type)>>),
+    Union(Vec<Type>),
+    Ref(Name),
+}
+
+#[derive(Debug)]
+pub struct SymbolSet {
+    pub name: Name,
+    /// Each member, whose span includes its colon, and the text that it is output as.
+    pub members: Vec<(Name, Option<Name>)>,
+}
+
+#[derive(Debug)]
+pub struct Validation {
+    pub name: Name,
+    /// Lets, and the attributes `check` and `message`.
+    pub body: Body,
+}
+
+#[derive(Debug)]
+pub struct Declare {
+    pub name: Name,
+    pub params: Vec<Param>,
+    pub result: Option<Type>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Decorator {
+    pub name: Name,
+    pub args: Seq<Arg>,
+    /// The body of `@example { … }`.
+    pub example: Option<Body>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Arg {
+    pub name: Option<Name>,
+    pub value: ExprId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum ExprKind {
+    Null,
+    Bool(bool),
+    /// A minus directly before a number is part of it.
+    Int(i64),
+    Float(f64),
+    /// A string or heredoc without interpolation, decoded.
+    Str(Str),
+    /// A string, heredoc or ID with interpolation.
+    Template(Seq<Part>),
+    Symbol(Sym),
+    /// `#name`
+    Identifier(Sym),
+    /// A name, or a hyphenated word.
+    Name(Sym),
+    List(Seq<ExprId>),
+    Map(Seq<Entry>),
+    Paren(ExprId),
+    Not(ExprId),
+    Negate(ExprId),
+    /// Operators of one precedence, applied from the left.
+    Binary(ExprId, Seq<Operand>),
+    Postfix(ExprId, Seq<Suffix>),
+    /// `a ? b : c ? d : e`: the arms, and the last alternative.
+    Ternary(Seq<Arm>, ExprId),
+    /// `if a { b } else { c }`; the values are [`ExprKind::Scoped`].
+    If(Seq<Arm>, ExprId),
+    /// `{ let a = 1  result }`
+    Scoped(Seq<Local>, ExprId),
+    Lambda(Seq<Name>, ExprId),
+    /// `ref(x)`
+    Ref(ExprId),
+    /// `ref(kind#id)`; the run has one segment.
+    RefKind(Seq<Segment>),
+    Query(QueryId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Part {
+    Text(Str),
+    Value(ExprId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub key: Key,
+    pub value: ExprId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Key {
+    /// Bare or quoted; the span includes any quotes.
+    Literal(Name),
+    /// `"k${n}"`
+    Template(ExprId),
+    /// `[expr]`; the span includes the brackets.
+    Computed(ExprId, Span),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Operand {
+    pub operator: Operator,
+    pub operator_span: Span,
+    pub value: ExprId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Or,
+    And,
+    Equal,
+    NotEqual,
+    Less,
+    Greater,
+    LessEqual,
+    GreaterEqual,
+    Matches,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl Operator {
+    pub fn text(self) -> &'static str {
+        ["||", "&&", "==", "!=", "<", ">", "<=", ">=", "=~", "+", "-", "*", "/", "%"][self as usize]
+    }
+
+    /// Higher binds tighter.
+    pub fn precedence(self) -> u8 {
+        [1, 2, 3, 3, 4, 4, 4, 4, 4, 5, 5, 6, 6, 6][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Suffix {
+    pub kind: SuffixKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum SuffixKind {
+    Field(Name),
+    Index(ExprId),
+    Call(Seq<Arg>),
+    Method(Name, Seq<Arg>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Arm {
+    pub condition: ExprId,
+    pub value: ExprId,
+}
+
+/// A `let` inside an expression.
+#[derive(Clone, Copy, Debug)]
+pub struct Local {
+    pub name: Name,
+    pub value: ExprId,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct QueryId(pub(crate) u32);
+
+#[derive(Debug)]
+pub struct Query {
+    /// Empty for `.`, the root.
+    pub path: Seq<Segment>,
+    pub path_span: Span,
+    pub steps: Vec<Step>,
+}
+
+/// One part of a selector: `kind`, `kind#id`, `*`, `..kind`, `table#id` or `table."id"`.
+#[derive(Clone, Copy, Debug)]
+pub struct Segment {
+    /// `None` for `*`.
+    pub kind: Option<Name>,
+    pub id: Option<Id>,
+    /// Written after `..`.
+    pub deep: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub subject: Subject,
+    pub test: Test,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Subject {
+    /// `.a.b`
+    Path(Seq<Name>),
+    /// `@d` or `@d.arg`
+    Decorator(Name, Option<Name>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Test {
+    /// The subject alone: its values if this is the last step, else as `has`.
+    Bare,
+    /// `has(…)`, or `!has(…)` for `false`.
+    Has(bool),
+    Compare(Operator, ExprId),
+}
+
+/// A type that the tree stores in runs.
+pub trait Element: Sized {
+    fn arena(tree: &Tree) -> &Vec<Self>;
+    fn arena_mut(tree: &mut Tree) -> &mut Vec<Self>;
+}
+
+macro_rules! tree {
+    (runs { $($run:ident: $element:ty,)* } ids { $($id:ty => $arena:ident: $target:ty,)* }) => {
+        /// The syntax of any number of files. Index it with an ID or a [`Seq`].
+        #[derive(Debug, Default)]
+        pub struct Tree {
+            $(pub $run: Vec<$element>,)*
+            pub exprs: Vec<Expr>,
+            pub blocks: Vec<BlockDecl>,
+            pub queries: Vec<Query>,
+            /// Every comment, in source order, without its line break.
+            pub comments: Vec<Span>,
+        }
+
+        impl Tree {
+            /// The length of each arena, for [`Self::truncate`].
+            pub(crate) fn lengths(&self) -> Vec<usize> {
+                vec![$(self.$run.len(),)* $(self.$arena.len(),)* self.comments.len()]
+            }
+
+            /// Forgets what was parsed since [`Self::lengths`].
+            pub(crate) fn truncate(&mut self, lengths: &[usize]) {
+                let mut lengths = lengths.iter().copied();
+                let mut next = || lengths.next().unwrap_or(usize::MAX);
+                $(self.$run.truncate(next());)*
+                $(self.$arena.truncate(next());)*
+                self.comments.truncate(next());
+            }
+
+            pub(crate) fn bytes(&self) -> usize {
+                $(size_of_val(&self.$run[..]) +)* size_of_val(&self.exprs[..]) + size_of_val(&self.blocks[..])
+            }
+        }
+
+        $(impl Element for $element {
+            fn arena(tree: &Tree) -> &Vec<Self> { &tree.$run }
+            fn arena_mut(tree: &mut Tree) -> &mut Vec<Self> { &mut tree.$run }
+        })*
+
+        $(impl Index<$id> for Tree {
+            type Output = $target;
+            #[inline]
+            fn index(&self, id: $id) -> &$target { &self.$arena[id.0 as usize] }
+        })*
+    };
+}
+
+tree! {
+    runs {
+        items: Item,
+        decorators: Decorator,
+        args: Arg,
+        elements: ExprId,
+        parts: Part,
+        entries: Entry,
+        operands: Operand,
+        suffixes: Suffix,
+        arms: Arm,
+        locals: Local,
+        names: Name,
+        segments: Segment,
+    }
+    ids {
+        ItemId => items: Item,
+        ExprId => exprs: Expr,
+        BlockDeclId => blocks: BlockDecl,
+        QueryId => queries: Query,
+    }
+}
+
+impl<T: Element> Index<Seq<T>> for Tree {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, run: Seq<T>) -> &[T] {
+        &T::arena(self)[run.range()]
+    }
+}

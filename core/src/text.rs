@@ -1,0 +1,181 @@
+//! Interned names and the pool that holds every string value.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use hashbrown::HashTable;
+
+/// An interned name or map key: equal texts have equal symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Sym(pub(crate) u32);
+
+impl Sym {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The interner behind [`Sym`].
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    text: String,
+    ranges: Vec<(u32, u32)>,
+    /// Each entry keeps its hash, so growing the table reads no text.
+    table: HashTable<(Sym, u32)>,
+    hasher: foldhash::fast::RandomState,
+}
+
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Names {
+    fn hash(&self, name: &str) -> u32 {
+        self.hasher.hash_one(name.as_bytes()) as u32
+    }
+
+    #[inline]
+    fn find(&self, name: &str, hash: u32) -> Option<Sym> {
+        let same = |&(sym, other): &(Sym, u32)| {
+            let (start, end) = self.ranges[sym.index()];
+            other == hash && &self.text.as_bytes()[start as usize..end as usize] == name.as_bytes()
+        };
+        self.table.find(widen(hash), same).map(|entry| entry.0)
+    }
+
+    /// The symbol of a text that has been interned.
+    pub fn get(&self, name: &str) -> Option<Sym> {
+        self.find(name, self.hash(name))
+    }
+
+    pub fn intern(&mut self, name: &str) -> Sym {
+        let hash = self.hash(name);
+        self.find(name, hash).unwrap_or_else(|| {
+            let sym = Sym(self.ranges.len() as u32);
+            let start = self.text.len() as u32;
+            self.text.push_str(name);
+            self.ranges.push((start, self.text.len() as u32));
+            self.table.insert_unique(widen(hash), (sym, hash), |entry| widen(entry.1));
+            sym
+        })
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.ranges.len()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.len() + self.ranges.len() * 24
+    }
+}
+
+impl std::ops::Index<Sym> for Names {
+    type Output = str;
+
+    #[inline]
+    fn index(&self, sym: Sym) -> &str {
+        let (start, end) = self.ranges[sym.index()];
+        &self.text[start as usize..end as usize]
+    }
+}
+
+/// A string in the pool of a [`Texts`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Str {
+    pub(crate) start: u32,
+    pub(crate) len: u32,
+}
+
+impl Str {
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.len as usize
+    }
+}
+
+/// All text of one evaluation. The parser decodes literals into the pool, and the evaluator appends to it.
+#[derive(Clone, Debug, Default)]
+pub struct Texts {
+    pub names: Names,
+    pub(crate) pool: String,
+}
+
+impl Texts {
+    pub(crate) fn add(&mut self, text: &str) -> Str {
+        let start = self.pool.len();
+        self.pool.push_str(text);
+        self.since(start)
+    }
+
+    /// What has been appended to the pool from `start` on.
+    pub(crate) fn since(&self, start: usize) -> Str {
+        Str { start: start as u32, len: (self.pool.len() - start) as u32 }
+    }
+
+    pub(crate) fn intern_str(&mut self, text: Str) -> Sym {
+        self.names.intern(&self.pool[text.range()])
+    }
+
+    pub(crate) fn str_of_name(&mut self, name: Sym) -> Str {
+        let start = self.pool.len();
+        self.pool.push_str(&self.names[name]);
+        self.since(start)
+    }
+}
+
+impl std::ops::Index<Str> for Texts {
+    type Output = str;
+
+    #[inline]
+    fn index(&self, text: Str) -> &str {
+        &self.pool[text.range()]
+    }
+}
+
+impl std::ops::Index<Sym> for Texts {
+    type Output = str;
+
+    #[inline]
+    fn index(&self, name: Sym) -> &str {
+        &self.names[name]
+    }
+}
+
+/// Whether `text` can be written as a bare name.
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && !matches!(text, "true" | "false" | "null")
+}
+
+/// Whether `byte` may stand in a bare block ID.
+pub fn is_id_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-'
+}
+
+/// The start of `text`, cut to a length that suits a message.
+pub fn abbreviate(text: &str) -> String {
+    match text.char_indices().nth(80) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text.to_owned(),
+    }
+}
+
+/// The candidate closest to a misspelt `name`, if one is close enough to be meant.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    if name.len() > 64 {
+        return None;
+    }
+    let allowed = (name.len() / 3).max(1);
+    candidates
+        .into_iter()
+        .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= allowed)
+        .map(|other| (if other.eq_ignore_ascii_case(name) { 0 } else { strsim::osa_distance(name, other) }, other))
+        .filter(|&(distance, _)| distance <= allowed && distance < name.len())
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// The help line for a misspelt `name`.
+pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    nearest(name, candidates).map(|meant| format!("did you mean `{meant}`?"))
+}
