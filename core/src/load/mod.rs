@@ -1,3 +1,4 @@
 //! Phases 2 and 3: the host's files, their encodings, and imports.
 
+pub mod csv;
 pub mod encoding;
