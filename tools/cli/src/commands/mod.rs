@@ -1,0 +1,23 @@
+//! The subcommands. Each is a file with an `Args` and a `run`, and a variant here.
+
+mod eval;
+mod validate;
+
+use crate::failure::Outcome;
+use crate::report::Reporter;
+
+/// A subcommand. Its help comes from its `Args`.
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Eval(eval::Args),
+    Validate(validate::Args),
+}
+
+impl Command {
+    pub fn run(self, reporter: &mut Reporter) -> Outcome {
+        match self {
+            Command::Eval(args) => eval::run(args, reporter),
+            Command::Validate(args) => validate::run(args, reporter),
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The flags that every evaluating command takes.
+
+use std::path::PathBuf;
+
+use wcl::{Document, ParseOptions};
+
+use crate::failure::{Failure, Outcome};
+use crate::input::Input;
+use crate::report::Reporter;
+use crate::variables;
+
+// Flattened into a command's arguments. A doc comment here would become that command's help.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Evaluation")]
+pub struct EvalFlags {
+    /// Set a variable; VALUE is JSON, or else a string (repeatable)
+    #[arg(long, value_name = "KEY=VALUE")]
+    var: Vec<String>,
+    /// Read variables from a JSON, YAML, TOML or WCL file (repeatable; --var wins)
+    #[arg(long, value_name = "FILE")]
+    var_file: Vec<Input>,
+    /// The folder that imports cannot leave [default: the working directory, or the folder of a file outside it]
+    #[arg(long, value_name = "DIR")]
+    root: Option<PathBuf>,
+    /// Search this folder for `import <library.wcl>` (repeatable)
+    #[arg(long, value_name = "DIR")]
+    lib_path: Vec<PathBuf>,
+    /// Do not search the XDG data folders for libraries
+    #[arg(long)]
+    no_default_lib_paths: bool,
+    /// Refuse import, import_raw and import_table
+    #[arg(long)]
+    no_imports: bool,
+    /// Count warnings as errors
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits")]
+struct Limits {
+    /// How deep imports may nest
+    #[arg(long, value_name = "N", default_value_t = ParseOptions::default().max_import_depth)]
+    max_import_depth: u64,
+    /// How deep macro calls may nest
+    #[arg(long, value_name = "N", default_value_t = ParseOptions::default().max_macro_depth)]
+    max_macro_depth: u64,
+    /// How deep `for` and `if` may nest
+    #[arg(long, value_name = "N", default_value_t = ParseOptions::default().max_loop_depth)]
+    max_loop_depth: u64,
+    /// Iterations of all loops together
+    #[arg(long, value_name = "N", default_value_t = ParseOptions::default().max_iterations)]
+    max_iterations: u64,
+    /// Steps of evaluation
+    #[arg(long, value_name = "N", default_value_t = ParseOptions::default().max_steps)]
+    max_steps: u64,
+    /// Bytes of values, expanded items and output
+    #[arg(long, value_name = "BYTES", default_value_t = ParseOptions::default().max_memory)]
+    max_memory: u64,
+    /// Bytes of one file
+    #[arg(long, value_name = "BYTES", default_value_t = ParseOptions::default().max_source_bytes)]
+    max_source_bytes: u64,
+}
+
+impl EvalFlags {
+    /// The options that these flags give, with the variable files read. [`Input::evaluate`] adds what depends on a file.
+    pub fn options(&self, reporter: &mut Reporter) -> Outcome<ParseOptions> {
+        if let Some(root) = self.root.as_ref().filter(|root| !root.is_dir()) {
+            return Err(Failure::Usage(format!("the root {} is not a folder", root.display())));
+        }
+        let mut options = ParseOptions {
+            root_dir: self.root.clone(),
+            lib_paths: self.lib_path.clone(),
+            no_default_lib_paths: self.no_default_lib_paths,
+            allow_imports: !self.no_imports,
+            strict: self.strict,
+            max_import_depth: self.limits.max_import_depth,
+            max_macro_depth: self.limits.max_macro_depth,
+            max_loop_depth: self.limits.max_loop_depth,
+            max_iterations: self.limits.max_iterations,
+            max_steps: self.limits.max_steps,
+            max_memory: self.limits.max_memory,
+            max_source_bytes: self.limits.max_source_bytes,
+            ..ParseOptions::default()
+        };
+        options.variables = variables::gather(&self.var_file, &self.var, &options, reporter)?;
+        Ok(options)
+    }
+
+    /// Evaluates a command's one document, reports its diagnostics, and stops if it has errors.
+    ///
+    /// The document is never dropped: ending the process frees it faster.
+    pub fn evaluate(&self, input: &Input, reporter: &mut Reporter) -> Outcome<&'static Document> {
+        let document = Box::leak(Box::new(input.evaluate(self.options(reporter)?, &[])?));
+        reporter.check(&document.diagnostics)?;
+        Ok(document)
+    }
+}

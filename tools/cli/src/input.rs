@@ -1,0 +1,106 @@
+//! The files that a command is given.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use wcl::__private::{Entry, evaluate_with_schemas};
+use wcl::{Document, ParseOptions};
+
+use crate::failure::{Failure, Outcome};
+
+/// A file argument, where `-` is standard input.
+#[derive(Clone, Debug)]
+pub enum Input {
+    Stdin,
+    File(PathBuf),
+}
+
+impl From<OsString> for Input {
+    fn from(argument: OsString) -> Self {
+        if argument == "-" { Input::Stdin } else { Input::File(argument.into()) }
+    }
+}
+
+impl Input {
+    /// Its name in messages: the path as it was typed, without a leading `./`.
+    pub fn name(&self) -> String {
+        match self {
+            Input::Stdin => "<stdin>".to_owned(),
+            Input::File(path) => {
+                let typed = path.to_string_lossy();
+                typed.strip_prefix("./").map_or(&*typed, |rest| rest.trim_start_matches('/')).to_owned()
+            }
+        }
+    }
+
+    /// Its bytes, up to one more than `limit`, so that an endless input ends and the caller can tell.
+    pub fn read_bytes(&self, limit: u64) -> Outcome<Vec<u8>> {
+        static IS_STDIN_SPENT: AtomicBool = AtomicBool::new(false);
+        let (mut bytes, limit) = (Vec::new(), limit.saturating_add(1));
+        let read = match self {
+            Input::Stdin if IS_STDIN_SPENT.swap(true, Ordering::Relaxed) => {
+                return Err(Failure::Usage("standard input (-) can be read only once".to_owned()));
+            }
+            Input::Stdin => io::stdin().take(limit).read_to_end(&mut bytes),
+            Input::File(path) => File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)),
+        };
+        read.map_err(|error| Failure::unreadable(self.name().as_ref(), &error))?;
+        Ok(bytes)
+    }
+
+    /// Adds this file's name to `options`, and its root unless they have one.
+    pub fn locate(&self, mut options: ParseOptions) -> ParseOptions {
+        options.file_name = Some(self.name());
+        if let (Input::File(path), None) = (self, &options.root_dir) {
+            options.root_dir = default_root(path);
+        }
+        options
+    }
+
+    /// Evaluates it. The document's diagnostics are the caller's to report.
+    pub fn evaluate(&self, options: ParseOptions, schemas: &[PathBuf]) -> Outcome<Document> {
+        let entry = match self {
+            Input::Stdin => Entry::Bytes(self.read_bytes(options.max_source_bytes)?),
+            Input::File(path) => Entry::File(path.clone()),
+        };
+        Ok(evaluate_with_schemas(entry, schemas, self.locate(options))?)
+    }
+}
+
+/// The working directory if `file` lies under it, else the file's folder.
+fn default_root(file: &Path) -> Option<PathBuf> {
+    let folder = fs::canonicalize(Path::new(".").join(file).parent()?).ok()?;
+    Some(
+        std::env::current_dir()
+            .and_then(fs::canonicalize)
+            .ok()
+            .filter(|here| folder.starts_with(here))
+            .unwrap_or(folder),
+    )
+}
+
+/// The `.wcl` files under a folder, in sorted order. Hidden entries and links to folders are left out.
+#[allow(dead_code)]
+pub fn wcl_files_under(folder: &Path) -> Outcome<Vec<PathBuf>> {
+    let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        let unreadable = |error| Failure::unreadable(&folder, &error);
+        for entry in fs::read_dir(&folder).map_err(unreadable)? {
+            let entry = entry.map_err(unreadable)?;
+            let path = entry.path();
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                continue;
+            }
+            if entry.file_type().map_err(unreadable)?.is_dir() {
+                folders.push(path);
+            } else if path.extension().is_some_and(|extension| extension == "wcl") && path.is_file() {
+                files.push(path);
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}

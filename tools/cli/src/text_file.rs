@@ -1,0 +1,76 @@
+//! A file as text, which can be written back the way it was saved.
+
+use wcl::__private::{Encoding, Sources, decode, normalize};
+use wcl::ParseOptions;
+
+use crate::failure::{Failure, Outcome};
+use crate::input::Input;
+use crate::output;
+
+/// A decoded input.
+pub struct TextFile {
+    /// The text as the language reads it: with LF line ends and no byte-order mark.
+    pub text: String,
+    input: Input,
+    encoding: Encoding,
+    /// For each line break, whether it was CRLF.
+    crlf: Vec<bool>,
+}
+
+#[allow(dead_code)]
+impl TextFile {
+    /// Reads any supported encoding. Other bytes are the diagnostic E004.
+    pub fn read(input: &Input) -> Outcome<Self> {
+        Self::read_up_to(input, ParseOptions::default().max_source_bytes)
+    }
+
+    /// As [`Self::read`], for commands that take `--max-source-bytes`.
+    pub fn read_up_to(input: &Input, limit: u64) -> Outcome<Self> {
+        let bytes = input.read_bytes(limit)?;
+        if bytes.len() as u64 > limit {
+            let name = input.name();
+            return Err(Failure::Refused(format!("{name} is over the limit of {limit} bytes (max_source_bytes)")));
+        }
+        let (saved, encoding) = decode(bytes).map_err(|undecodable| {
+            let mut sources = Sources::default();
+            Failure::Diagnostics(vec![undecodable.problem(&input.name(), &mut sources).locate(&sources)])
+        })?;
+        let crlf = saved.match_indices('\n').map(|(at, _)| saved[..at].ends_with('\r')).collect();
+        Ok(Self { text: normalize(saved), input: input.clone(), encoding, crlf })
+    }
+
+    /// `text`, which has LF line ends, in this file's encoding and line ends.
+    ///
+    /// Lines before and after the change keep their own ends; those between get the file's most common one.
+    pub fn encode(&self, text: &str) -> Vec<u8> {
+        let (old, new) = (|| self.text.split('\n'), || text.split('\n'));
+        let same = |(old, new): &(&str, &str)| old == new;
+        let head = old().zip(new()).take_while(same).count();
+        let tail = old().rev().zip(new().rev()).take_while(same).count();
+        let (old_breaks, new_breaks) = (self.crlf.len(), new().count() - 1);
+        let usual = self.crlf.iter().filter(|&&is_crlf| is_crlf).count() * 2 > old_breaks;
+        let mut saved = String::with_capacity(text.len());
+        for (index, line) in new().enumerate() {
+            saved.push_str(line);
+            let breaks_left = new_breaks - index;
+            let old_index = match breaks_left {
+                0 => break,
+                _ if index < head || old_breaks == new_breaks => Some(index),
+                _ if breaks_left <= tail => old_breaks.checked_sub(breaks_left),
+                _ => None,
+            };
+            let is_crlf = old_index.and_then(|index| self.crlf.get(index)).copied().unwrap_or(usual);
+            saved.push_str(if is_crlf { "\r\n" } else { "\n" });
+        }
+        self.encoding.encode(&saved)
+    }
+
+    /// Replaces the file with `text` unless it is the same. What came from standard input goes to standard output.
+    pub fn rewrite(&self, text: &str) -> Outcome {
+        match &self.input {
+            Input::Stdin => output::print(self.encode(text)),
+            Input::File(_) if text == self.text => Ok(()),
+            Input::File(path) => output::write_file(path, |sink| sink.write_all(&self.encode(text))),
+        }
+    }
+}

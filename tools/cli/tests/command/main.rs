@@ -1,0 +1,4 @@
+//! End-to-end tests of the command, a module for each subcommand.
+
+mod eval;
+mod support;
