@@ -1,0 +1,9 @@
+//! From text to statements.
+
+mod expressions;
+mod lexer;
+mod parser;
+mod statements;
+pub mod tree;
+
+pub use parser::parse;
