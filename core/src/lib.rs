@@ -46,7 +46,7 @@ pub mod __private {
     pub use crate::json::{JsonError, read_json, to_json, write_json};
     pub use crate::load::encoding::*;
     pub use crate::options::{LIMIT_NAMES, MAX_NESTING};
-    pub use crate::output::{Key, ListView, MapView, View, push_float};
+    pub use crate::output::{Key, ListView, MapView, View, push_float, to_toml, to_wcl_document, to_yaml};
     pub use crate::source::{Position, SourceFile, Sources, Span, Unit, normalize};
     pub use crate::text::{Names, Str, Sym, Texts, abbreviate, did_you_mean, is_id_byte, is_name, nearest};
 

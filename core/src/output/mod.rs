@@ -1,7 +1,14 @@
 //! The output tree, and a way to read it that copies nothing.
 
+mod path;
+mod toml;
 mod view;
+mod wcl_document;
 mod wcl_text;
+mod yaml;
 
+pub use toml::to_toml;
 pub use view::{Key, ListView, MapView, View};
+pub use wcl_document::to_wcl_document;
 pub use wcl_text::push_float;
+pub use yaml::to_yaml;
