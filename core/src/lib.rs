@@ -25,6 +25,8 @@ mod load;
 mod options;
 mod output;
 mod pipeline;
+#[cfg(feature = "serde")]
+mod serde;
 mod source;
 mod syntax;
 mod text;
@@ -35,6 +37,8 @@ pub use document::{Block, Decorator, Document, Values, parse, parse_file};
 pub use error::Error;
 pub use explanation::Explanation;
 pub use options::{HostFunction, MergeConflictMode, ParseOptions};
+#[cfg(feature = "serde")]
+pub use serde::{from_str, from_value, to_string};
 pub use syntax::format::format;
 pub use value::{Map, Value};
 

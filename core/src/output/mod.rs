@@ -7,6 +7,8 @@ mod wcl_document;
 mod wcl_text;
 mod yaml;
 
+#[cfg(feature = "serde")]
+pub use path::{Step, path_text};
 pub use toml::to_toml;
 pub use view::{Key, ListView, MapView, View};
 pub use wcl_document::to_wcl_document;
