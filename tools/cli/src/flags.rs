@@ -33,7 +33,7 @@ pub struct EvalFlags {
     no_imports: bool,
     /// Count warnings as errors
     #[arg(long)]
-    strict: bool,
+    pub strict: bool,
     #[command(flatten)]
     limits: Limits,
 }

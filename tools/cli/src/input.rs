@@ -55,7 +55,7 @@ impl Input {
     pub fn locate(&self, mut options: ParseOptions) -> ParseOptions {
         options.file_name = Some(self.name());
         if let (Input::File(path), None) = (self, &options.root_dir) {
-            options.root_dir = default_root(path);
+            options.root_dir = Path::new(".").join(path).parent().and_then(root_for_folder);
         }
         options
     }
@@ -70,20 +70,18 @@ impl Input {
     }
 }
 
-/// The working directory if `file` lies under it, else the file's folder.
-fn default_root(file: &Path) -> Option<PathBuf> {
-    let folder = fs::canonicalize(Path::new(".").join(file).parent()?).ok()?;
-    Some(
-        std::env::current_dir()
-            .and_then(fs::canonicalize)
-            .ok()
-            .filter(|here| folder.starts_with(here))
-            .unwrap_or(folder),
-    )
+/// The default root for the files in `folder`: the working directory if it lies under that, else the folder.
+pub fn root_for_folder(folder: &Path) -> Option<PathBuf> {
+    let here = fs::canonicalize(".").ok().filter(|here| lies_under(folder, here));
+    here.or_else(|| fs::canonicalize(folder).ok())
+}
+
+/// Whether `path` is in `folder` or below, once links are followed.
+pub fn lies_under(path: &Path, folder: &Path) -> bool {
+    matches!((fs::canonicalize(path), fs::canonicalize(folder)), (Ok(path), Ok(folder)) if path.starts_with(&folder))
 }
 
 /// The `.wcl` files under a folder, in sorted order. Hidden entries and links to folders are left out.
-#[allow(dead_code)]
 pub fn wcl_files_under(folder: &Path) -> Outcome<Vec<PathBuf>> {
     let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
     while let Some(folder) = folders.pop() {

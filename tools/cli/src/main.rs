@@ -1,6 +1,8 @@
 //! The `wcl` command.
 
 mod commands;
+mod csv;
+mod data;
 mod failure;
 mod flags;
 mod input;

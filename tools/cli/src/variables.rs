@@ -1,10 +1,12 @@
 //! External variables, from `--var` and `--var-file`.
 
+use clap::ValueEnum;
 use wcl::__private::{abbreviate, check_value, read_json};
 use wcl::{Map, ParseOptions, Value};
 
+use crate::data::Format;
 use crate::failure::{Failure, Outcome};
-use crate::input::Input;
+use crate::input::{Input, lies_under};
 use crate::report::Reporter;
 use crate::text_file::TextFile;
 
@@ -41,15 +43,19 @@ fn read_assignment(assignment: &str) -> Result<(&str, Value), String> {
     }
 }
 
+/// The extension tells the format. Without a known one, as for a pipe, it is JSON or YAML.
 fn read_file(file: &Input, options: &ParseOptions, reporter: &mut Reporter) -> Outcome<Map> {
     let name = file.name();
-    let value = if name.ends_with(".wcl") {
-        let document = file.evaluate(ParseOptions { root_dir: None, ..options.clone() }, &[])?;
+    let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).unwrap_or_default();
+    if let (Input::File(path), "wcl") = (file, extension.as_str()) {
+        let root_dir = options.root_dir.clone().filter(|root| lies_under(path, root));
+        let document = file.evaluate(ParseOptions { root_dir, ..options.clone() }, &[])?;
         reporter.check(&document.diagnostics)?;
-        document.values.into()
-    } else {
-        read_json(&TextFile::read(file)?.text).map_err(|error| Failure::Usage(format!("{name}: {error}")))?
-    };
+        return Ok(Map::clone(&document.values));
+    }
+    let text = TextFile::read_up_to(file, options.max_source_bytes)?.text;
+    let guess = if text.trim_start().starts_with('{') { Format::Json } else { Format::Yaml };
+    let value = Format::from_str(&extension, false).unwrap_or(guess).read(&name, &text).map_err(Failure::Usage)?;
     match value {
         Value::Map(variables) => Ok(variables),
         _ => Err(Failure::Usage(format!("{name} must hold a map of variables' names to their values"))),

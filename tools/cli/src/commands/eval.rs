@@ -2,12 +2,10 @@
 
 use std::path::PathBuf;
 
-use wcl::__private::{values_view, write_json};
-
+use crate::data::{Destination, Format};
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;
 use crate::input::Input;
-use crate::output;
 use crate::report::Reporter;
 
 /// Evaluate a document and print its values
@@ -16,6 +14,9 @@ use crate::report::Reporter;
 pub struct Args {
     /// The document, or - for standard input
     file: Input,
+    /// The format of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
     /// Print JSON on one line
     #[arg(long)]
     compact: bool,
@@ -27,9 +28,6 @@ pub struct Args {
 }
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
-    let document = args.flags.evaluate(&args.file, reporter)?;
-    output::write_to(args.output.as_deref(), |sink| {
-        write_json(values_view(document), !args.compact, sink)?;
-        sink.write_all(b"\n")
-    })
+    let destination = Destination { format: args.format, compact: args.compact, path: args.output.as_deref() };
+    destination.evaluate(&args.file, &args.flags, reporter)
 }

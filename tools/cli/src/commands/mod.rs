@@ -1,6 +1,9 @@
 //! The subcommands. Each is a file with an `Args` and a `run`, and a variant here.
 
+mod completions;
+mod convert;
 mod eval;
+mod query;
 mod validate;
 
 use crate::failure::Outcome;
@@ -11,6 +14,9 @@ use crate::report::Reporter;
 pub enum Command {
     Eval(eval::Args),
     Validate(validate::Args),
+    Query(query::Args),
+    Convert(convert::Args),
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -18,6 +24,9 @@ impl Command {
         match self {
             Command::Eval(args) => eval::run(args, reporter),
             Command::Validate(args) => validate::run(args, reporter),
+            Command::Query(args) => query::run(args, reporter),
+            Command::Convert(args) => convert::run(args, reporter),
+            Command::Completions(args) => completions::run(args),
         }
     }
 }

@@ -1,0 +1,67 @@
+//! `wcl convert`
+
+use std::path::PathBuf;
+
+use wcl::__private::{is_name, to_wcl_document};
+use wcl::{Map, Value};
+
+use crate::data::{Destination, Format};
+use crate::failure::{Failure, Outcome};
+use crate::flags::EvalFlags;
+use crate::input::Input;
+use crate::output;
+use crate::report::Reporter;
+use crate::text_file::TextFile;
+
+/// Turn WCL into JSON, YAML or TOML, or those into WCL
+#[derive(clap::Args)]
+#[command(
+    group = clap::ArgGroup::new("direction").required(true).args(["to", "from"]),
+    after_help = "Examples:\n  wcl convert main.wcl --to yaml\n  wcl convert compose.yaml --from yaml -o compose.wcl"
+)]
+pub struct Args {
+    /// The file to convert, or - for standard input
+    file: Input,
+    /// Evaluate FILE, and write its values in this format
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    to: Option<Format>,
+    /// Read FILE in this format, and write WCL that evaluates to the same data
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    from: Option<Format>,
+    /// With --from: put the data under this name, as a list or a key that is no name needs
+    #[arg(long, value_name = "NAME", conflicts_with = "to", value_parser = name)]
+    under: Option<String>,
+    /// Write to this file, which is replaced whole or not at all
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    flags: EvalFlags,
+}
+
+fn name(argument: &str) -> Result<String, &'static str> {
+    if is_name(argument) {
+        Ok(argument.to_owned())
+    } else {
+        Err("a name has letters, digits and `_`, and no digit first")
+    }
+}
+
+pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
+    let path = args.output.as_deref();
+    let Some(format) = args.from else {
+        let destination = Destination { format: args.to.unwrap_or_default(), compact: false, path };
+        return destination.evaluate(&args.file, &args.flags, reporter);
+    };
+    let name = args.file.name();
+    let file = TextFile::read_up_to(&args.file, args.flags.options(reporter)?.max_source_bytes)?;
+    let mut data = format.read(&name, &file.text).map_err(Failure::Refused)?;
+    if let Some(under) = args.under {
+        data = Map::from([(under, data)]).into();
+    }
+    let text = to_wcl_document((&data).into()).map_err(|why| {
+        let needs_name = !matches!(&data, Value::Map(entries) if entries.keys().all(|key| is_name(key)));
+        let help = if needs_name { "\n`--under NAME` keeps all of the data, one level down" } else { "" };
+        Failure::Refused(format!("cannot convert {name}: {why}{help}"))
+    })?;
+    output::write_to(path, |sink| sink.write_all(text.as_bytes()))
+}

@@ -1,0 +1,100 @@
+//! `wcl query`
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use wcl::__private::{View, printable, to_wcl_document, write_json};
+use wcl::{Document, Map, Value};
+
+use crate::failure::{Failure, Outcome};
+use crate::flags::EvalFlags;
+use crate::input::{Input, root_for_folder, wcl_files_under};
+use crate::report::Reporter;
+use crate::{csv, output};
+
+/// Select blocks, rows or values from a document
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wcl query main.wcl 'service | .port > 1024 | .host'")]
+pub struct Args {
+    /// The document, or - for standard input; with --recursive, a folder
+    file: Input,
+    /// A selector and its steps, as in the language's query(…)
+    pipeline: String,
+    /// How the results are printed
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Print only how many results there are
+    #[arg(long)]
+    count: bool,
+    /// Query each .wcl file under the folder, and join the results
+    #[arg(short, long)]
+    recursive: bool,
+    #[command(flatten)]
+    flags: EvalFlags,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Json,
+    Csv,
+    Wcl,
+}
+
+pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
+    let results = match (&args.file, args.recursive) {
+        (Input::File(folder), true) if folder.is_dir() => query_folder(folder, &args, reporter)?,
+        (Input::File(folder), false) if folder.is_dir() => {
+            return Err(Failure::Usage(format!("{} is a folder; add --recursive", folder.display())));
+        }
+        (file, true) => return Err(Failure::Usage(format!("--recursive needs a folder, and {} is none", file.name()))),
+        (file, false) => query(args.flags.evaluate(file, reporter)?, &args.pipeline)?,
+    };
+    match args.format {
+        _ if args.count => output::print(format!("{}\n", results.len())),
+        Format::Text => output::print(lines(&results)),
+        Format::Csv => output::print(csv::table(&results)),
+        Format::Json => output::write_to(None, |sink| {
+            write_json((&Value::List(results)).into(), true, sink)?;
+            sink.write_all(b"\n")
+        }),
+        Format::Wcl => {
+            let document = Map::from([("results".to_owned(), results.into())]);
+            output::print(to_wcl_document((&document).into()).map_err(|why| Failure::Refused(why.to_string()))?)
+        }
+    }
+}
+
+fn query(document: &Document, pipeline: &str) -> Outcome<Vec<Value>> {
+    Ok(match document.query(pipeline)? {
+        Value::List(results) => results,
+        result => vec![result],
+    })
+}
+
+/// Goes on after a file with errors, so that one run reports them all.
+fn query_folder(folder: &Path, args: &Args, reporter: &mut Reporter) -> Outcome<Vec<Value>> {
+    let mut options = args.flags.options(reporter)?;
+    options.root_dir = options.root_dir.or_else(|| root_for_folder(folder));
+    let (mut results, mut checked) = (Vec::new(), Ok(()));
+    for path in wcl_files_under(folder)? {
+        let document = Input::File(path).evaluate(options.clone(), &[])?;
+        checked = checked.and(reporter.check(&document.diagnostics));
+        if checked.is_ok() {
+            results.extend(query(&document, &args.pipeline)?);
+        }
+    }
+    checked.map(|()| results)
+}
+
+/// A result to a line: strings bare, as a script wants them, and the rest as WCL.
+fn lines(results: &[Value]) -> String {
+    let is_terminal = io::stdout().is_terminal();
+    let line = |result: &Value| match result {
+        Value::String(text) if is_terminal => printable(text) + "\n",
+        Value::String(text) => format!("{text}\n"),
+        _ => View::from(result).to_wcl() + "\n",
+    };
+    results.iter().map(line).collect()
+}
