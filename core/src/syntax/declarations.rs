@@ -172,8 +172,11 @@ impl Parser<'_> {
             targets.push(target);
             Ok(())
         })?;
-        schema.targets = Some((targets, self.span_from(start)));
-        Ok(())
+        let span = self.span_from(start);
+        match schema.targets.replace((targets, span)) {
+            Some(_) => Err(self.fail(Code::E001, span, "`target` is set twice")),
+            None => Ok(()),
+        }
     }
 
     #[inline(never)]

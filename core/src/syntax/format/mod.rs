@@ -1,8 +1,51 @@
-//! The formatter.
+//! The formatter. It copies a text's tokens and comments in order, and the tree decides what stands between them.
 
+mod compare;
+mod declarations;
+mod expressions;
+mod items;
+mod layout;
+mod writer;
+
+use super::Syntax;
 use crate::Error;
+use crate::source::{Sources, normalize};
 
-/// The canonical form of `source`. A text with syntax errors gives an [`Error::Document`].
-pub fn format(_source: &str) -> Result<String, Error> {
-    Err(Error::Invalid("the formatter is not built yet".to_owned()))
+/// The canonical form of `source`, with `\n` for line ends. Comments, and blank lines between items, are kept.
+///
+/// ```
+/// assert_eq!(wcl::format("server web{port:80}")?, "server web {\n  port = 80\n}\n");
+/// # Ok::<(), wcl::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// A text with syntax errors gives an [`Error::Document`].
+pub fn format(source: &str) -> Result<String, Error> {
+    format_named("<input>", source)
+}
+
+/// As [`format`], for a text that diagnostics call `name`.
+pub fn format_named(name: &str, source: &str) -> Result<String, Error> {
+    let before = parse_whole(name, source.to_owned())?;
+    let formatted = layout::print(writer::Writer::new(&before).file());
+    if formatted == before.text() {
+        return Ok(formatted);
+    }
+    match parse_whole(name, formatted.clone()) {
+        Ok(after) if compare::same_meaning(&before, &after) => Ok(formatted),
+        _ => Err(Error::Invalid(format!("cannot format {name} without changing what it means"))),
+    }
+}
+
+/// The syntax of a text that has no syntax errors.
+pub(crate) fn parse_whole(name: &str, source: String) -> Result<Syntax, Error> {
+    if !Sources::default().has_room_for(source.len()) {
+        return Err(Error::Invalid(format!("{name} is too large: the limit is 2 GiB")));
+    }
+    let mut syntax = Syntax::parse(name, normalize(source));
+    if syntax.problems.is_empty() {
+        return Ok(syntax);
+    }
+    Err(Error::Document(syntax.problems.drain(..).map(|problem| problem.locate(&syntax.sources)).collect()))
 }
