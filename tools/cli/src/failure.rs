@@ -23,6 +23,11 @@ impl Failure {
     pub fn unreadable(path: &Path, error: &io::Error) -> Self {
         Failure::Usage(format!("cannot read {}: {error}", path.display()))
     }
+
+    /// The error of a call whose arguments were in order.
+    pub fn refusal(error: wcl::Error) -> Self {
+        if let wcl::Error::Invalid(reason) = error { Failure::Refused(reason) } else { error.into() }
+    }
 }
 
 impl From<wcl::Error> for Failure {

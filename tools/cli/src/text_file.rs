@@ -17,7 +17,6 @@ pub struct TextFile {
     crlf: Vec<bool>,
 }
 
-#[allow(dead_code)]
 impl TextFile {
     /// Reads any supported encoding. Other bytes are the diagnostic E004.
     pub fn read(input: &Input) -> Outcome<Self> {

@@ -3,6 +3,7 @@
 mod completions;
 mod convert;
 mod eval;
+mod fmt;
 mod query;
 mod validate;
 
@@ -14,6 +15,7 @@ use crate::report::Reporter;
 pub enum Command {
     Eval(eval::Args),
     Validate(validate::Args),
+    Fmt(fmt::Args),
     Query(query::Args),
     Convert(convert::Args),
     Completions(completions::Args),
@@ -24,6 +26,7 @@ impl Command {
         match self {
             Command::Eval(args) => eval::run(args, reporter),
             Command::Validate(args) => validate::run(args, reporter),
+            Command::Fmt(args) => fmt::run(args, reporter),
             Command::Query(args) => query::run(args, reporter),
             Command::Convert(args) => convert::run(args, reporter),
             Command::Completions(args) => completions::run(args),
