@@ -43,3 +43,8 @@ pub fn from_value<T: DeserializeOwned>(value: impl Into<Value>) -> Result<T, Err
 pub fn to_string<T: Serialize + ?Sized>(value: &T) -> Result<String, Error> {
     to_wcl_document((&ser::to_value(value)?).into())
 }
+
+/// Runs the examples of the manual's Rust page as doc tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/rust.md")]
+struct Manual;

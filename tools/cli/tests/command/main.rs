@@ -1,5 +1,10 @@
 //! End-to-end tests of the command, a module for each subcommand.
 
+mod convert;
 mod eval;
+mod flags;
 mod fmt;
+mod manual;
+mod query;
 mod support;
+mod validate;

@@ -1,0 +1,52 @@
+//! The manual's examples, and the help.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::support::{Run, Sandbox, WCL};
+
+/// A fence marked `file=PATH` is saved. In a `console` fence, each `$ ` line must print the lines under it.
+#[test]
+fn console_examples_print_what_they_show() {
+    let sandbox = Sandbox::with(&[]);
+    let search_path = format!("{}:{}", Path::new(WCL).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let mut commands = 0;
+    for fence in include_str!("../../../../docs/cli.md").split("\n```").skip(1).step_by(2) {
+        let (marks, _) = fence.split_once('\n').unwrap();
+        if let Some((_, path)) = marks.split_once(" file=") {
+            sandbox.write(path, format!("{}\n", &fence[marks.len() + 1..]));
+        }
+        for example in fence.split("\n$ ").skip(1).filter(|_| marks == "console") {
+            let (line, shown) = example.split_once('\n').unwrap_or((example, ""));
+            let mut shell = Command::new("sh");
+            shell.args(["-c", &format!("exec 2>&1; {line}")]).current_dir(sandbox.path("")).env("PATH", &search_path);
+            assert_eq!(Run::of(&mut shell, b"").stdout.trim_end(), shown.trim_end(), "$ {line}");
+            commands += 1;
+        }
+    }
+    assert!(commands > 10);
+}
+
+#[test]
+fn every_command_has_an_example_in_its_help_and_is_in_the_manual() {
+    let sandbox = Sandbox::with(&[]);
+    let help = sandbox.run(&["--help"]).success();
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands: Vec<&str> = listed.map_while(|line| line.split_whitespace().next()).collect();
+    assert!(commands.contains(&"eval"), "{help}");
+    for command in commands.into_iter().filter(|command| *command != "help") {
+        let (help, call) = (sandbox.run(&[command, "--help"]).success(), format!("wcl {command}"));
+        assert!(help.split_once("Example").is_some_and(|(_, example)| example.contains(&call)), "{help}");
+        assert!(include_str!("../../../../docs/cli.md").contains(&call), "the manual lacks `{call}`");
+    }
+}
+
+#[test]
+fn completions_know_the_commands_and_flags() {
+    let sandbox = Sandbox::with(&[]);
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        let script = sandbox.run(&["completions", shell]).success();
+        assert!(script.contains("validate") && script.contains("var-file"), "{shell}");
+    }
+    sandbox.run(&["completions", "csh"]).failure(2, "bash");
+}
