@@ -1,0 +1,145 @@
+//! What the Node and browser bindings share on the Rust side: it answers the requests that `engine.ts` lists.
+
+mod host;
+mod meter;
+mod tape;
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::io::ErrorKind;
+
+use wcl::__private::{self as private, Entry, Spelling, View};
+use wcl::{Diagnostic, Document, Error, Map, ParseOptions, Value};
+
+use host::Callbacks;
+pub use tape::Tape;
+
+/// Puts a question to the JavaScript callbacks of an evaluation.
+pub type Ask<'a> = &'a mut dyn FnMut(Tape) -> Result<Tape, String>;
+
+thread_local! {
+    /// Documents by ID. No borrow lasts over a callback, which may parse again.
+    static DOCUMENTS: RefCell<BTreeMap<i64, Box<Document>>> = const { RefCell::new(BTreeMap::new()) };
+    static LAST_ID: Cell<i64> = const { Cell::new(0) };
+}
+
+/// Carries out a request. `Err` describes the exception to throw.
+pub fn answer(request: Tape, ask: Ask<'_>) -> Result<Tape, Tape> {
+    let result = match fields(request.into_value()) {
+        [Value::String(verb), Value::String(subject), settings] => match verb.as_str() {
+            "parse" => parse(Entry::Text(subject), settings, ask),
+            "parseFile" => parse(Entry::File(subject.into()), settings, ask),
+            "format" => wcl::format(&subject).map(|text| Value::from(text).into()),
+            _ => unreachable!("no such request"),
+        },
+        [Value::String(verb), Value::Int(id), _] if verb == "release" => {
+            release(id);
+            Ok(Value::Null.into())
+        }
+        [Value::String(part), Value::Int(id), argument] => {
+            DOCUMENTS.with_borrow(|documents| read(&documents[&id], &part, argument.as_str()))
+        }
+        _ => unreachable!("no such request"),
+    };
+    result.map_err(|error| describe(&error).into())
+}
+
+/// Frees a document.
+pub fn release(id: i64) {
+    DOCUMENTS.with_borrow_mut(|documents| documents.remove(&id));
+}
+
+/// The elements of a list whose length the protocol fixes.
+fn fields<const N: usize>(list: Value) -> [Value; N] {
+    let mut elements = if let Value::List(elements) = list { elements } else { Vec::new() }.into_iter();
+    std::array::from_fn(|_| elements.next().unwrap_or_default())
+}
+
+fn parse(entry: Entry, settings: Value, ask: Ask<'_>) -> Result<Tape, Error> {
+    let [Value::Map(data), Value::List(names), Value::Bool(resolves_imports), Value::Bool(refuses_errors)] =
+        fields(settings)
+    else {
+        unreachable!("no such settings")
+    };
+    let mut options = ParseOptions::default();
+    for (name, value) in data {
+        private::set_option(&mut options, &name, value, Spelling::Camel)?;
+    }
+    let function_names = names.iter().filter_map(Value::as_str).map(str::to_owned).collect();
+    let mut callbacks = Callbacks { function_names, resolves_imports, ask };
+    // The document takes the source over, which the meter does not see.
+    let source_bytes = if let Entry::Text(source) = &entry { source.len() } else { 0 };
+    let (document, bytes) = meter::measure(|| private::evaluate(entry, options, &mut callbacks).map(Box::new));
+    let document = if refuses_errors { Box::new(private::without_errors(*document?)?) } else { document? };
+
+    let id = LAST_ID.get() + 1;
+    LAST_ID.set(id);
+    let summary = vec![id.into(), document.has_errors().into(), Value::Int((bytes + source_bytes) as i64)];
+    DOCUMENTS.with_borrow_mut(|documents| documents.insert(id, document));
+    Ok(Value::List(summary).into())
+}
+
+fn read(document: &Document, part: &str, argument: Option<&str>) -> Result<Tape, Error> {
+    let blocks = |blocks: Vec<wcl::Block>| Value::List(blocks.into_iter().map(private::block_value).collect());
+    let value = match (part, argument) {
+        ("values", _) => return Ok(private::values_view(document).into()),
+        ("diagnostics", _) => diagnostics(&document.diagnostics),
+        ("blocks", None) => blocks(document.blocks()),
+        ("blocks", Some(kind)) => blocks(document.blocks_of_type(kind)),
+        ("query", Some(pipeline)) => document.query(pipeline)?,
+        ("explain", Some(path)) => private::explanation_value(&document.explain(path)?),
+        ("json", _) => document.to_json().into(),
+        ("written", Some(format)) => written(private::values_view(document), format)?,
+        _ => unreachable!("no such part"),
+    };
+    Ok(value.into())
+}
+
+/// The output as the command prints it, and the writer's warnings.
+fn written(values: View<'_>, format: &str) -> Result<Value, Error> {
+    let (text, warnings) = match format {
+        "yaml" => (private::to_yaml(values), Vec::new()),
+        "toml" => private::to_toml(values, "<output>")?,
+        _ => {
+            let mut json = Vec::new();
+            private::write_json(values, true, &mut json).expect("writing to memory cannot fail");
+            json.push(b'\n');
+            (String::from_utf8(json).expect("JSON is UTF-8"), Vec::new())
+        }
+    };
+    Ok(Value::List(vec![text.into(), diagnostics(&warnings)]))
+}
+
+fn diagnostics(diagnostics: &[Diagnostic]) -> Value {
+    Value::List(diagnostics.iter().map(|found| private::diagnostic_value(found, Spelling::Camel)).collect())
+}
+
+/// A `Failure` of `engine.ts`.
+fn describe(error: &Error) -> Value {
+    let mut failure = Map::new();
+    let mut set = |name: &str, value: Value| failure.insert(name.to_owned(), value);
+    set("message", error.to_string().into());
+    match error {
+        Error::Document(errors) => {
+            set("diagnostics", diagnostics(errors));
+        }
+        Error::Io { path, source } => {
+            set("path", path.to_string_lossy().into_owned().into());
+            set("code", system_code(source.kind()).into());
+        }
+        _ => {}
+    }
+    failure.into()
+}
+
+/// The `code` that Node's own file functions give.
+fn system_code(kind: ErrorKind) -> &'static str {
+    match kind {
+        ErrorKind::NotFound => "ENOENT",
+        ErrorKind::PermissionDenied => "EACCES",
+        ErrorKind::IsADirectory => "EISDIR",
+        ErrorKind::NotADirectory => "ENOTDIR",
+        ErrorKind::InvalidInput => "EINVAL",
+        _ => "EIO",
+    }
+}

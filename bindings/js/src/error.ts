@@ -1,0 +1,13 @@
+import type { Diagnostic } from "./types.js";
+
+/** Thrown by the calls that need a document without errors. */
+export class WclError extends Error {
+  /** The document's errors. */
+  readonly diagnostics: Diagnostic[];
+
+  constructor(message: string, diagnostics: Diagnostic[]) {
+    super(message);
+    this.name = "WclError";
+    this.diagnostics = diagnostics;
+  }
+}

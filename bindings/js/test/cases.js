@@ -1,0 +1,38 @@
+// What the command makes of the conformance cases and of the extremes. ci/test sets WCL and WCL_CASES.
+
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { EXTREMES } from "./extremes.js";
+
+const { WCL, WCL_CASES } = process.env;
+assert(WCL && WCL_CASES, "run these tests through ci/test");
+
+function filesIn(root) {
+  const paths = readdirSync(root, { recursive: true }).filter((path) => statSync(join(root, path)).isFile());
+  return Object.fromEntries(paths.map((path) => [path, readFileSync(join(root, path), "utf8")]));
+}
+
+function extremeCase(name, source, { json, code }) {
+  const root = join(WCL_CASES, name);
+  const entry = join(root, "main.wcl");
+  mkdirSync(root, { recursive: true });
+  writeFileSync(entry, source);
+  const args = ["eval", "--compact", "--diagnostics", "json", "main.wcl"];
+  const { status, stdout, stderr } = spawnSync(WCL, args, { cwd: root, encoding: "utf8", maxBuffer: 1 << 28 });
+  const diagnostics = JSON.parse(stderr).map(({ start_byte, end_byte, help, related, rendered, ...kept }) => kept);
+  if (json) assert(stdout === `${json}\n`, `the command gave ${(stderr + stdout).slice(0, 500)}`);
+  else assert.match(`${diagnostics.map((found) => found.code)}`, new RegExp(code));
+  return { entry, files: filesIn(root), variables_json: "{}", values_json: status === 0 ? json : null, diagnostics };
+}
+
+/** `[name, load]` for each case. `load` gives an entry of cases.json, with the texts of its `files`. */
+export function allCases() {
+  const exported = JSON.parse(readFileSync(join(WCL_CASES, "cases.json"), "utf8"));
+  assert(exported.length > 0, "there are no cases");
+  return [
+    ...exported.map((found) => [found.name, () => ({ ...found, files: filesIn(found.root) })]),
+    ...Object.entries(EXTREMES).map(([name, extreme]) => [name, () => extremeCase(name, ...extreme)]),
+  ];
+}

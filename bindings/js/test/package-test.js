@@ -1,0 +1,66 @@
+// Packs a binding, and uses it from outside the checkout as its users would.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, before, test } from "node:test";
+import { fileURLToPath } from "node:url";
+
+const inCheckout = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
+
+const TYPED_USE = `
+interface Config { port: number }
+const doc = parse<Config>("", { variables: { a: [1n] }, functions: { f: (n: number) => n }, strict: true });
+export const port: number = doc.values.port;
+export const found: [Diagnostic[], Block[], string] = [doc.errors, doc.blocks(), doc.explain("a").rendered];
+export const loaded: Promise<void> = init();
+// @ts-expect-error: no such option
+parse("", { root_dir: "." });
+// @ts-expect-error: documents are immutable
+doc.hasErrors = false;
+`;
+
+/** Registers the tests. `language` names the folder in examples/ and the page in docs/. It gives a way to run Node there. */
+export function testPackage(packageName, language, typedFiles) {
+  const project = mkdtempSync(join(tmpdir(), "wcl-"));
+  const run = (program, ...args) => execFileSync(program, args, { cwd: project, encoding: "utf8" });
+  const node = (file, text, ...args) => {
+    writeFileSync(join(project, file), text);
+    return run(process.execPath, file, ...args);
+  };
+
+  before(() => {
+    writeFileSync(join(project, "package.json"), '{ "private": true, "type": "module" }');
+    const folder = inCheckout(`bindings/${packageName.replace("wcl-", "")}`);
+    const tarball = run("npm", "pack", "--ignore-scripts", "--silent", folder).trim();
+    run("npm", "install", "--offline", "--no-audit", "--no-fund", `./${tarball}`);
+  });
+  after(() => rmSync(project, { recursive: true }));
+
+  test("the installed package runs the example", () => {
+    cpSync(inCheckout(`examples/${language}`), project, { recursive: true });
+    const output = run(process.execPath, "services.js", inCheckout("examples/config/main.wcl"));
+    assert.equal(output, readFileSync(inCheckout("examples/config/services.txt"), "utf8"));
+  });
+
+  test("the manual's programs print what their comments say", () => {
+    const page = readFileSync(inCheckout(`docs/${language}.md`), "utf8");
+    const programs = [...page.matchAll(/^```js\n(.*?)^```/gms)].map(([, program]) => program);
+    assert(programs.length > 0);
+    for (const program of programs) {
+      const printed = [...program.matchAll(/console\.log\(.*\/\/ (.*\n)/g)].map(([, line]) => line);
+      assert.equal(node("manual.js", program), printed.join(""));
+    }
+  });
+
+  test("its declarations type a program", () => {
+    const imports = `import { type Block, type Diagnostic, init, parse } from "${packageName}";`;
+    for (const file of typedFiles) writeFileSync(join(project, file), imports + TYPED_USE);
+    const tsc = [inCheckout("node_modules/typescript/bin/tsc"), "--noEmit", "--strict", "--module", "node16"];
+    execFileSync(process.execPath, [...tsc, ...typedFiles], { cwd: project, stdio: "inherit" });
+  });
+
+  return node;
+}

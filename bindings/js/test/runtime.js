@@ -1,0 +1,42 @@
+// Tests of either binding that need Node's threads and processes.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { once } from "node:events";
+import { test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { Worker } from "node:worker_threads";
+
+/** What the process may gain between its 50,000th parse and its 100,000th: 400 bytes a parse. */
+const MAX_GROWTH = 20 << 20;
+
+/** Registers them for the package of this name. */
+export function testRuntime(packageName) {
+  test("eight workers parse at once", async () => {
+    const program = new URL("./programs/worker.js", import.meta.url);
+    const workers = Array.from({ length: 8 }, (_, seed) => new Worker(program, { workerData: { packageName, seed } }));
+    const exits = workers.map((worker) => once(worker, "exit"));
+    const totals = await Promise.all(workers.map(async (worker) => (await once(worker, "message"))[0]));
+    assert.deepEqual(
+      totals,
+      [0, 1, 2, 3, 4, 5, 6, 7].map((seed) => 500 * seed + 249_500),
+    );
+    assert.deepEqual((await Promise.all(exits)).flat(), Array(8).fill(0));
+  });
+
+  test("50,000 parses in one task do not grow the process", () => {
+    const { growth } = runProgram("growth.js", packageName);
+    assert(growth < MAX_GROWTH, `it grew by ${growth} bytes`);
+  });
+
+  test("large documents do not pile up", () => {
+    const { peak } = runProgram("large.js", packageName);
+    assert(peak < 500 << 20, `2,000 MB of documents took ${peak} bytes at once`);
+  });
+}
+
+/** What one of the programs prints, in a process of its own. */
+export function runProgram(name, packageName) {
+  const program = fileURLToPath(new URL(`./programs/${name}`, import.meta.url));
+  return JSON.parse(execFileSync(process.execPath, ["--expose-gc", program, packageName], { encoding: "utf8" }));
+}

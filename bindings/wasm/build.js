@@ -1,0 +1,22 @@
+// Builds dist/. It needs Rust's wasm32-unknown-unknown target; WCL_WASM_RUSTC names another compiler that has it.
+
+import { execFileSync } from "node:child_process";
+import { copyFileSync, statSync } from "node:fs";
+import { build } from "esbuild";
+import { buildLibrary, runTool, startDist } from "../js/build.js";
+
+const OPTIMISED = "generated/wcl.wasm";
+
+const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+const rustc = process.env.WCL_WASM_RUSTC;
+const compiler = rustc ? ["--config", `build.rustc=${JSON.stringify(rustc)}`] : [];
+const library = buildLibrary("--profile", "wasm", "--target", "wasm32-unknown-unknown", ...compiler);
+if (modified(OPTIMISED) < Math.max(...[library, "build.js", "bindgen/src/main.rs"].map(modified))) {
+  const bindgen = ["run", "--locked", "--profile", "build-tool", "--package", "wcl-wasm-bindgen"];
+  execFileSync("cargo", [...bindgen, "--", library, "generated"], { stdio: "inherit" });
+  runTool("binaryen", "bin/wasm-opt", "-Os", "generated/glue_bg.wasm", "-o", OPTIMISED);
+}
+startDist();
+copyFileSync(OPTIMISED, "dist/wcl.wasm");
+await build({ entryPoints: ["src/index.ts"], outfile: "dist/index.js", bundle: true, format: "esm", target: "es2022" });

@@ -1,0 +1,80 @@
+// Frees documents without help from the caller or the garbage collector.
+//
+// A `FinalizationRegistry` reports only between tasks, so a loop that parses would fill the module's memory, which
+// never shrinks. Instead the module holds only the documents in recent use, and evaluates any other again when it is
+// next read. With no disk, a document follows from its request and its callbacks' answers, and both are kept.
+
+import type { Ask, Evaluation, Summary } from "../../js/src/engine.js";
+import { Tape } from "../../js/src/tape.js";
+import { send, stops } from "./instance.js";
+
+/** What the documents may take before an evaluation; the latest one stays whatever its size. */
+const BUDGET_BYTES = 16 << 20;
+
+/** The bytes of each document in the module, by ID, with the least recently used first. */
+const held = new Map<number, number>();
+let heldBytes = 0;
+/** The value of `stops` for which `held` is true. */
+let heldSince = 0;
+
+/** Carries out a request to parse. */
+export function keep(request: Tape, ask?: Ask): Evaluation {
+  const answers: Tape[] = [];
+  const summary = evaluate(request, ask && recorded(ask, answers));
+  return replayable(request, answers, summary);
+}
+
+function recorded(ask: Ask, answers: Tape[]): Ask {
+  return (cells, texts) => {
+    const answer = ask(cells, texts);
+    answers.push(answer);
+    return answer;
+  };
+}
+
+function replayable(request: Tape, answers: Tape[], [id, hasErrors]: Summary): Evaluation {
+  let since = stops;
+  return {
+    hasErrors,
+    id() {
+      if (since === stops && markUsed(id)) return id;
+      let asked = 0;
+      [id] = evaluate(request, () => answers[asked++]);
+      since = stops;
+      return id;
+    },
+  };
+}
+
+function evaluate(request: Tape, ask: Ask | undefined): Summary {
+  makeRoom();
+  const summary = send(request, ask) as Summary;
+  const [id, , bytes] = summary;
+  held.set(id, bytes);
+  heldBytes += bytes;
+  return summary;
+}
+
+function makeRoom(): void {
+  if (heldSince !== stops) {
+    held.clear();
+    heldBytes = 0;
+    heldSince = stops;
+  }
+  if (heldBytes <= BUDGET_BYTES) return;
+  for (const [id, bytes] of held) {
+    if (heldBytes <= BUDGET_BYTES || held.size === 1) return;
+    held.delete(id);
+    heldBytes -= bytes;
+    send(Tape.of("release", id));
+  }
+}
+
+/** Moves a document to the end of the queue, if it is still there. */
+function markUsed(id: number): boolean {
+  const bytes = held.get(id);
+  if (bytes === undefined) return false;
+  held.delete(id);
+  held.set(id, bytes);
+  return true;
+}

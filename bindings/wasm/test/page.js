@@ -1,0 +1,13 @@
+// The part of chromium.test.js that runs in the page.
+
+import * as wcl from "wcl-wasm";
+import { assertConformsInMemory } from "../../js/test/conformance.js";
+import { sharedTests } from "../../js/test/suite.js";
+
+await wcl.init();
+
+export const tests = sharedTests(wcl);
+
+export function checkCase(json) {
+  assertConformsInMemory(wcl, JSON.parse(json));
+}

@@ -1,0 +1,23 @@
+# shellcheck shell=bash
+# The Node binding.
+. ci/javascript.sh
+
+setup_part() {
+  need python3
+  setup_javascript
+}
+
+test_part() {
+  need node npm cargo
+  lint_javascript
+  cargo clippy --locked -p wcl-node -p wcl-js -- -D warnings
+  WCL_PROFILE=quick npm run --silent build --workspace bindings/node
+  export_cases
+  test_package bindings/node
+}
+
+# Prints the microseconds that it takes to parse a file and read its values.
+bench_part() {
+  npm run --silent build --workspace bindings/node >&2
+  node bench/calls/node/main.js "$1"
+}

@@ -1,0 +1,23 @@
+# shellcheck shell=bash
+# The browser binding, in Node and in headless Chromium.
+. ci/javascript.sh
+
+setup_part() {
+  need python3
+  setup_browser_tools
+}
+
+test_part() {
+  need node npm cargo
+  lint_javascript
+  cargo clippy --locked --profile build-tool -p wcl-wasm -p wcl-wasm-bindgen -- -D warnings
+  build_wasm
+  export_cases
+  test_package bindings/wasm
+}
+
+# Prints the microseconds that it takes to parse a file and read its values.
+bench_part() {
+  build_wasm >&2
+  node bench/calls/browser/main.js "$1"
+}
