@@ -1,0 +1,14 @@
+# shellcheck shell=bash
+# The playground, in headless Chromium.
+. ci/javascript.sh
+
+setup_part() {
+  setup_browser_tools
+}
+
+test_part() {
+  need node npm cargo
+  lint_javascript
+  build_playground
+  test_package tools/playground
+}

@@ -1,0 +1,109 @@
+// The three CodeMirror views, and positions in them.
+
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { bracketMatching, HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
+import { json } from "@codemirror/legacy-modes/mode/javascript";
+import { toml } from "@codemirror/legacy-modes/mode/toml";
+import { yaml } from "@codemirror/legacy-modes/mode/yaml";
+import { setDiagnostics } from "@codemirror/lint";
+import { Compartment, EditorState, type Extension } from "@codemirror/state";
+import { EditorView, highlightActiveLineGutter, keymap, lineNumbers, placeholder } from "@codemirror/view";
+import { tags } from "@lezer/highlight";
+import type { Diagnostic } from "../../../bindings/js/src/types.js";
+import { wcl } from "./language.js";
+import { FILE_NAME, type Format } from "./protocol.js";
+
+const LANGUAGES = {
+  json: StreamLanguage.define(json),
+  // These two modes call a key an atom and an atom a keyword, or the like.
+  yaml: StreamLanguage.define({ ...yaml, tokenTable: { atom: tags.propertyName, keyword: tags.atom } }),
+  toml: StreamLanguage.define(toml),
+};
+
+/** The colours are in style.css. */
+const highlighting = HighlightStyle.define([
+  { tag: tags.keyword, class: "keyword" },
+  { tag: tags.typeName, class: "type" },
+  { tag: tags.string, class: "string" },
+  { tag: tags.propertyName, class: "property" },
+  { tag: [tags.number, tags.atom, tags.bool, tags.null], class: "constant" },
+  { tag: [tags.meta, tags.function(tags.variableName)], class: "call" },
+  { tag: tags.comment, class: "comment" },
+]);
+
+const outputLanguage = new Compartment();
+
+function view(parent: HTMLElement, label: string, extensions: Extension): EditorView {
+  const named = EditorView.contentAttributes.of({ "aria-label": label });
+  return new EditorView({ parent, extensions: [syntaxHighlighting(highlighting), named, extensions] });
+}
+
+function editing(onEdit: () => void): Extension {
+  return [
+    history(),
+    bracketMatching(),
+    keymap.of([...defaultKeymap, ...historyKeymap]),
+    EditorView.updateListener.of((update) => update.docChanged && onEdit()),
+  ];
+}
+
+export function sourceEditor(parent: HTMLElement, onEdit: () => void): EditorView {
+  return view(parent, "WCL source", [wcl, lineNumbers(), highlightActiveLineGutter(), editing(onEdit)]);
+}
+
+export function variablesEditor(parent: HTMLElement, onEdit: () => void): EditorView {
+  return view(parent, "Variables", [LANGUAGES.json, placeholder('{ "name": "value" }'), editing(onEdit)]);
+}
+
+export function outputViewer(parent: HTMLElement): EditorView {
+  return view(parent, "Output", [outputLanguage.of([]), EditorState.readOnly.of(true)]);
+}
+
+/** Changes only the stretch that differs, so that the cursor and the scroll position mostly stay. */
+export function setText(editor: EditorView, text: string): void {
+  const old = editor.state.doc.toString();
+  if (old === text) return;
+  const shorter = Math.min(old.length, text.length);
+  let [start, tail] = [0, 0];
+  while (start < shorter && old[start] === text[start]) start++;
+  while (tail < shorter - start && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
+  editor.dispatch({ changes: { from: start, to: old.length - tail, insert: text.slice(start, text.length - tail) } });
+}
+
+export function showOutput(viewer: EditorView, text: string, format: Format): void {
+  setText(viewer, text);
+  viewer.dispatch({ effects: outputLanguage.reconfigure(LANGUAGES[format]) });
+}
+
+/** WCL counts columns in code points, and CodeMirror in UTF-16 units. */
+function offsetOf({ state: { doc } }: EditorView, line: number, column: number): number {
+  if (line > doc.lines) return doc.length;
+  const { from, text } = doc.line(line);
+  let offset = 0;
+  for (let left = column - 1; left > 0 && offset < text.length; left--) {
+    offset += (text.codePointAt(offset) ?? 0) > 0xffff ? 2 : 1;
+  }
+  return from + offset;
+}
+
+/** Whether a diagnostic or a step has a place in the editor. */
+export function isInSource({ file, line }: { file: string | null; line: number }): boolean {
+  return file === FILE_NAME && line > 0;
+}
+
+export function underline(editor: EditorView, diagnostics: Diagnostic[]): void {
+  const marks = diagnostics.filter(isInSource).map((found) => ({
+    from: offsetOf(editor, found.line, found.column),
+    to: offsetOf(editor, found.endLine, found.endColumn),
+    severity: found.severity,
+    source: found.code,
+    message: found.help ? `${found.message}\n${found.help}` : found.message,
+  }));
+  editor.dispatch(setDiagnostics(editor.state, marks));
+}
+
+export function jumpTo(editor: EditorView, line: number, column: number): void {
+  const anchor = offsetOf(editor, line, column);
+  editor.dispatch({ selection: { anchor }, effects: EditorView.scrollIntoView(anchor, { y: "center" }) });
+  editor.focus();
+}
