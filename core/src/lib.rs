@@ -19,6 +19,8 @@ mod document;
 mod embed;
 mod error;
 mod explanation;
+#[cfg(feature = "ffi")]
+mod ffi;
 mod heap;
 mod json;
 mod load;

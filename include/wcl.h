@@ -1,0 +1,175 @@
+/*
+ * WCL, a typed, block-structured configuration language.
+ *
+ * Text.    Input is UTF-8 and is never kept. A `_json` parameter ends with a NUL. Any other text comes with its length
+ *          in bytes, and so may hold NUL; the length -1 means that it ends with one.
+ * Results. Free each `char *` with wcl_string_free, and each document with wcl_document_free, once.
+ * JSON.    Keys are in source order, ints are exact to 64 bits, a float always has a `.` or an exponent, and infinity
+ *          is 1e999, in both directions.
+ * Errors.  A call that fails returns NULL. Unless `error` is NULL, `*error` is set to NULL on success, and on failure to
+ *          the JSON object {kind, message, diagnostics}. The kind is "invalid" (an argument, option, variable or query),
+ *          "not_found", "permission_denied", "io", "document" (see its diagnostics) or "internal".
+ * Safety.  A pointer must be NULL or valid; a NULL where one is needed is an "invalid" error. There is no global state,
+ *          and any thread with 512 KiB of stack may call any function.
+ */
+
+#ifndef WCL_H
+#define WCL_H
+
+/* Written by cbindgen from core/src/ffi. Update it with `make -C bindings/c header`. */
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/**
+ * Changes only when a program built against an older header would break.
+ */
+#define WCL_ABI_VERSION 1
+
+/**
+ * An evaluated document. It never changes, and any number of threads may read it at once.
+ */
+typedef struct WclDocument WclDocument;
+
+/**
+ * Where a callback puts its answer. It is valid until the callback returns; the last answer given counts.
+ */
+typedef struct WclReply WclReply;
+
+/**
+ * Runs the host function `name` on the JSON array `arguments_json`, and answers with `wcl_reply_value` or
+ * `wcl_reply_error`. No answer is an error.
+ *
+ * It is called on the parsing thread, only until the parsing call returns, and may call this library again. It must
+ * return: no exception or `longjmp` may leave it. Its strings are lent for the call.
+ */
+typedef void (*WclCallback)(void *context, const char *name, const char *arguments_json, struct WclReply *reply);
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * The `WCL_ABI_VERSION` that the library was built with.
+ */
+uint32_t wcl_abi_version(void);
+
+/**
+ * The library's version, such as "1.2.3". It is static: do not free it.
+ */
+const char *wcl_version(void);
+
+/**
+ * The canonical form of `source`, as plain text. A text with syntax errors fails with the kind "document".
+ *
+ * The result ends with a NUL, but holds others where `source` does: its length goes to `formatted_length`, unless that
+ * is NULL.
+ */
+char *wcl_format(const char *source, ptrdiff_t source_length, size_t *formatted_length, char **error);
+
+/**
+ * Frees a string that this library returned, as a result or as an error. NULL is ignored.
+ */
+void wcl_string_free(char *string);
+
+/**
+ * Answers a call with a value. The text is copied.
+ */
+void wcl_reply_value(struct WclReply *reply, const char *value_json);
+
+/**
+ * Fails a call, which gives the diagnostic E056 with this message. The text is copied.
+ */
+void wcl_reply_error(struct WclReply *reply, const char *message, ptrdiff_t message_length);
+
+/**
+ * Frees a document, which no thread may then use. Strings read from it stay valid. NULL is ignored.
+ */
+void wcl_document_free(struct WclDocument *document);
+
+/**
+ * Whether any diagnostic is an error. It is true for NULL, which is what a failed parse gives.
+ */
+bool wcl_document_has_errors(const struct WclDocument *document);
+
+/**
+ * The output tree, a JSON object; with errors, whatever did evaluate.
+ */
+char *wcl_document_values(const struct WclDocument *document, char **error);
+
+/**
+ * The errors and warnings, a JSON array in phase order and then source order.
+ */
+char *wcl_document_diagnostics(const struct WclDocument *document, char **error);
+
+/**
+ * The diagnostics that are errors, a JSON array.
+ */
+char *wcl_document_errors(const struct WclDocument *document, char **error);
+
+/**
+ * The top-level blocks, a JSON array of `{kind, id, attributes, children, decorators: [{name, args}]}`.
+ */
+char *wcl_document_blocks(const struct WclDocument *document, char **error);
+
+/**
+ * As `wcl_document_blocks`, for the blocks of one kind.
+ */
+char *wcl_document_blocks_of_type(const struct WclDocument *document,
+                                  const char *kind,
+                                  ptrdiff_t kind_length,
+                                  char **error);
+
+/**
+ * Runs a pipeline such as `service | .port > 1024 | .host`, and gives a JSON array. A bad one fails as "invalid".
+ */
+char *wcl_document_query(const struct WclDocument *document,
+                         const char *pipeline,
+                         ptrdiff_t pipeline_length,
+                         char **error);
+
+/**
+ * Where the value at a path such as `service#api.port` came from. A bad path fails as "invalid".
+ *
+ * It is a JSON tree of `{kind, label, expression, file, line, column, value, sensitive, children}`, whose root also
+ * has `rendered`, the tree as text.
+ */
+char *wcl_document_explain(const struct WclDocument *document, const char *path, ptrdiff_t path_length, char **error);
+
+/**
+ * Evaluates a document in one call, without host functions.
+ *
+ * The request is `{"source": text, "options": {...}}` or `{"path": file, "options": {...}}`; the options may be left
+ * out. The result is `{"values": {...}, "diagnostics": [...]}` or `{"error": error object}`, and never NULL.
+ */
+char *wcl_eval(const char *request_json);
+
+/**
+ * Evaluates `source`. Its faults are the document's diagnostics; the call fails only for a bad argument.
+ *
+ * `options_json` is an object or NULL. Its entry "functions" lists the names that `callback` answers to; without it,
+ * `callback` may be NULL. `context` is only passed on to `callback`.
+ */
+struct WclDocument *wcl_parse(const char *source,
+                              ptrdiff_t source_length,
+                              const char *options_json,
+                              WclCallback callback,
+                              void *context,
+                              char **error);
+
+/**
+ * As `wcl_parse`, for the file at `path`. It also fails if that file cannot be read.
+ */
+struct WclDocument *wcl_parse_file(const char *path,
+                                   ptrdiff_t path_length,
+                                   const char *options_json,
+                                   WclCallback callback,
+                                   void *context,
+                                   char **error);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* WCL_H */
