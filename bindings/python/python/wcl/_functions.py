@@ -1,0 +1,35 @@
+"""The functions that a program gives to a document."""
+
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, TypeAlias
+
+Function: TypeAlias = Callable[[list[Any]], object]
+
+# A function may evaluate another document. Python's recursion limit does not see the native stack that this takes.
+MAX_DEPTH = 32
+_depth = ContextVar("wcl.function_depth", default=0)
+
+
+def guard_functions(functions: Mapping[str, Function] | None) -> dict[str, Function]:
+    """Check the option `functions`, and limit how deep their calls nest."""
+    if functions is None:
+        return {}
+    if not isinstance(functions, Mapping):
+        raise TypeError("the option `functions` must be a mapping of names to callables")
+    for name, function in functions.items():
+        if not isinstance(name, str) or not callable(function):
+            raise TypeError(f"the option `functions` must map names to callables, which its entry {name!r} does not")
+    return {name: partial(_call, function) for name, function in functions.items()}
+
+
+def _call(function: Function, arguments: list[Any]) -> object:
+    depth = _depth.get()
+    if depth == MAX_DEPTH:
+        raise RecursionError(f"host functions nest deeper than the limit of {MAX_DEPTH} calls")
+    token = _depth.set(depth + 1)
+    try:
+        return function(arguments)
+    finally:
+        _depth.reset(token)

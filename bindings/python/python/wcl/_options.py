@@ -1,0 +1,41 @@
+"""The keyword arguments of an evaluation, for type checkers and editors. The core is what checks them."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Literal, TypeAlias, TypedDict
+
+from ._functions import Function
+
+StrPath: TypeAlias = str | PathLike[str]
+
+
+class Options(TypedDict, total=False):
+    """`None` leaves an option at its default."""
+
+    variables: Mapping[str, object] | None
+    """Values that replace the lets of their names."""
+    functions: Mapping[str, Function] | None
+    """Functions that the document can call. Each takes one list of arguments."""
+    root_dir: StrPath | None
+    """The folder that imports cannot leave: by default the file's, or the working directory for a text."""
+    files: Mapping[str, str] | None
+    """Texts by path under the root, consulted before the disk."""
+    allow_imports: bool | None
+    """With `False`, every import is an error."""
+    lib_paths: Sequence[StrPath] | None
+    """Folders searched for `import <library.wcl>`."""
+    no_default_lib_paths: bool | None
+    """Leaves the XDG data folders out of that search."""
+    merge_conflict_mode: Literal["strict", "last_wins"] | None
+    """What happens when two fragments of a partial block set one attribute."""
+    strict: bool | None
+    """Warnings count as errors."""
+    file_name: StrPath | None
+    """The entry's name in diagnostics."""
+    max_import_depth: int | None
+    max_macro_depth: int | None
+    max_loop_depth: int | None
+    max_iterations: int | None
+    max_steps: int | None
+    max_memory: int | None
+    max_source_bytes: int | None

@@ -1,0 +1,37 @@
+//! The core's failures as Python exceptions.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use wcl::__private::panic_message;
+use wcl::Error;
+
+use crate::to_python::diagnostics_to_python;
+
+/// Runs `work` while other Python threads go on. A panic becomes an exception that `except Exception` catches.
+pub fn run_core<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
+    match py.detach(|| catch_unwind(AssertUnwindSafe(work))) {
+        Ok(Ok(result)) => Ok(result),
+        Ok(Err(error)) => Err(exception(py, &error)?),
+        Err(panic) => Err(PyRuntimeError::new_err(format!("a bug in WCL: {}", panic_message(&*panic)))),
+    }
+}
+
+fn exception(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
+    Ok(match error {
+        Error::Io { path, source } => match source.raw_os_error().filter(|_| cfg!(unix)) {
+            // Given a number, `OSError` picks its subclass.
+            Some(number) => {
+                let reason = py.import("os")?.call_method1("strerror", (number,))?;
+                PyOSError::new_err((number, reason.unbind(), path.clone().into_os_string()))
+            }
+            None => std::io::Error::new(source.kind(), error.to_string()).into(),
+        },
+        Error::Document(errors) => {
+            let arguments = (error.to_string(), diagnostics_to_python(py, errors)?);
+            PyErr::from_value(py.import("wcl._diagnostics")?.call_method1("error_from", arguments)?)
+        }
+        _ => PyValueError::new_err(error.to_string()),
+    })
+}

@@ -1,0 +1,41 @@
+//! `wcl._native`, on which the Python package is built. Its types are in `python/wcl/_native.pyi`.
+
+#![forbid(unsafe_code)]
+
+mod errors;
+mod evaluation;
+mod from_python;
+mod host;
+mod options;
+mod to_python;
+
+#[pyo3::pymodule]
+mod _native {
+    use std::path::PathBuf;
+
+    use pyo3::prelude::*;
+    use pyo3::types::PyDict;
+    use wcl::__private::Entry;
+
+    use crate::errors::run_core;
+    #[pymodule_export]
+    use crate::evaluation::Evaluation;
+
+    #[pymodule_export]
+    const VERSION: &str = wcl::__private::VERSION;
+
+    #[pyfunction]
+    fn parse(source: String, options: &Bound<'_, PyDict>, functions: &Bound<'_, PyDict>) -> PyResult<Evaluation> {
+        Evaluation::run(Entry::Text(source), options, functions)
+    }
+
+    #[pyfunction]
+    fn parse_file(path: PathBuf, options: &Bound<'_, PyDict>, functions: &Bound<'_, PyDict>) -> PyResult<Evaluation> {
+        Evaluation::run(Entry::File(path), options, functions)
+    }
+
+    #[pyfunction]
+    fn format(py: Python<'_>, source: &str) -> PyResult<String> {
+        run_core(py, || wcl::format(source))
+    }
+}

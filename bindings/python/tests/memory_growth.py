@@ -1,0 +1,23 @@
+"""Print by how many bytes the process grows over 50,000 parses that use every part of the binding."""
+
+import contextlib
+import mmap
+from pathlib import Path
+
+import wcl
+
+SOURCE = '@doc("text")\nn a { v = echo(given) }\nbad = fail()'
+FUNCTIONS = {"echo": lambda arguments: arguments, "fail": lambda _: 1 / 0}
+
+
+def resident_bytes_after(parses):
+    for number in range(parses):
+        doc = wcl.parse(SOURCE, variables={"given": {"key": [number, "text"]}}, functions=FUNCTIONS)
+        assert doc.values and doc.errors and doc.blocks() and doc.query("n | .v") and doc.to_json()
+        with contextlib.suppress(ValueError):
+            doc.query("|")
+    return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
+
+
+warm = resident_bytes_after(5_000)
+print(resident_bytes_after(50_000) - warm)

@@ -1,0 +1,87 @@
+"""Options, and the files that they give access to."""
+
+import errno
+import re
+
+import pytest
+
+import wcl
+from wcl._options import Options
+
+TEXT = 'name = "é😀"\ntext = <<EOF\none\nEOF\n'
+
+
+def codes(doc):
+    return [found.code for found in doc.errors]
+
+
+def test_an_unknown_option_is_a_type_error():
+    with pytest.raises(TypeError, match="did you mean `variables`"):
+        wcl.parse("", variable={"a": object()})
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("strict", "yes"), ("max_steps", -1), ("merge_conflict_mode", "any"), ("lib_paths", "lib")]
+)
+def test_a_wrong_option_is_a_value_error(name, value):
+    with pytest.raises(ValueError, match=f"the option `{name}` must be"):
+        wcl.parse("", **{name: value})
+
+
+def test_the_typed_options_are_the_cores_and_take_none():
+    with pytest.raises(TypeError) as refusal:
+        wcl.parse("", zzzzzzzzzzzz=1)
+    listed = str(refusal.value).partition("the options are ")[2]
+    assert set(re.findall(r"\w+", listed)) == set(Options.__annotations__)
+    assert wcl.loads("a = 1", **dict.fromkeys(Options.__annotations__)) == {"a": 1}
+
+
+def test_options_reach_the_core():
+    assert codes(wcl.parse("let unused = 1", strict=True)) == ["W002"]
+    assert codes(wcl.parse("for i in range(0, 9) { n { v = i } }", max_iterations=3)) == ["E028"]
+    fragments = "partial n a { v = 1 }\npartial n a { v = 2 }"
+    assert wcl.loads(fragments, merge_conflict_mode="last_wins") == {"n": {"a": {"v": 2}}}
+
+
+def test_imports_come_from_memory_before_the_disk(tmp_path):
+    (tmp_path / "a.wcl").write_text('a = "disk"')
+    (tmp_path / "b.wcl").write_text('b = "disk"')
+    source = 'import "a.wcl"\nimport "b.wcl"'
+    assert wcl.loads(source, root_dir=tmp_path, files={"a.wcl": 'a = "memory"'}) == {"a": "memory", "b": "disk"}
+    assert codes(wcl.parse(source, root_dir=tmp_path, allow_imports=False)) == ["E011", "E011"]
+
+
+def test_the_root_is_the_files_folder_or_the_working_directory(tmp_path, monkeypatch):
+    (tmp_path / "main.wcl").write_text('import "a.wcl"')
+    (tmp_path / "a.wcl").write_text("a = 1")
+    assert wcl.load(tmp_path / "main.wcl") == {"a": 1}
+    assert codes(wcl.parse('import "a.wcl"')) == ["E010"]
+    monkeypatch.chdir(tmp_path)
+    assert wcl.loads('import "a.wcl"') == {"a": 1}
+
+
+def test_libraries_are_found_under_path_likes(tmp_path):
+    (tmp_path / "net.wcl").write_text("export let port = 80")
+    assert wcl.loads("import <net.wcl>\np = port", lib_paths=[tmp_path], no_default_lib_paths=True) == {"p": 80}
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_a_file_is_read_as_editors_save_it(tmp_path, encoding, mark, line_end):
+    path = tmp_path / "café.wcl"
+    path.write_bytes((mark + TEXT.replace("\n", line_end)).encode(encoding))
+    assert wcl.parse_file(path).values == {"name": "é😀", "text": "one\n"}
+
+
+def test_another_encoding_is_a_diagnostic(tmp_path):
+    (tmp_path / "old.wcl").write_bytes('a = 1\nb = "é"'.encode("latin-1"))
+    assert [(found.code, found.line) for found in wcl.parse_file(tmp_path / "old.wcl").errors] == [("E004", 2)]
+
+
+def test_an_unreadable_entry_is_an_os_error(tmp_path):
+    with pytest.raises(FileNotFoundError) as missing:
+        wcl.parse_file(tmp_path / "none.wcl")
+    assert (missing.value.errno, missing.value.filename) == (errno.ENOENT, str(tmp_path / "none.wcl"))
+    with pytest.raises(OSError, match=tmp_path.name):
+        wcl.load(tmp_path)
