@@ -1,0 +1,26 @@
+# frozen_string_literal: true
+
+require_relative "record"
+
+module Wcl
+  # An evaluated decorator. Its `args` are by parameter name, whether they were given by name or by position.
+  class Decorator < Record
+    fields :name, :args
+  end
+
+  # An evaluated block. In `server web { … }` the kind is "server" and the ID "web".
+  class Block < Record
+    fields :kind, :id, :attributes, :children, :decorators
+
+    def initialize(data)
+      super(data, children: Block, decorators: Decorator)
+    end
+
+    # The attribute of this name, or nil.
+    def get(name) = attributes[name.to_s]
+    alias [] get
+
+    # Whether it has a decorator of this name, given without the `@`.
+    def has_decorator?(name) = decorators.any? { |decorator| decorator.name == name.to_s }
+  end
+end

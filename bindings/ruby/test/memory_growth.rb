@@ -1,0 +1,31 @@
+# frozen_string_literal: true
+
+# Prints by how many bytes the process grows over 50,000 parses that use every part of the binding, and then over
+# 1,000 of a megabyte each, which make too few objects to start the collector by their number.
+
+require "wcl"
+
+SOURCE = %(@doc("text")\nn a { v = echo(given) }\nbad = fail())
+FUNCTIONS = { echo: ->(args) { args }, fail: ->(_) { raise "no" } }.freeze
+
+def resident_bytes = Integer(File.read("/proc/self/status")[/VmRSS:\s*(\d+)/, 1]) * 1024
+
+def growth
+  before = resident_bytes
+  yield
+  resident_bytes - before
+end
+
+def use_everything(number)
+  doc = Wcl.parse(SOURCE, variables: { given: { key: [number, "text"] } }, functions: FUNCTIONS)
+  raise "a part is missing" if [doc.values, doc.errors, doc.blocks, doc.query("n | .v"), doc.to_json].any?(&:empty?)
+
+  doc.query("|")
+rescue ArgumentError
+  nil
+end
+
+20_000.times { |number| use_everything(number) }
+puts(growth { 50_000.times { |number| use_everything(number) } })
+large = %(a = "#{"x" * 1_000_000}")
+puts(growth { 1_000.times { Wcl.parse(large) } })

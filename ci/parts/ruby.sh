@@ -1,0 +1,39 @@
+# shellcheck shell=bash
+# The Ruby binding.
+
+setup_part() {
+  need cargo python3
+  apt_install ruby ruby-dev rake ruby-minitest rubocop libclang-dev make
+  cargo fetch --locked
+}
+
+# Builds the gem and installs it in the folder $1, where Ruby then finds it.
+install_gem() {
+  rake --silent -C bindings/ruby build OUT="$1"
+  gem install --local --no-document --install-dir "$1" "$1"/wcl-*.gem
+  GEM_PATH=$1:$(gem env path)
+  export GEM_PATH
+}
+
+test_part() {
+  need cargo python3 ruby gem rake rubocop make
+  rubocop --cache false --config bindings/ruby/.rubocop.yml bindings/ruby examples/ruby bench/calls/ruby
+  cargo clippy --locked -p wcl-ruby -- -D warnings
+  build_command
+  python3 ci/cases.py "$WCL" "$SCRATCH/cases"
+  quick_release_builds
+  install_gem "$SCRATCH/gems"
+
+  cd "$SCRATCH" || exit
+  ruby "$ROOT/examples/ruby/services.rb" "$ROOT/examples/config/main.wcl" | diff - "$ROOT/examples/config/services.txt"
+  # Debian's name for the command has Ruby's version in it.
+  ruby -e 'load Gem.bin_path("rbs", "rbs")' -- -r wcl validate --silent
+  WCL_CASES=$SCRATCH/cases/cases.json RUBY_THREAD_MACHINE_STACK_SIZE=$((512 * 1024)) \
+    ruby -e 'ARGV.each { |test| require test }.clear' "$ROOT"/bindings/ruby/test/*_test.rb
+}
+
+# Prints the microseconds that it takes to parse the file $1 and read its values, with a release build.
+bench_part() {
+  install_gem "$CARGO_TARGET_DIR/bench-gems" >&2
+  ruby bench/calls/ruby/calls.rb "$1"
+}
