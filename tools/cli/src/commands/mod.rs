@@ -5,6 +5,7 @@ mod convert;
 mod eval;
 mod fmt;
 mod query;
+mod scaffold;
 mod validate;
 
 use crate::failure::Outcome;
@@ -19,6 +20,7 @@ pub enum Command {
     Query(query::Args),
     Convert(convert::Args),
     Completions(completions::Args),
+    Scaffold(scaffold::Args),
 }
 
 impl Command {
@@ -30,6 +32,7 @@ impl Command {
             Command::Query(args) => query::run(args, reporter),
             Command::Convert(args) => convert::run(args, reporter),
             Command::Completions(args) => completions::run(args),
+            Command::Scaffold(args) => scaffold::run(args, reporter),
         }
     }
 }

@@ -6,5 +6,7 @@ mod flags;
 mod fmt;
 mod manual;
 mod query;
+mod scaffold;
+mod scaffold_prompts;
 mod support;
 mod validate;
