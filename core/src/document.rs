@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::embed::{Entry, NoHost};
 use crate::heap::{Heap, MapRef};
+use crate::inspect::Retained;
 use crate::output::{MapView, View};
-use crate::pipeline::{self, Retained};
+use crate::pipeline;
 use crate::{Diagnostic, Error, Explanation, Map, ParseOptions, Value, json};
 
 /// Evaluates `source`. Its faults are the document's diagnostics.

@@ -200,7 +200,7 @@ pub struct Heap {
     pub cells: Vec<Val>,
     shapes: Vec<Shape>,
     small_shapes: HashTable<ShapeId>,
-    hasher: foldhash::fast::RandomState,
+    pub hasher: foldhash::fast::RandomState,
     shape_bytes: usize,
     /// Nothing below this is ever released.
     floor: Mark,
@@ -267,6 +267,14 @@ impl Heap {
         let start = self.cells.len();
         self.cells.extend_from_within(list.range());
         self.list_since(start)
+    }
+
+    /// The start of a list that nothing else holds. The rest is freed if nothing lies above it.
+    pub fn shorten(&mut self, list: List, len: u32) -> List {
+        if list.range().end == self.cells.len() {
+            self.release(Mark { cells: list.start + len, ..self.mark() });
+        }
+        List { len, ..list }
     }
 
     pub fn join_lists(&mut self, left: List, right: List) -> List {
@@ -458,4 +466,13 @@ impl Index<Sym> for Heap {
     fn index(&self, name: Sym) -> &str {
         &self.texts[name]
     }
+}
+
+/// The position of the first key that repeats an earlier one.
+pub fn first_repeat(keys: &[Sym]) -> Option<usize> {
+    if keys.len() <= SMALL_SHAPE {
+        return (1..keys.len()).find(|&position| keys[..position].contains(&keys[position]));
+    }
+    let mut seen = foldhash::HashSet::default();
+    keys.iter().position(|&key| !seen.insert(key))
 }

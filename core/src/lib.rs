@@ -14,19 +14,25 @@
 
 #![deny(unsafe_code)]
 
+mod check;
 mod diagnostic;
 mod document;
 mod embed;
 mod error;
+mod eval;
+mod expand;
 mod explanation;
 #[cfg(feature = "ffi")]
 mod ffi;
 mod heap;
+mod inspect;
 mod json;
 mod load;
+mod machine;
 mod options;
 mod output;
 mod pipeline;
+mod scope;
 #[cfg(feature = "serde")]
 mod serde;
 mod source;
@@ -47,8 +53,10 @@ pub use value::{Map, Value};
 /// What this repository's bindings and tools build on. It is no part of the public API and changes without notice.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::check::{BUILT_IN_DECORATORS, BuiltInDecorator};
     pub use crate::diagnostic::{Code, Problem, printable, render};
     pub use crate::embed::*;
+    pub use crate::eval::builtins::{Builtin, all as builtins};
     pub use crate::json::{JsonError, read_json, to_json, write_json};
     pub use crate::load::encoding::*;
     pub use crate::options::{LIMIT_NAMES, MAX_NESTING};

@@ -1,57 +1,187 @@
-//! The phases in order. So far: top-level attributes that hold literals.
+//! The phases in order.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::embed::{Entry, Host};
-use crate::heap::{Heap, Val};
-use crate::source::normalize;
-use crate::syntax::{ExprKind, ItemKind, Syntax};
-use crate::{Block, Document, Error, Explanation, ParseOptions, Value};
+use crate::check::hide_in_broken_text;
+use crate::diagnostic::{Code, Problem};
+use crate::embed::{Entry, Host, check_value};
+use crate::heap::{BlockId, Heap, MapRef, NodeId, Val};
+use crate::inspect::Retained;
+use crate::load::{Contents, Files, Loader, Program, Root, read_bounded};
+use crate::machine::graph::{EnvId, NONE, Node, Progress, Role};
+use crate::machine::{Finding, Limits, Machine, Outside, Settings, State, Words};
+use crate::source::{Sources, Span};
+use crate::text::Sym;
+use crate::{Diagnostic, Document, Error, Map, MergeConflictMode, ParseOptions, Severity};
 
-pub fn evaluate(entry: Entry, _: &[PathBuf], options: ParseOptions, host: &mut dyn Host) -> Result<Document, Error> {
-    let text = match entry {
-        Entry::Text(text) => text,
-        Entry::Bytes(bytes) => String::from_utf8_lossy(&bytes).into_owned(),
-        Entry::File(path) => std::fs::read_to_string(&path).map_err(|source| Error::Io { path, source })?,
-    };
-    Ok(evaluate_text(text, options, host))
+const UNNAMED: &str = "<input>";
+
+pub fn evaluate(
+    entry: Entry,
+    schemas: &[PathBuf],
+    mut options: ParseOptions,
+    host: &mut dyn Host,
+) -> Result<Document, Error> {
+    let name = options.file_name.take();
+    let in_memory = |contents| Root { name: name.clone().unwrap_or_else(|| UNNAMED.to_owned()), path: None, contents };
+    let mut roots = vec![match entry {
+        Entry::Text(text) => in_memory(Contents::Text(text)),
+        Entry::Bytes(bytes) => in_memory(Contents::Bytes(bytes)),
+        Entry::File(path) => {
+            let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+            options.root_dir.get_or_insert_with(|| folder.to_owned());
+            read_root(path, name, &options)?
+        }
+    }];
+    for path in schemas {
+        roots.push(read_root(path.clone(), None, &options)?);
+    }
+    Ok(evaluate_roots(roots, options, host))
 }
 
-pub fn evaluate_text(text: String, _: ParseOptions, _: &mut dyn Host) -> Document {
-    let Syntax { sources, tree, texts, body, problems } = Syntax::parse("<input>", normalize(text));
-    let mut heap = Heap::default();
-    heap.texts = texts;
-    let entries = tree[body.items].iter().filter_map(|item| match item.kind {
-        ItemKind::Attribute { name, value } => match tree[value].kind {
-            ExprKind::Int(value) => Some((name.sym, Val::Int(value))),
-            ExprKind::Str(text) => Some((name.sym, Val::Str(text))),
-            _ => None,
-        },
-        _ => None,
-    });
-    let (keys, values): (Vec<_>, Vec<_>) = entries.unzip();
-    let root = heap.map(&keys, values);
+pub fn evaluate_text(text: String, mut options: ParseOptions, host: &mut dyn Host) -> Document {
+    let name = options.file_name.take().unwrap_or_else(|| UNNAMED.to_owned());
+    evaluate_roots(vec![Root { name, path: None, contents: Contents::Text(text) }], options, host)
+}
+
+fn read_root(path: PathBuf, name: Option<String>, options: &ParseOptions) -> Result<Root, Error> {
+    match read_bounded(&path, options.max_source_bytes) {
+        Ok(bytes) => {
+            let name = name.unwrap_or_else(|| path.display().to_string());
+            Ok(Root { name, path: Some(path), contents: bytes.map_or(Contents::TooLarge, Contents::Bytes) })
+        }
+        Err(source) => Err(Error::Io { path, source }),
+    }
+}
+
+fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Host) -> Document {
+    let (mut heap, mut program, mut sources) = <(Heap, Program, Sources)>::default();
+    let (words, mut files) = (Words::new(&mut heap), Files::new(&mut options));
+    let mut loader = Loader {
+        program: &mut program,
+        texts: &mut heap.texts,
+        sources: &mut sources,
+        files: &mut files,
+        host,
+        max_depth: options.max_import_depth,
+        syntax_problems: Vec::new(),
+        problems: Vec::new(),
+    };
+    loader.load(roots);
+    let Loader { mut syntax_problems, mut problems, .. } = loader;
+    program.collect_definitions(&heap.texts, &mut problems);
+    heap.pin();
+
+    let provided = host.function_names();
+    let host_functions =
+        provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
+    let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
+    let settings = Settings { limits: Limits::new(&options), last_wins, words, host_functions };
+    let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
+    machine.outside = Some(Outside { files: &mut files, host, functions: &options.functions });
+
+    let is_readable = syntax_problems.is_empty();
+    let (root, mut diagnostics) = if is_readable {
+        let root = machine.run_phases(std::mem::take(&mut options.variables), problems);
+        (root, machine.take_diagnostics())
+    } else {
+        std::mem::take(&mut options.variables).into_values().for_each(crate::Value::dismantle);
+        let hidden = hide_in_broken_text(&mut syntax_problems, machine.sources);
+        syntax_problems.sort_by_key(|problem| problem.span.start);
+        (None, syntax_problems.into_iter().map(|problem| problem.locate_hiding(machine.sources, &hidden)).collect())
+    };
+    if options.strict {
+        diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
+    }
+    let root = root.unwrap_or_else(|| machine.heap.map(&[], []));
+    let is_whole = is_readable && !machine.budget.is_exhausted;
+    let (mut heap, state) = machine.into_parts();
+    heap.pin();
+    let heap = Arc::new(heap);
     Document::new(
-        Arc::new(heap),
+        heap.clone(),
         root,
-        problems.into_iter().map(|problem| problem.locate(&sources)).collect(),
-        Retained,
+        diagnostics,
+        Retained::new(program, settings, sources, heap, is_whole.then_some(state)),
     )
 }
 
-pub struct Retained;
-
-impl Retained {
-    pub fn blocks(&mut self, _: Option<&str>) -> Vec<Block> {
-        Vec::new()
+impl Machine<'_> {
+    /// Phases 4 to 11. Gives the output tree, unless a limit cut it short.
+    fn run_phases(&mut self, variables: Map, load_problems: Vec<Problem>) -> Option<MapRef> {
+        self.memo.reads = self.program.has_secrets.then(Default::default);
+        self.report
+            .findings
+            .extend(load_problems.into_iter().map(|problem| Finding { problem, subject: NodeId::NONE }));
+        let variables = self.add_variables(variables);
+        self.instantiate_files();
+        self.seal_document();
+        self.check_assumptions();
+        let output = self.output_node(BlockId::ROOT);
+        let output = self.force(output);
+        let validations = self.open_validations();
+        self.evaluate_unused();
+        self.check_document();
+        self.run_validations(validations);
+        self.inspect_guarded_names();
+        self.warn_about_names(&variables);
+        self.place_exhaustion(Span::default(), EnvId(0));
+        if let Val::Map(root) = output { Some(root) } else { None }
     }
 
-    pub fn query(&mut self, _: &str) -> Result<Value, Error> {
-        Err(Error::Invalid("queries are not built yet".to_owned()))
+    fn add_variables(&mut self, variables: Map) -> Vec<Sym> {
+        let mut names = Vec::with_capacity(variables.len());
+        for (name, value) in variables {
+            let value = match check_value(&value) {
+                Ok(()) => self.heap.import(&value),
+                Err(why) => {
+                    value.dismantle();
+                    let code = if why.starts_with("nests") { Code::E110 } else { Code::E050 };
+                    let problem = Problem::new(code, Span::default(), format!("the external variable `{name}` {why}"));
+                    self.report.findings.push(Finding { problem, subject: NodeId::NONE });
+                    Val::Error
+                }
+            };
+            let name = self.heap.texts.names.intern(&name);
+            let node = self.graph.add_node(Node::new(Role::External, EnvId(0), NONE, name.0).done(value));
+            self.graph.externals.insert(name, node);
+            names.push(name);
+        }
+        self.heap.pin();
+        names
     }
 
-    pub fn explain(&mut self, _: &str) -> Result<Explanation, Error> {
-        Err(Error::Invalid("explanations are not built yet".to_owned()))
+    /// Lets and arguments that nothing has needed are evaluated too, so that their errors are found.
+    fn evaluate_unused(&mut self) {
+        for id in (0..self.graph.nodes.len() as u32).map(NodeId) {
+            let node = &self.graph[id];
+            if node.progress == Progress::Done || !matches!(node.role, Role::Let | Role::Parameter | Role::PartialLet) {
+                continue;
+            }
+            let scope = self.graph[node.env].scope;
+            let is_later_fragment =
+                node.role == Role::PartialLet && self.graph.member(scope, node.name(), true) != Some(id);
+            if !self.graph[scope].is_snapshot && !is_later_fragment {
+                self.force(id);
+            }
+        }
+    }
+
+    /// What has been reported, in phase order and then source order, without secrets.
+    pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
+        let mut findings = std::mem::take(&mut self.report.findings);
+        if findings.is_empty() {
+            return Vec::new();
+        }
+        let phase = |finding: &Finding| {
+            Code::ALL.iter().find(|code| code.name() == finding.problem.code).map(|code| code.phase())
+        };
+        findings.sort_by_cached_key(|finding| (phase(finding), finding.problem.span.start));
+        let secrets = self.find_secrets();
+        findings
+            .into_iter()
+            .map(|finding| secrets.scrub_finding(finding).locate_hiding(self.sources, &secrets.hidden))
+            .collect()
     }
 }

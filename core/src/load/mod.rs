@@ -2,3 +2,13 @@
 
 pub mod csv;
 pub mod encoding;
+mod exports;
+mod files;
+mod glob;
+mod imports;
+mod program;
+
+pub use files::{Files, Refusal, read_bounded};
+pub use glob::matches_wildcards;
+pub use imports::{Contents, Loader, Root};
+pub use program::{FileId, Program, Uses};

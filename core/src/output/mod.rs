@@ -1,5 +1,6 @@
 //! The output tree, and a way to read it that copies nothing.
 
+mod export;
 mod path;
 mod toml;
 mod view;
@@ -7,10 +8,11 @@ mod wcl_document;
 mod wcl_text;
 mod yaml;
 
+pub use export::OutputBuffers;
 #[cfg(feature = "serde")]
 pub use path::{Step, path_text};
 pub use toml::to_toml;
 pub use view::{Key, ListView, MapView, View};
 pub use wcl_document::to_wcl_document;
-pub use wcl_text::push_float;
+pub use wcl_text::{push_float, push_key, push_quoted};
 pub use yaml::to_yaml;

@@ -14,7 +14,11 @@ pub fn push_float(out: &mut String, value: f64) {
     }
 }
 
-fn push_quoted(out: &mut String, text: &str) {
+pub fn push_key(out: &mut String, key: &str) {
+    if is_name(key) { out.push_str(key) } else { push_quoted(out, key) }
+}
+
+pub fn push_quoted(out: &mut String, text: &str) {
     out.push('"');
     for (at, character) in text.char_indices() {
         match character {
@@ -58,11 +62,7 @@ impl View<'_> {
             View::Map(map) => {
                 for (index, (key, value)) in map.iter().enumerate() {
                     out.push_str(if index == 0 { "{ " } else { ", " });
-                    if is_name(key.text) {
-                        out.push_str(key.text)
-                    } else {
-                        push_quoted(out, key.text)
-                    }
+                    push_key(out, key.text);
                     out.push_str(" = ");
                     value.push_wcl(out);
                 }

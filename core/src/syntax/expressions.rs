@@ -299,7 +299,7 @@ impl Parser<'_> {
     fn lambda(&mut self) -> Parsed<ExprId> {
         let start = self.span();
         let params = self.begin_run::<Name>();
-        let mut parameter = |parser: &mut Self| {
+        let parameter = |parser: &mut Self| {
             let name = parser.name("a parameter's name")?;
             parser.push(name);
             Ok(())

@@ -275,13 +275,13 @@ pub struct Variant {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Type {
     pub kind: TypeKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum TypeKind {
     String,
     Int,
@@ -541,10 +541,6 @@ macro_rules! tree {
                 $(self.$run.truncate(next());)*
                 $(self.$arena.truncate(next());)*
                 self.comments.truncate(next());
-            }
-
-            pub(crate) fn bytes(&self) -> usize {
-                $(size_of_val(&self.$run[..]) +)* size_of_val(&self.exprs[..]) + size_of_val(&self.blocks[..])
             }
         }
 

@@ -1,0 +1,163 @@
+//! Which blocks may hold which: `@parent`, `@children` and `@child`.
+
+use super::arguments::Arguments;
+use super::rules::SchemaRule;
+use crate::diagnostic::{Code, Problem};
+use crate::eval::Layout;
+use crate::expand::{Class, Want};
+use crate::heap::{BlockId, NodeId};
+use crate::machine::graph::{EnvId, Role};
+use crate::machine::{Machine, Res};
+use crate::source::Span;
+use crate::text::count;
+
+/// A block or table, as its parent's rules see it.
+struct Child {
+    /// A block's kind; for a table `table`, and `table:s` if it has the schema `s`.
+    kinds: Vec<String>,
+    node: NodeId,
+}
+
+impl Machine<'_> {
+    fn kinds_of_table(&self, node: NodeId) -> Vec<String> {
+        let schema = match self.rows_of(node).and_then(|table| table.layout) {
+            Some(layout @ Layout::Schema(_)) => Some(self.rule_of(layout).name.sym),
+            _ => self.table_syntax(node).schema.map(|name| name.sym),
+        };
+        ["table".to_owned()].into_iter().chain(schema.map(|schema| format!("table:{}", &self.heap[schema]))).collect()
+    }
+
+    fn children_and_tables(&mut self, block: BlockId) -> Res<Vec<Child>> {
+        let found = &self.graph[block];
+        let blocks = found.children().iter().map(|&child| &self.graph[child]);
+        let blocks =
+            blocks.map(|child| Child { kinds: vec![self.heap[child.kind].to_owned()], node: child.declaration });
+        let tables = self.graph.members[found.output_members()]
+            .iter()
+            .filter(|member| self.graph[member.node].role == Role::Table);
+        let children: Vec<Child> = blocks
+            .chain(tables.map(|member| Child { kinds: self.kinds_of_table(member.node), node: member.node }))
+            .collect();
+        self.spend(children.len() * 12).map(|()| children)
+    }
+
+    pub(super) fn check_containment(&mut self, block: BlockId, schema: &SchemaRule) -> Res<()> {
+        if block != BlockId::ROOT {
+            self.check_parent(self.graph[block].parent, self.graph[block].declaration, schema)?;
+        }
+        let (mut allowed, mut limits, mut first_rule) = (Vec::new(), Vec::new(), None);
+        for decorator in &self.tree[self.tree[schema.item].decorators] {
+            if matches!(&self.heap[decorator.name.sym], "children" | "child") {
+                let arguments = self.arguments(decorator, EnvId(schema.file.0))?;
+                allowed.extend(self.names_in(arguments.get("kinds")));
+                if let Some(kind) = arguments.get("kind").and_then(|kind| self.text_of(kind)) {
+                    allowed.push(kind.to_owned());
+                    limits.push((kind.to_owned(), arguments, decorator.span));
+                }
+                first_rule.get_or_insert(decorator.span);
+            }
+        }
+        let Some(rule) = first_rule else { return Ok(()) };
+        let children = self.children_and_tables(block)?;
+        self.spend(children.len().saturating_mul(allowed.len()))?;
+        for child in children.iter().filter(|child| !child.kinds.iter().any(|kind| allowed.contains(kind))) {
+            let help = if allowed.is_empty() {
+                "it may hold no blocks or tables".to_owned()
+            } else {
+                format!("it may hold: {}", allowed.join(", "))
+            };
+            let message =
+                format!("`{}` is not allowed in {}", child.kinds[child.kinds.len() - 1], self.block_label(block));
+            let problem =
+                Problem::new(Code::E095, self.name_span(child.node), message).related(rule, "the rule").help(help);
+            self.report_in(problem, self.graph[child.node].env);
+        }
+        for (kind, arguments, rule) in limits {
+            let of_kind: Vec<NodeId> =
+                children.iter().filter(|child| child.kinds.contains(&kind)).map(|child| child.node).collect();
+            self.check_child_limits(block, &kind, &of_kind, &arguments, rule)?;
+        }
+        Ok(())
+    }
+
+    /// The `@parent` rules of a schema, for the block or table `node` in `parent`.
+    pub(super) fn check_parent(&mut self, parent: BlockId, node: NodeId, schema: &SchemaRule) -> Res<()> {
+        for decorator in &self.tree[self.tree[schema.item].decorators] {
+            if &self.heap[decorator.name.sym] != "parent" {
+                continue;
+            }
+            let Some(kinds) = self.arguments(decorator, EnvId(schema.file.0))?.get("kinds") else { continue };
+            let allowed = self.names_in(Some(kinds));
+            if !allowed.iter().any(|kind| kind == &self.heap[self.graph[parent].kind]) {
+                let place = if parent == BlockId::ROOT {
+                    "at the top level".to_owned()
+                } else {
+                    format!("in {}", self.block_label(parent))
+                };
+                let problem = Problem::new(
+                    Code::E096,
+                    self.name_span(node),
+                    format!("`{}` cannot stand {place}", &self.heap[schema.name.sym]),
+                )
+                .related(decorator.span, "the rule")
+                .help(format!("it may stand in: {}", allowed.join(", ")));
+                self.report_in(problem, self.graph[node].env);
+            }
+        }
+        Ok(())
+    }
+
+    /// The schemas named `table` or `table:s` say where tables may stand.
+    pub(super) fn check_table_parent(&mut self, parent: BlockId, node: NodeId) -> Res<()> {
+        for kind in self.kinds_of_table(node) {
+            if let Some(&schema) =
+                self.heap.texts.names.get(&kind).and_then(|kind| self.program.schema_named.get(&kind))
+            {
+                self.check_parent(parent, node, &self.program.schemas[schema as usize])?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_child_limits(
+        &mut self,
+        block: BlockId,
+        kind: &str,
+        children: &[NodeId],
+        limits: &Arguments,
+        rule: Span,
+    ) -> Res<()> {
+        let has = format!("{} has {}", self.block_label(block), count(children.len(), &format!("`{kind}` block")));
+        let name = self.heap.texts.names.intern(kind);
+        if let Some(min) = limits.int("min").filter(|&min| (children.len() as i64) < min)
+            && self.refuse_if_incomplete(block, Want::Named(Class::Kind, name)).is_ok()
+            && !self.may_lack_items(block)
+        {
+            let problem = Problem::new(Code::E097, self.block_span(block), format!("{has}, but needs at least {min}"));
+            self.report_in(problem.related(rule, "the rule"), self.graph[block].env);
+        }
+        if let Some((max, &extra)) =
+            limits.int("max").and_then(|max| Some((max, children.get(usize::try_from(max.max(0)).ok()?)?)))
+        {
+            let problem = Problem::new(Code::E098, self.name_span(extra), format!("{has}, but may have at most {max}"));
+            self.report_in(problem.related(rule, "the rule"), self.graph[extra].env);
+        }
+        let Some(max_depth) = limits.int("max_depth") else { return Ok(()) };
+        let mut pending = vec![(block, 0)];
+        while let Some((inner, depth)) = pending.pop() {
+            self.spend(4 + self.graph[inner].children().len())?;
+            if depth > max_depth.max(0) {
+                let problem = Problem::new(
+                    Code::E099,
+                    self.block_span(inner),
+                    format!("`{kind}` blocks nest deeper than {max_depth}"),
+                );
+                self.report_in(problem.related(rule, "the rule"), self.graph[inner].env);
+                break;
+            }
+            let nested = self.graph[inner].children().iter().rev().filter(|&&child| self.graph[child].kind == name);
+            pending.extend(nested.map(|&child| (child, depth + 1)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,281 @@
+//! Phase 10: blocks against their schemas.
+
+use super::rules::{FieldRule, SchemaRule};
+use crate::diagnostic::{Code, Problem};
+use crate::expand::{Class, Want};
+use crate::heap::{BlockId, NodeId, Val};
+use crate::load::matches_wildcards;
+use crate::machine::graph::{EnvId, Member, Role, Stage};
+use crate::machine::{Batch, Machine, Res};
+use crate::source::Span;
+use crate::syntax::{ItemKind, TypeKind};
+use crate::text::{Sym, did_you_mean};
+
+impl<'a> Machine<'a> {
+    /// For each of an open block's schemas whose tag names a variant, that schema and variant.
+    pub fn variants_of(&mut self, block: BlockId) -> Res<Vec<(u32, usize)>> {
+        let tagged =
+            self.graph[block].schemas().filter_map(|number| Some((number, self.program.schemas[number as usize].tag?)));
+        let (mut variants, mut batch) = (Vec::new(), Batch::default());
+        for (number, tag) in tagged.collect::<Vec<_>>() {
+            let schema = &self.program.schemas[number as usize];
+            let is_sealed = self.graph[block].stage == Stage::Sealed;
+            let node =
+                if is_sealed { self.attribute(block, tag, None) } else { self.written_attribute(block, tag, None) };
+            let value = node.and_then(|node| match (node, schema.field(tag).and_then(|field| field.default)) {
+                (Some(node), _) => self.value(node),
+                (None, Some(default)) => {
+                    let default = self.part(Role::Default, default, EnvId(schema.file.0), tag.0);
+                    self.value(default)
+                }
+                (None, None) => Ok(Val::Null),
+            });
+            variants.extend(
+                batch.take(value)?.and_then(|value| self.variant_named(schema, value)).map(|variant| (number, variant)),
+            );
+        }
+        batch.ready().map(|()| variants)
+    }
+
+    /// The fields that apply to a block with these variants.
+    pub fn fields_of(&self, block: BlockId, variants: &[(u32, usize)]) -> Vec<(&'a SchemaRule, &'a FieldRule)> {
+        let of_schema = |number: u32| {
+            let schema = &self.program.schemas[number as usize];
+            schema.fields_with(variant_for(variants, number)).map(move |field| (schema, field))
+        };
+        self.graph[block].schemas().flat_map(of_schema).collect()
+    }
+
+    /// Faults of schemas and symbol sets themselves.
+    pub(super) fn check_declarations(&mut self) {
+        for schema in self.program.schemas.iter().chain(self.program.table_columns.values()) {
+            for field in schema.all_fields().filter(|field| field.is_text || field.has_symbol_set) {
+                let env = EnvId(schema.file.0);
+                self.complete(field.span(), env, |machine| machine.check_field_declaration(field, env));
+            }
+        }
+        for &item in self.program.symbol_sets.values() {
+            let ItemKind::SymbolSet(set) = &self.tree[item].kind else { continue };
+            let mut first_places = foldhash::HashMap::default();
+            for (member, _) in &set.members {
+                let first = *first_places.entry(member.sym).or_insert(member.span);
+                if first != member.span {
+                    let problem = Problem::new(
+                        Code::E103,
+                        member.span,
+                        format!("`:{}` is in this set twice", &self.heap[member.sym]),
+                    );
+                    self.report_in(problem.related(first, "first listed here"), EnvId(0));
+                }
+            }
+        }
+    }
+
+    fn check_field_declaration(&mut self, field: &FieldRule, env: EnvId) -> Res<()> {
+        for decorator in &self.tree[field.decorators] {
+            let is_written = self.tree[decorator.args].iter().all(|arg| self.literal(arg.value).is_some());
+            if &self.heap[decorator.name.sym] == "symbol_set" && is_written {
+                let arguments = self.arguments(decorator, env)?;
+                self.symbol_set(&arguments, decorator.span)?;
+            }
+        }
+        if field.is_text && !self.is_content_field(field) {
+            return Err(Problem::new(
+                Code::E094,
+                field.span(),
+                "a `@text` field must be declared as `content: string`",
+            )
+            .into());
+        }
+        Ok(())
+    }
+
+    fn is_content_field(&self, field: &FieldRule) -> bool {
+        field.name.sym == self.settings.words.content && matches!(field.ty.kind, TypeKind::String)
+    }
+
+    pub(super) fn check_block(&mut self, block: BlockId) -> Res<()> {
+        let mut batch = Batch::default();
+        let is_text = self.graph[block].declarations().any(|node| self.declaration(node).text.is_some());
+        if !self.graph[block].fragments().is_empty() {
+            batch.take(self.check_partials(block))?;
+        }
+        for position in self.graph[block].output_members().filter(|_| self.program.has_tables) {
+            let node = self.graph.members[position].node;
+            if self.graph[node].role == Role::Table {
+                batch.take(self.check_table(block, node))?;
+            }
+        }
+        if (is_text && !self.takes_text(block)) || self.graph[block].schemas().next().is_none() {
+            return batch.ready();
+        }
+        let variants = self.variants_of(block)?;
+        let mut known = 0;
+        for position in 0.. {
+            let Some(number) = self.graph[block].schemas().nth(position) else { break };
+            let schema = &self.program.schemas[number as usize];
+            known = 0;
+            for field in schema.fields_with(variant_for(&variants, number)) {
+                self.spend(4)?;
+                match self.graph.member(block, field.name.sym, false) {
+                    Some(node) => {
+                        known += 1;
+                        batch.take(self.check_field(node, field, schema))?;
+                    }
+                    None if field.is_required() => drop(batch.take(self.report_missing(block, field))?),
+                    None => {}
+                }
+            }
+            if !self.tree[schema.item].decorators.is_empty() {
+                batch.take(self.check_block_as_whole(block, schema))?;
+            }
+        }
+        if known < self.graph[block].output_members().len() {
+            self.check_closed(block);
+        }
+        batch.ready()
+    }
+
+    /// Whether a text block's schema is fit for it. If it is not, that is the one thing reported.
+    fn takes_text(&mut self, block: BlockId) -> bool {
+        let text_field = self.fields_of(block, &[]).into_iter().find(|(_, field)| field.is_text);
+        if text_field.is_none() && !self.program.lacks_files {
+            let kind = &self.heap[self.graph[block].kind];
+            let help = format!(
+                "for an attribute, write `{kind} = …`; for a text block, declare `schema \"{kind}\" {{ content: string @text }}`"
+            );
+            let message =
+                format!("{} is a text block, but has no schema with a `@text` field", self.block_label(block));
+            self.report_in(Problem::new(Code::E093, self.block_span(block), message).help(help), self.graph[block].env);
+        }
+        text_field.is_some_and(|(_, field)| self.is_content_field(field))
+    }
+
+    fn report_missing(&mut self, block: BlockId, field: &FieldRule) -> Res<()> {
+        self.refuse_if_incomplete(block, Want::Named(Class::Attribute, field.name.sym))?;
+        self.refuse_if_incomplete(block, Want::Named(Class::Kind, field.name.sym))?;
+        if !self.may_lack_items(block) {
+            let message =
+                format!("{} lacks the required field `{}`", self.block_label(block), &self.heap[field.name.sym]);
+            let problem = Problem::new(Code::E070, self.block_span(block), message)
+                .related(field.span(), "the field is declared here");
+            self.report_in(problem, self.graph[block].env);
+        }
+        Ok(())
+    }
+
+    /// Whether a macro or import that failed could have added to this block.
+    pub(super) fn may_lack_items(&self, block: BlockId) -> bool {
+        let is_open_ended = block == BlockId::ROOT || self.declaration(self.graph[block].declaration).partial;
+        self.is_uncertain(block) || (self.program.lacks_files && is_open_ended)
+    }
+
+    #[inline]
+    fn check_field(&mut self, node: NodeId, field: &FieldRule, schema: &SchemaRule) -> Res<()> {
+        let value = self.value(node)?;
+        if field.decorators.is_empty() && super::scalar_fits(value, &field.ty.kind) == Some(true) {
+            return Ok(());
+        }
+        let home = EnvId(schema.file.0);
+        let place = |machine: &Self| (format!("`{}`", &machine.heap[field.name.sym]), machine.value_span(node));
+        self.check_value(value, field, home, node, &place)?;
+        if field.is_deprecated && self.graph[node].role != Role::Default {
+            self.warn_if_deprecated(field.decorators, home, &place(self).0, self.name_span(node))?;
+        }
+        Ok(())
+    }
+
+    /// Checks one value of `node` against a field. `place` gives the words for it and its span.
+    pub(super) fn check_value(
+        &mut self,
+        value: Val,
+        field: &FieldRule,
+        home: EnvId,
+        node: NodeId,
+        place: &dyn Fn(&Self) -> (String, Span),
+    ) -> Res<()> {
+        let env = self.graph[node].env;
+        let outcome = self.misfit(value, &field.ty).and_then(|misfit| match misfit {
+            Some(misfit) => {
+                let (subject, span) = place(self);
+                let problem = Problem::new(Code::E071, span, misfit.describe(&subject));
+                self.report_about(problem.related(field.span(), "the field is declared here"), env, node);
+                Ok(Vec::new())
+            }
+            None => self.violations(value, field.decorators, home),
+        });
+        let outcome = outcome.map_err(|stop| stop.at(place(self).1));
+        for violation in self.reported(outcome, field.span(), home)? {
+            let (subject, span) = place(self);
+            self.report_about(violation.problem(&subject, span), env, node);
+        }
+        Ok(())
+    }
+
+    fn check_closed(&mut self, block: BlockId) {
+        let schemas: Vec<&SchemaRule> =
+            self.graph[block].schemas().map(|number| &self.program.schemas[number as usize]).collect();
+        // A `_root` schema without fields is there for `@children` alone.
+        let is_closed =
+            |schema: &&&SchemaRule| !schema.is_open && (block != BlockId::ROOT || !schema.fields.is_empty());
+        let Some(closed) = schemas.iter().find(is_closed) else { return };
+        for position in self.graph[block].output_members() {
+            let Member { name, node } = self.graph.members[position];
+            if self.graph[node].role == Role::Attribute && schemas.iter().all(|schema| schema.any_field(name).is_none())
+            {
+                let problem = self.unknown_field(name, self.name_span(node), closed);
+                self.report_in(problem, self.graph[node].env);
+            }
+        }
+    }
+
+    pub(super) fn unknown_field(&mut self, name: Sym, span: Span, schema: &SchemaRule) -> Problem {
+        let may_suggest = self.may_suggest();
+        let known = schema.all_fields().take_while(|_| may_suggest).map(|field| &self.heap[field.name.sym]);
+        Problem::new(
+            Code::E072,
+            span,
+            format!("`{}` is not a field of `{}`", &self.heap[name], &self.heap[schema.name.sym]),
+        )
+        .related(schema.name.span, "its fields are declared here")
+        .help("declare the field, or mark the schema `@open`")
+        .maybe_help(did_you_mean(&self.heap[name], known))
+    }
+
+    /// The rules that a schema's own decorators make.
+    fn check_block_as_whole(&mut self, block: BlockId, schema: &SchemaRule) -> Res<()> {
+        let (decorators, home) = (self.tree[schema.item].decorators, EnvId(schema.file.0));
+        for decorator in &self.tree[decorators] {
+            match &self.heap[decorator.name.sym] {
+                "deprecated" => {
+                    let subject = format!("the schema `{}`", &self.heap[schema.name.sym]);
+                    self.warn_if_deprecated(decorators, home, &subject, self.block_span(block))?;
+                }
+                "id_pattern" => {
+                    let (Some(Val::Str(pattern)), Some(id)) =
+                        (self.arguments(decorator, home)?.get("pattern"), self.graph[block].id)
+                    else {
+                        continue;
+                    };
+                    self.spend((pattern.len as usize + 4).saturating_mul(self.heap[id].len()))?;
+                    if !matches_wildcards(&self.heap[pattern], &self.heap[id]) {
+                        let message = format!(
+                            "the ID of {} must match {}",
+                            self.block_label(block),
+                            self.preview(Val::Str(pattern))
+                        );
+                        let problem = Problem::new(Code::E077, self.block_span(block), message)
+                            .related(decorator.span, "the rule");
+                        self.report_in(problem, self.graph[block].env);
+                    }
+                }
+                _ => {}
+            }
+        }
+        self.check_containment(block, schema)
+    }
+}
+
+fn variant_for(variants: &[(u32, usize)], schema: u32) -> Option<usize> {
+    variants.iter().find(|(number, _)| *number == schema).map(|&(_, variant)| variant)
+}

@@ -1,0 +1,144 @@
+//! Rows against their columns or schema, and `@table_index`.
+
+use super::rules::SchemaRule;
+use crate::diagnostic::{Code, Problem};
+use crate::eval::{Layout, TableRecord};
+use crate::heap::{BlockId, NodeId, Val};
+use crate::machine::graph::EnvId;
+use crate::machine::{Batch, Machine, Res};
+use crate::syntax::Decorator;
+use crate::text::{Sym, did_you_mean};
+
+impl Machine<'_> {
+    /// Where the expressions of a table's columns are evaluated.
+    pub(super) fn env_of_rule(&self, table: &TableRecord, node: NodeId) -> EnvId {
+        match table.layout {
+            Some(layout @ Layout::Schema(_)) => EnvId(self.rule_of(layout).file.0),
+            _ => self.graph[node].env,
+        }
+    }
+
+    pub(super) fn check_table(&mut self, block: BlockId, node: NodeId) -> Res<()> {
+        self.check_table_parent(block, node)?;
+        let Some(table) = self.rows_of(node) else { return Ok(()) };
+        let mut batch = Batch::default();
+        if let Some(rule) = table.layout.map(|layout| self.rule_of(layout)) {
+            batch.take(self.check_parent(block, node, rule))?;
+            batch.take(self.check_rows(&table, rule, node))?;
+        }
+        for fragment in self.graph.partials.get(&node).cloned().unwrap_or_else(|| vec![node]) {
+            for decorator in self.decorators_named(fragment, "table_index") {
+                batch.take(self.check_index(&table, decorator, fragment))?;
+            }
+        }
+        batch.ready()
+    }
+
+    fn check_rows(&mut self, table: &TableRecord, rule: &SchemaRule, node: NodeId) -> Res<()> {
+        let (home, env) = (self.env_of_rule(table, node), self.graph[node].env);
+        // A column that a file lacks, or has too many, is one fault and not one for each row.
+        let mut reported = foldhash::HashSet::<Sym>::default();
+        for (position, &row) in table.rows.iter().enumerate() {
+            let (variant, mut known) = (self.variant_of_map(rule, row)?, 0);
+            for field in rule.fields_with(variant) {
+                self.spend(4)?;
+                let name = field.name.sym;
+                let place = |machine: &Self| {
+                    let place = machine.cell_place(table, position, Some(name));
+                    (place.words, place.span)
+                };
+                match self.heap.get(row, name) {
+                    Some(value) if TableRecord::is_failed_cell(value) => known += 1,
+                    Some(value) => {
+                        known += 1;
+                        if !field.decorators.is_empty() || super::scalar_fits(value, &field.ty.kind) != Some(true) {
+                            self.check_value(value, field, home, node, &place)?;
+                        }
+                        if field.is_deprecated && reported.insert(name) {
+                            self.warn_if_deprecated(
+                                field.decorators,
+                                home,
+                                &format!("`{}`", &self.heap[name]),
+                                self.name_span(node),
+                            )?;
+                        }
+                    }
+                    None if field.is_required() && (table.is_written(position) || reported.insert(name)) => {
+                        let place = self.cell_place(table, position, None);
+                        let message =
+                            format!("{} has no value for the required column `{}`", place.words, &self.heap[name]);
+                        self.report_in(
+                            Problem::new(Code::E070, place.span, message)
+                                .related(field.span(), "the column is declared here"),
+                            env,
+                        );
+                    }
+                    None => {}
+                }
+            }
+            for column in (0..row.values.len()).filter(|_| known < row.values.len() && !rule.is_open) {
+                let key = self.heap.keys(row)[column];
+                if rule.any_field(key).is_none() && reported.insert(key) {
+                    let problem = self.unknown_field(key, self.cell_place(table, position, Some(key)).span, rule);
+                    self.report_in(problem, env);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn check_index(&mut self, table: &TableRecord, decorator: &Decorator, node: NodeId) -> Res<()> {
+        let env = self.graph[node].env;
+        let arguments = self.arguments(decorator, env)?;
+        let mut known: Vec<Sym> = table
+            .layout
+            .iter()
+            .flat_map(|&layout| self.rule_of(layout).all_fields())
+            .map(|field| field.name.sym)
+            .collect();
+        known.extend(table.rows.first().map_or(&[][..], |&row| self.heap.keys(row)));
+        let names = self.names_in(arguments.get("columns"));
+        let columns: Vec<Sym> = names.iter().map(|name| self.heap.texts.names.intern(name)).collect();
+        let unknown: Vec<Sym> =
+            columns.iter().copied().filter(|column| !known.is_empty() && !known.contains(column)).collect();
+        for &column in &unknown {
+            let help = did_you_mean(&self.heap[column], known.iter().map(|&name| &self.heap[name]));
+            let message = format!("the table `{}` has no column `{}`", self.label(node), &self.heap[column]);
+            self.report_in(Problem::new(Code::E090, decorator.span, message).maybe_help(help), env);
+        }
+        if !unknown.is_empty()
+            || columns.is_empty()
+            || table.has_failed
+            || !matches!(arguments.get("unique"), Some(Val::Bool(true)))
+        {
+            return Ok(());
+        }
+        self.reserve_cells(table.rows.len().saturating_mul(columns.len() + 2))?;
+        let mut keys = Vec::with_capacity(table.rows.len());
+        for &row in &table.rows {
+            let cells: Vec<Val> =
+                columns.iter().map(|&column| self.heap.get(row, column).unwrap_or(Val::Null)).collect();
+            keys.push(if let [only] = cells[..] { only } else { Val::List(self.heap.list(cells)) });
+        }
+        let keys = self.heap.list(keys);
+        for (position, first) in
+            self.first_equals(keys)?.into_iter().enumerate().filter(|&(position, first)| position != first as usize)
+        {
+            let (place, earlier) =
+                (self.cell_place(table, position, None), self.cell_place(table, first as usize, None));
+            let message = format!(
+                "{} repeats {} in the unique index on `{}`",
+                place.words,
+                self.quote(self.heap[keys][position]),
+                names.join("`, `")
+            );
+            self.report_about(
+                Problem::new(Code::E091, place.span, message).related(earlier.span, "it is first here"),
+                env,
+                node,
+            );
+            self.spend(1)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,327 @@
+//! The only door to the outside: in-memory files, the host's resolver and the disk, confined to a root.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+use indexmap::IndexMap;
+
+use crate::ParseOptions;
+use crate::diagnostic::Code;
+use crate::embed::Host;
+use crate::text::abbreviate;
+
+/// A browser has no disk, and asking for one panics.
+pub const HAS_DISK: bool = !cfg!(target_arch = "wasm32");
+
+/// Where a file is. Both paths are absolute, without `..` or links.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub path: PathBuf,
+    /// The folder that its imports cannot leave: the root, or the library folder that held it.
+    pub jail: PathBuf,
+}
+
+/// A file that was found, and its text if it is not on disk.
+pub struct Located {
+    pub place: Place,
+    text: Option<String>,
+}
+
+/// Why a path gave no file.
+#[derive(Debug)]
+pub struct Refusal {
+    pub code: Code,
+    pub message: String,
+    pub help: Option<String>,
+    /// Nothing is there, which `import?` forgives.
+    pub is_absence: bool,
+}
+
+impl Refusal {
+    pub fn new(code: Code, message: String) -> Self {
+        Self { code, message, help: None, is_absence: false }
+    }
+
+    fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    pub fn leaves_root(written: &str) -> Self {
+        Self::new(Code::E011, format!("`{}` leads outside the root folder", abbreviate(written)))
+            .help("move the file under the root, or choose another root with `root_dir` (`--root`)")
+    }
+
+    pub fn too_large(name: &str, limit: u64) -> Self {
+        Self::new(Code::E110, format!("`{name}` is larger than the limit of {limit} bytes"))
+            .help("raise `max_source_bytes` (`--max-source-bytes`)")
+    }
+}
+
+#[derive(Debug)]
+pub struct Files {
+    root_option: Option<PathBuf>,
+    /// Worked out on first use, so that a document without imports makes no system call.
+    root: Option<PathBuf>,
+    pub(super) memory: IndexMap<PathBuf, String>,
+    given_memory: IndexMap<String, String>,
+    is_allowed: bool,
+    lib_paths: Vec<PathBuf>,
+    uses_default_lib_paths: bool,
+    pub max_bytes: u64,
+}
+
+impl Files {
+    /// Takes the options that concern files.
+    pub fn new(options: &mut ParseOptions) -> Self {
+        Self {
+            root_option: options.root_dir.take(),
+            root: None,
+            memory: IndexMap::new(),
+            given_memory: std::mem::take(&mut options.files),
+            is_allowed: options.allow_imports,
+            lib_paths: std::mem::take(&mut options.lib_paths),
+            uses_default_lib_paths: !options.no_default_lib_paths,
+            max_bytes: options.max_source_bytes,
+        }
+    }
+
+    pub fn is_allowed(&self) -> bool {
+        self.is_allowed
+    }
+
+    pub fn root(&mut self) -> &Path {
+        self.root.get_or_insert_with(|| {
+            let given = self.root_option.as_deref().unwrap_or(Path::new("."));
+            let (root, as_given) = (real_path(given), absolute(given));
+            for (path, text) in std::mem::take(&mut self.given_memory) {
+                let path = Path::new(&path);
+                self.memory.insert(flatten(&root.join(path.strip_prefix(&as_given).unwrap_or(path))), text);
+            }
+            root
+        })
+    }
+
+    /// Where an entry file on disk is.
+    pub fn place_of_file(&mut self, path: &Path) -> Place {
+        let folder = real_path(path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new(".")));
+        Place { path: folder.join(path.file_name().unwrap_or_default()), jail: self.root().to_owned() }
+    }
+
+    /// Where an entry given as text counts as being.
+    pub fn place_of_text(&mut self, name: &str) -> Place {
+        if Path::new(name).is_absolute() {
+            return self.place_of_file(Path::new(name));
+        }
+        let jail = self.root().to_owned();
+        Place { path: flatten(&jail.join(name)), jail }
+    }
+
+    /// A file's name in diagnostics: its path under the root, or in full for a library.
+    pub fn name_of(&mut self, place: &Place) -> String {
+        place.path.strip_prefix(self.root()).map_or_else(|_| place.path.display().to_string(), slashed)
+    }
+
+    pub fn check_written(&self, written: &str) -> Result<(), Refusal> {
+        let shown = abbreviate(written);
+        if !self.is_allowed {
+            return Err(Refusal::new(Code::E011, format!("`{shown}` cannot be read, as imports are switched off")));
+        }
+        let is_scheme =
+            |scheme: &str| scheme.len() > 1 && scheme.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'+');
+        if written.split_once("://").is_some_and(|(scheme, _)| is_scheme(scheme)) {
+            return Err(Refusal::new(Code::E013, format!("`{shown}` is a URL, and only local files are read"))
+                .help("download it to a folder under the root"));
+        }
+        if matches!(written.as_bytes(), [b'/' | b'\\', ..] | [_, b':', b'/' | b'\\', ..]) {
+            return Err(Refusal::new(Code::E011, format!("`{shown}` is an absolute path"))
+                .help("write it relative to this file or to the root, with `/` between its parts"));
+        }
+        Ok(())
+    }
+
+    /// What `written` can mean: beside the file at `from`, then under its root. Those outside the root are left out.
+    pub fn candidates(written: &str, from: &Place) -> Result<Vec<PathBuf>, Refusal> {
+        let folders = [from.path.parent().unwrap_or(&from.jail), &from.jail];
+        let inside = |folder: &&Path| !climbs_out(folder, written, &from.jail);
+        let mut paths: Vec<PathBuf> =
+            folders.into_iter().filter(inside).map(|folder| flatten(&folder.join(written))).collect();
+        paths.dedup();
+        if paths.is_empty() { Err(Refusal::leaves_root(written)) } else { Ok(paths) }
+    }
+
+    pub fn find(&mut self, written: &str, from: &Place, host: &mut dyn Host) -> Result<Located, Refusal> {
+        self.check_written(written)?;
+        for path in Self::candidates(written, from)? {
+            if let Some(found) = self.look_at(path, &from.jail, written, host)? {
+                return Ok(found);
+            }
+        }
+        let help = match written.contains('\\') || written.contains(char::is_control) {
+            true => "this looks like a Windows path: write `/` between its parts, not a backslash",
+            false => "a path is tried beside the file that names it, then under the root",
+        };
+        let refusal = Refusal::new(Code::E010, format!("the file `{}` is not found", abbreviate(written))).help(help);
+        Err(Refusal { is_absence: true, ..refusal })
+    }
+
+    pub fn find_library(&mut self, written: &str, host: &mut dyn Host) -> Result<Located, Refusal> {
+        self.check_written(written)?;
+        let folders = self.library_folders();
+        if climbs_out(Path::new("/library"), written, Path::new("/library")) {
+            return Err(Refusal::new(
+                Code::E011,
+                format!("`{}` leads outside the library folder", abbreviate(written)),
+            ));
+        }
+        for folder in &folders {
+            let jail = real_path(folder);
+            if let Some(found) = self.look_at(flatten(&jail.join(written)), &jail, written, host)? {
+                return Ok(found);
+            }
+        }
+        Err(Refusal::new(Code::E015, format!("the library `{}` is not found", abbreviate(written)))
+            .help("add the folder that holds it to `lib_paths` (`--lib-path`)"))
+    }
+
+    fn library_folders(&self) -> Vec<PathBuf> {
+        let mut folders = self.lib_paths.clone();
+        if self.uses_default_lib_paths && HAS_DISK {
+            let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
+            let fallback = || variable("HOME").map(|home| Path::new(&home).join(".local/share"));
+            let home = variable("XDG_DATA_HOME").map(PathBuf::from).or_else(fallback);
+            let shared = variable("XDG_DATA_DIRS").unwrap_or_else(|| "/usr/local/share:/usr/share".into());
+            let data = home.into_iter().chain(std::env::split_paths(&shared));
+            folders.extend(data.filter(|folder| folder.is_absolute()).map(|folder| folder.join("wcl/lib")));
+        }
+        folders
+    }
+
+    /// The file at `path`, if there is one.
+    pub(super) fn look_at(
+        &mut self,
+        path: PathBuf,
+        jail: &Path,
+        written: &str,
+        host: &mut dyn Host,
+    ) -> Result<Option<Located>, Refusal> {
+        let located = |path, text| Ok(Some(Located { place: Place { path, jail: jail.to_owned() }, text }));
+        let under_root = path.strip_prefix(self.root()).ok().map(slashed);
+        if let Some(text) = self.memory.get(&path) {
+            return located(path, Some(text.clone()));
+        }
+        let resolved = under_root.map_or(Ok(None), |relative| host.resolve_import(&relative));
+        let failed =
+            |why| Refusal::new(Code::E010, format!("the host could not give `{}`: {why}", abbreviate(written)));
+        if let Some(text) = resolved.map_err(failed)? {
+            return located(path, Some(text));
+        }
+        if !HAS_DISK {
+            return Ok(None);
+        }
+        // A missing file behind a link is refused too, so that a document cannot probe for what exists outside.
+        let real = real_path(&path);
+        if !real.starts_with(jail) {
+            return Err(Refusal::leaves_root(written));
+        }
+        match fs::metadata(&real) {
+            Ok(metadata) if metadata.is_file() => located(real, None),
+            Ok(metadata) => {
+                let what = if metadata.is_dir() { "a folder" } else { "a pipe, socket or device" };
+                Err(Refusal::new(Code::E010, format!("`{}` is {what}, not a regular file", abbreviate(written))))
+            }
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Err(unreadable(written, &error)),
+            Err(_) => Ok(None),
+        }
+    }
+
+    pub fn read(&self, file: Located, name: &str) -> Result<Vec<u8>, Refusal> {
+        let bytes = match file.text {
+            Some(text) => (text.len() as u64 <= self.max_bytes).then(|| text.into_bytes()),
+            None => read_bounded(&file.place.path, self.max_bytes).map_err(|error| unreadable(name, &error))?,
+        };
+        bytes.ok_or_else(|| Refusal::too_large(name, self.max_bytes))
+    }
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Refusal {
+    Refusal::new(Code::E010, format!("`{}` cannot be read: {error}", abbreviate(name)))
+}
+
+/// The bytes of a regular file, or `None` if there are more than `limit`.
+pub fn read_bounded(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
+    // Opening a pipe would block, so this looks first.
+    let metadata = fs::metadata(path)?;
+    if metadata.is_dir() {
+        return Err(io::ErrorKind::IsADirectory.into());
+    } else if !metadata.is_file() {
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is a pipe, socket or device, not a regular file"));
+    } else if metadata.len() > limit {
+        return Ok(None);
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
+    fs::File::open(path)?.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
+    Ok((bytes.len() as u64 <= limit).then_some(bytes))
+}
+
+pub(super) fn slashed(path: &Path) -> String {
+    path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
+}
+
+/// Whether `written`, read from `folder`, is outside `jail` at any step; coming back in would reveal the jail's name.
+fn climbs_out(folder: &Path, written: &str, jail: &Path) -> bool {
+    let Ok(inside) = folder.strip_prefix(jail) else {
+        return !flatten(&folder.join(written)).starts_with(jail);
+    };
+    let step = |depth: usize, part| match part {
+        Component::Normal(_) => Some(depth + 1),
+        Component::CurDir => Some(depth),
+        Component::ParentDir => depth.checked_sub(1),
+        Component::RootDir | Component::Prefix(_) => None,
+    };
+    Path::new(written).components().try_fold(inside.iter().count(), step).is_none()
+}
+
+/// Removes `.` and `..` without looking at the disk.
+fn flatten(path: &Path) -> PathBuf {
+    let mut flat = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir => drop(flat.pop()),
+            _ => flat.push(part),
+        }
+    }
+    flat
+}
+
+fn absolute(path: &Path) -> PathBuf {
+    let known = if HAS_DISK { std::path::absolute(path).ok() } else { None };
+    flatten(&known.unwrap_or_else(|| Path::new("/").join(path)))
+}
+
+/// The absolute path with links followed, as far as it exists.
+pub fn real_path(path: &Path) -> PathBuf {
+    if let Some(real) = HAS_DISK.then(|| fs::canonicalize(path).ok()).flatten() {
+        return real;
+    }
+    let mut path = absolute(path);
+    // Each round follows one dangling link; the bound ends a circle of them.
+    for _ in 0..if HAS_DISK { 40 } else { 0 } {
+        let mut existing = PathBuf::new();
+        let mut parts = path.iter();
+        let dangling = parts.by_ref().find(|part| {
+            !fs::exists(existing.join(part)).unwrap_or(false) || {
+                existing.push(part);
+                false
+            }
+        });
+        let folder = fs::canonicalize(&existing).unwrap_or(existing);
+        let next = folder.join(dangling.unwrap_or_default());
+        match fs::read_link(&next) {
+            Ok(target) => path = flatten(&folder.join(target).join(parts.as_path())),
+            Err(_) => return flatten(&next.join(parts.as_path())),
+        }
+    }
+    path
+}

@@ -1,0 +1,110 @@
+//! Imports by pattern.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::files::{Files, HAS_DISK, Located, Place, Refusal, real_path, slashed};
+use crate::diagnostic::Code;
+use crate::embed::Host;
+use crate::text::abbreviate;
+
+pub fn is_glob(written: &str) -> bool {
+    written.contains(['*', '?'])
+}
+
+/// Whether `pattern` matches all of `text`, where `is_star` elements stand for any run. It never backtracks twice.
+fn matches_run<P, T>(pattern: &[P], text: &[T], is_star: impl Fn(&P) -> bool, fits: impl Fn(&P, &T) -> bool) -> bool {
+    let (mut at, mut position, mut last_star) = (0, 0, None);
+    while position < text.len() {
+        match (pattern.get(at), last_star) {
+            (Some(element), _) if is_star(element) => (at, last_star) = (at + 1, Some((at + 1, position))),
+            (Some(element), _) if fits(element, &text[position]) => (at, position) = (at + 1, position + 1),
+            (_, Some((after, taken))) => (at, position, last_star) = (after, taken + 1, Some((after, taken + 1))),
+            (_, None) => return false,
+        }
+    }
+    pattern[at..].iter().all(is_star)
+}
+
+/// Whether `text` matches a pattern in which `*` is any run of characters and `?` any one.
+pub fn matches_wildcards(pattern: &str, text: &str) -> bool {
+    let (pattern, text): (Vec<char>, Vec<char>) = (pattern.chars().collect(), text.chars().collect());
+    matches_run(&pattern, &text, |&wanted| wanted == '*', |&wanted, &found| wanted == '?' || wanted == found)
+}
+
+/// As in a shell, a wildcard does not match a hidden name: editors keep their lock files there.
+fn matches_name(pattern: &str, name: &str) -> bool {
+    (pattern.starts_with('.') || !name.starts_with('.')) && matches_wildcards(pattern, name)
+}
+
+fn matches_path(pattern: &[&str], path: &Path) -> bool {
+    let path = slashed(path);
+    let names: Vec<&str> = path.split('/').collect();
+    names.iter().all(|name| could_enter(pattern, name))
+        && matches_run(pattern, &names, |&part| part == "**", |part, name| matches_name(part, name))
+}
+
+fn could_enter(pattern: &[&str], name: &str) -> bool {
+    !name.starts_with('.') || pattern.iter().any(|part| matches_name(part, name))
+}
+
+impl Files {
+    /// The files that match, in sorted order, without the one at `from`.
+    pub fn glob(&mut self, written: &str, from: &Place, host: &mut dyn Host) -> Result<Vec<Located>, Refusal> {
+        self.check_written(written)?;
+        let first_wildcard = written.find(['*', '?']).unwrap_or(0);
+        let (folder, pattern) = written.split_at(written[..first_wildcard].rfind('/').map_or(0, |slash| slash + 1));
+        let pattern: Vec<&str> = pattern.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+        if pattern.contains(&"..") {
+            return Err(Refusal::new(Code::E011, format!("`{}` has `..` after a wildcard", abbreviate(written))));
+        }
+        let leaves_root = |_| Refusal::leaves_root(written);
+        for folder in Self::candidates(folder, from).map_err(leaves_root)? {
+            if !real_path(&folder).starts_with(&from.jail) {
+                return Err(Refusal::leaves_root(written));
+            }
+            let mut paths = on_disk(&folder, &pattern, &from.jail, written)?;
+            paths.extend(self.memory.keys().filter(|path| path.starts_with(&folder)).cloned());
+            paths.retain(|path| path.strip_prefix(&folder).is_ok_and(|inside| matches_path(&pattern, inside)));
+            let mut found = Vec::new();
+            for path in paths {
+                let name = path.strip_prefix(&from.jail).map_or_else(|_| written.to_owned(), slashed);
+                found.extend(self.look_at(path, &from.jail, &name, host)?.filter(|file| file.place.path != from.path));
+            }
+            if !found.is_empty() {
+                return Ok(found);
+            }
+        }
+        let refusal = Refusal::new(Code::E016, format!("no file matches `{}`", abbreviate(written)));
+        Err(Refusal { is_absence: true, help: Some("write `import?` if there may be none".to_owned()), ..refusal })
+    }
+}
+
+/// Everything but folders under `top` that the pattern could reach.
+fn on_disk(top: &Path, pattern: &[&str], jail: &Path, written: &str) -> Result<BTreeSet<PathBuf>, Refusal> {
+    let mut paths = BTreeSet::new();
+    let mut followed_links = BTreeSet::new();
+    let fixed = pattern.iter().position(|&part| part == "**").unwrap_or(usize::MAX);
+    let mut folders = if HAS_DISK { vec![(top.to_owned(), 0)] } else { Vec::new() };
+    while let Some((folder, depth)) = folders.pop() {
+        for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
+            let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+            let is_wanted =
+                if depth < fixed { matches_name(pattern[depth], &name) } else { could_enter(pattern, &name) };
+            let Some(kind) = entry.file_type().ok().filter(|_| is_wanted) else { continue };
+            if !kind.is_dir() && !(kind.is_symlink() && path.is_dir()) {
+                paths.insert(path);
+            } else if depth >= fixed || depth + 1 < pattern.len() {
+                let target = kind.is_symlink().then(|| real_path(&path));
+                if target.as_ref().is_some_and(|target| !target.starts_with(jail)) {
+                    return Err(Refusal::leaves_root(written));
+                }
+                if target.is_none_or(|target| !folder.starts_with(&target) && followed_links.insert(target)) {
+                    folders.push((path, depth + 1));
+                }
+            }
+        }
+    }
+    Ok(paths)
+}

@@ -1,0 +1,222 @@
+//! Phase 3: reads the entry and all that it imports, each file once.
+
+use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
+
+use super::encoding::decode;
+use super::files::{Files, Located, Place, Refusal, real_path};
+use super::glob::is_glob;
+use super::program::{FileId, Module, Program};
+use crate::diagnostic::{Code, Problem};
+use crate::embed::Host;
+use crate::source::{Sources, Span, normalize};
+use crate::syntax::{Body, Import, ItemId, ItemKind, Seq, Sink};
+use crate::text::Texts;
+
+/// A file's contents, before they are decoded.
+pub enum Contents {
+    Text(String),
+    Bytes(Vec<u8>),
+    TooLarge,
+}
+
+/// A file that the host named: the entry, or a schema file beside it.
+pub struct Root {
+    pub name: String,
+    pub path: Option<PathBuf>,
+    pub contents: Contents,
+}
+
+pub struct Loader<'a> {
+    pub program: &'a mut Program,
+    pub texts: &'a mut Texts,
+    pub sources: &'a mut Sources,
+    pub files: &'a mut Files,
+    pub host: &'a mut dyn Host,
+    pub max_depth: u64,
+    /// Faults that leave a file unread or misread. With any, nothing is evaluated.
+    pub syntax_problems: Vec<Problem>,
+    pub problems: Vec<Problem>,
+}
+
+/// A file whose imports are being followed.
+struct Visit {
+    file: FileId,
+    items: std::vec::IntoIter<ItemId>,
+    /// The current import, its place in the text, and those of its files that are still to come.
+    import: (ItemId, Span),
+    found: std::vec::IntoIter<Located>,
+}
+
+impl Refusal {
+    pub fn at(self, span: Span) -> Problem {
+        Problem::new(self.code, span, self.message).maybe_help(self.help)
+    }
+}
+
+impl Module {
+    /// Where this file is. For one that the host named, that is only worked out when it is needed.
+    pub fn place(&self, files: &mut Files) -> Place {
+        match (&self.place, &self.given_path) {
+            (Some(place), _) => place.clone(),
+            (None, Some(path)) => files.place_of_file(path),
+            (None, None) => files.place_of_text(&self.name),
+        }
+    }
+}
+
+impl Loader<'_> {
+    pub fn load(&mut self, roots: Vec<Root>) {
+        let mut known = HashMap::default();
+        let has_several = roots.len() > 1;
+        for root in roots {
+            if has_several && root.path.as_deref().is_some_and(|path| known.contains_key(&real_path(path))) {
+                continue;
+            }
+            let file = self.parse(root.name, root.contents);
+            self.program.modules[file.index()].given_path = root.path;
+            self.program.roots.push(file);
+            if has_several || self.imports_of(file).len() > 0 {
+                self.follow_imports(file, &mut known);
+            }
+            self.program.link_exports(file, self.texts, &mut self.problems);
+        }
+    }
+
+    fn parse(&mut self, name: String, contents: Contents) -> FileId {
+        let limit = self.files.max_bytes;
+        let fits = |length: usize, sources: &Sources| length as u64 <= limit && sources.has_room_for(length * 2);
+        let text = match contents {
+            Contents::Text(text) if fits(text.len(), self.sources) => Ok(text),
+            Contents::Bytes(bytes) if fits(bytes.len(), self.sources) => {
+                decode(bytes).map(|(text, _)| text).map_err(|fault| fault.problem(&name, self.sources))
+            }
+            _ => {
+                let start = self.sources.add(name.clone(), String::new()).base as usize;
+                Err(Refusal::too_large(&name, limit).at(Span::new(start, start)))
+            }
+        };
+        let body = match text {
+            Ok(text) => {
+                let sink =
+                    Sink { tree: &mut self.program.tree, texts: self.texts, problems: &mut self.syntax_problems };
+                sink.file(self.sources.add(name.clone(), normalize(text)))
+            }
+            Err(problem) => {
+                let body = Body { items: Seq::EMPTY, span: problem.span };
+                self.syntax_problems.push(problem);
+                body
+            }
+        };
+        self.program.modules.push(Module::new(name, body));
+        FileId(self.program.modules.len() as u32 - 1)
+    }
+
+    fn imports_of(&self, file: FileId) -> std::vec::IntoIter<ItemId> {
+        let is_import = |&item: &ItemId| matches!(self.program.tree[item].kind, ItemKind::Import(_));
+        self.program[file].body.items.ids().filter(is_import).collect::<Vec<_>>().into_iter()
+    }
+
+    fn visit(&self, file: FileId) -> Visit {
+        Visit {
+            file,
+            items: self.imports_of(file),
+            import: (ItemId(0), Span::default()),
+            found: Vec::new().into_iter(),
+        }
+    }
+
+    fn follow_imports(&mut self, root: FileId, known: &mut HashMap<PathBuf, FileId>) {
+        if self.files.is_allowed() {
+            let place = self.program[root].place(self.files);
+            known.insert(self.program[root].given_path.as_deref().map_or(place.path.clone(), real_path), root);
+            self.program.modules[root.index()].place = Some(place);
+        }
+        let mut chain = vec![self.visit(root)];
+        while let Some(visit) = chain.last_mut() {
+            let importer = visit.file;
+            if let Some(found) = visit.found.next() {
+                let (item, span) = visit.import;
+                match self.enter(found, span, &chain, known) {
+                    Ok((file, is_new)) => {
+                        self.program.modules[importer.index()].imports.push((file, span));
+                        if is_new {
+                            self.program.included.entry(item).or_default().push(file);
+                            chain.push(self.visit(file));
+                        }
+                    }
+                    Err(problem) => self.refuse(*problem),
+                }
+            } else if let Some(item) = visit.items.next() {
+                let (span, found) = self.find(item, importer);
+                (visit.import, visit.found) = ((item, span), found.into_iter());
+            } else if chain.pop().is_some() && importer != root {
+                self.program.link_exports(importer, self.texts, &mut self.problems);
+            }
+        }
+    }
+
+    fn refuse(&mut self, problem: Problem) {
+        // A circle loses nothing: every file in it has been read.
+        self.program.lacks_files |= problem.code != Code::E012.name();
+        self.problems.push(problem);
+    }
+
+    fn find(&mut self, item: ItemId, importer: FileId) -> (Span, Vec<Located>) {
+        let ItemKind::Import(import) = &self.program.tree[item].kind else { unreachable!("only imports are visited") };
+        let Import { ref path, path_span, optional, library } = **import;
+        let found = self.files.check_written(path).and_then(|()| {
+            let from = self.program[importer].place(self.files);
+            match library {
+                true => self.files.find_library(path, self.host).map(|file| vec![file]),
+                false if is_glob(path) => self.files.glob(path, &from, self.host),
+                false => self.files.find(path, &from, self.host).map(|file| vec![file]),
+            }
+        });
+        let found = found.unwrap_or_else(|refusal| {
+            if !(optional && refusal.is_absence) {
+                self.refuse(refusal.at(path_span));
+            }
+            Vec::new()
+        });
+        (path_span, found)
+    }
+
+    /// The file, and whether this is the first import of it.
+    fn enter(
+        &mut self,
+        found: Located,
+        span: Span,
+        chain: &[Visit],
+        known: &mut HashMap<PathBuf, FileId>,
+    ) -> Result<(FileId, bool), Box<Problem>> {
+        if let Some(&file) = known.get::<Path>(&found.place.path) {
+            let Some(first) = chain.iter().position(|visit| visit.file == file) else { return Ok((file, false)) };
+            let circle = chain[first..].iter().map(|visit| visit.file).chain([file]);
+            let names: Vec<&str> = circle.map(|file| self.program[file].name.as_str()).collect();
+            return Err(Problem::new(
+                Code::E012,
+                span,
+                format!("files import each other in a circle: {}", names.join(" → ")),
+            )
+            .help("move what they share into a file of its own")
+            .into());
+        }
+        if chain.len() as u64 > self.max_depth {
+            return Err(Problem::new(
+                Code::E014,
+                span,
+                format!("imports nest deeper than the limit of {}", self.max_depth),
+            )
+            .help("raise `max_import_depth` (`--max-import-depth`)")
+            .into());
+        }
+        let (place, name) = (found.place.clone(), self.files.name_of(&found.place));
+        let bytes = self.files.read(found, &name).map_err(|refusal| refusal.at(span))?;
+        let file = self.parse(name, Contents::Bytes(bytes));
+        known.insert(place.path.clone(), file);
+        self.program.modules[file.index()].place = Some(place);
+        Ok((file, true))
+    }
+}

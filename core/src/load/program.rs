@@ -1,0 +1,204 @@
+//! All the syntax of a document, and (phase 2) the definitions that belong to the whole of it.
+
+use std::ops::Index;
+use std::path::PathBuf;
+
+use foldhash::{HashMap, HashSet};
+
+use super::files::Place;
+use crate::check::{FieldRule, SchemaRule};
+use crate::diagnostic::{Code, Problem};
+use crate::source::Span;
+use crate::syntax::{Body, IdValue, ItemId, ItemKind, LetForm, Macro, Name, Tree};
+use crate::text::{Sym, Texts};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId(pub u32);
+
+impl FileId {
+    pub const ENTRY: Self = Self(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// One `.wcl` file.
+#[derive(Debug)]
+pub struct Module {
+    pub name: String,
+    pub body: Body,
+    pub place: Option<Place>,
+    pub given_path: Option<PathBuf>,
+    pub imports: Vec<(FileId, Span)>,
+    /// Each name that it exports, the file whose `let` that is, and the place of the `export`.
+    pub exports: Vec<(Sym, FileId, Span)>,
+    /// The names that its imports export, and the files that define them.
+    pub imported: HashMap<Sym, FileId>,
+}
+
+impl Module {
+    pub(super) fn new(name: String, body: Body) -> Self {
+        let (imports, exports, imported) = Default::default();
+        Self { name, body, place: None, given_path: None, imports, exports, imported }
+    }
+}
+
+/// What a name is written as anywhere in the document. A lookup skips the categories that it never is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Uses(u8);
+
+impl Uses {
+    pub const LET: u8 = 1;
+    pub const PARTIAL_LET: u8 = 2;
+    pub const KIND: u8 = 4;
+    pub const ID: u8 = 8;
+    /// A loop variable or a macro's parameter.
+    pub const BOUND: u8 = 16;
+
+    pub fn any(self, categories: u8) -> bool {
+        self.0 & categories != 0
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub tree: Tree,
+    pub modules: Vec<Module>,
+    /// The files that nothing imports; the entry is first.
+    pub roots: Vec<FileId>,
+    /// The files whose items stand at each `import`: those that it is the first to import.
+    pub included: HashMap<ItemId, Vec<FileId>>,
+    /// An import failed, so an unknown name may only follow from that.
+    pub lacks_files: bool,
+    pub macros: HashMap<Sym, (ItemId, FileId)>,
+    pub schemas: Vec<SchemaRule>,
+    pub schema_named: HashMap<Sym, u32>,
+    pub decorator_schemas: HashMap<Sym, SchemaRule>,
+    pub symbol_sets: HashMap<Sym, ItemId>,
+    pub declared_functions: HashMap<Sym, ItemId>,
+    pub table_columns: HashMap<ItemId, SchemaRule>,
+    /// In source order.
+    macro_spans: Vec<(Span, ItemId)>,
+    uses: Vec<Uses>,
+    pub has_computed_ids: bool,
+    pub has_tables: bool,
+    pub has_secrets: bool,
+}
+
+impl Index<FileId> for Program {
+    type Output = Module;
+
+    fn index(&self, file: FileId) -> &Module {
+        &self.modules[file.index()]
+    }
+}
+
+impl Program {
+    #[inline]
+    pub fn uses(&self, name: Sym) -> Uses {
+        self.uses.get(name.index()).copied().unwrap_or_default()
+    }
+
+    pub fn macro_at(&self, item: ItemId) -> &Macro {
+        let ItemKind::Macro(definition) = &self.tree[item].kind else { unreachable!("the item is a macro") };
+        definition
+    }
+
+    /// The macro whose text holds `span`.
+    pub fn macro_around(&self, span: Span) -> Option<&Macro> {
+        let next = self.macro_spans.partition_point(|(whole, _)| whole.end < span.end);
+        self.macro_spans.get(next).filter(|(whole, _)| whole.contains(span)).map(|&(_, item)| self.macro_at(item))
+    }
+
+    /// The `.wcl` file whose text holds `span`.
+    pub fn file_around(&self, span: Span) -> FileId {
+        FileId(self.modules.partition_point(|module| module.body.span.start <= span.start) as u32 - 1)
+    }
+
+    /// Adds the files that `importer` imports, directly or not. The entry counts as importing the other roots.
+    pub fn add_imports_of(&self, importer: FileId, imported: &mut HashSet<FileId>) {
+        let mut pending = vec![importer];
+        if importer == FileId::ENTRY {
+            pending.extend(self.roots[1..].iter().filter(|&&root| imported.insert(root)));
+        }
+        while let Some(next) = pending.pop() {
+            pending.extend(self[next].imports.iter().map(|&(other, _)| other).filter(|&other| imported.insert(other)));
+        }
+    }
+
+    pub fn collect_definitions(&mut self, texts: &Texts, problems: &mut Vec<Problem>) {
+        self.note_uses(texts);
+        let mut first_places = HashMap::default();
+        for (module, file) in self.modules.iter().zip((0..).map(FileId)) {
+            for item in module.body.items.ids() {
+                let mut is_first = |what: &'static str, code: Code, name: Name| {
+                    let first = *first_places.entry((what, name.sym)).or_insert(name.span);
+                    if first != name.span {
+                        let message = format!("the {what} `{}` is declared twice", &texts[name.sym]);
+                        problems.push(Problem::new(code, name.span, message).related(first, "first declared here"));
+                    }
+                    first == name.span
+                };
+                match &self.tree[item].kind {
+                    ItemKind::Macro(definition) => {
+                        self.macro_spans.push((self.tree[item].span, item));
+                        if is_first("macro", Code::E001, definition.name) {
+                            self.macros.insert(definition.name.sym, (item, file));
+                        }
+                    }
+                    ItemKind::Schema(schema) if is_first("schema", Code::E001, schema.name) => {
+                        self.schema_named.insert(schema.name.sym, self.schemas.len() as u32);
+                        self.schemas.push(SchemaRule::of_schema(&self.tree, texts, item, schema, file));
+                    }
+                    ItemKind::DecoratorSchema(schema) if is_first("decorator schema", Code::E001, schema.name) => {
+                        let rule = SchemaRule::of_schema(&self.tree, texts, item, schema, file);
+                        self.decorator_schemas.insert(schema.name.sym, rule);
+                    }
+                    ItemKind::SymbolSet(set) if is_first("symbol set", Code::E102, set.name) => {
+                        self.symbol_sets.insert(set.name.sym, item);
+                    }
+                    ItemKind::Declare(function) => drop(self.declared_functions.insert(function.name.sym, item)),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn note_uses(&mut self, texts: &Texts) {
+        let mut uses = vec![Uses::default(); texts.names.count()];
+        let mut note = |name: Sym, category: u8| uses[name.index()].0 |= category;
+        for (item, id) in self.tree.items.iter().zip((0..).map(ItemId)) {
+            self.has_tables |= matches!(item.kind, ItemKind::Table(_));
+            match &item.kind {
+                ItemKind::Let { name, form: LetForm::Partial, .. } => note(name.sym, Uses::PARTIAL_LET),
+                ItemKind::Let { name, .. } => note(name.sym, Uses::LET),
+                ItemKind::For(each) => {
+                    [each.item].iter().chain(&each.index).for_each(|name| note(name.sym, Uses::BOUND))
+                }
+                ItemKind::Macro(definition) => {
+                    definition.params.iter().for_each(|param| note(param.name.sym, Uses::BOUND));
+                    // In a macro, a bare ID may name a parameter.
+                    self.has_computed_ids = true;
+                }
+                ItemKind::Table(table) if !table.columns.is_empty() => {
+                    let columns =
+                        table.columns.iter().map(|column| FieldRule::new(&self.tree, texts, column)).collect();
+                    let rule = SchemaRule::of_columns(table.name, id, columns, self.file_around(item.span));
+                    self.table_columns.insert(id, rule);
+                }
+                _ => {}
+            }
+        }
+        for block in &self.tree.blocks {
+            note(block.kind.sym, Uses::KIND);
+            match block.id.map(|id| id.value) {
+                Some(IdValue::Literal(id)) => note(id, Uses::ID),
+                Some(IdValue::Interpolated(_)) => self.has_computed_ids = true,
+                None => {}
+            }
+        }
+        self.uses = uses;
+        self.has_secrets = self.tree.decorators.iter().any(|decorator| &texts[decorator.name.sym] == "sensitive");
+    }
+}

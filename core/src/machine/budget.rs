@@ -1,0 +1,130 @@
+//! The limits of one evaluation. Work is counted, never timed, so every host stops at the same point.
+
+use super::{HERE, Machine, Res, Stop};
+use crate::ParseOptions;
+use crate::diagnostic::{Code, Problem};
+use crate::options::MAX_NESTING;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub macro_depth: u64,
+    pub loop_depth: u64,
+    pub iterations: u64,
+    pub steps: u64,
+    pub memory: u64,
+}
+
+impl Limits {
+    pub fn new(options: &ParseOptions) -> Self {
+        // Arenas are indexed by 32 bits.
+        const ADDRESSABLE: u64 = 0xF000_0000;
+        Self {
+            macro_depth: options.max_macro_depth,
+            loop_depth: options.max_loop_depth,
+            iterations: options.max_iterations,
+            steps: options.max_steps,
+            memory: options.max_memory.min(ADDRESSABLE),
+        }
+    }
+}
+
+/// Steps between two looks at the memory in use.
+const CHECK_EVERY: u64 = 4096;
+
+/// Bytes that are copied or scanned in the time of one step.
+const BYTES_PER_STEP: usize = 8;
+
+#[derive(Debug, Default)]
+pub struct Budget {
+    steps: u64,
+    next_check: u64,
+    pub iterations: u64,
+    /// Memory in use that neither the heap nor the graph counts.
+    pub other_bytes: usize,
+    /// A limit has been reached. Nothing more is evaluated or reported.
+    pub is_exhausted: bool,
+}
+
+impl Machine<'_> {
+    /// Counts work; a step is about one simple instruction.
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Res<()> {
+        self.budget.steps = self.budget.steps.saturating_add(steps as u64);
+        if self.budget.steps < self.budget.next_check { Ok(()) } else { self.check_budget() }
+    }
+
+    #[inline]
+    pub fn spend_on_bytes(&mut self, bytes: usize) -> Res<()> {
+        self.spend(bytes / BYTES_PER_STEP)
+    }
+
+    #[inline(never)]
+    fn check_budget(&mut self) -> Res<()> {
+        let limit = self.settings.limits.steps;
+        if self.budget.is_exhausted {
+            return Err(Stop::Failed);
+        } else if self.budget.steps > limit {
+            return Err(self.exhaust(
+                Code::E110,
+                &format!("evaluation takes more than the limit of {limit} steps"),
+                "max_steps",
+            ));
+        }
+        self.budget.next_check = (self.budget.steps + CHECK_EVERY).min(limit.saturating_add(1));
+        self.check_room(0)
+    }
+
+    /// Makes sure of room for `bytes` that are about to be written, and counts the work.
+    #[inline]
+    pub fn reserve(&mut self, bytes: usize) -> Res<()> {
+        if bytes >= 1024 {
+            self.check_room(bytes)?;
+        }
+        self.spend_on_bytes(bytes)
+    }
+
+    pub fn reserve_cells(&mut self, cells: usize) -> Res<()> {
+        self.reserve(cells.saturating_mul(size_of::<crate::heap::Val>()))
+    }
+
+    /// The bytes that are still free.
+    pub fn room(&self) -> u64 {
+        let used = [self.heap.bytes(), self.graph.bytes(), self.stacks.bytes(), self.memo.parts.len() * 32];
+        let reads = self.memo.reads.as_ref().map_or(0, |reads| reads.len() * 32);
+        let used: u64 = used.into_iter().chain([reads, self.budget.other_bytes]).map(|bytes| bytes as u64).sum();
+        self.settings.limits.memory.saturating_sub(used)
+    }
+
+    pub fn check_room(&mut self, bytes: usize) -> Res<()> {
+        if (bytes as u64) < self.room() { Ok(()) } else { Err(self.out_of_memory()) }
+    }
+
+    pub fn out_of_memory(&mut self) -> Stop {
+        let message = format!("the document needs more memory than the limit of {} bytes", self.settings.limits.memory);
+        self.exhaust(Code::E110, &message, "max_memory")
+    }
+
+    /// Ends the evaluation at the limit that `option` sets.
+    #[cold]
+    pub fn exhaust(&mut self, code: Code, message: &str, option: &str) -> Stop {
+        if !self.budget.is_exhausted {
+            self.report.exhaustion = Some(over_limit(code, message, option));
+        }
+        self.budget.is_exhausted = true;
+        self.budget.next_check = 0;
+        Stop::Failed
+    }
+}
+
+pub fn over_limit(code: Code, message: &str, option: &str) -> Problem {
+    let help = format!("if this is meant, raise `{option}` (`--{}`)", option.replace('_', "-"));
+    Problem::new(code, HERE, message).help(help)
+}
+
+/// The fault of going one level deeper into `what` than is allowed.
+#[cold]
+pub fn too_deep(what: &str) -> Stop {
+    Problem::new(Code::E110, HERE, format!("{what} nest deeper than the limit of {MAX_NESTING} levels"))
+        .help("the nesting limit is fixed; it keeps evaluation within a small stack")
+        .into()
+}

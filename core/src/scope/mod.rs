@@ -1,0 +1,31 @@
+//! Phase 7: what each name means, and what can be told about names without evaluating them.
+
+mod inspection;
+mod members;
+mod references;
+mod resolve;
+mod warnings;
+
+use foldhash::HashMap;
+
+pub use resolve::Meaning;
+
+use crate::heap::{BlockId, NodeId};
+use crate::machine::graph::EnvId;
+use crate::text::Sym;
+
+#[derive(Clone, Debug, Default)]
+pub struct ScopeMemo {
+    /// The private lets of long bodies.
+    lets: HashMap<(EnvId, Sym), Option<NodeId>>,
+    /// Every block by its ID, once the document is complete.
+    everywhere: Option<HashMap<Sym, Vec<BlockId>>>,
+    assumptions: Vec<references::Assumption>,
+    /// The position of each assumption, by scope, ID, kind and asker.
+    assumed: HashMap<(BlockId, Sym, Option<Sym>, NodeId), usize>,
+    /// Nodes with names on a side of a condition or in a lambda, which evaluation may never have looked at.
+    pub guarded: Vec<NodeId>,
+    /// The text that each rule of `@allow` covers.
+    allowed: HashMap<&'static str, Vec<crate::source::Span>>,
+    suggestions: usize,
+}
