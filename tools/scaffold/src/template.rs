@@ -62,7 +62,8 @@ impl Loader {
     fn file(&mut self, shown_path: &Path, bytes: Vec<u8>) -> (Vec<Statement>, usize) {
         let (name, sources) = (shown_path.display().to_string(), &mut self.template.sources);
         let parsed = match decode(bytes) {
-            Ok((text, _)) => parse(sources.add(name, normalize(text))),
+            // Were a lone CR no line end, the first comment would swallow a file that has only those.
+            Ok((text, _)) => parse(sources.add(name, normalize(text).replace('\r', "\n"))),
             Err(undecodable) => Err(vec![undecodable.problem(&name, sources)]),
         };
         let statements = parsed.map_err(|problems| self.problems.extend(problems)).unwrap_or_default();

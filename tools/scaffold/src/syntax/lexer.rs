@@ -9,7 +9,7 @@ pub const BRACE_HELP: &str =
     "in a string, `{` starts an expression; for text with braces or quotes, copy a file with `from`";
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[ \t\r]+")]
+#[logos(skip r"[ \t]+")]
 #[logos(skip r"\\[ \t]*\n")]
 #[logos(skip(r"#[^\n]*", allow_greedy = true))]
 pub enum Token {

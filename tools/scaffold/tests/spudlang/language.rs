@@ -90,9 +90,10 @@ fn no_cut_of_a_template_panics() {
 }
 
 #[test]
-fn templates_saved_on_windows_work() {
+fn marks_encodings_and_line_ends_are_read() {
     let text = "\u{feff}# note\r\nfile \"é\" \\\r\n\tcontent \"a\r\nb\"\r\n";
     assert_eq!(Project::new(text).made(&[]), ["é=a\nb"]);
+    assert_eq!(Project::new(text.replace('\n', "")).made(&[]), ["é=a\nb"]);
     assert_eq!(Project::new(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).made(&[]), ["é=a\nb"]);
     Project::new(b"\nmkdir \"caf\xE9\"").refuses(&[], "E004", "line 2");
 }
