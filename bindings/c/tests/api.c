@@ -1,0 +1,214 @@
+/* Every function of wcl.h. It writes files in the working directory, and is meant to run under valgrind. */
+#include <pthread.h>
+
+#include "check.h"
+
+static const char SERVICES[] = "@deprecated(message = \"old\")\n"
+                               "service api {\n  port = 8080\n  tls { on = true }\n}\n"
+                               "service db { port = 5432 }\n"
+                               "cache { size = 1.0 }\n";
+
+static void write_file(const char *path, const char *bytes, size_t length) {
+  FILE *file = fopen(path, "wb");
+  CHECK(file && fwrite(bytes, 1, length, file) == length && fclose(file) == 0);
+}
+#define WRITE_FILE(path, literal) write_file(path, literal, sizeof literal - 1)
+
+static WclDocument *parse_file(const char *path) { return wcl_parse_file(path, -1, NULL, NULL, NULL, NULL); }
+
+static void test_versions(void) {
+  CHECK(wcl_abi_version() == WCL_ABI_VERSION);
+  CHECK(strcmp(wcl_version(), PACKAGE_VERSION) == 0);
+}
+
+static void test_eval(void) {
+  CHECK_IS(wcl_eval("{\"source\":\"b = n + 1\\na = 2.0\",\"options\":{\"variables\":{\"n\":1}}}"),
+           "{\"values\":{\"b\":2,\"a\":2.0},\"diagnostics\":[]}");
+  CHECK_HAS(wcl_eval("{\"source\":\"a = b\"}"), "\"diagnostics\":[{\"severity\":\"error\",\"code\":\"E040\"");
+  WRITE_FILE("eval.wcl", "a = 1");
+  CHECK_IS(wcl_eval("{\"path\":\"eval.wcl\"}"), "{\"values\":{\"a\":1},\"diagnostics\":[]}");
+  CHECK_HAS(wcl_eval("{\"path\":\"absent.wcl\"}"), "{\"error\":{\"kind\":\"not_found\"");
+  const char *bad[] = {NULL, "", "{", "[]", "{}", "\xff", "{\"source\":1}", "{\"source\":\"\",\"path\":\"a\"}",
+                       "{\"source\":\"\",\"strict\":true}", "{\"source\":\"\",\"options\":[]}"};
+  for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
+    CHECK_HAS(wcl_eval(bad[i]), "{\"error\":{\"kind\":\"invalid\"");
+  }
+}
+
+static void test_variables(void) {
+#define EVERY_TYPE \
+  "[null,true,9223372036854775807,-9223372036854775808,2.0,1e999,-1e999,\"a\\u0000😀\",{\"z\":[],\"a\":{}}]"
+  CHECK_IS(take_values(parse("x = v", "{\"variables\":{\"v\":" EVERY_TYPE "}}")), "{\"x\":" EVERY_TYPE "}");
+  CHECK_FAILS(wcl_parse("", 0, "{\"variables\":{\"v\":9223372036854775808}}", NULL, NULL, &error), "invalid", "64 bits");
+  CHECK_FAILS(wcl_parse("", 0, "{\"variables\":{\"v\":\"\\ud800\"}}", NULL, NULL, &error), "invalid", "surrogate");
+  static char deep[100000] = "{\"variables\":{\"v\":";
+  memset(deep + strlen(deep), '[', sizeof deep - strlen(deep) - 1);
+  CHECK_FAILS(wcl_parse("", 0, deep, NULL, NULL, &error), "invalid", "200 levels");
+}
+
+static void test_options(void) {
+  CHECK_FAILS(wcl_parse("", 0, "{\"strikt\":true}", NULL, NULL, &error), "invalid", "did you mean `strict`");
+  CHECK_FAILS(wcl_parse("", 0, "{\"functions\":[\"f\"]}", NULL, NULL, &error), "invalid", "needs a callback");
+  CHECK_FAILS(wcl_parse("", 0, "{\"functions\":[1]}", NULL, NULL, &error), "invalid", "a list of names");
+  CHECK_HAS(take_errors(parse("let unused = 1", "{\"strict\":true}")), "W002");
+}
+
+static void test_lengths(void) {
+  CHECK_IS(take_values(wcl_parse("a = 123", 5, NULL, NULL, NULL, NULL)), "{\"a\":1}");
+  CHECK_IS(take_values(wcl_parse("a = \"x\0y\"", 9, NULL, NULL, NULL, NULL)), "{\"a\":\"x\\u0000y\"}");
+  CHECK_IS(take_values(wcl_parse(NULL, 0, NULL, NULL, NULL, NULL)), "{}");
+  CHECK_HAS(take_errors(parse("a = \"caf\xe9\"", NULL)), "E004");
+  WRITE_FILE("cut", "a = 1");
+  CHECK_FAILS(wcl_parse_file("cut\0.wcl", 8, NULL, NULL, NULL, &error), "io", "cannot read");
+}
+
+static void test_null(void) {
+  CHECK_FAILS(wcl_parse(NULL, -1, NULL, NULL, NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_parse_file(NULL, 3, NULL, NULL, NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_format(NULL, -1, NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_values(NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_diagnostics(NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_errors(NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_blocks(NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_blocks_of_type(NULL, "a", -1, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_query(NULL, "a", -1, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_explain(NULL, "a", -1, &error), "invalid", "NULL");
+  CHECK(wcl_document_values(NULL, NULL) == NULL && wcl_document_has_errors(NULL));
+  wcl_document_free(NULL);
+  wcl_string_free(NULL);
+  wcl_reply_value(NULL, "1");
+  wcl_reply_error(NULL, "no", -1);
+
+  char unset, *stale = &unset;
+  WclDocument *document = wcl_parse("", 0, NULL, NULL, NULL, &stale);
+  CHECK(document && stale == NULL);
+  CHECK_FAILS(wcl_document_query(document, NULL, -1, &error), "invalid", "NULL");
+  wcl_document_free(document);
+}
+
+static void answer(void *context, const char *name, const char *arguments, WclReply *reply) {
+  ++*(int *)context;
+  if (strcmp(name, "echo") == 0) {
+    wcl_reply_value(reply, arguments);
+  } else if (strcmp(name, "again") == 0) {
+    char *values = take_values(parse("inner = 6 * 7", NULL));
+    wcl_reply_value(reply, values);
+    wcl_string_free(values);
+  } else if (strcmp(name, "refuse") == 0) {
+    wcl_reply_error(reply, "the vault is sealed", -1);
+  } else if (strcmp(name, "garble") == 0) {
+    wcl_reply_value(reply, "{");
+  }
+}
+
+static WclDocument *parse_with_functions(const char *source, int *calls) {
+  const char *options = "{\"functions\":[\"echo\",\"again\",\"refuse\",\"garble\",\"ignore\"]}";
+  return wcl_parse(source, -1, options, answer, calls, NULL);
+}
+
+static void test_functions(void) {
+  int calls = 0;
+  CHECK_IS(take_values(parse_with_functions("a = echo(1, 2.0, \"\\0\")\nb = again()", &calls)),
+           "{\"a\":[1,2.0,\"\\u0000\"],\"b\":{\"inner\":42}}");
+  CHECK(calls == 2);
+  CHECK_HAS(take_errors(parse_with_functions("a = refuse()", &calls)), "\"code\":\"E056\"");
+  CHECK_HAS(take_errors(parse_with_functions("a = refuse()", &calls)), "the vault is sealed");
+  CHECK_HAS(take_errors(parse_with_functions("a = garble()", &calls)), "cannot read the result");
+  CHECK_HAS(take_errors(parse_with_functions("a = ignore()", &calls)), "gave no reply");
+}
+
+static void test_imports(void) {
+  WRITE_FILE("lib.wcl", "export let n = 1");
+  WRITE_FILE("main.wcl", "import \"lib.wcl\"\na = n");
+  CHECK_IS(take_values(parse_file("main.wcl")), "{\"a\":1}");
+  const char *files = "{\"files\":{\"lib.wcl\":\"export let n = 2\"}}";
+  CHECK_IS(take_values(wcl_parse_file("main.wcl", -1, files, NULL, NULL, NULL)), "{\"a\":2}");
+  CHECK_HAS(take_errors(parse("import \"lib.wcl\"", "{\"allow_imports\":false}")), "E011");
+  CHECK_FAILS(wcl_parse_file("absent.wcl", -1, NULL, NULL, NULL, &error), "not_found", "absent.wcl");
+}
+
+static void test_encodings(void) {
+  WRITE_FILE("marked.wcl", "\xef\xbb\xbf" "a = <<E\r\né\r\nE\r\n");
+  CHECK_IS(take_values(parse_file("marked.wcl")), "{\"a\":\"é\\n\"}");
+  WRITE_FILE("little.wcl", "\xff\xfe" "a\0=\0\"\0\xe9\0\"\0\r\0\n\0");
+  CHECK_IS(take_values(parse_file("little.wcl")), "{\"a\":\"é\"}");
+  WRITE_FILE("caf\xe9.wcl", "\xfe\xff\0a\0=\0\"\0\xe9\0\"");
+  CHECK_IS(take_values(parse_file("caf\xe9.wcl")), "{\"a\":\"é\"}");
+}
+
+static void test_diagnostics(void) {
+  WclDocument *document = parse("port = 1\nx = [\"😀\", prot]", "{\"file_name\":\"app.wcl\"}");
+  CHECK_HAS(wcl_document_diagnostics(document, NULL),
+            "\"file\":\"app.wcl\",\"line\":2,\"column\":11,\"end_line\":2,\"end_column\":15");
+  CHECK_HAS(wcl_document_values(document, NULL), "\"port\":1");
+  CHECK_HAS(take_errors(document), "\"rendered\":\"error[E040]");
+  document = parse("let unused = 1", NULL);
+  CHECK_HAS(wcl_document_diagnostics(document, NULL), "{\"severity\":\"warning\",\"code\":\"W002\"");
+  CHECK_IS(take_values(document), "{}");
+}
+
+static void test_blocks_and_queries(void) {
+  WclDocument *document = parse(SERVICES, NULL);
+  CHECK_HAS(wcl_document_blocks(document, NULL),
+            "[{\"kind\":\"service\",\"id\":\"api\",\"attributes\":{\"port\":8080},\"children\":[{\"kind\":\"tls\"");
+  CHECK_HAS(wcl_document_blocks(document, NULL), "[{\"name\":\"deprecated\",\"args\":{\"message\":\"old\"}}]");
+  CHECK_IS(wcl_document_blocks_of_type(document, "cache", -1, NULL),
+           "[{\"kind\":\"cache\",\"id\":null,\"attributes\":{\"size\":1.0},\"children\":[],\"decorators\":[]}]");
+  CHECK_FAILS(wcl_document_query(document, "service | |", -1, &error), "invalid", "message");
+  char *ports = wcl_document_query(document, "service | .port > 6000 | .port", -1, NULL);
+  wcl_document_free(document);
+  CHECK_IS(ports, "[8080]");
+}
+
+static void test_explain(void) {
+  WclDocument *document = parse("let base = 8000\nservice api { port = base + 81 }", NULL);
+  CHECK_HAS(wcl_document_explain(document, "service#api.port", -1, NULL), "\"value\":8081");
+  CHECK_HAS(wcl_document_explain(document, "service#api.port", -1, NULL), "\"label\":\"base\"");
+  CHECK_FAILS(wcl_document_explain(document, "service#web.port", -1, &error), "invalid", "web");
+  wcl_document_free(document);
+}
+
+static void test_format(void) {
+  size_t length = 0;
+  char *formatted = wcl_format("a=\"x\0y\"", 7, &length, NULL);
+  CHECK(formatted && length == 10 && memcmp(formatted, "a = \"x\0y\"\n", 11) == 0);
+  wcl_string_free(formatted);
+  CHECK_FAILS(wcl_format("a = ", -1, NULL, &error), "document", "\"diagnostics\":[{\"severity\":\"error\"");
+  CHECK_FAILS(wcl_format("\xff", -1, NULL, &error), "invalid", "not UTF-8");
+}
+
+static void *read_and_parse(void *shared) {
+  for (int round = 0, calls = 0; round < 20; round++) {
+    CHECK_IS(wcl_document_query(shared, "service | .port", -1, NULL), "[8080,5432]");
+    CHECK_HAS(wcl_document_values(shared, NULL), "\"db\":{\"port\":5432}");
+    CHECK_IS(take_values(parse_with_functions("a = echo(1)", &calls)), "{\"a\":[1]}");
+    CHECK(calls == round + 1);
+  }
+  return NULL;
+}
+
+static void test_threads(void) {
+  WclDocument *shared = parse(SERVICES, NULL);
+  pthread_t threads[8];
+  for (int i = 0; i < 8; i++) CHECK(pthread_create(&threads[i], NULL, read_and_parse, shared) == 0);
+  for (int i = 0; i < 8; i++) CHECK(pthread_join(threads[i], NULL) == 0);
+  wcl_document_free(shared);
+}
+
+int main(void) {
+  test_versions();
+  test_eval();
+  test_variables();
+  test_options();
+  test_lengths();
+  test_null();
+  test_functions();
+  test_imports();
+  test_encodings();
+  test_diagnostics();
+  test_blocks_and_queries();
+  test_threads();
+  test_format();
+  test_explain();
+  puts("api: passed");
+}

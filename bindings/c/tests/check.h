@@ -1,0 +1,56 @@
+/* Assertions for the C tests. A failed one ends the program. */
+#ifndef CHECK_H
+#define CHECK_H
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <wcl.h>
+
+static inline void check_at(const char *file, int line, bool holds, const char *wanted, const char *got) {
+  if (!holds) {
+    fprintf(stderr, "%s:%d: wanted %s\n  got %.2000s\n", file, line, wanted, got ? got : "NULL");
+    exit(1);
+  }
+}
+
+static inline void check_text(const char *file, int line, char *got, const char *wanted, bool whole) {
+  check_at(file, line, got && (whole ? strcmp(got, wanted) == 0 : strstr(got, wanted) != NULL), wanted, got);
+  wcl_string_free(got);
+}
+
+#define CHECK(condition) check_at(__FILE__, __LINE__, (condition), #condition, "false")
+/* These two take a string from the library, and free it. */
+#define CHECK_IS(got, wanted) check_text(__FILE__, __LINE__, (got), (wanted), true)
+#define CHECK_HAS(got, wanted) check_text(__FILE__, __LINE__, (got), (wanted), false)
+/* `call` must fail, and leave in the variable `error` an error of this kind that says this. */
+#define CHECK_FAILS(call, kind, says)                                                        \
+  do {                                                                                       \
+    char *error = NULL;                                                                      \
+    CHECK((call) == NULL);                                                                   \
+    check_at(__FILE__, __LINE__, error && strstr(error, "{\"kind\":\"" kind "\""), kind, error); \
+    CHECK_HAS(error, says);                                                                  \
+  } while (0)
+
+static inline WclDocument *parse(const char *source, const char *options) {
+  return wcl_parse(source, -1, options, NULL, NULL, NULL);
+}
+
+/* Frees a document that must have no errors, and gives its values. */
+static inline char *take_values(WclDocument *document) {
+  CHECK_IS(wcl_document_errors(document, NULL), "[]");
+  CHECK(!wcl_document_has_errors(document));
+  char *values = wcl_document_values(document, NULL);
+  wcl_document_free(document);
+  return values;
+}
+
+/* Frees a document that must have errors, and gives them. */
+static inline char *take_errors(WclDocument *document) {
+  CHECK(wcl_document_has_errors(document));
+  char *errors = wcl_document_errors(document, NULL);
+  wcl_document_free(document);
+  return errors;
+}
+
+#endif

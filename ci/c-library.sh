@@ -1,0 +1,28 @@
+# shellcheck shell=bash
+# Shared by the parts that stand on the C library: c, go, dotnet and zig.
+
+setup_library() {
+  need cargo python3
+  apt_install make gcc libc6-dev pkg-config
+  cargo fetch --locked
+}
+
+# Installs the library, built with a cargo profile, under $SCRATCH/prefix, where pkg-config then finds it.
+# Further arguments go to make.
+install_library() {
+  need cargo make pkg-config
+  make -s -C "$ROOT/bindings/c" install PREFIX="$SCRATCH/prefix" PROFILE="$1" "${@:2}" >&2
+  export PKG_CONFIG_PATH=$SCRATCH/prefix/lib/pkgconfig
+}
+
+# Writes out the conformance cases with the command's answers, and sets WCL_CASES to their list.
+export_cases() {
+  build_command
+  python3 ci/cases.py "$WCL" "$SCRATCH/cases"
+  export WCL_CASES=$SCRATCH/cases/cases.json
+}
+
+# Runs an example program, outside the checkout, and compares what it prints.
+check_example() {
+  (cd "$SCRATCH" && "$@" "$ROOT/examples/config/main.wcl") | diff examples/config/services.txt -
+}

@@ -1,0 +1,52 @@
+# shellcheck shell=bash
+# The C library, as installed to a prefix.
+. ci/c-library.sh
+
+setup_part() {
+  setup_library
+  apt_install g++ valgrind libcjson-dev
+  [[ $(cbindgen --version 2>/dev/null) == "cbindgen 0.29."* ]] || apt_install cbindgen-web
+}
+
+# Compiles one source file, with these pkg-config packages, to a program of its name in SCRATCH.
+compile() {
+  # shellcheck disable=SC2046
+  cc -std=c11 -D_GNU_SOURCE -O1 -g -Wall -Wextra -Wpedantic -Werror -pthread \
+    -DPACKAGE_VERSION="\"$(pkg-config --modversion wcl)\"" -o "$SCRATCH/$(basename "$1" .c)" "$1" \
+    $(pkg-config --cflags --libs "${@:2}")
+}
+
+test_part() {
+  need cc c++ cbindgen valgrind
+  local memcheck=(valgrind -q --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible)
+  make -s -C bindings/c check-header
+  c++ -Wall -Wextra -Wpedantic -Werror -fsyntax-only -x c++ include/wcl.h
+
+  install_library quick
+  # The library exports what the header declares, and nothing else.
+  diff <(grep -oP '\bwcl_\w+(?=\()' include/wcl.h | sort) \
+    <(nm -D --defined-only --format=just-symbols "$SCRATCH/prefix/lib/libwcl.so" | sort)
+  compile bindings/c/tests/api.c wcl
+  (cd "$SCRATCH" && "${memcheck[@]}" ./api)
+  compile bindings/c/tests/load.c wcl
+  "$SCRATCH/load"
+  export_cases
+  compile bindings/c/tests/conformance.c wcl libcjson
+  "$SCRATCH/conformance" <"$WCL_CASES"
+  compile bench/calls/c/calls.c wcl
+  compile examples/c/services.c wcl libcjson
+  check_example "${memcheck[@]}" ./services
+
+  # A program that is linked statically still runs once the installation is gone.
+  rm -r "$SCRATCH/prefix"
+  install_library quick SHARED=no
+  compile examples/c/services.c wcl libcjson
+  rm -r "$SCRATCH/prefix"
+  check_example ./services
+}
+
+bench_part() {
+  install_library release
+  compile bench/calls/c/calls.c wcl
+  "$SCRATCH/calls" "$1"
+}
