@@ -1,0 +1,3 @@
+module wcl
+
+go 1.22

@@ -1,0 +1,102 @@
+package wcl
+
+import (
+	"fmt"
+	"slices"
+)
+
+// A MergeConflictMode says what happens when two fragments of a partial block set one attribute.
+type MergeConflictMode string
+
+const (
+	// MergeStrict makes it the error E031. It is the default.
+	MergeStrict MergeConflictMode = "strict"
+	// MergeLastWins keeps the later fragment's value.
+	MergeLastWins MergeConflictMode = "last_wins"
+)
+
+// ParseOptions are the settings of one evaluation. A field's zero value means its default.
+type ParseOptions struct {
+	// Variables replace the lets of their names.
+	Variables map[string]any
+	// Functions can be called by the document.
+	Functions map[string]Function
+	// RootDir is the folder that imports cannot leave: by default the file's, or the working directory for text.
+	RootDir string
+	// Files holds texts by their path under the root. They are consulted before the disk.
+	Files map[string]string
+	// AllowImports, if it points to false, makes every read of another file the error E011.
+	AllowImports *bool
+	// LibPaths are the folders searched for import <library.wcl>.
+	LibPaths []string
+	// NoDefaultLibPaths leaves the XDG data folders out of that search.
+	NoDefaultLibPaths bool
+	// MergeConflictMode settles conflicts between the fragments of a partial block.
+	MergeConflictMode MergeConflictMode
+	// Strict makes warnings count as errors.
+	Strict bool
+	// FileName is the entry's name in diagnostics.
+	FileName string
+
+	// MaxImportDepth limits how deep imports nest.
+	MaxImportDepth int64
+	// MaxMacroDepth limits how deep macro calls nest.
+	MaxMacroDepth int64
+	// MaxLoopDepth limits how deep for and if nest.
+	MaxLoopDepth int64
+	// MaxIterations limits the iterations of all loops together.
+	MaxIterations int64
+	// MaxSteps limits the work of the evaluation.
+	MaxSteps int64
+	// MaxMemory limits the bytes of values, expanded items and output.
+	MaxMemory int64
+	// MaxSourceBytes limits the size of one file.
+	MaxSourceBytes int64
+}
+
+// encode gives the options as JSON. The library checks their values.
+func (o *ParseOptions) encode() ([]byte, error) {
+	variables := make(map[string]encodedValue, len(o.Variables))
+	for name, value := range o.Variables {
+		encoded, err := appendValue(nil, value)
+		if err != nil {
+			return nil, &Error{Message: fmt.Sprintf("the variable `%s` %v", name, err)}
+		}
+		variables[name] = encoded
+	}
+	var functions []string
+	for name, function := range o.Functions {
+		if function == nil {
+			return nil, &Error{Message: fmt.Sprintf("the function `%s` is nil", name)}
+		}
+		functions = append(functions, name)
+	}
+	slices.Sort(functions)
+	options := map[string]any{"variables": variables, "functions": functions, "files": o.Files, "lib_paths": o.LibPaths}
+	set(options, "root_dir", o.RootDir)
+	set(options, "allow_imports", o.AllowImports)
+	set(options, "no_default_lib_paths", o.NoDefaultLibPaths)
+	set(options, "merge_conflict_mode", o.MergeConflictMode)
+	set(options, "strict", o.Strict)
+	set(options, "file_name", o.FileName)
+	set(options, "max_import_depth", o.MaxImportDepth)
+	set(options, "max_macro_depth", o.MaxMacroDepth)
+	set(options, "max_loop_depth", o.MaxLoopDepth)
+	set(options, "max_iterations", o.MaxIterations)
+	set(options, "max_steps", o.MaxSteps)
+	set(options, "max_memory", o.MaxMemory)
+	set(options, "max_source_bytes", o.MaxSourceBytes)
+	encoded, err := appendValue(nil, options)
+	if err != nil {
+		return nil, &Error{Message: "an option " + err.Error()}
+	}
+	return encoded, nil
+}
+
+// set adds an option unless it has its zero value.
+func set[T comparable](options map[string]any, name string, value T) {
+	var zero T
+	if value != zero {
+		options[name] = value
+	}
+}
