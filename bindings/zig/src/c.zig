@@ -1,0 +1,27 @@
+//! The parts of wcl.h that this package calls.
+
+pub const Document = opaque {};
+pub const Reply = opaque {};
+pub const String = ?[*:0]u8;
+pub const Callback = *const fn (?*anyopaque, [*:0]const u8, [*:0]const u8, *Reply) callconv(.c) void;
+
+pub extern fn wcl_version() [*:0]const u8;
+pub extern fn wcl_format([*]const u8, isize, *usize, *String) String;
+pub extern fn wcl_string_free(String) void;
+pub extern fn wcl_parse([*]const u8, isize, [*:0]const u8, Callback, ?*anyopaque, *String) ?*Document;
+pub extern fn wcl_parse_file([*]const u8, isize, [*:0]const u8, Callback, ?*anyopaque, *String) ?*Document;
+pub extern fn wcl_reply_value(*Reply, [*:0]const u8) void;
+pub extern fn wcl_reply_error(*Reply, [*]const u8, isize) void;
+pub extern fn wcl_document_free(?*Document) void;
+pub extern fn wcl_document_has_errors(*const Document) bool;
+pub extern fn wcl_document_values(*const Document, *String) String;
+pub extern fn wcl_document_diagnostics(*const Document, *String) String;
+pub extern fn wcl_document_errors(*const Document, *String) String;
+pub extern fn wcl_document_blocks(*const Document, *String) String;
+pub extern fn wcl_document_blocks_of_type(*const Document, [*]const u8, isize, *String) String;
+pub extern fn wcl_document_query(*const Document, [*]const u8, isize, *String) String;
+pub extern fn wcl_document_explain(*const Document, [*]const u8, isize, *String) String;
+
+pub fn length(text: []const u8) isize {
+    return @intCast(text.len);
+}

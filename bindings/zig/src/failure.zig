@@ -1,0 +1,75 @@
+//! Failed calls, as opposed to faults in a document.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+const c = @import("c.zig");
+const json = @import("json.zig");
+
+/// Why a call gave no result.
+pub const Error = error{
+    /// An option, variable, query or path is not valid.
+    InvalidArgument,
+    /// The call needs a text without errors.
+    InvalidDocument,
+    /// The entry file does not exist.
+    FileNotFound,
+    /// The entry file may not be read.
+    AccessDenied,
+    /// The entry file cannot be read for another reason.
+    ReadFailed,
+    /// `deinit` has been called on the document.
+    DocumentClosed,
+    /// A fault in WCL itself.
+    Unexpected,
+    OutOfMemory,
+};
+
+/// Receives what an `Error` cannot carry. Start with `.{}`, and call `deinit`.
+pub const Failure = struct {
+    /// What is wrong.
+    message: []const u8 = "",
+    /// The errors behind `error.InvalidDocument`.
+    diagnostics: []const std.json.Value = &.{},
+    /// Owns the other fields.
+    storage: ?json.Parsed = null,
+
+    /// Frees the details, and leaves it ready for another call.
+    pub fn deinit(failure: *Failure) void {
+        if (failure.storage) |storage| storage.deinit();
+        failure.* = .{};
+    }
+};
+
+const by_kind: std.StaticStringMap(Error) = .initComptime(.{
+    .{ "invalid", error.InvalidArgument },
+    .{ "document", error.InvalidDocument },
+    .{ "not_found", error.FileNotFound },
+    .{ "permission_denied", error.AccessDenied },
+    .{ "io", error.ReadFailed },
+});
+
+/// Frees the library's error object, and gives its error, with its details in `receiver`.
+pub fn take(receiver: ?*Failure, allocator: Allocator, object: c.String) Error {
+    defer c.wcl_string_free(object);
+    const parsed = try json.read(allocator, std.mem.span(object.?));
+    const fields = parsed.value.object;
+    const result = by_kind.get(fields.get("kind").?.string) orelse error.Unexpected;
+    if (receiver) |failure| {
+        failure.deinit();
+        failure.* = .{
+            .message = fields.get("message").?.string,
+            .diagnostics = fields.get("diagnostics").?.array.items,
+            .storage = parsed,
+        };
+    } else parsed.deinit();
+    return result;
+}
+
+/// Gives `error.InvalidArgument` for a fault that this package found, with a static message in `receiver`.
+pub fn invalid(receiver: ?*Failure, comptime message: []const u8) Error {
+    if (receiver) |failure| {
+        failure.deinit();
+        failure.message = message;
+    }
+    return error.InvalidArgument;
+}

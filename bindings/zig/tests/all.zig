@@ -1,0 +1,6 @@
+test {
+    _ = @import("conformance.zig");
+    _ = @import("document.zig");
+    _ = @import("load.zig");
+    _ = @import("parse.zig");
+}

@@ -1,0 +1,59 @@
+const std = @import("std");
+const testing = std.testing;
+const allocator = testing.allocator;
+const wcl = @import("wcl");
+
+pub const Parsed = std.json.Parsed(std.json.Value);
+
+pub const services =
+    \\@deprecated(message = "old")
+    \\service api {
+    \\  port = 8080
+    \\  tls { on = true }
+    \\}
+    \\service db { port = 5432 }
+    \\cache { size = 1.5 }
+;
+
+/// Gives its arguments as a list.
+pub const echo: wcl.Function = .{ .name = "echo", .call = struct {
+    fn call(made: *wcl.Call) !std.json.Value {
+        var list: std.json.Array = .init(made.arena);
+        try list.appendSlice(made.args);
+        return .{ .array = list };
+    }
+}.call };
+
+pub fn expectContains(text: []const u8, part: []const u8) !void {
+    if (std.mem.find(u8, text, part) == null) try testing.expectEqualStrings(part, text);
+}
+
+/// Frees `parsed`, which must be this JSON.
+pub fn expectJson(expected: []const u8, parsed: Parsed) !void {
+    defer parsed.deinit();
+    const text = try std.json.Stringify.valueAlloc(allocator, parsed.value, .{});
+    defer allocator.free(text);
+    try testing.expectEqualStrings(expected, text);
+}
+
+/// Frees `document`, which must have these values and no errors.
+pub fn expectValues(expected: []const u8, document: wcl.Document) !void {
+    var doc = document;
+    defer doc.deinit();
+    try expectJson("[]", try doc.errors(allocator));
+    const text = try doc.valuesRaw(allocator);
+    defer allocator.free(text);
+    try testing.expectEqualStrings(expected, text);
+}
+
+/// Frees `document`, whose first error must have this code and say this.
+pub fn expectFault(code: []const u8, says: []const u8, document: wcl.Document) !void {
+    var doc = document;
+    defer doc.deinit();
+    try testing.expect(doc.hasErrors());
+    const errors = try doc.errors(allocator);
+    defer errors.deinit();
+    const first = errors.value.array.items[0].object;
+    try testing.expectEqualStrings(code, first.get("code").?.string);
+    try expectContains(first.get("rendered").?.string, says);
+}

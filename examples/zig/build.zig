@@ -1,0 +1,13 @@
+const std = @import("std");
+
+pub fn build(b: *std.Build) void {
+    const target = b.standardTargetOptions(.{});
+    const optimize = b.standardOptimizeOption(.{});
+    const wcl = b.dependency("wcl", .{ .target = target, .optimize = optimize });
+    b.installArtifact(b.addExecutable(.{ .name = "services", .root_module = b.createModule(.{
+        .root_source_file = b.path("main.zig"),
+        .target = target,
+        .optimize = optimize,
+        .imports = &.{.{ .name = "wcl", .module = wcl.module("wcl") }},
+    }) }));
+}
