@@ -86,9 +86,13 @@ fn values_serialize_and_convert() {
 #[test]
 fn a_very_deep_value_is_an_error_on_a_small_stack() {
     let work = || {
-        let deep = (0..100_000).fold(Value::Null, |inner, _| Value::List(vec![inner]));
-        assert!(wcl::to_string(&deep).unwrap_err().to_string().contains("nesting deeper"));
-        assert!(wcl::from_value::<Value>(deep).unwrap_err().to_string().contains("too deep"));
+        let wrappers: [fn(Value) -> Value; 2] =
+            [|inner| vec![inner].into(), |inner| Map::from([("a".to_owned(), inner)]).into()];
+        for wrap in wrappers {
+            let deep = (0..100_000).fold(Value::Null, |inner, _| wrap(inner));
+            assert!(wcl::to_string(&deep).unwrap_err().to_string().contains("nesting deeper"));
+            assert!(wcl::from_value::<Value>(deep).unwrap_err().to_string().contains("nesting deeper"));
+        }
     };
     std::thread::Builder::new().stack_size(512 << 10).spawn(work).unwrap().join().unwrap();
 }

@@ -107,7 +107,7 @@ fn is_safe_unquoted(text: &str) -> bool {
     text.trim_start_matches('_').starts_with(|first: char| first.is_alphabetic() || first == '/')
         && !text.ends_with(|last: char| last == ':' || last.is_whitespace())
         && !text.contains(needs_escape)
-        && !text.contains(": ")
+        && !text.split(':').skip(1).any(|after| after.starts_with(char::is_whitespace))
         && !text.contains(" #")
         && !is_bare_exponent
         && !RESERVED.iter().any(|word| word.eq_ignore_ascii_case(text))

@@ -8,9 +8,6 @@ use super::misfit::Misfit;
 use crate::options::MAX_NESTING;
 use crate::output::{Key, ListView, MapView, View};
 
-/// Room for any output tree, in which a block with an ID takes two levels. Only a host can build a deeper value.
-const MAX_DEPTH: usize = 2 * MAX_NESTING + 2;
-
 pub fn read<'de, T: Deserialize<'de>>(value: View<'de>) -> Result<T, crate::Error> {
     Ok(T::deserialize(Reader { value, depth: 0 })?)
 }
@@ -34,8 +31,9 @@ impl<'de> Reader<'de> {
         }
     }
 
+    /// The root map is free, so that an attribute may nest to the limit. Much more would not fit a small stack.
     fn inner_depth(&self) -> Result<usize, Misfit> {
-        if self.depth < MAX_DEPTH { Ok(self.depth + 1) } else { Err(Misfit::new("the value nests too deep")) }
+        if self.depth <= MAX_NESTING { Ok(self.depth + 1) } else { Err(Misfit::too_deep()) }
     }
 }
 

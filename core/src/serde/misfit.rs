@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use serde::de::{Expected, Unexpected};
 
 use crate::Error;
+use crate::options::MAX_NESTING;
 use crate::output::{Step, path_text};
 
 /// An error that learns its path on the way out. It names the type of a wrong value, never the value, which may be
@@ -25,6 +26,10 @@ enum OwnedStep {
 impl Misfit {
     pub fn new(message: impl Display) -> Self {
         Self { message: message.to_string(), path: Vec::new() }
+    }
+
+    pub fn too_deep() -> Self {
+        Self::new(format_args!("nesting deeper than the limit of {MAX_NESTING} levels"))
     }
 
     pub fn under_key(mut self, key: &str) -> Self {

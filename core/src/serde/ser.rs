@@ -28,7 +28,7 @@ struct Builder {
 impl Builder {
     fn collection<T: Default>(self, variant: Option<&'static str>) -> Built<Collection<T>> {
         if self.depth >= MAX_NESTING {
-            return Err(Misfit::new(format_args!("nesting deeper than the limit of {MAX_NESTING} levels")));
+            return Err(Misfit::too_deep());
         }
         let inner = Builder { depth: self.depth + 1 + usize::from(variant.is_some()) };
         Ok(Collection { parts: T::default(), key: String::new(), variant, inner })

@@ -5,7 +5,7 @@ mod write;
 mod yaml;
 mod yaml_scalar;
 
-use wcl::__private::{Sources, Unit, read_json};
+use wcl::__private::{Position, Sources, Unit, read_json};
 use wcl::Value;
 
 pub use write::Destination;
@@ -46,8 +46,29 @@ impl Format {
             Format::Yaml => ("YAML", yaml::read(text)),
             Format::Toml => ("TOML", toml::read(text)),
         };
-        value.map_err(|Fault { message, line, column }| {
-            format!("{name}:{line}:{column}: cannot read this {format}: {message}")
+        value.map_err(|fault| {
+            let cause = self.likely_cause(text, &fault).map(|cause| format!(" ({cause})")).unwrap_or_default();
+            format!("{name}:{}:{}: cannot read this {format}: {}{cause}", fault.line, fault.column, fault.message)
+        })
+    }
+
+    /// Names the usual slips of typing and pasting, which a parser reports only as a token out of place.
+    fn likely_cause(self, text: &str, fault: &Fault) -> Option<&'static str> {
+        let mut sources = Sources::default();
+        let file = sources.add(String::new(), text.to_owned());
+        let place = Position { line: fault.line.saturating_sub(1), column: fault.column - 1 };
+        let (before, rest) = text.split_at(file.offset(place, Unit::Char));
+        let is_json = self == Format::Json;
+        Some(match text.trim_start() {
+            "" => "the file is empty",
+            start if start.starts_with("```") => "the file starts with a Markdown fence",
+            _ if is_json && rest.starts_with(['/', '#']) => "JSON has no comments",
+            _ if is_json && rest.starts_with([']', '}']) && before.trim_end().ends_with(',') => {
+                "JSON allows no comma after the last entry"
+            }
+            _ if rest.starts_with(['“', '”', '‘', '’']) => "this is a typographic quote",
+            _ if text[file.line_range(place.line)].contains('\u{a0}') => "this line has a no-break space",
+            _ => return None,
         })
     }
 }

@@ -51,6 +51,12 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn next(&mut self) -> Result<(Event<'a>, Marker), Fault> {
         match self.parser.next_event() {
+            // YAML takes it for a letter, so where it was meant as a space the data would silently change shape.
+            Some(Ok((Event::Scalar(text, ScalarStyle::Plain, ..), span)))
+                if text.starts_with('\u{a0}') || text.contains(":\u{a0}") || text.starts_with("-\u{a0}") =>
+            {
+                Err(fault(span.start, "expected a plain space, or text in quotes"))
+            }
             Some(Ok((event, span))) => Ok((event, span.start)),
             Some(Err(error)) => Err(fault(*error.marker(), error.info())),
             None => Ok((Event::StreamEnd, Marker::default())),

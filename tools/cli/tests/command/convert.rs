@@ -77,6 +77,14 @@ fn refuses_with_a_place_what_would_lose_data() {
     let refusals = [
         ("json", "{\"é\": 1,\n \"é\": 2}", "2:2: cannot read this JSON: a key that is given twice"),
         ("json", "{\"a\": 1,}", "1:9"),
+        ("json", "[1,\n]", "no comma after the last"),
+        ("json", "// note\n{}", "no comments"),
+        ("json", "{“a”: 1}", "typographic quote"),
+        ("json", "\n", "is empty"),
+        ("toml", "```toml\na = 1\n```", "Markdown fence"),
+        ("toml", "a =\u{a0}1", "no-break space"),
+        ("yaml", "a:\n\u{a0}\u{a0}b: 1", "no-break space"),
+        ("yaml", "a:\n  b:\u{a0}1", "no-break space"),
         ("yaml", "a: 1\na: 2", "2:1: cannot read this YAML: the key `a` is given twice"),
         ("yaml", "a: 1\n---\nb: 2", "a second document"),
         ("yaml", "a: !Ref b", "!Ref"),
@@ -86,7 +94,7 @@ fn refuses_with_a_place_what_would_lose_data() {
         ("yaml", "a: {[1]: 2}", "a key must be"),
         ("yaml", "a: {<<: 1}", "`<<` takes"),
         ("yaml", "a: &a [*a]", "its own anchor"),
-        ("yaml", "a: 1\n\0b: 2", "NUL"),
+        ("yaml", "first: 1\n\0second: 2", "NUL"),
         ("toml", "a = nan", "1:5"),
         ("toml", "a = 9223372036854775808", "64 bits"),
     ];
