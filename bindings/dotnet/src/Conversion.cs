@@ -9,7 +9,9 @@ namespace Wcl
     /// <summary>Makes WCL values of .NET objects.</summary>
     internal static class Conversion
     {
-        /// <summary>Only ends the walk of an object that contains itself; the native library has the exact limit.</summary>
+        /// <summary>
+        /// Only ends the walk of an object that contains itself; the native library has the exact limit.
+        /// </summary>
         private const int MaxDepth = 256;
 
         public static WclValue ToValue(object value, int depth)
@@ -45,7 +47,8 @@ namespace Wcl
                     return (double)value;
                 case TypeCode.Single:
                     // Through its digits, so that 0.1f stays 0.1.
-                    return double.Parse(((float)value).ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+                    return double.Parse(
+                        ((float)value).ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
             }
             // Bytes could mean text or numbers, so the caller must say which.
             if (value is byte[] || !(value is IEnumerable) || (value as Array)?.Rank > 1)
@@ -55,12 +58,15 @@ namespace Wcl
             return IsMap(value) ? ToMap((IEnumerable)value, depth) : ToList((IEnumerable)value, depth);
         }
 
-        private static bool IsMap(object value) => value is IDictionary || value.GetType().GetInterfaces().Any(IsPairSequence);
+        private static bool IsMap(object value) =>
+            value is IDictionary || value.GetType().GetInterfaces().Any(IsPairSequence);
 
         private static bool IsPairSequence(Type type) =>
-            IsMadeFrom(type, typeof(IEnumerable<>)) && IsMadeFrom(type.GenericTypeArguments[0], typeof(KeyValuePair<,>));
+            IsMadeFrom(type, typeof(IEnumerable<>))
+                && IsMadeFrom(type.GenericTypeArguments[0], typeof(KeyValuePair<,>));
 
-        private static bool IsMadeFrom(Type type, Type generic) => type.IsGenericType && type.GetGenericTypeDefinition() == generic;
+        private static bool IsMadeFrom(Type type, Type generic) =>
+            type.IsGenericType && type.GetGenericTypeDefinition() == generic;
 
         private static WclValue ToList(IEnumerable source, int depth)
         {

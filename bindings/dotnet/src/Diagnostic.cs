@@ -44,7 +44,9 @@ namespace Wcl
         /// <summary>The column just past the end.</summary>
         public int EndColumn { get; }
 
-        /// <summary>The offset of the start in the file's text as UTF-8, with LF line ends and no byte-order mark.</summary>
+        /// <summary>
+        /// The offset of the start in the file's text as UTF-8, with LF line ends and no byte-order mark.
+        /// </summary>
         public long StartByte { get; }
 
         /// <summary>The offset just past the end.</summary>
@@ -84,6 +86,7 @@ namespace Wcl
         /// <summary>The rendered text.</summary>
         public override string ToString() => Rendered;
 
-        internal static IReadOnlyList<Diagnostic> ListFrom(WclValue list) => list.Each(fields => new Diagnostic(fields));
+        internal static IReadOnlyList<Diagnostic> ListFrom(WclValue list) =>
+            list.Each(fields => new Diagnostic(fields));
     }
 }

@@ -12,7 +12,8 @@ namespace Wcl
     internal static class JsonOutput
     {
         /// <summary>The value as a C string.</summary>
-        public static byte[] Write(WclValue value) => Native.Utf8(Append(new StringBuilder(), value).Append('\0').ToString(), null);
+        public static byte[] Write(WclValue value) =>
+            Native.Utf8(Append(new StringBuilder(), value).Append('\0').ToString(), null);
 
         public static string ToText(WclValue value) => Append(new StringBuilder(), value).ToString();
 

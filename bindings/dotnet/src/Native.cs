@@ -33,7 +33,8 @@ namespace Wcl
         public static extern IntPtr wcl_version();
 
         [DllImport(Library)]
-        public static extern IntPtr wcl_format(byte[] source, IntPtr length, out IntPtr formattedLength, out IntPtr error);
+        public static extern IntPtr wcl_format(
+            byte[] source, IntPtr length, out IntPtr formattedLength, out IntPtr error);
 
         [DllImport(Library)]
         public static extern void wcl_string_free(IntPtr text);
@@ -83,7 +84,9 @@ namespace Wcl
         public static extern IntPtr wcl_document_explain(
             DocumentHandle document, byte[] path, IntPtr length, out IntPtr error);
 
-        /// <summary>Half a surrogate pair gives an <see cref="ArgumentException"/>, not a replacement character.</summary>
+        /// <summary>
+        /// Half a surrogate pair gives an <see cref="ArgumentException"/>, not a replacement character.
+        /// </summary>
         public static byte[] Utf8(string text, string parameter) =>
             StrictUtf8.GetBytes(text ?? throw new ArgumentNullException(parameter));
 

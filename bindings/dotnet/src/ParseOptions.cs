@@ -16,14 +16,20 @@ namespace Wcl
     /// <summary>The settings of one evaluation. A null property means its default.</summary>
     public sealed class ParseOptions
     {
-        /// <summary>Values that replace the lets of their names: anything that <see cref="WclValue.From"/> takes.</summary>
+        /// <summary>
+        /// Values that replace the lets of their names: anything that <see cref="WclValue.From"/> takes.
+        /// </summary>
         public IDictionary<string, object> Variables { get; set; } = new Dictionary<string, object>();
 
-        /// <summary>Functions that the document can call, on the parsing thread. An exception becomes the diagnostic E056.</summary>
+        /// <summary>
+        /// Functions that the document can call, on the parsing thread. An exception becomes the diagnostic E056.
+        /// </summary>
         public IDictionary<string, Func<WclValue[], WclValue>> Functions { get; set; } =
             new Dictionary<string, Func<WclValue[], WclValue>>();
 
-        /// <summary>The folder that imports cannot leave: by default the file's, or the working directory for text.</summary>
+        /// <summary>
+        /// The folder that imports cannot leave: by default the file's, or the working directory for text.
+        /// </summary>
         public string RootDir { get; set; }
 
         /// <summary>Texts by their path under the root. They are consulted before the disk.</summary>
@@ -71,15 +77,17 @@ namespace Wcl
         /// <summary>The options as JSON. The native library checks their values.</summary>
         internal byte[] Encode() => JsonOutput.Write(new WclValue(new Dictionary<string, WclValue>
         {
-            ["variables"] = Variables == null ? WclValue.Null : new WclValue(Variables.ToDictionary(pair => pair.Key, Variable)),
+            ["variables"] =
+                Variables == null ? WclValue.Null : new WclValue(Variables.ToDictionary(pair => pair.Key, Variable)),
             ["functions"] = WclValue.From(Functions?.Select(FunctionName)),
             ["root_dir"] = RootDir,
             ["files"] = WclValue.From(Files),
             ["allow_imports"] = AllowImports,
             ["lib_paths"] = WclValue.From(LibPaths),
             ["no_default_lib_paths"] = NoDefaultLibPaths,
-            ["merge_conflict_mode"] =
-                MergeConflictMode == MergeConflictMode.LastWins ? "last_wins" : MergeConflictMode.ToString().ToLowerInvariant(),
+            ["merge_conflict_mode"] = MergeConflictMode == MergeConflictMode.LastWins
+                ? "last_wins"
+                : MergeConflictMode.ToString().ToLowerInvariant(),
             ["strict"] = Strict,
             ["file_name"] = FileName,
             ["max_import_depth"] = WclValue.From(MaxImportDepth),
@@ -92,7 +100,9 @@ namespace Wcl
         }));
 
         private static string FunctionName(KeyValuePair<string, Func<WclValue[], WclValue>> function) =>
-            function.Value == null ? throw new ArgumentException($"the function `{function.Key}` is null") : function.Key;
+            function.Value == null
+                ? throw new ArgumentException($"the function `{function.Key}` is null")
+                : function.Key;
 
         private static WclValue Variable(KeyValuePair<string, object> variable)
         {

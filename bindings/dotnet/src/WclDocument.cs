@@ -27,7 +27,8 @@ namespace Wcl
         }
 
         /// <summary>The output tree, with keys in source order; with errors, whatever did evaluate.</summary>
-        public IReadOnlyDictionary<string, WclValue> Values => values ?? (values = JsonInput.Read(ValuesJson()).AsMap());
+        public IReadOnlyDictionary<string, WclValue> Values =>
+            values ?? (values = JsonInput.Read(ValuesJson()).AsMap());
 
         /// <summary>The errors and warnings, in phase order and then source order.</summary>
         public IReadOnlyList<Diagnostic> Diagnostics =>
@@ -48,7 +49,8 @@ namespace Wcl
 
         /// <summary>Runs a pipeline such as <c>service | .port > 1024 | .host</c>, and gives a list.</summary>
         /// <exception cref="ArgumentException">The pipeline is not valid.</exception>
-        public WclValue Query(string pipeline) => Read(Native.wcl_document_query, Native.Utf8(pipeline, nameof(pipeline)));
+        public WclValue Query(string pipeline) =>
+            Read(Native.wcl_document_query, Native.Utf8(pipeline, nameof(pipeline)));
 
         /// <summary>Tells where the value at a path such as <c>service#api.port</c> came from.</summary>
         /// <exception cref="ArgumentException">The document has no such path.</exception>

@@ -24,7 +24,9 @@ namespace Wcl
         Map,
     }
 
-    /// <summary>An immutable WCL value. Reading it as another type throws <see cref="InvalidOperationException"/>.</summary>
+    /// <summary>
+    /// An immutable WCL value. Reading it as another type throws <see cref="InvalidOperationException"/>.
+    /// </summary>
     public sealed class WclValue : IEquatable<WclValue>
     {
         private readonly object content;
@@ -66,10 +68,13 @@ namespace Wcl
         /// <summary>Makes a float.</summary>
         /// <exception cref="ArgumentException">It is NaN.</exception>
         public static implicit operator WclValue(double value) =>
-            double.IsNaN(value) ? throw new ArgumentException("NaN is no WCL value") : new WclValue(WclValueKind.Float, value);
+            double.IsNaN(value)
+                ? throw new ArgumentException("NaN is no WCL value")
+                : new WclValue(WclValueKind.Float, value);
 
         /// <summary>Makes a string, or <see cref="Null"/>.</summary>
-        public static implicit operator WclValue(string value) => value == null ? Null : new WclValue(WclValueKind.String, value);
+        public static implicit operator WclValue(string value) =>
+            value == null ? Null : new WclValue(WclValueKind.String, value);
 
         /// <summary>
         /// Converts null, a bool, a number, a string, a <see cref="WclValue"/>, or a collection or a dictionary with
@@ -94,7 +99,8 @@ namespace Wcl
         public IReadOnlyList<WclValue> AsList() => (IReadOnlyList<WclValue>)Content(WclValueKind.List);
 
         /// <summary>The entries of the map, in source order.</summary>
-        public IReadOnlyDictionary<string, WclValue> AsMap() => (IReadOnlyDictionary<string, WclValue>)Content(WclValueKind.Map);
+        public IReadOnlyDictionary<string, WclValue> AsMap() =>
+            (IReadOnlyDictionary<string, WclValue>)Content(WclValueKind.Map);
 
         /// <summary>Whether both have the same type and contents. The order of a map's keys does not count.</summary>
         public bool Equals(WclValue other)
@@ -108,8 +114,9 @@ namespace Wcl
                 case WclValueKind.List:
                     return AsList().SequenceEqual(other.AsList());
                 case WclValueKind.Map:
-                    return AsMap().Count == other.AsMap().Count
-                        && AsMap().All(entry => other.AsMap().TryGetValue(entry.Key, out var found) && entry.Value.Equals(found));
+                    var others = other.AsMap();
+                    return AsMap().Count == others.Count
+                        && AsMap().All(entry => entry.Value.Equals(others.GetValueOrDefault(entry.Key)));
                 default:
                     return Equals(content, other.content);
             }
@@ -120,16 +127,21 @@ namespace Wcl
 
         /// <inheritdoc/>
         public override int GetHashCode() =>
-            Kind == WclValueKind.List ? AsList().Count : Kind == WclValueKind.Map ? AsMap().Count : content?.GetHashCode() ?? 0;
+            Kind == WclValueKind.List ? AsList().Count
+            : Kind == WclValueKind.Map ? AsMap().Count
+            : content?.GetHashCode() ?? 0;
 
         /// <summary>A string's own text, and JSON for any other value.</summary>
         public override string ToString() => content as string ?? JsonOutput.ToText(this);
 
         internal string AsStringOrNull() => IsNull ? null : AsString();
 
-        internal IReadOnlyList<T> Each<T>(Func<WclValue, T> convert) => Array.AsReadOnly(AsList().Select(convert).ToArray());
+        internal IReadOnlyList<T> Each<T>(Func<WclValue, T> convert) =>
+            Array.AsReadOnly(AsList().Select(convert).ToArray());
 
         private object Content(WclValueKind wanted) =>
-            Kind == wanted ? content : throw new InvalidOperationException($"The value's kind is {Kind}, not {wanted}.");
+            Kind == wanted
+                ? content
+                : throw new InvalidOperationException($"The value's kind is {Kind}, not {wanted}.");
     }
 }

@@ -26,7 +26,8 @@ namespace Wcl.Tests
         public static void Blocks()
         {
             var doc = WclParser.Parse(Services);
-            Equal("service#api service#db cache#", string.Join(" ", doc.Blocks().Select(block => $"{block.Kind}#{block.Id}")));
+            Equal("service#api service#db cache#",
+                string.Join(" ", doc.Blocks().Select(block => $"{block.Kind}#{block.Id}")));
             var api = doc.Blocks()[0];
             Equal((8080L, true), (api.Get("port").AsInt(), api.Get("host") == null));
             Equal(true, api.Children.Single().Attributes["on"].AsBool());
@@ -73,13 +74,16 @@ namespace Wcl.Tests
 
         public static void FromString()
         {
-            var source = "max_id = 9223372036854775807\nfar = far\nports = [80]\nextra = [2.0]\nwho = { TeamA = \"a\" }";
-            var got = WclParser.FromString<Settings>(source, new ParseOptions { Variables = { ["far"] = double.PositiveInfinity } });
+            var source =
+                "max_id = 9223372036854775807\nfar = far\nports = [80]\nextra = [2.0]\nwho = { TeamA = \"a\" }";
+            var got = WclParser.FromString<Settings>(
+                source, new ParseOptions { Variables = { ["far"] = double.PositiveInfinity } });
             Equal((long.MaxValue, double.PositiveInfinity, (ushort)80), (got.MaxID, got.Far, got.Ports.Single()));
             Equal(("[2.0]", "a"), (got.Extra.ToString(), got.Owners["TeamA"]));
             Throws<JsonException>(() => WclParser.FromString<Settings>("ports = [70000]"), "ports");
             Throws<JsonException>(() => WclParser.FromString<Settings>("far = \"away\""), "far");
-            Equal(2, Throws<WclException>(() => WclParser.FromString<Settings>("a = b\nc = d"), "error[E040]").Diagnostics.Count);
+            var failure = Throws<WclException>(() => WclParser.FromString<Settings>("a = b\nc = d"), "error[E040]");
+            Equal(2, failure.Diagnostics.Count);
         }
 
         public static void UseAfterDispose()

@@ -69,7 +69,8 @@ namespace Wcl.Tests
 
             var doc = WclParser.Parse(Repeat("b i {\n", deepest) + "n = 7\n" + Repeat("}\n", deepest));
             Equal(1, doc.Blocks().Count);
-            Equal(Repeat("{\"b\":{\"i\":", deepest) + "{\"n\":7}" + Repeat("}}", deepest), WclValue.From(doc.Values).ToString());
+            var json = Repeat("{\"b\":{\"i\":", deepest) + "{\"n\":7}" + Repeat("}}", deepest);
+            Equal(json, WclValue.From(doc.Values).ToString());
         });
 
         private static long ResidentAfter(int parses)

@@ -37,7 +37,8 @@ namespace Wcl.Tests
             var value = new object[]
             {
                 null, true, long.MaxValue, long.MinValue, 2.0, 0.1, 1e300, double.Epsilon, double.PositiveInfinity,
-                double.NegativeInfinity, "a\0😀\"\\\n\u001f", new Dictionary<string, object> { ["z"] = new int[0], ["a"] = 1 },
+                double.NegativeInfinity, "a\0😀\"\\\n\u001f",
+                new Dictionary<string, object> { ["z"] = new int[0], ["a"] = 1 },
             };
             var options = WithFunction(args => args[0]);
             options.Variables["v"] = value;
@@ -52,7 +53,8 @@ namespace Wcl.Tests
         {
             IDictionary<string, object> expando = new ExpandoObject();
             expando["k"] = 'c';
-            var value = new object[] { (byte)7, 8UL, 0.1f, new HashSet<int> { 1 }, new Hashtable { ["h"] = 1 }, expando };
+            var value =
+                new object[] { (byte)7, 8UL, 0.1f, new HashSet<int> { 1 }, new Hashtable { ["h"] = 1 }, expando };
             Values("{\"a\":[7,8,0.1,[1],{\"h\":1},{\"k\":\"c\"}]}", WclParser.Parse("a = v", WithVariable(value)));
         }
 
@@ -85,20 +87,24 @@ namespace Wcl.Tests
             Throws<ArgumentNullException>(() => WclParser.Parse(null), "source");
             Throws<ArgumentException>(() => WclParser.Parse("a = \"\ud800\""), "D800");
             Throws<ArgumentException>(() => WclParser.Parse("", new ParseOptions { MaxSteps = -1 }), "max_steps");
-            Throws<ArgumentException>(() => WclParser.Parse("", new ParseOptions { MergeConflictMode = (MergeConflictMode)9 }));
+            Throws<ArgumentException>(() =>
+                WclParser.Parse("", new ParseOptions { MergeConflictMode = (MergeConflictMode)9 }));
             Throws<ArgumentException>(() => WclParser.Parse("", WithFunction(null)), "`f` is null");
             Throws<FileNotFoundException>(() => WclParser.ParseFile("absent.wcl"), "absent.wcl");
-            Values("{}", WclParser.Parse("", new ParseOptions { Variables = null, Functions = null, Files = null, LibPaths = null }));
+            Values("{}", WclParser.Parse(
+                "", new ParseOptions { Variables = null, Functions = null, Files = null, LibPaths = null }));
         }
 
         public static void OptionsTakeEffect()
         {
             const string loops = "for i in [1, 2] { for j in [1, 2] { b { n = i + j } } }";
-            var imports = new ParseOptions { Files = { ["a.wcl"] = "import \"b.wcl\"", ["b.wcl"] = "" }, MaxImportDepth = 1 };
+            var imports =
+                new ParseOptions { Files = { ["a.wcl"] = "import \"b.wcl\"", ["b.wcl"] = "" }, MaxImportDepth = 1 };
             Equal("W002", FirstError("let unused = 1", new ParseOptions { Strict = true }).Code);
             Equal("E011", FirstError("import \"a.wcl\"", new ParseOptions { AllowImports = false }).Code);
             Equal("E014", FirstError("import \"a.wcl\"", imports).Code);
-            Equal("E022", FirstError("macro m() { n() }\nmacro n() { a = 1 }\nm()", new ParseOptions { MaxMacroDepth = 1 }).Code);
+            Equal("E022", FirstError(
+                "macro m() { n() }\nmacro n() { a = 1 }\nm()", new ParseOptions { MaxMacroDepth = 1 }).Code);
             Equal("E029", FirstError(loops, new ParseOptions { MaxLoopDepth = 1 }).Code);
             Equal("E028", FirstError(loops, new ParseOptions { MaxIterations = 1 }).Code);
             Equal("E110", FirstError("a = map(range(0, 9999), n => n + 1)", new ParseOptions { MaxSteps = 100 }).Code);
@@ -135,7 +141,8 @@ namespace Wcl.Tests
 
         public static void Encodings()
         {
-            foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, new UnicodeEncoding(false, false) })
+            var unmarked = new UnicodeEncoding(false, false);
+            foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, unmarked })
             {
                 File.WriteAllText("é.wcl", "a = <<E\r\né😀\r\nE\r\n", encoding);
                 Values("{\"a\":\"é😀\\n\"}", WclParser.ParseFile("é.wcl"));
