@@ -10,7 +10,10 @@ pub fn build(b: *std.Build) void {
         .optimize = optimize,
         .link_libc = true,
     });
-    wcl.linkSystemLibrary("wcl", .{});
+    const static = b.option(bool, "static", "Link the C library statically") orelse false;
+    wcl.linkSystemLibrary("wcl", .{ .preferred_link_mode = if (static) .static else .dynamic });
+    // The shared library brings its own unwinder.
+    if (static) wcl.linkSystemLibrary("unwind", .{});
 
     const tests = b.addRunArtifact(b.addTest(.{ .root_module = b.createModule(.{
         .root_source_file = b.path("tests/all.zig"),

@@ -30,7 +30,9 @@ test_part() {
   cp -r --parents bindings/zig examples/zig bench/calls/zig "$SCRATCH"
   build_in bindings/zig test --summary all
   build_in bench/calls/zig
-  build_in examples/zig
+  # Linked statically, it still runs once the installation is gone.
+  build_in examples/zig -Dstatic
+  rm -r "$SCRATCH/prefix"
   check_example examples/zig/zig-out/bin/services
 }
 
