@@ -57,6 +57,7 @@ pub mod __private {
     pub use crate::diagnostic::{Code, Problem, printable, render};
     pub use crate::embed::*;
     pub use crate::eval::builtins::{Builtin, all as builtins};
+    pub use crate::inspect::{Dump, dump};
     pub use crate::json::{JsonError, read_json, to_json, write_json};
     pub use crate::load::encoding::*;
     pub use crate::options::{LIMIT_NAMES, MAX_NESTING};

@@ -21,6 +21,7 @@ const MOST_SOUGHT: usize = 1000;
 
 #[derive(Debug, Default)]
 pub struct Secrets {
+    marked: HashSet<NodeId>,
     tainted: HashSet<NodeId>,
     texts: HashSet<String>,
     /// Source text to mask, in order and without overlaps.
@@ -31,6 +32,15 @@ impl Secrets {
     /// Whether a node's value may not be shown.
     pub fn taints(&self, node: NodeId) -> bool {
         self.tainted.contains(&node)
+    }
+
+    /// Whether the document itself calls this node sensitive.
+    pub fn marks(&self, node: NodeId) -> bool {
+        self.marked.contains(&node)
+    }
+
+    pub fn is_in_value(&self, value: crate::output::View<'_>) -> bool {
+        !self.texts.is_empty() && self.is_in(&value.to_wcl())
     }
 
     /// Whether a secret's text is in this one.
@@ -87,7 +97,10 @@ impl Machine<'_> {
             .map(NodeId)
             .filter(|&node| self.is_marked(node, &names, &schemas))
             .collect();
-        let mut secrets = Secrets::default();
+        let mut secrets = Secrets { marked: marked.iter().copied().collect(), ..Secrets::default() };
+        // An attribute that is output and not marked is public, also where a secret is made with it.
+        let is_public = |node: &NodeId| self.graph[*node].role == Role::Attribute && !secrets.marked.contains(node);
+        sources.values_mut().for_each(|read| read.retain(|node| !is_public(node)));
         marked.iter().for_each(|&node| self.collect_texts(node, &schemas, &mut secrets.texts));
 
         let made_from = reach(marked.iter().copied(), &sources);

@@ -1,15 +1,19 @@
 //! Questions about a document after it has been evaluated.
 
 mod blocks;
+mod dump;
+mod explain;
+pub mod path;
 mod query;
 
 use std::sync::Arc;
 
+use crate::Error;
 use crate::heap::Heap;
 use crate::load::Program;
 use crate::machine::{Machine, Settings, State};
 use crate::source::Sources;
-use crate::{Error, Explanation};
+pub use dump::{Dump, dump};
 
 /// What a document keeps of its evaluation.
 pub struct Retained {
@@ -72,9 +76,5 @@ impl Retained {
             self.scratch = Some(Scratch { heap, state, uses: scratch.uses + 1, ..scratch });
         }
         result
-    }
-
-    pub fn explain(&mut self, _: &str) -> Result<Explanation, Error> {
-        Err(Error::Invalid("explanations are not built yet".to_owned()))
     }
 }

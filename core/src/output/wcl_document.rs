@@ -1,7 +1,7 @@
 //! Data as a WCL document that evaluates to it.
 
 use super::{MapView, View};
-use crate::text::{abbreviate, is_id_byte, is_name};
+use crate::text::{is_id_byte, is_name};
 use crate::{Error, format};
 
 /// Words that start other items. As block kinds they would mislead the reader, if not the parser.
@@ -10,15 +10,11 @@ const KEYWORDS: &str =
 
 /// A formatted document with blocks for maps, where their keys allow it.
 ///
-/// The top level of a document is a map whose keys are names, so any other value is an [`Error::Invalid`].
+/// The top level of a document is a map, so any other value is an [`Error::Invalid`].
 pub fn to_wcl_document(value: View<'_>) -> Result<String, Error> {
     let View::Map(root) = value else {
         return Err(Error::Invalid("only a map can be the top level of a WCL document".to_owned()));
     };
-    if let Some((key, _)) = root.iter().find(|(key, value)| !is_name(key.text) && !is_table(*value)) {
-        let key = View::Str(&abbreviate(key.text)).to_wcl();
-        return Err(Error::Invalid(format!("the key {key} is not a name, so it cannot stand at the top level of WCL")));
-    }
     let mut out = String::new();
     push_body(&mut out, root, 0);
     // Long lists and maps are left on one line, for the formatter to break. It can object only to their depth.
@@ -26,11 +22,6 @@ pub fn to_wcl_document(value: View<'_>) -> Result<String, Error> {
         Error::Document(errors) if !errors.is_empty() => Error::Invalid(errors[0].message.clone()),
         other => other,
     })
-}
-
-/// A table's ID may be quoted, which lets a list of rows stand under any key.
-fn is_table(value: View<'_>) -> bool {
-    matches!(value, View::List(rows) if rows.iter().all(|row| matches!(row, View::Map(_))))
 }
 
 /// The map, if all of its keys can be attributes of a block.
@@ -42,7 +33,7 @@ fn as_body(value: View<'_>) -> Option<MapView<'_>> {
 /// The blocks that give `value`, as their IDs and bodies; none if it is better written as an attribute.
 fn as_blocks<'a>(kind: &str, value: View<'a>) -> Vec<(Option<&'a str>, MapView<'a>)> {
     let View::Map(map) = value else { return Vec::new() };
-    if map.is_empty() || KEYWORDS.split(' ').any(|word| word == kind) {
+    if map.is_empty() || !is_name(kind) || KEYWORDS.split(' ').any(|word| word == kind) {
         return Vec::new();
     }
     let identified =
@@ -88,12 +79,7 @@ fn push_id(out: &mut String, id: &str) {
 }
 
 fn push_attribute(out: &mut String, key: &str, value: View<'_>, indent: &str) {
-    if is_name(key) {
-        out.push_str(key);
-    } else {
-        out.push_str("table ");
-        push_id(out, key);
-    }
+    super::push_key(out, key);
     out.push_str(" = ");
     match value {
         View::Str(text) if suits_heredoc(text) => {

@@ -209,7 +209,10 @@ impl Machine<'_> {
             Val::Identifier(id, _) => id,
             Val::Str(text) => self.intern(text)?,
             other => {
-                return Err(fault(Code::E050, format!("`ref` needs an ID or a string, but this is {}", other.a_type())));
+                return Err(fault(
+                    Code::E050,
+                    format!("`ref` needs an ID or a string, but this is {}", other.a_type()),
+                ));
             }
         };
         self.ref_by_id(asker, id, kind)

@@ -276,12 +276,11 @@ impl Machine<'_> {
         let env = self.graph[lookup.asker].env;
         let suggestion = self.suggest(lookup.name, env);
         let subtraction = || format!("if this is a subtraction, it needs spaces: `{}`", name.replace('-', " - "));
-        let problem =
-            match name.contains('-') {
-                true => Problem::new(Code::E040, HERE, format!("no block has the ID `{name}`"))
-                    .help(suggestion.map_or_else(subtraction, |meant| format!("{meant} Or {}", subtraction()))),
-                false => Problem::new(Code::E040, HERE, format!("undefined name `{name}`"))
-                    .maybe_help(suggestion.or_else(|| {
+        let problem = match name.contains('-') {
+            true => Problem::new(Code::E040, HERE, format!("no block has the ID `{name}`"))
+                .help(suggestion.map_or_else(subtraction, |meant| format!("{meant} Or {}", subtraction()))),
+            false => Problem::new(Code::E040, HERE, format!("undefined name `{name}`")).maybe_help(suggestion.or_else(
+                || {
                     let is_let = self.program.uses(lookup.name).any(Uses::LET);
                     match self.graph[env].macro_depth > 0 {
                         true => Some(
@@ -292,8 +291,9 @@ impl Machine<'_> {
                                 .to_owned()
                         }),
                     }
-                })),
-            };
+                },
+            )),
+        };
         problem.into()
     }
 

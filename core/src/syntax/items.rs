@@ -1,7 +1,7 @@
 //! The grammar of bodies and their everyday items: attributes, lets, blocks, control flow and decorators.
 
 use super::lexer::Token;
-use super::parser::{Parsed, Parser, Reported};
+use super::parser::{Parsed, Parser};
 use super::tree::{
     BlockDecl, BlockDeclId, Body, Decorator, ExprId, ExprKind, For, If, Import, Item, ItemKind, LetForm, Name, Seq,
 };
@@ -133,7 +133,7 @@ impl Parser<'_> {
 
     fn item(&mut self) -> Parsed<ItemKind> {
         if self.token != Token::Name {
-            return Err(self.not_an_item());
+            return self.quoted_attribute();
         }
         let word = self.slice();
         let name = self.name("an item")?;
@@ -168,15 +168,21 @@ impl Parser<'_> {
         }
     }
 
-    #[cold]
-    fn not_an_item(&mut self) -> Reported {
-        let is_quoted_name = self.token == Token::Quote
-            && matches!(self.token_at(self.skip_string(self.end)).0, Token::Assign | Token::Colon);
-        if is_quoted_name {
-            let help = "write the name bare, or put the entry in a map: `name = { \"any key\" = 1 }`";
-            return self.fail_with_help(Code::E002, self.span(), "an attribute's name cannot be quoted", help);
+    /// Whether this is the name in `"max-age" = 1`.
+    fn at_quoted_name(&self) -> bool {
+        let (next, _, end) =
+            if self.token == Token::Quote { self.token_at(self.skip_string(self.end)) } else { return false };
+        next == Token::Assign || (next == Token::Colon && !self.byte(end).is_ascii_alphabetic())
+    }
+
+    #[inline(never)]
+    fn quoted_attribute(&mut self) -> Parsed<ItemKind> {
+        if !self.at_quoted_name() {
+            return Err(self.unexpected("an attribute, a block or another item"));
         }
-        self.unexpected("an attribute, a block or another item")
+        let name = self.quoted_name("a name")?;
+        self.advance();
+        Ok(ItemKind::Attribute { name, value: self.expression()? })
     }
 
     /// Whether this `:` starts the first argument of a block, as in `mode :fast {`, and not an attribute's value.
@@ -259,6 +265,7 @@ impl Parser<'_> {
 
     fn at_block_argument(&self) -> bool {
         match self.token {
+            Token::Quote if self.starts_line() && self.at_quoted_name() => false,
             Token::Int | Token::Float | Token::Quote | Token::Heredoc | Token::OpenBracket | Token::Hash => true,
             Token::Minus => self.byte(self.end).is_ascii_digit(),
             Token::Name => matches!(self.slice(), "true" | "false" | "null"),

@@ -7,6 +7,7 @@ mod items;
 mod lexer;
 mod literals;
 mod macros;
+mod outline;
 mod parser;
 mod queries;
 mod tree;

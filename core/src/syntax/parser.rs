@@ -209,7 +209,7 @@ impl<'a> Parser<'a> {
         let word = abbreviate(&self.text[self.start..end]);
         let span = self.span_of(self.start, end);
         if end > self.end {
-            let help = format!("write `{}`; only IDs and quoted map keys may hold `-`", word.replace('-', "_"));
+            let help = format!("write `{}`; or put it in double quotes", word.replace('-', "_"));
             return Err(
                 self.report(Problem::new(Code::E001, span, format!("the name `{word}` holds a `-`")).help(help))
             );

@@ -28,7 +28,7 @@ pub struct Args {
     /// Read FILE in this format, and write WCL that evaluates to the same data
     #[arg(long, value_enum, value_name = "FORMAT")]
     from: Option<Format>,
-    /// With --from: put the data under this name, as a list or a key that is no name needs
+    /// With --from: put the data under this name, as data that is not a map needs
     #[arg(long, value_name = "NAME", conflicts_with = "to", value_parser = name)]
     under: Option<String>,
     /// Write to this file, which is replaced whole or not at all
@@ -59,7 +59,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
         data = Map::from([(under, data)]).into();
     }
     let text = to_wcl_document((&data).into()).map_err(|why| {
-        let needs_name = !matches!(&data, Value::Map(entries) if entries.keys().all(|key| is_name(key)));
+        let needs_name = !matches!(&data, Value::Map(_));
         let help = if needs_name { "\n`--under NAME` keeps all of the data, one level down" } else { "" };
         Failure::Refused(format!("cannot convert {name}: {why}{help}"))
     })?;

@@ -3,7 +3,9 @@
 mod completions;
 mod convert;
 mod eval;
+mod explain;
 mod fmt;
+mod inspect;
 mod query;
 mod scaffold;
 mod validate;
@@ -18,6 +20,8 @@ pub enum Command {
     Validate(validate::Args),
     Fmt(fmt::Args),
     Query(query::Args),
+    Explain(explain::Args),
+    Inspect(inspect::Args),
     Convert(convert::Args),
     Completions(completions::Args),
     Scaffold(scaffold::Args),
@@ -30,6 +34,8 @@ impl Command {
             Command::Validate(args) => validate::run(args, reporter),
             Command::Fmt(args) => fmt::run(args, reporter),
             Command::Query(args) => query::run(args, reporter),
+            Command::Explain(args) => explain::run(args, reporter),
+            Command::Inspect(args) => inspect::run(args, reporter),
             Command::Convert(args) => convert::run(args, reporter),
             Command::Completions(args) => completions::run(args),
             Command::Scaffold(args) => scaffold::run(args, reporter),

@@ -36,11 +36,12 @@ fn writes_blocks_and_heredocs_where_they_fit() {
 fn keeps_awkward_keys_and_strings() {
     let json = r#"{"if":{"for":"${x}","in":{"":{},"null":{}}},"else":{"a":1},"b":{"_args":[-1]},"my-rows":[{"a":1}]}"#;
     assert_eq!(data("json", json), json);
+    let json = r#"{"":1,"b-c":{"d":2},"true":null,"${x}":"y","a\"b":[{"k":{"v":1}}],"é":{"x":{"v":1},"y":{"v":2}}}"#;
+    assert_eq!(data("json", json), json);
 }
 
 #[test]
 fn offers_a_name_for_what_cannot_be_a_top_level() {
-    from("json", r#"{"a":1,"b-c":2}"#).failure(1, "the key \"b-c\"");
     from("json", "[1]").failure(1, "--under");
     let under = |name| Sandbox::with(&[]).pipe(&["convert", "-", "--from", "json", "--under", name], "[1]");
     assert_eq!(under("items").success(), "items = [1]\n");

@@ -2,6 +2,7 @@
 
 mod convert;
 mod eval;
+mod explain;
 mod flags;
 mod fmt;
 mod manual;

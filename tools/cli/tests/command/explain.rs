@@ -1,0 +1,45 @@
+//! `wcl explain` and `wcl inspect`
+
+use crate::support::Sandbox;
+
+const SOURCE: &str = "let base = 80\nsvc a {\n  port = base + 1\n  key = \"hunter2\" @sensitive\n}\n";
+
+fn run(arguments: &[&str]) -> crate::support::Run {
+    Sandbox::with(&[("main.wcl", SOURCE), ("bad.wcl", "x = nowhere\n"), ("broken.wcl", "x = [\n")]).run(arguments)
+}
+
+#[test]
+fn explains_as_text_and_as_data() {
+    let text = "attribute svc#a.port = 81  from `base + 1`  (main.wcl:3:3)\n└─ let base = 80  (main.wcl:1:5)\n";
+    assert_eq!(run(&["explain", "main.wcl", "svc#a.port"]).success(), text);
+    let json = run(&["explain", "main.wcl", "svc.a.port", "--format", "json", "--var", "base=1"]).success();
+    let tree = wcl::__private::read_json(&json).unwrap();
+    assert_eq!(tree["value"].as_int(), Some(2));
+    assert_eq!(tree["children"][0]["children"][0]["kind"].as_str(), Some("variable"));
+}
+
+#[test]
+fn a_wrong_path_is_bad_usage_and_a_wrong_document_is_not() {
+    run(&["explain", "main.wcl", "svc#a.prot"]).failure(2, "did you mean `port`?");
+    run(&["explain", "main.wcl", "svc#a..port"]).failure(2, "is not a path");
+    run(&["explain", "bad.wcl", "x"]).failure(1, "E040");
+}
+
+#[test]
+fn inspects_each_view() {
+    assert_eq!(run(&["inspect", "main.wcl"]).success(), "svc \"a\" {\n  port = 81\n  key = <sensitive>\n}\n");
+    assert_eq!(run(&["inspect", "main.wcl", "--deps"]).success(), "svc#a.port -> base\n");
+    let scopes = run(&["inspect", "main.wcl", "--scopes"]).success();
+    assert!(
+        scopes.contains("  let base  (main.wcl:1)\n  svc#a  (main.wcl:2)\n    attribute port  (main.wcl:3)\n"),
+        "{scopes}"
+    );
+    let both = run(&["inspect", "main.wcl", "--ast", "--deps"]).success();
+    assert!(both.starts_with("# syntax tree\nlet base  1:1\n") && both.contains("\n# dependencies\n"), "{both}");
+}
+
+#[test]
+fn the_tree_needs_only_valid_syntax() {
+    assert_eq!(run(&["inspect", "bad.wcl", "--ast"]).success(), "attribute x  1:1\n  name nowhere  1:5\n");
+    run(&["inspect", "broken.wcl", "--ast"]).failure(1, "E002");
+}
