@@ -56,6 +56,7 @@ def sample(scalars: list[object]) -> dict[str, object]:
     return {
         "listed": [*TEXTS, *scalars],
         "keyed": {key: key for key in TEXTS},
+        **{key: tree(rng, 2, scalars) for key in TEXTS},
         "nested": {key: {"text": key} for key in TEXTS if key},
         **{f"tree{index}": tree(rng, 4, scalars) for index in range(2000)},
     }

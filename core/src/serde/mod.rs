@@ -39,7 +39,7 @@ pub fn from_value<T: DeserializeOwned>(value: impl Into<Value>) -> Result<T, Err
     read
 }
 
-/// A formatted document that evaluates to `value`, which must be a struct, or a map whose keys are names.
+/// A formatted document that evaluates to `value`, which must be a struct or a map.
 pub fn to_string<T: Serialize + ?Sized>(value: &T) -> Result<String, Error> {
     to_wcl_document((&ser::to_value(value)?).into())
 }
