@@ -187,7 +187,12 @@ pub fn normalize(mut text: String) -> String {
     if text.starts_with('\u{feff}') {
         text.remove(0);
     }
-    if memchr::memchr(b'\r', text.as_bytes()).is_some() { text.replace("\r\n", "\n") } else { text }
+    match memchr::memchr(b'\r', text.as_bytes()) {
+        None => text,
+        // Some editors on a Mac still end lines with CR alone.
+        Some(_) if !text.contains('\n') => text.replace('\r', "\n"),
+        Some(_) => text.replace("\r\n", "\n"),
+    }
 }
 
 /// The same bytes as `spans`, in order and without overlaps.

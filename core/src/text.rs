@@ -1,6 +1,6 @@
 //! Interned names and the pool that holds every string value.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
 
 use hashbrown::HashTable;
@@ -25,20 +25,33 @@ pub struct Names {
     hasher: foldhash::fast::RandomState,
 }
 
-fn widen(hash: u32) -> u64 {
+/// Most names are short enough to compare in two loads, which is cheaper than a call.
+#[inline(always)]
+fn same_bytes(left: &[u8], right: &[u8]) -> bool {
+    match left.len() {
+        length if length != right.len() => false,
+        4..=8 => left.first_chunk::<4>() == right.first_chunk() && left.last_chunk::<4>() == right.last_chunk(),
+        0..4 => left.iter().zip(right).all(|(left, right)| left == right),
+        _ => left == right,
+    }
+}
+
+pub(crate) fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Names {
     fn hash(&self, name: &str) -> u32 {
-        self.hasher.hash_one(name.as_bytes()) as u32
+        let mut hasher = self.hasher.build_hasher();
+        hasher.write(name.as_bytes());
+        hasher.finish() as u32
     }
 
     #[inline]
     fn find(&self, name: &str, hash: u32) -> Option<Sym> {
         let same = |&(sym, other): &(Sym, u32)| {
             let (start, end) = self.ranges[sym.index()];
-            other == hash && &self.text.as_bytes()[start as usize..end as usize] == name.as_bytes()
+            other == hash && same_bytes(&self.text.as_bytes()[start as usize..end as usize], name.as_bytes())
         };
         self.table.find(widen(hash), same).map(|entry| entry.0)
     }

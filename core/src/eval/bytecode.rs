@@ -18,6 +18,8 @@ pub enum Op {
     Bind,
     Unbind(u32),
     Name(Sym),
+    /// What [`Op::Name`] becomes once its position is known.
+    Slot(Sym, crate::scope::Slot),
     /// The function that a call of this name means.
     Callee(Sym),
     /// If that local holds a function, pushes it and jumps.
@@ -36,6 +38,8 @@ pub enum Op {
     Binary(Operator),
     /// With a small literal on the right.
     BinaryInt(Operator, i32),
+    /// With a local on the left as well.
+    LocalInt(Operator, u32, i32),
     /// Jumps, keeping the operand, if it decides the `&&` or `||`.
     ShortCircuit(Operator, u32),
     /// The right side of `&&` or `||` must be a bool.

@@ -17,6 +17,7 @@ use crate::text::{Sym, count};
 
 impl Machine<'_> {
     /// Calls the function on top of the stack with the values below it.
+    #[inline(never)]
     pub(super) fn call(&mut self, arguments: usize, hints: CallHints, cursor: &mut Cursor, floor: usize) -> Res<()> {
         let outcome = match self.stacks.peek(0) {
             _ if self.stacks.top(arguments + 1).iter().any(|value| value.is_error()) => Err(Stop::Failed),
@@ -63,6 +64,7 @@ impl Machine<'_> {
     }
 
     /// `x.f(a)` where `x` may be a map that holds the function `f`; if it does not, the next instructions call `f(x, a)`.
+    #[inline(never)]
     pub(super) fn call_method(
         &mut self,
         name: Sym,

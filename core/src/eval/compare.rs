@@ -10,6 +10,7 @@ use crate::diagnostic::Code;
 use crate::heap::{List, Val};
 use crate::machine::{Machine, Res, fault, too_deep};
 use crate::options::MAX_NESTING;
+use crate::text::widen;
 
 impl Machine<'_> {
     /// Deep equality. Values of different types differ, and a block equals only itself.
@@ -112,8 +113,7 @@ impl Machine<'_> {
     /// For each value, the position of the first that equals it.
     pub fn first_equals(&mut self, values: List) -> Res<Vec<u32>> {
         self.check_room(values.len().saturating_mul(24))?;
-        let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let mut table: HashTable<(u32, u32)> = HashTable::new();
+        let mut table: HashTable<(u32, u32)> = HashTable::with_capacity(values.len());
         let mut firsts = Vec::with_capacity(values.len());
         for (cell, position) in values.range().zip(0..) {
             let value = self.heap.cells[cell];

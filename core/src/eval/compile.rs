@@ -70,7 +70,9 @@ impl Machine<'_> {
         }
         let chunk = self.chunk_of(node);
         let mention = |at: u32| match self.code.ops[at as usize] {
-            Op::Name(name) => Some(Mention { name, span: self.code.spans[at as usize], is_callee: false }),
+            Op::Name(name) | Op::Slot(name, _) => {
+                Some(Mention { name, span: self.code.spans[at as usize], is_callee: false })
+            }
             Op::Callee(name) => Some(Mention { name, span: self.code.spans[at as usize], is_callee: true }),
             _ => None,
         };
@@ -188,26 +190,9 @@ impl Compiler<'_, '_> {
         }
     }
 
-    /// A list or map of literals, built now. Most data is this, and then needs no instructions.
-    fn fold(&mut self, id: ExprId) -> Option<Val> {
-        let tree = self.tree;
-        let is_flat = |element: ExprId| self.machine.literal(element).is_some();
-        match tree[id].kind {
-            ExprKind::List(elements) if tree[elements].iter().all(|&element| is_flat(element)) => {
-                let start = self.machine.heap.cells.len();
-                for &element in &tree[elements] {
-                    let value = self.machine.literal(element)?;
-                    self.machine.heap.cells.push(value);
-                }
-                Some(Val::List(self.machine.heap.list_since(start)))
-            }
-            _ => self.machine.literal(id),
-        }
-    }
-
     fn expr(&mut self, id: ExprId) {
         let span = self.tree[id].span;
-        if let Some(value) = self.fold(id) {
+        if let Some(value) = self.machine.flat_value(id) {
             return self.constant(value, span);
         }
         match self.tree[id].kind {
@@ -310,9 +295,18 @@ impl Compiler<'_, '_> {
 
     #[inline(never)]
     fn binary(&mut self, first: ExprId, operands: Seq<Operand>) {
-        self.expr(first);
-        let mut span = self.tree[first].span;
-        for &Operand { operator, value, .. } in &self.tree[operands] {
+        let (mut span, mut operands) = (self.tree[first].span, &self.tree[operands]);
+        let Operand { operator, value, .. } = operands[0];
+        if let (ExprKind::Name(name), ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF)) =
+            (self.tree[first].kind, self.tree[value].kind)
+            && let Some(local) = self.local(name).filter(|_| !matches!(operator, Operator::And | Operator::Or))
+        {
+            (span, operands) = (span.to(self.tree[value].span), &operands[1..]);
+            self.emit(Op::LocalInt(operator, local, number as i32), span);
+        } else {
+            self.expr(first);
+        }
+        for &Operand { operator, value, .. } in operands {
             let right = self.tree[value];
             if let Operator::And | Operator::Or = operator {
                 let decided = self.emit(Op::ShortCircuit(operator, 0), span);

@@ -26,6 +26,8 @@ pub(super) struct Iteration {
     mode: Mode,
     name: &'static str,
     function: Val,
+    /// The function's code, if it is a lambda that takes what the loop gives.
+    lambda: Option<super::bytecode::Lambda>,
     /// For the modes that give a list, a copy that the results overwrite.
     list: List,
     /// The elements handed out so far.
@@ -57,10 +59,14 @@ impl Machine<'_> {
             list = self.heap.copy_list(list);
         }
         self.stacks.values.truncate(self.stacks.values.len() - args.values.len() - 1);
+        let lambda =
+            if let Val::Closure { lambda, .. } = function { Some(self.code.lambdas[lambda as usize]) } else { None };
+        let lambda = lambda.filter(|code| code.params == 1 + u32::from(mode == Mode::Reduce));
         self.stacks.iterations.push(Iteration {
             mode,
             name: args.name,
             function,
+            lambda,
             list,
             taken: 0,
             kept: 0,
@@ -75,7 +81,7 @@ impl Machine<'_> {
     }
 
     /// Takes the result of the last call, and starts the next one or ends the loop.
-    #[inline]
+    #[inline(never)]
     pub(super) fn iterate(&mut self, cursor: &mut Cursor, floor: usize) -> Res<()> {
         let top = self.stacks.iterations.len() - 1;
         if self.stacks.iterations[top].taken > 0 {
@@ -93,7 +99,7 @@ impl Machine<'_> {
         iteration.taken += 1;
         let (function, total) = (iteration.function, (iteration.mode == Mode::Reduce).then_some(iteration.carried));
         if let Val::Closure { lambda, captures, owner } = function
-            && self.code.lambdas[lambda as usize].params == 1 + u32::from(total.is_some())
+            && iteration.lambda.is_some()
         {
             cursor.next = ITERATE;
             self.enter_lambda(lambda, captures, owner, cursor)?;
@@ -107,7 +113,45 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// At the end of a lambda that a loop called: if nothing is out of the ordinary, takes its result and starts it
+    /// again on the next element, in the frame that it has.
+    #[inline(always)]
+    pub(super) fn repeat_lambda(&mut self, cursor: &mut Cursor) -> bool {
+        let stacks = &mut self.stacks;
+        let (Some(Cursor { next: ITERATE, .. }), Some(iteration)) =
+            (stacks.callers.last(), stacks.iterations.last_mut())
+        else {
+            return false;
+        };
+        let (Some(lambda), Some(&result)) = (iteration.lambda, stacks.values.last()) else { return false };
+        if iteration.taken == iteration.list.len || !self.budget.take(lambda.length + 2) {
+            return false;
+        }
+        let cell = (iteration.list.start + iteration.taken) as usize;
+        let argument = (cursor.base + lambda.captures) as usize;
+        match (iteration.mode, result) {
+            (Mode::Map | Mode::SortBy, Val::Int(_) | Val::Float(_) | Val::Bool(_)) => {
+                self.heap.cells[cell - 1] = result
+            }
+            (Mode::Reduce, Val::Int(_) | Val::Float(_) | Val::Bool(_)) => stacks.locals[argument] = result,
+            (Mode::Filter, Val::Bool(true)) => {
+                self.heap.cells[(iteration.list.start + iteration.kept) as usize] = self.heap.cells[cell - 1];
+                iteration.kept += 1;
+            }
+            (Mode::Count, Val::Bool(holds)) => iteration.kept += u32::from(holds),
+            (Mode::Filter | Mode::Some, Val::Bool(false)) | (Mode::Every, Val::Bool(true)) => {}
+            _ => return false,
+        }
+        self.heap.release(iteration.mark);
+        stacks.values.pop();
+        stacks.locals[argument + usize::from(iteration.mode == Mode::Reduce)] = self.heap.cells[cell];
+        iteration.taken += 1;
+        cursor.next = lambda.start;
+        true
+    }
+
     /// Calls a function that is no lambda, and so may have to wait.
+    #[inline(never)]
     pub(super) fn call_element(&mut self, cursor: &mut Cursor, floor: usize) -> Res<()> {
         let is_reduce = self.stacks.iterations.last().is_some_and(|iteration| iteration.mode == Mode::Reduce);
         let mut caller = Cursor { next: ITERATE, ..*cursor };

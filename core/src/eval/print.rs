@@ -55,6 +55,21 @@ impl Machine<'_> {
 
     /// Joins the top values of the stack as text.
     pub(super) fn interpolate(&mut self, count: usize) -> Res<Val> {
+        // Short strings and ints are nearly all that is ever interpolated.
+        let is_short = |value: &Val| matches!(value, Val::Int(_)) || matches!(value, Val::Str(text) if text.len < 256);
+        if count <= 16 && self.stacks.top(count).iter().all(is_short) {
+            let pool = &mut self.heap.texts.pool;
+            let start = pool.len();
+            for value in self.stacks.top(count) {
+                match *value {
+                    Val::Str(text) => pool.extend_from_within(text.range()),
+                    Val::Int(number) => pool.push_str(itoa::Buffer::new().format(number)),
+                    _ => {}
+                }
+            }
+            let text = self.heap.texts.since(start);
+            return self.spend_on_bytes(text.len as usize + count * 16).map(|()| Val::Str(text));
+        }
         let stack = std::mem::take(&mut self.stacks.values);
         let joined = self.join_as_text(&stack[stack.len() - count..], None);
         self.stacks.values = stack;

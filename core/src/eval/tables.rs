@@ -105,6 +105,7 @@ impl<'a> Machine<'a> {
         }
     }
 
+    #[inline(never)]
     pub fn build_table(&mut self, node: NodeId) -> Res<Val> {
         let fragments =
             if self.is_partial_table(node) { self.fragments_of(node, Class::Attribute)? } else { vec![node] };

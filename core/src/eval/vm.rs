@@ -86,8 +86,12 @@ impl Stacks {
 
     #[inline(always)]
     pub(super) fn replace_top(&mut self, count: usize, value: Val) {
-        self.values.truncate(self.values.len() - count);
-        self.values.push(value);
+        if count == 0 {
+            return self.values.push(value);
+        }
+        let first = self.values.len() - count;
+        self.values[first] = value;
+        self.values.truncate(first + 1);
     }
 }
 
@@ -161,6 +165,7 @@ impl Machine<'_> {
     }
 
     /// The hot loop. What is rare or long is in [`Self::operate`].
+    #[inline(never)]
     fn execute(&mut self, cursor: &mut Cursor, floor: usize) -> Res<Val> {
         loop {
             let op = self.code.ops[cursor.next as usize];
@@ -187,12 +192,21 @@ impl Machine<'_> {
                         None => self.operate(op, 2, cursor, floor)?,
                     }
                 }
-                Op::Name(name) => {
-                    let found = self.resolve(cursor.owner, name).and_then(|meaning| self.value_of(meaning));
-                    let value = self.settle(found, cursor, floor)?;
-                    self.stacks.values.push(value);
-                    self.spend(4)?;
+                Op::LocalInt(operator, local, right) => {
+                    let left = self.stacks.locals[(cursor.base + local) as usize];
+                    let result =
+                        if let Val::Int(left) = left { int_operation(operator, left, right.into()) } else { None };
+                    self.stacks.values.push(result.unwrap_or(left));
+                    if result.is_none() {
+                        self.operate(Op::BinaryInt(operator, right), 1, cursor, floor)?;
+                    }
                 }
+                Op::Name(name) => self.push_name(name, cursor, floor)?,
+                Op::Slot(name, slot) => match self.node_in_slot(cursor.owner, slot).map(|node| self.value(node)) {
+                    Some(Ok(value)) => self.stacks.values.push(value),
+                    Some(Err(Stop::Wait)) => return Err(Stop::Wait),
+                    _ => self.push_name(name, cursor, floor)?,
+                },
                 Op::Branch { otherwise, end, is_header } => match self.stacks.pop() {
                     Val::Bool(true) => {}
                     Val::Bool(false) => cursor.next = otherwise,
@@ -234,12 +248,21 @@ impl Machine<'_> {
                 Op::Iterate => self.iterate(cursor, floor)?,
                 Op::CallElement => self.call_element(cursor, floor)?,
                 Op::Return if self.stacks.callers.len() == floor => return Ok(self.stacks.pop()),
-                Op::Return => self.return_to_caller(cursor),
+                Op::Return => {
+                    if !self.repeat_lambda(cursor) {
+                        self.return_to_caller(cursor);
+                    }
+                }
                 Op::List(count) | Op::Map(_, count) | Op::Text(count) | Op::Query(_, count) => {
                     self.operate(op, count as usize, cursor, floor)?;
                 }
                 Op::ComputedMap(map) => self.operate(op, self.entries_of(map).len() * 2, cursor, floor)?,
-                Op::Index => self.operate(op, 2, cursor, floor)?,
+                Op::Index => match *self.stacks.top(2) {
+                    [Val::List(list), Val::Int(index)] if (0..i64::from(list.len)).contains(&index) => {
+                        self.stacks.replace_top(2, self.heap[list][index as usize]);
+                    }
+                    _ => self.operate(op, 2, cursor, floor)?,
+                },
                 Op::Not | Op::Negate | Op::ExpectBool(_) | Op::Field(_) | Op::Ref(_) | Op::ExpectParameter(..) => {
                     self.operate(op, 1, cursor, floor)?;
                 }
@@ -247,6 +270,21 @@ impl Machine<'_> {
                 Op::Callee(_) | Op::Closure(_) | Op::RefWord(_) | Op::Fail(_) => self.operate(op, 0, cursor, floor)?,
             }
         }
+    }
+
+    #[inline(never)]
+    fn push_name(&mut self, name: crate::text::Sym, cursor: &Cursor, floor: usize) -> Res<()> {
+        let meaning = self.resolve(cursor.owner, name);
+        if let Ok(crate::scope::Meaning::Node(node)) = meaning
+            && (cursor.depth > 0 || self.graph.env_of(cursor.owner).loop_depth > 0)
+            && let Some(slot) = self.slot_of(cursor.owner, node)
+        {
+            self.code.ops[cursor.next as usize - 1] = Op::Slot(name, slot);
+        }
+        let found = meaning.and_then(|meaning| self.value_of(meaning));
+        let value = self.settle(found, cursor, floor)?;
+        self.stacks.values.push(value);
+        self.spend(4)
     }
 
     #[inline(always)]

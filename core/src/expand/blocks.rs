@@ -262,6 +262,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The value of `_args`.
+    #[inline(never)]
     pub fn build_arguments(&mut self, node: NodeId) -> Res<Val> {
         let block = self.graph.env_of(node).scope;
         let item = self.graph[node].source;

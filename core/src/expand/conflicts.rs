@@ -127,6 +127,7 @@ impl Machine<'_> {
         Ok(fragments)
     }
 
+    #[inline(never)]
     pub fn build_partial_let(&mut self, node: NodeId) -> Res<Val> {
         let (mut batch, mut lists) = (Batch::default(), Vec::new());
         for fragment in self.fragments_of(node, Class::PartialLet)? {

@@ -20,6 +20,7 @@ impl Machine<'_> {
             let env = Env {
                 kind: EnvKind::File,
                 is_repeated: false,
+                is_fixed: true,
                 keeps_lets: false,
                 parent: EnvId::NONE,
                 binder: EnvId::NONE,
@@ -88,6 +89,7 @@ impl Machine<'_> {
         if env.heads > 0 && env.kind != EnvKind::Block {
             env.binder = id;
         }
+        env.is_fixed = self.is_born_fixed(&env);
         self.graph.envs.push(env);
         self.graph.nodes.reserve(env.items.len());
         for item in env.items.ids() {
@@ -95,6 +97,18 @@ impl Machine<'_> {
             self.graph.nodes.push(node);
         }
         id
+    }
+
+    /// A block's environment can only become fixed when it is sealed. A file has just the one.
+    fn is_born_fixed(&self, env: &Env) -> bool {
+        let items = || self.tree[env.items].iter().map(|item| &item.kind);
+        match env.kind {
+            EnvKind::File | EnvKind::Branch => true,
+            EnvKind::Iteration => {
+                self.graph[env.origin].role == Role::For && !items().any(|item| matches!(item, ItemKind::If(_)))
+            }
+            EnvKind::Block | EnvKind::Macro | EnvKind::Application => false,
+        }
     }
 
     /// The value of an expression that is a single literal.
@@ -112,6 +126,22 @@ impl Machine<'_> {
         })
     }
 
+    /// The value of a literal, or of a list of them, which is built now. Most data is this, and then needs no code.
+    #[inline]
+    pub fn flat_value(&mut self, expr: ExprId) -> Option<Val> {
+        let ExprKind::List(elements) = self.tree[expr].kind else { return self.literal(expr) };
+        let start = self.heap.cells.len();
+        for &element in &self.tree[elements] {
+            let Some(value) = self.literal(element) else {
+                self.heap.cells.truncate(start);
+                return None;
+            };
+            self.heap.cells.push(value);
+        }
+        self.heap.pin();
+        Some(Val::List(self.heap.list_since(start)))
+    }
+
     /// `node`, already done if its expression is a single literal.
     #[inline]
     pub fn with_literal(&self, node: Node, expr: ExprId) -> Node {
@@ -123,6 +153,11 @@ impl Machine<'_> {
         let node = |role: Role, link: u32| Node::new(role, id, item.0, link);
         let inert = node(Role::Inert, NONE).done(Val::Null);
         match &self.tree[item].kind {
+            // In a loop or macro, a list is compiled instead, so that all its uses share it.
+            &ItemKind::Attribute { name, value } if env.loop_depth + env.macro_depth == 0 => {
+                let attribute = node(Role::Attribute, name.sym.0);
+                self.flat_value(value).map_or(attribute, |value| attribute.done(value))
+            }
             &ItemKind::Attribute { name, value } => self.with_literal(node(Role::Attribute, name.sym.0), value),
             &ItemKind::Block(block) if self.has_computed_id(&self.tree[block], id) => node(Role::Block, NONE),
             ItemKind::Block(_) => node(Role::Block, NONE).done(Val::Null),

@@ -87,6 +87,8 @@ impl Machine<'_> {
             self.graph.members.push(Member { name, node });
         }
         self.graph[block].first_member = first as u32;
+        let own = self.graph[block].env;
+        self.graph[own].is_fixed = true;
         self.add_defaults(block, &[]);
         self.finish_seal(block);
         Ok(true)

@@ -110,6 +110,7 @@ impl Explainer<'_, '_> {
         let node = target.node.unwrap_or_else(|| self.machine.output_node(target.block));
         self.machine.force(node);
         let mut whole = self.node(node, Position { depth: 0, is_secret: false });
+        whole.sensitive |= self.holds_tainted_block(self.machine.graph[node].value);
         // What the output holds is what is asked about: a symbol may be written as other text there.
         let output = self.machine.graph[target.block].output;
         let as_output = match (self.machine.graph.nodes.get(output.0 as usize).map(|output| output.value), target.node)
@@ -223,10 +224,12 @@ impl Explainer<'_, '_> {
         let value = if node.role == Role::Block { self.machine.id_of(BlockId(node.link)) } else { node.value };
         let is_secret_inside = self.holds_tainted_block(value);
         let value = self.plain(value, MAX_VALUE_BYTES).map(|value| View::in_heap(&self.machine.heap, value));
-        step.sensitive = is_secret
-            || is_secret_inside
-            || self.secrets.taints(id)
-            || value.is_some_and(|value| self.secrets.is_in_value(value));
+        let value = value.filter(|_| !is_secret_inside);
+        step.sensitive =
+            is_secret || self.secrets.taints(id) || value.is_some_and(|value| self.secrets.is_in_value(value));
+        if let (Val::Block(block), None) = (node.value, &step.expression) {
+            step.expression = Some(self.secrets.scrub(&self.machine.path_of(block), NodeId::NONE));
+        }
         step.value = value.filter(|_| !step.sensitive).map(View::to_value);
         // A public attribute's text is not hidden, but here it would give part of a secret away.
         if is_secret && !self.secrets.taints(id) {
@@ -336,7 +339,7 @@ impl Explainer<'_, '_> {
                 let inputs = match found.kind {
                     EnvKind::Branch => self.machine.reads_of(found.origin),
                     EnvKind::Iteration => {
-                        found.head_nodes().filter(|head| !self.shown.contains(head)).take(1).collect()
+                        found.head_nodes().take(1).filter(|head| !self.shown.contains(head)).collect()
                     }
                     _ => Vec::new(),
                 };

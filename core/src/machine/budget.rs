@@ -45,6 +45,16 @@ pub struct Budget {
     pub is_exhausted: bool,
 }
 
+impl Budget {
+    /// Counts work, unless it is time to look at the limits: then nothing is counted, and this gives `false`.
+    #[inline(always)]
+    pub fn take(&mut self, steps: u32) -> bool {
+        let after = self.steps + u64::from(steps);
+        self.steps = if after < self.next_check { after } else { return false };
+        true
+    }
+}
+
 impl Machine<'_> {
     /// Counts work; a step is about one simple instruction.
     #[inline]

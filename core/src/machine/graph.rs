@@ -137,6 +137,8 @@ pub struct Env {
     pub kind: EnvKind,
     /// A `for` in this scope made it.
     pub is_repeated: bool,
+    /// A lookup finds in it what it finds in every other fixed environment of the same body.
+    pub is_fixed: bool,
     /// External variables leave its lets alone.
     pub keeps_lets: bool,
     /// The next environment outward in the text.

@@ -113,6 +113,7 @@ impl Machine<'_> {
     }
 
     /// A block as a map of plain data. What has failed is left out.
+    #[inline(never)]
     pub fn build_output(&mut self, block: BlockId) -> Res<Val> {
         self.seal(block)?;
         let members = self.graph[block].output_members();

@@ -14,5 +14,5 @@ pub use path::{Step, path_text};
 pub use toml::to_toml;
 pub use view::{Key, ListView, MapView, View};
 pub use wcl_document::to_wcl_document;
-pub use wcl_text::{push_float, push_key, push_quoted};
+pub use wcl_text::{push_float, push_key, push_quoted, with_float_text};
 pub use yaml::to_yaml;

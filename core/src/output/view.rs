@@ -45,7 +45,7 @@ pub struct Key<'a> {
 
 impl<'a> View<'a> {
     /// `value` must be plain data: exported, with no blocks or functions in it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn in_heap(heap: &'a Heap, value: Val) -> Self {
         match value {
             Val::Bool(value) => View::Bool(value),
@@ -125,15 +125,18 @@ impl<'a> MapView<'a> {
             Entries::Heap(heap, map) => (heap.keys(map), &heap[map.values]),
             Entries::Owned(_) => (&[], &[]),
         };
-        (0..self.len()).map(move |index| match self.0 {
-            Entries::Heap(heap, _) => {
-                (Key { text: &heap[keys[index]], id: Some(keys[index].index()) }, View::in_heap(heap, cells[index]))
-            }
-            Entries::Owned(entries) => {
-                let (text, value) = entries.get_index(index).expect("the index is below the length");
-                (Key { text, id: None }, View::from(value))
-            }
-        })
+        (0..self.len()).map(
+            #[inline(always)]
+            move |index| match self.0 {
+                Entries::Heap(heap, _) => {
+                    (Key { text: &heap[keys[index]], id: Some(keys[index].index()) }, View::in_heap(heap, cells[index]))
+                }
+                Entries::Owned(entries) => {
+                    let (text, value) = entries.get_index(index).expect("the index is below the length");
+                    (Key { text, id: None }, View::from(value))
+                }
+            },
+        )
     }
 
     #[inline]

@@ -75,6 +75,7 @@ impl Machine<'_> {
         Ok(Some(Meaning::Value(self.shape_group(&Group { blocks, is_repeated }, &values))))
     }
 
+    #[inline(never)]
     pub fn build_kind(&mut self, node: NodeId) -> Res<Val> {
         let group = self.graph.groups[self.graph[node].source as usize].clone();
         let values: Vec<Val> = group.blocks.iter().map(|&block| Val::Block(block)).collect();

@@ -4,11 +4,13 @@ mod inspection;
 mod members;
 mod references;
 mod resolve;
+mod slots;
 mod warnings;
 
 use foldhash::HashMap;
 
 pub use resolve::Meaning;
+pub use slots::Slot;
 
 use crate::heap::{BlockId, NodeId};
 use crate::machine::graph::EnvId;

@@ -3,7 +3,6 @@
 use logos::Logos;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[ \t\r\n]+")]
 pub enum Token {
     #[regex("[A-Za-z_][A-Za-z0-9_]*")]
     Name,
@@ -94,7 +93,7 @@ pub enum Token {
 
 fn rest_of_line(lexer: &mut logos::Lexer<'_, Token>) {
     let rest = lexer.remainder();
-    lexer.bump(memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len()));
+    lexer.bump(memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len()));
 }
 
 fn block_comment(lexer: &mut logos::Lexer<'_, Token>) -> bool {
@@ -112,8 +111,11 @@ fn block_comment(lexer: &mut logos::Lexer<'_, Token>) -> bool {
 }
 
 /// The first token or comment of `text` at or after `from`, with its start and end.
-#[inline]
-pub fn next_token(text: &str, from: usize) -> (Token, usize, usize) {
+#[inline(always)]
+pub fn next_token(text: &str, mut from: usize) -> (Token, usize, usize) {
+    while let Some(b' ' | b'\n' | b'\t' | b'\r') = text.as_bytes().get(from) {
+        from += 1;
+    }
     let mut lexer = Token::lexer(&text[from..]);
     let token = match lexer.next() {
         None => return (Token::End, text.len(), text.len()),

@@ -328,6 +328,10 @@ fn common_indent(body: &str) -> usize {
 }
 
 fn parse_number(written: &str, negative: bool) -> Result<ExprKind, &'static str> {
+    if written.len() <= 18 && written.bytes().all(|byte| byte.is_ascii_digit()) {
+        let value = written.bytes().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'));
+        return Ok(ExprKind::Int(if negative { -value } else { value }));
+    }
     let without_separators;
     let mut digits = written;
     if written.bytes().any(|byte| byte == b'_') {

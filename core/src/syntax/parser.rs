@@ -72,6 +72,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes the text before `offset` as consumed, and reads the token after it.
+    #[inline(never)]
     pub fn resume_at(&mut self, offset: usize) {
         self.previous_end = offset;
         self.end = if self.abandoned { self.text.len() } else { offset };
@@ -93,6 +94,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The first token at or after `offset`, without moving.
+    #[inline(never)]
     pub fn token_at(&self, mut offset: usize) -> (Token, usize, usize) {
         loop {
             match next_token(self.text, offset) {
@@ -261,7 +263,11 @@ impl<'a> Parser<'a> {
     pub fn end_run<T: Element>(&mut self, mark: usize) -> Seq<T> {
         let (open, arena) = (T::arena_mut(&mut self.open_runs), T::arena_mut(self.tree));
         let run = Seq::new(arena.len(), open.len() - mark);
-        arena.extend(open.drain(mark..));
+        match run.len {
+            0 => {}
+            1 => arena.extend(open.pop()),
+            _ => arena.extend(open.drain(mark..)),
+        }
         run
     }
 
