@@ -17,6 +17,8 @@
 mod check;
 mod diagnostic;
 mod document;
+#[cfg(feature = "editor")]
+mod editor;
 mod embed;
 mod error;
 mod eval;
@@ -64,6 +66,11 @@ pub mod __private {
     pub use crate::output::{Key, ListView, MapView, View, push_float, to_toml, to_wcl_document, to_yaml};
     pub use crate::source::{Position, SourceFile, Sources, Span, Unit, normalize};
     pub use crate::text::{Names, Str, Sym, Texts, abbreviate, did_you_mean, is_id_byte, is_name, nearest};
+
+    #[cfg(feature = "editor")]
+    pub mod editor {
+        pub use crate::editor::*;
+    }
 
     pub mod syntax {
         pub use crate::syntax::*;

@@ -78,6 +78,7 @@ fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Ho
         provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
     let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
     let settings = Settings { limits: Limits::new(&options), last_wins, words, host_functions };
+    let recovers = !syntax_problems.is_empty() && host.evaluates_broken_text();
     let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
     machine.outside = Some(Outside { files: &mut files, host, functions: &options.functions });
 
@@ -86,6 +87,9 @@ fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Ho
         let root = machine.run_phases(std::mem::take(&mut options.variables), problems);
         (root, machine.take_diagnostics())
     } else {
+        if recovers {
+            machine.run_phases(std::mem::take(&mut options.variables), Vec::new());
+        }
         std::mem::take(&mut options.variables).into_values().for_each(crate::Value::dismantle);
         let hidden = hide_in_broken_text(&mut syntax_problems, machine.sources);
         syntax_problems.sort_by_key(|problem| problem.span.start);
@@ -95,7 +99,7 @@ fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Ho
         diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
     }
     let root = root.unwrap_or_else(|| machine.heap.map(&[], []));
-    let is_whole = is_readable && !machine.budget.is_exhausted;
+    let is_whole = (is_readable || recovers) && !machine.budget.is_exhausted;
     let (mut heap, state) = machine.into_parts();
     heap.pin();
     let heap = Arc::new(heap);

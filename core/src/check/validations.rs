@@ -40,6 +40,10 @@ impl Machine<'_> {
         let mut lets = foldhash::HashMap::default();
         let (mut check, mut message) = (None, None);
         for item in env.item_nodes().map(NodeId) {
+            // Other items are syntax errors, which only an editor's evaluation gets past.
+            if !matches!(self.graph[item].role, Role::Attribute | Role::Let) {
+                continue;
+            }
             match (self.graph[item].role, &self.heap[self.graph[item].name()]) {
                 (Role::Attribute, "check") => check = Some(item),
                 (Role::Attribute, _) => message = Some(item),

@@ -39,6 +39,11 @@ pub trait Host {
     fn resolve_import(&mut self, _path: &str) -> Result<Option<String>, String> {
         Ok(None)
     }
+
+    /// Asked after a syntax error: whether to evaluate what did parse, for an editor. Nothing is reported from that.
+    fn evaluates_broken_text(&mut self) -> bool {
+        false
+    }
 }
 
 /// A host without callbacks.

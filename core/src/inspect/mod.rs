@@ -17,11 +17,11 @@ pub use dump::{Dump, dump};
 
 /// What a document keeps of its evaluation.
 pub struct Retained {
-    program: Program,
+    pub program: Program,
     settings: Settings,
-    sources: Sources,
+    pub sources: Sources,
     /// The heap that the output tree is in. It never changes.
-    heap: Arc<Heap>,
+    pub heap: Arc<Heap>,
     /// There is none after a syntax error or at a limit.
     state: Option<State>,
     scratch: Option<Scratch>,

@@ -8,6 +8,8 @@ mod glob;
 mod imports;
 mod program;
 
+#[cfg(feature = "editor")]
+pub use files::real_path;
 pub use files::{Files, Refusal, read_bounded};
 pub use glob::matches_wildcards;
 pub use imports::{Contents, Loader, Root};

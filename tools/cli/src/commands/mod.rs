@@ -6,6 +6,7 @@ mod eval;
 mod explain;
 mod fmt;
 mod inspect;
+mod lsp;
 mod query;
 mod scaffold;
 mod validate;
@@ -24,6 +25,7 @@ pub enum Command {
     Inspect(inspect::Args),
     Convert(convert::Args),
     Completions(completions::Args),
+    Lsp(lsp::Args),
     Scaffold(scaffold::Args),
 }
 
@@ -38,6 +40,7 @@ impl Command {
             Command::Inspect(args) => inspect::run(args, reporter),
             Command::Convert(args) => convert::run(args, reporter),
             Command::Completions(args) => completions::run(args),
+            Command::Lsp(args) => lsp::run(args),
             Command::Scaffold(args) => scaffold::run(args, reporter),
         }
     }

@@ -1,0 +1,31 @@
+"""Starts `$WCL lsp` for each test."""
+
+import asyncio
+import os
+from collections.abc import AsyncIterator
+from pathlib import Path
+
+import pytest
+import pytest_lsp
+from editor import Editor
+from lsprotocol import types
+
+
+@pytest_lsp.fixture(config=pytest_lsp.ClientServerConfig(server_command=[os.environ["WCL"], "lsp"]))
+async def client(lsp_client: pytest_lsp.LanguageClient) -> AsyncIterator[None]:
+    yield
+    await asyncio.wait_for(lsp_client.shutdown_session(), 60)
+
+
+@pytest.fixture
+def unstarted(client: pytest_lsp.LanguageClient, tmp_path: Path) -> Editor:
+    folder = tmp_path.resolve() / "my project é"
+    folder.mkdir()
+    client.feature(types.CLIENT_REGISTER_CAPABILITY)(lambda _: None)
+    return Editor(client, folder)
+
+
+@pytest.fixture
+async def editor(unstarted: Editor) -> Editor:
+    await unstarted.start()
+    return unstarted
