@@ -17,6 +17,7 @@
 mod check;
 mod diagnostic;
 mod document;
+mod edit;
 #[cfg(feature = "editor")]
 mod editor;
 mod embed;
@@ -40,6 +41,7 @@ mod serde;
 mod source;
 mod syntax;
 mod text;
+mod types;
 mod value;
 
 pub use diagnostic::{Diagnostic, Related, Severity};
@@ -57,6 +59,7 @@ pub use value::{Map, Value};
 pub mod __private {
     pub use crate::check::{BUILT_IN_DECORATORS, BuiltInDecorator};
     pub use crate::diagnostic::{Code, Problem, printable, render};
+    pub use crate::edit::Edit;
     pub use crate::embed::*;
     pub use crate::eval::builtins::{Builtin, all as builtins};
     pub use crate::inspect::{Dump, dump};
@@ -70,6 +73,10 @@ pub mod __private {
     #[cfg(feature = "editor")]
     pub mod editor {
         pub use crate::editor::*;
+    }
+
+    pub mod types {
+        pub use crate::types::*;
     }
 
     pub mod syntax {

@@ -28,6 +28,7 @@ pub fn evaluate(
     let mut roots = vec![match entry {
         Entry::Text(text) => in_memory(Contents::Text(text)),
         Entry::Bytes(bytes) => in_memory(Contents::Bytes(bytes)),
+        Entry::Unsaved(path, text) => Root { path: Some(path), ..in_memory(Contents::Text(text)) },
         Entry::File(path) => {
             let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
             options.root_dir.get_or_insert_with(|| folder.to_owned());

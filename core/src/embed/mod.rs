@@ -21,6 +21,8 @@ pub enum Entry {
     /// Text in any supported encoding, as from standard input.
     Bytes(Vec<u8>),
     File(PathBuf),
+    /// A text that stands in for the file at this path.
+    Unsaved(PathBuf, String),
 }
 
 /// Callbacks that need not be `Send` or `'static`: they are called on this thread, only during [`evaluate`].

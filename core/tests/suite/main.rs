@@ -3,5 +3,7 @@
 mod api;
 mod cases;
 mod conformance;
+mod edit;
 mod explain;
+mod format;
 mod manual;

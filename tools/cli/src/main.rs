@@ -5,6 +5,7 @@ mod csv;
 mod data;
 mod failure;
 mod flags;
+mod host_types;
 mod input;
 mod output;
 mod report;

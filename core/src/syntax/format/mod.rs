@@ -9,6 +9,7 @@ mod writer;
 
 use super::Syntax;
 use crate::Error;
+use crate::check::hide_in_broken_text;
 use crate::source::{Sources, normalize};
 
 /// The canonical form of `source`, with `\n` for line ends. Comments, and blank lines between items, are kept.
@@ -47,5 +48,9 @@ pub(crate) fn parse_whole(name: &str, source: String) -> Result<Syntax, Error> {
     if syntax.problems.is_empty() {
         return Ok(syntax);
     }
-    Err(Error::Document(syntax.problems.drain(..).map(|problem| problem.locate(&syntax.sources)).collect()))
+    let hidden = hide_in_broken_text(&mut syntax.problems, &syntax.sources);
+    syntax.problems.sort_by_key(|problem| problem.span.start);
+    Err(Error::Document(
+        syntax.problems.drain(..).map(|problem| problem.locate_hiding(&syntax.sources, &hidden)).collect(),
+    ))
 }

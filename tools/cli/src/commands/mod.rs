@@ -2,6 +2,7 @@
 
 mod completions;
 mod convert;
+mod edit;
 mod eval;
 mod explain;
 mod fmt;
@@ -9,6 +10,7 @@ mod inspect;
 mod lsp;
 mod query;
 mod scaffold;
+mod schema;
 mod validate;
 
 use crate::failure::Outcome;
@@ -19,7 +21,11 @@ use crate::report::Reporter;
 pub enum Command {
     Eval(eval::Args),
     Validate(validate::Args),
+    Schema(schema::Args),
     Fmt(fmt::Args),
+    Set(edit::SetArgs),
+    Add(edit::AddArgs),
+    Remove(edit::RemoveArgs),
     Query(query::Args),
     Explain(explain::Args),
     Inspect(inspect::Args),
@@ -34,7 +40,11 @@ impl Command {
         match self {
             Command::Eval(args) => eval::run(args, reporter),
             Command::Validate(args) => validate::run(args, reporter),
+            Command::Schema(args) => schema::run(args, reporter),
             Command::Fmt(args) => fmt::run(args, reporter),
+            Command::Set(args) => edit::set(args, reporter),
+            Command::Add(args) => edit::add(args, reporter),
+            Command::Remove(args) => edit::remove(args, reporter),
             Command::Query(args) => query::run(args, reporter),
             Command::Explain(args) => explain::run(args, reporter),
             Command::Inspect(args) => inspect::run(args, reporter),

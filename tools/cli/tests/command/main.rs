@@ -1,6 +1,7 @@
 //! End-to-end tests of the command, a module for each subcommand.
 
 mod convert;
+mod edit;
 mod eval;
 mod explain;
 mod flags;
@@ -9,5 +10,6 @@ mod manual;
 mod query;
 mod scaffold;
 mod scaffold_prompts;
+mod schema;
 mod support;
 mod validate;

@@ -5,13 +5,19 @@ use std::process::Command;
 
 use crate::support::{Run, Sandbox, WCL};
 
-/// A fence marked `file=PATH` is saved. In a `console` fence, each `$ ` line must print the lines under it.
 #[test]
 fn console_examples_print_what_they_show() {
+    assert!(run_examples(include_str!("../../../../docs/cli.md")) > 10);
+    assert!(run_examples(include_str!("../../../../docs/editing.md")) > 5);
+    assert!(run_examples(include_str!("../../../../docs/host-types.md")) > 0);
+}
+
+/// A fence marked `file=PATH` is saved. In a `console` fence, each `$ ` line must print the lines under it.
+fn run_examples(page: &str) -> usize {
     let sandbox = Sandbox::with(&[]);
     let search_path = format!("{}:{}", Path::new(WCL).parent().unwrap().display(), std::env::var("PATH").unwrap());
     let mut commands = 0;
-    for fence in include_str!("../../../../docs/cli.md").split("\n```").skip(1).step_by(2) {
+    for fence in page.split("\n```").skip(1).step_by(2) {
         let (marks, _) = fence.split_once('\n').unwrap();
         if let Some((_, path)) = marks.split_once(" file=") {
             sandbox.write(path, format!("{}\n", &fence[marks.len() + 1..]));
@@ -24,7 +30,7 @@ fn console_examples_print_what_they_show() {
             commands += 1;
         }
     }
-    assert!(commands > 10);
+    commands
 }
 
 #[test]

@@ -1,0 +1,93 @@
+# shellcheck shell=bash
+# What `wcl schema` writes: each language compiles it and loads a document's values into it.
+. ci/javascript.sh
+
+# Runs a function of the .NET part.
+dotnet_part() (
+  . ci/parts/dotnet.sh
+  "$@"
+)
+
+setup_part() {
+  need cargo go python3
+  cargo fetch --locked
+  pip_install jsonschema==4.26.0 types-jsonschema==4.26.0.20261006 mypy==2.5.0
+  setup_javascript
+  dotnet_part setup_part
+}
+
+test_part() {
+  need cargo go gofmt node python3
+  export_cases
+  venv mypy --strict --cache-dir "$SCRATCH/mypy" ci/types/check.py
+  venv python ci/types/check.py json-schema "$WCL" "$WCL_CASES/cases.json"
+  for DOCUMENT in examples/config/main.wcl ci/types/features.wcl; do
+    VALUES=$SCRATCH/values.json
+    "$WCL" eval "$DOCUMENT" -o "$VALUES"
+    for language in python typescript go rust csharp; do
+      mkdir -p "$SCRATCH/$language"
+      "load_in_$language" "$SCRATCH/$language"
+      echo "$DOCUMENT loads in $language"
+    done
+  done
+}
+
+# Compares standard input with the values.
+gives_the_values() {
+  venv python ci/types/check.py same "$VALUES" /dev/stdin
+}
+
+# The type checker holds the values, as a literal, against the types.
+load_in_python() {
+  "$WCL" schema "$DOCUMENT" --to python -o "$1/config.py"
+  python3 -c 'import json, sys; print("from config import Root\nvalues: Root =", json.load(sys.stdin))' \
+    <"$VALUES" >"$1/load.py"
+  # An ignore that is not needed is an error too.
+  echo 'wrong: Root = {"service": 1}  # type: ignore[typeddict-item]' >>"$1/load.py"
+  venv mypy --strict --no-error-summary --cache-dir "$SCRATCH/mypy" "$1/load.py"
+  PYTHONPATH=$1 venv python -B -c 'import json, typing, load; typing.get_type_hints(load.Root); print(json.dumps(load.values))' |
+    gives_the_values
+}
+
+load_in_typescript() {
+  "$WCL" schema "$DOCUMENT" --to typescript -o "$1/config.ts"
+  printf '%s\n' 'import type { Root } from "./config.js";' "export const values: Root = $(cat "$VALUES");" \
+    '// @ts-expect-error' 'export const wrong: Root = { ...values, service: 1 };' >"$1/load.ts"
+  (cd "$1" && "$ROOT/node_modules/.bin/tsc" --strict --noEmit load.ts)
+}
+
+load_in_go() {
+  "$WCL" schema "$DOCUMENT" --to go --package main -o "$1/config.go"
+  cp ci/types/load.go "$1"
+  gofmt -d "$1" | diff /dev/null -
+  go vet "$1"/*.go
+  go run "$1"/*.go <"$VALUES" | gives_the_values
+}
+
+load_in_rust() {
+  "$WCL" schema "$DOCUMENT" --to rust -o "$1/config.rs"
+  # The lock file pins the versions.
+  cp ci/types/load.rs Cargo.lock "$1"
+  cat >"$1/Cargo.toml" <<'TOML'
+package = { name = "generated-types", edition = "2024" }
+workspace = {}
+lib = { path = "config.rs" }
+bin = [{ name = "load-generated-types", path = "load.rs" }]
+dependencies = { serde = { version = "1", features = ["derive"] }, serde_json = "1" }
+lints = { rust = { warnings = "deny" } }
+TOML
+  rustfmt --check --config-path rustfmt.toml "$1"/*.rs
+  cargo run --quiet --manifest-path "$1/Cargo.toml" <"$VALUES" | gives_the_values
+  # No documentation may have become a test.
+  cargo test --quiet --manifest-path "$1/Cargo.toml" --doc | grep '^running 0 tests' >/dev/null
+}
+
+load_in_csharp() {
+  "$WCL" schema "$DOCUMENT" --to csharp -o "$1/Config.cs"
+  mkdir -p "$SCRATCH/app"
+  # 1591 asks for a comment on every member.
+  dotnet_part csharp -doc:"$1/Load.xml" -nowarn:1591 -out:"$SCRATCH/app/Load.exe" "$1/Config.cs" ci/types/Load.cs
+  echo '{"runtimeOptions": {"framework": {"name": "Microsoft.NETCore.App", "version": "3.1.0"}}}' \
+    >"$SCRATCH/app/Load.runtimeconfig.json"
+  dotnet_part run_program Load "$VALUES" | gives_the_values
+}

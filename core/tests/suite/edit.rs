@@ -1,0 +1,141 @@
+//! Edits: which bytes they change, and what they refuse.
+
+use wcl::__private::Edit;
+use wcl::{Error, ParseOptions};
+
+/// Applies `set PATH EXPR`, `remove PATH`, `add HEADER` or `add HEADER in PATH`.
+fn apply(source: &str, request: &str) -> Result<String, Error> {
+    let edit = match request.split_once(' ').unwrap() {
+        ("set", rest) => rest.split_once(' ').map(|(path, value)| Edit::set(path, value)).unwrap(),
+        ("remove", path) => Edit::remove(path),
+        (_, rest) => {
+            rest.split_once(" in ").map_or(Edit::add(None, rest), |(header, path)| Edit::add(Some(path), header))
+        }
+    };
+    let mut options = ParseOptions { file_name: Some("m.wcl".to_owned()), ..ParseOptions::default() };
+    options.files.insert("lib.wcl".into(), "far = 1\npartial p x { a = 1 }".to_owned());
+    edit?.apply(&wcl::parse(source, options))
+}
+
+#[track_caller]
+fn gives(cases: &[(&str, &str, &str)]) {
+    for (source, request, wanted) in cases {
+        assert_eq!(apply(source, request).map_err(|error| error.to_string()).as_deref(), Ok(*wanted), "{request}");
+    }
+}
+
+#[test]
+fn set_replaces_only_the_expression() {
+    gives(&[
+        (
+            "s a{tls{port :  80+1  @sensitive // é\n}}",
+            "set s#a.tls.port 443",
+            "s a{tls{port :  443  @sensitive // é\n}}",
+        ),
+        ("let n = 1\nb = n\n", "set n [1,  2]", "let n = [1,  2]\nb = n\n"),
+        ("m = { \"a.b\": [1, 2] }", "set m[\"a.b\"][1] -3", "m = { \"a.b\": [1, -3] }"),
+        ("r { n = 1 }\nr { n = 2 }", "set r[1].n 3", "r { n = 1 }\nr { n = 3 }"),
+        ("if false { a = 1 } else { a = 2 }", "set a 3", "if false { a = 1 } else { a = 3 }"),
+        ("partial p x { a = 1 }\npartial p x { b = 2 }", "set p#x.b 3", "partial p x { a = 1 }\npartial p x { b = 3 }"),
+        ("a = ghost\n", "set a 1", "a = 1\n"),
+        ("a=\"x\"b=2", "set a 1", "a=1 b=2"),
+        ("b { a = 1 }", "set b.a <<E\nx\nE", "b { a = <<E\nx\nE\n }"),
+        ("a = <<E\nx\nE\nb = 1\n", "set a 2", "a = 2\nb = 1\n"),
+    ]);
+}
+
+#[test]
+fn set_adds_what_is_missing_in_the_style_around_it() {
+    gives(&[
+        ("b {\n\ta = 1 // one\n\n\tc {}\n}\n", "set b.n 2", "b {\n\ta = 1 // one\n\tn = 2\n\n\tc {}\n}\n"),
+        ("b { a = 1 }", "set b.n 2", "b { a = 1, n = 2 }"),
+        ("b {\n  c {}\n}", "set b.c.n 2", "b {\n  c {\n    n = 2\n  }\n}"),
+        ("b { // none\n}", "set b.n 2", "b { // none\n  n = 2\n}"),
+        ("b { a = 1 }", "set b.max-age 2", "b { a = 1, \"max-age\" = 2 }"),
+        ("// header", "set n 2", "// header\nn = 2\n"),
+        ("m = {\n  a = 1,\n}", "set m.b-c 2", "m = {\n  a = 1,\n  \"b-c\" = 2,\n}"),
+        (
+            "schema \"b\" { n: int @default(1) }\nb {}",
+            "set b.n 2",
+            "schema \"b\" { n: int @default(1) }\nb {\n  n = 2\n}",
+        ),
+        (
+            "import \"lib.wcl\"\npartial p x { b = 1 }",
+            "set p#x.c 2",
+            "import \"lib.wcl\"\npartial p x { b = 1, c = 2 }",
+        ),
+    ]);
+}
+
+#[test]
+fn add_appends_an_empty_block() {
+    gives(&[
+        ("", "add s a", "s a {}\n"),
+        ("s a {} // a\n", "add s \"b c\"", "s a {} // a\n\ns \"b c\" {}\n"),
+        ("s a {\n  n = 1\n}\n", "add tls in s#a", "s a {\n  n = 1\n\n  tls {}\n}\n"),
+    ]);
+}
+
+#[test]
+fn remove_takes_what_belongs_to_the_target() {
+    gives(&[
+        (
+            "a = 1\n\n// stays\n/// goes\n@doc(\"x\")\ns a {\n} // goes\nb = 2\n",
+            "remove s#a",
+            "a = 1\n\n// stays\nb = 2\n",
+        ),
+        ("a = 1\n\nb = 2 @sensitive\n\nc = 3\n", "remove b", "a = 1\n\nc = 3\n"),
+        ("b {\n  a = 1\n\n  c {}\n}", "remove b.c", "b {\n  a = 1\n}"),
+        ("b {\n  a = 1\n\n  c {}\n}", "remove b.a", "b {\n  c {}\n}"),
+        ("b { a = 1, c = 2 }", "remove b.a", "b { c = 2 }"),
+        ("b { a = 1, c = 2 }", "remove b.c", "b { a = 1 }"),
+        ("l = [1, 2, 3]", "remove l[1]", "l = [1, 3]"),
+        ("l = [\n  1,\n  2, // two\n]", "remove l[1]", "l = [\n  1,\n]"),
+        ("m = { a = 1, b = 2 }", "remove m.b", "m = { a = 1 }"),
+        ("table t {\n  n: int\n  | 1 |\n}\na = 1", "remove table#t", "a = 1"),
+        ("partial p x {}\n\npartial p x {}\n\na = 1\n", "remove p#x", "a = 1\n"),
+        (
+            "partial p x { a = 1 }\n@merge_strategy(\"last_wins\")\npartial p x { a = 2 }",
+            "remove p#x.a",
+            "partial p x { }\n@merge_strategy(\"last_wins\")\npartial p x { }",
+        ),
+    ]);
+}
+
+#[test]
+fn refusals_give_the_reason_and_the_place() {
+    let looped = "for i in [1] {\n  s n${i} { port = i }\n}";
+    let called = "macro m() {\n  s a { port = 1 }\n}\nm()";
+    let decorated = "macro @m() {\n  set { port = 1 }\n  remove [debug]\n}\n@m\ns a { port = 2, debug = true }";
+    let cases = [
+        (looped, "set s#n1.port 2", "`port` is made by the loop at m.wcl:1:1; edit m.wcl:2:13"),
+        (looped, "set s#n1.new 2", "`s n1` is made by the loop at m.wcl:1:1; edit m.wcl:2:3"),
+        (looped, "remove s#n1", "is made by the loop"),
+        (looped, "add c in s#n1", "is made by the loop"),
+        (called, "set s#a.port 2", "`port` is made by the macro `m`; edit m.wcl:2:9"),
+        (called, "remove s#a", "`s a` is made by the macro `m`; edit m.wcl:2:3"),
+        (called, "add s a", "`s a` is there already; edit m.wcl:2:3"),
+        (decorated, "set s#a.port 3", "`port` is made by the macro `m`; edit m.wcl:2:9"),
+        (decorated, "set s#a.debug false", "has a macro that removes `debug`; edit m.wcl:5:1"),
+        ("import \"lib.wcl\"", "set far 2", "`far` is in an imported file; edit lib.wcl:1:1"),
+        ("import \"lib.wcl\"\npartial p x {}", "remove p#x", "is in an imported file; edit lib.wcl:2:9"),
+        ("schema \"b\" { n: int @default(1) }\nb {}", "remove b.n", "is a schema's default; edit m.wcl:1:30"),
+        ("s a 1 {}", "set s#a._args []", "is part of its block's header"),
+        ("m = merge({ a = 1 })", "set m.a 2", "`m` has nothing written at `a`; edit m.wcl:1:5"),
+        ("m = { [\"a\"] = 1 }", "set m.a 2", "has computed keys"),
+        ("s api {}", "set s#apl.n 1", "did you mean `api`?"),
+        ("s api {}", "set s#api 1", "is a block"),
+        ("s api {}", "remove s", "pick one with `s#id`"),
+        ("a = 1 @sensitive\nb = 2", "set a <<E\nx\nE", "would change how the text around it reads"),
+        ("a = 1\n@doc(\"of a\")\n", "set n 2", "would change how the text around it reads"),
+        ("a = 1", "set a 1 b = 2", "not one expression"),
+        ("a = 1", "set a 1 // c", "not one expression"),
+        ("a = 1", "add b {} c", "not a block's kind and ID"),
+        ("a = 1", "add if a", "another kind of item"),
+        ("a = [", "set a 1", "E002"),
+    ];
+    for (source, request, words) in cases {
+        let refusal = apply(source, request).expect_err(request).to_string();
+        assert!(refusal.contains(words), "{request}: {refusal}");
+    }
+}

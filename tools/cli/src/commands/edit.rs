@@ -1,0 +1,94 @@
+//! `wcl set`, `wcl add` and `wcl remove`
+
+use std::collections::HashSet;
+
+use wcl::__private::{Edit, Entry, evaluate_with_schemas};
+use wcl::{Diagnostic, Document, ParseOptions, Severity};
+
+use crate::failure::{Failure, Outcome};
+use crate::flags::EvalFlags;
+use crate::input::Input;
+use crate::report::Reporter;
+use crate::text_file::TextFile;
+
+/// Set an attribute, a let, or a part of a list or map
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  wcl set main.wcl service#api.port 8443\n  wcl set main.wcl env '\"prod\"'")]
+pub struct SetArgs {
+    /// The file to change, or - to read standard input and print the result
+    file: Input,
+    /// What to set, such as service#api.tls.port
+    path: String,
+    /// The new value, as WCL
+    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+    expression: String,
+    #[command(flatten)]
+    flags: EvalFlags,
+}
+
+/// Add an empty block
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wcl add main.wcl 'route health' --in service#api")]
+pub struct AddArgs {
+    /// The file to change, or - to read standard input and print the result
+    file: Input,
+    /// The block's kind and any ID, as one argument
+    block: String,
+    /// The block to add it to [default: the top level]
+    #[arg(long = "in", value_name = "PATH")]
+    parent: Option<String>,
+    #[command(flatten)]
+    flags: EvalFlags,
+}
+
+/// Remove a block, an attribute, a let, a table, or a part of a list or map
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wcl remove main.wcl service#api.tls")]
+pub struct RemoveArgs {
+    /// The file to change, or - to read standard input and print the result
+    file: Input,
+    /// What to remove, such as service#api.tls.port
+    path: String,
+    #[command(flatten)]
+    flags: EvalFlags,
+}
+
+pub fn set(args: SetArgs, reporter: &mut Reporter) -> Outcome {
+    run(&Edit::set(&args.path, &args.expression)?, &args.file, &args.flags, reporter)
+}
+
+pub fn add(args: AddArgs, reporter: &mut Reporter) -> Outcome {
+    run(&Edit::add(args.parent.as_deref(), &args.block)?, &args.file, &args.flags, reporter)
+}
+
+pub fn remove(args: RemoveArgs, reporter: &mut Reporter) -> Outcome {
+    run(&Edit::remove(&args.path)?, &args.file, &args.flags, reporter)
+}
+
+fn run(edit: &Edit, input: &Input, flags: &EvalFlags, reporter: &mut Reporter) -> Outcome {
+    let options = flags.options(reporter)?;
+    let file = TextFile::read_up_to(input, options.max_source_bytes)?;
+    let before = evaluate_as(input, &file.text, &options)?;
+    let text = edit.apply(&before).map_err(Failure::refusal)?;
+    let mut brought = new_errors(&before, &evaluate_as(input, &text, &options)?);
+    // A change may take several edits, with errors on the way.
+    if !options.strict {
+        brought.iter_mut().for_each(|error| error.severity = Severity::Warning);
+    }
+    reporter.check(&brought)?;
+    file.rewrite(&text)
+}
+
+/// Evaluates `text` as if it were what `input` holds.
+fn evaluate_as(input: &Input, text: &str, options: &ParseOptions) -> Outcome<Document> {
+    let entry = match input {
+        Input::Stdin => Entry::Text(text.to_owned()),
+        Input::File(path) => Entry::Unsaved(path.clone(), text.to_owned()),
+    };
+    Ok(evaluate_with_schemas(entry, &[], input.locate(options.clone()))?)
+}
+
+fn new_errors(before: &Document, after: &Document) -> Vec<Diagnostic> {
+    let known: HashSet<_> = before.errors().into_iter().map(|error| (error.code, &error.message)).collect();
+    after.errors().into_iter().filter(|error| !known.contains(&(error.code, &error.message))).cloned().collect()
+}

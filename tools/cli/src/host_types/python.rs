@@ -1,0 +1,102 @@
+//! Python `TypedDict`s.
+
+use wcl::__private::is_name;
+use wcl::__private::types::{Field, Record, Type};
+
+use super::text::{comment_lines, quoted, type_names};
+use super::{HEADER, all_fields, choices, field_comment};
+
+const RESERVED_TYPES: &str = "Any False Literal None NotRequired True TypedDict Union";
+
+/// Keywords, and the built-in types that a field of the same name would hide.
+const RESERVED_FIELDS: &str = "and as assert async await break class continue def del elif else except finally for \
+    from global if import in is lambda nonlocal not or pass raise return try while with yield \
+    bool dict float int list str";
+
+const NOT_REQUIRED: &str = "
+if sys.version_info >= (3, 11):
+    from typing import NotRequired
+else:
+    from typing_extensions import NotRequired
+";
+
+pub fn generate(records: &[Record]) -> String {
+    let names = type_names(records, RESERVED_TYPES);
+    let definitions: String =
+        records.iter().zip(&names).map(|(record, name)| definition(record, name, &names)).collect();
+    let used = ["Any", "Literal", "TypedDict", "Union"].into_iter().filter(|name| definitions.contains(name));
+    let imports = format!("from typing import {}\n", used.collect::<Vec<_>>().join(", "));
+    let imports =
+        if definitions.contains("NotRequired[") { format!("import sys\n{imports}{NOT_REQUIRED}") } else { imports };
+    format!("# {HEADER}\n\n{imports}{definitions}")
+}
+
+/// Whether a key can stand in a class, where a leading `__` would be mangled.
+fn is_plain(key: &str) -> bool {
+    is_name(key)
+        && key.trim_start_matches('_').len() + 1 >= key.len()
+        && !key.starts_with(char::is_uppercase)
+        && !RESERVED_FIELDS.split(' ').any(|word| word == key)
+}
+
+fn definition(record: &Record, name: &str, names: &[String]) -> String {
+    let (fields, doc) = (all_fields(record), comment_lines(record.doc.as_deref()));
+    let is_class = fields.iter().all(|field| is_plain(&field.name));
+    // The colon keeps a comment from reading as a directive, such as `# type: ignore`.
+    let comment =
+        |lines: &[String], indent: &str| lines.iter().map(|line| format!("{indent}#: {line}\n")).collect::<String>();
+    let entry = |field: &Field| match is_class {
+        true => format!("{}    {}: {}\n", comment(&field_comment(field), "    "), field.name, annotation(field, names)),
+        false => {
+            let indent = "        ";
+            format!(
+                "{}{indent}{}: {},\n",
+                comment(&field_comment(field), indent),
+                quoted(&field.name),
+                annotation(field, names)
+            )
+        }
+    };
+    let entries: String = fields.iter().map(entry).collect();
+    if !is_class {
+        return format!("\n\n{}{name} = TypedDict(\n    \"{name}\",\n    {{\n{entries}    }},\n)\n", comment(&doc, ""));
+    }
+    let body = match (doc.is_empty(), entries.is_empty()) {
+        (true, true) => "    pass\n".to_owned(),
+        (true, false) => entries,
+        (false, is_empty) => {
+            format!("    \"\"{}\"\"\n{}{entries}", quoted(&doc.join(" ")), if is_empty { "" } else { "\n" })
+        }
+    };
+    format!("\n\nclass {name}(TypedDict):\n{body}")
+}
+
+fn annotation(field: &Field, names: &[String]) -> String {
+    let ty = match choices(field) {
+        Some(choices) => format!("Literal[{}]", choices.into_iter().map(quoted).collect::<Vec<_>>().join(", ")),
+        None => spell(&field.ty, names),
+    };
+    if field.is_required { ty } else { format!("NotRequired[{ty}]") }
+}
+
+fn spell(ty: &Type, names: &[String]) -> String {
+    match ty {
+        Type::Any => "Any".to_owned(),
+        Type::Null => "None".to_owned(),
+        Type::Bool => "bool".to_owned(),
+        Type::Int => "int".to_owned(),
+        Type::Float => "float".to_owned(),
+        Type::String => "str".to_owned(),
+        Type::List(element) | Type::Set(element) => format!("list[{}]", spell(element, names)),
+        Type::Map(value) => format!("dict[str, {}]", spell(value, names)),
+        Type::Record(index) => quoted(&names[*index]),
+        Type::Union(members) => {
+            let spelt: Vec<_> = members.iter().map(|member| spell(member, names)).collect();
+            // `|` does not take a name in quotes.
+            match members.iter().any(|member| matches!(member, Type::Record(_))) {
+                true => format!("Union[{}]", spelt.join(", ")),
+                false => spelt.join(" | "),
+            }
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! `wcl schema`. The part `types` of CI compiles what it writes, and holds it against a validator.
+
+use wcl::__private::{read_json, to_json};
+use wcl::Value;
+
+use crate::support::Sandbox;
+
+fn types(source: &str, target: &str) -> String {
+    Sandbox::with(&[]).pipe(&["schema", "-", "--to", target], source).success()
+}
+
+fn json_schema(source: &str) -> Value {
+    read_json(&types(source, "json-schema")).unwrap()
+}
+
+fn text(value: &Value) -> String {
+    to_json(value.into())
+}
+
+#[test]
+fn every_target_describes_a_schema() {
+    let source = "schema \"job\" { max_tries: int @optional @doc(\"How often.\") }\njob a {}";
+    let wanted = [
+        ("python", "    #: How often.\n    max_tries: NotRequired[int]\n"),
+        ("typescript", "  /** How often. */\n  max_tries?: number;\n"),
+        ("go", "\t// MaxTries: How often.\n\tMaxTries *int64 `json:\"max_tries,omitzero\"`\n"),
+        ("rust", "    pub max_tries: Option<i64>,\n"),
+        ("csharp", "[JsonPropertyName(\"max_tries\")]\n        public long? MaxTries { get; set; }\n"),
+    ];
+    for (target, field) in wanted {
+        let code = types(source, target);
+        assert!(code.contains(field), "{code}");
+    }
+    let field = &json_schema(source)["$defs"]["Job"]["properties"]["max_tries"];
+    assert_eq!(text(field), r#"{"description":"How often.","type":"integer"}"#);
+}
+
+#[test]
+fn without_a_schema_the_values_give_the_types() {
+    let source = "/// Always.\na = [1, 2.5]\nif true { b = { x = \"\" } }\nr { n = 1 }\nr { n = null, m = :s }";
+    let wanted = "export interface Root {\n  /** Always. */\n  a: number[];\n  b?: { [key: string]: string };\n  r: R[];\n}\n\n\
+                  export interface R {\n  n: number | null;\n  m?: string;\n}\n";
+    assert_eq!(types(source, "typescript").split_once("\n\n").unwrap().1, wanted);
+}
+
+#[test]
+fn schemas_tell_of_blocks_that_were_not_made() {
+    let source =
+        "schema \"app\" {}\n@parent([\"app\"]) @id_pattern(\"r*\")\nschema \"route\" {}\nif false { app a {} }";
+    let code = types(source, "typescript");
+    assert!(code.contains("Root {\n  app?: { [key: string]: App };\n}"), "{code}");
+    assert!(code.contains("App {\n  route?: { [key: string]: Route };\n}"), "{code}");
+}
+
+#[test]
+fn sensitive_defaults_are_left_out() {
+    let source = "@sensitive let key = \"hunter3\"\nschema \"db\" {\n a: string @sensitive @default(\"hunter2\")\n \
+                  b: string @default(key)\n c: string @default(\"plain\") }";
+    let schema = text(&json_schema(source));
+    assert!(schema.contains("plain") && !schema.contains("hunter"), "{schema}");
+}
+
+#[test]
+fn writes_a_file_unless_something_is_wrong() {
+    let sandbox = Sandbox::with(&[("a.wcl", "a = 1"), ("bad.wcl", "a = ghost")]);
+    sandbox.run(&["schema", "a.wcl", "--to", "go", "--package", "shop", "-o", "a.go"]).success();
+    sandbox.run(&["schema", "bad.wcl", "--to", "go", "-o", "a.go"]).failure(1, "E040");
+    sandbox.run(&["schema", "a.wcl", "--to", "go", "--package", "func", "-o", "a.go"]).failure(2, "Go package");
+    assert!(sandbox.read("a.go").contains("\npackage shop\n"));
+}
