@@ -10,8 +10,10 @@ import pytest_lsp
 from editor import Editor
 from lsprotocol import types
 
+SERVER = pytest_lsp.ClientServerConfig(server_command=[os.environ["WCL"], "lsp"])
 
-@pytest_lsp.fixture(config=pytest_lsp.ClientServerConfig(server_command=[os.environ["WCL"], "lsp"]))
+
+@pytest_lsp.fixture(config=SERVER)  # type: ignore[untyped-decorator]
 async def client(lsp_client: pytest_lsp.LanguageClient) -> AsyncIterator[None]:
     yield
     await asyncio.wait_for(lsp_client.shutdown_session(), 60)

@@ -143,8 +143,9 @@ async def test_signature_help(editor: Editor, text: str, label: str, active: str
     found = await editor.client.text_document_signature_help_async(types.SignatureHelpParams(**editor.at))
     assert found and found.active_parameter is not None
     [signature] = found.signatures
-    start, end = (signature.parameters or [])[found.active_parameter].label
-    assert (signature.label, signature.label[int(start) : int(end)]) == (label, active)
+    bounds = (signature.parameters or [])[found.active_parameter].label
+    assert not isinstance(bounds, str)
+    assert (signature.label, signature.label[bounds[0] : bounds[1]]) == (label, active)
 
 
 OUTLINED = 'let a = 1\nbroken = =\nif a { server web {\n  port = 1\n} }\nschema "s" { f: int }\n'
