@@ -14,6 +14,12 @@ use crate::text::abbreviate;
 /// A browser has no disk, and asking for one panics.
 pub const HAS_DISK: bool = !cfg!(target_arch = "wasm32");
 
+/// No system opens a longer path.
+const MAX_PATH_BYTES: usize = 4096;
+
+/// The steps that looking for a file in one place counts as.
+pub(super) const LOOK_STEPS: usize = 3000;
+
 /// Where a file is. Both paths are absolute, without `..` or links.
 #[derive(Clone, Debug)]
 pub struct Place {
@@ -69,6 +75,8 @@ pub struct Files {
     lib_paths: Vec<PathBuf>,
     uses_default_lib_paths: bool,
     pub max_bytes: u64,
+    /// The work of finding files so far.
+    pub steps: usize,
 }
 
 impl Files {
@@ -83,7 +91,12 @@ impl Files {
             lib_paths: std::mem::take(&mut options.lib_paths),
             uses_default_lib_paths: !options.no_default_lib_paths,
             max_bytes: options.max_source_bytes,
+            steps: 0,
         }
+    }
+
+    pub(super) fn charge(&mut self, steps: usize) {
+        self.steps = self.steps.saturating_add(steps);
     }
 
     pub fn is_allowed(&self) -> bool {
@@ -126,6 +139,10 @@ impl Files {
         let shown = abbreviate(written);
         if !self.is_allowed {
             return Err(Refusal::new(Code::E011, format!("`{shown}` cannot be read, as imports are switched off")));
+        }
+        if written.len() > MAX_PATH_BYTES {
+            let message = format!("`{shown}` is longer than the fixed limit of {MAX_PATH_BYTES} bytes for a path");
+            return Err(Refusal::new(Code::E110, message));
         }
         let is_scheme =
             |scheme: &str| scheme.len() > 1 && scheme.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'+');
@@ -207,6 +224,7 @@ impl Files {
     ) -> Result<Option<Located>, Refusal> {
         let located = |path, text| Ok(Some(Located { place: Place { path, jail: jail.to_owned() }, text }));
         let under_root = path.strip_prefix(self.root()).ok().map(slashed);
+        self.charge(LOOK_STEPS + written.len() * 8 + self.memory.get(&path).map_or(0, |text| text.len() / 8));
         if let Some(text) = self.memory.get(&path) {
             return located(path, Some(text.clone()));
         }
@@ -220,10 +238,7 @@ impl Files {
             return Ok(None);
         }
         // A missing file behind a link is refused too, so that a document cannot probe for what exists outside.
-        let real = real_path(&path);
-        if !real.starts_with(jail) {
-            return Err(Refusal::leaves_root(written));
-        }
+        let real = real_path_within(&path, jail).ok_or_else(|| Refusal::leaves_root(written))?;
         match fs::metadata(&real) {
             Ok(metadata) if metadata.is_file() => located(real, None),
             Ok(metadata) => {
@@ -300,11 +315,23 @@ fn absolute(path: &Path) -> PathBuf {
     flatten(&known.unwrap_or_else(|| Path::new("/").join(path)))
 }
 
+fn canonical(path: &Path) -> Option<PathBuf> {
+    HAS_DISK.then(|| fs::canonicalize(path).ok()).flatten()
+}
+
+/// The real path, if that is known to be inside `jail`.
+pub(super) fn real_path_within(path: &Path, jail: &Path) -> Option<PathBuf> {
+    // The system opens some paths that it cannot spell out: those that links make too long, or the end of a long chain.
+    let missing = || Some(real_part(path)).filter(|real| !HAS_DISK || !real.exists());
+    canonical(path).or_else(missing).filter(|real| real.starts_with(jail))
+}
+
 /// The absolute path with links followed, as far as it exists.
 pub fn real_path(path: &Path) -> PathBuf {
-    if let Some(real) = HAS_DISK.then(|| fs::canonicalize(path).ok()).flatten() {
-        return real;
-    }
+    canonical(path).unwrap_or_else(|| real_part(path))
+}
+
+fn real_part(path: &Path) -> PathBuf {
     let mut path = absolute(path);
     // Each round follows one dangling link; the bound ends a circle of them.
     for _ in 0..if HAS_DISK { 40 } else { 0 } {

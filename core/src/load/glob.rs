@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::files::{Files, HAS_DISK, Located, Place, Refusal, real_path, slashed};
+use super::files::{Files, HAS_DISK, LOOK_STEPS, Located, Place, Refusal, real_path_within, slashed};
 use crate::diagnostic::Code;
 use crate::embed::Host;
 use crate::text::abbreviate;
@@ -61,10 +61,11 @@ impl Files {
         }
         let leaves_root = |_| Refusal::leaves_root(written);
         for folder in Self::candidates(folder, from).map_err(leaves_root)? {
-            if !real_path(&folder).starts_with(&from.jail) {
-                return Err(Refusal::leaves_root(written));
-            }
-            let mut paths = on_disk(&folder, &pattern, &from.jail, written)?;
+            real_path_within(&folder, &from.jail).ok_or_else(|| Refusal::leaves_root(written))?;
+            let mut entries = self.memory.len();
+            let paths = on_disk(&folder, &pattern, &from.jail, written, &mut entries);
+            self.charge(entries.saturating_mul(LOOK_STEPS / 4 + written.len() * 8).saturating_add(LOOK_STEPS * 2));
+            let mut paths = paths?;
             paths.extend(self.memory.keys().filter(|path| path.starts_with(&folder)).cloned());
             paths.retain(|path| path.strip_prefix(&folder).is_ok_and(|inside| matches_path(&pattern, inside)));
             let mut found = Vec::new();
@@ -81,14 +82,21 @@ impl Files {
     }
 }
 
-/// Everything but folders under `top` that the pattern could reach.
-fn on_disk(top: &Path, pattern: &[&str], jail: &Path, written: &str) -> Result<BTreeSet<PathBuf>, Refusal> {
+/// Everything but folders under `top` that the pattern could reach. What it looks at is added to `entries`.
+fn on_disk(
+    top: &Path,
+    pattern: &[&str],
+    jail: &Path,
+    written: &str,
+    entries: &mut usize,
+) -> Result<BTreeSet<PathBuf>, Refusal> {
     let mut paths = BTreeSet::new();
     let mut followed_links = BTreeSet::new();
     let fixed = pattern.iter().position(|&part| part == "**").unwrap_or(usize::MAX);
     let mut folders = if HAS_DISK { vec![(top.to_owned(), 0)] } else { Vec::new() };
     while let Some((folder, depth)) = folders.pop() {
         for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
+            *entries += 1;
             let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
             let is_wanted =
                 if depth < fixed { matches_name(pattern[depth], &name) } else { could_enter(pattern, &name) };
@@ -96,10 +104,8 @@ fn on_disk(top: &Path, pattern: &[&str], jail: &Path, written: &str) -> Result<B
             if !kind.is_dir() && !(kind.is_symlink() && path.is_dir()) {
                 paths.insert(path);
             } else if depth >= fixed || depth + 1 < pattern.len() {
-                let target = kind.is_symlink().then(|| real_path(&path));
-                if target.as_ref().is_some_and(|target| !target.starts_with(jail)) {
-                    return Err(Refusal::leaves_root(written));
-                }
+                let target = || real_path_within(&path, jail).ok_or_else(|| Refusal::leaves_root(written));
+                let target = kind.is_symlink().then(target).transpose()?;
                 if target.is_none_or(|target| !folder.starts_with(&target) && followed_links.insert(target)) {
                     folders.push((path, depth + 1));
                 }
