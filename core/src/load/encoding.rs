@@ -78,6 +78,12 @@ fn unmarked_charset(bytes: &[u8]) -> Charset {
     if !bytes.len().is_multiple_of(2) || memchr::memchr(0, sample).is_none() {
         return Charset::Utf8;
     }
+    // A document starts in ASCII, however little of it the rest has.
+    match sample {
+        [1..=0x7F, 0, 1..=0x7F, 0, 1..=0x7F, 0, ..] => return Charset::Utf16Le,
+        [0, 1..=0x7F, 0, 1..=0x7F, 0, 1..=0x7F, ..] => return Charset::Utf16Be,
+        _ => {}
+    }
     let zeros = |offset: usize| sample.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
     match even.max(odd) * 16 >= sample.len() {
