@@ -3,27 +3,35 @@
 //! Three things are withheld: the values of nodes that a secret is made from or goes into, the literals in the text
 //! that it is made from, and its own text wherever else that turns up.
 
+use std::ops::Range;
+
 use foldhash::{HashMap, HashSet};
 
-use super::rules::{FieldRule, SchemaRule};
+use super::rules::SchemaRule;
 use crate::diagnostic::Problem;
 use crate::heap::{NodeId, Val};
-use crate::machine::graph::{EnvId, Progress, Role};
+use crate::machine::graph::{EnvId, NONE, Node, Progress, Role};
 use crate::machine::{Finding, Machine, reveal};
 use crate::source::{Sources, Span, merge_spans};
-use crate::syntax::{Decorator, ExprKind, ItemKind, Seq, Type, TypeKind};
+use crate::syntax::{Decorator, ExprKind, ItemId, ItemKind, Seq, Type, TypeKind};
 use crate::text::Sym;
 
 /// Shorter secrets are only withheld as whole values: replacing `a` or `1` everywhere would garble the message.
 const SHORTEST_SOUGHT: usize = 4;
-/// Beyond this many, seeking each one would be slow, and every quoted value is withheld instead.
+/// Beyond this many, not all are collected, and every quoted value is withheld instead.
 const MOST_SOUGHT: usize = 1000;
+/// Beyond this many looks into lists and maps, every value that a secret is made from counts as holding it.
+const MOST_VISITS: usize = 2_000_000;
 
 #[derive(Debug, Default)]
 pub struct Secrets {
     marked: HashSet<NodeId>,
     tainted: HashSet<NodeId>,
+    /// The names, where they are written, of the loop variables that are tainted in some iteration.
+    variables: HashSet<Span>,
     texts: HashSet<String>,
+    /// The lengths of the texts that are sought, longest first, by how those begin.
+    lengths: HashMap<[u8; SHORTEST_SOUGHT], Vec<usize>>,
     /// Source text to mask, in order and without overlaps.
     pub hidden: Vec<Span>,
 }
@@ -47,18 +55,40 @@ impl Secrets {
     pub fn is_in(&self, text: &str) -> bool {
         self.texts.len() > MOST_SOUGHT
             || self.texts.contains(text.trim_matches(['"', '`']))
-            || self.sought().any(|secret| text.contains(secret))
+            || self.first_in(text).is_some()
     }
 
-    fn sought(&self) -> impl Iterator<Item = &str> {
-        self.texts.iter().take(MOST_SOUGHT).map(String::as_str).filter(|secret| secret.len() >= SHORTEST_SOUGHT)
+    /// Makes the texts quick to find, however many there are.
+    fn index_texts(&mut self) {
+        for text in &self.texts {
+            if let Some(&start) = text.as_bytes().first_chunk() {
+                self.lengths.entry(start).or_default().push(text.len());
+            }
+        }
+        for lengths in self.lengths.values_mut() {
+            lengths.sort_by(|a, b| b.cmp(a));
+            lengths.dedup();
+        }
+    }
+
+    /// Where the first secret in `text` is.
+    fn first_in(&self, text: &str) -> Option<Range<usize>> {
+        let starts = text.as_bytes().windows(SHORTEST_SOUGHT).take_while(|_| !self.lengths.is_empty());
+        starts.enumerate().find_map(|(at, start)| {
+            let mut places =
+                self.lengths.get(start.first_chunk::<SHORTEST_SOUGHT>()?)?.iter().map(|length| at..at + length);
+            places.find(|place| text.get(place.clone()).is_some_and(|part| self.texts.contains(part)))
+        })
     }
 
     pub fn scrub(&self, text: &str, subject: NodeId) -> String {
         let shown = reveal(text, |quoted| self.taints(subject) || self.is_in(quoted));
-        let mut found: Vec<&str> = self.sought().filter(|secret| shown.contains(secret)).collect();
-        found.sort_by_key(|secret| (usize::MAX - secret.len(), *secret));
-        found.into_iter().fold(shown.clone(), |shown, secret| shown.replace(secret, "***"))
+        let (mut scrubbed, mut rest) = (String::new(), shown.as_str());
+        while let Some(place) = self.first_in(rest) {
+            scrubbed.extend([&rest[..place.start], "***"]);
+            rest = &rest[place.end..];
+        }
+        scrubbed + rest
     }
 
     pub fn scrub_finding(&self, Finding { mut problem, subject }: Finding) -> Problem {
@@ -67,9 +97,26 @@ impl Secrets {
         let is_safe =
             |help: &String| !(self.taints(subject) && help.starts_with("did you mean") && problem.code != "E040");
         problem.help = problem.help.filter(is_safe).map(|help| self.scrub(&help, subject));
-        problem.related.iter_mut().for_each(|(_, note)| *note = self.scrub(note, subject));
+        for (span, note) in &mut problem.related {
+            *note = if self.variables.contains(span) { reveal(note, |_| true) } else { self.scrub(note, subject) };
+        }
         problem
     }
+}
+
+/// What `@sensitive` stands on, directly or not.
+#[derive(Default)]
+struct Marks {
+    items: HashSet<ItemId>,
+    /// By the item of their schema or table.
+    fields: HashSet<(ItemId, Sym)>,
+    /// The names that are sensitive anywhere.
+    names: HashSet<Sym>,
+    /// The schemas that have a sensitive field, directly or by `ref`.
+    schemas: HashSet<Sym>,
+    /// For each block and environment, whether all in it is sensitive.
+    blocks: Vec<bool>,
+    envs: Vec<bool>,
 }
 
 /// The nodes reached from `starts` along `edges`, those included.
@@ -92,27 +139,43 @@ impl Machine<'_> {
             sources.entry(reader).or_default().push(source);
             readers.entry(source).or_default().push(reader);
         }
-        let (names, schemas) = self.sensitive_names();
-        let marked: Vec<NodeId> = (0..self.graph.nodes.len() as u32)
-            .map(NodeId)
-            .filter(|&node| self.is_marked(node, &names, &schemas))
-            .collect();
+        let items = self.tree.items.iter().zip((0..).map(ItemId));
+        let items = items.filter(|(item, _)| self.has_sensitive(item.decorators)).map(|(_, id)| id).collect();
+        let mut marks = Marks { items, ..Marks::default() };
+        self.mark_fields(&mut marks);
+        self.mark_scopes(&mut marks);
+        let marked: Vec<NodeId> =
+            (0..self.graph.nodes.len() as u32).map(NodeId).filter(|&node| self.is_marked(node, &marks)).collect();
         let mut secrets = Secrets { marked: marked.iter().copied().collect(), ..Secrets::default() };
         // An attribute that is output and not marked is public, also where a secret is made with it.
         let is_public = |node: &NodeId| self.graph[*node].role == Role::Attribute && !secrets.marked.contains(node);
         sources.values_mut().for_each(|read| read.retain(|node| !is_public(node)));
-        marked.iter().for_each(|&node| self.collect_texts(node, &schemas, &mut secrets.texts));
+        let mut visits = 0;
+        marked.iter().for_each(|&node| self.collect_texts(node, &marks, &mut secrets.texts, &mut visits));
 
         let made_from = reach(marked.iter().copied(), &sources);
         let holds_secret = |&node: &NodeId| {
             let mut own = HashSet::default();
-            self.add_texts(self.graph[node].value, &mut own);
-            own.iter().any(|text| secrets.texts.contains(text))
+            self.add_texts(self.graph[node].value, &mut own, &mut visits);
+            visits >= MOST_VISITS || own.iter().any(|text| secrets.texts.contains(text))
         };
         let carriers: Vec<NodeId> = made_from.iter().copied().filter(holds_secret).chain(marked).collect();
         secrets.tainted = reach(carriers, &readers);
+        // An ID or a decorator's argument is named in messages about other nodes, so its text is sought too.
+        let mut derived: Vec<NodeId> = secrets.tainted.iter().copied().collect();
+        derived.sort();
+        for node in derived {
+            match self.graph[node] {
+                Node { role: Role::Variable, .. } => drop(secrets.variables.insert(self.name_span(node))),
+                Node { role: Role::Block, value, .. } | Node { role: Role::Part, link: NONE, value, .. } => {
+                    self.add_texts(value, &mut secrets.texts, &mut visits);
+                }
+                _ => {}
+            }
+        }
         secrets.tainted.extend(&made_from);
-        secrets.hidden = self.hidden_text(&made_from, &names, &secrets);
+        secrets.index_texts();
+        secrets.hidden = self.hidden_text(&made_from, &marks, &secrets);
         secrets
     }
 
@@ -120,70 +183,64 @@ impl Machine<'_> {
         self.tree[decorators].iter().any(|decorator| &self.heap[decorator.name.sym] == "sensitive")
     }
 
-    fn is_sensitive_field(&self, schema: &SchemaRule, field: &FieldRule, schemas: &HashSet<Sym>) -> bool {
-        field.is_sensitive
-            || self.has_sensitive(self.tree[schema.item].decorators)
-            || mentions_schema(&field.ty, schemas)
-    }
-
-    /// The names that are sensitive anywhere, and the schemas that have a sensitive field, directly or by `ref`.
-    fn sensitive_names(&self) -> (HashSet<Sym>, HashSet<Sym>) {
-        let (mut names, mut schemas) = <(HashSet<Sym>, HashSet<Sym>)>::default();
-        let rules = || {
-            self.program
-                .schemas
-                .iter()
-                .chain(self.program.decorator_schemas.values())
-                .chain(self.program.table_columns.values())
-        };
+    fn mark_fields(&self, marks: &mut Marks) {
+        let program = self.program;
+        let rules =
+            || program.schemas.iter().chain(program.decorator_schemas.values()).chain(program.table_columns.values());
         // A value nests no deeper than this, so more rounds could not matter.
         for _ in 0..crate::options::MAX_NESTING {
-            let before = (names.len(), schemas.len());
+            let before = marks.fields.len();
             for schema in rules() {
-                let found: Vec<Sym> = schema
-                    .all_fields()
-                    .filter(|field| self.is_sensitive_field(schema, field, &schemas))
-                    .map(|field| field.name.sym)
-                    .collect();
-                schemas.extend(found.first().map(|_| schema.name.sym));
-                names.extend(found);
+                for field in schema.all_fields() {
+                    if field.is_sensitive
+                        || marks.items.contains(&schema.item)
+                        || mentions_schema(&field.ty, &marks.schemas)
+                    {
+                        marks.fields.insert((schema.item, field.name.sym));
+                        marks.schemas.insert(schema.name.sym);
+                        marks.names.insert(field.name.sym);
+                    }
+                }
             }
-            if before == (names.len(), schemas.len()) {
+            if before == marks.fields.len() {
                 break;
             }
         }
-        for item in self.tree.items.iter().filter(|item| self.has_sensitive(item.decorators)) {
-            if let ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } = item.kind {
-                names.insert(name.sym);
+        for &item in &marks.items {
+            if let ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } = self.tree[item].kind {
+                marks.names.insert(name.sym);
             }
         }
-        (names, schemas)
+    }
+
+    /// A block or environment comes after the one that made it, so one pass hands the marks down.
+    fn mark_scopes(&self, marks: &mut Marks) {
+        let is_decorated = |node: NodeId| node != NodeId::NONE && marks.items.contains(&self.graph[node].item());
+        for block in &self.graph.blocks {
+            let is_inherited = marks.blocks.get(block.parent.0 as usize) == Some(&true);
+            marks.blocks.push(is_inherited || block.declarations().any(is_decorated));
+        }
+        for env in &self.graph.envs {
+            let is_inherited = env.origin != NodeId::NONE && marks.envs[self.graph[env.origin].env.0 as usize];
+            marks.envs.push(is_inherited || is_decorated(env.origin) || marks.blocks[env.scope.0 as usize]);
+        }
     }
 
     /// Whether the document says that this node is sensitive.
-    fn is_marked(&self, id: NodeId, names: &HashSet<Sym>, schemas: &HashSet<Sym>) -> bool {
+    fn is_marked(&self, id: NodeId, marks: &Marks) -> bool {
         let node = &self.graph[id];
-        let is_decorated =
-            |node: NodeId| node != NodeId::NONE && self.has_sensitive(self.tree[self.graph[node].item()].decorators);
         let holder: EnvId = match node.role {
-            Role::Default => return names.contains(&node.name()),
+            Role::Default => return marks.names.contains(&node.name()),
             Role::Inline => self.graph.holder_of(id),
             Role::Attribute | Role::Table | Role::Arguments | Role::Let | Role::PartialLet => node.env,
             _ => return false,
         };
-        let scope = &self.graph[self.graph[holder].scope];
-        let by_schema = || {
-            let rules = scope.schemas().map(|schema| &self.program.schemas[schema as usize]);
-            rules
-                .flat_map(|schema| schema.all_fields().map(move |field| (schema, field)))
-                .any(|(schema, field)| field.name.sym == node.name() && self.is_sensitive_field(schema, field, schemas))
-        };
-        let scopes = || std::iter::successors(Some(scope), |block| self.graph.blocks.get(block.parent.0 as usize));
-        (node.is_item() && is_decorated(id))
-            || (node.role == Role::Table && self.rule_of_table(id).is_some_and(|rule| schemas.contains(&rule.name.sym)))
-            || (node.is_attribute() && names.contains(&node.name()) && by_schema())
-            || self.graph.lineage(holder).any(|env| is_decorated(self.graph[env].origin))
-            || scopes().any(|block| block.fragments().len() <= 64 && block.declarations().any(is_decorated))
+        let is_field = |schema: u32| marks.fields.contains(&(self.program.schemas[schema as usize].item, node.name()));
+        (node.is_item() && marks.items.contains(&node.item()))
+            || (node.role == Role::Table
+                && self.rule_of_table(id).is_some_and(|rule| marks.schemas.contains(&rule.name.sym)))
+            || (node.is_attribute() && self.graph[self.graph[holder].scope].schemas().any(is_field))
+            || marks.envs[holder.0 as usize]
     }
 
     /// A table's columns or schema, also if it failed.
@@ -201,32 +258,36 @@ impl Machine<'_> {
     }
 
     /// The texts of a marked node; of a table, only those in its sensitive columns.
-    fn collect_texts(&self, node: NodeId, schemas: &HashSet<Sym>, texts: &mut HashSet<String>) {
+    fn collect_texts(&self, node: NodeId, marks: &Marks, texts: &mut HashSet<String>, visits: &mut usize) {
         let table =
             (self.graph[node].role == Role::Table).then(|| self.rows_of(node).zip(self.rule_of_table(node))).flatten();
-        match table.filter(|(_, rule)| schemas.contains(&rule.name.sym)) {
+        match table.filter(|(_, rule)| marks.schemas.contains(&rule.name.sym)) {
             Some((table, rule)) => {
-                for field in rule.all_fields().filter(|field| self.is_sensitive_field(rule, field, schemas)) {
+                for field in rule.all_fields().filter(|field| marks.fields.contains(&(rule.item, field.name.sym))) {
                     table
                         .rows
                         .iter()
                         .filter_map(|&row| self.heap.get(row, field.name.sym))
-                        .for_each(|cell| self.add_texts(cell, texts));
+                        .for_each(|cell| self.add_texts(cell, texts, visits));
                 }
             }
-            None if self.graph[node].progress == Progress::Done => self.add_texts(self.graph[node].value, texts),
+            None if self.graph[node].progress == Progress::Done => {
+                self.add_texts(self.graph[node].value, texts, visits)
+            }
             None => {}
         }
     }
 
-    fn add_texts(&self, value: Val, texts: &mut HashSet<String>) {
+    fn add_texts(&self, value: Val, texts: &mut HashSet<String>, visits: &mut usize) {
         let mut pending = vec![value];
         // Shared parts can make a small value endless to walk.
         for _ in 0..MOST_SOUGHT * 4 {
             match pending.pop().filter(|_| texts.len() <= MOST_SOUGHT) {
                 None => return,
                 Some(Val::List(list) | Val::Map(crate::heap::MapRef { values: list, .. })) => {
-                    pending.extend(self.heap[list].iter().take(MOST_SOUGHT * 4))
+                    let taken = list.len().min(MOST_SOUGHT * 4).min(MOST_VISITS.saturating_sub(*visits));
+                    *visits += taken;
+                    pending.extend(&self.heap[list][..taken]);
                 }
                 Some(number @ (Val::Int(_) | Val::Float(_))) => drop(texts.insert(self.preview(number))),
                 Some(other) => texts.extend(
@@ -238,8 +299,10 @@ impl Machine<'_> {
         }
     }
 
-    fn hidden_text(&self, made_from: &HashSet<NodeId>, names: &HashSet<Sym>, secrets: &Secrets) -> Vec<Span> {
-        let mut regions = Vec::new();
+    fn hidden_text(&self, made_from: &HashSet<NodeId>, marks: &Marks, secrets: &Secrets) -> Vec<Span> {
+        let (mut regions, names) = (Vec::new(), &marks.names);
+        let tables = made_from.iter().map(|&node| &self.graph[node]).filter(|node| node.role == Role::Table);
+        let tables: HashSet<Sym> = tables.map(Node::name).collect();
         for &node in made_from {
             let found = &self.graph[node];
             regions.extend(match found.role {
@@ -257,14 +320,7 @@ impl Machine<'_> {
                 ItemKind::Table(table) if table.columns.iter().any(|column| names.contains(&column.name.sym)) => {
                     Some(item.span)
                 }
-                ItemKind::Table(table)
-                    if table.partial
-                        && made_from.iter().any(|&node| {
-                            self.graph[node].role == Role::Table && self.graph[node].name() == table.name.sym
-                        }) =>
-                {
-                    Some(item.span)
-                }
+                ItemKind::Table(table) if table.partial && tables.contains(&table.name.sym) => Some(item.span),
                 _ => self.has_sensitive(item.decorators).then_some(item.span),
             });
         }
@@ -280,6 +336,11 @@ impl Machine<'_> {
             .filter(|field| names.contains(&field.name.sym))
             .filter_map(|field| field.default);
         regions.extend(named.chain(defaults).map(|expr| self.tree[expr].span));
+        let has_secret_parameter = |decorator: &&Decorator| {
+            marks.schemas.contains(&decorator.name.sym)
+                && self.program.decorator_schemas.contains_key(&decorator.name.sym)
+        };
+        regions.extend(self.tree.decorators.iter().filter(has_secret_parameter).map(|decorator| decorator.span));
         let regions = merge_spans(regions);
 
         let is_hidden = |expr: &&crate::syntax::Expr| {
