@@ -209,6 +209,8 @@ pub struct Heap {
     /// Joined runs that have no room, and so may still be released.
     joined_texts: Vec<Range<u32>>,
     joined_cells: Vec<Range<u32>>,
+    /// The long names that have been copied to the pool.
+    long_names: HashMap<Sym, Str>,
 }
 
 impl Heap {
@@ -247,6 +249,28 @@ impl Heap {
         self.cell_slack.forget_from(cells, &mut self.joined_cells);
     }
 
+    /// Gives back the memory of an arena that has been mostly released, as another may now grow in its place.
+    pub fn trim(&mut self) {
+        const SPARE_BYTES: usize = 64 << 20;
+        if self.texts.pool.capacity() / 2 > self.texts.pool.len() + SPARE_BYTES {
+            self.texts.pool.shrink_to_fit();
+        }
+        if self.cells.capacity() / 2 > self.cells.len() + SPARE_BYTES / size_of::<Val>() {
+            self.cells.shrink_to_fit();
+        }
+    }
+
+    /// A name as a string. A long one is copied only once, so asking for it costs no more than for a short one.
+    #[inline]
+    pub fn str_of_name(&mut self, name: Sym) -> Str {
+        if self[name].len() <= GROWABLE as usize {
+            return self.texts.str_of_name(name);
+        }
+        let text = *self.long_names.entry(name).or_insert_with(|| self.texts.str_of_name(name));
+        self.floor.text = self.floor.text.max(text.start + text.len);
+        text
+    }
+
     pub fn string(&mut self, text: &str) -> Val {
         Val::Str(self.texts.add(text))
     }
@@ -254,7 +278,9 @@ impl Heap {
     /// The cells pushed from `start` on.
     #[inline]
     pub fn list_since(&self, start: usize) -> List {
-        List { start: start as u32, len: (self.cells.len() - start) as u32 }
+        let len = (self.cells.len() - start) as u32;
+        // An empty list holds no cell that would keep the arena from shrinking below its start.
+        List { start: if len == 0 { 0 } else { start as u32 }, len }
     }
 
     pub fn list(&mut self, elements: impl IntoIterator<Item = Val>) -> List {
@@ -271,10 +297,10 @@ impl Heap {
 
     /// The start of a list that nothing else holds. The rest is freed if nothing lies above it.
     pub fn shorten(&mut self, list: List, len: u32) -> List {
-        if list.range().end == self.cells.len() {
+        if list.len > 0 && list.range().end == self.cells.len() {
             self.release(Mark { cells: list.start + len, ..self.mark() });
         }
-        List { len, ..list }
+        if len == 0 { List::default() } else { List { len, ..list } }
     }
 
     pub fn join_lists(&mut self, left: List, right: List) -> List {
@@ -405,7 +431,8 @@ impl Heap {
             self.shape_bytes += changed.len() * 16;
             return MapRef { shape: base.shape, values: self.join_lists(base.values, changes.values) };
         }
-        let start = self.copy_list(base.values).start as usize;
+        let start = self.cells.len();
+        self.copy_list(base.values);
         let mut added = Vec::new();
         for ((key, position), source) in changed.into_iter().zip(positions).zip(changes.values.range()) {
             match position {

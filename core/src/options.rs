@@ -94,7 +94,7 @@ impl Default for ParseOptions {
             max_macro_depth: 64,
             max_loop_depth: 32,
             max_iterations: 2_000_000,
-            max_steps: 1_000_000_000,
+            max_steps: 750_000_000,
             max_memory: 1 << 30,
             max_source_bytes: 256 << 20,
             __non_exhaustive: (),

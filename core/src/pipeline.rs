@@ -59,6 +59,7 @@ fn read_root(path: PathBuf, name: Option<String>, options: &ParseOptions) -> Res
 fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Host) -> Document {
     let (mut heap, mut program, mut sources) = <(Heap, Program, Sources)>::default();
     let (words, mut files) = (Words::new(&mut heap), Files::new(&mut options));
+    let limits = Limits::new(&options);
     let mut loader = Loader {
         program: &mut program,
         texts: &mut heap.texts,
@@ -66,11 +67,13 @@ fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Ho
         files: &mut files,
         host,
         max_depth: options.max_import_depth,
+        limits,
+        room: limits.memory,
         syntax_problems: Vec::new(),
         problems: Vec::new(),
     };
     loader.load(roots);
-    let Loader { mut syntax_problems, mut problems, .. } = loader;
+    let Loader { mut syntax_problems, mut problems, room, .. } = loader;
     program.collect_definitions(&heap.texts, &mut problems);
     heap.pin();
 
@@ -78,9 +81,11 @@ fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Ho
     let host_functions =
         provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
     let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
-    let settings = Settings { limits: Limits::new(&options), last_wins, words, host_functions };
+    let settings = Settings { limits, last_wins, words, host_functions };
     let recovers = !syntax_problems.is_empty() && host.evaluates_broken_text();
     let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
+    machine.budget.charge(files.steps);
+    machine.budget.other_bytes = (limits.memory - room) as usize;
     machine.outside = Some(Outside { files: &mut files, host, functions: &options.functions });
 
     let is_readable = syntax_problems.is_empty();

@@ -182,7 +182,7 @@ impl Sources {
     }
 }
 
-/// Source text as the language reads it: no byte-order mark, and LF for CRLF.
+/// Source text as the language reads it: no byte-order mark, and LF for CRLF, or for CR if that ends every line.
 pub fn normalize(mut text: String) -> String {
     if text.starts_with('\u{feff}') {
         text.remove(0);

@@ -175,6 +175,8 @@ pub fn abbreviate(text: &str) -> String {
 
 /// The candidate closest to a misspelt `name`, if one is close enough to be meant.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    /// A distance takes a step for each pair of letters.
+    const MAX_COMPARED_PAIRS: usize = 500_000;
     if name.len() > 64 {
         return None;
     }
@@ -182,6 +184,7 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     candidates
         .into_iter()
         .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= allowed)
+        .take(MAX_COMPARED_PAIRS / name.len().pow(2).max(64))
         .map(|other| (if other.eq_ignore_ascii_case(name) { 0 } else { strsim::osa_distance(name, other) }, other))
         .filter(|&(distance, _)| distance <= allowed && distance < name.len())
         .min()

@@ -236,12 +236,16 @@ impl<'a> Machine<'a> {
                     (None, None) => return Ok(value),
                 };
             let reader = self.memo.parts.get(&(expr, env)).copied().unwrap_or(self.current());
+            let message = if field.is_sensitive { crate::machine::reveal(&message, |_| true) } else { message };
             self.report_about(
                 Problem::new(code, span, message).related(field.span(), "the parameter is declared here"),
                 env,
                 reader,
             );
             return Err(Stop::Failed);
+        }
+        if let (Names, Val::List(names)) = (parameter.takes, value) {
+            self.spend(names.len())?;
         }
         let wanted = match (parameter.takes, value) {
             (Anything, _) | (Text, Val::Str(_)) | (Int, Val::Int(_)) | (Number, Val::Int(_) | Val::Float(_)) => {
@@ -269,8 +273,12 @@ impl<'a> Machine<'a> {
     }
 
     /// The strings of a list argument.
-    pub(super) fn names_in(&self, value: Option<Val>) -> Vec<String> {
+    pub(super) fn names_in(&mut self, value: Option<Val>) -> Vec<String> {
         let Some(Val::List(list)) = value else { return Vec::new() };
+        let sizes = self.heap[list].iter().map(|&name| self.text_of(name).map_or(0, str::len) + 128);
+        if self.reserve(sizes.fold(0, usize::saturating_add)).is_err() {
+            return Vec::new();
+        }
         self.heap[list].iter().filter_map(|&name| self.text_of(name)).map(str::to_owned).collect()
     }
 

@@ -15,6 +15,9 @@ use crate::source::Span;
 use crate::syntax::{Decorator, ItemKind, Seq};
 use crate::text::{Sym, did_you_mean};
 
+/// The memory that a [`Violation`] takes; one long list can give millions.
+const VIOLATION_BYTES: usize = 256;
+
 /// A rule that a value breaks.
 pub struct Violation {
     code: Code,
@@ -36,6 +39,7 @@ impl Machine<'_> {
     /// All the rules among these decorators that a value breaks. Null, where a type allows it, breaks none.
     pub(super) fn violations(&mut self, value: Val, decorators: Seq<Decorator>, env: EnvId) -> Res<Vec<Violation>> {
         let mut found = Vec::new();
+        self.spend(decorators.len())?;
         for decorator in self.tree[decorators].iter().filter(|_| !matches!(value, Val::Null)) {
             let check = match &self.heap[decorator.name.sym] {
                 "validate" => Self::check_validate,
@@ -102,7 +106,7 @@ impl Machine<'_> {
         for element in self.each_of(value)? {
             let text = match element {
                 Val::Str(text) => text,
-                Val::Symbol(name) | Val::Identifier(name, _) => self.heap.texts.str_of_name(name),
+                Val::Symbol(name) | Val::Identifier(name, _) => self.heap.str_of_name(name),
                 _ => continue,
             };
             if !self.is_match(text, pattern)? {
@@ -164,6 +168,7 @@ impl Machine<'_> {
             };
             if blocks.iter().all(|&block| self.graph[block].kind != kind) {
                 self.refuse_if_incomplete(BlockId::ROOT, Want::Named(Class::DeepKind, kind))?;
+                self.spend(200)?;
                 let may_suggest = self.may_suggest();
                 let others = self.graph.blocks.iter().take_while(|_| may_suggest).filter(|block| block.kind == kind);
                 let help = did_you_mean(
@@ -172,6 +177,7 @@ impl Machine<'_> {
                 );
                 let fault =
                     format!("must be the ID of a `{}` block, but none is {}", &self.heap[kind], self.quote(element));
+                self.budget.other_bytes += VIOLATION_BYTES;
                 found.push(Violation { code: Code::E074, fault, rule, help });
             }
         }
@@ -187,7 +193,7 @@ impl Machine<'_> {
                 || set.members.iter().map(|(member, text)| (member.sym, text.unwrap_or(*member).sym)).collect();
             return Ok(Some(self.memo.check.symbol_texts.entry(name).or_insert_with(|| Arc::new(members())).clone()));
         } else if &self.heap[name] != "all" && !self.program.lacks_files {
-            let help = did_you_mean(&self.heap[name], self.program.symbol_sets.keys().map(|&known| &self.heap[known]));
+            let help = self.suggest_among(name, self.program.symbol_sets.keys().copied());
             self.report_in(
                 Problem::new(Code::E101, rule, format!("unknown symbol set `{}`", &self.heap[name])).maybe_help(help),
                 EnvId(0),
@@ -202,6 +208,7 @@ impl Machine<'_> {
             let name = self.text_of(element).and_then(|text| self.heap.texts.names.get(text));
             if !name.is_some_and(|name| members.contains_key(&name)) {
                 let mut names: Vec<Sym> = members.keys().copied().take(1000).collect();
+                self.spend(200 + names.len() * 30)?;
                 names.sort_by_key(|&name| &self.heap[name]);
                 let listed: Vec<&str> = names.iter().take(12).map(|&name| &self.heap[name]).collect();
                 let help = format!(
@@ -211,6 +218,7 @@ impl Machine<'_> {
                 );
                 let set = arguments.get("name").and_then(|set| self.text_of(set)).unwrap_or("");
                 let fault = format!("must be in the symbol set `{set}`, but is {}", self.quote(element));
+                self.budget.other_bytes += VIOLATION_BYTES + help.len();
                 found.push(Violation { code: Code::E100, fault, rule, help: Some(help) });
             }
         }
@@ -228,6 +236,7 @@ impl Machine<'_> {
             return Ok(value);
         }
         let variants = self.variants_of(block)?;
+        self.charge_for_schemas(block);
         match self.fields_of(block, &variants).into_iter().find(|(_, field)| field.name.sym == member.name) {
             Some((schema, field)) => self.symbols_as_written(value, field, EnvId(schema.file.0)),
             None => Ok(value),

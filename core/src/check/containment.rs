@@ -61,6 +61,7 @@ impl Machine<'_> {
         let children = self.children_and_tables(block)?;
         self.spend(children.len().saturating_mul(allowed.len()))?;
         for child in children.iter().filter(|child| !child.kinds.iter().any(|kind| allowed.contains(kind))) {
+            self.spend(1)?;
             let help = if allowed.is_empty() {
                 "it may hold no blocks or tables".to_owned()
             } else {
@@ -73,6 +74,7 @@ impl Machine<'_> {
             self.report_in(problem, self.graph[child.node].env);
         }
         for (kind, arguments, rule) in limits {
+            self.spend(60 + kind.len())?;
             let of_kind: Vec<NodeId> =
                 children.iter().filter(|child| child.kinds.contains(&kind)).map(|child| child.node).collect();
             self.check_child_limits(block, &kind, &of_kind, &arguments, rule)?;

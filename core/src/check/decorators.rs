@@ -39,6 +39,9 @@ impl Machine<'_> {
         let mut checked = HashSet::default();
         for id in (0..self.graph.nodes.len() as u32).map(NodeId) {
             let node = self.graph[id];
+            if self.budget.is_exhausted {
+                return;
+            }
             let is_removed = node.role == Role::Block && node.is_overridden;
             if !node.is_item() || is_removed || self.graph[self.graph[node.env].scope].is_snapshot {
                 continue;
@@ -64,6 +67,7 @@ impl Machine<'_> {
     }
 
     fn check_fields(&mut self, fields: &[Field], env: EnvId) {
+        self.budget.charge(fields.len());
         fields.iter().for_each(|field| self.check_each(field.decorators, "field", env));
     }
 
@@ -125,7 +129,7 @@ impl Machine<'_> {
     }
 
     fn check_decorator(&mut self, decorator: &Decorator, target: &str, env: EnvId) -> Res<()> {
-        self.spend(20)?;
+        self.spend(60 + decorator.args.len())?;
         let name = decorator.name.sym;
         let (known, schema) = (built_in(&self.heap[name]), self.program.decorator_schemas.get(&name));
         let as_macro = self.program.macros.get(&name).map(|&(item, _)| self.program.macro_at(item));
@@ -181,6 +185,7 @@ impl Machine<'_> {
     /// The `@constraint`s of a decorator's schema.
     fn check_constraints(&mut self, decorator: &Decorator, schema: &SchemaRule) -> Res<()> {
         let (own, home) = (self.tree[schema.item].decorators, EnvId(schema.file.0));
+        self.spend(schema.weight + decorator.args.len() * 16)?;
         let title = format!("`@{}`", &self.heap[decorator.name.sym]);
         self.warn_if_deprecated(own, home, &title, decorator.span)?;
         let named = |(position, arg): (usize, &crate::syntax::Arg)| {
@@ -198,6 +203,7 @@ impl Machine<'_> {
             }
             for rule in self.arguments(constraint, home)?.0.iter() {
                 let names = self.names_in(Some(rule.value));
+                self.spend(names.len().saturating_mul(given.len()))?;
                 let present = names.iter().filter(|name| given.contains(name)).count();
                 let listed = |names: &[String]| format!("`{}`", names.join("`, `"));
                 let needs = match (rule.name.as_str(), &names[..]) {

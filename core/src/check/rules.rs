@@ -76,6 +76,8 @@ pub struct SchemaRule {
     pub has_defaults: bool,
     pub has_inline_fields: bool,
     pub has_symbol_sets: bool,
+    /// The steps that going through its fields and variants once counts as.
+    pub weight: usize,
     /// For each name, the variant (from 1; 0 for none) and position of its first field.
     positions: HashMap<Sym, (usize, usize)>,
 }
@@ -94,11 +96,8 @@ impl SchemaRule {
             ExprKind::Str(text) => texts.names.get(&texts[text]),
             _ => None,
         });
-        Self {
-            tag,
-            is_open: find("open").is_some(),
-            ..Self::new(schema.name, item, file, rules(&schema.fields), variants.collect())
-        }
+        let rule = Self::new(schema.name, item, file, rules(&schema.fields), variants.collect());
+        Self { tag, is_open: find("open").is_some(), weight: rule.weight + tree[item].decorators.len() * 4, ..rule }
     }
 
     fn new(name: Name, item: ItemId, file: FileId, fields: Vec<FieldRule>, variants: Vec<VariantRule>) -> Self {
@@ -112,7 +111,12 @@ impl SchemaRule {
         let has_defaults = lists().flatten().any(|field| field.default.is_some());
         let has_symbol_sets = lists().flatten().any(|field| field.has_symbol_set);
         let has_inline_fields = fields.iter().any(|field| field.inline.is_some());
+        // The fields of a variant are compared with the others, to find those that it declares again.
+        let widest = variants.iter().map(|variant| variant.fields.len()).max().unwrap_or(0);
+        let weight = lists().flatten().map(|field| 1 + field.decorators.len()).sum::<usize>() + variants.len();
+        let weight = weight.saturating_add(fields.len().saturating_mul(widest) / 4);
         Self {
+            weight,
             name,
             item,
             file,

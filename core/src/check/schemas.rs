@@ -19,6 +19,7 @@ impl<'a> Machine<'a> {
         let (mut variants, mut batch) = (Vec::new(), Batch::default());
         for (number, tag) in tagged.collect::<Vec<_>>() {
             let schema = &self.program.schemas[number as usize];
+            self.spend(schema.variants.len())?;
             let is_sealed = self.graph[block].stage == Stage::Sealed;
             let node =
                 if is_sealed { self.attribute(block, tag, None) } else { self.written_attribute(block, tag, None) };
@@ -38,12 +39,19 @@ impl<'a> Machine<'a> {
     }
 
     /// The fields that apply to a block with these variants.
-    pub fn fields_of(&self, block: BlockId, variants: &[(u32, usize)]) -> Vec<(&'a SchemaRule, &'a FieldRule)> {
+    pub fn fields_of(&mut self, block: BlockId, variants: &[(u32, usize)]) -> Vec<(&'a SchemaRule, &'a FieldRule)> {
+        self.charge_for_schemas(block);
         let of_schema = |number: u32| {
             let schema = &self.program.schemas[number as usize];
             schema.fields_with(variant_for(variants, number)).map(move |field| (schema, field))
         };
         self.graph[block].schemas().flat_map(of_schema).collect()
+    }
+
+    /// Counts going through a block's schemas once.
+    #[inline]
+    pub fn charge_for_schemas(&mut self, block: BlockId) {
+        self.graph[block].schemas().for_each(|schema| self.budget.charge(self.program.schemas[schema as usize].weight));
     }
 
     /// Faults of schemas and symbol sets themselves.
@@ -110,6 +118,7 @@ impl<'a> Machine<'a> {
             return batch.ready();
         }
         let variants = self.variants_of(block)?;
+        self.charge_for_schemas(block);
         let mut known = 0;
         for position in 0.. {
             let Some(number) = self.graph[block].schemas().nth(position) else { break };
@@ -223,23 +232,20 @@ impl<'a> Machine<'a> {
             let Member { name, node } = self.graph.members[position];
             if self.graph[node].role == Role::Attribute && schemas.iter().all(|schema| schema.any_field(name).is_none())
             {
-                let problem = self.unknown_field(name, self.name_span(node), closed);
+                let problem =
+                    self.unknown_field(name, &format!("`{}`", &self.heap[name]), self.name_span(node), closed);
                 self.report_in(problem, self.graph[node].env);
             }
         }
     }
 
-    pub(super) fn unknown_field(&mut self, name: Sym, span: Span, schema: &SchemaRule) -> Problem {
+    pub(super) fn unknown_field(&mut self, name: Sym, shown: &str, span: Span, schema: &SchemaRule) -> Problem {
         let may_suggest = self.may_suggest();
         let known = schema.all_fields().take_while(|_| may_suggest).map(|field| &self.heap[field.name.sym]);
-        Problem::new(
-            Code::E072,
-            span,
-            format!("`{}` is not a field of `{}`", &self.heap[name], &self.heap[schema.name.sym]),
-        )
-        .related(schema.name.span, "its fields are declared here")
-        .help("declare the field, or mark the schema `@open`")
-        .maybe_help(did_you_mean(&self.heap[name], known))
+        Problem::new(Code::E072, span, format!("{shown} is not a field of `{}`", &self.heap[schema.name.sym]))
+            .related(schema.name.span, "its fields are declared here")
+            .help("declare the field, or mark the schema `@open`")
+            .maybe_help(did_you_mean(&self.heap[name], known))
     }
 
     /// The rules that a schema's own decorators make.

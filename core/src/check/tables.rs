@@ -7,7 +7,7 @@ use crate::heap::{BlockId, NodeId, Val};
 use crate::machine::graph::EnvId;
 use crate::machine::{Batch, Machine, Res};
 use crate::syntax::Decorator;
-use crate::text::{Sym, did_you_mean};
+use crate::text::Sym;
 
 impl Machine<'_> {
     /// Where the expressions of a table's columns are evaluated.
@@ -79,8 +79,15 @@ impl Machine<'_> {
             for column in (0..row.values.len()).filter(|_| known < row.values.len() && !rule.is_open) {
                 let key = self.heap.keys(row)[column];
                 if rule.any_field(key).is_none() && reported.insert(key) {
-                    let problem = self.unknown_field(key, self.cell_place(table, position, Some(key)).span, rule);
-                    self.report_in(problem, env);
+                    let problem = self.unknown_field(
+                        key,
+                        &self.quote_name(key),
+                        self.cell_place(table, position, Some(key)).span,
+                        rule,
+                    );
+                    // The keys of computed rows are values, but a CSV file's header is not one that can be sensitive.
+                    let is_header = self.place_in_sheet(row, None).is_some();
+                    self.report_about(problem, env, if is_header { NodeId::NONE } else { node });
                 }
             }
         }
@@ -99,10 +106,11 @@ impl Machine<'_> {
         known.extend(table.rows.first().map_or(&[][..], |&row| self.heap.keys(row)));
         let names = self.names_in(arguments.get("columns"));
         let columns: Vec<Sym> = names.iter().map(|name| self.heap.texts.names.intern(name)).collect();
+        self.spend(known.len().saturating_mul(1 + columns.len() / 8))?;
         let unknown: Vec<Sym> =
             columns.iter().copied().filter(|column| !known.is_empty() && !known.contains(column)).collect();
         for &column in &unknown {
-            let help = did_you_mean(&self.heap[column], known.iter().map(|&name| &self.heap[name]));
+            let help = self.suggest_among(column, known.iter().copied());
             let message = format!("the table `{}` has no column `{}`", self.label(node), &self.heap[column]);
             self.report_in(Problem::new(Code::E090, decorator.span, message).maybe_help(help), env);
         }

@@ -8,7 +8,7 @@ use crate::machine::{Machine, Res, Stop, too_deep};
 use crate::options::MAX_NESTING;
 use crate::source::Span;
 use crate::syntax::{Name, Type, TypeKind};
-use crate::text::{Sym, abbreviate, did_you_mean, is_name};
+use crate::text::{Sym, abbreviate, is_name};
 
 /// Why a value is not of a type.
 pub struct Misfit {
@@ -117,7 +117,7 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn wrong_type(&mut self, value: Val, wanted: &Type) -> Fitted {
-        self.spend(60)?;
+        self.spend(100)?;
         let found = match value {
             Val::Block(block) => format!("the block {}", self.block_label(block)),
             Val::Null | Val::List(_) | Val::Map(_) => value.a_type(),
@@ -150,7 +150,8 @@ impl Machine<'_> {
     #[inline(never)]
     fn at_key(&self, misfit: Box<Misfit>, key: Sym) -> Box<Misfit> {
         let key = abbreviate(&self.heap[key]);
-        misfit.under(&if is_name(&key) { format!(".{key}") } else { format!("[{key:?}]") })
+        let step = if is_name(&key) { format!(".{key}") } else { format!("[{key:?}]") };
+        misfit.under(&self.quote_text(&step, "[…]"))
     }
 
     fn misfit_in_map(&mut self, map: MapRef, (keys, values): &(Type, Type), depth: usize) -> Fitted {
@@ -187,7 +188,7 @@ impl Machine<'_> {
         if let Some(&schema) = self.program.schema_named.get(&name) {
             return Ok(schema);
         } else if !self.program.lacks_files {
-            let help = did_you_mean(&self.heap[name], self.program.schema_named.keys().map(|&known| &self.heap[known]));
+            let help = self.suggest_among(name, self.program.schema_named.keys().copied());
             self.report_in(
                 Problem::new(Code::E074, span, format!("unknown schema `{}`", abbreviate(&self.heap[name])))
                     .maybe_help(help),
@@ -214,6 +215,7 @@ impl Machine<'_> {
 
     /// The variant that a map or row has, by its tag or that field's default.
     pub(super) fn variant_of_map(&mut self, schema: &SchemaRule, map: MapRef) -> Res<Option<usize>> {
+        self.spend(schema.weight)?;
         let Some(tag) = schema.tag else { return Ok(None) };
         let value = match (self.heap.get(map, tag), schema.field(tag).and_then(|field| field.default)) {
             (None, Some(default)) => Some(self.ask(default, EnvId(schema.file.0))?),
@@ -258,8 +260,8 @@ impl Machine<'_> {
     fn key_misfit(&mut self, fault: &str, key: Sym, schema: &SchemaRule) -> Fitted {
         self.spend(60)?;
         Misfit::new(format!(
-            "{fault} `{}` for the schema `{}`",
-            abbreviate(&self.heap[key]),
+            "{fault} {} for the schema `{}`",
+            if schema.any_field(key).is_some() { format!("`{}`", &self.heap[key]) } else { self.quote_name(key) },
             &self.heap[schema.name.sym]
         ))
     }

@@ -51,7 +51,7 @@ impl Problem {
             let range = file.local(span);
             let (start, end) = (file.position(range.start, Unit::Char), file.position(range.end, Unit::Char));
             Related {
-                message,
+                message: readable(message),
                 file: file.name.clone(),
                 line: start.line + 1,
                 column: start.column + 1,
@@ -64,7 +64,16 @@ impl Problem {
         let Related { message, file, range, line, column, end_line, end_column, excerpt } =
             place(self.span, self.message);
         let related = self.related.into_iter().map(|(span, message)| place(span, message)).collect();
-        let Self { severity, code, help, .. } = self;
+        let (severity, code, help) = (self.severity, self.code, self.help.map(readable));
         Diagnostic { severity, code, message, file, range, line, column, end_line, end_column, help, related, excerpt }
+    }
+}
+
+/// A message, cut short if a huge name or list in it has made it too long to read.
+fn readable(message: String) -> String {
+    const MAX_CHARACTERS: usize = 5000;
+    match message.char_indices().nth(MAX_CHARACTERS) {
+        Some((cut, _)) => format!("{}…", &message[..cut]),
+        None => message,
     }
 }

@@ -11,7 +11,7 @@ use crate::text::{Str, Sym, count, did_you_mean};
 
 impl<'a> Machine<'a> {
     pub fn intern(&mut self, text: Str) -> Res<Sym> {
-        self.reserve(text.len as usize)?;
+        self.reserve(text.len as usize + 48)?;
         Ok(self.heap.texts.intern_str(text))
     }
 
@@ -58,6 +58,7 @@ impl<'a> Machine<'a> {
     #[cold]
     fn missing_field(&mut self, block: BlockId, name: Sym) -> Res<Val> {
         for schema in self.graph[block].schemas().map(|schema| &self.program.schemas[schema as usize]) {
+            self.budget.charge(schema.weight);
             let variant_fields = schema.variants.iter().flat_map(|variant| &variant.fields);
             match schema.field(name).or_else(|| {
                 variant_fields.filter(|field| field.name.sym == name).min_by_key(|field| !field.is_optional)
@@ -70,12 +71,9 @@ impl<'a> Machine<'a> {
                 _ => {}
             }
         }
-        let members = &self.graph.members[self.graph[block].output_members()];
-        let known: Vec<Sym> = members.iter().take(2000).map(|member| member.name).collect();
-        let help = self
-            .may_suggest()
-            .then(|| did_you_mean(&self.heap[name], known.iter().map(|&known| &self.heap[known])))
-            .flatten();
+        let may_suggest = self.may_suggest();
+        let members = self.graph.members[self.graph[block].output_members()].iter().take_while(|_| may_suggest);
+        let help = did_you_mean(&self.heap[name], members.map(|member| &self.heap[member.name]));
         let message = format!("{} has no field {}", self.block_label(block), self.quote_name(name));
         Err(Problem::new(Code::E040, HERE, message)
             .related(self.block_span(block), "the block")
@@ -122,6 +120,7 @@ impl<'a> Machine<'a> {
                 Key::Template(key) | Key::Computed(key, _) => machine.tree[key].span,
             }
         };
+        self.spend(12 + entries.len() * 2)?;
         let mut keys = Vec::with_capacity(entries.len());
         for position in 0..entries.len() {
             let key = self.key_of(self.stacks.top(entries.len() * 2)[position * 2]);
@@ -169,13 +168,13 @@ impl<'a> Machine<'a> {
         let block = BlockId(self.graph[declaration].link);
         match own {
             Own::Block => Ok(Val::Block(self.snapshot(application))),
-            Own::Kind => Ok(Val::Str(self.heap.texts.str_of_name(self.graph[block].kind))),
+            Own::Kind => Ok(Val::Str(self.heap.str_of_name(self.graph[block].kind))),
             Own::Id => Ok(self.id_of(block)),
             Own::Args => self.arguments_at(declaration, 0..self.declaration(declaration).args.len()),
             Own::Decorators => {
                 let decorators = &self.tree[self.tree[self.graph[declaration].item()].decorators];
                 let names: Vec<Val> =
-                    decorators.iter().map(|found| Val::Str(self.heap.texts.str_of_name(found.name.sym))).collect();
+                    decorators.iter().map(|found| Val::Str(self.heap.str_of_name(found.name.sym))).collect();
                 Ok(Val::List(self.heap.list(names)))
             }
             Own::Has | Own::Attr => {

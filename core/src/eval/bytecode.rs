@@ -157,6 +157,12 @@ impl Default for Bytecode {
     }
 }
 
+impl Bytecode {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.ops[..]) + size_of_val(&self.spans[..]) + size_of_val(&self.constants[..])
+    }
+}
+
 impl Own {
     pub fn operands(self) -> usize {
         usize::from(matches!(self, Own::Has | Own::Attr))

@@ -26,7 +26,7 @@ impl Machine<'_> {
             (Val::Int(left), Val::Int(right)) => left == right,
             (Val::Float(left), Val::Float(right)) => left == right,
             (Val::Str(left), Val::Str(right)) if left.len == right.len => {
-                self.spend_on_bytes(left.len as usize / 4)?;
+                self.spend_on_bytes(16 + left.len as usize / 4)?;
                 self.heap[left] == self.heap[right]
             }
             (Val::Symbol(left), Val::Symbol(right)) | (Val::Identifier(left, _), Val::Identifier(right, _)) => {
@@ -63,7 +63,7 @@ impl Machine<'_> {
             return Ok(false);
         }
         for (left, right) in left.range().zip(right.range()) {
-            self.spend(2)?;
+            self.spend(3)?;
             if !self.equal_at(self.heap.cells[left], self.heap.cells[right], depth + 1)? {
                 return Ok(false);
             }

@@ -522,7 +522,9 @@ impl Compiler<'_, '_> {
         let may_be_map = receiver == Some(Left::Anything);
         let method =
             may_be_map.then(|| self.emit(Op::MapMethod { name: name.sym, arguments: written, after: 0 }, span));
-        let locals = self.positions.get(&name.sym).cloned().unwrap_or_default();
+        // Each call takes an instruction for each local of its name, so the code can far outgrow the text.
+        let locals = self.positions.get(&name.sym).filter(|locals| self.machine.reserve_cells(locals.len()).is_ok());
+        let locals = locals.cloned().unwrap_or_default();
         let shortcuts: Vec<u32> =
             locals.iter().rev().map(|&local| self.emit(Op::LocalCallee { local, found: 0 }, name.span)).collect();
         let may_be_bound = self.machine.program.uses(name.sym).any(Uses::LET | Uses::BOUND);

@@ -90,7 +90,7 @@ impl Machine<'_> {
                 (Subtract, Some(left), Some(right)) => float(left - right, "-"),
                 (Multiply, Some(left), Some(right)) => float(left * right, "*"),
                 (Divide, Some(left), Some(right)) => float(left / right, "/"),
-                (Remainder, Some(left), Some(right)) => float(left % right, "%"),
+                (Remainder, Some(left), Some(right)) => self.spend(16).and_then(|()| float(left % right, "%")),
                 _ => Err(mismatch(operator, left, right)),
             },
         }
@@ -123,7 +123,7 @@ impl Machine<'_> {
         let before = self.heap.bytes();
         self.check_room_to_join((base.values.len() + changes.values.len()).saturating_mul(size_of::<Val>()))?;
         let merged = self.heap.merge(base, changes);
-        self.spend(changes.values.len() * 8 + (self.heap.bytes() - before) / 8)?;
+        self.spend(12 + changes.values.len() * 8 + (self.heap.bytes() - before) / 8)?;
         Ok(merged)
     }
 }

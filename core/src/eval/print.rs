@@ -125,7 +125,8 @@ impl Machine<'_> {
                         &mut text,
                         usize::MAX,
                     );
-                    self.check_room(text.len())?;
+                    self.reserve(text.len())?;
+                    self.spend(4 + text.len() / 2)?;
                     self.heap.texts.pool.push_str(&text);
                 }
             }

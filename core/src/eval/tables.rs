@@ -16,6 +16,9 @@ use crate::text::{Str, Sym, count};
 /// What stands in a cell whose fault has been reported.
 const FAILED_CELL: Val = Val::Block(crate::heap::BlockId::NONE);
 
+/// The steps that building a table counts as, besides its cells.
+const TABLE_STEPS: usize = 150;
+
 /// Where a table's columns are declared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
@@ -124,11 +127,13 @@ impl<'a> Machine<'a> {
         }
         batch.finish()?;
         self.complete_rows(&mut table, node)?;
+        let scope = &self.graph[self.graph.env_of(node).scope];
+        self.spend(TABLE_STEPS + scope.fragments().iter().map(|fragment| 1 + fragment.edits.len()).sum::<usize>())?;
         for script in self.scripts_for(&fragments) {
             self.edit_rows(&mut table, self.directives_of(script), script.application, node)?;
         }
         self.reserve_cells(table.rows.len() * 3)?;
-        self.budget.other_bytes += table.rows.len() * 32;
+        self.budget.other_bytes += 256 + table.rows.len() * 32 + size_of_val(&table.spans[..]);
         let rows = self.heap.list(table.rows.iter().map(|&row| Val::Map(row)));
         let has_failed = table.has_failed;
         self.heap.pin();
@@ -156,7 +161,7 @@ impl<'a> Machine<'a> {
         let (shape, mut batch) = (self.heap.shape(&keys), Batch::default());
         let mut cells = Vec::with_capacity(keys.len());
         for row in rows {
-            self.spend(keys.len() * 4)?;
+            self.spend(keys.len() * 8)?;
             if row.cells.len() != keys.len() {
                 let message = format!(
                     "this row has {}, but the table has {}",
@@ -224,6 +229,7 @@ impl<'a> Machine<'a> {
                 Some(fit) if fit.shape == (given.shape, given.values.len) => fit,
                 other => other.insert(self.fit(given, rule)?),
             };
+            self.spend(8 + (fit.fields.len() + fit.absent.len()) * 2)?;
             keys.clear();
             cells.clear();
             let given_fields = fit.fields.iter().enumerate().map(|(column, field)| (Some(column), *field));
@@ -377,6 +383,7 @@ impl<'a> Machine<'a> {
         node: NodeId,
     ) -> Res<()> {
         for directive in &directives.list {
+            self.spend(8 + table.rows.len() * 8)?;
             match &directive.kind {
                 _ if table.has_failed => break,
                 DirectiveKind::ClearRows => (table.rows, table.origins) = (Vec::new(), Vec::new()),
@@ -453,6 +460,7 @@ impl<'a> Machine<'a> {
         let changes: Vec<_> = bodies.flat_map(|body| &self.tree[body.items]).collect();
         let mut batch = Batch::default();
         for (row, env) in table.rows.iter_mut().zip(chosen).filter_map(|(row, env)| Some((row, (*env)?))) {
+            self.spend(changes.len() * 16)?;
             for change in &changes {
                 if let ItemKind::Attribute { name, value } = change.kind
                     && let Some(value) = batch.take(self.ask(value, env))?

@@ -4,7 +4,7 @@ use super::summary::Want;
 use super::walk::Space;
 use crate::diagnostic::{Code, Problem};
 use crate::heap::{BlockId, NodeId, Val};
-use crate::machine::graph::{Env, EnvId, EnvKind, Fragment, NONE, Node, Role, Stage};
+use crate::machine::graph::{Edit, Env, EnvId, EnvKind, Extra, Fragment, NONE, Node, Role, Stage};
 use crate::machine::{Batch, Machine, Res, too_deep};
 use crate::options::MAX_NESTING;
 use crate::syntax::{BlockDecl, Decorator, IdForm, IdValue, TypeKind};
@@ -12,6 +12,9 @@ use crate::text::{Sym, is_id_byte};
 
 /// The steps that declaring, opening and sealing a block count as.
 const BLOCK_STEPS: usize = 60;
+/// What a fragment with decorators or partners takes beyond that, and each of its decorators.
+const FRAGMENT_STEPS: usize = 60;
+const DECORATOR_STEPS: usize = 20;
 
 impl<'a> Machine<'a> {
     /// The block that a declaration makes or joins; `None` if a macro removed it.
@@ -119,6 +122,7 @@ impl<'a> Machine<'a> {
         let mut named_schemas = Vec::new();
         let mut plans = Vec::with_capacity(declarations.len());
         for &node in &declarations {
+            self.spend(FRAGMENT_STEPS + self.tree[self.graph[node].item()].decorators.len() * DECORATOR_STEPS)?;
             let strategy = batch.take(self.decorator_argument(node, "merge_strategy"))?.flatten();
             last_wins |= matches!(strategy, Some((Val::Str(text), _)) if &self.heap[text] == "last_wins");
             for decorator in self.decorators_named(node, "schema") {
@@ -132,6 +136,8 @@ impl<'a> Machine<'a> {
         }
         batch.ready()?;
         let nodes = declarations.iter().map(|&node| self.declaration(node).body.items.len() + 2).sum::<usize>();
+        self.budget.other_bytes += size_of::<Extra>() + declarations.len() * size_of::<Fragment>();
+        self.budget.other_bytes += plans.iter().map(|plan| plan.len() * size_of::<Edit>()).sum::<usize>();
         self.reserve_envs(1, nodes + plans.iter().flatten().map(|step| step.nodes()).sum::<usize>())?;
 
         let extra = self.graph[block].extra_mut();
@@ -232,6 +238,8 @@ impl<'a> Machine<'a> {
         if syntax.args.is_empty() && self.graph[block].schemas().next().is_none() {
             return;
         }
+        self.charge_for_schemas(block);
+        self.budget.charge(syntax.args.len());
         let fields = self.inline_fields(block);
         let item = self.graph[source].source;
         for field in &fields {
@@ -240,8 +248,8 @@ impl<'a> Machine<'a> {
                     let is_quoted = syntax.id.is_some_and(|id| id.form == IdForm::Quoted);
                     let value = match field.ty.kind {
                         TypeKind::Identifier => Val::Identifier(id, block),
-                        TypeKind::String => Val::Str(self.heap.texts.str_of_name(id)),
-                        _ if is_quoted => Val::Str(self.heap.texts.str_of_name(id)),
+                        TypeKind::String => Val::Str(self.heap.str_of_name(id)),
+                        _ if is_quoted => Val::Str(self.heap.str_of_name(id)),
                         _ => Val::Identifier(id, block),
                     };
                     self.heap.pin();
@@ -279,6 +287,7 @@ impl<'a> Machine<'a> {
         for position in positions {
             values.extend(batch.take(self.ask(args[position], env))?);
         }
+        self.reserve_cells(values.len())?;
         batch.finish()?;
         Ok(Val::List(self.heap.list(values)))
     }

@@ -58,11 +58,8 @@ impl Machine<'_> {
             let limit = self.settings.limits.iterations;
             self.budget.iterations += u64::from(list.len);
             if self.budget.iterations > limit {
-                return Err(self.exhaust(
-                    Code::E028,
-                    &format!("loops run more than the limit of {limit} times"),
-                    "max_iterations",
-                ));
+                let message = format!("loops run more than the limit of {limit} times");
+                return Err(self.exhaust(over_limit(Code::E028, &message, "max_iterations")));
             }
             self.reserve_envs(list.len(), 2 + env.items.len())?;
             self.graph[node].link = self.next_env().0;

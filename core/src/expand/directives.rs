@@ -98,6 +98,7 @@ impl<'a> Machine<'a> {
                 }
                 DirectiveKind::Set(body) => steps.push(Step::Add { items: body.items, replaces: true, application }),
                 DirectiveKind::Remove(targets) => {
+                    self.spend(targets.len() * 4)?;
                     for target in targets {
                         steps
                             .extend(batch.take(self.selector(target, application))?.map(Edit::Remove).map(Step::Ready));
@@ -142,7 +143,7 @@ impl<'a> Machine<'a> {
                 let id = match id.value {
                     IdValue::Literal(id) => id,
                     IdValue::Interpolated(template) => match self.ask(template, application)? {
-                        Val::Str(text) => self.heap.texts.intern_str(text),
+                        Val::Str(text) => self.intern(text)?,
                         _ => return Err(Stop::Failed),
                     },
                 };
@@ -178,6 +179,7 @@ impl<'a> Machine<'a> {
             _ => false,
         };
         let edits = &self.graph[scope].fragments()[part as usize].edits;
+        self.budget.charge(edits.len() / 2);
         if !edits.iter().any(aimed) || self.memo.expand.edited_kinds.contains(&(scope, part, kind)) {
             return Ok(());
         }
@@ -189,7 +191,8 @@ impl<'a> Machine<'a> {
             children.extend(batch.take(id)?.map(|id| (node, id)));
         }
         batch.ready()?;
-        self.spend(children.len() * edits.len() * 2)?;
+        let pairs = children.len().saturating_mul(edits.len());
+        self.spend(pairs.saturating_mul(4))?;
         for (edit, stage) in edits {
             let (Edit::Remove(selector) | Edit::Update(selector, _)) = edit else { continue };
             children.retain(|&(node, _)| !self.graph[node].is_overridden);
@@ -199,7 +202,10 @@ impl<'a> Machine<'a> {
                 Which::Index(wanted) => position == wanted,
                 _ => true,
             });
-            for node in chosen.map(|(&(node, _), _)| node).collect::<Vec<_>>() {
+            let chosen: Vec<NodeId> = chosen.map(|(&(node, _), _)| node).collect();
+            self.budget.other_bytes += chosen.len() * size_of::<Script>() * 2;
+            self.spend(chosen.len() * 8)?;
+            for node in chosen {
                 match edit {
                     Edit::Update(_, script) => self.graph.updates.entry(node).or_default().push(script),
                     _ => self.graph[node].is_overridden = true,

@@ -152,6 +152,7 @@ impl Machine<'_> {
     fn node_for(&mut self, item: ItemId, id: EnvId, env: &Env) -> Node {
         let node = |role: Role, link: u32| Node::new(role, id, item.0, link);
         let inert = node(Role::Inert, NONE).done(Val::Null);
+        self.budget.charge(self.tree[item].decorators.len() * 2);
         match &self.tree[item].kind {
             // In a loop or macro, a list is compiled instead, so that all its uses share it.
             &ItemKind::Attribute { name, value } if env.loop_depth + env.macro_depth == 0 => {
@@ -205,12 +206,19 @@ impl Machine<'_> {
     }
 
     /// Whether the ID interpolates, or is a bare word that names a parameter or `let` of the macro around it.
-    fn has_computed_id(&self, block: &BlockDecl, env: EnvId) -> bool {
+    fn has_computed_id(&mut self, block: &BlockDecl, env: EnvId) -> bool {
         let word = match block.id.map(|id| (id.value, id.form)) {
             Some((IdValue::Interpolated(_), _)) => return true,
             Some((IdValue::Literal(word), IdForm::Bare)) if self.graph[env].macro_depth > 0 => word,
             _ => return false,
         };
+        if !self.program.uses(word).any(Uses::LET | Uses::BOUND) {
+            return false;
+        }
+        let bodies = self.graph.outward(env).map(|env| &self.graph[env]).filter(|env| env.kind != EnvKind::File);
+        if self.spend(bodies.map(|env| 1 + (env.heads + env.items.len) as usize / 4).sum()).is_err() {
+            return false;
+        }
         let is_word = |item: &Item| matches!(item.kind, ItemKind::Let { name, .. } if name.sym == word);
         let binds_word = |env: &Env| match env.kind {
             EnvKind::File => false,
@@ -219,7 +227,6 @@ impl Machine<'_> {
             }
             _ => self.program.uses(word).any(Uses::LET) && self.tree[env.items].iter().any(is_word),
         };
-        self.program.uses(word).any(Uses::LET | Uses::BOUND)
-            && self.graph.outward(env).any(|env| binds_word(&self.graph[env]))
+        self.graph.outward(env).any(|env| binds_word(&self.graph[env]))
     }
 }

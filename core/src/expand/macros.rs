@@ -7,7 +7,7 @@ use crate::machine::graph::{Env, EnvId, EnvKind, NONE, Node, Role};
 use crate::machine::{Machine, Res, Stop, over_limit};
 use crate::source::Span;
 use crate::syntax::{Arg, ExprId, ItemId, ItemKind, Macro, MacroBody, Seq};
-use crate::text::did_you_mean;
+use crate::text::Sym;
 
 impl Machine<'_> {
     pub(super) fn expand_call(&mut self, node: NodeId) -> Res<EnvId> {
@@ -17,8 +17,8 @@ impl Machine<'_> {
         let item = &self.tree[self.graph[node].item()];
         let ItemKind::Call { name, args } = item.kind else { unreachable!("the item is a call") };
         let Some(&(definition, file)) = self.program.macros.get(&name.sym) else {
+            let help = self.suggest_among(name.sym, self.program.macros.keys().copied());
             let written = &self.heap[name.sym];
-            let help = did_you_mean(written, self.program.macros.keys().map(|&known| &self.heap[known]));
             let problem = Problem::new(Code::E020, name.span, format!("unknown macro `{written}`")).maybe_help(help);
             return Err(if self.program.lacks_files { Stop::Failed } else { problem.into() });
         };
@@ -51,6 +51,8 @@ impl Machine<'_> {
     ) -> Res<EnvId> {
         let (found, caller) = (self.program.macro_at(definition), env.parent);
         self.check_macro_depth(definition, caller, call)?;
+        let named = self.tree[args].iter().filter(|arg| arg.name.is_some()).count();
+        self.spend(args.len() + found.params.len().saturating_mul(1 + named / 4))?;
         let given = self.match_arguments(found, args, call)?;
         self.reserve_envs(1, given.len() + env.items.len())?;
         let (first, id) = (self.graph.nodes.len(), self.next_env());
@@ -91,7 +93,11 @@ impl Machine<'_> {
     }
 
     /// Each parameter's expression, and whether that is its default.
-    fn match_arguments(&self, found: &Macro, args: Seq<Arg>, call: Span) -> Res<Vec<(ExprId, bool)>> {
+    fn match_arguments(&mut self, found: &Macro, args: Seq<Arg>, call: Span) -> Res<Vec<(ExprId, bool)>> {
+        let is_known = |label: Sym| found.params.iter().any(|param| param.name.sym == label);
+        let unknown = self.tree[args].iter().filter_map(|arg| arg.name).find(|label| !is_known(label.sym));
+        let mut help =
+            unknown.and_then(|label| self.suggest_among(label.sym, found.params.iter().map(|param| param.name.sym)));
         let name = &self.heap[found.name.sym];
         let wrong = |span: Span, message: String| {
             Problem::new(Code::E024, span, message).related(found.name.span, "the macro is declared here")
@@ -110,8 +116,7 @@ impl Machine<'_> {
                 }
                 Some(label) => found.params.iter().position(|param| param.name.sym == label.sym).ok_or_else(|| {
                     let written = &self.heap[label.sym];
-                    let help = did_you_mean(written, found.params.iter().map(|param| &self.heap[param.name.sym]));
-                    wrong(label.span, format!("`{name}` has no parameter `{written}`")).maybe_help(help)
+                    wrong(label.span, format!("`{name}` has no parameter `{written}`")).maybe_help(help.take())
                 })?,
             };
             if given[position].replace(arg.value).is_some() {

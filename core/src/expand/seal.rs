@@ -55,6 +55,7 @@ impl Machine<'_> {
             let mut seen = foldhash::HashSet::default();
             failed.retain(|&node| seen.insert(self.graph[node].source));
             self.graph[block].extra_mut().failed = failed;
+            self.graph.incomplete.push(block);
         }
         self.graph[block].first_member = self.graph.members.len() as u32;
         self.add_lets(block, &nodes);
@@ -350,6 +351,7 @@ impl Machine<'_> {
     pub fn refuse_if_incomplete(&mut self, block: BlockId, want: Want) -> Res<()> {
         let failed = self.graph[block].extra.as_ref().map_or(0, |extra| extra.failed.len());
         for position in 0..failed {
+            self.spend(2)?;
             let node = self.graph[block].extra_mut().failed[position];
             if self.may_give(node, want) {
                 return Err(Stop::Failed);

@@ -73,6 +73,7 @@ impl Machine<'_> {
         let mut levels = self.roots(space, want);
         let (mut found, mut batch) = (Found::default(), Batch::default());
         let (mut visited, mut has_skipped) = (levels.len(), false);
+        self.spend(16 + visited)?;
         while let Some(level) = levels.last_mut() {
             let next = match level {
                 Level::Envs(range) | Level::Nodes(range) => range.next(),
@@ -121,6 +122,11 @@ impl Machine<'_> {
             self.memo.expand.walks.insert((space, want), found.clone());
         }
         Ok(found)
+    }
+
+    /// Whether this walk has been made, was long, and gives the same to whoever makes it again.
+    pub fn is_walk_kept(&self, space: Space, want: Want) -> bool {
+        self.memo.expand.walks.contains_key(&(space, want))
     }
 
     fn is_wanted(&self, node: NodeId, want: Want) -> bool {

@@ -55,7 +55,14 @@ impl Machine<'_> {
                 .iter()
                 .flat_map(|all| all.0.iter())
             {
-                if let Some(exported) = self.complete(span, env, |machine| machine.export(argument.value)) {
+                let export = |machine: &mut Self| {
+                    let exported = machine.export(argument.value)?;
+                    let bytes = exported.bytes.saturating_add(exported.copy_bytes);
+                    machine.check_room(bytes)?;
+                    machine.budget.other_bytes += bytes;
+                    Ok(exported)
+                };
+                if let Some(exported) = self.complete(span, env, export) {
                     args.insert(argument.name.clone(), View::in_heap(&self.heap, exported.value).to_value());
                 }
             }

@@ -26,8 +26,7 @@ impl Retained {
             let node = machine.part(Role::Part, query, EnvId(0), NONE);
             let result = machine.complete(machine.tree[query].span, EnvId(0), |machine| {
                 let exported = machine.value(node).and_then(|value| machine.export(value))?;
-                // An owned value is several times the size.
-                machine.check_room(exported.bytes.saturating_mul(4)).map(|()| exported.value)
+                machine.check_room(exported.bytes.saturating_add(exported.copy_bytes)).map(|()| exported.value)
             });
             machine.inspect_guarded_names();
             match (result, machine.take_diagnostics()) {

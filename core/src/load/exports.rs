@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::program::{FileId, Program};
 use crate::diagnostic::{Code, Problem};
+use crate::machine::MAX_FINDINGS;
 use crate::source::Span;
 use crate::syntax::{Item, ItemKind, LetForm, Seq, Tree};
 use crate::text::{Sym, Texts};
@@ -40,7 +41,7 @@ impl Program {
         for &(other, import) in &self[file].imports {
             for &(name, definer, span) in &self[other].exports {
                 let (first_definer, first) = *imported.entry(name).or_insert((definer, span));
-                if first_definer != definer && !own.contains(&name) {
+                if first_definer != definer && !own.contains(&name) && problems.len() < MAX_FINDINGS {
                     let problem = Problem::new(Code::E034, import, format!("two imports export `{}`", &texts[name]))
                         .related(first, "one exports it here")
                         .related(span, "and the other here");

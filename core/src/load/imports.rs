@@ -10,9 +10,16 @@ use super::glob::is_glob;
 use super::program::{FileId, Module, Program};
 use crate::diagnostic::{Code, Problem};
 use crate::embed::Host;
+use crate::machine::{Limits, out_of_memory, out_of_steps};
 use crate::source::{Sources, Span, normalize};
 use crate::syntax::{Body, Import, ItemId, ItemKind, Seq, Sink};
 use crate::text::Texts;
+
+/// The memory that a file takes besides its text and tree.
+const FILE_BYTES: u64 = 256;
+
+/// The steps that passing one exported name to an importer counts as.
+const EXPORT_STEPS: usize = 40;
 
 /// A file's contents, before they are decoded.
 pub enum Contents {
@@ -35,6 +42,9 @@ pub struct Loader<'a> {
     pub files: &'a mut Files,
     pub host: &'a mut dyn Host,
     pub max_depth: u64,
+    pub limits: Limits,
+    /// What is left of the memory limit.
+    pub room: u64,
     /// Faults that leave a file unread or misread. With any, nothing is evaluated.
     pub syntax_problems: Vec<Problem>,
     pub problems: Vec<Problem>,
@@ -99,9 +109,15 @@ impl Loader<'_> {
         };
         let body = match text {
             Ok(text) => {
+                self.room = self.room.saturating_sub(text.len() as u64 + FILE_BYTES);
                 let sink =
                     Sink { tree: &mut self.program.tree, texts: self.texts, problems: &mut self.syntax_problems };
-                sink.file(self.sources.add(name.clone(), normalize(text)))
+                let body = sink.file_within(self.sources.add(name.clone(), normalize(text)), &mut self.room);
+                if self.room == 0 {
+                    let span = Span { end: body.span.start, ..body.span };
+                    self.syntax_problems.push(Problem { span, ..out_of_memory(self.limits.memory) });
+                }
+                body
             }
             Err(problem) => {
                 let body = Body { items: Seq::EMPTY, span: problem.span };
@@ -122,7 +138,7 @@ impl Loader<'_> {
         Visit {
             file,
             items: self.imports_of(file),
-            import: (ItemId(0), Span::default()),
+            import: (ItemId(0), self.program[file].body.span),
             found: Vec::new().into_iter(),
         }
     }
@@ -136,11 +152,16 @@ impl Loader<'_> {
         let mut chain = vec![self.visit(root)];
         while let Some(visit) = chain.last_mut() {
             let importer = visit.file;
-            if let Some(found) = visit.found.next() {
+            if self.files.steps as u64 > self.limits.steps {
+                return self.syntax_problems.push(Problem { span: visit.import.1, ..out_of_steps(self.limits.steps) });
+            } else if self.room == 0 {
+                return;
+            } else if let Some(found) = visit.found.next() {
                 let (item, span) = visit.import;
                 match self.enter(found, span, &chain, known) {
                     Ok((file, is_new)) => {
                         self.program.modules[importer.index()].imports.push((file, span));
+                        self.files.charge(self.program[file].exports.len() * EXPORT_STEPS);
                         if is_new {
                             self.program.included.entry(item).or_default().push(file);
                             chain.push(self.visit(file));

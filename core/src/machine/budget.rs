@@ -22,7 +22,8 @@ impl Limits {
             macro_depth: options.max_macro_depth,
             loop_depth: options.max_loop_depth,
             iterations: options.max_iterations,
-            steps: options.max_steps,
+            // The count stops at the largest number, which must then be beyond the limit.
+            steps: options.max_steps.min(u64::MAX / 2),
             memory: options.max_memory.min(ADDRESSABLE),
         }
     }
@@ -49,9 +50,15 @@ impl Budget {
     /// Counts work, unless it is time to look at the limits: then nothing is counted, and this gives `false`.
     #[inline(always)]
     pub fn take(&mut self, steps: u32) -> bool {
-        let after = self.steps + u64::from(steps);
+        let after = self.steps.saturating_add(steps.into());
         self.steps = if after < self.next_check { after } else { return false };
         true
+    }
+
+    /// Counts work that cannot stop; the next [`Machine::spend`] looks at the limit.
+    #[inline]
+    pub fn charge(&mut self, steps: usize) {
+        self.steps = self.steps.saturating_add(steps as u64);
     }
 }
 
@@ -59,7 +66,7 @@ impl Machine<'_> {
     /// Counts work; a step is about one simple instruction.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Res<()> {
-        self.budget.steps = self.budget.steps.saturating_add(steps as u64);
+        self.budget.charge(steps);
         if self.budget.steps < self.budget.next_check { Ok(()) } else { self.check_budget() }
     }
 
@@ -74,13 +81,10 @@ impl Machine<'_> {
         if self.budget.is_exhausted {
             return Err(Stop::Failed);
         } else if self.budget.steps > limit {
-            return Err(self.exhaust(
-                Code::E110,
-                &format!("evaluation takes more than the limit of {limit} steps"),
-                "max_steps",
-            ));
+            return Err(self.exhaust(out_of_steps(limit)));
         }
         self.budget.next_check = (self.budget.steps + CHECK_EVERY).min(limit.saturating_add(1));
+        self.heap.trim();
         self.check_room(0)
     }
 
@@ -99,9 +103,10 @@ impl Machine<'_> {
 
     /// The bytes that are still free.
     pub fn room(&self) -> u64 {
-        let used = [self.heap.bytes(), self.graph.bytes(), self.stacks.bytes(), self.memo.parts.len() * 32];
-        let reads = self.memo.reads.as_ref().map_or(0, |reads| reads.len() * 32);
-        let used: u64 = used.into_iter().chain([reads, self.budget.other_bytes]).map(|bytes| bytes as u64).sum();
+        let arenas = [self.heap.bytes(), self.graph.bytes(), self.stacks.bytes(), self.code.bytes()];
+        let entries = self.memo.parts.len() + self.memo.reads.as_ref().map_or(0, |reads| reads.len());
+        let others = [entries * 32, self.schedule.bytes(), self.budget.other_bytes];
+        let used: u64 = arenas.into_iter().chain(others).map(|bytes| bytes as u64).sum();
         self.settings.limits.memory.saturating_sub(used)
     }
 
@@ -110,15 +115,14 @@ impl Machine<'_> {
     }
 
     pub fn out_of_memory(&mut self) -> Stop {
-        let message = format!("the document needs more memory than the limit of {} bytes", self.settings.limits.memory);
-        self.exhaust(Code::E110, &message, "max_memory")
+        self.exhaust(out_of_memory(self.settings.limits.memory))
     }
 
-    /// Ends the evaluation at the limit that `option` sets.
+    /// Ends the evaluation at a limit.
     #[cold]
-    pub fn exhaust(&mut self, code: Code, message: &str, option: &str) -> Stop {
+    pub fn exhaust(&mut self, limit: Problem) -> Stop {
         if !self.budget.is_exhausted {
-            self.report.exhaustion = Some(over_limit(code, message, option));
+            self.report.exhaustion = Some(limit);
         }
         self.budget.is_exhausted = true;
         self.budget.next_check = 0;
@@ -129,6 +133,14 @@ impl Machine<'_> {
 pub fn over_limit(code: Code, message: &str, option: &str) -> Problem {
     let help = format!("if this is meant, raise `{option}` (`--{}`)", option.replace('_', "-"));
     Problem::new(code, HERE, message).help(help)
+}
+
+pub fn out_of_steps(limit: u64) -> Problem {
+    over_limit(Code::E110, &format!("evaluation takes more than the limit of {limit} steps"), "max_steps")
+}
+
+pub fn out_of_memory(limit: u64) -> Problem {
+    over_limit(Code::E110, &format!("the document needs more memory than the limit of {limit} bytes"), "max_memory")
 }
 
 /// The fault of going one level deeper into `what` than is allowed.

@@ -352,6 +352,8 @@ pub struct Graph {
     pub externals: HashMap<Sym, NodeId>,
     /// The `update` directives that parents aim at a block declaration.
     pub updates: HashMap<NodeId, Vec<Script>>,
+    /// The sealed blocks in which something has failed.
+    pub incomplete: Vec<BlockId>,
     /// Every block of the document is sealed.
     pub is_complete: bool,
 }

@@ -13,9 +13,9 @@ mod schedule;
 use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
-pub use budget::{Budget, Limits, over_limit, too_deep};
+pub use budget::{Budget, Limits, out_of_memory, out_of_steps, over_limit, too_deep};
 use graph::{EnvId, Graph};
-pub use report::{Finding, MAX_TRAIL, Report, reveal};
+pub use report::{Finding, MAX_FINDINGS, MAX_TRAIL, Report, reveal};
 
 use crate::HostFunction;
 use crate::check::CheckMemo;

@@ -9,10 +9,13 @@ use crate::heap::{NodeId, Val};
 use crate::source::Span;
 
 /// More would not be read, and would take memory without bound.
-const MAX_FINDINGS: usize = 200_000;
+pub const MAX_FINDINGS: usize = 200_000;
 
 /// The calls and iterations shown under one diagnostic.
 pub const MAX_TRAIL: usize = 6;
+
+/// The steps that locating and excerpting one place of a diagnostic counts as.
+const PLACE_STEPS: usize = 400;
 
 // A message holds a value as START, the value, ELSE, what to show if it is sensitive, and END.
 const START: char = '\u{1}';
@@ -30,6 +33,8 @@ pub struct Finding {
 pub struct Report {
     pub findings: Vec<Finding>,
     seen: HashSet<(&'static str, Span, String)>,
+    /// An E110 has been recorded.
+    pub(super) has_reached_limit: bool,
     /// The limit that ended the evaluation, until its place is known.
     pub(super) exhaustion: Option<Problem>,
 }
@@ -74,16 +79,15 @@ impl Machine<'_> {
     #[cold]
     pub fn report_about(&mut self, problem: Problem, env: EnvId, subject: NodeId) {
         // Building a message is work, even one that turns out to be a repeat.
-        if self.spend(100 + problem.message.len() / 4).is_err() {
+        if self.spend(250 + (problem.message.len() + problem.help.as_ref().map_or(0, String::len)) / 4).is_err() {
             return;
         }
-        if self.report.findings.len() == MAX_FINDINGS {
-            self.budget.is_exhausted = true;
-            let message = format!("evaluation stopped here, after {MAX_FINDINGS} diagnostics");
-            return self.record(Problem::new(Code::E110, problem.span, message), env, subject);
+        if self.report.findings.len() >= MAX_FINDINGS {
+            let message = format!("evaluation stopped here, after the fixed limit of {MAX_FINDINGS} diagnostics");
+            self.exhaust(Problem::new(Code::E110, HERE, message));
+            return self.place_exhaustion(problem.span, env);
         }
         if self.report.seen.insert((problem.code, problem.span, problem.message.clone())) {
-            self.budget.other_bytes += problem.message.len() * 3 + 512;
             self.record(problem, env, subject);
         }
     }
@@ -101,6 +105,11 @@ impl Machine<'_> {
     fn record(&mut self, mut problem: Problem, env: EnvId, subject: NodeId) {
         let trail = self.graph.lineage(env).filter_map(|env| self.origin_note(env));
         problem.related.extend(trail.take(MAX_TRAIL));
+        self.report.has_reached_limit |= problem.code == Code::E110.name();
+        // Each place will have an excerpt and its file's name.
+        let texts = problem.message.len() * 3 + problem.help.as_ref().map_or(0, String::len);
+        self.budget.other_bytes += texts + (1 + problem.related.len()) * 512;
+        self.budget.charge((1 + problem.related.len()) * PLACE_STEPS);
         self.report.findings.push(Finding { problem, subject });
     }
 

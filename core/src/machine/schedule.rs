@@ -26,6 +26,12 @@ pub(super) struct Schedule {
     queue: Vec<NodeId>,
 }
 
+impl Schedule {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.tasks[..]) + size_of_val(&self.queue[..])
+    }
+}
+
 /// The steps that starting or resuming a node counts as.
 const TASK_STEPS: usize = 8;
 
@@ -214,7 +220,10 @@ impl Machine<'_> {
     pub fn report_in_cycle(&mut self, node: NodeId, path: impl Iterator<Item = NodeId>, length: usize) {
         const SHOWN: usize = 8;
         self.graph[node].is_cyclic = true;
-        if self.graph[node].value.is_function() && self.spend(self.report.findings.len()).is_ok() {
+        if self.report.has_reached_limit
+            && self.graph[node].value.is_function()
+            && self.spend(self.report.findings.len()).is_ok()
+        {
             // Calls that nested too deep in this function only followed from the cycle.
             let text = self.value_span(node);
             self.report

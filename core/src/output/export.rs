@@ -10,16 +10,22 @@ use crate::text::Sym;
 /// What each value counts as when written, besides its text.
 const VALUE_BYTES: usize = 16;
 
+/// What a value in a list or map takes beyond that in a host's copy of the output, which shares nothing.
+const COPY_BYTES: usize = 48;
+
 /// A value without blocks, the bytes that writing it takes, and how deep it nests.
 #[derive(Clone, Copy, Debug)]
 pub struct Exported {
     pub value: Val,
     pub bytes: usize,
+    /// What a host's copy, or indented text, takes beyond `bytes`.
+    pub copy_bytes: usize,
     pub depth: usize,
 }
 
 struct Export {
     bytes: usize,
+    copy_bytes: usize,
     /// How many bytes may be counted before the limit has to be looked at again.
     room: usize,
     deepest: usize,
@@ -41,15 +47,18 @@ impl Machine<'_> {
     fn export_with(&mut self, value: Val, allows_functions: bool) -> Res<Exported> {
         match value {
             Val::Null | Val::Bool(_) | Val::Int(_) | Val::Float(_) => {
-                return Ok(Exported { value, bytes: VALUE_BYTES, depth: 0 });
+                return Ok(Exported { value, bytes: VALUE_BYTES, copy_bytes: 0, depth: 0 });
             }
-            Val::Str(text) => return Ok(Exported { value, bytes: VALUE_BYTES + text.len as usize, depth: 0 }),
+            Val::Str(text) => {
+                return Ok(Exported { value, bytes: VALUE_BYTES + text.len as usize, copy_bytes: 0, depth: 0 });
+            }
             _ => {}
         }
-        let mut export = Export { bytes: 0, room: 4096, deepest: 0, allows_functions, batch: Batch::default() };
+        let mut export =
+            Export { bytes: 0, copy_bytes: 0, room: 4096, deepest: 0, allows_functions, batch: Batch::default() };
         let value = self.export_part(value, 0, &mut export)?.unwrap_or(value);
         export.batch.finish()?;
-        Ok(Exported { value, bytes: export.bytes, depth: export.deepest })
+        Ok(Exported { value, bytes: export.bytes, copy_bytes: export.copy_bytes, depth: export.deepest })
     }
 
     /// The replacement for `value`, if it needs one. A shared part counts each time that it is met.
@@ -83,7 +92,8 @@ impl Machine<'_> {
             export.room = self.room().try_into().unwrap_or(usize::MAX);
         }
         export.deepest = export.deepest.max(depth + 1);
-        self.spend(cells.len() + 1)?;
+        export.copy_bytes = export.copy_bytes.saturating_add(cells.len().saturating_mul(COPY_BYTES + depth * 2));
+        self.spend(cells.len() + 2)?;
         let mut copy = None;
         for (position, cell) in cells.range().enumerate() {
             if let Some(replacement) = self.export_part(self.heap.cells[cell], depth + 1, export)? {
@@ -141,7 +151,8 @@ impl Machine<'_> {
                 _ => self.export_member(block, member),
             };
             if let Some(exported) = batch.take(exported)? {
-                bytes = bytes.saturating_add(exported.bytes + self.heap[member.name].len());
+                let sizes = [exported.bytes, exported.copy_bytes, self.heap[member.name].len()];
+                bytes = sizes.into_iter().fold(bytes, usize::saturating_add);
                 depth = depth.max(exported.depth);
                 keys.push(member.name);
                 values.push(exported.value);
@@ -189,7 +200,7 @@ impl Machine<'_> {
         if depth > MAX_NESTING {
             return self.reported(Err(too_deep("values")), self.name_span(node), self.graph[node].env);
         }
-        Ok(Exported { value: self.shape_group(&group, &outputs), bytes, depth })
+        Ok(Exported { value: self.shape_group(&group, &outputs), bytes, copy_bytes: 0, depth })
     }
 }
 

@@ -32,6 +32,7 @@ impl Machine<'_> {
         if !schemas().any(|schema| schema.has_defaults) {
             return Ok(None);
         }
+        self.budget.charge(schemas().map(|schema| schema.weight).sum());
         let depends_on_tag =
             schemas().flat_map(|schema| &schema.variants).any(|variant| variant.fields.iter().any(is_default));
         let variants = if depends_on_tag { self.variants_of(scope)? } else { Vec::new() };
@@ -62,6 +63,9 @@ impl Machine<'_> {
                 .filter(|&node| self.graph[node].role == Role::Kind)
                 .map(Meaning::Node));
         }
+        if let Some(&known) = self.memo.scope.kinds.get(&(space, kind)) {
+            return Ok(Some(Meaning::Value(known)));
+        }
         let nodes = self.walk(space, want, skipped)?.whole()?;
         let mut batch = Batch::default();
         let blocks = self.declare_all(&nodes, &mut batch)?;
@@ -72,7 +76,12 @@ impl Machine<'_> {
         let is_repeated = nodes.iter().any(|&node| self.graph.env_of(node).is_repeated);
         let values: Vec<Val> = blocks.iter().map(|&block| Val::Block(block)).collect();
         self.reserve_cells(values.len() * 2)?;
-        Ok(Some(Meaning::Value(self.shape_group(&Group { blocks, is_repeated }, &values))))
+        let value = self.shape_group(&Group { blocks, is_repeated }, &values);
+        if self.is_walk_kept(space, want) {
+            self.heap.pin();
+            self.memo.scope.kinds.insert((space, kind), value);
+        }
+        Ok(Some(Meaning::Value(value)))
     }
 
     #[inline(never)]
@@ -149,7 +158,7 @@ impl Machine<'_> {
         let found = &self.graph[block];
         Ok(match name {
             _ if name == self.settings.words.id => Some(self.id_of(block)),
-            _ if name == self.settings.words.kind => Some(Val::Str(self.heap.texts.str_of_name(found.kind))),
+            _ if name == self.settings.words.kind => Some(Val::Str(self.heap.str_of_name(found.kind))),
             _ if self.is_uncertain(block) => return Err(Stop::Failed),
             _ => None,
         })
@@ -158,7 +167,7 @@ impl Machine<'_> {
     /// A block's ID as a string, or null.
     pub fn id_of(&mut self, block: BlockId) -> Val {
         self.note_read(self.graph[block].declaration);
-        self.graph[block].id.map_or(Val::Null, |id| Val::Str(self.heap.texts.str_of_name(id)))
+        self.graph[block].id.map_or(Val::Null, |id| Val::Str(self.heap.str_of_name(id)))
     }
 
     /// Whether an unknown or misused macro may have kept something out of this block.

@@ -22,6 +22,10 @@ pub struct ScopeMemo {
     lets: HashMap<(EnvId, Sym), Option<NodeId>>,
     /// Every block by its ID, once the document is complete.
     everywhere: Option<HashMap<Sym, Vec<BlockId>>>,
+    /// Until then, what searching all of it has found, by ID and kind.
+    found_anywhere: HashMap<(Sym, Option<Sym>), BlockId>,
+    /// What a kind with many blocks gives, before its scope is sealed.
+    kinds: HashMap<(crate::expand::Space, Sym), crate::heap::Val>,
     assumptions: Vec<references::Assumption>,
     /// The position of each assumption, by scope, ID, kind and asker.
     assumed: HashMap<(BlockId, Sym, Option<Sym>, NodeId), usize>,

@@ -43,6 +43,7 @@ impl Machine<'_> {
         let (id, is_whole_scope) = (lookup.name, space == Space::Scope(scope));
         let want = if reach == Reach::Written { Want::Named(Class::Id, id) } else { Want::Id(id, reach, false) };
         let is_final = is_whole_scope && self.graph[scope].stage == Stage::Sealed;
+        self.spend(6)?;
         let mut batch = Batch::default();
         let mut blocks = Vec::new();
         if !is_final {
@@ -53,6 +54,7 @@ impl Machine<'_> {
         }
         if is_whole_scope {
             blocks = self.graph.with_id(scope, id).collect();
+            self.budget.charge(blocks.len() * 4);
         }
         let fits =
             |block: BlockId| self.graph[block].id == Some(id) && kind.is_none_or(|kind| self.graph[block].kind == kind);
@@ -68,9 +70,12 @@ impl Machine<'_> {
     }
 
     fn assume(&mut self, scope: BlockId, lookup: &Lookup, kind: Option<Sym>, seen: &[BlockId]) {
-        if !self.program.has_computed_ids {
-            return;
+        if self.program.has_computed_ids {
+            self.assume_always(scope, lookup, kind, seen);
         }
+    }
+
+    fn assume_always(&mut self, scope: BlockId, lookup: &Lookup, kind: Option<Sym>, seen: &[BlockId]) {
         let memo = &mut self.memo.scope;
         // A lookup that waits and tries again replaces what it assumed before.
         let position = *memo.assumed.entry((scope, lookup.name, kind, lookup.asker)).or_insert(memo.assumptions.len());
@@ -125,6 +130,13 @@ impl Machine<'_> {
 
     fn anywhere(&mut self, lookup: &Lookup, kind: Option<Sym>, reach: Reach) -> Res<Vec<BlockId>> {
         let id = lookup.name;
+        if !self.graph.is_complete
+            && let Some(&known) = self.memo.scope.found_anywhere.get(&(id, kind))
+            && !self.is_made_by_asker(known, lookup)
+        {
+            self.assume_always(BlockId::NONE, lookup, kind, &[known]);
+            return Ok(vec![known]);
+        }
         let mut blocks = match self.graph.is_complete {
             true => self.everywhere(id),
             false => self.descendants(BlockId::ROOT, Want::Id(id, reach, true), lookup.skipped)?,
@@ -134,6 +146,9 @@ impl Machine<'_> {
         });
         if !self.graph.is_complete {
             self.assume(BlockId::NONE, lookup, kind, &blocks);
+            if let [only] = blocks[..] {
+                self.memo.scope.found_anywhere.insert((id, kind), only);
+            }
         }
         Ok(blocks)
     }
@@ -258,10 +273,10 @@ impl Machine<'_> {
 
     #[cold]
     fn no_such_block(&mut self, id: Sym, kind: Option<Sym>) -> Stop {
-        let may_be_lost = !self.report.findings.is_empty()
-            && (0..self.graph.blocks.len() as u32)
-                .any(|block| self.refuse_if_incomplete(BlockId(block), Want::Id(id, Reach::Likely, true)).is_err());
-        if may_be_lost || self.program.lacks_files || self.spend(self.graph.blocks.len() / 4).is_err() {
+        let may_be_lost = (0..self.graph.incomplete.len()).any(|position| {
+            self.refuse_if_incomplete(self.graph.incomplete[position], Want::Id(id, Reach::Likely, true)).is_err()
+        });
+        if may_be_lost || self.program.lacks_files {
             return Stop::Failed;
         }
         let of_kind = kind.map_or(String::new(), |kind| format!("`{}` ", &self.heap[kind]));

@@ -76,6 +76,7 @@ impl Machine<'_> {
                 return Ok(None);
             }
             let env = &self.graph[binder];
+            self.budget.charge(env.heads as usize / 2);
             let head = env.head_nodes().find(|&head| self.graph[head].name() == lookup.name);
             if let Some(variable) = lookup.unless_itself(head) {
                 break variable;
@@ -90,6 +91,7 @@ impl Machine<'_> {
                 break;
             }
             env = self.graph[env].parent;
+            self.budget.charge(2);
         }
         Ok(Some(variable))
     }
@@ -233,6 +235,7 @@ impl Machine<'_> {
     /// A function, or an ID that a loop has yet to compute; else the name is a fault.
     #[inline(never)]
     fn last_resort(&mut self, lookup: &Lookup) -> Res<Meaning> {
+        self.spend(20)?;
         if lookup.met_itself {
             return Err(self.sees_only_itself(lookup));
         } else if let Some(function) = self.provided_function(lookup.name) {
@@ -303,7 +306,13 @@ impl Machine<'_> {
         self.memo.scope.suggestions <= MAX_SUGGESTIONS
     }
 
-    fn suggest(&mut self, name: Sym, env: EnvId) -> Option<String> {
+    /// The help line for a misspelt `name`, while suggestions are worth their cost.
+    pub fn suggest_among(&mut self, name: Sym, known: impl IntoIterator<Item = Sym>) -> Option<String> {
+        let known = self.may_suggest().then_some(known)?;
+        did_you_mean(&self.heap[name], known.into_iter().map(|known| &self.heap[known]))
+    }
+
+    pub(super) fn suggest(&mut self, name: Sym, env: EnvId) -> Option<String> {
         if !self.may_suggest() {
             return None;
         }
@@ -348,6 +357,7 @@ impl Machine<'_> {
         let (mut env, may_be_let) = (self.graph[lookup.asker].env, self.program.uses(lookup.name).any(Uses::LET));
         while env != EnvId::NONE {
             let found = self.graph[env];
+            self.spend(4 + found.heads as usize / 2)?;
             if may_be_let {
                 candidates.extend(self.let_at(env, lookup)?.filter(|&node| self.may_hold_function(node)));
             }
@@ -409,7 +419,8 @@ impl Machine<'_> {
         } else if self.program.lacks_files {
             return Stop::Failed;
         }
-        let mut known = if self.may_suggest() { self.visible_names(self.graph[lookup.asker].env) } else { Vec::new() };
+        let may_suggest = self.may_suggest();
+        let mut known = if may_suggest { self.visible_names(self.graph[lookup.asker].env) } else { Vec::new() };
         let help = if self.program.macros.contains_key(&lookup.name) {
             Some(format!("`{name}` is a macro: call it as an item of its own, not in an expression"))
         } else if known.contains(&lookup.name) {
@@ -417,7 +428,7 @@ impl Machine<'_> {
         } else {
             known.retain(|&known| self.program.uses(known).any(Uses::LET | Uses::BOUND));
             let names = known.iter().chain(&self.settings.host_functions).map(|&known| &self.heap[known]);
-            did_you_mean(&name, names.chain(builtins::all().map(|builtin| builtin.name)))
+            did_you_mean(&name, names.chain(builtins::all().map(|builtin| builtin.name)).take_while(|_| may_suggest))
         };
         Problem::new(Code::E052, HERE, format!("unknown function `{name}`")).maybe_help(help).into()
     }

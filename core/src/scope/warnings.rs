@@ -159,8 +159,8 @@ impl Machine<'_> {
     fn check_export(&mut self, node: NodeId, name: Name) {
         let env = self.graph[node].env;
         if self.meaning_in(env, name.sym).is_none() && !self.program.lacks_files {
+            let help = self.suggest(name.sym, env);
             let written = &self.heap[name.sym];
-            let help = did_you_mean(written, self.visible_names(env).into_iter().map(|known| &self.heap[known]));
             let message = format!("`{written}` is exported, but this file neither defines nor imports it");
             self.report_in(Problem::new(Code::E035, name.span, message).maybe_help(help), env);
         }

@@ -91,6 +91,7 @@ pub enum Token {
     End,
 }
 
+/// An editor shows a lone CR as a line end, so what follows one must not be lost in a comment.
 fn rest_of_line(lexer: &mut logos::Lexer<'_, Token>) {
     let rest = lexer.remainder();
     lexer.bump(memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len()));

@@ -38,6 +38,17 @@ impl<'a> Sink<'a> {
         self.parser(file).file()
     }
 
+    /// As [`Self::file`], taking what the tree needs from `room`. If that runs out, so does the reading.
+    pub fn file_within(self, file: &'a SourceFile, room: &mut u64) -> Body {
+        /// About what a token takes in the tree.
+        const TOKEN_BYTES: u64 = 32;
+        let mut parser = self.parser(file);
+        parser.tokens_left = usize::try_from(*room / TOKEN_BYTES).unwrap_or(usize::MAX);
+        let body = parser.file();
+        *room = parser.tokens_left as u64 * TOKEN_BYTES;
+        body
+    }
+
     /// Reads a text that is the inside of `query(…)`.
     pub fn pipeline(self, file: &'a SourceFile) -> Option<ExprId> {
         let mut parser = self.parser(file);

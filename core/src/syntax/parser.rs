@@ -33,7 +33,9 @@ pub(super) struct Parser<'a> {
     pub open_brackets: Vec<Token>,
     nesting: usize,
     frames: usize,
-    /// Set once nesting is too deep: the rest of the file is not read.
+    /// How many more tokens there is memory for.
+    pub tokens_left: usize,
+    /// Set once nesting is too deep or memory short: the rest of the file is not read.
     abandoned: bool,
     /// Whether a `[` after white space may start the next key of a map, as commas are optional there.
     pub in_map_value: bool,
@@ -63,6 +65,7 @@ impl<'a> Parser<'a> {
             open_brackets: Vec::new(),
             nesting: 0,
             frames: 0,
+            tokens_left: usize::MAX,
             abandoned: false,
             in_map_value: false,
             next_key: None,
@@ -78,6 +81,10 @@ impl<'a> Parser<'a> {
         self.end = if self.abandoned { self.text.len() } else { offset };
         loop {
             (self.token, self.start, self.end) = next_token(self.text, self.end);
+            match self.tokens_left.checked_sub(1) {
+                Some(left) => self.tokens_left = left,
+                None => (self.abandoned, self.token, self.end) = (true, Token::End, self.start),
+            }
             if self.token != Token::Comment {
                 return;
             }

@@ -26,7 +26,7 @@ pub(super) fn len(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
 pub(super) fn keys(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
     let names = names_of(machine, args, "a map")?;
     machine.reserve(names.iter().map(|&name| machine.heap[name].len() + 16).sum())?;
-    let keys = names.into_iter().map(|name| Val::Str(machine.heap.texts.str_of_name(name))).collect();
+    let keys = names.into_iter().map(|name| Val::Str(machine.heap.str_of_name(name))).collect();
     machine.new_list(keys)
 }
 

@@ -15,6 +15,7 @@ fn recased(machine: &mut Machine<'_>, args: &Args<'_>, change: fn(&str) -> Strin
     let text = args.text(0)?;
     // A character's other case can be three times as long.
     machine.reserve((text.len as usize).saturating_mul(3))?;
+    machine.spend(if machine.heap[text].is_ascii() { 0 } else { text.len as usize * 2 })?;
     machine.new_string(&change(&machine.heap[text]))
 }
 
@@ -27,10 +28,11 @@ pub(super) fn lower(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
 }
 
 pub(super) fn trim(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
-    let whole = machine.scanned(args, 0)?;
+    let whole = args.text(0)?;
     let text = &machine.heap[whole];
-    let start = text.len() - text.trim_start().len();
-    Ok(part(whole, start..start + text.trim().len()))
+    let (start, kept) = (text.len() - text.trim_start().len(), text.trim().len());
+    machine.spend(whole.len as usize - kept)?;
+    Ok(part(whole, start..start + kept))
 }
 
 pub(super) fn trim_prefix(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
@@ -108,7 +110,7 @@ pub(super) fn substr(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
     };
     let from = skip(text, start);
     let to = from + skip(&text[from..], end - start);
-    machine.spend_on_bytes(if end == i64::MAX { from } else { to })?;
+    machine.spend(if end == i64::MAX { from } else { to } / 4)?;
     Ok(part(whole, from..to))
 }
 
@@ -116,6 +118,7 @@ pub(super) fn format(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
     let template = machine.scanned(args, 0)?;
     let (text, values) = (&machine.heap[template], &args.values[1..]);
     let holes = text.matches("{}").count();
+    machine.budget.charge(20 + holes * 8);
     if holes != values.len() {
         return Err(
             args.refuse(&format!("has {holes} `{{}}` in its template, but is given {}", count(values.len(), "value")))
