@@ -2,8 +2,14 @@
 
 mod api;
 mod cases;
+#[cfg(unix)]
+mod confinement;
 mod conformance;
 mod edit;
+mod encodings;
 mod explain;
 mod format;
+mod limits;
 mod manual;
+mod nesting;
+mod properties;

@@ -1,0 +1,112 @@
+//! Files as people save them: in an entry file, on standard input, in an import and in `import_raw`.
+
+use wcl::__private::{Entry, NoHost, evaluate};
+use wcl::{Document, ParseOptions};
+
+use crate::conformance::rendered;
+
+const TEXT: &str = "// Café\nname = \"Zoë 東京 🚀\"\nn a {\n\ttext = <<-END\n\t\tone\n\n\t\t  two\n\t\tEND\n}\n";
+const JSON: &str = r#"{"name":"Zoë 東京 🚀","n":{"a":{"text":"one\n\n  two\n"}}}"#;
+
+/// The bytes of `text` in UTF-8 and both orders of UTF-16, each with and without a mark.
+fn saved(text: &str) -> Vec<Vec<u8>> {
+    let encode = |text: String| {
+        let utf16 = |unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+        [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), text.into_bytes()]
+    };
+    [text.to_owned(), format!("\u{feff}{text}")].into_iter().flat_map(encode).collect()
+}
+
+/// These bytes as standard input, as an entry file and as an import; then as `x = import_raw(…)`.
+fn read(bytes: &[u8]) -> ([Document; 3], Document) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("saved.wcl"), bytes).unwrap();
+    let options = || ParseOptions { root_dir: Some(folder.path().into()), ..ParseOptions::default() };
+    let documents = [
+        evaluate(Entry::Bytes(bytes.to_vec()), options(), &mut NoHost).unwrap(),
+        wcl::parse_file(folder.path().join("saved.wcl"), options()).unwrap(),
+        wcl::parse("import \"saved.wcl\"", options()),
+    ];
+    (documents, wcl::parse("x = import_raw(\"saved.wcl\")", options()))
+}
+
+#[test]
+fn every_encoding_and_line_end_gives_the_same_values() {
+    let windows = TEXT.replace('\n', "\r\n");
+    for text in [
+        TEXT,
+        TEXT.trim_end(),
+        &windows,
+        windows.trim_end(),
+        &TEXT.replace('\n', "\r"),
+        &TEXT.replacen('\n', "\r", 1),
+        &TEXT.replacen('\n', "\r\n", 4),
+    ] {
+        for bytes in saved(text) {
+            let (documents, raw) = read(&bytes);
+            documents.iter().for_each(|document| assert_eq!(document.to_json() + &rendered(document), JSON));
+            assert_eq!(raw.values["x"].as_str(), Some(text));
+        }
+    }
+}
+
+#[test]
+fn short_and_mostly_foreign_texts_are_recognised() {
+    let (long, foreign) = ("東京".repeat(300), "Привет".repeat(300));
+    for (text, value) in [
+        ("", None),
+        ("x=\"\"", Some("")),
+        (&format!("x = \"{long}\""), Some(&*long)),
+        (&format!("x = \"{foreign}\"\n"), Some(&*foreign)),
+    ] {
+        for document in saved(text).iter().flat_map(|bytes| read(bytes).0) {
+            assert_eq!(rendered(&document), "");
+            assert_eq!(document.values.get("x").and_then(|found| found.as_str()), value);
+        }
+    }
+}
+
+#[test]
+fn places_are_the_same_in_every_encoding() {
+    for document in saved("a = 1\r\nb = \"é🚀\" + ghost\r\n").iter().flat_map(|bytes| read(bytes).0) {
+        let error = &document.diagnostics[0];
+        assert_eq!((error.code, error.line, error.column, error.end_column), ("E040", 2, 12, 17));
+    }
+}
+
+#[test]
+fn other_bytes_are_refused_with_their_line_and_likely_encoding() {
+    let files: [(&[u8], usize, &str); 4] = [
+        (b"a = 1\r\nb = \"caf\xE9\"\r\n", 2, "Windows-1252"),
+        (b"a = \"\xCF\xF0\xE8\xE2\xE5\xF2\"", 1, "Windows-1251"),
+        (b"\xFF\xFE\0\0a\0\0\0", 1, "UTF-32"),
+        (b"\xFF\xFEa\0\n\0b", 2, "damaged UTF-16"),
+    ];
+    for (bytes, line, encoding) in files {
+        let (documents, raw) = read(bytes);
+        for document in documents.iter().chain([&raw]) {
+            let [error] = &document.diagnostics[..] else { panic!("{}", rendered(document)) };
+            assert_eq!((error.code, error.line), ("E004", line));
+            assert!(error.message.contains(encoding), "{error}");
+        }
+    }
+}
+
+#[test]
+fn slips_of_other_programs_are_named() {
+    let slips = [
+        ("a = “b”", "smart quote"),
+        ("a = \"b”", "smart quote"),
+        ("a =\u{a0}1", "no-break space"),
+        ("a = 1\n\u{feff}b = 2", "invisible character"),
+        ("a = 2 – 1", "typographic dash"),
+        (r#"a = "C:\Users\me""#, "Windows path"),
+        (r#"import "conf\main.wcl""#, "Windows path"),
+        (r#"import "conf\new.wcl""#, "Windows path"),
+        (r#"import "conf\\main.wcl""#, "Windows path"),
+    ];
+    for (source, cause) in slips {
+        let report = rendered(&wcl::parse(source, ParseOptions::default()));
+        assert!(report.contains(cause), "{source}: {report}");
+    }
+}
