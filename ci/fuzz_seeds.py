@@ -1,0 +1,41 @@
+#!/usr/bin/env python3
+"""Write a starting corpus for each fuzz target, from the conformance cases.
+
+usage: ci/fuzz_seeds.py [FOLDER]    (FOLDER defaults to fuzz/corpus)
+"""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+QUESTIONS = ["* | has(.a) | .a", "..n | .v > 1", "x", "table#t", "n#a.v"]
+
+
+def seeds(number: int, case: str) -> dict[str, bytes]:
+    """One case, without its title, in the form that each target reads."""
+    files = re.sub(r"^--- (?!file ).*\n", "", case, flags=re.MULTILINE)
+    entry = files.split("--- file ")[0]
+    variables = re.search(r"^--- vars (.*)", case, flags=re.MULTILINE)
+    options = {"variables": json.loads(variables[1]) if variables else {}, "functions": ["upper", "fail"]}
+    call = [entry, json.dumps(options), QUESTIONS[number % len(QUESTIONS)], '[1, {"a": "b"}]']
+    return {
+        "parser": entry.encode(),
+        "evaluator": files.encode(),
+        "c_abi": b"\xff".join(part.encode() for part in call),
+    }
+
+
+def main() -> None:
+    corpus = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "fuzz/corpus"
+    for path in sorted(ROOT.glob("core/tests/cases/*.cases")):
+        cases = re.split(r"^=== .*\n", path.read_text(encoding="utf-8"), flags=re.MULTILINE)[1:]
+        for number, case in enumerate(cases):
+            for target, seed in seeds(number, case).items():
+                (corpus / target).mkdir(parents=True, exist_ok=True)
+                (corpus / target / f"{path.stem}-{number}").write_bytes(seed)
+
+
+if __name__ == "__main__":
+    main()
