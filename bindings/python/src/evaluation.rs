@@ -10,9 +10,9 @@ use crate::host::Functions;
 use crate::options::read_options;
 use crate::to_python::{diagnostics_to_python, to_python};
 
-/// What a `wcl.Document` wraps.
+/// What a `wcl.Document` wraps. The box keeps copies of a large struct off the stack.
 #[pyclass(frozen, module = "wcl._native")]
-pub struct Evaluation(Document);
+pub struct Evaluation(Box<Document>);
 
 impl Evaluation {
     /// Evaluates `entry`, holding the GIL only during calls of the `functions`.
@@ -20,7 +20,7 @@ impl Evaluation {
         let py = options.py();
         let options = read_options(options)?;
         let mut host = Functions::new(functions)?;
-        let document = run_core(py, || evaluate(entry, options, &mut host));
+        let document = run_core(py, || evaluate(entry, options, &mut host).map(Box::new));
         host.finish()?;
         document.map(Self)
     }

@@ -38,4 +38,10 @@ mod _native {
     fn format(py: Python<'_>, source: &str) -> PyResult<String> {
         run_core(py, || wcl::format(source))
     }
+
+    /// The bytes left on this thread's stack, where the system tells.
+    #[pyfunction]
+    fn remaining_stack() -> Option<usize> {
+        stacker::remaining_stack()
+    }
 }

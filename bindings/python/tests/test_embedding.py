@@ -83,14 +83,18 @@ def test_long_documents_fit_a_small_stack():
     assert on_a_small_stack(lambda: wcl.loads("a = 0" + " + 1" * 100_000)) == {"a": 100_000}
 
 
-def test_a_function_that_parses_without_end_is_stopped_on_a_small_stack():
+@pytest.mark.parametrize(
+    ("run", "says"), [(lambda work: work(), "limit of 32"), (on_a_small_stack, "stack")], ids=["main", "small"]
+)
+def test_a_function_that_parses_without_end_is_stopped(run, says):
+    source = "a = again()\n" + "n {" * 195 + "}" * 195
     failures = []
 
     def again(_):
-        failures.extend(wcl.parse("a = again()", functions={"again": again}).errors)
+        failures.extend(wcl.parse(source, functions={"again": again}).errors)
 
-    on_a_small_stack(lambda: again([]))
-    assert ["limit of 32" in failure.message for failure in failures] == [True]
+    run(lambda: again([]))
+    assert [says in failure.message for failure in failures] == [True]
 
 
 def test_memory_does_not_grow():

@@ -48,10 +48,13 @@ class EmbeddingTest < WclTest
   end
 
   def test_a_function_that_parses_without_end_is_stopped_on_a_small_stack
-    failures = []
-    again = ->(_) { failures.concat(Wcl.parse("a = again()", functions: { again: }).errors).size }
-    on_a_small_stack { again.call([]) }
-    assert_equal([true], failures.map { |failure| failure.message.include?("limit of 32") })
+    source = "a = again()\n#{"n {" * 195}#{"}" * 195}"
+    on_a_small_stack do
+      failures = []
+      again = ->(_) { failures.concat(Wcl.parse(source, functions: { again: }).errors).size }
+      again.call([])
+      assert_equal([true], failures.map { |failure| failure.message.include?("limit of 8") })
+    end
   end
 
   def test_objects_survive_collections_at_every_step
@@ -84,7 +87,7 @@ class EmbeddingTest < WclTest
     ]
   end
 
-  # Ruby reads RUBY_THREAD_MACHINE_STACK_SIZE only as it starts. A fiber's stack is smaller still.
+  # Ruby reads RUBY_THREAD_MACHINE_STACK_SIZE only as it starts. A fiber's stack is small already.
   def on_a_small_stack(&)
     assert_equal 512 * 1024, RubyVM::DEFAULT_PARAMS[:thread_machine_stack_size]
     Thread.new(&).join

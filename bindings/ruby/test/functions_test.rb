@@ -41,7 +41,7 @@ class FunctionsTest < WclTest
   end
 
   def test_a_function_may_parse_again
-    assert_equal (1..20).reduce(:*), factorial([20])
+    assert_equal 40_320, factorial([8])
   end
 
   def test_what_is_no_function_is_refused

@@ -1,7 +1,7 @@
 # frozen_string_literal: true
 
 # Prints by how many bytes the process grows over 50,000 parses that use every part of the binding, and then over
-# 1,000 of a megabyte each, which make too few objects to start the collector by their number.
+# 500 of a megabyte each, which make too few objects to start the collector by their number.
 
 require "wcl"
 
@@ -28,4 +28,6 @@ end
 20_000.times { |number| use_everything(number) }
 puts(growth { 50_000.times { |number| use_everything(number) } })
 large = %(a = "#{"x" * 1_000_000}")
-puts(growth { 1_000.times { Wcl.parse(large) } })
+parse_large = proc { 500.times { Wcl.parse(large) } }
+parse_large.call # Ruby raises its thresholds at first.
+puts growth(&parse_large)

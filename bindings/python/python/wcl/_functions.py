@@ -5,10 +5,13 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any, TypeAlias
 
+from ._native import remaining_stack
+
 Function: TypeAlias = Callable[[list[Any]], object]
 
 # A function may evaluate another document. Python's recursion limit does not see the native stack that this takes.
 MAX_DEPTH = 32
+STACK_FOR_AN_EVALUATION = 256 * 1024
 _depth = ContextVar("wcl.function_depth", default=0)
 
 
@@ -28,6 +31,8 @@ def _call(function: Function, arguments: list[Any]) -> object:
     depth = _depth.get()
     if depth == MAX_DEPTH:
         raise RecursionError(f"host functions nest deeper than the limit of {MAX_DEPTH} calls")
+    if depth and (left := remaining_stack()) is not None and left < STACK_FOR_AN_EVALUATION:
+        raise RecursionError("host functions nest deeper than this thread's stack allows")
     token = _depth.set(depth + 1)
     try:
         return function(arguments)

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, final
 
-__all__ = ["VERSION", "Evaluation", "format", "parse", "parse_file"]
+__all__ = ["VERSION", "Evaluation", "format", "parse", "parse_file", "remaining_stack"]
 
 VERSION: str
 
@@ -23,3 +23,4 @@ def parse_file(
     path: str, options: Mapping[str, object], functions: dict[str, Callable[[list[Any]], object]]
 ) -> Evaluation: ...
 def format(source: str) -> str: ...
+def remaining_stack() -> int | None: ...

@@ -10,11 +10,9 @@ module Wcl
 
   # An evaluated block. In `server web { … }` the kind is "server" and the ID "web".
   class Block < Record
-    fields :kind, :id, :attributes, :children, :decorators
-
-    def initialize(data)
-      super(data, children: Block, decorators: Decorator)
-    end
+    fields :kind, :id, :attributes
+    fields :children, list_of: Block
+    fields :decorators, list_of: Decorator
 
     # The attribute of this name, or nil.
     def get(name) = attributes[name.to_s]

@@ -10,12 +10,9 @@ module Wcl
 
   # An error or warning. Lines and columns count from 1, in characters; `to_s` gives it as the command prints it.
   class Diagnostic < Record
-    fields :severity, :code, :message, :help, :related, :rendered
+    fields :severity, :code, :message, :help, :rendered
+    fields :related, list_of: Related
     fields :file, :line, :column, :end_line, :end_column, :start_byte, :end_byte
-
-    def initialize(data)
-      super(data, related: Related)
-    end
 
     def error? = severity == "error"
 

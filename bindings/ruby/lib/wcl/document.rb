@@ -5,7 +5,7 @@ require_relative "diagnostic"
 require_relative "explanation"
 
 module Wcl
-  # An evaluated document, made by Wcl.parse or Wcl.parse_file. It and its parts are frozen, so threads can share them.
+  # An evaluated document, made by Wcl.parse or Wcl.parse_file. It and its values are frozen, so threads can share them.
   class Document
     def initialize(evaluation)
       @evaluation = evaluation

@@ -4,7 +4,8 @@ module Wcl
   # The functions that a program gives to a document.
   module Functions
     # A function may evaluate another document, and Ruby cannot safely rescue an overflow of the native stack.
-    MAX_DEPTH = 32
+    # This many evaluations, and the deepest document, fit the 512 KiB of a fiber.
+    MAX_DEPTH = 8
     NONE = {}.freeze
 
     class << self

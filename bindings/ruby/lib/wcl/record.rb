@@ -3,31 +3,39 @@
 module Wcl
   # A frozen set of named fields that compares by value and can be matched with `in`.
   class Record
-    def self.fields(*names)
-      names.each { |name| define_method(name) { @fields[name] } }
+    # Defines a reader for each name. With `list_of` the field is a list of other records, which are made as it is
+    # read, so that a deep tree needs no deep recursion.
+    def self.fields(*names, list_of: nil)
+      names.each do |name|
+        define_method(name) do
+          value = @data[name.name]
+          list_of ? value.map { |data| list_of.new(data) } : value
+        end
+      end
     end
     private_class_method :fields
 
-    # `nested` names the fields that hold lists of other records, with their classes.
-    def initialize(data, **nested)
-      @fields = data.transform_keys(&:to_sym)
-      nested.each { |name, type| @fields[name] = @fields[name].map { |element| type.new(element) }.freeze }
-      @fields.freeze
+    def initialize(data)
+      @data = data
       freeze
     end
 
-    def to_h = @fields.dup
+    def to_h = data.to_h { |name, value| [name.to_sym, respond_to?(name) ? public_send(name) : value] }
 
-    def deconstruct_keys(_keys) = @fields
+    def deconstruct_keys(_keys) = to_h
 
-    def ==(other) = other.instance_of?(self.class) && to_h == other.to_h
+    def ==(other) = other.instance_of?(self.class) && data == other.data
 
-    def eql?(other) = other.instance_of?(self.class) && to_h.eql?(other.to_h)
+    def eql?(other) = other.instance_of?(self.class) && data.eql?(other.data)
 
-    def hash = @fields.hash
+    def hash = data.hash
 
     def inspect
-      "#<#{self.class} #{@fields.except(:rendered).map { |name, value| "#{name}=#{value.inspect}" }.join(", ")}>"
+      "#<#{self.class} #{to_h.except(:rendered).map { |name, value| "#{name}=#{value.inspect}" }.join(", ")}>"
     end
+
+    protected
+
+    attr_reader :data
   end
 end

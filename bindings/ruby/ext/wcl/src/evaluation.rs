@@ -13,19 +13,19 @@ use crate::to_ruby::{diagnostics_to_ruby, to_ruby};
 
 type Answer = Result<magnus::Value, Error>;
 
-/// What a `Wcl::Document` wraps.
+/// What a `Wcl::Document` wraps. The box keeps copies of a large struct off the stack.
 #[magnus::wrap(class = "Wcl::Native::Evaluation", free_immediately)]
-pub struct Evaluation(Document);
+pub struct Evaluation(Box<Document>);
 
 impl Evaluation {
     /// Evaluates `entry`. Ruby's lock is kept only if there are `functions`, which need it.
     pub fn run(ruby: &Ruby, entry: Entry, options: RHash, functions: RHash) -> Result<Self, Error> {
         let options = read_options(ruby, options)?;
         if functions.is_empty() {
-            return run_core(ruby, || evaluate(entry, options, &mut NoHost)).map(Self);
+            return run_core(ruby, || evaluate(entry, options, &mut NoHost).map(Box::new)).map(Self);
         }
         let mut host = Functions::new(ruby, functions)?;
-        let outcome = catch_unwind(AssertUnwindSafe(|| evaluate(entry, options, &mut host)));
+        let outcome = catch_unwind(AssertUnwindSafe(|| evaluate(entry, options, &mut host).map(Box::new)));
         host.finish()?;
         raise_failure(ruby, outcome).map(Self)
     }
