@@ -18,7 +18,7 @@ lint_python() {
   venv ruff format --no-cache --check bindings/python "${scripts[@]}"
   venv mypy --strict --cache-dir "$SCRATCH/mypy" --python-version 3.10 bindings/python/python/wcl
   venv mypy --strict --cache-dir "$SCRATCH/mypy" bindings/python/python/wcl "${scripts[@]}"
-  cargo clippy --locked -p wcl-python -- -D warnings
+  cargo clippy --locked --no-deps -p wcl-python -- -D warnings
 }
 
 # Runs the example outside the checkout, with the package that is installed in the folder $1.

@@ -18,7 +18,7 @@ install_gem() {
 test_part() {
   need cargo python3 ruby gem rake rubocop make
   rubocop --cache false --config bindings/ruby/.rubocop.yml bindings/ruby examples/ruby bench/calls/ruby
-  cargo clippy --locked -p wcl-ruby -- -D warnings
+  cargo clippy --locked --no-deps -p wcl-ruby -- -D warnings
   build_command
   python3 ci/cases.py "$WCL" "$SCRATCH/cases"
   quick_release_builds
