@@ -57,27 +57,21 @@ class EmbeddingTest < WclTest
     end
   end
 
+  # In a process of its own, as the extension of RBS 2.1 does not survive compaction.
   def test_objects_survive_collections_at_every_step
-    given = { "key" => ["text", 2**62, { "key" => 1e300 }] }
-    functions = { echo: ->(args) { GC.compact and args.first } }
-    GC.stress = true
-    values = Wcl.parse("a = echo(given)\nb = echo(a)", variables: { given: }, functions:).values
-    GC.stress = false
-    GC.compact
-    assert_equal({ "a" => given, "b" => given }, values)
-  ensure
-    GC.stress = false
+    assert_equal "true\n", output_of("collections.rb")
   end
 
   # In a process of its own, where no memory that other tests freed can hide a leak.
   def test_memory_does_not_grow
-    report = IO.popen([RbConfig.ruby, File.join(__dir__, "memory_growth.rb")], &:read)
-    small, large = report.split.map { |bytes| Integer(bytes) }
+    small, large = output_of("memory_growth.rb").split.map { |bytes| Integer(bytes) }
     assert_operator small, :<, 2_000_000
     assert_operator large, :<, 200_000_000
   end
 
   private
+
+  def output_of(script) = IO.popen([RbConfig.ruby, File.join(__dir__, script)], &:read)
 
   def readings(shared, number)
     [

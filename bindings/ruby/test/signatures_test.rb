@@ -10,7 +10,8 @@ class SignaturesTest < WclTest
     assert_equal 7, classes.size
     classes.each do |type|
       declared = builder.build_instance(type_name(type)).methods.keys
-      assert_equal (type.public_instance_methods - Exception.instance_methods).sort, (declared - common_methods).sort, type
+      defined = type.public_instance_methods - Exception.instance_methods
+      assert_equal defined.sort, (declared - common_methods).sort, type
     end
   end
 
