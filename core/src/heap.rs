@@ -200,6 +200,8 @@ pub struct Heap {
     pub cells: Vec<Val>,
     shapes: Vec<Shape>,
     small_shapes: HashTable<ShapeId>,
+    /// Neighbours usually have the same keys.
+    last_shape: Option<ShapeId>,
     pub hasher: foldhash::fast::RandomState,
     shape_bytes: usize,
     /// Nothing below this is ever released.
@@ -378,10 +380,14 @@ impl Heap {
     pub fn shape(&mut self, keys: &[Sym]) -> ShapeId {
         let new = ShapeId(self.shapes.len() as u32);
         if keys.len() <= SMALL_SHAPE {
+            if let Some(last) = self.last_shape.filter(|&last| self.shape_keys(last).iter().eq(keys)) {
+                return last;
+            }
             let (shapes, hasher) = (&self.shapes, &self.hasher);
             let keys_of = |shape: &ShapeId| &shapes[shape.0 as usize].keys[..];
             let hash = hasher.hash_one(keys);
             if let Some(&shared) = self.small_shapes.find(hash, |shape| keys_of(shape) == keys) {
+                self.last_shape = Some(shared);
                 return shared;
             }
             self.small_shapes.insert_unique(hash, new, |shape| hasher.hash_one(keys_of(shape)));

@@ -73,6 +73,12 @@ impl Names {
         })
     }
 
+    #[inline]
+    pub(crate) fn length(&self, name: Sym) -> usize {
+        let (start, end) = self.ranges[name.index()];
+        (end - start) as usize
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.ranges.len()
     }

@@ -39,8 +39,8 @@ impl Machine<'_> {
         self.check_decorators();
         for block in (0..self.graph.blocks.len() as u32).map(BlockId) {
             let found = &self.graph[block];
-            if !found.is_snapshot && found.stage == Stage::Sealed {
-                self.complete(self.block_span(block), found.env, |machine| machine.check_block(block));
+            if !found.is_snapshot && found.stage == Stage::Sealed && !self.budget.is_exhausted {
+                self.complete_block(block, |machine| machine.check_block(block));
             }
         }
     }

@@ -129,7 +129,10 @@ impl<'a> Machine<'a> {
                 match self.graph.member(block, field.name.sym, false) {
                     Some(node) => {
                         known += 1;
-                        batch.take(self.check_field(node, field, schema))?;
+                        let fits = super::scalar_fits(self.graph[node].value, &field.ty.kind) == Some(true);
+                        if !fits || !field.decorators.is_empty() {
+                            batch.take(self.check_field(node, field, schema))?;
+                        }
                     }
                     None if field.is_required() => drop(batch.take(self.report_missing(block, field))?),
                     None => {}
@@ -179,12 +182,9 @@ impl<'a> Machine<'a> {
         self.is_uncertain(block) || (self.program.lacks_files && is_open_ended)
     }
 
-    #[inline]
+    #[inline(never)]
     fn check_field(&mut self, node: NodeId, field: &FieldRule, schema: &SchemaRule) -> Res<()> {
         let value = self.value(node)?;
-        if field.decorators.is_empty() && super::scalar_fits(value, &field.ty.kind) == Some(true) {
-            return Ok(());
-        }
         let home = EnvId(schema.file.0);
         let place = |machine: &Self| (format!("`{}`", &machine.heap[field.name.sym]), machine.value_span(node));
         self.check_value(value, field, home, node, &place)?;

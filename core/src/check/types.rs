@@ -164,8 +164,8 @@ impl Machine<'_> {
         };
         for (position, cell) in map.values.range().enumerate() {
             let key = self.heap.keys(map)[position];
-            if !takes_text(&keys.kind) && !(matches!(keys.kind, TypeKind::Int) && self.heap[key].parse::<i64>().is_ok())
-            {
+            let is_int = matches!(keys.kind, TypeKind::Int) && self.heap[key].parse::<i64>().is_ok();
+            if !takes_text(&keys.kind) && !is_int {
                 return self.wrong_key(key, keys);
             } else if let Some(misfit) = self.misfit_at(self.heap.cells[cell], values, depth + 1)? {
                 return Ok(Some(self.at_key(misfit, key)));

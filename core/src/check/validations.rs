@@ -10,7 +10,7 @@ impl Machine<'_> {
     /// The nodes of the validations, each with an environment for its body. Its lets are then evaluated like any other.
     pub fn open_validations(&mut self) -> Vec<(NodeId, Env)> {
         let mut validations = Vec::new();
-        for node in (0..self.graph.nodes.len() as u32).map(NodeId) {
+        for node in (0..self.graph.nodes.len() as u32).map(NodeId).take_while(|_| self.program.has_validations) {
             if self.graph[node].role == Role::Inert
                 && let ItemKind::Validation(validation) = &self.tree[self.graph[node].item()].kind
                 && !self.graph[self.graph.env_of(node).scope].is_snapshot

@@ -12,7 +12,7 @@ use crate::heap::{NodeId, Val};
 use crate::machine::{Batch, HERE, Machine, Res, Stop, fault, too_deep};
 use crate::options::MAX_NESTING;
 use crate::output::View;
-use crate::syntax::ItemId;
+use crate::syntax::{ItemId, ItemKind};
 use crate::text::{Sym, count};
 
 impl Machine<'_> {
@@ -114,6 +114,7 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn call_host(&mut self, name: Sym, arguments: usize) -> Res<Val> {
+        self.check_declared_arguments(name, arguments)?;
         let mut batch = Batch::default();
         let (mut plain, mut bytes) = (Vec::with_capacity(arguments), 0);
         for below in (1..=arguments).rev() {
@@ -140,6 +141,30 @@ impl Machine<'_> {
             self.memo.eval.host_results.entry(node).or_default().push(result);
         }
         Ok(value)
+    }
+
+    /// Checks the arguments on the stack against the function's `declare`, if it has one.
+    fn check_declared_arguments(&mut self, name: Sym, given: usize) -> Res<()> {
+        let declaration = self.program.declared_functions.get(&name).map(|&item| &self.tree[item]);
+        let Some((ItemKind::Declare(declared), span)) = declaration.map(|item| (&item.kind, item.span)) else {
+            return Ok(());
+        };
+        let wrong =
+            |message: String| Err(Problem::new(Code::E050, HERE, message).related(span, "declared here").into());
+        let required = declared.params.iter().filter(|param| param.default.is_none()).count();
+        if !(required..=declared.params.len()).contains(&given) {
+            return wrong(format!(
+                "`{}` takes {}, but is given {given}",
+                &self.heap[name],
+                count(declared.params.len(), "argument")
+            ));
+        }
+        for (param, below) in declared.params.iter().zip((1..=given).rev()) {
+            if let Some(misfit) = param.ty.as_ref().map_or(Ok(None), |ty| self.misfit(self.stacks.peek(below), ty))? {
+                return wrong(misfit.describe(&format!("the argument `{}`", &self.heap[param.name.sym])));
+            }
+        }
+        Ok(())
     }
 
     fn host_result(&mut self, name: Sym, arguments: Vec<Value>) -> Result<Value, String> {

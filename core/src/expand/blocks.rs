@@ -43,18 +43,17 @@ impl<'a> Machine<'a> {
         let block = match id {
             None if syntax.partial => *self.graph.anonymous.entry((scope, kind)).or_insert(new),
             None => new,
-            Some(id) => match *self.graph.ids.entry((scope, id)).or_insert(new) {
-                latest if latest == new => new,
-                latest => {
+            Some(id) => {
+                let mut same_kind = None;
+                if *self.graph.latest_with_id(scope, id) != BlockId::NONE {
                     self.spend(self.graph.with_id(scope, id).count())?;
-                    let same_kind = self.graph.with_id(scope, id).find(|&other| self.graph[other].kind == kind);
-                    same_kind.unwrap_or_else(|| {
-                        namesake = latest;
-                        self.graph.ids.insert((scope, id), new);
-                        new
-                    })
+                    same_kind = self.graph.with_id(scope, id).find(|&other| self.graph[other].kind == kind);
                 }
-            },
+                same_kind.unwrap_or_else(|| {
+                    namesake = std::mem::replace(self.graph.latest_with_id(scope, id), new);
+                    new
+                })
+            }
         };
         if block == new {
             self.add_block(kind, id, scope, node);
@@ -66,10 +65,7 @@ impl<'a> Machine<'a> {
 
     /// A declaration's ID, written or computed.
     pub fn declared_id(&mut self, node: NodeId) -> Res<Option<Sym>> {
-        let reads = self.memo.reads.take();
-        let computed = self.value(node);
-        self.memo.reads = reads;
-        let (computed, Some(id)) = (computed?, self.declaration(node).id) else { return Ok(None) };
+        let (computed, Some(id)) = (self.peek(node)?, self.declaration(node).id) else { return Ok(None) };
         let Val::Str(text) = computed else {
             return Ok(if let IdValue::Literal(word) = id.value { Some(word) } else { None });
         };

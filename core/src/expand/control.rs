@@ -11,11 +11,7 @@ use crate::syntax::{For, If, Item, ItemKind, Seq};
 impl Machine<'_> {
     /// The environments that a loop, condition or macro call makes. A failure is reported once, and remembered.
     pub fn expand(&mut self, node: NodeId) -> Res<Range<u32>> {
-        // Looking at the header does not make the looker depend on its value.
-        let reads = self.memo.reads.take();
-        let header = self.value(node);
-        self.memo.reads = reads;
-        let header = header?;
+        let header = self.peek(node)?;
         let expanded = match &self.tree[self.graph[node].item()].kind {
             ItemKind::For(each) => self.expand_loop(node, each, header),
             ItemKind::If(choice) => self.expand_choice(node, choice, header),

@@ -6,7 +6,7 @@ use super::summary::{Class, Want};
 use super::walk::{Found, Space};
 use crate::diagnostic::{Code, Problem};
 use crate::heap::{BlockId, NodeId};
-use crate::machine::graph::{EnvId, EnvKind, FEW_MEMBERS, Group, Member, Node, Role, Stage};
+use crate::machine::graph::{EnvId, EnvKind, Group, Member, Node, Role, Stage};
 use crate::machine::{Batch, Machine, Res, Stop};
 use crate::syntax::{ItemKind, LetForm};
 use crate::text::Sym;
@@ -21,9 +21,7 @@ impl Machine<'_> {
             let block = BlockId(next as u32);
             next += 1;
             if !self.graph[block].is_snapshot && self.graph[block].stage != Stage::Sealed {
-                let declaration = self.graph[block].declaration;
-                let env = if block == BlockId::ROOT { EnvId(0) } else { self.graph[declaration].env };
-                self.complete(self.block_span(block), env, |machine| machine.seal(block));
+                self.complete_block(block, |machine| machine.seal(block));
             }
         }
         self.graph.is_complete = true;
@@ -98,13 +96,7 @@ impl Machine<'_> {
     fn finish_seal(&mut self, block: BlockId) {
         let found = &mut self.graph.blocks[block.0 as usize];
         (found.members, found.stage) = (self.graph.members.len() as u32 - found.first_member, Stage::Sealed);
-        for (range, is_let) in [(found.let_members(), true), (found.output_members(), false)] {
-            if range.len() > FEW_MEMBERS {
-                let entries =
-                    self.graph.members[range].iter().map(|member| ((block, member.name, is_let), member.node));
-                self.graph.member_index.extend(entries);
-            }
-        }
+        self.graph.index_members(block);
     }
 
     /// Forgets which names have been met.

@@ -70,7 +70,8 @@ impl Writer<'_> {
 
     fn map(&mut self, map: crate::output::MapView<'_>, depth: usize) -> io::Result<()> {
         self.push("{");
-        for (index, (key, entry)) in map.iter().enumerate() {
+        for index in 0..map.len() {
+            let (key, entry) = map.entry(index);
             self.separator(index, depth + 1)?;
             self.string(key.text);
             if self.pretty {

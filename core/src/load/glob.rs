@@ -101,7 +101,8 @@ fn on_disk(
             let is_wanted =
                 if depth < fixed { matches_name(pattern[depth], &name) } else { could_enter(pattern, &name) };
             let Some(kind) = entry.file_type().ok().filter(|_| is_wanted) else { continue };
-            if !kind.is_dir() && !(kind.is_symlink() && path.is_dir()) {
+            let is_folder = kind.is_dir() || (kind.is_symlink() && path.is_dir());
+            if !is_folder {
                 paths.insert(path);
             } else if depth >= fixed || depth + 1 < pattern.len() {
                 let target = || real_path_within(&path, jail).ok_or_else(|| Refusal::leaves_root(written));

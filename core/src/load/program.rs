@@ -83,6 +83,7 @@ pub struct Program {
     uses: Vec<Uses>,
     pub has_computed_ids: bool,
     pub has_tables: bool,
+    pub has_validations: bool,
     pub has_secrets: bool,
 }
 
@@ -169,6 +170,7 @@ impl Program {
         let mut uses = vec![Uses::default(); texts.names.count()];
         let mut note = |name: Sym, category: u8| uses[name.index()].0 |= category;
         for (item, id) in self.tree.items.iter().zip((0..).map(ItemId)) {
+            self.has_validations |= matches!(item.kind, ItemKind::Validation(_));
             self.has_tables |= matches!(item.kind, ItemKind::Table(_));
             match &item.kind {
                 ItemKind::Let { name, form: LetForm::Partial, .. } => note(name.sym, Uses::PARTIAL_LET),

@@ -332,7 +332,7 @@ pub struct Group {
 }
 
 /// Above this many members, a block's are also in a hash table.
-pub const FEW_MEMBERS: usize = 16;
+const FEW_MEMBERS: usize = 16;
 
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
@@ -341,10 +341,12 @@ pub struct Graph {
     pub blocks: Vec<Block>,
     pub members: Vec<Member>,
     pub groups: Vec<Group>,
+    /// By symbol: the top level's output member, and its latest block of that ID. Most lookups end here.
+    top_level: Vec<(NodeId, BlockId)>,
     /// By block, name and whether it is a `let`.
-    pub member_index: HashMap<(BlockId, Sym, bool), NodeId>,
-    /// The latest block of each ID in each scope; the others follow by `namesake`.
-    pub ids: HashMap<(BlockId, Sym), BlockId>,
+    member_index: HashMap<(BlockId, Sym, bool), NodeId>,
+    /// The latest block of each ID in each other scope; the others follow by `namesake`.
+    ids: HashMap<(BlockId, Sym), BlockId>,
     /// Partial blocks without an ID, by scope and kind.
     pub anonymous: HashMap<(BlockId, Sym), BlockId>,
     /// All declarations of a partial table or `partial let`, under the first.
@@ -364,6 +366,16 @@ impl Graph {
         size_of_val(&self.nodes[..]) + size_of_val(&self.envs[..]) + self.members.len() * 16 + blocks
     }
 
+    /// Makes room for a document without loops or macros, so that its arenas are not copied as they grow.
+    pub fn reserve_for(&mut self, items: usize, blocks: usize) {
+        // A little more, for the loops of an everyday file.
+        let (items, blocks) = (items + 192, blocks + 32);
+        self.nodes.reserve(items + blocks);
+        self.members.reserve(items);
+        self.envs.reserve(blocks + 32);
+        self.blocks.reserve(blocks);
+    }
+
     #[inline]
     pub fn add_node(&mut self, node: Node) -> NodeId {
         self.nodes.push(node);
@@ -380,8 +392,11 @@ impl Graph {
     }
 
     /// A member of a sealed block.
-    #[inline]
+    #[inline(always)]
     pub fn member(&self, block: BlockId, name: Sym, is_let: bool) -> Option<NodeId> {
+        if block == BlockId::ROOT && !is_let {
+            return self.top_level.get(name.index()).map(|entry| entry.0).filter(|&node| node != NodeId::NONE);
+        }
         let range = if is_let { self[block].let_members() } else { self[block].output_members() };
         if range.len() > FEW_MEMBERS {
             return self.member_index.get(&(block, name, is_let)).copied();
@@ -389,10 +404,45 @@ impl Graph {
         self.members[range].iter().find(|member| member.name == name).map(|member| member.node)
     }
 
+    fn top_level_mut(&mut self, name: Sym) -> &mut (NodeId, BlockId) {
+        if name.index() >= self.top_level.len() {
+            self.top_level.resize(name.index() + 64, (NodeId::NONE, BlockId::NONE));
+        }
+        &mut self.top_level[name.index()]
+    }
+
+    /// Makes the members of a block that has just been sealed quick to find.
+    pub fn index_members(&mut self, block: BlockId) {
+        for (range, is_let) in [(self[block].let_members(), true), (self[block].output_members(), false)] {
+            if block == BlockId::ROOT && !is_let {
+                for position in range {
+                    let Member { name, node } = self.members[position];
+                    self.top_level_mut(name).0 = node;
+                }
+            } else if range.len() > FEW_MEMBERS {
+                self.member_index
+                    .extend(self.members[range].iter().map(|member| ((block, member.name, is_let), member.node)));
+            }
+        }
+    }
+
+    /// The latest block of this ID in this scope, or [`BlockId::NONE`].
+    pub fn latest_with_id(&mut self, scope: BlockId, id: Sym) -> &mut BlockId {
+        if scope == BlockId::ROOT {
+            &mut self.top_level_mut(id).1
+        } else {
+            self.ids.entry((scope, id)).or_insert(BlockId::NONE)
+        }
+    }
+
     /// The blocks that have been declared with this ID in this scope.
     pub fn with_id(&self, scope: BlockId, id: Sym) -> impl Iterator<Item = BlockId> {
         let next = |&block: &BlockId| Some(self[block].namesake).filter(|&next| next != BlockId::NONE);
-        std::iter::successors(self.ids.get(&(scope, id)).copied(), next)
+        let latest = match scope {
+            BlockId::ROOT => self.top_level.get(id.index()).map(|entry| entry.1),
+            _ => self.ids.get(&(scope, id)).copied(),
+        };
+        std::iter::successors(latest.filter(|&block| block != BlockId::NONE), next)
     }
 
     /// `env`, then the environment of the loop, call or declaration that made it, and so on up to a file.

@@ -44,14 +44,23 @@ impl Machine<'_> {
     /// A node's value, or a request for it.
     #[inline]
     pub fn value(&mut self, node: NodeId) -> Res<Val> {
-        let found = &self.graph[node];
-        let (value, is_done) = (found.value, found.progress == Progress::Done);
-        if !is_done {
-            self.schedule.queue.push(node);
-            return Err(Stop::Wait);
+        if self.memo.reads.is_some() && self.graph[node].progress == Progress::Done {
+            self.note_read(node);
         }
-        self.note_read(node);
-        if value.is_error() { Err(Stop::Failed) } else { Ok(value) }
+        self.peek(node)
+    }
+
+    /// As [`Self::value`], for a header or ID that only shapes the document: its value goes into no other.
+    #[inline]
+    pub fn peek(&mut self, node: NodeId) -> Res<Val> {
+        match &self.graph[node] {
+            Node { progress: Progress::Done, value: Val::Error, .. } => Err(Stop::Failed),
+            Node { progress: Progress::Done, value, .. } => Ok(*value),
+            _ => {
+                self.schedule.queue.push(node);
+                Err(Stop::Wait)
+            }
+        }
     }
 
     #[inline]
@@ -104,6 +113,17 @@ impl Machine<'_> {
         }
         self.schedule.queue.clear();
         None
+    }
+
+    /// As [`Self::complete`], for work on a block. Nearly always it neither waits nor fails, and needs no place.
+    #[inline]
+    pub fn complete_block(&mut self, block: BlockId, mut work: impl FnMut(&mut Self) -> Res<()>) {
+        let Err(stop) = work(self) else { return };
+        let declaration = self.graph[block].declaration;
+        let env = if block == BlockId::ROOT { EnvId(0) } else { self.graph[declaration].env };
+        let (span, mut first) = (self.block_span(block), Some(stop));
+        self.place_exhaustion(span, env);
+        self.complete(span, env, |machine| first.take().map_or_else(|| work(machine), Err));
     }
 
     /// Evaluates a node and all that it needs.

@@ -45,14 +45,8 @@ impl Machine<'_> {
 
     #[inline]
     fn export_with(&mut self, value: Val, allows_functions: bool) -> Res<Exported> {
-        match value {
-            Val::Null | Val::Bool(_) | Val::Int(_) | Val::Float(_) => {
-                return Ok(Exported { value, bytes: VALUE_BYTES, copy_bytes: 0, depth: 0 });
-            }
-            Val::Str(text) => {
-                return Ok(Exported { value, bytes: VALUE_BYTES + text.len as usize, copy_bytes: 0, depth: 0 });
-            }
-            _ => {}
+        if let Some(bytes) = scalar_bytes(value) {
+            return Ok(Exported { value, bytes, copy_bytes: 0, depth: 0 });
         }
         let mut export =
             Export { bytes: 0, copy_bytes: 0, room: 4096, deepest: 0, allows_functions, batch: Batch::default() };
@@ -130,7 +124,7 @@ impl Machine<'_> {
         let mut batch = Batch::default();
         for position in members.clone() {
             let node = self.graph.members[position].node;
-            if self.graph[node].role != Role::Kind {
+            if self.graph[node].progress != Progress::Done && self.graph[node].role != Role::Kind {
                 batch.take(self.value(node))?;
             }
         }
@@ -146,13 +140,21 @@ impl Machine<'_> {
         let (mut bytes, mut depth) = (VALUE_BYTES, 0);
         for position in members {
             let member = self.graph.members[position];
+            bytes = bytes.saturating_add(self.heap.texts.names.length(member.name));
+            let value = self.graph[member.node].value;
+            if let Some(own_bytes) = scalar_bytes(value).filter(|_| self.graph[member.node].role != Role::Kind) {
+                self.note_read(member.node);
+                bytes = bytes.saturating_add(own_bytes);
+                keys.push(member.name);
+                values.push(value);
+                continue;
+            }
             let exported = match self.graph[member.node].role {
                 Role::Kind => self.export_group(member.node, &mut batch),
                 _ => self.export_member(block, member),
             };
             if let Some(exported) = batch.take(exported)? {
-                let sizes = [exported.bytes, exported.copy_bytes, self.heap[member.name].len()];
-                bytes = sizes.into_iter().fold(bytes, usize::saturating_add);
+                bytes = bytes.saturating_add(exported.bytes).saturating_add(exported.copy_bytes);
                 depth = depth.max(exported.depth);
                 keys.push(member.name);
                 values.push(exported.value);
@@ -192,7 +194,9 @@ impl Machine<'_> {
         let (mut bytes, mut depth, mut outputs) = (VALUE_BYTES, 0, Vec::with_capacity(group.blocks.len()));
         for &block in &group.blocks {
             let found = &self.graph[block];
-            bytes = bytes.saturating_add(found.output_bytes as usize + found.id.map_or(0, |id| self.heap[id].len()));
+            bytes = bytes.saturating_add(
+                found.output_bytes as usize + found.id.map_or(0, |id| self.heap.texts.names.length(id)),
+            );
             depth = depth.max(usize::from(found.output_depth));
             batch.has_failed |= found.has_gaps;
             outputs.push(self.graph[found.output].value);
@@ -201,6 +205,16 @@ impl Machine<'_> {
             return self.reported(Err(too_deep("values")), self.name_span(node), self.graph[node].env);
         }
         Ok(Exported { value: self.shape_group(&group, &outputs), bytes, copy_bytes: 0, depth })
+    }
+}
+
+/// What a value that is output as it is takes when written.
+#[inline(always)]
+fn scalar_bytes(value: Val) -> Option<usize> {
+    match value {
+        Val::Null | Val::Bool(_) | Val::Int(_) | Val::Float(_) => Some(VALUE_BYTES),
+        Val::Str(text) => Some(VALUE_BYTES + text.len as usize),
+        _ => None,
     }
 }
 

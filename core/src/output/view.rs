@@ -1,7 +1,6 @@
 //! One borrowed form for the evaluator's values and for a [`Value`], so each writer and binding has one converter.
 
 use crate::heap::{Heap, MapRef, Val};
-use crate::text::Sym;
 use crate::{Map, Value};
 
 /// A value of the output tree. The tree is at most about twice [`MAX_NESTING`](crate::options::MAX_NESTING) deep,
@@ -121,22 +120,21 @@ impl<'a> MapView<'a> {
 
     #[inline]
     pub fn iter(self) -> impl ExactSizeIterator<Item = (Key<'a>, View<'a>)> {
-        let (keys, cells): (&[Sym], &[Val]) = match self.0 {
-            Entries::Heap(heap, map) => (heap.keys(map), &heap[map.values]),
-            Entries::Owned(_) => (&[], &[]),
-        };
-        (0..self.len()).map(
-            #[inline(always)]
-            move |index| match self.0 {
-                Entries::Heap(heap, _) => {
-                    (Key { text: &heap[keys[index]], id: Some(keys[index].index()) }, View::in_heap(heap, cells[index]))
-                }
-                Entries::Owned(entries) => {
-                    let (text, value) = entries.get_index(index).expect("the index is below the length");
-                    (Key { text, id: None }, View::from(value))
-                }
-            },
-        )
+        (0..self.len()).map(move |index| self.entry(index))
+    }
+
+    #[inline(always)]
+    pub(crate) fn entry(self, index: usize) -> (Key<'a>, View<'a>) {
+        match self.0 {
+            Entries::Heap(heap, map) => {
+                let (key, value) = (heap.shape_keys(map.shape)[index], heap.cells[map.values.start as usize + index]);
+                (Key { text: &heap[key], id: Some(key.index()) }, View::in_heap(heap, value))
+            }
+            Entries::Owned(entries) => {
+                let (text, value) = entries.get_index(index).expect("the index is below the length");
+                (Key { text, id: None }, View::from(value))
+            }
+        }
     }
 
     #[inline]

@@ -155,6 +155,11 @@ impl Machine<'_> {
 
     /// The nearest block of this ID: in the enclosing scopes, then anywhere. `reaches` says how hard to look.
     fn find_block(&mut self, lookup: &Lookup, kind: Option<Sym>, reaches: &[Reach]) -> Res<Option<BlockId>> {
+        if let Some(block) =
+            self.only_block_nearby(lookup).filter(|&block| kind.is_none_or(|kind| self.graph[block].kind == kind))
+        {
+            return Ok(Some(block));
+        }
         for &reach in reaches.iter().filter(|&&reach| reach == Reach::Written || self.program.has_computed_ids) {
             let mut scope = self.graph.env_of(lookup.asker).scope;
             while scope != BlockId::NONE {
@@ -177,6 +182,15 @@ impl Machine<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// The usual case: the nearest scope that has children at all is sealed, and has one block of the ID.
+    fn only_block_nearby(&self, lookup: &Lookup) -> Option<BlockId> {
+        let own = self.graph.env_of(lookup.asker).scope;
+        let is_leaf = self.graph[own].stage == Stage::Sealed && self.graph[own].extra.is_none() && own != BlockId::ROOT;
+        let scope = if is_leaf { self.graph[own].parent } else { own };
+        let block = self.graph.with_id(scope, lookup.name).next()?;
+        (self.graph[scope].stage == Stage::Sealed && self.graph[block].namesake == BlockId::NONE).then_some(block)
     }
 
     fn only_block(&self, id: Sym, blocks: &[BlockId]) -> Res<BlockId> {

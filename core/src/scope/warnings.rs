@@ -69,6 +69,13 @@ impl Machine<'_> {
         for expr in &self.tree.exprs {
             if let ExprKind::Name(name) = expr.kind {
                 note(name, expr.span);
+                // The E040 for `n-1` is enough; `n` is not unused as well.
+                if !self.report.findings.is_empty() && self.heap[name].contains('-') {
+                    self.heap[name]
+                        .split('-')
+                        .filter_map(|part| self.heap.texts.names.get(part))
+                        .for_each(|part| note(part, expr.span));
+                }
             }
         }
         for suffix in &self.tree.suffixes {

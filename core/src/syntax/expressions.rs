@@ -7,6 +7,9 @@ use super::tree::{
 };
 use crate::diagnostic::Code;
 
+const RUNS_ON: &str =
+    "a line break does not end an expression; before a line that starts with `[`, `(` or `-`, put a comma";
+
 impl Parser<'_> {
     pub fn expression(&mut self) -> Parsed<ExprId> {
         let first = self.binary(1)?;
@@ -138,8 +141,12 @@ impl Parser<'_> {
     }
 
     fn bracketed(&mut self) -> Parsed<ExprId> {
+        let starts_line = self.starts_line();
         self.open(Token::OpenBracket, "`[`")?;
         let inner = self.nested(Self::expression)?;
+        if starts_line && self.token == Token::Comma {
+            return Err(self.fail_with_help(Code::E002, self.span(), "expected `]`, found `,`", RUNS_ON));
+        }
         self.close(Token::CloseBracket, "`]`")?;
         Ok(inner)
     }
@@ -274,6 +281,14 @@ impl Parser<'_> {
             self.eat(Token::Comma);
         }
         let locals = self.end_run(locals);
+        if self.token == Token::CloseBrace && !locals.is_empty() {
+            return Err(self.fail_with_help(
+                Code::E002,
+                self.span(),
+                "expected a result after the lets, found `}`",
+                RUNS_ON,
+            ));
+        }
         let result = self.nested(Self::expression)?;
         if may_be_map && locals.is_empty() && matches!(self.token, Token::Assign | Token::Colon) {
             self.next_key = Some((result, self.tree[result].span));

@@ -304,7 +304,10 @@ impl Parser<'_> {
         if !self.at_decorated_brace() {
             text = self.tree[args].last().filter(|last| is_string(self, last)).copied();
             // `name "value"` beside other text on its line is more likely a missing `=` or `{`.
-            if text.is_none() || (self.token == Token::Name && !self.starts_line()) {
+            if text.is_none() && has_id && self.token == Token::Name && !self.starts_line() {
+                let help = "a block has one ID; put any further words in double quotes";
+                return Err(self.fail_with_help(Code::E002, self.span(), "expected `{`, found another word", help));
+            } else if text.is_none() || (self.token == Token::Name && !self.starts_line()) {
                 return Err(self.unexpected(if has_id || !args.is_empty() {
                     "`{`, or `=` after the name"
                 } else {

@@ -51,6 +51,12 @@ impl<'a> Parser<'a> {
         texts: &'a mut Texts,
         problems: &'a mut Vec<Problem>,
     ) -> Self {
+        // Room that is never written costs nothing, while an arena that grows is copied.
+        let expected = text.len().min(8 << 20) / 12;
+        tree.items.reserve(expected);
+        tree.exprs.reserve(expected * 3 / 2);
+        tree.blocks.reserve(expected / 3);
+        texts.pool.reserve(expected * 4);
         let mut parser = Self {
             text,
             base,

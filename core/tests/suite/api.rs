@@ -87,6 +87,14 @@ fn a_host_function_that_fails_or_panics_is_e056() {
 }
 
 #[test]
+fn a_declared_function_is_not_called_with_wrong_arguments() {
+    for (call, expected) in [("host(\"k\")", vec![]), ("host(1)", vec!["E050"]), ("host()", vec!["E050"])] {
+        let source = format!("declare host(key: string) -> int\nv = {call}");
+        assert_eq!(codes(&wcl::parse(&source, with_function(|_| Ok(Value::Int(1))))), expected, "{call}");
+    }
+}
+
+#[test]
 fn a_host_function_is_called_once_however_long_its_caller_waits() {
     let calls = Arc::new(std::sync::atomic::AtomicI64::new(0));
     let options = with_function(move |_| Ok(Value::Int(calls.fetch_add(1, std::sync::atomic::Ordering::SeqCst))));
