@@ -25,18 +25,25 @@ def imported_files(n: int) -> Files:
 
 
 def macro_calls(n: int) -> Files:
-    macro = 'macro site(name: string, port: int) { let host = "${name}.test"\n site name { url = "${host}:${port}" } }\n'
+    macro = (
+        'macro site(name: string, port: int) { let host = "${name}.test"\n site name { url = "${host}:${port}" } }\n'
+    )
     return {"main.wcl": macro + lines(n, lambda i: f'site("s{i}", {i})')}
 
 
 def partial_fragments(n: int) -> Files:
-    return {"main.wcl": lines(n, lambda i: f"partial app a {{ v{i} = {f'v{i - 1} + 1' if i else 0}\n route r{i} {{}} }}")}
+    return {
+        "main.wcl": lines(n, lambda i: f"partial app a {{ v{i} = {f'v{i - 1} + 1' if i else 0}\n route r{i} {{}} }}")
+    }
 
 
 def csv_rows(n: int) -> Files:
     schema = 'schema "row" { id: int @validate(min = 0)\n name: string\n ratio: float\n on: bool }\n'
     rows = lines(n, lambda i: f'{i},"name, {i}",{i % 97}.5,{"TRUE" if i % 3 else "false"}')
-    return {"main.wcl": schema + 'table rows : row = import_table("rows.csv")\n', "rows.csv": "id,name,ratio,on\n" + rows}
+    return {
+        "main.wcl": schema + 'table rows : row = import_table("rows.csv")\n',
+        "rows.csv": "id,name,ratio,on\n" + rows,
+    }
 
 
 def query_in_each_block(n: int) -> Files:
@@ -51,7 +58,9 @@ def ref_in_each_block(n: int) -> Files:
 
 def distinct_and_sort(n: int) -> Files:
     numbers = f"let numbers = map(range(0, {n}), i => i * 7919 % {n // 2 + 1})\n"
-    return {"main.wcl": numbers + 'a = len(sort(distinct(numbers)))\nb = len(distinct(sort(map(numbers, i => "k${i}"))))\n'}
+    return {
+        "main.wcl": numbers + 'a = len(sort(distinct(numbers)))\nb = len(distinct(sort(map(numbers, i => "k${i}"))))\n'
+    }
 
 
 def grown_by_reduce(n: int) -> Files:
@@ -90,7 +99,9 @@ def main(wcl: str, folder: Path) -> None:
         commands: list[Command] = [[wcl, "eval", write(folder / f"{number}-{n}", make(n))] for n in (size // 10, size)]
         tenth, whole = costs(commands, RUNS)
         growth = (whole.milliseconds / tenth.milliseconds, whole.megabytes / tenth.megabytes)
-        print_row(name, f"{size:,}", f"{whole.milliseconds:.0f}", f"{whole.megabytes:.0f}", *(f"{x:.1f}" for x in growth))
+        print_row(
+            name, f"{size:,}", f"{whole.milliseconds:.0f}", f"{whole.megabytes:.0f}", *(f"{x:.1f}" for x in growth)
+        )
 
 
 if __name__ == "__main__":

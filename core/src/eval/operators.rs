@@ -90,7 +90,6 @@ impl Machine<'_> {
                 (Subtract, Some(left), Some(right)) => float(left - right, "-"),
                 (Multiply, Some(left), Some(right)) => float(left * right, "*"),
                 (Divide, Some(left), Some(right)) => float(left / right, "/"),
-                (Remainder, Some(left), Some(right)) => self.spend(16).and_then(|()| float(left % right, "%")),
                 _ => Err(mismatch(operator, left, right)),
             },
         }
