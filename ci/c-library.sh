@@ -15,13 +15,6 @@ install_library() {
   export PKG_CONFIG_PATH=$SCRATCH/prefix/lib/pkgconfig
 }
 
-# Writes out the conformance cases with the command's answers, and sets WCL_CASES to their list.
-export_cases() {
-  build_command
-  python3 ci/cases.py "$WCL" "$SCRATCH/cases"
-  export WCL_CASES=$SCRATCH/cases/cases.json
-}
-
 # Runs an example program, outside the checkout, and compares what it prints.
 check_example() {
   (cd "$SCRATCH" && "$@" "$ROOT/examples/config/main.wcl") | diff examples/config/services.txt -

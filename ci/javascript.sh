@@ -70,13 +70,6 @@ lint_javascript() {
   npm run --silent lint
 }
 
-# Sets WCL and WCL_CASES, the answers that the bindings are held to.
-export_cases() {
-  build_command
-  export WCL_CASES=$SCRATCH/cases
-  ci/cases.py "$WCL" "$WCL_CASES"
-}
-
 # Runs a package's tests, one file at a time, and prints all but the names of those that pass.
 test_package() {
   node --test --test-concurrency=1 --test-reporter=spec "$1"/test/*.test.js | grep -v '^✔'

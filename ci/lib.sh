@@ -55,6 +55,13 @@ build_command() {
   export WCL=$CARGO_TARGET_DIR/quick/wcl
 }
 
+# Writes out the conformance cases, and sets WCL_CASES to the command's answers, which the bindings are held to.
+export_cases() {
+  build_command
+  python3 ci/cases.py "$WCL" "$SCRATCH/cases"
+  export WCL_CASES=$SCRATCH/cases/cases.json
+}
+
 # Makes release builds as quick as the `quick` profile, for packaging tests, which do not measure speed.
 quick_release_builds() {
   export CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 CARGO_PROFILE_RELEASE_OPT_LEVEL=1

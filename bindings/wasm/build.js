@@ -12,8 +12,8 @@ const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ??
 const rustc = process.env.WCL_WASM_RUSTC;
 const compiler = rustc ? ["--config", `build.rustc=${JSON.stringify(rustc)}`] : [];
 const library = buildLibrary("--profile", "wasm", "--target", "wasm32-unknown-unknown", ...compiler);
-if (modified(OPTIMISED) < Math.max(...[library, "build.js", "bindgen/src/main.rs"].map(modified))) {
-  const bindgen = ["run", "--locked", "--profile", "build-tool", "--package", "wcl-wasm-bindgen"];
+if (modified(OPTIMISED) < Math.max(...[library, "build.js", "bindgen/examples/glue.rs"].map(modified))) {
+  const bindgen = ["run", "--locked", "--profile", "build-tool", "--package", "wcl-wasm-bindgen", "--example", "glue"];
   execFileSync("cargo", [...bindgen, "--", library, "generated"], { stdio: "inherit" });
   runTool("binaryen", "bin/wasm-opt", "-Os", "generated/glue_bg.wasm", "-o", OPTIMISED);
 }

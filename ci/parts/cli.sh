@@ -32,6 +32,6 @@ evaluate_workloads() {
 # Installs the last commit, as a user would. Cargo keeps its clone under its own home.
 install_from_git() {
   quick_release_builds
-  cargo install --quiet --locked --root "$SCRATCH/installed" --git "file://$ROOT" --rev "$(git rev-parse HEAD)" wcl-cli
+  cargo install --quiet --locked --root "$SCRATCH/installed" --git "file://$ROOT" --rev "$(git rev-parse HEAD)"
   "$SCRATCH/installed/bin/wcl" eval examples/config/main.wcl | diff <("$WCL" eval examples/config/main.wcl) -
 }

@@ -31,8 +31,7 @@ test_part() {
   need cargo git
   export PYTHONDONTWRITEBYTECODE=1
   lint_python
-  build_command
-  venv python ci/cases.py "$WCL" "$SCRATCH/cases"
+  export_cases
   quick_release_builds
 
   # The wheel is built from the sdist, so the tests cover both. Its files all have one old date, so cargo would take
@@ -44,7 +43,7 @@ test_part() {
   check_python_example "$SCRATCH/from-wheel"
   (
     cd "$SCRATCH" || exit
-    export PYTHONPATH=$SCRATCH/from-wheel WCL_CASES=$SCRATCH/cases/cases.json
+    export PYTHONPATH=$SCRATCH/from-wheel
     venv python -m mypy.stubtest wcl._native
     # This passes only if the installed package brings its types.
     venv mypy --strict "$ROOT/examples/python/services.py"

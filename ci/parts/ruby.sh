@@ -19,8 +19,7 @@ test_part() {
   need cargo python3 ruby gem rake rubocop make
   rubocop --cache false --config bindings/ruby/.rubocop.yml bindings/ruby examples/ruby bench/calls/ruby
   cargo clippy --locked --no-deps -p wcl-ruby -- -D warnings
-  build_command
-  python3 ci/cases.py "$WCL" "$SCRATCH/cases"
+  export_cases
   quick_release_builds
   install_gem "$SCRATCH/gems"
 
@@ -28,7 +27,7 @@ test_part() {
   ruby "$ROOT/examples/ruby/services.rb" "$ROOT/examples/config/main.wcl" | diff - "$ROOT/examples/config/services.txt"
   # Debian's name for the command has Ruby's version in it.
   ruby -e 'load Gem.bin_path("rbs", "rbs")' -- -r wcl validate --silent
-  WCL_CASES=$SCRATCH/cases/cases.json RUBY_THREAD_MACHINE_STACK_SIZE=$((512 * 1024)) \
+  RUBY_THREAD_MACHINE_STACK_SIZE=$((512 * 1024)) \
     ruby -e 'ARGV.each { |test| require test }.clear' "$ROOT"/bindings/ruby/test/*_test.rb
 }
 

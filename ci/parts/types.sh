@@ -20,7 +20,7 @@ test_part() {
   need cargo go gofmt node python3
   export_cases
   venv mypy --strict --cache-dir "$SCRATCH/mypy" ci/types/check.py
-  venv python ci/types/check.py json-schema "$WCL" "$WCL_CASES/cases.json"
+  venv python ci/types/check.py json-schema "$WCL" "$WCL_CASES"
   for DOCUMENT in examples/config/main.wcl ci/types/features.wcl; do
     VALUES=$SCRATCH/values.json
     "$WCL" eval "$DOCUMENT" -o "$VALUES"

@@ -10,7 +10,7 @@ setup_part() {
 test_part() {
   need node npm cargo
   lint_javascript
-  cargo clippy --locked --profile build-tool -p wcl-wasm -p wcl-wasm-bindgen -- -D warnings
+  cargo clippy --locked --profile build-tool --lib --examples -p wcl-wasm -p wcl-wasm-bindgen -- -D warnings
   build_wasm
   export_cases
   test_package bindings/wasm

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { EXTREMES } from "./extremes.js";
 
 const { WCL, WCL_CASES } = process.env;
@@ -15,7 +15,7 @@ function filesIn(root) {
 }
 
 function extremeCase(name, source, { json, code }) {
-  const root = join(WCL_CASES, name);
+  const root = join(dirname(WCL_CASES), name);
   const entry = join(root, "main.wcl");
   mkdirSync(root, { recursive: true });
   writeFileSync(entry, source);
@@ -29,7 +29,7 @@ function extremeCase(name, source, { json, code }) {
 
 /** `[name, load]` for each case. `load` gives an entry of cases.json, with the texts of its `files`. */
 export function allCases() {
-  const exported = JSON.parse(readFileSync(join(WCL_CASES, "cases.json"), "utf8"));
+  const exported = JSON.parse(readFileSync(WCL_CASES, "utf8"));
   assert(exported.length > 0, "there are no cases");
   return [
     ...exported.map((found) => [found.name, () => ({ ...found, files: filesIn(found.root) })]),

@@ -10,6 +10,8 @@ fn console_examples_print_what_they_show() {
     assert!(run_examples(include_str!("../../../../docs/cli.md")) > 10);
     assert!(run_examples(include_str!("../../../../docs/editing.md")) > 5);
     assert!(run_examples(include_str!("../../../../docs/host-types.md")) > 0);
+    assert!(run_examples(include_str!("../../../../docs/explain.md")) > 0);
+    assert!(run_examples(include_str!("../../../../docs/diagnostics.md")) > 0);
 }
 
 /// A fence marked `file=PATH` is saved. In a `console` fence, each `$ ` line must print the lines under it.
