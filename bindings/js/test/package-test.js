@@ -22,7 +22,7 @@ parse("", { root_dir: "." });
 doc.hasErrors = false;
 `;
 
-/** Registers the tests. `language` names the folder in examples/ and the page in docs/. It gives a way to run Node there. */
+/** Registers the tests, and gives a way to run programs there. `language` names its example and its page in docs/. */
 export function testPackage(packageName, language, typedFiles) {
   const project = mkdtempSync(join(tmpdir(), "wcl-"));
   const run = (program, ...args) => execFileSync(program, args, { cwd: project, encoding: "utf8" });

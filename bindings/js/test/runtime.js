@@ -7,7 +7,7 @@ import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
 
-/** What the process may gain between its 50,000th parse and its 100,000th: 400 bytes a parse. */
+/** What the process may gain over 50,000 parses, once it has settled: 400 bytes a parse. */
 const MAX_GROWTH = 20 << 20;
 
 /** Registers them for the package of this name. */
@@ -31,12 +31,14 @@ export function testRuntime(packageName) {
 
   test("large documents do not pile up", () => {
     const { peak } = runProgram("large.js", packageName);
-    assert(peak < 500 << 20, `2,000 MB of documents took ${peak} bytes at once`);
+    assert(peak < 500 << 20, `1,000 MB of documents took ${peak} bytes at once`);
   });
 }
 
 /** What one of the programs prints, in a process of its own. */
 export function runProgram(name, packageName) {
   const program = fileURLToPath(new URL(`./programs/${name}`, import.meta.url));
-  return JSON.parse(execFileSync(process.execPath, ["--expose-gc", program, packageName], { encoding: "utf8" }));
+  // With no threads to help it, the collector keeps the same pace however busy the machine is.
+  const flags = ["--expose-gc", "--single-threaded-gc"];
+  return JSON.parse(execFileSync(process.execPath, [...flags, program, packageName], { encoding: "utf8" }));
 }

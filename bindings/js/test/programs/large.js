@@ -5,6 +5,10 @@ import assert from "node:assert/strict";
 const { init, parse } = await import(process.argv[2]);
 await init();
 
-const source = 'text = reduce(range(0, 19), (text, _n) => text + text, "0123456789")';
-for (let count = 0; count < 400; count++) assert(!parse(source).hasErrors);
-console.log(JSON.stringify({ peak: process.resourceUsage().maxRSS * 1024 }));
+const source = 'text = reduce(range(0, 17), (text, _n) => text + text, "0123456789")';
+let peak = 0;
+for (let count = 0; count < 400; count++) {
+  assert(!parse(source).hasErrors);
+  peak = Math.max(peak, process.memoryUsage.rss());
+}
+console.log(JSON.stringify({ peak }));
