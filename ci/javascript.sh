@@ -2,6 +2,8 @@
 # Shared by the parts that are written in JavaScript.
 
 WASM_TARGET=wasm32-unknown-unknown
+# A panic in WebAssembly traps and prints nothing, so its message and its place are dead weight.
+SMALL_WASM_FLAGS="-Zunstable-options -Cpanic=immediate-abort -Zlocation-detail=none"
 
 has_own_wasm_target() {
   [ -d "$(rustc --print target-libdir --target $WASM_TARGET)" ]
@@ -9,10 +11,10 @@ has_own_wasm_target() {
 
 # A standard library is only good for the compiler that built it.
 wasm_sysroot() {
-  echo "$TOOLS/wasm-sysroot-$(/usr/bin/rustc --version | cut -d' ' -f2)"
+  echo "$TOOLS/small-wasm-sysroot-$(/usr/bin/rustc --version | cut -d' ' -f2)"
 }
 
-# Where Rust has no wasm32 target, builds its standard library once from Debian's compiler and source.
+# Where Rust has no wasm32 target, builds its standard library once, for size, from Debian's compiler and source.
 setup_wasm_target() {
   has_own_wasm_target && return
   apt_install rustc-web cargo-web rust-web-src
@@ -20,8 +22,9 @@ setup_wasm_target() {
   sysroot=$(wasm_sysroot)
   [ -d "$sysroot" ] && return
   /usr/bin/cargo new -q --lib --vcs none "$crate"
-  (cd "$crate" && RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Cembed-bitcode=yes CARGO_TARGET_DIR=target \
-    /usr/bin/cargo build --release --target $WASM_TARGET -Zbuild-std=std,panic_abort)
+  (cd "$crate" && RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_TARGET_DIR=target \
+    RUSTFLAGS="$SMALL_WASM_FLAGS -Cembed-bitcode=yes -Copt-level=z" /usr/bin/cargo build --release \
+    --target $WASM_TARGET -Zbuild-std=std,panic_abort -Zbuild-std-features=optimize_for_size)
   rm "$crate/target/$WASM_TARGET"/release/deps/libempty-*
   mkdir -p "$sysroot.partial/lib/rustlib/$WASM_TARGET/lib"
   cp "$crate/target/$WASM_TARGET"/release/deps/*.rlib "$sysroot.partial/lib/rustlib/$WASM_TARGET/lib/"
@@ -51,9 +54,12 @@ with_wasm_target() {
   [ -x /usr/bin/rustc ] && [ -d "$(wasm_sysroot)" ] || fail "Rust's $WASM_TARGET target is missing; run ci/setup wasm"
   local linker
   linker=$(rustc --print target-libdir)/../bin/rust-lld
-  # RUSTFLAGS would take the place of the target's flags.
-  env -u RUSTFLAGS WCL_WASM_RUSTC=/usr/bin/rustc CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER="$linker" \
-    CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="--sysroot $(wasm_sysroot)" "$@"
+  (
+    # It would take the place of the target's flags.
+    unset RUSTFLAGS
+    WCL_WASM_RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER="$linker" \
+      CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="--sysroot $(wasm_sysroot) $SMALL_WASM_FLAGS" "$@"
+  )
 }
 
 build_wasm() {

@@ -6,6 +6,8 @@ import { build } from "esbuild";
 import { buildLibrary, runTool, startDist } from "../js/build.js";
 
 const OPTIMISED = "generated/wcl.wasm";
+/** Like functions that stay apart, and side by side, compress better than what plain `-Oz` makes. */
+const PASSES = ["-Oz", "--one-caller-inline-max-function-size=0", "--reorder-functions-by-name"];
 
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
@@ -15,7 +17,7 @@ const library = buildLibrary("--profile", "wasm", "--target", "wasm32-unknown-un
 if (modified(OPTIMISED) < Math.max(...[library, "build.js", "bindgen/examples/glue.rs"].map(modified))) {
   const bindgen = ["run", "--locked", "--profile", "build-tool", "--package", "wcl-wasm-bindgen", "--example", "glue"];
   execFileSync("cargo", [...bindgen, "--", library, "generated"], { stdio: "inherit" });
-  runTool("binaryen", "bin/wasm-opt", "-Os", "generated/glue_bg.wasm", "-o", OPTIMISED);
+  runTool("binaryen", "bin/wasm-opt", ...PASSES, "generated/glue_bg.wasm", "-o", OPTIMISED);
 }
 startDist();
 copyFileSync(OPTIMISED, "dist/wcl.wasm");

@@ -10,10 +10,10 @@ setup_part() {
 test_part() {
   need node npm cargo
   lint_javascript
-  cargo clippy --locked --profile build-tool --lib --examples -p wcl-wasm -p wcl-wasm-bindgen -- -D warnings
+  with_wasm_target cargo clippy --locked --profile build-tool --lib --examples -p wcl-wasm -p wcl-wasm-bindgen -- -D warnings
   build_wasm
   export_cases
-  test_package bindings/wasm
+  with_wasm_target test_package bindings/wasm
 }
 
 # Prints the microseconds that it takes to parse a file and read its values.

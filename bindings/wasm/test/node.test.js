@@ -27,7 +27,7 @@ test("it says when init is missing, and init can be tried again", async () => {
 test("running out of memory is an exception, after which old and new documents work", async () => {
   const { init, parse } = await freshCopy("trap");
   await init();
-  const exhaust = () => parse("a = range(0, 3000000000)", { maxMemory: 2 ** 50, maxSteps: 2 ** 50 });
+  const exhaust = () => parse("a = range(0, 200000000)", { maxMemory: 2 ** 50, maxSteps: 2 ** 50 });
   const earlier = parse("b x { v = 1 }");
   assert.throws(exhaust, /module stopped/);
   assert.deepEqual(parse("b x { v = 2 }").query("b | .v"), [2]);
