@@ -1,7 +1,13 @@
 // The three CodeMirror views, and positions in them.
 
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
-import { bracketMatching, HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
+import {
+  bracketMatching,
+  HighlightStyle,
+  StreamLanguage,
+  type StreamParser,
+  syntaxHighlighting,
+} from "@codemirror/language";
 import { json } from "@codemirror/legacy-modes/mode/javascript";
 import { toml } from "@codemirror/legacy-modes/mode/toml";
 import { yaml } from "@codemirror/legacy-modes/mode/yaml";
@@ -13,10 +19,20 @@ import type { Diagnostic } from "../../../bindings/js/src/types.js";
 import { wcl } from "./language.js";
 import { FILE_NAME, type Format } from "./protocol.js";
 
+/** Gives a mode's tokens the names that the other modes use, so that a key has one colour in all. */
+function renamed<State>(mode: StreamParser<State>, names: Record<string, string>): Extension {
+  return StreamLanguage.define({
+    ...mode,
+    token(stream, state) {
+      const name = mode.token(stream, state);
+      return names[name ?? ""] ?? name;
+    },
+  });
+}
+
 const LANGUAGES = {
-  json: StreamLanguage.define(json),
-  // These two modes call a key an atom and an atom a keyword, or the like.
-  yaml: StreamLanguage.define({ ...yaml, tokenTable: { atom: tags.propertyName, keyword: tags.atom } }),
+  json: renamed(json, { "string property": "propertyName" }),
+  yaml: renamed(yaml, { atom: "propertyName", keyword: "atom", meta: "punctuation" }),
   toml: StreamLanguage.define(toml),
 };
 

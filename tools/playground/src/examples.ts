@@ -7,7 +7,7 @@ import type { State } from "./protocol.js";
 
 /** The examples by title. The page opens with the first. */
 export const EXAMPLES: [title: string, state: Omit<State, "format">][] = [
-  ["Services", { source: services, variables: '{ "env": "prod" }', path: "service#api-eu.replicas" }],
+  ["Services", { source: services, variables: '{ "env": "prod" }', path: "service#api-us.port" }],
   ["Expressions", { source: expressions, variables: "", path: "url" }],
   ["Macros and partials", { source: macros, variables: "", path: "job#backup.retries" }],
   ["Tables and queries", { source: tables, variables: "", path: "admins" }],

@@ -20,14 +20,14 @@ async function type(page, id, contents) {
   await page.keyboard.insertText(contents);
 }
 
-/** A test on a page opened at `url`, which must also fetch nothing and log no error. */
+/** A test on a page opened at `url`, which must also fetch nothing and log nothing. */
 function pageTest(name, url, check) {
   test(name, async (context) => {
     const page = await browser.newPage({ permissions: ["clipboard-read", "clipboard-write"] });
     context.after(() => page.close());
     const faults = [];
     page.on("pageerror", (error) => faults.push(error));
-    page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+    page.on("console", (message) => faults.push(message.text()));
     page.on(
       "request",
       (request) => /^(blob:|data:|file:.*index\.html$)/.test(request.url()) || faults.push(request.url()),
