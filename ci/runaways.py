@@ -7,7 +7,6 @@ Each runs under caps on memory and processor time, which it must not reach: a li
 """
 
 import os
-import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -66,16 +65,11 @@ DOCUMENTS: dict[str, tuple[str, str | None]] = {
 }
 
 
-def set_caps() -> None:
-    """Runs in the child, before the command starts."""
-    resource.setrlimit(resource.RLIMIT_AS, (MAX_ADDRESS_SPACE, MAX_ADDRESS_SPACE))
-    resource.setrlimit(resource.RLIMIT_CPU, (MAX_SECONDS, MAX_SECONDS))
-
-
 def passes(command: str, path: Path, wanted: str | None) -> bool:
-    """Runs one document, and prints what it took."""
-    arguments = [command, "eval", "--compact", str(path)]
-    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, preexec_fn=set_caps) as child:
+    """Runs one document, and prints what it took. The memory is never less than this script's own."""
+    capped = f'ulimit -v {MAX_ADDRESS_SPACE >> 10} && ulimit -t {MAX_SECONDS} && exec "$0" "$@"'
+    arguments = ["sh", "-c", capped, command, "eval", "--compact", str(path)]
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as child:
         assert child.stderr is not None
         report = child.stderr.read().decode()
         _, status, usage = os.wait4(child.pid, 0)
