@@ -117,7 +117,7 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn wrong_type(&mut self, value: Val, wanted: &Type) -> Fitted {
-        self.spend(100)?;
+        self.spend(130)?;
         let found = match value {
             Val::Block(block) => format!("the block {}", self.block_label(block)),
             Val::Null | Val::List(_) | Val::Map(_) => value.a_type(),

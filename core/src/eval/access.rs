@@ -12,7 +12,10 @@ use crate::text::{Str, Sym, count, did_you_mean};
 impl<'a> Machine<'a> {
     pub fn intern(&mut self, text: Str) -> Res<Sym> {
         self.reserve(text.len as usize + 48)?;
-        Ok(self.heap.texts.intern_str(text))
+        let (known, name) = (self.heap.texts.names.count(), self.heap.texts.intern_str(text));
+        // A large table is far from the processor, and has to be rebuilt as it grows.
+        self.budget.charge(if name.index() >= known { 60 } else { 0 });
+        Ok(name)
     }
 
     /// The key that a string, symbol or identifier spells.

@@ -104,8 +104,8 @@ impl Machine<'_> {
     /// The bytes that are still free.
     pub fn room(&self) -> u64 {
         let arenas = [self.heap.bytes(), self.graph.bytes(), self.stacks.bytes(), self.code.bytes()];
-        let entries = self.memo.parts.len() + self.memo.reads.as_ref().map_or(0, |reads| reads.len());
-        let others = [entries * 32, self.schedule.bytes(), self.budget.other_bytes];
+        let reads = self.memo.reads.as_ref().map_or(0, |reads| reads.len());
+        let others = [self.memo.parts.len() * 32, reads * 64, self.schedule.bytes(), self.budget.other_bytes];
         let used: u64 = arenas.into_iter().chain(others).map(|bytes| bytes as u64).sum();
         self.settings.limits.memory.saturating_sub(used)
     }

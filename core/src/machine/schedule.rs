@@ -35,6 +35,9 @@ impl Schedule {
 /// The steps that starting or resuming a node counts as.
 const TASK_STEPS: usize = 8;
 
+/// The steps that recording a read, and later following it in search of secrets, counts as.
+const NEW_READ_STEPS: usize = 80;
+
 impl Machine<'_> {
     /// The node being evaluated, if any.
     pub fn current(&self) -> NodeId {
@@ -73,7 +76,7 @@ impl Machine<'_> {
     #[inline(never)]
     pub fn note_read_by(&mut self, reader: NodeId, node: NodeId) {
         if let Some(reads) = self.memo.reads.as_mut().filter(|_| reader != NodeId::NONE && node != NodeId::NONE) {
-            reads.insert((reader, node));
+            self.budget.charge(if reads.insert((reader, node)) { NEW_READ_STEPS } else { 2 });
         }
     }
 
