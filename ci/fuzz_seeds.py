@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Write a starting corpus for each fuzz target, from the conformance cases.
 
-usage: ci/fuzz_seeds.py [FOLDER]    (FOLDER defaults to fuzz/corpus)
+usage: ci/fuzz_seeds.py [FOLDER]    (FOLDER defaults to .fuzz/corpus)
 """
 
 import json
@@ -28,7 +28,7 @@ def seeds(number: int, case: str) -> dict[str, bytes]:
 
 
 def main() -> None:
-    corpus = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "fuzz/corpus"
+    corpus = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / ".fuzz/corpus"
     for path in sorted(ROOT.glob("core/tests/cases/*.cases")):
         cases = re.split(r"^=== .*\n", path.read_text(encoding="utf-8"), flags=re.MULTILINE)[1:]
         for number, case in enumerate(cases):
