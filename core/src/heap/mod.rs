@@ -1,4 +1,7 @@
-//! Run-time values. They are small handles into flat arenas, so sharing one is a copy and dropping one is nothing.
+//! The flat arenas that values point into.
+
+mod slack;
+mod val;
 
 use std::hash::BuildHasher;
 use std::ops::{Index, Range};
@@ -7,117 +10,11 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 use hashbrown::HashTable;
 
+use slack::{GROWABLE, Join, Slack};
+pub use val::{BlockId, List, MapRef, NodeId, ShapeId, Val};
+
 use crate::Value;
 use crate::text::{Str, Sym, Texts};
-
-/// A block of the expanded document.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct BlockId(pub u32);
-
-impl BlockId {
-    pub const ROOT: Self = Self(0);
-    pub const NONE: Self = Self(u32::MAX);
-}
-
-/// Something that has, or will have, a value: a binding, a header, a block's output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct NodeId(pub u32);
-
-#[derive(Clone, Copy, Debug)]
-pub enum Val {
-    /// A value whose fault has been reported. It spreads silently, so nothing that follows from it is.
-    Error,
-    Null,
-    Bool(bool),
-    Int(i64),
-    Float(f64),
-    Str(Str),
-    Symbol(Sym),
-    /// With the block that it names, where that is known.
-    Identifier(Sym, BlockId),
-    List(List),
-    Map(MapRef),
-    /// Read field by field, on demand.
-    Block(BlockId),
-    /// A lambda's code, the cells of its captured locals, and the node whose scope it sees.
-    Closure {
-        lambda: u32,
-        captures: u32,
-        owner: NodeId,
-    },
-    Builtin(u32),
-    HostFunction(Sym),
-}
-
-const _: () = assert!(size_of::<Val>() == 16);
-
-impl Val {
-    pub fn type_name(self) -> &'static str {
-        match self {
-            Val::Null | Val::Error => "null",
-            Val::Bool(_) => "bool",
-            Val::Int(_) => "int",
-            Val::Float(_) => "float",
-            Val::Str(_) => "string",
-            Val::Symbol(_) => "symbol",
-            Val::Identifier(..) => "identifier",
-            Val::List(_) => "list",
-            Val::Map(_) => "map",
-            Val::Block(_) => "block",
-            Val::Closure { .. } | Val::Builtin(_) | Val::HostFunction(_) => "function",
-        }
-    }
-
-    /// The type's name as it stands in a sentence.
-    pub fn a_type(self) -> String {
-        match self {
-            Val::Null | Val::Error => "null".to_owned(),
-            Val::Int(_) | Val::Identifier(..) => format!("an {}", self.type_name()),
-            _ => format!("a {}", self.type_name()),
-        }
-    }
-
-    pub fn is_error(self) -> bool {
-        matches!(self, Val::Error)
-    }
-
-    pub fn is_function(self) -> bool {
-        matches!(self, Val::Closure { .. } | Val::Builtin(_) | Val::HostFunction(_))
-    }
-
-    /// Whether it points at pool text or cells, which must then outlive it.
-    pub fn holds_storage(self) -> bool {
-        matches!(self, Val::Str(_) | Val::List(_) | Val::Map(_) | Val::Closure { .. })
-    }
-}
-
-/// A run of cells.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct List {
-    pub start: u32,
-    pub len: u32,
-}
-
-impl List {
-    pub fn len(self) -> usize {
-        self.len as usize
-    }
-
-    pub fn range(self) -> Range<usize> {
-        self.start as usize..self.start as usize + self.len()
-    }
-}
-
-/// A key layout, which maps of the same keys share.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ShapeId(u32);
-
-/// The first `values.len` keys of a shape, and their values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct MapRef {
-    pub shape: ShapeId,
-    pub values: List,
-}
 
 /// Above this many keys, a shape has an index, and is not worth sharing.
 const SMALL_SHAPE: usize = 16;
@@ -133,65 +30,6 @@ struct Shape {
 pub struct Mark {
     text: u32,
     cells: u32,
-}
-
-/// Unused room beside long lists or strings, which lets `acc + more` grow in place while older handles stay valid.
-#[derive(Clone, Debug, Default)]
-struct Slack {
-    /// From where data ends to where its room does.
-    after: HashMap<u32, u32>,
-    /// From where data starts to where its room does.
-    before: HashMap<u32, u32>,
-}
-
-/// Below this length, copying costs less than keeping track of room.
-const GROWABLE: u32 = 64;
-
-/// How to join two runs of one arena.
-enum Join {
-    /// Write the right run at this offset, just after the left.
-    Append(u32),
-    /// Write the left run at this offset, just before the right.
-    Prepend(u32),
-    /// Copy both to the top, with this much room before and after.
-    Copy(u32, u32),
-}
-
-impl Slack {
-    fn plan(&mut self, left: Range<u32>, right: Range<u32>, top: usize) -> Join {
-        let (left_len, right_len) = (left.end - left.start, right.end - right.start);
-        if left_len.max(right_len) < GROWABLE {
-            return Join::Copy(0, 0);
-        }
-        if let Some(&limit) = self.after.get(&left.end).filter(|&&limit| limit - left.end >= right_len) {
-            self.after.remove(&left.end);
-            self.after.insert(left.end + right_len, limit);
-            return Join::Append(left.end);
-        }
-        if let Some(&limit) = self.before.get(&right.start).filter(|&&limit| right.start - limit >= left_len) {
-            self.before.remove(&right.start);
-            self.before.insert(right.start - left_len, limit);
-            return Join::Prepend(right.start - left_len);
-        }
-        // Only a run that is itself the product of a join is likely to grow again.
-        let (longer, total) = (if left_len >= right_len { &left } else { &right }, left_len + right_len);
-        let room = |was_joined: bool| if was_joined && left_len.min(right_len) < total / 3 { total / 2 } else { 0 };
-        let before =
-            room(self.before.get(&longer.start).is_some_and(|&limit| left_len < right_len || limit < longer.start));
-        let after = room(self.after.get(&longer.end).is_some_and(|&limit| left_len >= right_len || limit > longer.end));
-        let start = top as u32 + before;
-        self.before.insert(start, top as u32);
-        self.after.insert(start + total, start + total + after);
-        Join::Copy(before, after)
-    }
-
-    /// Forgets the room of runs at or above `height`.
-    fn forget_from(&mut self, height: u32, recent: &mut Vec<Range<u32>>) {
-        while let Some(run) = recent.pop_if(|run| run.start >= height) {
-            self.before.remove(&run.start);
-            self.after.remove(&run.end);
-        }
-    }
 }
 
 #[derive(Clone, Debug, Default)]
