@@ -83,12 +83,12 @@ fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Ho
     let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
     let settings = Settings { limits, last_wins, words, host_functions };
     let recovers = !syntax_problems.is_empty() && host.evaluates_broken_text();
+    let is_readable = syntax_problems.is_empty() && !host.only_reads_files();
     let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
     machine.budget.charge(files.steps);
     machine.budget.other_bytes = (limits.memory - room) as usize;
     machine.outside = Some(Outside { files: &mut files, host, functions: &options.functions });
 
-    let is_readable = syntax_problems.is_empty();
     let (root, mut diagnostics) = if is_readable {
         let root = machine.run_phases(std::mem::take(&mut options.variables), problems);
         (root, machine.take_diagnostics())

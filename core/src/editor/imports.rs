@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Analysis;
+use super::{Analysis, EditorHost};
 use crate::ParseOptions;
 use crate::load::encoding::decode;
 use crate::load::read_bounded;
@@ -28,7 +28,8 @@ pub fn imported_files(path: &Path, options: &ParseOptions) -> Vec<PathBuf> {
     if text.is_none_or(|text| written_imports(&text).is_empty()) {
         return Vec::new();
     }
-    let Ok(analysis) = Analysis::new(path, ParseOptions { max_steps: 0, ..options.clone() }) else { return Vec::new() };
+    let host = EditorHost { only_reads_files: true, ..EditorHost::default() };
+    let Ok(analysis) = Analysis::with_host(path, options.clone(), host) else { return Vec::new() };
     analysis.document.with_retained(|retained| {
         retained.program.modules[1..].iter().map(|module| analysis.path_of(&module.name)).collect()
     })

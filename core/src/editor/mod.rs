@@ -54,27 +54,35 @@ pub struct Analysis {
 }
 
 #[derive(Default)]
-struct Recovery {
-    was_needed: bool,
+struct EditorHost {
+    only_reads_files: bool,
+    met_broken_text: bool,
 }
 
-impl Host for Recovery {
+impl Host for EditorHost {
     fn evaluates_broken_text(&mut self) -> bool {
-        self.was_needed = true;
-        true
+        self.met_broken_text = true;
+        !self.only_reads_files
+    }
+
+    fn only_reads_files(&self) -> bool {
+        self.only_reads_files
     }
 }
 
 impl Analysis {
     /// Evaluates the file at the absolute path `entry`. Unsaved texts are `options.files`, by absolute path.
-    pub fn new(entry: &Path, mut options: ParseOptions) -> Result<Self, Error> {
+    pub fn new(entry: &Path, options: ParseOptions) -> Result<Self, Error> {
+        Self::with_host(entry, options, EditorHost::default())
+    }
+
+    fn with_host(entry: &Path, mut options: ParseOptions, mut host: EditorHost) -> Result<Self, Error> {
         let root = real_path(options.root_dir.as_deref().or(entry.parent()).unwrap_or(entry));
         let name = entry.display().to_string();
         let text = options.files.get(&name).cloned().map_or_else(|| Entry::File(entry.to_owned()), Entry::Text);
         (options.root_dir, options.file_name) = (Some(root.clone()), Some(name));
-        let mut host = Recovery::default();
         let document = pipeline::evaluate(text, &[], options, &mut host)?;
-        Ok(Self { document, root, has_syntax_errors: host.was_needed, index: OnceCell::new() })
+        Ok(Self { document, root, has_syntax_errors: host.met_broken_text, index: OnceCell::new() })
     }
 
     /// The same as any other host gets.

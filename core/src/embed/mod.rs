@@ -46,6 +46,11 @@ pub trait Host {
     fn evaluates_broken_text(&mut self) -> bool {
         false
     }
+
+    /// Whether to stop once the files are read, for an editor that only asks which they are.
+    fn only_reads_files(&self) -> bool {
+        false
+    }
 }
 
 /// A host without callbacks.
