@@ -49,9 +49,9 @@ impl Names {
 
     #[inline]
     fn find(&self, name: &str, hash: u32) -> Option<Sym> {
+        let text_of = |(start, end): (u32, u32)| &self.text.as_bytes()[start as usize..end as usize];
         let same = |&(sym, other): &(Sym, u32)| {
-            let (start, end) = self.ranges[sym.index()];
-            other == hash && same_bytes(&self.text.as_bytes()[start as usize..end as usize], name.as_bytes())
+            other == hash && same_bytes(text_of(self.ranges[sym.index()]), name.as_bytes())
         };
         self.table.find(widen(hash), same).map(|entry| entry.0)
     }

@@ -168,9 +168,8 @@ impl Machine<'_> {
     #[inline(never)]
     fn execute(&mut self, cursor: &mut Cursor, floor: usize) -> Res<Val> {
         loop {
-            let op = self.code.ops[cursor.next as usize];
             cursor.next += 1;
-            match op {
+            match self.code.ops[cursor.next as usize - 1] {
                 Op::Int(number) => self.stacks.values.push(Val::Int(number.into())),
                 Op::Constant(index) => self.stacks.values.push(self.code.constants[index as usize]),
                 Op::Local(local) => self.stacks.values.push(self.stacks.locals[(cursor.base + local) as usize]),
@@ -179,7 +178,7 @@ impl Machine<'_> {
                     let left = self.stacks.values.last_mut().expect("compiled code keeps the stack balanced");
                     match if let Val::Int(left) = *left { int_operation(operator, left, right.into()) } else { None } {
                         Some(result) => *left = result,
-                        None => self.operate(op, 1, cursor, floor)?,
+                        None => self.operate_last(1, cursor, floor)?,
                     }
                 }
                 Op::Binary(operator) => {
@@ -189,7 +188,7 @@ impl Machine<'_> {
                     };
                     match result {
                         Some(result) => self.stacks.replace_top(2, result),
-                        None => self.operate(op, 2, cursor, floor)?,
+                        None => self.operate_last(2, cursor, floor)?,
                     }
                 }
                 Op::LocalInt(operator, local, right) => {
@@ -254,20 +253,20 @@ impl Machine<'_> {
                     }
                 }
                 Op::List(count) | Op::Map(_, count) | Op::Text(count) | Op::Query(_, count) => {
-                    self.operate(op, count as usize, cursor, floor)?;
+                    self.operate_last(count as usize, cursor, floor)?;
                 }
-                Op::ComputedMap(map) => self.operate(op, self.entries_of(map).len() * 2, cursor, floor)?,
+                Op::ComputedMap(map) => self.operate_last(self.entries_of(map).len() * 2, cursor, floor)?,
                 Op::Index => match *self.stacks.top(2) {
                     [Val::List(list), Val::Int(index)] if (0..i64::from(list.len)).contains(&index) => {
                         self.stacks.replace_top(2, self.heap[list][index as usize]);
                     }
-                    _ => self.operate(op, 2, cursor, floor)?,
+                    _ => self.operate_last(2, cursor, floor)?,
                 },
                 Op::Not | Op::Negate | Op::ExpectBool(_) | Op::Field(_) | Op::Ref(_) | Op::ExpectParameter(..) => {
-                    self.operate(op, 1, cursor, floor)?;
+                    self.operate_last(1, cursor, floor)?;
                 }
-                Op::Own(own) => self.operate(op, own.operands(), cursor, floor)?,
-                Op::Callee(_) | Op::Closure(_) | Op::RefWord(_) | Op::Fail(_) => self.operate(op, 0, cursor, floor)?,
+                Op::Own(own) => self.operate_last(own.operands(), cursor, floor)?,
+                Op::Callee(_) | Op::Closure(_) | Op::RefWord(_) | Op::Fail(_) => self.operate_last(0, cursor, floor)?,
             }
         }
     }
@@ -291,6 +290,12 @@ impl Machine<'_> {
     pub(super) fn return_to_caller(&mut self, cursor: &mut Cursor) {
         self.stacks.locals.truncate(cursor.base as usize);
         *cursor = self.stacks.callers.pop().expect("a call is running");
+    }
+
+    /// Reads the instruction again, so that the hot loop need not keep a copy of each.
+    #[inline(always)]
+    fn operate_last(&mut self, operands: usize, cursor: &Cursor, floor: usize) -> Res<()> {
+        self.operate(self.code.ops[cursor.next as usize - 1], operands, cursor, floor)
     }
 
     /// Runs an instruction that turns `operands` values into one. If any of them has failed, so has the result.

@@ -17,7 +17,9 @@ impl BlockId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub u32);
 
+/// With a tag of four bytes every payload is aligned, so a value that was just written can be read back at once.
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 pub enum Val {
     /// A value whose fault has been reported. It spreads silently, so nothing that follows from it is.
     Error,
