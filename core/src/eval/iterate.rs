@@ -123,22 +123,22 @@ impl Machine<'_> {
         else {
             return false;
         };
-        let (Some(lambda), Some(&result)) = (iteration.lambda, stacks.values.last()) else { return false };
+        let (Some(lambda), Some(result)) = (iteration.lambda, stacks.values.last()) else { return false };
         if iteration.taken == iteration.list.len || !self.budget.take(lambda.length + 2) {
             return false;
         }
         let cell = (iteration.list.start + iteration.taken) as usize;
         let argument = (cursor.base + lambda.captures) as usize;
         match (iteration.mode, result) {
-            (Mode::Map | Mode::SortBy, Val::Int(_) | Val::Float(_) | Val::Bool(_)) => {
-                self.heap.cells[cell - 1] = result
-            }
-            (Mode::Reduce, Val::Int(_) | Val::Float(_) | Val::Bool(_)) => stacks.locals[argument] = result,
+            (Mode::Map | Mode::SortBy, &Val::Int(number)) => self.heap.cells[cell - 1] = Val::Int(number),
+            (Mode::Map | Mode::SortBy, Val::Float(_) | Val::Bool(_)) => self.heap.cells[cell - 1] = *result,
+            (Mode::Reduce, &Val::Int(number)) => stacks.locals[argument] = Val::Int(number),
+            (Mode::Reduce, Val::Float(_) | Val::Bool(_)) => stacks.locals[argument] = *result,
             (Mode::Filter, Val::Bool(true)) => {
                 self.heap.cells[(iteration.list.start + iteration.kept) as usize] = self.heap.cells[cell - 1];
                 iteration.kept += 1;
             }
-            (Mode::Count, Val::Bool(holds)) => iteration.kept += u32::from(holds),
+            (Mode::Count, &Val::Bool(holds)) => iteration.kept += u32::from(holds),
             (Mode::Filter | Mode::Some, Val::Bool(false)) | (Mode::Every, Val::Bool(true)) => {}
             _ => return false,
         }

@@ -5,24 +5,28 @@ use crate::heap::{List, MapRef, Val};
 use crate::machine::{HERE, Machine, Res, Stop, fault};
 use crate::syntax::Operator;
 
-/// The result for two ints, unless there is none and a fault must be built.
+/// Replaces `left` with the result for two ints. If it is no int, or a fault must be built, this gives `None`.
+///
+/// Writing in place spares a copy of a value that was just written in parts, which would stall the processor.
 #[inline(always)]
-pub(super) fn int_operation(operator: Operator, left: i64, right: i64) -> Option<Val> {
-    Some(match operator {
-        Operator::Add => Val::Int(left.checked_add(right)?),
-        Operator::Subtract => Val::Int(left.checked_sub(right)?),
-        Operator::Multiply => Val::Int(left.checked_mul(right)?),
-        Operator::Divide => Val::Int(left.checked_div(right)?),
+pub(super) fn apply_to_int(operator: Operator, left: &mut Val, right: i64) -> Option<()> {
+    let Val::Int(number) = left else { return None };
+    match operator {
+        Operator::Add => *number = number.checked_add(right)?,
+        Operator::Subtract => *number = number.checked_sub(right)?,
+        Operator::Multiply => *number = number.checked_mul(right)?,
+        Operator::Divide => *number = number.checked_div(right)?,
         // The smallest int divided by -1 overflows, but its remainder is simply 0.
-        Operator::Remainder if right != 0 => Val::Int(left.wrapping_rem(right)),
-        Operator::Equal => Val::Bool(left == right),
-        Operator::NotEqual => Val::Bool(left != right),
-        Operator::Less => Val::Bool(left < right),
-        Operator::Greater => Val::Bool(left > right),
-        Operator::LessEqual => Val::Bool(left <= right),
-        Operator::GreaterEqual => Val::Bool(left >= right),
+        Operator::Remainder if right != 0 => *number = number.wrapping_rem(right),
+        Operator::Equal => *left = Val::Bool(*number == right),
+        Operator::NotEqual => *left = Val::Bool(*number != right),
+        Operator::Less => *left = Val::Bool(*number < right),
+        Operator::Greater => *left = Val::Bool(*number > right),
+        Operator::LessEqual => *left = Val::Bool(*number <= right),
+        Operator::GreaterEqual => *left = Val::Bool(*number >= right),
         _ => return None,
-    })
+    }
+    Some(())
 }
 
 pub(super) fn as_float(value: Val) -> Option<f64> {
@@ -74,8 +78,8 @@ impl Machine<'_> {
                 Code::E051,
                 if operator == Divide { "division by zero" } else { "remainder of a division by zero" },
             )),
-            (_, Val::Int(left), Val::Int(right)) => {
-                int_operation(operator, left, right).ok_or_else(|| overflow(operator.text()))
+            (_, mut result @ Val::Int(_), Val::Int(right)) => {
+                apply_to_int(operator, &mut result, right).map(|()| result).ok_or_else(|| overflow(operator.text()))
             }
             (Add, Val::Str(left), Val::Str(right)) => {
                 let (before, total) = (self.heap.texts.pool.len(), left.len as usize + right.len as usize);

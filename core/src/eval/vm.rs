@@ -5,7 +5,7 @@
 
 use super::bytecode::{Op, PRELUDE};
 use super::iterate::Iteration;
-use super::operators::int_operation;
+use super::operators::apply_to_int;
 use crate::diagnostic::{Code, Problem};
 use crate::heap::{MapRef, NodeId, Val};
 use crate::machine::{HERE, MAX_TRAIL, Machine, Res, Stop, fault};
@@ -71,6 +71,20 @@ impl Stacks {
     #[inline(always)]
     pub(super) fn pop(&mut self) -> Val {
         self.values.pop().expect("compiled code keeps the stack balanced")
+    }
+
+    #[inline(always)]
+    fn last_mut(&mut self) -> &mut Val {
+        self.values.last_mut().expect("compiled code keeps the stack balanced")
+    }
+
+    /// An int has often just been written in parts, and is quickest to read in the same parts.
+    #[inline(always)]
+    fn push_local(&mut self, local: u32) {
+        match self.locals[local as usize] {
+            Val::Int(number) => self.values.push(Val::Int(number)),
+            ref other => self.values.push(*other),
+        }
     }
 
     /// The value this far below the top.
@@ -172,38 +186,35 @@ impl Machine<'_> {
             match self.code.ops[cursor.next as usize - 1] {
                 Op::Int(number) => self.stacks.values.push(Val::Int(number.into())),
                 Op::Constant(index) => self.stacks.values.push(self.code.constants[index as usize]),
-                Op::Local(local) => self.stacks.values.push(self.stacks.locals[(cursor.base + local) as usize]),
+                Op::Local(local) => self.stacks.push_local(cursor.base + local),
                 Op::Jump(target) => cursor.next = target,
                 Op::BinaryInt(operator, right) => {
-                    let left = self.stacks.values.last_mut().expect("compiled code keeps the stack balanced");
-                    match if let Val::Int(left) = *left { int_operation(operator, left, right.into()) } else { None } {
-                        Some(result) => *left = result,
-                        None => self.operate_last(1, cursor, floor)?,
+                    if apply_to_int(operator, self.stacks.last_mut(), right.into()).is_none() {
+                        self.operate_last(1, cursor, floor)?;
                     }
                 }
                 Op::Binary(operator) => {
-                    let result = match *self.stacks.top(2) {
-                        [Val::Int(left), Val::Int(right)] => int_operation(operator, left, right),
+                    let result = match &mut self.stacks.values[..] {
+                        [.., left, Val::Int(right)] => apply_to_int(operator, left, *right),
                         _ => None,
                     };
                     match result {
-                        Some(result) => self.stacks.replace_top(2, result),
+                        Some(()) => drop(self.stacks.pop()),
                         None => self.operate_last(2, cursor, floor)?,
                     }
                 }
                 Op::LocalInt(operator, local, right) => {
-                    let left = self.stacks.locals[(cursor.base + local) as usize];
-                    let result =
-                        if let Val::Int(left) = left { int_operation(operator, left, right.into()) } else { None };
-                    self.stacks.values.push(result.unwrap_or(left));
-                    if result.is_none() {
+                    self.stacks.push_local(cursor.base + local);
+                    if apply_to_int(operator, self.stacks.last_mut(), right.into()).is_none() {
                         self.operate(Op::BinaryInt(operator, right), 1, cursor, floor)?;
                     }
                 }
                 Op::Name(name) => self.push_name(name, cursor, floor)?,
-                Op::Slot(name, slot) => match self.node_in_slot(cursor.owner, slot).map(|node| self.value(node)) {
-                    Some(Ok(value)) => self.stacks.values.push(value),
-                    Some(Err(Stop::Wait)) => return Err(Stop::Wait),
+                Op::Slot(name, slot) => match self.node_in_slot(cursor.owner, slot) {
+                    Some(node) if !self.graph[node].value.is_error() => {
+                        self.value(node)?;
+                        self.stacks.values.push(self.graph[node].value);
+                    }
                     _ => self.push_name(name, cursor, floor)?,
                 },
                 Op::Branch { otherwise, end, is_header } => match self.stacks.pop() {

@@ -75,13 +75,14 @@ impl Heap {
     }
 
     /// Frees what was made since `mark` and not pinned. No value in use may point there.
-    #[inline]
+    #[inline(always)]
     pub fn release(&mut self, mark: Mark) {
         if self.texts.pool.len() as u32 > mark.text || self.cells.len() as u32 > mark.cells {
             self.release_above(mark.text.max(self.floor.text), mark.cells.max(self.floor.cells));
         }
     }
 
+    #[inline(never)]
     fn release_above(&mut self, text: u32, cells: u32) {
         self.texts.pool.truncate(text as usize);
         self.cells.truncate(cells as usize);

@@ -143,7 +143,7 @@ impl Machine<'_> {
         self.schedule.queue.reverse();
         while !self.budget.is_exhausted {
             let waited_for = self.schedule.tasks.last().map_or(0, |task| task.queued as usize);
-            if self.schedule.queue.len() > waited_for {
+            let task = if self.schedule.queue.len() > waited_for {
                 let node = self.schedule.queue.pop().expect("the queue is not empty");
                 match self.graph[node].progress {
                     Progress::Done => continue,
@@ -153,25 +153,28 @@ impl Machine<'_> {
                     }
                     Progress::Unset => self.start(node),
                 }
-            } else if self.schedule.tasks.is_empty() {
+            } else if let Some(&waiting) = self.schedule.tasks.last() {
+                waiting
+            } else {
                 return;
-            }
-            self.step();
+            };
+            self.step(task);
         }
         self.schedule.queue.clear();
         self.schedule.tasks.clear();
     }
 
-    fn start(&mut self, node: NodeId) {
+    fn start(&mut self, node: NodeId) -> Task {
         self.graph[node].progress = Progress::Running;
         let queued = self.schedule.queue.len() as u32;
-        self.schedule.tasks.push(Task { node, queued, heap: self.heap.mark(), resume: self.stacks.fresh(node) });
+        let task = Task { node, queued, heap: self.heap.mark(), resume: self.stacks.fresh(node) };
+        self.schedule.tasks.push(task);
+        task
     }
 
     /// Runs the top task until it ends or waits.
-    fn step(&mut self) {
+    fn step(&mut self, Task { node, queued, mut resume, .. }: Task) {
         let top = self.schedule.tasks.len() - 1;
-        let Task { node, queued, mut resume, .. } = self.schedule.tasks[top];
         let outcome = self.spend(TASK_STEPS).and_then(|()| match self.graph[node].role {
             Role::Output => self.build_output(BlockId(self.graph[node].link)),
             Role::Kind => self.build_kind(node),
@@ -208,7 +211,8 @@ impl Machine<'_> {
         } else {
             self.heap.release(task.heap)
         }
-        self.graph[task.node] = self.graph[task.node].done(value);
+        let node = &mut self.graph[task.node];
+        (node.value, node.progress) = (value, Progress::Done);
     }
 
     /// The top task needs `first`, which is waiting for it. One of them fails, and the rest follow silently.
