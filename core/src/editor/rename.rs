@@ -49,8 +49,7 @@ impl Analysis {
                 return refuse(span, "computes it");
             } else if sorts.is_empty() {
                 return Err(format!("`{name}` is not defined in this document"));
-            } else if let Some(&span) = members.iter().find(|&&span| !inquiry.place(span).path.starts_with(&self.root))
-            {
+            } else if let Some(&span) = members.iter().find(|&&span| inquiry.is_foreign(span)) {
                 return refuse(span, "is in a library, or outside the root folder");
             } else if let Some(&span) = sets.doubtful.first().filter(|_| is_output || has(&[Sort::Schema])) {
                 return refuse(span, "may or may not refer to it");
@@ -96,6 +95,13 @@ impl Analysis {
 }
 
 impl Inquiry<'_> {
+    /// Whether this text is outside the root, or in a library, which may lie under it.
+    fn is_foreign(&self, span: Span) -> bool {
+        let module = self.retained.program.modules.iter().find(|module| module.body.span.contains(span));
+        let is_library = module.and_then(|module| module.place.as_ref()).is_some_and(|place| place.jail != self.root);
+        is_library || !self.place(span).path.starts_with(self.root)
+    }
+
     /// `main.wcl:3`
     fn line_of(&self, span: Span) -> String {
         let file = self.retained.sources.file_of(span);

@@ -92,11 +92,20 @@ impl Workspace {
         ParseOptions { files, ..self.options.clone() }
     }
 
+    /// Unless it is set, the root is what the command has when it runs in the workspace folder.
+    fn root_for(&self, entry: &Path) -> Option<PathBuf> {
+        let around = self.folders.iter().filter(|folder| entry.starts_with(folder));
+        self.options.root_dir.as_ref().or(around.max()).cloned()
+    }
+
     fn find_imports(&self) -> BTreeMap<PathBuf, BTreeSet<PathBuf>> {
         let mut files = discovery::wcl_files(&self.folders, self.buffers.keys());
         files.extend(self.buffers.keys().cloned());
-        let options = self.options_with(&BTreeMap::new());
-        let imports = files.into_iter().map(|path| (BTreeSet::from_iter(imported_files(&path, &options)), path));
+        let mut options = self.options_with(&BTreeMap::new());
+        let imports = files.into_iter().map(|path| {
+            options.root_dir = self.root_for(&path);
+            (BTreeSet::from_iter(imported_files(&path, &options)), path)
+        });
         imports.filter(|(imported, _)| !imported.is_empty()).map(|(imported, path)| (path, imported)).collect()
     }
 
@@ -112,7 +121,7 @@ impl Workspace {
 
     /// Evaluates `entry` as it would be with other texts in some files.
     pub fn analyse(&self, entry: &Path, replaced: &BTreeMap<PathBuf, String>) -> Option<Analysis> {
-        Analysis::new(entry, self.options_with(replaced)).ok()
+        Analysis::new(entry, ParseOptions { root_dir: self.root_for(entry), ..self.options_with(replaced) }).ok()
     }
 
     /// The first entry that `path` is checked through, without evaluating it.

@@ -99,6 +99,14 @@ async def test_settings_are_the_options_of_the_evaluation(unstarted: Editor) -> 
     assert "did you mean `rootDir`" in warning.message
 
 
+async def test_the_root_is_the_workspace_folder_unless_it_is_set(editor: Editor) -> None:
+    editor.save({"lib.wcl": "export let n = 1\n"})
+    editor.open('import "../lib.wcl"\na = n\n', "envs/prod.wcl")
+    assert await editor.diagnostics() == []
+    editor.client.workspace_did_change_configuration(types.DidChangeConfigurationParams({"wcl": {"rootDir": "envs"}}))
+    assert await editor.diagnostics() == [("envs/prod.wcl", "E011", '"../lib.wcl"')]
+
+
 async def test_a_buffer_that_is_no_file_and_a_function_of_the_host(editor: Editor) -> None:
     editor.open("declare secret(name: string) -> string\na = secret(1)\nb = other(1)\n", "untitled:Untitled-1")
     assert [code for _, code, _ in await editor.diagnostics()] == ["E052", "E052"]
