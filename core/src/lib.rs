@@ -62,11 +62,11 @@ pub mod __private {
     pub use crate::edit::Edit;
     pub use crate::embed::*;
     pub use crate::eval::builtins::{Builtin, all as builtins};
-    pub use crate::inspect::{Dump, dump};
+    pub use crate::inspect::{Dump, dump, to_toml};
     pub use crate::json::{JsonError, read_json, to_json, write_json};
     pub use crate::load::encoding::*;
     pub use crate::options::{LIMIT_NAMES, MAX_NESTING};
-    pub use crate::output::{Key, ListView, MapView, View, push_float, to_toml, to_wcl_document, to_yaml};
+    pub use crate::output::{Key, ListView, MapView, View, push_float, to_wcl_document, to_yaml};
     pub use crate::source::{Position, SourceFile, Sources, Span, Unit, normalize};
     pub use crate::text::{Names, Str, Sym, Texts, abbreviate, did_you_mean, is_id_byte, is_name, nearest};
 

@@ -5,6 +5,7 @@ mod dump;
 mod explain;
 pub mod path;
 mod query;
+mod toml;
 
 use std::sync::Arc;
 
@@ -14,6 +15,7 @@ use crate::load::Program;
 use crate::machine::{Machine, Settings, State};
 use crate::source::Sources;
 pub use dump::{Dump, dump};
+pub use toml::to_toml;
 
 /// What a document keeps of its evaluation.
 pub struct Retained {

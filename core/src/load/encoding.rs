@@ -86,7 +86,8 @@ fn unmarked_charset(bytes: &[u8]) -> Charset {
     }
     let zeros = |offset: usize| sample.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
-    match even.max(odd) * 16 >= sample.len() {
+    // One NUL in a short text is a stray one.
+    match even.max(odd) * 16 >= sample.len().max(32) {
         true if odd > even * 4 => Charset::Utf16Le,
         true if even > odd * 4 => Charset::Utf16Be,
         _ => Charset::Utf8,

@@ -9,9 +9,8 @@ mod wcl_text;
 mod yaml;
 
 pub use export::OutputBuffers;
-#[cfg(feature = "serde")]
 pub use path::{Step, path_text};
-pub use toml::to_toml;
+pub use toml::write_toml;
 pub use view::{Key, ListView, MapView, View};
 pub use wcl_document::to_wcl_document;
 pub use wcl_text::{push_float, push_key, push_quoted, with_float_text};

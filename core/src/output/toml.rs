@@ -1,12 +1,9 @@
 //! Values as TOML 1.0, which has no null.
 
-use super::path::{Step, path_text};
+use super::path::Step;
 use super::yaml::push_double_quoted;
 use super::{ListView, MapView, View};
-use crate::diagnostic::{Code, Problem};
-use crate::source::{Sources, Span};
 use crate::text::is_id_byte;
-use crate::{Diagnostic, Error};
 
 /// Each header repeats its parent's, so tables under a longer one go inline, which keeps the output linear in size.
 const LONGEST_HEADER: usize = 200;
@@ -14,26 +11,20 @@ const LONGEST_HEADER: usize = 200;
 /// How many nulls are named one by one.
 const NAMED_NULLS: usize = 1000;
 
-/// A map as a TOML document, and a warning (W007) for each null entry that was left out.
-///
-/// A null in a list is an [`Error::Document`]. The diagnostics name a path in the output, and belong to `file_name`.
-pub fn to_toml(value: View<'_>, file_name: &str) -> Result<(String, Vec<Diagnostic>), Error> {
-    let View::Map(root) = value else {
-        return Err(Error::Invalid("only a map can be written as TOML".to_owned()));
-    };
+/// A TOML document, and the null entries that were left out of it.
+pub struct Toml<'a> {
+    pub text: String,
+    pub first_nulls: Vec<Vec<Step<'a>>>,
+    pub further_nulls: usize,
+}
+
+/// It fails with the path of a null in a list.
+pub fn write_toml(root: MapView<'_>) -> Result<Toml<'_>, Vec<Step<'_>>> {
     let mut writer = Writer::default();
-    let written = writer.table(root, "");
-    let mut sources = Sources::default();
-    sources.add(file_name.to_owned(), String::new());
-    let diagnostic = |code, message: String| Problem::new(code, Span::default(), message);
-    if let Err(NullInList) = written {
-        let message = format!("TOML cannot hold the null at `{}`, as it is in a list", path_text(writer.path));
-        let problem = diagnostic(Code::E050, message).help("filter the nulls out, or write JSON or YAML");
-        return Err(Error::Document(vec![problem.locate(&sources)]));
+    match writer.table(root, "") {
+        Ok(()) => Ok(Toml { text: writer.out, first_nulls: writer.first_nulls, further_nulls: writer.further_nulls }),
+        Err(NullInList) => Err(writer.path),
     }
-    let named = writer.named_nulls.iter().map(|path| format!("`{path}` is left out, as TOML has no null"));
-    let rest = (writer.unnamed_nulls > 0).then(|| format!("{} more nulls are left out", writer.unnamed_nulls));
-    Ok((writer.out, named.chain(rest).map(|message| diagnostic(Code::W007, message).locate(&sources)).collect()))
 }
 
 /// Writing stopped, with the writer's path at the null.
@@ -43,8 +34,8 @@ struct NullInList;
 struct Writer<'a> {
     out: String,
     path: Vec<Step<'a>>,
-    named_nulls: Vec<String>,
-    unnamed_nulls: usize,
+    first_nulls: Vec<Vec<Step<'a>>>,
+    further_nulls: usize,
 }
 
 fn is_list_of_maps(list: ListView<'_>) -> bool {
@@ -111,10 +102,10 @@ impl<'a> Writer<'a> {
             push_key(&mut self.out, key);
             self.out.push_str(" = ");
             self.inline(value)?;
-        } else if self.named_nulls.len() < NAMED_NULLS {
-            self.named_nulls.push(path_text(self.path.iter().copied()));
+        } else if self.first_nulls.len() < NAMED_NULLS {
+            self.first_nulls.push(self.path.clone());
         } else {
-            self.unnamed_nulls += 1;
+            self.further_nulls += 1;
         }
         self.path.pop();
         Ok(is_written)

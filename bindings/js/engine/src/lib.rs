@@ -8,7 +8,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::io::ErrorKind;
 
-use wcl::__private::{self as private, Entry, Spelling, View};
+use wcl::__private::{self as private, Entry, Spelling};
 use wcl::{Diagnostic, Document, Error, Map, ParseOptions, Value};
 
 use host::Callbacks;
@@ -89,17 +89,18 @@ fn read(document: &Document, part: &str, argument: Option<&str>) -> Result<Tape,
         ("query", Some(pipeline)) => document.query(pipeline)?,
         ("explain", Some(path)) => private::explanation_value(&document.explain(path)?),
         ("json", _) => document.to_json().into(),
-        ("written", Some(format)) => written(private::values_view(document), format)?,
+        ("written", Some(format)) => written(document, format)?,
         _ => unreachable!("no such part"),
     };
     Ok(value.into())
 }
 
 /// The output as the command prints it, and the writer's warnings.
-fn written(values: View<'_>, format: &str) -> Result<Value, Error> {
+fn written(document: &Document, format: &str) -> Result<Value, Error> {
+    let values = private::values_view(document);
     let (text, warnings) = match format {
         "yaml" => (private::to_yaml(values), Vec::new()),
-        "toml" => private::to_toml(values, "<output>")?,
+        "toml" => private::to_toml(document)?,
         _ => {
             let mut json = Vec::new();
             private::write_json(values, true, &mut json).expect("writing to memory cannot fail");

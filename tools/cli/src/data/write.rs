@@ -33,14 +33,14 @@ impl Destination<'_> {
                 });
             }
             Format::Yaml => to_yaml(values_view(document)),
-            Format::Toml => toml_text(document, &input.name(), flags.strict, reporter)?,
+            Format::Toml => toml_text(document, flags.strict, reporter)?,
         };
         output::write_to(self.path, |sink| sink.write_all(text.as_bytes()))
     }
 }
 
-fn toml_text(document: &Document, name: &str, strict: bool, reporter: &mut Reporter) -> Outcome<String> {
-    let (text, mut warnings) = to_toml(values_view(document), name)?;
+fn toml_text(document: &Document, strict: bool, reporter: &mut Reporter) -> Outcome<String> {
+    let (text, mut warnings) = to_toml(document)?;
     if strict {
         warnings.iter_mut().for_each(|warning| warning.severity = Severity::Error);
     }

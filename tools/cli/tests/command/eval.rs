@@ -44,6 +44,27 @@ fn toml_names_the_nulls_that_it_cannot_hold() {
 }
 
 #[test]
+fn a_null_that_toml_cannot_hold_is_shown_where_it_was_made() {
+    let part = "db main {\n  port = 1\n  limits = { cpu = null }\n  key = [\"s3cret\", null][1] @sensitive\n}\n";
+    let many = "for n in range(0, 1005) {\n  row { a = null }\n}\n";
+    let sandbox = Sandbox::with(&[("main.wcl", "import \"part.wcl\"\n"), ("part.wcl", part), ("many.wcl", many)]);
+    let warnings = sandbox.run(&["eval", "main.wcl", "--format", "toml"]).stderr;
+    assert!(
+        warnings.contains("`db.main.limits.cpu` is left out, as TOML has no null\n --> part.wcl:3:12"),
+        "{warnings}"
+    );
+    assert!(warnings.contains("part.wcl:4:9") && !warnings.contains("s3cret"), "{warnings}");
+    let warnings = sandbox.run(&["eval", "many.wcl", "--format", "toml", "--diagnostics", "json"]).stderr;
+    assert!(warnings.contains("`row[999].a` is left out, as TOML has no null; 5 more nulls are left out"));
+    sandbox.pipe(&["eval", "-", "--format", "toml"], b"a = 1\nb = [null]".to_vec()).failure(1, "<stdin>:2:5");
+}
+
+#[test]
+fn a_stray_nul_in_a_short_text_does_not_make_it_utf16() {
+    Sandbox::with(&[]).pipe(&["eval", "-"], b"a = 1\0".to_vec()).failure(1, "control character (U+0000)");
+}
+
+#[test]
 fn reads_utf16_from_standard_input() {
     let bytes: Vec<u8> = "\u{feff}name = \"Zoë\"\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(Sandbox::with(&[]).pipe(&["eval", "--compact", "-"], bytes).success(), "{\"name\":\"Zoë\"}\n");
