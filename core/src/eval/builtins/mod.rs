@@ -5,6 +5,7 @@ mod document;
 mod encoding;
 mod files;
 mod numbers;
+mod replacement;
 mod text;
 mod types;
 

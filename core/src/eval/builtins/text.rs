@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Args;
+use super::replacement::{Piece, pieces};
 use crate::heap::Val;
 use crate::machine::{Machine, Res};
 use crate::text::{Str, count};
@@ -149,14 +150,19 @@ pub(super) fn regex_capture(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<V
 pub(super) fn regex_replace(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
     let (text, to) = (args.text(0)?, machine.scanned(args, 2)?);
     let (mut replaced, mut at) = (String::new(), 0);
-    let references = machine.heap[to].matches('$').count();
+    let (pattern, references) = (machine.pattern(args.text(1)?)?, machine.heap[to].matches('$').count());
+    machine.reserve(references.saturating_mul(size_of::<Piece>()))?;
+    let pieces = pieces(&machine.heap[to], &pattern.regex)?;
     machine.for_matches(text, args.text(1)?, usize::MAX, &mut |machine, captures| {
         let matched = captures.get_group(0).map_or(0..0, |whole| whole.range());
         let most = references.saturating_mul(matched.len()).saturating_add(to.len as usize);
-        machine.spend_on_bytes(most)?;
+        machine.spend_on_bytes(most.saturating_add(pieces.len() * 8))?;
         machine.check_room(most.saturating_add(replaced.len()).saturating_mul(2))?;
         replaced.push_str(&machine.heap[text][at..matched.start]);
-        captures.interpolate_string_into(&machine.heap[text], &machine.heap[to], &mut replaced);
+        for piece in &pieces {
+            let group = piece.group.and_then(|group| captures.get_group(group)).map_or(0..0, |group| group.range());
+            replaced.extend([&machine.heap[to][piece.text.clone()], &machine.heap[text][group]]);
+        }
         at = matched.end;
         Ok(())
     })?;
