@@ -4,6 +4,7 @@
 WASM_TARGET=wasm32-unknown-unknown
 # A panic in WebAssembly traps and prints nothing, so its message and its place are dead weight.
 SMALL_WASM_FLAGS="-Zunstable-options -Cpanic=immediate-abort -Zlocation-detail=none"
+SMALL_WASM_FLAGS+=' --cfg=sha2_backend_soft="compact"'
 
 has_own_wasm_target() {
   [ -d "$(rustc --print target-libdir --target $WASM_TARGET)" ]

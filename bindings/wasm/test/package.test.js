@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, gzipSync } from "node:zlib";
 import { testPackage } from "../../js/test/package-test.js";
 
 /** Ceilings against growth; the aim of 400,000 is not met. The lower is for the small library that ci/setup builds. */
@@ -15,8 +15,11 @@ test("it exports little", () => {
 });
 
 test("the module and its script have not grown past their ceiling", (context) => {
-  const gzipped = (name) => gzipSync(readFileSync(new URL(`../dist/${name}`, import.meta.url))).length;
-  const size = gzipped("wcl.wasm") + gzipped("index.js");
-  context.diagnostic(`they take ${size} bytes`);
+  const [module, script] = ["wcl.wasm", "index.js"].map((name) =>
+    readFileSync(new URL(`../dist/${name}`, import.meta.url)),
+  );
+  const packed = (compress) => compress(module).length + compress(script).length;
+  const size = packed(gzipSync);
+  context.diagnostic(`they take ${size} bytes gzipped, and ${packed(brotliCompressSync)} with Brotli`);
   assert(size < MAX_GZIPPED_BYTES, `they take ${size} bytes`);
 });

@@ -150,7 +150,8 @@ impl Machine<'_> {
     #[inline(never)]
     fn at_key(&self, misfit: Box<Misfit>, key: Sym) -> Box<Misfit> {
         let key = abbreviate(&self.heap[key]);
-        let step = if is_name(&key) { format!(".{key}") } else { format!("[{key:?}]") };
+        let step =
+            if is_name(&key) { format!(".{key}") } else { format!("[{}]", crate::output::View::Str(&key).to_wcl()) };
         misfit.under(&self.quote_text(&step, "[…]"))
     }
 
