@@ -130,6 +130,12 @@ impl Texts {
         Str { start: start as u32, len: (self.pool.len() - start) as u32 }
     }
 
+    /// Unlike indexing, this does not read the text to check where its characters end.
+    #[inline]
+    pub(crate) fn bytes_of(&self, text: Str) -> &[u8] {
+        &self.pool.as_bytes()[text.range()]
+    }
+
     pub(crate) fn intern_str(&mut self, text: Str) -> Sym {
         self.names.intern(&self.pool[text.range()])
     }

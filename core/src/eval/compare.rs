@@ -12,6 +12,12 @@ use crate::machine::{Machine, Res, fault, too_deep};
 use crate::options::MAX_NESTING;
 use crate::text::widen;
 
+/// About how many values are searched for repeats at a time.
+const SHARE_SIZE: usize = 8192;
+
+/// How many bytes of a string its rank holds.
+const RANKED_BYTES: usize = size_of::<u64>();
+
 impl Machine<'_> {
     /// Deep equality. Values of different types differ, and a block equals only itself.
     #[inline]
@@ -27,7 +33,7 @@ impl Machine<'_> {
             (Val::Float(left), Val::Float(right)) => left == right,
             (Val::Str(left), Val::Str(right)) if left.len == right.len => {
                 self.spend_on_bytes(16 + left.len as usize / 4)?;
-                self.heap[left] == self.heap[right]
+                self.heap.texts.bytes_of(left) == self.heap.texts.bytes_of(right)
             }
             (Val::Symbol(left), Val::Symbol(right)) | (Val::Identifier(left, _), Val::Identifier(right, _)) => {
                 left == right
@@ -88,7 +94,7 @@ impl Machine<'_> {
             Val::Float(value) => (value + 0.0).to_bits().hash(&mut hasher),
             Val::Str(text) => {
                 self.spend_on_bytes(text.len as usize)?;
-                self.heap[text].hash(&mut hasher);
+                hasher.write(self.heap.texts.bytes_of(text));
             }
             Val::Symbol(name) | Val::Identifier(name, _) => name.hash(&mut hasher),
             Val::Block(block) => block.hash(&mut hasher),
@@ -113,22 +119,27 @@ impl Machine<'_> {
     /// For each value, the position of the first that equals it.
     pub fn first_equals(&mut self, values: List) -> Res<Vec<u32>> {
         self.check_room(values.len().saturating_mul(24))?;
-        let mut table: HashTable<(u32, u32)> = HashTable::with_capacity(values.len());
-        let mut firsts = Vec::with_capacity(values.len());
+        // Equal values fall into one share, whose table is small enough to stay in the processor's cache.
+        let mut shares = vec![Vec::new(); (values.len() / SHARE_SIZE).next_power_of_two()];
+        let last_share = shares.len() - 1;
         for (cell, position) in values.range().zip(0..) {
-            let value = self.heap.cells[cell];
-            let hash = self.hash(value)? as u32;
-            let mut first = position;
-            for &(earlier, other_hash) in table.iter_hash(widen(hash)) {
-                if other_hash == hash && self.equal(value, self.heap[values][earlier as usize])? {
-                    first = earlier;
-                    break;
+            let hash = self.hash(self.heap.cells[cell])?;
+            shares[(hash >> 32) as usize & last_share].push((position, hash as u32));
+        }
+        let mut table: HashTable<(u32, u32)> = HashTable::with_capacity(values.len().min(SHARE_SIZE));
+        let mut firsts: Vec<u32> = (0..values.len).collect();
+        for share in shares {
+            table.clear();
+            'values: for (position, hash) in share {
+                for &(earlier, other_hash) in table.iter_hash(widen(hash)) {
+                    let value = |position: u32| self.heap[values][position as usize];
+                    if other_hash == hash && self.equal(value(position), value(earlier))? {
+                        firsts[position as usize] = earlier;
+                        continue 'values;
+                    }
                 }
-            }
-            if first == position {
                 table.insert_unique(widen(hash), (position, hash), |entry| widen(entry.1));
             }
-            firsts.push(first);
         }
         self.spend(values.len() * 4)?;
         Ok(firsts)
@@ -172,27 +183,40 @@ impl Machine<'_> {
             .fold(0, usize::saturating_add);
         self.spend(text_bytes.saturating_mul(rounds))?;
 
-        // Each key becomes a number of the same order; for a string, that of its first bytes.
         let all = &self.heap[keys];
+        let text_of = |key: Val| if let Val::Str(text) = key { self.heap.texts.bytes_of(text) } else { &[] };
+        let first = all.first().map_or(&[][..], |&key| text_of(key));
+        let shared = all.iter().fold(first.len(), |shared, &key| {
+            first[..shared].iter().zip(text_of(key)).take_while(|(left, right)| left == right).count()
+        });
+        // Each key becomes numbers of the same order. A string's are its first bytes after those that all share, and
+        // how many there are, so only longer ones that tie need their text.
         let rank = |key: Val| match key {
-            Val::Int(number) if !has_floats => (number as u64) ^ (1 << 63),
-            Val::Str(text) => (0..8)
-                .fold(0, |rank, at| rank << 8 | u64::from(self.heap[text].as_bytes().get(at).copied().unwrap_or(0))),
+            Val::Int(number) if !has_floats => ((number as u64) ^ (1 << 63), 0),
+            Val::Str(_) => {
+                let rest = &text_of(key)[shared..];
+                let bytes = std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
+                (u64::from_be_bytes(bytes), rest.len().min(RANKED_BYTES + 1) as u32)
+            }
             _ => {
                 let bits = (as_float(key).unwrap_or(0.0) + 0.0).to_bits();
-                if bits >> 63 == 1 { !bits } else { bits | 1 << 63 }
+                (if bits >> 63 == 1 { !bits } else { bits | 1 << 63 }, 0)
             }
         };
-        let mut ranked: Vec<(u64, u32)> = all.iter().map(|&key| rank(key)).zip(0..).collect();
+        let packed = |(&key, position): (&Val, u32)| {
+            let (high, length) = rank(key);
+            u128::from(high) << 64 | u128::from(length) << 32 | u128::from(position)
+        };
+        let mut ranked: Vec<u128> = all.iter().zip(0..).map(packed).collect();
         ranked.sort_unstable();
-        let text_at = |position: u32| if let Val::Str(text) = all[position as usize] { &self.heap[text] } else { "" };
-        for tied in ranked.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| is_text && tied.len() > 1) {
-            tied.sort_unstable_by_key(|&(_, position)| (text_at(position), position));
+        let needs_text = |tied: &&mut [u128]| tied.len() > 1 && (tied[0] >> 32) as u32 > RANKED_BYTES as u32;
+        for tied in ranked.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(needs_text) {
+            tied.sort_unstable_by_key(|&entry| (text_of(all[entry as u32 as usize]), entry as u32));
         }
         let start = self.heap.cells.len();
         self.heap.cells.reserve(ranked.len());
-        for (_, position) in ranked {
-            self.heap.cells.push(self.heap[elements][position as usize]);
+        for entry in ranked {
+            self.heap.cells.push(self.heap[elements][entry as u32 as usize]);
         }
         Ok(Val::List(self.heap.list_since(start)))
     }
