@@ -56,12 +56,12 @@ fn a_null_that_toml_cannot_hold_is_shown_where_it_was_made() {
     assert!(warnings.contains("part.wcl:4:9") && !warnings.contains("s3cret"), "{warnings}");
     let warnings = sandbox.run(&["eval", "many.wcl", "--format", "toml", "--diagnostics", "json"]).stderr;
     assert!(warnings.contains("`row[999].a` is left out, as TOML has no null; 5 more nulls are left out"));
-    sandbox.pipe(&["eval", "-", "--format", "toml"], b"a = 1\nb = [null]".to_vec()).failure(1, "<stdin>:2:5");
+    sandbox.pipe(&["eval", "-", "--format", "toml"], b"a = 1\nb = [null]").failure(1, "<stdin>:2:5");
 }
 
 #[test]
 fn a_stray_nul_in_a_short_text_does_not_make_it_utf16() {
-    Sandbox::with(&[]).pipe(&["eval", "-"], b"a = 1\0".to_vec()).failure(1, "control character (U+0000)");
+    Sandbox::with(&[]).pipe(&["eval", "-"], b"a = 1\0").failure(1, "control character (U+0000)");
 }
 
 #[test]
