@@ -31,7 +31,7 @@ export function testRuntime(packageName) {
 
   test("large documents do not pile up", () => {
     const { peak } = runProgram("large.js", packageName);
-    assert(peak < 500 << 20, `1,000 MB of documents took ${peak} bytes at once`);
+    assert(peak < 500 << 20, `2,000 MB of documents took ${peak} bytes at once`);
   });
 }
 

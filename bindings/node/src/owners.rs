@@ -13,6 +13,10 @@ use napi_derive::napi;
 /// The least growth between two sweeps.
 const SWEEP_BYTES: i64 = 1 << 20;
 
+/// The collector advances by a step for each report of memory, however large, so a large document makes several.
+const REPORT_BYTES: i64 = 256 << 10;
+const MAX_REPORTS: i64 = 256;
+
 struct Owner {
     weak: sys::napi_ref,
     document: i64,
@@ -64,7 +68,11 @@ pub fn own(env: &Env, owner: Object, document: i64, bytes: i64) -> Result<()> {
         owners.bytes += bytes;
         owners.bytes > owners.next_sweep
     };
-    env.adjust_external_memory(bytes)?;
+    let reports = (bytes / REPORT_BYTES).clamp(1, MAX_REPORTS);
+    for report in 0..reports {
+        // The parts add up to exactly `bytes`.
+        env.adjust_external_memory((bytes + report) / reports)?;
+    }
     if is_due {
         sweep(env)?;
     }
