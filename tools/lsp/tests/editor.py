@@ -91,7 +91,9 @@ class Editor:
         self.version += 1
         self.client.text_document_did_open(types.DidOpenTextDocumentParams(item))
         while probe not in self.client.diagnostics:
-            await asyncio.wait_for(self.client.wait_for_notification(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS), 120)
+            # The protocol's method listens at once. The client's starts a loop turn later, and can miss the probe's.
+            notified = self.client.protocol.wait_for_notification_async(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS)
+            await asyncio.wait_for(notified, 120)
         await self.client.text_document_document_symbol_async(
             types.DocumentSymbolParams(types.TextDocumentIdentifier(probe))
         )
