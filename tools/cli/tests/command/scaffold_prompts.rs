@@ -2,6 +2,8 @@
 
 #![cfg(unix)]
 
+use std::sync::Arc;
+
 use rexpect::process::{Signal, WaitStatus};
 use rexpect::session::{PtySession, spawn_command};
 
@@ -63,6 +65,8 @@ fn questions_are_asked_until_they_are_answered() {
 
 #[test]
 fn an_interrupt_at_a_question_leaves_the_disk_as_it_was() {
+    // A background job ignores the signal, and its children inherit that. Once it is handled, they get the default.
+    signal_hook::flag::register_conditional_default(Signal::SIGINT as i32, Arc::new(true.into())).unwrap();
     let mut dialogue = Dialogue::start("mkdir \"a\"\nask name \"Name\" string default \"x\"\nmkdir name", &[]);
     assert_eq!(dialogue.on("Name [x]: ", "\u{3}").status(), 128 + Signal::SIGINT as i32);
     assert!(!dialogue.sandbox.path("out").exists());
