@@ -150,6 +150,15 @@ impl<'a> MapView<'a> {
     }
 
     pub fn to_map(self) -> Map {
-        self.iter().map(|(key, value)| (key.text.to_owned(), value.to_value())).collect()
+        // Inlined, or by `collect`, hashing would take twice the stack at each level of the recursion.
+        #[inline(never)]
+        fn insert(map: &mut Map, key: &str, value: Value) {
+            map.insert(key.to_owned(), value);
+        }
+        let mut map = Map::with_capacity(self.len());
+        for (key, value) in self.iter() {
+            insert(&mut map, key.text, value.to_value());
+        }
+        map
     }
 }
