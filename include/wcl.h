@@ -41,8 +41,8 @@ typedef struct WclReply WclReply;
  * Runs the host function `name` on the JSON array `arguments_json`, and answers with `wcl_reply_value` or
  * `wcl_reply_error`. No answer is an error.
  *
- * It is called on the parsing thread, only until the parsing call returns, and may call this library again. It must
- * return: no exception or `longjmp` may leave it. Its strings are lent for the call.
+ * It is called on the parsing thread, only until the parsing call returns, and may call this library again, up to 8
+ * callbacks deep. It must return: no exception or `longjmp` may leave it. Its strings are lent for the call.
  */
 typedef void (*WclCallback)(void *context, const char *name, const char *arguments_json, struct WclReply *reply);
 

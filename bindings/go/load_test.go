@@ -49,6 +49,18 @@ func TestCloseWhileReading(t *testing.T) {
 	}
 }
 
+func TestFunctionsNestUpToTheLimit(t *testing.T) {
+	onGoroutines(8, func(int) {
+		calls, options := 0, &wcl.ParseOptions{}
+		options.Functions = map[string]wcl.Function{"again": func([]any) (any, error) {
+			calls++
+			return nil, errors.New(firstError(t, "a = again()", options).Message)
+		}}
+		contains(t, firstError(t, "a = again()", options).Message, "`again` failed")
+		equal(t, calls, 8)
+	})
+}
+
 func TestDeepAndLongDocuments(t *testing.T) {
 	const many, deepest = 100_000, 195
 	onGoroutines(2, func(int) {

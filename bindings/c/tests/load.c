@@ -14,7 +14,23 @@ static const char *nested(const char *start, const char *open, const char *middl
   return text;
 }
 
+static void parse_without_end(void *context, const char *name, const char *arguments, WclReply *reply) {
+  (void)name, (void)arguments;
+  int depth = ++*(int *)context;
+  WclDocument *document = wcl_parse("a = f()", -1, "{\"functions\":[\"f\"]}", parse_without_end, context, NULL);
+  if (depth == 8) {
+    CHECK_HAS(take_errors(document), "nest deeper than the limit of 8 calls");
+  } else {
+    CHECK_IS(take_values(document), "{\"a\":1}");
+  }
+  wcl_reply_value(reply, "1");
+}
+
 static void *test_deep_and_long(void *unused) {
+  int calls = 0;
+  CHECK_IS(take_values(wcl_parse("a = f()", -1, "{\"functions\":[\"f\"]}", parse_without_end, &calls, NULL)), "{\"a\":1}");
+  CHECK(calls == 8);
+
   CHECK_HAS(take_errors(parse(nested("a = ", "[", "1", "]", 100000), NULL)), "E110");
   CHECK_HAS(take_errors(parse(nested("", "b {\n", "", "}\n", 100000), NULL)), "E110");
   CHECK_HAS(take_errors(parse("let w = f => f(f)\na = w(w)", NULL)), "E110");

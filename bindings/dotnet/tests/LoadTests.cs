@@ -73,6 +73,19 @@ namespace Wcl.Tests
             Equal(json, WclValue.From(doc.Values).ToString());
         });
 
+        public static void FunctionsNestUpToTheLimit() => OnSmallThreads(2, index =>
+        {
+            var calls = 0;
+            var options = new ParseOptions();
+            options.Functions["again"] = args =>
+            {
+                calls++;
+                throw new InvalidOperationException(FirstError("a = again()", options).Message);
+            };
+            Equal("E056", FirstError("a = again()", options).Code);
+            Equal(8, calls);
+        });
+
         private static long ResidentAfter(int parses)
         {
             for (var count = 1; count <= parses; count++)

@@ -1,10 +1,12 @@
 //! What every binding shares: the entry point with callbacks, option parsing, and results as plain data.
 
+mod reentry;
 mod settings;
 mod shapes;
 
 use std::path::PathBuf;
 
+pub(crate) use reentry::call_within_limit;
 pub use settings::{Spelling, check_value, set_option};
 pub use shapes::{block_value, diagnostic_value, explanation_value};
 

@@ -7,7 +7,7 @@ use super::bytecode::CallHints;
 use super::vm::Cursor;
 use crate::Value;
 use crate::diagnostic::{Code, Problem};
-use crate::embed::{check_value, panic_message};
+use crate::embed::{call_within_limit, check_value, panic_message};
 use crate::heap::{NodeId, Val};
 use crate::machine::{Batch, HERE, Machine, Res, Stop, fault, too_deep};
 use crate::options::MAX_NESTING;
@@ -178,7 +178,7 @@ impl Machine<'_> {
         };
         let name = &self.heap[name];
         let called = catch_unwind(AssertUnwindSafe(|| match outside.functions.get(name) {
-            Some(function) => function(&arguments),
+            Some(function) => call_within_limit(|| function(&arguments)),
             None => outside.host.call(name, arguments),
         }));
         let result = called.map_err(|panic| format!("it panicked: {}", panic_message(&*panic)))??;

@@ -4,7 +4,7 @@ use std::ffi::{CString, c_char, c_void};
 
 use super::boundary::{bytes, json};
 use crate::Value;
-use crate::embed::{Host, check_value};
+use crate::embed::{Host, call_within_limit, check_value};
 use crate::json::to_json;
 
 /// Where a callback puts its answer. It is valid until the callback returns; the last answer given counts.
@@ -13,8 +13,8 @@ pub struct WclReply(Result<Value, String>);
 /// Runs the host function `name` on the JSON array `arguments_json`, and answers with `wcl_reply_value` or
 /// `wcl_reply_error`. No answer is an error.
 ///
-/// It is called on the parsing thread, only until the parsing call returns, and may call this library again. It must
-/// return: no exception or `longjmp` may leave it. Its strings are lent for the call.
+/// It is called on the parsing thread, only until the parsing call returns, and may call this library again, up to 8
+/// callbacks deep. It must return: no exception or `longjmp` may leave it. Its strings are lent for the call.
 pub type WclCallback = Option<
     unsafe extern "C" fn(
         context: *mut c_void,
@@ -62,11 +62,13 @@ impl Host for CallbackHost {
     fn call(&mut self, name: &str, arguments: Vec<Value>) -> Result<Value, String> {
         let terminated = |text: String| CString::new(text).map_err(|error| error.to_string());
         let (name, arguments) = (terminated(name.to_owned())?, terminated(to_json((&Value::List(arguments)).into()))?);
-        let mut reply = WclReply(Err("the callback gave no reply".to_owned()));
-        if let Some(callback) = self.callback {
-            // SAFETY: the caller's contract; the three pointers outlive the call.
-            unsafe { callback(self.context, name.as_ptr(), arguments.as_ptr(), &mut reply) };
-        }
-        reply.0
+        call_within_limit(|| {
+            let mut reply = WclReply(Err("the callback gave no reply".to_owned()));
+            if let Some(callback) = self.callback {
+                // SAFETY: the caller's contract; the three pointers outlive the call.
+                unsafe { callback(self.context, name.as_ptr(), arguments.as_ptr(), &mut reply) };
+            }
+            reply.0
+        })
     }
 }

@@ -1,5 +1,7 @@
 //! Depth is bounded and length is not, on the smallest stack that a host must give.
 
+use std::sync::Arc;
+
 use wcl::{Document, ParseOptions, Value};
 
 use crate::conformance::rendered;
@@ -220,6 +222,37 @@ fn length_is_not_nesting() {
             assert_eq!(rendered(&document), "", "{source:.60}");
             assert_eq!(document.values["x"], Value::Int(LONG as i64), "{source:.60}");
             assert!(document.explain("x").is_ok() && wcl::format(&source).is_ok(), "{source:.60}");
+        }
+    });
+}
+
+/// Calls a function that reads the deepest documents, does the same again, and gives the innermost failure as text.
+fn parse_without_end(depth: usize) -> Document {
+    let again = move |_: &[Value]| {
+        CONSTRUCTS.iter().for_each(|&construct| assert!(!evaluate(&nest(construct, ALLOWED)).has_errors()));
+        let inner = parse_without_end(depth + 1);
+        match inner.errors().first() {
+            Some(error) => Ok(Value::from(format!("{depth}: {} {}", error.code, error.message))),
+            None => Ok(inner.values["a"].clone()),
+        }
+    };
+    let mut options = ParseOptions::default();
+    options.functions.insert("again".into(), Arc::new(again));
+    wcl::parse("a = again()", options)
+}
+
+#[test]
+fn functions_that_parse_again_nest_up_to_the_limit() {
+    on_small_stack(|| {
+        // Neither a panic nor a refusal may leave a call counted.
+        for _ in 0..2 {
+            let mut options = ParseOptions::default();
+            options.functions.insert("crash".into(), Arc::new(|_| panic!("out of order")));
+            assert!(wcl::parse("a = crash()", options).has_errors());
+            assert_eq!(
+                parse_without_end(1).values["a"].as_str(),
+                Some("8: E056 the host function `again` failed: host functions nest deeper than the limit of 8 calls")
+            );
         }
     });
 }
