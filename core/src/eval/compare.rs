@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
+use std::num::NonZeroU32;
 
 use hashbrown::HashTable;
 
@@ -116,9 +117,8 @@ impl Machine<'_> {
         Ok(hasher.finish())
     }
 
-    /// For each value, the position of the first that equals it.
-    pub fn first_equals(&mut self, values: List) -> Res<Vec<u32>> {
-        self.check_room(values.len().saturating_mul(24))?;
+    /// For each value, the position of the first that has its hash.
+    fn first_of_each_hash(&mut self, values: List) -> Res<Vec<u32>> {
         // Equal values fall into one share, whose table is small enough to stay in the processor's cache.
         let mut shares = vec![Vec::new(); (values.len() / SHARE_SIZE).next_power_of_two()];
         let last_share = shares.len() - 1;
@@ -130,15 +130,29 @@ impl Machine<'_> {
         let mut firsts: Vec<u32> = (0..values.len).collect();
         for share in shares {
             table.clear();
-            'values: for (position, hash) in share {
-                for &(earlier, other_hash) in table.iter_hash(widen(hash)) {
-                    let value = |position: u32| self.heap[values][position as usize];
-                    if other_hash == hash && self.equal(value(position), value(earlier))? {
-                        firsts[position as usize] = earlier;
-                        continue 'values;
-                    }
+            for (position, hash) in share {
+                match table.find(widen(hash), |entry| entry.1 == hash) {
+                    Some(&(earlier, _)) => firsts[position as usize] = earlier,
+                    None => _ = table.insert_unique(widen(hash), (position, hash), |entry| widen(entry.1)),
                 }
-                table.insert_unique(widen(hash), (position, hash), |entry| widen(entry.1));
+            }
+        }
+        Ok(firsts)
+    }
+
+    /// For each value, the position of the first that equals it.
+    pub fn first_equals(&mut self, values: List) -> Res<Vec<u32>> {
+        self.check_room(values.len().saturating_mul(24))?;
+        let mut firsts = self.first_of_each_hash(values)?;
+        // From a value to the next one that has its hash and yet differs.
+        let mut next_unequal: Vec<Option<NonZeroU32>> = vec![None; values.len()];
+        // Comparing in the list's order, not the hashes', reads memory in order too.
+        for (first, position) in firsts.iter_mut().zip(0..) {
+            let value = self.heap[values][position as usize];
+            while *first != position && !self.equal(value, self.heap[values][*first as usize])? {
+                let next = &mut next_unequal[*first as usize];
+                *next = next.or(NonZeroU32::new(position));
+                *first = next.map_or(position, NonZeroU32::get);
             }
         }
         self.spend(values.len() * 4)?;
