@@ -16,7 +16,7 @@
 #ifndef WCL_H
 #define WCL_H
 
-/* Written by cbindgen from core/src/ffi. Update it with `make -C bindings/c header`. */
+/* Written by cbindgen from core/src/api/ffi. Update it with `make -C bindings/c header`. */
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -7,7 +7,7 @@
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::ptr::null_mut;
 
-use wcl::__private::{read_json, to_json};
+use wcl::__private::bindings::{read_json, to_json};
 use wcl::{Map, Value};
 
 type Handle = *mut c_void;

@@ -4,7 +4,7 @@
 
 #![no_main]
 
-use wcl::__private::{View, read_json};
+use wcl::__private::bindings::{View, read_json};
 use wcl::{Document, ParseOptions, Value};
 
 fn evaluate(input: &str) -> Document {
@@ -33,7 +33,7 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
         // Blocks with IDs take two levels each, and so can nest deeper than the reader allows.
         Err(error) => assert!(error.message.starts_with("nesting"), "{error}"),
     }
-    wcl::__private::to_yaml(View::from(&*document.values));
+    wcl::__private::bindings::to_yaml(View::from(&*document.values));
     document.blocks();
     let _ = document.query("* | has(.a) | .a");
     for name in document.values.keys().take(2) {

@@ -5,7 +5,7 @@
 use wcl::Error;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok((text, _)) = wcl::__private::decode(bytes.to_vec()) else { return };
+    let Ok((text, _)) = wcl::__private::tools::decode(bytes.to_vec()) else { return };
     match wcl::format(&text) {
         Ok(formatted) => assert_eq!(wcl::format(&formatted).expect("formatted text parses"), formatted),
         Err(Error::Document(diagnostics)) => {

@@ -15,7 +15,7 @@ HEADER := $(ROOT)/include/wcl.h
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' $(ROOT)/Cargo.toml)
 SONAME := libwcl.so.$(shell sed -n 's/^.define WCL_ABI_VERSION //p' $(HEADER))
 SYSTEM_LIBS := -lm -ldl -lpthread
-CBINDGEN := cbindgen --quiet --config cbindgen.toml --output $(HEADER) $(ROOT)/core/src/ffi/mod.rs
+CBINDGEN := cbindgen --quiet --config cbindgen.toml --output $(HEADER) $(ROOT)/core/src/api/ffi/mod.rs
 
 ifeq ($(filter /%,$(PREFIX)),)
   $(error PREFIX must be an absolute path, not $(PREFIX))

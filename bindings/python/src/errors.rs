@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use wcl::__private::panic_message;
+use wcl::__private::bindings::panic_message;
 use wcl::Error;
 
 use crate::to_python::diagnostics_to_python;

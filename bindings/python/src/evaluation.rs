@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wcl::__private::{Entry, block_value, evaluate, explanation_value, values_view};
+use wcl::__private::bindings::{Entry, block_value, evaluate, explanation_value, values_view};
 use wcl::{Document, Error, Value};
 
 use crate::errors::run_core;

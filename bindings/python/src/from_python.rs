@@ -4,7 +4,7 @@ use pyo3::PyTypeInfo;
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyMapping, PyString, PyTuple};
-use wcl::__private::MAX_NESTING;
+use wcl::__private::bindings::MAX_NESTING;
 use wcl::{Map, Value};
 
 /// A list that holds another twice over, sixty times, is small in Python and endless as a copy.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wcl::__private::Host;
+use wcl::__private::bindings::Host;
 use wcl::Value;
 
 use crate::from_python::Reader;

@@ -22,7 +22,7 @@ mod _native {
     use crate::evaluation::Evaluation;
 
     #[pymodule_export]
-    const VERSION: &str = wcl::__private::VERSION;
+    const VERSION: &str = wcl::__private::bindings::VERSION;
 
     #[pyfunction]
     fn parse(source: String, options: &Bound<'_, PyDict>, functions: &Bound<'_, PyDict>) -> PyResult<Evaluation> {

@@ -3,7 +3,7 @@
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wcl::__private::{Spelling, set_option};
+use wcl::__private::bindings::{Spelling, set_option};
 use wcl::{ParseOptions, Value};
 
 use crate::from_python::Reader;

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
-use wcl::__private::{Key, Spelling, View, diagnostic_value};
+use wcl::__private::bindings::{Key, Spelling, View, diagnostic_value};
 use wcl::Diagnostic;
 
 /// `value` as plain dicts, lists and scalars.

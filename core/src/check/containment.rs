@@ -1,15 +1,15 @@
 //! Which blocks may hold which: `@parent`, `@children` and `@child`.
 
-use super::arguments::Arguments;
-use super::rules::SchemaRule;
-use crate::diagnostic::{Code, Problem};
-use crate::eval::Layout;
-use crate::expand::{Class, Want};
-use crate::heap::{BlockId, NodeId};
-use crate::machine::graph::{EnvId, Role};
-use crate::machine::{Machine, Res};
-use crate::source::Span;
-use crate::text::count;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::Span;
+use crate::base::text::count;
+use crate::data::heap::{BlockId, NodeId};
+use crate::engine::eval::Layout;
+use crate::engine::expand::{Class, Want};
+use crate::engine::graph::{EnvId, Role};
+use crate::engine::schema::Arguments;
+use crate::engine::{Machine, Res};
+use crate::load::SchemaRule;
 
 /// A block or table, as its parent's rules see it.
 struct Child {

@@ -2,15 +2,15 @@
 
 use foldhash::HashSet;
 
-use super::arguments::{BUILT_IN_DECORATORS, built_in};
-use super::rules::SchemaRule;
-use crate::diagnostic::{Code, Problem};
-use crate::heap::{NodeId, Val};
-use crate::machine::graph::{EnvId, Role};
-use crate::machine::{Machine, Res};
-use crate::source::Span;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::Span;
+use crate::base::text::did_you_mean;
+use crate::data::heap::{NodeId, Val};
+use crate::engine::graph::{EnvId, Role};
+use crate::engine::schema::{BUILT_IN_DECORATORS, built_in};
+use crate::engine::{Machine, Res};
+use crate::load::SchemaRule;
 use crate::syntax::{Decorator, Field, ItemKind, MacroBody, Seq};
-use crate::text::did_you_mean;
 
 /// What an item is called as a decorator's target.
 fn target_of(kind: &ItemKind) -> &'static str {
@@ -82,8 +82,8 @@ impl Machine<'_> {
         let found = self.graph[node];
         let (item, span) = (&self.tree[found.item()], self.name_span(node));
         let subject = match found.role {
-            Role::Block if found.link != crate::machine::graph::NONE => {
-                self.block_label(crate::heap::BlockId(found.link))
+            Role::Block if found.link != crate::engine::graph::NONE => {
+                self.block_label(crate::data::heap::BlockId(found.link))
             }
             _ => format!("`{}`", self.label(node)),
         };
@@ -92,7 +92,7 @@ impl Machine<'_> {
             if !matches!(item.kind, ItemKind::Schema(_) | ItemKind::DecoratorSchema(_)) {
                 machine.warn_if_deprecated(item.decorators, found.env, &subject, span)?;
             }
-            let counts = found.role == Role::Let || found.progress == crate::machine::graph::Progress::Done;
+            let counts = found.role == Role::Let || found.progress == crate::engine::graph::Progress::Done;
             if matches!(found.role, Role::Attribute | Role::Let) && counts {
                 let (value, at) = (machine.value(node)?, machine.value_span(node));
                 for violation in machine.violations(value, item.decorators, found.env)? {

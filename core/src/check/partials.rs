@@ -1,8 +1,8 @@
 //! Warnings about merged blocks, which need their values.
 
-use crate::diagnostic::{Code, Problem};
-use crate::heap::{BlockId, NodeId};
-use crate::machine::{Machine, Res};
+use crate::base::diagnostic::{Code, Problem};
+use crate::data::heap::{BlockId, NodeId};
+use crate::engine::{Machine, Res};
 
 impl Machine<'_> {
     pub(super) fn check_partials(&mut self, block: BlockId) -> Res<()> {
@@ -26,7 +26,7 @@ impl Machine<'_> {
         }
         let with_arguments: Vec<NodeId> =
             declarations.into_iter().filter(|&node| !self.declaration(node).args.is_empty()).collect();
-        let mut batch = crate::machine::Batch::default();
+        let mut batch = crate::engine::Batch::default();
         let mut lists = Vec::new();
         for &node in with_arguments.iter().filter(|_| with_arguments.len() > 1) {
             lists.extend(batch.take(self.arguments_at(node, 0..self.declaration(node).args.len()))?);

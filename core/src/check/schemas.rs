@@ -1,59 +1,17 @@
 //! Phase 10: blocks against their schemas.
 
-use super::rules::{FieldRule, SchemaRule};
-use crate::diagnostic::{Code, Problem};
-use crate::expand::{Class, Want};
-use crate::heap::{BlockId, NodeId, Val};
-use crate::load::matches_wildcards;
-use crate::machine::graph::{EnvId, Member, Role, Stage};
-use crate::machine::{Batch, Machine, Res};
-use crate::source::Span;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::Span;
+use crate::base::text::{Sym, did_you_mean};
+use crate::data::heap::{BlockId, NodeId, Val};
+use crate::engine::expand::{Class, Want};
+use crate::engine::graph::{EnvId, Member, Role};
+use crate::engine::schema::variant_for;
+use crate::engine::{Batch, Machine, Res};
+use crate::load::{FieldRule, SchemaRule, matches_wildcards};
 use crate::syntax::{ItemKind, TypeKind};
-use crate::text::{Sym, did_you_mean};
 
 impl<'a> Machine<'a> {
-    /// For each of an open block's schemas whose tag names a variant, that schema and variant.
-    pub fn variants_of(&mut self, block: BlockId) -> Res<Vec<(u32, usize)>> {
-        let tagged =
-            self.graph[block].schemas().filter_map(|number| Some((number, self.program.schemas[number as usize].tag?)));
-        let (mut variants, mut batch) = (Vec::new(), Batch::default());
-        for (number, tag) in tagged.collect::<Vec<_>>() {
-            let schema = &self.program.schemas[number as usize];
-            self.spend(schema.variants.len())?;
-            let is_sealed = self.graph[block].stage == Stage::Sealed;
-            let node =
-                if is_sealed { self.attribute(block, tag, None) } else { self.written_attribute(block, tag, None) };
-            let value = node.and_then(|node| match (node, schema.field(tag).and_then(|field| field.default)) {
-                (Some(node), _) => self.value(node),
-                (None, Some(default)) => {
-                    let default = self.part(Role::Default, default, EnvId(schema.file.0), tag.0);
-                    self.value(default)
-                }
-                (None, None) => Ok(Val::Null),
-            });
-            variants.extend(
-                batch.take(value)?.and_then(|value| self.variant_named(schema, value)).map(|variant| (number, variant)),
-            );
-        }
-        batch.ready().map(|()| variants)
-    }
-
-    /// The fields that apply to a block with these variants.
-    pub fn fields_of(&mut self, block: BlockId, variants: &[(u32, usize)]) -> Vec<(&'a SchemaRule, &'a FieldRule)> {
-        self.charge_for_schemas(block);
-        let of_schema = |number: u32| {
-            let schema = &self.program.schemas[number as usize];
-            schema.fields_with(variant_for(variants, number)).map(move |field| (schema, field))
-        };
-        self.graph[block].schemas().flat_map(of_schema).collect()
-    }
-
-    /// Counts going through a block's schemas once.
-    #[inline]
-    pub fn charge_for_schemas(&mut self, block: BlockId) {
-        self.graph[block].schemas().for_each(|schema| self.budget.charge(self.program.schemas[schema as usize].weight));
-    }
-
     /// Faults of schemas and symbol sets themselves.
     pub(super) fn check_declarations(&mut self) {
         for schema in self.program.schemas.iter().chain(self.program.table_columns.values()) {
@@ -129,7 +87,8 @@ impl<'a> Machine<'a> {
                 match self.graph.member(block, field.name.sym, false) {
                     Some(node) => {
                         known += 1;
-                        let fits = super::scalar_fits(self.graph[node].value, &field.ty.kind) == Some(true);
+                        let fits =
+                            crate::engine::schema::scalar_fits(self.graph[node].value, &field.ty.kind) == Some(true);
                         if !fits || !field.decorators.is_empty() {
                             batch.take(self.check_field(node, field, schema))?;
                         }
@@ -280,8 +239,4 @@ impl<'a> Machine<'a> {
         }
         self.check_containment(block, schema)
     }
-}
-
-fn variant_for(variants: &[(u32, usize)], schema: u32) -> Option<usize> {
-    variants.iter().find(|(number, _)| *number == schema).map(|&(_, variant)| variant)
 }

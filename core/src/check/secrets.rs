@@ -7,14 +7,14 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use super::rules::SchemaRule;
-use crate::diagnostic::Problem;
-use crate::heap::{NodeId, Val};
-use crate::machine::graph::{EnvId, NONE, Node, Progress, Role};
-use crate::machine::{Finding, Machine, reveal};
-use crate::source::{Sources, Span, merge_spans};
+use crate::base::diagnostic::Problem;
+use crate::base::source::{Span, merge_spans};
+use crate::base::text::Sym;
+use crate::data::heap::{NodeId, Val};
+use crate::engine::graph::{EnvId, NONE, Node, Progress, Role};
+use crate::engine::{Finding, Machine, reveal};
+use crate::load::SchemaRule;
 use crate::syntax::{Decorator, ExprKind, ItemId, ItemKind, Seq, Type, TypeKind};
-use crate::text::Sym;
 
 /// Shorter secrets are only withheld as whole values: replacing `a` or `1` everywhere would garble the message.
 const SHORTEST_SOUGHT: usize = 4;
@@ -47,7 +47,7 @@ impl Secrets {
         self.marked.contains(&node)
     }
 
-    pub fn is_in_value(&self, value: crate::output::View<'_>) -> bool {
+    pub fn is_in_value(&self, value: crate::data::View<'_>) -> bool {
         !self.texts.is_empty() && self.is_in(&value.to_wcl())
     }
 
@@ -188,7 +188,7 @@ impl Machine<'_> {
         let rules =
             || program.schemas.iter().chain(program.decorator_schemas.values()).chain(program.table_columns.values());
         // A value nests no deeper than this, so more rounds could not matter.
-        for _ in 0..crate::options::MAX_NESTING {
+        for _ in 0..crate::base::limits::MAX_NESTING {
             let before = marks.fields.len();
             for schema in rules() {
                 for field in schema.all_fields() {
@@ -284,7 +284,7 @@ impl Machine<'_> {
         for _ in 0..MOST_SOUGHT * 4 {
             match pending.pop().filter(|_| texts.len() <= MOST_SOUGHT) {
                 None => return,
-                Some(Val::List(list) | Val::Map(crate::heap::MapRef { values: list, .. })) => {
+                Some(Val::List(list) | Val::Map(crate::data::heap::MapRef { values: list, .. })) => {
                     let taken = list.len().min(MOST_SOUGHT * 4).min(MOST_VISITS.saturating_sub(*visits));
                     *visits += taken;
                     pending.extend(&self.heap[list][..taken]);
@@ -388,36 +388,4 @@ fn mentions_schema(ty: &Type, schemas: &HashSet<Sym>) -> bool {
         TypeKind::Union(members) => members.iter().any(|member| mentions_schema(member, schemas)),
         _ => false,
     }
-}
-
-/// With syntax errors, nothing is known of what is sensitive. If anything is, this takes every value off the lines
-/// that the problems point at, and gives the text to mask.
-pub fn hide_in_broken_text(problems: &mut [Problem], sources: &Sources) -> Vec<Span> {
-    if !sources.files().iter().any(|file| file.text.contains("@sensitive")) {
-        return Vec::new();
-    }
-    let after_name = |span: Span| {
-        let file = sources.file_of(span);
-        let line = file.line_range(file.position(file.local(span).start, crate::source::Unit::Byte).line);
-        let text = &file.text.as_bytes()[line.clone()];
-        let name =
-            text.iter().take(200).take_while(|byte| byte.is_ascii_alphanumeric() || b"_ \t".contains(byte)).count();
-        let is_assignment = text[name..].starts_with(b"= ") && text[..name].ends_with(b" ");
-        Span::new(
-            file.base as usize + line.start + if is_assignment { name + 2 } else { 0 },
-            file.base as usize + line.end,
-        )
-    };
-    let mut hidden = Vec::new();
-    for problem in problems {
-        hidden.extend(problem.related.iter().map(|&(span, _)| span).chain([problem.span]).map(after_name));
-        let written = crate::text::abbreviate(sources.text(problem.span));
-        if written.contains(|character: char| character.is_alphanumeric())
-            && problem.message.contains(&format!("`{written}`"))
-        {
-            problem.message = problem.message.replace(&format!("`{written}`"), "`***`");
-            problem.help = problem.help.take().filter(|help| !help.contains(&written.replace('-', "_")));
-        }
-    }
-    merge_spans(hidden)
 }

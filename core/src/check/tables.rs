@@ -1,23 +1,14 @@
 //! Rows against their columns or schema, and `@table_index`.
 
-use super::rules::SchemaRule;
-use crate::diagnostic::{Code, Problem};
-use crate::eval::{Layout, TableRecord};
-use crate::heap::{BlockId, NodeId, Val};
-use crate::machine::graph::EnvId;
-use crate::machine::{Batch, Machine, Res};
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId, Val};
+use crate::engine::eval::TableRecord;
+use crate::engine::{Batch, Machine, Res};
+use crate::load::SchemaRule;
 use crate::syntax::Decorator;
-use crate::text::Sym;
 
 impl Machine<'_> {
-    /// Where the expressions of a table's columns are evaluated.
-    pub(super) fn env_of_rule(&self, table: &TableRecord, node: NodeId) -> EnvId {
-        match table.layout {
-            Some(layout @ Layout::Schema(_)) => EnvId(self.rule_of(layout).file.0),
-            _ => self.graph[node].env,
-        }
-    }
-
     pub(super) fn check_table(&mut self, block: BlockId, node: NodeId) -> Res<()> {
         self.check_table_parent(block, node)?;
         let Some(table) = self.rows_of(node) else { return Ok(()) };
@@ -51,7 +42,9 @@ impl Machine<'_> {
                     Some(value) if TableRecord::is_failed_cell(value) => known += 1,
                     Some(value) => {
                         known += 1;
-                        if !field.decorators.is_empty() || super::scalar_fits(value, &field.ty.kind) != Some(true) {
+                        if !field.decorators.is_empty()
+                            || crate::engine::schema::scalar_fits(value, &field.ty.kind) != Some(true)
+                        {
                             self.check_value(value, field, home, node, &place)?;
                         }
                         if field.is_deprecated && reported.insert(name) {

@@ -1,9 +1,9 @@
 //! Phase 11: `validation` items.
 
-use crate::diagnostic::{Code, Problem, Severity};
-use crate::heap::{NodeId, Val};
-use crate::machine::Machine;
-use crate::machine::graph::{Env, EnvKind, Role};
+use crate::base::diagnostic::{Code, Problem, Severity};
+use crate::data::heap::{NodeId, Val};
+use crate::engine::Machine;
+use crate::engine::graph::{Env, EnvKind, Role};
 use crate::syntax::{ItemKind, Validation};
 
 impl Machine<'_> {

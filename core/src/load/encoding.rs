@@ -1,7 +1,7 @@
 //! Bytes to text, for every file that is read, and back again for those that are rewritten.
 
-use crate::diagnostic::{Code, Problem};
-use crate::source::{Sources, Span, normalize};
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::{Sources, Span, normalize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Charset {

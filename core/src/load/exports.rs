@@ -3,11 +3,11 @@
 use foldhash::{HashMap, HashSet};
 
 use super::program::{FileId, Program};
-use crate::diagnostic::{Code, Problem};
-use crate::machine::MAX_FINDINGS;
-use crate::source::Span;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::limits::MAX_FINDINGS;
+use crate::base::source::Span;
+use crate::base::text::{Sym, Texts};
 use crate::syntax::{Item, ItemKind, LetForm, Seq, Tree};
-use crate::text::{Sym, Texts};
 
 /// The lets of a file's top level, those in `if` branches too.
 fn collect_lets(tree: &Tree, items: Seq<Item>, lets: &mut HashSet<Sym>) {

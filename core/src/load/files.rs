@@ -6,10 +6,10 @@ use std::path::{Component, Path, PathBuf};
 
 use indexmap::IndexMap;
 
-use crate::ParseOptions;
-use crate::diagnostic::Code;
-use crate::embed::Host;
-use crate::text::abbreviate;
+use crate::base::diagnostic::Code;
+use crate::base::host::Host;
+use crate::base::options::ParseOptions;
+use crate::base::text::abbreviate;
 
 /// A browser has no disk, and asking for one panics.
 pub const HAS_DISK: bool = !cfg!(target_arch = "wasm32");

@@ -5,9 +5,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::files::{Files, HAS_DISK, LOOK_STEPS, Located, Place, Refusal, real_path_within, slashed};
-use crate::diagnostic::Code;
-use crate::embed::Host;
-use crate::text::abbreviate;
+use crate::base::diagnostic::Code;
+use crate::base::host::Host;
+use crate::base::text::abbreviate;
 
 pub fn is_glob(written: &str) -> bool {
     written.contains(['*', '?'])

@@ -8,12 +8,12 @@ use super::encoding::decode;
 use super::files::{Files, Located, Place, Refusal, real_path};
 use super::glob::is_glob;
 use super::program::{FileId, Module, Program};
-use crate::diagnostic::{Code, Problem};
-use crate::embed::Host;
-use crate::machine::{Limits, out_of_memory, out_of_steps};
-use crate::source::{Sources, Span, normalize};
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::host::Host;
+use crate::base::limits::{Limits, out_of_memory, out_of_steps};
+use crate::base::source::{Sources, Span, normalize};
+use crate::base::text::Texts;
 use crate::syntax::{Body, Import, ItemId, ItemKind, Seq, Sink};
-use crate::text::Texts;
 
 /// The memory that a file takes besides its text and tree.
 const FILE_BYTES: u64 = 256;

@@ -1,16 +1,19 @@
 //! Phases 2 and 3: the host's files, their encodings, and imports.
 
-pub mod csv;
+mod code_page;
 pub mod encoding;
 mod exports;
 mod files;
 mod glob;
 mod imports;
 mod program;
+mod rules;
 
+pub use code_page::decode_sheet;
 #[cfg(feature = "editor")]
 pub use files::real_path;
 pub use files::{Files, Refusal, read_bounded};
 pub use glob::matches_wildcards;
 pub use imports::{Contents, Loader, Root};
 pub use program::{FileId, Program, Uses};
+pub use rules::{FieldRule, SchemaRule};

@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use foldhash::{HashMap, HashSet};
 
 use super::files::Place;
-use crate::check::{FieldRule, SchemaRule};
-use crate::diagnostic::{Code, Problem};
-use crate::source::Span;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::Span;
+use crate::base::text::{Sym, Texts};
+use crate::load::{FieldRule, SchemaRule};
 use crate::syntax::{Body, IdValue, ItemId, ItemKind, LetForm, Macro, Name, Tree};
-use crate::text::{Sym, Texts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId(pub u32);

@@ -6,8 +6,8 @@ use super::tree::{
     Declare, Decorator, Field, IdValue, ItemKind, LetForm, Name, Param, Row, Schema, SymbolSet, Table, Type, TypeKind,
     Validation, Variant,
 };
-use crate::diagnostic::{Code, Problem};
-use crate::text::did_you_mean;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::text::did_you_mean;
 
 /// The words that start a type.
 pub const TYPE_NAMES: &[&str] =

@@ -5,7 +5,7 @@ use super::parser::{Parsed, Parser};
 use super::tree::{
     Arg, Arm, Entry, ExprId, ExprKind, IdValue, Key, Local, Name, Operand, Operator, Seq, Suffix, SuffixKind,
 };
-use crate::diagnostic::Code;
+use crate::base::diagnostic::Code;
 
 const RUNS_ON: &str =
     "a line break does not end an expression; before a line that starts with `[`, `(` or `-`, put a comma";

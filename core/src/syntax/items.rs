@@ -5,7 +5,7 @@ use super::parser::{Parsed, Parser};
 use super::tree::{
     BlockDecl, BlockDeclId, Body, Decorator, ExprId, ExprKind, For, If, Import, Item, ItemKind, LetForm, Name, Seq,
 };
-use crate::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem};
 
 impl Parser<'_> {
     pub fn file(&mut self) -> Body {

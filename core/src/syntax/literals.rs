@@ -3,8 +3,8 @@
 use super::lexer::Token;
 use super::parser::{Parsed, Parser, Reported, describe_stray};
 use super::tree::{ExprId, ExprKind, Id, IdForm, IdValue, Name, Part};
-use crate::diagnostic::{Code, Problem};
-use crate::text::{abbreviate, is_id_byte};
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::text::{abbreviate, is_id_byte};
 
 /// A text being decoded into the pool, and the parts finished before it.
 struct Template {
@@ -37,7 +37,7 @@ impl Parser<'_> {
     }
 
     #[cold]
-    fn bad_number(&mut self, written: &str, why: &str, span: crate::source::Span) -> Reported {
+    fn bad_number(&mut self, written: &str, why: &str, span: crate::base::source::Span) -> Reported {
         let message = format!("`{}` {why}", abbreviate(written));
         self.fail_with_help(Code::E001, span, &message, "if it is text, put it in double quotes")
     }

@@ -3,7 +3,7 @@
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
 use super::tree::{Body, Directive, DirectiveKind, Directives, ExprKind, ItemKind, Macro, MacroBody, Pick, Target};
-use crate::diagnostic::Code;
+use crate::base::diagnostic::Code;
 
 /// What the directives being read will act on.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,25 +1,27 @@
 //! Phase 1: text to a tree that keeps spans and comments. The evaluator, formatter and language server share it.
 
 mod declarations;
+mod dump;
 mod expressions;
 pub mod format;
 mod items;
 mod lexer;
 mod literals;
 mod macros;
-mod outline;
+mod masking;
 mod parser;
 mod queries;
 mod tree;
 
 pub use declarations::TYPE_NAMES;
 pub use lexer::{Token, next_token};
+pub use masking::hide_in_broken_text;
 use parser::Parser;
 pub use tree::*;
 
-use crate::diagnostic::Problem;
-use crate::source::{SourceFile, Sources};
-use crate::text::Texts;
+use crate::base::diagnostic::Problem;
+use crate::base::source::{SourceFile, Sources};
+use crate::base::text::Texts;
 
 /// Where the parser puts what it reads.
 pub(crate) struct Sink<'a> {
@@ -69,7 +71,7 @@ pub struct Syntax {
 }
 
 impl Syntax {
-    /// Parses `text`, which has been through [`normalize`](crate::source::normalize).
+    /// Parses `text`, which has been through [`normalize`](crate::base::source::normalize).
     pub fn parse(name: &str, text: String) -> Self {
         let (mut sources, mut tree, mut texts, mut problems) = <(Sources, Tree, Texts, Vec<Problem>)>::default();
         let file = sources.add(name.to_owned(), text);

@@ -2,10 +2,10 @@
 
 use super::lexer::{Token, next_token};
 use super::tree::{Element, Expr, ExprId, ExprKind, Name, Seq, Tree};
-use crate::diagnostic::{Code, Problem};
-use crate::options::MAX_NESTING;
-use crate::source::Span;
-use crate::text::{Texts, abbreviate, is_id_byte};
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::limits::MAX_NESTING;
+use crate::base::source::Span;
+use crate::base::text::{Texts, abbreviate, is_id_byte};
 
 /// The fault has been reported; the caller gives up on this item.
 pub(super) struct Reported;

@@ -5,8 +5,8 @@
 use std::marker::PhantomData;
 use std::ops::Index;
 
-use crate::source::Span;
-use crate::text::{Str, Sym};
+use crate::base::source::Span;
+use crate::base::text::{Str, Sym};
 
 /// A run of neighbours in one of the tree's arenas.
 #[derive(Debug, PartialEq, Eq, Hash)]

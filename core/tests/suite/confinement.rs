@@ -4,7 +4,7 @@ use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
-use wcl::__private::{Entry, Host, evaluate};
+use wcl::__private::bindings::{Entry, Host, evaluate};
 use wcl::{Document, ParseOptions};
 
 use crate::conformance::rendered;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use wcl::__private::{View, read_json, to_json};
+use wcl::__private::bindings::{View, read_json, to_json};
 use wcl::{Document, ParseOptions, Value};
 
 use crate::cases::{self, Case};

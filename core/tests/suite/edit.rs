@@ -1,6 +1,6 @@
 //! Edits: which bytes they change, and what they refuse.
 
-use wcl::__private::Edit;
+use wcl::__private::tools::Edit;
 use wcl::{Error, ParseOptions};
 
 /// Applies `set PATH EXPR`, `remove PATH`, `add HEADER` or `add HEADER in PATH`.

@@ -1,6 +1,6 @@
 //! Files as people save them: in an entry file, on standard input, in an import and in `import_raw`.
 
-use wcl::__private::{Entry, NoHost, evaluate};
+use wcl::__private::bindings::{Entry, NoHost, evaluate};
 use wcl::{Document, ParseOptions};
 
 use crate::conformance::rendered;

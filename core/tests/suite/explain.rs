@@ -100,7 +100,7 @@ fn every_output_value_of_every_case_is_explained() {
     fn paths(value: &Value, path: String, found: &mut Vec<(String, Value)>) {
         match value {
             Value::Map(entries) => entries.iter().for_each(|(key, entry)| {
-                let key = wcl::__private::to_json(wcl::__private::View::Str(key));
+                let key = wcl::__private::bindings::to_json(wcl::__private::bindings::View::Str(key));
                 paths(entry, format!("{path}[{key}]"), found);
             }),
             Value::List(list) => {

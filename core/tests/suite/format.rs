@@ -1,7 +1,7 @@
 //! The formatter: its layout, and that it changes nothing else.
 
-use wcl::__private::MAX_NESTING;
-use wcl::__private::syntax::{Syntax, Token, next_token};
+use wcl::__private::bindings::MAX_NESTING;
+use wcl::__private::tools::{Syntax, Token, next_token};
 use wcl::{Error, ParseOptions, format};
 
 use crate::cases;

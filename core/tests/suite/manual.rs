@@ -3,8 +3,7 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use wcl::__private::syntax::Syntax;
-use wcl::__private::{Code, builtins};
+use wcl::__private::tools::{Code, Syntax, builtins};
 use wcl::ParseOptions;
 
 use crate::conformance::{canonical, rendered};

@@ -4,7 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
-use wcl::__private::{View, to_json};
+use wcl::__private::bindings::{View, to_json};
 use wcl::{Document, ParseOptions, Value};
 
 use crate::cases;

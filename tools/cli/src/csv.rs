@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use wcl::__private::to_json;
+use wcl::__private::bindings::to_json;
 use wcl::{Map, Value};
 
 /// A header and a row for each result. Maps spread over a column for each key; anything else is the column `value`.

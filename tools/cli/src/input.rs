@@ -6,7 +6,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use wcl::__private::{Entry, evaluate_with_schemas};
+use wcl::__private::bindings::Entry;
+use wcl::__private::tools::evaluate_with_schemas;
 use wcl::{Document, ParseOptions};
 
 use crate::failure::{Failure, Outcome};

@@ -3,7 +3,8 @@
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
-use wcl::__private::{Spelling, diagnostic_value, printable, render, to_json};
+use wcl::__private::bindings::{Spelling, diagnostic_value, to_json};
+use wcl::__private::tools::{printable, render};
 use wcl::{Diagnostic, Value};
 
 use crate::failure::{Failure, Outcome};

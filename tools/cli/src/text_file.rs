@@ -1,6 +1,6 @@
 //! A file as text, which can be written back the way it was saved.
 
-use wcl::__private::{Encoding, Sources, decode, normalize};
+use wcl::__private::tools::{Encoding, Sources, decode, normalize};
 use wcl::ParseOptions;
 
 use crate::failure::{Failure, Outcome};

@@ -1,7 +1,8 @@
 //! External variables, from `--var` and `--var-file`.
 
 use clap::ValueEnum;
-use wcl::__private::{abbreviate, check_value, read_json};
+use wcl::__private::bindings::{check_value, read_json};
+use wcl::__private::tools::abbreviate;
 use wcl::{Map, ParseOptions, Value};
 
 use crate::data::Format;

@@ -8,8 +8,7 @@ use lsp_types::{
     HoverContents, HoverParams, Location, MarkupContent, MarkupKind, ParameterInformation, ParameterLabel,
     SignatureHelp, SignatureHelpParams, SignatureInformation, SymbolInformation, SymbolKind, TextEdit, Uri,
 };
-use wcl::__private::editor::{Signature, Sort, Symbol, outline, prepare_completion};
-use wcl::__private::{Unit, normalize};
+use wcl::__private::tools::{Signature, Sort, Symbol, Unit, normalize, outline, prepare_completion};
 
 use crate::text::Lines;
 use crate::workspace::{Target, Workspace};

@@ -7,7 +7,7 @@ use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
     PublishDiagnosticsParams, Uri,
 };
-use wcl::__private::editor::{Analysis, Place};
+use wcl::__private::tools::{Analysis, Place};
 
 use crate::workspace::{Locator, Workspace};
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use wcl::__private::editor::real_path;
+use wcl::__private::tools::real_path;
 
 /// Bounds the search, as a workspace can be a home folder.
 const MOST_ENTRIES: usize = 100_000;

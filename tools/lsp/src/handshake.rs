@@ -11,7 +11,8 @@ use lsp_types::{
     WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
 };
 use serde_json::json;
-use wcl::__private::{Unit, VERSION};
+use wcl::__private::bindings::VERSION;
+use wcl::__private::tools::Unit;
 
 use crate::assist::Abilities;
 use crate::uri;

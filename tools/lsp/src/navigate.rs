@@ -8,7 +8,7 @@ use lsp_types::{
     GotoDefinitionParams, GotoDefinitionResponse, Location, PrepareRenameResponse, ReferenceParams, RenameParams,
     TextDocumentPositionParams, TextEdit, WorkspaceEdit,
 };
-use wcl::__private::editor::{Place, Renamable};
+use wcl::__private::tools::{Place, Renamable};
 
 use crate::workspace::{Locator, Project, Target, Workspace};
 

@@ -11,7 +11,7 @@ use lsp_types::{InitializeParams, MessageType, ShowMessageParams};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
-use wcl::__private::panic_message;
+use wcl::__private::bindings::panic_message;
 
 use crate::assist::{self, Abilities};
 use crate::diagnostics::Published;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde_json::Value;
-use wcl::__private::{Spelling, read_json, set_option};
+use wcl::__private::bindings::{Spelling, read_json, set_option};
 use wcl::ParseOptions;
 
 /// Relative paths start at `folder`. The settings may stand under the key `wcl`.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use lsp_types::TextDocumentContentChangeEvent;
-use wcl::__private::{Position, SourceFile, Sources, Unit, normalize};
+use wcl::__private::tools::{Position, SourceFile, Sources, Unit, normalize};
 
 /// A text's lines as the protocol counts them, with columns in the unit that was agreed on.
 pub struct Lines {

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use lsp_types::{Location, TextDocumentContentChangeEvent, Uri};
-use wcl::__private::Unit;
-use wcl::__private::editor::{Analysis, Place, imported_files, written_imports};
+use wcl::__private::tools::{Analysis, Place, Unit, imported_files, written_imports};
 use wcl::ParseOptions;
 
 use crate::text::{Lines, apply_change};

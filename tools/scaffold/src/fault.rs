@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use wcl::__private::{Problem, Sources, Span};
+use wcl::__private::tools::{Problem, Sources, Span};
 use wcl::Diagnostic;
 
 /// Why a template was not loaded, planned or applied.

@@ -1,6 +1,6 @@
 //! The bounds that stop a runaway template before it writes anything.
 
-use wcl::__private::{Problem, Span};
+use wcl::__private::tools::{Problem, Span};
 
 use crate::fault::Fault;
 

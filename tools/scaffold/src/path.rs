@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Component, Path};
 
-use wcl::__private::{Problem, Span, abbreviate};
+use wcl::__private::tools::{Problem, Span, abbreviate};
 
 use crate::fault::Fault;
 use crate::limits::{MAX_NAME_BYTES, MAX_PATH_BYTES};

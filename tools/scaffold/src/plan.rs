@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use wcl::__private::{Sources, Span, printable};
+use wcl::__private::tools::{Sources, Span, printable};
 
 use crate::path::InnerPath;
 

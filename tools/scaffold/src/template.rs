@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use cap_std::ambient_authority;
 use cap_std::fs::Dir;
-use wcl::__private::{Problem, Sources, abbreviate, decode, normalize};
+use wcl::__private::tools::{Problem, Sources, abbreviate, decode, normalize};
 
 use crate::check::check;
 use crate::fault::{Error, Fault};

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use dialoguer::Input;
 use dialoguer::console::Term;
-use wcl::__private::printable;
+use wcl::__private::tools::printable;
 
 use crate::run::{Prompter, Question};
 use crate::value::{Type, Value};

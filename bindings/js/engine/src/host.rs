@@ -1,6 +1,6 @@
 //! Host functions and the import resolver; `callbacks.ts` is the other end.
 
-use wcl::__private::{Host, check_value};
+use wcl::__private::bindings::{Host, check_value};
 use wcl::Value;
 
 use crate::{Ask, fields};

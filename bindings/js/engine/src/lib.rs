@@ -8,7 +8,8 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::io::ErrorKind;
 
-use wcl::__private::{self as private, Entry, Spelling};
+use wcl::__private::bindings as private;
+use wcl::__private::bindings::{Entry, Spelling};
 use wcl::{Diagnostic, Document, Error, Map, ParseOptions, Value};
 
 use host::Callbacks;

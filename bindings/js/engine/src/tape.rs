@@ -3,7 +3,7 @@
 //! A call into a JavaScript engine costs more than building a value in JavaScript does. So a whole tree crosses at
 //! once, as numbers in prefix order, with its strings beside them. Nothing is printed, escaped or parsed on the way.
 
-use wcl::__private::{Key, View};
+use wcl::__private::bindings::{Key, View};
 use wcl::Value;
 
 /// A cell is `payload * TAGS + tag`.

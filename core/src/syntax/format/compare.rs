@@ -2,7 +2,7 @@
 
 use std::mem::discriminant;
 
-use crate::source::Span;
+use crate::base::source::Span;
 use crate::syntax::{ItemKind, Syntax};
 
 /// Whether two texts have the same tokens, comments, string values and tree.

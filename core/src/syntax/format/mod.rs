@@ -8,9 +8,9 @@ mod layout;
 mod writer;
 
 use super::Syntax;
-use crate::Error;
-use crate::check::hide_in_broken_text;
-use crate::source::{Sources, normalize};
+use crate::base::error::Error;
+use crate::base::source::{Sources, normalize};
+use crate::syntax::hide_in_broken_text;
 
 /// The canonical form of `source`, with `\n` for line ends. Comments, and blank lines between items, are kept.
 ///

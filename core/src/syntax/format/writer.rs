@@ -3,7 +3,7 @@
 //! Commas count as white space here: the source's are passed over, and new ones are written where they belong.
 
 use super::layout::{Break, Op};
-use crate::source::Span;
+use crate::base::source::Span;
 use crate::syntax::{Decorator, Syntax, Token, Tree, next_token};
 
 /// What stands between two tokens when no comment does.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use wcl::__private::{is_name, to_wcl_document};
+use wcl::__private::tools::{is_name, to_wcl_document};
 use wcl::{Map, Value};
 
 use crate::data::{Destination, Format};

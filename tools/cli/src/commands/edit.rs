@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use wcl::__private::{Edit, Entry, evaluate_with_schemas};
+use wcl::__private::bindings::Entry;
+use wcl::__private::tools::{Edit, evaluate_with_schemas};
 use wcl::{Diagnostic, Document, ParseOptions, Severity};
 
 use crate::failure::{Failure, Outcome};

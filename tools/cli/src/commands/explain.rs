@@ -1,6 +1,6 @@
 //! `wcl explain`
 
-use wcl::__private::{explanation_value, write_json};
+use wcl::__private::bindings::{explanation_value, write_json};
 use wcl::Value;
 
 use crate::failure::Outcome;

@@ -1,7 +1,6 @@
 //! `wcl fmt`
 
-use wcl::__private::printable;
-use wcl::__private::syntax::format::format_named;
+use wcl::__private::tools::{format_named, printable};
 
 use crate::failure::{Failure, Outcome};
 use crate::input::{Input, wcl_files_under};

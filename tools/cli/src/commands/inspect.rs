@@ -1,8 +1,6 @@
 //! `wcl inspect`
 
-use wcl::__private::syntax::Syntax;
-use wcl::__private::syntax::format::format_named;
-use wcl::__private::{Dump, dump};
+use wcl::__private::tools::{Dump, Syntax, dump, format_named};
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::EvalFlags;

@@ -3,7 +3,8 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use wcl::__private::{View, printable, to_wcl_document, write_json};
+use wcl::__private::bindings::{View, write_json};
+use wcl::__private::tools::{printable, to_wcl_document};
 use wcl::{Document, Map, Value};
 
 use crate::failure::{Failure, Outcome};

@@ -5,7 +5,8 @@ mod write;
 mod yaml;
 mod yaml_scalar;
 
-use wcl::__private::{Position, Sources, Unit, read_json};
+use wcl::__private::bindings::read_json;
+use wcl::__private::tools::{Position, Sources, Unit};
 use wcl::Value;
 
 pub use write::Destination;

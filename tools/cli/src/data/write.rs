@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use wcl::__private::{to_toml, to_yaml, values_view, write_json};
+use wcl::__private::bindings::{to_toml, to_yaml, values_view, write_json};
 use wcl::{Document, Severity};
 
 use super::Format;

@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput};
-use wcl::__private::{MAX_NESTING, abbreviate};
+use wcl::__private::bindings::MAX_NESTING;
+use wcl::__private::tools::abbreviate;
 use wcl::{Map, Value};
 
 use super::Fault;

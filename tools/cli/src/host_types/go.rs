@@ -1,7 +1,6 @@
 //! Go structs for `encoding/json`.
 
-use wcl::__private::is_name;
-use wcl::__private::types::{Field, Record, Type};
+use wcl::__private::tools::{Field, Record, Type, is_name};
 
 use super::text::{Namer, comment_lines, pascal_case, type_names};
 use super::{HEADER, all_fields, field_comment, may_recurse, nullable};

@@ -1,6 +1,6 @@
 //! JSON Schema, draft 2020-12.
 
-use wcl::__private::types::{Field, Others, Record, Type};
+use wcl::__private::tools::{Field, Others, Record, Type};
 use wcl::{Map, Value};
 
 use super::text::type_names;

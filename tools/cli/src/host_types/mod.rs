@@ -10,8 +10,8 @@ pub mod typescript;
 
 use std::collections::{HashMap, HashSet};
 
-use wcl::__private::to_json;
-use wcl::__private::types::{Field, Record, Type};
+use wcl::__private::bindings::to_json;
+use wcl::__private::tools::{Field, Record, Type};
 use wcl::Value;
 
 /// The first line of each file, in the form by which Go's tools know generated code.

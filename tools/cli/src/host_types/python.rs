@@ -1,7 +1,6 @@
 //! Python `TypedDict`s.
 
-use wcl::__private::is_name;
-use wcl::__private::types::{Field, Record, Type};
+use wcl::__private::tools::{Field, Record, Type, is_name};
 
 use super::text::{comment_lines, quoted, type_names};
 use super::{HEADER, all_fields, choices, field_comment};

@@ -1,6 +1,6 @@
 //! Rust structs for serde.
 
-use wcl::__private::types::{Field, Record, Type};
+use wcl::__private::tools::{Field, Record, Type};
 
 use super::text::{Namer, comment_lines, snake_case, type_names};
 use super::{HEADER, all_fields, field_comment, may_recurse, nullable};

@@ -1,7 +1,6 @@
 //! TypeScript interfaces.
 
-use wcl::__private::is_name;
-use wcl::__private::types::{Record, Type};
+use wcl::__private::tools::{Record, Type, is_name};
 
 use super::text::{comment_lines, quoted, type_names};
 use super::{HEADER, all_fields, choices, field_comment};

@@ -13,7 +13,7 @@ fn explains_as_text_and_as_data() {
     let text = "attribute svc#a.port = 81  from `base + 1`  (main.wcl:3:3)\n└─ let base = 80  (main.wcl:1:5)\n";
     assert_eq!(run(&["explain", "main.wcl", "svc#a.port"]).success(), text);
     let json = run(&["explain", "main.wcl", "svc.a.port", "--format", "json", "--var", "base=1"]).success();
-    let tree = wcl::__private::read_json(&json).unwrap();
+    let tree = wcl::__private::bindings::read_json(&json).unwrap();
     assert_eq!(tree["value"].as_int(), Some(2));
     assert_eq!(tree["children"][0]["children"][0]["kind"].as_str(), Some("variable"));
 }

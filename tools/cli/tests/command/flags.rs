@@ -99,7 +99,7 @@ fn each_limit_has_a_flag() {
     let source = "import \"other.wcl\"\nmacro m() { item { n = sum(range(0, 1000)) } }\nfor i in [1, 2] { m() }";
     let sandbox = Sandbox::with(&[("main.wcl", source), ("other.wcl", "")]);
     sandbox.run(&["validate", "main.wcl"]).success();
-    for limit in wcl::__private::LIMIT_NAMES {
+    for limit in wcl::__private::tools::LIMIT_NAMES {
         sandbox.run(&["validate", "main.wcl", &format!("--{}=0", limit.replace('_', "-"))]).failure(1, limit);
     }
     sandbox.pipe(&["validate", "-", "--max-source-bytes", "5"], "a = 12").failure(1, "max_source_bytes");

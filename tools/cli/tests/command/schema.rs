@@ -1,6 +1,6 @@
 //! `wcl schema`. The part `types` of CI compiles what it writes, and holds it against a validator.
 
-use wcl::__private::{read_json, to_json};
+use wcl::__private::bindings::{read_json, to_json};
 use wcl::Value;
 
 use crate::support::Sandbox;

@@ -1,4 +1,4 @@
-use wcl::__private::read_json;
+use wcl::__private::bindings::read_json;
 use wcl::Value;
 
 use crate::support::Sandbox;

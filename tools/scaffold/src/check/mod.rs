@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use conditions::NormalForm;
 use scope::{Binding, Kind};
-use wcl::__private::{Problem, Span};
+use wcl::__private::tools::{Problem, Span};
 
 use crate::fault::Fault;
 use crate::syntax::tree::{Ask, Content, Expr, Name, Statement, StatementKind, walk};

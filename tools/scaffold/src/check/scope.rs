@@ -1,6 +1,6 @@
 //! Declaring, finding and reassigning names.
 
-use wcl::__private::{Span, abbreviate, did_you_mean};
+use wcl::__private::tools::{Span, abbreviate, did_you_mean};
 
 use super::{Checker, Guard};
 use crate::fault::Fault;

@@ -1,6 +1,6 @@
 //! The types of expressions. `None` stands for one that an error has left unknown.
 
-use wcl::__private::{Span, abbreviate};
+use wcl::__private::tools::{Span, abbreviate};
 
 use super::Checker;
 use crate::fault::Fault;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use wcl::__private::{Problem, abbreviate, did_you_mean};
+use wcl::__private::tools::{Problem, abbreviate, did_you_mean};
 
 use crate::fault::{Error, Fault};
 use crate::syntax::tree::{Ask, Expr, StatementKind, walk};

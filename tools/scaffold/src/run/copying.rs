@@ -2,7 +2,7 @@
 
 use std::io;
 
-use wcl::__private::{Charset, Problem, Span, decode};
+use wcl::__private::tools::{Charset, Problem, Span, decode};
 
 use super::{Interpreter, Outcome};
 use crate::fault::Fault;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use wcl::__private::{Problem, Span};
+use wcl::__private::tools::{Problem, Span};
 
 use super::{Interpreter, Outcome};
 use crate::fault::Fault;

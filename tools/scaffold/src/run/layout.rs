@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use wcl::__private::{Problem, Span};
+use wcl::__private::tools::{Problem, Span};
 
 use super::Outcome;
 use crate::fault::Fault;

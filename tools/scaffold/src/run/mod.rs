@@ -13,7 +13,7 @@ use std::time::Duration;
 
 pub use answers::{Answers, Given, Prompter, Question};
 use layout::Layout;
-use wcl::__private::{Problem, Span};
+use wcl::__private::tools::{Problem, Span};
 
 use crate::check::default_is_no_option;
 use crate::fault::{Error, Fault};

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use wcl::__private::Span;
+use wcl::__private::tools::Span;
 
 use super::Outcome;
 use crate::fault::Fault;

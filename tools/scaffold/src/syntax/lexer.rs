@@ -1,7 +1,7 @@
 //! From text to tokens. Strings and their interpolations nest, so two lexers take turns.
 
 use logos::Logos;
-use wcl::__private::{Problem, SourceFile, Span};
+use wcl::__private::tools::{Problem, SourceFile, Span};
 
 use crate::fault::Fault;
 

@@ -1,6 +1,6 @@
 //! The parser's place in the tokens, and its messages.
 
-use wcl::__private::{Problem, SourceFile, Span, abbreviate};
+use wcl::__private::tools::{Problem, SourceFile, Span, abbreviate};
 
 use super::lexer::{Token, tokenize};
 use super::tree::{Name, Statement};

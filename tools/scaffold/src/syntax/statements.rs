@@ -1,6 +1,6 @@
 //! Statements and blocks.
 
-use wcl::__private::{Problem, Span, did_you_mean};
+use wcl::__private::tools::{Problem, Span, did_you_mean};
 
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};

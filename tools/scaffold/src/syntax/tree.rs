@@ -1,6 +1,6 @@
 //! The syntax tree.
 
-use wcl::__private::Span;
+use wcl::__private::tools::Span;
 
 use crate::value::{Text, Type, Value};
 

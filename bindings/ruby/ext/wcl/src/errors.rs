@@ -4,7 +4,7 @@ use std::thread;
 
 use magnus::prelude::*;
 use magnus::{Error, ExceptionClass, Ruby};
-use wcl::__private::panic_message;
+use wcl::__private::bindings::panic_message;
 
 use crate::gvl::without_gvl;
 use crate::to_ruby::diagnostics_to_ruby;

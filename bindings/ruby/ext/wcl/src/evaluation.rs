@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use magnus::{Error, RArray, RHash, Ruby};
-use wcl::__private::{Entry, NoHost, block_value, evaluate, explanation_value, values_view};
+use wcl::__private::bindings::{Entry, NoHost, block_value, evaluate, explanation_value, values_view};
 use wcl::{Block, Document, Value};
 
 use crate::errors::{raise_failure, run_core};

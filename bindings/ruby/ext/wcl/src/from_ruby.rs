@@ -3,7 +3,7 @@
 use magnus::encoding::EncodingCapable;
 use magnus::prelude::*;
 use magnus::{Error, ExceptionClass, Float, Integer, RArray, RHash, RString, Ruby, Symbol, TryConvert};
-use wcl::__private::MAX_NESTING;
+use wcl::__private::bindings::MAX_NESTING;
 use wcl::{Map, Value};
 
 /// An array that holds another twice over, sixty times, is small in Ruby and endless as a copy.

@@ -2,7 +2,7 @@
 
 use magnus::prelude::*;
 use magnus::{Error, RArray, RHash, RString, Ruby};
-use wcl::__private::Host;
+use wcl::__private::bindings::Host;
 use wcl::Value;
 
 use crate::from_ruby::{Reader, bytes_of};

@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use magnus::encoding::{Coderange, EncodingCapable};
 use magnus::prelude::*;
 use magnus::{Error, RHash, RString, Ruby, function, method};
-use wcl::__private::{Entry, VERSION};
+use wcl::__private::bindings::{Entry, VERSION};
 
 use crate::errors::run_core;
 use crate::evaluation::Evaluation;

@@ -3,7 +3,7 @@
 use magnus::prelude::*;
 use magnus::r_hash::ForEach;
 use magnus::{Error, RHash, Ruby};
-use wcl::__private::{Spelling, set_option};
+use wcl::__private::bindings::{Spelling, set_option};
 use wcl::{ParseOptions, Value};
 
 use crate::from_ruby::Reader;

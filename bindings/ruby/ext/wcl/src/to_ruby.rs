@@ -2,7 +2,7 @@
 
 use magnus::prelude::*;
 use magnus::{Error, RArray, Ruby, Value};
-use wcl::__private::{Key, Spelling, View, diagnostic_value};
+use wcl::__private::bindings::{Key, Spelling, View, diagnostic_value};
 use wcl::Diagnostic;
 
 /// `value` as hashes, arrays and scalars, all frozen.

@@ -1,0 +1,141 @@
+//! The calls that evaluate a document.
+
+use std::ffi::{c_char, c_void};
+use std::path::PathBuf;
+use std::ptr;
+
+use super::boundary::{attempt, bytes, diagnostics_value, guard, into_c_string, json};
+use super::callback::{CallbackHost, WclCallback};
+use super::document::WclDocument;
+use crate::api::{Spelling, evaluate, set_option};
+use crate::base::error::Error;
+use crate::base::options::ParseOptions;
+use crate::base::text::abbreviate;
+use crate::base::value::{Map, Value};
+use crate::data::json::to_json;
+use crate::document::{Document, Entry};
+
+/// Evaluates a document in one call, without host functions.
+///
+/// The request is `{"source": text, "options": {...}}` or `{"path": file, "options": {...}}`; the options may be left
+/// out. The result is `{"values": {...}, "diagnostics": [...]}` or `{"error": error object}`, and never NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wcl_eval(request_json: *const c_char) -> *mut c_char {
+    let response = attempt(|| {
+        // SAFETY: the caller's contract.
+        let (entry, options) = read_request(unsafe { json(request_json, "the request") }?)?;
+        let document = evaluate_with(entry, options, None, ptr::null_mut())?;
+        let diagnostics = to_json((&diagnostics_value(&document.diagnostics)).into());
+        Ok(format!(r#"{{"values":{},"diagnostics":{diagnostics}}}"#, document.to_json()))
+    });
+    into_c_string(response.unwrap_or_else(|error| format!(r#"{{"error":{}}}"#, to_json((&error).into()))))
+}
+
+/// Evaluates `source`. Its faults are the document's diagnostics; the call fails only for a bad argument.
+///
+/// `options_json` is an object or NULL. Its entry "functions" lists the names that `callback` answers to; without it,
+/// `callback` may be NULL. `context` is only passed on to `callback`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wcl_parse(
+    source: *const c_char,
+    source_length: isize,
+    options_json: *const c_char,
+    callback: WclCallback,
+    context: *mut c_void,
+    error: *mut *mut c_char,
+) -> *mut WclDocument {
+    // SAFETY: the caller's contract.
+    unsafe {
+        guard(error, || {
+            // Other bytes are a fault of the document, E004, as they are in a file.
+            let entry = String::from_utf8(bytes(source, source_length, "the source")?.to_vec())
+                .map_or_else(|fault| Entry::Bytes(fault.into_bytes()), Entry::Text);
+            open(entry, options_json, callback, context)
+        })
+    }
+}
+
+/// As `wcl_parse`, for the file at `path`. It also fails if that file cannot be read.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wcl_parse_file(
+    path: *const c_char,
+    path_length: isize,
+    options_json: *const c_char,
+    callback: WclCallback,
+    context: *mut c_void,
+    error: *mut *mut c_char,
+) -> *mut WclDocument {
+    // SAFETY: the caller's contract.
+    unsafe { guard(error, || open(Entry::File(read_path(path, path_length)?), options_json, callback, context)) }
+}
+
+/// A path is any bytes on Unix, and UTF-8 elsewhere.
+unsafe fn read_path(start: *const c_char, length: isize) -> Result<PathBuf, Error> {
+    // SAFETY: the caller's contract.
+    #[cfg(unix)]
+    let path =
+        <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(unsafe { bytes(start, length, "the path") }?);
+    // SAFETY: the caller's contract.
+    #[cfg(not(unix))]
+    let path = unsafe { super::boundary::text(start, length, "the path") }?;
+    Ok(path.into())
+}
+
+unsafe fn open(
+    entry: Entry,
+    options_json: *const c_char,
+    callback: WclCallback,
+    context: *mut c_void,
+) -> Result<*mut WclDocument, Error> {
+    // SAFETY: the caller's contract.
+    let options = if options_json.is_null() { Value::Null } else { unsafe { json(options_json, "the options") }? };
+    Ok(Box::into_raw(Box::new(WclDocument(evaluate_with(entry, options, callback, context)?))))
+}
+
+fn invalid<T>(message: &str) -> Result<T, Error> {
+    Err(Error::Invalid(message.to_owned()))
+}
+
+/// The entry and the options of a request.
+fn read_request(request: Value) -> Result<(Entry, Value), Error> {
+    let Value::Map(mut fields) = request else { return invalid("the request must be an object") };
+    let [source, path, options] = ["source", "path", "options"].map(|name| fields.shift_remove(name));
+    if let Some(name) = fields.keys().next() {
+        return invalid(&format!(
+            "unknown field `{}`; a request has `source` or `path`, and `options`",
+            abbreviate(name)
+        ));
+    }
+    let entry = match (source, path) {
+        (Some(Value::String(source)), None) => Entry::Text(source),
+        (None, Some(Value::String(path))) => Entry::File(path.into()),
+        _ => return invalid("the request must have either the string `source` or the string `path`"),
+    };
+    Ok((entry, options.unwrap_or_default()))
+}
+
+fn evaluate_with(entry: Entry, given: Value, callback: WclCallback, context: *mut c_void) -> Result<Document, Error> {
+    let mut given = match given {
+        Value::Null => Map::new(),
+        Value::Map(given) => given,
+        _ => return invalid("the options must be an object"),
+    };
+    let names = function_names(given.shift_remove("functions").unwrap_or_default())?;
+    if callback.is_none() && !names.is_empty() {
+        return invalid("the option `functions` needs a callback");
+    }
+    let mut options = ParseOptions::default();
+    for (name, value) in given {
+        set_option(&mut options, &name, value, Spelling::Snake)?;
+    }
+    evaluate(entry, options, &mut CallbackHost { names, callback, context })
+}
+
+fn function_names(option: Value) -> Result<Vec<String>, Error> {
+    let names = match &option {
+        Value::Null => Some(Vec::new()),
+        Value::List(names) => names.iter().map(|name| name.as_str().map(str::to_owned)).collect(),
+        _ => None,
+    };
+    names.map_or_else(|| invalid("the option `functions` must be a list of names"), Ok)
+}

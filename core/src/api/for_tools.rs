@@ -1,0 +1,20 @@
+//! What the command, the language server, Spudlang and the tests use besides the bindings' list.
+
+pub use super::evaluate_with_schemas;
+pub use crate::base::diagnostic::{Code, Problem, printable, render};
+pub use crate::base::options::LIMIT_NAMES;
+pub use crate::base::source::{Position, SourceFile, Sources, Span, Unit, normalize};
+pub use crate::base::text::{abbreviate, did_you_mean, is_name};
+pub use crate::data::to_wcl_document;
+pub use crate::engine::eval::builtins::all as builtins;
+pub use crate::load::encoding::{Charset, Encoding, decode};
+pub use crate::syntax::format::format_named;
+pub use crate::syntax::{Syntax, Token, next_token};
+pub use crate::tooling::dump::{Dump, dump};
+#[cfg(feature = "editor")]
+pub use crate::tooling::ide::{
+    Analysis, Place, Renamable, Signature, Sort, Symbol, imported_files, outline, prepare_completion, real_path,
+    written_imports,
+};
+pub use crate::tooling::output_types::{Field, Others, Record, Type, describe};
+pub use crate::tooling::rewrite::Edit;

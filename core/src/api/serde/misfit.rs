@@ -1,0 +1,102 @@
+//! Data that does not fit a type, and the path to it.
+
+use std::fmt::{self, Display};
+
+use serde::de::{Expected, Unexpected};
+
+use crate::base::error::Error;
+use crate::base::limits::MAX_NESTING;
+use crate::data::{Step, path_text};
+
+/// An error that learns its path on the way out. It names the type of a wrong value, never the value, which may be
+/// sensitive.
+#[derive(Debug)]
+pub struct Misfit {
+    message: String,
+    /// Innermost first.
+    path: Vec<OwnedStep>,
+}
+
+#[derive(Debug)]
+enum OwnedStep {
+    Key(String),
+    Index(usize),
+}
+
+impl Misfit {
+    pub fn new(message: impl Display) -> Self {
+        Self { message: message.to_string(), path: Vec::new() }
+    }
+
+    pub fn too_deep() -> Self {
+        Self::new(format_args!("nesting deeper than the limit of {MAX_NESTING} levels"))
+    }
+
+    pub fn under_key(mut self, key: &str) -> Self {
+        self.path.push(OwnedStep::Key(key.to_owned()));
+        self
+    }
+
+    pub fn under_index(mut self, index: usize) -> Self {
+        self.path.push(OwnedStep::Index(index));
+        self
+    }
+}
+
+impl Display for Misfit {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let steps = self.path.iter().rev().map(|step| match step {
+            OwnedStep::Key(key) => Step::Key(key),
+            OwnedStep::Index(index) => Step::Index(*index),
+        });
+        if !self.path.is_empty() {
+            write!(out, "at `{}`: ", path_text(steps))?;
+        }
+        out.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Misfit {}
+
+impl From<Misfit> for Error {
+    fn from(misfit: Misfit) -> Self {
+        Error::Invalid(misfit.to_string())
+    }
+}
+
+impl serde::ser::Error for Misfit {
+    fn custom<T: Display>(message: T) -> Self {
+        Self::new(message)
+    }
+}
+
+impl serde::de::Error for Misfit {
+    fn custom<T: Display>(message: T) -> Self {
+        Self::new(message)
+    }
+
+    fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
+        Self::new(format_args!("expected {expected}, found {}", type_of(found)))
+    }
+
+    fn invalid_value(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
+        Self::new(format_args!("expected {expected}, found {} that does not fit", type_of(found)))
+    }
+
+    fn unknown_variant(_: &str, expected: &'static [&'static str]) -> Self {
+        Self::new(format_args!("expected one of `{}`", expected.join("`, `")))
+    }
+}
+
+fn type_of(found: Unexpected<'_>) -> &'static str {
+    match found {
+        Unexpected::Unit => "null",
+        Unexpected::Bool(_) => "a bool",
+        Unexpected::Signed(_) | Unexpected::Unsigned(_) => "an int",
+        Unexpected::Float(_) => "a float",
+        Unexpected::Str(_) | Unexpected::Char(_) => "a string",
+        Unexpected::Seq => "a list",
+        Unexpected::Map => "a map",
+        _ => "another value",
+    }
+}

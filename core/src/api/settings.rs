@@ -1,0 +1,98 @@
+//! Options given as data, by name.
+
+use std::path::PathBuf;
+
+use crate::base::error::Error;
+use crate::base::options::{LIMIT_NAMES, MergeConflictMode, ParseOptions};
+use crate::base::text::{abbreviate, nearest};
+use crate::base::value::{Value, check_value};
+
+/// How a host language writes names of several words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spelling {
+    Snake,
+    Camel,
+}
+
+impl Spelling {
+    pub(super) fn of(self, snake: &str) -> String {
+        if self == Spelling::Snake {
+            return snake.to_owned();
+        }
+        let mut words = snake.split('_');
+        let first = words.next().unwrap_or("").to_owned();
+        words.fold(first, |name, word| name + &word[..1].to_ascii_uppercase() + &word[1..])
+    }
+}
+
+/// Besides the limits. `functions` is listed for suggestions; each binding handles it itself.
+const OPTION_NAMES: [&str; 10] = [
+    "variables",
+    "functions",
+    "root_dir",
+    "files",
+    "allow_imports",
+    "lib_paths",
+    "no_default_lib_paths",
+    "merge_conflict_mode",
+    "strict",
+    "file_name",
+];
+
+/// Sets one option. `Null` leaves it as it is. An unknown name or a wrong value is an [`Error::Invalid`].
+pub fn set_option(options: &mut ParseOptions, name: &str, value: Value, spelling: Spelling) -> Result<(), Error> {
+    let known = || OPTION_NAMES.into_iter().chain(LIMIT_NAMES);
+    let is_named = |snake: &&str| *snake == name && !name.contains('_') || spelling.of(snake) == name;
+    let Some(option) = known().find(is_named) else {
+        let names: Vec<String> = known().map(|snake| spelling.of(snake)).collect();
+        let hint = match nearest(name, names.iter().map(String::as_str)) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => format!("the options are {}", names.join(", ")),
+        };
+        return Err(Error::Invalid(format!("unknown option `{}`; {hint}", abbreviate(name))));
+    };
+    let wrong = |wanted: &str| Error::Invalid(format!("the option `{name}` must be {wanted}"));
+    let text = |value: Value, wanted: &str| if let Value::String(text) = value { Ok(text) } else { Err(wrong(wanted)) };
+    let flag = |value: Value| value.as_bool().ok_or_else(|| wrong("true or false"));
+    match (option, value) {
+        (_, Value::Null) => {}
+        ("variables", Value::Map(variables)) => {
+            for (name, value) in &variables {
+                check_value(value).map_err(|why| Error::Invalid(format!("the variable `{name}` {why}")))?;
+            }
+            options.variables.extend(variables);
+        }
+        ("variables", _) => return Err(wrong("a map of names to values")),
+        ("functions", _) => return Err(wrong("a map of names to functions")),
+        ("files", Value::Map(files)) => {
+            for (path, contents) in files {
+                options.files.insert(path, text(contents, "a map of paths to texts")?);
+            }
+        }
+        ("files", _) => return Err(wrong("a map of paths to texts")),
+        ("lib_paths", Value::List(paths)) => {
+            for path in paths {
+                options.lib_paths.push(text(path, "a list of paths")?.into());
+            }
+        }
+        ("lib_paths", _) => return Err(wrong("a list of paths")),
+        ("root_dir", value) => options.root_dir = Some(PathBuf::from(text(value, "a path")?)),
+        ("file_name", value) => options.file_name = Some(text(value, "a string")?),
+        ("allow_imports", value) => options.allow_imports = flag(value)?,
+        ("no_default_lib_paths", value) => options.no_default_lib_paths = flag(value)?,
+        ("strict", value) => options.strict = flag(value)?,
+        ("merge_conflict_mode", value) => {
+            options.merge_conflict_mode = match value.as_str() {
+                Some("strict") => MergeConflictMode::Strict,
+                Some("last_wins") => MergeConflictMode::LastWins,
+                _ => return Err(wrong("\"strict\" or \"last_wins\"")),
+            }
+        }
+        (limit, value) => {
+            let number = value.as_int().and_then(|number| u64::try_from(number).ok());
+            *options.limit_mut(limit).expect("the other options are matched above") =
+                number.ok_or_else(|| wrong("a whole number from 0"))?;
+        }
+    }
+    Ok(())
+}

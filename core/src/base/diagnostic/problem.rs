@@ -1,0 +1,79 @@
+//! A finding that still points into the sources by offset.
+
+use super::excerpt::Excerpt;
+use super::{Code, Diagnostic, Related, Severity};
+use crate::base::source::{Sources, Span, Unit};
+
+/// What the phases report. It becomes a [`Diagnostic`] once lines and columns are worth computing.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub severity: Severity,
+    pub code: &'static str,
+    pub message: String,
+    pub span: Span,
+    pub help: Option<String>,
+    pub related: Vec<(Span, String)>,
+}
+
+impl Problem {
+    pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self::with_code(code.name(), span, message.into())
+    }
+
+    /// For tools with codes of their own. A code that starts with `W` is a warning.
+    pub fn with_code(code: &'static str, span: Span, message: String) -> Self {
+        let severity = if code.starts_with('W') { Severity::Warning } else { Severity::Error };
+        Self { severity, code, message, span, help: None, related: Vec::new() }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Self {
+        self.maybe_help(Some(help.into()))
+    }
+
+    pub fn maybe_help(mut self, help: Option<String>) -> Self {
+        self.help = help.or(self.help);
+        self
+    }
+
+    pub fn related(mut self, span: Span, message: impl Into<String>) -> Self {
+        self.related.push((span, message.into()));
+        self
+    }
+
+    pub fn locate(self, sources: &Sources) -> Diagnostic {
+        self.locate_hiding(sources, &[])
+    }
+
+    /// As [`Self::locate`], but excerpts mask the `hidden` spans, which are sorted and do not overlap.
+    pub(crate) fn locate_hiding(self, sources: &Sources, hidden: &[Span]) -> Diagnostic {
+        let place = |span: Span, message: String| {
+            let file = sources.file_of(span);
+            let range = file.local(span);
+            let (start, end) = (file.position(range.start, Unit::Char), file.position(range.end, Unit::Char));
+            Related {
+                message: readable(message),
+                file: file.name.clone(),
+                line: start.line + 1,
+                column: start.column + 1,
+                end_line: end.line + 1,
+                end_column: end.column + 1,
+                excerpt: Excerpt::new(file, start.line, range.clone(), hidden),
+                range,
+            }
+        };
+        let Related { message, file, range, line, column, end_line, end_column, excerpt } =
+            place(self.span, self.message);
+        let related = self.related.into_iter().map(|(span, message)| place(span, message)).collect();
+        let (severity, code, help) = (self.severity, self.code, self.help.map(readable));
+        Diagnostic { severity, code, message, file, range, line, column, end_line, end_column, help, related, excerpt }
+    }
+}
+
+/// A message, cut short if a huge name or list in it has made it too long to read.
+fn readable(message: String) -> String {
+    const MAX_CHARACTERS: usize = 5000;
+    match message.char_indices().nth(MAX_CHARACTERS) {
+        Some((cut, _)) => format!("{}…", &message[..cut]),
+        None => message,
+    }
+}

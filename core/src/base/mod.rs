@@ -1,0 +1,11 @@
+//! What every other layer needs: text, sources, diagnostics, limits, plain values, options and the host.
+
+pub mod diagnostic;
+pub mod error;
+pub mod host;
+pub mod limits;
+pub mod options;
+pub mod reentry;
+pub mod source;
+pub mod text;
+pub mod value;

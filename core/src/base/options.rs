@@ -1,0 +1,128 @@
+//! What a host can set for one evaluation.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use crate::base::value::{Map, Value};
+
+/// The options that take a number.
+pub const LIMIT_NAMES: [&str; 7] = [
+    "max_import_depth",
+    "max_macro_depth",
+    "max_loop_depth",
+    "max_iterations",
+    "max_steps",
+    "max_memory",
+    "max_source_bytes",
+];
+
+/// A function that a document can call. An `Err` or a panic becomes the diagnostic E056.
+pub type HostFunction = Arc<dyn Fn(&[Value]) -> Result<Value, String> + Send + Sync>;
+
+/// What happens when two fragments of a partial block set one attribute.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MergeConflictMode {
+    /// It is the error E031.
+    #[default]
+    Strict,
+    /// The later fragment wins.
+    LastWins,
+}
+
+/// The settings of one evaluation. Start from `ParseOptions::default()`.
+#[derive(Clone)]
+pub struct ParseOptions {
+    /// External variables, which replace the lets of their names.
+    pub variables: Map,
+    /// Functions that the document can call while it is being evaluated.
+    pub functions: IndexMap<String, HostFunction>,
+    /// The folder that imports cannot leave: by default the file's folder, or the working directory for text.
+    pub root_dir: Option<PathBuf>,
+    /// Texts by path, relative to the root. They are consulted before the disk.
+    pub files: IndexMap<String, String>,
+    /// With `false`, every `import`, `import_raw` and `import_table` is E011.
+    pub allow_imports: bool,
+    /// Folders searched for `import <library.wcl>`.
+    pub lib_paths: Vec<PathBuf>,
+    /// Leaves the XDG data folders out of that search.
+    pub no_default_lib_paths: bool,
+    /// What happens when two fragments of a partial block set one attribute.
+    pub merge_conflict_mode: MergeConflictMode,
+    /// Warnings count as errors.
+    pub strict: bool,
+    /// The entry's name in diagnostics. For text it is also its path under the root, where its imports start.
+    pub file_name: Option<String>,
+    /// How deep imports may nest (32).
+    pub max_import_depth: u64,
+    /// How deep macro calls may nest (64).
+    pub max_macro_depth: u64,
+    /// How deep `for` and `if` may nest (32).
+    pub max_loop_depth: u64,
+    /// Iterations of all loops together (2,000,000).
+    pub max_iterations: u64,
+    /// Units of work; the default is about five seconds' worth.
+    pub max_steps: u64,
+    /// Bytes of values, expanded items and output (1 GiB).
+    pub max_memory: u64,
+    /// Bytes of one file (256 MiB).
+    pub max_source_bytes: u64,
+    /// Keeps `..Default::default()` necessary, so that options can be added.
+    #[doc(hidden)]
+    pub __non_exhaustive: (),
+}
+
+impl Default for ParseOptions {
+    fn default() -> Self {
+        Self {
+            variables: Map::new(),
+            functions: IndexMap::new(),
+            root_dir: None,
+            files: IndexMap::new(),
+            allow_imports: true,
+            lib_paths: Vec::new(),
+            no_default_lib_paths: false,
+            merge_conflict_mode: MergeConflictMode::Strict,
+            strict: false,
+            file_name: None,
+            max_import_depth: 32,
+            max_macro_depth: 64,
+            max_loop_depth: 32,
+            max_iterations: 2_000_000,
+            max_steps: 750_000_000,
+            max_memory: 1 << 30,
+            max_source_bytes: 256 << 20,
+            __non_exhaustive: (),
+        }
+    }
+}
+
+impl ParseOptions {
+    /// The limit of this name in [`LIMIT_NAMES`].
+    pub(crate) fn limit_mut(&mut self, name: &str) -> Option<&mut u64> {
+        let limits = [
+            &mut self.max_import_depth,
+            &mut self.max_macro_depth,
+            &mut self.max_loop_depth,
+            &mut self.max_iterations,
+            &mut self.max_steps,
+            &mut self.max_memory,
+            &mut self.max_source_bytes,
+        ];
+        LIMIT_NAMES.into_iter().zip(limits).find(|(known, _)| *known == name).map(|(_, limit)| limit)
+    }
+}
+
+/// Variables' values are left out, as they may be secrets.
+impl std::fmt::Debug for ParseOptions {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("ParseOptions")
+            .field("variables", &self.variables.keys())
+            .field("functions", &self.functions.keys())
+            .field("root_dir", &self.root_dir)
+            .field("file_name", &self.file_name)
+            .finish_non_exhaustive()
+    }
+}

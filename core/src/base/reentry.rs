@@ -1,0 +1,32 @@
+//! Bounds how deep host functions nest by parsing again, which a document may be able to make them do without end.
+
+use std::cell::Cell;
+
+use crate::base::value::Value;
+
+/// An evaluation that waits for a function holds about 18 KB. This many, and the deepest document, fit 512 KiB.
+const MAX_NESTED_CALLS: u32 = 8;
+
+thread_local! {
+    static RUNNING_CALLS: Cell<u32> = const { Cell::new(0) };
+}
+
+/// Uncounts its call when dropped, so also after a panic.
+struct RunningCall;
+
+impl Drop for RunningCall {
+    fn drop(&mut self) {
+        RUNNING_CALLS.set(RUNNING_CALLS.get() - 1);
+    }
+}
+
+/// Runs a host function, unless too many are running on this thread. A [`super::host::Host`] whose language has several
+/// stacks to a thread, as Ruby has fibers, must count for itself.
+pub fn call_within_limit(function: impl FnOnce() -> Result<Value, String>) -> Result<Value, String> {
+    if RUNNING_CALLS.get() == MAX_NESTED_CALLS {
+        return Err(format!("host functions nest deeper than the limit of {MAX_NESTED_CALLS} calls"));
+    }
+    RUNNING_CALLS.set(RUNNING_CALLS.get() + 1);
+    let _running = RunningCall;
+    function()
+}

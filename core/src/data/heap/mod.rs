@@ -1,0 +1,350 @@
+//! The flat arenas that values point into.
+
+mod slack;
+mod val;
+
+use std::hash::BuildHasher;
+use std::ops::{Index, Range};
+use std::sync::OnceLock;
+
+use foldhash::HashMap;
+use hashbrown::HashTable;
+
+use slack::{GROWABLE, Join, Slack};
+pub use val::{BlockId, List, MapRef, NodeId, ShapeId, Val};
+
+use crate::base::text::{Str, Sym, Texts};
+use crate::base::value::Value;
+
+/// Above this many keys, a shape has an index, and is not worth sharing.
+const SMALL_SHAPE: usize = 16;
+
+#[derive(Clone, Debug)]
+struct Shape {
+    keys: Vec<Sym>,
+    index: OnceLock<HashMap<Sym, u32>>,
+}
+
+/// The heights of the arenas.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mark {
+    text: u32,
+    cells: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Heap {
+    pub texts: Texts,
+    pub cells: Vec<Val>,
+    shapes: Vec<Shape>,
+    small_shapes: HashTable<ShapeId>,
+    /// Neighbours usually have the same keys.
+    last_shape: Option<ShapeId>,
+    pub hasher: foldhash::fast::RandomState,
+    shape_bytes: usize,
+    /// Nothing below this is ever released.
+    floor: Mark,
+    text_slack: Slack,
+    cell_slack: Slack,
+    /// Joined runs that have no room, and so may still be released.
+    joined_texts: Vec<Range<u32>>,
+    joined_cells: Vec<Range<u32>>,
+    /// The long names that have been copied to the pool.
+    long_names: HashMap<Sym, Str>,
+}
+
+impl Heap {
+    pub fn bytes(&self) -> usize {
+        let joins = (self.joined_texts.len() + self.joined_cells.len()) * 48;
+        self.texts.pool.len()
+            + self.texts.names.bytes()
+            + self.cells.len() * size_of::<Val>()
+            + self.shape_bytes
+            + joins
+    }
+
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        Mark { text: self.texts.pool.len() as u32, cells: self.cells.len() as u32 }
+    }
+
+    /// Keeps all that exists now. Whoever stores a value for later calls this.
+    #[inline]
+    pub fn pin(&mut self) {
+        self.floor = self.mark();
+    }
+
+    /// Frees what was made since `mark` and not pinned. No value in use may point there.
+    #[inline(always)]
+    pub fn release(&mut self, mark: Mark) {
+        if self.texts.pool.len() as u32 > mark.text || self.cells.len() as u32 > mark.cells {
+            self.release_above(mark.text.max(self.floor.text), mark.cells.max(self.floor.cells));
+        }
+    }
+
+    #[inline(never)]
+    fn release_above(&mut self, text: u32, cells: u32) {
+        self.texts.pool.truncate(text as usize);
+        self.cells.truncate(cells as usize);
+        self.text_slack.forget_from(text, &mut self.joined_texts);
+        self.cell_slack.forget_from(cells, &mut self.joined_cells);
+    }
+
+    /// Gives back the memory of an arena that has been mostly released, as another may now grow in its place.
+    pub fn trim(&mut self) {
+        const SPARE_BYTES: usize = 64 << 20;
+        if self.texts.pool.capacity() / 2 > self.texts.pool.len() + SPARE_BYTES {
+            self.texts.pool.shrink_to_fit();
+        }
+        if self.cells.capacity() / 2 > self.cells.len() + SPARE_BYTES / size_of::<Val>() {
+            self.cells.shrink_to_fit();
+        }
+    }
+
+    /// A name as a string. A long one is copied only once, so asking for it costs no more than for a short one.
+    #[inline]
+    pub fn str_of_name(&mut self, name: Sym) -> Str {
+        if self[name].len() <= GROWABLE as usize {
+            return self.texts.str_of_name(name);
+        }
+        let text = *self.long_names.entry(name).or_insert_with(|| self.texts.str_of_name(name));
+        self.floor.text = self.floor.text.max(text.start + text.len);
+        text
+    }
+
+    pub fn string(&mut self, text: &str) -> Val {
+        Val::Str(self.texts.add(text))
+    }
+
+    /// The cells pushed from `start` on.
+    #[inline]
+    pub fn list_since(&self, start: usize) -> List {
+        let len = (self.cells.len() - start) as u32;
+        // An empty list holds no cell that would keep the arena from shrinking below its start.
+        List { start: if len == 0 { 0 } else { start as u32 }, len }
+    }
+
+    pub fn list(&mut self, elements: impl IntoIterator<Item = Val>) -> List {
+        let start = self.cells.len();
+        self.cells.extend(elements);
+        self.list_since(start)
+    }
+
+    pub fn copy_list(&mut self, list: List) -> List {
+        let start = self.cells.len();
+        self.cells.extend_from_within(list.range());
+        self.list_since(start)
+    }
+
+    /// The start of a list that nothing else holds. The rest is freed if nothing lies above it.
+    pub fn shorten(&mut self, list: List, len: u32) -> List {
+        if list.len > 0 && list.range().end == self.cells.len() {
+            self.release(Mark { cells: list.start + len, ..self.mark() });
+        }
+        if len == 0 { List::default() } else { List { len, ..list } }
+    }
+
+    pub fn join_lists(&mut self, left: List, right: List) -> List {
+        let len = left.len + right.len;
+        if left.len == 0 || right.len == 0 {
+            return if left.len == 0 { right } else { left };
+        }
+        let bounds = |list: List| list.start..list.start + list.len;
+        match self.cell_slack.plan(bounds(left), bounds(right), self.cells.len()) {
+            Join::Append(at) => {
+                self.cells.copy_within(right.range(), at as usize);
+                self.pin();
+                List { start: left.start, len }
+            }
+            Join::Prepend(at) => {
+                self.cells.copy_within(left.range(), at as usize);
+                self.pin();
+                List { start: at, len }
+            }
+            Join::Copy(before, after) => {
+                let start = self.cells.len() + before as usize;
+                self.cells.resize(start, Val::Null);
+                self.cells.extend_from_within(left.range());
+                self.cells.extend_from_within(right.range());
+                self.cells.resize(self.cells.len() + after as usize, Val::Null);
+                let joined = List { start: start as u32, len };
+                if before + after > 0 {
+                    self.pin();
+                } else if left.len.max(right.len) >= GROWABLE {
+                    self.joined_cells.push(bounds(joined));
+                }
+                joined
+            }
+        }
+    }
+
+    pub fn join_strs(&mut self, left: Str, right: Str) -> Str {
+        let len = left.len + right.len;
+        if left.len == 0 || right.len == 0 {
+            return if left.len == 0 { right } else { left };
+        }
+        let bounds = |text: Str| text.start..text.start + text.len;
+        let pool = &mut self.texts.pool;
+        let top = pool.len();
+        let mut overwrite = |at: u32, text: Str| {
+            let copy = pool[text.range()].to_owned();
+            pool.replace_range(Str { start: at, len: text.len }.range(), &copy);
+        };
+        match self.text_slack.plan(bounds(left), bounds(right), top) {
+            Join::Append(at) => {
+                overwrite(at, right);
+                Str { start: left.start, len }
+            }
+            Join::Prepend(at) => {
+                overwrite(at, left);
+                Str { start: at, len }
+            }
+            Join::Copy(before, after) => {
+                pool.extend(std::iter::repeat_n(' ', before as usize));
+                let joined = Str { start: pool.len() as u32, len };
+                pool.extend_from_within(left.range());
+                pool.extend_from_within(right.range());
+                pool.extend(std::iter::repeat_n(' ', after as usize));
+                if before + after > 0 {
+                    self.pin();
+                } else if left.len.max(right.len) >= GROWABLE {
+                    self.joined_texts.push(bounds(joined));
+                }
+                joined
+            }
+        }
+    }
+
+    /// The layout of these keys.
+    pub fn shape(&mut self, keys: &[Sym]) -> ShapeId {
+        let new = ShapeId(self.shapes.len() as u32);
+        if keys.len() <= SMALL_SHAPE {
+            if let Some(last) = self.last_shape.filter(|&last| self.shape_keys(last).iter().eq(keys)) {
+                return last;
+            }
+            let (shapes, hasher) = (&self.shapes, &self.hasher);
+            let keys_of = |shape: &ShapeId| &shapes[shape.0 as usize].keys[..];
+            let hash = hasher.hash_one(keys);
+            if let Some(&shared) = self.small_shapes.find(hash, |shape| keys_of(shape) == keys) {
+                self.last_shape = Some(shared);
+                return shared;
+            }
+            self.small_shapes.insert_unique(hash, new, |shape| hasher.hash_one(keys_of(shape)));
+        }
+        self.shape_bytes += size_of::<Shape>() + keys.len() * 16;
+        self.shapes.push(Shape { keys: keys.to_vec(), index: OnceLock::new() });
+        new
+    }
+
+    pub fn shape_keys(&self, shape: ShapeId) -> &[Sym] {
+        &self.shapes[shape.0 as usize].keys
+    }
+
+    /// A map of keys that all differ.
+    pub fn map(&mut self, keys: &[Sym], values: impl IntoIterator<Item = Val>) -> MapRef {
+        MapRef { shape: self.shape(keys), values: self.list(values) }
+    }
+
+    pub fn keys(&self, map: MapRef) -> &[Sym] {
+        &self.shape_keys(map.shape)[..map.values.len()]
+    }
+
+    pub fn position(&self, map: MapRef, key: Sym) -> Option<usize> {
+        if map.values.len() <= SMALL_SHAPE {
+            return self.keys(map).iter().position(|&other| other == key);
+        }
+        let shape = &self.shapes[map.shape.0 as usize];
+        let index = shape.index.get_or_init(|| shape.keys.iter().copied().zip(0..).collect());
+        index.get(&key).filter(|&&position| position < map.values.len).map(|&position| position as usize)
+    }
+
+    pub fn get(&self, map: MapRef, key: Sym) -> Option<Val> {
+        self.position(map, key).map(|position| self[map.values][position])
+    }
+
+    /// `base` with the entries of `changes`, which win. Adding new keys to a large map does not copy it.
+    pub fn merge(&mut self, base: MapRef, changes: MapRef) -> MapRef {
+        let changed: Vec<Sym> = self.keys(changes).to_vec();
+        let positions: Vec<Option<usize>> = changed.iter().map(|&key| self.position(base, key)).collect();
+        let shape = &mut self.shapes[base.shape.0 as usize];
+        let is_newest_of_its_shape = shape.keys.len() > SMALL_SHAPE && shape.keys.len() == base.values.len();
+        if is_newest_of_its_shape && positions.iter().all(Option::is_none) {
+            if let Some(index) = shape.index.get_mut() {
+                index.extend(changed.iter().copied().zip(base.values.len..));
+            }
+            shape.keys.extend(&changed);
+            self.shape_bytes += changed.len() * 16;
+            return MapRef { shape: base.shape, values: self.join_lists(base.values, changes.values) };
+        }
+        let start = self.cells.len();
+        self.copy_list(base.values);
+        let mut added = Vec::new();
+        for ((key, position), source) in changed.into_iter().zip(positions).zip(changes.values.range()) {
+            match position {
+                Some(position) => self.cells[start + position] = self.cells[source],
+                None => {
+                    added.push(key);
+                    self.cells.push(self.cells[source]);
+                }
+            }
+        }
+        let shape = if added.is_empty() { base.shape } else { self.shape(&[self.keys(base), &added].concat()) };
+        MapRef { shape, values: self.list_since(start) }
+    }
+
+    /// Copies in a host's value, whose depth has been checked.
+    pub fn import(&mut self, value: &Value) -> Val {
+        match value {
+            Value::Null => Val::Null,
+            Value::Bool(value) => Val::Bool(*value),
+            Value::Int(value) => Val::Int(*value),
+            Value::Float(value) => Val::Float(*value),
+            Value::String(text) => self.string(text),
+            Value::List(elements) => {
+                let elements: Vec<Val> = elements.iter().map(|element| self.import(element)).collect();
+                Val::List(self.list(elements))
+            }
+            Value::Map(entries) => {
+                let keys: Vec<Sym> = entries.keys().map(|key| self.texts.names.intern(key)).collect();
+                let values: Vec<Val> = entries.values().map(|entry| self.import(entry)).collect();
+                Val::Map(self.map(&keys, values))
+            }
+        }
+    }
+}
+
+impl Index<List> for Heap {
+    type Output = [Val];
+
+    #[inline]
+    fn index(&self, list: List) -> &[Val] {
+        &self.cells[list.range()]
+    }
+}
+
+impl Index<Str> for Heap {
+    type Output = str;
+
+    #[inline]
+    fn index(&self, text: Str) -> &str {
+        &self.texts[text]
+    }
+}
+
+impl Index<Sym> for Heap {
+    type Output = str;
+
+    #[inline]
+    fn index(&self, name: Sym) -> &str {
+        &self.texts[name]
+    }
+}
+
+/// The position of the first key that repeats an earlier one.
+pub fn first_repeat(keys: &[Sym]) -> Option<usize> {
+    if keys.len() <= SMALL_SHAPE {
+        return (1..keys.len()).find(|&position| keys[..position].contains(&keys[position]));
+    }
+    let mut seen = foldhash::HashSet::default();
+    keys.iter().position(|&key| !seen.insert(key))
+}

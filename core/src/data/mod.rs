@@ -1,0 +1,18 @@
+//! Values and data formats: the heap, a `View` that reads values without copying them, and each format's reader and writer.
+
+pub mod csv;
+pub mod heap;
+pub mod json;
+mod path;
+mod toml;
+mod view;
+mod wcl_document;
+mod wcl_text;
+mod yaml;
+
+pub use path::{Step, path_text};
+pub use toml::write_toml;
+pub use view::{Key, ListView, MapView, View};
+pub use wcl_document::to_wcl_document;
+pub use wcl_text::{push_float, push_key, push_quoted, with_float_text};
+pub use yaml::to_yaml;

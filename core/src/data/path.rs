@@ -1,0 +1,27 @@
+//! The way from the root of a value to one of its parts, for messages.
+
+use super::View;
+use crate::base::text::{abbreviate, is_id_byte};
+
+/// One step into a map or a list.
+#[derive(Clone, Copy, Debug)]
+pub enum Step<'a> {
+    Key(&'a str),
+    Index(usize),
+}
+
+/// As in `server.web.ports[0]` or `labels["a.b"]`.
+pub fn path_text<'a>(steps: impl IntoIterator<Item = Step<'a>>) -> String {
+    let mut path = String::new();
+    for step in steps {
+        path += &match step {
+            Step::Index(index) => format!("[{index}]"),
+            Step::Key(key) if key.is_empty() || !key.bytes().all(is_id_byte) => {
+                format!("[{}]", View::Str(&abbreviate(key)).to_wcl())
+            }
+            Step::Key(key) if path.is_empty() => abbreviate(key),
+            Step::Key(key) => format!(".{}", abbreviate(key)),
+        };
+    }
+    path
+}

@@ -1,0 +1,187 @@
+//! An evaluated document, and the calls that make one.
+
+mod blocks;
+mod explain;
+mod explanation;
+pub mod path;
+pub mod pipeline;
+mod query;
+mod retained;
+mod toml;
+
+use std::ops::Deref;
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+pub use explanation::Explanation;
+pub use pipeline::Entry;
+pub use retained::Retained;
+pub use toml::to_toml;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Error;
+use crate::base::host::NoHost;
+use crate::base::options::ParseOptions;
+use crate::base::value::{Map, Value};
+use crate::data::heap::{Heap, MapRef};
+use crate::data::{MapView, View, json};
+
+/// Evaluates `source`. Its faults are the document's diagnostics.
+pub fn parse(source: &str, options: ParseOptions) -> Document {
+    pipeline::evaluate_text(source.to_owned(), options, &mut NoHost)
+}
+
+/// Reads and evaluates a file. It fails only if that file cannot be read.
+pub fn parse_file(path: impl AsRef<Path>, options: ParseOptions) -> Result<Document, Error> {
+    pipeline::evaluate(Entry::File(path.as_ref().to_owned()), &[], options, &mut NoHost)
+}
+
+/// The output tree. It dereferences to a [`Map`], which is built the first time that it is read.
+#[derive(Clone)]
+pub struct Values {
+    heap: Arc<Heap>,
+    root: MapRef,
+    map: OnceLock<Map>,
+}
+
+impl Values {
+    pub(crate) fn view(&self) -> View<'_> {
+        View::Map(MapView::in_heap(&self.heap, self.root))
+    }
+}
+
+impl Deref for Values {
+    type Target = Map;
+
+    fn deref(&self) -> &Map {
+        self.map.get_or_init(|| MapView::in_heap(&self.heap, self.root).to_map())
+    }
+}
+
+impl<'a> IntoIterator for &'a Values {
+    type Item = (&'a String, &'a Value);
+    type IntoIter = indexmap::map::Iter<'a, String, Value>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl From<Values> for Value {
+    fn from(values: Values) -> Self {
+        values.view().to_value()
+    }
+}
+
+impl PartialEq for Values {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl std::fmt::Debug for Values {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        (**self).fmt(out)
+    }
+}
+
+/// The result of an evaluation. It can be shared between threads.
+pub struct Document {
+    /// The output tree; with errors, whatever did evaluate.
+    pub values: Values,
+    /// Errors and warnings, in phase order and then source order.
+    pub diagnostics: Vec<Diagnostic>,
+    /// What queries and explanations work on. Reading `values` never takes this lock.
+    retained: Mutex<Retained>,
+}
+
+impl Document {
+    pub(crate) fn new(heap: Arc<Heap>, root: MapRef, diagnostics: Vec<Diagnostic>, retained: Retained) -> Self {
+        Self { values: Values { heap, root, map: OnceLock::new() }, diagnostics, retained: Mutex::new(retained) }
+    }
+
+    pub(crate) fn with_retained<T>(&self, work: impl FnOnce(&mut Retained) -> T) -> T {
+        work(&mut self.retained.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Whether any diagnostic is an error.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The diagnostics that are errors.
+    pub fn errors(&self) -> Vec<&Diagnostic> {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).collect()
+    }
+
+    /// The top-level blocks, in document order.
+    pub fn blocks(&self) -> Vec<Block> {
+        self.with_retained(|retained| retained.blocks(None))
+    }
+
+    /// The top-level blocks of one kind.
+    pub fn blocks_of_type(&self, kind: &str) -> Vec<Block> {
+        self.with_retained(|retained| retained.blocks(Some(kind)))
+    }
+
+    /// Runs a pipeline such as `service | .port > 1024 | .host`, and gives a [`Value::List`].
+    ///
+    /// It sees what the entry file sees, but cannot call host functions or read files.
+    pub fn query(&self, pipeline: &str) -> Result<Value, Error> {
+        self.with_retained(|retained| retained.query(pipeline))
+    }
+
+    /// Tells where the value at a path such as `service#api.tls.port` came from.
+    pub fn explain(&self, path: &str) -> Result<Explanation, Error> {
+        self.with_retained(|retained| retained.explain(path))
+    }
+
+    /// The output tree as compact JSON. Infinity is written `1e999`.
+    pub fn to_json(&self) -> String {
+        json::to_json(self.values.view())
+    }
+}
+
+impl std::fmt::Debug for Document {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Document").field("values", &self.values).field("diagnostics", &self.diagnostics).finish()
+    }
+}
+
+/// An evaluated block.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Block {
+    /// `server` in `server web { … }`.
+    pub kind: String,
+    /// `web` in `server web { … }`.
+    pub id: Option<String>,
+    /// Its attributes and tables, as they are output.
+    pub attributes: Map,
+    /// The blocks inside it, in document order.
+    pub children: Vec<Block>,
+    /// Its decorators, in source order.
+    pub decorators: Vec<Decorator>,
+}
+
+impl Block {
+    /// The attribute of this name.
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.attributes.get(name)
+    }
+
+    /// Whether it has a decorator of this name, given without the `@`.
+    pub fn has_decorator(&self, name: &str) -> bool {
+        self.decorators.iter().any(|decorator| decorator.name == name)
+    }
+}
+
+/// An evaluated decorator.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Decorator {
+    /// Its name, without the `@`.
+    pub name: String,
+    /// Its arguments by parameter name, whether they were given by name or by position.
+    pub args: Map,
+}

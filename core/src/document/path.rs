@@ -1,0 +1,184 @@
+//! Paths such as `service#api.tls.port` or `ports[0].name`, and what they lead to.
+
+use crate::base::error::Error;
+use crate::base::text::{abbreviate, did_you_mean, is_id_byte};
+use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::json::read_json;
+use crate::engine::Machine;
+use crate::engine::graph::Role;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// `.name`, `."any text"` or `["any text"]`: a field, a kind, a map's key, or an ID after its kind.
+    Name(String),
+    /// `#id` or `#"any text"`
+    Id(String),
+    /// `[0]`
+    Index(usize),
+}
+
+pub fn parse_path(path: &str) -> Result<Vec<Step>, Error> {
+    let invalid = || {
+        Error::Invalid(format!(
+            "`{}` is not a path; write one such as `service#api.tls.port` or `ports[0]`",
+            abbreviate(path)
+        ))
+    };
+    let (mut steps, mut rest) = (Vec::new(), path.trim());
+    while !rest.is_empty() || steps.is_empty() {
+        let (step, after) = match rest.split_at_checked(1) {
+            Some(("[", inner)) => {
+                let (word, after) = take_word(inner).ok_or_else(invalid)?;
+                let step = if inner.starts_with('"') {
+                    Step::Name(word)
+                } else {
+                    Step::Index(word.parse().map_err(|_| invalid())?)
+                };
+                (step, after.strip_prefix(']').ok_or_else(invalid)?)
+            }
+            Some(("#", id)) if !steps.is_empty() => {
+                take_word(id).map(|(id, after)| (Step::Id(id), after)).ok_or_else(invalid)?
+            }
+            _ => {
+                let name = rest.strip_prefix('.').or(steps.is_empty().then_some(rest));
+                name.and_then(take_word).map(|(name, after)| (Step::Name(name), after)).ok_or_else(invalid)?
+            }
+        };
+        steps.push(step);
+        rest = after;
+    }
+    Ok(steps)
+}
+
+/// A bare or quoted word, and the text after it.
+fn take_word(text: &str) -> Option<(String, &str)> {
+    if !text.starts_with('"') {
+        let (word, rest) = text.split_at(text.bytes().take_while(|&byte| is_id_byte(byte)).count());
+        return (!word.is_empty()).then(|| (word.to_owned(), rest));
+    }
+    let mut is_escaped = false;
+    let closes = |byte: u8| {
+        let closes = byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        closes
+    };
+    let (quoted, rest) = text.split_at(text.bytes().skip(1).position(closes)? + 2);
+    Some((read_json(quoted).ok()?.as_str()?.to_owned(), rest))
+}
+
+/// How far a path leads through the blocks of a document.
+#[derive(Clone, Debug)]
+pub struct Target<'p> {
+    /// The last block on the way.
+    pub block: BlockId,
+    /// Its attribute, table, `let` or child kind that the path goes on to, if it has that.
+    pub node: Option<NodeId>,
+    /// The steps that are left: into that node's value, or from the one that was not found.
+    pub rest: &'p [Step],
+}
+
+impl Machine<'_> {
+    /// Follows a path through the complete document, as far as blocks and their members go.
+    pub fn follow_path<'p>(&mut self, mut rest: &'p [Step]) -> Target<'p> {
+        let mut block = BlockId::ROOT;
+        while let [Step::Name(name), after @ ..] = rest {
+            let (name, after) = match after {
+                [Step::Id(id), after @ ..] if name == "table" => (id, after),
+                _ => (name, after),
+            };
+            let Some(node) = self.member_or_let(block, name) else { break };
+            if self.graph[node].role != Role::Kind {
+                return Target { block, node: Some(node), rest: after };
+            }
+            let group = &self.graph.groups[self.graph[node].source as usize];
+            let with_id = |id: &str| {
+                group
+                    .blocks
+                    .iter()
+                    .copied()
+                    .find(|&child| self.graph[child].id.is_some_and(|own| &self.heap[own] == id))
+            };
+            let numbered = |key: &str| {
+                let position = key.strip_prefix('#')?.parse().ok()?;
+                group.blocks.iter().copied().filter(|&child| self.graph[child].id.is_none()).nth(position)
+            };
+            let picked = match (after, &group.blocks[..]) {
+                ([Step::Index(position), after @ ..], blocks) => blocks.get(*position).map(|&child| (child, after)),
+                ([] | [Step::Name(_), ..], &[only]) if self.graph[only].id.is_none() => Some((only, after)),
+                ([Step::Id(id) | Step::Name(id), after @ ..], _) => {
+                    with_id(id).or_else(|| numbered(id)).map(|child| (child, after))
+                }
+                ([], _) => None,
+            };
+            let Some(picked) = picked else { return Target { block, node: Some(node), rest: after } };
+            (block, rest) = picked;
+        }
+        Target { block, node: None, rest }
+    }
+
+    /// What a block outputs under a name; failing that, its `let`.
+    fn member_or_let(&mut self, block: BlockId, name: &str) -> Option<NodeId> {
+        let name = self.heap.texts.names.get(name)?;
+        let member = self.graph.member(block, name, false).or_else(|| self.graph.member(block, name, true));
+        member.or_else(|| match (block == BlockId::ROOT).then(|| self.meaning_in(self.graph[block].env, name))?? {
+            crate::engine::scope::Meaning::Node(node) => Some(node),
+            crate::engine::scope::Meaning::Value(_) => None,
+        })
+    }
+
+    /// Why a path does not lead past `target`, if that is so.
+    pub fn dead_end(&self, target: &Target<'_>) -> Option<Error> {
+        let label = self.block_label(target.block);
+        let (message, wanted, known): (_, &str, Vec<_>) =
+            match (target.node.map(|node| self.graph[node]), target.rest.first()?) {
+                (Some(kind), step) if kind.role == Role::Kind => {
+                    let ids =
+                        self.graph.groups[kind.source as usize].blocks.iter().filter_map(|&block| self.graph[block].id);
+                    (format!("{label} has no `{}` block {step}", &self.heap[kind.name()]), step.text(), ids.collect())
+                }
+                (None, step) => {
+                    let members = &self.graph.members[self.graph[target.block].output_members()];
+                    (
+                        format!("{label} has nothing at {step}"),
+                        step.text(),
+                        members.iter().map(|member| member.name).collect(),
+                    )
+                }
+                (Some(_), _) => return None,
+            };
+        let hint = did_you_mean(wanted, known.into_iter().take(5000).map(|name| &self.heap[name]));
+        Some(Error::Invalid(hint.map_or(message.clone(), |hint| format!("{message}; {hint}"))))
+    }
+
+    /// The part of a plain value that these steps lead to.
+    pub fn value_at(&self, value: Val, steps: &[Step]) -> Result<Val, Error> {
+        steps.iter().try_fold(value, |value, step| {
+            let found = match (value, step) {
+                (Val::List(list), &Step::Index(position)) => self.heap[list].get(position).copied(),
+                (Val::Map(map), Step::Name(key) | Step::Id(key)) => {
+                    self.heap.texts.names.get(key).and_then(|key| self.heap.get(map, key))
+                }
+                _ => None,
+            };
+            found.ok_or_else(|| {
+                Error::Invalid(format!("the path reaches {}, which has nothing at {step}", value.a_type()))
+            })
+        })
+    }
+}
+
+impl Step {
+    fn text(&self) -> &str {
+        if let Step::Name(text) | Step::Id(text) = self { text } else { "" }
+    }
+}
+
+impl std::fmt::Display for Step {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Step::Name(name) => write!(out, "`{}`", abbreviate(name)),
+            Step::Id(id) => write!(out, "`#{}`", abbreviate(id)),
+            Step::Index(position) => write!(out, "`[{position}]`"),
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The phases in order.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::base::diagnostic::{Code, Diagnostic, Problem, Severity};
+use crate::base::error::Error;
+use crate::base::host::Host;
+use crate::base::limits::Limits;
+use crate::base::options::{MergeConflictMode, ParseOptions};
+use crate::base::source::{Sources, Span};
+use crate::base::text::Sym;
+use crate::base::value::{Map, check_value};
+use crate::data::heap::{BlockId, Heap, MapRef, NodeId, Val};
+use crate::document::{Document, Retained};
+use crate::engine::graph::{EnvId, NONE, Node, Progress, Role};
+use crate::engine::{Finding, Machine, Outside, Settings, State, Words};
+use crate::load::{Contents, Files, Loader, Program, Root, read_bounded};
+use crate::syntax::hide_in_broken_text;
+
+const UNNAMED: &str = "<input>";
+
+/// What to evaluate.
+#[derive(Debug)]
+pub enum Entry {
+    Text(String),
+    /// Text in any supported encoding, as from standard input.
+    Bytes(Vec<u8>),
+    File(PathBuf),
+    /// A text that stands in for the file at this path.
+    Unsaved(PathBuf, String),
+}
+
+pub fn evaluate(
+    entry: Entry,
+    schemas: &[PathBuf],
+    mut options: ParseOptions,
+    host: &mut dyn Host,
+) -> Result<Document, Error> {
+    let name = options.file_name.take();
+    let in_memory = |contents| Root { name: name.clone().unwrap_or_else(|| UNNAMED.to_owned()), path: None, contents };
+    let mut roots = vec![match entry {
+        Entry::Text(text) => in_memory(Contents::Text(text)),
+        Entry::Bytes(bytes) => in_memory(Contents::Bytes(bytes)),
+        Entry::Unsaved(path, text) => Root { path: Some(path), ..in_memory(Contents::Text(text)) },
+        Entry::File(path) => {
+            let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+            options.root_dir.get_or_insert_with(|| folder.to_owned());
+            read_root(path, name, &options)?
+        }
+    }];
+    for path in schemas {
+        roots.push(read_root(path.clone(), None, &options)?);
+    }
+    Ok(evaluate_roots(roots, options, host))
+}
+
+pub fn evaluate_text(text: String, mut options: ParseOptions, host: &mut dyn Host) -> Document {
+    let name = options.file_name.take().unwrap_or_else(|| UNNAMED.to_owned());
+    evaluate_roots(vec![Root { name, path: None, contents: Contents::Text(text) }], options, host)
+}
+
+fn read_root(path: PathBuf, name: Option<String>, options: &ParseOptions) -> Result<Root, Error> {
+    match read_bounded(&path, options.max_source_bytes) {
+        Ok(bytes) => {
+            let name = name.unwrap_or_else(|| path.display().to_string());
+            Ok(Root { name, path: Some(path), contents: bytes.map_or(Contents::TooLarge, Contents::Bytes) })
+        }
+        Err(source) => Err(Error::Io { path, source }),
+    }
+}
+
+fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Host) -> Document {
+    let (mut heap, mut program, mut sources) = <(Heap, Program, Sources)>::default();
+    let (words, mut files) = (Words::new(&mut heap), Files::new(&mut options));
+    let limits = Limits::new(&options);
+    let mut loader = Loader {
+        program: &mut program,
+        texts: &mut heap.texts,
+        sources: &mut sources,
+        files: &mut files,
+        host,
+        max_depth: options.max_import_depth,
+        limits,
+        room: limits.memory,
+        syntax_problems: Vec::new(),
+        problems: Vec::new(),
+    };
+    loader.load(roots);
+    let Loader { mut syntax_problems, mut problems, room, .. } = loader;
+    program.collect_definitions(&heap.texts, &mut problems);
+    heap.pin();
+
+    let provided = host.function_names();
+    let host_functions =
+        provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
+    let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
+    let settings = Settings { limits, last_wins, words, host_functions };
+    let recovers = !syntax_problems.is_empty() && host.evaluates_broken_text();
+    let is_readable = syntax_problems.is_empty() && !host.only_reads_files();
+    let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
+    machine.budget.charge(files.steps);
+    machine.budget.other_bytes = (limits.memory - room) as usize;
+    machine.outside = Some(Outside { files: &mut files, host, functions: &options.functions });
+
+    let (root, mut diagnostics) = if is_readable {
+        let root = machine.run_phases(std::mem::take(&mut options.variables), problems);
+        (root, machine.take_diagnostics())
+    } else {
+        if recovers {
+            machine.run_phases(std::mem::take(&mut options.variables), Vec::new());
+        }
+        std::mem::take(&mut options.variables).into_values().for_each(crate::base::value::Value::dismantle);
+        let hidden = hide_in_broken_text(&mut syntax_problems, machine.sources);
+        syntax_problems.sort_by_key(|problem| problem.span.start);
+        (None, syntax_problems.into_iter().map(|problem| problem.locate_hiding(machine.sources, &hidden)).collect())
+    };
+    if options.strict {
+        diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
+    }
+    let root = root.unwrap_or_else(|| machine.heap.map(&[], []));
+    let is_whole = (is_readable || recovers) && !machine.budget.is_exhausted;
+    let (mut heap, state) = machine.into_parts();
+    heap.pin();
+    let heap = Arc::new(heap);
+    Document::new(
+        heap.clone(),
+        root,
+        diagnostics,
+        Retained::new(program, settings, sources, heap, is_whole.then_some(state)),
+    )
+}
+
+impl Machine<'_> {
+    /// Phases 4 to 11. Gives the output tree, unless a limit cut it short.
+    fn run_phases(&mut self, variables: Map, load_problems: Vec<Problem>) -> Option<MapRef> {
+        self.memo.reads = self.program.has_secrets.then(Default::default);
+        self.report
+            .findings
+            .extend(load_problems.into_iter().map(|problem| Finding { problem, subject: NodeId::NONE }));
+        let variables = self.add_variables(variables);
+        self.instantiate_files();
+        self.seal_document();
+        self.check_assumptions();
+        let output = self.output_node(BlockId::ROOT);
+        let output = self.force(output);
+        let validations = self.open_validations();
+        self.evaluate_unused();
+        self.check_document();
+        self.run_validations(validations);
+        self.inspect_guarded_names();
+        self.warn_about_names(&variables);
+        self.place_exhaustion(Span::default(), EnvId(0));
+        if let Val::Map(root) = output { Some(root) } else { None }
+    }
+
+    fn add_variables(&mut self, variables: Map) -> Vec<Sym> {
+        let mut names = Vec::with_capacity(variables.len());
+        for (name, value) in variables {
+            let value = match check_value(&value) {
+                Ok(()) => self.heap.import(&value),
+                Err(why) => {
+                    value.dismantle();
+                    let code = if why.starts_with("nests") { Code::E110 } else { Code::E050 };
+                    let problem = Problem::new(code, Span::default(), format!("the external variable `{name}` {why}"));
+                    self.report.findings.push(Finding { problem, subject: NodeId::NONE });
+                    Val::Error
+                }
+            };
+            let name = self.heap.texts.names.intern(&name);
+            let node = self.graph.add_node(Node::new(Role::External, EnvId(0), NONE, name.0).done(value));
+            self.graph.externals.insert(name, node);
+            names.push(name);
+        }
+        self.heap.pin();
+        names
+    }
+
+    /// Lets and arguments that nothing has needed are evaluated too, so that their errors are found.
+    fn evaluate_unused(&mut self) {
+        for id in (0..self.graph.nodes.len() as u32).map(NodeId) {
+            let node = &self.graph[id];
+            if node.progress == Progress::Done || !matches!(node.role, Role::Let | Role::Parameter | Role::PartialLet) {
+                continue;
+            }
+            let scope = self.graph[node.env].scope;
+            let is_later_fragment =
+                node.role == Role::PartialLet && self.graph.member(scope, node.name(), true) != Some(id);
+            if !self.graph[scope].is_snapshot && !is_later_fragment {
+                self.force(id);
+            }
+        }
+    }
+
+    /// What has been reported, in phase order and then source order, without secrets.
+    pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
+        let mut findings = std::mem::take(&mut self.report.findings);
+        if findings.is_empty() {
+            return Vec::new();
+        }
+        let phase = |finding: &Finding| {
+            Code::ALL.iter().find(|code| code.name() == finding.problem.code).map(|code| code.phase())
+        };
+        findings.sort_by_cached_key(|finding| (phase(finding), finding.problem.span.start));
+        let secrets = self.find_secrets();
+        findings
+            .into_iter()
+            .map(|finding| secrets.scrub_finding(finding).locate_hiding(self.sources, &secrets.hidden))
+            .collect()
+    }
+}

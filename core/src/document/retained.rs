@@ -1,0 +1,73 @@
+//! What a document keeps of its evaluation, to answer questions later.
+
+use std::sync::Arc;
+
+use crate::base::error::Error;
+use crate::base::source::Sources;
+use crate::data::heap::Heap;
+use crate::engine::{Machine, Settings, State};
+use crate::load::Program;
+
+/// What a document keeps of its evaluation.
+pub struct Retained {
+    pub program: Program,
+    settings: Settings,
+    pub sources: Sources,
+    /// The heap that the output tree is in. It never changes.
+    pub heap: Arc<Heap>,
+    /// There is none after a syntax error or at a limit.
+    state: Option<State>,
+    scratch: Option<Scratch>,
+}
+
+/// A copy of the evaluation to answer questions in. It is made for the first, and again once they have grown it.
+pub(super) struct Scratch {
+    pub heap: Heap,
+    state: State,
+    tree_lengths: Vec<usize>,
+    files: usize,
+    uses: usize,
+}
+
+/// Questions that one copy serves, however little they add to it.
+const MAX_USES: usize = 10_000;
+
+impl Retained {
+    pub fn new(program: Program, settings: Settings, sources: Sources, heap: Arc<Heap>, state: Option<State>) -> Self {
+        Self { program, settings, sources, heap, state, scratch: None }
+    }
+
+    pub(super) fn take_scratch(&mut self) -> Result<Scratch, Error> {
+        let unevaluated =
+            || Error::Invalid("the document was not evaluated: it has a syntax error, or reached a limit".to_owned());
+        let state = self.state.as_ref().ok_or_else(unevaluated)?;
+        Ok(self.scratch.take().unwrap_or_else(|| Scratch {
+            heap: Heap::clone(&self.heap),
+            state: state.clone(),
+            tree_lengths: self.program.tree.lengths(),
+            files: self.sources.files().len(),
+            uses: 0,
+        }))
+    }
+
+    /// Runs `work` on a machine with a fresh budget, which can neither call the host nor read files.
+    pub fn with_machine<T>(&mut self, work: impl FnOnce(&mut Machine<'_>) -> T) -> Result<T, Error> {
+        let scratch = self.take_scratch()?;
+        Ok(self.work_in(scratch, work))
+    }
+
+    pub(super) fn work_in<T>(&mut self, scratch: Scratch, work: impl FnOnce(&mut Machine<'_>) -> T) -> T {
+        let mut machine = Machine::new(&self.program, &self.settings, &mut self.sources, scratch.heap, scratch.state);
+        machine.heap.pin();
+        let result = work(&mut machine);
+        let is_spoilt = machine.budget.is_exhausted;
+        let (heap, state) = machine.into_parts();
+        if is_spoilt || scratch.uses >= MAX_USES || heap.bytes() > self.heap.bytes() * 2 + (1 << 20) {
+            self.program.tree.truncate(&scratch.tree_lengths);
+            self.sources.truncate(scratch.files);
+        } else {
+            self.scratch = Some(Scratch { heap, state, uses: scratch.uses + 1, ..scratch });
+        }
+        result
+    }
+}

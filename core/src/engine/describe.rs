@@ -1,0 +1,88 @@
+//! The places and names of nodes and blocks, for messages.
+
+use super::Machine;
+use super::graph::Role;
+use crate::base::source::Span;
+use crate::base::text::abbreviate;
+use crate::data::heap::{BlockId, NodeId};
+use crate::syntax::{BlockDecl, ItemKind};
+
+impl<'a> Machine<'a> {
+    /// The syntax of a node whose source is a block's item.
+    #[inline]
+    pub fn declaration(&self, node: NodeId) -> &'a BlockDecl {
+        let ItemKind::Block(block) = self.tree[self.graph[node].item()].kind else {
+            unreachable!("the item is a block")
+        };
+        &self.tree[block]
+    }
+
+    /// A block's kind and ID in its first declaration; for the root, the start of the entry file.
+    pub fn block_span(&self, block: BlockId) -> Span {
+        match self.graph[block].declaration {
+            NodeId::NONE => Span::default(),
+            declaration => self.name_span(declaration),
+        }
+    }
+
+    /// Where a node's name is written, or else the node itself.
+    pub fn name_span(&self, id: NodeId) -> Span {
+        let node = &self.graph[id];
+        match node.role {
+            Role::Inline | Role::Parameter | Role::Default | Role::Part => self.tree[node.expr()].span,
+            Role::External => Span::default(),
+            Role::Kind => self.block_span(self.graph.groups[node.source as usize].blocks[0]),
+            Role::Output => self.block_span(BlockId(node.link)),
+            _ => match &self.tree[node.item()].kind {
+                ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } => name.span,
+                ItemKind::Call { name, .. } | ItemKind::Export(name) => name.span,
+                ItemKind::Table(table) => table.name.span,
+                ItemKind::Validation(validation) => validation.name.span,
+                ItemKind::For(each) if node.role == Role::Variable => {
+                    each.index.filter(|index| index.sym == node.name()).unwrap_or(each.item).span
+                }
+                ItemKind::For(each) => self.tree[each.list].span,
+                ItemKind::If(choice) => self.tree[choice.branches[0].0].span,
+                &ItemKind::Block(block) => {
+                    let block = &self.tree[block];
+                    block.id.map_or(block.kind.span, |id| block.kind.span.to(id.span))
+                }
+                _ => self.tree[node.item()].span,
+            },
+        }
+    }
+
+    /// Where a node's expression is written.
+    pub fn value_span(&self, id: NodeId) -> Span {
+        let node = &self.graph[id];
+        match node.is_item().then(|| &self.tree[node.item()].kind) {
+            Some(&ItemKind::Attribute { value, .. } | &ItemKind::Let { value, .. }) => self.tree[value].span,
+            _ => self.name_span(id),
+        }
+    }
+
+    /// `service web`, or the top level.
+    pub fn block_label(&self, block: BlockId) -> String {
+        let kind = &self.heap[self.graph[block].kind];
+        match self.graph[block].id {
+            _ if block == BlockId::ROOT => "the top level".to_owned(),
+            Some(id) => format!("`{kind} {}`", abbreviate(&self.heap[id])),
+            None => format!("`{kind}`"),
+        }
+    }
+
+    /// A few words for a node.
+    pub fn label(&self, id: NodeId) -> String {
+        let node = &self.graph[id];
+        match node.role {
+            Role::For => "for".to_owned(),
+            Role::If => "if".to_owned(),
+            Role::Output => self.block_label(BlockId(node.link)).replace('`', ""),
+            Role::Part if NodeId(node.link) != NodeId::NONE => self.label(NodeId(node.link)),
+            Role::Part => "expression".to_owned(),
+            Role::Block => format!("ID of {}", &self.heap[self.declaration(id).kind.sym]),
+            Role::Call | Role::Inert => abbreviate(self.sources.text(self.name_span(id))),
+            _ => abbreviate(&self.heap[node.name()]),
+        }
+    }
+}

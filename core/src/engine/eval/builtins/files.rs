@@ -1,0 +1,191 @@
+//! Functions that read other files, under the same rules as `import`.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::Args;
+use crate::base::diagnostic::Code;
+use crate::base::source::{HERE, Span, normalize};
+use crate::base::text::Str;
+use crate::data::csv;
+use crate::data::csv::{Dialect, Sheet};
+use crate::data::heap::{List, MapRef, Val};
+use crate::engine::{Machine, Res, Stop, fault};
+use crate::load::encoding::{Undecodable, decode};
+use crate::load::{FileId, Files, Refusal, decode_sheet};
+
+/// The steps that finding and opening a file count as.
+const FILE_STEPS: usize = 5000;
+
+/// A CSV file that has been read.
+#[derive(Clone, Debug)]
+struct LoadedSheet {
+    sheet: Arc<Sheet>,
+    /// Its position among the sources.
+    file: usize,
+    cells: List,
+    /// Where its cells' text is in the pool. A string there came from this file, however it was passed on.
+    text: Range<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct FileCache {
+    /// By calling file, path as written, and for a table its dialect.
+    results: HashMap<(FileId, String, Option<Dialect>), Val>,
+    /// In the order of their text.
+    sheets: Vec<LoadedSheet>,
+}
+
+impl Machine<'_> {
+    fn calling_file(&self, args: &Args<'_>) -> FileId {
+        FileId(self.graph.outward(self.graph[args.owner].env).last().map_or(0, |file| file.0))
+    }
+
+    /// Reads the file of the first argument, unless the same call has been made before.
+    fn read_file(
+        &mut self,
+        args: &Args<'_>,
+        dialect: Option<Dialect>,
+        convert: impl FnOnce(&mut Self, String, Vec<u8>) -> Res<Val>,
+    ) -> Res<Val> {
+        let path = self.scanned(args, 0)?;
+        let key = (self.calling_file(args), self.heap[path].to_owned(), dialect);
+        if let Some(&known) = self.memo.eval.files.results.get(&key) {
+            return if known.is_error() { Err(Stop::Failed) } else { Ok(known) };
+        }
+        self.spend(FILE_STEPS)?;
+        let outside = self
+            .outside
+            .as_mut()
+            .ok_or_else(|| fault(Code::E011, "files can only be read while the document is evaluated"))?;
+        let read = outside.files.check_written(&key.1).and_then(|()| {
+            let from = self.program[key.0].place(outside.files);
+            let found = outside.files.find(&key.1, &from, outside.host)?;
+            let name = outside.files.name_of(&found.place);
+            outside.files.read(found, &name).map(|bytes| (name, bytes))
+        });
+        let (name, bytes) = read.map_err(|refusal| self.refusal_about(refusal, &key.1))?;
+        self.reserve(bytes.len().saturating_mul(2))?;
+        if !self.sources.has_room_for(bytes.len().saturating_mul(3)) {
+            return Err(self.out_of_memory());
+        }
+        let result = convert(self, name, bytes);
+        self.heap.pin();
+        self.memo.eval.files.results.insert(key, *result.as_ref().unwrap_or(&Val::Error));
+        result
+    }
+
+    /// The path is a value, and so may be sensitive.
+    fn refusal_about(&self, mut refusal: Refusal, path: &str) -> Stop {
+        let shown = format!("`{}`", crate::base::text::abbreviate(path));
+        refusal.message = refusal.message.replace(&shown, &self.quote_text(&shown, "<sensitive>"));
+        refusal.at(HERE).into()
+    }
+
+    fn undecodable(&mut self, fault: Undecodable, name: &str) -> Stop {
+        fault.problem(name, self.sources).into()
+    }
+
+    fn load_sheet(&mut self, name: String, bytes: Vec<u8>, dialect: &Dialect, args: &Args<'_>) -> Res<Val> {
+        let text = normalize(decode_sheet(bytes).map_err(|fault| self.undecodable(fault, &name))?);
+        let separators = text
+            .bytes()
+            .filter(|&byte| matches!(byte, b',' | b';' | b'\t' | b'\n') || Some(byte) == dialect.separator)
+            .count();
+        self.reserve(separators.saturating_mul(28).saturating_add(text.len() * 2))?;
+        self.spend(text.len() / 2)?;
+        self.budget.other_bytes += text.len() + separators * 4;
+        // A byte on each side keeps an empty cell's position apart from that of any other string.
+        self.heap.texts.pool.push(' ');
+        let (file, first_byte) = (self.sources.files().len(), self.heap.texts.pool.len() as u32);
+        let mut sheet = csv::read(self.sources.add(name, text), dialect, &mut self.heap.texts).map_err(|problems| {
+            problems.into_iter().for_each(|problem| self.report_in(problem, self.graph[args.owner].env));
+            Stop::Failed
+        })?;
+        self.heap.texts.pool.push(' ');
+        let cells = self.heap.list(std::mem::take(&mut sheet.cells).into_iter().map(Val::Str));
+        let (shape, len) = (self.heap.shape(&sheet.columns), sheet.columns.len() as u32);
+        let row = |row: u32| Val::Map(MapRef { shape, values: List { start: cells.start + row * len, len } });
+        let rows = self.heap.list((0..sheet.rows() as u32).map(row));
+        let text = first_byte..self.heap.texts.pool.len() as u32;
+        self.memo.eval.files.sheets.push(LoadedSheet { sheet: Arc::new(sheet), file, cells, text });
+        Ok(Val::List(rows))
+    }
+
+    fn sheet_of(&self, text: Str) -> Option<&LoadedSheet> {
+        let sheets = &self.memo.eval.files.sheets;
+        sheets
+            .get(sheets.partition_point(|sheet| sheet.text.end <= text.start))
+            .filter(|sheet| sheet.text.contains(&text.start))
+    }
+
+    pub fn is_from_sheet(&self, text: Str) -> bool {
+        self.sheet_of(text).is_some()
+    }
+
+    /// The span, file and row number of a row's cell, or of its first one, if it came from a CSV file.
+    pub fn place_in_sheet(&self, row: MapRef, column: Option<usize>) -> Option<(Span, &str, usize)> {
+        let cell = row.values.range().nth(column.unwrap_or(0))?;
+        let Val::Str(text) = self.heap.cells[cell] else { return None };
+        let loaded = self.sheet_of(text)?;
+        let position = match loaded.cells.range().contains(&cell) {
+            true => cell - loaded.cells.start as usize,
+            false => {
+                self.heap[loaded.cells]
+                    .partition_point(|other| matches!(other, Val::Str(other) if other.start <= text.start))
+                    .max(1)
+                    - 1
+            }
+        };
+        let (file, width) = (&self.sources.files()[loaded.file], loaded.sheet.columns.len());
+        let (span, number) = loaded.sheet.locate(file, position / width, position % width);
+        Some((span, &file.name, number))
+    }
+}
+
+pub(super) fn import_raw(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    machine.read_file(args, None, |machine, name, bytes| {
+        let (text, _) = decode(bytes).map_err(|fault| machine.undecodable(fault, &name))?;
+        machine.new_string(&text)
+    })
+}
+
+pub(super) fn import_table(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let given = |position: usize| args.values.get(position).copied().filter(|value| !matches!(value, Val::Null));
+    let separator = match given(1).map(|_| args.text(1)).transpose()?.map(|text| machine.heap[text].as_bytes()) {
+        None => None,
+        Some(&[byte]) if !matches!(byte, b'"' | b'\n' | b'\r') => Some(byte),
+        Some(_) => return Err(args.refuse("needs a separator that is one ASCII character, and no quote or line break")),
+    };
+    let has_headers = match given(2) {
+        None => true,
+        Some(Val::Bool(has_headers)) => has_headers,
+        Some(_) => return Err(args.refuse("needs true or false for `headers`")),
+    };
+    let name = |value: &Val| if let &Val::Str(text) = value { Some(machine.heap[text].to_owned()) } else { None };
+    let columns = match given(3) {
+        None => None,
+        Some(Val::List(names)) if machine.heap[names].iter().all(|value| name(value).is_some()) => {
+            machine.heap[names].iter().map(name).collect()
+        }
+        Some(_) => return Err(args.refuse("needs a list of strings for `columns`")),
+    };
+    let dialect = Dialect { separator, has_headers, columns };
+    machine
+        .read_file(args, Some(dialect.clone()), |machine, name, bytes| machine.load_sheet(name, bytes, &dialect, args))
+}
+
+/// Compares paths as they are written; it touches no file.
+pub(super) fn is_imported(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let path = machine.scanned(args, 0)?;
+    machine.spend(200 + machine.program.modules.len() * 8)?;
+    let Some(from) = &machine.program[machine.calling_file(args)].place else { return Ok(Val::Bool(false)) };
+    let written = &machine.heap[path];
+    let meant = Files::candidates(written, from).unwrap_or_default();
+    let mut places = machine.program.modules[1..].iter().filter_map(|module| module.place.as_ref());
+    Ok(Val::Bool(places.any(|place| {
+        meant.contains(&place.path) || (place.jail != from.jail && place.path == place.jail.join(written))
+    })))
+}

@@ -1,0 +1,275 @@
+//! The one table of built-in functions. Arity checks, suggestions, editor help and the reference page come from it.
+
+mod collections;
+mod document;
+mod encoding;
+mod files;
+mod numbers;
+mod replacement;
+mod text;
+mod types;
+
+pub use files::FileCache;
+
+use super::bytecode::CallHints;
+use super::iterate::Mode;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::HERE;
+use crate::base::text::{Str, count};
+use crate::data::heap::{List, MapRef, NodeId, Val};
+use crate::engine::{Machine, Res, Stop, fault};
+
+#[derive(Clone, Copy)]
+pub(super) enum Body {
+    Plain(fn(&mut Machine<'_>, &Args<'_>) -> Res<Val>),
+    Iterating(Mode),
+}
+
+/// A built-in function.
+pub struct Builtin {
+    pub name: &'static str,
+    /// As in `s, start[, end]`. The number of arguments is read off it.
+    pub params: &'static str,
+    pub summary: &'static str,
+    pub group: &'static str,
+    fewest: usize,
+    most: usize,
+    pub(super) body: Body,
+}
+
+/// The fewest and most arguments: those in brackets are optional, and `…` is any number more.
+const fn arity(params: &str) -> (usize, usize) {
+    let (bytes, mut at) = (params.as_bytes(), 0);
+    let (mut fewest, mut most, mut is_optional) = (1, 1, false);
+    while at < bytes.len() {
+        match bytes[at] {
+            b'[' => is_optional = true,
+            b',' => (fewest, most) = (fewest + !is_optional as usize, most + 1),
+            0xE2 => return (fewest - 1, usize::MAX),
+            _ => {}
+        }
+        at += 1;
+    }
+    (fewest, most)
+}
+
+macro_rules! builtins {
+    ($($group:literal { $($name:literal $params:literal $summary:literal $body:expr,)* })*) => {
+        static ALL: &[Builtin] = &[$($(Builtin {
+            name: $name,
+            params: $params,
+            summary: $summary,
+            group: $group,
+            fewest: arity($params).0,
+            most: arity($params).1,
+            body: $body,
+        },)*)*];
+    };
+}
+
+use Body::{Iterating, Plain};
+
+builtins! {
+    "Text" {
+        "upper" "s" "`s` in upper case." Plain(text::upper),
+        "lower" "s" "`s` in lower case." Plain(text::lower),
+        "trim" "s" "`s` without white space at either end." Plain(text::trim),
+        "trim_prefix" "s, prefix" "`s` without `prefix`, if it starts with it." Plain(text::trim_prefix),
+        "trim_suffix" "s, suffix" "`s` without `suffix`, if it ends with it." Plain(text::trim_suffix),
+        "replace" "s, from, to" "`s` with every `from` replaced." Plain(text::replace),
+        "split" "s, separator" "The parts of `s`; with an empty separator, its characters." Plain(text::split),
+        "join" "list, separator" "The elements as text, joined. The arguments may come in either order." Plain(text::join),
+        "starts_with" "s, prefix" "Whether `s` starts with `prefix`." Plain(text::starts_with),
+        "ends_with" "s, suffix" "Whether `s` ends with `suffix`." Plain(text::ends_with),
+        "length" "s" "The number of characters (code points); as `len`." Plain(collections::len),
+        "substr" "s, start[, end]" "The characters from `start` up to `end`; both are clamped." Plain(text::substr),
+        "format" "template, …" "`template` with each `{}` replaced by the next argument." Plain(text::format),
+        "regex_match" "s, pattern" "Whether the pattern matches anywhere in `s`." Plain(text::regex_match),
+        "regex_capture" "s, pattern" "The groups of the first match (null for one that took no part), or `[]`." Plain(text::regex_capture),
+        "regex_replace" "s, pattern, to" "`s` with every match replaced; `$1` in `to` is a group." Plain(text::regex_replace),
+        "regex_split" "s, pattern" "The parts of `s` between matches." Plain(text::regex_split),
+    }
+    "Numbers" {
+        "abs" "n" "`n` without its sign." Plain(numbers::abs),
+        "min" "a, b, …" "The smallest argument." Plain(numbers::min),
+        "max" "a, b, …" "The largest argument." Plain(numbers::max),
+        "floor" "n" "The int at or below `n`." Plain(numbers::floor),
+        "ceil" "n" "The int at or above `n`." Plain(numbers::ceil),
+        "round" "n" "The nearest int; halves go away from zero." Plain(numbers::round),
+        "sqrt" "n" "The square root, as a float." Plain(numbers::sqrt),
+        "pow" "base, exponent" "The power, as a float." Plain(numbers::pow),
+    }
+    "Collections" {
+        "len" "collection" "The size of a list, map, block or string." Plain(collections::len),
+        "keys" "map" "The keys of a map or block, in order." Plain(collections::keys),
+        "values" "map" "The values of a map or block, in order." Plain(collections::values),
+        "flatten" "list" "`list` with the lists in it spliced in, one level deep." Plain(collections::flatten),
+        "concat" "list, …" "The lists, one after the other." Plain(collections::concat),
+        "distinct" "list" "`list` without repeats; the first of each stays." Plain(collections::distinct),
+        "set" "…" "The distinct elements of one list, or the distinct arguments, as a list." Plain(collections::set),
+        "sort" "list" "Numbers, or strings by code point, in rising order." Plain(collections::sort),
+        "sort_by" "list, f" "`list` in the order of `f(element)`; equal ones keep theirs." Iterating(Mode::SortBy),
+        "reverse" "list" "`list` backwards." Plain(collections::reverse),
+        "contains" "whole, part" "Whether a list has the element, a string the text, or a map the key." Plain(collections::contains),
+        "index_of" "whole, part" "The position of an element in a list or of text in a string, or -1." Plain(collections::index_of),
+        "range" "from, to[, step]" "The ints from `from` up to, and without, `to`." Plain(collections::range),
+        "zip" "a, b" "Pairs of elements, as many as the shorter list has." Plain(collections::zip),
+        "merge" "map, …" "All the entries; a later map wins." Plain(collections::merge),
+    }
+    "Higher order" {
+        "map" "list, f" "`f` of each element." Iterating(Mode::Map),
+        "filter" "list, f" "The elements for which `f` is true." Iterating(Mode::Filter),
+        "every" "list, f" "Whether `f` is true for all elements." Iterating(Mode::Every),
+        "some" "list, f" "Whether `f` is true for any element." Iterating(Mode::Some),
+        "count" "list, f" "How many elements `f` is true for." Iterating(Mode::Count),
+        "reduce" "list, f, start" "`f(total, element)` over the list. `start` may come before `f`." Iterating(Mode::Reduce),
+    }
+    "Totals" {
+        "sum" "list" "The total: an int, unless there is a float." Plain(numbers::sum),
+        "avg" "list" "The mean of a list that is not empty, as a float." Plain(numbers::avg),
+        "min_of" "list" "The smallest element of a list that is not empty." Plain(numbers::min_of),
+        "max_of" "list" "The largest element of a list that is not empty." Plain(numbers::max_of),
+    }
+    "Rows" {
+        "find" "rows, key, value" "The first row that has `value` under `key`, or null." Plain(collections::find),
+        "insert_row" "rows, row" "`rows` with one more at the end." Plain(collections::insert_row),
+        "remove_rows" "rows, f" "The rows for which `f` is false." Iterating(Mode::RemoveRows),
+        "update_rows" "rows, f, changes" "`rows`, with `changes` merged into those for which `f` is true." Iterating(Mode::UpdateRows),
+    }
+    "Encoding" {
+        "sha256" "s" "The SHA-256 of the UTF-8 bytes, in hexadecimal." Plain(encoding::sha256),
+        "base64_encode" "s" "The UTF-8 bytes in standard, padded base64." Plain(encoding::base64_encode),
+        "base64_decode" "s" "The text that standard base64 holds." Plain(encoding::base64_decode),
+        "json_encode" "value" "Compact JSON." Plain(encoding::json_encode),
+        "json_decode" "s" "The value of a JSON text." Plain(encoding::json_decode),
+    }
+    "Types" {
+        "to_string" "value" "The text that `${value}` gives." Plain(types::to_string),
+        "to_int" "value" "An int from a number (truncated), a bool or decimal text." Plain(types::to_int),
+        "to_float" "value" "A float from a number, a bool or decimal text." Plain(types::to_float),
+        "to_bool" "value" "A bool from a number (0 is false), `\"true\"` or `\"false\"`." Plain(types::to_bool),
+        "type_of" "value" "The name of its type." Plain(types::type_of),
+    }
+    "Document" {
+        "has" "x, name" "Whether a map has the key or a block the field; also written `has(x.name)`." Plain(document::has),
+        "has_decorator" "block, name" "Whether the block has that decorator." Plain(document::has_decorator),
+        "has_schema" "name" "Whether the document declares that schema." Plain(document::has_schema),
+        "is_imported" "path" "Whether the document imports that file." Plain(files::is_imported),
+    }
+    "Files" {
+        "import_raw" "path" "A file's text, with its line ends as they are." Plain(files::import_raw),
+        "import_table" "path[, separator, headers, columns]" "A CSV file's rows, as maps of strings. Arguments may be named." Plain(files::import_table),
+    }
+}
+
+pub fn all() -> impl Iterator<Item = &'static Builtin> {
+    ALL.iter()
+}
+
+pub fn find(name: &str) -> Option<u32> {
+    ALL.iter().position(|builtin| builtin.name == name).map(|position| position as u32)
+}
+
+pub(super) fn get(number: u32) -> &'static Builtin {
+    &ALL[number as usize]
+}
+
+/// Whether its result is always a list that nothing else holds.
+pub(super) fn gives_new_list(number: u32) -> bool {
+    matches!(get(number).name, "range" | "map" | "filter")
+}
+
+impl Builtin {
+    #[inline]
+    pub(super) fn check_count(&self, given: usize) -> Res<()> {
+        if (self.fewest..=self.most).contains(&given) { Ok(()) } else { Err(self.wrong_count(given)) }
+    }
+
+    #[cold]
+    fn wrong_count(&self, given: usize) -> Stop {
+        let wanted = match self.most {
+            usize::MAX => format!("at least {}", count(self.fewest, "argument")),
+            most if most == self.fewest => count(most, "argument"),
+            most => format!("{} to {most} arguments", self.fewest),
+        };
+        let problem = Problem::new(Code::E050, HERE, format!("`{}` takes {wanted}, but is given {given}", self.name));
+        problem.help(format!("it is called as `{}({})`", self.name, self.params)).into()
+    }
+}
+
+/// The arguments of one call. There are as many as the table allows.
+pub(super) struct Args<'v> {
+    pub name: &'static str,
+    pub values: &'v [Val],
+    pub hints: CallHints,
+    /// The node whose expression makes the call.
+    pub owner: NodeId,
+}
+
+impl Args<'_> {
+    #[cold]
+    pub fn wrong(&self, position: usize, wanted: &str) -> Stop {
+        let which =
+            if self.values.len() == 1 { "the argument".to_owned() } else { format!("argument {}", position + 1) };
+        let message = format!("{which} of `{}` must be {wanted}, but is {}", self.name, self.values[position].a_type());
+        let params = find(self.name).map_or("", |number| get(number).params);
+        Problem::new(Code::E050, HERE, message).help(format!("it is called as `{}({params})`", self.name)).into()
+    }
+
+    /// A fault of this call that is not about types.
+    #[cold]
+    pub fn refuse(&self, why: &str) -> Stop {
+        fault(Code::E050, format!("`{}` {why}", self.name))
+    }
+
+    pub fn text(&self, position: usize) -> Res<Str> {
+        if let Val::Str(text) = self.values[position] { Ok(text) } else { Err(self.wrong(position, "a string")) }
+    }
+
+    pub fn int(&self, position: usize) -> Res<i64> {
+        if let Val::Int(number) = self.values[position] { Ok(number) } else { Err(self.wrong(position, "an int")) }
+    }
+
+    pub fn number(&self, position: usize) -> Res<f64> {
+        super::operators::as_float(self.values[position]).ok_or_else(|| self.wrong(position, "a number"))
+    }
+
+    pub fn list(&self, position: usize) -> Res<List> {
+        if let Val::List(list) = self.values[position] { Ok(list) } else { Err(self.wrong(position, "a list")) }
+    }
+
+    pub fn function(&self, position: usize) -> Res<Val> {
+        if self.values[position].is_function() {
+            Ok(self.values[position])
+        } else {
+            Err(self.wrong(position, "a function"))
+        }
+    }
+}
+
+impl Machine<'_> {
+    /// A map, or a block's fields as one.
+    pub(super) fn map_argument(&mut self, args: &Args<'_>, position: usize) -> Res<MapRef> {
+        match (args.values[position], self.as_block(args.owner, args.values[position])?) {
+            (Val::Map(map), _) => Ok(map),
+            (_, Some(block)) => self.block_as_map(block),
+            _ => Err(args.wrong(position, "a map")),
+        }
+    }
+
+    /// A string argument that the function reads through.
+    fn scanned(&mut self, args: &Args<'_>, position: usize) -> Res<Str> {
+        let text = args.text(position)?;
+        self.spend_on_bytes(text.len as usize).map(|()| text)
+    }
+
+    fn new_string(&mut self, text: &str) -> Res<Val> {
+        self.reserve(text.len())?;
+        Ok(self.heap.string(text))
+    }
+
+    fn new_list(&mut self, elements: Vec<Val>) -> Res<Val> {
+        self.reserve_cells(elements.len())?;
+        Ok(Val::List(self.heap.list(elements)))
+    }
+}

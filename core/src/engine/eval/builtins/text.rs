@@ -1,0 +1,183 @@
+//! Functions on strings. A result that is part of an argument shares its bytes.
+
+use std::ops::Range;
+
+use super::Args;
+use super::replacement::{Piece, pieces};
+use crate::base::text::{Str, count};
+use crate::data::heap::Val;
+use crate::engine::{Machine, Res};
+
+fn part(whole: Str, bytes: Range<usize>) -> Val {
+    Val::Str(Str { start: whole.start + bytes.start as u32, len: bytes.len() as u32 })
+}
+
+fn recased(machine: &mut Machine<'_>, args: &Args<'_>, change: fn(&str) -> String) -> Res<Val> {
+    let text = args.text(0)?;
+    // A character's other case can be three times as long.
+    machine.reserve((text.len as usize).saturating_mul(3))?;
+    machine.spend(if machine.heap[text].is_ascii() { 0 } else { text.len as usize * 2 })?;
+    machine.new_string(&change(&machine.heap[text]))
+}
+
+pub(super) fn upper(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    recased(machine, args, str::to_uppercase)
+}
+
+pub(super) fn lower(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    recased(machine, args, str::to_lowercase)
+}
+
+pub(super) fn trim(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let whole = args.text(0)?;
+    let text = &machine.heap[whole];
+    let (start, kept) = (text.len() - text.trim_start().len(), text.trim().len());
+    machine.spend(whole.len as usize - kept)?;
+    Ok(part(whole, start..start + kept))
+}
+
+pub(super) fn trim_prefix(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let (text, prefix) = (args.text(0)?, machine.scanned(args, 1)?);
+    let start = if machine.heap[text].starts_with(&machine.heap[prefix]) { prefix.len } else { 0 };
+    Ok(part(text, start as usize..text.len as usize))
+}
+
+pub(super) fn trim_suffix(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let (text, suffix) = (args.text(0)?, machine.scanned(args, 1)?);
+    Ok(part(text, 0..machine.heap[text].strip_suffix(&machine.heap[suffix]).map_or(text.len as usize, str::len)))
+}
+
+pub(super) fn starts_with(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let (text, prefix) = (args.text(0)?, machine.scanned(args, 1)?);
+    Ok(Val::Bool(machine.heap[text].starts_with(&machine.heap[prefix])))
+}
+
+pub(super) fn ends_with(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let (text, suffix) = (args.text(0)?, machine.scanned(args, 1)?);
+    Ok(Val::Bool(machine.heap[text].ends_with(&machine.heap[suffix])))
+}
+
+/// How often `wanted` is in `text`, with the search paid for.
+fn occurrences(machine: &mut Machine<'_>, text: Str, wanted: Str) -> Res<usize> {
+    machine.spend((text.len as usize + wanted.len as usize) / 2)?;
+    let found = machine.heap[text].matches(&machine.heap[wanted]).count();
+    machine.spend(found.saturating_mul(4)).map(|()| found)
+}
+
+pub(super) fn replace(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let (text, from, to) = (args.text(0)?, args.text(1)?, args.text(2)?);
+    let added = occurrences(machine, text, from)?.saturating_mul(to.len as usize);
+    machine.reserve(added.saturating_add(text.len as usize).saturating_mul(2))?;
+    machine.new_string(&machine.heap[text].replace(&machine.heap[from], &machine.heap[to]))
+}
+
+pub(super) fn split(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let (first, second) = (args.text(0)?, args.text(1)?);
+    let (text, separator) = if args.hints.separator_first { (second, first) } else { (first, second) };
+    let parts = occurrences(machine, text, separator)? + 1;
+    machine.reserve_cells(parts)?;
+    let (whole, start) = (&machine.heap.texts[text], machine.heap.cells.len());
+    if separator.len == 0 {
+        machine
+            .heap
+            .cells
+            .extend(whole.char_indices().map(|(at, character)| part(text, at..at + character.len_utf8())));
+    } else {
+        let mut at = 0;
+        for piece in whole.split(&machine.heap.texts[separator]) {
+            machine.heap.cells.push(part(text, at..at + piece.len()));
+            at += piece.len() + separator.len as usize;
+        }
+    }
+    Ok(Val::List(machine.heap.list_since(start)))
+}
+
+pub(super) fn join(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let list_position = usize::from(matches!(args.values, [Val::Str(_), Val::List(_)]));
+    let (list, separator) = (args.list(list_position)?, args.text(1 - list_position)?);
+    machine.reserve_cells(list.len())?;
+    machine.join_as_text(&Vec::from(&machine.heap[list]), Some(separator))
+}
+
+pub(super) fn substr(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let (whole, start) = (args.text(0)?, args.int(1)?.max(0));
+    let end = if args.values.len() == 3 { args.int(2)?.max(start) } else { i64::MAX };
+    let text = &machine.heap[whole];
+    let skip = |text: &str, characters: i64| match usize::try_from(characters) {
+        Ok(characters) if characters < text.len() => {
+            text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at)
+        }
+        _ => text.len(),
+    };
+    let from = skip(text, start);
+    let to = from + skip(&text[from..], end - start);
+    machine.spend(if end == i64::MAX { from } else { to } / 4)?;
+    Ok(part(whole, from..to))
+}
+
+pub(super) fn format(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let template = machine.scanned(args, 0)?;
+    let (text, values) = (&machine.heap[template], &args.values[1..]);
+    let holes = text.matches("{}").count();
+    machine.budget.charge(20 + holes * 8);
+    if holes != values.len() {
+        return Err(
+            args.refuse(&format!("has {holes} `{{}}` in its template, but is given {}", count(values.len(), "value")))
+        );
+    }
+    let (mut parts, mut at) = (Vec::with_capacity(holes * 2 + 1), 0);
+    for ((hole, _), &value) in text.match_indices("{}").zip(values) {
+        parts.extend([part(template, at..hole), value]);
+        at = hole + 2;
+    }
+    parts.push(part(template, at..text.len()));
+    machine.join_as_text(&parts, None)
+}
+
+pub(super) fn regex_match(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    machine.is_match(args.text(0)?, args.text(1)?).map(Val::Bool)
+}
+
+pub(super) fn regex_capture(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let (text, mut groups) = (args.text(0)?, Vec::new());
+    machine.for_matches(text, args.text(1)?, 1, &mut |_, captures| {
+        groups.extend(captures.iter().skip(1).map(|group| group.map_or(Val::Null, |group| part(text, group.range()))));
+        Ok(())
+    })?;
+    machine.new_list(groups)
+}
+
+pub(super) fn regex_replace(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let (text, to) = (args.text(0)?, machine.scanned(args, 2)?);
+    let (mut replaced, mut at) = (String::new(), 0);
+    let (pattern, references) = (machine.pattern(args.text(1)?)?, machine.heap[to].matches('$').count());
+    machine.reserve(references.saturating_mul(size_of::<Piece>()))?;
+    let pieces = pieces(&machine.heap[to], &pattern.regex)?;
+    machine.for_matches(text, args.text(1)?, usize::MAX, &mut |machine, captures| {
+        let matched = captures.get_group(0).map_or(0..0, |whole| whole.range());
+        let most = references.saturating_mul(matched.len()).saturating_add(to.len as usize);
+        machine.spend_on_bytes(most.saturating_add(pieces.len() * 8))?;
+        machine.check_room(most.saturating_add(replaced.len()).saturating_mul(2))?;
+        replaced.push_str(&machine.heap[text][at..matched.start]);
+        for piece in &pieces {
+            let group = piece.group.and_then(|group| captures.get_group(group)).map_or(0..0, |group| group.range());
+            replaced.extend([&machine.heap[to][piece.text.clone()], &machine.heap[text][group]]);
+        }
+        at = matched.end;
+        Ok(())
+    })?;
+    replaced.push_str(&machine.heap[text][at..]);
+    machine.new_string(&replaced)
+}
+
+pub(super) fn regex_split(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+    let (text, start, mut at) = (args.text(0)?, machine.heap.cells.len(), 0);
+    machine.for_matches(text, args.text(1)?, usize::MAX, &mut |machine, captures| {
+        let matched = captures.get_group(0).map_or(0..0, |whole| whole.range());
+        machine.heap.cells.push(part(text, at..matched.start));
+        at = matched.end;
+        Ok(())
+    })?;
+    machine.heap.cells.push(part(text, at..text.len as usize));
+    Ok(Val::List(machine.heap.list_since(start)))
+}

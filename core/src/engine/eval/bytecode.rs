@@ -1,0 +1,170 @@
+//! The instructions of the stack machine, and where compiled code is kept.
+
+use foldhash::HashMap;
+
+use crate::base::source::Span;
+use crate::base::text::Sym;
+use crate::data::heap::{ShapeId, Val};
+use crate::syntax::{ExprId, ItemId, Operator, QueryId};
+
+/// Jump targets are positions in [`Bytecode::ops`]. Operands are popped, and the result is pushed.
+#[derive(Clone, Copy, Debug)]
+pub enum Op {
+    Int(i32),
+    Constant(u32),
+    /// A lambda's parameter, captured value or `let`.
+    Local(u32),
+    /// Moves the top of the stack into a new local.
+    Bind,
+    Unbind(u32),
+    Name(Sym),
+    /// What [`Op::Name`] becomes once its position is known.
+    Slot(Sym, crate::engine::scope::Slot),
+    /// The function that a call of this name means.
+    Callee(Sym),
+    /// If that local holds a function, pushes it and jumps.
+    LocalCallee {
+        local: u32,
+        found: u32,
+    },
+    List(u32),
+    Map(ShapeId, u32),
+    /// Keys and values in turn.
+    ComputedMap(ExprId),
+    /// Joins values as text.
+    Text(u32),
+    Not,
+    Negate,
+    Binary(Operator),
+    /// With a small literal on the right.
+    BinaryInt(Operator, i32),
+    /// With a local on the left as well.
+    LocalInt(Operator, u32, i32),
+    /// Jumps, keeping the operand, if it decides the `&&` or `||`.
+    ShortCircuit(Operator, u32),
+    /// The right side of `&&` or `||` must be a bool.
+    ExpectBool(Operator),
+    /// Goes on if true. A failed condition jumps to the `end` with a failed value.
+    Branch {
+        otherwise: u32,
+        end: u32,
+        is_header: bool,
+    },
+    Jump(u32),
+    Field(Sym),
+    Index,
+    /// Arguments, then the function.
+    Call {
+        arguments: u32,
+        hints: CallHints,
+    },
+    /// Moves the function from below this many arguments to the top.
+    Raise(u32),
+    /// If the receiver is a map with a function under the name, calls that and goes on `after`.
+    MapMethod {
+        name: Sym,
+        arguments: u32,
+        after: u32,
+    },
+    Closure(u32),
+    RefWord(Sym),
+    Ref(Option<Sym>),
+    /// Its IDs and compared values, in order.
+    Query(QueryId, u32),
+    Own(Own),
+    /// Checks the value against the type of this parameter of this macro.
+    ExpectParameter(ItemId, u32),
+    /// Reports a fault that the compiler found.
+    Fail(u32),
+    /// The two halves of the loop that higher-order functions run in.
+    Iterate,
+    CallElement,
+    Return,
+}
+
+const _: () = assert!(size_of::<Op>() <= 16);
+
+/// What the text of a call says beyond its values.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CallHints {
+    /// It reads `split(",", s)`.
+    pub separator_first: bool,
+    /// The first argument is a list that was just built and that nothing else holds, so it can be overwritten.
+    pub owns_list: bool,
+}
+
+/// What `self` gives in an attribute macro.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Own {
+    Block,
+    Kind,
+    Id,
+    Args,
+    Decorators,
+    Has,
+    Attr,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Lambda {
+    pub start: u32,
+    pub length: u32,
+    pub params: u32,
+    /// The locals around it, which come before its own.
+    pub captures: u32,
+}
+
+/// The code of one node.
+#[derive(Clone, Copy, Debug)]
+pub struct Chunk {
+    pub start: u32,
+    pub end: u32,
+    /// It has names that a run may not reach.
+    pub is_guarded: bool,
+}
+
+/// A plain name in a node's expression.
+#[derive(Clone, Copy, Debug)]
+pub struct Mention {
+    pub name: Sym,
+    pub span: Span,
+    pub is_callee: bool,
+}
+
+/// Where the loop of higher-order functions stands, and where other code starts.
+pub const ITERATE: u32 = 0;
+pub const PRELUDE: [Op; 2] = [Op::Iterate, Op::CallElement];
+
+#[derive(Clone, Debug)]
+pub struct Bytecode {
+    pub(super) ops: Vec<Op>,
+    /// The text of each instruction.
+    pub(super) spans: Vec<Span>,
+    pub(super) constants: Vec<Val>,
+    pub(super) lambdas: Vec<Lambda>,
+    pub(super) faults: Vec<crate::base::diagnostic::Problem>,
+    pub(super) chunks: Vec<Chunk>,
+    /// One more than the position of each item's chunk, or 0.
+    pub(super) of_item: Vec<u32>,
+    pub(super) of_expr: HashMap<ExprId, u32>,
+}
+
+impl Default for Bytecode {
+    fn default() -> Self {
+        let (constants, lambdas, faults, chunks, of_item, of_expr) = Default::default();
+        let (ops, spans) = (PRELUDE.to_vec(), vec![Span::default(); PRELUDE.len()]);
+        Self { ops, spans, constants, lambdas, faults, chunks, of_item, of_expr }
+    }
+}
+
+impl Bytecode {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.ops[..]) + size_of_val(&self.spans[..]) + size_of_val(&self.constants[..])
+    }
+}
+
+impl Own {
+    pub fn operands(self) -> usize {
+        usize::from(matches!(self, Own::Has | Own::Attr))
+    }
+}

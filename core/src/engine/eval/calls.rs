@@ -1,0 +1,205 @@
+//! Calls of lambdas, built-ins and host functions.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::builtins::{self, Args, Body};
+use super::bytecode::CallHints;
+use super::vm::Cursor;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::host::panic_message;
+use crate::base::limits::MAX_NESTING;
+use crate::base::reentry::call_within_limit;
+use crate::base::source::HERE;
+use crate::base::text::{Sym, count};
+use crate::base::value::{Value, check_value};
+use crate::data::View;
+use crate::data::heap::{NodeId, Val};
+use crate::engine::{Batch, Machine, Res, Stop, fault, too_deep};
+use crate::syntax::{ItemId, ItemKind};
+
+impl Machine<'_> {
+    /// Calls the function on top of the stack with the values below it.
+    #[inline(never)]
+    pub(super) fn call(&mut self, arguments: usize, hints: CallHints, cursor: &mut Cursor, floor: usize) -> Res<()> {
+        let outcome = match self.stacks.peek(0) {
+            _ if self.stacks.top(arguments + 1).iter().any(|value| value.is_error()) => Err(Stop::Failed),
+            Val::Closure { lambda, captures, owner } => match self.code.lambdas[lambda as usize].params as usize {
+                params if params == arguments => {
+                    self.enter_lambda(lambda, captures, owner, cursor)?;
+                    let first = self.stacks.values.len() - 1 - arguments;
+                    self.stacks.locals.extend_from_slice(&self.stacks.values[first..first + arguments]);
+                    self.stacks.values.truncate(first);
+                    return Ok(());
+                }
+                params => Err(fault(
+                    Code::E050,
+                    format!("this function takes {}, but is given {arguments}", count(params, "argument")),
+                )),
+            },
+            Val::Builtin(number) => match self.call_builtin(number, arguments, hints, cursor) {
+                Ok(None) => return Ok(()),
+                Ok(Some(result)) => Ok(result),
+                Err(stop) => Err(stop),
+            },
+            Val::HostFunction(name) => self.call_host(name, arguments),
+            other => Err(fault(Code::E050, format!("only a function can be called, but this is {}", other.a_type()))),
+        };
+        let result = self.settle(outcome, cursor, floor)?;
+        self.stacks.replace_top(arguments + 1, result);
+        Ok(())
+    }
+
+    /// Starts a lambda. Its arguments are still to be pushed as locals.
+    #[inline(always)]
+    pub(super) fn enter_lambda(&mut self, lambda: u32, captures: u32, owner: NodeId, cursor: &mut Cursor) -> Res<()> {
+        let code = self.code.lambdas[lambda as usize];
+        if cursor.depth as usize >= MAX_NESTING {
+            return Err(too_deep("function calls"));
+        }
+        self.spend((code.length + code.captures) as usize + 2)?;
+        self.stacks.callers.push(*cursor);
+        *cursor = Cursor { next: code.start, base: self.stacks.locals.len() as u32, owner, depth: cursor.depth + 1 };
+        if code.captures > 0 {
+            self.stacks.locals.extend_from_slice(&self.heap.cells[captures as usize..][..code.captures as usize]);
+        }
+        Ok(())
+    }
+
+    /// `x.f(a)` where `x` may be a map that holds the function `f`; if it does not, the next instructions call `f(x, a)`.
+    #[inline(never)]
+    pub(super) fn call_method(
+        &mut self,
+        name: Sym,
+        arguments: usize,
+        after: u32,
+        cursor: &mut Cursor,
+        floor: usize,
+    ) -> Res<()> {
+        let Val::Map(map) = self.stacks.peek(arguments) else { return Ok(()) };
+        let Some(function) = self.heap.get(map, name).filter(|found| found.is_function()) else { return Ok(()) };
+        self.stacks.values.remove(self.stacks.values.len() - 1 - arguments);
+        self.stacks.values.push(function);
+        // The call is made as if by the instruction before `after`, which is the other form of this call.
+        let mut caller = Cursor { next: after, ..*cursor };
+        let outcome = self.call(arguments, CallHints::default(), &mut caller, floor);
+        if let Err(Stop::Wait) = outcome {
+            self.stacks.values.pop();
+            self.stacks.values.insert(self.stacks.values.len() - arguments, Val::Map(map));
+        } else {
+            *cursor = caller;
+        }
+        outcome
+    }
+
+    /// The result; or `None` if the built-in has started a loop, which will leave one.
+    fn call_builtin(
+        &mut self,
+        number: u32,
+        arguments: usize,
+        hints: CallHints,
+        cursor: &mut Cursor,
+    ) -> Res<Option<Val>> {
+        let builtin = builtins::get(number);
+        builtin.check_count(arguments)?;
+        self.spend(8)?;
+        let mut values = std::mem::take(&mut self.stacks.arguments);
+        values.clear();
+        values.extend_from_slice(&self.stacks.top(arguments + 1)[..arguments]);
+        let args = Args { name: builtin.name, values: &values, hints, owner: cursor.owner };
+        let outcome = match builtin.body {
+            Body::Plain(function) => function(self, &args).map(Some),
+            Body::Iterating(mode) => self.start_iteration(mode, &args, cursor).map(|()| None),
+        };
+        self.stacks.arguments = values;
+        outcome
+    }
+
+    #[inline(never)]
+    fn call_host(&mut self, name: Sym, arguments: usize) -> Res<Val> {
+        self.check_declared_arguments(name, arguments)?;
+        let mut batch = Batch::default();
+        let (mut plain, mut bytes) = (Vec::with_capacity(arguments), 0);
+        for below in (1..=arguments).rev() {
+            let exported = self.export(self.stacks.peek(below));
+            plain.extend(batch.take(exported)?.map(|exported| {
+                bytes += exported.bytes;
+                exported.value
+            }));
+        }
+        batch.finish()?;
+        // A host's values are several times the size of ours, and crossing into it is slow.
+        self.reserve(bytes.saturating_mul(4))?;
+        self.spend(200)?;
+        let plain = plain.into_iter().map(|value| View::in_heap(&self.heap, value).to_value()).collect();
+        let result = self.host_result(name, plain).map_err(|why| {
+            let why = self.quote_text(&why, "its message is withheld, as it may hold a sensitive value");
+            fault(Code::E056, format!("the host function `{}` failed: {why}", &self.heap[name]))
+        })?;
+        let (before, value) = (self.heap.bytes(), self.heap.import(&result));
+        self.budget.other_bytes += 64 + (self.heap.bytes() - before) * 4;
+        self.reserve(self.heap.bytes() - before)?;
+        if self.outside.is_some() {
+            let node = self.current();
+            self.memo.eval.host_results.entry(node).or_default().push(result);
+        }
+        Ok(value)
+    }
+
+    /// Checks the arguments on the stack against the function's `declare`, if it has one.
+    fn check_declared_arguments(&mut self, name: Sym, given: usize) -> Res<()> {
+        let declaration = self.program.declared_functions.get(&name).map(|&item| &self.tree[item]);
+        let Some((ItemKind::Declare(declared), span)) = declaration.map(|item| (&item.kind, item.span)) else {
+            return Ok(());
+        };
+        let wrong =
+            |message: String| Err(Problem::new(Code::E050, HERE, message).related(span, "declared here").into());
+        let required = declared.params.iter().filter(|param| param.default.is_none()).count();
+        if !(required..=declared.params.len()).contains(&given) {
+            return wrong(format!(
+                "`{}` takes {}, but is given {given}",
+                &self.heap[name],
+                count(declared.params.len(), "argument")
+            ));
+        }
+        for (param, below) in declared.params.iter().zip((1..=given).rev()) {
+            if let Some(misfit) = param.ty.as_ref().map_or(Ok(None), |ty| self.misfit(self.stacks.peek(below), ty))? {
+                return wrong(misfit.describe(&format!("the argument `{}`", &self.heap[param.name.sym])));
+            }
+        }
+        Ok(())
+    }
+
+    fn host_result(&mut self, name: Sym, arguments: Vec<Value>) -> Result<Value, String> {
+        let Some(outside) = &mut self.outside else {
+            let recorded =
+                self.memo.eval.host_results.get(&self.current()).and_then(|all| all.get(self.memo.eval.replayed));
+            self.memo.eval.replayed += 1;
+            return recorded
+                .cloned()
+                .ok_or_else(|| "host functions can only be called while the document is evaluated".to_owned());
+        };
+        let name = &self.heap[name];
+        let called = catch_unwind(AssertUnwindSafe(|| match outside.functions.get(name) {
+            Some(function) => call_within_limit(|| function(&arguments)),
+            None => outside.host.call(name, arguments),
+        }));
+        let result = called.map_err(|panic| format!("it panicked: {}", panic_message(&*panic)))??;
+        match check_value(&result) {
+            Ok(()) => Ok(result),
+            Err(why) => {
+                result.dismantle();
+                Err(format!("its result {why}"))
+            }
+        }
+    }
+
+    pub(super) fn expect_parameter(&mut self, definition: ItemId, position: usize, value: Val) -> Res<Val> {
+        let param = &self.program.macro_at(definition).params[position];
+        let Some(ty) = &param.ty else { return Ok(value) };
+        let Some(misfit) = self.misfit(value, ty)? else { return Ok(value) };
+        let message = misfit.describe(&format!("the argument `{}`", &self.heap[param.name.sym]));
+        Err(Problem::new(Code::E024, HERE, message)
+            .related(param.name.span.to(ty.span), "the parameter is declared here")
+            .into())
+    }
+}

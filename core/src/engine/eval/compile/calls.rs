@@ -1,0 +1,208 @@
+//! Compiles calls, fields and indices.
+
+use super::Compiler;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::Span;
+use crate::base::text::did_you_mean;
+use crate::data::heap::Val;
+use crate::engine::eval::builtins;
+use crate::engine::eval::bytecode::{CallHints, Op, Own};
+use crate::load::Uses;
+use crate::syntax::{Arg, ExprId, ExprKind, Name, Seq, Suffix, SuffixKind};
+
+/// What the code so far has left on the stack.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Left {
+    Anything,
+    /// A list that nothing else holds.
+    NewList,
+    /// A string literal without letters or digits.
+    Separator,
+}
+
+impl Compiler<'_, '_> {
+    /// Compiles an argument, and tells what it leaves.
+    fn argument(&mut self, id: ExprId) -> Left {
+        if let ExprKind::Postfix(base, suffixes) = self.tree[id].kind {
+            return self.postfix(base, suffixes);
+        }
+        self.expr(id);
+        if self.is_separator(id) { Left::Separator } else { Left::Anything }
+    }
+
+    fn is_separator(&self, id: ExprId) -> bool {
+        matches!(self.tree[id].kind, ExprKind::Str(text) if text.len > 0 && !self.machine.heap[text].contains(char::is_alphanumeric))
+    }
+
+    #[inline(never)]
+    pub(super) fn postfix(&mut self, base: ExprId, suffixes: Seq<Suffix>) -> Left {
+        self.chain(base, &self.tree[suffixes])
+    }
+
+    fn chain(&mut self, base: ExprId, suffixes: &[Suffix]) -> Left {
+        let start = self.tree[base].span;
+        let (mut left, rest) = match (self.tree[base].kind, suffixes.first()) {
+            (ExprKind::Name(sym), Some(&Suffix { kind: SuffixKind::Call(args), span })) => {
+                (self.call(Name { sym, span: start }, None, args, start.to(span)), &suffixes[1..])
+            }
+            (ExprKind::Name(name), Some(first)) if self.is_self(name, start) && self.own(first, start) => {
+                (Left::Anything, &suffixes[1..])
+            }
+            _ => (self.argument(base), suffixes),
+        };
+        for suffix in rest {
+            left = match suffix.kind {
+                SuffixKind::Method(name, args) => self.call(name, Some(left), args, suffix.span),
+                _ => self.plain_suffix(suffix, start),
+            };
+        }
+        left
+    }
+
+    fn plain_suffix(&mut self, suffix: &Suffix, start: Span) -> Left {
+        match suffix.kind {
+            SuffixKind::Field(name) => drop(self.emit(Op::Field(name.sym), name.span)),
+            SuffixKind::Index(index) => self.unary(index, Op::Index, start.to(suffix.span)),
+            SuffixKind::Call(args) | SuffixKind::Method(_, args) => {
+                self.arguments(args);
+                self.emit(Op::Raise(args.len), suffix.span);
+                self.emit(Op::Call { arguments: args.len, hints: CallHints::default() }, start.to(suffix.span));
+            }
+        }
+        Left::Anything
+    }
+
+    /// Compiles `self.kind` and the like, if that is what this is.
+    #[inline(never)]
+    fn own(&mut self, suffix: &Suffix, start: Span) -> bool {
+        let own = match suffix.kind {
+            SuffixKind::Field(name) => match self.text_of(name.sym) {
+                "kind" | "name" => Own::Kind,
+                "id" => Own::Id,
+                "args" => Own::Args,
+                "decorators" => Own::Decorators,
+                _ => return false,
+            },
+            SuffixKind::Method(name, args) if args.len == 1 && matches!(self.text_of(name.sym), "has" | "attr") => {
+                self.arguments(args);
+                if self.text_of(name.sym) == "has" { Own::Has } else { Own::Attr }
+            }
+            _ => return false,
+        };
+        self.emit(Op::Own(own), start.to(suffix.span));
+        true
+    }
+
+    /// Compiles positional arguments, and tells what the first leaves.
+    fn arguments(&mut self, args: Seq<Arg>) -> Left {
+        let mut first = None;
+        for arg in &self.tree[args] {
+            match arg.name {
+                None => first = first.or(Some(self.argument(arg.value))),
+                Some(name) => self.unwanted_name(name),
+            }
+        }
+        first.unwrap_or(Left::Anything)
+    }
+
+    #[cold]
+    fn unwanted_name(&mut self, name: Name) {
+        let problem = Problem::new(Code::E050, name.span, "this function takes no named arguments");
+        self.fail(problem.help("give the value by its position; only `import_table` has named arguments"));
+    }
+
+    /// `name(args)`, or with a `receiver` on the stack `.name(args)`.
+    fn call(&mut self, name: Name, receiver: Option<Left>, args: Seq<Arg>, span: Span) -> Left {
+        let (arguments, first) = match (receiver, &self.tree[args]) {
+            (None, [only]) if self.text_of(name.sym) == "has" && self.has_field(only.value) => (2, Left::Anything),
+            (None, list) if self.text_of(name.sym) == "import_table" && list.iter().any(|arg| arg.name.is_some()) => {
+                (self.table_arguments(list), Left::Anything)
+            }
+            _ => {
+                let first = self.arguments(args);
+                (args.len + u32::from(receiver.is_some()), receiver.unwrap_or(first))
+            }
+        };
+        let last_is_separator = self.tree[args].last().is_some_and(|last| self.is_separator(last.value));
+        let hints = CallHints {
+            separator_first: first == Left::Separator && !last_is_separator,
+            owns_list: first == Left::NewList,
+        };
+        self.callee_and_call(name, receiver, Op::Call { arguments, hints }, args.len, span)
+    }
+
+    #[inline(never)]
+    fn callee_and_call(&mut self, name: Name, receiver: Option<Left>, call: Op, written: u32, span: Span) -> Left {
+        let may_be_map = receiver == Some(Left::Anything);
+        let method =
+            may_be_map.then(|| self.emit(Op::MapMethod { name: name.sym, arguments: written, after: 0 }, span));
+        // Each call takes an instruction for each local of its name, so the code can far outgrow the text.
+        let locals = self.positions.get(&name.sym).filter(|locals| self.machine.reserve_cells(locals.len()).is_ok());
+        let locals = locals.cloned().unwrap_or_default();
+        let shortcuts: Vec<u32> =
+            locals.iter().rev().map(|&local| self.emit(Op::LocalCallee { local, found: 0 }, name.span)).collect();
+        let may_be_bound = self.machine.program.uses(name.sym).any(Uses::LET | Uses::BOUND);
+        let fixed = self.machine.provided_function(name.sym).filter(|_| !may_be_bound);
+        match fixed {
+            Some(function) => self.constant(function, name.span),
+            None => {
+                self.is_guarded |= self.guards > 0;
+                self.emit(Op::Callee(name.sym), name.span);
+            }
+        }
+        shortcuts.iter().for_each(|&shortcut| self.land(shortcut));
+        self.emit(call, span);
+        method.into_iter().for_each(|method| self.land(method));
+        let builds_list = matches!(fixed, Some(Val::Builtin(number)) if builtins::gives_new_list(number));
+        if builds_list && !may_be_map && shortcuts.is_empty() { Left::NewList } else { Left::Anything }
+    }
+
+    /// Compiles the `x.name` of `has(x.name)` as the two arguments `x` and `"name"`, if that is what it is.
+    #[inline(never)]
+    fn has_field(&mut self, argument: ExprId) -> bool {
+        let ExprKind::Postfix(base, suffixes) = self.tree[argument].kind else { return false };
+        let Some((last, before)) = self.tree[suffixes].split_last() else { return false };
+        match last.kind {
+            SuffixKind::Field(name) => {
+                self.chain(base, before);
+                self.constant(Val::Symbol(name.sym), name.span);
+            }
+            SuffixKind::Index(key) => {
+                self.chain(base, before);
+                self.expr(key);
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Puts the named arguments of `import_table` in their positions, with null for those left out.
+    #[inline(never)]
+    fn table_arguments(&mut self, args: &[Arg]) -> u32 {
+        const NAMES: [&str; 4] = ["path", "separator", "headers", "columns"];
+        let mut slots = [None; NAMES.len()];
+        for (index, arg) in args.iter().enumerate() {
+            let written = arg.name.map_or("", |name| self.text_of(name.sym));
+            let position =
+                if arg.name.is_some() { NAMES.iter().position(|&known| known == written) } else { Some(index) };
+            let slot = position.and_then(|position| slots.get_mut(position)).filter(|slot| slot.is_none());
+            let Some(slot) = slot else {
+                let span = arg.name.map_or(self.tree[arg.value].span, |name| name.span);
+                let problem =
+                    Problem::new(Code::E050, span, "`import_table` has no such argument, or is given it twice")
+                        .help("its named arguments are `separator`, `headers` and `columns`")
+                        .maybe_help(did_you_mean(written, NAMES));
+                self.fail(problem);
+                return 1;
+            };
+            *slot = Some(arg.value);
+        }
+        for slot in slots {
+            match slot {
+                Some(value) => self.expr(value),
+                None => self.constant(Val::Null, Span::default()),
+            }
+        }
+        NAMES.len() as u32
+    }
+}

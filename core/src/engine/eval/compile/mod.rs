@@ -1,0 +1,399 @@
+//! Compiles a node's expression, once for all nodes of that item.
+
+mod calls;
+
+use foldhash::HashMap;
+
+use super::bytecode::{Chunk, Lambda, Mention, Op, Own};
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::Span;
+use crate::base::text::Sym;
+use crate::data::heap::{NodeId, Val};
+use crate::engine::Machine;
+use crate::engine::graph::{EnvKind, Role};
+use crate::syntax::{
+    Arm, Entry, ExprId, ExprKind, Id, IdValue, ItemKind, Key, Local, MacroBody, Name, Operand, Operator, Part, QueryId,
+    Seq, Test, Tree,
+};
+
+impl Machine<'_> {
+    #[inline]
+    pub(super) fn chunk_of(&mut self, node: NodeId) -> Chunk {
+        let found = &self.graph[node];
+        let known = if found.is_item() {
+            self.code.of_item.get(found.source as usize)
+        } else {
+            self.code.of_expr.get(&found.expr())
+        };
+        match known {
+            Some(&number) if number > 0 => self.code.chunks[number as usize - 1],
+            _ => self.compile(node),
+        }
+    }
+
+    #[inline(never)]
+    fn compile(&mut self, node: NodeId) -> Chunk {
+        let (found, start, tree) = (self.graph[node], self.code.ops.len() as u32, self.tree);
+        let mut compiler = Compiler {
+            machine: self,
+            tree,
+            locals: Vec::new(),
+            positions: HashMap::default(),
+            guards: 0,
+            is_guarded: false,
+        };
+        compiler.node(node);
+        compiler.emit(Op::Return, Span::default());
+        let chunk = Chunk { start, is_guarded: compiler.is_guarded, end: self.code.ops.len() as u32 };
+        self.heap.pin();
+        self.code.chunks.push(chunk);
+        let number = self.code.chunks.len() as u32;
+        if found.is_item() {
+            if self.code.of_item.is_empty() {
+                self.code.of_item = vec![0; tree.items.len()];
+            }
+            self.code.of_item[found.source as usize] = number;
+        } else {
+            self.code.of_expr.insert(found.expr(), number);
+        }
+        chunk
+    }
+
+    /// The plain names in a node's expression.
+    pub fn mentions(&mut self, node: NodeId) -> Vec<Mention> {
+        let found = self.graph[node];
+        let has_code = matches!(found.role, Role::Attribute | Role::Let | Role::For | Role::If)
+            || matches!(found.role, Role::Inline | Role::Parameter | Role::Default | Role::Part)
+            || (found.role == Role::Block && matches!(found.value, Val::Str(_) | Val::Error));
+        if !has_code || found.is_overridden {
+            return Vec::new();
+        }
+        let chunk = self.chunk_of(node);
+        let mention = |at: u32| match self.code.ops[at as usize] {
+            Op::Name(name) | Op::Slot(name, _) => {
+                Some(Mention { name, span: self.code.spans[at as usize], is_callee: false })
+            }
+            Op::Callee(name) => Some(Mention { name, span: self.code.spans[at as usize], is_callee: true }),
+            _ => None,
+        };
+        let mentions = (chunk.start..chunk.end).filter_map(mention).collect();
+        let _ = self.spend((chunk.end - chunk.start) as usize * 4);
+        mentions
+    }
+}
+
+struct Compiler<'m, 'a> {
+    machine: &'m mut Machine<'a>,
+    tree: &'a Tree,
+    /// The locals in scope, and the positions among them of each name.
+    locals: Vec<Sym>,
+    positions: HashMap<Sym, Vec<u32>>,
+    /// How many conditions and lambdas lie around the current expression.
+    guards: u32,
+    is_guarded: bool,
+}
+
+impl Compiler<'_, '_> {
+    fn here(&self) -> u32 {
+        self.machine.code.ops.len() as u32
+    }
+
+    fn emit(&mut self, op: Op, span: Span) -> u32 {
+        self.machine.code.ops.push(op);
+        self.machine.code.spans.push(span);
+        self.here() - 1
+    }
+
+    fn constant(&mut self, value: Val, span: Span) {
+        let op = match value {
+            Val::Int(number) if i32::try_from(number).is_ok() => Op::Int(number as i32),
+            _ => {
+                self.machine.code.constants.push(value);
+                Op::Constant(self.machine.code.constants.len() as u32 - 1)
+            }
+        };
+        self.emit(op, span);
+    }
+
+    fn fail(&mut self, problem: Problem) {
+        self.emit(Op::Fail(self.machine.code.faults.len() as u32), problem.span);
+        self.machine.code.faults.push(problem);
+    }
+
+    /// Points the jump at `at` to the next instruction.
+    fn land(&mut self, at: u32) {
+        let here = self.here();
+        match &mut self.machine.code.ops[at as usize] {
+            Op::Jump(target) | Op::ShortCircuit(_, target) | Op::LocalCallee { found: target, .. } => *target = here,
+            Op::MapMethod { after: target, .. } | Op::Branch { otherwise: target, .. } => *target = here,
+            _ => unreachable!("the instruction is a jump"),
+        }
+    }
+
+    fn text_of(&self, name: Sym) -> &str {
+        &self.machine.heap[name]
+    }
+
+    fn local(&self, name: Sym) -> Option<u32> {
+        if self.locals.is_empty() { None } else { self.positions.get(&name)?.last().copied() }
+    }
+
+    fn bind(&mut self, name: Sym) {
+        self.positions.entry(name).or_default().push(self.locals.len() as u32);
+        self.locals.push(name);
+    }
+
+    fn unbind(&mut self, count: usize) {
+        for name in self.locals.split_off(self.locals.len() - count) {
+            self.positions.get_mut(&name).and_then(Vec::pop);
+        }
+    }
+
+    fn node(&mut self, id: NodeId) {
+        let node = self.machine.graph[id];
+        if !node.is_item() {
+            self.expr(node.expr());
+            if node.role == Role::Parameter {
+                let holder = &self.machine.graph[self.machine.graph.holder_of(id)];
+                debug_assert!(matches!(holder.kind, EnvKind::Macro | EnvKind::Application));
+                self.emit(Op::ExpectParameter(holder.definition, id.0 - holder.first), self.tree[node.expr()].span);
+            }
+            return;
+        }
+        match &self.tree[node.item()].kind {
+            &ItemKind::Attribute { value, .. } | &ItemKind::Let { value, .. } => self.expr(value),
+            ItemKind::For(each) => self.expr(each.list),
+            ItemKind::If(choice) => {
+                let conditions = choice.branches.iter().map(|&(condition, _)| condition);
+                self.choice(conditions, true, |compiler, position| {
+                    compiler.constant(Val::Int(position as i64), Span::default())
+                });
+            }
+            &ItemKind::Block(block) => match self.tree[block].id.expect("only a computed ID is evaluated") {
+                Id { value: IdValue::Interpolated(template), .. } => self.expr(template),
+                Id { value: IdValue::Literal(word), span, .. } => {
+                    self.emit(Op::Name(word), span);
+                    self.emit(Op::Text(1), span);
+                }
+            },
+            _ => unreachable!("other items have no expression"),
+        }
+    }
+
+    fn expr(&mut self, id: ExprId) {
+        let span = self.tree[id].span;
+        if let Some(value) = self.machine.flat_value(id) {
+            return self.constant(value, span);
+        }
+        match self.tree[id].kind {
+            ExprKind::Name(name) => self.name(name, span),
+            ExprKind::Template(parts) => self.template(parts, span),
+            ExprKind::List(elements) => {
+                for &element in &self.tree[elements] {
+                    self.expr(element);
+                }
+                self.emit(Op::List(elements.len), span);
+            }
+            ExprKind::Map(entries) => self.map(id, entries),
+            ExprKind::Paren(inner) => self.expr(inner),
+            ExprKind::Not(operand) => self.unary(operand, Op::Not, span),
+            ExprKind::Negate(operand) => self.unary(operand, Op::Negate, span),
+            ExprKind::Binary(first, operands) => self.binary(first, operands),
+            ExprKind::Postfix(base, suffixes) => drop(self.postfix(base, suffixes)),
+            ExprKind::Ternary(arms, otherwise) | ExprKind::If(arms, otherwise) => self.conditional(arms, otherwise),
+            ExprKind::Scoped(locals, result) => self.scoped(locals, result, span),
+            ExprKind::Lambda(params, body) => self.lambda(params, body, span),
+            ExprKind::Ref(target) => match self.tree[target].kind {
+                ExprKind::Name(word) if self.local(word).is_none() => drop(self.emit(Op::RefWord(word), span)),
+                _ => self.unary(target, Op::Ref(None), span),
+            },
+            ExprKind::RefKind(segments) => {
+                let segment = &self.tree[segments][0];
+                self.id(segment.id.expect("`kind#id` has an ID"));
+                self.emit(Op::Ref(segment.kind.map(|kind| kind.sym)), span);
+            }
+            ExprKind::Query(query) => self.query(query, span),
+            _ => unreachable!("literals are folded"),
+        }
+    }
+
+    fn unary(&mut self, operand: ExprId, op: Op, span: Span) {
+        self.expr(operand);
+        self.emit(op, span);
+    }
+
+    fn is_self(&self, name: Sym, span: Span) -> bool {
+        let is_applied = |definition: &crate::syntax::Macro| matches!(definition.body, MacroBody::Directives(_));
+        self.text_of(name) == "self"
+            && self.local(name).is_none()
+            && self.machine.program.macro_around(span).is_some_and(is_applied)
+    }
+
+    #[inline(never)]
+    fn name(&mut self, name: Sym, span: Span) {
+        let op = match self.local(name) {
+            Some(local) => Op::Local(local),
+            None if self.is_self(name, span) => Op::Own(Own::Block),
+            None => {
+                self.is_guarded |= self.guards > 0;
+                Op::Name(name)
+            }
+        };
+        self.emit(op, span);
+    }
+
+    fn id(&mut self, id: Id) {
+        match id.value {
+            IdValue::Literal(word) => self.constant(Val::Identifier(word, crate::data::heap::BlockId::NONE), id.span),
+            IdValue::Interpolated(template) => self.expr(template),
+        }
+    }
+
+    #[inline(never)]
+    fn template(&mut self, parts: Seq<Part>, span: Span) {
+        for part in &self.tree[parts] {
+            match *part {
+                Part::Text(text) => self.constant(Val::Str(text), span),
+                Part::Value(value) => self.expr(value),
+            }
+        }
+        self.emit(Op::Text(parts.len), span);
+    }
+
+    #[inline(never)]
+    fn map(&mut self, id: ExprId, entries: Seq<Entry>) {
+        let (span, entries) = (self.tree[id].span, &self.tree[entries]);
+        let shape = self.fixed_shape(entries);
+        for entry in entries {
+            match entry.key {
+                Key::Literal(_) if shape.is_some() => {}
+                Key::Literal(name) => self.constant(Val::Symbol(name.sym), name.span),
+                Key::Template(key) | Key::Computed(key, _) => self.expr(key),
+            }
+            self.expr(entry.value);
+        }
+        self.emit(shape.map_or(Op::ComputedMap(id), |shape| Op::Map(shape, entries.len() as u32)), span);
+    }
+
+    /// The layout of keys that are all written out and all differ.
+    #[inline(never)]
+    fn fixed_shape(&mut self, entries: &[Entry]) -> Option<crate::data::heap::ShapeId> {
+        let written = |entry: &Entry| if let Key::Literal(name) = entry.key { Some(name.sym) } else { None };
+        let keys: Vec<Sym> = entries.iter().map(written).collect::<Option<_>>()?;
+        crate::data::heap::first_repeat(&keys).is_none().then(|| self.machine.heap.shape(&keys))
+    }
+
+    #[inline(never)]
+    fn binary(&mut self, first: ExprId, operands: Seq<Operand>) {
+        let (mut span, mut operands) = (self.tree[first].span, &self.tree[operands]);
+        let Operand { operator, value, .. } = operands[0];
+        if let (ExprKind::Name(name), ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF)) =
+            (self.tree[first].kind, self.tree[value].kind)
+            && let Some(local) = self.local(name).filter(|_| !matches!(operator, Operator::And | Operator::Or))
+        {
+            (span, operands) = (span.to(self.tree[value].span), &operands[1..]);
+            self.emit(Op::LocalInt(operator, local, number as i32), span);
+        } else {
+            self.expr(first);
+        }
+        for &Operand { operator, value, .. } in operands {
+            let right = self.tree[value];
+            if let Operator::And | Operator::Or = operator {
+                let decided = self.emit(Op::ShortCircuit(operator, 0), span);
+                self.guards += 1;
+                self.unary(value, Op::ExpectBool(operator), right.span);
+                self.guards -= 1;
+                self.land(decided);
+            } else if let ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF) = right.kind {
+                self.emit(Op::BinaryInt(operator, number as i32), span.to(right.span));
+            } else {
+                self.unary(value, Op::Binary(operator), span.to(right.span));
+            }
+            span = span.to(right.span);
+        }
+    }
+
+    #[inline(never)]
+    fn conditional(&mut self, arms: Seq<Arm>, otherwise: ExprId) {
+        let arms = &self.tree[arms];
+        let value =
+            |compiler: &mut Self, position: usize| compiler.expr(arms.get(position).map_or(otherwise, |arm| arm.value));
+        self.choice(arms.iter().map(|arm| arm.condition), false, value);
+    }
+
+    /// The value at the position of the first condition that holds, or at the one after the last.
+    fn choice(&mut self, conditions: impl Iterator<Item = ExprId>, is_header: bool, value: impl Fn(&mut Self, usize)) {
+        let mut exits = Vec::new();
+        let guards = self.guards;
+        for condition in conditions {
+            self.expr(condition);
+            self.guards = guards + 1;
+            let branch = self.emit(Op::Branch { otherwise: 0, end: 0, is_header }, self.tree[condition].span);
+            value(self, exits.len());
+            exits.push((branch, self.emit(Op::Jump(0), Span::default())));
+            self.land(branch);
+        }
+        value(self, exits.len());
+        self.guards = guards;
+        let here = self.here();
+        for (branch, exit) in exits {
+            self.land(exit);
+            if let Op::Branch { end, .. } = &mut self.machine.code.ops[branch as usize] {
+                *end = here;
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn scoped(&mut self, locals: Seq<Local>, result: ExprId, span: Span) {
+        let outer = self.locals.len() as u32;
+        for local in &self.tree[locals] {
+            match self.local(local.name.sym).filter(|&earlier| earlier >= outer) {
+                Some(_) => self.defined_twice(local.name),
+                None => self.expr(local.value),
+            }
+            self.emit(Op::Bind, span);
+            self.bind(local.name.sym);
+        }
+        self.expr(result);
+        if !locals.is_empty() {
+            self.emit(Op::Unbind(locals.len), span);
+            self.unbind(locals.len());
+        }
+    }
+
+    #[cold]
+    fn defined_twice(&mut self, name: Name) {
+        self.fail(Problem::new(Code::E031, name.span, format!("`{}` is defined twice", self.text_of(name.sym))));
+    }
+
+    #[inline(never)]
+    fn lambda(&mut self, params: Seq<Name>, body: ExprId, span: Span) {
+        let (over, captures) = (self.emit(Op::Jump(0), span), self.locals.len() as u32);
+        self.tree[params].iter().for_each(|param| self.bind(param.sym));
+        self.guards += 1;
+        self.unary(body, Op::Return, span);
+        self.guards -= 1;
+        self.unbind(params.len());
+        self.land(over);
+        let lambda = Lambda { start: over + 1, length: self.here() - over, params: params.len, captures };
+        self.emit(Op::Closure(self.machine.code.lambdas.len() as u32), span);
+        self.machine.code.lambdas.push(lambda);
+    }
+
+    #[inline(never)]
+    fn query(&mut self, id: QueryId, span: Span) {
+        let (query, mut operands) = (&self.tree[id], 0);
+        for id in self.tree[query.path].iter().filter_map(|segment| segment.id) {
+            self.id(id);
+            operands += 1;
+        }
+        for step in &query.steps {
+            if let Test::Compare(_, value) = step.test {
+                self.expr(value);
+                operands += 1;
+            }
+        }
+        self.emit(Op::Query(id, operands), span);
+    }
+}

@@ -1,0 +1,136 @@
+//! Values as text: for `${…}`, `to_string` and messages.
+
+use crate::base::text::abbreviate;
+use crate::data::heap::{Heap, Val};
+use crate::data::{push_float, push_key, push_quoted};
+use crate::engine::{Batch, Machine, Res};
+
+/// Appends `value` as WCL, stopping soon after `out` is `limit` bytes long. That also bounds the recursion.
+fn push_wcl(heap: &Heap, value: Val, out: &mut String, limit: usize) {
+    match value {
+        Val::Null | Val::Error => out.push_str("null"),
+        Val::Bool(value) => out.push_str(if value { "true" } else { "false" }),
+        Val::Int(value) => out.push_str(itoa::Buffer::new().format(value)),
+        Val::Float(value) => push_float(out, value),
+        Val::Str(text) if text.len as usize > limit => push_quoted(out, &abbreviate(&heap[text])),
+        Val::Str(text) => push_quoted(out, &heap[text]),
+        Val::Symbol(name) => out.extend([":", &heap[name]]),
+        Val::Identifier(name, _) => out.extend(["#", &heap[name]]),
+        Val::List(list) => {
+            out.push('[');
+            for (position, &element) in heap[list].iter().enumerate() {
+                if out.len() > limit {
+                    return;
+                }
+                out.push_str(if position == 0 { "" } else { ", " });
+                push_wcl(heap, element, out, limit);
+            }
+            out.push(']');
+        }
+        Val::Map(map) if map.values.len == 0 => out.push_str("{}"),
+        Val::Map(map) => {
+            for (position, (&key, &entry)) in heap.keys(map).iter().zip(&heap[map.values]).enumerate() {
+                if out.len() > limit {
+                    return;
+                }
+                out.push_str(if position == 0 { "{ " } else { ", " });
+                push_key(out, &heap[key]);
+                out.push_str(" = ");
+                push_wcl(heap, entry, out, limit);
+            }
+            out.push_str(" }");
+        }
+        Val::Block(_) => out.push_str("<block>"),
+        Val::Closure { .. } | Val::Builtin(_) | Val::HostFunction(_) => out.push_str("<function>"),
+    }
+}
+
+impl Machine<'_> {
+    /// The start of a value, for a message.
+    pub fn preview(&self, value: Val) -> String {
+        let mut text = String::new();
+        push_wcl(&self.heap, value, &mut text, 160);
+        abbreviate(&text)
+    }
+
+    /// Joins the top values of the stack as text.
+    pub(super) fn interpolate(&mut self, count: usize) -> Res<Val> {
+        // Short strings and ints are nearly all that is ever interpolated.
+        let is_short = |value: &Val| matches!(value, Val::Int(_)) || matches!(value, Val::Str(text) if text.len < 256);
+        if count <= 16 && self.stacks.top(count).iter().all(is_short) {
+            let pool = &mut self.heap.texts.pool;
+            let start = pool.len();
+            for value in self.stacks.top(count) {
+                match *value {
+                    Val::Str(text) => pool.extend_from_within(text.range()),
+                    Val::Int(number) => pool.push_str(itoa::Buffer::new().format(number)),
+                    _ => {}
+                }
+            }
+            let text = self.heap.texts.since(start);
+            return self.spend_on_bytes(text.len as usize + count * 16).map(|()| Val::Str(text));
+        }
+        let stack = std::mem::take(&mut self.stacks.values);
+        let joined = self.join_as_text(&stack[stack.len() - count..], None);
+        self.stacks.values = stack;
+        joined
+    }
+
+    /// Values as text, one after the other. A string, symbol or identifier is its bare text.
+    pub fn join_as_text(&mut self, values: &[Val], separator: Option<crate::base::text::Str>) -> Res<Val> {
+        let mut bytes = separator.map_or(0, |separator| values.len().saturating_mul(separator.len as usize));
+        let (mut batch, mut compounds) = (Batch::default(), Vec::new());
+        for &value in values {
+            bytes = bytes.saturating_add(match value {
+                Val::Str(text) => text.len as usize + 8,
+                Val::Symbol(name) | Val::Identifier(name, _) => self.heap[name].len() + 8,
+                Val::List(_) | Val::Map(_) | Val::Block(_) => {
+                    batch.take(self.export_for_text(value))?.map_or(0, |exported| {
+                        compounds.push(exported.value);
+                        // Escapes can make a string several times longer.
+                        exported.bytes.saturating_mul(2)
+                    })
+                }
+                _ => 32,
+            });
+        }
+        batch.finish()?;
+        // Text that grows at its end, as in a `reduce`, is extended in place.
+        if let [Val::Str(first), rest @ ..] = values
+            && separator.is_none()
+            && !rest.is_empty()
+            && first.len >= 256
+            && !matches!(rest[0], Val::Str(second) if second.len >= 256)
+        {
+            let rest = self.join_as_text(rest, None)?;
+            return self.binary(crate::syntax::Operator::Add, values[0], rest);
+        }
+        self.reserve(bytes)?;
+        let (start, mut compounds) = (self.heap.texts.pool.len(), compounds.into_iter());
+        for (position, &value) in values.iter().enumerate() {
+            let texts = &mut self.heap.texts;
+            if let Some(separator) = separator.filter(|_| position > 0) {
+                texts.pool.extend_from_within(separator.range());
+            }
+            match value {
+                Val::Str(text) => texts.pool.extend_from_within(text.range()),
+                Val::Int(number) => texts.pool.push_str(itoa::Buffer::new().format(number)),
+                Val::Symbol(name) | Val::Identifier(name, _) => texts.pool.push_str(&texts.names[name]),
+                _ => {
+                    let is_compound = matches!(value, Val::List(_) | Val::Map(_) | Val::Block(_));
+                    let mut text = String::new();
+                    push_wcl(
+                        &self.heap,
+                        if is_compound { compounds.next().unwrap_or(value) } else { value },
+                        &mut text,
+                        usize::MAX,
+                    );
+                    self.reserve(text.len())?;
+                    self.spend(4 + text.len() / 2)?;
+                    self.heap.texts.pool.push_str(&text);
+                }
+            }
+        }
+        Ok(Val::Str(self.heap.texts.since(start)))
+    }
+}

@@ -1,0 +1,356 @@
+//! `query(selector | step | …)`.
+//!
+//! Each stage turns one list into another. Stages are remembered by their input, and a column that is searched twice
+//! gets an index, so a query in each of many blocks costs no more than its own result.
+
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, List, NodeId, ShapeId, Val};
+use crate::engine::expand::{Class, Want};
+use crate::engine::graph::Role;
+use crate::engine::{Batch, Machine, Res};
+use crate::syntax::{Operator, QueryId, Segment, Step, Subject, Test};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Column {
+    Path(ShapeId),
+    Decorator(Sym, Option<Sym>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Stage {
+    Select {
+        kind: Option<Sym>,
+        deep: bool,
+    },
+    Has(Column, bool),
+    Values(Column),
+    /// With a literal, as WCL text.
+    Compare(Column, Operator, String),
+}
+
+#[derive(Clone, Debug)]
+struct ColumnEntry {
+    /// One for each input; [`Val::Error`] where there is none.
+    values: Arc<Vec<Val>>,
+    reader: NodeId,
+    /// The inputs that have each value, by its hash.
+    groups: Option<HashMap<u64, Vec<(Val, List)>>>,
+    searches: u32,
+}
+
+/// Entries name the node that first read their values, so that whoever uses them is known to depend on those too.
+#[derive(Clone, Debug, Default)]
+pub struct QueryCache {
+    stages: HashMap<(List, Stage), (List, NodeId)>,
+    columns: HashMap<(List, Column), ColumnEntry>,
+    root: Option<List>,
+}
+
+/// A stage's input.
+#[derive(Clone, Copy)]
+struct Rows {
+    list: List,
+    /// The same query gives this same list again, so it can be a key.
+    is_stable: bool,
+}
+
+impl Machine<'_> {
+    pub(super) fn query(&mut self, id: QueryId, operands: Vec<Val>, asker: NodeId) -> Res<Val> {
+        let (query, mut operands) = (&self.tree[id], operands.into_iter());
+        let root = *self.memo.eval.queries.root.get_or_insert_with(|| {
+            let root = self.heap.list([Val::Block(BlockId::ROOT)]);
+            self.heap.pin();
+            root
+        });
+        let mut rows = Rows { list: root, is_stable: true };
+        for segment in &self.tree[query.path] {
+            let id = segment.id.and_then(|_| operands.next()).map(|id| self.key_of(id)).transpose()?;
+            rows = self.select(rows, segment, id, asker)?;
+        }
+        for (position, step) in query.steps.iter().enumerate() {
+            let operand = if let Test::Compare(..) = step.test { operands.next() } else { None };
+            let is_last = position + 1 == query.steps.len();
+            rows = self.query_step(rows, step, operand, is_last, asker).map_err(|stop| stop.at(step.span))?;
+        }
+        Ok(Val::List(rows.list))
+    }
+
+    /// The result of a stage; `compute` is only called if it is not known.
+    fn stage(
+        &mut self,
+        input: Rows,
+        stage: Option<Stage>,
+        compute: impl FnOnce(&mut Self) -> Res<Vec<Val>>,
+    ) -> Res<Rows> {
+        self.spend(16)?;
+        let key = stage.filter(|_| input.is_stable).map(|stage| (input.list, stage));
+        if let Some(&(list, reader)) = key.as_ref().and_then(|key| self.memo.eval.queries.stages.get(key)) {
+            self.note_read(reader);
+            return Ok(Rows { list, is_stable: true });
+        }
+        let values = compute(self)?;
+        self.reserve_cells(values.len())?;
+        let (list, is_stable) = (self.heap.list(values), key.is_some());
+        if let Some(key) = key {
+            let reader = self.current();
+            self.heap.pin();
+            self.budget.other_bytes += 96;
+            self.memo.eval.queries.stages.insert(key, (list, reader));
+        }
+        Ok(Rows { list, is_stable })
+    }
+
+    fn blocks_in(&self, list: List) -> Vec<BlockId> {
+        self.heap[list]
+            .iter()
+            .filter_map(|&value| if let Val::Block(block) = value { Some(block) } else { None })
+            .collect()
+    }
+
+    fn select(&mut self, input: Rows, segment: &Segment, id: Option<Sym>, asker: NodeId) -> Res<Rows> {
+        let (kind, deep) = (segment.kind.map(|kind| kind.sym), segment.deep);
+        match (kind, id) {
+            (Some(kind), Some(id)) if &self.heap[kind] == "table" => self.select_table(input, id, deep, asker),
+            (_, Some(id)) if !deep => self.stage(input, None, |machine| {
+                let (mut batch, mut found) = (Batch::default(), Vec::new());
+                for parent in machine.blocks_in(input.list) {
+                    found.extend(
+                        batch
+                            .take(machine.children_with_id(parent, kind, id, asker))?
+                            .into_iter()
+                            .flatten()
+                            .map(Val::Block),
+                    );
+                }
+                batch.finish().map(|()| found)
+            }),
+            _ => {
+                let all = self.stage(input, Some(Stage::Select { kind, deep }), |machine| {
+                    machine.select_kind(input.list, kind, deep)
+                })?;
+                let Some(id) = id else { return Ok(all) };
+                self.spend(all.list.len())?;
+                self.stage(all, None, |machine| {
+                    let blocks = machine.blocks_in(all.list).into_iter();
+                    Ok(blocks.filter(|&block| machine.graph[block].id == Some(id)).map(Val::Block).collect())
+                })
+            }
+        }
+    }
+
+    fn select_kind(&mut self, parents: List, kind: Option<Sym>, deep: bool) -> Res<Vec<Val>> {
+        let want =
+            kind.map_or(Want::Blocks, |kind| Want::Named(if deep { Class::DeepKind } else { Class::Kind }, kind));
+        let (mut batch, mut found, mut seen) = (Batch::default(), Vec::new(), HashSet::default());
+        for parent in self.blocks_in(parents) {
+            let blocks = if deep { self.descendants(parent, want, None) } else { self.children(parent, want, None) };
+            found.extend(batch.take(blocks)?.into_iter().flatten());
+        }
+        batch.finish()?;
+        let may_repeat = deep && parents.len > 1;
+        found.retain(|&block| {
+            kind.is_none_or(|kind| self.graph[block].kind == kind) && (!may_repeat || seen.insert(block))
+        });
+        if self.program.lacks_files {
+            return Err(crate::engine::Stop::Failed);
+        }
+        Ok(found.into_iter().map(Val::Block).collect())
+    }
+
+    fn select_table(&mut self, input: Rows, name: Sym, deep: bool, asker: NodeId) -> Res<Rows> {
+        let mut scopes = self.blocks_in(input.list);
+        if deep {
+            let inner = self.select_kind(input.list, None, true)?;
+            scopes.extend(
+                inner.into_iter().filter_map(|value| if let Val::Block(block) = value { Some(block) } else { None }),
+            );
+        }
+        let mut tables = self.tables_in(&scopes, name)?;
+        // A table of the block that the query stands in is found too, where the top level has none.
+        let mut scope = self.graph.env_of(asker).scope;
+        while tables.is_empty() && scopes == [BlockId::ROOT] && scope != BlockId::ROOT {
+            tables = self.tables_in(&[scope], name)?;
+            scope = self.graph[scope].parent;
+        }
+        if let [only] = tables[..] {
+            return Ok(Rows { list: only, is_stable: true });
+        }
+        let Val::List(list) = self.concatenate(&tables)? else { unreachable!("lists join to a list") };
+        Ok(Rows { list, is_stable: false })
+    }
+
+    fn tables_in(&mut self, scopes: &[BlockId], name: Sym) -> Res<Vec<List>> {
+        let (mut batch, mut tables) = (Batch::default(), Vec::new());
+        self.spend(scopes.len() * 4)?;
+        for &scope in scopes {
+            let node = self.open(scope).and_then(|()| self.attribute(scope, name, None));
+            if let Some(node) = batch.take(node)?.flatten().filter(|&node| self.graph[node].role == Role::Table)
+                && let Some(Val::List(rows)) = batch.take(self.value(node))?
+            {
+                tables.push(rows);
+            }
+        }
+        batch.finish().map(|()| tables)
+    }
+
+    fn query_step(
+        &mut self,
+        input: Rows,
+        step: &Step,
+        operand: Option<Val>,
+        is_last: bool,
+        asker: NodeId,
+    ) -> Res<Rows> {
+        let column = match step.subject {
+            Subject::Path(names) => {
+                Column::Path(self.heap.shape(&self.tree[names].iter().map(|name| name.sym).collect::<Vec<_>>()))
+            }
+            Subject::Decorator(name, argument) => Column::Decorator(name.sym, argument.map(|argument| argument.sym)),
+        };
+        let gives_values = is_last && matches!(step.test, Test::Bare) && !matches!(column, Column::Decorator(_, None));
+        match (step.test, operand) {
+            (Test::Compare(operator, written), Some(operand)) => {
+                if operator == Operator::Equal
+                    && let Some(group) = self.look_up_equal(input, column, operand, asker)?
+                {
+                    return Ok(Rows { list: group, is_stable: true });
+                }
+                let literal = self
+                    .literal(written)
+                    .filter(|_| input.list.len > 8)
+                    .map(|_| self.sources.text(self.tree[written].span).to_owned());
+                self.stage(input, literal.map(|text| Stage::Compare(column, operator, text)), |machine| {
+                    let mut kept = Vec::new();
+                    for (position, &value) in machine.column(input, column, asker)?.iter().enumerate() {
+                        machine.spend(3)?;
+                        if !value.is_error() && matches!(machine.binary(operator, value, operand)?, Val::Bool(true)) {
+                            kept.push(machine.heap[input.list][position]);
+                        }
+                    }
+                    Ok(kept)
+                })
+            }
+            _ if gives_values => self.stage(input, Some(Stage::Values(column)), |machine| {
+                Ok(machine.column(input, column, asker)?.iter().copied().filter(|value| !value.is_error()).collect())
+            }),
+            (test, _) => {
+                let wanted = !matches!(test, Test::Has(false));
+                self.stage(input, Some(Stage::Has(column, wanted)), |machine| {
+                    let found = machine.read_column(input.list, column, asker, false)?;
+                    Ok(machine.heap[input.list]
+                        .iter()
+                        .zip(found)
+                        .filter(|(_, found)| found.is_error() != wanted)
+                        .map(|(&row, _)| row)
+                        .collect())
+                })
+            }
+        }
+    }
+
+    /// The inputs whose value equals `wanted`, if this column has been searched before.
+    fn look_up_equal(&mut self, input: Rows, column: Column, wanted: Val, asker: NodeId) -> Res<Option<List>> {
+        if !input.is_stable || input.list.len <= 8 {
+            return Ok(None);
+        }
+        let (values, key) = (self.column(input, column, asker)?, (input.list, column));
+        let entry = self.memo.eval.queries.columns.get_mut(&key).expect("the column of a stable list is kept");
+        entry.searches += 1;
+        if entry.searches == 1 {
+            return Ok(None);
+        } else if entry.groups.is_none() {
+            let groups = self.group_by_value(input.list, &values)?;
+            self.memo.eval.queries.columns.entry(key).and_modify(|entry| entry.groups = Some(groups));
+        }
+        let hash = self.hash(wanted)?;
+        let groups = self.memo.eval.queries.columns[&key].groups.as_ref().and_then(|groups| groups.get(&hash)).cloned();
+        for (value, group) in groups.unwrap_or_default() {
+            if self.equal(value, wanted)? {
+                return Ok(Some(group));
+            }
+        }
+        Ok(Some(List::default()))
+    }
+
+    fn group_by_value(&mut self, input: List, values: &[Val]) -> Res<HashMap<u64, Vec<(Val, List)>>> {
+        self.reserve_cells(values.len() * 8)?;
+        self.budget.other_bytes += values.len() * 96;
+        let list = self.heap.list(values.iter().copied());
+        let mut pairs: Vec<(u64, u32)> = self.first_equals(list)?.into_iter().map(u64::from).zip(0..).collect();
+        pairs.sort_unstable();
+        let mut groups = HashMap::<u64, Vec<(Val, List)>>::default();
+        for group in pairs.chunk_by(|a, b| a.0 == b.0).filter(|group| !values[group[0].1 as usize].is_error()) {
+            let value = values[group[0].1 as usize];
+            let rows: Vec<Val> = group.iter().map(|&(_, position)| self.heap[input][position as usize]).collect();
+            groups.entry(self.hash(value)?).or_default().push((value, self.heap.list(rows)));
+        }
+        self.heap.pin();
+        Ok(groups)
+    }
+
+    fn column(&mut self, input: Rows, column: Column, asker: NodeId) -> Res<Arc<Vec<Val>>> {
+        if let Some(entry) = self.memo.eval.queries.columns.get(&(input.list, column)).filter(|_| input.is_stable) {
+            let (values, reader) = (entry.values.clone(), entry.reader);
+            self.note_read(reader);
+            return Ok(values);
+        }
+        let values = Arc::new(self.read_column(input.list, column, asker, true)?);
+        if input.is_stable {
+            self.heap.pin();
+            self.budget.other_bytes += 128 + size_of_val(&values[..]);
+            let entry = ColumnEntry { values: values.clone(), reader: self.current(), groups: None, searches: 0 };
+            self.memo.eval.queries.columns.insert((input.list, column), entry);
+        }
+        Ok(values)
+    }
+
+    /// Each input's value in a column. Without `needs_values`, the last field is only found, not evaluated.
+    fn read_column(&mut self, input: List, column: Column, asker: NodeId, needs_values: bool) -> Res<Vec<Val>> {
+        let path = if let Column::Path(shape) = column { self.heap.shape_keys(shape).to_vec() } else { Vec::new() };
+        self.spend(input.len().saturating_mul(4 + 4 * path.len()))?;
+        let (mut batch, mut values) = (Batch::default(), Vec::with_capacity(input.len()));
+        for cell in input.range() {
+            let found = match (column, self.heap.cells[cell]) {
+                (Column::Decorator(name, argument), Val::Block(block)) => {
+                    self.decorator_of_block(block, name, argument)
+                }
+                (Column::Decorator(..), _) => Ok(None),
+                (Column::Path(_), row) => self.follow(row, &path, asker, needs_values),
+            };
+            values.push(batch.take(found)?.flatten().unwrap_or(Val::Error));
+        }
+        batch.finish().map(|()| values)
+    }
+
+    fn follow(&mut self, mut value: Val, path: &[Sym], asker: NodeId, needs_value: bool) -> Res<Option<Val>> {
+        for (position, &name) in path.iter().enumerate() {
+            if position + 1 == path.len() && !needs_value {
+                return Ok(self.has_field(asker, value, name)?.then_some(Val::Null));
+            }
+            let next = match (value, self.as_block(asker, value)?) {
+                (Val::Map(map), _) => self.heap.get(map, name),
+                (_, Some(_)) if name == self.settings.words.id && !self.has_field(asker, value, name)? => None,
+                (_, Some(block)) => self.block_field(block, name)?,
+                _ => None,
+            };
+            let Some(next) = next else { return Ok(None) };
+            value = next;
+        }
+        Ok(Some(value))
+    }
+
+    /// Whether a map has this key or a block this field. The field is not evaluated.
+    pub fn has_field(&mut self, asker: NodeId, value: Val, name: Sym) -> Res<bool> {
+        let words = self.settings.words;
+        match (value, self.as_block(asker, value)?) {
+            (Val::Map(map), _) => Ok(self.heap.position(map, name).is_some()),
+            (_, Some(block)) if name == words.kind || (name == words.id && self.graph[block].id.is_some()) => Ok(true),
+            (_, Some(block)) => Ok(self.own_field(block, name)?.is_some()),
+            _ => Ok(false),
+        }
+    }
+}

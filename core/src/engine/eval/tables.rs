@@ -1,0 +1,488 @@
+//! Builds a table's rows: written, computed or from CSV; converted, with defaults, and edited by macros.
+
+use foldhash::HashMap;
+
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::Span;
+use crate::base::text::{Str, Sym, count};
+use crate::data::csv;
+use crate::data::heap::{MapRef, NodeId, ShapeId, Val};
+use crate::engine::expand::Class;
+use crate::engine::graph::{Edit, Env, EnvId, EnvKind, Node, Role, Script, Which};
+use crate::engine::{Batch, Machine, Res, Stop};
+use crate::load::{FieldRule, SchemaRule};
+use crate::syntax::{DirectiveKind, Directives, ExprId, ItemId, ItemKind, Row, Seq, Table, TypeKind};
+
+/// What stands in a cell whose fault has been reported.
+const FAILED_CELL: Val = Val::Block(crate::data::heap::BlockId::NONE);
+
+/// The steps that building a table counts as, besides its cells.
+const TABLE_STEPS: usize = 150;
+
+/// Where a table's columns are declared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    Schema(u32),
+    Columns(ItemId),
+}
+
+/// A row as it was given. An empty written cell is [`Val::Error`].
+#[derive(Clone, Copy, Debug)]
+struct Origin {
+    given: MapRef,
+    /// Its place in [`TableRecord::spans`]; for a written row, those of its cells follow.
+    span: u32,
+    is_written: bool,
+}
+
+/// A table that has been built, with what its checks need to point at cells.
+#[derive(Clone, Debug)]
+pub struct TableRecord {
+    pub layout: Option<Layout>,
+    pub rows: Vec<MapRef>,
+    /// Some cells are [`FAILED_CELL`]. The table has no value, but its other cells are still checked.
+    pub has_failed: bool,
+    origins: Vec<Origin>,
+    spans: Vec<Span>,
+}
+
+impl TableRecord {
+    pub fn is_failed_cell(value: Val) -> bool {
+        matches!(value, Val::Block(crate::data::heap::BlockId::NONE))
+    }
+
+    pub fn is_written(&self, row: usize) -> bool {
+        self.origins[row].is_written
+    }
+}
+
+/// Where a cell or row is, and the words for that.
+pub struct CellPlace {
+    pub span: Span,
+    pub words: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct TableMemo {
+    pub records: HashMap<NodeId, std::sync::Arc<TableRecord>>,
+    /// The first of the environments in which a directive sees the rows of a table.
+    row_envs: HashMap<(NodeId, u32, EnvId), EnvId>,
+}
+
+/// How the keys of some rows meet the columns.
+struct Fit<'a> {
+    shape: (ShapeId, u32),
+    fields: Vec<Option<&'a FieldRule>>,
+    /// Columns with defaults that the rows lack.
+    absent: Vec<&'a FieldRule>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn table_syntax(&self, node: NodeId) -> &'a Table {
+        let ItemKind::Table(table) = &self.tree[self.graph[node].item()].kind else {
+            unreachable!("the item is a table")
+        };
+        table
+    }
+
+    pub fn rule_of(&self, layout: Layout) -> &'a SchemaRule {
+        match layout {
+            Layout::Schema(schema) => &self.program.schemas[schema as usize],
+            Layout::Columns(item) => &self.program.table_columns[&item],
+        }
+    }
+
+    /// Where the expressions of a table's columns are evaluated.
+    pub fn env_of_rule(&self, table: &TableRecord, node: NodeId) -> EnvId {
+        match table.layout {
+            Some(layout @ Layout::Schema(_)) => EnvId(self.rule_of(layout).file.0),
+            _ => self.graph[node].env,
+        }
+    }
+
+    fn layout_of(&mut self, node: NodeId) -> Res<Option<Layout>> {
+        let (table, env) = (self.table_syntax(node), self.graph[node].env);
+        let schema = match (table.schema, self.decorators_named(node, "schema").next()) {
+            (Some(name), _) => Some(self.schema_by_name(name.sym, name.span, env)?),
+            (None, Some(decorator)) => self.schema_named_by(decorator, env)?,
+            (None, None) => None,
+        };
+        match (schema, table.columns.first()) {
+            (Some(_), Some(column)) => {
+                let message = format!("the table `{}` has both a schema and columns", &self.heap[table.name.sym]);
+                Err(Problem::new(Code::E092, column.name.span, message).help("keep only one of the two").into())
+            }
+            (_, column) => Ok(schema.map(Layout::Schema).or(column.map(|_| Layout::Columns(self.graph[node].item())))),
+        }
+    }
+
+    #[inline(never)]
+    pub fn build_table(&mut self, node: NodeId) -> Res<Val> {
+        let fragments =
+            if self.is_partial_table(node) { self.fragments_of(node, Class::Attribute)? } else { vec![node] };
+        let layouts = fragments.iter().map(|&fragment| self.layout_of(fragment)).collect::<Res<Vec<_>>>()?;
+        let layout = layouts.iter().copied().flatten().next();
+        let mut table =
+            TableRecord { layout, has_failed: false, rows: Vec::new(), origins: Vec::new(), spans: Vec::new() };
+        let mut batch = Batch::default();
+        for (&fragment, own_layout) in fragments.iter().zip(layouts) {
+            let (syntax, env) = (self.table_syntax(fragment), self.graph[fragment].env);
+            let added = match syntax.value {
+                Some(value) => self.add_computed_rows(&mut table, value, env, node),
+                None => self.add_written_rows(&mut table, &syntax.rows, own_layout.or(layout), env, node),
+            };
+            batch.take(added)?;
+        }
+        batch.finish()?;
+        self.complete_rows(&mut table, node)?;
+        let scope = &self.graph[self.graph.env_of(node).scope];
+        self.spend(TABLE_STEPS + scope.fragments().iter().map(|fragment| 1 + fragment.edits.len()).sum::<usize>())?;
+        for script in self.scripts_for(&fragments) {
+            self.edit_rows(&mut table, self.directives_of(script), script.application, node)?;
+        }
+        self.reserve_cells(table.rows.len() * 3)?;
+        self.budget.other_bytes += 256 + table.rows.len() * 32 + size_of_val(&table.spans[..]);
+        let rows = self.heap.list(table.rows.iter().map(|&row| Val::Map(row)));
+        let has_failed = table.has_failed;
+        self.heap.pin();
+        self.memo.eval.tables.records.insert(node, table.into());
+        if has_failed { Err(Stop::Failed) } else { Ok(Val::List(rows)) }
+    }
+
+    fn add_written_rows(
+        &mut self,
+        table: &mut TableRecord,
+        rows: &[Row],
+        layout: Option<Layout>,
+        env: EnvId,
+        node: NodeId,
+    ) -> Res<()> {
+        let Some(first) = rows.first() else { return Ok(()) };
+        let keys: Vec<Sym> = match (layout, table.rows.first()) {
+            (Some(layout), _) => self.rule_of(layout).fields.iter().map(|field| field.name.sym).collect(),
+            (None, Some(&row)) => self.heap.keys(row).to_vec(),
+            (None, None) => {
+                let problem = Problem::new(Code::E001, first.span, "this table has rows but no columns");
+                return Err(problem.help("declare them as `name: type` above the rows, or name a schema").into());
+            }
+        };
+        let (shape, mut batch) = (self.heap.shape(&keys), Batch::default());
+        let mut cells = Vec::with_capacity(keys.len());
+        for row in rows {
+            self.spend(keys.len() * 8)?;
+            if row.cells.len() != keys.len() {
+                let message = format!(
+                    "this row has {}, but the table has {}",
+                    count(row.cells.len(), "cell"),
+                    count(keys.len(), "column")
+                );
+                self.report_in(Problem::new(Code::E001, row.span, message), env);
+                batch.has_failed = true;
+                continue;
+            }
+            cells.clear();
+            for cell in &row.cells {
+                let value = cell.map_or(Ok(Val::Error), |cell| self.ask_within(cell, env, node));
+                cells.push(batch.take(value)?.unwrap_or(FAILED_CELL));
+            }
+            let given = MapRef { shape, values: self.heap.list(cells.iter().copied()) };
+            table.origins.push(Origin { given, span: table.spans.len() as u32, is_written: true });
+            table.spans.push(row.span);
+            table.spans.extend(row.cells.iter().map(|cell| cell.map_or(row.span, |cell| self.tree[cell].span)));
+        }
+        table.has_failed |= batch.has_failed;
+        batch.ready()
+    }
+
+    fn add_computed_rows(&mut self, table: &mut TableRecord, value: ExprId, env: EnvId, node: NodeId) -> Res<()> {
+        let span = self.tree[value].span;
+        let not_rows = |found: String| {
+            Problem::new(Code::E071, span, format!("a table must be a list of maps, but this is {found}"))
+        };
+        let rows = match self.ask_within(value, env, node)? {
+            Val::List(rows) => rows,
+            other => return Err(not_rows(other.a_type()).into()),
+        };
+        self.reserve_cells(rows.len() * 2)?;
+        let mut batch = Batch::default();
+        for cell in rows.range() {
+            let given = match self.heap.cells[cell] {
+                Val::Map(row) => Some(row),
+                Val::Block(block) => batch.take(self.block_as_map(block))?,
+                other => return Err(not_rows(format!("a list that holds {}", other.a_type())).into()),
+            };
+            table.origins.extend(given.map(|given| Origin {
+                given,
+                span: table.spans.len() as u32,
+                is_written: false,
+            }));
+        }
+        table.spans.push(span);
+        batch.finish()
+    }
+
+    /// Turns the origins that have no row yet into rows.
+    fn complete_rows(&mut self, table: &mut TableRecord, node: NodeId) -> Res<()> {
+        let rule = table.layout.map(|layout| self.rule_of(layout));
+        let (mut batch, mut fit) = (Batch::default(), None::<Fit<'a>>);
+        let (mut keys, mut cells) = (Vec::new(), Vec::new());
+        for position in table.rows.len()..table.origins.len() {
+            let Origin { given, is_written, .. } = table.origins[position];
+            if rule.is_none() && !is_written {
+                table.rows.push(given);
+                continue;
+            }
+            self.reserve_cells(given.values.len() * 2)?;
+            let fit = match &mut fit {
+                Some(fit) if fit.shape == (given.shape, given.values.len) => fit,
+                other => other.insert(self.fit(given, rule)?),
+            };
+            self.spend(8 + (fit.fields.len() + fit.absent.len()) * 2)?;
+            keys.clear();
+            cells.clear();
+            let given_fields = fit.fields.iter().enumerate().map(|(column, field)| (Some(column), *field));
+            for (column, field) in given_fields.chain(fit.absent.iter().map(|&field| (None, Some(field)))) {
+                let mut value = column.map_or(Val::Error, |column| self.heap[given.values][column]);
+                if let (Val::Str(text), Some(field)) = (value, field)
+                    && self.is_from_sheet(text)
+                {
+                    value = batch.take(self.convert_cell(text, field, table, position, node))?.unwrap_or(FAILED_CELL);
+                }
+                if let (Val::Error, Some(default), Some(rule)) = (value, field.and_then(|field| field.default), rule) {
+                    let env = if matches!(table.layout, Some(Layout::Columns(_))) {
+                        self.graph[node].env
+                    } else {
+                        EnvId(rule.file.0)
+                    };
+                    value = batch.take(self.ask(default, env))?.unwrap_or(FAILED_CELL);
+                }
+                if !value.is_error() {
+                    keys.push(field.map_or_else(|| self.heap.keys(given)[column.unwrap_or(0)], |field| field.name.sym));
+                    cells.push(value);
+                }
+            }
+            let shape = if keys == self.heap.keys(given) { given.shape } else { self.heap.shape(&keys) };
+            table.rows.push(MapRef { shape, values: self.heap.list(cells.iter().copied()) });
+        }
+        table.has_failed |= batch.has_failed;
+        batch.ready()
+    }
+
+    fn fit(&mut self, row: MapRef, rule: Option<&'a SchemaRule>) -> Res<Fit<'a>> {
+        let fields = self.heap.keys(row).iter().map(|&key| rule?.any_field(key)).collect();
+        let columns = rule.map_or(&[][..], |rule| &rule.fields);
+        let absent = columns
+            .iter()
+            .filter(|field| field.default.is_some() && self.heap.position(row, field.name.sym).is_none())
+            .collect();
+        self.spend((columns.len() + row.values.len()) * 4)?;
+        Ok(Fit { shape: (row.shape, row.values.len), fields, absent })
+    }
+
+    /// A CSV cell as its column's type; [`Val::Error`] for an empty one.
+    fn convert_cell(
+        &mut self,
+        text: Str,
+        field: &FieldRule,
+        table: &TableRecord,
+        row: usize,
+        node: NodeId,
+    ) -> Res<Val> {
+        let is_blank = self.heap[text].trim().is_empty();
+        if is_blank && (field.is_optional || field.default.is_some()) {
+            return Ok(Val::Error);
+        }
+        let help = match self.convert_text(text, &field.ty.kind) {
+            Ok(value) => return Ok(value),
+            Err(_) if is_blank => Some("for an empty cell, make the field `@optional` or give it a `@default`"),
+            Err(help) => help,
+        };
+        let place = self.cell_place(table, row, Some(field.name.sym));
+        let (value, wanted) = (self.quote(Val::Str(text)), self.sources.text(field.ty.span));
+        let problem = match is_blank {
+            true => Problem::new(
+                Code::E070,
+                place.span,
+                format!("{} is empty, but needs a value of type `{wanted}`", place.words),
+            ),
+            false => Problem::new(
+                Code::E071,
+                place.span,
+                format!("{} must be of type `{wanted}`, but is {value}", place.words),
+            ),
+        };
+        let problem = problem.related(field.span(), "the column is declared here").maybe_help(help.map(str::to_owned));
+        self.report_about(problem, self.graph[node].env, node);
+        Err(Stop::Failed)
+    }
+
+    fn convert_text(&mut self, text: Str, wanted: &TypeKind) -> Result<Val, Option<&'static str>> {
+        let written = &self.heap[text];
+        match wanted {
+            TypeKind::String | TypeKind::Any => Ok(Val::Str(text)),
+            TypeKind::Int => csv::cell_int(written).map(Val::Int),
+            TypeKind::Float => csv::cell_float(written).map(Val::Float),
+            TypeKind::Bool => csv::cell_bool(written).map(Val::Bool),
+            TypeKind::Null if matches!(written.trim(), "" | "null") => Ok(Val::Null),
+            TypeKind::Symbol | TypeKind::Identifier if !written.trim().is_empty() => {
+                let name = written
+                    .trim()
+                    .trim_start_matches(if matches!(wanted, TypeKind::Symbol) { ':' } else { '#' })
+                    .to_owned();
+                let name = self.heap.texts.names.intern(&name);
+                Ok(if matches!(wanted, TypeKind::Symbol) {
+                    Val::Symbol(name)
+                } else {
+                    Val::Identifier(name, crate::data::heap::BlockId::NONE)
+                })
+            }
+            TypeKind::Union(members) => {
+                // Anything is a string, so that comes last.
+                let (texts, others): (Vec<_>, Vec<_>) =
+                    members.iter().partition(|member| matches!(member.kind, TypeKind::String | TypeKind::Any));
+                let mut help = None;
+                let converted = others
+                    .into_iter()
+                    .chain(texts)
+                    .find_map(|member| self.convert_text(text, &member.kind).map_err(|why| help = help.or(why)).ok());
+                converted.ok_or(help)
+            }
+            TypeKind::List(_) | TypeKind::Set(_) | TypeKind::Map(_) | TypeKind::Ref(_) => {
+                Err(Some("a CSV cell holds one value; read it as a string, and use `split` or `json_decode`"))
+            }
+            _ => Err(None),
+        }
+    }
+
+    /// Where a row's cell is, or without a `key` the row.
+    pub fn cell_place(&self, table: &TableRecord, row: usize, key: Option<Sym>) -> CellPlace {
+        let Origin { given, span, is_written } = table.origins[row];
+        let column = key.and_then(|key| self.heap.position(given, key));
+        let cell = |row: String| key.map_or(row.clone(), |key| format!("`{}` in {row}", &self.heap[key]));
+        if let Some((span, file, number)) = self.place_in_sheet(given, column) {
+            return CellPlace { span, words: cell(format!("row {number} of `{file}`")) };
+        }
+        let offset = column.filter(|_| is_written).map_or(0, |column| column + 1);
+        CellPlace { span: table.spans[span as usize + offset], words: cell(format!("row {}", row + 1)) }
+    }
+
+    /// The `update table#id` directives that are aimed at a table.
+    fn scripts_for(&self, fragments: &[NodeId]) -> Vec<Script> {
+        let mut scripts = Vec::new();
+        for same_part in fragments.chunk_by(|&a, &b| self.graph.env_of(a).part == self.graph.env_of(b).part) {
+            let (name, env) = (self.graph[same_part[0]].name(), self.graph.env_of(same_part[0]));
+            let edits =
+                self.graph[env.scope].fragments().get(env.part as usize).map_or(&[][..], |fragment| &fragment.edits);
+            scripts.extend(edits.iter().skip(env.stage as usize).filter_map(|edit| match *edit {
+                Edit::Update(selector, script) if selector.which == Which::Table && selector.name == name => {
+                    Some(script)
+                }
+                _ => None,
+            }));
+        }
+        scripts
+    }
+
+    fn edit_rows(
+        &mut self,
+        table: &mut TableRecord,
+        directives: &Directives,
+        application: EnvId,
+        node: NodeId,
+    ) -> Res<()> {
+        for directive in &directives.list {
+            self.spend(8 + table.rows.len() * 8)?;
+            match &directive.kind {
+                _ if table.has_failed => break,
+                DirectiveKind::ClearRows => (table.rows, table.origins) = (Vec::new(), Vec::new()),
+                DirectiveKind::InjectRows(rows) => {
+                    self.add_written_rows(table, rows, table.layout, application, node)?;
+                    self.complete_rows(table, node)?;
+                }
+                DirectiveKind::When(condition, inner) if self.holds(*condition, application, "when")? => {
+                    self.edit_rows(table, inner, application, node)?;
+                }
+                DirectiveKind::RemoveRows(condition) => {
+                    let chosen = self.rows_where(table, *condition, application, node)?;
+                    let kept = table.rows.iter().zip(&table.origins).zip(chosen).filter(|(_, env)| env.is_none());
+                    (table.rows, table.origins) = kept.map(|((&row, &origin), _)| (row, origin)).unzip();
+                }
+                DirectiveKind::UpdateRows(condition, sets) => {
+                    let chosen = self.rows_where(table, *condition, application, node)?;
+                    self.update_rows(table, &chosen, sets)?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// For each row where the condition holds, the environment in which its columns are names.
+    #[inline(never)]
+    fn rows_where(
+        &mut self,
+        table: &TableRecord,
+        condition: ExprId,
+        application: EnvId,
+        node: NodeId,
+    ) -> Res<Vec<Option<EnvId>>> {
+        let key = (node, condition.0, application);
+        if !self.memo.eval.tables.row_envs.contains_key(&key) {
+            let first = self.add_row_envs(table, application, node)?;
+            self.memo.eval.tables.row_envs.insert(key, first);
+        }
+        let (first, mut batch) = (self.memo.eval.tables.row_envs[&key].0, Batch::default());
+        let mut chosen = Vec::with_capacity(table.rows.len());
+        for env in (first..first + table.rows.len() as u32).map(EnvId) {
+            chosen.push((batch.take(self.holds(condition, env, "where"))? == Some(true)).then_some(env));
+        }
+        batch.finish().map(|()| chosen)
+    }
+
+    fn add_row_envs(&mut self, table: &TableRecord, application: EnvId, node: NodeId) -> Res<EnvId> {
+        let columns = table.layout.map_or(&[][..], |layout| &self.rule_of(layout).fields);
+        let (first_env, item) = (self.next_env(), self.graph[node].source);
+        for &row in &table.rows {
+            self.reserve_envs(1, row.values.len() + columns.len())?;
+            let (first, env) = (self.graph.nodes.len(), self.next_env());
+            let absent =
+                columns.iter().map(|field| field.name.sym).filter(|&name| self.heap.position(row, name).is_none());
+            let cells = self.heap.keys(row).iter().copied().zip(self.heap[row.values].iter().copied());
+            for (name, value) in cells.chain(absent.map(|name| (name, Val::Null))).collect::<Vec<_>>() {
+                let column = self.graph.add_node(Node::new(Role::Variable, env, item, name.0).done(value));
+                self.note_read_by(column, node);
+            }
+            self.add_env(
+                Env { kind: EnvKind::Iteration, parent: application, items: Seq::EMPTY, ..self.graph[application] },
+                first,
+            );
+        }
+        self.heap.pin();
+        Ok(first_env)
+    }
+
+    #[inline(never)]
+    fn update_rows(&mut self, table: &mut TableRecord, chosen: &[Option<EnvId>], sets: &Directives) -> Res<()> {
+        let bodies =
+            sets.list.iter().filter_map(|set| if let DirectiveKind::Set(body) = &set.kind { Some(body) } else { None });
+        let changes: Vec<_> = bodies.flat_map(|body| &self.tree[body.items]).collect();
+        let mut batch = Batch::default();
+        for (row, env) in table.rows.iter_mut().zip(chosen).filter_map(|(row, env)| Some((row, (*env)?))) {
+            self.spend(changes.len() * 16)?;
+            for change in &changes {
+                if let ItemKind::Attribute { name, value } = change.kind
+                    && let Some(value) = batch.take(self.ask(value, env))?
+                {
+                    let change = self.heap.map(&[name.sym], [value]);
+                    *row = self.merge(*row, change)?;
+                }
+            }
+        }
+        batch.finish()
+    }
+
+    /// The rows of a table that has been built.
+    pub fn rows_of(&self, node: NodeId) -> Option<std::sync::Arc<TableRecord>> {
+        self.memo.eval.tables.records.get(&node).cloned()
+    }
+}

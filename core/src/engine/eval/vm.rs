@@ -1,0 +1,372 @@
+//! The stack machine. Its stacks are on the heap, so calls and long dependency chains take no native stack.
+//!
+//! An instruction that has to wait leaves the stacks as they were, and runs again later. One that fails pushes
+//! [`Val::Error`], and evaluation goes on: each independent fault of an expression is found in one run.
+
+use super::bytecode::{Op, PRELUDE};
+use super::iterate::Iteration;
+use super::operators::apply_to_int;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::{HERE, Span};
+use crate::data::heap::{MapRef, NodeId, Val};
+use crate::engine::{MAX_TRAIL, Machine, Res, Stop, fault};
+use crate::syntax::Operator;
+
+/// Where code is running.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cursor {
+    /// The next instruction.
+    pub next: u32,
+    /// Where the running function's locals start.
+    pub base: u32,
+    /// The node whose scope names are looked up in.
+    pub owner: NodeId,
+    /// How many lambdas are running.
+    pub depth: u32,
+}
+
+#[derive(Debug, Default)]
+pub struct Stacks {
+    pub(super) values: Vec<Val>,
+    pub(super) locals: Vec<Val>,
+    /// Where each running call returns to.
+    pub(super) callers: Vec<Cursor>,
+    pub(super) iterations: Vec<Iteration>,
+    /// Room for a built-in's arguments.
+    pub(super) arguments: Vec<Val>,
+}
+
+/// What a paused node needs to go on: its cursor, and the heights of the stacks below it.
+#[derive(Clone, Copy, Debug)]
+pub struct Resume {
+    cursor: Cursor,
+    values: u32,
+    locals: u32,
+    callers: u32,
+    iterations: u32,
+}
+
+const NOT_STARTED: u32 = u32::MAX;
+
+impl Stacks {
+    pub fn bytes(&self) -> usize {
+        (self.values.len() + self.locals.len()) * size_of::<Val>() + size_of_val(&self.callers[..])
+    }
+
+    pub fn fresh(&self, owner: NodeId) -> Resume {
+        let locals = self.locals.len() as u32;
+        let cursor = Cursor { next: NOT_STARTED, base: locals, owner, depth: 0 };
+        let (values, callers) = (self.values.len() as u32, self.callers.len() as u32);
+        Resume { cursor, values, locals, callers, iterations: self.iterations.len() as u32 }
+    }
+
+    /// Drops all that a node has left on the stacks.
+    pub fn unwind(&mut self, resume: Resume) {
+        self.values.truncate(resume.values as usize);
+        self.locals.truncate(resume.locals as usize);
+        self.callers.truncate(resume.callers as usize);
+        self.iterations.truncate(resume.iterations as usize);
+    }
+
+    #[inline(always)]
+    pub(super) fn pop(&mut self) -> Val {
+        self.values.pop().expect("compiled code keeps the stack balanced")
+    }
+
+    #[inline(always)]
+    fn last_mut(&mut self) -> &mut Val {
+        self.values.last_mut().expect("compiled code keeps the stack balanced")
+    }
+
+    /// An int has often just been written in parts, and is quickest to read in the same parts.
+    #[inline(always)]
+    fn push_local(&mut self, local: u32) {
+        match self.locals[local as usize] {
+            Val::Int(number) => self.values.push(Val::Int(number)),
+            ref other => self.values.push(*other),
+        }
+    }
+
+    /// The value this far below the top.
+    #[inline(always)]
+    pub(super) fn peek(&self, below: usize) -> Val {
+        self.values[self.values.len() - 1 - below]
+    }
+
+    #[inline(always)]
+    pub(super) fn top(&self, count: usize) -> &[Val] {
+        &self.values[self.values.len() - count..]
+    }
+
+    #[inline(always)]
+    pub(super) fn replace_top(&mut self, count: usize, value: Val) {
+        if count == 0 {
+            return self.values.push(value);
+        }
+        let first = self.values.len() - count;
+        self.values[first] = value;
+        self.values.truncate(first + 1);
+    }
+}
+
+impl Machine<'_> {
+    /// Runs a node's code until it ends or waits.
+    pub fn run(&mut self, node: NodeId, resume: &mut Resume) -> Res<Val> {
+        if resume.cursor.next == NOT_STARTED {
+            let chunk = self.chunk_of(node);
+            self.spend((chunk.end - chunk.start) as usize)?;
+            if chunk.is_guarded {
+                self.memo.scope.guarded.push(node);
+            }
+            resume.cursor.next = chunk.start;
+        }
+        let outcome = self.execute(&mut resume.cursor, resume.callers as usize);
+        match outcome {
+            Err(Stop::Wait) => resume.cursor.next -= 1,
+            Err(Stop::Fault(problem)) => {
+                return Err(self.report_running(*problem, &resume.cursor, resume.callers as usize));
+            }
+            Err(Stop::Failed) => {
+                self.place_exhaustion(self.running_span(&resume.cursor), self.graph[resume.cursor.owner].env)
+            }
+            Ok(_) => {}
+        }
+        outcome
+    }
+
+    /// The text of the instruction that has just been taken.
+    pub(super) fn running_span(&self, cursor: &Cursor) -> Span {
+        let mut cursors = [cursor].into_iter().chain(self.stacks.callers.iter().rev());
+        let written = cursors.find(|cursor| cursor.next as usize > PRELUDE.len());
+        written.map_or(Span::default(), |cursor| self.code.spans[cursor.next as usize - 1])
+    }
+
+    #[cold]
+    fn report_running(&mut self, mut problem: Problem, cursor: &Cursor, floor: usize) -> Stop {
+        if problem.span == HERE {
+            problem.span = self.running_span(cursor);
+        }
+        let mut calls: Vec<Span> = Vec::new();
+        for caller in self.stacks.callers[floor..].iter().rev().filter(|caller| caller.next as usize > PRELUDE.len()) {
+            let span = self.code.spans[caller.next as usize - 1];
+            if span != problem.span && !calls.contains(&span) && calls.len() < MAX_TRAIL {
+                calls.push(span);
+            }
+        }
+        problem.related.extend(calls.into_iter().map(|span| (span, "in this call".to_owned())));
+        self.report_in(problem, self.graph[self.current()].env);
+        Stop::Failed
+    }
+
+    /// The value that an instruction leaves. Only waiting, or a limit, stops the node.
+    #[inline(always)]
+    pub(super) fn settle(&mut self, outcome: Res<Val>, cursor: &Cursor, floor: usize) -> Res<Val> {
+        match outcome {
+            Ok(value) => Ok(value),
+            Err(stop) => self.settle_stop(stop, *cursor, floor),
+        }
+    }
+
+    #[inline(never)]
+    fn settle_stop(&mut self, stop: Stop, cursor: Cursor, floor: usize) -> Res<Val> {
+        match stop {
+            Stop::Wait => return Err(Stop::Wait),
+            Stop::Fault(problem) if problem.code == Code::E110.name() => return Err(Stop::Fault(problem)),
+            Stop::Fault(problem) => drop(self.report_running(*problem, &cursor, floor)),
+            Stop::Failed => {}
+        }
+        if self.budget.is_exhausted { Err(Stop::Failed) } else { Ok(Val::Error) }
+    }
+
+    /// The hot loop. What is rare or long is in [`Self::operate`].
+    #[inline(never)]
+    fn execute(&mut self, cursor: &mut Cursor, floor: usize) -> Res<Val> {
+        loop {
+            cursor.next += 1;
+            match self.code.ops[cursor.next as usize - 1] {
+                Op::Int(number) => self.stacks.values.push(Val::Int(number.into())),
+                Op::Constant(index) => self.stacks.values.push(self.code.constants[index as usize]),
+                Op::Local(local) => self.stacks.push_local(cursor.base + local),
+                Op::Jump(target) => cursor.next = target,
+                Op::BinaryInt(operator, right) => {
+                    if apply_to_int(operator, self.stacks.last_mut(), right.into()).is_none() {
+                        self.operate_last(1, cursor, floor)?;
+                    }
+                }
+                Op::Binary(operator) => {
+                    let result = match &mut self.stacks.values[..] {
+                        [.., left, Val::Int(right)] => apply_to_int(operator, left, *right),
+                        _ => None,
+                    };
+                    match result {
+                        Some(()) => drop(self.stacks.pop()),
+                        None => self.operate_last(2, cursor, floor)?,
+                    }
+                }
+                Op::LocalInt(operator, local, right) => {
+                    self.stacks.push_local(cursor.base + local);
+                    if apply_to_int(operator, self.stacks.last_mut(), right.into()).is_none() {
+                        self.operate(Op::BinaryInt(operator, right), 1, cursor, floor)?;
+                    }
+                }
+                Op::Name(name) => self.push_name(name, cursor, floor)?,
+                Op::Slot(name, slot) => match self.node_in_slot(cursor.owner, slot) {
+                    Some(node) if !self.graph[node].value.is_error() => {
+                        self.value(node)?;
+                        self.stacks.values.push(self.graph[node].value);
+                    }
+                    _ => self.push_name(name, cursor, floor)?,
+                },
+                Op::Branch { otherwise, end, is_header } => match self.stacks.pop() {
+                    Val::Bool(true) => {}
+                    Val::Bool(false) => cursor.next = otherwise,
+                    other => {
+                        let code = if is_header { Code::E026 } else { Code::E050 };
+                        let failed = self.settle_stop(not_bool(code, "a condition", other), *cursor, floor)?;
+                        self.stacks.values.push(failed);
+                        cursor.next = end;
+                    }
+                },
+                Op::ShortCircuit(operator, end) => match self.stacks.peek(0) {
+                    Val::Bool(left) if left == (operator == Operator::Or) => cursor.next = end,
+                    Val::Bool(_) => drop(self.stacks.pop()),
+                    _ => {
+                        self.operate(Op::ExpectBool(operator), 1, cursor, floor)?;
+                        cursor.next = end;
+                    }
+                },
+                Op::Bind => {
+                    let value = self.stacks.pop();
+                    self.stacks.locals.push(value);
+                }
+                Op::Unbind(count) => self.stacks.locals.truncate(self.stacks.locals.len() - count as usize),
+                Op::LocalCallee { local, found } => {
+                    let value = self.stacks.locals[(cursor.base + local) as usize];
+                    if value.is_function() || value.is_error() {
+                        self.stacks.values.push(value);
+                        cursor.next = found;
+                    }
+                }
+                Op::Raise(arguments) => {
+                    let start = self.stacks.values.len() - arguments as usize - 1;
+                    self.stacks.values[start..].rotate_left(1);
+                }
+                Op::Call { arguments, hints } => self.call(arguments as usize, hints, cursor, floor)?,
+                Op::MapMethod { name, arguments, after } => {
+                    self.call_method(name, arguments as usize, after, cursor, floor)?
+                }
+                Op::Iterate => self.iterate(cursor, floor)?,
+                Op::CallElement => self.call_element(cursor, floor)?,
+                Op::Return if self.stacks.callers.len() == floor => return Ok(self.stacks.pop()),
+                Op::Return => {
+                    if !self.repeat_lambda(cursor) {
+                        self.return_to_caller(cursor);
+                    }
+                }
+                Op::List(count) | Op::Map(_, count) | Op::Text(count) | Op::Query(_, count) => {
+                    self.operate_last(count as usize, cursor, floor)?;
+                }
+                Op::ComputedMap(map) => self.operate_last(self.entries_of(map).len() * 2, cursor, floor)?,
+                Op::Index => match *self.stacks.top(2) {
+                    [Val::List(list), Val::Int(index)] if (0..i64::from(list.len)).contains(&index) => {
+                        self.stacks.replace_top(2, self.heap[list][index as usize]);
+                    }
+                    _ => self.operate_last(2, cursor, floor)?,
+                },
+                Op::Not | Op::Negate | Op::ExpectBool(_) | Op::Field(_) | Op::Ref(_) | Op::ExpectParameter(..) => {
+                    self.operate_last(1, cursor, floor)?;
+                }
+                Op::Own(own) => self.operate_last(own.operands(), cursor, floor)?,
+                Op::Callee(_) | Op::Closure(_) | Op::RefWord(_) | Op::Fail(_) => self.operate_last(0, cursor, floor)?,
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn push_name(&mut self, name: crate::base::text::Sym, cursor: &Cursor, floor: usize) -> Res<()> {
+        let meaning = self.resolve(cursor.owner, name);
+        if let Ok(crate::engine::scope::Meaning::Node(node)) = meaning
+            && (cursor.depth > 0 || self.graph.env_of(cursor.owner).loop_depth > 0)
+            && let Some(slot) = self.slot_of(cursor.owner, node)
+        {
+            self.code.ops[cursor.next as usize - 1] = Op::Slot(name, slot);
+        }
+        let found = meaning.and_then(|meaning| self.value_of(meaning));
+        let value = self.settle(found, cursor, floor)?;
+        self.stacks.values.push(value);
+        self.spend(4)
+    }
+
+    #[inline(always)]
+    pub(super) fn return_to_caller(&mut self, cursor: &mut Cursor) {
+        self.stacks.locals.truncate(cursor.base as usize);
+        *cursor = self.stacks.callers.pop().expect("a call is running");
+    }
+
+    /// Reads the instruction again, so that the hot loop need not keep a copy of each.
+    #[inline(always)]
+    fn operate_last(&mut self, operands: usize, cursor: &Cursor, floor: usize) -> Res<()> {
+        self.operate(self.code.ops[cursor.next as usize - 1], operands, cursor, floor)
+    }
+
+    /// Runs an instruction that turns `operands` values into one. If any of them has failed, so has the result.
+    #[inline(never)]
+    fn operate(&mut self, op: Op, operands: usize, cursor: &Cursor, floor: usize) -> Res<()> {
+        let mut result = Val::Error;
+        if !self.stacks.top(operands).iter().any(|operand| operand.is_error()) {
+            let outcome = self.spend(4).and_then(|()| self.result_of(op, operands, cursor));
+            result = self.settle(outcome, cursor, floor)?;
+        }
+        self.stacks.replace_top(operands, result);
+        Ok(())
+    }
+
+    fn result_of(&mut self, op: Op, operands: usize, cursor: &Cursor) -> Res<Val> {
+        let top = if operands > 0 { self.stacks.peek(0) } else { Val::Null };
+        match op {
+            Op::List(_) => Ok(Val::List(self.heap.list(self.stacks.top(operands).iter().copied()))),
+            Op::Map(shape, _) => {
+                Ok(Val::Map(MapRef { shape, values: self.heap.list(self.stacks.top(operands).iter().copied()) }))
+            }
+            Op::ComputedMap(map) => self.computed_map(map),
+            Op::Text(_) => self.interpolate(operands),
+            Op::Not => {
+                if let Val::Bool(value) = top {
+                    Ok(Val::Bool(!value))
+                } else {
+                    Err(not_bool(Code::E050, "`!`", top))
+                }
+            }
+            Op::Negate => super::operators::negate(top),
+            Op::Binary(operator) => self.binary(operator, self.stacks.peek(1), top),
+            Op::BinaryInt(operator, right) => self.binary(operator, top, Val::Int(right.into())),
+            Op::ExpectBool(_) if matches!(top, Val::Bool(_)) => Ok(top),
+            Op::ExpectBool(operator) => Err(not_bool(Code::E050, &format!("`{}`", operator.text()), top)),
+            Op::Field(name) => self.field(cursor.owner, top, name),
+            Op::Index => self.index(cursor.owner, self.stacks.peek(1), top),
+            Op::Callee(name) => self.resolve_callee(cursor.owner, name),
+            Op::Closure(lambda) => {
+                let count = self.code.lambdas[lambda as usize].captures as usize;
+                self.reserve_cells(count)?;
+                let captures = self.heap.list(self.stacks.locals[cursor.base as usize..][..count].iter().copied());
+                Ok(Val::Closure { lambda, captures: captures.start, owner: cursor.owner })
+            }
+            Op::RefWord(word) => self.ref_by_word(cursor.owner, word),
+            Op::Ref(kind) => self.ref_by_value(cursor.owner, top, kind),
+            Op::Query(query, _) => self.query(query, self.stacks.top(operands).to_vec(), cursor.owner),
+            Op::Own(own) => self.own(own, top, cursor.owner),
+            Op::ExpectParameter(definition, position) => self.expect_parameter(definition, position as usize, top),
+            Op::Fail(index) => Err(self.code.faults[index as usize].clone().into()),
+            _ => unreachable!("the hot loop runs the other instructions"),
+        }
+    }
+}
+
+#[cold]
+fn not_bool(code: Code, what: &str, found: Val) -> Stop {
+    if found.is_error() {
+        Stop::Failed
+    } else {
+        fault(code, format!("{what} needs a bool, but this is {}", found.a_type()))
+    }
+}

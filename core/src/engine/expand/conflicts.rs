@@ -1,0 +1,148 @@
+//! Phase 6: which of several definitions of one name counts, and how partial ones join.
+
+use super::summary::{Class, Want};
+use super::walk::Space;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId, Val};
+use crate::engine::graph::{Edit, Role, Stage, Which};
+use crate::engine::{Batch, Machine, Res};
+use crate::load::FileId;
+use crate::syntax::ItemKind;
+
+/// The definition that counts, and the one whose place in the output it takes.
+#[derive(Clone, Copy, Debug)]
+pub struct Choice {
+    pub winner: NodeId,
+    pub place: NodeId,
+}
+
+impl Choice {
+    fn only(node: NodeId) -> Self {
+        Self { winner: node, place: node }
+    }
+}
+
+impl Machine<'_> {
+    /// Chooses among the attributes and tables of one name, given in document order.
+    pub fn choose(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
+        let mut by_part = candidates.to_vec();
+        by_part.sort_by_key(|&node| self.graph.env_of(node).part);
+        let parts: Vec<&[NodeId]> =
+            by_part.chunk_by(|&a, &b| self.graph.env_of(a).part == self.graph.env_of(b).part).collect();
+        let mut choices: Vec<Choice> =
+            parts.into_iter().filter_map(|part| self.choose_in_part(scope, name, part)).collect();
+        if choices.len() > 1 && choices.iter().all(|choice| self.is_partial_table(choice.winner)) {
+            let first = candidates.iter().find(|&&node| choices.iter().any(|choice| choice.winner == node));
+            return first.copied().map(Choice::only);
+        }
+        if scope == BlockId::ROOT && choices.len() > 1 {
+            choices = self.without_imported(choices);
+        }
+        let last_wins = scope != BlockId::ROOT
+            && (self.settings.last_wins || self.graph[scope].extra.as_ref().is_some_and(|extra| extra.last_wins));
+        choices.into_iter().reduce(|earlier, later| {
+            if last_wins {
+                return Choice { winner: later.winner, ..earlier };
+            }
+            let help = match scope {
+                BlockId::ROOT => "set it in a file that imports both, which then wins, or in only one of them",
+                _ => "to let the later fragment win, add `@merge_strategy(\"last_wins\")` to one",
+            };
+            self.report_repeat(earlier.winner, later.winner, Some(help));
+            earlier
+        })
+    }
+
+    /// Leaves out each choice whose file is imported by that of another.
+    fn without_imported(&mut self, choices: Vec<Choice>) -> Vec<Choice> {
+        let files: Vec<FileId> = choices.iter().map(|choice| FileId(self.graph.env_of(choice.winner).part)).collect();
+        let mut imported = foldhash::HashSet::default();
+        for &file in &files {
+            if !imported.contains(&file) {
+                self.program.add_imports_of(file, &mut imported);
+            }
+        }
+        let _ = self.spend(imported.len() * 4);
+        choices.into_iter().zip(files).filter(|(_, file)| !imported.contains(file)).map(|(choice, _)| choice).collect()
+    }
+
+    /// Within one fragment, its edits decide; two definitions from one body are a repeat.
+    fn choose_in_part(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
+        let part = self.graph.env_of(candidates[0]).part as usize;
+        let edits = self.graph[scope].fragments().get(part).map_or(&[][..], |fragment| &fragment.edits);
+        let removes = |edit: &Edit| matches!(edit, Edit::Remove(selector) if selector.name == name && matches!(selector.which, Which::Named | Which::Table));
+        let removed_before = edits.iter().rposition(removes).map_or(0, |position| position as u32 + 1);
+        let stage_of = |node: NodeId| self.graph.env_of(node).stage;
+        let is_set = |stage: u32| stage > 0 && matches!(edits[stage as usize - 1], Edit::Set(_));
+        let live = candidates.iter().filter(|&&node| stage_of(node) >= removed_before);
+        let live: Vec<(NodeId, u32, bool)> = live.map(|&node| (node, stage_of(node), is_set(stage_of(node)))).collect();
+        let _ = self.spend(edits.len() + candidates.len() * 8);
+
+        let mut choice = Choice::only(live.first()?.0);
+        for pair in live.windows(2) {
+            let ((previous, previous_stage, _), (node, stage, is_set)) = (pair[0], pair[1]);
+            if stage == previous_stage && !(self.is_partial_table(previous) && self.is_partial_table(node)) {
+                self.report_repeat(previous, node, None);
+            } else if is_set {
+                choice.winner = node;
+            }
+        }
+        Some(choice)
+    }
+
+    pub fn is_partial_table(&self, node: NodeId) -> bool {
+        self.graph[node].role == Role::Table
+            && matches!(&self.tree[self.graph[node].item()].kind, ItemKind::Table(table) if table.partial)
+    }
+
+    pub(super) fn report_repeat(&mut self, first: NodeId, again: NodeId, help: Option<&str>) {
+        let (name, first_span, span) = (self.label(again), self.name_span(first), self.name_span(again));
+        let is_mixed = self.is_partial_table(first) != self.is_partial_table(again)
+            && [first, again].iter().all(|&node| self.graph[node].role == Role::Table);
+        let problem = match is_mixed {
+            true => Problem::new(Code::E033, span, format!("the table `{name}` is declared both partial and plain")),
+            false => {
+                Problem::new(Code::E031, span, format!("`{name}` is defined twice")).maybe_help(help.map(str::to_owned))
+            }
+        };
+        let problem = match first_span == span {
+            true => problem.help("each loop iteration or macro call defines it again; put it inside a block"),
+            false => problem.related(first_span, "first defined here"),
+        };
+        self.report_in(problem, self.graph[again].env);
+    }
+
+    /// All declarations of the partial table or `partial let` that `node` is one of.
+    pub fn fragments_of(&mut self, node: NodeId, class: Class) -> Res<Vec<NodeId>> {
+        let (scope, name) = (self.graph.env_of(node).scope, self.graph[node].name());
+        let want = Want::Named(class, name);
+        let mut fragments = if self.graph[scope].stage == Stage::Sealed {
+            self.refuse_if_incomplete(scope, want)?;
+            self.graph.partials.get(&node).cloned().unwrap_or_else(|| vec![node])
+        } else {
+            self.walk(Space::Scope(scope), want, None)?.whole()?
+        };
+        fragments.retain(|&other| class == Class::PartialLet || self.is_partial_table(other));
+        Ok(fragments)
+    }
+
+    #[inline(never)]
+    pub fn build_partial_let(&mut self, node: NodeId) -> Res<Val> {
+        let (mut batch, mut lists) = (Batch::default(), Vec::new());
+        for fragment in self.fragments_of(node, Class::PartialLet)? {
+            let ItemKind::Let { value, .. } = self.tree[self.graph[fragment].item()].kind else { continue };
+            match batch.take(self.ask_within(value, self.graph[fragment].env, node))? {
+                Some(Val::List(list)) => lists.push(list),
+                Some(other) => {
+                    let message = format!("a `partial let` must be a list, but this is {}", other.a_type());
+                    self.report_in(Problem::new(Code::E038, self.tree[value].span, message), self.graph[fragment].env);
+                    batch.has_failed = true;
+                }
+                None => {}
+            }
+        }
+        batch.finish()?;
+        self.concatenate(&lists)
+    }
+}

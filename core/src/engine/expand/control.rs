@@ -1,0 +1,96 @@
+//! Phase 5: `for` and `if`.
+
+use std::ops::Range;
+
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::limits::over_limit;
+use crate::data::heap::{NodeId, Val};
+use crate::engine::graph::{Env, EnvKind, NONE, Node, Role};
+use crate::engine::{Machine, Res, Stop};
+use crate::syntax::{For, If, Item, ItemKind, Seq};
+
+impl Machine<'_> {
+    /// The environments that a loop, condition or macro call makes. A failure is reported once, and remembered.
+    pub fn expand(&mut self, node: NodeId) -> Res<Range<u32>> {
+        let header = self.peek(node)?;
+        let expanded = match &self.tree[self.graph[node].item()].kind {
+            ItemKind::For(each) => self.expand_loop(node, each, header),
+            ItemKind::If(choice) => self.expand_choice(node, choice, header),
+            _ => self.expand_call(node).map(|env| env.0..env.0 + 1),
+        };
+        expanded.map_err(|stop| self.fail_node(node, stop))
+    }
+
+    /// Reports why `node` cannot be expanded or declared, and marks it as failed.
+    #[cold]
+    pub fn fail_node(&mut self, node: NodeId, stop: Stop) -> Stop {
+        let (span, env) = (self.name_span(node), self.graph[node].env);
+        match stop.at(span) {
+            Stop::Wait => return Stop::Wait,
+            Stop::Failed => self.place_exhaustion(span, env),
+            Stop::Fault(problem) => self.report_about(*problem, env, node),
+        }
+        self.graph[node].value = Val::Error;
+        Stop::Failed
+    }
+
+    fn nested_env(&self, kind: EnvKind, node: NodeId, items: Seq<Item>) -> Res<Env> {
+        let (env, limit) = (self.inner_env(kind, node, items), self.settings.limits.loop_depth);
+        if u64::from(env.loop_depth) >= limit {
+            let message = format!("`for` and `if` nest deeper than the limit of {limit}");
+            return Err(over_limit(Code::E029, &message, "max_loop_depth").into());
+        }
+        Ok(Env { loop_depth: env.loop_depth + 1, ..env })
+    }
+
+    fn expand_loop(&mut self, node: NodeId, each: &For, header: Val) -> Res<Range<u32>> {
+        let Val::List(list) = header else {
+            let help = matches!(header, Val::Map(_) | Val::Block(_))
+                .then(|| "loop over its `keys(…)` or `values(…)`".to_owned());
+            let message = format!("`for` needs a list, but this is {}", header.a_type());
+            return Err(Problem::new(Code::E025, self.tree[each.list].span, message).maybe_help(help).into());
+        };
+        if self.graph[node].link == NONE {
+            let env = Env { is_repeated: true, ..self.nested_env(EnvKind::Iteration, node, each.body.items)? };
+            let limit = self.settings.limits.iterations;
+            self.budget.iterations += u64::from(list.len);
+            if self.budget.iterations > limit {
+                let message = format!("loops run more than the limit of {limit} times");
+                return Err(self.exhaust(over_limit(Code::E028, &message, "max_iterations")));
+            }
+            self.reserve_envs(list.len(), 2 + env.items.len())?;
+            self.graph[node].link = self.next_env().0;
+            let item = self.graph[node].source;
+            for (index, cell) in list.range().enumerate() {
+                let (first, id) = (self.graph.nodes.len(), self.next_env());
+                let variable = Node::new(Role::Variable, id, item, each.item.sym.0).done(self.heap.cells[cell]);
+                let variable = self.graph.add_node(variable);
+                if self.memo.reads.is_some() {
+                    self.note_read_by(variable, node);
+                }
+                if let Some(name) = each.index {
+                    self.graph.add_node(Node::new(Role::Variable, id, item, name.sym.0).done(Val::Int(index as i64)));
+                }
+                self.add_env(env, first);
+            }
+        }
+        let first = self.graph[node].link;
+        Ok(first..first + list.len)
+    }
+
+    /// The header of an `if` evaluates to the position of the chosen branch.
+    fn expand_choice(&mut self, node: NodeId, choice: &If, header: Val) -> Res<Range<u32>> {
+        let Val::Int(position) = header else { unreachable!("the header of an `if` gives a position") };
+        let Some(body) = choice.branches.get(position as usize).map(|(_, body)| body).or(choice.otherwise.as_ref())
+        else {
+            return Ok(0..0);
+        };
+        if self.graph[node].link == NONE {
+            let env = self.nested_env(EnvKind::Branch, node, body.items)?;
+            self.reserve_envs(1, env.items.len())?;
+            self.graph[node].link = self.add_env(env, self.graph.nodes.len()).0;
+        }
+        let env = self.graph[node].link;
+        Ok(env..env + 1)
+    }
+}

@@ -1,0 +1,41 @@
+//! Phases 4 to 6: macros, control flow and partial blocks.
+//!
+//! They run on demand and interleaved, since a header may need any value of the document. A block goes from
+//! declared to open to sealed; until it is sealed, lookups walk its environments and expand only what could matter.
+
+mod blocks;
+mod conflicts;
+mod control;
+mod directives;
+mod instantiate;
+mod macros;
+mod seal;
+mod summary;
+mod walk;
+
+use foldhash::{HashMap, HashSet};
+
+pub use summary::{Class, Reach, Want};
+pub use walk::{Found, Space};
+
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId};
+use crate::engine::graph::EnvId;
+use crate::syntax::ItemId;
+
+#[derive(Clone, Debug, Default)]
+pub struct ExpandMemo {
+    summaries: HashMap<ItemId, std::sync::Arc<summary::Summary>>,
+    /// For a long body, by its first item: which items may define each name of a class.
+    indexes: HashMap<(u32, Class), walk::BodyIndex>,
+    /// The results of long walks.
+    walks: HashMap<(Space, Want), Found>,
+    /// The arguments of each attribute macro, by declaration and position among its macros.
+    applications: HashMap<(NodeId, u32), EnvId>,
+    snapshots: HashMap<(BlockId, NodeId, u32), BlockId>,
+    /// The fragments and kinds whose children have been through `remove` and `update`.
+    edited_kinds: HashSet<(BlockId, u32, Sym)>,
+    /// For each name, the seal that last met it and what it stood for. It finds repeats without hashing.
+    stamps: Vec<(u32, u32)>,
+    seals: u32,
+}

@@ -1,0 +1,359 @@
+//! A block's last step: with everything in it expanded, its members are fixed and repeats are reported.
+
+use indexmap::IndexMap;
+
+use super::summary::{Class, Want};
+use super::walk::{Found, Space};
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId};
+use crate::engine::graph::{EnvId, EnvKind, Group, Member, Node, Role, Stage};
+use crate::engine::{Batch, Machine, Res, Stop};
+use crate::syntax::{ItemKind, LetForm};
+
+type Repeats = IndexMap<Sym, Vec<NodeId>, foldhash::fast::RandomState>;
+
+impl Machine<'_> {
+    /// Expands and seals every block, outermost first.
+    pub fn seal_document(&mut self) {
+        let mut next = 0;
+        while next < self.graph.blocks.len() && !self.budget.is_exhausted {
+            let block = BlockId(next as u32);
+            next += 1;
+            if !self.graph[block].is_snapshot && self.graph[block].stage != Stage::Sealed {
+                self.complete_block(block, |machine| machine.seal(block));
+            }
+        }
+        self.graph.is_complete = true;
+    }
+
+    #[inline]
+    pub fn seal(&mut self, block: BlockId) -> Res<()> {
+        if self.graph[block].stage == Stage::Sealed { Ok(()) } else { self.seal_open(block) }
+    }
+
+    fn seal_open(&mut self, block: BlockId) -> Res<()> {
+        self.open(block)?;
+        if self.seal_plain(block)? {
+            return Ok(());
+        }
+        let Found { mut nodes, mut failed, .. } = self.walk(Space::Scope(block), Want::Everything, None)?;
+        let mut batch = Batch::default();
+        for &node in &nodes {
+            if self.graph[node].role == Role::Block && batch.take(self.declare(node))?.is_none() {
+                failed.push(node);
+            }
+        }
+        batch.ready()?;
+        let variants = self.variants_of(block)?;
+        self.spend(nodes.len() * 6)?;
+
+        // From here on nothing waits.
+        if !failed.is_empty() {
+            let mut seen = foldhash::HashSet::default();
+            failed.retain(|&node| seen.insert(self.graph[node].source));
+            self.graph[block].extra_mut().failed = failed;
+            self.graph.incomplete.push(block);
+        }
+        self.graph[block].first_member = self.graph.members.len() as u32;
+        self.add_lets(block, &nodes);
+        self.graph[block].lets = self.graph.members.len() as u32 - self.graph[block].first_member;
+        nodes.retain(|&node| !matches!(self.graph[node].role, Role::Let | Role::PartialLet));
+        self.add_outputs(block, &nodes);
+        self.add_defaults(block, &variants);
+        self.finish_seal(block);
+        Ok(())
+    }
+
+    /// The short way, for a block that holds only attributes, each once.
+    fn seal_plain(&mut self, block: BlockId) -> Res<bool> {
+        let has_variants = |schema: u32| self.program.schemas[schema as usize].tag.is_some();
+        if block == BlockId::ROOT
+            || !self.graph[block].fragments().is_empty()
+            || self.graph[block].schemas().any(has_variants)
+        {
+            return Ok(false);
+        }
+        let env = self.graph[self.graph[block].env];
+        let first = self.graph.members.len();
+        self.begin_stamps();
+        for node in (env.first..env.item_nodes().end).map(NodeId) {
+            let name = self.graph[node].name();
+            if !self.graph[node].is_attribute() || self.stamp(name, 0).is_some() {
+                self.graph.members.truncate(first);
+                return Ok(false);
+            }
+            self.graph.members.push(Member { name, node });
+        }
+        self.graph[block].first_member = first as u32;
+        let own = self.graph[block].env;
+        self.graph[own].is_fixed = true;
+        self.add_defaults(block, &[]);
+        self.finish_seal(block);
+        Ok(true)
+    }
+
+    fn finish_seal(&mut self, block: BlockId) {
+        let found = &mut self.graph.blocks[block.0 as usize];
+        (found.members, found.stage) = (self.graph.members.len() as u32 - found.first_member, Stage::Sealed);
+        self.graph.index_members(block);
+    }
+
+    /// Forgets which names have been met.
+    fn begin_stamps(&mut self) {
+        self.memo.expand.seals += 1;
+    }
+
+    /// Notes that `name` stands for `payload`, unless it has been met: then this gives the earlier payload.
+    #[inline]
+    fn stamp(&mut self, name: Sym, payload: u32) -> Option<u32> {
+        let memo = &mut self.memo.expand;
+        if name.index() >= memo.stamps.len() {
+            memo.stamps.resize(name.index() + 64, (0, 0));
+        }
+        let entry = &mut memo.stamps[name.index()];
+        if entry.0 == memo.seals {
+            return Some(entry.1);
+        }
+        *entry = (memo.seals, payload);
+        None
+    }
+
+    /// The environment that a `let` is private to, or the one of its block.
+    pub fn home_of_let(&self, node: NodeId) -> EnvId {
+        let home = self.graph.outward(self.graph[node].env).find(|&env| self.graph[env].kind != EnvKind::Branch);
+        home.expect("a branch lies in something")
+    }
+
+    fn add_lets(&mut self, block: BlockId, nodes: &[NodeId]) {
+        let mut private = foldhash::HashMap::default();
+        let mut at_top_level = foldhash::HashMap::default();
+        self.begin_stamps();
+        for &node in nodes {
+            let (role, name) = (self.graph[node].role, self.graph[node].link);
+            if role != Role::Let && role != Role::PartialLet {
+                continue;
+            }
+            let (name, home) = (Sym(name), self.home_of_let(node));
+            if role == Role::Let && self.graph[home].kind != EnvKind::Block {
+                let first = *private.entry((home, name)).or_insert(node);
+                if first != node {
+                    self.report_second_let(first, node);
+                } else if self.graph[home].kind == EnvKind::File {
+                    at_top_level.entry(name).or_insert(node);
+                }
+            } else if let Some(first) = self.stamp(name, node.0).map(NodeId) {
+                match (self.graph[first].role, role) {
+                    (Role::PartialLet, Role::PartialLet) => {
+                        self.graph.partials.entry(first).or_insert_with(|| vec![first]).push(node)
+                    }
+                    _ => self.report_second_let(first, node),
+                }
+            } else {
+                self.graph.members.push(Member { name, node });
+            }
+        }
+        for position in self.graph[block].first_member as usize..self.graph.members.len() {
+            let Member { name, node } = self.graph.members[position];
+            if let Some(&plain) = at_top_level.get(&name) {
+                self.report_second_let(plain, node);
+            }
+        }
+    }
+
+    pub fn report_second_let(&mut self, first: NodeId, again: NodeId) {
+        let is_export = |node: NodeId| {
+            matches!(self.tree[self.graph[node].item()].kind, ItemKind::Let { form: LetForm::Export, .. })
+        };
+        if self.graph[first].role != self.graph[again].role {
+            let message = format!("`{}` is both a `let` and a `partial let`", self.label(again));
+            let problem = Problem::new(Code::E039, self.name_span(again), message)
+                .related(self.name_span(first), "the other declaration")
+                .help("make all of them `partial let`");
+            self.report_in(problem, self.graph[again].env);
+        } else if !(is_export(first) && is_export(again)) {
+            // Two exports already have their E034.
+            self.report_repeat(first, again, None);
+        }
+    }
+
+    /// The names of attributes that need a choice, with all their definitions.
+    fn find_repeats(&mut self, block: BlockId, nodes: &[NodeId]) -> Repeats {
+        let is_edited = self.graph[block].fragments().iter().any(|fragment| !fragment.edits.is_empty());
+        let mut repeats = Repeats::default();
+        self.begin_stamps();
+        for &node in nodes {
+            if self.graph[node].is_attribute() {
+                let name = self.graph[node].name();
+                match self.stamp(name, node.0) {
+                    Some(first) => repeats.entry(name).or_insert_with(|| vec![NodeId(first)]).push(node),
+                    None if is_edited => drop(repeats.insert(name, vec![node])),
+                    None => {}
+                }
+            }
+        }
+        repeats
+    }
+
+    fn add_outputs(&mut self, block: BlockId, nodes: &[NodeId]) {
+        let mut choices = foldhash::HashMap::default();
+        for (name, candidates) in self.find_repeats(block, nodes) {
+            let choice = self.choose(block, name, &candidates);
+            if let Some(choice) = choice.filter(|choice| self.is_partial_table(choice.winner)) {
+                self.graph.partials.insert(choice.winner, candidates);
+            }
+            choices.insert(name, choice);
+        }
+        let mut children = Vec::new();
+        self.begin_stamps();
+        for &node in nodes {
+            if self.graph[node].role == Role::Block {
+                if self.graph[node].link != BlockId::NONE.0 && self.place_child(block, node) {
+                    children.push(BlockId(self.graph[node].link));
+                }
+                continue;
+            }
+            let name = self.graph[node].name();
+            let node = match choices.get(&name) {
+                None => node,
+                Some(Some(choice)) if choice.place == node => choice.winner,
+                Some(_) => continue,
+            };
+            match self.stamp(name, node.0) {
+                Some(kind) => {
+                    self.report_kind_clash(node, self.graph.groups[self.graph[NodeId(kind)].source as usize].blocks[0])
+                }
+                None => self.graph.members.push(Member { name, node }),
+            }
+        }
+        if !children.is_empty() {
+            self.graph[block].extra_mut().children = children;
+        }
+    }
+
+    /// Puts a declaration's block among the members, and tells whether it is new there.
+    fn place_child(&mut self, scope: BlockId, node: NodeId) -> bool {
+        let child = BlockId(self.graph[node].link);
+        let (kind, is_repeated) = (self.graph[child].kind, self.graph.env_of(node).is_repeated);
+        if self.graph[child].is_placed {
+            self.join_child(scope, child, node);
+            return false;
+        }
+        (self.graph[child].is_placed, self.graph[child].declaration) = (true, node);
+        self.check_partial_kind(scope, child, node);
+        let new = NodeId(self.graph.nodes.len() as u32);
+        let member = self.stamp(kind, new.0).map_or(new, NodeId);
+        if member == new {
+            self.graph.add_node(Node::new(Role::Kind, self.graph[scope].env, self.graph.groups.len() as u32, kind.0));
+            self.graph.groups.push(Group::default());
+            self.graph.members.push(Member { name: kind, node: new });
+        } else if self.graph[member].role != Role::Kind {
+            self.report_kind_clash(member, child);
+            return true;
+        }
+        let group = &mut self.graph.groups[self.graph.nodes[member.0 as usize].source as usize];
+        group.blocks.push(child);
+        group.is_repeated |= is_repeated;
+        true
+    }
+
+    /// A further declaration of a block: a fragment of it, or a fault.
+    fn join_child(&mut self, scope: BlockId, child: BlockId, node: NodeId) {
+        let first = self.graph[child].declaration;
+        let previous = self.graph[child]
+            .extra
+            .as_ref()
+            .and_then(|extra| extra.more_declarations.last())
+            .map_or(first, |&last| last);
+        let (was_partial, is_partial) = (self.declaration(previous).partial, self.declaration(node).partial);
+        let is_other_fragment =
+            self.merges_children(scope) && self.graph.env_of(previous).part != self.graph.env_of(node).part;
+        if (was_partial && is_partial) || is_other_fragment {
+            return self.graph[child].extra_mut().more_declarations.push(node);
+        }
+        let (label, span, earlier) = (self.block_label(child), self.name_span(node), self.name_span(previous));
+        let problem = match was_partial || is_partial {
+            true => mixed_partial(&label, span),
+            false => Problem::new(Code::E030, span, format!("{label} is declared twice"))
+                .help("give one another ID, or mark both `partial` to merge them"),
+        };
+        let problem = match earlier == span {
+            true => {
+                problem.help("each loop iteration or macro call gives it the same ID; make the ID differ with `${…}`")
+            }
+            false => problem.related(earlier, "first declared here"),
+        };
+        self.report_in(problem, self.graph[node].env);
+    }
+
+    fn check_partial_kind(&mut self, scope: BlockId, child: BlockId, node: NodeId) {
+        let (kind, is_partial) = (self.graph[child].kind, self.declaration(node).partial);
+        let problem = match self.graph[child].id {
+            Some(id) if is_partial => {
+                let is_rival = |&other: &BlockId| {
+                    other != child
+                        && self.graph[other].is_placed
+                        && self.declaration(self.graph[other].declaration).partial
+                };
+                let Some(rival) = self.graph.with_id(scope, id).find(is_rival) else { return };
+                let message =
+                    format!("partial {} has the ID of partial {}", self.block_label(child), self.block_label(rival));
+                Problem::new(Code::E032, self.name_span(node), message)
+                    .related(self.block_span(rival), "the other fragment")
+                    .help("fragments of one ID must be of one kind")
+            }
+            None if !is_partial && !self.graph.anonymous.is_empty() => {
+                let Some(&partial) = self.graph.anonymous.get(&(scope, kind)) else { return };
+                mixed_partial(&self.block_label(child), self.name_span(node))
+                    .related(self.block_span(partial), "the partial one")
+            }
+            _ => return,
+        };
+        self.report_in(problem, self.graph[node].env);
+    }
+
+    fn report_kind_clash(&mut self, attribute: NodeId, block: BlockId) {
+        let message = format!("`{}` is both an attribute and a block kind in this scope", self.label(attribute));
+        let problem = Problem::new(Code::E031, self.name_span(attribute), message)
+            .related(self.block_span(block), "the block")
+            .help("both would be output under one key; rename one");
+        self.report_in(problem, self.graph[attribute].env);
+    }
+
+    fn add_defaults(&mut self, block: BlockId, variants: &[(u32, usize)]) {
+        if self.graph[block].schemas().all(|schema| !self.program.schemas[schema as usize].has_defaults) {
+            return;
+        }
+        for (schema, field) in self.fields_of(block, variants) {
+            let name = field.name.sym;
+            let is_unknown =
+                |machine: &mut Self| machine.refuse_if_incomplete(block, Want::Named(Class::Attribute, name)).is_err();
+            if let Some(default) = field.default
+                && self.stamp(name, 0).is_none()
+                && !is_unknown(self)
+            {
+                let node = self.part(Role::Default, default, EnvId(schema.file.0), name.0);
+                self.graph.members.push(Member { name, node });
+            }
+        }
+    }
+
+    /// Fails silently if something that failed in a sealed block could have made what is wanted.
+    #[inline]
+    pub fn refuse_if_incomplete(&mut self, block: BlockId, want: Want) -> Res<()> {
+        let failed = self.graph[block].extra.as_ref().map_or(0, |extra| extra.failed.len());
+        for position in 0..failed {
+            self.spend(2)?;
+            let node = self.graph[block].extra_mut().failed[position];
+            if self.may_give(node, want) {
+                return Err(Stop::Failed);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn mixed_partial(label: &str, span: crate::base::source::Span) -> Problem {
+    Problem::new(Code::E033, span, format!("{label} is declared both partial and plain"))
+        .help("mark every fragment `partial`")
+}

@@ -1,0 +1,283 @@
+//! What a loop, condition or macro call could define, read off its text. A lookup expands only those that could matter.
+
+use std::sync::Arc;
+
+use foldhash::HashSet;
+
+use crate::base::limits::MAX_NESTING;
+use crate::base::text::{Str, Sym};
+use crate::data::heap::NodeId;
+use crate::engine::Machine;
+use crate::engine::graph::{Progress, Role};
+use crate::load::Uses;
+use crate::syntax::{
+    BlockDecl, DirectiveKind, Directives, ExprKind, IdForm, IdValue, Item, ItemId, ItemKind, LetForm, MacroBody, Part,
+    Seq,
+};
+
+/// A category of names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Class {
+    Let,
+    PartialLet,
+    /// Also tables.
+    Attribute,
+    Kind,
+    PartialKind,
+    /// An ID as it is written.
+    Id,
+    /// A kind or ID at any depth.
+    DeepKind,
+    DeepId,
+}
+
+/// How far to go for a computed ID. Each step evaluates more of the document, and so risks a needless cycle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Reach {
+    /// Only IDs that are written out, or already known.
+    Written,
+    /// Also `svc-${i}`, whose fixed text fits.
+    Likely,
+    /// Also `${name}`, where the header has been evaluated.
+    Started,
+    Anything,
+}
+
+/// What a walk looks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Want {
+    Named(Class, Sym),
+    /// Blocks that have or could get this ID; with `true`, also those that could hold one.
+    Id(Sym, Reach, bool),
+    /// Declarations that could merge with this block; with `true`, only partial ones can.
+    Fragment(Sym, Option<Sym>, bool),
+    Blocks,
+    Everything,
+}
+
+/// The fixed text before and after the computed part of an ID.
+type Affixes = (Str, Str);
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Summary {
+    pub names: HashSet<(Class, Sym)>,
+    /// Computed IDs, and whether they are inside another block.
+    patterns: HashSet<(Affixes, bool)>,
+    has_blocks: bool,
+    /// It was too deep to read, and could define anything.
+    pub is_unknown: bool,
+}
+
+/// Where the items being read stand, seen from the scope that the summary is for.
+#[derive(Clone, Copy)]
+struct Standing {
+    lets_join: bool,
+    is_inside_block: bool,
+    depth: usize,
+}
+
+impl Summary {
+    fn absorb(&mut self, other: &Summary, standing: Standing) {
+        let is_kept = |&&(class, _): &&(Class, Sym)| match class {
+            Class::Let => standing.lets_join,
+            Class::DeepKind | Class::DeepId => true,
+            _ => !standing.is_inside_block,
+        };
+        self.names.extend(other.names.iter().filter(is_kept));
+        self.patterns
+            .extend(other.patterns.iter().map(|&(affixes, is_deep)| (affixes, is_deep || standing.is_inside_block)));
+        self.has_blocks |= other.has_blocks;
+        self.is_unknown |= other.is_unknown;
+    }
+}
+
+impl Machine<'_> {
+    /// The summary of a `for`, an `if` or a call.
+    pub(super) fn summary(&mut self, item: ItemId) -> Arc<Summary> {
+        self.summary_at(item, 0)
+    }
+
+    fn summary_at(&mut self, mut item: ItemId, depth: usize) -> Arc<Summary> {
+        if let ItemKind::Call { name, .. } = self.tree[item].kind {
+            let Some(&(definition, _)) = self.program.macros.get(&name.sym) else { return Arc::default() };
+            item = definition;
+        }
+        if let Some(known) = self.memo.expand.summaries.get(&item) {
+            return known.clone();
+        }
+        // What a macro that calls itself finds here. Its call fails anyway.
+        self.memo.expand.summaries.insert(item, Arc::default());
+        let mut summary = Summary::default();
+        let standing = Standing { lets_join: false, is_inside_block: false, depth };
+        match &self.tree[item].kind {
+            ItemKind::For(each) => self.summarize(each.body.items, standing, &mut summary),
+            ItemKind::If(choice) => {
+                for body in choice.branches.iter().map(|(_, body)| body).chain(&choice.otherwise) {
+                    self.summarize(body.items, Standing { lets_join: true, ..standing }, &mut summary);
+                }
+            }
+            ItemKind::Macro(definition) => match &definition.body {
+                MacroBody::Items(body) => self.summarize(body.items, standing, &mut summary),
+                MacroBody::Directives(directives) => self.summarize_directives(directives, standing, &mut summary),
+            },
+            _ => {}
+        }
+        self.budget.other_bytes += (summary.names.len() + summary.patterns.len()) * 24;
+        let summary = Arc::new(summary);
+        self.memo.expand.summaries.insert(item, summary.clone());
+        summary
+    }
+
+    fn summarize(&mut self, items: Seq<Item>, standing: Standing, summary: &mut Summary) {
+        if standing.depth > MAX_NESTING || self.spend(items.len()).is_err() {
+            summary.is_unknown = true;
+            return;
+        }
+        let standing = Standing { depth: standing.depth + 1, ..standing };
+        for item in items.ids() {
+            match &self.tree[item].kind {
+                &ItemKind::Block(block) => self.summarize_block(item, &self.tree[block], standing, summary),
+                ItemKind::For(_) | ItemKind::If(_) | ItemKind::Call { .. } => {
+                    self.absorb_summary(item, standing, summary)
+                }
+                _ if standing.is_inside_block => {}
+                _ => summary
+                    .names
+                    .extend(self.defined_name(item).filter(|&(class, _)| class != Class::Let || standing.lets_join)),
+            }
+        }
+    }
+
+    fn absorb_summary(&mut self, item: ItemId, standing: Standing, summary: &mut Summary) {
+        let inner = self.summary_at(item, standing.depth);
+        if self.spend((inner.names.len() + inner.patterns.len()) * 4).is_ok() {
+            summary.absorb(&inner, standing);
+        }
+    }
+
+    /// The name that a `let`, attribute or table defines.
+    pub(super) fn defined_name(&self, item: ItemId) -> Option<(Class, Sym)> {
+        match &self.tree[item].kind {
+            ItemKind::Attribute { name, .. } => Some((Class::Attribute, name.sym)),
+            ItemKind::Table(table) => Some((Class::Attribute, table.name.sym)),
+            ItemKind::Let { name, form: LetForm::Partial, .. } => Some((Class::PartialLet, name.sym)),
+            ItemKind::Let { name, .. } => Some((Class::Let, name.sym)),
+            _ => None,
+        }
+    }
+
+    fn summarize_block(&mut self, item: ItemId, block: &BlockDecl, standing: Standing, summary: &mut Summary) {
+        summary.has_blocks = true;
+        summary.names.extend(names_of_block(block).filter(|_| !standing.is_inside_block));
+        summary.names.insert((Class::DeepKind, block.kind.sym));
+        summary.names.extend(written_id(block).map(|id| (Class::DeepId, id)));
+        summary.patterns.extend(self.id_affixes(block).map(|affixes| (affixes, standing.is_inside_block)));
+        let inside = Standing { is_inside_block: true, lets_join: false, ..standing };
+        self.summarize(block.body.items, inside, summary);
+        for decorator in &self.tree[self.tree[item].decorators] {
+            if let Some(&(definition, _)) = self.program.macros.get(&decorator.name.sym) {
+                self.absorb_summary(definition, inside, summary);
+            }
+        }
+    }
+
+    fn summarize_directives(&mut self, directives: &Directives, standing: Standing, summary: &mut Summary) {
+        let standing = Standing { depth: standing.depth + 1, ..standing };
+        for directive in &directives.list {
+            match &directive.kind {
+                _ if standing.depth > MAX_NESTING => summary.is_unknown = true,
+                DirectiveKind::Inject(body) => self.summarize(body.items, standing, summary),
+                DirectiveKind::When(_, inner) | DirectiveKind::Update(_, inner) => {
+                    self.summarize_directives(inner, standing, summary)
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The fixed ends of an ID that may be computed.
+    fn id_affixes(&self, block: &BlockDecl) -> Option<Affixes> {
+        let id = block.id?;
+        match id.value {
+            IdValue::Interpolated(template) => {
+                let ExprKind::Template(parts) = self.tree[template].kind else { return Some(Affixes::default()) };
+                let fixed =
+                    |part: Option<&Part>| if let Some(&Part::Text(text)) = part { text } else { Str::default() };
+                Some((fixed(self.tree[parts].first()), fixed(self.tree[parts].last())))
+            }
+            IdValue::Literal(word) => {
+                let may_be_bound = id.form == IdForm::Bare && self.program.uses(word).any(Uses::LET | Uses::BOUND);
+                (may_be_bound && self.program.macro_around(id.span).is_some()).then(Affixes::default)
+            }
+        }
+    }
+
+    fn affixes_fit(&self, (prefix, suffix): Affixes, id: Sym, reach: Reach, is_started: bool) -> bool {
+        let is_in_reach = match reach {
+            Reach::Written => false,
+            Reach::Likely => prefix.len + suffix.len > 0,
+            Reach::Started => is_started,
+            Reach::Anything => true,
+        };
+        is_in_reach && self.heap[id].starts_with(&self.heap[prefix]) && self.heap[id].ends_with(&self.heap[suffix])
+    }
+
+    /// Whether a block declaration is, or a loop, condition or call could make, something that is wanted.
+    pub fn may_give(&mut self, node: NodeId, want: Want) -> bool {
+        if self.graph[node].role == Role::Block {
+            return self.declaration_fits(node, want);
+        } else if want == Want::Everything {
+            return true;
+        }
+        let summary = self.summary(self.graph[node].item());
+        let is_started = self.graph[node].progress == Progress::Done;
+        let has = |class: Class, name: Sym| summary.names.contains(&(class, name));
+        let has_id = |id: Sym, reach: Reach, goes_deep: bool| {
+            let fits = |&(affixes, is_deep): &(Affixes, bool)| {
+                (goes_deep || !is_deep) && self.affixes_fit(affixes, id, reach, is_started)
+            };
+            has(if goes_deep { Class::DeepId } else { Class::Id }, id) || summary.patterns.iter().any(fits)
+        };
+        let is_possible = match want {
+            Want::Named(class, name) => has(class, name),
+            Want::Id(id, reach, goes_deep) => has_id(id, reach, goes_deep),
+            Want::Fragment(kind, id, only_partial) => {
+                has(if only_partial { Class::PartialKind } else { Class::Kind }, kind)
+                    && id.is_none_or(|id| has_id(id, Reach::Anything, false))
+            }
+            Want::Blocks | Want::Everything => summary.has_blocks,
+        };
+        let _ = self.spend(4 + summary.patterns.len());
+        is_possible || summary.is_unknown
+    }
+
+    fn declaration_fits(&self, node: NodeId, want: Want) -> bool {
+        let block = self.declaration(node);
+        let has_id = |id: Sym, reach: Reach| {
+            written_id(block) == Some(id)
+                || self.id_affixes(block).is_some_and(|affixes| self.affixes_fit(affixes, id, reach, true))
+        };
+        match want {
+            Want::Named(Class::Kind, kind) => block.kind.sym == kind,
+            Want::Named(Class::Id, id) => written_id(block) == Some(id),
+            Want::Named(class, _) => matches!(class, Class::DeepKind | Class::DeepId),
+            Want::Id(id, reach, goes_deep) => goes_deep || has_id(id, reach),
+            Want::Fragment(kind, id, only_partial) => {
+                block.kind.sym == kind
+                    && (block.partial || !only_partial)
+                    && id.map_or(block.id.is_none(), |id| has_id(id, Reach::Anything))
+            }
+            Want::Blocks | Want::Everything => true,
+        }
+    }
+}
+
+fn written_id(block: &BlockDecl) -> Option<Sym> {
+    block.id.and_then(|id| if let IdValue::Literal(word) = id.value { Some(word) } else { None })
+}
+
+/// The names that a declaration gives its scope.
+pub(super) fn names_of_block(block: &BlockDecl) -> impl Iterator<Item = (Class, Sym)> {
+    let partial = block.partial.then_some((Class::PartialKind, block.kind.sym));
+    [Some((Class::Kind, block.kind.sym)), partial, written_id(block).map(|id| (Class::Id, id))].into_iter().flatten()
+}

@@ -1,0 +1,219 @@
+//! Finds nodes in a scope that is not sealed, in document order, expanding only what could hold them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::summary::{Class, Want, names_of_block};
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId};
+use crate::engine::graph::{EnvId, EnvKind, Progress, Role};
+use crate::engine::{Batch, Machine, Res, Stop};
+use crate::syntax::{Item, ItemId, ItemKind, Seq};
+
+/// Where a walk starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Space {
+    Scope(BlockId),
+    /// One fragment of a block.
+    Fragment(BlockId, u32),
+    Env(EnvId),
+    /// All that one use of an attribute macro has added to the fragment that holds this environment.
+    Additions(EnvId),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Found {
+    pub nodes: Vec<NodeId>,
+    /// Those that failed, and could have made more.
+    pub failed: Vec<NodeId>,
+    /// One that could make more, but is being evaluated and so was passed over.
+    pub busy: Option<NodeId>,
+}
+
+impl Found {
+    /// The first node; with none, a failure may have kept it from being made.
+    pub fn first(self) -> Res<Option<NodeId>> {
+        if self.nodes.is_empty() { self.whole().map(|_| None) } else { Ok(Some(self.nodes[0])) }
+    }
+
+    /// The nodes, unless a failure leaves some of them unknown.
+    pub fn whole(self) -> Res<Vec<NodeId>> {
+        if self.failed.is_empty() { Ok(self.nodes) } else { Err(Stop::Failed) }
+    }
+}
+
+/// Bodies up to this long are scanned; longer ones get an index.
+const SHORT_BODY: usize = 24;
+
+/// The positions of the items that may define each name, and of those that may define any.
+#[derive(Clone, Debug, Default)]
+pub(super) struct BodyIndex {
+    by_name: HashMap<Sym, Arc<Vec<u32>>>,
+    always: Vec<u32>,
+}
+
+/// What is left to visit at one level.
+enum Level {
+    Envs(Range<u32>),
+    Nodes(Range<u32>),
+    /// Positions after a first node, and the next of them to take.
+    Picked(u32, Arc<Vec<u32>>, usize),
+}
+
+impl Machine<'_> {
+    /// The nodes that are wanted. What the item `skipped` makes is left out: a header does not see its own body.
+    pub fn walk(&mut self, space: Space, want: Want, skipped: Option<ItemId>) -> Res<Found> {
+        if let Some(found) = self.memo.expand.walks.get(&(space, want)) {
+            let found = found.clone();
+            self.spend(found.nodes.len() / 4)?;
+            return Ok(found);
+        }
+        let mut levels = self.roots(space, want);
+        let (mut found, mut batch) = (Found::default(), Batch::default());
+        let (mut visited, mut has_skipped) = (levels.len(), false);
+        self.spend(16 + visited)?;
+        while let Some(level) = levels.last_mut() {
+            let next = match level {
+                Level::Envs(range) | Level::Nodes(range) => range.next(),
+                Level::Picked(first, positions, taken) => {
+                    *taken += 1;
+                    positions.get(*taken - 1).map(|position| *first + position)
+                }
+            };
+            let Some(next) = next else {
+                levels.pop();
+                continue;
+            };
+            visited += 1;
+            self.spend(2)?;
+            if let Level::Envs(_) = level {
+                self.enter_env(EnvId(next), want, &mut levels);
+                continue;
+            }
+            let node = NodeId(next);
+            let role = self.graph[node].role;
+            match role {
+                Role::For | Role::If | Role::Call | Role::Block if !self.may_give(node, want) => {}
+                Role::For | Role::If | Role::Block if skipped == Some(self.graph[node].item()) => has_skipped = true,
+                Role::For | Role::If | Role::Block
+                    if matches!(want, Want::Id(..)) && self.graph[node].progress == Progress::Running =>
+                {
+                    found.busy = Some(node);
+                }
+                Role::Block => found.nodes.push(node),
+                Role::For | Role::If | Role::Call => match batch.take(self.expand(node))? {
+                    Some(envs) => levels.push(Level::Envs(envs)),
+                    None => found.failed.push(node),
+                },
+                Role::Inert if matches!(want, Want::Named(Class::Let, _)) => {}
+                Role::Inert => {
+                    let files = self.program.included.get(&self.graph[node].item()).into_iter().flatten();
+                    levels.extend(files.rev().map(|file| Level::Envs(file.0..file.0 + 1)));
+                }
+                _ if self.is_wanted(node, want) => found.nodes.push(node),
+                _ => {}
+            }
+        }
+        batch.ready()?;
+        if visited > SHORT_BODY && !has_skipped && matches!(want, Want::Named(..)) {
+            self.budget.other_bytes += 128 + found.nodes.len() * 4;
+            self.memo.expand.walks.insert((space, want), found.clone());
+        }
+        Ok(found)
+    }
+
+    /// Whether this walk has been made, was long, and gives the same to whoever makes it again.
+    pub fn is_walk_kept(&self, space: Space, want: Want) -> bool {
+        self.memo.expand.walks.contains_key(&(space, want))
+    }
+
+    fn is_wanted(&self, node: NodeId, want: Want) -> bool {
+        let node = &self.graph[node];
+        match want {
+            Want::Named(Class::Let, name) => node.role == Role::Let && node.name() == name,
+            Want::Named(Class::PartialLet, name) => node.role == Role::PartialLet && node.name() == name,
+            Want::Named(Class::Attribute, name) => node.is_attribute() && node.name() == name,
+            _ => want == Want::Everything,
+        }
+    }
+
+    /// The environments that a walk starts from, last first.
+    fn roots(&self, space: Space, want: Want) -> Vec<Level> {
+        let mut roots: Vec<EnvId> = match space {
+            Space::Env(env) => vec![env],
+            Space::Scope(BlockId::ROOT) => self.program.roots.iter().map(|file| EnvId(file.0)).collect(),
+            Space::Scope(block) if self.graph[block].fragments().is_empty() => vec![self.graph[block].env],
+            Space::Scope(block) => self.graph[block].fragments().iter().flat_map(|fragment| fragment.roots()).collect(),
+            Space::Fragment(block, part) => self.graph[block].fragments()[part as usize].roots().collect(),
+            Space::Additions(env) => {
+                let env = &self.graph[env];
+                let added = self.graph[env.scope].fragments()[env.part as usize].roots().skip(1);
+                added.filter(|&other| self.graph[other].parent == env.parent).collect()
+            }
+        };
+        if let (Space::Scope(_), Want::Named(Class::Let, _)) = (space, want) {
+            // The lets of an `inject` stay inside it, like those of any macro.
+            roots.retain(|&env| self.graph[env].kind != EnvKind::Macro);
+        }
+        roots.reverse();
+        roots.into_iter().map(|env| Level::Envs(env.0..env.0 + 1)).collect()
+    }
+
+    fn enter_env(&mut self, id: EnvId, want: Want, levels: &mut Vec<Level>) {
+        let env = self.graph[id];
+        let items = env.item_nodes();
+        match want {
+            Want::Named(class, name)
+                if env.items.len() > SHORT_BODY && !matches!(class, Class::DeepKind | Class::DeepId) =>
+            {
+                levels.push(Level::Picked(items.start, self.positions(env.items, class, name), 0));
+            }
+            _ => levels.push(Level::Nodes(items)),
+        }
+        if env.kind == EnvKind::Block && env.heads > 0 {
+            levels.push(Level::Nodes(env.first..env.first + env.heads));
+        }
+    }
+
+    /// The positions in a long body of the items that may define `name`.
+    fn positions(&mut self, items: Seq<Item>, class: Class, name: Sym) -> Arc<Vec<u32>> {
+        if !self.memo.expand.indexes.contains_key(&(items.start, class)) {
+            let index = self.index_body(items, class);
+            self.memo.expand.indexes.insert((items.start, class), index);
+        }
+        let index = &self.memo.expand.indexes[&(items.start, class)];
+        let named = index.by_name.get(&name).cloned().unwrap_or_default();
+        if index.always.is_empty() {
+            return named;
+        }
+        let mut positions = [&named[..], &index.always].concat();
+        positions.sort();
+        Arc::new(positions)
+    }
+
+    fn index_body(&mut self, items: Seq<Item>, class: Class) -> BodyIndex {
+        let mut index = BodyIndex::default();
+        for (item, position) in items.ids().zip(0..) {
+            let mut add = |(found, name): (Class, Sym)| {
+                if found == class {
+                    Arc::make_mut(index.by_name.entry(name).or_default()).push(position);
+                }
+            };
+            match &self.tree[item].kind {
+                &ItemKind::Block(block) => names_of_block(&self.tree[block]).for_each(add),
+                ItemKind::For(_) | ItemKind::Call { .. } | ItemKind::Import(_) if class == Class::Let => {}
+                ItemKind::Import(_) => index.always.push(position),
+                ItemKind::For(_) | ItemKind::If(_) | ItemKind::Call { .. } => match self.summary(item) {
+                    summary if summary.is_unknown || self.spend(summary.names.len() * 4).is_err() => {
+                        index.always.push(position)
+                    }
+                    summary => summary.names.iter().copied().for_each(add),
+                },
+                _ => self.defined_name(item).into_iter().for_each(&mut add),
+            }
+        }
+        index
+    }
+}

@@ -1,0 +1,209 @@
+//! The one evaluator. Expansion, lookup, expressions and checks are all methods of [`Machine`].
+//!
+//! Nothing here recurses on the document's dependencies. Work that needs a node without a value says so and stops
+//! with [`Stop::Wait`]; the scheduler evaluates that node from its work list and then runs the work again. So such
+//! work must be safe to repeat, and should ask for all that it can before it stops.
+
+mod budget;
+mod describe;
+pub mod eval;
+pub mod expand;
+mod export;
+pub mod graph;
+mod report;
+mod schedule;
+pub mod schema;
+pub mod scope;
+
+use foldhash::{HashMap, HashSet};
+use indexmap::{IndexMap, IndexSet};
+
+pub use budget::{Budget, too_deep};
+use graph::{EnvId, Graph};
+pub use report::{Finding, MAX_TRAIL, Report, reveal};
+
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::host::Host;
+use crate::base::limits::Limits;
+use crate::base::options::HostFunction;
+use crate::base::source::{HERE, Sources, Span};
+use crate::base::text::Sym;
+use crate::data::heap::{Heap, NodeId};
+use crate::engine::eval::{Bytecode, EvalMemo, Stacks};
+use crate::engine::expand::ExpandMemo;
+use crate::engine::schema::SchemaMemo;
+use crate::engine::scope::ScopeMemo;
+use crate::load::{Files, Program};
+use crate::syntax::{ExprId, Tree};
+
+/// Why a piece of work has no result.
+#[derive(Debug)]
+pub enum Stop {
+    /// It needs the nodes that it has asked for.
+    Wait,
+    /// What went wrong has been reported.
+    Failed,
+    /// Something is wrong. Without a place of its own, it gets that of the expression being evaluated.
+    Fault(Box<Problem>),
+}
+
+pub type Res<T> = Result<T, Stop>;
+
+impl Stop {
+    /// Gives a fault without a place this one.
+    pub fn at(self, span: Span) -> Self {
+        match self {
+            Stop::Fault(problem) if problem.span == HERE => Problem { span, ..*problem }.into(),
+            other => other,
+        }
+    }
+}
+
+impl From<Problem> for Stop {
+    #[cold]
+    fn from(problem: Problem) -> Self {
+        Stop::Fault(Box::new(problem))
+    }
+}
+
+#[cold]
+pub fn fault(code: Code, message: impl Into<String>) -> Stop {
+    Problem::new(code, HERE, message).into()
+}
+
+/// Gathers the outcomes of independent pieces of work, so that all their needs are met in one round.
+#[derive(Default)]
+pub struct Batch {
+    is_waiting: bool,
+    pub has_failed: bool,
+}
+
+impl Batch {
+    /// The result, if there is one yet. Only a [`Stop::Fault`] is passed on.
+    #[inline]
+    pub fn take<T>(&mut self, outcome: Res<T>) -> Res<Option<T>> {
+        match outcome {
+            Ok(value) => return Ok(Some(value)),
+            Err(Stop::Wait) => self.is_waiting = true,
+            Err(Stop::Failed) => self.has_failed = true,
+            Err(fault) => return Err(fault),
+        }
+        Ok(None)
+    }
+
+    /// Stops if any piece waits.
+    pub fn ready(&self) -> Res<()> {
+        if self.is_waiting { Err(Stop::Wait) } else { Ok(()) }
+    }
+
+    /// Stops if any piece waits or has failed.
+    pub fn finish(&self) -> Res<()> {
+        self.ready()?;
+        if self.has_failed { Err(Stop::Failed) } else { Ok(()) }
+    }
+}
+
+/// Names that the language itself gives a meaning.
+#[derive(Clone, Copy, Debug)]
+pub struct Words {
+    pub id: Sym,
+    pub kind: Sym,
+    pub args: Sym,
+    pub content: Sym,
+    pub root: Sym,
+}
+
+impl Words {
+    pub fn new(heap: &mut Heap) -> Self {
+        let [id, kind, args, content, root] =
+            ["id", "kind", "_args", "content", "_root"].map(|word| heap.texts.names.intern(word));
+        Self { id, kind, args, content, root }
+    }
+}
+
+/// Results kept so that work is done once, by the phase that they belong to.
+#[derive(Clone, Debug, Default)]
+pub struct Memo {
+    /// The node of each expression that has been asked for on its own.
+    pub parts: HashMap<(ExprId, EnvId), NodeId>,
+    pub expand: ExpandMemo,
+    pub scope: ScopeMemo,
+    pub eval: EvalMemo,
+    pub schema: SchemaMemo,
+    pub output_buffers: export::OutputBuffers,
+    /// Who read whom. It is recorded only if the document has secrets, and while explaining.
+    pub reads: Option<IndexSet<(NodeId, NodeId), foldhash::fast::RandomState>>,
+}
+
+/// The options that evaluation reads.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub limits: Limits,
+    pub last_wins: bool,
+    pub words: Words,
+    pub host_functions: HashSet<Sym>,
+}
+
+/// What lies outside the document. It is there only until the document has been evaluated.
+pub struct Outside<'a> {
+    pub files: &'a mut Files,
+    pub host: &'a mut dyn Host,
+    pub functions: &'a IndexMap<String, HostFunction>,
+}
+
+/// What evaluation builds, besides the heap.
+#[derive(Clone, Debug, Default)]
+pub struct State {
+    pub graph: Graph,
+    pub code: Bytecode,
+    pub memo: Memo,
+}
+
+pub struct Machine<'a> {
+    pub program: &'a Program,
+    pub tree: &'a Tree,
+    pub settings: &'a Settings,
+    pub sources: &'a mut Sources,
+    pub outside: Option<Outside<'a>>,
+    pub heap: Heap,
+    pub graph: Graph,
+    pub code: Bytecode,
+    pub memo: Memo,
+    pub stacks: Stacks,
+    pub budget: Budget,
+    pub report: Report,
+    schedule: schedule::Schedule,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(
+        program: &'a Program,
+        settings: &'a Settings,
+        sources: &'a mut Sources,
+        heap: Heap,
+        state: State,
+    ) -> Self {
+        let State { graph, code, memo } = state;
+        let (stacks, budget, report, schedule) = Default::default();
+        let tree = &program.tree;
+        Self {
+            program,
+            tree,
+            settings,
+            sources,
+            outside: None,
+            heap,
+            graph,
+            code,
+            memo,
+            stacks,
+            budget,
+            report,
+            schedule,
+        }
+    }
+
+    pub fn into_parts(self) -> (Heap, State) {
+        (self.heap, State { graph: self.graph, code: self.code, memo: self.memo })
+    }
+}

@@ -1,0 +1,143 @@
+//! Collects problems: each once, with the calls and iterations that led to it.
+
+use foldhash::HashSet;
+
+use super::Machine;
+use super::graph::{EnvId, EnvKind, Role};
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::limits::MAX_FINDINGS;
+use crate::base::source::{HERE, Span};
+use crate::data::heap::{NodeId, Val};
+
+/// The calls and iterations shown under one diagnostic.
+pub const MAX_TRAIL: usize = 6;
+
+/// The steps that locating and excerpting one place of a diagnostic counts as.
+const PLACE_STEPS: usize = 400;
+
+// A message holds a value as START, the value, ELSE, what to show if it is sensitive, and END.
+const START: char = '\u{1}';
+const ELSE: char = '\u{2}';
+const END: char = '\u{3}';
+
+#[derive(Debug)]
+pub struct Finding {
+    pub problem: Problem,
+    /// The node whose value the message may quote.
+    pub subject: NodeId,
+}
+
+#[derive(Debug, Default)]
+pub struct Report {
+    pub findings: Vec<Finding>,
+    seen: HashSet<(&'static str, Span, String)>,
+    /// An E110 has been recorded.
+    pub(super) has_reached_limit: bool,
+    /// The limit that ended the evaluation, until its place is known.
+    pub(super) exhaustion: Option<Problem>,
+}
+
+/// Puts the quoted values of a message in, or leaves out those that `is_secret`.
+pub fn reveal(message: &str, is_secret: impl Fn(&str) -> bool) -> String {
+    let mut parts = message.split(START);
+    let mut shown = parts.next().unwrap_or("").to_owned();
+    for part in parts {
+        let (quoted, rest) = part.split_once(END).unwrap_or((part, ""));
+        let (value, otherwise) = quoted.split_once(ELSE).unwrap_or((quoted, ""));
+        shown.push_str(if is_secret(value) { otherwise } else { value });
+        shown.push_str(rest);
+    }
+    shown
+}
+
+impl Machine<'_> {
+    /// A value for a message. Whether it is sensitive is only known at the end, so it is marked.
+    pub fn quote(&self, value: Val) -> String {
+        self.quote_text(&self.preview(value), "<sensitive>")
+    }
+
+    /// Text from a value for a message, and what to show in its place if it is sensitive.
+    pub fn quote_text(&self, text: &str, otherwise: &str) -> String {
+        let clean = |text: &str| text.replace([START, ELSE, END], "\u{fffd}");
+        format!("{START}{}{ELSE}{}{END}", clean(text), clean(otherwise))
+    }
+
+    pub fn report_in(&mut self, problem: Problem, env: EnvId) {
+        self.report_about(problem, env, self.current());
+    }
+
+    /// Reports a fault, at `span` unless it has a place of its own.
+    pub fn report_at(&mut self, mut problem: Problem, span: Span, env: EnvId) {
+        if problem.span == HERE {
+            problem.span = span;
+        }
+        self.report_in(problem, env);
+    }
+
+    #[cold]
+    pub fn report_about(&mut self, problem: Problem, env: EnvId, subject: NodeId) {
+        // Building a message is work, even one that turns out to be a repeat.
+        if self.spend(250 + (problem.message.len() + problem.help.as_ref().map_or(0, String::len)) / 4).is_err() {
+            return;
+        }
+        if self.report.findings.len() >= MAX_FINDINGS {
+            let message = format!("evaluation stopped here, after the fixed limit of {MAX_FINDINGS} diagnostics");
+            self.exhaust(Problem::new(Code::E110, HERE, message));
+            return self.place_exhaustion(problem.span, env);
+        }
+        if self.report.seen.insert((problem.code, problem.span, problem.message.clone())) {
+            self.record(problem, env, subject);
+        }
+    }
+
+    /// If a limit has just been reached, reports it at this place.
+    #[inline]
+    pub fn place_exhaustion(&mut self, span: Span, env: EnvId) {
+        if self.budget.is_exhausted
+            && let Some(problem) = self.report.exhaustion.take()
+        {
+            self.record(Problem { span, ..problem }, env, NodeId::NONE);
+        }
+    }
+
+    fn record(&mut self, mut problem: Problem, env: EnvId, subject: NodeId) {
+        let trail = self.graph.lineage(env).filter_map(|env| self.origin_note(env));
+        problem.related.extend(trail.take(MAX_TRAIL));
+        self.report.has_reached_limit |= problem.code == Code::E110.name();
+        // Each place will have an excerpt and its file's name.
+        let texts = problem.message.len() * 3 + problem.help.as_ref().map_or(0, String::len);
+        self.budget.other_bytes += texts + (1 + problem.related.len()) * 512;
+        self.budget.charge((1 + problem.related.len()) * PLACE_STEPS);
+        self.report.findings.push(Finding { problem, subject });
+    }
+
+    /// The iteration or macro call that `env` is, if it is one.
+    pub fn origin_note(&self, env: EnvId) -> Option<(Span, String)> {
+        let found = &self.graph[env];
+        match found.kind {
+            EnvKind::Iteration if self.graph[found.origin].role == Role::For => {
+                let variable = &self.graph[NodeId(found.first)];
+                let number = env.0 - self.graph[found.origin].link + 1;
+                let note = format!(
+                    "in iteration {number}, where {} is {}",
+                    &self.heap[variable.name()],
+                    self.quote(variable.value)
+                );
+                Some((self.name_span(NodeId(found.first)), note))
+            }
+            EnvKind::Macro | EnvKind::Application => {
+                let name = self.program.macro_at(found.definition).name.sym;
+                let origin = &self.tree[self.graph[found.origin].item()];
+                let decorator = self.tree[origin.decorators].iter().find(|decorator| decorator.name.sym == name);
+                Some(match self.graph[found.origin].role {
+                    Role::Call => (origin.span, format!("in this call of the macro `{}`", &self.heap[name])),
+                    _ => {
+                        let span = decorator.map_or_else(|| self.name_span(found.origin), |decorator| decorator.span);
+                        (span, format!("in this use of the macro `@{}`", &self.heap[name]))
+                    }
+                })
+            }
+            _ => None,
+        }
+    }
+}

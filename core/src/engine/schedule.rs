@@ -1,0 +1,285 @@
+//! The work list: evaluates each node once, when it is first needed, and finds cycles.
+
+use super::graph::{EnvId, NONE, Node, Progress, Role};
+use super::{Machine, Res, Stop};
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::Span;
+use crate::data::heap::{BlockId, Mark, NodeId, Val};
+use crate::engine::eval::Resume;
+use crate::syntax::ExprId;
+
+/// A node that has been started.
+#[derive(Clone, Copy, Debug)]
+struct Task {
+    node: NodeId,
+    /// The height of the queue when it started. What lies above is what it waits for.
+    queued: u32,
+    heap: Mark,
+    resume: Resume,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Schedule {
+    /// Each waits, directly or not, for the next.
+    tasks: Vec<Task>,
+    /// Nodes that have been asked for. The last is next.
+    queue: Vec<NodeId>,
+}
+
+impl Schedule {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.tasks[..]) + size_of_val(&self.queue[..])
+    }
+}
+
+/// The steps that starting or resuming a node counts as.
+const TASK_STEPS: usize = 8;
+
+/// The steps that recording a read, and later following it in search of secrets, counts as.
+const NEW_READ_STEPS: usize = 80;
+
+impl Machine<'_> {
+    /// The node being evaluated, if any.
+    pub fn current(&self) -> NodeId {
+        self.schedule.tasks.last().map_or(NodeId::NONE, |task| task.node)
+    }
+
+    /// A node's value, or a request for it.
+    #[inline]
+    pub fn value(&mut self, node: NodeId) -> Res<Val> {
+        if self.memo.reads.is_some() && self.graph[node].progress == Progress::Done {
+            self.note_read(node);
+        }
+        self.peek(node)
+    }
+
+    /// As [`Self::value`], for a header or ID that only shapes the document: its value goes into no other.
+    #[inline]
+    pub fn peek(&mut self, node: NodeId) -> Res<Val> {
+        match &self.graph[node] {
+            Node { progress: Progress::Done, value: Val::Error, .. } => Err(Stop::Failed),
+            Node { progress: Progress::Done, value, .. } => Ok(*value),
+            _ => {
+                self.schedule.queue.push(node);
+                Err(Stop::Wait)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn note_read(&mut self, node: NodeId) {
+        if self.memo.reads.is_some() {
+            self.note_read_by(self.current(), node);
+        }
+    }
+
+    #[inline(never)]
+    pub fn note_read_by(&mut self, reader: NodeId, node: NodeId) {
+        if let Some(reads) = self.memo.reads.as_mut().filter(|_| reader != NodeId::NONE && node != NodeId::NONE) {
+            self.budget.charge(if reads.insert((reader, node)) { NEW_READ_STEPS } else { 2 });
+        }
+    }
+
+    /// The value of an expression that is not an item's own, such as a decorator's argument.
+    pub fn ask(&mut self, expr: ExprId, env: EnvId) -> Res<Val> {
+        self.ask_within(expr, env, NodeId::NONE)
+    }
+
+    /// As [`Self::ask`], for a part of the `definition`, which it therefore does not see.
+    pub fn ask_within(&mut self, expr: ExprId, env: EnvId, definition: NodeId) -> Res<Val> {
+        if let Some(literal) = self.literal(expr) {
+            return Ok(literal);
+        }
+        let node = self.part(Role::Part, expr, env, definition.0);
+        self.value(node)
+    }
+
+    /// The one node of `expr` in `env`.
+    pub fn part(&mut self, role: Role, expr: ExprId, env: EnvId, link: u32) -> NodeId {
+        *self.memo.parts.entry((expr, env)).or_insert_with(|| self.graph.add_node(Node::new(role, env, expr.0, link)))
+    }
+
+    /// Runs `work` to its end, evaluating whatever it waits for. Its own fault is reported at `span`.
+    pub fn complete<T>(&mut self, span: Span, env: EnvId, mut work: impl FnMut(&mut Self) -> Res<T>) -> Option<T> {
+        while !self.budget.is_exhausted {
+            let outcome = work(self);
+            self.place_exhaustion(span, env);
+            match outcome {
+                Ok(result) => return Some(result),
+                Err(Stop::Wait) => self.work_off_queue(),
+                Err(Stop::Failed) => break,
+                Err(Stop::Fault(problem)) => {
+                    self.report_at(*problem, span, env);
+                    break;
+                }
+            }
+        }
+        self.schedule.queue.clear();
+        None
+    }
+
+    /// As [`Self::complete`], for work on a block. Nearly always it neither waits nor fails, and needs no place.
+    #[inline]
+    pub fn complete_block(&mut self, block: BlockId, mut work: impl FnMut(&mut Self) -> Res<()>) {
+        let Err(stop) = work(self) else { return };
+        let declaration = self.graph[block].declaration;
+        let env = if block == BlockId::ROOT { EnvId(0) } else { self.graph[declaration].env };
+        let (span, mut first) = (self.block_span(block), Some(stop));
+        self.place_exhaustion(span, env);
+        self.complete(span, env, |machine| first.take().map_or_else(|| work(machine), Err));
+    }
+
+    /// Evaluates a node and all that it needs.
+    pub fn force(&mut self, node: NodeId) -> Val {
+        if self.graph[node].progress != Progress::Done {
+            self.schedule.queue.push(node);
+            self.work_off_queue();
+        }
+        if self.graph[node].progress == Progress::Done { self.graph[node].value } else { Val::Error }
+    }
+
+    fn work_off_queue(&mut self) {
+        // Requests are made in document order, and the queue is taken from its end.
+        self.schedule.queue.reverse();
+        while !self.budget.is_exhausted {
+            let waited_for = self.schedule.tasks.last().map_or(0, |task| task.queued as usize);
+            let task = if self.schedule.queue.len() > waited_for {
+                let node = self.schedule.queue.pop().expect("the queue is not empty");
+                match self.graph[node].progress {
+                    Progress::Done => continue,
+                    Progress::Running => {
+                        self.break_cycle(node);
+                        continue;
+                    }
+                    Progress::Unset => self.start(node),
+                }
+            } else if let Some(&waiting) = self.schedule.tasks.last() {
+                waiting
+            } else {
+                return;
+            };
+            self.step(task);
+        }
+        self.schedule.queue.clear();
+        self.schedule.tasks.clear();
+    }
+
+    fn start(&mut self, node: NodeId) -> Task {
+        self.graph[node].progress = Progress::Running;
+        let queued = self.schedule.queue.len() as u32;
+        let task = Task { node, queued, heap: self.heap.mark(), resume: self.stacks.fresh(node) };
+        self.schedule.tasks.push(task);
+        task
+    }
+
+    /// Runs the top task until it ends or waits.
+    fn step(&mut self, Task { node, queued, mut resume, .. }: Task) {
+        let top = self.schedule.tasks.len() - 1;
+        let outcome = self.spend(TASK_STEPS).and_then(|()| match self.graph[node].role {
+            Role::Output => self.build_output(BlockId(self.graph[node].link)),
+            Role::Kind => self.build_kind(node),
+            Role::Table => self.build_table(node),
+            Role::PartialLet => self.build_partial_let(node),
+            Role::Arguments => self.build_arguments(node),
+            _ => self.run(node, &mut resume),
+        });
+        let value = match outcome {
+            Ok(value) => value,
+            Err(Stop::Wait) if !self.budget.is_exhausted => {
+                self.schedule.tasks[top].resume = resume;
+                self.schedule.queue[queued as usize..].reverse();
+                return;
+            }
+            Err(Stop::Fault(problem)) => {
+                self.report_at(*problem, self.value_span(node), self.graph[node].env);
+                Val::Error
+            }
+            Err(_) => Val::Error,
+        };
+        if self.budget.is_exhausted {
+            self.place_exhaustion(self.value_span(node), self.graph[node].env);
+        }
+        self.finish(value);
+    }
+
+    fn finish(&mut self, value: Val) {
+        let task = self.schedule.tasks.pop().expect("a task is running");
+        self.schedule.queue.truncate(task.queued as usize);
+        self.stacks.unwind(task.resume);
+        if value.holds_storage() {
+            self.heap.pin()
+        } else {
+            self.heap.release(task.heap)
+        }
+        let node = &mut self.graph[task.node];
+        (node.value, node.progress) = (value, Progress::Done);
+    }
+
+    /// The top task needs `first`, which is waiting for it. One of them fails, and the rest follow silently.
+    #[cold]
+    fn break_cycle(&mut self, first: NodeId) {
+        let start = self.schedule.tasks.iter().rposition(|task| task.node == first).unwrap_or(0);
+        let cycle: Vec<NodeId> = self.schedule.tasks[start..].iter().map(|task| task.node).collect();
+        let _ = self.spend(cycle.len() * TASK_STEPS);
+        // An output can be built again without the failed value, so it is better to give up on something else.
+        let is_output = |machine: &Self, node: NodeId| machine.graph[node].role == Role::Output;
+        let named: Vec<NodeId> = cycle.iter().copied().filter(|&node| !is_output(self, node)).collect();
+        self.report_cycle(if named.is_empty() { &cycle } else { &named });
+        while !named.is_empty() && is_output(self, self.current()) {
+            let output = self.current();
+            self.finish(Val::Error);
+            self.graph[output].progress = Progress::Unset;
+        }
+        self.finish(Val::Error);
+    }
+
+    /// Gives an E041 to each node of a cycle, in which each needs the next.
+    pub fn report_cycle(&mut self, cycle: &[NodeId]) {
+        for (position, &node) in cycle.iter().enumerate() {
+            let is_alone_or_named = cycle.len() == 1 || self.graph[node].role != Role::Kind;
+            if is_alone_or_named && !self.graph[node].is_cyclic {
+                self.report_in_cycle(node, cycle[position..].iter().chain(&cycle[..position]).copied(), cycle.len());
+            }
+        }
+    }
+
+    /// Gives `node` its E041. The `path` of `length` nodes starts with it, and its last needs it again.
+    pub fn report_in_cycle(&mut self, node: NodeId, path: impl Iterator<Item = NodeId>, length: usize) {
+        const SHOWN: usize = 8;
+        self.graph[node].is_cyclic = true;
+        if self.report.has_reached_limit
+            && self.graph[node].value.is_function()
+            && self.spend(self.report.findings.len()).is_ok()
+        {
+            // Calls that nested too deep in this function only followed from the cycle.
+            let text = self.value_span(node);
+            self.report
+                .findings
+                .retain(|found| found.problem.code != Code::E110.name() || !text.contains(found.problem.span));
+        }
+        let mut labels: Vec<String> = path.take(SHOWN).map(|step| self.label(step)).collect();
+        if length > SHOWN {
+            labels.push(format!("… {} more", length - SHOWN));
+        }
+        let label = self.label(node);
+        let (what, help) = match self.graph[node].role {
+            Role::For | Role::If => {
+                (format!("this `{label}`"), Some("a header cannot depend on what its own body makes"))
+            }
+            _ => (format!("`{label}`"), None),
+        };
+        let message = format!("{what} depends on itself: {} → {label}", labels.join(" → "));
+        let problem = Problem::new(Code::E041, self.name_span(node), message).maybe_help(help.map(str::to_owned));
+        self.report_in(problem, self.graph[node].env);
+    }
+
+    /// The node of a block's output.
+    pub fn output_node(&mut self, block: BlockId) -> NodeId {
+        if self.graph[block].output == NodeId::NONE {
+            let declaration = self.graph[block].declaration;
+            let env = if declaration == NodeId::NONE { EnvId(0) } else { self.graph[declaration].env };
+            self.graph[block].output = self.graph.add_node(Node::new(Role::Output, env, NONE, block.0));
+        }
+        self.graph[block].output
+    }
+}

@@ -1,0 +1,280 @@
+//! The rules that decorators put on one value: `@validate`, `@ref` and `@symbol_set`.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::arguments::Arguments;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::Span;
+use crate::base::text::{Sym, did_you_mean};
+use crate::data::heap::{BlockId, MapRef, NodeId, Val};
+use crate::engine::expand::{Class, Want};
+use crate::engine::graph::{EnvId, Member, Role};
+use crate::engine::{Machine, Res, Stop};
+use crate::load::FieldRule;
+use crate::syntax::{Decorator, ItemKind, Seq};
+
+/// The memory that a [`Violation`] takes; one long list can give millions.
+const VIOLATION_BYTES: usize = 256;
+
+/// A rule that a value breaks.
+pub struct Violation {
+    code: Code,
+    /// The rest of a sentence about the value.
+    pub fault: String,
+    rule: Span,
+    help: Option<String>,
+}
+
+impl Violation {
+    pub fn problem(self, subject: &str, span: Span) -> Problem {
+        Problem::new(self.code, span, format!("{subject} {}", self.fault))
+            .related(self.rule, "the rule")
+            .maybe_help(self.help)
+    }
+}
+
+impl Machine<'_> {
+    /// All the rules among these decorators that a value breaks. Null, where a type allows it, breaks none.
+    pub fn violations(&mut self, value: Val, decorators: Seq<Decorator>, env: EnvId) -> Res<Vec<Violation>> {
+        let mut found = Vec::new();
+        self.spend(decorators.len())?;
+        for decorator in self.tree[decorators].iter().filter(|_| !matches!(value, Val::Null)) {
+            let check = match &self.heap[decorator.name.sym] {
+                "validate" => Self::check_validate,
+                "ref" => Self::check_reference,
+                "symbol_set" => Self::check_symbol,
+                _ => continue,
+            };
+            self.spend(12)?;
+            let arguments = self.arguments(decorator, env)?;
+            check(self, value, &arguments, decorator.span, &mut found).map_err(|stop| stop.at(decorator.span))?;
+        }
+        Ok(found)
+    }
+
+    /// A list's elements, or the value alone.
+    fn each_of(&mut self, value: Val) -> Res<Vec<Val>> {
+        let Val::List(list) = value else { return Ok(vec![value]) };
+        self.spend(list.len() * 4).map(|()| self.heap[list].to_vec())
+    }
+
+    fn check_validate(&mut self, value: Val, arguments: &Arguments, rule: Span, found: &mut Vec<Violation>) -> Res<()> {
+        for argument in arguments.0.iter() {
+            let fault = match (argument.name.as_str(), argument.value) {
+                ("min", bound) => self.beyond_bound(value, bound, std::cmp::Ordering::Less, "least")?,
+                ("max", bound) => self.beyond_bound(value, bound, std::cmp::Ordering::Greater, "most")?,
+                ("pattern", Val::Str(pattern)) => self.unmatched(value, pattern)?,
+                ("one_of", Val::List(allowed)) => self.not_among(value, allowed)?,
+                _ => None,
+            };
+            let Some(fault) = fault else { continue };
+            let custom = arguments.get("custom_msg").and_then(|message| self.text_of(message));
+            found.push(match custom {
+                Some(custom) => Violation {
+                    code: Code::E073,
+                    fault: format!("is not valid: {custom}"),
+                    rule,
+                    help: Some(format!("it {fault}")),
+                },
+                None => Violation { code: Code::E073, fault, rule, help: None },
+            });
+        }
+        Ok(())
+    }
+
+    /// A bound is on a number, or on the length of a string, list or map.
+    fn beyond_bound(&mut self, value: Val, bound: Val, beyond: std::cmp::Ordering, word: &str) -> Res<Option<String>> {
+        let length = match value {
+            Val::Str(text) => Some(self.spend_on_bytes(text.len as usize).map(|()| self.heap[text].chars().count())?),
+            Val::List(list) | Val::Map(MapRef { values: list, .. }) => Some(list.len()),
+            _ => None,
+        };
+        let measured = length.map_or(value, |length| Val::Int(length as i64));
+        if self.order(measured, bound)? != Some(beyond) {
+            return Ok(None);
+        }
+        let (bound, measured) = (self.quote(bound), self.quote(measured));
+        Ok(Some(match length {
+            Some(_) => format!("must have a length of at {word} {bound}, but has {measured}"),
+            None => format!("must be at {word} {bound}, but is {measured}"),
+        }))
+    }
+
+    fn unmatched(&mut self, value: Val, pattern: crate::base::text::Str) -> Res<Option<String>> {
+        for element in self.each_of(value)? {
+            let text = match element {
+                Val::Str(text) => text,
+                Val::Symbol(name) | Val::Identifier(name, _) => self.heap.str_of_name(name),
+                _ => continue,
+            };
+            if !self.is_match(text, pattern)? {
+                return Ok(Some(format!(
+                    "must match {}, but is {}",
+                    self.preview(Val::Str(pattern)),
+                    self.quote(element)
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    fn not_among(&mut self, value: Val, allowed: crate::data::heap::List) -> Res<Option<String>> {
+        let is_allowed = |machine: &mut Self, value: Val| {
+            for cell in allowed.range() {
+                machine.spend(2)?;
+                let other = machine.heap.cells[cell];
+                if machine.equal(value, other)? || machine.order(value, other)? == Some(std::cmp::Ordering::Equal) {
+                    return Ok::<_, Stop>(true);
+                }
+            }
+            Ok(false)
+        };
+        if is_allowed(self, value)? {
+            return Ok(None);
+        }
+        for element in self.each_of(value)? {
+            if !is_allowed(self, element)? {
+                return Ok(Some(format!(
+                    "must be one of {}, but is {}",
+                    self.quote(Val::List(allowed)),
+                    self.quote(element)
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    fn check_reference(
+        &mut self,
+        value: Val,
+        arguments: &Arguments,
+        rule: Span,
+        found: &mut Vec<Violation>,
+    ) -> Res<()> {
+        // While the document is being expanded, the target may be yet to come.
+        let Some(kind) = arguments.get("kind").filter(|_| self.graph.is_complete && !self.program.lacks_files) else {
+            return Ok(());
+        };
+        let kind = self.key_of(kind)?;
+        for element in self.each_of(value)? {
+            let blocks = match element {
+                Val::Block(block) => vec![block],
+                Val::Str(_) | Val::Identifier(..) | Val::Symbol(_) => {
+                    self.key_of(element).map(|id| self.everywhere(id))?
+                }
+                _ => Vec::new(),
+            };
+            if blocks.iter().all(|&block| self.graph[block].kind != kind) {
+                self.refuse_if_incomplete(BlockId::ROOT, Want::Named(Class::DeepKind, kind))?;
+                self.spend(200)?;
+                let may_suggest = self.may_suggest();
+                let others = self.graph.blocks.iter().take_while(|_| may_suggest).filter(|block| block.kind == kind);
+                let help = did_you_mean(
+                    self.text_of(element).unwrap_or(""),
+                    others.filter_map(|block| Some(&self.heap[block.id?])).take(5000),
+                );
+                let fault =
+                    format!("must be the ID of a `{}` block, but none is {}", &self.heap[kind], self.quote(element));
+                self.budget.other_bytes += VIOLATION_BYTES;
+                found.push(Violation { code: Code::E074, fault, rule, help });
+            }
+        }
+        Ok(())
+    }
+
+    /// Each member of a set, with the text that it is output as. An unknown set is reported; `all` has none.
+    pub fn symbol_set(&mut self, arguments: &Arguments, rule: Span) -> Res<Option<Arc<HashMap<Sym, Sym>>>> {
+        let Some(name) = arguments.get("name") else { return Ok(None) };
+        let name = self.key_of(name)?;
+        if let Some(ItemKind::SymbolSet(set)) = self.program.symbol_sets.get(&name).map(|&item| &self.tree[item].kind) {
+            let members =
+                || set.members.iter().map(|(member, text)| (member.sym, text.unwrap_or(*member).sym)).collect();
+            return Ok(Some(self.memo.schema.symbol_texts.entry(name).or_insert_with(|| Arc::new(members())).clone()));
+        } else if &self.heap[name] != "all" && !self.program.lacks_files {
+            let help = self.suggest_among(name, self.program.symbol_sets.keys().copied());
+            self.report_in(
+                Problem::new(Code::E101, rule, format!("unknown symbol set `{}`", &self.heap[name])).maybe_help(help),
+                EnvId(0),
+            );
+        }
+        Ok(None)
+    }
+
+    fn check_symbol(&mut self, value: Val, arguments: &Arguments, rule: Span, found: &mut Vec<Violation>) -> Res<()> {
+        let Some(members) = self.symbol_set(arguments, rule)? else { return Ok(()) };
+        for element in self.each_of(value)? {
+            let name = self.text_of(element).and_then(|text| self.heap.texts.names.get(text));
+            if !name.is_some_and(|name| members.contains_key(&name)) {
+                let mut names: Vec<Sym> = members.keys().copied().take(1000).collect();
+                self.spend(200 + names.len() * 30)?;
+                names.sort_by_key(|&name| &self.heap[name]);
+                let listed: Vec<&str> = names.iter().take(12).map(|&name| &self.heap[name]).collect();
+                let help = format!(
+                    "the set has :{}{}",
+                    listed.join(", :"),
+                    if names.len() > listed.len() { ", …" } else { "" }
+                );
+                let set = arguments.get("name").and_then(|set| self.text_of(set)).unwrap_or("");
+                let fault = format!("must be in the symbol set `{set}`, but is {}", self.quote(element));
+                self.budget.other_bytes += VIOLATION_BYTES + help.len();
+                found.push(Violation { code: Code::E100, fault, rule, help: Some(help) });
+            }
+        }
+        Ok(())
+    }
+
+    /// A member's value as it is output: a symbol becomes the text that its set gives it.
+    #[inline]
+    pub fn as_written_by_schema(&mut self, block: BlockId, member: Member, value: Val) -> Res<Val> {
+        if self.program.symbol_sets.is_empty() {
+            return Ok(value);
+        } else if self.graph[member.node].role == Role::Table {
+            return self.rows_as_written(member.node, value);
+        } else if self.graph[block].schemas().all(|schema| !self.program.schemas[schema as usize].has_symbol_sets) {
+            return Ok(value);
+        }
+        let variants = self.variants_of(block)?;
+        self.charge_for_schemas(block);
+        match self.fields_of(block, &variants).into_iter().find(|(_, field)| field.name.sym == member.name) {
+            Some((schema, field)) => self.symbols_as_written(value, field, EnvId(schema.file.0)),
+            None => Ok(value),
+        }
+    }
+
+    fn rows_as_written(&mut self, node: NodeId, value: Val) -> Res<Val> {
+        let table = self.rows_of(node).and_then(|table| Some((self.rule_of(table.layout?), table)));
+        let Some((rule, table)) = table.filter(|(rule, _)| rule.has_symbol_sets) else { return Ok(value) };
+        let mut rows = Vec::with_capacity(table.rows.len());
+        for &row in &table.rows {
+            self.reserve_cells(row.values.len() + 2)?;
+            let values = self.heap.copy_list(row.values);
+            for (position, cell) in values.range().enumerate() {
+                if let Some(field) = rule.any_field(self.heap.keys(row)[position]) {
+                    self.heap.cells[cell] =
+                        self.symbols_as_written(self.heap.cells[cell], field, self.env_of_rule(&table, node))?;
+                }
+            }
+            rows.push(Val::Map(MapRef { values, ..row }));
+        }
+        Ok(Val::List(self.heap.list(rows)))
+    }
+
+    fn symbols_as_written(&mut self, value: Val, field: &FieldRule, env: EnvId) -> Res<Val> {
+        let decorator =
+            self.tree[field.decorators].iter().find(|decorator| &self.heap[decorator.name.sym] == "symbol_set");
+        let Some(decorator) = decorator else { return Ok(value) };
+        let arguments = self.arguments(decorator, env)?;
+        let Some(texts) = self.symbol_set(&arguments, decorator.span)? else { return Ok(value) };
+        let written = |value: Val| {
+            if let Val::Symbol(name) = value { Val::Symbol(*texts.get(&name).unwrap_or(&name)) } else { value }
+        };
+        match value {
+            Val::List(_) => {
+                self.each_of(value).map(|elements| Val::List(self.heap.list(elements.into_iter().map(written))))
+            }
+            _ => Ok(written(value)),
+        }
+    }
+}

@@ -1,0 +1,274 @@
+//! Whether a value is of a type.
+
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::limits::MAX_NESTING;
+use crate::base::source::Span;
+use crate::base::text::{Sym, abbreviate, is_name};
+use crate::data::heap::{List, MapRef, Val};
+use crate::engine::graph::EnvId;
+use crate::engine::{Machine, Res, Stop, too_deep};
+use crate::load::SchemaRule;
+use crate::syntax::{Name, Type, TypeKind};
+
+/// Why a value is not of a type.
+pub struct Misfit {
+    /// From the value down to the part at fault, as in `[0].port`.
+    path: String,
+    /// The rest of a sentence about that part.
+    fault: String,
+}
+
+type Fitted = Res<Option<Box<Misfit>>>;
+
+impl Misfit {
+    fn new(fault: String) -> Fitted {
+        Ok(Some(Box::new(Self { path: String::new(), fault })))
+    }
+
+    fn under(mut self: Box<Self>, step: &str) -> Box<Self> {
+        self.path.insert_str(0, step);
+        self
+    }
+
+    pub fn describe(&self, subject: &str) -> String {
+        if self.path.is_empty() {
+            format!("{subject} {}", self.fault)
+        } else {
+            format!("{subject}, at `{}`, {}", self.path, self.fault)
+        }
+    }
+}
+
+/// The answer, for a type that has no parts.
+#[inline]
+pub fn scalar_fits(value: Val, wanted: &TypeKind) -> Option<bool> {
+    Some(match wanted {
+        TypeKind::Any => true,
+        TypeKind::String => matches!(value, Val::Str(_)),
+        TypeKind::Int => matches!(value, Val::Int(_)),
+        TypeKind::Float => matches!(value, Val::Float(_) | Val::Int(_)),
+        TypeKind::Bool => matches!(value, Val::Bool(_)),
+        TypeKind::Null => matches!(value, Val::Null),
+        TypeKind::Identifier => matches!(value, Val::Identifier(..)),
+        TypeKind::Symbol => matches!(value, Val::Symbol(_)),
+        _ => return None,
+    })
+}
+
+impl Machine<'_> {
+    #[inline]
+    pub fn misfit(&mut self, value: Val, wanted: &Type) -> Fitted {
+        if scalar_fits(value, &wanted.kind) == Some(true) { Ok(None) } else { self.misfit_at(value, wanted, 0) }
+    }
+
+    /// `depth` counts unions as well as values, since both take stack.
+    fn misfit_at(&mut self, value: Val, wanted: &Type, depth: usize) -> Fitted {
+        self.spend(3)?;
+        if depth > MAX_NESTING * 2 {
+            return Err(too_deep("values and their types"));
+        }
+        match (&wanted.kind, value) {
+            (kind, _) if scalar_fits(value, kind) == Some(true) => Ok(None),
+            (TypeKind::List(element), Val::List(list)) => self.misfit_in_list(list, element.as_deref(), depth),
+            (TypeKind::Set(element), Val::List(list)) => match self.misfit_in_list(list, element.as_deref(), depth)? {
+                None => self.repeat_in_set(list),
+                misfit => Ok(misfit),
+            },
+            (TypeKind::Map(None), Val::Map(_) | Val::Block(_)) => Ok(None),
+            (TypeKind::Map(Some(parts)), Val::Map(map)) => self.misfit_in_map(map, parts, depth),
+            (TypeKind::Map(Some(parts)), Val::Block(block)) => {
+                let map = self.block_as_map(block)?;
+                self.misfit_in_map(map, parts, depth)
+            }
+            (TypeKind::Union(members), _) => {
+                for member in members {
+                    if scalar_fits(value, &member.kind) != Some(false)
+                        && self.misfit_at(value, member, depth + 1)?.is_none()
+                    {
+                        return Ok(None);
+                    }
+                }
+                self.wrong_type(value, wanted)
+            }
+            (&TypeKind::Ref(schema), Val::Map(map)) => self.misfit_of_schema(map, schema, depth),
+            (TypeKind::Ref(schema), Val::Block(_) | Val::Identifier(..)) if self.is_of_kind(value, schema.sym) => {
+                Ok(None)
+            }
+            _ => self.wrong_type(value, wanted),
+        }
+    }
+
+    fn is_of_kind(&mut self, value: Val, kind: Sym) -> bool {
+        let blocks = match value {
+            Val::Identifier(id, crate::data::heap::BlockId::NONE) => self.everywhere_if_complete(id),
+            Val::Block(block) | Val::Identifier(_, block) => vec![block],
+            _ => Vec::new(),
+        };
+        blocks.into_iter().any(|block| self.graph[block].kind == kind)
+    }
+
+    fn everywhere_if_complete(&mut self, id: Sym) -> Vec<crate::data::heap::BlockId> {
+        if self.graph.is_complete {
+            self.everywhere(id)
+        } else {
+            self.graph.with_id(crate::data::heap::BlockId::ROOT, id).collect()
+        }
+    }
+
+    #[inline(never)]
+    fn wrong_type(&mut self, value: Val, wanted: &Type) -> Fitted {
+        self.spend(130)?;
+        let found = match value {
+            Val::Block(block) => format!("the block {}", self.block_label(block)),
+            Val::Null | Val::List(_) | Val::Map(_) => value.a_type(),
+            _ if value.is_function() => value.a_type(),
+            _ => format!("the {} {}", value.type_name(), self.quote(value)),
+        };
+        Misfit::new(format!("must be of type `{}`, but is {found}", abbreviate(self.sources.text(wanted.span))))
+    }
+
+    fn misfit_in_list(&mut self, list: List, element: Option<&Type>, depth: usize) -> Fitted {
+        let Some(element) = element else { return Ok(None) };
+        for (position, cell) in list.range().enumerate() {
+            if let Some(misfit) = self.misfit_at(self.heap.cells[cell], element, depth + 1)? {
+                return Ok(Some(at_position(misfit, position)));
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline(never)]
+    fn repeat_in_set(&mut self, list: List) -> Fitted {
+        match self.first_equals(list)?.into_iter().enumerate().find(|&(position, first)| position != first as usize) {
+            Some((position, _)) => {
+                Misfit::new(format!("must be a set, but has {} twice", self.quote(self.heap[list][position])))
+            }
+            None => Ok(None),
+        }
+    }
+
+    #[inline(never)]
+    fn at_key(&self, misfit: Box<Misfit>, key: Sym) -> Box<Misfit> {
+        let key = abbreviate(&self.heap[key]);
+        let step =
+            if is_name(&key) { format!(".{key}") } else { format!("[{}]", crate::data::View::Str(&key).to_wcl()) };
+        misfit.under(&self.quote_text(&step, "[…]"))
+    }
+
+    fn misfit_in_map(&mut self, map: MapRef, (keys, values): &(Type, Type), depth: usize) -> Fitted {
+        // Keys are text, whichever way they were spelt.
+        let takes_text = |kind: &TypeKind| {
+            matches!(
+                kind,
+                TypeKind::String | TypeKind::Identifier | TypeKind::Symbol | TypeKind::Any | TypeKind::Union(_)
+            )
+        };
+        for (position, cell) in map.values.range().enumerate() {
+            let key = self.heap.keys(map)[position];
+            let is_int = matches!(keys.kind, TypeKind::Int) && self.heap[key].parse::<i64>().is_ok();
+            if !takes_text(&keys.kind) && !is_int {
+                return self.wrong_key(key, keys);
+            } else if let Some(misfit) = self.misfit_at(self.heap.cells[cell], values, depth + 1)? {
+                return Ok(Some(self.at_key(misfit, key)));
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline(never)]
+    fn wrong_key(&self, key: Sym, wanted: &Type) -> Fitted {
+        Misfit::new(format!(
+            "must have keys of type `{}`, but has {}",
+            self.sources.text(wanted.span),
+            self.quote_name(key)
+        ))
+    }
+
+    /// The schema of this name. An unknown one is reported.
+    pub fn schema_by_name(&mut self, name: Sym, span: Span, env: EnvId) -> Res<u32> {
+        if let Some(&schema) = self.program.schema_named.get(&name) {
+            return Ok(schema);
+        } else if !self.program.lacks_files {
+            let help = self.suggest_among(name, self.program.schema_named.keys().copied());
+            self.report_in(
+                Problem::new(Code::E074, span, format!("unknown schema `{}`", abbreviate(&self.heap[name])))
+                    .maybe_help(help),
+                env,
+            );
+        }
+        Err(Stop::Failed)
+    }
+
+    /// The variant that a tag's value names.
+    pub fn variant_named(&self, schema: &SchemaRule, tag: Val) -> Option<usize> {
+        let text = self.text_of(tag)?;
+        schema.variants.iter().position(|variant| &self.heap[variant.name.sym] == text)
+    }
+
+    /// The text of a string, symbol or identifier.
+    pub fn text_of(&self, value: Val) -> Option<&str> {
+        match value {
+            Val::Str(text) => Some(&self.heap[text]),
+            Val::Symbol(name) | Val::Identifier(name, _) => Some(&self.heap[name]),
+            _ => None,
+        }
+    }
+
+    /// The variant that a map or row has, by its tag or that field's default.
+    pub fn variant_of_map(&mut self, schema: &SchemaRule, map: MapRef) -> Res<Option<usize>> {
+        self.spend(schema.weight)?;
+        let Some(tag) = schema.tag else { return Ok(None) };
+        let value = match (self.heap.get(map, tag), schema.field(tag).and_then(|field| field.default)) {
+            (None, Some(default)) => Some(self.ask(default, EnvId(schema.file.0))?),
+            (given, _) => given,
+        };
+        Ok(value.and_then(|value| self.variant_named(schema, value)))
+    }
+
+    fn misfit_of_schema(&mut self, map: MapRef, name: Name, depth: usize) -> Fitted {
+        let schema = &self.program.schemas[self.schema_by_name(name.sym, name.span, EnvId(0))? as usize];
+        let variant = self.variant_of_map(schema, map)?;
+        for field in schema.fields_with(variant) {
+            self.spend(3)?;
+            let Some(value) = self.heap.get(map, field.name.sym) else {
+                if field.is_required() {
+                    return self.key_misfit("lacks the required field", field.name.sym, schema);
+                }
+                continue;
+            };
+            let misfit = match self.misfit_at(value, &field.ty, depth + 1)? {
+                None => self.first_violation(value, field, schema)?,
+                misfit => misfit,
+            };
+            if let Some(misfit) = misfit {
+                return Ok(Some(self.at_key(misfit, field.name.sym)));
+            }
+        }
+        self.spend(map.values.len() * 2)?;
+        match self.heap.keys(map).iter().find(|&&key| !schema.is_open && schema.any_field(key).is_none()) {
+            Some(&extra) => self.key_misfit("has the unknown field", extra, schema),
+            None => Ok(None),
+        }
+    }
+
+    #[inline(never)]
+    fn first_violation(&mut self, value: Val, field: &crate::load::FieldRule, schema: &SchemaRule) -> Fitted {
+        let violations = self.violations(value, field.decorators, EnvId(schema.file.0))?;
+        violations.into_iter().next().map_or(Ok(None), |violation| Misfit::new(violation.fault))
+    }
+
+    #[inline(never)]
+    fn key_misfit(&mut self, fault: &str, key: Sym, schema: &SchemaRule) -> Fitted {
+        self.spend(60)?;
+        Misfit::new(format!(
+            "{fault} {} for the schema `{}`",
+            if schema.any_field(key).is_some() { format!("`{}`", &self.heap[key]) } else { self.quote_name(key) },
+            &self.heap[schema.name.sym]
+        ))
+    }
+}
+
+#[inline(never)]
+fn at_position(misfit: Box<Misfit>, position: usize) -> Box<Misfit> {
+    misfit.under(&format!("[{position}]"))
+}

@@ -1,0 +1,212 @@
+//! Reads one thing from a block, whether or not it is sealed: blocks are read field by field.
+
+use super::Meaning;
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId, Val};
+use crate::engine::expand::{Class, Space, Want};
+use crate::engine::graph::{EnvId, Group, Role, Stage};
+use crate::engine::{Batch, Machine, Res, Stop};
+use crate::load::Uses;
+use crate::syntax::ItemId;
+
+impl Machine<'_> {
+    /// The attribute, table or default of this name in an open block.
+    #[inline]
+    pub fn attribute(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> Res<Option<NodeId>> {
+        if self.graph[scope].stage != Stage::Sealed {
+            return self.attribute_before_seal(scope, name, skipped);
+        }
+        match self.graph.member(scope, name, false) {
+            Some(node) => Ok((self.graph[node].role != Role::Kind).then_some(node)),
+            None => self.refuse_if_incomplete(scope, Want::Named(Class::Attribute, name)).map(|()| None),
+        }
+    }
+
+    #[inline(never)]
+    fn attribute_before_seal(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> Res<Option<NodeId>> {
+        if let Some(written) = self.written_attribute(scope, name, skipped)? {
+            return Ok(Some(written));
+        }
+        let is_default = |field: &crate::load::FieldRule| field.name.sym == name && field.default.is_some();
+        let schemas = || self.graph[scope].schemas().map(|schema| &self.program.schemas[schema as usize]);
+        if !schemas().any(|schema| schema.has_defaults) {
+            return Ok(None);
+        }
+        self.budget.charge(schemas().map(|schema| schema.weight).sum());
+        let depends_on_tag =
+            schemas().flat_map(|schema| &schema.variants).any(|variant| variant.fields.iter().any(is_default));
+        let variants = if depends_on_tag { self.variants_of(scope)? } else { Vec::new() };
+        let default = self.fields_of(scope, &variants).into_iter().find(|(_, field)| is_default(field));
+        Ok(default
+            .and_then(|(schema, field)| Some(self.part(Role::Default, field.default?, EnvId(schema.file.0), name.0))))
+    }
+
+    /// As [`Self::attribute`] in a block that is not sealed, without defaults.
+    pub fn written_attribute(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> Res<Option<NodeId>> {
+        let found = self.walk(Space::Scope(scope), Want::Named(Class::Attribute, name), skipped)?;
+        if found.nodes.is_empty() {
+            return found.first();
+        }
+        Ok(self.choose(scope, name, &found.nodes).map(|choice| choice.winner))
+    }
+
+    /// What the output holds under a block kind.
+    pub fn kind_in(&mut self, space: Space, kind: Sym, skipped: Option<ItemId>) -> Res<Option<Meaning>> {
+        let want = Want::Named(Class::Kind, kind);
+        if let Space::Scope(scope) = space
+            && self.graph[scope].stage == Stage::Sealed
+        {
+            self.refuse_if_incomplete(scope, want)?;
+            return Ok(self
+                .graph
+                .member(scope, kind, false)
+                .filter(|&node| self.graph[node].role == Role::Kind)
+                .map(Meaning::Node));
+        }
+        if let Some(&known) = self.memo.scope.kinds.get(&(space, kind)) {
+            return Ok(Some(Meaning::Value(known)));
+        }
+        let nodes = self.walk(space, want, skipped)?.whole()?;
+        let mut batch = Batch::default();
+        let blocks = self.declare_all(&nodes, &mut batch)?;
+        batch.finish()?;
+        if blocks.is_empty() {
+            return Ok(None);
+        }
+        let is_repeated = nodes.iter().any(|&node| self.graph.env_of(node).is_repeated);
+        let values: Vec<Val> = blocks.iter().map(|&block| Val::Block(block)).collect();
+        self.reserve_cells(values.len() * 2)?;
+        let value = self.shape_group(&Group { blocks, is_repeated }, &values);
+        if self.is_walk_kept(space, want) {
+            self.heap.pin();
+            self.memo.scope.kinds.insert((space, kind), value);
+        }
+        Ok(Some(Meaning::Value(value)))
+    }
+
+    #[inline(never)]
+    pub fn build_kind(&mut self, node: NodeId) -> Res<Val> {
+        let group = self.graph.groups[self.graph[node].source as usize].clone();
+        let values: Vec<Val> = group.blocks.iter().map(|&block| Val::Block(block)).collect();
+        Ok(self.shape_group(&group, &values))
+    }
+
+    /// Arranges one value for each block of a group as the output does: by ID, alone, or as a list.
+    pub fn shape_group(&mut self, group: &Group, values: &[Val]) -> Val {
+        if group.blocks.iter().all(|&block| self.graph[block].id.is_none()) {
+            return match values {
+                &[only] if !group.is_repeated => only,
+                _ => Val::List(self.heap.list(values.iter().copied())),
+            };
+        }
+        let mut next = 0;
+        let mut keys = Vec::with_capacity(values.len());
+        for &block in &group.blocks {
+            let found = &self.graph[block];
+            keys.push(found.id.unwrap_or_else(|| {
+                // A quoted ID may itself be `#0`; no block is lost to it.
+                loop {
+                    let key = self.heap.texts.names.intern(&format!("#{next}"));
+                    next += 1;
+                    if !self.graph.with_id(found.parent, key).any(|other| self.graph[other].kind == found.kind) {
+                        return key;
+                    }
+                }
+            }));
+        }
+        Val::Map(self.heap.map(&keys, values.iter().copied()))
+    }
+
+    /// An attribute, table or child kind of a block.
+    pub fn own_field(&mut self, block: BlockId, name: Sym) -> Res<Option<Meaning>> {
+        self.open(block)?;
+        if let Some(node) = self.attribute(block, name, None)? {
+            return Ok(Some(Meaning::Node(node)));
+        }
+        match self.program.uses(name).any(Uses::KIND) {
+            true => self.kind_in(Space::Scope(block), name, None),
+            false => Ok(None),
+        }
+    }
+
+    /// As [`Self::own_field`], but only what one declaration gives: no default, and nothing of other fragments.
+    pub fn field_of_fragment(&mut self, block: BlockId, declaration: NodeId, name: Sym) -> Res<Option<Meaning>> {
+        self.open(block)?;
+        let part = self.graph[block].declarations().position(|other| other == declaration).unwrap_or(0);
+        self.spend(part / 8)?;
+        let space = Space::Fragment(block, part as u32);
+        let attributes = self.walk(space, Want::Named(Class::Attribute, name), None)?.whole()?;
+        match self.choose(block, name, &attributes) {
+            Some(choice) => Ok(Some(Meaning::Node(choice.winner))),
+            None => self.kind_in(space, name, None),
+        }
+    }
+
+    #[inline]
+    pub fn value_of(&mut self, meaning: Meaning) -> Res<Val> {
+        match meaning {
+            Meaning::Node(node) => self.value(node),
+            Meaning::Value(value) => Ok(value),
+        }
+    }
+
+    /// A block's field, `id` and `kind` included.
+    pub fn block_field(&mut self, block: BlockId, name: Sym) -> Res<Option<Val>> {
+        if let Some(meaning) = self.own_field(block, name)? {
+            return self.value_of(meaning).map(Some);
+        }
+        let found = &self.graph[block];
+        Ok(match name {
+            _ if name == self.settings.words.id => Some(self.id_of(block)),
+            _ if name == self.settings.words.kind => Some(Val::Str(self.heap.str_of_name(found.kind))),
+            _ if self.is_uncertain(block) => return Err(Stop::Failed),
+            _ => None,
+        })
+    }
+
+    /// A block's ID as a string, or null.
+    pub fn id_of(&mut self, block: BlockId) -> Val {
+        self.note_read(self.graph[block].declaration);
+        self.graph[block].id.map_or(Val::Null, |id| Val::Str(self.heap.str_of_name(id)))
+    }
+
+    /// Whether an unknown or misused macro may have kept something out of this block.
+    pub fn is_uncertain(&self, block: BlockId) -> bool {
+        let is_call = |&node: &NodeId| self.graph[node].role == Role::Call;
+        self.graph[block].extra.as_ref().is_some_and(|extra| extra.is_uncertain || extra.failed.iter().any(is_call))
+    }
+
+    /// A block's children that may be wanted, in document order; the caller picks from them.
+    pub fn children(&mut self, block: BlockId, want: Want, skipped: Option<ItemId>) -> Res<Vec<BlockId>> {
+        self.open(block)?;
+        if self.graph[block].stage == Stage::Sealed {
+            self.refuse_if_incomplete(block, want)?;
+            let children = match want {
+                Want::Named(Class::Kind, kind) => {
+                    match self.graph.member(block, kind, false).map(|node| self.graph[node]) {
+                        Some(node) if node.role == Role::Kind => self.graph.groups[node.source as usize].blocks.clone(),
+                        _ => Vec::new(),
+                    }
+                }
+                _ => self.graph[block].children().to_vec(),
+            };
+            return self.spend(children.len()).map(|()| children);
+        }
+        let nodes = self.walk(Space::Scope(block), want, skipped)?.whole()?;
+        let mut batch = Batch::default();
+        let blocks = self.declare_all(&nodes, &mut batch)?;
+        batch.finish().map(|()| blocks)
+    }
+
+    /// As [`Self::children`], at any depth.
+    pub fn descendants(&mut self, top: BlockId, want: Want, skipped: Option<ItemId>) -> Res<Vec<BlockId>> {
+        let (mut found, mut pending, mut batch) = (Vec::new(), vec![top], Batch::default());
+        while let Some(block) = pending.pop() {
+            self.spend(4)?;
+            found.extend((block != top).then_some(block));
+            let children = self.children(block, want, skipped);
+            pending.extend(batch.take(children)?.into_iter().flatten().rev());
+        }
+        batch.finish().map(|()| found)
+    }
+}

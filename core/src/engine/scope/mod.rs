@@ -1,0 +1,36 @@
+//! Phase 7: what each name means, and what can be told about names without evaluating them.
+
+mod members;
+mod references;
+mod resolve;
+mod slots;
+mod unevaluated;
+
+use foldhash::HashMap;
+
+pub use resolve::Meaning;
+pub use slots::Slot;
+
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId};
+use crate::engine::graph::EnvId;
+
+#[derive(Clone, Debug, Default)]
+pub struct ScopeMemo {
+    /// The private lets of long bodies.
+    lets: HashMap<(EnvId, Sym), Option<NodeId>>,
+    /// Every block by its ID, once the document is complete.
+    everywhere: Option<HashMap<Sym, Vec<BlockId>>>,
+    /// Until then, what searching all of it has found, by ID and kind.
+    found_anywhere: HashMap<(Sym, Option<Sym>), BlockId>,
+    /// What a kind with many blocks gives, before its scope is sealed.
+    kinds: HashMap<(crate::engine::expand::Space, Sym), crate::data::heap::Val>,
+    assumptions: Vec<references::Assumption>,
+    /// The position of each assumption, by scope, ID, kind and asker.
+    assumed: HashMap<(BlockId, Sym, Option<Sym>, NodeId), usize>,
+    /// Nodes with names on a side of a condition or in a lambda, which evaluation may never have looked at.
+    pub guarded: Vec<NodeId>,
+    /// The text that each rule of `@allow` covers.
+    pub allowed: HashMap<&'static str, Vec<crate::base::source::Span>>,
+    suggestions: usize,
+}

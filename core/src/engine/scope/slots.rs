@@ -1,0 +1,46 @@
+//! Turns a name in code that runs many times into a position.
+//!
+//! Where the environments between a name and its definition hold only what their text says, every other run of that
+//! code finds the same node at the same offset, the same number of environments out.
+
+use crate::data::heap::NodeId;
+use crate::engine::Machine;
+use crate::engine::graph::{EnvId, EnvKind, Role};
+
+/// A node, seen from an environment.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    hops: u16,
+    offset: u32,
+}
+
+/// Farther out, finding the slot costs about what looking the name up does.
+const MAX_HOPS: usize = 16;
+
+impl Machine<'_> {
+    /// The slot of `found`, which a name in the expression of `asker` has just been resolved to.
+    pub fn slot_of(&self, asker: NodeId, found: NodeId) -> Option<Slot> {
+        for (env, hops) in self.graph.outward(self.graph[asker].env).take(MAX_HOPS).zip(0..) {
+            let env = &self.graph[env];
+            if !env.is_fixed {
+                return None;
+            } else if (env.first..env.item_nodes().end).contains(&found.0) {
+                // What a loop or branch adds to its block is shared: another iteration finds this one, not its own.
+                let is_own = matches!(env.kind, EnvKind::Block | EnvKind::File)
+                    || matches!(self.graph[found].role, Role::Let | Role::Variable);
+                return is_own.then_some(Slot { hops, offset: found.0 - env.first });
+            }
+        }
+        None
+    }
+
+    /// The node in a slot, unless an environment on the way has more in it than its text says.
+    #[inline(always)]
+    pub fn node_in_slot(&self, asker: NodeId, Slot { hops, offset }: Slot) -> Option<NodeId> {
+        let mut id: EnvId = self.graph[asker].env;
+        for _ in 0..hops {
+            id = Some(&self.graph[id]).filter(|env| env.is_fixed)?.parent;
+        }
+        Some(&self.graph[id]).filter(|env| env.is_fixed).map(|env| NodeId(env.first + offset))
+    }
+}

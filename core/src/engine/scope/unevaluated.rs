@@ -1,0 +1,106 @@
+//! Undefined names and cycles where evaluation did not go: on the untaken side of a condition, or in a lambda.
+
+use foldhash::HashMap;
+
+use super::Meaning;
+use crate::data::heap::NodeId;
+use crate::engine::Machine;
+use crate::engine::eval::Mention;
+use crate::engine::graph::Role;
+
+/// Tarjan's search for strongly connected nodes, on a stack of its own.
+#[derive(Default)]
+struct Search {
+    /// When each node was first met; [`FINISHED`] once its component is known.
+    order: HashMap<NodeId, u32>,
+    unfinished: Vec<NodeId>,
+    path: Vec<Visit>,
+}
+
+const FINISHED: u32 = u32::MAX;
+
+struct Visit {
+    node: NodeId,
+    needs: std::vec::IntoIter<NodeId>,
+    /// The earliest unfinished node that it reaches.
+    reaches: u32,
+}
+
+impl Machine<'_> {
+    /// A cycle that evaluation missed passes through a guarded name, so the search starts only from those.
+    pub fn inspect_guarded_names(&mut self) {
+        let mut search = Search::default();
+        for start in std::mem::take(&mut self.memo.scope.guarded) {
+            if !search.order.contains_key(&start) {
+                self.visit(start, &mut search);
+            }
+            while let Some(visit) = search.path.last_mut().filter(|_| !self.budget.is_exhausted) {
+                match visit.needs.next().map(|next| (next, search.order.get(&next))) {
+                    Some((next, None)) => self.visit(next, &mut search),
+                    Some((_, Some(&order))) => visit.reaches = visit.reaches.min(order),
+                    None => self.leave(&mut search),
+                }
+            }
+        }
+    }
+
+    fn visit(&mut self, node: NodeId, search: &mut Search) {
+        let order = search.order.len() as u32;
+        search.order.insert(node, order);
+        search.unfinished.push(node);
+        search.path.push(Visit { node, needs: self.named_by(node).into_iter(), reaches: order });
+    }
+
+    fn leave(&mut self, search: &mut Search) {
+        let Visit { node, reaches, .. } = search.path.pop().expect("a node is being visited");
+        if reaches < search.order[&node] {
+            search.path.last_mut().into_iter().for_each(|above| above.reaches = above.reaches.min(reaches));
+            return;
+        }
+        let start = search.unfinished.iter().rposition(|&other| other == node).unwrap_or(0);
+        let component = search.unfinished.split_off(start);
+        search.order.extend(component.iter().map(|&member| (member, FINISHED)));
+        if component.len() > 1 {
+            self.report_component(&component);
+        }
+    }
+
+    /// Shows each node its own shortest cycle, unless there are so many that this would be slow.
+    fn report_component(&mut self, component: &[NodeId]) {
+        if component.len() > 64 {
+            return self.report_cycle(component);
+        }
+        let needs: HashMap<NodeId, Vec<NodeId>> = component.iter().map(|&node| (node, self.named_by(node))).collect();
+        for &start in component {
+            let mut paths = std::collections::VecDeque::from([vec![start]]);
+            let mut met = vec![start];
+            while let Some(path) = paths.pop_front().filter(|_| !self.graph[start].is_cyclic) {
+                for &next in needs[&path[path.len() - 1]].iter().filter(|next| needs.contains_key(next)) {
+                    if next == start && !self.graph[start].is_cyclic {
+                        self.report_in_cycle(start, path.iter().copied(), path.len());
+                    } else if !met.contains(&next) {
+                        met.push(next);
+                        paths.push_back([&path[..], &[next]].concat());
+                    }
+                }
+            }
+        }
+    }
+
+    /// The nodes that the plain names in a node's expression mean. Undefined names are reported.
+    pub fn named_by(&mut self, node: NodeId) -> Vec<NodeId> {
+        let env = self.graph[node].env;
+        let mut needs = Vec::new();
+        for Mention { name, span, is_callee } in self.mentions(node) {
+            if is_callee {
+                let candidates =
+                    self.complete(span, env, |machine| machine.callee_candidates(&mut machine.lookup(node, name)));
+                needs.extend(candidates.iter().flatten().find(|&&callee| self.graph[callee].value.is_function()));
+            } else if let Some(Meaning::Node(needed)) = self.complete(span, env, |machine| machine.resolve(node, name))
+            {
+                needs.extend((self.graph[needed].role != Role::Kind).then_some(needed));
+            }
+        }
+        needs
+    }
+}

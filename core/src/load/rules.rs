@@ -1,0 +1,154 @@
+//! Schemas, read off their text once.
+
+use foldhash::HashMap;
+
+use crate::base::source::Span;
+use crate::base::text::{Sym, Texts};
+use crate::load::FileId;
+use crate::syntax::{Decorator, ExprId, ExprKind, Field, ItemId, Name, Schema, Seq, Tree, Type};
+
+/// A schema's field, a decorator's parameter or a table's column.
+#[derive(Debug)]
+pub struct FieldRule {
+    pub name: Name,
+    pub ty: Type,
+    pub decorators: Seq<Decorator>,
+    pub default: Option<ExprId>,
+    /// The position among a block's ID and arguments that it takes.
+    pub inline: Option<usize>,
+    pub is_optional: bool,
+    pub is_text: bool,
+    pub is_sensitive: bool,
+    pub is_deprecated: bool,
+    pub has_symbol_set: bool,
+}
+
+impl FieldRule {
+    pub fn new(tree: &Tree, texts: &Texts, field: &Field) -> Self {
+        let find = |name: &str| tree[field.decorators].iter().find(|decorator| &texts[decorator.name.sym] == name);
+        let argument = |name: &str| tree[find(name)?.args].first().map(|argument| argument.value);
+        let inline = argument("inline").and_then(|position| match tree[position].kind {
+            ExprKind::Int(position) => u32::try_from(position).ok().map(|position| position as usize),
+            _ => None,
+        });
+        Self {
+            name: field.name,
+            ty: field.ty.clone(),
+            decorators: field.decorators,
+            default: argument("default"),
+            inline,
+            is_optional: find("optional").is_some() && find("required").is_none(),
+            is_text: find("text").is_some(),
+            is_sensitive: find("sensitive").is_some(),
+            is_deprecated: find("deprecated").is_some(),
+            has_symbol_set: find("symbol_set").is_some(),
+        }
+    }
+
+    /// `name: type`
+    pub fn span(&self) -> Span {
+        self.name.span.to(self.ty.span)
+    }
+
+    pub fn is_required(&self) -> bool {
+        !self.is_optional && self.default.is_none()
+    }
+}
+
+#[derive(Debug)]
+pub struct VariantRule {
+    pub name: Name,
+    pub fields: Vec<FieldRule>,
+}
+
+/// A schema, a decorator schema, or a table's own columns.
+#[derive(Debug)]
+pub struct SchemaRule {
+    pub name: Name,
+    pub item: ItemId,
+    /// Its expressions are evaluated at the top level of this file.
+    pub file: FileId,
+    pub fields: Vec<FieldRule>,
+    pub variants: Vec<VariantRule>,
+    /// The field that chooses the variant.
+    pub tag: Option<Sym>,
+    pub is_open: bool,
+    pub has_defaults: bool,
+    pub has_inline_fields: bool,
+    pub has_symbol_sets: bool,
+    /// The steps that going through its fields and variants once counts as.
+    pub weight: usize,
+    /// For each name, the variant (from 1; 0 for none) and position of its first field.
+    positions: HashMap<Sym, (usize, usize)>,
+}
+
+impl SchemaRule {
+    pub fn of_columns(name: Name, item: ItemId, fields: Vec<FieldRule>, file: FileId) -> Self {
+        Self::new(name, item, file, fields, Vec::new())
+    }
+
+    pub fn of_schema(tree: &Tree, texts: &Texts, item: ItemId, schema: &Schema, file: FileId) -> Self {
+        let rules = |fields: &[Field]| fields.iter().map(|field| FieldRule::new(tree, texts, field)).collect();
+        let variants =
+            schema.variants.iter().map(|variant| VariantRule { name: variant.name, fields: rules(&variant.fields) });
+        let find = |name: &str| tree[tree[item].decorators].iter().find(|decorator| &texts[decorator.name.sym] == name);
+        let tag = find("tagged").and_then(|tagged| match tree[tree[tagged.args].first()?.value].kind {
+            ExprKind::Str(text) => texts.names.get(&texts[text]),
+            _ => None,
+        });
+        let rule = Self::new(schema.name, item, file, rules(&schema.fields), variants.collect());
+        Self { tag, is_open: find("open").is_some(), weight: rule.weight + tree[item].decorators.len() * 4, ..rule }
+    }
+
+    fn new(name: Name, item: ItemId, file: FileId, fields: Vec<FieldRule>, variants: Vec<VariantRule>) -> Self {
+        let mut positions = HashMap::default();
+        let lists = || [&fields].into_iter().chain(variants.iter().map(|variant| &variant.fields));
+        for (variant, list) in lists().enumerate() {
+            for (position, field) in list.iter().enumerate() {
+                positions.entry(field.name.sym).or_insert((variant, position));
+            }
+        }
+        let has_defaults = lists().flatten().any(|field| field.default.is_some());
+        let has_symbol_sets = lists().flatten().any(|field| field.has_symbol_set);
+        let has_inline_fields = fields.iter().any(|field| field.inline.is_some());
+        // The fields of a variant are compared with the others, to find those that it declares again.
+        let widest = variants.iter().map(|variant| variant.fields.len()).max().unwrap_or(0);
+        let weight = lists().flatten().map(|field| 1 + field.decorators.len()).sum::<usize>() + variants.len();
+        let weight = weight.saturating_add(fields.len().saturating_mul(widest) / 4);
+        Self {
+            weight,
+            name,
+            item,
+            file,
+            fields,
+            variants,
+            tag: None,
+            is_open: false,
+            has_defaults,
+            has_inline_fields,
+            has_symbol_sets,
+            positions,
+        }
+    }
+
+    /// A field that is in no variant.
+    pub fn field(&self, name: Sym) -> Option<&FieldRule> {
+        self.positions.get(&name).filter(|(variant, _)| *variant == 0).map(|&(_, position)| &self.fields[position])
+    }
+
+    /// A field of the schema or of any variant.
+    pub fn any_field(&self, name: Sym) -> Option<&FieldRule> {
+        let &(variant, position) = self.positions.get(&name)?;
+        Some(if variant == 0 { &self.fields[position] } else { &self.variants[variant - 1].fields[position] })
+    }
+
+    pub fn all_fields(&self) -> impl Iterator<Item = &FieldRule> {
+        self.fields.iter().chain(self.variants.iter().flat_map(|variant| &variant.fields))
+    }
+
+    /// The fields that apply with this variant. One that it declares again gives way to it.
+    pub fn fields_with(&self, variant: Option<usize>) -> impl Iterator<Item = &FieldRule> {
+        let own = variant.map_or(&[][..], |variant| &self.variants[variant].fields);
+        self.fields.iter().filter(move |field| own.iter().all(|other| other.name.sym != field.name.sym)).chain(own)
+    }
+}

@@ -1,0 +1,140 @@
+//! The resolved document, its scopes and its dependencies, as text for people.
+
+use std::fmt::Write;
+
+use crate::base::diagnostic::printable;
+use crate::base::error::Error;
+use crate::base::source::{Span, Unit};
+use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::{View, push_key};
+use crate::document::Document;
+use crate::engine::Machine;
+use crate::engine::graph::{EnvKind, Progress, Role};
+
+/// What [`dump`] shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dump {
+    /// The entry file's.
+    Syntax,
+    Resolved,
+    Scopes,
+    Dependencies,
+}
+
+/// One view of an evaluated document. Sensitive values are masked.
+pub fn dump(document: &Document, view: Dump) -> Result<String, Error> {
+    document.with_retained(|retained| {
+        retained.with_machine(|machine| {
+            let mut out = String::new();
+            match view {
+                Dump::Syntax => {
+                    let entry = &machine.sources.files()[0];
+                    out = crate::syntax::Syntax::parse(&entry.name, entry.text.clone()).outline();
+                }
+                Dump::Resolved => machine.dump_resolved(BlockId::ROOT, &machine.find_secrets(), &mut out),
+                Dump::Scopes => machine.dump_scopes(&mut out),
+                Dump::Dependencies => machine.dump_dependencies(&mut out),
+            }
+            out
+        })
+    })
+}
+
+impl Machine<'_> {
+    fn place_text(&self, span: Span) -> String {
+        let file = self.sources.file_of(span);
+        format!("{}:{}", file.name, file.position(file.local(span).start, Unit::Byte).line + 1)
+    }
+
+    /// The document after expansion, with values in place of expressions.
+    fn dump_resolved(&self, block: BlockId, secrets: &crate::check::Secrets, out: &mut String) {
+        let indent = "  ".repeat(self.graph[block].depth as usize);
+        let Val::Map(output) = self.graph[self.graph[block].output].value else { return };
+        for (&name, &value) in self.heap.keys(output).iter().zip(&self.heap[output.values]) {
+            let Some(node) = self.graph.member(block, name, false) else { continue };
+            if self.graph[node].role != Role::Kind {
+                let value = if secrets.taints(node) {
+                    "<sensitive>".to_owned()
+                } else {
+                    View::in_heap(&self.heap, value).to_wcl()
+                };
+                out.push_str(&indent);
+                push_key(out, &self.heap[name]);
+                let _ = writeln!(out, " = {value}");
+                continue;
+            }
+            for &child in &self.graph.groups[self.graph[node].source as usize].blocks {
+                let id =
+                    self.graph[child].id.map_or(String::new(), |id| format!(" {}", View::Str(&self.heap[id]).to_wcl()));
+                let _ = writeln!(out, "{indent}{}{id} {{", &self.heap[name]);
+                self.dump_resolved(child, secrets, out);
+                let _ = writeln!(out, "{indent}}}");
+            }
+        }
+    }
+
+    fn dump_scopes(&self, out: &mut String) {
+        // Lets that are private to a file, an iteration or a macro call are no block's members.
+        let mut private = foldhash::HashMap::<BlockId, Vec<NodeId>>::default();
+        for node in (0..self.graph.nodes.len() as u32).map(NodeId).filter(|&node| self.graph[node].role == Role::Let) {
+            let home = &self.graph[self.home_of_let(node)];
+            private.entry(home.scope).or_default().extend((home.kind != EnvKind::Block).then_some(node));
+        }
+        let mut pending = vec![BlockId::ROOT];
+        while let Some(block) = pending.pop() {
+            let found = &self.graph[block];
+            let indent = "  ".repeat(found.depth as usize);
+            let title = if block == BlockId::ROOT { "module".to_owned() } else { printable(&self.path_of(block)) };
+            let _ = writeln!(out, "{indent}{title}  ({})", self.place_text(self.block_span(block)));
+            let members = self.graph.members[found.let_members().start..found.output_members().end]
+                .iter()
+                .map(|member| member.node);
+            for node in private.get(&block).into_iter().flatten().copied().chain(members) {
+                let what = match self.graph[node].role {
+                    Role::Kind => continue,
+                    Role::Let => "let",
+                    Role::PartialLet => "partial let",
+                    Role::Table => "table",
+                    Role::Default => "default",
+                    _ => "attribute",
+                };
+                let _ = writeln!(
+                    out,
+                    "{indent}  {what} {}  ({})",
+                    printable(&self.label(node)),
+                    self.place_text(self.name_span(node))
+                );
+            }
+            pending.extend(found.children().iter().rev());
+        }
+    }
+
+    /// A line for each binding that reads others.
+    fn dump_dependencies(&mut self, out: &mut String) {
+        let is_binding = |machine: &Self, node: NodeId| {
+            let found = &machine.graph[node];
+            let is_named = found.is_attribute() || matches!(found.role, Role::Let | Role::PartialLet | Role::Parameter);
+            is_named && found.progress == Progress::Done && !machine.graph[machine.graph[found.env].scope].is_snapshot
+        };
+        for node in (0..self.graph.nodes.len() as u32).map(NodeId) {
+            let mut pending = if is_binding(self, node) { self.reads_of(node) } else { Vec::new() };
+            pending.reverse();
+            let mut names = indexmap::IndexSet::new();
+            while let Some(read) = pending.pop() {
+                match self.graph[read].role {
+                    Role::Part => pending.extend(self.reads_of(read).into_iter().rev()),
+                    Role::Output => drop(names.insert(self.path_of(BlockId(self.graph[read].link)))),
+                    Role::Kind | Role::Block => {}
+                    _ => drop(names.insert(self.full_name(read))),
+                }
+            }
+            if !names.is_empty() {
+                let _ = writeln!(
+                    out,
+                    "{}",
+                    printable(&format!("{} -> {}", self.full_name(node), Vec::from_iter(names).join(", ")))
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! What may be typed at an offset.
+//!
+//! A marker takes the place of the word there, and what is open around it is closed. The parser then tells what
+//! the marker is, and the evaluator what the text before a `.` holds.
+
+use std::ops::Range;
+use std::path::Path;
+
+use foldhash::HashSet;
+
+use super::cursor::Cursor;
+use super::describe::Description;
+use super::index::{Access, Class, ScopeKind, Site, Sort, Usage, Word};
+use super::lookup::LONGEST_CHAIN;
+use super::{Analysis, Inquiry};
+use crate::base::source::Span;
+use crate::base::text::{Sym, is_id_byte, is_name};
+use crate::engine::eval::builtins;
+use crate::engine::schema::BUILT_IN_DECORATORS;
+use crate::syntax::{Syntax, TYPE_NAMES};
+
+const MARKER: &str = "wcl_completion_marker";
+/// How many open brackets around the marker may lack their ends.
+const MOST_CLOSERS: usize = 5;
+
+const ITEM_WORDS: &[&str] = &["let", "for", "if", "partial", "table", "validation"];
+const TOP_LEVEL_WORDS: &[&str] = &["import", "export", "macro", "schema", "decorator_schema", "symbol_set", "declare"];
+const EXPRESSION_WORDS: &[&str] = &["true", "false", "null", "if", "query", "ref"];
+
+/// A file, made ready to be asked for completions.
+#[derive(Debug)]
+pub struct Completion {
+    /// What has been typed of the word.
+    pub range: Range<usize>,
+    /// The text to analyse in the file's place.
+    pub text: String,
+    wants_type: bool,
+}
+
+/// There is nothing to complete in a comment or in the text of a string.
+pub fn prepare_completion(text: &str, offset: usize) -> Option<Completion> {
+    let (before, after) = text.split_at_checked(offset)?;
+    let typed = &before[before.len() - before.bytes().rev().take_while(|&byte| is_id_byte(byte)).count()..];
+    let start = offset - typed.trim_start_matches('-').len();
+    let cursor = Cursor::at(text, start);
+    if cursor.is_in_prose() || text[start..offset].starts_with(|first: char| first.is_ascii_digit()) {
+        return None;
+    }
+    let rest = after.trim_start_matches(|next: char| next.is_ascii_alphanumeric() || next == '_');
+    let next_lines = &rest[rest.find('\n').unwrap_or(rest.len())..];
+    let closers: Vec<&str> = cursor.closers().take(MOST_CLOSERS).collect();
+    let closed = (0..=closers.len()).map(|count| closers[..count].concat());
+    let endings: Vec<String> =
+        closed.flat_map(|closed| ["", " = 0", " {}", "\n_ = 0"].map(|end| closed.clone() + end)).collect();
+
+    let mut best = (usize::MAX, String::new());
+    let line_ends = [rest, next_lines];
+    let repairs = line_ends[..if rest == next_lines { 1 } else { 2 }].iter();
+    for (ending, rest) in repairs.flat_map(|rest| endings.iter().map(move |ending| (ending, rest))) {
+        let repaired = [&text[..start], MARKER, ending, rest].concat();
+        let faults = Syntax::parse("", repaired.clone()).problems.len();
+        if faults < best.0 {
+            best = (faults, repaired);
+        }
+        if faults == 0 {
+            break;
+        }
+    }
+    Some(Completion { range: start..offset, text: best.1, wants_type: cursor.wants_type() })
+}
+
+impl Analysis {
+    /// The most likely come first. This analysis must be of the `completion`'s text.
+    pub fn completions(&self, path: &Path, completion: &Completion) -> Vec<Description> {
+        if completion.wants_type {
+            return TYPE_NAMES.iter().map(|name| Description::bare(name, Sort::Type)).collect();
+        }
+        let mut found = self.inquire(|inquiry| match inquiry.word_at(path, completion.range.start) {
+            Some(marker) => inquiry.completions(inquiry.index.words[marker]),
+            None => inquiry.point(path, completion.range.start).map_or(Vec::new(), |point| {
+                inquiry.names(Site { scope: inquiry.index.scope_at(point), item: None, unseen: None }, point)
+            }),
+        });
+        let mut seen = HashSet::default();
+        let is_writable = |name: &str| name.bytes().all(is_id_byte) && name != MARKER;
+        found.retain(|next| is_writable(&next.name) && seen.insert((next.name.clone(), next.sort == Sort::Function)));
+        found
+    }
+}
+
+fn keywords(words: &[&str]) -> impl Iterator<Item = Description> {
+    words.iter().map(|word| Description::bare(word, Sort::Keyword))
+}
+
+impl Inquiry<'_> {
+    fn completions(&mut self, marker: Word) -> Vec<Description> {
+        match marker.usage {
+            Usage::Defines if matches!(self.index.sort_of(marker.span), Some(Sort::Attribute | Sort::Kind)) => {
+                self.items(marker.site)
+            }
+            Usage::Macro => self.items(marker.site),
+            Usage::Name | Usage::Callee | Usage::Local(_) => {
+                let mut names = self.labels(marker.span);
+                names.extend(self.names(marker.site, marker.span));
+                names
+            }
+            Usage::RefWord | Usage::Id(_) => self.all_of(&[Sort::Block]),
+            Usage::Kind => self.all_of(&[Sort::Schema, Sort::Kind]),
+            Usage::Decorator => {
+                let built_in = BUILT_IN_DECORATORS.iter().map(Description::of_decorator);
+                self.all_of(&[Sort::Decorator]).into_iter().chain(built_in).collect()
+            }
+            Usage::Label(_) => self.labels(marker.span),
+            Usage::Field(access) => self.fields(access, marker.site),
+            Usage::Defines | Usage::SymbolSet | Usage::Loose => Vec::new(),
+        }
+    }
+
+    fn described(&self, names: impl IntoIterator<Item = (Sym, Span)>) -> Vec<Description> {
+        let mut seen = HashSet::default();
+        let names = names.into_iter().filter(|&(name, _)| seen.insert(name));
+        names.filter_map(|(name, span)| self.describe(name, span)).collect()
+    }
+
+    fn all_of(&self, sorts: &[Sort]) -> Vec<Description> {
+        let definitions = self.index.words.iter().filter(|word| word.usage == Usage::Defines);
+        let wanted = definitions.filter(|word| self.index.sort_of(word.span).is_some_and(|sort| sorts.contains(&sort)));
+        self.described(wanted.map(|word| (word.sym, word.span)))
+    }
+
+    /// What can start an item: first the fields that the block's schema has and the block lacks.
+    fn items(&self, site: Site) -> Vec<Description> {
+        let scope = &self.index.scopes[site.scope];
+        let fields = self.schema_fields(scope.members).map(|field| (field.name.sym, field.name.span));
+        let mut items = self.described(
+            fields.filter(|&(name, _)| self.index.shelved(scope.members, Class::Attribute, name).is_empty()),
+        );
+        items.extend(self.all_of(&[Sort::Macro]));
+        items.extend(self.all_of(&[Sort::Schema]).into_iter().chain(self.all_of(&[Sort::Kind])));
+        items.extend(keywords(ITEM_WORDS));
+        items.extend(keywords(TOP_LEVEL_WORDS).filter(|_| matches!(scope.kind, ScopeKind::File(_))));
+        items
+    }
+
+    /// The parameters of the macro or decorator that is being given an argument.
+    fn labels(&self, marker: Span) -> Vec<Description> {
+        let file = self.retained.sources.file_of(marker);
+        let call = Cursor::at(&file.text, file.local(marker).start).call().filter(|call| call.label.is_none());
+        let Some(call) = call.filter(|call| call.is_decorator || call.starts_item) else { return Vec::new() };
+        let built_in = BUILT_IN_DECORATORS.iter().filter(|_| call.is_decorator).map(Description::of_decorator);
+        let mut callees = self.all_of(&[Sort::Macro, Sort::Decorator]).into_iter().chain(built_in);
+        let parameters = callees.find(|callee| callee.name == call.name).and_then(|callee| callee.parameters);
+        let label =
+            |parameter: String| Description::bare(parameter.split([':', '?']).next().unwrap_or(""), Sort::Field);
+        parameters.into_iter().flatten().map(label).collect()
+    }
+
+    /// What an expression can name, nearest first.
+    fn names(&self, site: Site, marker: Span) -> Vec<Description> {
+        let bound = self.index.outward(site.scope).map(|scope| (scope.own, Class::Bound));
+        let route: Vec<_> = bound.chain(self.route(site.scope, None)).collect();
+        let mut names = Vec::new();
+        for (&(shelf, class, name), shelved) in &self.index.shelves {
+            let is_seen = |span: Span| match class {
+                Class::Bound => span.start < marker.start,
+                _ => site.unseen.is_none_or(|unseen| !unseen.contains(span)),
+            };
+            if let Some(step) = route.iter().position(|&step| step == (shelf, class)) {
+                names.extend(shelved.iter().find(|found| is_seen(found.span)).map(|found| (step, found.span, name)));
+            }
+        }
+        names.sort();
+        let program = &self.retained.program;
+        let imported = [program.file_around(marker).index(), 0].map(|file| &program.modules[file].imported);
+        let imported = imported.into_iter().flatten().filter_map(|(&name, definer)| {
+            Some((name, self.index.shelved(self.index.scopes[definer.index()].own, Class::Let, name).first()?.span))
+        });
+        let fields = self.index.outward(site.scope).flat_map(|scope| self.schema_fields(scope.members));
+        let defaults = fields.filter(|field| field.default.is_some()).map(|field| (field.name.sym, field.name.span));
+        let mut found =
+            self.described(names.into_iter().map(|(_, span, name)| (name, span)).chain(defaults).chain(imported));
+        found.extend(self.all_of(&[Sort::Function]));
+        found.extend(builtins::all().map(Description::of_function).chain(keywords(EXPRESSION_WORDS)));
+        found
+    }
+
+    /// What follows a `.`: fields, or without any the functions, which can be called as methods.
+    fn fields(&mut self, access: Access, site: Site) -> Vec<Description> {
+        let evaluated = access.exprs.and_then(|(owner, _)| self.evaluated(|evaluated| evaluated.fields(owner, site)));
+        let mut fields = self.described(self.fields_after(access, None, LONGEST_CHAIN));
+        for (name, span) in evaluated.into_iter().flatten() {
+            let described =
+                self.retained.heap.texts.names.get(&name).zip(span).and_then(|(name, span)| self.describe(name, span));
+            fields.push(described.unwrap_or_else(|| Description::bare(&name, Sort::Attribute)));
+        }
+        // After a `.`, a hyphen is a minus.
+        fields.retain(|field| is_name(&field.name));
+        if fields.is_empty() && !access.is_step {
+            fields.extend(builtins::all().map(Description::of_function));
+        }
+        fields
+    }
+}

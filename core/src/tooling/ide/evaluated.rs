@@ -1,0 +1,247 @@
+//! Asks the evaluator about a word, in each environment that its item was expanded in.
+
+use foldhash::HashMap;
+
+use super::index::{Site, Usage, Word, bare_span};
+use crate::base::source::Span;
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, MapRef, NodeId, Val};
+use crate::engine::Machine;
+use crate::engine::graph::{NONE, Role};
+use crate::engine::scope::Meaning;
+use crate::load::SchemaRule;
+use crate::syntax::{ExprId, ItemId, ItemKind};
+
+/// How many expansions of one item are looked at.
+const MOST_EXPANSIONS: usize = 256;
+/// How many different values of one word are shown.
+const MOST_VALUES: usize = 5;
+const MOST_KEYS: usize = 5000;
+
+/// What a word evaluated to.
+#[derive(Debug, Default)]
+pub struct Values {
+    pub types: Vec<&'static str>,
+    /// As WCL, shortened, with secrets withheld. `…` ends a list that has been cut.
+    pub texts: Vec<String>,
+}
+
+pub struct Evaluated<'m, 'a> {
+    machine: &'m mut Machine<'a>,
+    expansions: HashMap<ItemId, Vec<NodeId>>,
+    /// The columns of every table's rows, once a map's key has been asked about.
+    rows: Option<HashMap<MapRef, &'a SchemaRule>>,
+}
+
+impl<'m, 'a> Evaluated<'m, 'a> {
+    pub fn new(machine: &'m mut Machine<'a>) -> Self {
+        let mut expansions = HashMap::<ItemId, Vec<NodeId>>::default();
+        for (node, id) in machine.graph.nodes.iter().zip((0..).map(NodeId)) {
+            if node.is_item() && !machine.graph[machine.graph[node.env].scope].is_snapshot {
+                let nodes = expansions.entry(node.item()).or_default();
+                nodes.extend((nodes.len() < MOST_EXPANSIONS).then_some(id));
+            }
+        }
+        Self { machine, expansions, rows: None }
+    }
+
+    fn askers(&self, site: Site) -> Vec<NodeId> {
+        site.item.and_then(|item| self.expansions.get(&item)).cloned().unwrap_or_default()
+    }
+
+    /// The definitions that `word` meant, if the evaluator can tell. A map's key has none.
+    pub fn definitions(&mut self, word: &Word) -> Option<Vec<Span>> {
+        let mut found = None::<Vec<Span>>;
+        for asker in self.askers(word.site) {
+            let spans = match word.usage {
+                Usage::Name => self.resolve(word, asker).map(|meaning| self.spans_of(meaning, word.sym)),
+                Usage::Field(access) => access.exprs.and_then(|(owner, _)| self.field(owner, word, asker)),
+                _ => return None,
+            };
+            if let Some(spans) = spans {
+                found.get_or_insert_default().extend(spans);
+            }
+        }
+        let mut spans = found?;
+        spans.sort();
+        spans.dedup();
+        Some(spans)
+    }
+
+    fn resolve(&mut self, word: &Word, asker: NodeId) -> Option<Meaning> {
+        let env = self.machine.graph[asker].env;
+        let meaning = match word.site.unseen {
+            Some(_) => self.machine.complete(word.span, env, |machine| machine.resolve(asker, word.sym)),
+            None => self.machine.meaning_in(env, word.sym),
+        };
+        // Now that its scope is complete, a header would see what its own body made.
+        let is_header = matches!(self.machine.graph[asker].role, Role::For | Role::If | Role::Block);
+        let body = word.site.unseen.filter(|_| is_header);
+        let is_own =
+            |meaning| body.is_some_and(|body| self.spans_of(meaning, word.sym).iter().any(|&at| body.contains(at)));
+        meaning.filter(|&meaning| {
+            !matches!(meaning, Meaning::Value(Val::Error | Val::Identifier(_, BlockId::NONE))) && !is_own(meaning)
+        })
+    }
+
+    /// The node of a part of the expression of `asker`, evaluated.
+    fn part(&mut self, expr: ExprId, site: Site, asker: NodeId) -> (NodeId, Val) {
+        let definition = if site.unseen.is_some() { asker.0 } else { NONE };
+        let node = self.machine.part(Role::Part, expr, self.machine.graph[asker].env, definition);
+        (node, self.machine.force(node))
+    }
+
+    fn block_of(&mut self, value: Val, asker: NodeId) -> Option<BlockId> {
+        let env = self.machine.graph[asker].env;
+        self.machine.complete(Span::default(), env, |machine| machine.as_block(asker, value))?
+    }
+
+    fn field(&mut self, owner: ExprId, word: &Word, asker: NodeId) -> Option<Vec<Span>> {
+        let meaning = match self.part(owner, word.site, asker).1 {
+            Val::Map(map) => match self.column(map, word.sym) {
+                Some(column) => return Some(vec![column]),
+                None => Meaning::Value(self.machine.heap.get(map, word.sym).unwrap_or(Val::Null)),
+            },
+            other => {
+                let (block, env) = (self.block_of(other, asker)?, self.machine.graph[asker].env);
+                let field = self.machine.complete(word.span, env, |machine| machine.own_field(block, word.sym))?;
+                field.filter(|field| matches!(field, Meaning::Node(_)))?
+            }
+        };
+        Some(self.spans_of(meaning, word.sym))
+    }
+
+    /// The column or schema field of this name, if `map` is a table's row.
+    fn column(&mut self, map: MapRef, name: Sym) -> Option<Span> {
+        let machine = &*self.machine;
+        let rows = self.rows.get_or_insert_with(|| {
+            let nodes = (0..machine.graph.nodes.len() as u32).map(NodeId);
+            let tables = nodes.filter(|&node| machine.graph[node].role == Role::Table);
+            let mut rows = HashMap::default();
+            for table in tables.filter_map(|node| machine.rows_of(node)) {
+                rows.extend(
+                    table
+                        .layout
+                        .into_iter()
+                        .flat_map(|layout| table.rows.iter().map(move |&row| (row, machine.rule_of(layout)))),
+                );
+            }
+            rows
+        });
+        rows.get(&map)?.any_field(name).map(|column| column.name.span)
+    }
+
+    fn spans_of(&self, meaning: Meaning, name: Sym) -> Vec<Span> {
+        let graph = &self.machine.graph;
+        match meaning {
+            Meaning::Node(node) => self.definition_of(node).into_iter().collect(),
+            Meaning::Value(Val::Identifier(_, block) | Val::Block(block))
+                if block != BlockId::NONE && graph[block].id == Some(name) =>
+            {
+                let ids = graph[block].declarations().filter_map(|node| self.machine.declaration(node).id);
+                ids.map(|id| bare_span(self.machine.sources, id.span)).collect()
+            }
+            Meaning::Value(_) => Vec::new(),
+        }
+    }
+
+    /// Where the name of a node is defined.
+    fn definition_of(&self, id: NodeId) -> Option<Span> {
+        let (machine, node) = (&*self.machine, &self.machine.graph[id]);
+        let (graph, program) = (&machine.graph, machine.program);
+        match node.role {
+            Role::Attribute | Role::Table | Role::Let | Role::PartialLet => {
+                Some(bare_span(machine.sources, machine.name_span(id)))
+            }
+            Role::Variable => matches!(machine.tree[node.item()].kind, ItemKind::For(_)).then(|| machine.name_span(id)),
+            Role::Parameter => {
+                let params = &program.macro_at(graph[graph.holder_of(id)].definition).params;
+                params.iter().find(|param| param.name.sym == node.name()).map(|param| param.name.span)
+            }
+            Role::Default => {
+                let mut fields = program.schemas.iter().flat_map(|schema| schema.all_fields());
+                fields.find(|field| field.default == Some(node.expr())).map(|field| field.name.span)
+            }
+            Role::Inline | Role::InlineId => {
+                let mut schemas = graph[graph[graph.holder_of(id)].scope].schemas();
+                schemas
+                    .find_map(|schema| program.schemas[schema as usize].any_field(node.name()))
+                    .map(|field| field.name.span)
+            }
+            Role::Kind => {
+                let block = graph.groups[node.source as usize].blocks[0];
+                Some(machine.declaration(graph[block].declaration).kind.span)
+            }
+            _ => None,
+        }
+    }
+
+    /// The values of `word`; where it was not evaluated, those of its `definitions`.
+    pub fn values(&mut self, word: &Word, definitions: &[Span]) -> Values {
+        let mut nodes = Vec::new();
+        for asker in self.askers(word.site) {
+            match word.usage {
+                Usage::Field(access) => {
+                    nodes.extend(access.exprs.map(|(_, whole)| self.part(whole, word.site, asker).0))
+                }
+                Usage::Name => nodes.extend(self.resolve(word, asker).and_then(|meaning| match meaning {
+                    Meaning::Node(node) => Some(node),
+                    Meaning::Value(_) => None,
+                })),
+                _ => break,
+            }
+        }
+        if nodes.is_empty() {
+            let graph = &self.machine.graph;
+            let named = (0..graph.nodes.len() as u32).map(NodeId).filter(|&node| graph[node].name() == word.sym);
+            let is_meant = |&node: &NodeId| self.definition_of(node).is_some_and(|span| definitions.contains(&span));
+            nodes.extend(named.filter(is_meant).take(MOST_EXPANSIONS));
+        }
+        self.show(nodes)
+    }
+
+    fn show(&mut self, nodes: Vec<NodeId>) -> Values {
+        let found: Vec<(NodeId, Val)> = nodes.into_iter().map(|node| (node, self.machine.force(node))).collect();
+        let (secrets, mut values) = (self.machine.find_secrets(), Values::default());
+        for (node, value) in found {
+            if value.is_error() || self.machine.graph[node].role == Role::Kind {
+                continue;
+            }
+            if !values.types.contains(&value.type_name()) {
+                values.types.push(value.type_name());
+            }
+            let text = self.machine.preview(value);
+            let text = if secrets.taints(node) || secrets.is_in(&text) { "<sensitive>".to_owned() } else { text };
+            if !value.is_function() && !matches!(value, Val::Block(_)) && !values.texts.contains(&text) {
+                values.texts.push(text);
+            }
+        }
+        if values.texts.len() > MOST_VALUES {
+            values.texts.splice(MOST_VALUES.., ["…".to_owned()]);
+        }
+        values
+    }
+
+    /// The keys or fields of the value of `owner`, each with its definition if it has one.
+    pub fn fields(&mut self, owner: ExprId, site: Site) -> Vec<(String, Option<Span>)> {
+        let mut fields = Vec::new();
+        for asker in self.askers(site).into_iter().take(MOST_VALUES) {
+            let (node, value) = self.part(owner, site, asker);
+            if let Val::Map(map) = value {
+                // A secret's keys may be computed from it, and so be part of it.
+                let secrets = self.machine.find_secrets();
+                let keys = self.machine.heap.keys(map).iter().take(MOST_KEYS).map(|&key| &self.machine.heap[key]);
+                let keys = keys.filter(|key| !(secrets.taints(node) && secrets.is_in(key)));
+                fields.extend(keys.map(|key| (key.to_owned(), None)));
+            } else if let Some(block) = self.block_of(value, asker) {
+                let members = &self.machine.graph.members[self.machine.graph[block].output_members()];
+                let field = |member: &crate::engine::graph::Member| {
+                    (self.machine.heap[member.name].to_owned(), self.definition_of(member.node))
+                };
+                fields.extend(members.iter().take(MOST_KEYS).map(field));
+                fields.extend(["id", "kind"].map(|name| (name.to_owned(), None)));
+            }
+        }
+        fields
+    }
+}

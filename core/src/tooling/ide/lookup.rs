@@ -1,0 +1,248 @@
+//! What a word could mean, going by the text alone: whichever branches are taken, and however often loops run.
+
+use super::Inquiry;
+use super::index::{Access, Class, Scope, ScopeKind, Shelf, Sort, Usage, Word};
+use crate::base::source::Span;
+use crate::base::text::Sym;
+use crate::engine::eval::builtins;
+use crate::load::{FieldRule, Program, SchemaRule};
+use crate::syntax::{ExprKind, ItemId, ItemKind, Table};
+
+/// Fields further down a chain than this are left to the evaluator.
+pub const LONGEST_CHAIN: usize = 32;
+
+/// The definitions that a word could mean, nearest first.
+#[derive(Debug, Default)]
+pub struct Candidates {
+    pub spans: Vec<Span>,
+    /// One of them stands in a branch or loop that the word is outside of.
+    pub depends_on_values: bool,
+}
+
+impl From<Vec<Span>> for Candidates {
+    fn from(spans: Vec<Span>) -> Self {
+        Self { spans, depends_on_values: false }
+    }
+}
+
+impl Inquiry<'_> {
+    pub(super) fn candidates(&self, word: &Word) -> Candidates {
+        self.candidates_within(word, LONGEST_CHAIN)
+    }
+
+    fn candidates_within(&self, word: &Word, depth: usize) -> Candidates {
+        let program = &self.retained.program;
+        let spans = match word.usage {
+            Usage::Name => return self.plain_name(word),
+            Usage::RefWord => match self.search(word, self.bound_route(word)) {
+                found if found.spans.is_empty() => self.with_id(word, None),
+                found => return found,
+            },
+            Usage::Defines => vec![word.span],
+            Usage::Local(definition) => vec![definition],
+            Usage::Callee => self.callee(word),
+            Usage::Id(kind) => self.with_id(word, kind),
+            Usage::Kind => self.defined_as(word.sym, &[Sort::Schema, Sort::Kind]),
+            Usage::Macro => self.defined_as(word.sym, &[Sort::Macro]),
+            Usage::Decorator => self.defined_as(word.sym, &[Sort::Decorator]),
+            Usage::SymbolSet => self.defined_as(word.sym, &[Sort::SymbolSet]),
+            Usage::Label(callee) => {
+                let params =
+                    program.macros.get(&callee).into_iter().flat_map(|&(item, _)| &program.macro_at(item).params);
+                let fields = program.decorator_schemas.get(&callee).into_iter().flat_map(SchemaRule::all_fields);
+                let names = params.map(|param| param.name).chain(fields.map(|field| field.name));
+                names.filter(|name| name.sym == word.sym).map(|name| name.span).collect()
+            }
+            Usage::Field(access) if depth > 0 => {
+                let fields = self.fields_after(access, Some(word.sym), depth - 1);
+                fields.into_iter().map(|(_, span)| span).collect()
+            }
+            Usage::Field(_) | Usage::Loose => Vec::new(),
+        };
+        if spans.is_empty() && word.usage == Usage::RefWord { self.plain_name(word) } else { spans.into() }
+    }
+
+    /// The definitions of this name and one of these sorts, anywhere.
+    pub(super) fn defined_as(&self, name: Sym, sorts: &[Sort]) -> Vec<Span> {
+        let words = self.index.words.iter().filter(|word| word.sym == name && word.usage == Usage::Defines);
+        let is_wanted = |&span: &Span| self.index.sort_of(span).is_some_and(|sort| sorts.contains(&sort));
+        words.map(|word| word.span).filter(is_wanted).collect()
+    }
+
+    fn plain_name(&self, word: &Word) -> Candidates {
+        let bound = self.bound_route(word);
+        let found =
+            self.search(word, if bound.is_empty() { self.route(word.site.scope, Some(word.sym)) } else { bound });
+        if found.spans.is_empty() { self.defined_as(word.sym, &[Sort::Function]).into() } else { found }
+    }
+
+    /// The shelves that hold the lets of one scope. At a file, `name` picks among what it imports.
+    fn let_route(&self, scope: &Scope, name: Option<Sym>) -> Vec<(Shelf, Class)> {
+        let mut route = vec![(scope.own, Class::Let)];
+        if matches!(scope.kind, ScopeKind::Private | ScopeKind::Local) {
+            return route;
+        }
+        route.push((scope.members, Class::PartialLet));
+        if let (ScopeKind::File(file), Some(name)) = (scope.kind, name) {
+            let definer = self.retained.program[file].imported.get(&name);
+            route.extend(definer.map(|definer| (self.index.scopes[definer.index()].own, Class::Let)));
+        }
+        route
+    }
+
+    /// The shelves that a plain name is looked for on, in order.
+    pub(super) fn route(&self, scope: usize, name: Option<Sym>) -> Vec<(Shelf, Class)> {
+        let mut route = Vec::new();
+        for scope in self.index.outward(scope) {
+            route.extend(self.let_route(scope, name));
+            if !matches!(scope.kind, ScopeKind::Private | ScopeKind::Local) {
+                route.extend([Class::Attribute, Class::Id, Class::Kind].map(|class| (scope.members, class)));
+            }
+        }
+        route.extend(self.let_route(&self.index.scopes[0], name));
+        route
+    }
+
+    /// The way to a loop variable or parameter of this name, past the lets that would hide it; empty without one.
+    fn bound_route(&self, word: &Word) -> Vec<(Shelf, Class)> {
+        let mut route = Vec::new();
+        for scope in self.index.outward(word.site.scope).filter(|scope| scope.kind != ScopeKind::Local) {
+            route.extend(self.let_route(scope, None));
+            let bound = self.index.shelved(scope.own, Class::Bound, word.sym);
+            if bound.iter().any(|found| word.site.unseen != Some(found.span)) {
+                route.push((scope.own, Class::Bound));
+                return route;
+            }
+        }
+        Vec::new()
+    }
+
+    /// Follows `route` as far as the first definition that is sure to exist.
+    fn search(&self, word: &Word, route: Vec<(Shelf, Class)>) -> Candidates {
+        let mut found = Candidates::default();
+        for (shelf, class) in route {
+            let is_seen = |span: Span| word.site.unseen.is_none_or(|unseen| !unseen.contains(span));
+            let mut is_settled = false;
+            for shelved in self.index.shelved(shelf, class, word.sym).iter().filter(|shelved| is_seen(shelved.span)) {
+                let is_sure = shelved.guard.is_none_or(|guard| guard.contains(word.span));
+                is_settled |= is_sure;
+                found.depends_on_values |= !is_sure;
+                found.spans.push(shelved.span);
+            }
+            if class == Class::Attribute && !is_settled {
+                let mut fields = self.schema_fields(shelf);
+                let default = fields
+                    .find(|field| field.name.sym == word.sym && (field.default.is_some() || field.inline.is_some()));
+                is_settled = default.is_some();
+                found.spans.extend(default.map(|field| field.name.span));
+            }
+            if is_settled {
+                break;
+            }
+        }
+        found
+    }
+
+    /// The fields of the schemas that check the block with these `members`.
+    pub(super) fn schema_fields(&self, members: Shelf) -> impl Iterator<Item = &FieldRule> {
+        let schemas = self.index.schemas.get(&members).into_iter().flatten();
+        schemas.flat_map(|&schema| self.retained.program.schemas[schema as usize].all_fields())
+    }
+
+    /// The nearest `let` or parameter that can hold a function, or else a `declare`.
+    fn callee(&self, word: &Word) -> Vec<Span> {
+        let is_built_in = builtins::find(self.name(word.sym)).is_some();
+        let can_be_called = |span: Span| {
+            let value = self.index.definitions.get(&span).and_then(|definition| definition.value);
+            match value.map(|value| self.retained.program.tree[value].kind) {
+                Some(ExprKind::Lambda(..)) => true,
+                None | Some(ExprKind::Name(_) | ExprKind::Paren(_) | ExprKind::Postfix(..)) => !is_built_in,
+                Some(ExprKind::Ternary(..) | ExprKind::If(..) | ExprKind::Scoped(..)) => !is_built_in,
+                Some(_) => false,
+            }
+        };
+        let mut spans = Vec::new();
+        for scope in self.index.outward(word.site.scope).chain([&self.index.scopes[0]]) {
+            let is_seen = |span: Span| match scope.kind {
+                ScopeKind::Local => {
+                    let value = self.index.definitions.get(&span).and_then(|local| local.value);
+                    value.map_or(span, |value| self.retained.program.tree[value].span).end <= word.span.start
+                }
+                _ => word.site.unseen.is_none_or(|unseen| !unseen.contains(span)),
+            };
+            for (shelf, class) in self.let_route(scope, Some(word.sym)).into_iter().chain([(scope.own, Class::Bound)]) {
+                let shelved = self.index.shelved(shelf, class, word.sym).iter();
+                for found in shelved.filter(|found| is_seen(found.span) && can_be_called(found.span)) {
+                    spans.push(found.span);
+                    if found.guard.is_none_or(|guard| guard.contains(word.span)) {
+                        return spans;
+                    }
+                }
+            }
+        }
+        spans.extend(self.defined_as(word.sym, &[Sort::Function]));
+        spans
+    }
+
+    /// The blocks of an ID in the nearest scope that has any, or else anywhere; for the kind `table`, the tables.
+    fn with_id(&self, word: &Word, kind: Option<Sym>) -> Vec<Span> {
+        if kind.is_some_and(|kind| self.name(kind) == "table") {
+            return self.defined_as(word.sym, &[Sort::Table]);
+        }
+        let fits =
+            |span: &Span| self.index.blocks.get(span).is_some_and(|block| kind.is_none_or(|kind| kind == block.kind));
+        let in_scope = |scope: &Scope| -> Vec<Span> {
+            self.index.shelved(scope.members, Class::Id, word.sym).iter().map(|found| found.span).filter(fits).collect()
+        };
+        let nearest = self.index.outward(word.site.scope).map(in_scope).find(|spans| !spans.is_empty());
+        nearest.unwrap_or_else(|| self.defined_as(word.sym, &[Sort::Block]).into_iter().filter(fits).collect())
+    }
+
+    /// The fields that can be read at `access`: those of this `name`, or all.
+    pub(super) fn fields_after(&self, access: Access, name: Option<Sym>, depth: usize) -> Vec<(Sym, Span)> {
+        let owners = access.after.map(|after| self.candidates_within(&self.index.words[after], depth).spans);
+        let (mut fields, mut shelves) = (Vec::new(), foldhash::HashSet::default());
+        for owner in owners.unwrap_or_default() {
+            match self.index.blocks.get(&owner) {
+                Some(block) => match block.id.filter(|&(_, id)| id != owner && !access.is_step) {
+                    Some(id) => fields.push(id),
+                    None => drop(shelves.insert(block.members)),
+                },
+                None if access.is_step => {
+                    let table = self.index.definitions.get(&owner).and_then(|table| self.columns_of(table.item?));
+                    let columns = table.into_iter().flat_map(SchemaRule::all_fields);
+                    fields.extend(columns.map(|column| (column.name.sym, column.name.span)));
+                }
+                None => {}
+            }
+        }
+        let classes = [Class::Attribute, Class::Kind];
+        let keys: Vec<(Shelf, Class, Sym)> = match name {
+            Some(name) => shelves.iter().flat_map(|&shelf| classes.map(|class| (shelf, class, name))).collect(),
+            None => {
+                let keys = self.index.shelves.keys().copied();
+                keys.filter(|(shelf, class, _)| shelves.contains(shelf) && classes.contains(class)).collect()
+            }
+        };
+        for (shelf, class, name) in keys {
+            fields.extend(self.index.shelved(shelf, class, name).iter().map(|found| (name, found.span)));
+        }
+        let declared = shelves.iter().flat_map(|&shelf| self.schema_fields(shelf));
+        fields.extend(declared.map(|field| (field.name.sym, field.name.span)));
+        fields.retain(|&(found, _)| name.is_none_or(|name| name == found));
+        fields.sort();
+        fields.dedup();
+        fields
+    }
+
+    fn columns_of(&self, item: ItemId) -> Option<&SchemaRule> {
+        let ItemKind::Table(table) = &self.retained.program.tree[item].kind else { return None };
+        columns(&self.retained.program, item, table)
+    }
+}
+
+/// A table's schema, or else its own columns.
+pub fn columns<'a>(program: &'a Program, item: ItemId, table: &Table) -> Option<&'a SchemaRule> {
+    let schema = table.schema.and_then(|name| program.schema_named.get(&name.sym));
+    schema.map(|&schema| &program.schemas[schema as usize]).or(program.table_columns.get(&item))
+}

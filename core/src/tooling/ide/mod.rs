@@ -1,0 +1,155 @@
+//! What an editor asks of a document: what a word means, where else it stands, and what may be typed at a place.
+//!
+//! The evaluator says what a name means wherever it has been. For text that it never expands, such as a discarded
+//! branch or a macro that nothing calls, an [`Index`] of the written scopes says what the name could mean.
+
+mod complete;
+mod cursor;
+mod declare;
+mod describe;
+mod evaluated;
+mod imports;
+mod index;
+mod lookup;
+mod outline;
+mod references;
+mod rename;
+mod survey;
+mod survey_expressions;
+mod survey_macros;
+
+use std::cell::OnceCell;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+pub use complete::prepare_completion;
+pub use describe::Signature;
+pub use imports::{imported_files, written_imports};
+use index::Index;
+pub use index::Sort;
+pub use outline::{Symbol, outline};
+pub use rename::Renamable;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Error;
+use crate::base::host::Host;
+use crate::base::options::ParseOptions;
+use crate::base::source::{SourceFile, Span};
+use crate::base::text::Sym;
+use crate::document::{Document, Entry, Retained, pipeline};
+pub use crate::load::real_path;
+
+/// Some bytes of a file's normalised text.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub path: PathBuf,
+    pub range: Range<usize>,
+}
+
+/// An evaluated document that can be asked about its text, also if that has syntax errors.
+pub struct Analysis {
+    document: Document,
+    root: PathBuf,
+    has_syntax_errors: bool,
+    /// Made for the first question, so that diagnostics do not wait for it.
+    index: OnceCell<Index>,
+}
+
+#[derive(Default)]
+struct EditorHost {
+    only_reads_files: bool,
+    met_broken_text: bool,
+}
+
+impl Host for EditorHost {
+    fn evaluates_broken_text(&mut self) -> bool {
+        self.met_broken_text = true;
+        !self.only_reads_files
+    }
+
+    fn only_reads_files(&self) -> bool {
+        self.only_reads_files
+    }
+}
+
+impl Analysis {
+    /// Evaluates the file at the absolute path `entry`. Unsaved texts are `options.files`, by absolute path.
+    pub fn new(entry: &Path, options: ParseOptions) -> Result<Self, Error> {
+        Self::with_host(entry, options, EditorHost::default())
+    }
+
+    fn with_host(entry: &Path, mut options: ParseOptions, mut host: EditorHost) -> Result<Self, Error> {
+        let root = real_path(options.root_dir.as_deref().or(entry.parent()).unwrap_or(entry));
+        let name = entry.display().to_string();
+        let text = options.files.get(&name).cloned().map_or_else(|| Entry::File(entry.to_owned()), Entry::Text);
+        (options.root_dir, options.file_name) = (Some(root.clone()), Some(name));
+        let document = pipeline::evaluate(text, &[], options, &mut host)?;
+        Ok(Self { document, root, has_syntax_errors: host.met_broken_text, index: OnceCell::new() })
+    }
+
+    /// The same as any other host gets.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.document.diagnostics
+    }
+
+    /// The path of a file that a diagnostic names.
+    pub fn path_of(&self, name: &str) -> PathBuf {
+        self.root.join(name)
+    }
+
+    /// The files that were read, data files included.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.document
+            .with_retained(|retained| retained.sources.files().iter().map(|file| self.path_of(&file.name)).collect())
+    }
+
+    /// The normalised text of a file that was read.
+    pub fn text_of(&self, path: &Path) -> Option<String> {
+        self.document.with_retained(|retained| {
+            let file = retained.sources.files().iter().find(|file| self.path_of(&file.name) == path);
+            file.map(|file| file.text.clone())
+        })
+    }
+
+    fn inquire<T>(&self, work: impl FnOnce(&mut Inquiry<'_>) -> T) -> T {
+        self.document.with_retained(|retained| {
+            let index = self.index.get_or_init(|| survey::survey(retained));
+            work(&mut Inquiry { retained, index, root: &self.root })
+        })
+    }
+}
+
+/// All that the answer to one question draws on.
+struct Inquiry<'a> {
+    retained: &'a mut Retained,
+    index: &'a Index,
+    root: &'a Path,
+}
+
+impl Inquiry<'_> {
+    fn file(&self, path: &Path) -> Option<&SourceFile> {
+        self.retained.sources.files().iter().find(|file| self.root.join(&file.name) == path)
+    }
+
+    /// The empty span at an offset of a file.
+    fn point(&self, path: &Path, offset: usize) -> Option<Span> {
+        let file = self.file(path)?;
+        let at = file.base as usize + offset.min(file.text.len());
+        Some(Span::new(at, at))
+    }
+
+    /// The position in the index of the word that holds or touches an offset.
+    fn word_at(&self, path: &Path, offset: usize) -> Option<usize> {
+        let point = self.point(path, offset)?;
+        self.index.words.iter().position(|word| word.span.contains(point))
+    }
+
+    fn place(&self, span: Span) -> Place {
+        let file = self.retained.sources.file_of(span);
+        Place { path: self.root.join(&file.name), range: file.local(span) }
+    }
+
+    fn name(&self, sym: Sym) -> &str {
+        &self.retained.heap[sym]
+    }
+}

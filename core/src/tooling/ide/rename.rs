@@ -1,0 +1,139 @@
+//! Whether a rename is safe. It is tried out, and refused if the document then means anything else.
+
+use std::path::Path;
+
+use foldhash::HashMap;
+
+use super::index::{Sort, Usage};
+use super::{Analysis, Inquiry, Place};
+use crate::base::source::{Span, Unit};
+use crate::base::text::{Sym, abbreviate, is_id_byte, is_name};
+
+/// A word that can be renamed.
+#[derive(Debug)]
+pub struct Renamable {
+    pub place: Place,
+    pub name: String,
+    /// It is a block's or table's ID, which may hold `-`.
+    is_id: bool,
+    /// The name is part of the output.
+    is_output: bool,
+}
+
+impl Renamable {
+    /// Refuses what cannot be written in this word's place.
+    pub fn check_name(&self, name: &str) -> Result<(), String> {
+        let is_id = self.is_id && name.bytes().all(is_id_byte) && name.split('-').next().is_some_and(is_name);
+        if is_name(name) || is_id { Ok(()) } else { Err(format!("`{}` is not a valid name", abbreviate(name))) }
+    }
+}
+
+impl Analysis {
+    /// The word at an offset, if all the places of its name are known.
+    pub fn renamable(&self, path: &Path, offset: usize) -> Result<Renamable, String> {
+        if self.has_syntax_errors {
+            return Err("fix the syntax errors first: a use of the name may be hidden in one".to_owned());
+        }
+        self.inquire(|inquiry| {
+            let word = inquiry.index.words[inquiry.word_at(path, offset).ok_or("there is no name here")?];
+            inquiry.evaluated(|_| ()).ok_or("the document reaches a limit, so the rename cannot be checked")?;
+            let name = inquiry.name(word.sym).to_owned();
+            let mut sets = inquiry.sets(word.sym);
+            let members = sets.members(word.span);
+            let sorts: Vec<Sort> = members.iter().filter_map(|&span| inquiry.index.sort_of(span)).collect();
+            let has = |wanted: &[Sort]| sorts.iter().any(|sort| wanted.contains(sort));
+            let is_output = has(&[Sort::Attribute, Sort::Table, Sort::Block, Sort::Kind, Sort::Field, Sort::Column]);
+            let key = inquiry.index.keys.iter().find(|key| key.sym == word.sym);
+            let refuse = |span, why| Err(format!("`{name}` cannot be renamed: {} {why}", inquiry.line_of(span)));
+            if let Some(&span) = members.iter().find(|&&span| inquiry.retained.sources.text(span) != name) {
+                return refuse(span, "computes it");
+            } else if sorts.is_empty() {
+                return Err(format!("`{name}` is not defined in this document"));
+            } else if let Some(&span) = members.iter().find(|&&span| inquiry.is_foreign(span)) {
+                return refuse(span, "is in a library, or outside the root folder");
+            } else if let Some(&span) = sets.doubtful.first().filter(|_| is_output || has(&[Sort::Schema])) {
+                return refuse(span, "may or may not refer to it");
+            } else if let Some(key) = key.filter(|_| has(&[Sort::Column]) || inquiry.is_key_of_maps(&members, word.sym))
+            {
+                return refuse(key.span, "may or may not refer to it");
+            } else if has(&[Sort::Function]) {
+                return Err(format!("`{name}` is the host's function, and has the name that the host gives it"));
+            }
+            let is_id = sorts.iter().all(|sort| matches!(sort, Sort::Block | Sort::Table));
+            Ok(Renamable { place: inquiry.place(word.span), name, is_id, is_output })
+        })
+    }
+
+    /// Refuses the document `after` the rename of `old` to `new`, unless it means what this one does.
+    pub fn check_renamed(&self, after: &Analysis, old: &Renamable, new: &str) -> Result<(), String> {
+        let refuse = |why: String| Err(format!("renaming `{}` to `{new}` would {why}", old.name));
+        let mut errors = HashMap::<_, usize>::default();
+        self.document.errors().iter().for_each(|error| *errors.entry(error.code).or_default() += 1);
+        for error in after.document.errors() {
+            match errors.get_mut(error.code).filter(|count| **count > 0) {
+                Some(count) => *count -= 1,
+                None => return refuse(format!("cause an error: {}", error.message)),
+            }
+        }
+        let names = [old.name.as_str(), new];
+        let [before, later] = [self, after].map(|analysis| analysis.inquire(|inquiry| inquiry.pattern(names)));
+        if let Some(((span, _), _)) = before.iter().zip(&later).find(|(before, later)| before.1 != later.1) {
+            return refuse(format!(
+                "capture or clash with the name at {}",
+                self.inquire(|inquiry| inquiry.line_of(*span))
+            ));
+        }
+        let [output, later_output] = [self, after].map(|analysis| match analysis.document.to_json() {
+            json if old.is_output => without_names(json, names),
+            json => json,
+        });
+        if before.len() != later.len() || output != later_output {
+            return refuse("change the document's values".to_owned());
+        }
+        Ok(())
+    }
+}
+
+impl Inquiry<'_> {
+    /// Whether this text is outside the root, or in a library, which may lie under it.
+    fn is_foreign(&self, span: Span) -> bool {
+        let module = self.retained.program.modules.iter().find(|module| module.body.span.contains(span));
+        let is_library = module.and_then(|module| module.place.as_ref()).is_some_and(|place| place.jail != self.root);
+        is_library || !self.place(span).path.starts_with(self.root)
+    }
+
+    /// `main.wcl:3`
+    fn line_of(&self, span: Span) -> String {
+        let file = self.retained.sources.file_of(span);
+        let path = Path::new(&file.name);
+        let line = file.position(file.local(span).start, Unit::Byte).line + 1;
+        format!("{}:{line}", path.strip_prefix(self.root).unwrap_or(path).display())
+    }
+
+    /// Whether one of `spans` is a field of a schema that checks maps.
+    fn is_key_of_maps(&self, spans: &[Span], name: Sym) -> bool {
+        let schemas =
+            self.retained.program.schemas.iter().filter(|schema| self.index.map_schemas.contains(&schema.name.sym));
+        schemas.filter_map(|schema| schema.any_field(name)).any(|field| spans.contains(&field.name.span))
+    }
+
+    /// Each word that has one of these names, and the number of its set in order of appearance.
+    fn pattern(&mut self, names: [&str; 2]) -> Vec<(Span, usize)> {
+        let syms = names.map(|name| self.retained.heap.texts.names.get(name));
+        let mut sets: HashMap<_, _> = syms.into_iter().flatten().map(|sym| (sym, self.sets(sym))).collect();
+        let (mut numbers, mut pattern) = (HashMap::default(), Vec::new());
+        for word in self.index.words.iter().filter(|word| word.usage != Usage::Loose) {
+            if let Some(sets) = sets.get_mut(&word.sym) {
+                let next = numbers.len();
+                pattern.push((word.span, *numbers.entry(sets.leader(word.span)).or_insert(next)));
+            }
+        }
+        pattern
+    }
+}
+
+/// `text` with a blank for each of the names. The longer goes first, as it may hold the other.
+fn without_names(text: String, mut names: [&str; 2]) -> String {
+    names.sort_by_key(|name| std::cmp::Reverse(name.len()));
+    names.into_iter().fold(text, |text, name| text.replace(name, "\0"))
+}

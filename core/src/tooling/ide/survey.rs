@@ -1,0 +1,245 @@
+//! Builds the [`Index`] from the items of every file.
+
+use foldhash::{HashMap, HashSet};
+
+use super::index::{Class, Definition, Index, Opening, ScopeKind, Shelf, Site, Sort, Usage, Word, bare_span};
+use crate::base::source::{Sources, Span};
+use crate::base::text::{Sym, Texts};
+use crate::document::Retained;
+use crate::load::{FileId, Program};
+use crate::syntax::{
+    BlockDecl, Body, Decorator, Expr, Field, Id, IdForm, IdValue, ItemId, ItemKind, MacroBody, Name, Row, Schema, Seq,
+    Tree, Type, TypeKind,
+};
+
+pub struct Surveyor<'a> {
+    pub program: &'a Program,
+    pub tree: &'a Tree,
+    pub texts: &'a Texts,
+    pub sources: &'a Sources,
+    pub index: Index,
+    pub shelves: u32,
+    /// The shelf of each partial block, by the shelf that it is on, its kind and its ID.
+    partials: HashMap<(Shelf, Sym, Option<Sym>), Shelf>,
+    /// Those shelves. Children with IDs merge on them too.
+    merged: HashSet<Shelf>,
+    /// The starts of chains such as `a.b.c`, which join the tree so that they can be evaluated.
+    pub prefixes: Vec<Expr>,
+    /// How many names so far have meant a lambda's parameter or a `let` in an expression.
+    pub local_mentions: usize,
+}
+
+pub fn survey(retained: &mut Retained) -> Index {
+    let program = &retained.program;
+    let mut surveyor = Surveyor {
+        program,
+        tree: &program.tree,
+        texts: &retained.heap.texts,
+        sources: &retained.sources,
+        index: Index::default(),
+        shelves: 0,
+        partials: HashMap::default(),
+        merged: HashSet::default(),
+        prefixes: Vec::new(),
+        local_mentions: 0,
+    };
+    for (module, file) in program.modules.iter().zip((0..).map(FileId)) {
+        let scope = surveyor.new_scope(ScopeKind::File(file), module.body.span, None, Some(Shelf::DOCUMENT));
+        surveyor.declare(module.body, scope);
+    }
+    for (scope, module) in program.modules.iter().enumerate() {
+        surveyor.items(module.body, scope);
+    }
+    let Surveyor { index, prefixes, .. } = surveyor;
+    retained.program.tree.exprs.extend(prefixes);
+    index
+}
+
+impl<'a> Surveyor<'a> {
+    /// Gives the word's position.
+    pub fn word(&mut self, name: Name, usage: Usage, site: Site) -> usize {
+        self.index.words.push(Word { span: bare_span(self.sources, name.span), sym: name.sym, usage, site });
+        self.index.words.len() - 1
+    }
+
+    pub fn define(&mut self, name: Name, definition: Definition, site: Site) {
+        self.index.definitions.insert(bare_span(self.sources, name.span), definition);
+        self.word(name, Usage::Defines, site);
+    }
+
+    /// Defines a loop variable, a parameter or a `let` of an expression in the scope of `site`.
+    pub fn bind(&mut self, name: Name, definition: Definition, site: Site) {
+        self.shelve(self.index.scopes[site.scope].own, Class::Bound, name, None);
+        self.define(name, definition, site);
+    }
+
+    pub fn macro_body(&self, name: Sym) -> Option<&'a MacroBody> {
+        self.program.macros.get(&name).map(|&(item, _)| &self.program.macro_at(item).body)
+    }
+
+    pub fn items(&mut self, body: Body, scope: usize) {
+        body.items.ids().for_each(|item| self.item(item, scope));
+    }
+
+    fn item(&mut self, id: ItemId, scope: usize) {
+        let item = &self.tree[id];
+        let site = Site { scope, item: Some(id), unseen: None };
+        let own = Site { unseen: Some(item.span), ..site };
+        let of_sort =
+            |sort| Definition { item: Some(id), decorators: item.decorators, ..Definition::bare(sort, item.span) };
+        self.decorators(item.decorators, site);
+        match &item.kind {
+            &ItemKind::Attribute { name, value } | &ItemKind::Let { name, value, .. } => {
+                let sort = if matches!(item.kind, ItemKind::Let { .. }) { Sort::Let } else { Sort::Attribute };
+                self.define(name, Definition { value: Some(value), ..of_sort(sort) }, site);
+                self.expr(value, own);
+            }
+            &ItemKind::Export(name) => drop(self.word(name, Usage::Name, site)),
+            ItemKind::Import(_) => {}
+            &ItemKind::Block(block) => self.block(&self.tree[block], of_sort(Sort::Block), site),
+            ItemKind::For(each) => {
+                self.expr(each.list, own);
+                let members = self.index.scopes[scope].members;
+                let inner = self.new_scope(ScopeKind::Private, each.body.span, Some(scope), Some(members));
+                for name in [each.item].into_iter().chain(each.index) {
+                    self.bind(name, Definition::bare(Sort::Variable, name.span), Site { scope: inner, ..site });
+                }
+                self.declare_lets(each.body, inner);
+                self.items(each.body, inner);
+            }
+            ItemKind::If(choice) => {
+                for &(condition, body) in &choice.branches {
+                    self.expr(condition, own);
+                    self.items(body, scope);
+                }
+                choice.otherwise.into_iter().for_each(|body| self.items(body, scope));
+            }
+            ItemKind::Macro(definition) => {
+                let sort = if matches!(definition.body, MacroBody::Items(_)) { Sort::Macro } else { Sort::Decorator };
+                self.define(definition.name, of_sort(sort), site);
+                self.macro_definition(definition, item.span, scope);
+            }
+            &ItemKind::Call { name, args } => {
+                self.word(name, Usage::Macro, site);
+                self.arguments(args, Some(name.sym), site);
+            }
+            ItemKind::Table(table) => {
+                self.define(table.name, of_sort(Sort::Table), site);
+                table.schema.into_iter().for_each(|name| _ = self.word(name, Usage::Kind, site));
+                let schemas = self.named_schemas(item.decorators);
+                self.index.map_schemas.extend(schemas.into_iter().chain(table.schema.map(|name| name.sym)));
+                self.fields(&table.columns, Sort::Column, site);
+                self.rows(&table.rows, own);
+                table.value.into_iter().for_each(|value| self.expr(value, own));
+            }
+            ItemKind::Schema(schema) => self.schema(schema, of_sort(Sort::Schema), site),
+            ItemKind::DecoratorSchema(schema) => self.schema(schema, of_sort(Sort::Decorator), site),
+            ItemKind::SymbolSet(set) => self.define(set.name, of_sort(Sort::SymbolSet), site),
+            ItemKind::Validation(validation) => {
+                let inner = self.new_scope(ScopeKind::Private, validation.body.span, Some(scope), None);
+                self.declare_lets(validation.body, inner);
+                self.items(validation.body, inner);
+            }
+            ItemKind::Declare(function) => self.define(function.name, of_sort(Sort::Function), site),
+        }
+    }
+
+    fn block(&mut self, block: &BlockDecl, definition: Definition, site: Site) {
+        self.define(block.kind, Definition { sort: Sort::Kind, ..definition }, site);
+        let header = Site { unseen: definition.item.map(|item| self.tree[item].span), ..site };
+        let id = block.id.and_then(|id| self.block_id(id, definition, header));
+        self.tree[block.args].iter().chain(&block.text).for_each(|&arg| self.expr(arg, site));
+
+        let scope = self.new_scope(ScopeKind::Block, block.body.span, Some(site.scope), None);
+        let mut members = self.index.scopes[scope].own;
+        let around = self.index.scopes[site.scope].members;
+        if block.partial || (id.is_some() && self.merged.contains(&around)) {
+            let key = (around, block.kind.sym, id.map(|(id, _)| id));
+            members = *self.partials.entry(key).or_insert(members);
+            self.merged.insert(members);
+            (self.index.scopes[scope].own, self.index.scopes[scope].members) = (members, members);
+        }
+        let opening = Opening { kind: block.kind.sym, id, members };
+        self.index.blocks.extend([block.kind.span].into_iter().chain(id.map(|(_, at)| at)).map(|at| (at, opening)));
+
+        for decorator in &self.tree[definition.decorators] {
+            if let Some(MacroBody::Directives(directives)) = self.macro_body(decorator.name.sym) {
+                self.declare_additions(directives, members, None);
+            }
+        }
+        let schemas = self.named_schemas(definition.decorators);
+        for schema in [block.kind.sym].iter().chain(&schemas).filter_map(|name| self.program.schema_named.get(name)) {
+            self.index.schemas.entry(members).or_default().push(*schema);
+        }
+        self.declare(block.body, scope);
+        self.items(block.body, scope);
+    }
+
+    /// The names that `@schema` gives.
+    fn named_schemas(&self, decorators: Seq<Decorator>) -> Vec<Sym> {
+        let named = self.tree[decorators].iter().filter(|decorator| &self.texts[decorator.name.sym] == "schema");
+        named
+            .flat_map(|decorator| &self.tree[decorator.args])
+            .filter_map(|arg| Some(self.quoted(arg.value)?.sym))
+            .collect()
+    }
+
+    /// Gives the ID, if it is written out.
+    fn block_id(&mut self, id: Id, definition: Definition, site: Site) -> Option<(Sym, Span)> {
+        let name = match id.value {
+            IdValue::Literal(sym) => Name { sym, span: id.span },
+            IdValue::Interpolated(template) => {
+                self.expr(template, site);
+                return None;
+            }
+        };
+        let mut inner = self.index.outward(site.scope).take_while(|scope| scope.parent.is_some());
+        let names_let = self.program.macro_around(id.span).is_some()
+            && inner.any(|scope| !self.index.shelved(scope.own, Class::Let, name.sym).is_empty());
+        drop(inner);
+        if id.form == IdForm::Bare && (names_let || self.is_parameter(name.sym, id.span)) {
+            self.word(name, Usage::Name, site);
+            return None;
+        }
+        self.define(name, definition, site);
+        Some((name.sym, bare_span(self.sources, name.span)))
+    }
+
+    pub fn rows(&mut self, rows: &[Row], site: Site) {
+        rows.iter().flat_map(|row| &row.cells).flatten().for_each(|&cell| self.expr(cell, site));
+    }
+
+    fn schema(&mut self, schema: &Schema, definition: Definition, site: Site) {
+        self.define(schema.name, definition, site);
+        self.fields(&schema.fields, Sort::Field, site);
+        for variant in &schema.variants {
+            self.decorators(variant.decorators, site);
+            self.fields(&variant.fields, Sort::Field, site);
+        }
+    }
+
+    fn fields(&mut self, fields: &[Field], sort: Sort, site: Site) {
+        for Field { name, ty, decorators } in fields {
+            let definition =
+                Definition { decorators: *decorators, ty: Some(ty.span), ..Definition::bare(sort, name.span) };
+            self.define(*name, definition, site);
+            self.written_type(ty, site);
+            self.decorators(*decorators, site);
+        }
+    }
+
+    pub fn written_type(&mut self, ty: &Type, site: Site) {
+        match &ty.kind {
+            &TypeKind::Ref(name) => {
+                self.index.map_schemas.insert(name.sym);
+                self.word(name, Usage::Kind, site);
+            }
+            TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => self.written_type(element, site),
+            TypeKind::Map(Some(parts)) => {
+                [&parts.0, &parts.1].into_iter().for_each(|part| self.written_type(part, site))
+            }
+            TypeKind::Union(members) => members.iter().for_each(|member| self.written_type(member, site)),
+            _ => {}
+        }
+    }
+}

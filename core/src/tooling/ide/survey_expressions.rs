@@ -1,0 +1,215 @@
+//! Adds the names in expressions and decorators to the index.
+
+use super::index::{Access, Class, Definition, ScopeKind, Site, Sort, Usage};
+use super::survey::Surveyor;
+use crate::base::source::Span;
+use crate::base::text::Sym;
+use crate::syntax::{
+    Arg, Decorator, Expr, ExprId, ExprKind, Id, IdValue, Key, Name, Part, Query, Segment, Seq, Subject, Suffix,
+    SuffixKind, Test,
+};
+
+impl Surveyor<'_> {
+    pub fn expr(&mut self, id: ExprId, site: Site) {
+        let (tree, span) = (self.tree, self.tree[id].span);
+        match tree[id].kind {
+            ExprKind::Name(sym) => drop(self.name(Name { sym, span }, Usage::Name, site)),
+            ExprKind::Identifier(sym) => drop(self.word(Name { sym, span }, Usage::Id(None), site)),
+            ExprKind::Template(parts) => {
+                for part in &tree[parts] {
+                    if let Part::Value(value) = *part {
+                        self.expr(value, site);
+                    }
+                }
+            }
+            ExprKind::List(elements) => tree[elements].iter().for_each(|&element| self.expr(element, site)),
+            ExprKind::Map(entries) => {
+                for entry in &tree[entries] {
+                    match entry.key {
+                        Key::Literal(name) => self.index.keys.push(name),
+                        Key::Template(key) | Key::Computed(key, _) => self.expr(key, site),
+                    }
+                    self.expr(entry.value, site);
+                }
+            }
+            ExprKind::Paren(inner) | ExprKind::Not(inner) | ExprKind::Negate(inner) => self.expr(inner, site),
+            ExprKind::Binary(first, operands) => {
+                self.expr(first, site);
+                tree[operands].iter().for_each(|operand| self.expr(operand.value, site));
+            }
+            ExprKind::Postfix(base, suffixes) => self.chain(base, suffixes, site),
+            ExprKind::Ternary(arms, otherwise) | ExprKind::If(arms, otherwise) => {
+                let parts = tree[arms].iter().flat_map(|arm| [arm.condition, arm.value]).chain([otherwise]);
+                parts.for_each(|part| self.expr(part, site));
+            }
+            ExprKind::Scoped(locals, result) => {
+                let inner = self.local_scope(span, site);
+                for local in &tree[locals] {
+                    self.expr(local.value, inner);
+                    let definition = Definition { value: Some(local.value), ..Definition::bare(Sort::Let, local.span) };
+                    self.bind(local.name, definition, inner);
+                }
+                self.expr(result, inner);
+            }
+            ExprKind::Lambda(params, body) => {
+                let inner = self.local_scope(span, site);
+                tree[params]
+                    .iter()
+                    .for_each(|&name| self.bind(name, Definition::bare(Sort::Parameter, name.span), inner));
+                self.expr(body, inner);
+            }
+            ExprKind::Ref(target) => match tree[target].kind {
+                ExprKind::Name(sym) => drop(self.name(Name { sym, span: tree[target].span }, Usage::RefWord, site)),
+                _ => self.naming(target, Usage::Id(None), site),
+            },
+            ExprKind::RefKind(segments) => drop(self.selector(segments, site)),
+            ExprKind::Query(query) => self.query(&tree[query], site),
+            ExprKind::Null | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Float(_) => {}
+            ExprKind::Str(_) | ExprKind::Symbol(_) => {}
+        }
+    }
+
+    fn local_scope(&mut self, span: Span, site: Site) -> Site {
+        Site { scope: self.new_scope(ScopeKind::Local, span, Some(site.scope), None), ..site }
+    }
+
+    /// A local is settled here, where only those before it have been bound.
+    fn name(&mut self, name: Name, usage: Usage, site: Site) -> usize {
+        let local = (self.index.outward(site.scope).take_while(|scope| scope.kind == ScopeKind::Local))
+            .find_map(|scope| self.index.shelved(scope.own, Class::Bound, name.sym).last().map(|local| local.span));
+        self.local_mentions += usize::from(local.is_some());
+        self.word(name, local.filter(|_| usage != Usage::Callee).map_or(usage, Usage::Local), site)
+    }
+
+    /// The name that a string spells, if the document has such a name.
+    pub fn quoted(&self, id: ExprId) -> Option<Name> {
+        let ExprKind::Str(text) = self.tree[id].kind else { return None };
+        Some(Name { sym: self.texts.names.get(&self.texts[text])?, span: self.tree[id].span })
+    }
+
+    /// An expression in which a string, alone or in a list, is a name with this `usage`.
+    fn naming(&mut self, id: ExprId, usage: Usage, site: Site) {
+        match (self.quoted(id), self.tree[id].kind) {
+            (Some(name), _) => drop(self.word(name, usage, site)),
+            (_, ExprKind::List(list)) => self.tree[list].iter().for_each(|&element| self.naming(element, usage, site)),
+            _ => self.expr(id, site),
+        }
+    }
+
+    fn chain(&mut self, base: ExprId, suffixes: Seq<Suffix>, site: Site) {
+        let (tree, mentions) = (self.tree, self.local_mentions);
+        let is_call = matches!(tree[suffixes].first(), Some(Suffix { kind: SuffixKind::Call(_), .. }));
+        match tree[base].kind {
+            ExprKind::Name(sym) if is_call => drop(self.name(Name { sym, span: tree[base].span }, Usage::Callee, site)),
+            _ => self.expr(base, site),
+        }
+        let names_block = match tree[base].kind {
+            ExprKind::Ref(target) => matches!(tree[target].kind, ExprKind::Name(_)) || self.quoted(target).is_some(),
+            kind => matches!(kind, ExprKind::Name(_) | ExprKind::Identifier(_) | ExprKind::RefKind(_)),
+        };
+        let mut after = self.index.words.len().checked_sub(1).filter(|_| names_block);
+        for (position, suffix) in tree[suffixes].iter().enumerate() {
+            let field = match suffix.kind {
+                SuffixKind::Field(name) => Some(name),
+                SuffixKind::Index(key) => self.quoted(key),
+                _ => None,
+            };
+            after = field.map(|name| {
+                let is_closed = self.local_mentions == mentions;
+                let mut prefix = |length| self.prefix(base, Seq::new(suffixes.start as usize, length));
+                let exprs = is_closed.then(|| (prefix(position), prefix(position + 1)));
+                self.word(name, Usage::Field(Access { after, is_step: false, exprs }), site)
+            });
+            match suffix.kind {
+                SuffixKind::Index(key) if field.is_none() => self.expr(key, site),
+                SuffixKind::Call(args) => self.arguments(args, None, site),
+                SuffixKind::Method(name, args) => {
+                    self.name(name, Usage::Callee, site);
+                    self.arguments(args, None, site);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn prefix(&mut self, base: ExprId, suffixes: Seq<Suffix>) -> ExprId {
+        let Some(last) = self.tree[suffixes].last() else { return base };
+        self.prefixes.push(Expr { kind: ExprKind::Postfix(base, suffixes), span: self.tree[base].span.to(last.span) });
+        ExprId((self.tree.exprs.len() + self.prefixes.len() - 1) as u32)
+    }
+
+    /// The arguments of the macro or decorator `callee`, or else of a function, where a string may name a field.
+    pub fn arguments(&mut self, args: Seq<Arg>, callee: Option<Sym>, site: Site) {
+        for arg in &self.tree[args] {
+            match callee {
+                Some(callee) => {
+                    arg.name.into_iter().for_each(|label| _ = self.word(label, Usage::Label(callee), site));
+                    self.expr(arg.value, site);
+                }
+                None => self.naming(arg.value, Usage::Loose, site),
+            }
+        }
+    }
+
+    pub fn decorators(&mut self, decorators: Seq<Decorator>, site: Site) {
+        for decorator in &self.tree[decorators] {
+            self.word(decorator.name, Usage::Decorator, site);
+            let (name, args) = (&self.texts[decorator.name.sym], &self.tree[decorator.args]);
+            let mut naming = |usage| args.iter().for_each(|arg| self.naming(arg.value, usage, site));
+            match name {
+                // Their bare words are not names.
+                "allow" | "merge_strategy" => {}
+                "schema" | "ref" | "child" | "children" | "parent" => naming(Usage::Kind),
+                "symbol_set" => naming(Usage::SymbolSet),
+                "tagged" | "constraint" | "table_index" | "partial_requires" => naming(Usage::Loose),
+                _ => self.arguments(decorator.args, Some(decorator.name.sym), site),
+            }
+            if let Some(body) = decorator.example {
+                let scope = self.new_scope(ScopeKind::Block, body.span, Some(site.scope), None);
+                self.declare(body, scope);
+                self.items(body, scope);
+            }
+        }
+    }
+
+    pub fn selected_id(&mut self, id: Id, kind: Option<Sym>, site: Site) -> Option<usize> {
+        match id.value {
+            IdValue::Literal(sym) => return Some(self.word(Name { sym, span: id.span }, Usage::Id(kind), site)),
+            IdValue::Interpolated(template) => self.expr(template, site),
+        }
+        None
+    }
+
+    /// Gives the word that stands for what is selected.
+    fn selector(&mut self, segments: Seq<Segment>, site: Site) -> Option<usize> {
+        let mut selected = None;
+        for segment in &self.tree[segments] {
+            selected = segment.kind.map(|kind| self.word(kind, Usage::Kind, site));
+            let kind = segment.kind.map(|kind| kind.sym);
+            selected = segment.id.and_then(|id| self.selected_id(id, kind, site)).or(selected);
+        }
+        selected
+    }
+
+    fn query(&mut self, query: &Query, site: Site) {
+        let selected = self.selector(query.path, site);
+        for step in &query.steps {
+            match step.subject {
+                Subject::Path(names) => {
+                    let mut access = Access { after: selected, is_step: true, exprs: None };
+                    for &name in &self.tree[names] {
+                        access =
+                            Access { after: Some(self.word(name, Usage::Field(access), site)), ..Access::default() };
+                    }
+                }
+                Subject::Decorator(name, argument) => {
+                    self.word(name, Usage::Decorator, site);
+                    argument.into_iter().for_each(|label| _ = self.word(label, Usage::Label(name.sym), site));
+                }
+            }
+            if let Test::Compare(_, value) = step.test {
+                self.expr(value, site);
+            }
+        }
+    }
+}

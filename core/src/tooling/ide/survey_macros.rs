@@ -1,0 +1,106 @@
+//! Adds the text of macros to the index.
+
+use super::index::{Class, Definition, ScopeKind, Shelf, Site, Sort, Usage, Word};
+use super::lookup::columns;
+use super::survey::Surveyor;
+use crate::base::source::Span;
+use crate::syntax::{DirectiveKind, Directives, Id, IdValue, ItemId, ItemKind, Macro, MacroBody, Param, Pick, Target};
+
+impl Surveyor<'_> {
+    pub fn macro_definition(&mut self, definition: &Macro, span: Span, file: usize) {
+        let kind = if matches!(definition.body, MacroBody::Items(_)) { ScopeKind::Macro } else { ScopeKind::Private };
+        let site = Site { scope: self.new_scope(kind, span, Some(file), None), item: None, unseen: None };
+        for Param { name, ty, default } in &definition.params {
+            let written = ty.as_ref().map(|ty| ty.span);
+            self.bind(*name, Definition { ty: written, ..Definition::bare(Sort::Parameter, name.span) }, site);
+            ty.iter().for_each(|ty| self.written_type(ty, site));
+            default.iter().for_each(|&value| self.expr(value, Site { unseen: Some(name.span), ..site }));
+        }
+        match &definition.body {
+            &MacroBody::Items(body) => {
+                self.declare(body, site.scope);
+                self.items(body, site.scope);
+            }
+            MacroBody::Directives(directives) => self.directives(directives, site),
+        }
+    }
+
+    /// The directives of an attribute macro, or of an `update` in one. What they add sees the other additions.
+    fn directives(&mut self, directives: &Directives, site: Site) {
+        let additions = self.new_shelf();
+        self.declare_additions(directives, additions, None);
+        self.edits(directives, additions, site);
+    }
+
+    fn edits(&mut self, directives: &Directives, additions: Shelf, site: Site) {
+        for directive in &directives.list {
+            match &directive.kind {
+                &DirectiveKind::Inject(body) | &DirectiveKind::Set(body) => {
+                    let scope = self.new_scope(ScopeKind::Macro, body.span, Some(site.scope), Some(additions));
+                    self.declare_lets(body, scope);
+                    self.items(body, scope);
+                }
+                DirectiveKind::Remove(targets) => targets.iter().for_each(|target| self.target(target, site)),
+                DirectiveKind::When(condition, inner) => {
+                    self.expr(*condition, site);
+                    self.edits(inner, additions, site);
+                }
+                DirectiveKind::Update(target, inner) => {
+                    self.target(target, site);
+                    self.update(target, inner, site);
+                }
+                DirectiveKind::InjectRows(rows) => {
+                    let outside_row = self.index.scopes[site.scope].parent.unwrap_or(site.scope);
+                    self.rows(rows, Site { scope: outside_row, ..site });
+                }
+                &DirectiveKind::RemoveRows(condition) => self.expr(condition, site),
+                DirectiveKind::UpdateRows(condition, changes) => {
+                    self.expr(*condition, site);
+                    self.row_changes(changes, site);
+                }
+                DirectiveKind::ClearRows => {}
+            }
+        }
+    }
+
+    /// In the `update` of a table, its columns are names.
+    fn update(&mut self, target: &Target, inner: &Directives, site: Site) {
+        let scope = self.new_scope(ScopeKind::Private, inner.span, Some(site.scope), None);
+        if let (Pick::Id(Id { value: IdValue::Literal(id), .. }), "table") = (target.pick, &self.texts[target.name.sym])
+        {
+            for (item, number) in self.tree.items.iter().zip(0..) {
+                let ItemKind::Table(table) = &item.kind else { continue };
+                let rule = columns(self.program, ItemId(number), table).filter(|_| table.name.sym == id);
+                for column in rule.iter().flat_map(|rule| &rule.fields) {
+                    self.shelve(self.index.scopes[scope].own, Class::Bound, column.name, None);
+                }
+            }
+        }
+        let first = self.index.words.len();
+        self.directives(inner, Site { scope, ..site });
+        // Which block these attributes land in is not written here.
+        let is_attribute = |word: &&Word| self.index.sort_of(word.span) == Some(Sort::Attribute);
+        let added = self.index.words[first..].iter().filter(is_attribute).filter(|word| word.usage == Usage::Defines);
+        let loose: Vec<Word> = added.map(|&word| Word { usage: Usage::Loose, ..word }).collect();
+        self.index.words.extend(loose);
+    }
+
+    fn row_changes(&mut self, changes: &Directives, site: Site) {
+        for change in &changes.list {
+            let DirectiveKind::Set(body) = change.kind else { continue };
+            for item in &self.tree[body.items] {
+                if let ItemKind::Attribute { name, value } = item.kind {
+                    self.word(name, Usage::Loose, site);
+                    self.expr(value, site);
+                }
+            }
+        }
+    }
+
+    fn target(&mut self, target: &Target, site: Site) {
+        self.word(target.name, if matches!(target.pick, Pick::Named) { Usage::Loose } else { Usage::Kind }, site);
+        if let Pick::Id(id) = target.pick {
+            self.selected_id(id, Some(target.name.sym), site);
+        }
+    }
+}

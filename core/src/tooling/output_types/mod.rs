@@ -1,0 +1,17 @@
+//! The types of a document's output: what its schemas declare, and elsewhere what its values show.
+
+mod declared;
+mod infer;
+mod model;
+mod records;
+mod survey;
+
+pub use model::{Field, Others, Record, Type};
+
+use crate::base::error::Error;
+use crate::document::Document;
+
+/// The records in the output of a document without errors. The top level is the first.
+pub fn describe(document: &Document) -> Result<Vec<Record>, Error> {
+    document.with_retained(|retained| retained.with_machine(|machine| survey::Survey::of(machine).into_records()))?
+}

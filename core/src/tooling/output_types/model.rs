@@ -1,0 +1,101 @@
+//! A description of the output tree that belongs to no host language.
+
+use crate::base::value::Value;
+
+/// The type of a value as it is output: symbols and identifiers are strings, and blocks are records.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Type {
+    Any,
+    Null,
+    Bool,
+    Int,
+    /// A float or an int.
+    Float,
+    String,
+    List(Box<Type>),
+    /// A list without repeats.
+    Set(Box<Type>),
+    Map(Box<Type>),
+    /// An index into the list of all records.
+    Record(usize),
+    /// Two or more types, of which none is `Any` or a union.
+    Union(Vec<Type>),
+}
+
+impl Type {
+    /// The simplest type that takes what any of these do; `Any` if there are none.
+    pub fn union(types: impl IntoIterator<Item = Type>) -> Type {
+        let mut members = Vec::new();
+        for member in types.into_iter().flat_map(|ty| if let Type::Union(inner) = ty { inner } else { vec![ty] }) {
+            if !members.contains(&member) {
+                members.push(member);
+            }
+        }
+        if members.contains(&Type::Float) {
+            members.retain(|member| *member != Type::Int);
+        }
+        match members.len() {
+            _ if members.contains(&Type::Any) => Type::Any,
+            0 | 1 => members.pop().unwrap_or(Type::Any),
+            _ => Type::Union(members),
+        }
+    }
+
+    /// The members of a union, or else this type alone.
+    pub fn members(&self) -> &[Type] {
+        if let Type::Union(members) = self { members } else { std::slice::from_ref(self) }
+    }
+}
+
+/// A map with known keys: the top level, a kind of block, a table's row.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    /// The schema, kind or key that it comes from. Several records may have one name.
+    pub name: String,
+    pub doc: Option<String>,
+    pub fields: Vec<Field>,
+    pub others: Others,
+    /// The field whose value picks one of the variants.
+    pub tag: Option<String>,
+    pub variants: Vec<(String, Vec<Field>)>,
+    /// What the ID of such a block matches, as a regular expression.
+    pub id_pattern: Option<String>,
+}
+
+/// What a record may hold besides its fields.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Others {
+    #[default]
+    Anything,
+    Blocks,
+    Nothing,
+}
+
+/// One key of a record.
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: String,
+    pub ty: Type,
+    /// It is always in the output, be it only by its default.
+    pub is_required: bool,
+    /// It holds the blocks of one kind, so a map here is keyed by ID.
+    pub holds_blocks: bool,
+    pub doc: Option<String>,
+    /// Why not to use it; it may be empty.
+    pub deprecation: Option<String>,
+    pub default: Option<Value>,
+    /// Bounds on a number, on a length, or on the count of blocks.
+    pub min: Option<Value>,
+    pub max: Option<Value>,
+    /// This and `one_of` concern the value, or the elements of a list. Null breaks no rule.
+    pub pattern: Option<String>,
+    pub one_of: Option<Vec<Value>>,
+}
+
+impl Field {
+    pub(super) fn new(name: &str, ty: Type, is_required: bool) -> Self {
+        let (doc, deprecation, default, min, max, pattern, one_of) = Default::default();
+        let name = name.to_owned();
+        Self { name, ty, is_required, holds_blocks: false, doc, deprecation, default, min, max, pattern, one_of }
+    }
+}
