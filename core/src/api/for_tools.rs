@@ -13,8 +13,8 @@ pub use crate::syntax::{Syntax, Token, next_token};
 pub use crate::tooling::dump::{Dump, dump};
 #[cfg(feature = "editor")]
 pub use crate::tooling::ide::{
-    Analysis, Place, Renamable, Signature, Sort, Symbol, imported_files, outline, prepare_completion, real_path,
-    written_imports,
+    Analysis, DefinitionKind, Place, Renamable, Signature, Symbol, imported_files, outline, prepare_completion,
+    real_path, written_imports,
 };
 pub use crate::tooling::output_types::{Field, Others, Record, Type, describe};
 pub use crate::tooling::rewrite::Edit;

@@ -8,7 +8,7 @@ use crate::engine::eval::Layout;
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvId, Role};
 use crate::engine::schema::Arguments;
-use crate::engine::{Machine, Res};
+use crate::engine::{Machine, MayWait};
 use crate::load::SchemaRule;
 
 /// A block or table, as its parent's rules see it.
@@ -27,7 +27,7 @@ impl Machine<'_> {
         ["table".to_owned()].into_iter().chain(schema.map(|schema| format!("table:{}", &self.heap[schema]))).collect()
     }
 
-    fn children_and_tables(&mut self, block: BlockId) -> Res<Vec<Child>> {
+    fn children_and_tables(&mut self, block: BlockId) -> MayWait<Vec<Child>> {
         let found = &self.graph[block];
         let blocks = found.children().iter().map(|&child| &self.graph[child]);
         let blocks =
@@ -41,7 +41,7 @@ impl Machine<'_> {
         self.spend(children.len() * 12).map(|()| children)
     }
 
-    pub(super) fn check_containment(&mut self, block: BlockId, schema: &SchemaRule) -> Res<()> {
+    pub(super) fn check_containment(&mut self, block: BlockId, schema: &SchemaRule) -> MayWait<()> {
         if block != BlockId::ROOT {
             self.check_parent(self.graph[block].parent, self.graph[block].declaration, schema)?;
         }
@@ -83,7 +83,7 @@ impl Machine<'_> {
     }
 
     /// The `@parent` rules of a schema, for the block or table `node` in `parent`.
-    pub(super) fn check_parent(&mut self, parent: BlockId, node: NodeId, schema: &SchemaRule) -> Res<()> {
+    pub(super) fn check_parent(&mut self, parent: BlockId, node: NodeId, schema: &SchemaRule) -> MayWait<()> {
         for decorator in &self.tree[self.tree[schema.item].decorators] {
             if &self.heap[decorator.name.sym] != "parent" {
                 continue;
@@ -110,7 +110,7 @@ impl Machine<'_> {
     }
 
     /// The schemas named `table` or `table:s` say where tables may stand.
-    pub(super) fn check_table_parent(&mut self, parent: BlockId, node: NodeId) -> Res<()> {
+    pub(super) fn check_table_parent(&mut self, parent: BlockId, node: NodeId) -> MayWait<()> {
         for kind in self.kinds_of_table(node) {
             if let Some(&schema) =
                 self.heap.texts.names.get(&kind).and_then(|kind| self.program.schema_named.get(&kind))
@@ -128,7 +128,7 @@ impl Machine<'_> {
         children: &[NodeId],
         limits: &Arguments,
         rule: Span,
-    ) -> Res<()> {
+    ) -> MayWait<()> {
         let has = format!("{} has {}", self.block_label(block), count(children.len(), &format!("`{kind}` block")));
         let name = self.heap.texts.names.intern(kind);
         if let Some(min) = limits.int("min").filter(|&min| (children.len() as i64) < min)

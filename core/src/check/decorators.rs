@@ -5,10 +5,10 @@ use foldhash::HashSet;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::did_you_mean;
-use crate::data::heap::{NodeId, Val};
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Role};
 use crate::engine::schema::{BUILT_IN_DECORATORS, built_in};
-use crate::engine::{Machine, Res};
+use crate::engine::{Machine, MayWait};
 use crate::load::SchemaRule;
 use crate::syntax::{Decorator, Field, ItemKind, MacroBody, Seq};
 
@@ -109,7 +109,7 @@ impl Machine<'_> {
         env: EnvId,
         subject: &str,
         span: Span,
-    ) -> Res<()> {
+    ) -> MayWait<()> {
         let Some(decorator) =
             self.tree[decorators].iter().find(|decorator| &self.heap[decorator.name.sym] == "deprecated")
         else {
@@ -128,7 +128,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn check_decorator(&mut self, decorator: &Decorator, target: &str, env: EnvId) -> Res<()> {
+    fn check_decorator(&mut self, decorator: &Decorator, target: &str, env: EnvId) -> MayWait<()> {
         self.spend(60 + decorator.args.len())?;
         let name = decorator.name.sym;
         let (known, schema) = (built_in(&self.heap[name]), self.program.decorator_schemas.get(&name));
@@ -154,7 +154,7 @@ impl Machine<'_> {
                 .into());
         }
         let arguments = self.arguments(decorator, env)?;
-        if let (Some(Val::Str(pattern)), "validate") = (arguments.get("pattern"), &self.heap[name]) {
+        if let (Some(HeapValue::Str(pattern)), "validate") = (arguments.get("pattern"), &self.heap[name]) {
             self.pattern(pattern)?;
         }
         match schema.filter(|_| known.is_none()) {
@@ -168,7 +168,7 @@ impl Machine<'_> {
         syntax.targets.iter().flat_map(|(targets, _)| targets).map(|target| &self.heap[target.sym]).collect()
     }
 
-    fn unknown_decorator(&mut self, decorator: &Decorator) -> Res<()> {
+    fn unknown_decorator(&mut self, decorator: &Decorator) -> MayWait<()> {
         if self.program.lacks_files {
             return Ok(());
         }
@@ -183,7 +183,7 @@ impl Machine<'_> {
     }
 
     /// The `@constraint`s of a decorator's schema.
-    fn check_constraints(&mut self, decorator: &Decorator, schema: &SchemaRule) -> Res<()> {
+    fn check_constraints(&mut self, decorator: &Decorator, schema: &SchemaRule) -> MayWait<()> {
         let (own, home) = (self.tree[schema.item].decorators, EnvId(schema.file.0));
         self.spend(schema.weight + decorator.args.len() * 16)?;
         let title = format!("`@{}`", &self.heap[decorator.name.sym]);

@@ -2,10 +2,10 @@
 
 use crate::base::diagnostic::{Code, Problem};
 use crate::data::heap::{BlockId, NodeId};
-use crate::engine::{Machine, Res};
+use crate::engine::{Machine, MayWait};
 
 impl Machine<'_> {
-    pub(super) fn check_partials(&mut self, block: BlockId) -> Res<()> {
+    pub(super) fn check_partials(&mut self, block: BlockId) -> MayWait<()> {
         let declarations: Vec<NodeId> = self.graph[block].declarations().collect();
         for &node in &declarations {
             for decorator in self.decorators_named(node, "partial_requires") {

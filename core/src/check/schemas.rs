@@ -3,11 +3,11 @@
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvId, Member, Role};
 use crate::engine::schema::variant_for;
-use crate::engine::{Batch, Machine, Res};
+use crate::engine::{Batch, Machine, MayWait};
 use crate::load::{FieldRule, SchemaRule, matches_wildcards};
 use crate::syntax::{ItemKind, TypeKind};
 
@@ -37,7 +37,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn check_field_declaration(&mut self, field: &FieldRule, env: EnvId) -> Res<()> {
+    fn check_field_declaration(&mut self, field: &FieldRule, env: EnvId) -> MayWait<()> {
         for decorator in &self.tree[field.decorators] {
             let is_written = self.tree[decorator.args].iter().all(|arg| self.literal(arg.value).is_some());
             if &self.heap[decorator.name.sym] == "symbol_set" && is_written {
@@ -60,7 +60,7 @@ impl<'a> Machine<'a> {
         field.name.sym == self.settings.words.content && matches!(field.ty.kind, TypeKind::String)
     }
 
-    pub(super) fn check_block(&mut self, block: BlockId) -> Res<()> {
+    pub(super) fn check_block(&mut self, block: BlockId) -> MayWait<()> {
         let mut batch = Batch::default();
         let is_text = self.graph[block].declarations().any(|node| self.declaration(node).text.is_some());
         if !self.graph[block].fragments().is_empty() {
@@ -122,7 +122,7 @@ impl<'a> Machine<'a> {
         text_field.is_some_and(|(_, field)| self.is_content_field(field))
     }
 
-    fn report_missing(&mut self, block: BlockId, field: &FieldRule) -> Res<()> {
+    fn report_missing(&mut self, block: BlockId, field: &FieldRule) -> MayWait<()> {
         self.refuse_if_incomplete(block, Want::Named(Class::Attribute, field.name.sym))?;
         self.refuse_if_incomplete(block, Want::Named(Class::Kind, field.name.sym))?;
         if !self.may_lack_items(block) {
@@ -142,7 +142,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(never)]
-    fn check_field(&mut self, node: NodeId, field: &FieldRule, schema: &SchemaRule) -> Res<()> {
+    fn check_field(&mut self, node: NodeId, field: &FieldRule, schema: &SchemaRule) -> MayWait<()> {
         let value = self.value(node)?;
         let home = EnvId(schema.file.0);
         let place = |machine: &Self| (format!("`{}`", &machine.heap[field.name.sym]), machine.value_span(node));
@@ -156,17 +156,17 @@ impl<'a> Machine<'a> {
     /// Checks one value of `node` against a field. `place` gives the words for it and its span.
     pub(super) fn check_value(
         &mut self,
-        value: Val,
+        value: HeapValue,
         field: &FieldRule,
         home: EnvId,
         node: NodeId,
         place: &dyn Fn(&Self) -> (String, Span),
-    ) -> Res<()> {
+    ) -> MayWait<()> {
         let env = self.graph[node].env;
-        let outcome = self.misfit(value, &field.ty).and_then(|misfit| match misfit {
-            Some(misfit) => {
+        let outcome = self.mismatch(value, &field.ty).and_then(|mismatch| match mismatch {
+            Some(mismatch) => {
                 let (subject, span) = place(self);
-                let problem = Problem::new(Code::E071, span, misfit.describe(&subject));
+                let problem = Problem::new(Code::E071, span, mismatch.describe(&subject));
                 self.report_about(problem.related(field.span(), "the field is declared here"), env, node);
                 Ok(Vec::new())
             }
@@ -208,7 +208,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The rules that a schema's own decorators make.
-    fn check_block_as_whole(&mut self, block: BlockId, schema: &SchemaRule) -> Res<()> {
+    fn check_block_as_whole(&mut self, block: BlockId, schema: &SchemaRule) -> MayWait<()> {
         let (decorators, home) = (self.tree[schema.item].decorators, EnvId(schema.file.0));
         for decorator in &self.tree[decorators] {
             match &self.heap[decorator.name.sym] {
@@ -217,7 +217,7 @@ impl<'a> Machine<'a> {
                     self.warn_if_deprecated(decorators, home, &subject, self.block_span(block))?;
                 }
                 "id_pattern" => {
-                    let (Some(Val::Str(pattern)), Some(id)) =
+                    let (Some(HeapValue::Str(pattern)), Some(id)) =
                         (self.arguments(decorator, home)?.get("pattern"), self.graph[block].id)
                     else {
                         continue;
@@ -227,7 +227,7 @@ impl<'a> Machine<'a> {
                         let message = format!(
                             "the ID of {} must match {}",
                             self.block_label(block),
-                            self.preview(Val::Str(pattern))
+                            self.preview(HeapValue::Str(pattern))
                         );
                         let problem = Problem::new(Code::E077, self.block_span(block), message)
                             .related(decorator.span, "the rule");

@@ -10,7 +10,7 @@ use foldhash::{HashMap, HashSet};
 use crate::base::diagnostic::Problem;
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::Sym;
-use crate::data::heap::{NodeId, Val};
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, NONE, Node, Progress, Role};
 use crate::engine::{Finding, Machine, reveal};
 use crate::load::SchemaRule;
@@ -278,18 +278,18 @@ impl Machine<'_> {
         }
     }
 
-    fn add_texts(&self, value: Val, texts: &mut HashSet<String>, visits: &mut usize) {
+    fn add_texts(&self, value: HeapValue, texts: &mut HashSet<String>, visits: &mut usize) {
         let mut pending = vec![value];
         // Shared parts can make a small value endless to walk.
         for _ in 0..MOST_SOUGHT * 4 {
             match pending.pop().filter(|_| texts.len() <= MOST_SOUGHT) {
                 None => return,
-                Some(Val::List(list) | Val::Map(crate::data::heap::MapRef { values: list, .. })) => {
+                Some(HeapValue::List(list) | HeapValue::Map(crate::data::heap::MapRef { values: list, .. })) => {
                     let taken = list.len().min(MOST_SOUGHT * 4).min(MOST_VISITS.saturating_sub(*visits));
                     *visits += taken;
                     pending.extend(&self.heap[list][..taken]);
                 }
-                Some(number @ (Val::Int(_) | Val::Float(_))) => drop(texts.insert(self.preview(number))),
+                Some(number @ (HeapValue::Int(_) | HeapValue::Float(_))) => drop(texts.insert(self.preview(number))),
                 Some(other) => texts.extend(
                     self.text_of(other)
                         .map(|text| text.trim_end().chars().take(64).collect::<String>())
@@ -366,7 +366,8 @@ impl Machine<'_> {
         });
         let data_files = data_files.map(|file| Span::new(file.base as usize, file.base as usize + file.text.len()));
         let reads_sheet = made_from.iter().any(|&node| {
-            matches!(self.graph[node].value, Val::List(_) | Val::Error) || self.graph[node].progress != Progress::Done
+            matches!(self.graph[node].value, HeapValue::List(_) | HeapValue::Error)
+                || self.graph[node].progress != Progress::Done
         });
         merge_spans(
             self.tree

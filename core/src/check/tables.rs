@@ -2,14 +2,14 @@
 
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::TableRecord;
-use crate::engine::{Batch, Machine, Res};
+use crate::engine::{Batch, Machine, MayWait};
 use crate::load::SchemaRule;
 use crate::syntax::Decorator;
 
 impl Machine<'_> {
-    pub(super) fn check_table(&mut self, block: BlockId, node: NodeId) -> Res<()> {
+    pub(super) fn check_table(&mut self, block: BlockId, node: NodeId) -> MayWait<()> {
         self.check_table_parent(block, node)?;
         let Some(table) = self.rows_of(node) else { return Ok(()) };
         let mut batch = Batch::default();
@@ -25,7 +25,7 @@ impl Machine<'_> {
         batch.ready()
     }
 
-    fn check_rows(&mut self, table: &TableRecord, rule: &SchemaRule, node: NodeId) -> Res<()> {
+    fn check_rows(&mut self, table: &TableRecord, rule: &SchemaRule, node: NodeId) -> MayWait<()> {
         let (home, env) = (self.env_of_rule(table, node), self.graph[node].env);
         // A column that a file lacks, or has too many, is one fault and not one for each row.
         let mut reported = foldhash::HashSet::<Sym>::default();
@@ -87,7 +87,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn check_index(&mut self, table: &TableRecord, decorator: &Decorator, node: NodeId) -> Res<()> {
+    fn check_index(&mut self, table: &TableRecord, decorator: &Decorator, node: NodeId) -> MayWait<()> {
         let env = self.graph[node].env;
         let arguments = self.arguments(decorator, env)?;
         let mut known: Vec<Sym> = table
@@ -110,16 +110,16 @@ impl Machine<'_> {
         if !unknown.is_empty()
             || columns.is_empty()
             || table.has_failed
-            || !matches!(arguments.get("unique"), Some(Val::Bool(true)))
+            || !matches!(arguments.get("unique"), Some(HeapValue::Bool(true)))
         {
             return Ok(());
         }
         self.reserve_cells(table.rows.len().saturating_mul(columns.len() + 2))?;
         let mut keys = Vec::with_capacity(table.rows.len());
         for &row in &table.rows {
-            let cells: Vec<Val> =
-                columns.iter().map(|&column| self.heap.get(row, column).unwrap_or(Val::Null)).collect();
-            keys.push(if let [only] = cells[..] { only } else { Val::List(self.heap.list(cells)) });
+            let cells: Vec<HeapValue> =
+                columns.iter().map(|&column| self.heap.get(row, column).unwrap_or(HeapValue::Null)).collect();
+            keys.push(if let [only] = cells[..] { only } else { HeapValue::List(self.heap.list(cells)) });
         }
         let keys = self.heap.list(keys);
         for (position, first) in

@@ -1,7 +1,7 @@
 //! Phase 11: `validation` items.
 
 use crate::base::diagnostic::{Code, Problem, Severity};
-use crate::data::heap::{NodeId, Val};
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{Env, EnvKind, Role};
 use crate::syntax::{ItemKind, Validation};
@@ -58,8 +58,8 @@ impl Machine<'_> {
         // The message is not evaluated unless it is needed, but its names are still checked.
         self.memo.scope.guarded.extend(message);
         match self.force(check) {
-            Val::Bool(true) | Val::Error => return,
-            Val::Bool(false) => {}
+            HeapValue::Bool(true) | HeapValue::Error => return,
+            HeapValue::Bool(false) => {}
             other => {
                 return self.report_in(
                     Problem::new(Code::E050, span, format!("`check` needs a bool, but this is {}", other.a_type())),

@@ -10,7 +10,7 @@ mod wcl_document;
 mod wcl_text;
 mod yaml;
 
-pub use path::{Step, path_text};
+pub use path::{ValueStep, path_text};
 pub use toml::write_toml;
 pub use view::{Key, ListView, MapView, View};
 pub use wcl_document::to_wcl_document;

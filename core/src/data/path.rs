@@ -5,22 +5,22 @@ use crate::base::text::{abbreviate, is_id_byte};
 
 /// One step into a map or a list.
 #[derive(Clone, Copy, Debug)]
-pub enum Step<'a> {
+pub enum ValueStep<'a> {
     Key(&'a str),
     Index(usize),
 }
 
 /// As in `server.web.ports[0]` or `labels["a.b"]`.
-pub fn path_text<'a>(steps: impl IntoIterator<Item = Step<'a>>) -> String {
+pub fn path_text<'a>(steps: impl IntoIterator<Item = ValueStep<'a>>) -> String {
     let mut path = String::new();
     for step in steps {
         path += &match step {
-            Step::Index(index) => format!("[{index}]"),
-            Step::Key(key) if key.is_empty() || !key.bytes().all(is_id_byte) => {
+            ValueStep::Index(index) => format!("[{index}]"),
+            ValueStep::Key(key) if key.is_empty() || !key.bytes().all(is_id_byte) => {
                 format!("[{}]", View::Str(&abbreviate(key)).to_wcl())
             }
-            Step::Key(key) if path.is_empty() => abbreviate(key),
-            Step::Key(key) => format!(".{}", abbreviate(key)),
+            ValueStep::Key(key) if path.is_empty() => abbreviate(key),
+            ValueStep::Key(key) => format!(".{}", abbreviate(key)),
         };
     }
     path

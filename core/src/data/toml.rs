@@ -1,6 +1,6 @@
 //! Values as TOML 1.0, which has no null.
 
-use super::path::Step;
+use super::path::ValueStep;
 use super::yaml::push_double_quoted;
 use super::{ListView, MapView, View};
 use crate::base::text::is_id_byte;
@@ -14,13 +14,13 @@ const NAMED_NULLS: usize = 1000;
 /// A TOML document, and the null entries that were left out of it.
 pub struct Toml<'a> {
     pub text: String,
-    pub first_nulls: Vec<Vec<Step<'a>>>,
+    pub first_nulls: Vec<Vec<ValueStep<'a>>>,
     pub further_nulls: usize,
 }
 
 /// It fails with the path of a null in a list.
-pub fn write_toml(root: MapView<'_>) -> Result<Toml<'_>, Vec<Step<'_>>> {
-    let mut writer = Writer::default();
+pub fn write_toml(root: MapView<'_>) -> Result<Toml<'_>, Vec<ValueStep<'_>>> {
+    let mut writer = TomlWriter::default();
     match writer.table(root, "") {
         Ok(()) => Ok(Toml { text: writer.out, first_nulls: writer.first_nulls, further_nulls: writer.further_nulls }),
         Err(NullInList) => Err(writer.path),
@@ -31,10 +31,10 @@ pub fn write_toml(root: MapView<'_>) -> Result<Toml<'_>, Vec<Step<'_>>> {
 struct NullInList;
 
 #[derive(Default)]
-struct Writer<'a> {
+struct TomlWriter<'a> {
     out: String,
-    path: Vec<Step<'a>>,
-    first_nulls: Vec<Vec<Step<'a>>>,
+    path: Vec<ValueStep<'a>>,
+    first_nulls: Vec<Vec<ValueStep<'a>>>,
     further_nulls: usize,
 }
 
@@ -56,7 +56,7 @@ fn push_key(out: &mut String, key: &str) {
     if !key.is_empty() && key.bytes().all(is_id_byte) { out.push_str(key) } else { push_double_quoted(out, key) }
 }
 
-impl<'a> Writer<'a> {
+impl<'a> TomlWriter<'a> {
     /// The contents of a table: its plain entries, and then its sections, as TOML demands.
     fn table(&mut self, map: MapView<'a>, header: &str) -> Result<(), NullInList> {
         for (key, value) in map.iter().filter(|(key, value)| !is_section(header, key.text, *value)) {
@@ -67,7 +67,7 @@ impl<'a> Writer<'a> {
         for (key, value) in map.iter().filter(|(key, value)| is_section(header, key.text, *value)) {
             let mut inner = if header.is_empty() { String::new() } else { format!("{header}.") };
             push_key(&mut inner, key.text);
-            self.path.push(Step::Key(key.text));
+            self.path.push(ValueStep::Key(key.text));
             self.section(value, &inner, ["[", "]\n"])?;
             self.path.pop();
         }
@@ -77,7 +77,7 @@ impl<'a> Writer<'a> {
     fn section(&mut self, value: View<'a>, header: &str, [open, close]: [&str; 2]) -> Result<(), NullInList> {
         if let View::List(list) = value {
             for (index, element) in list.iter().enumerate() {
-                self.path.push(Step::Index(index));
+                self.path.push(ValueStep::Index(index));
                 self.section(element, header, ["[[", "]]\n"])?;
                 self.path.pop();
             }
@@ -95,7 +95,7 @@ impl<'a> Writer<'a> {
 
     /// Writes `key = value` after `prefix`, and tells whether it did: a null is noted instead.
     fn entry(&mut self, prefix: &str, key: &'a str, value: View<'a>) -> Result<bool, NullInList> {
-        self.path.push(Step::Key(key));
+        self.path.push(ValueStep::Key(key));
         let is_written = !matches!(value, View::Null);
         if is_written {
             self.out.push_str(prefix);
@@ -122,7 +122,7 @@ impl<'a> Writer<'a> {
                 self.out.push('[');
                 for (index, element) in list.iter().enumerate() {
                     self.out.push_str(if index == 0 { "" } else { ", " });
-                    self.path.push(Step::Index(index));
+                    self.path.push(ValueStep::Index(index));
                     self.inline(element)?;
                     self.path.pop();
                 }

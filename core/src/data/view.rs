@@ -1,7 +1,7 @@
 //! One borrowed form for the evaluator's values and for a [`Value`], so each writer and binding has one converter.
 
 use crate::base::value::{Map, Value};
-use crate::data::heap::{Heap, MapRef, Val};
+use crate::data::heap::{Heap, HeapValue, MapRef};
 
 /// A value of the output tree. The tree is at most about twice [`MAX_NESTING`](crate::base::limits::MAX_NESTING) deep,
 /// as a block with an ID takes two levels.
@@ -21,7 +21,7 @@ pub struct ListView<'a>(Elements<'a>);
 
 #[derive(Clone, Copy)]
 enum Elements<'a> {
-    Heap(&'a Heap, &'a [Val]),
+    Heap(&'a Heap, &'a [HeapValue]),
     Owned(&'a [Value]),
 }
 
@@ -45,15 +45,15 @@ pub struct Key<'a> {
 impl<'a> View<'a> {
     /// `value` must be plain data: exported, with no blocks or functions in it.
     #[inline(always)]
-    pub(crate) fn in_heap(heap: &'a Heap, value: Val) -> Self {
+    pub(crate) fn in_heap(heap: &'a Heap, value: HeapValue) -> Self {
         match value {
-            Val::Bool(value) => View::Bool(value),
-            Val::Int(value) => View::Int(value),
-            Val::Float(value) => View::Float(value),
-            Val::Str(text) => View::Str(&heap[text]),
-            Val::Symbol(name) | Val::Identifier(name, _) => View::Str(&heap[name]),
-            Val::List(list) => View::List(ListView(Elements::Heap(heap, &heap[list]))),
-            Val::Map(map) => View::Map(MapView::in_heap(heap, map)),
+            HeapValue::Bool(value) => View::Bool(value),
+            HeapValue::Int(value) => View::Int(value),
+            HeapValue::Float(value) => View::Float(value),
+            HeapValue::Str(text) => View::Str(&heap[text]),
+            HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => View::Str(&heap[name]),
+            HeapValue::List(list) => View::List(ListView(Elements::Heap(heap, &heap[list]))),
+            HeapValue::Map(map) => View::Map(MapView::in_heap(heap, map)),
             _ => View::Null,
         }
     }

@@ -3,7 +3,7 @@
 use super::Retained;
 use crate::base::value::Map;
 use crate::data::View;
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::document::{Block, Decorator};
 use crate::engine::Machine;
 use crate::engine::graph::Role;
@@ -33,7 +33,7 @@ impl Machine<'_> {
     fn childless_block(&mut self, block: BlockId) -> Box<Block> {
         let (decorators, found) = (self.public_decorators(block), &self.graph[block]);
         let mut attributes = Map::new();
-        if let Some(Val::Map(output)) = (found.output != NodeId::NONE).then(|| self.graph[found.output].value) {
+        if let Some(HeapValue::Map(output)) = (found.output != NodeId::NONE).then(|| self.graph[found.output].value) {
             for (&name, &value) in self.heap.keys(output).iter().zip(&self.heap[output.values]) {
                 if self.graph.member(block, name, false).is_some_and(|node| self.graph[node].role != Role::Kind) {
                     attributes.insert(self.heap[name].to_owned(), View::in_heap(&self.heap, value).to_value());

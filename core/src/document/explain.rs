@@ -6,13 +6,13 @@
 use foldhash::HashSet;
 
 use super::Retained;
-use super::path::{Step, parse_path};
+use super::path::{PathStep, parse_path};
 use crate::base::diagnostic::masked;
 use crate::base::error::Error;
 use crate::base::source::{Span, Unit};
 use crate::check::Secrets;
 use crate::data::View;
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::document::Explanation;
 use crate::engine::Machine;
 use crate::engine::expand::{Class, Space, Want};
@@ -45,7 +45,7 @@ impl Machine<'_> {
             Role::Variable | Role::InlineId | Role::External | Role::Call | Role::Inert | Role::Kind | Role::Output => {
                 false
             }
-            Role::Block => matches!(before.value, Val::Str(_)),
+            Role::Block => matches!(before.value, HeapValue::Str(_)),
             _ => !before.is_overridden && before.progress == Progress::Done,
         };
         if !has_code {
@@ -103,7 +103,7 @@ struct Position {
 }
 
 impl Explainer<'_, '_> {
-    fn root(&mut self, path: &str, steps: &[Step]) -> Result<Explanation, Error> {
+    fn root(&mut self, path: &str, steps: &[PathStep]) -> Result<Explanation, Error> {
         let target = self.machine.follow_path(steps);
         if let Some(error) = self.machine.dead_end(&target) {
             return Err(error);
@@ -116,7 +116,7 @@ impl Explainer<'_, '_> {
         let output = self.machine.graph[target.block].output;
         let as_output = match (self.machine.graph.nodes.get(output.0 as usize).map(|output| output.value), target.node)
         {
-            (Some(Val::Map(map)), Some(node))
+            (Some(HeapValue::Map(map)), Some(node))
                 if !matches!(self.machine.graph[node].role, Role::Let | Role::PartialLet | Role::External) =>
             {
                 self.machine.heap.get(map, self.machine.graph[node].name())
@@ -131,9 +131,9 @@ impl Explainer<'_, '_> {
         }
         let part = value.map(|value| self.machine.value_at(value, target.rest)).transpose()?;
         let mut step = match (self.machine.rows_of(node), target.rest) {
-            (Some(table), [Step::Index(row), rest @ ..]) if *row < table.rows.len() => {
+            (Some(table), [PathStep::Index(row), rest @ ..]) if *row < table.rows.len() => {
                 let column = rest.first().and_then(|step| {
-                    if let Step::Name(name) = step { self.machine.heap.texts.names.get(name) } else { None }
+                    if let PathStep::Name(name) = step { self.machine.heap.texts.names.get(name) } else { None }
                 });
                 self.step("cell", path.to_owned(), Some(self.machine.cell_place(&table, *row, column).span))
             }
@@ -146,19 +146,19 @@ impl Explainer<'_, '_> {
     }
 
     /// A value as plain data, unless it is a function, has failed, or is larger than `limit`.
-    fn plain(&mut self, value: Val, limit: usize) -> Option<Val> {
+    fn plain(&mut self, value: HeapValue, limit: usize) -> Option<HeapValue> {
         let exported = self.machine.complete(Span::default(), EnvId(0), |machine| machine.export(value));
         exported.filter(|exported| !value.is_error() && exported.bytes <= limit).map(|exported| exported.value)
     }
 
     /// Holding a block is not reading it, so its secrets do not taint the holder; showing it would show them.
-    fn holds_tainted_block(&mut self, value: Val) -> bool {
+    fn holds_tainted_block(&mut self, value: HeapValue) -> bool {
         let mut pending = vec![value];
         while let Some(value) = pending.pop().filter(|_| self.machine.program.has_secrets) {
             match value {
                 _ if self.machine.spend(2).is_err() => return true,
-                Val::Block(block) if self.secrets.taints(self.machine.graph[block].output) => return true,
-                Val::List(list) | Val::Map(crate::data::heap::MapRef { values: list, .. }) => {
+                HeapValue::Block(block) if self.secrets.taints(self.machine.graph[block].output) => return true,
+                HeapValue::List(list) | HeapValue::Map(crate::data::heap::MapRef { values: list, .. }) => {
                     pending.extend(&self.machine.heap[list])
                 }
                 _ => {}
@@ -228,7 +228,7 @@ impl Explainer<'_, '_> {
         let value = value.filter(|_| !is_secret_inside);
         step.sensitive =
             is_secret || self.secrets.taints(id) || value.is_some_and(|value| self.secrets.is_in_value(value));
-        if let (Val::Block(block), None) = (node.value, &step.expression) {
+        if let (HeapValue::Block(block), None) = (node.value, &step.expression) {
             step.expression = Some(self.secrets.scrub(&self.machine.path_of(block), NodeId::NONE));
         }
         step.value = value.filter(|_| !step.sensitive).map(View::to_value);

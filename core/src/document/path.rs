@@ -2,13 +2,13 @@
 
 use crate::base::error::Error;
 use crate::base::text::{abbreviate, did_you_mean, is_id_byte};
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::data::json::read_json;
 use crate::engine::Machine;
 use crate::engine::graph::Role;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum PathStep {
     /// `.name`, `."any text"` or `["any text"]`: a field, a kind, a map's key, or an ID after its kind.
     Name(String),
     /// `#id` or `#"any text"`
@@ -17,7 +17,7 @@ pub enum Step {
     Index(usize),
 }
 
-pub fn parse_path(path: &str) -> Result<Vec<Step>, Error> {
+pub fn parse_path(path: &str) -> Result<Vec<PathStep>, Error> {
     let invalid = || {
         Error::Invalid(format!(
             "`{}` is not a path; write one such as `service#api.tls.port` or `ports[0]`",
@@ -30,18 +30,18 @@ pub fn parse_path(path: &str) -> Result<Vec<Step>, Error> {
             Some(("[", inner)) => {
                 let (word, after) = take_word(inner).ok_or_else(invalid)?;
                 let step = if inner.starts_with('"') {
-                    Step::Name(word)
+                    PathStep::Name(word)
                 } else {
-                    Step::Index(word.parse().map_err(|_| invalid())?)
+                    PathStep::Index(word.parse().map_err(|_| invalid())?)
                 };
                 (step, after.strip_prefix(']').ok_or_else(invalid)?)
             }
             Some(("#", id)) if !steps.is_empty() => {
-                take_word(id).map(|(id, after)| (Step::Id(id), after)).ok_or_else(invalid)?
+                take_word(id).map(|(id, after)| (PathStep::Id(id), after)).ok_or_else(invalid)?
             }
             _ => {
                 let name = rest.strip_prefix('.').or(steps.is_empty().then_some(rest));
-                name.and_then(take_word).map(|(name, after)| (Step::Name(name), after)).ok_or_else(invalid)?
+                name.and_then(take_word).map(|(name, after)| (PathStep::Name(name), after)).ok_or_else(invalid)?
             }
         };
         steps.push(step);
@@ -68,27 +68,27 @@ fn take_word(text: &str) -> Option<(String, &str)> {
 
 /// How far a path leads through the blocks of a document.
 #[derive(Clone, Debug)]
-pub struct Target<'p> {
+pub struct PathEnd<'p> {
     /// The last block on the way.
     pub block: BlockId,
     /// Its attribute, table, `let` or child kind that the path goes on to, if it has that.
     pub node: Option<NodeId>,
     /// The steps that are left: into that node's value, or from the one that was not found.
-    pub rest: &'p [Step],
+    pub rest: &'p [PathStep],
 }
 
 impl Machine<'_> {
     /// Follows a path through the complete document, as far as blocks and their members go.
-    pub fn follow_path<'p>(&mut self, mut rest: &'p [Step]) -> Target<'p> {
+    pub fn follow_path<'p>(&mut self, mut rest: &'p [PathStep]) -> PathEnd<'p> {
         let mut block = BlockId::ROOT;
-        while let [Step::Name(name), after @ ..] = rest {
+        while let [PathStep::Name(name), after @ ..] = rest {
             let (name, after) = match after {
-                [Step::Id(id), after @ ..] if name == "table" => (id, after),
+                [PathStep::Id(id), after @ ..] if name == "table" => (id, after),
                 _ => (name, after),
             };
             let Some(node) = self.member_or_let(block, name) else { break };
             if self.graph[node].role != Role::Kind {
-                return Target { block, node: Some(node), rest: after };
+                return PathEnd { block, node: Some(node), rest: after };
             }
             let group = &self.graph.groups[self.graph[node].source as usize];
             let with_id = |id: &str| {
@@ -103,17 +103,17 @@ impl Machine<'_> {
                 group.blocks.iter().copied().filter(|&child| self.graph[child].id.is_none()).nth(position)
             };
             let picked = match (after, &group.blocks[..]) {
-                ([Step::Index(position), after @ ..], blocks) => blocks.get(*position).map(|&child| (child, after)),
-                ([] | [Step::Name(_), ..], &[only]) if self.graph[only].id.is_none() => Some((only, after)),
-                ([Step::Id(id) | Step::Name(id), after @ ..], _) => {
+                ([PathStep::Index(position), after @ ..], blocks) => blocks.get(*position).map(|&child| (child, after)),
+                ([] | [PathStep::Name(_), ..], &[only]) if self.graph[only].id.is_none() => Some((only, after)),
+                ([PathStep::Id(id) | PathStep::Name(id), after @ ..], _) => {
                     with_id(id).or_else(|| numbered(id)).map(|child| (child, after))
                 }
                 ([], _) => None,
             };
-            let Some(picked) = picked else { return Target { block, node: Some(node), rest: after } };
+            let Some(picked) = picked else { return PathEnd { block, node: Some(node), rest: after } };
             (block, rest) = picked;
         }
-        Target { block, node: None, rest }
+        PathEnd { block, node: None, rest }
     }
 
     /// What a block outputs under a name; failing that, its `let`.
@@ -127,7 +127,7 @@ impl Machine<'_> {
     }
 
     /// Why a path does not lead past `target`, if that is so.
-    pub fn dead_end(&self, target: &Target<'_>) -> Option<Error> {
+    pub fn dead_end(&self, target: &PathEnd<'_>) -> Option<Error> {
         let label = self.block_label(target.block);
         let (message, wanted, known): (_, &str, Vec<_>) =
             match (target.node.map(|node| self.graph[node]), target.rest.first()?) {
@@ -151,11 +151,11 @@ impl Machine<'_> {
     }
 
     /// The part of a plain value that these steps lead to.
-    pub fn value_at(&self, value: Val, steps: &[Step]) -> Result<Val, Error> {
+    pub fn value_at(&self, value: HeapValue, steps: &[PathStep]) -> Result<HeapValue, Error> {
         steps.iter().try_fold(value, |value, step| {
             let found = match (value, step) {
-                (Val::List(list), &Step::Index(position)) => self.heap[list].get(position).copied(),
-                (Val::Map(map), Step::Name(key) | Step::Id(key)) => {
+                (HeapValue::List(list), &PathStep::Index(position)) => self.heap[list].get(position).copied(),
+                (HeapValue::Map(map), PathStep::Name(key) | PathStep::Id(key)) => {
                     self.heap.texts.names.get(key).and_then(|key| self.heap.get(map, key))
                 }
                 _ => None,
@@ -167,18 +167,18 @@ impl Machine<'_> {
     }
 }
 
-impl Step {
+impl PathStep {
     fn text(&self) -> &str {
-        if let Step::Name(text) | Step::Id(text) = self { text } else { "" }
+        if let PathStep::Name(text) | PathStep::Id(text) = self { text } else { "" }
     }
 }
 
-impl std::fmt::Display for Step {
+impl std::fmt::Display for PathStep {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Step::Name(name) => write!(out, "`{}`", abbreviate(name)),
-            Step::Id(id) => write!(out, "`#{}`", abbreviate(id)),
-            Step::Index(position) => write!(out, "`[{position}]`"),
+            PathStep::Name(name) => write!(out, "`{}`", abbreviate(name)),
+            PathStep::Id(id) => write!(out, "`#{}`", abbreviate(id)),
+            PathStep::Index(position) => write!(out, "`[{position}]`"),
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::base::options::{MergeConflictMode, ParseOptions};
 use crate::base::source::{Sources, Span};
 use crate::base::text::Sym;
 use crate::base::value::{Map, check_value};
-use crate::data::heap::{BlockId, Heap, MapRef, NodeId, Val};
+use crate::data::heap::{BlockId, Heap, HeapValue, MapRef, NodeId};
 use crate::document::{Document, Retained};
 use crate::engine::graph::{EnvId, NONE, Node, Progress, Role};
 use crate::engine::{Finding, Machine, Outside, Settings, State, Words};
@@ -151,7 +151,7 @@ impl Machine<'_> {
         self.inspect_guarded_names();
         self.warn_about_names(&variables);
         self.place_exhaustion(Span::default(), EnvId(0));
-        if let Val::Map(root) = output { Some(root) } else { None }
+        if let HeapValue::Map(root) = output { Some(root) } else { None }
     }
 
     fn add_variables(&mut self, variables: Map) -> Vec<Sym> {
@@ -164,7 +164,7 @@ impl Machine<'_> {
                     let code = if why.starts_with("nests") { Code::E110 } else { Code::E050 };
                     let problem = Problem::new(code, Span::default(), format!("the external variable `{name}` {why}"));
                     self.report.findings.push(Finding { problem, subject: NodeId::NONE });
-                    Val::Error
+                    HeapValue::Error
                 }
             };
             let name = self.heap.texts.names.intern(&name);

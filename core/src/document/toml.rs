@@ -1,6 +1,6 @@
 //! A document as TOML, with each null that it cannot hold reported where it was made.
 
-use super::path::Step;
+use super::path::PathStep;
 use crate::base::diagnostic::{Code, Diagnostic, Problem};
 use crate::base::error::Error;
 use crate::base::source::Span;
@@ -36,7 +36,7 @@ pub fn to_toml(document: &Document) -> Result<(String, Vec<Diagnostic>), Error> 
     Ok((written.text, locate(document, warnings.collect())?))
 }
 
-fn locate(document: &Document, problems: Vec<(Problem, Vec<data::Step<'_>>)>) -> Result<Vec<Diagnostic>, Error> {
+fn locate(document: &Document, problems: Vec<(Problem, Vec<data::ValueStep<'_>>)>) -> Result<Vec<Diagnostic>, Error> {
     if problems.is_empty() {
         return Ok(Vec::new());
     }
@@ -53,12 +53,12 @@ fn locate(document: &Document, problems: Vec<(Problem, Vec<data::Step<'_>>)>) ->
 
 impl Machine<'_> {
     /// The expression whose value is, or holds, what the output has at `path`.
-    fn maker_of(&mut self, path: &[data::Step<'_>]) -> Span {
-        let step = |step: &data::Step<'_>| match *step {
-            data::Step::Key(key) => Step::Name(key.to_owned()),
-            data::Step::Index(position) => Step::Index(position),
+    fn maker_of(&mut self, path: &[data::ValueStep<'_>]) -> Span {
+        let step = |step: &data::ValueStep<'_>| match *step {
+            data::ValueStep::Key(key) => PathStep::Name(key.to_owned()),
+            data::ValueStep::Index(position) => PathStep::Index(position),
         };
-        let steps: Vec<Step> = path.iter().map(step).collect();
+        let steps: Vec<PathStep> = path.iter().map(step).collect();
         let target = self.follow_path(&steps);
         match target.node.filter(|&node| self.graph[node].role != Role::Kind) {
             Some(node) => self.value_span(node),

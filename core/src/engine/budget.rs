@@ -1,6 +1,6 @@
 //! The limits of one evaluation. Work is counted, never timed, so every host stops at the same point.
 
-use super::{Machine, Res, Stop};
+use super::{Machine, MayWait, Stop};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::limits::{MAX_NESTING, out_of_memory, out_of_steps};
 use crate::base::source::HERE;
@@ -41,18 +41,18 @@ impl Budget {
 impl Machine<'_> {
     /// Counts work; a step is about one simple instruction.
     #[inline]
-    pub fn spend(&mut self, steps: usize) -> Res<()> {
+    pub fn spend(&mut self, steps: usize) -> MayWait<()> {
         self.budget.charge(steps);
         if self.budget.steps < self.budget.next_check { Ok(()) } else { self.check_budget() }
     }
 
     #[inline]
-    pub fn spend_on_bytes(&mut self, bytes: usize) -> Res<()> {
+    pub fn spend_on_bytes(&mut self, bytes: usize) -> MayWait<()> {
         self.spend(bytes / BYTES_PER_STEP)
     }
 
     #[inline(never)]
-    fn check_budget(&mut self) -> Res<()> {
+    fn check_budget(&mut self) -> MayWait<()> {
         let limit = self.settings.limits.steps;
         if self.budget.is_exhausted {
             return Err(Stop::Failed);
@@ -66,15 +66,15 @@ impl Machine<'_> {
 
     /// Makes sure of room for `bytes` that are about to be written, and counts the work.
     #[inline]
-    pub fn reserve(&mut self, bytes: usize) -> Res<()> {
+    pub fn reserve(&mut self, bytes: usize) -> MayWait<()> {
         if bytes >= 1024 {
             self.check_room(bytes)?;
         }
         self.spend_on_bytes(bytes)
     }
 
-    pub fn reserve_cells(&mut self, cells: usize) -> Res<()> {
-        self.reserve(cells.saturating_mul(size_of::<crate::data::heap::Val>()))
+    pub fn reserve_cells(&mut self, cells: usize) -> MayWait<()> {
+        self.reserve(cells.saturating_mul(size_of::<crate::data::heap::HeapValue>()))
     }
 
     /// The bytes that are still free.
@@ -86,7 +86,7 @@ impl Machine<'_> {
         self.settings.limits.memory.saturating_sub(used)
     }
 
-    pub fn check_room(&mut self, bytes: usize) -> Res<()> {
+    pub fn check_room(&mut self, bytes: usize) -> MayWait<()> {
         if (bytes as u64) < self.room() { Ok(()) } else { Err(self.out_of_memory()) }
     }
 

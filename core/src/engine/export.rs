@@ -4,9 +4,9 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::HERE;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, List, MapRef, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::engine::graph::{Member, Progress, Role};
-use crate::engine::{Batch, Machine, Res, Stop, too_deep};
+use crate::engine::{Batch, Machine, MayWait, Stop, too_deep};
 
 /// What each value counts as when written, besides its text.
 const VALUE_BYTES: usize = 16;
@@ -17,7 +17,7 @@ const COPY_BYTES: usize = 48;
 /// A value without blocks, the bytes that writing it takes, and how deep it nests.
 #[derive(Clone, Copy, Debug)]
 pub struct Exported {
-    pub value: Val,
+    pub value: HeapValue,
     pub bytes: usize,
     /// What a host's copy, or indented text, takes beyond `bytes`.
     pub copy_bytes: usize,
@@ -35,17 +35,17 @@ struct Export {
 }
 
 impl Machine<'_> {
-    pub fn export(&mut self, value: Val) -> Res<Exported> {
+    pub fn export(&mut self, value: HeapValue) -> MayWait<Exported> {
         self.export_with(value, false)
     }
 
     /// As [`Self::export`], but functions may stay.
-    pub fn export_for_text(&mut self, value: Val) -> Res<Exported> {
+    pub fn export_for_text(&mut self, value: HeapValue) -> MayWait<Exported> {
         self.export_with(value, true)
     }
 
     #[inline]
-    fn export_with(&mut self, value: Val, allows_functions: bool) -> Res<Exported> {
+    fn export_with(&mut self, value: HeapValue, allows_functions: bool) -> MayWait<Exported> {
         if let Some(bytes) = scalar_bytes(value) {
             return Ok(Exported { value, bytes, copy_bytes: 0, depth: 0 });
         }
@@ -57,29 +57,29 @@ impl Machine<'_> {
     }
 
     /// The replacement for `value`, if it needs one. A shared part counts each time that it is met.
-    fn export_part(&mut self, value: Val, depth: usize, export: &mut Export) -> Res<Option<Val>> {
+    fn export_part(&mut self, value: HeapValue, depth: usize, export: &mut Export) -> MayWait<Option<HeapValue>> {
         export.bytes = export.bytes.saturating_add(VALUE_BYTES);
         match value {
-            Val::Str(text) => export.bytes = export.bytes.saturating_add(text.len as usize),
-            Val::Symbol(name) | Val::Identifier(name, _) => {
+            HeapValue::Str(text) => export.bytes = export.bytes.saturating_add(text.len as usize),
+            HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => {
                 export.bytes = export.bytes.saturating_add(self.heap[name].len())
             }
-            Val::List(list) => return Ok(self.export_cells(list, depth, export)?.map(Val::List)),
-            Val::Map(map) => {
+            HeapValue::List(list) => return Ok(self.export_cells(list, depth, export)?.map(HeapValue::List)),
+            HeapValue::Map(map) => {
                 let keys = self.heap.keys(map).iter().map(|&key| self.heap[key].len());
                 export.bytes = keys.fold(export.bytes, usize::saturating_add);
                 return Ok(self
                     .export_cells(map.values, depth, export)?
-                    .map(|values| Val::Map(MapRef { values, ..map })));
+                    .map(|values| HeapValue::Map(MapRef { values, ..map })));
             }
-            Val::Block(block) => return self.export_block(block, depth, export),
+            HeapValue::Block(block) => return self.export_block(block, depth, export),
             _ if value.is_function() && !export.allows_functions => return Err(function_as_data()),
             _ => {}
         }
         Ok(None)
     }
 
-    fn export_cells(&mut self, cells: List, depth: usize, export: &mut Export) -> Res<Option<List>> {
+    fn export_cells(&mut self, cells: List, depth: usize, export: &mut Export) -> MayWait<Option<List>> {
         if depth == MAX_NESTING {
             return Err(too_deep("values"));
         } else if export.bytes > export.room {
@@ -100,7 +100,7 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn export_block(&mut self, block: BlockId, depth: usize, export: &mut Export) -> Res<Option<Val>> {
+    fn export_block(&mut self, block: BlockId, depth: usize, export: &mut Export) -> MayWait<Option<HeapValue>> {
         let node = self.output_node(block);
         if self.graph[node].progress == Progress::Running && self.graph[self.current()].role == Role::Output {
             let label = self.block_label(block);
@@ -119,7 +119,7 @@ impl Machine<'_> {
 
     /// A block as a map of plain data. What has failed is left out.
     #[inline(never)]
-    pub fn build_output(&mut self, block: BlockId) -> Res<Val> {
+    pub fn build_output(&mut self, block: BlockId) -> MayWait<HeapValue> {
         self.seal(block)?;
         let members = self.graph[block].output_members();
         let mut batch = Batch::default();
@@ -171,10 +171,10 @@ impl Machine<'_> {
         found.has_gaps = batch.has_failed || is_incomplete;
         let output = self.heap.map(&keys, values.iter().copied());
         self.memo.output_buffers = (keys, values);
-        Ok(Val::Map(output))
+        Ok(HeapValue::Map(output))
     }
 
-    fn export_member(&mut self, block: BlockId, member: Member) -> Res<Exported> {
+    fn export_member(&mut self, block: BlockId, member: Member) -> MayWait<Exported> {
         let node = member.node;
         let value = self.value(node)?;
         let exported = self.as_written_by_schema(block, member, value).and_then(|value| self.export(value));
@@ -188,7 +188,7 @@ impl Machine<'_> {
         }
     }
 
-    fn export_group(&mut self, node: NodeId, batch: &mut Batch) -> Res<Exported> {
+    fn export_group(&mut self, node: NodeId, batch: &mut Batch) -> MayWait<Exported> {
         let mut group = self.graph.groups[self.graph[node].source as usize].clone();
         group.is_repeated |= group.blocks.len() > 1;
         group.blocks.retain(|&block| !self.graph[self.graph[block].output].value.is_error());
@@ -211,16 +211,16 @@ impl Machine<'_> {
 
 /// What a value that is output as it is takes when written.
 #[inline(always)]
-fn scalar_bytes(value: Val) -> Option<usize> {
+fn scalar_bytes(value: HeapValue) -> Option<usize> {
     match value {
-        Val::Null | Val::Bool(_) | Val::Int(_) | Val::Float(_) => Some(VALUE_BYTES),
-        Val::Str(text) => Some(VALUE_BYTES + text.len as usize),
+        HeapValue::Null | HeapValue::Bool(_) | HeapValue::Int(_) | HeapValue::Float(_) => Some(VALUE_BYTES),
+        HeapValue::Str(text) => Some(VALUE_BYTES + text.len as usize),
         _ => None,
     }
 }
 
 /// Room for the keys and values of the output being built.
-pub type OutputBuffers = (Vec<Sym>, Vec<Val>);
+pub type OutputBuffers = (Vec<Sym>, Vec<HeapValue>);
 
 #[cold]
 fn function_as_data() -> Stop {

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::syntax::{ExprId, Item, ItemId, Seq};
 
 pub const NONE: u32 = u32::MAX;
@@ -62,7 +62,7 @@ pub enum Progress {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
-    pub value: Val,
+    pub value: HeapValue,
     /// Where its names are looked up.
     pub env: EnvId,
     pub source: u32,
@@ -78,10 +78,10 @@ pub struct Node {
 impl Node {
     pub fn new(role: Role, env: EnvId, source: u32, link: u32) -> Self {
         let progress = Progress::Unset;
-        Self { value: Val::Null, env, source, link, role, progress, is_overridden: false, is_cyclic: false }
+        Self { value: HeapValue::Null, env, source, link, role, progress, is_overridden: false, is_cyclic: false }
     }
 
-    pub fn done(self, value: Val) -> Self {
+    pub fn done(self, value: HeapValue) -> Self {
         Self { value, progress: Progress::Done, ..self }
     }
 
@@ -155,7 +155,7 @@ pub struct Env {
     pub items: Seq<Item>,
     /// The fragment of the scope that it is in; at the top level, the file.
     pub part: u32,
-    /// 0 in the fragment's own body; else 1 more than the position of the [`Edit`] that added it.
+    /// 0 in the fragment's own body; else 1 more than the position of the [`Patch`] that added it.
     pub stage: u32,
     /// For a macro's environment, that macro.
     pub definition: ItemId,
@@ -199,7 +199,7 @@ pub struct Script {
 
 /// One directive that has been decided on. `inject` and `set` carry the environment of their items.
 #[derive(Clone, Copy, Debug)]
-pub enum Edit {
+pub enum Patch {
     Inject(EnvId),
     Set(EnvId),
     Remove(Selector),
@@ -211,13 +211,13 @@ pub enum Edit {
 pub struct Fragment {
     pub declaration: NodeId,
     pub env: EnvId,
-    pub edits: Vec<Edit>,
+    pub patches: Vec<Patch>,
 }
 
 impl Fragment {
     pub fn roots(&self) -> impl Iterator<Item = EnvId> {
-        let added = self.edits.iter().filter_map(|edit| match edit {
-            Edit::Inject(env) | Edit::Set(env) => Some(*env),
+        let added = self.patches.iter().filter_map(|patch| match patch {
+            Patch::Inject(env) | Patch::Set(env) => Some(*env),
             _ => None,
         });
         [self.env].into_iter().chain(added)

@@ -47,7 +47,7 @@ pub enum Stop {
     Fault(Box<Problem>),
 }
 
-pub type Res<T> = Result<T, Stop>;
+pub type MayWait<T> = Result<T, Stop>;
 
 impl Stop {
     /// Gives a fault without a place this one.
@@ -81,7 +81,7 @@ pub struct Batch {
 impl Batch {
     /// The result, if there is one yet. Only a [`Stop::Fault`] is passed on.
     #[inline]
-    pub fn take<T>(&mut self, outcome: Res<T>) -> Res<Option<T>> {
+    pub fn take<T>(&mut self, outcome: MayWait<T>) -> MayWait<Option<T>> {
         match outcome {
             Ok(value) => return Ok(Some(value)),
             Err(Stop::Wait) => self.is_waiting = true,
@@ -92,12 +92,12 @@ impl Batch {
     }
 
     /// Stops if any piece waits.
-    pub fn ready(&self) -> Res<()> {
+    pub fn ready(&self) -> MayWait<()> {
         if self.is_waiting { Err(Stop::Wait) } else { Ok(()) }
     }
 
     /// Stops if any piece waits or has failed.
-    pub fn finish(&self) -> Res<()> {
+    pub fn finish(&self) -> MayWait<()> {
         self.ready()?;
         if self.has_failed { Err(Stop::Failed) } else { Ok(()) }
     }

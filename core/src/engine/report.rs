@@ -7,7 +7,7 @@ use super::graph::{EnvId, EnvKind, Role};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::limits::MAX_FINDINGS;
 use crate::base::source::{HERE, Span};
-use crate::data::heap::{NodeId, Val};
+use crate::data::heap::{HeapValue, NodeId};
 
 /// The calls and iterations shown under one diagnostic.
 pub const MAX_TRAIL: usize = 6;
@@ -52,7 +52,7 @@ pub fn reveal(message: &str, is_secret: impl Fn(&str) -> bool) -> String {
 
 impl Machine<'_> {
     /// A value for a message. Whether it is sensitive is only known at the end, so it is marked.
-    pub fn quote(&self, value: Val) -> String {
+    pub fn quote(&self, value: HeapValue) -> String {
         self.quote_text(&self.preview(value), "<sensitive>")
     }
 

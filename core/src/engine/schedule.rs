@@ -1,10 +1,10 @@
 //! The work list: evaluates each node once, when it is first needed, and finds cycles.
 
 use super::graph::{EnvId, NONE, Node, Progress, Role};
-use super::{Machine, Res, Stop};
+use super::{Machine, MayWait, Stop};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
-use crate::data::heap::{BlockId, Mark, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, Mark, NodeId};
 use crate::engine::eval::Resume;
 use crate::syntax::ExprId;
 
@@ -46,7 +46,7 @@ impl Machine<'_> {
 
     /// A node's value, or a request for it.
     #[inline]
-    pub fn value(&mut self, node: NodeId) -> Res<Val> {
+    pub fn value(&mut self, node: NodeId) -> MayWait<HeapValue> {
         if self.memo.reads.is_some() && self.graph[node].progress == Progress::Done {
             self.note_read(node);
         }
@@ -55,9 +55,9 @@ impl Machine<'_> {
 
     /// As [`Self::value`], for a header or ID that only shapes the document: its value goes into no other.
     #[inline]
-    pub fn peek(&mut self, node: NodeId) -> Res<Val> {
+    pub fn peek(&mut self, node: NodeId) -> MayWait<HeapValue> {
         match &self.graph[node] {
-            Node { progress: Progress::Done, value: Val::Error, .. } => Err(Stop::Failed),
+            Node { progress: Progress::Done, value: HeapValue::Error, .. } => Err(Stop::Failed),
             Node { progress: Progress::Done, value, .. } => Ok(*value),
             _ => {
                 self.schedule.queue.push(node);
@@ -81,12 +81,12 @@ impl Machine<'_> {
     }
 
     /// The value of an expression that is not an item's own, such as a decorator's argument.
-    pub fn ask(&mut self, expr: ExprId, env: EnvId) -> Res<Val> {
+    pub fn ask(&mut self, expr: ExprId, env: EnvId) -> MayWait<HeapValue> {
         self.ask_within(expr, env, NodeId::NONE)
     }
 
     /// As [`Self::ask`], for a part of the `definition`, which it therefore does not see.
-    pub fn ask_within(&mut self, expr: ExprId, env: EnvId, definition: NodeId) -> Res<Val> {
+    pub fn ask_within(&mut self, expr: ExprId, env: EnvId, definition: NodeId) -> MayWait<HeapValue> {
         if let Some(literal) = self.literal(expr) {
             return Ok(literal);
         }
@@ -100,7 +100,7 @@ impl Machine<'_> {
     }
 
     /// Runs `work` to its end, evaluating whatever it waits for. Its own fault is reported at `span`.
-    pub fn complete<T>(&mut self, span: Span, env: EnvId, mut work: impl FnMut(&mut Self) -> Res<T>) -> Option<T> {
+    pub fn complete<T>(&mut self, span: Span, env: EnvId, mut work: impl FnMut(&mut Self) -> MayWait<T>) -> Option<T> {
         while !self.budget.is_exhausted {
             let outcome = work(self);
             self.place_exhaustion(span, env);
@@ -120,7 +120,7 @@ impl Machine<'_> {
 
     /// As [`Self::complete`], for work on a block. Nearly always it neither waits nor fails, and needs no place.
     #[inline]
-    pub fn complete_block(&mut self, block: BlockId, mut work: impl FnMut(&mut Self) -> Res<()>) {
+    pub fn complete_block(&mut self, block: BlockId, mut work: impl FnMut(&mut Self) -> MayWait<()>) {
         let Err(stop) = work(self) else { return };
         let declaration = self.graph[block].declaration;
         let env = if block == BlockId::ROOT { EnvId(0) } else { self.graph[declaration].env };
@@ -130,12 +130,12 @@ impl Machine<'_> {
     }
 
     /// Evaluates a node and all that it needs.
-    pub fn force(&mut self, node: NodeId) -> Val {
+    pub fn force(&mut self, node: NodeId) -> HeapValue {
         if self.graph[node].progress != Progress::Done {
             self.schedule.queue.push(node);
             self.work_off_queue();
         }
-        if self.graph[node].progress == Progress::Done { self.graph[node].value } else { Val::Error }
+        if self.graph[node].progress == Progress::Done { self.graph[node].value } else { HeapValue::Error }
     }
 
     fn work_off_queue(&mut self) {
@@ -192,9 +192,9 @@ impl Machine<'_> {
             }
             Err(Stop::Fault(problem)) => {
                 self.report_at(*problem, self.value_span(node), self.graph[node].env);
-                Val::Error
+                HeapValue::Error
             }
-            Err(_) => Val::Error,
+            Err(_) => HeapValue::Error,
         };
         if self.budget.is_exhausted {
             self.place_exhaustion(self.value_span(node), self.graph[node].env);
@@ -202,7 +202,7 @@ impl Machine<'_> {
         self.finish(value);
     }
 
-    fn finish(&mut self, value: Val) {
+    fn finish(&mut self, value: HeapValue) {
         let task = self.schedule.tasks.pop().expect("a task is running");
         self.schedule.queue.truncate(task.queued as usize);
         self.stacks.unwind(task.resume);
@@ -227,10 +227,10 @@ impl Machine<'_> {
         self.report_cycle(if named.is_empty() { &cycle } else { &named });
         while !named.is_empty() && is_output(self, self.current()) {
             let output = self.current();
-            self.finish(Val::Error);
+            self.finish(HeapValue::Error);
             self.graph[output].progress = Progress::Unset;
         }
-        self.finish(Val::Error);
+        self.finish(HeapValue::Error);
     }
 
     /// Gives an E041 to each node of a cycle, in which each needs the next.

@@ -2,7 +2,9 @@
 
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
-use super::tree::{Body, Directive, DirectiveKind, Directives, ExprKind, ItemKind, Macro, MacroBody, Pick, Target};
+use super::tree::{
+    Body, Directive, DirectiveKind, DirectiveTarget, Directives, ExprKind, ItemKind, Macro, MacroBody, Pick,
+};
 use crate::base::diagnostic::Code;
 
 /// What the directives being read will act on.
@@ -104,7 +106,7 @@ impl Parser<'_> {
     }
 
     #[inline(never)]
-    fn target(&mut self) -> Parsed<Target> {
+    fn target(&mut self) -> Parsed<DirectiveTarget> {
         let start = self.start;
         let name = self.name("a name, `kind#id`, `kind#*` or `kind[0]`")?;
         let pick = match self.token {
@@ -126,6 +128,6 @@ impl Parser<'_> {
             }
             _ => Pick::Named,
         };
-        Ok(Target { name, pick, span: self.span_from(start) })
+        Ok(DirectiveTarget { name, pick, span: self.span_from(start) })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
-use super::tree::{ExprId, ExprKind, Name, Operator, Query, QueryId, Segment, Step, Subject, Test};
+use super::tree::{ExprId, ExprKind, Name, Operator, Query, QueryId, QueryStep, Segment, Subject, Test};
 
 impl Parser<'_> {
     #[inline(never)]
@@ -71,7 +71,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn step(&mut self) -> Parsed<Step> {
+    fn step(&mut self) -> Parsed<QueryStep> {
         let start = self.start;
         let negated = self.eat(Token::Bang);
         if negated || self.at_word("has") {
@@ -79,7 +79,7 @@ impl Parser<'_> {
             self.open(Token::OpenParen, "`(`")?;
             let subject = self.subject()?;
             self.close(Token::CloseParen, "`)`")?;
-            return Ok(Step { subject, test: Test::Has(!negated), span: self.span_from(start) });
+            return Ok(QueryStep { subject, test: Test::Has(!negated), span: self.span_from(start) });
         }
         let subject = self.subject()?;
         let comparisons = Operator::Equal.precedence()..=Operator::Less.precedence();
@@ -90,7 +90,7 @@ impl Parser<'_> {
             }
             None => Test::Bare,
         };
-        Ok(Step { subject, test, span: self.span_from(start) })
+        Ok(QueryStep { subject, test, span: self.span_from(start) })
     }
 
     #[inline(never)]

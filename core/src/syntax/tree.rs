@@ -203,9 +203,9 @@ pub struct Directive {
 pub enum DirectiveKind {
     Inject(Body),
     Set(Body),
-    Remove(Vec<Target>),
+    Remove(Vec<DirectiveTarget>),
     When(ExprId, Directives),
-    Update(Target, Directives),
+    Update(DirectiveTarget, Directives),
     InjectRows(Vec<Row>),
     RemoveRows(ExprId),
     /// The condition, and directives that are all [`DirectiveKind::Set`].
@@ -215,7 +215,7 @@ pub enum DirectiveKind {
 
 /// What `remove` or `update` acts on. A table is `table#id`.
 #[derive(Clone, Copy, Debug)]
-pub struct Target {
+pub struct DirectiveTarget {
     pub name: Name,
     pub pick: Pick,
     pub span: Span,
@@ -472,7 +472,7 @@ pub struct Query {
     /// Empty for `.`, the root.
     pub path: Seq<Segment>,
     pub path_span: Span,
-    pub steps: Vec<Step>,
+    pub steps: Vec<QueryStep>,
 }
 
 /// One part of a selector: `kind`, `kind#id`, `*`, `..kind`, `table#id` or `table."id"`.
@@ -486,7 +486,7 @@ pub struct Segment {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Step {
+pub struct QueryStep {
     pub subject: Subject,
     pub test: Test,
     pub span: Span,

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::base::diagnostic::printable;
 use crate::base::error::Error;
 use crate::base::source::{Span, Unit};
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::data::{View, push_key};
 use crate::document::Document;
 use crate::engine::Machine;
@@ -49,7 +49,7 @@ impl Machine<'_> {
     /// The document after expansion, with values in place of expressions.
     fn dump_resolved(&self, block: BlockId, secrets: &crate::check::Secrets, out: &mut String) {
         let indent = "  ".repeat(self.graph[block].depth as usize);
-        let Val::Map(output) = self.graph[self.graph[block].output].value else { return };
+        let HeapValue::Map(output) = self.graph[self.graph[block].output].value else { return };
         for (&name, &value) in self.heap.keys(output).iter().zip(&self.heap[output.values]) {
             let Some(node) = self.graph.member(block, name, false) else { continue };
             if self.graph[node].role != Role::Kind {

@@ -8,7 +8,7 @@ use lsp_types::{
     HoverContents, HoverParams, Location, MarkupContent, MarkupKind, ParameterInformation, ParameterLabel,
     SignatureHelp, SignatureHelpParams, SignatureInformation, SymbolInformation, SymbolKind, TextEdit, Uri,
 };
-use wcl::__private::tools::{Signature, Sort, Symbol, Unit, normalize, outline, prepare_completion};
+use wcl::__private::tools::{DefinitionKind, Signature, Symbol, Unit, normalize, outline, prepare_completion};
 
 use crate::text::Lines;
 use crate::workspace::{Target, Workspace};
@@ -90,17 +90,23 @@ fn documentation(doc: String) -> Option<Documentation> {
     (!doc.is_empty()).then_some(Documentation::String(doc))
 }
 
-fn kinds(sort: Sort) -> (CompletionItemKind, SymbolKind) {
+fn kinds(sort: DefinitionKind) -> (CompletionItemKind, SymbolKind) {
     match sort {
-        Sort::Let | Sort::Variable | Sort::Parameter => (CompletionItemKind::VARIABLE, SymbolKind::VARIABLE),
-        Sort::Attribute => (CompletionItemKind::PROPERTY, SymbolKind::PROPERTY),
-        Sort::Field | Sort::Column => (CompletionItemKind::FIELD, SymbolKind::FIELD),
-        Sort::Table => (CompletionItemKind::VALUE, SymbolKind::ARRAY),
-        Sort::Block => (CompletionItemKind::REFERENCE, SymbolKind::MODULE),
-        Sort::Kind | Sort::Schema | Sort::Type => (CompletionItemKind::CLASS, SymbolKind::CLASS),
-        Sort::Macro | Sort::Decorator | Sort::Function => (CompletionItemKind::FUNCTION, SymbolKind::FUNCTION),
-        Sort::SymbolSet => (CompletionItemKind::ENUM, SymbolKind::ENUM),
-        Sort::Validation | Sort::Keyword => (CompletionItemKind::KEYWORD, SymbolKind::BOOLEAN),
+        DefinitionKind::Let | DefinitionKind::Variable | DefinitionKind::Parameter => {
+            (CompletionItemKind::VARIABLE, SymbolKind::VARIABLE)
+        }
+        DefinitionKind::Attribute => (CompletionItemKind::PROPERTY, SymbolKind::PROPERTY),
+        DefinitionKind::Field | DefinitionKind::Column => (CompletionItemKind::FIELD, SymbolKind::FIELD),
+        DefinitionKind::Table => (CompletionItemKind::VALUE, SymbolKind::ARRAY),
+        DefinitionKind::Block => (CompletionItemKind::REFERENCE, SymbolKind::MODULE),
+        DefinitionKind::Kind | DefinitionKind::Schema | DefinitionKind::Type => {
+            (CompletionItemKind::CLASS, SymbolKind::CLASS)
+        }
+        DefinitionKind::Macro | DefinitionKind::Decorator | DefinitionKind::Function => {
+            (CompletionItemKind::FUNCTION, SymbolKind::FUNCTION)
+        }
+        DefinitionKind::SymbolSet => (CompletionItemKind::ENUM, SymbolKind::ENUM),
+        DefinitionKind::Validation | DefinitionKind::Keyword => (CompletionItemKind::KEYWORD, SymbolKind::BOOLEAN),
     }
 }
 

@@ -4,7 +4,7 @@ use serde::de::value::{BorrowedStrDeserializer, MapAccessDeserializer};
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde::forward_to_deserialize_any;
 
-use super::misfit::Misfit;
+use super::error::ConversionError;
 use crate::base::limits::MAX_NESTING;
 use crate::data::{Key, ListView, MapView, View};
 
@@ -18,29 +18,33 @@ struct Reader<'de> {
 }
 
 impl<'de> Reader<'de> {
-    fn entries(&self, map: MapView<'de>) -> Result<impl MapAccess<'de, Error = Misfit>, Misfit> {
+    fn entries(&self, map: MapView<'de>) -> Result<impl MapAccess<'de, Error = ConversionError>, ConversionError> {
         Ok(Entries { entries: map.iter(), current: None, depth: self.inner_depth()? })
     }
 
-    fn visit_list<V: Visitor<'de>>(&self, list: ListView<'de>, visitor: V) -> Result<V::Value, Misfit> {
+    fn visit_list<V: Visitor<'de>>(&self, list: ListView<'de>, visitor: V) -> Result<V::Value, ConversionError> {
         let mut elements = Elements { elements: list.iter().enumerate(), depth: self.inner_depth()? };
         let read = visitor.visit_seq(&mut elements)?;
         match elements.elements.len() {
             0 => Ok(read),
-            left => Err(Misfit::new(format_args!("expected a list of {}, found {}", list.len() - left, list.len()))),
+            left => Err(ConversionError::new(format_args!(
+                "expected a list of {}, found {}",
+                list.len() - left,
+                list.len()
+            ))),
         }
     }
 
     /// The root map is free, so that an attribute may nest to the limit. Much more would not fit a small stack.
-    fn inner_depth(&self) -> Result<usize, Misfit> {
-        if self.depth <= MAX_NESTING { Ok(self.depth + 1) } else { Err(Misfit::too_deep()) }
+    fn inner_depth(&self) -> Result<usize, ConversionError> {
+        if self.depth <= MAX_NESTING { Ok(self.depth + 1) } else { Err(ConversionError::too_deep()) }
     }
 }
 
 impl<'de> Deserializer<'de> for Reader<'de> {
-    type Error = Misfit;
+    type Error = ConversionError;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ConversionError> {
         match self.value {
             View::Null => visitor.visit_unit(),
             View::Bool(value) => visitor.visit_bool(value),
@@ -52,32 +56,32 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         }
     }
 
-    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ConversionError> {
         match self.value {
             View::Float(value) if value.is_finite() && (value as f32).is_infinite() => {
-                Err(Misfit::new("expected f32, found a float that does not fit"))
+                Err(ConversionError::new("expected f32, found a float that does not fit"))
             }
             _ => self.deserialize_any(visitor),
         }
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ConversionError> {
         if let View::Null = self.value { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, ConversionError> {
         visitor.visit_newtype_struct(self)
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value, ConversionError> {
         match self.value {
             View::Str(variant) => visitor.visit_enum(BorrowedStrDeserializer::new(variant)),
             View::Map(map) if map.len() == 1 => visitor.visit_enum(MapAccessDeserializer::new(self.entries(map)?)),
-            _ => Err(Misfit::new("expected a variant's name, or a map with that as its only key")),
+            _ => Err(ConversionError::new("expected a variant's name, or a map with that as its only key")),
         }
     }
 
-    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ConversionError> {
         visitor.visit_unit()
     }
 
@@ -93,11 +97,11 @@ struct Elements<I> {
 }
 
 impl<'de, I: ExactSizeIterator<Item = (usize, View<'de>)>> SeqAccess<'de> for Elements<I> {
-    type Error = Misfit;
+    type Error = ConversionError;
 
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, Misfit> {
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, ConversionError> {
         let Some((index, value)) = self.elements.next() else { return Ok(None) };
-        seed.deserialize(Reader { value, depth: self.depth }).map(Some).map_err(|misfit| misfit.under_index(index))
+        seed.deserialize(Reader { value, depth: self.depth }).map(Some).map_err(|error| error.under_index(index))
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -113,17 +117,18 @@ struct Entries<'de, I> {
 }
 
 impl<'de, I: ExactSizeIterator<Item = (Key<'de>, View<'de>)>> MapAccess<'de> for Entries<'de, I> {
-    type Error = Misfit;
+    type Error = ConversionError;
 
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Misfit> {
+    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, ConversionError> {
         self.current = self.entries.next();
         let Some((key, _)) = self.current else { return Ok(None) };
-        seed.deserialize(KeyReader(key.text)).map(Some).map_err(|misfit| misfit.under_key(key.text))
+        seed.deserialize(KeyReader(key.text)).map(Some).map_err(|error| error.under_key(key.text))
     }
 
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Misfit> {
-        let (key, value) = self.current.take().ok_or_else(|| Misfit::custom("a value was asked for before its key"))?;
-        seed.deserialize(Reader { value, depth: self.depth }).map_err(|misfit| misfit.under_key(key.text))
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, ConversionError> {
+        let (key, value) =
+            self.current.take().ok_or_else(|| ConversionError::custom("a value was asked for before its key"))?;
+        seed.deserialize(Reader { value, depth: self.depth }).map_err(|error| error.under_key(key.text))
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -136,7 +141,7 @@ struct KeyReader<'de>(&'de str);
 
 macro_rules! parsed_keys {
     ($($visit:ident($target:ty): $($method:ident)*;)*) => {
-        $($(fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
+        $($(fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ConversionError> {
             // Only one spelling counts, or `1` and `01` would collide and lose an entry.
             match self.0.parse::<$target>() {
                 Ok(key) if key.to_string() == self.0 => visitor.$visit(key),
@@ -147,17 +152,17 @@ macro_rules! parsed_keys {
 }
 
 impl<'de> Deserializer<'de> for KeyReader<'de> {
-    type Error = Misfit;
+    type Error = ConversionError;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ConversionError> {
         visitor.visit_borrowed_str(self.0)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, ConversionError> {
         visitor.visit_newtype_struct(self)
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value, ConversionError> {
         visitor.visit_enum(BorrowedStrDeserializer::new(self.0))
     }
 

@@ -1,7 +1,7 @@
 //! Typed Rust data from and to WCL, through serde.
 
 mod de;
-mod misfit;
+mod error;
 mod ser;
 mod value;
 

@@ -2,22 +2,25 @@
 
 use serde::ser::{self, Serialize, Serializer};
 
-use super::misfit::Misfit;
+use super::error::ConversionError;
 use crate::base::limits::MAX_NESTING;
 use crate::base::value::{Map, Value};
 
-type Built<T = Value> = Result<T, Misfit>;
+type Built<T = Value> = Result<T, ConversionError>;
 
 pub fn to_value<T: Serialize + ?Sized>(value: &T) -> Built {
     value.serialize(Builder { depth: 0 })
 }
 
 pub fn integer(number: impl TryInto<i64>) -> Built {
-    number.try_into().map(Value::Int).map_err(|_| Misfit::new("an integer beyond the 64 signed bits of an int"))
+    number
+        .try_into()
+        .map(Value::Int)
+        .map_err(|_| ConversionError::new("an integer beyond the 64 signed bits of an int"))
 }
 
 pub fn float(number: f64) -> Built {
-    if number.is_nan() { Err(Misfit::new("NaN is no WCL value")) } else { Ok(Value::Float(number)) }
+    if number.is_nan() { Err(ConversionError::new("NaN is no WCL value")) } else { Ok(Value::Float(number)) }
 }
 
 #[derive(Clone, Copy)]
@@ -28,7 +31,7 @@ struct Builder {
 impl Builder {
     fn collection<T: Default>(self, variant: Option<&'static str>) -> Built<Collection<T>> {
         if self.depth >= MAX_NESTING {
-            return Err(Misfit::too_deep());
+            return Err(ConversionError::too_deep());
         }
         let inner = Builder { depth: self.depth + 1 + usize::from(variant.is_some()) };
         Ok(Collection { parts: T::default(), key: String::new(), variant, inner })
@@ -45,7 +48,7 @@ macro_rules! scalars {
 
 impl Serializer for Builder {
     type Ok = Value;
-    type Error = Misfit;
+    type Error = ConversionError;
     type SerializeSeq = Collection<Vec<Value>>;
     type SerializeTuple = Collection<Vec<Value>>;
     type SerializeTupleStruct = Collection<Vec<Value>>;
@@ -150,8 +153,8 @@ struct Collection<T> {
 }
 
 impl<T: Into<Value>> Collection<T> {
-    fn placed(&self, misfit: Misfit) -> Misfit {
-        self.variant.into_iter().fold(misfit, Misfit::under_key)
+    fn placed(&self, error: ConversionError) -> ConversionError {
+        self.variant.into_iter().fold(error, ConversionError::under_key)
     }
 
     fn finish(self) -> Built {
@@ -165,8 +168,9 @@ impl<T: Into<Value>> Collection<T> {
 impl Collection<Map> {
     fn insert<T: Serialize + ?Sized>(&mut self, key: String, value: &T) -> Built<()> {
         let is_new = !self.parts.contains_key(&key);
-        let built = if is_new { value.serialize(self.inner) } else { Err(Misfit::new("this key is given twice")) };
-        let value = built.map_err(|misfit| self.placed(misfit.under_key(&key)))?;
+        let built =
+            if is_new { value.serialize(self.inner) } else { Err(ConversionError::new("this key is given twice")) };
+        let value = built.map_err(|error| self.placed(error.under_key(&key)))?;
         self.parts.insert(key, value);
         Ok(())
     }
@@ -176,11 +180,11 @@ macro_rules! lists {
     ($($shape:ident::$method:ident),*) => {
         $(impl ser::$shape for Collection<Vec<Value>> {
             type Ok = Value;
-            type Error = Misfit;
+            type Error = ConversionError;
 
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Built<()> {
                 let built = value.serialize(self.inner);
-                self.parts.push(built.map_err(|misfit| self.placed(misfit.under_index(self.parts.len())))?);
+                self.parts.push(built.map_err(|error| self.placed(error.under_index(self.parts.len())))?);
                 Ok(())
             }
 
@@ -200,7 +204,7 @@ macro_rules! structs {
     ($($shape:ident),*) => {
         $(impl ser::$shape for Collection<Map> {
             type Ok = Value;
-            type Error = Misfit;
+            type Error = ConversionError;
 
             fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Built<()> {
                 self.insert(key.to_owned(), value)
@@ -217,14 +221,14 @@ structs! { SerializeStruct, SerializeStructVariant }
 
 impl ser::SerializeMap for Collection<Map> {
     type Ok = Value;
-    type Error = Misfit;
+    type Error = ConversionError;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Built<()> {
         self.key = match key.serialize(self.inner)? {
             Value::String(key) => key,
             Value::Int(key) => key.to_string(),
             Value::Bool(key) => key.to_string(),
-            _ => return Err(Misfit::new("a key must be a string, an int or a bool")),
+            _ => return Err(ConversionError::new("a key must be a string, an int or a bool")),
         };
         Ok(())
     }

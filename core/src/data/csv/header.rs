@@ -81,7 +81,7 @@ impl<'a> Header<'a> {
     }
 
     /// What is wrong with a row of data.
-    pub fn check(&self, row: &[Cell<'_>], number: usize, separator: u8) -> Result<(), Misfit> {
+    pub fn check(&self, row: &[Cell<'_>], number: usize, separator: u8) -> Result<(), RowFault> {
         let width = self.columns.len();
         let unnamed = || row.iter().zip(&self.columns).position(|(cell, name)| name.is_none() && !cell.is_blank());
         let is_lone = || self.written.iter().filter(|name| !name.is_empty()).count() == 1;
@@ -91,7 +91,7 @@ impl<'a> Header<'a> {
                 return Ok(());
             }
             let repeat = problem(self.file, extent(row), format!("row {number} repeats the header"));
-            return Err(Misfit::Row(repeat.help("remove the row")));
+            return Err(RowFault::Row(repeat.help("remove the row")));
         }
         let separator = separator::name(separator);
         if number <= self.row_number + MAX_TITLE_ROWS && row.len() >= width && is_lone() {
@@ -103,7 +103,7 @@ impl<'a> Header<'a> {
             let help = format!(
                 "remove the rows above the header; if it is the header, name every column, and put quotes round a cell that holds {separator}"
             );
-            return Err(Misfit::Header(problem(self.file, self.range.clone(), message).help(help)));
+            return Err(RowFault::Header(problem(self.file, self.range.clone(), message).help(help)));
         }
         if let Some(place) = unnamed().filter(|_| row.len() == width) {
             let message = format!(
@@ -112,7 +112,7 @@ impl<'a> Header<'a> {
                 self.row_number
             );
             let help = "name the column, or remove any title above the header";
-            return Err(Misfit::Header(problem(self.file, row[place].range.clone(), message).help(help)));
+            return Err(RowFault::Header(problem(self.file, row[place].range.clone(), message).help(help)));
         }
         let first = if self.written.is_empty() { "row" } else { "the header in row" };
         let message =
@@ -124,12 +124,12 @@ impl<'a> Header<'a> {
         } else {
             format!("put quotes round a cell that holds {separator}, and remove any title above the header")
         };
-        Err(Misfit::Row(problem(self.file, extent(row), message).help(help)))
+        Err(RowFault::Row(problem(self.file, extent(row), message).help(help)))
     }
 }
 
 /// Why a row does not fit its header.
-pub(super) enum Misfit {
+pub(super) enum RowFault {
     Row(Problem),
     /// The header is at fault, so the other rows have nothing to add.
     Header(Problem),

@@ -10,7 +10,7 @@ mod tests;
 use std::ops::Range;
 
 pub use convert::{cell_bool, cell_float, cell_int};
-use header::{Header, Misfit};
+use header::{Header, RowFault};
 use scanner::{BadQuote, Cell, Scanner};
 
 use crate::base::diagnostic::{Code, Problem};
@@ -106,12 +106,12 @@ fn read_rows(
     while let Some(number) = next_row(&mut row)? {
         match header.check(&row, number, separator) {
             Ok(()) => sheet.push_row(&row, number, &header, texts),
-            Err(Misfit::Row(problem)) if problems.len() + 1 < MAX_PROBLEMS => problems.push(problem),
-            Err(Misfit::Row(mut problem)) => {
+            Err(RowFault::Row(problem)) if problems.len() + 1 < MAX_PROBLEMS => problems.push(problem),
+            Err(RowFault::Row(mut problem)) => {
                 problem.message.push_str("; the rows after it were not checked");
                 return Err(problem);
             }
-            Err(Misfit::Header(problem)) => return Err(problem),
+            Err(RowFault::Header(problem)) => return Err(problem),
         }
     }
     Ok(sheet)

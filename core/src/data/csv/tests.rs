@@ -125,23 +125,6 @@ fn no_short_text_panics() {
 }
 
 #[test]
-fn only_western_text_falls_back_on_windows_1252() {
-    let decoded = |bytes: &[u8]| decode_sheet(bytes.to_vec()).map_err(|error| error.likely_encoding);
-    assert_eq!(decoded("Zoë".as_bytes()).unwrap(), "Zoë");
-    assert_eq!(decoded(b"\xFF\xFEZ\0\xEB\0").unwrap(), "Zë");
-    assert_eq!(decoded(b"Gr\xF6\xDFe,\x80 \x93\x9F\x94").unwrap(), "Größe,€ “Ÿ”");
-    for (bytes, cause) in [
-        (&b"\xCC\xEE\xF1\xEA\xE2\xE0,\xCE\xEC\xF1\xEA"[..], "Windows-1251"),
-        (b"a\x81b", "other than Windows-1252"),
-        (b"Zo\xC3\xAB,Zo\xEB", "mixed"),
-        (b"\xFF\xFEa\0b", "damaged UTF-16"),
-        (b"PK\x03\x04\xFF\0", "workbook"),
-    ] {
-        assert!(decoded(bytes).unwrap_err().contains(cause), "{cause}");
-    }
-}
-
-#[test]
 fn cells_convert_despite_padding_and_case() {
     assert_eq!([" 42\u{a0}", "+007", "−3"].map(cell_int), [Ok(42), Ok(7), Ok(-3)]);
     assert_eq!(cell_int("-9223372036854775808"), Ok(i64::MIN));

@@ -1,7 +1,7 @@
 //! The flat arenas that values point into.
 
 mod slack;
-mod val;
+mod value;
 
 use std::hash::BuildHasher;
 use std::ops::{Index, Range};
@@ -11,7 +11,7 @@ use foldhash::HashMap;
 use hashbrown::HashTable;
 
 use slack::{GROWABLE, Join, Slack};
-pub use val::{BlockId, List, MapRef, NodeId, ShapeId, Val};
+pub use value::{BlockId, HeapValue, List, MapRef, NodeId, ShapeId};
 
 use crate::base::text::{Str, Sym, Texts};
 use crate::base::value::Value;
@@ -35,7 +35,7 @@ pub struct Mark {
 #[derive(Clone, Debug, Default)]
 pub struct Heap {
     pub texts: Texts,
-    pub cells: Vec<Val>,
+    pub cells: Vec<HeapValue>,
     shapes: Vec<Shape>,
     small_shapes: HashTable<ShapeId>,
     /// Neighbours usually have the same keys.
@@ -58,7 +58,7 @@ impl Heap {
         let joins = (self.joined_texts.len() + self.joined_cells.len()) * 48;
         self.texts.pool.len()
             + self.texts.names.bytes()
-            + self.cells.len() * size_of::<Val>()
+            + self.cells.len() * size_of::<HeapValue>()
             + self.shape_bytes
             + joins
     }
@@ -96,7 +96,7 @@ impl Heap {
         if self.texts.pool.capacity() / 2 > self.texts.pool.len() + SPARE_BYTES {
             self.texts.pool.shrink_to_fit();
         }
-        if self.cells.capacity() / 2 > self.cells.len() + SPARE_BYTES / size_of::<Val>() {
+        if self.cells.capacity() / 2 > self.cells.len() + SPARE_BYTES / size_of::<HeapValue>() {
             self.cells.shrink_to_fit();
         }
     }
@@ -112,8 +112,8 @@ impl Heap {
         text
     }
 
-    pub fn string(&mut self, text: &str) -> Val {
-        Val::Str(self.texts.add(text))
+    pub fn string(&mut self, text: &str) -> HeapValue {
+        HeapValue::Str(self.texts.add(text))
     }
 
     /// The cells pushed from `start` on.
@@ -124,7 +124,7 @@ impl Heap {
         List { start: if len == 0 { 0 } else { start as u32 }, len }
     }
 
-    pub fn list(&mut self, elements: impl IntoIterator<Item = Val>) -> List {
+    pub fn list(&mut self, elements: impl IntoIterator<Item = HeapValue>) -> List {
         let start = self.cells.len();
         self.cells.extend(elements);
         self.list_since(start)
@@ -163,10 +163,10 @@ impl Heap {
             }
             Join::Copy(before, after) => {
                 let start = self.cells.len() + before as usize;
-                self.cells.resize(start, Val::Null);
+                self.cells.resize(start, HeapValue::Null);
                 self.cells.extend_from_within(left.range());
                 self.cells.extend_from_within(right.range());
-                self.cells.resize(self.cells.len() + after as usize, Val::Null);
+                self.cells.resize(self.cells.len() + after as usize, HeapValue::Null);
                 let joined = List { start: start as u32, len };
                 if before + after > 0 {
                     self.pin();
@@ -241,7 +241,7 @@ impl Heap {
     }
 
     /// A map of keys that all differ.
-    pub fn map(&mut self, keys: &[Sym], values: impl IntoIterator<Item = Val>) -> MapRef {
+    pub fn map(&mut self, keys: &[Sym], values: impl IntoIterator<Item = HeapValue>) -> MapRef {
         MapRef { shape: self.shape(keys), values: self.list(values) }
     }
 
@@ -258,7 +258,7 @@ impl Heap {
         index.get(&key).filter(|&&position| position < map.values.len).map(|&position| position as usize)
     }
 
-    pub fn get(&self, map: MapRef, key: Sym) -> Option<Val> {
+    pub fn get(&self, map: MapRef, key: Sym) -> Option<HeapValue> {
         self.position(map, key).map(|position| self[map.values][position])
     }
 
@@ -293,31 +293,31 @@ impl Heap {
     }
 
     /// Copies in a host's value, whose depth has been checked.
-    pub fn import(&mut self, value: &Value) -> Val {
+    pub fn import(&mut self, value: &Value) -> HeapValue {
         match value {
-            Value::Null => Val::Null,
-            Value::Bool(value) => Val::Bool(*value),
-            Value::Int(value) => Val::Int(*value),
-            Value::Float(value) => Val::Float(*value),
+            Value::Null => HeapValue::Null,
+            Value::Bool(value) => HeapValue::Bool(*value),
+            Value::Int(value) => HeapValue::Int(*value),
+            Value::Float(value) => HeapValue::Float(*value),
             Value::String(text) => self.string(text),
             Value::List(elements) => {
-                let elements: Vec<Val> = elements.iter().map(|element| self.import(element)).collect();
-                Val::List(self.list(elements))
+                let elements: Vec<HeapValue> = elements.iter().map(|element| self.import(element)).collect();
+                HeapValue::List(self.list(elements))
             }
             Value::Map(entries) => {
                 let keys: Vec<Sym> = entries.keys().map(|key| self.texts.names.intern(key)).collect();
-                let values: Vec<Val> = entries.values().map(|entry| self.import(entry)).collect();
-                Val::Map(self.map(&keys, values))
+                let values: Vec<HeapValue> = entries.values().map(|entry| self.import(entry)).collect();
+                HeapValue::Map(self.map(&keys, values))
             }
         }
     }
 }
 
 impl Index<List> for Heap {
-    type Output = [Val];
+    type Output = [HeapValue];
 
     #[inline]
-    fn index(&self, list: List) -> &[Val] {
+    fn index(&self, list: List) -> &[HeapValue] {
         &self.cells[list.range()]
     }
 }

@@ -7,7 +7,7 @@ use crate::data::{View, with_float_text};
 /// How much text is gathered before it goes to the sink.
 const CHUNK: usize = 32 * 1024;
 
-struct Writer<'a> {
+struct JsonWriter<'a> {
     bytes: Vec<u8>,
     sink: Option<&'a mut dyn io::Write>,
     pretty: bool,
@@ -37,7 +37,7 @@ fn is_plain(text: &[u8]) -> bool {
     }
 }
 
-impl Writer<'_> {
+impl JsonWriter<'_> {
     #[inline(always)]
     fn push(&mut self, text: &str) {
         self.bytes.extend_from_slice(text.as_bytes());
@@ -155,14 +155,14 @@ impl Writer<'_> {
 
 /// Writes `value` in chunks, compact or indented by two spaces, without a final line break.
 pub fn write_json(value: View<'_>, pretty: bool, sink: &mut dyn io::Write) -> io::Result<()> {
-    let mut writer = Writer { bytes: Vec::new(), sink: Some(sink), pretty };
+    let mut writer = JsonWriter { bytes: Vec::new(), sink: Some(sink), pretty };
     writer.value(value, 0)?;
     writer.flush()
 }
 
 /// `value` as compact JSON.
 pub fn to_json(value: View<'_>) -> String {
-    let mut writer = Writer { bytes: Vec::with_capacity(128), sink: None, pretty: false };
+    let mut writer = JsonWriter { bytes: Vec::with_capacity(128), sink: None, pretty: false };
     writer.value(value, 0).expect("only a sink can fail");
     String::from_utf8(writer.bytes).expect("only whole characters are written")
 }

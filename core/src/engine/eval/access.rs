@@ -4,13 +4,13 @@ use super::bytecode::Own;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
 use crate::base::text::{Str, Sym, count, did_you_mean};
-use crate::data::heap::{BlockId, MapRef, NodeId, Val, first_repeat};
+use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId, first_repeat};
 use crate::engine::graph::{EnvKind, Member};
-use crate::engine::{Batch, Machine, Res, Stop, fault};
+use crate::engine::{Batch, Machine, MayWait, Stop, fault};
 use crate::syntax::{Entry, ExprId, ExprKind, Key};
 
 impl<'a> Machine<'a> {
-    pub fn intern(&mut self, text: Str) -> Res<Sym> {
+    pub fn intern(&mut self, text: Str) -> MayWait<Sym> {
         self.reserve(text.len as usize + 48)?;
         let (known, name) = (self.heap.texts.names.count(), self.heap.texts.intern_str(text));
         // A large table is far from the processor, and has to be rebuilt as it grows.
@@ -19,34 +19,38 @@ impl<'a> Machine<'a> {
     }
 
     /// The key that a string, symbol or identifier spells.
-    pub fn key_of(&mut self, value: Val) -> Res<Sym> {
+    pub fn key_of(&mut self, value: HeapValue) -> MayWait<Sym> {
         match value {
-            Val::Str(text) => self.intern(text),
-            Val::Symbol(name) | Val::Identifier(name, _) => Ok(name),
+            HeapValue::Str(text) => self.intern(text),
+            HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => Ok(name),
             other => Err(fault(Code::E050, format!("a key must be a string, but this is {}", other.a_type()))),
         }
     }
 
     /// The block that a value is or names.
-    pub fn as_block(&mut self, asker: NodeId, value: Val) -> Res<Option<BlockId>> {
+    pub fn as_block(&mut self, asker: NodeId, value: HeapValue) -> MayWait<Option<BlockId>> {
         match value {
-            Val::Block(block) => Ok(Some(block)),
-            Val::Identifier(id, known) => self.block_of_identifier(asker, id, known).map(Some),
+            HeapValue::Block(block) => Ok(Some(block)),
+            HeapValue::Identifier(id, known) => self.block_of_identifier(asker, id, known).map(Some),
             _ => Ok(None),
         }
     }
 
-    pub(super) fn field(&mut self, asker: NodeId, target: Val, name: Sym) -> Res<Val> {
-        if let Val::Map(map) = target {
-            return Ok(self.heap.get(map, name).unwrap_or(Val::Null));
+    pub(super) fn field(&mut self, asker: NodeId, target: HeapValue, name: Sym) -> MayWait<HeapValue> {
+        if let HeapValue::Map(map) = target {
+            return Ok(self.heap.get(map, name).unwrap_or(HeapValue::Null));
         }
         let Some(block) = self.as_block(asker, target)? else {
             let problem =
                 Problem::new(Code::E050, HERE, format!("{} has no field {}", target.a_type(), self.quote_name(name)));
             return Err(problem
                 .maybe_help(match target {
-                    Val::Null => Some("a missing map key reads as null; check the name before this one".to_owned()),
-                    Val::List(_) => Some("pick an element with `[0]`, or read each one's field with `map`".to_owned()),
+                    HeapValue::Null => {
+                        Some("a missing map key reads as null; check the name before this one".to_owned())
+                    }
+                    HeapValue::List(_) => {
+                        Some("pick an element with `[0]`, or read each one's field with `map`".to_owned())
+                    }
                     _ => None,
                 })
                 .into());
@@ -59,14 +63,14 @@ impl<'a> Machine<'a> {
 
     /// Null for a field that a schema makes optional; any other is a fault.
     #[cold]
-    fn missing_field(&mut self, block: BlockId, name: Sym) -> Res<Val> {
+    fn missing_field(&mut self, block: BlockId, name: Sym) -> MayWait<HeapValue> {
         for schema in self.graph[block].schemas().map(|schema| &self.program.schemas[schema as usize]) {
             self.budget.charge(schema.weight);
             let variant_fields = schema.variants.iter().flat_map(|variant| &variant.fields);
             match schema.field(name).or_else(|| {
                 variant_fields.filter(|field| field.name.sym == name).min_by_key(|field| !field.is_optional)
             }) {
-                Some(field) if field.is_optional => return Ok(Val::Null),
+                Some(field) if field.is_optional => return Ok(HeapValue::Null),
                 // The block's own E070 says it.
                 Some(_) if schema.field(name).is_some() && !self.graph[block].is_snapshot && self.outside.is_some() => {
                     return Err(Stop::Failed);
@@ -84,9 +88,9 @@ impl<'a> Machine<'a> {
             .into())
     }
 
-    pub(super) fn index(&mut self, asker: NodeId, target: Val, index: Val) -> Res<Val> {
+    pub(super) fn index(&mut self, asker: NodeId, target: HeapValue, index: HeapValue) -> MayWait<HeapValue> {
         match (target, index) {
-            (Val::List(list), Val::Int(position)) => {
+            (HeapValue::List(list), HeapValue::Int(position)) => {
                 let element = usize::try_from(position).ok().and_then(|position| self.heap[list].get(position));
                 element.copied().ok_or_else(|| {
                     let message = format!(
@@ -99,10 +103,10 @@ impl<'a> Machine<'a> {
                     Problem::new(Code::E054, HERE, message).maybe_help(help).into()
                 })
             }
-            (Val::List(_), _) => {
+            (HeapValue::List(_), _) => {
                 Err(fault(Code::E050, format!("a list's index must be an int, but this is {}", index.a_type())))
             }
-            (Val::Map(_) | Val::Block(_) | Val::Identifier(..), _) => {
+            (HeapValue::Map(_) | HeapValue::Block(_) | HeapValue::Identifier(..), _) => {
                 let key = self.key_of(index)?;
                 self.field(asker, target, key)
             }
@@ -115,7 +119,7 @@ impl<'a> Machine<'a> {
         &self.tree[entries]
     }
 
-    pub(super) fn computed_map(&mut self, map: ExprId) -> Res<Val> {
+    pub(super) fn computed_map(&mut self, map: ExprId) -> MayWait<HeapValue> {
         let entries = self.entries_of(map);
         let key_span = |machine: &Self, position: usize| -> Span {
             match entries[position].key {
@@ -139,11 +143,11 @@ impl<'a> Machine<'a> {
             return Err(problem.related(key_span(self, first), "first given here").into());
         }
         let values = self.stacks.top(entries.len() * 2).iter().skip(1).step_by(2).copied();
-        Ok(Val::Map(self.heap.map(&keys, values)))
+        Ok(HeapValue::Map(self.heap.map(&keys, values)))
     }
 
     /// What a block outputs, in order, without evaluating it.
-    pub fn members_of(&mut self, block: BlockId) -> Res<Vec<Member>> {
+    pub fn members_of(&mut self, block: BlockId) -> MayWait<Vec<Member>> {
         self.seal(block)?;
         self.refuse_if_incomplete(block, crate::engine::expand::Want::Everything)?;
         self.spend(self.graph[block].members as usize)?;
@@ -151,7 +155,7 @@ impl<'a> Machine<'a> {
     }
 
     /// A block's fields as a map. Its children stay blocks.
-    pub fn block_as_map(&mut self, block: BlockId) -> Res<MapRef> {
+    pub fn block_as_map(&mut self, block: BlockId) -> MayWait<MapRef> {
         let (members, mut batch) = (self.members_of(block)?, Batch::default());
         let mut values = Vec::with_capacity(members.len());
         for member in &members {
@@ -162,7 +166,7 @@ impl<'a> Machine<'a> {
         Ok(self.heap.map(&keys, values))
     }
 
-    pub(super) fn own(&mut self, own: Own, operand: Val, asker: NodeId) -> Res<Val> {
+    pub(super) fn own(&mut self, own: Own, operand: HeapValue, asker: NodeId) -> MayWait<HeapValue> {
         let application =
             self.graph.outward(self.graph[asker].env).find(|&env| self.graph[env].kind == EnvKind::Application);
         let application =
@@ -170,23 +174,23 @@ impl<'a> Machine<'a> {
         let declaration = self.graph[application].origin;
         let block = BlockId(self.graph[declaration].link);
         match own {
-            Own::Block => Ok(Val::Block(self.snapshot(application))),
-            Own::Kind => Ok(Val::Str(self.heap.str_of_name(self.graph[block].kind))),
+            Own::Block => Ok(HeapValue::Block(self.snapshot(application))),
+            Own::Kind => Ok(HeapValue::Str(self.heap.str_of_name(self.graph[block].kind))),
             Own::Id => Ok(self.id_of(block)),
             Own::Args => self.arguments_at(declaration, 0..self.declaration(declaration).args.len()),
             Own::Decorators => {
                 let decorators = &self.tree[self.tree[self.graph[declaration].item()].decorators];
-                let names: Vec<Val> =
-                    decorators.iter().map(|found| Val::Str(self.heap.str_of_name(found.name.sym))).collect();
-                Ok(Val::List(self.heap.list(names)))
+                let names: Vec<HeapValue> =
+                    decorators.iter().map(|found| HeapValue::Str(self.heap.str_of_name(found.name.sym))).collect();
+                Ok(HeapValue::List(self.heap.list(names)))
             }
             Own::Has | Own::Attr => {
                 let (name, snapshot) = (self.key_of(operand)?, self.snapshot(application));
                 let found = self.field_of_fragment(snapshot, declaration, name)?;
                 match found {
-                    found if own == Own::Has => Ok(Val::Bool(found.is_some())),
+                    found if own == Own::Has => Ok(HeapValue::Bool(found.is_some())),
                     Some(found) => self.value_of(found),
-                    None => Ok(Val::Null),
+                    None => Ok(HeapValue::Null),
                 }
             }
         }

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{ShapeId, Val};
+use crate::data::heap::{HeapValue, ShapeId};
 use crate::syntax::{ExprId, ItemId, Operator, QueryId};
 
 /// Jump targets are positions in [`Bytecode::ops`]. Operands are popped, and the result is pushed.
@@ -140,7 +140,7 @@ pub struct Bytecode {
     pub(super) ops: Vec<Op>,
     /// The text of each instruction.
     pub(super) spans: Vec<Span>,
-    pub(super) constants: Vec<Val>,
+    pub(super) constants: Vec<HeapValue>,
     pub(super) lambdas: Vec<Lambda>,
     pub(super) faults: Vec<crate::base::diagnostic::Problem>,
     pub(super) chunks: Vec<Chunk>,

@@ -13,35 +13,43 @@ use crate::base::source::HERE;
 use crate::base::text::{Sym, count};
 use crate::base::value::{Value, check_value};
 use crate::data::View;
-use crate::data::heap::{NodeId, Val};
-use crate::engine::{Batch, Machine, Res, Stop, fault, too_deep};
+use crate::data::heap::{HeapValue, NodeId};
+use crate::engine::{Batch, Machine, MayWait, Stop, fault, too_deep};
 use crate::syntax::{ItemId, ItemKind};
 
 impl Machine<'_> {
     /// Calls the function on top of the stack with the values below it.
     #[inline(never)]
-    pub(super) fn call(&mut self, arguments: usize, hints: CallHints, cursor: &mut Cursor, floor: usize) -> Res<()> {
+    pub(super) fn call(
+        &mut self,
+        arguments: usize,
+        hints: CallHints,
+        cursor: &mut Cursor,
+        floor: usize,
+    ) -> MayWait<()> {
         let outcome = match self.stacks.peek(0) {
             _ if self.stacks.top(arguments + 1).iter().any(|value| value.is_error()) => Err(Stop::Failed),
-            Val::Closure { lambda, captures, owner } => match self.code.lambdas[lambda as usize].params as usize {
-                params if params == arguments => {
-                    self.enter_lambda(lambda, captures, owner, cursor)?;
-                    let first = self.stacks.values.len() - 1 - arguments;
-                    self.stacks.locals.extend_from_slice(&self.stacks.values[first..first + arguments]);
-                    self.stacks.values.truncate(first);
-                    return Ok(());
+            HeapValue::Closure { lambda, captures, owner } => {
+                match self.code.lambdas[lambda as usize].params as usize {
+                    params if params == arguments => {
+                        self.enter_lambda(lambda, captures, owner, cursor)?;
+                        let first = self.stacks.values.len() - 1 - arguments;
+                        self.stacks.locals.extend_from_slice(&self.stacks.values[first..first + arguments]);
+                        self.stacks.values.truncate(first);
+                        return Ok(());
+                    }
+                    params => Err(fault(
+                        Code::E050,
+                        format!("this function takes {}, but is given {arguments}", count(params, "argument")),
+                    )),
                 }
-                params => Err(fault(
-                    Code::E050,
-                    format!("this function takes {}, but is given {arguments}", count(params, "argument")),
-                )),
-            },
-            Val::Builtin(number) => match self.call_builtin(number, arguments, hints, cursor) {
+            }
+            HeapValue::Builtin(number) => match self.call_builtin(number, arguments, hints, cursor) {
                 Ok(None) => return Ok(()),
                 Ok(Some(result)) => Ok(result),
                 Err(stop) => Err(stop),
             },
-            Val::HostFunction(name) => self.call_host(name, arguments),
+            HeapValue::HostFunction(name) => self.call_host(name, arguments),
             other => Err(fault(Code::E050, format!("only a function can be called, but this is {}", other.a_type()))),
         };
         let result = self.settle(outcome, cursor, floor)?;
@@ -51,7 +59,13 @@ impl Machine<'_> {
 
     /// Starts a lambda. Its arguments are still to be pushed as locals.
     #[inline(always)]
-    pub(super) fn enter_lambda(&mut self, lambda: u32, captures: u32, owner: NodeId, cursor: &mut Cursor) -> Res<()> {
+    pub(super) fn enter_lambda(
+        &mut self,
+        lambda: u32,
+        captures: u32,
+        owner: NodeId,
+        cursor: &mut Cursor,
+    ) -> MayWait<()> {
         let code = self.code.lambdas[lambda as usize];
         if cursor.depth as usize >= MAX_NESTING {
             return Err(too_deep("function calls"));
@@ -74,8 +88,8 @@ impl Machine<'_> {
         after: u32,
         cursor: &mut Cursor,
         floor: usize,
-    ) -> Res<()> {
-        let Val::Map(map) = self.stacks.peek(arguments) else { return Ok(()) };
+    ) -> MayWait<()> {
+        let HeapValue::Map(map) = self.stacks.peek(arguments) else { return Ok(()) };
         let Some(function) = self.heap.get(map, name).filter(|found| found.is_function()) else { return Ok(()) };
         self.stacks.values.remove(self.stacks.values.len() - 1 - arguments);
         self.stacks.values.push(function);
@@ -84,7 +98,7 @@ impl Machine<'_> {
         let outcome = self.call(arguments, CallHints::default(), &mut caller, floor);
         if let Err(Stop::Wait) = outcome {
             self.stacks.values.pop();
-            self.stacks.values.insert(self.stacks.values.len() - arguments, Val::Map(map));
+            self.stacks.values.insert(self.stacks.values.len() - arguments, HeapValue::Map(map));
         } else {
             *cursor = caller;
         }
@@ -98,7 +112,7 @@ impl Machine<'_> {
         arguments: usize,
         hints: CallHints,
         cursor: &mut Cursor,
-    ) -> Res<Option<Val>> {
+    ) -> MayWait<Option<HeapValue>> {
         let builtin = builtins::get(number);
         builtin.check_count(arguments)?;
         self.spend(8)?;
@@ -115,7 +129,7 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn call_host(&mut self, name: Sym, arguments: usize) -> Res<Val> {
+    fn call_host(&mut self, name: Sym, arguments: usize) -> MayWait<HeapValue> {
         self.check_declared_arguments(name, arguments)?;
         let mut batch = Batch::default();
         let (mut plain, mut bytes) = (Vec::with_capacity(arguments), 0);
@@ -146,7 +160,7 @@ impl Machine<'_> {
     }
 
     /// Checks the arguments on the stack against the function's `declare`, if it has one.
-    fn check_declared_arguments(&mut self, name: Sym, given: usize) -> Res<()> {
+    fn check_declared_arguments(&mut self, name: Sym, given: usize) -> MayWait<()> {
         let declaration = self.program.declared_functions.get(&name).map(|&item| &self.tree[item]);
         let Some((ItemKind::Declare(declared), span)) = declaration.map(|item| (&item.kind, item.span)) else {
             return Ok(());
@@ -162,8 +176,10 @@ impl Machine<'_> {
             ));
         }
         for (param, below) in declared.params.iter().zip((1..=given).rev()) {
-            if let Some(misfit) = param.ty.as_ref().map_or(Ok(None), |ty| self.misfit(self.stacks.peek(below), ty))? {
-                return wrong(misfit.describe(&format!("the argument `{}`", &self.heap[param.name.sym])));
+            if let Some(mismatch) =
+                param.ty.as_ref().map_or(Ok(None), |ty| self.mismatch(self.stacks.peek(below), ty))?
+            {
+                return wrong(mismatch.describe(&format!("the argument `{}`", &self.heap[param.name.sym])));
             }
         }
         Ok(())
@@ -193,11 +209,16 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn expect_parameter(&mut self, definition: ItemId, position: usize, value: Val) -> Res<Val> {
+    pub(super) fn expect_parameter(
+        &mut self,
+        definition: ItemId,
+        position: usize,
+        value: HeapValue,
+    ) -> MayWait<HeapValue> {
         let param = &self.program.macro_at(definition).params[position];
         let Some(ty) = &param.ty else { return Ok(value) };
-        let Some(misfit) = self.misfit(value, ty)? else { return Ok(value) };
-        let message = misfit.describe(&format!("the argument `{}`", &self.heap[param.name.sym]));
+        let Some(mismatch) = self.mismatch(value, ty)? else { return Ok(value) };
+        let message = mismatch.describe(&format!("the argument `{}`", &self.heap[param.name.sym]));
         Err(Problem::new(Code::E024, HERE, message)
             .related(param.name.span.to(ty.span), "the parameter is declared here")
             .into())

@@ -10,8 +10,8 @@ use super::operators::as_float;
 use crate::base::diagnostic::Code;
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::widen;
-use crate::data::heap::{List, Val};
-use crate::engine::{Machine, Res, fault, too_deep};
+use crate::data::heap::{HeapValue, List};
+use crate::engine::{Machine, MayWait, fault, too_deep};
 
 /// About how many values are searched for repeats at a time.
 const SHARE_SIZE: usize = 8192;
@@ -22,32 +22,33 @@ const RANKED_BYTES: usize = size_of::<u64>();
 impl Machine<'_> {
     /// Deep equality. Values of different types differ, and a block equals only itself.
     #[inline]
-    pub fn equal(&mut self, left: Val, right: Val) -> Res<bool> {
+    pub fn equal(&mut self, left: HeapValue, right: HeapValue) -> MayWait<bool> {
         self.equal_at(left, right, 0)
     }
 
-    fn equal_at(&mut self, left: Val, right: Val, depth: usize) -> Res<bool> {
+    fn equal_at(&mut self, left: HeapValue, right: HeapValue, depth: usize) -> MayWait<bool> {
         Ok(match (left, right) {
-            (Val::Null, Val::Null) => true,
-            (Val::Bool(left), Val::Bool(right)) => left == right,
-            (Val::Int(left), Val::Int(right)) => left == right,
-            (Val::Float(left), Val::Float(right)) => left == right,
-            (Val::Str(left), Val::Str(right)) if left.len == right.len => {
+            (HeapValue::Null, HeapValue::Null) => true,
+            (HeapValue::Bool(left), HeapValue::Bool(right)) => left == right,
+            (HeapValue::Int(left), HeapValue::Int(right)) => left == right,
+            (HeapValue::Float(left), HeapValue::Float(right)) => left == right,
+            (HeapValue::Str(left), HeapValue::Str(right)) if left.len == right.len => {
                 self.spend_on_bytes(16 + left.len as usize / 4)?;
                 self.heap.texts.bytes_of(left) == self.heap.texts.bytes_of(right)
             }
-            (Val::Symbol(left), Val::Symbol(right)) | (Val::Identifier(left, _), Val::Identifier(right, _)) => {
-                left == right
-            }
-            (Val::Block(left), Val::Block(right)) => left == right,
-            (Val::List(_), Val::List(_)) | (Val::Map(_), Val::Map(_)) if depth == MAX_NESTING => {
+            (HeapValue::Symbol(left), HeapValue::Symbol(right))
+            | (HeapValue::Identifier(left, _), HeapValue::Identifier(right, _)) => left == right,
+            (HeapValue::Block(left), HeapValue::Block(right)) => left == right,
+            (HeapValue::List(_), HeapValue::List(_)) | (HeapValue::Map(_), HeapValue::Map(_))
+                if depth == MAX_NESTING =>
+            {
                 return Err(too_deep("values"));
             }
-            (Val::List(left), Val::List(right)) => self.equal_cells(left, right, depth)?,
-            (Val::Map(left), Val::Map(right)) if left.shape == right.shape => {
+            (HeapValue::List(left), HeapValue::List(right)) => self.equal_cells(left, right, depth)?,
+            (HeapValue::Map(left), HeapValue::Map(right)) if left.shape == right.shape => {
                 self.equal_cells(left.values, right.values, depth)?
             }
-            (Val::Map(left), Val::Map(right)) if left.values.len == right.values.len => {
+            (HeapValue::Map(left), HeapValue::Map(right)) if left.values.len == right.values.len => {
                 for position in 0..left.values.len() {
                     self.spend(4)?;
                     let (key, value) = (self.heap.keys(left)[position], self.heap[left.values][position]);
@@ -65,7 +66,7 @@ impl Machine<'_> {
         })
     }
 
-    fn equal_cells(&mut self, left: List, right: List, depth: usize) -> Res<bool> {
+    fn equal_cells(&mut self, left: List, right: List, depth: usize) -> MayWait<bool> {
         if left.len != right.len {
             return Ok(false);
         }
@@ -79,32 +80,32 @@ impl Machine<'_> {
     }
 
     /// A hash that equal values share.
-    pub fn hash(&mut self, value: Val) -> Res<u64> {
+    pub fn hash(&mut self, value: HeapValue) -> MayWait<u64> {
         self.hash_at(value, 0)
     }
 
-    fn hash_at(&mut self, value: Val, depth: usize) -> Res<u64> {
+    fn hash_at(&mut self, value: HeapValue, depth: usize) -> MayWait<u64> {
         self.spend(4)?;
         let state = self.heap.hasher.clone();
         let mut hasher = state.build_hasher();
         match value {
-            Val::List(_) | Val::Map(_) if depth == MAX_NESTING => return Err(too_deep("values")),
-            Val::Bool(value) => value.hash(&mut hasher),
-            Val::Int(value) => value.hash(&mut hasher),
+            HeapValue::List(_) | HeapValue::Map(_) if depth == MAX_NESTING => return Err(too_deep("values")),
+            HeapValue::Bool(value) => value.hash(&mut hasher),
+            HeapValue::Int(value) => value.hash(&mut hasher),
             // Adding zero turns -0.0, which equals 0.0, into it.
-            Val::Float(value) => (value + 0.0).to_bits().hash(&mut hasher),
-            Val::Str(text) => {
+            HeapValue::Float(value) => (value + 0.0).to_bits().hash(&mut hasher),
+            HeapValue::Str(text) => {
                 self.spend_on_bytes(text.len as usize)?;
                 hasher.write(self.heap.texts.bytes_of(text));
             }
-            Val::Symbol(name) | Val::Identifier(name, _) => name.hash(&mut hasher),
-            Val::Block(block) => block.hash(&mut hasher),
-            Val::List(list) => {
+            HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => name.hash(&mut hasher),
+            HeapValue::Block(block) => block.hash(&mut hasher),
+            HeapValue::List(list) => {
                 for cell in list.range() {
                     self.hash_at(self.heap.cells[cell], depth + 1)?.hash(&mut hasher);
                 }
             }
-            Val::Map(map) => {
+            HeapValue::Map(map) => {
                 let mut in_any_order = 0u64;
                 for (position, cell) in map.values.range().enumerate() {
                     let entry = (self.heap.keys(map)[position], self.hash_at(self.heap.cells[cell], depth + 1)?);
@@ -118,7 +119,7 @@ impl Machine<'_> {
     }
 
     /// For each value, the position of the first that has its hash.
-    fn first_of_each_hash(&mut self, values: List) -> Res<Vec<u32>> {
+    fn first_of_each_hash(&mut self, values: List) -> MayWait<Vec<u32>> {
         // Equal values fall into one share, whose table is small enough to stay in the processor's cache.
         let mut shares = vec![Vec::new(); (values.len() / SHARE_SIZE).next_power_of_two()];
         let last_share = shares.len() - 1;
@@ -141,7 +142,7 @@ impl Machine<'_> {
     }
 
     /// For each value, the position of the first that equals it.
-    pub fn first_equals(&mut self, values: List) -> Res<Vec<u32>> {
+    pub fn first_equals(&mut self, values: List) -> MayWait<Vec<u32>> {
         self.check_room(values.len().saturating_mul(24))?;
         let mut firsts = self.first_of_each_hash(values)?;
         // From a value to the next one that has its hash and yet differs.
@@ -160,10 +161,10 @@ impl Machine<'_> {
     }
 
     /// The order of two numbers or two strings; other values have none.
-    pub fn order(&mut self, left: Val, right: Val) -> Res<Option<Ordering>> {
+    pub fn order(&mut self, left: HeapValue, right: HeapValue) -> MayWait<Option<Ordering>> {
         Ok(match (left, right) {
-            (Val::Int(left), Val::Int(right)) => Some(left.cmp(&right)),
-            (Val::Str(left), Val::Str(right)) => {
+            (HeapValue::Int(left), HeapValue::Int(right)) => Some(left.cmp(&right)),
+            (HeapValue::Str(left), HeapValue::Str(right)) => {
                 self.spend_on_bytes(left.len.min(right.len) as usize / 4)?;
                 Some(self.heap[left].cmp(&self.heap[right]))
             }
@@ -172,13 +173,13 @@ impl Machine<'_> {
     }
 
     /// The `elements` in the order of their `keys`, which are all numbers or all strings. Equal ones keep their order.
-    pub(super) fn sorted(&mut self, function: &str, elements: List, keys: List) -> Res<Val> {
+    pub(super) fn sorted(&mut self, function: &str, elements: List, keys: List) -> MayWait<HeapValue> {
         let rounds = keys.len().max(2).ilog2() as usize;
         self.reserve_cells(keys.len().saturating_mul(3))?;
         let all = &self.heap[keys];
-        let is_text = matches!(all.first(), Some(Val::Str(_)));
+        let is_text = matches!(all.first(), Some(HeapValue::Str(_)));
         if let Some(odd) =
-            all.iter().find(|&&key| if is_text { !matches!(key, Val::Str(_)) } else { as_float(key).is_none() })
+            all.iter().find(|&&key| if is_text { !matches!(key, HeapValue::Str(_)) } else { as_float(key).is_none() })
         {
             let among = if odd.type_name() == all[0].type_name() {
                 String::new()
@@ -190,24 +191,25 @@ impl Machine<'_> {
                 format!("`{function}` orders numbers or strings, but is given {}{among}", odd.a_type()),
             ));
         }
-        let has_floats = all.iter().any(|key| matches!(key, Val::Float(_)));
+        let has_floats = all.iter().any(|key| matches!(key, HeapValue::Float(_)));
         let text_bytes: usize = all
             .iter()
-            .map(|key| if let Val::Str(text) = key { text.len as usize / 32 + 2 } else { 1 })
+            .map(|key| if let HeapValue::Str(text) = key { text.len as usize / 32 + 2 } else { 1 })
             .fold(0, usize::saturating_add);
         self.spend(text_bytes.saturating_mul(rounds))?;
 
         let all = &self.heap[keys];
-        let text_of = |key: Val| if let Val::Str(text) = key { self.heap.texts.bytes_of(text) } else { &[] };
+        let text_of =
+            |key: HeapValue| if let HeapValue::Str(text) = key { self.heap.texts.bytes_of(text) } else { &[] };
         let first = all.first().map_or(&[][..], |&key| text_of(key));
         let shared = all.iter().fold(first.len(), |shared, &key| {
             first[..shared].iter().zip(text_of(key)).take_while(|(left, right)| left == right).count()
         });
         // Each key becomes numbers of the same order. A string's are its first bytes after those that all share, and
         // how many there are, so only longer ones that tie need their text.
-        let rank = |key: Val| match key {
-            Val::Int(number) if !has_floats => ((number as u64) ^ (1 << 63), 0),
-            Val::Str(_) => {
+        let rank = |key: HeapValue| match key {
+            HeapValue::Int(number) if !has_floats => ((number as u64) ^ (1 << 63), 0),
+            HeapValue::Str(_) => {
                 let rest = &text_of(key)[shared..];
                 let bytes = std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
                 (u64::from_be_bytes(bytes), rest.len().min(RANKED_BYTES + 1) as u32)
@@ -217,7 +219,7 @@ impl Machine<'_> {
                 (if bits >> 63 == 1 { !bits } else { bits | 1 << 63 }, 0)
             }
         };
-        let packed = |(&key, position): (&Val, u32)| {
+        let packed = |(&key, position): (&HeapValue, u32)| {
             let (high, length) = rank(key);
             u128::from(high) << 64 | u128::from(length) << 32 | u128::from(position)
         };
@@ -232,6 +234,6 @@ impl Machine<'_> {
         for entry in ranked {
             self.heap.cells.push(self.heap[elements][entry as u32 as usize]);
         }
-        Ok(Val::List(self.heap.list_since(start)))
+        Ok(HeapValue::List(self.heap.list_since(start)))
     }
 }

@@ -5,8 +5,8 @@ use super::bytecode::{CallHints, ITERATE};
 use super::vm::Cursor;
 use crate::base::diagnostic::Code;
 use crate::base::limits::MAX_NESTING;
-use crate::data::heap::{List, Mark, Val};
-use crate::engine::{Machine, Res, Stop, fault, too_deep};
+use crate::data::heap::{HeapValue, List, Mark};
+use crate::engine::{Machine, MayWait, Stop, fault, too_deep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -25,7 +25,7 @@ pub enum Mode {
 pub(super) struct Iteration {
     mode: Mode,
     name: &'static str,
-    function: Val,
+    function: HeapValue,
     /// The function's code, if it is a lambda that takes what the loop gives.
     lambda: Option<super::bytecode::Lambda>,
     /// For the modes that give a list, a copy that the results overwrite.
@@ -35,20 +35,20 @@ pub(super) struct Iteration {
     /// The elements kept, or counted.
     kept: u32,
     /// The total of `reduce`, the changes of `update_rows`, or the elements of `sort_by`.
-    carried: Val,
+    carried: HeapValue,
     /// What a call makes above this is garbage, unless its result is kept.
     mark: Mark,
 }
 
 impl Machine<'_> {
-    pub(super) fn start_iteration(&mut self, mode: Mode, args: &Args<'_>, cursor: &mut Cursor) -> Res<()> {
+    pub(super) fn start_iteration(&mut self, mode: Mode, args: &Args<'_>, cursor: &mut Cursor) -> MayWait<()> {
         let mut list = args.list(0)?;
         let is_start_first = mode == Mode::Reduce && !args.values[1].is_function();
         let function = args.function(if is_start_first { 2 } else { 1 })?;
         let carried = match mode {
             Mode::Reduce => args.values[if is_start_first { 1 } else { 2 }],
-            Mode::UpdateRows => Val::Map(self.map_argument(args, 2)?),
-            _ => Val::List(list),
+            Mode::UpdateRows => HeapValue::Map(self.map_argument(args, 2)?),
+            _ => HeapValue::List(list),
         };
         if cursor.depth as usize >= MAX_NESTING {
             return Err(too_deep("function calls"));
@@ -59,8 +59,11 @@ impl Machine<'_> {
             list = self.heap.copy_list(list);
         }
         self.stacks.values.truncate(self.stacks.values.len() - args.values.len() - 1);
-        let lambda =
-            if let Val::Closure { lambda, .. } = function { Some(self.code.lambdas[lambda as usize]) } else { None };
+        let lambda = if let HeapValue::Closure { lambda, .. } = function {
+            Some(self.code.lambdas[lambda as usize])
+        } else {
+            None
+        };
         let lambda = lambda.filter(|code| code.params == 1 + u32::from(mode == Mode::Reduce));
         self.stacks.iterations.push(Iteration {
             mode,
@@ -75,14 +78,14 @@ impl Machine<'_> {
         });
         self.stacks.callers.push(*cursor);
         // A lambda counts itself, but a built-in that is called in turn does not.
-        let depth = cursor.depth + u32::from(!matches!(function, Val::Closure { .. }));
+        let depth = cursor.depth + u32::from(!matches!(function, HeapValue::Closure { .. }));
         *cursor = Cursor { next: ITERATE, base: self.stacks.locals.len() as u32, depth, ..*cursor };
         Ok(())
     }
 
     /// Takes the result of the last call, and starts the next one or ends the loop.
     #[inline(never)]
-    pub(super) fn iterate(&mut self, cursor: &mut Cursor, floor: usize) -> Res<()> {
+    pub(super) fn iterate(&mut self, cursor: &mut Cursor, floor: usize) -> MayWait<()> {
         let top = self.stacks.iterations.len() - 1;
         if self.stacks.iterations[top].taken > 0 {
             let result = self.stacks.pop();
@@ -98,7 +101,7 @@ impl Machine<'_> {
         let element = self.heap.cells[(iteration.list.start + iteration.taken) as usize];
         iteration.taken += 1;
         let (function, total) = (iteration.function, (iteration.mode == Mode::Reduce).then_some(iteration.carried));
-        if let Val::Closure { lambda, captures, owner } = function
+        if let HeapValue::Closure { lambda, captures, owner } = function
             && iteration.lambda.is_some()
         {
             cursor.next = ITERATE;
@@ -130,16 +133,16 @@ impl Machine<'_> {
         let cell = (iteration.list.start + iteration.taken) as usize;
         let argument = (cursor.base + lambda.captures) as usize;
         match (iteration.mode, result) {
-            (Mode::Map | Mode::SortBy, &Val::Int(number)) => self.heap.cells[cell - 1] = Val::Int(number),
-            (Mode::Map | Mode::SortBy, Val::Float(_) | Val::Bool(_)) => self.heap.cells[cell - 1] = *result,
-            (Mode::Reduce, &Val::Int(number)) => stacks.locals[argument] = Val::Int(number),
-            (Mode::Reduce, Val::Float(_) | Val::Bool(_)) => stacks.locals[argument] = *result,
-            (Mode::Filter, Val::Bool(true)) => {
+            (Mode::Map | Mode::SortBy, &HeapValue::Int(number)) => self.heap.cells[cell - 1] = HeapValue::Int(number),
+            (Mode::Map | Mode::SortBy, HeapValue::Float(_) | HeapValue::Bool(_)) => self.heap.cells[cell - 1] = *result,
+            (Mode::Reduce, &HeapValue::Int(number)) => stacks.locals[argument] = HeapValue::Int(number),
+            (Mode::Reduce, HeapValue::Float(_) | HeapValue::Bool(_)) => stacks.locals[argument] = *result,
+            (Mode::Filter, HeapValue::Bool(true)) => {
                 self.heap.cells[(iteration.list.start + iteration.kept) as usize] = self.heap.cells[cell - 1];
                 iteration.kept += 1;
             }
-            (Mode::Count, &Val::Bool(holds)) => iteration.kept += u32::from(holds),
-            (Mode::Filter | Mode::Some, Val::Bool(false)) | (Mode::Every, Val::Bool(true)) => {}
+            (Mode::Count, &HeapValue::Bool(holds)) => iteration.kept += u32::from(holds),
+            (Mode::Filter | Mode::Some, HeapValue::Bool(false)) | (Mode::Every, HeapValue::Bool(true)) => {}
             _ => return false,
         }
         self.heap.release(iteration.mark);
@@ -152,7 +155,7 @@ impl Machine<'_> {
 
     /// Calls a function that is no lambda, and so may have to wait.
     #[inline(never)]
-    pub(super) fn call_element(&mut self, cursor: &mut Cursor, floor: usize) -> Res<()> {
+    pub(super) fn call_element(&mut self, cursor: &mut Cursor, floor: usize) -> MayWait<()> {
         let is_reduce = self.stacks.iterations.last().is_some_and(|iteration| iteration.mode == Mode::Reduce);
         let mut caller = Cursor { next: ITERATE, ..*cursor };
         self.call(1 + usize::from(is_reduce), CallHints::default(), &mut caller, floor)?;
@@ -162,21 +165,21 @@ impl Machine<'_> {
 
     /// The loop's outcome, if this result ends it early.
     #[inline(always)]
-    fn take_result(&mut self, top: usize, result: Val) -> Option<Res<Val>> {
+    fn take_result(&mut self, top: usize, result: HeapValue) -> Option<MayWait<HeapValue>> {
         let iteration = &mut self.stacks.iterations[top];
         let cell = (iteration.list.start + iteration.taken - 1) as usize;
         match (iteration.mode, result) {
-            (_, Val::Error) => return Some(Err(Stop::Failed)),
+            (_, HeapValue::Error) => return Some(Err(Stop::Failed)),
             (Mode::Map | Mode::SortBy, _) => self.heap.cells[cell] = result,
             (Mode::Reduce, _) => iteration.carried = result,
-            (Mode::Filter, Val::Bool(true)) | (Mode::RemoveRows, Val::Bool(false)) => {
+            (Mode::Filter, HeapValue::Bool(true)) | (Mode::RemoveRows, HeapValue::Bool(false)) => {
                 self.heap.cells[(iteration.list.start + iteration.kept) as usize] = self.heap.cells[cell];
                 iteration.kept += 1;
             }
-            (Mode::Every, Val::Bool(false)) | (Mode::Some, Val::Bool(true)) => return Some(Ok(result)),
-            (Mode::Count, Val::Bool(true)) => iteration.kept += 1,
-            (Mode::UpdateRows, Val::Bool(true)) => return self.update_row(top, cell).err().map(Err),
-            (_, Val::Bool(_)) => {}
+            (Mode::Every, HeapValue::Bool(false)) | (Mode::Some, HeapValue::Bool(true)) => return Some(Ok(result)),
+            (Mode::Count, HeapValue::Bool(true)) => iteration.kept += 1,
+            (Mode::UpdateRows, HeapValue::Bool(true)) => return self.update_row(top, cell).err().map(Err),
+            (_, HeapValue::Bool(_)) => {}
             _ => return Some(Err(not_a_test(iteration.name, result))),
         }
         if result.holds_storage() {
@@ -188,33 +191,35 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn update_row(&mut self, top: usize, cell: usize) -> Res<()> {
-        let (Val::Map(row), Val::Map(changes)) = (self.heap.cells[cell], self.stacks.iterations[top].carried) else {
+    fn update_row(&mut self, top: usize, cell: usize) -> MayWait<()> {
+        let (HeapValue::Map(row), HeapValue::Map(changes)) =
+            (self.heap.cells[cell], self.stacks.iterations[top].carried)
+        else {
             return Err(fault(
                 Code::E050,
                 format!("`update_rows` needs rows that are maps, but one is {}", self.heap.cells[cell].a_type()),
             ));
         };
-        self.heap.cells[cell] = Val::Map(self.merge(row, changes)?);
+        self.heap.cells[cell] = HeapValue::Map(self.merge(row, changes)?);
         self.stacks.iterations[top].mark = self.heap.mark();
         Ok(())
     }
 
     #[inline(never)]
-    fn final_result(&mut self, iteration: Iteration) -> Res<Val> {
+    fn final_result(&mut self, iteration: Iteration) -> MayWait<HeapValue> {
         let Iteration { mode, list, kept, carried, .. } = iteration;
         Ok(match (mode, carried) {
-            (Mode::Map | Mode::UpdateRows, _) => Val::List(list),
-            (Mode::Filter | Mode::RemoveRows, _) => Val::List(self.heap.shorten(list, kept)),
-            (Mode::Every | Mode::Some, _) => Val::Bool(mode == Mode::Every),
-            (Mode::Count, _) => Val::Int(kept.into()),
-            (Mode::SortBy, Val::List(elements)) => self.sorted("sort_by", elements, list)?,
+            (Mode::Map | Mode::UpdateRows, _) => HeapValue::List(list),
+            (Mode::Filter | Mode::RemoveRows, _) => HeapValue::List(self.heap.shorten(list, kept)),
+            (Mode::Every | Mode::Some, _) => HeapValue::Bool(mode == Mode::Every),
+            (Mode::Count, _) => HeapValue::Int(kept.into()),
+            (Mode::SortBy, HeapValue::List(elements)) => self.sorted("sort_by", elements, list)?,
             (Mode::Reduce | Mode::SortBy, _) => carried,
         })
     }
 
     #[inline(never)]
-    fn end_iteration(&mut self, outcome: Res<Val>, cursor: &mut Cursor, floor: usize) -> Res<()> {
+    fn end_iteration(&mut self, outcome: MayWait<HeapValue>, cursor: &mut Cursor, floor: usize) -> MayWait<()> {
         self.stacks.iterations.pop();
         self.return_to_caller(cursor);
         let result = self.settle(outcome, cursor, floor)?;
@@ -224,6 +229,6 @@ impl Machine<'_> {
 }
 
 #[cold]
-fn not_a_test(name: &str, result: Val) -> Stop {
+fn not_a_test(name: &str, result: HeapValue) -> Stop {
     fault(Code::E050, format!("the function given to `{name}` must give a bool, but gives {}", result.a_type()))
 }

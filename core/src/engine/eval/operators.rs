@@ -2,16 +2,16 @@
 
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
-use crate::data::heap::{List, MapRef, Val};
-use crate::engine::{Machine, Res, Stop, fault};
+use crate::data::heap::{HeapValue, List, MapRef};
+use crate::engine::{Machine, MayWait, Stop, fault};
 use crate::syntax::Operator;
 
 /// Replaces `left` with the result for two ints. If it is no int, or a fault must be built, this gives `None`.
 ///
 /// Writing in place spares a copy of a value that was just written in parts, which would stall the processor.
 #[inline(always)]
-pub(super) fn apply_to_int(operator: Operator, left: &mut Val, right: i64) -> Option<()> {
-    let Val::Int(number) = left else { return None };
+pub(super) fn apply_to_int(operator: Operator, left: &mut HeapValue, right: i64) -> Option<()> {
+    let HeapValue::Int(number) = left else { return None };
     match operator {
         Operator::Add => *number = number.checked_add(right)?,
         Operator::Subtract => *number = number.checked_sub(right)?,
@@ -19,31 +19,31 @@ pub(super) fn apply_to_int(operator: Operator, left: &mut Val, right: i64) -> Op
         Operator::Divide => *number = number.checked_div(right)?,
         // The smallest int divided by -1 overflows, but its remainder is simply 0.
         Operator::Remainder if right != 0 => *number = number.wrapping_rem(right),
-        Operator::Equal => *left = Val::Bool(*number == right),
-        Operator::NotEqual => *left = Val::Bool(*number != right),
-        Operator::Less => *left = Val::Bool(*number < right),
-        Operator::Greater => *left = Val::Bool(*number > right),
-        Operator::LessEqual => *left = Val::Bool(*number <= right),
-        Operator::GreaterEqual => *left = Val::Bool(*number >= right),
+        Operator::Equal => *left = HeapValue::Bool(*number == right),
+        Operator::NotEqual => *left = HeapValue::Bool(*number != right),
+        Operator::Less => *left = HeapValue::Bool(*number < right),
+        Operator::Greater => *left = HeapValue::Bool(*number > right),
+        Operator::LessEqual => *left = HeapValue::Bool(*number <= right),
+        Operator::GreaterEqual => *left = HeapValue::Bool(*number >= right),
         _ => return None,
     }
     Some(())
 }
 
-pub(super) fn as_float(value: Val) -> Option<f64> {
+pub(super) fn as_float(value: HeapValue) -> Option<f64> {
     match value {
-        Val::Int(number) => Some(number as f64),
-        Val::Float(number) => Some(number),
+        HeapValue::Int(number) => Some(number as f64),
+        HeapValue::Float(number) => Some(number),
         _ => None,
     }
 }
 
 /// A float result, which may be infinite but must be a number.
-pub(super) fn float(number: f64, operation: &str) -> Res<Val> {
+pub(super) fn float(number: f64, operation: &str) -> MayWait<HeapValue> {
     if number.is_nan() {
         Err(fault(Code::E051, format!("the result of `{operation}` is not a number")))
     } else {
-        Ok(Val::Float(number))
+        Ok(HeapValue::Float(number))
     }
 }
 
@@ -51,45 +51,47 @@ pub(super) fn overflow(operation: &str) -> Stop {
     fault(Code::E055, format!("the result of `{operation}` does not fit a 64-bit int"))
 }
 
-pub(super) fn negate(value: Val) -> Res<Val> {
+pub(super) fn negate(value: HeapValue) -> MayWait<HeapValue> {
     match value {
-        Val::Int(number) => number.checked_neg().map(Val::Int).ok_or_else(|| overflow("-")),
-        Val::Float(number) => Ok(Val::Float(-number)),
+        HeapValue::Int(number) => number.checked_neg().map(HeapValue::Int).ok_or_else(|| overflow("-")),
+        HeapValue::Float(number) => Ok(HeapValue::Float(-number)),
         other => Err(fault(Code::E050, format!("`-` needs a number, but this is {}", other.a_type()))),
     }
 }
 
 impl Machine<'_> {
-    pub(super) fn binary(&mut self, operator: Operator, left: Val, right: Val) -> Res<Val> {
+    pub(super) fn binary(&mut self, operator: Operator, left: HeapValue, right: HeapValue) -> MayWait<HeapValue> {
         use Operator::*;
         match (operator, left, right) {
-            (Equal | NotEqual, ..) => Ok(Val::Bool(self.equal(left, right)? == (operator == Equal))),
+            (Equal | NotEqual, ..) => Ok(HeapValue::Bool(self.equal(left, right)? == (operator == Equal))),
             (Less | Greater | LessEqual | GreaterEqual, ..) => {
                 let order = self.order(left, right)?.ok_or_else(|| mismatch(operator, left, right))?;
-                Ok(Val::Bool(match operator {
+                Ok(HeapValue::Bool(match operator {
                     Less => order.is_lt(),
                     Greater => order.is_gt(),
                     LessEqual => order.is_le(),
                     _ => order.is_ge(),
                 }))
             }
-            (Matches, Val::Str(text), Val::Str(pattern)) => self.is_match(text, pattern).map(Val::Bool),
+            (Matches, HeapValue::Str(text), HeapValue::Str(pattern)) => {
+                self.is_match(text, pattern).map(HeapValue::Bool)
+            }
             (Matches, ..) => Err(mismatch(operator, left, right)),
-            (Divide | Remainder, Val::Int(_), Val::Int(0)) => Err(fault(
+            (Divide | Remainder, HeapValue::Int(_), HeapValue::Int(0)) => Err(fault(
                 Code::E051,
                 if operator == Divide { "division by zero" } else { "remainder of a division by zero" },
             )),
-            (_, mut result @ Val::Int(_), Val::Int(right)) => {
+            (_, mut result @ HeapValue::Int(_), HeapValue::Int(right)) => {
                 apply_to_int(operator, &mut result, right).map(|()| result).ok_or_else(|| overflow(operator.text()))
             }
-            (Add, Val::Str(left), Val::Str(right)) => {
+            (Add, HeapValue::Str(left), HeapValue::Str(right)) => {
                 let (before, total) = (self.heap.texts.pool.len(), left.len as usize + right.len as usize);
                 self.check_room_to_join(total)?;
                 let joined = self.heap.join_strs(left, right);
                 self.spend_on_bytes((self.heap.texts.pool.len() - before).max(left.len.min(right.len) as usize))?;
-                Ok(Val::Str(joined))
+                Ok(HeapValue::Str(joined))
             }
-            (Add, Val::List(left), Val::List(right)) => self.join_lists(left, right).map(Val::List),
+            (Add, HeapValue::List(left), HeapValue::List(right)) => self.join_lists(left, right).map(HeapValue::List),
             _ => match (operator, as_float(left), as_float(right)) {
                 (Add, Some(left), Some(right)) => float(left + right, "+"),
                 (Subtract, Some(left), Some(right)) => float(left - right, "-"),
@@ -101,31 +103,31 @@ impl Machine<'_> {
     }
 
     /// A join may take room for later growth on both sides.
-    fn check_room_to_join(&mut self, bytes: usize) -> Res<()> {
+    fn check_room_to_join(&mut self, bytes: usize) -> MayWait<()> {
         if bytes < 1024 { Ok(()) } else { self.check_room(bytes.saturating_mul(2)) }
     }
 
-    pub fn join_lists(&mut self, left: List, right: List) -> Res<List> {
+    pub fn join_lists(&mut self, left: List, right: List) -> MayWait<List> {
         let before = self.heap.cells.len();
-        self.check_room_to_join((left.len() + right.len()).saturating_mul(size_of::<Val>()))?;
+        self.check_room_to_join((left.len() + right.len()).saturating_mul(size_of::<HeapValue>()))?;
         let joined = self.heap.join_lists(left, right);
         self.spend((self.heap.cells.len() - before).max(left.len().min(right.len())))?;
         Ok(joined)
     }
 
-    pub fn concatenate(&mut self, lists: &[List]) -> Res<Val> {
+    pub fn concatenate(&mut self, lists: &[List]) -> MayWait<HeapValue> {
         if let &[left, right] = lists {
-            return self.join_lists(left, right).map(Val::List);
+            return self.join_lists(left, right).map(HeapValue::List);
         }
         self.reserve_cells(lists.iter().fold(0, |total: usize, list| total.saturating_add(list.len())))?;
         let start = self.heap.cells.len();
         lists.iter().for_each(|list| self.heap.cells.extend_from_within(list.range()));
-        Ok(Val::List(self.heap.list_since(start)))
+        Ok(HeapValue::List(self.heap.list_since(start)))
     }
 
-    pub fn merge(&mut self, base: MapRef, changes: MapRef) -> Res<MapRef> {
+    pub fn merge(&mut self, base: MapRef, changes: MapRef) -> MayWait<MapRef> {
         let before = self.heap.bytes();
-        self.check_room_to_join((base.values.len() + changes.values.len()).saturating_mul(size_of::<Val>()))?;
+        self.check_room_to_join((base.values.len() + changes.values.len()).saturating_mul(size_of::<HeapValue>()))?;
         let merged = self.heap.merge(base, changes);
         self.spend(12 + changes.values.len() * 8 + (self.heap.bytes() - before) / 8)?;
         Ok(merged)
@@ -133,15 +135,17 @@ impl Machine<'_> {
 }
 
 #[cold]
-fn mismatch(operator: Operator, left: Val, right: Val) -> Stop {
+fn mismatch(operator: Operator, left: HeapValue, right: HeapValue) -> Stop {
     let message = format!("`{}` cannot be used on {} and {}", operator.text(), left.a_type(), right.a_type());
     let help = match (operator, left, right) {
-        (_, Val::Null, _) | (_, _, Val::Null) => Some("a missing map key reads as null; check its spelling"),
-        (Operator::Add, Val::Str(_), _) | (Operator::Add, _, Val::Str(_)) => {
+        (_, HeapValue::Null, _) | (_, _, HeapValue::Null) => {
+            Some("a missing map key reads as null; check its spelling")
+        }
+        (Operator::Add, HeapValue::Str(_), _) | (Operator::Add, _, HeapValue::Str(_)) => {
             Some("build text with `\"${…}\"`, or convert with `to_string`")
         }
-        (Operator::Add, Val::Map(_), Val::Map(_)) => Some("join maps with `merge(a, b)`"),
-        (Operator::Add, Val::List(_), _) => Some("to add one element, write `list + [element]`"),
+        (Operator::Add, HeapValue::Map(_), HeapValue::Map(_)) => Some("join maps with `merge(a, b)`"),
+        (Operator::Add, HeapValue::List(_), _) => Some("to add one element, write `list + [element]`"),
         _ => None,
     };
     Problem::new(Code::E050, HERE, message).maybe_help(help.map(str::to_owned)).into()

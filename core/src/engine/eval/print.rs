@@ -1,22 +1,22 @@
 //! Values as text: for `${…}`, `to_string` and messages.
 
 use crate::base::text::abbreviate;
-use crate::data::heap::{Heap, Val};
+use crate::data::heap::{Heap, HeapValue};
 use crate::data::{push_float, push_key, push_quoted};
-use crate::engine::{Batch, Machine, Res};
+use crate::engine::{Batch, Machine, MayWait};
 
 /// Appends `value` as WCL, stopping soon after `out` is `limit` bytes long. That also bounds the recursion.
-fn push_wcl(heap: &Heap, value: Val, out: &mut String, limit: usize) {
+fn push_wcl(heap: &Heap, value: HeapValue, out: &mut String, limit: usize) {
     match value {
-        Val::Null | Val::Error => out.push_str("null"),
-        Val::Bool(value) => out.push_str(if value { "true" } else { "false" }),
-        Val::Int(value) => out.push_str(itoa::Buffer::new().format(value)),
-        Val::Float(value) => push_float(out, value),
-        Val::Str(text) if text.len as usize > limit => push_quoted(out, &abbreviate(&heap[text])),
-        Val::Str(text) => push_quoted(out, &heap[text]),
-        Val::Symbol(name) => out.extend([":", &heap[name]]),
-        Val::Identifier(name, _) => out.extend(["#", &heap[name]]),
-        Val::List(list) => {
+        HeapValue::Null | HeapValue::Error => out.push_str("null"),
+        HeapValue::Bool(value) => out.push_str(if value { "true" } else { "false" }),
+        HeapValue::Int(value) => out.push_str(itoa::Buffer::new().format(value)),
+        HeapValue::Float(value) => push_float(out, value),
+        HeapValue::Str(text) if text.len as usize > limit => push_quoted(out, &abbreviate(&heap[text])),
+        HeapValue::Str(text) => push_quoted(out, &heap[text]),
+        HeapValue::Symbol(name) => out.extend([":", &heap[name]]),
+        HeapValue::Identifier(name, _) => out.extend(["#", &heap[name]]),
+        HeapValue::List(list) => {
             out.push('[');
             for (position, &element) in heap[list].iter().enumerate() {
                 if out.len() > limit {
@@ -27,8 +27,8 @@ fn push_wcl(heap: &Heap, value: Val, out: &mut String, limit: usize) {
             }
             out.push(']');
         }
-        Val::Map(map) if map.values.len == 0 => out.push_str("{}"),
-        Val::Map(map) => {
+        HeapValue::Map(map) if map.values.len == 0 => out.push_str("{}"),
+        HeapValue::Map(map) => {
             for (position, (&key, &entry)) in heap.keys(map).iter().zip(&heap[map.values]).enumerate() {
                 if out.len() > limit {
                     return;
@@ -40,35 +40,37 @@ fn push_wcl(heap: &Heap, value: Val, out: &mut String, limit: usize) {
             }
             out.push_str(" }");
         }
-        Val::Block(_) => out.push_str("<block>"),
-        Val::Closure { .. } | Val::Builtin(_) | Val::HostFunction(_) => out.push_str("<function>"),
+        HeapValue::Block(_) => out.push_str("<block>"),
+        HeapValue::Closure { .. } | HeapValue::Builtin(_) | HeapValue::HostFunction(_) => out.push_str("<function>"),
     }
 }
 
 impl Machine<'_> {
     /// The start of a value, for a message.
-    pub fn preview(&self, value: Val) -> String {
+    pub fn preview(&self, value: HeapValue) -> String {
         let mut text = String::new();
         push_wcl(&self.heap, value, &mut text, 160);
         abbreviate(&text)
     }
 
     /// Joins the top values of the stack as text.
-    pub(super) fn interpolate(&mut self, count: usize) -> Res<Val> {
+    pub(super) fn interpolate(&mut self, count: usize) -> MayWait<HeapValue> {
         // Short strings and ints are nearly all that is ever interpolated.
-        let is_short = |value: &Val| matches!(value, Val::Int(_)) || matches!(value, Val::Str(text) if text.len < 256);
+        let is_short = |value: &HeapValue| {
+            matches!(value, HeapValue::Int(_)) || matches!(value, HeapValue::Str(text) if text.len < 256)
+        };
         if count <= 16 && self.stacks.top(count).iter().all(is_short) {
             let pool = &mut self.heap.texts.pool;
             let start = pool.len();
             for value in self.stacks.top(count) {
                 match *value {
-                    Val::Str(text) => pool.extend_from_within(text.range()),
-                    Val::Int(number) => pool.push_str(itoa::Buffer::new().format(number)),
+                    HeapValue::Str(text) => pool.extend_from_within(text.range()),
+                    HeapValue::Int(number) => pool.push_str(itoa::Buffer::new().format(number)),
                     _ => {}
                 }
             }
             let text = self.heap.texts.since(start);
-            return self.spend_on_bytes(text.len as usize + count * 16).map(|()| Val::Str(text));
+            return self.spend_on_bytes(text.len as usize + count * 16).map(|()| HeapValue::Str(text));
         }
         let stack = std::mem::take(&mut self.stacks.values);
         let joined = self.join_as_text(&stack[stack.len() - count..], None);
@@ -77,14 +79,18 @@ impl Machine<'_> {
     }
 
     /// Values as text, one after the other. A string, symbol or identifier is its bare text.
-    pub fn join_as_text(&mut self, values: &[Val], separator: Option<crate::base::text::Str>) -> Res<Val> {
+    pub fn join_as_text(
+        &mut self,
+        values: &[HeapValue],
+        separator: Option<crate::base::text::Str>,
+    ) -> MayWait<HeapValue> {
         let mut bytes = separator.map_or(0, |separator| values.len().saturating_mul(separator.len as usize));
         let (mut batch, mut compounds) = (Batch::default(), Vec::new());
         for &value in values {
             bytes = bytes.saturating_add(match value {
-                Val::Str(text) => text.len as usize + 8,
-                Val::Symbol(name) | Val::Identifier(name, _) => self.heap[name].len() + 8,
-                Val::List(_) | Val::Map(_) | Val::Block(_) => {
+                HeapValue::Str(text) => text.len as usize + 8,
+                HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => self.heap[name].len() + 8,
+                HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Block(_) => {
                     batch.take(self.export_for_text(value))?.map_or(0, |exported| {
                         compounds.push(exported.value);
                         // Escapes can make a string several times longer.
@@ -96,11 +102,11 @@ impl Machine<'_> {
         }
         batch.finish()?;
         // Text that grows at its end, as in a `reduce`, is extended in place.
-        if let [Val::Str(first), rest @ ..] = values
+        if let [HeapValue::Str(first), rest @ ..] = values
             && separator.is_none()
             && !rest.is_empty()
             && first.len >= 256
-            && !matches!(rest[0], Val::Str(second) if second.len >= 256)
+            && !matches!(rest[0], HeapValue::Str(second) if second.len >= 256)
         {
             let rest = self.join_as_text(rest, None)?;
             return self.binary(crate::syntax::Operator::Add, values[0], rest);
@@ -113,11 +119,11 @@ impl Machine<'_> {
                 texts.pool.extend_from_within(separator.range());
             }
             match value {
-                Val::Str(text) => texts.pool.extend_from_within(text.range()),
-                Val::Int(number) => texts.pool.push_str(itoa::Buffer::new().format(number)),
-                Val::Symbol(name) | Val::Identifier(name, _) => texts.pool.push_str(&texts.names[name]),
+                HeapValue::Str(text) => texts.pool.extend_from_within(text.range()),
+                HeapValue::Int(number) => texts.pool.push_str(itoa::Buffer::new().format(number)),
+                HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => texts.pool.push_str(&texts.names[name]),
                 _ => {
-                    let is_compound = matches!(value, Val::List(_) | Val::Map(_) | Val::Block(_));
+                    let is_compound = matches!(value, HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Block(_));
                     let mut text = String::new();
                     push_wcl(
                         &self.heap,
@@ -131,6 +137,6 @@ impl Machine<'_> {
                 }
             }
         }
-        Ok(Val::Str(self.heap.texts.since(start)))
+        Ok(HeapValue::Str(self.heap.texts.since(start)))
     }
 }

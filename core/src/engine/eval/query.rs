@@ -8,11 +8,11 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, List, NodeId, ShapeId, Val};
+use crate::data::heap::{BlockId, HeapValue, List, NodeId, ShapeId};
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::Role;
-use crate::engine::{Batch, Machine, Res};
-use crate::syntax::{Operator, QueryId, Segment, Step, Subject, Test};
+use crate::engine::{Batch, Machine, MayWait};
+use crate::syntax::{Operator, QueryId, QueryStep, Segment, Subject, Test};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Column {
@@ -34,11 +34,11 @@ enum Stage {
 
 #[derive(Clone, Debug)]
 struct ColumnEntry {
-    /// One for each input; [`Val::Error`] where there is none.
-    values: Arc<Vec<Val>>,
+    /// One for each input; [`HeapValue::Error`] where there is none.
+    values: Arc<Vec<HeapValue>>,
     reader: NodeId,
     /// The inputs that have each value, by its hash.
-    groups: Option<HashMap<u64, Vec<(Val, List)>>>,
+    groups: Option<HashMap<u64, Vec<(HeapValue, List)>>>,
     searches: u32,
 }
 
@@ -59,10 +59,10 @@ struct Rows {
 }
 
 impl Machine<'_> {
-    pub(super) fn query(&mut self, id: QueryId, operands: Vec<Val>, asker: NodeId) -> Res<Val> {
+    pub(super) fn query(&mut self, id: QueryId, operands: Vec<HeapValue>, asker: NodeId) -> MayWait<HeapValue> {
         let (query, mut operands) = (&self.tree[id], operands.into_iter());
         let root = *self.memo.eval.queries.root.get_or_insert_with(|| {
-            let root = self.heap.list([Val::Block(BlockId::ROOT)]);
+            let root = self.heap.list([HeapValue::Block(BlockId::ROOT)]);
             self.heap.pin();
             root
         });
@@ -76,7 +76,7 @@ impl Machine<'_> {
             let is_last = position + 1 == query.steps.len();
             rows = self.query_step(rows, step, operand, is_last, asker).map_err(|stop| stop.at(step.span))?;
         }
-        Ok(Val::List(rows.list))
+        Ok(HeapValue::List(rows.list))
     }
 
     /// The result of a stage; `compute` is only called if it is not known.
@@ -84,8 +84,8 @@ impl Machine<'_> {
         &mut self,
         input: Rows,
         stage: Option<Stage>,
-        compute: impl FnOnce(&mut Self) -> Res<Vec<Val>>,
-    ) -> Res<Rows> {
+        compute: impl FnOnce(&mut Self) -> MayWait<Vec<HeapValue>>,
+    ) -> MayWait<Rows> {
         self.spend(16)?;
         let key = stage.filter(|_| input.is_stable).map(|stage| (input.list, stage));
         if let Some(&(list, reader)) = key.as_ref().and_then(|key| self.memo.eval.queries.stages.get(key)) {
@@ -107,11 +107,11 @@ impl Machine<'_> {
     fn blocks_in(&self, list: List) -> Vec<BlockId> {
         self.heap[list]
             .iter()
-            .filter_map(|&value| if let Val::Block(block) = value { Some(block) } else { None })
+            .filter_map(|&value| if let HeapValue::Block(block) = value { Some(block) } else { None })
             .collect()
     }
 
-    fn select(&mut self, input: Rows, segment: &Segment, id: Option<Sym>, asker: NodeId) -> Res<Rows> {
+    fn select(&mut self, input: Rows, segment: &Segment, id: Option<Sym>, asker: NodeId) -> MayWait<Rows> {
         let (kind, deep) = (segment.kind.map(|kind| kind.sym), segment.deep);
         match (kind, id) {
             (Some(kind), Some(id)) if &self.heap[kind] == "table" => self.select_table(input, id, deep, asker),
@@ -123,7 +123,7 @@ impl Machine<'_> {
                             .take(machine.children_with_id(parent, kind, id, asker))?
                             .into_iter()
                             .flatten()
-                            .map(Val::Block),
+                            .map(HeapValue::Block),
                     );
                 }
                 batch.finish().map(|()| found)
@@ -136,13 +136,13 @@ impl Machine<'_> {
                 self.spend(all.list.len())?;
                 self.stage(all, None, |machine| {
                     let blocks = machine.blocks_in(all.list).into_iter();
-                    Ok(blocks.filter(|&block| machine.graph[block].id == Some(id)).map(Val::Block).collect())
+                    Ok(blocks.filter(|&block| machine.graph[block].id == Some(id)).map(HeapValue::Block).collect())
                 })
             }
         }
     }
 
-    fn select_kind(&mut self, parents: List, kind: Option<Sym>, deep: bool) -> Res<Vec<Val>> {
+    fn select_kind(&mut self, parents: List, kind: Option<Sym>, deep: bool) -> MayWait<Vec<HeapValue>> {
         let want =
             kind.map_or(Want::Blocks, |kind| Want::Named(if deep { Class::DeepKind } else { Class::Kind }, kind));
         let (mut batch, mut found, mut seen) = (Batch::default(), Vec::new(), HashSet::default());
@@ -158,15 +158,17 @@ impl Machine<'_> {
         if self.program.lacks_files {
             return Err(crate::engine::Stop::Failed);
         }
-        Ok(found.into_iter().map(Val::Block).collect())
+        Ok(found.into_iter().map(HeapValue::Block).collect())
     }
 
-    fn select_table(&mut self, input: Rows, name: Sym, deep: bool, asker: NodeId) -> Res<Rows> {
+    fn select_table(&mut self, input: Rows, name: Sym, deep: bool, asker: NodeId) -> MayWait<Rows> {
         let mut scopes = self.blocks_in(input.list);
         if deep {
             let inner = self.select_kind(input.list, None, true)?;
             scopes.extend(
-                inner.into_iter().filter_map(|value| if let Val::Block(block) = value { Some(block) } else { None }),
+                inner
+                    .into_iter()
+                    .filter_map(|value| if let HeapValue::Block(block) = value { Some(block) } else { None }),
             );
         }
         let mut tables = self.tables_in(&scopes, name)?;
@@ -179,17 +181,17 @@ impl Machine<'_> {
         if let [only] = tables[..] {
             return Ok(Rows { list: only, is_stable: true });
         }
-        let Val::List(list) = self.concatenate(&tables)? else { unreachable!("lists join to a list") };
+        let HeapValue::List(list) = self.concatenate(&tables)? else { unreachable!("lists join to a list") };
         Ok(Rows { list, is_stable: false })
     }
 
-    fn tables_in(&mut self, scopes: &[BlockId], name: Sym) -> Res<Vec<List>> {
+    fn tables_in(&mut self, scopes: &[BlockId], name: Sym) -> MayWait<Vec<List>> {
         let (mut batch, mut tables) = (Batch::default(), Vec::new());
         self.spend(scopes.len() * 4)?;
         for &scope in scopes {
             let node = self.open(scope).and_then(|()| self.attribute(scope, name, None));
             if let Some(node) = batch.take(node)?.flatten().filter(|&node| self.graph[node].role == Role::Table)
-                && let Some(Val::List(rows)) = batch.take(self.value(node))?
+                && let Some(HeapValue::List(rows)) = batch.take(self.value(node))?
             {
                 tables.push(rows);
             }
@@ -200,11 +202,11 @@ impl Machine<'_> {
     fn query_step(
         &mut self,
         input: Rows,
-        step: &Step,
-        operand: Option<Val>,
+        step: &QueryStep,
+        operand: Option<HeapValue>,
         is_last: bool,
         asker: NodeId,
-    ) -> Res<Rows> {
+    ) -> MayWait<Rows> {
         let column = match step.subject {
             Subject::Path(names) => {
                 Column::Path(self.heap.shape(&self.tree[names].iter().map(|name| name.sym).collect::<Vec<_>>()))
@@ -227,7 +229,9 @@ impl Machine<'_> {
                     let mut kept = Vec::new();
                     for (position, &value) in machine.column(input, column, asker)?.iter().enumerate() {
                         machine.spend(3)?;
-                        if !value.is_error() && matches!(machine.binary(operator, value, operand)?, Val::Bool(true)) {
+                        if !value.is_error()
+                            && matches!(machine.binary(operator, value, operand)?, HeapValue::Bool(true))
+                        {
                             kept.push(machine.heap[input.list][position]);
                         }
                     }
@@ -253,7 +257,13 @@ impl Machine<'_> {
     }
 
     /// The inputs whose value equals `wanted`, if this column has been searched before.
-    fn look_up_equal(&mut self, input: Rows, column: Column, wanted: Val, asker: NodeId) -> Res<Option<List>> {
+    fn look_up_equal(
+        &mut self,
+        input: Rows,
+        column: Column,
+        wanted: HeapValue,
+        asker: NodeId,
+    ) -> MayWait<Option<List>> {
         if !input.is_stable || input.list.len <= 8 {
             return Ok(None);
         }
@@ -276,23 +286,23 @@ impl Machine<'_> {
         Ok(Some(List::default()))
     }
 
-    fn group_by_value(&mut self, input: List, values: &[Val]) -> Res<HashMap<u64, Vec<(Val, List)>>> {
+    fn group_by_value(&mut self, input: List, values: &[HeapValue]) -> MayWait<HashMap<u64, Vec<(HeapValue, List)>>> {
         self.reserve_cells(values.len() * 8)?;
         self.budget.other_bytes += values.len() * 96;
         let list = self.heap.list(values.iter().copied());
         let mut pairs: Vec<(u64, u32)> = self.first_equals(list)?.into_iter().map(u64::from).zip(0..).collect();
         pairs.sort_unstable();
-        let mut groups = HashMap::<u64, Vec<(Val, List)>>::default();
+        let mut groups = HashMap::<u64, Vec<(HeapValue, List)>>::default();
         for group in pairs.chunk_by(|a, b| a.0 == b.0).filter(|group| !values[group[0].1 as usize].is_error()) {
             let value = values[group[0].1 as usize];
-            let rows: Vec<Val> = group.iter().map(|&(_, position)| self.heap[input][position as usize]).collect();
+            let rows: Vec<HeapValue> = group.iter().map(|&(_, position)| self.heap[input][position as usize]).collect();
             groups.entry(self.hash(value)?).or_default().push((value, self.heap.list(rows)));
         }
         self.heap.pin();
         Ok(groups)
     }
 
-    fn column(&mut self, input: Rows, column: Column, asker: NodeId) -> Res<Arc<Vec<Val>>> {
+    fn column(&mut self, input: Rows, column: Column, asker: NodeId) -> MayWait<Arc<Vec<HeapValue>>> {
         if let Some(entry) = self.memo.eval.queries.columns.get(&(input.list, column)).filter(|_| input.is_stable) {
             let (values, reader) = (entry.values.clone(), entry.reader);
             self.note_read(reader);
@@ -309,30 +319,42 @@ impl Machine<'_> {
     }
 
     /// Each input's value in a column. Without `needs_values`, the last field is only found, not evaluated.
-    fn read_column(&mut self, input: List, column: Column, asker: NodeId, needs_values: bool) -> Res<Vec<Val>> {
+    fn read_column(
+        &mut self,
+        input: List,
+        column: Column,
+        asker: NodeId,
+        needs_values: bool,
+    ) -> MayWait<Vec<HeapValue>> {
         let path = if let Column::Path(shape) = column { self.heap.shape_keys(shape).to_vec() } else { Vec::new() };
         self.spend(input.len().saturating_mul(4 + 4 * path.len()))?;
         let (mut batch, mut values) = (Batch::default(), Vec::with_capacity(input.len()));
         for cell in input.range() {
             let found = match (column, self.heap.cells[cell]) {
-                (Column::Decorator(name, argument), Val::Block(block)) => {
+                (Column::Decorator(name, argument), HeapValue::Block(block)) => {
                     self.decorator_of_block(block, name, argument)
                 }
                 (Column::Decorator(..), _) => Ok(None),
                 (Column::Path(_), row) => self.follow(row, &path, asker, needs_values),
             };
-            values.push(batch.take(found)?.flatten().unwrap_or(Val::Error));
+            values.push(batch.take(found)?.flatten().unwrap_or(HeapValue::Error));
         }
         batch.finish().map(|()| values)
     }
 
-    fn follow(&mut self, mut value: Val, path: &[Sym], asker: NodeId, needs_value: bool) -> Res<Option<Val>> {
+    fn follow(
+        &mut self,
+        mut value: HeapValue,
+        path: &[Sym],
+        asker: NodeId,
+        needs_value: bool,
+    ) -> MayWait<Option<HeapValue>> {
         for (position, &name) in path.iter().enumerate() {
             if position + 1 == path.len() && !needs_value {
-                return Ok(self.has_field(asker, value, name)?.then_some(Val::Null));
+                return Ok(self.has_field(asker, value, name)?.then_some(HeapValue::Null));
             }
             let next = match (value, self.as_block(asker, value)?) {
-                (Val::Map(map), _) => self.heap.get(map, name),
+                (HeapValue::Map(map), _) => self.heap.get(map, name),
                 (_, Some(_)) if name == self.settings.words.id && !self.has_field(asker, value, name)? => None,
                 (_, Some(block)) => self.block_field(block, name)?,
                 _ => None,
@@ -344,10 +366,10 @@ impl Machine<'_> {
     }
 
     /// Whether a map has this key or a block this field. The field is not evaluated.
-    pub fn has_field(&mut self, asker: NodeId, value: Val, name: Sym) -> Res<bool> {
+    pub fn has_field(&mut self, asker: NodeId, value: HeapValue, name: Sym) -> MayWait<bool> {
         let words = self.settings.words;
         match (value, self.as_block(asker, value)?) {
-            (Val::Map(map), _) => Ok(self.heap.position(map, name).is_some()),
+            (HeapValue::Map(map), _) => Ok(self.heap.position(map, name).is_some()),
             (_, Some(block)) if name == words.kind || (name == words.id && self.graph[block].id.is_some()) => Ok(true),
             (_, Some(block)) => Ok(self.own_field(block, name)?.is_some()),
             _ => Ok(false),

@@ -12,7 +12,7 @@ use regex_syntax::hir::{Hir, HirKind};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::Str;
-use crate::engine::{Machine, Res};
+use crate::engine::{Machine, MayWait};
 
 const MAX_PATTERN_BYTES: usize = 64 * 1024;
 const MAX_COMPILED_BYTES: usize = 2 << 20;
@@ -156,7 +156,7 @@ fn compile(pattern: &str) -> Result<Pattern, (Code, String)> {
 }
 
 impl Machine<'_> {
-    pub fn pattern(&mut self, written: Str) -> Res<Arc<Pattern>> {
+    pub fn pattern(&mut self, written: Str) -> MayWait<Arc<Pattern>> {
         self.spend_on_bytes(64 + written.len as usize)?;
         if let Some(known) = self.memo.eval.regexes.known.get(&self.heap[written]) {
             return Ok(known.clone());
@@ -170,7 +170,7 @@ impl Machine<'_> {
         let pattern = compile(&self.heap[written]).map_err(|(code, why)| {
             let message = format!(
                 "{} is not a usable regular expression: {why}",
-                self.quote(crate::data::heap::Val::Str(written))
+                self.quote(crate::data::heap::HeapValue::Str(written))
             );
             Problem::new(code, HERE, message)
         });
@@ -186,12 +186,12 @@ impl Machine<'_> {
     }
 
     /// Pays for a search of `bytes` before it runs, as it cannot be interrupted.
-    fn spend_on_search(&mut self, pattern: &Pattern, bytes: usize) -> Res<()> {
+    fn spend_on_search(&mut self, pattern: &Pattern, bytes: usize) -> MayWait<()> {
         let live = pattern.width.min(bytes.saturating_add(pattern.choices));
         self.spend((bytes + 1).saturating_mul(2 + live).saturating_add(16))
     }
 
-    pub fn is_match(&mut self, text: Str, written: Str) -> Res<bool> {
+    pub fn is_match(&mut self, text: Str, written: Str) -> MayWait<bool> {
         let pattern = self.pattern(written)?;
         self.spend_on_search(&pattern, text.len as usize)?;
         Ok(pattern.regex.is_match(&self.heap[text]))
@@ -203,8 +203,8 @@ impl Machine<'_> {
         text: Str,
         written: Str,
         limit: usize,
-        each: &mut dyn FnMut(&mut Self, &Captures) -> Res<()>,
-    ) -> Res<()> {
+        each: &mut dyn FnMut(&mut Self, &Captures) -> MayWait<()>,
+    ) -> MayWait<()> {
         let pattern = self.pattern(written)?;
         self.spend_on_search(&pattern, text.len as usize)?;
         let mut captures = pattern.regex.create_captures();

@@ -6,15 +6,15 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::{Str, Sym, count};
 use crate::data::csv;
-use crate::data::heap::{MapRef, NodeId, ShapeId, Val};
+use crate::data::heap::{HeapValue, MapRef, NodeId, ShapeId};
 use crate::engine::expand::Class;
-use crate::engine::graph::{Edit, Env, EnvId, EnvKind, Node, Role, Script, Which};
-use crate::engine::{Batch, Machine, Res, Stop};
+use crate::engine::graph::{Env, EnvId, EnvKind, Node, Patch, Role, Script, Which};
+use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::load::{FieldRule, SchemaRule};
 use crate::syntax::{DirectiveKind, Directives, ExprId, ItemId, ItemKind, Row, Seq, Table, TypeKind};
 
 /// What stands in a cell whose fault has been reported.
-const FAILED_CELL: Val = Val::Block(crate::data::heap::BlockId::NONE);
+const FAILED_CELL: HeapValue = HeapValue::Block(crate::data::heap::BlockId::NONE);
 
 /// The steps that building a table counts as, besides its cells.
 const TABLE_STEPS: usize = 150;
@@ -26,7 +26,7 @@ pub enum Layout {
     Columns(ItemId),
 }
 
-/// A row as it was given. An empty written cell is [`Val::Error`].
+/// A row as it was given. An empty written cell is [`HeapValue::Error`].
 #[derive(Clone, Copy, Debug)]
 struct Origin {
     given: MapRef,
@@ -47,8 +47,8 @@ pub struct TableRecord {
 }
 
 impl TableRecord {
-    pub fn is_failed_cell(value: Val) -> bool {
-        matches!(value, Val::Block(crate::data::heap::BlockId::NONE))
+    pub fn is_failed_cell(value: HeapValue) -> bool {
+        matches!(value, HeapValue::Block(crate::data::heap::BlockId::NONE))
     }
 
     pub fn is_written(&self, row: usize) -> bool {
@@ -100,7 +100,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn layout_of(&mut self, node: NodeId) -> Res<Option<Layout>> {
+    fn layout_of(&mut self, node: NodeId) -> MayWait<Option<Layout>> {
         let (table, env) = (self.table_syntax(node), self.graph[node].env);
         let schema = match (table.schema, self.decorators_named(node, "schema").next()) {
             (Some(name), _) => Some(self.schema_by_name(name.sym, name.span, env)?),
@@ -117,10 +117,10 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(never)]
-    pub fn build_table(&mut self, node: NodeId) -> Res<Val> {
+    pub fn build_table(&mut self, node: NodeId) -> MayWait<HeapValue> {
         let fragments =
             if self.is_partial_table(node) { self.fragments_of(node, Class::Attribute)? } else { vec![node] };
-        let layouts = fragments.iter().map(|&fragment| self.layout_of(fragment)).collect::<Res<Vec<_>>>()?;
+        let layouts = fragments.iter().map(|&fragment| self.layout_of(fragment)).collect::<MayWait<Vec<_>>>()?;
         let layout = layouts.iter().copied().flatten().next();
         let mut table =
             TableRecord { layout, has_failed: false, rows: Vec::new(), origins: Vec::new(), spans: Vec::new() };
@@ -136,17 +136,17 @@ impl<'a> Machine<'a> {
         batch.finish()?;
         self.complete_rows(&mut table, node)?;
         let scope = &self.graph[self.graph.env_of(node).scope];
-        self.spend(TABLE_STEPS + scope.fragments().iter().map(|fragment| 1 + fragment.edits.len()).sum::<usize>())?;
+        self.spend(TABLE_STEPS + scope.fragments().iter().map(|fragment| 1 + fragment.patches.len()).sum::<usize>())?;
         for script in self.scripts_for(&fragments) {
-            self.edit_rows(&mut table, self.directives_of(script), script.application, node)?;
+            self.patch_rows(&mut table, self.directives_of(script), script.application, node)?;
         }
         self.reserve_cells(table.rows.len() * 3)?;
         self.budget.other_bytes += 256 + table.rows.len() * 32 + size_of_val(&table.spans[..]);
-        let rows = self.heap.list(table.rows.iter().map(|&row| Val::Map(row)));
+        let rows = self.heap.list(table.rows.iter().map(|&row| HeapValue::Map(row)));
         let has_failed = table.has_failed;
         self.heap.pin();
         self.memo.eval.tables.records.insert(node, table.into());
-        if has_failed { Err(Stop::Failed) } else { Ok(Val::List(rows)) }
+        if has_failed { Err(Stop::Failed) } else { Ok(HeapValue::List(rows)) }
     }
 
     fn add_written_rows(
@@ -156,7 +156,7 @@ impl<'a> Machine<'a> {
         layout: Option<Layout>,
         env: EnvId,
         node: NodeId,
-    ) -> Res<()> {
+    ) -> MayWait<()> {
         let Some(first) = rows.first() else { return Ok(()) };
         let keys: Vec<Sym> = match (layout, table.rows.first()) {
             (Some(layout), _) => self.rule_of(layout).fields.iter().map(|field| field.name.sym).collect(),
@@ -182,7 +182,7 @@ impl<'a> Machine<'a> {
             }
             cells.clear();
             for cell in &row.cells {
-                let value = cell.map_or(Ok(Val::Error), |cell| self.ask_within(cell, env, node));
+                let value = cell.map_or(Ok(HeapValue::Error), |cell| self.ask_within(cell, env, node));
                 cells.push(batch.take(value)?.unwrap_or(FAILED_CELL));
             }
             let given = MapRef { shape, values: self.heap.list(cells.iter().copied()) };
@@ -194,21 +194,21 @@ impl<'a> Machine<'a> {
         batch.ready()
     }
 
-    fn add_computed_rows(&mut self, table: &mut TableRecord, value: ExprId, env: EnvId, node: NodeId) -> Res<()> {
+    fn add_computed_rows(&mut self, table: &mut TableRecord, value: ExprId, env: EnvId, node: NodeId) -> MayWait<()> {
         let span = self.tree[value].span;
         let not_rows = |found: String| {
             Problem::new(Code::E071, span, format!("a table must be a list of maps, but this is {found}"))
         };
         let rows = match self.ask_within(value, env, node)? {
-            Val::List(rows) => rows,
+            HeapValue::List(rows) => rows,
             other => return Err(not_rows(other.a_type()).into()),
         };
         self.reserve_cells(rows.len() * 2)?;
         let mut batch = Batch::default();
         for cell in rows.range() {
             let given = match self.heap.cells[cell] {
-                Val::Map(row) => Some(row),
-                Val::Block(block) => batch.take(self.block_as_map(block))?,
+                HeapValue::Map(row) => Some(row),
+                HeapValue::Block(block) => batch.take(self.block_as_map(block))?,
                 other => return Err(not_rows(format!("a list that holds {}", other.a_type())).into()),
             };
             table.origins.extend(given.map(|given| Origin {
@@ -222,7 +222,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Turns the origins that have no row yet into rows.
-    fn complete_rows(&mut self, table: &mut TableRecord, node: NodeId) -> Res<()> {
+    fn complete_rows(&mut self, table: &mut TableRecord, node: NodeId) -> MayWait<()> {
         let rule = table.layout.map(|layout| self.rule_of(layout));
         let (mut batch, mut fit) = (Batch::default(), None::<Fit<'a>>);
         let (mut keys, mut cells) = (Vec::new(), Vec::new());
@@ -242,13 +242,15 @@ impl<'a> Machine<'a> {
             cells.clear();
             let given_fields = fit.fields.iter().enumerate().map(|(column, field)| (Some(column), *field));
             for (column, field) in given_fields.chain(fit.absent.iter().map(|&field| (None, Some(field)))) {
-                let mut value = column.map_or(Val::Error, |column| self.heap[given.values][column]);
-                if let (Val::Str(text), Some(field)) = (value, field)
+                let mut value = column.map_or(HeapValue::Error, |column| self.heap[given.values][column]);
+                if let (HeapValue::Str(text), Some(field)) = (value, field)
                     && self.is_from_sheet(text)
                 {
                     value = batch.take(self.convert_cell(text, field, table, position, node))?.unwrap_or(FAILED_CELL);
                 }
-                if let (Val::Error, Some(default), Some(rule)) = (value, field.and_then(|field| field.default), rule) {
+                if let (HeapValue::Error, Some(default), Some(rule)) =
+                    (value, field.and_then(|field| field.default), rule)
+                {
                     let env = if matches!(table.layout, Some(Layout::Columns(_))) {
                         self.graph[node].env
                     } else {
@@ -268,7 +270,7 @@ impl<'a> Machine<'a> {
         batch.ready()
     }
 
-    fn fit(&mut self, row: MapRef, rule: Option<&'a SchemaRule>) -> Res<Fit<'a>> {
+    fn fit(&mut self, row: MapRef, rule: Option<&'a SchemaRule>) -> MayWait<Fit<'a>> {
         let fields = self.heap.keys(row).iter().map(|&key| rule?.any_field(key)).collect();
         let columns = rule.map_or(&[][..], |rule| &rule.fields);
         let absent = columns
@@ -279,7 +281,7 @@ impl<'a> Machine<'a> {
         Ok(Fit { shape: (row.shape, row.values.len), fields, absent })
     }
 
-    /// A CSV cell as its column's type; [`Val::Error`] for an empty one.
+    /// A CSV cell as its column's type; [`HeapValue::Error`] for an empty one.
     fn convert_cell(
         &mut self,
         text: Str,
@@ -287,10 +289,10 @@ impl<'a> Machine<'a> {
         table: &TableRecord,
         row: usize,
         node: NodeId,
-    ) -> Res<Val> {
+    ) -> MayWait<HeapValue> {
         let is_blank = self.heap[text].trim().is_empty();
         if is_blank && (field.is_optional || field.default.is_some()) {
-            return Ok(Val::Error);
+            return Ok(HeapValue::Error);
         }
         let help = match self.convert_text(text, &field.ty.kind) {
             Ok(value) => return Ok(value),
@@ -298,7 +300,7 @@ impl<'a> Machine<'a> {
             Err(help) => help,
         };
         let place = self.cell_place(table, row, Some(field.name.sym));
-        let (value, wanted) = (self.quote(Val::Str(text)), self.sources.text(field.ty.span));
+        let (value, wanted) = (self.quote(HeapValue::Str(text)), self.sources.text(field.ty.span));
         let problem = match is_blank {
             true => Problem::new(
                 Code::E070,
@@ -316,14 +318,14 @@ impl<'a> Machine<'a> {
         Err(Stop::Failed)
     }
 
-    fn convert_text(&mut self, text: Str, wanted: &TypeKind) -> Result<Val, Option<&'static str>> {
+    fn convert_text(&mut self, text: Str, wanted: &TypeKind) -> Result<HeapValue, Option<&'static str>> {
         let written = &self.heap[text];
         match wanted {
-            TypeKind::String | TypeKind::Any => Ok(Val::Str(text)),
-            TypeKind::Int => csv::cell_int(written).map(Val::Int),
-            TypeKind::Float => csv::cell_float(written).map(Val::Float),
-            TypeKind::Bool => csv::cell_bool(written).map(Val::Bool),
-            TypeKind::Null if matches!(written.trim(), "" | "null") => Ok(Val::Null),
+            TypeKind::String | TypeKind::Any => Ok(HeapValue::Str(text)),
+            TypeKind::Int => csv::cell_int(written).map(HeapValue::Int),
+            TypeKind::Float => csv::cell_float(written).map(HeapValue::Float),
+            TypeKind::Bool => csv::cell_bool(written).map(HeapValue::Bool),
+            TypeKind::Null if matches!(written.trim(), "" | "null") => Ok(HeapValue::Null),
             TypeKind::Symbol | TypeKind::Identifier if !written.trim().is_empty() => {
                 let name = written
                     .trim()
@@ -331,9 +333,9 @@ impl<'a> Machine<'a> {
                     .to_owned();
                 let name = self.heap.texts.names.intern(&name);
                 Ok(if matches!(wanted, TypeKind::Symbol) {
-                    Val::Symbol(name)
+                    HeapValue::Symbol(name)
                 } else {
-                    Val::Identifier(name, crate::data::heap::BlockId::NONE)
+                    HeapValue::Identifier(name, crate::data::heap::BlockId::NONE)
                 })
             }
             TypeKind::Union(members) => {
@@ -371,10 +373,10 @@ impl<'a> Machine<'a> {
         let mut scripts = Vec::new();
         for same_part in fragments.chunk_by(|&a, &b| self.graph.env_of(a).part == self.graph.env_of(b).part) {
             let (name, env) = (self.graph[same_part[0]].name(), self.graph.env_of(same_part[0]));
-            let edits =
-                self.graph[env.scope].fragments().get(env.part as usize).map_or(&[][..], |fragment| &fragment.edits);
-            scripts.extend(edits.iter().skip(env.stage as usize).filter_map(|edit| match *edit {
-                Edit::Update(selector, script) if selector.which == Which::Table && selector.name == name => {
+            let patches =
+                self.graph[env.scope].fragments().get(env.part as usize).map_or(&[][..], |fragment| &fragment.patches);
+            scripts.extend(patches.iter().skip(env.stage as usize).filter_map(|patch| match *patch {
+                Patch::Update(selector, script) if selector.which == Which::Table && selector.name == name => {
                     Some(script)
                 }
                 _ => None,
@@ -383,13 +385,13 @@ impl<'a> Machine<'a> {
         scripts
     }
 
-    fn edit_rows(
+    fn patch_rows(
         &mut self,
         table: &mut TableRecord,
         directives: &Directives,
         application: EnvId,
         node: NodeId,
-    ) -> Res<()> {
+    ) -> MayWait<()> {
         for directive in &directives.list {
             self.spend(8 + table.rows.len() * 8)?;
             match &directive.kind {
@@ -400,7 +402,7 @@ impl<'a> Machine<'a> {
                     self.complete_rows(table, node)?;
                 }
                 DirectiveKind::When(condition, inner) if self.holds(*condition, application, "when")? => {
-                    self.edit_rows(table, inner, application, node)?;
+                    self.patch_rows(table, inner, application, node)?;
                 }
                 DirectiveKind::RemoveRows(condition) => {
                     let chosen = self.rows_where(table, *condition, application, node)?;
@@ -425,7 +427,7 @@ impl<'a> Machine<'a> {
         condition: ExprId,
         application: EnvId,
         node: NodeId,
-    ) -> Res<Vec<Option<EnvId>>> {
+    ) -> MayWait<Vec<Option<EnvId>>> {
         let key = (node, condition.0, application);
         if !self.memo.eval.tables.row_envs.contains_key(&key) {
             let first = self.add_row_envs(table, application, node)?;
@@ -439,7 +441,7 @@ impl<'a> Machine<'a> {
         batch.finish().map(|()| chosen)
     }
 
-    fn add_row_envs(&mut self, table: &TableRecord, application: EnvId, node: NodeId) -> Res<EnvId> {
+    fn add_row_envs(&mut self, table: &TableRecord, application: EnvId, node: NodeId) -> MayWait<EnvId> {
         let columns = table.layout.map_or(&[][..], |layout| &self.rule_of(layout).fields);
         let (first_env, item) = (self.next_env(), self.graph[node].source);
         for &row in &table.rows {
@@ -448,7 +450,7 @@ impl<'a> Machine<'a> {
             let absent =
                 columns.iter().map(|field| field.name.sym).filter(|&name| self.heap.position(row, name).is_none());
             let cells = self.heap.keys(row).iter().copied().zip(self.heap[row.values].iter().copied());
-            for (name, value) in cells.chain(absent.map(|name| (name, Val::Null))).collect::<Vec<_>>() {
+            for (name, value) in cells.chain(absent.map(|name| (name, HeapValue::Null))).collect::<Vec<_>>() {
                 let column = self.graph.add_node(Node::new(Role::Variable, env, item, name.0).done(value));
                 self.note_read_by(column, node);
             }
@@ -462,7 +464,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(never)]
-    fn update_rows(&mut self, table: &mut TableRecord, chosen: &[Option<EnvId>], sets: &Directives) -> Res<()> {
+    fn update_rows(&mut self, table: &mut TableRecord, chosen: &[Option<EnvId>], sets: &Directives) -> MayWait<()> {
         let bodies =
             sets.list.iter().filter_map(|set| if let DirectiveKind::Set(body) = &set.kind { Some(body) } else { None });
         let changes: Vec<_> = bodies.flat_map(|body| &self.tree[body.items]).collect();

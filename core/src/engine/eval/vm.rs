@@ -1,15 +1,15 @@
 //! The stack machine. Its stacks are on the heap, so calls and long dependency chains take no native stack.
 //!
 //! An instruction that has to wait leaves the stacks as they were, and runs again later. One that fails pushes
-//! [`Val::Error`], and evaluation goes on: each independent fault of an expression is found in one run.
+//! [`HeapValue::Error`], and evaluation goes on: each independent fault of an expression is found in one run.
 
 use super::bytecode::{Op, PRELUDE};
 use super::iterate::Iteration;
 use super::operators::apply_to_int;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
-use crate::data::heap::{MapRef, NodeId, Val};
-use crate::engine::{MAX_TRAIL, Machine, Res, Stop, fault};
+use crate::data::heap::{HeapValue, MapRef, NodeId};
+use crate::engine::{MAX_TRAIL, Machine, MayWait, Stop, fault};
 use crate::syntax::Operator;
 
 /// Where code is running.
@@ -27,13 +27,13 @@ pub(super) struct Cursor {
 
 #[derive(Debug, Default)]
 pub struct Stacks {
-    pub(super) values: Vec<Val>,
-    pub(super) locals: Vec<Val>,
+    pub(super) values: Vec<HeapValue>,
+    pub(super) locals: Vec<HeapValue>,
     /// Where each running call returns to.
     pub(super) callers: Vec<Cursor>,
     pub(super) iterations: Vec<Iteration>,
     /// Room for a built-in's arguments.
-    pub(super) arguments: Vec<Val>,
+    pub(super) arguments: Vec<HeapValue>,
 }
 
 /// What a paused node needs to go on: its cursor, and the heights of the stacks below it.
@@ -50,7 +50,7 @@ const NOT_STARTED: u32 = u32::MAX;
 
 impl Stacks {
     pub fn bytes(&self) -> usize {
-        (self.values.len() + self.locals.len()) * size_of::<Val>() + size_of_val(&self.callers[..])
+        (self.values.len() + self.locals.len()) * size_of::<HeapValue>() + size_of_val(&self.callers[..])
     }
 
     pub fn fresh(&self, owner: NodeId) -> Resume {
@@ -69,12 +69,12 @@ impl Stacks {
     }
 
     #[inline(always)]
-    pub(super) fn pop(&mut self) -> Val {
+    pub(super) fn pop(&mut self) -> HeapValue {
         self.values.pop().expect("compiled code keeps the stack balanced")
     }
 
     #[inline(always)]
-    fn last_mut(&mut self) -> &mut Val {
+    fn last_mut(&mut self) -> &mut HeapValue {
         self.values.last_mut().expect("compiled code keeps the stack balanced")
     }
 
@@ -82,24 +82,24 @@ impl Stacks {
     #[inline(always)]
     fn push_local(&mut self, local: u32) {
         match self.locals[local as usize] {
-            Val::Int(number) => self.values.push(Val::Int(number)),
+            HeapValue::Int(number) => self.values.push(HeapValue::Int(number)),
             ref other => self.values.push(*other),
         }
     }
 
     /// The value this far below the top.
     #[inline(always)]
-    pub(super) fn peek(&self, below: usize) -> Val {
+    pub(super) fn peek(&self, below: usize) -> HeapValue {
         self.values[self.values.len() - 1 - below]
     }
 
     #[inline(always)]
-    pub(super) fn top(&self, count: usize) -> &[Val] {
+    pub(super) fn top(&self, count: usize) -> &[HeapValue] {
         &self.values[self.values.len() - count..]
     }
 
     #[inline(always)]
-    pub(super) fn replace_top(&mut self, count: usize, value: Val) {
+    pub(super) fn replace_top(&mut self, count: usize, value: HeapValue) {
         if count == 0 {
             return self.values.push(value);
         }
@@ -111,7 +111,7 @@ impl Stacks {
 
 impl Machine<'_> {
     /// Runs a node's code until it ends or waits.
-    pub fn run(&mut self, node: NodeId, resume: &mut Resume) -> Res<Val> {
+    pub fn run(&mut self, node: NodeId, resume: &mut Resume) -> MayWait<HeapValue> {
         if resume.cursor.next == NOT_STARTED {
             let chunk = self.chunk_of(node);
             self.spend((chunk.end - chunk.start) as usize)?;
@@ -160,7 +160,7 @@ impl Machine<'_> {
 
     /// The value that an instruction leaves. Only waiting, or a limit, stops the node.
     #[inline(always)]
-    pub(super) fn settle(&mut self, outcome: Res<Val>, cursor: &Cursor, floor: usize) -> Res<Val> {
+    pub(super) fn settle(&mut self, outcome: MayWait<HeapValue>, cursor: &Cursor, floor: usize) -> MayWait<HeapValue> {
         match outcome {
             Ok(value) => Ok(value),
             Err(stop) => self.settle_stop(stop, *cursor, floor),
@@ -168,23 +168,23 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn settle_stop(&mut self, stop: Stop, cursor: Cursor, floor: usize) -> Res<Val> {
+    fn settle_stop(&mut self, stop: Stop, cursor: Cursor, floor: usize) -> MayWait<HeapValue> {
         match stop {
             Stop::Wait => return Err(Stop::Wait),
             Stop::Fault(problem) if problem.code == Code::E110.name() => return Err(Stop::Fault(problem)),
             Stop::Fault(problem) => drop(self.report_running(*problem, &cursor, floor)),
             Stop::Failed => {}
         }
-        if self.budget.is_exhausted { Err(Stop::Failed) } else { Ok(Val::Error) }
+        if self.budget.is_exhausted { Err(Stop::Failed) } else { Ok(HeapValue::Error) }
     }
 
     /// The hot loop. What is rare or long is in [`Self::operate`].
     #[inline(never)]
-    fn execute(&mut self, cursor: &mut Cursor, floor: usize) -> Res<Val> {
+    fn execute(&mut self, cursor: &mut Cursor, floor: usize) -> MayWait<HeapValue> {
         loop {
             cursor.next += 1;
             match self.code.ops[cursor.next as usize - 1] {
-                Op::Int(number) => self.stacks.values.push(Val::Int(number.into())),
+                Op::Int(number) => self.stacks.values.push(HeapValue::Int(number.into())),
                 Op::Constant(index) => self.stacks.values.push(self.code.constants[index as usize]),
                 Op::Local(local) => self.stacks.push_local(cursor.base + local),
                 Op::Jump(target) => cursor.next = target,
@@ -195,7 +195,7 @@ impl Machine<'_> {
                 }
                 Op::Binary(operator) => {
                     let result = match &mut self.stacks.values[..] {
-                        [.., left, Val::Int(right)] => apply_to_int(operator, left, *right),
+                        [.., left, HeapValue::Int(right)] => apply_to_int(operator, left, *right),
                         _ => None,
                     };
                     match result {
@@ -218,8 +218,8 @@ impl Machine<'_> {
                     _ => self.push_name(name, cursor, floor)?,
                 },
                 Op::Branch { otherwise, end, is_header } => match self.stacks.pop() {
-                    Val::Bool(true) => {}
-                    Val::Bool(false) => cursor.next = otherwise,
+                    HeapValue::Bool(true) => {}
+                    HeapValue::Bool(false) => cursor.next = otherwise,
                     other => {
                         let code = if is_header { Code::E026 } else { Code::E050 };
                         let failed = self.settle_stop(not_bool(code, "a condition", other), *cursor, floor)?;
@@ -228,8 +228,8 @@ impl Machine<'_> {
                     }
                 },
                 Op::ShortCircuit(operator, end) => match self.stacks.peek(0) {
-                    Val::Bool(left) if left == (operator == Operator::Or) => cursor.next = end,
-                    Val::Bool(_) => drop(self.stacks.pop()),
+                    HeapValue::Bool(left) if left == (operator == Operator::Or) => cursor.next = end,
+                    HeapValue::Bool(_) => drop(self.stacks.pop()),
                     _ => {
                         self.operate(Op::ExpectBool(operator), 1, cursor, floor)?;
                         cursor.next = end;
@@ -268,7 +268,7 @@ impl Machine<'_> {
                 }
                 Op::ComputedMap(map) => self.operate_last(self.entries_of(map).len() * 2, cursor, floor)?,
                 Op::Index => match *self.stacks.top(2) {
-                    [Val::List(list), Val::Int(index)] if (0..i64::from(list.len)).contains(&index) => {
+                    [HeapValue::List(list), HeapValue::Int(index)] if (0..i64::from(list.len)).contains(&index) => {
                         self.stacks.replace_top(2, self.heap[list][index as usize]);
                     }
                     _ => self.operate_last(2, cursor, floor)?,
@@ -283,7 +283,7 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn push_name(&mut self, name: crate::base::text::Sym, cursor: &Cursor, floor: usize) -> Res<()> {
+    fn push_name(&mut self, name: crate::base::text::Sym, cursor: &Cursor, floor: usize) -> MayWait<()> {
         let meaning = self.resolve(cursor.owner, name);
         if let Ok(crate::engine::scope::Meaning::Node(node)) = meaning
             && (cursor.depth > 0 || self.graph.env_of(cursor.owner).loop_depth > 0)
@@ -305,14 +305,14 @@ impl Machine<'_> {
 
     /// Reads the instruction again, so that the hot loop need not keep a copy of each.
     #[inline(always)]
-    fn operate_last(&mut self, operands: usize, cursor: &Cursor, floor: usize) -> Res<()> {
+    fn operate_last(&mut self, operands: usize, cursor: &Cursor, floor: usize) -> MayWait<()> {
         self.operate(self.code.ops[cursor.next as usize - 1], operands, cursor, floor)
     }
 
     /// Runs an instruction that turns `operands` values into one. If any of them has failed, so has the result.
     #[inline(never)]
-    fn operate(&mut self, op: Op, operands: usize, cursor: &Cursor, floor: usize) -> Res<()> {
-        let mut result = Val::Error;
+    fn operate(&mut self, op: Op, operands: usize, cursor: &Cursor, floor: usize) -> MayWait<()> {
+        let mut result = HeapValue::Error;
         if !self.stacks.top(operands).iter().any(|operand| operand.is_error()) {
             let outcome = self.spend(4).and_then(|()| self.result_of(op, operands, cursor));
             result = self.settle(outcome, cursor, floor)?;
@@ -321,26 +321,26 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn result_of(&mut self, op: Op, operands: usize, cursor: &Cursor) -> Res<Val> {
-        let top = if operands > 0 { self.stacks.peek(0) } else { Val::Null };
+    fn result_of(&mut self, op: Op, operands: usize, cursor: &Cursor) -> MayWait<HeapValue> {
+        let top = if operands > 0 { self.stacks.peek(0) } else { HeapValue::Null };
         match op {
-            Op::List(_) => Ok(Val::List(self.heap.list(self.stacks.top(operands).iter().copied()))),
+            Op::List(_) => Ok(HeapValue::List(self.heap.list(self.stacks.top(operands).iter().copied()))),
             Op::Map(shape, _) => {
-                Ok(Val::Map(MapRef { shape, values: self.heap.list(self.stacks.top(operands).iter().copied()) }))
+                Ok(HeapValue::Map(MapRef { shape, values: self.heap.list(self.stacks.top(operands).iter().copied()) }))
             }
             Op::ComputedMap(map) => self.computed_map(map),
             Op::Text(_) => self.interpolate(operands),
             Op::Not => {
-                if let Val::Bool(value) = top {
-                    Ok(Val::Bool(!value))
+                if let HeapValue::Bool(value) = top {
+                    Ok(HeapValue::Bool(!value))
                 } else {
                     Err(not_bool(Code::E050, "`!`", top))
                 }
             }
             Op::Negate => super::operators::negate(top),
             Op::Binary(operator) => self.binary(operator, self.stacks.peek(1), top),
-            Op::BinaryInt(operator, right) => self.binary(operator, top, Val::Int(right.into())),
-            Op::ExpectBool(_) if matches!(top, Val::Bool(_)) => Ok(top),
+            Op::BinaryInt(operator, right) => self.binary(operator, top, HeapValue::Int(right.into())),
+            Op::ExpectBool(_) if matches!(top, HeapValue::Bool(_)) => Ok(top),
             Op::ExpectBool(operator) => Err(not_bool(Code::E050, &format!("`{}`", operator.text()), top)),
             Op::Field(name) => self.field(cursor.owner, top, name),
             Op::Index => self.index(cursor.owner, self.stacks.peek(1), top),
@@ -349,7 +349,7 @@ impl Machine<'_> {
                 let count = self.code.lambdas[lambda as usize].captures as usize;
                 self.reserve_cells(count)?;
                 let captures = self.heap.list(self.stacks.locals[cursor.base as usize..][..count].iter().copied());
-                Ok(Val::Closure { lambda, captures: captures.start, owner: cursor.owner })
+                Ok(HeapValue::Closure { lambda, captures: captures.start, owner: cursor.owner })
             }
             Op::RefWord(word) => self.ref_by_word(cursor.owner, word),
             Op::Ref(kind) => self.ref_by_value(cursor.owner, top, kind),
@@ -363,7 +363,7 @@ impl Machine<'_> {
 }
 
 #[cold]
-fn not_bool(code: Code, what: &str, found: Val) -> Stop {
+fn not_bool(code: Code, what: &str, found: HeapValue) -> Stop {
     if found.is_error() {
         Stop::Failed
     } else {

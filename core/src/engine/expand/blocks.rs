@@ -5,9 +5,9 @@ use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::{Sym, is_id_byte};
-use crate::data::heap::{BlockId, NodeId, Val};
-use crate::engine::graph::{Edit, Env, EnvId, EnvKind, Extra, Fragment, NONE, Node, Role, Stage};
-use crate::engine::{Batch, Machine, Res, too_deep};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::engine::graph::{Env, EnvId, EnvKind, Extra, Fragment, NONE, Node, Patch, Role, Stage};
+use crate::engine::{Batch, Machine, MayWait, too_deep};
 use crate::syntax::{BlockDecl, Decorator, IdForm, IdValue, TypeKind};
 
 /// The steps that declaring, opening and sealing a block count as.
@@ -19,18 +19,18 @@ const DECORATOR_STEPS: usize = 20;
 impl<'a> Machine<'a> {
     /// The block that a declaration makes or joins; `None` if a macro removed it.
     #[inline]
-    pub fn declare(&mut self, node: NodeId) -> Res<Option<BlockId>> {
+    pub fn declare(&mut self, node: NodeId) -> MayWait<Option<BlockId>> {
         match self.graph[node].link {
             NONE => self.declare_new(node).map_err(|stop| self.fail_node(node, stop)),
             block => Ok(Some(BlockId(block))),
         }
     }
 
-    fn declare_new(&mut self, node: NodeId) -> Res<Option<BlockId>> {
+    fn declare_new(&mut self, node: NodeId) -> MayWait<Option<BlockId>> {
         let (syntax, id) = (self.declaration(node), self.declared_id(node)?);
         let (kind, Env { scope, part, .. }) = (syntax.kind.sym, *self.graph.env_of(node));
         if !self.graph[scope].fragments().is_empty() {
-            self.edit_children(scope, part, kind)?;
+            self.patch_children(scope, part, kind)?;
         }
         if self.graph[node].is_overridden {
             return Ok(None);
@@ -64,9 +64,9 @@ impl<'a> Machine<'a> {
     }
 
     /// A declaration's ID, written or computed.
-    pub fn declared_id(&mut self, node: NodeId) -> Res<Option<Sym>> {
+    pub fn declared_id(&mut self, node: NodeId) -> MayWait<Option<Sym>> {
         let (computed, Some(id)) = (self.peek(node)?, self.declaration(node).id) else { return Ok(None) };
-        let Val::Str(text) = computed else {
+        let HeapValue::Str(text) = computed else {
             return Ok(if let IdValue::Literal(word) = id.value { Some(word) } else { None });
         };
         if id.form != IdForm::Quoted && (text.len == 0 || !self.heap[text].bytes().all(is_id_byte)) {
@@ -79,7 +79,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Declares each of these, and gives their blocks without repeats.
-    pub fn declare_all(&mut self, nodes: &[NodeId], batch: &mut Batch) -> Res<Vec<BlockId>> {
+    pub fn declare_all(&mut self, nodes: &[NodeId], batch: &mut Batch) -> MayWait<Vec<BlockId>> {
         let mut blocks = Vec::with_capacity(nodes.len());
         let mut seen = foldhash::HashSet::default();
         for &node in nodes {
@@ -91,11 +91,11 @@ impl<'a> Machine<'a> {
 
     /// Gives a block's bodies their environments.
     #[inline]
-    pub fn open(&mut self, block: BlockId) -> Res<()> {
+    pub fn open(&mut self, block: BlockId) -> MayWait<()> {
         if self.graph[block].stage == Stage::Declared { self.open_declared(block) } else { Ok(()) }
     }
 
-    fn open_declared(&mut self, block: BlockId) -> Res<()> {
+    fn open_declared(&mut self, block: BlockId) -> MayWait<()> {
         let first = self.graph[block].declaration;
         let is_plain = self.graph[block].extra.is_none()
             && self.tree[self.graph[first].item()].decorators.is_empty()
@@ -110,7 +110,7 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn open_fragments(&mut self, block: BlockId) -> Res<()> {
+    fn open_fragments(&mut self, block: BlockId) -> MayWait<()> {
         let snapshot_of = self.graph[block].extra.as_ref().and_then(|extra| extra.snapshot_of);
         let declarations = self.declarations_in_merge_order(snapshot_of.map_or(block, |(original, ..)| original))?;
         let mut batch = Batch::default();
@@ -120,7 +120,7 @@ impl<'a> Machine<'a> {
         for &node in &declarations {
             self.spend(FRAGMENT_STEPS + self.tree[self.graph[node].item()].decorators.len() * DECORATOR_STEPS)?;
             let strategy = batch.take(self.decorator_argument(node, "merge_strategy"))?.flatten();
-            last_wins |= matches!(strategy, Some((Val::Str(text), _)) if &self.heap[text] == "last_wins");
+            last_wins |= matches!(strategy, Some((HeapValue::Str(text), _)) if &self.heap[text] == "last_wins");
             for decorator in self.decorators_named(node, "schema") {
                 let schema = batch.take(self.schema_named_by(decorator, self.graph[node].env))?.flatten();
                 named_schemas.extend(
@@ -128,12 +128,12 @@ impl<'a> Machine<'a> {
                 );
             }
             let macros = snapshot_of.map(|(_, declaration, macros)| if declaration == node { macros } else { 0 });
-            plans.push(batch.take(self.plan_edits(node, macros))?.unwrap_or_default());
+            plans.push(batch.take(self.plan_patches(node, macros))?.unwrap_or_default());
         }
         batch.ready()?;
         let nodes = declarations.iter().map(|&node| self.declaration(node).body.items.len() + 2).sum::<usize>();
         self.budget.other_bytes += size_of::<Extra>() + declarations.len() * size_of::<Fragment>();
-        self.budget.other_bytes += plans.iter().map(|plan| plan.len() * size_of::<Edit>()).sum::<usize>();
+        self.budget.other_bytes += plans.iter().map(|plan| plan.len() * size_of::<Patch>()).sum::<usize>();
         self.reserve_envs(1, nodes + plans.iter().flatten().map(|step| step.nodes()).sum::<usize>())?;
 
         let extra = self.graph[block].extra_mut();
@@ -143,8 +143,8 @@ impl<'a> Machine<'a> {
         let mut fragments = Vec::with_capacity(declarations.len());
         for ((&declaration, plan), part) in declarations.iter().zip(plans).zip(0..) {
             let env = self.add_block_env(block, declaration, part, with_arguments.take());
-            let edits = plan.into_iter().zip(1..).map(|(step, stage)| self.apply(step, env, stage)).collect();
-            fragments.push(Fragment { declaration, env, edits });
+            let patches = plan.into_iter().zip(1..).map(|(step, stage)| self.apply(step, env, stage)).collect();
+            fragments.push(Fragment { declaration, env, patches });
         }
         self.graph[block].env = fragments[0].env;
         self.graph[block].extra_mut().fragments = fragments;
@@ -157,7 +157,7 @@ impl<'a> Machine<'a> {
         self.graph[scope].fragments().len() > 1
     }
 
-    fn declarations_in_merge_order(&mut self, block: BlockId) -> Res<Vec<NodeId>> {
+    fn declarations_in_merge_order(&mut self, block: BlockId) -> MayWait<Vec<NodeId>> {
         let found = &self.graph[block];
         let (first, parent, merges_plain) = (found.declaration, found.parent, self.merges_children(found.parent));
         let mut declarations = vec![first];
@@ -178,7 +178,7 @@ impl<'a> Machine<'a> {
         let mut ranked = Vec::with_capacity(declarations.len());
         for node in declarations {
             let order = batch.take(self.decorator_argument(node, "merge_order"))?.flatten();
-            ranked.push((if let Some((Val::Int(order), _)) = order { order } else { 0 }, node));
+            ranked.push((if let Some((HeapValue::Int(order), _)) = order { order } else { 0 }, node));
         }
         batch.ready()?;
         ranked.sort_by_key(|&(order, _)| order);
@@ -193,7 +193,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The only argument of a node's decorator of this name, and that decorator.
-    pub fn decorator_argument(&mut self, node: NodeId, name: &str) -> Res<Option<(Val, &'a Decorator)>> {
+    pub fn decorator_argument(&mut self, node: NodeId, name: &str) -> MayWait<Option<(HeapValue, &'a Decorator)>> {
         let Some(decorator) = self.decorators_named(node, name).next() else { return Ok(None) };
         let Some(argument) = self.tree[decorator.args].first() else { return Ok(None) };
         Ok(Some((self.ask(argument.value, self.graph[node].env)?, decorator)))
@@ -243,10 +243,10 @@ impl<'a> Machine<'a> {
                 (0, Some(id)) => {
                     let is_quoted = syntax.id.is_some_and(|id| id.form == IdForm::Quoted);
                     let value = match field.ty.kind {
-                        TypeKind::Identifier => Val::Identifier(id, block),
-                        TypeKind::String => Val::Str(self.heap.str_of_name(id)),
-                        _ if is_quoted => Val::Str(self.heap.str_of_name(id)),
-                        _ => Val::Identifier(id, block),
+                        TypeKind::Identifier => HeapValue::Identifier(id, block),
+                        TypeKind::String => HeapValue::Str(self.heap.str_of_name(id)),
+                        _ if is_quoted => HeapValue::Str(self.heap.str_of_name(id)),
+                        _ => HeapValue::Identifier(id, block),
                     };
                     self.heap.pin();
                     Node::new(Role::InlineId, env, item, field.name.sym.0).done(value)
@@ -267,7 +267,7 @@ impl<'a> Machine<'a> {
 
     /// The value of `_args`.
     #[inline(never)]
-    pub fn build_arguments(&mut self, node: NodeId) -> Res<Val> {
+    pub fn build_arguments(&mut self, node: NodeId) -> MayWait<HeapValue> {
         let block = self.graph.env_of(node).scope;
         let item = self.graph[node].source;
         let source = self.graph[block].declarations().find(|&other| self.graph[other].source == item);
@@ -277,7 +277,11 @@ impl<'a> Machine<'a> {
     }
 
     /// Some of a declaration's arguments, as a list.
-    pub fn arguments_at(&mut self, declaration: NodeId, positions: impl IntoIterator<Item = usize>) -> Res<Val> {
+    pub fn arguments_at(
+        &mut self,
+        declaration: NodeId,
+        positions: impl IntoIterator<Item = usize>,
+    ) -> MayWait<HeapValue> {
         let (args, env) = (&self.tree[self.declaration(declaration).args], self.graph[declaration].env);
         let (mut batch, mut values) = (Batch::default(), Vec::new());
         for position in positions {
@@ -285,7 +289,7 @@ impl<'a> Machine<'a> {
         }
         self.reserve_cells(values.len())?;
         batch.finish()?;
-        Ok(Val::List(self.heap.list(values)))
+        Ok(HeapValue::List(self.heap.list(values)))
     }
 }
 

@@ -4,9 +4,9 @@ use super::summary::{Class, Want};
 use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, NodeId, Val};
-use crate::engine::graph::{Edit, Role, Stage, Which};
-use crate::engine::{Batch, Machine, Res};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::engine::graph::{Patch, Role, Stage, Which};
+use crate::engine::{Batch, Machine, MayWait};
 use crate::load::FileId;
 use crate::syntax::ItemKind;
 
@@ -67,17 +67,17 @@ impl Machine<'_> {
         choices.into_iter().zip(files).filter(|(_, file)| !imported.contains(file)).map(|(choice, _)| choice).collect()
     }
 
-    /// Within one fragment, its edits decide; two definitions from one body are a repeat.
+    /// Within one fragment, its patches decide; two definitions from one body are a repeat.
     fn choose_in_part(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
         let part = self.graph.env_of(candidates[0]).part as usize;
-        let edits = self.graph[scope].fragments().get(part).map_or(&[][..], |fragment| &fragment.edits);
-        let removes = |edit: &Edit| matches!(edit, Edit::Remove(selector) if selector.name == name && matches!(selector.which, Which::Named | Which::Table));
-        let removed_before = edits.iter().rposition(removes).map_or(0, |position| position as u32 + 1);
+        let patches = self.graph[scope].fragments().get(part).map_or(&[][..], |fragment| &fragment.patches);
+        let removes = |patch: &Patch| matches!(patch, Patch::Remove(selector) if selector.name == name && matches!(selector.which, Which::Named | Which::Table));
+        let removed_before = patches.iter().rposition(removes).map_or(0, |position| position as u32 + 1);
         let stage_of = |node: NodeId| self.graph.env_of(node).stage;
-        let is_set = |stage: u32| stage > 0 && matches!(edits[stage as usize - 1], Edit::Set(_));
+        let is_set = |stage: u32| stage > 0 && matches!(patches[stage as usize - 1], Patch::Set(_));
         let live = candidates.iter().filter(|&&node| stage_of(node) >= removed_before);
         let live: Vec<(NodeId, u32, bool)> = live.map(|&node| (node, stage_of(node), is_set(stage_of(node)))).collect();
-        let _ = self.spend(edits.len() + candidates.len() * 8);
+        let _ = self.spend(patches.len() + candidates.len() * 8);
 
         let mut choice = Choice::only(live.first()?.0);
         for pair in live.windows(2) {
@@ -114,7 +114,7 @@ impl Machine<'_> {
     }
 
     /// All declarations of the partial table or `partial let` that `node` is one of.
-    pub fn fragments_of(&mut self, node: NodeId, class: Class) -> Res<Vec<NodeId>> {
+    pub fn fragments_of(&mut self, node: NodeId, class: Class) -> MayWait<Vec<NodeId>> {
         let (scope, name) = (self.graph.env_of(node).scope, self.graph[node].name());
         let want = Want::Named(class, name);
         let mut fragments = if self.graph[scope].stage == Stage::Sealed {
@@ -128,12 +128,12 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    pub fn build_partial_let(&mut self, node: NodeId) -> Res<Val> {
+    pub fn build_partial_let(&mut self, node: NodeId) -> MayWait<HeapValue> {
         let (mut batch, mut lists) = (Batch::default(), Vec::new());
         for fragment in self.fragments_of(node, Class::PartialLet)? {
             let ItemKind::Let { value, .. } = self.tree[self.graph[fragment].item()].kind else { continue };
             match batch.take(self.ask_within(value, self.graph[fragment].env, node))? {
-                Some(Val::List(list)) => lists.push(list),
+                Some(HeapValue::List(list)) => lists.push(list),
                 Some(other) => {
                     let message = format!("a `partial let` must be a list, but this is {}", other.a_type());
                     self.report_in(Problem::new(Code::E038, self.tree[value].span, message), self.graph[fragment].env);

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::limits::over_limit;
-use crate::data::heap::{NodeId, Val};
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{Env, EnvKind, NONE, Node, Role};
-use crate::engine::{Machine, Res, Stop};
+use crate::engine::{Machine, MayWait, Stop};
 use crate::syntax::{For, If, Item, ItemKind, Seq};
 
 impl Machine<'_> {
     /// The environments that a loop, condition or macro call makes. A failure is reported once, and remembered.
-    pub fn expand(&mut self, node: NodeId) -> Res<Range<u32>> {
+    pub fn expand(&mut self, node: NodeId) -> MayWait<Range<u32>> {
         let header = self.peek(node)?;
         let expanded = match &self.tree[self.graph[node].item()].kind {
             ItemKind::For(each) => self.expand_loop(node, each, header),
@@ -30,11 +30,11 @@ impl Machine<'_> {
             Stop::Failed => self.place_exhaustion(span, env),
             Stop::Fault(problem) => self.report_about(*problem, env, node),
         }
-        self.graph[node].value = Val::Error;
+        self.graph[node].value = HeapValue::Error;
         Stop::Failed
     }
 
-    fn nested_env(&self, kind: EnvKind, node: NodeId, items: Seq<Item>) -> Res<Env> {
+    fn nested_env(&self, kind: EnvKind, node: NodeId, items: Seq<Item>) -> MayWait<Env> {
         let (env, limit) = (self.inner_env(kind, node, items), self.settings.limits.loop_depth);
         if u64::from(env.loop_depth) >= limit {
             let message = format!("`for` and `if` nest deeper than the limit of {limit}");
@@ -43,9 +43,9 @@ impl Machine<'_> {
         Ok(Env { loop_depth: env.loop_depth + 1, ..env })
     }
 
-    fn expand_loop(&mut self, node: NodeId, each: &For, header: Val) -> Res<Range<u32>> {
-        let Val::List(list) = header else {
-            let help = matches!(header, Val::Map(_) | Val::Block(_))
+    fn expand_loop(&mut self, node: NodeId, each: &For, header: HeapValue) -> MayWait<Range<u32>> {
+        let HeapValue::List(list) = header else {
+            let help = matches!(header, HeapValue::Map(_) | HeapValue::Block(_))
                 .then(|| "loop over its `keys(…)` or `values(…)`".to_owned());
             let message = format!("`for` needs a list, but this is {}", header.a_type());
             return Err(Problem::new(Code::E025, self.tree[each.list].span, message).maybe_help(help).into());
@@ -69,7 +69,8 @@ impl Machine<'_> {
                     self.note_read_by(variable, node);
                 }
                 if let Some(name) = each.index {
-                    self.graph.add_node(Node::new(Role::Variable, id, item, name.sym.0).done(Val::Int(index as i64)));
+                    self.graph
+                        .add_node(Node::new(Role::Variable, id, item, name.sym.0).done(HeapValue::Int(index as i64)));
                 }
                 self.add_env(env, first);
             }
@@ -79,8 +80,8 @@ impl Machine<'_> {
     }
 
     /// The header of an `if` evaluates to the position of the chosen branch.
-    fn expand_choice(&mut self, node: NodeId, choice: &If, header: Val) -> Res<Range<u32>> {
-        let Val::Int(position) = header else { unreachable!("the header of an `if` gives a position") };
+    fn expand_choice(&mut self, node: NodeId, choice: &If, header: HeapValue) -> MayWait<Range<u32>> {
+        let HeapValue::Int(position) = header else { unreachable!("the header of an `if` gives a position") };
         let Some(body) = choice.branches.get(position as usize).map(|(_, body)| body).or(choice.otherwise.as_ref())
         else {
             return Ok(0..0);

@@ -1,24 +1,24 @@
-//! Phase 4: attribute macros. Their directives become edits, which decide what of a block's items counts.
+//! Phase 4: attribute macros. Their directives become patches, which decide what of a block's items counts.
 
 use super::summary::{Class, Want};
 use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, NodeId, Val};
-use crate::engine::graph::{Edit, Env, EnvId, EnvKind, Script, Selector, Which};
-use crate::engine::{Batch, Machine, Res, Stop};
-use crate::syntax::{DirectiveKind, Directives, ExprId, IdValue, Item, MacroBody, Pick, Seq, Target};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::engine::graph::{Env, EnvId, EnvKind, Patch, Script, Selector, Which};
+use crate::engine::{Batch, Machine, MayWait, Stop};
+use crate::syntax::{DirectiveKind, DirectiveTarget, Directives, ExprId, IdValue, Item, MacroBody, Pick, Seq};
 
-/// An edit that is decided on, but whose items have no environment yet.
-pub(super) enum Step {
+/// A patch that is decided on, but whose items have no environment yet.
+pub(super) enum PlannedPatch {
     Add { items: Seq<Item>, replaces: bool, application: EnvId },
-    Ready(Edit),
+    Ready(Patch),
 }
 
-impl Step {
+impl PlannedPatch {
     pub fn nodes(&self) -> usize {
-        if let Step::Add { items, .. } = self { items.len() + 2 } else { 1 }
+        if let PlannedPatch::Add { items, .. } = self { items.len() + 2 } else { 1 }
     }
 }
 
@@ -40,7 +40,7 @@ impl<'a> Machine<'a> {
     }
 
     /// What a declaration's own macros and then its parents' `update`s do. A snapshot has only the first `macros`.
-    pub(super) fn plan_edits(&mut self, node: NodeId, macros: Option<u32>) -> Res<Vec<Step>> {
+    pub(super) fn plan_patches(&mut self, node: NodeId, macros: Option<u32>) -> MayWait<Vec<PlannedPatch>> {
         let mut scripts = Vec::new();
         let mut batch = Batch::default();
         let decorators = &self.tree[self.tree[self.graph[node].item()].decorators];
@@ -77,7 +77,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Reports the fault of an `outcome` now, so that the work around it can go on.
-    pub fn reported<T>(&mut self, outcome: Res<T>, span: Span, env: EnvId) -> Res<T> {
+    pub fn reported<T>(&mut self, outcome: MayWait<T>, span: Span, env: EnvId) -> MayWait<T> {
         let Err(Stop::Fault(problem)) = outcome else { return outcome };
         self.report_at(*problem, span, env);
         Err(Stop::Failed)
@@ -87,27 +87,30 @@ impl<'a> Machine<'a> {
         &mut self,
         directives: &Directives,
         application: EnvId,
-        steps: &mut Vec<Step>,
+        steps: &mut Vec<PlannedPatch>,
         batch: &mut Batch,
-    ) -> Res<()> {
+    ) -> MayWait<()> {
         self.spend(directives.list.len() * 8)?;
         for directive in &directives.list {
             match &directive.kind {
                 DirectiveKind::Inject(body) => {
-                    steps.push(Step::Add { items: body.items, replaces: false, application })
+                    steps.push(PlannedPatch::Add { items: body.items, replaces: false, application })
                 }
-                DirectiveKind::Set(body) => steps.push(Step::Add { items: body.items, replaces: true, application }),
+                DirectiveKind::Set(body) => {
+                    steps.push(PlannedPatch::Add { items: body.items, replaces: true, application })
+                }
                 DirectiveKind::Remove(targets) => {
                     self.spend(targets.len() * 4)?;
                     for target in targets {
-                        steps
-                            .extend(batch.take(self.selector(target, application))?.map(Edit::Remove).map(Step::Ready));
+                        steps.extend(
+                            batch.take(self.selector(target, application))?.map(Patch::Remove).map(PlannedPatch::Ready),
+                        );
                     }
                 }
                 DirectiveKind::Update(target, inner) => {
                     let script = Script { directives: inner.span, application };
                     let selector = batch.take(self.selector(target, application))?;
-                    steps.extend(selector.map(|selector| Step::Ready(Edit::Update(selector, script))));
+                    steps.extend(selector.map(|selector| PlannedPatch::Ready(Patch::Update(selector, script))));
                 }
                 DirectiveKind::When(condition, inner) => {
                     if batch.take(self.holds(*condition, application, "when"))? == Some(true) {
@@ -121,9 +124,9 @@ impl<'a> Machine<'a> {
     }
 
     /// The value of a directive's condition.
-    pub fn holds(&mut self, condition: ExprId, env: EnvId, keyword: &str) -> Res<bool> {
+    pub fn holds(&mut self, condition: ExprId, env: EnvId, keyword: &str) -> MayWait<bool> {
         match self.ask(condition, env)? {
-            Val::Bool(holds) => Ok(holds),
+            HeapValue::Bool(holds) => Ok(holds),
             other => {
                 let message = format!("`{keyword}` needs a bool, but this is {}", other.a_type());
                 self.report_in(Problem::new(Code::E026, self.tree[condition].span, message), env);
@@ -133,7 +136,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(never)]
-    fn selector(&mut self, target: &Target, application: EnvId) -> Res<Selector> {
+    fn selector(&mut self, target: &DirectiveTarget, application: EnvId) -> MayWait<Selector> {
         let name = target.name.sym;
         let which = match target.pick {
             Pick::Named => Which::Named,
@@ -143,7 +146,7 @@ impl<'a> Machine<'a> {
                 let id = match id.value {
                     IdValue::Literal(id) => id,
                     IdValue::Interpolated(template) => match self.ask(template, application)? {
-                        Val::Str(text) => self.intern(text)?,
+                        HeapValue::Str(text) => self.intern(text)?,
                         _ => return Err(Stop::Failed),
                     },
                 };
@@ -156,34 +159,34 @@ impl<'a> Machine<'a> {
         Ok(Selector { name, which })
     }
 
-    /// Makes a step the edit at `stage` of the fragment whose own environment is `fragment`.
-    pub(super) fn apply(&mut self, step: Step, fragment: EnvId, stage: u32) -> Edit {
+    /// Makes a step the patch at `stage` of the fragment whose own environment is `fragment`.
+    pub(super) fn apply(&mut self, step: PlannedPatch, fragment: EnvId, stage: u32) -> Patch {
         match step {
-            Step::Ready(edit) => edit,
-            Step::Add { items, replaces, application } => {
+            PlannedPatch::Ready(patch) => patch,
+            PlannedPatch::Add { items, replaces, application } => {
                 let Env { scope, part, .. } = self.graph[fragment];
                 let (kind, parent, is_repeated) = (EnvKind::Macro, application, false);
                 let env = Env { kind, parent, items, scope, part, stage, is_repeated, ..self.graph[application] };
                 let env = self.add_env(env, self.graph.nodes.len());
-                if replaces { Edit::Set(env) } else { Edit::Inject(env) }
+                if replaces { Patch::Set(env) } else { Patch::Inject(env) }
             }
         }
     }
 
-    /// Runs a fragment's `remove` and `update` edits on its children of one kind.
-    pub(super) fn edit_children(&mut self, scope: BlockId, part: u32, kind: Sym) -> Res<()> {
-        let aimed = |edit: &Edit| match *edit {
-            Edit::Remove(selector) | Edit::Update(selector, _) => {
+    /// Runs a fragment's `remove` and `update` patches on its children of one kind.
+    pub(super) fn patch_children(&mut self, scope: BlockId, part: u32, kind: Sym) -> MayWait<()> {
+        let aimed = |patch: &Patch| match *patch {
+            Patch::Remove(selector) | Patch::Update(selector, _) => {
                 selector.name == kind && selector.which != Which::Table
             }
             _ => false,
         };
-        let edits = &self.graph[scope].fragments()[part as usize].edits;
-        self.budget.charge(edits.len() / 2);
-        if !edits.iter().any(aimed) || self.memo.expand.edited_kinds.contains(&(scope, part, kind)) {
+        let patches = &self.graph[scope].fragments()[part as usize].patches;
+        self.budget.charge(patches.len() / 2);
+        if !patches.iter().any(aimed) || self.memo.expand.patched_kinds.contains(&(scope, part, kind)) {
             return Ok(());
         }
-        let edits: Vec<(Edit, u32)> = edits.iter().copied().zip(1..).filter(|(edit, _)| aimed(edit)).collect();
+        let patches: Vec<(Patch, u32)> = patches.iter().copied().zip(1..).filter(|(patch, _)| aimed(patch)).collect();
         let mut batch = Batch::default();
         let mut children = Vec::new();
         for node in self.walk(Space::Fragment(scope, part), Want::Named(Class::Kind, kind), None)?.nodes {
@@ -191,10 +194,10 @@ impl<'a> Machine<'a> {
             children.extend(batch.take(id)?.map(|id| (node, id)));
         }
         batch.ready()?;
-        let pairs = children.len().saturating_mul(edits.len());
+        let pairs = children.len().saturating_mul(patches.len());
         self.spend(pairs.saturating_mul(4))?;
-        for (edit, stage) in edits {
-            let (Edit::Remove(selector) | Edit::Update(selector, _)) = edit else { continue };
+        for (patch, stage) in patches {
+            let (Patch::Remove(selector) | Patch::Update(selector, _)) = patch else { continue };
             children.retain(|&(node, _)| !self.graph[node].is_overridden);
             let present = children.iter().filter(|&&(node, _)| self.graph.env_of(node).stage < stage).zip(0..);
             let chosen = present.filter(|&(&(_, id), position)| match selector.which {
@@ -206,13 +209,13 @@ impl<'a> Machine<'a> {
             self.budget.other_bytes += chosen.len() * size_of::<Script>() * 2;
             self.spend(chosen.len() * 8)?;
             for node in chosen {
-                match edit {
-                    Edit::Update(_, script) => self.graph.updates.entry(node).or_default().push(script),
+                match patch {
+                    Patch::Update(_, script) => self.graph.updates.entry(node).or_default().push(script),
                     _ => self.graph[node].is_overridden = true,
                 }
             }
         }
-        self.memo.expand.edited_kinds.insert((scope, part, kind));
+        self.memo.expand.patched_kinds.insert((scope, part, kind));
         Ok(())
     }
 

@@ -2,9 +2,9 @@
 
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{Block, Env, EnvId, EnvKind, NONE, Node, Progress, Role, Stage};
-use crate::engine::{Machine, Res};
+use crate::engine::{Machine, MayWait};
 use crate::load::Uses;
 use crate::syntax::{BlockDecl, ExprId, ExprKind, IdForm, IdValue, Item, ItemId, ItemKind, LetForm, Seq};
 
@@ -79,7 +79,7 @@ impl Machine<'_> {
     }
 
     /// Makes sure that `count` environments of this many nodes fit the limits.
-    pub fn reserve_envs(&mut self, count: usize, nodes: usize) -> Res<()> {
+    pub fn reserve_envs(&mut self, count: usize, nodes: usize) -> MayWait<()> {
         self.reserve(count.saturating_mul(size_of::<Env>() + nodes * size_of::<Node>()))?;
         self.spend(count.saturating_mul(NODE_STEPS * (1 + nodes)))
     }
@@ -115,15 +115,15 @@ impl Machine<'_> {
 
     /// The value of an expression that is a single literal.
     #[inline]
-    pub fn literal(&self, expr: ExprId) -> Option<Val> {
+    pub fn literal(&self, expr: ExprId) -> Option<HeapValue> {
         Some(match self.tree[expr].kind {
-            ExprKind::Null => Val::Null,
-            ExprKind::Bool(value) => Val::Bool(value),
-            ExprKind::Int(value) => Val::Int(value),
-            ExprKind::Float(value) => Val::Float(value),
-            ExprKind::Str(text) => Val::Str(text),
-            ExprKind::Symbol(name) => Val::Symbol(name),
-            ExprKind::Identifier(name) => Val::Identifier(name, BlockId::NONE),
+            ExprKind::Null => HeapValue::Null,
+            ExprKind::Bool(value) => HeapValue::Bool(value),
+            ExprKind::Int(value) => HeapValue::Int(value),
+            ExprKind::Float(value) => HeapValue::Float(value),
+            ExprKind::Str(text) => HeapValue::Str(text),
+            ExprKind::Symbol(name) => HeapValue::Symbol(name),
+            ExprKind::Identifier(name) => HeapValue::Identifier(name, BlockId::NONE),
             _ => return None,
         })
     }
@@ -139,7 +139,7 @@ impl Machine<'_> {
 
     /// The value of a literal, or of a list of them, which is built now. Most data is this, and then needs no code.
     #[inline]
-    pub fn flat_value(&mut self, expr: ExprId) -> Option<Val> {
+    pub fn flat_value(&mut self, expr: ExprId) -> Option<HeapValue> {
         let ExprKind::List(elements) = self.tree[expr].kind else { return self.literal(expr) };
         let start = self.heap.cells.len();
         for &element in &self.tree[elements] {
@@ -150,7 +150,7 @@ impl Machine<'_> {
             self.heap.cells.push(value);
         }
         self.heap.pin();
-        Some(Val::List(self.heap.list_since(start)))
+        Some(HeapValue::List(self.heap.list_since(start)))
     }
 
     /// `node`, already done if its expression is a single literal.
@@ -162,7 +162,7 @@ impl Machine<'_> {
     #[inline]
     fn node_for(&mut self, item: ItemId, id: EnvId, env: &Env) -> Node {
         let node = |role: Role, link: u32| Node::new(role, id, item.0, link);
-        let inert = node(Role::Inert, NONE).done(Val::Null);
+        let inert = node(Role::Inert, NONE).done(HeapValue::Null);
         self.budget.charge(self.tree[item].decorators.len() * 2);
         match &self.tree[item].kind {
             // In a loop or macro, a list is compiled instead, so that all its uses share it.
@@ -172,7 +172,7 @@ impl Machine<'_> {
             }
             &ItemKind::Attribute { name, value } => self.with_literal(node(Role::Attribute, name.sym.0), value),
             &ItemKind::Block(block) if self.has_computed_id(&self.tree[block], id) => node(Role::Block, NONE),
-            ItemKind::Block(_) => node(Role::Block, NONE).done(Val::Null),
+            ItemKind::Block(_) => node(Role::Block, NONE).done(HeapValue::Null),
             &ItemKind::Let { name, value, form } => {
                 if form == LetForm::Export && env.kind != EnvKind::File {
                     self.misplaced(item, id);

@@ -6,12 +6,12 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::NodeId;
 use crate::engine::graph::{Env, EnvId, EnvKind, NONE, Node, Role};
-use crate::engine::{Machine, Res, Stop};
+use crate::engine::{Machine, MayWait, Stop};
 use crate::load::FileId;
 use crate::syntax::{Arg, ExprId, ItemId, ItemKind, Macro, MacroBody, Seq};
 
 impl Machine<'_> {
-    pub(super) fn expand_call(&mut self, node: NodeId) -> Res<EnvId> {
+    pub(super) fn expand_call(&mut self, node: NodeId) -> MayWait<EnvId> {
         if self.graph[node].link != NONE {
             return Ok(EnvId(self.graph[node].link));
         }
@@ -49,7 +49,7 @@ impl Machine<'_> {
         file: FileId,
         args: Seq<Arg>,
         call: Span,
-    ) -> Res<EnvId> {
+    ) -> MayWait<EnvId> {
         let (found, caller) = (self.program.macro_at(definition), env.parent);
         self.check_macro_depth(definition, caller, call)?;
         let named = self.tree[args].iter().filter(|arg| arg.name.is_some()).count();
@@ -69,7 +69,7 @@ impl Machine<'_> {
         Ok(self.add_env(env, first))
     }
 
-    fn check_macro_depth(&mut self, definition: ItemId, caller: EnvId, call: Span) -> Res<()> {
+    fn check_macro_depth(&mut self, definition: ItemId, caller: EnvId, call: Span) -> MayWait<()> {
         let (depth, limit) = (self.graph[caller].macro_depth, self.settings.limits.macro_depth);
         if depth == 0 && limit > 0 {
             return Ok(());
@@ -95,7 +95,7 @@ impl Machine<'_> {
     }
 
     /// Each parameter's expression, and whether that is its default.
-    fn match_arguments(&mut self, found: &Macro, args: Seq<Arg>, call: Span) -> Res<Vec<(ExprId, bool)>> {
+    fn match_arguments(&mut self, found: &Macro, args: Seq<Arg>, call: Span) -> MayWait<Vec<(ExprId, bool)>> {
         let is_known = |label: Sym| found.params.iter().any(|param| param.name.sym == label);
         let unknown = self.tree[args].iter().filter_map(|arg| arg.name).find(|label| !is_known(label.sym));
         let mut help =

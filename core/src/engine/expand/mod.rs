@@ -34,7 +34,7 @@ pub struct ExpandMemo {
     applications: HashMap<(NodeId, u32), EnvId>,
     snapshots: HashMap<(BlockId, NodeId, u32), BlockId>,
     /// The fragments and kinds whose children have been through `remove` and `update`.
-    edited_kinds: HashSet<(BlockId, u32, Sym)>,
+    patched_kinds: HashSet<(BlockId, u32, Sym)>,
     /// For each name, the seal that last met it and what it stood for. It finds repeats without hashing.
     stamps: Vec<(u32, u32)>,
     seals: u32,

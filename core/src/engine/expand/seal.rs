@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{EnvId, EnvKind, Group, Member, Node, Role, Stage};
-use crate::engine::{Batch, Machine, Res, Stop};
+use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::syntax::{ItemKind, LetForm};
 
 type Repeats = IndexMap<Sym, Vec<NodeId>, foldhash::fast::RandomState>;
@@ -28,11 +28,11 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn seal(&mut self, block: BlockId) -> Res<()> {
+    pub fn seal(&mut self, block: BlockId) -> MayWait<()> {
         if self.graph[block].stage == Stage::Sealed { Ok(()) } else { self.seal_open(block) }
     }
 
-    fn seal_open(&mut self, block: BlockId) -> Res<()> {
+    fn seal_open(&mut self, block: BlockId) -> MayWait<()> {
         self.open(block)?;
         if self.seal_plain(block)? {
             return Ok(());
@@ -66,7 +66,7 @@ impl Machine<'_> {
     }
 
     /// The short way, for a block that holds only attributes, each once.
-    fn seal_plain(&mut self, block: BlockId) -> Res<bool> {
+    fn seal_plain(&mut self, block: BlockId) -> MayWait<bool> {
         let has_variants = |schema: u32| self.program.schemas[schema as usize].tag.is_some();
         if block == BlockId::ROOT
             || !self.graph[block].fragments().is_empty()
@@ -179,7 +179,7 @@ impl Machine<'_> {
 
     /// The names of attributes that need a choice, with all their definitions.
     fn find_repeats(&mut self, block: BlockId, nodes: &[NodeId]) -> Repeats {
-        let is_edited = self.graph[block].fragments().iter().any(|fragment| !fragment.edits.is_empty());
+        let is_patched = self.graph[block].fragments().iter().any(|fragment| !fragment.patches.is_empty());
         let mut repeats = Repeats::default();
         self.begin_stamps();
         for &node in nodes {
@@ -187,7 +187,7 @@ impl Machine<'_> {
                 let name = self.graph[node].name();
                 match self.stamp(name, node.0) {
                     Some(first) => repeats.entry(name).or_insert_with(|| vec![NodeId(first)]).push(node),
-                    None if is_edited => drop(repeats.insert(name, vec![node])),
+                    None if is_patched => drop(repeats.insert(name, vec![node])),
                     None => {}
                 }
             }
@@ -340,7 +340,7 @@ impl Machine<'_> {
 
     /// Fails silently if something that failed in a sealed block could have made what is wanted.
     #[inline]
-    pub fn refuse_if_incomplete(&mut self, block: BlockId, want: Want) -> Res<()> {
+    pub fn refuse_if_incomplete(&mut self, block: BlockId, want: Want) -> MayWait<()> {
         let failed = self.graph[block].extra.as_ref().map_or(0, |extra| extra.failed.len());
         for position in 0..failed {
             self.spend(2)?;

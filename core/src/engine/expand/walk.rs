@@ -9,7 +9,7 @@ use super::summary::{Class, Want, names_of_block};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{EnvId, EnvKind, Progress, Role};
-use crate::engine::{Batch, Machine, Res, Stop};
+use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::syntax::{Item, ItemId, ItemKind, Seq};
 
 /// Where a walk starts.
@@ -34,12 +34,12 @@ pub struct Found {
 
 impl Found {
     /// The first node; with none, a failure may have kept it from being made.
-    pub fn first(self) -> Res<Option<NodeId>> {
+    pub fn first(self) -> MayWait<Option<NodeId>> {
         if self.nodes.is_empty() { self.whole().map(|_| None) } else { Ok(Some(self.nodes[0])) }
     }
 
     /// The nodes, unless a failure leaves some of them unknown.
-    pub fn whole(self) -> Res<Vec<NodeId>> {
+    pub fn whole(self) -> MayWait<Vec<NodeId>> {
         if self.failed.is_empty() { Ok(self.nodes) } else { Err(Stop::Failed) }
     }
 }
@@ -64,7 +64,7 @@ enum Level {
 
 impl Machine<'_> {
     /// The nodes that are wanted. What the item `skipped` makes is left out: a header does not see its own body.
-    pub fn walk(&mut self, space: Space, want: Want, skipped: Option<ItemId>) -> Res<Found> {
+    pub fn walk(&mut self, space: Space, want: Want, skipped: Option<ItemId>) -> MayWait<Found> {
         if let Some(found) = self.memo.expand.walks.get(&(space, want)) {
             let found = found.clone();
             self.spend(found.nodes.len() / 4)?;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::{Sym, count, did_you_mean};
-use crate::data::heap::{BlockId, Val};
+use crate::data::heap::{BlockId, HeapValue};
 use crate::engine::graph::{EnvId, EnvKind};
-use crate::engine::{Batch, Machine, Res, Stop};
+use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::syntax::{Decorator, ExprId};
 
 /// What a built-in decorator's parameter takes.
@@ -97,7 +97,7 @@ pub fn built_in(name: &str) -> Option<&'static BuiltInDecorator> {
 #[derive(Clone, Debug)]
 pub struct Argument {
     pub name: String,
-    pub value: Val,
+    pub value: HeapValue,
 }
 
 /// The arguments that are right; the others have been reported.
@@ -105,12 +105,12 @@ pub struct Argument {
 pub struct Arguments(pub Arc<[Argument]>);
 
 impl Arguments {
-    pub fn get(&self, name: &str) -> Option<Val> {
+    pub fn get(&self, name: &str) -> Option<HeapValue> {
         self.0.iter().find(|argument| argument.name == name).map(|argument| argument.value)
     }
 
     pub fn int(&self, name: &str) -> Option<i64> {
-        if let Val::Int(number) = self.get(name)? { Some(number) } else { None }
+        if let HeapValue::Int(number) = self.get(name)? { Some(number) } else { None }
     }
 }
 
@@ -147,7 +147,7 @@ impl<'a> Machine<'a> {
     }
 
     /// A decorator's arguments by parameter. Those that are missing, unknown or of the wrong type are reported.
-    pub fn arguments(&mut self, decorator: &Decorator, env: EnvId) -> Res<Arguments> {
+    pub fn arguments(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Arguments> {
         // Literals are the same in every environment.
         let is_fixed = || self.tree[decorator.args].iter().all(|arg| self.literal(arg.value).is_some());
         let key =
@@ -163,7 +163,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(never)]
-    fn bind_arguments(&mut self, decorator: &Decorator, env: EnvId) -> Res<Arguments> {
+    fn bind_arguments(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Arguments> {
         let parameters = self.parameters_of(decorator.name.sym).ok_or(Stop::Failed)?;
         self.spend(50 + (parameters.len() + 1) * (decorator.args.len() + 10))?;
         // A macro's arguments are checked when it is applied.
@@ -217,21 +217,27 @@ impl<'a> Machine<'a> {
         Ok(Arguments(arguments.into()))
     }
 
-    fn checked_argument(&mut self, parameter: &Parameter<'_>, expr: ExprId, env: EnvId, title: &str) -> Res<Val> {
+    fn checked_argument(
+        &mut self,
+        parameter: &Parameter<'_>,
+        expr: ExprId,
+        env: EnvId,
+        title: &str,
+    ) -> MayWait<HeapValue> {
         let (span, subject) = (self.tree[expr].span, format!("the argument `{}` of {title}", parameter.name));
         let is_written = self.literal(expr).is_some();
         let value = match (parameter.takes, self.tree[expr].kind) {
             (Word(words), crate::syntax::ExprKind::Name(word))
                 if words.contains(&&self.heap[word]) || parameter.takes == RULES =>
             {
-                Val::Symbol(word)
+                HeapValue::Symbol(word)
             }
             _ => self.ask(expr, env)?,
         };
         if let Some((field, home)) = parameter.field {
             let (code, message) =
-                match (self.misfit(value, &field.ty)?, self.violations(value, field.decorators, home)?.first()) {
-                    (Some(misfit), _) => (Code::E063, misfit.describe(&subject)),
+                match (self.mismatch(value, &field.ty)?, self.violations(value, field.decorators, home)?.first()) {
+                    (Some(mismatch), _) => (Code::E063, mismatch.describe(&subject)),
                     (None, Some(violation)) => (Code::E064, format!("{subject} {}", violation.fault)),
                     (None, None) => return Ok(value),
                 };
@@ -244,18 +250,21 @@ impl<'a> Machine<'a> {
             );
             return Err(Stop::Failed);
         }
-        if let (Names, Val::List(names)) = (parameter.takes, value) {
+        if let (Names, HeapValue::List(names)) = (parameter.takes, value) {
             self.spend(names.len())?;
         }
         let wanted = match (parameter.takes, value) {
-            (Anything, _) | (Text, Val::Str(_)) | (Int, Val::Int(_)) | (Number, Val::Int(_) | Val::Float(_)) => {
+            (Anything, _)
+            | (Text, HeapValue::Str(_))
+            | (Int, HeapValue::Int(_))
+            | (Number, HeapValue::Int(_) | HeapValue::Float(_)) => {
                 return Ok(value);
             }
-            (Bool, Val::Bool(_)) | (List, Val::List(_)) => return Ok(value),
-            (WrittenText, Val::Str(_)) | (WrittenPosition, Val::Int(0..=0xFFFF_FFFF)) if is_written => {
+            (Bool, HeapValue::Bool(_)) | (List, HeapValue::List(_)) => return Ok(value),
+            (WrittenText, HeapValue::Str(_)) | (WrittenPosition, HeapValue::Int(0..=0xFFFF_FFFF)) if is_written => {
                 return Ok(value);
             }
-            (Names, Val::List(list)) if self.heap[list].iter().all(|&name| self.text_of(name).is_some()) => {
+            (Names, HeapValue::List(list)) if self.heap[list].iter().all(|&name| self.text_of(name).is_some()) => {
                 return Ok(value);
             }
             (Word(words), _) if self.text_of(value).is_some_and(|word| words.contains(&word)) => return Ok(value),
@@ -273,8 +282,8 @@ impl<'a> Machine<'a> {
     }
 
     /// The strings of a list argument.
-    pub fn names_in(&mut self, value: Option<Val>) -> Vec<String> {
-        let Some(Val::List(list)) = value else { return Vec::new() };
+    pub fn names_in(&mut self, value: Option<HeapValue>) -> Vec<String> {
+        let Some(HeapValue::List(list)) = value else { return Vec::new() };
         let sizes = self.heap[list].iter().map(|&name| self.text_of(name).map_or(0, str::len) + 128);
         if self.reserve(sizes.fold(0, usize::saturating_add)).is_err() {
             return Vec::new();
@@ -283,14 +292,14 @@ impl<'a> Machine<'a> {
     }
 
     /// The schema that a `@schema(…)` names. An unknown one is reported.
-    pub fn schema_named_by(&mut self, decorator: &Decorator, env: EnvId) -> Res<Option<u32>> {
+    pub fn schema_named_by(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Option<u32>> {
         let Some(name) = self.arguments(decorator, env)?.get("name") else { return Ok(None) };
         let name = self.key_of(name)?;
         self.schema_by_name(name, decorator.span, env).map(Some)
     }
 
     /// The decorators on all fragments of a block, each with its environment.
-    pub fn decorators_of_block(&mut self, block: BlockId) -> Res<Vec<(&'a Decorator, EnvId)>> {
+    pub fn decorators_of_block(&mut self, block: BlockId) -> MayWait<Vec<(&'a Decorator, EnvId)>> {
         self.open(block)?;
         let of_declaration = |node: crate::data::heap::NodeId| {
             let (tree, node) = (self.tree, self.graph[node]);
@@ -301,11 +310,16 @@ impl<'a> Machine<'a> {
     }
 
     /// An argument of a block's decorator; without one, `true` if the decorator is there.
-    pub fn decorator_of_block(&mut self, block: BlockId, name: Sym, argument: Option<Sym>) -> Res<Option<Val>> {
+    pub fn decorator_of_block(
+        &mut self,
+        block: BlockId,
+        name: Sym,
+        argument: Option<Sym>,
+    ) -> MayWait<Option<HeapValue>> {
         let found = self.decorators_of_block(block)?.into_iter().find(|(decorator, _)| decorator.name.sym == name);
         match (found, argument) {
             (Some((decorator, env)), Some(argument)) => Ok(self.arguments(decorator, env)?.get(&self.heap[argument])),
-            (found, _) => Ok(found.map(|_| Val::Bool(true))),
+            (found, _) => Ok(found.map(|_| HeapValue::Bool(true))),
         }
     }
 }

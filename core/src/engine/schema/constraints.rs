@@ -8,10 +8,10 @@ use super::arguments::Arguments;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
-use crate::data::heap::{BlockId, MapRef, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvId, Member, Role};
-use crate::engine::{Machine, Res, Stop};
+use crate::engine::{Machine, MayWait, Stop};
 use crate::load::FieldRule;
 use crate::syntax::{Decorator, ItemKind, Seq};
 
@@ -37,10 +37,10 @@ impl Violation {
 
 impl Machine<'_> {
     /// All the rules among these decorators that a value breaks. Null, where a type allows it, breaks none.
-    pub fn violations(&mut self, value: Val, decorators: Seq<Decorator>, env: EnvId) -> Res<Vec<Violation>> {
+    pub fn violations(&mut self, value: HeapValue, decorators: Seq<Decorator>, env: EnvId) -> MayWait<Vec<Violation>> {
         let mut found = Vec::new();
         self.spend(decorators.len())?;
-        for decorator in self.tree[decorators].iter().filter(|_| !matches!(value, Val::Null)) {
+        for decorator in self.tree[decorators].iter().filter(|_| !matches!(value, HeapValue::Null)) {
             let check = match &self.heap[decorator.name.sym] {
                 "validate" => Self::check_validate,
                 "ref" => Self::check_reference,
@@ -55,18 +55,24 @@ impl Machine<'_> {
     }
 
     /// A list's elements, or the value alone.
-    fn each_of(&mut self, value: Val) -> Res<Vec<Val>> {
-        let Val::List(list) = value else { return Ok(vec![value]) };
+    fn each_of(&mut self, value: HeapValue) -> MayWait<Vec<HeapValue>> {
+        let HeapValue::List(list) = value else { return Ok(vec![value]) };
         self.spend(list.len() * 4).map(|()| self.heap[list].to_vec())
     }
 
-    fn check_validate(&mut self, value: Val, arguments: &Arguments, rule: Span, found: &mut Vec<Violation>) -> Res<()> {
+    fn check_validate(
+        &mut self,
+        value: HeapValue,
+        arguments: &Arguments,
+        rule: Span,
+        found: &mut Vec<Violation>,
+    ) -> MayWait<()> {
         for argument in arguments.0.iter() {
             let fault = match (argument.name.as_str(), argument.value) {
                 ("min", bound) => self.beyond_bound(value, bound, std::cmp::Ordering::Less, "least")?,
                 ("max", bound) => self.beyond_bound(value, bound, std::cmp::Ordering::Greater, "most")?,
-                ("pattern", Val::Str(pattern)) => self.unmatched(value, pattern)?,
-                ("one_of", Val::List(allowed)) => self.not_among(value, allowed)?,
+                ("pattern", HeapValue::Str(pattern)) => self.unmatched(value, pattern)?,
+                ("one_of", HeapValue::List(allowed)) => self.not_among(value, allowed)?,
                 _ => None,
             };
             let Some(fault) = fault else { continue };
@@ -85,13 +91,21 @@ impl Machine<'_> {
     }
 
     /// A bound is on a number, or on the length of a string, list or map.
-    fn beyond_bound(&mut self, value: Val, bound: Val, beyond: std::cmp::Ordering, word: &str) -> Res<Option<String>> {
+    fn beyond_bound(
+        &mut self,
+        value: HeapValue,
+        bound: HeapValue,
+        beyond: std::cmp::Ordering,
+        word: &str,
+    ) -> MayWait<Option<String>> {
         let length = match value {
-            Val::Str(text) => Some(self.spend_on_bytes(text.len as usize).map(|()| self.heap[text].chars().count())?),
-            Val::List(list) | Val::Map(MapRef { values: list, .. }) => Some(list.len()),
+            HeapValue::Str(text) => {
+                Some(self.spend_on_bytes(text.len as usize).map(|()| self.heap[text].chars().count())?)
+            }
+            HeapValue::List(list) | HeapValue::Map(MapRef { values: list, .. }) => Some(list.len()),
             _ => None,
         };
-        let measured = length.map_or(value, |length| Val::Int(length as i64));
+        let measured = length.map_or(value, |length| HeapValue::Int(length as i64));
         if self.order(measured, bound)? != Some(beyond) {
             return Ok(None);
         }
@@ -102,17 +116,17 @@ impl Machine<'_> {
         }))
     }
 
-    fn unmatched(&mut self, value: Val, pattern: crate::base::text::Str) -> Res<Option<String>> {
+    fn unmatched(&mut self, value: HeapValue, pattern: crate::base::text::Str) -> MayWait<Option<String>> {
         for element in self.each_of(value)? {
             let text = match element {
-                Val::Str(text) => text,
-                Val::Symbol(name) | Val::Identifier(name, _) => self.heap.str_of_name(name),
+                HeapValue::Str(text) => text,
+                HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => self.heap.str_of_name(name),
                 _ => continue,
             };
             if !self.is_match(text, pattern)? {
                 return Ok(Some(format!(
                     "must match {}, but is {}",
-                    self.preview(Val::Str(pattern)),
+                    self.preview(HeapValue::Str(pattern)),
                     self.quote(element)
                 )));
             }
@@ -120,8 +134,8 @@ impl Machine<'_> {
         Ok(None)
     }
 
-    fn not_among(&mut self, value: Val, allowed: crate::data::heap::List) -> Res<Option<String>> {
-        let is_allowed = |machine: &mut Self, value: Val| {
+    fn not_among(&mut self, value: HeapValue, allowed: crate::data::heap::List) -> MayWait<Option<String>> {
+        let is_allowed = |machine: &mut Self, value: HeapValue| {
             for cell in allowed.range() {
                 machine.spend(2)?;
                 let other = machine.heap.cells[cell];
@@ -138,7 +152,7 @@ impl Machine<'_> {
             if !is_allowed(self, element)? {
                 return Ok(Some(format!(
                     "must be one of {}, but is {}",
-                    self.quote(Val::List(allowed)),
+                    self.quote(HeapValue::List(allowed)),
                     self.quote(element)
                 )));
             }
@@ -148,11 +162,11 @@ impl Machine<'_> {
 
     fn check_reference(
         &mut self,
-        value: Val,
+        value: HeapValue,
         arguments: &Arguments,
         rule: Span,
         found: &mut Vec<Violation>,
-    ) -> Res<()> {
+    ) -> MayWait<()> {
         // While the document is being expanded, the target may be yet to come.
         let Some(kind) = arguments.get("kind").filter(|_| self.graph.is_complete && !self.program.lacks_files) else {
             return Ok(());
@@ -160,8 +174,8 @@ impl Machine<'_> {
         let kind = self.key_of(kind)?;
         for element in self.each_of(value)? {
             let blocks = match element {
-                Val::Block(block) => vec![block],
-                Val::Str(_) | Val::Identifier(..) | Val::Symbol(_) => {
+                HeapValue::Block(block) => vec![block],
+                HeapValue::Str(_) | HeapValue::Identifier(..) | HeapValue::Symbol(_) => {
                     self.key_of(element).map(|id| self.everywhere(id))?
                 }
                 _ => Vec::new(),
@@ -185,7 +199,7 @@ impl Machine<'_> {
     }
 
     /// Each member of a set, with the text that it is output as. An unknown set is reported; `all` has none.
-    pub fn symbol_set(&mut self, arguments: &Arguments, rule: Span) -> Res<Option<Arc<HashMap<Sym, Sym>>>> {
+    pub fn symbol_set(&mut self, arguments: &Arguments, rule: Span) -> MayWait<Option<Arc<HashMap<Sym, Sym>>>> {
         let Some(name) = arguments.get("name") else { return Ok(None) };
         let name = self.key_of(name)?;
         if let Some(ItemKind::SymbolSet(set)) = self.program.symbol_sets.get(&name).map(|&item| &self.tree[item].kind) {
@@ -202,7 +216,13 @@ impl Machine<'_> {
         Ok(None)
     }
 
-    fn check_symbol(&mut self, value: Val, arguments: &Arguments, rule: Span, found: &mut Vec<Violation>) -> Res<()> {
+    fn check_symbol(
+        &mut self,
+        value: HeapValue,
+        arguments: &Arguments,
+        rule: Span,
+        found: &mut Vec<Violation>,
+    ) -> MayWait<()> {
         let Some(members) = self.symbol_set(arguments, rule)? else { return Ok(()) };
         for element in self.each_of(value)? {
             let name = self.text_of(element).and_then(|text| self.heap.texts.names.get(text));
@@ -227,7 +247,7 @@ impl Machine<'_> {
 
     /// A member's value as it is output: a symbol becomes the text that its set gives it.
     #[inline]
-    pub fn as_written_by_schema(&mut self, block: BlockId, member: Member, value: Val) -> Res<Val> {
+    pub fn as_written_by_schema(&mut self, block: BlockId, member: Member, value: HeapValue) -> MayWait<HeapValue> {
         if self.program.symbol_sets.is_empty() {
             return Ok(value);
         } else if self.graph[member.node].role == Role::Table {
@@ -243,7 +263,7 @@ impl Machine<'_> {
         }
     }
 
-    fn rows_as_written(&mut self, node: NodeId, value: Val) -> Res<Val> {
+    fn rows_as_written(&mut self, node: NodeId, value: HeapValue) -> MayWait<HeapValue> {
         let table = self.rows_of(node).and_then(|table| Some((self.rule_of(table.layout?), table)));
         let Some((rule, table)) = table.filter(|(rule, _)| rule.has_symbol_sets) else { return Ok(value) };
         let mut rows = Vec::with_capacity(table.rows.len());
@@ -256,23 +276,27 @@ impl Machine<'_> {
                         self.symbols_as_written(self.heap.cells[cell], field, self.env_of_rule(&table, node))?;
                 }
             }
-            rows.push(Val::Map(MapRef { values, ..row }));
+            rows.push(HeapValue::Map(MapRef { values, ..row }));
         }
-        Ok(Val::List(self.heap.list(rows)))
+        Ok(HeapValue::List(self.heap.list(rows)))
     }
 
-    fn symbols_as_written(&mut self, value: Val, field: &FieldRule, env: EnvId) -> Res<Val> {
+    fn symbols_as_written(&mut self, value: HeapValue, field: &FieldRule, env: EnvId) -> MayWait<HeapValue> {
         let decorator =
             self.tree[field.decorators].iter().find(|decorator| &self.heap[decorator.name.sym] == "symbol_set");
         let Some(decorator) = decorator else { return Ok(value) };
         let arguments = self.arguments(decorator, env)?;
         let Some(texts) = self.symbol_set(&arguments, decorator.span)? else { return Ok(value) };
-        let written = |value: Val| {
-            if let Val::Symbol(name) = value { Val::Symbol(*texts.get(&name).unwrap_or(&name)) } else { value }
+        let written = |value: HeapValue| {
+            if let HeapValue::Symbol(name) = value {
+                HeapValue::Symbol(*texts.get(&name).unwrap_or(&name))
+            } else {
+                value
+            }
         };
         match value {
-            Val::List(_) => {
-                self.each_of(value).map(|elements| Val::List(self.heap.list(elements.into_iter().map(written))))
+            HeapValue::List(_) => {
+                self.each_of(value).map(|elements| HeapValue::List(self.heap.list(elements.into_iter().map(written))))
             }
             _ => Ok(written(value)),
         }

@@ -1,13 +1,13 @@
 //! Which fields of its schemas apply to a block.
 
-use crate::data::heap::{BlockId, Val};
+use crate::data::heap::{BlockId, HeapValue};
 use crate::engine::graph::{EnvId, Role, Stage};
-use crate::engine::{Batch, Machine, Res};
+use crate::engine::{Batch, Machine, MayWait};
 use crate::load::{FieldRule, SchemaRule};
 
 impl<'a> Machine<'a> {
     /// For each of an open block's schemas whose tag names a variant, that schema and variant.
-    pub fn variants_of(&mut self, block: BlockId) -> Res<Vec<(u32, usize)>> {
+    pub fn variants_of(&mut self, block: BlockId) -> MayWait<Vec<(u32, usize)>> {
         let tagged =
             self.graph[block].schemas().filter_map(|number| Some((number, self.program.schemas[number as usize].tag?)));
         let (mut variants, mut batch) = (Vec::new(), Batch::default());
@@ -23,7 +23,7 @@ impl<'a> Machine<'a> {
                     let default = self.part(Role::Default, default, EnvId(schema.file.0), tag.0);
                     self.value(default)
                 }
-                (None, None) => Ok(Val::Null),
+                (None, None) => Ok(HeapValue::Null),
             });
             variants.extend(
                 batch.take(value)?.and_then(|value| self.variant_named(schema, value)).map(|variant| (number, variant)),

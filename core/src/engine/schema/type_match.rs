@@ -4,24 +4,24 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
 use crate::base::text::{Sym, abbreviate, is_name};
-use crate::data::heap::{List, MapRef, Val};
+use crate::data::heap::{HeapValue, List, MapRef};
 use crate::engine::graph::EnvId;
-use crate::engine::{Machine, Res, Stop, too_deep};
+use crate::engine::{Machine, MayWait, Stop, too_deep};
 use crate::load::SchemaRule;
 use crate::syntax::{Name, Type, TypeKind};
 
 /// Why a value is not of a type.
-pub struct Misfit {
+pub struct TypeMismatch {
     /// From the value down to the part at fault, as in `[0].port`.
     path: String,
     /// The rest of a sentence about that part.
     fault: String,
 }
 
-type Fitted = Res<Option<Box<Misfit>>>;
+type Verdict = MayWait<Option<Box<TypeMismatch>>>;
 
-impl Misfit {
-    fn new(fault: String) -> Fitted {
+impl TypeMismatch {
+    fn new(fault: String) -> Verdict {
         Ok(Some(Box::new(Self { path: String::new(), fault })))
     }
 
@@ -41,67 +41,71 @@ impl Misfit {
 
 /// The answer, for a type that has no parts.
 #[inline]
-pub fn scalar_fits(value: Val, wanted: &TypeKind) -> Option<bool> {
+pub fn scalar_fits(value: HeapValue, wanted: &TypeKind) -> Option<bool> {
     Some(match wanted {
         TypeKind::Any => true,
-        TypeKind::String => matches!(value, Val::Str(_)),
-        TypeKind::Int => matches!(value, Val::Int(_)),
-        TypeKind::Float => matches!(value, Val::Float(_) | Val::Int(_)),
-        TypeKind::Bool => matches!(value, Val::Bool(_)),
-        TypeKind::Null => matches!(value, Val::Null),
-        TypeKind::Identifier => matches!(value, Val::Identifier(..)),
-        TypeKind::Symbol => matches!(value, Val::Symbol(_)),
+        TypeKind::String => matches!(value, HeapValue::Str(_)),
+        TypeKind::Int => matches!(value, HeapValue::Int(_)),
+        TypeKind::Float => matches!(value, HeapValue::Float(_) | HeapValue::Int(_)),
+        TypeKind::Bool => matches!(value, HeapValue::Bool(_)),
+        TypeKind::Null => matches!(value, HeapValue::Null),
+        TypeKind::Identifier => matches!(value, HeapValue::Identifier(..)),
+        TypeKind::Symbol => matches!(value, HeapValue::Symbol(_)),
         _ => return None,
     })
 }
 
 impl Machine<'_> {
     #[inline]
-    pub fn misfit(&mut self, value: Val, wanted: &Type) -> Fitted {
-        if scalar_fits(value, &wanted.kind) == Some(true) { Ok(None) } else { self.misfit_at(value, wanted, 0) }
+    pub fn mismatch(&mut self, value: HeapValue, wanted: &Type) -> Verdict {
+        if scalar_fits(value, &wanted.kind) == Some(true) { Ok(None) } else { self.mismatch_at(value, wanted, 0) }
     }
 
     /// `depth` counts unions as well as values, since both take stack.
-    fn misfit_at(&mut self, value: Val, wanted: &Type, depth: usize) -> Fitted {
+    fn mismatch_at(&mut self, value: HeapValue, wanted: &Type, depth: usize) -> Verdict {
         self.spend(3)?;
         if depth > MAX_NESTING * 2 {
             return Err(too_deep("values and their types"));
         }
         match (&wanted.kind, value) {
             (kind, _) if scalar_fits(value, kind) == Some(true) => Ok(None),
-            (TypeKind::List(element), Val::List(list)) => self.misfit_in_list(list, element.as_deref(), depth),
-            (TypeKind::Set(element), Val::List(list)) => match self.misfit_in_list(list, element.as_deref(), depth)? {
-                None => self.repeat_in_set(list),
-                misfit => Ok(misfit),
-            },
-            (TypeKind::Map(None), Val::Map(_) | Val::Block(_)) => Ok(None),
-            (TypeKind::Map(Some(parts)), Val::Map(map)) => self.misfit_in_map(map, parts, depth),
-            (TypeKind::Map(Some(parts)), Val::Block(block)) => {
+            (TypeKind::List(element), HeapValue::List(list)) => self.mismatch_in_list(list, element.as_deref(), depth),
+            (TypeKind::Set(element), HeapValue::List(list)) => {
+                match self.mismatch_in_list(list, element.as_deref(), depth)? {
+                    None => self.repeat_in_set(list),
+                    mismatch => Ok(mismatch),
+                }
+            }
+            (TypeKind::Map(None), HeapValue::Map(_) | HeapValue::Block(_)) => Ok(None),
+            (TypeKind::Map(Some(parts)), HeapValue::Map(map)) => self.mismatch_in_map(map, parts, depth),
+            (TypeKind::Map(Some(parts)), HeapValue::Block(block)) => {
                 let map = self.block_as_map(block)?;
-                self.misfit_in_map(map, parts, depth)
+                self.mismatch_in_map(map, parts, depth)
             }
             (TypeKind::Union(members), _) => {
                 for member in members {
                     if scalar_fits(value, &member.kind) != Some(false)
-                        && self.misfit_at(value, member, depth + 1)?.is_none()
+                        && self.mismatch_at(value, member, depth + 1)?.is_none()
                     {
                         return Ok(None);
                     }
                 }
                 self.wrong_type(value, wanted)
             }
-            (&TypeKind::Ref(schema), Val::Map(map)) => self.misfit_of_schema(map, schema, depth),
-            (TypeKind::Ref(schema), Val::Block(_) | Val::Identifier(..)) if self.is_of_kind(value, schema.sym) => {
+            (&TypeKind::Ref(schema), HeapValue::Map(map)) => self.mismatch_of_schema(map, schema, depth),
+            (TypeKind::Ref(schema), HeapValue::Block(_) | HeapValue::Identifier(..))
+                if self.is_of_kind(value, schema.sym) =>
+            {
                 Ok(None)
             }
             _ => self.wrong_type(value, wanted),
         }
     }
 
-    fn is_of_kind(&mut self, value: Val, kind: Sym) -> bool {
+    fn is_of_kind(&mut self, value: HeapValue, kind: Sym) -> bool {
         let blocks = match value {
-            Val::Identifier(id, crate::data::heap::BlockId::NONE) => self.everywhere_if_complete(id),
-            Val::Block(block) | Val::Identifier(_, block) => vec![block],
+            HeapValue::Identifier(id, crate::data::heap::BlockId::NONE) => self.everywhere_if_complete(id),
+            HeapValue::Block(block) | HeapValue::Identifier(_, block) => vec![block],
             _ => Vec::new(),
         };
         blocks.into_iter().any(|block| self.graph[block].kind == kind)
@@ -116,46 +120,46 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn wrong_type(&mut self, value: Val, wanted: &Type) -> Fitted {
+    fn wrong_type(&mut self, value: HeapValue, wanted: &Type) -> Verdict {
         self.spend(130)?;
         let found = match value {
-            Val::Block(block) => format!("the block {}", self.block_label(block)),
-            Val::Null | Val::List(_) | Val::Map(_) => value.a_type(),
+            HeapValue::Block(block) => format!("the block {}", self.block_label(block)),
+            HeapValue::Null | HeapValue::List(_) | HeapValue::Map(_) => value.a_type(),
             _ if value.is_function() => value.a_type(),
             _ => format!("the {} {}", value.type_name(), self.quote(value)),
         };
-        Misfit::new(format!("must be of type `{}`, but is {found}", abbreviate(self.sources.text(wanted.span))))
+        TypeMismatch::new(format!("must be of type `{}`, but is {found}", abbreviate(self.sources.text(wanted.span))))
     }
 
-    fn misfit_in_list(&mut self, list: List, element: Option<&Type>, depth: usize) -> Fitted {
+    fn mismatch_in_list(&mut self, list: List, element: Option<&Type>, depth: usize) -> Verdict {
         let Some(element) = element else { return Ok(None) };
         for (position, cell) in list.range().enumerate() {
-            if let Some(misfit) = self.misfit_at(self.heap.cells[cell], element, depth + 1)? {
-                return Ok(Some(at_position(misfit, position)));
+            if let Some(mismatch) = self.mismatch_at(self.heap.cells[cell], element, depth + 1)? {
+                return Ok(Some(at_position(mismatch, position)));
             }
         }
         Ok(None)
     }
 
     #[inline(never)]
-    fn repeat_in_set(&mut self, list: List) -> Fitted {
+    fn repeat_in_set(&mut self, list: List) -> Verdict {
         match self.first_equals(list)?.into_iter().enumerate().find(|&(position, first)| position != first as usize) {
             Some((position, _)) => {
-                Misfit::new(format!("must be a set, but has {} twice", self.quote(self.heap[list][position])))
+                TypeMismatch::new(format!("must be a set, but has {} twice", self.quote(self.heap[list][position])))
             }
             None => Ok(None),
         }
     }
 
     #[inline(never)]
-    fn at_key(&self, misfit: Box<Misfit>, key: Sym) -> Box<Misfit> {
+    fn at_key(&self, mismatch: Box<TypeMismatch>, key: Sym) -> Box<TypeMismatch> {
         let key = abbreviate(&self.heap[key]);
         let step =
             if is_name(&key) { format!(".{key}") } else { format!("[{}]", crate::data::View::Str(&key).to_wcl()) };
-        misfit.under(&self.quote_text(&step, "[…]"))
+        mismatch.under(&self.quote_text(&step, "[…]"))
     }
 
-    fn misfit_in_map(&mut self, map: MapRef, (keys, values): &(Type, Type), depth: usize) -> Fitted {
+    fn mismatch_in_map(&mut self, map: MapRef, (keys, values): &(Type, Type), depth: usize) -> Verdict {
         // Keys are text, whichever way they were spelt.
         let takes_text = |kind: &TypeKind| {
             matches!(
@@ -168,16 +172,16 @@ impl Machine<'_> {
             let is_int = matches!(keys.kind, TypeKind::Int) && self.heap[key].parse::<i64>().is_ok();
             if !takes_text(&keys.kind) && !is_int {
                 return self.wrong_key(key, keys);
-            } else if let Some(misfit) = self.misfit_at(self.heap.cells[cell], values, depth + 1)? {
-                return Ok(Some(self.at_key(misfit, key)));
+            } else if let Some(mismatch) = self.mismatch_at(self.heap.cells[cell], values, depth + 1)? {
+                return Ok(Some(self.at_key(mismatch, key)));
             }
         }
         Ok(None)
     }
 
     #[inline(never)]
-    fn wrong_key(&self, key: Sym, wanted: &Type) -> Fitted {
-        Misfit::new(format!(
+    fn wrong_key(&self, key: Sym, wanted: &Type) -> Verdict {
+        TypeMismatch::new(format!(
             "must have keys of type `{}`, but has {}",
             self.sources.text(wanted.span),
             self.quote_name(key)
@@ -185,7 +189,7 @@ impl Machine<'_> {
     }
 
     /// The schema of this name. An unknown one is reported.
-    pub fn schema_by_name(&mut self, name: Sym, span: Span, env: EnvId) -> Res<u32> {
+    pub fn schema_by_name(&mut self, name: Sym, span: Span, env: EnvId) -> MayWait<u32> {
         if let Some(&schema) = self.program.schema_named.get(&name) {
             return Ok(schema);
         } else if !self.program.lacks_files {
@@ -200,22 +204,22 @@ impl Machine<'_> {
     }
 
     /// The variant that a tag's value names.
-    pub fn variant_named(&self, schema: &SchemaRule, tag: Val) -> Option<usize> {
+    pub fn variant_named(&self, schema: &SchemaRule, tag: HeapValue) -> Option<usize> {
         let text = self.text_of(tag)?;
         schema.variants.iter().position(|variant| &self.heap[variant.name.sym] == text)
     }
 
     /// The text of a string, symbol or identifier.
-    pub fn text_of(&self, value: Val) -> Option<&str> {
+    pub fn text_of(&self, value: HeapValue) -> Option<&str> {
         match value {
-            Val::Str(text) => Some(&self.heap[text]),
-            Val::Symbol(name) | Val::Identifier(name, _) => Some(&self.heap[name]),
+            HeapValue::Str(text) => Some(&self.heap[text]),
+            HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => Some(&self.heap[name]),
             _ => None,
         }
     }
 
     /// The variant that a map or row has, by its tag or that field's default.
-    pub fn variant_of_map(&mut self, schema: &SchemaRule, map: MapRef) -> Res<Option<usize>> {
+    pub fn variant_of_map(&mut self, schema: &SchemaRule, map: MapRef) -> MayWait<Option<usize>> {
         self.spend(schema.weight)?;
         let Some(tag) = schema.tag else { return Ok(None) };
         let value = match (self.heap.get(map, tag), schema.field(tag).and_then(|field| field.default)) {
@@ -225,42 +229,42 @@ impl Machine<'_> {
         Ok(value.and_then(|value| self.variant_named(schema, value)))
     }
 
-    fn misfit_of_schema(&mut self, map: MapRef, name: Name, depth: usize) -> Fitted {
+    fn mismatch_of_schema(&mut self, map: MapRef, name: Name, depth: usize) -> Verdict {
         let schema = &self.program.schemas[self.schema_by_name(name.sym, name.span, EnvId(0))? as usize];
         let variant = self.variant_of_map(schema, map)?;
         for field in schema.fields_with(variant) {
             self.spend(3)?;
             let Some(value) = self.heap.get(map, field.name.sym) else {
                 if field.is_required() {
-                    return self.key_misfit("lacks the required field", field.name.sym, schema);
+                    return self.key_mismatch("lacks the required field", field.name.sym, schema);
                 }
                 continue;
             };
-            let misfit = match self.misfit_at(value, &field.ty, depth + 1)? {
+            let mismatch = match self.mismatch_at(value, &field.ty, depth + 1)? {
                 None => self.first_violation(value, field, schema)?,
-                misfit => misfit,
+                mismatch => mismatch,
             };
-            if let Some(misfit) = misfit {
-                return Ok(Some(self.at_key(misfit, field.name.sym)));
+            if let Some(mismatch) = mismatch {
+                return Ok(Some(self.at_key(mismatch, field.name.sym)));
             }
         }
         self.spend(map.values.len() * 2)?;
         match self.heap.keys(map).iter().find(|&&key| !schema.is_open && schema.any_field(key).is_none()) {
-            Some(&extra) => self.key_misfit("has the unknown field", extra, schema),
+            Some(&extra) => self.key_mismatch("has the unknown field", extra, schema),
             None => Ok(None),
         }
     }
 
     #[inline(never)]
-    fn first_violation(&mut self, value: Val, field: &crate::load::FieldRule, schema: &SchemaRule) -> Fitted {
+    fn first_violation(&mut self, value: HeapValue, field: &crate::load::FieldRule, schema: &SchemaRule) -> Verdict {
         let violations = self.violations(value, field.decorators, EnvId(schema.file.0))?;
-        violations.into_iter().next().map_or(Ok(None), |violation| Misfit::new(violation.fault))
+        violations.into_iter().next().map_or(Ok(None), |violation| TypeMismatch::new(violation.fault))
     }
 
     #[inline(never)]
-    fn key_misfit(&mut self, fault: &str, key: Sym, schema: &SchemaRule) -> Fitted {
+    fn key_mismatch(&mut self, fault: &str, key: Sym, schema: &SchemaRule) -> Verdict {
         self.spend(60)?;
-        Misfit::new(format!(
+        TypeMismatch::new(format!(
             "{fault} {} for the schema `{}`",
             if schema.any_field(key).is_some() { format!("`{}`", &self.heap[key]) } else { self.quote_name(key) },
             &self.heap[schema.name.sym]
@@ -269,6 +273,6 @@ impl Machine<'_> {
 }
 
 #[inline(never)]
-fn at_position(misfit: Box<Misfit>, position: usize) -> Box<Misfit> {
-    misfit.under(&format!("[{position}]"))
+fn at_position(mismatch: Box<TypeMismatch>, position: usize) -> Box<TypeMismatch> {
+    mismatch.under(&format!("[{position}]"))
 }

@@ -2,17 +2,17 @@
 
 use super::Meaning;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Space, Want};
 use crate::engine::graph::{EnvId, Group, Role, Stage};
-use crate::engine::{Batch, Machine, Res, Stop};
+use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::load::Uses;
 use crate::syntax::ItemId;
 
 impl Machine<'_> {
     /// The attribute, table or default of this name in an open block.
     #[inline]
-    pub fn attribute(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> Res<Option<NodeId>> {
+    pub fn attribute(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> MayWait<Option<NodeId>> {
         if self.graph[scope].stage != Stage::Sealed {
             return self.attribute_before_seal(scope, name, skipped);
         }
@@ -23,7 +23,7 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn attribute_before_seal(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> Res<Option<NodeId>> {
+    fn attribute_before_seal(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> MayWait<Option<NodeId>> {
         if let Some(written) = self.written_attribute(scope, name, skipped)? {
             return Ok(Some(written));
         }
@@ -42,7 +42,7 @@ impl Machine<'_> {
     }
 
     /// As [`Self::attribute`] in a block that is not sealed, without defaults.
-    pub fn written_attribute(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> Res<Option<NodeId>> {
+    pub fn written_attribute(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> MayWait<Option<NodeId>> {
         let found = self.walk(Space::Scope(scope), Want::Named(Class::Attribute, name), skipped)?;
         if found.nodes.is_empty() {
             return found.first();
@@ -51,7 +51,7 @@ impl Machine<'_> {
     }
 
     /// What the output holds under a block kind.
-    pub fn kind_in(&mut self, space: Space, kind: Sym, skipped: Option<ItemId>) -> Res<Option<Meaning>> {
+    pub fn kind_in(&mut self, space: Space, kind: Sym, skipped: Option<ItemId>) -> MayWait<Option<Meaning>> {
         let want = Want::Named(Class::Kind, kind);
         if let Space::Scope(scope) = space
             && self.graph[scope].stage == Stage::Sealed
@@ -74,7 +74,7 @@ impl Machine<'_> {
             return Ok(None);
         }
         let is_repeated = nodes.iter().any(|&node| self.graph.env_of(node).is_repeated);
-        let values: Vec<Val> = blocks.iter().map(|&block| Val::Block(block)).collect();
+        let values: Vec<HeapValue> = blocks.iter().map(|&block| HeapValue::Block(block)).collect();
         self.reserve_cells(values.len() * 2)?;
         let value = self.shape_group(&Group { blocks, is_repeated }, &values);
         if self.is_walk_kept(space, want) {
@@ -85,18 +85,18 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    pub fn build_kind(&mut self, node: NodeId) -> Res<Val> {
+    pub fn build_kind(&mut self, node: NodeId) -> MayWait<HeapValue> {
         let group = self.graph.groups[self.graph[node].source as usize].clone();
-        let values: Vec<Val> = group.blocks.iter().map(|&block| Val::Block(block)).collect();
+        let values: Vec<HeapValue> = group.blocks.iter().map(|&block| HeapValue::Block(block)).collect();
         Ok(self.shape_group(&group, &values))
     }
 
     /// Arranges one value for each block of a group as the output does: by ID, alone, or as a list.
-    pub fn shape_group(&mut self, group: &Group, values: &[Val]) -> Val {
+    pub fn shape_group(&mut self, group: &Group, values: &[HeapValue]) -> HeapValue {
         if group.blocks.iter().all(|&block| self.graph[block].id.is_none()) {
             return match values {
                 &[only] if !group.is_repeated => only,
-                _ => Val::List(self.heap.list(values.iter().copied())),
+                _ => HeapValue::List(self.heap.list(values.iter().copied())),
             };
         }
         let mut next = 0;
@@ -114,11 +114,11 @@ impl Machine<'_> {
                 }
             }));
         }
-        Val::Map(self.heap.map(&keys, values.iter().copied()))
+        HeapValue::Map(self.heap.map(&keys, values.iter().copied()))
     }
 
     /// An attribute, table or child kind of a block.
-    pub fn own_field(&mut self, block: BlockId, name: Sym) -> Res<Option<Meaning>> {
+    pub fn own_field(&mut self, block: BlockId, name: Sym) -> MayWait<Option<Meaning>> {
         self.open(block)?;
         if let Some(node) = self.attribute(block, name, None)? {
             return Ok(Some(Meaning::Node(node)));
@@ -130,7 +130,7 @@ impl Machine<'_> {
     }
 
     /// As [`Self::own_field`], but only what one declaration gives: no default, and nothing of other fragments.
-    pub fn field_of_fragment(&mut self, block: BlockId, declaration: NodeId, name: Sym) -> Res<Option<Meaning>> {
+    pub fn field_of_fragment(&mut self, block: BlockId, declaration: NodeId, name: Sym) -> MayWait<Option<Meaning>> {
         self.open(block)?;
         let part = self.graph[block].declarations().position(|other| other == declaration).unwrap_or(0);
         self.spend(part / 8)?;
@@ -143,7 +143,7 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn value_of(&mut self, meaning: Meaning) -> Res<Val> {
+    pub fn value_of(&mut self, meaning: Meaning) -> MayWait<HeapValue> {
         match meaning {
             Meaning::Node(node) => self.value(node),
             Meaning::Value(value) => Ok(value),
@@ -151,23 +151,23 @@ impl Machine<'_> {
     }
 
     /// A block's field, `id` and `kind` included.
-    pub fn block_field(&mut self, block: BlockId, name: Sym) -> Res<Option<Val>> {
+    pub fn block_field(&mut self, block: BlockId, name: Sym) -> MayWait<Option<HeapValue>> {
         if let Some(meaning) = self.own_field(block, name)? {
             return self.value_of(meaning).map(Some);
         }
         let found = &self.graph[block];
         Ok(match name {
             _ if name == self.settings.words.id => Some(self.id_of(block)),
-            _ if name == self.settings.words.kind => Some(Val::Str(self.heap.str_of_name(found.kind))),
+            _ if name == self.settings.words.kind => Some(HeapValue::Str(self.heap.str_of_name(found.kind))),
             _ if self.is_uncertain(block) => return Err(Stop::Failed),
             _ => None,
         })
     }
 
     /// A block's ID as a string, or null.
-    pub fn id_of(&mut self, block: BlockId) -> Val {
+    pub fn id_of(&mut self, block: BlockId) -> HeapValue {
         self.note_read(self.graph[block].declaration);
-        self.graph[block].id.map_or(Val::Null, |id| Val::Str(self.heap.str_of_name(id)))
+        self.graph[block].id.map_or(HeapValue::Null, |id| HeapValue::Str(self.heap.str_of_name(id)))
     }
 
     /// Whether an unknown or misused macro may have kept something out of this block.
@@ -177,7 +177,7 @@ impl Machine<'_> {
     }
 
     /// A block's children that may be wanted, in document order; the caller picks from them.
-    pub fn children(&mut self, block: BlockId, want: Want, skipped: Option<ItemId>) -> Res<Vec<BlockId>> {
+    pub fn children(&mut self, block: BlockId, want: Want, skipped: Option<ItemId>) -> MayWait<Vec<BlockId>> {
         self.open(block)?;
         if self.graph[block].stage == Stage::Sealed {
             self.refuse_if_incomplete(block, want)?;
@@ -199,7 +199,7 @@ impl Machine<'_> {
     }
 
     /// As [`Self::children`], at any depth.
-    pub fn descendants(&mut self, top: BlockId, want: Want, skipped: Option<ItemId>) -> Res<Vec<BlockId>> {
+    pub fn descendants(&mut self, top: BlockId, want: Want, skipped: Option<ItemId>) -> MayWait<Vec<BlockId>> {
         let (mut found, mut pending, mut batch) = (Vec::new(), vec![top], Batch::default());
         while let Some(block) = pending.pop() {
             self.spend(4)?;

@@ -24,7 +24,7 @@ pub struct ScopeMemo {
     /// Until then, what searching all of it has found, by ID and kind.
     found_anywhere: HashMap<(Sym, Option<Sym>), BlockId>,
     /// What a kind with many blocks gives, before its scope is sealed.
-    kinds: HashMap<(crate::engine::expand::Space, Sym), crate::data::heap::Val>,
+    kinds: HashMap<(crate::engine::expand::Space, Sym), crate::data::heap::HeapValue>,
     assumptions: Vec<references::Assumption>,
     /// The position of each assumption, by scope, ID, kind and asker.
     assumed: HashMap<(BlockId, Sym, Option<Sym>, NodeId), usize>,

@@ -8,10 +8,10 @@ use super::resolve::Lookup;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::{Sym, did_you_mean};
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Reach, Space, Want};
 use crate::engine::graph::{EnvKind, Role, Stage};
-use crate::engine::{Batch, Machine, Res, Stop, fault};
+use crate::engine::{Batch, Machine, MayWait, Stop, fault};
 
 /// A lookup saw only these blocks of an ID in a scope, or with [`BlockId::NONE`] in the whole document.
 #[derive(Clone, Debug)]
@@ -40,7 +40,7 @@ impl Machine<'_> {
         lookup: &Lookup,
         kind: Option<Sym>,
         reach: Reach,
-    ) -> Res<Vec<BlockId>> {
+    ) -> MayWait<Vec<BlockId>> {
         let (id, is_whole_scope) = (lookup.name, space == Space::Scope(scope));
         let want = if reach == Reach::Written { Want::Named(Class::Id, id) } else { Want::Id(id, reach, false) };
         let is_final = is_whole_scope && self.graph[scope].stage == Stage::Sealed;
@@ -129,7 +129,7 @@ impl Machine<'_> {
         blocks
     }
 
-    fn anywhere(&mut self, lookup: &Lookup, kind: Option<Sym>, reach: Reach) -> Res<Vec<BlockId>> {
+    fn anywhere(&mut self, lookup: &Lookup, kind: Option<Sym>, reach: Reach) -> MayWait<Vec<BlockId>> {
         let id = lookup.name;
         if !self.graph.is_complete
             && let Some(&known) = self.memo.scope.found_anywhere.get(&(id, kind))
@@ -155,7 +155,7 @@ impl Machine<'_> {
     }
 
     /// The nearest block of this ID: in the enclosing scopes, then anywhere. `reaches` says how hard to look.
-    fn find_block(&mut self, lookup: &Lookup, kind: Option<Sym>, reaches: &[Reach]) -> Res<Option<BlockId>> {
+    fn find_block(&mut self, lookup: &Lookup, kind: Option<Sym>, reaches: &[Reach]) -> MayWait<Option<BlockId>> {
         if let Some(block) =
             self.only_block_nearby(lookup).filter(|&block| kind.is_none_or(|kind| self.graph[block].kind == kind))
         {
@@ -194,7 +194,7 @@ impl Machine<'_> {
         (self.graph[scope].stage == Stage::Sealed && self.graph[block].namesake == BlockId::NONE).then_some(block)
     }
 
-    fn only_block(&self, id: Sym, blocks: &[BlockId]) -> Res<BlockId> {
+    fn only_block(&self, id: Sym, blocks: &[BlockId]) -> MayWait<BlockId> {
         if let [only] = blocks {
             return Ok(*only);
         }
@@ -215,29 +215,29 @@ impl Machine<'_> {
     }
 
     /// `ref(word)`: the word is an ID, unless it is a variable or only a `let` has it.
-    pub fn ref_by_word(&mut self, asker: NodeId, word: Sym) -> Res<Val> {
+    pub fn ref_by_word(&mut self, asker: NodeId, word: Sym) -> MayWait<HeapValue> {
         let mut lookup = self.lookup(asker, word);
         if let Some(variable) = self.substitution(&mut lookup)? {
             let held = self.value(variable)?;
             return self.ref_by_value(asker, held, None);
         } else if let Some(block) = self.find_block(&lookup, None, &[Reach::Written])? {
-            return Ok(Val::Block(block));
+            return Ok(HeapValue::Block(block));
         }
         if let Some(Meaning::Node(node)) = self.defined(&mut lookup)?
             && matches!(self.graph[node].role, Role::Let | Role::External)
-            && let held @ (Val::Str(_) | Val::Identifier(..) | Val::Block(_)) = self.value(node)?
+            && let held @ (HeapValue::Str(_) | HeapValue::Identifier(..) | HeapValue::Block(_)) = self.value(node)?
         {
             return self.ref_by_value(asker, held, None);
         }
         self.ref_by_id(asker, word, None)
     }
 
-    pub fn ref_by_value(&mut self, asker: NodeId, target: Val, kind: Option<Sym>) -> Res<Val> {
+    pub fn ref_by_value(&mut self, asker: NodeId, target: HeapValue, kind: Option<Sym>) -> MayWait<HeapValue> {
         let id = match target {
-            Val::Block(_) => return Ok(target),
-            Val::Identifier(_, block) if block != BlockId::NONE => return Ok(Val::Block(block)),
-            Val::Identifier(id, _) => id,
-            Val::Str(text) => self.intern(text)?,
+            HeapValue::Block(_) => return Ok(target),
+            HeapValue::Identifier(_, block) if block != BlockId::NONE => return Ok(HeapValue::Block(block)),
+            HeapValue::Identifier(id, _) => id,
+            HeapValue::Str(text) => self.intern(text)?,
             other => {
                 return Err(fault(
                     Code::E050,
@@ -248,7 +248,7 @@ impl Machine<'_> {
         self.ref_by_id(asker, id, kind)
     }
 
-    fn ref_by_id(&mut self, asker: NodeId, id: Sym, kind: Option<Sym>) -> Res<Val> {
+    fn ref_by_id(&mut self, asker: NodeId, id: Sym, kind: Option<Sym>) -> MayWait<HeapValue> {
         let mut lookup = self.lookup(asker, id);
         // Unlike a plain name, a `ref` in a header does see that header's own body: as a cycle.
         let own_body = lookup.skipped;
@@ -257,7 +257,7 @@ impl Machine<'_> {
             false => (&[Reach::Written, Reach::Likely], &[Reach::Started, Reach::Anything]),
         };
         if let Some(block) = self.find_block(&lookup, kind, near)? {
-            return Ok(Val::Block(block));
+            return Ok(HeapValue::Block(block));
         }
         let mut env = self.graph[asker].env;
         while kind.is_none() && env != crate::engine::graph::EnvId::NONE {
@@ -270,7 +270,7 @@ impl Machine<'_> {
             env = found.parent;
         }
         if let Some(block) = self.find_block(&lookup, kind, far)? {
-            return Ok(Val::Block(block));
+            return Ok(HeapValue::Block(block));
         }
         let scope = self.graph.env_of(asker).scope;
         if own_body.is_some()
@@ -308,7 +308,7 @@ impl Machine<'_> {
         kind: Option<Sym>,
         id: Sym,
         asker: NodeId,
-    ) -> Res<Vec<BlockId>> {
+    ) -> MayWait<Vec<BlockId>> {
         self.open(parent)?;
         self.spend(8)?;
         let mut found =
@@ -324,7 +324,7 @@ impl Machine<'_> {
     }
 
     /// The block whose fields an identifier gives.
-    pub fn block_of_identifier(&mut self, asker: NodeId, id: Sym, known: BlockId) -> Res<BlockId> {
+    pub fn block_of_identifier(&mut self, asker: NodeId, id: Sym, known: BlockId) -> MayWait<BlockId> {
         if known != BlockId::NONE {
             return Ok(known);
         }

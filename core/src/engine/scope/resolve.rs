@@ -3,18 +3,18 @@
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
 use crate::base::text::{Sym, abbreviate, did_you_mean};
-use crate::data::heap::{BlockId, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::builtins;
 use crate::engine::expand::{Class, Reach, Space, Want};
 use crate::engine::graph::{EnvId, EnvKind, NONE, Node, Role, Stage};
-use crate::engine::{Machine, Res, Stop};
+use crate::engine::{Machine, MayWait, Stop};
 use crate::load::{FileId, Uses};
 use crate::syntax::{ExprKind, ItemId, ItemKind, SuffixKind};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Meaning {
     Node(NodeId),
-    Value(Val),
+    Value(HeapValue),
 }
 
 /// One lookup in progress.
@@ -56,7 +56,7 @@ impl Machine<'_> {
     }
 
     /// What `name` means in the expression of `asker`.
-    pub fn resolve(&mut self, asker: NodeId, name: Sym) -> Res<Meaning> {
+    pub fn resolve(&mut self, asker: NodeId, name: Sym) -> MayWait<Meaning> {
         let mut lookup = self.lookup(asker, name);
         if let Some(variable) = self.substitution(&mut lookup)? {
             return Ok(Meaning::Node(variable));
@@ -69,7 +69,7 @@ impl Machine<'_> {
 
     /// What `name` means in `env`, if anything. Nothing is reported.
     pub fn meaning_in(&mut self, env: EnvId, name: Sym) -> Option<Meaning> {
-        let asker = self.graph.add_node(Node::new(Role::Part, env, 0, NONE).done(crate::data::heap::Val::Null));
+        let asker = self.graph.add_node(Node::new(Role::Part, env, 0, NONE).done(crate::data::heap::HeapValue::Null));
         let found = self.complete(Span::default(), env, |machine| {
             let mut lookup = machine.lookup(asker, name);
             match machine.substitution(&mut lookup)? {
@@ -79,12 +79,12 @@ impl Machine<'_> {
         });
         // A stand-in that is left in the graph must not pass for part of the document.
         self.graph[asker].role = Role::External;
-        found.unwrap_or(Some(Meaning::Value(crate::data::heap::Val::Error)))
+        found.unwrap_or(Some(Meaning::Value(crate::data::heap::HeapValue::Error)))
     }
 
     /// The loop variable or parameter of this name, unless a `let` hides it. It wins over any attribute.
     #[inline]
-    pub(super) fn substitution(&mut self, lookup: &mut Lookup) -> Res<Option<NodeId>> {
+    pub(super) fn substitution(&mut self, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         let start = self.graph[lookup.asker].env;
         let mut binder = self.graph[start].binder;
         let variable = loop {
@@ -112,7 +112,7 @@ impl Machine<'_> {
         Ok(Some(variable))
     }
 
-    pub(super) fn defined(&mut self, lookup: &mut Lookup) -> Res<Option<Meaning>> {
+    pub(super) fn defined(&mut self, lookup: &mut Lookup) -> MayWait<Option<Meaning>> {
         let mut env = self.graph[lookup.asker].env;
         let may_be_let = self.program.uses(lookup.name).any(Uses::LET | Uses::PARTIAL_LET);
         loop {
@@ -135,7 +135,7 @@ impl Machine<'_> {
     }
 
     /// What a file sees after its own lets and imports.
-    fn defined_in_document(&mut self, file: EnvId, lookup: &mut Lookup) -> Res<Option<Meaning>> {
+    fn defined_in_document(&mut self, file: EnvId, lookup: &mut Lookup) -> MayWait<Option<Meaning>> {
         found!(self.attribute_at(BlockId::ROOT, lookup)?.map(Meaning::Node));
         found!(self.graph.externals.get(&lookup.name).copied().map(Meaning::Node));
         found!(self.blocks_at(Space::Scope(BlockId::ROOT), BlockId::ROOT, lookup)?);
@@ -144,7 +144,7 @@ impl Machine<'_> {
 
     /// A macro's body sees what that body defines, and not the rest of the block that it joins.
     #[inline(never)]
-    fn defined_in_macro(&mut self, env: EnvId, lookup: &mut Lookup) -> Res<Option<Meaning>> {
+    fn defined_in_macro(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<Meaning>> {
         let scope = self.graph[env].scope;
         let is_addition = self.graph[self.graph[env].parent].kind == EnvKind::Application;
         let space = if is_addition { Space::Additions(env) } else { Space::Env(env) };
@@ -162,7 +162,7 @@ impl Machine<'_> {
     }
 
     /// The `let` that this one environment gives the name.
-    fn let_at(&mut self, env: EnvId, lookup: &mut Lookup) -> Res<Option<NodeId>> {
+    fn let_at(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         match self.graph[env].kind {
             EnvKind::Branch | EnvKind::Application => Ok(None),
             EnvKind::Block => self.let_of_scope(self.graph[env].scope, lookup),
@@ -180,7 +180,7 @@ impl Machine<'_> {
         }
     }
 
-    fn private_let(&mut self, env: EnvId, lookup: &mut Lookup) -> Res<Option<NodeId>> {
+    fn private_let(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         let (range, name) = (self.graph[env].item_nodes(), lookup.name);
         let nodes = &self.graph.nodes[range.start as usize..range.end as usize];
         if nodes.len() <= 12 && nodes.iter().all(|node| node.role != Role::If) {
@@ -199,7 +199,7 @@ impl Machine<'_> {
     }
 
     /// A `let` that has joined a block; at the top level, a `partial let`.
-    fn let_of_scope(&mut self, scope: BlockId, lookup: &mut Lookup) -> Res<Option<NodeId>> {
+    fn let_of_scope(&mut self, scope: BlockId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         let (name, uses) = (lookup.name, self.program.uses(lookup.name));
         let wants = [
             (Class::Let, uses.any(Uses::LET) && scope != BlockId::ROOT),
@@ -222,14 +222,14 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub(super) fn attribute_at(&mut self, scope: BlockId, lookup: &mut Lookup) -> Res<Option<NodeId>> {
+    pub(super) fn attribute_at(&mut self, scope: BlockId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         let found = self.attribute(scope, lookup.name, lookup.skipped)?;
         Ok(lookup.unless_itself(found))
     }
 
     /// A block ID, then a block kind.
     #[inline]
-    fn blocks_at(&mut self, space: Space, scope: BlockId, lookup: &Lookup) -> Res<Option<Meaning>> {
+    fn blocks_at(&mut self, space: Space, scope: BlockId, lookup: &Lookup) -> MayWait<Option<Meaning>> {
         let found = &self.graph[scope];
         if found.stage == Stage::Sealed && found.extra.is_none() {
             return Ok(None);
@@ -241,16 +241,22 @@ impl Machine<'_> {
         }
     }
 
-    fn identifier_in(&mut self, space: Space, scope: BlockId, lookup: &Lookup, reach: Reach) -> Res<Option<Meaning>> {
+    fn identifier_in(
+        &mut self,
+        space: Space,
+        scope: BlockId,
+        lookup: &Lookup,
+        reach: Reach,
+    ) -> MayWait<Option<Meaning>> {
         let blocks = self.blocks_with_id(space, scope, lookup, None, reach)?;
         // An ID that several kinds share is still an identifier; only reading its fields is a fault.
         let block = if let [only] = blocks[..] { only } else { BlockId::NONE };
-        Ok((!blocks.is_empty()).then_some(Meaning::Value(Val::Identifier(lookup.name, block))))
+        Ok((!blocks.is_empty()).then_some(Meaning::Value(HeapValue::Identifier(lookup.name, block))))
     }
 
     /// A function, or an ID that a loop has yet to compute; else the name is a fault.
     #[inline(never)]
-    fn last_resort(&mut self, lookup: &Lookup) -> Res<Meaning> {
+    fn last_resort(&mut self, lookup: &Lookup) -> MayWait<Meaning> {
         self.spend(20)?;
         if lookup.met_itself {
             return Err(self.sees_only_itself(lookup));
@@ -358,17 +364,17 @@ impl Machine<'_> {
     }
 
     /// A host function, or else a built-in. A `declare` hides the built-in of its name.
-    pub fn provided_function(&self, name: Sym) -> Option<Val> {
+    pub fn provided_function(&self, name: Sym) -> Option<HeapValue> {
         if self.settings.host_functions.contains(&name) {
-            return Some(Val::HostFunction(name));
+            return Some(HeapValue::HostFunction(name));
         }
         builtins::find(&self.heap[name])
             .filter(|_| !self.program.declared_functions.contains_key(&name))
-            .map(Val::Builtin)
+            .map(HeapValue::Builtin)
     }
 
     /// The lets and parameters that a call of `name` could mean, innermost first.
-    pub(super) fn callee_candidates(&mut self, lookup: &mut Lookup) -> Res<Vec<NodeId>> {
+    pub(super) fn callee_candidates(&mut self, lookup: &mut Lookup) -> MayWait<Vec<NodeId>> {
         let mut candidates = Vec::new();
         let (mut env, may_be_let) = (self.graph[lookup.asker].env, self.program.uses(lookup.name).any(Uses::LET));
         while env != EnvId::NONE {
@@ -385,7 +391,7 @@ impl Machine<'_> {
     }
 
     /// The function that a call of `name` means.
-    pub fn resolve_callee(&mut self, asker: NodeId, name: Sym) -> Res<Val> {
+    pub fn resolve_callee(&mut self, asker: NodeId, name: Sym) -> MayWait<HeapValue> {
         let mut lookup = self.lookup(asker, name);
         for candidate in self.callee_candidates(&mut lookup)? {
             let value = self.value(candidate)?;

@@ -1,7 +1,7 @@
 //! The layout of tables, schemas, symbol sets and parameters.
 
 use super::layout::{LINE_WIDTH, Op, width};
-use super::writer::{Gap, Writer};
+use super::printer::{Gap, Printer};
 use crate::syntax::{Field, Name, Param, Row, Schema, SymbolSet, Table, Token};
 
 /// A table's cell, waiting for the width of its column.
@@ -12,7 +12,7 @@ struct Cell {
     padding: usize,
 }
 
-impl Writer<'_> {
+impl Printer<'_> {
     /// Writes the keyword, name and parameters of a macro or declared function.
     #[inline(never)]
     pub fn signature(&mut self, name: Name, params: &[Param]) {
@@ -21,15 +21,15 @@ impl Writer<'_> {
         if self.next().token != Token::OpenParen {
             return;
         }
-        self.list(params.len(), &|writer, index| {
-            writer.token();
+        self.list(params.len(), &|printer, index| {
+            printer.token();
             if let Some(ty) = &params[index].ty {
-                writer.word();
-                writer.tight(ty.span.end);
+                printer.word();
+                printer.tight(ty.span.end);
             }
             if let Some(default) = params[index].default {
-                writer.equals();
-                writer.expression(default);
+                printer.equals();
+                printer.expression(default);
             }
         });
     }
@@ -47,18 +47,18 @@ impl Writer<'_> {
         self.token();
         let (mut fields, mut variants) = (schema.fields.iter().peekable(), schema.variants.iter());
         let count = fields.len() + variants.len() + usize::from(schema.targets.is_some());
-        self.braces(count, &mut |writer, _| {
-            let start = writer.next().start;
+        self.braces(count, &mut |printer, _| {
+            let start = printer.next().start;
             if let Some(field) = fields.next_if(|field| field.name.span.start as usize == start) {
-                writer.field(field);
+                printer.field(field);
             } else if let Some(variant) = variants.next() {
-                writer.word();
-                writer.token();
-                writer.braces(variant.fields.len(), &mut |writer, index| writer.field(&variant.fields[index]));
+                printer.word();
+                printer.token();
+                printer.braces(variant.fields.len(), &mut |printer, index| printer.field(&variant.fields[index]));
             } else if let Some((targets, _)) = &schema.targets {
-                writer.token();
-                writer.equals();
-                writer.list(targets.len(), &|writer, _| writer.token());
+                printer.token();
+                printer.equals();
+                printer.list(targets.len(), &|printer, _| printer.token());
             }
         });
     }
@@ -67,12 +67,12 @@ impl Writer<'_> {
     pub fn symbol_set(&mut self, set: &SymbolSet) {
         self.word();
         self.verbatim(set.name.span);
-        self.braces(set.members.len(), &mut |writer, index| {
+        self.braces(set.members.len(), &mut |printer, index| {
             let (member, text) = set.members[index];
-            writer.verbatim(member.span);
+            printer.verbatim(member.span);
             if text.is_some() {
-                writer.equals();
-                writer.token();
+                printer.equals();
+                printer.token();
             }
         });
     }
@@ -95,9 +95,9 @@ impl Writer<'_> {
     #[inline(never)]
     pub fn columns_and_rows(&mut self, columns: &[Field], rows: &[Row]) {
         let mut cells = Vec::new();
-        self.braces(columns.len() + rows.len(), &mut |writer, index| match columns.get(index) {
-            Some(column) => writer.field(column),
-            None => writer.row(&rows[index - columns.len()], &mut cells),
+        self.braces(columns.len() + rows.len(), &mut |printer, index| match columns.get(index) {
+            Some(column) => printer.field(column),
+            None => printer.row(&rows[index - columns.len()], &mut cells),
         });
         let mut widths = vec![0; rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)];
         // One very long cell does not stretch every row.

@@ -1,17 +1,17 @@
 //! The layout of expressions.
 
 use super::layout::{Break, Op};
-use super::writer::{Gap, Writer};
+use super::printer::{Gap, Printer};
 use crate::syntax::{
     Arg, Arm, Entry, ExprId, ExprKind, Key, Local, Operand, Query, Segment, Seq, Suffix, SuffixKind, Test, Token,
 };
 
-impl Writer<'_> {
+impl Printer<'_> {
     pub fn expression(&mut self, id: ExprId) {
         let tree = self.tree;
         match tree[id].kind {
             ExprKind::List(elements) => {
-                self.list(elements.len(), &|writer, index| writer.expression(tree[elements][index]));
+                self.list(elements.len(), &|printer, index| printer.expression(tree[elements][index]));
             }
             ExprKind::Map(entries) => self.map(&tree[entries]),
             ExprKind::Paren(inner) => self.enclosed(inner),
@@ -142,12 +142,12 @@ impl Writer<'_> {
 
     pub fn arguments(&mut self, args: Seq<Arg>) {
         let args = &self.tree[args];
-        let argument = |writer: &mut Self, index: usize| {
+        let argument = |printer: &mut Self, index: usize| {
             if args[index].name.is_some() {
-                writer.token();
-                writer.equals();
+                printer.token();
+                printer.equals();
             }
-            writer.expression(args[index].value);
+            printer.expression(args[index].value);
         };
         let stays_on_line = match args {
             [only] if matches!(self.tree[only.value].kind, ExprKind::Str(_) | ExprKind::Name(_)) => true,

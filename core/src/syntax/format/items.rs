@@ -1,16 +1,16 @@
 //! The layout of bodies, their everyday items, and macros.
 
 use super::layout::Op;
-use super::writer::{Gap, Writer};
+use super::printer::{Gap, Printer};
 use crate::syntax::{
-    BlockDecl, Body, DirectiveKind, Directives, ExprId, If, Item, ItemKind, MacroBody, Pick, Target, Token,
+    BlockDecl, Body, DirectiveKind, DirectiveTarget, Directives, ExprId, If, Item, ItemKind, MacroBody, Pick, Token,
 };
 
-impl<'a> Writer<'a> {
+impl<'a> Printer<'a> {
     /// The instructions for the whole file.
     pub fn file(mut self) -> Vec<Op<'a>> {
         let items = &self.tree[self.syntax.body.items];
-        self.members(items.len(), &mut |writer, index| writer.item(&items[index]));
+        self.members(items.len(), &mut |printer, index| printer.item(&items[index]));
         self.ops
     }
 
@@ -43,7 +43,7 @@ impl<'a> Writer<'a> {
 
     pub fn body(&mut self, body: Body) {
         let items = &self.tree[body.items];
-        self.braces(items.len(), &mut |writer, index| writer.item(&items[index]));
+        self.braces(items.len(), &mut |printer, index| printer.item(&items[index]));
     }
 
     #[inline(never)]
@@ -184,7 +184,7 @@ impl<'a> Writer<'a> {
     }
 
     fn directives(&mut self, directives: &Directives) {
-        self.braces(directives.list.len(), &mut |writer, index| writer.directive(&directives.list[index].kind));
+        self.braces(directives.list.len(), &mut |printer, index| printer.directive(&directives.list[index].kind));
     }
 
     fn directive(&mut self, directive: &DirectiveKind) {
@@ -197,7 +197,9 @@ impl<'a> Writer<'a> {
         }
         match directive {
             DirectiveKind::Inject(body) | DirectiveKind::Set(body) => self.body(*body),
-            DirectiveKind::Remove(targets) => self.list(targets.len(), &|writer, index| writer.target(&targets[index])),
+            DirectiveKind::Remove(targets) => {
+                self.list(targets.len(), &|printer, index| printer.target(&targets[index]))
+            }
             DirectiveKind::When(condition, inner) | DirectiveKind::UpdateRows(condition, inner) => {
                 self.expression(*condition);
                 self.directives(inner);
@@ -212,7 +214,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn target(&mut self, target: &Target) {
+    fn target(&mut self, target: &DirectiveTarget) {
         self.token();
         match target.pick {
             Pick::Id(id) => self.verbatim(id.span),

@@ -5,7 +5,7 @@ mod declarations;
 mod expressions;
 mod items;
 mod layout;
-mod writer;
+mod printer;
 
 use super::Syntax;
 use crate::base::error::Error;
@@ -29,7 +29,7 @@ pub fn format(source: &str) -> Result<String, Error> {
 /// As [`format`], for a text that diagnostics call `name`.
 pub fn format_named(name: &str, source: &str) -> Result<String, Error> {
     let before = parse_whole(name, source.to_owned())?;
-    let formatted = layout::print(writer::Writer::new(&before).file());
+    let formatted = layout::print(printer::Printer::new(&before).file());
     if formatted == before.text() {
         return Ok(formatted);
     }

@@ -10,7 +10,7 @@ use foldhash::HashSet;
 
 use super::cursor::Cursor;
 use super::describe::Description;
-use super::index::{Access, Class, ScopeKind, Site, Sort, Usage, Word};
+use super::index::{Access, Class, DefinitionKind, ScopeKind, Site, Usage, Word};
 use super::lookup::LONGEST_CHAIN;
 use super::{Analysis, Inquiry};
 use crate::base::source::Span;
@@ -73,7 +73,7 @@ impl Analysis {
     /// The most likely come first. This analysis must be of the `completion`'s text.
     pub fn completions(&self, path: &Path, completion: &Completion) -> Vec<Description> {
         if completion.wants_type {
-            return TYPE_NAMES.iter().map(|name| Description::bare(name, Sort::Type)).collect();
+            return TYPE_NAMES.iter().map(|name| Description::bare(name, DefinitionKind::Type)).collect();
         }
         let mut found = self.inquire(|inquiry| match inquiry.word_at(path, completion.range.start) {
             Some(marker) => inquiry.completions(inquiry.index.words[marker]),
@@ -83,19 +83,26 @@ impl Analysis {
         });
         let mut seen = HashSet::default();
         let is_writable = |name: &str| name.bytes().all(is_id_byte) && name != MARKER;
-        found.retain(|next| is_writable(&next.name) && seen.insert((next.name.clone(), next.sort == Sort::Function)));
+        found.retain(|next| {
+            is_writable(&next.name) && seen.insert((next.name.clone(), next.sort == DefinitionKind::Function))
+        });
         found
     }
 }
 
 fn keywords(words: &[&str]) -> impl Iterator<Item = Description> {
-    words.iter().map(|word| Description::bare(word, Sort::Keyword))
+    words.iter().map(|word| Description::bare(word, DefinitionKind::Keyword))
 }
 
 impl Inquiry<'_> {
     fn completions(&mut self, marker: Word) -> Vec<Description> {
         match marker.usage {
-            Usage::Defines if matches!(self.index.sort_of(marker.span), Some(Sort::Attribute | Sort::Kind)) => {
+            Usage::Defines
+                if matches!(
+                    self.index.sort_of(marker.span),
+                    Some(DefinitionKind::Attribute | DefinitionKind::Kind)
+                ) =>
+            {
                 self.items(marker.site)
             }
             Usage::Macro => self.items(marker.site),
@@ -104,11 +111,11 @@ impl Inquiry<'_> {
                 names.extend(self.names(marker.site, marker.span));
                 names
             }
-            Usage::RefWord | Usage::Id(_) => self.all_of(&[Sort::Block]),
-            Usage::Kind => self.all_of(&[Sort::Schema, Sort::Kind]),
+            Usage::RefWord | Usage::Id(_) => self.all_of(&[DefinitionKind::Block]),
+            Usage::Kind => self.all_of(&[DefinitionKind::Schema, DefinitionKind::Kind]),
             Usage::Decorator => {
                 let built_in = BUILT_IN_DECORATORS.iter().map(Description::of_decorator);
-                self.all_of(&[Sort::Decorator]).into_iter().chain(built_in).collect()
+                self.all_of(&[DefinitionKind::Decorator]).into_iter().chain(built_in).collect()
             }
             Usage::Label(_) => self.labels(marker.span),
             Usage::Field(access) => self.fields(access, marker.site),
@@ -122,7 +129,7 @@ impl Inquiry<'_> {
         names.filter_map(|(name, span)| self.describe(name, span)).collect()
     }
 
-    fn all_of(&self, sorts: &[Sort]) -> Vec<Description> {
+    fn all_of(&self, sorts: &[DefinitionKind]) -> Vec<Description> {
         let definitions = self.index.words.iter().filter(|word| word.usage == Usage::Defines);
         let wanted = definitions.filter(|word| self.index.sort_of(word.span).is_some_and(|sort| sorts.contains(&sort)));
         self.described(wanted.map(|word| (word.sym, word.span)))
@@ -135,8 +142,8 @@ impl Inquiry<'_> {
         let mut items = self.described(
             fields.filter(|&(name, _)| self.index.shelved(scope.members, Class::Attribute, name).is_empty()),
         );
-        items.extend(self.all_of(&[Sort::Macro]));
-        items.extend(self.all_of(&[Sort::Schema]).into_iter().chain(self.all_of(&[Sort::Kind])));
+        items.extend(self.all_of(&[DefinitionKind::Macro]));
+        items.extend(self.all_of(&[DefinitionKind::Schema]).into_iter().chain(self.all_of(&[DefinitionKind::Kind])));
         items.extend(keywords(ITEM_WORDS));
         items.extend(keywords(TOP_LEVEL_WORDS).filter(|_| matches!(scope.kind, ScopeKind::File(_))));
         items
@@ -148,10 +155,11 @@ impl Inquiry<'_> {
         let call = Cursor::at(&file.text, file.local(marker).start).call().filter(|call| call.label.is_none());
         let Some(call) = call.filter(|call| call.is_decorator || call.starts_item) else { return Vec::new() };
         let built_in = BUILT_IN_DECORATORS.iter().filter(|_| call.is_decorator).map(Description::of_decorator);
-        let mut callees = self.all_of(&[Sort::Macro, Sort::Decorator]).into_iter().chain(built_in);
+        let mut callees = self.all_of(&[DefinitionKind::Macro, DefinitionKind::Decorator]).into_iter().chain(built_in);
         let parameters = callees.find(|callee| callee.name == call.name).and_then(|callee| callee.parameters);
-        let label =
-            |parameter: String| Description::bare(parameter.split([':', '?']).next().unwrap_or(""), Sort::Field);
+        let label = |parameter: String| {
+            Description::bare(parameter.split([':', '?']).next().unwrap_or(""), DefinitionKind::Field)
+        };
         parameters.into_iter().flatten().map(label).collect()
     }
 
@@ -160,12 +168,12 @@ impl Inquiry<'_> {
         let bound = self.index.outward(site.scope).map(|scope| (scope.own, Class::Bound));
         let route: Vec<_> = bound.chain(self.route(site.scope, None)).collect();
         let mut names = Vec::new();
-        for (&(shelf, class, name), shelved) in &self.index.shelves {
+        for (&(name_table, class, name), shelved) in &self.index.name_tables {
             let is_seen = |span: Span| match class {
                 Class::Bound => span.start < marker.start,
                 _ => site.unseen.is_none_or(|unseen| !unseen.contains(span)),
             };
-            if let Some(step) = route.iter().position(|&step| step == (shelf, class)) {
+            if let Some(step) = route.iter().position(|&step| step == (name_table, class)) {
                 names.extend(shelved.iter().find(|found| is_seen(found.span)).map(|found| (step, found.span, name)));
             }
         }
@@ -179,7 +187,7 @@ impl Inquiry<'_> {
         let defaults = fields.filter(|field| field.default.is_some()).map(|field| (field.name.sym, field.name.span));
         let mut found =
             self.described(names.into_iter().map(|(_, span, name)| (name, span)).chain(defaults).chain(imported));
-        found.extend(self.all_of(&[Sort::Function]));
+        found.extend(self.all_of(&[DefinitionKind::Function]));
         found.extend(builtins::all().map(Description::of_function).chain(keywords(EXPRESSION_WORDS)));
         found
     }
@@ -191,7 +199,7 @@ impl Inquiry<'_> {
         for (name, span) in evaluated.into_iter().flatten() {
             let described =
                 self.retained.heap.texts.names.get(&name).zip(span).and_then(|(name, span)| self.describe(name, span));
-            fields.push(described.unwrap_or_else(|| Description::bare(&name, Sort::Attribute)));
+            fields.push(described.unwrap_or_else(|| Description::bare(&name, DefinitionKind::Attribute)));
         }
         // After a `.`, a hyphen is a minus.
         fields.retain(|field| is_name(&field.name));

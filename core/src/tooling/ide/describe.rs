@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::cursor::Cursor;
-use super::index::{Definition, Site, Sort, Usage, Word};
+use super::index::{Definition, DefinitionKind, Site, Usage, Word};
 use super::{Analysis, Inquiry};
 use crate::base::source::Span;
 use crate::base::text::Sym;
@@ -16,7 +16,7 @@ use crate::syntax::{ExprKind, ItemKind, Param};
 #[derive(Clone, Debug)]
 pub struct Description {
     pub name: String,
-    pub sort: Sort,
+    pub sort: DefinitionKind,
     pub ty: Option<String>,
     /// For what can be called: each parameter, as in `port: int`.
     pub parameters: Option<Vec<String>>,
@@ -24,7 +24,7 @@ pub struct Description {
 }
 
 impl Description {
-    pub(super) fn bare(name: &str, sort: Sort) -> Self {
+    pub(super) fn bare(name: &str, sort: DefinitionKind) -> Self {
         Self { name: name.to_owned(), sort, ty: None, parameters: None, doc: String::new() }
     }
 
@@ -34,32 +34,32 @@ impl Description {
         let optional = optional.split([',', '[', ']']).map(str::trim).filter(|name| !name.is_empty());
         let parameters = required.split(", ").map(str::to_owned).chain(optional.map(|name| format!("{name}?")));
         let doc = function.summary.to_owned();
-        Self { parameters: Some(parameters.collect()), doc, ..Self::bare(function.name, Sort::Function) }
+        Self { parameters: Some(parameters.collect()), doc, ..Self::bare(function.name, DefinitionKind::Function) }
     }
 
     pub(super) fn of_decorator(decorator: &BuiltInDecorator) -> Self {
         let parameters = Some(decorator.parameter_names().map(str::to_owned).collect());
-        Self { parameters, doc: decorator.summary.to_owned(), ..Self::bare(decorator.name, Sort::Decorator) }
+        Self { parameters, doc: decorator.summary.to_owned(), ..Self::bare(decorator.name, DefinitionKind::Decorator) }
     }
 
     /// One line, such as `let port: int` or `macro service(name, port: int)`.
     pub fn heading(&self) -> String {
         let keyword = match self.sort {
-            Sort::Let => "let ",
-            Sort::Variable => "for ",
-            Sort::Table => "table ",
-            Sort::Macro => "macro ",
-            Sort::Decorator => "@",
-            Sort::Schema => "schema ",
-            Sort::SymbolSet => "symbol_set ",
+            DefinitionKind::Let => "let ",
+            DefinitionKind::Variable => "for ",
+            DefinitionKind::Table => "table ",
+            DefinitionKind::Macro => "macro ",
+            DefinitionKind::Decorator => "@",
+            DefinitionKind::Schema => "schema ",
+            DefinitionKind::SymbolSet => "symbol_set ",
             _ => "",
         };
         let name = &self.name;
         match (&self.parameters, &self.ty) {
-            (Some(list), None) if list.is_empty() && self.sort == Sort::Decorator => format!("@{name}"),
+            (Some(list), None) if list.is_empty() && self.sort == DefinitionKind::Decorator => format!("@{name}"),
             (Some(list), None) => format!("{keyword}{name}({})", list.join(", ")),
             (Some(list), Some(ty)) => format!("{keyword}{name}({}) -> {ty}", list.join(", ")),
-            (None, Some(kind)) if self.sort == Sort::Block => format!("{kind} {name}"),
+            (None, Some(kind)) if self.sort == DefinitionKind::Block => format!("{kind} {name}"),
             (None, Some(ty)) => format!("{keyword}{name}: {ty}"),
             (None, None) => format!("{keyword}{name}"),
         }
@@ -95,7 +95,7 @@ impl Analysis {
                 values.texts.clear();
             }
             let mut description = inquiry.describe_word(&word, &definitions).or_else(|| {
-                (!values.types.is_empty()).then(|| Description::bare(inquiry.name(word.sym), Sort::Attribute))
+                (!values.types.is_empty()).then(|| Description::bare(inquiry.name(word.sym), DefinitionKind::Attribute))
             })?;
             if description.ty.is_none() && description.parameters.is_none() && !values.types.is_empty() {
                 description.ty = Some(values.types.join(" | "));
@@ -175,7 +175,7 @@ impl Inquiry<'_> {
                     schema.fields.iter().map(|field| format!("{}: {}", text(field.name.span), text(field.ty.span)));
                 description.parameters = Some(fields.collect());
             }
-            Some(&ItemKind::Block(block)) if definition.sort == Sort::Block => {
+            Some(&ItemKind::Block(block)) if definition.sort == DefinitionKind::Block => {
                 description.ty = Some(text(tree[block].kind.span));
             }
             _ => {}

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::index::{Site, Usage, Word, bare_span};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, MapRef, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{NONE, Role};
 use crate::engine::scope::Meaning;
@@ -80,27 +80,28 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         let is_own =
             |meaning| body.is_some_and(|body| self.spans_of(meaning, word.sym).iter().any(|&at| body.contains(at)));
         meaning.filter(|&meaning| {
-            !matches!(meaning, Meaning::Value(Val::Error | Val::Identifier(_, BlockId::NONE))) && !is_own(meaning)
+            !matches!(meaning, Meaning::Value(HeapValue::Error | HeapValue::Identifier(_, BlockId::NONE)))
+                && !is_own(meaning)
         })
     }
 
     /// The node of a part of the expression of `asker`, evaluated.
-    fn part(&mut self, expr: ExprId, site: Site, asker: NodeId) -> (NodeId, Val) {
+    fn part(&mut self, expr: ExprId, site: Site, asker: NodeId) -> (NodeId, HeapValue) {
         let definition = if site.unseen.is_some() { asker.0 } else { NONE };
         let node = self.machine.part(Role::Part, expr, self.machine.graph[asker].env, definition);
         (node, self.machine.force(node))
     }
 
-    fn block_of(&mut self, value: Val, asker: NodeId) -> Option<BlockId> {
+    fn block_of(&mut self, value: HeapValue, asker: NodeId) -> Option<BlockId> {
         let env = self.machine.graph[asker].env;
         self.machine.complete(Span::default(), env, |machine| machine.as_block(asker, value))?
     }
 
     fn field(&mut self, owner: ExprId, word: &Word, asker: NodeId) -> Option<Vec<Span>> {
         let meaning = match self.part(owner, word.site, asker).1 {
-            Val::Map(map) => match self.column(map, word.sym) {
+            HeapValue::Map(map) => match self.column(map, word.sym) {
                 Some(column) => return Some(vec![column]),
-                None => Meaning::Value(self.machine.heap.get(map, word.sym).unwrap_or(Val::Null)),
+                None => Meaning::Value(self.machine.heap.get(map, word.sym).unwrap_or(HeapValue::Null)),
             },
             other => {
                 let (block, env) = (self.block_of(other, asker)?, self.machine.graph[asker].env);
@@ -135,7 +136,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         let graph = &self.machine.graph;
         match meaning {
             Meaning::Node(node) => self.definition_of(node).into_iter().collect(),
-            Meaning::Value(Val::Identifier(_, block) | Val::Block(block))
+            Meaning::Value(HeapValue::Identifier(_, block) | HeapValue::Block(block))
                 if block != BlockId::NONE && graph[block].id == Some(name) =>
             {
                 let ids = graph[block].declarations().filter_map(|node| self.machine.declaration(node).id);
@@ -201,7 +202,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
     }
 
     fn show(&mut self, nodes: Vec<NodeId>) -> Values {
-        let found: Vec<(NodeId, Val)> = nodes.into_iter().map(|node| (node, self.machine.force(node))).collect();
+        let found: Vec<(NodeId, HeapValue)> = nodes.into_iter().map(|node| (node, self.machine.force(node))).collect();
         let (secrets, mut values) = (self.machine.find_secrets(), Values::default());
         for (node, value) in found {
             if value.is_error() || self.machine.graph[node].role == Role::Kind {
@@ -212,7 +213,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
             }
             let text = self.machine.preview(value);
             let text = if secrets.taints(node) || secrets.is_in(&text) { "<sensitive>".to_owned() } else { text };
-            if !value.is_function() && !matches!(value, Val::Block(_)) && !values.texts.contains(&text) {
+            if !value.is_function() && !matches!(value, HeapValue::Block(_)) && !values.texts.contains(&text) {
                 values.texts.push(text);
             }
         }
@@ -227,7 +228,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         let mut fields = Vec::new();
         for asker in self.askers(site).into_iter().take(MOST_VALUES) {
             let (node, value) = self.part(owner, site, asker);
-            if let Val::Map(map) = value {
+            if let HeapValue::Map(map) = value {
                 // A secret's keys may be computed from it, and so be part of it.
                 let secrets = self.machine.find_secrets();
                 let keys = self.machine.heap.keys(map).iter().take(MOST_KEYS).map(|&key| &self.machine.heap[key]);

@@ -1,7 +1,7 @@
 //! What a word could mean, going by the text alone: whichever branches are taken, and however often loops run.
 
 use super::Inquiry;
-use super::index::{Access, Class, Scope, ScopeKind, Shelf, Sort, Usage, Word};
+use super::index::{Access, Class, DefinitionKind, NameTable, Scope, ScopeKind, Usage, Word};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::engine::eval::builtins;
@@ -42,10 +42,10 @@ impl Inquiry<'_> {
             Usage::Local(definition) => vec![definition],
             Usage::Callee => self.callee(word),
             Usage::Id(kind) => self.with_id(word, kind),
-            Usage::Kind => self.defined_as(word.sym, &[Sort::Schema, Sort::Kind]),
-            Usage::Macro => self.defined_as(word.sym, &[Sort::Macro]),
-            Usage::Decorator => self.defined_as(word.sym, &[Sort::Decorator]),
-            Usage::SymbolSet => self.defined_as(word.sym, &[Sort::SymbolSet]),
+            Usage::Kind => self.defined_as(word.sym, &[DefinitionKind::Schema, DefinitionKind::Kind]),
+            Usage::Macro => self.defined_as(word.sym, &[DefinitionKind::Macro]),
+            Usage::Decorator => self.defined_as(word.sym, &[DefinitionKind::Decorator]),
+            Usage::SymbolSet => self.defined_as(word.sym, &[DefinitionKind::SymbolSet]),
             Usage::Label(callee) => {
                 let params =
                     program.macros.get(&callee).into_iter().flat_map(|&(item, _)| &program.macro_at(item).params);
@@ -63,7 +63,7 @@ impl Inquiry<'_> {
     }
 
     /// The definitions of this name and one of these sorts, anywhere.
-    pub(super) fn defined_as(&self, name: Sym, sorts: &[Sort]) -> Vec<Span> {
+    pub(super) fn defined_as(&self, name: Sym, sorts: &[DefinitionKind]) -> Vec<Span> {
         let words = self.index.words.iter().filter(|word| word.sym == name && word.usage == Usage::Defines);
         let is_wanted = |&span: &Span| self.index.sort_of(span).is_some_and(|sort| sorts.contains(&sort));
         words.map(|word| word.span).filter(is_wanted).collect()
@@ -73,11 +73,11 @@ impl Inquiry<'_> {
         let bound = self.bound_route(word);
         let found =
             self.search(word, if bound.is_empty() { self.route(word.site.scope, Some(word.sym)) } else { bound });
-        if found.spans.is_empty() { self.defined_as(word.sym, &[Sort::Function]).into() } else { found }
+        if found.spans.is_empty() { self.defined_as(word.sym, &[DefinitionKind::Function]).into() } else { found }
     }
 
-    /// The shelves that hold the lets of one scope. At a file, `name` picks among what it imports.
-    fn let_route(&self, scope: &Scope, name: Option<Sym>) -> Vec<(Shelf, Class)> {
+    /// The name_tables that hold the lets of one scope. At a file, `name` picks among what it imports.
+    fn let_route(&self, scope: &Scope, name: Option<Sym>) -> Vec<(NameTable, Class)> {
         let mut route = vec![(scope.own, Class::Let)];
         if matches!(scope.kind, ScopeKind::Private | ScopeKind::Local) {
             return route;
@@ -90,8 +90,8 @@ impl Inquiry<'_> {
         route
     }
 
-    /// The shelves that a plain name is looked for on, in order.
-    pub(super) fn route(&self, scope: usize, name: Option<Sym>) -> Vec<(Shelf, Class)> {
+    /// The name_tables that a plain name is looked for on, in order.
+    pub(super) fn route(&self, scope: usize, name: Option<Sym>) -> Vec<(NameTable, Class)> {
         let mut route = Vec::new();
         for scope in self.index.outward(scope) {
             route.extend(self.let_route(scope, name));
@@ -104,7 +104,7 @@ impl Inquiry<'_> {
     }
 
     /// The way to a loop variable or parameter of this name, past the lets that would hide it; empty without one.
-    fn bound_route(&self, word: &Word) -> Vec<(Shelf, Class)> {
+    fn bound_route(&self, word: &Word) -> Vec<(NameTable, Class)> {
         let mut route = Vec::new();
         for scope in self.index.outward(word.site.scope).filter(|scope| scope.kind != ScopeKind::Local) {
             route.extend(self.let_route(scope, None));
@@ -118,19 +118,21 @@ impl Inquiry<'_> {
     }
 
     /// Follows `route` as far as the first definition that is sure to exist.
-    fn search(&self, word: &Word, route: Vec<(Shelf, Class)>) -> Candidates {
+    fn search(&self, word: &Word, route: Vec<(NameTable, Class)>) -> Candidates {
         let mut found = Candidates::default();
-        for (shelf, class) in route {
+        for (name_table, class) in route {
             let is_seen = |span: Span| word.site.unseen.is_none_or(|unseen| !unseen.contains(span));
             let mut is_settled = false;
-            for shelved in self.index.shelved(shelf, class, word.sym).iter().filter(|shelved| is_seen(shelved.span)) {
+            for shelved in
+                self.index.shelved(name_table, class, word.sym).iter().filter(|shelved| is_seen(shelved.span))
+            {
                 let is_sure = shelved.guard.is_none_or(|guard| guard.contains(word.span));
                 is_settled |= is_sure;
                 found.depends_on_values |= !is_sure;
                 found.spans.push(shelved.span);
             }
             if class == Class::Attribute && !is_settled {
-                let mut fields = self.schema_fields(shelf);
+                let mut fields = self.schema_fields(name_table);
                 let default = fields
                     .find(|field| field.name.sym == word.sym && (field.default.is_some() || field.inline.is_some()));
                 is_settled = default.is_some();
@@ -144,7 +146,7 @@ impl Inquiry<'_> {
     }
 
     /// The fields of the schemas that check the block with these `members`.
-    pub(super) fn schema_fields(&self, members: Shelf) -> impl Iterator<Item = &FieldRule> {
+    pub(super) fn schema_fields(&self, members: NameTable) -> impl Iterator<Item = &FieldRule> {
         let schemas = self.index.schemas.get(&members).into_iter().flatten();
         schemas.flat_map(|&schema| self.retained.program.schemas[schema as usize].all_fields())
     }
@@ -170,8 +172,10 @@ impl Inquiry<'_> {
                 }
                 _ => word.site.unseen.is_none_or(|unseen| !unseen.contains(span)),
             };
-            for (shelf, class) in self.let_route(scope, Some(word.sym)).into_iter().chain([(scope.own, Class::Bound)]) {
-                let shelved = self.index.shelved(shelf, class, word.sym).iter();
+            for (name_table, class) in
+                self.let_route(scope, Some(word.sym)).into_iter().chain([(scope.own, Class::Bound)])
+            {
+                let shelved = self.index.shelved(name_table, class, word.sym).iter();
                 for found in shelved.filter(|found| is_seen(found.span) && can_be_called(found.span)) {
                     spans.push(found.span);
                     if found.guard.is_none_or(|guard| guard.contains(word.span)) {
@@ -180,14 +184,14 @@ impl Inquiry<'_> {
                 }
             }
         }
-        spans.extend(self.defined_as(word.sym, &[Sort::Function]));
+        spans.extend(self.defined_as(word.sym, &[DefinitionKind::Function]));
         spans
     }
 
     /// The blocks of an ID in the nearest scope that has any, or else anywhere; for the kind `table`, the tables.
     fn with_id(&self, word: &Word, kind: Option<Sym>) -> Vec<Span> {
         if kind.is_some_and(|kind| self.name(kind) == "table") {
-            return self.defined_as(word.sym, &[Sort::Table]);
+            return self.defined_as(word.sym, &[DefinitionKind::Table]);
         }
         let fits =
             |span: &Span| self.index.blocks.get(span).is_some_and(|block| kind.is_none_or(|kind| kind == block.kind));
@@ -195,18 +199,19 @@ impl Inquiry<'_> {
             self.index.shelved(scope.members, Class::Id, word.sym).iter().map(|found| found.span).filter(fits).collect()
         };
         let nearest = self.index.outward(word.site.scope).map(in_scope).find(|spans| !spans.is_empty());
-        nearest.unwrap_or_else(|| self.defined_as(word.sym, &[Sort::Block]).into_iter().filter(fits).collect())
+        nearest
+            .unwrap_or_else(|| self.defined_as(word.sym, &[DefinitionKind::Block]).into_iter().filter(fits).collect())
     }
 
     /// The fields that can be read at `access`: those of this `name`, or all.
     pub(super) fn fields_after(&self, access: Access, name: Option<Sym>, depth: usize) -> Vec<(Sym, Span)> {
         let owners = access.after.map(|after| self.candidates_within(&self.index.words[after], depth).spans);
-        let (mut fields, mut shelves) = (Vec::new(), foldhash::HashSet::default());
+        let (mut fields, mut name_tables) = (Vec::new(), foldhash::HashSet::default());
         for owner in owners.unwrap_or_default() {
             match self.index.blocks.get(&owner) {
                 Some(block) => match block.id.filter(|&(_, id)| id != owner && !access.is_step) {
                     Some(id) => fields.push(id),
-                    None => drop(shelves.insert(block.members)),
+                    None => drop(name_tables.insert(block.members)),
                 },
                 None if access.is_step => {
                     let table = self.index.definitions.get(&owner).and_then(|table| self.columns_of(table.item?));
@@ -217,17 +222,20 @@ impl Inquiry<'_> {
             }
         }
         let classes = [Class::Attribute, Class::Kind];
-        let keys: Vec<(Shelf, Class, Sym)> = match name {
-            Some(name) => shelves.iter().flat_map(|&shelf| classes.map(|class| (shelf, class, name))).collect(),
+        let keys: Vec<(NameTable, Class, Sym)> = match name {
+            Some(name) => {
+                name_tables.iter().flat_map(|&name_table| classes.map(|class| (name_table, class, name))).collect()
+            }
             None => {
-                let keys = self.index.shelves.keys().copied();
-                keys.filter(|(shelf, class, _)| shelves.contains(shelf) && classes.contains(class)).collect()
+                let keys = self.index.name_tables.keys().copied();
+                keys.filter(|(name_table, class, _)| name_tables.contains(name_table) && classes.contains(class))
+                    .collect()
             }
         };
-        for (shelf, class, name) in keys {
-            fields.extend(self.index.shelved(shelf, class, name).iter().map(|found| (name, found.span)));
+        for (name_table, class, name) in keys {
+            fields.extend(self.index.shelved(name_table, class, name).iter().map(|found| (name, found.span)));
         }
-        let declared = shelves.iter().flat_map(|&shelf| self.schema_fields(shelf));
+        let declared = name_tables.iter().flat_map(|&name_table| self.schema_fields(name_table));
         fields.extend(declared.map(|field| (field.name.sym, field.name.span)));
         fields.retain(|&(found, _)| name.is_none_or(|name| name == found));
         fields.sort();

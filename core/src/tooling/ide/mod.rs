@@ -5,7 +5,6 @@
 
 mod complete;
 mod cursor;
-mod declare;
 mod describe;
 mod evaluated;
 mod imports;
@@ -14,9 +13,6 @@ mod lookup;
 mod outline;
 mod references;
 mod rename;
-mod survey;
-mod survey_expressions;
-mod survey_macros;
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -25,8 +21,8 @@ use std::path::{Path, PathBuf};
 pub use complete::prepare_completion;
 pub use describe::Signature;
 pub use imports::{imported_files, written_imports};
+pub use index::DefinitionKind;
 use index::Index;
-pub use index::Sort;
 pub use outline::{Symbol, outline};
 pub use rename::Renamable;
 
@@ -113,7 +109,7 @@ impl Analysis {
 
     fn inquire<T>(&self, work: impl FnOnce(&mut Inquiry<'_>) -> T) -> T {
         self.document.with_retained(|retained| {
-            let index = self.index.get_or_init(|| survey::survey(retained));
+            let index = self.index.get_or_init(|| index::build(retained));
             work(&mut Inquiry { retained, index, root: &self.root })
         })
     }

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::Sort;
+use super::DefinitionKind;
 use crate::base::source::Span;
 use crate::syntax::{Body, Field, ItemKind, MacroBody, Syntax};
 
 #[derive(Debug)]
 pub struct Symbol {
     pub name: String,
-    pub sort: Sort,
+    pub sort: DefinitionKind,
     pub range: Range<usize>,
     pub name_range: Range<usize>,
     pub children: Vec<Symbol>,
@@ -21,12 +21,12 @@ pub fn outline(text: String) -> Vec<Symbol> {
     symbols(&syntax, syntax.body)
 }
 
-fn symbol(syntax: &Syntax, sort: Sort, whole: Span, name: Span, children: Vec<Symbol>) -> Symbol {
+fn symbol(syntax: &Syntax, sort: DefinitionKind, whole: Span, name: Span, children: Vec<Symbol>) -> Symbol {
     let words: Vec<&str> = syntax.sources.text(name).split_whitespace().collect();
     Symbol { name: words.join(" "), sort, range: whole.range(), name_range: name.range(), children }
 }
 
-fn fields<'a>(syntax: &Syntax, sort: Sort, fields: impl IntoIterator<Item = &'a Field>) -> Vec<Symbol> {
+fn fields<'a>(syntax: &Syntax, sort: DefinitionKind, fields: impl IntoIterator<Item = &'a Field>) -> Vec<Symbol> {
     let field = |field: &Field| symbol(syntax, sort, field.name.span.to(field.ty.span), field.name.span, Vec::new());
     fields.into_iter().map(field).collect()
 }
@@ -36,28 +36,30 @@ fn symbols(syntax: &Syntax, body: Body) -> Vec<Symbol> {
     for item in &syntax.tree[body.items] {
         let mut add = |sort, name: Span, children| found.push(symbol(syntax, sort, item.span, name, children));
         match &item.kind {
-            ItemKind::Attribute { name, .. } => add(Sort::Attribute, name.span, Vec::new()),
-            ItemKind::Let { name, .. } => add(Sort::Let, name.span, Vec::new()),
+            ItemKind::Attribute { name, .. } => add(DefinitionKind::Attribute, name.span, Vec::new()),
+            ItemKind::Let { name, .. } => add(DefinitionKind::Let, name.span, Vec::new()),
             &ItemKind::Block(block) => {
                 let block = &syntax.tree[block];
                 add(
-                    Sort::Block,
+                    DefinitionKind::Block,
                     block.id.map_or(block.kind.span, |id| block.kind.span.to(id.span)),
                     symbols(syntax, block.body),
                 );
             }
             ItemKind::Macro(definition) => match definition.body {
-                MacroBody::Items(body) => add(Sort::Macro, definition.name.span, symbols(syntax, body)),
-                MacroBody::Directives(_) => add(Sort::Decorator, definition.name.span, Vec::new()),
+                MacroBody::Items(body) => add(DefinitionKind::Macro, definition.name.span, symbols(syntax, body)),
+                MacroBody::Directives(_) => add(DefinitionKind::Decorator, definition.name.span, Vec::new()),
             },
-            ItemKind::Table(table) => add(Sort::Table, table.name.span, fields(syntax, Sort::Column, &table.columns)),
+            ItemKind::Table(table) => {
+                add(DefinitionKind::Table, table.name.span, fields(syntax, DefinitionKind::Column, &table.columns))
+            }
             ItemKind::Schema(schema) | ItemKind::DecoratorSchema(schema) => {
                 let all = schema.fields.iter().chain(schema.variants.iter().flat_map(|variant| &variant.fields));
-                add(Sort::Schema, schema.name.span, fields(syntax, Sort::Field, all));
+                add(DefinitionKind::Schema, schema.name.span, fields(syntax, DefinitionKind::Field, all));
             }
-            ItemKind::SymbolSet(set) => add(Sort::SymbolSet, set.name.span, Vec::new()),
-            ItemKind::Validation(validation) => add(Sort::Validation, validation.name.span, Vec::new()),
-            ItemKind::Declare(function) => add(Sort::Function, function.name.span, Vec::new()),
+            ItemKind::SymbolSet(set) => add(DefinitionKind::SymbolSet, set.name.span, Vec::new()),
+            ItemKind::Validation(validation) => add(DefinitionKind::Validation, validation.name.span, Vec::new()),
+            ItemKind::Declare(function) => add(DefinitionKind::Function, function.name.span, Vec::new()),
             ItemKind::For(each) => found.extend(symbols(syntax, each.body)),
             ItemKind::If(choice) => {
                 let bodies = choice.branches.iter().map(|(_, body)| body).chain(&choice.otherwise);

@@ -5,7 +5,7 @@ use std::path::Path;
 use foldhash::HashMap;
 
 use super::evaluated::Evaluated;
-use super::index::{Class, Sort, Usage, Word};
+use super::index::{Class, DefinitionKind, Usage, Word};
 use super::{Analysis, Inquiry, Place};
 use crate::base::source::Span;
 use crate::base::text::Sym;
@@ -83,7 +83,7 @@ impl Inquiry<'_> {
     fn destinations(&mut self, word: &Word) -> Vec<Span> {
         let declaration = self.declaration_of(word.span, word.sym);
         let declaration = declaration.or_else(|| {
-            let schema = (word.usage == Usage::Kind).then(|| self.defined_as(word.sym, &[Sort::Schema]));
+            let schema = (word.usage == Usage::Kind).then(|| self.defined_as(word.sym, &[DefinitionKind::Schema]));
             schema?.first().copied()
         });
         declaration.map_or_else(|| self.meaning(word), |span| vec![span])
@@ -92,12 +92,13 @@ impl Inquiry<'_> {
     /// The field that declares an attribute, or the schema of a block's kind.
     pub(super) fn declaration_of(&self, definition: Span, name: Sym) -> Option<Span> {
         match self.index.sort_of(definition)? {
-            Sort::Kind => self.defined_as(name, &[Sort::Schema]).first().copied(),
-            Sort::Attribute => {
-                let holds =
-                    |shelf| self.index.shelved(shelf, Class::Attribute, name).iter().any(|at| at.span == definition);
-                let shelves = self.index.schemas.keys().copied().filter(|&shelf| holds(shelf));
-                let fields = shelves.flat_map(|shelf| self.schema_fields(shelf));
+            DefinitionKind::Kind => self.defined_as(name, &[DefinitionKind::Schema]).first().copied(),
+            DefinitionKind::Attribute => {
+                let holds = |name_table| {
+                    self.index.shelved(name_table, Class::Attribute, name).iter().any(|at| at.span == definition)
+                };
+                let name_tables = self.index.schemas.keys().copied().filter(|&name_table| holds(name_table));
+                let fields = name_tables.flat_map(|name_table| self.schema_fields(name_table));
                 fields.filter(|field| field.name.sym == name).map(|field| field.name.span).min()
             }
             _ => None,
@@ -121,7 +122,9 @@ impl Inquiry<'_> {
         let (mut sets, mut first_kind) = (Sets::default(), None);
         for word in &words {
             let meant = meant.next().flatten();
-            if word.usage == Usage::Kind || matches!(self.index.sort_of(word.span), Some(Sort::Kind | Sort::Schema)) {
+            if word.usage == Usage::Kind
+                || matches!(self.index.sort_of(word.span), Some(DefinitionKind::Kind | DefinitionKind::Schema))
+            {
                 sets.join(word.span, *first_kind.get_or_insert(word.span));
                 continue;
             }
@@ -134,14 +137,16 @@ impl Inquiry<'_> {
             }
             meant.into_iter().flatten().chain(could.spans).for_each(|definition| sets.join(word.span, definition));
         }
-        for (&(shelf, class, _), shelved) in self.index.shelves.iter().filter(|(key, _)| key.2 == name) {
+        for (&(name_table, class, _), shelved) in self.index.name_tables.iter().filter(|(key, _)| key.2 == name) {
             let kind_of = |span| self.index.blocks.get(&span).map(|block| block.kind);
             let mut firsts = HashMap::default();
             for found in shelved {
                 // Blocks of different kinds may share an ID.
                 sets.join(found.span, *firsts.entry(kind_of(found.span)).or_insert(found.span));
             }
-            for field in self.schema_fields(shelf).filter(|field| class == Class::Attribute && field.name.sym == name) {
+            for field in
+                self.schema_fields(name_table).filter(|field| class == Class::Attribute && field.name.sym == name)
+            {
                 sets.join(shelved[0].span, field.name.span);
             }
         }

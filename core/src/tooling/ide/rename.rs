@@ -4,7 +4,7 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use super::index::{Sort, Usage};
+use super::index::{DefinitionKind, Usage};
 use super::{Analysis, Inquiry, Place};
 use crate::base::source::{Span, Unit};
 use crate::base::text::{Sym, abbreviate, is_id_byte, is_name};
@@ -40,9 +40,16 @@ impl Analysis {
             let name = inquiry.name(word.sym).to_owned();
             let mut sets = inquiry.sets(word.sym);
             let members = sets.members(word.span);
-            let sorts: Vec<Sort> = members.iter().filter_map(|&span| inquiry.index.sort_of(span)).collect();
-            let has = |wanted: &[Sort]| sorts.iter().any(|sort| wanted.contains(sort));
-            let is_output = has(&[Sort::Attribute, Sort::Table, Sort::Block, Sort::Kind, Sort::Field, Sort::Column]);
+            let sorts: Vec<DefinitionKind> = members.iter().filter_map(|&span| inquiry.index.sort_of(span)).collect();
+            let has = |wanted: &[DefinitionKind]| sorts.iter().any(|sort| wanted.contains(sort));
+            let is_output = has(&[
+                DefinitionKind::Attribute,
+                DefinitionKind::Table,
+                DefinitionKind::Block,
+                DefinitionKind::Kind,
+                DefinitionKind::Field,
+                DefinitionKind::Column,
+            ]);
             let key = inquiry.index.keys.iter().find(|key| key.sym == word.sym);
             let refuse = |span, why| Err(format!("`{name}` cannot be renamed: {} {why}", inquiry.line_of(span)));
             if let Some(&span) = members.iter().find(|&&span| inquiry.retained.sources.text(span) != name) {
@@ -51,15 +58,16 @@ impl Analysis {
                 return Err(format!("`{name}` is not defined in this document"));
             } else if let Some(&span) = members.iter().find(|&&span| inquiry.is_foreign(span)) {
                 return refuse(span, "is in a library, or outside the root folder");
-            } else if let Some(&span) = sets.doubtful.first().filter(|_| is_output || has(&[Sort::Schema])) {
+            } else if let Some(&span) = sets.doubtful.first().filter(|_| is_output || has(&[DefinitionKind::Schema])) {
                 return refuse(span, "may or may not refer to it");
-            } else if let Some(key) = key.filter(|_| has(&[Sort::Column]) || inquiry.is_key_of_maps(&members, word.sym))
+            } else if let Some(key) =
+                key.filter(|_| has(&[DefinitionKind::Column]) || inquiry.is_key_of_maps(&members, word.sym))
             {
                 return refuse(key.span, "may or may not refer to it");
-            } else if has(&[Sort::Function]) {
+            } else if has(&[DefinitionKind::Function]) {
                 return Err(format!("`{name}` is the host's function, and has the name that the host gives it"));
             }
-            let is_id = sorts.iter().all(|sort| matches!(sort, Sort::Block | Sort::Table));
+            let is_id = sorts.iter().all(|sort| matches!(sort, DefinitionKind::Block | DefinitionKind::Table));
             Ok(Renamable { place: inquiry.place(word.span), name, is_id, is_output })
         })
     }

@@ -6,7 +6,7 @@ use crate::base::source::Span;
 use crate::base::value::{Map, Value};
 use crate::check::Secrets;
 use crate::data::View;
-use crate::data::heap::Val;
+use crate::data::heap::HeapValue;
 use crate::data::json::to_json;
 use crate::engine::graph::{EnvId, Role};
 use crate::load::{FieldRule, SchemaRule};
@@ -30,7 +30,7 @@ pub(super) fn wildcard_expression(pattern: &str) -> String {
 }
 
 impl Survey<'_, '_> {
-    fn plain(&mut self, value: Val, span: Span, env: EnvId) -> Option<Value> {
+    fn plain(&mut self, value: HeapValue, span: Span, env: EnvId) -> Option<Value> {
         let exported = self.machine.complete(span, env, |machine| machine.export(value))?;
         Some(View::in_heap(&self.machine.heap, exported.value).to_value())
     }

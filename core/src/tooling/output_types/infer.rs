@@ -4,22 +4,22 @@ use indexmap::IndexMap;
 
 use super::model::{Field, Record, Type};
 use crate::base::text::{Sym, is_name};
-use crate::data::heap::{Heap, MapRef, Val};
+use crate::data::heap::{Heap, HeapValue, MapRef};
 
 /// Maps with more keys than this between them are taken to be keyed by data.
 const MAX_FIELDS: usize = 100;
 
 /// The type that takes all `values`. Records that it needs are added to `records`, and named after `name`.
-pub(super) fn infer(heap: &Heap, values: &[Val], name: &str, records: &mut Vec<Record>) -> Type {
-    let (mut types, mut elements, mut maps) = (Vec::new(), None::<Vec<Val>>, Vec::new());
+pub(super) fn infer(heap: &Heap, values: &[HeapValue], name: &str, records: &mut Vec<Record>) -> Type {
+    let (mut types, mut elements, mut maps) = (Vec::new(), None::<Vec<HeapValue>>, Vec::new());
     for &value in values {
         match value {
-            Val::List(list) => elements.get_or_insert_default().extend(&heap[list]),
-            Val::Map(map) => maps.push(map),
-            Val::Null => types.push(Type::Null),
-            Val::Bool(_) => types.push(Type::Bool),
-            Val::Int(_) => types.push(Type::Int),
-            Val::Float(_) => types.push(Type::Float),
+            HeapValue::List(list) => elements.get_or_insert_default().extend(&heap[list]),
+            HeapValue::Map(map) => maps.push(map),
+            HeapValue::Null => types.push(Type::Null),
+            HeapValue::Bool(_) => types.push(Type::Bool),
+            HeapValue::Int(_) => types.push(Type::Int),
+            HeapValue::Float(_) => types.push(Type::Float),
             _ => types.push(Type::String),
         }
     }
@@ -35,14 +35,14 @@ pub(super) fn infer(heap: &Heap, values: &[Val], name: &str, records: &mut Vec<R
 
 /// A record if the keys are names and their values differ in type, else a map.
 fn infer_maps(heap: &Heap, maps: &[MapRef], name: &str, records: &mut Vec<Record>) -> Type {
-    let mut by_key = IndexMap::<Sym, Vec<Val>, foldhash::fast::RandomState>::default();
+    let mut by_key = IndexMap::<Sym, Vec<HeapValue>, foldhash::fast::RandomState>::default();
     for &map in maps {
         heap.keys(map)
             .iter()
             .zip(&heap[map.values])
             .for_each(|(&key, &value)| by_key.entry(key).or_default().push(value));
     }
-    let values: Vec<Val> = by_key.values().flatten().copied().collect();
+    let values: Vec<HeapValue> = by_key.values().flatten().copied().collect();
     let is_uniform = values.windows(2).all(|pair| pair[0].type_name() == pair[1].type_name());
     if is_uniform || by_key.len() > MAX_FIELDS || !by_key.keys().all(|&key| is_name(&heap[key])) {
         return Type::Map(Box::new(infer(heap, &values, &format!("{name} value"), records)));

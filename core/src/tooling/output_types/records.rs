@@ -10,7 +10,7 @@ use super::survey::{Seen, Survey};
 use crate::base::error::Error;
 use crate::base::value::{Map, Value};
 use crate::check::Secrets;
-use crate::data::heap::Val;
+use crate::data::heap::HeapValue;
 use crate::engine::graph::EnvId;
 use crate::load::SchemaRule;
 
@@ -117,7 +117,7 @@ impl<'a> Survey<'_, 'a> {
             return;
         };
         for value in &seen.values {
-            let elements = if let Val::List(list) = value { &heap[*list] } else { std::slice::from_ref(value) };
+            let elements = if let HeapValue::List(list) = value { &heap[*list] } else { std::slice::from_ref(value) };
             for name in elements.iter().filter_map(|&element| self.machine.text_of(element)) {
                 if allowed.iter().all(|other| other.as_str() != Some(name)) {
                     allowed.push(name.into());

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use super::model::Type;
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, MapRef, NodeId, Val};
+use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::engine::Machine;
 use crate::engine::eval::Layout;
 use crate::engine::graph::{EnvId, EnvKind, Role};
@@ -26,7 +26,7 @@ pub(super) struct Seen {
     /// The types of the blocks and tables under it.
     pub shapes: Vec<Type>,
     /// Its other values.
-    pub values: Vec<Val>,
+    pub values: Vec<HeapValue>,
     /// The first attribute or table of this name.
     pub definition: Option<NodeId>,
 }
@@ -86,7 +86,7 @@ impl<'m, 'a> Survey<'m, 'a> {
 
     fn output_of(&self, block: BlockId) -> Option<MapRef> {
         let graph = &self.machine.graph;
-        let Val::Map(output) = graph.nodes.get(graph[block].output.0 as usize)?.value else { return None };
+        let HeapValue::Map(output) = graph.nodes.get(graph[block].output.0 as usize)?.value else { return None };
         Some(output)
     }
 
@@ -178,14 +178,14 @@ impl<'m, 'a> Survey<'m, 'a> {
     }
 
     /// The type of a table that has columns or a schema.
-    fn add_rows(&mut self, parent: usize, table: NodeId, rows: Val) -> Option<Type> {
-        let (node, Val::List(rows)) = (self.machine.graph[table], rows) else { return None };
+    fn add_rows(&mut self, parent: usize, table: NodeId, rows: HeapValue) -> Option<Type> {
+        let (node, HeapValue::List(rows)) = (self.machine.graph[table], rows) else { return None };
         let draft = match self.machine.rows_of(table)?.layout? {
             Layout::Schema(number) => self.draft_of_schema(number),
             columns => self.draft_at(parent, node.name(), Some((self.machine.rule_of(columns), node.env))),
         };
         for &row in &self.machine.heap[rows] {
-            if let Val::Map(row) = row {
+            if let HeapValue::Map(row) = row {
                 self.pending.push((draft, row, None));
             }
         }
@@ -193,24 +193,24 @@ impl<'m, 'a> Survey<'m, 'a> {
     }
 
     /// Finds the parts of a value that its declared type gives to a schema.
-    fn follow(&mut self, ty: &syntax::Type, value: Val) {
+    fn follow(&mut self, ty: &syntax::Type, value: HeapValue) {
         match (&ty.kind, value) {
-            (TypeKind::Ref(_), Val::Identifier(..)) => drop(self.given_by_id.insert(ty.span)),
-            (TypeKind::Ref(name), Val::Map(map))
+            (TypeKind::Ref(_), HeapValue::Identifier(..)) => drop(self.given_by_id.insert(ty.span)),
+            (TypeKind::Ref(name), HeapValue::Map(map))
                 if map.values.len == 0 || !self.outputs.contains(&map.values.start) =>
             {
                 self.pending.extend(self.of_schema.get(&name.sym).map(|&draft| (draft, map, None)));
             }
-            (TypeKind::List(Some(element)) | TypeKind::Set(Some(element)), Val::List(list)) => {
+            (TypeKind::List(Some(element)) | TypeKind::Set(Some(element)), HeapValue::List(list)) => {
                 list.range().for_each(|cell| self.follow(element, self.machine.heap.cells[cell]));
             }
-            (TypeKind::Map(Some(parts)), Val::Map(map)) => {
+            (TypeKind::Map(Some(parts)), HeapValue::Map(map)) => {
                 map.values.range().for_each(|cell| self.follow(&parts.1, self.machine.heap.cells[cell]));
             }
-            (TypeKind::Union(members), Val::List(_) | Val::Map(_) | Val::Identifier(..)) => {
+            (TypeKind::Union(members), HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Identifier(..)) => {
                 let mut fits = |member: &&syntax::Type| {
                     self.machine
-                        .complete(member.span, EnvId(0), |machine| machine.misfit(value, member))
+                        .complete(member.span, EnvId(0), |machine| machine.mismatch(value, member))
                         .is_some_and(|misfit| misfit.is_none())
                 };
                 if let Some(member) = members.iter().find(&mut fits) {

@@ -7,7 +7,7 @@ use crate::base::error::Error;
 use crate::base::source::normalize;
 use crate::base::text::abbreviate;
 use crate::document::Document;
-use crate::document::path::{Step, parse_path};
+use crate::document::path::{PathStep, parse_path};
 use crate::syntax::format::parse_whole;
 use crate::syntax::{IdValue, ItemKind, Syntax, Tree};
 use splice::Splice;
@@ -15,7 +15,7 @@ use splice::Splice;
 /// A request that is well formed, though a document may still refuse it.
 #[derive(Debug)]
 pub struct Edit {
-    path: Vec<Step>,
+    path: Vec<PathStep>,
     action: Action,
 }
 

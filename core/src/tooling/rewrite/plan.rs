@@ -7,7 +7,7 @@ use crate::base::source::{Span, Unit};
 use crate::base::text::is_name;
 use crate::data::View;
 use crate::data::heap::{BlockId, NodeId};
-use crate::document::path::{Step, Target};
+use crate::document::path::{PathEnd, PathStep};
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::{Machine, graph};
 use crate::load::FileId;
@@ -25,7 +25,7 @@ impl<'a> Machine<'a> {
         let target = self.follow_path(&edit.path);
         let role = target.node.map(|node| self.graph[node].role);
         match (&edit.action, target.node, target.rest) {
-            (Action::Set(value), None, [Step::Name(name)]) => self.add_attribute(target.block, name, value),
+            (Action::Set(value), None, [PathStep::Name(name)]) => self.add_attribute(target.block, name, value),
             (Action::Set(value), Some(node), []) if role == Some(Role::Default) => {
                 self.add_attribute(target.block, &self.heap[self.graph[node].name()], value)
             }
@@ -40,7 +40,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn misses(&self, target: &Target<'_>) -> Error {
+    fn misses(&self, target: &PathEnd<'_>) -> Error {
         self.dead_end(target).unwrap_or_else(|| match target.node.map(|kind| self.label(kind)) {
             Some(kind) => {
                 Error::Invalid(format!("`{kind}` is a kind of block; pick one with `{kind}#id` or `{kind}[0]`"))
@@ -148,9 +148,8 @@ impl<'a> Machine<'a> {
 
     fn add_attribute(&self, block: BlockId, name: &str, value: &str) -> Plan {
         for fragment in self.graph[block].fragments() {
-            let removes =
-                |edit: &graph::Edit| matches!(edit, graph::Edit::Remove(selector) if &self.heap[selector.name] == name);
-            if fragment.edits.iter().any(removes) {
+            let removes = |edit: &graph::Patch| matches!(edit, graph::Patch::Remove(selector) if &self.heap[selector.name] == name);
+            if fragment.patches.iter().any(removes) {
                 let span = self.extent(&self.tree[self.graph[fragment.declaration].item()]);
                 return Err(self.refusal(fragment.declaration, &format!("has a macro that removes `{name}`"), span));
             }
@@ -181,12 +180,12 @@ impl<'a> Machine<'a> {
     }
 
     /// The expression at `step` in a list or map that is written out, and its span with its key.
-    fn written_part(&self, whole: ExprId, step: &Step) -> Option<(ExprId, Span)> {
+    fn written_part(&self, whole: ExprId, step: &PathStep) -> Option<(ExprId, Span)> {
         match (self.tree[whole].kind, step) {
-            (ExprKind::List(elements), Step::Index(position)) => {
+            (ExprKind::List(elements), PathStep::Index(position)) => {
                 self.tree[elements].get(*position).map(|&element| (element, self.tree[element].span))
             }
-            (ExprKind::Map(entries), Step::Name(key) | Step::Id(key)) => {
+            (ExprKind::Map(entries), PathStep::Name(key) | PathStep::Id(key)) => {
                 let has_key = |entry: &&Entry| matches!(entry.key, Key::Literal(name) if self.heap[name.sym] == **key);
                 self.tree[entries].iter().find(has_key).map(|entry| (entry.value, self.entry_span(entry)))
             }
@@ -195,7 +194,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Sets a member's value, or sets or removes the part of it that `steps` lead to.
-    fn edit_value(&self, node: NodeId, steps: &[Step], action: &Action) -> Plan {
+    fn edit_value(&self, node: NodeId, steps: &[PathStep], action: &Action) -> Plan {
         let item = self.own_item(node)?;
         let written = match &item.kind {
             _ if self.graph.partials.get(&node).is_some_and(|parts| parts.len() > 1) => {
@@ -220,12 +219,12 @@ impl<'a> Machine<'a> {
     }
 
     /// `whole` has nothing written at the first of `steps`. If that is a new key and the last step, it is added.
-    fn add_entry(&self, node: NodeId, whole: ExprId, steps: &[Step], action: &Action) -> Plan {
+    fn add_entry(&self, node: NodeId, whole: ExprId, steps: &[PathStep], action: &Action) -> Plan {
         let (kind, span) = (self.tree[whole].kind, self.tree[whole].span);
         let is_plain = |entry: &Entry| matches!(entry.key, Key::Literal(_));
         let reason = match (kind, steps, action) {
             (ExprKind::Map(entries), ..) if !self.tree[entries].iter().all(is_plain) => "has computed keys".to_owned(),
-            (ExprKind::Map(entries), [Step::Name(key)], Action::Set(value)) => {
+            (ExprKind::Map(entries), [PathStep::Name(key)], Action::Set(value)) => {
                 let entry = assignment(key, value);
                 return Ok(vec![match self.tree[entries].last() {
                     Some(last) => self.page().insert_after(self.entry_span(last), &entry, false),

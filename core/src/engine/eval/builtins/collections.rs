@@ -2,93 +2,96 @@
 
 use super::Args;
 use crate::base::text::Sym;
-use crate::data::heap::{List, Val};
-use crate::engine::{Batch, Machine, Res};
+use crate::data::heap::{HeapValue, List};
+use crate::engine::{Batch, Machine, MayWait};
 
-fn names_of(machine: &mut Machine<'_>, args: &Args<'_>, wanted: &str) -> Res<Vec<Sym>> {
+fn names_of(machine: &mut Machine<'_>, args: &Args<'_>, wanted: &str) -> MayWait<Vec<Sym>> {
     match (args.values[0], machine.as_block(args.owner, args.values[0])?) {
-        (Val::Map(map), _) => Ok(machine.heap.keys(map).to_vec()),
+        (HeapValue::Map(map), _) => Ok(machine.heap.keys(map).to_vec()),
         (_, Some(block)) => Ok(machine.members_of(block)?.iter().map(|member| member.name).collect()),
         _ => Err(args.wrong(0, wanted)),
     }
 }
 
-pub(super) fn len(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn len(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let length = match args.values[0] {
-        Val::List(list) => list.len(),
-        Val::Map(map) => map.values.len(),
-        Val::Str(text) => machine.spend_on_bytes(text.len as usize / 4).map(|()| machine.heap[text].chars().count())?,
+        HeapValue::List(list) => list.len(),
+        HeapValue::Map(map) => map.values.len(),
+        HeapValue::Str(text) => {
+            machine.spend_on_bytes(text.len as usize / 4).map(|()| machine.heap[text].chars().count())?
+        }
         _ => names_of(machine, args, "a list, a map or a string")?.len(),
     };
-    Ok(Val::Int(length as i64))
+    Ok(HeapValue::Int(length as i64))
 }
 
-pub(super) fn keys(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn keys(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let names = names_of(machine, args, "a map")?;
     machine.reserve(names.iter().map(|&name| machine.heap[name].len() + 16).sum())?;
-    let keys = names.into_iter().map(|name| Val::Str(machine.heap.str_of_name(name))).collect();
+    let keys = names.into_iter().map(|name| HeapValue::Str(machine.heap.str_of_name(name))).collect();
     machine.new_list(keys)
 }
 
-pub(super) fn values(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
-    Ok(Val::List(machine.map_argument(args, 0)?.values))
+pub(super) fn values(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    Ok(HeapValue::List(machine.map_argument(args, 0)?.values))
 }
 
-pub(super) fn flatten(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn flatten(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let outer = args.list(0)?;
     machine.reserve_cells(outer.len())?;
     let spliced = |cell: usize| {
-        if let Val::List(inner) = machine.heap.cells[cell] { inner } else { List { start: cell as u32, len: 1 } }
+        if let HeapValue::List(inner) = machine.heap.cells[cell] { inner } else { List { start: cell as u32, len: 1 } }
     };
     let lists: Vec<List> = outer.range().map(spliced).collect();
     machine.concatenate(&lists)
 }
 
-pub(super) fn concat(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
-    let lists = (0..args.values.len()).map(|position| args.list(position)).collect::<Res<Vec<_>>>()?;
+pub(super) fn concat(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let lists = (0..args.values.len()).map(|position| args.list(position)).collect::<MayWait<Vec<_>>>()?;
     machine.concatenate(&lists)
 }
 
-fn without_repeats(machine: &mut Machine<'_>, list: List) -> Res<Val> {
+fn without_repeats(machine: &mut Machine<'_>, list: List) -> MayWait<HeapValue> {
     let firsts = machine.first_equals(list)?;
     machine.reserve_cells(list.len())?;
     let start = machine.heap.cells.len();
     for (position, _) in firsts.into_iter().enumerate().filter(|&(position, first)| position == first as usize) {
         machine.heap.cells.push(machine.heap[list][position]);
     }
-    Ok(Val::List(machine.heap.list_since(start)))
+    Ok(HeapValue::List(machine.heap.list_since(start)))
 }
 
-pub(super) fn distinct(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn distinct(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     without_repeats(machine, args.list(0)?)
 }
 
-pub(super) fn set(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
-    let list = if let &[Val::List(only)] = args.values { only } else { machine.heap.list(args.values.iter().copied()) };
+pub(super) fn set(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let list =
+        if let &[HeapValue::List(only)] = args.values { only } else { machine.heap.list(args.values.iter().copied()) };
     without_repeats(machine, list)
 }
 
-pub(super) fn sort(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn sort(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     machine.sorted(args.name, args.list(0)?, args.list(0)?)
 }
 
-pub(super) fn reverse(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn reverse(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let list = args.list(0)?;
     machine.reserve_cells(list.len())?;
     let copy = machine.heap.copy_list(list);
     machine.heap.cells[copy.range()].reverse();
-    Ok(Val::List(copy))
+    Ok(HeapValue::List(copy))
 }
 
-fn position_of(machine: &mut Machine<'_>, args: &Args<'_>, wanted: &str) -> Res<Option<usize>> {
+fn position_of(machine: &mut Machine<'_>, args: &Args<'_>, wanted: &str) -> MayWait<Option<usize>> {
     match args.values[0] {
-        Val::Str(text) => {
+        HeapValue::Str(text) => {
             let part = args.text(1)?;
             machine.spend((text.len as usize + part.len as usize) / 4)?;
             let text = &machine.heap[text];
             Ok(text.find(&machine.heap[part]).map(|at| text[..at].chars().count()))
         }
-        Val::List(list) => {
+        HeapValue::List(list) => {
             for (position, cell) in list.range().enumerate() {
                 machine.spend(1)?;
                 if machine.equal(machine.heap.cells[cell], args.values[1])? {
@@ -101,18 +104,18 @@ fn position_of(machine: &mut Machine<'_>, args: &Args<'_>, wanted: &str) -> Res<
     }
 }
 
-pub(super) fn contains(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn contains(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     match args.values[0] {
-        Val::Map(_) | Val::Block(_) => super::document::has(machine, args),
-        _ => Ok(Val::Bool(position_of(machine, args, "a list, a string or a map")?.is_some())),
+        HeapValue::Map(_) | HeapValue::Block(_) => super::document::has(machine, args),
+        _ => Ok(HeapValue::Bool(position_of(machine, args, "a list, a string or a map")?.is_some())),
     }
 }
 
-pub(super) fn index_of(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
-    Ok(Val::Int(position_of(machine, args, "a list or a string")?.map_or(-1, |position| position as i64)))
+pub(super) fn index_of(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    Ok(HeapValue::Int(position_of(machine, args, "a list or a string")?.map_or(-1, |position| position as i64)))
 }
 
-pub(super) fn range(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn range(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (from, to) = (args.int(0)?, args.int(1)?);
     let step = if args.values.len() == 3 { args.int(2)? } else { 1 };
     if step == 0 {
@@ -121,49 +124,53 @@ pub(super) fn range(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
     let count = if (step > 0) == (to > from) { to.abs_diff(from).div_ceil(step.unsigned_abs()) } else { 0 };
     let count = usize::try_from(count).unwrap_or(usize::MAX);
     machine.reserve_cells(count)?;
-    Ok(Val::List(
-        machine.heap.list((0..count).map(|position| Val::Int(from.wrapping_add(step.wrapping_mul(position as i64))))),
+    Ok(HeapValue::List(
+        machine
+            .heap
+            .list((0..count).map(|position| HeapValue::Int(from.wrapping_add(step.wrapping_mul(position as i64))))),
     ))
 }
 
-pub(super) fn zip(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn zip(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (left, right) = (args.list(0)?, args.list(1)?);
     let (count, first) = (left.len.min(right.len), machine.heap.cells.len() as u32);
     machine.reserve_cells((count as usize).saturating_mul(3))?;
     for (left, right) in left.range().zip(right.range()) {
         machine.heap.cells.extend([machine.heap.cells[left], machine.heap.cells[right]]);
     }
-    Ok(Val::List(machine.heap.list((0..count).map(|pair| Val::List(List { start: first + pair * 2, len: 2 })))))
+    Ok(HeapValue::List(
+        machine.heap.list((0..count).map(|pair| HeapValue::List(List { start: first + pair * 2, len: 2 }))),
+    ))
 }
 
-pub(super) fn merge(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn merge(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (mut batch, mut maps) = (Batch::default(), Vec::new());
     for position in 0..args.values.len() {
         maps.extend(batch.take(machine.map_argument(args, position))?);
     }
     batch.finish()?;
-    maps[1..].iter().try_fold(maps[0], |merged, &changes| machine.merge(merged, changes)).map(Val::Map)
+    maps[1..].iter().try_fold(maps[0], |merged, &changes| machine.merge(merged, changes)).map(HeapValue::Map)
 }
 
-pub(super) fn find(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn find(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (rows, key, mut batch) = (args.list(0)?, machine.key_of(args.values[1])?, Batch::default());
     for cell in rows.range() {
         machine.spend(3)?;
         let row = machine.heap.cells[cell];
         let found = match row {
-            Val::Map(map) => machine.heap.get(map, key),
-            Val::Block(block) => batch.take(machine.block_field(block, key))?.flatten(),
+            HeapValue::Map(map) => machine.heap.get(map, key),
+            HeapValue::Block(block) => batch.take(machine.block_field(block, key))?.flatten(),
             other => return Err(args.refuse(&format!("needs rows that are maps, but one is {}", other.a_type()))),
         };
         if found.map(|found| machine.equal(found, args.values[2])).transpose()? == Some(true) {
             return batch.finish().map(|()| row);
         }
     }
-    batch.finish().map(|()| Val::Null)
+    batch.finish().map(|()| HeapValue::Null)
 }
 
-pub(super) fn insert_row(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn insert_row(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (rows, row) = (args.list(0)?, machine.map_argument(args, 1)?);
-    let row = machine.heap.list([Val::Map(row)]);
-    machine.join_lists(rows, row).map(Val::List)
+    let row = machine.heap.list([HeapValue::Map(row)]);
+    machine.join_lists(rows, row).map(HeapValue::List)
 }

@@ -7,24 +7,24 @@ use sha2::{Digest, Sha256};
 use super::Args;
 use crate::base::value::check_value;
 use crate::data::View;
-use crate::data::heap::Val;
+use crate::data::heap::HeapValue;
 use crate::data::json::{read_json, to_json};
-use crate::engine::{Machine, Res, too_deep};
+use crate::engine::{Machine, MayWait, too_deep};
 
-pub(super) fn sha256(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn sha256(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let text = args.text(0)?;
     machine.spend(60 + text.len as usize)?;
     let digits = Sha256::digest(&machine.heap[text]).into_iter().flat_map(|byte| [byte >> 4, byte & 0xF]);
     machine.new_string(&digits.map(|digit| b"0123456789abcdef"[usize::from(digit)] as char).collect::<String>())
 }
 
-pub(super) fn base64_encode(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn base64_encode(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let text = args.text(0)?;
     machine.reserve((text.len as usize).saturating_mul(3))?;
     machine.new_string(&STANDARD.encode(&machine.heap[text]))
 }
 
-pub(super) fn base64_decode(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn base64_decode(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let text = args.text(0)?;
     machine.reserve((text.len as usize).saturating_mul(2))?;
     // Tools wrap base64 in lines, and a heredoc or file ends in a line break.
@@ -34,14 +34,14 @@ pub(super) fn base64_decode(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<V
     machine.new_string(&String::from_utf8(bytes).map_err(|_| args.refuse("gives bytes that are not UTF-8 text"))?)
 }
 
-pub(super) fn json_encode(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn json_encode(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let exported = machine.export(args.values[0])?;
     // An escape takes up to six bytes.
     machine.reserve(exported.bytes.saturating_mul(6))?;
     machine.new_string(&to_json(View::in_heap(&machine.heap, exported.value)))
 }
 
-pub(super) fn json_decode(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn json_decode(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let text = args.text(0)?;
     let parts = machine.heap[text].bytes().filter(|byte| matches!(byte, b',' | b'[' | b'{' | b':')).count();
     machine.reserve(parts.saturating_mul(160).saturating_add(text.len as usize * 2))?;

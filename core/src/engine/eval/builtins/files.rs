@@ -11,8 +11,8 @@ use crate::base::source::{HERE, Span, normalize};
 use crate::base::text::Str;
 use crate::data::csv;
 use crate::data::csv::{Dialect, Sheet};
-use crate::data::heap::{List, MapRef, Val};
-use crate::engine::{Machine, Res, Stop, fault};
+use crate::data::heap::{HeapValue, List, MapRef};
+use crate::engine::{Machine, MayWait, Stop, fault};
 use crate::load::encoding::{Undecodable, decode};
 use crate::load::{FileId, Files, Refusal, decode_sheet};
 
@@ -33,7 +33,7 @@ struct LoadedSheet {
 #[derive(Clone, Debug, Default)]
 pub struct FileCache {
     /// By calling file, path as written, and for a table its dialect.
-    results: HashMap<(FileId, String, Option<Dialect>), Val>,
+    results: HashMap<(FileId, String, Option<Dialect>), HeapValue>,
     /// In the order of their text.
     sheets: Vec<LoadedSheet>,
 }
@@ -48,8 +48,8 @@ impl Machine<'_> {
         &mut self,
         args: &Args<'_>,
         dialect: Option<Dialect>,
-        convert: impl FnOnce(&mut Self, String, Vec<u8>) -> Res<Val>,
-    ) -> Res<Val> {
+        convert: impl FnOnce(&mut Self, String, Vec<u8>) -> MayWait<HeapValue>,
+    ) -> MayWait<HeapValue> {
         let path = self.scanned(args, 0)?;
         let key = (self.calling_file(args), self.heap[path].to_owned(), dialect);
         if let Some(&known) = self.memo.eval.files.results.get(&key) {
@@ -73,7 +73,7 @@ impl Machine<'_> {
         }
         let result = convert(self, name, bytes);
         self.heap.pin();
-        self.memo.eval.files.results.insert(key, *result.as_ref().unwrap_or(&Val::Error));
+        self.memo.eval.files.results.insert(key, *result.as_ref().unwrap_or(&HeapValue::Error));
         result
     }
 
@@ -88,7 +88,7 @@ impl Machine<'_> {
         fault.problem(name, self.sources).into()
     }
 
-    fn load_sheet(&mut self, name: String, bytes: Vec<u8>, dialect: &Dialect, args: &Args<'_>) -> Res<Val> {
+    fn load_sheet(&mut self, name: String, bytes: Vec<u8>, dialect: &Dialect, args: &Args<'_>) -> MayWait<HeapValue> {
         let text = normalize(decode_sheet(bytes).map_err(|fault| self.undecodable(fault, &name))?);
         let separators = text
             .bytes()
@@ -105,13 +105,13 @@ impl Machine<'_> {
             Stop::Failed
         })?;
         self.heap.texts.pool.push(' ');
-        let cells = self.heap.list(std::mem::take(&mut sheet.cells).into_iter().map(Val::Str));
+        let cells = self.heap.list(std::mem::take(&mut sheet.cells).into_iter().map(HeapValue::Str));
         let (shape, len) = (self.heap.shape(&sheet.columns), sheet.columns.len() as u32);
-        let row = |row: u32| Val::Map(MapRef { shape, values: List { start: cells.start + row * len, len } });
+        let row = |row: u32| HeapValue::Map(MapRef { shape, values: List { start: cells.start + row * len, len } });
         let rows = self.heap.list((0..sheet.rows() as u32).map(row));
         let text = first_byte..self.heap.texts.pool.len() as u32;
         self.memo.eval.files.sheets.push(LoadedSheet { sheet: Arc::new(sheet), file, cells, text });
-        Ok(Val::List(rows))
+        Ok(HeapValue::List(rows))
     }
 
     fn sheet_of(&self, text: Str) -> Option<&LoadedSheet> {
@@ -128,13 +128,13 @@ impl Machine<'_> {
     /// The span, file and row number of a row's cell, or of its first one, if it came from a CSV file.
     pub fn place_in_sheet(&self, row: MapRef, column: Option<usize>) -> Option<(Span, &str, usize)> {
         let cell = row.values.range().nth(column.unwrap_or(0))?;
-        let Val::Str(text) = self.heap.cells[cell] else { return None };
+        let HeapValue::Str(text) = self.heap.cells[cell] else { return None };
         let loaded = self.sheet_of(text)?;
         let position = match loaded.cells.range().contains(&cell) {
             true => cell - loaded.cells.start as usize,
             false => {
                 self.heap[loaded.cells]
-                    .partition_point(|other| matches!(other, Val::Str(other) if other.start <= text.start))
+                    .partition_point(|other| matches!(other, HeapValue::Str(other) if other.start <= text.start))
                     .max(1)
                     - 1
             }
@@ -145,15 +145,15 @@ impl Machine<'_> {
     }
 }
 
-pub(super) fn import_raw(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn import_raw(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     machine.read_file(args, None, |machine, name, bytes| {
         let (text, _) = decode(bytes).map_err(|fault| machine.undecodable(fault, &name))?;
         machine.new_string(&text)
     })
 }
 
-pub(super) fn import_table(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
-    let given = |position: usize| args.values.get(position).copied().filter(|value| !matches!(value, Val::Null));
+pub(super) fn import_table(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let given = |position: usize| args.values.get(position).copied().filter(|value| !matches!(value, HeapValue::Null));
     let separator = match given(1).map(|_| args.text(1)).transpose()?.map(|text| machine.heap[text].as_bytes()) {
         None => None,
         Some(&[byte]) if !matches!(byte, b'"' | b'\n' | b'\r') => Some(byte),
@@ -161,13 +161,14 @@ pub(super) fn import_table(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Va
     };
     let has_headers = match given(2) {
         None => true,
-        Some(Val::Bool(has_headers)) => has_headers,
+        Some(HeapValue::Bool(has_headers)) => has_headers,
         Some(_) => return Err(args.refuse("needs true or false for `headers`")),
     };
-    let name = |value: &Val| if let &Val::Str(text) = value { Some(machine.heap[text].to_owned()) } else { None };
+    let name =
+        |value: &HeapValue| if let &HeapValue::Str(text) = value { Some(machine.heap[text].to_owned()) } else { None };
     let columns = match given(3) {
         None => None,
-        Some(Val::List(names)) if machine.heap[names].iter().all(|value| name(value).is_some()) => {
+        Some(HeapValue::List(names)) if machine.heap[names].iter().all(|value| name(value).is_some()) => {
             machine.heap[names].iter().map(name).collect()
         }
         Some(_) => return Err(args.refuse("needs a list of strings for `columns`")),
@@ -178,14 +179,14 @@ pub(super) fn import_table(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Va
 }
 
 /// Compares paths as they are written; it touches no file.
-pub(super) fn is_imported(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn is_imported(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let path = machine.scanned(args, 0)?;
     machine.spend(200 + machine.program.modules.len() * 8)?;
-    let Some(from) = &machine.program[machine.calling_file(args)].place else { return Ok(Val::Bool(false)) };
+    let Some(from) = &machine.program[machine.calling_file(args)].place else { return Ok(HeapValue::Bool(false)) };
     let written = &machine.heap[path];
     let meant = Files::candidates(written, from).unwrap_or_default();
     let mut places = machine.program.modules[1..].iter().filter_map(|module| module.place.as_ref());
-    Ok(Val::Bool(places.any(|place| {
+    Ok(HeapValue::Bool(places.any(|place| {
         meant.contains(&place.path) || (place.jail != from.jail && place.path == place.jail.join(written))
     })))
 }

@@ -16,12 +16,12 @@ use super::iterate::Mode;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::{Str, count};
-use crate::data::heap::{List, MapRef, NodeId, Val};
-use crate::engine::{Machine, Res, Stop, fault};
+use crate::data::heap::{HeapValue, List, MapRef, NodeId};
+use crate::engine::{Machine, MayWait, Stop, fault};
 
 #[derive(Clone, Copy)]
 pub(super) enum Body {
-    Plain(fn(&mut Machine<'_>, &Args<'_>) -> Res<Val>),
+    Plain(fn(&mut Machine<'_>, &Args<'_>) -> MayWait<HeapValue>),
     Iterating(Mode),
 }
 
@@ -181,7 +181,7 @@ pub(super) fn gives_new_list(number: u32) -> bool {
 
 impl Builtin {
     #[inline]
-    pub(super) fn check_count(&self, given: usize) -> Res<()> {
+    pub(super) fn check_count(&self, given: usize) -> MayWait<()> {
         if (self.fewest..=self.most).contains(&given) { Ok(()) } else { Err(self.wrong_count(given)) }
     }
 
@@ -200,7 +200,7 @@ impl Builtin {
 /// The arguments of one call. There are as many as the table allows.
 pub(super) struct Args<'v> {
     pub name: &'static str,
-    pub values: &'v [Val],
+    pub values: &'v [HeapValue],
     pub hints: CallHints,
     /// The node whose expression makes the call.
     pub owner: NodeId,
@@ -222,23 +222,27 @@ impl Args<'_> {
         fault(Code::E050, format!("`{}` {why}", self.name))
     }
 
-    pub fn text(&self, position: usize) -> Res<Str> {
-        if let Val::Str(text) = self.values[position] { Ok(text) } else { Err(self.wrong(position, "a string")) }
+    pub fn text(&self, position: usize) -> MayWait<Str> {
+        if let HeapValue::Str(text) = self.values[position] { Ok(text) } else { Err(self.wrong(position, "a string")) }
     }
 
-    pub fn int(&self, position: usize) -> Res<i64> {
-        if let Val::Int(number) = self.values[position] { Ok(number) } else { Err(self.wrong(position, "an int")) }
+    pub fn int(&self, position: usize) -> MayWait<i64> {
+        if let HeapValue::Int(number) = self.values[position] {
+            Ok(number)
+        } else {
+            Err(self.wrong(position, "an int"))
+        }
     }
 
-    pub fn number(&self, position: usize) -> Res<f64> {
+    pub fn number(&self, position: usize) -> MayWait<f64> {
         super::operators::as_float(self.values[position]).ok_or_else(|| self.wrong(position, "a number"))
     }
 
-    pub fn list(&self, position: usize) -> Res<List> {
-        if let Val::List(list) = self.values[position] { Ok(list) } else { Err(self.wrong(position, "a list")) }
+    pub fn list(&self, position: usize) -> MayWait<List> {
+        if let HeapValue::List(list) = self.values[position] { Ok(list) } else { Err(self.wrong(position, "a list")) }
     }
 
-    pub fn function(&self, position: usize) -> Res<Val> {
+    pub fn function(&self, position: usize) -> MayWait<HeapValue> {
         if self.values[position].is_function() {
             Ok(self.values[position])
         } else {
@@ -249,27 +253,27 @@ impl Args<'_> {
 
 impl Machine<'_> {
     /// A map, or a block's fields as one.
-    pub(super) fn map_argument(&mut self, args: &Args<'_>, position: usize) -> Res<MapRef> {
+    pub(super) fn map_argument(&mut self, args: &Args<'_>, position: usize) -> MayWait<MapRef> {
         match (args.values[position], self.as_block(args.owner, args.values[position])?) {
-            (Val::Map(map), _) => Ok(map),
+            (HeapValue::Map(map), _) => Ok(map),
             (_, Some(block)) => self.block_as_map(block),
             _ => Err(args.wrong(position, "a map")),
         }
     }
 
     /// A string argument that the function reads through.
-    fn scanned(&mut self, args: &Args<'_>, position: usize) -> Res<Str> {
+    fn scanned(&mut self, args: &Args<'_>, position: usize) -> MayWait<Str> {
         let text = args.text(position)?;
         self.spend_on_bytes(text.len as usize).map(|()| text)
     }
 
-    fn new_string(&mut self, text: &str) -> Res<Val> {
+    fn new_string(&mut self, text: &str) -> MayWait<HeapValue> {
         self.reserve(text.len())?;
         Ok(self.heap.string(text))
     }
 
-    fn new_list(&mut self, elements: Vec<Val>) -> Res<Val> {
+    fn new_list(&mut self, elements: Vec<HeapValue>) -> MayWait<HeapValue> {
         self.reserve_cells(elements.len())?;
-        Ok(Val::List(self.heap.list(elements)))
+        Ok(HeapValue::List(self.heap.list(elements)))
     }
 }

@@ -3,45 +3,45 @@
 use std::cmp::Ordering;
 
 use super::Args;
-use crate::data::heap::Val;
+use crate::data::heap::HeapValue;
 use crate::engine::eval::operators::{as_float, float, overflow};
-use crate::engine::{Machine, Res};
+use crate::engine::{Machine, MayWait};
 
-pub(super) fn abs(_: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn abs(_: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     match args.values[0] {
-        Val::Int(number) => number.checked_abs().map(Val::Int).ok_or_else(|| overflow("abs")),
-        _ => Ok(Val::Float(args.number(0)?.abs())),
+        HeapValue::Int(number) => number.checked_abs().map(HeapValue::Int).ok_or_else(|| overflow("abs")),
+        _ => Ok(HeapValue::Float(args.number(0)?.abs())),
     }
 }
 
 /// The int of a float that has no fraction.
-pub(super) fn whole(number: f64, function: &str) -> Res<Val> {
+pub(super) fn whole(number: f64, function: &str) -> MayWait<HeapValue> {
     const LIMIT: f64 = 9_223_372_036_854_775_808.0;
-    if (-LIMIT..LIMIT).contains(&number) { Ok(Val::Int(number as i64)) } else { Err(overflow(function)) }
+    if (-LIMIT..LIMIT).contains(&number) { Ok(HeapValue::Int(number as i64)) } else { Err(overflow(function)) }
 }
 
-fn rounded(args: &Args<'_>, round: fn(f64) -> f64) -> Res<Val> {
-    if let Val::Int(_) = args.values[0] { Ok(args.values[0]) } else { whole(round(args.number(0)?), args.name) }
+fn rounded(args: &Args<'_>, round: fn(f64) -> f64) -> MayWait<HeapValue> {
+    if let HeapValue::Int(_) = args.values[0] { Ok(args.values[0]) } else { whole(round(args.number(0)?), args.name) }
 }
 
-pub(super) fn floor(_: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn floor(_: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     rounded(args, f64::floor)
 }
 
-pub(super) fn ceil(_: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn ceil(_: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     rounded(args, f64::ceil)
 }
 
-pub(super) fn round(_: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn round(_: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     rounded(args, f64::round)
 }
 
-pub(super) fn sqrt(_: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn sqrt(_: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     float(args.number(0)?.sqrt(), "sqrt")
 }
 
 /// The systems' own `pow`s differ in the last digit, and every host must get the same value.
-pub(super) fn pow(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn pow(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     machine.spend(8)?;
     let (base, exponent) = (args.number(0)?, args.number(1)?);
     // Powers of ten are the ones that people check, so they are read as literals are: exactly.
@@ -51,7 +51,7 @@ pub(super) fn pow(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
 }
 
 /// The first value that no other is `beyond`. An int that meets a float becomes one.
-fn extreme(machine: &mut Machine<'_>, args: &Args<'_>, values: &[Val], beyond: Ordering) -> Res<Val> {
+fn extreme(machine: &mut Machine<'_>, args: &Args<'_>, values: &[HeapValue], beyond: Ordering) -> MayWait<HeapValue> {
     let mut best = *values.first().ok_or_else(|| args.refuse("has no result for an empty list"))?;
     machine.spend(values.len() * 2)?;
     for &value in values {
@@ -66,50 +66,50 @@ fn extreme(machine: &mut Machine<'_>, args: &Args<'_>, values: &[Val], beyond: O
             best = value;
         }
     }
-    let has_float = values.iter().any(|value| matches!(value, Val::Float(_)));
-    Ok(as_float(best).filter(|_| has_float).map_or(best, Val::Float))
+    let has_float = values.iter().any(|value| matches!(value, HeapValue::Float(_)));
+    Ok(as_float(best).filter(|_| has_float).map_or(best, HeapValue::Float))
 }
 
-pub(super) fn min(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn min(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     extreme(machine, args, args.values, Ordering::Less)
 }
 
-pub(super) fn max(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn max(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     extreme(machine, args, args.values, Ordering::Greater)
 }
 
-pub(super) fn min_of(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn min_of(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     extreme(machine, args, &Vec::from(&machine.heap[args.list(0)?]), Ordering::Less)
 }
 
-pub(super) fn max_of(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn max_of(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     extreme(machine, args, &Vec::from(&machine.heap[args.list(0)?]), Ordering::Greater)
 }
 
 /// The exact total of the ints, and the total of everything if there is a float.
-fn totals(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<(i128, Option<f64>)> {
+fn totals(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<(i128, Option<f64>)> {
     let list = args.list(0)?;
     machine.spend(list.len() / 2)?;
     let (mut ints, mut floats) = (0i128, None::<f64>);
     for &value in &machine.heap[list] {
         match (value, &mut floats) {
-            (Val::Int(number), None) => ints += i128::from(number),
-            (Val::Int(number), Some(total)) => *total += number as f64,
-            (Val::Float(number), _) => floats = Some(floats.unwrap_or(ints as f64) + number),
+            (HeapValue::Int(number), None) => ints += i128::from(number),
+            (HeapValue::Int(number), Some(total)) => *total += number as f64,
+            (HeapValue::Float(number), _) => floats = Some(floats.unwrap_or(ints as f64) + number),
             _ => return Err(args.refuse(&format!("needs numbers, but the list holds {}", value.a_type()))),
         }
     }
     Ok((ints, floats))
 }
 
-pub(super) fn sum(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn sum(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     match totals(machine, args)? {
         (_, Some(total)) => float(total, "sum"),
-        (total, None) => total.try_into().map(Val::Int).map_err(|_| overflow("sum")),
+        (total, None) => total.try_into().map(HeapValue::Int).map_err(|_| overflow("sum")),
     }
 }
 
-pub(super) fn avg(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn avg(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (ints, floats) = totals(machine, args)?;
     match args.list(0)?.len {
         0 => Err(args.refuse("has no result for an empty list")),

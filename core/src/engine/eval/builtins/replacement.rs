@@ -8,7 +8,7 @@ use regex_automata::meta::Regex;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::abbreviate;
-use crate::engine::Res;
+use crate::engine::MayWait;
 
 /// Some bytes of the replacement as they are, and the group that follows them.
 pub(super) struct Piece {
@@ -27,7 +27,7 @@ fn reference(text: &str) -> Option<(&str, usize)> {
     is_whole.then_some((name, name.len() + if is_braced { 2 } else { 0 }))
 }
 
-fn group_named(regex: &Regex, name: &str) -> Res<usize> {
+fn group_named(regex: &Regex, name: &str) -> MayWait<usize> {
     let numbered = name.parse().ok().filter(|&number| number < regex.captures_len());
     numbered.or_else(|| regex.group_info().to_index(PatternID::ZERO, name)).ok_or_else(|| {
         Problem::new(Code::E050, HERE, format!("the pattern has no group `{}` to put in", abbreviate(name)))
@@ -36,7 +36,7 @@ fn group_named(regex: &Regex, name: &str) -> Res<usize> {
     })
 }
 
-pub(super) fn pieces(replacement: &str, regex: &Regex) -> Res<Vec<Piece>> {
+pub(super) fn pieces(replacement: &str, regex: &Regex) -> MayWait<Vec<Piece>> {
     let (mut pieces, mut start, mut at) = (Vec::new(), 0, 0);
     while let Some(dollar) = replacement[at..].find('$').map(|offset| at + offset) {
         at = dollar + 1;

@@ -5,14 +5,14 @@ use std::ops::Range;
 use super::Args;
 use super::replacement::{Piece, pieces};
 use crate::base::text::{Str, count};
-use crate::data::heap::Val;
-use crate::engine::{Machine, Res};
+use crate::data::heap::HeapValue;
+use crate::engine::{Machine, MayWait};
 
-fn part(whole: Str, bytes: Range<usize>) -> Val {
-    Val::Str(Str { start: whole.start + bytes.start as u32, len: bytes.len() as u32 })
+fn part(whole: Str, bytes: Range<usize>) -> HeapValue {
+    HeapValue::Str(Str { start: whole.start + bytes.start as u32, len: bytes.len() as u32 })
 }
 
-fn recased(machine: &mut Machine<'_>, args: &Args<'_>, change: fn(&str) -> String) -> Res<Val> {
+fn recased(machine: &mut Machine<'_>, args: &Args<'_>, change: fn(&str) -> String) -> MayWait<HeapValue> {
     let text = args.text(0)?;
     // A character's other case can be three times as long.
     machine.reserve((text.len as usize).saturating_mul(3))?;
@@ -20,15 +20,15 @@ fn recased(machine: &mut Machine<'_>, args: &Args<'_>, change: fn(&str) -> Strin
     machine.new_string(&change(&machine.heap[text]))
 }
 
-pub(super) fn upper(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn upper(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     recased(machine, args, str::to_uppercase)
 }
 
-pub(super) fn lower(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn lower(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     recased(machine, args, str::to_lowercase)
 }
 
-pub(super) fn trim(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn trim(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let whole = args.text(0)?;
     let text = &machine.heap[whole];
     let (start, kept) = (text.len() - text.trim_start().len(), text.trim().len());
@@ -36,42 +36,42 @@ pub(super) fn trim(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
     Ok(part(whole, start..start + kept))
 }
 
-pub(super) fn trim_prefix(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn trim_prefix(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, prefix) = (args.text(0)?, machine.scanned(args, 1)?);
     let start = if machine.heap[text].starts_with(&machine.heap[prefix]) { prefix.len } else { 0 };
     Ok(part(text, start as usize..text.len as usize))
 }
 
-pub(super) fn trim_suffix(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn trim_suffix(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, suffix) = (args.text(0)?, machine.scanned(args, 1)?);
     Ok(part(text, 0..machine.heap[text].strip_suffix(&machine.heap[suffix]).map_or(text.len as usize, str::len)))
 }
 
-pub(super) fn starts_with(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn starts_with(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, prefix) = (args.text(0)?, machine.scanned(args, 1)?);
-    Ok(Val::Bool(machine.heap[text].starts_with(&machine.heap[prefix])))
+    Ok(HeapValue::Bool(machine.heap[text].starts_with(&machine.heap[prefix])))
 }
 
-pub(super) fn ends_with(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn ends_with(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, suffix) = (args.text(0)?, machine.scanned(args, 1)?);
-    Ok(Val::Bool(machine.heap[text].ends_with(&machine.heap[suffix])))
+    Ok(HeapValue::Bool(machine.heap[text].ends_with(&machine.heap[suffix])))
 }
 
 /// How often `wanted` is in `text`, with the search paid for.
-fn occurrences(machine: &mut Machine<'_>, text: Str, wanted: Str) -> Res<usize> {
+fn occurrences(machine: &mut Machine<'_>, text: Str, wanted: Str) -> MayWait<usize> {
     machine.spend((text.len as usize + wanted.len as usize) / 2)?;
     let found = machine.heap[text].matches(&machine.heap[wanted]).count();
     machine.spend(found.saturating_mul(4)).map(|()| found)
 }
 
-pub(super) fn replace(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn replace(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, from, to) = (args.text(0)?, args.text(1)?, args.text(2)?);
     let added = occurrences(machine, text, from)?.saturating_mul(to.len as usize);
     machine.reserve(added.saturating_add(text.len as usize).saturating_mul(2))?;
     machine.new_string(&machine.heap[text].replace(&machine.heap[from], &machine.heap[to]))
 }
 
-pub(super) fn split(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn split(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (first, second) = (args.text(0)?, args.text(1)?);
     let (text, separator) = if args.hints.separator_first { (second, first) } else { (first, second) };
     let parts = occurrences(machine, text, separator)? + 1;
@@ -89,17 +89,17 @@ pub(super) fn split(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
             at += piece.len() + separator.len as usize;
         }
     }
-    Ok(Val::List(machine.heap.list_since(start)))
+    Ok(HeapValue::List(machine.heap.list_since(start)))
 }
 
-pub(super) fn join(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
-    let list_position = usize::from(matches!(args.values, [Val::Str(_), Val::List(_)]));
+pub(super) fn join(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let list_position = usize::from(matches!(args.values, [HeapValue::Str(_), HeapValue::List(_)]));
     let (list, separator) = (args.list(list_position)?, args.text(1 - list_position)?);
     machine.reserve_cells(list.len())?;
     machine.join_as_text(&Vec::from(&machine.heap[list]), Some(separator))
 }
 
-pub(super) fn substr(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn substr(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (whole, start) = (args.text(0)?, args.int(1)?.max(0));
     let end = if args.values.len() == 3 { args.int(2)?.max(start) } else { i64::MAX };
     let text = &machine.heap[whole];
@@ -115,7 +115,7 @@ pub(super) fn substr(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
     Ok(part(whole, from..to))
 }
 
-pub(super) fn format(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn format(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let template = machine.scanned(args, 0)?;
     let (text, values) = (&machine.heap[template], &args.values[1..]);
     let holes = text.matches("{}").count();
@@ -134,20 +134,22 @@ pub(super) fn format(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
     machine.join_as_text(&parts, None)
 }
 
-pub(super) fn regex_match(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
-    machine.is_match(args.text(0)?, args.text(1)?).map(Val::Bool)
+pub(super) fn regex_match(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    machine.is_match(args.text(0)?, args.text(1)?).map(HeapValue::Bool)
 }
 
-pub(super) fn regex_capture(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn regex_capture(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, mut groups) = (args.text(0)?, Vec::new());
     machine.for_matches(text, args.text(1)?, 1, &mut |_, captures| {
-        groups.extend(captures.iter().skip(1).map(|group| group.map_or(Val::Null, |group| part(text, group.range()))));
+        groups.extend(
+            captures.iter().skip(1).map(|group| group.map_or(HeapValue::Null, |group| part(text, group.range()))),
+        );
         Ok(())
     })?;
     machine.new_list(groups)
 }
 
-pub(super) fn regex_replace(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn regex_replace(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, to) = (args.text(0)?, machine.scanned(args, 2)?);
     let (mut replaced, mut at) = (String::new(), 0);
     let (pattern, references) = (machine.pattern(args.text(1)?)?, machine.heap[to].matches('$').count());
@@ -170,7 +172,7 @@ pub(super) fn regex_replace(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<V
     machine.new_string(&replaced)
 }
 
-pub(super) fn regex_split(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn regex_split(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, start, mut at) = (args.text(0)?, machine.heap.cells.len(), 0);
     machine.for_matches(text, args.text(1)?, usize::MAX, &mut |machine, captures| {
         let matched = captures.get_group(0).map_or(0..0, |whole| whole.range());
@@ -179,5 +181,5 @@ pub(super) fn regex_split(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val
         Ok(())
     })?;
     machine.heap.cells.push(part(text, at..text.len as usize));
-    Ok(Val::List(machine.heap.list_since(start)))
+    Ok(HeapValue::List(machine.heap.list_since(start)))
 }

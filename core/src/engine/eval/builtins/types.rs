@@ -4,31 +4,31 @@ use std::num::IntErrorKind;
 
 use super::Args;
 use super::numbers::whole;
-use crate::data::heap::Val;
+use crate::data::heap::HeapValue;
 use crate::engine::eval::operators::overflow;
-use crate::engine::{Machine, Res, Stop};
+use crate::engine::{Machine, MayWait, Stop};
 
 fn inconvertible(machine: &Machine<'_>, args: &Args<'_>) -> Stop {
     match args.values[0] {
-        text @ Val::Str(_) => args.refuse(&format!("cannot convert the text {}", machine.quote(text))),
+        text @ HeapValue::Str(_) => args.refuse(&format!("cannot convert the text {}", machine.quote(text))),
         other => args.refuse(&format!("cannot convert {}", other.a_type())),
     }
 }
 
-pub(super) fn to_string(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
-    if let Val::Str(_) = args.values[0] { Ok(args.values[0]) } else { machine.join_as_text(args.values, None) }
+pub(super) fn to_string(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    if let HeapValue::Str(_) = args.values[0] { Ok(args.values[0]) } else { machine.join_as_text(args.values, None) }
 }
 
-pub(super) fn to_int(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn to_int(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     match args.values[0] {
-        Val::Int(_) => Ok(args.values[0]),
-        Val::Float(number) => whole(number.trunc(), args.name),
-        Val::Bool(value) => Ok(Val::Int(value.into())),
-        Val::Str(_) => {
+        HeapValue::Int(_) => Ok(args.values[0]),
+        HeapValue::Float(number) => whole(number.trunc(), args.name),
+        HeapValue::Bool(value) => Ok(HeapValue::Int(value.into())),
+        HeapValue::Str(_) => {
             let text = machine.scanned(args, 0)?;
             let text = machine.heap[text].trim();
             let is_digits = text.bytes().skip(1).all(|byte| byte.is_ascii_digit());
-            text.parse().map(Val::Int).map_err(|error| match error.kind() {
+            text.parse().map(HeapValue::Int).map_err(|error| match error.kind() {
                 IntErrorKind::PosOverflow | IntErrorKind::NegOverflow if is_digits => overflow(args.name),
                 _ => inconvertible(machine, args),
             })
@@ -37,11 +37,11 @@ pub(super) fn to_int(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
     }
 }
 
-pub(super) fn to_float(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn to_float(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let number = match args.values[0] {
-        Val::Int(_) | Val::Float(_) => Some(args.number(0)?),
-        Val::Bool(value) => Some(f64::from(u8::from(value))),
-        Val::Str(_) => {
+        HeapValue::Int(_) | HeapValue::Float(_) => Some(args.number(0)?),
+        HeapValue::Bool(value) => Some(f64::from(u8::from(value))),
+        HeapValue::Str(_) => {
             let text = machine.scanned(args, 0)?;
             // The standard library would also read `inf` and `nan`.
             let is_decimal = |text: &&str| text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
@@ -49,20 +49,20 @@ pub(super) fn to_float(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
         }
         _ => None,
     };
-    number.map(Val::Float).ok_or_else(|| inconvertible(machine, args))
+    number.map(HeapValue::Float).ok_or_else(|| inconvertible(machine, args))
 }
 
-pub(super) fn to_bool(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn to_bool(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     match args.values[0] {
-        Val::Bool(_) => Ok(args.values[0]),
-        Val::Int(_) | Val::Float(_) => Ok(Val::Bool(args.number(0)? != 0.0)),
-        Val::Str(text) if matches!(&machine.heap[text], "true" | "false") => {
-            Ok(Val::Bool(&machine.heap[text] == "true"))
+        HeapValue::Bool(_) => Ok(args.values[0]),
+        HeapValue::Int(_) | HeapValue::Float(_) => Ok(HeapValue::Bool(args.number(0)? != 0.0)),
+        HeapValue::Str(text) if matches!(&machine.heap[text], "true" | "false") => {
+            Ok(HeapValue::Bool(&machine.heap[text] == "true"))
         }
         _ => Err(inconvertible(machine, args)),
     }
 }
 
-pub(super) fn type_of(machine: &mut Machine<'_>, args: &Args<'_>) -> Res<Val> {
+pub(super) fn type_of(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     machine.new_string(args.values[0].type_name())
 }

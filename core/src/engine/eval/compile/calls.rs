@@ -4,7 +4,7 @@ use super::Compiler;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::did_you_mean;
-use crate::data::heap::Val;
+use crate::data::heap::HeapValue;
 use crate::engine::eval::builtins;
 use crate::engine::eval::bytecode::{CallHints, Op, Own};
 use crate::load::Uses;
@@ -153,7 +153,7 @@ impl Compiler<'_, '_> {
         shortcuts.iter().for_each(|&shortcut| self.land(shortcut));
         self.emit(call, span);
         method.into_iter().for_each(|method| self.land(method));
-        let builds_list = matches!(fixed, Some(Val::Builtin(number)) if builtins::gives_new_list(number));
+        let builds_list = matches!(fixed, Some(HeapValue::Builtin(number)) if builtins::gives_new_list(number));
         if builds_list && !may_be_map && shortcuts.is_empty() { Left::NewList } else { Left::Anything }
     }
 
@@ -165,7 +165,7 @@ impl Compiler<'_, '_> {
         match last.kind {
             SuffixKind::Field(name) => {
                 self.chain(base, before);
-                self.constant(Val::Symbol(name.sym), name.span);
+                self.constant(HeapValue::Symbol(name.sym), name.span);
             }
             SuffixKind::Index(key) => {
                 self.chain(base, before);
@@ -200,7 +200,7 @@ impl Compiler<'_, '_> {
         for slot in slots {
             match slot {
                 Some(value) => self.expr(value),
-                None => self.constant(Val::Null, Span::default()),
+                None => self.constant(HeapValue::Null, Span::default()),
             }
         }
         NAMES.len() as u32

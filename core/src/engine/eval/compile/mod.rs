@@ -8,7 +8,7 @@ use super::bytecode::{Chunk, Lambda, Mention, Op, Own};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{NodeId, Val};
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{EnvKind, Role};
 use crate::syntax::{
@@ -64,7 +64,7 @@ impl Machine<'_> {
         let found = self.graph[node];
         let has_code = matches!(found.role, Role::Attribute | Role::Let | Role::For | Role::If)
             || matches!(found.role, Role::Inline | Role::Parameter | Role::Default | Role::Part)
-            || (found.role == Role::Block && matches!(found.value, Val::Str(_) | Val::Error));
+            || (found.role == Role::Block && matches!(found.value, HeapValue::Str(_) | HeapValue::Error));
         if !has_code || found.is_overridden {
             return Vec::new();
         }
@@ -104,9 +104,9 @@ impl Compiler<'_, '_> {
         self.here() - 1
     }
 
-    fn constant(&mut self, value: Val, span: Span) {
+    fn constant(&mut self, value: HeapValue, span: Span) {
         let op = match value {
-            Val::Int(number) if i32::try_from(number).is_ok() => Op::Int(number as i32),
+            HeapValue::Int(number) if i32::try_from(number).is_ok() => Op::Int(number as i32),
             _ => {
                 self.machine.code.constants.push(value);
                 Op::Constant(self.machine.code.constants.len() as u32 - 1)
@@ -166,7 +166,7 @@ impl Compiler<'_, '_> {
             ItemKind::If(choice) => {
                 let conditions = choice.branches.iter().map(|&(condition, _)| condition);
                 self.choice(conditions, true, |compiler, position| {
-                    compiler.constant(Val::Int(position as i64), Span::default())
+                    compiler.constant(HeapValue::Int(position as i64), Span::default())
                 });
             }
             &ItemKind::Block(block) => match self.tree[block].id.expect("only a computed ID is evaluated") {
@@ -244,7 +244,9 @@ impl Compiler<'_, '_> {
 
     fn id(&mut self, id: Id) {
         match id.value {
-            IdValue::Literal(word) => self.constant(Val::Identifier(word, crate::data::heap::BlockId::NONE), id.span),
+            IdValue::Literal(word) => {
+                self.constant(HeapValue::Identifier(word, crate::data::heap::BlockId::NONE), id.span)
+            }
             IdValue::Interpolated(template) => self.expr(template),
         }
     }
@@ -253,7 +255,7 @@ impl Compiler<'_, '_> {
     fn template(&mut self, parts: Seq<Part>, span: Span) {
         for part in &self.tree[parts] {
             match *part {
-                Part::Text(text) => self.constant(Val::Str(text), span),
+                Part::Text(text) => self.constant(HeapValue::Str(text), span),
                 Part::Value(value) => self.expr(value),
             }
         }
@@ -267,7 +269,7 @@ impl Compiler<'_, '_> {
         for entry in entries {
             match entry.key {
                 Key::Literal(_) if shape.is_some() => {}
-                Key::Literal(name) => self.constant(Val::Symbol(name.sym), name.span),
+                Key::Literal(name) => self.constant(HeapValue::Symbol(name.sym), name.span),
                 Key::Template(key) | Key::Computed(key, _) => self.expr(key),
             }
             self.expr(entry.value);

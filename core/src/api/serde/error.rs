@@ -6,12 +6,12 @@ use serde::de::{Expected, Unexpected};
 
 use crate::base::error::Error;
 use crate::base::limits::MAX_NESTING;
-use crate::data::{Step, path_text};
+use crate::data::{ValueStep, path_text};
 
 /// An error that learns its path on the way out. It names the type of a wrong value, never the value, which may be
 /// sensitive.
 #[derive(Debug)]
-pub struct Misfit {
+pub struct ConversionError {
     message: String,
     /// Innermost first.
     path: Vec<OwnedStep>,
@@ -23,7 +23,7 @@ enum OwnedStep {
     Index(usize),
 }
 
-impl Misfit {
+impl ConversionError {
     pub fn new(message: impl Display) -> Self {
         Self { message: message.to_string(), path: Vec::new() }
     }
@@ -43,11 +43,11 @@ impl Misfit {
     }
 }
 
-impl Display for Misfit {
+impl Display for ConversionError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let steps = self.path.iter().rev().map(|step| match step {
-            OwnedStep::Key(key) => Step::Key(key),
-            OwnedStep::Index(index) => Step::Index(*index),
+            OwnedStep::Key(key) => ValueStep::Key(key),
+            OwnedStep::Index(index) => ValueStep::Index(*index),
         });
         if !self.path.is_empty() {
             write!(out, "at `{}`: ", path_text(steps))?;
@@ -56,21 +56,21 @@ impl Display for Misfit {
     }
 }
 
-impl std::error::Error for Misfit {}
+impl std::error::Error for ConversionError {}
 
-impl From<Misfit> for Error {
-    fn from(misfit: Misfit) -> Self {
-        Error::Invalid(misfit.to_string())
+impl From<ConversionError> for Error {
+    fn from(error: ConversionError) -> Self {
+        Error::Invalid(error.to_string())
     }
 }
 
-impl serde::ser::Error for Misfit {
+impl serde::ser::Error for ConversionError {
     fn custom<T: Display>(message: T) -> Self {
         Self::new(message)
     }
 }
 
-impl serde::de::Error for Misfit {
+impl serde::de::Error for ConversionError {
     fn custom<T: Display>(message: T) -> Self {
         Self::new(message)
     }

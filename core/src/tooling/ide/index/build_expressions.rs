@@ -1,7 +1,7 @@
 //! Adds the names in expressions and decorators to the index.
 
-use super::index::{Access, Class, Definition, ScopeKind, Site, Sort, Usage};
-use super::survey::Surveyor;
+use super::build::IndexBuilder;
+use super::{Access, Class, Definition, DefinitionKind, ScopeKind, Site, Usage};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::syntax::{
@@ -9,7 +9,7 @@ use crate::syntax::{
     SuffixKind, Test,
 };
 
-impl Surveyor<'_> {
+impl IndexBuilder<'_> {
     pub fn expr(&mut self, id: ExprId, site: Site) {
         let (tree, span) = (self.tree, self.tree[id].span);
         match tree[id].kind {
@@ -46,7 +46,8 @@ impl Surveyor<'_> {
                 let inner = self.local_scope(span, site);
                 for local in &tree[locals] {
                     self.expr(local.value, inner);
-                    let definition = Definition { value: Some(local.value), ..Definition::bare(Sort::Let, local.span) };
+                    let definition =
+                        Definition { value: Some(local.value), ..Definition::bare(DefinitionKind::Let, local.span) };
                     self.bind(local.name, definition, inner);
                 }
                 self.expr(result, inner);
@@ -55,7 +56,7 @@ impl Surveyor<'_> {
                 let inner = self.local_scope(span, site);
                 tree[params]
                     .iter()
-                    .for_each(|&name| self.bind(name, Definition::bare(Sort::Parameter, name.span), inner));
+                    .for_each(|&name| self.bind(name, Definition::bare(DefinitionKind::Parameter, name.span), inner));
                 self.expr(body, inner);
             }
             ExprKind::Ref(target) => match tree[target].kind {

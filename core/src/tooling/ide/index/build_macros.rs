@@ -1,18 +1,24 @@
 //! Adds the text of macros to the index.
 
-use super::index::{Class, Definition, ScopeKind, Shelf, Site, Sort, Usage, Word};
-use super::lookup::columns;
-use super::survey::Surveyor;
+use super::build::IndexBuilder;
+use super::{Class, Definition, DefinitionKind, NameTable, ScopeKind, Site, Usage, Word};
 use crate::base::source::Span;
-use crate::syntax::{DirectiveKind, Directives, Id, IdValue, ItemId, ItemKind, Macro, MacroBody, Param, Pick, Target};
+use crate::syntax::{
+    DirectiveKind, DirectiveTarget, Directives, Id, IdValue, ItemId, ItemKind, Macro, MacroBody, Param, Pick,
+};
+use crate::tooling::ide::lookup::columns;
 
-impl Surveyor<'_> {
+impl IndexBuilder<'_> {
     pub fn macro_definition(&mut self, definition: &Macro, span: Span, file: usize) {
         let kind = if matches!(definition.body, MacroBody::Items(_)) { ScopeKind::Macro } else { ScopeKind::Private };
         let site = Site { scope: self.new_scope(kind, span, Some(file), None), item: None, unseen: None };
         for Param { name, ty, default } in &definition.params {
             let written = ty.as_ref().map(|ty| ty.span);
-            self.bind(*name, Definition { ty: written, ..Definition::bare(Sort::Parameter, name.span) }, site);
+            self.bind(
+                *name,
+                Definition { ty: written, ..Definition::bare(DefinitionKind::Parameter, name.span) },
+                site,
+            );
             ty.iter().for_each(|ty| self.written_type(ty, site));
             default.iter().for_each(|&value| self.expr(value, Site { unseen: Some(name.span), ..site }));
         }
@@ -32,7 +38,7 @@ impl Surveyor<'_> {
         self.edits(directives, additions, site);
     }
 
-    fn edits(&mut self, directives: &Directives, additions: Shelf, site: Site) {
+    fn edits(&mut self, directives: &Directives, additions: NameTable, site: Site) {
         for directive in &directives.list {
             match &directive.kind {
                 &DirectiveKind::Inject(body) | &DirectiveKind::Set(body) => {
@@ -64,7 +70,7 @@ impl Surveyor<'_> {
     }
 
     /// In the `update` of a table, its columns are names.
-    fn update(&mut self, target: &Target, inner: &Directives, site: Site) {
+    fn update(&mut self, target: &DirectiveTarget, inner: &Directives, site: Site) {
         let scope = self.new_scope(ScopeKind::Private, inner.span, Some(site.scope), None);
         if let (Pick::Id(Id { value: IdValue::Literal(id), .. }), "table") = (target.pick, &self.texts[target.name.sym])
         {
@@ -79,7 +85,7 @@ impl Surveyor<'_> {
         let first = self.index.words.len();
         self.directives(inner, Site { scope, ..site });
         // Which block these attributes land in is not written here.
-        let is_attribute = |word: &&Word| self.index.sort_of(word.span) == Some(Sort::Attribute);
+        let is_attribute = |word: &&Word| self.index.sort_of(word.span) == Some(DefinitionKind::Attribute);
         let added = self.index.words[first..].iter().filter(is_attribute).filter(|word| word.usage == Usage::Defines);
         let loose: Vec<Word> = added.map(|&word| Word { usage: Usage::Loose, ..word }).collect();
         self.index.words.extend(loose);
@@ -97,7 +103,7 @@ impl Surveyor<'_> {
         }
     }
 
-    fn target(&mut self, target: &Target, site: Site) {
+    fn target(&mut self, target: &DirectiveTarget, site: Site) {
         self.word(target.name, if matches!(target.pick, Pick::Named) { Usage::Loose } else { Usage::Kind }, site);
         if let Pick::Id(id) = target.pick {
             self.selected_id(id, Some(target.name.sym), site);

@@ -1,59 +1,65 @@
-//! Puts what a body defines on the shelves of its scope, before any name in it is looked at.
+//! Puts what a body defines on the name_tables of its scope, before any name in it is looked at.
 
 use foldhash::HashSet;
 
-use super::index::{Class, Scope, ScopeKind, Shelf, Shelved, bare_span};
-use super::survey::Surveyor;
+use super::build::IndexBuilder;
+use super::{Class, NameTable, Scope, ScopeKind, TableEntry, bare_span};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::syntax::{Body, DirectiveKind, Directives, Id, IdForm, IdValue, Item, ItemKind, LetForm, MacroBody, Name};
 
 /// Where the items of a body go.
 #[derive(Clone, Copy)]
-struct Target {
+struct Destination {
     /// None for a body whose lets stay inside it.
-    lets: Option<Shelf>,
-    members: Shelf,
+    lets: Option<NameTable>,
+    members: NameTable,
     guard: Option<Span>,
     /// The text is a macro's, and stands elsewhere.
     is_spliced: bool,
 }
 
-impl Surveyor<'_> {
-    pub fn new_shelf(&mut self) -> Shelf {
-        self.shelves += 1;
-        Shelf(self.shelves)
+impl IndexBuilder<'_> {
+    pub fn new_shelf(&mut self) -> NameTable {
+        self.name_tables += 1;
+        NameTable(self.name_tables)
     }
 
-    /// A scope with a shelf of its own, which also takes its members unless they join `members`.
-    pub fn new_scope(&mut self, kind: ScopeKind, span: Span, parent: Option<usize>, members: Option<Shelf>) -> usize {
+    /// A scope with a name_table of its own, which also takes its members unless they join `members`.
+    pub fn new_scope(
+        &mut self,
+        kind: ScopeKind,
+        span: Span,
+        parent: Option<usize>,
+        members: Option<NameTable>,
+    ) -> usize {
         let own = self.new_shelf();
         self.index.scopes.push(Scope { kind, span, parent, own, members: members.unwrap_or(own) });
         self.index.scopes.len() - 1
     }
 
-    pub fn shelve(&mut self, shelf: Shelf, class: Class, name: Name, guard: Option<Span>) {
+    pub fn shelve(&mut self, name_table: NameTable, class: Class, name: Name, guard: Option<Span>) {
         let span = bare_span(self.sources, name.span);
-        self.index.shelves.entry((shelf, class, name.sym)).or_default().push(Shelved { span, guard });
+        self.index.name_tables.entry((name_table, class, name.sym)).or_default().push(TableEntry { span, guard });
     }
 
     pub fn declare(&mut self, body: Body, scope: usize) {
         let Scope { own, members, .. } = self.index.scopes[scope];
-        self.declare_bodies(vec![(body, Target { lets: Some(own), members, guard: None, is_spliced: false })]);
+        self.declare_bodies(vec![(body, Destination { lets: Some(own), members, guard: None, is_spliced: false })]);
     }
 
     /// A loop's members were declared with the scope around it.
     pub fn declare_lets(&mut self, body: Body, scope: usize) {
         let (lets, members) = (Some(self.index.scopes[scope].own), self.new_shelf());
-        self.declare_bodies(vec![(body, Target { lets, members, guard: None, is_spliced: false })]);
+        self.declare_bodies(vec![(body, Destination { lets, members, guard: None, is_spliced: false })]);
     }
 
     /// Declares what `directives` add to the block that has these `members`.
-    pub fn declare_additions(&mut self, directives: &Directives, members: Shelf, guard: Option<Span>) {
+    pub fn declare_additions(&mut self, directives: &Directives, members: NameTable, guard: Option<Span>) {
         for directive in &directives.list {
             match &directive.kind {
                 &DirectiveKind::Inject(body) | &DirectiveKind::Set(body) => {
-                    self.declare_bodies(vec![(body, Target { lets: None, members, guard, is_spliced: true })]);
+                    self.declare_bodies(vec![(body, Destination { lets: None, members, guard, is_spliced: true })]);
                 }
                 DirectiveKind::When(_, inner) => self.declare_additions(inner, members, Some(inner.span)),
                 _ => {}
@@ -62,20 +68,20 @@ impl Surveyor<'_> {
     }
 
     /// Works from a list, as a chain of macros can be any length.
-    fn declare_bodies(&mut self, mut pending: Vec<(Body, Target)>) {
+    fn declare_bodies(&mut self, mut pending: Vec<(Body, Destination)>) {
         let mut called = HashSet::default();
         while let Some((body, target)) = pending.pop() {
-            let guarded = |body: Body| Target { guard: Some(body.span), ..target };
+            let guarded = |body: Body| Destination { guard: Some(body.span), ..target };
             for item in &self.tree[body.items] {
                 match &item.kind {
-                    ItemKind::For(each) => pending.push((each.body, Target { lets: None, ..guarded(each.body) })),
+                    ItemKind::For(each) => pending.push((each.body, Destination { lets: None, ..guarded(each.body) })),
                     ItemKind::If(choice) => {
                         let bodies = choice.branches.iter().map(|(_, body)| body).chain(&choice.otherwise);
                         pending.extend(bodies.map(|&body| (body, guarded(body))));
                     }
                     ItemKind::Call { name, .. } if called.insert(name.sym) => {
                         if let Some(&MacroBody::Items(body)) = self.macro_body(name.sym) {
-                            pending.push((body, Target { lets: None, is_spliced: true, ..target }));
+                            pending.push((body, Destination { lets: None, is_spliced: true, ..target }));
                         }
                     }
                     _ => self.declare_item(item, target),
@@ -84,7 +90,7 @@ impl Surveyor<'_> {
         }
     }
 
-    fn declare_item(&mut self, item: &Item, Target { lets, members, guard, is_spliced }: Target) {
+    fn declare_item(&mut self, item: &Item, Destination { lets, members, guard, is_spliced }: Destination) {
         match &item.kind {
             &ItemKind::Attribute { name, .. } => self.shelve(members, Class::Attribute, name, guard),
             ItemKind::Table(table) => self.shelve(members, Class::Attribute, table.name, guard),

@@ -1,5 +1,12 @@
 //! Every name in a document's text, and the scopes that the text writes.
 
+mod build;
+mod build_expressions;
+mod build_macros;
+mod declare;
+
+pub use build::build;
+
 use foldhash::{HashMap, HashSet};
 
 use crate::base::source::{Sources, Span};
@@ -9,7 +16,7 @@ use crate::syntax::{Decorator, ExprId, ItemId, Name, Seq};
 
 /// What sort of thing a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sort {
+pub enum DefinitionKind {
     Let,
     /// A loop variable.
     Variable,
@@ -100,7 +107,7 @@ pub struct Site {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Definition {
-    pub sort: Sort,
+    pub sort: DefinitionKind,
     pub item: Option<ItemId>,
     /// Where the text starts that a doc comment would stand before.
     pub start: u32,
@@ -110,16 +117,16 @@ pub struct Definition {
 }
 
 impl Definition {
-    pub fn bare(sort: Sort, name: Span) -> Self {
+    pub fn bare(sort: DefinitionKind, name: Span) -> Self {
         Self { sort, item: None, start: name.start, decorators: Seq::EMPTY, ty: None, value: None }
     }
 }
 
 /// A set of names. Scopes share one where their items join, as the fragments of a partial block do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Shelf(pub u32);
+pub struct NameTable(pub u32);
 
-impl Shelf {
+impl NameTable {
     pub const DOCUMENT: Self = Self(0);
 }
 
@@ -134,9 +141,9 @@ pub enum Class {
     Kind,
 }
 
-/// One definition on a shelf.
+/// One definition on a name_table.
 #[derive(Clone, Copy, Debug)]
-pub struct Shelved {
+pub struct TableEntry {
     pub span: Span,
     /// The branch or loop body that it stands in. Outside that, it may or may not exist.
     pub guard: Option<Span>,
@@ -160,9 +167,9 @@ pub struct Scope {
     pub span: Span,
     pub parent: Option<usize>,
     /// Its lets and bound names.
-    pub own: Shelf,
+    pub own: NameTable,
     /// Where its attributes, tables and blocks go.
-    pub members: Shelf,
+    pub members: NameTable,
 }
 
 /// A block declaration, as a field reaches into it.
@@ -170,7 +177,7 @@ pub struct Scope {
 pub struct Opening {
     pub kind: Sym,
     pub id: Option<(Sym, Span)>,
-    pub members: Shelf,
+    pub members: NameTable,
 }
 
 #[derive(Debug, Default)]
@@ -179,11 +186,11 @@ pub struct Index {
     pub definitions: HashMap<Span, Definition>,
     /// The scope of each file has that file's number.
     pub scopes: Vec<Scope>,
-    pub shelves: HashMap<(Shelf, Class, Sym), Vec<Shelved>>,
+    pub name_tables: HashMap<(NameTable, Class, Sym), Vec<TableEntry>>,
     /// By the span of the kind, and of the ID.
     pub blocks: HashMap<Span, Opening>,
     /// The schemas that check each block.
-    pub schemas: HashMap<Shelf, Vec<u32>>,
+    pub schemas: HashMap<NameTable, Vec<u32>>,
     /// The schemas that also check maps: a table's rows, or the values of a `ref` type.
     pub map_schemas: HashSet<Sym>,
     /// The keys that map literals write out.
@@ -196,8 +203,8 @@ impl Index {
         std::iter::successors(Some(&self.scopes[scope]), |scope| Some(&self.scopes[scope.parent?]))
     }
 
-    pub fn shelved(&self, shelf: Shelf, class: Class, name: Sym) -> &[Shelved] {
-        self.shelves.get(&(shelf, class, name)).map_or(&[], Vec::as_slice)
+    pub fn shelved(&self, name_table: NameTable, class: Class, name: Sym) -> &[TableEntry] {
+        self.name_tables.get(&(name_table, class, name)).map_or(&[], Vec::as_slice)
     }
 
     /// The innermost scope whose text holds `point`.
@@ -205,7 +212,7 @@ impl Index {
         self.scopes.iter().rposition(|scope| scope.span.contains(point)).unwrap_or(0)
     }
 
-    pub fn sort_of(&self, definition: Span) -> Option<Sort> {
+    pub fn sort_of(&self, definition: Span) -> Option<DefinitionKind> {
         self.definitions.get(&definition).map(|found| found.sort)
     }
 }

@@ -20,7 +20,7 @@ pub struct NodeId(pub u32);
 /// With a tag of four bytes every payload is aligned, so a value that was just written can be read back at once.
 #[derive(Clone, Copy, Debug)]
 #[repr(u32)]
-pub enum Val {
+pub enum HeapValue {
     /// A value whose fault has been reported. It spreads silently, so nothing that follows from it is.
     Error,
     Null,
@@ -45,45 +45,45 @@ pub enum Val {
     HostFunction(Sym),
 }
 
-const _: () = assert!(size_of::<Val>() == 16);
+const _: () = assert!(size_of::<HeapValue>() == 16);
 
-impl Val {
+impl HeapValue {
     pub fn type_name(self) -> &'static str {
         match self {
-            Val::Null | Val::Error => "null",
-            Val::Bool(_) => "bool",
-            Val::Int(_) => "int",
-            Val::Float(_) => "float",
-            Val::Str(_) => "string",
-            Val::Symbol(_) => "symbol",
-            Val::Identifier(..) => "identifier",
-            Val::List(_) => "list",
-            Val::Map(_) => "map",
-            Val::Block(_) => "block",
-            Val::Closure { .. } | Val::Builtin(_) | Val::HostFunction(_) => "function",
+            HeapValue::Null | HeapValue::Error => "null",
+            HeapValue::Bool(_) => "bool",
+            HeapValue::Int(_) => "int",
+            HeapValue::Float(_) => "float",
+            HeapValue::Str(_) => "string",
+            HeapValue::Symbol(_) => "symbol",
+            HeapValue::Identifier(..) => "identifier",
+            HeapValue::List(_) => "list",
+            HeapValue::Map(_) => "map",
+            HeapValue::Block(_) => "block",
+            HeapValue::Closure { .. } | HeapValue::Builtin(_) | HeapValue::HostFunction(_) => "function",
         }
     }
 
     /// The type's name as it stands in a sentence.
     pub fn a_type(self) -> String {
         match self {
-            Val::Null | Val::Error => "null".to_owned(),
-            Val::Int(_) | Val::Identifier(..) => format!("an {}", self.type_name()),
+            HeapValue::Null | HeapValue::Error => "null".to_owned(),
+            HeapValue::Int(_) | HeapValue::Identifier(..) => format!("an {}", self.type_name()),
             _ => format!("a {}", self.type_name()),
         }
     }
 
     pub fn is_error(self) -> bool {
-        matches!(self, Val::Error)
+        matches!(self, HeapValue::Error)
     }
 
     pub fn is_function(self) -> bool {
-        matches!(self, Val::Closure { .. } | Val::Builtin(_) | Val::HostFunction(_))
+        matches!(self, HeapValue::Closure { .. } | HeapValue::Builtin(_) | HeapValue::HostFunction(_))
     }
 
     /// Whether it points at pool text or cells, which must then outlive it.
     pub fn holds_storage(self) -> bool {
-        matches!(self, Val::Str(_) | Val::List(_) | Val::Map(_) | Val::Closure { .. })
+        matches!(self, HeapValue::Str(_) | HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Closure { .. })
     }
 }
 

@@ -34,7 +34,7 @@ impl Ahead {
 }
 
 /// Turns one file's syntax into instructions for the printer.
-pub(super) struct Writer<'a> {
+pub(super) struct Printer<'a> {
     pub syntax: &'a Syntax,
     pub tree: &'a Tree,
     pub text: &'a str,
@@ -51,7 +51,7 @@ pub(super) struct Writer<'a> {
     pub is_flat: bool,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> Printer<'a> {
     pub fn new(syntax: &'a Syntax) -> Self {
         let (tree, text) = (&syntax.tree, syntax.text());
         let mut decorators: Vec<_> = tree.decorators.iter().collect();

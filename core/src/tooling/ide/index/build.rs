@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::index::{Class, Definition, Index, Opening, ScopeKind, Shelf, Site, Sort, Usage, Word, bare_span};
+use super::{Class, Definition, DefinitionKind, Index, NameTable, Opening, ScopeKind, Site, Usage, Word, bare_span};
 use crate::base::source::{Sources, Span};
 use crate::base::text::{Sym, Texts};
 use crate::document::Retained;
@@ -12,50 +12,50 @@ use crate::syntax::{
     Tree, Type, TypeKind,
 };
 
-pub struct Surveyor<'a> {
+pub struct IndexBuilder<'a> {
     pub program: &'a Program,
     pub tree: &'a Tree,
     pub texts: &'a Texts,
     pub sources: &'a Sources,
     pub index: Index,
-    pub shelves: u32,
-    /// The shelf of each partial block, by the shelf that it is on, its kind and its ID.
-    partials: HashMap<(Shelf, Sym, Option<Sym>), Shelf>,
-    /// Those shelves. Children with IDs merge on them too.
-    merged: HashSet<Shelf>,
+    pub name_tables: u32,
+    /// The name_table of each partial block, by the name_table that it is on, its kind and its ID.
+    partials: HashMap<(NameTable, Sym, Option<Sym>), NameTable>,
+    /// Those name_tables. Children with IDs merge on them too.
+    merged: HashSet<NameTable>,
     /// The starts of chains such as `a.b.c`, which join the tree so that they can be evaluated.
     pub prefixes: Vec<Expr>,
     /// How many names so far have meant a lambda's parameter or a `let` in an expression.
     pub local_mentions: usize,
 }
 
-pub fn survey(retained: &mut Retained) -> Index {
+pub fn build(retained: &mut Retained) -> Index {
     let program = &retained.program;
-    let mut surveyor = Surveyor {
+    let mut builder = IndexBuilder {
         program,
         tree: &program.tree,
         texts: &retained.heap.texts,
         sources: &retained.sources,
         index: Index::default(),
-        shelves: 0,
+        name_tables: 0,
         partials: HashMap::default(),
         merged: HashSet::default(),
         prefixes: Vec::new(),
         local_mentions: 0,
     };
     for (module, file) in program.modules.iter().zip((0..).map(FileId)) {
-        let scope = surveyor.new_scope(ScopeKind::File(file), module.body.span, None, Some(Shelf::DOCUMENT));
-        surveyor.declare(module.body, scope);
+        let scope = builder.new_scope(ScopeKind::File(file), module.body.span, None, Some(NameTable::DOCUMENT));
+        builder.declare(module.body, scope);
     }
     for (scope, module) in program.modules.iter().enumerate() {
-        surveyor.items(module.body, scope);
+        builder.items(module.body, scope);
     }
-    let Surveyor { index, prefixes, .. } = surveyor;
+    let IndexBuilder { index, prefixes, .. } = builder;
     retained.program.tree.exprs.extend(prefixes);
     index
 }
 
-impl<'a> Surveyor<'a> {
+impl<'a> IndexBuilder<'a> {
     /// Gives the word's position.
     pub fn word(&mut self, name: Name, usage: Usage, site: Site) -> usize {
         self.index.words.push(Word { span: bare_span(self.sources, name.span), sym: name.sym, usage, site });
@@ -90,19 +90,27 @@ impl<'a> Surveyor<'a> {
         self.decorators(item.decorators, site);
         match &item.kind {
             &ItemKind::Attribute { name, value } | &ItemKind::Let { name, value, .. } => {
-                let sort = if matches!(item.kind, ItemKind::Let { .. }) { Sort::Let } else { Sort::Attribute };
+                let sort = if matches!(item.kind, ItemKind::Let { .. }) {
+                    DefinitionKind::Let
+                } else {
+                    DefinitionKind::Attribute
+                };
                 self.define(name, Definition { value: Some(value), ..of_sort(sort) }, site);
                 self.expr(value, own);
             }
             &ItemKind::Export(name) => drop(self.word(name, Usage::Name, site)),
             ItemKind::Import(_) => {}
-            &ItemKind::Block(block) => self.block(&self.tree[block], of_sort(Sort::Block), site),
+            &ItemKind::Block(block) => self.block(&self.tree[block], of_sort(DefinitionKind::Block), site),
             ItemKind::For(each) => {
                 self.expr(each.list, own);
                 let members = self.index.scopes[scope].members;
                 let inner = self.new_scope(ScopeKind::Private, each.body.span, Some(scope), Some(members));
                 for name in [each.item].into_iter().chain(each.index) {
-                    self.bind(name, Definition::bare(Sort::Variable, name.span), Site { scope: inner, ..site });
+                    self.bind(
+                        name,
+                        Definition::bare(DefinitionKind::Variable, name.span),
+                        Site { scope: inner, ..site },
+                    );
                 }
                 self.declare_lets(each.body, inner);
                 self.items(each.body, inner);
@@ -115,7 +123,11 @@ impl<'a> Surveyor<'a> {
                 choice.otherwise.into_iter().for_each(|body| self.items(body, scope));
             }
             ItemKind::Macro(definition) => {
-                let sort = if matches!(definition.body, MacroBody::Items(_)) { Sort::Macro } else { Sort::Decorator };
+                let sort = if matches!(definition.body, MacroBody::Items(_)) {
+                    DefinitionKind::Macro
+                } else {
+                    DefinitionKind::Decorator
+                };
                 self.define(definition.name, of_sort(sort), site);
                 self.macro_definition(definition, item.span, scope);
             }
@@ -124,28 +136,28 @@ impl<'a> Surveyor<'a> {
                 self.arguments(args, Some(name.sym), site);
             }
             ItemKind::Table(table) => {
-                self.define(table.name, of_sort(Sort::Table), site);
+                self.define(table.name, of_sort(DefinitionKind::Table), site);
                 table.schema.into_iter().for_each(|name| _ = self.word(name, Usage::Kind, site));
                 let schemas = self.named_schemas(item.decorators);
                 self.index.map_schemas.extend(schemas.into_iter().chain(table.schema.map(|name| name.sym)));
-                self.fields(&table.columns, Sort::Column, site);
+                self.fields(&table.columns, DefinitionKind::Column, site);
                 self.rows(&table.rows, own);
                 table.value.into_iter().for_each(|value| self.expr(value, own));
             }
-            ItemKind::Schema(schema) => self.schema(schema, of_sort(Sort::Schema), site),
-            ItemKind::DecoratorSchema(schema) => self.schema(schema, of_sort(Sort::Decorator), site),
-            ItemKind::SymbolSet(set) => self.define(set.name, of_sort(Sort::SymbolSet), site),
+            ItemKind::Schema(schema) => self.schema(schema, of_sort(DefinitionKind::Schema), site),
+            ItemKind::DecoratorSchema(schema) => self.schema(schema, of_sort(DefinitionKind::Decorator), site),
+            ItemKind::SymbolSet(set) => self.define(set.name, of_sort(DefinitionKind::SymbolSet), site),
             ItemKind::Validation(validation) => {
                 let inner = self.new_scope(ScopeKind::Private, validation.body.span, Some(scope), None);
                 self.declare_lets(validation.body, inner);
                 self.items(validation.body, inner);
             }
-            ItemKind::Declare(function) => self.define(function.name, of_sort(Sort::Function), site),
+            ItemKind::Declare(function) => self.define(function.name, of_sort(DefinitionKind::Function), site),
         }
     }
 
     fn block(&mut self, block: &BlockDecl, definition: Definition, site: Site) {
-        self.define(block.kind, Definition { sort: Sort::Kind, ..definition }, site);
+        self.define(block.kind, Definition { sort: DefinitionKind::Kind, ..definition }, site);
         let header = Site { unseen: definition.item.map(|item| self.tree[item].span), ..site };
         let id = block.id.and_then(|id| self.block_id(id, definition, header));
         self.tree[block.args].iter().chain(&block.text).for_each(|&arg| self.expr(arg, site));
@@ -211,14 +223,14 @@ impl<'a> Surveyor<'a> {
 
     fn schema(&mut self, schema: &Schema, definition: Definition, site: Site) {
         self.define(schema.name, definition, site);
-        self.fields(&schema.fields, Sort::Field, site);
+        self.fields(&schema.fields, DefinitionKind::Field, site);
         for variant in &schema.variants {
             self.decorators(variant.decorators, site);
-            self.fields(&variant.fields, Sort::Field, site);
+            self.fields(&variant.fields, DefinitionKind::Field, site);
         }
     }
 
-    fn fields(&mut self, fields: &[Field], sort: Sort, site: Site) {
+    fn fields(&mut self, fields: &[Field], sort: DefinitionKind, site: Site) {
         for Field { name, ty, decorators } in fields {
             let definition =
                 Definition { decorators: *decorators, ty: Some(ty.span), ..Definition::bare(sort, name.span) };
