@@ -12,10 +12,11 @@ fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
 }
 
+/// The manual's pages, and those at the top of the repository, such as the README.
 fn pages() -> Vec<(PathBuf, String)> {
-    let docs = std::fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages =
-        docs.chain([repository().join("README.md")]).filter(|path| path.extension().is_some_and(|found| found == "md"));
+    let folders = [repository().join("docs"), repository()];
+    let paths = folders.iter().flat_map(|folder| std::fs::read_dir(folder).unwrap()).map(|entry| entry.unwrap().path());
+    let pages = paths.filter(|path| path.extension().is_some_and(|found| found == "md"));
     pages.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
 }
 
@@ -57,20 +58,62 @@ fn examples_evaluate_to_what_they_show() {
     assert!(evaluated > 20);
 }
 
-#[test]
-fn links_lead_somewhere_and_the_readme_lists_every_page() {
-    let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
-    for (path, page) in pages() {
-        let prose: String = page.split("```").step_by(2).collect();
-        for target in prose.split("](").skip(1).filter_map(|link| link.split([')', '#']).next()) {
-            assert!(
-                target.contains("://") || path.parent().unwrap().join(target).exists(),
-                "{}: {target}",
-                path.display()
-            );
+/// A page without its fenced code.
+fn prose(page: &str) -> String {
+    page.split("```").step_by(2).collect()
+}
+
+/// The anchors of a page's headings, as GitHub makes them: lower case, `-` for a space, and `-1` after a repeat.
+fn anchors(page: &str) -> Vec<String> {
+    let mut anchors = Vec::new();
+    for line in prose(page).lines().filter(|line| line.starts_with('#')) {
+        let Some(heading) = line.trim_start_matches('#').strip_prefix(' ') else { continue };
+        let mut plain = heading.trim().to_lowercase().replace(' ', "-");
+        plain.retain(|letter| letter.is_alphanumeric() || matches!(letter, '-' | '_'));
+        let mut candidates = [plain.clone()].into_iter().chain((1..).map(|repeat| format!("{plain}-{repeat}")));
+        anchors.push(candidates.find(|anchor| !anchors.contains(anchor)).unwrap());
+    }
+    anchors
+}
+
+/// The links of the page at `path` that lead to no file, or to no heading in it.
+fn broken_links(path: &Path, page: &str) -> Vec<String> {
+    let leads_somewhere = |link: &str| {
+        let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+        let target = if file.is_empty() { path.to_owned() } else { path.with_file_name(file) };
+        match anchor {
+            "" => target.exists(),
+            _ => std::fs::read_to_string(target).is_ok_and(|text| anchors(&text).iter().any(|found| found == anchor)),
         }
-        let name = path.file_name().unwrap().to_str().unwrap();
-        assert!(name == "README.md" || readme.contains(&format!("(docs/{name})")), "the README does not list {name}");
+    };
+    let prose = prose(page);
+    let links = prose.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+    links.filter(|link| !link.contains("://") && !leads_somewhere(link)).map(str::to_owned).collect()
+}
+
+#[test]
+fn links_lead_to_files_and_headings() {
+    for (path, page) in pages() {
+        assert_eq!(broken_links(&path, &page), [""; 0], "in {}", path.display());
+    }
+}
+
+#[test]
+fn a_missing_file_or_heading_is_found() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.md");
+    let page = "# `set`, add_on\n## Use\n## Use\n```sh\n# note\n```\n\
+                [.](#set-add_on) [.](a.md#use-1) [.](a.md) [.](#note) [.](a.md#use-2) [.](b.md)";
+    std::fs::write(&path, page).unwrap();
+    assert_eq!(broken_links(&path, page), ["#note", "a.md#use-2", "b.md"]);
+}
+
+#[test]
+fn the_readme_lists_every_page() {
+    let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
+    for (path, _) in pages().iter().filter(|(path, _)| path.starts_with(repository().join("docs"))) {
+        let name = path.file_name().unwrap().display();
+        assert!(readme.contains(&format!("(docs/{name})")), "the README does not list {name}");
     }
 }
 
@@ -106,12 +149,23 @@ fn the_code_reference_is_current() {
     check_generated("diagnostics.md", &format!("\n| Code | Meaning |\n|---|---|\n{rows}"));
 }
 
+/// Whether `source` calls the function of exactly this name.
+fn calls(source: &str, name: &str) -> bool {
+    let continues_name = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '@');
+    source.match_indices(&format!("{name}(")).any(|(at, _)| !source[..at].ends_with(continues_name))
+}
+
+#[test]
+fn a_longer_name_or_a_decorator_is_no_call() {
+    assert!(calls("a = regex_split(split(b))", "split"));
+    assert!(!calls("@split(1) a = regex_split(b)", "split"));
+}
+
 #[test]
 fn every_function_and_code_has_a_case() {
     let cases = crate::cases::all();
     for builtin in builtins() {
-        let call = format!("{}(", builtin.name);
-        assert!(cases.iter().any(|case| case.files[0].1.contains(&call)), "no case calls {}", builtin.name);
+        assert!(cases.iter().any(|case| calls(&case.files[0].1, builtin.name)), "no case calls {}", builtin.name);
     }
     // These need bytes, options, a host or TOML output; other tests have them.
     for code in Code::ALL.iter().map(|code| code.name()).filter(|code| !["E004", "E028", "E056", "W007"].contains(code))
