@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { testPackage } from "../../js/test/package-test.js";
 
-/** Ceilings against growth; the aim of 400,000 is not met. The lower is for the small library that ci/setup builds. */
+/** Ceilings against growth. The lower is for the small library that ci/setup builds. */
 const MAX_GZIPPED_BYTES = process.env.WCL_WASM_RUSTC ? 480_000 : 580_000;
 
 const node = testPackage("wcl-wasm", "browser", ["typed.mts"]);
