@@ -1,6 +1,8 @@
 //! What the command, the language server, Spudlang and the tests use besides the bindings' list.
 
 pub use super::evaluate_with_schemas;
+pub use super::settings::option_names;
+pub use crate::base::deny::{check_deny_entry, deny_warnings};
 pub use crate::base::diagnostic::{Code, Problem, printable, render};
 pub use crate::base::options::LIMIT_NAMES;
 pub use crate::base::source::{Position, SourceFile, Sources, Span, Unit, normalize};

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::base::deny::{DENY_ALL, check_deny_entry};
 use crate::base::error::Error;
 use crate::base::options::{LIMIT_NAMES, MergeConflictMode, ParseOptions};
 use crate::base::text::{abbreviate, nearest};
@@ -26,7 +27,7 @@ impl Spelling {
 }
 
 /// Besides the limits. `functions` is listed for suggestions; each binding handles it itself.
-const OPTION_NAMES: [&str; 10] = [
+const OPTION_NAMES: [&str; 11] = [
     "variables",
     "functions",
     "root_dir",
@@ -36,15 +37,20 @@ const OPTION_NAMES: [&str; 10] = [
     "no_default_lib_paths",
     "merge_conflict_mode",
     "strict",
+    "deny",
     "file_name",
 ];
 
+/// The name of every option. `core/tests/options.json` has a sample of each, which every binding's tests run.
+pub fn option_names() -> impl Iterator<Item = &'static str> {
+    OPTION_NAMES.into_iter().chain(LIMIT_NAMES)
+}
+
 /// Sets one option. `Null` leaves it as it is. An unknown name or a wrong value is an [`Error::Invalid`].
 pub fn set_option(options: &mut ParseOptions, name: &str, value: Value, spelling: Spelling) -> Result<(), Error> {
-    let known = || OPTION_NAMES.into_iter().chain(LIMIT_NAMES);
     let is_named = |snake: &&str| *snake == name && !name.contains('_') || spelling.of(snake) == name;
-    let Some(option) = known().find(is_named) else {
-        let names: Vec<String> = known().map(|snake| spelling.of(snake)).collect();
+    let Some(option) = option_names().find(is_named) else {
+        let names: Vec<String> = option_names().map(|snake| spelling.of(snake)).collect();
         let hint = match nearest(name, names.iter().map(String::as_str)) {
             Some(meant) => format!("did you mean `{meant}`?"),
             None => format!("the options are {}", names.join(", ")),
@@ -81,6 +87,16 @@ pub fn set_option(options: &mut ParseOptions, name: &str, value: Value, spelling
         ("allow_imports", value) => options.allow_imports = flag(value)?,
         ("no_default_lib_paths", value) => options.no_default_lib_paths = flag(value)?,
         ("strict", value) => options.strict = flag(value)?,
+        ("deny", Value::String(word)) if word == DENY_ALL => options.deny.push(word),
+        ("deny", value) => {
+            let wanted = "a list of warning codes, or \"all\"";
+            let Value::List(entries) = value else { return Err(wrong(wanted)) };
+            for entry in entries {
+                let entry = text(entry, wanted)?;
+                check_deny_entry(&entry).map_err(|why| Error::Invalid(format!("in the option `deny`, {why}")))?;
+                options.deny.push(entry);
+            }
+        }
         ("merge_conflict_mode", value) => {
             options.merge_conflict_mode = match value.as_str() {
                 Some("strict") => MergeConflictMode::Strict,

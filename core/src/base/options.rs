@@ -51,8 +51,11 @@ pub struct ParseOptions {
     pub no_default_lib_paths: bool,
     /// What happens when two fragments of a partial block set one attribute.
     pub merge_conflict_mode: MergeConflictMode,
-    /// Warnings count as errors.
+    /// Makes errors of the warnings W001 to W007 and of `@warning` validations.
     pub strict: bool,
+    /// Makes errors of the warnings with these codes, such as `"W002"`, or of every warning with `"all"`.
+    /// An entry that is neither gives the document the error E050.
+    pub deny: Vec<String>,
     /// The entry's name in diagnostics. For text it is also its path under the root, where its imports start.
     pub file_name: Option<String>,
     /// How deep imports may nest (32).
@@ -86,6 +89,7 @@ impl Default for ParseOptions {
             no_default_lib_paths: false,
             merge_conflict_mode: MergeConflictMode::Strict,
             strict: false,
+            deny: Vec::new(),
             file_name: None,
             max_import_depth: 32,
             max_macro_depth: 64,

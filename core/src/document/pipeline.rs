@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::base::diagnostic::{Code, Diagnostic, Problem, Severity};
+use crate::base::deny::{deny_warnings, unknown_deny_entries};
+use crate::base::diagnostic::{Code, Diagnostic, Problem};
 use crate::base::error::Error;
 use crate::base::host::Host;
 use crate::base::limits::Limits;
@@ -115,9 +116,8 @@ fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Ho
         syntax_problems.sort_by_key(|problem| problem.span.start);
         (None, syntax_problems.into_iter().map(|problem| problem.locate_hiding(machine.sources, &hidden)).collect())
     };
-    if options.strict {
-        diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
-    }
+    diagnostics.splice(..0, unknown_deny_entries(&options).map(|problem| problem.locate(machine.sources)));
+    deny_warnings(&mut diagnostics, &options);
     let root = root.unwrap_or_else(|| machine.heap.map(&[], []));
     let is_whole = (is_readable || recovers) && !machine.budget.is_exhausted;
     let (mut heap, state) = machine.into_parts();

@@ -12,4 +12,5 @@ mod format;
 mod limits;
 mod manual;
 mod nesting;
+mod options;
 mod properties;

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use wcl::{Document, ParseOptions};
+use wcl::__private::tools::{check_deny_entry, deny_warnings};
+use wcl::{Diagnostic, Document, ParseOptions};
 
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
@@ -31,9 +32,12 @@ pub struct EvalFlags {
     /// Refuse import, import_raw and import_table
     #[arg(long)]
     no_imports: bool,
-    /// Count warnings as errors
+    /// Count the warnings W001 to W007, and @warning validations, as errors
     #[arg(long)]
-    pub strict: bool,
+    strict: bool,
+    /// Count the warning with this code, or all warnings, as errors (repeatable)
+    #[arg(long, value_name = "CODE|all", value_parser = |entry: &str| check_deny_entry(entry).map(|()| entry.to_owned()))]
+    deny: Vec<String>,
     #[command(flatten)]
     limits: Limits,
 }
@@ -76,6 +80,7 @@ impl EvalFlags {
             no_default_lib_paths: self.no_default_lib_paths,
             allow_imports: !self.no_imports,
             strict: self.strict,
+            deny: self.deny.clone(),
             max_import_depth: self.limits.max_import_depth,
             max_macro_depth: self.limits.max_macro_depth,
             max_loop_depth: self.limits.max_loop_depth,
@@ -87,6 +92,11 @@ impl EvalFlags {
         };
         options.variables = variables::gather(&self.var_file, &self.var, &options, reporter)?;
         Ok(options)
+    }
+
+    /// Applies `--strict` and `--deny` to warnings that arise after an evaluation.
+    pub fn deny_warnings(&self, warnings: &mut [Diagnostic]) {
+        deny_warnings(warnings, &ParseOptions { strict: self.strict, deny: self.deny.clone(), ..Default::default() });
     }
 
     /// Evaluates a command's one document, reports its diagnostics, and stops if it has errors.

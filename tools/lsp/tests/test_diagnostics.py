@@ -99,6 +99,14 @@ async def test_settings_are_the_options_of_the_evaluation(unstarted: Editor) -> 
     assert "did you mean `rootDir`" in warning.message
 
 
+async def test_a_denied_warning_is_an_error(unstarted: Editor) -> None:
+    await unstarted.start({"deny": ["W002"]})
+    unstarted.open("let spare = 1\n")
+    assert await unstarted.diagnostics() == [("main.wcl", "W002", "spare")]
+    [found] = unstarted.client.diagnostics[unstarted.uri("main.wcl")]
+    assert found.severity == types.DiagnosticSeverity.Error
+
+
 async def test_the_root_is_the_workspace_folder_unless_it_is_set(editor: Editor) -> None:
     editor.save({"lib.wcl": "export let n = 1\n"})
     editor.open('import "../lib.wcl"\na = n\n', "envs/prod.wcl")

@@ -73,9 +73,8 @@ fn run(edit: &Edit, input: &Input, flags: &EvalFlags, reporter: &mut Reporter) -
     let text = edit.apply(&before).map_err(Failure::refusal)?;
     let mut brought = new_errors(&before, &evaluate_as(input, &text, &options)?);
     // A change may take several edits, with errors on the way.
-    if !options.strict {
-        brought.iter_mut().for_each(|error| error.severity = Severity::Warning);
-    }
+    brought.iter_mut().for_each(|error| error.severity = Severity::Warning);
+    flags.deny_warnings(&mut brought);
     reporter.check(&brought)?;
     file.rewrite(&text)
 }

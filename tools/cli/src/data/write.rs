@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use wcl::__private::bindings::{to_toml, to_yaml, values_view, write_json};
-use wcl::{Document, Severity};
+use wcl::Document;
 
 use super::Format;
 use crate::failure::Outcome;
@@ -33,17 +33,15 @@ impl Destination<'_> {
                 });
             }
             Format::Yaml => to_yaml(values_view(document)),
-            Format::Toml => toml_text(document, flags.strict, reporter)?,
+            Format::Toml => toml_text(document, flags, reporter)?,
         };
         output::write_to(self.path, |sink| sink.write_all(text.as_bytes()))
     }
 }
 
-fn toml_text(document: &Document, strict: bool, reporter: &mut Reporter) -> Outcome<String> {
+fn toml_text(document: &Document, flags: &EvalFlags, reporter: &mut Reporter) -> Outcome<String> {
     let (text, mut warnings) = to_toml(document)?;
-    if strict {
-        warnings.iter_mut().for_each(|warning| warning.severity = Severity::Error);
-    }
+    flags.deny_warnings(&mut warnings);
     reporter.check(&warnings)?;
     Ok(text)
 }

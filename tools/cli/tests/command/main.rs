@@ -7,6 +7,7 @@ mod explain;
 mod flags;
 mod fmt;
 mod manual;
+mod options;
 mod query;
 mod scaffold;
 mod scaffold_prompts;
