@@ -24,8 +24,14 @@ impl Plan<'_> {
             self.perform(step, &out).map_err(|error| self.failure(step, error))?;
         }
         // Only now may a mode lock the owner out, and a folder's only after those of what it holds.
-        let last_modes: HashMap<_, _> =
-            self.steps.iter().filter_map(|step| Some((&step.path, (step.mode?, step)))).collect();
+        let mut last_modes = HashMap::new();
+        for step in &self.steps {
+            match (step.mode, &step.action) {
+                (Some(mode), _) => drop(last_modes.insert(&step.path, (mode, step))),
+                (None, Action::Replace(_)) => drop(last_modes.remove(&step.path)),
+                (None, _) => {}
+            }
+        }
         let mut locking: Vec<_> =
             last_modes.into_values().filter(|(mode, step)| *mode != working_mode(*mode, step)).collect();
         locking.sort_by_key(|(_, step)| std::cmp::Reverse(step.path.parents().count()));
@@ -46,7 +52,11 @@ impl Plan<'_> {
             file.write_all(bytes)
         };
         match &step.action {
-            Action::File(contents) => {
+            Action::File(contents) | Action::Replace(contents) => {
+                // Writing into it would keep its mode, and change any file that a command has linked to it.
+                if matches!(step.action, Action::Replace(_)) && out.exists(path) {
+                    out.remove_file(path)?;
+                }
                 let mut options = OpenOptions::new();
                 #[cfg(unix)]
                 options.mode(mode.unwrap_or(if contents.is_executable { 0o777 } else { 0o666 }));

@@ -28,6 +28,8 @@ pub(crate) enum Action {
     /// Gives a mode to a folder that an earlier step has made.
     SetMode,
     File(Contents),
+    /// Takes the place of a file that an earlier step has made. Commands between the two see the earlier one.
+    Replace(Contents),
     Append(Vec<u8>),
     Run(Command),
 }
@@ -66,6 +68,7 @@ impl fmt::Display for Step {
             Action::Folder => format!("mkdir  {path}"),
             Action::SetMode => format!("chmod  {path}"),
             Action::File(_) => format!("file   {path}"),
+            Action::Replace(_) => format!("file   {path} (replaces the earlier one)"),
             Action::Append(_) => format!("append {path}"),
             Action::Run(command) if path.is_root() => format!("run    {}", command.shown),
             Action::Run(command) => format!("run    (in {path}) {}", command.shown),

@@ -68,13 +68,16 @@ impl<'a> Layout<'a> {
         Ok(())
     }
 
+    /// Makes a file, or replaces one that this run has planned.
     pub fn file(&mut self, path: InnerPath, contents: Contents, mode: Option<u32>, span: Span) -> Outcome<()> {
         self.parents(&path, span)?;
-        if self.entries.contains_key(&path) || self.on_disk(&path, span)?.is_some() {
-            return Err(self.taken(&path, span));
-        }
+        let action = match self.entries.get(&path) {
+            Some((Entry::File, _)) => Action::Replace(contents),
+            None if self.on_disk(&path, span)?.is_none() => Action::File(contents),
+            _ => return Err(self.taken(&path, span)),
+        };
         self.entries.insert(path.clone(), (Entry::File, span));
-        self.steps.push(Step { action: Action::File(contents), path, mode, span });
+        self.steps.push(Step { action, path, mode, span });
         Ok(())
     }
 
@@ -119,12 +122,12 @@ impl<'a> Layout<'a> {
 
     fn taken(&self, path: &InnerPath, span: Span) -> Problem {
         match self.entries.get(path) {
-            Some(&(Entry::File | Entry::Folder, first)) => {
-                Fault::Conflict.at(span, format!("`{path}` is made twice")).related(first, "it is first made here")
-            }
+            Some(&(Entry::File | Entry::Folder, first)) => Fault::Conflict
+                .at(span, format!("`{path}` is made both as a file and as a folder"))
+                .related(first, "it is first made here"),
             _ => Fault::Conflict
                 .at(span, format!("`{path}` already exists in `{}`", self.out.display()))
-                .help("nothing is ever overwritten; remove it, or choose another output folder"),
+                .help("what was there before the run is never overwritten; remove it, or choose another output folder"),
         }
     }
 }

@@ -62,7 +62,34 @@ fn modes_are_masked_and_do_not_hinder_the_run() {
 }
 
 #[test]
-fn nothing_is_overwritten() {
+fn a_later_file_or_copy_replaces_what_the_run_planned() {
+    let template = r#"mkdir "d" from "base" as d
+        file d/"a" append content "+"
+        copy "layer" into d
+        file "d/./c" content "own"
+        file d/"c" append content "+"
+        include more"#;
+    let project = Project::new(template).with("template/more.spud", r#"file "d/sub/e" content "included""#);
+    let files = ["base/a", "base/b", "base/c", "base/sub/e", "layer/a", "layer/sub/e"];
+    let project = files.iter().fold(project, |project, name| project.with(&format!("template/{name}"), name));
+    assert_eq!(project.made(&[]), ["d/", "d/a=layer/a", "d/b=base/b", "d/c=own+", "d/sub/", "d/sub/e=included"]);
+}
+
+#[test]
+fn a_replaced_file_keeps_nothing_of_the_earlier_one() {
+    let template = r#"file "f" content "a longer text" mode 0500
+        file "gone" content "1"
+        run "cp f seen; rm gone; ln -f old linked"
+        file "f" content "B"
+        file "gone" content "2""#;
+    let project = Project::new(format!("file \"linked\" content \"1\"\n{template}\nfile \"linked\" content \"2\""));
+    let project = project.with("out/old", "mine");
+    assert_eq!(project.made(&[]), ["f=B", "gone=2", "linked=2", "old=mine", "seen=a longer text"]);
+    assert_eq!(project.path("out/f").metadata().unwrap().permissions().mode() & 0o700, 0o600);
+}
+
+#[test]
+fn nothing_that_was_there_is_overwritten() {
     let project = |last: &str| {
         Project::new(format!("file \"new\" content \"\"\n{last}")).with("out/old/f", "mine").with("template/tree/f", "")
     };
@@ -74,8 +101,8 @@ fn nothing_is_overwritten() {
         (r#"mkdir "old" mode 0777"#, "its mode stays"),
         (r#"file "old/f" append content """#, "a file made earlier"),
         (r#"copy "tree" into "old""#, "a folder made earlier"),
-        (r#"file "./new" content """#, "`new` is made twice"),
-        (r#"mkdir "new/x""#, "`new` is made twice"),
+        (r#"mkdir "new/x""#, "`new` is made both as a file and as a folder"),
+        ("mkdir \"d\"\nfile \"d\" content \"\"", "`d` is made both as a file and as a folder"),
     ] {
         project(last).refuses(&[], "S051", words);
     }
