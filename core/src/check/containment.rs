@@ -10,6 +10,7 @@ use crate::engine::graph::{EnvId, Role};
 use crate::engine::schema::Arguments;
 use crate::engine::{Machine, MayWait};
 use crate::load::SchemaRule;
+use crate::syntax::BuiltInDecorator;
 
 /// A block or table, as its parent's rules see it.
 struct Child {
@@ -47,7 +48,7 @@ impl Machine<'_> {
         }
         let (mut allowed, mut limits, mut first_rule) = (Vec::new(), Vec::new(), None);
         for decorator in &self.tree[self.tree[schema.item].decorators] {
-            if matches!(&self.heap[decorator.name.sym], "children" | "child") {
+            if let Some(BuiltInDecorator::Children | BuiltInDecorator::Child) = decorator.built_in {
                 let arguments = self.arguments(decorator, EnvId(schema.file.0))?;
                 allowed.extend(self.names_in(arguments.get("kinds")));
                 if let Some(kind) = arguments.get("kind").and_then(|kind| self.text_of(kind)) {
@@ -85,7 +86,7 @@ impl Machine<'_> {
     /// The `@parent` rules of a schema, for the block or table `node` in `parent`.
     pub(super) fn check_parent(&mut self, parent: BlockId, node: NodeId, schema: &SchemaRule) -> MayWait<()> {
         for decorator in &self.tree[self.tree[schema.item].decorators] {
-            if &self.heap[decorator.name.sym] != "parent" {
+            if decorator.built_in != Some(BuiltInDecorator::Parent) {
                 continue;
             }
             let Some(kinds) = self.arguments(decorator, EnvId(schema.file.0))?.get("kinds") else { continue };

@@ -7,28 +7,9 @@ use crate::base::source::Span;
 use crate::base::text::did_you_mean;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Role};
-use crate::engine::schema::{BUILT_IN_DECORATORS, built_in};
 use crate::engine::{Machine, MayWait};
 use crate::load::SchemaRule;
-use crate::syntax::{Decorator, Field, ItemKind, MacroBody, Seq};
-
-/// What an item is called as a decorator's target.
-fn target_of(kind: &ItemKind) -> &'static str {
-    match kind {
-        ItemKind::Attribute { .. } => "attribute",
-        ItemKind::Let { .. } => "let",
-        ItemKind::Block(_) => "block",
-        ItemKind::Table(_) => "table",
-        ItemKind::Schema(_) => "schema",
-        ItemKind::DecoratorSchema(_) => "decorator schema",
-        ItemKind::Validation(_) => "validation",
-        ItemKind::For(_) => "loop",
-        ItemKind::If(_) => "condition",
-        ItemKind::Macro(_) => "macro",
-        ItemKind::Call { .. } => "macro call",
-        ItemKind::Import(_) | ItemKind::Export(_) | ItemKind::SymbolSet(_) | ItemKind::Declare(_) => "declaration",
-    }
-}
+use crate::syntax::{BuiltInDecorator, Decorated, Decorator, Field, ItemKind, MacroBody, Seq};
 
 impl Machine<'_> {
     pub(super) fn check_decorators(&mut self) {
@@ -49,7 +30,7 @@ impl Machine<'_> {
             let item = &self.tree[node.item()];
             let has_arguments = self.tree[item.decorators].iter().any(|decorator| !decorator.args.is_empty());
             if has_arguments || (!item.decorators.is_empty() && checked.insert(node.source)) {
-                self.check_each(item.decorators, target_of(&item.kind), node.env);
+                self.check_each(item.decorators, Decorated::of_item(&item.kind), node.env);
                 self.check_decorated_value(id);
             }
             match &item.kind {
@@ -57,7 +38,7 @@ impl Machine<'_> {
                 ItemKind::Schema(schema) | ItemKind::DecoratorSchema(schema) => {
                     self.check_fields(&schema.fields, node.env);
                     for variant in &schema.variants {
-                        self.check_each(variant.decorators, "variant", node.env);
+                        self.check_each(variant.decorators, Decorated::Variant, node.env);
                         self.check_fields(&variant.fields, node.env);
                     }
                 }
@@ -68,10 +49,10 @@ impl Machine<'_> {
 
     fn check_fields(&mut self, fields: &[Field], env: EnvId) {
         self.budget.charge(fields.len());
-        fields.iter().for_each(|field| self.check_each(field.decorators, "field", env));
+        fields.iter().for_each(|field| self.check_each(field.decorators, Decorated::Field, env));
     }
 
-    fn check_each(&mut self, decorators: Seq<Decorator>, target: &str, env: EnvId) {
+    fn check_each(&mut self, decorators: Seq<Decorator>, target: Decorated, env: EnvId) {
         for decorator in &self.tree[decorators] {
             self.complete(decorator.span, env, |machine| machine.check_decorator(decorator, target, env));
         }
@@ -111,7 +92,7 @@ impl Machine<'_> {
         span: Span,
     ) -> MayWait<()> {
         let Some(decorator) =
-            self.tree[decorators].iter().find(|decorator| &self.heap[decorator.name.sym] == "deprecated")
+            self.tree[decorators].iter().find(|decorator| decorator.built_in == Some(BuiltInDecorator::Deprecated))
         else {
             return Ok(());
         };
@@ -128,16 +109,16 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn check_decorator(&mut self, decorator: &Decorator, target: &str, env: EnvId) -> MayWait<()> {
+    fn check_decorator(&mut self, decorator: &Decorator, target: Decorated, env: EnvId) -> MayWait<()> {
         self.spend(60 + decorator.args.len())?;
         let name = decorator.name.sym;
-        let (known, schema) = (built_in(&self.heap[name]), self.program.decorator_schemas.get(&name));
+        let (known, schema) = (decorator.built_in, self.program.decorator_schemas.get(&name));
         let as_macro = self.program.macros.get(&name).map(|&(item, _)| self.program.macro_at(item));
-        let targets: Vec<&str> = match (as_macro.map(|found| &found.body), known, schema) {
-            (Some(MacroBody::Directives(_)), ..) if target == "block" => return Ok(()),
-            (_, Some(known), _) => known.targets.to_vec(),
+        let targets: Vec<Decorated> = match (as_macro.map(|found| &found.body), known, schema) {
+            (Some(MacroBody::Directives(_)), ..) if target == Decorated::Block => return Ok(()),
+            (_, Some(known), _) => known.targets().to_vec(),
             (_, None, Some(schema)) => self.targets_of(schema),
-            (Some(MacroBody::Directives(_)), ..) => vec!["block"],
+            (Some(MacroBody::Directives(_)), ..) => vec![Decorated::Block],
             (Some(MacroBody::Items(_)), ..) => {
                 let message = format!("`{}` is a function macro, and cannot be a decorator", &self.heap[name]);
                 return Err(Problem::new(Code::E023, decorator.span, message)
@@ -146,15 +127,17 @@ impl Machine<'_> {
             }
             (None, None, None) => return self.unknown_decorator(decorator),
         };
-        let is_field_as_attribute = target == "field" && known.is_none() && targets.contains(&"attribute");
+        let is_field_as_attribute =
+            target == Decorated::Field && known.is_none() && targets.contains(&Decorated::Attribute);
         if !targets.is_empty() && !targets.contains(&target) && !is_field_as_attribute {
-            let message = format!("`@{}` cannot stand on this {target}", &self.heap[name]);
+            let message = format!("`@{}` cannot stand on this {}", &self.heap[name], target.name());
+            let targets: Vec<&str> = targets.into_iter().map(Decorated::name).collect();
             return Err(Problem::new(Code::E061, decorator.span, message)
                 .help(format!("it is for: {}", targets.join(", ")))
                 .into());
         }
         let arguments = self.arguments(decorator, env)?;
-        if let (Some(HeapValue::Str(pattern)), "validate") = (arguments.get("pattern"), &self.heap[name]) {
+        if let (Some(HeapValue::Str(pattern)), Some(BuiltInDecorator::Validate)) = (arguments.get("pattern"), known) {
             self.pattern(pattern)?;
         }
         match schema.filter(|_| known.is_none()) {
@@ -163,9 +146,14 @@ impl Machine<'_> {
         }
     }
 
-    fn targets_of(&self, schema: &SchemaRule) -> Vec<&str> {
+    fn targets_of(&self, schema: &SchemaRule) -> Vec<Decorated> {
         let ItemKind::DecoratorSchema(syntax) = &self.tree[schema.item].kind else { return Vec::new() };
-        syntax.targets.iter().flat_map(|(targets, _)| targets).map(|target| &self.heap[target.sym]).collect()
+        syntax
+            .targets
+            .iter()
+            .flat_map(|(targets, _)| targets)
+            .filter_map(|target| Decorated::declarable(&self.heap[target.sym]))
+            .collect()
     }
 
     fn unknown_decorator(&mut self, decorator: &Decorator) -> MayWait<()> {
@@ -175,7 +163,7 @@ impl Machine<'_> {
         let (may_suggest, written) = (self.may_suggest(), &self.heap[decorator.name.sym]);
         let declared =
             self.program.decorator_schemas.keys().chain(self.program.macros.keys()).map(|&name| &self.heap[name]);
-        let known = declared.chain(BUILT_IN_DECORATORS.iter().map(|known| known.name)).take_while(|_| may_suggest);
+        let known = declared.chain(BuiltInDecorator::ALL.iter().map(|known| known.name())).take_while(|_| may_suggest);
         Err(Problem::new(Code::E060, decorator.span, format!("unknown decorator `@{written}`"))
             .help(format!("declare it with `decorator_schema \"{written}\" {{ … }}`"))
             .maybe_help(did_you_mean(written, known))
@@ -198,7 +186,7 @@ impl Machine<'_> {
             .map(|name| self.heap[name.sym].to_owned())
             .collect();
         for constraint in &self.tree[own] {
-            if &self.heap[constraint.name.sym] != "constraint" {
+            if constraint.built_in != Some(BuiltInDecorator::Constraint) {
                 continue;
             }
             for rule in self.arguments(constraint, home)?.0.iter() {

@@ -10,7 +10,7 @@ use crate::engine::Machine;
 use crate::engine::graph::{EnvId, EnvKind, Node, Role};
 use crate::engine::scope::Meaning;
 use crate::load::{FileId, Uses};
-use crate::syntax::{Decorator, ExprKind, IdForm, IdValue, ItemKind, LetForm, Name, Seq};
+use crate::syntax::{BuiltInDecorator, Decorator, ExprKind, IdForm, IdValue, ItemKind, LetForm, Name, Seq};
 
 /// Where the text mentions each name that could be a `let` or a variable, in source order.
 struct Mentions(HashMap<Sym, Vec<u32>>);
@@ -195,7 +195,7 @@ impl Machine<'_> {
     fn allowed_regions(&self, rule: &str) -> Vec<Span> {
         let allows = |decorator: &Decorator| {
             let names_rule = |arg: &crate::syntax::Arg| self.word_of(arg.value) == Some(rule);
-            &self.heap[decorator.name.sym] == "allow" && self.tree[decorator.args].iter().any(names_rule)
+            decorator.built_in == Some(BuiltInDecorator::Allow) && self.tree[decorator.args].iter().any(names_rule)
         };
         let is_covered = |decorators: Seq<Decorator>| self.tree[decorators].iter().any(allows);
         crate::base::source::merge_spans(

@@ -3,12 +3,13 @@
 use crate::base::diagnostic::{Code, Problem};
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::{Machine, MayWait};
+use crate::syntax::BuiltInDecorator;
 
 impl Machine<'_> {
     pub(super) fn check_partials(&mut self, block: BlockId) -> MayWait<()> {
         let declarations: Vec<NodeId> = self.graph[block].declarations().collect();
         for &node in &declarations {
-            for decorator in self.decorators_named(node, "partial_requires") {
+            for decorator in self.decorators_on(node, BuiltInDecorator::PartialRequires) {
                 let required = self.arguments(decorator, self.graph[node].env)?.get("names");
                 for name in self.names_in(required) {
                     let is_there = self

@@ -9,7 +9,7 @@ use crate::engine::graph::{EnvId, Member, Role};
 use crate::engine::schema::variant_for;
 use crate::engine::{Batch, Machine, MayWait};
 use crate::load::{FieldRule, SchemaRule, matches_wildcards};
-use crate::syntax::{ItemKind, TypeKind};
+use crate::syntax::{BuiltInDecorator, ItemKind, TypeKind};
 
 impl<'a> Machine<'a> {
     /// Faults of schemas and symbol sets themselves.
@@ -40,7 +40,7 @@ impl<'a> Machine<'a> {
     fn check_field_declaration(&mut self, field: &FieldRule, env: EnvId) -> MayWait<()> {
         for decorator in &self.tree[field.decorators] {
             let is_written = self.tree[decorator.args].iter().all(|arg| self.literal(arg.value).is_some());
-            if &self.heap[decorator.name.sym] == "symbol_set" && is_written {
+            if decorator.built_in == Some(BuiltInDecorator::SymbolSet) && is_written {
                 let arguments = self.arguments(decorator, env)?;
                 self.symbol_set(&arguments, decorator.span)?;
             }
@@ -211,12 +211,12 @@ impl<'a> Machine<'a> {
     fn check_block_as_whole(&mut self, block: BlockId, schema: &SchemaRule) -> MayWait<()> {
         let (decorators, home) = (self.tree[schema.item].decorators, EnvId(schema.file.0));
         for decorator in &self.tree[decorators] {
-            match &self.heap[decorator.name.sym] {
-                "deprecated" => {
+            match decorator.built_in {
+                Some(BuiltInDecorator::Deprecated) => {
                     let subject = format!("the schema `{}`", &self.heap[schema.name.sym]);
                     self.warn_if_deprecated(decorators, home, &subject, self.block_span(block))?;
                 }
-                "id_pattern" => {
+                Some(BuiltInDecorator::IdPattern) => {
                     let (Some(HeapValue::Str(pattern)), Some(id)) =
                         (self.arguments(decorator, home)?.get("pattern"), self.graph[block].id)
                     else {

@@ -14,7 +14,7 @@ use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, NONE, Node, Progress, Role};
 use crate::engine::{Finding, Machine, reveal};
 use crate::load::SchemaRule;
-use crate::syntax::{Decorator, ExprKind, ItemId, ItemKind, Seq, Type, TypeKind};
+use crate::syntax::{BuiltInDecorator, Decorator, ExprKind, ItemId, ItemKind, Seq, Type, TypeKind};
 
 /// Shorter secrets are only withheld as whole values: replacing `a` or `1` everywhere would garble the message.
 const SHORTEST_SOUGHT: usize = 4;
@@ -180,7 +180,7 @@ impl Machine<'_> {
     }
 
     fn has_sensitive(&self, decorators: Seq<Decorator>) -> bool {
-        self.tree[decorators].iter().any(|decorator| &self.heap[decorator.name.sym] == "sensitive")
+        self.tree[decorators].iter().any(|decorator| decorator.built_in == Some(BuiltInDecorator::Sensitive))
     }
 
     fn mark_fields(&self, marks: &mut Marks) {
@@ -248,7 +248,7 @@ impl Machine<'_> {
         if let Some(layout) = self.rows_of(node).and_then(|table| table.layout) {
             return Some(self.rule_of(layout));
         }
-        let decorator = self.decorators_named(node, "schema").next();
+        let decorator = self.decorators_on(node, BuiltInDecorator::Schema).next();
         let by_decorator = || self.heap.texts.names.get(self.word_of(self.tree[decorator?.args].first()?.value)?);
         let schema = self.table_syntax(node).schema.map(|name| name.sym).or_else(by_decorator);
         let named = schema

@@ -6,7 +6,7 @@ use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::TableRecord;
 use crate::engine::{Batch, Machine, MayWait};
 use crate::load::SchemaRule;
-use crate::syntax::Decorator;
+use crate::syntax::{BuiltInDecorator, Decorator};
 
 impl Machine<'_> {
     pub(super) fn check_table(&mut self, block: BlockId, node: NodeId) -> MayWait<()> {
@@ -18,7 +18,7 @@ impl Machine<'_> {
             batch.take(self.check_rows(&table, rule, node))?;
         }
         for fragment in self.graph.partials.get(&node).cloned().unwrap_or_else(|| vec![node]) {
-            for decorator in self.decorators_named(fragment, "table_index") {
+            for decorator in self.decorators_on(fragment, BuiltInDecorator::TableIndex) {
                 batch.take(self.check_index(&table, decorator, fragment))?;
             }
         }

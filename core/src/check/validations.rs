@@ -4,7 +4,7 @@ use crate::base::diagnostic::{Code, Problem, Severity};
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{Env, EnvKind, Role};
-use crate::syntax::{ItemKind, Validation};
+use crate::syntax::{BuiltInDecorator, ItemKind, Validation};
 
 impl Machine<'_> {
     /// The nodes of the validations, each with an environment for its body. Its lets are then evaluated like any other.
@@ -80,7 +80,7 @@ impl Machine<'_> {
         });
         let title = format!("validation \"{}\" failed{}", &self.heap[validation.name.sym], text.unwrap_or_default());
         let mut problem = Problem::new(Code::E080, span, title);
-        if self.decorators_named(node, "warning").next().is_some() {
+        if self.decorators_on(node, BuiltInDecorator::Warning).next().is_some() {
             problem.severity = Severity::Warning;
         }
         self.report_about(problem, inner, message.unwrap_or(check));

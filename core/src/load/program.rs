@@ -10,7 +10,7 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::{Sym, Texts};
 use crate::load::{FieldRule, SchemaRule};
-use crate::syntax::{Body, IdValue, ItemId, ItemKind, LetForm, Macro, Name, Tree};
+use crate::syntax::{Body, BuiltInDecorator, IdValue, ItemId, ItemKind, LetForm, Macro, Name, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId(pub u32);
@@ -184,8 +184,7 @@ impl Program {
                     self.has_computed_ids = true;
                 }
                 ItemKind::Table(table) if !table.columns.is_empty() => {
-                    let columns =
-                        table.columns.iter().map(|column| FieldRule::new(&self.tree, texts, column)).collect();
+                    let columns = table.columns.iter().map(|column| FieldRule::new(&self.tree, column)).collect();
                     let rule = SchemaRule::of_columns(table.name, id, columns, self.file_around(item.span));
                     self.table_columns.insert(id, rule);
                 }
@@ -201,6 +200,7 @@ impl Program {
             }
         }
         self.uses = uses;
-        self.has_secrets = self.tree.decorators.iter().any(|decorator| &texts[decorator.name.sym] == "sensitive");
+        self.has_secrets =
+            self.tree.decorators.iter().any(|decorator| decorator.built_in == Some(BuiltInDecorator::Sensitive));
     }
 }

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use crate::base::source::Span;
 use crate::base::text::{Sym, Texts};
 use crate::load::FileId;
-use crate::syntax::{Decorator, ExprId, ExprKind, Field, ItemId, Name, Schema, Seq, Tree, Type};
+use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, Field, ItemId, Name, Schema, Seq, Tree, Type};
 
 /// A schema's field, a decorator's parameter or a table's column.
 #[derive(Debug)]
@@ -24,10 +24,10 @@ pub struct FieldRule {
 }
 
 impl FieldRule {
-    pub fn new(tree: &Tree, texts: &Texts, field: &Field) -> Self {
-        let find = |name: &str| tree[field.decorators].iter().find(|decorator| &texts[decorator.name.sym] == name);
-        let argument = |name: &str| tree[find(name)?.args].first().map(|argument| argument.value);
-        let inline = argument("inline").and_then(|position| match tree[position].kind {
+    pub fn new(tree: &Tree, field: &Field) -> Self {
+        let find = |wanted| tree.uses_of(field.decorators, wanted).next();
+        let argument = |wanted| tree[find(wanted)?.args].first().map(|argument| argument.value);
+        let inline = argument(BuiltInDecorator::Inline).and_then(|position| match tree[position].kind {
             ExprKind::Int(position) => u32::try_from(position).ok().map(|position| position as usize),
             _ => None,
         });
@@ -35,13 +35,13 @@ impl FieldRule {
             name: field.name,
             ty: field.ty.clone(),
             decorators: field.decorators,
-            default: argument("default"),
+            default: argument(BuiltInDecorator::Default),
             inline,
-            is_optional: find("optional").is_some() && find("required").is_none(),
-            is_text: find("text").is_some(),
-            is_sensitive: find("sensitive").is_some(),
-            is_deprecated: find("deprecated").is_some(),
-            has_symbol_set: find("symbol_set").is_some(),
+            is_optional: find(BuiltInDecorator::Optional).is_some() && find(BuiltInDecorator::Required).is_none(),
+            is_text: find(BuiltInDecorator::Text).is_some(),
+            is_sensitive: find(BuiltInDecorator::Sensitive).is_some(),
+            is_deprecated: find(BuiltInDecorator::Deprecated).is_some(),
+            has_symbol_set: find(BuiltInDecorator::SymbolSet).is_some(),
         }
     }
 
@@ -88,16 +88,21 @@ impl SchemaRule {
     }
 
     pub fn of_schema(tree: &Tree, texts: &Texts, item: ItemId, schema: &Schema, file: FileId) -> Self {
-        let rules = |fields: &[Field]| fields.iter().map(|field| FieldRule::new(tree, texts, field)).collect();
+        let rules = |fields: &[Field]| fields.iter().map(|field| FieldRule::new(tree, field)).collect();
         let variants =
             schema.variants.iter().map(|variant| VariantRule { name: variant.name, fields: rules(&variant.fields) });
-        let find = |name: &str| tree[tree[item].decorators].iter().find(|decorator| &texts[decorator.name.sym] == name);
-        let tag = find("tagged").and_then(|tagged| match tree[tree[tagged.args].first()?.value].kind {
+        let find = |wanted| tree.uses_of(tree[item].decorators, wanted).next();
+        let tag = find(BuiltInDecorator::Tagged).and_then(|tagged| match tree[tree[tagged.args].first()?.value].kind {
             ExprKind::Str(text) => texts.names.get(&texts[text]),
             _ => None,
         });
         let rule = Self::new(schema.name, item, file, rules(&schema.fields), variants.collect());
-        Self { tag, is_open: find("open").is_some(), weight: rule.weight + tree[item].decorators.len() * 4, ..rule }
+        Self {
+            tag,
+            is_open: find(BuiltInDecorator::Open).is_some(),
+            weight: rule.weight + tree[item].decorators.len() * 4,
+            ..rule
+        }
     }
 
     fn new(name: Name, item: ItemId, file: FileId, fields: Vec<FieldRule>, variants: Vec<VariantRule>) -> Self {

@@ -8,12 +8,11 @@ use super::tree::{
 };
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::did_you_mean;
+use crate::syntax::{BuiltInDecorator, Decorated};
 
 /// The words that start a type.
 pub const TYPE_NAMES: &[&str] =
     &["string", "int", "float", "bool", "null", "identifier", "symbol", "any", "list", "set", "map", "union", "ref"];
-
-const DECORATOR_TARGETS: &[&str] = &["block", "attribute", "table", "schema"];
 
 impl Parser<'_> {
     fn ty(&mut self) -> Parsed<Type> {
@@ -121,7 +120,9 @@ impl Parser<'_> {
             while parser.token == Token::At {
                 let (_, start, end) = parser.token_at(parser.end);
                 parser.decorator()?;
-                if matches!(&parser.text[start..end], "child" | "constraint") {
+                if let Some(BuiltInDecorator::Child | BuiltInDecorator::Constraint) =
+                    BuiltInDecorator::named(&parser.text[start..end])
+                {
                     own.extend(parser.pop::<Decorator>());
                 }
             }
@@ -166,7 +167,7 @@ impl Parser<'_> {
         self.separated(Token::CloseBracket, |parser| {
             let target =
                 if parser.token == Token::Quote { parser.quoted_name(wanted)? } else { parser.word(wanted)? };
-            if !DECORATOR_TARGETS.contains(&&parser.texts[target.sym]) {
+            if Decorated::declarable(&parser.texts[target.sym]).is_none() {
                 return Err(parser.fail(Code::E001, target.span, &format!("a decorator's target is {wanted}")));
             }
             targets.push(target);

@@ -6,6 +6,7 @@ use super::tree::{
     BlockDecl, BlockDeclId, Body, Decorator, ExprId, ExprKind, For, If, Import, Item, ItemKind, LetForm, Name, Seq,
 };
 use crate::base::diagnostic::{Code, Problem};
+use crate::syntax::BuiltInDecorator;
 
 impl Parser<'_> {
     pub fn file(&mut self) -> Body {
@@ -123,11 +124,15 @@ impl Parser<'_> {
     pub fn decorator(&mut self) -> Parsed<()> {
         let start = self.start;
         self.advance();
-        let is_example = self.at_word("example");
+        let built_in = BuiltInDecorator::named(self.slice());
         let name = self.word("a decorator's name after `@`")?;
         let args = if self.token == Token::OpenParen { self.arguments()? } else { Seq::EMPTY };
-        let example = if is_example && self.token == Token::OpenBrace { Some(self.framed(Self::body)?) } else { None };
-        self.push(Decorator { name, args, example, span: self.span_from(start) });
+        let example = if built_in == Some(BuiltInDecorator::Example) && self.token == Token::OpenBrace {
+            Some(self.framed(Self::body)?)
+        } else {
+            None
+        };
+        self.push(Decorator { name, built_in, args, example, span: self.span_from(start) });
         Ok(())
     }
 
@@ -338,7 +343,8 @@ impl Parser<'_> {
         while token == Token::At {
             let (_, name_start, name_end) = self.token_at(end);
             (token, _, end) = self.token_at(name_end);
-            let is_example = token == Token::OpenBrace && &self.text[name_start..name_end] == "example";
+            let is_example =
+                token == Token::OpenBrace && &self.text[name_start..name_end] == BuiltInDecorator::Example.name();
             let mut depth = usize::from(token == Token::OpenParen || is_example);
             while depth > 0 && token != Token::End {
                 (token, _, end) = self.token_at(end);

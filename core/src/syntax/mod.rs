@@ -1,6 +1,7 @@
 //! Phase 1: text to a tree that keeps spans and comments. The evaluator, formatter and language server share it.
 
 mod declarations;
+mod decorators;
 mod dump;
 mod expressions;
 pub mod format;
@@ -14,6 +15,7 @@ mod queries;
 mod tree;
 
 pub use declarations::TYPE_NAMES;
+pub use decorators::{BuiltInDecorator, Decorated, Takes};
 pub use lexer::{Token, next_token};
 pub use masking::hide_in_broken_text;
 use parser::Parser;

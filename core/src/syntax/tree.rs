@@ -7,6 +7,7 @@ use std::ops::Index;
 
 use crate::base::source::Span;
 use crate::base::text::{Str, Sym};
+use crate::syntax::BuiltInDecorator;
 
 /// A run of neighbours in one of the tree's arenas.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -322,6 +323,8 @@ pub struct Declare {
 #[derive(Clone, Copy, Debug)]
 pub struct Decorator {
     pub name: Name,
+    /// `None` for a macro, a decorator that the document declares, and an unknown one.
+    pub built_in: Option<BuiltInDecorator>,
     pub args: Seq<Arg>,
     /// The body of `@example { … }`.
     pub example: Option<Body>,

@@ -11,7 +11,7 @@ use crate::engine::expand::Class;
 use crate::engine::graph::{Env, EnvId, EnvKind, Node, Patch, Role, Script, Which};
 use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::load::{FieldRule, SchemaRule};
-use crate::syntax::{DirectiveKind, Directives, ExprId, ItemId, ItemKind, Row, Seq, Table, TypeKind};
+use crate::syntax::{BuiltInDecorator, DirectiveKind, Directives, ExprId, ItemId, ItemKind, Row, Seq, Table, TypeKind};
 
 /// What stands in a cell whose fault has been reported.
 const FAILED_CELL: HeapValue = HeapValue::Block(crate::data::heap::BlockId::NONE);
@@ -102,7 +102,7 @@ impl<'a> Machine<'a> {
 
     fn layout_of(&mut self, node: NodeId) -> MayWait<Option<Layout>> {
         let (table, env) = (self.table_syntax(node), self.graph[node].env);
-        let schema = match (table.schema, self.decorators_named(node, "schema").next()) {
+        let schema = match (table.schema, self.decorators_on(node, BuiltInDecorator::Schema).next()) {
             (Some(name), _) => Some(self.schema_by_name(name.sym, name.span, env)?),
             (None, Some(decorator)) => self.schema_named_by(decorator, env)?,
             (None, None) => None,

@@ -8,7 +8,7 @@ use crate::base::text::{Sym, is_id_byte};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{Env, EnvId, EnvKind, Extra, Fragment, NONE, Node, Patch, Role, Stage};
 use crate::engine::{Batch, Machine, MayWait, too_deep};
-use crate::syntax::{BlockDecl, Decorator, IdForm, IdValue, TypeKind};
+use crate::syntax::{BlockDecl, BuiltInDecorator, Decorator, IdForm, IdValue, TypeKind};
 
 /// The steps that declaring, opening and sealing a block count as.
 const BLOCK_STEPS: usize = 60;
@@ -119,9 +119,9 @@ impl<'a> Machine<'a> {
         let mut plans = Vec::with_capacity(declarations.len());
         for &node in &declarations {
             self.spend(FRAGMENT_STEPS + self.tree[self.graph[node].item()].decorators.len() * DECORATOR_STEPS)?;
-            let strategy = batch.take(self.decorator_argument(node, "merge_strategy"))?.flatten();
+            let strategy = batch.take(self.decorator_argument(node, BuiltInDecorator::MergeStrategy))?.flatten();
             last_wins |= matches!(strategy, Some((HeapValue::Str(text), _)) if &self.heap[text] == "last_wins");
-            for decorator in self.decorators_named(node, "schema") {
+            for decorator in self.decorators_on(node, BuiltInDecorator::Schema) {
                 let schema = batch.take(self.schema_named_by(decorator, self.graph[node].env))?.flatten();
                 named_schemas.extend(
                     schema.filter(|found| *found != self.graph[block].schema && !named_schemas.contains(found)),
@@ -177,7 +177,7 @@ impl<'a> Machine<'a> {
         let mut batch = Batch::default();
         let mut ranked = Vec::with_capacity(declarations.len());
         for node in declarations {
-            let order = batch.take(self.decorator_argument(node, "merge_order"))?.flatten();
+            let order = batch.take(self.decorator_argument(node, BuiltInDecorator::MergeOrder))?.flatten();
             ranked.push((if let Some((HeapValue::Int(order), _)) = order { order } else { 0 }, node));
         }
         batch.ready()?;
@@ -185,16 +185,22 @@ impl<'a> Machine<'a> {
         Ok(ranked.into_iter().map(|(_, node)| node).collect())
     }
 
-    /// The decorators of this name on a node's item.
-    pub fn decorators_named(&self, node: NodeId, name: &str) -> impl Iterator<Item = &'a Decorator> + use<'a> {
-        let decorators = &self.tree[self.tree[self.graph[node].item()].decorators];
-        let wanted = if decorators.is_empty() { None } else { self.heap.texts.names.get(name) };
-        decorators.iter().filter(move |decorator| Some(decorator.name.sym) == wanted)
+    /// The uses of a built-in decorator on a node's item.
+    pub fn decorators_on(
+        &self,
+        node: NodeId,
+        wanted: BuiltInDecorator,
+    ) -> impl Iterator<Item = &'a Decorator> + use<'a> {
+        self.tree.uses_of(self.tree[self.graph[node].item()].decorators, wanted)
     }
 
-    /// The only argument of a node's decorator of this name, and that decorator.
-    pub fn decorator_argument(&mut self, node: NodeId, name: &str) -> MayWait<Option<(HeapValue, &'a Decorator)>> {
-        let Some(decorator) = self.decorators_named(node, name).next() else { return Ok(None) };
+    /// The only argument of a built-in decorator on a node, and that decorator.
+    pub fn decorator_argument(
+        &mut self,
+        node: NodeId,
+        wanted: BuiltInDecorator,
+    ) -> MayWait<Option<(HeapValue, &'a Decorator)>> {
+        let Some(decorator) = self.decorators_on(node, wanted).next() else { return Ok(None) };
         let Some(argument) = self.tree[decorator.args].first() else { return Ok(None) };
         Ok(Some((self.ask(argument.value, self.graph[node].env)?, decorator)))
     }

@@ -46,7 +46,7 @@ impl<'a> Machine<'a> {
         let decorators = &self.tree[self.tree[self.graph[node].item()].decorators];
         for (decorator, position) in decorators.iter().zip(0..macros.unwrap_or(u32::MAX)) {
             let Some(&(definition, file)) = self.program.macros.get(&decorator.name.sym) else {
-                batch.has_failed |= !self.is_known_decorator(decorator.name.sym);
+                batch.has_failed |= !self.is_known_decorator(decorator);
                 continue;
             };
             let MacroBody::Directives(directives) = &self.program.macro_at(definition).body else { continue };

@@ -1,4 +1,4 @@
-//! The table of built-in decorators, and the binding of any decorator's arguments to its parameters.
+//! Binds a decorator's arguments to its parameters.
 
 use std::sync::Arc;
 
@@ -7,92 +7,10 @@ use crate::base::text::{Sym, count, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue};
 use crate::engine::graph::{EnvId, EnvKind};
 use crate::engine::{Batch, Machine, MayWait, Stop};
-use crate::syntax::{Decorator, ExprId};
+use crate::syntax::Takes::*;
+use crate::syntax::{Decorator, ExprId, ExprKind, Takes};
 
-/// What a built-in decorator's parameter takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Takes {
-    Anything,
-    Text,
-    /// Text that is needed before anything is evaluated.
-    WrittenText,
-    WrittenPosition,
-    Int,
-    Number,
-    Bool,
-    List,
-    Names,
-    /// One of some words, bare or quoted.
-    Word(&'static [&'static str]),
-}
-
-#[derive(Debug)]
-pub struct BuiltInDecorator {
-    pub name: &'static str,
-    /// Where it may stand; none for anywhere.
-    pub targets: &'static [&'static str],
-    params: &'static [(&'static str, Takes)],
-    required: usize,
-    pub summary: &'static str,
-}
-
-impl BuiltInDecorator {
-    pub fn parameter_names(&self) -> impl Iterator<Item = &'static str> {
-        self.params.iter().map(|&(name, _)| name)
-    }
-}
-
-macro_rules! decorators {
-    ($($name:literal $required:literal ($($param:literal: $takes:expr),*) on [$($target:literal),*] $summary:literal)*) => {
-        pub static BUILT_IN_DECORATORS: &[BuiltInDecorator] = &[$(BuiltInDecorator {
-            name: $name,
-            targets: &[$($target),*],
-            params: &[$(($param, $takes)),*],
-            required: $required,
-            summary: $summary,
-        },)*];
-    };
-}
-
-use Takes::*;
-
-const RULES: Takes = Word(&["shadowing", "unused", "deprecated"]);
-
-decorators! {
-    "optional" 0 () on ["field"] "The field may be left out."
-    "required" 0 () on ["field"] "The field must be given, as fields must by default."
-    "default" 1 ("value": Anything) on ["field"] "The value of a field that is left out."
-    "validate" 0 ("min": Number, "max": Number, "pattern": Text, "one_of": List, "custom_msg": Text) on ["field", "attribute", "let"]
-        "Rules for the value."
-    "ref" 1 ("kind": Text) on ["field", "attribute"] "The value is the ID of a block of this kind."
-    "inline" 1 ("position": WrittenPosition) on ["field"] "The field takes this position of the block's ID and arguments."
-    "text" 0 () on ["field"] "The `content` field that a text block fills."
-    "symbol_set" 1 ("name": Text) on ["field"] "The value is a symbol of this set."
-    "open" 0 () on ["schema"] "Attributes that are not fields are allowed."
-    "closed" 0 () on ["schema"] "Attributes that are not fields are errors, as they are by default."
-    "id_pattern" 1 ("pattern": Text) on ["schema"] "Block IDs must match this pattern, in which `*` is any text."
-    "children" 1 ("kinds": Names) on ["schema"] "The kinds that the block may hold."
-    "parent" 1 ("kinds": Names) on ["schema"] "The kinds that may hold the block."
-    "child" 1 ("kind": Text, "min": Int, "max": Int, "max_depth": Int) on ["schema"] "Allows children of a kind, and limits them."
-    "tagged" 1 ("field": WrittenText) on ["schema"] "The field whose value chooses the variant."
-    "constraint" 0 ("any_of": Names, "all_of": Names, "one_of": Names, "requires": Names) on ["decorator schema"]
-        "Which arguments must be given together."
-    "schema" 1 ("name": Text) on ["block", "table"] "Checks the block or table against this schema."
-    "table_index" 1 ("columns": Names, "unique": Bool) on ["table"] "Names key columns; with `unique`, rows may not repeat them."
-    "merge_order" 1 ("order": Int) on ["block"] "Where this fragment merges; the lowest is first."
-    "merge_strategy" 1 ("strategy": Word(&["strict", "last_wins"])) on ["block"] "Whether a later fragment may set an attribute again."
-    "partial_requires" 1 ("names": Names) on ["block"] "Names that other fragments are expected to set."
-    "warning" 0 () on ["validation"] "A failure is a warning."
-    "doc" 1 ("text": Text) on [] "Documentation, for editors and generated types."
-    "deprecated" 0 ("message": Text, "since": Anything) on [] "Using this gives a warning."
-    "allow" 1 ("rule": RULES, "rule_2": RULES, "rule_3": RULES) on [] "Silences a kind of warning, here and inside."
-    "example" 0 () on [] "An example, which is kept but not evaluated."
-    "sensitive" 0 () on [] "The value is never shown in a diagnostic or an explanation."
-}
-
-pub fn built_in(name: &str) -> Option<&'static BuiltInDecorator> {
-    BUILT_IN_DECORATORS.iter().find(|decorator| decorator.name == name)
-}
+const WARNING_NAMES: &[&str] = &["shadowing", "unused", "deprecated"];
 
 #[derive(Clone, Debug)]
 pub struct Argument {
@@ -123,17 +41,19 @@ struct Parameter<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn is_known_decorator(&self, name: Sym) -> bool {
-        self.program.decorator_schemas.contains_key(&name) || built_in(&self.heap[name]).is_some()
+    /// Whether it is built in or has a `decorator_schema`.
+    pub fn is_known_decorator(&self, decorator: &Decorator) -> bool {
+        decorator.built_in.is_some() || self.program.decorator_schemas.contains_key(&decorator.name.sym)
     }
 
-    fn parameters_of(&self, name: Sym) -> Option<Vec<Parameter<'a>>> {
+    fn parameters_of(&self, decorator: &Decorator) -> Option<Vec<Parameter<'a>>> {
+        let name = decorator.name.sym;
         let plain =
             |name: &str, is_required, takes| Parameter { name: name.to_owned(), is_required, takes, field: None };
-        if let Some(decorator) = built_in(&self.heap[name]) {
-            let params = decorator.params.iter().enumerate();
+        if let Some(built_in) = decorator.built_in {
+            let params = built_in.params().iter().enumerate();
             return Some(
-                params.map(|(position, &(name, takes))| plain(name, position < decorator.required, takes)).collect(),
+                params.map(|(position, &(name, takes))| plain(name, position < built_in.required(), takes)).collect(),
             );
         } else if let Some(schema) = self.program.decorator_schemas.get(&name) {
             let of_field = |field: &'a crate::load::FieldRule| Parameter {
@@ -164,10 +84,10 @@ impl<'a> Machine<'a> {
 
     #[inline(never)]
     fn bind_arguments(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Arguments> {
-        let parameters = self.parameters_of(decorator.name.sym).ok_or(Stop::Failed)?;
+        let parameters = self.parameters_of(decorator).ok_or(Stop::Failed)?;
         self.spend(50 + (parameters.len() + 1) * (decorator.args.len() + 10))?;
         // A macro's arguments are checked when it is applied.
-        let is_macro = !self.is_known_decorator(decorator.name.sym);
+        let is_macro = !self.is_known_decorator(decorator);
         let title = format!("`@{}`", &self.heap[decorator.name.sym]);
         let (mut given, mut problems) = (vec![None; parameters.len()], Vec::new());
         for (index, arg) in self.tree[decorator.args].iter().enumerate() {
@@ -227,11 +147,8 @@ impl<'a> Machine<'a> {
         let (span, subject) = (self.tree[expr].span, format!("the argument `{}` of {title}", parameter.name));
         let is_written = self.literal(expr).is_some();
         let value = match (parameter.takes, self.tree[expr].kind) {
-            (Word(words), crate::syntax::ExprKind::Name(word))
-                if words.contains(&&self.heap[word]) || parameter.takes == RULES =>
-            {
-                HeapValue::Symbol(word)
-            }
+            (Word(words), ExprKind::Name(word)) if words.contains(&&self.heap[word]) => HeapValue::Symbol(word),
+            (Warning, ExprKind::Name(word)) => HeapValue::Symbol(word),
             _ => self.ask(expr, env)?,
         };
         if let Some((field, home)) = parameter.field {
@@ -268,6 +185,8 @@ impl<'a> Machine<'a> {
                 return Ok(value);
             }
             (Word(words), _) if self.text_of(value).is_some_and(|word| words.contains(&word)) => return Ok(value),
+            (Warning, _) if self.text_of(value).is_some_and(|word| WARNING_NAMES.contains(&word)) => return Ok(value),
+            (Warning, _) => format!("one of `{}`", WARNING_NAMES.join("`, `")),
             (Word(words), _) => format!("one of `{}`", words.join("`, `")),
             (Text, _) => "a string".to_owned(),
             (WrittenText, _) => "a string literal".to_owned(),

@@ -13,7 +13,7 @@ use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvId, Member, Role};
 use crate::engine::{Machine, MayWait, Stop};
 use crate::load::FieldRule;
-use crate::syntax::{Decorator, ItemKind, Seq};
+use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Seq};
 
 /// The memory that a [`Violation`] takes; one long list can give millions.
 const VIOLATION_BYTES: usize = 256;
@@ -41,10 +41,10 @@ impl Machine<'_> {
         let mut found = Vec::new();
         self.spend(decorators.len())?;
         for decorator in self.tree[decorators].iter().filter(|_| !matches!(value, HeapValue::Null)) {
-            let check = match &self.heap[decorator.name.sym] {
-                "validate" => Self::check_validate,
-                "ref" => Self::check_reference,
-                "symbol_set" => Self::check_symbol,
+            let check = match decorator.built_in {
+                Some(BuiltInDecorator::Validate) => Self::check_validate,
+                Some(BuiltInDecorator::Ref) => Self::check_reference,
+                Some(BuiltInDecorator::SymbolSet) => Self::check_symbol,
                 _ => continue,
             };
             self.spend(12)?;
@@ -282,8 +282,9 @@ impl Machine<'_> {
     }
 
     fn symbols_as_written(&mut self, value: HeapValue, field: &FieldRule, env: EnvId) -> MayWait<HeapValue> {
-        let decorator =
-            self.tree[field.decorators].iter().find(|decorator| &self.heap[decorator.name.sym] == "symbol_set");
+        let decorator = self.tree[field.decorators]
+            .iter()
+            .find(|decorator| decorator.built_in == Some(BuiltInDecorator::SymbolSet));
         let Some(decorator) = decorator else { return Ok(value) };
         let arguments = self.arguments(decorator, env)?;
         let Some(texts) = self.symbol_set(&arguments, decorator.span)? else { return Ok(value) };

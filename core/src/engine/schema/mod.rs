@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-pub use arguments::{Arguments, BUILT_IN_DECORATORS, BuiltInDecorator, built_in};
+pub use arguments::Arguments;
 pub use fields::variant_for;
 pub use type_match::scalar_fits;
 

@@ -16,8 +16,7 @@ use super::{Analysis, Inquiry};
 use crate::base::source::Span;
 use crate::base::text::{Sym, is_id_byte, is_name};
 use crate::engine::eval::builtins;
-use crate::engine::schema::BUILT_IN_DECORATORS;
-use crate::syntax::{Syntax, TYPE_NAMES};
+use crate::syntax::{BuiltInDecorator, Syntax, TYPE_NAMES};
 
 const MARKER: &str = "wcl_completion_marker";
 /// How many open brackets around the marker may lack their ends.
@@ -114,7 +113,7 @@ impl Inquiry<'_> {
             Usage::RefWord | Usage::Id(_) => self.all_of(&[DefinitionKind::Block]),
             Usage::Kind => self.all_of(&[DefinitionKind::Schema, DefinitionKind::Kind]),
             Usage::Decorator => {
-                let built_in = BUILT_IN_DECORATORS.iter().map(Description::of_decorator);
+                let built_in = BuiltInDecorator::ALL.iter().copied().map(Description::of_decorator);
                 self.all_of(&[DefinitionKind::Decorator]).into_iter().chain(built_in).collect()
             }
             Usage::Label(_) => self.labels(marker.span),
@@ -154,7 +153,8 @@ impl Inquiry<'_> {
         let file = self.retained.sources.file_of(marker);
         let call = Cursor::at(&file.text, file.local(marker).start).call().filter(|call| call.label.is_none());
         let Some(call) = call.filter(|call| call.is_decorator || call.starts_item) else { return Vec::new() };
-        let built_in = BUILT_IN_DECORATORS.iter().filter(|_| call.is_decorator).map(Description::of_decorator);
+        let built_in =
+            BuiltInDecorator::ALL.iter().copied().filter(|_| call.is_decorator).map(Description::of_decorator);
         let mut callees = self.all_of(&[DefinitionKind::Macro, DefinitionKind::Decorator]).into_iter().chain(built_in);
         let parameters = callees.find(|callee| callee.name == call.name).and_then(|callee| callee.parameters);
         let label = |parameter: String| {

@@ -10,8 +10,7 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::engine::eval::builtins;
 use crate::engine::eval::builtins::Builtin;
-use crate::engine::schema::{BUILT_IN_DECORATORS, BuiltInDecorator};
-use crate::syntax::{ExprKind, ItemKind, Param};
+use crate::syntax::{BuiltInDecorator, ExprKind, ItemKind, Param};
 
 #[derive(Clone, Debug)]
 pub struct Description {
@@ -37,9 +36,13 @@ impl Description {
         Self { parameters: Some(parameters.collect()), doc, ..Self::bare(function.name, DefinitionKind::Function) }
     }
 
-    pub(super) fn of_decorator(decorator: &BuiltInDecorator) -> Self {
-        let parameters = Some(decorator.parameter_names().map(str::to_owned).collect());
-        Self { parameters, doc: decorator.summary.to_owned(), ..Self::bare(decorator.name, DefinitionKind::Decorator) }
+    pub(super) fn of_decorator(decorator: BuiltInDecorator) -> Self {
+        let parameters = Some(decorator.params().iter().map(|&(name, _)| name.to_owned()).collect());
+        Self {
+            parameters,
+            doc: decorator.summary().to_owned(),
+            ..Self::bare(decorator.name(), DefinitionKind::Decorator)
+        }
     }
 
     /// One line, such as `let port: int` or `macro service(name, port: int)`.
@@ -134,7 +137,7 @@ impl Analysis {
 
 fn built_in(name: &str, usage: Usage) -> Option<Description> {
     match usage {
-        Usage::Decorator => BUILT_IN_DECORATORS.iter().find(|found| found.name == name).map(Description::of_decorator),
+        Usage::Decorator => BuiltInDecorator::named(name).map(Description::of_decorator),
         Usage::Name | Usage::Callee => builtins::all().find(|found| found.name == name).map(Description::of_function),
         _ => None,
     }
@@ -198,7 +201,7 @@ impl Inquiry<'_> {
             lines.reverse();
             lines.join("\n")
         });
-        let docs = decorators.iter().filter(|decorator| self.name(decorator.name.sym) == "doc");
+        let docs = decorators.iter().filter(|decorator| decorator.built_in == Some(BuiltInDecorator::Doc));
         let docs = docs.filter_map(|decorator| match tree[tree[decorator.args].first()?.value].kind {
             ExprKind::Str(text) => Some(self.retained.heap[text].to_owned()),
             _ => None,

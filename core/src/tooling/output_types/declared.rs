@@ -11,7 +11,7 @@ use crate::data::json::to_json;
 use crate::engine::graph::{EnvId, Role};
 use crate::load::{FieldRule, SchemaRule};
 use crate::syntax;
-use crate::syntax::{Decorator, ItemKind, Seq, TypeKind};
+use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Seq, TypeKind};
 
 /// The text of an argument.
 pub(super) fn text(arguments: &Map, name: &str) -> Option<String> {
@@ -35,11 +35,11 @@ impl Survey<'_, '_> {
         Some(View::in_heap(&self.machine.heap, exported.value).to_value())
     }
 
-    /// The arguments of each of these decorators that has this name.
-    pub(super) fn arguments(&mut self, decorators: Seq<Decorator>, name: &str, env: EnvId) -> Vec<Map> {
+    /// The arguments of each use of a built-in among these decorators.
+    pub(super) fn arguments(&mut self, decorators: Seq<Decorator>, wanted: BuiltInDecorator, env: EnvId) -> Vec<Map> {
         let mut found = Vec::new();
         for decorator in &self.machine.tree[decorators] {
-            if &self.machine.heap[decorator.name.sym] == name {
+            if decorator.built_in == Some(wanted) {
                 let bound = self.machine.complete(decorator.span, env, |machine| machine.arguments(decorator, env));
                 let bound = bound.iter().flat_map(|all| all.0.iter());
                 found.push(
@@ -54,7 +54,7 @@ impl Survey<'_, '_> {
 
     /// The `@doc` of what stands at `span`, or else the `///` comments before it.
     pub(super) fn doc(&mut self, span: Span, decorators: Seq<Decorator>, env: EnvId) -> Option<String> {
-        if let Some(arguments) = self.arguments(decorators, "doc", env).first() {
+        if let Some(arguments) = self.arguments(decorators, BuiltInDecorator::Doc, env).first() {
             return text(arguments, "text");
         }
         let (tree, sources) = (self.machine.tree, &*self.machine.sources);
@@ -105,16 +105,16 @@ impl Survey<'_, '_> {
         let is_required = rule.is_required() || rule.default.is_some();
         let mut field = Field::new(&self.machine.heap[rule.name.sym], self.declared_type(&rule.ty), is_required);
         field.doc = self.doc(rule.span(), rule.decorators, env);
-        let deprecation = self.arguments(rule.decorators, "deprecated", env);
+        let deprecation = self.arguments(rule.decorators, BuiltInDecorator::Deprecated, env);
         field.deprecation = deprecation.first().map(|arguments| text(arguments, "message").unwrap_or_default());
-        for mut arguments in self.arguments(rule.decorators, "validate", env) {
+        for mut arguments in self.arguments(rule.decorators, BuiltInDecorator::Validate, env) {
             field.min = field.min.or(arguments.swap_remove("min"));
             field.max = field.max.or(arguments.swap_remove("max"));
             field.pattern = field.pattern.or(text(&arguments, "pattern"));
             field.one_of = field.one_of.or(arguments.get("one_of").and_then(Value::as_list).map(<[Value]>::to_vec));
         }
         let is_sensitive = rule.is_sensitive
-            || !self.arguments(self.machine.tree[schema.item].decorators, "sensitive", env).is_empty();
+            || !self.arguments(self.machine.tree[schema.item].decorators, BuiltInDecorator::Sensitive, env).is_empty();
         if let Some(default) = rule.default.filter(|_| !is_sensitive) {
             let node = self.machine.part(Role::Default, default, env, rule.name.sym.0);
             let value = self.machine.force(node);
@@ -131,7 +131,7 @@ impl Survey<'_, '_> {
 
     /// Limits a field to the members of its set, as they are output.
     fn apply_symbol_set(&mut self, field: &mut Field, rule: &FieldRule, env: EnvId) -> Option<()> {
-        let name = text(self.arguments(rule.decorators, "symbol_set", env).first()?, "name")?;
+        let name = text(self.arguments(rule.decorators, BuiltInDecorator::SymbolSet, env).first()?, "name")?;
         let (heap, program) = (&self.machine.heap, self.machine.program);
         let ItemKind::SymbolSet(set) = &program.tree[*program.symbol_sets.get(&heap.texts.names.get(&name)?)?].kind
         else {

@@ -13,6 +13,7 @@ use crate::check::Secrets;
 use crate::data::heap::HeapValue;
 use crate::engine::graph::EnvId;
 use crate::load::SchemaRule;
+use crate::syntax::BuiltInDecorator;
 
 /// The strings of a list argument.
 fn kinds(arguments: &Map) -> impl Iterator<Item = String> {
@@ -95,8 +96,10 @@ impl<'a> Survey<'_, 'a> {
         let item = &self.machine.tree[schema.item];
         record.doc = self.doc(item.span, item.decorators, env);
         record.tag = schema.tag.map(|tag| self.machine.heap[tag].to_owned());
-        let pattern =
-            self.arguments(item.decorators, "id_pattern", env).first().and_then(|found| text(found, "pattern"));
+        let pattern = self
+            .arguments(item.decorators, BuiltInDecorator::IdPattern, env)
+            .first()
+            .and_then(|found| text(found, "pattern"));
         record.id_pattern = pattern.map(|pattern| wildcard_expression(&pattern));
         let has_only_maps = self.drafts[draft].blocks == 0 && self.drafts[draft].maps > 0;
         record.others = match schema.is_open || (draft == 0 && schema.fields.is_empty()) {
@@ -154,10 +157,10 @@ impl<'a> Survey<'_, 'a> {
         for (draft, own) in children.iter_mut().enumerate() {
             let Some((schema, env)) = self.drafts[draft].rule else { continue };
             let decorators = self.machine.tree[schema.item].decorators;
-            let lists = self.arguments(decorators, "children", env);
+            let lists = self.arguments(decorators, BuiltInDecorator::Children, env);
             own.extend(lists.iter().flat_map(kinds).map(|kind| (kind, Map::new())));
             own.extend(
-                self.arguments(decorators, "child", env)
+                self.arguments(decorators, BuiltInDecorator::Child, env)
                     .into_iter()
                     .filter_map(|limits| Some((text(&limits, "kind")?, limits))),
             );
@@ -167,8 +170,12 @@ impl<'a> Survey<'_, 'a> {
             if is_limited && own.len() == count && records[draft].others == Others::Blocks {
                 records[draft].others = Others::Nothing;
             }
-            parents
-                .extend(self.arguments(decorators, "parent", env).iter().flat_map(kinds).map(|parent| (parent, draft)));
+            parents.extend(
+                self.arguments(decorators, BuiltInDecorator::Parent, env)
+                    .iter()
+                    .flat_map(kinds)
+                    .map(|parent| (parent, draft)),
+            );
         }
         for (parent, draft) in parents {
             if let Some(parent) = if parent == "_root" { Some(0) } else { self.draft_named(&parent) }

@@ -8,8 +8,8 @@ use crate::base::text::{Sym, Texts};
 use crate::document::Retained;
 use crate::load::{FileId, Program};
 use crate::syntax::{
-    BlockDecl, Body, Decorator, Expr, Field, Id, IdForm, IdValue, ItemId, ItemKind, MacroBody, Name, Row, Schema, Seq,
-    Tree, Type, TypeKind,
+    BlockDecl, Body, BuiltInDecorator, Decorator, Expr, Field, Id, IdForm, IdValue, ItemId, ItemKind, MacroBody, Name,
+    Row, Schema, Seq, Tree, Type, TypeKind,
 };
 
 pub struct IndexBuilder<'a> {
@@ -189,7 +189,8 @@ impl<'a> IndexBuilder<'a> {
 
     /// The names that `@schema` gives.
     fn named_schemas(&self, decorators: Seq<Decorator>) -> Vec<Sym> {
-        let named = self.tree[decorators].iter().filter(|decorator| &self.texts[decorator.name.sym] == "schema");
+        let named =
+            self.tree[decorators].iter().filter(|decorator| decorator.built_in == Some(BuiltInDecorator::Schema));
         named
             .flat_map(|decorator| &self.tree[decorator.args])
             .filter_map(|arg| Some(self.quoted(arg.value)?.sym))

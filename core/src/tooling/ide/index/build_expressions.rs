@@ -5,8 +5,8 @@ use super::{Access, Class, Definition, DefinitionKind, ScopeKind, Site, Usage};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::syntax::{
-    Arg, Decorator, Expr, ExprId, ExprKind, Id, IdValue, Key, Name, Part, Query, Segment, Seq, Subject, Suffix,
-    SuffixKind, Test,
+    Arg, BuiltInDecorator, Decorator, Expr, ExprId, ExprKind, Id, IdValue, Key, Name, Part, Query, Segment, Seq,
+    Subject, Suffix, SuffixKind, Test,
 };
 
 impl IndexBuilder<'_> {
@@ -155,14 +155,15 @@ impl IndexBuilder<'_> {
     pub fn decorators(&mut self, decorators: Seq<Decorator>, site: Site) {
         for decorator in &self.tree[decorators] {
             self.word(decorator.name, Usage::Decorator, site);
-            let (name, args) = (&self.texts[decorator.name.sym], &self.tree[decorator.args]);
+            let args = &self.tree[decorator.args];
             let mut naming = |usage| args.iter().for_each(|arg| self.naming(arg.value, usage, site));
-            match name {
+            use BuiltInDecorator::*;
+            match decorator.built_in {
                 // Their bare words are not names.
-                "allow" | "merge_strategy" => {}
-                "schema" | "ref" | "child" | "children" | "parent" => naming(Usage::Kind),
-                "symbol_set" => naming(Usage::SymbolSet),
-                "tagged" | "constraint" | "table_index" | "partial_requires" => naming(Usage::Loose),
+                Some(Allow | MergeStrategy) => {}
+                Some(Schema | Ref | Child | Children | Parent) => naming(Usage::Kind),
+                Some(SymbolSet) => naming(Usage::SymbolSet),
+                Some(Tagged | Constraint | TableIndex | PartialRequires) => naming(Usage::Loose),
                 _ => self.arguments(decorator.args, Some(decorator.name.sym), site),
             }
             if let Some(body) = decorator.example {
