@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::did_you_mean;
-use crate::data::heap::{HeapValue, NodeId};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Role};
 use crate::engine::{Machine, MayWait};
 use crate::load::SchemaRule;
@@ -29,7 +29,7 @@ impl Machine<'_> {
             }
             let item = &self.tree[node.item()];
             let has_arguments = self.tree[item.decorators].iter().any(|decorator| !decorator.args.is_empty());
-            if has_arguments || (!item.decorators.is_empty() && checked.insert(node.source)) {
+            if has_arguments || (!item.decorators.is_empty() && checked.insert(node.item())) {
                 self.check_each(item.decorators, Decorated::of_item(&item.kind), node.env);
                 self.check_decorated_value(id);
             }
@@ -63,9 +63,7 @@ impl Machine<'_> {
         let found = self.graph[node];
         let (item, span) = (&self.tree[found.item()], self.name_span(node));
         let subject = match found.role {
-            Role::Block if found.link != crate::engine::graph::NONE => {
-                self.block_label(crate::data::heap::BlockId(found.link))
-            }
+            Role::Block if found.block() != BlockId::NONE => self.block_label(found.block()),
             _ => format!("`{}`", self.label(node)),
         };
         self.complete(span, found.env, |machine| {
@@ -104,7 +102,10 @@ impl Machine<'_> {
         let why =
             text("message").map_or(String::new(), |message| format!(": {}", self.quote_text(&message, "<sensitive>")));
         if !self.is_allowed(span, "deprecated") {
-            self.report_in(Problem::new(Code::W005, span, format!("{subject} is deprecated{since}{why}")), EnvId(0));
+            self.report_in(
+                Problem::new(Code::W005, span, format!("{subject} is deprecated{since}{why}")),
+                EnvId::ENTRY,
+            );
         }
         Ok(())
     }
@@ -204,7 +205,7 @@ impl Machine<'_> {
                     _ => continue,
                 };
                 let problem = Problem::new(Code::E064, decorator.span, format!("{title} needs {needs}"));
-                self.report_in(problem.related(constraint.span, "the constraint"), EnvId(0));
+                self.report_in(problem.related(constraint.span, "the constraint"), EnvId::ENTRY);
             }
         }
         Ok(())

@@ -30,7 +30,7 @@ impl Machine<'_> {
         let is_binding = |node: &Node| matches!(node.role, Role::Let | Role::PartialLet | Role::Inert);
         let nodes = self.graph.nodes.iter().zip((0..).map(NodeId)).filter(|(node, _)| is_binding(node));
         let nodes =
-            nodes.filter(|(node, _)| !self.graph[self.graph[node.env].scope].is_snapshot && seen.insert(node.source));
+            nodes.filter(|(node, _)| !self.graph[self.graph[node.env].scope].is_snapshot && seen.insert(node.item()));
         let nodes: Vec<NodeId> = nodes.map(|(_, id)| id).collect();
         if nodes.is_empty() && variables.is_empty() && self.tree.locals.is_empty() {
             return;
@@ -115,7 +115,7 @@ impl Machine<'_> {
             let written = &self.heap[name.sym];
             let problem = Problem::new(Code::W002, name.span, format!("unused variable `{written}`"))
                 .help(format!("remove it, or name it `_{written}` to keep it"));
-            self.report_in(problem, EnvId(0));
+            self.report_in(problem, EnvId::ENTRY);
         }
     }
 
@@ -144,7 +144,7 @@ impl Machine<'_> {
                 Problem::new(Code::W001, name.span, format!("`{}` shadows an outer binding", &self.heap[name.sym]))
                     .related(self.name_span(outer), "the outer one")
                     .help("rename it, or add `@allow(shadowing)`");
-            self.report_in(problem, EnvId(0));
+            self.report_in(problem, EnvId::ENTRY);
         }
     }
 
@@ -170,7 +170,7 @@ impl Machine<'_> {
         {
             return;
         }
-        let lets = self.visible_names(EnvId(0)).into_iter().filter(|&known| is_let(known));
+        let lets = self.visible_names(EnvId::ENTRY).into_iter().filter(|&known| is_let(known));
         let help = did_you_mean(&self.heap[name], lets.map(|known| &self.heap[known]));
         let problem = Problem::new(
             Code::W004,
@@ -179,7 +179,7 @@ impl Machine<'_> {
         )
         .help("a variable replaces the lets of its name, never an attribute")
         .maybe_help(help);
-        self.report_in(problem, EnvId(0));
+        self.report_in(problem, EnvId::ENTRY);
     }
 
     /// Whether an `@allow(rule)` covers this place.

@@ -31,7 +31,7 @@ impl<'a> Machine<'a> {
                         member.span,
                         format!("`:{}` is in this set twice", &self.heap[member.sym]),
                     );
-                    self.report_in(problem.related(first, "first listed here"), EnvId(0));
+                    self.report_in(problem.related(first, "first listed here"), EnvId::ENTRY);
                 }
             }
         }

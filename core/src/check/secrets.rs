@@ -11,7 +11,7 @@ use crate::base::diagnostic::Problem;
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
-use crate::engine::graph::{EnvId, NONE, Node, Progress, Role};
+use crate::engine::graph::{EnvId, Node, Progress, Role};
 use crate::engine::{Finding, Machine, reveal};
 use crate::load::SchemaRule;
 use crate::syntax::{BuiltInDecorator, Decorator, ExprKind, ItemId, ItemKind, Seq, Type, TypeKind};
@@ -165,11 +165,11 @@ impl Machine<'_> {
         let mut derived: Vec<NodeId> = secrets.tainted.iter().copied().collect();
         derived.sort();
         for node in derived {
-            match self.graph[node] {
-                Node { role: Role::Variable, .. } => drop(secrets.variables.insert(self.name_span(node))),
-                Node { role: Role::Block, value, .. } | Node { role: Role::Part, link: NONE, value, .. } => {
-                    self.add_texts(value, &mut secrets.texts, &mut visits);
-                }
+            let found = &self.graph[node];
+            match found.role {
+                Role::Variable => drop(secrets.variables.insert(self.name_span(node))),
+                Role::Part if found.definition() != NodeId::NONE => {}
+                Role::Block | Role::Part => self.add_texts(found.value, &mut secrets.texts, &mut visits),
                 _ => {}
             }
         }

@@ -147,7 +147,7 @@ impl Explainer<'_, '_> {
 
     /// A value as plain data, unless it is a function, has failed, or is larger than `limit`.
     fn plain(&mut self, value: HeapValue, limit: usize) -> Option<HeapValue> {
-        let exported = self.machine.complete(Span::default(), EnvId(0), |machine| machine.export(value));
+        let exported = self.machine.complete(Span::default(), EnvId::ENTRY, |machine| machine.export(value));
         exported.filter(|exported| !value.is_error() && exported.bytes <= limit).map(|exported| exported.value)
     }
 
@@ -204,7 +204,7 @@ impl Explainer<'_, '_> {
             Role::If | Role::Call | Role::Inert => ("condition", machine.label(id)),
             Role::Block => ("id", format!("of {}", &machine.heap[machine.declaration(id).kind.sym])),
             Role::Kind => ("blocks", machine.label(id)),
-            Role::Output => ("block", machine.path_of(BlockId(node.link))),
+            Role::Output => ("block", machine.path_of(node.block())),
         };
         let place = match node.role {
             Role::External => None,
@@ -222,7 +222,7 @@ impl Explainer<'_, '_> {
         };
         let mut step = self.step(kind, label, place);
         step.expression = expression.map(|span| self.written(span));
-        let value = if node.role == Role::Block { self.machine.id_of(BlockId(node.link)) } else { node.value };
+        let value = if node.role == Role::Block { self.machine.id_of(node.block()) } else { node.value };
         let is_secret_inside = self.holds_tainted_block(value);
         let value = self.plain(value, MAX_VALUE_BYTES).map(|value| View::in_heap(&self.machine.heap, value));
         let value = value.filter(|_| !is_secret_inside);
@@ -281,9 +281,9 @@ impl Explainer<'_, '_> {
                 Some(graph[node.env].origin).filter(|&origin| graph[origin].role == Role::For).into_iter().collect()
             }
             Role::Output => {
-                graph.members[graph[BlockId(node.link)].output_members()].iter().map(|member| member.node).collect()
+                graph.members[graph[node.block()].output_members()].iter().map(|member| member.node).collect()
             }
-            Role::Kind => graph.groups[node.source as usize]
+            Role::Kind => graph.groups[node.group()]
                 .blocks
                 .clone()
                 .into_iter()
@@ -333,7 +333,7 @@ impl Explainer<'_, '_> {
         if !node.is_attribute() && !matches!(node.role, Role::Let | Role::Output | Role::Default) {
             return;
         }
-        let start = if node.role == Role::Output { self.machine.graph[BlockId(node.link)].env } else { node.env };
+        let start = if node.role == Role::Output { self.machine.graph[node.block()].env } else { node.env };
         for env in self.machine.graph.lineage(start).collect::<Vec<_>>() {
             if let Some(mut step) = self.shown_envs.insert(env).then(|| self.maker(id, env)).flatten() {
                 let found = self.machine.graph[env];
@@ -365,7 +365,7 @@ impl Explainer<'_, '_> {
         let (found, machine) = (self.machine.graph[env], &*self.machine);
         let (kind, label, span, expression) = match found.kind {
             EnvKind::Iteration if machine.graph[found.origin].role == Role::For => {
-                let number = env.0 - machine.graph[found.origin].link + 1;
+                let number = env.0 - machine.graph[found.origin].first_env().0 + 1;
                 ("loop", format!("iteration {number}"), machine.tree[machine.graph[found.origin].item()].span, None)
             }
             EnvKind::Branch => {

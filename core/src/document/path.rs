@@ -90,7 +90,7 @@ impl Machine<'_> {
             if self.graph[node].role != Role::Kind {
                 return PathEnd { block, node: Some(node), rest: after };
             }
-            let group = &self.graph.groups[self.graph[node].source as usize];
+            let group = &self.graph.groups[self.graph[node].group()];
             let with_id = |id: &str| {
                 group
                     .blocks
@@ -132,8 +132,7 @@ impl Machine<'_> {
         let (message, wanted, known): (_, &str, Vec<_>) =
             match (target.node.map(|node| self.graph[node]), target.rest.first()?) {
                 (Some(kind), step) if kind.role == Role::Kind => {
-                    let ids =
-                        self.graph.groups[kind.source as usize].blocks.iter().filter_map(|&block| self.graph[block].id);
+                    let ids = self.graph.groups[kind.group()].blocks.iter().filter_map(|&block| self.graph[block].id);
                     (format!("{label} has no `{}` block {step}", &self.heap[kind.name()]), step.text(), ids.collect())
                 }
                 (None, step) => {

@@ -14,7 +14,7 @@ use crate::base::text::Sym;
 use crate::base::value::{Map, check_value};
 use crate::data::heap::{BlockId, Heap, HeapValue, MapRef, NodeId};
 use crate::document::{Document, Retained};
-use crate::engine::graph::{EnvId, NONE, Node, Progress, Role};
+use crate::engine::graph::{EnvId, Node, Progress, Role};
 use crate::engine::{Finding, Machine, Outside, Settings, State, Words};
 use crate::load::{Contents, Files, Loader, Program, Root, read_bounded};
 use crate::syntax::hide_in_broken_text;
@@ -150,7 +150,7 @@ impl Machine<'_> {
         self.run_validations(validations);
         self.inspect_guarded_names();
         self.warn_about_names(&variables);
-        self.place_exhaustion(Span::default(), EnvId(0));
+        self.place_exhaustion(Span::default(), EnvId::ENTRY);
         if let HeapValue::Map(root) = output { Some(root) } else { None }
     }
 
@@ -168,7 +168,7 @@ impl Machine<'_> {
                 }
             };
             let name = self.heap.texts.names.intern(&name);
-            let node = self.graph.add_node(Node::new(Role::External, EnvId(0), NONE, name.0).done(value));
+            let node = self.graph.add_node(Node::external(name, value));
             self.graph.externals.insert(name, node);
             names.push(name);
         }

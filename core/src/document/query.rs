@@ -5,7 +5,8 @@ use crate::base::error::Error;
 use crate::base::source::normalize;
 use crate::base::value::Value;
 use crate::data::View;
-use crate::engine::graph::{EnvId, NONE, Role};
+use crate::data::heap::NodeId;
+use crate::engine::graph::EnvId;
 use crate::syntax::Sink;
 
 impl Retained {
@@ -24,8 +25,8 @@ impl Retained {
                     problems.into_iter().map(|problem| problem.locate(machine.sources).to_string()).collect(),
                 ));
             };
-            let node = machine.part(Role::Part, query, EnvId(0), NONE);
-            let result = machine.complete(machine.tree[query].span, EnvId(0), |machine| {
+            let node = machine.part(query, EnvId::ENTRY, NodeId::NONE);
+            let result = machine.complete(machine.tree[query].span, EnvId::ENTRY, |machine| {
                 let exported = machine.value(node).and_then(|value| machine.export(value))?;
                 machine.check_room(exported.bytes.saturating_add(exported.copy_bytes)).map(|()| exported.value)
             });

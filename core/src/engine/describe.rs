@@ -31,8 +31,8 @@ impl<'a> Machine<'a> {
         match node.role {
             Role::Inline | Role::Parameter | Role::Default | Role::Part => self.tree[node.expr()].span,
             Role::External => Span::default(),
-            Role::Kind => self.block_span(self.graph.groups[node.source as usize].blocks[0]),
-            Role::Output => self.block_span(BlockId(node.link)),
+            Role::Kind => self.block_span(self.graph.groups[node.group()].blocks[0]),
+            Role::Output => self.block_span(node.block()),
             _ => match &self.tree[node.item()].kind {
                 ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } => name.span,
                 ItemKind::Call { name, .. } | ItemKind::Export(name) => name.span,
@@ -77,8 +77,8 @@ impl<'a> Machine<'a> {
         match node.role {
             Role::For => "for".to_owned(),
             Role::If => "if".to_owned(),
-            Role::Output => self.block_label(BlockId(node.link)).replace('`', ""),
-            Role::Part if NodeId(node.link) != NodeId::NONE => self.label(NodeId(node.link)),
+            Role::Output => self.block_label(node.block()).replace('`', ""),
+            Role::Part if node.definition() != NodeId::NONE => self.label(node.definition()),
             Role::Part => "expression".to_owned(),
             Role::Block => format!("ID of {}", &self.heap[self.declaration(id).kind.sym]),
             Role::Call | Role::Inert => abbreviate(self.sources.text(self.name_span(id))),

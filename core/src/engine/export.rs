@@ -189,7 +189,7 @@ impl Machine<'_> {
     }
 
     fn export_group(&mut self, node: NodeId, batch: &mut Batch) -> MayWait<Exported> {
-        let mut group = self.graph.groups[self.graph[node].source as usize].clone();
+        let mut group = self.graph.groups[self.graph[node].group()].clone();
         group.is_repeated |= group.blocks.len() > 1;
         group.blocks.retain(|&block| !self.graph[self.graph[block].output].value.is_error());
         let (mut bytes, mut depth, mut outputs) = (VALUE_BYTES, 0, Vec::with_capacity(group.blocks.len()));

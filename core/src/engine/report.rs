@@ -117,7 +117,7 @@ impl Machine<'_> {
         match found.kind {
             EnvKind::Iteration if self.graph[found.origin].role == Role::For => {
                 let variable = &self.graph[NodeId(found.first)];
-                let number = env.0 - self.graph[found.origin].link + 1;
+                let number = env.0 - self.graph[found.origin].first_env().0 + 1;
                 let note = format!(
                     "in iteration {number}, where {} is {}",
                     &self.heap[variable.name()],

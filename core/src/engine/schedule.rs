@@ -1,9 +1,10 @@
 //! The work list: evaluates each node once, when it is first needed, and finds cycles.
 
-use super::graph::{EnvId, NONE, Node, Progress, Role};
+use super::graph::{EnvId, Node, Progress, Role};
 use super::{Machine, MayWait, Stop};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
+use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, Mark, NodeId};
 use crate::engine::eval::Resume;
 use crate::syntax::ExprId;
@@ -90,13 +91,19 @@ impl Machine<'_> {
         if let Some(literal) = self.literal(expr) {
             return Ok(literal);
         }
-        let node = self.part(Role::Part, expr, env, definition.0);
+        let node = self.part(expr, env, definition);
         self.value(node)
     }
 
-    /// The one node of `expr` in `env`.
-    pub fn part(&mut self, role: Role, expr: ExprId, env: EnvId, link: u32) -> NodeId {
-        *self.memo.parts.entry((expr, env)).or_insert_with(|| self.graph.add_node(Node::new(role, env, expr.0, link)))
+    /// The one node of `expr` in `env`. See [`Node::definition`].
+    pub fn part(&mut self, expr: ExprId, env: EnvId, definition: NodeId) -> NodeId {
+        *self.memo.parts.entry((expr, env)).or_insert_with(|| self.graph.add_node(Node::part(env, expr, definition)))
+    }
+
+    /// The one node of a field's default, which all blocks share.
+    pub fn default_node(&mut self, default: ExprId, env: EnvId, field: Sym) -> NodeId {
+        let node = Node::of_expr(Role::Default, env, default, field);
+        *self.memo.parts.entry((default, env)).or_insert_with(|| self.graph.add_node(node))
     }
 
     /// Runs `work` to its end, evaluating whatever it waits for. Its own fault is reported at `span`.
@@ -123,7 +130,7 @@ impl Machine<'_> {
     pub fn complete_block(&mut self, block: BlockId, mut work: impl FnMut(&mut Self) -> MayWait<()>) {
         let Err(stop) = work(self) else { return };
         let declaration = self.graph[block].declaration;
-        let env = if block == BlockId::ROOT { EnvId(0) } else { self.graph[declaration].env };
+        let env = if block == BlockId::ROOT { EnvId::ENTRY } else { self.graph[declaration].env };
         let (span, mut first) = (self.block_span(block), Some(stop));
         self.place_exhaustion(span, env);
         self.complete(span, env, |machine| first.take().map_or_else(|| work(machine), Err));
@@ -176,7 +183,7 @@ impl Machine<'_> {
     fn step(&mut self, Task { node, queued, mut resume, .. }: Task) {
         let top = self.schedule.tasks.len() - 1;
         let outcome = self.spend(TASK_STEPS).and_then(|()| match self.graph[node].role {
-            Role::Output => self.build_output(BlockId(self.graph[node].link)),
+            Role::Output => self.build_output(self.graph[node].block()),
             Role::Kind => self.build_kind(node),
             Role::Table => self.build_table(node),
             Role::PartialLet => self.build_partial_let(node),
@@ -277,8 +284,8 @@ impl Machine<'_> {
     pub fn output_node(&mut self, block: BlockId) -> NodeId {
         if self.graph[block].output == NodeId::NONE {
             let declaration = self.graph[block].declaration;
-            let env = if declaration == NodeId::NONE { EnvId(0) } else { self.graph[declaration].env };
-            self.graph[block].output = self.graph.add_node(Node::new(Role::Output, env, NONE, block.0));
+            let env = if declaration == NodeId::NONE { EnvId::ENTRY } else { self.graph[declaration].env };
+            self.graph[block].output = self.graph.add_node(Node::output(env, block));
         }
         self.graph[block].output
     }

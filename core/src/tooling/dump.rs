@@ -63,7 +63,7 @@ impl Machine<'_> {
                 let _ = writeln!(out, " = {value}");
                 continue;
             }
-            for &child in &self.graph.groups[self.graph[node].source as usize].blocks {
+            for &child in &self.graph.groups[self.graph[node].group()].blocks {
                 let id =
                     self.graph[child].id.map_or(String::new(), |id| format!(" {}", View::Str(&self.heap[id]).to_wcl()));
                 let _ = writeln!(out, "{indent}{}{id} {{", &self.heap[name]);
@@ -123,7 +123,7 @@ impl Machine<'_> {
             while let Some(read) = pending.pop() {
                 match self.graph[read].role {
                     Role::Part => pending.extend(self.reads_of(read).into_iter().rev()),
-                    Role::Output => drop(names.insert(self.path_of(BlockId(self.graph[read].link)))),
+                    Role::Output => drop(names.insert(self.path_of(self.graph[read].block()))),
                     Role::Kind | Role::Block => {}
                     _ => drop(names.insert(self.full_name(read))),
                 }

@@ -172,7 +172,7 @@ impl<'a> Machine<'a> {
         let application =
             application.ok_or_else(|| fault(Code::E040, "`self` has a meaning only while its macro is applied"))?;
         let declaration = self.graph[application].origin;
-        let block = BlockId(self.graph[declaration].link);
+        let block = self.graph[declaration].block();
         match own {
             Own::Block => Ok(HeapValue::Block(self.snapshot(application))),
             Own::Kind => Ok(HeapValue::Str(self.heap.str_of_name(self.graph[block].kind))),

@@ -443,7 +443,7 @@ impl<'a> Machine<'a> {
 
     fn add_row_envs(&mut self, table: &TableRecord, application: EnvId, node: NodeId) -> MayWait<EnvId> {
         let columns = table.layout.map_or(&[][..], |layout| &self.rule_of(layout).fields);
-        let (first_env, item) = (self.next_env(), self.graph[node].source);
+        let (first_env, item) = (self.next_env(), self.graph[node].item());
         for &row in &table.rows {
             self.reserve_envs(1, row.values.len() + columns.len())?;
             let (first, env) = (self.graph.nodes.len(), self.next_env());
@@ -451,7 +451,7 @@ impl<'a> Machine<'a> {
                 columns.iter().map(|field| field.name.sym).filter(|&name| self.heap.position(row, name).is_none());
             let cells = self.heap.keys(row).iter().copied().zip(self.heap[row.values].iter().copied());
             for (name, value) in cells.chain(absent.map(|name| (name, HeapValue::Null))).collect::<Vec<_>>() {
-                let column = self.graph.add_node(Node::new(Role::Variable, env, item, name.0).done(value));
+                let column = self.graph.add_node(Node::named(Role::Variable, env, item, name).done(value));
                 self.note_read_by(column, node);
             }
             self.add_env(

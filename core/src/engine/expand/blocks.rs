@@ -6,7 +6,7 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::{Sym, is_id_byte};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::graph::{Env, EnvId, EnvKind, Extra, Fragment, NONE, Node, Patch, Role, Stage};
+use crate::engine::graph::{Env, EnvId, EnvKind, Extra, Fragment, Node, Patch, Role, Stage};
 use crate::engine::{Batch, Machine, MayWait, too_deep};
 use crate::syntax::{BlockDecl, BuiltInDecorator, Decorator, IdForm, IdValue, TypeKind};
 
@@ -20,9 +20,9 @@ impl<'a> Machine<'a> {
     /// The block that a declaration makes or joins; `None` if a macro removed it.
     #[inline]
     pub fn declare(&mut self, node: NodeId) -> MayWait<Option<BlockId>> {
-        match self.graph[node].link {
-            NONE => self.declare_new(node).map_err(|stop| self.fail_node(node, stop)),
-            block => Ok(Some(BlockId(block))),
+        match self.graph[node].block() {
+            BlockId::NONE => self.declare_new(node).map_err(|stop| self.fail_node(node, stop)),
+            block => Ok(Some(block)),
         }
     }
 
@@ -59,7 +59,7 @@ impl<'a> Machine<'a> {
             self.add_block(kind, id, scope, node);
             self.graph[block].namesake = namesake;
         }
-        self.graph[node].link = block.0;
+        self.graph[node].set_block(block);
         Ok(Some(block))
     }
 
@@ -169,7 +169,7 @@ impl<'a> Machine<'a> {
             let mut batch = Batch::default();
             self.declare_all(&declarations, &mut batch)?;
             batch.ready()?;
-            declarations.retain(|&node| self.graph[node].link == block.0);
+            declarations.retain(|&node| self.graph[node].block() == block);
         }
         if declarations.len() == 1 {
             return Ok(declarations);
@@ -219,7 +219,7 @@ impl<'a> Machine<'a> {
         }
         let env = self.inner_env(EnvKind::Block, declaration, syntax.body.items);
         if let Some(text) = syntax.text {
-            let node = Node::new(Role::Inline, self.next_env(), text.0, self.settings.words.content.0);
+            let node = Node::of_expr(Role::Inline, self.next_env(), text, self.settings.words.content);
             self.graph.add_node(self.with_literal(node, text));
         }
         self.add_env(Env { scope: block, part, stage: 0, is_repeated: false, ..env }, first)
@@ -243,7 +243,7 @@ impl<'a> Machine<'a> {
         self.charge_for_schemas(block);
         self.budget.charge(syntax.args.len());
         let fields = self.inline_fields(block);
-        let item = self.graph[source].source;
+        let item = self.graph[source].item();
         for field in &fields {
             let node = match (field.inline.unwrap_or(0), id) {
                 (0, Some(id)) => {
@@ -255,11 +255,11 @@ impl<'a> Machine<'a> {
                         _ => HeapValue::Identifier(id, block),
                     };
                     self.heap.pin();
-                    Node::new(Role::InlineId, env, item, field.name.sym.0).done(value)
+                    Node::named(Role::InlineId, env, item, field.name.sym).done(value)
                 }
                 (position, _) => match self.tree[syntax.args].get(position - usize::from(id.is_some())) {
                     Some(&arg) => {
-                        self.with_literal(Node::new(Role::Inline, self.graph[source].env, arg.0, field.name.sym.0), arg)
+                        self.with_literal(Node::of_expr(Role::Inline, self.graph[source].env, arg, field.name.sym), arg)
                     }
                     None => continue,
                 },
@@ -267,7 +267,7 @@ impl<'a> Machine<'a> {
             self.graph.add_node(node);
         }
         if spare_arguments(syntax, &fields).next().is_some() {
-            self.graph.add_node(Node::new(Role::Arguments, env, item, self.settings.words.args.0));
+            self.graph.add_node(Node::named(Role::Arguments, env, item, self.settings.words.args));
         }
     }
 
@@ -275,8 +275,8 @@ impl<'a> Machine<'a> {
     #[inline(never)]
     pub fn build_arguments(&mut self, node: NodeId) -> MayWait<HeapValue> {
         let block = self.graph.env_of(node).scope;
-        let item = self.graph[node].source;
-        let source = self.graph[block].declarations().find(|&other| self.graph[other].source == item);
+        let item = self.graph[node].item();
+        let source = self.graph[block].declarations().find(|&other| self.graph[other].item() == item);
         let source = source.expect("the arguments come from one of the block's declarations");
         let positions: Vec<usize> = spare_arguments(self.declaration(source), &self.inline_fields(block)).collect();
         self.arguments_at(source, positions)

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::limits::over_limit;
 use crate::data::heap::{HeapValue, NodeId};
-use crate::engine::graph::{Env, EnvKind, NONE, Node, Role};
+use crate::engine::graph::{Env, EnvId, EnvKind, Node, Role};
 use crate::engine::{Machine, MayWait, Stop};
 use crate::syntax::{For, If, Item, ItemKind, Seq};
 
@@ -50,7 +50,7 @@ impl Machine<'_> {
             let message = format!("`for` needs a list, but this is {}", header.a_type());
             return Err(Problem::new(Code::E025, self.tree[each.list].span, message).maybe_help(help).into());
         };
-        if self.graph[node].link == NONE {
+        if self.graph[node].first_env() == EnvId::NONE {
             let env = Env { is_repeated: true, ..self.nested_env(EnvKind::Iteration, node, each.body.items)? };
             let limit = self.settings.limits.iterations;
             self.budget.iterations += u64::from(list.len);
@@ -59,23 +59,24 @@ impl Machine<'_> {
                 return Err(self.exhaust(over_limit(Code::E028, &message, "max_iterations")));
             }
             self.reserve_envs(list.len(), 2 + env.items.len())?;
-            self.graph[node].link = self.next_env().0;
-            let item = self.graph[node].source;
+            let first = self.next_env();
+            self.graph[node].set_first_env(first);
+            let item = self.graph[node].item();
             for (index, cell) in list.range().enumerate() {
                 let (first, id) = (self.graph.nodes.len(), self.next_env());
-                let variable = Node::new(Role::Variable, id, item, each.item.sym.0).done(self.heap.cells[cell]);
+                let variable = Node::named(Role::Variable, id, item, each.item.sym).done(self.heap.cells[cell]);
                 let variable = self.graph.add_node(variable);
                 if self.memo.reads.is_some() {
                     self.note_read_by(variable, node);
                 }
                 if let Some(name) = each.index {
                     self.graph
-                        .add_node(Node::new(Role::Variable, id, item, name.sym.0).done(HeapValue::Int(index as i64)));
+                        .add_node(Node::named(Role::Variable, id, item, name.sym).done(HeapValue::Int(index as i64)));
                 }
                 self.add_env(env, first);
             }
         }
-        let first = self.graph[node].link;
+        let first = self.graph[node].first_env().0;
         Ok(first..first + list.len)
     }
 
@@ -86,12 +87,13 @@ impl Machine<'_> {
         else {
             return Ok(0..0);
         };
-        if self.graph[node].link == NONE {
+        if self.graph[node].first_env() == EnvId::NONE {
             let env = self.nested_env(EnvKind::Branch, node, body.items)?;
             self.reserve_envs(1, env.items.len())?;
-            self.graph[node].link = self.add_env(env, self.graph.nodes.len()).0;
+            let env = self.add_env(env, self.graph.nodes.len());
+            self.graph[node].set_first_env(env);
         }
-        let env = self.graph[node].link;
+        let env = self.graph[node].first_env().0;
         Ok(env..env + 1)
     }
 }

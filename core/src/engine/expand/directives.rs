@@ -70,7 +70,7 @@ impl<'a> Machine<'a> {
         }
         batch.ready()?;
         if batch.has_failed {
-            let block = BlockId(self.graph[node].link);
+            let block = self.graph[node].block();
             self.graph[block].extra_mut().is_uncertain = true;
         }
         Ok(steps)
@@ -222,7 +222,7 @@ impl<'a> Machine<'a> {
     /// The block that an attribute macro is applied to, as it was before that macro.
     pub fn snapshot(&mut self, application: EnvId) -> BlockId {
         let Env { origin, stage, .. } = self.graph[application];
-        let original = BlockId(self.graph[origin].link);
+        let original = self.graph[origin].block();
         let earlier = &self.tree[self.tree[self.graph[origin].item()].decorators][..stage as usize];
         // Before their first macros all fragments look alike, and can share one.
         let follows_macro = earlier.iter().any(|decorator| self.program.macros.contains_key(&decorator.name.sym));

@@ -3,7 +3,7 @@
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::graph::{Block, Env, EnvId, EnvKind, NONE, Node, Progress, Role, Stage};
+use crate::engine::graph::{Block, Env, EnvId, EnvKind, NONE, Node, Role, Stage};
 use crate::engine::{Machine, MayWait};
 use crate::load::Uses;
 use crate::syntax::{BlockDecl, ExprId, ExprKind, IdForm, IdValue, Item, ItemId, ItemKind, LetForm, Seq};
@@ -17,7 +17,7 @@ impl Machine<'_> {
         self.graph.reserve_for(self.tree.items.len(), self.tree.blocks.len());
         self.heap.cells.reserve(self.tree.exprs.len() + 128);
         let root = self.add_block(self.settings.words.root, None, BlockId::NONE, NodeId::NONE);
-        (self.graph[root].stage, self.graph[root].env, self.graph[root].is_placed) = (Stage::Open, EnvId(0), true);
+        (self.graph[root].stage, self.graph[root].env, self.graph[root].is_placed) = (Stage::Open, EnvId::ENTRY, true);
         for (module, part) in self.program.modules.iter().zip(0..) {
             let env = Env {
                 kind: EnvKind::File,
@@ -161,37 +161,38 @@ impl Machine<'_> {
 
     #[inline]
     fn node_for(&mut self, item: ItemId, id: EnvId, env: &Env) -> Node {
-        let node = |role: Role, link: u32| Node::new(role, id, item.0, link);
-        let inert = node(Role::Inert, NONE).done(HeapValue::Null);
+        let named = |role: Role, name: Sym| Node::named(role, id, item, name);
+        let unnamed = |role: Role| Node::unnamed(role, id, item);
+        let inert = unnamed(Role::Inert).done(HeapValue::Null);
         self.budget.charge(self.tree[item].decorators.len() * 2);
         match &self.tree[item].kind {
             // In a loop or macro, a list is compiled instead, so that all its uses share it.
             &ItemKind::Attribute { name, value } if env.loop_depth + env.macro_depth == 0 => {
-                let attribute = node(Role::Attribute, name.sym.0);
+                let attribute = named(Role::Attribute, name.sym);
                 self.flat_value(value).map_or(attribute, |value| attribute.done(value))
             }
-            &ItemKind::Attribute { name, value } => self.with_literal(node(Role::Attribute, name.sym.0), value),
-            &ItemKind::Block(block) if self.has_computed_id(&self.tree[block], id) => node(Role::Block, NONE),
-            ItemKind::Block(_) => node(Role::Block, NONE).done(HeapValue::Null),
+            &ItemKind::Attribute { name, value } => self.with_literal(named(Role::Attribute, name.sym), value),
+            &ItemKind::Block(block) if self.has_computed_id(&self.tree[block], id) => unnamed(Role::Block),
+            ItemKind::Block(_) => unnamed(Role::Block).done(HeapValue::Null),
             &ItemKind::Let { name, value, form } => {
                 if form == LetForm::Export && env.kind != EnvKind::File {
                     self.misplaced(item, id);
                 }
-                let binding = node(if form == LetForm::Partial { Role::PartialLet } else { Role::Let }, name.sym.0);
+                let binding = named(if form == LetForm::Partial { Role::PartialLet } else { Role::Let }, name.sym);
                 match self.graph.externals.get(&name.sym).filter(|_| !env.keeps_lets) {
                     Some(&external) => {
                         let replaced = NodeId(self.graph.nodes.len() as u32);
                         self.note_read_by(replaced, external);
-                        Node { is_overridden: true, ..binding.done(self.graph[external].value) }
+                        binding.done(self.graph[external].value).overridden()
                     }
                     None if form == LetForm::Partial => binding,
                     None => self.with_literal(binding, value),
                 }
             }
-            ItemKind::Table(table) => node(Role::Table, table.name.sym.0),
-            ItemKind::For(_) => node(Role::For, NONE),
-            ItemKind::If(_) => node(Role::If, NONE),
-            ItemKind::Call { .. } => Node { progress: Progress::Done, ..node(Role::Call, NONE) },
+            ItemKind::Table(table) => named(Role::Table, table.name.sym),
+            ItemKind::For(_) => unnamed(Role::For),
+            ItemKind::If(_) => unnamed(Role::If),
+            ItemKind::Call { .. } => unnamed(Role::Call).done(HeapValue::Null),
             ItemKind::Validation(_) => inert,
             _ if env.kind == EnvKind::File => inert,
             _ => {

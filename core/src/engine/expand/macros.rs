@@ -5,15 +5,15 @@ use crate::base::limits::over_limit;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::NodeId;
-use crate::engine::graph::{Env, EnvId, EnvKind, NONE, Node, Role};
+use crate::engine::graph::{Env, EnvId, EnvKind, Node, Role};
 use crate::engine::{Machine, MayWait, Stop};
 use crate::load::FileId;
 use crate::syntax::{Arg, ExprId, ItemId, ItemKind, Macro, MacroBody, Seq};
 
 impl Machine<'_> {
     pub(super) fn expand_call(&mut self, node: NodeId) -> MayWait<EnvId> {
-        if self.graph[node].link != NONE {
-            return Ok(EnvId(self.graph[node].link));
+        if self.graph[node].first_env() != EnvId::NONE {
+            return Ok(self.graph[node].first_env());
         }
         let item = &self.tree[self.graph[node].item()];
         let ItemKind::Call { name, args } = item.kind else { unreachable!("the item is a call") };
@@ -37,7 +37,7 @@ impl Machine<'_> {
         };
         let env =
             self.enter_macro(self.inner_env(EnvKind::Macro, node, body.items), definition, file, args, item.span)?;
-        self.graph[node].link = env.0;
+        self.graph[node].set_first_env(env);
         Ok(env)
     }
 
@@ -58,7 +58,7 @@ impl Machine<'_> {
         self.reserve_envs(1, given.len() + env.items.len())?;
         let (first, id) = (self.graph.nodes.len(), self.next_env());
         for (param, (expr, is_default)) in found.params.iter().zip(given) {
-            let node = Node::new(Role::Parameter, if is_default { id } else { caller }, expr.0, param.name.sym.0);
+            let node = Node::of_expr(Role::Parameter, if is_default { id } else { caller }, expr, param.name.sym);
             let fits = |value| {
                 param.ty.as_ref().is_none_or(|ty| crate::engine::schema::scalar_fits(value, &ty.kind) == Some(true))
             };

@@ -51,7 +51,7 @@ impl Machine<'_> {
         // From here on nothing waits.
         if !failed.is_empty() {
             let mut seen = foldhash::HashSet::default();
-            failed.retain(|&node| seen.insert(self.graph[node].source));
+            failed.retain(|&node| seen.insert(self.graph[node].item()));
             self.graph[block].extra_mut().failed = failed;
             self.graph.incomplete.push(block);
         }
@@ -78,12 +78,11 @@ impl Machine<'_> {
         let first = self.graph.members.len();
         self.begin_stamps();
         for node in (env.first..env.item_nodes().end).map(NodeId) {
-            let name = self.graph[node].name();
-            if !self.graph[node].is_attribute() || self.stamp(name, 0).is_some() {
+            if !self.graph[node].is_attribute() || self.stamp(self.graph[node].name(), 0).is_some() {
                 self.graph.members.truncate(first);
                 return Ok(false);
             }
-            self.graph.members.push(Member { name, node });
+            self.graph.members.push(Member { name: self.graph[node].name(), node });
         }
         self.graph[block].first_member = first as u32;
         let own = self.graph[block].env;
@@ -130,11 +129,11 @@ impl Machine<'_> {
         let mut at_top_level = foldhash::HashMap::default();
         self.begin_stamps();
         for &node in nodes {
-            let (role, name) = (self.graph[node].role, self.graph[node].link);
+            let role = self.graph[node].role;
             if role != Role::Let && role != Role::PartialLet {
                 continue;
             }
-            let (name, home) = (Sym(name), self.home_of_let(node));
+            let (name, home) = (self.graph[node].name(), self.home_of_let(node));
             if role == Role::Let && self.graph[home].kind != EnvKind::Block {
                 let first = *private.entry((home, name)).or_insert(node);
                 if first != node {
@@ -208,8 +207,8 @@ impl Machine<'_> {
         self.begin_stamps();
         for &node in nodes {
             if self.graph[node].role == Role::Block {
-                if self.graph[node].link != BlockId::NONE.0 && self.place_child(block, node) {
-                    children.push(BlockId(self.graph[node].link));
+                if self.graph[node].block() != BlockId::NONE && self.place_child(block, node) {
+                    children.push(self.graph[node].block());
                 }
                 continue;
             }
@@ -221,7 +220,7 @@ impl Machine<'_> {
             };
             match self.stamp(name, node.0) {
                 Some(kind) => {
-                    self.report_kind_clash(node, self.graph.groups[self.graph[NodeId(kind)].source as usize].blocks[0])
+                    self.report_kind_clash(node, self.graph.groups[self.graph[NodeId(kind)].group()].blocks[0])
                 }
                 None => self.graph.members.push(Member { name, node }),
             }
@@ -233,7 +232,7 @@ impl Machine<'_> {
 
     /// Puts a declaration's block among the members, and tells whether it is new there.
     fn place_child(&mut self, scope: BlockId, node: NodeId) -> bool {
-        let child = BlockId(self.graph[node].link);
+        let child = self.graph[node].block();
         let (kind, is_repeated) = (self.graph[child].kind, self.graph.env_of(node).is_repeated);
         if self.graph[child].is_placed {
             self.join_child(scope, child, node);
@@ -244,14 +243,14 @@ impl Machine<'_> {
         let new = NodeId(self.graph.nodes.len() as u32);
         let member = self.stamp(kind, new.0).map_or(new, NodeId);
         if member == new {
-            self.graph.add_node(Node::new(Role::Kind, self.graph[scope].env, self.graph.groups.len() as u32, kind.0));
+            self.graph.add_node(Node::kind(self.graph[scope].env, self.graph.groups.len(), kind));
             self.graph.groups.push(Group::default());
             self.graph.members.push(Member { name: kind, node: new });
         } else if self.graph[member].role != Role::Kind {
             self.report_kind_clash(member, child);
             return true;
         }
-        let group = &mut self.graph.groups[self.graph.nodes[member.0 as usize].source as usize];
+        let group = &mut self.graph.groups[self.graph.nodes[member.0 as usize].group()];
         group.blocks.push(child);
         group.is_repeated |= is_repeated;
         true
@@ -332,7 +331,7 @@ impl Machine<'_> {
                 && self.stamp(name, 0).is_none()
                 && !is_unknown(self)
             {
-                let node = self.part(Role::Default, default, EnvId(schema.file.0), name.0);
+                let node = self.default_node(default, EnvId(schema.file.0), name);
                 self.graph.members.push(Member { name, node });
             }
         }

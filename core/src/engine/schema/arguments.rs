@@ -70,8 +70,10 @@ impl<'a> Machine<'a> {
     pub fn arguments(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Arguments> {
         // Literals are the same in every environment.
         let is_fixed = || self.tree[decorator.args].iter().all(|arg| self.literal(arg.value).is_some());
-        let key =
-            (decorator.span.start, if self.graph[env].kind != EnvKind::File && !is_fixed() { env } else { EnvId(0) });
+        let key = (
+            decorator.span.start,
+            if self.graph[env].kind != EnvKind::File && !is_fixed() { env } else { EnvId::ENTRY },
+        );
         if let Some(known) = self.memo.schema.arguments.get(&key) {
             return Ok(known.clone());
         }

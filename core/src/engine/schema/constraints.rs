@@ -210,7 +210,7 @@ impl Machine<'_> {
             let help = self.suggest_among(name, self.program.symbol_sets.keys().copied());
             self.report_in(
                 Problem::new(Code::E101, rule, format!("unknown symbol set `{}`", &self.heap[name])).maybe_help(help),
-                EnvId(0),
+                EnvId::ENTRY,
             );
         }
         Ok(None)

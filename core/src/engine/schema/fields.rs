@@ -1,7 +1,7 @@
 //! Which fields of its schemas apply to a block.
 
 use crate::data::heap::{BlockId, HeapValue};
-use crate::engine::graph::{EnvId, Role, Stage};
+use crate::engine::graph::{EnvId, Stage};
 use crate::engine::{Batch, Machine, MayWait};
 use crate::load::{FieldRule, SchemaRule};
 
@@ -20,7 +20,7 @@ impl<'a> Machine<'a> {
             let value = node.and_then(|node| match (node, schema.field(tag).and_then(|field| field.default)) {
                 (Some(node), _) => self.value(node),
                 (None, Some(default)) => {
-                    let default = self.part(Role::Default, default, EnvId(schema.file.0), tag.0);
+                    let default = self.default_node(default, EnvId(schema.file.0), tag);
                     self.value(default)
                 }
                 (None, None) => Ok(HeapValue::Null),

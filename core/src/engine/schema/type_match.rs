@@ -230,7 +230,7 @@ impl Machine<'_> {
     }
 
     fn mismatch_of_schema(&mut self, map: MapRef, name: Name, depth: usize) -> Verdict {
-        let schema = &self.program.schemas[self.schema_by_name(name.sym, name.span, EnvId(0))? as usize];
+        let schema = &self.program.schemas[self.schema_by_name(name.sym, name.span, EnvId::ENTRY)? as usize];
         let variant = self.variant_of_map(schema, map)?;
         for field in schema.fields_with(variant) {
             self.spend(3)?;

@@ -37,8 +37,7 @@ impl Machine<'_> {
             schemas().flat_map(|schema| &schema.variants).any(|variant| variant.fields.iter().any(is_default));
         let variants = if depends_on_tag { self.variants_of(scope)? } else { Vec::new() };
         let default = self.fields_of(scope, &variants).into_iter().find(|(_, field)| is_default(field));
-        Ok(default
-            .and_then(|(schema, field)| Some(self.part(Role::Default, field.default?, EnvId(schema.file.0), name.0))))
+        Ok(default.and_then(|(schema, field)| Some(self.default_node(field.default?, EnvId(schema.file.0), name))))
     }
 
     /// As [`Self::attribute`] in a block that is not sealed, without defaults.
@@ -86,7 +85,7 @@ impl Machine<'_> {
 
     #[inline(never)]
     pub fn build_kind(&mut self, node: NodeId) -> MayWait<HeapValue> {
-        let group = self.graph.groups[self.graph[node].source as usize].clone();
+        let group = self.graph.groups[self.graph[node].group()].clone();
         let values: Vec<HeapValue> = group.blocks.iter().map(|&block| HeapValue::Block(block)).collect();
         Ok(self.shape_group(&group, &values))
     }
@@ -184,7 +183,7 @@ impl Machine<'_> {
             let children = match want {
                 Want::Named(Class::Kind, kind) => {
                     match self.graph.member(block, kind, false).map(|node| self.graph[node]) {
-                        Some(node) if node.role == Role::Kind => self.graph.groups[node.source as usize].blocks.clone(),
+                        Some(node) if node.role == Role::Kind => self.graph.groups[node.group()].blocks.clone(),
                         _ => Vec::new(),
                     }
                 }

@@ -6,10 +6,10 @@ use crate::base::text::{Sym, abbreviate, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::builtins;
 use crate::engine::expand::{Class, Reach, Space, Want};
-use crate::engine::graph::{EnvId, EnvKind, NONE, Node, Role, Stage};
+use crate::engine::graph::{EnvId, EnvKind, Node, Role, Stage};
 use crate::engine::{Machine, MayWait, Stop};
 use crate::load::{FileId, Uses};
-use crate::syntax::{ExprKind, ItemId, ItemKind, SuffixKind};
+use crate::syntax::{ExprId, ExprKind, ItemId, ItemKind, SuffixKind};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Meaning {
@@ -50,7 +50,7 @@ macro_rules! found {
 impl Machine<'_> {
     pub(super) fn lookup(&self, asker: NodeId, name: Sym) -> Lookup {
         let node = &self.graph[asker];
-        let definition = if node.role == Role::Part { NodeId(node.link) } else { asker };
+        let definition = if node.role == Role::Part { node.definition() } else { asker };
         let skipped = matches!(node.role, Role::For | Role::If | Role::Block).then(|| node.item());
         Lookup { name, asker, definition, skipped, met_itself: false }
     }
@@ -69,7 +69,8 @@ impl Machine<'_> {
 
     /// What `name` means in `env`, if anything. Nothing is reported.
     pub fn meaning_in(&mut self, env: EnvId, name: Sym) -> Option<Meaning> {
-        let asker = self.graph.add_node(Node::new(Role::Part, env, 0, NONE).done(crate::data::heap::HeapValue::Null));
+        let asker =
+            self.graph.add_node(Node::part(env, ExprId(0), NodeId::NONE).done(crate::data::heap::HeapValue::Null));
         let found = self.complete(Span::default(), env, |machine| {
             let mut lookup = machine.lookup(asker, name);
             match machine.substitution(&mut lookup)? {
@@ -139,7 +140,7 @@ impl Machine<'_> {
         found!(self.attribute_at(BlockId::ROOT, lookup)?.map(Meaning::Node));
         found!(self.graph.externals.get(&lookup.name).copied().map(Meaning::Node));
         found!(self.blocks_at(Space::Scope(BlockId::ROOT), BlockId::ROOT, lookup)?);
-        Ok(if file == EnvId(0) { None } else { self.let_at(EnvId(0), lookup)?.map(Meaning::Node) })
+        Ok(if file == EnvId::ENTRY { None } else { self.let_at(EnvId::ENTRY, lookup)?.map(Meaning::Node) })
     }
 
     /// A macro's body sees what that body defines, and not the rest of the block that it joins.
@@ -345,11 +346,11 @@ impl Machine<'_> {
     /// Names in scope, as far as they are known without expanding anything.
     pub fn visible_names(&self, start: EnvId) -> Vec<Sym> {
         let mut names: Vec<Sym> = self.graph.externals.keys().copied().collect();
-        for env in self.graph.outward(start).chain([EnvId(0)]) {
+        for env in self.graph.outward(start).chain([EnvId::ENTRY]) {
             let found = &self.graph[env];
             let nodes = (found.first..found.item_nodes().end).map(|node| &self.graph[NodeId(node)]);
-            let is_named = |role: Role| !matches!(role, Role::For | Role::If | Role::Call | Role::Block | Role::Inert);
-            names.extend(nodes.filter(|node| is_named(node.role)).map(|node| node.name()).take(MAX_CANDIDATES));
+
+            names.extend(nodes.filter(|node| node.has_name()).map(|node| node.name()).take(MAX_CANDIDATES));
             if matches!(found.kind, EnvKind::Block | EnvKind::File) {
                 let scope = &self.graph[found.scope];
                 let members = &self.graph.members[scope.let_members().start..scope.output_members().end];
@@ -385,7 +386,7 @@ impl Machine<'_> {
             }
             let heads = found.head_nodes().filter(|_| found.kind != EnvKind::Block);
             candidates.extend(lookup.unless_itself({ heads }.find(|&head| self.graph[head].name() == lookup.name)));
-            env = if found.kind == EnvKind::File && env != EnvId(0) { EnvId(0) } else { found.parent };
+            env = if found.kind == EnvKind::File && env != EnvId::ENTRY { EnvId::ENTRY } else { found.parent };
         }
         Ok(candidates)
     }

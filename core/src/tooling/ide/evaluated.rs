@@ -7,7 +7,7 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::engine::Machine;
-use crate::engine::graph::{NONE, Role};
+use crate::engine::graph::Role;
 use crate::engine::scope::Meaning;
 use crate::load::SchemaRule;
 use crate::syntax::{ExprId, ItemId, ItemKind};
@@ -87,8 +87,8 @@ impl<'m, 'a> Evaluated<'m, 'a> {
 
     /// The node of a part of the expression of `asker`, evaluated.
     fn part(&mut self, expr: ExprId, site: Site, asker: NodeId) -> (NodeId, HeapValue) {
-        let definition = if site.unseen.is_some() { asker.0 } else { NONE };
-        let node = self.machine.part(Role::Part, expr, self.machine.graph[asker].env, definition);
+        let definition = if site.unseen.is_some() { asker } else { NodeId::NONE };
+        let node = self.machine.part(expr, self.machine.graph[asker].env, definition);
         (node, self.machine.force(node))
     }
 
@@ -170,7 +170,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
                     .map(|field| field.name.span)
             }
             Role::Kind => {
-                let block = graph.groups[node.source as usize].blocks[0];
+                let block = graph.groups[node.group()].blocks[0];
                 Some(machine.declaration(graph[block].declaration).kind.span)
             }
             _ => None,

@@ -8,7 +8,7 @@ use crate::check::Secrets;
 use crate::data::View;
 use crate::data::heap::HeapValue;
 use crate::data::json::to_json;
-use crate::engine::graph::{EnvId, Role};
+use crate::engine::graph::EnvId;
 use crate::load::{FieldRule, SchemaRule};
 use crate::syntax;
 use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Seq, TypeKind};
@@ -116,7 +116,7 @@ impl Survey<'_, '_> {
         let is_sensitive = rule.is_sensitive
             || !self.arguments(self.machine.tree[schema.item].decorators, BuiltInDecorator::Sensitive, env).is_empty();
         if let Some(default) = rule.default.filter(|_| !is_sensitive) {
-            let node = self.machine.part(Role::Default, default, env, rule.name.sym.0);
+            let node = self.machine.default_node(default, env, rule.name.sym);
             let value = self.machine.force(node);
             let value =
                 (!value.is_error() && !secrets.taints(node)).then(|| self.plain(value, rule.span(), env)).flatten();

@@ -156,7 +156,7 @@ impl<'m, 'a> Survey<'m, 'a> {
     /// The type of one kind's blocks in one scope, and whether there might have been none.
     fn add_blocks(&mut self, parent: usize, kind: NodeId) -> (Option<Type>, bool) {
         let node = self.machine.graph[kind];
-        let group = self.machine.graph.groups[node.source as usize].clone();
+        let group = self.machine.graph.groups[node.group()].clone();
         let mut records = Vec::new();
         for &block in &group.blocks {
             let schema = self.machine.graph[block].schemas().next();
@@ -210,7 +210,7 @@ impl<'m, 'a> Survey<'m, 'a> {
             (TypeKind::Union(members), HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Identifier(..)) => {
                 let mut fits = |member: &&syntax::Type| {
                     self.machine
-                        .complete(member.span, EnvId(0), |machine| machine.mismatch(value, member))
+                        .complete(member.span, EnvId::ENTRY, |machine| machine.mismatch(value, member))
                         .is_some_and(|misfit| misfit.is_none())
                 };
                 if let Some(member) = members.iter().find(&mut fits) {

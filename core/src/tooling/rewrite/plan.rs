@@ -64,7 +64,7 @@ impl<'a> Machine<'a> {
 
     fn refusal(&self, node: NodeId, reason: &str, span: Span) -> Error {
         let subject = match self.graph[node].role {
-            Role::Block => self.block_label(BlockId(self.graph[node].link)),
+            Role::Block => self.block_label(self.graph[node].block()),
             _ => format!("`{}`", self.label(node)),
         };
         Error::Invalid(format!("{subject} {reason}; edit {}", self.place(span)))
@@ -107,7 +107,7 @@ impl<'a> Machine<'a> {
         let fragments = self.graph[block].fragments().iter().flat_map(|fragment| self.graph[fragment.env].item_nodes());
         let is_rival = |&other: &NodeId| {
             let (other, own) = (&self.graph[other], &self.graph[node]);
-            (other.role, other.link) == (own.role, own.link) && own.role == Role::Attribute
+            other.role == Role::Attribute && own.role == Role::Attribute && other.name() == own.name()
         };
         let parts = self.graph.partials.get(&node).into_iter().flatten().copied();
         [node]

@@ -21,7 +21,7 @@ impl Machine<'_> {
     pub(super) fn chunk_of(&mut self, node: NodeId) -> Chunk {
         let found = &self.graph[node];
         let known = if found.is_item() {
-            self.code.of_item.get(found.source as usize)
+            self.code.of_item.get(found.item().0 as usize)
         } else {
             self.code.of_expr.get(&found.expr())
         };
@@ -52,7 +52,7 @@ impl Machine<'_> {
             if self.code.of_item.is_empty() {
                 self.code.of_item = vec![0; tree.items.len()];
             }
-            self.code.of_item[found.source as usize] = number;
+            self.code.of_item[found.item().0 as usize] = number;
         } else {
             self.code.of_expr.insert(found.expr(), number);
         }

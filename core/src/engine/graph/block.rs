@@ -1,0 +1,166 @@
+//! Blocks, their fragments, and what attribute macros do to those.
+
+use std::ops::Range;
+
+use super::{EnvId, NONE};
+use crate::base::source::Span;
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId};
+
+/// The children or attributes that a directive names.
+#[derive(Clone, Copy, Debug)]
+pub struct Selector {
+    pub name: Sym,
+    pub which: Which,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Which {
+    /// The attribute or table of that name, or all blocks of that kind.
+    Named,
+    Table,
+    All,
+    Id(Sym),
+    Index(u32),
+}
+
+/// Some directives of an attribute macro, by their place in it, and that macro's arguments.
+#[derive(Clone, Copy, Debug)]
+pub struct Script {
+    pub directives: Span,
+    pub application: EnvId,
+}
+
+/// One directive that has been decided on. `inject` and `set` carry the environment of their items.
+#[derive(Clone, Copy, Debug)]
+pub enum Patch {
+    Inject(EnvId),
+    Set(EnvId),
+    Remove(Selector),
+    Update(Selector, Script),
+}
+
+/// One declaration of a block, with what attribute macros did to it.
+#[derive(Clone, Debug)]
+pub struct Fragment {
+    pub declaration: NodeId,
+    pub env: EnvId,
+    pub patches: Vec<Patch>,
+}
+
+impl Fragment {
+    pub fn roots(&self) -> impl Iterator<Item = EnvId> {
+        let added = self.patches.iter().filter_map(|patch| match patch {
+            Patch::Inject(env) | Patch::Set(env) => Some(*env),
+            _ => None,
+        });
+        [self.env].into_iter().chain(added)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    /// Its kind and ID are known.
+    Declared,
+    /// Its bodies have environments, but loops and conditions in them may be pending.
+    Open,
+    /// Its members are final.
+    Sealed,
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub kind: Sym,
+    pub id: Option<Sym>,
+    pub parent: BlockId,
+    pub declaration: NodeId,
+    /// The first fragment's.
+    pub env: EnvId,
+    /// Its members start here: first `lets` lets, then what is output.
+    pub first_member: u32,
+    pub lets: u32,
+    pub members: u32,
+    pub output: NodeId,
+    /// Another block of this ID in the same scope.
+    pub namesake: BlockId,
+    /// The schema of its kind, or [`NONE`].
+    pub schema: u32,
+    pub depth: u32,
+    /// What its output takes when written, and how deep that nests.
+    pub output_bytes: u32,
+    pub output_depth: u8,
+    pub stage: Stage,
+    /// It is a copy that lets `self` read a block as it was before a macro, and no part of the document.
+    pub is_snapshot: bool,
+    /// Its parent's members include it.
+    pub is_placed: bool,
+    /// Its output lacks something that failed.
+    pub has_gaps: bool,
+    /// What most blocks do without.
+    pub extra: Option<Box<Extra>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Extra {
+    /// The declarations after the first, in document order, once the parent is sealed.
+    pub more_declarations: Vec<NodeId>,
+    /// In merge order. Empty for a plain block, whose one environment says it all.
+    pub fragments: Vec<Fragment>,
+    /// The schemas named by `@schema`.
+    pub named_schemas: Vec<u32>,
+    pub children: Vec<BlockId>,
+    /// Loops, conditions, calls and declarations that failed. What they might have made is not reported missing.
+    pub failed: Vec<NodeId>,
+    /// An unknown or misused macro might have added anything.
+    pub is_uncertain: bool,
+    pub last_wins: bool,
+    /// For a snapshot: the block that it copies, and how many macros of which declaration it has.
+    pub snapshot_of: Option<(BlockId, NodeId, u32)>,
+}
+
+impl Block {
+    pub fn extra_mut(&mut self) -> &mut Extra {
+        self.extra.get_or_insert_default()
+    }
+
+    pub fn fragments(&self) -> &[Fragment] {
+        self.extra.as_ref().map_or(&[], |extra| &extra.fragments)
+    }
+
+    pub fn children(&self) -> &[BlockId] {
+        self.extra.as_ref().map_or(&[], |extra| &extra.children)
+    }
+
+    pub fn schemas(&self) -> impl Iterator<Item = u32> {
+        let named = self.extra.as_ref().map_or(&[][..], |extra| &extra.named_schemas);
+        (self.schema != NONE).then_some(self.schema).into_iter().chain(named.iter().copied())
+    }
+
+    /// In merge order, once it is open.
+    pub fn declarations(&self) -> impl Iterator<Item = NodeId> {
+        let only = (self.fragments().is_empty() && self.declaration != NodeId::NONE).then_some(self.declaration);
+        only.into_iter().chain(self.fragments().iter().map(|fragment| fragment.declaration))
+    }
+
+    pub fn let_members(&self) -> Range<usize> {
+        self.first_member as usize..(self.first_member + self.lets) as usize
+    }
+
+    pub fn output_members(&self) -> Range<usize> {
+        (self.first_member + self.lets) as usize..(self.first_member + self.members) as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Member {
+    pub name: Sym,
+    pub node: NodeId,
+}
+
+/// The blocks of one kind in one scope.
+#[derive(Clone, Debug, Default)]
+pub struct Group {
+    pub blocks: Vec<BlockId>,
+    /// A `for` made one of them, so they are a list even if there is only one.
+    pub is_repeated: bool,
+}

@@ -1,0 +1,165 @@
+//! The expanded document: nodes, the environments that hold them, and blocks.
+//!
+//! A body is never copied. Each use of it is an [`Env`], with one [`Node`] for each of its items.
+
+mod block;
+mod env;
+mod node;
+
+use std::ops::{Index, IndexMut};
+
+use foldhash::HashMap;
+
+pub use block::{Block, Extra, Fragment, Group, Member, Patch, Script, Selector, Stage, Which};
+pub use env::{Env, EnvId, EnvKind};
+pub use node::{Node, Progress, Role};
+
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId};
+
+pub const NONE: u32 = u32::MAX;
+
+/// Above this many members, a block's are also in a hash table.
+const FEW_MEMBERS: usize = 16;
+
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    pub nodes: Vec<Node>,
+    pub envs: Vec<Env>,
+    pub blocks: Vec<Block>,
+    pub members: Vec<Member>,
+    pub groups: Vec<Group>,
+    /// By symbol: the top level's output member, and its latest block of that ID. Most lookups end here.
+    top_level: Vec<(NodeId, BlockId)>,
+    /// By block, name and whether it is a `let`.
+    member_index: HashMap<(BlockId, Sym, bool), NodeId>,
+    /// The latest block of each ID in each other scope; the others follow by `namesake`.
+    ids: HashMap<(BlockId, Sym), BlockId>,
+    /// Partial blocks without an ID, by scope and kind.
+    pub anonymous: HashMap<(BlockId, Sym), BlockId>,
+    /// All declarations of a partial table or `partial let`, under the first.
+    pub partials: HashMap<NodeId, Vec<NodeId>>,
+    pub externals: HashMap<Sym, NodeId>,
+    /// The `update` directives that parents aim at a block declaration.
+    pub updates: HashMap<NodeId, Vec<Script>>,
+    /// The sealed blocks in which something has failed.
+    pub incomplete: Vec<BlockId>,
+    /// Every block of the document is sealed.
+    pub is_complete: bool,
+}
+
+impl Graph {
+    pub fn bytes(&self) -> usize {
+        let blocks = self.blocks.len() * (size_of::<Block>() + 64) + self.groups.len() * (size_of::<Extra>() + 64);
+        size_of_val(&self.nodes[..]) + size_of_val(&self.envs[..]) + self.members.len() * 16 + blocks
+    }
+
+    /// Makes room for a document without loops or macros, so that its arenas are not copied as they grow.
+    pub fn reserve_for(&mut self, items: usize, blocks: usize) {
+        // A little more, for the loops of an everyday file.
+        let (items, blocks) = (items + 192, blocks + 32);
+        self.nodes.reserve(items + blocks);
+        self.members.reserve(items);
+        self.envs.reserve(blocks + 32);
+        self.blocks.reserve(blocks);
+    }
+
+    #[inline]
+    pub fn add_node(&mut self, node: Node) -> NodeId {
+        self.nodes.push(node);
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn env_of(&self, node: NodeId) -> &Env {
+        &self[self[node].env]
+    }
+
+    /// The environment that has `node` among its own. A parameter's differs from the one it is evaluated in.
+    pub fn holder_of(&self, node: NodeId) -> EnvId {
+        EnvId(self.envs.partition_point(|env| env.first <= node.0) as u32 - 1)
+    }
+
+    /// A member of a sealed block.
+    #[inline(always)]
+    pub fn member(&self, block: BlockId, name: Sym, is_let: bool) -> Option<NodeId> {
+        if block == BlockId::ROOT && !is_let {
+            return self.top_level.get(name.index()).map(|entry| entry.0).filter(|&node| node != NodeId::NONE);
+        }
+        let range = if is_let { self[block].let_members() } else { self[block].output_members() };
+        if range.len() > FEW_MEMBERS {
+            return self.member_index.get(&(block, name, is_let)).copied();
+        }
+        self.members[range].iter().find(|member| member.name == name).map(|member| member.node)
+    }
+
+    fn top_level_mut(&mut self, name: Sym) -> &mut (NodeId, BlockId) {
+        if name.index() >= self.top_level.len() {
+            self.top_level.resize(name.index() + 64, (NodeId::NONE, BlockId::NONE));
+        }
+        &mut self.top_level[name.index()]
+    }
+
+    /// Makes the members of a block that has just been sealed quick to find.
+    pub fn index_members(&mut self, block: BlockId) {
+        for (range, is_let) in [(self[block].let_members(), true), (self[block].output_members(), false)] {
+            if block == BlockId::ROOT && !is_let {
+                for position in range {
+                    let Member { name, node } = self.members[position];
+                    self.top_level_mut(name).0 = node;
+                }
+            } else if range.len() > FEW_MEMBERS {
+                self.member_index
+                    .extend(self.members[range].iter().map(|member| ((block, member.name, is_let), member.node)));
+            }
+        }
+    }
+
+    /// The latest block of this ID in this scope, or [`BlockId::NONE`].
+    pub fn latest_with_id(&mut self, scope: BlockId, id: Sym) -> &mut BlockId {
+        if scope == BlockId::ROOT {
+            &mut self.top_level_mut(id).1
+        } else {
+            self.ids.entry((scope, id)).or_insert(BlockId::NONE)
+        }
+    }
+
+    /// The blocks that have been declared with this ID in this scope.
+    pub fn with_id(&self, scope: BlockId, id: Sym) -> impl Iterator<Item = BlockId> {
+        let next = |&block: &BlockId| Some(self[block].namesake).filter(|&next| next != BlockId::NONE);
+        let latest = match scope {
+            BlockId::ROOT => self.top_level.get(id.index()).map(|entry| entry.1),
+            _ => self.ids.get(&(scope, id)).copied(),
+        };
+        std::iter::successors(latest.filter(|&block| block != BlockId::NONE), next)
+    }
+
+    /// `env`, then the environment of the loop, call or declaration that made it, and so on up to a file.
+    pub fn lineage(&self, env: EnvId) -> impl Iterator<Item = EnvId> {
+        let maker = |&env: &EnvId| {
+            Some(self[env].origin).filter(|&origin| origin != NodeId::NONE).map(|origin| self[origin].env)
+        };
+        std::iter::successors(Some(env), maker)
+    }
+
+    /// `env` and those around it in the text.
+    pub fn outward(&self, env: EnvId) -> impl Iterator<Item = EnvId> {
+        std::iter::successors(Some(env), |&env| Some(self[env].parent).filter(|&parent| parent != EnvId::NONE))
+    }
+}
+
+macro_rules! arenas {
+    ($($id:ty => $arena:ident: $element:ty,)*) => {$(
+        impl Index<$id> for Graph {
+            type Output = $element;
+            #[inline]
+            fn index(&self, id: $id) -> &$element { &self.$arena[id.0 as usize] }
+        }
+
+        impl IndexMut<$id> for Graph {
+            #[inline]
+            fn index_mut(&mut self, id: $id) -> &mut $element { &mut self.$arena[id.0 as usize] }
+        }
+    )*};
+}
+
+arenas! { NodeId => nodes: Node, EnvId => envs: Env, BlockId => blocks: Block, }
