@@ -1,14 +1,15 @@
 //! Which blocks may hold which: `@parent`, `@children` and `@child`.
 
+use super::Checker;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::count;
 use crate::data::heap::{BlockId, NodeId};
+use crate::engine::MayWait;
 use crate::engine::eval::Layout;
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvId, Role};
 use crate::engine::schema::Arguments;
-use crate::engine::{Machine, MayWait};
 use crate::load::SchemaRule;
 use crate::syntax::BuiltInDecorator;
 
@@ -19,39 +20,42 @@ struct Child {
     node: NodeId,
 }
 
-impl Machine<'_> {
+impl Checker<'_, '_> {
     fn kinds_of_table(&self, node: NodeId) -> Vec<String> {
-        let schema = match self.rows_of(node).and_then(|table| table.layout) {
-            Some(layout @ Layout::Schema(_)) => Some(self.rule_of(layout).name.sym),
-            _ => self.table_syntax(node).schema.map(|name| name.sym),
+        let schema = match self.machine.rows_of(node).and_then(|table| table.layout) {
+            Some(layout @ Layout::Schema(_)) => Some(self.machine.rule_of(layout).name.sym),
+            _ => self.machine.table_syntax(node).schema.map(|name| name.sym),
         };
-        ["table".to_owned()].into_iter().chain(schema.map(|schema| format!("table:{}", &self.heap[schema]))).collect()
+        ["table".to_owned()]
+            .into_iter()
+            .chain(schema.map(|schema| format!("table:{}", &self.machine.heap[schema])))
+            .collect()
     }
 
     fn children_and_tables(&mut self, block: BlockId) -> MayWait<Vec<Child>> {
-        let found = &self.graph[block];
-        let blocks = found.children().iter().map(|&child| &self.graph[child]);
-        let blocks =
-            blocks.map(|child| Child { kinds: vec![self.heap[child.kind].to_owned()], node: child.declaration });
-        let tables = self.graph.members[found.output_members()]
+        let found = &self.machine.graph[block];
+        let blocks = found.children().iter().map(|&child| &self.machine.graph[child]);
+        let blocks = blocks
+            .map(|child| Child { kinds: vec![self.machine.heap[child.kind].to_owned()], node: child.declaration });
+        let tables = self.machine.graph.members[found.output_members()]
             .iter()
-            .filter(|member| self.graph[member.node].role == Role::Table);
+            .filter(|member| self.machine.graph[member.node].role == Role::Table);
         let children: Vec<Child> = blocks
             .chain(tables.map(|member| Child { kinds: self.kinds_of_table(member.node), node: member.node }))
             .collect();
-        self.spend(children.len() * 12).map(|()| children)
+        self.machine.spend(children.len() * 12).map(|()| children)
     }
 
     pub(super) fn check_containment(&mut self, block: BlockId, schema: &SchemaRule) -> MayWait<()> {
         if block != BlockId::ROOT {
-            self.check_parent(self.graph[block].parent, self.graph[block].declaration, schema)?;
+            self.check_parent(self.machine.graph[block].parent, self.machine.graph[block].declaration, schema)?;
         }
         let (mut allowed, mut limits, mut first_rule) = (Vec::new(), Vec::new(), None);
-        for decorator in &self.tree[self.tree[schema.item].decorators] {
+        for decorator in &self.machine.tree[self.machine.tree[schema.item].decorators] {
             if let Some(BuiltInDecorator::Children | BuiltInDecorator::Child) = decorator.built_in {
-                let arguments = self.arguments(decorator, EnvId(schema.file.0))?;
-                allowed.extend(self.names_in(arguments.get("kinds")));
-                if let Some(kind) = arguments.get("kind").and_then(|kind| self.text_of(kind)) {
+                let arguments = self.machine.arguments(decorator, EnvId(schema.file.0))?;
+                allowed.extend(self.machine.names_in(arguments.get("kinds")));
+                if let Some(kind) = arguments.get("kind").and_then(|kind| self.machine.text_of(kind)) {
                     allowed.push(kind.to_owned());
                     limits.push((kind.to_owned(), arguments, decorator.span));
                 }
@@ -60,22 +64,26 @@ impl Machine<'_> {
         }
         let Some(rule) = first_rule else { return Ok(()) };
         let children = self.children_and_tables(block)?;
-        self.spend(children.len().saturating_mul(allowed.len()))?;
+        self.machine.spend(children.len().saturating_mul(allowed.len()))?;
         for child in children.iter().filter(|child| !child.kinds.iter().any(|kind| allowed.contains(kind))) {
-            self.spend(1)?;
+            self.machine.spend(1)?;
             let help = if allowed.is_empty() {
                 "it may hold no blocks or tables".to_owned()
             } else {
                 format!("it may hold: {}", allowed.join(", "))
             };
-            let message =
-                format!("`{}` is not allowed in {}", child.kinds[child.kinds.len() - 1], self.block_label(block));
-            let problem =
-                Problem::new(Code::E095, self.name_span(child.node), message).related(rule, "the rule").help(help);
-            self.report_in(problem, self.graph[child.node].env);
+            let message = format!(
+                "`{}` is not allowed in {}",
+                child.kinds[child.kinds.len() - 1],
+                self.machine.block_label(block)
+            );
+            let problem = Problem::new(Code::E095, self.machine.name_span(child.node), message)
+                .related(rule, "the rule")
+                .help(help);
+            self.machine.report_in(problem, self.machine.graph[child.node].env);
         }
         for (kind, arguments, rule) in limits {
-            self.spend(60 + kind.len())?;
+            self.machine.spend(60 + kind.len())?;
             let of_kind: Vec<NodeId> =
                 children.iter().filter(|child| child.kinds.contains(&kind)).map(|child| child.node).collect();
             self.check_child_limits(block, &kind, &of_kind, &arguments, rule)?;
@@ -85,26 +93,26 @@ impl Machine<'_> {
 
     /// The `@parent` rules of a schema, for the block or table `node` in `parent`.
     pub(super) fn check_parent(&mut self, parent: BlockId, node: NodeId, schema: &SchemaRule) -> MayWait<()> {
-        for decorator in &self.tree[self.tree[schema.item].decorators] {
+        for decorator in &self.machine.tree[self.machine.tree[schema.item].decorators] {
             if decorator.built_in != Some(BuiltInDecorator::Parent) {
                 continue;
             }
-            let Some(kinds) = self.arguments(decorator, EnvId(schema.file.0))?.get("kinds") else { continue };
-            let allowed = self.names_in(Some(kinds));
-            if !allowed.iter().any(|kind| kind == &self.heap[self.graph[parent].kind]) {
+            let Some(kinds) = self.machine.arguments(decorator, EnvId(schema.file.0))?.get("kinds") else { continue };
+            let allowed = self.machine.names_in(Some(kinds));
+            if !allowed.iter().any(|kind| kind == &self.machine.heap[self.machine.graph[parent].kind]) {
                 let place = if parent == BlockId::ROOT {
                     "at the top level".to_owned()
                 } else {
-                    format!("in {}", self.block_label(parent))
+                    format!("in {}", self.machine.block_label(parent))
                 };
                 let problem = Problem::new(
                     Code::E096,
-                    self.name_span(node),
-                    format!("`{}` cannot stand {place}", &self.heap[schema.name.sym]),
+                    self.machine.name_span(node),
+                    format!("`{}` cannot stand {place}", &self.machine.heap[schema.name.sym]),
                 )
                 .related(decorator.span, "the rule")
                 .help(format!("it may stand in: {}", allowed.join(", ")));
-                self.report_in(problem, self.graph[node].env);
+                self.machine.report_in(problem, self.machine.graph[node].env);
             }
         }
         Ok(())
@@ -114,9 +122,9 @@ impl Machine<'_> {
     pub(super) fn check_table_parent(&mut self, parent: BlockId, node: NodeId) -> MayWait<()> {
         for kind in self.kinds_of_table(node) {
             if let Some(&schema) =
-                self.heap.texts.names.get(&kind).and_then(|kind| self.program.schema_named.get(&kind))
+                self.machine.heap.texts.names.get(&kind).and_then(|kind| self.machine.program.schema_named.get(&kind))
             {
-                self.check_parent(parent, node, &self.program.schemas[schema as usize])?;
+                self.check_parent(parent, node, &self.machine.program.schemas[schema as usize])?;
             }
         }
         Ok(())
@@ -130,35 +138,42 @@ impl Machine<'_> {
         limits: &Arguments,
         rule: Span,
     ) -> MayWait<()> {
-        let has = format!("{} has {}", self.block_label(block), count(children.len(), &format!("`{kind}` block")));
-        let name = self.heap.texts.names.intern(kind);
+        let has =
+            format!("{} has {}", self.machine.block_label(block), count(children.len(), &format!("`{kind}` block")));
+        let name = self.machine.heap.texts.names.intern(kind);
         if let Some(min) = limits.int("min").filter(|&min| (children.len() as i64) < min)
-            && self.refuse_if_incomplete(block, Want::Named(Class::Kind, name)).is_ok()
+            && self.machine.refuse_if_incomplete(block, Want::Named(Class::Kind, name)).is_ok()
             && !self.may_lack_items(block)
         {
-            let problem = Problem::new(Code::E097, self.block_span(block), format!("{has}, but needs at least {min}"));
-            self.report_in(problem.related(rule, "the rule"), self.graph[block].env);
+            let problem =
+                Problem::new(Code::E097, self.machine.block_span(block), format!("{has}, but needs at least {min}"));
+            self.machine.report_in(problem.related(rule, "the rule"), self.machine.graph[block].env);
         }
         if let Some((max, &extra)) =
             limits.int("max").and_then(|max| Some((max, children.get(usize::try_from(max.max(0)).ok()?)?)))
         {
-            let problem = Problem::new(Code::E098, self.name_span(extra), format!("{has}, but may have at most {max}"));
-            self.report_in(problem.related(rule, "the rule"), self.graph[extra].env);
+            let problem =
+                Problem::new(Code::E098, self.machine.name_span(extra), format!("{has}, but may have at most {max}"));
+            self.machine.report_in(problem.related(rule, "the rule"), self.machine.graph[extra].env);
         }
         let Some(max_depth) = limits.int("max_depth") else { return Ok(()) };
         let mut pending = vec![(block, 0)];
         while let Some((inner, depth)) = pending.pop() {
-            self.spend(4 + self.graph[inner].children().len())?;
+            self.machine.spend(4 + self.machine.graph[inner].children().len())?;
             if depth > max_depth.max(0) {
                 let problem = Problem::new(
                     Code::E099,
-                    self.block_span(inner),
+                    self.machine.block_span(inner),
                     format!("`{kind}` blocks nest deeper than {max_depth}"),
                 );
-                self.report_in(problem.related(rule, "the rule"), self.graph[inner].env);
+                self.machine.report_in(problem.related(rule, "the rule"), self.machine.graph[inner].env);
                 break;
             }
-            let nested = self.graph[inner].children().iter().rev().filter(|&&child| self.graph[child].kind == name);
+            let nested = self.machine.graph[inner]
+                .children()
+                .iter()
+                .rev()
+                .filter(|&&child| self.machine.graph[child].kind == name);
             pending.extend(nested.map(|&child| (child, depth + 1)));
         }
         Ok(())

@@ -2,33 +2,34 @@
 
 use foldhash::HashSet;
 
+use super::Checker;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::did_you_mean;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::engine::MayWait;
 use crate::engine::graph::{EnvId, Role};
-use crate::engine::{Machine, MayWait};
 use crate::load::SchemaRule;
 use crate::syntax::{BuiltInDecorator, Decorated, Decorator, Field, ItemKind, MacroBody, Seq};
 
-impl Machine<'_> {
+impl Checker<'_, '_> {
     pub(super) fn check_decorators(&mut self) {
-        if self.tree.decorators.is_empty() {
+        if self.machine.tree.decorators.is_empty() {
             return;
         }
         // A decorator without arguments is the same wherever its item is expanded.
         let mut checked = HashSet::default();
-        for id in (0..self.graph.nodes.len() as u32).map(NodeId) {
-            let node = self.graph[id];
-            if self.budget.is_exhausted {
+        for id in (0..self.machine.graph.nodes.len() as u32).map(NodeId) {
+            let node = self.machine.graph[id];
+            if self.machine.budget.is_exhausted {
                 return;
             }
             let is_removed = node.role == Role::Block && node.is_overridden;
-            if !node.is_item() || is_removed || self.graph[self.graph[node.env].scope].is_snapshot {
+            if !node.is_item() || is_removed || self.machine.graph[self.machine.graph[node.env].scope].is_snapshot {
                 continue;
             }
-            let item = &self.tree[node.item()];
-            let has_arguments = self.tree[item.decorators].iter().any(|decorator| !decorator.args.is_empty());
+            let item = &self.machine.tree[node.item()];
+            let has_arguments = self.machine.tree[item.decorators].iter().any(|decorator| !decorator.args.is_empty());
             if has_arguments || (!item.decorators.is_empty() && checked.insert(node.item())) {
                 self.check_each(item.decorators, Decorated::of_item(&item.kind), node.env);
                 self.check_decorated_value(id);
@@ -48,34 +49,34 @@ impl Machine<'_> {
     }
 
     fn check_fields(&mut self, fields: &[Field], env: EnvId) {
-        self.budget.charge(fields.len());
+        self.machine.budget.charge(fields.len());
         fields.iter().for_each(|field| self.check_each(field.decorators, Decorated::Field, env));
     }
 
     fn check_each(&mut self, decorators: Seq<Decorator>, target: Decorated, env: EnvId) {
-        for decorator in &self.tree[decorators] {
-            self.complete(decorator.span, env, |machine| machine.check_decorator(decorator, target, env));
+        for decorator in &self.machine.tree[decorators] {
+            self.complete(decorator.span, env, |checker| checker.check_decorator(decorator, target, env));
         }
     }
 
     /// `@validate` and `@deprecated` on an item of the document itself.
     fn check_decorated_value(&mut self, node: NodeId) {
-        let found = self.graph[node];
-        let (item, span) = (&self.tree[found.item()], self.name_span(node));
+        let found = self.machine.graph[node];
+        let (item, span) = (&self.machine.tree[found.item()], self.machine.name_span(node));
         let subject = match found.role {
-            Role::Block if found.block() != BlockId::NONE => self.block_label(found.block()),
-            _ => format!("`{}`", self.label(node)),
+            Role::Block if found.block() != BlockId::NONE => self.machine.block_label(found.block()),
+            _ => format!("`{}`", self.machine.label(node)),
         };
-        self.complete(span, found.env, |machine| {
+        self.complete(span, found.env, |checker| {
             // A schema is deprecated where it is used.
             if !matches!(item.kind, ItemKind::Schema(_) | ItemKind::DecoratorSchema(_)) {
-                machine.warn_if_deprecated(item.decorators, found.env, &subject, span)?;
+                checker.warn_if_deprecated(item.decorators, found.env, &subject, span)?;
             }
             let counts = found.role == Role::Let || found.progress == crate::engine::graph::Progress::Done;
             if matches!(found.role, Role::Attribute | Role::Let) && counts {
-                let (value, at) = (machine.value(node)?, machine.value_span(node));
-                for violation in machine.violations(value, item.decorators, found.env)? {
-                    machine.report_about(violation.problem(&subject, at), found.env, node);
+                let (value, at) = (checker.machine.value(node)?, checker.machine.value_span(node));
+                for violation in checker.machine.violations(value, item.decorators, found.env)? {
+                    checker.machine.report_about(violation.problem(&subject, at), found.env, node);
                 }
             }
             Ok(())
@@ -89,39 +90,38 @@ impl Machine<'_> {
         subject: &str,
         span: Span,
     ) -> MayWait<()> {
-        let Some(decorator) =
-            self.tree[decorators].iter().find(|decorator| decorator.built_in == Some(BuiltInDecorator::Deprecated))
+        let Some(decorator) = self.machine.tree[decorators]
+            .iter()
+            .find(|decorator| decorator.built_in == Some(BuiltInDecorator::Deprecated))
         else {
             return Ok(());
         };
-        let arguments = self.arguments(decorator, env)?;
+        let arguments = self.machine.arguments(decorator, env)?;
         let text = |name: &str| {
-            arguments.get(name).map(|value| self.text_of(value).map_or_else(|| self.preview(value), str::to_owned))
+            arguments
+                .get(name)
+                .map(|value| self.machine.text_of(value).map_or_else(|| self.machine.preview(value), str::to_owned))
         };
         let since = text("since").map_or(String::new(), |since| format!(" since {since}"));
-        let why =
-            text("message").map_or(String::new(), |message| format!(": {}", self.quote_text(&message, "<sensitive>")));
-        if !self.is_allowed(span, "deprecated") {
-            self.report_in(
-                Problem::new(Code::W005, span, format!("{subject} is deprecated{since}{why}")),
-                EnvId::ENTRY,
-            );
-        }
+        let why = text("message")
+            .map_or(String::new(), |message| format!(": {}", self.machine.quote_text(&message, "<sensitive>")));
+        self.machine
+            .report_in(Problem::new(Code::W005, span, format!("{subject} is deprecated{since}{why}")), EnvId::ENTRY);
         Ok(())
     }
 
     fn check_decorator(&mut self, decorator: &Decorator, target: Decorated, env: EnvId) -> MayWait<()> {
-        self.spend(60 + decorator.args.len())?;
+        self.machine.spend(60 + decorator.args.len())?;
         let name = decorator.name.sym;
-        let (known, schema) = (decorator.built_in, self.program.decorator_schemas.get(&name));
-        let as_macro = self.program.macros.get(&name).map(|&(item, _)| self.program.macro_at(item));
+        let (known, schema) = (decorator.built_in, self.machine.program.decorator_schemas.get(&name));
+        let as_macro = self.machine.program.macros.get(&name).map(|&(item, _)| self.machine.program.macro_at(item));
         let targets: Vec<Decorated> = match (as_macro.map(|found| &found.body), known, schema) {
             (Some(MacroBody::Directives(_)), ..) if target == Decorated::Block => return Ok(()),
             (_, Some(known), _) => known.targets().to_vec(),
             (_, None, Some(schema)) => self.targets_of(schema),
             (Some(MacroBody::Directives(_)), ..) => vec![Decorated::Block],
             (Some(MacroBody::Items(_)), ..) => {
-                let message = format!("`{}` is a function macro, and cannot be a decorator", &self.heap[name]);
+                let message = format!("`{}` is a function macro, and cannot be a decorator", &self.machine.heap[name]);
                 return Err(Problem::new(Code::E023, decorator.span, message)
                     .help("call it as an item, without the `@`")
                     .into());
@@ -131,15 +131,15 @@ impl Machine<'_> {
         let is_field_as_attribute =
             target == Decorated::Field && known.is_none() && targets.contains(&Decorated::Attribute);
         if !targets.is_empty() && !targets.contains(&target) && !is_field_as_attribute {
-            let message = format!("`@{}` cannot stand on this {}", &self.heap[name], target.name());
+            let message = format!("`@{}` cannot stand on this {}", &self.machine.heap[name], target.name());
             let targets: Vec<&str> = targets.into_iter().map(Decorated::name).collect();
             return Err(Problem::new(Code::E061, decorator.span, message)
                 .help(format!("it is for: {}", targets.join(", ")))
                 .into());
         }
-        let arguments = self.arguments(decorator, env)?;
+        let arguments = self.machine.arguments(decorator, env)?;
         if let (Some(HeapValue::Str(pattern)), Some(BuiltInDecorator::Validate)) = (arguments.get("pattern"), known) {
-            self.pattern(pattern)?;
+            self.machine.pattern(pattern)?;
         }
         match schema.filter(|_| known.is_none()) {
             Some(schema) => self.check_constraints(decorator, schema),
@@ -148,22 +148,27 @@ impl Machine<'_> {
     }
 
     fn targets_of(&self, schema: &SchemaRule) -> Vec<Decorated> {
-        let ItemKind::DecoratorSchema(syntax) = &self.tree[schema.item].kind else { return Vec::new() };
+        let ItemKind::DecoratorSchema(syntax) = &self.machine.tree[schema.item].kind else { return Vec::new() };
         syntax
             .targets
             .iter()
             .flat_map(|(targets, _)| targets)
-            .filter_map(|target| Decorated::declarable(&self.heap[target.sym]))
+            .filter_map(|target| Decorated::declarable(&self.machine.heap[target.sym]))
             .collect()
     }
 
     fn unknown_decorator(&mut self, decorator: &Decorator) -> MayWait<()> {
-        if self.program.lacks_files {
+        if self.machine.program.lacks_files {
             return Ok(());
         }
-        let (may_suggest, written) = (self.may_suggest(), &self.heap[decorator.name.sym]);
-        let declared =
-            self.program.decorator_schemas.keys().chain(self.program.macros.keys()).map(|&name| &self.heap[name]);
+        let (may_suggest, written) = (self.machine.may_suggest(), &self.machine.heap[decorator.name.sym]);
+        let declared = self
+            .machine
+            .program
+            .decorator_schemas
+            .keys()
+            .chain(self.machine.program.macros.keys())
+            .map(|&name| &self.machine.heap[name]);
         let known = declared.chain(BuiltInDecorator::ALL.iter().map(|known| known.name())).take_while(|_| may_suggest);
         Err(Problem::new(Code::E060, decorator.span, format!("unknown decorator `@{written}`"))
             .help(format!("declare it with `decorator_schema \"{written}\" {{ … }}`"))
@@ -173,26 +178,26 @@ impl Machine<'_> {
 
     /// The `@constraint`s of a decorator's schema.
     fn check_constraints(&mut self, decorator: &Decorator, schema: &SchemaRule) -> MayWait<()> {
-        let (own, home) = (self.tree[schema.item].decorators, EnvId(schema.file.0));
-        self.spend(schema.weight + decorator.args.len() * 16)?;
-        let title = format!("`@{}`", &self.heap[decorator.name.sym]);
+        let (own, home) = (self.machine.tree[schema.item].decorators, EnvId(schema.file.0));
+        self.machine.spend(schema.weight + decorator.args.len() * 16)?;
+        let title = format!("`@{}`", &self.machine.heap[decorator.name.sym]);
         self.warn_if_deprecated(own, home, &title, decorator.span)?;
         let named = |(position, arg): (usize, &crate::syntax::Arg)| {
             arg.name.or(schema.fields.get(position).map(|field| field.name))
         };
-        let given: Vec<String> = self.tree[decorator.args]
+        let given: Vec<String> = self.machine.tree[decorator.args]
             .iter()
             .enumerate()
             .filter_map(named)
-            .map(|name| self.heap[name.sym].to_owned())
+            .map(|name| self.machine.heap[name.sym].to_owned())
             .collect();
-        for constraint in &self.tree[own] {
+        for constraint in &self.machine.tree[own] {
             if constraint.built_in != Some(BuiltInDecorator::Constraint) {
                 continue;
             }
-            for rule in self.arguments(constraint, home)?.0.iter() {
-                let names = self.names_in(Some(rule.value));
-                self.spend(names.len().saturating_mul(given.len()))?;
+            for rule in self.machine.arguments(constraint, home)?.0.iter() {
+                let names = self.machine.names_in(Some(rule.value));
+                self.machine.spend(names.len().saturating_mul(given.len()))?;
                 let present = names.iter().filter(|name| given.contains(name)).count();
                 let listed = |names: &[String]| format!("`{}`", names.join("`, `"));
                 let needs = match (rule.name.as_str(), &names[..]) {
@@ -205,7 +210,7 @@ impl Machine<'_> {
                     _ => continue,
                 };
                 let problem = Problem::new(Code::E064, decorator.span, format!("{title} needs {needs}"));
-                self.report_in(problem.related(constraint.span, "the constraint"), EnvId::ENTRY);
+                self.machine.report_in(problem.related(constraint.span, "the constraint"), EnvId::ENTRY);
             }
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 mod containment;
 mod decorators;
+mod diagnostics;
 mod names;
 mod partials;
 mod schemas;
@@ -9,20 +10,41 @@ mod secrets;
 mod tables;
 mod validations;
 
+pub use diagnostics::take_diagnostics;
 pub use secrets::Secrets;
 
+use crate::base::source::Span;
 use crate::data::heap::BlockId;
-use crate::engine::Machine;
-use crate::engine::graph::Stage;
+use crate::engine::graph::{EnvId, Stage};
+use crate::engine::{Machine, MayWait};
 
-impl Machine<'_> {
+/// Checks a document that has been expanded. Checking may still evaluate, as for a decorator's argument.
+pub struct Checker<'m, 'a> {
+    machine: &'m mut Machine<'a>,
+}
+
+impl<'m, 'a> Checker<'m, 'a> {
+    pub fn new(machine: &'m mut Machine<'a>) -> Self {
+        Self { machine }
+    }
+
+    /// See [`Machine::complete`].
+    fn complete<T>(
+        &mut self,
+        span: Span,
+        env: EnvId,
+        mut work: impl FnMut(&mut Checker<'_, 'a>) -> MayWait<T>,
+    ) -> Option<T> {
+        self.machine.complete(span, env, |machine| work(&mut Checker { machine }))
+    }
+
     pub fn check_document(&mut self) {
         self.check_declarations();
         self.check_decorators();
-        for block in (0..self.graph.blocks.len() as u32).map(BlockId) {
-            let found = &self.graph[block];
-            if !found.is_snapshot && found.stage == Stage::Sealed && !self.budget.is_exhausted {
-                self.complete_block(block, |machine| machine.check_block(block));
+        for block in (0..self.machine.graph.blocks.len() as u32).map(BlockId) {
+            let found = &self.machine.graph[block];
+            if !found.is_snapshot && found.stage == Stage::Sealed && !self.machine.budget.is_exhausted {
+                self.machine.complete_block(block, |machine| Checker { machine }.check_block(block));
             }
         }
     }

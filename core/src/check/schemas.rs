@@ -1,5 +1,6 @@
 //! Phase 10: blocks against their schemas.
 
+use super::Checker;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
@@ -11,17 +12,17 @@ use crate::engine::{Batch, Machine, MayWait};
 use crate::load::{FieldRule, SchemaRule, matches_wildcards};
 use crate::syntax::{BuiltInDecorator, ItemKind, TypeKind};
 
-impl<'a> Machine<'a> {
+impl<'a> Checker<'_, 'a> {
     /// Faults of schemas and symbol sets themselves.
     pub(super) fn check_declarations(&mut self) {
-        for schema in self.program.schemas.iter().chain(self.program.table_columns.values()) {
+        for schema in self.machine.program.schemas.iter().chain(self.machine.program.table_columns.values()) {
             for field in schema.all_fields().filter(|field| field.is_text || field.has_symbol_set) {
                 let env = EnvId(schema.file.0);
-                self.complete(field.span(), env, |machine| machine.check_field_declaration(field, env));
+                self.complete(field.span(), env, |checker| checker.check_field_declaration(field, env));
             }
         }
-        for &item in self.program.symbol_sets.values() {
-            let ItemKind::SymbolSet(set) = &self.tree[item].kind else { continue };
+        for &item in self.machine.program.symbol_sets.values() {
+            let ItemKind::SymbolSet(set) = &self.machine.tree[item].kind else { continue };
             let mut first_places = foldhash::HashMap::default();
             for (member, _) in &set.members {
                 let first = *first_places.entry(member.sym).or_insert(member.span);
@@ -29,20 +30,21 @@ impl<'a> Machine<'a> {
                     let problem = Problem::new(
                         Code::E103,
                         member.span,
-                        format!("`:{}` is in this set twice", &self.heap[member.sym]),
+                        format!("`:{}` is in this set twice", &self.machine.heap[member.sym]),
                     );
-                    self.report_in(problem.related(first, "first listed here"), EnvId::ENTRY);
+                    self.machine.report_in(problem.related(first, "first listed here"), EnvId::ENTRY);
                 }
             }
         }
     }
 
     fn check_field_declaration(&mut self, field: &FieldRule, env: EnvId) -> MayWait<()> {
-        for decorator in &self.tree[field.decorators] {
-            let is_written = self.tree[decorator.args].iter().all(|arg| self.literal(arg.value).is_some());
+        for decorator in &self.machine.tree[field.decorators] {
+            let is_written =
+                self.machine.tree[decorator.args].iter().all(|arg| self.machine.literal(arg.value).is_some());
             if decorator.built_in == Some(BuiltInDecorator::SymbolSet) && is_written {
-                let arguments = self.arguments(decorator, env)?;
-                self.symbol_set(&arguments, decorator.span)?;
+                let arguments = self.machine.arguments(decorator, env)?;
+                self.machine.symbol_set(&arguments, decorator.span)?;
             }
         }
         if field.is_text && !self.is_content_field(field) {
@@ -57,38 +59,39 @@ impl<'a> Machine<'a> {
     }
 
     fn is_content_field(&self, field: &FieldRule) -> bool {
-        field.name.sym == self.settings.words.content && matches!(field.ty.kind, TypeKind::String)
+        field.name.sym == self.machine.settings.words.content && matches!(field.ty.kind, TypeKind::String)
     }
 
     pub(super) fn check_block(&mut self, block: BlockId) -> MayWait<()> {
         let mut batch = Batch::default();
-        let is_text = self.graph[block].declarations().any(|node| self.declaration(node).text.is_some());
-        if !self.graph[block].fragments().is_empty() {
+        let is_text =
+            self.machine.graph[block].declarations().any(|node| self.machine.declaration(node).text.is_some());
+        if !self.machine.graph[block].fragments().is_empty() {
             batch.take(self.check_partials(block))?;
         }
-        for position in self.graph[block].output_members().filter(|_| self.program.has_tables) {
-            let node = self.graph.members[position].node;
-            if self.graph[node].role == Role::Table {
+        for position in self.machine.graph[block].output_members().filter(|_| self.machine.program.has_tables) {
+            let node = self.machine.graph.members[position].node;
+            if self.machine.graph[node].role == Role::Table {
                 batch.take(self.check_table(block, node))?;
             }
         }
-        if (is_text && !self.takes_text(block)) || self.graph[block].schemas().next().is_none() {
+        if (is_text && !self.takes_text(block)) || self.machine.graph[block].schemas().next().is_none() {
             return batch.ready();
         }
-        let variants = self.variants_of(block)?;
-        self.charge_for_schemas(block);
+        let variants = self.machine.variants_of(block)?;
+        self.machine.charge_for_schemas(block);
         let mut known = 0;
         for position in 0.. {
-            let Some(number) = self.graph[block].schemas().nth(position) else { break };
-            let schema = &self.program.schemas[number as usize];
+            let Some(number) = self.machine.graph[block].schemas().nth(position) else { break };
+            let schema = &self.machine.program.schemas[number as usize];
             known = 0;
             for field in schema.fields_with(variant_for(&variants, number)) {
-                self.spend(4)?;
-                match self.graph.member(block, field.name.sym, false) {
+                self.machine.spend(4)?;
+                match self.machine.graph.member(block, field.name.sym, false) {
                     Some(node) => {
                         known += 1;
-                        let fits =
-                            crate::engine::schema::scalar_fits(self.graph[node].value, &field.ty.kind) == Some(true);
+                        let fits = crate::engine::schema::scalar_fits(self.machine.graph[node].value, &field.ty.kind)
+                            == Some(true);
                         if !fits || !field.decorators.is_empty() {
                             batch.take(self.check_field(node, field, schema))?;
                         }
@@ -97,11 +100,11 @@ impl<'a> Machine<'a> {
                     None => {}
                 }
             }
-            if !self.tree[schema.item].decorators.is_empty() {
+            if !self.machine.tree[schema.item].decorators.is_empty() {
                 batch.take(self.check_block_as_whole(block, schema))?;
             }
         }
-        if known < self.graph[block].output_members().len() {
+        if known < self.machine.graph[block].output_members().len() {
             self.check_closed(block);
         }
         batch.ready()
@@ -109,46 +112,53 @@ impl<'a> Machine<'a> {
 
     /// Whether a text block's schema is fit for it. If it is not, that is the one thing reported.
     fn takes_text(&mut self, block: BlockId) -> bool {
-        let text_field = self.fields_of(block, &[]).into_iter().find(|(_, field)| field.is_text);
-        if text_field.is_none() && !self.program.lacks_files {
-            let kind = &self.heap[self.graph[block].kind];
+        let text_field = self.machine.fields_of(block, &[]).into_iter().find(|(_, field)| field.is_text);
+        if text_field.is_none() && !self.machine.program.lacks_files {
+            let kind = &self.machine.heap[self.machine.graph[block].kind];
             let help = format!(
                 "for an attribute, write `{kind} = …`; for a text block, declare `schema \"{kind}\" {{ content: string @text }}`"
             );
             let message =
-                format!("{} is a text block, but has no schema with a `@text` field", self.block_label(block));
-            self.report_in(Problem::new(Code::E093, self.block_span(block), message).help(help), self.graph[block].env);
+                format!("{} is a text block, but has no schema with a `@text` field", self.machine.block_label(block));
+            self.machine.report_in(
+                Problem::new(Code::E093, self.machine.block_span(block), message).help(help),
+                self.machine.graph[block].env,
+            );
         }
         text_field.is_some_and(|(_, field)| self.is_content_field(field))
     }
 
     fn report_missing(&mut self, block: BlockId, field: &FieldRule) -> MayWait<()> {
-        self.refuse_if_incomplete(block, Want::Named(Class::Attribute, field.name.sym))?;
-        self.refuse_if_incomplete(block, Want::Named(Class::Kind, field.name.sym))?;
+        self.machine.refuse_if_incomplete(block, Want::Named(Class::Attribute, field.name.sym))?;
+        self.machine.refuse_if_incomplete(block, Want::Named(Class::Kind, field.name.sym))?;
         if !self.may_lack_items(block) {
-            let message =
-                format!("{} lacks the required field `{}`", self.block_label(block), &self.heap[field.name.sym]);
-            let problem = Problem::new(Code::E070, self.block_span(block), message)
+            let message = format!(
+                "{} lacks the required field `{}`",
+                self.machine.block_label(block),
+                &self.machine.heap[field.name.sym]
+            );
+            let problem = Problem::new(Code::E070, self.machine.block_span(block), message)
                 .related(field.span(), "the field is declared here");
-            self.report_in(problem, self.graph[block].env);
+            self.machine.report_in(problem, self.machine.graph[block].env);
         }
         Ok(())
     }
 
     /// Whether a macro or import that failed could have added to this block.
     pub(super) fn may_lack_items(&self, block: BlockId) -> bool {
-        let is_open_ended = block == BlockId::ROOT || self.declaration(self.graph[block].declaration).partial;
-        self.is_uncertain(block) || (self.program.lacks_files && is_open_ended)
+        let is_open_ended =
+            block == BlockId::ROOT || self.machine.declaration(self.machine.graph[block].declaration).partial;
+        self.machine.is_uncertain(block) || (self.machine.program.lacks_files && is_open_ended)
     }
 
     #[inline(never)]
     fn check_field(&mut self, node: NodeId, field: &FieldRule, schema: &SchemaRule) -> MayWait<()> {
-        let value = self.value(node)?;
+        let value = self.machine.value(node)?;
         let home = EnvId(schema.file.0);
-        let place = |machine: &Self| (format!("`{}`", &machine.heap[field.name.sym]), machine.value_span(node));
+        let place = |machine: &Machine<'_>| (format!("`{}`", &machine.heap[field.name.sym]), machine.value_span(node));
         self.check_value(value, field, home, node, &place)?;
-        if field.is_deprecated && self.graph[node].role != Role::Default {
-            self.warn_if_deprecated(field.decorators, home, &place(self).0, self.name_span(node))?;
+        if field.is_deprecated && self.machine.graph[node].role != Role::Default {
+            self.warn_if_deprecated(field.decorators, home, &place(self.machine).0, self.machine.name_span(node))?;
         }
         Ok(())
     }
@@ -160,78 +170,83 @@ impl<'a> Machine<'a> {
         field: &FieldRule,
         home: EnvId,
         node: NodeId,
-        place: &dyn Fn(&Self) -> (String, Span),
+        place: &dyn Fn(&Machine<'_>) -> (String, Span),
     ) -> MayWait<()> {
-        let env = self.graph[node].env;
-        let outcome = self.mismatch(value, &field.ty).and_then(|mismatch| match mismatch {
+        let env = self.machine.graph[node].env;
+        let outcome = self.machine.mismatch(value, &field.ty).and_then(|mismatch| match mismatch {
             Some(mismatch) => {
-                let (subject, span) = place(self);
+                let (subject, span) = place(self.machine);
                 let problem = Problem::new(Code::E071, span, mismatch.describe(&subject));
-                self.report_about(problem.related(field.span(), "the field is declared here"), env, node);
+                self.machine.report_about(problem.related(field.span(), "the field is declared here"), env, node);
                 Ok(Vec::new())
             }
-            None => self.violations(value, field.decorators, home),
+            None => self.machine.violations(value, field.decorators, home),
         });
-        let outcome = outcome.map_err(|stop| stop.at(place(self).1));
-        for violation in self.reported(outcome, field.span(), home)? {
-            let (subject, span) = place(self);
-            self.report_about(violation.problem(&subject, span), env, node);
+        let outcome = outcome.map_err(|stop| stop.at(place(self.machine).1));
+        for violation in self.machine.reported(outcome, field.span(), home)? {
+            let (subject, span) = place(self.machine);
+            self.machine.report_about(violation.problem(&subject, span), env, node);
         }
         Ok(())
     }
 
     fn check_closed(&mut self, block: BlockId) {
         let schemas: Vec<&SchemaRule> =
-            self.graph[block].schemas().map(|number| &self.program.schemas[number as usize]).collect();
+            self.machine.graph[block].schemas().map(|number| &self.machine.program.schemas[number as usize]).collect();
         // A `_root` schema without fields is there for `@children` alone.
         let is_closed =
             |schema: &&&SchemaRule| !schema.is_open && (block != BlockId::ROOT || !schema.fields.is_empty());
         let Some(closed) = schemas.iter().find(is_closed) else { return };
-        for position in self.graph[block].output_members() {
-            let Member { name, node } = self.graph.members[position];
-            if self.graph[node].role == Role::Attribute && schemas.iter().all(|schema| schema.any_field(name).is_none())
+        for position in self.machine.graph[block].output_members() {
+            let Member { name, node } = self.machine.graph.members[position];
+            if self.machine.graph[node].role == Role::Attribute
+                && schemas.iter().all(|schema| schema.any_field(name).is_none())
             {
-                let problem =
-                    self.unknown_field(name, &format!("`{}`", &self.heap[name]), self.name_span(node), closed);
-                self.report_in(problem, self.graph[node].env);
+                let problem = self.unknown_field(
+                    name,
+                    &format!("`{}`", &self.machine.heap[name]),
+                    self.machine.name_span(node),
+                    closed,
+                );
+                self.machine.report_in(problem, self.machine.graph[node].env);
             }
         }
     }
 
     pub(super) fn unknown_field(&mut self, name: Sym, shown: &str, span: Span, schema: &SchemaRule) -> Problem {
-        let may_suggest = self.may_suggest();
-        let known = schema.all_fields().take_while(|_| may_suggest).map(|field| &self.heap[field.name.sym]);
-        Problem::new(Code::E072, span, format!("{shown} is not a field of `{}`", &self.heap[schema.name.sym]))
+        let may_suggest = self.machine.may_suggest();
+        let known = schema.all_fields().take_while(|_| may_suggest).map(|field| &self.machine.heap[field.name.sym]);
+        Problem::new(Code::E072, span, format!("{shown} is not a field of `{}`", &self.machine.heap[schema.name.sym]))
             .related(schema.name.span, "its fields are declared here")
             .help("declare the field, or mark the schema `@open`")
-            .maybe_help(did_you_mean(&self.heap[name], known))
+            .maybe_help(did_you_mean(&self.machine.heap[name], known))
     }
 
     /// The rules that a schema's own decorators make.
     fn check_block_as_whole(&mut self, block: BlockId, schema: &SchemaRule) -> MayWait<()> {
-        let (decorators, home) = (self.tree[schema.item].decorators, EnvId(schema.file.0));
-        for decorator in &self.tree[decorators] {
+        let (decorators, home) = (self.machine.tree[schema.item].decorators, EnvId(schema.file.0));
+        for decorator in &self.machine.tree[decorators] {
             match decorator.built_in {
                 Some(BuiltInDecorator::Deprecated) => {
-                    let subject = format!("the schema `{}`", &self.heap[schema.name.sym]);
-                    self.warn_if_deprecated(decorators, home, &subject, self.block_span(block))?;
+                    let subject = format!("the schema `{}`", &self.machine.heap[schema.name.sym]);
+                    self.warn_if_deprecated(decorators, home, &subject, self.machine.block_span(block))?;
                 }
                 Some(BuiltInDecorator::IdPattern) => {
                     let (Some(HeapValue::Str(pattern)), Some(id)) =
-                        (self.arguments(decorator, home)?.get("pattern"), self.graph[block].id)
+                        (self.machine.arguments(decorator, home)?.get("pattern"), self.machine.graph[block].id)
                     else {
                         continue;
                     };
-                    self.spend((pattern.len as usize + 4).saturating_mul(self.heap[id].len()))?;
-                    if !matches_wildcards(&self.heap[pattern], &self.heap[id]) {
+                    self.machine.spend((pattern.len as usize + 4).saturating_mul(self.machine.heap[id].len()))?;
+                    if !matches_wildcards(&self.machine.heap[pattern], &self.machine.heap[id]) {
                         let message = format!(
                             "the ID of {} must match {}",
-                            self.block_label(block),
-                            self.preview(HeapValue::Str(pattern))
+                            self.machine.block_label(block),
+                            self.machine.preview(HeapValue::Str(pattern))
                         );
-                        let problem = Problem::new(Code::E077, self.block_span(block), message)
+                        let problem = Problem::new(Code::E077, self.machine.block_span(block), message)
                             .related(decorator.span, "the rule");
-                        self.report_in(problem, self.graph[block].env);
+                        self.machine.report_in(problem, self.machine.graph[block].env);
                     }
                 }
                 _ => {}

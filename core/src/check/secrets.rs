@@ -37,6 +37,10 @@ pub struct Secrets {
 }
 
 impl Secrets {
+    pub fn of(machine: &Machine<'_>) -> Self {
+        SecretFinder { machine }.find()
+    }
+
     /// Whether a node's value may not be shown.
     pub fn taints(&self, node: NodeId) -> bool {
         self.tainted.contains(&node)
@@ -129,26 +133,33 @@ fn reach(starts: impl IntoIterator<Item = NodeId>, edges: &HashMap<NodeId, Vec<N
     reached
 }
 
-impl Machine<'_> {
-    pub fn find_secrets(&self) -> Secrets {
-        if !self.program.has_secrets {
+struct SecretFinder<'m, 'a> {
+    machine: &'m Machine<'a>,
+}
+
+impl SecretFinder<'_, '_> {
+    fn find(&self) -> Secrets {
+        if !self.machine.program.has_secrets {
             return Secrets::default();
         }
         let (mut sources, mut readers) = <(HashMap<NodeId, Vec<NodeId>>, HashMap<NodeId, Vec<NodeId>>)>::default();
-        for &(reader, source) in self.memo.reads.iter().flatten() {
+        for (reader, source) in self.machine.recorded_reads() {
             sources.entry(reader).or_default().push(source);
             readers.entry(source).or_default().push(reader);
         }
-        let items = self.tree.items.iter().zip((0..).map(ItemId));
+        let items = self.machine.tree.items.iter().zip((0..).map(ItemId));
         let items = items.filter(|(item, _)| self.has_sensitive(item.decorators)).map(|(_, id)| id).collect();
         let mut marks = Marks { items, ..Marks::default() };
         self.mark_fields(&mut marks);
         self.mark_scopes(&mut marks);
-        let marked: Vec<NodeId> =
-            (0..self.graph.nodes.len() as u32).map(NodeId).filter(|&node| self.is_marked(node, &marks)).collect();
+        let marked: Vec<NodeId> = (0..self.machine.graph.nodes.len() as u32)
+            .map(NodeId)
+            .filter(|&node| self.is_marked(node, &marks))
+            .collect();
         let mut secrets = Secrets { marked: marked.iter().copied().collect(), ..Secrets::default() };
         // An attribute that is output and not marked is public, also where a secret is made with it.
-        let is_public = |node: &NodeId| self.graph[*node].role == Role::Attribute && !secrets.marked.contains(node);
+        let is_public =
+            |node: &NodeId| self.machine.graph[*node].role == Role::Attribute && !secrets.marked.contains(node);
         sources.values_mut().for_each(|read| read.retain(|node| !is_public(node)));
         let mut visits = 0;
         marked.iter().for_each(|&node| self.collect_texts(node, &marks, &mut secrets.texts, &mut visits));
@@ -156,7 +167,7 @@ impl Machine<'_> {
         let made_from = reach(marked.iter().copied(), &sources);
         let holds_secret = |&node: &NodeId| {
             let mut own = HashSet::default();
-            self.add_texts(self.graph[node].value, &mut own, &mut visits);
+            self.add_texts(self.machine.graph[node].value, &mut own, &mut visits);
             visits >= MOST_VISITS || own.iter().any(|text| secrets.texts.contains(text))
         };
         let carriers: Vec<NodeId> = made_from.iter().copied().filter(holds_secret).chain(marked).collect();
@@ -165,9 +176,9 @@ impl Machine<'_> {
         let mut derived: Vec<NodeId> = secrets.tainted.iter().copied().collect();
         derived.sort();
         for node in derived {
-            let found = &self.graph[node];
+            let found = &self.machine.graph[node];
             match found.role {
-                Role::Variable => drop(secrets.variables.insert(self.name_span(node))),
+                Role::Variable => _ = secrets.variables.insert(self.machine.name_span(node)),
                 Role::Part if found.definition() != NodeId::NONE => {}
                 Role::Block | Role::Part => self.add_texts(found.value, &mut secrets.texts, &mut visits),
                 _ => {}
@@ -180,11 +191,11 @@ impl Machine<'_> {
     }
 
     fn has_sensitive(&self, decorators: Seq<Decorator>) -> bool {
-        self.tree[decorators].iter().any(|decorator| decorator.built_in == Some(BuiltInDecorator::Sensitive))
+        self.machine.tree[decorators].iter().any(|decorator| decorator.built_in == Some(BuiltInDecorator::Sensitive))
     }
 
     fn mark_fields(&self, marks: &mut Marks) {
-        let program = self.program;
+        let program = self.machine.program;
         let rules =
             || program.schemas.iter().chain(program.decorator_schemas.values()).chain(program.table_columns.values());
         // A value nests no deeper than this, so more rounds could not matter.
@@ -207,7 +218,7 @@ impl Machine<'_> {
             }
         }
         for &item in &marks.items {
-            if let ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } = self.tree[item].kind {
+            if let ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } = self.machine.tree[item].kind {
                 marks.names.insert(name.sym);
             }
         }
@@ -215,64 +226,73 @@ impl Machine<'_> {
 
     /// A block or environment comes after the one that made it, so one pass hands the marks down.
     fn mark_scopes(&self, marks: &mut Marks) {
-        let is_decorated = |node: NodeId| node != NodeId::NONE && marks.items.contains(&self.graph[node].item());
-        for block in &self.graph.blocks {
+        let is_decorated =
+            |node: NodeId| node != NodeId::NONE && marks.items.contains(&self.machine.graph[node].item());
+        for block in &self.machine.graph.blocks {
             let is_inherited = marks.blocks.get(block.parent.0 as usize) == Some(&true);
             marks.blocks.push(is_inherited || block.declarations().any(is_decorated));
         }
-        for env in &self.graph.envs {
-            let is_inherited = env.origin != NodeId::NONE && marks.envs[self.graph[env.origin].env.0 as usize];
+        for env in &self.machine.graph.envs {
+            let is_inherited = env.origin != NodeId::NONE && marks.envs[self.machine.graph[env.origin].env.0 as usize];
             marks.envs.push(is_inherited || is_decorated(env.origin) || marks.blocks[env.scope.0 as usize]);
         }
     }
 
     /// Whether the document says that this node is sensitive.
     fn is_marked(&self, id: NodeId, marks: &Marks) -> bool {
-        let node = &self.graph[id];
+        let node = &self.machine.graph[id];
         let holder: EnvId = match node.role {
             Role::Default => return marks.names.contains(&node.name()),
-            Role::Inline => self.graph.holder_of(id),
+            Role::Inline => self.machine.graph.holder_of(id),
             Role::Attribute | Role::Table | Role::Arguments | Role::Let | Role::PartialLet => node.env,
             _ => return false,
         };
-        let is_field = |schema: u32| marks.fields.contains(&(self.program.schemas[schema as usize].item, node.name()));
+        let is_field =
+            |schema: u32| marks.fields.contains(&(self.machine.program.schemas[schema as usize].item, node.name()));
         (node.is_item() && marks.items.contains(&node.item()))
             || (node.role == Role::Table
                 && self.rule_of_table(id).is_some_and(|rule| marks.schemas.contains(&rule.name.sym)))
-            || (node.is_attribute() && self.graph[self.graph[holder].scope].schemas().any(is_field))
+            || (node.is_attribute() && self.machine.graph[self.machine.graph[holder].scope].schemas().any(is_field))
             || marks.envs[holder.0 as usize]
     }
 
     /// A table's columns or schema, also if it failed.
     fn rule_of_table(&self, node: NodeId) -> Option<&SchemaRule> {
-        if let Some(layout) = self.rows_of(node).and_then(|table| table.layout) {
-            return Some(self.rule_of(layout));
+        if let Some(layout) = self.machine.rows_of(node).and_then(|table| table.layout) {
+            return Some(self.machine.rule_of(layout));
         }
-        let decorator = self.decorators_on(node, BuiltInDecorator::Schema).next();
-        let by_decorator = || self.heap.texts.names.get(self.word_of(self.tree[decorator?.args].first()?.value)?);
-        let schema = self.table_syntax(node).schema.map(|name| name.sym).or_else(by_decorator);
+        let decorator = self.machine.decorators_on(node, BuiltInDecorator::Schema).next();
+        let by_decorator = || {
+            self.machine.heap.texts.names.get(
+                self.machine
+                    .tree
+                    .word_of(self.machine.tree[decorator?.args].first()?.value, &self.machine.heap.texts)?,
+            )
+        };
+        let schema = self.machine.table_syntax(node).schema.map(|name| name.sym).or_else(by_decorator);
         let named = schema
-            .and_then(|name| self.program.schema_named.get(&name))
-            .map(|&schema| &self.program.schemas[schema as usize]);
-        named.or_else(|| self.program.table_columns.get(&self.graph[node].item()))
+            .and_then(|name| self.machine.program.schema_named.get(&name))
+            .map(|&schema| &self.machine.program.schemas[schema as usize]);
+        named.or_else(|| self.machine.program.table_columns.get(&self.machine.graph[node].item()))
     }
 
     /// The texts of a marked node; of a table, only those in its sensitive columns.
     fn collect_texts(&self, node: NodeId, marks: &Marks, texts: &mut HashSet<String>, visits: &mut usize) {
-        let table =
-            (self.graph[node].role == Role::Table).then(|| self.rows_of(node).zip(self.rule_of_table(node))).flatten();
+        let table = (self.machine.graph[node].role == Role::Table)
+            .then(|| self.machine.rows_of(node).zip(self.rule_of_table(node)))
+            .flatten();
         match table.filter(|(_, rule)| marks.schemas.contains(&rule.name.sym)) {
             Some((table, rule)) => {
                 for field in rule.all_fields().filter(|field| marks.fields.contains(&(rule.item, field.name.sym))) {
                     table
                         .rows
                         .iter()
-                        .filter_map(|&row| self.heap.get(row, field.name.sym))
+                        .filter_map(|&row| self.machine.heap.get(row, field.name.sym))
                         .for_each(|cell| self.add_texts(cell, texts, visits));
                 }
             }
-            None if self.graph[node].progress == Progress::Done => {
-                self.add_texts(self.graph[node].value, texts, visits)
+            None if self.machine.graph[node].progress == Progress::Done => {
+                self.add_texts(self.machine.graph[node].value, texts, visits)
             }
             None => {}
         }
@@ -287,11 +307,14 @@ impl Machine<'_> {
                 Some(HeapValue::List(list) | HeapValue::Map(crate::data::heap::MapRef { values: list, .. })) => {
                     let taken = list.len().min(MOST_SOUGHT * 4).min(MOST_VISITS.saturating_sub(*visits));
                     *visits += taken;
-                    pending.extend(&self.heap[list][..taken]);
+                    pending.extend(&self.machine.heap[list][..taken]);
                 }
-                Some(number @ (HeapValue::Int(_) | HeapValue::Float(_))) => drop(texts.insert(self.preview(number))),
+                Some(number @ (HeapValue::Int(_) | HeapValue::Float(_))) => {
+                    drop(texts.insert(self.machine.preview(number)))
+                }
                 Some(other) => texts.extend(
-                    self.text_of(other)
+                    self.machine
+                        .text_of(other)
                         .map(|text| text.trim_end().chars().take(64).collect::<String>())
                         .filter(|text| !text.is_empty()),
                 ),
@@ -301,18 +324,18 @@ impl Machine<'_> {
 
     fn hidden_text(&self, made_from: &HashSet<NodeId>, marks: &Marks, secrets: &Secrets) -> Vec<Span> {
         let (mut regions, names) = (Vec::new(), &marks.names);
-        let tables = made_from.iter().map(|&node| &self.graph[node]).filter(|node| node.role == Role::Table);
+        let tables = made_from.iter().map(|&node| &self.machine.graph[node]).filter(|node| node.role == Role::Table);
         let tables: HashSet<Sym> = tables.map(Node::name).collect();
         for &node in made_from {
-            let found = &self.graph[node];
+            let found = &self.machine.graph[node];
             regions.extend(match found.role {
-                Role::Table | Role::Arguments => Some(self.tree[found.item()].span),
+                Role::Table | Role::Arguments => Some(self.machine.tree[found.item()].span),
                 Role::External | Role::Kind | Role::Output | Role::Variable | Role::Block | Role::InlineId => None,
-                _ => Some(self.value_span(node)),
+                _ => Some(self.machine.value_span(node)),
             });
         }
         // Definitions that were not evaluated: overridden, or in a branch not taken.
-        for item in &self.tree.items {
+        for item in &self.machine.tree.items {
             regions.extend(match &item.kind {
                 ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } if names.contains(&name.sym) => {
                     Some(item.span)
@@ -325,22 +348,24 @@ impl Machine<'_> {
             });
         }
         let named = self
+            .machine
             .tree
             .args
             .iter()
             .filter(|arg| arg.name.is_some_and(|name| names.contains(&name.sym)))
             .map(|arg| arg.value);
-        let rules = self.program.schemas.iter().chain(self.program.decorator_schemas.values());
+        let rules = self.machine.program.schemas.iter().chain(self.machine.program.decorator_schemas.values());
         let defaults = rules
             .flat_map(SchemaRule::all_fields)
             .filter(|field| names.contains(&field.name.sym))
             .filter_map(|field| field.default);
-        regions.extend(named.chain(defaults).map(|expr| self.tree[expr].span));
+        regions.extend(named.chain(defaults).map(|expr| self.machine.tree[expr].span));
         let has_secret_parameter = |decorator: &&Decorator| {
             marks.schemas.contains(&decorator.name.sym)
-                && self.program.decorator_schemas.contains_key(&decorator.name.sym)
+                && self.machine.program.decorator_schemas.contains_key(&decorator.name.sym)
         };
-        regions.extend(self.tree.decorators.iter().filter(has_secret_parameter).map(|decorator| decorator.span));
+        regions
+            .extend(self.machine.tree.decorators.iter().filter(has_secret_parameter).map(|decorator| decorator.span));
         let regions = merge_spans(regions);
 
         let is_hidden = |expr: &&crate::syntax::Expr| {
@@ -357,20 +382,25 @@ impl Machine<'_> {
             let repeats_secret = || {
                 secrets.texts.len() <= MOST_SOUGHT
                     && expr.span.range().len() > SHORTEST_SOUGHT
-                    && secrets.is_in(self.sources.text(expr.span))
+                    && secrets.is_in(self.machine.sources.text(expr.span))
             };
             is_literal && (region.is_some_and(|region| region.contains(expr.span)) || repeats_secret())
         };
-        let data_files = self.sources.files().iter().filter(|file| {
-            self.program[self.program.file_around(Span { start: file.base, end: file.base })].body.span.end < file.base
+        let data_files = self.machine.sources.files().iter().filter(|file| {
+            self.machine.program[self.machine.program.file_around(Span { start: file.base, end: file.base })]
+                .body
+                .span
+                .end
+                < file.base
         });
         let data_files = data_files.map(|file| Span::new(file.base as usize, file.base as usize + file.text.len()));
         let reads_sheet = made_from.iter().any(|&node| {
-            matches!(self.graph[node].value, HeapValue::List(_) | HeapValue::Error)
-                || self.graph[node].progress != Progress::Done
+            matches!(self.machine.graph[node].value, HeapValue::List(_) | HeapValue::Error)
+                || self.machine.graph[node].progress != Progress::Done
         });
         merge_spans(
-            self.tree
+            self.machine
+                .tree
                 .exprs
                 .iter()
                 .filter(is_hidden)

@@ -14,61 +14,57 @@ impl Retained {
         let blocks = self.with_machine(|machine| {
             let mut blocks = machine.graph[BlockId::ROOT].children().to_vec();
             blocks.retain(|&block| kind.is_none_or(|kind| &machine.heap[machine.graph[block].kind] == kind));
-            blocks.into_iter().map(|block| machine.public_block(block)).collect()
+            blocks.into_iter().map(|block| public_block(machine, block)).collect()
         });
         blocks.unwrap_or_default()
     }
 }
 
-impl Machine<'_> {
-    fn public_block(&mut self, block: BlockId) -> Block {
-        let mut public = self.childless_block(block);
-        for position in 0..self.graph[block].children().len() {
-            public.children.push(self.public_block(self.graph[block].children()[position]));
-        }
-        *public
+fn public_block(machine: &mut Machine<'_>, block: BlockId) -> Block {
+    let mut public = childless_block(machine, block);
+    for position in 0..machine.graph[block].children().len() {
+        public.children.push(public_block(machine, machine.graph[block].children()[position]));
     }
+    *public
+}
 
-    #[inline(never)]
-    fn childless_block(&mut self, block: BlockId) -> Box<Block> {
-        let (decorators, found) = (self.public_decorators(block), &self.graph[block]);
-        let mut attributes = Map::new();
-        if let Some(HeapValue::Map(output)) = (found.output != NodeId::NONE).then(|| self.graph[found.output].value) {
-            for (&name, &value) in self.heap.keys(output).iter().zip(&self.heap[output.values]) {
-                if self.graph.member(block, name, false).is_some_and(|node| self.graph[node].role != Role::Kind) {
-                    attributes.insert(self.heap[name].to_owned(), View::in_heap(&self.heap, value).to_value());
-                }
+#[inline(never)]
+fn childless_block(machine: &mut Machine<'_>, block: BlockId) -> Box<Block> {
+    let (decorators, found) = (public_decorators(machine, block), &machine.graph[block]);
+    let mut attributes = Map::new();
+    if let Some(HeapValue::Map(output)) = (found.output != NodeId::NONE).then(|| machine.graph[found.output].value) {
+        for (&name, &value) in machine.heap.keys(output).iter().zip(&machine.heap[output.values]) {
+            if machine.graph.member(block, name, false).is_some_and(|node| machine.graph[node].role != Role::Kind) {
+                attributes.insert(machine.heap[name].to_owned(), View::in_heap(&machine.heap, value).to_value());
             }
         }
-        let (kind, id) = (self.heap[found.kind].to_owned(), found.id.map(|id| self.heap[id].to_owned()));
-        Box::new(Block { kind, id, attributes, children: Vec::new(), decorators })
     }
+    let (kind, id) = (machine.heap[found.kind].to_owned(), found.id.map(|id| machine.heap[id].to_owned()));
+    Box::new(Block { kind, id, attributes, children: Vec::new(), decorators })
+}
 
-    fn public_decorators(&mut self, block: BlockId) -> Vec<Decorator> {
-        let (span, env) = (self.block_span(block), self.graph[block].env);
-        let mut public = Vec::new();
-        for (decorator, env) in
-            self.complete(span, env, |machine| machine.decorators_of_block(block)).unwrap_or_default()
+fn public_decorators(machine: &mut Machine<'_>, block: BlockId) -> Vec<Decorator> {
+    let (span, env) = (machine.block_span(block), machine.graph[block].env);
+    let mut public = Vec::new();
+    for (decorator, env) in
+        machine.complete(span, env, |machine| machine.decorators_of_block(block)).unwrap_or_default()
+    {
+        let mut args = Map::new();
+        for argument in
+            machine.complete(span, env, |machine| machine.arguments(decorator, env)).iter().flat_map(|all| all.0.iter())
         {
-            let mut args = Map::new();
-            for argument in self
-                .complete(span, env, |machine| machine.arguments(decorator, env))
-                .iter()
-                .flat_map(|all| all.0.iter())
-            {
-                let export = |machine: &mut Self| {
-                    let exported = machine.export(argument.value)?;
-                    let bytes = exported.bytes.saturating_add(exported.copy_bytes);
-                    machine.check_room(bytes)?;
-                    machine.budget.other_bytes += bytes;
-                    Ok(exported)
-                };
-                if let Some(exported) = self.complete(span, env, export) {
-                    args.insert(argument.name.clone(), View::in_heap(&self.heap, exported.value).to_value());
-                }
+            let export = |machine: &mut Machine<'_>| {
+                let exported = machine.export(argument.value)?;
+                let bytes = exported.bytes.saturating_add(exported.copy_bytes);
+                machine.check_room(bytes)?;
+                machine.budget.other_bytes += bytes;
+                Ok(exported)
+            };
+            if let Some(exported) = machine.complete(span, env, export) {
+                args.insert(argument.name.clone(), View::in_heap(&machine.heap, exported.value).to_value());
             }
-            public.push(Decorator { name: self.heap[decorator.name.sym].to_owned(), args });
         }
-        public
+        public.push(Decorator { name: machine.heap[decorator.name.sym].to_owned(), args });
     }
+    public
 }

@@ -12,11 +12,12 @@ use crate::base::error::Error;
 use crate::base::source::{Span, Unit};
 use crate::check::Secrets;
 use crate::data::View;
-use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::data::heap::{HeapValue, NodeId};
 use crate::document::Explanation;
+use crate::document::path::{dead_end, follow_path, value_at};
 use crate::engine::Machine;
 use crate::engine::expand::{Class, Space, Want};
-use crate::engine::graph::{EnvId, EnvKind, Progress, Role};
+use crate::engine::graph::{EnvId, EnvKind, Role};
 use crate::syntax::ItemKind;
 
 // Beyond these, the tree says that there is more: nobody reads a chain of 100,000 steps.
@@ -30,59 +31,10 @@ impl Retained {
     pub fn explain(&mut self, path: &str) -> Result<Explanation, Error> {
         let steps = parse_path(path)?;
         self.with_machine(|machine| {
-            let secrets = machine.find_secrets();
+            let secrets = Secrets::of(machine);
             Explainer { machine, secrets, shown: HashSet::default(), shown_envs: HashSet::default(), steps: 0 }
                 .root(path.trim(), &steps)
         })?
-    }
-}
-
-impl Machine<'_> {
-    /// The nodes that a node's own expression reads, in the order that it does.
-    pub fn reads_of(&mut self, node: NodeId) -> Vec<NodeId> {
-        let before = self.graph[node];
-        let has_code = match before.role {
-            Role::Variable | Role::InlineId | Role::External | Role::Call | Role::Inert | Role::Kind | Role::Output => {
-                false
-            }
-            Role::Block => matches!(before.value, HeapValue::Str(_)),
-            _ => !before.is_overridden && before.progress == Progress::Done,
-        };
-        if !has_code {
-            return Vec::new();
-        }
-        let recorded = self.memo.reads.replace(Default::default());
-        let queries = std::mem::take(&mut self.memo.eval.queries);
-        (self.graph[node].progress, self.memo.eval.replayed) = (Progress::Unset, 0);
-        self.force(node);
-        (self.graph[node], self.memo.eval.queries) = (before, queries);
-        let reads = std::mem::replace(&mut self.memo.reads, recorded).unwrap_or_default();
-        reads.into_iter().filter(|&(reader, _)| reader == node).map(|(_, read)| read).collect()
-    }
-
-    /// `service#api.tls`; empty for the root.
-    pub fn path_of(&self, block: BlockId) -> String {
-        let blocks =
-            std::iter::successors(Some(&self.graph[block]), |inner| self.graph.blocks.get(inner.parent.0 as usize));
-        let mut parts: Vec<String> = Vec::new();
-        for found in blocks.filter(|found| found.parent != BlockId::NONE) {
-            let id = found.id.map_or(String::new(), |id| match &self.heap[id] {
-                bare if !bare.is_empty() && bare.bytes().all(crate::base::text::is_id_byte) => format!("#{bare}"),
-                other => format!("#{}", crate::data::json::to_json(View::Str(other))),
-            });
-            parts.insert(0, format!("{}{id}", &self.heap[found.kind]));
-        }
-        parts.join(".")
-    }
-
-    /// A member's name, after the path of its block.
-    pub fn full_name(&self, node: NodeId) -> String {
-        let holder =
-            if self.graph[node].role == Role::Inline { self.graph.holder_of(node) } else { self.graph[node].env };
-        match self.graph[holder].scope {
-            scope if scope == BlockId::ROOT || !self.graph[node].is_attribute() => self.label(node),
-            scope => format!("{}.{}", self.path_of(scope), self.label(node)),
-        }
     }
 }
 
@@ -104,8 +56,8 @@ struct Position {
 
 impl Explainer<'_, '_> {
     fn root(&mut self, path: &str, steps: &[PathStep]) -> Result<Explanation, Error> {
-        let target = self.machine.follow_path(steps);
-        if let Some(error) = self.machine.dead_end(&target) {
+        let target = follow_path(self.machine, steps);
+        if let Some(error) = dead_end(self.machine, &target) {
             return Err(error);
         }
         let node = target.node.unwrap_or_else(|| self.machine.output_node(target.block));
@@ -129,7 +81,7 @@ impl Explainer<'_, '_> {
             whole.value = value.map(|value| View::in_heap(&self.machine.heap, value).to_value());
             return Ok(whole);
         }
-        let part = value.map(|value| self.machine.value_at(value, target.rest)).transpose()?;
+        let part = value.map(|value| value_at(self.machine, value, target.rest)).transpose()?;
         let mut step = match (self.machine.rows_of(node), target.rest) {
             (Some(table), [PathStep::Index(row), rest @ ..]) if *row < table.rows.len() => {
                 let column = rest.first().and_then(|step| {

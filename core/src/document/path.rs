@@ -77,93 +77,91 @@ pub struct PathEnd<'p> {
     pub rest: &'p [PathStep],
 }
 
-impl Machine<'_> {
-    /// Follows a path through the complete document, as far as blocks and their members go.
-    pub fn follow_path<'p>(&mut self, mut rest: &'p [PathStep]) -> PathEnd<'p> {
-        let mut block = BlockId::ROOT;
-        while let [PathStep::Name(name), after @ ..] = rest {
-            let (name, after) = match after {
-                [PathStep::Id(id), after @ ..] if name == "table" => (id, after),
-                _ => (name, after),
-            };
-            let Some(node) = self.member_or_let(block, name) else { break };
-            if self.graph[node].role != Role::Kind {
-                return PathEnd { block, node: Some(node), rest: after };
-            }
-            let group = &self.graph.groups[self.graph[node].group()];
-            let with_id = |id: &str| {
-                group
-                    .blocks
-                    .iter()
-                    .copied()
-                    .find(|&child| self.graph[child].id.is_some_and(|own| &self.heap[own] == id))
-            };
-            let numbered = |key: &str| {
-                let position = key.strip_prefix('#')?.parse().ok()?;
-                group.blocks.iter().copied().filter(|&child| self.graph[child].id.is_none()).nth(position)
-            };
-            let picked = match (after, &group.blocks[..]) {
-                ([PathStep::Index(position), after @ ..], blocks) => blocks.get(*position).map(|&child| (child, after)),
-                ([] | [PathStep::Name(_), ..], &[only]) if self.graph[only].id.is_none() => Some((only, after)),
-                ([PathStep::Id(id) | PathStep::Name(id), after @ ..], _) => {
-                    with_id(id).or_else(|| numbered(id)).map(|child| (child, after))
-                }
-                ([], _) => None,
-            };
-            let Some(picked) = picked else { return PathEnd { block, node: Some(node), rest: after } };
-            (block, rest) = picked;
+/// Follows a path through the complete document, as far as blocks and their members go.
+pub fn follow_path<'p>(machine: &mut Machine<'_>, mut rest: &'p [PathStep]) -> PathEnd<'p> {
+    let mut block = BlockId::ROOT;
+    while let [PathStep::Name(name), after @ ..] = rest {
+        let (name, after) = match after {
+            [PathStep::Id(id), after @ ..] if name == "table" => (id, after),
+            _ => (name, after),
+        };
+        let Some(node) = member_or_let(machine, block, name) else { break };
+        if machine.graph[node].role != Role::Kind {
+            return PathEnd { block, node: Some(node), rest: after };
         }
-        PathEnd { block, node: None, rest }
+        let group = &machine.graph.groups[machine.graph[node].group()];
+        let with_id = |id: &str| {
+            group
+                .blocks
+                .iter()
+                .copied()
+                .find(|&child| machine.graph[child].id.is_some_and(|own| &machine.heap[own] == id))
+        };
+        let numbered = |key: &str| {
+            let position = key.strip_prefix('#')?.parse().ok()?;
+            group.blocks.iter().copied().filter(|&child| machine.graph[child].id.is_none()).nth(position)
+        };
+        let picked = match (after, &group.blocks[..]) {
+            ([PathStep::Index(position), after @ ..], blocks) => blocks.get(*position).map(|&child| (child, after)),
+            ([] | [PathStep::Name(_), ..], &[only]) if machine.graph[only].id.is_none() => Some((only, after)),
+            ([PathStep::Id(id) | PathStep::Name(id), after @ ..], _) => {
+                with_id(id).or_else(|| numbered(id)).map(|child| (child, after))
+            }
+            ([], _) => None,
+        };
+        let Some(picked) = picked else { return PathEnd { block, node: Some(node), rest: after } };
+        (block, rest) = picked;
     }
+    PathEnd { block, node: None, rest }
+}
 
-    /// What a block outputs under a name; failing that, its `let`.
-    fn member_or_let(&mut self, block: BlockId, name: &str) -> Option<NodeId> {
-        let name = self.heap.texts.names.get(name)?;
-        let member = self.graph.member(block, name, false).or_else(|| self.graph.member(block, name, true));
-        member.or_else(|| match (block == BlockId::ROOT).then(|| self.meaning_in(self.graph[block].env, name))?? {
+/// What a block outputs under a name; failing that, its `let`.
+fn member_or_let(machine: &mut Machine<'_>, block: BlockId, name: &str) -> Option<NodeId> {
+    let name = machine.heap.texts.names.get(name)?;
+    let member = machine.graph.member(block, name, false).or_else(|| machine.graph.member(block, name, true));
+    member.or_else(|| {
+        match (block == BlockId::ROOT).then(|| machine.meaning_in(machine.graph[block].env, name))?? {
             crate::engine::scope::Meaning::Node(node) => Some(node),
             crate::engine::scope::Meaning::Value(_) => None,
-        })
-    }
+        }
+    })
+}
 
-    /// Why a path does not lead past `target`, if that is so.
-    pub fn dead_end(&self, target: &PathEnd<'_>) -> Option<Error> {
-        let label = self.block_label(target.block);
-        let (message, wanted, known): (_, &str, Vec<_>) =
-            match (target.node.map(|node| self.graph[node]), target.rest.first()?) {
-                (Some(kind), step) if kind.role == Role::Kind => {
-                    let ids = self.graph.groups[kind.group()].blocks.iter().filter_map(|&block| self.graph[block].id);
-                    (format!("{label} has no `{}` block {step}", &self.heap[kind.name()]), step.text(), ids.collect())
-                }
-                (None, step) => {
-                    let members = &self.graph.members[self.graph[target.block].output_members()];
-                    (
-                        format!("{label} has nothing at {step}"),
-                        step.text(),
-                        members.iter().map(|member| member.name).collect(),
-                    )
-                }
-                (Some(_), _) => return None,
-            };
-        let hint = did_you_mean(wanted, known.into_iter().take(5000).map(|name| &self.heap[name]));
-        Some(Error::Invalid(hint.map_or(message.clone(), |hint| format!("{message}; {hint}"))))
-    }
+/// Why a path does not lead past `target`, if that is so.
+pub fn dead_end(machine: &Machine<'_>, target: &PathEnd<'_>) -> Option<Error> {
+    let label = machine.block_label(target.block);
+    let (message, wanted, known): (_, &str, Vec<_>) =
+        match (target.node.map(|node| machine.graph[node]), target.rest.first()?) {
+            (Some(kind), step) if kind.role == Role::Kind => {
+                let ids = machine.graph.groups[kind.group()].blocks.iter().filter_map(|&block| machine.graph[block].id);
+                (format!("{label} has no `{}` block {step}", &machine.heap[kind.name()]), step.text(), ids.collect())
+            }
+            (None, step) => {
+                let members = &machine.graph.members[machine.graph[target.block].output_members()];
+                (
+                    format!("{label} has nothing at {step}"),
+                    step.text(),
+                    members.iter().map(|member| member.name).collect(),
+                )
+            }
+            (Some(_), _) => return None,
+        };
+    let hint = did_you_mean(wanted, known.into_iter().take(5000).map(|name| &machine.heap[name]));
+    Some(Error::Invalid(hint.map_or(message.clone(), |hint| format!("{message}; {hint}"))))
+}
 
-    /// The part of a plain value that these steps lead to.
-    pub fn value_at(&self, value: HeapValue, steps: &[PathStep]) -> Result<HeapValue, Error> {
-        steps.iter().try_fold(value, |value, step| {
-            let found = match (value, step) {
-                (HeapValue::List(list), &PathStep::Index(position)) => self.heap[list].get(position).copied(),
-                (HeapValue::Map(map), PathStep::Name(key) | PathStep::Id(key)) => {
-                    self.heap.texts.names.get(key).and_then(|key| self.heap.get(map, key))
-                }
-                _ => None,
-            };
-            found.ok_or_else(|| {
-                Error::Invalid(format!("the path reaches {}, which has nothing at {step}", value.a_type()))
-            })
-        })
-    }
+/// The part of a plain value that these steps lead to.
+pub fn value_at(machine: &Machine<'_>, value: HeapValue, steps: &[PathStep]) -> Result<HeapValue, Error> {
+    steps.iter().try_fold(value, |value, step| {
+        let found = match (value, step) {
+            (HeapValue::List(list), &PathStep::Index(position)) => machine.heap[list].get(position).copied(),
+            (HeapValue::Map(map), PathStep::Name(key) | PathStep::Id(key)) => {
+                machine.heap.texts.names.get(key).and_then(|key| machine.heap.get(map, key))
+            }
+            _ => None,
+        };
+        found.ok_or_else(|| Error::Invalid(format!("the path reaches {}, which has nothing at {step}", value.a_type())))
+    })
 }
 
 impl PathStep {

@@ -4,18 +4,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::base::deny::{deny_warnings, unknown_deny_entries};
-use crate::base::diagnostic::{Code, Diagnostic, Problem};
+use crate::base::diagnostic::Problem;
 use crate::base::error::Error;
 use crate::base::host::Host;
 use crate::base::limits::Limits;
 use crate::base::options::{MergeConflictMode, ParseOptions};
 use crate::base::source::{Sources, Span};
-use crate::base::text::Sym;
-use crate::base::value::{Map, check_value};
-use crate::data::heap::{BlockId, Heap, HeapValue, MapRef, NodeId};
+use crate::base::value::Map;
+use crate::check::{Checker, take_diagnostics};
+use crate::data::heap::{BlockId, Heap, HeapValue, MapRef};
 use crate::document::{Document, Retained};
-use crate::engine::graph::{EnvId, Node, Progress, Role};
-use crate::engine::{Finding, Machine, Outside, Settings, State, Words};
+use crate::engine::graph::EnvId;
+use crate::engine::{Machine, Outside, Settings, State, Words};
 use crate::load::{Contents, Files, Loader, Program, Root, read_bounded};
 use crate::syntax::hide_in_broken_text;
 
@@ -102,14 +102,14 @@ fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Ho
     let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
     machine.budget.charge(files.steps);
     machine.budget.other_bytes = (limits.memory - room) as usize;
-    machine.outside = Some(Outside { files: &mut files, host, functions: &options.functions });
+    machine.connect(Outside { files: &mut files, host, functions: &options.functions });
 
     let (root, mut diagnostics) = if is_readable {
-        let root = machine.run_phases(std::mem::take(&mut options.variables), problems);
-        (root, machine.take_diagnostics())
+        let root = run_phases(&mut machine, std::mem::take(&mut options.variables), problems);
+        (root, take_diagnostics(&mut machine))
     } else {
         if recovers {
-            machine.run_phases(std::mem::take(&mut options.variables), Vec::new());
+            run_phases(&mut machine, std::mem::take(&mut options.variables), Vec::new());
         }
         std::mem::take(&mut options.variables).into_values().for_each(crate::base::value::Value::dismantle);
         let hidden = hide_in_broken_text(&mut syntax_problems, machine.sources);
@@ -131,81 +131,21 @@ fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Ho
     )
 }
 
-impl Machine<'_> {
-    /// Phases 4 to 11. Gives the output tree, unless a limit cut it short.
-    fn run_phases(&mut self, variables: Map, load_problems: Vec<Problem>) -> Option<MapRef> {
-        self.memo.reads = self.program.has_secrets.then(Default::default);
-        self.report
-            .findings
-            .extend(load_problems.into_iter().map(|problem| Finding { problem, subject: NodeId::NONE }));
-        let variables = self.add_variables(variables);
-        self.instantiate_files();
-        self.seal_document();
-        self.check_assumptions();
-        let output = self.output_node(BlockId::ROOT);
-        let output = self.force(output);
-        let validations = self.open_validations();
-        self.evaluate_unused();
-        self.check_document();
-        self.run_validations(validations);
-        self.inspect_guarded_names();
-        self.warn_about_names(&variables);
-        self.place_exhaustion(Span::default(), EnvId::ENTRY);
-        if let HeapValue::Map(root) = output { Some(root) } else { None }
-    }
-
-    fn add_variables(&mut self, variables: Map) -> Vec<Sym> {
-        let mut names = Vec::with_capacity(variables.len());
-        for (name, value) in variables {
-            let value = match check_value(&value) {
-                Ok(()) => self.heap.import(&value),
-                Err(why) => {
-                    value.dismantle();
-                    let code = if why.starts_with("nests") { Code::E110 } else { Code::E050 };
-                    let problem = Problem::new(code, Span::default(), format!("the external variable `{name}` {why}"));
-                    self.report.findings.push(Finding { problem, subject: NodeId::NONE });
-                    HeapValue::Error
-                }
-            };
-            let name = self.heap.texts.names.intern(&name);
-            let node = self.graph.add_node(Node::external(name, value));
-            self.graph.externals.insert(name, node);
-            names.push(name);
-        }
-        self.heap.pin();
-        names
-    }
-
-    /// Lets and arguments that nothing has needed are evaluated too, so that their errors are found.
-    fn evaluate_unused(&mut self) {
-        for id in (0..self.graph.nodes.len() as u32).map(NodeId) {
-            let node = &self.graph[id];
-            if node.progress == Progress::Done || !matches!(node.role, Role::Let | Role::Parameter | Role::PartialLet) {
-                continue;
-            }
-            let scope = self.graph[node.env].scope;
-            let is_later_fragment =
-                node.role == Role::PartialLet && self.graph.member(scope, node.name(), true) != Some(id);
-            if !self.graph[scope].is_snapshot && !is_later_fragment {
-                self.force(id);
-            }
-        }
-    }
-
-    /// What has been reported, in phase order and then source order, without secrets.
-    pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
-        let mut findings = std::mem::take(&mut self.report.findings);
-        if findings.is_empty() {
-            return Vec::new();
-        }
-        let phase = |finding: &Finding| {
-            Code::ALL.iter().find(|code| code.name() == finding.problem.code).map(|code| code.phase())
-        };
-        findings.sort_by_cached_key(|finding| (phase(finding), finding.problem.span.start));
-        let secrets = self.find_secrets();
-        findings
-            .into_iter()
-            .map(|finding| secrets.scrub_finding(finding).locate_hiding(self.sources, &secrets.hidden))
-            .collect()
-    }
+/// Phases 4 to 11. Gives the output tree, unless a limit cut it short.
+fn run_phases(machine: &mut Machine<'_>, variables: Map, load_problems: Vec<Problem>) -> Option<MapRef> {
+    load_problems.into_iter().for_each(|problem| machine.add_finding(problem));
+    let variables = machine.add_variables(variables);
+    machine.instantiate_files();
+    machine.seal_document();
+    machine.check_assumptions();
+    let output = machine.output_node(BlockId::ROOT);
+    let output = machine.force(output);
+    let validations = Checker::new(machine).open_validations();
+    machine.evaluate_unused();
+    Checker::new(machine).check_document();
+    Checker::new(machine).run_validations(validations);
+    machine.inspect_guarded_names();
+    Checker::new(machine).warn_about_names(&variables);
+    machine.place_exhaustion(Span::default(), EnvId::ENTRY);
+    if let HeapValue::Map(root) = output { Some(root) } else { None }
 }

@@ -4,6 +4,7 @@ use super::Retained;
 use crate::base::error::Error;
 use crate::base::source::normalize;
 use crate::base::value::Value;
+use crate::check::take_diagnostics;
 use crate::data::View;
 use crate::data::heap::NodeId;
 use crate::engine::graph::EnvId;
@@ -31,7 +32,7 @@ impl Retained {
                 machine.check_room(exported.bytes.saturating_add(exported.copy_bytes)).map(|()| exported.value)
             });
             machine.inspect_guarded_names();
-            match (result, machine.take_diagnostics()) {
+            match (result, take_diagnostics(machine)) {
                 (_, diagnostics) if !diagnostics.is_empty() => {
                     Err(invalid(diagnostics.iter().take(100).map(ToString::to_string).collect()))
                 }

@@ -4,12 +4,13 @@ use super::path::PathStep;
 use crate::base::diagnostic::{Code, Diagnostic, Problem};
 use crate::base::error::Error;
 use crate::base::source::Span;
+use crate::check::take_diagnostics;
 use crate::data;
-use crate::data::heap::NodeId;
 use crate::data::{View, path_text, write_toml};
 use crate::document::Document;
+use crate::document::path::follow_path;
+use crate::engine::Machine;
 use crate::engine::graph::Role;
-use crate::engine::{Finding, Machine};
 
 /// The values as TOML, and a warning (W007) for each null entry that was left out.
 ///
@@ -43,26 +44,24 @@ fn locate(document: &Document, problems: Vec<(Problem, Vec<data::ValueStep<'_>>)
     document.with_retained(|retained| {
         retained.with_machine(|machine| {
             for (problem, path) in problems {
-                let problem = Problem { span: machine.maker_of(&path), ..problem };
-                machine.report.findings.push(Finding { problem, subject: NodeId::NONE });
+                let problem = Problem { span: maker_of(machine, &path), ..problem };
+                machine.add_finding(problem);
             }
-            machine.take_diagnostics()
+            take_diagnostics(machine)
         })
     })
 }
 
-impl Machine<'_> {
-    /// The expression whose value is, or holds, what the output has at `path`.
-    fn maker_of(&mut self, path: &[data::ValueStep<'_>]) -> Span {
-        let step = |step: &data::ValueStep<'_>| match *step {
-            data::ValueStep::Key(key) => PathStep::Name(key.to_owned()),
-            data::ValueStep::Index(position) => PathStep::Index(position),
-        };
-        let steps: Vec<PathStep> = path.iter().map(step).collect();
-        let target = self.follow_path(&steps);
-        match target.node.filter(|&node| self.graph[node].role != Role::Kind) {
-            Some(node) => self.value_span(node),
-            None => self.block_span(target.block),
-        }
+/// The expression whose value is, or holds, what the output has at `path`.
+fn maker_of(machine: &mut Machine<'_>, path: &[data::ValueStep<'_>]) -> Span {
+    let step = |step: &data::ValueStep<'_>| match *step {
+        data::ValueStep::Key(key) => PathStep::Name(key.to_owned()),
+        data::ValueStep::Index(position) => PathStep::Index(position),
+    };
+    let steps: Vec<PathStep> = path.iter().map(step).collect();
+    let target = follow_path(machine, &steps);
+    match target.node.filter(|&node| machine.graph[node].role != Role::Kind) {
+        Some(node) => machine.value_span(node),
+        None => machine.block_span(target.block),
     }
 }

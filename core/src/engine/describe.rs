@@ -4,6 +4,7 @@ use super::Machine;
 use super::graph::Role;
 use crate::base::source::Span;
 use crate::base::text::abbreviate;
+use crate::data::View;
 use crate::data::heap::{BlockId, NodeId};
 use crate::syntax::{BlockDecl, ItemKind};
 
@@ -83,6 +84,31 @@ impl<'a> Machine<'a> {
             Role::Block => format!("ID of {}", &self.heap[self.declaration(id).kind.sym]),
             Role::Call | Role::Inert => abbreviate(self.sources.text(self.name_span(id))),
             _ => abbreviate(&self.heap[node.name()]),
+        }
+    }
+
+    /// `service#api.tls`; empty for the root.
+    pub fn path_of(&self, block: BlockId) -> String {
+        let blocks =
+            std::iter::successors(Some(&self.graph[block]), |inner| self.graph.blocks.get(inner.parent.0 as usize));
+        let mut parts: Vec<String> = Vec::new();
+        for found in blocks.filter(|found| found.parent != BlockId::NONE) {
+            let id = found.id.map_or(String::new(), |id| match &self.heap[id] {
+                bare if !bare.is_empty() && bare.bytes().all(crate::base::text::is_id_byte) => format!("#{bare}"),
+                other => format!("#{}", crate::data::json::to_json(View::Str(other))),
+            });
+            parts.insert(0, format!("{}{id}", &self.heap[found.kind]));
+        }
+        parts.join(".")
+    }
+
+    /// A member's name, after the path of its block.
+    pub fn full_name(&self, node: NodeId) -> String {
+        let holder =
+            if self.graph[node].role == Role::Inline { self.graph.holder_of(node) } else { self.graph[node].env };
+        match self.graph[holder].scope {
+            scope if scope == BlockId::ROOT || !self.graph[node].is_attribute() => self.label(node),
+            scope => format!("{}.{}", self.path_of(scope), self.label(node)),
         }
     }
 }

@@ -10,6 +10,8 @@ pub mod eval;
 pub mod expand;
 mod export;
 pub mod graph;
+mod phases;
+mod replay;
 mod report;
 mod schedule;
 pub mod schema;
@@ -20,7 +22,8 @@ use indexmap::{IndexMap, IndexSet};
 
 pub use budget::{Budget, too_deep};
 use graph::{EnvId, Graph};
-pub use report::{Finding, MAX_TRAIL, Report, reveal};
+pub use report::{Finding, reveal};
+use report::{MAX_TRAIL, Report};
 
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::host::Host;
@@ -164,14 +167,14 @@ pub struct Machine<'a> {
     pub tree: &'a Tree,
     pub settings: &'a Settings,
     pub sources: &'a mut Sources,
-    pub outside: Option<Outside<'a>>,
+    outside: Option<Outside<'a>>,
     pub heap: Heap,
     pub graph: Graph,
-    pub code: Bytecode,
-    pub memo: Memo,
-    pub stacks: Stacks,
+    code: Bytecode,
+    memo: Memo,
+    stacks: Stacks,
     pub budget: Budget,
-    pub report: Report,
+    report: Report,
     schedule: schedule::Schedule,
 }
 
@@ -201,6 +204,12 @@ impl<'a> Machine<'a> {
             report,
             schedule,
         }
+    }
+
+    /// Lets the evaluation that follows read files and call the host.
+    pub fn connect(&mut self, outside: Outside<'a>) {
+        self.outside = Some(outside);
+        self.memo.reads = self.program.has_secrets.then(Default::default);
     }
 
     pub fn into_parts(self) -> (Heap, State) {

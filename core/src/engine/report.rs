@@ -66,6 +66,19 @@ impl Machine<'_> {
         self.report_about(problem, env, self.current());
     }
 
+    /// Adds a problem that belongs to no node or environment.
+    pub fn add_finding(&mut self, problem: Problem) {
+        self.report.findings.push(Finding { problem, subject: NodeId::NONE });
+    }
+
+    pub fn has_findings(&self) -> bool {
+        !self.report.findings.is_empty()
+    }
+
+    pub fn take_findings(&mut self) -> Vec<Finding> {
+        std::mem::take(&mut self.report.findings)
+    }
+
     /// Reports a fault, at `span` unless it has a place of its own.
     pub fn report_at(&mut self, mut problem: Problem, span: Span, env: EnvId) {
         if problem.span == HERE {
@@ -76,6 +89,9 @@ impl Machine<'_> {
 
     #[cold]
     pub fn report_about(&mut self, problem: Problem, env: EnvId, subject: NodeId) {
+        if self.program.allowed.silences(&problem) {
+            return;
+        }
         // Building a message is work, even one that turns out to be a repeat.
         if self.spend(250 + (problem.message.len() + problem.help.as_ref().map_or(0, String::len)) / 4).is_err() {
             return;

@@ -81,6 +81,11 @@ impl Machine<'_> {
         }
     }
 
+    /// Each reader and what it read. Reads are recorded only in a document that has secrets.
+    pub fn recorded_reads(&self) -> impl Iterator<Item = (NodeId, NodeId)> {
+        self.memo.reads.iter().flatten().copied()
+    }
+
     /// The value of an expression that is not an item's own, such as a decorator's argument.
     pub fn ask(&mut self, expr: ExprId, env: EnvId) -> MayWait<HeapValue> {
         self.ask_within(expr, env, NodeId::NONE)

@@ -1,5 +1,6 @@
 //! Phases 2 and 3: the host's files, their encodings, and imports.
 
+mod allowed;
 mod code_page;
 pub mod encoding;
 mod exports;

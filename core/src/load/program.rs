@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use foldhash::{HashMap, HashSet};
 
+use super::allowed::Allowed;
 use super::files::Place;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
@@ -81,6 +82,7 @@ pub struct Program {
     /// In source order.
     macro_spans: Vec<(Span, ItemId)>,
     uses: Vec<Uses>,
+    pub allowed: Allowed,
     pub has_computed_ids: bool,
     pub has_tables: bool,
     pub has_validations: bool,
@@ -130,6 +132,7 @@ impl Program {
 
     pub fn collect_definitions(&mut self, texts: &Texts, problems: &mut Vec<Problem>) {
         self.note_uses(texts);
+        self.allowed = Allowed::new(&self.tree, texts);
         let mut first_places = HashMap::default();
         for (module, file) in self.modules.iter().zip((0..).map(FileId)) {
             for item in module.body.items.ids() {

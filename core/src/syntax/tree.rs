@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::ops::Index;
 
 use crate::base::source::Span;
-use crate::base::text::{Str, Sym};
+use crate::base::text::{Str, Sym, Texts};
 use crate::syntax::BuiltInDecorator;
 
 /// A run of neighbours in one of the tree's arenas.
@@ -589,5 +589,16 @@ impl<T: Element> Index<Seq<T>> for Tree {
     #[inline]
     fn index(&self, run: Seq<T>) -> &[T] {
         &T::arena(self)[run.range()]
+    }
+}
+
+impl Tree {
+    /// The text of an expression that is one word, bare or quoted.
+    pub fn word_of<'t>(&self, expr: ExprId, texts: &'t Texts) -> Option<&'t str> {
+        match self[expr].kind {
+            ExprKind::Name(word) | ExprKind::Symbol(word) => Some(&texts[word]),
+            ExprKind::Str(text) => Some(&texts[text]),
+            _ => None,
+        }
     }
 }

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use crate::base::diagnostic::printable;
 use crate::base::error::Error;
 use crate::base::source::{Span, Unit};
+use crate::check::Secrets;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::data::{View, push_key};
 use crate::document::Document;
@@ -31,42 +32,50 @@ pub fn dump(document: &Document, view: Dump) -> Result<String, Error> {
                     let entry = &machine.sources.files()[0];
                     out = crate::syntax::Syntax::parse(&entry.name, entry.text.clone()).outline();
                 }
-                Dump::Resolved => machine.dump_resolved(BlockId::ROOT, &machine.find_secrets(), &mut out),
-                Dump::Scopes => machine.dump_scopes(&mut out),
-                Dump::Dependencies => machine.dump_dependencies(&mut out),
+                Dump::Resolved => {
+                    let secrets = Secrets::of(machine);
+                    Dumper { machine }.dump_resolved(BlockId::ROOT, &secrets, &mut out);
+                }
+                Dump::Scopes => Dumper { machine }.dump_scopes(&mut out),
+                Dump::Dependencies => Dumper { machine }.dump_dependencies(&mut out),
             }
             out
         })
     })
 }
 
-impl Machine<'_> {
+struct Dumper<'m, 'a> {
+    machine: &'m mut Machine<'a>,
+}
+
+impl Dumper<'_, '_> {
     fn place_text(&self, span: Span) -> String {
-        let file = self.sources.file_of(span);
+        let file = self.machine.sources.file_of(span);
         format!("{}:{}", file.name, file.position(file.local(span).start, Unit::Byte).line + 1)
     }
 
     /// The document after expansion, with values in place of expressions.
-    fn dump_resolved(&self, block: BlockId, secrets: &crate::check::Secrets, out: &mut String) {
-        let indent = "  ".repeat(self.graph[block].depth as usize);
-        let HeapValue::Map(output) = self.graph[self.graph[block].output].value else { return };
-        for (&name, &value) in self.heap.keys(output).iter().zip(&self.heap[output.values]) {
-            let Some(node) = self.graph.member(block, name, false) else { continue };
-            if self.graph[node].role != Role::Kind {
+    fn dump_resolved(&self, block: BlockId, secrets: &Secrets, out: &mut String) {
+        let indent = "  ".repeat(self.machine.graph[block].depth as usize);
+        let HeapValue::Map(output) = self.machine.graph[self.machine.graph[block].output].value else { return };
+        for (&name, &value) in self.machine.heap.keys(output).iter().zip(&self.machine.heap[output.values]) {
+            let Some(node) = self.machine.graph.member(block, name, false) else { continue };
+            if self.machine.graph[node].role != Role::Kind {
                 let value = if secrets.taints(node) {
                     "<sensitive>".to_owned()
                 } else {
-                    View::in_heap(&self.heap, value).to_wcl()
+                    View::in_heap(&self.machine.heap, value).to_wcl()
                 };
                 out.push_str(&indent);
-                push_key(out, &self.heap[name]);
+                push_key(out, &self.machine.heap[name]);
                 let _ = writeln!(out, " = {value}");
                 continue;
             }
-            for &child in &self.graph.groups[self.graph[node].group()].blocks {
-                let id =
-                    self.graph[child].id.map_or(String::new(), |id| format!(" {}", View::Str(&self.heap[id]).to_wcl()));
-                let _ = writeln!(out, "{indent}{}{id} {{", &self.heap[name]);
+            for &child in &self.machine.graph.groups[self.machine.graph[node].group()].blocks {
+                let id = self.machine.graph[child]
+                    .id
+                    .map_or(String::new(), |id| format!(" {}", View::Str(&self.machine.heap[id]).to_wcl()));
+                let _ = writeln!(out, "{indent}{}{id} {{", &self.machine.heap[name]);
                 self.dump_resolved(child, secrets, out);
                 let _ = writeln!(out, "{indent}}}");
             }
@@ -76,21 +85,25 @@ impl Machine<'_> {
     fn dump_scopes(&self, out: &mut String) {
         // Lets that are private to a file, an iteration or a macro call are no block's members.
         let mut private = foldhash::HashMap::<BlockId, Vec<NodeId>>::default();
-        for node in (0..self.graph.nodes.len() as u32).map(NodeId).filter(|&node| self.graph[node].role == Role::Let) {
-            let home = &self.graph[self.home_of_let(node)];
+        for node in (0..self.machine.graph.nodes.len() as u32)
+            .map(NodeId)
+            .filter(|&node| self.machine.graph[node].role == Role::Let)
+        {
+            let home = &self.machine.graph[self.machine.home_of_let(node)];
             private.entry(home.scope).or_default().extend((home.kind != EnvKind::Block).then_some(node));
         }
         let mut pending = vec![BlockId::ROOT];
         while let Some(block) = pending.pop() {
-            let found = &self.graph[block];
+            let found = &self.machine.graph[block];
             let indent = "  ".repeat(found.depth as usize);
-            let title = if block == BlockId::ROOT { "module".to_owned() } else { printable(&self.path_of(block)) };
-            let _ = writeln!(out, "{indent}{title}  ({})", self.place_text(self.block_span(block)));
-            let members = self.graph.members[found.let_members().start..found.output_members().end]
+            let title =
+                if block == BlockId::ROOT { "module".to_owned() } else { printable(&self.machine.path_of(block)) };
+            let _ = writeln!(out, "{indent}{title}  ({})", self.place_text(self.machine.block_span(block)));
+            let members = self.machine.graph.members[found.let_members().start..found.output_members().end]
                 .iter()
                 .map(|member| member.node);
             for node in private.get(&block).into_iter().flatten().copied().chain(members) {
-                let what = match self.graph[node].role {
+                let what = match self.machine.graph[node].role {
                     Role::Kind => continue,
                     Role::Let => "let",
                     Role::PartialLet => "partial let",
@@ -101,8 +114,8 @@ impl Machine<'_> {
                 let _ = writeln!(
                     out,
                     "{indent}  {what} {}  ({})",
-                    printable(&self.label(node)),
-                    self.place_text(self.name_span(node))
+                    printable(&self.machine.label(node)),
+                    self.place_text(self.machine.name_span(node))
                 );
             }
             pending.extend(found.children().iter().rev());
@@ -111,28 +124,28 @@ impl Machine<'_> {
 
     /// A line for each binding that reads others.
     fn dump_dependencies(&mut self, out: &mut String) {
-        let is_binding = |machine: &Self, node: NodeId| {
+        let is_binding = |machine: &Machine<'_>, node: NodeId| {
             let found = &machine.graph[node];
             let is_named = found.is_attribute() || matches!(found.role, Role::Let | Role::PartialLet | Role::Parameter);
             is_named && found.progress == Progress::Done && !machine.graph[machine.graph[found.env].scope].is_snapshot
         };
-        for node in (0..self.graph.nodes.len() as u32).map(NodeId) {
-            let mut pending = if is_binding(self, node) { self.reads_of(node) } else { Vec::new() };
+        for node in (0..self.machine.graph.nodes.len() as u32).map(NodeId) {
+            let mut pending = if is_binding(self.machine, node) { self.machine.reads_of(node) } else { Vec::new() };
             pending.reverse();
             let mut names = indexmap::IndexSet::new();
             while let Some(read) = pending.pop() {
-                match self.graph[read].role {
-                    Role::Part => pending.extend(self.reads_of(read).into_iter().rev()),
-                    Role::Output => drop(names.insert(self.path_of(self.graph[read].block()))),
+                match self.machine.graph[read].role {
+                    Role::Part => pending.extend(self.machine.reads_of(read).into_iter().rev()),
+                    Role::Output => drop(names.insert(self.machine.path_of(self.machine.graph[read].block()))),
                     Role::Kind | Role::Block => {}
-                    _ => drop(names.insert(self.full_name(read))),
+                    _ => drop(names.insert(self.machine.full_name(read))),
                 }
             }
             if !names.is_empty() {
                 let _ = writeln!(
                     out,
                     "{}",
-                    printable(&format!("{} -> {}", self.full_name(node), Vec::from_iter(names).join(", ")))
+                    printable(&format!("{} -> {}", self.machine.full_name(node), Vec::from_iter(names).join(", ")))
                 );
             }
         }

@@ -1,7 +1,7 @@
 //! The one table of diagnostic codes.
 
 macro_rules! codes {
-    ($($code:ident $phase:literal $summary:literal,)*) => {
+    ($($code:ident $phase:literal $summary:literal $(allow $allow:literal)?,)*) => {
         /// A diagnostic code of the language.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Code {
@@ -18,6 +18,11 @@ macro_rules! codes {
             /// The phase that the code belongs to, which orders the report.
             pub fn phase(self) -> u8 {
                 match self { $(Code::$code => $phase,)* }
+            }
+
+            /// The name under which `@allow` silences this warning.
+            pub fn allow_name(self) -> Option<&'static str> {
+                match self { $(Code::$code => None $(.or(Some($allow)))?,)* }
             }
 
             pub fn summary(self) -> &'static str {
@@ -94,11 +99,11 @@ codes! {
     E102 10 "A symbol set is declared twice",
     E103 10 "A symbol set repeats a member",
     E110 8 "A limit on nesting, steps, memory or file size is reached",
-    W001 7 "A `let` hides an outer name",
-    W002 7 "A `let` is never used",
+    W001 7 "A `let` hides an outer name" allow "shadowing",
+    W002 7 "A `let` is never used" allow "unused",
     W003 6 "Partial blocks differ in their arguments",
     W004 7 "An external variable is never used",
-    W005 9 "Something deprecated is used",
+    W005 9 "Something deprecated is used" allow "deprecated",
     W006 6 "A `@partial_requires` name is missing",
     W007 11 "TOML output leaves out a null",
 }

@@ -128,15 +128,6 @@ impl Machine<'_> {
         })
     }
 
-    /// The text of an expression that is one word, bare or quoted.
-    pub fn word_of(&self, expr: crate::syntax::ExprId) -> Option<&str> {
-        match self.tree[expr].kind {
-            ExprKind::Name(word) | ExprKind::Symbol(word) => Some(&self.heap[word]),
-            ExprKind::Str(text) => Some(&self.heap[text]),
-            _ => None,
-        }
-    }
-
     /// The value of a literal, or of a list of them, which is built now. Most data is this, and then needs no code.
     #[inline]
     pub fn flat_value(&mut self, expr: ExprId) -> Option<HeapValue> {

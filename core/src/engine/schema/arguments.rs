@@ -10,8 +10,6 @@ use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::syntax::Takes::*;
 use crate::syntax::{Decorator, ExprId, ExprKind, Takes};
 
-const WARNING_NAMES: &[&str] = &["shadowing", "unused", "deprecated"];
-
 #[derive(Clone, Debug)]
 pub struct Argument {
     pub name: String,
@@ -187,8 +185,10 @@ impl<'a> Machine<'a> {
                 return Ok(value);
             }
             (Word(words), _) if self.text_of(value).is_some_and(|word| words.contains(&word)) => return Ok(value),
-            (Warning, _) if self.text_of(value).is_some_and(|word| WARNING_NAMES.contains(&word)) => return Ok(value),
-            (Warning, _) => format!("one of `{}`", WARNING_NAMES.join("`, `")),
+            (Warning, _) if self.text_of(value).is_some_and(|word| warning_names().any(|known| known == word)) => {
+                return Ok(value);
+            }
+            (Warning, _) => format!("one of `{}`", Vec::from_iter(warning_names()).join("`, `")),
             (Word(words), _) => format!("one of `{}`", words.join("`, `")),
             (Text, _) => "a string".to_owned(),
             (WrittenText, _) => "a string literal".to_owned(),
@@ -243,4 +243,8 @@ impl<'a> Machine<'a> {
             (found, _) => Ok(found.map(|_| HeapValue::Bool(true))),
         }
     }
+}
+
+fn warning_names() -> impl Iterator<Item = &'static str> {
+    Code::ALL.iter().filter_map(|code| code.allow_name())
 }

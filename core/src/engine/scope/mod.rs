@@ -30,7 +30,5 @@ pub struct ScopeMemo {
     assumed: HashMap<(BlockId, Sym, Option<Sym>, NodeId), usize>,
     /// Nodes with names on a side of a condition or in a lambda, which evaluation may never have looked at.
     pub guarded: Vec<NodeId>,
-    /// The text that each rule of `@allow` covers.
-    pub allowed: HashMap<&'static str, Vec<crate::base::source::Span>>,
     suggestions: usize,
 }

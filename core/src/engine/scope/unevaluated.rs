@@ -44,6 +44,11 @@ impl Machine<'_> {
         }
     }
 
+    /// Has the names in a node's expression checked at the end, even if it is never evaluated.
+    pub fn inspect_later(&mut self, node: NodeId) {
+        self.memo.scope.guarded.push(node);
+    }
+
     fn visit(&mut self, node: NodeId, search: &mut Search) {
         let order = search.order.len() as u32;
         search.order.insert(node, order);

@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::index::{Site, Usage, Word, bare_span};
 use crate::base::source::Span;
 use crate::base::text::Sym;
+use crate::check::Secrets;
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::Role;
@@ -203,7 +204,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
 
     fn show(&mut self, nodes: Vec<NodeId>) -> Values {
         let found: Vec<(NodeId, HeapValue)> = nodes.into_iter().map(|node| (node, self.machine.force(node))).collect();
-        let (secrets, mut values) = (self.machine.find_secrets(), Values::default());
+        let (secrets, mut values) = (Secrets::of(self.machine), Values::default());
         for (node, value) in found {
             if value.is_error() || self.machine.graph[node].role == Role::Kind {
                 continue;
@@ -230,7 +231,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
             let (node, value) = self.part(owner, site, asker);
             if let HeapValue::Map(map) = value {
                 // A secret's keys may be computed from it, and so be part of it.
-                let secrets = self.machine.find_secrets();
+                let secrets = Secrets::of(self.machine);
                 let keys = self.machine.heap.keys(map).iter().take(MOST_KEYS).map(|&key| &self.machine.heap[key]);
                 let keys = keys.filter(|key| !(secrets.taints(node) && secrets.is_in(key)));
                 fields.extend(keys.map(|key| (key.to_owned(), None)));

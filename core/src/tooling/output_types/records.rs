@@ -32,7 +32,7 @@ fn add_records(ty: &Type, found: &mut HashSet<usize>) {
 
 impl<'a> Survey<'_, 'a> {
     pub(super) fn into_records(mut self) -> Result<Vec<Record>, Error> {
-        let secrets = self.machine.find_secrets();
+        let secrets = Secrets::of(self.machine);
         let mut records = vec![Record::default(); self.drafts.len()];
         for draft in 0..self.drafts.len() {
             records[draft] = self.record(draft, &secrets, &mut records);

@@ -84,7 +84,7 @@ impl Edit {
     pub fn apply(&self, document: &Document) -> Result<String, Error> {
         let edited = document.with_retained(|retained| {
             retained.with_machine(|machine| {
-                let splices = machine.plan_edit(self)?;
+                let splices = plan::Planner { machine }.plan_edit(self)?;
                 let file = &machine.sources.files()[0];
                 spliced(&file.name, &file.text, machine.tree, splices)
             })

@@ -7,7 +7,7 @@ use crate::base::source::{Span, Unit};
 use crate::base::text::is_name;
 use crate::data::View;
 use crate::data::heap::{BlockId, NodeId};
-use crate::document::path::{PathEnd, PathStep};
+use crate::document::path::{PathEnd, PathStep, dead_end, follow_path};
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::{Machine, graph};
 use crate::load::FileId;
@@ -20,19 +20,23 @@ fn assignment(name: &str, value: &str) -> String {
     format!("{} = {value}", if is_name(name) { name.to_owned() } else { View::Str(name).to_wcl() })
 }
 
-impl<'a> Machine<'a> {
+pub(super) struct Planner<'m, 'a> {
+    pub machine: &'m mut Machine<'a>,
+}
+
+impl<'a> Planner<'_, 'a> {
     pub(super) fn plan_edit(&mut self, edit: &Edit) -> Plan {
-        let target = self.follow_path(&edit.path);
-        let role = target.node.map(|node| self.graph[node].role);
+        let target = follow_path(self.machine, &edit.path);
+        let role = target.node.map(|node| self.machine.graph[node].role);
         match (&edit.action, target.node, target.rest) {
             (Action::Set(value), None, [PathStep::Name(name)]) => self.add_attribute(target.block, name, value),
             (Action::Set(value), Some(node), []) if role == Some(Role::Default) => {
-                self.add_attribute(target.block, &self.heap[self.graph[node].name()], value)
+                self.add_attribute(target.block, &self.machine.heap[self.machine.graph[node].name()], value)
             }
             (Action::Add(new), None, []) => self.append_block(target.block, new),
-            (Action::Remove, None, []) => self.remove_all(self.graph[target.block].declarations().collect()),
+            (Action::Remove, None, []) => self.remove_all(self.machine.graph[target.block].declarations().collect()),
             (action, Some(node), rest) if role != Some(Role::Kind) => match action {
-                Action::Add(_) => Err(Error::Invalid(format!("`{}` is not a block", self.label(node)))),
+                Action::Add(_) => Err(Error::Invalid(format!("`{}` is not a block", self.machine.label(node)))),
                 Action::Remove if rest.is_empty() => self.remove_all(self.definitions(target.block, node)),
                 _ => self.edit_value(node, rest, action),
             },
@@ -41,75 +45,83 @@ impl<'a> Machine<'a> {
     }
 
     fn misses(&self, target: &PathEnd<'_>) -> Error {
-        self.dead_end(target).unwrap_or_else(|| match target.node.map(|kind| self.label(kind)) {
+        dead_end(self.machine, target).unwrap_or_else(|| match target.node.map(|kind| self.machine.label(kind)) {
             Some(kind) => {
                 Error::Invalid(format!("`{kind}` is a kind of block; pick one with `{kind}#id` or `{kind}[0]`"))
             }
-            None => {
-                Error::Invalid(format!("{} is a block; name one of its attributes", self.block_label(target.block)))
-            }
+            None => Error::Invalid(format!(
+                "{} is a block; name one of its attributes",
+                self.machine.block_label(target.block)
+            )),
         })
     }
 
     fn page(&self) -> Page<'_> {
-        Page { text: &self.sources.files()[0].text, comments: &self.tree.comments }
+        Page { text: &self.machine.sources.files()[0].text, comments: &self.machine.tree.comments }
     }
 
     /// `file:line:column`
     fn place(&self, span: Span) -> String {
-        let file = self.sources.file_of(span);
+        let file = self.machine.sources.file_of(span);
         let position = file.position(file.local(span).start, Unit::Char);
         format!("{}:{}:{}", file.name, position.line + 1, position.column + 1)
     }
 
     fn refusal(&self, node: NodeId, reason: &str, span: Span) -> Error {
-        let subject = match self.graph[node].role {
-            Role::Block => self.block_label(self.graph[node].block()),
-            _ => format!("`{}`", self.label(node)),
+        let subject = match self.machine.graph[node].role {
+            Role::Block => self.machine.block_label(self.machine.graph[node].block()),
+            _ => format!("`{}`", self.machine.label(node)),
         };
         Error::Invalid(format!("{subject} {reason}; edit {}", self.place(span)))
     }
 
     /// A node's item, if that is in the entry file and makes nothing but this node.
     fn own_item(&self, node: NodeId) -> Result<&'a Item, Error> {
-        let maker = self.graph.lineage(self.graph[node].env).find_map(|env| match self.graph[env].kind {
-            EnvKind::Iteration => {
-                let header = self.tree[self.graph[self.graph[env].origin].item()].span;
-                Some(format!("is made by the loop at {}", self.place(header)))
+        let maker = self.machine.graph.lineage(self.machine.graph[node].env).find_map(|env| {
+            match self.machine.graph[env].kind {
+                EnvKind::Iteration => {
+                    let header = self.machine.tree[self.machine.graph[self.machine.graph[env].origin].item()].span;
+                    Some(format!("is made by the loop at {}", self.place(header)))
+                }
+                EnvKind::Macro | EnvKind::Application => Some(format!(
+                    "is made by the macro `{}`",
+                    &self.machine.heap[self.machine.program.macro_at(self.machine.graph[env].definition).name.sym]
+                )),
+                _ => None,
             }
-            EnvKind::Macro | EnvKind::Application => Some(format!(
-                "is made by the macro `{}`",
-                &self.heap[self.program.macro_at(self.graph[env].definition).name.sym]
-            )),
-            _ => None,
         });
-        let reason = match (self.graph[node].role, &maker) {
+        let reason = match (self.machine.graph[node].role, &maker) {
             (Role::External, _) => {
-                return Err(Error::Invalid(format!("`{}` is an external variable", self.label(node))));
+                return Err(Error::Invalid(format!("`{}` is an external variable", self.machine.label(node))));
             }
             (Role::Default, _) => "is a schema's default",
             (_, Some(maker)) => maker,
-            _ if !self.graph[node].is_item() => "is part of its block's header",
-            _ if self.program.file_around(self.name_span(node)) != FileId::ENTRY => "is in an imported file",
-            _ => return Ok(&self.tree[self.graph[node].item()]),
+            _ if !self.machine.graph[node].is_item() => "is part of its block's header",
+            _ if self.machine.program.file_around(self.machine.name_span(node)) != FileId::ENTRY => {
+                "is in an imported file"
+            }
+            _ => return Ok(&self.machine.tree[self.machine.graph[node].item()]),
         };
-        Err(self.refusal(node, reason, self.name_span(node)))
+        Err(self.refusal(node, reason, self.machine.name_span(node)))
     }
 
     /// An item with its decorators.
     fn extent(&self, item: &Item) -> Span {
-        let spans = self.tree[item.decorators].iter().map(|decorator| decorator.span);
+        let spans = self.machine.tree[item.decorators].iter().map(|decorator| decorator.span);
         spans.fold(item.span, |all, next| Span { start: all.start.min(next.start), end: all.end.max(next.end) })
     }
 
     /// A member's node, with its other fragments and the attributes that it won against.
     fn definitions(&self, block: BlockId, node: NodeId) -> Vec<NodeId> {
-        let fragments = self.graph[block].fragments().iter().flat_map(|fragment| self.graph[fragment.env].item_nodes());
+        let fragments = self.machine.graph[block]
+            .fragments()
+            .iter()
+            .flat_map(|fragment| self.machine.graph[fragment.env].item_nodes());
         let is_rival = |&other: &NodeId| {
-            let (other, own) = (&self.graph[other], &self.graph[node]);
+            let (other, own) = (&self.machine.graph[other], &self.machine.graph[node]);
             other.role == Role::Attribute && own.role == Role::Attribute && other.name() == own.name()
         };
-        let parts = self.graph.partials.get(&node).into_iter().flatten().copied();
+        let parts = self.machine.graph.partials.get(&node).into_iter().flatten().copied();
         [node]
             .into_iter()
             .chain(parts.chain(fragments.map(NodeId).filter(is_rival)).filter(|&other| other != node))
@@ -127,18 +139,18 @@ impl<'a> Machine<'a> {
 
     /// Adds an item to the first body of `block` that can be edited: an attribute after the others, a block last.
     fn add_item(&self, block: BlockId, text: &str, is_attribute: bool) -> Plan {
-        let mut declarations = self.graph[block].declarations();
-        let usable = self.graph[block].declarations().find(|&node| self.own_item(node).is_ok());
+        let mut declarations = self.machine.graph[block].declarations();
+        let usable = self.machine.graph[block].declarations().find(|&node| self.own_item(node).is_ok());
         let (body, braces) = match usable.or(declarations.next()) {
-            None => (self.program[FileId::ENTRY].body, None),
-            Some(node) if self.declaration(node).text.is_some() => {
-                return Err(self.refusal(node, "is a text block, which has no body", self.name_span(node)));
+            None => (self.machine.program[FileId::ENTRY].body, None),
+            Some(node) if self.machine.declaration(node).text.is_some() => {
+                return Err(self.refusal(node, "is a text block, which has no body", self.machine.name_span(node)));
             }
             Some(node) => {
-                self.own_item(node).map(|_| self.declaration(node).body).map(|body| (body, Some(body.span)))?
+                self.own_item(node).map(|_| self.machine.declaration(node).body).map(|body| (body, Some(body.span)))?
             }
         };
-        let items = &self.tree[body.items];
+        let items = &self.machine.tree[body.items];
         let sibling = items.iter().rfind(|item| is_attribute && matches!(item.kind, ItemKind::Attribute { .. }));
         Ok(vec![match sibling.or(items.last()) {
             Some(anchor) => self.page().insert_after(self.extent(anchor), text, sibling.is_none()),
@@ -147,10 +159,10 @@ impl<'a> Machine<'a> {
     }
 
     fn add_attribute(&self, block: BlockId, name: &str, value: &str) -> Plan {
-        for fragment in self.graph[block].fragments() {
-            let removes = |edit: &graph::Patch| matches!(edit, graph::Patch::Remove(selector) if &self.heap[selector.name] == name);
+        for fragment in self.machine.graph[block].fragments() {
+            let removes = |edit: &graph::Patch| matches!(edit, graph::Patch::Remove(selector) if &self.machine.heap[selector.name] == name);
             if fragment.patches.iter().any(removes) {
-                let span = self.extent(&self.tree[self.graph[fragment.declaration].item()]);
+                let span = self.extent(&self.machine.tree[self.machine.graph[fragment.declaration].item()]);
                 return Err(self.refusal(fragment.declaration, &format!("has a macro that removes `{name}`"), span));
             }
         }
@@ -159,13 +171,15 @@ impl<'a> Machine<'a> {
 
     fn append_block(&self, parent: BlockId, new: &NewBlock) -> Plan {
         let is_same = |&&child: &&BlockId| {
-            let (kind, id) = (self.graph[child].kind, self.graph[child].id);
-            new.identity
-                .as_ref()
-                .is_some_and(|new| new.0 == self.heap[kind] && id.is_some_and(|id| new.1 == self.heap[id]))
+            let (kind, id) = (self.machine.graph[child].kind, self.machine.graph[child].id);
+            new.identity.as_ref().is_some_and(|new| {
+                new.0 == self.machine.heap[kind] && id.is_some_and(|id| new.1 == self.machine.heap[id])
+            })
         };
-        match self.graph[parent].children().iter().find(is_same) {
-            Some(&old) => Err(self.refusal(self.graph[old].declaration, "is there already", self.block_span(old))),
+        match self.machine.graph[parent].children().iter().find(is_same) {
+            Some(&old) => {
+                Err(self.refusal(self.machine.graph[old].declaration, "is there already", self.machine.block_span(old)))
+            }
             None => self.add_item(parent, &new.text, false),
         }
     }
@@ -173,21 +187,22 @@ impl<'a> Machine<'a> {
     fn entry_span(&self, entry: &Entry) -> Span {
         let key = match entry.key {
             Key::Literal(name) => name.span,
-            Key::Template(key) => self.tree[key].span,
+            Key::Template(key) => self.machine.tree[key].span,
             Key::Computed(_, span) => span,
         };
-        key.to(self.tree[entry.value].span)
+        key.to(self.machine.tree[entry.value].span)
     }
 
     /// The expression at `step` in a list or map that is written out, and its span with its key.
     fn written_part(&self, whole: ExprId, step: &PathStep) -> Option<(ExprId, Span)> {
-        match (self.tree[whole].kind, step) {
+        match (self.machine.tree[whole].kind, step) {
             (ExprKind::List(elements), PathStep::Index(position)) => {
-                self.tree[elements].get(*position).map(|&element| (element, self.tree[element].span))
+                self.machine.tree[elements].get(*position).map(|&element| (element, self.machine.tree[element].span))
             }
             (ExprKind::Map(entries), PathStep::Name(key) | PathStep::Id(key)) => {
-                let has_key = |entry: &&Entry| matches!(entry.key, Key::Literal(name) if self.heap[name.sym] == **key);
-                self.tree[entries].iter().find(has_key).map(|entry| (entry.value, self.entry_span(entry)))
+                let has_key =
+                    |entry: &&Entry| matches!(entry.key, Key::Literal(name) if self.machine.heap[name.sym] == **key);
+                self.machine.tree[entries].iter().find(has_key).map(|entry| (entry.value, self.entry_span(entry)))
             }
             _ => None,
         }
@@ -197,15 +212,15 @@ impl<'a> Machine<'a> {
     fn edit_value(&self, node: NodeId, steps: &[PathStep], action: &Action) -> Plan {
         let item = self.own_item(node)?;
         let written = match &item.kind {
-            _ if self.graph.partials.get(&node).is_some_and(|parts| parts.len() > 1) => {
+            _ if self.machine.graph.partials.get(&node).is_some_and(|parts| parts.len() > 1) => {
                 Err("is made of several fragments")
             }
             ItemKind::Attribute { value, .. } | ItemKind::Let { value, .. } => Ok(*value),
             ItemKind::Table(table) => table.value.filter(|_| steps.is_empty()).ok_or("is a table"),
             _ => Err("has no value"),
         };
-        let mut value = written.map_err(|reason| self.refusal(node, reason, self.name_span(node)))?;
-        let mut span = self.tree[value].span;
+        let mut value = written.map_err(|reason| self.refusal(node, reason, self.machine.name_span(node)))?;
+        let mut span = self.machine.tree[value].span;
         for (position, step) in steps.iter().enumerate() {
             match self.written_part(value, step) {
                 Some(part) => (value, span) = part,
@@ -213,20 +228,22 @@ impl<'a> Machine<'a> {
             }
         }
         Ok(vec![match action {
-            Action::Set(new) => self.page().replace(self.tree[value].span, new),
+            Action::Set(new) => self.page().replace(self.machine.tree[value].span, new),
             _ => self.page().remove(span),
         }])
     }
 
     /// `whole` has nothing written at the first of `steps`. If that is a new key and the last step, it is added.
     fn add_entry(&self, node: NodeId, whole: ExprId, steps: &[PathStep], action: &Action) -> Plan {
-        let (kind, span) = (self.tree[whole].kind, self.tree[whole].span);
+        let (kind, span) = (self.machine.tree[whole].kind, self.machine.tree[whole].span);
         let is_plain = |entry: &Entry| matches!(entry.key, Key::Literal(_));
         let reason = match (kind, steps, action) {
-            (ExprKind::Map(entries), ..) if !self.tree[entries].iter().all(is_plain) => "has computed keys".to_owned(),
+            (ExprKind::Map(entries), ..) if !self.machine.tree[entries].iter().all(is_plain) => {
+                "has computed keys".to_owned()
+            }
             (ExprKind::Map(entries), [PathStep::Name(key)], Action::Set(value)) => {
                 let entry = assignment(key, value);
-                return Ok(vec![match self.tree[entries].last() {
+                return Ok(vec![match self.machine.tree[entries].last() {
                     Some(last) => self.page().insert_after(self.entry_span(last), &entry, false),
                     None => self.page().insert_first(Some(span), &entry),
                 }]);
