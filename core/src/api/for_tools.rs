@@ -1,9 +1,9 @@
 //! What the command, the language server, Spudlang and the tests use besides the bindings' list.
 
-pub use super::evaluate_with_schemas;
 pub use super::settings::option_names;
+pub use super::{cause_of, evaluate_with_schemas};
 pub use crate::base::deny::{check_deny_entry, deny_warnings};
-pub use crate::base::diagnostic::{Code, Problem, printable, render};
+pub use crate::base::diagnostic::{Cause, Code, Problem, printable, render};
 pub use crate::base::options::LIMIT_NAMES;
 pub use crate::base::source::{Position, SourceFile, Sources, Span, Unit, normalize};
 pub use crate::base::text::{abbreviate, did_you_mean, is_name};

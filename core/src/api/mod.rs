@@ -14,6 +14,7 @@ use std::path::PathBuf;
 pub use settings::{Spelling, set_option};
 pub use shapes::{block_value, diagnostic_value, explanation_value};
 
+use crate::base::diagnostic::{Cause, Diagnostic};
 use crate::base::error::Error;
 use crate::base::host::{Host, NoHost};
 use crate::base::options::ParseOptions;
@@ -44,4 +45,9 @@ pub fn without_errors(document: Document) -> Result<Document, Error> {
         true => Err(Error::Document(document.diagnostics.into_iter().filter(|found| found.is_error()).collect())),
         false => Ok(document),
     }
+}
+
+/// What caused a diagnostic, where its code alone does not say.
+pub fn cause_of(diagnostic: &Diagnostic) -> Option<Cause> {
+    diagnostic.cause
 }

@@ -3,6 +3,7 @@
 use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
 
+use crate::base::diagnostic::Help;
 use hashbrown::HashTable;
 
 /// An interned name or map key: equal texts have equal symbols.
@@ -203,9 +204,9 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, candidate)| candidate)
 }
 
-/// The help line for a misspelt `name`.
-pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    nearest(name, candidates).map(|meant| format!("did you mean `{meant}`?"))
+/// The help for a misspelt `name`.
+pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<Help> {
+    nearest(name, candidates).map(|meant| Help::Suggestion(meant.to_owned()))
 }
 
 /// `1 cell`, `2 cells`.

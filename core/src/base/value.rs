@@ -107,14 +107,27 @@ macro_rules! from {
 
 from! { Bool: bool, Int: i64, Int: i32, Float: f64, String: String, String: &str, List: Vec<Value>, Map: Map, }
 
-/// Why a host's value is no WCL value, as the end of a sentence about it.
-pub fn check_value(value: &Value) -> Result<(), String> {
-    fn check(value: &Value, depth: usize) -> Result<(), String> {
+/// Why a host's value is no WCL value. It displays as the end of a sentence about that value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InvalidValue {
+    NotANumber,
+    TooDeep,
+}
+
+impl std::fmt::Display for InvalidValue {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::NotANumber => out.write_str("holds NaN, which is no WCL value"),
+            Self::TooDeep => write!(out, "nests deeper than the limit of {MAX_NESTING} levels"),
+        }
+    }
+}
+
+pub fn check_value(value: &Value) -> Result<(), InvalidValue> {
+    fn check(value: &Value, depth: usize) -> Result<(), InvalidValue> {
         match value {
-            Value::Float(number) if number.is_nan() => Err("holds NaN, which is no WCL value".to_owned()),
-            Value::List(_) | Value::Map(_) if depth == MAX_NESTING => {
-                Err(format!("nests deeper than the limit of {MAX_NESTING} levels"))
-            }
+            Value::Float(number) if number.is_nan() => Err(InvalidValue::NotANumber),
+            Value::List(_) | Value::Map(_) if depth == MAX_NESTING => Err(InvalidValue::TooDeep),
             Value::List(elements) => elements.iter().try_for_each(|element| check(element, depth + 1)),
             Value::Map(entries) => entries.values().try_for_each(|entry| check(entry, depth + 1)),
             _ => Ok(()),

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::Checker;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::source::Span;
 use crate::base::text::did_you_mean;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -103,8 +103,7 @@ impl Checker<'_, '_> {
                 .map(|value| self.machine.text_of(value).map_or_else(|| self.machine.preview(value), str::to_owned))
         };
         let since = text("since").map_or(String::new(), |since| format!(" since {since}"));
-        let why = text("message")
-            .map_or(String::new(), |message| format!(": {}", self.machine.quote_text(&message, "<sensitive>")));
+        let why = text("message").map_or(String::new(), |message| format!(": {}", quoted(&message, "<sensitive>")));
         self.machine
             .report_in(Problem::new(Code::W005, span, format!("{subject} is deprecated{since}{why}")), EnvId::ENTRY);
         Ok(())

@@ -7,12 +7,12 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::base::diagnostic::Problem;
+use crate::base::diagnostic::{Code, Help, Problem, reveal};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Node, Progress, Role};
-use crate::engine::{Finding, Machine, reveal};
+use crate::engine::{Finding, Machine};
 use crate::load::SchemaRule;
 use crate::syntax::{BuiltInDecorator, Decorator, ExprKind, ItemId, ItemKind, Seq, Type, TypeKind};
 
@@ -97,10 +97,12 @@ impl Secrets {
 
     pub fn scrub_finding(&self, Finding { mut problem, subject }: Finding) -> Problem {
         problem.message = self.scrub(&problem.message, subject);
-        // A suggestion is close to what was written, and so gives it away.
-        let is_safe =
-            |help: &String| !(self.taints(subject) && help.starts_with("did you mean") && problem.code != "E040");
-        problem.help = problem.help.filter(is_safe).map(|help| self.scrub(&help, subject));
+        problem.help = problem.help.and_then(|help| match help {
+            // A suggestion is close to the value, and so gives it away. That for an undefined name is close to no value.
+            Help::Suggestion(_) if self.taints(subject) && problem.code != Code::E040.name() => None,
+            Help::Suggestion(meant) => Some(Help::Suggestion(self.scrub(&meant, subject))),
+            Help::Advice(advice) => Some(Help::Advice(self.scrub(&advice, subject))),
+        });
         for (span, note) in &mut problem.related {
             *note = if self.variables.contains(span) { reveal(note, |_| true) } else { self.scrub(note, subject) };
         }
@@ -310,7 +312,7 @@ impl SecretFinder<'_, '_> {
                     pending.extend(&self.machine.heap[list][..taken]);
                 }
                 Some(number @ (HeapValue::Int(_) | HeapValue::Float(_))) => {
-                    drop(texts.insert(self.machine.preview(number)))
+                    texts.insert(self.machine.preview(number));
                 }
                 Some(other) => texts.extend(
                     self.machine

@@ -1,7 +1,7 @@
 //! Phase 11: `validation` items.
 
 use super::Checker;
-use crate::base::diagnostic::{Code, Problem, Severity};
+use crate::base::diagnostic::{Code, Problem, Severity, quoted};
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{Env, EnvKind, Role};
 use crate::syntax::{BuiltInDecorator, ItemKind, Validation};
@@ -76,10 +76,7 @@ impl Checker<'_, '_> {
                 .complete(span, inner, |checker| checker.machine.join_as_text(&[value], None))
                 .filter(|_| !value.is_error())?;
             let text: String = self.machine.text_of(text)?.chars().take(4000).collect();
-            Some(format!(
-                ": {}",
-                self.machine.quote_text(text.trim_end(), "its message is withheld, as it holds a sensitive value")
-            ))
+            Some(format!(": {}", quoted(text.trim_end(), "its message is withheld, as it holds a sensitive value")))
         });
         let title =
             format!("validation \"{}\" failed{}", &self.machine.heap[validation.name.sym], text.unwrap_or_default());

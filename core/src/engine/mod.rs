@@ -22,7 +22,7 @@ use indexmap::{IndexMap, IndexSet};
 
 pub use budget::{Budget, too_deep};
 use graph::{EnvId, Graph};
-pub use report::{Finding, reveal};
+pub use report::Finding;
 use report::{MAX_TRAIL, Report};
 
 use crate::base::diagnostic::{Code, Problem};

@@ -3,7 +3,7 @@
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::base::value::{Map, check_value};
+use crate::base::value::{InvalidValue, Map, check_value};
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{Node, Progress, Role};
@@ -16,7 +16,7 @@ impl Machine<'_> {
                 Ok(()) => self.heap.import(&value),
                 Err(why) => {
                     value.dismantle();
-                    let code = if why.starts_with("nests") { Code::E110 } else { Code::E050 };
+                    let code = if why == InvalidValue::TooDeep { Code::E110 } else { Code::E050 };
                     let problem = Problem::new(code, Span::default(), format!("the external variable `{name}` {why}"));
                     self.add_finding(problem);
                     HeapValue::Error

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::Machine;
 use super::graph::{EnvId, EnvKind, Role};
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Help, Problem, quoted};
 use crate::base::limits::MAX_FINDINGS;
 use crate::base::source::{HERE, Span};
 use crate::data::heap::{HeapValue, NodeId};
@@ -14,11 +14,6 @@ pub const MAX_TRAIL: usize = 6;
 
 /// The steps that locating and excerpting one place of a diagnostic counts as.
 const PLACE_STEPS: usize = 400;
-
-// A message holds a value as START, the value, ELSE, what to show if it is sensitive, and END.
-const START: char = '\u{1}';
-const ELSE: char = '\u{2}';
-const END: char = '\u{3}';
 
 #[derive(Debug)]
 pub struct Finding {
@@ -37,29 +32,10 @@ pub struct Report {
     pub(super) exhaustion: Option<Problem>,
 }
 
-/// Puts the quoted values of a message in, or leaves out those that `is_secret`.
-pub fn reveal(message: &str, is_secret: impl Fn(&str) -> bool) -> String {
-    let mut parts = message.split(START);
-    let mut shown = parts.next().unwrap_or("").to_owned();
-    for part in parts {
-        let (quoted, rest) = part.split_once(END).unwrap_or((part, ""));
-        let (value, otherwise) = quoted.split_once(ELSE).unwrap_or((quoted, ""));
-        shown.push_str(if is_secret(value) { otherwise } else { value });
-        shown.push_str(rest);
-    }
-    shown
-}
-
 impl Machine<'_> {
     /// A value for a message. Whether it is sensitive is only known at the end, so it is marked.
     pub fn quote(&self, value: HeapValue) -> String {
-        self.quote_text(&self.preview(value), "<sensitive>")
-    }
-
-    /// Text from a value for a message, and what to show in its place if it is sensitive.
-    pub fn quote_text(&self, text: &str, otherwise: &str) -> String {
-        let clean = |text: &str| text.replace([START, ELSE, END], "\u{fffd}");
-        format!("{START}{}{ELSE}{}{END}", clean(text), clean(otherwise))
+        quoted(&self.preview(value), "<sensitive>")
     }
 
     pub fn report_in(&mut self, problem: Problem, env: EnvId) {
@@ -93,7 +69,7 @@ impl Machine<'_> {
             return;
         }
         // Building a message is work, even one that turns out to be a repeat.
-        if self.spend(250 + (problem.message.len() + problem.help.as_ref().map_or(0, String::len)) / 4).is_err() {
+        if self.spend(250 + (problem.message.len() + help_bytes(&problem)) / 4).is_err() {
             return;
         }
         if self.report.findings.len() >= MAX_FINDINGS {
@@ -121,7 +97,7 @@ impl Machine<'_> {
         problem.related.extend(trail.take(MAX_TRAIL));
         self.report.has_reached_limit |= problem.code == Code::E110.name();
         // Each place will have an excerpt and its file's name.
-        let texts = problem.message.len() * 3 + problem.help.as_ref().map_or(0, String::len);
+        let texts = problem.message.len() * 3 + help_bytes(&problem);
         self.budget.other_bytes += texts + (1 + problem.related.len()) * 512;
         self.budget.charge((1 + problem.related.len()) * PLACE_STEPS);
         self.report.findings.push(Finding { problem, subject });
@@ -156,4 +132,8 @@ impl Machine<'_> {
             _ => None,
         }
     }
+}
+
+fn help_bytes(problem: &Problem) -> usize {
+    problem.help.as_ref().map_or(0, |(Help::Advice(text) | Help::Suggestion(text))| text.len())
 }

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 
 use indexmap::IndexMap;
 
-use crate::base::diagnostic::Code;
+use crate::base::diagnostic::{Code, quoted};
 use crate::base::host::Host;
 use crate::base::options::ParseOptions;
 use crate::base::text::abbreviate;
@@ -54,12 +54,12 @@ impl Refusal {
     }
 
     pub fn leaves_root(written: &str) -> Self {
-        Self::new(Code::E011, format!("`{}` leads outside the root folder", abbreviate(written)))
+        Self::new(Code::E011, format!("{} leads outside the root folder", quoted_path(written)))
             .help("move the file under the root, or choose another root with `root_dir` (`--root`)")
     }
 
     pub fn too_large(name: &str, limit: u64) -> Self {
-        Self::new(Code::E110, format!("`{name}` is larger than the limit of {limit} bytes"))
+        Self::new(Code::E110, format!("{} is larger than the limit of {limit} bytes", quoted_path(name)))
             .help("raise `max_source_bytes` (`--max-source-bytes`)")
     }
 }
@@ -136,22 +136,22 @@ impl Files {
     }
 
     pub fn check_written(&self, written: &str) -> Result<(), Refusal> {
-        let shown = abbreviate(written);
+        let shown = quoted_path(written);
         if !self.is_allowed {
-            return Err(Refusal::new(Code::E011, format!("`{shown}` cannot be read, as imports are switched off")));
+            return Err(Refusal::new(Code::E011, format!("{shown} cannot be read, as imports are switched off")));
         }
         if written.len() > MAX_PATH_BYTES {
-            let message = format!("`{shown}` is longer than the fixed limit of {MAX_PATH_BYTES} bytes for a path");
+            let message = format!("{shown} is longer than the fixed limit of {MAX_PATH_BYTES} bytes for a path");
             return Err(Refusal::new(Code::E110, message));
         }
         let is_scheme =
             |scheme: &str| scheme.len() > 1 && scheme.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'+');
         if written.split_once("://").is_some_and(|(scheme, _)| is_scheme(scheme)) {
-            return Err(Refusal::new(Code::E013, format!("`{shown}` is a URL, and only local files are read"))
+            return Err(Refusal::new(Code::E013, format!("{shown} is a URL, and only local files are read"))
                 .help("download it to a folder under the root"));
         }
         if matches!(written.as_bytes(), [b'/' | b'\\', ..] | [_, b':', b'/' | b'\\', ..]) {
-            return Err(Refusal::new(Code::E011, format!("`{shown}` is an absolute path"))
+            return Err(Refusal::new(Code::E011, format!("{shown} is an absolute path"))
                 .help("write it relative to this file or to the root, with `/` between its parts"));
         }
         Ok(())
@@ -178,7 +178,7 @@ impl Files {
             true => "this looks like a Windows path: write `/` between its parts, not a backslash",
             false => "a path is tried beside the file that names it, then under the root",
         };
-        let refusal = Refusal::new(Code::E010, format!("the file `{}` is not found", abbreviate(written))).help(help);
+        let refusal = Refusal::new(Code::E010, format!("the file {} is not found", quoted_path(written))).help(help);
         Err(Refusal { is_absence: true, ..refusal })
     }
 
@@ -186,10 +186,7 @@ impl Files {
         self.check_written(written)?;
         let folders = self.library_folders();
         if climbs_out(Path::new("/library"), written, Path::new("/library")) {
-            return Err(Refusal::new(
-                Code::E011,
-                format!("`{}` leads outside the library folder", abbreviate(written)),
-            ));
+            return Err(Refusal::new(Code::E011, format!("{} leads outside the library folder", quoted_path(written))));
         }
         for folder in &folders {
             let jail = real_path(folder);
@@ -197,7 +194,7 @@ impl Files {
                 return Ok(found);
             }
         }
-        Err(Refusal::new(Code::E015, format!("the library `{}` is not found", abbreviate(written)))
+        Err(Refusal::new(Code::E015, format!("the library {} is not found", quoted_path(written)))
             .help("add the folder that holds it to `lib_paths` (`--lib-path`)"))
     }
 
@@ -229,8 +226,7 @@ impl Files {
             return located(path, Some(text.clone()));
         }
         let resolved = under_root.map_or(Ok(None), |relative| host.resolve_import(&relative));
-        let failed =
-            |why| Refusal::new(Code::E010, format!("the host could not give `{}`: {why}", abbreviate(written)));
+        let failed = |why| Refusal::new(Code::E010, format!("the host could not give {}: {why}", quoted_path(written)));
         if let Some(text) = resolved.map_err(failed)? {
             return located(path, Some(text));
         }
@@ -243,7 +239,7 @@ impl Files {
             Ok(metadata) if metadata.is_file() => located(real, None),
             Ok(metadata) => {
                 let what = if metadata.is_dir() { "a folder" } else { "a pipe, socket or device" };
-                Err(Refusal::new(Code::E010, format!("`{}` is {what}, not a regular file", abbreviate(written))))
+                Err(Refusal::new(Code::E010, format!("{} is {what}, not a regular file", quoted_path(written))))
             }
             Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Err(unreadable(written, &error)),
             Err(_) => Ok(None),
@@ -260,7 +256,12 @@ impl Files {
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Refusal {
-    Refusal::new(Code::E010, format!("`{}` cannot be read: {error}", abbreviate(name)))
+    Refusal::new(Code::E010, format!("{} cannot be read: {error}", quoted_path(name)))
+}
+
+/// The path of `import_raw` and the like is a value, and so may be sensitive.
+fn quoted_path(path: &str) -> String {
+    quoted(&format!("`{}`", abbreviate(path)), "<sensitive>")
 }
 
 /// The bytes of a regular file, or `None` if there are more than `limit`.

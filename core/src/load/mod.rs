@@ -13,7 +13,7 @@ mod rules;
 pub use code_page::decode_sheet;
 #[cfg(feature = "editor")]
 pub use files::real_path;
-pub use files::{Files, Refusal, read_bounded};
+pub use files::{Files, read_bounded};
 pub use glob::matches_wildcards;
 pub use imports::{Contents, Loader, Root};
 pub use program::{FileId, Program, Uses};

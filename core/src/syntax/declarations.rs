@@ -8,6 +8,7 @@ use super::tree::{
 };
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::did_you_mean;
+use crate::syntax::masking::quoted_source;
 use crate::syntax::{BuiltInDecorator, Decorated};
 
 /// The words that start a type.
@@ -39,7 +40,7 @@ impl Parser<'_> {
                      map, map(K, V), union(T, …) and ref(\"schema\")";
         let message = match TYPE_NAMES.contains(&word) {
             true => format!("`{word}` has the wrong number of type arguments"),
-            false => format!("unknown type `{word}`"),
+            false => format!("unknown type {}", quoted_source(word)),
         };
         let help = did_you_mean(word, TYPE_NAMES.iter().copied()).filter(|_| !TYPE_NAMES.contains(&word));
         self.report(Problem::new(Code::E001, name.span, message).help(forms).maybe_help(help))

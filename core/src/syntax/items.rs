@@ -5,7 +5,7 @@ use super::parser::{Parsed, Parser};
 use super::tree::{
     BlockDecl, BlockDeclId, Body, Decorator, ExprId, ExprKind, For, If, Import, Item, ItemKind, LetForm, Name, Seq,
 };
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Cause, Code, Problem};
 use crate::syntax::BuiltInDecorator;
 
 impl Parser<'_> {
@@ -33,7 +33,7 @@ impl Parser<'_> {
     #[cold]
     fn unclosed_body(&mut self, start: usize) {
         // An unclosed heredoc or comment took the brace with it.
-        if self.problems.last().is_none_or(|last| !last.message.ends_with("never closed")) {
+        if self.problems.last().is_none_or(|last| last.cause != Some(Cause::UnclosedText)) {
             let problem =
                 Problem::new(Code::E002, self.span_from(self.previous_end), "expected `}`, found the end of the text");
             self.report(problem.related(self.span_of(start, start + 1), "this `{` is still open"));

@@ -3,8 +3,9 @@
 use super::lexer::Token;
 use super::parser::{Parsed, Parser, Reported, describe_stray};
 use super::tree::{ExprId, ExprKind, Id, IdForm, IdValue, Name, Part};
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Cause, Code, Problem};
 use crate::base::text::{abbreviate, is_id_byte};
+use crate::syntax::masking::quoted_source;
 
 /// A text being decoded into the pool, and the parts finished before it.
 struct Template {
@@ -38,7 +39,7 @@ impl Parser<'_> {
 
     #[cold]
     fn bad_number(&mut self, written: &str, why: &str, span: crate::base::source::Span) -> Reported {
-        let message = format!("`{}` {why}", abbreviate(written));
+        let message = format!("{} {why}", quoted_source(written));
         self.fail_with_help(Code::E001, span, &message, "if it is text, put it in double quotes")
     }
 
@@ -109,7 +110,11 @@ impl Parser<'_> {
             }
             None => "close it with `\"` on this line, or use a heredoc (`<<EOF`) for several lines".into(),
         };
-        self.report(Problem::new(Code::E003, self.span_of(start, end), "this string is never closed").help(help))
+        self.report(
+            Problem::new(Code::E003, self.span_of(start, end), "this string is never closed")
+                .caused_by(Cause::UnclosedText)
+                .help(help),
+        )
     }
 
     /// After a fault inside the string at `start`, moves past the string and keeps only its first fault.
@@ -173,7 +178,12 @@ impl Parser<'_> {
         let help = "a backslash starts an escape; in a Windows path or a regular expression write `\\\\` for each one. \
                     The escapes are \\n \\r \\t \\0 \\\\ \\\" \\$ \\uXXXX and \\UXXXXXXXX";
         let span = self.span_of(at, at + 1 + after.len_utf8());
-        Err(self.fail_with_help(Code::E001, span, &format!("`\\{after}` is not a valid escape"), help))
+        Err(self.fail_with_help(
+            Code::E001,
+            span,
+            &format!("{} is not a valid escape", quoted_source(&format!("\\{after}"))),
+            help,
+        ))
     }
 
     /// A string without interpolation, as the name of a schema or the like.
@@ -225,6 +235,7 @@ impl Parser<'_> {
             line_start += line.len();
         }
         Err(Problem::new(Code::E003, header, "this heredoc is never closed")
+            .caused_by(Cause::UnclosedText)
             .help(format!("end it with `{}` on a line of its own", abbreviate(marker))))
     }
 

@@ -1,7 +1,8 @@
 //! Keeps secrets out of syntax errors.
 
-use crate::base::diagnostic::Problem;
+use crate::base::diagnostic::{Help, Problem, quoted, reveal};
 use crate::base::source::{Sources, Span, merge_spans};
+use crate::base::text::abbreviate;
 
 /// With syntax errors, nothing is known of what is sensitive. If anything is, this takes every value off the lines
 /// that the problems point at, and gives the text to mask.
@@ -24,13 +25,16 @@ pub fn hide_in_broken_text(problems: &mut [Problem], sources: &Sources) -> Vec<S
     let mut hidden = Vec::new();
     for problem in problems {
         hidden.extend(problem.related.iter().map(|&(span, _)| span).chain([problem.span]).map(after_name));
-        let written = crate::base::text::abbreviate(sources.text(problem.span));
-        if written.contains(|character: char| character.is_alphanumeric())
-            && problem.message.contains(&format!("`{written}`"))
-        {
-            problem.message = problem.message.replace(&format!("`{written}`"), "`***`");
-            problem.help = problem.help.take().filter(|help| !help.contains(&written.replace('-', "_")));
+        problem.message = reveal(&problem.message, |_| true);
+        if let Some(Help::Advice(advice)) = &mut problem.help {
+            *advice = reveal(advice, |_| true);
         }
     }
     merge_spans(hidden)
+}
+
+/// Source text in backticks, for a syntax error. Anything but punctuation may be part of a secret.
+pub(super) fn quoted_source(text: &str) -> String {
+    let shown = format!("`{}`", abbreviate(text));
+    if text.contains(char::is_alphanumeric) { quoted(&shown, "`***`") } else { shown }
 }

@@ -2,10 +2,11 @@
 
 use super::lexer::{Token, next_token};
 use super::tree::{Element, Expr, ExprId, ExprKind, Name, Seq, Tree};
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Cause, Code, Problem};
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
 use crate::base::text::{Texts, abbreviate, is_id_byte};
+use crate::syntax::masking::quoted_source;
 
 /// The fault has been reported; the caller gives up on this item.
 pub(super) struct Reported;
@@ -224,10 +225,10 @@ impl<'a> Parser<'a> {
         let word = abbreviate(&self.text[self.start..end]);
         let span = self.span_of(self.start, end);
         if end > self.end {
-            let help = format!("write `{}`; or put it in double quotes", word.replace('-', "_"));
-            return Err(
-                self.report(Problem::new(Code::E001, span, format!("the name `{word}` holds a `-`")).help(help))
-            );
+            let help = format!("write {}; or put it in double quotes", quoted_source(&word.replace('-', "_")));
+            return Err(self.report(
+                Problem::new(Code::E001, span, format!("the name {} holds a `-`", quoted_source(&word))).help(help),
+            ));
         }
         if matches!(self.slice(), "true" | "false" | "null") {
             return Err(self.fail(Code::E001, span, &format!("`{word}` is reserved and cannot be a name")));
@@ -346,7 +347,7 @@ impl<'a> Parser<'a> {
             Token::Unknown => return self.unknown_character(),
             Token::End => "the end of the text".to_owned(),
             Token::Quote => "a string".to_owned(),
-            _ => format!("`{}`", abbreviate(self.slice())),
+            _ => quoted_source(self.slice()),
         };
         let span = if self.token == Token::End { self.span_from(self.previous_end) } else { self.span() };
         let help = (self.token == Token::Hash).then(|| "a `#` comment needs a space after the `#`".to_owned());
@@ -356,7 +357,8 @@ impl<'a> Parser<'a> {
     fn unknown_character(&mut self) -> Reported {
         if self.slice().starts_with("/*") {
             let span = self.span_of(self.start, self.start + 2);
-            return self.fail_with_help(Code::E001, span, "this comment is never closed", "each `/*` needs its `*/`");
+            let problem = Problem::new(Code::E001, span, "this comment is never closed");
+            return self.report(problem.help("each `/*` needs its `*/`").caused_by(Cause::UnclosedText));
         }
         let character = self.slice().chars().next().unwrap_or(' ');
         let (what, help) = describe_stray(character);
@@ -420,9 +422,9 @@ pub(super) fn describe_stray(character: char) -> (String, Option<&'static str>) 
         _ if character.is_whitespace() => (named("kind of space"), Some("replace it with an ordinary space")),
         _ if character.is_control() => (named("control character"), None),
         _ if character.is_alphabetic() => (
-            format!("character `{character}`"),
+            format!("character {}", quoted_source(&character.to_string())),
             Some("names hold only ASCII letters, digits and `_`; quote other text, as in `\"é\"`"),
         ),
-        _ => (format!("character `{character}`"), None),
+        _ => (format!("character {}", quoted_source(&character.to_string())), None),
     }
 }

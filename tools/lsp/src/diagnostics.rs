@@ -7,7 +7,7 @@ use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
     PublishDiagnosticsParams, Uri,
 };
-use wcl::__private::tools::{Analysis, Place};
+use wcl::__private::tools::{Analysis, Cause, Place, cause_of};
 
 use crate::workspace::{Locator, Workspace};
 
@@ -70,7 +70,7 @@ fn convert(found: &wcl::Diagnostic, place: &Place, analysis: &Analysis, locator:
     let related: Vec<_> = related.collect();
     let severity = match found.is_error() {
         // An editor is not the host that a `declare` speaks of.
-        true if found.code == "E052" && found.message.contains("is declared") => DiagnosticSeverity::HINT,
+        true if cause_of(found) == Some(Cause::MissingHostFunction) => DiagnosticSeverity::HINT,
         true => DiagnosticSeverity::ERROR,
         false => DiagnosticSeverity::WARNING,
     };

@@ -3,6 +3,7 @@
 mod codes;
 mod excerpt;
 mod problem;
+mod quoted;
 mod render;
 
 use std::fmt;
@@ -11,7 +12,8 @@ use std::ops::Range;
 pub use codes::Code;
 use excerpt::Excerpt;
 pub(crate) use excerpt::masked;
-pub use problem::Problem;
+pub use problem::{Cause, Help, Problem};
+pub use quoted::{quoted, reveal};
 pub use render::{printable, render};
 
 /// Whether a diagnostic makes the document unusable.
@@ -54,6 +56,7 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// Other places that take part.
     pub related: Vec<Related>,
+    pub(crate) cause: Option<Cause>,
     excerpt: Excerpt,
 }
 

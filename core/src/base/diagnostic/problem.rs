@@ -1,7 +1,7 @@
 //! A finding that still points into the sources by offset.
 
 use super::excerpt::Excerpt;
-use super::{Code, Diagnostic, Related, Severity};
+use super::{Code, Diagnostic, Related, Severity, reveal};
 use crate::base::source::{Sources, Span, Unit};
 
 /// What the phases report. It becomes a [`Diagnostic`] once lines and columns are worth computing.
@@ -11,8 +11,41 @@ pub struct Problem {
     pub code: &'static str,
     pub message: String,
     pub span: Span,
-    pub help: Option<String>,
+    pub help: Option<Help>,
+    pub cause: Option<Cause>,
     pub related: Vec<(Span, String)>,
+}
+
+/// How to put a problem right.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Help {
+    Advice(String),
+    /// The name that was probably meant.
+    Suggestion(String),
+}
+
+impl From<String> for Help {
+    fn from(advice: String) -> Self {
+        Help::Advice(advice)
+    }
+}
+
+impl std::fmt::Display for Help {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Help::Advice(advice) => out.write_str(advice),
+            Help::Suggestion(meant) => write!(out, "did you mean `{meant}`?"),
+        }
+    }
+}
+
+/// What other code needs to know about a problem, beyond its code. Messages are for people, and may be reworded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// A string, heredoc or comment is never closed, and so has swallowed the text after it.
+    UnclosedText,
+    /// A function is declared, but the host has not given it.
+    MissingHostFunction,
 }
 
 impl Problem {
@@ -23,16 +56,26 @@ impl Problem {
     /// For tools with codes of their own. A code that starts with `W` is a warning.
     pub fn with_code(code: &'static str, span: Span, message: String) -> Self {
         let severity = if code.starts_with('W') { Severity::Warning } else { Severity::Error };
-        Self { severity, code, message, span, help: None, related: Vec::new() }
+        Self { severity, code, message, span, help: None, cause: None, related: Vec::new() }
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {
-        self.maybe_help(Some(help.into()))
+        self.maybe_help(Some(Help::Advice(help.into())))
     }
 
-    pub fn maybe_help(mut self, help: Option<String>) -> Self {
-        self.help = help.or(self.help);
+    /// Replaces the help, if there is new help.
+    pub fn maybe_help(mut self, help: Option<impl Into<Help>>) -> Self {
+        self.help = help.map(Into::into).or(self.help);
         self
+    }
+
+    pub fn caused_by(self, cause: Cause) -> Self {
+        Self { cause: Some(cause), ..self }
+    }
+
+    /// The message as it is shown where nothing is sensitive.
+    pub fn plain_message(&self) -> String {
+        reveal(&self.message, |_| false)
     }
 
     pub fn related(mut self, span: Span, message: impl Into<String>) -> Self {
@@ -64,14 +107,29 @@ impl Problem {
         let Related { message, file, range, line, column, end_line, end_column, excerpt } =
             place(self.span, self.message);
         let related = self.related.into_iter().map(|(span, message)| place(span, message)).collect();
-        let (severity, code, help) = (self.severity, self.code, self.help.map(readable));
-        Diagnostic { severity, code, message, file, range, line, column, end_line, end_column, help, related, excerpt }
+        let (severity, code, help) = (self.severity, self.code, self.help.map(|help| readable(help.to_string())));
+        Diagnostic {
+            severity,
+            code,
+            message,
+            file,
+            range,
+            line,
+            column,
+            end_line,
+            end_column,
+            help,
+            related,
+            excerpt,
+            cause: self.cause,
+        }
     }
 }
 
 /// A message, cut short if a huge name or list in it has made it too long to read.
 fn readable(message: String) -> String {
     const MAX_CHARACTERS: usize = 5000;
+    let message = reveal(&message, |_| false);
     match message.char_indices().nth(MAX_CHARACTERS) {
         Some((cut, _)) => format!("{}…", &message[..cut]),
         None => message,

@@ -24,7 +24,12 @@ fn sources_of(text: &str) -> Sources {
 fn shown(text: &str, dialect: &Dialect) -> Result<String, Vec<String>> {
     let (sources, mut texts) = (sources_of(text), Texts::default());
     let show = |found: Problem| {
-        format!("{} ({}) at {}", found.message, found.help.unwrap_or_default(), sources.text(found.span))
+        format!(
+            "{} ({}) at {}",
+            found.message,
+            found.help.map_or(String::new(), |help| help.to_string()),
+            sources.text(found.span)
+        )
     };
     let sheet = read(&sources.files()[1], dialect, &mut texts)
         .map_err(|problems| problems.into_iter().map(show).collect::<Vec<_>>())?;

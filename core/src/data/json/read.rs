@@ -13,6 +13,7 @@ pub struct JsonError {
     pub offset: usize,
     /// The text is JSON, but holds something that WCL cannot represent faithfully.
     pub is_unrepresentable: bool,
+    pub is_too_deep: bool,
 }
 
 impl std::fmt::Display for JsonError {
@@ -40,11 +41,11 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn fault(&self, message: &'static str) -> JsonError {
-        JsonError { message, offset: self.at, is_unrepresentable: false }
+        JsonError { message, offset: self.at, is_unrepresentable: false, is_too_deep: false }
     }
 
     fn cannot_represent(&mut self, message: &'static str, offset: usize) {
-        self.unrepresentable.get_or_insert(JsonError { message, offset, is_unrepresentable: true });
+        self.unrepresentable.get_or_insert(JsonError { message, offset, is_unrepresentable: true, is_too_deep: false });
     }
 
     fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) -> usize {
@@ -71,9 +72,11 @@ impl Reader<'_> {
     fn value(&mut self, depth: usize) -> Result<Value, JsonError> {
         self.skip_space();
         match self.text.as_bytes().get(self.at) {
-            Some(b'[' | b'{') if depth == MAX_DEPTH => {
-                Err(JsonError { is_unrepresentable: true, ..self.fault("nesting deeper than the limit of 200 levels") })
-            }
+            Some(b'[' | b'{') if depth == MAX_DEPTH => Err(JsonError {
+                is_unrepresentable: true,
+                is_too_deep: true,
+                ..self.fault("nesting deeper than the limit of 200 levels")
+            }),
             Some(b'[') => self.list(depth),
             Some(b'{') => self.map(depth),
             Some(b'"') => self.string().map(Value::String),

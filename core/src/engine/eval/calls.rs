@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::builtins::{self, Args, Body};
 use super::bytecode::CallHints;
 use super::vm::Cursor;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::host::panic_message;
 use crate::base::limits::MAX_NESTING;
 use crate::base::reentry::call_within_limit;
@@ -146,7 +146,7 @@ impl Machine<'_> {
         self.spend(200)?;
         let plain = plain.into_iter().map(|value| View::in_heap(&self.heap, value).to_value()).collect();
         let result = self.host_result(name, plain).map_err(|why| {
-            let why = self.quote_text(&why, "its message is withheld, as it may hold a sensitive value");
+            let why = quoted(&why, "its message is withheld, as it may hold a sensitive value");
             fault(Code::E056, format!("the host function `{}` failed: {why}", &self.heap[name]))
         })?;
         let (before, value) = (self.heap.bytes(), self.heap.import(&result));

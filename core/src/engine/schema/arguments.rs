@@ -159,7 +159,8 @@ impl<'a> Machine<'a> {
                     (None, None) => return Ok(value),
                 };
             let reader = self.memo.parts.get(&(expr, env)).copied().unwrap_or(self.current());
-            let message = if field.is_sensitive { crate::engine::reveal(&message, |_| true) } else { message };
+            let message =
+                if field.is_sensitive { crate::base::diagnostic::reveal(&message, |_| true) } else { message };
             self.report_about(
                 Problem::new(code, span, message).related(field.span(), "the parameter is declared here"),
                 env,

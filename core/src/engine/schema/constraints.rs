@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::arguments::Arguments;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Help, Problem};
 use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
@@ -24,7 +24,7 @@ pub struct Violation {
     /// The rest of a sentence about the value.
     pub fault: String,
     rule: Span,
-    help: Option<String>,
+    help: Option<Help>,
 }
 
 impl Violation {
@@ -82,7 +82,7 @@ impl Machine<'_> {
                     code: Code::E073,
                     fault: format!("is not valid: {custom}"),
                     rule,
-                    help: Some(format!("it {fault}")),
+                    help: Some(format!("it {fault}").into()),
                 },
                 None => Violation { code: Code::E073, fault, rule, help: None },
             });
@@ -239,7 +239,7 @@ impl Machine<'_> {
                 let set = arguments.get("name").and_then(|set| self.text_of(set)).unwrap_or("");
                 let fault = format!("must be in the symbol set `{set}`, but is {}", self.quote(element));
                 self.budget.other_bytes += VIOLATION_BYTES + help.len();
-                found.push(Violation { code: Code::E100, fault, rule, help: Some(help) });
+                found.push(Violation { code: Code::E100, fault, rule, help: Some(help.into()) });
             }
         }
         Ok(())

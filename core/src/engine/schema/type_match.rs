@@ -1,6 +1,6 @@
 //! Whether a value is of a type.
 
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
 use crate::base::text::{Sym, abbreviate, is_name};
@@ -156,7 +156,7 @@ impl Machine<'_> {
         let key = abbreviate(&self.heap[key]);
         let step =
             if is_name(&key) { format!(".{key}") } else { format!("[{}]", crate::data::View::Str(&key).to_wcl()) };
-        mismatch.under(&self.quote_text(&step, "[…]"))
+        mismatch.under(&quoted(&step, "[…]"))
     }
 
     fn mismatch_in_map(&mut self, map: MapRef, (keys, values): &(Type, Type), depth: usize) -> Verdict {

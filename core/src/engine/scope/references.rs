@@ -5,7 +5,7 @@
 
 use super::Meaning;
 use super::resolve::Lookup;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::source::HERE;
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -211,7 +211,7 @@ impl Machine<'_> {
 
     /// A name that may have come from a value, for a message.
     pub fn quote_name(&self, name: Sym) -> String {
-        self.quote_text(&format!("`{}`", crate::base::text::abbreviate(&self.heap[name])), "<sensitive>")
+        quoted(&format!("`{}`", crate::base::text::abbreviate(&self.heap[name])), "<sensitive>")
     }
 
     /// `ref(word)`: the word is an ID, unless it is a variable or only a `let` has it.

@@ -1,6 +1,6 @@
 //! Looks a plain name up, from the innermost scope outward.
 
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Cause, Code, Help, Problem};
 use crate::base::source::{HERE, Span};
 use crate::base::text::{Sym, abbreviate, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -310,11 +310,14 @@ impl Machine<'_> {
                     let is_let = self.program.uses(lookup.name).any(Uses::LET);
                     match self.graph[env].macro_depth > 0 {
                         true => Some(
-                            "a macro does not see the block that calls it; pass the value as an argument".to_owned(),
+                            "a macro does not see the block that calls it; pass the value as an argument"
+                                .to_owned()
+                                .into(),
                         ),
                         false => is_let.then(|| {
                             "a `let` of this name exists, but is private to its block or file (see `export let`)"
                                 .to_owned()
+                                .into()
                         }),
                     }
                 },
@@ -330,12 +333,12 @@ impl Machine<'_> {
     }
 
     /// The help line for a misspelt `name`, while suggestions are worth their cost.
-    pub fn suggest_among(&mut self, name: Sym, known: impl IntoIterator<Item = Sym>) -> Option<String> {
+    pub fn suggest_among(&mut self, name: Sym, known: impl IntoIterator<Item = Sym>) -> Option<Help> {
         let known = self.may_suggest().then_some(known)?;
         did_you_mean(&self.heap[name], known.into_iter().map(|known| &self.heap[known]))
     }
 
-    pub fn suggest(&mut self, name: Sym, env: EnvId) -> Option<String> {
+    pub fn suggest(&mut self, name: Sym, env: EnvId) -> Option<Help> {
         if !self.may_suggest() {
             return None;
         }
@@ -438,6 +441,7 @@ impl Machine<'_> {
             )
             .related(self.tree[declaration].span, "declared here")
             .help("pass it in the option `functions`")
+            .caused_by(Cause::MissingHostFunction)
             .into();
         } else if self.program.lacks_files {
             return Stop::Failed;
@@ -445,9 +449,9 @@ impl Machine<'_> {
         let may_suggest = self.may_suggest();
         let mut known = if may_suggest { self.visible_names(self.graph[lookup.asker].env) } else { Vec::new() };
         let help = if self.program.macros.contains_key(&lookup.name) {
-            Some(format!("`{name}` is a macro: call it as an item of its own, not in an expression"))
+            Some(Help::Advice(format!("`{name}` is a macro: call it as an item of its own, not in an expression")))
         } else if known.contains(&lookup.name) {
-            Some(format!("the `{name}` in scope is not a `let` that holds a function"))
+            Some(Help::Advice(format!("the `{name}` in scope is not a `let` that holds a function")))
         } else {
             known.retain(|&known| self.program.uses(known).any(Uses::LET | Uses::BOUND));
             let names = known.iter().chain(&self.settings.host_functions).map(|&known| &self.heap[known]);

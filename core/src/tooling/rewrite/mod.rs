@@ -37,7 +37,7 @@ struct NewBlock {
 fn lone_item(text: String) -> Result<Syntax, String> {
     let syntax = Syntax::parse("", text);
     match (syntax.problems.first(), &syntax.tree[syntax.body.items]) {
-        (Some(problem), _) => Err(problem.message.clone()),
+        (Some(problem), _) => Err(problem.plain_message()),
         (None, [item]) if item.span.range() == (0..syntax.text().len()) => Ok(syntax),
         _ => Err("there is more to it".to_owned()),
     }

@@ -47,9 +47,7 @@ pub(super) fn json_decode(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait
     machine.reserve(parts.saturating_mul(160).saturating_add(text.len as usize * 2))?;
     match read_json(&machine.heap[text]) {
         Ok(value) if check_value(&value).is_ok() => Ok(machine.heap.import(&value)),
-        Err(error) if !error.message.starts_with("nesting") => {
-            Err(args.refuse(&format!("cannot read its text: {error}")))
-        }
+        Err(error) if !error.is_too_deep => Err(args.refuse(&format!("cannot read its text: {error}"))),
         _ => Err(too_deep("values")),
     }
 }

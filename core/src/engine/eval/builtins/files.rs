@@ -14,7 +14,7 @@ use crate::data::csv::{Dialect, Sheet};
 use crate::data::heap::{HeapValue, List, MapRef};
 use crate::engine::{Machine, MayWait, Stop, fault};
 use crate::load::encoding::{Undecodable, decode};
-use crate::load::{FileId, Files, Refusal, decode_sheet};
+use crate::load::{FileId, Files, decode_sheet};
 
 /// The steps that finding and opening a file count as.
 const FILE_STEPS: usize = 5000;
@@ -66,7 +66,7 @@ impl Machine<'_> {
             let name = outside.files.name_of(&found.place);
             outside.files.read(found, &name).map(|bytes| (name, bytes))
         });
-        let (name, bytes) = read.map_err(|refusal| self.refusal_about(refusal, &key.1))?;
+        let (name, bytes) = read.map_err(|refusal| refusal.at(HERE))?;
         self.reserve(bytes.len().saturating_mul(2))?;
         if !self.sources.has_room_for(bytes.len().saturating_mul(3)) {
             return Err(self.out_of_memory());
@@ -75,13 +75,6 @@ impl Machine<'_> {
         self.heap.pin();
         self.memo.eval.files.results.insert(key, *result.as_ref().unwrap_or(&HeapValue::Error));
         result
-    }
-
-    /// The path is a value, and so may be sensitive.
-    fn refusal_about(&self, mut refusal: Refusal, path: &str) -> Stop {
-        let shown = format!("`{}`", crate::base::text::abbreviate(path));
-        refusal.message = refusal.message.replace(&shown, &self.quote_text(&shown, "<sensitive>"));
-        refusal.at(HERE).into()
     }
 
     fn undecodable(&mut self, fault: Undecodable, name: &str) -> Stop {
