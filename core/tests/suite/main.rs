@@ -9,6 +9,7 @@ mod edit;
 mod encodings;
 mod explain;
 mod format;
+mod layers;
 mod limits;
 mod manual;
 mod nesting;
