@@ -23,7 +23,7 @@ pub fn check_deny_entry(entry: &str) -> Result<(), String> {
         return Ok(());
     }
     let hint = did_you_mean(entry, deniable())
-        .unwrap_or_else(|| format!("it must be one of {}", deniable().collect::<Vec<_>>().join(", ")));
+        .unwrap_or_else(|| format!("it must be one of {}", deniable().collect::<Vec<_>>().join(", ")).into());
     Err(format!("`{}` is not the code of a warning; {hint}", abbreviate(entry)))
 }
 
