@@ -150,7 +150,7 @@ impl Node {
     /// The block of an output or a declaration; [`BlockId::NONE`] until a declaration has made or joined one.
     pub fn block(&self) -> BlockId {
         debug_assert!(matches!(self.role, Role::Block | Role::Output));
-        self.block()
+        BlockId(self.link)
     }
 
     pub fn set_block(&mut self, block: BlockId) {
