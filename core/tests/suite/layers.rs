@@ -28,7 +28,7 @@ fn breaches<'a>(path: &str, text: &'a str) -> Vec<&'a str> {
     let module_depth = path.trim_end_matches("/mod.rs").split('/').count();
     let breaks_a_rule = |line: &&str| {
         // What the crate's root re-exports is refused too, since its path would not show the layer.
-        let mut imported = line.split("crate::").skip(1).map(|rest| rest.split("::").next().unwrap());
+        let mut imported = line.split("crate::").skip(1).map(|rest| rest.split([':', ';']).next().unwrap());
         let leaves_by_super = !line.starts_with(' ') && line.contains(&"super::".repeat(module_depth));
         let header = line.split('{').next().unwrap();
         let implements_machine = header.starts_with("impl")
