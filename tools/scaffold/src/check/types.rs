@@ -19,7 +19,7 @@ impl Checker<'_> {
 
     pub fn require(&mut self, (found, span): Typed, wanted: Type, role: &str) {
         if let Some(found) = found.filter(|&found| found != wanted) {
-            let help = (wanted == Type::String).then(|| "a string can hold any value, as in \"{value}\"".into());
+            let help = (wanted == Type::String).then(|| "a string can hold any value, as in \"{value}\"".to_owned());
             self.problems
                 .push(Fault::Type.at(span, format!("{role} must be {wanted}, but this is {found}")).maybe_help(help));
         }

@@ -58,7 +58,7 @@ impl Parser<'_> {
                 }
             }
             _ => {
-                let help = self.sees(0, "-").then(|| "there is no unary minus; write `0 - n`".into());
+                let help = self.sees(0, "-").then(|| "there is no unary minus; write `0 - n`".to_owned());
                 return Err(self.expected("an expression").maybe_help(help));
             }
         };

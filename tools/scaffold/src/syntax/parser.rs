@@ -119,6 +119,6 @@ impl<'a> Parser<'a> {
             "=" => Some("to compare, write `==`"),
             _ => None,
         };
-        Fault::Syntax.at(self.span(), format!("expected {what}, found {found}")).maybe_help(help.map(Into::into))
+        Fault::Syntax.at(self.span(), format!("expected {what}, found {found}")).maybe_help(help.map(str::to_owned))
     }
 }

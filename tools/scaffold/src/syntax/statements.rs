@@ -48,7 +48,7 @@ impl Parser<'_> {
         let (span, keyword) = (self.span(), if self.sees(1, "=") { "" } else { self.text() });
         let mut statement = self.line(keyword).map_err(|mut problem| {
             let form = FORMS.iter().find(|form| form.0 == keyword && !self.is_abandoned);
-            problem.help = problem.help.or(form.map(|(_, rest)| format!("the form is `{keyword} {rest}`")));
+            problem.help = problem.help.or(form.map(|(_, rest)| format!("the form is `{keyword} {rest}`").into()));
             self.skip_line(problem);
         });
         // A block with a bad first line still has a body and an `end`.
