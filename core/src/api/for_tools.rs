@@ -3,20 +3,23 @@
 pub use super::settings::option_names;
 pub use super::{cause_of, evaluate_with_schemas};
 pub use crate::base::deny::{check_deny_entry, deny_warnings};
-pub use crate::base::diagnostic::{Cause, Code, Problem, printable, render};
+pub use crate::base::diagnostic::{Cause, Code, Problem, printable, render, withhold_text};
 pub use crate::base::options::LIMIT_NAMES;
 pub use crate::base::source::{Position, SourceFile, Sources, Span, Unit, normalize};
 pub use crate::base::text::{abbreviate, did_you_mean, is_name};
-pub use crate::data::to_wcl_document;
+pub use crate::base::tool_options::VariableText;
+pub use crate::data::{ValueStep, to_wcl_document};
+pub use crate::document::{OutputFormat, ResultWriter, footprint, query_with_warnings, result_view};
 pub use crate::engine::eval::builtins::all as builtins;
 pub use crate::load::encoding::{Charset, Encoding, decode};
+pub use crate::load::{FileIdentity, Footprint, real_path};
 pub use crate::syntax::format::format_named;
 pub use crate::syntax::{Syntax, Token, next_token};
 pub use crate::tooling::dump::{Dump, dump};
 #[cfg(feature = "editor")]
 pub use crate::tooling::ide::{
     Analysis, DefinitionKind, Place, Renamable, Signature, Symbol, imported_files, outline, prepare_completion,
-    real_path, written_imports,
+    written_imports,
 };
 pub use crate::tooling::output_types::{Field, Others, Record, Type, describe};
 pub use crate::tooling::rewrite::Edit;

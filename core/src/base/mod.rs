@@ -9,4 +9,5 @@ pub mod options;
 pub mod reentry;
 pub mod source;
 pub mod text;
+pub mod tool_options;
 pub mod value;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use crate::base::tool_options::ToolOptions;
 use crate::base::value::{Map, Value};
 
 /// The options that take a number.
@@ -72,6 +73,8 @@ pub struct ParseOptions {
     pub max_memory: u64,
     /// Bytes of one file (256 MiB).
     pub max_source_bytes: u64,
+    #[doc(hidden)]
+    pub __tools: ToolOptions,
     /// Keeps `..Default::default()` necessary, so that options can be added.
     #[doc(hidden)]
     pub __non_exhaustive: (),
@@ -98,6 +101,7 @@ impl Default for ParseOptions {
             max_steps: 750_000_000,
             max_memory: 1 << 30,
             max_source_bytes: 256 << 20,
+            __tools: ToolOptions::default(),
             __non_exhaustive: (),
         }
     }

@@ -1,6 +1,7 @@
 //! Values and data formats: the heap, a `View` that reads values without copying them, and each format's reader and writer.
 
 pub mod csv;
+mod env;
 pub mod heap;
 pub mod json;
 mod path;
@@ -9,10 +10,13 @@ mod view;
 mod wcl_document;
 mod wcl_text;
 mod yaml;
+mod yaml_stream;
 
+pub use env::{EnvFault, env_line};
 pub use path::{ValueStep, path_text};
 pub use toml::write_toml;
 pub use view::{Key, ListView, MapView, View};
 pub use wcl_document::to_wcl_document;
 pub use wcl_text::{push_float, push_key, push_quoted, with_float_text};
 pub use yaml::to_yaml;
+pub use yaml_stream::to_yaml_stream;

@@ -3,28 +3,32 @@
 mod blocks;
 mod explain;
 mod explanation;
+mod formats;
 pub mod path;
 pub mod pipeline;
 mod query;
+mod result;
 mod retained;
-mod toml;
 
 use std::ops::Deref;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub use explanation::Explanation;
+pub use formats::{OutputFormat, ResultWriter, to_toml};
 pub use pipeline::Entry;
+pub use query::query_with_warnings;
+pub use result::result_view;
 pub use retained::Retained;
-pub use toml::to_toml;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
 use crate::base::host::NoHost;
 use crate::base::options::ParseOptions;
 use crate::base::value::{Map, Value};
-use crate::data::heap::{Heap, MapRef};
+use crate::data::heap::{Heap, HeapValue, MapRef};
 use crate::data::{MapView, View, json};
+use crate::load::Footprint;
 
 /// Evaluates `source`. Its faults are the document's diagnostics.
 pub fn parse(source: &str, options: ParseOptions) -> Document {
@@ -34,6 +38,11 @@ pub fn parse(source: &str, options: ParseOptions) -> Document {
 /// Reads and evaluates a file. It fails only if that file cannot be read.
 pub fn parse_file(path: impl AsRef<Path>, options: ParseOptions) -> Result<Document, Error> {
     pipeline::evaluate(Entry::File(path.as_ref().to_owned()), &[], options, &mut NoHost)
+}
+
+/// What the document's imports and file functions looked at on disk. The files that the caller named are not in it.
+pub fn footprint(document: &Document) -> Footprint {
+    document.footprint.clone()
 }
 
 /// The output tree. It dereferences to a [`Map`], which is built the first time that it is read.
@@ -91,15 +100,14 @@ pub struct Document {
     pub values: Values,
     /// Errors and warnings, in phase order and then source order.
     pub diagnostics: Vec<Diagnostic>,
+    /// The value of the command's `-e`.
+    expression_value: Option<HeapValue>,
+    footprint: Footprint,
     /// What queries and explanations work on. Reading `values` never takes this lock.
     retained: Mutex<Retained>,
 }
 
 impl Document {
-    pub(crate) fn new(heap: Arc<Heap>, root: MapRef, diagnostics: Vec<Diagnostic>, retained: Retained) -> Self {
-        Self { values: Values { heap, root, map: OnceLock::new() }, diagnostics, retained: Mutex::new(retained) }
-    }
-
     pub(crate) fn with_retained<T>(&self, work: impl FnOnce(&mut Retained) -> T) -> T {
         work(&mut self.retained.lock().unwrap_or_else(PoisonError::into_inner))
     }
@@ -128,7 +136,12 @@ impl Document {
     ///
     /// It sees what the entry file sees, but cannot call host functions or read files.
     pub fn query(&self, pipeline: &str) -> Result<Value, Error> {
-        self.with_retained(|retained| retained.query(pipeline))
+        match query_with_warnings(self, pipeline) {
+            Ok((found, _)) => Ok(found),
+            // These are faults of the argument, not of the document.
+            Err(errors @ Error::Document(_)) => Err(Error::Invalid(errors.to_string())),
+            Err(other) => Err(other),
+        }
     }
 
     /// Tells where the value at a path such as `service#api.tls.port` came from.

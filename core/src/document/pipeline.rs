@@ -1,7 +1,10 @@
 //! The phases in order.
 
+use std::mem::take;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use indexmap::IndexMap;
 
 use crate::base::deny::{deny_warnings, unknown_deny_entries};
 use crate::base::diagnostic::Problem;
@@ -10,12 +13,13 @@ use crate::base::host::Host;
 use crate::base::limits::Limits;
 use crate::base::options::{MergeConflictMode, ParseOptions};
 use crate::base::source::{Sources, Span};
-use crate::base::value::Map;
+use crate::base::tool_options::VariableText;
+use crate::base::value::{Map, Value};
 use crate::check::{Checker, take_diagnostics};
 use crate::data::heap::{BlockId, Heap, HeapValue, MapRef};
-use crate::document::{Document, Retained};
+use crate::document::{Document, Retained, Values};
 use crate::engine::graph::EnvId;
-use crate::engine::{Machine, Outside, Settings, State, Words};
+use crate::engine::{Machine, Outside, Settings, State, Words, read_variable_texts};
 use crate::load::{Contents, Files, Loader, Program, Root, read_bounded};
 use crate::syntax::hide_in_broken_text;
 
@@ -53,12 +57,17 @@ pub fn evaluate(
     for path in schemas {
         roots.push(read_root(path.clone(), None, &options)?);
     }
-    Ok(evaluate_roots(roots, options, host))
+    let loaded = Loaded::new(roots, &mut options, host);
+    if loaded.syntax_problems.is_empty() {
+        read_variable_texts(&mut options, &loaded.program)?;
+    }
+    Ok(loaded.evaluate(options, host))
 }
 
 pub fn evaluate_text(text: String, mut options: ParseOptions, host: &mut dyn Host) -> Document {
     let name = options.file_name.take().unwrap_or_else(|| UNNAMED.to_owned());
-    evaluate_roots(vec![Root { name, path: None, contents: Contents::Text(text) }], options, host)
+    let roots = vec![Root { name, path: None, contents: Contents::Text(text) }];
+    Loaded::new(roots, &mut options, host).evaluate(options, host)
 }
 
 fn read_root(path: PathBuf, name: Option<String>, options: &ParseOptions) -> Result<Root, Error> {
@@ -71,75 +80,109 @@ fn read_root(path: PathBuf, name: Option<String>, options: &ParseOptions) -> Res
     }
 }
 
-fn evaluate_roots(roots: Vec<Root>, mut options: ParseOptions, host: &mut dyn Host) -> Document {
-    let (mut heap, mut program, mut sources) = <(Heap, Program, Sources)>::default();
-    let (words, mut files) = (Words::new(&mut heap), Files::new(&mut options));
-    let limits = Limits::new(&options);
-    let mut loader = Loader {
-        program: &mut program,
-        texts: &mut heap.texts,
-        sources: &mut sources,
-        files: &mut files,
-        host,
-        max_depth: options.max_import_depth,
-        limits,
-        room: limits.memory,
-        syntax_problems: Vec::new(),
-        problems: Vec::new(),
-    };
-    loader.load(roots);
-    let Loader { mut syntax_problems, mut problems, room, .. } = loader;
-    program.collect_definitions(&heap.texts, &mut problems);
-    heap.pin();
-
-    let provided = host.function_names();
-    let host_functions =
-        provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
-    let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
-    let settings = Settings { limits, last_wins, words, host_functions };
-    let recovers = !syntax_problems.is_empty() && host.evaluates_broken_text();
-    let is_readable = syntax_problems.is_empty() && !host.only_reads_files();
-    let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
-    machine.budget.charge(files.steps);
-    machine.budget.other_bytes = (limits.memory - room) as usize;
-    machine.connect(Outside { files: &mut files, host, functions: &options.functions });
-
-    let (root, mut diagnostics) = if is_readable {
-        let root = run_phases(&mut machine, std::mem::take(&mut options.variables), problems);
-        (root, take_diagnostics(&mut machine))
-    } else {
-        if recovers {
-            run_phases(&mut machine, std::mem::take(&mut options.variables), Vec::new());
-        }
-        std::mem::take(&mut options.variables).into_values().for_each(crate::base::value::Value::dismantle);
-        let hidden = hide_in_broken_text(&mut syntax_problems, machine.sources);
-        syntax_problems.sort_by_key(|problem| problem.span.start);
-        (None, syntax_problems.into_iter().map(|problem| problem.locate_hiding(machine.sources, &hidden)).collect())
-    };
-    diagnostics.splice(..0, unknown_deny_entries(&options).map(|problem| problem.locate(machine.sources)));
-    deny_warnings(&mut diagnostics, &options);
-    let root = root.unwrap_or_else(|| machine.heap.map(&[], []));
-    let is_whole = (is_readable || recovers) && !machine.budget.is_exhausted;
-    let (mut heap, state) = machine.into_parts();
-    heap.pin();
-    let heap = Arc::new(heap);
-    Document::new(
-        heap.clone(),
-        root,
-        diagnostics,
-        Retained::new(program, settings, sources, heap, is_whole.then_some(state)),
-    )
+/// A document after phases 1 to 3.
+struct Loaded {
+    heap: Heap,
+    words: Words,
+    program: Program,
+    sources: Sources,
+    files: Files,
+    /// What is left of the memory limit.
+    room: u64,
+    /// With any of these, nothing is evaluated.
+    syntax_problems: Vec<Problem>,
+    problems: Vec<Problem>,
 }
 
-/// Phases 4 to 11. Gives the output tree, unless a limit cut it short.
-fn run_phases(machine: &mut Machine<'_>, variables: Map, load_problems: Vec<Problem>) -> Option<MapRef> {
-    load_problems.into_iter().for_each(|problem| machine.add_finding(problem));
-    let variables = machine.add_variables(variables);
+impl Loaded {
+    fn new(roots: Vec<Root>, options: &mut ParseOptions, host: &mut dyn Host) -> Self {
+        let (mut heap, mut program, mut sources) = <(Heap, Program, Sources)>::default();
+        let (words, mut files) = (Words::new(&mut heap), Files::new(options));
+        let limits = Limits::new(options);
+        let mut loader = Loader {
+            program: &mut program,
+            texts: &mut heap.texts,
+            sources: &mut sources,
+            files: &mut files,
+            host,
+            max_depth: options.max_import_depth,
+            limits,
+            room: limits.memory,
+            syntax_problems: Vec::new(),
+            problems: Vec::new(),
+        };
+        loader.load(roots);
+        if let Some(text) = options.__tools.expression.take() {
+            loader.load_expression(text);
+        }
+        let Loader { syntax_problems, mut problems, room, .. } = loader;
+        program.collect_definitions(&heap.texts, &mut problems);
+        heap.pin();
+        Self { heap, words, program, sources, files, room, syntax_problems, problems }
+    }
+
+    fn evaluate(self, mut options: ParseOptions, host: &mut dyn Host) -> Document {
+        let Self { mut heap, words, program, mut sources, mut files, room, mut syntax_problems, problems } = self;
+        let (provided, limits) = (host.function_names(), Limits::new(&options));
+        let host_functions =
+            provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
+        let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
+        let settings = Settings { limits, last_wins, words, host_functions };
+        let recovers = !syntax_problems.is_empty() && host.evaluates_broken_text();
+        let is_readable = syntax_problems.is_empty() && !host.only_reads_files();
+        let (variables, texts) = (take(&mut options.variables), take(&mut options.__tools.variable_texts));
+        let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
+        machine.budget.charge(files.steps);
+        machine.budget.other_bytes = (limits.memory - room) as usize;
+        machine.connect(Outside { files: &mut files, host, functions: &options.functions });
+
+        let (results, mut diagnostics) = if is_readable {
+            problems.into_iter().for_each(|problem| machine.add_finding(problem));
+            (run_phases(&mut machine, variables, texts), take_diagnostics(&mut machine))
+        } else {
+            match recovers {
+                true => drop(run_phases(&mut machine, variables, texts)),
+                false => variables.into_values().for_each(Value::dismantle),
+            }
+            let hidden = hide_in_broken_text(&mut syntax_problems, machine.sources);
+            syntax_problems.sort_by_key(|problem| problem.span.start);
+            let located = syntax_problems.into_iter().map(|problem| problem.locate_hiding(machine.sources, &hidden));
+            (Results::default(), located.collect())
+        };
+        diagnostics.splice(..0, unknown_deny_entries(&options).map(|problem| problem.locate(machine.sources)));
+        deny_warnings(&mut diagnostics, &options);
+        let root = results.root.unwrap_or_else(|| machine.heap.map(&[], []));
+        let is_whole = (is_readable || recovers) && !machine.budget.is_exhausted;
+        let (mut heap, state) = machine.into_parts();
+        heap.pin();
+        let heap = Arc::new(heap);
+        Document {
+            values: Values { heap: heap.clone(), root, map: OnceLock::new() },
+            diagnostics,
+            expression_value: results.expression_value,
+            footprint: files.footprint,
+            retained: Mutex::new(Retained::new(program, settings, sources, heap, is_whole.then_some(state))),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Results {
+    /// The output tree, unless a limit cut it short.
+    root: Option<MapRef>,
+    expression_value: Option<HeapValue>,
+}
+
+/// Phases 4 to 11.
+fn run_phases(machine: &mut Machine<'_>, variables: Map, texts: IndexMap<String, VariableText>) -> Results {
+    let variables = machine.add_variables(variables, texts);
     machine.instantiate_files();
     machine.seal_document();
     machine.check_assumptions();
     let output = machine.output_node(BlockId::ROOT);
-    let output = machine.force(output);
+    let root = if let HeapValue::Map(root) = machine.force(output) { Some(root) } else { None };
+    let expression = machine.program.expression;
+    let expression_value = expression.map(|chosen| machine.export_at_top_level(chosen).unwrap_or(HeapValue::Null));
     let validations = Checker::new(machine).open_validations();
     machine.evaluate_unused();
     Checker::new(machine).check_document();
@@ -147,5 +190,5 @@ fn run_phases(machine: &mut Machine<'_>, variables: Map, load_problems: Vec<Prob
     machine.inspect_guarded_names();
     Checker::new(machine).warn_about_names(&variables);
     machine.place_exhaustion(Span::default(), EnvId::ENTRY);
-    if let HeapValue::Map(root) = output { Some(root) } else { None }
+    Results { root, expression_value }
 }

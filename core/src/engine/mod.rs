@@ -16,6 +16,7 @@ mod report;
 mod schedule;
 pub mod schema;
 pub mod scope;
+mod variables;
 
 use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
@@ -24,6 +25,7 @@ pub use budget::{Budget, too_deep};
 use graph::{EnvId, Graph};
 pub use report::Finding;
 use report::{MAX_TRAIL, Report};
+pub use variables::read_variable_texts;
 
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::host::Host;

@@ -1,34 +1,25 @@
 //! The steps of an evaluation that the pipeline starts, besides expansion.
 
-use crate::base::diagnostic::{Code, Problem};
-use crate::base::source::Span;
-use crate::base::text::Sym;
-use crate::base::value::{InvalidValue, Map, check_value};
+use super::Machine;
+use super::graph::{EnvId, Progress, Role};
 use crate::data::heap::{HeapValue, NodeId};
-use crate::engine::Machine;
-use crate::engine::graph::{Node, Progress, Role};
+use crate::syntax::ExprId;
 
 impl Machine<'_> {
-    pub fn add_variables(&mut self, variables: Map) -> Vec<Sym> {
-        let mut names = Vec::with_capacity(variables.len());
-        for (name, value) in variables {
-            let value = match check_value(&value) {
-                Ok(()) => self.heap.import(&value),
-                Err(why) => {
-                    value.dismantle();
-                    let code = if why == InvalidValue::TooDeep { Code::E110 } else { Code::E050 };
-                    let problem = Problem::new(code, Span::default(), format!("the external variable `{name}` {why}"));
-                    self.add_finding(problem);
-                    HeapValue::Error
-                }
-            };
-            let name = self.heap.texts.names.intern(&name);
-            let node = self.graph.add_node(Node::external(name, value));
-            self.graph.externals.insert(name, node);
-            names.push(name);
-        }
+    /// The node of an expression from outside the files, which sees what the entry file's top level sees.
+    pub fn node_at_top_level(&mut self, expression: ExprId) -> NodeId {
+        self.part(expression, EnvId::ENTRY, NodeId::NONE)
+    }
+
+    /// The value of such an expression, as plain data.
+    pub fn export_at_top_level(&mut self, expression: ExprId) -> Option<HeapValue> {
+        let node = self.node_at_top_level(expression);
+        let value = self.complete(self.tree[expression].span, EnvId::ENTRY, |machine| {
+            let exported = machine.value(node).and_then(|value| machine.export(value))?;
+            machine.check_room(exported.bytes.saturating_add(exported.copy_bytes)).map(|()| exported.value)
+        });
         self.heap.pin();
-        names
+        value
     }
 
     /// Lets and arguments that nothing has needed are evaluated too, so that their errors are found.

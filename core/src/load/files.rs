@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 
 use indexmap::IndexMap;
 
+use super::footprint::Footprint;
 use crate::base::diagnostic::{Code, quoted};
 use crate::base::host::Host;
 use crate::base::options::ParseOptions;
@@ -77,6 +78,7 @@ pub struct Files {
     pub max_bytes: u64,
     /// The work of finding files so far.
     pub steps: usize,
+    pub footprint: Footprint,
 }
 
 impl Files {
@@ -92,11 +94,19 @@ impl Files {
             uses_default_lib_paths: !options.no_default_lib_paths,
             max_bytes: options.max_source_bytes,
             steps: 0,
+            footprint: Footprint::default(),
         }
     }
 
     pub(super) fn charge(&mut self, steps: usize) {
         self.steps = self.steps.saturating_add(steps);
+    }
+
+    /// Records that the result depends on what is at `path`.
+    pub fn note(&mut self, path: &Path) {
+        if HAS_DISK {
+            self.footprint.add_file(path);
+        }
     }
 
     pub fn is_allowed(&self) -> bool {
@@ -233,6 +243,7 @@ impl Files {
         if !HAS_DISK {
             return Ok(None);
         }
+        self.note(&path);
         // A missing file behind a link is refused too, so that a document cannot probe for what exists outside.
         let real = real_path_within(&path, jail).ok_or_else(|| Refusal::leaves_root(written))?;
         match fs::metadata(&real) {

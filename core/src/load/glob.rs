@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::files::{Files, HAS_DISK, LOOK_STEPS, Located, Place, Refusal, real_path_within, slashed};
+use super::files::{Files, HAS_DISK, LOOK_STEPS, Located, Place, Refusal, real_path, real_path_within, slashed};
 use crate::base::diagnostic::Code;
 use crate::base::host::Host;
 use crate::base::text::abbreviate;
@@ -38,8 +38,9 @@ fn matches_name(pattern: &str, name: &str) -> bool {
     (pattern.starts_with('.') || !name.starts_with('.')) && matches_wildcards(pattern, name)
 }
 
-fn matches_path(pattern: &[&str], path: &Path) -> bool {
-    let path = slashed(path);
+/// Whether `path` lies under `top`, and the rest of it matches.
+fn matches_under(top: &Path, pattern: &[&str], path: &Path) -> bool {
+    let Ok(path) = path.strip_prefix(top).map(slashed) else { return false };
     let names: Vec<&str> = path.split('/').collect();
     names.iter().all(|name| could_enter(pattern, name))
         && matches_run(pattern, &names, |&part| part == "**", |part, name| matches_name(part, name))
@@ -60,18 +61,28 @@ impl Files {
             return Err(Refusal::new(Code::E011, format!("`{}` has `..` after a wildcard", abbreviate(written))));
         }
         let leaves_root = |_| Refusal::leaves_root(written);
+        // An entry file may be a link, as in a Kubernetes ConfigMap, and what is found has had its links followed.
+        let importer = real_path(&from.path);
         for folder in Self::candidates(folder, from).map_err(leaves_root)? {
             real_path_within(&folder, &from.jail).ok_or_else(|| Refusal::leaves_root(written))?;
-            let mut entries = self.memory.len();
-            let paths = on_disk(&folder, &pattern, &from.jail, written, &mut entries);
+            let in_memory = self.memory.keys().filter(|path| matches_under(&folder, &pattern, path));
+            let mut paths: BTreeSet<PathBuf> = in_memory.cloned().collect();
+            let search = Search { top: folder, pattern: pattern.join("/"), jail: from.jail.clone() };
+            let listing = search.run();
+            let entries = self.memory.len() + listing.entries;
             self.charge(entries.saturating_mul(LOOK_STEPS / 4 + written.len() * 8).saturating_add(LOOK_STEPS * 2));
-            let mut paths = paths?;
-            paths.extend(self.memory.keys().filter(|path| path.starts_with(&folder)).cloned());
-            paths.retain(|path| path.strip_prefix(&folder).is_ok_and(|inside| matches_path(&pattern, inside)));
+            paths.extend(listing.matches.iter().cloned());
+            if HAS_DISK {
+                self.footprint.add_glob(search, listing.matches);
+            }
+            if let Some(link) = listing.link_out_of_jail {
+                self.note(&link);
+                return Err(Refusal::leaves_root(written));
+            }
             let mut found = Vec::new();
-            for path in paths {
+            for path in paths.into_iter().filter(|path| *path != from.path) {
                 let name = path.strip_prefix(&from.jail).map_or_else(|_| written.to_owned(), slashed);
-                found.extend(self.look_at(path, &from.jail, &name, host)?.filter(|file| file.place.path != from.path));
+                found.extend(self.look_at(path, &from.jail, &name, host)?.filter(|file| file.place.path != importer));
             }
             if !found.is_empty() {
                 return Ok(found);
@@ -82,36 +93,53 @@ impl Files {
     }
 }
 
-/// Everything but folders under `top` that the pattern could reach. What it looks at is added to `entries`.
-fn on_disk(
-    top: &Path,
-    pattern: &[&str],
-    jail: &Path,
-    written: &str,
-    entries: &mut usize,
-) -> Result<BTreeSet<PathBuf>, Refusal> {
-    let mut paths = BTreeSet::new();
-    let mut followed_links = BTreeSet::new();
-    let fixed = pattern.iter().position(|&part| part == "**").unwrap_or(usize::MAX);
-    let mut folders = if HAS_DISK { vec![(top.to_owned(), 0)] } else { Vec::new() };
-    while let Some((folder, depth)) = folders.pop() {
-        for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
-            *entries += 1;
-            let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
-            let is_wanted =
-                if depth < fixed { matches_name(pattern[depth], &name) } else { could_enter(pattern, &name) };
-            let Some(kind) = entry.file_type().ok().filter(|_| is_wanted) else { continue };
-            let is_folder = kind.is_dir() || (kind.is_symlink() && path.is_dir());
-            if !is_folder {
-                paths.insert(path);
-            } else if depth >= fixed || depth + 1 < pattern.len() {
-                let target = || real_path_within(&path, jail).ok_or_else(|| Refusal::leaves_root(written));
-                let target = kind.is_symlink().then(target).transpose()?;
-                if target.is_none_or(|target| !folder.starts_with(&target) && followed_links.insert(target)) {
-                    folders.push((path, depth + 1));
+/// A pattern under one folder of the disk.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Search {
+    top: PathBuf,
+    pattern: String,
+    jail: PathBuf,
+}
+
+/// What a [`Search`] found.
+#[derive(Default)]
+pub(super) struct Listing {
+    pub matches: BTreeSet<PathBuf>,
+    /// The folders that were listed, or would have been if they existed.
+    pub folders: Vec<PathBuf>,
+    /// How many names were looked at.
+    entries: usize,
+    /// A link to a folder outside the root, which ended the search.
+    link_out_of_jail: Option<PathBuf>,
+}
+
+impl Search {
+    pub fn run(&self) -> Listing {
+        let pattern: Vec<&str> = self.pattern.split('/').collect();
+        let (mut listing, mut followed_links) = (Listing::default(), BTreeSet::new());
+        let fixed = pattern.iter().position(|&part| part == "**").unwrap_or(usize::MAX);
+        let mut folders = if HAS_DISK { vec![(self.top.clone(), 0)] } else { Vec::new() };
+        while let Some((folder, depth)) = folders.pop() {
+            listing.folders.push(folder.clone());
+            for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
+                listing.entries += 1;
+                let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+                let is_wanted =
+                    if depth < fixed { matches_name(pattern[depth], &name) } else { could_enter(&pattern, &name) };
+                let Some(kind) = entry.file_type().ok().filter(|_| is_wanted) else { continue };
+                let is_folder = kind.is_dir() || (kind.is_symlink() && path.is_dir());
+                if !is_folder {
+                    listing.matches.extend(matches_under(&self.top, &pattern, &path).then_some(path));
+                } else if depth >= fixed || depth + 1 < pattern.len() {
+                    let is_new = match kind.is_symlink().then(|| real_path_within(&path, &self.jail)) {
+                        None => true,
+                        Some(Some(target)) => !folder.starts_with(&target) && followed_links.insert(target),
+                        Some(None) => return Listing { link_out_of_jail: Some(path), ..listing },
+                    };
+                    folders.extend(is_new.then_some((path, depth + 1)));
                 }
             }
         }
+        listing
     }
-    Ok(paths)
 }

@@ -94,6 +94,16 @@ impl Loader<'_> {
         }
     }
 
+    /// Reads the command's `-e`, once the files have been read.
+    pub fn load_expression(&mut self, text: String) {
+        const NAME: &str = "<expression>";
+        if text.len() as u64 > self.files.max_bytes || !self.sources.has_room_for(text.len() * 2) {
+            return self.syntax_problems.push(Refusal::too_large(NAME, self.files.max_bytes).at(Span::default()));
+        }
+        let sink = Sink { tree: &mut self.program.tree, texts: self.texts, problems: &mut self.syntax_problems };
+        self.program.expression = sink.expression(self.sources.add(NAME.to_owned(), normalize(text)));
+    }
+
     fn parse(&mut self, name: String, contents: Contents) -> FileId {
         let limit = self.files.max_bytes;
         let fits = |length: usize, sources: &Sources| length as u64 <= limit && sources.has_room_for(length * 2);

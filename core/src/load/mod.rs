@@ -5,15 +5,15 @@ mod code_page;
 pub mod encoding;
 mod exports;
 mod files;
+mod footprint;
 mod glob;
 mod imports;
 mod program;
 mod rules;
 
 pub use code_page::decode_sheet;
-#[cfg(feature = "editor")]
-pub use files::real_path;
-pub use files::{Files, read_bounded};
+pub use files::{Files, read_bounded, real_path};
+pub use footprint::{FileIdentity, Footprint};
 pub use glob::matches_wildcards;
 pub use imports::{Contents, Loader, Root};
 pub use program::{FileId, Program, Uses};

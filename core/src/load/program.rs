@@ -11,7 +11,7 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::{Sym, Texts};
 use crate::load::{FieldRule, SchemaRule};
-use crate::syntax::{Body, BuiltInDecorator, IdValue, ItemId, ItemKind, LetForm, Macro, Name, Tree};
+use crate::syntax::{Body, BuiltInDecorator, ExprId, IdValue, ItemId, ItemKind, LetForm, Macro, Name, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId(pub u32);
@@ -68,6 +68,8 @@ pub struct Program {
     pub modules: Vec<Module>,
     /// The files that nothing imports; the entry is first.
     pub roots: Vec<FileId>,
+    /// The command's `-e`, whose text is a source of its own after those of the modules.
+    pub expression: Option<ExprId>,
     /// The files whose items stand at each `import`: those that it is the first to import.
     pub included: HashMap<ItemId, Vec<FileId>>,
     /// An import failed, so an unknown name may only follow from that.

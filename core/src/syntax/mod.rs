@@ -53,6 +53,14 @@ impl<'a> Sink<'a> {
         body
     }
 
+    /// Reads a text that is one expression.
+    pub fn expression(self, file: &'a SourceFile) -> Option<ExprId> {
+        let mut parser = self.parser(file);
+        let expression = parser.expression().ok()?;
+        parser.expect(Token::End, "the end of the expression").ok()?;
+        Some(expression)
+    }
+
     /// Reads a text that is the inside of `query(…)`.
     pub fn pipeline(self, file: &'a SourceFile) -> Option<ExprId> {
         let mut parser = self.parser(file);

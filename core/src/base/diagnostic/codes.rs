@@ -108,7 +108,7 @@ codes! {
     W004 7 "An external variable is never used",
     W005 9 "Something deprecated is used" allow "deprecated",
     W006 6 "A `@partial_requires` name is missing",
-    W007 11 "TOML output leaves out a null",
+    W007 11 "TOML or env output leaves out a null",
     W008 1 "A number starts with a zero, but is not octal" allow "leading_zero",
     W009 1 "A date without quotes is arithmetic" allow "bare_date",
     W010 1 "A line goes on with the one before, for want of a comma" allow "missing_comma",

@@ -87,6 +87,18 @@ impl Diagnostic {
     }
 }
 
+/// The same finding with nothing from the file's text: its place, what its code means, and `help`.
+pub fn withhold_text(diagnostic: &Diagnostic, help: &str) -> Diagnostic {
+    let code = Code::ALL.iter().find(|code| code.name() == diagnostic.code);
+    Diagnostic {
+        message: code.map_or("", |code| code.summary()).to_owned(),
+        help: Some(help.to_owned()),
+        related: Vec::new(),
+        excerpt: Excerpt::default(),
+        ..diagnostic.clone()
+    }
+}
+
 impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&render(self, false))

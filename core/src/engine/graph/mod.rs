@@ -15,6 +15,7 @@ pub use env::{Env, EnvId, EnvKind};
 pub use node::{Node, Progress, Role};
 
 use crate::base::text::Sym;
+use crate::base::tool_options::VariableText;
 use crate::data::heap::{BlockId, NodeId};
 
 pub const NONE: u32 = u32::MAX;
@@ -40,6 +41,8 @@ pub struct Graph {
     /// All declarations of a partial table or `partial let`, under the first.
     pub partials: HashMap<NodeId, Vec<NodeId>>,
     pub externals: HashMap<Sym, NodeId>,
+    /// The variables that were given as text. Their nodes have the value that an untyped `let` takes.
+    pub external_texts: HashMap<Sym, VariableText>,
     /// The `update` directives that parents aim at a block declaration.
     pub updates: HashMap<NodeId, Vec<Script>>,
     /// The sealed blocks in which something has failed.

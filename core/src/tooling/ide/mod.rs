@@ -33,7 +33,7 @@ use crate::base::options::ParseOptions;
 use crate::base::source::{SourceFile, Span};
 use crate::base::text::Sym;
 use crate::document::{Document, Entry, Retained, pipeline};
-pub use crate::load::real_path;
+use crate::load::real_path;
 
 /// Some bytes of a file's normalised text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

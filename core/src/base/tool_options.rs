@@ -1,0 +1,22 @@
+//! What the command can ask of an evaluation beyond the public options.
+
+use indexmap::IndexMap;
+
+/// No part of the public API.
+#[derive(Clone, Default)]
+pub struct ToolOptions {
+    /// An expression to evaluate at the entry file's top level. Its value is the document's result.
+    pub expression: Option<String>,
+    /// External variables that were given as text. They win over `variables`.
+    ///
+    /// The core reads them, because only the document says whether `1.10` is meant as a number.
+    pub variable_texts: IndexMap<String, VariableText>,
+}
+
+/// An external variable as it was typed.
+#[derive(Clone, Debug)]
+pub struct VariableText {
+    pub text: String,
+    /// Where no `let` gives a type, text from the environment is a string, and other text is read as JSON first.
+    pub is_from_environment: bool,
+}

@@ -1,0 +1,52 @@
+//! A document's result, which is the value of the command's `-e` or else the output tree, and where its parts were made.
+
+use super::path::{PathStep, follow_path};
+use crate::base::diagnostic::{Diagnostic, Problem};
+use crate::base::error::Error;
+use crate::base::source::Span;
+use crate::check::take_diagnostics;
+use crate::data::{ValueStep, View};
+use crate::document::Document;
+use crate::engine::Machine;
+use crate::engine::graph::Role;
+
+/// The value of the expression that the options gave, or else the output tree. A failed expression gives null.
+pub fn result_view(document: &Document) -> View<'_> {
+    match document.expression_value {
+        Some(value) => View::in_heap(&document.values.heap, value),
+        None => document.values.view(),
+    }
+}
+
+/// Places each problem where the part of the result at its path was made, and takes secrets out of it.
+pub fn locate(document: &Document, problems: Vec<(Problem, Vec<ValueStep<'_>>)>) -> Result<Vec<Diagnostic>, Error> {
+    if problems.is_empty() {
+        return Ok(Vec::new());
+    }
+    document.with_retained(|retained| {
+        retained.with_machine(|machine| {
+            for (problem, path) in problems {
+                let problem = Problem { span: maker_of(machine, &path), ..problem };
+                machine.add_finding(problem);
+            }
+            take_diagnostics(machine)
+        })
+    })
+}
+
+/// The expression whose value is, or holds, what the result has at `path`.
+fn maker_of(machine: &mut Machine<'_>, path: &[ValueStep<'_>]) -> Span {
+    if let Some(expression) = machine.program.expression {
+        return machine.tree[expression].span;
+    }
+    let step = |step: &ValueStep<'_>| match *step {
+        ValueStep::Key(key) => PathStep::Name(key.to_owned()),
+        ValueStep::Index(position) => PathStep::Index(position),
+    };
+    let steps: Vec<PathStep> = path.iter().map(step).collect();
+    let target = follow_path(machine, &steps);
+    match target.node.filter(|&node| machine.graph[node].role != Role::Kind) {
+        Some(node) => machine.value_span(node),
+        None => machine.block_span(target.block),
+    }
+}

@@ -1,0 +1,67 @@
+//! External variables: those that a host gives as values, and those that the command gives as text.
+
+use indexmap::IndexMap;
+
+use super::Machine;
+use super::graph::Node;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::error::Error;
+use crate::base::options::ParseOptions;
+use crate::base::source::Span;
+use crate::base::text::{Sym, abbreviate};
+use crate::base::tool_options::VariableText;
+use crate::base::value::{InvalidValue, Map, Value, check_value};
+use crate::data::heap::HeapValue;
+use crate::data::json::read_json;
+use crate::load::Program;
+
+/// Gives each variable that is only a text so far the value that an untyped `let` takes.
+///
+/// A text that is JSON for something that WCL cannot hold is an [`Error::Invalid`].
+pub fn read_variable_texts(options: &mut ParseOptions, program: &Program) -> Result<(), Error> {
+    for (name, VariableText { text, is_from_environment }) in &options.__tools.variable_texts {
+        let value = if *is_from_environment { Ok(text.as_str().into()) } else { json_or_string(text) };
+        let value = value.map_err(|why| {
+            let may_be_secret = program.has_secrets || program.lacks_files;
+            let shown = if may_be_secret { String::new() } else { format!(": `{}`", abbreviate(text)) };
+            Error::Invalid(format!("the variable `{}` {why}{shown}; for text, use --var-string", abbreviate(name)))
+        })?;
+        options.variables.insert(name.clone(), value);
+    }
+    Ok(())
+}
+
+/// The error is the end of a sentence about the variable.
+fn json_or_string(text: &str) -> Result<Value, String> {
+    match read_json(text) {
+        Ok(value) => check_value(&value).map(|()| value).map_err(|why| why.to_string()),
+        Err(error) if error.is_unrepresentable => Err(format!("holds {}", error.message)),
+        Err(_) => Ok(text.into()),
+    }
+}
+
+impl Machine<'_> {
+    /// Makes a node for each variable, and gives their names. `texts` has those that were given as text.
+    pub fn add_variables(&mut self, variables: Map, mut texts: IndexMap<String, VariableText>) -> Vec<Sym> {
+        let mut names = Vec::with_capacity(variables.len());
+        for (name, value) in variables {
+            let value = match check_value(&value) {
+                Ok(()) => self.heap.import(&value),
+                Err(why) => {
+                    value.dismantle();
+                    let code = if why == InvalidValue::TooDeep { Code::E110 } else { Code::E050 };
+                    let problem = Problem::new(code, Span::default(), format!("the external variable `{name}` {why}"));
+                    self.add_finding(problem);
+                    HeapValue::Error
+                }
+            };
+            let (text, name) = (texts.swap_remove(&name), self.heap.texts.names.intern(&name));
+            let node = self.graph.add_node(Node::external(name, value));
+            self.graph.externals.insert(name, node);
+            self.graph.external_texts.extend(text.map(|text| (name, text)));
+            names.push(name);
+        }
+        self.heap.pin();
+        names
+    }
+}
