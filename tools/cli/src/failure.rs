@@ -17,6 +17,8 @@ pub enum Failure {
     Usage(String),
     /// Status 1, with diagnostics that are still to be shown.
     Diagnostics(Vec<wcl::Diagnostic>),
+    /// Status 2, with diagnostics that point into an argument.
+    BadArgument(Vec<wcl::Diagnostic>),
 }
 
 impl Failure {

@@ -8,18 +8,14 @@ use wcl::{Diagnostic, Document, ParseOptions};
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
 use crate::report::Reporter;
-use crate::variables;
+use crate::variables::Variables;
 
 // Flattened into a command's arguments. A doc comment here would become that command's help.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Evaluation")]
 pub struct EvalFlags {
-    /// Set a variable; VALUE is JSON, or else a string (repeatable)
-    #[arg(long, value_name = "KEY=VALUE")]
-    var: Vec<String>,
-    /// Read variables from a JSON, YAML, TOML or WCL file (repeatable; --var wins)
-    #[arg(long, value_name = "FILE")]
-    var_file: Vec<Input>,
+    #[command(flatten)]
+    variables: Variables,
     /// The folder that imports cannot leave [default: the working directory, or the folder of a file outside it]
     #[arg(long, value_name = "DIR")]
     root: Option<PathBuf>,
@@ -29,7 +25,7 @@ pub struct EvalFlags {
     /// Do not search the XDG data folders for libraries
     #[arg(long)]
     no_default_lib_paths: bool,
-    /// Refuse import, import_raw and import_table
+    /// Refuse imports, and the functions that read files
     #[arg(long)]
     no_imports: bool,
     /// Count the warnings W001 to W007, and @warning validations, as errors
@@ -74,7 +70,7 @@ impl EvalFlags {
         if let Some(root) = self.root.as_ref().filter(|root| !root.is_dir()) {
             return Err(Failure::Usage(format!("the root {} is not a folder", root.display())));
         }
-        let mut options = ParseOptions {
+        let options = ParseOptions {
             root_dir: self.root.clone(),
             lib_paths: self.lib_path.clone(),
             no_default_lib_paths: self.no_default_lib_paths,
@@ -90,8 +86,11 @@ impl EvalFlags {
             max_source_bytes: self.limits.max_source_bytes,
             ..ParseOptions::default()
         };
-        options.variables = variables::gather(&self.var_file, &self.var, &options, reporter)?;
-        Ok(options)
+        self.variables.add_to(&options, reporter)
+    }
+
+    pub fn variable_files(&self) -> &[Input] {
+        &self.variables.files
     }
 
     /// Applies `--strict` and `--deny` to warnings that arise after an evaluation.

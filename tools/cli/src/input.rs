@@ -11,6 +11,8 @@ use wcl::__private::tools::evaluate_with_schemas;
 use wcl::{Document, ParseOptions};
 
 use crate::failure::{Failure, Outcome};
+use crate::text_file::TextFile;
+use crate::{files_read, stream};
 
 /// A file argument, where `-` is standard input.
 #[derive(Clone, Debug)]
@@ -37,10 +39,27 @@ impl Input {
         }
     }
 
+    /// Whether it is standard input, a pipe or the like, which can be read only once and never rewritten.
+    pub fn is_stream(&self) -> bool {
+        match self {
+            Input::Stdin => true,
+            Input::File(path) => stream::is_stream(path),
+        }
+    }
+
+    /// Its path. Standard input has one too, as it may be redirected from a file.
+    fn path(&self) -> &Path {
+        match self {
+            Input::Stdin => Path::new("/dev/stdin"),
+            Input::File(path) => path,
+        }
+    }
+
     /// Its bytes, up to one more than `limit`, so that an endless input ends and the caller can tell.
     pub fn read_bytes(&self, limit: u64) -> Outcome<Vec<u8>> {
         static IS_STDIN_SPENT: AtomicBool = AtomicBool::new(false);
         let (mut bytes, limit) = (Vec::new(), limit.saturating_add(1));
+        files_read::add(self.path());
         let read = match self {
             Input::Stdin if IS_STDIN_SPENT.swap(true, Ordering::Relaxed) => {
                 return Err(Failure::Usage("standard input (-) can be read only once".to_owned()));
@@ -56,7 +75,9 @@ impl Input {
     pub fn locate(&self, mut options: ParseOptions) -> ParseOptions {
         options.file_name = Some(self.name());
         if let (Input::File(path), None) = (self, &options.root_dir) {
-            options.root_dir = Path::new(".").join(path).parent().and_then(root_for_folder);
+            // Like standard input, `<(…)` is in no folder, so its imports start in the working directory.
+            let path = Path::new(".").join(if stream::is_descriptor(path) { Path::new("-") } else { path });
+            options.root_dir = path.parent().and_then(root_for_folder);
         }
         options
     }
@@ -65,9 +86,19 @@ impl Input {
     pub fn evaluate(&self, options: ParseOptions, schemas: &[PathBuf]) -> Outcome<Document> {
         let entry = match self {
             Input::Stdin => Entry::Bytes(self.read_bytes(options.max_source_bytes)?),
-            Input::File(path) => Entry::File(path.clone()),
+            // The core opens only regular files, since waiting for a pipe could block a host for ever.
+            Input::File(path) if self.is_stream() => {
+                Entry::Unsaved(path.clone(), TextFile::read_up_to(self, options.max_source_bytes)?.text)
+            }
+            Input::File(path) => {
+                files_read::add(path);
+                Entry::File(path.clone())
+            }
         };
-        Ok(evaluate_with_schemas(entry, schemas, self.locate(options))?)
+        schemas.iter().for_each(|path| files_read::add(path));
+        let document = evaluate_with_schemas(entry, schemas, self.locate(options))?;
+        files_read::add_imports_of(&document);
+        Ok(document)
     }
 }
 

@@ -4,17 +4,21 @@ mod commands;
 mod csv;
 mod data;
 mod failure;
+mod files_read;
 mod flags;
 mod host_types;
 mod input;
 mod output;
 mod report;
+mod stream;
 mod text_file;
 mod variables;
+mod watch;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use crate::commands::Command;
 use crate::report::{DiagnosticStyle, Reporter};
@@ -37,8 +41,27 @@ Example:
 Exit status: 0 fine, 1 the document has errors, 2 bad usage.";
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| without_secrets(error).exit());
     let mut reporter = Reporter::new(cli.diagnostics);
     let outcome = cli.command.run(&mut reporter);
     reporter.finish(outcome)
+}
+
+/// In `--var password hunter2` and `--var password=two words`, the argument that is left over may be a secret.
+fn without_secrets(mut error: clap::Error) -> clap::Error {
+    let (ErrorKind::UnknownArgument, Some(ContextValue::String(stray))) =
+        (error.kind(), error.get(ContextKind::InvalidArg))
+    else {
+        return error;
+    };
+    let arguments: Vec<String> = std::env::args_os().map(|argument| argument.to_string_lossy().into_owned()).collect();
+    let before = arguments.iter().take_while(|argument| *argument != stray);
+    let last_flag = before.filter_map(|argument| argument.strip_prefix("--")?.split('=').next()).last();
+    let follows_variable = last_flag.is_some_and(|flag| flag.ends_with("var") || flag == "var-string");
+    if follows_variable && !stray.starts_with('-') {
+        error.insert(ContextKind::InvalidArg, ContextValue::String("***".to_owned()));
+        let tip = "a variable is one argument, as in --var 'greeting=good morning'";
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }

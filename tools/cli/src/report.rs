@@ -48,26 +48,40 @@ impl Reporter {
 
     /// Takes a failure, for a command that goes on to its next file.
     pub fn fail(&mut self, failure: Failure) {
-        self.status = self.status.max(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 });
+        self.status =
+            self.status.max(if matches!(failure, Failure::Usage(_) | Failure::BadArgument(_)) { 2 } else { 1 });
         match failure {
             Failure::Reported => {}
             Failure::Refused(message) | Failure::Usage(message) => self.messages.push(message),
-            Failure::Diagnostics(diagnostics) => self.diagnostics.extend(diagnostics),
+            Failure::Diagnostics(diagnostics) | Failure::BadArgument(diagnostics) => {
+                self.diagnostics.extend(diagnostics)
+            }
         }
     }
 
     /// Prints everything, and gives the exit status.
     pub fn finish(mut self, outcome: Outcome) -> ExitCode {
+        self.print(outcome, "");
+        ExitCode::from(self.status)
+    }
+
+    /// Prints everything about one run of `--watch`, and starts afresh.
+    pub fn end_round(&mut self, outcome: Outcome) {
+        let verdict = if outcome.is_ok() && self.status == 0 { "done" } else { "failed" };
+        self.print(outcome, &format!("{verdict}; watching for changes\n"));
+        *self = Self::new(self.style);
+    }
+
+    fn print(&mut self, outcome: Outcome, last_line: &str) {
         if let Err(failure) = outcome {
             self.fail(failure);
         }
         let report = match self.style {
-            DiagnosticStyle::Text => self.text(),
+            DiagnosticStyle::Text => self.text() + last_line,
             DiagnosticStyle::Json => self.json(),
         };
         // If standard error is gone there is nobody left to tell.
         let _ = io::stderr().write_all(report.as_bytes());
-        ExitCode::from(self.status)
     }
 
     fn text(&self) -> String {

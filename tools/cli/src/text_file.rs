@@ -64,12 +64,14 @@ impl TextFile {
         self.encoding.encode(&saved)
     }
 
-    /// Replaces the file with `text` unless it is the same. What came from standard input goes to standard output.
+    /// Replaces the file with `text` unless it is the same. What came from a pipe goes to standard output.
     pub fn rewrite(&self, text: &str) -> Outcome {
         match &self.input {
-            Input::Stdin => output::print(self.encode(text)),
-            Input::File(_) if text == self.text => Ok(()),
-            Input::File(path) => output::write_file(path, |sink| sink.write_all(&self.encode(text))),
+            Input::File(path) if !self.input.is_stream() => match text == self.text {
+                true => Ok(()),
+                false => output::write_file(path, |sink| sink.write_all(&self.encode(text))),
+            },
+            _ => output::print(self.encode(text)),
         }
     }
 }

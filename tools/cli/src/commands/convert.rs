@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use wcl::__private::tools::{is_name, to_wcl_document};
 use wcl::{Map, Value};
 
-use crate::data::{Destination, Format};
+use crate::data::Format;
 use crate::failure::{Failure, Outcome};
 use crate::flags::EvalFlags;
 use crate::input::Input;
-use crate::output;
+use crate::output::{self, Destination};
 use crate::report::Reporter;
 use crate::text_file::TextFile;
 
@@ -31,7 +31,7 @@ pub struct Args {
     /// With --from: put the data under this name, as data that is not a map needs
     #[arg(long, value_name = "NAME", conflicts_with = "to", value_parser = name)]
     under: Option<String>,
-    /// Write to this file, which is replaced whole or not at all
+    /// Write to this file, once the result is complete
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -49,8 +49,13 @@ fn name(argument: &str) -> Result<String, &'static str> {
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let path = args.output.as_deref();
     let Some(format) = args.from else {
-        let destination = Destination { format: args.to.unwrap_or_default(), compact: false, path };
-        return destination.evaluate(&args.file, &args.flags, reporter);
+        let format = args.to.map(|format| match format {
+            Format::Json => output::Format::Json,
+            Format::Yaml => output::Format::Yaml,
+            Format::Toml => output::Format::Toml,
+        });
+        let destination = Destination { format, output: args.output, ..Destination::default() };
+        return destination.write(args.flags.evaluate(&args.file, reporter)?, &args.flags, reporter);
     };
     let name = args.file.name();
     let file = TextFile::read_up_to(&args.file, args.flags.options(reporter)?.max_source_bytes)?;

@@ -1,33 +1,52 @@
 //! `wcl eval`
 
-use std::path::PathBuf;
-
-use crate::data::{Destination, Format};
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;
 use crate::input::Input;
+use crate::output::Destination;
 use crate::report::Reporter;
+use crate::watch;
 
 /// Evaluate a document and print its values
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  wcl eval --var env=prod main.wcl -o config.json")]
+#[command(after_help = "Examples:
+  wcl eval --var env=prod main.wcl -o config.json
+  wcl eval main.wcl -e objects --format yaml-stream
+  wcl eval main.wcl -e files --out-dir deploy --watch")]
 pub struct Args {
     /// The document, or - for standard input
     file: Input,
-    /// The format of the output
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
-    /// Print JSON on one line
+    /// Print this expression's value, as the document's top level sees it
+    #[arg(short, long, value_name = "EXPR", allow_hyphen_values = true)]
+    expression: Option<String>,
+    #[command(flatten)]
+    destination: Destination,
+    /// Run again whenever a file that was read, or the matches of a glob, change
     #[arg(long)]
-    compact: bool,
-    /// Write to this file, which is replaced whole or not at all
-    #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
+    watch: bool,
     #[command(flatten)]
     flags: EvalFlags,
 }
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
-    let destination = Destination { format: args.format, compact: args.compact, path: args.output.as_deref() };
-    destination.evaluate(&args.file, &args.flags, reporter)
+    if !args.watch {
+        return evaluate_and_write(&args, reporter);
+    }
+    match args.flags.variable_files().iter().chain([&args.file]).find(|input| input.is_stream()) {
+        Some(stream) => Err(watch::cannot_watch(&stream.name())),
+        None => watch::repeat(reporter, |reporter| evaluate_and_write(&args, reporter)),
+    }
+}
+
+fn evaluate_and_write(args: &Args, reporter: &mut Reporter) -> Outcome {
+    let mut options = args.flags.options(reporter)?;
+    options.__tools.expression = args.expression.clone();
+    let document = args.file.evaluate(options, &[])?;
+    reporter.check(&document.diagnostics)?;
+    let written = args.destination.write(&document, &args.flags, reporter);
+    if !args.watch {
+        // The process is about to end, which frees it faster.
+        std::mem::forget(document);
+    }
+    written
 }

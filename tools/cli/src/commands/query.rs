@@ -3,8 +3,8 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use wcl::__private::bindings::{View, write_json};
-use wcl::__private::tools::{printable, to_wcl_document};
+use wcl::__private::bindings::{View, to_yaml, write_json};
+use wcl::__private::tools::{printable, query_with_warnings, to_wcl_document};
 use wcl::{Document, Map, Value};
 
 use crate::failure::{Failure, Outcome};
@@ -39,6 +39,8 @@ enum Format {
     #[default]
     Text,
     Json,
+    #[value(alias = "yml")]
+    Yaml,
     Csv,
     Wcl,
 }
@@ -50,7 +52,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
             return Err(Failure::Usage(format!("{} is a folder; add --recursive", folder.display())));
         }
         (file, true) => return Err(Failure::Usage(format!("--recursive needs a folder, and {} is none", file.name()))),
-        (file, false) => query(args.flags.evaluate(file, reporter)?, &args.pipeline)?,
+        (file, false) => query(args.flags.evaluate(file, reporter)?, &args, reporter)?,
     };
     match args.format {
         _ if args.count => output::print(format!("{}\n", results.len())),
@@ -60,6 +62,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
             write_json((&Value::List(results)).into(), true, sink)?;
             sink.write_all(b"\n")
         }),
+        Format::Yaml => output::print(to_yaml((&Value::List(results)).into())),
         Format::Wcl => {
             let document = Map::from([("results".to_owned(), results.into())]);
             output::print(to_wcl_document((&document).into()).map_err(|why| Failure::Refused(why.to_string()))?)
@@ -67,8 +70,14 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     }
 }
 
-fn query(document: &Document, pipeline: &str) -> Outcome<Vec<Value>> {
-    Ok(match document.query(pipeline)? {
+fn query(document: &Document, args: &Args, reporter: &mut Reporter) -> Outcome<Vec<Value>> {
+    let (found, mut warnings) = query_with_warnings(document, &args.pipeline).map_err(|error| match error {
+        wcl::Error::Document(errors) => Failure::BadArgument(errors),
+        other => other.into(),
+    })?;
+    args.flags.deny_warnings(&mut warnings);
+    reporter.check(&warnings)?;
+    Ok(match found {
         Value::List(results) => results,
         result => vec![result],
     })
@@ -83,7 +92,7 @@ fn query_folder(folder: &Path, args: &Args, reporter: &mut Reporter) -> Outcome<
         let document = Input::File(path).evaluate(options.clone(), &[])?;
         checked = checked.and(reporter.check(&document.diagnostics));
         if checked.is_ok() {
-            results.extend(query(&document, &args.pipeline)?);
+            results.extend(query(&document, args, reporter)?);
         }
     }
     checked.map(|()| results)

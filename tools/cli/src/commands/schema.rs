@@ -34,7 +34,7 @@ pub struct Args {
     /// The Go package or C# namespace
     #[arg(long, value_name = "NAME", default_value = "config")]
     package: String,
-    /// Write to this file, which is replaced whole or not at all
+    /// Write to this file, once the result is complete
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]

@@ -1,15 +1,12 @@
-//! JSON, YAML and TOML, as the command reads and writes them.
+//! JSON, YAML and TOML, as the command reads them.
 
 mod toml;
-mod write;
 mod yaml;
 mod yaml_scalar;
 
 use wcl::__private::bindings::read_json;
 use wcl::__private::tools::{Position, Sources, Unit};
 use wcl::Value;
-
-pub use write::Destination;
 
 /// A data format.
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]

@@ -7,7 +7,9 @@ use crate::support::{Run, Sandbox, WCL};
 
 #[test]
 fn console_examples_print_what_they_show() {
-    assert!(run_examples(include_str!("../../../../docs/cli.md")) > 10);
+    assert!(run_examples(include_str!("../../../../docs/cli.md")) > 5);
+    assert!(run_examples(include_str!("../../../../docs/output.md")) > 8);
+    assert!(run_examples(include_str!("../../../../docs/variables.md")) > 3);
     assert!(run_examples(include_str!("../../../../docs/editing.md")) > 5);
     assert!(run_examples(include_str!("../../../../docs/host-types.md")) > 0);
     assert!(run_examples(include_str!("../../../../docs/explain.md")) > 0);

@@ -10,6 +10,7 @@ fn prints_each_format() {
     assert_eq!(query("service#a", "text"), "{ port = 80, host = \"a\" }\n");
     assert_eq!(query("service | .host", "text"), "a\n");
     assert_eq!(query("service | .port", "json"), "[\n  80,\n  8080\n]\n");
+    assert_eq!(query("service#b", "yaml"), "- port: 8080\n  tags:\n    - x\n    - \"y\"\n");
     assert_eq!(query("service | .port", "wcl"), "results = [80, 8080]\n");
     assert_eq!(query("service", "csv"), "port,host,tags\n80,a,\n8080,,\"[\"\"x\"\",\"\"y\"\"]\"\n");
     assert_eq!(["text", "json", "csv"].map(|format| query("service | .port < 0", format)), ["", "[]\n", ""]);
@@ -36,5 +37,10 @@ fn searches_a_folder_in_order() {
 
 #[test]
 fn a_bad_pipeline_is_bad_usage() {
-    Sandbox::with(&[SERVICES]).run(&["query", "main.wcl", "service | | >"]).failure(2, "error");
+    let sandbox = Sandbox::with(&[SERVICES]);
+    for (pipeline, code) in [("service | | >", "E002"), ("service | .port > nothing", "E040")] {
+        let text = sandbox.run(&["query", "main.wcl", pipeline]).failure(2, "--> <query>:1:");
+        assert!(text.starts_with(&format!("error[{code}]: ")), "{text}");
+        sandbox.run(&["query", "main.wcl", pipeline, "--diagnostics=json"]).failure(2, &format!("\"code\":\"{code}\""));
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 /// The command under test.
@@ -49,6 +49,14 @@ impl Sandbox {
 
     pub fn run(&self, arguments: &[&str]) -> Run {
         self.pipe(arguments, "")
+    }
+
+    /// Runs a `bash` script, in which `wcl` is the command.
+    pub fn shell(&self, script: &str) -> Run {
+        let folder = Path::new(WCL).parent().unwrap().display();
+        let mut shell = Command::new("bash");
+        shell.args(["-c", script]).env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
+        Run::of(shell.current_dir(self.0.path()), b"")
     }
 
     /// Runs with `input` on standard input.

@@ -1,0 +1,78 @@
+//! Results, to standard output or to files.
+
+mod access;
+mod destination;
+mod folder;
+mod format;
+mod replace;
+
+use std::fs;
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+pub use self::destination::Destination;
+pub use self::format::Format;
+use self::replace::Replacement;
+use crate::failure::{Failure, Outcome};
+use crate::{files_read, stream};
+
+/// Writes to standard output.
+pub fn print(text: impl AsRef<[u8]>) -> Outcome {
+    write_to(None, |sink| sink.write_all(text.as_ref()))
+}
+
+/// Lets `write` fill the file of `-o`, or else standard output. The sink is unbuffered.
+///
+/// A file that this run has read is refused.
+pub fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+    let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
+        return write_stream(standard_output(), write)
+            .map_err(|error| Failure::Refused(format!("cannot write to standard output: {error}")));
+    };
+    files_read::refuse_to_overwrite([path])?;
+    if stream::is_stream(path) {
+        write_stream(stream::open_for_writing(path), write).map_err(|error| unwritable(path, &error))
+    } else {
+        write_file(path, write)
+    }
+}
+
+/// Replaces or creates a regular file, once its new contents are complete.
+pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+    let written = Replacement::prepare(path, write).and_then(|mut replacement| replacement.commit());
+    written.map_err(|error| unwritable(path, &error))
+}
+
+/// Whether the regular file at `path` holds exactly `contents`. A missing file does not.
+fn holds(path: &Path, contents: &[u8]) -> io::Result<bool> {
+    match fs::metadata(path) {
+        Ok(found) if found.is_dir() => Err(ErrorKind::IsADirectory.into()),
+        Ok(found) if !found.is_file() => Err(io::Error::other("it is a pipe, socket or device, not a regular file")),
+        Ok(found) => Ok(found.len() == contents.len() as u64 && fs::read(path)? == contents),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
+        Err(error) => Err(error),
+    }
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Failure {
+    Failure::Refused(format!("cannot write {}: {error}", path.display()))
+}
+
+/// A reader that has gone, as `head` does, is no error.
+fn write_stream(sink: io::Result<impl Write>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    match sink.and_then(|mut sink| write(&mut sink).and_then(|()| sink.flush())) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written,
+    }
+}
+
+/// Standard output without the line buffer, which would split each chunk into two writes.
+#[cfg(unix)]
+fn standard_output() -> io::Result<impl Write> {
+    std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().map(fs::File::from)
+}
+
+#[cfg(not(unix))]
+fn standard_output() -> io::Result<impl Write> {
+    Ok(io::stdout().lock())
+}
