@@ -122,7 +122,8 @@ impl Machine<'_> {
         let args = Args { name: builtin.name, values: &values, hints, owner: cursor.owner };
         let outcome = match builtin.body {
             Body::Plain(function) => function(self, &args).map(Some),
-            Body::Iterating(mode) => self.start_iteration(mode, &args, cursor).map(|()| None),
+            Body::Picking(_, by_key) if arguments == builtin.most => by_key(self, &args).map(Some),
+            Body::Iterating(mode) | Body::Picking(mode, _) => self.start_iteration(mode, &args, cursor).map(|()| None),
         };
         self.stacks.arguments = values;
         outcome

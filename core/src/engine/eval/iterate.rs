@@ -5,7 +5,7 @@ use super::bytecode::{CallHints, ITERATE};
 use super::vm::Cursor;
 use crate::base::diagnostic::Code;
 use crate::base::limits::MAX_NESTING;
-use crate::data::heap::{HeapValue, List, Mark};
+use crate::data::heap::{HeapValue, List, MapRef, Mark};
 use crate::engine::{Machine, MayWait, Stop, fault, too_deep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,10 @@ pub enum Mode {
     Count,
     Reduce,
     SortBy,
+    FlatMap,
+    MapValues,
+    GroupBy,
+    IndexBy,
     RemoveRows,
     UpdateRows,
 }
@@ -34,7 +38,7 @@ pub(super) struct Iteration {
     taken: u32,
     /// The elements kept, or counted.
     kept: u32,
-    /// The total of `reduce`, the changes of `update_rows`, or the elements of `sort_by`.
+    /// The total of `reduce`, the changes of `update_rows`, or else the list or map that was given.
     carried: HeapValue,
     /// What a call makes above this is garbage, unless its result is kept.
     mark: Mark,
@@ -42,19 +46,21 @@ pub(super) struct Iteration {
 
 impl Machine<'_> {
     pub(super) fn start_iteration(&mut self, mode: Mode, args: &Args<'_>, cursor: &mut Cursor) -> MayWait<()> {
-        let mut list = args.list(0)?;
+        let map = if mode == Mode::MapValues { Some(self.map_argument(args, 0)?) } else { None };
+        let mut list = map.map_or_else(|| args.list(0), |map| Ok(map.values))?;
         let is_start_first = mode == Mode::Reduce && !args.values[1].is_function();
         let function = args.function(if is_start_first { 2 } else { 1 })?;
         let carried = match mode {
             Mode::Reduce => args.values[if is_start_first { 1 } else { 2 }],
             Mode::UpdateRows => HeapValue::Map(self.map_argument(args, 2)?),
-            _ => HeapValue::List(list),
+            _ => map.map_or(HeapValue::List(list), HeapValue::Map),
         };
         if cursor.depth as usize >= MAX_NESTING {
             return Err(too_deep("function calls"));
         }
-        let overwrites = matches!(mode, Mode::Map | Mode::Filter | Mode::RemoveRows | Mode::UpdateRows);
-        if mode == Mode::SortBy || (overwrites && !args.hints.owns_list) {
+        let overwrites = matches!(mode, Mode::Map | Mode::FlatMap | Mode::Filter | Mode::RemoveRows | Mode::UpdateRows);
+        let needs_copy = matches!(mode, Mode::SortBy | Mode::GroupBy | Mode::IndexBy | Mode::MapValues);
+        if needs_copy || (overwrites && !args.hints.owns_list) {
             self.reserve_cells(list.len())?;
             list = self.heap.copy_list(list);
         }
@@ -170,7 +176,9 @@ impl Machine<'_> {
         let cell = (iteration.list.start + iteration.taken - 1) as usize;
         match (iteration.mode, result) {
             (_, HeapValue::Error) => return Some(Err(Stop::Failed)),
-            (Mode::Map | Mode::SortBy, _) => self.heap.cells[cell] = result,
+            (Mode::Map | Mode::SortBy | Mode::FlatMap | Mode::MapValues | Mode::GroupBy | Mode::IndexBy, _) => {
+                self.heap.cells[cell] = result
+            }
             (Mode::Reduce, _) => iteration.carried = result,
             (Mode::Filter, HeapValue::Bool(true)) | (Mode::RemoveRows, HeapValue::Bool(false)) => {
                 self.heap.cells[(iteration.list.start + iteration.kept) as usize] = self.heap.cells[cell];
@@ -214,7 +222,11 @@ impl Machine<'_> {
             (Mode::Every | Mode::Some, _) => HeapValue::Bool(mode == Mode::Every),
             (Mode::Count, _) => HeapValue::Int(kept.into()),
             (Mode::SortBy, HeapValue::List(elements)) => self.sorted("sort_by", elements, list)?,
-            (Mode::Reduce | Mode::SortBy, _) => carried,
+            (Mode::GroupBy, HeapValue::List(elements)) => self.grouped(elements, list)?,
+            (Mode::IndexBy, HeapValue::List(elements)) => self.indexed(elements, list)?,
+            (Mode::MapValues, HeapValue::Map(map)) => HeapValue::Map(MapRef { values: list, ..map }),
+            (Mode::FlatMap, _) => self.flattened(list)?,
+            (Mode::Reduce | Mode::SortBy | Mode::GroupBy | Mode::IndexBy | Mode::MapValues, _) => carried,
         })
     }
 

@@ -10,6 +10,7 @@ mod iterate;
 mod operators;
 mod print;
 mod query;
+mod re2;
 mod regexes;
 mod tables;
 mod vm;

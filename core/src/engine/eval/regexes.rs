@@ -5,14 +5,15 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use regex_automata::meta::Regex;
 use regex_automata::util::captures::Captures;
-use regex_automata::{Input, nfa::thompson};
+use regex_automata::{Input, PatternID, nfa::thompson};
 use regex_syntax::ast::ErrorKind;
 use regex_syntax::hir::{Hir, HirKind};
 
+use super::re2::{Translation, translate, translate_extended};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::Str;
-use crate::engine::{Machine, MayWait};
+use crate::engine::{Machine, MayWait, fault};
 
 const MAX_PATTERN_BYTES: usize = 64 * 1024;
 const MAX_COMPILED_BYTES: usize = 2 << 20;
@@ -30,7 +31,9 @@ const FOLD_STEPS: usize = 1_000_000;
 
 #[derive(Debug)]
 pub struct Pattern {
-    pub regex: Regex,
+    regex: Regex,
+    /// How many groups capture, the whole match aside.
+    pub captures: usize,
     /// About how many states a search may have to keep, which bounds its work for each byte.
     width: usize,
     /// How many of them it can be in before it has read anything.
@@ -40,6 +43,9 @@ pub struct Pattern {
     /// The most bytes that a match can take, and so that one search can look beyond its match.
     longest: Option<usize>,
     has_alternatives: bool,
+    names: HashMap<String, usize>,
+    /// It has `\C`, so a match may start or end inside a character.
+    has_byte: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -48,34 +54,11 @@ pub struct Regexes {
     states: usize,
 }
 
-/// In RE2, `\d`, `\w`, `\s` and `\b` are ASCII; the library would take them as Unicode.
-fn with_ascii_classes(pattern: &str) -> String {
-    let mut translated = String::with_capacity(pattern.len());
-    let mut characters = pattern.chars();
-    while let Some(character) = characters.next() {
-        if character != '\\' {
-            translated.push(character);
-            continue;
-        }
-        match characters.next() {
-            Some('d') => translated.push_str("[0-9]"),
-            Some('D') => translated.push_str("[^0-9]"),
-            Some('w') => translated.push_str("[0-9A-Za-z_]"),
-            Some('W') => translated.push_str("[^0-9A-Za-z_]"),
-            Some('s') => translated.push_str(r"[\t\n\f\r\x20]"),
-            Some('S') => translated.push_str(r"[^\t\n\f\r\x20]"),
-            Some('b') => translated.push_str(r"(?-u:\b)"),
-            Some('B') => translated.push_str(r"(?-u:\B)"),
-            Some(plain @ ('<' | '>')) => translated.push(plain),
-            Some('Q') => {
-                let (literal, rest) = characters.as_str().split_once(r"\E").unwrap_or((characters.as_str(), ""));
-                translated.push_str(&regex_syntax::escape(literal));
-                characters = rest.chars();
-            }
-            other => translated.extend(['\\'].into_iter().chain(other)),
-        }
+impl Pattern {
+    /// The number of the first group of this name.
+    pub fn group_named(&self, name: &str) -> Option<usize> {
+        self.names.get(name).copied().or_else(|| self.regex.group_info().to_index(PatternID::ZERO, name))
     }
-    translated
 }
 
 /// How many positions the pattern has once its repetitions are written out, and whether it can prefer a longer match.
@@ -122,22 +105,29 @@ fn wide_classes_to_fold(pattern: &str) -> usize {
     }
 }
 
+/// Reads a pattern as RE2 does; or, if RE2 refuses it, as the library does, which has a few more forms.
+fn parse(pattern: &str) -> Result<(Hir, Translation), (Code, String)> {
+    let (translation, refusal) = match translate(pattern) {
+        Ok(translation) => (translation, None),
+        Err(refusal) => (translate_extended(pattern), Some(refusal)),
+    };
+    let mut parser = regex_syntax::ParserBuilder::new().nest_limit(MAX_GROUP_DEPTH).utf8(!translation.has_byte).build();
+    match parser.parse(&translation.pattern) {
+        Ok(hir) => Ok((hir, translation)),
+        Err(regex_syntax::Error::Parse(error)) if matches!(error.kind(), ErrorKind::NestLimitExceeded(_)) => {
+            Err((Code::E110, format!("it nests deeper than the fixed limit of {MAX_GROUP_DEPTH} levels")))
+        }
+        Err(_) => Err((Code::E050, refusal.unwrap_or("it does not parse").to_owned())),
+    }
+}
+
 fn compile(pattern: &str) -> Result<Pattern, (Code, String)> {
     let too_big =
         || (Code::E110, format!("it is larger than the fixed limit of {MAX_COMPILED_BYTES} bytes when compiled"));
     if pattern.len() > MAX_PATTERN_BYTES {
         return Err((Code::E110, format!("it is longer than the fixed limit of {MAX_PATTERN_BYTES} bytes")));
     }
-    let parsed =
-        regex_syntax::ParserBuilder::new().nest_limit(MAX_GROUP_DEPTH).build().parse(&with_ascii_classes(pattern));
-    let hir = parsed.map_err(|error| match error {
-        regex_syntax::Error::Parse(error) if matches!(error.kind(), ErrorKind::NestLimitExceeded(_)) => {
-            (Code::E110, format!("it nests deeper than the fixed limit of {MAX_GROUP_DEPTH} levels"))
-        }
-        regex_syntax::Error::Parse(error) => (Code::E050, error.kind().to_string()),
-        regex_syntax::Error::Translate(error) => (Code::E050, error.kind().to_string()),
-        _ => (Code::E050, "it does not parse".to_owned()),
-    })?;
+    let (hir, Translation { captures, names, has_byte, .. }) = parse(pattern)?;
     // The size of the forward automaton decides, as it is the same whichever faster engines a build includes.
     let config = thompson::Config::new().nfa_size_limit(Some(MAX_COMPILED_BYTES));
     let (width, has_alternatives) = measure(&hir);
@@ -149,10 +139,22 @@ fn compile(pattern: &str) -> Result<Pattern, (Code, String)> {
     if states.saturating_mul(groups) > MAX_STATES_TIMES_GROUPS {
         return Err((Code::E110, format!("it has more groups ({groups}) than the fixed limit for one of its size")));
     }
-    let config = Regex::config().nfa_size_limit(None).hybrid_cache_capacity(SEARCH_CACHE_BYTES);
+    let config = Regex::config().utf8_empty(!has_byte).nfa_size_limit(None).hybrid_cache_capacity(SEARCH_CACHE_BYTES);
     let regex = Regex::builder().configure(config).build_from_hir(&hir).map_err(|_| too_big())?;
     let [width, choices] = [width, choices(&hir)].map(|count| count.saturating_mul(1 + groups / 8));
-    Ok(Pattern { regex, width, choices, states, longest: hir.properties().maximum_len(), has_alternatives })
+    let captures = captures.max(regex.captures_len() - 1);
+    let names = names.into_iter().rev().collect();
+    Ok(Pattern {
+        regex,
+        captures,
+        names,
+        has_byte,
+        width,
+        choices,
+        states,
+        longest: hir.properties().maximum_len(),
+        has_alternatives,
+    })
 }
 
 impl Machine<'_> {
@@ -201,17 +203,20 @@ impl Machine<'_> {
     pub fn for_matches(
         &mut self,
         text: Str,
-        written: Str,
+        pattern: &Pattern,
         limit: usize,
         each: &mut dyn FnMut(&mut Self, &Captures) -> MayWait<()>,
     ) -> MayWait<()> {
-        let pattern = self.pattern(written)?;
-        self.spend_on_search(&pattern, text.len as usize)?;
+        self.spend_on_search(pattern, text.len as usize)?;
         let mut captures = pattern.regex.create_captures();
         let (mut at, mut last_end, mut found) = (0, None, 0);
         while found < limit && at <= text.len as usize {
             pattern.regex.search_captures(&Input::new(&self.heap[text]).range(at..), &mut captures);
             let Some(matched) = captures.get_match() else { break };
+            let is_whole = |group: regex_automata::Span| self.heap[text].get(group.range()).is_some();
+            if pattern.has_byte && !captures.iter().flatten().all(is_whole) {
+                return Err(fault(Code::E050, "the pattern's `\\C` matches a part of a character, which is no text"));
+            }
             // A search may read to the end in the hope of a preferred match, and the next one again.
             let rest = text.len as usize - matched.end();
             self.spend(40 + if pattern.has_alternatives { pattern.longest.unwrap_or(rest).min(rest) } else { 0 })?;

@@ -259,9 +259,10 @@ impl Machine<'_> {
     #[inline(never)]
     fn last_resort(&mut self, lookup: &Lookup) -> MayWait<Meaning> {
         self.spend(20)?;
+        let function = self.provided_function(lookup.name);
         if lookup.met_itself {
             return Err(self.sees_only_itself(lookup));
-        } else if let Some(function) = self.provided_function(lookup.name) {
+        } else if let Some(function) = function.filter(|&function| !builtins::is_addition(function)) {
             return Ok(Meaning::Value(function));
         }
         let envs: Vec<EnvId> = self.graph.outward(self.graph[lookup.asker].env).collect();
@@ -280,7 +281,9 @@ impl Machine<'_> {
         }
         let is_uncertain =
             |&env: &EnvId| self.graph[self.graph[env].scope].extra.as_ref().is_some_and(|extra| extra.is_uncertain);
-        if self.program.lacks_files || envs.iter().any(is_uncertain) {
+        if let Some(function) = function {
+            return Ok(Meaning::Value(function));
+        } else if self.program.lacks_files || envs.iter().any(is_uncertain) {
             return Err(Stop::Failed);
         }
         Err(self.undefined(lookup))
@@ -415,12 +418,25 @@ impl Machine<'_> {
     /// Tells from its text, so that `let len = len(sorted)` is not evaluated, into a cycle, by each call of `len`.
     fn may_hold_function(&self, node: NodeId) -> bool {
         let ItemKind::Let { value, .. } = self.tree[self.graph[node].item()].kind else { return true };
-        let gives_data = |name: Sym| self.provided_function(name).is_some() && &self.heap[name] != "reduce";
+        let hidden = self.provided_function(self.graph[node].name());
+        let gives_data = |name: Sym, is_method: bool| {
+            self.provided_function(name).is_some_and(|callee| {
+                // For added built-ins this must be certain, as older documents use their names freely.
+                let may_be_own = is_method || self.program.uses(name).any(Uses::LET | Uses::BOUND);
+                match &self.heap[name] {
+                    "reduce" => false,
+                    "get" if builtins::is_addition(callee) => false,
+                    _ => !(may_be_own && hidden.into_iter().chain([callee]).any(builtins::is_addition)),
+                }
+            })
+        };
         match self.tree[value].kind {
-            ExprKind::Postfix(base, suffixes) if self.provided_function(self.graph[node].name()).is_some() => {
+            ExprKind::Postfix(base, suffixes) if hidden.is_some() => {
                 match (self.tree[base].kind, &self.tree[suffixes]) {
-                    (ExprKind::Name(name), [only]) if matches!(only.kind, SuffixKind::Call(_)) => !gives_data(name),
-                    (_, [.., last]) => !matches!(last.kind, SuffixKind::Method(name, _) if gives_data(name.sym)),
+                    (ExprKind::Name(name), [only]) if matches!(only.kind, SuffixKind::Call(_)) => {
+                        !gives_data(name, false)
+                    }
+                    (_, [.., last]) => !matches!(last.kind, SuffixKind::Method(name, _) if gives_data(name.sym, true)),
                     _ => true,
                 }
             }

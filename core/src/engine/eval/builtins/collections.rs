@@ -1,4 +1,4 @@
-//! Functions on lists, maps and rows.
+//! Functions on lists, and those that take any collection.
 
 use super::Args;
 use crate::base::text::Sym;
@@ -37,13 +37,50 @@ pub(super) fn values(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<Heap
 }
 
 pub(super) fn flatten(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let outer = args.list(0)?;
-    machine.reserve_cells(outer.len())?;
-    let spliced = |cell: usize| {
-        if let HeapValue::List(inner) = machine.heap.cells[cell] { inner } else { List { start: cell as u32, len: 1 } }
-    };
-    let lists: Vec<List> = outer.range().map(spliced).collect();
-    machine.concatenate(&lists)
+    machine.flattened(args.list(0)?)
+}
+
+impl Machine<'_> {
+    pub(in crate::engine::eval) fn flattened(&mut self, outer: List) -> MayWait<HeapValue> {
+        self.reserve_cells(outer.len())?;
+        let spliced = |cell: usize| {
+            if let HeapValue::List(inner) = self.heap.cells[cell] { inner } else { List { start: cell as u32, len: 1 } }
+        };
+        let lists: Vec<List> = outer.range().map(spliced).collect();
+        self.concatenate(&lists)
+    }
+}
+
+/// The result shares the cells or bytes of the argument.
+pub(super) fn slice(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (from, to) = (args.int(1)?, if args.values.len() == 3 { args.int(2)? } else { i64::MAX });
+    match args.values[0] {
+        HeapValue::List(list) => {
+            let length = i64::from(list.len);
+            let [from, to] = [from, to].map(|at| if at < 0 { (length + at).max(0) } else { at.min(length) } as u32);
+            Ok(HeapValue::List(if from < to {
+                List { start: list.start + from, len: to - from }
+            } else {
+                List::default()
+            }))
+        }
+        HeapValue::Str(whole) => {
+            let [(from, first_scan), (to, second_scan)] = [from, to].map(|at| byte_offset(&machine.heap[whole], at));
+            machine.spend((first_scan + second_scan) / 2)?;
+            Ok(super::text::part(whole, from..to.max(from)))
+        }
+        _ => Err(args.wrong(0, "a list or a string")),
+    }
+}
+
+/// Where the character at `position` starts, counted from the end if it is negative, and the bytes read to find out.
+fn byte_offset(text: &str, position: i64) -> (usize, usize) {
+    let mut starts = text.char_indices().map(|(at, _)| at);
+    match usize::try_from(position.unsigned_abs()).ok().filter(|&count| count < text.len()) {
+        None => (if position < 0 { 0 } else { text.len() }, 0),
+        Some(count) if position < 0 => starts.nth_back(count - 1).map_or((0, text.len()), |at| (at, text.len() - at)),
+        Some(count) => starts.nth(count).map_or((text.len(), text.len()), |at| (at, at)),
+    }
 }
 
 pub(super) fn concat(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
@@ -150,27 +187,4 @@ pub(super) fn merge(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapV
     }
     batch.finish()?;
     maps[1..].iter().try_fold(maps[0], |merged, &changes| machine.merge(merged, changes)).map(HeapValue::Map)
-}
-
-pub(super) fn find(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (rows, key, mut batch) = (args.list(0)?, machine.key_of(args.values[1])?, Batch::default());
-    for cell in rows.range() {
-        machine.spend(3)?;
-        let row = machine.heap.cells[cell];
-        let found = match row {
-            HeapValue::Map(map) => machine.heap.get(map, key),
-            HeapValue::Block(block) => batch.take(machine.block_field(block, key))?.flatten(),
-            other => return Err(args.refuse(&format!("needs rows that are maps, but one is {}", other.a_type()))),
-        };
-        if found.map(|found| machine.equal(found, args.values[2])).transpose()? == Some(true) {
-            return batch.finish().map(|()| row);
-        }
-    }
-    batch.finish().map(|()| HeapValue::Null)
-}
-
-pub(super) fn insert_row(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (rows, row) = (args.list(0)?, machine.map_argument(args, 1)?);
-    let row = machine.heap.list([HeapValue::Map(row)]);
-    machine.join_lists(rows, row).map(HeapValue::List)
 }

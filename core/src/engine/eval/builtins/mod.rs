@@ -4,10 +4,14 @@ mod collections;
 mod document;
 mod encoding;
 mod files;
+mod layout;
+mod maps;
 mod numbers;
 mod replacement;
+mod rows;
 mod text;
 mod types;
+mod units;
 
 pub use files::FileCache;
 
@@ -21,9 +25,13 @@ use crate::engine::{Machine, MayWait, Stop, fault};
 
 #[derive(Clone, Copy)]
 pub(super) enum Body {
-    Plain(fn(&mut Machine<'_>, &Args<'_>) -> MayWait<HeapValue>),
+    Plain(Function),
     Iterating(Mode),
+    /// Picks rows by a function; or, given one more argument, by a key and a value.
+    Picking(Mode, Function),
 }
+
+type Function = fn(&mut Machine<'_>, &Args<'_>) -> MayWait<HeapValue>;
 
 /// A built-in function.
 pub struct Builtin {
@@ -33,7 +41,9 @@ pub struct Builtin {
     pub summary: &'static str,
     pub group: &'static str,
     fewest: usize,
-    most: usize,
+    pub(super) most: usize,
+    /// It is marked `(added)`, as every built-in since the first release must be: see [`is_addition`].
+    is_addition: bool,
     pub(super) body: Body,
 }
 
@@ -44,6 +54,7 @@ const fn arity(params: &str) -> (usize, usize) {
     while at < bytes.len() {
         match bytes[at] {
             b'[' => is_optional = true,
+            b']' => is_optional = false,
             b',' => (fewest, most) = (fewest + !is_optional as usize, most + 1),
             0xE2 => return (fewest - 1, usize::MAX),
             _ => {}
@@ -54,7 +65,7 @@ const fn arity(params: &str) -> (usize, usize) {
 }
 
 macro_rules! builtins {
-    ($($group:literal { $($name:literal $params:literal $summary:literal $body:expr,)* })*) => {
+    ($($group:literal { $($name:literal $(($added:ident))? $params:literal $summary:literal $body:expr,)* })*) => {
         static ALL: &[Builtin] = &[$($(Builtin {
             name: $name,
             params: $params,
@@ -62,12 +73,13 @@ macro_rules! builtins {
             group: $group,
             fewest: arity($params).0,
             most: arity($params).1,
+            is_addition: !stringify!($($added)?).is_empty(),
             body: $body,
         },)*)*];
     };
 }
 
-use Body::{Iterating, Plain};
+use Body::{Iterating, Picking, Plain};
 
 builtins! {
     "Text" {
@@ -84,8 +96,13 @@ builtins! {
         "length" "s" "The number of characters (code points); as `len`." Plain(collections::len),
         "substr" "s, start[, end]" "The characters from `start` up to `end`; both are clamped." Plain(text::substr),
         "format" "template, …" "`template` with each `{}` replaced by the next argument." Plain(text::format),
+        "indent" (added) "s, n" "`s` with `n` spaces before each line that is not empty." Plain(layout::indent),
+        "pad_left" (added) "s, width[, fill]" "`s` after as much of `fill` (a space) as makes `width` characters." Plain(layout::pad_left),
+        "pad_right" (added) "s, width[, fill]" "`s` before as much of `fill` (a space) as makes `width` characters." Plain(layout::pad_right),
+        "repeat" (added) "s, n" "`s`, `n` times over." Plain(layout::repeat),
         "regex_match" "s, pattern" "Whether the pattern matches anywhere in `s`." Plain(text::regex_match),
         "regex_capture" "s, pattern" "The groups of the first match (null for one that took no part), or `[]`." Plain(text::regex_capture),
+        "regex_find_all" (added) "s, pattern" "The text of every match." Plain(text::regex_find_all),
         "regex_replace" "s, pattern, to" "`s` with every match replaced; `$1` in `to` is a group." Plain(text::regex_replace),
         "regex_split" "s, pattern" "The parts of `s` between matches." Plain(text::regex_split),
     }
@@ -103,6 +120,7 @@ builtins! {
         "len" "collection" "The size of a list, map, block or string." Plain(collections::len),
         "keys" "map" "The keys of a map or block, in order." Plain(collections::keys),
         "values" "map" "The values of a map or block, in order." Plain(collections::values),
+        "slice" (added) "whole, from[, to]" "A part of a list or string; a negative position counts from the end." Plain(collections::slice),
         "flatten" "list" "`list` with the lists in it spliced in, one level deep." Plain(collections::flatten),
         "concat" "list, …" "The lists, one after the other." Plain(collections::concat),
         "distinct" "list" "`list` without repeats; the first of each stays." Plain(collections::distinct),
@@ -114,10 +132,22 @@ builtins! {
         "index_of" "whole, part" "The position of an element in a list or of text in a string, or -1." Plain(collections::index_of),
         "range" "from, to[, step]" "The ints from `from` up to, and without, `to`." Plain(collections::range),
         "zip" "a, b" "Pairs of elements, as many as the shorter list has." Plain(collections::zip),
+    }
+    "Maps" {
         "merge" "map, …" "All the entries; a later map wins." Plain(collections::merge),
+        "deep_merge" (added) "map, …" "As `merge`, but maps under one key are merged too. Anything else is replaced." Plain(maps::deep_merge),
+        "entries" (added) "map" "A `{ key, value }` for each entry, in order." Plain(maps::entries),
+        "from_entries" (added) "list" "The map of some `{ key, value }`, or of pairs. A repeated key is E031." Plain(maps::from_entries),
+        "pick" (added) "map, keys" "The entries whose keys are listed, in the map's order." Plain(maps::pick),
+        "omit" (added) "map, keys" "The entries whose keys are not listed." Plain(maps::omit),
+        "get" (added) "x, path, fallback" "What a key, an index or a list of them leads to; `fallback` if that is missing or null." Plain(maps::get),
     }
     "Higher order" {
         "map" "list, f" "`f` of each element." Iterating(Mode::Map),
+        "flat_map" (added) "list, f" "The elements of the lists that `f` gives; as `flatten(map(list, f))`." Iterating(Mode::FlatMap),
+        "map_values" (added) "map, f" "The same keys, with `f` of each value." Iterating(Mode::MapValues),
+        "group_by" (added) "list, f" "A map from each `f(element)` to the list of the elements that give it." Iterating(Mode::GroupBy),
+        "index_by" (added) "list, f" "A map from `f(element)` to the element. A repeated key is E031." Iterating(Mode::IndexBy),
         "filter" "list, f" "The elements for which `f` is true." Iterating(Mode::Filter),
         "every" "list, f" "Whether `f` is true for all elements." Iterating(Mode::Every),
         "some" "list, f" "Whether `f` is true for any element." Iterating(Mode::Some),
@@ -131,15 +161,17 @@ builtins! {
         "max_of" "list" "The largest element of a list that is not empty." Plain(numbers::max_of),
     }
     "Rows" {
-        "find" "rows, key, value" "The first row that has `value` under `key`, or null." Plain(collections::find),
-        "insert_row" "rows, row" "`rows` with one more at the end." Plain(collections::insert_row),
-        "remove_rows" "rows, f" "The rows for which `f` is false." Iterating(Mode::RemoveRows),
-        "update_rows" "rows, f, changes" "`rows`, with `changes` merged into those for which `f` is true." Iterating(Mode::UpdateRows),
+        "find" "rows, key, value" "The first row that has `value` under `key`, or null." Plain(rows::find),
+        "insert_row" "rows, row" "`rows` with one more at the end." Plain(rows::insert_row),
+        "remove_rows" "rows, f or key[, value]" "`rows` without those for which `f` is true, or that have `value` under `key`." Picking(Mode::RemoveRows, rows::remove_rows),
+        "update_rows" "rows, f or key[, value], changes" "`rows`, with `changes` merged into those that `remove_rows` would remove." Picking(Mode::UpdateRows, rows::update_rows),
     }
     "Encoding" {
         "sha256" "s" "The SHA-256 of the UTF-8 bytes, in hexadecimal." Plain(encoding::sha256),
         "base64_encode" "s" "The UTF-8 bytes in standard, padded base64." Plain(encoding::base64_encode),
         "base64_decode" "s" "The text that standard base64 holds." Plain(encoding::base64_decode),
+        "url_encode" (added) "s" "`s` with `%XX` for each byte but ASCII letters, digits and `-._~`." Plain(layout::url_encode),
+        "shell_quote" (added) "s" "`s` in single quotes, as one word of a POSIX shell." Plain(layout::shell_quote),
         "json_encode" "value" "Compact JSON." Plain(encoding::json_encode),
         "json_decode" "s" "The value of a JSON text." Plain(encoding::json_decode),
     }
@@ -148,6 +180,8 @@ builtins! {
         "to_int" "value" "An int from a number (truncated), a bool or decimal text." Plain(types::to_int),
         "to_float" "value" "A float from a number, a bool or decimal text." Plain(types::to_float),
         "to_bool" "value" "A bool from a number (0 is false), `\"true\"` or `\"false\"`." Plain(types::to_bool),
+        "to_seconds" (added) "s" "The seconds of a duration such as `\"1h30m\"`: an int, unless there is a fraction." Plain(units::to_seconds),
+        "to_bytes" (added) "s" "The bytes of a size such as `\"512Mi\"` or `\"1.5 GB\"`, rounded up to an int." Plain(units::to_bytes),
         "type_of" "value" "The name of its type." Plain(types::type_of),
     }
     "Document" {
@@ -172,6 +206,11 @@ pub fn find(name: &str) -> Option<u32> {
 
 pub(super) fn get(number: u32) -> &'static Builtin {
     &ALL[number as usize]
+}
+
+/// Whether this is a built-in of a later release, which gives way to every meaning that a document has for its name.
+pub fn is_addition(function: HeapValue) -> bool {
+    matches!(function, HeapValue::Builtin(number) if get(number).is_addition)
 }
 
 /// Whether its result is always a list that nothing else holds.

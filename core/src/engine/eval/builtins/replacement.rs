@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
-use regex_automata::PatternID;
-use regex_automata::meta::Regex;
-
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::abbreviate;
 use crate::engine::MayWait;
+use crate::engine::eval::regexes::Pattern;
 
 /// Some bytes of the replacement as they are, and the group that follows them.
 pub(super) struct Piece {
@@ -27,16 +25,16 @@ fn reference(text: &str) -> Option<(&str, usize)> {
     is_whole.then_some((name, name.len() + if is_braced { 2 } else { 0 }))
 }
 
-fn group_named(regex: &Regex, name: &str) -> MayWait<usize> {
-    let numbered = name.parse().ok().filter(|&number| number < regex.captures_len());
-    numbered.or_else(|| regex.group_info().to_index(PatternID::ZERO, name)).ok_or_else(|| {
+fn group_named(pattern: &Pattern, name: &str) -> MayWait<usize> {
+    let numbered = name.parse().ok().filter(|&number| number <= pattern.captures);
+    numbered.or_else(|| pattern.group_named(name)).ok_or_else(|| {
         Problem::new(Code::E050, HERE, format!("the pattern has no group `{}` to put in", abbreviate(name)))
             .help("write `$$` for a dollar sign, and `\\${1}0` or `\\${name}s` for a group before other text")
             .into()
     })
 }
 
-pub(super) fn pieces(replacement: &str, regex: &Regex) -> MayWait<Vec<Piece>> {
+pub(super) fn pieces(replacement: &str, pattern: &Pattern) -> MayWait<Vec<Piece>> {
     let (mut pieces, mut start, mut at) = (Vec::new(), 0, 0);
     while let Some(dollar) = replacement[at..].find('$').map(|offset| at + offset) {
         at = dollar + 1;
@@ -44,7 +42,7 @@ pub(super) fn pieces(replacement: &str, regex: &Regex) -> MayWait<Vec<Piece>> {
             pieces.push(Piece { text: start..at, group: None });
             (start, at) = (at + 1, at + 1);
         } else if let Some((name, length)) = reference(&replacement[at..]) {
-            pieces.push(Piece { text: start..dollar, group: Some(group_named(regex, name)?) });
+            pieces.push(Piece { text: start..dollar, group: Some(group_named(pattern, name)?) });
             (start, at) = (at + length, at + length);
         }
     }

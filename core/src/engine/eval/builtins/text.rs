@@ -8,7 +8,7 @@ use crate::base::text::{Str, count};
 use crate::data::heap::HeapValue;
 use crate::engine::{Machine, MayWait};
 
-fn part(whole: Str, bytes: Range<usize>) -> HeapValue {
+pub(super) fn part(whole: Str, bytes: Range<usize>) -> HeapValue {
     HeapValue::Str(Str { start: whole.start + bytes.start as u32, len: bytes.len() as u32 })
 }
 
@@ -140,13 +140,23 @@ pub(super) fn regex_match(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait
 
 pub(super) fn regex_capture(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, mut groups) = (args.text(0)?, Vec::new());
-    machine.for_matches(text, args.text(1)?, 1, &mut |_, captures| {
-        groups.extend(
-            captures.iter().skip(1).map(|group| group.map_or(HeapValue::Null, |group| part(text, group.range()))),
-        );
+    let pattern = machine.pattern(args.text(1)?)?;
+    machine.for_matches(text, &pattern, 1, &mut |_, captures| {
+        let group = |number| captures.get_group(number).map_or(HeapValue::Null, |group| part(text, group.range()));
+        groups.extend((1..=pattern.captures).map(group));
         Ok(())
     })?;
     machine.new_list(groups)
+}
+
+pub(super) fn regex_find_all(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (text, start) = (args.text(0)?, machine.heap.cells.len());
+    let pattern = machine.pattern(args.text(1)?)?;
+    machine.for_matches(text, &pattern, usize::MAX, &mut |machine, captures| {
+        machine.heap.cells.extend(captures.get_group(0).map(|whole| part(text, whole.range())));
+        Ok(())
+    })?;
+    Ok(HeapValue::List(machine.heap.list_since(start)))
 }
 
 pub(super) fn regex_replace(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
@@ -154,8 +164,8 @@ pub(super) fn regex_replace(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWa
     let (mut replaced, mut at) = (String::new(), 0);
     let (pattern, references) = (machine.pattern(args.text(1)?)?, machine.heap[to].matches('$').count());
     machine.reserve(references.saturating_mul(size_of::<Piece>()))?;
-    let pieces = pieces(&machine.heap[to], &pattern.regex)?;
-    machine.for_matches(text, args.text(1)?, usize::MAX, &mut |machine, captures| {
+    let pieces = pieces(&machine.heap[to], &pattern)?;
+    machine.for_matches(text, &pattern, usize::MAX, &mut |machine, captures| {
         let matched = captures.get_group(0).map_or(0..0, |whole| whole.range());
         let most = references.saturating_mul(matched.len()).saturating_add(to.len as usize);
         machine.spend_on_bytes(most.saturating_add(pieces.len() * 8))?;
@@ -174,7 +184,8 @@ pub(super) fn regex_replace(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWa
 
 pub(super) fn regex_split(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, start, mut at) = (args.text(0)?, machine.heap.cells.len(), 0);
-    machine.for_matches(text, args.text(1)?, usize::MAX, &mut |machine, captures| {
+    let pattern = machine.pattern(args.text(1)?)?;
+    machine.for_matches(text, &pattern, usize::MAX, &mut |machine, captures| {
         let matched = captures.get_group(0).map_or(0..0, |whole| whole.range());
         machine.heap.cells.push(part(text, at..matched.start));
         at = matched.end;

@@ -3,10 +3,12 @@
 use super::Compiler;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
+use crate::base::text::Sym;
 use crate::base::text::did_you_mean;
 use crate::data::heap::HeapValue;
-use crate::engine::eval::builtins;
+use crate::engine::eval::builtins::{self, Body};
 use crate::engine::eval::bytecode::{CallHints, Op, Own};
+use crate::engine::eval::iterate::Mode;
 use crate::load::Uses;
 use crate::syntax::{Arg, ExprId, ExprKind, Name, Seq, Suffix, SuffixKind};
 
@@ -95,14 +97,57 @@ impl Compiler<'_, '_> {
 
     /// Compiles positional arguments, and tells what the first leaves.
     fn arguments(&mut self, args: Seq<Arg>) -> Left {
+        self.arguments_with(args, None)
+    }
+
+    /// As [`Self::arguments`], where the value of one may be `known`.
+    fn arguments_with(&mut self, args: Seq<Arg>, known: Option<(ExprId, HeapValue)>) -> Left {
         let mut first = None;
         for arg in &self.tree[args] {
-            match arg.name {
-                None => first = first.or(Some(self.argument(arg.value))),
-                Some(name) => self.unwanted_name(name),
+            match (arg.name, known) {
+                (Some(name), _) => self.unwanted_name(name),
+                (None, Some((id, value))) if id == arg.value => {
+                    self.constant(value, self.tree[id].span);
+                    first = first.or(Some(Left::Anything));
+                }
+                (None, _) => first = first.or(Some(self.argument(arg.value))),
             }
         }
         first.unwrap_or(Left::Anything)
+    }
+
+    /// The built-in that `name` means wherever it is called here.
+    fn certain_builtin(&self, name: Sym) -> Option<u32> {
+        let is_free = self.local(name).is_none() && !self.machine.program.uses(name).any(Uses::LET | Uses::BOUND);
+        if let Some(HeapValue::Builtin(number)) = self.machine.provided_function(name) {
+            is_free.then_some(number)
+        } else {
+            None
+        }
+    }
+
+    /// The added built-in that is passed by name where only a function will do, as in `map(names, url_encode)`.
+    /// Looked up, its name would wait for every loop that computes IDs, and one of those may need this call.
+    #[inline(never)]
+    fn function_argument(&self, callee: Sym, receivers: usize, args: Seq<Arg>) -> Option<(ExprId, HeapValue)> {
+        if !self.machine.program.has_computed_ids {
+            return None;
+        }
+        let is_data = |arg: &Arg| {
+            matches!(
+                self.tree[arg.value].kind,
+                ExprKind::Map(_) | ExprKind::List(_) | ExprKind::Str(_) | ExprKind::Int(_)
+            )
+        };
+        let function = match (builtins::get(self.certain_builtin(callee)?).body, self.tree[args].get(1 - receivers..)?)
+        {
+            (Body::Iterating(Mode::Reduce), [start, function] | [function, start]) if is_data(start) => function,
+            (Body::Iterating(_), [function]) => function,
+            _ => return None,
+        };
+        let ExprKind::Name(name) = self.tree[function.value].kind else { return None };
+        let builtin = HeapValue::Builtin(self.certain_builtin(name)?);
+        builtins::is_addition(builtin).then_some((function.value, builtin))
     }
 
     #[cold]
@@ -119,7 +164,8 @@ impl Compiler<'_, '_> {
                 (self.table_arguments(list), Left::Anything)
             }
             _ => {
-                let first = self.arguments(args);
+                let function = self.function_argument(name.sym, usize::from(receiver.is_some()), args);
+                let first = self.arguments_with(args, function);
                 (args.len + u32::from(receiver.is_some()), receiver.unwrap_or(first))
             }
         };

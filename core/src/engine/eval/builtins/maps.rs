@@ -1,0 +1,234 @@
+//! Functions that take maps apart and put them together.
+
+use foldhash::{HashMap, HashSet};
+
+use super::Args;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::limits::MAX_NESTING;
+use crate::base::source::HERE;
+use crate::base::text::Sym;
+use crate::data::heap::{HeapValue, List, MapRef, first_repeat};
+use crate::engine::{Batch, Machine, MayWait, fault, too_deep};
+
+impl Machine<'_> {
+    /// A map, or a block's fields as one; `None` for any other value.
+    pub(super) fn as_map(&mut self, value: HeapValue) -> MayWait<Option<MapRef>> {
+        match value {
+            HeapValue::Map(map) => Ok(Some(map)),
+            HeapValue::Block(block) => self.block_as_map(block).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// A map of keys that all differ.
+    fn new_map(&mut self, keys: &[Sym], values: Vec<HeapValue>) -> MayWait<HeapValue> {
+        self.reserve_cells(keys.len() * 2 + 2)?;
+        Ok(HeapValue::Map(self.heap.map(keys, values)))
+    }
+
+    /// A map of computed keys, of which `function` allows no repeat.
+    fn new_unique_map(&mut self, function: &str, keys: &[Sym], values: Vec<HeapValue>) -> MayWait<HeapValue> {
+        self.spend(keys.len() * 8)?;
+        let Some(again) = first_repeat(keys) else { return self.new_map(keys, values) };
+        let first = keys.iter().position(|&key| key == keys[again]).unwrap_or(0);
+        let key = self.quote_name(keys[again]);
+        let message = format!("`{function}` gets the key {key} twice, from the elements at {first} and {again}");
+        Err(Problem::new(Code::E031, HERE, message).help("`group_by` keeps all the elements of one key").into())
+    }
+
+    /// The results of the function that was given to `function`, as keys.
+    fn results_as_keys(&mut self, function: &str, results: List) -> MayWait<Vec<Sym>> {
+        let key = |cell: usize| match self.heap.cells[cell] {
+            key @ (HeapValue::Str(_) | HeapValue::Symbol(_) | HeapValue::Identifier(..)) => self.key_of(key),
+            other => {
+                let message =
+                    format!("the function given to `{function}` must give a string, but gives {}", other.a_type());
+                Err(Problem::new(Code::E050, HERE, message).help("a key is text; convert with `to_string`").into())
+            }
+        };
+        results.range().map(key).collect()
+    }
+
+    /// The end of `index_by`: each element under the key at its position.
+    pub(in crate::engine::eval) fn indexed(&mut self, elements: List, keys: List) -> MayWait<HeapValue> {
+        let keys = self.results_as_keys("index_by", keys)?;
+        self.new_unique_map("index_by", &keys, self.heap[elements].to_vec())
+    }
+
+    /// The end of `group_by`: a list of elements for each key, in the order in which the keys first come.
+    pub(in crate::engine::eval) fn grouped(&mut self, elements: List, keys: List) -> MayWait<HeapValue> {
+        let keys = self.results_as_keys("group_by", keys)?;
+        self.reserve_cells(elements.len() * 8)?;
+        let (mut positions, mut names, mut groups) = (HashMap::default(), Vec::new(), Vec::<Vec<HeapValue>>::new());
+        for (key, &element) in keys.into_iter().zip(&self.heap[elements]) {
+            let position = *positions.entry(key).or_insert(groups.len());
+            if position == groups.len() {
+                names.push(key);
+                groups.push(Vec::new());
+            }
+            groups[position].push(element);
+        }
+        let groups = groups.into_iter().map(|group| HeapValue::List(self.heap.list(group))).collect();
+        self.new_map(&names, groups)
+    }
+
+    /// Merges all the layers at once, so that each entry is looked at once however many layers there are.
+    fn merge_deeply(&mut self, layers: &[HeapValue], depth: usize) -> MayWait<HeapValue> {
+        // A value that is no map replaces all before it, and is itself replaced by any that follows.
+        let is_map = |layer: &&HeapValue| matches!(layer, HeapValue::Map(_) | HeapValue::Block(_));
+        let maps = layers.iter().rev().take_while(is_map).count();
+        if maps < 2 {
+            return Ok(layers[layers.len() - 1]);
+        } else if depth == MAX_NESTING {
+            return Err(too_deep("values"));
+        }
+        let (keys, layers_by_key) = self.layers_by_key(&layers[layers.len() - maps..])?;
+        let (mut batch, mut values) = (Batch::default(), Vec::with_capacity(keys.len()));
+        for layers in layers_by_key {
+            values.extend(batch.take(self.merge_deeply(&layers, depth + 1))?);
+        }
+        batch.finish()?;
+        self.new_map(&keys, values)
+    }
+
+    /// The keys of some maps or blocks, and for each key the values that it has in them.
+    #[inline(never)]
+    fn layers_by_key(&mut self, maps: &[HeapValue]) -> MayWait<(Vec<Sym>, Vec<Vec<HeapValue>>)> {
+        let (mut batch, mut positions) = (Batch::default(), HashMap::default());
+        let (mut keys, mut layers) = (Vec::new(), Vec::<Vec<HeapValue>>::new());
+        for &map in maps {
+            let Some(map) = batch.take(self.as_map(map))?.flatten() else { continue };
+            self.reserve_cells(8 + map.values.len() * 8)?;
+            for (&key, &value) in self.heap.keys(map).iter().zip(&self.heap[map.values]) {
+                let position = *positions.entry(key).or_insert(keys.len());
+                if position == keys.len() {
+                    keys.push(key);
+                    layers.push(Vec::new());
+                }
+                layers[position].push(value);
+            }
+        }
+        batch.finish().map(|()| (keys, layers))
+    }
+
+    /// What a map or block has under `key`; `None` for any other value. Of a block, only that field is evaluated.
+    pub(super) fn entry_of(&mut self, holder: HeapValue, key: Sym) -> MayWait<Option<HeapValue>> {
+        match holder {
+            HeapValue::Map(map) => Ok(self.heap.get(map, key)),
+            HeapValue::Block(block) => self.block_field(block, key),
+            _ => Ok(None),
+        }
+    }
+}
+
+pub(super) fn deep_merge(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (mut batch, mut maps) = (Batch::default(), Vec::new());
+    for position in 0..args.values.len() {
+        maps.extend(batch.take(machine.map_argument(args, position))?.map(HeapValue::Map));
+    }
+    batch.finish()?;
+    machine.merge_deeply(&maps, 0)
+}
+
+fn entry_keys(machine: &mut Machine<'_>) -> [Sym; 2] {
+    ["key", "value"].map(|word| machine.heap.texts.names.intern(word))
+}
+
+pub(super) fn entries(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (map, fields) = (machine.map_argument(args, 0)?, entry_keys(machine));
+    let names = machine.heap.keys(map).to_vec();
+    machine.reserve(names.iter().map(|&name| machine.heap[name].len() + 48).sum())?;
+    let entry = |(name, cell): (Sym, usize)| {
+        let pair = [HeapValue::Str(machine.heap.str_of_name(name)), machine.heap.cells[cell]];
+        HeapValue::Map(machine.heap.map(&fields, pair))
+    };
+    let entries = names.into_iter().zip(map.values.range()).map(entry).collect();
+    machine.new_list(entries)
+}
+
+pub(super) fn from_entries(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (list, [key_field, value_field]) = (args.list(0)?, entry_keys(machine));
+    machine.reserve_cells(list.len() * 2)?;
+    let (mut batch, mut keys, mut values) = (Batch::default(), Vec::new(), Vec::new());
+    for (position, cell) in list.range().enumerate() {
+        let (key, value) = match machine.heap.cells[cell] {
+            HeapValue::List(pair) if pair.len() == 2 => (Some(machine.heap[pair][0]), Some(machine.heap[pair][1])),
+            entry => {
+                let key = batch.take(machine.entry_of(entry, key_field))?;
+                let Some(both) = key.zip(batch.take(machine.entry_of(entry, value_field))?) else { continue };
+                both
+            }
+        };
+        let Some((key, value)) = key.zip(value) else {
+            let why =
+                format!("needs a `key` and a `value` in each element, or pairs, but the one at {position} is neither");
+            return Err(args.refuse(&why));
+        };
+        keys.push(machine.key_of(key)?);
+        values.push(value);
+    }
+    batch.finish()?;
+    machine.new_unique_map(args.name, &keys, values)
+}
+
+/// The entries whose keys are listed in the second argument, or else those whose keys are not, in their own order.
+fn select(machine: &mut Machine<'_>, args: &Args<'_>, keeps_listed: bool) -> MayWait<HeapValue> {
+    let listed = args.list(1)?.range().map(|cell| machine.key_of(machine.heap.cells[cell]));
+    let listed: HashSet<Sym> = listed.collect::<MayWait<_>>()?;
+    let (keys, values): (Vec<Sym>, _) = match (args.values[0], machine.as_block(args.owner, args.values[0])?) {
+        (HeapValue::Map(map), _) => {
+            let mut positions: Vec<usize> = match keeps_listed {
+                true => listed.iter().filter_map(|&key| machine.heap.position(map, key)).collect(),
+                false => (0..map.values.len()).filter(|&at| !listed.contains(&machine.heap.keys(map)[at])).collect(),
+            };
+            positions.sort();
+            positions.into_iter().map(|at| (machine.heap.keys(map)[at], machine.heap[map.values][at])).unzip()
+        }
+        // What is left out is not evaluated, so it may itself depend on the result.
+        (_, Some(block)) => {
+            let (mut members, mut batch, mut values) = (machine.members_of(block)?, Batch::default(), Vec::new());
+            members.retain(|member| listed.contains(&member.name) == keeps_listed);
+            for member in &members {
+                values.extend(batch.take(machine.value(member.node))?);
+            }
+            batch.finish()?;
+            (members.iter().map(|member| member.name).collect(), values)
+        }
+        _ => return Err(args.wrong(0, "a map")),
+    };
+    machine.spend((listed.len() + keys.len()) * 8)?;
+    machine.new_map(&keys, values)
+}
+
+pub(super) fn pick(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    select(machine, args, true)
+}
+
+pub(super) fn omit(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    select(machine, args, false)
+}
+
+pub(super) fn get(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let steps = if let HeapValue::List(steps) = args.values[1] { &machine.heap[steps] } else { &args.values[1..2] };
+    let (steps, mut found) = (steps.to_vec(), args.values[0]);
+    machine.reserve_cells(steps.len() * 2)?;
+    for step in steps {
+        let next = match (found, step) {
+            (HeapValue::List(list), HeapValue::Int(position)) => {
+                usize::try_from(position).ok().and_then(|position| machine.heap[list].get(position).copied())
+            }
+            (_, HeapValue::Int(_)) => None,
+            (_, HeapValue::Str(_) | HeapValue::Symbol(_) | HeapValue::Identifier(..)) => {
+                let holder = machine.as_block(args.owner, found)?.map_or(found, HeapValue::Block);
+                let key = machine.key_of(step)?;
+                machine.entry_of(holder, key)?
+            }
+            _ => {
+                let message = format!("the path of `get` is made of keys and indices, but has {}", step.a_type());
+                return Err(fault(Code::E050, message));
+            }
+        };
+        found = next.unwrap_or(HeapValue::Null);
+    }
+    Ok(if let HeapValue::Null = found { args.values[2] } else { found })
+}

@@ -1,0 +1,109 @@
+//! Durations and sizes, from text such as `1h30m` and `512Mi`. The arithmetic is exact.
+
+use super::Args;
+use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::HERE;
+use crate::data::heap::HeapValue;
+use crate::engine::eval::operators::overflow;
+use crate::engine::{Machine, MayWait, Stop};
+
+const NANOSECONDS_PER_SECOND: u128 = 1_000_000_000;
+
+/// With more decimals, a product with the largest unit might not fit 128 bits.
+const MAX_DECIMALS: usize = 18;
+
+/// A number without a sign, and the letters after it.
+struct Quantity<'t> {
+    whole: &'t str,
+    decimals: &'t str,
+    unit: &'t str,
+}
+
+impl<'t> Quantity<'t> {
+    /// Takes one from the start of `text`, with the spaces around its unit.
+    fn take(text: &mut &'t str) -> Option<Self> {
+        let mut take_while = |belongs: fn(char) -> bool| {
+            let (taken, rest) = text.split_at(text.find(|next| !belongs(next)).unwrap_or(text.len()));
+            *text = rest.trim_start_matches(' ');
+            taken
+        };
+        let number = take_while(|next| next.is_ascii_digit() || next == '.');
+        let (whole, decimals) = number.split_once('.').unwrap_or((number, ""));
+        let is_number = whole.len() + decimals.len() > 0 && !decimals.contains('.') && decimals.len() <= MAX_DECIMALS;
+        is_number.then(|| Self { whole, decimals, unit: take_while(char::is_alphabetic) })
+    }
+
+    /// The number times `factor`, rounded up. It stops at the largest number, which no caller takes.
+    fn times(&self, factor: u128) -> u128 {
+        let value = |digits: &str| {
+            digits.bytes().fold(0u128, |value, digit| value.saturating_mul(10).saturating_add((digit - b'0').into()))
+        };
+        let fraction = (value(self.decimals) * factor).div_ceil(10u128.pow(self.decimals.len() as u32));
+        value(self.whole).saturating_mul(factor).saturating_add(fraction)
+    }
+}
+
+fn unreadable(machine: &Machine<'_>, args: &Args<'_>, help: &str) -> Stop {
+    let message = format!("`{}` cannot read the text {}", args.name, machine.quote(args.values[0]));
+    Problem::new(Code::E050, HERE, message).help(help).into()
+}
+
+fn nanoseconds(mut text: &str) -> Option<u128> {
+    if text == "0" {
+        return Some(0);
+    }
+    let mut total = 0u128;
+    loop {
+        let part = Quantity::take(&mut text)?;
+        total = total.saturating_add(part.times(match part.unit {
+            "ns" => 1,
+            "us" | "µs" | "μs" => 1000,
+            "ms" => 1_000_000,
+            "s" => NANOSECONDS_PER_SECOND,
+            "m" => 60 * NANOSECONDS_PER_SECOND,
+            "h" => 3600 * NANOSECONDS_PER_SECOND,
+            "d" => 86_400 * NANOSECONDS_PER_SECOND,
+            "w" => 604_800 * NANOSECONDS_PER_SECOND,
+            _ => return None,
+        }));
+        if text.is_empty() {
+            return Some(total);
+        }
+    }
+}
+
+pub(super) fn to_seconds(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    const HELP: &str = "write numbers with units, as in `1h30m`; the units are w, d, h, m, s, ms, us and ns";
+    let text = args.text(0)?;
+    machine.spend(20 + text.len as usize * 8)?;
+    let text = machine.heap[text].trim();
+    let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
+    let total = nanoseconds(text).ok_or_else(|| unreadable(machine, args, HELP))?;
+    let seconds = i64::try_from(total / NANOSECONDS_PER_SECOND).map_err(|_| overflow(args.name))?;
+    Ok(match total % NANOSECONDS_PER_SECOND {
+        0 => HeapValue::Int(sign * seconds),
+        _ => HeapValue::Float(sign as f64 * total as f64 / NANOSECONDS_PER_SECOND as f64),
+    })
+}
+
+/// A small `m` or `g` is no unit: `512m` is 512 MiB to Docker, and half a byte to Kubernetes.
+fn bytes(mut text: &str) -> Option<u128> {
+    let size = Quantity::take(&mut text).filter(|_| text.is_empty())?;
+    let prefix = size.unit.strip_suffix('B').unwrap_or(size.unit);
+    let (letter, base) = prefix.strip_suffix('i').map_or((prefix, 1000u128), |letter| (letter, 1024));
+    let power = match (letter, base) {
+        ("", 1000) => 0,
+        ("k", 1000) => 1,
+        _ => 1 + ["K", "M", "G", "T", "P", "E"].iter().position(|&known| known == letter)?,
+    };
+    Some(size.times(base.pow(power as u32)))
+}
+
+pub(super) fn to_bytes(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    const HELP: &str = "write a number and a unit, as in `512Mi`: k, M, G, T, P and E count in thousands, \
+                        and Ki, Mi, Gi, Ti, Pi and Ei in 1024s";
+    let text = args.text(0)?;
+    machine.spend(20 + text.len as usize * 8)?;
+    let total = bytes(machine.heap[text].trim()).ok_or_else(|| unreadable(machine, args, HELP))?;
+    i64::try_from(total).map(HeapValue::Int).map_err(|_| overflow(args.name))
+}
