@@ -2,6 +2,7 @@
 
 mod declarations;
 mod decorators;
+mod docs;
 mod dump;
 mod expressions;
 pub mod format;

@@ -1,5 +1,6 @@
 //! What the tools ask of a document: an editor's questions, edits to its text, the types of its output, and dumps.
 
+pub mod docs;
 pub mod dump;
 #[cfg(feature = "editor")]
 pub mod ide;

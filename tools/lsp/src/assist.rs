@@ -75,7 +75,7 @@ pub fn completion(workspace: &mut Workspace, params: CompletionParams) -> Option
     let analysis = workspace.analyse(&entry, &BTreeMap::from([(path.clone(), prepared.text.clone())]))?;
     let range = lines.range(&prepared.range);
     let items = analysis.completions(&path, &prepared).into_iter().enumerate().map(|(rank, found)| CompletionItem {
-        kind: Some(kinds(found.sort).0),
+        kind: Some(kinds(found.kind).0),
         detail: Some(found.heading()),
         sort_text: Some(format!("{rank:06}")),
         text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, found.name.clone()))),
@@ -90,8 +90,8 @@ fn documentation(doc: String) -> Option<Documentation> {
     (!doc.is_empty()).then_some(Documentation::String(doc))
 }
 
-fn kinds(sort: DefinitionKind) -> (CompletionItemKind, SymbolKind) {
-    match sort {
+fn kinds(kind: DefinitionKind) -> (CompletionItemKind, SymbolKind) {
+    match kind {
         DefinitionKind::Let | DefinitionKind::Variable | DefinitionKind::Parameter => {
             (CompletionItemKind::VARIABLE, SymbolKind::VARIABLE)
         }
@@ -159,7 +159,7 @@ fn nested(symbols: Vec<Symbol>, lines: &Lines) -> Vec<DocumentSymbol> {
     let convert = |symbol: Symbol| DocumentSymbol {
         name: symbol.name,
         detail: None,
-        kind: kinds(symbol.sort).1,
+        kind: kinds(symbol.kind).1,
         tags: None,
         deprecated: None,
         range: lines.range(&symbol.range),
@@ -175,7 +175,7 @@ fn flat(symbols: &[Symbol], container: Option<&str>, uri: &Uri, lines: &Lines) -
     for symbol in symbols {
         found.push(SymbolInformation {
             name: symbol.name.clone(),
-            kind: kinds(symbol.sort).1,
+            kind: kinds(symbol.kind).1,
             tags: None,
             deprecated: None,
             location: Location::new(uri.clone(), lines.range(&symbol.range)),

@@ -12,7 +12,7 @@ use super::cursor::Cursor;
 use super::describe::Description;
 use super::index::{Access, Class, DefinitionKind, ScopeKind, Site, Usage, Word};
 use super::lookup::LONGEST_CHAIN;
-use super::{Analysis, Inquiry};
+use super::{Analysis, Request};
 use crate::base::source::Span;
 use crate::base::text::{Sym, is_id_byte, is_name};
 use crate::engine::eval::builtins;
@@ -74,16 +74,16 @@ impl Analysis {
         if completion.wants_type {
             return TYPE_NAMES.iter().map(|name| Description::bare(name, DefinitionKind::Type)).collect();
         }
-        let mut found = self.inquire(|inquiry| match inquiry.word_at(path, completion.range.start) {
-            Some(marker) => inquiry.completions(inquiry.index.words[marker]),
-            None => inquiry.point(path, completion.range.start).map_or(Vec::new(), |point| {
-                inquiry.names(Site { scope: inquiry.index.scope_at(point), item: None, unseen: None }, point)
+        let mut found = self.answer(|request| match request.word_at(path, completion.range.start) {
+            Some(marker) => request.completions(request.index.words[marker]),
+            None => request.point(path, completion.range.start).map_or(Vec::new(), |point| {
+                request.names(Site { scope: request.index.scope_at(point), item: None, excluded: None }, point)
             }),
         });
         let mut seen = HashSet::default();
         let is_writable = |name: &str| name.bytes().all(is_id_byte) && name != MARKER;
         found.retain(|next| {
-            is_writable(&next.name) && seen.insert((next.name.clone(), next.sort == DefinitionKind::Function))
+            is_writable(&next.name) && seen.insert((next.name.clone(), next.kind == DefinitionKind::Function))
         });
         found
     }
@@ -93,12 +93,12 @@ fn keywords(words: &[&str]) -> impl Iterator<Item = Description> {
     words.iter().map(|word| Description::bare(word, DefinitionKind::Keyword))
 }
 
-impl Inquiry<'_> {
+impl Request<'_> {
     fn completions(&mut self, marker: Word) -> Vec<Description> {
         match marker.usage {
             Usage::Defines
                 if matches!(
-                    self.index.sort_of(marker.span),
+                    self.index.kind_of(marker.span),
                     Some(DefinitionKind::Attribute | DefinitionKind::Kind)
                 ) =>
             {
@@ -118,7 +118,7 @@ impl Inquiry<'_> {
             }
             Usage::Label(_) => self.labels(marker.span),
             Usage::Field(access) => self.fields(access, marker.site),
-            Usage::Defines | Usage::SymbolSet | Usage::Loose => Vec::new(),
+            Usage::Defines | Usage::SymbolSet | Usage::Untraceable => Vec::new(),
         }
     }
 
@@ -128,9 +128,9 @@ impl Inquiry<'_> {
         names.filter_map(|(name, span)| self.describe(name, span)).collect()
     }
 
-    fn all_of(&self, sorts: &[DefinitionKind]) -> Vec<Description> {
+    fn all_of(&self, kinds: &[DefinitionKind]) -> Vec<Description> {
         let definitions = self.index.words.iter().filter(|word| word.usage == Usage::Defines);
-        let wanted = definitions.filter(|word| self.index.sort_of(word.span).is_some_and(|sort| sorts.contains(&sort)));
+        let wanted = definitions.filter(|word| self.index.kind_of(word.span).is_some_and(|kind| kinds.contains(&kind)));
         self.described(wanted.map(|word| (word.sym, word.span)))
     }
 
@@ -139,7 +139,7 @@ impl Inquiry<'_> {
         let scope = &self.index.scopes[site.scope];
         let fields = self.schema_fields(scope.members).map(|field| (field.name.sym, field.name.span));
         let mut items = self.described(
-            fields.filter(|&(name, _)| self.index.shelved(scope.members, Class::Attribute, name).is_empty()),
+            fields.filter(|&(name, _)| self.index.entries(scope.members, Class::Attribute, name).is_empty()),
         );
         items.extend(self.all_of(&[DefinitionKind::Macro]));
         items.extend(self.all_of(&[DefinitionKind::Schema]).into_iter().chain(self.all_of(&[DefinitionKind::Kind])));
@@ -168,20 +168,20 @@ impl Inquiry<'_> {
         let bound = self.index.outward(site.scope).map(|scope| (scope.own, Class::Bound));
         let route: Vec<_> = bound.chain(self.route(site.scope, None)).collect();
         let mut names = Vec::new();
-        for (&(name_table, class, name), shelved) in &self.index.name_tables {
+        for (&(table, class, name), entries) in &self.index.tables {
             let is_seen = |span: Span| match class {
                 Class::Bound => span.start < marker.start,
-                _ => site.unseen.is_none_or(|unseen| !unseen.contains(span)),
+                _ => site.excluded.is_none_or(|excluded| !excluded.contains(span)),
             };
-            if let Some(step) = route.iter().position(|&step| step == (name_table, class)) {
-                names.extend(shelved.iter().find(|found| is_seen(found.span)).map(|found| (step, found.span, name)));
+            if let Some(step) = route.iter().position(|&step| step == (table, class)) {
+                names.extend(entries.iter().find(|found| is_seen(found.span)).map(|found| (step, found.span, name)));
             }
         }
         names.sort();
         let program = &self.retained.program;
         let imported = [program.file_around(marker).index(), 0].map(|file| &program.modules[file].imported);
         let imported = imported.into_iter().flatten().filter_map(|(&name, definer)| {
-            Some((name, self.index.shelved(self.index.scopes[definer.index()].own, Class::Let, name).first()?.span))
+            Some((name, self.index.entries(self.index.scopes[definer.index()].own, Class::Let, name).first()?.span))
         });
         let fields = self.index.outward(site.scope).flat_map(|scope| self.schema_fields(scope.members));
         let defaults = fields.filter(|field| field.default.is_some()).map(|field| (field.name.sym, field.name.span));

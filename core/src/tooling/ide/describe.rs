@@ -3,19 +3,24 @@
 use std::ops::Range;
 use std::path::Path;
 
+use foldhash::HashMap;
+
 use super::cursor::Cursor;
-use super::index::{Definition, DefinitionKind, Site, Usage, Word};
-use super::{Analysis, Inquiry};
+use super::evaluated::Evaluated;
+use super::index::{Definition, DefinitionKind, Index, Site, Usage, Word};
+use super::{Analysis, Request};
 use crate::base::source::Span;
 use crate::base::text::Sym;
+use crate::document::Retained;
 use crate::engine::eval::builtins;
 use crate::engine::eval::builtins::Builtin;
 use crate::syntax::{BuiltInDecorator, ExprKind, ItemKind, Param};
+use crate::tooling::docs::{has_computed_docs, paragraphs, written_docs};
 
 #[derive(Clone, Debug)]
 pub struct Description {
     pub name: String,
-    pub sort: DefinitionKind,
+    pub kind: DefinitionKind,
     pub ty: Option<String>,
     /// For what can be called: each parameter, as in `port: int`.
     pub parameters: Option<Vec<String>>,
@@ -23,8 +28,8 @@ pub struct Description {
 }
 
 impl Description {
-    pub(super) fn bare(name: &str, sort: DefinitionKind) -> Self {
-        Self { name: name.to_owned(), sort, ty: None, parameters: None, doc: String::new() }
+    pub(super) fn bare(name: &str, kind: DefinitionKind) -> Self {
+        Self { name: name.to_owned(), kind, ty: None, parameters: None, doc: String::new() }
     }
 
     pub(super) fn of_function(function: &Builtin) -> Self {
@@ -47,7 +52,7 @@ impl Description {
 
     /// One line, such as `let port: int` or `macro service(name, port: int)`.
     pub fn heading(&self) -> String {
-        let keyword = match self.sort {
+        let keyword = match self.kind {
             DefinitionKind::Let => "let ",
             DefinitionKind::Variable => "for ",
             DefinitionKind::Table => "table ",
@@ -59,10 +64,10 @@ impl Description {
         };
         let name = &self.name;
         match (&self.parameters, &self.ty) {
-            (Some(list), None) if list.is_empty() && self.sort == DefinitionKind::Decorator => format!("@{name}"),
+            (Some(list), None) if list.is_empty() && self.kind == DefinitionKind::Decorator => format!("@{name}"),
             (Some(list), None) => format!("{keyword}{name}({})", list.join(", ")),
             (Some(list), Some(ty)) => format!("{keyword}{name}({}) -> {ty}", list.join(", ")),
-            (None, Some(kind)) if self.sort == DefinitionKind::Block => format!("{kind} {name}"),
+            (None, Some(kind)) if self.kind == DefinitionKind::Block => format!("{kind} {name}"),
             (None, Some(ty)) => format!("{keyword}{name}: {ty}"),
             (None, None) => format!("{keyword}{name}"),
         }
@@ -87,41 +92,39 @@ pub struct Signature {
 
 impl Analysis {
     pub fn hover(&self, path: &Path, offset: usize) -> Option<Hover> {
-        self.inquire(|inquiry| {
-            let word = inquiry.index.words[inquiry.word_at(path, offset)?];
-            let mut definitions = inquiry.meaning(&word);
-            definitions.retain(|&span| inquiry.index.sort_of(span).is_some());
-            let mut values = inquiry.evaluated(|evaluated| evaluated.values(&word, &definitions)).unwrap_or_default();
-            // The decorator that makes a value secret may have been lost with a broken item.
-            let files = inquiry.retained.sources.files();
-            if self.has_syntax_errors && files.iter().any(|file| file.text.contains("@sensitive")) {
+        self.answer(|request| {
+            let word = request.index.words[request.word_at(path, offset)?];
+            let mut definitions = request.meaning(&word);
+            definitions.retain(|&span| request.index.kind_of(span).is_some());
+            let mut values = request.evaluated(|evaluated| evaluated.values(&word, &definitions)).unwrap_or_default();
+            if self.may_have_lost_secrets(request.retained) {
                 values.texts.clear();
             }
-            let mut description = inquiry.describe_word(&word, &definitions).or_else(|| {
-                (!values.types.is_empty()).then(|| Description::bare(inquiry.name(word.sym), DefinitionKind::Attribute))
+            let mut description = request.describe_word(&word, &definitions).or_else(|| {
+                (!values.types.is_empty()).then(|| Description::bare(request.name(word.sym), DefinitionKind::Attribute))
             })?;
             if description.ty.is_none() && description.parameters.is_none() && !values.types.is_empty() {
                 description.ty = Some(values.types.join(" | "));
             }
-            Some(Hover { range: inquiry.place(word.span).range, description, values: values.texts })
+            Some(Hover { range: request.place(word.span).range, description, values: values.texts })
         })
     }
 
     /// It reads the text before the offset, so the call need not be complete.
     pub fn signature(&self, path: &Path, offset: usize) -> Option<Signature> {
-        self.inquire(|inquiry| {
-            let (text, point) = (&inquiry.file(path)?.text, inquiry.point(path, offset)?);
+        self.answer(|request| {
+            let (text, point) = (&request.file(path)?.text, request.point(path, offset)?);
             let call = Cursor::at(text, offset).call()?;
-            let site = Site { scope: inquiry.index.scope_at(point), item: None, unseen: None };
+            let site = Site { scope: request.index.scope_at(point), item: None, excluded: None };
             let usages: &[Usage] = match call.is_decorator {
                 true => &[Usage::Decorator],
                 false if call.starts_item => &[Usage::Macro, Usage::Callee],
                 false => &[Usage::Callee, Usage::Macro],
             };
-            let callee = usages.iter().find_map(|&usage| match inquiry.retained.heap.texts.names.get(call.name) {
+            let callee = usages.iter().find_map(|&usage| match request.retained.heap.texts.names.get(call.name) {
                 Some(sym) => {
                     let word = Word { span: point, sym, usage, site };
-                    inquiry.describe_word(&word, &inquiry.candidates(&word).spans)
+                    request.describe_word(&word, &request.candidates(&word).spans)
                 }
                 None => built_in(call.name, usage),
             })?;
@@ -143,14 +146,14 @@ fn built_in(name: &str, usage: Usage) -> Option<Description> {
     }
 }
 
-impl Inquiry<'_> {
+impl Request<'_> {
     fn describe_word(&self, word: &Word, definitions: &[Span]) -> Option<Description> {
         let Some(&definition) = definitions.first() else { return built_in(self.name(word.sym), word.usage) };
         let mut description = self.describe(word.sym, definition)?;
         if let Some(declared) = self.declaration_of(definition, word.sym).and_then(|span| self.describe(word.sym, span))
         {
             description.ty = declared.ty;
-            description.doc = paragraphs([description.doc, declared.doc]);
+            description.doc = paragraphs([description.doc, declared.doc]).unwrap_or_default();
         }
         Some(description)
     }
@@ -162,8 +165,8 @@ impl Inquiry<'_> {
             let ty = param.ty.as_ref().map_or(String::new(), |ty| format!(": {}", text(ty.span)));
             format!("{}{}{ty}", self.name(param.name.sym), if param.default.is_some() { "?" } else { "" })
         };
-        let mut description = Description::bare(self.name(name), definition.sort);
-        (description.ty, description.doc) = (definition.ty.map(text), self.documentation(definition));
+        let mut description = Description::bare(self.name(name), definition.kind);
+        (description.ty, description.doc) = (definition.ty.map(text), self.docs(span, definition));
         if let Some(ExprKind::Lambda(params, _)) = definition.value.map(|value| tree[value].kind) {
             description.parameters = Some(tree[params].iter().map(|param| text(param.span)).collect());
         }
@@ -178,7 +181,7 @@ impl Inquiry<'_> {
                     schema.fields.iter().map(|field| format!("{}: {}", text(field.name.span), text(field.ty.span)));
                 description.parameters = Some(fields.collect());
             }
-            Some(&ItemKind::Block(block)) if definition.sort == DefinitionKind::Block => {
+            Some(&ItemKind::Block(block)) if definition.kind == DefinitionKind::Block => {
                 description.ty = Some(text(tree[block].kind.span));
             }
             _ => {}
@@ -186,30 +189,29 @@ impl Inquiry<'_> {
         Some(description)
     }
 
-    /// The `///` lines before a definition or between its decorators, and the text of its `@doc`.
-    fn documentation(&self, definition: &Definition) -> String {
-        let (tree, sources) = (&self.retained.program.tree, &self.retained.sources);
-        let decorators = &tree[definition.decorators];
-        let starts = decorators.iter().map(|found| found.span.start).filter(|&start| start < definition.start);
-        let comments = starts.chain([definition.start]).map(|start| {
-            let point = Span { start, end: start };
-            let file = sources.file_of(point);
-            let mut lines = file.text[..file.local(point).start].rsplit('\n').map(str::trim);
-            let starts_line = lines.next() == Some("");
-            let lines = lines.map_while(|line| line.strip_prefix("///").filter(|_| starts_line));
-            let mut lines: Vec<&str> = lines.map(|line| line.strip_prefix(' ').unwrap_or(line)).collect();
-            lines.reverse();
-            lines.join("\n")
-        });
-        let docs = decorators.iter().filter(|decorator| decorator.built_in == Some(BuiltInDecorator::Doc));
-        let docs = docs.filter_map(|decorator| match tree[tree[decorator.args].first()?.value].kind {
-            ExprKind::Str(text) => Some(self.retained.heap[text].to_owned()),
-            _ => None,
-        });
-        paragraphs(comments.chain(docs))
+    fn docs(&self, span: Span, definition: &Definition) -> String {
+        let (tree, texts) = (&self.retained.program.tree, &self.retained.heap.texts);
+        let written = || written_docs(tree, texts, &self.retained.sources, definition.start, definition.decorators);
+        self.index.computed_docs.get(&span).cloned().or_else(written).unwrap_or_default()
     }
 }
 
-fn paragraphs(texts: impl IntoIterator<Item = String>) -> String {
-    texts.into_iter().filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n\n")
+/// The docs of each definition that has a computed `@doc`, as its first expansion gives them.
+pub(super) fn computed_docs(retained: &mut Retained, index: &Index) -> HashMap<Span, String> {
+    let definitions = index.words.iter().filter(|word| word.usage == Usage::Defines);
+    let computed: Vec<(&Word, &Definition)> = definitions
+        .map(|word| (word, &index.definitions[&word.span]))
+        .filter(|(_, definition)| has_computed_docs(&retained.program.tree, definition.decorators))
+        .collect();
+    if computed.is_empty() {
+        return HashMap::default();
+    }
+    let docs = retained.with_machine(|machine| {
+        let mut evaluated = Evaluated::new(machine);
+        computed
+            .iter()
+            .filter_map(|(word, definition)| Some((word.span, evaluated.docs(word.site, definition)?)))
+            .collect()
+    });
+    docs.unwrap_or_default()
 }

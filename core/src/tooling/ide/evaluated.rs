@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::index::{Site, Usage, Word, bare_span};
+use super::index::{Definition, Site, Usage, Word, bare_span};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::check::Secrets;
@@ -12,6 +12,7 @@ use crate::engine::graph::Role;
 use crate::engine::scope::Meaning;
 use crate::load::SchemaRule;
 use crate::syntax::{ExprId, ItemId, ItemKind};
+use crate::tooling::docs::docs_of;
 
 /// How many expansions of one item are looked at.
 const MOST_EXPANSIONS: usize = 256;
@@ -46,14 +47,19 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         Self { machine, expansions, rows: None }
     }
 
-    fn askers(&self, site: Site) -> Vec<NodeId> {
+    fn expansions_of(&self, site: Site) -> Vec<NodeId> {
         site.item.and_then(|item| self.expansions.get(&item)).cloned().unwrap_or_default()
+    }
+
+    pub fn docs(&mut self, site: Site, definition: &Definition) -> Option<String> {
+        let env = self.machine.graph[*self.expansions_of(site).first()?].env;
+        docs_of(self.machine, definition.start, definition.decorators, env)
     }
 
     /// The definitions that `word` meant, if the evaluator can tell. A map's key has none.
     pub fn definitions(&mut self, word: &Word) -> Option<Vec<Span>> {
         let mut found = None::<Vec<Span>>;
-        for asker in self.askers(word.site) {
+        for asker in self.expansions_of(word.site) {
             let spans = match word.usage {
                 Usage::Name => self.resolve(word, asker).map(|meaning| self.spans_of(meaning, word.sym)),
                 Usage::Field(access) => access.exprs.and_then(|(owner, _)| self.field(owner, word, asker)),
@@ -71,13 +77,13 @@ impl<'m, 'a> Evaluated<'m, 'a> {
 
     fn resolve(&mut self, word: &Word, asker: NodeId) -> Option<Meaning> {
         let env = self.machine.graph[asker].env;
-        let meaning = match word.site.unseen {
+        let meaning = match word.site.excluded {
             Some(_) => self.machine.complete(word.span, env, |machine| machine.resolve(asker, word.sym)),
             None => self.machine.meaning_in(env, word.sym),
         };
         // Now that its scope is complete, a header would see what its own body made.
         let is_header = matches!(self.machine.graph[asker].role, Role::For | Role::If | Role::Block);
-        let body = word.site.unseen.filter(|_| is_header);
+        let body = word.site.excluded.filter(|_| is_header);
         let is_own =
             |meaning| body.is_some_and(|body| self.spans_of(meaning, word.sym).iter().any(|&at| body.contains(at)));
         meaning.filter(|&meaning| {
@@ -88,7 +94,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
 
     /// The node of a part of the expression of `asker`, evaluated.
     fn part(&mut self, expr: ExprId, site: Site, asker: NodeId) -> (NodeId, HeapValue) {
-        let definition = if site.unseen.is_some() { asker } else { NodeId::NONE };
+        let definition = if site.excluded.is_some() { asker } else { NodeId::NONE };
         let node = self.machine.part(expr, self.machine.graph[asker].env, definition);
         (node, self.machine.force(node))
     }
@@ -181,7 +187,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
     /// The values of `word`; where it was not evaluated, those of its `definitions`.
     pub fn values(&mut self, word: &Word, definitions: &[Span]) -> Values {
         let mut nodes = Vec::new();
-        for asker in self.askers(word.site) {
+        for asker in self.expansions_of(word.site) {
             match word.usage {
                 Usage::Field(access) => {
                     nodes.extend(access.exprs.map(|(_, whole)| self.part(whole, word.site, asker).0))
@@ -195,7 +201,8 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         }
         if nodes.is_empty() {
             let graph = &self.machine.graph;
-            let named = (0..graph.nodes.len() as u32).map(NodeId).filter(|&node| graph[node].name() == word.sym);
+            let named = (0..graph.nodes.len() as u32).map(NodeId);
+            let named = named.filter(|&node| graph[node].has_name() && graph[node].name() == word.sym);
             let is_meant = |&node: &NodeId| self.definition_of(node).is_some_and(|span| definitions.contains(&span));
             nodes.extend(named.filter(is_meant).take(MOST_EXPANSIONS));
         }
@@ -227,7 +234,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
     /// The keys or fields of the value of `owner`, each with its definition if it has one.
     pub fn fields(&mut self, owner: ExprId, site: Site) -> Vec<(String, Option<Span>)> {
         let mut fields = Vec::new();
-        for asker in self.askers(site).into_iter().take(MOST_VALUES) {
+        for asker in self.expansions_of(site).into_iter().take(MOST_VALUES) {
             let (node, value) = self.part(owner, site, asker);
             if let HeapValue::Map(map) = value {
                 // A secret's keys may be computed from it, and so be part of it.

@@ -1,6 +1,6 @@
 //! What a word could mean, going by the text alone: whichever branches are taken, and however often loops run.
 
-use super::Inquiry;
+use super::Request;
 use super::index::{Access, Class, DefinitionKind, NameTable, Scope, ScopeKind, Usage, Word};
 use crate::base::source::Span;
 use crate::base::text::Sym;
@@ -25,7 +25,7 @@ impl From<Vec<Span>> for Candidates {
     }
 }
 
-impl Inquiry<'_> {
+impl Request<'_> {
     pub(super) fn candidates(&self, word: &Word) -> Candidates {
         self.candidates_within(word, LONGEST_CHAIN)
     }
@@ -57,15 +57,15 @@ impl Inquiry<'_> {
                 let fields = self.fields_after(access, Some(word.sym), depth - 1);
                 fields.into_iter().map(|(_, span)| span).collect()
             }
-            Usage::Field(_) | Usage::Loose => Vec::new(),
+            Usage::Field(_) | Usage::Untraceable => Vec::new(),
         };
         if spans.is_empty() && word.usage == Usage::RefWord { self.plain_name(word) } else { spans.into() }
     }
 
-    /// The definitions of this name and one of these sorts, anywhere.
-    pub(super) fn defined_as(&self, name: Sym, sorts: &[DefinitionKind]) -> Vec<Span> {
+    /// The definitions of this name and one of these kinds, anywhere.
+    pub(super) fn defined_as(&self, name: Sym, kinds: &[DefinitionKind]) -> Vec<Span> {
         let words = self.index.words.iter().filter(|word| word.sym == name && word.usage == Usage::Defines);
-        let is_wanted = |&span: &Span| self.index.sort_of(span).is_some_and(|sort| sorts.contains(&sort));
+        let is_wanted = |&span: &Span| self.index.kind_of(span).is_some_and(|kind| kinds.contains(&kind));
         words.map(|word| word.span).filter(is_wanted).collect()
     }
 
@@ -76,7 +76,7 @@ impl Inquiry<'_> {
         if found.spans.is_empty() { self.defined_as(word.sym, &[DefinitionKind::Function]).into() } else { found }
     }
 
-    /// The name_tables that hold the lets of one scope. At a file, `name` picks among what it imports.
+    /// The name tables that hold the lets of one scope. At a file, `name` picks among what it imports.
     fn let_route(&self, scope: &Scope, name: Option<Sym>) -> Vec<(NameTable, Class)> {
         let mut route = vec![(scope.own, Class::Let)];
         if matches!(scope.kind, ScopeKind::Private | ScopeKind::Local) {
@@ -90,7 +90,7 @@ impl Inquiry<'_> {
         route
     }
 
-    /// The name_tables that a plain name is looked for on, in order.
+    /// The name tables that a plain name is looked for on, in order.
     pub(super) fn route(&self, scope: usize, name: Option<Sym>) -> Vec<(NameTable, Class)> {
         let mut route = Vec::new();
         for scope in self.index.outward(scope) {
@@ -108,8 +108,8 @@ impl Inquiry<'_> {
         let mut route = Vec::new();
         for scope in self.index.outward(word.site.scope).filter(|scope| scope.kind != ScopeKind::Local) {
             route.extend(self.let_route(scope, None));
-            let bound = self.index.shelved(scope.own, Class::Bound, word.sym);
-            if bound.iter().any(|found| word.site.unseen != Some(found.span)) {
+            let bound = self.index.entries(scope.own, Class::Bound, word.sym);
+            if bound.iter().any(|found| word.site.excluded != Some(found.span)) {
                 route.push((scope.own, Class::Bound));
                 return route;
             }
@@ -120,19 +120,17 @@ impl Inquiry<'_> {
     /// Follows `route` as far as the first definition that is sure to exist.
     fn search(&self, word: &Word, route: Vec<(NameTable, Class)>) -> Candidates {
         let mut found = Candidates::default();
-        for (name_table, class) in route {
-            let is_seen = |span: Span| word.site.unseen.is_none_or(|unseen| !unseen.contains(span));
+        for (table, class) in route {
+            let is_seen = |span: Span| word.site.excluded.is_none_or(|excluded| !excluded.contains(span));
             let mut is_settled = false;
-            for shelved in
-                self.index.shelved(name_table, class, word.sym).iter().filter(|shelved| is_seen(shelved.span))
-            {
-                let is_sure = shelved.guard.is_none_or(|guard| guard.contains(word.span));
+            for entry in self.index.entries(table, class, word.sym).iter().filter(|entry| is_seen(entry.span)) {
+                let is_sure = entry.guard.is_none_or(|guard| guard.contains(word.span));
                 is_settled |= is_sure;
                 found.depends_on_values |= !is_sure;
-                found.spans.push(shelved.span);
+                found.spans.push(entry.span);
             }
             if class == Class::Attribute && !is_settled {
-                let mut fields = self.schema_fields(name_table);
+                let mut fields = self.schema_fields(table);
                 let default = fields
                     .find(|field| field.name.sym == word.sym && (field.default.is_some() || field.inline.is_some()));
                 is_settled = default.is_some();
@@ -170,13 +168,11 @@ impl Inquiry<'_> {
                     let value = self.index.definitions.get(&span).and_then(|local| local.value);
                     value.map_or(span, |value| self.retained.program.tree[value].span).end <= word.span.start
                 }
-                _ => word.site.unseen.is_none_or(|unseen| !unseen.contains(span)),
+                _ => word.site.excluded.is_none_or(|excluded| !excluded.contains(span)),
             };
-            for (name_table, class) in
-                self.let_route(scope, Some(word.sym)).into_iter().chain([(scope.own, Class::Bound)])
-            {
-                let shelved = self.index.shelved(name_table, class, word.sym).iter();
-                for found in shelved.filter(|found| is_seen(found.span) && can_be_called(found.span)) {
+            for (table, class) in self.let_route(scope, Some(word.sym)).into_iter().chain([(scope.own, Class::Bound)]) {
+                let entries = self.index.entries(table, class, word.sym).iter();
+                for found in entries.filter(|found| is_seen(found.span) && can_be_called(found.span)) {
                     spans.push(found.span);
                     if found.guard.is_none_or(|guard| guard.contains(word.span)) {
                         return spans;
@@ -196,7 +192,7 @@ impl Inquiry<'_> {
         let fits =
             |span: &Span| self.index.blocks.get(span).is_some_and(|block| kind.is_none_or(|kind| kind == block.kind));
         let in_scope = |scope: &Scope| -> Vec<Span> {
-            self.index.shelved(scope.members, Class::Id, word.sym).iter().map(|found| found.span).filter(fits).collect()
+            self.index.entries(scope.members, Class::Id, word.sym).iter().map(|found| found.span).filter(fits).collect()
         };
         let nearest = self.index.outward(word.site.scope).map(in_scope).find(|spans| !spans.is_empty());
         nearest
@@ -206,12 +202,12 @@ impl Inquiry<'_> {
     /// The fields that can be read at `access`: those of this `name`, or all.
     pub(super) fn fields_after(&self, access: Access, name: Option<Sym>, depth: usize) -> Vec<(Sym, Span)> {
         let owners = access.after.map(|after| self.candidates_within(&self.index.words[after], depth).spans);
-        let (mut fields, mut name_tables) = (Vec::new(), foldhash::HashSet::default());
+        let (mut fields, mut tables) = (Vec::new(), foldhash::HashSet::default());
         for owner in owners.unwrap_or_default() {
             match self.index.blocks.get(&owner) {
                 Some(block) => match block.id.filter(|&(_, id)| id != owner && !access.is_step) {
                     Some(id) => fields.push(id),
-                    None => drop(name_tables.insert(block.members)),
+                    None => drop(tables.insert(block.members)),
                 },
                 None if access.is_step => {
                     let table = self.index.definitions.get(&owner).and_then(|table| self.columns_of(table.item?));
@@ -223,19 +219,16 @@ impl Inquiry<'_> {
         }
         let classes = [Class::Attribute, Class::Kind];
         let keys: Vec<(NameTable, Class, Sym)> = match name {
-            Some(name) => {
-                name_tables.iter().flat_map(|&name_table| classes.map(|class| (name_table, class, name))).collect()
-            }
+            Some(name) => tables.iter().flat_map(|&table| classes.map(|class| (table, class, name))).collect(),
             None => {
-                let keys = self.index.name_tables.keys().copied();
-                keys.filter(|(name_table, class, _)| name_tables.contains(name_table) && classes.contains(class))
-                    .collect()
+                let keys = self.index.tables.keys().copied();
+                keys.filter(|(table, class, _)| tables.contains(table) && classes.contains(class)).collect()
             }
         };
-        for (name_table, class, name) in keys {
-            fields.extend(self.index.shelved(name_table, class, name).iter().map(|found| (name, found.span)));
+        for (table, class, name) in keys {
+            fields.extend(self.index.entries(table, class, name).iter().map(|found| (name, found.span)));
         }
-        let declared = name_tables.iter().flat_map(|&name_table| self.schema_fields(name_table));
+        let declared = tables.iter().flat_map(|&table| self.schema_fields(table));
         fields.extend(declared.map(|field| (field.name.sym, field.name.span)));
         fields.retain(|&(found, _)| name.is_none_or(|name| name == found));
         fields.sort();

@@ -34,6 +34,7 @@ use crate::base::source::{SourceFile, Span};
 use crate::base::text::Sym;
 use crate::document::{Document, Entry, Retained, pipeline};
 use crate::load::real_path;
+use crate::syntax::BuiltInDecorator;
 
 /// Some bytes of a file's normalised text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -107,22 +108,34 @@ impl Analysis {
         })
     }
 
-    fn inquire<T>(&self, work: impl FnOnce(&mut Inquiry<'_>) -> T) -> T {
+    /// Whether a `@sensitive` may have been dropped with an item that does not parse. No value is safe to show then.
+    fn may_have_lost_secrets(&self, retained: &Retained) -> bool {
+        let name = BuiltInDecorator::Sensitive.name();
+        self.has_syntax_errors && retained.sources.files().iter().any(|file| file.text.contains(&format!("@{name}")))
+    }
+
+    fn answer<T>(&self, work: impl FnOnce(&mut Request<'_>) -> T) -> T {
         self.document.with_retained(|retained| {
-            let index = self.index.get_or_init(|| index::build(retained));
-            work(&mut Inquiry { retained, index, root: &self.root })
+            let index = self.index.get_or_init(|| {
+                let mut index = index::build(retained);
+                if !self.may_have_lost_secrets(retained) {
+                    index.computed_docs = describe::computed_docs(retained, &index);
+                }
+                index
+            });
+            work(&mut Request { retained, index, root: &self.root })
         })
     }
 }
 
 /// All that the answer to one question draws on.
-struct Inquiry<'a> {
+struct Request<'a> {
     retained: &'a mut Retained,
     index: &'a Index,
     root: &'a Path,
 }
 
-impl Inquiry<'_> {
+impl Request<'_> {
     fn file(&self, path: &Path) -> Option<&SourceFile> {
         self.retained.sources.files().iter().find(|file| self.root.join(&file.name) == path)
     }

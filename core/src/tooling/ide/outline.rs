@@ -9,7 +9,7 @@ use crate::syntax::{Body, Field, ItemKind, MacroBody, Syntax};
 #[derive(Debug)]
 pub struct Symbol {
     pub name: String,
-    pub sort: DefinitionKind,
+    pub kind: DefinitionKind,
     pub range: Range<usize>,
     pub name_range: Range<usize>,
     pub children: Vec<Symbol>,
@@ -21,20 +21,20 @@ pub fn outline(text: String) -> Vec<Symbol> {
     symbols(&syntax, syntax.body)
 }
 
-fn symbol(syntax: &Syntax, sort: DefinitionKind, whole: Span, name: Span, children: Vec<Symbol>) -> Symbol {
+fn symbol(syntax: &Syntax, kind: DefinitionKind, whole: Span, name: Span, children: Vec<Symbol>) -> Symbol {
     let words: Vec<&str> = syntax.sources.text(name).split_whitespace().collect();
-    Symbol { name: words.join(" "), sort, range: whole.range(), name_range: name.range(), children }
+    Symbol { name: words.join(" "), kind, range: whole.range(), name_range: name.range(), children }
 }
 
-fn fields<'a>(syntax: &Syntax, sort: DefinitionKind, fields: impl IntoIterator<Item = &'a Field>) -> Vec<Symbol> {
-    let field = |field: &Field| symbol(syntax, sort, field.name.span.to(field.ty.span), field.name.span, Vec::new());
+fn fields<'a>(syntax: &Syntax, kind: DefinitionKind, fields: impl IntoIterator<Item = &'a Field>) -> Vec<Symbol> {
+    let field = |field: &Field| symbol(syntax, kind, field.name.span.to(field.ty.span), field.name.span, Vec::new());
     fields.into_iter().map(field).collect()
 }
 
 fn symbols(syntax: &Syntax, body: Body) -> Vec<Symbol> {
     let mut found = Vec::new();
     for item in &syntax.tree[body.items] {
-        let mut add = |sort, name: Span, children| found.push(symbol(syntax, sort, item.span, name, children));
+        let mut add = |kind, name: Span, children| found.push(symbol(syntax, kind, item.span, name, children));
         match &item.kind {
             ItemKind::Attribute { name, .. } => add(DefinitionKind::Attribute, name.span, Vec::new()),
             ItemKind::Let { name, .. } => add(DefinitionKind::Let, name.span, Vec::new()),

@@ -6,39 +6,39 @@ use foldhash::HashMap;
 
 use super::evaluated::Evaluated;
 use super::index::{Class, DefinitionKind, Usage, Word};
-use super::{Analysis, Inquiry, Place};
+use super::{Analysis, Place, Request};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 
 /// The words of one spelling, sorted into sets that must be renamed together.
 #[derive(Default)]
-pub struct Sets {
-    leaders: HashMap<Span, Span>,
+pub struct RenameSets {
+    parents: HashMap<Span, Span>,
     /// Fields and strings of which nobody can tell what they name.
     pub doubtful: Vec<Span>,
 }
 
-impl Sets {
+impl RenameSets {
     /// The first span of the set that `span` is in.
-    pub fn leader(&mut self, span: Span) -> Span {
-        let path: Vec<Span> = std::iter::successors(Some(span), |step| self.leaders.get(step).copied()).collect();
-        let leader = path[path.len() - 1];
-        self.leaders.extend(path[..path.len() - 1].iter().map(|&step| (step, leader)));
-        leader
+    pub fn root(&mut self, span: Span) -> Span {
+        let path: Vec<Span> = std::iter::successors(Some(span), |step| self.parents.get(step).copied()).collect();
+        let root = path[path.len() - 1];
+        self.parents.extend(path[..path.len() - 1].iter().map(|&step| (step, root)));
+        root
     }
 
     fn join(&mut self, one: Span, other: Span) {
-        let (one, other) = (self.leader(one), self.leader(other));
+        let (one, other) = (self.root(one), self.root(other));
         if one != other {
-            self.leaders.insert(one.max(other), one.min(other));
+            self.parents.insert(one.max(other), one.min(other));
         }
     }
 
     /// All that is in one set with `span`, in order.
     pub fn members(&mut self, span: Span) -> Vec<Span> {
-        let leader = self.leader(span);
-        let mut members: Vec<Span> = self.leaders.keys().copied().chain([leader]).collect();
-        members.retain(|&other| self.leader(other) == leader);
+        let root = self.root(span);
+        let mut members: Vec<Span> = self.parents.keys().copied().chain([root]).collect();
+        members.retain(|&other| self.root(other) == root);
         members.sort();
         members
     }
@@ -47,28 +47,28 @@ impl Sets {
 impl Analysis {
     /// Where the word at an offset is defined. An attribute leads to its schema's field, and an import to its files.
     pub fn definitions(&self, path: &Path, offset: usize) -> Vec<Place> {
-        self.inquire(|inquiry| {
-            let spans = match inquiry.word_at(path, offset) {
-                Some(word) => inquiry.destinations(&inquiry.index.words[word]),
-                None => inquiry.point(path, offset).map_or(Vec::new(), |point| inquiry.imported_at(point)),
+        self.answer(|request| {
+            let spans = match request.word_at(path, offset) {
+                Some(word) => request.destinations(&request.index.words[word]),
+                None => request.point(path, offset).map_or(Vec::new(), |point| request.imported_at(point)),
             };
-            spans.into_iter().map(|span| inquiry.place(span)).collect()
+            spans.into_iter().map(|span| request.place(span)).collect()
         })
     }
 
     /// Every place that stands for the same thing as the word at an offset, and whether it is a definition.
     pub fn references(&self, path: &Path, offset: usize) -> Vec<(Place, bool)> {
-        self.inquire(|inquiry| {
-            let Some(word) = inquiry.word_at(path, offset).map(|word| inquiry.index.words[word]) else {
+        self.answer(|request| {
+            let Some(word) = request.word_at(path, offset).map(|word| request.index.words[word]) else {
                 return Vec::new();
             };
-            let spans = inquiry.sets(word.sym).members(word.span);
-            spans.into_iter().map(|span| (inquiry.place(span), inquiry.index.sort_of(span).is_some())).collect()
+            let spans = request.sets(word.sym).members(word.span);
+            spans.into_iter().map(|span| (request.place(span), request.index.kind_of(span).is_some())).collect()
         })
     }
 }
 
-impl Inquiry<'_> {
+impl Request<'_> {
     /// Runs `work` on the evaluation. A document that reached a limit has none.
     pub(super) fn evaluated<T>(&mut self, work: impl FnOnce(&mut Evaluated<'_, '_>) -> T) -> Option<T> {
         self.retained.with_machine(|machine| work(&mut Evaluated::new(machine))).ok()
@@ -91,14 +91,13 @@ impl Inquiry<'_> {
 
     /// The field that declares an attribute, or the schema of a block's kind.
     pub(super) fn declaration_of(&self, definition: Span, name: Sym) -> Option<Span> {
-        match self.index.sort_of(definition)? {
+        match self.index.kind_of(definition)? {
             DefinitionKind::Kind => self.defined_as(name, &[DefinitionKind::Schema]).first().copied(),
             DefinitionKind::Attribute => {
-                let holds = |name_table| {
-                    self.index.shelved(name_table, Class::Attribute, name).iter().any(|at| at.span == definition)
-                };
-                let name_tables = self.index.schemas.keys().copied().filter(|&name_table| holds(name_table));
-                let fields = name_tables.flat_map(|name_table| self.schema_fields(name_table));
+                let holds =
+                    |table| self.index.entries(table, Class::Attribute, name).iter().any(|at| at.span == definition);
+                let tables = self.index.schemas.keys().copied().filter(|&table| holds(table));
+                let fields = tables.flat_map(|table| self.schema_fields(table));
                 fields.filter(|field| field.name.sym == name).map(|field| field.name.span).min()
             }
             _ => None,
@@ -114,16 +113,16 @@ impl Inquiry<'_> {
     }
 
     /// A word joins all that it could mean, since another value of a variable may make it mean that.
-    pub(super) fn sets(&mut self, name: Sym) -> Sets {
+    pub(super) fn sets(&mut self, name: Sym) -> RenameSets {
         let words: Vec<Word> = self.index.words.iter().filter(|word| word.sym == name).copied().collect();
         let meant =
             self.evaluated(|evaluated| words.iter().map(|word| evaluated.definitions(word)).collect::<Vec<_>>());
         let mut meant = meant.unwrap_or_default().into_iter();
-        let (mut sets, mut first_kind) = (Sets::default(), None);
+        let (mut sets, mut first_kind) = (RenameSets::default(), None);
         for word in &words {
             let meant = meant.next().flatten();
             if word.usage == Usage::Kind
-                || matches!(self.index.sort_of(word.span), Some(DefinitionKind::Kind | DefinitionKind::Schema))
+                || matches!(self.index.kind_of(word.span), Some(DefinitionKind::Kind | DefinitionKind::Schema))
             {
                 sets.join(word.span, *first_kind.get_or_insert(word.span));
                 continue;
@@ -132,22 +131,20 @@ impl Inquiry<'_> {
             if meant.as_ref().is_some_and(|spans| !spans.is_empty()) && !could.depends_on_values {
                 could.spans.clear();
             }
-            if meant.is_none() && could.spans.is_empty() && matches!(word.usage, Usage::Field(_) | Usage::Loose) {
+            if meant.is_none() && could.spans.is_empty() && matches!(word.usage, Usage::Field(_) | Usage::Untraceable) {
                 sets.doubtful.push(word.span);
             }
             meant.into_iter().flatten().chain(could.spans).for_each(|definition| sets.join(word.span, definition));
         }
-        for (&(name_table, class, _), shelved) in self.index.name_tables.iter().filter(|(key, _)| key.2 == name) {
-            let kind_of = |span| self.index.blocks.get(&span).map(|block| block.kind);
+        for (&(table, class, _), entries) in self.index.tables.iter().filter(|(key, _)| key.2 == name) {
+            let block_kind = |span| self.index.blocks.get(&span).map(|block| block.kind);
             let mut firsts = HashMap::default();
-            for found in shelved {
+            for found in entries {
                 // Blocks of different kinds may share an ID.
-                sets.join(found.span, *firsts.entry(kind_of(found.span)).or_insert(found.span));
+                sets.join(found.span, *firsts.entry(block_kind(found.span)).or_insert(found.span));
             }
-            for field in
-                self.schema_fields(name_table).filter(|field| class == Class::Attribute && field.name.sym == name)
-            {
-                sets.join(shelved[0].span, field.name.span);
+            for field in self.schema_fields(table).filter(|field| class == Class::Attribute && field.name.sym == name) {
+                sets.join(entries[0].span, field.name.span);
             }
         }
         sets

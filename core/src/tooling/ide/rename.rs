@@ -5,7 +5,7 @@ use std::path::Path;
 use foldhash::HashMap;
 
 use super::index::{DefinitionKind, Usage};
-use super::{Analysis, Inquiry, Place};
+use super::{Analysis, Place, Request};
 use crate::base::source::{Span, Unit};
 use crate::base::text::{Sym, abbreviate, is_id_byte, is_name};
 
@@ -34,14 +34,14 @@ impl Analysis {
         if self.has_syntax_errors {
             return Err("fix the syntax errors first: a use of the name may be hidden in one".to_owned());
         }
-        self.inquire(|inquiry| {
-            let word = inquiry.index.words[inquiry.word_at(path, offset).ok_or("there is no name here")?];
-            inquiry.evaluated(|_| ()).ok_or("the document reaches a limit, so the rename cannot be checked")?;
-            let name = inquiry.name(word.sym).to_owned();
-            let mut sets = inquiry.sets(word.sym);
+        self.answer(|request| {
+            let word = request.index.words[request.word_at(path, offset).ok_or("there is no name here")?];
+            request.evaluated(|_| ()).ok_or("the document reaches a limit, so the rename cannot be checked")?;
+            let name = request.name(word.sym).to_owned();
+            let mut sets = request.sets(word.sym);
             let members = sets.members(word.span);
-            let sorts: Vec<DefinitionKind> = members.iter().filter_map(|&span| inquiry.index.sort_of(span)).collect();
-            let has = |wanted: &[DefinitionKind]| sorts.iter().any(|sort| wanted.contains(sort));
+            let kinds: Vec<DefinitionKind> = members.iter().filter_map(|&span| request.index.kind_of(span)).collect();
+            let has = |wanted: &[DefinitionKind]| kinds.iter().any(|kind| wanted.contains(kind));
             let is_output = has(&[
                 DefinitionKind::Attribute,
                 DefinitionKind::Table,
@@ -50,25 +50,25 @@ impl Analysis {
                 DefinitionKind::Field,
                 DefinitionKind::Column,
             ]);
-            let key = inquiry.index.keys.iter().find(|key| key.sym == word.sym);
-            let refuse = |span, why| Err(format!("`{name}` cannot be renamed: {} {why}", inquiry.line_of(span)));
-            if let Some(&span) = members.iter().find(|&&span| inquiry.retained.sources.text(span) != name) {
+            let key = request.index.keys.iter().find(|key| key.sym == word.sym);
+            let refuse = |span, why| Err(format!("`{name}` cannot be renamed: {} {why}", request.line_of(span)));
+            if let Some(&span) = members.iter().find(|&&span| request.retained.sources.text(span) != name) {
                 return refuse(span, "computes it");
-            } else if sorts.is_empty() {
+            } else if kinds.is_empty() {
                 return Err(format!("`{name}` is not defined in this document"));
-            } else if let Some(&span) = members.iter().find(|&&span| inquiry.is_foreign(span)) {
+            } else if let Some(&span) = members.iter().find(|&&span| request.is_foreign(span)) {
                 return refuse(span, "is in a library, or outside the root folder");
             } else if let Some(&span) = sets.doubtful.first().filter(|_| is_output || has(&[DefinitionKind::Schema])) {
                 return refuse(span, "may or may not refer to it");
             } else if let Some(key) =
-                key.filter(|_| has(&[DefinitionKind::Column]) || inquiry.is_key_of_maps(&members, word.sym))
+                key.filter(|_| has(&[DefinitionKind::Column]) || request.is_key_of_maps(&members, word.sym))
             {
                 return refuse(key.span, "may or may not refer to it");
             } else if has(&[DefinitionKind::Function]) {
                 return Err(format!("`{name}` is the host's function, and has the name that the host gives it"));
             }
-            let is_id = sorts.iter().all(|sort| matches!(sort, DefinitionKind::Block | DefinitionKind::Table));
-            Ok(Renamable { place: inquiry.place(word.span), name, is_id, is_output })
+            let is_id = kinds.iter().all(|kind| matches!(kind, DefinitionKind::Block | DefinitionKind::Table));
+            Ok(Renamable { place: request.place(word.span), name, is_id, is_output })
         })
     }
 
@@ -84,11 +84,11 @@ impl Analysis {
             }
         }
         let names = [old.name.as_str(), new];
-        let [before, later] = [self, after].map(|analysis| analysis.inquire(|inquiry| inquiry.pattern(names)));
+        let [before, later] = [self, after].map(|analysis| analysis.answer(|request| request.pattern(names)));
         if let Some(((span, _), _)) = before.iter().zip(&later).find(|(before, later)| before.1 != later.1) {
             return refuse(format!(
                 "capture or clash with the name at {}",
-                self.inquire(|inquiry| inquiry.line_of(*span))
+                self.answer(|request| request.line_of(*span))
             ));
         }
         let [output, later_output] = [self, after].map(|analysis| match analysis.document.to_json() {
@@ -102,7 +102,7 @@ impl Analysis {
     }
 }
 
-impl Inquiry<'_> {
+impl Request<'_> {
     /// Whether this text is outside the root, or in a library, which may lie under it.
     fn is_foreign(&self, span: Span) -> bool {
         let module = self.retained.program.modules.iter().find(|module| module.body.span.contains(span));
@@ -130,10 +130,10 @@ impl Inquiry<'_> {
         let syms = names.map(|name| self.retained.heap.texts.names.get(name));
         let mut sets: HashMap<_, _> = syms.into_iter().flatten().map(|sym| (sym, self.sets(sym))).collect();
         let (mut numbers, mut pattern) = (HashMap::default(), Vec::new());
-        for word in self.index.words.iter().filter(|word| word.usage != Usage::Loose) {
+        for word in self.index.words.iter().filter(|word| word.usage != Usage::Untraceable) {
             if let Some(sets) = sets.get_mut(&word.sym) {
                 let next = numbers.len();
-                pattern.push((word.span, *numbers.entry(sets.leader(word.span)).or_insert(next)));
+                pattern.push((word.span, *numbers.entry(sets.root(word.span)).or_insert(next)));
             }
         }
         pattern

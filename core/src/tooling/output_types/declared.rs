@@ -12,6 +12,7 @@ use crate::engine::graph::EnvId;
 use crate::load::{FieldRule, SchemaRule};
 use crate::syntax;
 use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Seq, TypeKind};
+use crate::tooling::docs::docs_of;
 
 /// The text of an argument.
 pub(super) fn text(arguments: &Map, name: &str) -> Option<String> {
@@ -52,27 +53,6 @@ impl Survey<'_, '_> {
         found
     }
 
-    /// The `@doc` of what stands at `span`, or else the `///` comments before it.
-    pub(super) fn doc(&mut self, span: Span, decorators: Seq<Decorator>, env: EnvId) -> Option<String> {
-        if let Some(arguments) = self.arguments(decorators, BuiltInDecorator::Doc, env).first() {
-            return text(arguments, "text");
-        }
-        let (tree, sources) = (self.machine.tree, &*self.machine.sources);
-        let mut start = tree[decorators].first().map_or(span.start, |first| first.span.start.min(span.start));
-        let (file, mut lines) = (sources.file_of(span), Vec::new());
-        for &comment in tree.comments[..tree.comments.partition_point(|comment| comment.start < start)].iter().rev() {
-            let before = file.text[..file.local(comment).start].trim_end_matches([' ', '\t']);
-            let is_attached = comment.start >= file.base
-                && (before.is_empty() || before.ends_with('\n'))
-                && sources.text(Span { start: comment.end, end: start }).trim_ascii_start().is_empty();
-            let Some(line) = sources.text(comment).strip_prefix("///").filter(|_| is_attached) else { break };
-            lines.push(line.trim());
-            start = comment.start;
-        }
-        lines.reverse();
-        (!lines.is_empty()).then(|| lines.join("\n"))
-    }
-
     fn declared_type(&self, ty: &syntax::Type) -> Type {
         let inner = |ty: Option<&syntax::Type>| Box::new(ty.map_or(Type::Any, |ty| self.declared_type(ty)));
         match &ty.kind {
@@ -104,7 +84,7 @@ impl Survey<'_, '_> {
     ) -> Field {
         let is_required = rule.is_required() || rule.default.is_some();
         let mut field = Field::new(&self.machine.heap[rule.name.sym], self.declared_type(&rule.ty), is_required);
-        field.doc = self.doc(rule.span(), rule.decorators, env);
+        field.doc = docs_of(self.machine, rule.name.span.start, rule.decorators, env);
         let deprecation = self.arguments(rule.decorators, BuiltInDecorator::Deprecated, env);
         field.deprecation = deprecation.first().map(|arguments| text(arguments, "message").unwrap_or_default());
         for mut arguments in self.arguments(rule.decorators, BuiltInDecorator::Validate, env) {

@@ -14,6 +14,7 @@ use crate::data::heap::HeapValue;
 use crate::engine::graph::EnvId;
 use crate::load::SchemaRule;
 use crate::syntax::BuiltInDecorator;
+use crate::tooling::docs::docs_of;
 
 /// The strings of a list argument.
 fn kinds(arguments: &Map) -> impl Iterator<Item = String> {
@@ -94,7 +95,7 @@ impl<'a> Survey<'_, 'a> {
 
     fn describe_schema(&mut self, record: &mut Record, draft: usize, schema: &SchemaRule, env: EnvId) {
         let item = &self.machine.tree[schema.item];
-        record.doc = self.doc(item.span, item.decorators, env);
+        record.doc = docs_of(self.machine, item.span.start, item.decorators, env);
         record.tag = schema.tag.map(|tag| self.machine.heap[tag].to_owned());
         let pattern = self
             .arguments(item.decorators, BuiltInDecorator::IdPattern, env)
@@ -143,7 +144,7 @@ impl<'a> Survey<'_, 'a> {
         match seen.definition.map(|node| self.machine.graph[node]) {
             Some(node) => {
                 let item = &self.machine.tree[node.item()];
-                field.doc = self.doc(item.span, item.decorators, node.env);
+                field.doc = docs_of(self.machine, item.span.start, item.decorators, node.env);
             }
             None => field.holds_blocks = seen.values.is_empty(),
         }

@@ -57,7 +57,7 @@ impl<'a> Planner<'_, 'a> {
     }
 
     fn page(&self) -> Page<'_> {
-        Page { text: &self.machine.sources.files()[0].text, comments: &self.machine.tree.comments }
+        Page { text: &self.machine.sources.files()[0].text, tree: self.machine.tree, sources: self.machine.sources }
     }
 
     /// `file:line:column`

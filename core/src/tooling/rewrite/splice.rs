@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::base::source::Span;
-use crate::syntax::{Token, next_token};
+use crate::base::source::{Sources, Span};
+use crate::syntax::{Token, Tree, next_token};
 
 /// New text in place of a range.
 pub(super) struct Splice {
@@ -15,7 +15,8 @@ pub(super) struct Splice {
 #[derive(Clone, Copy)]
 pub(super) struct Page<'a> {
     pub text: &'a str,
-    pub comments: &'a [Span],
+    pub tree: &'a Tree,
+    pub sources: &'a Sources,
 }
 
 const BLANKS: [char; 2] = [' ', '\t'];
@@ -129,17 +130,8 @@ impl<'a> Page<'a> {
     }
 
     fn whole_lines(self, first: usize, line_end: usize) -> Range<usize> {
-        let mut start = self.line_start(first);
-        let earlier = &self.comments[..self.comments.partition_point(|comment| (comment.start as usize) < start)];
-        for comment in earlier.iter().rev().map(|comment| comment.range()) {
-            if comment.end + 1 != start
-                || !self.text[comment.start..].starts_with("///")
-                || !self.starts_line(comment.start)
-            {
-                break;
-            }
-            start = self.line_start(comment.start);
-        }
+        let docs = self.tree.doc_lines_above(self.sources, first as u32);
+        let start = self.line_start(docs.first().map_or(first, |line| line.start as usize));
         let end = (line_end + 1).min(self.text.len());
         // One of the blank lines around it goes too, unless it still parts two groups.
         let (before, after) = (&self.text[..start], &self.text[end..]);

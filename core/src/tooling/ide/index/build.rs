@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Class, Definition, DefinitionKind, Index, NameTable, Opening, ScopeKind, Site, Usage, Word, bare_span};
+use super::{BlockEntry, Class, Definition, DefinitionKind, Index, NameTable, ScopeKind, Site, Usage, Word, bare_span};
 use crate::base::source::{Sources, Span};
 use crate::base::text::{Sym, Texts};
 use crate::document::Retained;
@@ -18,10 +18,10 @@ pub struct IndexBuilder<'a> {
     pub texts: &'a Texts,
     pub sources: &'a Sources,
     pub index: Index,
-    pub name_tables: u32,
-    /// The name_table of each partial block, by the name_table that it is on, its kind and its ID.
+    pub table_count: u32,
+    /// The name table of each partial block, by the name table that it is on, its kind and its ID.
     partials: HashMap<(NameTable, Sym, Option<Sym>), NameTable>,
-    /// Those name_tables. Children with IDs merge on them too.
+    /// Those name tables. Children with IDs merge on them too.
     merged: HashSet<NameTable>,
     /// The starts of chains such as `a.b.c`, which join the tree so that they can be evaluated.
     pub prefixes: Vec<Expr>,
@@ -37,7 +37,7 @@ pub fn build(retained: &mut Retained) -> Index {
         texts: &retained.heap.texts,
         sources: &retained.sources,
         index: Index::default(),
-        name_tables: 0,
+        table_count: 0,
         partials: HashMap::default(),
         merged: HashSet::default(),
         prefixes: Vec::new(),
@@ -69,7 +69,7 @@ impl<'a> IndexBuilder<'a> {
 
     /// Defines a loop variable, a parameter or a `let` of an expression in the scope of `site`.
     pub fn bind(&mut self, name: Name, definition: Definition, site: Site) {
-        self.shelve(self.index.scopes[site.scope].own, Class::Bound, name, None);
+        self.add_entry(self.index.scopes[site.scope].own, Class::Bound, name, None);
         self.define(name, definition, site);
     }
 
@@ -83,24 +83,24 @@ impl<'a> IndexBuilder<'a> {
 
     fn item(&mut self, id: ItemId, scope: usize) {
         let item = &self.tree[id];
-        let site = Site { scope, item: Some(id), unseen: None };
-        let own = Site { unseen: Some(item.span), ..site };
-        let of_sort =
-            |sort| Definition { item: Some(id), decorators: item.decorators, ..Definition::bare(sort, item.span) };
+        let site = Site { scope, item: Some(id), excluded: None };
+        let own = Site { excluded: Some(item.span), ..site };
+        let of_kind =
+            |kind| Definition { item: Some(id), decorators: item.decorators, ..Definition::bare(kind, item.span) };
         self.decorators(item.decorators, site);
         match &item.kind {
             &ItemKind::Attribute { name, value } | &ItemKind::Let { name, value, .. } => {
-                let sort = if matches!(item.kind, ItemKind::Let { .. }) {
+                let kind = if matches!(item.kind, ItemKind::Let { .. }) {
                     DefinitionKind::Let
                 } else {
                     DefinitionKind::Attribute
                 };
-                self.define(name, Definition { value: Some(value), ..of_sort(sort) }, site);
+                self.define(name, Definition { value: Some(value), ..of_kind(kind) }, site);
                 self.expr(value, own);
             }
             &ItemKind::Export(name) => drop(self.word(name, Usage::Name, site)),
             ItemKind::Import(_) => {}
-            &ItemKind::Block(block) => self.block(&self.tree[block], of_sort(DefinitionKind::Block), site),
+            &ItemKind::Block(block) => self.block(&self.tree[block], of_kind(DefinitionKind::Block), site),
             ItemKind::For(each) => {
                 self.expr(each.list, own);
                 let members = self.index.scopes[scope].members;
@@ -123,12 +123,12 @@ impl<'a> IndexBuilder<'a> {
                 choice.otherwise.into_iter().for_each(|body| self.items(body, scope));
             }
             ItemKind::Macro(definition) => {
-                let sort = if matches!(definition.body, MacroBody::Items(_)) {
+                let kind = if matches!(definition.body, MacroBody::Items(_)) {
                     DefinitionKind::Macro
                 } else {
                     DefinitionKind::Decorator
                 };
-                self.define(definition.name, of_sort(sort), site);
+                self.define(definition.name, of_kind(kind), site);
                 self.macro_definition(definition, item.span, scope);
             }
             &ItemKind::Call { name, args } => {
@@ -136,7 +136,7 @@ impl<'a> IndexBuilder<'a> {
                 self.arguments(args, Some(name.sym), site);
             }
             ItemKind::Table(table) => {
-                self.define(table.name, of_sort(DefinitionKind::Table), site);
+                self.define(table.name, of_kind(DefinitionKind::Table), site);
                 table.schema.into_iter().for_each(|name| _ = self.word(name, Usage::Kind, site));
                 let schemas = self.named_schemas(item.decorators);
                 self.index.map_schemas.extend(schemas.into_iter().chain(table.schema.map(|name| name.sym)));
@@ -144,21 +144,21 @@ impl<'a> IndexBuilder<'a> {
                 self.rows(&table.rows, own);
                 table.value.into_iter().for_each(|value| self.expr(value, own));
             }
-            ItemKind::Schema(schema) => self.schema(schema, of_sort(DefinitionKind::Schema), site),
-            ItemKind::DecoratorSchema(schema) => self.schema(schema, of_sort(DefinitionKind::Decorator), site),
-            ItemKind::SymbolSet(set) => self.define(set.name, of_sort(DefinitionKind::SymbolSet), site),
+            ItemKind::Schema(schema) => self.schema(schema, of_kind(DefinitionKind::Schema), site),
+            ItemKind::DecoratorSchema(schema) => self.schema(schema, of_kind(DefinitionKind::Decorator), site),
+            ItemKind::SymbolSet(set) => self.define(set.name, of_kind(DefinitionKind::SymbolSet), site),
             ItemKind::Validation(validation) => {
                 let inner = self.new_scope(ScopeKind::Private, validation.body.span, Some(scope), None);
                 self.declare_lets(validation.body, inner);
                 self.items(validation.body, inner);
             }
-            ItemKind::Declare(function) => self.define(function.name, of_sort(DefinitionKind::Function), site),
+            ItemKind::Declare(function) => self.define(function.name, of_kind(DefinitionKind::Function), site),
         }
     }
 
     fn block(&mut self, block: &BlockDecl, definition: Definition, site: Site) {
-        self.define(block.kind, Definition { sort: DefinitionKind::Kind, ..definition }, site);
-        let header = Site { unseen: definition.item.map(|item| self.tree[item].span), ..site };
+        self.define(block.kind, Definition { kind: DefinitionKind::Kind, ..definition }, site);
+        let header = Site { excluded: definition.item.map(|item| self.tree[item].span), ..site };
         let id = block.id.and_then(|id| self.block_id(id, definition, header));
         self.tree[block.args].iter().chain(&block.text).for_each(|&arg| self.expr(arg, site));
 
@@ -171,8 +171,8 @@ impl<'a> IndexBuilder<'a> {
             self.merged.insert(members);
             (self.index.scopes[scope].own, self.index.scopes[scope].members) = (members, members);
         }
-        let opening = Opening { kind: block.kind.sym, id, members };
-        self.index.blocks.extend([block.kind.span].into_iter().chain(id.map(|(_, at)| at)).map(|at| (at, opening)));
+        let entry = BlockEntry { kind: block.kind.sym, id, members };
+        self.index.blocks.extend([block.kind.span].into_iter().chain(id.map(|(_, at)| at)).map(|at| (at, entry)));
 
         for decorator in &self.tree[definition.decorators] {
             if let Some(MacroBody::Directives(directives)) = self.macro_body(decorator.name.sym) {
@@ -208,7 +208,7 @@ impl<'a> IndexBuilder<'a> {
         };
         let mut inner = self.index.outward(site.scope).take_while(|scope| scope.parent.is_some());
         let names_let = self.program.macro_around(id.span).is_some()
-            && inner.any(|scope| !self.index.shelved(scope.own, Class::Let, name.sym).is_empty());
+            && inner.any(|scope| !self.index.entries(scope.own, Class::Let, name.sym).is_empty());
         drop(inner);
         if id.form == IdForm::Bare && (names_let || self.is_parameter(name.sym, id.span)) {
             self.word(name, Usage::Name, site);
@@ -231,10 +231,10 @@ impl<'a> IndexBuilder<'a> {
         }
     }
 
-    fn fields(&mut self, fields: &[Field], sort: DefinitionKind, site: Site) {
+    fn fields(&mut self, fields: &[Field], kind: DefinitionKind, site: Site) {
         for Field { name, ty, decorators } in fields {
             let definition =
-                Definition { decorators: *decorators, ty: Some(ty.span), ..Definition::bare(sort, name.span) };
+                Definition { decorators: *decorators, ty: Some(ty.span), ..Definition::bare(kind, name.span) };
             self.define(*name, definition, site);
             self.written_type(ty, site);
             self.decorators(*decorators, site);

@@ -77,7 +77,7 @@ impl IndexBuilder<'_> {
     /// A local is settled here, where only those before it have been bound.
     fn name(&mut self, name: Name, usage: Usage, site: Site) -> usize {
         let local = (self.index.outward(site.scope).take_while(|scope| scope.kind == ScopeKind::Local))
-            .find_map(|scope| self.index.shelved(scope.own, Class::Bound, name.sym).last().map(|local| local.span));
+            .find_map(|scope| self.index.entries(scope.own, Class::Bound, name.sym).last().map(|local| local.span));
         self.local_mentions += usize::from(local.is_some());
         self.word(name, local.filter(|_| usage != Usage::Callee).map_or(usage, Usage::Local), site)
     }
@@ -147,7 +147,7 @@ impl IndexBuilder<'_> {
                     arg.name.into_iter().for_each(|label| _ = self.word(label, Usage::Label(callee), site));
                     self.expr(arg.value, site);
                 }
-                None => self.naming(arg.value, Usage::Loose, site),
+                None => self.naming(arg.value, Usage::Untraceable, site),
             }
         }
     }
@@ -163,7 +163,7 @@ impl IndexBuilder<'_> {
                 Some(Allow | MergeStrategy) => {}
                 Some(Schema | Ref | Child | Children | Parent) => naming(Usage::Kind),
                 Some(SymbolSet) => naming(Usage::SymbolSet),
-                Some(Tagged | Constraint | TableIndex | PartialRequires) => naming(Usage::Loose),
+                Some(Tagged | Constraint | TableIndex | PartialRequires) => naming(Usage::Untraceable),
                 _ => self.arguments(decorator.args, Some(decorator.name.sym), site),
             }
             if let Some(body) = decorator.example {

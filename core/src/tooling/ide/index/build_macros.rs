@@ -11,7 +11,7 @@ use crate::tooling::ide::lookup::columns;
 impl IndexBuilder<'_> {
     pub fn macro_definition(&mut self, definition: &Macro, span: Span, file: usize) {
         let kind = if matches!(definition.body, MacroBody::Items(_)) { ScopeKind::Macro } else { ScopeKind::Private };
-        let site = Site { scope: self.new_scope(kind, span, Some(file), None), item: None, unseen: None };
+        let site = Site { scope: self.new_scope(kind, span, Some(file), None), item: None, excluded: None };
         for Param { name, ty, default } in &definition.params {
             let written = ty.as_ref().map(|ty| ty.span);
             self.bind(
@@ -20,7 +20,7 @@ impl IndexBuilder<'_> {
                 site,
             );
             ty.iter().for_each(|ty| self.written_type(ty, site));
-            default.iter().for_each(|&value| self.expr(value, Site { unseen: Some(name.span), ..site }));
+            default.iter().for_each(|&value| self.expr(value, Site { excluded: Some(name.span), ..site }));
         }
         match &definition.body {
             &MacroBody::Items(body) => {
@@ -33,7 +33,7 @@ impl IndexBuilder<'_> {
 
     /// The directives of an attribute macro, or of an `update` in one. What they add sees the other additions.
     fn directives(&mut self, directives: &Directives, site: Site) {
-        let additions = self.new_shelf();
+        let additions = self.new_table();
         self.declare_additions(directives, additions, None);
         self.edits(directives, additions, site);
     }
@@ -78,17 +78,17 @@ impl IndexBuilder<'_> {
                 let ItemKind::Table(table) = &item.kind else { continue };
                 let rule = columns(self.program, ItemId(number), table).filter(|_| table.name.sym == id);
                 for column in rule.iter().flat_map(|rule| &rule.fields) {
-                    self.shelve(self.index.scopes[scope].own, Class::Bound, column.name, None);
+                    self.add_entry(self.index.scopes[scope].own, Class::Bound, column.name, None);
                 }
             }
         }
         let first = self.index.words.len();
         self.directives(inner, Site { scope, ..site });
         // Which block these attributes land in is not written here.
-        let is_attribute = |word: &&Word| self.index.sort_of(word.span) == Some(DefinitionKind::Attribute);
+        let is_attribute = |word: &&Word| self.index.kind_of(word.span) == Some(DefinitionKind::Attribute);
         let added = self.index.words[first..].iter().filter(is_attribute).filter(|word| word.usage == Usage::Defines);
-        let loose: Vec<Word> = added.map(|&word| Word { usage: Usage::Loose, ..word }).collect();
-        self.index.words.extend(loose);
+        let untraceable: Vec<Word> = added.map(|&word| Word { usage: Usage::Untraceable, ..word }).collect();
+        self.index.words.extend(untraceable);
     }
 
     fn row_changes(&mut self, changes: &Directives, site: Site) {
@@ -96,7 +96,7 @@ impl IndexBuilder<'_> {
             let DirectiveKind::Set(body) = change.kind else { continue };
             for item in &self.tree[body.items] {
                 if let ItemKind::Attribute { name, value } = item.kind {
-                    self.word(name, Usage::Loose, site);
+                    self.word(name, Usage::Untraceable, site);
                     self.expr(value, site);
                 }
             }
@@ -104,7 +104,7 @@ impl IndexBuilder<'_> {
     }
 
     fn target(&mut self, target: &DirectiveTarget, site: Site) {
-        self.word(target.name, if matches!(target.pick, Pick::Named) { Usage::Loose } else { Usage::Kind }, site);
+        self.word(target.name, if matches!(target.pick, Pick::Named) { Usage::Untraceable } else { Usage::Kind }, site);
         if let Pick::Id(id) = target.pick {
             self.selected_id(id, Some(target.name.sym), site);
         }

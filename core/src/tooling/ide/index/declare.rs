@@ -1,4 +1,4 @@
-//! Puts what a body defines on the name_tables of its scope, before any name in it is looked at.
+//! Puts what a body defines on the name tables of its scope, before any name in it is looked at.
 
 use foldhash::HashSet;
 
@@ -20,12 +20,12 @@ struct Destination {
 }
 
 impl IndexBuilder<'_> {
-    pub fn new_shelf(&mut self) -> NameTable {
-        self.name_tables += 1;
-        NameTable(self.name_tables)
+    pub fn new_table(&mut self) -> NameTable {
+        self.table_count += 1;
+        NameTable(self.table_count)
     }
 
-    /// A scope with a name_table of its own, which also takes its members unless they join `members`.
+    /// A scope with a name table of its own, which also takes its members unless they join `members`.
     pub fn new_scope(
         &mut self,
         kind: ScopeKind,
@@ -33,14 +33,14 @@ impl IndexBuilder<'_> {
         parent: Option<usize>,
         members: Option<NameTable>,
     ) -> usize {
-        let own = self.new_shelf();
+        let own = self.new_table();
         self.index.scopes.push(Scope { kind, span, parent, own, members: members.unwrap_or(own) });
         self.index.scopes.len() - 1
     }
 
-    pub fn shelve(&mut self, name_table: NameTable, class: Class, name: Name, guard: Option<Span>) {
+    pub fn add_entry(&mut self, table: NameTable, class: Class, name: Name, guard: Option<Span>) {
         let span = bare_span(self.sources, name.span);
-        self.index.name_tables.entry((name_table, class, name.sym)).or_default().push(TableEntry { span, guard });
+        self.index.tables.entry((table, class, name.sym)).or_default().push(TableEntry { span, guard });
     }
 
     pub fn declare(&mut self, body: Body, scope: usize) {
@@ -50,7 +50,7 @@ impl IndexBuilder<'_> {
 
     /// A loop's members were declared with the scope around it.
     pub fn declare_lets(&mut self, body: Body, scope: usize) {
-        let (lets, members) = (Some(self.index.scopes[scope].own), self.new_shelf());
+        let (lets, members) = (Some(self.index.scopes[scope].own), self.new_table());
         self.declare_bodies(vec![(body, Destination { lets, members, guard: None, is_spliced: false })]);
     }
 
@@ -92,17 +92,21 @@ impl IndexBuilder<'_> {
 
     fn declare_item(&mut self, item: &Item, Destination { lets, members, guard, is_spliced }: Destination) {
         match &item.kind {
-            &ItemKind::Attribute { name, .. } => self.shelve(members, Class::Attribute, name, guard),
-            ItemKind::Table(table) => self.shelve(members, Class::Attribute, table.name, guard),
-            &ItemKind::Let { name, form: LetForm::Partial, .. } => self.shelve(members, Class::PartialLet, name, guard),
-            &ItemKind::Let { name, .. } => lets.into_iter().for_each(|lets| self.shelve(lets, Class::Let, name, guard)),
+            &ItemKind::Attribute { name, .. } => self.add_entry(members, Class::Attribute, name, guard),
+            ItemKind::Table(table) => self.add_entry(members, Class::Attribute, table.name, guard),
+            &ItemKind::Let { name, form: LetForm::Partial, .. } => {
+                self.add_entry(members, Class::PartialLet, name, guard)
+            }
+            &ItemKind::Let { name, .. } => {
+                lets.into_iter().for_each(|lets| self.add_entry(lets, Class::Let, name, guard))
+            }
             &ItemKind::Block(block) => {
                 let block = &self.tree[block];
-                self.shelve(members, Class::Kind, block.kind, guard);
+                self.add_entry(members, Class::Kind, block.kind, guard);
                 if let Some(Id { value: IdValue::Literal(sym), form, span }) = block.id
                     && !(is_spliced && form == IdForm::Bare && self.is_parameter(sym, span))
                 {
-                    self.shelve(members, Class::Id, Name { sym, span }, guard);
+                    self.add_entry(members, Class::Id, Name { sym, span }, guard);
                 }
             }
             _ => {}

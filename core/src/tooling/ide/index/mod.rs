@@ -14,7 +14,7 @@ use crate::base::text::Sym;
 use crate::load::FileId;
 use crate::syntax::{Decorator, ExprId, ItemId, Name, Seq};
 
-/// What sort of thing a name stands for.
+/// What kind of thing a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DefinitionKind {
     Let,
@@ -81,7 +81,7 @@ pub enum Usage {
     Label(Sym),
     Field(Access),
     /// It names some attribute, block or table, and only running the document tells which.
-    Loose,
+    Untraceable,
 }
 
 /// What a field is read from.
@@ -102,12 +102,12 @@ pub struct Site {
     /// The item whose environments the word is evaluated in.
     pub item: Option<ItemId>,
     /// The definition or header that it is part of, and so does not see.
-    pub unseen: Option<Span>,
+    pub excluded: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Definition {
-    pub sort: DefinitionKind,
+    pub kind: DefinitionKind,
     pub item: Option<ItemId>,
     /// Where the text starts that a doc comment would stand before.
     pub start: u32,
@@ -117,8 +117,8 @@ pub struct Definition {
 }
 
 impl Definition {
-    pub fn bare(sort: DefinitionKind, name: Span) -> Self {
-        Self { sort, item: None, start: name.start, decorators: Seq::EMPTY, ty: None, value: None }
+    pub fn bare(kind: DefinitionKind, name: Span) -> Self {
+        Self { kind, item: None, start: name.start, decorators: Seq::EMPTY, ty: None, value: None }
     }
 }
 
@@ -141,7 +141,7 @@ pub enum Class {
     Kind,
 }
 
-/// One definition on a name_table.
+/// One definition on a name table.
 #[derive(Clone, Copy, Debug)]
 pub struct TableEntry {
     pub span: Span,
@@ -174,7 +174,7 @@ pub struct Scope {
 
 /// A block declaration, as a field reaches into it.
 #[derive(Clone, Copy, Debug)]
-pub struct Opening {
+pub struct BlockEntry {
     pub kind: Sym,
     pub id: Option<(Sym, Span)>,
     pub members: NameTable,
@@ -186,15 +186,17 @@ pub struct Index {
     pub definitions: HashMap<Span, Definition>,
     /// The scope of each file has that file's number.
     pub scopes: Vec<Scope>,
-    pub name_tables: HashMap<(NameTable, Class, Sym), Vec<TableEntry>>,
+    pub tables: HashMap<(NameTable, Class, Sym), Vec<TableEntry>>,
     /// By the span of the kind, and of the ID.
-    pub blocks: HashMap<Span, Opening>,
+    pub blocks: HashMap<Span, BlockEntry>,
     /// The schemas that check each block.
     pub schemas: HashMap<NameTable, Vec<u32>>,
     /// The schemas that also check maps: a table's rows, or the values of a `ref` type.
     pub map_schemas: HashSet<Sym>,
     /// The keys that map literals write out.
     pub keys: Vec<Name>,
+    /// The docs of the definitions that have a computed `@doc`.
+    pub computed_docs: HashMap<Span, String>,
 }
 
 impl Index {
@@ -203,8 +205,8 @@ impl Index {
         std::iter::successors(Some(&self.scopes[scope]), |scope| Some(&self.scopes[scope.parent?]))
     }
 
-    pub fn shelved(&self, name_table: NameTable, class: Class, name: Sym) -> &[TableEntry] {
-        self.name_tables.get(&(name_table, class, name)).map_or(&[], Vec::as_slice)
+    pub fn entries(&self, table: NameTable, class: Class, name: Sym) -> &[TableEntry] {
+        self.tables.get(&(table, class, name)).map_or(&[], Vec::as_slice)
     }
 
     /// The innermost scope whose text holds `point`.
@@ -212,7 +214,7 @@ impl Index {
         self.scopes.iter().rposition(|scope| scope.span.contains(point)).unwrap_or(0)
     }
 
-    pub fn sort_of(&self, definition: Span) -> Option<DefinitionKind> {
-        self.definitions.get(&definition).map(|found| found.sort)
+    pub fn kind_of(&self, definition: Span) -> Option<DefinitionKind> {
+        self.definitions.get(&definition).map(|found| found.kind)
     }
 }
