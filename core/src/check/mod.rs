@@ -9,6 +9,7 @@ mod schemas;
 mod secrets;
 mod tables;
 mod validations;
+mod variable_texts;
 
 pub use diagnostics::take_diagnostics;
 pub use secrets::Secrets;

@@ -55,6 +55,7 @@ impl Checker<'_, '_> {
         self.warn_about_locals(&mentions);
         for &name in variables {
             self.warn_if_variable_unused(name, &mentions);
+            self.warn_if_variable_loses_text(name);
         }
     }
 

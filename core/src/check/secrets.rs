@@ -182,6 +182,8 @@ impl SecretFinder<'_, '_> {
             match found.role {
                 Role::Variable => _ = secrets.variables.insert(self.machine.name_span(node)),
                 Role::Part if found.definition() != NodeId::NONE => {}
+                // No message names the result of `-e`, and one secret in it must not hide the rest.
+                Role::Part if self.machine.program.expression == Some(found.expr()) => {}
                 Role::Block | Role::Part => self.add_texts(found.value, &mut secrets.texts, &mut visits),
                 _ => {}
             }

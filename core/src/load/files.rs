@@ -32,6 +32,8 @@ pub struct Place {
 /// A file that was found, and its text if it is not on disk.
 pub struct Located {
     pub place: Place,
+    /// The path that led to it, before links were followed.
+    pub sought: PathBuf,
     text: Option<String>,
 }
 
@@ -229,16 +231,18 @@ impl Files {
         written: &str,
         host: &mut dyn Host,
     ) -> Result<Option<Located>, Refusal> {
-        let located = |path, text| Ok(Some(Located { place: Place { path, jail: jail.to_owned() }, text }));
+        let located = |found, text| {
+            Ok(Some(Located { place: Place { path: found, jail: jail.to_owned() }, sought: path.clone(), text }))
+        };
         let under_root = path.strip_prefix(self.root()).ok().map(slashed);
         self.charge(LOOK_STEPS + written.len() * 8 + self.memory.get(&path).map_or(0, |text| text.len() / 8));
         if let Some(text) = self.memory.get(&path) {
-            return located(path, Some(text.clone()));
+            return located(path.clone(), Some(text.clone()));
         }
         let resolved = under_root.map_or(Ok(None), |relative| host.resolve_import(&relative));
         let failed = |why| Refusal::new(Code::E010, format!("the host could not give {}: {why}", quoted_path(written)));
         if let Some(text) = resolved.map_err(failed)? {
-            return located(path, Some(text));
+            return located(path.clone(), Some(text));
         }
         if !HAS_DISK {
             return Ok(None);

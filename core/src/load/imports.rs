@@ -222,6 +222,9 @@ impl Loader<'_> {
         chain: &[Visit],
         known: &mut HashMap<PathBuf, FileId>,
     ) -> Result<(FileId, bool), Box<Problem>> {
+        if found.sought != found.place.path {
+            self.program.imported_links.insert(found.sought.clone());
+        }
         if let Some(&file) = known.get::<Path>(&found.place.path) {
             let Some(first) = chain.iter().position(|visit| visit.file == file) else { return Ok((file, false)) };
             let circle = chain[first..].iter().map(|visit| visit.file).chain([file]);

@@ -72,6 +72,8 @@ pub struct Program {
     pub expression: Option<ExprId>,
     /// The files whose items stand at each `import`: those that it is the first to import.
     pub included: HashMap<ItemId, Vec<FileId>>,
+    /// The paths by which files were imported through a symbolic link.
+    pub imported_links: HashSet<PathBuf>,
     /// An import failed, so an unknown name may only follow from that.
     pub lacks_files: bool,
     pub macros: HashMap<Sym, (ItemId, FileId)>,

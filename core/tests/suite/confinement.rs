@@ -188,3 +188,33 @@ fn with_imports_off_nothing_is_asked_for() {
         assert!(document.values.is_empty(), "{source}");
     }
 }
+
+/// Kubernetes keeps a ConfigMap's files in a hidden folder, and links to them through the link `..data`.
+#[test]
+fn a_configmap_folder_reads_like_a_plain_one() {
+    let disk = Disk::new();
+    let entry =
+        "import \"*.wcl\"\nimport \"inner/*.wcl\"\nseen = [is_imported(\"more.wcl\"), is_imported(\"app.wcl\")]";
+    disk.write("map/..2031_03/app.wcl", entry);
+    disk.write("map/..2031_03/more.wcl", "note = import_raw(\"note.txt\")");
+    disk.write("map/..2031_03/note.txt", "hi");
+    disk.write("map/..2031_03/inner/deep.wcl", "import \"../more.wcl\"\ndeep = 1");
+    disk.link("map/..data", "..2031_03");
+    for name in ["app.wcl", "more.wcl", "note.txt", "inner"] {
+        disk.link(&format!("map/{name}"), format!("..data/{name}"));
+    }
+    for path in ["map/app.wcl", "map/..data/app.wcl", "map/..2031_03/app.wcl"] {
+        let document = wcl::parse_file(disk.path(path), ParseOptions::default()).unwrap();
+        assert_eq!(rendered(&document), "", "{path}");
+        assert_eq!(document.to_json(), r#"{"note":"hi","deep":1,"seen":[true,false]}"#, "{path}");
+    }
+}
+
+#[test]
+fn a_glob_skips_an_entry_that_links_to_a_file_outside() {
+    let disk = Disk::new();
+    disk.write("outside/entry.wcl", "import \"*.wcl\"");
+    disk.link("root/inner/entry.wcl", disk.path("outside/entry.wcl"));
+    let document = wcl::parse_file(disk.path("root/inner/entry.wcl"), ParseOptions::default()).unwrap();
+    assert_eq!((document.to_json(), rendered(&document)), (r#"{"fine":1}"#.to_owned(), String::new()));
+}

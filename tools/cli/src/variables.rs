@@ -126,7 +126,8 @@ fn assign_from_environment(options: &mut ParseOptions, argument: &str) -> Outcom
         // `token=$TOKEN` is an easy slip, and puts the secret where the name should be.
         let looks_like_a_name = variable == name
             || (variable.starts_with(|first: char| !first.is_ascii_digit())
-                && variable.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_'));
+                && variable.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_')
+                && env::vars_os().all(|(_, value)| value != variable));
         let shown = if looks_like_a_name { format!(" `{}`", abbreviate(variable)) } else { String::new() };
         let why = if error == VarError::NotPresent { "is not set" } else { "is not valid UTF-8" };
         Failure::Usage(format!("the environment variable{shown} for `{}` {why}", abbreviate(name)))

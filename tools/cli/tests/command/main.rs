@@ -18,4 +18,5 @@ mod scaffold_prompts;
 mod schema;
 mod support;
 mod validate;
+mod variables;
 mod watch;

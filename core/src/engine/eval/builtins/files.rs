@@ -178,6 +178,9 @@ pub(super) fn is_imported(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait
     let Some(from) = &machine.program[machine.calling_file(args)].place else { return Ok(HeapValue::Bool(false)) };
     let written = &machine.heap[path];
     let meant = Files::candidates(written, from).unwrap_or_default();
+    if meant.iter().any(|path| machine.program.imported_links.contains(path)) {
+        return Ok(HeapValue::Bool(true));
+    }
     let mut places = machine.program.modules[1..].iter().filter_map(|module| module.place.as_ref());
     Ok(HeapValue::Bool(places.any(|place| {
         meant.contains(&place.path) || (place.jail != from.jail && place.path == place.jail.join(written))
