@@ -34,7 +34,7 @@ fn the_fields_the_names_and_the_samples_are_the_same_options() {
     // The pattern has no `..`, so a new field does not compile until it is listed.
     macro_rules! fields {
         ($($field:ident)*) => {{
-            let ParseOptions { $($field: _,)* __non_exhaustive: () } = ParseOptions::default();
+            let ParseOptions { $($field: _,)* __tools: _, __non_exhaustive: () } = ParseOptions::default();
             BTreeSet::from([$(stringify!($field)),*])
         }};
     }
