@@ -16,6 +16,7 @@ const (
 )
 
 // ParseOptions are the settings of one evaluation. A field's zero value means its default.
+// Name the fields in a literal, as releases add to them.
 type ParseOptions struct {
 	// Variables replace the lets of their names.
 	Variables map[string]any
@@ -33,7 +34,7 @@ type ParseOptions struct {
 	NoDefaultLibPaths bool
 	// MergeConflictMode settles conflicts between the fragments of a partial block.
 	MergeConflictMode MergeConflictMode
-	// Strict makes warnings count as errors.
+	// Strict makes errors of the warnings W001 to W007 and of @warning validations.
 	Strict bool
 	// FileName is the entry's name in diagnostics.
 	FileName string
@@ -52,6 +53,9 @@ type ParseOptions struct {
 	MaxMemory int64
 	// MaxSourceBytes limits the size of one file.
 	MaxSourceBytes int64
+
+	// Deny makes errors of the warnings with these codes, such as "W002", or of every warning with "all".
+	Deny []string
 }
 
 // encode gives the options as JSON. The library checks their values.
@@ -78,6 +82,7 @@ func (o *ParseOptions) encode() ([]byte, error) {
 	set(options, "no_default_lib_paths", o.NoDefaultLibPaths)
 	set(options, "merge_conflict_mode", o.MergeConflictMode)
 	set(options, "strict", o.Strict)
+	options["deny"] = o.Deny
 	set(options, "file_name", o.FileName)
 	set(options, "max_import_depth", o.MaxImportDepth)
 	set(options, "max_macro_depth", o.MaxMacroDepth)

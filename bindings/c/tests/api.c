@@ -51,6 +51,8 @@ static void test_options(void) {
   CHECK_FAILS(wcl_parse("", 0, "{\"functions\":[\"f\"]}", NULL, NULL, &error), "invalid", "needs a callback");
   CHECK_FAILS(wcl_parse("", 0, "{\"functions\":[1]}", NULL, NULL, &error), "invalid", "a list of names");
   CHECK_HAS(take_errors(parse("let unused = 1", "{\"strict\":true}")), "W002");
+  CHECK_HAS(take_errors(parse("let unused = 1", "{\"deny\":\"all\"}")), "W002");
+  CHECK_FAILS(wcl_parse("", 0, "{\"deny\":[\"w002\"]}", NULL, NULL, &error), "invalid", "did you mean `W002`");
 }
 
 static void test_lengths(void) {

@@ -36,6 +36,12 @@ static inline WclDocument *parse(const char *source, const char *options) {
   return wcl_parse(source, -1, options, NULL, NULL, NULL);
 }
 
+/* A callback that gives its arguments as a list. */
+static inline void echo(void *context, const char *name, const char *arguments, WclReply *reply) {
+  (void)context, (void)name;
+  wcl_reply_value(reply, arguments);
+}
+
 /* Frees a document that must have no errors, and gives its values. */
 static inline char *take_values(WclDocument *document) {
   CHECK_IS(wcl_document_errors(document, NULL), "[]");

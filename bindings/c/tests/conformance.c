@@ -1,11 +1,5 @@
 /* Compares the library's answers with the command's, for the cases.json of ci/cases.py on standard input. */
-#include <cJSON.h>
-
-#include "check.h"
-
-static const cJSON *field(const cJSON *object, const char *name) {
-  return cJSON_GetObjectItemCaseSensitive(object, name);
-}
+#include "json.h"
 
 /* Whether each diagnostic has the fields of the one wanted at its place. */
 static bool same_diagnostics(const char *json, const cJSON *wanted) {
@@ -40,14 +34,10 @@ static bool passes(const cJSON *test) {
 }
 
 int main(void) {
-  char *text = NULL;
-  size_t capacity = 0;
-  CHECK(getdelim(&text, &capacity, '\0', stdin) > 0);
-  cJSON *cases = cJSON_Parse(text), *test;
+  cJSON *cases = read_standard_input(), *test;
   int total = cJSON_GetArraySize(cases), passed = 0;
   cJSON_ArrayForEach(test, cases) passed += passes(test);
   printf("conformance: %d of %d passed\n", passed, total);
   cJSON_Delete(cases);
-  free(text);
   return total > 0 && passed == total ? 0 : 1;
 }

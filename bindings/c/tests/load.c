@@ -43,11 +43,6 @@ static void *test_deep_and_long(void *unused) {
   return unused;
 }
 
-static void echo(void *context, const char *name, const char *arguments, WclReply *reply) {
-  (void)context, (void)name;
-  wcl_reply_value(reply, arguments);
-}
-
 static size_t heap_after(int parses) {
   for (int i = 0; i < parses; i++) {
     const char *options = "{\"variables\":{\"v\":\"text\"},\"functions\":[\"echo\"]}";

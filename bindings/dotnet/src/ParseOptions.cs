@@ -47,8 +47,13 @@ namespace Wcl
         /// <summary>What happens when two fragments of a partial block set one attribute.</summary>
         public MergeConflictMode MergeConflictMode { get; set; }
 
-        /// <summary>Makes warnings count as errors.</summary>
+        /// <summary>Makes errors of the warnings W001 to W007 and of <c>@warning</c> validations.</summary>
         public bool Strict { get; set; }
+
+        /// <summary>
+        /// Makes errors of the warnings with these codes, such as "W002", or of every warning with "all".
+        /// </summary>
+        public IList<string> Deny { get; set; } = new List<string>();
 
         /// <summary>The entry's name in diagnostics.</summary>
         public string FileName { get; set; }
@@ -89,6 +94,7 @@ namespace Wcl
                 ? "last_wins"
                 : MergeConflictMode.ToString().ToLowerInvariant(),
             ["strict"] = Strict,
+            ["deny"] = WclValue.From(Deny),
             ["file_name"] = FileName,
             ["max_import_depth"] = WclValue.From(MaxImportDepth),
             ["max_macro_depth"] = WclValue.From(MaxMacroDepth),

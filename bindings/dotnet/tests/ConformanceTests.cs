@@ -59,7 +59,7 @@ namespace Wcl.Tests
         }
 
         /// <summary>Independent of the assembly's own reader.</summary>
-        private static object Read(string json) =>
+        internal static object Read(string json) =>
             Plain(JsonDocument.Parse(json, new JsonDocumentOptions { MaxDepth = 1000 }).RootElement);
 
         private static object Plain(JsonElement element)

@@ -36,8 +36,10 @@ export interface ParseOptions {
   noDefaultLibPaths?: boolean | undefined;
   /** What happens when two fragments of a partial block set one attribute. */
   mergeConflictMode?: "strict" | "last_wins" | undefined;
-  /** Warnings count as errors. */
+  /** Makes errors of the warnings W001 to W007 and of `@warning` validations. */
   strict?: boolean | undefined;
+  /** Makes errors of the warnings with these codes, such as `["W002"]`, or of every warning with `"all"`. */
+  deny?: readonly string[] | "all" | undefined;
   /** The entry's name in diagnostics. For text it is also its path under the root, where its imports start. */
   fileName?: string | undefined;
   /** How deep imports may nest. */

@@ -1,4 +1,4 @@
-// What the command makes of the conformance cases and of the extremes. ci/test sets WCL and WCL_CASES.
+// What the command makes of the conformance cases and of the extremes. ci/test sets the variables that it reads.
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
@@ -6,8 +6,11 @@ import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "n
 import { dirname, join } from "node:path";
 import { EXTREMES } from "./extremes.js";
 
-const { WCL, WCL_CASES } = process.env;
-assert(WCL && WCL_CASES, "run these tests through ci/test");
+const { WCL, WCL_CASES, WCL_OPTION_SAMPLES } = process.env;
+assert(WCL && WCL_CASES && WCL_OPTION_SAMPLES, "run these tests through ci/test");
+
+/** One sample for each of the core's options. */
+export const OPTION_SAMPLES = JSON.parse(readFileSync(WCL_OPTION_SAMPLES, "utf8"));
 
 function filesIn(root) {
   const paths = readdirSync(root, { recursive: true }).filter((path) => statSync(join(root, path)).isFile());

@@ -7,10 +7,21 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { fileURLToPath } from "node:url";
+import { OPTION_SAMPLES } from "./cases.js";
+import { camelCase } from "./options.js";
 
 const inCheckout = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
 
+/** Each of the core's options with its sample value, as TypeScript. */
+const EVERY_OPTION = OPTION_SAMPLES.map(({ option, options }) => {
+  const value = option === "functions" ? "{ echo: (...args) => args }" : JSON.stringify(options[option]);
+  return `${camelCase(option)}: ${value}`;
+});
+
 const TYPED_USE = `
+// An option that is missing here, or in the declarations, is a type error.
+export const options: Required<ParseOptions> = { ${EVERY_OPTION.join(", ")}, importResolver: () => null };
+parse("", { deny: "all" });
 interface Config { port: number }
 const doc = parse<Config>("", { variables: { a: [1n] }, functions: { f: (n: number) => n }, strict: true });
 export const port: number = doc.values.port;
@@ -56,7 +67,7 @@ export function testPackage(packageName, language, typedFiles) {
   });
 
   test("its declarations type a program", () => {
-    const imports = `import { type Block, type Diagnostic, init, parse } from "${packageName}";`;
+    const imports = `import { type Block, type Diagnostic, init, type ParseOptions, parse } from "${packageName}";`;
     for (const file of typedFiles) writeFileSync(join(project, file), imports + TYPED_USE);
     const tsc = [inCheckout("node_modules/typescript/bin/tsc"), "--noEmit", "--strict", "--module", "node16"];
     execFileSync(process.execPath, [...tsc, ...typedFiles], { cwd: project, stdio: "inherit" });

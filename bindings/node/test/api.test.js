@@ -1,12 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as wcl from "wcl-node";
-import { allCases } from "../../js/test/cases.js";
+import { allCases, OPTION_SAMPLES } from "../../js/test/cases.js";
 import { assertConforms, optionsOf } from "../../js/test/conformance.js";
+import { assertTakesEffect } from "../../js/test/options.js";
 import { runProgram, testRuntime } from "../../js/test/runtime.js";
 import { sharedTests } from "../../js/test/suite.js";
 
 for (const [name, check] of Object.entries(sharedTests(wcl))) test(name, check);
+for (const sample of OPTION_SAMPLES) test(`the option ${sample.option}`, () => assertTakesEffect(wcl, sample));
 
 for (const [name, load] of allCases()) {
   test(name, () => {

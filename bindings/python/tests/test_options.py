@@ -1,13 +1,17 @@
 """Options, and the files that they give access to."""
 
 import errno
-import re
+import json
+import os
+from pathlib import Path
 
+import mypy.api
 import pytest
 
 import wcl
 from wcl._options import Options
 
+SAMPLES = json.loads(Path(os.environ["WCL_OPTION_SAMPLES"]).read_text(encoding="utf-8"))
 TEXT = 'name = "é😀"\ntext = <<EOF\none\nEOF\n'
 
 
@@ -28,19 +32,30 @@ def test_a_wrong_option_is_a_value_error(name, value):
         wcl.parse("", **{name: value})
 
 
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample["option"])
+def test_an_option_takes_effect(sample):
+    functions = {name: lambda arguments: arguments for name in sample["options"].get("functions", [])}
+    doc = wcl.parse(sample["source"], **(sample["options"] | {"functions": functions}))
+    assert sample["shows"] in doc.to_json() + "".join(found.rendered for found in doc.diagnostics)
+
+
 def test_the_typed_options_are_the_cores_and_take_none():
-    with pytest.raises(TypeError) as refusal:
-        wcl.parse("", zzzzzzzzzzzz=1)
-    listed = str(refusal.value).partition("the options are ")[2]
-    assert set(re.findall(r"\w+", listed)) == set(Options.__annotations__)
+    assert set(Options.__annotations__) == {sample["option"] for sample in SAMPLES}
     assert wcl.loads("a = 1", **dict.fromkeys(Options.__annotations__)) == {"a": 1}
 
 
-def test_options_reach_the_core():
-    assert codes(wcl.parse("let unused = 1", strict=True)) == ["W002"]
-    assert codes(wcl.parse("for i in range(0, 9) { n { v = i } }", max_iterations=3)) == ["E028"]
-    fragments = "partial n a { v = 1 }\npartial n a { v = 2 }"
-    assert wcl.loads(fragments, merge_conflict_mode="last_wins") == {"n": {"a": {"v": 2}}}
+def test_the_samples_fit_the_typed_options(tmp_path):
+    keywords = {sample["option"]: repr(sample["options"][sample["option"]]) for sample in SAMPLES}
+    keywords["functions"] = '{"echo": lambda arguments: arguments}'
+    calls = [f'wcl.parse("", {name}={value})' for name, value in keywords.items()]
+    report, _, status = mypy.api.run(["--cache-dir", str(tmp_path), "-c", "\n".join(["import wcl", *calls])])
+    assert status == 0, report
+
+
+def test_deny_takes_the_word_all_and_refuses_an_unknown_code():
+    assert codes(wcl.parse("let unused = 1", deny="all")) == ["W002"]
+    with pytest.raises(ValueError, match="did you mean `W002`"):
+        wcl.parse("", deny=["w002"])
 
 
 def test_imports_come_from_memory_before_the_disk(tmp_path):

@@ -14,7 +14,17 @@ class OptionsTest < WclTest
     end
   end
 
+  OPTION_SAMPLES.each do |sample|
+    define_method("test_#{sample["option"]}_takes_effect") do
+      options = sample["options"].transform_keys(&:to_sym)
+      options[:functions] &&= options[:functions].to_h { |name| [name, ->(arguments) { arguments }] }
+      doc = Wcl.parse(sample["source"], **options)
+      assert_includes doc.to_json + doc.diagnostics.map(&:rendered).join, sample["shows"]
+    end
+  end
+
   def test_options_reach_the_core
+    assert_equal ["W002"], codes_of("let unused = 1", deny: :all)
     assert_equal ["W002"], codes_of("let unused = 1", strict: true)
     assert_empty codes_of("let unused = 1", strict: nil)
     assert_equal ["E028"], codes_of("for i in range(0, 9) { n { v = i } }", max_iterations: 3)

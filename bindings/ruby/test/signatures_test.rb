@@ -16,10 +16,10 @@ class SignaturesTest < WclTest
   end
 
   def test_the_declared_options_are_the_cores
-    listed = assert_raises(ArgumentError) { Wcl.parse("", zzzzzzzzzzzz: 1) }.message[/the options are (.*)/, 1]
+    listed = OPTION_SAMPLES.map { |sample| sample["option"] }
     %i[parse parse_file].each do |name|
       signature = builder.build_singleton(type_name(Wcl)).methods[name].method_types.first
-      assert_equal listed.split(", ").sort, signature.type.optional_keywords.keys.map(&:to_s).sort
+      assert_equal listed.sort, signature.type.optional_keywords.keys.map(&:to_s).sort
     end
   end
 

@@ -9,6 +9,8 @@ require "wcl"
 
 # What the tests share.
 class WclTest < Minitest::Test
+  OPTION_SAMPLES = JSON.parse(File.read(ENV.fetch("WCL_OPTION_SAMPLES"), encoding: "UTF-8"))
+
   def teardown
     FileUtils.remove_entry(@folder) if @folder
   end

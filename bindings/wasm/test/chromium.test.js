@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import { after, test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { allCases } from "../../js/test/cases.js";
+import { allCases, OPTION_SAMPLES } from "../../js/test/cases.js";
 import { launchChromium } from "../../js/test/chromium.js";
 import { sharedTests } from "../../js/test/suite.js";
 
@@ -36,6 +36,10 @@ const inPage = await page.evaluateHandle(() => import("/page.js"));
 
 for (const name of Object.keys(sharedTests({}))) {
   test(name, () => inPage.evaluate(({ tests }, name) => tests[name](), name));
+}
+
+for (const sample of OPTION_SAMPLES) {
+  test(`the option ${sample.option}`, () => inPage.evaluate(({ checkOption }, sample) => checkOption(sample), sample));
 }
 
 for (const [name, load] of allCases()) {

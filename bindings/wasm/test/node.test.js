@@ -2,14 +2,16 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import * as wcl from "wcl-wasm";
-import { allCases } from "../../js/test/cases.js";
+import { allCases, OPTION_SAMPLES } from "../../js/test/cases.js";
 import { assertConformsInMemory } from "../../js/test/conformance.js";
+import { assertTakesEffect } from "../../js/test/options.js";
 import { testRuntime } from "../../js/test/runtime.js";
 import { sharedTests } from "../../js/test/suite.js";
 
 await wcl.init();
 
 for (const [name, check] of Object.entries(sharedTests(wcl))) test(name, check);
+for (const sample of OPTION_SAMPLES) test(`the option ${sample.option}`, () => assertTakesEffect(wcl, sample));
 for (const [name, load] of allCases()) test(name, () => assertConformsInMemory(wcl, load()));
 testRuntime("wcl-wasm");
 

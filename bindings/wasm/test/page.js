@@ -2,6 +2,7 @@
 
 import * as wcl from "wcl-wasm";
 import { assertConformsInMemory } from "../../js/test/conformance.js";
+import { assertTakesEffect } from "../../js/test/options.js";
 import { sharedTests } from "../../js/test/suite.js";
 
 await wcl.init();
@@ -10,4 +11,8 @@ export const tests = sharedTests(wcl);
 
 export function checkCase(json) {
   assertConformsInMemory(wcl, JSON.parse(json));
+}
+
+export function checkOption(sample) {
+  assertTakesEffect(wcl, sample);
 }

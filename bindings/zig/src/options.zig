@@ -24,8 +24,10 @@ pub const ParseOptions = struct {
     no_default_lib_paths: ?bool = null,
     /// What happens when two fragments of a partial block set one attribute.
     merge_conflict_mode: ?enum { strict, last_wins } = null,
-    /// Makes warnings count as errors.
+    /// Makes errors of the warnings W001 to W007 and of `@warning` validations.
     strict: ?bool = null,
+    /// Makes errors of the warnings with these codes, such as "W002", or of every warning with "all".
+    deny: []const []const u8 = &.{},
     /// The entry's name in diagnostics.
     file_name: ?[]const u8 = null,
     /// How deep imports may nest.
@@ -65,6 +67,8 @@ fn write(out: *Writer, options: ParseOptions) Writer.Error!void {
     for (options.functions, 0..) |function, index| try writeElement(out, index, function.name);
     try out.writeAll("],\"lib_paths\":[");
     for (options.lib_paths, 0..) |path, index| try writeElement(out, index, path);
+    try out.writeAll("],\"deny\":[");
+    for (options.deny, 0..) |code, index| try writeElement(out, index, code);
     try out.writeAll("],\"files\":{");
     for (options.files, 0..) |file, index| {
         try writeElement(out, index, file.path);

@@ -2,5 +2,6 @@ test {
     _ = @import("conformance.zig");
     _ = @import("document.zig");
     _ = @import("load.zig");
+    _ = @import("options.zig");
     _ = @import("parse.zig");
 }

@@ -29,7 +29,9 @@ class Options(TypedDict, total=False):
     merge_conflict_mode: Literal["strict", "last_wins"] | None
     """What happens when two fragments of a partial block set one attribute."""
     strict: bool | None
-    """Warnings count as errors."""
+    """Makes errors of the warnings W001 to W007 and of `@warning` validations."""
+    deny: Sequence[str] | Literal["all"] | None
+    """Makes errors of the warnings with these codes, such as `["W002"]`, or of every warning with `"all"`."""
     file_name: StrPath | None
     """The entry's name in diagnostics."""
     max_import_depth: int | None

@@ -1,0 +1,55 @@
+package wcl_test
+
+import (
+	"encoding/json"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+
+	"wcl"
+)
+
+// optionSample is an entry of core/tests/options.json, which has one for each of the core's options.
+type optionSample struct {
+	Option, Source, Shows string
+	Options               map[string]json.RawMessage
+}
+
+// setField sets the field that stands for the core's option of this name.
+func setField(t *testing.T, options *wcl.ParseOptions, name string, value json.RawMessage) {
+	if name == "functions" {
+		var names []string
+		must(0, json.Unmarshal(value, &names))
+		options.Functions = map[string]wcl.Function{names[0]: func(args []any) (any, error) { return args, nil }}
+		return
+	}
+	field := reflect.ValueOf(options).Elem().FieldByNameFunc(func(field string) bool {
+		return strings.EqualFold(field, strings.ReplaceAll(name, "_", ""))
+	})
+	if !field.IsValid() {
+		t.Fatalf("ParseOptions has no field for the option %s", name)
+	}
+	must(0, json.Unmarshal(value, field.Addr().Interface()))
+}
+
+func TestEveryOptionTakesEffect(t *testing.T) {
+	var samples []optionSample
+	must(0, json.Unmarshal(must(os.ReadFile(os.Getenv("WCL_OPTION_SAMPLES"))), &samples))
+	equal(t, reflect.TypeFor[wcl.ParseOptions]().NumField(), len(samples))
+	for _, sample := range samples {
+		t.Run(sample.Option, func(t *testing.T) {
+			var options wcl.ParseOptions
+			for name, value := range sample.Options {
+				setField(t, &options, name, value)
+			}
+			doc := must(wcl.Parse(sample.Source, &options))
+			defer doc.Close()
+			report := must(doc.ToJSON())
+			for _, found := range must(doc.Diagnostics()) {
+				report += found.Rendered
+			}
+			contains(t, report, sample.Shows)
+		})
+	}
+}
