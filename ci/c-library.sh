@@ -14,8 +14,3 @@ install_library() {
   make -s -C "$ROOT/bindings/c" install PREFIX="$SCRATCH/prefix" PROFILE="$1" "${@:2}" >&2
   export PKG_CONFIG_PATH=$SCRATCH/prefix/lib/pkgconfig
 }
-
-# Runs an example program, outside the checkout, and compares what it prints.
-check_example() {
-  (cd "$SCRATCH" && "$@" "$ROOT/examples/config/main.wcl") | diff examples/config/services.txt -
-}

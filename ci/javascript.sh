@@ -81,3 +81,12 @@ lint_javascript() {
 test_package() {
   node --test --test-concurrency=1 --test-reporter=spec "$1"/test/*.test.js | grep -v '^✔'
 }
+
+# Runs the example in the folder $1 of EXAMPLES, with the package that was built in bindings/$2.
+check_javascript_example() {
+  cp -r "$EXAMPLES/$1/." "$SCRATCH"
+  echo '{ "type": "module" }' >"$SCRATCH/package.json"
+  mkdir "$SCRATCH/node_modules"
+  ln -s "$ROOT/bindings/$2" "$SCRATCH/node_modules/wcl-$2"
+  check_example node services.js
+}

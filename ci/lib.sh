@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # Shared by ci/setup, ci/test and the parts. Each file in ci/parts defines `setup_part` and `test_part`.
+# A language's part also has a `compat_part`, for ci/parts/compat.sh, and a `bench_part`, for ci/bench.
 set -euo pipefail
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -9,8 +10,11 @@ export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$ROOT/target}
 export PATH="$PATH:$TOOLS/bin"
 cd "$ROOT"
 
-# The order of a whole run; parts that are not named here follow.
+# The order of a whole run; parts that are not named here come between.
 FIRST_PARTS=(rust cli)
+LAST_PART=compat
+# The examples that `check_example` reads: today's, or a release's.
+EXAMPLES=$ROOT/examples
 
 fail() {
   echo "error: $*" >&2
@@ -56,28 +60,36 @@ build_command() {
 }
 
 # Writes out the conformance cases, and sets WCL_CASES to the command's answers, which the bindings are held to.
+# WCL_OPTION_SAMPLES has a document for each of the core's options, which shows that the option took effect.
 export_cases() {
   build_command
   python3 ci/cases.py "$WCL" "$SCRATCH/cases"
-  export WCL_CASES=$SCRATCH/cases/cases.json
+  export WCL_CASES=$SCRATCH/cases/cases.json WCL_OPTION_SAMPLES=$ROOT/core/tests/options.json
+}
+
+# Runs an example program, outside the checkout, and compares what it prints.
+check_example() {
+  (cd "$SCRATCH" && "$@" "$EXAMPLES/config/main.wcl") | diff "$EXAMPLES/config/services.txt" -
 }
 
 # Makes release builds as quick as the `quick` profile, for packaging tests, which do not measure speed.
 quick_release_builds() {
-  export CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 CARGO_PROFILE_RELEASE_OPT_LEVEL=1
+  export CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
+  export CARGO_PROFILE_RELEASE_OPT_LEVEL=${CARGO_PROFILE_RELEASE_OPT_LEVEL:-1}
   export CARGO_TARGET_DIR=$CARGO_TARGET_DIR/packaging
 }
 
 all_parts() {
   {
     printf '%s\n' "${FIRST_PARTS[@]}"
-    basename -s .sh ci/parts/*.sh
+    basename -s .sh ci/parts/*.sh | grep -vx "$LAST_PART"
+    echo "$LAST_PART"
   } | awk '!seen[$0]++'
 }
 
 # Runs one function of each named part, or of all, each in a shell of its own with an empty folder in SCRATCH.
 run_parts() {
-  local function=$1 parts=("${@:2}") started
+  local function=$1 parts=("${@:2}") part started
   [ ${#parts[@]} -gt 0 ] || mapfile -t parts < <(all_parts)
   for part in "${parts[@]}"; do
     [ -f "ci/parts/$part.sh" ] || fail "no part '$part'; the parts are: $(all_parts | xargs)"

@@ -33,6 +33,8 @@ test_part() {
   export_cases
   compile bindings/c/tests/conformance.c wcl libcjson
   "$SCRATCH/conformance" <"$WCL_CASES"
+  compile bindings/c/tests/options.c wcl libcjson
+  "$SCRATCH/options" <"$WCL_OPTION_SAMPLES"
   compile bench/calls/c/calls.c wcl
   compile examples/c/services.c wcl libcjson
   check_example "${memcheck[@]}" ./services
@@ -42,6 +44,19 @@ test_part() {
   install_library quick SHARED=no
   compile examples/c/services.c wcl libcjson
   rm -r "$SCRATCH/prefix"
+  check_example ./services
+}
+
+# The release's tests and example, with its header and today's library.
+compat_part() {
+  need cc
+  install_library quick
+  cp "$RELEASE/include/wcl.h" "$SCRATCH/prefix/include"
+  for program in api load; do
+    compile "$RELEASE/bindings/c/tests/$program.c" wcl
+    (cd "$SCRATCH" && "./$program")
+  done
+  compile "$EXAMPLES/c/services.c" wcl libcjson
   check_example ./services
 }
 

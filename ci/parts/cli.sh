@@ -16,7 +16,8 @@ test_part() {
   venv python ci/readers/read_back.py "$WCL" "$YAML_READER/node_modules/yaml"
   python3 ci/cases.py "$WCL" "$SCRATCH"
   evaluate_workloads
-  cargo run --locked --quiet --example services -- examples/config/main.wcl | diff examples/config/services.txt -
+  cargo build --locked --quiet --example services
+  check_example "$CARGO_TARGET_DIR/debug/examples/services"
   install_from_git
 }
 
@@ -34,4 +35,17 @@ install_from_git() {
   quick_release_builds
   cargo install --quiet --locked --root "$SCRATCH/installed" --git "file://$ROOT" --rev "$(git rev-parse HEAD)"
   "$SCRATCH/installed/bin/wcl" eval examples/config/main.wcl | diff <("$WCL" eval examples/config/main.wcl) -
+}
+
+# Compiles the release's Rust example against the libraries that today's is built with.
+compat_part() {
+  need cargo rustc
+  local externs=()
+  cargo build --locked --quiet --example services --message-format json-render-diagnostics >"$SCRATCH/built.json"
+  for crate in wcl serde; do
+    externs+=(--extern "$crate=$(grep -m1 -oP "[^\"]*/lib$crate(-\w+)?\.rlib" "$SCRATCH/built.json")")
+  done
+  rustc --edition 2024 -L "dependency=$CARGO_TARGET_DIR/debug/deps" "${externs[@]}" -o "$SCRATCH/services" \
+    "$EXAMPLES/rust/main.rs"
+  check_example ./services
 }

@@ -47,8 +47,18 @@ test_part() {
   build_program Tests bindings/dotnet/tests/*.cs
   (cd "$SCRATCH" && run_program Tests)
   build_program Calls bench/calls/dotnet/Calls.cs
-  build_program Services examples/dotnet/Services.cs
+  check_dotnet_example
+}
+
+check_dotnet_example() {
+  build_program Services "$EXAMPLES/dotnet/Services.cs"
   check_example run_program Services
+}
+
+compat_part() {
+  install_library quick
+  build_assembly
+  check_dotnet_example
 }
 
 bench_part() {

@@ -36,6 +36,14 @@ test_part() {
   check_example app/services
 }
 
+compat_part() {
+  need go
+  use_library quick
+  cp -r "$EXAMPLES/go" "$SCRATCH/app"
+  (cd "$SCRATCH/app" && go mod edit -replace "wcl=$ROOT/bindings/go" && go mod tidy && go build)
+  check_example app/services
+}
+
 bench_part() {
   use_library release
   go -C bench/calls/go build -buildvcs=false -o "$SCRATCH/calls"

@@ -7,13 +7,23 @@ setup_part() {
   setup_javascript
 }
 
+build_addon() {
+  WCL_PROFILE=quick npm run --silent build --workspace bindings/node
+}
+
 test_part() {
   need node npm cargo
   lint_javascript
   cargo clippy --locked -p wcl-node -p wcl-js -- -D warnings
-  WCL_PROFILE=quick npm run --silent build --workspace bindings/node
+  build_addon
   export_cases
   test_package bindings/node
+}
+
+compat_part() {
+  need node npm cargo
+  build_addon
+  check_javascript_example node node
 }
 
 # Prints the microseconds that it takes to parse a file and read its values.

@@ -23,8 +23,7 @@ lint_python() {
 
 # Runs the example outside the checkout, with the package that is installed in the folder $1.
 check_python_example() {
-  (cd "$SCRATCH" && PYTHONPATH=$1 venv python "$ROOT/examples/python/services.py" "$ROOT/examples/config/main.wcl") |
-    diff - examples/config/services.txt
+  PYTHONPATH=$1 check_example venv python "$EXAMPLES/python/services.py"
 }
 
 test_part() {
@@ -39,11 +38,11 @@ test_part() {
   cargo clean --quiet --release -p wcl -p wcl-python
   (cd bindings/python && venv maturin sdist --out "$SCRATCH/dist")
   pip_with_maturin wheel --wheel-dir "$SCRATCH/dist" "$SCRATCH"/dist/*.tar.gz
-  pip_with_maturin install --target "$SCRATCH/from-wheel" "$SCRATCH"/dist/*-cp310-abi3-*.whl
-  check_python_example "$SCRATCH/from-wheel"
+  pip_with_maturin install --target "$INSTALLED/python" "$SCRATCH"/dist/*-cp310-abi3-*.whl
+  check_python_example "$INSTALLED/python"
   (
     cd "$SCRATCH" || exit
-    export PYTHONPATH=$SCRATCH/from-wheel
+    export PYTHONPATH=$INSTALLED/python
     venv python -m mypy.stubtest wcl._native
     # This passes only if the installed package brings its types.
     venv mypy --strict "$ROOT/examples/python/services.py"
@@ -52,6 +51,13 @@ test_part() {
 
   pip_with_maturin install --target "$SCRATCH/from-git" "git+file://$ROOT#subdirectory=bindings/python"
   check_python_example "$SCRATCH/from-git"
+}
+
+compat_part() {
+  need cargo
+  quick_release_builds
+  [ -d "$INSTALLED/python" ] || pip_with_maturin install --target "$INSTALLED/python" "$ROOT/bindings/python"
+  check_python_example "$INSTALLED/python"
 }
 
 # Prints the microseconds that it takes to parse the file $1 and read its values, with a release build.

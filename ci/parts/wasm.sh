@@ -16,6 +16,12 @@ test_part() {
   with_wasm_target test_package bindings/wasm
 }
 
+compat_part() {
+  need node npm cargo
+  build_wasm
+  check_javascript_example browser wasm
+}
+
 # Prints the microseconds that it takes to parse a file and read its values.
 bench_part() {
   build_wasm >&2

@@ -36,6 +36,14 @@ test_part() {
   check_example examples/zig/zig-out/bin/services
 }
 
+compat_part() {
+  install_library quick
+  cp -r --parents bindings/zig "$SCRATCH"
+  cp -r "$EXAMPLES" "$SCRATCH"
+  build_in examples/zig
+  check_example examples/zig/zig-out/bin/services
+}
+
 bench_part() {
   install_library release
   cp -r --parents bindings/zig bench/calls/zig "$SCRATCH"
