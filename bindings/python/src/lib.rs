@@ -15,7 +15,7 @@ mod _native {
 
     use pyo3::prelude::*;
     use pyo3::types::PyDict;
-    use wcl::__private::Entry;
+    use wcl::__private::bindings::Entry;
 
     use crate::errors::run_core;
     #[pymodule_export]
