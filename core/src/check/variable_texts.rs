@@ -21,7 +21,10 @@ impl Checker<'_, '_> {
             return;
         }
         let written = abbreviate(&machine.heap[name]);
-        let change = quoted(&format!("`{}`, which is read as the number {read}", abbreviate(typed)), "a number that reads back differently");
+        let change = quoted(
+            &format!("`{}`, which is read as the number {read}", abbreviate(typed)),
+            "a number that reads back differently",
+        );
         let problem =
             Problem::new(Code::W014, Span::default(), format!("the variable `{written}` is given as {change}"))
                 .help(format!("to keep the text as it is, pass it with `--var-string {written}=…`"));

@@ -13,9 +13,9 @@ use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher};
 use wcl::__private::tools::{FileIdentity, Footprint};
 
 use crate::failure::{Failure, Outcome};
-use crate::files_read;
 use crate::report::Reporter;
 use crate::stream::MAX_LINKS;
+use crate::{files_read, output};
 
 /// An editor saves in several steps, so a run waits until there has been no event for this long.
 const QUIET: Duration = Duration::from_millis(50);
@@ -26,13 +26,14 @@ const LONGEST_DELAY: Duration = Duration::from_millis(500);
 /// How often to look without an event, as network and container mounts may send none.
 const POLL: Duration = Duration::from_secs(2);
 
-/// Repeats `run` until the process is stopped. It returns only after a failure that no change to a file could cure.
+/// Repeats `run` until the process is stopped. It returns only after a failure that no change to a file could cure,
+/// or once nobody reads the output.
 pub fn repeat(reporter: &mut Reporter, mut run: impl FnMut(&mut Reporter) -> Outcome) -> Outcome {
     let mut alarm = Alarm::new();
     loop {
         let outcome = run(reporter);
         let footprint = files_read::take();
-        if footprint.paths().next().is_none() {
+        if footprint.paths().next().is_none() || output::is_reader_gone() {
             return outcome;
         }
         reporter.end_round(outcome);

@@ -19,6 +19,8 @@ const MAX_PATH_BYTES: usize = 4096;
 pub struct PlannedFile {
     /// The folder as it was typed, and the entry's key.
     pub path: PathBuf,
+    /// The same without links or `..`. Only this one is checked and written.
+    real: PathBuf,
     text: String,
 }
 
@@ -29,19 +31,20 @@ pub fn plan<'a>(
     is_compact: bool,
     writer: &mut ResultWriter<'a>,
 ) -> Outcome<Vec<PlannedFile>> {
-    if folder.exists() && !folder.is_dir() {
+    let real_folder = real_folder(folder);
+    if real_folder.exists() && !real_folder.is_dir() {
         return Err(Failure::Refused(format!("cannot write into {}: it is not a folder", folder.display())));
     }
     let View::Map(entries) = result else {
         writer.report_type("--out-dir needs a map from path to content", result, "choose one with `-e`", &[]);
         return Ok(Vec::new());
     };
-    let mut claims = Claims { folder: real_path(folder), ..Claims::default() };
+    let mut claims = Claims { folder: real_folder, ..Claims::default() };
     let mut files = Vec::new();
     for (key, content) in entries.iter() {
         let at = [ValueStep::Key(key.text)];
-        let relative = match relative_path(key.text).and_then(|path| claims.add(key.text, &path).map(|()| path)) {
-            Ok(relative) => relative,
+        let (real, relative) = match relative_path(key.text).and_then(|path| Ok((claims.add(key.text, &path)?, path))) {
+            Ok(paths) => paths,
             Err((code, why)) => {
                 writer.report(code, format!("the path `{}` {why}", abbreviate(key.text)), None, &at);
                 continue;
@@ -53,7 +56,7 @@ pub fn plan<'a>(
         };
         match format {
             Some(format) => {
-                files.push(PlannedFile { path: folder.join(relative), text: writer.write(content, format, &at) });
+                files.push(PlannedFile { path: folder.join(relative), real, text: writer.write(content, format, &at) });
             }
             None => {
                 let help = format!("make the content a string, or end the path in {}", Format::EXTENSIONS);
@@ -62,6 +65,13 @@ pub fn plan<'a>(
         }
     }
     Ok(files)
+}
+
+/// The system resolves the part that exists, since `..` after a link does not just drop the link's name.
+fn real_folder(folder: &Path) -> PathBuf {
+    let folder = Path::new(".").join(folder);
+    let resolved = |start: &Path| Some(fs::canonicalize(start).ok()?.join(folder.strip_prefix(start).ok()?));
+    real_path(&folder.ancestors().find_map(resolved).unwrap_or_else(|| folder.clone()))
 }
 
 /// What is wrong with a path: the code, and the words that follow the path in the message.
@@ -102,11 +112,15 @@ struct Claims<'a> {
 }
 
 impl<'a> Claims<'a> {
-    fn add(&mut self, key: &'a str, relative: &Path) -> Result<(), PathFault> {
+    /// Takes the place of one entry, and gives its real path.
+    fn add(&mut self, key: &'a str, relative: &Path) -> Result<PathBuf, PathFault> {
         let real = real_path(&self.folder.join(relative));
         let Ok(inside) = real.strip_prefix(&self.folder) else {
             return Err((Code::E011, "leads outside the output folder, through a symbolic link".to_owned()));
         };
+        if real.ancestors().any(Path::is_symlink) {
+            return Err((Code::E011, "leads through too many symbolic links".to_owned()));
+        }
         // The usual file systems of these ignore case.
         let ignores_case = cfg!(any(windows, target_os = "macos"));
         let inside = if ignores_case { inside.to_string_lossy().to_lowercase().into() } else { inside.to_owned() };
@@ -122,16 +136,16 @@ impl<'a> Claims<'a> {
         self.subfolders.extend(inside.ancestors().skip(1).map(|folder| (folder.to_owned(), key)));
         self.identities.extend(identity.map(|identity| (identity, key)));
         self.files.insert(inside, key);
-        Ok(())
+        Ok(real)
     }
 }
 
 /// Those files that are missing or hold something else. It fails if any of them is an input.
 pub fn changed(files: Vec<PlannedFile>) -> Outcome<Vec<PlannedFile>> {
-    files_read::refuse_to_overwrite(files.iter().map(|file| file.path.as_path()))?;
+    files_read::refuse_to_overwrite(files.iter().map(|file| file.real.as_path()))?;
     let mut changed = Vec::new();
     for file in files {
-        if !holds(&file.path, file.text.as_bytes()).map_err(|error| unwritable(&file.path, &error))? {
+        if !holds(&file.real, file.text.as_bytes()).map_err(|error| unwritable(&file.path, &error))? {
             changed.push(file);
         }
     }
@@ -150,14 +164,14 @@ pub fn write(files: &[PlannedFile]) -> Outcome {
 
 fn prepare<'a>(files: &'a [PlannedFile], new_folders: &mut Vec<PathBuf>) -> Outcome<Vec<(&'a Path, Replacement)>> {
     let mut prepared = Vec::new();
-    for PlannedFile { path, text } in files {
-        let (real, failure) = (real_path(path), |error| unwritable(path, &error));
+    for PlannedFile { path, real, text } in files {
+        let failure = |error| unwritable(path, &error);
         let missing: Vec<&Path> = real.ancestors().skip(1).take_while(|folder| !folder.exists()).collect();
         for folder in missing.into_iter().rev() {
             fs::create_dir(folder).map_err(failure)?;
             new_folders.push(folder.to_owned());
         }
-        let replacement = Replacement::prepare(&real, |sink| sink.write_all(text.as_bytes())).map_err(failure)?;
+        let replacement = Replacement::prepare(real, |sink| sink.write_all(text.as_bytes())).map_err(failure)?;
         prepared.push((path.as_path(), replacement));
     }
     Ok(prepared)

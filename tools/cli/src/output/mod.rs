@@ -9,12 +9,20 @@ mod replace;
 use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use self::destination::Destination;
 pub use self::format::Format;
 use self::replace::Replacement;
 use crate::failure::{Failure, Outcome};
 use crate::{files_read, stream};
+
+static IS_READER_GONE: AtomicBool = AtomicBool::new(false);
+
+/// Whether a result has been written to a pipe that nobody reads any more.
+pub fn is_reader_gone() -> bool {
+    IS_READER_GONE.load(Ordering::Relaxed)
+}
 
 /// Writes to standard output.
 pub fn print(text: impl AsRef<[u8]>) -> Outcome {
@@ -61,7 +69,10 @@ fn unwritable(path: &Path, error: &io::Error) -> Failure {
 /// A reader that has gone, as `head` does, is no error.
 fn write_stream(sink: io::Result<impl Write>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     match sink.and_then(|mut sink| write(&mut sink).and_then(|()| sink.flush())) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+            IS_READER_GONE.store(true, Ordering::Relaxed);
+            Ok(())
+        }
         written => written,
     }
 }

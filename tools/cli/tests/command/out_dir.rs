@@ -68,6 +68,8 @@ fn what_is_in_the_way_stops_them_all() {
         write(&sandbox, &format!("{{ a = \"new\", {entry} }}"), &[]).failure(1, words);
         assert_eq!(sandbox.read("out/a"), "old");
     }
+    let through_nothing = ["eval", "-", "--out-dir", "absent/../out"];
+    sandbox.pipe(&through_nothing, "a = import_raw(\"out/a\") + \"!\"").failure(1, "is not overwritten");
     sandbox.run(&["eval", "-", "--out-dir", "out/file"]).failure(1, "not a folder");
 }
 
@@ -84,11 +86,15 @@ fn links_may_not_lead_out_of_the_folder() {
     for files in [r#"{ "sub/g" = "1", "near/g" = "2" }"#, r#"{ "sub/f" = "1", hard = "2" }"#] {
         write(&sandbox, files, &[]).failure(1, "names the same file");
     }
-    write(&sandbox, "{ circle = \"\" }", &[]).failure(1, "cannot write out/circle");
+    write(&sandbox, "{ circle = \"\" }", &[]).failure(1, "too many symbolic links");
+    sandbox.shell("cd real; ln -s ../outside/new l0; for n in {1..60}; do ln -s l$((n - 1)) l$n; done").success();
+    write(&sandbox, "{ l60 = \"\" }", &[]).failure(1, "too many symbolic links");
     write(&sandbox, "{ pipe = \"\" }", &[]).failure(1, "not a regular file");
     assert_eq!(sandbox.shell("ls outside; cat outside/f").success(), "f\nold");
     write(&sandbox, r#"{ "near/f" = "new" }"#, &[]).success();
     assert_eq!(sandbox.read("real/sub/f"), "new");
+    sandbox.pipe(&["eval", "-", "--out-dir", "out/away/../made"], "f = \"beside\"").success();
+    assert_eq!(sandbox.read("made/f"), "beside");
 }
 
 #[cfg(unix)]

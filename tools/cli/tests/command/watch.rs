@@ -125,4 +125,6 @@ fn what_no_file_can_cure_ends_it() {
         sandbox.shell(&format!("wcl eval --watch {arguments}")).failure(2, "--watch needs files");
     }
     sandbox.run(&["eval", "--watch", "main.wcl", "--var", "x"]).failure(2, "KEY=VALUE");
+    sandbox.write("main.wcl", "more_than_a_pipe_holds = range(0, 100000)");
+    assert_eq!(sandbox.shell("set -o pipefail; timeout 60 wcl eval --watch main.wcl | head -1").success(), "{\n");
 }
