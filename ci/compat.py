@@ -177,7 +177,7 @@ def differences(wcl: Path, tree: Path, recorded: dict[str, Any]) -> Results:
     before, now = recorded["results"], results(wcl, tree)
     for name in before | now:
         if before.get(name) != now.get(name):
-            yield name, f"was {before.get(name, 'silent')}; is {now.get(name, 'silent')}"
+            yield name, f"was {before.get(name, 'free of warnings')}; is {now.get(name, 'free of warnings')}"
     for subcommand, forms in recorded["arguments"].items():
         for words in (f"{subcommand} {form}".strip() for form in ["", *forms]):
             if not accepts(wcl, words):

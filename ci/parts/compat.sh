@@ -3,6 +3,9 @@
 #
 # The releases are the records in ci/releases, each named by its commit. The part of each language has a `compat_part`,
 # which runs that language's programs from the folder RELEASE.
+#
+# To add a release, run this in a checkout of it, with its own build of the command:
+#   ci/compat.py record target/release/wcl . >ci/releases/COMMIT.json
 
 # The parts that run the folders of a release's examples/.
 parts_for_examples() {
