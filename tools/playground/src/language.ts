@@ -6,9 +6,16 @@ import { StreamLanguage, type StringStream } from "@codemirror/language";
 type Context =
   { kind: "comment" | "string" | "interpolation" | "brace" } | { kind: "heredoc"; marker: string; isRaw: boolean };
 
-const KEYWORD =
-  /^(?:let|export|partial|import|for|in|if|else|macro|table|schema|decorator_schema|symbol_set|validation|declare|variant|inject|set|remove|when|update|where|self)$/;
-const TYPE = /^(?:string|int|float|bool|identifier|symbol|any|list|map|union)$/;
+const words = (text: string) => new Set(text.split(/\s+/));
+const KEYWORDS = words(`let export partial import for in if else macro table schema decorator_schema symbol_set
+  validation declare variant inject set remove when update inject_rows remove_rows update_rows clear_rows where self`);
+/** They are keywords only before a `(`. */
+const CALLED_KEYWORDS = words("query ref");
+const TYPES = words(`string int float bool identifier symbol any list set map union
+  i8 i16 i32 i64 u8 u16 u32 u64 f32 f64`);
+
+/** Keeps a very long line from taking time for each of its words. */
+const MAX_LOOK_BEHIND = 200;
 
 function inComment(stream: StringStream, contexts: Context[]): string {
   if (stream.match("/*")) contexts.push({ kind: "comment" });
@@ -45,19 +52,29 @@ function inHeredoc(stream: StringStream, contexts: Context[], marker: string, is
 function word(stream: StringStream): string | null {
   const text = stream.current();
   if (/^(?:true|false|null)$/.test(text)) return "atom";
-  if (stream.string[stream.start - 1] === ".") return null;
+  const before = stream.string.slice(Math.max(0, stream.start - MAX_LOOK_BEHIND), stream.start);
+  if (before.endsWith(".") && !before.endsWith("...")) return null;
+  if (/\blet\s+\w+\s*:[\w\s(),]*$/.test(before) && (TYPES.has(text) || text === "ref")) return "typeName";
   const isFirst = stream.start === stream.string.search(/\S/);
   if (stream.match(/^(?:\s*=(?![=>~])|:)/, false)) return "propertyName";
-  if (KEYWORD.test(text)) return "keyword";
-  if (stream.peek() === "(") return "variableName.function";
+  if (stream.peek() === "(" && text !== "if") return CALLED_KEYWORDS.has(text) ? "keyword" : "variableName.function";
+  if (KEYWORDS.has(text)) return "keyword";
   const opensBlock = isFirst && stream.match(/^\s*(?:\{|[\w#"][^=]*\{)/, false);
-  return opensBlock || TYPE.test(text) ? "typeName" : null;
+  return opensBlock || TYPES.has(text) ? "typeName" : null;
+}
+
+/** Whether a block's kind in quotes comes next, as in `"pull-request" {`. */
+function atQuotedKind(stream: StringStream): boolean {
+  if (!stream.match(/^"[^"\\$]*"\s*(?:#?[\w-]+\s*)?\{/, false)) return false;
+  return /(?:^|[{}]|\bpartial)\s*$/.test(stream.string.slice(0, stream.pos));
 }
 
 function inCode(stream: StringStream, contexts: Context[]): string | null {
   if (stream.eatSpace()) return null;
   if (stream.match(/^(?:\/\/|#(?=\s|$)).*/s)) return "comment";
   if (stream.match("/*", false)) return inComment(stream, contexts);
+  if (atQuotedKind(stream) && stream.match(/^"[^"]*"/)) return "typeName";
+  if (stream.match(/^(?:\.\.\.|\?\?)/)) return "keyword";
   if (stream.eat('"')) {
     if (!stream.eol()) contexts.push({ kind: "string" });
     return "string";
