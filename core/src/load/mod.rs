@@ -8,6 +8,8 @@ mod files;
 mod footprint;
 mod glob;
 mod imports;
+#[cfg(feature = "editor")]
+mod own;
 mod program;
 mod rules;
 
@@ -16,5 +18,7 @@ pub use files::{Files, read_bounded, real_path};
 pub use footprint::{FileIdentity, Footprint};
 pub use glob::matches_wildcards;
 pub use imports::{Contents, Loader, Root};
+#[cfg(feature = "editor")]
+pub use own::{Own, SELF};
 pub use program::{FileId, Program, Uses};
 pub use rules::{FieldRule, SchemaRule};

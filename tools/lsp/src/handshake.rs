@@ -2,15 +2,11 @@
 
 use std::path::PathBuf;
 
-use lsp_server::{Message, Request, RequestId};
-use lsp_types::notification::{DidChangeWatchedFiles, Notification as _};
-use lsp_types::request::{RegisterCapability, Request as _};
 use lsp_types::{
     CompletionOptions, InitializeParams, InitializeResult, MarkupKind, OneOf, PositionEncodingKind, RenameOptions,
     ServerCapabilities, ServerInfo, SignatureHelpOptions, TextDocumentSyncKind, TextDocumentSyncOptions,
     WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
 };
-use serde_json::json;
 use wcl::__private::bindings::VERSION;
 use wcl::__private::tools::Unit;
 
@@ -94,12 +90,4 @@ impl Agreement {
             server_info: Some(ServerInfo { name: "wcl".into(), version: Some(VERSION.into()) }),
         }
     }
-}
-
-/// Asks to be told of changes on disk to documents and to the usual kinds of data file.
-pub fn watch_request() -> Message {
-    let options = json!({ "watchers": [{ "globPattern": "**/*.{wcl,csv,tsv,txt,json}" }] });
-    let registration = json!({ "id": "files", "method": DidChangeWatchedFiles::METHOD, "registerOptions": options });
-    Request::new(RequestId::from(1), RegisterCapability::METHOD.to_owned(), json!({ "registrations": [registration] }))
-        .into()
 }

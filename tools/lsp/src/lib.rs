@@ -12,6 +12,7 @@ mod settings;
 mod text;
 mod transport;
 mod uri;
+mod watch;
 mod workspace;
 
 use std::io::{self, BufReader, Read, Write};

@@ -15,8 +15,9 @@ use wcl::__private::bindings::panic_message;
 
 use crate::assist::{self, Abilities};
 use crate::diagnostics::Published;
-use crate::handshake::{Agreement, watch_request};
+use crate::handshake::Agreement;
 use crate::transport::Malformed;
+use crate::watch::Watches;
 use crate::workspace::{Buffer, Workspace};
 use crate::{navigate, settings, uri};
 
@@ -32,7 +33,8 @@ pub struct Server<W> {
 struct Session {
     workspace: Workspace,
     abilities: Abilities,
-    can_watch: bool,
+    /// There are none if the client cannot watch files.
+    watches: Option<Watches>,
     published: Published,
     /// Something has changed since the last diagnostics.
     is_stale: bool,
@@ -99,7 +101,7 @@ impl<W: Write> Server<W> {
         let mut session = Session {
             workspace: Workspace::new(agreement.folders.clone(), agreement.unit),
             abilities: agreement.abilities,
-            can_watch: agreement.can_watch,
+            watches: agreement.can_watch.then(Watches::default),
             published: Published::default(),
             is_stale: false,
             outbox: Vec::new(),
@@ -142,11 +144,17 @@ impl Session {
 
     fn publish(&mut self) -> Result<(), String> {
         if std::mem::take(&mut self.is_stale) {
-            for update in self.published.refresh(&mut self.workspace) {
+            let updates = self.published.refresh(&mut self.workspace);
+            self.watch_files();
+            for update in updates {
                 self.notify::<notice::PublishDiagnostics>(update);
             }
         }
         Ok(())
+    }
+
+    fn watch_files(&mut self) {
+        self.outbox.extend(self.watches.as_mut().and_then(|watches| watches.cover(self.workspace.paths_looked_at())));
     }
 
     fn configure(&mut self, settings: &Value) {
@@ -175,7 +183,7 @@ impl Session {
 
     fn notice(&mut self, Notification { method, params }: Notification) -> Result<(), String> {
         match method.as_str() {
-            notice::Initialized::METHOD => self.outbox.extend(self.can_watch.then(watch_request)),
+            notice::Initialized::METHOD => self.watch_files(),
             notice::DidOpenTextDocument::METHOD => {
                 let opened = params_of::<notice::DidOpenTextDocument>(params)?.text_document;
                 self.workspace.open(Buffer { uri: opened.uri, version: opened.version, text: opened.text });

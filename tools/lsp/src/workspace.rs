@@ -134,6 +134,11 @@ impl Workspace {
         entries.into_iter().filter_map(|entry| self.project(entry)).collect()
     }
 
+    /// The paths that the evaluated documents read, or looked for and missed.
+    pub fn paths_looked_at(&self) -> impl Iterator<Item = PathBuf> {
+        self.projects.values().flat_map(|project| project.analysis.paths_looked_at())
+    }
+
     fn project(&mut self, entry: PathBuf) -> Option<Rc<Project>> {
         if !self.projects.contains_key(&entry) {
             let analysis = self.analyse(&entry, &BTreeMap::new())?;

@@ -23,8 +23,9 @@ async def client(lsp_client: pytest_lsp.LanguageClient) -> AsyncIterator[None]:
 def unstarted(client: pytest_lsp.LanguageClient, tmp_path: Path) -> Editor:
     folder = tmp_path.resolve() / "my project é"
     folder.mkdir()
-    client.feature(types.CLIENT_REGISTER_CAPABILITY)(lambda _: None)
-    return Editor(client, folder)
+    editor = Editor(client, folder)
+    client.feature(types.CLIENT_REGISTER_CAPABILITY)(lambda params: editor.register(params))
+    return editor
 
 
 @pytest.fixture

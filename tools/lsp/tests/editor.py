@@ -36,6 +36,12 @@ class Editor:
         self.texts: dict[str, str] = {}
         self.version = 0
         self.at: dict[str, Any] = {}
+        self.watched: list[str] = []
+
+    def register(self, params: types.RegistrationParams) -> None:
+        for registration in params.registrations:
+            options: Any = registration.register_options
+            self.watched += [watcher["globPattern"] for watcher in options["watchers"]]
 
     async def start(self, settings: object = None, capabilities: types.ClientCapabilities | None = None) -> Any:
         params = types.InitializeParams(

@@ -66,6 +66,13 @@ async def test_a_change_on_disk_is_seen_and_closing_clears_all(editor: Editor) -
     assert await editor.diagnostics() == []
 
 
+async def test_each_kind_of_file_that_is_read_or_missed_is_watched(editor: Editor) -> None:
+    editor.save({"a.pem": "", "b.pem": "", "KEY[1]": ""})
+    editor.open('x = [import_raw("a.pem"), import_raw("b.pem"), import_raw("KEY[1]")]\ny = import_raw("missing.sh")')
+    await editor.diagnostics()
+    assert sorted(editor.watched) == ["**/*.pem", "**/*.sh", "**/*.wcl", "**/KEY?1?"]
+
+
 @pytest.mark.parametrize("start", ["", "\ufeff", "x = 1\r\n", "x = 1\r", "// 😀\r\n\r\n"])
 async def test_positions_survive_marks_line_ends_and_astral_text(editor: Editor, start: str) -> None:
     editor.open(start + 'a = "😀é" + old')

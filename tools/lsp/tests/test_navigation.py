@@ -24,6 +24,12 @@ SAME_THING = {
     "lambda parameter": "let old = 1\nx = map([old], § => map([§], y => y + §))",
     "local let": "let old = 1\nx = map([1], y => { let § = old + y  § * 2 })",
     "function": "let § = x => x\na { old = §(1)  y = (2).§()  z = map([1], v => §(v)) }",
+    "key that is called": "let § = x => x\nlet m = { old = x => x }\na = [m.old(1), §(1), (1).§()]",
+    "fragment of a macro": (
+        "macro m(id) { partial a ${id} { c = 1 } }\n"
+        'm("x")\nm("y")\npartial a x { § = 1  d = § }\npartial a y { old = 2 }'
+    ),
+    "fragment of a loop": 'for i in ["x"] { partial a ${i} { § = 1 } }\npartial a x { if false { b = § } }\npartial a { old = 2 }',
     "partial let": "partial let § = [1]\npartial let § = [2]\nx = §",
     "macro": "macro §() { a = 1 }\nb { §() }\nif false { §() }\nold = 1",
     "decorator": 'decorator_schema "§" { target = [block] }\n@§\na {}\nx = query(a | has(@§))',
@@ -130,6 +136,10 @@ async def test_a_library_is_not_edited(unstarted: Editor) -> None:
         ('schema "k" {}\n‸k {}', 1, "k"),
         ("for i in [1] {\n n n-${i} {}\n}\nx = ‸n-1", 2, "n-${i}"),
         ("macro @m() { inject {\n p = 1 } }\n@m\nk { x = ‸p }", 2, "p"),
+        ('y = 1\nlet upper = lower\nx = ‸upper("Ab")', 2, "upper"),
+        ("let f = x => x\nk {\n let f = [1][0]\n x = ‸f(f) }", 1, "f"),
+        ("a x {}\nmacro m() { r = ref(‸x).kind }\nk {\n b x {}\n m() }", 4, "x"),
+        ('a x {}\nmacro m() { r = ref("‸x").kind }\nk {\n b x {}\n m() }', 4, "x"),
         ("let a = 1\nbroken = = \nx = ‸a", 1, "a"),
     ],
 )

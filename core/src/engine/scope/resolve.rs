@@ -397,14 +397,28 @@ impl Machine<'_> {
         Ok(candidates)
     }
 
+    /// The nearest let or parameter of the name that holds a function.
+    #[inline]
+    fn function_binding(&mut self, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
+        for candidate in self.callee_candidates(lookup)? {
+            if self.value(candidate)?.is_function() {
+                return Ok(Some(candidate));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The let or parameter that a call of `name` means, if it means one.
+    #[cfg(feature = "editor")]
+    pub fn called_binding(&mut self, asker: NodeId, name: Sym) -> MayWait<Option<NodeId>> {
+        self.function_binding(&mut self.lookup(asker, name))
+    }
+
     /// The function that a call of `name` means.
     pub fn resolve_callee(&mut self, asker: NodeId, name: Sym) -> MayWait<HeapValue> {
         let mut lookup = self.lookup(asker, name);
-        for candidate in self.callee_candidates(&mut lookup)? {
-            let value = self.value(candidate)?;
-            if value.is_function() {
-                return Ok(value);
-            }
+        if let Some(binding) = self.function_binding(&mut lookup)? {
+            return Ok(self.graph[binding].value);
         }
         match self.provided_function(name) {
             Some(function) => Ok(function),

@@ -1,7 +1,8 @@
 //! What may be typed at an offset.
 //!
-//! A marker takes the place of the word there, and what is open around it is closed. The parser then tells what
-//! the marker is, and the evaluator what the text before a `.` holds.
+//! Text that is being typed seldom parses. So the word at the offset is replaced by a marker word, open brackets are
+//! closed, and that text is analysed. The index then tells what kind of word the marker is, and the evaluator what
+//! the expression before a `.` holds.
 
 use std::ops::Range;
 use std::path::Path;
@@ -9,17 +10,18 @@ use std::path::Path;
 use foldhash::HashSet;
 
 use super::cursor::Cursor;
-use super::describe::Description;
+use super::describe::{Description, self_members};
 use super::index::{Access, Class, DefinitionKind, ScopeKind, Site, Usage, Word};
 use super::lookup::LONGEST_CHAIN;
 use super::{Analysis, Request};
 use crate::base::source::Span;
 use crate::base::text::{Sym, is_id_byte, is_name};
 use crate::engine::eval::builtins;
+use crate::load::SELF;
 use crate::syntax::{BuiltInDecorator, Syntax, TYPE_NAMES};
 
 const MARKER: &str = "wcl_completion_marker";
-/// How many open brackets around the marker may lack their ends.
+/// At most this many open brackets around the marker are closed.
 const MOST_CLOSERS: usize = 5;
 
 const ITEM_WORDS: &[&str] = &["let", "for", "if", "partial", "table", "validation"];
@@ -49,8 +51,12 @@ pub fn prepare_completion(text: &str, offset: usize) -> Option<Completion> {
     let next_lines = &rest[rest.find('\n').unwrap_or(rest.len())..];
     let closers: Vec<&str> = cursor.closers().take(MOST_CLOSERS).collect();
     let closed = (0..=closers.len()).map(|count| closers[..count].concat());
-    let endings: Vec<String> =
-        closed.flat_map(|closed| ["", " = 0", " {}", "\n_ = 0"].map(|end| closed.clone() + end)).collect();
+    // The marker may also be the condition of an `if`, or the like, whose body is missing.
+    let endings_of = |closed: String| {
+        let with_body = format!(" {{}}{closed}");
+        ["", " = 0", " {}", "\n_ = 0"].map(|end| closed.clone() + end).into_iter().chain([with_body])
+    };
+    let endings: Vec<String> = closed.flat_map(endings_of).collect();
 
     let mut best = (usize::MAX, String::new());
     let line_ends = [rest, next_lines];
@@ -105,18 +111,22 @@ impl Request<'_> {
                 self.items(marker.site)
             }
             Usage::Macro => self.items(marker.site),
-            Usage::Name | Usage::Callee | Usage::Local(_) => {
+            Usage::Name | Usage::Callee(_) | Usage::Local(_) | Usage::SelfBlock => {
                 let mut names = self.labels(marker.span);
                 names.extend(self.names(marker.site, marker.span));
                 names
             }
-            Usage::RefWord | Usage::Id(_) => self.all_of(&[DefinitionKind::Block]),
+            Usage::RefWord | Usage::RefId(_) | Usage::Id(_) => self.all_of(&[DefinitionKind::Block]),
             Usage::Kind => self.all_of(&[DefinitionKind::Schema, DefinitionKind::Kind]),
             Usage::Decorator => {
                 let built_in = BuiltInDecorator::ALL.iter().copied().map(Description::of_decorator);
                 self.all_of(&[DefinitionKind::Decorator]).into_iter().chain(built_in).collect()
             }
             Usage::Label(_) => self.labels(marker.span),
+            Usage::SelfMember => self_members().collect(),
+            Usage::Field(Access { after: Some(owner), .. }) if self.index.words[owner].usage == Usage::SelfBlock => {
+                self_members().collect()
+            }
             Usage::Field(access) => self.fields(access, marker.site),
             Usage::Defines | Usage::SymbolSet | Usage::Untraceable => Vec::new(),
         }
@@ -187,6 +197,7 @@ impl Request<'_> {
         let defaults = fields.filter(|field| field.default.is_some()).map(|field| (field.name.sym, field.name.span));
         let mut found =
             self.described(names.into_iter().map(|(_, span, name)| (name, span)).chain(defaults).chain(imported));
+        found.extend(keywords(&[SELF]).filter(|_| program.is_self(SELF, marker)));
         found.extend(self.all_of(&[DefinitionKind::Function]));
         found.extend(builtins::all().map(Description::of_function).chain(keywords(EXPRESSION_WORDS)));
         found

@@ -20,6 +20,8 @@ pub struct Call<'a> {
     pub name: &'a str,
     pub is_decorator: bool,
     pub starts_item: bool,
+    /// The last token of `x` in `x.f(…)`.
+    pub receiver: Option<&'a str>,
     /// Of the current argument; in `x.f(…)`, `x` is the first.
     pub position: usize,
     pub label: Option<&'a str>,
@@ -28,8 +30,8 @@ pub struct Call<'a> {
 pub struct Cursor<'a> {
     text: &'a str,
     open: Vec<Opener<'a>>,
-    /// The last two tokens and their texts, the latest first.
-    recent: [(Token, &'a str); 2],
+    /// The last three tokens and their texts, the latest first.
+    recent: [(Token, &'a str); 3],
     /// The first token of the line, and how many it has had.
     line: (&'a str, usize),
     is_in_comment: bool,
@@ -39,7 +41,7 @@ impl<'a> Cursor<'a> {
     pub fn at(text: &'a str, offset: usize) -> Self {
         let text = text.get(..offset).unwrap_or(text);
         let mut cursor =
-            Self { text, open: Vec::new(), recent: [(Token::End, ""); 2], line: ("", 0), is_in_comment: false };
+            Self { text, open: Vec::new(), recent: [(Token::End, ""); 3], line: ("", 0), is_in_comment: false };
         let mut at = 0;
         while at < text.len() {
             at = match cursor.open.last() {
@@ -78,7 +80,7 @@ impl<'a> Cursor<'a> {
             self.line = (written, 0);
         }
         self.line.1 += 1;
-        let [(last, last_text), (before_last, _)] = self.recent;
+        let [(last, last_text), (before_last, _), (_, third_last_text)] = self.recent;
         match (token, self.open.last_mut()) {
             (Token::End, _) => return end,
             (Token::Comment | Token::Unknown, _) => {
@@ -95,6 +97,7 @@ impl<'a> Cursor<'a> {
                 name: last_text,
                 is_decorator: before_last == Token::At,
                 starts_item: self.line.1 == 2,
+                receiver: (before_last == Token::Dot).then_some(third_last_text),
                 position: usize::from(before_last == Token::Dot),
                 label: None,
             }))),
@@ -112,7 +115,7 @@ impl<'a> Cursor<'a> {
             (Token::Assign, Some(Opener::Paren(Some(call)))) => call.label = Some(last_text),
             _ => {}
         }
-        self.recent = [(token, written), self.recent[0]];
+        self.recent = [(token, written), self.recent[0], self.recent[1]];
         end
     }
 

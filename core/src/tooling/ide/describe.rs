@@ -3,19 +3,16 @@
 use std::ops::Range;
 use std::path::Path;
 
-use foldhash::HashMap;
-
 use super::cursor::Cursor;
-use super::evaluated::Evaluated;
-use super::index::{Definition, DefinitionKind, Index, Site, Usage, Word};
+use super::index::{Definition, DefinitionKind, Site, Usage, Word};
 use super::{Analysis, Request};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::document::Retained;
-use crate::engine::eval::builtins;
-use crate::engine::eval::builtins::Builtin;
+use crate::engine::eval::builtins::{self, Builtin};
+use crate::load::Own;
+use crate::load::SELF;
 use crate::syntax::{BuiltInDecorator, ExprKind, ItemKind, Param};
-use crate::tooling::docs::{has_computed_docs, paragraphs, written_docs};
+use crate::tooling::docs::{paragraphs, written_docs};
 
 #[derive(Clone, Debug)]
 pub struct Description {
@@ -95,14 +92,20 @@ impl Analysis {
         self.answer(|request| {
             let word = request.index.words[request.word_at(path, offset)?];
             let mut definitions = request.meaning(&word);
+            // What is computed or is a map's key has no definition, and is not the built-in of its name either.
+            let is_built_in = definitions.is_empty() && !request.is_key_of_receiver(&word);
             definitions.retain(|&span| request.index.kind_of(span).is_some());
             let mut values = request.evaluated(|evaluated| evaluated.values(&word, &definitions)).unwrap_or_default();
             if self.may_have_lost_secrets(request.retained) {
                 values.texts.clear();
             }
-            let mut description = request.describe_word(&word, &definitions).or_else(|| {
-                (!values.types.is_empty()).then(|| Description::bare(request.name(word.sym), DefinitionKind::Attribute))
-            })?;
+            let mut description = request
+                .describe_word(&word, &definitions)
+                .filter(|_| is_built_in || !definitions.is_empty())
+                .or_else(|| {
+                    (!values.types.is_empty())
+                        .then(|| Description::bare(request.name(word.sym), DefinitionKind::Attribute))
+                })?;
             if description.ty.is_none() && description.parameters.is_none() && !values.types.is_empty() {
                 description.ty = Some(values.types.join(" | "));
             }
@@ -118,8 +121,11 @@ impl Analysis {
             let site = Site { scope: request.index.scope_at(point), item: None, excluded: None };
             let usages: &[Usage] = match call.is_decorator {
                 true => &[Usage::Decorator],
-                false if call.starts_item => &[Usage::Macro, Usage::Callee],
-                false => &[Usage::Callee, Usage::Macro],
+                false if call.receiver.is_some_and(|name| request.retained.program.is_self(name, point)) => {
+                    &[Usage::SelfMember, Usage::Callee(None)]
+                }
+                false if call.starts_item => &[Usage::Macro, Usage::Callee(None)],
+                false => &[Usage::Callee(None), Usage::Macro],
             };
             let callee = usages.iter().find_map(|&usage| match request.retained.heap.texts.names.get(call.name) {
                 Some(sym) => {
@@ -130,18 +136,39 @@ impl Analysis {
             })?;
             let parameters = callee.parameters.as_ref()?;
             let is_labelled = |parameter: &String| parameter.split([':', '?', ' ']).next() == call.label;
-            let last =
-                if parameters.last().is_some_and(|last| last == "…") { parameters.len() - 1 } else { usize::MAX };
+            let last = if parameters.len() == 1 && call.receiver == Some(SELF) {
+                0
+            } else if parameters.last().is_some_and(|last| last == "…") {
+                parameters.len() - 1
+            } else {
+                usize::MAX
+            };
             let active = parameters.iter().position(is_labelled).unwrap_or(call.position.min(last));
             Some(Signature { callee, active })
         })
     }
 }
 
+/// What may follow `self.` in an attribute macro.
+pub(super) fn self_members() -> impl Iterator<Item = Description> {
+    Own::MEMBERS.iter().map(|&(name, member, summary)| Description {
+        parameters: member.is_method().then(|| vec!["name".to_owned()]),
+        doc: summary.to_owned(),
+        ..Description::bare(name, if member.is_method() { DefinitionKind::Function } else { DefinitionKind::Attribute })
+    })
+}
+
 fn built_in(name: &str, usage: Usage) -> Option<Description> {
     match usage {
         Usage::Decorator => BuiltInDecorator::named(name).map(Description::of_decorator),
-        Usage::Name | Usage::Callee => builtins::all().find(|found| found.name == name).map(Description::of_function),
+        Usage::SelfBlock => {
+            let doc = "The decorated block, as it was before this macro.".to_owned();
+            Some(Description { doc, ..Description::bare(name, DefinitionKind::Keyword) })
+        }
+        Usage::SelfMember => self_members().find(|member| member.name == name),
+        Usage::Name | Usage::Callee(_) => {
+            builtins::all().find(|found| found.name == name).map(Description::of_function)
+        }
         _ => None,
     }
 }
@@ -194,24 +221,4 @@ impl Request<'_> {
         let written = || written_docs(tree, texts, &self.retained.sources, definition.start, definition.decorators);
         self.index.computed_docs.get(&span).cloned().or_else(written).unwrap_or_default()
     }
-}
-
-/// The docs of each definition that has a computed `@doc`, as its first expansion gives them.
-pub(super) fn computed_docs(retained: &mut Retained, index: &Index) -> HashMap<Span, String> {
-    let definitions = index.words.iter().filter(|word| word.usage == Usage::Defines);
-    let computed: Vec<(&Word, &Definition)> = definitions
-        .map(|word| (word, &index.definitions[&word.span]))
-        .filter(|(_, definition)| has_computed_docs(&retained.program.tree, definition.decorators))
-        .collect();
-    if computed.is_empty() {
-        return HashMap::default();
-    }
-    let docs = retained.with_machine(|machine| {
-        let mut evaluated = Evaluated::new(machine);
-        computed
-            .iter()
-            .filter_map(|(word, definition)| Some((word.span, evaluated.docs(word.site, definition)?)))
-            .collect()
-    });
-    docs.unwrap_or_default()
 }

@@ -1,4 +1,7 @@
-//! Asks the evaluator about a word, in each environment that its item was expanded in.
+//! Asks the evaluator about a word.
+//!
+//! An item in a loop or macro is expanded many times, to one node each, and the word is looked up from each of those
+//! nodes (the `asker`).
 
 use foldhash::HashMap;
 
@@ -7,9 +10,9 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::check::Secrets;
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
-use crate::engine::Machine;
 use crate::engine::graph::Role;
 use crate::engine::scope::Meaning;
+use crate::engine::{Machine, MayWait};
 use crate::load::SchemaRule;
 use crate::syntax::{ExprId, ItemId, ItemKind};
 use crate::tooling::docs::docs_of;
@@ -29,7 +32,7 @@ pub struct Values {
 }
 
 pub struct Evaluated<'m, 'a> {
-    machine: &'m mut Machine<'a>,
+    pub machine: &'m mut Machine<'a>,
     expansions: HashMap<ItemId, Vec<NodeId>>,
     /// The columns of every table's rows, once a map's key has been asked about.
     rows: Option<HashMap<MapRef, &'a SchemaRule>>,
@@ -63,6 +66,12 @@ impl<'m, 'a> Evaluated<'m, 'a> {
             let spans = match word.usage {
                 Usage::Name => self.resolve(word, asker).map(|meaning| self.spans_of(meaning, word.sym)),
                 Usage::Field(access) => access.exprs.and_then(|(owner, _)| self.field(owner, word, asker)),
+                Usage::Callee(receiver) => self.callee(word, receiver, asker),
+                Usage::RefWord => self.ref_word(word, asker),
+                Usage::RefId(kind) => {
+                    let id = HeapValue::Identifier(word.sym, BlockId::NONE);
+                    self.referred_block(word, asker, |machine| machine.ref_by_value(asker, id, kind))
+                }
                 _ => return None,
             };
             if let Some(spans) = spans {
@@ -81,7 +90,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
             Some(_) => self.machine.complete(word.span, env, |machine| machine.resolve(asker, word.sym)),
             None => self.machine.meaning_in(env, word.sym),
         };
-        // Now that its scope is complete, a header would see what its own body made.
+        // In `if on { on = false }` the condition was looked up before the body existed, so the body's `on` is not it.
         let is_header = matches!(self.machine.graph[asker].role, Role::For | Role::If | Role::Block);
         let body = word.site.excluded.filter(|_| is_header);
         let is_own =
@@ -92,7 +101,49 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         })
     }
 
-    /// The node of a part of the expression of `asker`, evaluated.
+    /// The let or parameter that a call ran. There is none for a built-in, a host's function or a map's key.
+    fn callee(&mut self, word: &Word, receiver: Option<ExprId>, asker: NodeId) -> Option<Vec<Span>> {
+        if self.map_method(word, receiver, asker) {
+            return Some(Vec::new());
+        }
+        let env = self.machine.graph[asker].env;
+        let binding = self.machine.complete(word.span, env, |machine| machine.called_binding(asker, word.sym))?;
+        Some(binding.and_then(|node| self.definition_of(node)).into_iter().collect())
+    }
+
+    fn map_method(&mut self, word: &Word, receiver: Option<ExprId>, asker: NodeId) -> bool {
+        let receiver = receiver.map(|receiver| self.part(receiver, word.site, asker).1);
+        let Some(HeapValue::Map(map)) = receiver else { return false };
+        self.machine.heap.get(map, word.sym).is_some_and(|found| found.is_function())
+    }
+
+    /// Whether `word` is the `f` of `x.f(…)`, and `x` is a map that holds a function of that name.
+    pub fn is_key_of_receiver(&mut self, word: &Word) -> bool {
+        let Usage::Callee(receiver) = word.usage else { return false };
+        self.expansions_of(word.site).first().is_some_and(|&asker| self.map_method(word, receiver, asker))
+    }
+
+    fn ref_word(&mut self, word: &Word, asker: NodeId) -> Option<Vec<Span>> {
+        match self.resolve(word, asker) {
+            Some(Meaning::Node(node)) if matches!(self.machine.graph[node].role, Role::Variable | Role::Parameter) => {
+                Some(self.definition_of(node).into_iter().collect())
+            }
+            _ => self.referred_block(word, asker, |machine| machine.ref_by_word(asker, word.sym)),
+        }
+    }
+
+    /// Where the block that `find` gives has `word` as its ID.
+    fn referred_block(
+        &mut self,
+        word: &Word,
+        asker: NodeId,
+        find: impl FnMut(&mut Machine<'a>) -> MayWait<HeapValue>,
+    ) -> Option<Vec<Span>> {
+        let block = self.machine.complete(word.span, self.machine.graph[asker].env, find)?;
+        Some(self.spans_of(Meaning::Value(block), word.sym)).filter(|spans| !spans.is_empty())
+    }
+
+    /// Evaluates `expr`, which is part of the expression of `asker`. Gives its node and its value.
     fn part(&mut self, expr: ExprId, site: Site, asker: NodeId) -> (NodeId, HeapValue) {
         let definition = if site.excluded.is_some() { asker } else { NodeId::NONE };
         let node = self.machine.part(expr, self.machine.graph[asker].env, definition);
@@ -154,7 +205,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
     }
 
     /// Where the name of a node is defined.
-    fn definition_of(&self, id: NodeId) -> Option<Span> {
+    pub fn definition_of(&self, id: NodeId) -> Option<Span> {
         let (machine, node) = (&*self.machine, &self.machine.graph[id]);
         let (graph, program) = (&machine.graph, machine.program);
         match node.role {
@@ -178,7 +229,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
             }
             Role::Kind => {
                 let block = graph.groups[node.group()].blocks[0];
-                Some(machine.declaration(graph[block].declaration).kind.span)
+                Some(bare_span(machine.sources, machine.declaration(graph[block].declaration).kind.span))
             }
             _ => None,
         }
@@ -237,7 +288,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         for asker in self.expansions_of(site).into_iter().take(MOST_VALUES) {
             let (node, value) = self.part(owner, site, asker);
             if let HeapValue::Map(map) = value {
-                // A secret's keys may be computed from it, and so be part of it.
+                // The keys of a sensitive map may have been computed from the secret.
                 let secrets = Secrets::of(self.machine);
                 let keys = self.machine.heap.keys(map).iter().take(MOST_KEYS).map(|&key| &self.machine.heap[key]);
                 let keys = keys.filter(|key| !(secrets.taints(node) && secrets.is_in(key)));

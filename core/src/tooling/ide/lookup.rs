@@ -1,4 +1,7 @@
-//! What a word could mean, going by the text alone: whichever branches are taken, and however often loops run.
+//! What a word could mean, whichever branches are taken and however often loops run.
+//!
+//! The evaluator cannot be asked about text that it never expanded, so this follows the same order of lookup through
+//! the index. `tests.rs` checks on every conformance case that it finds what the evaluator found.
 
 use super::Request;
 use super::index::{Access, Class, DefinitionKind, NameTable, Scope, ScopeKind, Usage, Word};
@@ -8,7 +11,7 @@ use crate::engine::eval::builtins;
 use crate::load::{FieldRule, Program, SchemaRule};
 use crate::syntax::{ExprKind, ItemId, ItemKind, Table};
 
-/// Fields further down a chain than this are left to the evaluator.
+/// In `a.b.c…`, the index follows this many fields. Only the evaluator is asked about later ones.
 pub const LONGEST_CHAIN: usize = 32;
 
 /// The definitions that a word could mean, nearest first.
@@ -35,16 +38,19 @@ impl Request<'_> {
         let spans = match word.usage {
             Usage::Name => return self.plain_name(word),
             Usage::RefWord => match self.search(word, self.bound_route(word)) {
-                found if found.spans.is_empty() => self.with_id(word, None),
+                found if found.spans.is_empty() => match self.with_id(word, None) {
+                    blocks if blocks.is_empty() => return self.plain_name(word),
+                    blocks => blocks,
+                },
                 found => return found,
             },
             Usage::Defines => vec![word.span],
             Usage::Local(definition) => vec![definition],
-            Usage::Callee => self.callee(word),
-            Usage::Id(kind) => self.with_id(word, kind),
+            Usage::Callee(_) => return self.callee(word),
+            Usage::Id(kind) | Usage::RefId(kind) => self.with_id(word, kind),
             Usage::Kind => self.defined_as(word.sym, &[DefinitionKind::Schema, DefinitionKind::Kind]),
             Usage::Macro => self.defined_as(word.sym, &[DefinitionKind::Macro]),
-            Usage::Decorator => self.defined_as(word.sym, &[DefinitionKind::Decorator]),
+            Usage::Decorator => self.decorator(word.sym),
             Usage::SymbolSet => self.defined_as(word.sym, &[DefinitionKind::SymbolSet]),
             Usage::Label(callee) => {
                 let params =
@@ -57,9 +63,9 @@ impl Request<'_> {
                 let fields = self.fields_after(access, Some(word.sym), depth - 1);
                 fields.into_iter().map(|(_, span)| span).collect()
             }
-            Usage::Field(_) | Usage::Untraceable => Vec::new(),
+            Usage::Field(_) | Usage::Untraceable | Usage::SelfBlock | Usage::SelfMember => Vec::new(),
         };
-        if spans.is_empty() && word.usage == Usage::RefWord { self.plain_name(word) } else { spans.into() }
+        spans.into()
     }
 
     /// The definitions of this name and one of these kinds, anywhere.
@@ -69,6 +75,15 @@ impl Request<'_> {
         words.map(|word| word.span).filter(is_wanted).collect()
     }
 
+    /// The attribute macro and the decorator schema of this name.
+    fn decorator(&self, name: Sym) -> Vec<Span> {
+        let program = &self.retained.program;
+        let is_macro = |span: &Span| program.macro_around(*span).is_some();
+        let mut spans = self.defined_as(name, &[DefinitionKind::Decorator]);
+        spans.retain(|span| is_macro(span) || !self.index.built_in_decorators.contains(&name));
+        spans
+    }
+
     fn plain_name(&self, word: &Word) -> Candidates {
         let bound = self.bound_route(word);
         let found =
@@ -76,7 +91,7 @@ impl Request<'_> {
         if found.spans.is_empty() { self.defined_as(word.sym, &[DefinitionKind::Function]).into() } else { found }
     }
 
-    /// The name tables that hold the lets of one scope. At a file, `name` picks among what it imports.
+    /// The name tables that hold the lets of one scope. For a file, they include that of the import that exports `name`.
     fn let_route(&self, scope: &Scope, name: Option<Sym>) -> Vec<(NameTable, Class)> {
         let mut route = vec![(scope.own, Class::Let)];
         if matches!(scope.kind, ScopeKind::Private | ScopeKind::Local) {
@@ -90,7 +105,7 @@ impl Request<'_> {
         route
     }
 
-    /// The name tables that a plain name is looked for on, in order.
+    /// The tables that a plain name is looked up in, in order, each with the class of names that counts there.
     pub(super) fn route(&self, scope: usize, name: Option<Sym>) -> Vec<(NameTable, Class)> {
         let mut route = Vec::new();
         for scope in self.index.outward(scope) {
@@ -103,7 +118,8 @@ impl Request<'_> {
         route
     }
 
-    /// The way to a loop variable or parameter of this name, past the lets that would hide it; empty without one.
+    /// The route to a loop variable or parameter of this name, or an empty one if there is none. Only a `let` can
+    /// hide such a name, so the route has the lets on the way and no attributes.
     fn bound_route(&self, word: &Word) -> Vec<(NameTable, Class)> {
         let mut route = Vec::new();
         for scope in self.index.outward(word.site.scope).filter(|scope| scope.kind != ScopeKind::Local) {
@@ -124,7 +140,7 @@ impl Request<'_> {
             let is_seen = |span: Span| word.site.excluded.is_none_or(|excluded| !excluded.contains(span));
             let mut is_settled = false;
             for entry in self.index.entries(table, class, word.sym).iter().filter(|entry| is_seen(entry.span)) {
-                let is_sure = entry.guard.is_none_or(|guard| guard.contains(word.span));
+                let is_sure = entry.is_certain_at(word.span);
                 is_settled |= is_sure;
                 found.depends_on_values |= !is_sure;
                 found.spans.push(entry.span);
@@ -149,18 +165,8 @@ impl Request<'_> {
         schemas.flat_map(|&schema| self.retained.program.schemas[schema as usize].all_fields())
     }
 
-    /// The nearest `let` or parameter that can hold a function, or else a `declare`.
-    fn callee(&self, word: &Word) -> Vec<Span> {
-        let is_built_in = builtins::find(self.name(word.sym)).is_some();
-        let can_be_called = |span: Span| {
-            let value = self.index.definitions.get(&span).and_then(|definition| definition.value);
-            match value.map(|value| self.retained.program.tree[value].kind) {
-                Some(ExprKind::Lambda(..)) => true,
-                None | Some(ExprKind::Name(_) | ExprKind::Paren(_) | ExprKind::Postfix(..)) => !is_built_in,
-                Some(ExprKind::Ternary(..) | ExprKind::If(..) | ExprKind::Scoped(..)) => !is_built_in,
-                Some(_) => false,
-            }
-        };
+    /// What a call could run: the nearest `let` or parameter that holds a function, or else a `declare`.
+    fn callee(&self, word: &Word) -> Candidates {
         let mut spans = Vec::new();
         for scope in self.index.outward(word.site.scope).chain([&self.index.scopes[0]]) {
             let is_seen = |span: Span| match scope.kind {
@@ -172,16 +178,34 @@ impl Request<'_> {
             };
             for (table, class) in self.let_route(scope, Some(word.sym)).into_iter().chain([(scope.own, Class::Bound)]) {
                 let entries = self.index.entries(table, class, word.sym).iter();
-                for found in entries.filter(|found| is_seen(found.span) && can_be_called(found.span)) {
+                for found in entries.filter(|found| is_seen(found.span) && self.may_be_function(word.sym, found.span)) {
                     spans.push(found.span);
-                    if found.guard.is_none_or(|guard| guard.contains(word.span)) {
-                        return spans;
+                    if found.is_certain_at(word.span) {
+                        return Candidates { depends_on_values: spans.len() > 1, spans };
                     }
                 }
             }
         }
+        let depends_on_values = !spans.is_empty();
         spans.extend(self.defined_as(word.sym, &[DefinitionKind::Function]));
-        spans
+        Candidates { spans, depends_on_values }
+    }
+
+    /// Whether a let or parameter held a function. For one that was never evaluated, it is a guess from the text.
+    fn may_be_function(&self, name: Sym, definition: Span) -> bool {
+        if let Some(&known) = self.index.holds_function.get(&definition) {
+            return known;
+        }
+        let value = self.index.definitions.get(&definition).and_then(|definition| definition.value);
+        let has_built_in_name = builtins::find(self.name(name)).is_some();
+        match value.map(|value| self.retained.program.tree[value].kind) {
+            Some(ExprKind::Lambda(..)) => true,
+            Some(ExprKind::Name(other)) => !has_built_in_name || builtins::find(self.name(other)).is_some(),
+            // With a built-in's name it more likely holds data, as in `let len = len(names)`.
+            None | Some(ExprKind::Paren(_) | ExprKind::Postfix(..)) => !has_built_in_name,
+            Some(ExprKind::Ternary(..) | ExprKind::If(..) | ExprKind::Scoped(..)) => !has_built_in_name,
+            Some(_) => false,
+        }
     }
 
     /// The blocks of an ID in the nearest scope that has any, or else anywhere; for the kind `table`, the tables.

@@ -13,6 +13,8 @@ mod lookup;
 mod outline;
 mod references;
 mod rename;
+#[cfg(test)]
+mod tests;
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -20,6 +22,7 @@ use std::path::{Path, PathBuf};
 
 pub use complete::prepare_completion;
 pub use describe::Signature;
+use evaluated::Evaluated;
 pub use imports::{imported_files, written_imports};
 pub use index::DefinitionKind;
 use index::Index;
@@ -48,7 +51,7 @@ pub struct Analysis {
     document: Document,
     root: PathBuf,
     has_syntax_errors: bool,
-    /// Made for the first question, so that diagnostics do not wait for it.
+    /// Built for the first request, so that diagnostics do not wait for it.
     index: OnceCell<Index>,
 }
 
@@ -84,7 +87,7 @@ impl Analysis {
         Ok(Self { document, root, has_syntax_errors: host.met_broken_text, index: OnceCell::new() })
     }
 
-    /// The same as any other host gets.
+    /// The diagnostics that the command and the bindings give for the same document.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.document.diagnostics
     }
@@ -98,6 +101,11 @@ impl Analysis {
     pub fn paths(&self) -> Vec<PathBuf> {
         self.document
             .with_retained(|retained| retained.sources.files().iter().map(|file| self.path_of(&file.name)).collect())
+    }
+
+    /// Every path that imports and file functions looked at, whether or not a file was there.
+    pub fn paths_looked_at(&self) -> Vec<PathBuf> {
+        crate::document::footprint(&self.document).paths().map(Path::to_owned).collect()
     }
 
     /// The normalised text of a file that was read.
@@ -114,21 +122,29 @@ impl Analysis {
         self.has_syntax_errors && retained.sources.files().iter().any(|file| file.text.contains(&format!("@{name}")))
     }
 
+    fn build_index(&self, retained: &mut Retained) -> Index {
+        let (mut index, may_show_values) = (index::build(retained), !self.may_have_lost_secrets(retained));
+        // A document that reached a limit has no evaluation to draw on, and keeps the index of its text.
+        let _ = retained.with_machine(|machine| {
+            let mut evaluated = Evaluated::new(machine);
+            index.add_evaluated_blocks(&evaluated);
+            index.add_evaluated_bindings(&evaluated);
+            if may_show_values {
+                index.add_computed_docs(&mut evaluated);
+            }
+        });
+        index
+    }
+
     fn answer<T>(&self, work: impl FnOnce(&mut Request<'_>) -> T) -> T {
         self.document.with_retained(|retained| {
-            let index = self.index.get_or_init(|| {
-                let mut index = index::build(retained);
-                if !self.may_have_lost_secrets(retained) {
-                    index.computed_docs = describe::computed_docs(retained, &index);
-                }
-                index
-            });
+            let index = self.index.get_or_init(|| self.build_index(retained));
             work(&mut Request { retained, index, root: &self.root })
         })
     }
 }
 
-/// All that the answer to one question draws on.
+/// One request of the editor, with the evaluation and the index that answer it.
 struct Request<'a> {
     retained: &'a mut Retained,
     index: &'a Index,

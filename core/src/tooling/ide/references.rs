@@ -10,11 +10,11 @@ use super::{Analysis, Place, Request};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 
-/// The words of one spelling, sorted into sets that must be renamed together.
+/// The words of one spelling, in sets that must be renamed together. It is a union-find over their spans.
 #[derive(Default)]
 pub struct RenameSets {
     parents: HashMap<Span, Span>,
-    /// Fields and strings of which nobody can tell what they name.
+    /// The fields and strings of this spelling that could not be traced to a definition.
     pub doubtful: Vec<Span>,
 }
 
@@ -76,8 +76,16 @@ impl Request<'_> {
 
     /// What the word meant; where it was not evaluated, what it could mean.
     pub(super) fn meaning(&mut self, word: &Word) -> Vec<Span> {
+        if self.is_key_of_receiver(word) {
+            return Vec::new();
+        }
         let meant = self.evaluated(|evaluated| evaluated.definitions(word)).flatten();
         meant.filter(|spans| !spans.is_empty()).unwrap_or_else(|| self.candidates(word).spans)
+    }
+
+    pub(super) fn is_key_of_receiver(&mut self, word: &Word) -> bool {
+        matches!(word.usage, Usage::Callee(Some(_)))
+            && self.evaluated(|evaluated| evaluated.is_key_of_receiver(word)) == Some(true)
     }
 
     fn destinations(&mut self, word: &Word) -> Vec<Span> {
@@ -112,7 +120,8 @@ impl Request<'_> {
         starts.map(|start| Span { start, end: start }).collect()
     }
 
-    /// A word joins all that it could mean, since another value of a variable may make it mean that.
+    /// Groups the words of one spelling. A word joins every definition that it could mean, and not only the one that
+    /// it means now, since other external variables may take other branches.
     pub(super) fn sets(&mut self, name: Sym) -> RenameSets {
         let words: Vec<Word> = self.index.words.iter().filter(|word| word.sym == name).copied().collect();
         let meant =
@@ -128,7 +137,12 @@ impl Request<'_> {
                 continue;
             }
             let mut could = self.candidates(word);
-            if meant.as_ref().is_some_and(|spans| !spans.is_empty()) && !could.depends_on_values {
+            let is_settled = match &meant {
+                Some(spans) if spans.is_empty() => !could.spans.is_empty() && self.is_key_of_receiver(word),
+                Some(_) => !could.depends_on_values,
+                None => false,
+            };
+            if is_settled {
                 could.spans.clear();
             }
             if meant.is_none() && could.spans.is_empty() && matches!(word.usage, Usage::Field(_) | Usage::Untraceable) {
@@ -137,6 +151,10 @@ impl Request<'_> {
             meant.into_iter().flatten().chain(could.spans).for_each(|definition| sets.join(word.span, definition));
         }
         for (&(table, class, _), entries) in self.index.tables.iter().filter(|(key, _)| key.2 == name) {
+            // Two blocks that each merge with one macro's fragment have nothing in common with each other.
+            if entries.iter().all(|entry| entry.is_merged_in) {
+                continue;
+            }
             let block_kind = |span| self.index.blocks.get(&span).map(|block| block.kind);
             let mut firsts = HashMap::default();
             for found in entries {

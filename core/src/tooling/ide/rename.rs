@@ -72,7 +72,7 @@ impl Analysis {
         })
     }
 
-    /// Refuses the document `after` the rename of `old` to `new`, unless it means what this one does.
+    /// Checks that `after`, the document with `old` renamed to `new`, means what this one does.
     pub fn check_renamed(&self, after: &Analysis, old: &Renamable, new: &str) -> Result<(), String> {
         let refuse = |why: String| Err(format!("renaming `{}` to `{new}` would {why}", old.name));
         let mut errors = HashMap::<_, usize>::default();
@@ -111,7 +111,7 @@ impl Request<'_> {
     }
 
     /// `main.wcl:3`
-    fn line_of(&self, span: Span) -> String {
+    pub(super) fn line_of(&self, span: Span) -> String {
         let file = self.retained.sources.file_of(span);
         let path = Path::new(&file.name);
         let line = file.position(file.local(span).start, Unit::Byte).line + 1;
@@ -125,7 +125,8 @@ impl Request<'_> {
         schemas.filter_map(|schema| schema.any_field(name)).any(|field| spans.contains(&field.name.span))
     }
 
-    /// Each word that has one of these names, and the number of its set in order of appearance.
+    /// Each word that has one of these names, and the number of its set in order of appearance. A rename that
+    /// captures no name leaves these numbers as they are.
     fn pattern(&mut self, names: [&str; 2]) -> Vec<(Span, usize)> {
         let syms = names.map(|name| self.retained.heap.texts.names.get(name));
         let mut sets: HashMap<_, _> = syms.into_iter().flatten().map(|sym| (sym, self.sets(sym))).collect();

@@ -19,11 +19,11 @@ pub struct IndexBuilder<'a> {
     pub sources: &'a Sources,
     pub index: Index,
     pub table_count: u32,
-    /// The name table of each partial block, by the name table that it is on, its kind and its ID.
+    /// The name table of each partial block, by the table of the scope around it, its kind and its ID.
     partials: HashMap<(NameTable, Sym, Option<Sym>), NameTable>,
-    /// Those name tables. Children with IDs merge on them too.
+    /// The tables of partial blocks. In those, plain children of one kind and ID merge too.
     merged: HashSet<NameTable>,
-    /// The starts of chains such as `a.b.c`, which join the tree so that they can be evaluated.
+    /// `a.b` for the chain `a.b.c`, and so on. They are added to the tree, so that each can be evaluated on its own.
     pub prefixes: Vec<Expr>,
     /// How many names so far have meant a lambda's parameter or a `let` in an expression.
     pub local_mentions: usize,
@@ -56,7 +56,7 @@ pub fn build(retained: &mut Retained) -> Index {
 }
 
 impl<'a> IndexBuilder<'a> {
-    /// Gives the word's position.
+    /// Adds a word, and gives its position in [`Index::words`].
     pub fn word(&mut self, name: Name, usage: Usage, site: Site) -> usize {
         self.index.words.push(Word { span: bare_span(self.sources, name.span), sym: name.sym, usage, site });
         self.index.words.len() - 1
@@ -165,14 +165,18 @@ impl<'a> IndexBuilder<'a> {
         let scope = self.new_scope(ScopeKind::Block, block.body.span, Some(site.scope), None);
         let mut members = self.index.scopes[scope].own;
         let around = self.index.scopes[site.scope].members;
-        if block.partial || (id.is_some() && self.merged.contains(&around)) {
+        // Which blocks a computed ID merges with is left to the evaluation.
+        let has_computed_id = block.id.is_some() && id.is_none();
+        if !has_computed_id && (block.partial || (id.is_some() && self.merged.contains(&around))) {
             let key = (around, block.kind.sym, id.map(|(id, _)| id));
             members = *self.partials.entry(key).or_insert(members);
             self.merged.insert(members);
             (self.index.scopes[scope].own, self.index.scopes[scope].members) = (members, members);
         }
         let entry = BlockEntry { kind: block.kind.sym, id, members };
-        self.index.blocks.extend([block.kind.span].into_iter().chain(id.map(|(_, at)| at)).map(|at| (at, entry)));
+        self.index.blocks.extend(
+            [bare_span(self.sources, block.kind.span)].into_iter().chain(id.map(|(_, at)| at)).map(|at| (at, entry)),
+        );
 
         for decorator in &self.tree[definition.decorators] {
             if let Some(MacroBody::Directives(directives)) = self.macro_body(decorator.name.sym) {
@@ -208,7 +212,9 @@ impl<'a> IndexBuilder<'a> {
         };
         let mut inner = self.index.outward(site.scope).take_while(|scope| scope.parent.is_some());
         let names_let = self.program.macro_around(id.span).is_some()
-            && inner.any(|scope| !self.index.entries(scope.own, Class::Let, name.sym).is_empty());
+            && inner.any(|scope| {
+                self.index.entries(scope.own, Class::Let, name.sym).iter().any(|entry| entry.is_certain_at(id.span))
+            });
         drop(inner);
         if id.form == IdForm::Bare && (names_let || self.is_parameter(name.sym, id.span)) {
             self.word(name, Usage::Name, site);

@@ -4,6 +4,7 @@ use super::build::IndexBuilder;
 use super::{Access, Class, Definition, DefinitionKind, ScopeKind, Site, Usage};
 use crate::base::source::Span;
 use crate::base::text::Sym;
+use crate::load::Own;
 use crate::syntax::{
     Arg, BuiltInDecorator, Decorator, Expr, ExprId, ExprKind, Id, IdValue, Key, Name, Part, Query, Segment, Seq,
     Subject, Suffix, SuffixKind, Test,
@@ -61,9 +62,13 @@ impl IndexBuilder<'_> {
             }
             ExprKind::Ref(target) => match tree[target].kind {
                 ExprKind::Name(sym) => drop(self.name(Name { sym, span: tree[target].span }, Usage::RefWord, site)),
-                _ => self.naming(target, Usage::Id(None), site),
+                _ => self.naming(target, Usage::RefId(None), site),
             },
-            ExprKind::RefKind(segments) => drop(self.selector(segments, site)),
+            ExprKind::RefKind(segments) => {
+                let Segment { kind, id, .. } = tree[segments][0];
+                kind.into_iter().for_each(|kind| _ = self.word(kind, Usage::Kind, site));
+                id.into_iter().for_each(|id| _ = self.selected_id(id, Usage::RefId(kind.map(|kind| kind.sym)), site));
+            }
             ExprKind::Query(query) => self.query(&tree[query], site),
             ExprKind::Null | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Float(_) => {}
             ExprKind::Str(_) | ExprKind::Symbol(_) => {}
@@ -74,15 +79,23 @@ impl IndexBuilder<'_> {
         Site { scope: self.new_scope(ScopeKind::Local, span, Some(site.scope), None), ..site }
     }
 
-    /// A local is settled here, where only those before it have been bound.
+    /// Adds a name. Whether it is a local is decided now, while only the locals before it have been declared.
     fn name(&mut self, name: Name, usage: Usage, site: Site) -> usize {
         let local = (self.index.outward(site.scope).take_while(|scope| scope.kind == ScopeKind::Local))
             .find_map(|scope| self.index.entries(scope.own, Class::Bound, name.sym).last().map(|local| local.span));
         self.local_mentions += usize::from(local.is_some());
-        self.word(name, local.filter(|_| usage != Usage::Callee).map_or(usage, Usage::Local), site)
+        match (local, usage) {
+            // A local is called only if it holds a function, and the evaluator cannot be asked about locals.
+            (Some(_), Usage::Callee(_)) => self.word(name, usage, Site { item: None, ..site }),
+            (Some(local), _) => self.word(name, Usage::Local(local), site),
+            (None, Usage::Name) if self.program.is_self(&self.texts[name.sym], name.span) => {
+                self.word(name, Usage::SelfBlock, site)
+            }
+            (None, _) => self.word(name, usage, site),
+        }
     }
 
-    /// The name that a string spells, if the document has such a name.
+    /// A string literal as a name, if that name occurs anywhere in the document.
     pub fn quoted(&self, id: ExprId) -> Option<Name> {
         let ExprKind::Str(text) = self.tree[id].kind else { return None };
         Some(Name { sym: self.texts.names.get(&self.texts[text])?, span: self.tree[id].span })
@@ -101,7 +114,9 @@ impl IndexBuilder<'_> {
         let (tree, mentions) = (self.tree, self.local_mentions);
         let is_call = matches!(tree[suffixes].first(), Some(Suffix { kind: SuffixKind::Call(_), .. }));
         match tree[base].kind {
-            ExprKind::Name(sym) if is_call => drop(self.name(Name { sym, span: tree[base].span }, Usage::Callee, site)),
+            ExprKind::Name(sym) if is_call => {
+                self.name(Name { sym, span: tree[base].span }, Usage::Callee(None), site);
+            }
             _ => self.expr(base, site),
         }
         let names_block = match tree[base].kind {
@@ -110,6 +125,15 @@ impl IndexBuilder<'_> {
         };
         let mut after = self.index.words.len().checked_sub(1).filter(|_| names_block);
         for (position, suffix) in tree[suffixes].iter().enumerate() {
+            let follows_self = after.is_some_and(|word| self.index.words[word].usage == Usage::SelfBlock);
+            if follows_self && let Some((name, _)) = Own::of_suffix(suffix, self.texts) {
+                self.word(name, Usage::SelfMember, site);
+                if let SuffixKind::Method(_, args) = suffix.kind {
+                    self.arguments(args, None, site);
+                }
+                after = None;
+                continue;
+            }
             let field = match suffix.kind {
                 SuffixKind::Field(name) => Some(name),
                 SuffixKind::Index(key) => self.quoted(key),
@@ -125,7 +149,9 @@ impl IndexBuilder<'_> {
                 SuffixKind::Index(key) if field.is_none() => self.expr(key, site),
                 SuffixKind::Call(args) => self.arguments(args, None, site),
                 SuffixKind::Method(name, args) => {
-                    self.name(name, Usage::Callee, site);
+                    let is_closed = self.local_mentions == mentions;
+                    let receiver = is_closed.then(|| self.prefix(base, Seq::new(suffixes.start as usize, position)));
+                    self.name(name, Usage::Callee(receiver), site);
                     self.arguments(args, None, site);
                 }
                 _ => {}
@@ -155,11 +181,12 @@ impl IndexBuilder<'_> {
     pub fn decorators(&mut self, decorators: Seq<Decorator>, site: Site) {
         for decorator in &self.tree[decorators] {
             self.word(decorator.name, Usage::Decorator, site);
+            self.index.built_in_decorators.extend(decorator.built_in.map(|_| decorator.name.sym));
             let args = &self.tree[decorator.args];
             let mut naming = |usage| args.iter().for_each(|arg| self.naming(arg.value, usage, site));
             use BuiltInDecorator::*;
             match decorator.built_in {
-                // Their bare words are not names.
+                // The `unused` of `@allow(unused)` is not a name to look up.
                 Some(Allow | MergeStrategy) => {}
                 Some(Schema | Ref | Child | Children | Parent) => naming(Usage::Kind),
                 Some(SymbolSet) => naming(Usage::SymbolSet),
@@ -174,21 +201,21 @@ impl IndexBuilder<'_> {
         }
     }
 
-    pub fn selected_id(&mut self, id: Id, kind: Option<Sym>, site: Site) -> Option<usize> {
+    pub fn selected_id(&mut self, id: Id, usage: Usage, site: Site) -> Option<usize> {
         match id.value {
-            IdValue::Literal(sym) => return Some(self.word(Name { sym, span: id.span }, Usage::Id(kind), site)),
+            IdValue::Literal(sym) => return Some(self.word(Name { sym, span: id.span }, usage, site)),
             IdValue::Interpolated(template) => self.expr(template, site),
         }
         None
     }
 
-    /// Gives the word that stands for what is selected.
+    /// Adds a selector such as `server#web.route`, and gives its last word.
     fn selector(&mut self, segments: Seq<Segment>, site: Site) -> Option<usize> {
         let mut selected = None;
         for segment in &self.tree[segments] {
             selected = segment.kind.map(|kind| self.word(kind, Usage::Kind, site));
             let kind = segment.kind.map(|kind| kind.sym);
-            selected = segment.id.and_then(|id| self.selected_id(id, kind, site)).or(selected);
+            selected = segment.id.and_then(|id| self.selected_id(id, Usage::Id(kind), site)).or(selected);
         }
         selected
     }

@@ -106,7 +106,7 @@ impl IndexBuilder<'_> {
     fn target(&mut self, target: &DirectiveTarget, site: Site) {
         self.word(target.name, if matches!(target.pick, Pick::Named) { Usage::Untraceable } else { Usage::Kind }, site);
         if let Pick::Id(id) = target.pick {
-            self.selected_id(id, Some(target.name.sym), site);
+            self.selected_id(id, Usage::Id(Some(target.name.sym)), site);
         }
     }
 }

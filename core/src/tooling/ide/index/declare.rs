@@ -1,4 +1,4 @@
-//! Puts what a body defines on the name tables of its scope, before any name in it is looked at.
+//! Enters what a body defines in the tables of its scope. That comes first, as a name may be used above its definition.
 
 use foldhash::HashSet;
 
@@ -15,7 +15,7 @@ struct Destination {
     lets: Option<NameTable>,
     members: NameTable,
     guard: Option<Span>,
-    /// The text is a macro's, and stands elsewhere.
+    /// The body is a macro's, and is being declared at a call of it.
     is_spliced: bool,
 }
 
@@ -40,7 +40,11 @@ impl IndexBuilder<'_> {
 
     pub fn add_entry(&mut self, table: NameTable, class: Class, name: Name, guard: Option<Span>) {
         let span = bare_span(self.sources, name.span);
-        self.index.tables.entry((table, class, name.sym)).or_default().push(TableEntry { span, guard });
+        self.index.tables.entry((table, class, name.sym)).or_default().push(TableEntry {
+            span,
+            guard,
+            is_merged_in: false,
+        });
     }
 
     pub fn declare(&mut self, body: Body, scope: usize) {
@@ -48,7 +52,7 @@ impl IndexBuilder<'_> {
         self.declare_bodies(vec![(body, Destination { lets: Some(own), members, guard: None, is_spliced: false })]);
     }
 
-    /// A loop's members were declared with the scope around it.
+    /// Declares only the lets of a body, such as a loop's, whose other items were declared with the scope around it.
     pub fn declare_lets(&mut self, body: Body, scope: usize) {
         let (lets, members) = (Some(self.index.scopes[scope].own), self.new_table());
         self.declare_bodies(vec![(body, Destination { lets, members, guard: None, is_spliced: false })]);
@@ -67,7 +71,7 @@ impl IndexBuilder<'_> {
         }
     }
 
-    /// Works from a list, as a chain of macros can be any length.
+    /// Uses a work list and not recursion, as a chain of macro calls can be any length.
     fn declare_bodies(&mut self, mut pending: Vec<(Body, Destination)>) {
         let mut called = HashSet::default();
         while let Some((body, target)) = pending.pop() {

@@ -1,9 +1,13 @@
 //! Every name in a document's text, and the scopes that the text writes.
+//!
+//! Each occurrence of a name is a [`Word`]. Those that define something have a [`Definition`] and an entry in the
+//! [`NameTable`] of their scope. A definition is identified by the span of its name.
 
 mod build;
 mod build_expressions;
 mod build_macros;
 mod declare;
+mod refine;
 
 pub use build::build;
 
@@ -62,15 +66,23 @@ pub fn bare_span(sources: &Sources, written: Span) -> Span {
 /// How a word gets its meaning.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Usage {
-    /// It has a [`Definition`].
+    /// It is the name in a [`Definition`].
     Defines,
+    /// A plain name in an expression.
     Name,
     /// A lambda's parameter, or a `let` inside an expression.
     Local(Span),
-    Callee,
+    /// The `f` of `f(…)`, or of `x.f(…)`. It holds that `x` if it can be evaluated on its own.
+    Callee(Option<ExprId>),
+    /// `self` in an attribute macro.
+    SelfBlock,
+    /// The `id` of `self.id`, and the like.
+    SelfMember,
     /// `ref(word)`
     RefWord,
-    /// An ID, of this kind if one is written.
+    /// The ID in `ref("id")` or `ref(kind#id)`, and that kind.
+    RefId(Option<Sym>),
+    /// Any other ID, and its kind if one is written.
     Id(Option<Sym>),
     /// A block kind, or its schema.
     Kind,
@@ -80,18 +92,20 @@ pub enum Usage {
     /// The label of an argument of this macro or decorator.
     Label(Sym),
     Field(Access),
-    /// It names some attribute, block or table, and only running the document tells which.
+    /// It may name an attribute, block or table, as the string in `has(x, "port")` does, but nothing tells which.
     Untraceable,
 }
 
 /// What a field is read from.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Access {
-    /// The word just before it, by position.
+    /// The `b` before the `c` of `a.b.c`, as a position in [`Index::words`].
     pub after: Option<usize>,
-    /// That word is a query's kind, which stands for its blocks and not for their map by ID.
+    /// The field is a step of a query, as in `query(server | .port)`. There `server` stands for each block, where in
+    /// `server.web` it stands for the map of them by ID.
     pub is_step: bool,
-    /// The expression up to the field, and up to its end; none where they need a lambda's arguments.
+    /// For the `c` of `a.b.c`, the expressions `a.b` and `a.b.c`. There are none if they use a local, such as a
+    /// lambda's parameter, since they cannot be evaluated on their own then.
     pub exprs: Option<(ExprId, ExprId)>,
 }
 
@@ -101,7 +115,7 @@ pub struct Site {
     pub scope: usize,
     /// The item whose environments the word is evaluated in.
     pub item: Option<ItemId>,
-    /// The definition or header that it is part of, and so does not see.
+    /// The item that the word is part of. Lookups skip it: the right side of `port = port` means another `port`.
     pub excluded: Option<Span>,
 }
 
@@ -122,14 +136,15 @@ impl Definition {
     }
 }
 
-/// A set of names. Scopes share one where their items join, as the fragments of a partial block do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// Identifies a table of names in [`Index::tables`]. The fragments of a partial block share one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NameTable(pub u32);
 
 impl NameTable {
     pub const DOCUMENT: Self = Self(0);
 }
 
+/// One name can be several of these in one table. A lookup tries them in a fixed order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Class {
     /// A loop variable, a parameter or a row's column.
@@ -141,12 +156,21 @@ pub enum Class {
     Kind,
 }
 
-/// One definition on a name table.
+/// One definition in a name table.
 #[derive(Clone, Copy, Debug)]
 pub struct TableEntry {
     pub span: Span,
     /// The branch or loop body that it stands in. Outside that, it may or may not exist.
     pub guard: Option<Span>,
+    /// It is written elsewhere, and the evaluator put it in a block that this table stands for.
+    pub is_merged_in: bool,
+}
+
+impl TableEntry {
+    /// Whether it exists whenever the text at `place` is evaluated.
+    pub fn is_certain_at(&self, place: Span) -> bool {
+        self.guard.is_none_or(|guard| guard.contains(place))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -172,7 +196,7 @@ pub struct Scope {
     pub members: NameTable,
 }
 
-/// A block declaration, as a field reaches into it.
+/// A block declaration, with the table that its fields are looked up in.
 #[derive(Clone, Copy, Debug)]
 pub struct BlockEntry {
     pub kind: Sym,
@@ -187,7 +211,7 @@ pub struct Index {
     /// The scope of each file has that file's number.
     pub scopes: Vec<Scope>,
     pub tables: HashMap<(NameTable, Class, Sym), Vec<TableEntry>>,
-    /// By the span of the kind, and of the ID.
+    /// Each declaration is here under the span of its kind, and under that of its ID.
     pub blocks: HashMap<Span, BlockEntry>,
     /// The schemas that check each block.
     pub schemas: HashMap<NameTable, Vec<u32>>,
@@ -195,6 +219,10 @@ pub struct Index {
     pub map_schemas: HashSet<Sym>,
     /// The keys that map literals write out.
     pub keys: Vec<Name>,
+    /// The names that are used as built-in decorators. A `decorator_schema` of such a name has no effect.
+    pub built_in_decorators: HashSet<Sym>,
+    /// For each let, parameter and loop variable that was evaluated, whether it ever held a function.
+    pub holds_function: HashMap<Span, bool>,
     /// The docs of the definitions that have a computed `@doc`.
     pub computed_docs: HashMap<Span, String>,
 }
