@@ -27,6 +27,18 @@ impl Span {
         self.start <= inner.start && inner.end <= self.end
     }
 
+    /// Whether one of `regions`, which are in order and do not overlap, holds all of this span.
+    pub fn is_within(self, regions: &[Span]) -> bool {
+        regions.get(regions.partition_point(|region| region.end < self.end)).is_some_and(|region| region.contains(self))
+    }
+
+    /// Whether this span shares a byte with one of `regions`, which are in order and do not overlap.
+    pub fn touches(self, regions: &[Span]) -> bool {
+        regions
+            .get(regions.partition_point(|region| region.end <= self.start))
+            .is_some_and(|region| region.start < self.end)
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }

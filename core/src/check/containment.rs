@@ -11,7 +11,7 @@ use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvId, Role};
 use crate::engine::schema::Arguments;
 use crate::load::SchemaRule;
-use crate::syntax::BuiltInDecorator;
+use crate::syntax::{BuiltInDecorator, Decorator, Seq};
 
 /// A block or table, as its parent's rules see it.
 struct Child {
@@ -20,7 +20,63 @@ struct Child {
     node: NodeId,
 }
 
+/// What the `@children` and `@child` rules for one block add up to.
+#[derive(Default)]
+struct ChildRules {
+    allowed: Vec<String>,
+    /// Each `@child`: its kind, arguments and place.
+    limits: Vec<(String, Arguments, Span)>,
+    /// Without any rule, every kind is allowed.
+    first: Option<Span>,
+}
+
 impl Checker<'_, '_> {
+    /// The decorators that state `rule` for a block: its variant's if that has the rule, or else its schema's.
+    fn governing(&self, rule: BuiltInDecorator, schema: &SchemaRule, variant: Option<usize>) -> Seq<Decorator> {
+        let own = variant.map(|variant| schema.variants[variant].decorators);
+        own.filter(|&own| self.machine.tree.has_decorator(own, rule))
+            .unwrap_or(self.machine.tree[schema.item].decorators)
+    }
+
+    /// The kind, arguments and place of each `@child` among `decorators`.
+    fn child_limits(&mut self, decorators: Seq<Decorator>, home: EnvId) -> MayWait<Vec<(String, Arguments, Span)>> {
+        let mut limits = Vec::new();
+        for decorator in self.machine.tree.uses_of(decorators, BuiltInDecorator::Child) {
+            let arguments = self.machine.arguments(decorator, home)?;
+            let kind = arguments.get("kind").and_then(|kind| self.machine.text_of(kind)).map(str::to_owned);
+            limits.extend(kind.map(|kind| (kind, arguments, decorator.span)));
+        }
+        Ok(limits)
+    }
+
+    fn child_rules(&mut self, schema: &SchemaRule, variant: Option<usize>) -> MayWait<ChildRules> {
+        let (tree, home, mut rules) = (self.machine.tree, EnvId(schema.file.0), ChildRules::default());
+        let (common, lists) =
+            (tree[schema.item].decorators, self.governing(BuiltInDecorator::Children, schema, variant));
+        for decorator in tree.uses_of(lists, BuiltInDecorator::Children) {
+            let kinds = self.machine.arguments(decorator, home)?.get("kinds");
+            rules.allowed.extend(self.machine.names_in(kinds));
+            rules.first.get_or_insert(decorator.span);
+        }
+        let own = self.child_limits(variant.map_or(Seq::EMPTY, |variant| schema.variants[variant].decorators), home)?;
+        rules.limits = self.child_limits(common, home)?;
+        self.machine.spend(rules.limits.len().saturating_mul(own.len()))?;
+        rules.limits.retain(|(kind, ..)| own.iter().all(|(other, ..)| other != kind));
+        rules.limits.extend(own);
+        rules.allowed.extend(rules.limits.iter().map(|(kind, ..)| kind.clone()));
+        rules.first = rules.first.or(rules.limits.first().map(|&(.., rule)| rule));
+        // As with their fields, the children of other variants are tolerated, unless this one lists its own.
+        for other in schema.variants.iter().filter(|_| lists.range() == common.range()) {
+            for (kind, ..) in self.child_limits(other.decorators, home)? {
+                self.machine.spend(rules.allowed.len())?;
+                if !rules.allowed.contains(&kind) {
+                    rules.allowed.push(kind);
+                }
+            }
+        }
+        Ok(rules)
+    }
+
     fn kinds_of_table(&self, node: NodeId) -> Vec<String> {
         let schema = match self.machine.rows_of(node).and_then(|table| table.layout) {
             Some(layout @ Layout::Schema(_)) => Some(self.machine.rule_of(layout).name.sym),
@@ -46,23 +102,23 @@ impl Checker<'_, '_> {
         self.machine.spend(children.len() * 12).map(|()| children)
     }
 
-    pub(super) fn check_containment(&mut self, block: BlockId, schema: &SchemaRule) -> MayWait<()> {
+    pub(super) fn check_containment(
+        &mut self,
+        block: BlockId,
+        schema: &SchemaRule,
+        variant: Option<usize>,
+    ) -> MayWait<()> {
         if block != BlockId::ROOT {
-            self.check_parent(self.machine.graph[block].parent, self.machine.graph[block].declaration, schema)?;
+            self.check_parent(
+                self.machine.graph[block].parent,
+                self.machine.graph[block].declaration,
+                schema,
+                variant,
+            )?;
         }
-        let (mut allowed, mut limits, mut first_rule) = (Vec::new(), Vec::new(), None);
-        for decorator in &self.machine.tree[self.machine.tree[schema.item].decorators] {
-            if let Some(BuiltInDecorator::Children | BuiltInDecorator::Child) = decorator.built_in {
-                let arguments = self.machine.arguments(decorator, EnvId(schema.file.0))?;
-                allowed.extend(self.machine.names_in(arguments.get("kinds")));
-                if let Some(kind) = arguments.get("kind").and_then(|kind| self.machine.text_of(kind)) {
-                    allowed.push(kind.to_owned());
-                    limits.push((kind.to_owned(), arguments, decorator.span));
-                }
-                first_rule.get_or_insert(decorator.span);
-            }
-        }
-        let Some(rule) = first_rule else { return Ok(()) };
+        let ChildRules { allowed, limits, first: Some(rule) } = self.child_rules(schema, variant)? else {
+            return Ok(());
+        };
         let children = self.children_and_tables(block)?;
         self.machine.spend(children.len().saturating_mul(allowed.len()))?;
         for child in children.iter().filter(|child| !child.kinds.iter().any(|kind| allowed.contains(kind))) {
@@ -92,11 +148,15 @@ impl Checker<'_, '_> {
     }
 
     /// The `@parent` rules of a schema, for the block or table `node` in `parent`.
-    pub(super) fn check_parent(&mut self, parent: BlockId, node: NodeId, schema: &SchemaRule) -> MayWait<()> {
-        for decorator in &self.machine.tree[self.machine.tree[schema.item].decorators] {
-            if decorator.built_in != Some(BuiltInDecorator::Parent) {
-                continue;
-            }
+    pub(super) fn check_parent(
+        &mut self,
+        parent: BlockId,
+        node: NodeId,
+        schema: &SchemaRule,
+        variant: Option<usize>,
+    ) -> MayWait<()> {
+        let decorators = self.governing(BuiltInDecorator::Parent, schema, variant);
+        for decorator in self.machine.tree.uses_of(decorators, BuiltInDecorator::Parent) {
             let Some(kinds) = self.machine.arguments(decorator, EnvId(schema.file.0))?.get("kinds") else { continue };
             let allowed = self.machine.names_in(Some(kinds));
             if !allowed.iter().any(|kind| kind == &self.machine.heap[self.machine.graph[parent].kind]) {
@@ -124,7 +184,7 @@ impl Checker<'_, '_> {
             if let Some(&schema) =
                 self.machine.heap.texts.names.get(&kind).and_then(|kind| self.machine.program.schema_named.get(&kind))
             {
-                self.check_parent(parent, node, &self.machine.program.schemas[schema as usize])?;
+                self.check_parent(parent, node, &self.machine.program.schemas[schema as usize], None)?;
             }
         }
         Ok(())

@@ -97,6 +97,9 @@ impl Checker<'_, '_> {
             return Ok(());
         };
         let arguments = self.machine.arguments(decorator, env)?;
+        if self.machine.program.allowed.covers(Code::W005.name(), decorator.span) {
+            return Ok(());
+        }
         let text = |name: &str| {
             arguments
                 .get(name)

@@ -3,15 +3,15 @@
 mod containment;
 mod decorators;
 mod diagnostics;
-mod names;
+mod lints;
 mod partials;
 mod schemas;
 mod secrets;
 mod tables;
 mod validations;
-mod variable_texts;
 
 pub use diagnostics::take_diagnostics;
+pub use lints::warn_about_slips;
 pub use secrets::Secrets;
 
 use crate::base::source::Span;

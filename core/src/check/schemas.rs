@@ -100,8 +100,8 @@ impl<'a> Checker<'_, 'a> {
                     None => {}
                 }
             }
-            if !self.machine.tree[schema.item].decorators.is_empty() {
-                batch.take(self.check_block_as_whole(block, schema))?;
+            if schema.is_decorated {
+                batch.take(self.check_block_as_whole(block, schema, variant_for(&variants, number)))?;
             }
         }
         if known < self.machine.graph[block].output_members().len() {
@@ -223,7 +223,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// The rules that a schema's own decorators make.
-    fn check_block_as_whole(&mut self, block: BlockId, schema: &SchemaRule) -> MayWait<()> {
+    fn check_block_as_whole(&mut self, block: BlockId, schema: &SchemaRule, variant: Option<usize>) -> MayWait<()> {
         let (decorators, home) = (self.machine.tree[schema.item].decorators, EnvId(schema.file.0));
         for decorator in &self.machine.tree[decorators] {
             match decorator.built_in {
@@ -252,6 +252,6 @@ impl<'a> Checker<'_, 'a> {
                 _ => {}
             }
         }
-        self.check_containment(block, schema)
+        self.check_containment(block, schema, variant)
     }
 }

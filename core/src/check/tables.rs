@@ -15,7 +15,7 @@ impl Checker<'_, '_> {
         let Some(table) = self.machine.rows_of(node) else { return Ok(()) };
         let mut batch = Batch::default();
         if let Some(rule) = table.layout.map(|layout| self.machine.rule_of(layout)) {
-            batch.take(self.check_parent(block, node, rule))?;
+            batch.take(self.check_parent(block, node, rule, None))?;
             batch.take(self.check_rows(&table, rule, node))?;
         }
         for fragment in self.machine.graph.partials.get(&node).cloned().unwrap_or_else(|| vec![node]) {

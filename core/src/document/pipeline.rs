@@ -15,7 +15,7 @@ use crate::base::options::{MergeConflictMode, ParseOptions};
 use crate::base::source::{Sources, Span};
 use crate::base::tool_options::VariableText;
 use crate::base::value::{Map, Value};
-use crate::check::{Checker, take_diagnostics};
+use crate::check::{Checker, take_diagnostics, warn_about_slips};
 use crate::data::heap::{BlockId, Heap, HeapValue, MapRef};
 use crate::document::{Document, Retained, Values};
 use crate::engine::graph::EnvId;
@@ -190,5 +190,6 @@ fn run_phases(machine: &mut Machine<'_>, variables: Map, texts: IndexMap<String,
     machine.inspect_guarded_names();
     Checker::new(machine).warn_about_names(&variables);
     machine.place_exhaustion(Span::default(), EnvId::ENTRY);
+    warn_about_slips(machine);
     Results { root, expression_value }
 }

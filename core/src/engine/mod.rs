@@ -16,6 +16,7 @@ mod report;
 mod schedule;
 pub mod schema;
 pub mod scope;
+mod slips;
 mod variables;
 
 use foldhash::{HashMap, HashSet};
@@ -24,7 +25,9 @@ use indexmap::{IndexMap, IndexSet};
 pub use budget::{Budget, too_deep};
 use graph::{EnvId, Graph};
 pub use report::Finding;
-use report::{MAX_TRAIL, Report};
+pub use report::MAX_TRAIL;
+use report::Report;
+pub use slips::{Sighting, Slip};
 pub use variables::read_variable_texts;
 
 use crate::base::diagnostic::{Code, Problem};
@@ -177,6 +180,7 @@ pub struct Machine<'a> {
     stacks: Stacks,
     pub budget: Budget,
     report: Report,
+    slips: slips::Slips,
     schedule: schedule::Schedule,
 }
 
@@ -189,7 +193,7 @@ impl<'a> Machine<'a> {
         state: State,
     ) -> Self {
         let State { graph, code, memo } = state;
-        let (stacks, budget, report, schedule) = Default::default();
+        let (stacks, budget, report, slips, schedule) = Default::default();
         let tree = &program.tree;
         Self {
             program,
@@ -204,6 +208,7 @@ impl<'a> Machine<'a> {
             stacks,
             budget,
             report,
+            slips,
             schedule,
         }
     }

@@ -51,6 +51,15 @@ impl Machine<'_> {
         !self.report.findings.is_empty()
     }
 
+    pub fn findings(&self) -> &[Finding] {
+        &self.report.findings
+    }
+
+    /// Adds warnings that count against no limit.
+    pub fn add_warnings(&mut self, warnings: Vec<Finding>) {
+        self.report.findings.extend(warnings);
+    }
+
     pub fn take_findings(&mut self) -> Vec<Finding> {
         std::mem::take(&mut self.report.findings)
     }

@@ -3,7 +3,7 @@
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::Texts;
-use crate::syntax::{BuiltInDecorator, Tree};
+use crate::syntax::{BuiltInDecorator, Decorator, Field, Item, ItemKind, Seq, Tree};
 
 /// For each warning that is allowed anywhere, the text that is covered: in order and without overlaps.
 #[derive(Debug, Default)]
@@ -11,21 +11,45 @@ pub struct Allowed(Vec<(Code, Vec<Span>)>);
 
 impl Allowed {
     pub(super) fn new(tree: &Tree, texts: &Texts) -> Self {
-        let mut covered: Vec<(&str, Span)> = Vec::new();
-        for item in tree.items.iter().take_while(|_| !tree.decorators.is_empty()) {
-            let args = tree.uses_of(item.decorators, BuiltInDecorator::Allow).flat_map(|allow| &tree[allow.args]);
-            covered.extend(args.filter_map(|arg| Some((tree.word_of(arg.value, texts)?, item.span))));
+        if tree.decorators.iter().all(|decorator| decorator.built_in != Some(BuiltInDecorator::Allow)) {
+            return Self::default();
+        }
+        let mut covered: Vec<(Code, Span)> = Vec::new();
+        for (span, decorators) in tree.items.iter().flat_map(decorated_parts) {
+            let args = tree.uses_of(decorators, BuiltInDecorator::Allow).flat_map(|allow| &tree[allow.args]);
+            let whole = tree[decorators].iter().fold(span, |whole, decorator| Span {
+                start: whole.start.min(decorator.span.start),
+                end: whole.end.max(decorator.span.end),
+            });
+            covered.extend(args.filter_map(|arg| Some((Code::allowed_as(tree.word_of(arg.value, texts)?)?, whole))));
         }
         let regions_of = |&code: &Code| {
-            let spans = covered.iter().filter(|(name, _)| Some(*name) == code.allow_name()).map(|&(_, span)| span);
+            let spans = covered.iter().filter(|&&(allowed, _)| allowed == code).map(|&(_, span)| span);
             Some((code, merge_spans(spans.collect()))).filter(|(_, regions)| !regions.is_empty())
         };
-        Self(Code::ALL.iter().take_while(|_| !covered.is_empty()).filter_map(regions_of).collect())
+        Self(Code::ALL.iter().filter_map(regions_of).collect())
     }
 
     pub fn silences(&self, problem: &Problem) -> bool {
-        let Some((_, regions)) = self.0.iter().find(|(code, _)| code.name() == problem.code) else { return false };
-        let next = regions.partition_point(|region| region.end < problem.span.end);
-        regions.get(next).is_some_and(|region| region.contains(problem.span))
+        self.covers(problem.code, problem.span)
     }
+
+    /// Whether the warning of this code is allowed at `span`.
+    pub fn covers(&self, code: &str, span: Span) -> bool {
+        self.0.iter().any(|(allowed, regions)| allowed.name() == code && span.is_within(regions))
+    }
+}
+
+/// An item, and the fields, columns and variants in it, each with its decorators.
+fn decorated_parts(item: &Item) -> impl Iterator<Item = (Span, Seq<Decorator>)> {
+    let (fields, variants): (&[Field], &[_]) = match &item.kind {
+        ItemKind::Schema(schema) | ItemKind::DecoratorSchema(schema) => (&schema.fields, &schema.variants),
+        ItemKind::Table(table) => (&table.columns, &[]),
+        _ => (&[], &[]),
+    };
+    let fields = fields.iter().chain(variants.iter().flat_map(|variant| &variant.fields));
+    [(item.span, item.decorators)]
+        .into_iter()
+        .chain(variants.iter().map(|variant| (variant.span, variant.decorators)))
+        .chain(fields.map(|field| (field.name.span.to(field.ty.span), field.decorators)))
 }

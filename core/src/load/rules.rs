@@ -59,6 +59,7 @@ impl FieldRule {
 pub struct VariantRule {
     pub name: Name,
     pub fields: Vec<FieldRule>,
+    pub decorators: Seq<Decorator>,
 }
 
 /// A schema, a decorator schema, or a table's own columns.
@@ -73,6 +74,8 @@ pub struct SchemaRule {
     /// The field that chooses the variant.
     pub tag: Option<Sym>,
     pub is_open: bool,
+    /// It, or one of its variants, has decorators.
+    pub is_decorated: bool,
     pub has_defaults: bool,
     pub has_inline_fields: bool,
     pub has_symbol_sets: bool,
@@ -89,18 +92,24 @@ impl SchemaRule {
 
     pub fn of_schema(tree: &Tree, texts: &Texts, item: ItemId, schema: &Schema, file: FileId) -> Self {
         let rules = |fields: &[Field]| fields.iter().map(|field| FieldRule::new(tree, field)).collect();
-        let variants =
-            schema.variants.iter().map(|variant| VariantRule { name: variant.name, fields: rules(&variant.fields) });
+        let variants = schema.variants.iter().map(|variant| VariantRule {
+            name: variant.name,
+            fields: rules(&variant.fields),
+            decorators: variant.decorators,
+        });
         let find = |wanted| tree.uses_of(tree[item].decorators, wanted).next();
         let tag = find(BuiltInDecorator::Tagged).and_then(|tagged| match tree[tree[tagged.args].first()?.value].kind {
             ExprKind::Str(text) => texts.names.get(&texts[text]),
             _ => None,
         });
+        let decorators =
+            schema.variants.iter().map(|variant| variant.decorators.len()).sum::<usize>() + tree[item].decorators.len();
         let rule = Self::new(schema.name, item, file, rules(&schema.fields), variants.collect());
         Self {
             tag,
             is_open: find(BuiltInDecorator::Open).is_some(),
-            weight: rule.weight + tree[item].decorators.len() * 4,
+            is_decorated: decorators > 0,
+            weight: rule.weight + decorators * 4,
             ..rule
         }
     }
@@ -129,6 +138,7 @@ impl SchemaRule {
             variants,
             tag: None,
             is_open: false,
+            is_decorated: false,
             has_defaults,
             has_inline_fields,
             has_symbol_sets,

@@ -118,21 +118,17 @@ impl Parser<'_> {
         let before_body = self.begin_run::<Decorator>();
         self.members(|parser| {
             let mark = parser.begin_run::<Decorator>();
-            while parser.token == Token::At {
-                let (_, start, end) = parser.token_at(parser.end);
-                parser.decorator()?;
-                if let Some(BuiltInDecorator::Child | BuiltInDecorator::Constraint) =
-                    BuiltInDecorator::named(&parser.text[start..end])
-                {
-                    own.extend(parser.pop::<Decorator>());
-                }
-            }
+            parser.leading_decorators()?;
+            let is_variant = !is_decorator_schema && parser.at_word("variant") && parser.peek() == Token::Quote;
+            parser.hoist(mark, &mut own, |decorator| {
+                decorator == BuiltInDecorator::Constraint || (decorator == BuiltInDecorator::Child && !is_variant)
+            });
             if parser.token == Token::CloseBrace && parser.begin_run::<Decorator>() == mark {
                 Ok(())
             } else if is_decorator_schema && parser.at_word("target") && parser.peek() == Token::Assign {
                 own.extend(parser.drain::<Decorator>(mark));
                 parser.decorator_targets(&mut schema)
-            } else if !is_decorator_schema && parser.at_word("variant") && parser.peek() == Token::Quote {
+            } else if is_variant {
                 parser.variant(mark).map(|variant| schema.variants.push(variant))
             } else {
                 parser.field(mark, &mut schema.fields)
@@ -146,14 +142,29 @@ impl Parser<'_> {
         Ok(schema)
     }
 
+    /// Moves those decorators of the open run at `mark` that belong to the whole body to `own`.
+    fn hoist(&mut self, mark: usize, own: &mut Vec<Decorator>, is_own: impl Fn(BuiltInDecorator) -> bool) {
+        for decorator in self.drain::<Decorator>(mark) {
+            if decorator.built_in.is_some_and(&is_own) { own.push(decorator) } else { self.push(decorator) }
+        }
+    }
+
     fn variant(&mut self, decorators: usize) -> Parsed<Variant> {
         let start = self.start;
         self.advance();
         let name = self.quoted_name("the variant's name")?;
         self.leading_decorators()?;
+        let (mut own, mut fields) = (self.drain::<Decorator>(decorators), Vec::new());
+        self.members(|parser| {
+            let mark = parser.begin_run::<Decorator>();
+            parser.leading_decorators()?;
+            parser.hoist(mark, &mut own, |decorator| decorator == BuiltInDecorator::Child);
+            let is_done = parser.token == Token::CloseBrace && parser.begin_run::<Decorator>() == mark;
+            if is_done { Ok(()) } else { parser.field(mark, &mut fields) }
+        })?;
+        self.drain::<Decorator>(decorators);
+        own.into_iter().for_each(|decorator| self.push(decorator));
         let decorators = self.end_run(decorators);
-        let mut fields = Vec::new();
-        self.members(|parser| parser.plain_field(&mut fields))?;
         self.reject_repeats(fields.iter().map(|field| field.name).collect(), "field");
         Ok(Variant { name, fields, decorators, span: self.span_from(start) })
     }

@@ -146,9 +146,9 @@ decorators! {
     Open "open" 0 () on [Schema] "Attributes that are not fields are allowed."
     Closed "closed" 0 () on [Schema] "Attributes that are not fields are errors, as they are by default."
     IdPattern "id_pattern" 1 ("pattern": Text) on [Schema] "Block IDs must match this pattern, in which `*` is any text."
-    Children "children" 1 ("kinds": Names) on [Schema] "The kinds that the block may hold."
-    Parent "parent" 1 ("kinds": Names) on [Schema] "The kinds that may hold the block."
-    Child "child" 1 ("kind": Text, "min": Int, "max": Int, "max_depth": Int) on [Schema] "Allows children of a kind, and limits them."
+    Children "children" 1 ("kinds": Names) on [Schema, Variant] "The kinds that the block may hold."
+    Parent "parent" 1 ("kinds": Names) on [Schema, Variant] "The kinds that may hold the block."
+    Child "child" 1 ("kind": Text, "min": Int, "max": Int, "max_depth": Int) on [Schema, Variant] "Allows children of a kind, and limits them."
     Tagged "tagged" 1 ("field": WrittenText) on [Schema] "The field whose value chooses the variant."
     Constraint "constraint" 0 ("any_of": Names, "all_of": Names, "one_of": Names, "requires": Names) on [DecoratorSchema]
         "Which arguments must be given together."
@@ -160,9 +160,23 @@ decorators! {
     Warning "warning" 0 () on [Validation] "A failure is a warning."
     Doc "doc" 1 ("text": Text) on [] "Documentation, for editors and generated types."
     Deprecated "deprecated" 0 ("message": Text, "since": Anything) on [] "Using this gives a warning."
-    Allow "allow" 1 ("rule": Warning, "rule_2": Warning, "rule_3": Warning) on [] "Silences a kind of warning, here and inside."
+    Allow "allow" 1 ("rule": Warning) on [] "Silences the warnings of these names, here and inside."
     Example "example" 0 () on [] "An example, which is kept but not evaluated."
-    Sensitive "sensitive" 0 () on [] "The value is never shown in a diagnostic or an explanation."
+    Sensitive "sensitive" 0 ("redact_in_logs": Bool) on [] "The value is never shown in a diagnostic or an explanation."
+}
+
+impl BuiltInDecorator {
+    /// The parameter that an argument's name means. Some also go by the name that they had in wcl 0.4.
+    pub fn parameter_meant_by(self, written: &str) -> &str {
+        match (self, written) {
+            (Self::PartialRequires, "fields") => "names",
+            (Self::Ref, "schema") => "kind",
+            (Self::IdPattern, "glob") => "pattern",
+            (Self::MergeOrder, "n") => "order",
+            (Self::Inline, "n") => "position",
+            _ => written,
+        }
+    }
 }
 
 impl Tree {

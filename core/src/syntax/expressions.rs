@@ -209,7 +209,7 @@ impl Parser<'_> {
     fn identifier(&mut self) -> Parsed<ExprId> {
         let id = self.id()?;
         match id.value {
-            IdValue::Literal(name) => Ok(self.add_expr(ExprKind::Identifier(name), id.span)),
+            IdValue::Literal(name) => Ok(self.add_suspect(ExprKind::Identifier(name), id.span)),
             IdValue::Interpolated(_) => {
                 let help = "look a computed ID up with `ref(\"…\")`";
                 Err(self.fail_with_help(Code::E001, id.span, "an identifier value cannot use `${…}`", help))

@@ -1,11 +1,20 @@
 //! Numbers, strings, heredocs and block IDs: the tokens that the parser reads character by character.
 
+use std::ops::Range;
+
 use super::lexer::Token;
 use super::parser::{Parsed, Parser, Reported, describe_stray};
-use super::tree::{ExprId, ExprKind, Id, IdForm, IdValue, Name, Part};
+use super::tree::{Expr, ExprId, ExprKind, Id, IdForm, IdValue, Name, Part, Suspect};
 use crate::base::diagnostic::{Cause, Code, Problem};
-use crate::base::text::{abbreviate, is_id_byte};
+use crate::base::source::Span;
+use crate::base::text::is_id_byte;
 use crate::syntax::masking::quoted_source;
+
+pub const ESCAPE_IN_STRING: &str = "to keep a `${` as text, write `\\${`";
+pub const ESCAPE_IN_HEREDOC: &str =
+    "to keep a `${` as text, write `\\${`, or quote the marker for a raw heredoc: `<<'EOF'`";
+
+const NOT_A_NUMBER: &str = "is not a number";
 
 /// A text being decoded into the pool, and the parts finished before it.
 struct Template {
@@ -17,7 +26,7 @@ struct Template {
 struct HeredocLayout {
     strips_indent: bool,
     is_raw: bool,
-    body: std::ops::Range<usize>,
+    body: Range<usize>,
     end: usize,
 }
 
@@ -27,18 +36,35 @@ impl Parser<'_> {
         let (written, negative) = (self.slice(), start < self.start);
         let span = self.span_of(start, self.end);
         let kind = match parse_number(written, negative) {
-            Ok(_) if self.byte(self.end) == b'.' && self.byte(self.end + 1).is_ascii_digit() => Err("is not a number"),
-            kind => kind,
+            Ok(_) if self.byte(self.end) == b'.' && self.byte(self.end + 1).is_ascii_digit() => {
+                return Err(self.bad_number(start, NOT_A_NUMBER));
+            }
+            Ok(kind) => kind,
+            Err(why) => return Err(self.bad_number(start, why)),
         };
         self.advance();
-        match kind {
-            Ok(kind) => Ok(self.add_expr(kind, span)),
-            Err(why) => Err(self.bad_number(written, why, span)),
-        }
+        Ok(match written.as_bytes() {
+            [b'0', b'0'..=b'9' | b'_', ..] => self.add_suspect(kind, span),
+            _ => self.add_expr(kind, span),
+        })
+    }
+
+    /// Adds a literal that the lints will look at.
+    #[inline(never)]
+    pub fn add_suspect(&mut self, kind: ExprKind, span: Span) -> ExprId {
+        self.tree.suspects.push(Suspect(Expr { kind, span }));
+        self.add_expr(kind, span)
     }
 
     #[cold]
-    fn bad_number(&mut self, written: &str, why: &str, span: crate::base::source::Span) -> Reported {
+    fn bad_number(&mut self, start: usize, why: &str) -> Reported {
+        // A version or an address is several tokens, but one slip.
+        let goes_on = |byte: &u8| why == NOT_A_NUMBER && (is_id_byte(*byte) || matches!(byte, b'.' | b'+'));
+        let rest = &self.text[self.end..];
+        let rest = rest[..rest.bytes().take_while(goes_on).count()].trim_end_matches(['.', '+', '-']);
+        let (span, written) =
+            (self.span_of(start, self.end + rest.len()), &self.text[self.start..self.end + rest.len()]);
+        self.resume_at(self.end + rest.len());
         let message = format!("{} {why}", quoted_source(written));
         self.fail_with_help(Code::E001, span, &message, "if it is text, put it in double quotes")
     }
@@ -53,17 +79,35 @@ impl Parser<'_> {
         }
     }
 
-    /// Reads the `${…}` at `at`, and gives the offset after it.
-    fn interpolation(&mut self, at: usize, template: &mut Template) -> Parsed<usize> {
-        self.flush_text(template);
+    /// The expression of the `${…}` at `at`, and the offset after it.
+    fn interpolated(&mut self, at: usize) -> Parsed<(ExprId, usize)> {
         self.resume_at(at + 2);
         let value = self.nested(Self::expression)?;
         if self.token != Token::CloseBrace {
             return Err(self.unexpected("`}` to end the `${`"));
         }
+        Ok((value, self.end))
+    }
+
+    /// Adds the `${…}` at `at` to the template, and gives the offset after it.
+    fn interpolation(&mut self, at: usize, template: &mut Template) -> Parsed<usize> {
+        self.flush_text(template);
+        let (value, end) = self.interpolated(at)?;
         self.push(Part::Value(value));
         template.text_start = self.texts.pool.len();
-        Ok(self.end)
+        Ok(end)
+    }
+
+    /// Adds `advice` to the first fault since there were `problems`: the `${` may be meant for another program.
+    #[cold]
+    fn advise_escape(&mut self, problems: usize, advice: &str) -> Reported {
+        if let Some(problem) = self.problems.get_mut(problems).filter(|problem| problem.code != Code::E110.name())
+            && problem.cause != Some(Cause::Interpolation)
+        {
+            problem.add_advice(advice);
+            problem.cause = problem.cause.or(Some(Cause::Interpolation));
+        }
+        Reported
     }
 
     fn end_template(&mut self, template: Template, start: usize, end: usize) -> ExprId {
@@ -89,7 +133,9 @@ impl Parser<'_> {
             let next = match self.byte(at) {
                 b'"' => return Ok(self.end_template(template, start, at + 1)),
                 b'\\' => self.escape(at, start),
-                b'$' if self.byte(at + 1) == b'{' => self.interpolation(at, &mut template),
+                b'$' if self.byte(at + 1) == b'{' => {
+                    self.interpolation(at, &mut template).map_err(|_| self.advise_escape(problems, ESCAPE_IN_STRING))
+                }
                 b'$' => {
                     self.texts.pool.push('$');
                     Ok(at + 1)
@@ -236,7 +282,7 @@ impl Parser<'_> {
         }
         Err(Problem::new(Code::E003, header, "this heredoc is never closed")
             .caused_by(Cause::UnclosedText)
-            .help(format!("end it with `{}` on a line of its own", abbreviate(marker))))
+            .help(format!("end it with {} on a line of its own", quoted_source(marker))))
     }
 
     /// The end of the heredoc at this token; one that is never closed takes the rest of the file.
@@ -253,42 +299,73 @@ impl Parser<'_> {
         let start = self.start;
         let layout = self.heredoc_layout().map_err(|problem| self.report(problem))?;
         let brackets = self.open_brackets.len();
-        let mut template = self.begin_template();
-        if let Err(reported) = self.heredoc_body(&layout, &mut template) {
-            self.open_brackets.truncate(brackets);
-            self.resume_at(layout.end);
-            return Err(reported);
+        match self.heredoc_values(&layout) {
+            Ok(values) => Ok(self.heredoc_text(start, &layout, &values)),
+            Err(reported) => {
+                self.open_brackets.truncate(brackets);
+                self.resume_at(layout.end);
+                Err(reported)
+            }
         }
-        Ok(self.end_template(template, start, layout.end))
     }
 
-    fn heredoc_body(&mut self, layout: &HeredocLayout, template: &mut Template) -> Parsed<()> {
-        let indent = if layout.strips_indent { common_indent(&self.text[layout.body.clone()]) } else { 0 };
-        let mut at = layout.body.start;
-        while at < layout.body.end {
-            if self.byte(at - 1) == b'\n' {
-                at += self.text[at..].bytes().take(indent).take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+    /// Each `${…}` of a heredoc, and where it is. They are read first, since their lines have no say in the indent.
+    fn heredoc_values(&mut self, layout: &HeredocLayout) -> Parsed<Vec<(Range<usize>, ExprId)>> {
+        let (mut at, mut values, problems) = (layout.body.start, Vec::new(), self.problems.len());
+        while let Some(found) = self.text[at..layout.body.end].find("${").filter(|_| !layout.is_raw) {
+            let opening = at + found;
+            if self.byte(opening - 1) == b'\\' {
+                at = opening + 2;
+                continue;
             }
-            let rest = &self.text[at..];
-            if !layout.is_raw && rest.starts_with("\\${") {
-                self.texts.pool.push_str("${");
-                at += 3;
-            } else if !layout.is_raw && rest.starts_with("${") {
-                let opening = self.span_of(at, at + 2);
-                at = self.interpolation(at, template)?;
-                if at > layout.body.end {
-                    return Err(self.fail(Code::E001, opening, "this `${` is not closed inside its heredoc"));
+            let (value, end) =
+                self.interpolated(opening).map_err(|_| self.advise_escape(problems, ESCAPE_IN_HEREDOC))?;
+            if end > layout.body.end {
+                let span = self.span_of(opening, opening + 2);
+                return Err(self.fail_with_help(
+                    Code::E001,
+                    span,
+                    "this `${` is not closed inside its heredoc",
+                    ESCAPE_IN_HEREDOC,
+                ));
+            }
+            values.push((opening..end, value));
+            at = end;
+        }
+        Ok(values)
+    }
+
+    #[inline(never)]
+    fn heredoc_text(&mut self, start: usize, layout: &HeredocLayout, values: &[(Range<usize>, ExprId)]) -> ExprId {
+        let text = self.text;
+        // The text before each value and after the last, as lines, each with whether it is the start of one.
+        let lines_before = |position: usize| {
+            let from = position.checked_sub(1).map_or(layout.body.start, |previous| values[previous].0.end);
+            let to = values.get(position).map_or(layout.body.end, |(place, _)| place.start);
+            let mut lines = text[from..to].split_inclusive('\n');
+            let rest_of_line = if position > 0 { lines.next() } else { None };
+            rest_of_line.map(|line| (line, false)).into_iter().chain(lines.map(|line| (line, true)))
+        };
+        let starts = (0..=values.len()).flat_map(lines_before).filter(|&(_, is_start)| is_start).map(|(line, _)| line);
+        // A value that opens its line has no indent at all.
+        let has_flush_value = values.iter().any(|(place, _)| self.byte(place.start - 1) == b'\n');
+        let indent = if layout.strips_indent && !has_flush_value { common_indent(starts) } else { 0 };
+        let mut template = self.begin_template();
+        for position in 0..=values.len() {
+            for (line, is_start) in lines_before(position) {
+                let line = &line[if is_start { indent_of(line).len().min(indent) } else { 0 }..];
+                match layout.is_raw || !line.contains('\\') {
+                    true => self.texts.pool.push_str(line),
+                    false => self.texts.pool.push_str(&line.replace("\\${", "${")),
                 }
-            } else {
-                let length = match rest.find(['\n', '\\', '$']) {
-                    Some(0) => 1,
-                    found => found.unwrap_or(rest.len()),
-                };
-                self.texts.pool.push_str(&rest[..length]);
-                at += length;
+            }
+            if let Some(&(_, value)) = values.get(position) {
+                self.flush_text(&template);
+                self.push(Part::Value(value));
+                template.text_start = self.texts.pool.len();
             }
         }
-        Ok(())
+        self.end_template(template, start, layout.end)
     }
 
     /// A block ID: a word that may hold `-` and `${…}`, after an optional `#`; or `#` and a string.
@@ -330,10 +407,13 @@ impl Parser<'_> {
     }
 }
 
-/// The length of the white space that all non-blank lines start with.
-fn common_indent(body: &str) -> usize {
-    let indents = body.lines().filter(|line| !line.trim_ascii().is_empty());
-    let indents = indents.map(|line| &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]);
+fn indent_of(line: &str) -> &str {
+    &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+}
+
+/// The length of the white space that all but blank lines start with. A line without its end goes on with a value.
+fn common_indent<'t>(lines: impl Iterator<Item = &'t str>) -> usize {
+    let indents = lines.filter(|line| !(line.ends_with('\n') && line.trim_ascii().is_empty())).map(indent_of);
     let shared = indents.reduce(|a, b| &a[..a.bytes().zip(b.bytes()).take_while(|(x, y)| x == y).count()]);
     shared.map_or(0, str::len)
 }
@@ -363,6 +443,6 @@ fn parse_number(written: &str, negative: bool) -> Result<ExprKind, &'static str>
     match digits.parse::<f64>() {
         // `1e999` is how JSON output spells infinity, so it reads back here too.
         Ok(value) if radix == 10 => Ok(ExprKind::Float(if negative { -value } else { value })),
-        _ => Err("is not a number"),
+        _ => Err(NOT_A_NUMBER),
     }
 }

@@ -18,6 +18,7 @@ mod tree;
 pub use declarations::TYPE_NAMES;
 pub use decorators::{BuiltInDecorator, Decorated, Takes};
 pub use lexer::{Token, next_token};
+pub use literals::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING};
 pub use masking::hide_in_broken_text;
 use parser::Parser;
 pub use tree::*;

@@ -265,10 +265,6 @@ impl<'a> Parser<'a> {
         &mut T::arena_mut(&mut self.open_runs)[mark..]
     }
 
-    pub fn pop<T: Element>(&mut self) -> Option<T> {
-        T::arena_mut(&mut self.open_runs).pop()
-    }
-
     /// Takes an open run out without storing it in the tree.
     pub fn drain<T: Element>(&mut self, mark: usize) -> Vec<T> {
         T::arena_mut(&mut self.open_runs).split_off(mark)

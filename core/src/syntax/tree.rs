@@ -512,6 +512,10 @@ pub enum Test {
     Compare(Operator, ExprId),
 }
 
+/// A literal that may be a slip: `#name`, or an int with a leading zero. Listing these spares a search of all.
+#[derive(Clone, Copy, Debug)]
+pub struct Suspect(pub Expr);
+
 /// A type that the tree stores in runs.
 pub trait Element: Sized {
     fn arena(tree: &Tree) -> &Vec<Self>;
@@ -574,6 +578,7 @@ tree! {
         locals: Local,
         names: Name,
         segments: Segment,
+        suspects: Suspect,
     }
     ids {
         ItemId => items: Item,

@@ -32,6 +32,17 @@ macro_rules! codes {
     };
 }
 
+impl Code {
+    /// The warning that this name silences in `@allow`. Two also go by the name that they had in wcl 0.4.
+    pub fn allowed_as(name: &str) -> Option<Self> {
+        match name {
+            "unused_binding" => Some(Self::W002),
+            "deprecated_field" => Some(Self::W005),
+            _ => Self::ALL.iter().copied().find(|code| code.allow_name() == Some(name)),
+        }
+    }
+}
+
 codes! {
     E001 1 "Invalid syntax, or a second declaration of one name",
     E002 1 "Unexpected token",

@@ -46,6 +46,8 @@ pub enum Cause {
     UnclosedText,
     /// A function is declared, but the host has not given it.
     MissingHostFunction,
+    /// The text in a `${…}` is not an expression.
+    Interpolation,
 }
 
 impl Problem {
@@ -67,6 +69,15 @@ impl Problem {
     pub fn maybe_help(mut self, help: Option<impl Into<Help>>) -> Self {
         self.help = help.map(Into::into).or(self.help);
         self
+    }
+
+    /// Adds to the help that there already is.
+    pub fn add_advice(&mut self, advice: &str) {
+        self.help = Some(Help::Advice(match &self.help {
+            None => advice.to_owned(),
+            Some(Help::Advice(earlier)) => format!("{earlier}; {advice}"),
+            Some(suggestion) => format!("{suggestion} Or, {advice}"),
+        }));
     }
 
     pub fn caused_by(self, cause: Cause) -> Self {

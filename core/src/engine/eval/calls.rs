@@ -126,6 +126,7 @@ impl Machine<'_> {
             Body::Iterating(mode) | Body::Picking(mode, _) => self.start_iteration(mode, &args, cursor).map(|()| None),
         };
         self.stacks.arguments = values;
+        self.place_slip(cursor);
         outcome
     }
 

@@ -59,6 +59,11 @@ impl Machine<'_> {
                 }
                 true
             }
+            (word @ (HeapValue::Symbol(_) | HeapValue::Identifier(..)), text @ HeapValue::Str(_))
+            | (text @ HeapValue::Str(_), word @ (HeapValue::Symbol(_) | HeapValue::Identifier(..))) => {
+                self.note_if_spelt_alike(word, text);
+                false
+            }
             _ if left.is_function() && right.is_function() => {
                 return Err(fault(Code::E050, "functions cannot be compared"));
             }

@@ -1,9 +1,10 @@
 //! Values as text: for `${…}`, `to_string` and messages.
 
+use super::vm::Cursor;
 use crate::base::text::abbreviate;
 use crate::data::heap::{Heap, HeapValue};
 use crate::data::{push_float, push_key, push_quoted};
-use crate::engine::{Batch, Machine, MayWait};
+use crate::engine::{Batch, Machine, MayWait, Slip};
 
 /// Appends `value` as WCL, stopping soon after `out` is `limit` bytes long. That also bounds the recursion.
 fn push_wcl(heap: &Heap, value: HeapValue, out: &mut String, limit: usize) {
@@ -54,7 +55,7 @@ impl Machine<'_> {
     }
 
     /// Joins the top values of the stack as text.
-    pub(super) fn interpolate(&mut self, count: usize) -> MayWait<HeapValue> {
+    pub(super) fn interpolate(&mut self, count: usize, cursor: &Cursor) -> MayWait<HeapValue> {
         // Short strings and ints are nearly all that is ever interpolated.
         let is_short = |value: &HeapValue| {
             matches!(value, HeapValue::Int(_)) || matches!(value, HeapValue::Str(text) if text.len < 256)
@@ -73,7 +74,13 @@ impl Machine<'_> {
             return self.spend_on_bytes(text.len as usize + count * 16).map(|()| HeapValue::Str(text));
         }
         let stack = std::mem::take(&mut self.stacks.values);
-        let joined = self.join_as_text(&stack[stack.len() - count..], None);
+        let parts = &stack[stack.len() - count..];
+        for position in (0..count).filter(|&position| matches!(parts[position], HeapValue::Null)) {
+            self.note_slip(Slip::NullInTemplate(position));
+            self.place_slip(cursor);
+        }
+        let joined = self.join_as_text(parts, None);
+        self.withdraw_slip();
         self.stacks.values = stack;
         joined
     }
@@ -96,6 +103,10 @@ impl Machine<'_> {
                         // Escapes can make a string several times longer.
                         exported.bytes.saturating_mul(2)
                     })
+                }
+                HeapValue::Null => {
+                    self.note_slip(Slip::NullInCall);
+                    32
                 }
                 _ => 32,
             });

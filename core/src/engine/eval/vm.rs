@@ -141,6 +141,14 @@ impl Machine<'_> {
         written.map_or(Span::default(), |cursor| self.code.spans[cursor.next as usize - 1])
     }
 
+    /// If the instruction that has just run noted a slip, gives that its place.
+    #[inline(always)]
+    pub(super) fn place_slip(&mut self, cursor: &Cursor) {
+        if self.slips.unplaced.is_some() {
+            self.place_slip_at(self.running_span(cursor));
+        }
+    }
+
     #[cold]
     fn report_running(&mut self, mut problem: Problem, cursor: &Cursor, floor: usize) -> Stop {
         if problem.span == HERE {
@@ -329,7 +337,7 @@ impl Machine<'_> {
                 Ok(HeapValue::Map(MapRef { shape, values: self.heap.list(self.stacks.top(operands).iter().copied()) }))
             }
             Op::ComputedMap(map) => self.computed_map(map),
-            Op::Text(_) => self.interpolate(operands),
+            Op::Text(_) => self.interpolate(operands, cursor),
             Op::Not => {
                 if let HeapValue::Bool(value) = top {
                     Ok(HeapValue::Bool(!value))
@@ -338,6 +346,11 @@ impl Machine<'_> {
                 }
             }
             Op::Negate => super::operators::negate(top),
+            Op::Binary(operator @ (Operator::Equal | Operator::NotEqual)) => {
+                let is_equal = self.equal(self.stacks.peek(1), top)?;
+                self.place_slip(cursor);
+                Ok(HeapValue::Bool(is_equal == (operator == Operator::Equal)))
+            }
             Op::Binary(operator) => self.binary(operator, self.stacks.peek(1), top),
             Op::BinaryInt(operator, right) => self.binary(operator, top, HeapValue::Int(right.into())),
             Op::ExpectBool(_) if matches!(top, HeapValue::Bool(_)) => Ok(top),
@@ -353,7 +366,11 @@ impl Machine<'_> {
             }
             Op::RefWord(word) => self.ref_by_word(cursor.owner, word),
             Op::Ref(kind) => self.ref_by_value(cursor.owner, top, kind),
-            Op::Query(query, _) => self.query(query, self.stacks.top(operands).to_vec(), cursor.owner),
+            Op::Query(query, _) => {
+                let found = self.query(query, self.stacks.top(operands).to_vec(), cursor.owner);
+                self.place_slip(cursor);
+                found
+            }
             Op::Own(own) => self.own(own, top, cursor.owner),
             Op::ExpectParameter(definition, position) => self.expect_parameter(definition, position as usize, top),
             Op::Fail(index) => Err(self.code.faults[index as usize].clone().into()),

@@ -8,7 +8,7 @@ use crate::data::heap::{BlockId, HeapValue};
 use crate::engine::graph::{EnvId, EnvKind};
 use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::syntax::Takes::*;
-use crate::syntax::{Decorator, ExprId, ExprKind, Takes};
+use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, Takes};
 
 #[derive(Clone, Debug)]
 pub struct Argument {
@@ -48,7 +48,12 @@ impl<'a> Machine<'a> {
         let name = decorator.name.sym;
         let plain =
             |name: &str, is_required, takes| Parameter { name: name.to_owned(), is_required, takes, field: None };
-        if let Some(built_in) = decorator.built_in {
+        if decorator.built_in == Some(BuiltInDecorator::Allow) {
+            // It takes any number of names. Positions that are not reached can still be given by name.
+            let further =
+                (2..=decorator.args.len().max(3)).map(|number| plain(&format!("rule_{number}"), false, Warning));
+            return Some([plain("rule", true, Warning)].into_iter().chain(further).collect());
+        } else if let Some(built_in) = decorator.built_in {
             let params = built_in.params().iter().enumerate();
             return Some(
                 params.map(|(position, &(name, takes))| plain(name, position < built_in.required(), takes)).collect(),
@@ -92,8 +97,9 @@ impl<'a> Machine<'a> {
         let (mut given, mut problems) = (vec![None; parameters.len()], Vec::new());
         for (index, arg) in self.tree[decorator.args].iter().enumerate() {
             let written = arg.name.map(|name| &self.heap[name.sym]);
-            let position = written
-                .map_or(Some(index), |written| parameters.iter().position(|parameter| parameter.name == written));
+            let meant = written.map(|name| decorator.built_in.map_or(name, |known| known.parameter_meant_by(name)));
+            let position =
+                meant.map_or(Some(index), |meant| parameters.iter().position(|parameter| parameter.name == meant));
             let span = arg.name.map_or(self.tree[arg.value].span, |name| name.span);
             problems.push(match (position.and_then(|position| given.get_mut(position)), written) {
                 (Some(slot @ None), _) => {
@@ -186,7 +192,7 @@ impl<'a> Machine<'a> {
                 return Ok(value);
             }
             (Word(words), _) if self.text_of(value).is_some_and(|word| words.contains(&word)) => return Ok(value),
-            (Warning, _) if self.text_of(value).is_some_and(|word| warning_names().any(|known| known == word)) => {
+            (Warning, _) if self.text_of(value).is_some_and(|word| Code::allowed_as(word).is_some()) => {
                 return Ok(value);
             }
             (Warning, _) => format!("one of `{}`", Vec::from_iter(warning_names()).join("`, `")),

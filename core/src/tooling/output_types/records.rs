@@ -165,7 +165,17 @@ impl<'a> Survey<'_, 'a> {
                     .into_iter()
                     .filter_map(|limits| Some((text(&limits, "kind")?, limits))),
             );
-            let (is_limited, count) = (!lists.is_empty() || !own.is_empty(), own.len());
+            let is_limited = !lists.is_empty() || !own.is_empty();
+            // What only some variants hold has no bounds in the type that all share.
+            for variant in &schema.variants {
+                let lists = self.arguments(variant.decorators, BuiltInDecorator::Children, env);
+                let single = self.arguments(variant.decorators, BuiltInDecorator::Child, env);
+                let named = lists.iter().flat_map(kinds).chain(single.iter().filter_map(|limits| text(limits, "kind")));
+                own.extend(named.map(|kind| (kind, Map::new())));
+                let holders = self.arguments(variant.decorators, BuiltInDecorator::Parent, env);
+                parents.extend(holders.iter().flat_map(kinds).map(|parent| (parent, draft)));
+            }
+            let count = own.len();
             // Tables have names of their own.
             own.retain(|kind, _| kind != "table" && !kind.starts_with("table:"));
             if is_limited && own.len() == count && records[draft].others == Others::Blocks {

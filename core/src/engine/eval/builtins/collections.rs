@@ -132,6 +132,7 @@ fn position_of(machine: &mut Machine<'_>, args: &Args<'_>, wanted: &str) -> MayW
             for (position, cell) in list.range().enumerate() {
                 machine.spend(1)?;
                 if machine.equal(machine.heap.cells[cell], args.values[1])? {
+                    machine.withdraw_slip();
                     return Ok(Some(position));
                 }
             }

@@ -12,7 +12,7 @@ use crate::base::text::Str;
 use crate::data::csv;
 use crate::data::csv::{Dialect, Sheet};
 use crate::data::heap::{HeapValue, List, MapRef};
-use crate::engine::{Machine, MayWait, Stop, fault};
+use crate::engine::{Machine, MayWait, Slip, Stop, fault};
 use crate::load::encoding::{Undecodable, decode};
 use crate::load::{FileId, Files, decode_sheet};
 
@@ -83,6 +83,9 @@ impl Machine<'_> {
 
     fn load_sheet(&mut self, name: String, bytes: Vec<u8>, dialect: &Dialect, args: &Args<'_>) -> MayWait<HeapValue> {
         let text = normalize(decode_sheet(bytes).map_err(|fault| self.undecodable(fault, &name))?);
+        if dialect.has_headers && text.trim_start().is_empty() {
+            self.note_slip(Slip::EmptySheet);
+        }
         let separators = text
             .bytes()
             .filter(|&byte| matches!(byte, b',' | b';' | b'\t' | b'\n') || Some(byte) == dialect.separator)

@@ -6,7 +6,7 @@ use super::Args;
 use super::replacement::{Piece, pieces};
 use crate::base::text::{Str, count};
 use crate::data::heap::HeapValue;
-use crate::engine::{Machine, MayWait};
+use crate::engine::{Machine, MayWait, Slip};
 
 pub(super) fn part(whole: Str, bytes: Range<usize>) -> HeapValue {
     HeapValue::Str(Str { start: whole.start + bytes.start as u32, len: bytes.len() as u32 })
@@ -71,10 +71,23 @@ pub(super) fn replace(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<Hea
     machine.new_string(&machine.heap[text].replace(&machine.heap[from], &machine.heap[to]))
 }
 
+/// Whether the text to split looks like a separator, and the separator like a text that is split by it.
+fn looks_swapped(text: &str, separator: &str) -> bool {
+    let is_framed = |text: &str| !text.starts_with(char::is_alphanumeric) && !text.ends_with(char::is_alphanumeric);
+    let is_in_it = !text.is_empty() && is_framed(text) && separator.contains(text);
+    let is_padded = separator.starts_with(' ') && separator.ends_with(' ');
+    (is_in_it || matches!(text, "," | ";" | "|" | "\t" | "\n"))
+        && separator.contains(char::is_alphanumeric)
+        && !is_padded
+}
+
 pub(super) fn split(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (first, second) = (args.text(0)?, args.text(1)?);
     let (text, separator) = if args.hints.separator_first { (second, first) } else { (first, second) };
     let parts = occurrences(machine, text, separator)? + 1;
+    if parts == 1 && text.len < separator.len && looks_swapped(&machine.heap[text], &machine.heap[separator]) {
+        machine.note_slip(Slip::SwappedSplit);
+    }
     machine.reserve_cells(parts)?;
     let (whole, start) = (&machine.heap.texts[text], machine.heap.cells.len());
     if separator.len == 0 {
@@ -100,6 +113,9 @@ pub(super) fn join(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapVa
 }
 
 pub(super) fn substr(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    if let Some(position) = args.values.iter().rposition(|value| matches!(value, HeapValue::Int(..0))) {
+        machine.note_slip(Slip::NegativeSubstr(position));
+    }
     let (whole, start) = (args.text(0)?, args.int(1)?.max(0));
     let end = if args.values.len() == 3 { args.int(2)?.max(start) } else { i64::MAX };
     let text = &machine.heap[whole];

@@ -16,7 +16,12 @@ fn inconvertible(machine: &Machine<'_>, args: &Args<'_>) -> Stop {
 }
 
 pub(super) fn to_string(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    if let HeapValue::Str(_) = args.values[0] { Ok(args.values[0]) } else { machine.join_as_text(args.values, None) }
+    match args.values[0] {
+        text @ HeapValue::Str(_) => Ok(text),
+        // Unlike a null that strays into other text, this one is asked for.
+        HeapValue::Null => machine.join_as_text(args.values, None).inspect(|_| machine.withdraw_slip()),
+        _ => machine.join_as_text(args.values, None),
+    }
 }
 
 pub(super) fn to_int(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {

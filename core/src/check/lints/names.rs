@@ -2,10 +2,10 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::Checker;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
+use crate::check::Checker;
 use crate::data::heap::NodeId;
 use crate::engine::graph::{EnvId, EnvKind, Node, Role};
 use crate::engine::scope::Meaning;

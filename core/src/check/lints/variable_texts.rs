@@ -1,9 +1,9 @@
 //! Variables that lose part of their text by being read as a number, as the image tag `1.10` does.
 
-use super::Checker;
 use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::source::Span;
 use crate::base::text::{Sym, abbreviate};
+use crate::check::Checker;
 use crate::data::View;
 use crate::data::heap::HeapValue;
 use crate::engine::graph::{EnvId, Role};

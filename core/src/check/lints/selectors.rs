@@ -1,0 +1,161 @@
+//! `#name` values and queries that can find nothing, as nothing in the document has that ID or kind.
+
+use foldhash::HashSet;
+
+use super::{Linter, in_backticks};
+use crate::base::diagnostic::{Code, Help, Problem};
+use crate::base::source::{Span, merge_spans};
+use crate::base::text::{Sym, did_you_mean};
+use crate::load::{Uses, matches_wildcards};
+use crate::syntax::{BuiltInDecorator, Expr, ExprKind, IdValue, ItemKind, Name, Part, Segment, Suspect};
+
+impl Linter<'_, '_> {
+    pub(super) fn check_selectors(&mut self) {
+        let (tree, program) = (self.machine.tree, self.machine.program);
+        let unknown_id = |&Suspect(Expr { kind, span })| match kind {
+            ExprKind::Identifier(sym) if !program.uses(sym).any(Uses::ID) => Some(Name { sym, span }),
+            _ => None,
+        };
+        let mut ids: Vec<Name> = tree.suspects.iter().filter_map(unknown_id).collect();
+        ids.retain(|id| self.machine.everywhere(id.sym).is_empty());
+        let is_known =
+            |kind: Name| program.uses(kind.sym).any(Uses::KIND) || program.schema_named.contains_key(&kind.sym);
+        let segments = tree.queries.iter().flat_map(|query| &tree[query.path]);
+        let segments: Vec<&Segment> =
+            segments.filter(|segment| segment.kind.is_some_and(|kind| !is_known(kind))).collect();
+        if program.lacks_files || (ids.is_empty() && segments.is_empty()) {
+            return;
+        }
+        let tables = self.table_names();
+        ids.retain(|id| !tables.contains(&id.sym));
+        let is_table = |segment: &Segment| matches!(segment.id.map(|id| id.value), Some(IdValue::Literal(id)) if tables.contains(&id));
+        let segments: Vec<&Segment> =
+            segments.into_iter().filter(|segment| !(self.selects_table(segment) && is_table(segment))).collect();
+        if ids.is_empty() && segments.is_empty() {
+            return;
+        }
+        // What is switched off may go with blocks that are switched off too.
+        let (dormant, is_open_ended) = (self.dormant_text(), self.lacks_optional_file());
+        let is_live = |span: Span| !span.is_within(&dormant) && !span.touches(&self.errors);
+        ids.retain(|id| is_live(id.span));
+        let segments =
+            segments.into_iter().filter_map(|segment| Some((segment.kind.filter(|kind| is_live(kind.span))?, segment)));
+        let segments: Vec<(Name, &Segment)> = segments.collect();
+        self.check_ids(&ids, &dormant, is_open_ended);
+        let mentioned = self.kinds_in_rules();
+        for (kind, segment) in segments {
+            if self.selects_table(segment) {
+                self.check_table_name(segment, &tables);
+            } else if !mentioned.contains(&self.machine.heap[kind.sym]) {
+                self.warn_of_kind(kind, &tables, is_open_ended);
+            }
+        }
+    }
+
+    fn selects_table(&self, segment: &Segment) -> bool {
+        segment.id.is_some() && segment.kind.is_some_and(|kind| &self.machine.heap[kind.sym] == "table")
+    }
+
+    fn table_names(&self) -> HashSet<Sym> {
+        let items = self.machine.tree.items.iter().take_while(|_| self.machine.program.has_tables);
+        items
+            .filter_map(|item| if let ItemKind::Table(table) = &item.kind { Some(table.name.sym) } else { None })
+            .collect()
+    }
+
+    /// The items that were never expanded: in discarded branches, unused macros and examples.
+    fn dormant_text(&self) -> Vec<Span> {
+        let (items, mut is_live) = (&self.machine.tree.items, vec![false; self.machine.tree.items.len()]);
+        for node in self.machine.graph.nodes.iter().filter(|node| node.is_item()) {
+            is_live[node.item().0 as usize] = true;
+        }
+        merge_spans(items.iter().zip(is_live).filter(|(_, is_live)| !is_live).map(|(item, _)| item.span).collect())
+    }
+
+    /// Whether an `import?` found nothing. Its file could hold any block.
+    fn lacks_optional_file(&self) -> bool {
+        let program = self.machine.program;
+        let found =
+            merge_spans(program.modules.iter().flat_map(|module| &module.imports).map(|&(_, span)| span).collect());
+        let is_optional = |kind: &ItemKind| matches!(kind, ItemKind::Import(import) if import.optional);
+        program.tree.items.iter().any(|item| is_optional(&item.kind) && !item.span.touches(&found))
+    }
+
+    /// The interpolated IDs in `dormant` text, with `*` for each value.
+    fn dormant_id_patterns(&self, dormant: &[Span]) -> Vec<String> {
+        let tree = self.machine.tree;
+        let pattern = |part: &Part| if let &Part::Text(text) = part { &self.machine.heap[text] } else { "*" };
+        let ids = tree.blocks.iter().filter_map(|block| block.id).filter(|id| id.span.is_within(dormant));
+        let templates =
+            ids.filter_map(|id| if let IdValue::Interpolated(id) = id.value { Some(tree[id].kind) } else { None });
+        let parts = templates.filter_map(|kind| if let ExprKind::Template(parts) = kind { Some(parts) } else { None });
+        parts.map(|parts| tree[parts].iter().map(pattern).collect()).collect()
+    }
+
+    fn check_ids(&mut self, ids: &[Name], dormant: &[Span], is_open_ended: bool) {
+        let patterns = self.dormant_id_patterns(dormant);
+        let pattern_bytes: usize = patterns.iter().map(String::len).sum();
+        for &Name { sym, span } in ids {
+            if !self.can_afford(pattern_bytes.saturating_mul(self.machine.heap[sym].len())) {
+                return;
+            }
+            // In a list, `#"b"` is what commenting an element out looks like. Only its like can be meant to match.
+            let is_quoted = self.text(span).starts_with("#\"");
+            let fits = |pattern: &String| {
+                !(is_quoted && pattern == "*") && matches_wildcards(pattern, &self.machine.heap[sym])
+            };
+            if patterns.iter().any(fits) {
+                continue;
+            }
+            let may_suggest = !is_quoted && self.machine.may_suggest();
+            let known = self.machine.graph.blocks.iter().take(if may_suggest { 5000 } else { 0 });
+            let suggestion =
+                did_you_mean(&self.machine.heap[sym], known.filter_map(|block| Some(&self.machine.heap[block.id?])));
+            if is_quoted || suggestion.is_some() || !is_open_ended {
+                let message = format!("{} is an identifier, and no block has that ID", in_backticks(self.text(span)));
+                let problem = Problem::new(Code::W011, span, message).help(
+                    "a comment needs a space after the `#`; text goes in double quotes, and a symbol starts with `:`",
+                );
+                self.warn(problem.maybe_help(suggestion));
+            }
+        }
+    }
+
+    /// The strings in the decorators that name kinds.
+    fn kinds_in_rules(&self) -> HashSet<String> {
+        use BuiltInDecorator::{Child, Children, Parent, Ref};
+        let tree = self.machine.tree;
+        let rules =
+            tree.decorators.iter().filter(|found| matches!(found.built_in, Some(Child | Children | Parent | Ref)));
+        self.words_in(rules).map(str::to_owned).collect()
+    }
+
+    fn warn_of_kind(&mut self, kind: Name, tables: &HashSet<Sym>, is_open_ended: bool) {
+        let (tree, program) = (self.machine.tree, self.machine.program);
+        let known = tree.blocks.iter().map(|block| block.kind.sym).chain(program.schema_named.keys().copied());
+        let mut listed = HashSet::default();
+        let suggestion = self.machine.suggest_among(kind.sym, known.filter(|&known| listed.insert(known)));
+        let name = &self.machine.heap[kind.sym];
+        let help = match suggestion {
+            _ if tables.contains(&kind.sym) => {
+                Help::Advice(format!("`{name}` is a table; select its rows with `table#{name}`"))
+            }
+            Some(suggestion) => suggestion,
+            None if is_open_ended => return,
+            None => format!("if there may be none, declare the kind with `@open schema \"{name}\" {{}}`").into(),
+        };
+        let message = format!("this query finds nothing, as the document has no kind `{name}`");
+        self.warn(Problem::new(Code::W012, kind.span, message).maybe_help(Some(help)));
+    }
+
+    /// A query may ask whether there is some table, so only what looks misspelt is warned of.
+    fn check_table_name(&mut self, segment: &Segment, tables: &HashSet<Sym>) {
+        if let Some((IdValue::Literal(name), span)) = segment.id.map(|id| (id.value, id.span))
+            && let Some(suggestion) = self.machine.suggest_among(name, tables.iter().copied())
+        {
+            let message =
+                format!("this query finds nothing, as the document has no table {}", self.machine.quote_name(name));
+            self.warn(Problem::new(Code::W012, span, message).maybe_help(Some(suggestion)));
+        }
+    }
+}
