@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
-"""Write a starting corpus for each fuzz target, from the conformance cases.
+"""Write a starting corpus for each fuzz target, from the conformance cases and the sample data files.
 
 usage: ci/fuzz_seeds.py [FOLDER]    (FOLDER defaults to .fuzz/corpus)
 """
 
 import json
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -35,6 +36,7 @@ def main() -> None:
             for target, seed in seeds(number, case).items():
                 (corpus / target).mkdir(parents=True, exist_ok=True)
                 (corpus / target / f"{path.stem}-{number}").write_bytes(seed)
+    shutil.copytree(ROOT / "tools/cli/tests/data", corpus / "data", dirs_exist_ok=True)
 
 
 if __name__ == "__main__":

@@ -53,6 +53,9 @@ DOCUMENTS: dict[str, tuple[str, str | None]] = {
     "nested-loops": ("let r = range(0, 9000)\nfor a in r { for b in r { for c in r {} } }", "--max-iterations"),
     "busy-arithmetic": (busy("a + b > c"), "--max-steps"),
     "busy-patterns": (busy(r'"a" =~ "(?i)\\p{Any}${a}-${b}-${c}"'), "--max-steps"),
+    "busy-decoding": (busy('len(yaml_decode("a: [${a}, ${b}]\\nb: {c: ${c}}")) > 0'), "--max-steps"),
+    "doubled-merging": (doubled("{}", "{ a = v, b = v }") + ".map_values(v => deep_merge(v, v))", "--max-"),
+    "huge-yaml": ('x = len(yaml_decode("[" + repeat("[a],", 30000000) + "]"))', "--max-"),
     "doubled-calls": (numbered(60, "let f¶ = a => f§(a) + f§(a)\n") + "let f0 = a => a\nx = f60(0)", "--max-steps"),
     "recursive-schema": (
         'schema "s" { v: union(ref("s"), ref("s")) }\ns { v = reduce(range(0, 60), (v, _) => { v = v }, 1) }',

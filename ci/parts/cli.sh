@@ -6,7 +6,7 @@ YAML_READER=$TOOLS/yaml-reader
 setup_part() {
   need cargo git python3 node npm
   cargo fetch --locked
-  pip_install PyYAML==6.0.3
+  pip_install PyYAML==6.0.3 google-re2==1.1.20251105
   npm install --silent --no-audit --no-fund --prefix "$YAML_READER" yaml@2.9.1
 }
 
@@ -14,6 +14,7 @@ test_part() {
   need cargo git python3 node
   build_command
   venv python ci/readers/read_back.py "$WCL" "$YAML_READER/node_modules/yaml"
+  venv python ci/readers/compare_re2.py "$WCL"
   python3 ci/cases.py "$WCL" "$SCRATCH"
   evaluate_workloads
   cargo build --locked --quiet --example services

@@ -13,16 +13,16 @@ from pathlib import Path
 
 import re2  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
-CHARACTERS = [*"aabbkKsS019_-&~^]{},:<>#é Σςſ\u212a\n\t\v\r😀\u0378"]
-ESCAPES = r"""
+CHARACTERS: list[str] = [*"aabbkKsS019_-&~^]{},:<>#é Σςſ\u212a\n\t\v\r😀\u0378"]
+ESCAPES: list[str] = r"""
     \d \D \w \W \s \S \pL \PL \pN \p{Lu} \P{Ll} \p{^Lu} \P{^Greek} \p{Greek} \p{Latin} \p{Any} \pC \PC \p{Cs} \p{^Cs}
     \141 \0 \12 \055 \0601 \351 \x61 \x{3a3} \x{D800} \n \t \v \f \a \. \- \[ \] \\ \_ \< \> \{ \& \~ \# \^
 """.split()  # noqa: SIM905
-MEMBERS = r"""
+MEMBERS: list[str] = r"""
     a-z A-Z 0-9 +-- --9 a- && -- ~~ [ [^ [a [: [:alpha:] [:^lower:] [:word:] [:space:] [:punct:] . * | ( $
     \0-\177 \x{D7FF}-\x{DFFF} \x{D800}-\x{10FFFF}
 """.split()  # noqa: SIM905
-OTHERS = r"""
+OTHERS: list[str] = r"""
     . . ^ $ \A \z \b \B \C { } {id} {,2} {01} {1,02} {1 {1, {} {-1} {1234567890} \Q.*\E \Q\E \Qa]\\E \Q(
     (?i) (?s) (?m) (?U) (?-i) (?i-i) (?ii) (?im-sU) (?)
 """.split()  # noqa: SIM905

@@ -5,7 +5,7 @@ import { brotliCompressSync, gzipSync } from "node:zlib";
 import { testPackage } from "../../js/test/package-test.js";
 
 /** Ceilings against growth. The lower is for the small library that ci/setup builds. */
-const MAX_GZIPPED_BYTES = process.env.WCL_WASM_RUSTC ? 480_000 : 580_000;
+const MAX_GZIPPED_BYTES = process.env.WCL_WASM_RUSTC ? 600_000 : 700_000;
 
 const node = testPackage("wcl-wasm", "browser", ["typed.mts"]);
 

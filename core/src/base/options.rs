@@ -44,7 +44,7 @@ pub struct ParseOptions {
     pub root_dir: Option<PathBuf>,
     /// Texts by path, relative to the root. They are consulted before the disk.
     pub files: IndexMap<String, String>,
-    /// With `false`, every `import`, `import_raw` and `import_table` is E011.
+    /// With `false`, every `import`, and every function that reads a file, is E011.
     pub allow_imports: bool,
     /// Folders searched for `import <library.wcl>`.
     pub lib_paths: Vec<PathBuf>,

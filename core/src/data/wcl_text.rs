@@ -28,6 +28,13 @@ pub fn with_float_text(value: f64, mut write: impl FnMut(&str)) {
     }
 }
 
+/// Whether a number is written as JSON output spells infinity. Any other that overflows, such as the short hash
+/// `12e4567`, was not meant as one.
+pub fn is_spelt_infinity(written: &str) -> bool {
+    let parts = written.trim_start_matches(['-', '+']).split_once(['e', 'E']);
+    matches!(parts, Some(("1" | "1.0", "999" | "+999")))
+}
+
 pub fn push_key(out: &mut String, key: &str) {
     if is_name(key) { out.push_str(key) } else { push_quoted(out, key) }
 }

@@ -12,7 +12,8 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::host::Host;
 use crate::base::limits::{Limits, out_of_memory, out_of_steps};
 use crate::base::source::{Sources, Span, normalize};
-use crate::base::text::Texts;
+use crate::base::text::{Texts, abbreviate};
+use crate::data::DataFormat;
 use crate::syntax::{Body, Import, ItemId, ItemKind, Seq, Sink};
 
 /// The memory that a file takes besides its text and tree.
@@ -214,6 +215,20 @@ impl Loader<'_> {
         (path_span, found)
     }
 
+    /// A data file read as WCL has an error on nearly every line, which may hold a secret. One error at the `import`
+    /// takes the place of those from `first` on.
+    fn point_to_import_data(&mut self, format: DataFormat, first: usize, import: Span) {
+        let is_about_syntax = |problem: &Problem| ![Code::E004.name(), Code::E110.name()].contains(&problem.code);
+        if let Some(code) = self.syntax_problems.get(first).filter(|problem| is_about_syntax(problem)).map(|it| it.code)
+        {
+            let message = format!("`import` reads WCL, and this {} file does not parse as that", format.name());
+            let help =
+                format!("read it as a value: `let data = import_data({})`", abbreviate(self.sources.text(import)));
+            self.syntax_problems.truncate(first);
+            self.syntax_problems.push(Problem::with_code(code, import, message).help(help));
+        }
+    }
+
     /// The file, and whether this is the first import of it.
     fn enter(
         &mut self,
@@ -248,7 +263,11 @@ impl Loader<'_> {
         }
         let (place, name) = (found.place.clone(), self.files.name_of(&found.place));
         let bytes = self.files.read(found, &name).map_err(|refusal| refusal.at(span))?;
+        let (format, earlier_problems) = (DataFormat::of_file(&name), self.syntax_problems.len());
         let file = self.parse(name, Contents::Bytes(bytes));
+        if let Some(format) = format.filter(|_| self.room > 0) {
+            self.point_to_import_data(format, earlier_problems, span);
+        }
         known.insert(place.path.clone(), file);
         self.program.modules[file.index()].place = Some(place);
         Ok((file, true))

@@ -52,9 +52,10 @@ impl Disk {
 }
 
 /// Each way to read one file.
-fn readers(path: &str) -> [String; 4] {
-    [r#"import "§""#, r#"import? "§""#, r#"x = import_raw("§")"#, r#"x = import_table("§")"#]
-        .map(|reader| reader.replace('§', path))
+fn readers(path: &str) -> Vec<String> {
+    let calls = ["import_raw", "import_table", "import_data", "import_base64"]
+        .map(|function| format!("x = {function}(\"{path}\")"));
+    [format!("import \"{path}\""), format!("import? \"{path}\"")].into_iter().chain(calls).collect()
 }
 
 #[test]

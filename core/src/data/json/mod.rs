@@ -3,5 +3,6 @@
 mod read;
 mod write;
 
+pub(super) use read::read_commented;
 pub use read::read_json;
 pub use write::{to_json, write_json};

@@ -1,7 +1,10 @@
-//! JSON text to values, by RFC 8259's grammar exactly.
+//! JSON text to values, by RFC 8259's grammar exactly. Files that people write may add comments and trailing commas.
 
 use crate::base::limits::MAX_NESTING;
 use crate::base::value::{Map, Value};
+use crate::data::outline::Outline;
+use crate::data::read::ReadFault;
+use crate::data::{ValueStep, is_spelt_infinity};
 
 /// Room for a request's own levels around a variable that nests to the limit.
 const MAX_DEPTH: usize = MAX_NESTING + 4;
@@ -23,24 +26,40 @@ impl std::fmt::Display for JsonError {
 }
 
 pub fn read_json(text: &str) -> Result<Value, JsonError> {
-    let mut reader = Reader { text, at: 0, unrepresentable: None };
-    let value = reader.value(0)?;
-    reader.skip_space();
-    if reader.at < text.len() {
-        return Err(reader.fault("unexpected text after the value"));
-    }
-    reader.unrepresentable.map_or(Ok(value), Err)
+    Reader { text, at: 0, is_commented: false, outline: &mut None, unrepresentable: None }.document(0)
+}
+
+/// A data file, which may have comments and trailing commas.
+pub fn read_commented(text: &str, outline: &mut Option<Outline>) -> Result<Value, ReadFault> {
+    let mut reader = Reader { text, at: 0, is_commented: true, outline, unrepresentable: None };
+    reader.document(MAX_DEPTH - MAX_NESTING).map_err(|error| match error.is_too_deep {
+        true => ReadFault::too_deep(error.offset),
+        false => ReadFault::new(error.offset, error.message),
+    })
 }
 
 struct Reader<'a> {
     text: &'a str,
     at: usize,
+    is_commented: bool,
+    outline: &'a mut Option<Outline>,
     /// Held back until the whole text is known to be JSON.
     unrepresentable: Option<JsonError>,
 }
 
 impl Reader<'_> {
+    fn document(&mut self, depth: usize) -> Result<Value, JsonError> {
+        let value = self.element(0, depth)?;
+        self.skip_space();
+        if self.at < self.text.len() {
+            return Err(self.fault("unexpected text after the value"));
+        }
+        self.unrepresentable.take().map_or(Ok(value), Err)
+    }
+
     fn fault(&self, message: &'static str) -> JsonError {
+        let is_open_comment = self.is_commented && self.text.as_bytes()[self.at..].starts_with(b"/*");
+        let message = if is_open_comment { "a comment that is never closed" } else { message };
         JsonError { message, offset: self.at, is_unrepresentable: false, is_too_deep: false }
     }
 
@@ -55,7 +74,41 @@ impl Reader<'_> {
     }
 
     fn skip_space(&mut self) {
-        self.skip_while(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'));
+        loop {
+            self.skip_while(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'));
+            if !self.is_commented || !self.skip_comment() {
+                return;
+            }
+        }
+    }
+
+    fn skip_comment(&mut self) -> bool {
+        let rest = &self.text[self.at..];
+        let length = match rest.as_bytes() {
+            [b'/', b'/', ..] => rest.find(['\n', '\r']).or(Some(rest.len())),
+            [b'/', b'*', ..] => rest[2..].find("*/").map(|inner| inner + 4),
+            _ => None,
+        };
+        let Some(length) = length else { return false };
+        self.outline.iter_mut().for_each(|outline| outline.comments.push(self.at..self.at + length));
+        self.at += length;
+        true
+    }
+
+    /// Takes the `,` before an entry that is not the first, or else the `closing` bracket; tells if an entry follows.
+    fn has_next(&mut self, is_first: bool, closing: &str, otherwise: &'static str) -> Result<bool, JsonError> {
+        if self.eat_token(closing) {
+            return Ok(false);
+        } else if !is_first && !self.eat(",") {
+            return Err(self.fault(otherwise));
+        }
+        Ok(!(self.is_commented && self.eat_token(closing)))
+    }
+
+    fn element(&mut self, index: usize, depth: usize) -> Result<Value, JsonError> {
+        self.skip_space();
+        Outline::enter(self.outline, ValueStep::Index(index), || Some(self.at));
+        self.value(depth).inspect(|_| Outline::leave(self.outline))
     }
 
     fn eat(&mut self, expected: &str) -> bool {
@@ -91,11 +144,8 @@ impl Reader<'_> {
     fn list(&mut self, depth: usize) -> Result<Value, JsonError> {
         self.at += 1;
         let mut elements = Vec::new();
-        while !self.eat_token("]") {
-            if !elements.is_empty() && !self.eat(",") {
-                return Err(self.fault("expected `,` or `]`"));
-            }
-            elements.push(self.value(depth + 1)?);
+        while self.has_next(elements.is_empty(), "]", "expected `,` or `]`")? {
+            elements.push(self.element(elements.len(), depth + 1)?);
         }
         Ok(Value::List(elements))
     }
@@ -103,18 +153,17 @@ impl Reader<'_> {
     fn map(&mut self, depth: usize) -> Result<Value, JsonError> {
         self.at += 1;
         let mut entries = Map::new();
-        while !self.eat_token("}") {
-            if !entries.is_empty() && !self.eat(",") {
-                return Err(self.fault("expected `,` or `}`"));
-            }
+        while self.has_next(entries.is_empty(), "}", "expected `,` or `}`")? {
             self.skip_space();
             let (offset, key) = (self.at, self.string()?);
             if !self.eat_token(":") {
                 return Err(self.fault("expected `:`"));
             }
+            Outline::enter(self.outline, ValueStep::Key(&key), || Some(offset));
             if entries.insert(key, self.value(depth + 1)?).is_some() {
                 self.cannot_represent("a key that is given twice", offset);
             }
+            Outline::leave(self.outline);
         }
         Ok(Value::Map(entries))
     }
@@ -140,7 +189,11 @@ impl Reader<'_> {
         }
         let written = &self.text[start..self.at];
         if self.at > integer_end {
-            return written.parse().map(Value::Float).map_err(|_| self.fault("expected a number"));
+            let number: f64 = written.parse().map_err(|_| self.fault("expected a number"))?;
+            if number.is_infinite() && !is_spelt_infinity(written) {
+                self.cannot_represent("a number too large for a float (only 1e999 stands for infinity)", start);
+            }
+            return Ok(Value::Float(number));
         }
         Ok(written.parse().map(Value::Int).unwrap_or_else(|_| {
             self.cannot_represent("an integer beyond 64 bits", start);

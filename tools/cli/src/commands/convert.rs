@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use wcl::__private::tools::{is_name, to_wcl_document};
-use wcl::{Map, Value};
+use wcl::__private::bindings::{CommentedData, FaultKind};
+use wcl::__private::tools::is_name;
 
 use crate::data::Format;
 use crate::failure::{Failure, Outcome};
@@ -28,7 +28,7 @@ pub struct Args {
     /// Read FILE in this format, and write WCL that evaluates to the same data
     #[arg(long, value_enum, value_name = "FORMAT")]
     from: Option<Format>,
-    /// With --from: put the data under this name, as data that is not a map needs
+    /// With --from: put the data under this name, as a YAML stream or other data that is not a map needs
     #[arg(long, value_name = "NAME", conflicts_with = "to", value_parser = name)]
     under: Option<String>,
     /// Write to this file, once the result is complete
@@ -59,12 +59,13 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     };
     let name = args.file.name();
     let file = TextFile::read_up_to(&args.file, args.flags.options(reporter)?.max_source_bytes)?;
-    let mut data = format.read(&name, &file.text).map_err(Failure::Refused)?;
-    if let Some(under) = args.under {
-        data = Map::from([(under, data)]).into();
-    }
-    let text = to_wcl_document((&data).into()).map_err(|why| {
-        let needs_name = !matches!(&data, Value::Map(_));
+    let data = CommentedData::read(format.into(), &file.text, args.under.is_some()).map_err(|fault| {
+        let is_stream = fault.kind == FaultKind::SecondDocument;
+        let help = if is_stream { "\n`--under NAME` gives a list of all the documents" } else { "" };
+        Failure::Refused(format.describe(fault, &name, &file.text) + help)
+    })?;
+    let text = data.to_wcl(args.under.as_deref()).map_err(|why| {
+        let needs_name = args.under.is_none() && !data.is_map();
         let help = if needs_name { "\n`--under NAME` keeps all of the data, one level down" } else { "" };
         Failure::Refused(format!("cannot convert {name}: {why}{help}"))
     })?;

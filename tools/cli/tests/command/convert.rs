@@ -25,9 +25,9 @@ fn writes_other_formats() {
 #[test]
 fn writes_blocks_and_heredocs_where_they_fit() {
     let json =
-        r#"{"db":{"run":"a\n  b\n"},"web":{"a":{"port":1},"b":{"port":2}},"route":{"/x":{"to":1}},"m":{"a-b":1}}"#;
+        r#"{"db":{"run":"a\n  b\n"},"web":{"a":{"port":1},"b":{"port":2}},"route":{"/x":{"to":1}},"m":{"a.b":1}}"#;
     let expected = "db {\n  run = <<-'EOF'\n    a\n      b\n    EOF\n}\n\nweb a {\n  port = 1\n}\n\nweb b {\n  port = 2\n}\n\n\
-        route \"/x\" {\n  to = 1\n}\n\nm = { \"a-b\" = 1 }\n";
+        route \"/x\" {\n  to = 1\n}\n\nm = { \"a.b\" = 1 }\n";
     assert_eq!(from("json", json).success(), expected);
     assert_eq!(data("json", json), json);
 }
@@ -77,9 +77,16 @@ fn reads_toml_in_order_with_dates_as_written() {
 fn refuses_with_a_place_what_would_lose_data() {
     let refusals = [
         ("json", "{\"é\": 1,\n \"é\": 2}", "2:2: cannot read this JSON: a key that is given twice"),
-        ("json", "{\"a\": 1,}", "1:9"),
-        ("json", "[1,\n]", "no comma after the last"),
-        ("json", "// note\n{}", "no comments"),
+        ("json", "{\"a\": 1,,}", "1:9"),
+        ("json", "[,]", "1:2"),
+        ("json", "[NaN]", "NaN is no WCL value"),
+        ("json", "[-Infinity]", "is written 1e999"),
+        ("json", "# note\n{}", "a comment starts with `//`"),
+        ("json", "{} /* note", "1:4: cannot read this JSON: a comment that is never closed"),
+        ("json", "[12e4567]", "1:2: cannot read this JSON: a number too large"),
+        ("yaml", "é: [ü, 12e4567]", "1:8: cannot read this YAML: a number too large"),
+        ("toml", "a = -12e4567", "1:5: cannot read this TOML: a number too large"),
+        ("yaml", "a: 1\r  \rb: .nan", "3:4"),
         ("json", "{“a”: 1}", "typographic quote"),
         ("json", "\n", "is empty"),
         ("toml", "```toml\na = 1\n```", "Markdown fence"),
@@ -87,7 +94,7 @@ fn refuses_with_a_place_what_would_lose_data() {
         ("yaml", "a:\n\u{a0}\u{a0}b: 1", "no-break space"),
         ("yaml", "a:\n  b:\u{a0}1", "no-break space"),
         ("yaml", "a: 1\na: 2", "2:1: cannot read this YAML: the key `a` is given twice"),
-        ("yaml", "a: 1\n---\nb: 2", "a second document"),
+        ("yaml", "a: 1\n---\nb: 2", "3:1: cannot read this YAML: a second document"),
         ("yaml", "a: !Ref b", "!Ref"),
         ("yaml", "a: 0644", "leading zero"),
         ("yaml", "a: .nan", "NaN"),
@@ -115,5 +122,51 @@ fn refuses_alias_bombs_and_endless_nesting() {
     from("yaml", &"- ".repeat(100_000)).failure(1, "nesting deeper");
     for (format, start) in [("json", ""), ("yaml", "a: "), ("toml", "a = ")] {
         from(format, &(start.to_owned() + &"[".repeat(100_000))).failure(1, "cannot read this");
+    }
+}
+
+#[test]
+fn reads_a_yaml_stream_as_a_list_under_a_name() {
+    let under =
+        |text: &str| Sandbox::with(&[]).pipe(&["convert", "-", "--from", "yaml", "--under", "all"], text).success();
+    assert_eq!(under("a: 1\n---\n# none\n---\n[2]\n---\n"), "all = [\n  { a = 1 },\n  // none\n  [2],\n]\n");
+    assert_eq!(under("---\na: 1\n---\n"), "all {\n  a = 1\n}\n");
+    from("yaml", "a: 1\n---\nb: 2").failure(1, "`--under NAME` gives a list");
+}
+
+#[test]
+fn writes_a_heredoc_only_where_it_reads_back_the_same() {
+    let heredocs = [r"a\nb\n", r"  a\nb\n\n", r"\na\n\tb\n", r"EOF\n EOF2\n", r"${a}\n\\${b}\\n\n"];
+    let quoted = [r"a\nb", r"a\n", r" a\n b\n", r"a \nb\n", r"a\r\nb\r\n", r"\n\n"];
+    for text in heredocs.into_iter().chain(quoted) {
+        let json = format!(r#"{{"a":"{text}","b":["{text}",{{"c.d":"{text}","e":1}},"{text}",-1]}}"#);
+        assert_eq!(data("json", &json), json);
+        let wanted = if heredocs.contains(&text) { 4 } else { 0 };
+        assert_eq!(from("json", &json).success().matches("<<-'EOF").count(), wanted, "{text}");
+    }
+}
+
+#[test]
+fn a_comment_stays_a_comment() {
+    let converted = from("yaml", "#/ a\n# */ b = 1\u{c}c = 2\nd: 'x # y' # e\u{85}f = 3\n").success();
+    assert_eq!(converted, "// / a\n// */ b = 1 c = 2\nd = \"x # y\" // e f = 3\n");
+    assert_eq!(data("json", "/*/ a\nb = 1\rc = 2 */ { /** d */ \"e\": 1 /// f\n}"), r#"{"e":1}"#);
+}
+
+/// Each file in `tests/data` converts to the `.wcl` file of its name, which evaluates to what `import_data` reads.
+#[test]
+fn carries_real_files_over_with_their_comments() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data");
+    let read = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
+    for name in ["kubernetes.yaml", "compose.yaml", "workflow.yaml", "settings.toml", "editor.jsonc"] {
+        let ((stem, format), is_stream) = (name.split_once('.').unwrap(), name == "kubernetes.yaml");
+        let imported = format!("let data = import_data(\"{name}\", stream = {is_stream})\nobjects = data");
+        let sandbox = Sandbox::with(&[(name, &read(name)), ("imported.wcl", &imported)]);
+        let under: &[&str] = if is_stream { &["--under", "objects"] } else { &[] };
+        let converted = sandbox.run(&[&["convert", name, "--from", format], under].concat()).success();
+        assert_eq!(converted, read(&format!("{stem}.wcl")));
+        let whole: &[&str] = if is_stream { &[] } else { &["-e", "objects"] };
+        let wanted = sandbox.run(&[&["eval", "imported.wcl"], whole].concat()).success();
+        assert_eq!(sandbox.pipe(&["eval", "-"], converted).success(), wanted);
     }
 }

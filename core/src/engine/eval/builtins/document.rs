@@ -1,8 +1,9 @@
-//! Functions that ask about the document.
+//! Functions that ask about the document, or make it fail.
 
 use super::Args;
+use crate::base::diagnostic::{Code, quoted};
 use crate::data::heap::HeapValue;
-use crate::engine::{Machine, MayWait, Stop};
+use crate::engine::{Machine, MayWait, Stop, fault};
 
 /// Null has nothing, so that `has(m.a.b)` can be asked without `has(m.a)`.
 pub(super) fn has(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
@@ -24,4 +25,14 @@ pub(super) fn has_schema(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<
     let name = machine.key_of(args.values[0])?;
     let is_declared = machine.program.schema_named.contains_key(&name);
     if is_declared || !machine.program.lacks_files { Ok(HeapValue::Bool(is_declared)) } else { Err(Stop::Failed) }
+}
+
+pub(super) fn error(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let text = machine.scanned(args, 0)?;
+    machine.reserve((text.len as usize).saturating_mul(4))?;
+    let message = match machine.heap[text].trim() {
+        "" => "`error` is called".to_owned(),
+        text => quoted(text, "`error` is called; its message is withheld, as it may hold a sensitive value"),
+    };
+    Err(fault(Code::E057, message))
 }

@@ -3,15 +3,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use foldhash::HashMap;
 
 use super::Args;
-use crate::base::diagnostic::Code;
+use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span, normalize};
 use crate::base::text::Str;
-use crate::data::csv;
 use crate::data::csv::{Dialect, Sheet};
 use crate::data::heap::{HeapValue, List, MapRef};
+use crate::data::{DataFormat, csv};
 use crate::engine::{Machine, MayWait, Slip, Stop, fault};
 use crate::load::encoding::{Undecodable, decode};
 use crate::load::{FileId, Files, decode_sheet};
@@ -30,10 +32,19 @@ struct LoadedSheet {
     text: Range<u32>,
 }
 
+/// What a file is read as.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum ReadAs {
+    Text,
+    Base64,
+    Data { is_stream: bool },
+    Table(Dialect),
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct FileCache {
-    /// By calling file, path as written, and for a table its dialect.
-    results: HashMap<(FileId, String, Option<Dialect>), HeapValue>,
+    /// By calling file, path as written, and what it is read as.
+    results: HashMap<(FileId, String, ReadAs), HeapValue>,
     /// In the order of their text.
     sheets: Vec<LoadedSheet>,
 }
@@ -47,11 +58,11 @@ impl Machine<'_> {
     fn read_file(
         &mut self,
         args: &Args<'_>,
-        dialect: Option<Dialect>,
+        read_as: ReadAs,
         convert: impl FnOnce(&mut Self, String, Vec<u8>) -> MayWait<HeapValue>,
     ) -> MayWait<HeapValue> {
         let path = self.scanned(args, 0)?;
-        let key = (self.calling_file(args), self.heap[path].to_owned(), dialect);
+        let key = (self.calling_file(args), self.heap[path].to_owned(), read_as);
         if let Some(&known) = self.memo.eval.files.results.get(&key) {
             return if known.is_error() { Err(Stop::Failed) } else { Ok(known) };
         }
@@ -142,9 +153,37 @@ impl Machine<'_> {
 }
 
 pub(super) fn import_raw(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    machine.read_file(args, None, |machine, name, bytes| {
+    machine.read_file(args, ReadAs::Text, |machine, name, bytes| {
         let (text, _) = decode(bytes).map_err(|fault| machine.undecodable(fault, &name))?;
         machine.new_string(&text)
+    })
+}
+
+pub(super) fn import_base64(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    machine.read_file(args, ReadAs::Base64, |machine, _, bytes| {
+        machine.reserve(bytes.len().saturating_mul(4))?;
+        machine.new_string(&STANDARD.encode(bytes))
+    })
+}
+
+pub(super) fn import_data(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let is_stream = match args.values.get(1) {
+        None | Some(HeapValue::Null) => false,
+        Some(&HeapValue::Bool(is_stream)) => is_stream,
+        Some(_) => return Err(args.refuse("needs true or false for `stream`")),
+    };
+    machine.read_file(args, ReadAs::Data { is_stream }, |machine, name, bytes| {
+        // The path as it is written decides, as a link may lead to a file of another name.
+        let Some(format) = DataFormat::of_file(&machine.heap[args.text(0)?]) else {
+            let message = "`import_data` needs a path that ends in .json, .jsonc, .yaml, .yml or .toml";
+            let help = "for a file of another name, write `yaml_decode(import_raw(path))` or the like";
+            return Err(Problem::new(Code::E050, HERE, message).help(help).into());
+        };
+        if is_stream && format != DataFormat::Yaml {
+            return Err(args.refuse(&format!("reads only YAML as a stream, but this file is {}", format.name())));
+        }
+        let (text, _) = decode(bytes).map_err(|fault| machine.undecodable(fault, &name))?;
+        machine.load_data(format, name, normalize(text), is_stream)
     })
 }
 
@@ -170,8 +209,9 @@ pub(super) fn import_table(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWai
         Some(_) => return Err(args.refuse("needs a list of strings for `columns`")),
     };
     let dialect = Dialect { separator, has_headers, columns };
-    machine
-        .read_file(args, Some(dialect.clone()), |machine, name, bytes| machine.load_sheet(name, bytes, &dialect, args))
+    machine.read_file(args, ReadAs::Table(dialect.clone()), |machine, name, bytes| {
+        machine.load_sheet(name, bytes, &dialect, args)
+    })
 }
 
 /// Compares paths as they are written; it touches no file.

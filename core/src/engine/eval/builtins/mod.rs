@@ -4,6 +4,7 @@ mod collections;
 mod document;
 mod encoding;
 mod files;
+mod formats;
 mod layout;
 mod maps;
 mod numbers;
@@ -174,6 +175,10 @@ builtins! {
         "shell_quote" (added) "s" "`s` in single quotes, as one word of a POSIX shell." Plain(layout::shell_quote),
         "json_encode" "value" "Compact JSON." Plain(encoding::json_encode),
         "json_decode" "s" "The value of a JSON text." Plain(encoding::json_decode),
+        "yaml_encode" (added) "value" "A YAML document, as `--format yaml` writes it." Plain(formats::yaml_encode),
+        "yaml_decode" (added) "s" "The value of one YAML document." Plain(formats::yaml_decode),
+        "toml_encode" (added) "map" "A TOML document. A null entry is left out, with W007." Plain(formats::toml_encode),
+        "toml_decode" (added) "s" "The map of a TOML document." Plain(formats::toml_decode),
     }
     "Types" {
         "to_string" "value" "The text that `${value}` gives." Plain(types::to_string),
@@ -189,9 +194,12 @@ builtins! {
         "has_decorator" "block, name" "Whether the block has that decorator." Plain(document::has_decorator),
         "has_schema" "name" "Whether the document declares that schema." Plain(document::has_schema),
         "is_imported" "path" "Whether the document imports that file." Plain(files::is_imported),
+        "error" (added) "message" "Nothing: it fails with that message (E057)." Plain(document::error),
     }
     "Files" {
         "import_raw" "path" "A file's text, with its line ends as they are." Plain(files::import_raw),
+        "import_base64" (added) "path" "A file's exact bytes, in standard, padded base64." Plain(files::import_base64),
+        "import_data" (added) "path[, stream]" "A JSON, YAML or TOML file's data; with `stream = true`, a list of YAML documents." Plain(files::import_data),
         "import_table" "path[, separator, headers, columns]" "A CSV file's rows, as maps of strings. Arguments may be named." Plain(files::import_table),
     }
 }

@@ -5,6 +5,7 @@ use std::num::IntErrorKind;
 use super::Args;
 use super::numbers::whole;
 use crate::data::heap::HeapValue;
+use crate::data::is_spelt_infinity;
 use crate::engine::eval::operators::overflow;
 use crate::engine::{Machine, MayWait, Stop};
 
@@ -50,7 +51,8 @@ pub(super) fn to_float(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<He
             let text = machine.scanned(args, 0)?;
             // The standard library would also read `inf` and `nan`.
             let is_decimal = |text: &&str| text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
-            Some(machine.heap[text].trim()).filter(is_decimal).and_then(|text| text.parse().ok())
+            let text = Some(machine.heap[text].trim()).filter(is_decimal);
+            text.and_then(|text| text.parse().ok().filter(|number: &f64| number.is_finite() || is_spelt_infinity(text)))
         }
         _ => None,
     };

@@ -153,15 +153,22 @@ impl Compiler<'_, '_> {
     #[cold]
     fn unwanted_name(&mut self, name: Name) {
         let problem = Problem::new(Code::E050, name.span, "this function takes no named arguments");
-        self.fail(problem.help("give the value by its position; only `import_table` has named arguments"));
+        self.fail(
+            problem.help("give the value by its position; only `import_table` and `import_data` have named arguments"),
+        );
     }
 
     /// `name(args)`, or with a `receiver` on the stack `.name(args)`.
     fn call(&mut self, name: Name, receiver: Option<Left>, args: Seq<Arg>, span: Span) -> Left {
+        let names: &[&str] = match self.text_of(name.sym) {
+            "import_table" => &["path", "separator", "headers", "columns"],
+            "import_data" => &["path", "stream"],
+            _ => &[],
+        };
         let (arguments, first) = match (receiver, &self.tree[args]) {
             (None, [only]) if self.text_of(name.sym) == "has" && self.has_field(only.value) => (2, Left::Anything),
-            (None, list) if self.text_of(name.sym) == "import_table" && list.iter().any(|arg| arg.name.is_some()) => {
-                (self.table_arguments(list), Left::Anything)
+            (_, list) if !names.is_empty() && list.iter().any(|arg| arg.name.is_some()) => {
+                (self.named_arguments(name.sym, names, usize::from(receiver.is_some()), list), Left::Anything)
             }
             _ => {
                 let function = self.function_argument(name.sym, usize::from(receiver.is_some()), args);
@@ -222,24 +229,23 @@ impl Compiler<'_, '_> {
         true
     }
 
-    /// Puts the named arguments of `import_table` in their positions, with null for those left out.
+    /// Puts named arguments in their positions, with null for those left out. The `receivers` are on the stack.
     #[inline(never)]
-    fn table_arguments(&mut self, args: &[Arg]) -> u32 {
-        const NAMES: [&str; 4] = ["path", "separator", "headers", "columns"];
-        let mut slots = [None; NAMES.len()];
+    fn named_arguments(&mut self, function: Sym, names: &[&str], receivers: usize, args: &[Arg]) -> u32 {
+        let (open, mut slots) = (&names[receivers..], vec![None; names.len() - receivers]);
         for (index, arg) in args.iter().enumerate() {
             let written = arg.name.map_or("", |name| self.text_of(name.sym));
             let position =
-                if arg.name.is_some() { NAMES.iter().position(|&known| known == written) } else { Some(index) };
+                if arg.name.is_some() { open.iter().position(|&known| known == written) } else { Some(index) };
             let slot = position.and_then(|position| slots.get_mut(position)).filter(|slot| slot.is_none());
             let Some(slot) = slot else {
                 let span = arg.name.map_or(self.tree[arg.value].span, |name| name.span);
-                let problem =
-                    Problem::new(Code::E050, span, "`import_table` has no such argument, or is given it twice")
-                        .help("its named arguments are `separator`, `headers` and `columns`")
-                        .maybe_help(did_you_mean(written, NAMES));
+                let message = format!("`{}` has no such argument, or is given it twice", self.text_of(function));
+                let problem = Problem::new(Code::E050, span, message)
+                    .help(format!("after the path, it takes `{}`", names[1..].join("`, `")))
+                    .maybe_help(did_you_mean(written, names.iter().copied()));
                 self.fail(problem);
-                return 1;
+                return 1 + receivers as u32;
             };
             *slot = Some(arg.value);
         }
@@ -249,6 +255,6 @@ impl Compiler<'_, '_> {
                 None => self.constant(HeapValue::Null, Span::default()),
             }
         }
-        NAMES.len() as u32
+        names.len() as u32
     }
 }

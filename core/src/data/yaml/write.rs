@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{View, push_float};
+use crate::data::{View, push_float};
 
 /// Readers look no further than 1024 characters for a key's `:`.
 const LONGEST_IMPLICIT_KEY: usize = 1000;
@@ -118,7 +118,7 @@ fn push_string(out: &mut String, text: &str) {
 }
 
 /// A quoted string whose escapes YAML and TOML share.
-pub(super) fn push_double_quoted(out: &mut String, text: &str) {
+pub fn push_double_quoted(out: &mut String, text: &str) {
     out.push('"');
     for character in text.chars() {
         match character {

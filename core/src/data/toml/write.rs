@@ -1,9 +1,8 @@
 //! Values as TOML 1.0, which has no null.
 
-use super::path::ValueStep;
-use super::yaml::push_double_quoted;
-use super::{ListView, MapView, View};
 use crate::base::text::is_id_byte;
+use crate::data::yaml::push_double_quoted;
+use crate::data::{ListView, MapView, ValueStep, View};
 
 /// Each header repeats its parent's, so tables under a longer one go inline, which keeps the output linear in size.
 const LONGEST_HEADER: usize = 200;

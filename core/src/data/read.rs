@@ -1,0 +1,144 @@
+//! The one way in for data files: `import_data`, the decoding functions, `convert` and variable files all come here.
+
+use super::outline::Outline;
+use super::{json, toml, yaml};
+use crate::base::limits::MAX_NESTING;
+use crate::base::value::Value;
+
+/// What a value takes while it is read and then copied to the heap. It is fixed, so all hosts stop at the same point.
+pub(super) const VALUE_BYTES: usize = 160;
+
+/// Aliases may copy this many bytes, and [`COPIES_PER_BYTE`] more for each byte of the text.
+const FREE_COPIES: usize = 64 << 20;
+const COPIES_PER_BYTE: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DataFormat {
+    /// With comments and trailing commas.
+    Json,
+    Yaml,
+    Toml,
+}
+
+/// Why a text gave no value, and where.
+#[derive(Debug)]
+pub struct ReadFault {
+    pub offset: usize,
+    pub kind: FaultKind,
+    /// It quotes nothing of the text, which may hold secrets.
+    pub message: String,
+    /// The message with the key or tag that is at fault, where there is one.
+    pub quoting: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaultKind {
+    Invalid,
+    /// One YAML document was wanted.
+    SecondDocument,
+    TooDeep,
+    /// YAML's aliases have used up their budget.
+    TooManyCopies,
+}
+
+impl ReadFault {
+    pub(super) fn new(offset: usize, message: impl Into<String>) -> Self {
+        Self { offset, kind: FaultKind::Invalid, message: message.into(), quoting: None }
+    }
+
+    pub(super) fn too_deep(offset: usize) -> Self {
+        let message = format!("nesting deeper than the limit of {MAX_NESTING} levels");
+        Self { kind: FaultKind::TooDeep, ..Self::new(offset, message) }
+    }
+}
+
+/// The settings of one reading, and what it leaves besides the data.
+pub(crate) struct Reading {
+    /// A YAML text may hold any number of documents.
+    pub is_stream: bool,
+    /// The bytes that YAML's anchors and aliases may still copy.
+    pub copy_budget: usize,
+    /// Filled in if it is there.
+    pub outline: Option<Outline>,
+}
+
+impl Reading {
+    pub fn of(text: &str) -> Self {
+        let copy_budget = text.len().saturating_mul(COPIES_PER_BYTE).saturating_add(FREE_COPIES);
+        Self { is_stream: false, copy_budget, outline: None }
+    }
+}
+
+impl DataFormat {
+    /// The format that the extension of a file's name stands for.
+    pub fn of_file(name: &str) -> Option<Self> {
+        match name.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {
+            "json" | "jsonc" => Some(Self::Json),
+            "yaml" | "yml" => Some(Self::Yaml),
+            "toml" => Some(Self::Toml),
+            _ => None,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Json => "JSON",
+            Self::Yaml => "YAML",
+            Self::Toml => "TOML",
+        }
+    }
+
+    /// The data of a text that holds one document.
+    pub fn read(self, text: &str) -> Result<Value, ReadFault> {
+        self.read_documents(text, &mut Reading::of(text)).map(only_document)
+    }
+
+    /// About the most memory that reading `text` takes, besides what aliases copy.
+    pub(crate) fn peak_bytes(self, text: &str) -> usize {
+        let count = |starts: &[u8]| text.bytes().filter(|byte| starts.contains(byte)).count();
+        let values = match self {
+            Self::Json => count(b",[{:").saturating_mul(VALUE_BYTES),
+            // The parser holds all the tokens of a collection in brackets, up to four for one such byte.
+            Self::Yaml => count(b",[{]}:?-&*!\"'\n\r").saturating_mul(VALUE_BYTES * 2),
+            Self::Toml => toml::peak_bytes(text),
+        };
+        values.saturating_add(text.len().saturating_mul(2))
+    }
+
+    /// The documents in `text`. Only YAML can have none, or several.
+    pub(crate) fn read_documents(self, text: &str, reading: &mut Reading) -> Result<Vec<Value>, ReadFault> {
+        let documents = match self {
+            Self::Json => json::read_commented(text, &mut reading.outline).map(|value| vec![value]),
+            Self::Yaml => yaml::read(text, reading),
+            Self::Toml => toml::read(text, &mut reading.outline).map(|value| vec![value]),
+        };
+        documents.map_err(|mut fault| {
+            fault.offset = (0..=fault.offset.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+            if let Some(cause) = self.likely_cause(text, fault.offset).filter(|_| fault.kind == FaultKind::Invalid) {
+                fault.quoting.iter_mut().chain([&mut fault.message]).for_each(|told| told.extend([" (", cause, ")"]));
+            }
+            fault
+        })
+    }
+
+    /// Names the usual slips of typing and pasting, which a parser reports only as a token out of place.
+    fn likely_cause(self, text: &str, offset: usize) -> Option<&'static str> {
+        let (before, rest) = text.split_at(offset);
+        let mut line = before.rsplit('\n').take(1).chain(rest.split('\n').take(1));
+        Some(match text.trim_start() {
+            "" => "it is empty",
+            start if start.starts_with("```") => "it starts with a Markdown fence",
+            _ if self == Self::Json && rest.starts_with('#') => "a comment starts with `//`",
+            _ if self == Self::Json && rest.starts_with("NaN") => "NaN is no WCL value",
+            _ if self == Self::Json && rest.starts_with("Infinity") => "infinity is written 1e999",
+            _ if rest.starts_with(['“', '”', '‘', '’']) => "this is a typographic quote",
+            _ if line.any(|half| half.contains('\u{a0}')) => "this line has a no-break space",
+            _ => return None,
+        })
+    }
+}
+
+/// The value of a text with at most one document. YAML that holds only comments is an empty map.
+pub(crate) fn only_document(mut documents: Vec<Value>) -> Value {
+    documents.pop().unwrap_or_else(|| Value::Map(Default::default()))
+}

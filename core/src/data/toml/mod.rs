@@ -1,0 +1,7 @@
+//! TOML, which the `toml` crate parses.
+
+mod read;
+mod write;
+
+pub(super) use read::{peak_bytes, read};
+pub use write::write_toml;

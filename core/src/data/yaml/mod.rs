@@ -1,0 +1,11 @@
+//! YAML. The syntax is `saphyr-parser`'s job; what scalars, tags and aliases mean is decided here.
+
+mod comments;
+mod offsets;
+mod read;
+mod scalar;
+mod write;
+
+pub(super) use read::read;
+pub(super) use write::push_double_quoted;
+pub use write::to_yaml;
