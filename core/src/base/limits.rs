@@ -46,3 +46,7 @@ pub fn out_of_steps(limit: u64) -> Problem {
 pub fn out_of_memory(limit: u64) -> Problem {
     over_limit(Code::E110, &format!("the document needs more memory than the limit of {limit} bytes"), "max_memory")
 }
+
+pub fn loops_too_deep(limit: u64) -> Problem {
+    over_limit(Code::E029, &format!("`for` and `if` nest deeper than the limit of {limit}"), "max_loop_depth")
+}

@@ -2,7 +2,7 @@
 
 use super::{Machine, MayWait, Stop};
 use crate::base::diagnostic::{Code, Problem};
-use crate::base::limits::{MAX_NESTING, out_of_memory, out_of_steps};
+use crate::base::limits::{MAX_NESTING, out_of_memory, out_of_steps, over_limit};
 use crate::base::source::HERE;
 
 /// Steps between two looks at the memory in use.
@@ -15,7 +15,7 @@ const BYTES_PER_STEP: usize = 8;
 pub struct Budget {
     steps: u64,
     next_check: u64,
-    pub iterations: u64,
+    iterations: u64,
     /// Memory in use that neither the heap nor the graph counts.
     pub other_bytes: usize,
     /// A limit has been reached. Nothing more is evaluated or reported.
@@ -75,6 +75,16 @@ impl Machine<'_> {
 
     pub fn reserve_cells(&mut self, cells: usize) -> MayWait<()> {
         self.reserve(cells.saturating_mul(size_of::<crate::data::heap::HeapValue>()))
+    }
+
+    pub fn count_iterations(&mut self, count: u32) -> MayWait<()> {
+        let limit = self.settings.limits.iterations;
+        self.budget.iterations += u64::from(count);
+        if self.budget.iterations > limit {
+            let message = format!("loops run more than the limit of {limit} times");
+            return Err(self.exhaust(over_limit(Code::E028, &message, "max_iterations")));
+        }
+        Ok(())
     }
 
     /// The bytes that are still free.

@@ -15,7 +15,7 @@ fn collect_lets(tree: &Tree, items: Seq<Item>, lets: &mut HashSet<Sym>) {
         match &item.kind {
             ItemKind::Let { name, form: LetForm::Plain | LetForm::Export, .. } => drop(lets.insert(name.sym)),
             ItemKind::If(choice) => {
-                let bodies = choice.branches.iter().map(|(_, body)| body).chain(&choice.otherwise);
+                let bodies = choice.bodies();
                 bodies.for_each(|body| collect_lets(tree, body.items, lets));
             }
             _ => {}

@@ -94,8 +94,7 @@ impl Parser<'_> {
             fields.last_mut().into_iter().for_each(|last| last.decorators = joined);
             return Ok(());
         }
-        let name =
-            if self.token == Token::Quote { self.quoted_name("a name")? } else { self.name("a field: `name: type`")? };
+        let name = self.any_name("a field: `name: type`")?;
         self.expect(Token::Colon, "`:` and a type")?;
         let ty = self.ty()?;
         self.trailing_decorators()?;

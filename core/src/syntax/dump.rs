@@ -6,6 +6,7 @@ use super::*;
 use crate::base::diagnostic::printable;
 use crate::base::source::{Span, Unit};
 use crate::base::text::abbreviate;
+use crate::syntax::{Collection, Piece, PieceBody, PieceKind};
 
 /// A part of the tree that is still to be written.
 #[derive(Clone, Copy)]
@@ -19,6 +20,8 @@ enum Branch<'t> {
     Suffix(&'t Suffix),
     Entry(&'t Entry),
     Local(&'t Local),
+    Piece(&'t Piece),
+    Pieces(&'static str, &'t PieceBody),
     Variant(&'t Variant),
     Body(&'static str, Body),
     Leaf(&'static str, Span),
@@ -97,11 +100,34 @@ impl Syntax {
                 }
             },
             Branch::Local(local) => ("let", Some(local.name.span), local.span, vec![Branch::Expr(local.value)]),
+            Branch::Piece(piece) => self.piece_line(piece),
+            Branch::Pieces(what, body) => (what, None, body.span, body.pieces.iter().map(Branch::Piece).collect()),
             Branch::Variant(variant) => {
                 ("variant", Some(variant.name.span), variant.span, variant.fields.iter().map(Branch::Field).collect())
             }
             Branch::Body(what, body) => (what, None, body.span, self.items(body).collect()),
             Branch::Leaf(what, span) => (what, Some(span), span, Vec::new()),
+        }
+    }
+
+    fn piece_line<'t>(&'t self, piece: &'t Piece) -> Line<'t> {
+        match &piece.kind {
+            &PieceKind::Element(value) => self.line(Branch::Expr(value)),
+            PieceKind::Entry(entry) => self.line(Branch::Entry(entry)),
+            PieceKind::Let(local) => self.line(Branch::Local(local)),
+            &PieceKind::Spread(value) => ("spread", None, piece.span, vec![Branch::Expr(value)]),
+            PieceKind::For(each) => {
+                let variables = each.item.span.to(each.index.unwrap_or(each.item).span);
+                ("for", Some(variables), piece.span, vec![Branch::Expr(each.list), Branch::Pieces("body", &each.body)])
+            }
+            PieceKind::If(choice) => {
+                let branches = choice
+                    .branches
+                    .iter()
+                    .flat_map(|(condition, body)| [Branch::Expr(*condition), Branch::Pieces("then", body)]);
+                let otherwise = choice.otherwise.iter().map(|body| Branch::Pieces("else", body));
+                ("if", None, piece.span, branches.chain(otherwise).collect())
+            }
         }
     }
 
@@ -208,6 +234,10 @@ impl Syntax {
             }
             ExprKind::List(elements) => ("list", tree[elements].iter().copied().map(Branch::Expr).collect()),
             ExprKind::Map(entries) => ("map", tree[entries].iter().map(Branch::Entry).collect()),
+            ExprKind::Comprehension(id) => {
+                let what = if tree[id].collection == Collection::List { "list" } else { "map" };
+                (what, tree[id].pieces.iter().map(Branch::Piece).collect())
+            }
             ExprKind::Paren(inner) => ("group", vec![Branch::Expr(inner)]),
             ExprKind::Not(inner) => ("not", vec![Branch::Expr(inner)]),
             ExprKind::Negate(inner) => ("negate", vec![Branch::Expr(inner)]),

@@ -2,9 +2,7 @@
 
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
-use super::tree::{
-    Arg, Arm, Entry, ExprId, ExprKind, IdValue, Key, Local, Name, Operand, Operator, Seq, Suffix, SuffixKind,
-};
+use super::tree::{Arg, Arm, ExprId, ExprKind, IdValue, Local, Name, Operand, Operator, Seq, Suffix, SuffixKind};
 use crate::base::diagnostic::Code;
 
 const RUNS_ON: &str =
@@ -34,6 +32,7 @@ impl Parser<'_> {
         Some(match self.token {
             // At the end of a table's row, `||` is an empty last cell.
             Token::Or if self.open_brackets.last() == Some(&Token::Pipe) && self.ends_row() => return None,
+            Token::Coalesce => Operator::Coalesce,
             Token::Or => Operator::Or,
             Token::And => Operator::And,
             Token::Equal => Operator::Equal,
@@ -53,7 +52,19 @@ impl Parser<'_> {
     }
 
     fn binary(&mut self, loosest: u8) -> Parsed<ExprId> {
-        let mut left = self.unary()?;
+        let left = self.unary()?;
+        self.operators_after(left, loosest)
+    }
+
+    /// The rest of an expression whose first operand has been read.
+    pub fn expression_after(&mut self, first: ExprId) -> Parsed<ExprId> {
+        let first = self.postfix(first)?;
+        let first = self.operators_after(first, 1)?;
+        if self.token == Token::Question { self.ternary(first) } else { Ok(first) }
+    }
+
+    #[inline(always)]
+    fn operators_after(&mut self, mut left: ExprId, loosest: u8) -> Parsed<ExprId> {
         while let Some(precedence) = self.operator().map(Operator::precedence).filter(|&found| found >= loosest) {
             let operands = self.begin_run::<Operand>();
             let mut span = self.tree[left].span;
@@ -140,7 +151,7 @@ impl Parser<'_> {
         Ok(if suffixes.is_empty() { base } else { self.add_expr(ExprKind::Postfix(base, suffixes), whole) })
     }
 
-    fn bracketed(&mut self) -> Parsed<ExprId> {
+    pub fn bracketed(&mut self) -> Parsed<ExprId> {
         let starts_line = self.starts_line();
         self.open(Token::OpenBracket, "`[`")?;
         let inner = self.nested(Self::expression)?;
@@ -238,7 +249,7 @@ impl Parser<'_> {
     }
 
     /// Whether this `if` is the keyword: a condition follows, not an operator or the next item.
-    fn at_if_expression(&self) -> bool {
+    pub fn at_if_expression(&self) -> bool {
         let (next, _, end) = self.token_at(self.end);
         match next {
             Token::Name => self.token_at(end).0 != Token::Assign,
@@ -271,13 +282,9 @@ impl Parser<'_> {
         let start = self.start;
         self.open(Token::OpenBrace, "`{`")?;
         let locals = self.begin_run::<Local>();
-        while self.at_word("let") && self.peek() == Token::Name {
-            let local_start = self.start;
-            self.advance();
-            let name = self.name("a name")?;
-            self.expect(Token::Assign, "`=`")?;
-            let value = self.nested(Self::expression)?;
-            self.push(Local { name, value, span: self.span_from(local_start) });
+        while self.at_local() {
+            let local = self.local(false)?;
+            self.push(local);
             self.eat(Token::Comma);
         }
         let locals = self.end_run(locals);
@@ -296,6 +303,29 @@ impl Parser<'_> {
         }
         self.close(Token::CloseBrace, "`}`")?;
         Ok(self.add_expr(ExprKind::Scoped(locals, result), self.span_from(start)))
+    }
+
+    pub fn at_local(&self) -> bool {
+        self.at_word("let") && self.peek() == Token::Name
+    }
+
+    /// A `let` inside an expression.
+    pub fn local(&mut self, is_in_map: bool) -> Parsed<Local> {
+        let start = self.start;
+        self.advance();
+        let name = self.name("a name")?;
+        self.expect(Token::Assign, "`=`")?;
+        let value = self.inner_expression(is_in_map)?;
+        Ok(Local { name, value, span: self.span_from(start) })
+    }
+
+    /// An expression one level deeper. In a map, the next key may follow it without a comma.
+    #[inline(always)]
+    pub fn inner_expression(&mut self, is_in_map: bool) -> Parsed<ExprId> {
+        self.nested(|parser| {
+            parser.in_map_value = is_in_map;
+            parser.expression()
+        })
     }
 
     /// Whether this `(` opens a lambda's parameters.
@@ -328,20 +358,9 @@ impl Parser<'_> {
         let params = self.end_run(params);
         self.reject_repeats(self.tree[params].to_vec(), "parameter");
         self.expect(Token::FatArrow, "`=>`")?;
-        let is_scoped = self.token == Token::OpenBrace && !self.at_plain_map();
+        let is_scoped = self.token == Token::OpenBrace && !self.at_map_body();
         let body = if is_scoped { self.scoped(true)? } else { self.nested_in_place(Self::expression)? };
         Ok(self.add_expr(ExprKind::Lambda(params, body), start.to(self.tree[body].span)))
-    }
-
-    /// Whether this `{` is followed by `}` or by a literal key.
-    fn at_plain_map(&self) -> bool {
-        let key_end = match self.token_at(self.end) {
-            (Token::CloseBrace, ..) => return true,
-            (Token::Name, _, end) => self.hyphenated_end(end),
-            (Token::Quote, _, end) => self.skip_string(end),
-            _ => return false,
-        };
-        matches!(self.token_at(key_end).0, Token::Assign | Token::Colon)
     }
 
     #[inline(never)]
@@ -351,67 +370,6 @@ impl Parser<'_> {
         let inner = self.nested(Self::expression)?;
         self.close(Token::CloseParen, "`)`")?;
         Ok(self.add_expr(ExprKind::Paren(inner), self.span_from(start)))
-    }
-
-    #[inline(never)]
-    fn list(&mut self) -> Parsed<ExprId> {
-        let start = self.start;
-        let elements = self.begin_run::<ExprId>();
-        self.open(Token::OpenBracket, "`[`")?;
-        self.separated(Token::CloseBracket, |parser| {
-            let element = parser.nested(Self::expression)?;
-            parser.push(element);
-            Ok(())
-        })?;
-        let kind = ExprKind::List(self.end_run(elements));
-        Ok(self.add_expr(kind, self.span_from(start)))
-    }
-
-    fn map(&mut self) -> Parsed<ExprId> {
-        let start = self.start;
-        self.open(Token::OpenBrace, "`{`")?;
-        self.map_entries(start)
-    }
-
-    #[inline(never)]
-    fn map_entries(&mut self, start: usize) -> Parsed<ExprId> {
-        let entries = self.begin_run::<Entry>();
-        while self.token != Token::CloseBrace {
-            let key = self.key()?;
-            if !self.eat(Token::Colon) {
-                self.expect(Token::Assign, "`=` or `:` after the key")?;
-            }
-            let value = self.nested(|parser| {
-                parser.in_map_value = true;
-                parser.expression()
-            })?;
-            self.push(Entry { key, value });
-            self.eat(Token::Comma);
-        }
-        self.close(Token::CloseBrace, "`}`")?;
-        let kind = ExprKind::Map(self.end_run(entries));
-        Ok(self.add_expr(kind, self.span_from(start)))
-    }
-
-    #[inline(never)]
-    fn key(&mut self) -> Parsed<Key> {
-        let start = self.start;
-        let written = match (self.next_key.take(), self.token) {
-            (Some((inner, span)), _) if span != self.tree[inner].span => return Ok(Key::Computed(inner, span)),
-            (Some((whole, _)), _) => whole,
-            (None, Token::Name) if self.byte(self.end) == b'-' => return self.name("a key").map(Key::Literal),
-            (None, Token::Name) => return Ok(Key::Literal(self.take_name(self.end))),
-            (None, Token::OpenBracket) => return Ok(Key::Computed(self.bracketed()?, self.span_from(start))),
-            (None, Token::Quote) => self.string()?,
-            _ => return Err(self.unexpected("a key or `}`")),
-        };
-        let span = self.tree[written].span;
-        match self.tree[written].kind {
-            ExprKind::Str(text) => Ok(Key::Literal(Name { sym: self.texts.intern_str(text), span })),
-            ExprKind::Template(_) => Ok(Key::Template(written)),
-            ExprKind::List(inner) if inner.len() == 1 => Ok(Key::Computed(self.tree[inner][0], span)),
-            _ => Err(self.fail(Code::E001, span, "a key is a name, a string or `[expression]`")),
-        }
     }
 
     /// Reports each name that repeats an earlier one.

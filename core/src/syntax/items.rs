@@ -138,7 +138,7 @@ impl Parser<'_> {
 
     fn item(&mut self) -> Parsed<ItemKind> {
         if self.token != Token::Name {
-            return self.quoted_attribute();
+            return self.quoted_item();
         }
         let word = self.slice();
         let name = self.name("an item")?;
@@ -154,9 +154,14 @@ impl Parser<'_> {
             }
             ("export", Token::Name) if self.peek() != Token::OpenBrace => self.name("a name").map(ItemKind::Export),
             ("partial", Token::Name) => self.partial(),
+            // Without an ID after it, the string is the ID of a block of the kind `partial`.
+            ("partial", Token::Quote) if self.at_quoted_kind_with_id() => {
+                let kind = self.quoted_name("a block kind")?;
+                self.block(kind, true)
+            }
             ("import", Token::Quote | Token::Question | Token::Less) => self.import(),
-            ("for", Token::Name) if self.peek() != Token::OpenBrace => self.for_loop(),
-            ("if", token) if token != Token::OpenBrace => self.conditional(),
+            ("for", Token::Name) if self.peek() != Token::OpenBrace => self.for_loop(Self::body).map(ItemKind::For),
+            ("if", token) if token != Token::OpenBrace => self.conditional(Self::body).map(ItemKind::If),
             ("else", Token::OpenBrace | Token::Name) if self.token == Token::OpenBrace || self.at_word("if") => {
                 Err(self.fail(Code::E002, name.span, "this `else` does not follow an `if`"))
             }
@@ -180,14 +185,32 @@ impl Parser<'_> {
         next == Token::Assign || (next == Token::Colon && !self.byte(end).is_ascii_alphabetic())
     }
 
+    /// An attribute whose name, or a block whose kind, is in quotes.
     #[inline(never)]
-    fn quoted_attribute(&mut self) -> Parsed<ItemKind> {
-        if !self.at_quoted_name() {
+    fn quoted_item(&mut self) -> Parsed<ItemKind> {
+        if self.at_quoted_name() {
+            let name = self.quoted_name("a name")?;
+            self.advance();
+            return Ok(ItemKind::Attribute { name, value: self.expression()? });
+        } else if !self.at_quoted_kind() {
             return Err(self.unexpected("an attribute, a block or another item"));
         }
-        let name = self.quoted_name("a name")?;
-        self.advance();
-        Ok(ItemKind::Attribute { name, value: self.expression()? })
+        let kind = self.quoted_name("a block kind")?;
+        self.block(kind, false)
+    }
+
+    /// Whether this is a string with the rest of a block's header after it on its line.
+    fn at_quoted_kind(&self) -> bool {
+        let end = if self.token == Token::Quote { self.skip_string(self.end) } else { return false };
+        let (next, start, _) = self.token_at(end);
+        let ends_item = matches!(next, Token::End | Token::Comma | Token::CloseBrace | Token::CloseBracket);
+        next == Token::OpenBrace || !(ends_item || self.text[end..start].contains('\n'))
+    }
+
+    fn at_quoted_kind_with_id(&self) -> bool {
+        let (next, start, end) = self.token_at(self.skip_string(self.end));
+        let is_word = next == Token::Name && !matches!(&self.text[start..end], "true" | "false" | "null");
+        (is_word || next == Token::Interpolation) && self.at_quoted_kind()
     }
 
     /// Whether this `:` starts the first argument of a block, as in `mode :fast {`, and not an attribute's value.
@@ -239,33 +262,35 @@ impl Parser<'_> {
         Ok(ItemKind::Import(Box::new(import)))
     }
 
+    /// What follows `for`, with a body of items or of a comprehension's pieces.
     #[inline(never)]
-    fn for_loop(&mut self) -> Parsed<ItemKind> {
+    pub fn for_loop<B>(&mut self, body: impl Fn(&mut Self) -> Parsed<B>) -> Parsed<Box<For<B>>> {
         let item = self.name("the loop variable")?;
         let index = if self.eat(Token::Comma) { Some(self.name("the index variable")?) } else { None };
         self.reject_repeats([item].into_iter().chain(index).collect(), "loop variable");
         self.expect_word("in")?;
         let list = self.expression()?;
-        Ok(ItemKind::For(Box::new(For { item, index, list, body: self.body()? })))
+        Ok(Box::new(For { item, index, list, body: body(self)? }))
     }
 
+    /// What follows `if`, with bodies of items or of a comprehension's pieces.
     #[inline(never)]
-    fn conditional(&mut self) -> Parsed<ItemKind> {
+    pub fn conditional<B>(&mut self, body: impl Fn(&mut Self) -> Parsed<B>) -> Parsed<Box<If<B>>> {
         let mut conditional = Box::new(If { branches: Vec::new(), otherwise: None });
         loop {
             let condition = self.expression()?;
-            conditional.branches.push((condition, self.body()?));
+            conditional.branches.push((condition, body(self)?));
             if !self.at_word("else") || matches!(self.peek(), Token::Assign | Token::Colon) {
                 break;
             }
             self.advance();
             if !self.at_word("if") {
-                conditional.otherwise = Some(self.body()?);
+                conditional.otherwise = Some(body(self)?);
                 break;
             }
             self.advance();
         }
-        Ok(ItemKind::If(conditional))
+        Ok(conditional)
     }
 
     fn at_block_argument(&self) -> bool {

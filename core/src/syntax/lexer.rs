@@ -42,6 +42,10 @@ pub enum Token {
     Dot,
     #[token("..")]
     DotDot,
+    #[token("...")]
+    Ellipsis,
+    #[token("??")]
+    Coalesce,
     #[token(":")]
     Colon,
     #[token("?")]

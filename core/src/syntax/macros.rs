@@ -108,7 +108,7 @@ impl Parser<'_> {
     #[inline(never)]
     fn target(&mut self) -> Parsed<DirectiveTarget> {
         let start = self.start;
-        let name = self.name("a name, `kind#id`, `kind#*` or `kind[0]`")?;
+        let name = self.any_name("a name, `kind#id`, `kind#*` or `kind[0]`")?;
         let pick = match self.token {
             Token::Hash if self.byte(self.end) == b'*' => {
                 self.resume_at(self.end + 1);

@@ -1,5 +1,6 @@
 //! Phase 1: text to a tree that keeps spans and comments. The evaluator, formatter and language server share it.
 
+mod collections;
 mod declarations;
 mod decorators;
 mod docs;
@@ -9,6 +10,7 @@ pub mod format;
 mod items;
 mod lexer;
 mod literals;
+mod lookahead;
 mod macros;
 mod masking;
 mod parser;

@@ -219,6 +219,11 @@ impl<'a> Parser<'a> {
         self.word(wanted)
     }
 
+    /// A name that may be in quotes, as an attribute's or a block kind may.
+    pub fn any_name(&mut self, wanted: &str) -> Parsed<Name> {
+        if self.token == Token::Quote { self.quoted_name(wanted) } else { self.name(wanted) }
+    }
+
     #[cold]
     fn check_name(&mut self) -> Parsed<()> {
         let end = self.hyphenated_end(self.end);

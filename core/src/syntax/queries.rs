@@ -10,7 +10,9 @@ impl Parser<'_> {
         let start = self.start;
         self.advance();
         self.open(Token::OpenParen, "`(`")?;
-        let kind = if self.token == Token::Name && self.byte(self.end) == b'#' && self.peek() == Token::Hash {
+        let kind_end = if self.token == Token::Quote { self.skip_string(self.end) } else { self.end };
+        let has_id = self.byte(kind_end) == b'#' && self.token_at(kind_end).0 == Token::Hash;
+        let kind = if matches!(self.token, Token::Name | Token::Quote) && has_id {
             let segments = self.begin_run::<Segment>();
             self.nested(|parser| parser.segment(false))?;
             ExprKind::RefKind(self.end_run(segments))
@@ -57,7 +59,8 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn segment(&mut self, deep: bool) -> Parsed<()> {
-        let kind = if self.eat(Token::Star) { None } else { Some(self.name("a block kind, `*`, `..kind` or `.`")?) };
+        let kind =
+            if self.eat(Token::Star) { None } else { Some(self.any_name("a block kind, `*`, `..kind` or `.`")?) };
         let id = match self.token {
             Token::Hash => Some(self.id()?),
             Token::Dot if self.peek() == Token::Quote => {

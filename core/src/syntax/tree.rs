@@ -153,18 +153,24 @@ pub enum IdForm {
 }
 
 #[derive(Debug)]
-pub struct For {
+pub struct For<B = Body> {
     pub item: Name,
     pub index: Option<Name>,
     pub list: ExprId,
-    pub body: Body,
+    pub body: B,
 }
 
 #[derive(Debug)]
-pub struct If {
+pub struct If<B = Body> {
     /// The `if` and each `else if`; never empty.
-    pub branches: Vec<(ExprId, Body)>,
-    pub otherwise: Option<Body>,
+    pub branches: Vec<(ExprId, B)>,
+    pub otherwise: Option<B>,
+}
+
+impl<B> If<B> {
+    pub fn bodies(&self) -> impl Iterator<Item = &B> {
+        self.branches.iter().map(|(_, body)| body).chain(&self.otherwise)
+    }
 }
 
 #[derive(Debug)]
@@ -361,6 +367,8 @@ pub enum ExprKind {
     Name(Sym),
     List(Seq<ExprId>),
     Map(Seq<Entry>),
+    /// A list or map that has a `for`, an `if` or a `...` in it.
+    Comprehension(ComprehensionId),
     Paren(ExprId),
     Not(ExprId),
     Negate(ExprId),
@@ -403,6 +411,47 @@ pub enum Key {
     Computed(ExprId, Span),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ComprehensionId(pub(crate) u32);
+
+#[derive(Debug)]
+pub struct Comprehension {
+    pub collection: Collection,
+    pub pieces: Vec<Piece>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Collection {
+    List,
+    Map,
+}
+
+/// What stands between the commas of a comprehension, or of a body in it.
+#[derive(Debug)]
+pub struct Piece {
+    pub kind: PieceKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum PieceKind {
+    Element(ExprId),
+    Entry(Entry),
+    /// `...value`
+    Spread(ExprId),
+    /// Only in a body, where the pieces after it see it.
+    Let(Local),
+    For(Box<For<PieceBody>>),
+    If(Box<If<PieceBody>>),
+}
+
+/// Pieces between braces, which the span includes.
+#[derive(Debug)]
+pub struct PieceBody {
+    pub pieces: Vec<Piece>,
+    pub span: Span,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Operand {
     pub operator: Operator,
@@ -412,6 +461,7 @@ pub struct Operand {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
+    Coalesce,
     Or,
     And,
     Equal,
@@ -430,12 +480,17 @@ pub enum Operator {
 
 impl Operator {
     pub fn text(self) -> &'static str {
-        ["||", "&&", "==", "!=", "<", ">", "<=", ">=", "=~", "+", "-", "*", "/", "%"][self as usize]
+        ["??", "||", "&&", "==", "!=", "<", ">", "<=", ">=", "=~", "+", "-", "*", "/", "%"][self as usize]
+    }
+
+    /// Whether its right side is evaluated only if the left does not decide.
+    pub fn is_lazy(self) -> bool {
+        matches!(self, Operator::Coalesce | Operator::Or | Operator::And)
     }
 
     /// Higher binds tighter.
     pub fn precedence(self) -> u8 {
-        [1, 2, 3, 3, 4, 4, 4, 4, 4, 5, 5, 6, 6, 6][self as usize]
+        [1, 2, 3, 4, 4, 5, 5, 5, 5, 5, 6, 6, 7, 7, 7][self as usize]
     }
 }
 
@@ -531,6 +586,7 @@ macro_rules! tree {
             pub exprs: Vec<Expr>,
             pub blocks: Vec<BlockDecl>,
             pub queries: Vec<Query>,
+            pub comprehensions: Vec<Comprehension>,
             /// Every comment, in source order, without its line break.
             pub comments: Vec<Span>,
         }
@@ -585,6 +641,7 @@ tree! {
         ExprId => exprs: Expr,
         BlockDeclId => blocks: BlockDecl,
         QueryId => queries: Query,
+        ComprehensionId => comprehensions: Comprehension,
     }
 }
 
@@ -598,6 +655,16 @@ impl<T: Element> Index<Seq<T>> for Tree {
 }
 
 impl Tree {
+    /// From an entry's key to the end of its value.
+    pub fn span_of_entry(&self, entry: &Entry) -> Span {
+        let key = match entry.key {
+            Key::Literal(name) => name.span,
+            Key::Template(key) => self[key].span,
+            Key::Computed(_, span) => span,
+        };
+        key.to(self[entry.value].span)
+    }
+
     /// The text of an expression that is one word, bare or quoted.
     pub fn word_of<'t>(&self, expr: ExprId, texts: &'t Texts) -> Option<&'t str> {
         match self[expr].kind {

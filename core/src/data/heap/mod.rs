@@ -32,6 +32,17 @@ pub struct Mark {
     cells: u32,
 }
 
+impl Mark {
+    /// As one number, so that a mark can be kept among values.
+    pub fn to_int(self) -> i64 {
+        i64::from(self.text) << 32 | i64::from(self.cells)
+    }
+
+    pub fn from_int(number: i64) -> Self {
+        Self { text: (number >> 32) as u32, cells: number as u32 }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Heap {
     pub texts: Texts,

@@ -135,15 +135,19 @@ impl<'a> Machine<'a> {
         }
         if let Some(again) = first_repeat(&keys) {
             let first = keys.iter().position(|&key| key == keys[again]).unwrap_or(0);
-            let problem = Problem::new(
-                Code::E031,
-                key_span(self, again),
-                format!("the key {} is given twice", self.quote_name(keys[again])),
-            );
-            return Err(problem.related(key_span(self, first), "first given here").into());
+            return Err(self.repeated_key(keys[again], key_span(self, first), key_span(self, again)));
         }
         let values = self.stacks.top(entries.len() * 2).iter().skip(1).step_by(2).copied();
         Ok(HeapValue::Map(self.heap.map(&keys, values)))
+    }
+
+    #[cold]
+    pub(super) fn repeated_key(&self, key: Sym, first: Span, again: Span) -> Stop {
+        let problem = Problem::new(Code::E031, again, format!("the key {} is given twice", self.quote_name(key)));
+        match first == again {
+            true => problem.help("each turn of the loop gives it again; make it differ with `${…}`").into(),
+            false => problem.related(first, "first given here").into(),
+        }
     }
 
     /// What a block outputs, in order, without evaluating it.

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, ShapeId};
-use crate::syntax::{ExprId, ItemId, Operator, QueryId};
+use crate::syntax::{Collection, ExprId, ItemId, Operator, QueryId};
 
 /// Jump targets are positions in [`Bytecode::ops`]. Operands are popped, and the result is pushed.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +42,12 @@ pub enum Op {
     LocalInt(Operator, u32, i32),
     /// Jumps, keeping the operand, if it decides the `&&` or `||`.
     ShortCircuit(Operator, u32),
+    /// Jumps, keeping the operand, unless it is null.
+    Coalesce(u32),
+    /// One step of building a list or map with `for`, `if` or `...`.
+    Build(Build),
+    /// Starts the next turn of a comprehension's loop, or leaves it for this position.
+    NextTurn(u32),
     /// The right side of `&&` or `||` must be a bool.
     ExpectBool(Operator),
     /// Goes on if true. A failed condition jumps to the `end` with a failed value.
@@ -81,6 +87,31 @@ pub enum Op {
     CallElement,
     Return,
 }
+
+/// A comprehension leaves its elements on the stack, and collects them at its end. A map's are keys and values in turn,
+/// with whole maps between them where it has a `...`.
+#[derive(Clone, Copy, Debug)]
+pub enum Build {
+    /// Keeps the height of the stack in a new local.
+    Begin,
+    /// Checks the list of a `for`, and counts its iterations.
+    LoopList,
+    /// Moves that list into the [`LOOP_LOCALS`].
+    StartLoop,
+    /// Checks the operand of a `...`, and gives it as a list or map.
+    Spread(Collection),
+    /// Replaces a list with its elements.
+    Unpack,
+    /// Turns a key into a name that remembers where it is written.
+    Key,
+    End(Collection),
+    /// Joins two lists, or merges two maps.
+    Join,
+}
+
+/// The locals of a comprehension's loop: its list, the heights of the heap and of the stack when this turn started,
+/// the element, and its index.
+pub const LOOP_LOCALS: usize = 5;
 
 const _: () = assert!(size_of::<Op>() <= 16);
 

@@ -6,6 +6,7 @@ mod bytecode;
 mod calls;
 mod compare;
 mod compile;
+mod comprehensions;
 mod iterate;
 mod operators;
 mod print;

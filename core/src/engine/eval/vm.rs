@@ -243,6 +243,12 @@ impl Machine<'_> {
                         cursor.next = end;
                     }
                 },
+                Op::Coalesce(end) => match self.stacks.peek(0) {
+                    HeapValue::Null => drop(self.stacks.pop()),
+                    _ => cursor.next = end,
+                },
+                Op::Build(step) => self.build(step, cursor, floor)?,
+                Op::NextTurn(end) => self.next_turn(end, cursor)?,
                 Op::Bind => {
                     let value = self.stacks.pop();
                     self.stacks.locals.push(value);
@@ -294,7 +300,9 @@ impl Machine<'_> {
     fn push_name(&mut self, name: crate::base::text::Sym, cursor: &Cursor, floor: usize) -> MayWait<()> {
         let meaning = self.resolve(cursor.owner, name);
         if let Ok(crate::engine::scope::Meaning::Node(node)) = meaning
-            && (cursor.depth > 0 || self.graph.env_of(cursor.owner).loop_depth > 0)
+            && (cursor.depth > 0
+                || self.stacks.locals.len() > cursor.base as usize
+                || self.graph.env_of(cursor.owner).loop_depth > 0)
             && let Some(slot) = self.slot_of(cursor.owner, node)
         {
             self.code.ops[cursor.next as usize - 1] = Op::Slot(name, slot);
@@ -313,7 +321,7 @@ impl Machine<'_> {
 
     /// Reads the instruction again, so that the hot loop need not keep a copy of each.
     #[inline(always)]
-    fn operate_last(&mut self, operands: usize, cursor: &Cursor, floor: usize) -> MayWait<()> {
+    pub(super) fn operate_last(&mut self, operands: usize, cursor: &Cursor, floor: usize) -> MayWait<()> {
         self.operate(self.code.ops[cursor.next as usize - 1], operands, cursor, floor)
     }
 
@@ -338,6 +346,7 @@ impl Machine<'_> {
             }
             Op::ComputedMap(map) => self.computed_map(map),
             Op::Text(_) => self.interpolate(operands, cursor),
+            Op::Build(step) => self.built_value(step, operands, cursor),
             Op::Not => {
                 if let HeapValue::Bool(value) = top {
                     Ok(HeapValue::Bool(!value))

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::base::diagnostic::{Code, Problem};
-use crate::base::limits::over_limit;
-use crate::data::heap::{HeapValue, NodeId};
+use crate::base::limits::loops_too_deep;
+use crate::base::source::HERE;
+use crate::data::heap::{HeapValue, List, NodeId};
 use crate::engine::graph::{Env, EnvId, EnvKind, Node, Role};
 use crate::engine::{Machine, MayWait, Stop};
 use crate::syntax::{For, If, Item, ItemKind, Seq};
@@ -37,27 +38,16 @@ impl Machine<'_> {
     fn nested_env(&self, kind: EnvKind, node: NodeId, items: Seq<Item>) -> MayWait<Env> {
         let (env, limit) = (self.inner_env(kind, node, items), self.settings.limits.loop_depth);
         if u64::from(env.loop_depth) >= limit {
-            let message = format!("`for` and `if` nest deeper than the limit of {limit}");
-            return Err(over_limit(Code::E029, &message, "max_loop_depth").into());
+            return Err(loops_too_deep(limit).into());
         }
         Ok(Env { loop_depth: env.loop_depth + 1, ..env })
     }
 
     fn expand_loop(&mut self, node: NodeId, each: &For, header: HeapValue) -> MayWait<Range<u32>> {
-        let HeapValue::List(list) = header else {
-            let help = matches!(header, HeapValue::Map(_) | HeapValue::Block(_))
-                .then(|| "loop over its `keys(…)` or `values(…)`".to_owned());
-            let message = format!("`for` needs a list, but this is {}", header.a_type());
-            return Err(Problem::new(Code::E025, self.tree[each.list].span, message).maybe_help(help).into());
-        };
+        let list = list_of_loop(header).map_err(|stop| stop.at(self.tree[each.list].span))?;
         if self.graph[node].first_env() == EnvId::NONE {
             let env = Env { is_repeated: true, ..self.nested_env(EnvKind::Iteration, node, each.body.items)? };
-            let limit = self.settings.limits.iterations;
-            self.budget.iterations += u64::from(list.len);
-            if self.budget.iterations > limit {
-                let message = format!("loops run more than the limit of {limit} times");
-                return Err(self.exhaust(over_limit(Code::E028, &message, "max_iterations")));
-            }
+            self.count_iterations(list.len)?;
             self.reserve_envs(list.len(), 2 + env.items.len())?;
             let first = self.next_env();
             self.graph[node].set_first_env(first);
@@ -96,4 +86,16 @@ impl Machine<'_> {
         let env = self.graph[node].first_env().0;
         Ok(env..env + 1)
     }
+}
+
+/// The value of a `for`'s header, which must be a list.
+pub fn list_of_loop(header: HeapValue) -> MayWait<List> {
+    let help = match header {
+        HeapValue::List(list) => return Ok(list),
+        HeapValue::Map(_) | HeapValue::Block(_) => Some("loop over its `entries(…)`, `keys(…)` or `values(…)`"),
+        HeapValue::Null => Some("for a list that may be missing, write `list ?? []`"),
+        _ => None,
+    };
+    let message = format!("`for` needs a list, but this is {}", header.a_type());
+    Err(Problem::new(Code::E025, HERE, message).maybe_help(help.map(str::to_owned)).into())
 }

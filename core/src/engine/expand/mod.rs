@@ -15,6 +15,7 @@ mod walk;
 
 use foldhash::{HashMap, HashSet};
 
+pub use control::list_of_loop;
 pub use summary::{Class, Reach, Want};
 pub use walk::{Found, Space};
 

@@ -112,7 +112,7 @@ impl Machine<'_> {
         match &self.tree[item].kind {
             ItemKind::For(each) => self.summarize(each.body.items, standing, &mut summary),
             ItemKind::If(choice) => {
-                for body in choice.branches.iter().map(|(_, body)| body).chain(&choice.otherwise) {
+                for body in choice.bodies() {
                     self.summarize(body.items, Standing { lets_join: true, ..standing }, &mut summary);
                 }
             }

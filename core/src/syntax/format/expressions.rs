@@ -13,7 +13,8 @@ impl Printer<'_> {
             ExprKind::List(elements) => {
                 self.list(elements.len(), &|printer, index| printer.expression(tree[elements][index]));
             }
-            ExprKind::Map(entries) => self.map(&tree[entries]),
+            ExprKind::Map(entries) => self.map(entries.len(), &|printer, index| printer.entry(&tree[entries][index])),
+            ExprKind::Comprehension(id) => self.comprehension(&tree[id]),
             ExprKind::Paren(inner) => self.enclosed(inner),
             ExprKind::Not(operand) | ExprKind::Negate(operand) => {
                 self.prefix();
@@ -65,7 +66,7 @@ impl Printer<'_> {
 
     /// Writes an opening bracket. A list or map that the author broke there stays broken.
     #[inline(never)]
-    fn open(&mut self, padding: &'static str) {
+    pub fn open(&mut self, padding: &'static str) {
         self.token();
         self.ops.push(Op::Indent);
         let stays_broken = self.previous != "(" && !self.is_flat && self.next().after_newline;
@@ -104,27 +105,39 @@ impl Printer<'_> {
         self.ops.push(Op::EndGroup);
     }
 
+    /// Writes braces and `count` entries, on one line or one to a line.
     #[inline(never)]
-    fn map(&mut self, entries: &[Entry]) {
-        if entries.is_empty() {
+    pub fn map(&mut self, count: usize, entry: &dyn Fn(&mut Self, usize)) {
+        if count == 0 {
             return self.empty();
         }
         self.group();
         self.open(" ");
-        for (index, entry) in entries.iter().enumerate() {
+        for index in 0..count {
             if index > 0 {
                 self.optional_comma(Gap::Soft(", "));
             }
-            match entry.key {
-                Key::Literal(name) => self.verbatim(name.span),
-                Key::Template(key) => self.expression(key),
-                Key::Computed(key, _) => self.enclosed(key),
-            }
-            self.equals();
-            self.expression(entry.value);
+            entry(self, index);
         }
         self.close(Gap::Soft(" "));
         self.ops.push(Op::EndGroup);
+    }
+
+    pub fn entry(&mut self, entry: &Entry) {
+        match entry.key {
+            Key::Literal(name) => self.verbatim(name.span),
+            Key::Template(key) => self.expression(key),
+            Key::Computed(key, _) => self.enclosed(key),
+        }
+        self.equals();
+        self.expression(entry.value);
+    }
+
+    pub fn local(&mut self, local: &Local) {
+        self.word();
+        self.token();
+        self.equals();
+        self.expression(local.value);
     }
 
     /// Whether this value has a way of its own to take several lines, so that what holds it need not break.
@@ -135,7 +148,7 @@ impl Printer<'_> {
         match self.tree[id].kind {
             ExprKind::List(elements) => !elements.is_empty(),
             ExprKind::Map(entries) => !entries.is_empty(),
-            ExprKind::Scoped(..) => true,
+            ExprKind::Scoped(..) | ExprKind::Comprehension(_) => true,
             _ => self.text[self.tree[id].span.range()].starts_with("<<"),
         }
     }
@@ -261,10 +274,7 @@ impl Printer<'_> {
     fn scoped(&mut self, locals: &[Local], result: ExprId) {
         self.open(" ");
         for local in locals {
-            self.word();
-            self.token();
-            self.equals();
-            self.expression(local.value);
+            self.local(local);
             self.optional_comma(Gap::Soft(", "));
         }
         self.expression(result);

@@ -3,7 +3,8 @@
 use super::layout::Op;
 use super::printer::{Gap, Printer};
 use crate::syntax::{
-    BlockDecl, Body, DirectiveKind, DirectiveTarget, Directives, ExprId, If, Item, ItemKind, MacroBody, Pick, Token,
+    BlockDecl, Body, DirectiveKind, DirectiveTarget, Directives, ExprId, For, If, Item, ItemKind, MacroBody, Pick,
+    Token,
 };
 
 impl<'a> Printer<'a> {
@@ -115,14 +116,8 @@ impl<'a> Printer<'a> {
                 self.verbatim(import.path_span);
             }
             ItemKind::Block(block) => self.block(&self.tree[*block]),
-            ItemKind::For(each) => {
-                self.word();
-                self.tight(each.index.unwrap_or(each.item).span.end);
-                self.infix();
-                self.expression(each.list);
-                self.body(each.body);
-            }
-            ItemKind::If(conditional) => self.conditional(conditional),
+            ItemKind::For(each) => self.for_loop(each, &|printer, &body| printer.body(body)),
+            ItemKind::If(conditional) => self.conditional(conditional, &|printer, &body| printer.body(body)),
             ItemKind::Macro(definition) => {
                 self.signature(definition.name, &definition.params);
                 match &definition.body {
@@ -168,18 +163,27 @@ impl<'a> Printer<'a> {
     }
 
     #[inline(never)]
-    fn conditional(&mut self, conditional: &If) {
-        for (index, &(condition, body)) in conditional.branches.iter().enumerate() {
+    pub fn for_loop<B>(&mut self, each: &For<B>, body: &dyn Fn(&mut Self, &B)) {
+        self.word();
+        self.tight(each.index.unwrap_or(each.item).span.end);
+        self.infix();
+        self.expression(each.list);
+        body(self, &each.body);
+    }
+
+    #[inline(never)]
+    pub fn conditional<B>(&mut self, conditional: &If<B>, body: &dyn Fn(&mut Self, &B)) {
+        for (index, (condition, chosen)) in conditional.branches.iter().enumerate() {
             if index > 0 {
                 self.infix();
             }
             self.word();
-            self.expression(condition);
-            self.body(body);
+            self.expression(*condition);
+            body(self, chosen);
         }
-        if let Some(otherwise) = conditional.otherwise {
+        if let Some(otherwise) = &conditional.otherwise {
             self.infix();
-            self.body(otherwise);
+            body(self, otherwise);
         }
     }
 

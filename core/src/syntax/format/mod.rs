@@ -1,6 +1,7 @@
 //! The formatter. It copies a text's tokens and comments in order, and the tree decides what stands between them.
 
 mod compare;
+mod comprehensions;
 mod declarations;
 mod expressions;
 mod items;

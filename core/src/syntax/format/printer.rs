@@ -248,7 +248,7 @@ impl<'a> Printer<'a> {
             }
             if next.after_comma && !next.closes() && !self.is_spaced {
                 self.comma(Gap::Space);
-            } else if self.previous == "." && next.token == Token::DotDot {
+            } else if matches!((self.previous, next.token), (".", Token::DotDot) | ("..", Token::Dot)) {
                 self.gap(Gap::Space);
             }
             self.token();

@@ -1,6 +1,7 @@
 //! Compiles a node's expression, once for all nodes of that item.
 
 mod calls;
+mod comprehensions;
 
 use foldhash::HashMap;
 
@@ -40,6 +41,7 @@ impl Machine<'_> {
             locals: Vec::new(),
             positions: HashMap::default(),
             guards: 0,
+            generators: 0,
             is_guarded: false,
         };
         compiler.node(node);
@@ -90,6 +92,8 @@ struct Compiler<'m, 'a> {
     positions: HashMap<Sym, Vec<u32>>,
     /// How many conditions and lambdas lie around the current expression.
     guards: u32,
+    /// How many of the `for`s and `if`s of comprehensions do.
+    generators: u64,
     is_guarded: bool,
 }
 
@@ -124,6 +128,7 @@ impl Compiler<'_, '_> {
     fn land(&mut self, at: u32) {
         let here = self.here();
         match &mut self.machine.code.ops[at as usize] {
+            Op::Coalesce(target) | Op::NextTurn(target) => *target = here,
             Op::Jump(target) | Op::ShortCircuit(_, target) | Op::LocalCallee { found: target, .. } => *target = here,
             Op::MapMethod { after: target, .. } | Op::Branch { otherwise: target, .. } => *target = here,
             _ => unreachable!("the instruction is a jump"),
@@ -195,6 +200,7 @@ impl Compiler<'_, '_> {
                 self.emit(Op::List(elements.len), span);
             }
             ExprKind::Map(entries) => self.map(id, entries),
+            ExprKind::Comprehension(id) => self.comprehension(&self.tree[id], span),
             ExprKind::Paren(inner) => self.expr(inner),
             ExprKind::Not(operand) => self.unary(operand, Op::Not, span),
             ExprKind::Negate(operand) => self.unary(operand, Op::Negate, span),
@@ -202,7 +208,7 @@ impl Compiler<'_, '_> {
             ExprKind::Postfix(base, suffixes) => drop(self.postfix(base, suffixes)),
             ExprKind::Ternary(arms, otherwise) | ExprKind::If(arms, otherwise) => self.conditional(arms, otherwise),
             ExprKind::Scoped(locals, result) => self.scoped(locals, result, span),
-            ExprKind::Lambda(params, body) => self.lambda(params, body, span),
+            ExprKind::Lambda(params, body) => self.lambda(&self.tree[params], body, span),
             ExprKind::Ref(target) => match self.tree[target].kind {
                 ExprKind::Name(word) if self.local(word).is_none() => drop(self.emit(Op::RefWord(word), span)),
                 _ => self.unary(target, Op::Ref(None), span),
@@ -291,7 +297,7 @@ impl Compiler<'_, '_> {
         let Operand { operator, value, .. } = operands[0];
         if let (ExprKind::Name(name), ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF)) =
             (self.tree[first].kind, self.tree[value].kind)
-            && let Some(local) = self.local(name).filter(|_| !matches!(operator, Operator::And | Operator::Or))
+            && let Some(local) = self.local(name).filter(|_| !operator.is_lazy())
         {
             (span, operands) = (span.to(self.tree[value].span), &operands[1..]);
             self.emit(Op::LocalInt(operator, local, number as i32), span);
@@ -300,7 +306,13 @@ impl Compiler<'_, '_> {
         }
         for &Operand { operator, value, .. } in operands {
             let right = self.tree[value];
-            if let Operator::And | Operator::Or = operator {
+            if operator == Operator::Coalesce {
+                let decided = self.emit(Op::Coalesce(0), span);
+                self.guards += 1;
+                self.expr(value);
+                self.guards -= 1;
+                self.land(decided);
+            } else if operator.is_lazy() {
                 let decided = self.emit(Op::ShortCircuit(operator, 0), span);
                 self.guards += 1;
                 self.unary(value, Op::ExpectBool(operator), right.span);
@@ -349,19 +361,22 @@ impl Compiler<'_, '_> {
     #[inline(never)]
     fn scoped(&mut self, locals: Seq<Local>, result: ExprId, span: Span) {
         let outer = self.locals.len() as u32;
-        for local in &self.tree[locals] {
-            match self.local(local.name.sym).filter(|&earlier| earlier >= outer) {
-                Some(_) => self.defined_twice(local.name),
-                None => self.expr(local.value),
-            }
-            self.emit(Op::Bind, span);
-            self.bind(local.name.sym);
-        }
+        self.tree[locals].iter().for_each(|local| self.define(local, outer));
         self.expr(result);
         if !locals.is_empty() {
             self.emit(Op::Unbind(locals.len), span);
             self.unbind(locals.len());
         }
+    }
+
+    /// Binds a `let`. The locals from `outer` on belong to the same body.
+    fn define(&mut self, local: &Local, outer: u32) {
+        match self.local(local.name.sym).filter(|&earlier| earlier >= outer) {
+            Some(_) => self.defined_twice(local.name),
+            None => self.expr(local.value),
+        }
+        self.emit(Op::Bind, local.span);
+        self.bind(local.name.sym);
     }
 
     #[cold]
@@ -370,15 +385,15 @@ impl Compiler<'_, '_> {
     }
 
     #[inline(never)]
-    fn lambda(&mut self, params: Seq<Name>, body: ExprId, span: Span) {
+    fn lambda(&mut self, params: &[Name], body: ExprId, span: Span) {
         let (over, captures) = (self.emit(Op::Jump(0), span), self.locals.len() as u32);
-        self.tree[params].iter().for_each(|param| self.bind(param.sym));
+        params.iter().for_each(|param| self.bind(param.sym));
         self.guards += 1;
         self.unary(body, Op::Return, span);
         self.guards -= 1;
         self.unbind(params.len());
         self.land(over);
-        let lambda = Lambda { start: over + 1, length: self.here() - over, params: params.len, captures };
+        let lambda = Lambda { start: over + 1, length: self.here() - over, params: params.len() as u32, captures };
         self.emit(Op::Closure(self.machine.code.lambdas.len() as u32), span);
         self.machine.code.lambdas.push(lambda);
     }

@@ -6,8 +6,8 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::load::Own;
 use crate::syntax::{
-    Arg, BuiltInDecorator, Decorator, Expr, ExprId, ExprKind, Id, IdValue, Key, Name, Part, Query, Segment, Seq,
-    Subject, Suffix, SuffixKind, Test,
+    Arg, BuiltInDecorator, Decorator, Entry, Expr, ExprId, ExprKind, Id, IdValue, Key, Local, Name, Part, Piece,
+    PieceBody, PieceKind, Query, Segment, Seq, Subject, Suffix, SuffixKind, Test,
 };
 
 impl IndexBuilder<'_> {
@@ -24,15 +24,8 @@ impl IndexBuilder<'_> {
                 }
             }
             ExprKind::List(elements) => tree[elements].iter().for_each(|&element| self.expr(element, site)),
-            ExprKind::Map(entries) => {
-                for entry in &tree[entries] {
-                    match entry.key {
-                        Key::Literal(name) => self.index.keys.push(name),
-                        Key::Template(key) | Key::Computed(key, _) => self.expr(key, site),
-                    }
-                    self.expr(entry.value, site);
-                }
-            }
+            ExprKind::Map(entries) => tree[entries].iter().for_each(|entry| self.entry(entry, site)),
+            ExprKind::Comprehension(id) => self.pieces(&tree[id].pieces, site),
             ExprKind::Paren(inner) | ExprKind::Not(inner) | ExprKind::Negate(inner) => self.expr(inner, site),
             ExprKind::Binary(first, operands) => {
                 self.expr(first, site);
@@ -45,12 +38,7 @@ impl IndexBuilder<'_> {
             }
             ExprKind::Scoped(locals, result) => {
                 let inner = self.local_scope(span, site);
-                for local in &tree[locals] {
-                    self.expr(local.value, inner);
-                    let definition =
-                        Definition { value: Some(local.value), ..Definition::bare(DefinitionKind::Let, local.span) };
-                    self.bind(local.name, definition, inner);
-                }
+                tree[locals].iter().for_each(|local| self.local(local, inner));
                 self.expr(result, inner);
             }
             ExprKind::Lambda(params, body) => {
@@ -73,6 +61,47 @@ impl IndexBuilder<'_> {
             ExprKind::Null | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Float(_) => {}
             ExprKind::Str(_) | ExprKind::Symbol(_) => {}
         }
+    }
+
+    fn entry(&mut self, entry: &Entry, site: Site) {
+        match entry.key {
+            Key::Literal(name) => self.index.keys.push(name),
+            Key::Template(key) | Key::Computed(key, _) => self.expr(key, site),
+        }
+        self.expr(entry.value, site);
+    }
+
+    fn local(&mut self, local: &Local, site: Site) {
+        self.expr(local.value, site);
+        let definition = Definition { value: Some(local.value), ..Definition::bare(DefinitionKind::Let, local.span) };
+        self.bind(local.name, definition, site);
+    }
+
+    fn pieces(&mut self, pieces: &[Piece], site: Site) {
+        for piece in pieces {
+            match &piece.kind {
+                &PieceKind::Element(value) | &PieceKind::Spread(value) => self.expr(value, site),
+                PieceKind::Entry(entry) => self.entry(entry, site),
+                PieceKind::Let(local) => self.local(local, site),
+                PieceKind::For(each) => {
+                    self.expr(each.list, site);
+                    let variables = self.local_scope(piece.span, site);
+                    for name in [each.item].into_iter().chain(each.index) {
+                        self.bind(name, Definition::bare(DefinitionKind::Variable, name.span), variables);
+                    }
+                    self.piece_body(&each.body, variables);
+                }
+                PieceKind::If(choice) => {
+                    choice.branches.iter().for_each(|&(condition, _)| self.expr(condition, site));
+                    choice.bodies().for_each(|body| self.piece_body(body, site));
+                }
+            }
+        }
+    }
+
+    fn piece_body(&mut self, body: &PieceBody, site: Site) {
+        let inner = self.local_scope(body.span, site);
+        self.pieces(&body.pieces, inner);
     }
 
     fn local_scope(&mut self, span: Span, site: Site) -> Site {
