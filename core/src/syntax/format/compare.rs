@@ -3,15 +3,22 @@
 use std::mem::discriminant;
 
 use crate::base::source::Span;
-use crate::syntax::{ItemKind, Syntax};
+use crate::syntax::{Expr, ItemKind, Syntax};
 
 /// Whether two texts have the same tokens, comments, string values and tree.
 pub(super) fn same_meaning(a: &Syntax, b: &Syntax) -> bool {
     a.text().bytes().filter_map(significant).eq(b.text().bytes().filter_map(significant))
         && a.texts.pool == b.texts.pool
         && outline(a) == outline(b)
-        && a.tree.exprs.iter().zip(&b.tree.exprs).all(|(a, b)| discriminant(&a.kind) == discriminant(&b.kind))
+        && in_order(a).into_iter().zip(in_order(b)).all(|(a, b)| discriminant(&a.kind) == discriminant(&b.kind))
         && a.tree.items.iter().zip(&b.tree.items).all(|(a, b)| discriminant(&a.kind) == discriminant(&b.kind))
+}
+
+/// The expressions by place. Their order in the tree depends on commas: without one, a map's next key is read early.
+fn in_order(syntax: &Syntax) -> Vec<&Expr> {
+    let mut exprs: Vec<&Expr> = syntax.tree.exprs.iter().collect();
+    exprs.sort_by_key(|expr| expr.span);
+    exprs
 }
 
 /// What is left of a byte when layout, and the choice between `:` and `=`, are set aside.
@@ -33,7 +40,7 @@ fn outline(syntax: &Syntax) -> Vec<u32> {
     let mut add = |span: Span, count: usize| {
         outline.extend_from_slice(&[ranks[span.start as usize], ranks[span.end as usize], count as u32]);
     };
-    syntax.tree.exprs.iter().for_each(|expr| add(expr.span, 0));
+    in_order(syntax).into_iter().for_each(|expr| add(expr.span, 0));
     syntax.tree.comments.iter().for_each(|&comment| add(comment, 0));
     for item in &syntax.tree.items {
         add(item.span, item.decorators.len());
@@ -63,6 +70,7 @@ mod tests {
     #[test]
     fn only_layout_may_differ() {
         assert!(same("a:[1,2,],b=1", "a = [1, 2]\nb = 1"));
+        assert!(same("a = { b = f(1)\n[k] = 2 }", "a = { b = f(1), [k] = 2 }"));
         assert!(!same("a = 1", "a = 2"));
         assert!(!same("a = \"x y\"", "a = \"x  y\""));
         assert!(!same("a = b - c", "a = b-c"));
