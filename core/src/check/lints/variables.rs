@@ -6,7 +6,7 @@ use super::Linter;
 use crate::base::diagnostic::{Code, Problem};
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Progress, Role};
-use crate::syntax::{ExprId, ExprKind, Operator};
+use crate::syntax::{Collection, ExprId, ExprKind, Operator};
 
 /// Types, as far as a variable can tell them apart: it cannot be a symbol, and `2` may stand for `2.0`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,6 +81,8 @@ impl Linter<'_, '_> {
             ExprKind::Template(_) => Some(Family::Text),
             ExprKind::List(_) | ExprKind::Query(_) => Some(Family::List),
             ExprKind::Map(_) => Some(Family::Map),
+            ExprKind::Comprehension(id) if tree[id].collection == Collection::List => Some(Family::List),
+            ExprKind::Comprehension(_) => Some(Family::Map),
             ExprKind::Not(_) => Some(Family::Bool),
             ExprKind::Negate(_) => Some(Family::Number),
             ExprKind::Paren(inner) => self.family_of(inner, env, depth + 1),
@@ -90,7 +92,7 @@ impl Linter<'_, '_> {
                 Family::of(node.value).filter(|_| node.progress == Progress::Done && !node.is_overridden)
             }
             ExprKind::Binary(first, operands) => match (tree[operands][0].operator, tree[operands][0].value) {
-                (Operator::Add, second) => {
+                (Operator::Add | Operator::Coalesce, second) => {
                     self.family_of(first, env, depth + 1).or_else(|| self.family_of(second, env, depth + 1))
                 }
                 (Operator::Subtract | Operator::Multiply | Operator::Divide | Operator::Remainder, _) => {
