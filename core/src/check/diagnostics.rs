@@ -9,18 +9,20 @@ use crate::syntax::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING, ExprKind, Part};
 
 /// What has been reported, in phase order and then source order, without secrets.
 pub fn take_diagnostics(machine: &mut Machine<'_>) -> Vec<Diagnostic> {
-    let mut findings = machine.take_findings();
-    if findings.is_empty() {
+    if !machine.has_findings() {
         return Vec::new();
     }
+    let secrets = Secrets::of(machine);
+    let mut findings = machine.take_findings();
     let phase =
         |finding: &Finding| Code::ALL.iter().find(|code| code.name() == finding.problem.code).map(|code| code.phase());
     findings.sort_by_cached_key(|finding| (phase(finding), finding.problem.span.start));
     let has_unknown_names = findings.iter().any(|finding| is_unknown_name(&finding.problem));
     let escapes = if has_unknown_names { escapes_by_place(machine) } else { HashMap::default() };
-    let secrets = Secrets::of(machine);
     let locate = |finding: Finding| {
-        let escape = escapes.get(&finding.problem.span.start).filter(|_| is_unknown_name(&finding.problem));
+        let escape = escapes
+            .get(&finding.problem.span.start)
+            .filter(|_| is_unknown_name(&finding.problem) && !secrets.withholds(&finding.problem));
         let mut problem = secrets.scrub_finding(finding);
         escape.into_iter().for_each(|advice| problem.add_advice(advice));
         problem.locate_hiding(machine.sources, &secrets.hidden)

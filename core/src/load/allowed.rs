@@ -3,7 +3,7 @@
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::Texts;
-use crate::syntax::{BuiltInDecorator, Decorator, Field, Item, ItemKind, Seq, Tree};
+use crate::syntax::{BuiltInDecorator, Decorator, Item, Seq, Tree};
 
 /// For each warning that is allowed anywhere, the text that is covered: in order and without overlaps.
 #[derive(Debug, Default)]
@@ -42,14 +42,8 @@ impl Allowed {
 
 /// An item, and the fields, columns and variants in it, each with its decorators.
 fn decorated_parts(item: &Item) -> impl Iterator<Item = (Span, Seq<Decorator>)> {
-    let (fields, variants): (&[Field], &[_]) = match &item.kind {
-        ItemKind::Schema(schema) | ItemKind::DecoratorSchema(schema) => (&schema.fields, &schema.variants),
-        ItemKind::Table(table) => (&table.columns, &[]),
-        _ => (&[], &[]),
-    };
-    let fields = fields.iter().chain(variants.iter().flat_map(|variant| &variant.fields));
     [(item.span, item.decorators)]
         .into_iter()
-        .chain(variants.iter().map(|variant| (variant.span, variant.decorators)))
-        .chain(fields.map(|field| (field.name.span.to(field.ty.span), field.decorators)))
+        .chain(item.variants().iter().map(|variant| (variant.span, variant.decorators)))
+        .chain(item.fields().map(|field| (field.name.span.to(field.ty.span), field.decorators)))
 }

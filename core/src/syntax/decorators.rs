@@ -1,6 +1,6 @@
 //! The one table of built-in decorators. Checks, editor help and the parser all read it.
 
-use super::tree::{Decorator, ItemKind, Seq, Tree};
+use super::tree::{Decorator, Field, Item, ItemKind, Seq, Tree, Variant};
 
 /// What a built-in decorator's parameter takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -176,6 +176,22 @@ impl BuiltInDecorator {
             (Self::Inline, "n") => "position",
             _ => written,
         }
+    }
+}
+
+impl Item {
+    pub fn variants(&self) -> &[Variant] {
+        if let ItemKind::Schema(schema) = &self.kind { &schema.variants } else { &[] }
+    }
+
+    /// The fields of a schema, those of its variants too, or the columns of a table.
+    pub fn fields(&self) -> impl Iterator<Item = &Field> {
+        let own: &[Field] = match &self.kind {
+            ItemKind::Schema(schema) | ItemKind::DecoratorSchema(schema) => &schema.fields,
+            ItemKind::Table(table) => &table.columns,
+            _ => &[],
+        };
+        own.iter().chain(self.variants().iter().flat_map(|variant| &variant.fields))
     }
 }
 

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use super::*;
-use crate::base::diagnostic::printable;
-use crate::base::source::{Span, Unit};
+use crate::base::diagnostic::{masked, printable};
+use crate::base::source::{Span, Unit, merge_spans};
 use crate::base::text::abbreviate;
 use crate::syntax::{Collection, Piece, PieceBody, PieceKind};
 
@@ -31,13 +31,21 @@ enum Branch<'t> {
 type Line<'t> = (&'static str, Option<Span>, Span, Vec<Branch<'t>>);
 
 impl Syntax {
+    /// Values that the file shows to be sensitive are masked.
     pub fn outline(&self) -> String {
+        self.outline_hiding(&[])
+    }
+
+    /// As [`Self::outline`], also masking what an evaluation has found to be sensitive.
+    pub(crate) fn outline_hiding(&self, hidden: &[Span]) -> String {
+        let hidden = merge_spans([hidden, &self.sensitive_values()].concat());
         let (mut out, file) = (String::new(), &self.sources.files()[0]);
         let mut pending: Vec<_> = self.items(self.body).rev().map(|item| (item, 0)).collect();
         while let Some((branch, depth)) = pending.pop() {
             let (what, shown, span, inner) = self.line(branch);
-            let shown = shown
-                .map_or(String::new(), |span| format!(" {}", abbreviate(self.sources.text(span)).replace('\n', "\\n")));
+            let shown = shown.map_or(String::new(), |span| {
+                format!(" {}", abbreviate(&masked(file, span.range(), &hidden)).replace('\n', "\\n"))
+            });
             let start = file.position(span.start as usize, Unit::Char);
             let _ = writeln!(
                 out,

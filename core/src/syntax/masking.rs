@@ -1,13 +1,21 @@
-//! Keeps secrets out of syntax errors.
+//! Keeps secrets out of what is shown of a text that has not been evaluated.
 
+use foldhash::{HashMap, HashSet};
+
+use super::{BuiltInDecorator, ExprKind, ItemKind, Key, Syntax};
 use crate::base::diagnostic::{Help, Problem, quoted, reveal};
 use crate::base::source::{Sources, Span, merge_spans};
-use crate::base::text::abbreviate;
+use crate::base::text::{Sym, abbreviate};
+
+/// Whether a text that may not parse has a `@sensitive`.
+fn may_have_secrets(text: &str) -> bool {
+    text.match_indices("sensitive").any(|(at, _)| text[..at].trim_end().ends_with('@'))
+}
 
 /// With syntax errors, nothing is known of what is sensitive. If anything is, this takes every value off the lines
 /// that the problems point at, and gives the text to mask.
 pub fn hide_in_broken_text(problems: &mut [Problem], sources: &Sources) -> Vec<Span> {
-    if !sources.files().iter().any(|file| file.text.contains("@sensitive")) {
+    if !sources.files().iter().any(|file| may_have_secrets(&file.text)) {
         return Vec::new();
     }
     let after_name = |span: Span| {
@@ -37,4 +45,86 @@ pub fn hide_in_broken_text(problems: &mut [Problem], sources: &Sources) -> Vec<S
 pub(super) fn quoted_source(text: &str) -> String {
     let shown = format!("`{}`", abbreviate(text));
     if text.contains(char::is_alphanumeric) { quoted(&shown, "`***`") } else { shown }
+}
+
+/// What follows the value at `span` on its line and may be more of a secret without quotes, as `@ss` does in `p@ss`.
+///
+/// After a value that is `in_doubt`, that is all up to what plainly starts something else.
+pub fn overflow_of(span: Span, in_doubt: bool, sources: &Sources) -> Span {
+    /// No secret that is typed on one line is longer.
+    const LONGEST: usize = 4096;
+    let file = sources.file_of(span);
+    let rest = &file.text.as_bytes()[file.local(span).end..];
+    let is_decorator = |name: &[u8]| {
+        let length = name.iter().take(32).take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count();
+        std::str::from_utf8(&name[..length]).is_ok_and(|name| BuiltInDecorator::named(name).is_some())
+    };
+    let ends_at = |&at: &usize| match &rest[at..] {
+        [] | [b'\n', ..] | [b',', b' ' | b'\n', ..] | [b' ', b'}', ..] => true,
+        [b' ', b'@', name @ ..] | [b'@', name @ ..] if is_decorator(name) => true,
+        [b' ' | b'\t', ..] => !in_doubt,
+        [b',' | b'}', ..] => !in_doubt && at == 0,
+        _ => false,
+    };
+    Span { start: span.end, end: span.end + (0..LONGEST).find(ends_at).unwrap_or(LONGEST) as u32 }
+}
+
+impl Syntax {
+    /// The values that this one file shows to be sensitive, with those of the lets that they name.
+    pub(super) fn sensitive_values(&self) -> Vec<Span> {
+        let tree = &self.tree;
+        let is_marked = |decorators| tree.has_decorator(decorators, BuiltInDecorator::Sensitive);
+        let (mut names, mut schemas, mut pending) = (HashSet::default(), HashSet::default(), Vec::new());
+        for item in &tree.items {
+            for field in item.fields().filter(|field| is_marked(item.decorators) || is_marked(field.decorators)) {
+                names.insert(field.name.sym);
+                pending.extend(tree[field.decorators].iter().map(|decorator| decorator.span));
+                match &item.kind {
+                    ItemKind::Schema(schema) | ItemKind::DecoratorSchema(schema) => _ = schemas.insert(schema.name.sym),
+                    _ => pending.push(item.span),
+                }
+            }
+        }
+        let mut lets = HashMap::<Sym, Vec<Span>>::default();
+        for item in &tree.items {
+            let is_secret = match &item.kind {
+                ItemKind::Attribute { name, .. } => names.contains(&name.sym),
+                ItemKind::Table(table) => table.columns.is_empty() && !schemas.is_empty(),
+                &ItemKind::Block(block) if schemas.contains(&tree[block].kind.sym) => {
+                    pending
+                        .extend(tree[tree[block].args].iter().chain(&tree[block].text).map(|&value| tree[value].span));
+                    false
+                }
+                ItemKind::Let { name, .. } => {
+                    lets.entry(name.sym).or_default().push(item.span);
+                    false
+                }
+                _ => false,
+            };
+            pending.extend((is_secret || is_marked(item.decorators)).then_some(item.span));
+        }
+        let keyed =
+            tree.entries.iter().filter(|entry| matches!(entry.key, Key::Literal(key) if names.contains(&key.sym)));
+        pending.extend(keyed.map(|entry| tree[entry.value].span));
+        pending
+            .extend(tree.decorators.iter().filter(|found| schemas.contains(&found.name.sym)).map(|found| found.span));
+        let mut exprs: Vec<_> = tree.exprs.iter().take_while(|_| !pending.is_empty()).collect();
+        exprs.sort_by_key(|expr| expr.span);
+        let (mut hidden, mut pending) = (Vec::new(), merge_spans(pending));
+        while let Some(region) = pending.pop() {
+            let inside = &exprs[exprs.partition_point(|expr| expr.span.start < region.start)..];
+            for expr in inside.iter().take_while(|expr| expr.span.start < region.end) {
+                let is_name = matches!(expr.kind, ExprKind::Name(_));
+                hidden.push(if expr.span.end == region.end {
+                    expr.span.to(overflow_of(expr.span, is_name, &self.sources))
+                } else {
+                    expr.span
+                });
+                if let ExprKind::Name(name) = expr.kind {
+                    pending.extend(lets.remove(&name).into_iter().flatten());
+                }
+            }
+        }
+        hidden
+    }
 }

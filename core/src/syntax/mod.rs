@@ -21,7 +21,7 @@ pub use declarations::TYPE_NAMES;
 pub use decorators::{BuiltInDecorator, Decorated, Takes};
 pub use lexer::{Token, next_token};
 pub use literals::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING};
-pub use masking::hide_in_broken_text;
+pub use masking::{hide_in_broken_text, overflow_of};
 use parser::Parser;
 pub use tree::*;
 

@@ -30,7 +30,8 @@ pub fn dump(document: &Document, view: Dump) -> Result<String, Error> {
             match view {
                 Dump::Syntax => {
                     let entry = &machine.sources.files()[0];
-                    out = crate::syntax::Syntax::parse(&entry.name, entry.text.clone()).outline();
+                    out = crate::syntax::Syntax::parse(&entry.name, entry.text.clone())
+                        .outline_hiding(&Secrets::of(machine).hidden);
                 }
                 Dump::Resolved => {
                     let secrets = Secrets::of(machine);

@@ -118,3 +118,25 @@ fn every_output_value_of_every_case_is_explained() {
         }
     }
 }
+
+#[test]
+fn a_mistyped_secret_is_in_no_explanation_or_dump() {
+    use wcl::__private::tools::{Dump, Syntax, dump};
+    let uses = "url = \"u:${db.password}\"\nport = 8080\n";
+    let schema = "schema \"db\" { password: any @sensitive }\n";
+    for value in
+        ["hunter2", "\"a${hunter2}\"", "\"hunter2\"", "x.hunter2", "x-hunter2", "hunter2(1)", "raw", "1@hunter2"]
+    {
+        let source = format!("{schema}let raw = hunter2\ndb {{ password = {value} }}\n{uses}");
+        let source = if value == "raw" { source } else { source.replace("let raw = hunter2\n", "") };
+        let document = wcl::parse(&source, wcl::ParseOptions::default());
+        let dumps =
+            [Dump::Syntax, Dump::Resolved, Dump::Scopes, Dump::Dependencies].map(|view| dump(&document, view).unwrap());
+        let outline = Syntax::parse("a", source.clone()).outline();
+        assert!(outline.contains("8080") && dumps[0].contains("8080"), "{outline}");
+        let explanations = ["db", "db.password", "url"].map(|path| format!("{:?}", document.explain(path).unwrap()));
+        for shown in dumps.iter().chain(&explanations).chain([&outline]) {
+            assert!(!shown.contains("hunter"), "{source}\n{shown}");
+        }
+    }
+}

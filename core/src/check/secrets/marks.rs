@@ -1,0 +1,130 @@
+//! What the document itself calls sensitive.
+
+use foldhash::HashSet;
+
+use super::SecretFinder;
+use crate::base::limits::MAX_NESTING;
+use crate::base::text::Sym;
+use crate::data::heap::NodeId;
+use crate::engine::graph::{EnvId, Role};
+use crate::load::SchemaRule;
+use crate::syntax::{BuiltInDecorator, ItemId, ItemKind, Type, TypeKind};
+
+/// What `@sensitive` stands on, directly or not.
+#[derive(Default)]
+pub(super) struct Marks {
+    pub items: HashSet<ItemId>,
+    /// By the item of their schema or table.
+    pub fields: HashSet<(ItemId, Sym)>,
+    /// The names that are sensitive anywhere.
+    pub names: HashSet<Sym>,
+    /// The schemas that have a sensitive field, directly or by `ref`.
+    pub schemas: HashSet<Sym>,
+    /// For each block and environment, whether all in it is sensitive.
+    blocks: Vec<bool>,
+    envs: Vec<bool>,
+}
+
+impl SecretFinder<'_, '_> {
+    pub(super) fn find_marks(&self) -> Marks {
+        let tree = self.machine.tree;
+        let items = tree.items.iter().zip((0..).map(ItemId));
+        let items = items.filter(|(item, _)| tree.has_decorator(item.decorators, BuiltInDecorator::Sensitive));
+        let mut marks = Marks { items: items.map(|(_, id)| id).collect(), ..Marks::default() };
+        self.mark_fields(&mut marks);
+        self.mark_scopes(&mut marks);
+        marks
+    }
+
+    fn mark_fields(&self, marks: &mut Marks) {
+        let program = self.machine.program;
+        let rules =
+            || program.schemas.iter().chain(program.decorator_schemas.values()).chain(program.table_columns.values());
+        // A value nests no deeper than this, so more rounds could not matter.
+        for _ in 0..MAX_NESTING {
+            let before = marks.fields.len();
+            for schema in rules() {
+                for field in schema.all_fields() {
+                    if field.is_sensitive
+                        || marks.items.contains(&schema.item)
+                        || mentions_schema(&field.ty, &marks.schemas)
+                    {
+                        marks.fields.insert((schema.item, field.name.sym));
+                        marks.schemas.insert(schema.name.sym);
+                        marks.names.insert(field.name.sym);
+                    }
+                }
+            }
+            if before == marks.fields.len() {
+                break;
+            }
+        }
+        for &item in &marks.items {
+            if let ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } = self.machine.tree[item].kind {
+                marks.names.insert(name.sym);
+            }
+        }
+    }
+
+    /// A block or environment comes after the one that made it, so one pass hands the marks down.
+    fn mark_scopes(&self, marks: &mut Marks) {
+        let is_decorated =
+            |node: NodeId| node != NodeId::NONE && marks.items.contains(&self.machine.graph[node].item());
+        for block in &self.machine.graph.blocks {
+            let is_inherited = marks.blocks.get(block.parent.0 as usize) == Some(&true);
+            marks.blocks.push(is_inherited || block.declarations().any(is_decorated));
+        }
+        for env in &self.machine.graph.envs {
+            let is_inherited = env.origin != NodeId::NONE && marks.envs[self.machine.graph[env.origin].env.0 as usize];
+            marks.envs.push(is_inherited || is_decorated(env.origin) || marks.blocks[env.scope.0 as usize]);
+        }
+    }
+
+    /// Whether the document says that this node is sensitive.
+    pub(super) fn is_marked(&self, id: NodeId, marks: &Marks) -> bool {
+        let node = &self.machine.graph[id];
+        let holder: EnvId = match node.role {
+            Role::Default => return marks.names.contains(&node.name()),
+            Role::Inline => self.machine.graph.holder_of(id),
+            Role::Attribute | Role::Table | Role::Arguments | Role::Let | Role::PartialLet => node.env,
+            _ => return false,
+        };
+        let is_field =
+            |schema: u32| marks.fields.contains(&(self.machine.program.schemas[schema as usize].item, node.name()));
+        (node.is_item() && marks.items.contains(&node.item()))
+            || (node.role == Role::Table
+                && self.rule_of_table(id).is_some_and(|rule| marks.schemas.contains(&rule.name.sym)))
+            || (node.is_attribute() && self.machine.graph[self.machine.graph[holder].scope].schemas().any(is_field))
+            || marks.envs[holder.0 as usize]
+    }
+
+    /// A table's columns or schema, also if it failed.
+    pub(super) fn rule_of_table(&self, node: NodeId) -> Option<&SchemaRule> {
+        if let Some(layout) = self.machine.rows_of(node).and_then(|table| table.layout) {
+            return Some(self.machine.rule_of(layout));
+        }
+        let decorator = self.machine.decorators_on(node, BuiltInDecorator::Schema).next();
+        let by_decorator = || {
+            self.machine.heap.texts.names.get(
+                self.machine
+                    .tree
+                    .word_of(self.machine.tree[decorator?.args].first()?.value, &self.machine.heap.texts)?,
+            )
+        };
+        let schema = self.machine.table_syntax(node).schema.map(|name| name.sym).or_else(by_decorator);
+        let named = schema
+            .and_then(|name| self.machine.program.schema_named.get(&name))
+            .map(|&schema| &self.machine.program.schemas[schema as usize]);
+        named.or_else(|| self.machine.program.table_columns.get(&self.machine.graph[node].item()))
+    }
+}
+
+fn mentions_schema(ty: &Type, schemas: &HashSet<Sym>) -> bool {
+    match &ty.kind {
+        TypeKind::Ref(name) => schemas.contains(&name.sym),
+        TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => mentions_schema(element, schemas),
+        TypeKind::Map(Some(parts)) => mentions_schema(&parts.1, schemas),
+        TypeKind::Union(members) => members.iter().any(|member| mentions_schema(member, schemas)),
+        _ => false,
+    }
+}
