@@ -9,12 +9,14 @@ pub use crate::base::source::{Position, SourceFile, Sources, Span, Unit, normali
 pub use crate::base::text::{abbreviate, did_you_mean, is_name};
 pub use crate::base::tool_options::VariableText;
 pub use crate::data::{ValueStep, to_wcl_document};
+pub use crate::document::path::PathStep;
 pub use crate::document::{OutputFormat, ResultWriter, footprint, query_with_warnings, result_view};
 pub use crate::engine::eval::builtins::all as builtins;
 pub use crate::load::encoding::{Charset, Encoding, decode};
 pub use crate::load::{FileIdentity, Footprint, real_path};
 pub use crate::syntax::format::format_named;
 pub use crate::syntax::{Syntax, Token, next_token};
+pub use crate::tooling::diff::{Diff, diff};
 pub use crate::tooling::dump::{Dump, dump};
 #[cfg(feature = "editor")]
 pub use crate::tooling::ide::{
@@ -23,3 +25,4 @@ pub use crate::tooling::ide::{
 };
 pub use crate::tooling::output_types::{Field, Others, Record, Type, describe};
 pub use crate::tooling::rewrite::Edit;
+pub use crate::tooling::violations::{Blame, Violation, report_violations};

@@ -19,6 +19,11 @@ pub trait Host {
         Ok(None)
     }
 
+    /// Told before a glob is matched under a folder relative to the root, for a host that puts files there on demand.
+    fn prepare_glob(&mut self, _folder: &str, _pattern: &str) -> Result<(), String> {
+        Ok(())
+    }
+
     /// Asked after a syntax error: whether to evaluate what did parse, for an editor. Nothing is reported from that.
     fn evaluates_broken_text(&mut self) -> bool {
         false

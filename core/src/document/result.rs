@@ -5,17 +5,22 @@ use crate::base::diagnostic::{Diagnostic, Problem};
 use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::check::take_diagnostics;
+use crate::data::heap::HeapValue;
 use crate::data::{ValueStep, View};
 use crate::document::Document;
 use crate::engine::Machine;
 use crate::engine::graph::Role;
 
-/// The value of the expression that the options gave, or else the output tree. A failed expression gives null.
-pub fn result_view(document: &Document) -> View<'_> {
-    match document.expression_value {
-        Some(value) => View::in_heap(&document.values.heap, value),
-        None => document.values.view(),
+impl Document {
+    /// The value of the expression that the options gave, or else the output tree. A failed expression gives null.
+    pub(crate) fn result(&self) -> HeapValue {
+        self.expression_value.unwrap_or(HeapValue::Map(self.values.root))
     }
+}
+
+/// A document's result, for writing.
+pub fn result_view(document: &Document) -> View<'_> {
+    View::in_heap(&document.values.heap, document.result())
 }
 
 /// Places each problem where the part of the result at its path was made, and takes secrets out of it.

@@ -56,6 +56,13 @@ impl Retained {
         Ok(self.work_in(scratch, work))
     }
 
+    /// As [`Self::with_machine`], for work on two documents at once. What it adds is not kept for later questions.
+    pub fn machine(&mut self) -> Result<Machine<'_>, Error> {
+        let Scratch { mut heap, state, .. } = self.take_scratch()?;
+        heap.pin();
+        Ok(Machine::new(&self.program, &self.settings, &mut self.sources, heap, state))
+    }
+
     pub(super) fn work_in<T>(&mut self, scratch: Scratch, work: impl FnOnce(&mut Machine<'_>) -> T) -> T {
         let mut machine = Machine::new(&self.program, &self.settings, &mut self.sources, scratch.heap, scratch.state);
         machine.heap.pin();

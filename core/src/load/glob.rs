@@ -64,6 +64,11 @@ impl Files {
         // An entry file may be a link, as in a Kubernetes ConfigMap, and what is found has had its links followed.
         let importer = real_path(&from.path);
         for folder in Self::candidates(folder, from).map_err(leaves_root)? {
+            if let Ok(under_root) = folder.strip_prefix(self.root()) {
+                host.prepare_glob(&slashed(under_root), &pattern.join("/")).map_err(|why| {
+                    Refusal::new(Code::E010, format!("the host could not give `{}`: {why}", abbreviate(written)))
+                })?;
+            }
             real_path_within(&folder, &from.jail).ok_or_else(|| Refusal::leaves_root(written))?;
             let in_memory = self.memory.keys().filter(|path| matches_under(&folder, &pattern, path));
             let mut paths: BTreeSet<PathBuf> = in_memory.cloned().collect();

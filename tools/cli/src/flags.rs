@@ -67,6 +67,11 @@ struct Limits {
 impl EvalFlags {
     /// The options that these flags give, with the variable files read. [`Input::evaluate`] adds what depends on a file.
     pub fn options(&self, reporter: &mut Reporter) -> Outcome<ParseOptions> {
+        self.options_with(self.variable_files(), reporter)
+    }
+
+    /// As [`Self::options`], with other variable files.
+    pub fn options_with(&self, variable_files: &[Input], reporter: &mut Reporter) -> Outcome<ParseOptions> {
         if let Some(root) = self.root.as_ref().filter(|root| !root.is_dir()) {
             return Err(Failure::Usage(format!("the root {} is not a folder", root.display())));
         }
@@ -86,7 +91,7 @@ impl EvalFlags {
             max_source_bytes: self.limits.max_source_bytes,
             ..ParseOptions::default()
         };
-        self.variables.add_to(&options, reporter)
+        self.variables.add_to(&options, variable_files, reporter)
     }
 
     pub fn variable_files(&self) -> &[Input] {

@@ -75,7 +75,7 @@ impl FromArgMatches for Variables {
 
 impl Variables {
     /// `options` with all variables. Of two files or two assignments the later wins, and an assignment over any file.
-    pub fn add_to(&self, options: &ParseOptions, reporter: &mut Reporter) -> Outcome<ParseOptions> {
+    pub fn add_to(&self, options: &ParseOptions, files: &[Input], reporter: &mut Reporter) -> Outcome<ParseOptions> {
         let mut completed = options.clone();
         for (kind, argument) in &self.assignments {
             match kind {
@@ -85,7 +85,7 @@ impl Variables {
             }
         }
         let strings = std::mem::take(&mut completed.variables);
-        for file in &self.files {
+        for file in files {
             completed.variables.extend(read_file(file, options, reporter)?);
         }
         completed.variables.extend(strings);

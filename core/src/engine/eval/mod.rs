@@ -19,6 +19,7 @@ mod vm;
 use foldhash::HashMap;
 
 pub use bytecode::{Bytecode, Mention};
+pub use compile::{Piece, Probes};
 pub use tables::{Layout, TableRecord};
 pub use vm::{Resume, Stacks};
 

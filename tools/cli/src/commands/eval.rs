@@ -3,7 +3,8 @@
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;
 use crate::input::Input;
-use crate::output::Destination;
+use crate::output::{Destination, Format};
+use crate::outside_schema::OutsideSchema;
 use crate::report::Reporter;
 use crate::watch;
 
@@ -21,6 +22,9 @@ pub struct Args {
     expression: Option<String>,
     #[command(flatten)]
     destination: Destination,
+    /// Check the result against this JSON Schema, in JSON or YAML; of a yaml-stream, each document
+    #[arg(long, value_name = "FILE")]
+    json_schema: Option<Input>,
     /// Run again whenever a file that was read, or the matches of a glob, change
     #[arg(long)]
     watch: bool,
@@ -32,7 +36,14 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     if !args.watch {
         return evaluate_and_write(&args, reporter);
     }
-    match args.flags.variable_files().iter().chain([&args.file]).find(|input| input.is_stream()) {
+    match args
+        .flags
+        .variable_files()
+        .iter()
+        .chain([&args.file])
+        .chain(&args.json_schema)
+        .find(|input| input.is_stream())
+    {
         Some(stream) => Err(watch::cannot_watch(&stream.name())),
         None => watch::repeat(reporter, |reporter| evaluate_and_write(&args, reporter)),
     }
@@ -41,8 +52,13 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
 fn evaluate_and_write(args: &Args, reporter: &mut Reporter) -> Outcome {
     let mut options = args.flags.options(reporter)?;
     options.__tools.expression = args.expression.clone();
+    let schema =
+        args.json_schema.as_ref().map(|file| OutsideSchema::load(file, options.max_source_bytes)).transpose()?;
     let document = args.file.evaluate(options, &[])?;
     reporter.check(&document.diagnostics)?;
+    if let Some(schema) = schema {
+        schema.check(&document, args.destination.format == Some(Format::YamlStream), reporter)?;
+    }
     let written = args.destination.write(&document, &args.flags, reporter);
     if !args.watch {
         // The process is about to end, which frees it faster.

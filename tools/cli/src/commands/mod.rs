@@ -2,6 +2,7 @@
 
 mod completions;
 mod convert;
+mod diff;
 mod edit;
 mod eval;
 mod explain;
@@ -21,6 +22,7 @@ use crate::report::Reporter;
 pub enum Command {
     Eval(eval::Args),
     Validate(validate::Args),
+    Diff(diff::Args),
     Schema(schema::Args),
     Fmt(fmt::Args),
     Set(edit::SetArgs),
@@ -40,6 +42,7 @@ impl Command {
         match self {
             Command::Eval(args) => eval::run(args, reporter),
             Command::Validate(args) => validate::run(args, reporter),
+            Command::Diff(args) => diff::run(args, reporter),
             Command::Schema(args) => schema::run(args, reporter),
             Command::Fmt(args) => fmt::run(args, reporter),
             Command::Set(args) => edit::set(args, reporter),

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;
 use crate::input::Input;
+use crate::outside_schema::OutsideSchema;
 use crate::report::Reporter;
 
 /// Check documents, and print only their errors and warnings
@@ -17,17 +18,31 @@ pub struct Args {
     /// Also apply the schemas of this file (repeatable)
     #[arg(long, value_name = "FILE")]
     schema: Vec<PathBuf>,
+    /// Check each result against this JSON Schema, in JSON or YAML
+    #[arg(long, value_name = "FILE")]
+    json_schema: Option<Input>,
+    /// Take this expression's value as the result, as the document's top level sees it
+    #[arg(short, long, value_name = "EXPR", allow_hyphen_values = true)]
+    expression: Option<String>,
+    /// The result is a list of documents, each of which must fit the JSON Schema
+    #[arg(long, requires = "json_schema")]
+    stream: bool,
     #[command(flatten)]
     flags: EvalFlags,
 }
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
-    let options = args.flags.options(reporter)?;
+    let mut options = args.flags.options(reporter)?;
+    options.__tools.expression = args.expression;
+    let schema = args.json_schema.map(|file| OutsideSchema::load(&file, options.max_source_bytes)).transpose()?;
     let mut files = args.files.iter().peekable();
     while let Some(file) = files.next() {
         match file.evaluate(options.clone(), &args.schema) {
             Ok(document) => {
                 reporter.add(&document.diagnostics);
+                if let Some(schema) = schema.as_ref().filter(|_| !document.has_errors()) {
+                    schema.check(&document, args.stream, reporter).unwrap_or_else(|failure| reporter.fail(failure));
+                }
                 if files.peek().is_none() {
                     // The process is about to end, which frees it faster.
                     std::mem::forget(document);

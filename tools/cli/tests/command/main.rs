@@ -1,6 +1,7 @@
 //! End-to-end tests of the command, a module for each subcommand.
 
 mod convert;
+mod diff;
 mod edit;
 mod eval;
 mod explain;
@@ -12,6 +13,7 @@ mod formats;
 mod manual;
 mod options;
 mod out_dir;
+mod outside_schema;
 mod query;
 mod scaffold;
 mod scaffold_prompts;

@@ -2,8 +2,11 @@
 
 mod calls;
 mod comprehensions;
+mod probe;
 
 use foldhash::HashMap;
+
+pub use probe::{Piece, Probes};
 
 use super::bytecode::{Chunk, Lambda, Mention, Op, Own};
 use crate::base::diagnostic::{Code, Problem};
@@ -35,15 +38,7 @@ impl Machine<'_> {
     #[inline(never)]
     fn compile(&mut self, node: NodeId) -> Chunk {
         let (found, start, tree) = (self.graph[node], self.code.ops.len() as u32, self.tree);
-        let mut compiler = Compiler {
-            machine: self,
-            tree,
-            locals: Vec::new(),
-            positions: HashMap::default(),
-            guards: 0,
-            generators: 0,
-            is_guarded: false,
-        };
+        let mut compiler = Compiler::new(self);
         compiler.node(node);
         compiler.emit(Op::Return, Span::default());
         let chunk = Chunk { start, is_guarded: compiler.is_guarded, end: self.code.ops.len() as u32 };
@@ -97,7 +92,12 @@ struct Compiler<'m, 'a> {
     is_guarded: bool,
 }
 
-impl Compiler<'_, '_> {
+impl<'m, 'a> Compiler<'m, 'a> {
+    fn new(machine: &'m mut Machine<'a>) -> Self {
+        let (tree, locals, positions) = (machine.tree, Vec::new(), HashMap::default());
+        Self { machine, tree, locals, positions, guards: 0, generators: 0, is_guarded: false }
+    }
+
     fn here(&self) -> u32 {
         self.machine.code.ops.len() as u32
     }

@@ -1,0 +1,160 @@
+//! Why a block, a member or a definition is on one side only.
+
+use super::causes::Findings;
+use super::twins::Obstacle;
+use super::{Differ, both, oriented};
+use crate::base::source::Span;
+use crate::data::heap::{BlockId, NodeId};
+use crate::engine::Machine;
+use crate::engine::graph::{EnvId, EnvKind, Role};
+use crate::load::FileId;
+use crate::syntax::DirectiveKind;
+use crate::tooling::trace::{At, hash_of};
+
+impl Differ<'_> {
+    /// Reports what keeps `node` from the other side.
+    fn explain(&mut self, side: usize, node: NodeId, obstacle: Obstacle, findings: &mut Findings) {
+        let own = &self.sides[side].machine;
+        match obstacle {
+            Obstacle::Value(question) => findings.questions.push(question),
+            Obstacle::Text(text) => {
+                findings.cite(side, Some(innermost(own, node, |span| text.contains(span)).unwrap_or(text)))
+            }
+            Obstacle::File(file) => {
+                let text = own.program[file].body.span;
+                findings.cite(side, innermost(own, node, |span| text.contains(span)));
+                self.cite_import(side, file, findings);
+            }
+        }
+    }
+
+    /// Names the `import` that brings a file in, unless the other side has it too, as with a glob.
+    fn cite_import(&mut self, side: usize, mut file: FileId, findings: &mut Findings) {
+        let program = self.sides[side].machine.program;
+        for _ in &program.modules {
+            let mut imports = program.modules.iter().flat_map(|module| &module.imports);
+            let Some(&(_, span)) = imports.find(|&&(imported, _)| imported == file) else { return };
+            file = program.file_around(span);
+            let Some(twin) = self.twin_file(side, file) else { continue };
+            let (text, other) = (self.sides[side].machine.sources.text(span), &self.sides[1 - side].machine);
+            let is_shared = other.sources.text(other.program[FileId(twin.0)].body.span).contains(text);
+            return findings.cite(side, (!is_shared).then_some(span));
+        }
+    }
+
+    pub(super) fn explain_lone_block(&mut self, side: usize, block: BlockId, findings: &mut Findings) {
+        let declaration = self.sides[side].machine.graph[block].declaration;
+        let twin = match self.twin_item(side, declaration) {
+            Ok(twin) => twin,
+            Err(obstacle) => return self.explain(side, declaration, obstacle, findings),
+        };
+        let (declarations, parent) = (oriented(side, declaration, twin), self.sides[side].machine.graph[block].parent);
+        let ids = both(|side| At::whole(self.sides[side].node(declarations[side])));
+        match self.twin_block(side, parent) {
+            None => self.explain_lone_block(side, parent, findings),
+            Some(_) if !self.is_alike(&ids) => findings.questions.push(ids),
+            Some(parent) => self.explain_removal(1 - side, twin, parent, findings),
+        }
+    }
+
+    /// A block has this attribute, table or kind, and its twin `other` has none. `at` is the part in question.
+    pub(super) fn explain_lone_member(
+        &mut self,
+        side: usize,
+        node: NodeId,
+        at: &At,
+        other: BlockId,
+        findings: &mut Findings,
+    ) {
+        let own = &mut self.sides[side];
+        let found = own.machine.graph[node];
+        if found.role == Role::Kind {
+            let first = own.machine.graph.groups[found.group()].blocks[0];
+            let block = own.block_on_way(at).map_or(first, |(block, _)| block);
+            return self.explain_lone_block(side, block, findings);
+        } else if !found.is_item() {
+            return findings.cite(side, Some(own.machine.name_span(node)));
+        }
+        match self.twin_item(side, node) {
+            Ok(twin) => self.explain_removal(1 - side, twin, other, findings),
+            Err(obstacle) => self.explain(side, node, obstacle, findings),
+        }
+    }
+
+    /// `node` is written on `side`, but is not in its block `scope`.
+    fn explain_removal(&mut self, side: usize, node: NodeId, scope: BlockId, findings: &mut Findings) {
+        let own = &self.sides[side].machine;
+        let name =
+            if own.graph[node].role == Role::Block { own.declaration(node).kind.sym } else { own.graph[node].name() };
+        // A macro on a block further out reaches this one by `update`.
+        let outward = std::iter::successors(Some(scope), |&inner| {
+            Some(own.graph[inner].parent).filter(|&outer| outer != BlockId::NONE)
+        });
+        let declarations: Vec<NodeId> = outward.flat_map(|block| own.graph[block].declarations()).collect();
+        for declaration in declarations {
+            for application in self.made_by(side, declaration) {
+                if self.sides[side].machine.graph[application].kind != EnvKind::Application {
+                    continue;
+                }
+                for directive in self.sides[side].directives(application) {
+                    let DirectiveKind::Remove(targets) = &directive.kind else { continue };
+                    for target in targets.iter().filter(|target| target.name.sym == name) {
+                        match self.obstacle_to_directive(side, application, target.span) {
+                            Obstacle::Value(question) => findings.questions.push(question),
+                            Obstacle::Text(text) => findings.cite(side, Some(text)),
+                            Obstacle::File(_) => findings.cite(side, Some(target.span)),
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether the two nodes come from different definitions for a reason other than their own text.
+    pub(super) fn other_definition(&mut self, nodes: [NodeId; 2], findings: &mut Findings) -> bool {
+        if self.are_made_alike(nodes) {
+            return false;
+        }
+        let mut is_explained = false;
+        for (side, node) in nodes.into_iter().enumerate() {
+            let own = &self.sides[side].machine;
+            let is_definition = matches!(own.graph[node].role, Role::Attribute | Role::Let | Role::Table);
+            let written = own.name_span(node);
+            match is_definition.then(|| self.twin_item(side, node)) {
+                Some(Err(Obstacle::Text(text))) if text.contains(written) => {}
+                Some(Err(Obstacle::File(file))) => self.cite_import(side, file, findings),
+                Some(Err(obstacle)) => {
+                    self.explain(side, node, obstacle, findings);
+                    is_explained = true;
+                }
+                _ => {}
+            }
+        }
+        is_explained
+    }
+
+    /// Whether the same blocks, loops, branches and macros lead to both nodes, in whichever turn of the loops.
+    fn are_made_alike(&mut self, nodes: [NodeId; 2]) -> bool {
+        let ways = both(|side| {
+            let (own, graph) = (&self.sides[side], &self.sides[side].machine.graph);
+            let step = |env: EnvId| {
+                let origin = graph.nodes.get(graph[env].origin.0 as usize);
+                let outcome =
+                    origin.filter(|origin| origin.role == Role::If).map(|origin| own.machine.preview(origin.value));
+                let head = origin.and_then(|origin| own.label_of_head(&own.machine.tree[origin.item()]));
+                (env, hash_of((graph[env].kind as u8, head, outcome, own.macro_name(env), graph[env].stage)))
+            };
+            graph.lineage(graph[nodes[side]].env).map(step).collect::<Vec<_>>()
+        });
+        let files = ways.each_ref().map(|way| way[way.len() - 1].0);
+        ways[0].iter().map(|step| step.1).eq(ways[1].iter().map(|step| step.1))
+            && self.twin_file(0, FileId(files[0].0)) == Some(files[1])
+    }
+}
+
+/// The place of `node`, or of the nearest loop, call or block that made it, that is `wanted`.
+fn innermost(machine: &Machine<'_>, node: NodeId, wanted: impl Fn(Span) -> bool) -> Option<Span> {
+    let makers = machine.graph.lineage(machine.graph[node].env).map(|env| machine.graph[env].origin);
+    let nodes = [node].into_iter().chain(makers).filter(|&node| node != NodeId::NONE);
+    nodes.map(|node| machine.name_span(node)).find(|&span| wanted(span))
+}

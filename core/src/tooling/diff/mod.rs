@@ -1,0 +1,83 @@
+//! What differs between the results of two documents, and which source lines cause it.
+//!
+//! Things that exist on both sides come in pairs, and a `side` is 0 for the old and 1 for the new.
+
+mod absence;
+mod align;
+mod causes;
+mod compare;
+mod describe;
+mod members;
+mod report;
+mod text;
+mod twins;
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+pub use report::Diff;
+
+use self::align::Pairing;
+use self::causes::{Question, Root};
+use self::compare::Difference;
+use super::trace::{At, Key, TermId, Tracer};
+use crate::base::error::Error;
+use crate::document::Document;
+
+/// Compares the results of two documents that have no errors.
+pub fn diff(old: &Document, new: &Document) -> Result<Diff, Error> {
+    if std::ptr::eq(old, new) {
+        return Ok(Diff::default());
+    }
+    old.with_retained(|old_retained| {
+        new.with_retained(|new_retained| {
+            let mut differ = Differ::new([Tracer::new(old_retained.machine()?), Tracer::new(new_retained.machine()?)]);
+            let results = both(|side| (differ.sides[side].result(), [old, new][side].result()));
+            let differences = differ.all_differences(results);
+            Ok(differ.describe(&differences, results))
+        })
+    })
+}
+
+struct Differ<'a> {
+    sides: [Tracer<'a>; 2],
+    answers: HashMap<Question, Rc<[Root]>>,
+    part_pairings: HashMap<[TermId; 2], Rc<Pairing>>,
+    member_pairings: HashMap<[TermId; 2], Rc<Pairing>>,
+    twins: twins::Twins,
+}
+
+/// The steps that one question counts as.
+const QUESTION_STEPS: usize = 20;
+
+impl<'a> Differ<'a> {
+    fn new(sides: [Tracer<'a>; 2]) -> Self {
+        let (answers, part_pairings, member_pairings, twins) = Default::default();
+        Self { sides, answers, part_pairings, member_pairings, twins }
+    }
+
+    fn may_work(&mut self) -> bool {
+        self.sides.iter_mut().all(|side| side.may_work(QUESTION_STEPS))
+    }
+}
+
+impl Difference {
+    /// The question that this difference between two terms raises.
+    fn question(&self, terms: [TermId; 2]) -> Question {
+        both(|side| {
+            let moved = self.reordered.map(|indices| Key::Index(indices[side]));
+            At { term: terms[side], path: self.paths[side].iter().copied().chain(moved).collect() }
+        })
+    }
+}
+
+/// Something for each side.
+fn both<T>(of_side: impl FnMut(usize) -> T) -> [T; 2] {
+    [0, 1].map(of_side)
+}
+
+/// A pair with `own` on `side`.
+fn oriented<T>(side: usize, own: T, other: T) -> [T; 2] {
+    if side == 0 { [own, other] } else { [other, own] }
+}

@@ -1,0 +1,320 @@
+//! Diffs: what has changed, and exactly which lines are named for it.
+
+use wcl::__private::bindings::to_json;
+use wcl::__private::tools::{Diff, diff};
+use wcl::{Document, ParseOptions, Value};
+
+/// A side is the text of `m`, and then `--- NAME` with the text of each other file, `--- var NAME JSON` or `--- e EXPR`.
+fn evaluate(side: &str) -> Document {
+    let mut sections = side.split("\n--- ");
+    let main = sections.next().unwrap();
+    let mut options = ParseOptions { file_name: Some("m".to_owned()), ..ParseOptions::default() };
+    for (head, text) in sections.map(|section| section.split_once([' ', '\n']).unwrap()) {
+        match (head, text.split_once(' ')) {
+            ("e", _) => options.__tools.expression = Some(text.to_owned()),
+            ("var", Some((name, json))) => {
+                options.variables.insert(name.to_owned(), wcl::__private::bindings::read_json(json).unwrap());
+            }
+            _ => drop(options.files.insert(head.to_owned(), text.to_owned())),
+        }
+    }
+    let document = wcl::parse(main, options);
+    assert!(!document.has_errors(), "{side}\n{}", document.errors()[0]);
+    document
+}
+
+/// Both sides from one text, in which `«old¦new»` marks what differs.
+fn compare(both: &str) -> Diff {
+    let [old, new] = [0, 1].map(|side| {
+        let pieces = both.split(['«', '»']).enumerate();
+        let text = pieces.map(|(at, piece)| match piece.split_once('¦') {
+            Some(choices) if at % 2 == 1 => [choices.0, choices.1][side],
+            _ => piece,
+        });
+        evaluate(&text.collect::<String>())
+    });
+    diff(&old, &new).unwrap()
+}
+
+/// One line for each change: its path, its values, and `-` or `+` with each old or new place that is named.
+fn summary(diff: Diff) -> Vec<String> {
+    let site = |sign: char, site: &Value| match site.as_map()?.get("variable") {
+        Some(name) => Some(format!(" {sign}${}", name.as_str()?)),
+        None => Some(format!(" {sign}{}:{}", site["file"].as_str()?, site["line"].as_int()?)),
+    };
+    let line = |change: &Value| {
+        let field =
+            |name: &str| change.as_map().unwrap().get(name).map_or("_".to_owned(), |value| to_json(value.into()));
+        let causes = change["causes"].as_list().unwrap().iter().map(|cause| cause.as_map().unwrap());
+        let sites = causes.flat_map(|cause| [('-', cause.get("old")), ('+', cause.get("new"))]);
+        let sites: String = sites.filter_map(|(sign, found)| site(sign, found?)).collect();
+        format!("{} {} {} @{sites}", change["path"].as_str().unwrap(), field("old"), field("new")).replace('"', "'")
+    };
+    diff.into_value().as_list().unwrap().iter().map(line).collect()
+}
+
+#[track_caller]
+fn gives(cases: &[(&str, &[&str])]) {
+    let wrong = cases.iter().filter_map(|(both, wanted)| {
+        let found = summary(compare(both));
+        (found != *wanted).then(|| format!("{both}\n  wanted {wanted:#?}\n  found {found:#?}\n"))
+    });
+    let wrong: String = wrong.collect();
+    assert!(wrong.is_empty(), "{wrong}");
+}
+
+#[test]
+fn only_the_data_counts() {
+    gives(&[
+        ("«a = 1\nb = 2¦b = 1 + 1 // two\na = 1»", &[]),
+        ("a = «:x¦\"x\"»", &[]),
+        ("a = «1¦1.0»", &["a 1 1.0 @ -m:1 +m:1"]),
+        ("m = { «¦a = null» }", &["m.a _ null @ +m:1"]),
+        ("a = «[]¦{}»", &["a [] {} @ -m:1 +m:1"]),
+        ("m = { \"a.b\" = «1¦2» }", &["m['a.b'] 1 2 @ -m:1 +m:1"]),
+    ]);
+}
+
+#[test]
+fn the_root_cause_is_named_and_nothing_on_the_way() {
+    gives(&[
+        ("let a = «1¦2»\nlet b = a * 10\nlet c = 5\nx = b + c", &["x 15 25 @ -m:1 +m:1"]),
+        (
+            "let a = «1¦2»\nlet b = «3¦4»\nx = a\ny = \"${b}\"\nz = a + b",
+            &["x 1 2 @ -m:1 +m:1", "y '3' '4' @ -m:2 +m:2", "z 4 6 @ -m:1 +m:1 -m:2 +m:2"],
+        ),
+        ("let a = 1\nlet b = 2\nx = «a¦b»", &["x 1 2 @ -m:3 +m:3"]),
+        ("let a = «1¦2»\nx = «a + 1¦a * 5»", &["x 2 10 @ -m:2 +m:2 -m:1 +m:1"]),
+        ("«¦let n = 3\n»x = «1¦n»", &["x 1 3 @ -m:1 +m:2 +m:1"]),
+        ("let m = {\n a = «1¦2»\n b = «3¦4»\n}\nx = m.a\ny = m[\"b\"]", &["x 1 2 @ -m:2 +m:2", "y 3 4 @ -m:3 +m:3"]),
+        ("let m = { a = 1, b = 2 }\nlet k = «\"a\"¦\"b\"»\nx = m[k]", &["x 1 2 @ -m:2 +m:2"]),
+        (
+            "db main {\n port = «1¦2»\n host = «\"a\"¦\"b\"»\n}\nx = ref(main).port + main.port\n--- e x",
+            &[" 2 4 @ -m:2 +m:2"],
+        ),
+        ("import \"lib.wcl\"\nx = n\n--- lib.wcl\n\nexport let n = «1¦2»", &["x 1 2 @ -lib.wcl:2 +lib.wcl:2"]),
+        ("x = <<E\none\n«two¦2»\nthree\nE\n", &["x 'one\\ntwo\\nthree\\n' 'one\\n2\\nthree\\n' @ -m:3 +m:3"]),
+    ]);
+}
+
+#[test]
+fn a_changed_input_is_no_cause_where_it_makes_no_difference() {
+    gives(&[
+        ("let env = «\"a\"¦\"b\"»\nx = env == \"prod\" ? 9 :\n «1¦2»", &["x 1 2 @ -m:3 +m:3"]),
+        ("let l = [\n«1¦2»,\n«¦3»]\nx = len(l)", &["x 1 2 @ +m:3"]),
+        ("let unused = «1¦2»\nlet f = (a, b) => b\nx = f(unused,\n «3¦4»)", &["x 3 4 @ -m:4 +m:4"]),
+    ]);
+}
+
+#[test]
+fn variables_are_causes() {
+    gives(&[
+        ("let n = 1\nx = n * 2«¦\n--- var n 2»", &["x 2 4 @ -m:1 +$n"]),
+        ("x = v.a\ny = v.b\n--- var v {\"a\": «1¦2», \"b\": 0}", &["x 1 2 @ -$v.a +$v.a"]),
+        (
+            "let env = \"\"\nif env == \"p\" {\n x = 3\n y = 1\n} else {\n x = 1\n}\n--- var env «\"s\"¦\"p\"»",
+            &["x 1 3 @ -$env +$env", "y _ 1 @ -$env +$env"],
+        ),
+    ]);
+}
+
+#[test]
+fn conditions_lead_to_what_decides_them() {
+    gives(&[
+        ("let on = «false¦true»\ns a {\n if on {\n tls { port = 1 }\n }\n}", &["s#a.tls _ {'port':1} @ -m:1 +m:1"]),
+        ("let n = 2\nif n > «1¦5» {\n x = 1\n}", &["x 1 _ @ -m:2 +m:2"]),
+        ("let n = 2\nif «n > 1¦!true» {\n x = 1\n}", &["x 1 _ @ -m:2 +m:2"]),
+        ("let a = false\nlet b = «false¦true»\nx = a ? 1 : b ? 2 : 3", &["x 3 2 @ -m:2 +m:2"]),
+        ("if true {\n a = 1\n «¦b = 2»\n}", &["b _ 2 @ +m:3"]),
+        (
+            "schema \"s\" {\n n: int @default(«1¦2»)\n}\ns a {}\ns b {\n«¦n = 7»\n}",
+            &["s#a.n 1 2 @ -m:2 +m:2", "s#b.n 1 7 @ -m:2 +m:6"],
+        ),
+    ]);
+}
+
+#[test]
+fn loops_lead_to_the_element() {
+    let apps = "let apps = [\n«¦{ name = \"new\", n = 0 },»\n{ name = \"a\", n = «1¦2» },\n«{ name = \"b\", n = 3 },¦»\n{ name = \"c\", n = «4¦5» },\n]\n";
+    gives(&[
+        (
+            &format!("{apps}for app in apps {{ s ${{app.name}} {{ n = app.n }} }}"),
+            &["s#new _ {'n':0} @ +m:2", "s#a.n 1 2 @ -m:3 +m:3", "s#b {'n':3} _ @ -m:4", "s#c.n 4 5 @ -m:5 +m:5"],
+        ),
+        (
+            &format!("{apps}let f = app => {{ name = app.name, spec = {{ n = app.n * 10 }} }}\n--- e map(apps, f)"),
+            &[
+                "[0] _ {'name':'new','spec':{'n':0}} @ +m:2",
+                "[1].spec.n 10 20 @ -m:3 +m:3",
+                "[1] {'name':'b','spec':{'n':30}} _ @ -m:4",
+                "[2].spec.n 40 50 @ -m:5 +m:5",
+            ],
+        ),
+        ("let p = «\"a\"¦\"b\"»\nfor n in [1] { s ${p}${n} {} }", &["s#a1 {} _ @ -m:1 +m:1", "s#b1 _ {} @ -m:1 +m:1"]),
+        ("let n = «1¦2»\nfor i in range(0, n) { w { i = 0 } }", &["w[1] _ {'i':0} @ -m:1 +m:1"]),
+        ("r { n = 1 }\n«¦r { n = 9 }\n»r { n = 2 }", &["r[1] _ {'n':9} @ +m:2"]),
+    ]);
+}
+
+#[test]
+fn functions_are_followed_part_by_part() {
+    let maps = "let base = {\n a = «1¦2»\n b = 0\n}\nlet more = {\n «¦b = 5»\n c = «3¦4»\n}\n";
+    gives(&[
+        (&format!("{maps}--- e merge(base, more)"), &["a 1 2 @ -m:2 +m:2", "b 0 5 @ +m:6", "c 3 4 @ -m:7 +m:7"]),
+        (
+            &format!("{maps}--- e deep_merge({{ k = base }}, {{ k = more }}).k"),
+            &["a 1 2 @ -m:2 +m:2", "b 0 5 @ +m:6", "c 3 4 @ -m:7 +m:7"],
+        ),
+        (
+            &format!("{maps}--- e map(entries(more), e => {{ name = e.key, value = e.value }})"),
+            &["[0] _ {'name':'b','value':5} @ +m:6", "[1].value 3 4 @ -m:7 +m:7"],
+        ),
+        (&format!("{maps}--- e map_values(more, n => n + 1)"), &["b _ 6 @ +m:6", "c 4 5 @ -m:7 +m:7"]),
+        (&format!("{maps}--- e get(more, \"b\", 9)"), &[" 9 5 @ +m:6"]),
+        (&format!("{maps}--- e pick(more, [\"c\"])"), &["c 3 4 @ -m:7 +m:7"]),
+        (
+            "let l = [\n{ id = \"a\", on = «true¦false» },\n{ id = \"b\", on = true, n = «1¦2» }]\n--- e l.filter(x => x.on)",
+            &["[0] {'id':'a','on':true} _ @ -m:2 +m:2", "[0].n 1 2 @ -m:3 +m:3"],
+        ),
+        (
+            "let l = [\n{ id = \"b\", n = «1¦2» },\n{ id = \"a\", n = «3¦4» }]\n--- e sort_by(l, x => x.id)",
+            &["[0].n 3 4 @ -m:3 +m:3", "[1].n 1 2 @ -m:2 +m:2"],
+        ),
+        ("let k = «1¦2»\nlet f = (t, n) => t + n * k\nx = reduce([1, 2], f, 0)", &["x 3 6 @ -m:1 +m:1"]),
+        ("let f = n => {\n let twice = n * «2¦3»\n twice + 1\n}\nx = f(1)", &["x 3 4 @ -m:2 +m:2"]),
+        ("let a = [1]\nlet b = [\n2,\n«¦3»]\nx = flatten([a + b, [4]])", &["x[2] _ 3 @ +m:4"]),
+    ]);
+}
+
+#[test]
+fn queries_lead_to_their_blocks() {
+    let apps = "app a {\n on = «true¦false»\n n = 1\n}\napp b {\n on = «false¦true»\n n = «2¦3»\n}\napp c {\n on = true\n n = «4¦5»\n}\n«¦app d { on = true, n = 6 }»\n";
+    gives(&[
+        (
+            &format!("{apps}--- e map(query(app | .on == true), app => {{ name = app.id, n = app.n }})"),
+            &[
+                "[0].name 'a' 'b' @ -m:2 +m:2 -m:6 +m:6",
+                "[0].n 1 3 @ -m:2 +m:2 -m:6 +m:6",
+                "[1].n 4 5 @ -m:11 +m:11",
+                "[2] _ {'name':'d','n':6} @ +m:13",
+            ],
+        ),
+        (&format!("{apps}--- e len(query(app))"), &[" 3 4 @ +m:13"]),
+        (&format!("{apps}--- e query(app | .n)"), &["[1] 2 3 @ -m:7 +m:7", "[2] 4 5 @ -m:11 +m:11", "[3] _ 6 @ +m:13"]),
+        (
+            &format!("{apps}--- e json_encode(app.c)"),
+            &[r" '{\'on\':true,\'n\':4}' '{\'on\':true,\'n\':5}' @ -m:11 +m:11"],
+        ),
+    ]);
+}
+
+#[test]
+fn macros_lead_to_the_argument_the_use_or_the_body() {
+    let web = "macro web(port, tls = false) {\n s x${port} {\n p = port\n t = «1¦2»\n if tls { c = 1 }\n }\n}\n";
+    let tuned = "macro @tuned(big) {\n when big {\n set { n = 9 }\n }\n}\n";
+    gives(&[
+        (
+            &format!("{web}web(1, «false¦true»)\n«¦web(2)»"),
+            &["s#x1.t 1 2 @ -m:4 +m:4", "s#x1.c _ 1 @ -m:8 +m:8", "s#x2 _ {'p':2,'t':2} @ +m:9"],
+        ),
+        (&format!("{tuned}«¦@tuned(true)»\ns a {{ n = 1 }}"), &["s#a.n 1 9 @ +m:6"]),
+        (&format!("{tuned}let big = «false¦true»\n@tuned(big)\ns a {{ n = 1 }}"), &["s#a.n 1 9 @ -m:6 +m:6"]),
+        ("macro @bare() {\n remove [n]\n}\n«¦@bare()»\ns a { n = 1 }", &["s#a.n 1 _ @ +m:4"]),
+        ("partial s a { n = 1 }\n«¦partial s a {\n k = 2\n}»", &["s#a.k _ 2 @ +m:3"]),
+    ]);
+}
+
+#[test]
+fn tables_and_data_files_lead_to_the_row() {
+    gives(&[
+        (
+            "table t {\n name: string\n n: int\n«¦| \"z\" | 0 |»\n| \"a\" | «1¦2» |\n| \"b\" | «3¦4» |\n}\nx = find(t, \"name\", \"b\").n",
+            &[
+                "t[0] _ {'name':'z','n':0} @ +m:4",
+                "t[1].n 1 2 @ -m:5 +m:5",
+                "t[2].n 3 4 @ -m:6 +m:6",
+                "x 3 4 @ -m:6 +m:6",
+            ],
+        ),
+        (
+            "for r in import_table(\"t.csv\") { s ${r.name} { n = r.n } }\n--- t.csv\nname,n\na,1\nb,«2¦3»\n«¦c,4»",
+            &["s#b.n '2' '3' @ -t.csv:3 +t.csv:3", "s#c _ {'n':'4'} @ +t.csv:4"],
+        ),
+    ]);
+}
+
+#[test]
+fn secrets_are_masked_and_still_reported() {
+    let secret = "@sensitive\nlet pw = «\"hunter2\"¦\"swordfish\"»\nlet n = «1¦2»\n";
+    let cases: &[(&str, &[&str])] = &[
+        (
+            &format!("{secret}--- e {{ data = {{ pw = base64_encode(pw), n = n }}, size = len(pw) }}"),
+            &[
+                "data.pw '<sensitive>' '<sensitive>' @ -m:2 +m:2",
+                "data.n 1 2 @ -m:3 +m:3",
+                "size '<sensitive>' '<sensitive>' @ -m:2 +m:2",
+            ],
+        ),
+        (&format!("{secret}«¦db {{ url = \"x:${{pw}}\", n = n }}»"), &["db _ {'url':'<sensitive>','n':2} @ +m:4"]),
+        (
+            "db { n = «1¦2», «¦@sensitive» pw = «\"hunter2\"¦\"swordfish\"» }",
+            &["db.n 1 2 @ -m:1 +m:1", "db.pw '<sensitive>' '<sensitive>' @ -m:1 +m:1"],
+        ),
+        ("db { n = «1¦2», «¦@sensitive» pw = \"hunter2\" }", &["db.n 1 2 @ -m:1 +m:1"]),
+        (
+            "@sensitive\nlet pw = \"\"\nx = upper(pw)\n--- var pw «\"hunter2\"¦\"swordfish\"»",
+            &["x '<sensitive>' '<sensitive>' @ -$pw +$pw"],
+        ),
+        (
+            "let raw = «\"hunter2\"¦\"swordfish\"»\n@sensitive\na = raw\nb = upper(raw)",
+            &["a '<sensitive>' '<sensitive>' @ -m:1 +m:1", "b '<sensitive>' '<sensitive>' @ -m:1 +m:1"],
+        ),
+        (
+            "schema \"db\" { pw: string @sensitive }\ndb a { pw = «\"hunter2\"¦\"swordfish\"» }\n--- e [json_encode(query(db)), map(query(db), d => upper(d.pw))]",
+            &["[0] '<sensitive>' '<sensitive>' @ -m:2 +m:2", "[1][0] '<sensitive>' '<sensitive>' @ -m:2 +m:2"],
+        ),
+        (
+            "@sensitive\nlet s = \"{\\\"«hunter2¦swordfish»\\\": 1}\"\nm = json_decode(s)",
+            &["m '<sensitive>' '<sensitive>' @ -m:2 +m:2"],
+        ),
+        (
+            "@sensitive\nm = { a = \"hunter2\", b = «\"hunter3\"¦\"swordfish\"» }",
+            &["m.b '<sensitive>' '<sensitive>' @ -m:2 +m:2"],
+        ),
+    ];
+    gives(cases);
+    for (both, _) in cases {
+        let shown = (compare(both).to_text("", false) + &to_json((&compare(both).into_value()).into())).to_lowercase();
+        assert!(!["hunter", "swordfish", "ahvudgvy"].iter().any(|secret| shown.contains(secret)), "{shown}");
+    }
+}
+
+#[test]
+fn a_long_chain_takes_no_stack() {
+    let chain: String = (1..5000).map(|n| format!("let a{n} = a{} + 1\n", n - 1)).collect();
+    gives(&[(&format!("let a0 = «0¦1»\n{chain}x = a4999"), &["x 4999 5000 @ -m:1 +m:1"])]);
+}
+
+#[test]
+fn changes_with_one_cause_stand_together() {
+    let both = "let base = «80¦90»\na = base + 1\nnote = \"one\\n«two¦2»\\n\"\nb = [{ name = \"web\", port = base }]\n«old = true¦»";
+    let wanted = "\
+~ a: 81 -> 91
+~ b[0].port (web): 80 -> 90
+  was HEAD:m:1  let base = 80
+  now m:1       let base = 90
+
+~ note:
+      one
+    - two
+    + 2
+  was HEAD:m:3  note = \"one\\ntwo\\n\"
+  now m:3       note = \"one\\n2\\n\"
+
+- old: true
+  was HEAD:m:5  old = true
+
+3 changed, 1 removed
+";
+    assert_eq!(compare(both).to_text("HEAD:", false), wanted);
+}

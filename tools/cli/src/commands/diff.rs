@@ -1,0 +1,163 @@
+//! `wcl diff`
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use wcl::__private::bindings::{Entry, evaluate, write_json};
+use wcl::__private::tools::diff;
+use wcl::{Document, ParseOptions};
+
+use crate::failure::{Failure, Outcome};
+use crate::flags::EvalFlags;
+use crate::input::Input;
+use crate::report::Reporter;
+use crate::revision::{Revision, real_place};
+use crate::{output, variables};
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+/// Show which values a change adds, removes or alters, and the source lines that cause each
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  wcl diff staging.wcl production.wcl
+  wcl diff --git HEAD main.wcl -e objects
+  wcl diff main.wcl --old-var env=staging --new-var env=prod")]
+pub struct Args {
+    /// The old document, or - for standard input; the only one with --git, --old-var or --new-var
+    #[arg(value_name = "OLD")]
+    first: Input,
+    /// The new document
+    #[arg(value_name = "NEW", required_unless_present_any = ["git", "old_var", "new_var"])]
+    second: Option<Input>,
+    /// Take the old side, with all the files that it reads, from this Git revision
+    #[arg(long, value_name = "REV")]
+    git: Option<String>,
+    /// As --var, on the old side only (repeatable)
+    #[arg(long, value_name = "KEY=VALUE")]
+    old_var: Vec<String>,
+    /// As --var, on the new side only (repeatable)
+    #[arg(long, value_name = "KEY=VALUE")]
+    new_var: Vec<String>,
+    /// Compare this expression's values, as each document's top level sees it
+    #[arg(short, long, value_name = "EXPR", allow_hyphen_values = true)]
+    expression: Option<String>,
+    /// The format of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Exit with 1 if anything differs
+    #[arg(long)]
+    check: bool,
+    #[command(flatten)]
+    flags: EvalFlags,
+}
+
+pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
+    let (old_file, new_file) = (&args.first, args.second.as_ref().unwrap_or(&args.first));
+    if old_file.is_stream() && (args.git.is_some() || args.second.is_none()) {
+        return Err(Failure::Usage(format!("{} can be read only once; compare a file", old_file.name())));
+    }
+    let shared = args.flags.options(reporter)?;
+    let prefix = args.git.as_ref().map_or(String::new(), |revision| format!("{revision}:"));
+    let (old, copied_to) = match (&args.git, old_file) {
+        (Some(revision), Input::File(path)) => evaluate_in_revision(revision, path, &shared, &args, reporter)?,
+        _ => (old_file.evaluate(args.for_side(shared.clone(), "--old-var", &args.old_var)?, &[])?, String::new()),
+    };
+    let new = new_file.evaluate(args.for_side(shared, "--new-var", &args.new_var)?, &[])?;
+    // The old side's warnings are of no use to whoever reviews the new one.
+    let mut old_errors: Vec<_> =
+        old.errors().into_iter().filter(|error| !error.code.starts_with('W')).cloned().collect();
+    for error in &mut old_errors {
+        for file in error.related.iter_mut().map(|related| &mut related.file).chain([&mut error.file]) {
+            *file = format!("{prefix}{}", file.strip_prefix(&copied_to).unwrap_or(file));
+        }
+    }
+    old_errors.retain(|error| !new.diagnostics.contains(error));
+    reporter.check(&[old_errors, new.diagnostics.clone()].concat())?;
+
+    let mut changes = diff(&old, &new)?;
+    changes.strip_old_folder(&copied_to);
+    let is_same = changes.is_empty();
+    match args.format {
+        Format::Text => {
+            let has_color =
+                io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+            output::print(changes.to_text(&prefix, has_color))?;
+        }
+        Format::Json => {
+            let changes = changes.into_value();
+            output::write_to(None, |sink| {
+                write_json((&changes).into(), true, sink).and_then(|()| sink.write_all(b"\n"))
+            })?;
+        }
+    }
+    if args.check && !is_same { Err(Failure::Reported) } else { Ok(()) }
+}
+
+impl Args {
+    fn for_side(&self, mut options: ParseOptions, flag: &str, assignments: &[String]) -> Outcome<ParseOptions> {
+        assignments.iter().try_for_each(|assignment| variables::assign(&mut options, flag, assignment))?;
+        options.__tools.expression = self.expression.clone();
+        Ok(options)
+    }
+}
+
+/// The old side, and the folder that its files were copied to. That shows in the names of those outside the root.
+fn evaluate_in_revision(
+    name: &str,
+    path: &Path,
+    shared: &ParseOptions,
+    args: &Args,
+    reporter: &mut Reporter,
+) -> Outcome<(Document, String)> {
+    let entry = real_place(path);
+    let mut revision = Revision::open(name, &entry)?;
+    if !revision.has_file(&entry)? {
+        return Err(Failure::Usage(format!("{} is not in {name}", args.first.name())));
+    }
+    let options = old_variables(&revision, shared, args, reporter)?;
+    let mut options = args.first.locate(args.for_side(options, "--old-var", &args.old_var)?);
+    let real_folder = |folder: &Path| real_place(&folder.join("file")).with_file_name("").components().collect();
+    revision.root = options.root_dir.as_deref().map_or_else(|| entry.with_file_name(""), real_folder);
+    revision.make_folder(&revision.root).map_err(|error| Failure::unreadable(&revision.root, &error))?;
+    options.root_dir = Some(revision.copy_of(&revision.root));
+    for folder in &mut options.lib_paths {
+        let real: std::path::PathBuf = real_folder(folder);
+        if revision.covers(&real) {
+            // The evaluation asks only for the files under its root.
+            if !real.starts_with(&revision.root) {
+                revision.fetch_all(&real, "", true).map_err(Failure::Usage)?;
+            }
+            *folder = revision.copy_of(&real);
+        }
+    }
+    let document = evaluate(Entry::File(revision.copy_of(&entry)), options, &mut revision)?;
+    Ok((document, revision.copy_path.display().to_string()))
+}
+
+/// The options with each variable file as the revision has it. One that it lacks, as with secrets, is read as it is now.
+fn old_variables(
+    revision: &Revision,
+    shared: &ParseOptions,
+    args: &Args,
+    reporter: &mut Reporter,
+) -> Outcome<ParseOptions> {
+    let (mut files, mut is_any_old) = (args.flags.variable_files().to_vec(), false);
+    for file in &mut files {
+        if let Input::File(path) = file
+            && let place = real_place(path)
+            && revision.has_file(&place)?
+        {
+            if place.extension().is_some_and(|extension| extension == "wcl") {
+                // It may import, and is evaluated without asking for its files.
+                revision.fetch_all(&place.with_file_name(""), "", true).map_err(Failure::Usage)?;
+            }
+            (*path, is_any_old) = (revision.copy_of(&place), true);
+        }
+    }
+    if is_any_old { args.flags.options_with(&files, reporter) } else { Ok(shared.clone()) }
+}
