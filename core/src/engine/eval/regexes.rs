@@ -113,12 +113,26 @@ fn parse(pattern: &str) -> Result<(Hir, Translation), (Code, String)> {
     };
     let mut parser = regex_syntax::ParserBuilder::new().nest_limit(MAX_GROUP_DEPTH).utf8(!translation.has_byte).build();
     match parser.parse(&translation.pattern) {
-        Ok(hir) => Ok((hir, translation)),
+        Ok(hir) if refusal.is_none() || has_only_shared_properties(&translation.pattern) => Ok((hir, translation)),
         Err(regex_syntax::Error::Parse(error)) if matches!(error.kind(), ErrorKind::NestLimitExceeded(_)) => {
             Err((Code::E110, format!("it nests deeper than the fixed limit of {MAX_GROUP_DEPTH} levels")))
         }
-        Err(_) => Err((Code::E050, refusal.unwrap_or("it does not parse").to_owned())),
+        _ => Err((Code::E050, refusal.unwrap_or("it does not parse").to_owned())),
     }
+}
+
+/// Whether each `\p{…}` names a general category or a script.
+///
+/// The library knows more properties in a program that also links the `regex` crate, as the command does. A pattern must
+/// mean the same in every host.
+fn has_only_shared_properties(pattern: &str) -> bool {
+    const SHARED: [&str; 6] = ["gc", "generalcategory", "sc", "script", "scx", "scriptextensions"];
+    let is_shared = |class: &str| match class.split_once(['=', ':']) {
+        Some((property, _)) => SHARED.contains(&&*property.to_lowercase().replace([' ', '_', '-', '!'], "")),
+        None => ["gc", "sc"].iter().any(|property| regex_syntax::parse(&format!(r"\p{{{property}={class}}}")).is_ok()),
+    };
+    let escapes = pattern.split(r"\\").flat_map(|run| run.split('\\').skip(1));
+    escapes.filter_map(|escape| escape.strip_prefix(['p', 'P'])?.strip_prefix('{')?.split('}').next()).all(is_shared)
 }
 
 fn compile(pattern: &str) -> Result<Pattern, (Code, String)> {

@@ -12,6 +12,8 @@ fn console_examples_print_what_they_show() {
     assert!(run_examples(include_str!("../../../../docs/variables.md")) > 3);
     assert!(run_examples(include_str!("../../../../docs/editing.md")) > 5);
     assert!(run_examples(include_str!("../../../../docs/host-types.md")) > 0);
+    assert!(run_examples(include_str!("../../../../docs/diff.md")) > 4);
+    assert!(run_examples(include_str!("../../../../docs/outside-schemas.md")) > 1);
     assert!(run_examples(include_str!("../../../../docs/explain.md")) > 0);
     assert!(run_examples(include_str!("../../../../docs/diagnostics.md")) > 0);
 }
