@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::Secrets;
 use crate::base::diagnostic::{Cause, Code, Diagnostic, Problem};
+use crate::data::DataFormat;
 use crate::engine::{Finding, Machine};
 use crate::syntax::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING, ExprKind, Part};
 
@@ -25,6 +26,10 @@ pub fn take_diagnostics(machine: &mut Machine<'_>) -> Vec<Diagnostic> {
             .filter(|_| is_unknown_name(&finding.problem) && !secrets.withholds(&finding.problem));
         let mut problem = secrets.scrub_finding(finding);
         escape.into_iter().for_each(|advice| problem.add_advice(advice));
+        // Simple YAML parses as WCL, with its strings for names.
+        if is_unknown_name(&problem) && DataFormat::of_file(&machine.sources.file_of(problem.span).name).is_some() {
+            problem.add_advice("this file is read as WCL; to read it as data, use `import_data(path)`");
+        }
         problem.locate_hiding(machine.sources, &secrets.hidden)
     };
     findings.into_iter().map(locate).collect()

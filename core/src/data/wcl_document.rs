@@ -96,7 +96,7 @@ enum Form<'a> {
 
 fn form_of<'a>(kind: &str, value: View<'a>) -> Form<'a> {
     let View::Map(map) = value else { return Form::Attribute };
-    if map.is_empty() || !is_name(kind) || KEYWORDS.split(' ').any(|word| word == kind) {
+    if map.is_empty() || !is_word(kind) || KEYWORDS.split(' ').any(|word| word == kind) {
         return Form::Attribute;
     }
     let bodies: Option<Vec<MapView<'_>>> =

@@ -217,16 +217,16 @@ impl Loader<'_> {
 
     /// A data file read as WCL has an error on nearly every line, which may hold a secret. One error at the `import`
     /// takes the place of those from `first` on.
-    fn point_to_import_data(&mut self, format: DataFormat, first: usize, import: Span) {
-        let is_about_syntax = |problem: &Problem| ![Code::E004.name(), Code::E110.name()].contains(&problem.code);
-        if let Some(code) = self.syntax_problems.get(first).filter(|problem| is_about_syntax(problem)).map(|it| it.code)
-        {
-            let message = format!("`import` reads WCL, and this {} file does not parse as that", format.name());
-            let help =
-                format!("read it as a value: `let data = import_data({})`", abbreviate(self.sources.text(import)));
-            self.syntax_problems.truncate(first);
-            self.syntax_problems.push(Problem::with_code(code, import, message).help(help));
-        }
+    fn point_to_import_data(&mut self, file: FileId, first: usize, import: Span) {
+        let is_about_syntax = |problem: &&Problem| ![Code::E004.name(), Code::E110.name()].contains(&problem.code);
+        let Some(code) = self.syntax_problems.get(first).filter(is_about_syntax).map(|found| found.code) else {
+            return;
+        };
+        let message = format!("`import` reads only WCL, and {} does not parse as that", self.program[file].name);
+        let written = Some(self.sources.text(import)).filter(|written| written.starts_with('"') && !is_glob(written));
+        let help = format!("read it as a value: `let data = import_data({})`", abbreviate(written.unwrap_or("path")));
+        self.syntax_problems.truncate(first);
+        self.syntax_problems.push(Problem::with_code(code, import, message).help(help));
     }
 
     /// The file, and whether this is the first import of it.
@@ -263,10 +263,10 @@ impl Loader<'_> {
         }
         let (place, name) = (found.place.clone(), self.files.name_of(&found.place));
         let bytes = self.files.read(found, &name).map_err(|refusal| refusal.at(span))?;
-        let (format, earlier_problems) = (DataFormat::of_file(&name), self.syntax_problems.len());
+        let (is_data, earlier_problems) = (DataFormat::of_file(&name).is_some(), self.syntax_problems.len());
         let file = self.parse(name, Contents::Bytes(bytes));
-        if let Some(format) = format.filter(|_| self.room > 0) {
-            self.point_to_import_data(format, earlier_problems, span);
+        if is_data && self.room > 0 {
+            self.point_to_import_data(file, earlier_problems, span);
         }
         known.insert(place.path.clone(), file);
         self.program.modules[file.index()].place = Some(place);

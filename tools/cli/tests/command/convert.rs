@@ -33,6 +33,15 @@ fn writes_blocks_and_heredocs_where_they_fit() {
 }
 
 #[test]
+fn quotes_a_hyphenated_kind() {
+    let json = r#"{"a":1,"pull-request":{"runs-on":"x"},"my-jobs":{"a-1":{"n":1},"b":{"n":2}}}"#;
+    let expected = "a = 1\n\n\"pull-request\" {\n  \"runs-on\" = \"x\"\n}\n\n\
+        \"my-jobs\" a-1 {\n  n = 1\n}\n\n\"my-jobs\" b {\n  n = 2\n}\n";
+    assert_eq!(from("json", json).success(), expected);
+    assert_eq!(data("json", json), json);
+}
+
+#[test]
 fn keeps_awkward_keys_and_strings() {
     let json = r#"{"if":{"for":"${x}","in":{"":{},"null":{}}},"else":{"a":1},"b":{"_args":[-1]},"my-rows":[{"a":1}]}"#;
     assert_eq!(data("json", json), json);
