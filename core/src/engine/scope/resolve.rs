@@ -9,7 +9,7 @@ use crate::engine::expand::{Class, Reach, Space, Want};
 use crate::engine::graph::{EnvId, EnvKind, Node, Role, Stage};
 use crate::engine::{Machine, MayWait, Stop};
 use crate::load::{FileId, Uses};
-use crate::syntax::{ExprId, ExprKind, ItemId, ItemKind, SuffixKind};
+use crate::syntax::{ExprId, ExprKind, ItemId, ItemKind, Operator, SuffixKind};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Meaning {
@@ -456,6 +456,7 @@ impl Machine<'_> {
             }
             ExprKind::Lambda(..) | ExprKind::Name(_) | ExprKind::Paren(_) | ExprKind::Postfix(..) => true,
             ExprKind::Ternary(..) | ExprKind::If(..) | ExprKind::Scoped(..) => true,
+            ExprKind::Binary(_, operands) => self.tree[operands].iter().any(|it| it.operator == Operator::Coalesce),
             _ => false,
         }
     }
