@@ -22,11 +22,11 @@ test_part() {
   install_from_git
 }
 
-# The default limits must leave room for large documents.
+# The default limits must leave room for large documents, and sound ones must get no warning.
 evaluate_workloads() {
   python3 bench/workloads.py "$SCRATCH/workloads" 200000
   for workload in "$SCRATCH"/workloads/*.wcl; do
-    "$WCL" eval --compact "$workload" | python3 -c 'import json, sys; assert json.load(sys.stdin)'
+    "$WCL" eval --compact --deny all "$workload" | python3 -c 'import json, sys; assert json.load(sys.stdin)'
     echo "$(basename "$workload") evaluates"
   done
 }

@@ -16,3 +16,4 @@ mod manual;
 mod nesting;
 mod options;
 mod properties;
+mod warnings;

@@ -7,8 +7,9 @@ use wcl::__private::tools::{Code, Syntax, builtins};
 use wcl::ParseOptions;
 
 use crate::conformance::{canonical, rendered};
+use crate::warnings::slips;
 
-fn repository() -> PathBuf {
+pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
 }
 
@@ -21,7 +22,7 @@ fn pages() -> Vec<(PathBuf, String)> {
 }
 
 /// A `wcl` fence evaluates, to the `json` fence right after it if there is one. After the word `wcl`, `error CODE`
-/// expects that diagnostic, `file=PATH` makes it a file for later examples, and `fragment` has it only parsed.
+/// or `warning CODE` expects that diagnostic, `file=PATH` makes it a file for later examples, and `fragment` has it only parsed.
 #[test]
 fn examples_evaluate_to_what_they_show() {
     let mut evaluated = 0;
@@ -43,6 +44,8 @@ fn examples_evaluate_to_what_they_show() {
                         }
                         _ => assert!(!document.has_errors(), "{place}\n{}", rendered(&document)),
                     }
+                    let shown = if let ["warning", code] = expected { vec![*code] } else { Vec::new() };
+                    assert_eq!(slips(&document), shown, "{place}\n{}", rendered(&document));
                     let is_adjacent = parts.get(at + 1).is_some_and(|between| between.trim().is_empty());
                     if let Some(json) =
                         parts.get(at + 2).and_then(|next| next.strip_prefix("json\n")).filter(|_| is_adjacent)

@@ -114,7 +114,7 @@ impl Linter<'_, '_> {
         let span = value.map_or(span, |value| tree[value].span);
         let message = format!("{} is null, and is put into the text as `null`", in_backticks(self.text(span)));
         let problem = Problem::new(Code::W017, span, message)
-            .help("give another value in its place; if this is meant, pass it through `to_string`");
+            .help("give another value in its place with `??`; if this is meant, pass it through `to_string`");
         Some(problem.maybe_help(value.and_then(|value| self.misspelt_key(value, env))))
     }
 
