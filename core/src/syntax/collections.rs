@@ -240,3 +240,27 @@ impl Parser<'_> {
         Some(self.add_expr(kind, self.span_from(start)))
     }
 }
+
+impl super::Tree {
+    /// The pieces of all comprehensions, those in their bodies too, in no particular order.
+    pub fn all_pieces(&self) -> impl Iterator<Item = &Piece> {
+        let mut pending: Vec<&Piece> = self.comprehensions.iter().flat_map(|whole| &whole.pieces).collect();
+        std::iter::from_fn(move || {
+            let piece = pending.pop()?;
+            match &piece.kind {
+                PieceKind::For(each) => pending.extend(&each.body.pieces),
+                PieceKind::If(choice) => pending.extend(choice.bodies().flat_map(|body| &body.pieces)),
+                _ => {}
+            }
+            Some(piece)
+        })
+    }
+
+    /// The entries of all maps, those of comprehensions too.
+    pub fn all_entries(&self) -> impl Iterator<Item = &Entry> {
+        let in_pieces = self
+            .all_pieces()
+            .filter_map(|piece| if let PieceKind::Entry(entry) = &piece.kind { Some(entry) } else { None });
+        self.entries.iter().chain(in_pieces)
+    }
+}

@@ -104,7 +104,7 @@ impl Syntax {
             pending.extend((is_secret || is_marked(item.decorators)).then_some(item.span));
         }
         let keyed =
-            tree.entries.iter().filter(|entry| matches!(entry.key, Key::Literal(key) if names.contains(&key.sym)));
+            tree.all_entries().filter(|entry| matches!(entry.key, Key::Literal(key) if names.contains(&key.sym)));
         pending.extend(keyed.map(|entry| tree[entry.value].span));
         pending
             .extend(tree.decorators.iter().filter(|found| schemas.contains(&found.name.sym)).map(|found| found.span));

@@ -3,7 +3,7 @@
 use super::Linter;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{Span, Unit};
-use crate::syntax::{ExprId, ExprKind, Operand, Operator, Suffix, SuffixKind};
+use crate::syntax::{ExprId, ExprKind, Operand, Operator, PieceKind, Suffix, SuffixKind};
 
 impl Linter<'_, '_> {
     pub(super) fn check_commas(&mut self) {
@@ -15,8 +15,15 @@ impl Linter<'_, '_> {
         }
         // Only between elements and between positional arguments could a comma have been meant.
         let arguments = tree.args.iter().filter(|arg| arg.name.is_none()).map(|arg| arg.value);
-        for element in tree.elements.iter().copied().chain(arguments) {
-            self.check_element(element);
+        let pieces = tree.all_pieces().filter_map(|piece| match piece.kind {
+            PieceKind::Element(value) | PieceKind::Spread(value) => Some((value, piece.span.start)),
+            PieceKind::Let(local) => Some((local.value, piece.span.start)),
+            _ => None,
+        });
+        for (element, start) in
+            tree.elements.iter().copied().chain(arguments).map(|value| (value, tree[value].span.start)).chain(pieces)
+        {
+            self.check_element(element, start);
         }
     }
 
@@ -42,17 +49,18 @@ impl Linter<'_, '_> {
         file.position((offset - file.base) as usize, Unit::Char).column
     }
 
-    /// Looks at the parts of an element that are in no brackets of their own.
-    fn check_element(&mut self, element: ExprId) {
+    /// Looks at the parts of the element at `start` that are in no brackets of their own.
+    fn check_element(&mut self, element: ExprId, start: u32) {
         let (tree, mut pending) = (self.machine.tree, vec![element]);
-        let start = tree[element].span.start;
         while let Some(expr) = pending.pop() {
             match tree[expr].kind {
                 ExprKind::Binary(first, operands) => {
                     pending.push(first);
                     for operand in &tree[operands] {
                         pending.push(operand.value);
-                        if self.minus_starts_line(operand) && self.looks_like_sign(operand, element) {
+                        if self.minus_starts_line(operand)
+                            && self.looks_like_sign(operand, Span { start, ..tree[element].span })
+                        {
                             self.warn_of_comma(
                                 operand.operator_span.start,
                                 "is subtracted from",
@@ -88,9 +96,9 @@ impl Linter<'_, '_> {
     }
 
     /// `-5`, `-x` in line with the other elements, or one more `- x` in a list that is written as in YAML.
-    fn looks_like_sign(&self, operand: &Operand, element: ExprId) -> bool {
+    fn looks_like_sign(&self, operand: &Operand, whole: Span) -> bool {
         let (tree, minus) = (self.machine.tree, operand.operator_span);
-        let (value, whole) = (tree[operand.value].span, tree[element].span);
+        let value = tree[operand.value].span;
         let is_in_line = !self.is_indented(minus.start, whole.start);
         match value.start == minus.end {
             true => is_in_line || self.text(value).starts_with(|first: char| first.is_ascii_digit()),

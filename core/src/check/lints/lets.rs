@@ -156,14 +156,30 @@ impl Linter<'_, '_> {
                 let mut rivals: Vec<(FileId, NodeId)> =
                     imported.iter().filter_map(|file| Some((*file, *in_file.get(file)?))).collect();
                 rivals.sort_by_key(|&(_, inner)| inner);
+                // Where the imported files differ among themselves, the name is one that each uses for its own ends.
+                if rivals.windows(2).any(|pair| self.differ(pair[0].1, pair[1].1)) {
+                    continue;
+                }
                 for (file, inner) in rivals {
                     let [kept, unshared] = [inner, outer].map(|node| self.machine.graph[node].value.type_name());
-                    if kept == unshared && places.has(name, program[file].body.span) && self.differ(outer, inner) {
+                    if kept == unshared && self.is_setting(inner, file, &places) && self.differ(outer, inner) {
                         self.warn_of_unshared(outer, inner, file);
                     }
                 }
             }
         }
+    }
+
+    /// Whether a file's `let` looks like something to set from outside: it is read there, and not only as the private
+    /// matter of its macros.
+    fn is_setting(&mut self, node: NodeId, file: FileId, places: &Places) -> bool {
+        let (program, name) = (self.machine.program, self.machine.graph[node].name());
+        let (starts, text) = (&places.0[&name], program[file].body.span);
+        let reads = &starts
+            [starts.partition_point(|&start| start < text.start)..starts.partition_point(|&start| start < text.end)];
+        let is_exported = program[file].exports.iter().any(|&(exported, ..)| exported == name);
+        self.can_afford(program[file].exports.len() + reads.len())
+            && reads.iter().any(|&start| is_exported || program.macro_around(Span { start, end: start + 1 }).is_none())
     }
 
     fn warn_of_unshared(&mut self, outer: NodeId, inner: NodeId, file: FileId) {

@@ -222,7 +222,7 @@ impl Linter<'_, '_> {
 /// The keys of the maps and the columns of the tables that the document spells out.
 fn written_keys<'t>(tree: &'t Tree, program: &'t Program) -> impl Iterator<Item = Sym> + 't {
     let keys =
-        tree.entries.iter().filter_map(|entry| if let Key::Literal(name) = entry.key { Some(name.sym) } else { None });
+        tree.all_entries().filter_map(|entry| if let Key::Literal(name) = entry.key { Some(name.sym) } else { None });
     let rules = program.schemas.iter().chain(program.table_columns.values());
     keys.chain(rules.flat_map(|rule| rule.all_fields()).map(|field| field.name.sym))
 }

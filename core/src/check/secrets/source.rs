@@ -14,7 +14,7 @@ use crate::check::diagnostics::is_unknown_name;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{Node, Progress, Role};
 use crate::load::{SchemaRule, Uses};
-use crate::syntax::{BuiltInDecorator, Decorator, Expr, ExprKind, Item, ItemKind, SuffixKind, overflow_of};
+use crate::syntax::{BuiltInDecorator, Decorator, Expr, ExprKind, Item, ItemKind, PieceKind, SuffixKind, overflow_of};
 
 impl SecretFinder<'_, '_> {
     pub(super) fn hide_source(&self, made_from: &HashSet<NodeId>, marks: &Marks, secrets: &mut Secrets) {
@@ -136,7 +136,16 @@ impl SecretFinder<'_, '_> {
         let (tree, graph) = (self.machine.tree, &self.machine.graph);
         let locals = tree.names.iter().chain(tree.locals.iter().map(|local| &local.name)).map(|name| name.sym);
         let named = graph.members.iter().map(|member| member.name).chain(graph.externals.keys().copied());
-        locals.chain(named).chain(self.machine.program.declared_functions.keys().copied()).collect()
+        let in_pieces = tree.all_pieces().flat_map(|piece| match &piece.kind {
+            PieceKind::Let(local) => [Some(local.name), None],
+            PieceKind::For(each) => [Some(each.item), each.index],
+            _ => [None, None],
+        });
+        locals
+            .chain(in_pieces.flatten().map(|name| name.sym))
+            .chain(named)
+            .chain(self.machine.program.declared_functions.keys().copied())
+            .collect()
     }
 
     /// What follows sensitive values on their lines, and may be more of them.
