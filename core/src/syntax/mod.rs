@@ -1,6 +1,7 @@
 //! Phase 1: text to a tree that keeps spans and comments. The evaluator, formatter and language server share it.
 
 mod collections;
+mod dates;
 mod declarations;
 mod decorators;
 mod docs;
@@ -17,6 +18,7 @@ mod parser;
 mod queries;
 mod tree;
 
+pub use dates::is_date;
 pub use declarations::TYPE_NAMES;
 pub use decorators::{BuiltInDecorator, Decorated, Takes};
 pub use lexer::{Token, next_token};
