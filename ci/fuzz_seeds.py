@@ -21,6 +21,10 @@ def seeds(number: int, case: str) -> dict[str, bytes]:
     variables = re.search(r"^--- vars (.*)", case, flags=re.MULTILINE)
     options = {"variables": json.loads(variables[1]) if variables else {}, "functions": ["upper", "fail"]}
     call = [entry, json.dumps(options), QUESTIONS[number % len(QUESTIONS)], '[1, {"a": "b"}]']
+    # The expected output is a sample of JSON, and so of YAML too.
+    output = re.search(r"^--- json (.*)", case, flags=re.MULTILINE)
+    if output and number % 10 == 0:
+        files += f"--- file output.{'json' if number % 20 else 'yaml'}\n{output[1]}\n"
     return {
         "parser": entry.encode(),
         "evaluator": files.encode(),

@@ -34,6 +34,9 @@ def doubled(start: str, following: str) -> str:
 
 
 MACROS = numbered(60, "macro m¶() { m§()\n m§() }\n") + "m60()\n"
+RANGE = "let r = range(0, 9000)\n"
+# Each alias stands for two of the one before it.
+ALIASES = "a0: &a0 [1]\\n" + numbered(60, "a¶: &a¶ [*a§, *a§]\\n")
 STRINGS = 'let all = map(range(0, 1000000), i => "name-${i * 7919 % 999983}")\n'
 
 # Each document, and what its report must say; None for those that must evaluate.
@@ -61,6 +64,24 @@ DOCUMENTS: dict[str, tuple[str, str | None]] = {
         'schema "s" { v: union(ref("s"), ref("s")) }\ns { v = reduce(range(0, 60), (v, _) => { v = v }, 1) }',
         "--max-steps",
     ),
+    "nested-comprehensions": (RANGE + "x = [for a in r { for b in r { for c in r {} } }]", "--max-iterations"),
+    "deep-comprehension": ("x = [" + "if true { " * LONG + "}" * LONG + "]", "200 levels"),
+    "doubled-spread": (doubled("[1]", "[...v, ...v]"), "--max-memory"),
+    "spread-into-blocks": (
+        RANGE + 'let m = { for i in r { "k${i}" = i } }\nfor a in r { n { ...m } }',
+        "error[E110]",
+    ),
+    "doubled-override": ('n a { v = "a" }\n' + "@override\nn a { v = v + v }\n" * 60, "--max-memory"),
+    "long-override-chain": ("n a { v = 0 }\n" + "@override\nn a { v = v + 1 }\n" * 10_000, None),
+    "huge-repeat": ('x = repeat("ab", 9000000000000000000)', "--max-memory"),
+    "huge-padding": ('x = pad_left("a", 9000000000000000000)', "--max-memory"),
+    "huge-indent": ('x = indent(repeat("a\\n", 100000), 100000000)', "--max-memory"),
+    "doubled-flat-map": (doubled("[1]", "flat_map([1, 2], _ => v)"), "--max-memory"),
+    "doubled-quoting": (doubled('"\'"', "shell_quote(v)"), "error[E110]"),
+    "encoded-sharing": ("let " + doubled("1", "[v, v]") + "\ny = len(yaml_encode(x))", "error[E110]"),
+    "yaml-aliases": (f'x = yaml_decode("{ALIASES}")', "error[E110]"),
+    "deep-yaml": (f'x = yaml_decode(repeat("- ", {LONG}))', "200 levels"),
+    "deep-toml": (f'x = toml_decode("a = " + repeat("[", {LONG}))', "error[E"),
     "many-errors": (numbered(50_000, "a§ = ghost§\n"), "49900"),
     "error-in-a-huge-line": ('x = "' + "a" * 10_000_000 + '" + ghost', "error[E040]"),
     "all-iterations": ("for i in range(0, 2000000) { n { v = i } }", None),

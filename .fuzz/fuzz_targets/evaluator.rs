@@ -1,18 +1,16 @@
 //! Any document evaluates without a panic, to the same result twice, and can then be read in every way.
 //!
-//! An input is the entry's text, then other files, each after a line `--- file PATH`.
+//! An input is the entry's text, then other files, each after a line `--- file PATH`. Each JSON, YAML or TOML
+//! file is also read on its own, so that those readers are reached whatever a mutation does to the entry.
 
 #![no_main]
 
 use wcl::__private::bindings::{View, read_json};
 use wcl::{Document, ParseOptions, Value};
 
-fn evaluate(input: &str) -> Document {
-    let mut texts = input.split("--- file ");
-    let entry = texts.next().unwrap_or_default();
-    let files = texts.filter_map(|file| file.split_once('\n')).map(|(path, text)| (path.to_owned(), text.to_owned()));
+fn evaluate(entry: &str, files: &[(&str, &str)]) -> Document {
     let options = ParseOptions {
-        files: files.collect(),
+        files: files.iter().map(|&(path, text)| (path.to_owned(), text.to_owned())).collect(),
         root_dir: Some(std::env::temp_dir().join("no-such-folder/root")),
         no_default_lib_paths: true,
         max_steps: 300_000,
@@ -23,7 +21,22 @@ fn evaluate(input: &str) -> Document {
 }
 
 libfuzzer_sys::fuzz_target!(|input: &str| {
-    let (document, again) = (evaluate(input), evaluate(input));
+    let mut texts = input.split("--- file ");
+    let entry = texts.next().unwrap_or_default();
+    let files: Vec<(&str, &str)> = texts.filter_map(|file| file.split_once('\n')).collect();
+    check(entry, &files);
+    for &(path, text) in &files {
+        match path.rsplit('.').next() {
+            Some("json") => check(r#"a = import_data("data.json")"#, &[("data.json", text)]),
+            Some("toml") => check(r#"a = import_data("data.toml")"#, &[("data.toml", text)]),
+            Some("yaml" | "yml") => check(r#"a = import_data("data.yaml", stream = true)"#, &[("data.yaml", text)]),
+            _ => {}
+        }
+    }
+});
+
+fn check(entry: &str, files: &[(&str, &str)]) {
+    let (document, again) = (evaluate(entry, files), evaluate(entry, files));
     let json = document.to_json();
     assert_eq!(json, again.to_json());
     assert_eq!(document.diagnostics, again.diagnostics);
@@ -39,4 +52,4 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
     for name in document.values.keys().take(2) {
         let _ = document.explain(name);
     }
-});
+}
