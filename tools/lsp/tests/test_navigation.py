@@ -30,6 +30,11 @@ SAME_THING = {
         'm("x")\nm("y")\npartial a x { § = 1  d = § }\npartial a y { old = 2 }'
     ),
     "fragment of a loop": 'for i in ["x"] { partial a ${i} { § = 1 } }\npartial a x { if false { b = § } }\npartial a { old = 2 }',
+    "variable in a list": "let old = [1]\nx = [for § in old { §, if § > 1 { ...[§] } }, ...old]",
+    "variable in a map": 'let old = [1]\nx = { for v, § in old { "k${§}" = §, old = v } }',
+    "let in a list": "let old = 1\nx = [if true { let § = old, § } else { old }, old]",
+    "spread and fallback": "let § = null\nx = [...§, § ?? 1, { ...§, old = § }]",
+    "field of a variable in a list": "a x { § = 1 }\nb y { old = 2 }\nc = [for it in query(a) { it.§ }]",
     "partial let": "partial let § = [1]\npartial let § = [2]\nx = §",
     "macro": "macro §() { a = 1 }\nb { §() }\nif false { §() }\nold = 1",
     "decorator": 'decorator_schema "§" { target = [block] }\n@§\na {}\nx = query(a | has(@§))',

@@ -26,7 +26,7 @@ const MOST_CLOSERS: usize = 5;
 
 const ITEM_WORDS: &[&str] = &["let", "for", "if", "partial", "table", "validation"];
 const TOP_LEVEL_WORDS: &[&str] = &["import", "export", "macro", "schema", "decorator_schema", "symbol_set", "declare"];
-const EXPRESSION_WORDS: &[&str] = &["true", "false", "null", "if", "query", "ref"];
+const EXPRESSION_WORDS: &[&str] = &["true", "false", "null", "if", "for", "query", "ref"];
 
 /// A file, made ready to be asked for completions.
 #[derive(Debug)]
@@ -205,7 +205,7 @@ impl Request<'_> {
 
     /// What follows a `.`: fields, or without any the functions, which can be called as methods.
     fn fields(&mut self, access: Access, site: Site) -> Vec<Description> {
-        let evaluated = access.exprs.and_then(|(owner, _)| self.evaluated(|evaluated| evaluated.fields(owner, site)));
+        let evaluated = access.probes.and_then(|(owner, _)| self.evaluated(|evaluated| evaluated.fields(owner, site)));
         let mut fields = self.described(self.fields_after(access, None, LONGEST_CHAIN));
         for (name, span) in evaluated.into_iter().flatten() {
             let described =

@@ -95,7 +95,12 @@ impl Analysis {
             // What is computed or is a map's key has no definition, and is not the built-in of its name either.
             let is_built_in = definitions.is_empty() && !request.is_key_of_receiver(&word);
             definitions.retain(|&span| request.index.kind_of(span).is_some());
-            let mut values = request.evaluated(|evaluated| evaluated.values(&word, &definitions)).unwrap_or_default();
+            let local = definitions.first().and_then(|definition| request.index.local_probes.get(definition)).copied();
+            let values = request.evaluated(|evaluated| match local {
+                Some(probe) => evaluated.values_of_probe(probe, word.site),
+                None => evaluated.values(&word, &definitions),
+            });
+            let mut values = values.unwrap_or_default();
             if self.may_have_lost_secrets(request.retained) {
                 values.texts.clear();
             }

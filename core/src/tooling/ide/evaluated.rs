@@ -5,7 +5,7 @@
 
 use foldhash::HashMap;
 
-use super::index::{Definition, Site, Usage, Word, bare_span};
+use super::index::{Access, Definition, Probe, Site, Usage, Word, bare_span};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::check::Secrets;
@@ -14,7 +14,7 @@ use crate::engine::graph::Role;
 use crate::engine::scope::Meaning;
 use crate::engine::{Machine, MayWait};
 use crate::load::SchemaRule;
-use crate::syntax::{ExprId, ItemId, ItemKind};
+use crate::syntax::{ItemId, ItemKind};
 use crate::tooling::docs::docs_of;
 
 /// How many expansions of one item are looked at.
@@ -65,7 +65,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         for asker in self.expansions_of(word.site) {
             let spans = match word.usage {
                 Usage::Name => self.resolve(word, asker).map(|meaning| self.spans_of(meaning, word.sym)),
-                Usage::Field(access) => access.exprs.and_then(|(owner, _)| self.field(owner, word, asker)),
+                Usage::Field(access) => access.probes.and_then(|(owner, _)| self.fields_read(owner, word, asker)),
                 Usage::Callee(receiver) => self.callee(word, receiver, asker),
                 Usage::RefWord => self.ref_word(word, asker),
                 Usage::RefId(kind) => {
@@ -102,7 +102,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
     }
 
     /// The let or parameter that a call ran. There is none for a built-in, a host's function or a map's key.
-    fn callee(&mut self, word: &Word, receiver: Option<ExprId>, asker: NodeId) -> Option<Vec<Span>> {
+    fn callee(&mut self, word: &Word, receiver: Option<Probe>, asker: NodeId) -> Option<Vec<Span>> {
         if self.map_method(word, receiver, asker) {
             return Some(Vec::new());
         }
@@ -111,9 +111,9 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         Some(binding.and_then(|node| self.definition_of(node)).into_iter().collect())
     }
 
-    fn map_method(&mut self, word: &Word, receiver: Option<ExprId>, asker: NodeId) -> bool {
-        let receiver = receiver.map(|receiver| self.part(receiver, word.site, asker).1);
-        let Some(HeapValue::Map(map)) = receiver else { return false };
+    fn map_method(&mut self, word: &Word, receiver: Option<Probe>, asker: NodeId) -> bool {
+        let receivers = receiver.map_or(Vec::new(), |receiver| self.probe(receiver, word.site, asker).1);
+        let Some(&HeapValue::Map(map)) = receivers.first() else { return false };
         self.machine.heap.get(map, word.sym).is_some_and(|found| found.is_function())
     }
 
@@ -143,11 +143,31 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         Some(self.spans_of(Meaning::Value(block), word.sym)).filter(|spans| !spans.is_empty())
     }
 
-    /// Evaluates `expr`, which is part of the expression of `asker`. Gives its node and its value.
-    fn part(&mut self, expr: ExprId, site: Site, asker: NodeId) -> (NodeId, HeapValue) {
+    /// Evaluates a probe of the expression of `asker`. Gives the probe's node, and the values that it found.
+    fn probe(&mut self, probe: Probe, site: Site, asker: NodeId) -> (NodeId, Vec<HeapValue>) {
+        let (Probe::Single(expr) | Probe::Repeated(expr)) = probe;
         let definition = if site.excluded.is_some() { asker } else { NodeId::NONE };
         let node = self.machine.part(expr, self.machine.graph[asker].env, definition);
-        (node, self.machine.force(node))
+        let values = match (probe, self.machine.force(node)) {
+            (Probe::Repeated(_), HeapValue::List(all)) => {
+                self.machine.heap[all].iter().take(MOST_EXPANSIONS).copied().collect()
+            }
+            (_, value) => vec![value],
+        };
+        (node, values)
+    }
+
+    /// Each value that a probe finds in any expansion, with the probe's node there and the asker.
+    fn probe_everywhere(&mut self, probe: Probe, site: Site) -> Vec<(NodeId, HeapValue, NodeId)> {
+        let mut found = Vec::new();
+        for asker in self.expansions_of(site) {
+            let (node, values) = self.probe(probe, site, asker);
+            found.extend(values.into_iter().map(|value| (node, value, asker)));
+            if found.len() >= MOST_EXPANSIONS {
+                break;
+            }
+        }
+        found
     }
 
     fn block_of(&mut self, value: HeapValue, asker: NodeId) -> Option<BlockId> {
@@ -155,8 +175,14 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         self.machine.complete(Span::default(), env, |machine| machine.as_block(asker, value))?
     }
 
-    fn field(&mut self, owner: ExprId, word: &Word, asker: NodeId) -> Option<Vec<Span>> {
-        let meaning = match self.part(owner, word.site, asker).1 {
+    fn fields_read(&mut self, owner: Probe, word: &Word, asker: NodeId) -> Option<Vec<Span>> {
+        let owners = self.probe(owner, word.site, asker).1;
+        let fields: Vec<Vec<Span>> = owners.into_iter().filter_map(|owner| self.field(owner, word, asker)).collect();
+        (!fields.is_empty()).then(|| fields.concat())
+    }
+
+    fn field(&mut self, owner: HeapValue, word: &Word, asker: NodeId) -> Option<Vec<Span>> {
+        let meaning = match owner {
             HeapValue::Map(map) => match self.column(map, word.sym) {
                 Some(column) => return Some(vec![column]),
                 None => Meaning::Value(self.machine.heap.get(map, word.sym).unwrap_or(HeapValue::Null)),
@@ -235,19 +261,22 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         }
     }
 
+    /// The values that a probe finds.
+    pub fn values_of_probe(&mut self, probe: Probe, site: Site) -> Values {
+        let found = self.probe_everywhere(probe, site);
+        self.show(found.into_iter().map(|(node, value, _)| (node, value)).collect())
+    }
+
     /// The values of `word`; where it was not evaluated, those of its `definitions`.
     pub fn values(&mut self, word: &Word, definitions: &[Span]) -> Values {
+        let askers = self.expansions_of(word.site);
+        if let (Usage::Field(Access { probes: Some((_, whole)), .. }), [_, ..]) = (word.usage, &askers[..]) {
+            return self.values_of_probe(whole, word.site);
+        }
         let mut nodes = Vec::new();
-        for asker in self.expansions_of(word.site) {
-            match word.usage {
-                Usage::Field(access) => {
-                    nodes.extend(access.exprs.map(|(_, whole)| self.part(whole, word.site, asker).0))
-                }
-                Usage::Name => nodes.extend(self.resolve(word, asker).and_then(|meaning| match meaning {
-                    Meaning::Node(node) => Some(node),
-                    Meaning::Value(_) => None,
-                })),
-                _ => break,
+        for asker in askers.into_iter().filter(|_| word.usage == Usage::Name) {
+            if let Some(Meaning::Node(node)) = self.resolve(word, asker) {
+                nodes.push(node);
             }
         }
         if nodes.is_empty() {
@@ -257,11 +286,11 @@ impl<'m, 'a> Evaluated<'m, 'a> {
             let is_meant = |&node: &NodeId| self.definition_of(node).is_some_and(|span| definitions.contains(&span));
             nodes.extend(named.filter(is_meant).take(MOST_EXPANSIONS));
         }
-        self.show(nodes)
+        let found = nodes.into_iter().map(|node| (node, self.machine.force(node))).collect();
+        self.show(found)
     }
 
-    fn show(&mut self, nodes: Vec<NodeId>) -> Values {
-        let found: Vec<(NodeId, HeapValue)> = nodes.into_iter().map(|node| (node, self.machine.force(node))).collect();
+    fn show(&mut self, found: Vec<(NodeId, HeapValue)>) -> Values {
         let (secrets, mut values) = (Secrets::of(self.machine), Values::default());
         for (node, value) in found {
             if value.is_error() || self.machine.graph[node].role == Role::Kind {
@@ -283,10 +312,9 @@ impl<'m, 'a> Evaluated<'m, 'a> {
     }
 
     /// The keys or fields of the value of `owner`, each with its definition if it has one.
-    pub fn fields(&mut self, owner: ExprId, site: Site) -> Vec<(String, Option<Span>)> {
+    pub fn fields(&mut self, owner: Probe, site: Site) -> Vec<(String, Option<Span>)> {
         let mut fields = Vec::new();
-        for asker in self.expansions_of(site).into_iter().take(MOST_VALUES) {
-            let (node, value) = self.part(owner, site, asker);
+        for (node, value, asker) in self.probe_everywhere(owner, site).into_iter().take(MOST_VALUES) {
             if let HeapValue::Map(map) = value {
                 // The keys of a sensitive map may have been computed from the secret.
                 let secrets = Secrets::of(self.machine);

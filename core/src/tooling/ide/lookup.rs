@@ -203,7 +203,9 @@ impl Request<'_> {
             Some(ExprKind::Name(other)) => !has_built_in_name || builtins::find(self.name(other)).is_some(),
             // With a built-in's name it more likely holds data, as in `let len = len(names)`.
             None | Some(ExprKind::Paren(_) | ExprKind::Postfix(..)) => !has_built_in_name,
-            Some(ExprKind::Ternary(..) | ExprKind::If(..) | ExprKind::Scoped(..)) => !has_built_in_name,
+            Some(ExprKind::Ternary(..) | ExprKind::If(..) | ExprKind::Scoped(..) | ExprKind::Binary(..)) => {
+                !has_built_in_name
+            }
             Some(_) => false,
         }
     }

@@ -71,7 +71,7 @@ fn check_reads(request: &mut Request<'_>, faults: &mut Vec<String>) -> usize {
         let words: Vec<Word> = request.index.words.iter().filter(spells_it).copied().collect();
         // A query or a lambda's field reads from blocks that no word stands for.
         let is_untraceable = |word: &Word| match word.usage {
-            Usage::Field(access) => access.exprs.is_none(),
+            Usage::Field(access) => access.probes.is_none(),
             usage => usage == Usage::Untraceable,
         };
         let uses: Vec<&Word> =

@@ -2,14 +2,15 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::probes::{Additions, Enclosure};
 use super::{BlockEntry, Class, Definition, DefinitionKind, Index, NameTable, ScopeKind, Site, Usage, Word, bare_span};
 use crate::base::source::{Sources, Span};
 use crate::base::text::{Sym, Texts};
 use crate::document::Retained;
 use crate::load::{FileId, Program};
 use crate::syntax::{
-    BlockDecl, Body, BuiltInDecorator, Decorator, Expr, Field, Id, IdForm, IdValue, ItemId, ItemKind, MacroBody, Name,
-    Row, Schema, Seq, Tree, Type, TypeKind,
+    BlockDecl, Body, BuiltInDecorator, Decorator, Field, Id, IdForm, IdValue, ItemId, ItemKind, MacroBody, Name, Row,
+    Schema, Seq, Tree, Type, TypeKind,
 };
 
 pub struct IndexBuilder<'a> {
@@ -23,9 +24,10 @@ pub struct IndexBuilder<'a> {
     partials: HashMap<(NameTable, Sym, Option<Sym>), NameTable>,
     /// The tables of partial blocks. In those, plain children of one kind and ID merge too.
     merged: HashSet<NameTable>,
-    /// `a.b` for the chain `a.b.c`, and so on. They are added to the tree, so that each can be evaluated on its own.
-    pub prefixes: Vec<Expr>,
-    /// How many names so far have meant a lambda's parameter or a `let` in an expression.
+    pub additions: Additions,
+    /// What stands around the expression that is being indexed, from the outside in.
+    pub enclosures: Vec<Enclosure>,
+    /// How many names so far have been a [`Usage::Local`].
     pub local_mentions: usize,
 }
 
@@ -40,7 +42,8 @@ pub fn build(retained: &mut Retained) -> Index {
         table_count: 0,
         partials: HashMap::default(),
         merged: HashSet::default(),
-        prefixes: Vec::new(),
+        additions: Additions::default(),
+        enclosures: Vec::new(),
         local_mentions: 0,
     };
     for (module, file) in program.modules.iter().zip((0..).map(FileId)) {
@@ -50,8 +53,9 @@ pub fn build(retained: &mut Retained) -> Index {
     for (scope, module) in program.modules.iter().enumerate() {
         builder.items(module.body, scope);
     }
-    let IndexBuilder { index, prefixes, .. } = builder;
-    retained.program.tree.exprs.extend(prefixes);
+    let IndexBuilder { index, additions, .. } = builder;
+    retained.program.tree.exprs.extend(additions.exprs);
+    retained.program.tree.comprehensions.extend(additions.comprehensions);
     index
 }
 

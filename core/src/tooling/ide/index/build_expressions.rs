@@ -1,18 +1,20 @@
 //! Adds the names in expressions and decorators to the index.
 
 use super::build::IndexBuilder;
+use super::probes::Enclosure;
 use super::{Access, Class, Definition, DefinitionKind, ScopeKind, Site, Usage};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::load::Own;
 use crate::syntax::{
-    Arg, BuiltInDecorator, Decorator, Entry, Expr, ExprId, ExprKind, Id, IdValue, Key, Local, Name, Part, Piece,
+    Arg, BuiltInDecorator, Decorator, Entry, ExprId, ExprKind, For, Id, IdValue, If, Key, Local, Name, Part, Piece,
     PieceBody, PieceKind, Query, Segment, Seq, Subject, Suffix, SuffixKind, Test,
 };
 
 impl IndexBuilder<'_> {
     pub fn expr(&mut self, id: ExprId, site: Site) {
         let (tree, span) = (self.tree, self.tree[id].span);
+        let enclosures = self.enclosures.len();
         match tree[id].kind {
             ExprKind::Name(sym) => drop(self.name(Name { sym, span }, Usage::Name, site)),
             ExprKind::Identifier(sym) => drop(self.word(Name { sym, span }, Usage::Id(None), site)),
@@ -33,8 +35,10 @@ impl IndexBuilder<'_> {
             }
             ExprKind::Postfix(base, suffixes) => self.chain(base, suffixes, site),
             ExprKind::Ternary(arms, otherwise) | ExprKind::If(arms, otherwise) => {
-                let parts = tree[arms].iter().flat_map(|arm| [arm.condition, arm.value]).chain([otherwise]);
-                parts.for_each(|part| self.expr(part, site));
+                for arm in &tree[arms] {
+                    self.branch(arm.condition, site, |builder| builder.expr(arm.value, site));
+                }
+                self.expr(otherwise, site);
             }
             ExprKind::Scoped(locals, result) => {
                 let inner = self.local_scope(span, site);
@@ -42,6 +46,7 @@ impl IndexBuilder<'_> {
                 self.expr(result, inner);
             }
             ExprKind::Lambda(params, body) => {
+                self.enclosures.push(Enclosure::Lambda);
                 let inner = self.local_scope(span, site);
                 tree[params]
                     .iter()
@@ -61,6 +66,7 @@ impl IndexBuilder<'_> {
             ExprKind::Null | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Float(_) => {}
             ExprKind::Str(_) | ExprKind::Symbol(_) => {}
         }
+        self.enclosures.truncate(enclosures);
     }
 
     fn entry(&mut self, entry: &Entry, site: Site) {
@@ -75,6 +81,8 @@ impl IndexBuilder<'_> {
         self.expr(local.value, site);
         let definition = Definition { value: Some(local.value), ..Definition::bare(DefinitionKind::Let, local.span) };
         self.bind(local.name, definition, site);
+        self.enclosures.push(Enclosure::Let(*local));
+        self.probe_local(local.name);
     }
 
     fn pieces(&mut self, pieces: &[Piece], site: Site) {
@@ -83,25 +91,46 @@ impl IndexBuilder<'_> {
                 &PieceKind::Element(value) | &PieceKind::Spread(value) => self.expr(value, site),
                 PieceKind::Entry(entry) => self.entry(entry, site),
                 PieceKind::Let(local) => self.local(local, site),
-                PieceKind::For(each) => {
-                    self.expr(each.list, site);
-                    let variables = self.local_scope(piece.span, site);
-                    for name in [each.item].into_iter().chain(each.index) {
-                        self.bind(name, Definition::bare(DefinitionKind::Variable, name.span), variables);
-                    }
-                    self.piece_body(&each.body, variables);
-                }
-                PieceKind::If(choice) => {
-                    choice.branches.iter().for_each(|&(condition, _)| self.expr(condition, site));
-                    choice.bodies().for_each(|body| self.piece_body(body, site));
-                }
+                PieceKind::For(each) => self.piece_loop(each, site),
+                PieceKind::If(choice) => self.piece_condition(choice, site),
             }
         }
     }
 
+    fn piece_loop(&mut self, &For { item, index, list, ref body }: &For<PieceBody>, site: Site) {
+        self.expr(list, site);
+        let variables = self.local_scope(body.span, site);
+        self.enclosures.push(Enclosure::For { item, index, list });
+        for name in [item].into_iter().chain(index) {
+            self.bind(name, Definition::bare(DefinitionKind::Variable, name.span), variables);
+            self.probe_local(name);
+        }
+        self.piece_body(body, variables);
+        self.enclosures.pop();
+    }
+
+    fn piece_condition(&mut self, choice: &If<PieceBody>, site: Site) {
+        let enclosures = self.enclosures.len();
+        for &(condition, ref body) in &choice.branches {
+            self.branch(condition, site, |builder| builder.piece_body(body, site));
+        }
+        choice.otherwise.iter().for_each(|body| self.piece_body(body, site));
+        self.enclosures.truncate(enclosures);
+    }
+
+    /// Adds a condition and what it guards. What is added next is in its `else`.
+    fn branch(&mut self, condition: ExprId, site: Site, add_guarded: impl FnOnce(&mut Self)) {
+        self.expr(condition, site);
+        self.enclosures.push(Enclosure::If(condition, true));
+        add_guarded(self);
+        self.enclosures.pop();
+        self.enclosures.push(Enclosure::If(condition, false));
+    }
+
     fn piece_body(&mut self, body: &PieceBody, site: Site) {
-        let inner = self.local_scope(body.span, site);
+        let (inner, enclosures) = (self.local_scope(body.span, site), self.enclosures.len());
         self.pieces(&body.pieces, inner);
+        self.enclosures.truncate(enclosures);
     }
 
     fn local_scope(&mut self, span: Span, site: Site) -> Site {
@@ -153,6 +182,9 @@ impl IndexBuilder<'_> {
             kind => matches!(kind, ExprKind::Name(_) | ExprKind::Identifier(_) | ExprKind::RefKind(_)),
         };
         let mut after = self.index.words.len().checked_sub(1).filter(|_| names_block);
+        let probe = |builder: &mut Self, length: usize| {
+            builder.probe_chain(base, Seq::new(suffixes.start as usize, length), builder.local_mentions > mentions)
+        };
         for (position, suffix) in tree[suffixes].iter().enumerate() {
             let follows_self = after.is_some_and(|word| self.index.words[word].usage == Usage::SelfBlock);
             if follows_self && let Some((name, _)) = Own::of_suffix(suffix, self.texts) {
@@ -169,29 +201,20 @@ impl IndexBuilder<'_> {
                 _ => None,
             };
             after = field.map(|name| {
-                let is_closed = self.local_mentions == mentions;
-                let mut prefix = |length| self.prefix(base, Seq::new(suffixes.start as usize, length));
-                let exprs = is_closed.then(|| (prefix(position), prefix(position + 1)));
-                self.word(name, Usage::Field(Access { after, is_step: false, exprs }), site)
+                let probes = probe(self, position).zip(probe(self, position + 1));
+                self.word(name, Usage::Field(Access { after, is_step: false, probes }), site)
             });
             match suffix.kind {
                 SuffixKind::Index(key) if field.is_none() => self.expr(key, site),
                 SuffixKind::Call(args) => self.arguments(args, None, site),
                 SuffixKind::Method(name, args) => {
-                    let is_closed = self.local_mentions == mentions;
-                    let receiver = is_closed.then(|| self.prefix(base, Seq::new(suffixes.start as usize, position)));
+                    let receiver = probe(self, position);
                     self.name(name, Usage::Callee(receiver), site);
                     self.arguments(args, None, site);
                 }
                 _ => {}
             }
         }
-    }
-
-    fn prefix(&mut self, base: ExprId, suffixes: Seq<Suffix>) -> ExprId {
-        let Some(last) = self.tree[suffixes].last() else { return base };
-        self.prefixes.push(Expr { kind: ExprKind::Postfix(base, suffixes), span: self.tree[base].span.to(last.span) });
-        ExprId((self.tree.exprs.len() + self.prefixes.len() - 1) as u32)
     }
 
     /// The arguments of the macro or decorator `callee`, or else of a function, where a string may name a field.
@@ -254,7 +277,7 @@ impl IndexBuilder<'_> {
         for step in &query.steps {
             match step.subject {
                 Subject::Path(names) => {
-                    let mut access = Access { after: selected, is_step: true, exprs: None };
+                    let mut access = Access { after: selected, is_step: true, probes: None };
                     for &name in &self.tree[names] {
                         access =
                             Access { after: Some(self.word(name, Usage::Field(access), site)), ..Access::default() };

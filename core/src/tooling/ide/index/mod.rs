@@ -7,9 +7,11 @@ mod build;
 mod build_expressions;
 mod build_macros;
 mod declare;
+mod probes;
 mod refine;
 
 pub use build::build;
+pub use probes::Probe;
 
 use foldhash::{HashMap, HashSet};
 
@@ -70,10 +72,10 @@ pub enum Usage {
     Defines,
     /// A plain name in an expression.
     Name,
-    /// A lambda's parameter, or a `let` inside an expression.
+    /// A name that an expression binds: a lambda's parameter, a `let`, or the variable of a `for` in a list or map.
     Local(Span),
-    /// The `f` of `f(…)`, or of `x.f(…)`. It holds that `x` if it can be evaluated on its own.
-    Callee(Option<ExprId>),
+    /// The `f` of `f(…)`, or of `x.f(…)`. It holds the probe of that `x`, if there is one.
+    Callee(Option<Probe>),
     /// `self` in an attribute macro.
     SelfBlock,
     /// The `id` of `self.id`, and the like.
@@ -104,9 +106,9 @@ pub struct Access {
     /// The field is a step of a query, as in `query(server | .port)`. There `server` stands for each block, where in
     /// `server.web` it stands for the map of them by ID.
     pub is_step: bool,
-    /// For the `c` of `a.b.c`, the expressions `a.b` and `a.b.c`. There are none if they use a local, such as a
-    /// lambda's parameter, since they cannot be evaluated on their own then.
-    pub exprs: Option<(ExprId, ExprId)>,
+    /// For the `c` of `a.b.c`, the probes of `a.b` and of `a.b.c`. There are none for a chain that uses a local of a
+    /// lambda.
+    pub probes: Option<(Probe, Probe)>,
 }
 
 /// Where in the document a word is looked up from.
@@ -223,6 +225,8 @@ pub struct Index {
     pub built_in_decorators: HashSet<Sym>,
     /// For each let, parameter and loop variable that was evaluated, whether it ever held a function.
     pub holds_function: HashMap<Span, bool>,
+    /// How to get the values of each local that is in no lambda.
+    pub local_probes: HashMap<Span, Probe>,
     /// The docs of the definitions that have a computed `@doc`.
     pub computed_docs: HashMap<Span, String>,
 }
