@@ -145,7 +145,9 @@ impl Request<'_> {
                 found.depends_on_values |= !is_sure;
                 found.spans.push(entry.span);
             }
-            if class == Class::Attribute && !is_settled {
+            // A written attribute takes the default's place, even for its own right side, which cannot see it.
+            let is_written = self.index.entries(table, class, word.sym).iter().any(|it| it.is_certain_at(word.span));
+            if class == Class::Attribute && !is_written {
                 let mut fields = self.schema_fields(table);
                 let default = fields
                     .find(|field| field.name.sym == word.sym && (field.default.is_some() || field.inline.is_some()));
