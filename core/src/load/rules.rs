@@ -5,7 +5,22 @@ use foldhash::HashMap;
 use crate::base::source::Span;
 use crate::base::text::{Sym, Texts};
 use crate::load::FileId;
-use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, Field, ItemId, Name, Schema, Seq, Tree, Type};
+use crate::syntax::{
+    BuiltInDecorator, Decorator, ExprId, ExprKind, Field, ItemId, Name, Schema, Seq, Tree, Type, TypeKind,
+};
+
+impl Type {
+    /// Whether it, or the type of something in it, is a `ref` to a schema that `is_wanted`.
+    pub fn refers_to(&self, is_wanted: &dyn Fn(Sym) -> bool) -> bool {
+        match &self.kind {
+            TypeKind::Ref(name) => is_wanted(name.sym),
+            TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => element.refers_to(is_wanted),
+            TypeKind::Map(Some(parts)) => parts.1.refers_to(is_wanted),
+            TypeKind::Union(members) => members.iter().any(|member| member.refers_to(is_wanted)),
+            _ => false,
+        }
+    }
+}
 
 /// A schema's field, a decorator's parameter or a table's column.
 #[derive(Debug)]

@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::NodeId;
 use crate::engine::eval::Mention;
-use crate::engine::graph::{Env, EnvId, EnvKind, Progress, Role};
+use crate::engine::graph::{Env, EnvId, EnvKind, Node, Progress, Role};
 use crate::engine::scope::Meaning;
 use crate::load::{FileId, SchemaRule, Uses};
 use crate::syntax::ExprKind;
@@ -56,7 +56,12 @@ impl Linter<'_, '_> {
         };
         let fields = program.schemas.iter().filter(|schema| schema.has_defaults).flat_map(SchemaRule::all_fields);
         let rivals: HashSet<Sym> = fields
-            .filter(|field| field.default.is_some())
+            // `@default(port)` on the field `port` is that very `let`.
+            .filter(|field| {
+                field.default.is_some_and(
+                    |default| !matches!(tree[default].kind, ExprKind::Name(name) if name == field.name.sym),
+                )
+            })
             .map(|field| field.name.sym)
             .filter(|&name| is_let(name))
             .collect();
@@ -65,8 +70,7 @@ impl Linter<'_, '_> {
         }
         let mut starts: Vec<u32> = self.places_of(rivals.iter().copied()).0.into_values().flatten().collect();
         starts.sort();
-        let may_read = |&node: &NodeId| {
-            let found = &self.machine.graph[node];
+        let may_read = |found: &Node| {
             let span = match found.role {
                 Role::Attribute | Role::Let | Role::For | Role::If | Role::Block => tree[found.item()].span,
                 Role::Inline | Role::Parameter | Role::Part => tree[found.expr()].span,
@@ -74,7 +78,7 @@ impl Linter<'_, '_> {
             };
             self.machine.graph[self.machine.graph[found.env].scope].depth > 0 && has_any(&starts, span)
         };
-        for node in self.nodes().filter(may_read).collect::<Vec<_>>() {
+        for node in self.nodes_where(may_read) {
             for mention in self.machine.mentions(node) {
                 if !mention.is_callee
                     && rivals.contains(&mention.name)

@@ -3,6 +3,7 @@
 //! They run last and off the record, so none can change a value or bring a document to a limit. Each starts from a
 //! short list, such as the operators or the schemas, and searches the whole document only once it has a suspect.
 
+mod children;
 mod commas;
 mod lets;
 mod merges;
@@ -10,8 +11,8 @@ mod names;
 mod numbers;
 mod rules;
 mod selectors;
-mod shapes;
 mod sightings;
+mod tags;
 mod variable_texts;
 mod variables;
 
@@ -21,7 +22,7 @@ use crate::base::diagnostic::{Problem, Severity, quoted};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::{Sym, abbreviate};
 use crate::data::heap::NodeId;
-use crate::engine::graph::{EnvId, Role};
+use crate::engine::graph::{EnvId, Node, Role};
 use crate::engine::scope::Meaning;
 use crate::engine::{Finding, MAX_TRAIL, Machine};
 use crate::syntax::{Decorator, ExprId, ExprKind, ItemKind};
@@ -46,7 +47,8 @@ pub fn warn_about_slips(machine: &mut Machine<'_>) {
         linter.check_unshared_lets();
         linter.check_sightings();
         linter.check_rules();
-        linter.check_shapes();
+        linter.check_tags();
+        linter.check_children();
         linter.check_merges();
         linter.warnings
     });
@@ -127,10 +129,14 @@ impl Linter<'_, '_> {
         words.filter_map(|&word| tree.word_of(word, &self.machine.heap.texts))
     }
 
-    /// The nodes of the document itself, without the copies that `self` reads.
-    fn nodes(&self) -> impl Iterator<Item = NodeId> {
+    /// Some nodes of the document itself, without the copies that `self` reads.
+    fn nodes_where(&self, is_wanted: impl Fn(&Node) -> bool) -> Vec<NodeId> {
         let graph = &self.machine.graph;
-        (0..graph.nodes.len() as u32).map(NodeId).filter(|&node| !graph[graph.env_of(node).scope].is_snapshot)
+        let nodes = graph.nodes.iter().zip((0..).map(NodeId));
+        nodes
+            .filter(|(node, _)| is_wanted(node) && !graph[graph[node.env].scope].is_snapshot)
+            .map(|(_, id)| id)
+            .collect()
     }
 }
 

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{Linter, in_backticks};
 use crate::base::diagnostic::{Code, Help, Problem};
 use crate::base::source::{Span, merge_spans};
-use crate::base::text::Sym;
+use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Role};
 use crate::engine::{Sighting, Slip};
@@ -133,12 +133,14 @@ impl Linter<'_, '_> {
             };
             owner = self.machine.heap.get(map, key);
         }
-        let keys = match owner {
+        self.machine.may_suggest().then_some(())?;
+        let keys: Vec<Sym> = match owner {
             Some(HeapValue::Map(map)) => self.machine.heap.keys(map).to_vec(),
             // The map is gone, as a lambda's argument is. Its keys are probably written somewhere.
             _ => written_keys(tree, self.machine.program).collect(),
         };
-        (self.can_afford(keys.len()) && !keys.contains(&key)).then(|| self.machine.suggest_among(key, keys))?
+        let heap = &self.machine.heap;
+        did_you_mean(&heap[key], keys.iter().map(|&known| &heap[known])).filter(|_| !keys.contains(&key))
     }
 
     /// The key of `.key` or `["key"]`.
@@ -197,7 +199,7 @@ impl Linter<'_, '_> {
             return;
         }
         let calls = merge_spans(sheets.iter().map(|sheet| sheet.span).collect());
-        for node in self.nodes().filter(|&node| self.machine.graph[node].role == Role::Table).collect::<Vec<NodeId>>() {
+        for node in self.nodes_where(|node| node.role == Role::Table) {
             let Some(layout) = self.machine.rows_of(node).and_then(|table| table.layout) else { continue };
             for fragment in self.machine.graph.partials.get(&node).cloned().unwrap_or_else(|| vec![node]) {
                 let Some(value) = self.machine.table_syntax(fragment).value else { continue };

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::Linter;
 use crate::base::diagnostic::{Code, Problem};
-use crate::data::heap::{HeapValue, NodeId};
+use crate::data::heap::HeapValue;
 use crate::engine::graph::{EnvId, Progress, Role};
 use crate::syntax::{Collection, ExprId, ExprKind, Operator};
 
@@ -51,11 +51,9 @@ impl Linter<'_, '_> {
         if self.machine.graph.externals.is_empty() {
             return;
         }
-        let (graph, mut seen) = (&self.machine.graph, HashSet::default());
-        let is_replaced =
-            |&node: &NodeId| matches!(graph[node].role, Role::Let | Role::PartialLet) && graph[node].is_overridden;
-        let lets: Vec<NodeId> =
-            self.nodes().filter(is_replaced).filter(|&node| seen.insert(graph[node].item())).collect();
+        let mut lets = self.nodes_where(|node| matches!(node.role, Role::Let | Role::PartialLet) && node.is_overridden);
+        let mut seen = HashSet::default();
+        lets.retain(|&node| seen.insert(self.machine.graph[node].item()));
         for node in lets {
             let (found, span) = (self.machine.graph[node], self.machine.name_span(node));
             let is_external = self.machine.graph.externals.contains_key(&found.name());

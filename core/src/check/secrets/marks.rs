@@ -8,7 +8,7 @@ use crate::base::text::Sym;
 use crate::data::heap::NodeId;
 use crate::engine::graph::{EnvId, Role};
 use crate::load::SchemaRule;
-use crate::syntax::{BuiltInDecorator, ItemId, ItemKind, Type, TypeKind};
+use crate::syntax::{BuiltInDecorator, ItemId, ItemKind};
 
 /// What `@sensitive` stands on, directly or not.
 #[derive(Default)]
@@ -47,7 +47,7 @@ impl SecretFinder<'_, '_> {
                 for field in schema.all_fields() {
                     if field.is_sensitive
                         || marks.items.contains(&schema.item)
-                        || mentions_schema(&field.ty, &marks.schemas)
+                        || field.ty.refers_to(&|name| marks.schemas.contains(&name))
                     {
                         marks.fields.insert((schema.item, field.name.sym));
                         marks.schemas.insert(schema.name.sym);
@@ -116,15 +116,5 @@ impl SecretFinder<'_, '_> {
             .and_then(|name| self.machine.program.schema_named.get(&name))
             .map(|&schema| &self.machine.program.schemas[schema as usize]);
         named.or_else(|| self.machine.program.table_columns.get(&self.machine.graph[node].item()))
-    }
-}
-
-fn mentions_schema(ty: &Type, schemas: &HashSet<Sym>) -> bool {
-    match &ty.kind {
-        TypeKind::Ref(name) => schemas.contains(&name.sym),
-        TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => mentions_schema(element, schemas),
-        TypeKind::Map(Some(parts)) => mentions_schema(&parts.1, schemas),
-        TypeKind::Union(members) => members.iter().any(|member| mentions_schema(member, schemas)),
-        _ => false,
     }
 }
