@@ -23,6 +23,7 @@ pub use crate::tooling::ide::{
     Analysis, DefinitionKind, Place, Renamable, Signature, Symbol, imported_files, outline, prepare_completion,
     written_imports,
 };
+pub use crate::tooling::inputs::{DocumentInput, InputDefault, inputs};
 pub use crate::tooling::output_types::{Field, Others, Record, Type, describe};
 pub use crate::tooling::rewrite::Edit;
 pub use crate::tooling::violations::{Blame, Violation, report_violations};

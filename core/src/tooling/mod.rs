@@ -6,6 +6,7 @@ pub mod docs;
 pub mod dump;
 #[cfg(feature = "editor")]
 pub mod ide;
+pub mod inputs;
 pub mod output_types;
 pub mod rewrite;
 mod trace;

@@ -7,6 +7,7 @@ mod edit;
 mod eval;
 mod explain;
 mod fmt;
+mod inputs;
 mod inspect;
 mod lsp;
 mod query;
@@ -23,6 +24,7 @@ pub enum Command {
     Eval(eval::Args),
     Validate(validate::Args),
     Diff(diff::Args),
+    Inputs(inputs::Args),
     Schema(schema::Args),
     Fmt(fmt::Args),
     Set(edit::SetArgs),
@@ -43,6 +45,7 @@ impl Command {
             Command::Eval(args) => eval::run(args, reporter),
             Command::Validate(args) => validate::run(args, reporter),
             Command::Diff(args) => diff::run(args, reporter),
+            Command::Inputs(args) => inputs::run(args, reporter),
             Command::Schema(args) => schema::run(args, reporter),
             Command::Fmt(args) => fmt::run(args, reporter),
             Command::Set(args) => edit::set(args, reporter),

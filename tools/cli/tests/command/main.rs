@@ -10,6 +10,7 @@ mod files;
 mod flags;
 mod fmt;
 mod formats;
+mod inputs;
 mod manual;
 mod options;
 mod out_dir;

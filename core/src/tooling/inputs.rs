@@ -1,0 +1,130 @@
+//! A document's inputs: the top-level lets, which external variables replace.
+
+use indexmap::IndexMap;
+
+use super::docs::docs_of;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::error::Error;
+use crate::base::source::{Span, Unit};
+use crate::base::text::Sym;
+use crate::base::value::Value;
+use crate::check::Secrets;
+use crate::data::View;
+use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::document::Document;
+use crate::engine::Machine;
+use crate::engine::graph::{EnvKind, Role};
+use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Item, ItemKind};
+
+/// The last phase in which an error means that a file, and so some inputs, may be missing.
+const LAST_LOADING_PHASE: u8 = 3;
+
+/// One name that a variable can set. The lets of that name in all files make one input.
+#[derive(Debug)]
+pub struct DocumentInput {
+    pub name: String,
+    /// As it is declared, or else that of the default.
+    pub ty: String,
+    pub default: InputDefault,
+    /// Whether it is `@sensitive`, or made from or into such a value.
+    pub is_sensitive: bool,
+    /// Its `@validate` and `@each`, as they are written.
+    pub rules: Vec<String>,
+    pub docs: Option<String>,
+    pub file: String,
+    /// From 1.
+    pub line: usize,
+}
+
+/// What an input is where no variable sets it.
+#[derive(Debug)]
+pub enum InputDefault {
+    Required,
+    Sensitive,
+    /// The expression, and its value unless that needs a missing input or a variable has replaced it.
+    Written(String, Option<Value>),
+}
+
+/// The inputs, those of the entry file first. The document may have errors, as long as all its files were read.
+pub fn inputs(document: &Document) -> Result<Vec<DocumentInput>, Error> {
+    let is_from_loading = |error: &&Diagnostic| {
+        Code::ALL.iter().any(|code| code.name() == error.code && code.phase() <= LAST_LOADING_PHASE)
+    };
+    let errors = || Error::Document(document.errors().into_iter().cloned().collect());
+    if document.errors().iter().any(is_from_loading) {
+        return Err(errors());
+    }
+    let listed = document.with_retained(|retained| {
+        retained.with_machine(|machine| {
+            let secrets = Secrets::of(machine);
+            top_level_lets(machine).values().map(|lets| describe(machine, &secrets, lets)).collect()
+        })
+    });
+    listed.map_err(|_| errors())
+}
+
+/// By name. Functions are left out, as no variable can give one.
+fn top_level_lets(machine: &Machine<'_>) -> IndexMap<Sym, Vec<NodeId>> {
+    let is_input = |&id: &NodeId| {
+        let node = &machine.graph[id];
+        let is_top_level = || {
+            let mut envs = machine.graph.outward(node.env).map(|env| &machine.graph[env]);
+            envs.all(|env| env.scope == BlockId::ROOT && matches!(env.kind, EnvKind::File | EnvKind::Branch))
+        };
+        let is_lambda = |default: ExprId| matches!(machine.tree[default].kind, ExprKind::Lambda(..));
+        node.role == Role::Let
+            && is_top_level()
+            && !node.value.is_function()
+            && !default_of(&machine.tree[node.item()]).is_some_and(is_lambda)
+    };
+    let mut lets: Vec<NodeId> = (0..machine.graph.nodes.len() as u32).map(NodeId).filter(is_input).collect();
+    lets.sort_by_key(|&id| machine.name_span(id));
+    let mut by_name = IndexMap::<Sym, Vec<NodeId>>::new();
+    lets.into_iter().for_each(|id| by_name.entry(machine.graph[id].name()).or_default().push(id));
+    by_name
+}
+
+fn default_of(item: &Item) -> Option<ExprId> {
+    if let ItemKind::Let { value, .. } = item.kind { Some(value) } else { None }
+}
+
+/// The first of the `lets` gives the default and the place. Any of them may give the type, rules and docs.
+fn describe(machine: &mut Machine<'_>, secrets: &Secrets, lets: &[NodeId]) -> DocumentInput {
+    let (tree, first) = (machine.tree, machine.graph[lets[0]]);
+    let items: Vec<&Item> = lets.iter().map(|&id| &tree[machine.graph[id].item()]).collect();
+    let expression = default_of(items[0]);
+    let value = match first.is_overridden {
+        true => expression.and_then(|expression| machine.literal(expression)),
+        false => Some(first.value).filter(|value| !value.is_error()),
+    };
+    let span = machine.name_span(lets[0]);
+    let plain = value.and_then(|value| machine.complete(span, first.env, |machine| machine.export(value)));
+    let plain = plain.map(|exported| View::in_heap(&machine.heap, exported.value).to_value());
+    let has_hidden_text = |span: Span| secrets.hidden.iter().any(|hidden| span.contains(*hidden));
+    let is_sensitive = lets.iter().any(|&id| secrets.taints(id))
+        || expression.is_some_and(|expression| has_hidden_text(tree[expression].span))
+        || plain.as_ref().is_some_and(|plain| secrets.is_in_value(plain.into()));
+
+    let docs = lets.iter().zip(&items).find_map(|(&id, item)| {
+        docs_of(machine, item.span.start, item.decorators, machine.graph[id].env)
+    });
+    let text = |span: Span| machine.sources.text(span).to_owned();
+    let decorators = items.iter().flat_map(|item| &tree[item.decorators]);
+    let rules = decorators.filter(|found| matches!(found.built_in, Some(BuiltInDecorator::Validate)));
+    let file = machine.sources.file_of(span);
+    DocumentInput {
+        name: machine.heap[first.name()].to_owned(),
+        ty: value.filter(|value| !matches!(value, HeapValue::Null)).map_or("any", |value| value.type_name()).to_owned(),
+        default: match expression {
+            None => InputDefault::Required,
+            Some(_) if is_sensitive => InputDefault::Sensitive,
+            Some(expression) => InputDefault::Written(text(tree[expression].span), plain),
+        },
+        is_sensitive,
+        // The choices of a secret would give it away.
+        rules: rules.filter(|_| !is_sensitive).map(|rule| text(rule.span)).collect(),
+        docs,
+        file: file.name.clone(),
+        line: file.position(file.local(span).start, Unit::Byte).line + 1,
+    }
+}

@@ -1,0 +1,92 @@
+//! `wcl inputs`
+
+use wcl::__private::bindings::{View, write_json};
+use wcl::__private::tools::{DocumentInput, InputDefault, inputs, printable};
+use wcl::{ParseOptions, Value};
+
+use crate::failure::Outcome;
+use crate::flags::EvalFlags;
+use crate::input::Input;
+use crate::output;
+use crate::report::Reporter;
+
+/// A default is cut to one line of about this many characters.
+const LONGEST_DEFAULT: usize = 80;
+
+/// List the variables that a document takes, with their types, defaults and docs
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wcl inputs main.wcl")]
+pub struct Args {
+    /// The document, or - for standard input
+    file: Input,
+    /// How the list is printed
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    flags: EvalFlags,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
+    // Nothing is checked here, so no warning can be an error.
+    let options = ParseOptions { strict: false, deny: Vec::new(), ..args.flags.options(reporter)? };
+    let inputs = inputs(&args.file.evaluate(options, &[])?)?;
+    match args.format {
+        Format::Text => output::print(inputs.iter().map(as_text).collect::<String>()),
+        Format::Json => output::write_to(None, |sink| {
+            write_json((&Value::List(inputs.into_iter().map(as_data).collect())).into(), true, sink)?;
+            sink.write_all(b"\n")
+        }),
+    }
+}
+
+fn as_text(input: &DocumentInput) -> String {
+    let default = match &input.default {
+        InputDefault::Required if input.is_sensitive => " (required, sensitive)".to_owned(),
+        InputDefault::Required => " (required)".to_owned(),
+        InputDefault::Sensitive => " = <sensitive>".to_owned(),
+        // The text of a long expression may have comments, which one line cannot hold.
+        InputDefault::Written(expression, Some(value)) if expression.contains('\n') => {
+            format!(" = {}", one_line(&View::from(value).to_wcl()))
+        }
+        InputDefault::Written(expression, _) => format!(" = {}", one_line(expression)),
+    };
+    let heading = printable(&format!("{}: {}{default}", input.name, input.ty));
+    let details = input.docs.iter().chain(&input.rules).flat_map(|text| text.lines());
+    details.fold(heading, |text, line| text + format!("\n  {}", printable(line)).trim_end_matches(' ')) + "\n"
+}
+
+fn one_line(expression: &str) -> String {
+    let line = expression.lines().map(str::trim).collect::<Vec<_>>().join(" ");
+    match line.char_indices().nth(LONGEST_DEFAULT) {
+        Some((cut, _)) => format!("{}…", &line[..cut]),
+        None => line,
+    }
+}
+
+fn as_data(input: DocumentInput) -> Value {
+    let is_required = matches!(input.default, InputDefault::Required);
+    let (expression, default) = match input.default {
+        InputDefault::Written(expression, value) => (expression.into(), value.unwrap_or(Value::Null)),
+        InputDefault::Required | InputDefault::Sensitive => (Value::Null, Value::Null),
+    };
+    let fields = [
+        ("name", input.name.into()),
+        ("type", input.ty.into()),
+        ("required", is_required.into()),
+        ("sensitive", input.is_sensitive.into()),
+        ("default", default),
+        ("expression", expression),
+        ("rules", Value::List(input.rules.into_iter().map(Value::from).collect())),
+        ("doc", input.docs.map_or(Value::Null, Value::from)),
+        ("file", input.file.into()),
+        ("line", Value::Int(input.line as i64)),
+    ];
+    Value::Map(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
+}

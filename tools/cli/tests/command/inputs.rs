@@ -1,0 +1,60 @@
+//! `wcl inputs`
+
+use wcl::__private::bindings::read_json;
+use wcl::Value;
+
+use crate::support::Sandbox;
+
+fn listed(source: &str, flags: &[&str]) -> String {
+    Sandbox::with(&[]).pipe(&[&["inputs", "-"], flags].concat(), source).success()
+}
+
+#[test]
+fn lists_the_top_level_lets_that_a_variable_can_replace() {
+    let main = "import \"base.wcl\"\nlet env = \"prod\"\nlet twice = n => n * 2\nif true { let extra = null }\n\
+        for n in [1] { let turn = n }\napp { let inner = 1 }\nmacro m() { let own = 1 }\nm()";
+    let base = "/// Where it runs.\n///\n/// Or not.\nlet env = \"dev\"\n@doc(\"Open ports.\")\nexport let ports = [\n  80, // web\n  443,\n]";
+    let sandbox = Sandbox::with(&[("main.wcl", main), ("base.wcl", base)]);
+    assert_eq!(
+        sandbox.run(&["inputs", "main.wcl", "--strict"]).success(),
+        "env: string = \"prod\"\n  Where it runs.\n\n  Or not.\nextra: any = null\nports: list = [80, 443]\n  Open ports.\n"
+    );
+    assert_eq!((listed("a = 1", &[]), listed("a = 1", &["--format", "json"])), ("".into(), "[]\n".into()));
+}
+
+#[test]
+fn json_has_the_value_and_the_place() {
+    let json = listed("\n/// Copies.\nlet n = 1 + 1 @validate(min = 1)", &["--format", "json"]);
+    let expected = r#"[{"name": "n", "type": "int", "required": false, "sensitive": false, "default": 2,
+        "expression": "1 + 1", "rules": ["@validate(min = 1)"], "doc": "Copies.", "file": "<stdin>", "line": 3}]"#;
+    assert_eq!(read_json(&json), read_json(expected));
+}
+
+#[test]
+fn a_default_is_not_the_variable_that_replaces_it() {
+    let json = listed("let n = 1\nlet m = [n]", &["--format", "json", "--var", "n=5", "--var", "m=[6]"]);
+    let Ok(Value::List(inputs)) = read_json(&json) else { panic!("{json}") };
+    assert_eq!([&inputs[0]["default"], &inputs[1]["default"]], [&Value::Int(1), &Value::Null]);
+}
+
+#[test]
+fn secrets_are_masked() {
+    let source = "let part = \"hunter2\"\n@sensitive @validate(one_of = [\"hunter2!\"])\nlet key = \"${part}!\"\n\
+        let copy = upper(key)\nlet again = [\"hunter2!\"]\nlet open = 1";
+    assert_eq!(
+        listed(source, &[]),
+        "part: string = <sensitive>\nkey: string = <sensitive>\ncopy: string = <sensitive>\n\
+            again: list = <sensitive>\nopen: int = 1\n"
+    );
+    assert!(!listed(source, &["--format", "json"]).to_lowercase().contains("hunter2"));
+    assert!(!listed("@sensitive\nlet key = \"hunter2\"", &["--var", "key=x"]).contains("hunter2"));
+}
+
+#[test]
+fn only_a_file_that_cannot_be_read_stops_it() {
+    assert_eq!(listed("let a = missing + 1\nb = 1 / 0", &[]), "a: any = missing + 1\n");
+    let sandbox = Sandbox::with(&[]);
+    sandbox.pipe(&["inputs", "-"], "let a = ]").failure(1, "error[E002]");
+    sandbox.pipe(&["inputs", "-"], "import \"absent.wcl\"").failure(1, "error[E010]");
+    sandbox.pipe(&["inputs", "-", "--max-steps", "100"], "let a = sum(range(0, 9999))").failure(1, "max_steps");
+}
