@@ -1,7 +1,7 @@
 //! A document's result as text, with whatever a format cannot hold reported where it was made.
 
 use super::Document;
-use super::result::locate;
+use super::result::{PartProblem, locate_in_output};
 use crate::base::diagnostic::{Code, Diagnostic, Problem, Severity};
 use crate::base::error::Error;
 use crate::base::source::Span;
@@ -31,13 +31,17 @@ pub enum OutputFormat {
 /// Each `path` leads from the result to the part in question.
 pub struct ResultWriter<'a> {
     document: &'a Document,
-    errors: Vec<(Problem, Vec<ValueStep<'a>>)>,
-    warnings: Vec<(Problem, Vec<ValueStep<'a>>)>,
+    locate: Locate,
+    errors: Vec<PartProblem<'a>>,
+    warnings: Vec<PartProblem<'a>>,
 }
 
+/// Gives problems their places. The caller chooses how, so that the bindings need not link the tools' tracer.
+type Locate = fn(&Document, Vec<PartProblem<'_>>) -> Result<Vec<Diagnostic>, Error>;
+
 impl<'a> ResultWriter<'a> {
-    pub fn new(document: &'a Document) -> Self {
-        Self { document, errors: Vec::new(), warnings: Vec::new() }
+    pub(crate) fn new(document: &'a Document, locate: Locate) -> Self {
+        Self { document, locate, errors: Vec::new(), warnings: Vec::new() }
     }
 
     /// The text of `value`. It is incomplete if [`Self::finish`] fails.
@@ -86,8 +90,9 @@ impl<'a> ResultWriter<'a> {
     /// The warnings, or else the errors as an [`Error::Document`].
     pub fn finish(self) -> Result<Vec<Diagnostic>, Error> {
         match self.errors.is_empty() {
-            true => locate(self.document, self.warnings),
-            false => Err(Error::Document(locate(self.document, self.errors)?)),
+            true if self.warnings.is_empty() => Ok(Vec::new()),
+            true => (self.locate)(self.document, self.warnings),
+            false => Err(Error::Document((self.locate)(self.document, self.errors)?)),
         }
     }
 
@@ -149,7 +154,7 @@ impl<'a> ResultWriter<'a> {
 /// A null in a list is an [`Error::Document`].
 pub fn to_toml(document: &Document) -> Result<(String, Vec<Diagnostic>), Error> {
     let View::Map(root) = document.values.view() else { unreachable!("the output is a map") };
-    let mut writer = ResultWriter::new(document);
+    let mut writer = ResultWriter::new(document, locate_in_output);
     Ok((writer.toml(root, &[]), writer.finish()?))
 }
 

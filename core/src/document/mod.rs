@@ -18,7 +18,7 @@ pub use explanation::Explanation;
 pub use formats::{OutputFormat, ResultWriter, to_toml};
 pub use pipeline::Entry;
 pub use query::query_with_warnings;
-pub use result::result_view;
+pub use result::{PartProblem, locate_in_output, result_view};
 pub use retained::Retained;
 
 use crate::base::diagnostic::Diagnostic;

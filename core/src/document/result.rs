@@ -12,6 +12,10 @@ use crate::engine::Machine;
 use crate::engine::graph::Role;
 
 impl Document {
+    pub(crate) fn has_expression(&self) -> bool {
+        self.expression_value.is_some()
+    }
+
     /// The value of the expression that the options gave, or else the output tree. A failed expression gives null.
     pub(crate) fn result(&self) -> HeapValue {
         self.expression_value.unwrap_or(HeapValue::Map(self.values.root))
@@ -23,11 +27,11 @@ pub fn result_view(document: &Document) -> View<'_> {
     View::in_heap(&document.values.heap, document.result())
 }
 
-/// Places each problem where the part of the result at its path was made, and takes secrets out of it.
-pub fn locate(document: &Document, problems: Vec<(Problem, Vec<ValueStep<'_>>)>) -> Result<Vec<Diagnostic>, Error> {
-    if problems.is_empty() {
-        return Ok(Vec::new());
-    }
+/// A problem without a place, and the path to the part of the result that it is about.
+pub type PartProblem<'a> = (Problem, Vec<ValueStep<'a>>);
+
+/// Places each problem at the attribute or block of the output tree that holds its part, and takes secrets out of it.
+pub fn locate_in_output(document: &Document, problems: Vec<PartProblem<'_>>) -> Result<Vec<Diagnostic>, Error> {
     document.with_retained(|retained| {
         retained.with_machine(|machine| {
             for (problem, path) in problems {
@@ -41,9 +45,6 @@ pub fn locate(document: &Document, problems: Vec<(Problem, Vec<ValueStep<'_>>)>)
 
 /// The expression whose value is, or holds, what the result has at `path`.
 fn maker_of(machine: &mut Machine<'_>, path: &[ValueStep<'_>]) -> Span {
-    if let Some(expression) = machine.program.expression {
-        return machine.tree[expression].span;
-    }
     let step = |step: &ValueStep<'_>| match *step {
         ValueStep::Key(key) => PathStep::Name(key.to_owned()),
         ValueStep::Index(position) => PathStep::Index(position),

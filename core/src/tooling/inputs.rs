@@ -105,9 +105,10 @@ fn describe(machine: &mut Machine<'_>, secrets: &Secrets, lets: &[NodeId]) -> Do
         || expression.is_some_and(|expression| has_hidden_text(tree[expression].span))
         || plain.as_ref().is_some_and(|plain| secrets.is_in_value(plain.into()));
 
-    let docs = lets.iter().zip(&items).find_map(|(&id, item)| {
-        docs_of(machine, item.span.start, item.decorators, machine.graph[id].env)
-    });
+    let docs = lets
+        .iter()
+        .zip(&items)
+        .find_map(|(&id, item)| docs_of(machine, item.span.start, item.decorators, machine.graph[id].env));
     let text = |span: Span| machine.sources.text(span).to_owned();
     let decorators = items.iter().flat_map(|item| &tree[item.decorators]);
     let rules = decorators.filter(|found| matches!(found.built_in, Some(BuiltInDecorator::Validate)));

@@ -11,3 +11,4 @@ pub mod output_types;
 pub mod rewrite;
 mod trace;
 pub mod violations;
+pub mod write_faults;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use wcl::__private::bindings::write_json;
-use wcl::__private::tools::{ResultWriter, printable, result_view};
+use wcl::__private::tools::{ResultWriter, printable, result_view, result_writer};
 use wcl::Document;
 
 use super::{Format, folder, holds, print, unwritable, write_to};
@@ -36,7 +36,7 @@ pub struct Destination {
 impl Destination {
     /// Writes the result of a document that has no errors.
     pub fn write(&self, document: &Document, flags: &EvalFlags, reporter: &mut Reporter) -> Outcome {
-        let (result, mut writer) = (result_view(document), ResultWriter::new(document));
+        let (result, mut writer) = (result_view(document), result_writer(document));
         if let Some(folder) = &self.out_dir {
             let files = folder::plan(folder, result, self.compact, &mut writer)?;
             report(writer, flags, reporter)?;

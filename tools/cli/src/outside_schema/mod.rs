@@ -4,7 +4,7 @@ mod files;
 mod wording;
 
 use wcl::__private::bindings::View;
-use wcl::__private::tools::{PathStep, ResultWriter, report_violations, result_view};
+use wcl::__private::tools::{PathStep, report_violations, result_view, result_writer};
 use wcl::Document;
 
 use crate::failure::Outcome;
@@ -32,7 +32,7 @@ impl OutsideSchema {
                 documents.iter().enumerate().map(|(index, part)| (vec![PathStep::Index(index)], part)).collect()
             }
             other if is_stream => {
-                let mut writer = ResultWriter::new(document);
+                let mut writer = result_writer(document);
                 writer.report_type("a stream needs a list", other, "choose the list of documents with `-e`", &[]);
                 return Ok(writer.finish().map(drop)?);
             }

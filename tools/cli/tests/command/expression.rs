@@ -71,3 +71,13 @@ fn limits_and_secrets_apply() {
     ];
     assert!(!leaks.concat().contains("hunter2"), "{leaks:?}");
 }
+
+#[test]
+fn what_a_format_cannot_hold_is_shown_where_it_was_made() {
+    let base = "export let db = {\n  host = \"h\"\n  port = null\n}";
+    let main = "import \"base.wcl\"\nlet _files = {\n  ok = \"\"\n  \"../up\" = \"\"\n}";
+    let sandbox = Sandbox::with(&[("main.wcl", main), ("base.wcl", base)]);
+    value_of(&sandbox, "{ main = db }", &["--format", "toml", "--strict"]).failure(1, "--> base.wcl:3:");
+    value_of(&sandbox, "_files", &["--out-dir", "out"]).failure(1, "--> main.wcl:4:3");
+    value_of(&sandbox, "db", &["--format", "text"]).failure(1, "--> <expression>:1:1");
+}

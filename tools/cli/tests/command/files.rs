@@ -25,6 +25,9 @@ fn an_open_descriptor_is_written_where_its_owner_left_off() {
 fn a_file_that_was_read_is_never_overwritten() {
     let files = [
         ("main.wcl", "import \"parts/*.wcl\"\nn = [x, import_raw(\"raw.txt\"), import_table(\"t.csv\")]"),
+        ("parts/b.wcl", "d = [import_data(\"d.json\"), import_base64(\"b.bin\")]"),
+        ("d.json", "1"),
+        ("b.bin", "\0"),
         ("parts/a.wcl", "import <l.wcl>"),
         ("lib/l.wcl", "l = 1"),
         ("raw.txt", "raw"),
@@ -46,6 +49,13 @@ fn a_file_that_was_read_is_never_overwritten() {
         assert_eq!(sandbox.read(name), text);
     }
     sandbox.shell("wcl eval - -o shared.wcl < shared.wcl").failure(1, "is not overwritten");
+    sandbox.write("s.json", "{\"$ref\": \"part.json\"}");
+    sandbox.write("part.json", "{}");
+    for schema in ["s.json", "part.json"] {
+        sandbox
+            .shell(&format!("wcl eval shared.wcl --json-schema s.json -o {schema}"))
+            .failure(1, "is not overwritten");
+    }
     sandbox.shell("wcl convert v.yaml --from yaml -o v.yaml").failure(1, "is not overwritten");
 }
 

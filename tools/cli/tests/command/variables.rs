@@ -3,6 +3,7 @@
 use crate::support::Sandbox;
 
 const ECHO: (&str, &str) = ("main.wcl", "it = x");
+const SECRET: (&str, &str) = ("main.wcl", "@sensitive\nlet password = \"x\"\nn = len(password)");
 
 fn value_with(sandbox: &Sandbox, flags: &str) -> String {
     sandbox.shell(&format!("x=1.10 Y=true EMPTY= wcl eval main.wcl --compact -e it {flags}")).success().trim().into()
@@ -30,6 +31,64 @@ fn the_last_assignment_wins_whatever_its_flag() {
         for (last, value) in flags {
             assert_eq!(value_with(&sandbox, &format!("{first} {last} --var-file v.json")), value);
         }
+    }
+}
+
+#[test]
+fn only_1e999_is_infinity() {
+    let sandbox = Sandbox::with(&[ECHO]);
+    assert_eq!(value_with(&sandbox, "--var x=1e999"), "1e999");
+    assert_eq!(value_with(&sandbox, "--var x=[-1e999]"), "[-1e999]");
+    for text in ["12e4567", "-1e400", "[1, 2e999]"] {
+        assert!(
+            sandbox.run(&["eval", "main.wcl", &format!("--var=x={text}")]).failure(2, text).contains("--var-string")
+        );
+    }
+    for (name, text) in [("v.json", "{\"x\": 12e4567}"), ("v.yaml", "x: 12e4567"), ("v.toml", "x = 12e4567")] {
+        sandbox.write(name, text);
+        sandbox.run(&["eval", "main.wcl", "--var-file", name]).failure(2, &format!("{name}:1:"));
+    }
+}
+
+#[test]
+fn a_faulty_variable_file_shows_no_secret() {
+    let sandbox = Sandbox::with(&[SECRET]);
+    let files: [(&str, &[&[u8]]); 4] = [
+        (
+            "v.wcl",
+            &[b"password = \"hunter2", b"password = hunter2", b"password = \"a${hunter2}\"", b"password: hunter2"],
+        ),
+        ("v.json", &[b"{\"password\": hunter2}", b"{\"password\": \"hunter2", b"{\"password\": \"hunter2\xff\"}"]),
+        (
+            "v.yaml",
+            &[b"password: *hunter2", b"password: !hunter2 a", b"password: \"hunter2", b"password: !hunter2!a b"],
+        ),
+        ("v.toml", &[b"password = hunter2", b"password = \"hunter2", b"password = 'a' hunter2", b"hunter2"]),
+    ];
+    for (name, texts) in files {
+        for text in texts {
+            sandbox.write(name, text);
+            for style in ["text", "json"] {
+                let run = sandbox.run(&["eval", "main.wcl", "--var-file", name, "--diagnostics", style]);
+                assert!(run.status > 0 && run.stderr.contains(&format!("{name}:1:")), "{run:?}");
+                assert!(!run.stderr.contains("hunter2"), "{run:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_faulty_assignment_shows_no_secret() {
+    let sandbox = Sandbox::with(&[SECRET]);
+    for (flags, secret) in [
+        ("--var password=12e4567", "12e4567"),
+        ("--var password=12345678901234567890", "1234567"),
+        ("--var password:hunter2", "hunter2"),
+        ("--var password hunter2", "hunter2"),
+        ("--var-string password=my hunter2", "hunter2"),
+        ("--var-env password=hunter2", "hunter2"),
+    ] {
+        assert!(!sandbox.shell(&format!("wcl eval main.wcl {flags}")).failure(2, "error").contains(secret), "{flags}");
     }
 }
 
