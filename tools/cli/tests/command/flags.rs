@@ -2,7 +2,7 @@
 
 use crate::support::{Run, Sandbox};
 
-const ECHO: (&str, &str) = ("main.wcl", "let x = 0\nit = x");
+const ECHO: (&str, &str) = ("main.wcl", "let x = null\nit = x");
 
 fn value_with(sandbox: &Sandbox, flags: &[&str]) -> String {
     let output = sandbox.run(&[&["eval", "--compact", "main.wcl"], flags].concat()).success();
