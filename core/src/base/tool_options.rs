@@ -7,6 +7,8 @@ use indexmap::IndexMap;
 pub struct ToolOptions {
     /// An expression to evaluate at the entry file's top level. Its value is the document's result.
     pub expression: Option<String>,
+    /// Keep the files that functions read, so that a value can be traced to its line in one.
+    pub keeps_data_files: bool,
     /// External variables that were given as text. They win over `variables`.
     ///
     /// The core reads them, because only the document says whether `1.10` is meant as a number.

@@ -7,6 +7,7 @@ pub mod heap;
 pub mod json;
 mod outline;
 mod path;
+mod places;
 mod read;
 mod toml;
 mod view;
@@ -17,6 +18,7 @@ mod yaml_stream;
 
 pub use env::{EnvFault, env_line};
 pub use path::{ValueStep, path_text};
+pub use places::Places;
 pub use read::{DataFormat, FaultKind, ReadFault};
 pub(crate) use read::{Reading, only_document};
 pub use toml::write_toml;

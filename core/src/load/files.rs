@@ -78,6 +78,7 @@ pub struct Files {
     lib_paths: Vec<PathBuf>,
     uses_default_lib_paths: bool,
     pub max_bytes: u64,
+    pub keeps_data_files: bool,
     /// The work of finding files so far.
     pub steps: usize,
     pub footprint: Footprint,
@@ -95,6 +96,7 @@ impl Files {
             lib_paths: std::mem::take(&mut options.lib_paths),
             uses_default_lib_paths: !options.no_default_lib_paths,
             max_bytes: options.max_source_bytes,
+            keeps_data_files: options.__tools.keeps_data_files,
             steps: 0,
             footprint: Footprint::default(),
         }

@@ -1,8 +1,9 @@
 //! Places what an outside check finds wrong with a result at the text that made the value.
 
-use super::trace::{At, Key, Source, Tracer};
+use super::trace::{At, Tracer};
 use crate::base::diagnostic::{Code, Diagnostic, Problem};
 use crate::base::error::Error;
+use crate::base::source::Unit;
 use crate::base::text::abbreviate;
 use crate::data::heap::HeapValue;
 use crate::data::{ValueStep, View, path_text};
@@ -36,7 +37,8 @@ pub fn report_violations(document: &Document, violations: Vec<Violation>) -> Res
         return Ok(Vec::new());
     }
     document.with_retained(|retained| {
-        let mut tracer = Tracer::new(retained.machine()?);
+        let mut machine = retained.machine()?;
+        let mut tracer = Tracer::new(&mut machine);
         let result = document.result();
         let mut problems: Vec<Problem> =
             violations.into_iter().map(|found| problem(&mut tracer, found, result)).collect();
@@ -46,12 +48,8 @@ pub fn report_violations(document: &Document, violations: Vec<Violation>) -> Res
     })
 }
 
-fn problem(tracer: &mut Tracer<'_>, violation: Violation, result: HeapValue) -> Problem {
-    let mut key = |step: &PathStep| match step {
-        PathStep::Name(name) | PathStep::Id(name) => Key::Name(tracer.machine.heap.texts.names.intern(name)),
-        PathStep::Index(index) => Key::Index(*index as u32),
-    };
-    let at = At { path: violation.path.iter().map(&mut key).collect(), term: tracer.result() };
+fn problem(tracer: &mut Tracer<'_, '_>, violation: Violation, result: HeapValue) -> Problem {
+    let at = At { path: violation.path.iter().map(|step| tracer.key_of_step(step)).collect(), term: tracer.result() };
     let steps = violation.path.iter().map(|step| match step {
         PathStep::Name(name) | PathStep::Id(name) => ValueStep::Key(name),
         PathStep::Index(index) => ValueStep::Index(*index),
@@ -68,16 +66,15 @@ fn problem(tracer: &mut Tracer<'_>, violation: Violation, result: HeapValue) -> 
     let problem = problem.maybe_help(violation.help.map(|help| tracer.scrubbed(&help)));
     let line = |span| {
         let file = tracer.machine.sources.file_of(span);
-        (file.base, file.position(file.local(span).start, crate::base::source::Unit::Char).line)
+        (file.base, file.position(file.local(span).start, Unit::Char).line)
     };
-    let is_block = matches!(tracer.source(at.term), Source::Block) && at.path.is_empty();
-    match used.filter(|&used| !is_block && line(used) != line(problem.span)) {
+    match used.filter(|&used| line(used) != line(problem.span)) {
         Some(used) => problem.related(used, "it is used here"),
         None => problem,
     }
 }
 
-fn shown(tracer: &mut Tracer<'_>, at: &At, value: HeapValue) -> String {
+fn shown(tracer: &mut Tracer<'_, '_>, at: &At, value: HeapValue) -> String {
     match value {
         HeapValue::List(_) | HeapValue::Map(_) => value.a_type(),
         _ if tracer.must_mask(at, value) => "<sensitive>".to_owned(),

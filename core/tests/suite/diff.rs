@@ -9,6 +9,7 @@ fn evaluate(side: &str) -> Document {
     let mut sections = side.split("\n--- ");
     let main = sections.next().unwrap();
     let mut options = ParseOptions { file_name: Some("m".to_owned()), ..ParseOptions::default() };
+    options.__tools.keeps_data_files = true;
     for (head, text) in sections.map(|section| section.split_once([' ', '\n']).unwrap()) {
         match (head, text.split_once(' ')) {
             ("e", _) => options.__tools.expression = Some(text.to_owned()),
@@ -244,6 +245,51 @@ fn tables_and_data_files_lead_to_the_row() {
 }
 
 #[test]
+fn data_files_lead_to_their_lines() {
+    gives(&[
+        (
+            "d = import_data(\"d.json\")\n--- d.json\n{\n\"a\": [1,\n«2¦3»],\n«\"b\": 1¦\"c\": 1»\n}",
+            &["d.a[1] 2 3 @ -d.json:3 +d.json:3", "d.b 1 _ @ -d.json:4", "d.c _ 1 @ +d.json:4"],
+        ),
+        (
+            "n = import_data(\"d.toml\").a.n * 2\n--- d.toml\nk = «1¦2»\n[a]\nn = «1¦2»",
+            &["n 2 4 @ -d.toml:3 +d.toml:3"],
+        ),
+        (
+            "\n--- e import_data(\"d.yaml\", stream = true)[1]\n--- d.yaml\na: 1\n---\na: «1¦2»\nt: |\n  x\n  «y¦z»\nu: 1",
+            &["a 1 2 @ -d.yaml:3 +d.yaml:3", r"t 'x\ny\n' 'x\nz\n' @ -d.yaml:6 +d.yaml:6"],
+        ),
+        (
+            "n = import_data(\"d.yaml\").b.n\n--- d.yaml\na: &a\n  n: «1¦2»\nb:\n  <<: *a",
+            &["n 1 2 @ -d.yaml:2 +d.yaml:2"],
+        ),
+        ("n = len(import_raw(\"f\"))\n--- f\none\n«two¦2»\nthree", &["n 13 11 @ -f:2 +f:2"]),
+        ("let f = «\"a\"¦\"b\"»\nx = import_raw(f)\n--- a\n1\n--- b\n2", &["x '1' '2' @ -m:1 +m:1"]),
+    ]);
+}
+
+#[test]
+fn built_lists_and_maps_lead_to_the_piece() {
+    let lets = "let tls = «false¦true»\nlet extra = [1,\n«¦2»]\nlet common = {\na = «1¦2»\n«¦b = 1»\n}\n";
+    gives(&[
+        (
+            &format!("{lets}l = [80, if tls {{ 443 }}, 0, for p in extra {{ let q = p * 10, q }}]"),
+            &["l[1] _ 443 @ -m:1 +m:1", "l[4] _ 20 @ +m:3"],
+        ),
+        (
+            &format!(
+                "{lets}m = {{ ...common, if tls {{ t = 1 }} else {{ t = 0 }}, for p in extra {{ \"k${{p}}\" = p }} }}"
+            ),
+            &["m.a 1 2 @ -m:5 +m:5", "m.b _ 1 @ +m:6", "m.t 0 1 @ -m:1 +m:1", "m.k2 _ 2 @ +m:3"],
+        ),
+        (&format!("{lets}x = common.z ?? common.b ?? 7"), &["x 7 1 @ +m:6"]),
+        ("let b = { x = 1 }\nm = {\n...b\n«¦x = 2»\n}", &["m.x 1 2 @ +m:4"]),
+        ("let k = «\"a\"¦\"b\"»\nm = { if true { [k] = 1 } }", &["m.a 1 _ @ -m:1 +m:1", "m.b _ 1 @ -m:1 +m:1"]),
+        ("l = [for n in [1, 2] {\nif n > «0¦1» { n }\n}]", &["l[0] 1 _ @ -m:2 +m:2"]),
+    ]);
+}
+
+#[test]
 fn secrets_are_masked_and_still_reported() {
     let secret = "@sensitive\nlet pw = «\"hunter2\"¦\"swordfish\"»\nlet n = «1¦2»\n";
     let cases: &[(&str, &[&str])] = &[
@@ -280,6 +326,14 @@ fn secrets_are_masked_and_still_reported() {
         (
             "@sensitive\nm = { a = \"hunter2\", b = «\"hunter3\"¦\"swordfish\"» }",
             &["m.b '<sensitive>' '<sensitive>' @ -m:2 +m:2"],
+        ),
+        (
+            "@sensitive\nlet d = import_data(\"d.json\")\n«¦pw = d.pw»\nn = «1¦2»\n--- d.json\n{\"pw\": \"hunter2\"}",
+            &["pw _ '<sensitive>' @ +m:3", "n 1 2 @ -m:4 +m:4"],
+        ),
+        (
+            "@sensitive\nd = import_data(\"d.json\")\n--- d.json\n{\"a\": \"hunter2\"«¦, \"b\": \"swordfish\"»}",
+            &["d.b _ '<sensitive>' @ +d.json:1"],
         ),
     ];
     gives(cases);

@@ -24,6 +24,14 @@ fn gives(cases: &[(&str, &str, &str)]) {
     }
 }
 
+#[track_caller]
+fn refuses(cases: &[(&str, &str, &str)]) {
+    for (source, request, words) in cases {
+        let refusal = apply(source, request).expect_err(request).to_string();
+        assert!(refusal.contains(words), "{request}: {refusal}");
+    }
+}
+
 #[test]
 fn set_replaces_only_the_expression() {
     gives(&[
@@ -102,6 +110,90 @@ fn remove_takes_what_belongs_to_the_target() {
     ]);
 }
 
+const TABLE: &str =
+    "table t {\n  name: string\n  port: int @default(80)\n  | \"web\" |      | // first\n  | \"api\" | 8001 |\n}\n";
+
+#[test]
+fn rows_and_cells_are_edited_and_stay_aligned() {
+    let with = |old: &str, new: &str| TABLE.replace(old, new);
+    gives(&[
+        (TABLE, "set t[1].port 9", &with("8001", "9   ")),
+        (TABLE, "set table#t[0].port 1", &with("|      |", "| 1    |")),
+        (TABLE, "set t[1].name a || b", &with("\"api\"", "a || b")),
+        (TABLE, "remove t[1].port", &with("8001", "    ")),
+        (TABLE, "remove t[0]", &with("  | \"web\" |      | // first\n", "")),
+        (TABLE, "set t[1] |\"db\"|1|", &with("\"api\" | 8001", "\"db\"  | 1   ")),
+        (TABLE, "set t[1] { name = \"db\" }", &with("\"api\" | 8001", "\"db\"  |     ")),
+        (TABLE, "add { port = 5, name = \"db\" } in t", &with("8001 |\n", "8001 |\n  | \"db\"  | 5    |\n")),
+        (TABLE, "add | \"a|b\" | | in t", &with("8001 |\n", "8001 |\n  | \"a|b\" |      |\n")),
+        ("table t {\n  n: int // none yet\n}", "add | 1 | in t", "table t {\n  n: int // none yet\n  | 1 |\n}"),
+        ("b { table t { n: int\n| 1 | } }", "add | 2 | in b.t", "b { table t { n: int\n| 1 |\n  | 2 |\n} }"),
+        (
+            "table t {\na: any @default(0)\nb: any\n||1|\n}",
+            "set t[0].a 5",
+            "table t {\na: any @default(0)\nb: any\n| 5 |1|\n}",
+        ),
+        ("table t {\na: any\n| [1, 2] |\n}", "set t[0].a[1] 3", "table t {\na: any\n| [1, 3] |\n}"),
+        ("table t {\na: any\n| 1 /* c */ |\n}", "set t[0].a 3", "table t {\na: any\n| 3 /* c */ |\n}"),
+        ("table t {\na: int\n| ghost |\n| 1 | 2 |\n}", "remove t[1]", "table t {\na: int\n| ghost |\n}"),
+        (
+            "schema \"s\" { a: int }\ntable t : s {}",
+            "add { a = 1 } in t",
+            "schema \"s\" { a: int }\ntable t : s {\n  | 1 |\n}",
+        ),
+        ("table t = [{ a = 1 }]", "set t[0].a 2", "table t = [{ a = 2 }]"),
+        ("table t = [\n  { a = 1 }\n]", "add { a = 2 } in t", "table t = [\n  { a = 1 },\n  { a = 2 }\n]"),
+    ]);
+}
+
+#[test]
+fn an_index_counts_the_rows_of_the_result() {
+    let partial = "partial table t {\na: int\n| 1 |\n}\npartial table t {\n| 2 |\n}";
+    let patched = "macro @m() { update table#t {\nremove_rows where a == 1\nupdate_rows where a == 3 { set { a = 30 } }\n\
+                   inject_rows {\n| 4 |\n} } }\n@m\nb { table t {\na: int\n| 1 |\n| 2 |\n| 3 |\n} }";
+    gives(&[
+        (partial, "set t[1].a 5", &partial.replace('2', "5")),
+        (partial, "add | 3 | in t", &partial.replace("| 2 |", "| 2 |\n| 3 |")),
+        (patched, "set b.t[0].a 5", &patched.replace("| 2 |", "| 5 |")),
+    ]);
+    refuses(&[
+        (patched, "set b.t[1].a 5", "`t` has this cell changed by a macro"),
+        (patched, "remove b.t[2]", "`t` has this row from a macro; edit m.wcl:5:1"),
+        (TABLE, "remove t[2]", "has 2 rows, and none at [2]"),
+        (TABLE, "set t[0].prot 1", "has no column `prot`; did you mean `port`?"),
+        (TABLE, "add | 1 | in t", "`t` has 2 columns, but the row has 1 cell"),
+        (TABLE, "add | 1 |", "a row needs a table"),
+        (TABLE, "set t[0] 1", "is not a row"),
+        (TABLE, "set t[0].port | 1 |", "only a written row"),
+        (TABLE, "remove t[0].port", "has nothing written in this cell"),
+        ("table t = map([1], n => { a = n })", "set t[0].a 2", "`t` has this row from a value; edit m.wcl:1:11"),
+        ("for i in [1] { b { table t {\na: int\n| i |\n} } }", "set b[0].t[0].a 2", "is made by the loop"),
+    ]);
+}
+
+#[test]
+fn lists_and_maps_that_are_built_are_edited_where_the_part_is_written() {
+    let list = "l = [...[1, 2], if false { 0 } else { 3, 6 }, for n in [4] { n }, 5]";
+    let map =
+        "let b = { x = 1, y = 1 }\nm = { x = 0, ...b, y = { k = 2 }, if true { let n = 1, z = [if n > 0 { 3 }] } }";
+    gives(&[
+        (list, "set l[2] 9", &list.replace('3', "9")),
+        (list, "remove l[5]", &list.replace(", 5", "")),
+        (map, "set m.y.k 9", &map.replace('2', "9")),
+        (map, "set m.z[0] 9", &map.replace('3', "9")),
+        (map, "set m.new 9", &map.replace("] } }", "] }, new = 9 }")),
+        ("let b = { x = 1 }\nm = { ...b }", "set m.x 2", "let b = { x = 1 }\nm = { ...b, x = 2 }"),
+    ]);
+    refuses(&[
+        (list, "set l[0] 9", "`l` has `[0]` from a spread; edit m.wcl:1:6"),
+        (list, "set l[4] 9", "`l` has `[4]` from a loop; edit m.wcl:1:47"),
+        (list, "set l[6] 9", "has nothing written at `[6]`"),
+        (map, "set m.x 9", "has `x` from a spread"),
+        (map, "remove m.y", "has `y` from a spread"),
+        ("m = { for k in [\"a\"] { [k] = 1 } }", "set m.a 2", "has `a` from a loop"),
+    ]);
+}
+
 #[test]
 fn refusals_give_the_reason_and_the_place() {
     let looped = "for i in [1] {\n  s n${i} { port = i }\n}";
@@ -134,8 +226,5 @@ fn refusals_give_the_reason_and_the_place() {
         ("a = 1", "add if a", "another kind of item"),
         ("a = [", "set a 1", "E002"),
     ];
-    for (source, request, words) in cases {
-        let refusal = apply(source, request).expect_err(request).to_string();
-        assert!(refusal.contains(words), "{request}: {refusal}");
-    }
+    refuses(&cases);
 }

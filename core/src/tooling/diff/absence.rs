@@ -11,7 +11,7 @@ use crate::load::FileId;
 use crate::syntax::DirectiveKind;
 use crate::tooling::trace::{At, hash_of};
 
-impl Differ<'_> {
+impl Differ<'_, '_> {
     /// Reports what keeps `node` from the other side.
     fn explain(&mut self, side: usize, node: NodeId, obstacle: Obstacle, findings: &mut Findings) {
         let own = &self.sides[side].machine;

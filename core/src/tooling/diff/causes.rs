@@ -46,7 +46,7 @@ impl Findings {
     }
 }
 
-impl Differ<'_> {
+impl Differ<'_, '_> {
     /// The answer to a question. Answers are remembered, as many changes have one cause. It is empty past a limit.
     pub(super) fn roots(&mut self, question: Question) -> Rc<[Root]> {
         // A chain of 100,000 lets is as long here, so this keeps its own stack.
@@ -309,7 +309,10 @@ impl Differ<'_> {
         let (start, form) = (&way[0], own.form(way[0].term));
         match *form {
             Form::Variable(_) => return Some(Spot::Variable(start.clone())),
-            Form::File(_) => return own.value_at(start).and_then(|_| own.place(start)).map(Spot::Text),
+            Form::File(_) => {
+                let place = own.place_in_file(start).map(|found| found.certain).or(own.span(start.term));
+                return own.value_at(start).and(place).map(Spot::Text);
+            }
             _ => {}
         }
         let places: Vec<Span> = way.iter().filter_map(|at| own.place(at)).collect();

@@ -59,7 +59,7 @@ fn is_same(heaps: [&Heap; 2], values: [HeapValue; 2]) -> bool {
     }
 }
 
-impl Tracer<'_> {
+impl Tracer<'_, '_> {
     /// The ID of a value that is a block.
     pub(super) fn block_id(&self, held: HeapValue) -> Option<&str> {
         let HeapValue::Block(block) = held else { return None };
@@ -90,7 +90,7 @@ impl Tracer<'_> {
     }
 }
 
-impl Differ<'_> {
+impl Differ<'_, '_> {
     /// All differences between two results.
     pub(super) fn all_differences(&mut self, results: [(TermId, HeapValue); 2]) -> Vec<Difference> {
         let wholes = both(|side| Compared { value: results[side].1, held: self.sides[side].value(results[side].0) });
@@ -210,7 +210,7 @@ impl Differ<'_> {
                 .filter_map(|key| own.part_of(lists[side], key))
                 .collect::<Vec<_>>()
         });
-        let mut labels = |label: &dyn Fn(&mut Tracer<'_>, Compared) -> Option<u64>| -> Labels {
+        let mut labels = |label: &dyn Fn(&mut Tracer<'_, '_>, Compared) -> Option<u64>| -> Labels {
             both(|side| elements[side].iter().map(|&element| label(&mut self.sides[side], element)).collect())
         };
         let ids = labels(&|own, element| match element.held {

@@ -31,7 +31,7 @@ fn push_step(path: &mut String, mark: char, word: &str) {
     };
 }
 
-impl Differ<'_> {
+impl Differ<'_, '_> {
     /// `results` has each side's term and its value as it is output.
     pub(super) fn describe(&mut self, differences: &[Difference], results: [(TermId, HeapValue); 2]) -> Diff {
         // Secrets first: past a limit everything counts as one, whereas causes are only left out.

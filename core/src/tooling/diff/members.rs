@@ -9,7 +9,7 @@ use super::{Differ, both, oriented};
 use crate::data::heap::{BlockId, HeapValue};
 use crate::tooling::trace::{At, Form, Join, Key, Member, Share, TermId, Tracer, hash_of};
 
-impl Differ<'_> {
+impl Differ<'_, '_> {
     /// The pairing of the parts of two lists or maps.
     pub(super) fn pair_parts(&mut self, terms: [TermId; 2]) -> Rc<Pairing> {
         let values = both(|side| self.sides[side].value(terms[side]));
@@ -63,7 +63,7 @@ impl Differ<'_> {
         } else if let Some(known) = self.member_pairings.get(&terms) {
             return known.clone();
         }
-        let mut labels = |label: &dyn Fn(&mut Tracer<'_>, &Member) -> Option<u64>| -> Labels {
+        let mut labels = |label: &dyn Fn(&mut Tracer<'_, '_>, &Member) -> Option<u64>| -> Labels {
             both(|side| joins[side].members.iter().map(|member| label(&mut self.sides[side], member)).collect())
         };
         let texts = labels(&|own, member| member.span.map(|span| own.label_of_text(span)));

@@ -32,7 +32,8 @@ pub fn diff(old: &Document, new: &Document) -> Result<Diff, Error> {
     }
     old.with_retained(|old_retained| {
         new.with_retained(|new_retained| {
-            let mut differ = Differ::new([Tracer::new(old_retained.machine()?), Tracer::new(new_retained.machine()?)]);
+            let mut machines = [old_retained.machine()?, new_retained.machine()?];
+            let mut differ = Differ::new(machines.each_mut().map(Tracer::new));
             let results = both(|side| (differ.sides[side].result(), [old, new][side].result()));
             let differences = differ.all_differences(results);
             Ok(differ.describe(&differences, results))
@@ -40,8 +41,8 @@ pub fn diff(old: &Document, new: &Document) -> Result<Diff, Error> {
     })
 }
 
-struct Differ<'a> {
-    sides: [Tracer<'a>; 2],
+struct Differ<'m, 'a> {
+    sides: [Tracer<'m, 'a>; 2],
     answers: HashMap<Question, Rc<[Root]>>,
     part_pairings: HashMap<[TermId; 2], Rc<Pairing>>,
     member_pairings: HashMap<[TermId; 2], Rc<Pairing>>,
@@ -51,8 +52,8 @@ struct Differ<'a> {
 /// The steps that one question counts as.
 const QUESTION_STEPS: usize = 20;
 
-impl<'a> Differ<'a> {
-    fn new(sides: [Tracer<'a>; 2]) -> Self {
+impl<'m, 'a> Differ<'m, 'a> {
+    fn new(sides: [Tracer<'m, 'a>; 2]) -> Self {
         let (answers, part_pairings, member_pairings, twins) = Default::default();
         Self { sides, answers, part_pairings, member_pairings, twins }
     }

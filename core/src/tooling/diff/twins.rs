@@ -44,7 +44,7 @@ fn relative(path: &Path, folder: &Path) -> PathBuf {
     folder.iter().skip(shared).map(|_| "..".as_ref()).chain(path.iter().skip(shared)).collect()
 }
 
-impl<'a> Tracer<'a> {
+impl<'a> Tracer<'_, 'a> {
     /// A number for what an item is and what it is called, without its value or body.
     pub(super) fn label_of_head(&self, item: &Item) -> Option<u64> {
         let (tree, heap) = (self.machine.tree, &self.machine.heap);
@@ -97,7 +97,7 @@ fn first_span(machine: &Machine<'_>, items: Seq<Item>) -> Option<Span> {
     machine.tree[items].first().map(|item| item.span)
 }
 
-impl Differ<'_> {
+impl Differ<'_, '_> {
     /// Files are twins if they are the same file, or lie alike beside their entry files, or are those.
     pub(super) fn twin_file(&mut self, side: usize, file: FileId) -> Option<EnvId> {
         let sides = &self.sides;
@@ -120,13 +120,13 @@ impl Differ<'_> {
     fn pair_items(&mut self, bodies: [Seq<Item>; 2]) -> Rc<Pairing> {
         let sides = &self.sides;
         let pair = || {
-            let labels = |label: &dyn Fn(&Tracer<'_>, &Item) -> Option<u64>| -> Labels {
+            let labels = |label: &dyn Fn(&Tracer<'_, '_>, &Item) -> Option<u64>| -> Labels {
                 both(|side| {
                     sides[side].machine.tree[bodies[side]].iter().map(|item| label(&sides[side], item)).collect()
                 })
             };
             // A rewritten header still has its body, or else its place among the others.
-            let body = |own: &Tracer<'_>, item: &Item| match &item.kind {
+            let body = |own: &Tracer<'_, '_>, item: &Item| match &item.kind {
                 ItemKind::For(each) => Some(own.label_of_text(each.body.span)),
                 ItemKind::If(choice) => Some(own.label_of_text(choice.branches[0].1.span)),
                 _ => None,

@@ -1,7 +1,9 @@
 //! Edits to a document's entry file that change only the bytes concerned.
 
 mod plan;
+mod rows;
 mod splice;
+mod values;
 
 use crate::base::error::Error;
 use crate::base::source::normalize;
@@ -10,6 +12,7 @@ use crate::document::Document;
 use crate::document::path::{PathStep, parse_path};
 use crate::syntax::format::parse_whole;
 use crate::syntax::{IdValue, ItemKind, Syntax, Tree};
+use rows::NewRow;
 use splice::Splice;
 
 /// A request that is well formed, though a document may still refuse it.
@@ -22,7 +25,10 @@ pub struct Edit {
 #[derive(Debug)]
 enum Action {
     Set(String),
+    /// To cells between bars.
+    SetRow(String),
     Add(NewBlock),
+    AddRow(NewRow),
     Remove,
 }
 
@@ -44,9 +50,13 @@ fn lone_item(text: String) -> Result<Syntax, String> {
 }
 
 impl Edit {
-    /// Gives the attribute, `let`, map entry or list element at `path` a new expression.
+    /// Gives the attribute, `let`, map entry, list element or cell at `path` a new expression, or a row new cells.
     pub fn set(path: &str, expression: &str) -> Result<Self, Error> {
         let expression = normalize(expression.trim().to_owned());
+        if expression.starts_with('|') {
+            return NewRow::parse(&expression)
+                .and_then(|_| Ok(Self { path: parse_path(path)?, action: Action::SetRow(expression) }));
+        }
         // The expression may be a secret, so it is not repeated.
         lone_item(format!("x = {expression}")).map_err(|why| {
             Error::Invalid(format!(
@@ -56,8 +66,12 @@ impl Edit {
         Ok(Self { path: parse_path(path)?, action: Action::Set(expression) })
     }
 
-    /// Adds an empty block to the block at `parent`, or to the top level.
+    /// Adds an empty block to the block at `parent`, or to the top level; or a row to the table there.
     pub fn add(parent: Option<&str>, header: &str) -> Result<Self, Error> {
+        let path = parent.map(parse_path).transpose()?.unwrap_or_default();
+        if header.trim_start().starts_with(['|', '{']) {
+            return Ok(Self { path, action: Action::AddRow(NewRow::parse(&normalize(header.trim().to_owned()))?) });
+        }
         let invalid =
             |why: String| Error::Invalid(format!("`{}` is not a block's kind and ID: {why}", abbreviate(header)));
         let text = format!("{} {{}}", header.trim());
@@ -71,7 +85,6 @@ impl Edit {
             }
             _ => None,
         };
-        let path = parent.map(parse_path).transpose()?.unwrap_or_default();
         Ok(Self { path, action: Action::Add(NewBlock { text, identity }) })
     }
 

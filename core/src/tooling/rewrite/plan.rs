@@ -11,12 +11,12 @@ use crate::document::path::{PathEnd, PathStep, dead_end, follow_path};
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::{Machine, graph};
 use crate::load::FileId;
-use crate::syntax::{Entry, ExprId, ExprKind, Item, ItemKind, Key};
+use crate::syntax::{ExprKind, Item, ItemKind};
 
-type Plan = Result<Vec<Splice>, Error>;
+pub(super) type Plan = Result<Vec<Splice>, Error>;
 
 /// An attribute or map entry, with its name in quotes if it needs them.
-fn assignment(name: &str, value: &str) -> String {
+pub(super) fn assignment(name: &str, value: &str) -> String {
     format!("{} = {value}", if is_name(name) { name.to_owned() } else { View::Str(name).to_wcl() })
 }
 
@@ -28,10 +28,23 @@ impl<'a> Planner<'_, 'a> {
     pub(super) fn plan_edit(&mut self, edit: &Edit) -> Plan {
         let target = follow_path(self.machine, &edit.path);
         let role = target.node.map(|node| self.machine.graph[node].role);
+        let is_row = matches!(edit.action, Action::SetRow(_));
         match (&edit.action, target.node, target.rest) {
             (Action::Set(value), None, [PathStep::Name(name)]) => self.add_attribute(target.block, name, value),
             (Action::Set(value), Some(node), []) if role == Some(Role::Default) => {
                 self.add_attribute(target.block, &self.machine.heap[self.machine.graph[node].name()], value)
+            }
+            (Action::AddRow(new), Some(node), []) if role == Some(Role::Table) => self.append_row(node, new),
+            (Action::AddRow(_), ..) if dead_end(self.machine, &target).is_none() => {
+                Err(Error::Invalid("a row needs a table; name one with `--in`".to_owned()))
+            }
+            (Action::Set(_) | Action::SetRow(_) | Action::Remove, Some(node), [PathStep::Index(index), rest @ ..])
+                if role == Some(Role::Table) && !self.is_written_list(node) && (rest.is_empty() || !is_row) =>
+            {
+                self.edit_rows(node, *index, rest, &edit.action)
+            }
+            (Action::SetRow(_), ..) if dead_end(self.machine, &target).is_none() => {
+                Err(Error::Invalid("only a written row of a table, such as `t[0]`, can be set to a row".to_owned()))
             }
             (Action::Add(new), None, []) => self.append_block(target.block, new),
             (Action::Remove, None, []) => self.remove_all(self.machine.graph[target.block].declarations().collect()),
@@ -42,6 +55,17 @@ impl<'a> Planner<'_, 'a> {
             },
             _ => Err(self.misses(&target)),
         }
+    }
+
+    /// All declarations of a partial table or `partial let`; else the node alone.
+    pub(super) fn fragments(&self, node: NodeId) -> Vec<NodeId> {
+        self.machine.graph.partials.get(&node).cloned().unwrap_or_else(|| vec![node])
+    }
+
+    /// Whether a table's rows are just the elements of a list that stands after its `=`.
+    fn is_written_list(&self, table: NodeId) -> bool {
+        let value = self.machine.table_syntax(table).value.map(|value| self.machine.tree[value].kind);
+        self.fragments(table).len() == 1 && matches!(value, Some(ExprKind::List(_) | ExprKind::Comprehension(_)))
     }
 
     fn misses(&self, target: &PathEnd<'_>) -> Error {
@@ -56,7 +80,7 @@ impl<'a> Planner<'_, 'a> {
         })
     }
 
-    fn page(&self) -> Page<'_> {
+    pub(super) fn page(&self) -> Page<'_> {
         Page { text: &self.machine.sources.files()[0].text, tree: self.machine.tree, sources: self.machine.sources }
     }
 
@@ -67,7 +91,7 @@ impl<'a> Planner<'_, 'a> {
         format!("{}:{}:{}", file.name, position.line + 1, position.column + 1)
     }
 
-    fn refusal(&self, node: NodeId, reason: &str, span: Span) -> Error {
+    pub(super) fn refusal(&self, node: NodeId, reason: &str, span: Span) -> Error {
         let subject = match self.machine.graph[node].role {
             Role::Block => self.machine.block_label(self.machine.graph[node].block()),
             _ => format!("`{}`", self.machine.label(node)),
@@ -76,7 +100,7 @@ impl<'a> Planner<'_, 'a> {
     }
 
     /// A node's item, if that is in the entry file and makes nothing but this node.
-    fn own_item(&self, node: NodeId) -> Result<&'a Item, Error> {
+    pub(super) fn own_item(&self, node: NodeId) -> Result<&'a Item, Error> {
         let maker = self.machine.graph.lineage(self.machine.graph[node].env).find_map(|env| {
             match self.machine.graph[env].kind {
                 EnvKind::Iteration => {
@@ -182,74 +206,5 @@ impl<'a> Planner<'_, 'a> {
             }
             None => self.add_item(parent, &new.text, false),
         }
-    }
-
-    fn entry_span(&self, entry: &Entry) -> Span {
-        let key = match entry.key {
-            Key::Literal(name) => name.span,
-            Key::Template(key) => self.machine.tree[key].span,
-            Key::Computed(_, span) => span,
-        };
-        key.to(self.machine.tree[entry.value].span)
-    }
-
-    /// The expression at `step` in a list or map that is written out, and its span with its key.
-    fn written_part(&self, whole: ExprId, step: &PathStep) -> Option<(ExprId, Span)> {
-        match (self.machine.tree[whole].kind, step) {
-            (ExprKind::List(elements), PathStep::Index(position)) => {
-                self.machine.tree[elements].get(*position).map(|&element| (element, self.machine.tree[element].span))
-            }
-            (ExprKind::Map(entries), PathStep::Name(key) | PathStep::Id(key)) => {
-                let has_key =
-                    |entry: &&Entry| matches!(entry.key, Key::Literal(name) if self.machine.heap[name.sym] == **key);
-                self.machine.tree[entries].iter().find(has_key).map(|entry| (entry.value, self.entry_span(entry)))
-            }
-            _ => None,
-        }
-    }
-
-    /// Sets a member's value, or sets or removes the part of it that `steps` lead to.
-    fn edit_value(&self, node: NodeId, steps: &[PathStep], action: &Action) -> Plan {
-        let item = self.own_item(node)?;
-        let written = match &item.kind {
-            _ if self.machine.graph.partials.get(&node).is_some_and(|parts| parts.len() > 1) => {
-                Err("is made of several fragments")
-            }
-            ItemKind::Attribute { value, .. } | ItemKind::Let { value, .. } => Ok(*value),
-            ItemKind::Table(table) => table.value.filter(|_| steps.is_empty()).ok_or("is a table"),
-            _ => Err("has no value"),
-        };
-        let mut value = written.map_err(|reason| self.refusal(node, reason, self.machine.name_span(node)))?;
-        let mut span = self.machine.tree[value].span;
-        for (position, step) in steps.iter().enumerate() {
-            match self.written_part(value, step) {
-                Some(part) => (value, span) = part,
-                None => return self.add_entry(node, value, &steps[position..], action),
-            }
-        }
-        Ok(vec![match action {
-            Action::Set(new) => self.page().replace(self.machine.tree[value].span, new),
-            _ => self.page().remove(span),
-        }])
-    }
-
-    /// `whole` has nothing written at the first of `steps`. If that is a new key and the last step, it is added.
-    fn add_entry(&self, node: NodeId, whole: ExprId, steps: &[PathStep], action: &Action) -> Plan {
-        let (kind, span) = (self.machine.tree[whole].kind, self.machine.tree[whole].span);
-        let is_plain = |entry: &Entry| matches!(entry.key, Key::Literal(_));
-        let reason = match (kind, steps, action) {
-            (ExprKind::Map(entries), ..) if !self.machine.tree[entries].iter().all(is_plain) => {
-                "has computed keys".to_owned()
-            }
-            (ExprKind::Map(entries), [PathStep::Name(key)], Action::Set(value)) => {
-                let entry = assignment(key, value);
-                return Ok(vec![match self.machine.tree[entries].last() {
-                    Some(last) => self.page().insert_after(self.entry_span(last), &entry, false),
-                    None => self.page().insert_first(Some(span), &entry),
-                }]);
-            }
-            _ => format!("has nothing written at {}", steps[0]),
-        };
-        Err(self.refusal(node, &reason, span))
     }
 }

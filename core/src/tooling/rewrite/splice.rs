@@ -103,6 +103,27 @@ impl<'a> Page<'a> {
         self.splice(at..at, format!("{blank}\n{}{deeper}{member}{comma}", self.indent(start)))
     }
 
+    /// Adds an element after the last of a list. Unlike members, elements need their commas.
+    pub fn insert_element_after(self, last: Span, element: &str) -> Splice {
+        let (start, end) = (last.start as usize, last.end as usize);
+        match self.comma_after(end) {
+            Some(_) => self.insert_after(last, element, false),
+            None if self.starts_line(start) && self.line_end(end) == Some(end) => {
+                self.splice(end..end, format!(",\n{}{element}", self.indent(start)))
+            }
+            None => self.splice(end..end, format!(", {element}")),
+        }
+    }
+
+    /// Adds a line after `last`, or without that before the brace that ends `item`.
+    pub fn insert_last_line(self, item: Span, last: Option<Span>, line: &str) -> Splice {
+        let own_line = last.filter(|last| self.starts_line(last.start as usize));
+        match own_line.and_then(|last| Some((self.line_end(last.end as usize)?, self.indent(last.start as usize)))) {
+            Some((end, indent)) => Splice { range: end..end, text: format!("\n{indent}{line}") },
+            None => self.insert_first(Some(item), line),
+        }
+    }
+
     /// Adds the first member between `braces`, or with none to the file.
     pub fn insert_first(self, braces: Option<Span>, member: &str) -> Splice {
         let Some(braces) = braces else {

@@ -40,7 +40,7 @@ struct Lambda<'a> {
     scope: Scope,
 }
 
-impl<'a> Tracer<'a> {
+impl<'a> Tracer<'_, 'a> {
     /// The lambda that a term gives, for a call in `caller`.
     fn lambda(&mut self, callee: TermId, caller: Scope) -> Option<Lambda<'a>> {
         let origin = self.way_back(At::whole(callee)).pop()?;
@@ -135,7 +135,7 @@ impl<'a> Tracer<'a> {
                     _ => vec![path],
                 };
                 let found = steps.into_iter().fold(from, |from, by| self.part_by(from, by));
-                self.unless_null(found, fallback)
+                self.first_not_null(vec![found, fallback])
             }
             ("has", &[from, by]) => {
                 let inputs = vec![self.part_by(from, by)];

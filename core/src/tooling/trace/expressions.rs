@@ -1,18 +1,18 @@
 //! The forms of expressions.
 
-use super::{Form, Key, Member, Operation, Scope, Share, Source, TermId, Tracer, hash_of};
+use super::{Form, Key, Operation, Scope, Share, Source, TermId, Tracer, hash_of};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::HeapValue;
 use crate::engine::eval::Piece;
 use crate::engine::graph::EnvId;
 use crate::engine::scope::Meaning;
-use crate::syntax::{self, Entry, ExprId, ExprKind, IdValue, Operand, Operator, Part, SuffixKind, Test};
+use crate::syntax::{self, Collection, ExprId, ExprKind, IdValue, Operand, Operator, Part, SuffixKind, Test};
 
 /// A name and the fields that are read from it, as in `limits.cpu`.
 type Mention = Vec<Sym>;
 
-impl Tracer<'_> {
+impl Tracer<'_, '_> {
     pub(super) fn form_of_expr(&mut self, term: TermId, piece: Piece, scope: Scope) -> Form {
         let tree = self.machine.tree;
         let span = tree[piece.expr].span;
@@ -36,6 +36,9 @@ impl Tracer<'_> {
             ExprKind::Map(entries) => {
                 let members = tree[entries].iter().map(|entry| self.entry(entry, scope)).collect();
                 Form::Join(self.join(members, false))
+            }
+            ExprKind::Comprehension(written) => {
+                self.pieces(&tree[written].pieces, tree[written].collection == Collection::List, scope)
             }
             ExprKind::Ternary(arms, otherwise) | ExprKind::If(arms, otherwise) => {
                 let conditions = tree[arms].iter().map(|arm| self.expr(arm.condition, scope)).collect();
@@ -103,26 +106,6 @@ impl Tracer<'_> {
         }
     }
 
-    fn element(&mut self, element: ExprId, scope: Scope) -> Member {
-        let term = self.expr(element, scope);
-        self.member(term, Share::Element)
-    }
-
-    fn entry(&mut self, entry: &Entry, scope: Scope) -> Member {
-        let (share, start) = match entry.key {
-            syntax::Key::Literal(name) => (Share::Entry(name.sym, None), name.span),
-            syntax::Key::Template(key) | syntax::Key::Computed(key, _) => {
-                let by = self.expr(key, scope);
-                let share = match self.key_from(by) {
-                    Key::Name(name) => Share::Entry(name, Some(by)),
-                    _ => Share::Many,
-                };
-                (share, self.machine.tree[key].span)
-            }
-        };
-        Member { term: self.expr(entry.value, scope), share, span: Some(start.to(self.machine.tree[entry.value].span)) }
-    }
-
     /// The key or index that a term's value is.
     pub(super) fn key_from(&mut self, term: TermId) -> Key {
         match self.value(term) {
@@ -134,7 +117,9 @@ impl Tracer<'_> {
     fn binary(&mut self, term: TermId, first: ExprId, operands: &[Operand], scope: Scope) -> Form {
         let written = [first].into_iter().chain(operands.iter().map(|operand| operand.value));
         let inputs: Vec<TermId> = written.map(|input| self.expr(input, scope)).collect();
-        if operands[0].operator == Operator::Add && matches!(self.value(term), HeapValue::List(_)) {
+        if operands[0].operator == Operator::Coalesce {
+            return self.first_not_null(inputs);
+        } else if operands[0].operator == Operator::Add && matches!(self.value(term), HeapValue::List(_)) {
             let members = inputs.iter().map(|&input| self.member(input, Share::Many)).collect();
             return Form::Join(self.join(members, true));
         }
@@ -200,6 +185,7 @@ impl Tracer<'_> {
             match tree[inner].kind {
                 ExprKind::Lambda(params, _) => bound.extend(tree[params].iter().map(|param| param.sym)),
                 ExprKind::Scoped(locals, _) => bound.extend(tree[locals].iter().map(|local| local.name.sym)),
+                ExprKind::Comprehension(written) => add_bound_names(&tree[written].pieces, &mut bound),
                 ExprKind::Name(name) if !bases.contains(&inner) => mentions.push(vec![name]),
                 ExprKind::Postfix(base, suffixes) => {
                     let ExprKind::Name(name) = tree[base].kind else { continue };
@@ -238,6 +224,20 @@ impl Tracer<'_> {
             let from = self.as_block(from, scope);
             self.part(from, Key::Name(field))
         }))
+    }
+}
+
+fn add_bound_names(pieces: &[syntax::Piece], bound: &mut Vec<Sym>) {
+    for piece in pieces {
+        match &piece.kind {
+            syntax::PieceKind::Let(local) => bound.push(local.name.sym),
+            syntax::PieceKind::For(each) => {
+                bound.extend(each.index.iter().chain([&each.item]).map(|name| name.sym));
+                add_bound_names(&each.body.pieces, bound);
+            }
+            syntax::PieceKind::If(choice) => choice.bodies().for_each(|body| add_bound_names(&body.pieces, bound)),
+            _ => {}
+        }
     }
 }
 

@@ -126,7 +126,7 @@ impl Join {
     }
 }
 
-impl Tracer<'_> {
+impl Tracer<'_, '_> {
     pub(super) fn member(&self, term: TermId, share: Share) -> Member {
         Member { term, share, span: self.span(term) }
     }
@@ -203,11 +203,12 @@ impl Tracer<'_> {
         Form::Choice { conditions, outcome: position as u64, chosen: arm(self, position) }
     }
 
-    /// `first`, or `fallback` where that is null.
-    pub(super) fn unless_null(&mut self, first: TermId, fallback: TermId) -> Form {
-        let is_null = matches!(self.value(first), HeapValue::Null);
-        let chosen = Some(if is_null { fallback } else { first });
-        Form::Choice { conditions: vec![first], outcome: is_null.into(), chosen }
+    /// The first of some terms that is not null, or else the last.
+    pub(super) fn first_not_null(&mut self, mut terms: Vec<TermId>) -> Form {
+        let last = terms.pop();
+        let position = terms.iter().position(|&term| !matches!(self.value(term), HeapValue::Null));
+        let chosen = position.map(|position| terms[position]).or(last);
+        Form::Choice { outcome: position.unwrap_or(terms.len()) as u64, conditions: terms, chosen }
     }
 
     /// A list or map with one member for each part of `over`.

@@ -5,7 +5,9 @@
 //! out on demand, and every value comes from the evaluator, so nothing here computes what a document means.
 
 mod calls;
+mod collections;
 mod expressions;
+mod files;
 mod form;
 mod nodes;
 mod origin;
@@ -16,6 +18,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
+pub use collections::Giver;
 pub use form::{At, Form, Join, Key, Member, Operation, Share};
 pub use values::hash_of;
 
@@ -24,6 +27,7 @@ use crate::base::text::Sym;
 use crate::check::Secrets;
 use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::engine::Machine;
+use crate::engine::eval::builtins::ReadAs;
 use crate::engine::eval::{Piece, Probes};
 use crate::syntax::ExprId;
 
@@ -76,8 +80,8 @@ struct Term {
 const TERM_BYTES: usize = 128;
 
 /// The terms of one evaluated document.
-pub struct Tracer<'a> {
-    pub machine: Machine<'a>,
+pub struct Tracer<'m, 'a> {
+    pub machine: &'m mut Machine<'a>,
     pub secrets: Secrets,
     probes: Probes,
     terms: Vec<Term>,
@@ -90,13 +94,28 @@ pub struct Tracer<'a> {
     /// For an operation that only moves values, the parts of its inputs.
     moved: HashMap<TermId, Rc<origin::Parts>>,
     secrecy: HashMap<At, bool>,
+    data_files: HashMap<(String, ReadAs), Rc<files::DataFile>>,
 }
 
-impl<'a> Tracer<'a> {
-    pub fn new(machine: Machine<'a>) -> Self {
-        let secrets = Secrets::of(&machine);
-        let (probes, terms, locals, of_node, of_block, fingerprints, reads, moved, secrecy) = Default::default();
-        Self { machine, secrets, probes, terms, locals, of_node, of_block, fingerprints, reads, moved, secrecy }
+impl<'m, 'a> Tracer<'m, 'a> {
+    pub fn new(machine: &'m mut Machine<'a>) -> Self {
+        let secrets = Secrets::of(machine);
+        let (probes, terms, locals, of_node, of_block, fingerprints, reads, moved, secrecy, data_files) =
+            Default::default();
+        Self {
+            machine,
+            secrets,
+            probes,
+            terms,
+            locals,
+            of_node,
+            of_block,
+            fingerprints,
+            reads,
+            moved,
+            secrecy,
+            data_files,
+        }
     }
 
     /// Counts some work, and tells whether the limits allow more.

@@ -9,7 +9,7 @@ use crate::engine::eval::TableRecord;
 use crate::engine::graph::Role;
 use crate::syntax::{ExprId, IdValue, ItemKind};
 
-impl Tracer<'_> {
+impl Tracer<'_, '_> {
     pub(super) fn span_of_node(&self, node: NodeId) -> Option<Span> {
         match self.machine.graph[node].role {
             Role::External | Role::Variable | Role::Kind | Role::Output => None,

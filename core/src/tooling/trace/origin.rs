@@ -23,7 +23,7 @@ fn last_name(path: &[Key]) -> Option<Sym> {
     if let Some(&Key::Name(name)) = path.last() { Some(name) } else { None }
 }
 
-impl Tracer<'_> {
+impl Tracer<'_, '_> {
     /// Where a part was before its term took it over unchanged.
     pub fn step_back(&mut self, at: &At) -> Option<At> {
         let form = self.form(at.term);
@@ -70,10 +70,7 @@ impl Tracer<'_> {
 
     /// Where a part is written, as nearly as its own term can tell.
     pub fn place(&mut self, at: &At) -> Option<Span> {
-        match *self.form(at.term) {
-            Form::File(_) => self.place_in_file(at).or(self.span(at.term)),
-            _ => self.span(at.term),
-        }
+        self.place_in_file(at).map(|found| found.nearest).or(self.span(at.term))
     }
 
     /// Where a part was made.
@@ -96,17 +93,6 @@ impl Tracer<'_> {
             }
         }
         self.made_at(at)
-    }
-
-    fn place_in_file(&mut self, at: &At) -> Option<Span> {
-        let rows = self.value(at.term);
-        if let Some(HeapValue::Map(row)) = at.path.first().and_then(|&key| self.step(rows, key)) {
-            let column = last_name(&at.path).and_then(|name| self.machine.heap.position(row, name));
-            if let Some((span, ..)) = self.machine.place_in_sheet(row, column) {
-                return Some(span);
-            }
-        }
-        None
     }
 
     /// The members of blocks that an operation reads by itself, in the order of those blocks.

@@ -16,7 +16,7 @@ enum Finding {
     LikeAnyOf(Vec<At>),
 }
 
-impl Tracer<'_> {
+impl Tracer<'_, '_> {
     /// Whether a part holds a secret, or was computed from or chosen by one. When in doubt, it does.
     pub fn is_secret(&mut self, at: &At) -> bool {
         if !self.machine.program.has_secrets {

@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use super::{At, Key, TermId, Tracer};
 use crate::base::limits::MAX_NESTING;
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
+use crate::document::path::PathStep;
 use crate::engine::graph::{Progress, Role};
 
 /// A number that is the same for equal things, in every document and every run.
@@ -12,7 +13,7 @@ pub fn hash_of(thing: impl Hash) -> u64 {
     foldhash::quality::FixedState::default().hash_one(thing)
 }
 
-impl Tracer<'_> {
+impl Tracer<'_, '_> {
     /// The attribute, table or kind that a block has under a key.
     pub fn member_of(&self, block: BlockId, key: Key) -> Option<NodeId> {
         let Key::Name(name) = key else { return None };
@@ -54,6 +55,13 @@ impl Tracer<'_> {
                 graph.members[graph[block].output_members()].iter().map(|member| Key::Name(member.name)).collect()
             }
             _ => Vec::new(),
+        }
+    }
+
+    pub fn key_of_step(&mut self, step: &PathStep) -> Key {
+        match step {
+            PathStep::Name(name) | PathStep::Id(name) => Key::Name(self.machine.heap.texts.names.intern(name)),
+            PathStep::Index(index) => u32::try_from(*index).map_or(Key::Gap, Key::Index),
         }
     }
 

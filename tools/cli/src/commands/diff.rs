@@ -101,6 +101,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
 impl Args {
     fn for_side(&self, mut options: ParseOptions, flag: &str, assignments: &[String]) -> Outcome<ParseOptions> {
         assignments.iter().try_for_each(|assignment| variables::assign(&mut options, flag, assignment))?;
+        options.__tools.keeps_data_files = true;
         options.__tools.expression = self.expression.clone();
         Ok(options)
     }

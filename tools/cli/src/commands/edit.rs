@@ -12,7 +12,7 @@ use crate::input::Input;
 use crate::report::Reporter;
 use crate::text_file::TextFile;
 
-/// Set an attribute, a let, or a part of a list or map
+/// Set an attribute, a let, a part of a list or map, or a row or cell of a table
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  wcl set main.wcl service#api.port 8443\n  wcl set main.wcl env '\"prod\"'")]
 pub struct SetArgs {
@@ -27,22 +27,25 @@ pub struct SetArgs {
     flags: EvalFlags,
 }
 
-/// Add an empty block
+/// Add an empty block, or a row to a table
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  wcl add main.wcl 'route health' --in service#api")]
+#[command(
+    after_help = "Examples:\n  wcl add main.wcl 'route health' --in service#api\n  wcl add main.wcl '{ name = \"web\", port = 80 }' --in ports"
+)]
 pub struct AddArgs {
     /// The file to change, or - to read standard input and print the result
     file: Input,
-    /// The block's kind and any ID, as one argument
+    /// The block's kind and any ID, as one argument; or a row, as a map or as cells between bars
+    #[arg(value_name = "BLOCK|ROW")]
     block: String,
-    /// The block to add it to [default: the top level]
+    /// The block or table to add it to [default: the top level]
     #[arg(long = "in", value_name = "PATH")]
     parent: Option<String>,
     #[command(flatten)]
     flags: EvalFlags,
 }
 
-/// Remove a block, an attribute, a let, a table, or a part of a list or map
+/// Remove a block, an attribute, a let, a table, a row, a cell's value, or a part of a list or map
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wcl remove main.wcl service#api.tls")]
 pub struct RemoveArgs {

@@ -51,6 +51,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
 
 fn evaluate_and_write(args: &Args, reporter: &mut Reporter) -> Outcome {
     let mut options = args.flags.options(reporter)?;
+    options.__tools.keeps_data_files = args.json_schema.is_some();
     options.__tools.expression = args.expression.clone();
     let schema =
         args.json_schema.as_ref().map(|file| OutsideSchema::load(file, options.max_source_bytes)).transpose()?;

@@ -33,6 +33,7 @@ pub struct Args {
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let mut options = args.flags.options(reporter)?;
+    options.__tools.keeps_data_files = args.json_schema.is_some();
     options.__tools.expression = args.expression;
     let schema = args.json_schema.map(|file| OutsideSchema::load(&file, options.max_source_bytes)).transpose()?;
     let mut files = args.files.iter().peekable();

@@ -12,7 +12,7 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span, normalize};
 use crate::base::text::Str;
 use crate::data::csv::{Dialect, Sheet};
-use crate::data::heap::{HeapValue, List, MapRef};
+use crate::data::heap::{HeapValue, List, MapRef, NodeId};
 use crate::data::{DataFormat, csv};
 use crate::engine::{Machine, MayWait, Slip, Stop, fault};
 use crate::load::encoding::{Undecodable, decode};
@@ -34,15 +34,25 @@ struct LoadedSheet {
 
 /// What a file is read as.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum ReadAs {
+pub enum ReadAs {
     Text,
     Base64,
     Data { is_stream: bool },
     Table(Dialect),
 }
 
+/// A file as it was read, for the tools that trace a value to its line.
+#[derive(Debug)]
+pub struct KeptFile {
+    pub name: String,
+    pub bytes: Vec<u8>,
+    pub read_as: ReadAs,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct FileCache {
+    /// By calling file and path as written.
+    kept: HashMap<(FileId, String), Vec<Arc<KeptFile>>>,
     /// By calling file, path as written, and what it is read as.
     results: HashMap<(FileId, String, ReadAs), HeapValue>,
     /// In the order of their text.
@@ -51,7 +61,21 @@ pub struct FileCache {
 
 impl Machine<'_> {
     fn calling_file(&self, args: &Args<'_>) -> FileId {
-        FileId(self.graph.outward(self.graph[args.owner].env).last().map_or(0, |file| file.0))
+        self.file_of_code(args.owner)
+    }
+
+    fn file_of_code(&self, owner: NodeId) -> FileId {
+        FileId(self.graph.outward(self.graph[owner].env).last().map_or(0, |file| file.0))
+    }
+
+    /// The file that gave `value` to a call in the expression of `owner`, if the options asked to keep such files.
+    pub fn kept_file(&self, owner: NodeId, written: &str, value: HeapValue) -> Option<Arc<KeptFile>> {
+        let (files, caller) = (&self.memo.eval.files, self.file_of_code(owner));
+        let gave_value = |file: &&Arc<KeptFile>| {
+            let result = files.results.get(&(caller, written.to_owned(), file.read_as.clone()));
+            result.is_some_and(|result| result.type_name() == value.type_name())
+        };
+        files.kept.get(&(caller, written.to_owned()))?.iter().find(gave_value).cloned()
     }
 
     /// Reads the file of the first argument, unless the same call has been made before.
@@ -71,6 +95,7 @@ impl Machine<'_> {
             .outside
             .as_mut()
             .ok_or_else(|| fault(Code::E011, "files can only be read while the document is evaluated"))?;
+        let is_kept = outside.files.keeps_data_files;
         let read = outside.files.check_written(&key.1).and_then(|()| {
             let from = self.program[key.0].place(outside.files);
             let found = outside.files.find(&key.1, &from, outside.host)?;
@@ -81,6 +106,10 @@ impl Machine<'_> {
         self.reserve(bytes.len().saturating_mul(2))?;
         if !self.sources.has_room_for(bytes.len().saturating_mul(3)) {
             return Err(self.out_of_memory());
+        }
+        if is_kept {
+            let file = KeptFile { name: name.clone(), bytes: bytes.clone(), read_as: key.2.clone() };
+            self.memo.eval.files.kept.entry((key.0, key.1.clone())).or_default().push(file.into());
         }
         let result = convert(self, name, bytes);
         self.heap.pin();

@@ -14,7 +14,7 @@ mod text;
 mod types;
 mod units;
 
-pub use files::FileCache;
+pub use files::{FileCache, ReadAs};
 
 use super::bytecode::CallHints;
 use super::iterate::Mode;
