@@ -14,7 +14,8 @@ pub fn result_writer(document: &Document) -> ResultWriter<'_> {
 
 fn locate_in_expression(document: &Document, problems: Vec<PartProblem<'_>>) -> Result<Vec<Diagnostic>, Error> {
     document.with_retained(|retained| {
-        let mut tracer = Tracer::new(retained.machine()?);
+        let mut machine = retained.machine()?;
+        let mut tracer = Tracer::new(&mut machine);
         let expression = tracer.machine.program.expression.map(|expression| tracer.machine.tree[expression].span);
         for (mut problem, path) in problems {
             let key = |step: &ValueStep<'_>| match *step {
@@ -26,6 +27,6 @@ fn locate_in_expression(document: &Document, problems: Vec<PartProblem<'_>>) -> 
             problem.span = key_place.or(expression).unwrap_or_default();
             tracer.machine.add_finding(problem);
         }
-        Ok(take_diagnostics(&mut tracer.machine))
+        Ok(take_diagnostics(tracer.machine))
     })
 }
