@@ -5,6 +5,7 @@ mod cases;
 #[cfg(unix)]
 mod confinement;
 mod conformance;
+mod data;
 mod diff;
 mod edit;
 mod encodings;
