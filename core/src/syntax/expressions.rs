@@ -125,7 +125,7 @@ impl Parser<'_> {
             let kind = match self.token {
                 Token::Dot => {
                     self.advance();
-                    let name = self.word("a field name after `.`")?;
+                    let name = self.field_name()?;
                     match self.token {
                         Token::OpenParen => SuffixKind::Method(name, self.arguments()?),
                         _ => SuffixKind::Field(name),

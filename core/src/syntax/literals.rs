@@ -14,6 +14,7 @@ pub const ESCAPE_IN_STRING: &str = "to keep a `${` as text, write `\\${`";
 pub const ESCAPE_IN_HEREDOC: &str =
     "to keep a `${` as text, write `\\${`, or quote the marker for a raw heredoc: `<<'EOF'`";
 
+const QUOTE_IT: &str = "if it is text, put it in double quotes";
 const NOT_A_NUMBER: &str = "is not a number";
 
 /// A text being decoded into the pool, and the parts finished before it.
@@ -58,15 +59,38 @@ impl Parser<'_> {
 
     #[cold]
     fn bad_number(&mut self, start: usize, why: &str) -> Reported {
-        // A version or an address is several tokens, but one slip.
-        let goes_on = |byte: &u8| why == NOT_A_NUMBER && (is_id_byte(*byte) || matches!(byte, b'.' | b'+'));
+        let whole = if why == NOT_A_NUMBER { self.unquoted_text() } else { self.start..self.end };
+        let message = format!("{} {why}", quoted_source(&self.text[whole.clone()]));
+        self.resume_at(whole.end);
+        self.fail_with_help(Code::E001, self.span_of(start.min(whole.start), whole.end), &message, QUOTE_IT)
+    }
+
+    /// The word around this token. A version, an address or a time is several tokens, but one slip.
+    fn unquoted_text(&self) -> Range<usize> {
+        let is_part = |byte: &u8| is_id_byte(*byte) || *byte == b'.';
+        let before = &self.text[..self.start];
+        let before =
+            before[before.len() - before.bytes().rev().take_while(is_part).count()..].trim_start_matches(['.', '-']);
         let rest = &self.text[self.end..];
-        let rest = rest[..rest.bytes().take_while(goes_on).count()].trim_end_matches(['.', '+', '-']);
-        let (span, written) =
-            (self.span_of(start, self.end + rest.len()), &self.text[self.start..self.end + rest.len()]);
-        self.resume_at(self.end + rest.len());
-        let message = format!("{} {why}", quoted_source(written));
-        self.fail_with_help(Code::E001, span, &message, "if it is text, put it in double quotes")
+        let rest = &rest[..rest.bytes().take_while(|byte| is_part(byte) || b"+:".contains(byte)).count()];
+        self.start - before.len()..self.end + rest.trim_end_matches(['.', '-', '+', ':']).len()
+    }
+
+    /// The name after a `.` in an expression.
+    pub fn field_name(&mut self) -> Parsed<Name> {
+        if matches!(self.token, Token::Int | Token::Float) && !self.follows_space() {
+            return Err(self.number_as_field());
+        }
+        self.word("a field name after `.`")
+    }
+
+    #[cold]
+    fn number_as_field(&mut self) -> Reported {
+        let whole = self.unquoted_text();
+        let message =
+            format!("expected a field name after `.`, found a number in {}", quoted_source(&self.text[whole.clone()]));
+        let help = format!("{QUOTE_IT}; an element of a list is read with `[0]`");
+        self.fail_with_help(Code::E002, self.span_of(whole.start, whole.end), &message, &help)
     }
 
     fn begin_template(&self) -> Template {
