@@ -1,14 +1,16 @@
 """Check what `wcl schema` writes.
 
-usage: check.py json-schema WCL CASES.json   hold JSON Schemas against an independent validator
+usage: check.py json-schema WCL CASES.json   hold JSON Schemas against two independent validators
        check.py same A.json B.json           compare values with those that a host loaded and wrote back
 """
 
 import json
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from copy import deepcopy
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +48,9 @@ WRONG: list[tuple[Place, object]] = [
     ((*SERVICE, "route", "home", "extra"), 1),
     (("store", "a", "size"), "1"),
     (("store", "b", "url"), ABSENT),
+    (("volume", "a", "path"), ABSENT),
+    (("volume", "a", "medium"), "disk"),
+    (("volume", "b", "bytes"), "1"),
     (("hosts", 0, "2fa"), "no"),
     (("hosts", 0, "extra"), 1),
     (("rule", 0, "n"), ABSENT),
@@ -57,6 +62,7 @@ RIGHT: list[tuple[Place, object]] = [
     ((*SERVICE, "self"), {"any": 1}),
     ((*SERVICE, "route", "home", "child"), {"n": 1}),
     (("store", "a", "url"), 1),
+    (("volume", "b"), {"medium": "MEMORY", "pages": 1}),
     (("unused",), {}),
 ]
 
@@ -67,14 +73,53 @@ def run(wcl: str, entry: Path, *arguments: str) -> Any:
     return json.loads(subprocess.run(command, cwd=entry.parent, capture_output=True, check=True).stdout)
 
 
-def accepted(wcl: str, entry: Path, *flags: str) -> tuple[Draft202012Validator, Any]:
-    """A document's validator and its values, which that must accept."""
+@dataclass
+class Trial:
+    """A schema, with values and whether each must fit it."""
+
+    name: str
+    schema: Any
+    samples: list[tuple[str, Any, bool]] = field(default_factory=list)
+
+
+def trial_of(wcl: str, entry: Path, *flags: str) -> tuple[Trial, Any]:
+    """A document's schema and its values, which must fit that."""
     schema, values = run(wcl, entry, "schema", "--to=json-schema", *flags), run(wcl, entry, "eval", *flags)
-    Draft202012Validator.check_schema(schema)
-    validator = Draft202012Validator(schema)
-    errors = [error.message for error in validator.iter_errors(values)]
-    assert not errors, (entry, errors)
-    return validator, values
+    return Trial(str(entry), schema, [("its output", values, True)]), values
+
+
+def trials_of_rules(wcl: str) -> Iterator[Trial]:
+    """Each rule must judge each value as WCL itself does."""
+    lines = (HERE / "rules.txt").read_text(encoding="utf-8").splitlines()
+    rules, values = ([line[len(start) :] for line in lines if line.startswith(start)] for start in ("rule ", "value "))
+    schemas = "".join(f'schema "s{number}" {{ v: {rule} }}\n' for number, rule in enumerate(rules))
+    with tempfile.TemporaryDirectory() as scratch:
+        entry = Path(scratch, "main.wcl")
+        entry.write_text(schemas, encoding="utf-8")
+        definitions = run(wcl, entry, "schema", "--to=json-schema")["$defs"]
+        for number, rule in enumerate(rules):
+            blocks = "".join(f"s0 {{ v = {value} }}\n" for value in values)
+            entry.write_text(f'schema "s0" {{ v: {rule} }}\n{blocks}', encoding="utf-8")
+            report = subprocess.run([wcl, "validate", "--diagnostics=json", entry], capture_output=True, check=False)
+            refused = {found["line"] for found in json.loads(report.stderr) if found["severity"] == "error"}
+            assert 1 not in refused, (rule, report.stderr)
+            samples = [(value, {"v": json.loads(value)}, line not in refused) for line, value in enumerate(values, 2)]
+            yield Trial(rule, definitions[f"S{number}"], samples)
+
+
+def judge(trials: list[Trial]) -> None:
+    """Both validators must compile each schema, and agree with each sample."""
+    faults = []
+    for trial in trials:
+        # It raises for infinity, which is not JSON.
+        json.dumps(trial.schema, allow_nan=False)
+        Draft202012Validator.check_schema(trial.schema)
+        validator = Draft202012Validator(trial.schema)
+        faults += [(trial.name, label) for label, value, fits in trial.samples if validator.is_valid(value) != fits]
+    assert not faults, faults
+    # Ajv takes infinity for no number at all.
+    text = json.dumps([vars(trial) for trial in trials]).replace("Infinity", str(sys.float_info.max))
+    subprocess.run(["node", HERE / "ajv.js"], input=text.encode(), check=True)
 
 
 def changed(values: Any, place: Place, value: object) -> Any:
@@ -100,23 +145,24 @@ def leaves(value: Any, place: Place = ()) -> Iterator[tuple[Place, object]]:
 
 def check_json_schemas(wcl: str, cases: Path) -> None:
     """Output is accepted, and wrong data is not."""
-    validator, values = accepted(wcl, EXAMPLE)
-    validator.validate(run(wcl, EXAMPLE, "eval", "--var=env=prod"))
+    example, values = trial_of(wcl, EXAMPLE)
+    example.samples.append(("prod", run(wcl, EXAMPLE, "eval", "--var=env=prod"), True))
     for place, value in leaves(values):
-        assert not validator.is_valid(changed(values, place, 1 if isinstance(value, str) else "x")), place
+        example.samples.append((str(place), changed(values, place, 1 if isinstance(value, str) else "x"), False))
 
-    validator, values = accepted(wcl, HERE / "features.wcl")
-    for changes, is_valid in [(WRONG, False), (RIGHT, True)]:
-        for place, value in changes:
-            assert validator.is_valid(changed(values, place, value)) == is_valid, (place, value)
-    assert not validator.is_valid(changed(values, ("service", "svcXa"), values["service"]["svc.a"]))
+    features, values = trial_of(wcl, HERE / "features.wcl")
+    misnamed: list[tuple[Place, object]] = [(("service", "svcXa"), values["service"]["svc.a"])]
+    for changes, fits in [(WRONG + misnamed, False), (RIGHT, True)]:
+        features.samples += [(f"{place} = {value}", changed(values, place, value), fits) for place, value in changes]
 
+    trials = [example, features, *trials_of_rules(wcl)]
     valid = [case for case in json.loads(cases.read_text(encoding="utf-8")) if case["values_json"]]
     assert valid
     for case in valid:
         flags = [f"--var={name}={json.dumps(value)}" for name, value in json.loads(case["variables_json"]).items()]
-        accepted(wcl, Path(case["entry"]), *flags)
-    print(f"the schemas of {len(valid)} cases accept their output")
+        trials.append(trial_of(wcl, Path(case["entry"]), *flags)[0])
+    judge(trials)
+    print(f"the schemas of {len(valid)} cases accept their output, in Python's jsonschema and in Ajv")
 
 
 def check_same(*paths: str) -> None:

@@ -24,7 +24,7 @@ pub use crate::tooling::ide::{
     written_imports,
 };
 pub use crate::tooling::inputs::{DocumentInput, InputDefault, inputs};
-pub use crate::tooling::output_types::{Field, Others, Record, Type, describe};
+pub use crate::tooling::output_types::{Field, Others, Record, Rules, Type, describe};
 pub use crate::tooling::rewrite::Edit;
 pub use crate::tooling::violations::{Blame, Violation, report_violations};
 pub use crate::tooling::write_faults::result_writer;

@@ -20,6 +20,7 @@ use foldhash::HashMap;
 
 pub use bytecode::{Bytecode, Mention};
 pub use compile::{Piece, Probes};
+pub use regexes::parse_pattern;
 pub use tables::{Layout, TableRecord};
 pub use vm::{Resume, Stacks};
 

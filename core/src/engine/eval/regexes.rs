@@ -121,6 +121,11 @@ fn parse(pattern: &str) -> Result<(Hir, Translation), (Code, String)> {
     }
 }
 
+/// What a pattern means, if it is valid.
+pub fn parse_pattern(pattern: &str) -> Option<Hir> {
+    (pattern.len() <= MAX_PATTERN_BYTES).then(|| parse(pattern).ok())?.map(|(hir, _)| hir)
+}
+
 /// Whether each `\p{…}` names a general category or a script.
 ///
 /// The library knows more properties in a program that also links the `regex` crate, as the command does. A pattern must

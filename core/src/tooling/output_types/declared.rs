@@ -1,6 +1,9 @@
 //! What a schema's text says: its fields' types and rules, and its documentation.
 
-use super::model::{Field, Type};
+use std::cmp::Ordering;
+
+use super::model::{Field, Rules, Type};
+use super::patterns::portable;
 use super::survey::Survey;
 use crate::base::source::Span;
 use crate::base::value::{Map, Value};
@@ -11,12 +14,20 @@ use crate::data::json::to_json;
 use crate::engine::graph::EnvId;
 use crate::load::{FieldRule, SchemaRule};
 use crate::syntax;
-use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Seq, TypeKind};
+use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Name, Seq, TypeKind};
 use crate::tooling::docs::docs_of;
 
 /// The text of an argument.
 pub(super) fn text(arguments: &Map, name: &str) -> Option<String> {
     arguments.get(name)?.as_str().map(str::to_owned)
+}
+
+fn number(value: &Value) -> Option<f64> {
+    match *value {
+        Value::Int(number) => Some(number as f64),
+        Value::Float(number) => Some(number),
+        _ => None,
+    }
 }
 
 /// A regular expression for a pattern in which `*` is any text and `?` any character.
@@ -74,6 +85,23 @@ impl Survey<'_, '_> {
         }
     }
 
+    /// What all uses of `@validate`, or of `@each`, ask together.
+    fn rules(&mut self, decorators: Seq<Decorator>, decorator: BuiltInDecorator, env: EnvId) -> Rules {
+        let uses = self.arguments(decorators, decorator, env);
+        let bounds =
+            |name| uses.iter().filter_map(move |arguments| arguments.get(name)).filter(|bound| number(bound).is_some());
+        let order = |a: &&Value, b: &&Value| number(a).partial_cmp(&number(b)).unwrap_or(Ordering::Equal);
+        let choices = uses.iter().filter_map(|arguments| arguments.get("one_of")?.as_list()).map(<[Value]>::to_vec);
+        let is_same = |a: &Value, b: &Value| a == b || number(a).is_some() && number(a) == number(b);
+        Rules {
+            min: bounds("min").max_by(order).cloned(),
+            max: bounds("max").min_by(order).cloned(),
+            patterns: uses.iter().filter_map(|arguments| portable(&text(arguments, "pattern")?)).collect(),
+            one_of: choices
+                .reduce(|all, next| all.into_iter().filter(|a| next.iter().any(|b| is_same(a, b))).collect()),
+        }
+    }
+
     /// A field as its schema declares it.
     pub(super) fn declared_field(
         &mut self,
@@ -87,11 +115,10 @@ impl Survey<'_, '_> {
         field.doc = docs_of(self.machine, rule.name.span.start, rule.decorators, env);
         let deprecation = self.arguments(rule.decorators, BuiltInDecorator::Deprecated, env);
         field.deprecation = deprecation.first().map(|arguments| text(arguments, "message").unwrap_or_default());
-        for mut arguments in self.arguments(rule.decorators, BuiltInDecorator::Validate, env) {
-            field.min = field.min.or(arguments.swap_remove("min"));
-            field.max = field.max.or(arguments.swap_remove("max"));
-            field.pattern = field.pattern.or(text(&arguments, "pattern"));
-            field.one_of = field.one_of.or(arguments.get("one_of").and_then(Value::as_list).map(<[Value]>::to_vec));
+        field.rules = self.rules(rule.decorators, BuiltInDecorator::Validate, env);
+        if matches!(rule.ty.kind, TypeKind::Symbol | TypeKind::Identifier) {
+            // They are output as strings, but have no length.
+            (field.rules.min, field.rules.max) = (None, None);
         }
         let is_sensitive = rule.is_sensitive
             || !self.arguments(self.machine.tree[schema.item].decorators, BuiltInDecorator::Sensitive, env).is_empty();
@@ -103,27 +130,30 @@ impl Survey<'_, '_> {
             field.default = value.filter(|value| !secrets.is_in(&to_json(value.into())));
         }
         if is_sensitive {
-            field.one_of = None;
+            (field.rules.one_of, field.each.one_of) = (None, None);
         }
         self.apply_symbol_set(&mut field, rule, env);
         field
     }
 
-    /// Limits a field to the members of its set, as they are output.
-    fn apply_symbol_set(&mut self, field: &mut Field, rule: &FieldRule, env: EnvId) -> Option<()> {
+    /// The members of a field's symbol set, each with the text that it is output as.
+    pub(super) fn symbols(&mut self, rule: &FieldRule, env: EnvId) -> Option<Vec<(Value, Value)>> {
         let name = text(self.arguments(rule.decorators, BuiltInDecorator::SymbolSet, env).first()?, "name")?;
         let (heap, program) = (&self.machine.heap, self.machine.program);
         let ItemKind::SymbolSet(set) = &program.tree[*program.symbol_sets.get(&heap.texts.names.get(&name)?)?].kind
         else {
             return None;
         };
-        let members = set
-            .members
-            .iter()
-            .map(|(member, text)| (Value::from(&heap[member.sym]), Value::from(&heap[text.unwrap_or(*member).sym])));
-        let members: Vec<_> = members
-            .filter(|(member, _)| field.one_of.as_ref().is_none_or(|allowed| allowed.contains(member)))
-            .collect();
+        let spelt = |name: Name| Value::from(&heap[name.sym]);
+        Some(set.members.iter().map(|&(member, text)| (spelt(member), spelt(text.unwrap_or(member)))).collect())
+    }
+
+    /// Limits a field to the members of its set, as they are output.
+    fn apply_symbol_set(&mut self, field: &mut Field, rule: &FieldRule, env: EnvId) -> Option<()> {
+        let mut members = self.symbols(rule, env)?;
+        for allowed in [&field.rules.one_of, &field.each.one_of].into_iter().flatten() {
+            members.retain(|(member, _)| allowed.contains(member));
+        }
         let defaults = match &mut field.default {
             Some(Value::List(elements)) => &mut elements[..],
             default => default.as_mut_slice(),
@@ -134,8 +164,8 @@ impl Survey<'_, '_> {
             }
         }
         // A pattern is about the symbols' names.
-        field.pattern = None;
-        field.one_of = Some(members.into_iter().map(|(_, text)| text).collect());
+        (field.rules.patterns, field.each) = Default::default();
+        field.rules.one_of = Some(members.into_iter().map(|(_, text)| text).collect());
         Some(())
     }
 }

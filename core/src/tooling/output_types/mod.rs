@@ -3,10 +3,11 @@
 mod declared;
 mod infer;
 mod model;
+mod patterns;
 mod records;
 mod survey;
 
-pub use model::{Field, Others, Record, Type};
+pub use model::{Field, Others, Record, Rules, Type};
 
 use crate::base::error::Error;
 use crate::document::Document;

@@ -58,6 +58,8 @@ pub struct Record {
     /// The field whose value picks one of the variants.
     pub tag: Option<String>,
     pub variants: Vec<(String, Vec<Field>)>,
+    /// Each value of the tag as it is output, with the variants that it may stand for. Symbols can share a text.
+    pub tag_values: Vec<(String, Vec<usize>)>,
     /// What the ID of such a block matches, as a regular expression.
     pub id_pattern: Option<String>,
 }
@@ -84,18 +86,25 @@ pub struct Field {
     /// Why not to use it; it may be empty.
     pub deprecation: Option<String>,
     pub default: Option<Value>,
-    /// Bounds on a number, on a length, or on the count of blocks.
+    pub rules: Rules,
+    /// The rules for each element of a list, or each value of a map.
+    pub each: Rules,
+}
+
+/// What a value must keep to. Null breaks no rule.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Rules {
+    /// Bounds on a number, on a length, or on the count of blocks. Each is an int or a float.
     pub min: Option<Value>,
     pub max: Option<Value>,
-    /// This and `one_of` concern the value, or the elements of a list. Null breaks no rule.
-    pub pattern: Option<String>,
+    /// In JavaScript's syntax. These and `one_of` concern the value, or the elements of a list.
+    pub patterns: Vec<String>,
     pub one_of: Option<Vec<Value>>,
 }
 
 impl Field {
     pub(super) fn new(name: &str, ty: Type, is_required: bool) -> Self {
-        let (doc, deprecation, default, min, max, pattern, one_of) = Default::default();
-        let name = name.to_owned();
-        Self { name, ty, is_required, holds_blocks: false, doc, deprecation, default, min, max, pattern, one_of }
+        let (doc, deprecation, default, rules, each) = Default::default();
+        Self { name: name.to_owned(), ty, is_required, holds_blocks: false, doc, deprecation, default, rules, each }
     }
 }

@@ -13,7 +13,7 @@ use crate::check::Secrets;
 use crate::data::heap::HeapValue;
 use crate::engine::graph::EnvId;
 use crate::load::SchemaRule;
-use crate::syntax::BuiltInDecorator;
+use crate::syntax::{BuiltInDecorator, TypeKind};
 use crate::tooling::docs::docs_of;
 
 /// The strings of a list argument.
@@ -83,6 +83,7 @@ impl<'a> Survey<'_, 'a> {
                 }
                 record.variants.push((self.machine.heap[variant.name.sym].to_owned(), fields));
             }
+            record.tag_values = self.tag_values(&record, draft, schema, env);
         }
         keys.retain(|key, _| !declared.contains(key));
         for (key, seen) in keys {
@@ -91,6 +92,37 @@ impl<'a> Survey<'_, 'a> {
             record.fields.push(self.seen_field(draft, &key, seen, is_required, records));
         }
         record
+    }
+
+    fn tag_values(
+        &mut self,
+        record: &Record,
+        draft: usize,
+        schema: &SchemaRule,
+        env: EnvId,
+    ) -> Vec<(String, Vec<usize>)> {
+        let rule = schema.tag.and_then(|tag| schema.field(tag));
+        let symbols = rule.and_then(|rule| self.symbols(rule, env));
+        let tag = record.fields.iter().find(|field| Some(&field.name) == record.tag.as_ref());
+        let is_output =
+            |value: &Value| tag.and_then(|tag| tag.rules.one_of.as_ref()).is_none_or(|all| all.contains(value));
+        // A string, and a symbol in a map, is output as it is.
+        let is_always_mapped = symbols.is_some()
+            && self.drafts[draft].blocks == self.drafts[draft].maps
+            && rule.is_some_and(|rule| matches!(rule.ty.kind, TypeKind::Symbol));
+        let names = record.variants.iter().filter(|_| !is_always_mapped).map(|(name, _)| Value::from(name.as_str()));
+        let mut meanings = IndexMap::<String, Vec<Option<usize>>>::new();
+        for (name, output) in symbols.into_iter().flatten().chain(names.map(|name| (name.clone(), name))) {
+            let variant = record.variants.iter().position(|(variant, _)| name.as_str() == Some(variant));
+            let Some(output) = output.as_str().filter(|_| is_output(&output)) else { continue };
+            let known = meanings.entry(output.to_owned()).or_default();
+            known.extend((!known.contains(&variant)).then_some(variant));
+        }
+        // A value that may also stand for no variant at all asks for nothing.
+        meanings
+            .into_iter()
+            .filter_map(|(value, variants)| Some((value, variants.into_iter().collect::<Option<_>>()?)))
+            .collect()
     }
 
     fn describe_schema(&mut self, record: &mut Record, draft: usize, schema: &SchemaRule, env: EnvId) {
@@ -117,7 +149,7 @@ impl<'a> Survey<'_, 'a> {
                 Type::union(seen.shapes.iter().cloned().chain((!seen.values.is_empty()).then(|| field.ty.clone())));
         }
         // In a map that fits a schema, a symbol is output by its name and not as its text.
-        let (heap, Some(allowed)) = (&self.machine.heap, field.one_of.as_mut().filter(|_| has_symbol_set)) else {
+        let (heap, Some(allowed)) = (&self.machine.heap, field.rules.one_of.as_mut().filter(|_| has_symbol_set)) else {
             return;
         };
         for value in &seen.values {
@@ -236,9 +268,9 @@ impl<'a> Survey<'_, 'a> {
                 });
                 let (field, draft) = (&mut records[parent].fields[place], &self.drafts[parent]);
                 if field.holds_blocks {
-                    (field.min, field.max) = (limits.swap_remove("min"), limits.swap_remove("max"));
+                    (field.rules.min, field.rules.max) = (limits.swap_remove("min"), limits.swap_remove("max"));
                     field.is_required |=
-                        field.min.as_ref().and_then(Value::as_int) > Some(0) && draft.blocks == draft.maps;
+                        field.rules.min.as_ref().and_then(Value::as_int) > Some(0) && draft.blocks == draft.maps;
                 }
             }
         }

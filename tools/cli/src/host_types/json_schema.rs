@@ -1,6 +1,6 @@
 //! JSON Schema, draft 2020-12.
 
-use wcl::__private::tools::{Field, Others, Record, Type};
+use wcl::__private::tools::{Field, Others, Record, Rules, Type};
 use wcl::{Map, Value};
 
 use super::text::type_names;
@@ -44,13 +44,14 @@ impl Generator<'_> {
             Others::Nothing => Some(false.into()),
         };
         put(&mut schema, "additionalProperties", others);
-        if let Some(tag) = record.tag.as_deref().filter(|_| !record.variants.is_empty()) {
-            let variants = record.variants.iter().map(|(name, fields)| {
-                let is_named = object([(tag, object([("const", name.as_str().into())]).into())]);
-                let condition = object([("properties", is_named.into()), ("required", vec![tag.into()].into())]);
-                object([("if", condition.into()), ("then", self.fields(fields, [].into_iter()).into())]).into()
+        if let Some(tag) = record.tag.as_deref().filter(|_| !record.tag_values.is_empty()) {
+            let cases = record.tag_values.iter().map(|(value, variants)| {
+                let has_value = object([(tag, object([("const", value.as_str().into())]).into())]);
+                let condition = object([("properties", has_value.into()), ("required", vec![tag.into()].into())]);
+                let fields = variants.iter().map(|&variant| self.fields(&record.variants[variant].1, [].into_iter()));
+                object([("if", condition.into()), ("then", any_of(fields.collect()).into())]).into()
             });
-            put(&mut schema, "allOf", Some(variants.collect::<Vec<Value>>()));
+            put(&mut schema, "allOf", Some(cases.collect::<Vec<Value>>()));
         }
         schema
     }
@@ -71,38 +72,8 @@ impl Generator<'_> {
     fn field(&self, field: &Field) -> Map {
         let mut schema = Map::new();
         put(&mut schema, "description", field.doc.clone());
-        schema.extend(any_of(field.ty.members().iter().map(|ty| self.limited(ty, field)).collect()));
-        put(&mut schema, "default", field.default.clone());
-        put(&mut schema, "deprecated", field.deprecation.is_some().then_some(true));
-        schema
-    }
-
-    /// One of a field's types, under those of its rules that concern that type.
-    fn limited(&self, ty: &Type, field: &Field) -> Map {
-        let mut schema = self.ty(ty);
-        let (number, string, array, map) = (
-            ["minimum", "maximum"],
-            ["minLength", "maxLength"],
-            ["minItems", "maxItems"],
-            ["minProperties", "maxProperties"],
-        );
-        let bounds: &[[&str; 2]] = match ty {
-            Type::Null => return schema,
-            Type::Int | Type::Float => &[number],
-            Type::String => &[string],
-            Type::List(_) | Type::Set(_) => &[array],
-            Type::Map(_) => &[map],
-            Type::Any => &[number, string, array, map],
-            _ => &[],
-        };
-        for keywords in bounds {
-            // The bound on a length must be a count.
-            let suits = |bound: &Value| *keywords == number || bound.as_int() >= Some(0);
-            put(&mut schema, keywords[0], field.min.clone().filter(suits));
-            put(&mut schema, keywords[1], field.max.clone().filter(suits));
-        }
-        add_value_rules(&mut schema, ty, field);
-        if let Type::Map(block) = ty
+        schema.extend(self.limited(&field.ty, &field.rules, &field.each));
+        if let Type::Map(block) = &field.ty
             && field.holds_blocks
             && let Type::Record(index) = **block
         {
@@ -110,29 +81,40 @@ impl Generator<'_> {
             let pattern = self.records[index].id_pattern.as_ref().map(|pattern| format!("{pattern}|^#[0-9]+$"));
             put(&mut schema, "propertyNames", pattern.map(|pattern| object([("pattern", pattern.into())])));
         }
+        put(&mut schema, "default", field.default.clone().filter(is_finite));
+        put(&mut schema, "deprecated", field.deprecation.is_some().then_some(true));
         schema
     }
 
-    fn ty(&self, ty: &Type) -> Map {
+    /// A type under those of the `rules` that concern it, with what it holds under `each`.
+    fn limited(&self, ty: &Type, rules: &Rules, each: &Rules) -> Map {
         let plain = |name: &str| object([("type", name.into())]);
-        let holding = |name: &str, keyword: &str, inner: &Type| {
-            let mut schema = plain(name);
-            put(&mut schema, keyword, (*inner != Type::Any).then(|| self.ty(inner)));
-            put(&mut schema, "uniqueItems", matches!(ty, Type::Set(_)).then_some(true));
-            schema
-        };
-        match ty {
+        let mut schema = match ty {
+            Type::Null => return plain("null"),
+            Type::Union(members) => return any_of(members.iter().map(|one| self.limited(one, rules, each)).collect()),
             Type::Any => Map::new(),
-            Type::Null => plain("null"),
             Type::Bool => plain("boolean"),
             Type::Int => plain("integer"),
             Type::Float => plain("number"),
             Type::String => plain("string"),
-            Type::List(element) | Type::Set(element) => holding("array", "items", element),
-            Type::Map(value) => holding("object", "additionalProperties", value),
+            Type::List(_) | Type::Set(_) => plain("array"),
+            Type::Map(_) => plain("object"),
             Type::Record(index) => object([("$ref", format!("#/$defs/{}", self.names[*index]).into())]),
-            Type::Union(members) => any_of(members.iter().map(|member| self.ty(member)).collect()),
+        };
+        let holders: &[(&str, &Type)] = match ty {
+            Type::List(element) | Type::Set(element) => &[("items", element)],
+            Type::Map(value) => &[("additionalProperties", value)],
+            Type::Any if *each != Rules::default() => &[("items", ty), ("additionalProperties", ty)],
+            _ => &[],
+        };
+        for (keyword, inner) in holders {
+            let inner = self.limited(inner, each, &Rules::default());
+            put(&mut schema, keyword, (!inner.is_empty()).then_some(inner));
         }
+        put(&mut schema, "uniqueItems", matches!(ty, Type::Set(_)).then_some(true));
+        add_bounds(&mut schema, ty, rules);
+        add_value_rules(&mut schema, ty, rules);
+        schema
     }
 }
 
@@ -143,30 +125,87 @@ fn any_of(mut schemas: Vec<Map>) -> Map {
     object([("anyOf", Value::List(schemas.into_iter().map(Value::Map).collect()))])
 }
 
-/// Adds `pattern` and `one_of`, which in a list concern each element, unless the list itself is one of the choices.
-fn add_value_rules(schema: &mut Map, ty: &Type, field: &Field) {
-    let rules = |ty: &Type| {
-        let mut rules = Map::new();
-        put(
-            &mut rules,
-            "pattern",
-            field.pattern.clone().filter(|_| matches!(ty, Type::String | Type::Any | Type::Union(_))),
-        );
-        put(&mut rules, "enum", field.one_of.clone());
-        rules
+/// JSON has no infinity, so a schema that holds one cannot be read.
+fn is_finite(value: &Value) -> bool {
+    match value {
+        Value::Float(number) => number.is_finite(),
+        Value::List(elements) => elements.iter().all(is_finite),
+        Value::Map(entries) => entries.values().all(is_finite),
+        _ => true,
+    }
+}
+
+/// Adds a keyword; one that is there already holds too.
+fn require(schema: &mut Map, keyword: &str, value: Value) {
+    if !schema.contains_key(keyword) {
+        schema.insert(keyword.to_owned(), value);
+    } else if let Value::List(all) = schema.entry("allOf".to_owned()).or_insert(Value::List(Vec::new())) {
+        all.push(object([(keyword, value)]).into());
+    }
+}
+
+fn add_bounds(schema: &mut Map, ty: &Type, rules: &Rules) {
+    const LENGTHS: [[&str; 3]; 3] = [
+        ["string", "minLength", "maxLength"],
+        ["array", "minItems", "maxItems"],
+        ["object", "minProperties", "maxProperties"],
+    ];
+    let lengths = match ty {
+        Type::String => &LENGTHS[..1],
+        Type::List(_) | Type::Set(_) => &LENGTHS[1..2],
+        Type::Map(_) => &LENGTHS[2..],
+        Type::Any => &LENGTHS,
+        _ => &[],
     };
-    let has_list = field.one_of.iter().flatten().any(|choice| matches!(choice, Value::List(_)));
-    match ty {
-        Type::List(_) | Type::Set(_) if has_list => {}
-        Type::List(element) | Type::Set(element) if !rules(element).is_empty() => {
-            if let Value::Map(items) = schema.entry("items".to_owned()).or_insert(Map::new().into()) {
-                items.extend(rules(element));
+    let number = |bound: &Value| bound.as_int().map(|int| int as f64).or(bound.as_float());
+    if matches!(ty, Type::Int | Type::Float | Type::Any) {
+        for (keyword, bound, none) in
+            [("minimum", &rules.min, f64::NEG_INFINITY), ("maximum", &rules.max, f64::INFINITY)]
+        {
+            match bound {
+                Some(Value::Float(bound)) if *bound == none => {}
+                Some(Value::Float(bound)) => require(schema, keyword, bound.clamp(f64::MIN, f64::MAX).into()),
+                Some(bound) => require(schema, keyword, bound.clone()),
+                None => {}
             }
         }
-        Type::Any if field.one_of.is_some() => {
-            let exempt = object([("type", vec!["array".into(), "null".into()].into())]);
-            schema.extend(any_of(vec![rules(ty), exempt]));
+    }
+    // The bound on a length must be a count.
+    let (least, most) = (rules.min.as_ref().and_then(number), rules.max.as_ref().and_then(number));
+    for &[name, at_least, at_most] in lengths {
+        put(schema, at_least, least.filter(|&least| least >= 0.0).map(|least| least.ceil() as i64));
+        match most {
+            Some(..0.0) => require(schema, "not", object([("type", name.into())]).into()),
+            _ => put(schema, at_most, most.filter(|most| most.is_finite()).map(|most| most as i64)),
         }
-        _ => schema.extend(rules(ty)),
+    }
+}
+
+/// Adds `pattern` and `one_of`, which in a list concern each element, unless the list itself is one of the choices.
+fn add_value_rules(schema: &mut Map, ty: &Type, rules: &Rules) {
+    let add = |schema: &mut Map, ty: &Type| {
+        for pattern in rules.patterns.iter().filter(|_| matches!(ty, Type::String | Type::Any | Type::Union(_))) {
+            require(schema, "pattern", pattern.as_str().into());
+        }
+        match &rules.one_of {
+            Some(choices) if choices.is_empty() => require(schema, "not", Map::new().into()),
+            Some(choices) if choices.iter().all(is_finite) => require(schema, "enum", choices.clone().into()),
+            _ => {}
+        }
+    };
+    let has_list = rules.one_of.iter().flatten().any(|choice| matches!(choice, Value::List(_)));
+    match ty {
+        Type::List(_) | Type::Set(_) if has_list || rules.patterns.is_empty() && rules.one_of.is_none() => {}
+        Type::List(element) | Type::Set(element) => {
+            if let Value::Map(items) = schema.entry("items".to_owned()).or_insert(Map::new().into()) {
+                add(items, element);
+            }
+        }
+        Type::Any if rules.one_of.is_some() => {
+            let (mut limited, exempt) = (Map::new(), object([("type", vec!["array".into(), "null".into()].into())]));
+            add(&mut limited, ty);
+            schema.extend(any_of(vec![limited, exempt]));
+        }
+        _ => add(schema, ty),
     }
 }

@@ -30,7 +30,8 @@ fn all_fields(record: &Record) -> Vec<Field> {
         if place >= record.fields.len() {
             let merged = &mut fields[place];
             merged.ty = Type::union([merged.ty.clone(), field.ty.clone()]);
-            merged.one_of.take_if(|values| field.one_of.as_ref() != Some(values));
+            merged.rules.one_of.take_if(|values| field.rules.one_of.as_ref() != Some(values));
+            merged.each.one_of.take_if(|values| field.each.one_of.as_ref() != Some(values));
             merged.doc = Some(format!("{}\nIn the variant {variant}.", merged.doc.as_deref().unwrap_or("")));
         }
     }
@@ -44,10 +45,14 @@ fn field_comment(field: &Field) -> Vec<String> {
     [&field.doc, &default, &deprecation].into_iter().flat_map(|text| text::comment_lines(text.as_deref())).collect()
 }
 
-/// The strings that a field is limited to, if it is a string.
+/// The strings that a field is limited to, if it is a string; or that its elements or values are, if they are strings.
 fn choices(field: &Field) -> Option<Vec<&str>> {
-    let values = field.one_of.as_ref().filter(|values| !values.is_empty() && field.ty == Type::String)?;
-    values.iter().map(Value::as_str).collect()
+    let values = match &field.ty {
+        Type::String => &field.rules.one_of,
+        Type::List(inner) | Type::Set(inner) | Type::Map(inner) if **inner == Type::String => &field.each.one_of,
+        _ => return None,
+    };
+    values.as_ref().filter(|values| !values.is_empty())?.iter().map(Value::as_str).collect()
 }
 
 /// For languages without unions: the one type that `ty` takes besides null, and whether it takes null.

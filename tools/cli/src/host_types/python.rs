@@ -71,9 +71,13 @@ fn definition(record: &Record, name: &str, names: &[String]) -> String {
 }
 
 fn annotation(field: &Field, names: &[String]) -> String {
-    let ty = match choices(field) {
-        Some(choices) => format!("Literal[{}]", choices.into_iter().map(quoted).collect::<Vec<_>>().join(", ")),
-        None => spell(&field.ty, names),
+    let literal =
+        |choices: Vec<&str>| format!("Literal[{}]", choices.into_iter().map(quoted).collect::<Vec<_>>().join(", "));
+    let ty = match (choices(field).map(literal), &field.ty) {
+        (None, ty) => spell(ty, names),
+        (Some(literal), Type::String) => literal,
+        (Some(literal), Type::Map(_)) => format!("dict[str, {literal}]"),
+        (Some(literal), _) => format!("list[{literal}]"),
     };
     if field.is_required { ty } else { format!("NotRequired[{ty}]") }
 }

@@ -12,9 +12,13 @@ pub fn generate(records: &[Record]) -> String {
         code += &format!("\n{}export interface {name} {{\n", comment(&comment_lines(record.doc.as_deref()), ""));
         for field in all_fields(record) {
             let key = if is_name(&field.name) { field.name.clone() } else { quoted(&field.name) };
-            let ty = match choices(&field) {
-                Some(choices) => choices.into_iter().map(quoted).collect::<Vec<_>>().join(" | "),
-                None => spell(&field.ty, &names),
+            let literals =
+                choices(&field).map(|choices| choices.into_iter().map(quoted).collect::<Vec<_>>().join(" | "));
+            let ty = match (literals, &field.ty) {
+                (None, ty) => spell(ty, &names),
+                (Some(literals), Type::String) => literals,
+                (Some(literals), Type::Map(_)) => format!("{{ [key: string]: {literals} }}"),
+                (Some(literals), _) => format!("({literals})[]"),
             };
             let mark = if field.is_required { "" } else { "?" };
             code += &format!("{}  {key}{mark}: {ty};\n", comment(&field_comment(&field), "  "));

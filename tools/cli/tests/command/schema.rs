@@ -53,6 +53,30 @@ fn schemas_tell_of_blocks_that_were_not_made() {
 }
 
 #[test]
+fn a_variant_is_told_by_its_tag_as_that_is_output() {
+    let source = "symbol_set m { :disk = \"DISK\" :ram }\n@tagged(\"m\")\nschema \"s\" {\n m: symbol @symbol_set(\"m\")\n\
+                  variant \"disk\" { path: string }\n variant \"ram\" {} }\ns a { m = :disk, path = \"/\" }";
+    let cases = json_schema(source)["$defs"]["S"]["allOf"].clone();
+    let tags: Vec<String> = cases.as_list().unwrap().iter().map(|case| text(&case["if"]["properties"]["m"])).collect();
+    assert_eq!(tags, [r#"{"const":"DISK"}"#, r#"{"const":"ram"}"#]);
+}
+
+#[test]
+fn rules_are_written_as_every_validator_reads_them() {
+    for (rule, wanted) in [
+        ("int @validate(one_of = [])", r#"{"type":"integer","not":{}}"#),
+        ("float @validate(min = 0, max = 1e999) @default(1e999)", r#"{"type":"number","minimum":0}"#),
+        ("string @validate(pattern = \"^[a-z0-9-]+$\")", r#"{"type":"string","pattern":"^[a-z0-9-]+$"}"#),
+        ("string @validate(pattern = \"(?i)ab\")", r#"{"type":"string","pattern":"[Aa][Bb]"}"#),
+    ] {
+        assert_eq!(
+            text(&json_schema(&format!("schema \"s\" {{ v: {rule} }}"))["$defs"]["S"]["properties"]["v"]),
+            wanted
+        );
+    }
+}
+
+#[test]
 fn sensitive_defaults_are_left_out() {
     let source = "@sensitive let key = \"hunter3\"\nschema \"db\" {\n a: string @sensitive @default(\"hunter2\")\n \
                   b: string @default(key)\n c: string @default(\"plain\") }";
