@@ -140,7 +140,9 @@ impl Checker<'_, '_> {
                 .into());
         }
         let arguments = self.machine.arguments(decorator, env)?;
-        if let (Some(HeapValue::Str(pattern)), Some(BuiltInDecorator::Validate)) = (arguments.get("pattern"), known) {
+        if let (Some(HeapValue::Str(pattern)), Some(BuiltInDecorator::Validate | BuiltInDecorator::Each)) =
+            (arguments.get("pattern"), known)
+        {
             self.machine.pattern(pattern)?;
         }
         match schema.filter(|_| known.is_none()) {

@@ -7,7 +7,7 @@ use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvId, Member, Role};
-use crate::engine::schema::variant_for;
+use crate::engine::schema::{means_absent, variant_for};
 use crate::engine::{Batch, Machine, MayWait};
 use crate::load::{FieldRule, SchemaRule, matches_wildcards};
 use crate::syntax::{BuiltInDecorator, ItemKind, TypeKind};
@@ -154,6 +154,9 @@ impl<'a> Checker<'_, 'a> {
     #[inline(never)]
     fn check_field(&mut self, node: NodeId, field: &FieldRule, schema: &SchemaRule) -> MayWait<()> {
         let value = self.machine.value(node)?;
+        if means_absent(value, field) {
+            return Ok(());
+        }
         let home = EnvId(schema.file.0);
         let place = |machine: &Machine<'_>| (format!("`{}`", &machine.heap[field.name.sym]), machine.value_span(node));
         self.check_value(value, field, home, node, &place)?;

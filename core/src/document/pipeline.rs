@@ -59,7 +59,7 @@ pub fn evaluate(
     }
     let loaded = Loaded::new(roots, &mut options, host);
     if loaded.syntax_problems.is_empty() {
-        read_variable_texts(&mut options, &loaded.program)?;
+        read_variable_texts(&mut options, &loaded.program, &loaded.heap.texts)?;
     }
     Ok(loaded.evaluate(options, host))
 }

@@ -143,6 +143,11 @@ impl Machine<'_> {
             let member = self.graph.members[position];
             bytes = bytes.saturating_add(self.heap.texts.names.length(member.name));
             let value = self.graph[member.node].value;
+            if matches!(value, HeapValue::Null)
+                && batch.take(self.is_absent(block, member.name, member.node))? == Some(true)
+            {
+                continue;
+            }
             if let Some(own_bytes) = scalar_bytes(value).filter(|_| self.graph[member.node].role != Role::Kind) {
                 self.note_read(member.node);
                 bytes = bytes.saturating_add(own_bytes);

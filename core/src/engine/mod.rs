@@ -10,6 +10,7 @@ pub mod eval;
 pub mod expand;
 mod export;
 pub mod graph;
+mod inputs;
 mod phases;
 mod replay;
 mod report;

@@ -193,6 +193,7 @@ impl Machine<'_> {
             Role::Table => self.build_table(node),
             Role::PartialLet => self.build_partial_let(node),
             Role::Arguments => self.build_arguments(node),
+            Role::Let if self.graph[node].is_overridden => self.external_value(node),
             _ => self.run(node, &mut resume),
         });
         let value = match outcome {

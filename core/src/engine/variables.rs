@@ -8,19 +8,22 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::error::Error;
 use crate::base::options::ParseOptions;
 use crate::base::source::Span;
-use crate::base::text::{Sym, abbreviate};
+use crate::base::text::{Sym, Texts, abbreviate};
 use crate::base::tool_options::VariableText;
 use crate::base::value::{InvalidValue, Map, Value, check_value};
 use crate::data::heap::HeapValue;
 use crate::data::json::read_json;
 use crate::load::Program;
+use crate::syntax::{ItemKind, TypeKind};
 
 /// Gives each variable that is only a text so far the value that an untyped `let` takes.
 ///
 /// A text that is JSON for something that WCL cannot hold is an [`Error::Invalid`].
-pub fn read_variable_texts(options: &mut ParseOptions, program: &Program) -> Result<(), Error> {
+pub fn read_variable_texts(options: &mut ParseOptions, program: &Program, texts: &Texts) -> Result<(), Error> {
     for (name, VariableText { text, is_from_environment }) in &options.__tools.variable_texts {
         let value = if *is_from_environment { Ok(text.as_str().into()) } else { json_or_string(text) };
+        let value = value
+            .or_else(|why| if is_typed_as_text(name, program, texts) { Ok(text.as_str().into()) } else { Err(why) });
         let value = value.map_err(|why| {
             let may_be_secret = program.has_secrets || program.lacks_files;
             let shown = if may_be_secret { String::new() } else { format!(": `{}`", abbreviate(text)) };
@@ -38,6 +41,17 @@ fn json_or_string(text: &str) -> Result<Value, String> {
         Err(error) if error.is_unrepresentable => Err(format!("holds {}", error.message)),
         Err(_) => Ok(text.into()),
     }
+}
+
+/// Whether a `let` of this name has a type that asks for text.
+fn is_typed_as_text(name: &str, program: &Program, texts: &Texts) -> bool {
+    let lets = program
+        .tree
+        .items
+        .iter()
+        .filter(|item| matches!(item.kind, ItemKind::Let { name: own, .. } if &texts[own.sym] == name));
+    lets.filter_map(|item| program.tree.type_of_let(&item.kind))
+        .any(|ty| !matches!(ty.kind, TypeKind::Any) && super::inputs::takes_text(ty))
 }
 
 impl Machine<'_> {

@@ -12,6 +12,7 @@ mod imports;
 mod own;
 mod program;
 mod rules;
+mod uses;
 
 pub use code_page::decode_sheet;
 pub use files::{Files, read_bounded, real_path};
@@ -20,5 +21,6 @@ pub use glob::matches_wildcards;
 pub use imports::{Contents, Loader, Root};
 #[cfg(feature = "editor")]
 pub use own::{Own, SELF};
-pub use program::{FileId, Program, Uses};
+pub use program::{FileId, Program};
 pub use rules::{FieldRule, SchemaRule};
+pub use uses::Uses;

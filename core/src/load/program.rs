@@ -7,11 +7,14 @@ use foldhash::{HashMap, HashSet};
 
 use super::allowed::Allowed;
 use super::files::Place;
+use super::uses::{Uses, UsesByName};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::{Sym, Texts};
 use crate::load::{FieldRule, SchemaRule};
-use crate::syntax::{Body, BuiltInDecorator, ExprId, IdValue, ItemId, ItemKind, LetForm, Macro, Name, Tree};
+use crate::syntax::{
+    Body, BuiltInDecorator, Decorator, ExprId, IdValue, Item, ItemId, ItemKind, LetForm, Macro, MacroBody, Name, Tree,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId(pub u32);
@@ -45,23 +48,6 @@ impl Module {
     }
 }
 
-/// What a name is written as anywhere in the document. A lookup skips the categories that it never is.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Uses(u8);
-
-impl Uses {
-    pub const LET: u8 = 1;
-    pub const PARTIAL_LET: u8 = 2;
-    pub const KIND: u8 = 4;
-    pub const ID: u8 = 8;
-    /// A loop variable or a macro's parameter.
-    pub const BOUND: u8 = 16;
-
-    pub fn any(self, categories: u8) -> bool {
-        self.0 & categories != 0
-    }
-}
-
 #[derive(Debug, Default)]
 pub struct Program {
     pub tree: Tree,
@@ -85,7 +71,7 @@ pub struct Program {
     pub table_columns: HashMap<ItemId, SchemaRule>,
     /// In source order.
     macro_spans: Vec<(Span, ItemId)>,
-    uses: Vec<Uses>,
+    uses: UsesByName,
     pub allowed: Allowed,
     pub has_computed_ids: bool,
     pub has_tables: bool,
@@ -104,7 +90,7 @@ impl Index<FileId> for Program {
 impl Program {
     #[inline]
     pub fn uses(&self, name: Sym) -> Uses {
-        self.uses.get(name.index()).copied().unwrap_or_default()
+        self.uses.of(name)
     }
 
     pub fn macro_at(&self, item: ItemId) -> &Macro {
@@ -135,6 +121,7 @@ impl Program {
     }
 
     pub fn collect_definitions(&mut self, texts: &Texts, problems: &mut Vec<Problem>) {
+        self.let_own_decorators_win();
         self.note_uses(texts);
         self.allowed = Allowed::new(&self.tree, texts);
         let mut first_places = HashMap::default();
@@ -171,16 +158,56 @@ impl Program {
                 }
             }
         }
+        self.note_fields();
+    }
+
+    /// See [`BuiltInDecorator::gives_way`].
+    fn let_own_decorators_win(&mut self) {
+        let gives_way = |decorator: &Decorator| decorator.built_in.is_some_and(BuiltInDecorator::gives_way);
+        if !self.tree.decorators.iter().any(gives_way) {
+            return;
+        }
+        let own_name = |item: &Item| match &item.kind {
+            ItemKind::DecoratorSchema(schema) => Some(schema.name.sym),
+            ItemKind::Macro(found) if matches!(found.body, MacroBody::Directives(_)) => Some(found.name.sym),
+            _ => None,
+        };
+        let own: HashSet<Sym> =
+            self.modules.iter().flat_map(|module| &self.tree[module.body.items]).filter_map(own_name).collect();
+        for decorator in
+            self.tree.decorators.iter_mut().filter(|found| gives_way(found) && own.contains(&found.name.sym))
+        {
+            decorator.built_in = None;
+        }
+    }
+
+    fn note_fields(&mut self) {
+        for field in self.schemas.iter().flat_map(SchemaRule::all_fields) {
+            if field.has_ref || (field.null_is_absent && field.default.is_some()) {
+                self.uses.note(field.name.sym, Uses::COMPLETED);
+            }
+            if field.null_is_absent {
+                self.uses.note(field.name.sym, Uses::NULL_IS_ABSENT);
+            }
+        }
+    }
+
+    /// Schemas, decorator schemas and tables' own columns.
+    pub fn all_rules(&self) -> impl Iterator<Item = &SchemaRule> {
+        self.schemas.iter().chain(self.decorator_schemas.values()).chain(self.table_columns.values())
     }
 
     fn note_uses(&mut self, texts: &Texts) {
-        let mut uses = vec![Uses::default(); texts.names.count()];
-        let mut note = |name: Sym, category: u8| uses[name.index()].0 |= category;
+        let mut uses = UsesByName::for_names(texts.names.count());
+        let mut note = |name: Sym, category: u16| uses.note(name, category);
         for (item, id) in self.tree.items.iter().zip((0..).map(ItemId)) {
             self.has_validations |= matches!(item.kind, ItemKind::Validation(_));
             self.has_tables |= matches!(item.kind, ItemKind::Table(_));
             match &item.kind {
                 ItemKind::Let { name, form: LetForm::Partial, .. } => note(name.sym, Uses::PARTIAL_LET),
+                ItemKind::Let { name, .. } if self.tree.type_of_let(&item.kind).is_some() => {
+                    note(name.sym, Uses::LET | Uses::TYPED)
+                }
                 ItemKind::Let { name, .. } => note(name.sym, Uses::LET),
                 ItemKind::For(each) => {
                     [each.item].iter().chain(&each.index).for_each(|name| note(name.sym, Uses::BOUND))

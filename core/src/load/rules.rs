@@ -9,19 +9,6 @@ use crate::syntax::{
     BuiltInDecorator, Decorator, ExprId, ExprKind, Field, ItemId, Name, Schema, Seq, Tree, Type, TypeKind,
 };
 
-impl Type {
-    /// Whether it, or the type of something in it, is a `ref` to a schema that `is_wanted`.
-    pub fn refers_to(&self, is_wanted: &dyn Fn(Sym) -> bool) -> bool {
-        match &self.kind {
-            TypeKind::Ref(name) => is_wanted(name.sym),
-            TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => element.refers_to(is_wanted),
-            TypeKind::Map(Some(parts)) => parts.1.refers_to(is_wanted),
-            TypeKind::Union(members) => members.iter().any(|member| member.refers_to(is_wanted)),
-            _ => false,
-        }
-    }
-}
-
 /// A schema's field, a decorator's parameter or a table's column.
 #[derive(Debug)]
 pub struct FieldRule {
@@ -32,6 +19,10 @@ pub struct FieldRule {
     /// The position among a block's ID and arguments that it takes.
     pub inline: Option<usize>,
     pub is_optional: bool,
+    /// It is optional, and null is not of its type.
+    pub null_is_absent: bool,
+    /// Its type has a `ref("schema")` in it.
+    pub has_ref: bool,
     pub is_text: bool,
     pub is_sensitive: bool,
     pub is_deprecated: bool,
@@ -46,13 +37,16 @@ impl FieldRule {
             ExprKind::Int(position) => u32::try_from(position).ok().map(|position| position as usize),
             _ => None,
         });
+        let is_optional = find(BuiltInDecorator::Optional).is_some() && find(BuiltInDecorator::Required).is_none();
         Self {
             name: field.name,
             ty: field.ty.clone(),
             decorators: field.decorators,
             default: argument(BuiltInDecorator::Default),
             inline,
-            is_optional: find(BuiltInDecorator::Optional).is_some() && find(BuiltInDecorator::Required).is_none(),
+            is_optional,
+            null_is_absent: is_optional && !field.ty.admits(|kind| matches!(kind, TypeKind::Null)),
+            has_ref: field.ty.has_ref(),
             is_text: find(BuiltInDecorator::Text).is_some(),
             is_sensitive: find(BuiltInDecorator::Sensitive).is_some(),
             is_deprecated: find(BuiltInDecorator::Deprecated).is_some(),

@@ -3,20 +3,44 @@
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
 use super::tree::{
-    Declare, Decorator, Field, IdValue, ItemKind, LetForm, Name, Param, Row, Schema, SymbolSet, Table, Type, TypeKind,
-    Validation, Variant,
+    Declare, Decorator, Field, IdValue, ItemKind, LetForm, Name, Param, Row, Schema, SymbolSet, Table, Validation,
+    Variant,
 };
+use super::types::{SizedNumber, Type, TypeKind};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::did_you_mean;
 use crate::syntax::masking::quoted_source;
 use crate::syntax::{BuiltInDecorator, Decorated};
 
 /// The words that start a type.
-pub const TYPE_NAMES: &[&str] =
-    &["string", "int", "float", "bool", "null", "identifier", "symbol", "any", "list", "set", "map", "union", "ref"];
+pub const TYPE_NAMES: &[&str] = &[
+    "string",
+    "int",
+    "float",
+    "bool",
+    "null",
+    "identifier",
+    "symbol",
+    "any",
+    "list",
+    "set",
+    "map",
+    "union",
+    "ref",
+    "i8",
+    "i16",
+    "i32",
+    "i64",
+    "u8",
+    "u16",
+    "u32",
+    "u64",
+    "f32",
+    "f64",
+];
 
 impl Parser<'_> {
-    fn ty(&mut self) -> Parsed<Type> {
+    pub fn ty(&mut self) -> Parsed<Type> {
         let (start, word) = (self.start, self.slice());
         let name = self.word("a type")?;
         if word == "ref" {
@@ -37,7 +61,7 @@ impl Parser<'_> {
     #[cold]
     fn bad_type(&mut self, word: &str, name: Name) -> super::parser::Reported {
         let forms = "the types are string, int, float, bool, null, identifier, symbol, any, list, list(T), set(T), \
-                     map, map(K, V), union(T, …) and ref(\"schema\")";
+                     map, map(K, V), union(T, …), ref(\"schema\"), i8 to i64, u8 to u64, f32 and f64";
         let message = match TYPE_NAMES.contains(&word) {
             true => format!("`{word}` has the wrong number of type arguments"),
             false => format!("unknown type {}", quoted_source(word)),
@@ -318,6 +342,7 @@ fn type_of(word: &str, mut arguments: Vec<Type>) -> Option<TypeKind> {
             TypeKind::Map(arguments.pop().zip(arguments.pop()).map(|(value, key)| Box::new((key, value))))
         }
         ("union", 1..) => TypeKind::Union(arguments),
+        (_, 0) => TypeKind::Sized(SizedNumber::named(word)?),
         _ => return None,
     })
 }

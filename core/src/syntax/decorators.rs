@@ -139,6 +139,8 @@ decorators! {
     Default "default" 1 ("value": Anything) on [Field] "The value of a field that is left out."
     Validate "validate" 0 ("min": Number, "max": Number, "pattern": Text, "one_of": List, "custom_msg": Text) on [Field, Attribute, Let]
         "Rules for the value."
+    Each "each" 0 ("min": Number, "max": Number, "pattern": Text, "one_of": List, "custom_msg": Text) on [Field, Attribute, Let]
+        "Rules for each element of a list, or each value of a map."
     Ref "ref" 1 ("kind": Text) on [Field, Attribute] "The value is the ID of a block of this kind."
     Inline "inline" 1 ("position": WrittenPosition) on [Field] "The field takes this position of the block's ID and arguments."
     Text "text" 0 () on [Field] "The `content` field that a text block fills."
@@ -192,6 +194,13 @@ impl Item {
             _ => &[],
         };
         own.iter().chain(self.variants().iter().flat_map(|variant| &variant.fields))
+    }
+}
+
+impl BuiltInDecorator {
+    /// Whether it was added after the first release. Documents may have their own of its name, which then wins.
+    pub fn gives_way(self) -> bool {
+        matches!(self, Self::Each)
     }
 }
 

@@ -146,7 +146,12 @@ impl Syntax {
         let (what, name, inner) = match kind {
             ItemKind::Attribute { name, value } => ("attribute", name.span, vec![Branch::Expr(*value)]),
             ItemKind::Let { name, value, form } => {
-                (["let", "export let", "partial let"][*form as usize], name.span, vec![Branch::Expr(*value)])
+                let ty = self.tree.type_of_let(kind).map(|ty| Branch::Leaf("type", ty.span));
+                (
+                    ["let", "export let", "partial let"][*form as usize],
+                    name.span,
+                    ty.into_iter().chain([Branch::Expr(*value)]).collect(),
+                )
             }
             ItemKind::Export(name) => ("export", name.span, Vec::new()),
             ItemKind::Import(import) => {
@@ -230,6 +235,7 @@ impl Syntax {
             ExprKind::Null | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::Str(_) => {
                 return leaf("literal");
             }
+            ExprKind::Required => ("required", Vec::new()),
             ExprKind::Symbol(_) => return leaf("symbol"),
             ExprKind::Identifier(_) => return leaf("identifier"),
             ExprKind::Name(_) => return leaf("name"),

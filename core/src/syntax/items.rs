@@ -225,8 +225,31 @@ impl Parser<'_> {
     #[inline(never)]
     fn binding(&mut self, form: LetForm) -> Parsed<ItemKind> {
         let name = self.name("a name")?;
+        if self.token == Token::Colon {
+            return self.typed_binding(name, form);
+        }
         self.expect(Token::Assign, "`=`")?;
         Ok(ItemKind::Let { name, value: self.expression()?, form })
+    }
+
+    #[inline(never)]
+    fn typed_binding(&mut self, name: Name, form: LetForm) -> Parsed<ItemKind> {
+        if form == LetForm::Partial {
+            let help = "give the type to a plain `let` that reads this one";
+            return Err(self.fail_with_help(Code::E001, self.span(), "a `partial let` cannot have a type", help));
+        }
+        self.advance();
+        if self.token != Token::Name {
+            return Err(self.unexpected("a type, or `=` in place of the `:`"));
+        }
+        let ty = self.ty()?;
+        self.trailing_decorators()?;
+        let value = match self.eat(Token::Assign) {
+            true => self.expression()?,
+            false => self.add_expr(ExprKind::Required, name.span.to(ty.span)),
+        };
+        self.tree.let_types.push((value, ty));
+        Ok(ItemKind::Let { name, value, form })
     }
 
     #[inline(never)]

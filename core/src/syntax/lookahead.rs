@@ -57,6 +57,18 @@ impl Parser<'_> {
         false
     }
 
+    /// Whether the first directive after this `{`, under any `when`s, is one for rows.
+    pub fn at_row_directives(&self) -> bool {
+        let mut offset = Some(self.end);
+        while let Some((_, start, end)) = offset.map(|offset| self.token_at(offset)) {
+            match &self.text[start..end] {
+                "when" => offset = self.body_after_condition(end),
+                word => return matches!(word, "inject_rows" | "remove_rows" | "update_rows" | "clear_rows"),
+            }
+        }
+        false
+    }
+
     /// The offset inside the first `{` that follows an operand, and so is no map in the condition.
     fn body_after_condition(&self, offset: usize) -> Option<usize> {
         use Token::*;

@@ -67,11 +67,16 @@ impl Parser<'_> {
             }
             "when" => DirectiveKind::When(self.expression()?, self.directives(context)?),
             "update" => {
-                let is_table = self.at_word("table") && self.peek() == Token::Hash;
-                DirectiveKind::Update(
-                    self.target()?,
-                    self.directives(if is_table { Context::Table } else { Context::Block })?,
-                )
+                let (says_table, mut target) = (self.at_word("table"), self.target()?);
+                // `table` is also a kind like any other, so with an index the directives tell which is meant.
+                if let Pick::Index(position) = target.pick
+                    && says_table
+                    && self.at_row_directives()
+                {
+                    target.pick = Pick::TableAt(position);
+                }
+                let is_table = says_table && matches!(target.pick, Pick::Id(_) | Pick::All | Pick::TableAt(_));
+                DirectiveKind::Update(target, self.directives(if is_table { Context::Table } else { Context::Block })?)
             }
             "inject_rows" => {
                 let mut rows = Vec::new();

@@ -17,6 +17,7 @@ mod masking;
 mod parser;
 mod queries;
 mod tree;
+mod types;
 
 pub use dates::is_date;
 pub use declarations::TYPE_NAMES;
@@ -26,6 +27,7 @@ pub use literals::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING};
 pub use masking::{hide_in_broken_text, overflow_of};
 use parser::Parser;
 pub use tree::*;
+pub use types::{Type, TypeKind};
 
 use crate::base::diagnostic::Problem;
 use crate::base::source::{SourceFile, Sources};

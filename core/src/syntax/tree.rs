@@ -5,6 +5,8 @@
 use std::marker::PhantomData;
 use std::ops::Index;
 
+use super::types::Type;
+
 use crate::base::source::Span;
 use crate::base::text::{Str, Sym, Texts};
 use crate::syntax::BuiltInDecorator;
@@ -236,6 +238,8 @@ pub enum Pick {
     /// `kind#*`
     All,
     Index(u32),
+    /// `table[0]` before directives for rows.
+    TableAt(u32),
 }
 
 #[derive(Debug)]
@@ -280,29 +284,6 @@ pub struct Variant {
     pub fields: Vec<Field>,
     pub decorators: Seq<Decorator>,
     pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub struct Type {
-    pub kind: TypeKind,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub enum TypeKind {
-    String,
-    Int,
-    Float,
-    Bool,
-    Null,
-    Identifier,
-    Symbol,
-    Any,
-    List(Option<Box<Type>>),
-    Set(Option<Box<Type>>),
-    Map(Option<Box<(Type, Type)>>),
-    Union(Vec<Type>),
-    Ref(Name),
 }
 
 #[derive(Debug)]
@@ -382,6 +363,8 @@ pub enum ExprKind {
     /// `{ let a = 1  result }`
     Scoped(Seq<Local>, ExprId),
     Lambda(Seq<Name>, ExprId),
+    /// What a `let` with a type and no `=` has for a value. Its span is the name and the type.
+    Required,
     /// `ref(x)`
     Ref(ExprId),
     /// `ref(kind#id)`; the run has one segment.
@@ -587,6 +570,8 @@ macro_rules! tree {
             pub blocks: Vec<BlockDecl>,
             pub queries: Vec<Query>,
             pub comprehensions: Vec<Comprehension>,
+            /// The types of the lets that have one, by their values, which are in order.
+            pub let_types: Vec<(ExprId, Type)>,
             /// Every comment, in source order, without its line break.
             pub comments: Vec<Span>,
         }
@@ -663,6 +648,13 @@ impl Tree {
             Key::Computed(_, span) => span,
         };
         key.to(self[entry.value].span)
+    }
+
+    /// The type of a `let`, if this item is one and has one.
+    pub fn type_of_let(&self, item: &ItemKind) -> Option<&Type> {
+        let ItemKind::Let { value, .. } = item else { return None };
+        let position = self.let_types.binary_search_by_key(&value.0, |(typed, _)| typed.0).ok()?;
+        Some(&self.let_types[position].1)
     }
 
     /// The text of an expression that is one word, bare or quoted.

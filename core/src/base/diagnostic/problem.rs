@@ -46,6 +46,8 @@ pub enum Cause {
     UnclosedText,
     /// A function is declared, but the host has not given it.
     MissingHostFunction,
+    /// A `let` has a type and no value, and the host has not given one.
+    MissingInput,
     /// The text in a `${…}` is not an expression.
     Interpolation,
 }

@@ -7,6 +7,7 @@ use crate::check::Checker;
 use crate::data::View;
 use crate::data::heap::HeapValue;
 use crate::engine::graph::{EnvId, Role};
+use crate::load::Uses;
 use crate::syntax::ItemKind;
 
 impl Checker<'_, '_> {
@@ -17,7 +18,8 @@ impl Checker<'_, '_> {
         let external = machine.graph.externals[&name];
         let number @ (HeapValue::Int(_) | HeapValue::Float(_)) = machine.graph[external].value else { return };
         let (typed, read) = (given.text.trim(), View::in_heap(&machine.heap, number).to_wcl());
-        if typed == read {
+        // A type says how the text is to be read.
+        if typed == read || machine.program.uses(name).any(Uses::TYPED) {
             return;
         }
         let written = abbreviate(&machine.heap[name]);

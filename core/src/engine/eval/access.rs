@@ -155,7 +155,14 @@ impl<'a> Machine<'a> {
         self.seal(block)?;
         self.refuse_if_incomplete(block, crate::engine::expand::Want::Everything)?;
         self.spend(self.graph[block].members as usize)?;
-        Ok(self.graph.members[self.graph[block].output_members()].to_vec())
+        let (mut members, mut batch) = (Vec::with_capacity(self.graph[block].members as usize), Batch::default());
+        for position in self.graph[block].output_members() {
+            let member = self.graph.members[position];
+            if batch.take(self.is_absent(block, member.name, member.node))? != Some(true) {
+                members.push(member);
+            }
+        }
+        batch.ready().map(|()| members)
     }
 
     /// A block's fields as a map. Its children stay blocks.

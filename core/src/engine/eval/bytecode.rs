@@ -80,6 +80,8 @@ pub enum Op {
     Own(Own),
     /// Checks the value against the type of this parameter of this macro.
     ExpectParameter(ItemId, u32),
+    /// Gives the value of a typed `let`, or of a schema's field, what its type adds.
+    Complete,
     /// Reports a fault that the compiler found.
     Fail(u32),
     /// The two halves of the loop that higher-order functions run in.

@@ -14,6 +14,7 @@ use crate::base::text::{Sym, count};
 use crate::base::value::{Value, check_value};
 use crate::data::View;
 use crate::data::heap::{HeapValue, NodeId};
+use crate::engine::schema::Giver;
 use crate::engine::{Batch, Machine, MayWait, Stop, fault, too_deep};
 use crate::syntax::{ItemId, ItemKind};
 
@@ -219,7 +220,7 @@ impl Machine<'_> {
     ) -> MayWait<HeapValue> {
         let param = &self.program.macro_at(definition).params[position];
         let Some(ty) = &param.ty else { return Ok(value) };
-        let Some(mismatch) = self.mismatch(value, ty)? else { return Ok(value) };
+        let Some(mismatch) = self.mismatch(value, ty)? else { return self.completed(value, ty, Giver::Document) };
         let message = mismatch.describe(&format!("the argument `{}`", &self.heap[param.name.sym]));
         Err(Problem::new(Code::E024, HERE, message)
             .related(param.name.span.to(ty.span), "the parameter is declared here")

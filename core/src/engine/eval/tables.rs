@@ -7,8 +7,9 @@ use crate::base::source::Span;
 use crate::base::text::{Str, Sym, count};
 use crate::data::csv;
 use crate::data::heap::{HeapValue, MapRef, NodeId, ShapeId};
-use crate::engine::expand::Class;
+use crate::engine::expand::{Class, Space, Want};
 use crate::engine::graph::{Env, EnvId, EnvKind, Node, Patch, Role, Script, Which};
+use crate::engine::schema::{Giver, means_absent};
 use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::load::{FieldRule, SchemaRule};
 use crate::syntax::{BuiltInDecorator, DirectiveKind, Directives, ExprId, ItemId, ItemKind, Row, Seq, Table, TypeKind};
@@ -137,7 +138,7 @@ impl<'a> Machine<'a> {
         self.complete_rows(&mut table, node)?;
         let scope = &self.graph[self.graph.env_of(node).scope];
         self.spend(TABLE_STEPS + scope.fragments().iter().map(|fragment| 1 + fragment.patches.len()).sum::<usize>())?;
-        for script in self.scripts_for(&fragments) {
+        for script in self.scripts_for(&fragments)? {
             self.patch_rows(&mut table, self.directives_of(script), script.application, node)?;
         }
         self.reserve_cells(table.rows.len() * 3)?;
@@ -248,15 +249,15 @@ impl<'a> Machine<'a> {
                 {
                     value = batch.take(self.convert_cell(text, field, table, position, node))?.unwrap_or(FAILED_CELL);
                 }
-                if let (HeapValue::Error, Some(default), Some(rule)) =
-                    (value, field.and_then(|field| field.default), rule)
+                if let (Some(field), Some(rule)) = (field, rule)
+                    && (value.is_error() || field.null_is_absent || field.has_ref)
                 {
                     let env = if matches!(table.layout, Some(Layout::Columns(_))) {
                         self.graph[node].env
                     } else {
                         EnvId(rule.file.0)
                     };
-                    value = batch.take(self.ask(default, env))?.unwrap_or(FAILED_CELL);
+                    value = batch.take(self.complete_cell(value, field, env))?.unwrap_or(FAILED_CELL);
                 }
                 if !value.is_error() {
                     keys.push(field.map_or_else(|| self.heap.keys(given)[column.unwrap_or(0)], |field| field.name.sym));
@@ -268,6 +269,15 @@ impl<'a> Machine<'a> {
         }
         table.has_failed |= batch.has_failed;
         batch.ready()
+    }
+
+    /// A cell with what its column adds. An empty one, before and after, is [`HeapValue::Error`].
+    fn complete_cell(&mut self, given: HeapValue, field: &FieldRule, env: EnvId) -> MayWait<HeapValue> {
+        let value = match given.is_error() || means_absent(given, field) {
+            true => self.default_value(field, env)?.unwrap_or(HeapValue::Error),
+            false => given,
+        };
+        self.completed(value, &field.ty, Giver::Document)
     }
 
     fn fit(&mut self, row: MapRef, rule: Option<&'a SchemaRule>) -> MayWait<Fit<'a>> {
@@ -323,7 +333,8 @@ impl<'a> Machine<'a> {
         match wanted {
             TypeKind::String | TypeKind::Any => Ok(HeapValue::Str(text)),
             TypeKind::Int => csv::cell_int(written).map(HeapValue::Int),
-            TypeKind::Float => csv::cell_float(written).map(HeapValue::Float),
+            TypeKind::Sized(size) if size.int_range().is_some() => csv::cell_int(written).map(HeapValue::Int),
+            TypeKind::Float | TypeKind::Sized(_) => csv::cell_float(written).map(HeapValue::Float),
             TypeKind::Bool => csv::cell_bool(written).map(HeapValue::Bool),
             TypeKind::Null if matches!(written.trim(), "" | "null") => Ok(HeapValue::Null),
             TypeKind::Symbol | TypeKind::Identifier if !written.trim().is_empty() => {
@@ -368,21 +379,39 @@ impl<'a> Machine<'a> {
         CellPlace { span: table.spans[span as usize + offset], words: cell(format!("row {}", row + 1)) }
     }
 
-    /// The `update table#id` directives that are aimed at a table.
-    fn scripts_for(&self, fragments: &[NodeId]) -> Vec<Script> {
+    /// The `update table#id` and `update table[0]` directives that are aimed at a table.
+    fn scripts_for(&mut self, fragments: &[NodeId]) -> MayWait<Vec<Script>> {
         let mut scripts = Vec::new();
-        for same_part in fragments.chunk_by(|&a, &b| self.graph.env_of(a).part == self.graph.env_of(b).part) {
-            let (name, env) = (self.graph[same_part[0]].name(), self.graph.env_of(same_part[0]));
-            let patches =
-                self.graph[env.scope].fragments().get(env.part as usize).map_or(&[][..], |fragment| &fragment.patches);
-            scripts.extend(patches.iter().skip(env.stage as usize).filter_map(|patch| match *patch {
-                Patch::Update(selector, script) if selector.which == Which::Table && selector.name == name => {
-                    Some(script)
-                }
-                _ => None,
-            }));
+        let mut firsts = fragments.to_vec();
+        firsts.dedup_by_key(|node| self.graph.env_of(*node).part);
+        for node in firsts {
+            let (name, Env { scope, part, stage, .. }) = (self.graph[node].name(), *self.graph.env_of(node));
+            let patches = self.graph[scope]
+                .fragments()
+                .get(part as usize)
+                .map_or(Vec::new(), |fragment| fragment.patches.clone());
+            for patch in patches.into_iter().skip(stage as usize) {
+                let Patch::Update(selector, script) = patch else { continue };
+                let aimed_at = match selector.which {
+                    Which::Table => Some(selector.name),
+                    Which::TableAt(position) => self.table_at(Space::Fragment(scope, part), position)?,
+                    _ => None,
+                };
+                scripts.extend((aimed_at == Some(name)).then_some(script));
+            }
         }
-        scripts
+        Ok(scripts)
+    }
+
+    /// The name of the table at this position. The fragments of a partial table count once.
+    fn table_at(&mut self, space: Space, position: u32) -> MayWait<Option<Sym>> {
+        let tables = self.walk(space, Want::Tables, None)?.whole()?;
+        let mut seen = foldhash::HashSet::default();
+        Ok(tables
+            .into_iter()
+            .map(|table| self.graph[table].name())
+            .filter(|&name| seen.insert(name))
+            .nth(position as usize))
     }
 
     fn patch_rows(

@@ -287,7 +287,13 @@ impl Machine<'_> {
                     }
                     _ => self.operate_last(2, cursor, floor)?,
                 },
-                Op::Not | Op::Negate | Op::ExpectBool(_) | Op::Field(_) | Op::Ref(_) | Op::ExpectParameter(..) => {
+                Op::Not
+                | Op::Negate
+                | Op::ExpectBool(_)
+                | Op::Field(_)
+                | Op::Ref(_)
+                | Op::ExpectParameter(..)
+                | Op::Complete => {
                     self.operate_last(1, cursor, floor)?;
                 }
                 Op::Own(own) => self.operate_last(own.operands(), cursor, floor)?,
@@ -382,6 +388,7 @@ impl Machine<'_> {
             }
             Op::Own(own) => self.own(own, top, cursor.owner),
             Op::ExpectParameter(definition, position) => self.expect_parameter(definition, position as usize, top),
+            Op::Complete => self.complete_node(cursor.owner, top),
             Op::Fail(index) => Err(self.code.faults[index as usize].clone().into()),
             _ => unreachable!("the hot loop runs the other instructions"),
         }

@@ -142,6 +142,7 @@ impl<'a> Machine<'a> {
             Pick::Named => Which::Named,
             Pick::All => Which::All,
             Pick::Index(index) => Which::Index(index),
+            Pick::TableAt(position) => Which::TableAt(position),
             Pick::Id(id) => {
                 let id = match id.value {
                     IdValue::Literal(id) => id,
@@ -177,7 +178,7 @@ impl<'a> Machine<'a> {
     pub(super) fn patch_children(&mut self, scope: BlockId, part: u32, kind: Sym) -> MayWait<()> {
         let aimed = |patch: &Patch| match *patch {
             Patch::Remove(selector) | Patch::Update(selector, _) => {
-                selector.name == kind && selector.which != Which::Table
+                selector.name == kind && !matches!(selector.which, Which::Table | Which::TableAt(_))
             }
             _ => false,
         };

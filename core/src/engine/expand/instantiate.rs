@@ -157,6 +157,13 @@ impl Machine<'_> {
         let inert = unnamed(Role::Inert).done(HeapValue::Null);
         self.budget.charge(self.tree[item].decorators.len() * 2);
         match &self.tree[item].kind {
+            // A default may stand in for it.
+            &ItemKind::Attribute { name, value }
+                if matches!(self.tree[value].kind, ExprKind::Null)
+                    && self.program.uses(name.sym).any(Uses::COMPLETED) =>
+            {
+                named(Role::Attribute, name.sym)
+            }
             // In a loop or macro, a list is compiled instead, so that all its uses share it.
             &ItemKind::Attribute { name, value } if env.loop_depth + env.macro_depth == 0 => {
                 let attribute = named(Role::Attribute, name.sym);
@@ -170,13 +177,15 @@ impl Machine<'_> {
                     self.misplaced(item, id);
                 }
                 let binding = named(if form == LetForm::Partial { Role::PartialLet } else { Role::Let }, name.sym);
+                let is_typed = self.program.uses(name.sym).any(Uses::TYPED) && form != LetForm::Partial;
                 match self.graph.externals.get(&name.sym).filter(|_| !env.keeps_lets) {
+                    Some(_) if is_typed => binding.overridden(),
                     Some(&external) => {
                         let replaced = NodeId(self.graph.nodes.len() as u32);
                         self.note_read_by(replaced, external);
                         binding.done(self.graph[external].value).overridden()
                     }
-                    None if form == LetForm::Partial => binding,
+                    None if is_typed || form == LetForm::Partial => binding,
                     None => self.with_literal(binding, value),
                 }
             }

@@ -52,6 +52,7 @@ pub enum Want {
     /// Declarations that could merge with this block; with `true`, only partial ones can.
     Fragment(Sym, Option<Sym>, bool),
     Blocks,
+    Tables,
     Everything,
 }
 
@@ -64,6 +65,7 @@ pub(super) struct Summary {
     /// Computed IDs, and whether they are inside another block.
     patterns: HashSet<(Affixes, bool)>,
     has_blocks: bool,
+    has_tables: bool,
     /// It was too deep to read, and could define anything.
     pub is_unknown: bool,
 }
@@ -87,6 +89,7 @@ impl Summary {
         self.patterns
             .extend(other.patterns.iter().map(|&(affixes, is_deep)| (affixes, is_deep || standing.is_inside_block)));
         self.has_blocks |= other.has_blocks;
+        self.has_tables |= other.has_tables && !standing.is_inside_block;
         self.is_unknown |= other.is_unknown;
     }
 }
@@ -135,6 +138,7 @@ impl Machine<'_> {
         }
         let standing = Standing { depth: standing.depth + 1, ..standing };
         for item in items.ids() {
+            summary.has_tables |= matches!(self.tree[item].kind, ItemKind::Table(_)) && !standing.is_inside_block;
             match &self.tree[item].kind {
                 &ItemKind::Block(block) => self.summarize_block(item, &self.tree[block], standing, summary),
                 ItemKind::For(_) | ItemKind::If(_) | ItemKind::Call { .. } => {
@@ -245,6 +249,7 @@ impl Machine<'_> {
                 has(if only_partial { Class::PartialKind } else { Class::Kind }, kind)
                     && id.is_none_or(|id| has_id(id, Reach::Anything, false))
             }
+            Want::Tables => summary.has_tables,
             Want::Blocks | Want::Everything => summary.has_blocks,
         };
         let _ = self.spend(4 + summary.patterns.len());
@@ -267,6 +272,7 @@ impl Machine<'_> {
                     && (block.partial || !only_partial)
                     && id.map_or(block.id.is_none(), |id| has_id(id, Reach::Anything))
             }
+            Want::Tables => false,
             Want::Blocks | Want::Everything => true,
         }
     }

@@ -135,6 +135,7 @@ impl Machine<'_> {
             Want::Named(Class::Let, name) => node.role == Role::Let && node.name() == name,
             Want::Named(Class::PartialLet, name) => node.role == Role::PartialLet && node.name() == name,
             Want::Named(Class::Attribute, name) => node.is_attribute() && node.name() == name,
+            Want::Tables => node.role == Role::Table,
             _ => want == Want::Everything,
         }
     }

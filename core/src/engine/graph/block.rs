@@ -22,6 +22,8 @@ pub enum Which {
     All,
     Id(Sym),
     Index(u32),
+    /// The table at this position among those of the block.
+    TableAt(u32),
 }
 
 /// Some directives of an attribute macro, by their place in it, and that macro's arguments.

@@ -6,6 +6,7 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::{Sym, count, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue};
 use crate::engine::graph::{EnvId, EnvKind};
+use crate::engine::schema::{Giver, means_absent};
 use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::syntax::Takes::*;
 use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, Takes};
@@ -123,7 +124,7 @@ impl<'a> Machine<'a> {
             let value = match (given, parameter.field) {
                 (Some(expr), _) => self.checked_argument(&parameter, expr, env, &title),
                 (None, Some((field, home))) if field.default.is_some() => {
-                    field.default.map_or(Err(Stop::Failed), |default| self.ask(default, home))
+                    self.default_value(field, home).and_then(|default| default.ok_or(Stop::Failed))
                 }
                 (None, _) if parameter.is_required => {
                     problems.push(Problem::new(
@@ -158,11 +159,14 @@ impl<'a> Machine<'a> {
             _ => self.ask(expr, env)?,
         };
         if let Some((field, home)) = parameter.field {
+            if means_absent(value, field) {
+                return Ok(self.default_value(field, home)?.unwrap_or(value));
+            }
             let (code, message) =
                 match (self.mismatch(value, &field.ty)?, self.violations(value, field.decorators, home)?.first()) {
                     (Some(mismatch), _) => (Code::E063, mismatch.describe(&subject)),
                     (None, Some(violation)) => (Code::E064, format!("{subject} {}", violation.fault)),
-                    (None, None) => return Ok(value),
+                    (None, None) => return self.completed(value, &field.ty, Giver::Document),
                 };
             let reader = self.memo.parts.get(&(expr, env)).copied().unwrap_or(self.current());
             let message =

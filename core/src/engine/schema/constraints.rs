@@ -43,6 +43,7 @@ impl Machine<'_> {
         for decorator in self.tree[decorators].iter().filter(|_| !matches!(value, HeapValue::Null)) {
             let check = match decorator.built_in {
                 Some(BuiltInDecorator::Validate) => Self::check_validate,
+                Some(BuiltInDecorator::Each) => Self::check_each,
                 Some(BuiltInDecorator::Ref) => Self::check_reference,
                 Some(BuiltInDecorator::SymbolSet) => Self::check_symbol,
                 _ => continue,
@@ -86,6 +87,35 @@ impl Machine<'_> {
                 },
                 None => Violation { code: Code::E073, fault, rule, help: None },
             });
+        }
+        Ok(())
+    }
+
+    /// `@each`: the rules of `@validate`, for a list's elements or a map's values.
+    fn check_each(
+        &mut self,
+        value: HeapValue,
+        arguments: &Arguments,
+        rule: Span,
+        found: &mut Vec<Violation>,
+    ) -> MayWait<()> {
+        let (map, cells) = match value {
+            HeapValue::List(list) => (None, list),
+            HeapValue::Map(map) => (Some(map), map.values),
+            HeapValue::Block(block) => self.block_as_map(block).map(|map| (Some(map), map.values))?,
+            _ => return Ok(()),
+        };
+        for (position, cell) in cells.range().enumerate() {
+            self.spend(4 + arguments.0.len())?;
+            let (element, before) = (self.heap.cells[cell], found.len());
+            if !matches!(element, HeapValue::Null) {
+                self.check_validate(element, arguments, rule, found)?;
+            }
+            for violation in &mut found[before..] {
+                let step = map.map_or(format!("[{position}]"), |map| self.step_to_key(self.heap.keys(map)[position]));
+                violation.fault = format!("at `{step}` {}", violation.fault);
+                self.budget.other_bytes += VIOLATION_BYTES;
+            }
         }
         Ok(())
     }

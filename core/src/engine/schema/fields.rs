@@ -1,9 +1,11 @@
 //! Which fields of its schemas apply to a block.
 
-use crate::data::heap::{BlockId, HeapValue};
-use crate::engine::graph::{EnvId, Stage};
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::engine::graph::{EnvId, Progress, Role, Stage};
 use crate::engine::{Batch, Machine, MayWait};
-use crate::load::{FieldRule, SchemaRule};
+use crate::load::{FieldRule, SchemaRule, Uses};
+use crate::syntax::{ExprKind, ItemKind};
 
 impl<'a> Machine<'a> {
     /// For each of an open block's schemas whose tag names a variant, that schema and variant.
@@ -42,6 +44,58 @@ impl<'a> Machine<'a> {
         self.graph[block].schemas().flat_map(of_schema).collect()
     }
 
+    /// The field of this name among those that apply to an open block.
+    pub fn field_of(&mut self, block: BlockId, name: Sym) -> MayWait<Option<(&'a SchemaRule, &'a FieldRule)>> {
+        let program = self.program;
+        let schemas = || self.graph[block].schemas().map(|number| &program.schemas[number as usize]);
+        if schemas().all(|schema| schema.tag.is_none_or(|tag| tag == name)) {
+            return Ok(schemas().find_map(|schema| Some((schema, schema.field(name)?))));
+        }
+        let in_variants = schemas().flat_map(|schema| &schema.variants).flat_map(|variant| &variant.fields);
+        let depends_on_tag = { in_variants }.any(|field| field.name.sym == name);
+        let variants = if depends_on_tag { self.variants_of(block)? } else { Vec::new() };
+        Ok(self.fields_of(block, &variants).into_iter().find(|(_, field)| field.name.sym == name))
+    }
+
+    /// The value of a field's `@default`, which is evaluated in `env`.
+    pub fn default_value(&mut self, field: &FieldRule, env: EnvId) -> MayWait<Option<HeapValue>> {
+        let Some(default) = field.default else { return Ok(None) };
+        if let Some(literal) = self.literal(default) {
+            return Ok(Some(literal));
+        }
+        let node = self.default_node(default, env, field.name.sym);
+        self.value(node).map(Some)
+    }
+
+    /// Whether a block's attribute is null, and that means that it is absent.
+    #[inline]
+    pub fn is_absent(&mut self, block: BlockId, name: Sym, node: NodeId) -> MayWait<bool> {
+        if !self.program.uses(name).any(Uses::NULL_IS_ABSENT) || !self.may_be_null(node) {
+            return Ok(false);
+        }
+        match self.field_of(block, name)? {
+            Some((_, field)) if field.null_is_absent => Ok(matches!(self.value(node)?, HeapValue::Null)),
+            _ => Ok(false),
+        }
+    }
+
+    /// Tells from the text where it can, since asking whether a field is there must not lead to a needless cycle.
+    fn may_be_null(&self, node: NodeId) -> bool {
+        use ExprKind::*;
+        let found = &self.graph[node];
+        match (found.role, found.progress) {
+            (Role::Attribute | Role::Inline, Progress::Done) => matches!(found.value, HeapValue::Null),
+            (Role::Attribute, Progress::Unset) => match self.tree[found.item()].kind {
+                ItemKind::Attribute { value, .. } => !matches!(
+                    self.tree[value].kind,
+                    Template(_) | List(_) | Map(_) | Comprehension(_) | Not(_) | Query(_)
+                ),
+                _ => true,
+            },
+            _ => false,
+        }
+    }
+
     /// Counts going through a block's schemas once.
     #[inline]
     pub fn charge_for_schemas(&mut self, block: BlockId) {
@@ -51,4 +105,9 @@ impl<'a> Machine<'a> {
 
 pub fn variant_for(variants: &[(u32, usize)], schema: u32) -> Option<usize> {
     variants.iter().find(|(number, _)| *number == schema).map(|&(_, variant)| variant)
+}
+
+/// Whether this value is a null that stands for leaving the field out.
+pub fn means_absent(value: HeapValue, field: &FieldRule) -> bool {
+    field.null_is_absent && matches!(value, HeapValue::Null)
 }

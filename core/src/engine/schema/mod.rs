@@ -2,6 +2,7 @@
 //! of a type or keeps its rules. Checking the whole document is the job of `check`.
 
 mod arguments;
+mod complete;
 mod constraints;
 mod fields;
 mod type_match;
@@ -11,7 +12,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 pub use arguments::Arguments;
-pub use fields::variant_for;
+pub use complete::Giver;
+pub use fields::{means_absent, variant_for};
 pub use type_match::scalar_fits;
 
 use crate::base::text::Sym;

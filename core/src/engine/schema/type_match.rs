@@ -1,5 +1,6 @@
 //! Whether a value is of a type.
 
+use super::means_absent;
 use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
@@ -47,6 +48,11 @@ pub fn scalar_fits(value: HeapValue, wanted: &TypeKind) -> Option<bool> {
         TypeKind::String => matches!(value, HeapValue::Str(_)),
         TypeKind::Int => matches!(value, HeapValue::Int(_)),
         TypeKind::Float => matches!(value, HeapValue::Float(_) | HeapValue::Int(_)),
+        TypeKind::Sized(size) => match value {
+            HeapValue::Int(number) => size.int_range().is_none_or(|range| range.contains(&number)),
+            HeapValue::Float(number) => size.holds_float(number),
+            _ => false,
+        },
         TypeKind::Bool => matches!(value, HeapValue::Bool(_)),
         TypeKind::Null => matches!(value, HeapValue::Null),
         TypeKind::Identifier => matches!(value, HeapValue::Identifier(..)),
@@ -59,6 +65,10 @@ impl Machine<'_> {
     #[inline]
     pub fn mismatch(&mut self, value: HeapValue, wanted: &Type) -> Verdict {
         if scalar_fits(value, &wanted.kind) == Some(true) { Ok(None) } else { self.mismatch_at(value, wanted, 0) }
+    }
+
+    pub fn fits_at(&mut self, value: HeapValue, wanted: &Type, depth: usize) -> MayWait<bool> {
+        Ok(scalar_fits(value, &wanted.kind) != Some(false) && self.mismatch_at(value, wanted, depth)?.is_none())
     }
 
     /// `depth` counts unions as well as values, since both take stack.
@@ -84,9 +94,7 @@ impl Machine<'_> {
             }
             (TypeKind::Union(members), _) => {
                 for member in members {
-                    if scalar_fits(value, &member.kind) != Some(false)
-                        && self.mismatch_at(value, member, depth + 1)?.is_none()
-                    {
+                    if self.fits_at(value, member, depth + 1)? {
                         return Ok(None);
                     }
                 }
@@ -128,7 +136,12 @@ impl Machine<'_> {
             _ if value.is_function() => value.a_type(),
             _ => format!("the {} {}", value.type_name(), self.quote(value)),
         };
-        TypeMismatch::new(format!("must be of type `{}`, but is {found}", abbreviate(self.sources.text(wanted.span))))
+        let range = if let TypeKind::Sized(size) = wanted.kind { size.int_range() } else { None };
+        let range = range.map_or(String::new(), |range| format!(" ({} to {})", range.start(), range.end()));
+        TypeMismatch::new(format!(
+            "must be of type `{}`{range}, but is {found}",
+            abbreviate(self.sources.text(wanted.span))
+        ))
     }
 
     fn mismatch_in_list(&mut self, list: List, element: Option<&Type>, depth: usize) -> Verdict {
@@ -153,10 +166,15 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn at_key(&self, mismatch: Box<TypeMismatch>, key: Sym) -> Box<TypeMismatch> {
+        mismatch.under(&self.step_to_key(key))
+    }
+
+    /// `.key` or `["key"]`, for a message.
+    pub(super) fn step_to_key(&self, key: Sym) -> String {
         let key = abbreviate(&self.heap[key]);
         let step =
             if is_name(&key) { format!(".{key}") } else { format!("[{}]", crate::data::View::Str(&key).to_wcl()) };
-        mismatch.under(&quoted(&step, "[…]"))
+        quoted(&step, "[…]")
     }
 
     fn mismatch_in_map(&mut self, map: MapRef, (keys, values): &(Type, Type), depth: usize) -> Verdict {
@@ -169,7 +187,8 @@ impl Machine<'_> {
         };
         for (position, cell) in map.values.range().enumerate() {
             let key = self.heap.keys(map)[position];
-            let is_int = matches!(keys.kind, TypeKind::Int) && self.heap[key].parse::<i64>().is_ok();
+            let is_int = matches!(keys.kind, TypeKind::Int | TypeKind::Sized(_))
+                && self.heap[key].parse().is_ok_and(|key| scalar_fits(HeapValue::Int(key), &keys.kind) == Some(true));
             if !takes_text(&keys.kind) && !is_int {
                 return self.wrong_key(key, keys);
             } else if let Some(mismatch) = self.mismatch_at(self.heap.cells[cell], values, depth + 1)? {
@@ -222,8 +241,8 @@ impl Machine<'_> {
     pub fn variant_of_map(&mut self, schema: &SchemaRule, map: MapRef) -> MayWait<Option<usize>> {
         self.spend(schema.weight)?;
         let Some(tag) = schema.tag else { return Ok(None) };
-        let value = match (self.heap.get(map, tag), schema.field(tag).and_then(|field| field.default)) {
-            (None, Some(default)) => Some(self.ask(default, EnvId(schema.file.0))?),
+        let value = match (self.heap.get(map, tag), schema.field(tag)) {
+            (None, Some(field)) => self.default_value(field, EnvId(schema.file.0))?,
             (given, _) => given,
         };
         Ok(value.and_then(|value| self.variant_named(schema, value)))
@@ -234,7 +253,7 @@ impl Machine<'_> {
         let variant = self.variant_of_map(schema, map)?;
         for field in schema.fields_with(variant) {
             self.spend(3)?;
-            let Some(value) = self.heap.get(map, field.name.sym) else {
+            let Some(value) = self.heap.get(map, field.name.sym).filter(|&value| !means_absent(value, field)) else {
                 if field.is_required() {
                     return self.key_mismatch("lacks the required field", field.name.sym, schema);
                 }

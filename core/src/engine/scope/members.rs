@@ -120,7 +120,7 @@ impl Machine<'_> {
     pub fn own_field(&mut self, block: BlockId, name: Sym) -> MayWait<Option<Meaning>> {
         self.open(block)?;
         if let Some(node) = self.attribute(block, name, None)? {
-            return Ok(Some(Meaning::Node(node)));
+            return Ok((!self.is_absent(block, name, node)?).then_some(Meaning::Node(node)));
         }
         match self.program.uses(name).any(Uses::KIND) {
             true => self.kind_in(Space::Scope(block), name, None),

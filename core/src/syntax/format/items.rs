@@ -3,8 +3,8 @@
 use super::layout::Op;
 use super::printer::{Gap, Printer};
 use crate::syntax::{
-    BlockDecl, Body, DirectiveKind, DirectiveTarget, Directives, ExprId, For, If, Item, ItemKind, MacroBody, Pick,
-    Token,
+    BlockDecl, Body, DirectiveKind, DirectiveTarget, Directives, ExprId, ExprKind, For, If, Item, ItemKind, MacroBody,
+    Pick, Token,
 };
 
 impl<'a> Printer<'a> {
@@ -104,7 +104,14 @@ impl<'a> Printer<'a> {
             ItemKind::Attribute { name, value } | ItemKind::Let { name, value, .. } => {
                 self.keywords(name.span.start);
                 self.token();
-                self.assignment(*value);
+                if let Some(ty) = self.tree.type_of_let(&item.kind) {
+                    self.word();
+                    self.tight(ty.span.end);
+                    self.trailing_decorators();
+                }
+                if !matches!(self.tree[*value].kind, ExprKind::Required) {
+                    self.assignment(*value);
+                }
             }
             ItemKind::Export(_) => {
                 self.word();

@@ -69,7 +69,8 @@ impl Survey<'_, '_> {
         match &ty.kind {
             TypeKind::String | TypeKind::Identifier | TypeKind::Symbol => Type::String,
             TypeKind::Int => Type::Int,
-            TypeKind::Float => Type::Float,
+            TypeKind::Sized(size) if size.int_range().is_some() => Type::Int,
+            TypeKind::Float | TypeKind::Sized(_) => Type::Float,
             TypeKind::Bool => Type::Bool,
             TypeKind::Null => Type::Null,
             TypeKind::Any => Type::Any,

@@ -15,6 +15,8 @@ use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{EnvKind, Role};
+use crate::engine::inputs::missing_input;
+use crate::load::Uses;
 use crate::syntax::{
     Arm, Entry, ExprId, ExprKind, Id, IdValue, ItemKind, Key, Local, MacroBody, Name, Operand, Operator, Part, QueryId,
     Seq, Test, Tree,
@@ -40,6 +42,7 @@ impl Machine<'_> {
         let (found, start, tree) = (self.graph[node], self.code.ops.len() as u32, self.tree);
         let mut compiler = Compiler::new(self);
         compiler.node(node);
+        compiler.complete(node);
         compiler.emit(Op::Return, Span::default());
         let chunk = Chunk { start, is_guarded: compiler.is_guarded, end: self.code.ops.len() as u32 };
         self.heap.pin();
@@ -166,6 +169,9 @@ impl<'m, 'a> Compiler<'m, 'a> {
             return;
         }
         match &self.tree[node.item()].kind {
+            &ItemKind::Let { name, value, .. } if matches!(self.tree[value].kind, ExprKind::Required) => {
+                self.fail(missing_input(self.text_of(name.sym), self.tree[value].span))
+            }
             &ItemKind::Attribute { value, .. } | &ItemKind::Let { value, .. } => self.expr(value),
             ItemKind::For(each) => self.expr(each.list),
             ItemKind::If(choice) => {
@@ -182,6 +188,18 @@ impl<'m, 'a> Compiler<'m, 'a> {
                 }
             },
             _ => unreachable!("other items have no expression"),
+        }
+    }
+
+    fn complete(&mut self, id: NodeId) {
+        let node = self.machine.graph[id];
+        let category = match node.role {
+            Role::Let => Uses::TYPED,
+            Role::Attribute | Role::Inline | Role::Default => Uses::COMPLETED,
+            _ => return,
+        };
+        if self.machine.program.uses(node.name()).any(category) {
+            self.emit(Op::Complete, self.machine.value_span(id));
         }
     }
 

@@ -27,6 +27,7 @@ impl IndexBuilder<'_> {
             }
             ExprKind::List(elements) => tree[elements].iter().for_each(|&element| self.expr(element, site)),
             ExprKind::Map(entries) => tree[entries].iter().for_each(|entry| self.entry(entry, site)),
+            ExprKind::Required => {}
             ExprKind::Comprehension(id) => self.pieces(&tree[id].pieces, site),
             ExprKind::Paren(inner) | ExprKind::Not(inner) | ExprKind::Negate(inner) => self.expr(inner, site),
             ExprKind::Binary(first, operands) => {

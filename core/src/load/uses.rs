@@ -1,0 +1,44 @@
+//! What each name is written as anywhere in the document, so that a lookup can skip what it never is.
+
+use crate::base::text::Sym;
+
+/// A set of the categories below.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Uses(u16);
+
+impl Uses {
+    pub const LET: u16 = 1;
+    pub const PARTIAL_LET: u16 = 1 << 1;
+    pub const KIND: u16 = 1 << 2;
+    pub const ID: u16 = 1 << 3;
+    /// A loop variable or a macro's parameter.
+    pub const BOUND: u16 = 1 << 4;
+    /// A `let` with a type.
+    pub const TYPED: u16 = 1 << 5;
+    /// A field whose schema may add to its value: a default for its null, or for the fields of a map in it.
+    pub const COMPLETED: u16 = 1 << 6;
+    /// A field for which null means that it is absent.
+    pub const NULL_IS_ABSENT: u16 = 1 << 7;
+
+    pub fn any(self, categories: u16) -> bool {
+        self.0 & categories != 0
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct UsesByName(Vec<Uses>);
+
+impl UsesByName {
+    pub fn for_names(count: usize) -> Self {
+        Self(vec![Uses::default(); count])
+    }
+
+    pub fn note(&mut self, name: Sym, categories: u16) {
+        self.0[name.index()].0 |= categories;
+    }
+
+    #[inline]
+    pub fn of(&self, name: Sym) -> Uses {
+        self.0.get(name.index()).copied().unwrap_or_default()
+    }
+}

@@ -1,0 +1,86 @@
+//! Types as they are written.
+
+use super::tree::Name;
+use crate::base::source::Span;
+use crate::base::text::Sym;
+
+#[derive(Clone, Debug)]
+pub struct Type {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum TypeKind {
+    String,
+    Int,
+    Float,
+    Sized(SizedNumber),
+    Bool,
+    Null,
+    Identifier,
+    Symbol,
+    Any,
+    List(Option<Box<Type>>),
+    Set(Option<Box<Type>>),
+    Map(Option<Box<(Type, Type)>>),
+    Union(Vec<Type>),
+    Ref(Name),
+}
+
+impl Type {
+    /// Whether this is, or has in it, a `ref` to a schema that `is_wanted`.
+    pub fn refers_to(&self, is_wanted: &dyn Fn(Sym) -> bool) -> bool {
+        match &self.kind {
+            TypeKind::Ref(name) => is_wanted(name.sym),
+            TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => element.refers_to(is_wanted),
+            TypeKind::Map(Some(parts)) => parts.1.refers_to(is_wanted),
+            TypeKind::Union(members) => members.iter().any(|member| member.refers_to(is_wanted)),
+            _ => false,
+        }
+    }
+
+    pub fn has_ref(&self) -> bool {
+        self.refers_to(&|_| true)
+    }
+
+    /// Whether this is `any`, or a type that `is_wanted`, or a union with one of those.
+    pub fn admits(&self, is_wanted: fn(&TypeKind) -> bool) -> bool {
+        match &self.kind {
+            TypeKind::Union(members) => members.iter().any(|member| member.admits(is_wanted)),
+            kind => matches!(kind, TypeKind::Any) || is_wanted(kind),
+        }
+    }
+}
+
+/// An int or float within a range. Its values are ordinary ints and floats.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SizedNumber {
+    Signed(u8),
+    Unsigned(u8),
+    Float(u8),
+}
+
+impl SizedNumber {
+    pub(super) fn named(word: &str) -> Option<Self> {
+        match word.split_at_checked(1)? {
+            ("i", bits @ ("8" | "16" | "32" | "64")) => bits.parse().ok().map(Self::Signed),
+            ("u", bits @ ("8" | "16" | "32" | "64")) => bits.parse().ok().map(Self::Unsigned),
+            ("f", bits @ ("32" | "64")) => bits.parse().ok().map(Self::Float),
+            _ => None,
+        }
+    }
+
+    /// `None` for a float. No int is above `i64::MAX`, so `u64` ends there.
+    pub fn int_range(self) -> Option<std::ops::RangeInclusive<i64>> {
+        match self {
+            Self::Signed(bits) => Some(i64::MIN >> (64 - bits)..=i64::MAX >> (64 - bits)),
+            Self::Unsigned(bits) => Some(0..=i64::MAX >> (63 - bits.min(63))),
+            Self::Float(_) => None,
+        }
+    }
+
+    pub fn holds_float(self, number: f64) -> bool {
+        self == Self::Float(64) || (self == Self::Float(32) && (number as f32).is_finite() == number.is_finite())
+    }
+}
