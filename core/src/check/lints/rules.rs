@@ -5,7 +5,7 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::{abbreviate, did_you_mean};
 use crate::data::heap::HeapValue;
 use crate::load::SchemaRule;
-use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, ItemKind, Seq, Type, TypeKind};
+use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, ItemKind, Type, TypeKind};
 
 /// Which arguments of `@validate` can apply to some value of a type.
 #[derive(Clone, Copy, Default)]
@@ -29,13 +29,27 @@ impl Reach {
                 pattern: element.as_ref().is_none_or(|element| Self::of_type(element, true).pattern),
             },
             TypeKind::Union(members) => {
-                members.iter().map(|member| Self::of_type(member, is_element)).fold(Self::default(), |all, one| Self {
-                    bounds: all.bounds || one.bounds,
-                    pattern: all.pattern || one.pattern,
-                })
+                members.iter().map(|member| Self::of_type(member, is_element)).fold(Self::default(), Self::or)
             }
             _ => Self::BOUNDS,
         }
+    }
+
+    /// The same for `@each`. There is none if the type has no elements.
+    fn of_elements(ty: &Type) -> Option<Self> {
+        match &ty.kind {
+            TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => Some(Self::of_type(element, false)),
+            TypeKind::Map(Some(parts)) => Some(Self::of_type(&parts.1, false)),
+            TypeKind::List(None) | TypeKind::Set(None) | TypeKind::Map(None) | TypeKind::Any | TypeKind::Ref(_) => {
+                Some(Self::ALL)
+            }
+            TypeKind::Union(members) => members.iter().filter_map(Self::of_elements).reduce(Self::or),
+            _ => None,
+        }
+    }
+
+    fn or(self, other: Self) -> Self {
+        Self { bounds: self.bounds || other.bounds, pattern: self.pattern || other.pattern }
     }
 
     fn of_literal(value: HeapValue) -> Self {
@@ -49,72 +63,87 @@ impl Reach {
     }
 }
 
+fn is_rule(decorator: &&Decorator) -> bool {
+    matches!(decorator.built_in, Some(BuiltInDecorator::Validate | BuiltInDecorator::Each))
+}
+
 impl Linter<'_, '_> {
     pub(super) fn check_rules(&mut self) {
         let (tree, program) = (self.machine.tree, self.machine.program);
         program.schemas.iter().for_each(|schema| self.check_tagging(schema));
-        let mut unseen =
-            tree.decorators.iter().filter(|found| found.built_in == Some(BuiltInDecorator::Validate)).count();
-        let mut rules: Vec<&SchemaRule> = program
+        let mut unseen = tree.decorators.iter().filter(is_rule).count();
+        if unseen == 0 {
+            return;
+        }
+        let mut schemas: Vec<&SchemaRule> = program
             .schemas
             .iter()
             .chain(program.decorator_schemas.values())
             .chain(program.table_columns.values())
-            .take_while(|_| unseen > 0)
             .collect();
-        rules.sort_by_key(|rule| rule.name.span);
-        for field in rules.into_iter().flat_map(SchemaRule::all_fields).filter(|field| !field.decorators.is_empty()) {
-            unseen = unseen.saturating_sub(tree.uses_of(field.decorators, BuiltInDecorator::Validate).count());
-            let written = field.ty.span;
-            self.check_validate(field.decorators, Reach::of_type(&field.ty, false), &|linter| {
-                format!("the type `{}`", abbreviate(linter.text(written)))
-            });
+        schemas.sort_by_key(|schema| schema.name.span);
+        for field in schemas.into_iter().flat_map(SchemaRule::all_fields) {
+            for rule in tree[field.decorators].iter().filter(is_rule) {
+                unseen = unseen.saturating_sub(1);
+                self.check_rule_on_type(rule, &field.ty);
+            }
         }
         // Nearly always, all of them stand on fields.
-        for item in tree.items.iter().take_while(|_| unseen > 0).filter(|item| !item.decorators.is_empty()) {
-            if let ItemKind::Attribute { value, .. } | ItemKind::Let { value, .. } = item.kind
-                && let Some((reach, what)) = self.reach_of_written(value)
-            {
-                self.check_validate(item.decorators, reach, &|_| what.clone());
+        for item in tree.items.iter().take_while(|_| unseen > 0) {
+            let (ItemKind::Attribute { value, .. } | ItemKind::Let { value, .. }) = item.kind else { continue };
+            for rule in tree[item.decorators].iter().filter(is_rule) {
+                match tree.type_of_let(&item.kind) {
+                    Some(ty) => self.check_rule_on_type(rule, ty),
+                    None => self.check_rule_on_written(rule, value),
+                }
             }
         }
     }
 
-    /// The same for a value that is written out, and the words for it.
-    fn reach_of_written(&self, value: ExprId) -> Option<(Reach, String)> {
-        let tree = self.machine.tree;
-        let has_no_text = |&element: &ExprId| {
-            self.machine.literal(element).is_some_and(|element| !Reach::of_literal(element).pattern)
+    fn check_rule_on_type(&mut self, rule: &Decorator, ty: &Type) {
+        let is_each = rule.built_in == Some(BuiltInDecorator::Each);
+        let reach = if is_each { Reach::of_elements(ty) } else { Some(Reach::of_type(ty, false)) };
+        self.check_rule(rule, reach, &|linter| format!("the type `{}`", abbreviate(linter.text(ty.span))));
+    }
+
+    /// Without a type, only a value that is written out tells.
+    fn check_rule_on_written(&mut self, rule: &Decorator, value: ExprId) {
+        let (tree, is_each) = (self.machine.tree, rule.built_in == Some(BuiltInDecorator::Each));
+        let reach_of = |&element: &ExprId| self.machine.literal(element).map_or(Reach::ALL, Reach::of_literal);
+        let (reach, what) = match (tree[value].kind, self.machine.literal(value)) {
+            (ExprKind::Map(_), _) if !is_each => (Some(Reach::BOUNDS), "a map".to_owned()),
+            (ExprKind::List(elements), _) => {
+                let each = tree[elements].iter().map(reach_of).reduce(Reach::or).unwrap_or(Reach::ALL);
+                (Some(if is_each { each } else { each.or(Reach::BOUNDS) }), "this list".to_owned())
+            }
+            (_, None | Some(HeapValue::Null)) => return,
+            (_, Some(value)) => ((!is_each).then(|| Reach::of_literal(value)), value.a_type()),
         };
-        match tree[value].kind {
-            ExprKind::Map(_) => Some((Reach::BOUNDS, "a map".to_owned())),
-            ExprKind::List(elements) if !elements.is_empty() && tree[elements].iter().all(has_no_text) => {
-                Some((Reach::BOUNDS, "a list without text".to_owned()))
-            }
-            _ => self.machine.literal(value).map(|value| (Reach::of_literal(value), value.a_type())),
-        }
+        self.check_rule(rule, reach, &|_| what.clone());
     }
 
-    fn check_validate(&mut self, decorators: Seq<Decorator>, reach: Reach, what: &dyn Fn(&Self) -> String) {
+    /// `reach` is `None` for an `@each` on what has no elements.
+    fn check_rule(&mut self, rule: &Decorator, reach: Option<Reach>, what: &dyn Fn(&Self) -> String) {
+        let Some(reach) = reach else {
+            let problem = Problem::new(Code::W021, rule.span, format!("`@each` checks nothing on {}", what(self)));
+            return self.warn(problem.help("it is for the elements of a list or map; for one value, use `@validate`"));
+        };
         let tree = self.machine.tree;
-        for decorator in tree.uses_of(decorators, BuiltInDecorator::Validate) {
-            for (position, arg) in tree[decorator.args].iter().enumerate() {
-                let by_position = || BuiltInDecorator::Validate.params().get(position).map_or("", |&(name, _)| name);
-                let name = arg.name.map_or_else(by_position, |name| &self.machine.heap[name.sym]);
-                let help = match name {
-                    "min" | "max" if !reach.bounds => {
-                        "a bound is on a number, or on the length of a string, list or map; remove it, or use `one_of`"
-                    }
-                    "pattern" if !reach.pattern => {
-                        "a pattern is for text, or a list of it; remove it, or use `min`, `max` or `one_of`"
-                    }
-                    _ => continue,
-                };
-                let span = arg.name.map_or(tree[arg.value].span, |name| name.span);
-                let problem =
-                    Problem::new(Code::W021, span, format!("`{name}` checks nothing on {}", what(self))).help(help);
-                self.warn(problem);
-            }
+        for (position, arg) in tree[rule.args].iter().enumerate() {
+            let by_position = || BuiltInDecorator::Validate.params().get(position).map_or("", |&(name, _)| name);
+            let name = arg.name.map_or_else(by_position, |name| &self.machine.heap[name.sym]);
+            let help = match name {
+                "min" | "max" if !reach.bounds => {
+                    "a bound is on a number, or on the length of a string, list or map; remove it, or use `one_of`"
+                }
+                "pattern" if !reach.pattern => {
+                    "a pattern is for text, or a list of it; remove it, or for the values of a map, use `@each`"
+                }
+                _ => continue,
+            };
+            let span = arg.name.map_or(tree[arg.value].span, |name| name.span);
+            let problem = Problem::new(Code::W021, span, format!("`{name}` checks nothing on {}", what(self)));
+            self.warn(problem.help(help));
         }
     }
 

@@ -42,8 +42,21 @@ impl<'a> Linter<'_, 'a> {
                 }
             }
         }
+        self.check_tags_in_lets(&tagged);
         for node in if program.has_tables { self.nodes_where(|node| node.role == Role::Table) } else { Vec::new() } {
             self.check_tags_in_table(Search { tagged: &tagged, node, depth: 0 });
+        }
+    }
+
+    fn check_tags_in_lets(&mut self, tagged: &Tagged<'a>) {
+        let tree = self.machine.tree;
+        if !tree.let_types.iter().any(|(_, ty)| ty.has_ref()) {
+            return;
+        }
+        for node in self.nodes_where(|node| node.role == Role::Let) {
+            if let Some(ty) = tree.type_of_let(&tree[self.machine.graph[node].item()].kind) {
+                self.check_tags_in(self.machine.graph[node].value, ty, Search { tagged, node, depth: 0 });
+            }
         }
     }
 

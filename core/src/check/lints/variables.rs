@@ -56,8 +56,10 @@ impl Linter<'_, '_> {
         lets.retain(|&node| seen.insert(self.machine.graph[node].item()));
         for node in lets {
             let (found, span) = (self.machine.graph[node], self.machine.name_span(node));
+            // Where the let has a type, that says what it takes.
+            let is_typed = self.machine.tree.type_of_let(&self.machine.tree[found.item()].kind).is_some();
             let is_external = self.machine.graph.externals.contains_key(&found.name());
-            let Some(default) = self.expression_of(node).filter(|_| is_external) else { continue };
+            let Some(default) = self.expression_of(node).filter(|_| is_external && !is_typed) else { continue };
             if let Some((given, wanted)) = Family::of(found.value).zip(self.family_of(default, found.env, 0))
                 && given != wanted
             {

@@ -59,6 +59,13 @@ impl SecretFinder<'_, '_> {
                 break;
             }
         }
+        // A `let` of such a schema's type holds the secret as a field does.
+        let tree = self.machine.tree;
+        for (item, id) in tree.items.iter().zip((0..).map(ItemId)).take_while(|_| !tree.let_types.is_empty()) {
+            if tree.type_of_let(&item.kind).is_some_and(|ty| ty.refers_to(&|name| marks.schemas.contains(&name))) {
+                marks.items.insert(id);
+            }
+        }
         for &item in &marks.items {
             if let ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } = self.machine.tree[item].kind {
                 marks.names.insert(name.sym);

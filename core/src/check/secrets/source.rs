@@ -46,6 +46,7 @@ impl SecretFinder<'_, '_> {
             | ExprKind::Float(_)
             | ExprKind::Symbol(_)
             | ExprKind::Identifier(_) => expr.span.is_within(&regions) || self.repeats_secret(expr.span, secrets),
+            ExprKind::Required => false,
             _ => expr.span.touches(&doubts) && expr.span.is_within(&secrets.values),
         };
         let exprs = machine.tree.exprs.iter().filter(is_hidden).map(|expr| expr.span);
