@@ -14,7 +14,7 @@ use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::document::Document;
 use crate::engine::Machine;
 use crate::engine::graph::{EnvKind, Role};
-use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Item, ItemKind};
+use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Item, ItemKind, Tree};
 
 /// The last phase in which an error means that a file, and so some inputs, may be missing.
 const LAST_LOADING_PHASE: u8 = 3;
@@ -63,7 +63,7 @@ pub fn inputs(document: &Document) -> Result<Vec<DocumentInput>, Error> {
     listed.map_err(|_| errors())
 }
 
-/// By name. Functions are left out, as no variable can give one.
+/// By name, with the one that decides the default first. Functions are left out, as no variable can give one.
 fn top_level_lets(machine: &Machine<'_>) -> IndexMap<Sym, Vec<NodeId>> {
     let is_input = |&id: &NodeId| {
         let node = &machine.graph[id];
@@ -75,24 +75,28 @@ fn top_level_lets(machine: &Machine<'_>) -> IndexMap<Sym, Vec<NodeId>> {
         node.role == Role::Let
             && is_top_level()
             && !node.value.is_function()
-            && !default_of(&machine.tree[node.item()]).is_some_and(is_lambda)
+            && !default_of(machine.tree, &machine.tree[node.item()]).is_some_and(is_lambda)
     };
     let mut lets: Vec<NodeId> = (0..machine.graph.nodes.len() as u32).map(NodeId).filter(is_input).collect();
     lets.sort_by_key(|&id| machine.name_span(id));
     let mut by_name = IndexMap::<Sym, Vec<NodeId>>::new();
     lets.into_iter().for_each(|id| by_name.entry(machine.graph[id].name()).or_default().push(id));
+    // One file's default does not help another file that requires the name.
+    let has_default = |&id: &NodeId| default_of(machine.tree, &machine.tree[machine.graph[id].item()]).is_some();
+    by_name.values_mut().for_each(|lets| lets.sort_by_key(has_default));
     by_name
 }
 
-fn default_of(item: &Item) -> Option<ExprId> {
-    if let ItemKind::Let { value, .. } = item.kind { Some(value) } else { None }
+fn default_of(tree: &Tree, item: &Item) -> Option<ExprId> {
+    let ItemKind::Let { value, .. } = item.kind else { return None };
+    Some(value).filter(|&value| !matches!(tree[value].kind, ExprKind::Required))
 }
 
 /// The first of the `lets` gives the default and the place. Any of them may give the type, rules and docs.
 fn describe(machine: &mut Machine<'_>, secrets: &Secrets, lets: &[NodeId]) -> DocumentInput {
     let (tree, first) = (machine.tree, machine.graph[lets[0]]);
     let items: Vec<&Item> = lets.iter().map(|&id| &tree[machine.graph[id].item()]).collect();
-    let expression = default_of(items[0]);
+    let expression = default_of(tree, items[0]);
     let value = match first.is_overridden {
         true => expression.and_then(|expression| machine.literal(expression)),
         false => Some(first.value).filter(|value| !value.is_error()),
@@ -111,11 +115,14 @@ fn describe(machine: &mut Machine<'_>, secrets: &Secrets, lets: &[NodeId]) -> Do
         .find_map(|(&id, item)| docs_of(machine, item.span.start, item.decorators, machine.graph[id].env));
     let text = |span: Span| machine.sources.text(span).to_owned();
     let decorators = items.iter().flat_map(|item| &tree[item.decorators]);
-    let rules = decorators.filter(|found| matches!(found.built_in, Some(BuiltInDecorator::Validate)));
+    let rules =
+        decorators.filter(|found| matches!(found.built_in, Some(BuiltInDecorator::Validate | BuiltInDecorator::Each)));
+    let declared = items.iter().find_map(|item| tree.type_of_let(&item.kind)).map(|ty| text(ty.span));
+    let inferred = value.filter(|value| !matches!(value, HeapValue::Null)).map_or("any", |value| value.type_name());
     let file = machine.sources.file_of(span);
     DocumentInput {
         name: machine.heap[first.name()].to_owned(),
-        ty: value.filter(|value| !matches!(value, HeapValue::Null)).map_or("any", |value| value.type_name()).to_owned(),
+        ty: declared.unwrap_or_else(|| inferred.to_owned()),
         default: match expression {
             None => InputDefault::Required,
             Some(_) if is_sensitive => InputDefault::Sensitive,

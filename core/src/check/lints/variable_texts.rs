@@ -28,8 +28,9 @@ impl Checker<'_, '_> {
             "a number that reads back differently",
         );
         let problem =
-            Problem::new(Code::W014, Span::default(), format!("the variable `{written}` is given as {change}"))
-                .help(format!("to keep the text as it is, pass it with `--var-string {written}=…`"));
+            Problem::new(Code::W014, Span::default(), format!("the variable `{written}` is given as {change}")).help(
+                format!("to keep the text as it is, declare `let {written}: string`, or pass it with `--var-string`"),
+            );
 
         let nodes = machine.graph.nodes.iter();
         let lets = nodes.filter(|node| node.role == Role::Let && node.is_overridden && node.name() == name);

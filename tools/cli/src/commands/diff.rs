@@ -3,23 +3,17 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use wcl::__private::bindings::{Entry, evaluate, write_json};
+use wcl::__private::bindings::{Entry, evaluate};
 use wcl::__private::tools::diff;
 use wcl::{Document, ParseOptions};
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::EvalFlags;
 use crate::input::Input;
+use crate::output::{self, TextOrJson};
 use crate::report::Reporter;
 use crate::revision::{Revision, real_place};
-use crate::{output, variables};
-
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
-    #[default]
-    Text,
-    Json,
-}
+use crate::variables;
 
 /// Show which values a change adds, removes or alters, and the source lines that cause each
 #[derive(clap::Args)]
@@ -48,7 +42,7 @@ pub struct Args {
     expression: Option<String>,
     /// The format of the output
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: TextOrJson,
     /// Exit with 1 if anything differs
     #[arg(long)]
     check: bool,
@@ -83,16 +77,14 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     changes.strip_old_folder(&copied_to);
     let is_same = changes.is_empty();
     match args.format {
-        Format::Text => {
+        TextOrJson::Text => {
             let has_color =
                 io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
             output::print(changes.to_text(&prefix, has_color))?;
         }
-        Format::Json => {
+        TextOrJson::Json => {
             let changes = changes.into_value();
-            output::write_to(None, |sink| {
-                write_json((&changes).into(), true, sink).and_then(|()| sink.write_all(b"\n"))
-            })?;
+            output::print_json(&changes)?;
         }
     }
     if args.check && !is_same { Err(Failure::Reported) } else { Ok(()) }

@@ -1,12 +1,12 @@
 //! `wcl explain`
 
-use wcl::__private::bindings::{explanation_value, write_json};
+use wcl::__private::bindings::explanation_value;
 use wcl::Value;
 
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;
 use crate::input::Input;
-use crate::output;
+use crate::output::{self, TextOrJson};
 use crate::report::Reporter;
 
 /// Show where a value came from
@@ -19,31 +19,21 @@ pub struct Args {
     path: String,
     /// How the tree is printed
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: TextOrJson,
     #[command(flatten)]
     flags: EvalFlags,
-}
-
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
-    #[default]
-    Text,
-    Json,
 }
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let explanation = args.flags.evaluate(&args.file, reporter)?.explain(&args.path)?;
     match args.format {
-        Format::Text => output::print(format!("{explanation}\n")),
-        Format::Json => {
+        TextOrJson::Text => output::print(format!("{explanation}\n")),
+        TextOrJson::Json => {
             let mut tree = explanation_value(&explanation);
             if let Value::Map(root) = &mut tree {
                 root.shift_remove("rendered");
             }
-            output::write_to(None, |sink| {
-                write_json((&tree).into(), true, sink)?;
-                sink.write_all(b"\n")
-            })
+            output::print_json(&tree)
         }
     }
 }

@@ -1,13 +1,13 @@
 //! `wcl inputs`
 
-use wcl::__private::bindings::{View, write_json};
+use wcl::__private::bindings::View;
 use wcl::__private::tools::{DocumentInput, InputDefault, inputs, printable};
 use wcl::{ParseOptions, Value};
 
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;
 use crate::input::Input;
-use crate::output;
+use crate::output::{self, TextOrJson};
 use crate::report::Reporter;
 
 /// A default is cut to one line of about this many characters.
@@ -21,16 +21,9 @@ pub struct Args {
     file: Input,
     /// How the list is printed
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: TextOrJson,
     #[command(flatten)]
     flags: EvalFlags,
-}
-
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
-    #[default]
-    Text,
-    Json,
 }
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
@@ -38,11 +31,8 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let options = ParseOptions { strict: false, deny: Vec::new(), ..args.flags.options(reporter)? };
     let inputs = inputs(&args.file.evaluate(options, &[])?)?;
     match args.format {
-        Format::Text => output::print(inputs.iter().map(as_text).collect::<String>()),
-        Format::Json => output::write_to(None, |sink| {
-            write_json((&Value::List(inputs.into_iter().map(as_data).collect())).into(), true, sink)?;
-            sink.write_all(b"\n")
-        }),
+        TextOrJson::Text => output::print(inputs.iter().map(as_text).collect::<String>()),
+        TextOrJson::Json => output::print_json(&Value::List(inputs.into_iter().map(as_data).collect())),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use wcl::__private::bindings::{View, to_yaml, write_json};
+use wcl::__private::bindings::{View, to_yaml};
 use wcl::__private::tools::{printable, query_with_warnings, to_wcl_document};
 use wcl::{Document, Map, Value};
 
@@ -58,10 +58,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
         _ if args.count => output::print(format!("{}\n", results.len())),
         Format::Text => output::print(lines(&results)),
         Format::Csv => output::print(csv::table(&results)),
-        Format::Json => output::write_to(None, |sink| {
-            write_json((&Value::List(results)).into(), true, sink)?;
-            sink.write_all(b"\n")
-        }),
+        Format::Json => output::print_json(&Value::List(results)),
         Format::Yaml => output::print(to_yaml((&Value::List(results)).into())),
         Format::Wcl => {
             let document = Map::from([("results".to_owned(), results.into())]);

@@ -4,7 +4,15 @@ use std::path::Path;
 
 use wcl::__private::tools::OutputFormat;
 
-/// The values of `--format`.
+/// The values of `--format`, for a command that reports on a document.
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum TextOrJson {
+    #[default]
+    Text,
+    Json,
+}
+
+/// The values of `--format`, for `eval`.
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum Format {
     #[default]

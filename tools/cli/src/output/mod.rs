@@ -11,8 +11,11 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use wcl::__private::bindings::write_json;
+use wcl::Value;
+
 pub use self::destination::Destination;
-pub use self::format::Format;
+pub use self::format::{Format, TextOrJson};
 use self::replace::Replacement;
 use crate::failure::{Failure, Outcome};
 use crate::{files_read, stream};
@@ -27,6 +30,11 @@ pub fn is_reader_gone() -> bool {
 /// Writes to standard output.
 pub fn print(text: impl AsRef<[u8]>) -> Outcome {
     write_to(None, |sink| sink.write_all(text.as_ref()))
+}
+
+/// Writes indented JSON to standard output.
+pub fn print_json(value: &Value) -> Outcome {
+    write_to(None, |sink| write_json(value.into(), true, sink).and_then(|()| sink.write_all(b"\n")))
 }
 
 /// Lets `write` fill the file of `-o`, or else standard output. The sink is unbuffered.

@@ -58,3 +58,15 @@ fn only_a_file_that_cannot_be_read_stops_it() {
     sandbox.pipe(&["inputs", "-"], "import \"absent.wcl\"").failure(1, "error[E010]");
     sandbox.pipe(&["inputs", "-", "--max-steps", "100"], "let a = sum(range(0, 9999))").failure(1, "max_steps");
 }
+
+#[test]
+fn works_while_required_inputs_are_missing() {
+    let main = "import \"base.wcl\"\nlet region = \"eu\"\nlet token: string @sensitive\n\
+        let ports: list(u16) = [80] @each(min = 1)\nlet host = \"${region}.${zone}\"\nfor p in [len(token)] { a = p }";
+    let sandbox = Sandbox::with(&[("main.wcl", main), ("base.wcl", "let region: string\nexport let zone: symbol")]);
+    let text = "region: string (required)\ntoken: string (required, sensitive)\nports: list(u16) = [80]\n  @each(min = 1)\n\
+        host: any = \"${region}.${zone}\"\nzone: symbol (required)\n";
+    assert_eq!(sandbox.run(&["inputs", "main.wcl"]).success(), text);
+    let json = sandbox.run(&["inputs", "main.wcl", "--format", "json", "--var", "token=hunter2"]).success();
+    assert!(json.matches("\"required\": true").count() == 3 && !json.contains("hunter2"), "{json}");
+}

@@ -115,3 +115,22 @@ fn a_number_that_does_not_read_back_gets_a_warning() {
         assert!(!with("main.wcl", "4321.10", &[]).failure(0, "W014").contains("4321"), "{source}");
     }
 }
+
+#[test]
+fn a_type_decides_how_text_is_read() {
+    let sandbox = Sandbox::with(&[("main.wcl", "let x: string\nit = x")]);
+    for text in ["1.10", "12e4567", "12345678901234567890", "true", "null", "[1, 2]", " 1"] {
+        assert_eq!(value_with(&sandbox, &format!("--var 'x={text}' --deny all")), format!("\"{text}\""));
+    }
+    assert_eq!(value_with(&sandbox, "--var-env x"), "\"1.10\"");
+    sandbox.write("main.wcl", "let x: float\nit = x");
+    assert_eq!(value_with(&sandbox, "--var-env x"), "1.1");
+    assert_eq!(value_with(&sandbox, "--var x=0.50"), "0.5");
+    sandbox.run(&["eval", "main.wcl", "--var", "x=12e4567"]).failure(2, "12e4567");
+    sandbox.run(&["eval", "main.wcl", "--var-string", "x=1.5"]).failure(1, "error[E071]");
+    sandbox.write("main.wcl", "let x: float @sensitive\nit = x");
+    for secret in ["hunter2", "12e4567"] {
+        let text = sandbox.shell(&format!("x={secret} wcl eval main.wcl --var-env x")).failure(1, "error[E071]");
+        assert!(!text.contains(secret), "{text}");
+    }
+}
