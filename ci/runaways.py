@@ -81,7 +81,7 @@ DOCUMENTS: dict[str, tuple[str, str | None]] = {
     "encoded-sharing": ("let " + doubled("1", "[v, v]") + "\ny = len(yaml_encode(x))", "error[E110]"),
     "yaml-aliases": (f'x = yaml_decode("{ALIASES}")', "error[E110]"),
     "deep-yaml": (f'x = yaml_decode(repeat("- ", {LONG}))', "200 levels"),
-    "deep-toml": (f'x = toml_decode("a = " + repeat("[", {LONG}))', "error[E"),
+    "deep-toml": (f'x = toml_decode("a = " + repeat("[", {LONG}))', "200 levels"),
     "many-errors": (numbered(50_000, "a§ = ghost§\n"), "49900"),
     "error-in-a-huge-line": ('x = "' + "a" * 10_000_000 + '" + ghost', "error[E040]"),
     "all-iterations": ("for i in range(0, 2000000) { n { v = i } }", None),

@@ -9,6 +9,7 @@ mod dump;
 mod expressions;
 pub mod format;
 mod items;
+pub mod keywords;
 mod lexer;
 mod literals;
 mod lookahead;

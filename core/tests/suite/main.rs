@@ -17,4 +17,5 @@ mod manual;
 mod nesting;
 mod options;
 mod properties;
+mod vocabulary;
 mod warnings;

@@ -80,6 +80,13 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// The function that `receiver` holds under this name, if it is a map.
+    #[inline]
+    pub fn method_of(&self, receiver: HeapValue, name: Sym) -> Option<HeapValue> {
+        let HeapValue::Map(map) = receiver else { return None };
+        self.heap.get(map, name).filter(|found| found.is_function())
+    }
+
     /// `x.f(a)` where `x` may be a map that holds the function `f`; if it does not, the next instructions call `f(x, a)`.
     #[inline(never)]
     pub(super) fn call_method(
@@ -90,8 +97,8 @@ impl Machine<'_> {
         cursor: &mut Cursor,
         floor: usize,
     ) -> MayWait<()> {
-        let HeapValue::Map(map) = self.stacks.peek(arguments) else { return Ok(()) };
-        let Some(function) = self.heap.get(map, name).filter(|found| found.is_function()) else { return Ok(()) };
+        let receiver = self.stacks.peek(arguments);
+        let Some(function) = self.method_of(receiver, name) else { return Ok(()) };
         self.stacks.values.remove(self.stacks.values.len() - 1 - arguments);
         self.stacks.values.push(function);
         // The call is made as if by the instruction before `after`, which is the other form of this call.
@@ -99,7 +106,7 @@ impl Machine<'_> {
         let outcome = self.call(arguments, CallHints::default(), &mut caller, floor);
         if let Err(Stop::Wait) = outcome {
             self.stacks.values.pop();
-            self.stacks.values.insert(self.stacks.values.len() - arguments, HeapValue::Map(map));
+            self.stacks.values.insert(self.stacks.values.len() - arguments, receiver);
         } else {
             *cursor = caller;
         }

@@ -18,15 +18,12 @@ use crate::base::source::Span;
 use crate::base::text::{Sym, is_id_byte, is_name};
 use crate::engine::eval::builtins;
 use crate::load::SELF;
+use crate::syntax::keywords::{EXPRESSION_WORDS, ITEM_WORDS, TOP_LEVEL_WORDS};
 use crate::syntax::{BuiltInDecorator, Syntax, TYPE_NAMES};
 
 const MARKER: &str = "wcl_completion_marker";
 /// At most this many open brackets around the marker are closed.
 const MOST_CLOSERS: usize = 5;
-
-const ITEM_WORDS: &[&str] = &["let", "for", "if", "partial", "table", "validation"];
-const TOP_LEVEL_WORDS: &[&str] = &["import", "export", "macro", "schema", "decorator_schema", "symbol_set", "declare"];
-const EXPRESSION_WORDS: &[&str] = &["true", "false", "null", "if", "for", "query", "ref"];
 
 /// A file, made ready to be asked for completions.
 #[derive(Debug)]

@@ -113,8 +113,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
 
     fn map_method(&mut self, word: &Word, receiver: Option<Probe>, asker: NodeId) -> bool {
         let receivers = receiver.map_or(Vec::new(), |receiver| self.probe(receiver, word.site, asker).1);
-        let Some(&HeapValue::Map(map)) = receivers.first() else { return false };
-        self.machine.heap.get(map, word.sym).is_some_and(|found| found.is_function())
+        receivers.first().is_some_and(|&receiver| self.machine.method_of(receiver, word.sym).is_some())
     }
 
     /// Whether `word` is the `f` of `x.f(…)`, and `x` is a map that holds a function of that name.
