@@ -69,8 +69,10 @@ fn convert(found: &wcl::Diagnostic, place: &Place, analysis: &Analysis, locator:
     });
     let related: Vec<_> = related.collect();
     let severity = match found.is_error() {
-        // An editor is not the host that a `declare` speaks of.
-        true if cause_of(found) == Some(Cause::MissingHostFunction) => DiagnosticSeverity::HINT,
+        // The program that evaluates the document will give these. An editor is not that program.
+        true if matches!(cause_of(found), Some(Cause::MissingHostFunction | Cause::MissingInput)) => {
+            DiagnosticSeverity::HINT
+        }
         true => DiagnosticSeverity::ERROR,
         false => DiagnosticSeverity::WARNING,
     };

@@ -35,13 +35,21 @@ pub struct Cursor<'a> {
     /// The first token of the line, and how many it has had.
     line: (&'a str, usize),
     is_in_comment: bool,
+    /// It is after the `:` of `let name:`, and nothing but a type has followed.
+    is_in_type_of_let: bool,
 }
 
 impl<'a> Cursor<'a> {
     pub fn at(text: &'a str, offset: usize) -> Self {
         let text = text.get(..offset).unwrap_or(text);
-        let mut cursor =
-            Self { text, open: Vec::new(), recent: [(Token::End, ""); 3], line: ("", 0), is_in_comment: false };
+        let mut cursor = Self {
+            text,
+            open: Vec::new(),
+            recent: [(Token::End, ""); 3],
+            line: ("", 0),
+            is_in_comment: false,
+            is_in_type_of_let: false,
+        };
         let mut at = 0;
         while at < text.len() {
             at = match cursor.open.last() {
@@ -115,6 +123,15 @@ impl<'a> Cursor<'a> {
             (Token::Assign, Some(Opener::Paren(Some(call)))) => call.label = Some(last_text),
             _ => {}
         }
+        self.is_in_type_of_let = match token {
+            Token::Colon => last == Token::Name && self.recent[1].1 == "let",
+            Token::OpenParen | Token::Comma => {
+                self.is_in_type_of_let && matches!(self.open.last(), Some(Opener::Paren(_)))
+            }
+            Token::Name => self.is_in_type_of_let && !matches!(last, Token::Name | Token::CloseParen),
+            Token::CloseParen | Token::Quote => self.is_in_type_of_let,
+            _ => false,
+        };
         self.recent = [(token, written), self.recent[0], self.recent[1]];
         end
     }
@@ -124,11 +141,12 @@ impl<'a> Cursor<'a> {
         self.is_in_comment || matches!(self.open.last(), Some(Opener::Quote | Opener::Heredoc(..)))
     }
 
-    /// Whether the type of a field, column or parameter comes next.
+    /// Whether the type of a field, column, parameter or `let` comes next.
     pub fn wants_type(&self) -> bool {
         let declares_fields =
             |opener: &Opener<'_>| matches!(opener, Opener::Brace("schema" | "decorator_schema" | "variant" | "table"));
         match self.open.last() {
+            _ if self.is_in_type_of_let => matches!(self.recent[0].0, Token::Colon | Token::OpenParen | Token::Comma),
             Some(Opener::Paren(Some(call))) if matches!(call.name, "list" | "set" | "map" | "union") => {
                 self.open.iter().any(declares_fields)
                     && self.open.iter().all(|opener| !matches!(opener, Opener::Paren(Some(call)) if call.is_decorator))

@@ -237,12 +237,10 @@ impl Request<'_> {
                     Some(id) => fields.push(id),
                     None => drop(tables.insert(block.members)),
                 },
-                None if access.is_step => {
-                    let table = self.index.definitions.get(&owner).and_then(|table| self.columns_of(table.item?));
-                    let columns = table.into_iter().flat_map(SchemaRule::all_fields);
-                    fields.extend(columns.map(|column| (column.name.sym, column.name.span)));
+                None => {
+                    let declared = self.shape_of(owner, access).into_iter().flat_map(SchemaRule::all_fields);
+                    fields.extend(declared.map(|field| (field.name.sym, field.name.span)));
                 }
-                None => {}
             }
         }
         let classes = [Class::Attribute, Class::Kind];
@@ -264,9 +262,15 @@ impl Request<'_> {
         fields
     }
 
-    fn columns_of(&self, item: ItemId) -> Option<&SchemaRule> {
-        let ItemKind::Table(table) = &self.retained.program.tree[item].kind else { return None };
-        columns(&self.retained.program, item, table)
+    /// What declares the fields of a definition that is no block: its `ref` type, or in a query a table's columns.
+    fn shape_of(&self, owner: Span, access: Access) -> Option<&SchemaRule> {
+        let (definition, program) = (self.index.definitions.get(&owner)?, &self.retained.program);
+        if let Some(schema) = definition.schema {
+            return Some(&program.schemas[*program.schema_named.get(&schema)? as usize]);
+        }
+        let item = definition.item.filter(|_| access.is_step)?;
+        let ItemKind::Table(table) = &program.tree[item].kind else { return None };
+        columns(program, item, table)
     }
 }
 

@@ -99,7 +99,9 @@ impl<'a> IndexBuilder<'a> {
                 } else {
                     DefinitionKind::Attribute
                 };
-                self.define(name, Definition { value: Some(value), ..of_kind(kind) }, site);
+                let ty = self.tree.type_of_let(&item.kind);
+                self.define(name, Definition { value: Some(value), ..of_kind(kind) }.with_type(ty), site);
+                ty.into_iter().for_each(|ty| self.written_type(ty, site));
                 self.expr(value, own);
             }
             &ItemKind::Export(name) => drop(self.word(name, Usage::Name, site)),
@@ -244,7 +246,7 @@ impl<'a> IndexBuilder<'a> {
     fn fields(&mut self, fields: &[Field], kind: DefinitionKind, site: Site) {
         for Field { name, ty, decorators } in fields {
             let definition =
-                Definition { decorators: *decorators, ty: Some(ty.span), ..Definition::bare(kind, name.span) };
+                Definition { decorators: *decorators, ..Definition::bare(kind, name.span) }.with_type(Some(ty));
             self.define(*name, definition, site);
             self.written_type(ty, site);
             self.decorators(*decorators, site);

@@ -13,12 +13,7 @@ impl IndexBuilder<'_> {
         let kind = if matches!(definition.body, MacroBody::Items(_)) { ScopeKind::Macro } else { ScopeKind::Private };
         let site = Site { scope: self.new_scope(kind, span, Some(file), None), item: None, excluded: None };
         for Param { name, ty, default } in &definition.params {
-            let written = ty.as_ref().map(|ty| ty.span);
-            self.bind(
-                *name,
-                Definition { ty: written, ..Definition::bare(DefinitionKind::Parameter, name.span) },
-                site,
-            );
+            self.bind(*name, Definition::bare(DefinitionKind::Parameter, name.span).with_type(ty.as_ref()), site);
             ty.iter().for_each(|ty| self.written_type(ty, site));
             default.iter().for_each(|&value| self.expr(value, Site { excluded: Some(name.span), ..site }));
         }

@@ -18,7 +18,7 @@ use foldhash::{HashMap, HashSet};
 use crate::base::source::{Sources, Span};
 use crate::base::text::Sym;
 use crate::load::FileId;
-use crate::syntax::{Decorator, ExprId, ItemId, Name, Seq};
+use crate::syntax::{Decorator, ExprId, ItemId, Name, Seq, Type, TypeKind};
 
 /// What kind of thing a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,12 +129,19 @@ pub struct Definition {
     pub start: u32,
     pub decorators: Seq<Decorator>,
     pub ty: Option<Span>,
+    /// The `s` of the type `ref("s")`.
+    pub schema: Option<Sym>,
     pub value: Option<ExprId>,
 }
 
 impl Definition {
     pub fn bare(kind: DefinitionKind, name: Span) -> Self {
-        Self { kind, item: None, start: name.start, decorators: Seq::EMPTY, ty: None, value: None }
+        Self { kind, item: None, start: name.start, decorators: Seq::EMPTY, ty: None, schema: None, value: None }
+    }
+
+    pub fn with_type(self, ty: Option<&Type>) -> Self {
+        let schema = ty.and_then(|ty| if let TypeKind::Ref(name) = ty.kind { Some(name.sym) } else { None });
+        Self { ty: ty.map(|ty| ty.span), schema, ..self }
     }
 }
 
