@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::base::text::did_you_mean;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::MayWait;
-use crate::engine::graph::{EnvId, Role};
+use crate::engine::graph::{EnvId, Progress, Role};
 use crate::load::SchemaRule;
 use crate::syntax::{BuiltInDecorator, Decorated, Decorator, Field, ItemKind, MacroBody, Seq};
 
@@ -64,7 +64,7 @@ impl Checker<'_, '_> {
         let found = self.machine.graph[node];
         let (item, span) = (&self.machine.tree[found.item()], self.machine.name_span(node));
         let subject = match found.role {
-            Role::Block if found.block() != BlockId::NONE => self.machine.block_label(found.block()),
+            Role::Block | Role::Override if found.block() != BlockId::NONE => self.machine.block_label(found.block()),
             _ => format!("`{}`", self.machine.label(node)),
         };
         self.complete(span, found.env, |checker| {
@@ -72,7 +72,10 @@ impl Checker<'_, '_> {
             if !matches!(item.kind, ItemKind::Schema(_) | ItemKind::DecoratorSchema(_)) {
                 checker.warn_if_deprecated(item.decorators, found.env, &subject, span)?;
             }
-            let counts = found.role == Role::Let || found.progress == crate::engine::graph::Progress::Done;
+            // The rules on what an override has replaced hold for the new value.
+            let winner = checker.machine.graph.replaced_by.get(&node).copied();
+            let counts = winner.is_some() || found.role == Role::Let || found.progress == Progress::Done;
+            let node = winner.unwrap_or(node);
             if matches!(found.role, Role::Attribute | Role::Let) && counts {
                 let (value, at) = (checker.machine.value(node)?, checker.machine.value_span(node));
                 for violation in checker.machine.violations(value, item.decorators, found.env)? {

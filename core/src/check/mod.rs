@@ -4,6 +4,7 @@ mod containment;
 mod decorators;
 mod diagnostics;
 mod lints;
+mod overrides;
 mod partials;
 mod schemas;
 mod secrets;
@@ -41,6 +42,7 @@ impl<'m, 'a> Checker<'m, 'a> {
 
     pub fn check_document(&mut self) {
         self.check_declarations();
+        self.check_amendments();
         self.check_decorators();
         for block in (0..self.machine.graph.blocks.len() as u32).map(BlockId) {
             let found = &self.machine.graph[block];

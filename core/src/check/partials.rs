@@ -28,8 +28,10 @@ impl Checker<'_, '_> {
                 }
             }
         }
-        let with_arguments: Vec<NodeId> =
-            declarations.into_iter().filter(|&node| !self.machine.declaration(node).args.is_empty()).collect();
+        let with_arguments: Vec<NodeId> = declarations
+            .into_iter()
+            .filter(|&node| !self.machine.declaration(node).args.is_empty() && !self.is_override(node))
+            .collect();
         let mut batch = crate::engine::Batch::default();
         let mut lists = Vec::new();
         for &node in with_arguments.iter().filter(|_| with_arguments.len() > 1) {

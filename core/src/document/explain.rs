@@ -153,8 +153,9 @@ impl Explainer<'_, '_> {
             Role::Default => ("default", machine.label(id)),
             Role::Part => ("expression", format!("in {}", machine.label(id))),
             Role::For => ("list", "of the loop".to_owned()),
-            Role::If | Role::Call | Role::Inert => ("condition", machine.label(id)),
-            Role::Block => ("id", format!("of {}", &machine.heap[machine.declaration(id).kind.sym])),
+            Role::If | Role::Call | Role::Remove | Role::Inert => ("condition", machine.label(id)),
+            Role::Spread => ("spread", machine.label(id)),
+            Role::Block | Role::Override => ("id", format!("of {}", &machine.heap[machine.declaration(id).kind.sym])),
             Role::Kind => ("blocks", machine.label(id)),
             Role::Output => ("block", machine.path_of(node.block())),
         };
@@ -258,6 +259,9 @@ impl Explainer<'_, '_> {
             if node.role == Role::PartialLet { Class::PartialLet } else { Class::Attribute },
         );
         let others = match node.role {
+            _ if !node.is_overridden && self.machine.graph.replaced.contains_key(&id) => {
+                self.machine.graph.replaced[&id].clone()
+            }
             Role::Let if node.is_overridden => vec![id],
             Role::Attribute | Role::Table | Role::PartialLet => {
                 let walk = |machine: &mut Machine<'_>| {
@@ -347,11 +351,14 @@ impl Explainer<'_, '_> {
                     Some(span),
                 )
             }
-            EnvKind::Block if machine.graph[found.scope].fragments().len() > 1 => {
+            EnvKind::Block if machine.graph.is_in_override(&found) => {
+                ("override", format!("of {}", machine.path_of(found.scope)), machine.name_span(found.origin), None)
+            }
+            EnvKind::Block if machine.graph[found.scope].own_fragments().len() > 1 => {
                 let label = format!(
                     "{} of {} of {}",
                     found.part + 1,
-                    machine.graph[found.scope].fragments().len(),
+                    machine.graph[found.scope].own_fragments().len(),
                     machine.path_of(found.scope)
                 );
                 ("fragment", label, machine.name_span(found.origin), None)

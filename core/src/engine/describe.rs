@@ -37,6 +37,7 @@ impl<'a> Machine<'a> {
             _ => match &self.tree[node.item()].kind {
                 ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } => name.span,
                 ItemKind::Call { name, .. } | ItemKind::Export(name) => name.span,
+                &ItemKind::ComputedAttribute { name, .. } => self.tree[name].span,
                 ItemKind::Table(table) => table.name.span,
                 ItemKind::Validation(validation) => validation.name.span,
                 ItemKind::For(each) if node.role == Role::Variable => {
@@ -58,6 +59,8 @@ impl<'a> Machine<'a> {
         let node = &self.graph[id];
         match node.is_item().then(|| &self.tree[node.item()].kind) {
             Some(&ItemKind::Attribute { value, .. } | &ItemKind::Let { value, .. }) => self.tree[value].span,
+            Some(&ItemKind::ComputedAttribute { value, .. }) if node.role == Role::Attribute => self.tree[value].span,
+            Some(&ItemKind::Spread(value)) => self.tree[value].span,
             _ => self.name_span(id),
         }
     }
@@ -81,8 +84,8 @@ impl<'a> Machine<'a> {
             Role::Output => self.block_label(node.block()).replace('`', ""),
             Role::Part if node.definition() != NodeId::NONE => self.label(node.definition()),
             Role::Part => "expression".to_owned(),
-            Role::Block => format!("ID of {}", &self.heap[self.declaration(id).kind.sym]),
-            Role::Call | Role::Inert => abbreviate(self.sources.text(self.name_span(id))),
+            Role::Block | Role::Override => format!("ID of {}", &self.heap[self.declaration(id).kind.sym]),
+            Role::Call | Role::Remove | Role::Spread | Role::Inert => abbreviate(self.sources.text(self.name_span(id))),
             _ => abbreviate(&self.heap[node.name()]),
         }
     }

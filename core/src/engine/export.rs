@@ -141,6 +141,9 @@ impl Machine<'_> {
         let (mut bytes, mut depth) = (VALUE_BYTES, 0);
         for position in members {
             let member = self.graph.members[position];
+            if self.is_hidden(member.node) {
+                continue;
+            }
             bytes = bytes.saturating_add(self.heap.texts.names.length(member.name));
             let value = self.graph[member.node].value;
             if matches!(value, HeapValue::Null)
@@ -194,7 +197,7 @@ impl Machine<'_> {
     }
 
     fn export_group(&mut self, node: NodeId, batch: &mut Batch) -> MayWait<Exported> {
-        let mut group = self.graph.groups[self.graph[node].group()].clone();
+        let mut group = self.output_group(node);
         group.is_repeated |= group.blocks.len() > 1;
         group.blocks.retain(|&block| !self.graph[self.graph[block].output].value.is_error());
         let (mut bytes, mut depth, mut outputs) = (VALUE_BYTES, 0, Vec::with_capacity(group.blocks.len()));
@@ -209,6 +212,9 @@ impl Machine<'_> {
         }
         if depth > MAX_NESTING {
             return self.reported(Err(too_deep("values")), self.name_span(node), self.graph[node].env);
+        }
+        if group.is_list {
+            self.add_ids_to_outputs(node, &group.blocks, &mut outputs)?;
         }
         Ok(Exported { value: self.shape_group(&group, &outputs), bytes, copy_bytes: 0, depth })
     }

@@ -10,9 +10,11 @@ use crate::engine::{Machine, MayWait};
 use crate::syntax::{Type, TypeKind};
 
 impl<'a> Machine<'a> {
-    /// The types that a let's value must have.
+    /// The types that a let's value must have: its own, and those of the lets that it overrides.
     fn types_of_let(&mut self, node: NodeId) -> MayWait<Vec<&'a Type>> {
-        Ok(self.tree.type_of_let(&self.tree[self.graph[node].item()].kind).into_iter().collect())
+        let overridden = if self.is_overriding_let(node) { self.imported_lets(node)? } else { Vec::new() };
+        let lets = [node].into_iter().chain(overridden);
+        Ok(lets.filter_map(|node| self.tree.type_of_let(&self.tree[self.graph[node].item()].kind)).collect())
     }
 
     /// What a `let` has for the `value` of its own expression.

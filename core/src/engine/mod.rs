@@ -17,6 +17,7 @@ mod report;
 mod schedule;
 pub mod schema;
 pub mod scope;
+mod shape;
 mod slips;
 mod variables;
 
@@ -37,7 +38,7 @@ use crate::base::limits::Limits;
 use crate::base::options::HostFunction;
 use crate::base::source::{HERE, Sources, Span};
 use crate::base::text::Sym;
-use crate::data::heap::{Heap, NodeId};
+use crate::data::heap::{BlockId, Heap, NodeId};
 use crate::engine::eval::{Bytecode, EvalMemo, Stacks};
 use crate::engine::expand::ExpandMemo;
 use crate::engine::schema::SchemaMemo;
@@ -140,6 +141,8 @@ pub struct Memo {
     pub eval: EvalMemo,
     pub schema: SchemaMemo,
     pub output_buffers: export::OutputBuffers,
+    /// The member that holds each block's ID under `@list(id = …)`.
+    id_nodes: HashMap<BlockId, NodeId>,
     /// Who read whom. It is recorded only if the document has secrets, and while explaining.
     pub reads: Option<IndexSet<(NodeId, NodeId), foldhash::fast::RandomState>>,
 }

@@ -24,6 +24,7 @@ impl Machine<'_> {
 
     /// Lets and arguments that nothing has needed are evaluated too, so that their errors are found.
     pub fn evaluate_unused(&mut self) {
+        self.note_replaced_lets();
         for id in (0..self.graph.nodes.len() as u32).map(NodeId) {
             let node = &self.graph[id];
             if node.progress == Progress::Done || !matches!(node.role, Role::Let | Role::Parameter | Role::PartialLet) {
@@ -32,7 +33,7 @@ impl Machine<'_> {
             let scope = self.graph[node.env].scope;
             let is_later_fragment =
                 node.role == Role::PartialLet && self.graph.member(scope, node.name(), true) != Some(id);
-            if !self.graph[scope].is_snapshot && !is_later_fragment {
+            if !self.graph[scope].is_snapshot && !is_later_fragment && !self.graph.replaced_by.contains_key(&id) {
                 self.force(id);
             }
         }

@@ -12,7 +12,8 @@ impl Machine<'_> {
             Role::Variable | Role::InlineId | Role::External | Role::Call | Role::Inert | Role::Kind | Role::Output => {
                 false
             }
-            Role::Block => matches!(before.value, HeapValue::Str(_)),
+            Role::Remove => false,
+            Role::Block | Role::Override => matches!(before.value, HeapValue::Str(_)),
             _ => !before.is_overridden && before.progress == Progress::Done,
         };
         if !has_code {

@@ -4,6 +4,7 @@ mod allowed;
 mod code_page;
 pub mod encoding;
 mod exports;
+mod features;
 mod files;
 mod footprint;
 mod glob;

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use foldhash::{HashMap, HashSet};
 
 use super::allowed::Allowed;
+use super::features::Features;
 use super::files::Place;
 use super::uses::{Uses, UsesByName};
 use crate::base::diagnostic::{Code, Problem};
@@ -73,6 +74,7 @@ pub struct Program {
     macro_spans: Vec<(Span, ItemId)>,
     uses: UsesByName,
     pub allowed: Allowed,
+    pub features: Features,
     pub has_computed_ids: bool,
     pub has_tables: bool,
     pub has_validations: bool,
@@ -159,6 +161,9 @@ impl Program {
             }
         }
         self.note_fields();
+        let mut uses = std::mem::take(&mut self.uses);
+        self.features = Features::of(self, &mut uses);
+        self.uses = uses;
     }
 
     /// See [`BuiltInDecorator::gives_way`].

@@ -20,6 +20,13 @@ impl Uses {
     /// A field for which null means that it is absent.
     pub const NULL_IS_ABSENT: u16 = 1 << 7;
 
+    /// A kind, attribute or `let` that has `@override`.
+    pub const OVERRIDDEN: u16 = 1 << 8;
+    /// The kind or ID of a block that an override may add.
+    pub const IN_OVERRIDE: u16 = 1 << 9;
+    /// A kind that has `@list`, on a block or on its schema.
+    pub const LISTED: u16 = 1 << 10;
+
     pub fn any(self, categories: u16) -> bool {
         self.0 & categories != 0
     }

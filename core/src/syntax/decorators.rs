@@ -46,7 +46,8 @@ impl Decorated {
 
     pub fn of_item(kind: &ItemKind) -> Self {
         match kind {
-            ItemKind::Attribute { .. } => Self::Attribute,
+            ItemKind::Attribute { .. } | ItemKind::ComputedAttribute { .. } | ItemKind::Spread(_) => Self::Attribute,
+            ItemKind::Remove(_) => Self::Declaration,
             ItemKind::Let { .. } => Self::Let,
             ItemKind::Block(_) => Self::Block,
             ItemKind::Table(_) => Self::Table,
@@ -159,6 +160,11 @@ decorators! {
     MergeOrder "merge_order" 1 ("order": Int) on [Block] "Where this fragment merges; the lowest is first."
     MergeStrategy "merge_strategy" 1 ("strategy": Word(&["strict", "last_wins"])) on [Block] "Whether a later fragment may set an attribute again."
     PartialRequires "partial_requires" 1 ("names": Names) on [Block] "Names that other fragments are expected to set."
+    Hidden "hidden" 0 () on [Attribute, Block, Table, Schema] "Keeps it out of the output. It is still read and checked."
+    List "list" 0 ("id": WrittenText) on [Block, Schema]
+        "Blocks of this kind are output as a list; with `id`, each starts with its ID under that key."
+    Override "override" 0 () on [Block, Attribute, Let, Table]
+        "Amends the block of this kind and ID, or replaces what the imported files have under this name."
     Warning "warning" 0 () on [Validation] "A failure is a warning."
     Doc "doc" 1 ("text": Text) on [] "Documentation, for editors and generated types."
     Deprecated "deprecated" 0 ("message": Text, "since": Anything) on [] "Using this gives a warning."
@@ -200,7 +206,7 @@ impl Item {
 impl BuiltInDecorator {
     /// Whether it was added after the first release. Documents may have their own of its name, which then wins.
     pub fn gives_way(self) -> bool {
-        matches!(self, Self::Each)
+        matches!(self, Self::Each | Self::Hidden | Self::List | Self::Override)
     }
 }
 

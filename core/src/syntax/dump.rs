@@ -153,6 +153,13 @@ impl Syntax {
                     ty.into_iter().chain([Branch::Expr(*value)]).collect(),
                 )
             }
+            &ItemKind::ComputedAttribute { name, value } => {
+                return ("attribute", None, vec![Branch::Expr(name), Branch::Expr(value)]);
+            }
+            &ItemKind::Spread(value) => return ("spread", None, vec![Branch::Expr(value)]),
+            ItemKind::Remove(targets) => {
+                return ("remove", None, targets.iter().map(|target| Branch::Leaf("target", target.span)).collect());
+            }
             ItemKind::Export(name) => ("export", name.span, Vec::new()),
             ItemKind::Import(import) => {
                 (if import.optional { "import?" } else { "import" }, import.path_span, Vec::new())

@@ -6,7 +6,7 @@ use super::tree::{
     BlockDecl, BlockDeclId, Body, Decorator, ExprId, ExprKind, For, If, Import, Item, ItemKind, LetForm, Name, Seq,
 };
 use crate::base::diagnostic::{Cause, Code, Problem};
-use crate::syntax::BuiltInDecorator;
+use crate::syntax::{BuiltInDecorator, Expr};
 
 impl Parser<'_> {
     pub fn file(&mut self) -> Body {
@@ -77,6 +77,7 @@ impl Parser<'_> {
     fn takes_trailing_decorators(&self, kind: &ItemKind) -> bool {
         match kind {
             ItemKind::Attribute { .. } | ItemKind::Let { .. } => true,
+            ItemKind::ComputedAttribute { .. } | ItemKind::Spread(_) => true,
             ItemKind::Table(table) => table.value.is_some(),
             ItemKind::Block(block) => self.tree[*block].text.is_some(),
             _ => false,
@@ -138,7 +139,7 @@ impl Parser<'_> {
 
     fn item(&mut self) -> Parsed<ItemKind> {
         if self.token != Token::Name {
-            return self.quoted_item();
+            return self.item_without_word();
         }
         let word = self.slice();
         let name = self.name("an item")?;
@@ -173,6 +174,7 @@ impl Parser<'_> {
             ("decorator_schema", Token::Quote) => self.schema(true).map(ItemKind::DecoratorSchema),
             ("symbol_set", Token::Name | Token::Quote) => self.symbol_set(),
             ("validation", Token::Quote) => self.validation(),
+            ("remove", Token::OpenBracket) if self.at_removal() => Ok(ItemKind::Remove(self.targets()?.into())),
             (_, Token::OpenParen) => Ok(ItemKind::Call { name, args: self.arguments()? }),
             _ => self.block(name, false),
         }
@@ -185,13 +187,19 @@ impl Parser<'_> {
         next == Token::Assign || (next == Token::Colon && !self.byte(end).is_ascii_alphabetic())
     }
 
-    /// An attribute whose name, or a block whose kind, is in quotes.
+    /// An attribute whose name is in quotes, a block whose kind is, or a spread.
     #[inline(never)]
-    fn quoted_item(&mut self) -> Parsed<ItemKind> {
+    fn item_without_word(&mut self) -> Parsed<ItemKind> {
         if self.at_quoted_name() {
-            let name = self.quoted_name("a name")?;
+            let name = self.string()?;
             self.advance();
-            return Ok(ItemKind::Attribute { name, value: self.expression()? });
+            let value = self.expression()?;
+            let Expr { kind: ExprKind::Str(text), span } = self.tree[name] else {
+                return Ok(ItemKind::ComputedAttribute { name, value });
+            };
+            return Ok(ItemKind::Attribute { name: Name { sym: self.texts.intern_str(text), span }, value });
+        } else if self.eat(Token::Ellipsis) {
+            return self.expression().map(ItemKind::Spread);
         } else if !self.at_quoted_kind() {
             return Err(self.unexpected("an attribute, a block or another item"));
         }
@@ -324,6 +332,18 @@ impl Parser<'_> {
             Token::Name => matches!(self.slice(), "true" | "false" | "null"),
             _ => self.at_symbol(),
         }
+    }
+
+    /// Whether this `[` after `remove` is all of the item. If more of a header follows, `remove` is a block's kind.
+    #[inline(never)]
+    fn at_removal(&mut self) -> bool {
+        let Some((Token::CloseBracket, _, end)) = self.outer_tokens(self.end).last() else { return true };
+        let (position, comments) = (self.previous_end, self.tree.comments.len());
+        self.resume_at(end);
+        let is_header = self.at_block_argument() || self.at_decorated_brace();
+        self.tree.comments.truncate(comments);
+        self.resume_at(position);
+        !is_header
     }
 
     fn block(&mut self, kind: Name, partial: bool) -> Parsed<ItemKind> {

@@ -58,13 +58,8 @@ impl Parser<'_> {
         self.advance();
         Ok(match word {
             "inject" => DirectiveKind::Inject(self.body()?),
-            "set" => DirectiveKind::Set(self.attributes()?),
-            "remove" => {
-                let mut targets = Vec::new();
-                self.open(Token::OpenBracket, "a list of what to remove")?;
-                self.separated(Token::CloseBracket, |parser| parser.target().map(|target| targets.push(target)))?;
-                DirectiveKind::Remove(targets)
-            }
+            "set" => DirectiveKind::Set(self.attributes(context)?),
+            "remove" => DirectiveKind::Remove(self.targets()?),
             "when" => DirectiveKind::When(self.expression()?, self.directives(context)?),
             "update" => {
                 let (says_table, mut target) = (self.at_word("table"), self.target()?);
@@ -95,10 +90,13 @@ impl Parser<'_> {
         })
     }
 
-    fn attributes(&mut self) -> Parsed<Body> {
+    fn attributes(&mut self, context: Context) -> Parsed<Body> {
         let body = self.body()?;
         for item in body.items.ids() {
-            if !matches!(self.tree[item].kind, ItemKind::Attribute { .. }) {
+            let kind = &self.tree[item].kind;
+            if !(matches!(kind, ItemKind::Attribute { .. })
+                || (kind.header_of_names().is_some() && context == Context::Block))
+            {
                 self.fail_with_help(
                     Code::E001,
                     self.tree[item].span,
@@ -108,6 +106,15 @@ impl Parser<'_> {
             }
         }
         Ok(body)
+    }
+
+    /// The list after `remove`.
+    #[inline(never)]
+    pub fn targets(&mut self) -> Parsed<Vec<DirectiveTarget>> {
+        let mut targets = Vec::new();
+        self.open(Token::OpenBracket, "a list of what to remove")?;
+        self.separated(Token::CloseBracket, |parser| parser.target().map(|target| targets.push(target)))?;
+        Ok(targets)
     }
 
     #[inline(never)]

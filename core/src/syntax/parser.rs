@@ -377,7 +377,7 @@ impl<'a> Parser<'a> {
             match self.token {
                 Token::End => return,
                 Token::CloseBrace if braces == 0 && self.start > from => return,
-                Token::Name | Token::At | Token::Pipe if is_fresh_line && open.is_empty() => return,
+                Token::Name | Token::At | Token::Pipe | Token::Ellipsis if is_fresh_line && open.is_empty() => return,
                 // An unclosed `(` or `[` would otherwise swallow the rest of the file.
                 Token::Name if is_fresh_line && braces == 0 && self.dedents_to(from) => return,
                 Token::OpenBrace | Token::Interpolation => {

@@ -87,21 +87,50 @@ pub struct Item {
 
 #[derive(Debug)]
 pub enum ItemKind {
-    Attribute { name: Name, value: ExprId },
-    Let { name: Name, value: ExprId, form: LetForm },
+    Attribute {
+        name: Name,
+        value: ExprId,
+    },
+    Let {
+        name: Name,
+        value: ExprId,
+        form: LetForm,
+    },
+    /// `"${name}" = value`
+    ComputedAttribute {
+        name: ExprId,
+        value: ExprId,
+    },
+    /// `...map`
+    Spread(ExprId),
+    /// `remove [name, kind#id]`
+    Remove(Box<[DirectiveTarget]>),
     Export(Name),
     Import(Box<Import>),
     Block(BlockDeclId),
     For(Box<For>),
     If(Box<If>),
     Macro(Box<Macro>),
-    Call { name: Name, args: Seq<Arg> },
+    Call {
+        name: Name,
+        args: Seq<Arg>,
+    },
     Table(Box<Table>),
     Schema(Box<Schema>),
     DecoratorSchema(Box<Schema>),
     SymbolSet(Box<SymbolSet>),
     Validation(Box<Validation>),
     Declare(Box<Declare>),
+}
+
+impl ItemKind {
+    /// For a spread or a computed name, the expression that decides which attributes it makes.
+    pub fn header_of_names(&self) -> Option<ExprId> {
+        match *self {
+            ItemKind::ComputedAttribute { name: header, .. } | ItemKind::Spread(header) => Some(header),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

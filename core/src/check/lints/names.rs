@@ -105,7 +105,9 @@ impl Checker<'_, '_> {
         let is_merged =
             self.machine.graph[home.scope].fragments().len() > 1 || self.machine.graph[node].role == Role::PartialLet;
         match home.kind {
-            _ if is_merged => EVERYWHERE,
+            _ if is_merged || self.machine.program.uses(self.machine.graph[node].name()).any(Uses::OVERRIDDEN) => {
+                EVERYWHERE
+            }
             EnvKind::File if home.part == FileId::ENTRY.0 => EVERYWHERE,
             EnvKind::File => self.machine.program[FileId(home.part)].body.span,
             EnvKind::Macro => self.machine.tree[home.definition].span,

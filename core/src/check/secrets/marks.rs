@@ -96,9 +96,11 @@ impl SecretFinder<'_, '_> {
             Role::Attribute | Role::Table | Role::Arguments | Role::Let | Role::PartialLet => node.env,
             _ => return false,
         };
+        let is_decorated =
+            |node: NodeId| self.machine.graph[node].is_item() && marks.items.contains(&self.machine.graph[node].item());
         let is_field =
             |schema: u32| marks.fields.contains(&(self.machine.program.schemas[schema as usize].item, node.name()));
-        (node.is_item() && marks.items.contains(&node.item()))
+        self.machine.graph.with_replaced(id).any(is_decorated)
             || (node.role == Role::Table
                 && self.rule_of_table(id).is_some_and(|rule| marks.schemas.contains(&rule.name.sym)))
             || (node.is_attribute() && self.machine.graph[self.machine.graph[holder].scope].schemas().any(is_field))

@@ -5,7 +5,7 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
 use crate::base::text::{Str, Sym, count, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId, first_repeat};
-use crate::engine::graph::{EnvKind, Member};
+use crate::engine::graph::{EnvKind, Member, Role};
 use crate::engine::{Batch, Machine, MayWait, Stop, fault};
 use crate::syntax::{Entry, ExprId, ExprKind, Key};
 
@@ -155,10 +155,15 @@ impl<'a> Machine<'a> {
         self.seal(block)?;
         self.refuse_if_incomplete(block, crate::engine::expand::Want::Everything)?;
         self.spend(self.graph[block].members as usize)?;
+        if self.program.features.has_hidden {
+            self.open_all(&Vec::from(self.graph[block].children()))?;
+        }
         let (mut members, mut batch) = (Vec::with_capacity(self.graph[block].members as usize), Batch::default());
         for position in self.graph[block].output_members() {
             let member = self.graph.members[position];
-            if batch.take(self.is_absent(block, member.name, member.node))? != Some(true) {
+            if !self.is_hidden(member.node)
+                && batch.take(self.is_absent(block, member.name, member.node))? != Some(true)
+            {
                 members.push(member);
             }
         }
@@ -170,7 +175,17 @@ impl<'a> Machine<'a> {
         let (members, mut batch) = (self.members_of(block)?, Batch::default());
         let mut values = Vec::with_capacity(members.len());
         for member in &members {
-            values.extend(batch.take(self.value(member.node))?);
+            let value = match self.graph[member.node].role {
+                Role::Kind if self.program.features.has_hidden => {
+                    let group = self.output_group(member.node);
+                    Ok(self.shape_group(
+                        &group,
+                        &Vec::from_iter(group.blocks.iter().map(|&block| HeapValue::Block(block))),
+                    ))
+                }
+                _ => self.value(member.node),
+            };
+            values.extend(batch.take(value)?);
         }
         batch.finish()?;
         let keys: Vec<Sym> = members.iter().map(|member| member.name).collect();

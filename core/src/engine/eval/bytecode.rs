@@ -82,6 +82,8 @@ pub enum Op {
     ExpectParameter(ItemId, u32),
     /// Gives the value of a typed `let`, or of a schema's field, what its type adds.
     Complete,
+    /// The value that a spread has given the attribute that is running.
+    SpreadValue,
     /// Reports a fault that the compiler found.
     Fail(u32),
     /// The two halves of the loop that higher-order functions run in.

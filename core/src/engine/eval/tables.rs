@@ -386,11 +386,15 @@ impl<'a> Machine<'a> {
         firsts.dedup_by_key(|node| self.graph.env_of(*node).part);
         for node in firsts {
             let (name, Env { scope, part, stage, .. }) = (self.graph[node].name(), *self.graph.env_of(node));
-            let patches = self.graph[scope]
-                .fragments()
-                .get(part as usize)
-                .map_or(Vec::new(), |fragment| fragment.patches.clone());
-            for patch in patches.into_iter().skip(stage as usize) {
+            let (fragments, parts) = (self.graph[scope].fragments(), self.graph[scope].parts_in_order());
+            // Those of its own fragment, and of the overrides after that.
+            let later = parts
+                .into_iter()
+                .skip_while(|&other| other != part)
+                .filter(|&other| other == part || fragments[other as usize].layer.is_some());
+            let patches: Vec<Patch> =
+                later.flat_map(|other| &fragments[other as usize].patches).skip(stage as usize).copied().collect();
+            for patch in patches {
                 let Patch::Update(selector, script) = patch else { continue };
                 let aimed_at = match selector.which {
                     Which::Table => Some(selector.name),

@@ -297,7 +297,9 @@ impl Machine<'_> {
                     self.operate_last(1, cursor, floor)?;
                 }
                 Op::Own(own) => self.operate_last(own.operands(), cursor, floor)?,
-                Op::Callee(_) | Op::Closure(_) | Op::RefWord(_) | Op::Fail(_) => self.operate_last(0, cursor, floor)?,
+                Op::Callee(_) | Op::Closure(_) | Op::RefWord(_) | Op::SpreadValue | Op::Fail(_) => {
+                    self.operate_last(0, cursor, floor)?
+                }
             }
         }
     }
@@ -389,6 +391,10 @@ impl Machine<'_> {
             Op::Own(own) => self.own(own, top, cursor.owner),
             Op::ExpectParameter(definition, position) => self.expect_parameter(definition, position as usize, top),
             Op::Complete => self.complete_node(cursor.owner, top),
+            Op::SpreadValue => {
+                self.note_read(self.spread_of(cursor.owner));
+                Ok(self.graph[cursor.owner].value)
+            }
             Op::Fail(index) => Err(self.code.faults[index as usize].clone().into()),
             _ => unreachable!("the hot loop runs the other instructions"),
         }

@@ -17,7 +17,7 @@ const FRAGMENT_STEPS: usize = 60;
 const DECORATOR_STEPS: usize = 20;
 
 impl<'a> Machine<'a> {
-    /// The block that a declaration makes or joins; `None` if a macro removed it.
+    /// The block that a declaration makes or joins; `None` if it has been removed.
     #[inline]
     pub fn declare(&mut self, node: NodeId) -> MayWait<Option<BlockId>> {
         match self.graph[node].block() {
@@ -32,7 +32,13 @@ impl<'a> Machine<'a> {
         if !self.graph[scope].fragments().is_empty() {
             self.patch_children(scope, part, kind)?;
         }
-        if self.graph[node].is_overridden {
+        if self.program.features.has_amendments
+            && let Some(amended) = self.amended_sibling(node, id)?
+        {
+            let block = self.declare(amended)?;
+            block.into_iter().for_each(|block| self.graph[node].set_block(block));
+            return Ok(block);
+        } else if self.graph[node].is_overridden {
             return Ok(None);
         } else if self.graph[scope].depth as usize >= MAX_NESTING {
             return Err(too_deep("blocks"));
@@ -121,12 +127,7 @@ impl<'a> Machine<'a> {
             self.spend(FRAGMENT_STEPS + self.tree[self.graph[node].item()].decorators.len() * DECORATOR_STEPS)?;
             let strategy = batch.take(self.decorator_argument(node, BuiltInDecorator::MergeStrategy))?.flatten();
             last_wins |= matches!(strategy, Some((HeapValue::Str(text), _)) if &self.heap[text] == "last_wins");
-            for decorator in self.decorators_on(node, BuiltInDecorator::Schema) {
-                let schema = batch.take(self.schema_named_by(decorator, self.graph[node].env))?.flatten();
-                named_schemas.extend(
-                    schema.filter(|found| *found != self.graph[block].schema && !named_schemas.contains(found)),
-                );
-            }
+            self.add_named_schemas(block, node, &mut named_schemas, &mut batch)?;
             let macros = snapshot_of.map(|(_, declaration, macros)| if declaration == node { macros } else { 0 });
             plans.push(batch.take(self.plan_patches(node, macros))?.unwrap_or_default());
         }
@@ -144,7 +145,7 @@ impl<'a> Machine<'a> {
         for ((&declaration, plan), part) in declarations.iter().zip(plans).zip(0..) {
             let env = self.add_block_env(block, declaration, part, with_arguments.take());
             let patches = plan.into_iter().zip(1..).map(|(step, stage)| self.apply(step, env, stage)).collect();
-            fragments.push(Fragment { declaration, env, patches });
+            fragments.push(Fragment { declaration, env, patches, layer: None });
         }
         self.graph[block].env = fragments[0].env;
         self.graph[block].extra_mut().fragments = fragments;
@@ -152,9 +153,24 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// Adds the schemas that a declaration names with `@schema`.
+    pub(super) fn add_named_schemas(
+        &mut self,
+        block: BlockId,
+        node: NodeId,
+        named: &mut Vec<u32>,
+        batch: &mut Batch,
+    ) -> MayWait<()> {
+        for decorator in self.decorators_on(node, BuiltInDecorator::Schema) {
+            let schema = batch.take(self.schema_named_by(decorator, self.graph[node].env))?.flatten();
+            named.extend(schema.filter(|found| *found != self.graph[block].schema && !named.contains(found)));
+        }
+        Ok(())
+    }
+
     /// Whether plain children of one kind and ID merge here, as they do between the fragments of a block.
     pub(super) fn merges_children(&self, scope: BlockId) -> bool {
-        self.graph[scope].fragments().len() > 1
+        self.graph[scope].own_fragments().len() > 1
     }
 
     fn declarations_in_merge_order(&mut self, block: BlockId) -> MayWait<Vec<NodeId>> {
@@ -169,7 +185,7 @@ impl<'a> Machine<'a> {
             let mut batch = Batch::default();
             self.declare_all(&declarations, &mut batch)?;
             batch.ready()?;
-            declarations.retain(|&node| self.graph[node].block() == block);
+            declarations.retain(|&node| self.graph[node].block() == block && !self.is_amending(node));
         }
         if declarations.len() == 1 {
             return Ok(declarations);
@@ -206,7 +222,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The environment of one fragment. Its heads are the text, and the ID and arguments of `with_arguments`.
-    fn add_block_env(
+    pub(super) fn add_block_env(
         &mut self,
         block: BlockId,
         declaration: NodeId,

@@ -5,7 +5,7 @@ use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::graph::{Patch, Role, Stage, Which};
+use crate::engine::graph::{Env, Patch, Role, Stage};
 use crate::engine::{Batch, Machine, MayWait};
 use crate::load::FileId;
 use crate::syntax::ItemKind;
@@ -26,8 +26,16 @@ impl Choice {
 impl Machine<'_> {
     /// Chooses among the attributes and tables of one name, given in document order.
     pub fn choose(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
+        match self.program.features.has_amendments {
+            true => self.choose_amended(scope, name, candidates, None),
+            false => self.choose_unamended(scope, name, candidates),
+        }
+    }
+
+    /// As [`Self::choose`], among those that are no overrides.
+    pub(super) fn choose_unamended(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
         let mut by_part = candidates.to_vec();
-        by_part.sort_by_key(|&node| self.graph.env_of(node).part);
+        by_part.sort_by_key(|&node| (self.graph.env_of(node).part, self.graph.env_of(node).stage));
         let parts: Vec<&[NodeId]> =
             by_part.chunk_by(|&a, &b| self.graph.env_of(a).part == self.graph.env_of(b).part).collect();
         let mut choices: Vec<Choice> =
@@ -36,13 +44,18 @@ impl Machine<'_> {
             let first = candidates.iter().find(|&&node| choices.iter().any(|choice| choice.winner == node));
             return first.copied().map(Choice::only);
         }
+        let is_spread = |machine: &Self, choice: &Choice| machine.is_from_spread(choice.winner);
         if scope == BlockId::ROOT && choices.len() > 1 {
+            if !choices.iter().all(|choice| is_spread(self, choice)) {
+                choices.retain(|choice| !is_spread(self, choice));
+            }
             choices = self.without_imported(choices);
         }
-        let last_wins = scope != BlockId::ROOT
-            && (self.settings.last_wins || self.graph[scope].extra.as_ref().is_some_and(|extra| extra.last_wins));
+        let last_wins = self.is_last_wins(scope);
         choices.into_iter().reduce(|earlier, later| {
-            if last_wins {
+            if is_spread(self, &later) && !is_spread(self, &earlier) {
+                return earlier;
+            } else if last_wins || is_spread(self, &earlier) {
                 return Choice { winner: later.winner, ..earlier };
             }
             let help = match scope {
@@ -68,19 +81,25 @@ impl Machine<'_> {
     }
 
     /// Within one fragment, its patches decide; two definitions from one body are a repeat.
-    fn choose_in_part(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
-        let part = self.graph.env_of(candidates[0]).part as usize;
+    pub(super) fn choose_in_part(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
+        let part = self.graph.env_of(*candidates.first()?).part as usize;
         let patches = self.graph[scope].fragments().get(part).map_or(&[][..], |fragment| &fragment.patches);
-        let removes = |patch: &Patch| matches!(patch, Patch::Remove(selector) if selector.name == name && matches!(selector.which, Which::Named | Which::Table));
-        let removed_before = patches.iter().rposition(removes).map_or(0, |position| position as u32 + 1);
+        let removed_before =
+            patches.iter().rposition(|patch| patch.removes_attribute(name)).map_or(0, |position| position as u32 + 1);
         let stage_of = |node: NodeId| self.graph.env_of(node).stage;
-        let is_set = |stage: u32| stage > 0 && matches!(patches[stage as usize - 1], Patch::Set(_));
-        let live = candidates.iter().filter(|&&node| stage_of(node) >= removed_before);
-        let live: Vec<(NodeId, u32, bool)> = live.map(|&node| (node, stage_of(node), is_set(stage_of(node)))).collect();
+        let live: Vec<NodeId> = candidates.iter().copied().filter(|&node| stage_of(node) >= removed_before).collect();
+        let place = *live.first()?;
+        let mut counting: Vec<(NodeId, u32, bool)> = Vec::with_capacity(live.len());
+        for body in live.chunk_by(|&a, &b| stage_of(a) == stage_of(b)) {
+            let is_set = matches!(self.patch_of(self.graph.env_of(body[0])), Some(Patch::Set(_)));
+            // What is written wins over any spread; without that, the last spread does.
+            let mut written = body.iter().filter(|&&node| !self.is_from_spread(node)).peekable();
+            let last_spread = body.last().filter(|_| written.peek().is_none());
+            counting.extend(written.chain(last_spread).map(|&node| (node, stage_of(node), is_set)));
+        }
         let _ = self.spend(patches.len() + candidates.len() * 8);
-
-        let mut choice = Choice::only(live.first()?.0);
-        for pair in live.windows(2) {
+        let mut choice = Choice { winner: counting[0].0, place };
+        for pair in counting.windows(2) {
             let ((previous, previous_stage, _), (node, stage, is_set)) = (pair[0], pair[1]);
             if stage == previous_stage && !(self.is_partial_table(previous) && self.is_partial_table(node)) {
                 self.report_repeat(previous, node, None);
@@ -89,6 +108,18 @@ impl Machine<'_> {
             }
         }
         Some(choice)
+    }
+
+    /// Whether a later fragment of this block may set an attribute again.
+    pub(super) fn is_last_wins(&self, scope: BlockId) -> bool {
+        scope != BlockId::ROOT
+            && (self.settings.last_wins || self.graph[scope].extra.as_ref().is_some_and(|extra| extra.last_wins))
+    }
+
+    /// The `inject` or `set` that an environment lies in.
+    pub(super) fn patch_of(&self, env: &Env) -> Option<Patch> {
+        let fragment = self.graph[env.scope].fragments().get(env.part as usize)?;
+        fragment.patches.get(env.stage.checked_sub(1)? as usize).copied()
     }
 
     pub fn is_partial_table(&self, node: NodeId) -> bool {

@@ -136,7 +136,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(never)]
-    fn selector(&mut self, target: &DirectiveTarget, application: EnvId) -> MayWait<Selector> {
+    pub(super) fn selector(&mut self, target: &DirectiveTarget, application: EnvId) -> MayWait<Selector> {
         let name = target.name.sym;
         let which = match target.pick {
             Pick::Named => Which::Named,
@@ -177,9 +177,7 @@ impl<'a> Machine<'a> {
     /// Runs a fragment's `remove` and `update` patches on its children of one kind.
     pub(super) fn patch_children(&mut self, scope: BlockId, part: u32, kind: Sym) -> MayWait<()> {
         let aimed = |patch: &Patch| match *patch {
-            Patch::Remove(selector) | Patch::Update(selector, _) => {
-                selector.name == kind && !matches!(selector.which, Which::Table | Which::TableAt(_))
-            }
+            Patch::Remove(selector) | Patch::Update(selector, _) => selector.names_kind(kind),
             _ => false,
         };
         let patches = &self.graph[scope].fragments()[part as usize].patches;
@@ -201,11 +199,7 @@ impl<'a> Machine<'a> {
             let (Patch::Remove(selector) | Patch::Update(selector, _)) = patch else { continue };
             children.retain(|&(node, _)| !self.graph[node].is_overridden);
             let present = children.iter().filter(|&&(node, _)| self.graph.env_of(node).stage < stage).zip(0..);
-            let chosen = present.filter(|&(&(_, id), position)| match selector.which {
-                Which::Id(wanted) => id == Some(wanted),
-                Which::Index(wanted) => position == wanted,
-                _ => true,
-            });
+            let chosen = present.filter(|&(&(_, id), position)| selector.picks(id, position));
             let chosen: Vec<NodeId> = chosen.map(|(&(node, _), _)| node).collect();
             self.budget.other_bytes += chosen.len() * size_of::<Script>() * 2;
             self.spend(chosen.len() * 8)?;

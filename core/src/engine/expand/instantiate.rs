@@ -6,7 +6,9 @@ use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{Block, Env, EnvId, EnvKind, NONE, Node, Role, Stage};
 use crate::engine::{Machine, MayWait};
 use crate::load::Uses;
-use crate::syntax::{BlockDecl, ExprId, ExprKind, IdForm, IdValue, Item, ItemId, ItemKind, LetForm, Seq};
+use crate::syntax::{
+    BlockDecl, BuiltInDecorator, ExprId, ExprKind, IdForm, IdValue, Item, ItemId, ItemKind, LetForm, Seq,
+};
 
 /// The steps that making one node counts as.
 const NODE_STEPS: usize = 6;
@@ -170,8 +172,19 @@ impl Machine<'_> {
                 self.flat_value(value).map_or(attribute, |value| attribute.done(value))
             }
             &ItemKind::Attribute { name, value } => self.with_literal(named(Role::Attribute, name.sym), value),
-            &ItemKind::Block(block) if self.has_computed_id(&self.tree[block], id) => unnamed(Role::Block),
-            ItemKind::Block(_) => unnamed(Role::Block).done(HeapValue::Null),
+            &ItemKind::Block(block) => {
+                let is_override = self.tree.has_decorator(self.tree[item].decorators, BuiltInDecorator::Override);
+                let declaration = unnamed(if is_override { Role::Override } else { Role::Block });
+                if self.has_computed_id(&self.tree[block], id) {
+                    declaration
+                } else {
+                    declaration.done(HeapValue::Null)
+                }
+            }
+            ItemKind::ComputedAttribute { .. } | ItemKind::Spread(_) => unnamed(Role::Spread),
+            ItemKind::Remove(_) if env.scope == BlockId::ROOT || self.graph.is_in_override(env) => {
+                unnamed(Role::Remove).done(HeapValue::Null)
+            }
             &ItemKind::Let { name, value, form } => {
                 if form == LetForm::Export && env.kind != EnvKind::File {
                     self.misplaced(item, id);
@@ -205,6 +218,15 @@ impl Machine<'_> {
     #[cold]
     fn misplaced(&mut self, item: ItemId, env: EnvId) {
         let (code, what) = match self.tree[item].kind {
+            ItemKind::Remove(_) => {
+                let problem = Problem::new(
+                    Code::E001,
+                    self.tree[item].span,
+                    "`remove` can only stand at the top level, or in an override",
+                );
+                return self
+                    .report_in(problem.help("a child of an override amends only a child that is there already"), env);
+            }
             ItemKind::Let { .. } | ItemKind::Export(_) => (Code::E036, "an export"),
             ItemKind::Import(_) => (Code::E001, "an import"),
             ItemKind::Macro(_) => (Code::E001, "a macro"),

@@ -7,8 +7,10 @@ mod blocks;
 mod conflicts;
 mod control;
 mod directives;
+mod dynamic;
 mod instantiate;
 mod macros;
+mod overrides;
 mod seal;
 mod summary;
 mod walk;
@@ -16,6 +18,7 @@ mod walk;
 use foldhash::{HashMap, HashSet};
 
 pub use control::list_of_loop;
+pub use overrides::Removal;
 pub use summary::{Class, Reach, Want};
 pub use walk::{Found, Space};
 
@@ -39,4 +42,5 @@ pub struct ExpandMemo {
     /// For each name, the seal that last met it and what it stood for. It finds repeats without hashing.
     stamps: Vec<(u32, u32)>,
     seals: u32,
+    overrides: overrides::OverrideMemo,
 }

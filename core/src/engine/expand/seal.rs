@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::conflicts::Choice;
 use super::summary::{Class, Want};
 use super::walk::{Found, Space};
 use crate::base::diagnostic::{Code, Problem};
@@ -34,6 +35,7 @@ impl Machine<'_> {
 
     fn seal_open(&mut self, block: BlockId) -> MayWait<()> {
         self.open(block)?;
+        self.amend(block, Want::Everything)?;
         if self.seal_plain(block)? {
             return Ok(());
         }
@@ -60,6 +62,7 @@ impl Machine<'_> {
         self.graph[block].lets = self.graph.members.len() as u32 - self.graph[block].first_member;
         nodes.retain(|&node| !matches!(self.graph[node].role, Role::Let | Role::PartialLet));
         self.add_outputs(block, &nodes);
+        self.put_id_first(block);
         self.add_defaults(block, &variants);
         self.finish_seal(block);
         Ok(())
@@ -71,6 +74,7 @@ impl Machine<'_> {
         if block == BlockId::ROOT
             || !self.graph[block].fragments().is_empty()
             || self.graph[block].schemas().any(has_variants)
+            || self.key_of_id(block).is_some()
         {
             return Ok(false);
         }
@@ -78,7 +82,7 @@ impl Machine<'_> {
         let first = self.graph.members.len();
         self.begin_stamps();
         for node in (env.first..env.item_nodes().end).map(NodeId) {
-            if !self.graph[node].is_attribute() || self.stamp(self.graph[node].name(), 0).is_some() {
+            if !self.graph[node].is_attribute() || self.stamp(self.graph[node].name(), node.0).is_some() {
                 self.graph.members.truncate(first);
                 return Ok(false);
             }
@@ -186,7 +190,7 @@ impl Machine<'_> {
                 let name = self.graph[node].name();
                 match self.stamp(name, node.0) {
                     Some(first) => repeats.entry(name).or_insert_with(|| vec![NodeId(first)]).push(node),
-                    None if is_patched => drop(repeats.insert(name, vec![node])),
+                    None if is_patched || self.may_be_removed(block, name) => drop(repeats.insert(name, vec![node])),
                     None => {}
                 }
             }
@@ -196,8 +200,16 @@ impl Machine<'_> {
 
     fn add_outputs(&mut self, block: BlockId, nodes: &[NodeId]) {
         let mut choices = foldhash::HashMap::default();
+        let mut written = foldhash::HashSet::default();
         for (name, candidates) in self.find_repeats(block, nodes) {
             let choice = self.choose(block, name, &candidates);
+            if let Some(Choice { winner, .. }) = choice {
+                self.note_replaced(winner, &candidates);
+                written.extend(
+                    (self.is_dynamic(winner) && !candidates.iter().all(|&other| self.is_dynamic(other)))
+                        .then_some(name),
+                );
+            }
             if let Some(choice) = choice.filter(|choice| self.is_partial_table(choice.winner)) {
                 self.graph.partials.insert(choice.winner, candidates);
             }
@@ -218,6 +230,9 @@ impl Machine<'_> {
                 Some(Some(choice)) if choice.place == node => choice.winner,
                 Some(_) => continue,
             };
+            if self.is_dynamic(node) && !written.contains(&name) {
+                self.graph.unnamed.insert(node);
+            }
             match self.stamp(name, node.0) {
                 Some(kind) => {
                     self.report_kind_clash(node, self.graph.groups[self.graph[NodeId(kind)].group()].blocks[0])
@@ -234,7 +249,9 @@ impl Machine<'_> {
     fn place_child(&mut self, scope: BlockId, node: NodeId) -> bool {
         let child = self.graph[node].block();
         let (kind, is_repeated) = (self.graph[child].kind, self.graph.env_of(node).is_repeated);
-        if self.graph[child].is_placed {
+        if self.is_amending(node) {
+            return false;
+        } else if self.graph[child].is_placed {
             self.join_child(scope, child, node);
             return false;
         }
@@ -327,14 +344,31 @@ impl Machine<'_> {
             let name = field.name.sym;
             let is_unknown =
                 |machine: &mut Self| machine.refuse_if_incomplete(block, Want::Named(Class::Attribute, name)).is_err();
-            if let Some(default) = field.default
-                && self.stamp(name, 0).is_none()
-                && !is_unknown(self)
-            {
-                let node = self.default_node(default, EnvId(schema.file.0), name);
-                self.graph.members.push(Member { name, node });
+            let Some(default) = field.default else { continue };
+            match self.stamp(name, NodeId::NONE.0) {
+                // A field with a default is a plain name, whatever gives its value.
+                Some(given) => drop(self.graph.unnamed.remove(&NodeId(given))),
+                None if is_unknown(self) => {}
+                None => {
+                    let node = self.default_node(default, EnvId(schema.file.0), name);
+                    self.graph.members.push(Member { name, node });
+                }
             }
         }
+    }
+
+    /// Under `@list(id = "key")`, makes that key the first member. An attribute of its name wins over the ID.
+    fn put_id_first(&mut self, block: BlockId) {
+        let Some(name) = self.key_of_id(block) else { return };
+        let first = (self.graph[block].first_member + self.graph[block].lets) as usize;
+        if self.graph.members[first..].iter().all(|member| member.name != name) {
+            let node = self.id_node(block, name);
+            self.stamp(name, node.0);
+            self.graph.unnamed.insert(node);
+            self.graph.members.push(Member { name, node });
+        }
+        let position = self.graph.members[first..].iter().position(|member| member.name == name).unwrap_or(0);
+        self.graph.members[first..=first + position].rotate_right(1);
     }
 
     /// Fails silently if something that failed in a sealed block could have made what is wanted.
@@ -344,7 +378,12 @@ impl Machine<'_> {
         for position in 0..failed {
             self.spend(2)?;
             let node = self.graph[block].extra_mut().failed[position];
-            if self.may_give(node, want) {
+            let dynamic = if let Want::Named(Class::Attribute, name) = want {
+                Some(Want::Named(Class::Dynamic, name))
+            } else {
+                None
+            };
+            if [want].into_iter().chain(dynamic).any(|want| self.may_give(node, want)) {
                 return Err(Stop::Failed);
             }
         }

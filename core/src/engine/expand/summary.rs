@@ -11,8 +11,8 @@ use crate::engine::Machine;
 use crate::engine::graph::{Progress, Role};
 use crate::load::Uses;
 use crate::syntax::{
-    BlockDecl, DirectiveKind, Directives, ExprKind, IdForm, IdValue, Item, ItemId, ItemKind, LetForm, MacroBody, Part,
-    Seq,
+    BlockDecl, DirectiveKind, DirectiveTarget, Directives, ExprKind, Id, IdForm, IdValue, Item, ItemId, ItemKind,
+    LetForm, MacroBody, Part, Pick, Seq,
 };
 
 /// A category of names.
@@ -22,6 +22,8 @@ pub enum Class {
     PartialLet,
     /// Also tables.
     Attribute,
+    /// An attribute that a spread or a computed name makes.
+    Dynamic,
     Kind,
     PartialKind,
     /// An ID as it is written.
@@ -65,7 +67,12 @@ pub(super) struct Summary {
     /// Computed IDs, and whether they are inside another block.
     patterns: HashSet<(Affixes, bool)>,
     has_blocks: bool,
-    has_tables: bool,
+    /// It makes a block, at any depth, of a kind that some `@override` has.
+has_overridden_kind: bool,
+has_tables: bool,
+    has_dynamic_names: bool,
+    /// Its `@override` blocks and `remove`s, which define nothing themselves.
+    pub amendments: Vec<ItemId>,
     /// It was too deep to read, and could define anything.
     pub is_unknown: bool,
 }
@@ -89,13 +96,20 @@ impl Summary {
         self.patterns
             .extend(other.patterns.iter().map(|&(affixes, is_deep)| (affixes, is_deep || standing.is_inside_block)));
         self.has_blocks |= other.has_blocks;
-        self.has_tables |= other.has_tables && !standing.is_inside_block;
+self.has_overridden_kind |= other.has_overridden_kind;
+        if !standing.is_inside_block {
+            self.has_tables |= other.has_tables;
+            self.has_dynamic_names |= other.has_dynamic_names;
+            self.amendments.extend(&other.amendments);
+            self.amendments.sort_by_key(|item| item.0);
+            self.amendments.dedup();
+        }
         self.is_unknown |= other.is_unknown;
     }
 }
 
 impl Machine<'_> {
-    /// The summary of a `for`, an `if` or a call.
+    /// The summary of a `for`, an `if` or a call; or of what an override gives the block that it amends.
     pub(super) fn summary(&mut self, item: ItemId) -> Arc<Summary> {
         self.summary_at(item, 0)
     }
@@ -119,6 +133,7 @@ impl Machine<'_> {
                     self.summarize(body.items, Standing { lets_join: true, ..standing }, &mut summary);
                 }
             }
+            &ItemKind::Block(block) => self.summarize_override(item, &self.tree[block], standing, &mut summary),
             ItemKind::Macro(definition) => match &definition.body {
                 MacroBody::Items(body) => self.summarize(body.items, standing, &mut summary),
                 MacroBody::Directives(directives) => self.summarize_directives(directives, standing, &mut summary),
@@ -140,11 +155,13 @@ impl Machine<'_> {
         for item in items.ids() {
             summary.has_tables |= matches!(self.tree[item].kind, ItemKind::Table(_)) && !standing.is_inside_block;
             match &self.tree[item].kind {
+                _ if self.is_amendment(item) => summary.amendments.extend((!standing.is_inside_block).then_some(item)),
                 &ItemKind::Block(block) => self.summarize_block(item, &self.tree[block], standing, summary),
                 ItemKind::For(_) | ItemKind::If(_) | ItemKind::Call { .. } => {
                     self.absorb_summary(item, standing, summary)
                 }
                 _ if standing.is_inside_block => {}
+                ItemKind::ComputedAttribute { .. } | ItemKind::Spread(_) => summary.has_dynamic_names = true,
                 _ => summary
                     .names
                     .extend(self.defined_name(item).filter(|&(class, _)| class != Class::Let || standing.lets_join)),
@@ -154,7 +171,7 @@ impl Machine<'_> {
 
     fn absorb_summary(&mut self, item: ItemId, standing: Standing, summary: &mut Summary) {
         let inner = self.summary_at(item, standing.depth);
-        if self.spend((inner.names.len() + inner.patterns.len()) * 4).is_ok() {
+        if self.spend((inner.names.len() + inner.patterns.len() + inner.amendments.len()) * 4).is_ok() {
             summary.absorb(&inner, standing);
         }
     }
@@ -172,6 +189,7 @@ impl Machine<'_> {
 
     fn summarize_block(&mut self, item: ItemId, block: &BlockDecl, standing: Standing, summary: &mut Summary) {
         summary.has_blocks = true;
+summary.has_overridden_kind |= self.program.uses(block.kind.sym).any(Uses::OVERRIDDEN);
         summary.names.extend(names_of_block(block).filter(|_| !standing.is_inside_block));
         summary.names.insert((Class::DeepKind, block.kind.sym));
         summary.names.extend(written_id(block).map(|id| (Class::DeepId, id)));
@@ -185,13 +203,45 @@ impl Machine<'_> {
         }
     }
 
+    /// What an override removes or amends counts as given, since a lookup of it has to know.
+    #[inline(never)]
+    fn summarize_override(&mut self, item: ItemId, block: &BlockDecl, standing: Standing, summary: &mut Summary) {
+        let standing = Standing { lets_join: true, ..standing };
+        self.summarize(block.body.items, standing, summary);
+        for decorator in &self.tree[self.tree[item].decorators] {
+            if let Some(&(definition, _)) = self.program.macros.get(&decorator.name.sym) {
+                self.absorb_summary(definition, standing, summary);
+            }
+        }
+        for amendment in summary.amendments.clone() {
+            match &self.tree[amendment].kind {
+                ItemKind::Remove(targets) => targets.iter().for_each(|target| self.summarize_target(target, summary)),
+                &ItemKind::Block(child) => drop(summary.names.insert((Class::Kind, self.tree[child].kind.sym))),
+                _ => {}
+            }
+        }
+    }
+
+    fn summarize_target(&self, target: &DirectiveTarget, summary: &mut Summary) {
+        let name = match target.pick {
+            Pick::Id(Id { value: IdValue::Literal(table), .. }) if &self.heap[target.name.sym] == "table" => table,
+            _ => target.name.sym,
+        };
+        summary.names.extend([(Class::Attribute, name), (Class::Kind, name)]);
+    }
+
     fn summarize_directives(&mut self, directives: &Directives, standing: Standing, summary: &mut Summary) {
         let standing = Standing { depth: standing.depth + 1, ..standing };
         for directive in &directives.list {
             match &directive.kind {
                 _ if standing.depth > MAX_NESTING => summary.is_unknown = true,
-                DirectiveKind::Inject(body) => self.summarize(body.items, standing, summary),
-                DirectiveKind::When(_, inner) | DirectiveKind::Update(_, inner) => {
+                DirectiveKind::Inject(body) | DirectiveKind::Set(body) => self.summarize(body.items, standing, summary),
+                DirectiveKind::Remove(targets) => {
+                    targets.iter().for_each(|target| self.summarize_target(target, summary))
+                }
+                DirectiveKind::When(_, inner) => self.summarize_directives(inner, standing, summary),
+                DirectiveKind::Update(target, inner) => {
+                    self.summarize_target(target, summary);
                     self.summarize_directives(inner, standing, summary)
                 }
                 _ => {}
@@ -230,12 +280,23 @@ impl Machine<'_> {
     pub fn may_give(&mut self, node: NodeId, want: Want) -> bool {
         if self.graph[node].role == Role::Block {
             return self.declaration_fits(node, want);
-        } else if want == Want::Everything {
+        } else if self.graph[node].role == Role::Spread {
+            return matches!(want, Want::Everything | Want::Named(Class::Dynamic, _));
+        }
+        self.item_may_give(self.graph[node].item(), want, self.graph[node].progress == Progress::Done)
+    }
+
+    /// As [`Self::may_give`], for an item that has a summary. With `is_started`, its header has been evaluated.
+    pub(super) fn item_may_give(&mut self, item: ItemId, want: Want, is_started: bool) -> bool {
+        if want == Want::Everything {
             return true;
         }
-        let summary = self.summary(self.graph[node].item());
-        let is_started = self.graph[node].progress == Progress::Done;
-        let has = |class: Class, name: Sym| summary.names.contains(&(class, name));
+        let summary = self.summary(item);
+        let has = |class: Class, name: Sym| {
+            // An override may add to a block that this makes.
+            let is_deep = matches!(class, Class::DeepKind | Class::DeepId) && summary.has_overridden_kind;
+            summary.names.contains(&(class, name)) || (is_deep && self.program.uses(name).any(Uses::IN_OVERRIDE))
+        };
         let has_id = |id: Sym, reach: Reach, goes_deep: bool| {
             let fits = |&(affixes, is_deep): &(Affixes, bool)| {
                 (goes_deep || !is_deep) && self.affixes_fit(affixes, id, reach, is_started)
@@ -243,6 +304,7 @@ impl Machine<'_> {
             has(if goes_deep { Class::DeepId } else { Class::Id }, id) || summary.patterns.iter().any(fits)
         };
         let is_possible = match want {
+            Want::Named(Class::Dynamic, _) => summary.has_dynamic_names,
             Want::Named(class, name) => has(class, name),
             Want::Id(id, reach, goes_deep) => has_id(id, reach, goes_deep),
             Want::Fragment(kind, id, only_partial) => {
@@ -256,12 +318,15 @@ impl Machine<'_> {
         is_possible || summary.is_unknown
     }
 
+    /// Whether a block's ID is, or could be computed to be, this one.
+    pub(super) fn may_have_id(&self, block: &BlockDecl, id: Sym, reach: Reach) -> bool {
+        written_id(block) == Some(id)
+            || self.id_affixes(block).is_some_and(|affixes| self.affixes_fit(affixes, id, reach, true))
+    }
+
     fn declaration_fits(&self, node: NodeId, want: Want) -> bool {
         let block = self.declaration(node);
-        let has_id = |id: Sym, reach: Reach| {
-            written_id(block) == Some(id)
-                || self.id_affixes(block).is_some_and(|affixes| self.affixes_fit(affixes, id, reach, true))
-        };
+        let has_id = |id: Sym, reach: Reach| self.may_have_id(block, id, reach);
         match want {
             Want::Named(Class::Kind, kind) => block.kind.sym == kind,
             Want::Named(Class::Id, id) => written_id(block) == Some(id),

@@ -70,6 +70,9 @@ impl Machine<'_> {
             self.spend(found.nodes.len() / 4)?;
             return Ok(found);
         }
+        if let Space::Scope(block) = space {
+            self.amend(block, want)?;
+        }
         let mut levels = self.roots(space, want);
         let (mut found, mut batch) = (Found::default(), Batch::default());
         let (mut visited, mut has_skipped) = (levels.len(), false);
@@ -95,7 +98,8 @@ impl Machine<'_> {
             let node = NodeId(next);
             let role = self.graph[node].role;
             match role {
-                Role::For | Role::If | Role::Call | Role::Block if !self.may_give(node, want) => {}
+                Role::Override | Role::Remove => {}
+                Role::For | Role::If | Role::Call | Role::Block | Role::Spread if !self.may_give(node, want) => {}
                 Role::For | Role::If | Role::Block if skipped == Some(self.graph[node].item()) => has_skipped = true,
                 Role::For | Role::If | Role::Block
                     if matches!(want, Want::Id(..)) && self.graph[node].progress == Progress::Running =>
@@ -103,6 +107,10 @@ impl Machine<'_> {
                     found.busy = Some(node);
                 }
                 Role::Block => found.nodes.push(node),
+                Role::Spread => match batch.take(self.attributes_made_by(node, want))? {
+                    Some(made) => found.nodes.extend(made.map(NodeId)),
+                    None => found.failed.push(node),
+                },
                 Role::For | Role::If | Role::Call => match batch.take(self.expand(node))? {
                     Some(envs) => levels.push(Level::Envs(envs)),
                     None => found.failed.push(node),
@@ -140,12 +148,16 @@ impl Machine<'_> {
         }
     }
 
-    /// The environments that a walk starts from, last first.
-    fn roots(&self, space: Space, want: Want) -> Vec<Level> {
-        let mut roots: Vec<EnvId> = match space {
+    /// The environments that a space consists of, in order.
+    pub(super) fn roots_of(&self, space: Space) -> Vec<EnvId> {
+        match space {
             Space::Env(env) => vec![env],
             Space::Scope(BlockId::ROOT) => self.program.roots.iter().map(|file| EnvId(file.0)).collect(),
             Space::Scope(block) if self.graph[block].fragments().is_empty() => vec![self.graph[block].env],
+            Space::Scope(block) if self.graph[block].has_overrides() => {
+                let (fragments, parts) = (self.graph[block].fragments(), self.graph[block].parts_in_order());
+                parts.into_iter().flat_map(|part| fragments[part as usize].roots()).collect()
+            }
             Space::Scope(block) => self.graph[block].fragments().iter().flat_map(|fragment| fragment.roots()).collect(),
             Space::Fragment(block, part) => self.graph[block].fragments()[part as usize].roots().collect(),
             Space::Additions(env) => {
@@ -153,7 +165,12 @@ impl Machine<'_> {
                 let added = self.graph[env.scope].fragments()[env.part as usize].roots().skip(1);
                 added.filter(|&other| self.graph[other].parent == env.parent).collect()
             }
-        };
+        }
+    }
+
+    /// The environments that a walk starts from, last first.
+    fn roots(&self, space: Space, want: Want) -> Vec<Level> {
+        let mut roots = self.roots_of(space);
         if let (Space::Scope(_), Want::Named(Class::Let, _)) = (space, want) {
             // The lets of an `inject` stay inside it, like those of any macro.
             roots.retain(|&env| self.graph[env].kind != EnvKind::Macro);
@@ -167,7 +184,8 @@ impl Machine<'_> {
         let items = env.item_nodes();
         match want {
             Want::Named(class, name)
-                if env.items.len() > SHORT_BODY && !matches!(class, Class::DeepKind | Class::DeepId) =>
+                if env.items.len() > SHORT_BODY
+                    && !matches!(class, Class::DeepKind | Class::DeepId | Class::Dynamic) =>
             {
                 levels.push(Level::Picked(items.start, self.positions(env.items, class, name), 0));
             }
@@ -203,6 +221,7 @@ impl Machine<'_> {
                 }
             };
             match &self.tree[item].kind {
+                _ if self.is_amendment(item) => {}
                 &ItemKind::Block(block) => names_of_block(&self.tree[block]).for_each(add),
                 ItemKind::For(_) | ItemKind::Call { .. } | ItemKind::Import(_) if class == Class::Let => {}
                 ItemKind::Import(_) => index.always.push(position),

@@ -14,6 +14,27 @@ pub struct Selector {
     pub which: Which,
 }
 
+impl Selector {
+    /// Whether it selects the attribute or table of this name.
+    pub fn names_attribute(self, name: Sym) -> bool {
+        self.name == name && matches!(self.which, Which::Named | Which::Table)
+    }
+
+    /// Whether it selects among the blocks of this kind.
+    pub fn names_kind(self, kind: Sym) -> bool {
+        self.name == kind && !matches!(self.which, Which::Table | Which::TableAt(_))
+    }
+
+    /// Whether it selects the block of its kind that has this ID and position.
+    pub fn picks(self, id: Option<Sym>, position: u32) -> bool {
+        match self.which {
+            Which::Id(wanted) => id == Some(wanted),
+            Which::Index(wanted) => position == wanted,
+            _ => true,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Which {
     /// The attribute or table of that name, or all blocks of that kind.
@@ -42,12 +63,20 @@ pub enum Patch {
     Update(Selector, Script),
 }
 
+impl Patch {
+    pub fn removes_attribute(&self, name: Sym) -> bool {
+        matches!(self, Patch::Remove(selector) if selector.names_attribute(name))
+    }
+}
+
 /// One declaration of a block, with what attribute macros did to it.
 #[derive(Clone, Debug)]
 pub struct Fragment {
     pub declaration: NodeId,
     pub env: EnvId,
     pub patches: Vec<Patch>,
+    /// For an override, its place among the others: lower applies first. The block's own declarations have none.
+    pub layer: Option<Box<[u32]>>,
 }
 
 impl Fragment {
@@ -106,7 +135,7 @@ pub struct Block {
 pub struct Extra {
     /// The declarations after the first, in document order, once the parent is sealed.
     pub more_declarations: Vec<NodeId>,
-    /// In merge order. Empty for a plain block, whose one environment says it all.
+    /// Its own in merge order, then its overrides as they were found. Empty for a plain block, whose one environment says it all.
     pub fragments: Vec<Fragment>,
     /// The schemas named by `@schema`.
     pub named_schemas: Vec<u32>,
@@ -127,6 +156,22 @@ impl Block {
 
     pub fn fragments(&self) -> &[Fragment] {
         self.extra.as_ref().map_or(&[], |extra| &extra.fragments)
+    }
+
+    /// The fragments that are no overrides.
+    pub fn own_fragments(&self) -> &[Fragment] {
+        &self.fragments()[..self.fragments().partition_point(|fragment| fragment.layer.is_none())]
+    }
+
+    pub fn has_overrides(&self) -> bool {
+        self.fragments().last().is_some_and(|last| last.layer.is_some())
+    }
+
+    /// The positions of its fragments, in the order that they apply.
+    pub fn parts_in_order(&self) -> Vec<u32> {
+        let mut parts: Vec<u32> = (0..self.fragments().len() as u32).collect();
+        parts.sort_by_key(|&part| &self.fragments()[part as usize].layer);
+        parts
     }
 
     pub fn children(&self) -> &[BlockId] {
@@ -165,4 +210,6 @@ pub struct Group {
     pub blocks: Vec<BlockId>,
     /// A `for` made one of them, so they are a list even if there is only one.
     pub is_repeated: bool,
+    /// One of them has `@list`. In [`Graph::groups`](super::Graph::groups) this is not filled in.
+    pub is_list: bool,
 }

@@ -45,6 +45,12 @@ pub struct Graph {
     pub external_texts: HashMap<Sym, VariableText>,
     /// The `update` directives that parents aim at a block declaration.
     pub updates: HashMap<NodeId, Vec<Script>>,
+    /// What each overriding attribute or `let` that counts has replaced.
+    pub replaced: HashMap<NodeId, Vec<NodeId>>,
+    /// The other way round.
+    pub replaced_by: HashMap<NodeId, NodeId>,
+    /// The members that can be read as fields, but are no plain names.
+    pub unnamed: foldhash::HashSet<NodeId>,
     /// The sealed blocks in which something has failed.
     pub incomplete: Vec<BlockId>,
     /// Every block of the document is sealed.
@@ -75,6 +81,16 @@ impl Graph {
 
     pub fn env_of(&self, node: NodeId) -> &Env {
         &self[self[node].env]
+    }
+
+    /// Whether the items of this environment amend the block that they join.
+    pub fn is_in_override(&self, env: &Env) -> bool {
+        self[env.scope].fragments().get(env.part as usize).is_some_and(|fragment| fragment.layer.is_some())
+    }
+
+    /// `node`, and what it has replaced: their `@hidden` and `@sensitive` hold for it too.
+    pub fn with_replaced(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        [node].into_iter().chain(self.replaced.get(&node).into_iter().flatten().copied())
     }
 
     /// The environment that has `node` among its own. A parameter's differs from the one it is evaluated in.

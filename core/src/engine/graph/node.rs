@@ -38,6 +38,12 @@ pub enum Role {
     Call,
     /// A block's declaration; its value is the ID, if that is computed.
     Block,
+    /// A block with `@override`; its value is the ID, if that is computed.
+    Override,
+    /// `remove [ … ]` as an item.
+    Remove,
+    /// A spread or a computed name, which make attributes; its value is the map, or the name.
+    Spread,
     /// An item that defines no name in its scope: an import, a validation, a schema and so on.
     Inert,
     /// An external variable.
@@ -68,7 +74,7 @@ pub struct Node {
     link: u32,
     pub role: Role,
     pub progress: Progress,
-    /// A `let` replaced by an external variable, or a block declaration that a macro removed.
+    /// A `let` replaced by an external variable, or a block declaration that has been removed.
     pub is_overridden: bool,
     /// It has been reported as part of a cycle.
     pub is_cyclic: bool,
@@ -122,7 +128,7 @@ impl Node {
 
     pub fn has_name(&self) -> bool {
         use Role::*;
-        !matches!(self.role, Part | For | If | Call | Block | Inert | Output)
+        !matches!(self.role, Part | For | If | Call | Block | Override | Remove | Spread | Inert | Output)
     }
 
     pub fn name(&self) -> Sym {
@@ -149,12 +155,12 @@ impl Node {
 
     /// The block of an output or a declaration; [`BlockId::NONE`] until a declaration has made or joined one.
     pub fn block(&self) -> BlockId {
-        debug_assert!(matches!(self.role, Role::Block | Role::Output));
+        debug_assert!(matches!(self.role, Role::Block | Role::Override | Role::Output));
         BlockId(self.link)
     }
 
     pub fn set_block(&mut self, block: BlockId) {
-        debug_assert_eq!(self.role, Role::Block);
+        debug_assert!(matches!(self.role, Role::Block | Role::Override));
         self.link = block.0;
     }
 
@@ -169,6 +175,17 @@ impl Node {
         self.link = env.0;
     }
 
+    /// The first attribute that a spread has made; [`NodeId::NONE`] until it is expanded.
+    pub fn first_made(&self) -> NodeId {
+        debug_assert_eq!(self.role, Role::Spread);
+        NodeId(self.link)
+    }
+
+    pub fn set_first_made(&mut self, attribute: NodeId) {
+        debug_assert_eq!(self.role, Role::Spread);
+        self.link = attribute.0;
+    }
+
     /// The table or `partial let` that a part is written in, and whose name it therefore does not see; or
     /// [`NodeId::NONE`].
     pub fn definition(&self) -> NodeId {
@@ -179,7 +196,10 @@ impl Node {
     /// Whether it stands for a whole item.
     pub fn is_item(&self) -> bool {
         use Role::*;
-        matches!(self.role, Attribute | Table | Let | PartialLet | For | If | Call | Block | Inert)
+        matches!(
+            self.role,
+            Attribute | Table | Let | PartialLet | For | If | Call | Block | Override | Remove | Spread | Inert
+        )
     }
 
     /// Whether it is output under its name, unless another of that name wins.

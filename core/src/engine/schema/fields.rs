@@ -17,8 +17,11 @@ impl<'a> Machine<'a> {
             let schema = &self.program.schemas[number as usize];
             self.spend(schema.variants.len())?;
             let is_sealed = self.graph[block].stage == Stage::Sealed;
-            let node =
-                if is_sealed { self.attribute(block, tag, None) } else { self.written_attribute(block, tag, None) };
+            let node = if is_sealed {
+                self.attribute(block, tag, None)
+            } else {
+                self.given_attribute(block, tag, None, NodeId::NONE)
+            };
             let value = node.and_then(|node| match (node, schema.field(tag).and_then(|field| field.default)) {
                 (Some(node), _) => self.value(node),
                 (None, Some(default)) => {

@@ -1,12 +1,13 @@
 //! Reads one thing from a block, whether or not it is sealed: blocks are read field by field.
 
 use super::Meaning;
+use super::resolve::Lookup;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Space, Want};
 use crate::engine::graph::{EnvId, Group, Role, Stage};
 use crate::engine::{Batch, Machine, MayWait, Stop};
-use crate::load::Uses;
+use crate::load::{FieldRule, SchemaRule, Uses};
 use crate::syntax::ItemId;
 
 impl Machine<'_> {
@@ -14,7 +15,7 @@ impl Machine<'_> {
     #[inline]
     pub fn attribute(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> MayWait<Option<NodeId>> {
         if self.graph[scope].stage != Stage::Sealed {
-            return self.attribute_before_seal(scope, name, skipped);
+            return self.attribute_before_seal(scope, name, skipped, NodeId::NONE);
         }
         match self.graph.member(scope, name, false) {
             Some(node) => Ok((self.graph[node].role != Role::Kind).then_some(node)),
@@ -22,27 +23,70 @@ impl Machine<'_> {
         }
     }
 
-    #[inline(never)]
-    fn attribute_before_seal(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> MayWait<Option<NodeId>> {
-        if let Some(written) = self.written_attribute(scope, name, skipped)? {
-            return Ok(Some(written));
+    /// As [`Self::attribute`], for a plain name: it means no attribute whose name is not in the text.
+    #[inline]
+    pub(super) fn named_attribute(&mut self, scope: BlockId, lookup: &Lookup) -> MayWait<Option<NodeId>> {
+        if self.graph[scope].stage != Stage::Sealed {
+            return self.attribute_before_seal(scope, lookup.name, lookup.skipped, lookup.asker);
         }
-        let is_default = |field: &crate::load::FieldRule| field.name.sym == name && field.default.is_some();
-        let schemas = || self.graph[scope].schemas().map(|schema| &self.program.schemas[schema as usize]);
-        if !schemas().any(|schema| schema.has_defaults) {
+        let found = self.attribute(scope, lookup.name, None)?;
+        Ok(found.filter(|node| self.graph.unnamed.is_empty() || !self.graph.unnamed.contains(node)))
+    }
+
+    /// With an `asker`, this is a plain name in its expression; with [`NodeId::NONE`], a field.
+    #[inline(never)]
+    fn attribute_before_seal(
+        &mut self,
+        scope: BlockId,
+        name: Sym,
+        skipped: Option<ItemId>,
+        asker: NodeId,
+    ) -> MayWait<Option<NodeId>> {
+        if let Some(given) = self.given_attribute(scope, name, skipped, asker)? {
+            return Ok(Some(given));
+        } else if self.key_of_id(scope) == Some(name) && (asker == NodeId::NONE || self.may_have_default(scope, name)) {
+            return Ok(Some(self.id_node(scope, name)));
+        }
+        self.default_of(scope, name)
+    }
+
+    fn may_have_default(&mut self, scope: BlockId, name: Sym) -> bool {
+        let schemas = self.graph[scope].schemas().map(|schema| &self.program.schemas[schema as usize]);
+        let mut fields = schemas
+            .filter(|schema| schema.has_defaults)
+            .inspect(|schema| self.budget.charge(schema.weight))
+            .flat_map(SchemaRule::all_fields);
+        fields.any(|field| field.name.sym == name && field.default.is_some())
+    }
+
+    /// The default that an open block's schemas have for a field.
+    pub fn default_of(&mut self, scope: BlockId, name: Sym) -> MayWait<Option<NodeId>> {
+        if !self.may_have_default(scope, name) {
             return Ok(None);
         }
-        self.budget.charge(schemas().map(|schema| schema.weight).sum());
+        let is_default = |field: &FieldRule| field.name.sym == name && field.default.is_some();
+        let schemas = self.graph[scope].schemas().map(|schema| &self.program.schemas[schema as usize]);
         let depends_on_tag =
-            schemas().flat_map(|schema| &schema.variants).any(|variant| variant.fields.iter().any(is_default));
+            schemas.flat_map(|schema| &schema.variants).any(|variant| variant.fields.iter().any(is_default));
         let variants = if depends_on_tag { self.variants_of(scope)? } else { Vec::new() };
         let default = self.fields_of(scope, &variants).into_iter().find(|(_, field)| is_default(field));
         Ok(default.and_then(|(schema, field)| Some(self.default_node(field.default?, EnvId(schema.file.0), name))))
     }
 
-    /// As [`Self::attribute`] in a block that is not sealed, without defaults.
-    pub fn written_attribute(&mut self, scope: BlockId, name: Sym, skipped: Option<ItemId>) -> MayWait<Option<NodeId>> {
-        let found = self.walk(Space::Scope(scope), Want::Named(Class::Attribute, name), skipped)?;
+    /// As [`Self::attribute_before_seal`], without defaults.
+    pub fn given_attribute(
+        &mut self,
+        scope: BlockId,
+        name: Sym,
+        skipped: Option<ItemId>,
+        asker: NodeId,
+    ) -> MayWait<Option<NodeId>> {
+        let mut found = self.walk(Space::Scope(scope), Want::Named(Class::Attribute, name), skipped)?;
+        if self.program.features.has_dynamic_names
+            && (asker == NodeId::NONE || !found.nodes.is_empty() || self.may_have_default(scope, name))
+        {
+            self.add_dynamic(scope, name, &mut found, skipped, asker)?;
+        }
         if found.nodes.is_empty() {
             return found.first();
         }
@@ -72,10 +116,11 @@ impl Machine<'_> {
         if blocks.is_empty() {
             return Ok(None);
         }
-        let is_repeated = nodes.iter().any(|&node| self.graph.env_of(node).is_repeated);
+        let is_repeated = nodes.iter().any(|&node| self.graph.env_of(node).is_repeated && !self.is_amending(node));
+        let is_list = self.is_list(&blocks)?;
         let values: Vec<HeapValue> = blocks.iter().map(|&block| HeapValue::Block(block)).collect();
         self.reserve_cells(values.len() * 2)?;
-        let value = self.shape_group(&Group { blocks, is_repeated }, &values);
+        let value = self.shape_group(&Group { blocks, is_repeated, is_list }, &values);
         if self.is_walk_kept(space, want) {
             self.heap.pin();
             self.memo.scope.kinds.insert((space, kind), value);
@@ -85,16 +130,17 @@ impl Machine<'_> {
 
     #[inline(never)]
     pub fn build_kind(&mut self, node: NodeId) -> MayWait<HeapValue> {
-        let group = self.graph.groups[self.graph[node].group()].clone();
+        let mut group = self.graph.groups[self.graph[node].group()].clone();
+        group.is_list = self.is_list(&group.blocks)?;
         let values: Vec<HeapValue> = group.blocks.iter().map(|&block| HeapValue::Block(block)).collect();
         Ok(self.shape_group(&group, &values))
     }
 
     /// Arranges one value for each block of a group as the output does: by ID, alone, or as a list.
     pub fn shape_group(&mut self, group: &Group, values: &[HeapValue]) -> HeapValue {
-        if group.blocks.iter().all(|&block| self.graph[block].id.is_none()) {
+        if group.is_list || group.blocks.iter().all(|&block| self.graph[block].id.is_none()) {
             return match values {
-                &[only] if !group.is_repeated => only,
+                &[only] if !group.is_repeated && !group.is_list => only,
                 _ => HeapValue::List(self.heap.list(values.iter().copied())),
             };
         }
@@ -119,13 +165,18 @@ impl Machine<'_> {
     /// An attribute, table or child kind of a block.
     pub fn own_field(&mut self, block: BlockId, name: Sym) -> MayWait<Option<Meaning>> {
         self.open(block)?;
+        // A child is found without evaluating any spread.
+        let is_kind = self.program.uses(name).any(Uses::KIND);
+        if is_kind
+            && self.program.features.has_dynamic_names
+            && let Some(children) = self.kind_in(Space::Scope(block), name, None)?
+        {
+            return Ok(Some(children));
+        }
         if let Some(node) = self.attribute(block, name, None)? {
             return Ok((!self.is_absent(block, name, node)?).then_some(Meaning::Node(node)));
         }
-        match self.program.uses(name).any(Uses::KIND) {
-            true => self.kind_in(Space::Scope(block), name, None),
-            false => Ok(None),
-        }
+        if is_kind { self.kind_in(Space::Scope(block), name, None) } else { Ok(None) }
     }
 
     /// As [`Self::own_field`], but only what one declaration gives: no default, and nothing of other fragments.

@@ -1,6 +1,7 @@
 //! Phase 7: what each name means, and what can be told about names without evaluating them.
 
 mod members;
+mod overriding_lets;
 mod references;
 mod resolve;
 mod slots;
@@ -30,5 +31,7 @@ pub struct ScopeMemo {
     assumed: HashMap<(BlockId, Sym, Option<Sym>, NodeId), usize>,
     /// Nodes with names on a side of a condition or in a lambda, which evaluation may never have looked at.
     pub guarded: Vec<NodeId>,
+    /// The `let` that counts in place of each that has been looked up, under a name that is overridden.
+    winning_lets: HashMap<NodeId, NodeId>,
     suggestions: usize,
 }

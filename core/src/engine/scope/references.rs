@@ -273,9 +273,8 @@ impl Machine<'_> {
             return Ok(HeapValue::Block(block));
         }
         let scope = self.graph.env_of(asker).scope;
-        if own_body.is_some()
+        if matches!(self.graph[asker].role, Role::For | Role::If)
             && self.may_give(asker, Want::Id(id, Reach::Likely, true))
-            && self.graph[asker].role != Role::Block
         {
             return self.value(asker);
         } else if self.graph[scope].stage != Stage::Sealed

@@ -22,13 +22,18 @@ pub(super) struct Lookup {
     pub name: Sym,
     pub asker: NodeId,
     /// The definition that the name is written in, which does not see itself.
-    definition: NodeId,
+    pub definition: NodeId,
     /// For a header, its item: it does not see its own body.
     pub skipped: Option<ItemId>,
     met_itself: bool,
 }
 
 impl Lookup {
+    /// A lookup that is written in no definition.
+    pub fn from_outside(name: Sym, skipped: Option<ItemId>) -> Self {
+        Self { name, asker: NodeId::NONE, definition: NodeId::NONE, skipped, met_itself: false }
+    }
+
     fn unless_itself(&mut self, found: Option<NodeId>) -> Option<NodeId> {
         self.met_itself |= found == Some(self.definition);
         found.filter(|&node| node != self.definition)
@@ -51,7 +56,7 @@ impl Machine<'_> {
     pub(super) fn lookup(&self, asker: NodeId, name: Sym) -> Lookup {
         let node = &self.graph[asker];
         let definition = if node.role == Role::Part { node.definition() } else { asker };
-        let skipped = matches!(node.role, Role::For | Role::If | Role::Block).then(|| node.item());
+        let skipped = matches!(node.role, Role::For | Role::If | Role::Block | Role::Override).then(|| node.item());
         Lookup { name, asker, definition, skipped, met_itself: false }
     }
 
@@ -155,6 +160,12 @@ impl Machine<'_> {
                 found!(self.let_of_scope(scope, lookup)?.map(Meaning::Node));
             }
         }
+        if self.program.features.has_amendments
+            && self.is_own_name(scope, lookup)
+            && self.is_overriding(lookup.definition)
+        {
+            found!(self.replaced_attribute(lookup.definition)?.map(Meaning::Node));
+        }
         let own = self.walk(space, Want::Named(Class::Attribute, lookup.name), lookup.skipped)?.whole()?;
         if let Some(own) = own.into_iter().find_map(|node| lookup.unless_itself(Some(node))) {
             return Ok(Some(Meaning::Node(self.attribute_at(scope, lookup)?.unwrap_or(own))));
@@ -168,20 +179,27 @@ impl Machine<'_> {
             EnvKind::Branch | EnvKind::Application => Ok(None),
             EnvKind::Block => self.let_of_scope(self.graph[env].scope, lookup),
             EnvKind::Iteration | EnvKind::Macro => self.private_let(env, lookup),
-            EnvKind::File => {
-                found!(self.private_let(env, lookup)?);
-                if self.program.uses(lookup.name).any(Uses::PARTIAL_LET) {
-                    found!(self.let_of_scope(BlockId::ROOT, lookup)?);
-                }
-                match self.program[FileId(env.0)].imported.get(&lookup.name) {
-                    Some(definer) => self.private_let(EnvId(definer.0), lookup),
-                    None => Ok(None),
-                }
+            EnvKind::File if self.program.uses(lookup.name).any(Uses::OVERRIDDEN) => {
+                self.overridden_let_at(env, lookup)
             }
+            EnvKind::File => self.let_of_file(env, lookup),
         }
     }
 
-    fn private_let(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
+    /// A file's own `let`, a `partial let`, or one that it imports.
+    #[inline]
+    pub(super) fn let_of_file(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
+        found!(self.private_let(env, lookup)?);
+        if self.program.uses(lookup.name).any(Uses::PARTIAL_LET) {
+            found!(self.let_of_scope(BlockId::ROOT, lookup)?);
+        }
+        match self.program[FileId(env.0)].imported.get(&lookup.name) {
+            Some(definer) => self.private_let(EnvId(definer.0), lookup),
+            None => Ok(None),
+        }
+    }
+
+    pub(super) fn private_let(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         let (range, name) = (self.graph[env].item_nodes(), lookup.name);
         let nodes = &self.graph.nodes[range.start as usize..range.end as usize];
         if nodes.len() <= 12 && nodes.iter().all(|node| node.role != Role::If) {
@@ -224,8 +242,24 @@ impl Machine<'_> {
 
     #[inline]
     pub(super) fn attribute_at(&mut self, scope: BlockId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
-        let found = self.attribute(scope, lookup.name, lookup.skipped)?;
+        if self.program.features.has_amendments && self.is_own_name(scope, lookup) {
+            lookup.met_itself = true;
+            return if self.is_overriding(lookup.definition) {
+                self.replaced_attribute(lookup.definition)
+            } else {
+                Ok(None)
+            };
+        }
+        let found = self.named_attribute(scope, lookup)?;
         Ok(lookup.unless_itself(found))
+    }
+
+    /// Whether an attribute of `scope` asks for its own name. That is what it replaces, and never what replaces it.
+    fn is_own_name(&self, scope: BlockId, lookup: &Lookup) -> bool {
+        let Some(definition) = self.graph.nodes.get(lookup.definition.0 as usize) else { return false };
+        matches!(definition.role, Role::Attribute | Role::Table)
+            && definition.name() == lookup.name
+            && self.graph[definition.env].scope == scope
     }
 
     /// A block ID, then a block kind.

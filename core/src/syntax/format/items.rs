@@ -113,6 +113,20 @@ impl<'a> Printer<'a> {
                     self.assignment(*value);
                 }
             }
+            &ItemKind::ComputedAttribute { name, value } => {
+                self.expression(name);
+                self.assignment(value);
+            }
+            &ItemKind::Spread(value) => {
+                self.token();
+                self.expression(value);
+                self.trailing_decorators();
+            }
+            ItemKind::Remove(targets) => {
+                self.word();
+                self.list(targets.len(), &|printer, index| printer.target(&targets[index]));
+                self.header_end = self.at;
+            }
             ItemKind::Export(_) => {
                 self.word();
                 self.token();
@@ -166,7 +180,11 @@ impl<'a> Printer<'a> {
             self.gap(Gap::Space);
             self.expression(argument);
         }
-        if block.text.is_some() { self.trailing_decorators() } else { self.body(block.body) }
+        if block.text.is_none() {
+            return self.body(block.body);
+        }
+        self.trailing_decorators();
+        self.header_end = self.at;
     }
 
     #[inline(never)]

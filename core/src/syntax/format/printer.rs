@@ -49,6 +49,8 @@ pub(super) struct Printer<'a> {
     is_spaced: bool,
     /// Set in a table's cell, where nothing breaks.
     pub is_flat: bool,
+    /// Where the last text block or `remove` ended.
+    pub header_end: usize,
 }
 
 impl<'a> Printer<'a> {
@@ -56,7 +58,18 @@ impl<'a> Printer<'a> {
         let (tree, text) = (&syntax.tree, syntax.text());
         let mut decorators: Vec<_> = tree.decorators.iter().collect();
         decorators.sort_unstable_by_key(|decorator| decorator.span.start);
-        Self { syntax, tree, text, ops: Vec::new(), decorators, at: 0, previous: "", is_spaced: false, is_flat: false }
+        Self {
+            syntax,
+            tree,
+            text,
+            ops: Vec::new(),
+            decorators,
+            at: 0,
+            previous: "",
+            is_spaced: false,
+            is_flat: false,
+            header_end: 0,
+        }
     }
 
     fn scan(&self, mut at: usize) -> Ahead {
@@ -180,12 +193,30 @@ impl<'a> Printer<'a> {
         let next = self.next();
         let would_join = matches!(next.token, Token::OpenParen | Token::OpenBracket | Token::Minus)
             || (matches!(self.previous, "if" | "let") && !next.closes())
+            || (next.token == Token::Quote && self.ends_header())
             || (self.previous == "}" && &self.text[next.start..next.end] == "else");
         if next.after_comma && would_join {
             return self.comma(if gap == Gap::Line { gap } else { Gap::Soft(" ") });
         }
         self.comments_before_comma();
         self.gap(gap);
+    }
+
+    /// Whether a text block or a `remove` has just ended, which would take a quoted kind for one more argument.
+    fn ends_header(&self) -> bool {
+        self.header_end == self.at
+            && !matches!(self.scan(self.string_end(self.next().end)).token, Token::Assign | Token::Colon)
+    }
+
+    /// The end of the string without interpolation whose text starts at `end`.
+    fn string_end(&self, mut end: usize) -> usize {
+        while let Some(&byte) = self.text.as_bytes().get(end) {
+            end += 1 + usize::from(byte == b'\\');
+            if byte == b'"' {
+                break;
+            }
+        }
+        end
     }
 
     /// Writes `text` in place of the source up to `end`.
@@ -206,16 +237,8 @@ impl<'a> Printer<'a> {
     /// Copies the next token, or string without interpolation.
     #[inline(never)]
     pub fn token(&mut self) {
-        let Ahead { token, start, mut end, .. } = self.next();
-        if token == Token::Quote {
-            while let Some(&byte) = self.text.as_bytes().get(end) {
-                end += 1 + usize::from(byte == b'\\');
-                if byte == b'"' {
-                    break;
-                }
-            }
-        }
-        self.verbatim(Span::new(start, end));
+        let Ahead { token, start, end, .. } = self.next();
+        self.verbatim(Span::new(start, if token == Token::Quote { self.string_end(end) } else { end }));
     }
 
     /// Copies the next token, with a space after it.

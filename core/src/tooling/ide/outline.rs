@@ -37,6 +37,10 @@ fn symbols(syntax: &Syntax, body: Body) -> Vec<Symbol> {
         let mut add = |kind, name: Span, children| found.push(symbol(syntax, kind, item.span, name, children));
         match &item.kind {
             ItemKind::Attribute { name, .. } => add(DefinitionKind::Attribute, name.span, Vec::new()),
+            &ItemKind::ComputedAttribute { name, .. } => {
+                add(DefinitionKind::Attribute, syntax.tree[name].span, Vec::new())
+            }
+            ItemKind::Spread(_) | ItemKind::Remove(_) => {}
             ItemKind::Let { name, .. } => add(DefinitionKind::Let, name.span, Vec::new()),
             &ItemKind::Block(block) => {
                 let block = &syntax.tree[block];

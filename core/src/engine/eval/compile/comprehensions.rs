@@ -42,7 +42,7 @@ impl Compiler<'_, '_> {
         }
     }
 
-    fn spread(&mut self, value: ExprId, collection: Collection) {
+    pub(super) fn spread(&mut self, value: ExprId, collection: Collection) {
         self.unary(value, Op::Build(Build::Spread(collection)), self.tree[value].span);
     }
 

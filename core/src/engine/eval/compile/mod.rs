@@ -18,22 +18,30 @@ use crate::engine::graph::{EnvKind, Role};
 use crate::engine::inputs::missing_input;
 use crate::load::Uses;
 use crate::syntax::{
-    Arm, Entry, ExprId, ExprKind, Id, IdValue, ItemKind, Key, Local, MacroBody, Name, Operand, Operator, Part, QueryId,
-    Seq, Test, Tree,
+    Arm, Collection, Entry, ExprId, ExprKind, Id, IdValue, ItemKind, Key, Local, MacroBody, Name, Operand, Operator,
+    Part, QueryId, Seq, Test, Tree,
 };
 
 impl Machine<'_> {
     #[inline]
     pub(super) fn chunk_of(&mut self, node: NodeId) -> Chunk {
-        let found = &self.graph[node];
-        let known = if found.is_item() {
-            self.code.of_item.get(found.item().0 as usize)
-        } else {
-            self.code.of_expr.get(&found.expr())
+        let known = match self.own_expr(node) {
+            None => self.code.of_item.get(self.graph[node].item().0 as usize),
+            Some(expr) => self.code.of_expr.get(&expr),
         };
         match known {
             Some(&number) if number > 0 => self.code.chunks[number as usize - 1],
             _ => self.compile(node),
+        }
+    }
+
+    /// The expression that a node's code is kept under, if it is not kept under an item. A spread leaves its item to
+    /// the attributes that it makes.
+    #[inline(always)]
+    fn own_expr(&self, node: NodeId) -> Option<ExprId> {
+        match &self.graph[node] {
+            found if found.role == Role::Spread => self.tree[found.item()].kind.header_of_names(),
+            found => (!found.is_item()).then(|| found.expr()),
         }
     }
 
@@ -48,13 +56,13 @@ impl Machine<'_> {
         self.heap.pin();
         self.code.chunks.push(chunk);
         let number = self.code.chunks.len() as u32;
-        if found.is_item() {
+        if let Some(expr) = self.own_expr(node) {
+            self.code.of_expr.insert(expr, number);
+        } else {
             if self.code.of_item.is_empty() {
                 self.code.of_item = vec![0; tree.items.len()];
             }
             self.code.of_item[found.item().0 as usize] = number;
-        } else {
-            self.code.of_expr.insert(found.expr(), number);
         }
         chunk
     }
@@ -62,9 +70,10 @@ impl Machine<'_> {
     /// The plain names in a node's expression.
     pub fn mentions(&mut self, node: NodeId) -> Vec<Mention> {
         let found = self.graph[node];
-        let has_code = matches!(found.role, Role::Attribute | Role::Let | Role::For | Role::If)
+        let has_code = matches!(found.role, Role::Attribute | Role::Let | Role::For | Role::If | Role::Spread)
             || matches!(found.role, Role::Inline | Role::Parameter | Role::Default | Role::Part)
-            || (found.role == Role::Block && matches!(found.value, HeapValue::Str(_) | HeapValue::Error));
+            || (matches!(found.role, Role::Block | Role::Override)
+                && matches!(found.value, HeapValue::Str(_) | HeapValue::Error));
         if !has_code || found.is_overridden {
             return Vec::new();
         }
@@ -173,6 +182,11 @@ impl<'m, 'a> Compiler<'m, 'a> {
                 self.fail(missing_input(self.text_of(name.sym), self.tree[value].span))
             }
             &ItemKind::Attribute { value, .. } | &ItemKind::Let { value, .. } => self.expr(value),
+            &ItemKind::ComputedAttribute { name, value } => {
+                self.expr(if node.role == Role::Spread { name } else { value })
+            }
+            &ItemKind::Spread(map) if node.role == Role::Spread => self.spread(map, Collection::Map),
+            &ItemKind::Spread(map) => drop(self.emit(Op::SpreadValue, self.tree[map].span)),
             ItemKind::For(each) => self.expr(each.list),
             ItemKind::If(choice) => {
                 let conditions = choice.branches.iter().map(|&(condition, _)| condition);
@@ -198,7 +212,8 @@ impl<'m, 'a> Compiler<'m, 'a> {
             Role::Attribute | Role::Inline | Role::Default => Uses::COMPLETED,
             _ => return,
         };
-        if self.machine.program.uses(node.name()).any(category) {
+        // All the attributes that one spread or computed name makes share their code.
+        if self.machine.program.uses(node.name()).any(category) || self.machine.is_dynamic(id) {
             self.emit(Op::Complete, self.machine.value_span(id));
         }
     }

@@ -105,6 +105,11 @@ impl<'a> IndexBuilder<'a> {
                 self.expr(value, own);
             }
             &ItemKind::Export(name) => drop(self.word(name, Usage::Name, site)),
+            &ItemKind::ComputedAttribute { name, value } => {
+                [name, value].into_iter().for_each(|part| self.expr(part, own))
+            }
+            &ItemKind::Spread(map) => self.expr(map, own),
+            ItemKind::Remove(targets) => targets.iter().for_each(|target| self.target(target, site)),
             ItemKind::Import(_) => {}
             &ItemKind::Block(block) => self.block(&self.tree[block], of_kind(DefinitionKind::Block), site),
             ItemKind::For(each) => {

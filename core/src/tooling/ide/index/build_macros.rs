@@ -98,7 +98,7 @@ impl IndexBuilder<'_> {
         }
     }
 
-    fn target(&mut self, target: &DirectiveTarget, site: Site) {
+    pub fn target(&mut self, target: &DirectiveTarget, site: Site) {
         self.word(target.name, if matches!(target.pick, Pick::Named) { Usage::Untraceable } else { Usage::Kind }, site);
         if let Pick::Id(id) = target.pick {
             self.selected_id(id, Usage::Id(Some(target.name.sym)), site);

@@ -1,0 +1,140 @@
+//! Which attribute of a name counts once overrides have replaced it and `remove`s have removed it.
+
+use super::finding::Removal;
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId};
+use crate::engine::expand::conflicts::Choice;
+use crate::engine::expand::{Class, Space, Want};
+use crate::engine::graph::{Patch, Role};
+use crate::engine::{Machine, MayWait};
+use crate::syntax::BuiltInDecorator;
+
+impl Machine<'_> {
+    /// Whether this attribute or table replaces others: it stands in an override, or has `@override` at the top level.
+    #[inline]
+    pub fn is_overriding(&self, node: NodeId) -> bool {
+        let (found, env) = (&self.graph[node], self.graph.env_of(node));
+        match env.scope {
+            _ if !self.program.features.has_amendments || !found.is_attribute() => false,
+            _ if found.role == Role::Inline => self.graph.is_in_override(&self.graph[self.graph.holder_of(node)]),
+            BlockId::ROOT => self.decorators_on(node, BuiltInDecorator::Override).next().is_some(),
+            _ => self.graph.is_in_override(env),
+        }
+    }
+
+    /// As [`Self::choose`]; with `before`, as things stand just before that overriding attribute.
+    #[inline(never)]
+    pub(in crate::engine::expand) fn choose_amended(
+        &mut self,
+        scope: BlockId,
+        name: Sym,
+        candidates: &[NodeId],
+        before: Option<NodeId>,
+    ) -> Option<Choice> {
+        let mut removals = self.removals_of(scope, name, Some(&[]));
+        removals.retain(|removal| removal.selector.names_attribute(name));
+        if scope == BlockId::ROOT {
+            return self.choose_at_top_level(name, candidates, &removals, before);
+        }
+        let (overriding, own): (Vec<NodeId>, Vec<NodeId>) =
+            candidates.iter().partition(|&&node| self.is_overriding(node));
+        let mut choice = self.choose_unamended(scope, name, &own);
+        let parts = self.graph[scope].parts_in_order();
+        self.budget.charge(parts.len().saturating_mul(4 + (overriding.len() + removals.len()) / 4));
+        for part in parts.into_iter().skip(self.graph[scope].own_fragments().len()) {
+            for &removal in &removals {
+                if let Some(removed) = choice.take_if(|_| self.part_of(removal.node) == part) {
+                    self.note_removed(removal, removed.winner);
+                }
+            }
+            choice.take_if(|_| {
+                self.graph[scope].fragments()[part as usize].patches.iter().any(|patch| patch.removes_attribute(name))
+            });
+            if before.is_some_and(|before| self.part_of(before) == part) {
+                break;
+            }
+            let mut layer: Vec<NodeId> =
+                overriding.iter().copied().filter(|&node| self.part_of(node) == part).collect();
+            layer.sort_by_key(|&node| self.graph.env_of(node).stage);
+            choice = match (choice, self.choose_in_part(scope, name, &layer)) {
+                (Some(old), Some(new))
+                    if !matches!(self.patch_of(self.graph.env_of(new.winner)), Some(Patch::Inject(_))) =>
+                {
+                    Some(Choice { winner: new.winner, ..old })
+                }
+                (old, new) => old.or(new),
+            };
+        }
+        choice
+    }
+
+    fn choose_at_top_level(
+        &mut self,
+        name: Sym,
+        candidates: &[NodeId],
+        removals: &[Removal],
+        before: Option<NodeId>,
+    ) -> Option<Choice> {
+        let mut live = candidates.to_vec();
+        self.budget.charge(live.len().saturating_mul(live.len() + removals.len()));
+        if let Some(before) = before {
+            let is_earlier =
+                |machine: &Self, node| machine.is_overriding(node) && machine.order_of(node) < machine.order_of(before);
+            live.retain(|&node| is_earlier(self, node) || self.imports(self.file_of(before), self.file_of(node)));
+        }
+        live.retain(|&node| {
+            let removal = removals.iter().find(|removal| self.reaches(removal.node, node));
+            removal.inspect(|&&removal| self.note_removed(removal, node)).is_none()
+        });
+        let overriding: Vec<NodeId> = live.iter().copied().filter(|&node| self.is_overriding(node)).collect();
+        let Some(&last) = overriding.iter().max_by_key(|&&node| self.order_of(node)) else {
+            return self.choose_unamended(BlockId::ROOT, name, &live);
+        };
+        let place = live[0];
+        live.retain(|&node| {
+            let is_replaced =
+                overriding.iter().any(|&other| other == node || self.imports(self.file_of(other), self.file_of(node)));
+            node == last || !is_replaced
+        });
+        self.choose_unamended(BlockId::ROOT, name, &live)
+            .map(|choice| if choice.winner == last { Choice { place, ..choice } } else { choice })
+    }
+
+    /// All the attributes of a name in a scope, whether or not they count.
+    pub fn all_attributes(&mut self, scope: BlockId, name: Sym) -> MayWait<Vec<NodeId>> {
+        let written = self.walk(Space::Scope(scope), Want::Named(Class::Attribute, name), None)?.whole()?;
+        let mut dynamic = Default::default();
+        if self.program.features.has_dynamic_names {
+            self.add_dynamic(scope, name, &mut dynamic, None, NodeId::NONE)?;
+        }
+        Ok([written, dynamic.whole()?].concat())
+    }
+
+    /// The attribute, table or default that an overriding one replaces.
+    #[inline(never)]
+    pub fn replaced_attribute(&mut self, node: NodeId) -> MayWait<Option<NodeId>> {
+        let (scope, name) = (self.graph.env_of(node).scope, self.graph[node].name());
+        let candidates = self.all_attributes(scope, name)?;
+        match self.choose_amended(scope, name, &candidates, Some(node)) {
+            Some(choice) => Ok(Some(choice.winner)),
+            None => self.default_of(scope, name),
+        }
+    }
+
+    pub(in crate::engine::expand) fn note_replaced(&mut self, winner: NodeId, candidates: &[NodeId]) {
+        if self.is_overriding(winner) && !self.is_partial_table(winner) {
+            let replaced: Vec<NodeId> = candidates.iter().copied().filter(|&node| node != winner).collect();
+            self.budget.other_bytes += 64 + replaced.len() * 16;
+            self.graph.replaced_by.extend(replaced.iter().map(|&node| (node, winner)));
+            self.graph.replaced.insert(winner, replaced);
+        }
+    }
+
+    /// The fragment that a node is in. A block's argument is evaluated outside the block, but is in it all the same.
+    fn part_of(&self, node: NodeId) -> u32 {
+        match self.graph[node].role {
+            Role::Inline => self.graph[self.graph.holder_of(node)].part,
+            _ => self.graph.env_of(node).part,
+        }
+    }
+}

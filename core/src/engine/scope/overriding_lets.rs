@@ -1,0 +1,104 @@
+//! `@override let`, which replaces the lets of its name in the files that its own imports.
+
+use super::resolve::Lookup;
+use crate::base::source::Span;
+use crate::base::text::Sym;
+use crate::data::heap::NodeId;
+use crate::engine::graph::{EnvId, EnvKind, Role};
+use crate::engine::{Batch, Machine, MayWait, Stop};
+use crate::load::FileId;
+use crate::syntax::{BuiltInDecorator, ItemId};
+
+impl Machine<'_> {
+    /// Whether this is a `let` with `@override` at the top level of a file.
+    pub fn is_overriding_let(&self, node: NodeId) -> bool {
+        self.graph[node].role == Role::Let
+            && self.decorators_on(node, BuiltInDecorator::Override).next().is_some()
+            && self.graph[self.home_of_let(node)].kind == EnvKind::File
+    }
+
+    /// What a file's top level has under a name that some `@override` has.
+    #[inline(never)]
+    pub(super) fn overridden_let_at(&mut self, file: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
+        let definition = lookup.definition;
+        if definition != NodeId::NONE
+            && self.is_overriding_let(definition)
+            && self.graph[definition].name() == lookup.name
+        {
+            let stack = self.stack_of(definition, None)?;
+            // An override of nothing has its own error.
+            return stack.into_iter().take_while(|&node| node != definition).last().map(Some).ok_or(Stop::Failed);
+        }
+        match self.let_of_file(file, lookup)? {
+            Some(found) if self.graph[found].role == Role::Let => self.winning_let(found, lookup.skipped).map(Some),
+            other => Ok(other),
+        }
+    }
+
+    fn winning_let(&mut self, node: NodeId, skipped: Option<ItemId>) -> MayWait<NodeId> {
+        if let Some(&known) = self.memo.scope.winning_lets.get(&node).filter(|_| skipped.is_none()) {
+            return Ok(known);
+        }
+        let winner = self.stack_of(node, skipped)?.pop().unwrap_or(node);
+        if skipped.is_none() {
+            self.memo.scope.winning_lets.insert(node, winner);
+        }
+        Ok(winner)
+    }
+
+    /// The plain `let` that this one is or overrides, and then all overrides of that, in the order that they apply.
+    fn stack_of(&mut self, node: NodeId, skipped: Option<ItemId>) -> MayWait<Vec<NodeId>> {
+        let name = self.graph[node].name();
+        let base = match self.is_overriding_let(node) {
+            true => self.imported_lets(node)?.into_iter().rfind(|&other| !self.is_overriding_let(other)),
+            false => Some(node),
+        };
+        let Some(base) = base else { return Ok(Vec::new()) };
+        let own = self.file_of(base);
+        let mut stack = self.lets_in_files(name, skipped, |machine, file| machine.imports(file, own))?;
+        stack.retain(|&other| self.is_overriding_let(other));
+        stack.insert(0, base);
+        Ok(stack)
+    }
+
+    /// The lets of this one's name in the files that its own imports.
+    pub fn imported_lets(&mut self, node: NodeId) -> MayWait<Vec<NodeId>> {
+        let own = self.file_of(node);
+        self.lets_in_files(self.graph[node].name(), None, |machine, file| machine.imports(own, file))
+    }
+
+    fn lets_in_files(
+        &mut self,
+        name: Sym,
+        skipped: Option<ItemId>,
+        is_wanted: impl Fn(&mut Self, FileId) -> bool,
+    ) -> MayWait<Vec<NodeId>> {
+        let (mut lets, mut batch) = (Vec::new(), Batch::default());
+        for &file in self.program.features.let_files.get(&name).into_iter().flatten() {
+            self.spend(8)?;
+            if is_wanted(self, file) {
+                lets.extend(
+                    batch.take(self.private_let(EnvId(file.0), &mut Lookup::from_outside(name, skipped)))?.flatten(),
+                );
+            }
+        }
+        batch.finish().map(|()| lets)
+    }
+
+    /// Records which lets have been replaced, so that they are not evaluated for their errors alone.
+    pub fn note_replaced_lets(&mut self) {
+        let mut names: Vec<Sym> = self.program.features.let_files.keys().copied().collect();
+        names.sort();
+        for name in names {
+            self.complete(Span::default(), EnvId::ENTRY, |machine| {
+                let lets = machine.lets_in_files(name, None, |_, _| true)?;
+                let winners = lets.iter().map(|&node| machine.winning_let(node, None)).collect::<MayWait<Vec<_>>>()?;
+                for (node, winner) in lets.into_iter().zip(winners).filter(|(node, winner)| node != winner) {
+                    machine.graph.replaced_by.insert(node, winner);
+                    machine.graph.replaced.entry(winner).or_default().push(node);
+                }
+                Ok(())
+            });
+        }
+    }
+}
