@@ -68,8 +68,8 @@ pub(super) struct Summary {
     patterns: HashSet<(Affixes, bool)>,
     has_blocks: bool,
     /// It makes a block, at any depth, of a kind that some `@override` has.
-has_overridden_kind: bool,
-has_tables: bool,
+    has_overridden_kind: bool,
+    has_tables: bool,
     has_dynamic_names: bool,
     /// Its `@override` blocks and `remove`s, which define nothing themselves.
     pub amendments: Vec<ItemId>,
@@ -96,7 +96,7 @@ impl Summary {
         self.patterns
             .extend(other.patterns.iter().map(|&(affixes, is_deep)| (affixes, is_deep || standing.is_inside_block)));
         self.has_blocks |= other.has_blocks;
-self.has_overridden_kind |= other.has_overridden_kind;
+        self.has_overridden_kind |= other.has_overridden_kind;
         if !standing.is_inside_block {
             self.has_tables |= other.has_tables;
             self.has_dynamic_names |= other.has_dynamic_names;
@@ -189,7 +189,7 @@ impl Machine<'_> {
 
     fn summarize_block(&mut self, item: ItemId, block: &BlockDecl, standing: Standing, summary: &mut Summary) {
         summary.has_blocks = true;
-summary.has_overridden_kind |= self.program.uses(block.kind.sym).any(Uses::OVERRIDDEN);
+        summary.has_overridden_kind |= self.program.uses(block.kind.sym).any(Uses::OVERRIDDEN);
         summary.names.extend(names_of_block(block).filter(|_| !standing.is_inside_block));
         summary.names.insert((Class::DeepKind, block.kind.sym));
         summary.names.extend(written_id(block).map(|id| (Class::DeepId, id)));
