@@ -16,7 +16,7 @@ pub use crate::load::encoding::{Charset, Encoding, decode};
 pub use crate::load::{FileIdentity, Footprint, real_path};
 pub use crate::syntax::format::format_named;
 pub use crate::syntax::keywords::keywords;
-pub use crate::syntax::{BuiltInDecorator, Syntax, TYPE_NAMES, Token, next_token};
+pub use crate::syntax::{BuiltInDecorator, SizedNumber, Syntax, TYPE_NAMES, Token, next_token};
 pub use crate::tooling::diff::{Diff, diff};
 pub use crate::tooling::dump::{Dump, dump};
 #[cfg(feature = "editor")]

@@ -28,7 +28,7 @@ pub use literals::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING};
 pub use masking::{hide_in_broken_text, overflow_of};
 use parser::Parser;
 pub use tree::*;
-pub use types::{Type, TypeKind};
+pub use types::{SizedNumber, Type, TypeKind};
 
 use crate::base::diagnostic::Problem;
 use crate::base::source::{SourceFile, Sources};

@@ -290,6 +290,40 @@ fn built_lists_and_maps_lead_to_the_piece() {
 }
 
 #[test]
+fn defaults_are_followed_wherever_they_are_put() {
+    let schemas = "schema \"r\" {\ncpu: int @default(«1¦2»)\n}\nschema \"s\" {\nall: list(ref(\"r\"))\nn: int @optional @default(«3¦4»)\n}\n";
+    gives(&[
+        (
+            &format!("{schemas}s a {{ n = null, all = [{{}},\n{{ «¦cpu = 9» }}] }}"),
+            &["s#a.n 3 4 @ -m:6 +m:6", "s#a.all[0].cpu 1 2 @ -m:2 +m:2", "s#a.all[1].cpu 1 9 @ +m:9"],
+        ),
+        (&format!("{schemas}let r: ref(\"r\")\nx = r.cpu\n--- var r {{}}"), &["x 1 2 @ -m:2 +m:2"]),
+        ("let d = «5¦6»\ntable t {\na: int @default(d)\n| |\n}", &["t[0].a 5 6 @ -m:1 +m:1"]),
+        ("schema \"r\" { a: int @default(«1¦2») }\ntable t : r = [{}]", &["t[0].a 1 2 @ -m:1 +m:1"]),
+        (
+            "@tagged(\"t\")\nschema \"s\" {\nt: string\nvariant \"a\" { n: int @default(1) }\n}\ns { t = «\"a\"¦\"b\"» }",
+            &["s.t 'a' 'b' @ -m:6 +m:6", "s.n 1 _ @ -m:6 +m:6"],
+        ),
+    ]);
+}
+
+#[test]
+fn less_common_ways_to_a_value_are_followed() {
+    gives(&[
+        ("let on = «false¦true»\npartial let l = [1]\nif on { partial let l = [2] }\nx = l", &["x[1] _ 2 @ -m:1 +m:1"]),
+        (
+            "let on = «false¦true»\npartial table t { a: int }\nif on { partial table t {\n| 1 |\n} }",
+            &["t[0] _ {'a':1} @ -m:1 +m:1"],
+        ),
+        ("macro @m() { set { a = self.attr(\"a\") + 1 } }\n@m\nn { a = «1¦2» }", &["n.a 2 3 @ -m:3 +m:3"]),
+        ("app web { port = «1¦2» }\n--- e entries(web)", &["[0].value 1 2 @ -m:1 +m:1"]),
+        ("let port = [«1¦2»]\nb { for n in port { port { n = n } } }", &["b.port[0].n 1 2 @ -m:1 +m:1"]),
+        ("let f = x => x + «1¦2»\nb { f = 0\nv = f(1) }", &["b.v 2 3 @ -m:1 +m:1"]),
+        ("let a = «1¦2»\nx = [0, a, 2, a]", &["x[1] 1 2 @ -m:1 +m:1", "x[3] 1 2 @ -m:1 +m:1"]),
+    ]);
+}
+
+#[test]
 fn secrets_are_masked_and_still_reported() {
     let secret = "@sensitive\nlet pw = «\"hunter2\"¦\"swordfish\"»\nlet n = «1¦2»\n";
     let cases: &[(&str, &[&str])] = &[
@@ -334,6 +368,12 @@ fn secrets_are_masked_and_still_reported() {
         (
             "@sensitive\nd = import_data(\"d.json\")\n--- d.json\n{\"a\": \"hunter2\"«¦, \"b\": \"swordfish\"»}",
             &["d.b _ '<sensitive>' @ +d.json:1"],
+        ),
+        (
+            &format!(
+                "{secret}schema \"db\" {{ key: string @default(pw) }}\nlet db: ref(\"db\") = {{}}\nx = base64_encode(json_encode(db))"
+            ),
+            &["x '<sensitive>' '<sensitive>' @ -m:2 +m:2"],
         ),
     ];
     gives(cases);

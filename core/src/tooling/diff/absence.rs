@@ -7,9 +7,9 @@ use crate::base::source::Span;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{EnvId, EnvKind, Role};
-use crate::load::FileId;
+use crate::load::{FieldRule, FileId};
 use crate::syntax::DirectiveKind;
-use crate::tooling::trace::{At, hash_of};
+use crate::tooling::trace::{At, Key, hash_of};
 
 impl Differ<'_, '_> {
     /// Reports what keeps `node` from the other side.
@@ -79,6 +79,37 @@ impl Differ<'_, '_> {
             Ok(twin) => self.explain_removal(1 - side, twin, other, findings),
             Err(obstacle) => self.explain(side, node, obstacle, findings),
         }
+    }
+
+    /// Whether a condition or loop keeps `node` from the other side. If so, it asks why.
+    pub(super) fn is_kept_out_by_value(&mut self, side: usize, node: NodeId, findings: &mut Findings) -> bool {
+        let Err(Obstacle::Value(question)) = self.twin_item(side, node) else { return false };
+        findings.questions.push(question);
+        true
+    }
+
+    /// Whether two blocks have different `defaults` for a field because their tags differ. If so, it asks why.
+    pub(super) fn other_variant(
+        &mut self,
+        blocks: [BlockId; 2],
+        defaults: [Option<NodeId>; 2],
+        findings: &mut Findings,
+    ) -> bool {
+        let in_variant = |side: usize| {
+            let own = &self.sides[side].machine;
+            let span = own.name_span(defaults[side]?);
+            let mut schemas = own.graph[blocks[side]].schemas().map(|schema| &own.program.schemas[schema as usize]);
+            let has_default = |field: &FieldRule| field.default.is_some_and(|default| own.tree[default].span == span);
+            let schema =
+                schemas.find(|schema| schema.variants.iter().flat_map(|variant| &variant.fields).any(has_default))?;
+            Some((side, Key::Name(schema.tag?)))
+        };
+        let Some((side, tag)) = (0..2).find_map(in_variant) else { return false };
+        let keys = oriented(side, tag, self.same_key(side, tag));
+        let tags = both(|side| At::new(self.sides[side].block(blocks[side]), &[keys[side]]));
+        let differ = !self.is_alike(&tags);
+        findings.questions.extend(differ.then_some(tags));
+        differ
     }
 
     /// `node` is written on `side`, but is not in its block `scope`.

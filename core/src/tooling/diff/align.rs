@@ -79,6 +79,17 @@ impl Pairing {
         self
     }
 
+    /// Pairs all by position instead if that gives fewer differences. Elements may be equal by chance.
+    pub fn unless_positions_are_simpler(self, labels: &Labels) -> Self {
+        let differences = |pairing: &Self| {
+            let is_equal =
+                |pair: &[Option<usize>; 2]| matches!(*pair, [Some(old), Some(new)] if labels[0][old] == labels[1][new]);
+            pairing.merged().iter().filter(|pair| !is_equal(pair)).count()
+        };
+        let by_position = Self::new(labels.each_ref().map(Vec::len)).even_gaps();
+        if differences(&by_position) < differences(&self) { by_position } else { self }
+    }
+
     /// The runs between neighbouring pairs, where both sides have one. No pair may cross another.
     fn gaps(&self) -> Vec<[Range<usize>; 2]> {
         let pairs = self.0[0].iter().enumerate().filter_map(|(old, new)| Some([old, (*new)?]));

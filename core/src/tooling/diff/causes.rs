@@ -93,6 +93,9 @@ impl Differ<'_, '_> {
         {
             return;
         }
+        if let [Some(old), Some(new)] = both(|side| self.sides[side].default_at(&question[side])) {
+            return findings.questions.push([old, new]);
+        }
         let forms = both(|side| self.sides[side].form(question[side].term));
         if both(|side| self.sides[side].may_hold_blocks(question[side].term, &forms[side])) == [true; 2]
             && self.blocks_on_way(question, findings)
@@ -132,7 +135,11 @@ impl Differ<'_, '_> {
             {
                 return self.operations([old, new], question, findings);
             }
-            (&Form::File(old), &Form::File(new)) if self.ask_about_wholes([old, new], findings) => return,
+            (Form::File(old), Form::File(new))
+                if old.iter().zip(new).any(|(&old, &new)| self.ask_about_wholes([old, new], findings)) =>
+            {
+                return;
+            }
             _ => return self.other_text(question, findings),
         };
         findings.questions.push(next);
@@ -273,18 +280,24 @@ impl Differ<'_, '_> {
             let blocks = oriented(side, block, twin);
             let terms = both(|side| self.sides[side].block(blocks[side]));
             if found.role == Role::Output {
-                let outputs = both(|side| {
-                    let output = self.sides[side].machine.output_node(blocks[side]);
-                    self.sides[side].machine.force(output)
-                });
-                let differences = self.some_differences(outputs, MAX_CAUSES);
-                findings.questions.extend(differences.iter().map(|difference| difference.question(terms)));
+                self.ask_about_blocks(blocks, findings);
             } else {
                 let keys = oriented(side, Key::Name(found.name()), self.same_key(side, Key::Name(found.name())));
                 let fields = both(|side| self.sides[side].part(terms[side], keys[side]));
                 self.ask_about_wholes(fields, findings);
             }
         }
+    }
+
+    /// Asks about each difference in what two blocks output.
+    pub(super) fn ask_about_blocks(&mut self, blocks: [BlockId; 2], findings: &mut Findings) {
+        let terms = both(|side| self.sides[side].block(blocks[side]));
+        let outputs = both(|side| {
+            let output = self.sides[side].machine.output_node(blocks[side]);
+            self.sides[side].machine.force(output)
+        });
+        let differences = self.some_differences(outputs, MAX_CAUSES);
+        findings.questions.extend(differences.iter().map(|difference| difference.question(terms)));
     }
 
     /// The two sides are written differently here.

@@ -231,7 +231,8 @@ impl Differ<'_, '_> {
         let pairing = Pairing::new(elements.each_ref().map(Vec::len)).in_order(&whole).in_order(&names);
         match ids.iter().flatten().any(Option::is_some) {
             true => pairing.in_order(&types).anywhere(&ids),
-            false => pairing.even_gaps().in_order(&types),
+            false if names.iter().flatten().any(Option::is_some) => pairing.even_gaps().in_order(&types),
+            false => pairing.even_gaps().in_order(&types).unless_positions_are_simpler(&whole),
         }
     }
 }

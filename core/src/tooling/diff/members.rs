@@ -7,6 +7,7 @@ use super::causes::{Findings, Question, Spot};
 use super::compare::Compared;
 use super::{Differ, both, oriented};
 use crate::data::heap::{BlockId, HeapValue};
+use crate::engine::graph::Role;
 use crate::tooling::trace::{At, Form, Join, Key, Member, Share, TermId, Tracer, hash_of};
 
 impl Differ<'_, '_> {
@@ -60,7 +61,12 @@ impl Differ<'_, '_> {
             return self.pair_parts([old, new]);
         } else if both(|side| self.is_plain_list(side, joins[side], terms[side])) == [true; 2] {
             return self.pair_parts(terms);
-        } else if let Some(known) = self.member_pairings.get(&terms) {
+        }
+        self.pair_by_text(joins, terms)
+    }
+
+    fn pair_by_text(&mut self, joins: [&Join; 2], terms: [TermId; 2]) -> Rc<Pairing> {
+        if let Some(known) = self.member_pairings.get(&terms) {
             return known.clone();
         }
         let mut labels = |label: &dyn Fn(&mut Tracer<'_, '_>, &Member) -> Option<u64>| -> Labels {
@@ -119,7 +125,11 @@ impl Differ<'_, '_> {
         for (side, giver) in givers.into_iter().enumerate() {
             let Some((position, at)) = giver else { continue };
             let (member, other_path) = (joins[side].members[position], &question[1 - side].path);
-            let partner = pairing.partner(side, position).map(|partner| joins[1 - side].members[partner]);
+            if member.fragment.is_some_and(|fragment| self.is_kept_out_by_value(side, fragment, findings)) {
+                continue;
+            }
+            let partner = pairing.partner(side, position).or_else(|| self.same_text(side, joins, position, question));
+            let partner = partner.map(|partner| joins[1 - side].members[partner]);
             match (partner, joins[side].over.zip(joins[1 - side].over)) {
                 (Some(partner), _) => self.paired_members(side, [member, partner], at, other_path, findings),
                 (None, Some((over, other))) => {
@@ -135,6 +145,17 @@ impl Differ<'_, '_> {
             }
         }
         findings.roots.extend((lone != [None, None]).then_some(lone));
+    }
+
+    /// An element that is written the same on the other side, and has only come to another value.
+    fn same_text(&mut self, side: usize, joins: [&Join; 2], position: usize, question: &Question) -> Option<usize> {
+        let is_written = joins.iter().all(|join| join.over.is_none() && join.has_only_elements);
+        let terms = both(|side| question[side].term);
+        let pairing = is_written.then(|| self.pair_by_text(joins, terms))?;
+        let partner = pairing.partner(side, position)?;
+        let members = oriented(side, joins[side].members[position], joins[1 - side].members[partner]);
+        let texts = both(|side| members[side].span.map(|span| self.sides[side].label_of_text(span)));
+        (texts[0] == texts[1] && !self.is_alike(&members.map(|member| At::whole(member.term)))).then_some(partner)
     }
 
     /// The new side may have the part from a definition that the old side gave it directly.
@@ -196,8 +217,13 @@ impl Differ<'_, '_> {
                 (Some((block, _)), _) | (None, Some(HeapValue::Block(block))) => block,
                 _ => continue,
             };
-            if self.twin_block(side, block).is_none() {
-                self.explain_lone_block(side, block, findings);
+            match self.twin_block(side, block) {
+                None => self.explain_lone_block(side, block, findings),
+                // Without an ID, a block that has changed much passes for another.
+                Some(twin) if self.sides[side].machine.graph[block].id.is_none() => {
+                    self.ask_about_blocks(oriented(side, block, twin), findings)
+                }
+                Some(_) => {}
             }
         }
         findings.len() > before
@@ -205,6 +231,11 @@ impl Differ<'_, '_> {
 
     pub(super) fn blocks(&mut self, blocks: [BlockId; 2], question: &Question, findings: &mut Findings) {
         let nodes = both(|side| self.sides[side].member_of(blocks[side], *question[side].path.first()?));
+        let is_default =
+            |side: usize| nodes[side].is_some_and(|node| self.sides[side].machine.graph[node].role == Role::Default);
+        if (0..2).all(|side| is_default(side) || nodes[side].is_none()) && self.other_variant(blocks, nodes, findings) {
+            return;
+        }
         let mut inside = |side: usize, node| At::new(self.sides[side].node(node), &question[side].path[1..]);
         let (side, node) = match nodes {
             [Some(old), Some(new)] => return findings.questions.push([inside(0, old), inside(1, new)]),

@@ -14,7 +14,7 @@ use crate::data::json::to_json;
 use crate::engine::graph::EnvId;
 use crate::load::{FieldRule, SchemaRule};
 use crate::syntax;
-use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Name, Seq, TypeKind};
+use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Name, Seq, SizedNumber, TypeKind};
 use crate::tooling::docs::docs_of;
 
 /// The text of an argument.
@@ -69,8 +69,9 @@ impl Survey<'_, '_> {
         match &ty.kind {
             TypeKind::String | TypeKind::Identifier | TypeKind::Symbol => Type::String,
             TypeKind::Int => Type::Int,
-            TypeKind::Sized(size) if size.int_range().is_some() => Type::Int,
-            TypeKind::Float | TypeKind::Sized(_) => Type::Float,
+            TypeKind::Float | TypeKind::Sized(SizedNumber::Float(64)) => Type::Float,
+            TypeKind::Sized(SizedNumber::Signed(64)) => Type::Int,
+            TypeKind::Sized(size) => Type::Sized(*size),
             TypeKind::Bool => Type::Bool,
             TypeKind::Null => Type::Null,
             TypeKind::Any => Type::Any,
@@ -117,6 +118,7 @@ impl Survey<'_, '_> {
         let deprecation = self.arguments(rule.decorators, BuiltInDecorator::Deprecated, env);
         field.deprecation = deprecation.first().map(|arguments| text(arguments, "message").unwrap_or_default());
         field.rules = self.rules(rule.decorators, BuiltInDecorator::Validate, env);
+        field.each = self.rules(rule.decorators, BuiltInDecorator::Each, env);
         if matches!(rule.ty.kind, TypeKind::Symbol | TypeKind::Identifier) {
             // They are output as strings, but have no length.
             (field.rules.min, field.rules.max) = (None, None);

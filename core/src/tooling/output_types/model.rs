@@ -1,6 +1,7 @@
 //! A description of the output tree that belongs to no host language.
 
 use crate::base::value::Value;
+use crate::syntax::SizedNumber;
 
 /// The type of a value as it is output: symbols and identifiers are strings, and blocks are records.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +12,8 @@ pub enum Type {
     Int,
     /// A float or an int.
     Float,
+    /// An int or float within a range.
+    Sized(SizedNumber),
     String,
     List(Box<Type>),
     /// A list without repeats.
@@ -31,9 +34,12 @@ impl Type {
                 members.push(member);
             }
         }
-        if members.contains(&Type::Float) {
-            members.retain(|member| *member != Type::Int);
-        }
+        let (has_int, has_float) = (members.contains(&Type::Int), members.contains(&Type::Float));
+        members.retain(|member| match member {
+            Type::Int => !has_float,
+            Type::Sized(size) => !(has_float || has_int && size.int_range().is_some()),
+            _ => true,
+        });
         match members.len() {
             _ if members.contains(&Type::Any) => Type::Any,
             0 | 1 => members.pop().unwrap_or(Type::Any),

@@ -58,7 +58,7 @@ impl<'a> Survey<'_, 'a> {
             for rule in schema.fields.iter().filter(|rule| declared.insert(rule.name.sym)) {
                 let mut field = self.declared_field(rule, schema, env, secrets);
                 let seen = keys.get(&rule.name.sym);
-                // A map that fits a schema is not given its defaults.
+                // A default is not put into a map that is part of that very default.
                 field.is_required &= seen.map_or(0, |seen| seen.count) == maps;
                 seen.into_iter().for_each(|seen| self.widen(&mut field, seen, rule.has_symbol_set));
                 record.fields.push(field);
@@ -70,7 +70,7 @@ impl<'a> Survey<'_, 'a> {
                 let mut fields = Vec::new();
                 for rule in &variant.fields {
                     let mut field = self.declared_field(rule, schema, env, secrets);
-                    field.is_required &= rule.is_required();
+                    field.is_required &= rule.is_required() || !rule.has_ref;
                     if let Some(common) = record.fields.iter_mut().find(|common| common.name == field.name) {
                         let ty = Type::union([common.ty.clone(), field.ty.clone()]);
                         *common = Field {

@@ -1,8 +1,10 @@
 //! The forms of calls. A lambda's is that of its body, and a built-in that builds a list or map says from what.
 
 use super::{At, Form, Join, Key, Operation, Scope, Share, Source, TermId, Tracer, hash_of};
+use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::HeapValue;
+use crate::engine::graph::EnvId;
 use crate::load::Uses;
 use crate::syntax::{ExprId, ExprKind, Name};
 
@@ -85,6 +87,14 @@ impl<'a> Tracer<'_, 'a> {
         if let Some(own) = own.filter(|&own| self.value(own).is_function()) {
             return self.call(written.unwrap_or(own), arguments, scope);
         }
+        // A value that is no function does not hide one further out.
+        let callee = own.and_then(|_| {
+            self.machine.complete(Span::default(), EnvId::ENTRY, |machine| machine.resolve_callee(scope.owner, name))
+        });
+        if let Some(HeapValue::Closure { owner, .. }) = callee {
+            let own = self.node(owner);
+            return self.call(own, arguments, scope);
+        }
         let name = self.machine.heap[name].to_owned();
         self.builtin(&name, &arguments, scope).unwrap_or_else(|| {
             Form::Operation(Operation {
@@ -98,8 +108,14 @@ impl<'a> Tracer<'_, 'a> {
     }
 
     fn builtin(&mut self, name: &str, arguments: &[TermId], scope: Scope) -> Option<Form> {
-        Some(match (name, arguments) {
-            (_, &[path, ..]) if READ_FILES.contains(&name) => Form::File(path),
+        let mut arguments = arguments.to_vec();
+        if let (Some(first), "map_values" | "values" | "keys" | "entries" | "get" | "has" | "attr") =
+            (arguments.first_mut(), name)
+        {
+            *first = self.as_block(*first, scope);
+        }
+        Some(match (name, &arguments[..]) {
+            (_, [_, ..]) if READ_FILES.contains(&name) => Form::File(arguments.to_vec()),
             ("concat" | "merge" | "deep_merge", _) => {
                 let members = arguments.iter().map(|&argument| self.member(argument, Share::Many)).collect();
                 let mut join: Join = self.join(members, name == "concat");
@@ -137,6 +153,8 @@ impl<'a> Tracer<'_, 'a> {
                 let found = steps.into_iter().fold(from, |from, by| self.part_by(from, by));
                 self.first_not_null(vec![found, fallback])
             }
+            // Only `self` has this method.
+            ("attr", &[from, by]) => Form::Same(self.part_by(from, by)),
             ("has", &[from, by]) => {
                 let inputs = vec![self.part_by(from, by)];
                 Form::Operation(Operation { label: hash_of(name), inputs, ..Operation::default() })

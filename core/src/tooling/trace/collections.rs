@@ -28,13 +28,18 @@ impl Tracer<'_, '_> {
                 if let Key::Name(name) = self.key_from(by) { Share::Entry(name, Some(by)) } else { Share::Many }
             }
         };
-        Member { term: self.expr(entry.value, scope), share, span: Some(self.machine.tree.span_of_entry(entry)) }
+        Member {
+            term: self.expr(entry.value, scope),
+            share,
+            span: Some(self.machine.tree.span_of_entry(entry)),
+            fragment: None,
+        }
     }
 
     pub(super) fn pieces(&mut self, pieces: &[Piece], is_list: bool, mut scope: Scope) -> Form {
         let mut members = Vec::with_capacity(pieces.len());
         for piece in pieces {
-            let many = |term| Member { term, share: Share::Many, span: Some(piece.span) };
+            let many = |term| Member { term, share: Share::Many, span: Some(piece.span), fragment: None };
             let generated = |tracer: &mut Self, form| many(tracer.implied(form, None, Some(piece.span)));
             members.push(match &piece.kind {
                 PieceKind::Let(local) => {
@@ -44,7 +49,10 @@ impl Tracer<'_, '_> {
                 }
                 &PieceKind::Element(element) => self.element(element, scope),
                 PieceKind::Entry(entry) => self.entry(entry, scope),
-                &PieceKind::Spread(value) => many(self.expr(value, scope)),
+                &PieceKind::Spread(value) => {
+                    let spread = self.expr(value, scope);
+                    many(self.as_block(spread, scope))
+                }
                 PieceKind::For(each) => {
                     let form = self.turns(each, is_list, scope);
                     generated(self, form)
@@ -98,7 +106,7 @@ impl Tracer<'_, '_> {
             let (member, whole) = (join.members[position], self.span(at.term).unwrap_or_default());
             match (member.share, self.source(member.term), member.span) {
                 (_, _, None) => return Giver::Loop(whole),
-                (Share::Many, Source::Expr(..), Some(span)) => return Giver::Spread(span),
+                (Share::Many, _, Some(span)) if !self.value(member.term).is_error() => return Giver::Spread(span),
                 (_, Source::Expr(piece, _), Some(span)) => return Giver::Written(member.term, piece.expr, span),
                 _ => at = inner,
             }
@@ -123,7 +131,7 @@ impl Tracer<'_, '_> {
             &Form::Choice { chosen, .. } => self.spread_with(chosen?, key),
             Form::Join(join) => join.members.iter().filter(|member| member.share == Share::Many).find_map(|member| {
                 match self.source(member.term) {
-                    Source::Implied => self.spread_with(member.term, key),
+                    Source::Implied if self.value(member.term).is_error() => self.spread_with(member.term, key),
                     _ => self.value_at(&At::new(member.term, &[key])).and(member.span),
                 }
             }),

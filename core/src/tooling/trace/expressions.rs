@@ -3,9 +3,9 @@
 use super::{Form, Key, Operation, Scope, Share, Source, TermId, Tracer, hash_of};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::HeapValue;
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::eval::Piece;
-use crate::engine::graph::EnvId;
+use crate::engine::graph::{EnvId, Role};
 use crate::engine::scope::Meaning;
 use crate::syntax::{self, Collection, ExprId, ExprKind, IdValue, Operand, Operator, Part, SuffixKind, Test};
 
@@ -101,9 +101,28 @@ impl Tracer<'_, '_> {
             return Some(local.term);
         }
         match self.machine.complete(Span::default(), EnvId::ENTRY, |machine| machine.resolve(scope.owner, name))? {
+            Meaning::Node(node) if self.is_made_by_header(node, scope.owner) => {
+                let graph = &self.machine.graph;
+                let outside = graph[graph[graph.env_of(scope.owner).scope].env].parent;
+                match (outside != EnvId::NONE).then(|| self.machine.meaning_in(outside, name))?? {
+                    Meaning::Node(node) => Some(self.node(node)),
+                    Meaning::Value(_) => None,
+                }
+            }
             Meaning::Node(node) => Some(self.node(node)),
             Meaning::Value(_) => None,
         }
+    }
+
+    /// Whether `header` is a loop or condition whose own body makes `node`. It was evaluated before that was there.
+    fn is_made_by_header(&self, node: NodeId, header: NodeId) -> bool {
+        let graph = &self.machine.graph;
+        let is_inside = |node: NodeId| graph.lineage(graph[node].env).any(|env| graph[env].origin == header);
+        matches!(graph[header].role, Role::For | Role::If)
+            && match graph[node].role {
+                Role::Kind => is_inside(graph[graph.groups[graph[node].group()].blocks[0]].declaration),
+                _ => is_inside(node),
+            }
     }
 
     /// The key or index that a term's value is.
@@ -169,7 +188,7 @@ impl Tracer<'_, '_> {
     }
 
     /// A term whose fields are read. If it is a block's ID, this is that block.
-    fn as_block(&mut self, term: TermId, scope: Scope) -> TermId {
+    pub(super) fn as_block(&mut self, term: TermId, scope: Scope) -> TermId {
         let id @ HeapValue::Identifier(..) = self.value(term) else { return term };
         let block = self.machine.complete(Span::default(), EnvId::ENTRY, |machine| machine.as_block(scope.owner, id));
         block.flatten().map_or(term, |block| self.implied(Form::Same(term), Some(HeapValue::Block(block)), None))

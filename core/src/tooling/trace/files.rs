@@ -25,7 +25,7 @@ pub struct InFile {
 
 impl Tracer<'_, '_> {
     pub fn place_in_file(&mut self, at: &At) -> Option<InFile> {
-        let Form::File(path) = *self.form(at.term) else { return None };
+        let Form::File(ref arguments) = *self.form(at.term) else { return None };
         let rows = self.value(at.term);
         if let Some(HeapValue::Map(row)) = at.path.first().and_then(|&key| self.step(rows, key)) {
             let column =
@@ -34,7 +34,7 @@ impl Tracer<'_, '_> {
                 return Some(InFile { nearest: span, certain: span });
             }
         }
-        let file = self.data_file(at.term, path)?;
+        let file = self.data_file(at.term, arguments[0])?;
         let Some(places) = &file.places else { return Some(InFile { nearest: file.whole, certain: file.whole }) };
         let steps = at.path.iter().map(|key| match *key {
             Key::Name(name) => ValueStep::Key(&self.machine.heap[name]),

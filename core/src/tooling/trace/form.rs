@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{Source, TermId, Tracer};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, HeapValue};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 
 /// One step into a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,8 +44,8 @@ pub enum Form {
     Written,
     /// An external variable.
     Variable(Sym),
-    /// What a file holds; the term is its path.
-    File(TermId),
+    /// What a file holds; the terms are the call's arguments, of which the first is the path.
+    File(Vec<TermId>),
     Block(BlockId),
     /// The value of another term: in brackets, or after some lets.
     Same(TermId),
@@ -108,6 +108,8 @@ pub struct Member {
     pub share: Share,
     /// All its text, with the key.
     pub span: Option<Span>,
+    /// The fragment of a partial table or `partial let` that it is written in.
+    pub fragment: Option<NodeId>,
 }
 
 /// What a member gives to its list or map.
@@ -128,7 +130,7 @@ impl Join {
 
 impl Tracer<'_, '_> {
     pub(super) fn member(&self, term: TermId, share: Share) -> Member {
-        Member { term, share, span: self.span(term) }
+        Member { term, share, span: self.span(term), fragment: None }
     }
 
     pub(super) fn join(&mut self, members: Vec<Member>, is_list: bool) -> Join {
@@ -225,7 +227,7 @@ impl Tracer<'_, '_> {
             }
             let part = self.part(over, key);
             let (term, share) = turn(self, key, part);
-            members.push(Member { term, share, span: None });
+            members.push(Member { term, share, span: None, fragment: None });
         }
         Form::Join(Join { over: Some(over), ..self.join(members, is_list) })
     }

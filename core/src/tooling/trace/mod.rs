@@ -6,6 +6,7 @@
 
 mod calls;
 mod collections;
+mod defaults;
 mod expressions;
 mod files;
 mod form;
@@ -29,7 +30,7 @@ use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::engine::Machine;
 use crate::engine::eval::builtins::ReadAs;
 use crate::engine::eval::{Piece, Probes};
-use crate::syntax::ExprId;
+use crate::syntax::{ExprId, ExprKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TermId(u32);
@@ -228,6 +229,12 @@ impl<'m, 'a> Tracer<'m, 'a> {
     fn evaluate(&mut self, piece: Piece, scope: Scope) -> (HeapValue, Vec<NodeId>) {
         if let Some(literal) = self.machine.literal(piece.expr) {
             return (literal, Vec::new());
+        }
+        if let ExprKind::Name(name) = self.machine.tree[piece.expr].kind
+            && let Some(target) =
+                self.meaning(name, scope).filter(|&target| matches!(self.source(target), Source::Node(_)))
+        {
+            return (self.value(target), Vec::new());
         }
         // Outermost first, so that each finds those before it known, and a long run of lets takes no stack.
         let locals: Vec<Local> = self.locals_of(scope).collect();

@@ -1,13 +1,12 @@
 //! The forms of nodes: attributes, lets, loop variables, tables and the rest.
 
-use foldhash::HashMap;
-
-use super::{Form, Key, Member, Operation, Share, TermId, Tracer};
+use super::{At, Form, Key, Member, Operation, Share, TermId, Tracer};
 use crate::base::source::Span;
+use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::eval::TableRecord;
 use crate::engine::graph::Role;
-use crate::syntax::{ExprId, IdValue, ItemKind};
+use crate::syntax::{IdValue, ItemKind, Row};
 
 impl Tracer<'_, '_> {
     pub(super) fn span_of_node(&self, node: NodeId) -> Option<Span> {
@@ -85,8 +84,11 @@ impl Tracer<'_, '_> {
     }
 
     fn partial_let(&mut self, node: NodeId) -> Form {
-        let terms: Vec<TermId> = self.fragments(node).into_iter().filter_map(|part| self.written_value(part)).collect();
-        let members = terms.into_iter().map(|term| self.member(term, Share::Many)).collect();
+        let mut members = Vec::new();
+        for fragment in self.fragments(node) {
+            let term = self.written_value(fragment);
+            members.extend(term.map(|term| Member { fragment: Some(fragment), ..self.member(term, Share::Many) }));
+        }
         let is_list = matches!(self.machine.force(node), HeapValue::List(_));
         Form::Join(self.join(members, is_list))
     }
@@ -94,36 +96,70 @@ impl Tracer<'_, '_> {
     fn table(&mut self, node: NodeId) -> Form {
         let Some(table) = self.machine.rows_of(node) else { return Form::Written };
         let fragments = self.fragments(node);
-        if let (&[_], Some(value)) = (&fragments[..], self.machine.table_syntax(node).value) {
-            let rows = self.expr_of(value, node);
-            if self.keys(rows).len() == table.rows.len() {
-                return Form::Same(rows);
-            }
+        let computed = self.machine.table_syntax(node).value.filter(|_| fragments.len() == 1);
+        let computed =
+            computed.map(|value| self.expr_of(value, node)).filter(|&rows| self.keys(rows).len() == table.rows.len());
+        if let Some(rows) = computed {
+            return self.each(rows, true, |tracer, key, given| {
+                let Key::Index(row) = key else { return (given, Share::Element) };
+                (tracer.computed_row(node, &table, row as usize, given), Share::Element)
+            });
         }
-        let mut cells = HashMap::default();
-        for &fragment in &fragments {
-            let written = self.machine.table_syntax(fragment).rows.iter().flat_map(|row| row.cells.iter().flatten());
-            cells.extend(written.map(|&cell| (self.machine.tree[cell].span, (cell, fragment))));
-        }
-        let members = (0..table.rows.len()).map(|row| self.row(&table, row, &cells)).collect();
+        let rows_of =
+            |&fragment: &NodeId| self.machine.table_syntax(fragment).rows.iter().map(move |row| (fragment, row));
+        let written: Vec<(NodeId, &Row)> = fragments.iter().flat_map(rows_of).collect();
+        let mut rest = &written[..];
+        let members = (0..table.rows.len()).map(|row| {
+            // Macros take rows out and add others, but keep the order.
+            let span = self.machine.cell_place(&table, row, None).span;
+            let position = table.is_written(row).then(|| rest.iter().position(|(_, row)| row.span == span)).flatten();
+            let source = position.map(|position| rest[position]);
+            rest = &rest[position.map_or(0, |position| position + 1)..];
+            let term = self.row(node, &table, row, source);
+            Member { fragment: source.map(|(fragment, _)| fragment), ..self.member(term, Share::Element) }
+        });
+        let members = members.collect();
         Form::Join(self.join(members, true))
     }
 
-    /// `cells` has the expression of each written cell, by its place, and the fragment that it is in.
-    fn row(&mut self, table: &TableRecord, row: usize, cells: &HashMap<Span, (ExprId, NodeId)>) -> Member {
-        let map = table.rows[row];
+    /// The default of a column.
+    fn default_cell(&mut self, node: NodeId, table: &TableRecord, name: Sym) -> Option<TermId> {
+        let default = self.machine.rule_of(table.layout?).any_field(name)?.default?;
+        let part = self.machine.part(default, self.machine.env_of_rule(table, node), NodeId::NONE);
+        Some(self.node(part))
+    }
+
+    /// A row of the list after a table's `=`, with the defaults for what it lacks.
+    fn computed_row(&mut self, node: NodeId, table: &TableRecord, row: usize, given: TermId) -> TermId {
+        let (map, mut members) = (table.rows[row], vec![self.member(given, Share::Many)]);
+        for name in self.machine.heap.keys(map).to_vec() {
+            let cell = self.value_at(&At::new(given, &[Key::Name(name)]));
+            let default = cell.is_none().then(|| self.default_cell(node, table, name)).flatten();
+            members.extend(default.map(|default| self.member(default, Share::Entry(name, None))));
+        }
+        let join = self.join(members, false);
+        self.implied(Form::Join(join), Some(HeapValue::Map(map)), None)
+    }
+
+    /// `source` is the row's text and its fragment, unless a macro or a value gave it.
+    fn row(&mut self, node: NodeId, table: &TableRecord, row: usize, source: Option<(NodeId, &Row)>) -> TermId {
+        let (map, whole) = (table.rows[row], self.machine.cell_place(table, row, None).span);
         let mut members = Vec::with_capacity(map.values.len());
         for (position, cell) in map.values.range().enumerate() {
             let (name, value) = (self.machine.heap.keys(map)[position], self.machine.heap.cells[cell]);
             let span = self.machine.cell_place(table, row, Some(name)).span;
-            let term = match cells.get(&span) {
-                Some(&(expr, fragment)) => self.expr_of(expr, fragment),
-                None => self.implied(Form::Written, Some(value), Some(span)),
+            let written = source.and_then(|(fragment, row)| {
+                Some((*row.cells.iter().flatten().find(|&&cell| self.machine.tree[cell].span == span)?, fragment))
+            });
+            let term = match written {
+                Some((cell, fragment)) => Some(self.expr_of(cell, fragment)),
+                None if span == whole && table.is_written(row) => self.default_cell(node, table, name),
+                None => None,
             };
+            let term = term.unwrap_or_else(|| self.implied(Form::Written, Some(value), Some(span)));
             members.push(self.member(term, Share::Entry(name, None)));
         }
-        let (join, span) = (self.join(members, false), self.machine.cell_place(table, row, None).span);
-        let term = self.implied(Form::Join(join), Some(HeapValue::Map(map)), Some(span));
-        self.member(term, Share::Element)
+        let join = self.join(members, false);
+        self.implied(Form::Join(join), Some(HeapValue::Map(map)), Some(whole))
     }
 }

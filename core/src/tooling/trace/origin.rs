@@ -32,6 +32,9 @@ impl Tracer<'_, '_> {
         {
             return Some(At::new(self.block(block), &at.path[taken..]));
         }
+        if let Some(default) = self.default_at(at) {
+            return Some(default);
+        }
         match &*form {
             Form::Written | Form::Variable(_) | Form::File(_) => None,
             Form::Same(inner) | Form::Named { target: inner, .. } => Some(At::new(*inner, &at.path)),
@@ -40,7 +43,7 @@ impl Tracer<'_, '_> {
             Form::Join(join) => self.giver(join, &at.path).map(|(_, inner)| inner),
             Form::Block(block) => {
                 let (&key, rest) = at.path.split_first()?;
-                Some(At::new(self.node(self.member_of(*block, key)?), rest))
+                self.member_of(*block, key).map(|member| At::new(self.node(member), rest))
             }
             Form::Operation(operation) => self.before_move(at, operation),
         }

@@ -68,7 +68,8 @@ impl Tracer<'_, '_> {
                 return Finding::Secret;
             }
             Form::Written if !is_followed => sources = self.blocks_in(at),
-            Form::File(path) => sources.push(At::whole(*path)),
+            Form::File(arguments) => sources.push(At::whole(arguments[0])),
+            Form::Same(_) => sources.extend(self.defaults_within(at)),
             Form::Choice { conditions, .. } => sources.extend(conditions.iter().copied().map(At::whole)),
             Form::Pick { by, .. } => sources.extend(by.map(At::whole)),
             Form::Block(_) if at.path.is_empty() => {
@@ -90,6 +91,19 @@ impl Tracer<'_, '_> {
             _ => {}
         }
         Finding::LikeAnyOf(sources)
+    }
+
+    /// The defaults that a node's type may have put somewhere inside a part.
+    fn defaults_within(&mut self, at: &At) -> Vec<At> {
+        let Source::Node(node) = self.source(at.term) else { return Vec::new() };
+        if !matches!(self.value_at(at), Some(HeapValue::List(_) | HeapValue::Map(_)))
+            || self.declared_type(node).is_none()
+        {
+            return Vec::new();
+        }
+        let mut reads = self.machine.reads_of(node);
+        reads.retain(|&read| self.machine.graph[read].role == Role::Default);
+        reads.into_iter().map(|default| At::whole(self.node(default))).collect()
     }
 
     /// The block that a part lies in, or else those that lie in it.

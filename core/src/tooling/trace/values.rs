@@ -4,9 +4,10 @@ use std::hash::{BuildHasher, Hash};
 
 use super::{At, Key, TermId, Tracer};
 use crate::base::limits::MAX_NESTING;
+use crate::base::source::Span;
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::document::path::PathStep;
-use crate::engine::graph::{Progress, Role};
+use crate::engine::graph::{EnvId, Progress, Role, Stage};
 
 /// A number that is the same for equal things, in every document and every run.
 pub fn hash_of(thing: impl Hash) -> u64 {
@@ -15,8 +16,12 @@ pub fn hash_of(thing: impl Hash) -> u64 {
 
 impl Tracer<'_, '_> {
     /// The attribute, table or kind that a block has under a key.
-    pub fn member_of(&self, block: BlockId, key: Key) -> Option<NodeId> {
+    pub fn member_of(&mut self, block: BlockId, key: Key) -> Option<NodeId> {
         let Key::Name(name) = key else { return None };
+        if self.machine.graph[block].stage != Stage::Sealed {
+            // What `self` reads is sealed only on demand.
+            self.machine.complete(Span::default(), EnvId::ENTRY, |machine| machine.seal(block))?;
+        }
         self.machine.graph.member(block, name, false)
     }
 

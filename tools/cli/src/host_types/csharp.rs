@@ -1,6 +1,6 @@
 //! C# classes for `System.Text.Json`.
 
-use wcl::__private::tools::{Record, Type};
+use wcl::__private::tools::{Record, SizedNumber, Type};
 
 use super::text::{Namer, comment_lines, pascal_case, quoted, type_names};
 use super::{HEADER, all_fields, field_comment, nullable};
@@ -36,6 +36,16 @@ fn comment(lines: &[String], indent: &str) -> String {
     if text.is_empty() { text } else { format!("{indent}/// <summary>{text}</summary>\n") }
 }
 
+fn sized(size: SizedNumber) -> &'static str {
+    let by_width = |names: [&'static str; 4], bits: u8| names[(bits / 8).ilog2() as usize];
+    match size {
+        SizedNumber::Signed(bits) => by_width(["sbyte", "short", "int", "long"], bits),
+        SizedNumber::Unsigned(bits) => by_width(["byte", "ushort", "uint", "ulong"], bits),
+        SizedNumber::Float(32) => "float",
+        SizedNumber::Float(_) => "double",
+    }
+}
+
 fn spell(ty: &Type, is_optional: bool, names: &[String]) -> String {
     let (ty, takes_null) = nullable(ty);
     let mark = if is_optional || takes_null { "?" } else { "" };
@@ -44,6 +54,7 @@ fn spell(ty: &Type, is_optional: bool, names: &[String]) -> String {
         Type::Bool => format!("bool{mark}"),
         Type::Int => format!("long{mark}"),
         Type::Float => format!("double{mark}"),
+        Type::Sized(size) => format!("{}{mark}", sized(*size)),
         Type::String => "string".to_owned(),
         Type::List(element) | Type::Set(element) => format!("List<{}>", spell(element, false, names)),
         Type::Map(value) => format!("Dictionary<string, {}>", spell(value, false, names)),

@@ -1,6 +1,6 @@
 //! Go structs for `encoding/json`.
 
-use wcl::__private::tools::{Field, Record, Type, is_name};
+use wcl::__private::tools::{Field, Record, SizedNumber, Type, is_name};
 
 use super::text::{Namer, comment_lines, pascal_case, type_names};
 use super::{HEADER, all_fields, field_comment, may_recurse, nullable};
@@ -75,11 +75,18 @@ fn spell(ty: &Type, may_be_nil: bool, names: &[String]) -> String {
     let (ty, takes_null) = nullable(ty);
     let name = match ty {
         Type::Any | Type::Null | Type::Union(_) => return "any".to_owned(),
+        // `encoding/json` would write a `[]uint8` as base64.
+        Type::List(element) | Type::Set(element) if **element == Type::Sized(SizedNumber::Unsigned(8)) => {
+            return "[]uint16".to_owned();
+        }
         Type::List(element) | Type::Set(element) => return format!("[]{}", spell(element, false, names)),
         Type::Map(value) => return format!("map[string]{}", spell(value, false, names)),
         Type::Bool => "bool",
         Type::Int => "int64",
         Type::Float => "float64",
+        Type::Sized(SizedNumber::Signed(bits)) => &format!("int{bits}"),
+        Type::Sized(SizedNumber::Unsigned(bits)) => &format!("uint{bits}"),
+        Type::Sized(SizedNumber::Float(bits)) => &format!("float{bits}"),
         Type::String => "string",
         Type::Record(index) => &names[*index],
     };

@@ -1,6 +1,6 @@
 //! JSON Schema, draft 2020-12.
 
-use wcl::__private::tools::{Field, Others, Record, Rules, Type};
+use wcl::__private::tools::{Field, Others, Record, Rules, SizedNumber, Type};
 use wcl::{Map, Value};
 
 use super::text::type_names;
@@ -96,6 +96,7 @@ impl Generator<'_> {
             Type::Bool => plain("boolean"),
             Type::Int => plain("integer"),
             Type::Float => plain("number"),
+            Type::Sized(size) => sized(*size),
             Type::String => plain("string"),
             Type::List(_) | Type::Set(_) => plain("array"),
             Type::Map(_) => plain("object"),
@@ -116,6 +117,16 @@ impl Generator<'_> {
         add_value_rules(&mut schema, ty, rules);
         schema
     }
+}
+
+fn sized(size: SizedNumber) -> Map {
+    /// The largest number that rounds to a finite `f32`.
+    const MAX_F32: f64 = 3.4028235677973362e38;
+    let (name, least, most): (&str, Value, Value) = match size.int_range() {
+        Some(range) => ("integer", (*range.start()).into(), (*range.end()).into()),
+        None => ("number", (-MAX_F32).into(), MAX_F32.into()),
+    };
+    object([("type", name.into()), ("minimum", least), ("maximum", most)])
 }
 
 fn any_of(mut schemas: Vec<Map>) -> Map {
@@ -158,7 +169,7 @@ fn add_bounds(schema: &mut Map, ty: &Type, rules: &Rules) {
         _ => &[],
     };
     let number = |bound: &Value| bound.as_int().map(|int| int as f64).or(bound.as_float());
-    if matches!(ty, Type::Int | Type::Float | Type::Any) {
+    if matches!(ty, Type::Int | Type::Float | Type::Sized(_) | Type::Any) {
         for (keyword, bound, none) in
             [("minimum", &rules.min, f64::NEG_INFINITY), ("maximum", &rules.max, f64::INFINITY)]
         {

@@ -1,6 +1,6 @@
 //! Python `TypedDict`s.
 
-use wcl::__private::tools::{Field, Record, Type, is_name};
+use wcl::__private::tools::{Field, Record, SizedNumber, Type, is_name};
 
 use super::text::{comment_lines, quoted, type_names};
 use super::{HEADER, all_fields, choices, field_comment};
@@ -87,8 +87,8 @@ fn spell(ty: &Type, names: &[String]) -> String {
         Type::Any => "Any".to_owned(),
         Type::Null => "None".to_owned(),
         Type::Bool => "bool".to_owned(),
-        Type::Int => "int".to_owned(),
-        Type::Float => "float".to_owned(),
+        Type::Float | Type::Sized(SizedNumber::Float(_)) => "float".to_owned(),
+        Type::Int | Type::Sized(_) => "int".to_owned(),
         Type::String => "str".to_owned(),
         Type::List(element) | Type::Set(element) => format!("list[{}]", spell(element, names)),
         Type::Map(value) => format!("dict[str, {}]", spell(value, names)),

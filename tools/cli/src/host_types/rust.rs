@@ -1,6 +1,6 @@
 //! Rust structs for serde.
 
-use wcl::__private::tools::{Field, Record, Type};
+use wcl::__private::tools::{Field, Record, SizedNumber, Type};
 
 use super::text::{Namer, comment_lines, snake_case, type_names};
 use super::{HEADER, all_fields, field_comment, may_recurse, nullable};
@@ -56,6 +56,9 @@ fn spell(ty: &Type, is_optional: bool, is_boxed: bool, names: &[String]) -> Stri
         Type::Bool => "bool".to_owned(),
         Type::Int => "i64".to_owned(),
         Type::Float => "f64".to_owned(),
+        Type::Sized(SizedNumber::Signed(bits)) => format!("i{bits}"),
+        Type::Sized(SizedNumber::Unsigned(bits)) => format!("u{bits}"),
+        Type::Sized(SizedNumber::Float(bits)) => format!("f{bits}"),
         Type::String => "String".to_owned(),
         Type::List(element) | Type::Set(element) => format!("Vec<{}>", inner(element)),
         Type::Map(value) => format!("std::collections::BTreeMap<String, {}>", inner(value)),

@@ -43,7 +43,7 @@ fn spell(ty: &Type, names: &[String]) -> String {
         Type::Any => "unknown".to_owned(),
         Type::Null => "null".to_owned(),
         Type::Bool => "boolean".to_owned(),
-        Type::Int | Type::Float => "number".to_owned(),
+        Type::Int | Type::Float | Type::Sized(_) => "number".to_owned(),
         Type::String => "string".to_owned(),
         Type::List(element) | Type::Set(element) => match **element {
             Type::Union(_) => format!("({})[]", spell(element, names)),

@@ -36,6 +36,22 @@ fn every_target_describes_a_schema() {
 }
 
 #[test]
+fn sized_numbers_and_the_choices_of_elements_are_kept() {
+    let source = "schema \"s\" { a: u16\n b: list(u8)\n c: f32\n d: list(string) @each(one_of = [\"x\", \"y\"]) }";
+    let wanted: [(&str, &[&str]); 5] = [
+        ("python", &["a: int", "c: float", "d: list[Literal[\"x\", \"y\"]]"]),
+        ("typescript", &["a: number", "d: (\"x\" | \"y\")[]"]),
+        ("go", &["A uint16", "B []uint16", "C float32"]),
+        ("rust", &["a: u16", "b: Vec<u8>", "c: f32"]),
+        ("csharp", &["ushort A", "List<byte> B", "float C"]),
+    ];
+    for (target, fields) in wanted {
+        let code = types(source, target);
+        assert!(fields.iter().all(|field| code.contains(field)), "{code}");
+    }
+}
+
+#[test]
 fn without_a_schema_the_values_give_the_types() {
     let source = "/// Always.\na = [1, 2.5]\nif true { b = { x = \"\" } }\nr { n = 1 }\nr { n = null, m = :s }";
     let wanted = "export interface Root {\n  /** Always. */\n  a: number[];\n  b?: { [key: string]: string };\n  r: R[];\n}\n\n\
