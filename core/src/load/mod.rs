@@ -9,7 +9,6 @@ mod files;
 mod footprint;
 mod glob;
 mod imports;
-#[cfg(feature = "editor")]
 mod own;
 mod program;
 mod rules;
@@ -20,8 +19,9 @@ pub use files::{Files, read_bounded, real_path};
 pub use footprint::{FileIdentity, Footprint};
 pub use glob::matches_wildcards;
 pub use imports::{Contents, Loader, Root};
+pub use own::Own;
 #[cfg(feature = "editor")]
-pub use own::{Own, SELF};
+pub use own::SELF;
 pub use program::{FileId, Program};
 pub use rules::{FieldRule, SchemaRule};
 pub use uses::Uses;

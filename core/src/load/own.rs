@@ -10,6 +10,8 @@ pub const SELF: &str = "self";
 /// What `self` gives in an attribute macro.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Own {
+    /// `self` alone.
+    Block,
     Kind,
     Id,
     Args,

@@ -1,12 +1,12 @@
 //! Fields, indices, computed map keys, and `self`.
 
-use super::bytecode::Own;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
 use crate::base::text::{Str, Sym, count, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId, first_repeat};
 use crate::engine::graph::{EnvKind, Member, Role};
 use crate::engine::{Batch, Machine, MayWait, Stop, fault};
+use crate::load::Own;
 use crate::syntax::{Entry, ExprId, ExprKind, Key};
 
 impl<'a> Machine<'a> {

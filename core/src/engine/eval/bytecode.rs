@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, ShapeId};
+use crate::load::Own;
 use crate::syntax::{Collection, ExprId, ItemId, Operator, QueryId};
 
 /// Jump targets are positions in [`Bytecode::ops`]. Operands are popped, and the result is pushed.
@@ -128,18 +129,6 @@ pub struct CallHints {
     pub owns_list: bool,
 }
 
-/// What `self` gives in an attribute macro.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Own {
-    Block,
-    Kind,
-    Id,
-    Args,
-    Decorators,
-    Has,
-    Attr,
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct Lambda {
     pub start: u32,
@@ -195,11 +184,5 @@ impl Default for Bytecode {
 impl Bytecode {
     pub fn bytes(&self) -> usize {
         size_of_val(&self.ops[..]) + size_of_val(&self.spans[..]) + size_of_val(&self.constants[..])
-    }
-}
-
-impl Own {
-    pub fn operands(self) -> usize {
-        usize::from(matches!(self, Own::Has | Own::Attr))
     }
 }

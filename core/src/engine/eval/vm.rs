@@ -296,7 +296,7 @@ impl Machine<'_> {
                 | Op::Complete => {
                     self.operate_last(1, cursor, floor)?;
                 }
-                Op::Own(own) => self.operate_last(own.operands(), cursor, floor)?,
+                Op::Own(own) => self.operate_last(usize::from(own.is_method()), cursor, floor)?,
                 Op::Callee(_) | Op::Closure(_) | Op::RefWord(_) | Op::SpreadValue | Op::Fail(_) => {
                     self.operate_last(0, cursor, floor)?
                 }

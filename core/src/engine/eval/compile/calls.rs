@@ -7,8 +7,9 @@ use crate::base::text::Sym;
 use crate::base::text::did_you_mean;
 use crate::data::heap::HeapValue;
 use crate::engine::eval::builtins::{self, Body};
-use crate::engine::eval::bytecode::{CallHints, Op, Own};
+use crate::engine::eval::bytecode::{CallHints, Op};
 use crate::engine::eval::iterate::Mode;
+use crate::load::Own;
 use crate::load::Uses;
 use crate::syntax::{Arg, ExprId, ExprKind, Name, Seq, Suffix, SuffixKind};
 
@@ -77,20 +78,10 @@ impl Compiler<'_, '_> {
     /// Compiles `self.kind` and the like, if that is what this is.
     #[inline(never)]
     fn own(&mut self, suffix: &Suffix, start: Span) -> bool {
-        let own = match suffix.kind {
-            SuffixKind::Field(name) => match self.text_of(name.sym) {
-                "kind" | "name" => Own::Kind,
-                "id" => Own::Id,
-                "args" => Own::Args,
-                "decorators" => Own::Decorators,
-                _ => return false,
-            },
-            SuffixKind::Method(name, args) if args.len == 1 && matches!(self.text_of(name.sym), "has" | "attr") => {
-                self.arguments(args);
-                if self.text_of(name.sym) == "has" { Own::Has } else { Own::Attr }
-            }
-            _ => return false,
-        };
+        let Some((_, own)) = Own::of_suffix(suffix, &self.machine.heap.texts) else { return false };
+        if let SuffixKind::Method(_, args) = suffix.kind {
+            self.arguments(args);
+        }
         self.emit(Op::Own(own), start.to(suffix.span));
         true
     }

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 
 pub use probe::{Piece, Probes};
 
-use super::bytecode::{Chunk, Lambda, Mention, Op, Own};
+use super::bytecode::{Chunk, Lambda, Mention, Op};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::Sym;
@@ -16,10 +16,11 @@ use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::inputs::missing_input;
+use crate::load::Own;
 use crate::load::Uses;
 use crate::syntax::{
-    Arm, Collection, Entry, ExprId, ExprKind, Id, IdValue, ItemKind, Key, Local, MacroBody, Name, Operand, Operator,
-    Part, QueryId, Seq, Test, Tree,
+    Arm, Collection, Entry, ExprId, ExprKind, Id, IdValue, ItemKind, Key, Local, Name, Operand, Operator, Part,
+    QueryId, Seq, Test, Tree,
 };
 
 impl Machine<'_> {
@@ -262,10 +263,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
     }
 
     fn is_self(&self, name: Sym, span: Span) -> bool {
-        let is_applied = |definition: &crate::syntax::Macro| matches!(definition.body, MacroBody::Directives(_));
-        self.text_of(name) == "self"
-            && self.local(name).is_none()
-            && self.machine.program.macro_around(span).is_some_and(is_applied)
+        self.machine.program.is_self(self.text_of(name), span) && self.local(name).is_none()
     }
 
     #[inline(never)]
