@@ -1,0 +1,40 @@
+# shellcheck shell=bash
+# The Kubernetes, Compose and workflow examples, each held against the tool that reads its output.
+
+# Each command, with the conda-forge package that supplies it where it is not on the path.
+declare -A PACKAGES=(
+  [etcd]=etcd=3.4.16
+  [kube-apiserver]=kubernetes-server=1.34.3
+  [kubectl]=kubernetes-client=1.34.3
+  [docker-compose]=docker-compose=5.5.1
+  [actionlint]=actionlint=1.7.12
+)
+
+# The folder of the package for this command.
+prefix_of() {
+  echo "$TOOLS/${PACKAGES[$1]/=/-}"
+}
+
+for tool in "${!PACKAGES[@]}"; do
+  PATH=$PATH:$(prefix_of "$tool")/bin
+done
+
+setup_part() {
+  need cargo python3
+  cargo fetch --locked
+  command -v openssl >/dev/null || apt_install openssl
+  pip_install pytest==9.2.0
+  for tool in "${!PACKAGES[@]}"; do
+    command -v "$tool" >/dev/null && continue
+    command -v micromamba >/dev/null ||
+      fail "$tool is missing; put it on the path, or install micromamba to get ${PACKAGES[$tool]} from conda-forge"
+    micromamba create --quiet --yes --prefix "$(prefix_of "$tool")" --override-channels -c conda-forge "${PACKAGES[$tool]}"
+  done
+}
+
+test_part() {
+  need openssl "${!PACKAGES[@]}"
+  [ -n "${WCL:-}" ] || build_command
+  "$WCL" fmt --check examples/{kubernetes,compose,workflow}
+  PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 venv python -B -m pytest -q -p no:cacheprovider --basetemp "$SCRATCH/tests" ci/deployments
+}
