@@ -72,7 +72,9 @@ impl Linter<'_, '_> {
         starts.sort();
         let may_read = |found: &Node| {
             let span = match found.role {
-                Role::Attribute | Role::Let | Role::For | Role::If | Role::Block => tree[found.item()].span,
+                Role::Attribute | Role::Let | Role::For | Role::If | Role::Block | Role::Override | Role::Spread => {
+                    tree[found.item()].span
+                }
                 Role::Inline | Role::Parameter | Role::Part => tree[found.expr()].span,
                 _ => return false,
             };
@@ -91,7 +93,12 @@ impl Linter<'_, '_> {
     }
 
     fn check_mention(&mut self, reader: NodeId, Mention { name, span, .. }: Mention) -> Option<()> {
-        let env = self.machine.graph[reader].env;
+        let found = self.machine.graph[reader];
+        // In an override, `size = size * 2` is meant to read what it replaces.
+        if found.is_attribute() && found.name() == name {
+            return None;
+        }
+        let env = found.env;
         let Meaning::Node(default) = self.machine.complete(span, env, |machine| machine.resolve(reader, name))? else {
             return None;
         };
@@ -130,7 +137,10 @@ impl Linter<'_, '_> {
                 env.item_nodes().map(NodeId).filter(|&node| graph[node].role == Role::Let && !graph[node].is_overridden)
             {
                 let (home, name) = (self.machine.home_of_let(node), graph[node].name());
-                if graph[home].kind == EnvKind::File && !self.machine.heap[name].starts_with('_') {
+                if graph[home].kind == EnvKind::File
+                    && !graph.replaced_by.contains_key(&node)
+                    && !self.machine.heap[name].starts_with('_')
+                {
                     by_name.entry(name).or_default().push((FileId(home.0), node));
                 }
             }
@@ -194,9 +204,7 @@ impl Linter<'_, '_> {
             format!("this `{name}` does not reach {file}, which has its own"),
         )
         .related(self.machine.name_span(inner), "that file reads this one")
-        .help(format!(
-            "to set both, pass `{name}` as a variable, or keep only the entry file's; if they are unrelated, rename one"
-        ));
+        .help("to replace that one, add `@override`; if they are unrelated, rename one");
         self.warn_about(problem, EnvId::ENTRY, outer);
     }
 }

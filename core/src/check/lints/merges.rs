@@ -23,6 +23,9 @@ impl Linter<'_, '_> {
                 || graph[parent].is_snapshot
                 || !self.has_one_from_each(group, parent)
                 || self.is_declared_as_many(parent, kind)
+                || graph
+                    .member(parent, kind, false)
+                    .is_some_and(|node| graph[node].role == Role::Kind && self.machine.output_group(node).is_list)
             {
                 continue;
             }
@@ -30,7 +33,7 @@ impl Linter<'_, '_> {
             let message = format!("this `{name}` does not replace the earlier one, so {holder} has a list of them");
             let problem = Problem::new(Code::W024, self.machine.block_span(last), message)
                 .related(self.machine.block_span(first), "the earlier one")
-                .help(format!("to merge them, write each as `partial {name} {{ … }}`; for a list, declare the field `{name}: list`"));
+                .help(format!("to merge them, write each as `partial {name} {{ … }}`; for a list, add `@list`"));
             self.warn_about(problem, graph[graph[last].declaration].env, NodeId::NONE);
         }
     }
@@ -42,6 +45,7 @@ impl Linter<'_, '_> {
             let declaration = graph[block].declaration;
             graph[block].id.is_none()
                 && graph[declaration].role == Role::Block
+                && !graph.is_in_override(graph.env_of(declaration))
                 && self.machine.declaration(declaration).args.is_empty()
                 && parts.insert(graph.env_of(declaration).part)
         };

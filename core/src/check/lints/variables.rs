@@ -6,6 +6,7 @@ use super::Linter;
 use crate::base::diagnostic::{Code, Problem};
 use crate::data::heap::HeapValue;
 use crate::engine::graph::{EnvId, Progress, Role};
+use crate::load::Uses;
 use crate::syntax::{Collection, ExprId, ExprKind, Operator};
 
 /// Types, as far as a variable can tell them apart: it cannot be a symbol, and `2` may stand for `2.0`.
@@ -56,10 +57,10 @@ impl Linter<'_, '_> {
         lets.retain(|&node| seen.insert(self.machine.graph[node].item()));
         for node in lets {
             let (found, span) = (self.machine.graph[node], self.machine.name_span(node));
-            // Where the let has a type, that says what it takes.
-            let is_typed = self.machine.tree.type_of_let(&self.machine.tree[found.item()].kind).is_some();
-            let is_external = self.machine.graph.externals.contains_key(&found.name());
-            let Some(default) = self.expression_of(node).filter(|_| is_external && !is_typed) else { continue };
+            // A type says what the variable may be, and an `@override` what its default is.
+            let has_no_say = self.machine.program.uses(found.name()).any(Uses::TYPED)
+                || self.machine.graph.replaced_by.contains_key(&node);
+            let Some(default) = self.expression_of(node).filter(|_| !has_no_say) else { continue };
             if let Some((given, wanted)) = Family::of(found.value).zip(self.family_of(default, found.env, 0))
                 && given != wanted
             {

@@ -14,7 +14,9 @@ use crate::check::diagnostics::is_unknown_name;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{Node, Progress, Role};
 use crate::load::{SchemaRule, Uses};
-use crate::syntax::{BuiltInDecorator, Decorator, Expr, ExprKind, Item, ItemKind, PieceKind, SuffixKind, overflow_of};
+use crate::syntax::{
+    BuiltInDecorator, Decorator, Expr, ExprKind, Item, ItemKind, Key, PieceKind, SuffixKind, overflow_of,
+};
 
 impl SecretFinder<'_, '_> {
     pub(super) fn hide_source(&self, made_from: &HashSet<NodeId>, marks: &Marks, secrets: &mut Secrets) {
@@ -85,6 +87,10 @@ impl SecretFinder<'_, '_> {
             tree.args.iter().filter(|arg| arg.name.is_some_and(|name| names.contains(&name.sym))).map(|arg| arg.value);
         let fields = program.schemas.iter().chain(program.decorator_schemas.values()).flat_map(SchemaRule::all_fields);
         let defaults = fields.filter(|field| names.contains(&field.name.sym)).filter_map(|field| field.default);
+        // A map that fails gives no attribute to its block, so nothing else leads to its entries.
+        let keyed =
+            tree.all_entries().filter(|entry| matches!(entry.key, Key::Literal(key) if names.contains(&key.sym)));
+        let named = named.chain(keyed.map(|entry| entry.value));
         let has_secret_parameter = |decorator: &&Decorator| {
             marks.schemas.contains(&decorator.name.sym) && program.decorator_schemas.contains_key(&decorator.name.sym)
         };
