@@ -90,6 +90,9 @@ pub fn follow_path<'p>(machine: &mut Machine<'_>, mut rest: &'p [PathStep]) -> P
             return PathEnd { block, node: Some(node), rest: after };
         }
         let group = &machine.graph.groups[machine.graph[node].group()];
+        // Positions count the blocks that are output, unless none is.
+        let shown = Some(machine.output_group(node).blocks).filter(|shown| !shown.is_empty());
+        let shown = shown.as_ref().unwrap_or(&group.blocks);
         let with_id = |id: &str| {
             group
                 .blocks
@@ -99,9 +102,9 @@ pub fn follow_path<'p>(machine: &mut Machine<'_>, mut rest: &'p [PathStep]) -> P
         };
         let numbered = |key: &str| {
             let position = key.strip_prefix('#')?.parse().ok()?;
-            group.blocks.iter().copied().filter(|&child| machine.graph[child].id.is_none()).nth(position)
+            shown.iter().copied().filter(|&child| machine.graph[child].id.is_none()).nth(position)
         };
-        let picked = match (after, &group.blocks[..]) {
+        let picked = match (after, &shown[..]) {
             ([PathStep::Index(position), after @ ..], blocks) => blocks.get(*position).map(|&child| (child, after)),
             ([] | [PathStep::Name(_), ..], &[only]) if machine.graph[only].id.is_none() => Some((only, after)),
             ([PathStep::Id(id) | PathStep::Name(id), after @ ..], _) => {

@@ -324,6 +324,52 @@ fn less_common_ways_to_a_value_are_followed() {
 }
 
 #[test]
+fn overrides_and_removals_are_causes() {
+    let base = "\n--- b.wcl\nlet tag = \"a\"\napp web {\nn = «2¦4»\nenv = { A = «1¦2» }\nimage = tag\ndebug = true\n}\napp job {}";
+    let with = |main: &str| format!("import \"b.wcl\"\n{main}{base}");
+    let (n, a) = ("app#web.n 2 4 @ -b.wcl:3 +b.wcl:3", "app#web.env.A 1 2 @ -b.wcl:4 +b.wcl:4");
+    gives(&[
+        (&with("@override\napp web { n = n * 3 }"), &["app#web.n 6 12 @ -b.wcl:3 +b.wcl:3", a]),
+        (&with("@override\napp web { n = «7¦8» }"), &["app#web.n 7 8 @ -m:3 +m:3", a]),
+        (&with("«¦@override\napp web { n = 9 }»"), &["app#web.n 2 9 @ -b.wcl:3 +m:3", a]),
+        (&with("«¦@override\napp web {\nenv = { ...env,\nB = 1 } }»"), &[n, a, "app#web.env.B _ 1 @ +m:5"]),
+        (&with("«¦@override\nlet tag = \"b\"»"), &[n, a, "app#web.image 'a' 'b' @ -b.wcl:1 +m:3"]),
+        (
+            &with("«¦@override\napp web {\nremove [debug] }\nremove [app#job]»"),
+            &[n, a, "app#web.debug true _ @ +m:4", "app#job {} _ @ +m:5"],
+        ),
+        (
+            &with("let lean = «false¦true»\nif lean { remove [app#job]\n@override app web { n = 0 } }"),
+            &["app#web.n 2 0 @ -m:2 +m:2", a, "app#job {} _ @ -m:2 +m:2"],
+        ),
+        (
+            "let m = {\na = «1¦2»\n«¦b = 1»\n}\nlet k = «\"x\"¦\"y\"»\ns { ...m, \"${k}\" = 0 }",
+            &["s.a 1 2 @ -m:2 +m:2", "s.x 0 _ @ -m:5 +m:5", "s.b _ 1 @ +m:3", "s.y _ 0 @ -m:5 +m:5"],
+        ),
+    ]);
+}
+
+#[test]
+fn listed_blocks_are_matched_by_id() {
+    gives(&[
+        (
+            "@list schema \"c\" { n: int }\n«¦c new { n = 2 }»\nc a { n = «1¦2» }\n«c b { n = 2 }¦»",
+            &["c#new _ {'n':2} @ +m:2", "c#a.n 1 2 @ -m:3 +m:3", "c#b {'n':2} _ @ -m:4"],
+        ),
+        (
+            "@list(id = \"name\") schema \"c\" {}\n«c a {}\nc b {}¦c b {}\nc a {}»",
+            &["c ['a','b'] ['b','a'] @ -m:2 +m:2"],
+        ),
+        (
+            "@list @hidden c a { n = «1¦2» }\nc b { @sensitive n = «3¦4» }\nx = c[0].n",
+            &["c#b.n '<sensitive>' '<sensitive>' @ -m:2 +m:2", "x 1 2 @ -m:1 +m:1"],
+        ),
+        ("p { @list @hidden c a { n = «1¦2» }\nc b { n = 3 } }\nx = p.c[0].n", &["x 1 2 @ -m:1 +m:1"]),
+        ("a = 1\n«¦@hidden» b = 2", &["b 2 _ @ -m:2 +m:2"]),
+    ]);
+}
+
+#[test]
 fn secrets_are_masked_and_still_reported() {
     let secret = "@sensitive\nlet pw = «\"hunter2\"¦\"swordfish\"»\nlet n = «1¦2»\n";
     let cases: &[(&str, &[&str])] = &[

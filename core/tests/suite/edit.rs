@@ -13,7 +13,9 @@ fn apply(source: &str, request: &str) -> Result<String, Error> {
         }
     };
     let mut options = ParseOptions { file_name: Some("m.wcl".to_owned()), ..ParseOptions::default() };
-    options.files.insert("lib.wcl".into(), "far = 1\npartial p x { a = 1 }".to_owned());
+    options
+        .files
+        .insert("lib.wcl".into(), "far = 1\npartial p x { a = 1 }\nlet n = 1\ns a { k = 1, c { v = 1 } }".to_owned());
     edit?.apply(&wcl::parse(source, options))
 }
 
@@ -191,6 +193,56 @@ fn lists_and_maps_that_are_built_are_edited_where_the_part_is_written() {
         (map, "set m.x 9", "has `x` from a spread"),
         (map, "remove m.y", "has `y` from a spread"),
         ("m = { for k in [\"a\"] { [k] = 1 } }", "set m.a 2", "has `a` from a loop"),
+    ]);
+}
+
+#[test]
+fn an_overridden_value_is_set_where_it_wins() {
+    let local = "s a { k = 1, gone = 2 }\n@override\ns a { k = 3, remove [gone] }";
+    let over = "import \"lib.wcl\"\n@override\nlet n = 2\n@override\nfar = 3\n@override\ns a { c { v = 4 } }";
+    gives(&[
+        (local, "set s#a.k 9", &local.replace('3', "9")),
+        (local, "set s#a.new 9", &local.replace("= 2", "= 2, new = 9")),
+        (local, "set s#a.gone 9", &local.replace("= 3", "= 3, gone = 9")),
+        (local, "remove s#a.k", "s a { gone = 2 }\n@override\ns a { remove [gone] }"),
+        (local, "remove s#a", ""),
+        (over, "set n 9", &over.replace('2', "9")),
+        (over, "set far 9", &over.replace('3', "9")),
+        (over, "set s#a.c.v 9", &over.replace('4', "9")),
+        (over, "set s#a.k 9", &over.replace("4 }", "4 }, k = 9")),
+    ]);
+    let removed = "import \"lib.wcl\"\nremove [far, s#a]";
+    refuses(&[
+        (over, "remove s#a.c.v", "`v` is in an imported file; edit lib.wcl:4:18"),
+        (over, "remove far", "is in an imported file"),
+        (over, "remove n", "is in an imported file"),
+        (removed, "set far 2", "`far` is taken out by a `remove`; edit m.wcl:2:1"),
+        (removed, "add s a", "`s` is taken out by a `remove`"),
+        ("s a { k = 1 }\nfor i in [1] { @override s a { k = 2 } }", "set s#a.k 3", "is made by the loop"),
+    ]);
+}
+
+#[test]
+fn spreads_inputs_and_shapes_are_edited_in_the_right_place() {
+    let spread = "b { ...{ x = 1, m = { k = 1 }, y = 1 }, y = 2, \"n${1}\" = 3 }";
+    let listed = "@hidden r { n = 1 }\n@list(id = \"name\") r a { n = 2 }";
+    gives(&[
+        (spread, "set b.x 9", &spread.replace("y = 2", "y = 2, x = 9")),
+        (spread, "set b.n1 9", &spread.replace('3', "9")),
+        (listed, "set r[0].n 9", &listed.replace('2', "9")),
+        (listed, "set r#a.n 9", &listed.replace('2', "9")),
+        ("@hidden r { n = 1 }", "set r.n 9", "@hidden r { n = 9 }"),
+        ("\"a-b\" { n = 1 }", "set a-b.n 9", "\"a-b\" { n = 9 }"),
+        ("a = 1\n", "add \"x.y\" z", "a = 1\n\n\"x.y\" z {}\n"),
+        ("let n: u8 = 1", "set n 9", "let n: u8 = 9"),
+        ("let n: u8 @validate(min = 1)", "set n 9", "let n: u8 = 9 @validate(min = 1)"),
+        ("let n: u8\na = 1", "remove n", "a = 1"),
+    ]);
+    refuses(&[
+        (spread, "remove b.x", "`x` comes from a spread; edit m.wcl:1:5"),
+        (spread, "remove b.y", "`y` comes from a spread"),
+        (spread, "set b.m.k 9", "`m` comes from a spread"),
+        (listed, "set r#a.name \"b\"", "is part of its block's header"),
     ]);
 }
 

@@ -8,7 +8,7 @@ use crate::data::heap::{BlockId, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{EnvId, EnvKind, Role};
 use crate::load::{FieldRule, FileId};
-use crate::syntax::DirectiveKind;
+use crate::syntax::{DirectiveKind, Id, IdValue, ItemKind, Pick};
 use crate::tooling::trace::{At, Key, hash_of};
 
 impl Differ<'_, '_> {
@@ -76,6 +76,7 @@ impl Differ<'_, '_> {
             return findings.cite(side, Some(own.machine.name_span(node)));
         }
         match self.twin_item(side, node) {
+            Ok(twin) if self.other_names(side, node, twin, findings) => {}
             Ok(twin) => self.explain_removal(1 - side, twin, other, findings),
             Err(obstacle) => self.explain(side, node, obstacle, findings),
         }
@@ -112,11 +113,67 @@ impl Differ<'_, '_> {
         differ
     }
 
+    /// Whether `node` comes from a spread or computed name whose `twin` does not give the same. If so, it asks why.
+    fn other_names(&mut self, side: usize, node: NodeId, twin: NodeId, findings: &mut Findings) -> bool {
+        let own = &self.sides[side].machine;
+        if !own.is_dynamic(node) {
+            return false;
+        }
+        let (headers, key) = (oriented(side, own.spread_of(node), twin), Key::Name(own.graph[node].name()));
+        let steps = usize::from(own.is_from_spread(node));
+        let keys = oriented(side, [key], [self.same_key(side, key)]);
+        let question = both(|side| At::new(self.sides[side].node(headers[side]), &keys[side][..steps]));
+        let differ = !self.is_alike(&question);
+        findings.questions.extend(differ.then_some(question));
+        differ
+    }
+
+    /// Whether a `remove` item has taken `node` out. If so, it tells why that happens on this side only.
+    fn is_removed_by_item(&mut self, side: usize, node: NodeId, findings: &mut Findings) -> bool {
+        let own = &self.sides[side].machine;
+        let removals = self.twins.removals[side].get_or_insert_with(|| {
+            let all = own.all_removals().into_iter();
+            all.flat_map(|(removal, removed)| removed.into_iter().map(move |node| (node, removal))).collect()
+        });
+        let Some(&removal) = removals.get(&node) else { return false };
+        let ItemKind::Remove(targets) = &own.tree[own.graph[removal.node].item()].kind else { return false };
+        let (target, written) = (targets[removal.position as usize].span, own.name_span(removal.node));
+        match self.twin_item(side, removal.node) {
+            Err(Obstacle::Text(text)) if text.contains(written) => findings.cite(side, Some(target)),
+            Err(obstacle) => self.explain(side, removal.node, obstacle, findings),
+            Ok(twin) => {
+                let (removes, before) = (oriented(side, removal.node, twin), findings.len());
+                let ids = both(|side| {
+                    let own = &mut self.sides[side];
+                    let ItemKind::Remove(targets) = &own.machine.tree[own.machine.graph[removes[side]].item()].kind
+                    else {
+                        return None;
+                    };
+                    let Pick::Id(Id { value: IdValue::Interpolated(id), .. }) =
+                        targets.get(removal.position as usize)?.pick
+                    else {
+                        return None;
+                    };
+                    let node = own.machine.part(id, own.machine.graph[removes[side]].env, NodeId::NONE);
+                    Some(own.node(node))
+                });
+                if let [Some(old), Some(new)] = ids {
+                    self.ask_about_wholes([old, new], findings);
+                }
+                findings.cite(side, (findings.len() == before).then_some(target));
+            }
+        }
+        true
+    }
+
     /// `node` is written on `side`, but is not in its block `scope`.
     fn explain_removal(&mut self, side: usize, node: NodeId, scope: BlockId, findings: &mut Findings) {
+        if self.is_removed_by_item(side, node, findings) || self.sides[side].machine.graph[node].role == Role::Spread {
+            return;
+        }
         let own = &self.sides[side].machine;
-        let name =
-            if own.graph[node].role == Role::Block { own.declaration(node).kind.sym } else { own.graph[node].name() };
+        let is_block = matches!(own.graph[node].role, Role::Block | Role::Override);
+        let name = if is_block { own.declaration(node).kind.sym } else { own.graph[node].name() };
         // A macro on a block further out reaches this one by `update`.
         let outward = std::iter::successors(Some(scope), |&inner| {
             Some(own.graph[inner].parent).filter(|&outer| outer != BlockId::NONE)
@@ -143,7 +200,9 @@ impl Differ<'_, '_> {
 
     /// Whether the two nodes come from different definitions for a reason other than their own text.
     pub(super) fn other_definition(&mut self, nodes: [NodeId; 2], findings: &mut Findings) -> bool {
-        if self.are_made_alike(nodes) {
+        let are_dynamic = both(|side| self.sides[side].machine.is_dynamic(nodes[side]));
+        let is_default = |side: usize| self.sides[side].machine.graph[nodes[side]].role == Role::Default;
+        if are_dynamic[0] == are_dynamic[1] && is_default(0) == is_default(1) && self.are_made_alike(nodes) {
             return false;
         }
         let mut is_explained = false;
@@ -158,7 +217,11 @@ impl Differ<'_, '_> {
                     self.explain(side, node, obstacle, findings);
                     is_explained = true;
                 }
-                _ => {}
+                Some(Ok(twin)) => {
+                    is_explained |= self.other_names(side, node, twin, findings)
+                        || self.is_removed_by_item(1 - side, twin, findings);
+                }
+                None => {}
             }
         }
         is_explained

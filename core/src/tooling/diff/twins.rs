@@ -11,9 +11,10 @@ use super::{Differ, both, oriented};
 use crate::base::source::Span;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::Machine;
+use crate::engine::expand::Removal;
 use crate::engine::graph::{EnvId, EnvKind, Role};
 use crate::load::FileId;
-use crate::syntax::{Directive, DirectiveKind, ExprId, Item, ItemKind, MacroBody, Seq};
+use crate::syntax::{BuiltInDecorator, Directive, DirectiveKind, ExprId, Item, ItemKind, MacroBody, Seq};
 use crate::tooling::trace::{At, Key, TermId, Tracer, hash_of};
 
 /// Why something has no twin.
@@ -36,6 +37,8 @@ pub struct Twins {
     items: HashMap<[(u32, u32); 2], Rc<Pairing>>,
     /// For each side, the environments that each node has made, apart from the turns of loops.
     made: [Option<HashMap<NodeId, Vec<EnvId>>>; 2],
+    /// For each side, what has removed each attribute or declaration that a `remove` item has.
+    pub removals: [Option<HashMap<NodeId, Removal>>; 2],
 }
 
 /// `path` as seen from `folder`.
@@ -58,9 +61,10 @@ impl<'a> Tracer<'_, 'a> {
             }
             ItemKind::For(each) => self.label_of_text(tree[each.list].span),
             ItemKind::If(choice) => self.label_of_text(tree[choice.branches[0].0].span),
-            _ => return None,
+            other => self.label_of_text(tree[other.header_of_names()?].span),
         };
-        Some(hash_of((std::mem::discriminant(&item.kind), head)))
+        let is_override = tree.has_decorator(item.decorators, BuiltInDecorator::Override);
+        Some(hash_of((std::mem::discriminant(&item.kind), head, is_override)))
     }
 
     pub(super) fn macro_name(&self, env: EnvId) -> Option<&str> {
@@ -145,7 +149,8 @@ impl Differ<'_, '_> {
         let own = &self.sides[side].machine;
         let (env, other) = (*own.graph.env_of(node), self.sides[1 - side].machine.graph[twin_env]);
         let span = own.tree[own.graph[node].item()].span;
-        let position = node.0.wrapping_sub(env.item_nodes().start) as usize;
+        // An attribute that a spread has made stands for that spread.
+        let position = own.graph[node].item().0.wrapping_sub(env.items.start) as usize;
         let partner = self.pair_items(oriented(side, env.items, other.items)).partner(side, position);
         partner.map(|partner| NodeId(other.item_nodes().start + partner as u32)).ok_or(Obstacle::Text(span))
     }

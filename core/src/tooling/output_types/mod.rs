@@ -4,6 +4,7 @@ mod declared;
 mod infer;
 mod model;
 mod patterns;
+mod prune;
 mod records;
 mod survey;
 

@@ -6,8 +6,10 @@ use indexmap::IndexMap;
 use super::declared::{text, wildcard_expression};
 use super::infer::infer;
 use super::model::{Field, Others, Record, Type};
+use super::prune::reachable;
 use super::survey::{Seen, Survey};
 use crate::base::error::Error;
+use crate::base::text::Sym;
 use crate::base::value::{Map, Value};
 use crate::check::Secrets;
 use crate::data::heap::HeapValue;
@@ -39,8 +41,10 @@ impl<'a> Survey<'_, 'a> {
             records[draft] = self.record(draft, &secrets, &mut records);
         }
         self.add_children(&mut records);
+        let program = self.machine.program;
         match self.machine.budget.is_exhausted {
             true => Err(Error::Invalid("describing the document's types reached a limit".to_owned())),
+            false if program.features.has_hidden || !program.tree.let_types.is_empty() => Ok(reachable(records)),
             false => Ok(records),
         }
     }
@@ -53,7 +57,9 @@ impl<'a> Survey<'_, 'a> {
         let shared =
             shared.map(|(&number, _)| &program.schemas[number as usize]).map(|rule| (rule, EnvId(rule.file.0)));
         let rules: Vec<_> = self.drafts[draft].rule.into_iter().chain(shared).collect();
-        let mut declared = HashSet::default();
+        let hidden = self.drafts[draft].hidden.iter().copied();
+        let always_hidden: HashSet<Sym> = hidden.filter(|name| !keys.contains_key(name)).collect();
+        let mut declared = always_hidden.clone();
         for &(schema, env) in &rules {
             for rule in schema.fields.iter().filter(|rule| declared.insert(rule.name.sym)) {
                 let mut field = self.declared_field(rule, schema, env, secrets);
@@ -68,9 +74,10 @@ impl<'a> Survey<'_, 'a> {
             self.describe_schema(&mut record, draft, schema, env);
             for variant in &schema.variants {
                 let mut fields = Vec::new();
-                for rule in &variant.fields {
+                for rule in variant.fields.iter().filter(|rule| !always_hidden.contains(&rule.name.sym)) {
                     let mut field = self.declared_field(rule, schema, env, secrets);
-                    field.is_required &= rule.is_required() || !rule.has_ref;
+                    field.is_required &=
+                        (rule.is_required() || !rule.has_ref) && !self.drafts[draft].hidden.contains(&rule.name.sym);
                     if let Some(common) = record.fields.iter_mut().find(|common| common.name == field.name) {
                         let ty = Type::union([common.ty.clone(), field.ty.clone()]);
                         *common = Field {
@@ -87,9 +94,14 @@ impl<'a> Survey<'_, 'a> {
         }
         keys.retain(|key, _| !declared.contains(key));
         for (key, seen) in keys {
-            let is_required = (rules.is_empty() || draft == 0) && seen.count == maps && !seen.is_conditional;
+            let is_required =
+                (rules.is_empty() || draft == 0 || seen.is_id) && seen.count == maps && !seen.is_conditional;
             let key = self.machine.heap[key].to_owned();
             record.fields.push(self.seen_field(draft, &key, seen, is_required, records));
+        }
+        let id_key = self.on_schema(draft, BuiltInDecorator::List).and_then(|list| text(&list, "id"));
+        if let Some(key) = id_key.filter(|key| record.fields.iter().all(|field| field.name != *key)) {
+            record.fields.insert(0, Field::new(&key, Type::String, false));
         }
         record
     }
@@ -123,6 +135,19 @@ impl<'a> Survey<'_, 'a> {
             .into_iter()
             .filter_map(|(value, variants)| Some((value, variants.into_iter().collect::<Option<_>>()?)))
             .collect()
+    }
+
+    /// The arguments of a decorator on a record's schema, if it has that.
+    fn on_schema(&mut self, draft: usize, decorator: BuiltInDecorator) -> Option<Map> {
+        let (schema, env) = self.drafts[draft].rule?;
+        self.arguments(self.machine.tree[schema.item].decorators, decorator, env).into_iter().next()
+    }
+
+    /// Whether `@hidden` keeps a kind out of a record, by its schema or on its blocks there.
+    fn hides(&mut self, parent: usize, kind: &str) -> bool {
+        let name = self.machine.heap.texts.names.get(kind);
+        name.is_some_and(|name| self.drafts[parent].hidden.contains(&name))
+            || self.draft_named(kind).is_some_and(|draft| self.on_schema(draft, BuiltInDecorator::Hidden).is_some())
     }
 
     fn describe_schema(&mut self, record: &mut Record, draft: usize, schema: &SchemaRule, env: EnvId) {
@@ -251,6 +276,15 @@ impl<'a> Survey<'_, 'a> {
         }
         let named = self.drafts.iter().flat_map(|draft| draft.more_schemas.keys());
         used.extend(named.map(|&number| self.of_schema[&self.machine.program.schemas[number as usize].name.sym]));
+        // A schema may also serve blocks that are not output, or an input.
+        let (program, graph) = (self.machine.program, &self.machine.graph);
+        let applied: HashSet<u32> = graph.blocks.iter().flat_map(|block| block.schemas()).collect();
+        for (schema, number) in program.schemas.iter().zip(0..) {
+            let is_named = |name| name == schema.name.sym;
+            if applied.contains(&number) || program.tree.let_types.iter().any(|(_, ty)| ty.refers_to(&is_named)) {
+                used.insert(self.of_schema[&schema.name.sym]);
+            }
+        }
         for (index, draft) in self.drafts.iter().enumerate().skip(1) {
             if draft.maps == 0 && !used.contains(&index) && records[0].others != Others::Nothing {
                 children[0].entry(draft.name.clone()).or_default();
@@ -259,7 +293,12 @@ impl<'a> Survey<'_, 'a> {
         for (parent, own) in children.into_iter().enumerate() {
             for (kind, mut limits) in own.into_iter().filter(|(kind, _)| kind != "table" && !kind.starts_with("table:"))
             {
-                let place = records[parent].fields.iter().position(|field| field.name == kind).unwrap_or_else(|| {
+                let place = records[parent].fields.iter().position(|field| field.name == kind);
+                if self.hides(parent, &kind) {
+                    // The limits count hidden blocks too, so they say nothing of the output.
+                    continue;
+                }
+                let place = place.unwrap_or_else(|| {
                     let ty = shapes
                         .get(&kind)
                         .map_or_else(|| self.unseen_shapes(&kind, records), |seen| Type::union(seen.clone()));
@@ -277,9 +316,12 @@ impl<'a> Survey<'_, 'a> {
     }
 
     /// The shapes that a kind may take, when the output has none of its blocks.
-    fn unseen_shapes(&self, kind: &str, records: &[Record]) -> Type {
+    fn unseen_shapes(&mut self, kind: &str, records: &[Record]) -> Type {
         let draft = self.draft_named(kind);
         let block = draft.map_or(Type::Map(Box::new(Type::Any)), Type::Record);
+        if draft.is_some_and(|draft| self.on_schema(draft, BuiltInDecorator::List).is_some()) {
+            return Type::List(Box::new(block));
+        }
         let written = self.machine.tree.blocks.iter().filter(|written| &self.machine.heap[written.kind.sym] == kind);
         let has_ids = written.map(|written| written.id.is_some()).reduce(|a, b| a && b);
         let by_id = Type::Map(Box::new(block.clone()));

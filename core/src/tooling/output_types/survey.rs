@@ -23,6 +23,8 @@ pub(super) struct Seen {
     pub count: usize,
     /// In some of them, an `if` or a `for` decides whether it is there.
     pub is_conditional: bool,
+    /// It holds the block's ID, by `@list(id = …)`.
+    pub is_id: bool,
     /// The types of the blocks and tables under it.
     pub shapes: Vec<Type>,
     /// Its other values.
@@ -42,6 +44,8 @@ pub(super) struct Draft<'a> {
     pub maps: usize,
     pub blocks: usize,
     pub keys: Ordered<Sym, Seen>,
+    /// The members that `@hidden` keeps out of some of its blocks.
+    pub hidden: HashSet<Sym>,
 }
 
 pub(super) struct Survey<'m, 'a> {
@@ -127,14 +131,22 @@ impl<'m, 'a> Survey<'m, 'a> {
         }
         self.drafts[draft].maps += 1;
         self.drafts[draft].blocks += usize::from(block.is_some());
+        if let Some(block) = block {
+            let machine = &*self.machine;
+            let members = machine.graph.members[machine.graph[block].output_members()].iter();
+            self.drafts[draft]
+                .hidden
+                .extend(members.filter(|member| machine.is_hidden(member.node)).map(|member| member.name));
+        }
+        let id_key = block.and_then(|block| self.machine.key_of_id(block));
         for (position, cell) in map.values.range().enumerate() {
             let (key, value) = (self.machine.heap.keys(map)[position], self.machine.heap.cells[cell]);
             let node = block.and_then(|block| self.machine.graph.member(block, key, false));
             let (shape, is_conditional) = match node.map(|node| (node, self.machine.graph[node].role)) {
-                Some((node, Role::Kind)) => self.add_blocks(draft, node),
+                Some((node, Role::Kind)) => self.add_blocks(draft, node, value),
                 Some((node, role)) => {
                     let rows = (role == Role::Table).then(|| self.add_rows(draft, node, value));
-                    (rows.flatten(), self.is_conditional(node))
+                    (rows.flatten(), self.is_conditional(node) || self.machine.is_dynamic(node))
                 }
                 None => (None, false),
             };
@@ -143,6 +155,7 @@ impl<'m, 'a> Survey<'m, 'a> {
             }
             let seen = self.drafts[draft].keys.entry(key).or_default();
             seen.count += 1;
+            seen.is_id |= id_key == Some(key) || block.is_some() && node.is_none();
             seen.is_conditional |= is_conditional;
             seen.definition = seen.definition.or(node.filter(|&node| self.machine.graph[node].is_item()));
             match shape {
@@ -154,22 +167,25 @@ impl<'m, 'a> Survey<'m, 'a> {
     }
 
     /// The type of one kind's blocks in one scope, and whether there might have been none.
-    fn add_blocks(&mut self, parent: usize, kind: NodeId) -> (Option<Type>, bool) {
+    fn add_blocks(&mut self, parent: usize, kind: NodeId, output: HeapValue) -> (Option<Type>, bool) {
         let node = self.machine.graph[kind];
-        let group = self.machine.graph.groups[node.group()].clone();
+        let group = self.machine.output_group(kind);
         let mut records = Vec::new();
-        for &block in &group.blocks {
+        for (position, &block) in group.blocks.iter().enumerate() {
             let schema = self.machine.graph[block].schemas().next();
             let draft = schema
                 .map(|schema| self.draft_of_schema(schema))
                 .unwrap_or_else(|| self.draft_at(parent, node.name(), None));
-            self.pending.extend(self.output_of(block).map(|output| (draft, output, Some(block))));
+            // In a list, it may have been given its ID.
+            let listed = if let HeapValue::List(list) = output { self.machine.heap[list].get(position) } else { None };
+            let own = if let Some(&HeapValue::Map(own)) = listed { Some(own) } else { self.output_of(block) };
+            self.pending.extend(own.map(|own| (draft, own, Some(block))));
             records.push(Type::Record(draft));
         }
         let (graph, record) = (&self.machine.graph, Type::union(records));
-        let shape = if group.blocks.iter().any(|&block| graph[block].id.is_some()) {
+        let shape = if !group.is_list && group.blocks.iter().any(|&block| graph[block].id.is_some()) {
             Type::Map(Box::new(record))
-        } else if group.is_repeated || group.blocks.len() > 1 {
+        } else if group.is_list || group.is_repeated || group.blocks.len() > 1 {
             Type::List(Box::new(record))
         } else {
             record

@@ -35,6 +35,7 @@ enum Action {
 #[derive(Debug)]
 struct NewBlock {
     text: String,
+    kind: String,
     /// Its kind and ID, if no other block in its scope may have them.
     identity: Option<(String, String)>,
 }
@@ -85,7 +86,10 @@ impl Edit {
             }
             _ => None,
         };
-        Ok(Self { path, action: Action::Add(NewBlock { text, identity }) })
+        Ok(Self {
+            path,
+            action: Action::Add(NewBlock { text, kind: texts[tree[block].kind.sym].to_owned(), identity }),
+        })
     }
 
     /// Takes out what is at `path`.

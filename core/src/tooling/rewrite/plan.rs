@@ -8,7 +8,7 @@ use crate::base::text::is_name;
 use crate::data::View;
 use crate::data::heap::{BlockId, NodeId};
 use crate::document::path::{PathEnd, PathStep, dead_end, follow_path};
-use crate::engine::graph::{EnvKind, Role};
+use crate::engine::graph::{EnvKind, Role, Selector};
 use crate::engine::{Machine, graph};
 use crate::load::FileId;
 use crate::syntax::{ExprKind, Item, ItemKind};
@@ -34,6 +34,10 @@ impl<'a> Planner<'_, 'a> {
             (Action::Set(value), Some(node), []) if role == Some(Role::Default) => {
                 self.add_attribute(target.block, &self.machine.heap[self.machine.graph[node].name()], value)
             }
+            (Action::Set(value), Some(node), []) if self.is_beaten_by_new_attribute(target.block, node) => {
+                let text = assignment(&self.machine.heap[self.machine.graph[node].name()], value);
+                self.add_item(target.block, &text, true, self.last_override(target.block))
+            }
             (Action::AddRow(new), Some(node), []) if role == Some(Role::Table) => self.append_row(node, new),
             (Action::AddRow(_), ..) if dead_end(self.machine, &target).is_none() => {
                 Err(Error::Invalid("a row needs a table; name one with `--in`".to_owned()))
@@ -50,11 +54,55 @@ impl<'a> Planner<'_, 'a> {
             (Action::Remove, None, []) => self.remove_all(self.machine.graph[target.block].declarations().collect()),
             (action, Some(node), rest) if role != Some(Role::Kind) => match action {
                 Action::Add(_) => Err(Error::Invalid(format!("`{}` is not a block", self.machine.label(node)))),
-                Action::Remove if rest.is_empty() => self.remove_all(self.definitions(target.block, node)),
+                Action::Remove if rest.is_empty() => {
+                    let definitions = self.definitions(target.block, node);
+                    self.remove_all(definitions)
+                }
                 _ => self.edit_value(node, rest, action),
             },
             _ => Err(self.misses(&target)),
         }
+    }
+
+    /// The override of a block that applies last.
+    fn last_override(&self, block: BlockId) -> Option<NodeId> {
+        let overrides = self.machine.graph[block].fragments().iter().filter(|fragment| fragment.layer.is_some());
+        overrides.max_by_key(|fragment| &fragment.layer).map(|fragment| fragment.declaration)
+    }
+
+    /// Whether an attribute cannot be edited where it is, but a new one would take its place: in the block's last
+    /// override, or beside the spread that gives it.
+    fn is_beaten_by_new_attribute(&self, block: BlockId, node: NodeId) -> bool {
+        let (graph, is_spread) = (&self.machine.graph, self.machine.is_from_spread(node));
+        graph[node].role == Role::Attribute
+            && self.own_item(node).is_err()
+            && match self.last_override(block) {
+                Some(last) => {
+                    let is_in_it = graph.lineage(graph[node].env).any(|env| graph[env].origin == last);
+                    self.own_item(last).is_ok() && (is_spread || !is_in_it)
+                }
+                None => {
+                    is_spread
+                        && graph[block].fragments().len() <= 1
+                        && self.own_item(self.machine.spread_of(node)).is_ok()
+                }
+            }
+    }
+
+    /// The place of a `remove` in a block that `is_aimed` at something.
+    fn removal(&self, block: BlockId, is_aimed: impl Fn(Selector) -> bool) -> Option<Span> {
+        let mut all = self.machine.all_removals().into_iter().map(|(removal, _)| removal);
+        let found =
+            all.find(|removal| self.machine.graph.env_of(removal.node).scope == block && is_aimed(removal.selector));
+        found.map(|removal| self.machine.name_span(removal.node))
+    }
+
+    /// The declaration to add something to that a `remove` at this place takes out. Only an override comes after it.
+    fn after_removal(&self, block: BlockId, name: &str, removal: Option<Span>) -> Result<Option<NodeId>, Error> {
+        let Some(span) = removal else { return Ok(None) };
+        let last = self.last_override(block).filter(|&last| self.own_item(last).is_ok());
+        last.map(Some)
+            .ok_or_else(|| Error::Invalid(format!("`{name}` is taken out by a `remove`; edit {}", self.place(span))))
     }
 
     /// All declarations of a partial table or `partial let`; else the node alone.
@@ -93,7 +141,7 @@ impl<'a> Planner<'_, 'a> {
 
     pub(super) fn refusal(&self, node: NodeId, reason: &str, span: Span) -> Error {
         let subject = match self.machine.graph[node].role {
-            Role::Block => self.machine.block_label(self.machine.graph[node].block()),
+            Role::Block | Role::Override => self.machine.block_label(self.machine.graph[node].block()),
             _ => format!("`{}`", self.machine.label(node)),
         };
         Error::Invalid(format!("{subject} {reason}; edit {}", self.place(span)))
@@ -120,6 +168,7 @@ impl<'a> Planner<'_, 'a> {
             }
             (Role::Default, _) => "is a schema's default",
             (_, Some(maker)) => maker,
+            _ if self.machine.is_from_spread(node) => "comes from a spread",
             _ if !self.machine.graph[node].is_item() => "is part of its block's header",
             _ if self.machine.program.file_around(self.machine.name_span(node)) != FileId::ENTRY => {
                 "is in an imported file"
@@ -136,7 +185,11 @@ impl<'a> Planner<'_, 'a> {
     }
 
     /// A member's node, with its other fragments and the attributes that it won against.
-    fn definitions(&self, block: BlockId, node: NodeId) -> Vec<NodeId> {
+    fn definitions(&mut self, block: BlockId, node: NodeId) -> Vec<NodeId> {
+        let found = self.machine.graph[node];
+        let all = |machine: &mut Machine<'_>| machine.all_attributes(block, found.name());
+        let mut spread = self.machine.complete(Span::default(), found.env, all).unwrap_or_default();
+        spread.retain(|&other| found.role == Role::Attribute && self.machine.is_dynamic(other));
         let fragments = self.machine.graph[block]
             .fragments()
             .iter()
@@ -145,7 +198,8 @@ impl<'a> Planner<'_, 'a> {
             let (other, own) = (&self.machine.graph[other], &self.machine.graph[node]);
             other.role == Role::Attribute && own.role == Role::Attribute && other.name() == own.name()
         };
-        let parts = self.machine.graph.partials.get(&node).into_iter().flatten().copied();
+        let replaced = self.machine.graph.with_replaced(node).chain(spread);
+        let parts = self.machine.graph.partials.get(&node).into_iter().flatten().copied().chain(replaced);
         [node]
             .into_iter()
             .chain(parts.chain(fragments.map(NodeId).filter(is_rival)).filter(|&other| other != node))
@@ -156,16 +210,18 @@ impl<'a> Planner<'_, 'a> {
         let extents = nodes.into_iter().map(|node| Ok(self.extent(self.own_item(node)?)));
         let mut extents = extents.collect::<Result<Vec<_>, Error>>()?;
         extents.sort_unstable();
+        extents.dedup();
         // Neighbours go as one, with the blank lines between them.
         let runs = extents.chunk_by(|a, b| self.page().text[a.end as usize..b.start as usize].trim().is_empty());
         Ok(runs.map(|run| self.page().remove(run[0].to(run[run.len() - 1]))).collect())
     }
 
-    /// Adds an item to the first body of `block` that can be edited: an attribute after the others, a block last.
-    fn add_item(&self, block: BlockId, text: &str, is_attribute: bool) -> Plan {
+    /// Adds an item to the declaration `chosen`, or else to the first of `block` that can be edited: an attribute after
+    /// the others, a block last.
+    fn add_item(&self, block: BlockId, text: &str, is_attribute: bool, chosen: Option<NodeId>) -> Plan {
         let mut declarations = self.machine.graph[block].declarations();
         let usable = self.machine.graph[block].declarations().find(|&node| self.own_item(node).is_ok());
-        let (body, braces) = match usable.or(declarations.next()) {
+        let (body, braces) = match chosen.or(usable).or(declarations.next()) {
             None => (self.machine.program[FileId::ENTRY].body, None),
             Some(node) if self.machine.declaration(node).text.is_some() => {
                 return Err(self.refusal(node, "is a text block, which has no body", self.machine.name_span(node)));
@@ -190,7 +246,9 @@ impl<'a> Planner<'_, 'a> {
                 return Err(self.refusal(fragment.declaration, &format!("has a macro that removes `{name}`"), span));
             }
         }
-        self.add_item(block, &assignment(name, value), true)
+        let sym = self.machine.heap.texts.names.get(name);
+        let removal = self.removal(block, |selector| sym.is_some_and(|name| selector.names_attribute(name)));
+        self.add_item(block, &assignment(name, value), true, self.after_removal(block, name, removal)?)
     }
 
     fn append_block(&self, parent: BlockId, new: &NewBlock) -> Plan {
@@ -204,7 +262,14 @@ impl<'a> Planner<'_, 'a> {
             Some(&old) => {
                 Err(self.refusal(self.machine.graph[old].declaration, "is there already", self.machine.block_span(old)))
             }
-            None => self.add_item(parent, &new.text, false),
+            None => {
+                let names = &self.machine.heap.texts.names;
+                let (kind, id) = (names.get(&new.kind), new.identity.as_ref().and_then(|(_, id)| names.get(id)));
+                let removal = self.removal(parent, |selector| {
+                    kind.is_some_and(|kind| selector.names_kind(kind)) && selector.picks(id, u32::MAX)
+                });
+                self.add_item(parent, &new.text, false, self.after_removal(parent, &new.kind, removal)?)
+            }
         }
     }
 }

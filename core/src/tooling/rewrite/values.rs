@@ -22,7 +22,9 @@ impl Planner<'_, '_> {
     pub(super) fn edit_value(&mut self, node: NodeId, steps: &[PathStep], action: &Action) -> Plan {
         let written = match &self.own_item(node)?.kind {
             _ if self.fragments(node).len() > 1 => Err("is made of several fragments"),
-            ItemKind::Attribute { value, .. } | ItemKind::Let { value, .. } => Ok(*value),
+            ItemKind::Attribute { value, .. }
+            | ItemKind::Let { value, .. }
+            | ItemKind::ComputedAttribute { value, .. } => Ok(*value),
             ItemKind::Table(table) => table.value.ok_or("is a table; name a row or a cell, as in `t[0].name`"),
             _ => Err("has no value"),
         };
@@ -33,6 +35,12 @@ impl Planner<'_, '_> {
     /// As [`Self::edit_value`], for an expression that is written in `node`.
     pub(super) fn edit_expression(&mut self, node: NodeId, whole: ExprId, steps: &[PathStep], action: &Action) -> Plan {
         match (self.reach(node, whole, steps, action)?, action) {
+            // A required `let` has only its name and type.
+            (Reach::Part(value, span), Action::Set(new))
+                if matches!(self.machine.tree[value].kind, ExprKind::Required) =>
+            {
+                Ok(vec![self.page().replace(Span { start: span.end, ..span }, &format!(" = {new}"))])
+            }
             (Reach::Part(value, _), Action::Set(new)) => {
                 Ok(vec![self.page().replace(self.machine.tree[value].span, new)])
             }

@@ -177,14 +177,25 @@ impl Tracer<'_, '_> {
                 arguments.insert(0, from);
                 self.named_call(name.sym, None, arguments, scope)
             }
-            (SuffixKind::Field(name), _) => {
-                Form::Pick { from: self.as_block(from, scope), key: Key::Name(name.sym), by: None }
-            }
+            (SuffixKind::Field(name), _) => self.pick(from, Key::Name(name.sym), None, scope),
             (SuffixKind::Index(index), _) => {
                 let by = self.expr(index, scope);
-                Form::Pick { from: self.as_block(from, scope), key: self.key_from(by), by: Some(by) }
+                let key = self.key_from(by);
+                self.pick(from, key, Some(by), scope)
             }
         }
+    }
+
+    fn pick(&mut self, from: TermId, key: Key, by: Option<TermId>, scope: Scope) -> Form {
+        let from = self.as_block(from, scope);
+        // A path into a block counts the blocks of a kind that are output, but an expression sees them all.
+        if let (HeapValue::Block(block), Key::Name(name)) = (self.value(from), key)
+            && let Some(member) = self.machine.graph.member(block, name, false)
+            && self.member_of(block, key) != Some(member)
+        {
+            return Form::Same(self.node(member));
+        }
+        Form::Pick { from, key, by }
     }
 
     /// A term whose fields are read. If it is a block's ID, this is that block.

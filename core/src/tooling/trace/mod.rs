@@ -89,6 +89,8 @@ pub struct Tracer<'m, 'a> {
     locals: Vec<Local>,
     of_node: HashMap<NodeId, TermId>,
     of_block: HashMap<BlockId, TermId>,
+    /// For each kind, a node for those of its blocks that are output.
+    shown_kinds: HashMap<NodeId, NodeId>,
     fingerprints: HashMap<(List, Option<MapRef>), u64>,
     /// The members of blocks that an operation reads, in the order of those blocks.
     reads: HashMap<TermId, Rc<[NodeId]>>,
@@ -100,22 +102,20 @@ pub struct Tracer<'m, 'a> {
 
 impl<'m, 'a> Tracer<'m, 'a> {
     pub fn new(machine: &'m mut Machine<'a>) -> Self {
-        let secrets = Secrets::of(machine);
-        let (probes, terms, locals, of_node, of_block, fingerprints, reads, moved, secrecy, data_files) =
-            Default::default();
         Self {
+            secrets: Secrets::of(machine),
             machine,
-            secrets,
-            probes,
-            terms,
-            locals,
-            of_node,
-            of_block,
-            fingerprints,
-            reads,
-            moved,
-            secrecy,
-            data_files,
+            probes: Probes::default(),
+            terms: Vec::new(),
+            locals: Vec::new(),
+            of_node: HashMap::default(),
+            of_block: HashMap::default(),
+            shown_kinds: HashMap::default(),
+            fingerprints: HashMap::default(),
+            reads: HashMap::default(),
+            moved: HashMap::default(),
+            secrecy: HashMap::default(),
+            data_files: HashMap::default(),
         }
     }
 

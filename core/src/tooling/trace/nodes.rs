@@ -1,6 +1,6 @@
 //! The forms of nodes: attributes, lets, loop variables, tables and the rest.
 
-use super::{At, Form, Key, Member, Operation, Share, TermId, Tracer};
+use super::{At, Form, Key, Member, Operation, Scope, Share, TermId, Tracer};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
@@ -35,8 +35,19 @@ impl Tracer<'_, '_> {
                 Form::Operation(Operation { inputs, only_moves: true, ..Operation::default() })
             }
             Role::InlineId => Form::Same(self.node(self.machine.graph.env_of(id).origin)),
-            Role::Kind | Role::Call | Role::Inert => Form::Written,
+            Role::Kind | Role::Call | Role::Inert | Role::Remove => Form::Written,
             _ => match &tree[node.item()].kind {
+                &ItemKind::Spread(map) if node.role == Role::Spread => {
+                    let map = self.expr_of(map, id);
+                    Form::Same(self.as_block(map, Scope::of(id)))
+                }
+                ItemKind::Spread(_) => {
+                    let spread = self.node(self.machine.spread_of(id));
+                    Form::Same(self.part(spread, Key::Name(node.name())))
+                }
+                &ItemKind::ComputedAttribute { name, value } => {
+                    Form::Same(self.expr_of(if node.role == Role::Spread { name } else { value }, id))
+                }
                 ItemKind::For(each) => Form::Same(self.expr_of(each.list, id)),
                 ItemKind::If(choice) => {
                     let conditions =
@@ -46,7 +57,7 @@ impl Tracer<'_, '_> {
                 ItemKind::Block(_) => match self.machine.declaration(id).id.map(|id| id.value) {
                     Some(IdValue::Interpolated(template)) => Form::Same(self.expr_of(template, id)),
                     Some(IdValue::Literal(word)) if matches!(node.value, HeapValue::Str(_)) => {
-                        self.meaning(word, super::Scope::of(id)).map_or(Form::Written, Form::Same)
+                        self.meaning(word, Scope::of(id)).map_or(Form::Written, Form::Same)
                     }
                     _ => Form::Written,
                 },

@@ -7,7 +7,7 @@ use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::document::path::PathStep;
-use crate::engine::graph::{EnvId, Progress, Role, Stage};
+use crate::engine::graph::{EnvId, Node, Progress, Role, Stage};
 
 /// A number that is the same for equal things, in every document and every run.
 pub fn hash_of(thing: impl Hash) -> u64 {
@@ -22,7 +22,36 @@ impl Tracer<'_, '_> {
             // What `self` reads is sealed only on demand.
             self.machine.complete(Span::default(), EnvId::ENTRY, |machine| machine.seal(block))?;
         }
-        self.machine.graph.member(block, name, false)
+        let member = self.machine.graph.member(block, name, false)?;
+        if self.machine.graph[member].role != Role::Kind {
+            return Some(member);
+        }
+        let shown = match self.shown_kinds.get(&member) {
+            Some(&known) => known,
+            None if self.is_partly_hidden(member) => self.shown_kind(member),
+            None => member,
+        };
+        Some(*self.shown_kinds.entry(member).or_insert(shown))
+    }
+
+    fn is_partly_hidden(&self, member: NodeId) -> bool {
+        let machine = &*self.machine;
+        let blocks = || &machine.graph.groups[machine.graph[member].group()].blocks;
+        machine.program.features.has_hidden
+            && machine.graph[member].role == Role::Kind
+            && !machine.is_hidden(member)
+            && blocks().iter().any(|&block| machine.is_hidden_block(block))
+    }
+
+    /// A kind as it is output, where it has other positions and perhaps another shape than an expression sees.
+    fn shown_kind(&mut self, kind: NodeId) -> NodeId {
+        let (found, group) = (self.machine.graph[kind], self.machine.output_group(kind));
+        let blocks: Vec<HeapValue> = group.blocks.iter().copied().map(HeapValue::Block).collect();
+        let value = self.machine.shape_group(&group, &blocks);
+        self.machine.heap.pin();
+        let graph = &mut self.machine.graph;
+        graph.groups.push(group);
+        graph.add_node(Node::kind(found.env, graph.groups.len() - 1, found.name()).done(value))
     }
 
     pub fn step(&mut self, value: HeapValue, key: Key) -> Option<HeapValue> {
@@ -56,9 +85,16 @@ impl Tracer<'_, '_> {
         match value {
             HeapValue::List(list) => (0..list.len).map(Key::Index).collect(),
             HeapValue::Map(map) => self.machine.heap.keys(map).iter().copied().map(Key::Name).collect(),
-            HeapValue::Block(block) => {
-                graph.members[graph[block].output_members()].iter().map(|member| Key::Name(member.name)).collect()
-            }
+            HeapValue::Block(block) => match graph.nodes.get(graph[block].output.0 as usize) {
+                Some(output) if output.progress == Progress::Done => self.keys_of(output.value),
+                _ => {
+                    let members = graph.members[graph[block].output_members()].iter();
+                    members
+                        .filter(|member| !self.machine.is_hidden(member.node))
+                        .map(|member| Key::Name(member.name))
+                        .collect()
+                }
+            },
             _ => Vec::new(),
         }
     }

@@ -52,6 +52,30 @@ fn sized_numbers_and_the_choices_of_elements_are_kept() {
 }
 
 #[test]
+fn what_is_hidden_or_only_an_input_is_left_out() {
+    let source = "@hidden schema \"app\" { limits: ref(\"limit\") @optional }\nschema \"limit\" {}\nschema \"probe\" {}\n\
+                  schema \"given\" {}\nschema \"s\" { a: int\n b: int }\nlet _input: ref(\"given\") = {}\n\
+                  app web { probe {} }\ns { a = 1, @hidden b = 2 }\n@hidden note = 1\n@hidden r {}\nr { n = 1 }";
+    let wanted = "export interface Root {\n  s: S;\n  r: R;\n}\n\nexport interface S {\n  a: number;\n}\n\n\
+                  export interface R {\n  n: number;\n}\n";
+    assert_eq!(types(source, "typescript").split_once("\n\n").unwrap().1, wanted);
+}
+
+#[test]
+fn a_listed_kind_is_a_list_with_its_id_key() {
+    let source = "@list(id = \"name\") schema \"c\" { image: string }\n@list(id = \"key\") schema \"later\" {}\n\
+                  c web { image = \"\" }\n@list(id = \"id\") step a {}\nstep b {}\n@override c web { image = \"x\" }";
+    let code = types(source, "typescript");
+    let wanted = [
+        "Root {\n  c: C[];\n  step: Step[];\n  later?: Later[];\n}",
+        "C {\n  image: string;\n  name: string;\n}",
+        "Step {\n  id: string;\n}",
+        "Later {\n  key?: string;\n}",
+    ];
+    assert!(wanted.iter().all(|part| code.contains(part)), "{code}");
+}
+
+#[test]
 fn without_a_schema_the_values_give_the_types() {
     let source = "/// Always.\na = [1, 2.5]\nif true { b = { x = \"\" } }\nr { n = 1 }\nr { n = null, m = :s }";
     let wanted = "export interface Root {\n  /** Always. */\n  a: number[];\n  b?: { [key: string]: string };\n  r: R[];\n}\n\n\
