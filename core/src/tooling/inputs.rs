@@ -81,9 +81,11 @@ fn top_level_lets(machine: &Machine<'_>) -> IndexMap<Sym, Vec<NodeId>> {
     lets.sort_by_key(|&id| machine.name_span(id));
     let mut by_name = IndexMap::<Sym, Vec<NodeId>>::new();
     lets.into_iter().for_each(|id| by_name.entry(machine.graph[id].name()).or_default().push(id));
-    // One file's default does not help another file that requires the name.
+    // One file's default does not help another file that requires the name, unless it is an `@override`.
     let has_default = |&id: &NodeId| default_of(machine.tree, &machine.tree[machine.graph[id].item()]).is_some();
-    by_name.values_mut().for_each(|lets| lets.sort_by_key(has_default));
+    by_name
+        .values_mut()
+        .for_each(|lets| lets.sort_by_key(|id| (machine.graph.replaced_by.contains_key(id), has_default(id))));
     by_name
 }
 

@@ -81,3 +81,15 @@ fn what_a_format_cannot_hold_is_shown_where_it_was_made() {
     value_of(&sandbox, "_files", &["--out-dir", "out"]).failure(1, "--> main.wcl:4:3");
     value_of(&sandbox, "db", &["--format", "text"]).failure(1, "--> <expression>:1:1");
 }
+
+#[test]
+fn names_what_is_hidden_and_sees_overrides() {
+    let base =
+        "let env = \"dev\"\n@hidden\napp web {\n  stage = env\n  note = 1 @hidden\n  @list\n  port { n = 80 }\n}";
+    let main = "import \"base.wcl\"\n@override let env = \"prod\"\n@override app web { copies = 2 }";
+    let sandbox = Sandbox::with(&[("main.wcl", main), ("base.wcl", base)]);
+    assert_eq!(sandbox.run(&["eval", "main.wcl"]).success(), "{}\n");
+    assert_eq!(value_of(&sandbox, "[env, app.web.note]", &[]).success(), "[\"prod\",1]\n");
+    let web = r#"{"stage":"prod","port":[{"n":80}],"copies":2}"#;
+    assert_eq!(value_of(&sandbox, "app", &[]).success(), format!("{{\"web\":{web}}}\n"));
+}

@@ -70,3 +70,19 @@ fn works_while_required_inputs_are_missing() {
     let json = sandbox.run(&["inputs", "main.wcl", "--format", "json", "--var", "token=hunter2"]).success();
     assert!(json.matches("\"required\": true").count() == 3 && !json.contains("hunter2"), "{json}");
 }
+
+#[test]
+fn an_override_gives_the_default_and_keeps_the_rest() {
+    let base = "/// The stage.\nlet env: string\nlet n: u8 = 1\nlet key = \"old\" @sensitive";
+    let prod =
+        "import \"base.wcl\"\n@override let env = \"prod\"\n@override let n = n * 3\n@override let key = \"hunter2\"";
+    let sandbox = Sandbox::with(&[
+        ("main.wcl", "import \"base.wcl\"\nimport \"prod.wcl\""),
+        ("base.wcl", base),
+        ("prod.wcl", prod),
+    ]);
+    for entry in ["prod.wcl", "main.wcl"] {
+        let text = "env: string = \"prod\"\n  The stage.\nn: u8 = n * 3\nkey: string = <sensitive>\n";
+        assert_eq!(sandbox.run(&["inputs", entry]).success(), text);
+    }
+}
