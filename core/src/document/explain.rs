@@ -260,8 +260,10 @@ impl Explainer<'_, '_> {
         );
         let others = match node.role {
             _ if !node.is_overridden && self.machine.graph.replaced.contains_key(&id) => {
-                self.machine.graph.replaced[&id].clone()
+                // Those that were read have been shown, with their values.
+                self.machine.graph.replaced[&id].iter().copied().filter(|other| !self.shown.contains(other)).collect()
             }
+            _ if !node.is_overridden && self.machine.graph.replaced_by.contains_key(&id) => Vec::new(),
             Role::Let if node.is_overridden => vec![id],
             Role::Attribute | Role::Table | Role::PartialLet => {
                 let walk = |machine: &mut Machine<'_>| {

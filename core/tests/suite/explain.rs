@@ -140,3 +140,21 @@ fn a_mistyped_secret_is_in_no_explanation_or_dump() {
         }
     }
 }
+
+#[test]
+fn each_replaced_value_is_shown_once_with_its_place() {
+    let mut options = wcl::ParseOptions::default();
+    options.files.insert("base.wcl".into(), "let env = \"dev\"\napp web { n = 1 + 1, m = 2 + 2, host = env }".into());
+    let source = "import \"base.wcl\"\n@override\nlet env = \"prod\"\n@override\napp web { n = n * 3, m = 5 }";
+    let document = wcl::parse(source, options);
+    let shown = |path: &str| document.explain(path).unwrap().to_string();
+    assert_eq!(shown("app#web.n").matches("= 2  from `1 + 1`  (base.wcl:2:11)").count(), 1, "{}", shown("app#web.n"));
+    assert!(!shown("app#web.n").contains("overridden"), "{}", shown("app#web.n"));
+    assert!(shown("app#web.m").contains("overridden m  from `2 + 2`  (base.wcl:2:22)"), "{}", shown("app#web.m"));
+    assert!(shown("app#web.m").contains("override of app#web  (<input>:5:1)"), "{}", shown("app#web.m"));
+    assert!(
+        shown("app#web.host").contains("overridden env  from `\"dev\"`  (base.wcl:1:5)"),
+        "{}",
+        shown("app#web.host")
+    );
+}
