@@ -9,6 +9,8 @@ pub struct ToolOptions {
     pub expression: Option<String>,
     /// Keep the files that functions read, so that a value can be traced to its line in one.
     pub keeps_data_files: bool,
+    /// Do without indexes and remembered results, so that a test can compare the two ways.
+    pub takes_no_shortcuts: bool,
     /// External variables that were given as text. They win over `variables`.
     ///
     /// The core reads them, because only the document says whether `1.10` is meant as a number.

@@ -127,7 +127,8 @@ impl Loaded {
         let host_functions =
             provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
         let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
-        let settings = Settings { limits, last_wins, words, host_functions };
+        let settings =
+            Settings { limits, last_wins, words, host_functions, takes_shortcuts: !options.__tools.takes_no_shortcuts };
         let recovers = !syntax_problems.is_empty() && host.evaluates_broken_text();
         let is_readable = syntax_problems.is_empty() && !host.only_reads_files();
         let (variables, texts) = (take(&mut options.variables), take(&mut options.__tools.variable_texts));

@@ -36,6 +36,15 @@ impl Budget {
     pub fn charge(&mut self, steps: usize) {
         self.steps = self.steps.saturating_add(steps as u64);
     }
+
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Takes back the turns that a loop turns out not to need.
+    pub fn forget_iterations(&mut self, count: u32) {
+        self.iterations -= u64::from(count);
+    }
 }
 
 impl Machine<'_> {

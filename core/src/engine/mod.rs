@@ -152,6 +152,8 @@ pub struct Memo {
 pub struct Settings {
     pub limits: Limits,
     pub last_wins: bool,
+    /// Whether to use indexes and remembered results; see `eval/shortcuts`.
+    pub takes_shortcuts: bool,
     pub words: Words,
     pub host_functions: HashSet<Sym>,
 }

@@ -100,6 +100,14 @@ impl Machine<'_> {
         self.value(node)
     }
 
+    /// The result of `work`, if it has one without waiting. What it asks for is then not evaluated for its sake.
+    pub fn without_waiting<T>(&mut self, work: impl FnOnce(&mut Self) -> MayWait<T>) -> Option<T> {
+        let queued = self.schedule.queue.len();
+        let outcome = work(self);
+        self.schedule.queue.truncate(queued);
+        outcome.ok()
+    }
+
     /// The one node of `expr` in `env`. See [`Node::definition`].
     pub fn part(&mut self, expr: ExprId, env: EnvId, definition: NodeId) -> NodeId {
         *self.memo.parts.entry((expr, env)).or_insert_with(|| self.graph.add_node(Node::part(env, expr, definition)))

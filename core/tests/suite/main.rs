@@ -17,5 +17,6 @@ mod manual;
 mod nesting;
 mod options;
 mod properties;
+mod shortcuts;
 mod vocabulary;
 mod warnings;

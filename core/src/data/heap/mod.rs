@@ -55,6 +55,8 @@ pub struct Heap {
     shape_bytes: usize,
     /// Nothing below this is ever released.
     floor: Mark,
+    /// The lowest that the cells have been released to since [`Self::take_low_water`].
+    low_water: u32,
     text_slack: Slack,
     cell_slack: Slack,
     /// Joined runs that have no room, and so may still be released.
@@ -97,8 +99,32 @@ impl Heap {
     fn release_above(&mut self, text: u32, cells: u32) {
         self.texts.pool.truncate(text as usize);
         self.cells.truncate(cells as usize);
+        self.low_water = self.low_water.min(cells);
         self.text_slack.forget_from(text, &mut self.joined_texts);
         self.cell_slack.forget_from(cells, &mut self.joined_cells);
+    }
+
+    /// Cells below this have not been released since the last call.
+    pub fn take_low_water(&mut self) -> u32 {
+        std::mem::replace(&mut self.low_water, u32::MAX)
+    }
+
+    /// Whether a value can never be released, so that its handle always means the same value.
+    pub fn is_pinned(&self, value: HeapValue) -> bool {
+        match value {
+            HeapValue::Str(text) => text.start + text.len <= self.floor.text,
+            HeapValue::List(cells) | HeapValue::Map(MapRef { values: cells, .. }) => {
+                cells.start + cells.len <= self.floor.cells
+            }
+            _ => !value.holds_storage(),
+        }
+    }
+
+    /// What [`Self::pin`] would keep from being released.
+    pub fn unpinned_bytes(&self) -> usize {
+        let Mark { text, cells } = self.mark();
+        text.saturating_sub(self.floor.text) as usize
+            + cells.saturating_sub(self.floor.cells) as usize * size_of::<HeapValue>()
     }
 
     /// Gives back the memory of an arena that has been mostly released, as another may now grow in its place.
@@ -301,6 +327,28 @@ impl Heap {
         }
         let shape = if added.is_empty() { base.shape } else { self.shape(&[self.keys(base), &added].concat()) };
         MapRef { shape, values: self.list_since(start) }
+    }
+
+    /// As [`Self::merge`], but overwrites the values of `base`, whose cells nothing else may hold. Neither does
+    /// anything else hold those of the result.
+    pub fn merge_in_place(&mut self, base: MapRef, changes: MapRef) -> MapRef {
+        let (mut keys, mut values) = (Vec::new(), Vec::new());
+        for (position, cell) in changes.values.range().enumerate() {
+            let (key, value) = (self.keys(changes)[position], self.cells[cell]);
+            match self.position(base, key) {
+                Some(position) => self.cells[base.values.start as usize + position] = value,
+                None => {
+                    keys.push(key);
+                    values.push(value);
+                }
+            }
+        }
+        if keys.is_empty() {
+            return base;
+        }
+        let shape = if keys.len() == changes.values.len() { changes.shape } else { self.shape(&keys) };
+        let added = MapRef { shape, values: self.list(values) };
+        self.merge(base, added)
     }
 
     /// Copies in a host's value, whose depth has been checked.

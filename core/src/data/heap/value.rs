@@ -114,3 +114,9 @@ pub struct MapRef {
     pub shape: ShapeId,
     pub values: List,
 }
+
+impl ShapeId {
+    pub fn number(self) -> u32 {
+        self.0
+    }
+}

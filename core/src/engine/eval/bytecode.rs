@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, ShapeId};
+use crate::engine::eval::shortcuts::KeyPath;
 use crate::load::Own;
 use crate::syntax::{Collection, ExprId, ItemId, Operator, QueryId};
 
@@ -47,6 +48,13 @@ pub enum Op {
     Coalesce(u32),
     /// One step of building a list or map with `for`, `if` or `...`.
     Build(Build),
+    /// Stands before the `==` of a test that keeps only the elements whose key equals the operand this far below the top.
+    /// On the first element, it drops those that an index rules out.
+    Narrow {
+        path: KeyPath,
+        below: u8,
+        scope: Narrowed,
+    },
     /// Starts the next turn of a comprehension's loop, or leaves it for this position.
     NextTurn(u32),
     /// The right side of `&&` or `||` must be a bool.
@@ -93,6 +101,15 @@ pub enum Op {
     Return,
 }
 
+/// The loop that an [`Op::Narrow`] belongs to.
+#[derive(Clone, Copy, Debug)]
+pub enum Narrowed {
+    /// That of `filter` or the like, if it is what called this lambda.
+    Caller,
+    /// That of a comprehension, whose [`LOOP_LOCALS`] start at this local.
+    Comprehension(u32),
+}
+
 /// A comprehension leaves its elements on the stack, and collects them at its end. A map's are keys and values in turn,
 /// with whole maps between them where it has a `...`.
 #[derive(Clone, Copy, Debug)]
@@ -112,6 +129,8 @@ pub enum Build {
     End(Collection),
     /// Joins two lists, or merges two maps.
     Join,
+    /// As `Join`, for a map that is the total of a `reduce`.
+    JoinTotal,
 }
 
 /// The locals of a comprehension's loop: its list, the heights of the heap and of the stack when this turn started,
@@ -127,6 +146,8 @@ pub struct CallHints {
     pub separator_first: bool,
     /// The first argument is a list that was just built and that nothing else holds, so it can be overwritten.
     pub owns_list: bool,
+    /// It is a `merge` whose first argument is the total of a `reduce`, and that total is not used again.
+    pub updates_total: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -136,6 +157,10 @@ pub struct Lambda {
     pub params: u32,
     /// The locals around it, which come before its own.
     pub captures: u32,
+    /// It uses nothing but its arguments and built-ins, so equal arguments give equal results.
+    pub is_closed: bool,
+    /// Its code has an [`Op::Narrow`] that every call reaches.
+    pub narrows: bool,
 }
 
 /// The code of one node.

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::builtins::{self, Args, Body};
 use super::bytecode::CallHints;
+use super::shortcuts::Question;
 use super::vm::Cursor;
 use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::host::panic_message;
@@ -128,11 +129,18 @@ impl Machine<'_> {
         values.clear();
         values.extend_from_slice(&self.stacks.top(arguments + 1)[..arguments]);
         let args = Args { name: builtin.name, values: &values, hints, owner: cursor.owner };
-        let outcome = match builtin.body {
-            Body::Plain(function) => function(self, &args).map(Some),
-            Body::Picking(_, by_key) if arguments == builtin.most => by_key(self, &args).map(Some),
-            Body::Iterating(mode) | Body::Picking(mode, _) => self.start_iteration(mode, &args, cursor).map(|()| None),
+        let (key, steps) = (self.key_for(Question::Call(number, cursor.next), &values), self.budget.steps());
+        let outcome = match (key.and_then(|key| self.remembered(key)), builtin.body) {
+            (Some(known), _) => Ok(Some(known)),
+            (_, Body::Plain(function)) => function(self, &args).map(Some),
+            (_, Body::Picking(_, by_key)) if arguments == builtin.most => by_key(self, &args).map(Some),
+            (_, Body::Iterating(mode) | Body::Picking(mode, _)) => {
+                self.start_iteration(mode, &args, key, cursor).map(|()| None)
+            }
         };
+        if let (Some(key), &Ok(Some(result)), false) = (key, &outcome, hints.updates_total) {
+            self.remember(key, &values, result, steps);
+        }
         self.stacks.arguments = values;
         self.place_slip(cursor);
         outcome

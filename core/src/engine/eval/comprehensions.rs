@@ -42,7 +42,7 @@ impl Machine<'_> {
                 let Some(HeapValue::Int(height)) = self.stacks.locals.pop() else { unreachable!("`Begin` came first") };
                 self.operate_last(self.stacks.values.len() - height as usize, cursor, floor)?;
             }
-            Build::Join => self.operate_last(2, cursor, floor)?,
+            Build::Join | Build::JoinTotal => self.operate_last(2, cursor, floor)?,
             Build::LoopList | Build::Spread(_) | Build::Key => self.operate_last(1, cursor, floor)?,
         }
         Ok(())
@@ -69,6 +69,9 @@ impl Machine<'_> {
             }
             (Build::Join, &[HeapValue::Map(left), HeapValue::Map(right)]) => {
                 self.merge(left, right).map(HeapValue::Map)
+            }
+            (Build::JoinTotal, &[HeapValue::Map(total), HeapValue::Map(changes)]) => {
+                self.merge_into_total(total, changes).map(HeapValue::Map)
             }
             (Build::End(Collection::List), _) => {
                 self.reserve_cells(operands)?;

@@ -2,10 +2,12 @@
 
 use super::builtins::Args;
 use super::bytecode::{CallHints, ITERATE};
-use super::vm::Cursor;
+use super::shortcuts::{Key, KeyPath};
+use super::vm::{Cursor, Stacks};
 use crate::base::diagnostic::Code;
 use crate::base::limits::MAX_NESTING;
 use crate::data::heap::{HeapValue, List, MapRef, Mark};
+use crate::engine::eval::shortcuts::LARGE;
 use crate::engine::{Machine, MayWait, Stop, fault, too_deep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,10 +44,38 @@ pub(super) struct Iteration {
     carried: HeapValue,
     /// What a call makes above this is garbage, unless its result is kept.
     mark: Mark,
+    /// The list is still the one that was given, and the lambda's first call may narrow it.
+    may_narrow: bool,
+    /// The cells of the total of a `reduce`, if nothing else holds them.
+    pub owned_total: List,
+    /// What to remember the result under, and the count of steps at the start.
+    remembering: Option<(Key, u64)>,
+}
+
+impl Stacks {
+    /// The loop that has called the running lambda, if one has.
+    #[inline(always)]
+    fn calling_iteration(&mut self) -> Option<&mut Iteration> {
+        let is_called_by_loop = matches!(self.callers.last(), Some(Cursor { next: ITERATE, .. }));
+        self.iterations.last_mut().filter(|iteration| is_called_by_loop && iteration.lambda.is_some())
+    }
+
+    pub(super) fn owned_total(&mut self) -> Option<&mut List> {
+        self.calling_iteration()
+            .filter(|iteration| iteration.mode == Mode::Reduce)
+            .map(|iteration| &mut iteration.owned_total)
+    }
 }
 
 impl Machine<'_> {
-    pub(super) fn start_iteration(&mut self, mode: Mode, args: &Args<'_>, cursor: &mut Cursor) -> MayWait<()> {
+    pub(super) fn start_iteration(
+        &mut self,
+        mode: Mode,
+        args: &Args<'_>,
+        key: Option<Key>,
+        cursor: &mut Cursor,
+    ) -> MayWait<()> {
+        let remembering = key.filter(|_| args.values.len() == 2).map(|key| (key, self.budget.steps()));
         let map = if mode == Mode::MapValues { Some(self.map_argument(args, 0)?) } else { None };
         let mut list = map.map_or_else(|| args.list(0), |map| Ok(map.values))?;
         let is_start_first = mode == Mode::Reduce && !args.values[1].is_function();
@@ -60,17 +90,22 @@ impl Machine<'_> {
         }
         let overwrites = matches!(mode, Mode::Map | Mode::FlatMap | Mode::Filter | Mode::RemoveRows | Mode::UpdateRows);
         let needs_copy = matches!(mode, Mode::SortBy | Mode::GroupBy | Mode::IndexBy | Mode::MapValues);
-        if needs_copy || (overwrites && !args.hints.owns_list) {
-            self.reserve_cells(list.len())?;
-            list = self.heap.copy_list(list);
-        }
-        self.stacks.values.truncate(self.stacks.values.len() - args.values.len() - 1);
         let lambda = if let HeapValue::Closure { lambda, .. } = function {
             Some(self.code.lambdas[lambda as usize])
         } else {
             None
         };
         let lambda = lambda.filter(|code| code.params == 1 + u32::from(mode == Mode::Reduce));
+        let owns_list = args.hints.owns_list && !self.is_remembered(list);
+        let may_narrow = matches!(mode, Mode::Filter | Mode::Count | Mode::Some)
+            && !owns_list
+            && list.len >= LARGE
+            && lambda.is_some_and(|code| code.narrows);
+        if needs_copy || (overwrites && !owns_list && !may_narrow) {
+            self.reserve_cells(list.len())?;
+            list = self.heap.copy_list(list);
+        }
+        self.stacks.values.truncate(self.stacks.values.len() - args.values.len() - 1);
         self.stacks.iterations.push(Iteration {
             mode,
             name: args.name,
@@ -81,11 +116,37 @@ impl Machine<'_> {
             kept: 0,
             carried,
             mark: self.heap.mark(),
+            may_narrow,
+            owned_total: List::default(),
+            remembering: remembering.filter(|_| !owns_list),
         });
         self.stacks.callers.push(*cursor);
         // A lambda counts itself, but a built-in that is called in turn does not.
         let depth = cursor.depth + u32::from(!matches!(function, HeapValue::Closure { .. }));
         *cursor = Cursor { next: ITERATE, base: self.stacks.locals.len() as u32, depth, ..*cursor };
+        Ok(())
+    }
+
+    /// In the first call of a lambda that holds only for elements whose key equals `wanted`, drops the others.
+    #[inline(always)]
+    pub(super) fn narrow_iteration(&mut self, path: KeyPath, wanted: HeapValue) -> MayWait<()> {
+        match self.stacks.calling_iteration() {
+            Some(&mut Iteration { may_narrow: true, list, mode, .. }) => self.narrow_list(list, mode, path, wanted),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline(never)]
+    fn narrow_list(&mut self, given: List, mode: Mode, path: KeyPath, wanted: HeapValue) -> MayWait<()> {
+        let list = match self.narrowed(given, path, wanted) {
+            Some(narrowed) => narrowed,
+            // This is the copy that `start_iteration` has put off.
+            None if mode == Mode::Filter => self.reserve_cells(given.len()).map(|()| self.heap.copy_list(given))?,
+            None => given,
+        };
+        let top = self.stacks.iterations.len() - 1;
+        let iteration = &mut self.stacks.iterations[top];
+        (iteration.list, iteration.mark, iteration.may_narrow) = (list, self.heap.mark(), false);
         Ok(())
     }
 
@@ -232,7 +293,11 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn end_iteration(&mut self, outcome: MayWait<HeapValue>, cursor: &mut Cursor, floor: usize) -> MayWait<()> {
-        self.stacks.iterations.pop();
+        if let (Some(Iteration { remembering: Some((key, steps)), carried, .. }), &Ok(result)) =
+            (self.stacks.iterations.pop(), &outcome)
+        {
+            self.remember(key, &[carried], result, steps);
+        }
         self.return_to_caller(cursor);
         let result = self.settle(outcome, cursor, floor)?;
         self.stacks.values.push(result);

@@ -13,6 +13,7 @@ mod print;
 mod query;
 mod re2;
 mod regexes;
+mod shortcuts;
 mod tables;
 mod vm;
 
@@ -21,6 +22,7 @@ use foldhash::HashMap;
 pub use bytecode::{Bytecode, Mention};
 pub use compile::{Piece, Probes};
 pub use regexes::parse_pattern;
+pub use shortcuts::Question;
 pub use tables::{Layout, TableRecord};
 pub use vm::{Resume, Stacks};
 
@@ -31,6 +33,7 @@ use crate::data::heap::NodeId;
 pub struct EvalMemo {
     pub queries: query::QueryCache,
     regexes: regexes::Regexes,
+    shortcuts: shortcuts::Shortcuts,
     pub tables: tables::TableMemo,
     files: builtins::FileCache,
     /// What host functions gave each node, in order, so that it can be explained without calling them again.

@@ -103,7 +103,7 @@ impl Machine<'_> {
     }
 
     /// A join may take room for later growth on both sides.
-    fn check_room_to_join(&mut self, bytes: usize) -> MayWait<()> {
+    pub(super) fn check_room_to_join(&mut self, bytes: usize) -> MayWait<()> {
         if bytes < 1024 { Ok(()) } else { self.check_room(bytes.saturating_mul(2)) }
     }
 

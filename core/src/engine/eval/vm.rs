@@ -9,6 +9,7 @@ use super::operators::apply_to_int;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
 use crate::data::heap::{HeapValue, MapRef, NodeId};
+use crate::engine::eval::bytecode::Narrowed;
 use crate::engine::{MAX_TRAIL, Machine, MayWait, Stop, fault};
 use crate::syntax::Operator;
 
@@ -248,6 +249,12 @@ impl Machine<'_> {
                     _ => cursor.next = end,
                 },
                 Op::Build(step) => self.build(step, cursor, floor)?,
+                Op::Narrow { path, below, scope } => match scope {
+                    Narrowed::Caller => self.narrow_iteration(path, self.stacks.peek(below.into()))?,
+                    Narrowed::Comprehension(first) => {
+                        self.narrow_loop(path, self.stacks.peek(below.into()), cursor, first)
+                    }
+                },
                 Op::NextTurn(end) => self.next_turn(end, cursor)?,
                 Op::Bind => {
                     let value = self.stacks.pop();

@@ -287,7 +287,7 @@ impl Machine<'_> {
     }
 
     /// As [`Self::may_give`], for an item that has a summary. With `is_started`, its header has been evaluated.
-    pub(super) fn item_may_give(&mut self, item: ItemId, want: Want, is_started: bool) -> bool {
+    pub fn item_may_give(&mut self, item: ItemId, want: Want, is_started: bool) -> bool {
         if want == Want::Everything {
             return true;
         }

@@ -149,7 +149,7 @@ impl Machine<'_> {
     }
 
     /// The environments that a space consists of, in order.
-    pub(super) fn roots_of(&self, space: Space) -> Vec<EnvId> {
+    pub fn roots_of(&self, space: Space) -> Vec<EnvId> {
         match space {
             Space::Env(env) => vec![env],
             Space::Scope(BlockId::ROOT) => self.program.roots.iter().map(|file| EnvId(file.0)).collect(),

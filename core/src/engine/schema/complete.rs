@@ -5,6 +5,7 @@ use super::means_absent;
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
+use crate::engine::eval::Question;
 use crate::engine::graph::{EnvId, Progress, Role};
 use crate::engine::{Machine, MayWait, too_deep};
 use crate::load::{FieldRule, SchemaRule};
@@ -45,7 +46,14 @@ impl Machine<'_> {
     /// `value` with what its type adds. A part that is not of the type is left as it is, for the check to report.
     #[inline]
     pub fn completed(&mut self, value: HeapValue, ty: &Type, giver: Giver) -> MayWait<HeapValue> {
-        Ok(self.completion(value, ty, giver, 0)?.unwrap_or(value))
+        let key = self.key_for(Question::Completion(ty.span.start), &[value]).filter(|_| giver == Giver::Document);
+        if let Some(known) = key.and_then(|key| self.remembered(key)) {
+            return Ok(known);
+        }
+        let steps = self.budget.steps();
+        let completed = self.completion(value, ty, giver, 0)?.unwrap_or(value);
+        key.into_iter().for_each(|key| self.remember(key, &[value], completed, steps));
+        Ok(completed)
     }
 
     /// The replacement for `value`, if it needs one.

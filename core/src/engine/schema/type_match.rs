@@ -6,6 +6,7 @@ use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
 use crate::base::text::{Sym, abbreviate, is_name};
 use crate::data::heap::{HeapValue, List, MapRef};
+use crate::engine::eval::Question;
 use crate::engine::graph::EnvId;
 use crate::engine::{Machine, MayWait, Stop, too_deep};
 use crate::load::SchemaRule;
@@ -64,7 +65,25 @@ pub fn scalar_fits(value: HeapValue, wanted: &TypeKind) -> Option<bool> {
 impl Machine<'_> {
     #[inline]
     pub fn mismatch(&mut self, value: HeapValue, wanted: &Type) -> Verdict {
-        if scalar_fits(value, &wanted.kind) == Some(true) { Ok(None) } else { self.mismatch_at(value, wanted, 0) }
+        if scalar_fits(value, &wanted.kind) == Some(true) {
+            Ok(None)
+        } else {
+            self.mismatch_unless_known(value, wanted)
+        }
+    }
+
+    fn mismatch_unless_known(&mut self, value: HeapValue, wanted: &Type) -> Verdict {
+        let key = self.key_for(Question::Fits(wanted.span.start, self.graph.is_complete), &[value]);
+        let Some(key) = key else { return self.mismatch_at(value, wanted, 0) };
+        if self.remembered(key).is_some() {
+            return Ok(None);
+        }
+        let steps = self.budget.steps();
+        let mismatch = self.mismatch_at(value, wanted, 0)?;
+        if mismatch.is_none() {
+            self.remember(key, &[value], HeapValue::Null, steps);
+        }
+        Ok(mismatch)
     }
 
     pub fn fits_at(&mut self, value: HeapValue, wanted: &Type, depth: usize) -> MayWait<bool> {

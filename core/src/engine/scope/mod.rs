@@ -1,5 +1,6 @@
 //! Phase 7: what each name means, and what can be told about names without evaluating them.
 
+mod ids;
 mod members;
 mod overriding_lets;
 mod references;
@@ -20,9 +21,8 @@ use crate::engine::graph::EnvId;
 pub struct ScopeMemo {
     /// The private lets of long bodies.
     lets: HashMap<(EnvId, Sym), Option<NodeId>>,
-    /// Every block by its ID, once the document is complete.
-    everywhere: Option<HashMap<Sym, Vec<BlockId>>>,
-    /// Until then, what searching all of it has found, by ID and kind.
+    ids: ids::IdIndex,
+    /// Until the document is complete, what searching all of it has found, by ID and kind.
     found_anywhere: HashMap<(Sym, Option<Sym>), BlockId>,
     /// What a kind with many blocks gives, before its scope is sealed.
     kinds: HashMap<(crate::engine::expand::Space, Sym), crate::data::heap::HeapValue>,

@@ -115,20 +115,6 @@ impl Machine<'_> {
         self.memo.scope.assumed.clear();
     }
 
-    /// All blocks of this ID in the complete document.
-    pub fn everywhere(&mut self, id: Sym) -> Vec<BlockId> {
-        let index = self.memo.scope.everywhere.get_or_insert_with(|| {
-            let mut index = foldhash::HashMap::<Sym, Vec<BlockId>>::default();
-            for (block, number) in self.graph.blocks.iter().zip(0..).filter(|(block, _)| !block.is_snapshot) {
-                block.id.into_iter().for_each(|id| index.entry(id).or_default().push(BlockId(number)));
-            }
-            index
-        });
-        let blocks = index.get(&id).cloned().unwrap_or_default();
-        let _ = self.spend(blocks.len());
-        blocks
-    }
-
     fn anywhere(&mut self, lookup: &Lookup, kind: Option<Sym>, reach: Reach) -> MayWait<Vec<BlockId>> {
         let id = lookup.name;
         if !self.graph.is_complete
@@ -140,7 +126,10 @@ impl Machine<'_> {
         }
         let mut blocks = match self.graph.is_complete {
             true => self.everywhere(id),
-            false => self.descendants(BlockId::ROOT, Want::Id(id, reach, true), lookup.skipped)?,
+            false => match self.indexed_with_id(id, reach, lookup.skipped) {
+                Some(blocks) => blocks,
+                None => self.descendants(BlockId::ROOT, Want::Id(id, reach, true), lookup.skipped)?,
+            },
         };
         blocks.retain(|&block| {
             self.graph[block].id == Some(id) && kind.is_none_or(|kind| self.graph[block].kind == kind)

@@ -129,9 +129,9 @@ fn position_of(machine: &mut Machine<'_>, args: &Args<'_>, wanted: &str) -> MayW
             Ok(text.find(&machine.heap[part]).map(|at| text[..at].chars().count()))
         }
         HeapValue::List(list) => {
-            for (position, cell) in list.range().enumerate() {
+            for position in machine.positions_to_search(list, &[], args.values[1]) {
                 machine.spend(1)?;
-                if machine.equal(machine.heap.cells[cell], args.values[1])? {
+                if machine.equal(machine.heap[list][position], args.values[1])? {
                     machine.withdraw_slip();
                     return Ok(Some(position));
                 }
@@ -187,5 +187,6 @@ pub(super) fn merge(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapV
         maps.extend(batch.take(machine.map_argument(args, position))?);
     }
     batch.finish()?;
-    maps[1..].iter().try_fold(maps[0], |merged, &changes| machine.merge(merged, changes)).map(HeapValue::Map)
+    let merge = if args.hints.updates_total { Machine::merge_into_total } else { Machine::merge };
+    maps[1..].iter().try_fold(maps[0], |merged, &changes| merge(machine, merged, changes)).map(HeapValue::Map)
 }

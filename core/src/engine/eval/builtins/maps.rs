@@ -230,5 +230,13 @@ pub(super) fn get(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapVal
         };
         found = next.unwrap_or(HeapValue::Null);
     }
-    Ok(if let HeapValue::Null = found { args.values[2] } else { found })
+    Ok(match found {
+        HeapValue::Null => args.values[2],
+        // The empty path gives the whole map, which must not change under whoever keeps it.
+        HeapValue::Map(map) if machine.is_running_total(found) => {
+            machine.reserve_cells(map.values.len())?;
+            HeapValue::Map(MapRef { values: machine.heap.copy_list(map.values), ..map })
+        }
+        _ => found,
+    })
 }

@@ -16,8 +16,8 @@ fn is_picked(machine: &mut Machine<'_>, args: &Args<'_>, row: HeapValue, key: Sy
 
 pub(super) fn find(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (rows, key, mut batch) = (args.list(0)?, machine.key_of(args.values[1])?, Batch::default());
-    for cell in rows.range() {
-        let row = machine.heap.cells[cell];
+    for position in machine.positions_to_search(rows, &[key], args.values[2]) {
+        let row = machine.heap[rows][position];
         if batch.take(is_picked(machine, args, row, key))? == Some(true) {
             return batch.finish().map(|()| row);
         }

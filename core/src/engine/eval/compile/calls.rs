@@ -108,7 +108,7 @@ impl Compiler<'_, '_> {
     }
 
     /// The built-in that `name` means wherever it is called here.
-    fn certain_builtin(&self, name: Sym) -> Option<u32> {
+    pub(super) fn certain_builtin(&self, name: Sym) -> Option<u32> {
         let is_free = self.local(name).is_none() && !self.machine.program.uses(name).any(Uses::LET | Uses::BOUND);
         if let Some(HeapValue::Builtin(number)) = self.machine.provided_function(name) {
             is_free.then_some(number)
@@ -171,6 +171,7 @@ impl Compiler<'_, '_> {
         let hints = CallHints {
             separator_first: first == Left::Separator && !last_is_separator,
             owns_list: first == Left::NewList,
+            updates_total: false,
         };
         self.callee_and_call(name, receiver, Op::Call { arguments, hints }, args.len, span)
     }

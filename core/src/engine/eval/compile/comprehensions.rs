@@ -7,8 +7,7 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::HeapValue;
 use crate::engine::eval::builtins;
-use crate::engine::eval::bytecode::{Build, CallHints, LOOP_LOCALS, Op};
-use crate::load::Uses;
+use crate::engine::eval::bytecode::{Build, CallHints, LOOP_LOCALS, Narrowed, Op};
 use crate::syntax::{
     Collection, Comprehension, ExprId, ExprKind, For, If, Key, Piece, PieceBody, PieceKind, SuffixKind,
 };
@@ -81,9 +80,7 @@ impl Compiler<'_, '_> {
         let (ExprKind::Name(name), [only]) = (self.tree[base].kind, &self.tree[suffixes]) else { return false };
         matches!(only.kind, SuffixKind::Call(_))
             && self.text_of(name) == "range"
-            && self.local(name).is_none()
-            && !self.machine.program.uses(name).any(Uses::LET | Uses::BOUND)
-            && matches!(self.machine.provided_function(name), Some(HeapValue::Builtin(_)))
+            && self.certain_builtin(name).is_some()
     }
 
     fn is_too_deep(&self) -> bool {
@@ -144,6 +141,15 @@ impl Compiler<'_, '_> {
         names.into_iter().for_each(|name| self.bind(name));
         let turn = self.emit(Op::NextTurn(0), span);
         (self.guards, self.generators) = (self.guards + 1, self.generators + 1);
+        if let [Piece { kind: PieceKind::If(choice), .. }] = &each.body.pieces[..]
+            && let ([(condition, _)], None, None) = (&choice.branches[..], &choice.otherwise, each.index)
+        {
+            self.narrow_at(
+                *condition,
+                each.item.sym,
+                Narrowed::Comprehension((self.locals.len() - LOOP_LOCALS) as u32),
+            );
+        }
         self.pieces(&each.body.pieces, collection);
         (self.guards, self.generators) = (self.guards - 1, self.generators - 1);
         self.emit(Op::Jump(turn), span);

@@ -3,6 +3,7 @@
 mod calls;
 mod comprehensions;
 mod probe;
+mod shortcuts;
 
 use foldhash::HashMap;
 
@@ -14,10 +15,10 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
+use crate::engine::eval::bytecode::Narrowed;
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::inputs::missing_input;
-use crate::load::Own;
-use crate::load::Uses;
+use crate::load::{Own, Uses};
 use crate::syntax::{
     Arm, Collection, Entry, ExprId, ExprKind, Id, IdValue, ItemKind, Key, Local, Name, Operand, Operator, Part,
     QueryId, Seq, Test, Tree,
@@ -102,13 +103,15 @@ struct Compiler<'m, 'a> {
     guards: u32,
     /// How many of the `for`s and `if`s of comprehensions do.
     generators: u64,
+    /// The instruction to put before the `==` at this place, which is compiled next.
+    narrowing: Option<(Span, Op)>,
     is_guarded: bool,
 }
 
 impl<'m, 'a> Compiler<'m, 'a> {
     fn new(machine: &'m mut Machine<'a>) -> Self {
         let (tree, locals, positions) = (machine.tree, Vec::new(), HashMap::default());
-        Self { machine, tree, locals, positions, guards: 0, generators: 0, is_guarded: false }
+        Self { machine, tree, locals, positions, guards: 0, generators: 0, narrowing: None, is_guarded: false }
     }
 
     fn here(&self) -> u32 {
@@ -335,7 +338,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
         } else {
             self.expr(first);
         }
-        for &Operand { operator, value, .. } in operands {
+        for &Operand { operator, operator_span, value } in operands {
             let right = self.tree[value];
             if operator == Operator::Coalesce {
                 let decided = self.emit(Op::Coalesce(0), span);
@@ -352,7 +355,12 @@ impl<'m, 'a> Compiler<'m, 'a> {
             } else if let ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF) = right.kind {
                 self.emit(Op::BinaryInt(operator, number as i32), span.to(right.span));
             } else {
-                self.unary(value, Op::Binary(operator), span.to(right.span));
+                let narrow = self.narrowing.take_if(|(place, _)| *place == operator_span);
+                self.expr(value);
+                if let Some((_, narrow)) = narrow {
+                    self.emit(narrow, span);
+                }
+                self.emit(Op::Binary(operator), span.to(right.span));
             }
             span = span.to(right.span);
         }
@@ -420,11 +428,22 @@ impl<'m, 'a> Compiler<'m, 'a> {
         let (over, captures) = (self.emit(Op::Jump(0), span), self.locals.len() as u32);
         params.iter().for_each(|param| self.bind(param.sym));
         self.guards += 1;
+        let narrows = matches!(params, [only] if self.narrow_at(body, only.sym, Narrowed::Caller));
         self.unary(body, Op::Return, span);
+        if let [total, _] = params {
+            self.mark_updates_of_total(body, total.sym, over);
+        }
         self.guards -= 1;
         self.unbind(params.len());
         self.land(over);
-        let lambda = Lambda { start: over + 1, length: self.here() - over, params: params.len() as u32, captures };
+        let lambda = Lambda {
+            start: over + 1,
+            length: self.here() - over,
+            params: params.len() as u32,
+            captures,
+            is_closed: self.is_closed(over, captures),
+            narrows,
+        };
         self.emit(Op::Closure(self.machine.code.lambdas.len() as u32), span);
         self.machine.code.lambdas.push(lambda);
     }

@@ -1,0 +1,197 @@
+//! Recognises the code that can take a shortcut; see `eval/shortcuts`.
+
+use super::Compiler;
+use crate::base::source::Span;
+use crate::base::text::Sym;
+use crate::data::heap::HeapValue;
+use crate::engine::eval::bytecode::{Build, Narrowed, Op};
+use crate::syntax::{Collection, Expr, ExprId, ExprKind, Operand, Operator, Piece, PieceKind, Suffix, SuffixKind};
+
+/// Larger expressions are not searched, which keeps compiling linear however deep they nest.
+const MOST_EXPRESSIONS: usize = 200;
+
+/// The built-ins that keep no hold on a map that is their first argument.
+const READERS: [&str; 4] = ["has", "get", "len", "contains"];
+
+impl<'a> Compiler<'_, 'a> {
+    /// An expression and all that are in it, unless they are too many. The parser adds them before the whole.
+    fn parts_of(&self, whole: ExprId) -> Option<Vec<&'a Expr>> {
+        let (tree, span) = (self.tree, self.tree[whole].span);
+        let near = tree.exprs[..=whole.0 as usize].iter().rev().take_while(|expr| expr.span.end > span.start);
+        let near: Vec<&Expr> = near.take(MOST_EXPRESSIONS).collect();
+        (near.len() < MOST_EXPRESSIONS).then(|| near.into_iter().filter(|expr| span.contains(expr.span)).collect())
+    }
+
+    fn without_brackets(&self, mut id: ExprId) -> ExprId {
+        loop {
+            id = match self.tree[id].kind {
+                ExprKind::Paren(inner) => inner,
+                ExprKind::Scoped(locals, inner) if locals.is_empty() => inner,
+                _ => return id,
+            };
+        }
+    }
+
+    fn is_name(&self, id: ExprId, name: Sym) -> bool {
+        matches!(self.tree[id].kind, ExprKind::Name(found) if found == name)
+    }
+
+    /// If a test starts with `element.key == same_for_all`, or the reverse, has an [`Op::Narrow`] put there.
+    #[inline(never)]
+    pub(super) fn narrow_at(&mut self, test: ExprId, element: Sym, scope: Narrowed) -> bool {
+        let ExprKind::Binary(left, operands) = self.tree[self.without_brackets(test)].kind else { return false };
+        match self.tree[operands] {
+            _ if !self.machine.settings.takes_shortcuts => false,
+            [Operand { operator: Operator::And, .. }, ..] => self.narrow_at(left, element, scope),
+            // A comparison with a literal int has an instruction of its own, and is no lookup.
+            [Operand { value, .. }] if matches!(self.tree[value].kind, ExprKind::Int(_)) => false,
+            [Operand { operator: Operator::Equal, operator_span, value: right }] => {
+                let found = [(left, right, 0), (right, left, 1)].into_iter().find_map(|(key, other, below)| {
+                    Some((self.path_from(key, element)?, below)).filter(|_| self.is_same_for_all(other, element))
+                });
+                // A test inside this one may be waiting for its own `==`.
+                let Some((path, below)) = found.filter(|_| self.narrowing.is_none()) else { return false };
+                self.narrowing =
+                    Some((operator_span, Op::Narrow { path: self.machine.heap.shape(&path), below, scope }));
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// The fields in `element.a.b`.
+    fn path_from(&mut self, id: ExprId, element: Sym) -> Option<Vec<Sym>> {
+        let tree = self.tree;
+        match tree[id].kind {
+            ExprKind::Name(name) => (name == element).then(Vec::new),
+            ExprKind::Postfix(base, suffixes) if self.is_name(base, element) => {
+                let field = |suffix: &Suffix| match suffix.kind {
+                    SuffixKind::Field(name) => Some(name.sym),
+                    SuffixKind::Index(key) => match tree[key].kind {
+                        ExprKind::Str(text) => Some(self.machine.heap.texts.intern_str(text)),
+                        _ => None,
+                    },
+                    _ => None,
+                };
+                tree[suffixes].iter().map(field).collect()
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether an expression has the same value for every element. A host's function may give another each time.
+    fn is_same_for_all(&self, id: ExprId, element: Sym) -> bool {
+        let may_call_host = !self.machine.settings.host_functions.is_empty();
+        let may_differ = |expr: &&Expr| match expr.kind {
+            ExprKind::Name(name) => name == element,
+            ExprKind::Postfix(_, suffixes) => self.tree[suffixes].iter().any(|suffix| match suffix.kind {
+                SuffixKind::Method(name, _) => may_call_host || name.sym == element,
+                SuffixKind::Call(_) => may_call_host,
+                _ => false,
+            }),
+            _ => false,
+        };
+        self.parts_of(id).is_some_and(|parts| !parts.iter().any(may_differ))
+    }
+
+    /// Whether the code from `start` on uses nothing but its own locals and built-ins.
+    #[inline(never)]
+    pub(super) fn is_closed(&self, start: u32, captures: u32) -> bool {
+        let code = &self.machine.code;
+        let reaches_out = |value: &HeapValue| matches!(value, HeapValue::HostFunction(_) | HeapValue::Identifier(..));
+        let is_own = |op: &Op| match *op {
+            Op::Local(local) | Op::LocalInt(_, local, _) | Op::LocalCallee { local, .. } => local >= captures,
+            Op::Constant(index) => match code.constants[index as usize] {
+                HeapValue::List(list) => !self.machine.heap[list].iter().any(reaches_out),
+                constant => !reaches_out(&constant),
+            },
+            Op::Name(_) | Op::Slot(..) | Op::Callee(_) | Op::RefWord(_) | Op::Ref(_) | Op::Query(..) | Op::Own(_) => {
+                false
+            }
+            _ => true,
+        };
+        let ops = &code.ops[start as usize..];
+        ops.len() <= MOST_EXPRESSIONS * 2 && ops.iter().all(is_own)
+    }
+
+    /// In the lambda that starts at `start`, marks each `merge(total, …)` and `{ ...total, … }` that gives its result,
+    /// provided that everywhere else it only reads from `total`, and so cannot keep it.
+    #[inline(never)]
+    pub(super) fn mark_updates_of_total(&mut self, body: ExprId, total: Sym, start: u32) {
+        let (mut updates, mut in_results) = (Vec::new(), 0);
+        let Some(parts) = self.parts_of(body).filter(|_| self.machine.settings.takes_shortcuts) else { return };
+        self.find_updates(body, total, &mut updates, &mut in_results);
+        let mentions: Vec<Span> = parts
+            .iter()
+            .filter(|expr| matches!(expr.kind, ExprKind::Name(name) if name == total))
+            .map(|expr| expr.span)
+            .collect();
+        let captures = |expr: &&Expr| {
+            matches!(expr.kind, ExprKind::Lambda(..)) && mentions.iter().any(|&span| expr.span.contains(span))
+        };
+        let reads = parts.iter().filter(|expr| self.only_reads(expr, total)).count();
+        let code = &mut self.machine.code;
+        let calls_local = code.ops[start as usize..].iter().any(|op| matches!(op, Op::LocalCallee { .. }));
+        if in_results + reads != mentions.len() || parts.iter().any(captures) || calls_local {
+            return;
+        }
+        for (op, _) in
+            code.ops.iter_mut().zip(&code.spans).skip(start as usize).filter(|(_, span)| updates.contains(span))
+        {
+            match op {
+                Op::Call { hints, .. } => hints.updates_total = true,
+                Op::Build(step @ Build::Join) => *step = Build::JoinTotal,
+                _ => {}
+            }
+        }
+    }
+
+    /// Collects the places of the updates among the results of `id`, and counts the results that mention `total`.
+    fn find_updates(&self, id: ExprId, total: Sym, updates: &mut Vec<Span>, mentions: &mut usize) {
+        let (tree, span) = (self.tree, self.tree[id].span);
+        let update = match tree[id].kind {
+            ExprKind::Name(name) => return *mentions += usize::from(name == total),
+            ExprKind::Paren(result) | ExprKind::Scoped(_, result) => {
+                return self.find_updates(result, total, updates, mentions);
+            }
+            ExprKind::Ternary(arms, last) | ExprKind::If(arms, last) => {
+                let results = tree[arms].iter().map(|arm| arm.value).chain([last]);
+                return results.for_each(|result| self.find_updates(result, total, updates, mentions));
+            }
+            ExprKind::Postfix(_, suffixes) if suffixes.len() == 1 => {
+                self.builtin_call_on(&tree[id], total).filter(|&(name, _)| name == "merge").map(|(_, call)| call)
+            }
+            // With another spread last, there would be two joins, and that spread would see the first one's changes.
+            ExprKind::Comprehension(id) if tree[id].collection == Collection::Map => match &tree[id].pieces[..] {
+                [_, _, .., Piece { kind: PieceKind::Spread(_), .. }] => None,
+                [Piece { kind: PieceKind::Spread(first), .. }, _, ..] => self.is_name(*first, total).then_some(span),
+                _ => None,
+            },
+            _ => None,
+        };
+        *mentions += usize::from(update.is_some());
+        updates.extend(update);
+    }
+
+    /// Whether this takes one field of `total`, or passes it to one of the [`READERS`].
+    fn only_reads(&self, expr: &Expr, total: Sym) -> bool {
+        let ExprKind::Postfix(base, suffixes) = expr.kind else { return false };
+        let is_field = matches!(self.tree[suffixes][0].kind, SuffixKind::Field(_) | SuffixKind::Index(_));
+        (is_field && self.is_name(base, total))
+            || self.builtin_call_on(expr, total).is_some_and(|(name, _)| READERS.contains(&name))
+    }
+
+    /// For `f(total, …)` or `total.f(…)` with a built-in `f`: its name, and the place of the call's instruction.
+    fn builtin_call_on(&self, expr: &Expr, total: Sym) -> Option<(&str, Span)> {
+        let ExprKind::Postfix(base, suffixes) = expr.kind else { return None };
+        let first = self.tree[suffixes][0];
+        let (name, span) = match (self.tree[base].kind, first.kind) {
+            (ExprKind::Name(name), SuffixKind::Call(args)) if self.is_name(self.tree[args].first()?.value, total) => {
+                (name, self.tree[base].span.to(first.span))
+            }
+            (ExprKind::Name(name), SuffixKind::Method(method, _)) if name == total => (method.sym, first.span),
+            _ => return None,
+        };
+        self.certain_builtin(name).map(|_| (self.text_of(name), span))
+    }
+}

@@ -1,0 +1,29 @@
+//! What keeps ordinary patterns from taking quadratic time: indexes of lists that are searched again and again,
+//! remembered results of calls and type checks, and a `reduce` that updates its map in place.
+//!
+//! None of them may change a value, its order, a diagnostic or an explanation. Each starts only once the plain way has
+//! been taken a few times, and wherever it is not sure it leaves the work to the plain way. A test compares the two.
+
+mod indexes;
+mod results;
+mod totals;
+
+use crate::engine::Machine;
+pub use indexes::KeyPath;
+pub use results::{Key, Question};
+
+/// Below this many elements, the plain way is as quick.
+pub const LARGE: u32 = 32;
+
+#[derive(Clone, Debug, Default)]
+pub struct Shortcuts {
+    indexes: indexes::Indexes,
+    results: results::Results,
+}
+
+impl Machine<'_> {
+    /// The memory that the indexes, and the remembered results, may each take.
+    fn room_for_shortcuts(&self) -> usize {
+        (self.settings.limits.memory / 16) as usize
+    }
+}

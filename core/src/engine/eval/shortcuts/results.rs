@@ -1,0 +1,142 @@
+//! Remembers what a call or a type check gave for a large value, as when a loop decodes one file in every turn.
+
+use foldhash::{HashMap, HashSet};
+
+use super::LARGE;
+use crate::data::heap::{HeapValue, List, MapRef};
+use crate::engine::Machine;
+
+/// A result is kept once it has been worked out this often.
+const PLAIN_CALLS: u8 = 2;
+/// Work of fewer steps is not worth remembering.
+const COSTLY_STEPS: u64 = 48;
+/// Beyond this many questions without a kept answer, they are forgotten.
+const MOST_COUNTED: usize = 4096;
+
+/// What is asked of some values. A call's place is part of it, since its warnings and hints belong to that place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Question {
+    /// The built-in, and the position of the instruction after the call.
+    Call(u32, u32),
+    /// Whether it is of the type at this offset; with `true`, once all blocks are known.
+    Fits(u32, bool),
+    /// What the type at this offset adds to it.
+    Completion(u32),
+}
+
+/// A question and the handles of its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Key(Question, [(u8, u32, u64); 3]);
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Results {
+    counts: HashMap<Key, u8>,
+    answers: HashMap<Key, HeapValue>,
+    /// The answers that are lists, which no later call may take for its own and overwrite.
+    lists: HashSet<List>,
+    bytes: usize,
+}
+
+impl Machine<'_> {
+    /// The key for a question, if its first value is large and each handle will always mean the same value.
+    #[inline]
+    pub fn key_for(&self, question: Question, values: &[HeapValue]) -> Option<Key> {
+        let is_large = match values.first()? {
+            HeapValue::Str(text) => text.len >= LARGE * 8,
+            HeapValue::List(cells) | HeapValue::Map(MapRef { values: cells, .. }) => cells.len >= LARGE,
+            _ => false,
+        };
+        if is_large && self.settings.takes_shortcuts { self.key_for_large(question, values) } else { None }
+    }
+
+    #[inline(never)]
+    fn key_for_large(&self, question: Question, values: &[HeapValue]) -> Option<Key> {
+        let mut key = Key(question, Default::default());
+        let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
+        for (position, &value) in values.iter().enumerate() {
+            *key.1.get_mut(position)? = match value {
+                HeapValue::Closure { lambda, .. } if self.code.lambdas[lambda as usize].is_closed => (1, lambda, 0),
+                _ if !self.heap.is_pinned(value) => return None,
+                HeapValue::Null => (2, 0, 0),
+                HeapValue::Bool(flag) => (3, flag.into(), 0),
+                HeapValue::Int(number) => (4, 0, number as u64),
+                HeapValue::Str(text) => (5, 0, pair(text.start, text.len)),
+                HeapValue::List(list) => (6, 0, pair(list.start, list.len)),
+                HeapValue::Map(map) => (7, map.shape.number(), pair(map.values.start, map.values.len)),
+                _ => return None,
+            };
+        }
+        Some(key)
+    }
+
+    #[inline]
+    pub fn remembered(&mut self, key: Key) -> Option<HeapValue> {
+        let answers = &self.memo.eval.shortcuts.results.answers;
+        if answers.is_empty() { None } else { answers.get(&key).copied() }
+    }
+
+    pub(in crate::engine::eval) fn is_remembered(&self, list: List) -> bool {
+        list.len > 0 && self.memo.eval.shortcuts.results.lists.contains(&list)
+    }
+
+    /// Offers the answer for `values`, which was worked out since the count of steps was `steps_before`.
+    #[inline]
+    pub fn remember(&mut self, key: Key, values: &[HeapValue], answer: HeapValue, steps_before: u64) {
+        if self.budget.steps() - steps_before >= COSTLY_STEPS {
+            self.remember_costly(key, values, answer, self.budget.steps() - steps_before);
+        }
+    }
+
+    #[inline(never)]
+    fn remember_costly(&mut self, key: Key, values: &[HeapValue], answer: HeapValue, steps: u64) {
+        let (room, bytes) = (self.room_for_shortcuts(), 128 + self.heap.unpinned_bytes());
+        let results = &mut self.memo.eval.shortcuts.results;
+        if results.counts.len() == MOST_COUNTED {
+            results.counts.clear();
+        }
+        let count = results.counts.entry(key).or_default();
+        *count = count.saturating_add(1);
+        if *count != PLAIN_CALLS
+            || results.bytes + bytes > room
+            || values.iter().any(|&value| self.is_running_total(value))
+        {
+            return;
+        }
+        // With a block or a function in it, the answer may depend on who asks, and reads nodes that must be recorded.
+        let mut visits = steps.saturating_mul(64);
+        if !values.iter().all(|&value| self.holds_only_data(value, &mut visits)) {
+            return;
+        }
+        self.heap.pin();
+        let results = &mut self.memo.eval.shortcuts.results;
+        results.bytes += bytes;
+        results.answers.insert(key, answer);
+        results.lists.extend(if let HeapValue::List(list) = answer { Some(list) } else { None });
+    }
+
+    /// Whether there is surely no block, and no function that could reach one, in a value.
+    fn holds_only_data(&self, value: HeapValue, visits: &mut u64) -> bool {
+        let mut pending = vec![value];
+        while let Some(value) = pending.pop() {
+            match value {
+                HeapValue::List(cells) | HeapValue::Map(MapRef { values: cells, .. })
+                    if u64::from(cells.len) <= *visits =>
+                {
+                    *visits -= u64::from(cells.len);
+                    pending.extend(
+                        self.heap[cells].iter().filter(|inner| !matches!(inner, HeapValue::Int(_) | HeapValue::Str(_))),
+                    );
+                }
+                HeapValue::Closure { lambda, .. } if self.code.lambdas[lambda as usize].is_closed => {}
+                HeapValue::Null
+                | HeapValue::Bool(_)
+                | HeapValue::Int(_)
+                | HeapValue::Float(_)
+                | HeapValue::Str(_)
+                | HeapValue::Symbol(_) => {}
+                _ => return false,
+            }
+        }
+        true
+    }
+}

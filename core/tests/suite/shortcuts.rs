@@ -1,0 +1,174 @@
+//! Indexes, remembered results and updates in place change nothing but the cost.
+
+use proptest::prelude::*;
+use proptest::sample::select;
+use wcl::{Document, ParseOptions};
+
+use crate::conformance::rendered;
+
+fn evaluate(source: &str, takes_shortcuts: bool, max_steps: u64) -> Document {
+    let mut options = ParseOptions { max_steps, ..ParseOptions::default() };
+    options.__tools.takes_no_shortcuts = !takes_shortcuts;
+    wcl::parse(source, options)
+}
+
+fn assert_same_both_ways(source: &str) {
+    let [plain, quick] = [false, true].map(|takes_shortcuts| evaluate(source, takes_shortcuts, u64::MAX));
+    assert!(plain.errors().iter().all(|error| error.code > "E004"), "{}", rendered(&plain));
+    assert_eq!(quick.to_json(), plain.to_json(), "{source}");
+    assert_eq!(rendered(&quick), rendered(&plain), "{source}");
+    for path in ["out", "use#u9.v", "use#u1.v"] {
+        let [plain, quick] = [&plain, &quick].map(|document| format!("{:?}", document.explain(path)));
+        assert_eq!(quick, plain, "{path} in {source}");
+    }
+}
+
+/// The key of element `n`: repeats, several types, texts of several kinds, and what cannot be indexed.
+const KEYS: &[&str] = &[
+    "n",
+    "n % 7",
+    "\"k${n % 11}\"",
+    "n % 2 == 0 ? n : n * 1.0",
+    "n % 5 == 0 ? null : \"k${n}\"",
+    "n == 30 ? :k3 : \"k${n}\"",
+    "n == 30 ? #k3 : \"k${n}\"",
+    "[n % 3]",
+    "n == 35 ? abs : n",
+    "n == 0 ? -0.0 : 0.0",
+];
+
+const ROWS: &[&str] = &[
+    "let rows = range(0, 40).map(n => { k = KEY, n = n, inner = { k = KEY } })",
+    "let rows = range(0, 40).map(n => n == 20 ? { n = n } : { k = KEY, n = n, inner = { k = KEY } })",
+    "let rows = range(0, 40).map(n => n == 38 ? 5 : { k = KEY, n = n, inner = { k = KEY } })",
+    "@sensitive\nlet rows = range(0, 40).map(n => { k = KEY, n = n, inner = { k = KEY } })",
+    "for n in range(0, 40) { @hidden\nrow r${n} { k = KEY, n = n, inner { k = KEY } } }\nlet rows = query(row)",
+    "for n in range(0, 40) { row r${n} { k = (KEY) @sensitive\nn = n, inner {} } }\nlet rows = query(row)",
+    "for n in range(0, 40) { row r${n} { k = n == 39 ? 1 / 0 : (KEY), n = n } }\nlet rows = query(row)",
+];
+
+const SEARCHES: &[&str] = &[
+    "find(rows, \"k\", WANTED)",
+    "contains(keys_of_rows, WANTED)",
+    "index_of(keys_of_rows, WANTED)",
+    "filter(rows, r => r.k == WANTED).map(r => r.n)",
+    "rows.filter(r => (WANTED) == r[\"k\"] && 10 / (r.n - 3) > 0).map(r => r.n)",
+    "count(rows, r => r.inner.k == WANTED)",
+    "some(keys_of_rows, k => k == WANTED)",
+    "every(keys_of_rows, k => k == WANTED)",
+    "count(rows, r => r.k == r.n + i)",
+    "count(rows, r => r.n == count(rows, other => other.k == WANTED))",
+    "[for r in rows { if r.k == WANTED { r.n, \"${r.n}\" } }]",
+    "{ for r in rows { if r.k == WANTED && r.n > 2 { \"n${r.n}\" = i } } }",
+    "[for r, at in rows { if r.k == WANTED { at } }]",
+    "(own => range(0, 8).map(j => index_of(own, j)))(range(0, 40).map(n => (n + i) % 40))",
+    "rows.map(r => r.n * 2).map(n => n + i).filter(n => n % 3 == 0)",
+    "rows.map(r => r.n).filter(n => n == i).map(n => n + 1)",
+    "to_int(\"${len(rows.map(r => r.k))} ${find(rows, \"k\", WANTED)}\")",
+    "len(group_by(rows, r => \"${r.k}\")[\"${WANTED}\"] ?? [])",
+    "sort(keys_of_rows)[i]",
+    "json_decode(text)[i]",
+];
+
+const WANTED: &[&str] = &["i", "i * 1.0", "\"k${i}\"", "null", ":k3", "#k3", "[i % 3]", "0.0", "6 / (i - 8)", "abs"];
+
+const PLACES: &[&str] = &[
+    "for i in range(0, 12) { use u${i} { v = SEARCH } }",
+    "out = range(0, 12).map(i => [SEARCH])",
+    "for i in range(0, 12) { if [SEARCH] != [] { use u${i} { v = i } } }",
+];
+
+const STARTS: &[&str] = &["{}", "start", "{ ...start, extra = 0 }"];
+
+/// Each updates the total; some also keep it, or read it afterwards.
+const UPDATES: &[&str] = &[
+    "merge(m, { [K] = (has(m, K) ? m[K] : 0) + 1 })",
+    "m.merge({ [K] = m.get(K, 0) + n }, { last = len(m) })",
+    "{ ...m, [K] = (m[K] ?? 0) + 1 }",
+    "{ ...m, [K] = n, ...{ seen = m[K] } }",
+    "{ ...m, ...{ [K] = \"v${n}\" } }",
+    "n % 9 == 0 ? m : n == 70 ? start : { ...m, [K] = [n] }",
+    "{ ...m, [K] = n, kept = n == 90 ? m : m.kept }",
+    "{ ...m, [K] = n, kept = n == 90 ? get(m, [], 0) : m.kept }",
+    "{ ...m, [K] = n, kept = n == 90 ? values(m) : m.kept }",
+    "merge(m, { [K] = n, kept = n == 90 ? (_ => m.k1) : m.kept, seen = n > 90 ? m.kept(0) : 0 })",
+    "{ let has = x => x  merge(m, { [K] = n, kept = n == 90 ? has(m) : m.kept }) }",
+    "{ let next = merge(m, { [K] = n })  merge(next, { before = m[K] }) }",
+    "merge(m, n == 50 ? start : { [K] = n })",
+    "{ ...m, [K] = len(reduce(range(0, 3), m.inner ?? start, (t, j) => { ...t, k1 = j })), inner = start }",
+];
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 1500, failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn searches_give_the_same(
+        rows in select(ROWS), key in select(KEYS), search in select(SEARCHES), wanted in select(WANTED), place in select(PLACES),
+    ) {
+        let shared = "let keys_of_rows = rows.map(r => r.k)\nlet text = json_encode(range(1000, 1100))";
+        let search = place.replace("SEARCH", &search.replace("WANTED", wanted));
+        assert_same_both_ways(&format!("{}\n{shared}\n{search}", rows.replace("KEY", key)));
+    }
+}
+
+#[test]
+fn totals_give_the_same() {
+    for (start, update) in STARTS.iter().flat_map(|start| UPDATES.iter().map(move |update| (start, update))) {
+        let update = update.replace('K', "\"k${n * 7 % 50}\"");
+        assert_same_both_ways(&format!(
+            "let start = {{ for n in range(0, 40) {{ \"k${{n}}\" = 0 }} }}\nlet step = (m, n) => {update}\n\
+             out = [omit(reduce(range(0, 160), {start}, step), [\"f\"]), start, reduce(range(0, 99), {start}, step), step(start, 1), start]"
+        ));
+    }
+}
+
+#[test]
+fn far_ids_give_the_same() {
+    let groups: String = (0..30).map(|n| format!("group g{n} {{ db d{n} {{ on = {} }} }}\n", n % 3 > 0)).collect();
+    for more in [
+        "",
+        "other { db d20 { on = true } }",
+        "other { for n in [20] { db d${n} { on = true } } }",
+        "other { if 1 / 0 > 0 { db d25 { on = true } } }",
+        "for n in range(30, 33) { group g${n} { if true { db d${n} { on = true } } } }",
+        "macro db(name) { db name { on = false } }\nother { db(\"d31\") }",
+        "@override\ngroup g20 { remove [db#d20], db d30 { on = true } }",
+    ] {
+        for place in ["use u${i} { if ref(\"d${i}\").on { v = i } }", "if ref(\"d${i}\").on { use u${i} { v = i } }"] {
+            for count in [30, 33] {
+                assert_same_both_ways(&format!("{groups}{more}\nfor i in range(0, {count}) {{ {place} }}"));
+            }
+        }
+    }
+}
+
+/// Steps are counted, so this is no matter of timing: the plain way runs out of them.
+#[test]
+fn each_shortcut_is_taken() {
+    const SIZE: usize = 3000;
+    let rows = format!("let rows = range(0, {SIZE}).map(n => {{ name = \"s${{n}}\", team = \"t${{n / 2}}\" }})\n");
+    let each = |body: &str| format!("{rows}for i in range(0, {SIZE}) {{ use u${{i}} {{ {body} }} }}\n");
+    let blocks: String =
+        (0..SIZE).map(|n| format!("group g{n} {{ name = \"s{n}\", db d{n} {{ on = true }} }}\n")).collect();
+    for source in [
+        each("v = find(rows, \"name\", \"s${i}\")"),
+        each("v = filter(rows, r => r.name == \"s${i}\")"),
+        each("v = [for r in rows { if r.name == \"s${i}\" { r.team } }]"),
+        each("v = contains(rows.map(r => r.name), \"s${i}\")"),
+        each("v = index_by(rows, r => r.name)[\"s${i}\"]"),
+        each("v = json_decode(text)[i]") + "let text = json_encode(rows)",
+        each("first(rows)") + "macro first(all: list(map)) { v = all[0] }",
+        each("if ref(\"d${i}\").on { v = 1 }") + &blocks,
+        each("v = some(query(group), g => g.name == \"s${i}\")") + &blocks,
+        format!(
+            "{rows}v = reduce(rows + rows + rows + rows, {{}}, (m, r) => merge(m, {{ [r.team] = get(m, r.team, 0) + 1 }}))"
+        ),
+        format!(
+            "{rows}v = reduce(rows + rows + rows + rows, {{}}, (m, r) => {{ ...m, [r.team] = (m[r.team] ?? 0) + 1 }})"
+        ),
+    ] {
+        let allowance = SIZE as u64 * 1500;
+        assert_eq!(evaluate(&source, true, allowance).errors(), [] as [&wcl::Diagnostic; 0], "{source:.300}");
+        assert!(evaluate(&source, false, allowance).has_errors(), "{source:.300}");
+    }
+}
