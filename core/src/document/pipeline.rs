@@ -145,7 +145,7 @@ impl Loaded {
                 true => drop(run_phases(&mut machine, variables, texts)),
                 false => variables.into_values().for_each(Value::dismantle),
             }
-            let hidden = hide_in_broken_text(&mut syntax_problems, machine.sources);
+            let hidden = hide_in_broken_text(&mut syntax_problems, machine.sources, machine.tree, &machine.heap.texts);
             syntax_problems.sort_by_key(|problem| problem.span.start);
             let located = syntax_problems.into_iter().map(|problem| problem.locate_hiding(machine.sources, &hidden));
             (Results::default(), located.collect())

@@ -48,6 +48,7 @@ impl Parser<'_> {
             if self.decorated_item(items).is_err() {
                 self.drain::<Decorator>(decorators);
                 self.recover(brackets, start);
+                self.tree.broken_items.push(self.span_from(start));
             }
         }
         self.end_run(items)

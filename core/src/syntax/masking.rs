@@ -2,22 +2,25 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::{BuiltInDecorator, ExprKind, ItemKind, Key, Syntax};
+use super::public_lines::public_lines;
+use super::{BuiltInDecorator, ExprKind, ItemKind, Key, Syntax, Tree};
 use crate::base::diagnostic::{Help, Problem, quoted, reveal};
 use crate::base::source::{Sources, Span, merge_spans};
-use crate::base::text::{Sym, abbreviate};
+use crate::base::text::{Sym, Texts, abbreviate};
 
-/// Whether a text that may not parse has a `@sensitive`.
-fn may_have_secrets(text: &str) -> bool {
-    text.match_indices("sensitive").any(|(at, _)| text[..at].trim_end().ends_with('@'))
+/// How often a text, which may not parse, says `@sensitive`.
+fn count_marks(text: &str) -> usize {
+    text.match_indices("sensitive").filter(|&(at, _)| text[..at].trim_end().ends_with('@')).count()
 }
 
-/// With syntax errors, nothing is known of what is sensitive. If anything is, this takes every value off the lines
-/// that the problems point at, and gives the text to mask.
-pub fn hide_in_broken_text(problems: &mut [Problem], sources: &Sources) -> Vec<Span> {
-    if !sources.files().iter().any(|file| may_have_secrets(&file.text)) {
+/// With syntax errors, little is known of what is sensitive. If anything is, this takes every value off the lines that
+/// the problems point at, unless those are plainly public, and gives the text to mask.
+pub fn hide_in_broken_text(problems: &mut [Problem], sources: &Sources, tree: &Tree, texts: &Texts) -> Vec<Span> {
+    let marks: usize = sources.files().iter().map(|file| count_marks(&file.text)).sum();
+    if marks == 0 {
         return Vec::new();
     }
+    let public = public_lines(tree, texts, sources, marks);
     let after_name = |span: Span| {
         let file = sources.file_of(span);
         let line = file.line_range(file.position(file.local(span).start, crate::base::source::Unit::Byte).line);
@@ -31,7 +34,8 @@ pub fn hide_in_broken_text(problems: &mut [Problem], sources: &Sources) -> Vec<S
         )
     };
     let mut hidden = Vec::new();
-    for problem in problems {
+    for problem in problems.iter_mut().filter(|problem| !problem.related.is_empty() || !problem.span.is_within(&public))
+    {
         hidden.extend(problem.related.iter().map(|&(span, _)| span).chain([problem.span]).map(after_name));
         problem.message = reveal(&problem.message, |_| true);
         if let Some(Help::Advice(advice)) = &mut problem.help {

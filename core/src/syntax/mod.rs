@@ -16,6 +16,7 @@ mod lookahead;
 mod macros;
 mod masking;
 mod parser;
+mod public_lines;
 mod queries;
 mod tree;
 mod types;

@@ -649,6 +649,7 @@ tree! {
         names: Name,
         segments: Segment,
         suspects: Suspect,
+        broken_items: Span,
     }
     ids {
         ItemId => items: Item,

@@ -94,7 +94,11 @@ impl SecretFinder<'_, '_> {
         let has_secret_parameter = |decorator: &&Decorator| {
             marks.schemas.contains(&decorator.name.sym) && program.decorator_schemas.contains_key(&decorator.name.sym)
         };
-        let items = tree.items.iter().filter(is_sensitive).map(|item| item.span);
+        let items = tree.items.iter().filter(is_sensitive).map(|item| match item.kind {
+            // The rules that stand between a let's type and its value are no secret.
+            ItemKind::Let { value, .. } => tree[value].span,
+            _ => item.span,
+        });
         let decorators = tree.decorators.iter().filter(has_secret_parameter).map(|decorator| decorator.span);
         items.chain(named.chain(defaults).map(|expr| tree[expr].span)).chain(decorators).collect()
     }

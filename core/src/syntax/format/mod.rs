@@ -49,7 +49,7 @@ pub(crate) fn parse_whole(name: &str, source: String) -> Result<Syntax, Error> {
     if syntax.problems.is_empty() {
         return Ok(syntax);
     }
-    let hidden = hide_in_broken_text(&mut syntax.problems, &syntax.sources);
+    let hidden = hide_in_broken_text(&mut syntax.problems, &syntax.sources, &syntax.tree, &syntax.texts);
     syntax.problems.sort_by_key(|problem| problem.span.start);
     Err(Error::Document(
         syntax.problems.drain(..).map(|problem| problem.locate_hiding(&syntax.sources, &hidden)).collect(),
