@@ -10,7 +10,7 @@ use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::data::{View, push_key};
 use crate::document::Document;
 use crate::engine::Machine;
-use crate::engine::graph::{EnvKind, Progress, Role};
+use crate::engine::graph::{EnvKind, Member, Progress, Role};
 
 /// What [`dump`] shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,32 +55,48 @@ impl Dumper<'_, '_> {
         format!("{}:{}", file.name, file.position(file.local(span).start, Unit::Byte).line + 1)
     }
 
-    /// The document after expansion, with values in place of expressions.
-    fn dump_resolved(&self, block: BlockId, secrets: &Secrets, out: &mut String) {
+    /// The document after expansion, with values in place of expressions. What is not output is marked `@hidden`.
+    fn dump_resolved(&mut self, block: BlockId, secrets: &Secrets, out: &mut String) {
         let indent = "  ".repeat(self.machine.graph[block].depth as usize);
-        let HeapValue::Map(output) = self.machine.graph[self.machine.graph[block].output].value else { return };
-        for (&name, &value) in self.machine.heap.keys(output).iter().zip(&self.machine.heap[output.values]) {
-            let Some(node) = self.machine.graph.member(block, name, false) else { continue };
+        let start_line = |out: &mut String, is_hidden: bool, name: &str| {
+            out.extend([indent.as_str(), if is_hidden { "@hidden " } else { "" }]);
+            push_key(out, name);
+        };
+        for position in self.machine.graph[block].output_members() {
+            let Member { name, node } = self.machine.graph.members[position];
             if self.machine.graph[node].role != Role::Kind {
-                let value = if secrets.taints(node) {
-                    "<sensitive>".to_owned()
-                } else {
-                    View::in_heap(&self.machine.heap, value).to_wcl()
-                };
-                out.push_str(&indent);
-                push_key(out, &self.machine.heap[name]);
-                let _ = writeln!(out, " = {value}");
+                if let Some(value) = self.value_text(block, node, secrets) {
+                    start_line(out, self.machine.is_hidden(node), &self.machine.heap[name]);
+                    let _ = writeln!(out, " = {value}");
+                }
                 continue;
             }
-            for &child in &self.machine.graph.groups[self.machine.graph[node].group()].blocks {
-                let id = self.machine.graph[child]
-                    .id
-                    .map_or(String::new(), |id| format!(" {}", View::Str(&self.machine.heap[id]).to_wcl()));
-                let _ = writeln!(out, "{indent}{}{id} {{", &self.machine.heap[name]);
+            for child in self.machine.graph.groups[self.machine.graph[node].group()].blocks.clone() {
+                start_line(out, self.machine.is_hidden_block(child), &self.machine.heap[name]);
+                let id = self.machine.graph[child].id.map(|id| View::Str(&self.machine.heap[id]).to_wcl() + " ");
+                let _ = writeln!(out, " {}{{", id.unwrap_or_default());
                 self.dump_resolved(child, secrets, out);
                 let _ = writeln!(out, "{indent}}}");
             }
         }
+    }
+
+    /// A member's value as it is output, or as it would be if it were not hidden. One that failed has none.
+    fn value_text(&mut self, block: BlockId, member: NodeId, secrets: &Secrets) -> Option<String> {
+        let value = if self.machine.is_hidden(member) {
+            let (value, env) = (self.machine.force(member), self.machine.graph[member].env);
+            let exported = self.machine.complete(Span::default(), env, |machine| machine.export(value))?;
+            Some(exported.value).filter(|value| !value.is_error())?
+        } else {
+            let output = self.machine.output_node(block);
+            let HeapValue::Map(output) = self.machine.force(output) else { return None };
+            self.machine.heap.get(output, self.machine.graph[member].name())?
+        };
+        Some(if secrets.taints(member) {
+            "<sensitive>".to_owned()
+        } else {
+            View::in_heap(&self.machine.heap, value).to_wcl()
+        })
     }
 
     fn dump_scopes(&self, out: &mut String) {
@@ -136,9 +152,9 @@ impl Dumper<'_, '_> {
             let mut names = indexmap::IndexSet::new();
             while let Some(read) = pending.pop() {
                 match self.machine.graph[read].role {
-                    Role::Part => pending.extend(self.machine.reads_of(read).into_iter().rev()),
+                    Role::Part | Role::Spread => pending.extend(self.machine.reads_of(read).into_iter().rev()),
                     Role::Output => drop(names.insert(self.machine.path_of(self.machine.graph[read].block()))),
-                    Role::Kind | Role::Block => {}
+                    Role::Kind | Role::Block | Role::Override => {}
                     _ => drop(names.insert(self.machine.full_name(read))),
                 }
             }

@@ -39,6 +39,13 @@ fn inspects_each_view() {
 }
 
 #[test]
+fn the_resolved_form_marks_what_is_hidden() {
+    let source = "@hidden\n\"a-b\" x { ...{ n = 1 } }\n@hidden\nm = [x.n]\n@hidden\nkey = \"hunter2\" @sensitive";
+    let wanted = "@hidden \"a-b\" \"x\" {\n  n = 1\n}\n@hidden m = [1]\n@hidden key = <sensitive>\n";
+    assert_eq!(Sandbox::with(&[]).pipe(&["inspect", "-"], source).success(), wanted);
+}
+
+#[test]
 fn the_tree_needs_only_valid_syntax() {
     assert_eq!(run(&["inspect", "bad.wcl", "--ast"]).success(), "attribute x  1:1\n  name nowhere  1:5\n");
     run(&["inspect", "broken.wcl", "--ast"]).failure(1, "E002");
