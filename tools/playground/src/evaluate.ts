@@ -100,10 +100,17 @@ function valueText(value: Value): string {
   return text.length > MAX_VALUE_TEXT ? `${text.slice(0, MAX_VALUE_TEXT).toWellFormed()}…` : text;
 }
 
+const pathStep = (name: string) => (/^[a-z_]\w*$/i.test(name) ? name : JSON.stringify(name));
+
 function pathsOf(document: Document): string[] {
   const blocks = document.blocks();
   const kinds = new Set(blocks.map(({ kind }) => kind));
-  return [...Object.keys(document.values).filter((name) => !kinds.has(name)), ...pathsIn(blocks, "")];
+  return [
+    ...Object.keys(document.values)
+      .filter((name) => !kinds.has(name))
+      .map(pathStep),
+    ...pathsIn(blocks, ""),
+  ];
 }
 
 function pathsIn(blocks: Block[], prefix: string): string[] {
@@ -112,7 +119,7 @@ function pathsIn(blocks: Block[], prefix: string): string[] {
   return blocks.flatMap(({ kind, id, attributes, children }) => {
     const hasPlainPath = id === null ? counts.get(kind) === 1 : /^[\w-]+$/.test(id);
     if (!hasPlainPath) return [];
-    const path = `${prefix}${kind}${id === null ? "" : `#${id}`}.`;
-    return [...Object.keys(attributes).map((name) => path + name), ...pathsIn(children, path)];
+    const path = `${prefix}${pathStep(kind)}${id === null ? "" : `#${id}`}.`;
+    return [...Object.keys(attributes).map((name) => path + pathStep(name)), ...pathsIn(children, path)];
   });
 }

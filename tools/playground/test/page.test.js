@@ -133,6 +133,16 @@ pageTest("every offered path is explained", address({ source: EXPLAINED }), asyn
   assert.match(await text(page, "#explanation .help"), /nothing/);
 });
 
+const QUOTED = '"pull.request" { for n in ["a b"] { "${n}" = 1 } }';
+
+pageTest("a path is offered in quotes where it needs them", address({ source: QUOTED }), async (page) => {
+  const paths = await page.locator("#paths option").allTextContents();
+  assert.deepEqual(paths, ['"pull.request"."a b"']);
+  await page.fill("#path", paths[0]);
+  await settled(page);
+  assert.match(await text(page, "#explanation"), /a b = 1/);
+});
+
 pageTest("a copied link brings the state back", PAGE, async (page) => {
   const source = 'a = "é😀 &#%+ ${v}"\n';
   await type(page, "source", source);
