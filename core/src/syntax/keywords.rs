@@ -7,6 +7,8 @@ pub const ITEM_WORDS: &[&str] = &["let", "for", "if", "partial", "table", "valid
 /// They start an item at the top level of a file.
 pub const TOP_LEVEL_WORDS: &[&str] =
     &["import", "export", "macro", "schema", "decorator_schema", "symbol_set", "declare"];
+/// They start an item in an override, or at the top level.
+pub const AMENDING_WORDS: &[&str] = &["remove"];
 /// They start an expression, or a part of a list or map.
 pub const EXPRESSION_WORDS: &[&str] = &["true", "false", "null", "if", "for", "query", "ref"];
 /// They stand inside another form, or start a directive of an attribute macro.
@@ -16,7 +18,6 @@ const OTHER_WORDS: &[&str] = &[
     "variant",
     "inject",
     "set",
-    "remove",
     "when",
     "update",
     "inject_rows",
@@ -27,5 +28,5 @@ const OTHER_WORDS: &[&str] = &[
 ];
 
 pub fn keywords() -> impl Iterator<Item = &'static str> {
-    [ITEM_WORDS, TOP_LEVEL_WORDS, EXPRESSION_WORDS, OTHER_WORDS].into_iter().flatten().copied()
+    [ITEM_WORDS, TOP_LEVEL_WORDS, AMENDING_WORDS, EXPRESSION_WORDS, OTHER_WORDS].into_iter().flatten().copied()
 }

@@ -50,7 +50,9 @@ def open_overlay(editor: Editor, text: str, over: str = "base.wcl") -> None:
         ("remove [app#‸web]", 4, "web"),
     ],
 )
-async def test_an_override_leads_to_its_base(editor: Editor, text: str, line: int, word: str, is_evaluated: bool) -> None:
+async def test_an_override_leads_to_its_base(
+    editor: Editor, text: str, line: int, word: str, is_evaluated: bool
+) -> None:
     open_overlay(editor, f"if {str(is_evaluated).lower()} {{\n{text}\n}}")
     assert await editor.definitions() == [("base.wcl", line, word)]
     assert [code for _, code, _ in await editor.diagnostics() if str(code).startswith("E")] == []

@@ -18,7 +18,7 @@ use crate::base::source::Span;
 use crate::base::text::{Sym, is_id_byte, is_name};
 use crate::engine::eval::builtins;
 use crate::load::SELF;
-use crate::syntax::keywords::{EXPRESSION_WORDS, ITEM_WORDS, TOP_LEVEL_WORDS};
+use crate::syntax::keywords::{AMENDING_WORDS, EXPRESSION_WORDS, ITEM_WORDS, TOP_LEVEL_WORDS};
 use crate::syntax::{BuiltInDecorator, Syntax, TYPE_NAMES};
 
 const MARKER: &str = "wcl_completion_marker";
@@ -105,9 +105,11 @@ impl Request<'_> {
                     Some(DefinitionKind::Attribute | DefinitionKind::Kind)
                 ) =>
             {
-                self.items(marker.site)
+                self.items(marker)
             }
-            Usage::Macro => self.items(marker.site),
+            Usage::Defines if self.index.is_in_override(marker.span) => self.overridable(marker),
+            Usage::Removed => self.members(marker.site),
+            Usage::Macro => self.items(marker),
             Usage::Name | Usage::Callee(_) | Usage::Local(_) | Usage::SelfBlock => {
                 let mut names = self.labels(marker.span);
                 names.extend(self.names(marker.site, marker.span));
@@ -141,18 +143,56 @@ impl Request<'_> {
         self.described(wanted.map(|word| (word.sym, word.span)))
     }
 
-    /// What can start an item: first the fields that the block's schema has and the block lacks.
-    fn items(&self, site: Site) -> Vec<Description> {
-        let scope = &self.index.scopes[site.scope];
+    /// What can start an item: first the fields that the block's schema has and the block lacks, and in an override
+    /// what it can amend.
+    fn items(&self, marker: Word) -> Vec<Description> {
+        let (scope, is_in_override) = (&self.index.scopes[marker.site.scope], self.index.is_in_override(marker.span));
         let fields = self.schema_fields(scope.members).map(|field| (field.name.sym, field.name.span));
         let mut items = self.described(
             fields.filter(|&(name, _)| self.index.entries(scope.members, Class::Attribute, name).is_empty()),
         );
+        if is_in_override {
+            items.extend(self.members(marker.site));
+        }
         items.extend(self.all_of(&[DefinitionKind::Macro]));
         items.extend(self.all_of(&[DefinitionKind::Schema]).into_iter().chain(self.all_of(&[DefinitionKind::Kind])));
         items.extend(keywords(ITEM_WORDS));
         items.extend(keywords(TOP_LEVEL_WORDS).filter(|_| matches!(scope.kind, ScopeKind::File(_))));
+        items.extend(keywords(AMENDING_WORDS).filter(|_| is_in_override || matches!(scope.kind, ScopeKind::File(_))));
         items
+    }
+
+    /// The attributes, tables and kinds of the block around `site`, in the order that they are written.
+    fn members(&self, site: Site) -> Vec<Description> {
+        let members = self.index.scopes[site.scope].members;
+        let tables = self.index.tables.iter();
+        let own = tables
+            .filter(|((table, class, _), _)| *table == members && matches!(class, Class::Attribute | Class::Kind));
+        let mut found: Vec<(Sym, Span)> = own.map(|(&(.., name), entries)| (name, entries[0].span)).collect();
+        found.sort_by_key(|&(_, span)| span);
+        self.described(found)
+    }
+
+    /// After `@override let`, the lets of the other files; after an override's kind, the IDs of that kind.
+    fn overridable(&mut self, marker: Word) -> Vec<Description> {
+        if let Some(kind) = self.index.blocks.get(&marker.span).map(|block| block.kind) {
+            let ids = self.evaluated(|evaluated| evaluated.ids_of_kind(kind)).unwrap_or_default();
+            let ty = Some(self.name(kind).to_owned());
+            return ids
+                .iter()
+                .map(|id| Description { ty: ty.clone(), ..Description::bare(id, DefinitionKind::Block) })
+                .collect();
+        }
+        let (program, mut imported) = (&self.retained.program, HashSet::default());
+        let is_at_top_level = self.index.scopes[marker.site.scope].parent.is_none();
+        program.add_imports_of(program.file_around(marker.span), &mut imported);
+        let is_imported_let = |word: &&Word| {
+            let is_let = word.usage == Usage::Defines && self.index.kind_of(word.span) == Some(DefinitionKind::Let);
+            is_let
+                && matches!(self.index.scopes[word.site.scope].kind, ScopeKind::File(file) if imported.contains(&file))
+        };
+        let lets = self.index.words.iter().filter(|_| is_at_top_level).filter(is_imported_let);
+        self.described(lets.map(|word| (word.sym, word.span)))
     }
 
     /// The parameters of the macro or decorator that is being given an argument.

@@ -114,6 +114,11 @@ impl Analysis {
             if description.ty.is_none() && description.parameters.is_none() && !values.types.is_empty() {
                 description.ty = Some(values.types.join(" | "));
             }
+            if word.usage == Usage::Defines && !request.index.overrides.is_empty() {
+                let replacements = request.evaluated(|evaluated| evaluated.replacements(&word)).unwrap_or_default();
+                let notes = replacements.into_iter().map(|span| format!("Overridden at {}.", request.line_of(span)));
+                description.doc = paragraphs([description.doc].into_iter().chain(notes)).unwrap_or_default();
+            }
             Some(Hover { range: request.place(word.span).range, description, values: values.texts })
         })
     }
@@ -182,6 +187,12 @@ impl Request<'_> {
     fn describe_word(&self, word: &Word, definitions: &[Span]) -> Option<Description> {
         let Some(&definition) = definitions.first() else { return built_in(self.name(word.sym), word.usage) };
         let mut description = self.describe(word.sym, definition)?;
+        // An override seldom repeats the type and the docs of what it amends.
+        let overridden = self.index.overridden_by(definition, word.sym);
+        if let Some(base) = overridden.first().and_then(|&span| self.describe(word.sym, span)) {
+            description.ty = description.ty.or(base.ty);
+            description.doc = paragraphs([description.doc, base.doc]).unwrap_or_default();
+        }
         if let Some(declared) = self.declaration_of(definition, word.sym).and_then(|span| self.describe(word.sym, span))
         {
             description.ty = declared.ty;

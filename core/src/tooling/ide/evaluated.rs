@@ -36,18 +36,23 @@ pub struct Evaluated<'m, 'a> {
     expansions: HashMap<ItemId, Vec<NodeId>>,
     /// The columns of every table's rows, once a map's key has been asked about.
     rows: Option<HashMap<MapRef, &'a SchemaRule>>,
+    /// What each target of each `remove` took out, once one has been asked about.
+    removals: Option<HashMap<(NodeId, u32), Vec<NodeId>>>,
 }
 
 impl<'m, 'a> Evaluated<'m, 'a> {
     pub fn new(machine: &'m mut Machine<'a>) -> Self {
         let mut expansions = HashMap::<ItemId, Vec<NodeId>>::default();
         for (node, id) in machine.graph.nodes.iter().zip((0..).map(NodeId)) {
-            if node.is_item() && !machine.graph[machine.graph[node.env].scope].is_snapshot {
+            if node.is_item()
+                && !machine.is_from_spread(id)
+                && !machine.graph[machine.graph[node.env].scope].is_snapshot
+            {
                 let nodes = expansions.entry(node.item()).or_default();
                 nodes.extend((nodes.len() < MOST_EXPANSIONS).then_some(id));
             }
         }
-        Self { machine, expansions, rows: None }
+        Self { machine, expansions, rows: None, removals: None }
     }
 
     fn expansions_of(&self, site: Site) -> Vec<NodeId> {
@@ -67,6 +72,9 @@ impl<'m, 'a> Evaluated<'m, 'a> {
                 Usage::Name => self.resolve(word, asker).map(|meaning| self.spans_of(meaning, word.sym)),
                 Usage::Field(access) => access.probes.and_then(|(owner, _)| self.fields_read(owner, word, asker)),
                 Usage::Callee(receiver) => self.callee(word, receiver, asker),
+                Usage::Removed | Usage::Id(_) if self.machine.graph[asker].role == Role::Remove => {
+                    self.removed(word, asker)
+                }
                 Usage::RefWord => self.ref_word(word, asker),
                 Usage::RefId(kind) => {
                     let id = HeapValue::Identifier(word.sym, BlockId::NONE);
@@ -91,7 +99,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
             None => self.machine.meaning_in(env, word.sym),
         };
         // In `if on { on = false }` the condition was looked up before the body existed, so the body's `on` is not it.
-        let is_header = matches!(self.machine.graph[asker].role, Role::For | Role::If | Role::Block);
+        let is_header = matches!(self.machine.graph[asker].role, Role::For | Role::If | Role::Block | Role::Override);
         let body = word.site.excluded.filter(|_| is_header);
         let is_own =
             |meaning| body.is_some_and(|body| self.spans_of(meaning, word.sym).iter().any(|&at| body.contains(at)));
@@ -120,6 +128,77 @@ impl<'m, 'a> Evaluated<'m, 'a> {
     pub fn is_key_of_receiver(&mut self, word: &Word) -> bool {
         let Usage::Callee(receiver) = word.usage else { return false };
         self.expansions_of(word.site).first().is_some_and(|&asker| self.map_method(word, receiver, asker))
+    }
+
+    /// The names or IDs of what one target of a `remove` took out.
+    fn removed(&mut self, word: &Word, asker: NodeId) -> Option<Vec<Span>> {
+        let machine = &*self.machine;
+        let ItemKind::Remove(targets) = &machine.tree[machine.graph[asker].item()].kind else { return None };
+        let position = targets.iter().position(|target| target.span.contains(word.span))? as u32;
+        let removals = self.removals.get_or_insert_with(|| {
+            machine
+                .all_removals()
+                .into_iter()
+                .map(|(removal, nodes)| ((removal.node, removal.position), nodes))
+                .collect()
+        });
+        let nodes = removals.get(&(asker, position))?.clone();
+        let span_of = |node: NodeId| match (machine.graph[node].role, word.usage) {
+            (Role::Block, Usage::Removed) => Some(bare_span(machine.sources, machine.declaration(node).kind.span)),
+            (Role::Block, _) => Some(bare_span(machine.sources, machine.declaration(node).id?.span)),
+            _ => self.definition_of(node),
+        };
+        Some(nodes.into_iter().filter_map(span_of).collect::<Vec<_>>()).filter(|spans| !spans.is_empty())
+    }
+
+    /// For the name of an overriding attribute or `let`, what it replaces; for an override's ID, the IDs of the
+    /// declarations that it amends.
+    pub fn overridden(&mut self, word: &Word) -> Vec<Span> {
+        let mut spans = Vec::new();
+        for node in self.expansions_of(word.site) {
+            let env = self.machine.graph[node].env;
+            if self.machine.graph[node].role == Role::Override || self.machine.is_amending(node) {
+                spans.extend(self.amended_ids(node, word));
+            } else if self.machine.is_overriding(node) {
+                let replaced = self.machine.complete(word.span, env, |machine| machine.replaced_attribute(node));
+                spans.extend(replaced.flatten().and_then(|replaced| self.definition_of(replaced)));
+            } else if self.machine.is_overriding_let(node) {
+                // In its own expression, its name is the `let` that it replaces.
+                let replaced = self.machine.complete(word.span, env, |machine| machine.resolve(node, word.sym));
+                spans.extend(replaced.into_iter().flat_map(|meaning| self.spans_of(meaning, word.sym)));
+            }
+        }
+        spans.sort();
+        spans.dedup();
+        spans
+    }
+
+    fn amended_ids(&self, node: NodeId, word: &Word) -> Vec<Span> {
+        let (machine, block) = (&*self.machine, self.machine.graph[node].block());
+        let is_id = machine.declaration(node).id.is_some_and(|id| id.span.contains(word.span));
+        if block == BlockId::NONE || !is_id {
+            return Vec::new();
+        }
+        let ids = machine.graph[block].own_fragments().iter().filter_map(|own| machine.declaration(own.declaration).id);
+        ids.map(|id| bare_span(machine.sources, id.span)).collect()
+    }
+
+    /// The overriding definitions that count in the place of the one at `word`.
+    pub fn replacements(&self, word: &Word) -> Vec<Span> {
+        let winners =
+            self.expansions_of(word.site).into_iter().filter_map(|node| self.machine.graph.replaced_by.get(&node));
+        let mut spans: Vec<Span> = winners.filter_map(|&winner| self.definition_of(winner)).collect();
+        spans.sort();
+        spans.dedup();
+        spans
+    }
+
+    /// The IDs that blocks of this kind have, computed ones too.
+    pub fn ids_of_kind(&self, kind: Sym) -> Vec<String> {
+        let blocks = self.machine.graph.blocks.iter().filter(|block| block.kind == kind).take(MOST_KEYS);
+        let secrets = Secrets::of(self.machine);
+        let ids = blocks.filter(|block| !secrets.taints(block.declaration)).filter_map(|block| block.id);
+        ids.map(|id| self.machine.heap[id].to_owned()).collect()
     }
 
     fn ref_word(&mut self, word: &Word, asker: NodeId) -> Option<Vec<Span>> {

@@ -44,6 +44,11 @@ impl Request<'_> {
                 },
                 found => return found,
             },
+            Usage::Removed => {
+                let members = self.index.scopes[word.site.scope].members;
+                let entries = [Class::Attribute, Class::Kind].map(|class| self.index.entries(members, class, word.sym));
+                entries.into_iter().flatten().map(|entry| entry.span).collect()
+            }
             Usage::Defines => vec![word.span],
             Usage::Local(definition) => vec![definition],
             Usage::Callee(_) => return self.callee(word),
@@ -137,16 +142,25 @@ impl Request<'_> {
     fn search(&self, word: &Word, route: Vec<(NameTable, Class)>) -> Candidates {
         let mut found = Candidates::default();
         for (table, class) in route {
-            let is_seen = |span: Span| word.site.excluded.is_none_or(|excluded| !excluded.contains(span));
+            let entries = self.index.entries(table, class, word.sym);
+            // In `port = port`, the right side does not see the left, nor an override of it.
+            let is_own = |span| {
+                self.index.definitions.get(&span).is_some_and(|it| it.item.is_some() && it.item == word.site.item)
+            };
+            let is_own_base = entries.iter().any(|entry| is_own(entry.span) && !self.index.is_in_override(entry.span));
+            let is_seen = |span: Span| {
+                word.site.excluded.is_none_or(|excluded| !excluded.contains(span))
+                    && !(is_own_base && word.site.excluded.is_some() && self.index.is_in_override(span))
+            };
             let mut is_settled = false;
-            for entry in self.index.entries(table, class, word.sym).iter().filter(|entry| is_seen(entry.span)) {
+            for entry in entries.iter().filter(|entry| is_seen(entry.span)) {
                 let is_sure = entry.is_certain_at(word.span);
                 is_settled |= is_sure;
                 found.depends_on_values |= !is_sure;
                 found.spans.push(entry.span);
             }
-            // A written attribute takes the default's place, even for its own right side, which cannot see it.
-            let is_written = self.index.entries(table, class, word.sym).iter().any(|it| it.is_certain_at(word.span));
+            // Nor does it see the default that the left side takes the place of, except in an override.
+            let is_written = is_settled || (is_own_base && word.site.excluded.is_some());
             if class == Class::Attribute && !is_written {
                 let mut fields = self.schema_fields(table);
                 let default = fields
@@ -180,11 +194,11 @@ impl Request<'_> {
             };
             for (table, class) in self.let_route(scope, Some(word.sym)).into_iter().chain([(scope.own, Class::Bound)]) {
                 let entries = self.index.entries(table, class, word.sym).iter();
-                for found in entries.filter(|found| is_seen(found.span) && self.may_be_function(word.sym, found.span)) {
-                    spans.push(found.span);
-                    if found.is_certain_at(word.span) {
-                        return Candidates { depends_on_values: spans.len() > 1, spans };
-                    }
+                let found: Vec<_> =
+                    entries.filter(|it| is_seen(it.span) && self.may_be_function(word.sym, it.span)).collect();
+                spans.extend(found.iter().map(|entry| entry.span));
+                if found.iter().any(|entry| entry.is_certain_at(word.span)) {
+                    return Candidates { depends_on_values: spans.len() > 1, spans };
                 }
             }
         }

@@ -45,7 +45,8 @@ impl RenameSets {
 }
 
 impl Analysis {
-    /// Where the word at an offset is defined. An attribute leads to its schema's field, and an import to its files.
+    /// Where the word at an offset is defined. An override leads to what it amends, any other attribute to its
+    /// schema's field, and an import to its files.
     pub fn definitions(&self, path: &Path, offset: usize) -> Vec<Place> {
         self.answer(|request| {
             let spans = match request.word_at(path, offset) {
@@ -88,7 +89,20 @@ impl Request<'_> {
             && self.evaluated(|evaluated| evaluated.is_key_of_receiver(word)) == Some(true)
     }
 
+    /// What the definition at `word` overrides, if anything.
+    fn overridden(&mut self, word: &Word) -> Vec<Span> {
+        if word.usage != Usage::Defines || self.index.overrides.is_empty() {
+            return Vec::new();
+        }
+        let evaluated = self.evaluated(|evaluated| evaluated.overridden(word)).filter(|spans| !spans.is_empty());
+        evaluated.unwrap_or_else(|| self.index.overridden_by(word.span, word.sym))
+    }
+
     fn destinations(&mut self, word: &Word) -> Vec<Span> {
+        let overridden = self.overridden(word);
+        if !overridden.is_empty() && self.index.kind_of(word.span) != Some(DefinitionKind::Kind) {
+            return overridden;
+        }
         let declaration = self.declaration_of(word.span, word.sym);
         let declaration = declaration.or_else(|| {
             let schema = (word.usage == Usage::Kind).then(|| self.defined_as(word.sym, &[DefinitionKind::Schema]));
@@ -124,8 +138,12 @@ impl Request<'_> {
     /// it means now, since other external variables may take other branches.
     pub(super) fn sets(&mut self, name: Sym) -> RenameSets {
         let words: Vec<Word> = self.index.words.iter().filter(|word| word.sym == name).copied().collect();
-        let meant =
-            self.evaluated(|evaluated| words.iter().map(|word| evaluated.definitions(word)).collect::<Vec<_>>());
+        let index = self.index;
+        let meaning = |evaluated: &mut Evaluated<'_, '_>, word: &Word| match word.usage {
+            Usage::Defines if !index.overrides.is_empty() => Some(evaluated.overridden(word)),
+            _ => evaluated.definitions(word),
+        };
+        let meant = self.evaluated(|evaluated| words.iter().map(|word| meaning(evaluated, word)).collect::<Vec<_>>());
         let mut meant = meant.unwrap_or_default().into_iter();
         let (mut sets, mut first_kind) = (RenameSets::default(), None);
         for word in &words {
@@ -145,7 +163,10 @@ impl Request<'_> {
             if is_settled {
                 could.spans.clear();
             }
-            if meant.is_none() && could.spans.is_empty() && matches!(word.usage, Usage::Field(_) | Usage::Untraceable) {
+            if meant.is_none()
+                && could.spans.is_empty()
+                && matches!(word.usage, Usage::Field(_) | Usage::Removed | Usage::Untraceable)
+            {
                 sets.doubtful.push(word.span);
             }
             meant.into_iter().flatten().chain(could.spans).for_each(|definition| sets.join(word.span, definition));

@@ -51,6 +51,8 @@ impl Analysis {
                 DefinitionKind::Column,
             ]);
             let key = request.index.keys.iter().find(|key| key.sym == word.sym);
+            // A spread may make an attribute of a map's key.
+            let has_spreads = request.retained.program.features.has_dynamic_names;
             let refuse = |span, why| Err(format!("`{name}` cannot be renamed: {} {why}", request.line_of(span)));
             if let Some(&span) = members.iter().find(|&&span| request.retained.sources.text(span) != name) {
                 return refuse(span, "computes it");
@@ -60,9 +62,11 @@ impl Analysis {
                 return refuse(span, "is in a library, or outside the root folder");
             } else if let Some(&span) = sets.doubtful.first().filter(|_| is_output || has(&[DefinitionKind::Schema])) {
                 return refuse(span, "may or may not refer to it");
-            } else if let Some(key) =
-                key.filter(|_| has(&[DefinitionKind::Column]) || request.is_key_of_maps(&members, word.sym))
-            {
+            } else if let Some(key) = key.filter(|_| {
+                has(&[DefinitionKind::Column])
+                    || (has_spreads && has(&[DefinitionKind::Field]))
+                    || request.is_key_of_maps(&members, word.sym)
+            }) {
                 return refuse(key.span, "may or may not refer to it");
             } else if has(&[DefinitionKind::Function]) {
                 return Err(format!("`{name}` is the host's function, and has the name that the host gives it"));

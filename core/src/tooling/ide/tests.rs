@@ -12,7 +12,7 @@ use crate::base::value::Value;
 use crate::data::heap::NodeId;
 use crate::data::json::read_json;
 use crate::engine::graph::Role;
-use crate::syntax::{ItemId, ItemKind};
+use crate::syntax::{ExprKind, ItemId, ItemKind};
 
 fn analyse(case: &cases::Case) -> Analysis {
     let root = std::env::temp_dir().join("no-such-folder/root");
@@ -83,7 +83,20 @@ fn check_reads(request: &mut Request<'_>, faults: &mut Vec<String>) -> usize {
             continue;
         }
         checked += 1;
-        if !uses.iter().any(|word| request.meaning(word).contains(&definition)) {
+        // What a called lambda reads counts as the caller's.
+        let tree = &request.retained.program.tree;
+        let is_in_lambda = |word: &&Word| {
+            tree.exprs.iter().any(|it| matches!(it.kind, ExprKind::Lambda(..)) && it.span.contains(word.span))
+        };
+        let in_lambdas: Vec<Word> = request
+            .index
+            .words
+            .iter()
+            .filter(|word| word.sym == name && is_plain_name(word))
+            .filter(is_in_lambda)
+            .copied()
+            .collect();
+        if !uses.iter().copied().chain(&in_lambdas).any(|word| request.meaning(word).contains(&definition)) {
             faults.push(format!("{} does not lead to {}", name_at(request, uses[0]), request.line_of(definition)));
         }
     }
@@ -100,6 +113,15 @@ fn check_lookup_by_text(request: &mut Request<'_>, faults: &mut Vec<String>) -> 
         // A computed ID is not in the text.
         let written = meant.into_iter().flatten().filter(|span| request.index.definitions.contains_key(span));
         for definition in written {
+            // In a loop or macro, what `n = n + 1` overrides depends on the turn or the call, and not on the text.
+            let item = word.site.item.map(|item| &request.retained.program.tree[item]);
+            let is_own_name =
+                item.is_some_and(|it| matches!(it.kind, ItemKind::Attribute { name, .. } if name.sym == word.sym));
+            let is_repeated = item.is_some_and(|item| item.span.contains(definition))
+                || request.retained.program.macro_around(word.span).is_some();
+            if is_own_name && is_repeated && !request.index.overrides.is_empty() {
+                continue;
+            }
             checked += 1;
             if !request.candidates(word).spans.contains(&definition) {
                 faults.push(format!("by its text, {} is not {}", name_at(request, word), request.line_of(definition)));

@@ -1,6 +1,6 @@
 //! Builds the [`Index`] from the items of every file.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::probes::{Additions, Enclosure};
 use super::{BlockEntry, Class, Definition, DefinitionKind, Index, NameTable, ScopeKind, Site, Usage, Word, bare_span};
@@ -20,8 +20,8 @@ pub struct IndexBuilder<'a> {
     pub sources: &'a Sources,
     pub index: Index,
     pub table_count: u32,
-    /// The name table of each partial block, by the table of the scope around it, its kind and its ID.
-    partials: HashMap<(NameTable, Sym, Option<Sym>), NameTable>,
+    /// The kinds and IDs that overrides amend.
+    pub amended: HashSet<(Sym, Option<Sym>)>,
     /// The tables of partial blocks. In those, plain children of one kind and ID merge too.
     merged: HashSet<NameTable>,
     pub additions: Additions,
@@ -40,16 +40,18 @@ pub fn build(retained: &mut Retained) -> Index {
         sources: &retained.sources,
         index: Index::default(),
         table_count: 0,
-        partials: HashMap::default(),
+        amended: HashSet::default(),
         merged: HashSet::default(),
         additions: Additions::default(),
         enclosures: Vec::new(),
         local_mentions: 0,
     };
+    builder.find_overrides();
     for (module, file) in program.modules.iter().zip((0..).map(FileId)) {
         let scope = builder.new_scope(ScopeKind::File(file), module.body.span, None, Some(NameTable::DOCUMENT));
         builder.declare(module.body, scope);
     }
+    builder.tie_overriding_lets();
     for (scope, module) in program.modules.iter().enumerate() {
         builder.items(module.body, scope);
     }
@@ -109,7 +111,7 @@ impl<'a> IndexBuilder<'a> {
                 [name, value].into_iter().for_each(|part| self.expr(part, own))
             }
             &ItemKind::Spread(map) => self.expr(map, own),
-            ItemKind::Remove(targets) => targets.iter().for_each(|target| self.target(target, site)),
+            ItemKind::Remove(targets) => targets.iter().for_each(|target| self.target(target, Usage::Removed, site)),
             ItemKind::Import(_) => {}
             &ItemKind::Block(block) => self.block(&self.tree[block], of_kind(DefinitionKind::Block), site),
             ItemKind::For(each) => {
@@ -178,10 +180,11 @@ impl<'a> IndexBuilder<'a> {
         let around = self.index.scopes[site.scope].members;
         // Which blocks a computed ID merges with is left to the evaluation.
         let has_computed_id = block.id.is_some() && id.is_none();
-        if !has_computed_id && (block.partial || (id.is_some() && self.merged.contains(&around))) {
-            let key = (around, block.kind.sym, id.map(|(id, _)| id));
-            members = *self.partials.entry(key).or_insert(members);
-            self.merged.insert(members);
+        let (kind, written_id) = (block.kind.sym, id.map(|(id, _)| id));
+        let is_fragment = block.partial || (id.is_some() && self.merged.contains(&around));
+        if !has_computed_id && (is_fragment || self.amended.contains(&(kind, written_id))) {
+            members = *self.index.shared_tables.entry((around, kind, written_id)).or_insert(members);
+            self.merged.extend(is_fragment.then_some(members));
             (self.index.scopes[scope].own, self.index.scopes[scope].members) = (members, members);
         }
         let entry = BlockEntry { kind: block.kind.sym, id, members };
@@ -198,7 +201,9 @@ impl<'a> IndexBuilder<'a> {
         for schema in [block.kind.sym].iter().chain(&schemas).filter_map(|name| self.program.schema_named.get(name)) {
             self.index.schemas.entry(members).or_default().push(*schema);
         }
-        self.declare(block.body, scope);
+        // The block that an override amends is also evaluated without it, from other entry files.
+        let guard = Some(block.body.span).filter(|&body| self.index.is_in_override(body));
+        self.declare_guarded(block.body, scope, guard);
         self.items(block.body, scope);
     }
 

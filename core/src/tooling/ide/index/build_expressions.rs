@@ -243,7 +243,7 @@ impl IndexBuilder<'_> {
                 Some(Allow | MergeStrategy) => {}
                 Some(Schema | Ref | Child | Children | Parent) => naming(Usage::Kind),
                 Some(SymbolSet) => naming(Usage::SymbolSet),
-                Some(Tagged | Constraint | TableIndex | PartialRequires) => naming(Usage::Untraceable),
+                Some(Tagged | List | Constraint | TableIndex | PartialRequires) => naming(Usage::Untraceable),
                 _ => self.arguments(decorator.args, Some(decorator.name.sym), site),
             }
             if let Some(body) = decorator.example {

@@ -41,13 +41,15 @@ impl IndexBuilder<'_> {
                     self.declare_lets(body, scope);
                     self.items(body, scope);
                 }
-                DirectiveKind::Remove(targets) => targets.iter().for_each(|target| self.target(target, site)),
+                DirectiveKind::Remove(targets) => {
+                    targets.iter().for_each(|target| self.target(target, Usage::Untraceable, site))
+                }
                 DirectiveKind::When(condition, inner) => {
                     self.expr(*condition, site);
                     self.edits(inner, additions, site);
                 }
                 DirectiveKind::Update(target, inner) => {
-                    self.target(target, site);
+                    self.target(target, Usage::Untraceable, site);
                     self.update(target, inner, site);
                 }
                 DirectiveKind::InjectRows(rows) => {
@@ -98,8 +100,9 @@ impl IndexBuilder<'_> {
         }
     }
 
-    pub fn target(&mut self, target: &DirectiveTarget, site: Site) {
-        self.word(target.name, if matches!(target.pick, Pick::Named) { Usage::Untraceable } else { Usage::Kind }, site);
+    /// Adds what a `remove` or `update` selects. A bare name has the usage `named`.
+    pub fn target(&mut self, target: &DirectiveTarget, named: Usage, site: Site) {
+        self.word(target.name, if matches!(target.pick, Pick::Named) { named } else { Usage::Kind }, site);
         if let Pick::Id(id) = target.pick {
             self.selected_id(id, Usage::Id(Some(target.name.sym)), site);
         }

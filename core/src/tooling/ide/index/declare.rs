@@ -48,8 +48,12 @@ impl IndexBuilder<'_> {
     }
 
     pub fn declare(&mut self, body: Body, scope: usize) {
+        self.declare_guarded(body, scope, None);
+    }
+
+    pub fn declare_guarded(&mut self, body: Body, scope: usize, guard: Option<Span>) {
         let Scope { own, members, .. } = self.index.scopes[scope];
-        self.declare_bodies(vec![(body, Destination { lets: Some(own), members, guard: None, is_spliced: false })]);
+        self.declare_bodies(vec![(body, Destination { lets: Some(own), members, guard, is_spliced: false })]);
     }
 
     /// Declares only the lets of a body, such as a loop's, whose other items were declared with the scope around it.

@@ -7,6 +7,7 @@ mod build;
 mod build_expressions;
 mod build_macros;
 mod declare;
+mod overrides;
 mod probes;
 mod refine;
 
@@ -94,6 +95,8 @@ pub enum Usage {
     /// The label of an argument of this macro or decorator.
     Label(Sym),
     Field(Access),
+    /// The `debug` of `remove [debug]`, outside a macro's directives: an attribute, a table or a kind.
+    Removed,
     /// It may name an attribute, block or table, as the string in `has(x, "port")` does, but nothing tells which.
     Untraceable,
 }
@@ -234,6 +237,11 @@ pub struct Index {
     pub holds_function: HashMap<Span, bool>,
     /// How to get the values of each local that is in no lambda.
     pub local_probes: HashMap<Span, Probe>,
+    /// The text of the items that have `@override`, in order.
+    pub overrides: Vec<Span>,
+    /// The table that the declarations of a partial or overridden block share, by the table of the scope around them,
+    /// their kind and their ID.
+    pub shared_tables: HashMap<(NameTable, Sym, Option<Sym>), NameTable>,
     /// The docs of the definitions that have a computed `@doc`.
     pub computed_docs: HashMap<Span, String>,
 }

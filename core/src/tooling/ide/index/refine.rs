@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{Class, Index, NameTable, TableEntry, Usage, bare_span};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::NodeId;
+use crate::data::heap::{BlockId, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{Block, Progress, Role};
 use crate::tooling::docs::has_computed_docs;
@@ -21,9 +21,17 @@ impl Index {
         // How many blocks each table stands for, and how many of those have each member.
         let mut block_counts = HashMap::<NameTable, usize>::default();
         let mut member_counts = HashMap::<(Span, NameTable, Class, Sym), usize>::default();
-        for block in evaluated.machine.graph.blocks.iter().filter(|block| !block.is_snapshot) {
-            let tables = self.tables_of(evaluated.machine, block);
-            let may_have_gained = !block.fragments().is_empty() && tables.len() <= MOST_MERGED_TABLES;
+        let mut tables_by_block = HashMap::<BlockId, Vec<NameTable>>::default();
+        let blocks = evaluated.machine.graph.blocks.iter().zip((0..).map(BlockId));
+        for (block, id) in blocks.filter(|(block, _)| !block.is_snapshot) {
+            let tables =
+                self.tables_of(evaluated.machine, block, tables_by_block.get(&block.parent).map_or(&[], Vec::as_slice));
+            if !self.overrides.is_empty() {
+                tables_by_block
+                    .insert(id, if id == BlockId::ROOT { vec![NameTable::DOCUMENT] } else { tables.clone() });
+            }
+            let is_merged = tables.len() > 1 || !block.fragments().is_empty();
+            let may_have_gained = is_merged && tables.len() <= MOST_MERGED_TABLES;
             let members = if may_have_gained { members_of(evaluated, block) } else { Vec::new() };
             for table in tables {
                 *block_counts.entry(table).or_default() += 1;
@@ -47,10 +55,11 @@ impl Index {
         }
     }
 
-    /// The member tables of a block's declarations, each once.
-    fn tables_of(&self, machine: &Machine<'_>, block: &Block) -> Vec<NameTable> {
+    /// The member tables of a block's declarations, and of the overrides of it that were not evaluated, each once.
+    fn tables_of(&self, machine: &Machine<'_>, block: &Block, around: &[NameTable]) -> Vec<NameTable> {
         let entry = |node| self.blocks.get(&bare_span(machine.sources, machine.declaration(node).kind.span));
         let mut tables: Vec<NameTable> = block.declarations().filter_map(entry).map(|entry| entry.members).collect();
+        tables.extend(around.iter().filter_map(|&around| self.shared_tables.get(&(around, block.kind, block.id))));
         tables.sort();
         tables.dedup();
         tables
@@ -81,15 +90,18 @@ impl Index {
 /// The written lets, attributes and child kinds of a sealed block, each with its definition.
 fn members_of(evaluated: &Evaluated<'_, '_>, block: &Block) -> Vec<(Class, Sym, Span)> {
     let graph = &evaluated.machine.graph;
-    let members = graph.members[block.let_members().start..block.output_members().end].iter().filter_map(|member| {
-        let class = match graph[member.node].role {
-            Role::Let => Class::Let,
-            Role::PartialLet => Class::PartialLet,
-            Role::Attribute | Role::Table => Class::Attribute,
-            Role::Kind => Class::Kind,
-            _ => return None,
-        };
-        Some((class, member.name, evaluated.definition_of(member.node)?))
-    });
-    members.collect()
+    let mut members = Vec::new();
+    for member in &graph.members[block.let_members().start..block.output_members().end] {
+        for node in graph.with_replaced(member.node).filter(|&node| !evaluated.machine.is_dynamic(node)) {
+            let class = match graph[node].role {
+                Role::Let => Class::Let,
+                Role::PartialLet => Class::PartialLet,
+                Role::Attribute | Role::Table => Class::Attribute,
+                Role::Kind => Class::Kind,
+                _ => continue,
+            };
+            members.extend(evaluated.definition_of(node).map(|span| (class, member.name, span)));
+        }
+    }
+    members
 }
