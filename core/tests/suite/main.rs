@@ -14,6 +14,7 @@ mod format;
 mod layers;
 mod limits;
 mod manual;
+mod map;
 mod nesting;
 mod options;
 mod properties;
