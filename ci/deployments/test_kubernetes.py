@@ -8,7 +8,7 @@ from typing import Any
 
 import pytest
 from api_server import Cluster, temporary_cluster
-from wcl_command import EXAMPLES, evaluate
+from wcl_command import EXAMPLES, evaluate, run_eval
 
 EXAMPLE = EXAMPLES / "kubernetes"
 KINDS = "configmaps,cronjobs,deployments,horizontalpodautoscalers,ingresses,secrets,services,statefulsets"
@@ -98,6 +98,23 @@ def test_a_bad_manifest_is_refused(cluster: Cluster, tmp_path: Path, mistake: st
 
     assert applied.returncode != 0
     assert complaint in applied.stderr
+
+
+@pytest.mark.parametrize(
+    ("mistake", "complaint"),
+    [
+        ("service web { replica = 2 }", "did you mean `replicas`?"),
+        ("service web { uses = [mailer] }", "are called, but have no port: mailer"),
+        ("service reminders { max_replicas = 2 }", "have a port, disk or max_replicas: reminders"),
+    ],
+)
+def test_a_bad_description_gives_no_manifests(tmp_path: Path, mistake: str, complaint: str) -> None:
+    shutil.copytree(EXAMPLE, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "bad.wcl").write_text(f'import "app.wcl"\n@override {mistake}')
+    result = run_eval(tmp_path, "bad.wcl", "--var", "db_password=not-a-real-password")
+
+    assert (result.returncode, result.stdout) == (1, "")
+    assert complaint in result.stderr
 
 
 def test_the_template_takes_a_generated_description(cluster: Cluster, tmp_path: Path) -> None:
