@@ -18,6 +18,14 @@ fn console_examples_print_what_they_show() {
     assert!(run_examples(include_str!("../../../../docs/diagnostics.md")) > 0);
 }
 
+#[test]
+fn the_guides_print_what_they_show() {
+    assert!(run_examples(include_str!("../../../../docs/environments.md")) > 8);
+    assert!(run_examples(include_str!("../../../../docs/kubernetes.md")) > 3);
+    assert!(run_examples(include_str!("../../../../docs/compose.md")) > 1);
+    assert!(run_examples(include_str!("../../../../docs/workflows.md")) > 2);
+}
+
 /// A fence marked `file=PATH` is saved. In a `console` fence, each `$ ` line must print the lines under it.
 fn run_examples(page: &str) -> usize {
     let sandbox = Sandbox::with(&[]);
