@@ -319,6 +319,11 @@ fn less_common_ways_to_a_value_are_followed() {
         ("app web { port = «1¦2» }\n--- e entries(web)", &["[0].value 1 2 @ -m:1 +m:1"]),
         ("let port = [«1¦2»]\nb { for n in port { port { n = n } } }", &["b.port[0].n 1 2 @ -m:1 +m:1"]),
         ("let f = x => x + «1¦2»\nb { f = 0\nv = f(1) }", &["b.v 2 3 @ -m:1 +m:1"]),
+        ("s { a = «1¦2» }\n@override\ns { ...{ a = a + 1 } }", &["s.a 2 3 @ -m:1 +m:1"]),
+        (
+            "import \"b.wcl\"\nlet on = «false¦true»\nif on { @override let f = n => 2 }\n--- b.wcl\nlet f = n => 1\nx = f(0)",
+            &["x 1 2 @ -m:2 +m:2"],
+        ),
         ("let a = «1¦2»\nx = [0, a, 2, a]", &["x[1] 1 2 @ -m:1 +m:1", "x[3] 1 2 @ -m:1 +m:1"]),
     ]);
 }
@@ -420,6 +425,10 @@ fn secrets_are_masked_and_still_reported() {
                 "{secret}schema \"db\" {{ key: string @default(pw) }}\nlet db: ref(\"db\") = {{}}\nx = base64_encode(json_encode(db))"
             ),
             &["x '<sensitive>' '<sensitive>' @ -m:2 +m:2"],
+        ),
+        (
+            &format!("{secret}@hidden db a {{ key = base64_encode(pw), n = n }}\nx = merge(a, {{}})"),
+            &["x.key '<sensitive>' '<sensitive>' @ -m:2 +m:2", "x.n 1 2 @ -m:3 +m:3"],
         ),
     ];
     gives(cases);

@@ -246,7 +246,7 @@ impl Differ<'_, '_> {
                     && own.machine.graph[own.machine.graph[env].parent].kind == EnvKind::Application
             };
             let label = |&env: &EnvId| {
-                let body = first_span(&own.machine, own.machine.graph[env].items).filter(|_| is_directive(env));
+                let body = first_span(own.machine, own.machine.graph[env].items).filter(|_| is_directive(env));
                 let whens = body
                     .iter()
                     .flat_map(|&body| own.whens(env).into_iter().filter(move |(_, text)| text.contains(body)));

@@ -117,7 +117,8 @@ impl<'a> Tracer<'_, 'a> {
         Some(match (name, &arguments[..]) {
             (_, [_, ..]) if READ_FILES.contains(&name) => Form::File(arguments.to_vec()),
             ("concat" | "merge" | "deep_merge", _) => {
-                let members = arguments.iter().map(|&argument| self.member(argument, Share::Many)).collect();
+                let wholes: Vec<TermId> = arguments.iter().map(|&argument| self.as_block(argument, scope)).collect();
+                let members = wholes.into_iter().map(|whole| self.member(whole, Share::Many)).collect();
                 let mut join: Join = self.join(members, name == "concat");
                 join.is_deep = name == "deep_merge";
                 Form::Join(join)

@@ -101,6 +101,12 @@ impl Tracer<'_, '_> {
             return Some(local.term);
         }
         match self.machine.complete(Span::default(), EnvId::ENTRY, |machine| machine.resolve(scope.owner, name))? {
+            // A spread in an override reads the attributes that it replaces.
+            Meaning::Node(node) if self.machine.is_dynamic(node) && self.machine.spread_of(node) == scope.owner => {
+                let replaced =
+                    self.machine.complete(Span::default(), EnvId::ENTRY, |machine| machine.replaced_attribute(node));
+                replaced?.map(|node| self.node(node))
+            }
             Meaning::Node(node) if self.is_made_by_header(node, scope.owner) => {
                 let graph = &self.machine.graph;
                 let outside = graph[graph[graph.env_of(scope.owner).scope].env].parent;

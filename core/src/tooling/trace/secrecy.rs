@@ -67,6 +67,15 @@ impl Tracer<'_, '_> {
             Form::Written | Form::Operation(_) if self.span(at.term).is_some_and(|span| self.is_hidden(span)) => {
                 return Finding::Secret;
             }
+            // The way back is lost, so nothing shows that the part is public.
+            Form::Join(_) if !is_followed && !at.path.is_empty() && self.value_at(at).is_some() => {
+                return Finding::Secret;
+            }
+            Form::Choice { conditions, outcome, .. }
+                if conditions.iter().take(*outcome as usize).any(|&condition| self.value(condition).is_error()) =>
+            {
+                return Finding::Secret;
+            }
             Form::Written if !is_followed => sources = self.blocks_in(at),
             Form::File(arguments) => sources.push(At::whole(arguments[0])),
             Form::Same(_) => sources.extend(self.defaults_within(at)),

@@ -140,7 +140,9 @@ impl Tracer<'_, '_> {
                 return hash_of(&heap[name]);
             }
             HeapValue::Builtin(number) => return hash_of(("built-in", number)),
-            HeapValue::Closure { owner, .. } => return hash_of(("lambda", self.machine.label(owner))),
+            HeapValue::Closure { owner, .. } => {
+                return hash_of(("lambda", self.machine.label(owner), self.machine.is_overriding_let(owner)));
+            }
             HeapValue::Block(block) => {
                 let output = graph.nodes.get(graph[block].output.0 as usize);
                 return match output.filter(|node| graph[block].id.is_none() && node.progress == Progress::Done) {
