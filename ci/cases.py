@@ -116,7 +116,8 @@ def check(case: Case, answer: Answer) -> None:
         raise CaseError(f"errors {sorted(errors)}, exit {answer.status}; wanted {sorted(wanted)}: {first_line}")
     for key, value in case.settings:
         match key:
-            case "json" if canonical(answer.output) != canonical(value):
+            # With errors the command prints nothing; the core's tests compare the values that are left.
+            case "json" if not errors and canonical(answer.output) != canonical(value):
                 raise CaseError(f"got {canonical(answer.output)}; wanted {canonical(value)}")
             case "warnings" if answer.codes("warning") != set(value.split()):
                 raise CaseError(f"warnings {sorted(answer.codes('warning'))}; wanted {value.split()}")
