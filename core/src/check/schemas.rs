@@ -247,8 +247,12 @@ impl<'a> Checker<'_, 'a> {
                             self.machine.block_label(block),
                             self.machine.preview(HeapValue::Str(pattern))
                         );
+                        let looks_like_regex =
+                            self.machine.heap[pattern].contains(['[', '(', '^', '$', '+', '?', '\\']);
+                        let help = "this is not a regular expression: `*` is any text, and all else stands for itself";
                         let problem = Problem::new(Code::E077, self.machine.block_span(block), message)
-                            .related(decorator.span, "the rule");
+                            .related(decorator.span, "the rule")
+                            .maybe_help(looks_like_regex.then(|| help.to_owned()));
                         self.machine.report_in(problem, self.machine.graph[block].env);
                     }
                 }

@@ -69,8 +69,13 @@ pub fn takes_text(ty: &Type) -> bool {
 }
 
 /// The fault of a `let` that has a type, and no value from anywhere.
-pub fn missing_input(name: &str, span: Span) -> Problem {
+pub fn missing_input(name: &str, is_sensitive: bool, span: Span) -> Problem {
+    let advice = match is_sensitive {
+        // Other users can read a command's arguments.
+        true => format!("pass it with `--var-env {name}=VARIABLE` or in the option `variables`"),
+        false => format!("pass it with `--var {name}=…` or in the option `variables`, or give it a default with `=`"),
+    };
     Problem::new(Code::E070, span, format!("the input `{name}` is required, but is not given"))
-        .help(format!("pass it with `--var {name}=…` or in the option `variables`, or give it a default with `=`"))
+        .help(advice)
         .caused_by(Cause::MissingInput)
 }

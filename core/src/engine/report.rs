@@ -119,11 +119,11 @@ impl Machine<'_> {
             EnvKind::Iteration if self.graph[found.origin].role == Role::For => {
                 let variable = &self.graph[NodeId(found.first)];
                 let number = env.0 - self.graph[found.origin].first_env().0 + 1;
-                let note = format!(
-                    "in iteration {number}, where {} is {}",
-                    &self.heap[variable.name()],
-                    self.quote(variable.value)
-                );
+                let shown = match variable.value {
+                    HeapValue::Block(block) => quoted(&self.block_label(block), "<sensitive>"),
+                    other => self.quote(other),
+                };
+                let note = format!("in iteration {number}, where {} is {shown}", &self.heap[variable.name()]);
                 Some((self.name_span(NodeId(found.first)), note))
             }
             EnvKind::Macro | EnvKind::Application => {

@@ -290,8 +290,12 @@ impl Machine<'_> {
         let (label, span, earlier) = (self.block_label(child), self.name_span(node), self.name_span(previous));
         let problem = match was_partial || is_partial {
             true => mixed_partial(&label, span),
-            false => Problem::new(Code::E030, span, format!("{label} is declared twice"))
-                .help("give one another ID, or mark both `partial` to merge them"),
+            false => Problem::new(Code::E030, span, format!("{label} is declared twice")).help(
+                match scope != BlockId::ROOT || self.file_of(node) == self.file_of(previous) {
+                    true => "give one another ID, or mark both `partial` to merge them",
+                    false => "to change an imported block, put `@override` before this one; or give one another ID",
+                },
+            ),
         };
         let problem = match earlier == span {
             true => {
@@ -330,9 +334,16 @@ impl Machine<'_> {
 
     fn report_kind_clash(&mut self, attribute: NodeId, block: BlockId) {
         let message = format!("`{}` is both an attribute and a block kind in this scope", self.label(attribute));
+        let (name, scope) = (self.label(attribute), self.graph[block].parent);
+        let help = match self.graph[scope].has_overrides() {
+            true => format!(
+                "an override changes a map with `{name} = {{ ...{name}, … }}`, and a block with `{name} {{ … }}`"
+            ),
+            false => "both would be output under one key; rename one".to_owned(),
+        };
         let problem = Problem::new(Code::E031, self.name_span(attribute), message)
             .related(self.block_span(block), "the block")
-            .help("both would be output under one key; rename one");
+            .help(help);
         self.report_in(problem, self.graph[attribute].env);
     }
 

@@ -277,7 +277,7 @@ impl Machine<'_> {
     #[cold]
     fn no_such_block(&mut self, id: Sym, kind: Option<Sym>) -> Stop {
         let may_be_lost = (0..self.graph.incomplete.len()).any(|position| {
-            self.refuse_if_incomplete(self.graph.incomplete[position], Want::Id(id, Reach::Likely, true)).is_err()
+            self.refuse_if_incomplete(self.graph.incomplete[position], Want::Id(id, Reach::Anything, true)).is_err()
         });
         if may_be_lost || self.program.lacks_files {
             return Stop::Failed;
@@ -285,6 +285,9 @@ impl Machine<'_> {
         let of_kind = kind.map_or(String::new(), |kind| format!("`{}` ", &self.heap[kind]));
         let problem = Problem::new(Code::E053, HERE, format!("no {of_kind}block has the ID {}", self.quote_name(id)));
         let may_suggest = self.may_suggest();
+        if let Some(removal) = self.place_of_removal(id) {
+            return problem.related(removal, "this removes something of that name").into();
+        }
         let ids = self.graph.blocks.iter().filter_map(|block| block.id).take(if may_suggest { 5000 } else { 0 });
         problem.maybe_help(did_you_mean(&self.heap[id], ids.map(|known| &self.heap[known]))).into()
     }

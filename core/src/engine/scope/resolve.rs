@@ -336,6 +336,10 @@ impl Machine<'_> {
         if self.program.declared_functions.contains_key(&lookup.name) {
             return self.unknown_function(lookup);
         }
+        if let Some(removal) = self.place_of_removal(lookup.name) {
+            let problem = Problem::new(Code::E040, HERE, format!("undefined name `{name}`"));
+            return problem.related(removal, "this removes something of that name").into();
+        }
         let env = self.graph[lookup.asker].env;
         let suggestion = self.suggest(lookup.name, env);
         let subtraction = || format!("if this is a subtraction, it needs spaces: `{}`", name.replace('-', " - "));

@@ -20,8 +20,8 @@ use crate::engine::graph::{EnvKind, Role};
 use crate::engine::inputs::missing_input;
 use crate::load::{Own, Uses};
 use crate::syntax::{
-    Arm, Collection, Entry, ExprId, ExprKind, Id, IdValue, ItemKind, Key, Local, Name, Operand, Operator, Part,
-    QueryId, Seq, Test, Tree,
+    Arm, BuiltInDecorator, Collection, Entry, ExprId, ExprKind, Id, IdValue, ItemKind, Key, Local, Name, Operand,
+    Operator, Part, QueryId, Seq, Test, Tree,
 };
 
 impl Machine<'_> {
@@ -183,7 +183,8 @@ impl<'m, 'a> Compiler<'m, 'a> {
         }
         match &self.tree[node.item()].kind {
             &ItemKind::Let { name, value, .. } if matches!(self.tree[value].kind, ExprKind::Required) => {
-                self.fail(missing_input(self.text_of(name.sym), self.tree[value].span))
+                let is_sensitive = self.machine.decorators_on(id, BuiltInDecorator::Sensitive).next().is_some();
+                self.fail(missing_input(self.text_of(name.sym), is_sensitive, self.tree[value].span))
             }
             &ItemKind::Attribute { value, .. } | &ItemKind::Let { value, .. } => self.expr(value),
             &ItemKind::ComputedAttribute { name, value } => {

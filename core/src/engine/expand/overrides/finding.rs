@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use indexmap::IndexMap;
 
+use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::expand::{Class, Reach, Want};
@@ -228,6 +229,16 @@ impl Machine<'_> {
 
     pub(super) fn note_removed(&mut self, removal: Removal, node: NodeId) {
         self.memo.expand.overrides.removed.entry((removal.node, removal.position)).or_default().insert(node);
+    }
+
+    /// The first `remove` found so far that names this attribute or ID.
+    pub fn place_of_removal(&mut self, name: Sym) -> Option<Span> {
+        let scopes = &self.memo.expand.overrides.scopes;
+        self.budget.charge(scopes.len());
+        let naming = scopes.values().flat_map(|known| &known.removals).flat_map(|(&kind, by_id)| {
+            by_id.get(&Some(name)).into_iter().chain(by_id.get(&None).filter(|_| kind == name)).flatten()
+        });
+        naming.map(|removal| removal.node).min().map(|node| self.tree[self.graph[node].item()].span)
     }
 
     /// Every target of every `remove` in the expanded document, with what it has removed.
