@@ -19,6 +19,10 @@ def output_of(command: Command) -> bytes:
     return subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
 
 
+def succeeds(command: Command) -> bool:
+    return subprocess.call(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) == 0
+
+
 def cpu_milliseconds(command: Command) -> float:
     """User and system time of one run, with the output thrown away."""
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)

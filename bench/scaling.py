@@ -1,21 +1,19 @@
 """Shows what ten times the size costs `wcl eval` in time and memory.
 
-usage: scaling.py WCL FOLDER
+usage: scaling.py scaling WCL FOLDER    the workloads, and single features
+       scaling.py growth WCL FOLDER     the patterns of growth.py
+       scaling.py check WCL FOLDER      times nothing; fails if a limit stops one of those patterns
 """
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
 
-import workloads
-from measure import Command, costs, print_header, print_row
+from catalogue import COMPARED, chosen, eval_command
+from documents import Files, Maker, lines, write
+from growth import PATTERNS
+from measure import costs, print_header, print_row, succeeds
 
-Files = dict[str, str]
 RUNS = 5
-
-
-def lines(count: int, line: Callable[[int], str]) -> str:
-    return "".join(line(i) + "\n" for i in range(count))
 
 
 def imported_files(n: int) -> Files:
@@ -69,34 +67,26 @@ def grown_by_reduce(n: int) -> Files:
     return {"main.wcl": lines(len(steps), lambda i: f"v{i} = {grow % steps[i]}")}
 
 
-def shared(workload: Callable[[int], workloads.Pair]) -> Callable[[int], Files]:
-    return lambda n: {"main.wcl": workload(n)[0]}
+CASES: dict[str, tuple[Maker, int]] = {
+    **{name: (make, 200_000) for name, make in COMPARED.items()},
+    "imported files": (imported_files, 2_000),
+    "macro calls": (macro_calls, 100_000),
+    "partial fragments of one block": (partial_fragments, 10_000),
+    "CSV rows under a schema": (csv_rows, 500_000),
+    "blocks with a query each": (query_in_each_block, 20_000),
+    "blocks with a `ref` each": (ref_in_each_block, 20_000),
+    "values in `distinct` and `sort`": (distinct_and_sort, 1_000_000),
+    "steps of a growing `reduce`": (grown_by_reduce, 1_000_000),
+}
 
 
-CASES: list[tuple[str, Callable[[int], Files], int]] = [
-    *((each.__name__, shared(each), 200_000) for each in workloads.WORKLOADS if each is not workloads.small),
-    ("imported files", imported_files, 2_000),
-    ("macro calls", macro_calls, 100_000),
-    ("partial fragments of one block", partial_fragments, 10_000),
-    ("CSV rows under a schema", csv_rows, 500_000),
-    ("blocks with a query each", query_in_each_block, 20_000),
-    ("blocks with a `ref` each", ref_in_each_block, 20_000),
-    ("values in `distinct` and `sort`", distinct_and_sort, 1_000_000),
-    ("steps of a growing `reduce`", grown_by_reduce, 1_000_000),
-]
-
-
-def write(folder: Path, files: Files) -> Path:
-    for name, text in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text, encoding="utf-8")
-    return folder / "main.wcl"
-
-
-def main(wcl: str, folder: Path) -> None:
+def print_table(wcl: str, folder: Path, cases: dict[str, tuple[Maker, int]]) -> None:
     print_header("Workload", "Size", "ms", "MB", "Time, against a tenth", "Memory, against a tenth")
-    for number, (name, make, size) in enumerate(CASES):
-        commands: list[Command] = [[wcl, "eval", write(folder / f"{number}-{n}", make(n))] for n in (size // 10, size)]
+    for name, (make, size) in chosen(cases):
+        commands = [eval_command(wcl, write(folder / f"{name}-{n}", make(n))) for n in (size // 10, size)]
+        if not succeeds(commands[1]):
+            print_row(name, f"{size:,}", "refused", *[""] * 3)
+            continue
         tenth, whole = costs(commands, RUNS)
         growth = (whole.milliseconds / tenth.milliseconds, whole.megabytes / tenth.megabytes)
         print_row(
@@ -104,7 +94,20 @@ def main(wcl: str, folder: Path) -> None:
         )
 
 
+def check(wcl: str, folder: Path) -> None:
+    entries = {name: write(folder / name, make(size)) for name, (make, size) in chosen(PATTERNS)}
+    refused = [name for name, entry in entries.items() if not succeeds(eval_command(wcl, entry))]
+    if refused:
+        sys.exit(f"these do not evaluate within the default limits: {', '.join(refused)}")
+
+
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
-        sys.exit(__doc__)
-    main(sys.argv[1], Path(sys.argv[2]))
+    match sys.argv[1:]:
+        case ["scaling", wcl, folder]:
+            print_table(wcl, Path(folder), CASES)
+        case ["growth", wcl, folder]:
+            print_table(wcl, Path(folder), PATTERNS)
+        case ["check", wcl, folder]:
+            check(wcl, Path(folder))
+        case _:
+            sys.exit(__doc__)
