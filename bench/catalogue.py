@@ -8,6 +8,7 @@ from typing import TypeVar
 import realistic
 import workloads
 from documents import Maker
+from kubernetes import kubernetes
 from measure import Command
 
 T = TypeVar("T")
@@ -22,7 +23,10 @@ def alone(workload: Callable[[int], workloads.Pair]) -> Maker:
 COMPARED: dict[str, Maker] = {
     **{each.__name__: alone(each) for each in workloads.WORKLOADS if each is not workloads.small},
     **{each.__name__: each for each in realistic.WORKLOADS},
+    "kubernetes": kubernetes,
 }
+# The documents of which one list is written as a YAML stream, and its name.
+STREAMS = {"kubernetes": "manifest"}
 
 
 def chosen(documents: dict[str, T]) -> list[tuple[str, T]]:

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from catalogue import COMPARED, SIZE, alone, chosen, eval_command
+from catalogue import COMPARED, SIZE, STREAMS, alone, chosen, eval_command
 from documents import write
 from measure import Command, costs, output_of, print_header, print_row
 from workloads import IN_CUE, small
@@ -35,11 +35,14 @@ def against_jrsonnet(wcl: str, folder: Path, jrsonnet: str, floor: str) -> None:
     for name, make in chosen(COMPARED):
         entry = write(folder / name, make(SIZE))
         stack = ["--max-stack", "1000000", "--os-stack", "2000"] if name == "chain" else []
-        command = eval_command(wcl, entry)
+        command = eval_command(wcl, entry) + (["-e", STREAMS[name]] if name in STREAMS else [])
         peer_command: Command = [jrsonnet, *stack, entry.with_suffix(".jsonnet")]
         check_equal(name, command, peer_command)
         result = entry.with_suffix(".json")
         result.write_bytes(output_of(command))
+        if name in STREAMS:
+            command += ["--format", "yaml-stream"]
+            peer_command += ["--format", "yaml", "--yaml-stream"]
         ours, peer, least = costs([command, peer_command, [floor, result]], RUNS)
         print_row(
             name,
