@@ -12,6 +12,7 @@ mod operators;
 mod print;
 mod query;
 mod re2;
+mod matcher;
 mod regexes;
 mod shortcuts;
 mod tables;

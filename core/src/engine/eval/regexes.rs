@@ -1,14 +1,14 @@
 //! Regular expressions in RE2's dialect, each compiled once.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use foldhash::HashMap;
-use regex_automata::meta::Regex;
 use regex_automata::util::captures::Captures;
 use regex_automata::{Input, PatternID, nfa::thompson};
 use regex_syntax::ast::ErrorKind;
 use regex_syntax::hir::{Hir, HirKind};
 
+use super::matcher::Matcher;
 use super::re2::{Translation, translate, translate_extended};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
@@ -22,24 +22,29 @@ const MAX_GROUP_DEPTH: u32 = 64;
 /// A search keeps the positions of every group for every state.
 const MAX_STATES_TIMES_GROUPS: usize = 250_000;
 /// Beyond this many patterns, or states in all of them, the cache starts afresh.
-const MAX_CACHED: usize = 256;
+const MAX_CACHED: usize = 1024;
 const MAX_CACHED_STATES: usize = 200_000;
-/// What each may keep from one search to the next, in each direction.
-const SEARCH_CACHE_BYTES: usize = 256 << 10;
+/// The states that a pattern's fast engines count as there.
+const FAST_ENGINE_STATES: usize = 800;
+/// The steps that looking up a Unicode class, and joining it to another, counts as.
+const UNICODE_CLASS_STEPS: usize = 5000;
 /// The steps that folding the case of all characters counts as.
 const FOLD_STEPS: usize = 1_000_000;
 
 #[derive(Debug)]
 pub struct Pattern {
-    regex: Regex,
+    text: Arc<str>,
+    matcher: Matcher,
     /// How many groups capture, the whole match aside.
     pub captures: usize,
     /// About how many states a search may have to keep, which bounds its work for each byte.
     width: usize,
     /// How many of them it can be in before it has read anything.
     choices: usize,
-    /// About how many it has, which tells what compiling it took.
+    /// How many it has.
     states: usize,
+    /// What building them took.
+    build_steps: usize,
     /// The most bytes that a match can take, and so that one search can look beyond its match.
     longest: Option<usize>,
     has_alternatives: bool,
@@ -50,14 +55,31 @@ pub struct Pattern {
 
 #[derive(Clone, Debug, Default)]
 pub struct Regexes {
-    known: HashMap<String, Arc<Pattern>>,
+    known: HashMap<Arc<str>, Arc<Pattern>>,
     states: usize,
+    /// Kept, since setting up its tables takes longer than compiling most patterns.
+    compiler: Option<Arc<Mutex<thompson::Compiler>>>,
+}
+
+impl Regexes {
+    fn make_room(&mut self, states: usize) {
+        if self.known.len() == MAX_CACHED || self.states > MAX_CACHED_STATES {
+            self.known.clear();
+            self.states = 0;
+        }
+        self.states += states;
+    }
+
+    fn compile(&mut self, pattern: &str) -> Result<Pattern, (Code, String)> {
+        let compiler = self.compiler.get_or_insert_with(|| Arc::new(Mutex::new(thompson::Compiler::new())));
+        compile(pattern, &mut compiler.lock().unwrap_or_else(PoisonError::into_inner))
+    }
 }
 
 impl Pattern {
     /// The number of the first group of this name.
     pub fn group_named(&self, name: &str) -> Option<usize> {
-        self.names.get(name).copied().or_else(|| self.regex.group_info().to_index(PatternID::ZERO, name))
+        self.names.get(name).copied().or_else(|| self.matcher.groups().to_index(PatternID::ZERO, name))
     }
 }
 
@@ -97,12 +119,35 @@ fn choices(hir: &Hir) -> usize {
 /// At most how many classes ignore case and may span much of Unicode; each is folded character by character.
 fn wide_classes_to_fold(pattern: &str) -> usize {
     let mut flags = pattern.split("(?").skip(1).map(|rest| rest.bytes().take_while(u8::is_ascii_alphabetic));
-    let wide = ["\\p", "\\P", "\\x", "\\u", "\\U", "\\D", "\\W", "\\S", "[^", "[:^"];
-    let is_wide = || !pattern.is_ascii() || wide.iter().any(|start| pattern.contains(start));
+    let wide = ["\\p", "\\P", "\\x", "\\u", "\\U", "\\D", "\\W", "\\S", "[:^"];
+    // A class is folded before it is negated, so `[^` is only wide inside another class, which RE2 does not have.
+    let may_nest = || pattern.contains("[^") && translate(pattern).is_err();
+    let is_wide = || !pattern.is_ascii() || wide.iter().any(|start| pattern.contains(start)) || may_nest();
     match pattern.len() <= MAX_PATTERN_BYTES && flags.any(|mut flags| flags.any(|flag| flag == b'i')) && is_wide() {
         true => ["[", "\\p", "\\P", "&&", "--", "~~"].iter().map(|start| pattern.matches(start).count()).sum(),
         false => 0,
     }
+}
+
+fn unicode_classes(pattern: &str) -> usize {
+    pattern.as_bytes().windows(2).filter(|pair| matches!(pair, [b'\\', b'p' | b'P'])).count()
+}
+
+/// The most that [`parse`] can take.
+fn parse_steps(pattern: &str) -> usize {
+    let (length, classes) = (pattern.len().min(MAX_PATTERN_BYTES), unicode_classes(pattern).min(MAX_PATTERN_BYTES));
+    // Adding to a class takes longer the larger it is.
+    let each_byte = if classes > 0 { 100 } else { (25 + length / 8).min(100) };
+    let steps = 300 + length * each_byte + classes * UNICODE_CLASS_STEPS;
+    steps.saturating_add(wide_classes_to_fold(pattern).saturating_mul(FOLD_STEPS))
+}
+
+fn build_steps(automaton: &thompson::NFA) -> usize {
+    let steps = |state: &thompson::State| match state {
+        thompson::State::Sparse(ranges) => 20 + ranges.transitions.len() * 20,
+        _ => 20,
+    };
+    automaton.states().iter().map(steps).sum()
 }
 
 /// Reads a pattern as RE2 does; or, if RE2 refuses it, as the library does, which has a few more forms.
@@ -140,37 +185,39 @@ fn has_only_shared_properties(pattern: &str) -> bool {
     escapes.filter_map(|escape| escape.strip_prefix(['p', 'P'])?.strip_prefix('{')?.split('}').next()).all(is_shared)
 }
 
-fn compile(pattern: &str) -> Result<Pattern, (Code, String)> {
+fn compile(pattern: &str, compiler: &mut thompson::Compiler) -> Result<Pattern, (Code, String)> {
     let too_big =
         || (Code::E110, format!("it is larger than the fixed limit of {MAX_COMPILED_BYTES} bytes when compiled"));
     if pattern.len() > MAX_PATTERN_BYTES {
         return Err((Code::E110, format!("it is longer than the fixed limit of {MAX_PATTERN_BYTES} bytes")));
     }
     let (hir, Translation { captures, names, has_byte, .. }) = parse(pattern)?;
-    // The size of the forward automaton decides, as it is the same whichever faster engines a build includes.
-    let config = thompson::Config::new().nfa_size_limit(Some(MAX_COMPILED_BYTES));
     let (width, has_alternatives) = measure(&hir);
-    let (groups, mut states) = (hir.properties().explicit_captures_len(), width);
-    if width > 64 || groups > 8 || !pattern.is_ascii() || ["\\p", "\\P"].iter().any(|class| pattern.contains(class)) {
-        let automaton = thompson::Compiler::new().configure(config).build_from_hir(&hir).map_err(|_| too_big())?;
-        states = automaton.states().len();
-    }
-    if states.saturating_mul(groups) > MAX_STATES_TIMES_GROUPS {
+    let groups = hir.properties().explicit_captures_len();
+    // The limits on size are not put to short and simple patterns.
+    let is_limited = width > 64 || groups > 8 || !pattern.is_ascii() || unicode_classes(pattern) > 0;
+    let config = thompson::Config::new().utf8(!has_byte).nfa_size_limit(is_limited.then_some(MAX_COMPILED_BYTES));
+    let automaton = compiler.configure(config).build_from_hir(&hir).map_err(|_| too_big())?;
+    let (states, build_steps) = (automaton.states().len(), build_steps(&automaton));
+    if is_limited && states.saturating_mul(groups) > MAX_STATES_TIMES_GROUPS {
         return Err((Code::E110, format!("it has more groups ({groups}) than the fixed limit for one of its size")));
     }
-    let config = Regex::config().utf8_empty(!has_byte).nfa_size_limit(None).hybrid_cache_capacity(SEARCH_CACHE_BYTES);
-    let regex = Regex::builder().configure(config).build_from_hir(&hir).map_err(|_| too_big())?;
+    // The fast engines cost no steps, so the searches before them must have paid about as much.
+    let fast_engine_steps = parse_steps(pattern).saturating_add(20_000 + build_steps * 4);
+    let matcher = Matcher::new(automaton, fast_engine_steps).ok_or_else(too_big)?;
     let [width, choices] = [width, choices(&hir)].map(|count| count.saturating_mul(1 + groups / 8));
-    let captures = captures.max(regex.captures_len() - 1);
+    let captures = captures.max(matcher.groups().all_group_len() - 1);
     let names = names.into_iter().rev().collect();
     Ok(Pattern {
-        regex,
+        text: pattern.into(),
+        matcher,
         captures,
         names,
         has_byte,
         width,
         choices,
         states,
+        build_steps,
         longest: hir.properties().maximum_len(),
         has_alternatives,
     })
@@ -182,40 +229,40 @@ impl Machine<'_> {
         if let Some(known) = self.memo.eval.regexes.known.get(&self.heap[written]) {
             return Ok(known.clone());
         }
-        // Classes are slow to compile.
-        let escapes = self.heap[written].matches(['\\', '[', '.']).count();
-        self.spend(
-            4000 + (written.len as usize).min(MAX_PATTERN_BYTES) * 100 + escapes.min(MAX_PATTERN_BYTES) * 10_000,
-        )?;
-        self.spend(wide_classes_to_fold(&self.heap[written]).saturating_mul(FOLD_STEPS))?;
-        let pattern = compile(&self.heap[written]).map_err(|(code, why)| {
+        self.spend(parse_steps(&self.heap[written]))?;
+        let pattern = self.memo.eval.regexes.compile(&self.heap[written]).map_err(|(code, why)| {
             let message = format!(
                 "{} is not a usable regular expression: {why}",
                 self.quote(crate::data::heap::HeapValue::Str(written))
             );
             Problem::new(code, HERE, message)
         });
-        self.spend(pattern.as_ref().map_or(1_000_000, |pattern| pattern.states.saturating_mul(500)))?;
+        self.spend(pattern.as_ref().map_or(1_000_000, |pattern| pattern.build_steps))?;
         let pattern = Arc::new(pattern?);
         let cache = &mut self.memo.eval.regexes;
-        if cache.known.len() == MAX_CACHED || cache.states > MAX_CACHED_STATES {
-            *cache = Regexes::default();
-        }
-        cache.states += pattern.states * pattern.regex.captures_len();
-        cache.known.insert(self.heap[written].to_owned(), pattern.clone());
+        cache.make_room(pattern.states * pattern.matcher.groups().all_group_len());
+        cache.known.insert(pattern.text.clone(), pattern.clone());
         Ok(pattern)
     }
 
     /// Pays for a search of `bytes` before it runs, as it cannot be interrupted.
     fn spend_on_search(&mut self, pattern: &Pattern, bytes: usize) -> MayWait<()> {
         let live = pattern.width.min(bytes.saturating_add(pattern.choices));
-        self.spend((bytes + 1).saturating_mul(2 + live).saturating_add(16))
+        let steps = (bytes + 1).saturating_mul(2 + live).saturating_add(16);
+        self.spend(steps)?;
+        if pattern.matcher.becomes_busy(steps) {
+            self.memo.eval.regexes.make_room(FAST_ENGINE_STATES);
+            if cfg!(feature = "fast-regex") && let Some(hir) = parse_pattern(&pattern.text) {
+                pattern.matcher.speed_up(&hir);
+            }
+        }
+        Ok(())
     }
 
     pub fn is_match(&mut self, text: Str, written: Str) -> MayWait<bool> {
         let pattern = self.pattern(written)?;
         self.spend_on_search(&pattern, text.len as usize)?;
-        Ok(pattern.regex.is_match(&self.heap[text]))
+        Ok(pattern.matcher.is_match(&self.heap[text]))
     }
 
     /// Gives `each` the first `limit` matches that do not overlap.
@@ -227,10 +274,10 @@ impl Machine<'_> {
         each: &mut dyn FnMut(&mut Self, &Captures) -> MayWait<()>,
     ) -> MayWait<()> {
         self.spend_on_search(pattern, text.len as usize)?;
-        let mut captures = pattern.regex.create_captures();
+        let mut captures = Captures::all(pattern.matcher.groups().clone());
         let (mut at, mut last_end, mut found) = (0, None, 0);
         while found < limit && at <= text.len as usize {
-            pattern.regex.search_captures(&Input::new(&self.heap[text]).range(at..), &mut captures);
+            pattern.matcher.search(&Input::new(&self.heap[text]).range(at..), &mut captures);
             let Some(matched) = captures.get_match() else { break };
             let is_whole = |group: regex_automata::Span| self.heap[text].get(group.range()).is_some();
             if pattern.has_byte && !captures.iter().flatten().all(is_whole) {
@@ -250,5 +297,32 @@ impl Machine<'_> {
             last_end = Some(matched.end());
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn answers(matcher: &Matcher, text: &str) -> (bool, Vec<Vec<Option<regex_automata::Span>>>) {
+        let mut captures = Captures::all(matcher.groups().clone());
+        let from_each_start = (0..=text.len()).filter(|&at| text.is_char_boundary(at)).map(|at| {
+            matcher.search(&Input::new(text).range(at..), &mut captures);
+            captures.iter().collect()
+        });
+        (matcher.is_match(text), from_each_start.collect())
+    }
+
+    #[test]
+    fn the_simple_and_the_fast_engines_agree() {
+        let parts = ["", "a", "a|ab", "(a*)", "(b)?", ".", "[^a]+?", "^", "$", r"\b", r"\B", r"\C", r"\pL", "(?i:É)"];
+        let texts = ["", "a", "ab", "b a", "aéb", "é", "a\nb", "ba ab"];
+        let mut regexes = Regexes::default();
+        for written in parts.iter().flat_map(|first| parts.map(|second| format!("{first}{second}"))) {
+            let matcher = regexes.compile(&written).unwrap().matcher;
+            let simple = texts.map(|text| answers(&matcher, text));
+            matcher.speed_up(&parse_pattern(&written).unwrap());
+            assert_eq!(texts.map(|text| answers(&matcher, text)), simple, "{written}");
+        }
     }
 }
