@@ -14,7 +14,6 @@ mod view;
 mod wcl_document;
 mod wcl_text;
 mod yaml;
-mod yaml_stream;
 
 pub use env::{EnvFault, env_line};
 pub use path::{ValueStep, path_text};
@@ -25,5 +24,4 @@ pub use toml::write_toml;
 pub use view::{Key, ListView, MapView, View};
 pub use wcl_document::{CommentedData, to_wcl_document};
 pub use wcl_text::{is_spelt_infinity, push_float, push_key, push_quoted, with_float_text};
-pub use yaml::to_yaml;
-pub use yaml_stream::to_yaml_stream;
+pub use yaml::{to_yaml, to_yaml_stream, write_yaml, write_yaml_stream};

@@ -8,4 +8,4 @@ mod write;
 
 pub(super) use read::read;
 pub(super) use write::push_double_quoted;
-pub use write::to_yaml;
+pub use write::{to_yaml, to_yaml_stream, write_yaml, write_yaml_stream};

@@ -1,8 +1,9 @@
 //! Values as YAML that readers of both 1.1 and 1.2 take the same way.
 
 use std::fmt::Write;
+use std::io;
 
-use crate::data::{View, push_float};
+use crate::data::{ListView, View, push_float};
 
 /// Readers look no further than 1024 characters for a key's `:`.
 const LONGEST_IMPLICIT_KEY: usize = 1000;
@@ -10,42 +11,110 @@ const LONGEST_IMPLICIT_KEY: usize = 1000;
 /// Words that some version reads as a bool or null.
 const RESERVED: [&str; 9] = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
 
-/// `value` as a YAML document in block style, with a final line break.
-pub fn to_yaml(value: View<'_>) -> String {
-    let mut out = String::new();
-    push_node(&mut out, value, 0);
-    out
+/// How much text is gathered before it goes to the sink.
+const CHUNK: usize = 32 * 1024;
+
+struct YamlWriter<'a> {
+    out: String,
+    sink: Option<&'a mut dyn io::Write>,
 }
 
-/// Starts where `out` ends, and finishes its last line. Further lines are indented by `depth` levels.
-fn push_node(out: &mut String, value: View<'_>, depth: usize) {
-    match value {
-        View::List(list) if !list.is_empty() => {
-            for (index, element) in list.iter().enumerate() {
-                push_indent(out, if index == 0 { 0 } else { depth });
-                out.push_str("- ");
-                push_node(out, element, depth + 1);
-            }
-        }
-        View::Map(map) if !map.is_empty() => {
-            for (index, (key, entry)) in map.iter().enumerate() {
-                push_indent(out, if index == 0 { 0 } else { depth });
-                push_key(out, key.text, depth);
-                if has_entries(entry) {
-                    out.push('\n');
-                    push_indent(out, depth + 1);
-                } else {
-                    out.push(' ');
-                }
-                push_node(out, entry, depth + 1);
-            }
-        }
-        View::Str(text) if depth > 0 && suits_literal_block(text) => push_literal_block(out, text, depth),
-        _ => {
-            push_scalar(out, value);
-            out.push('\n');
-        }
+/// `value` as a YAML document in block style, with a final line break.
+pub fn to_yaml(value: View<'_>) -> String {
+    YamlWriter::gather(|writer| writer.node(value, 0))
+}
+
+/// Each element as a document, after a `---` line, as `kubectl apply` takes it. An empty list gives no text.
+pub fn to_yaml_stream(documents: ListView<'_>) -> String {
+    YamlWriter::gather(|writer| writer.stream(documents))
+}
+
+/// Writes the text of [`to_yaml`] in chunks.
+pub fn write_yaml(value: View<'_>, sink: &mut dyn io::Write) -> io::Result<()> {
+    let mut writer = YamlWriter { out: String::new(), sink: Some(sink) };
+    writer.node(value, 0).and_then(|()| writer.flush())
+}
+
+/// Writes the text of [`to_yaml_stream`] in chunks.
+pub fn write_yaml_stream(documents: ListView<'_>, sink: &mut dyn io::Write) -> io::Result<()> {
+    let mut writer = YamlWriter { out: String::new(), sink: Some(sink) };
+    writer.stream(documents).and_then(|()| writer.flush())
+}
+
+impl YamlWriter<'_> {
+    fn gather(write: impl FnOnce(&mut Self) -> io::Result<()>) -> String {
+        let mut writer = Self { out: String::new(), sink: None };
+        write(&mut writer).expect("only a sink can fail");
+        writer.out
     }
+
+    fn stream(&mut self, documents: ListView<'_>) -> io::Result<()> {
+        documents.iter().try_for_each(|document| {
+            self.out.push_str("---\n");
+            self.node(document, 0)
+        })
+    }
+
+    /// Starts where the text ends, and finishes its last line. Further lines are indented by `depth` levels.
+    fn node(&mut self, value: View<'_>, depth: usize) -> io::Result<()> {
+        match value {
+            View::List(list) if !list.is_empty() => {
+                for (index, element) in list.iter().enumerate() {
+                    self.start_entry(index, depth)?;
+                    self.out.push_str("- ");
+                    match has_entries(element) {
+                        true => self.node(element, depth + 1)?,
+                        false => push_leaf(&mut self.out, element, depth + 1),
+                    }
+                }
+            }
+            View::Map(map) if !map.is_empty() => {
+                for index in 0..map.len() {
+                    let (key, entry) = map.entry(index);
+                    self.start_entry(index, depth)?;
+                    push_key(&mut self.out, key.text, depth);
+                    if has_entries(entry) {
+                        self.out.push_str(":\n");
+                        push_indent(&mut self.out, depth + 1);
+                        self.node(entry, depth + 1)?;
+                    } else {
+                        self.out.push_str(": ");
+                        push_leaf(&mut self.out, entry, depth + 1);
+                    }
+                }
+            }
+            _ => push_leaf(&mut self.out, value, depth),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn start_entry(&mut self, index: usize, depth: usize) -> io::Result<()> {
+        if index > 0 {
+            push_indent(&mut self.out, depth);
+        }
+        if self.out.len() >= CHUNK { self.flush() } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn flush(&mut self) -> io::Result<()> {
+        if let Some(sink) = &mut self.sink {
+            sink.write_all(self.out.as_bytes())?;
+            self.out.clear();
+        }
+        Ok(())
+    }
+}
+
+/// A value without entries, to the end of its last line.
+fn push_leaf(out: &mut String, value: View<'_>, depth: usize) {
+    match value {
+        View::Str(text) if is_plainly_safe(text) => out.push_str(text),
+        View::Str(text) if depth > 0 && suits_literal_block(text) => return push_literal_block(out, text, depth),
+        View::Int(number) => out.push_str(itoa::Buffer::new().format(number)),
+        _ => push_scalar(out, value),
+    }
+    out.push('\n');
 }
 
 fn has_entries(value: View<'_>) -> bool {
@@ -56,19 +125,24 @@ fn has_entries(value: View<'_>) -> bool {
     }
 }
 
+#[inline(always)]
 fn push_indent(out: &mut String, depth: usize) {
-    (0..depth).for_each(|_| out.push_str("  "));
+    // A copy of fixed length is one instruction; it is then cut to size.
+    let end = out.len() + depth * 2;
+    while out.len() < end {
+        out.push_str("                ");
+    }
+    out.truncate(end);
 }
 
 fn push_key(out: &mut String, key: &str, depth: usize) {
     let start = out.len();
-    push_string(out, key);
+    if is_plainly_safe(key) { out.push_str(key) } else { push_string(out, key) }
     if out.len() - start > LONGEST_IMPLICIT_KEY {
         out.insert_str(start, "? ");
         out.push('\n');
         push_indent(out, depth);
     }
-    out.push(':');
 }
 
 fn push_scalar(out: &mut String, value: View<'_>) {
@@ -80,7 +154,7 @@ fn push_scalar(out: &mut String, value: View<'_>) {
             let start = out.len();
             push_float(out, number);
             // YAML 1.1 takes `1e21` for a string: it wants a point, and a sign on the exponent.
-            if let Some(at) = out[start..].find('e').map(|at| start + at) {
+            if let Some(at) = out.as_bytes()[start..].iter().position(|&byte| byte == b'e').map(|at| start + at) {
                 if !out[at..].contains('-') {
                     out.insert(at + 1, '+');
                 }
@@ -89,7 +163,7 @@ fn push_scalar(out: &mut String, value: View<'_>) {
                 }
             }
         }
-        // Null, bools, ints and empty collections are spelt as in WCL.
+        // Null, bools and empty collections are spelt as in WCL.
         _ => value.push_wcl(out),
     }
 }
@@ -97,6 +171,35 @@ fn push_scalar(out: &mut String, value: View<'_>) {
 /// Characters that YAML forbids, or that 1.1 takes for line breaks.
 fn needs_escape(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// For each byte, whether it is ASCII that means nothing to YAML once a string has begun.
+const IS_HARMLESS: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], b' ');
+    while byte <= b'~' {
+        table[byte as usize] = byte != b':' && byte != b'#';
+        byte += 1;
+    }
+    table
+};
+
+/// A quick test that most texts pass, and only those that are [`is_safe_unquoted`].
+#[inline]
+fn is_plainly_safe(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    let starts_well = match bytes {
+        [] | [.., b' ' | b':'] | [b'e' | b'E', b'0'..=b'9' | b'+' | b'-', ..] => false,
+        [b'y' | b'n' | b'o' | b't' | b'f' | b'Y' | b'N' | b'O' | b'T' | b'F', ..] => bytes.len() > 5 || !is_reserved(text),
+        [first, ..] => first.is_ascii_alphabetic() || *first == b'/',
+    };
+    let is_harmless = |(at, &byte): (usize, &u8)| {
+        IS_HARMLESS[usize::from(byte)] || (byte == b':' && bytes.get(at + 1) != Some(&b' '))
+    };
+    starts_well && bytes.iter().enumerate().all(is_harmless)
+}
+
+fn is_reserved(text: &str) -> bool {
+    RESERVED.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 /// Numbers, dates and indicators never start with a letter or `/`, so only a few such texts are unsafe.
@@ -110,7 +213,7 @@ fn is_safe_unquoted(text: &str) -> bool {
         && !text.split(':').skip(1).any(|after| after.starts_with(char::is_whitespace))
         && !text.contains(" #")
         && !is_bare_exponent
-        && !RESERVED.iter().any(|word| word.eq_ignore_ascii_case(text))
+        && !is_reserved(text)
 }
 
 fn push_string(out: &mut String, text: &str) {
@@ -120,7 +223,9 @@ fn push_string(out: &mut String, text: &str) {
 /// A quoted string whose escapes YAML and TOML share.
 pub fn push_double_quoted(out: &mut String, text: &str) {
     out.push('"');
-    for character in text.chars() {
+    let plain = text.bytes().take_while(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')).count();
+    out.push_str(&text[..plain]);
+    for character in text[plain..].chars() {
         match character {
             '"' | '\\' => out.extend(['\\', character]),
             '\n' => out.push_str("\\n"),
@@ -147,5 +252,37 @@ fn push_literal_block(out: &mut String, text: &str, depth: usize) {
         push_indent(out, if line.is_empty() { 0 } else { depth });
         out.push_str(line);
         out.push('\n');
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::value::Value;
+
+    #[test]
+    fn the_quick_test_passes_only_safe_texts() {
+        let pieces = ["", "a", "e", "E", "1", "-", "/", "_", " ", ":", "#", "\n", "\t", "\u{7f}", "é", "\u{a0}", "No", "false"];
+        for a in pieces {
+            for text in pieces.iter().flat_map(|b| pieces.map(|c| format!("{a}{b}{c}"))) {
+                for text in [format!("{text}x"), text] {
+                    assert!(!is_plainly_safe(&text) || is_safe_unquoted(&text), "{text:?}");
+                }
+            }
+        }
+        assert!(is_plainly_safe("https://example.com:80/a b"));
+    }
+
+    #[test]
+    fn chunks_make_up_the_same_text() {
+        let row = |number| Value::List(vec![Value::Int(number), Value::Float(1e21), "a\nb".into()]);
+        let rows = Value::List((0..5000).map(row).collect());
+        let View::List(list) = View::from(&rows) else { unreachable!() };
+        let (mut document, mut stream) = (Vec::new(), Vec::new());
+        write_yaml(View::List(list), &mut document).unwrap();
+        write_yaml_stream(list, &mut stream).unwrap();
+        assert!(document.len() > CHUNK * 2);
+        assert_eq!(document, to_yaml(View::List(list)).as_bytes());
+        assert_eq!(stream, to_yaml_stream(list).as_bytes());
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use wcl::__private::bindings::write_json;
+use wcl::__private::bindings::{View, write_json, write_yaml, write_yaml_stream};
 use wcl::__private::tools::{ResultWriter, printable, result_view, result_writer};
 use wcl::Document;
 
@@ -48,9 +48,15 @@ impl Destination {
         }
         let path = self.output.as_deref();
         let format = self.format.or_else(|| path.and_then(Format::of_file)).unwrap_or_default();
-        if format == Format::Json && !self.check {
-            // JSON holds any value, so a large one can be written as it is made.
-            return write_to(path, |sink| write_json(result, !self.compact, sink).and_then(|()| sink.write_all(b"\n")));
+        // These formats hold any value, so a large one can be written as it is made.
+        match (format, result) {
+            _ if self.check => {}
+            (Format::Json, _) => {
+                return write_to(path, |sink| write_json(result, !self.compact, sink).and_then(|()| sink.write_all(b"\n")));
+            }
+            (Format::Yaml, _) => return write_to(path, |sink| write_yaml(result, sink)),
+            (Format::YamlStream, View::List(documents)) => return write_to(path, |sink| write_yaml_stream(documents, sink)),
+            _ => {}
         }
         let text = writer.write(result, format.for_core(self.compact), &[]);
         report(writer, flags, reporter)?;
