@@ -22,15 +22,17 @@ use std::process::ExitCode;
 use clap::Parser;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
-use crate::commands::Command;
+use crate::commands::{Command, OnlyEval};
 use crate::report::{DiagnosticStyle, Reporter};
+
+type Cli = Arguments<Command>;
 
 /// Evaluate, check and edit WCL configuration.
 #[derive(Parser)]
 #[command(name = "wcl", version, after_help = AFTER_HELP)]
-struct Cli {
+struct Arguments<C: clap::Subcommand> {
     #[command(subcommand)]
-    command: Command,
+    command: C,
     /// How errors and warnings are printed, on standard error
     #[arg(long, global = true, value_enum, value_name = "STYLE", default_value_t, display_order = 900)]
     diagnostics: DiagnosticStyle,
@@ -43,10 +45,17 @@ Example:
 Exit status: 0 fine, 1 the document has errors, 2 bad usage.";
 
 fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| without_secrets(error).exit());
+    let cli = parse_eval().unwrap_or_else(|| Cli::try_parse().unwrap_or_else(|error| without_secrets(error).exit()));
     let mut reporter = Reporter::new(cli.diagnostics);
     let outcome = cli.command.run(&mut reporter);
     reporter.finish(outcome)
+}
+
+/// Setting up all subcommands takes longer than evaluating an everyday file, so a correct `wcl eval …` does without.
+fn parse_eval() -> Option<Cli> {
+    std::env::args_os().nth(1).filter(|first| first == "eval")?;
+    let Arguments { command: OnlyEval::Eval(args), diagnostics } = Arguments::try_parse().ok()?;
+    Some(Cli { command: Command::Eval(args), diagnostics })
 }
 
 /// In `--var password hunter2` and `--var password=two words`, the argument that is left over may be a secret.

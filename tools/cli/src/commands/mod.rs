@@ -39,6 +39,12 @@ pub enum Command {
     Scaffold(scaffold::Args),
 }
 
+/// The one subcommand that must start quickly.
+#[derive(clap::Subcommand)]
+pub enum OnlyEval {
+    Eval(eval::Args),
+}
+
 impl Command {
     pub fn run(self, reporter: &mut Reporter) -> Outcome {
         match self {

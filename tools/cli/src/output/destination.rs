@@ -52,10 +52,14 @@ impl Destination {
         match (format, result) {
             _ if self.check => {}
             (Format::Json, _) => {
-                return write_to(path, |sink| write_json(result, !self.compact, sink).and_then(|()| sink.write_all(b"\n")));
+                return write_to(path, |sink| {
+                    write_json(result, !self.compact, sink).and_then(|()| sink.write_all(b"\n"))
+                });
             }
             (Format::Yaml, _) => return write_to(path, |sink| write_yaml(result, sink)),
-            (Format::YamlStream, View::List(documents)) => return write_to(path, |sink| write_yaml_stream(documents, sink)),
+            (Format::YamlStream, View::List(documents)) => {
+                return write_to(path, |sink| write_yaml_stream(documents, sink));
+            }
             _ => {}
         }
         let text = writer.write(result, format.for_core(self.compact), &[]);
