@@ -8,5 +8,7 @@ pub use crate::base::host::{Host, NoHost, panic_message};
 pub use crate::base::limits::MAX_NESTING;
 pub use crate::base::value::check_value;
 pub use crate::data::json::{read_json, to_json, write_json};
-pub use crate::data::{CommentedData, DataFormat, FaultKind, Key, ReadFault, View, to_yaml, write_yaml, write_yaml_stream};
+pub use crate::data::{
+    CommentedData, DataFormat, FaultKind, Key, ReadFault, View, to_yaml, write_yaml, write_yaml_stream,
+};
 pub use crate::document::{Entry, to_toml};

@@ -18,6 +18,7 @@ use crate::document::path::{dead_end, follow_path, value_at};
 use crate::engine::Machine;
 use crate::engine::expand::{Class, Space, Want};
 use crate::engine::graph::{EnvId, EnvKind, Role};
+use crate::load::FileId;
 use crate::syntax::ItemKind;
 
 // Beyond these, the tree says that there is more: nobody reads a chain of 100,000 steps.
@@ -366,8 +367,8 @@ impl Explainer<'_, '_> {
                 ("fragment", label, machine.name_span(found.origin), None)
             }
             EnvKind::File => {
-                let mut imports = machine.program.modules.iter().flat_map(|module| &module.imports);
-                let &(file, span) = imports.find(|(file, _)| file.0 == env.0)?;
+                let file = FileId(env.0);
+                let span = machine.program.first_import_of(file)?;
                 ("import", machine.program[file].name.clone(), span, None)
             }
             _ => return None,

@@ -111,12 +111,19 @@ fn files_by_rank(program: &Program) -> Vec<FileId> {
     // Each file on the way down, and how many of its imports have been followed.
     let mut path: Vec<(FileId, usize)> = program.roots.iter().map(|&root| (root, 0)).collect();
     path.iter().for_each(|(root, _)| is_met[root.index()] = true);
+    // How many of each bundle's files have been followed, for whichever importer.
+    let mut taken = vec![0; program.bundles.count()];
     while let Some((file, followed)) = path.pop() {
-        let Some(&(next, _)) = program[file].imports.get(followed) else {
+        let Some(&(bundle, _)) = program[file].imports.get(followed) else {
             ordered.push(file);
             continue;
         };
-        path.push((file, followed + 1));
+        let Some(&next) = program.bundles.files(bundle).get(taken[bundle.index()]) else {
+            path.push((file, followed + 1));
+            continue;
+        };
+        taken[bundle.index()] += 1;
+        path.push((file, followed));
         if !std::mem::replace(&mut is_met[next.index()], true) {
             path.push((next, 0));
         }

@@ -4,9 +4,11 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
+use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::footprint::Footprint;
+use super::glob::Search;
 use crate::base::diagnostic::{Code, quoted};
 use crate::base::host::Host;
 use crate::base::options::ParseOptions;
@@ -81,6 +83,10 @@ pub struct Files {
     pub keeps_data_files: bool,
     /// The work of finding files so far.
     pub steps: usize,
+    max_steps: u64,
+    /// The real path of each regular file that was found on disk, so that the next importer makes no system call.
+    on_disk: HashMap<PathBuf, PathBuf>,
+    pub(super) empty_searches: HashSet<Search>,
     pub footprint: Footprint,
 }
 
@@ -98,12 +104,21 @@ impl Files {
             max_bytes: options.max_source_bytes,
             keeps_data_files: options.__tools.keeps_data_files,
             steps: 0,
+            max_steps: options.max_steps,
+            on_disk: HashMap::default(),
+            empty_searches: HashSet::default(),
             footprint: Footprint::default(),
         }
     }
 
     pub(super) fn charge(&mut self, steps: usize) {
         self.steps = self.steps.saturating_add(steps);
+    }
+
+    /// Charges for work that is yet to be done, and tells whether the limit allows it.
+    pub(super) fn can_afford(&mut self, steps: usize) -> bool {
+        self.charge(steps);
+        self.steps as u64 <= self.max_steps
     }
 
     /// Records that the result depends on what is at `path`.
@@ -249,11 +264,17 @@ impl Files {
         if !HAS_DISK {
             return Ok(None);
         }
+        if let Some(real) = self.on_disk.get(&path).filter(|real| real.starts_with(jail)) {
+            return located(real.clone(), None);
+        }
         self.note(&path);
         // A missing file behind a link is refused too, so that a document cannot probe for what exists outside.
         let real = real_path_within(&path, jail).ok_or_else(|| Refusal::leaves_root(written))?;
         match fs::metadata(&real) {
-            Ok(metadata) if metadata.is_file() => located(real, None),
+            Ok(metadata) if metadata.is_file() => {
+                self.on_disk.insert(path.clone(), real.clone());
+                located(real, None)
+            }
             Ok(metadata) => {
                 let what = if metadata.is_dir() { "a folder" } else { "a pipe, socket or device" };
                 Err(Refusal::new(Code::E010, format!("{} is {what}, not a regular file", quoted_path(written))))

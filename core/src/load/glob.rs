@@ -4,6 +4,9 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use foldhash::HashMap;
+
+use super::exports::BundleId;
 use super::files::{Files, HAS_DISK, LOOK_STEPS, Located, Place, Refusal, real_path, real_path_within, slashed};
 use crate::base::diagnostic::Code;
 use crate::base::host::Host;
@@ -50,9 +53,29 @@ fn could_enter(pattern: &[&str], name: &str) -> bool {
     !name.starts_with('.') || pattern.iter().any(|part| matches_name(part, name))
 }
 
+/// What an `import` leads to.
+pub(super) enum Matches {
+    /// With the search that found them, if any other importer would get the same files from it.
+    Files(Vec<Located>, Option<Search>),
+    /// Files that have all been read, for an earlier importer.
+    Known(BundleId),
+}
+
+impl Matches {
+    pub fn one(file: Located) -> Self {
+        Self::Files(vec![file], None)
+    }
+}
+
 impl Files {
     /// The files that match, in sorted order, without the one at `from`.
-    pub fn glob(&mut self, written: &str, from: &Place, host: &mut dyn Host) -> Result<Vec<Located>, Refusal> {
+    pub(super) fn glob(
+        &mut self,
+        written: &str,
+        from: &Place,
+        known: &HashMap<Search, BundleId>,
+        host: &mut dyn Host,
+    ) -> Result<Matches, Refusal> {
         self.check_written(written)?;
         let first_wildcard = written.find(['*', '?']).unwrap_or(0);
         let (folder, pattern) = written.split_at(written[..first_wildcard].rfind('/').map_or(0, |slash| slash + 1));
@@ -61,9 +84,14 @@ impl Files {
             return Err(Refusal::new(Code::E011, format!("`{}` has `..` after a wildcard", abbreviate(written))));
         }
         let leaves_root = |_| Refusal::leaves_root(written);
-        // An entry file may be a link, as in a Kubernetes ConfigMap, and what is found has had its links followed.
-        let importer = real_path(&from.path);
         for folder in Self::candidates(folder, from).map_err(leaves_root)? {
+            let search = Search { top: folder.clone(), pattern: pattern.join("/"), jail: from.jail.clone() };
+            self.charge(LOOK_STEPS / 8 + written.len() * 8);
+            if let Some(&bundle) = known.get(&search) {
+                return Ok(Matches::Known(bundle));
+            } else if self.empty_searches.contains(&search) {
+                continue;
+            }
             if let Ok(under_root) = folder.strip_prefix(self.root()) {
                 host.prepare_glob(&slashed(under_root), &pattern.join("/")).map_err(|why| {
                     Refusal::new(Code::E010, format!("the host could not give `{}`: {why}", abbreviate(written)))
@@ -72,25 +100,31 @@ impl Files {
             real_path_within(&folder, &from.jail).ok_or_else(|| Refusal::leaves_root(written))?;
             let in_memory = self.memory.keys().filter(|path| matches_under(&folder, &pattern, path));
             let mut paths: BTreeSet<PathBuf> = in_memory.cloned().collect();
-            let search = Search { top: folder, pattern: pattern.join("/"), jail: from.jail.clone() };
             let listing = search.run();
             let entries = self.memory.len() + listing.entries;
             self.charge(entries.saturating_mul(LOOK_STEPS / 4 + written.len() * 8).saturating_add(LOOK_STEPS * 2));
             paths.extend(listing.matches.iter().cloned());
             if HAS_DISK {
-                self.footprint.add_glob(search, listing.matches);
+                self.footprint.add_glob(search.clone(), listing.matches);
             }
             if let Some(link) = listing.link_out_of_jail {
                 self.note(&link);
                 return Err(Refusal::leaves_root(written));
             }
-            let mut found = Vec::new();
+            if paths.is_empty() {
+                self.empty_searches.insert(search);
+                continue;
+            }
+            // An entry file may be a link, as in a Kubernetes ConfigMap, and what is found has had its links followed.
+            let importer = real_path(&from.path);
+            let (mut found, count) = (Vec::new(), paths.len());
             for path in paths.into_iter().filter(|path| *path != from.path) {
                 let name = path.strip_prefix(&from.jail).map_or_else(|_| written.to_owned(), slashed);
                 found.extend(self.look_at(path, &from.jail, &name, host)?.filter(|file| file.place.path != importer));
             }
             if !found.is_empty() {
-                return Ok(found);
+                let is_whole = found.len() == count;
+                return Ok(Matches::Files(found, is_whole.then_some(search)));
             }
         }
         let refusal = Refusal::new(Code::E016, format!("no file matches `{}`", abbreviate(written)));

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 
 use super::encoding::decode;
+use super::exports::BundleId;
 use super::files::{Files, Located, Place, Refusal, real_path};
-use super::glob::is_glob;
+use super::glob::{Matches, Search, is_glob};
 use super::program::{FileId, Module, Program};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::host::Host;
@@ -18,9 +19,6 @@ use crate::syntax::{Body, Import, ItemId, ItemKind, Seq, Sink};
 
 /// The memory that a file takes besides its text and tree.
 const FILE_BYTES: u64 = 256;
-
-/// The steps that passing one exported name to an importer counts as.
-const EXPORT_STEPS: usize = 40;
 
 /// A file's contents, before they are decoded.
 pub enum Contents {
@@ -58,6 +56,17 @@ struct Visit {
     /// The current import, its place in the text, and those of its files that are still to come.
     import: (ItemId, Span),
     found: std::vec::IntoIter<Located>,
+    /// Those that have been read.
+    entered: Vec<FileId>,
+    /// The search that found them, as long as none is left out or refused.
+    search: Option<Search>,
+}
+
+/// What need not be read or searched again.
+#[derive(Default)]
+struct Known {
+    files: HashMap<PathBuf, FileId>,
+    globs: HashMap<Search, BundleId>,
 }
 
 impl Refusal {
@@ -79,10 +88,10 @@ impl Module {
 
 impl Loader<'_> {
     pub fn load(&mut self, roots: Vec<Root>) {
-        let mut known = HashMap::default();
+        let mut known = Known::default();
         let has_several = roots.len() > 1;
         for root in roots {
-            if has_several && root.path.as_deref().is_some_and(|path| known.contains_key(&real_path(path))) {
+            if has_several && root.path.as_deref().is_some_and(|path| known.files.contains_key(&real_path(path))) {
                 continue;
             }
             let file = self.parse(root.name, root.contents);
@@ -91,7 +100,7 @@ impl Loader<'_> {
             if has_several || self.imports_of(file).len() > 0 {
                 self.follow_imports(file, &mut known);
             }
-            self.program.link_exports(file, self.texts, &mut self.problems);
+            self.program.link_exports(file, self.files, self.texts, &mut self.problems);
         }
     }
 
@@ -151,13 +160,15 @@ impl Loader<'_> {
             items: self.imports_of(file),
             import: (ItemId(0), self.program[file].body.span),
             found: Vec::new().into_iter(),
+            entered: Vec::new(),
+            search: None,
         }
     }
 
-    fn follow_imports(&mut self, root: FileId, known: &mut HashMap<PathBuf, FileId>) {
+    fn follow_imports(&mut self, root: FileId, known: &mut Known) {
         if self.files.is_allowed() {
             let place = self.program[root].place(self.files);
-            known.insert(self.program[root].given_path.as_deref().map_or(place.path.clone(), real_path), root);
+            known.files.insert(self.program[root].given_path.as_deref().map_or(place.path.clone(), real_path), root);
             self.program.modules[root.index()].place = Some(place);
         }
         let mut chain = vec![self.visit(root)];
@@ -169,22 +180,33 @@ impl Loader<'_> {
                 return;
             } else if let Some(found) = visit.found.next() {
                 let (item, span) = visit.import;
-                match self.enter(found, span, &chain, known) {
+                let current = chain.len() - 1;
+                match self.enter(found, span, &chain, &mut known.files) {
                     Ok((file, is_new)) => {
-                        self.program.modules[importer.index()].imports.push((file, span));
-                        self.files.charge(self.program[file].exports.len() * EXPORT_STEPS);
+                        chain[current].entered.push(file);
                         if is_new {
                             self.program.included.entry(item).or_default().push(file);
                             chain.push(self.visit(file));
                         }
                     }
-                    Err(problem) => self.refuse(*problem),
+                    Err(problem) => {
+                        chain[current].search = None;
+                        self.refuse(*problem);
+                    }
                 }
+            } else if !visit.entered.is_empty() {
+                let bundle = self.program.bundle_of(std::mem::take(&mut visit.entered), self.files);
+                self.program.add_import(importer, bundle, visit.import.1);
+                known.globs.extend(visit.search.take().map(|search| (search, bundle)));
             } else if let Some(item) = visit.items.next() {
-                let (span, found) = self.find(item, importer);
-                (visit.import, visit.found) = ((item, span), found.into_iter());
+                let (span, matches) = self.find(item, importer, &known.globs);
+                visit.import = (item, span);
+                match matches {
+                    Matches::Files(found, search) => (visit.found, visit.search) = (found.into_iter(), search),
+                    Matches::Known(bundle) => self.program.add_import(importer, bundle, span),
+                }
             } else if chain.pop().is_some() && importer != root {
-                self.program.link_exports(importer, self.texts, &mut self.problems);
+                self.program.link_exports(importer, self.files, self.texts, &mut self.problems);
             }
         }
     }
@@ -195,22 +217,22 @@ impl Loader<'_> {
         self.problems.push(problem);
     }
 
-    fn find(&mut self, item: ItemId, importer: FileId) -> (Span, Vec<Located>) {
+    fn find(&mut self, item: ItemId, importer: FileId, globs: &HashMap<Search, BundleId>) -> (Span, Matches) {
         let ItemKind::Import(import) = &self.program.tree[item].kind else { unreachable!("only imports are visited") };
         let Import { ref path, path_span, optional, library } = **import;
         let found = self.files.check_written(path).and_then(|()| {
             let from = self.program[importer].place(self.files);
             match library {
-                true => self.files.find_library(path, self.host).map(|file| vec![file]),
-                false if is_glob(path) => self.files.glob(path, &from, self.host),
-                false => self.files.find(path, &from, self.host).map(|file| vec![file]),
+                true => self.files.find_library(path, self.host).map(Matches::one),
+                false if is_glob(path) => self.files.glob(path, &from, globs, self.host),
+                false => self.files.find(path, &from, self.host).map(Matches::one),
             }
         });
         let found = found.unwrap_or_else(|refusal| {
             if !(optional && refusal.is_absence) {
                 self.refuse(refusal.at(path_span));
             }
-            Vec::new()
+            Matches::Files(Vec::new(), None)
         });
         (path_span, found)
     }

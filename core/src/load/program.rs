@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use foldhash::{HashMap, HashSet};
 
 use super::allowed::Allowed;
+use super::exports::{BundleId, Bundles};
 use super::features::Features;
 use super::files::Place;
 use super::uses::{Uses, UsesByName};
@@ -35,17 +36,16 @@ pub struct Module {
     pub body: Body,
     pub place: Option<Place>,
     pub given_path: Option<PathBuf>,
-    pub imports: Vec<(FileId, Span)>,
+    /// What each `import` gave, and the place of its path.
+    pub imports: Vec<(BundleId, Span)>,
     /// Each name that it exports, the file whose `let` that is, and the place of the `export`.
     pub exports: Vec<(Sym, FileId, Span)>,
-    /// The names that its imports export, and the files that define them.
-    pub imported: HashMap<Sym, FileId>,
 }
 
 impl Module {
     pub(super) fn new(name: String, body: Body) -> Self {
-        let (imports, exports, imported) = Default::default();
-        Self { name, body, place: None, given_path: None, imports, exports, imported }
+        let (imports, exports) = Default::default();
+        Self { name, body, place: None, given_path: None, imports, exports }
     }
 }
 
@@ -59,6 +59,7 @@ pub struct Program {
     pub expression: Option<ExprId>,
     /// The files whose items stand at each `import`: those that it is the first to import.
     pub included: HashMap<ItemId, Vec<FileId>>,
+    pub bundles: Bundles,
     /// The paths by which files were imported through a symbolic link.
     pub imported_links: HashSet<PathBuf>,
     /// An import failed, so an unknown name may only follow from that.
@@ -111,14 +112,30 @@ impl Program {
         FileId(self.modules.partition_point(|module| module.body.span.start <= span.start) as u32 - 1)
     }
 
+    /// The files that each `import` of the document gave, and the place of its path.
+    pub fn all_imports(&self) -> impl Iterator<Item = (&[FileId], Span)> {
+        let imports = self.modules.iter().flat_map(|module| &module.imports);
+        imports.map(|&(bundle, span)| (self.bundles.files(bundle), span))
+    }
+
+    /// The place of the first `import` that gives `file`.
+    pub fn first_import_of(&self, file: FileId) -> Option<Span> {
+        let mut seen = HashSet::default();
+        let imports = self.modules.iter().flat_map(|module| &module.imports);
+        let mut distinct = imports.filter(|&&(bundle, _)| seen.insert(bundle));
+        distinct.find(|&&(bundle, _)| self.bundles.files(bundle).contains(&file)).map(|&(_, span)| span)
+    }
+
     /// Adds the files that `importer` imports, directly or not. The entry counts as importing the other roots.
     pub fn add_imports_of(&self, importer: FileId, imported: &mut HashSet<FileId>) {
-        let mut pending = vec![importer];
+        let (mut pending, mut seen) = (vec![importer], HashSet::default());
         if importer == FileId::ENTRY {
             pending.extend(self.roots[1..].iter().filter(|&&root| imported.insert(root)));
         }
         while let Some(next) = pending.pop() {
-            pending.extend(self[next].imports.iter().map(|&(other, _)| other).filter(|&other| imported.insert(other)));
+            for &(bundle, _) in self[next].imports.iter().filter(|&&(bundle, _)| seen.insert(bundle)) {
+                pending.extend(self.bundles.files(bundle).iter().filter(|&&other| imported.insert(other)));
+            }
         }
     }
 

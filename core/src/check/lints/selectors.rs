@@ -75,8 +75,7 @@ impl Linter<'_, '_> {
     /// Whether an `import?` found nothing. Its file could hold any block.
     fn lacks_optional_file(&self) -> bool {
         let program = self.machine.program;
-        let found =
-            merge_spans(program.modules.iter().flat_map(|module| &module.imports).map(|&(_, span)| span).collect());
+        let found = merge_spans(program.all_imports().map(|(_, span)| span).collect());
         let is_optional = |kind: &ItemKind| matches!(kind, ItemKind::Import(import) if import.optional);
         program.tree.items.iter().any(|item| is_optional(&item.kind) && !item.span.touches(&found))
     }

@@ -137,7 +137,11 @@ fn push_indent(out: &mut String, depth: usize) {
 
 fn push_key(out: &mut String, key: &str, depth: usize) {
     let start = out.len();
-    if is_plainly_safe(key) { out.push_str(key) } else { push_string(out, key) }
+    if is_plainly_safe(key) {
+        out.push_str(key)
+    } else {
+        push_string(out, key)
+    }
     if out.len() - start > LONGEST_IMPLICIT_KEY {
         out.insert_str(start, "? ");
         out.push('\n');
@@ -189,7 +193,9 @@ fn is_plainly_safe(text: &str) -> bool {
     let bytes = text.as_bytes();
     let starts_well = match bytes {
         [] | [.., b' ' | b':'] | [b'e' | b'E', b'0'..=b'9' | b'+' | b'-', ..] => false,
-        [b'y' | b'n' | b'o' | b't' | b'f' | b'Y' | b'N' | b'O' | b'T' | b'F', ..] => bytes.len() > 5 || !is_reserved(text),
+        [b'y' | b'n' | b'o' | b't' | b'f' | b'Y' | b'N' | b'O' | b'T' | b'F', ..] => {
+            bytes.len() > 5 || !is_reserved(text)
+        }
         [first, ..] => first.is_ascii_alphabetic() || *first == b'/',
     };
     let is_harmless = |(at, &byte): (usize, &u8)| {
@@ -262,7 +268,8 @@ mod tests {
 
     #[test]
     fn the_quick_test_passes_only_safe_texts() {
-        let pieces = ["", "a", "e", "E", "1", "-", "/", "_", " ", ":", "#", "\n", "\t", "\u{7f}", "é", "\u{a0}", "No", "false"];
+        let pieces =
+            ["", "a", "e", "E", "1", "-", "/", "_", " ", ":", "#", "\n", "\t", "\u{7f}", "é", "\u{a0}", "No", "false"];
         for a in pieces {
             for text in pieces.iter().flat_map(|b| pieces.map(|c| format!("{a}{b}{c}"))) {
                 for text in [format!("{text}x"), text] {

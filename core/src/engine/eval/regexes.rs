@@ -252,7 +252,9 @@ impl Machine<'_> {
         self.spend(steps)?;
         if pattern.matcher.becomes_busy(steps) {
             self.memo.eval.regexes.make_room(FAST_ENGINE_STATES);
-            if cfg!(feature = "fast-regex") && let Some(hir) = parse_pattern(&pattern.text) {
+            if cfg!(feature = "fast-regex")
+                && let Some(hir) = parse_pattern(&pattern.text)
+            {
                 pattern.matcher.speed_up(&hir);
             }
         }

@@ -193,7 +193,7 @@ impl Machine<'_> {
         if self.program.uses(lookup.name).any(Uses::PARTIAL_LET) {
             found!(self.let_of_scope(BlockId::ROOT, lookup)?);
         }
-        match self.program[FileId(env.0)].imported.get(&lookup.name) {
+        match self.program.definer_of(FileId(env.0), lookup.name) {
             Some(definer) => self.private_let(EnvId(definer.0), lookup),
             None => Ok(None),
         }
@@ -402,7 +402,7 @@ impl Machine<'_> {
                 names.extend(scope.children().iter().filter_map(|&child| self.graph[child].id).take(MAX_CANDIDATES));
             }
             if found.kind == EnvKind::File {
-                names.extend(self.program[FileId(env.0)].imported.keys());
+                names.extend(self.program.imported_names(FileId(env.0)).into_keys());
             }
         }
         names

@@ -32,8 +32,7 @@ impl Differ<'_, '_> {
     fn cite_import(&mut self, side: usize, mut file: FileId, findings: &mut Findings) {
         let program = self.sides[side].machine.program;
         for _ in &program.modules {
-            let mut imports = program.modules.iter().flat_map(|module| &module.imports);
-            let Some(&(_, span)) = imports.find(|&&(imported, _)| imported == file) else { return };
+            let Some(span) = program.first_import_of(file) else { return };
             file = program.file_around(span);
             let Some(twin) = self.twin_file(side, file) else { continue };
             let (text, other) = (self.sides[side].machine.sources.text(span), &self.sides[1 - side].machine);

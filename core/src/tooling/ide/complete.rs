@@ -17,7 +17,7 @@ use super::{Analysis, Request};
 use crate::base::source::Span;
 use crate::base::text::{Sym, is_id_byte, is_name};
 use crate::engine::eval::builtins;
-use crate::load::SELF;
+use crate::load::{FileId, SELF};
 use crate::syntax::keywords::{AMENDING_WORDS, EXPRESSION_WORDS, ITEM_WORDS, TOP_LEVEL_WORDS};
 use crate::syntax::{BuiltInDecorator, Syntax, TYPE_NAMES};
 
@@ -226,8 +226,8 @@ impl Request<'_> {
         }
         names.sort();
         let program = &self.retained.program;
-        let imported = [program.file_around(marker).index(), 0].map(|file| &program.modules[file].imported);
-        let imported = imported.into_iter().flatten().filter_map(|(&name, definer)| {
+        let imported = [program.file_around(marker), FileId::ENTRY].map(|file| program.imported_names(file));
+        let imported = imported.into_iter().flatten().filter_map(|(name, definer)| {
             Some((name, self.index.entries(self.index.scopes[definer.index()].own, Class::Let, name).first()?.span))
         });
         let fields = self.index.outward(site.scope).flat_map(|scope| self.schema_fields(scope.members));

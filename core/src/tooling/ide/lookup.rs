@@ -104,7 +104,7 @@ impl Request<'_> {
         }
         route.push((scope.members, Class::PartialLet));
         if let (ScopeKind::File(file), Some(name)) = (scope.kind, name) {
-            let definer = self.retained.program[file].imported.get(&name);
+            let definer = self.retained.program.definer_of(file, name);
             route.extend(definer.map(|definer| (self.index.scopes[definer.index()].own, Class::Let)));
         }
         route

@@ -128,9 +128,8 @@ impl Request<'_> {
 
     fn imported_at(&self, point: Span) -> Vec<Span> {
         let program = &self.retained.program;
-        let imports = program.modules.iter().flat_map(|module| &module.imports);
-        let starts =
-            imports.filter(|(_, written)| written.contains(point)).map(|&(file, _)| program[file].body.span.start);
+        let files = program.all_imports().filter(|(_, written)| written.contains(point)).flat_map(|(files, _)| files);
+        let starts = files.map(|&file| program[file].body.span.start);
         starts.map(|start| Span { start, end: start }).collect()
     }
 
