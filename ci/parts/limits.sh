@@ -11,6 +11,7 @@ test_part() {
   need cargo python3
   build_command
   python3 ci/runaways.py "$WCL" "$SCRATCH"
+  python3 -B bench/scaling.py check "$WCL" "$SCRATCH/growth"
   cargo fmt --check --manifest-path .fuzz/Cargo.toml
   cargo clippy --locked --no-default-features --manifest-path .fuzz/Cargo.toml -- -D warnings
   python3 ci/fuzz_seeds.py "$SCRATCH"
