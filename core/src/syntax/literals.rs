@@ -6,6 +6,7 @@ use super::lexer::Token;
 use super::parser::{Parsed, Parser, Reported, describe_stray};
 use super::tree::{Expr, ExprId, ExprKind, Id, IdForm, IdValue, Name, Part, Suspect};
 use crate::base::diagnostic::{Cause, Code, Problem};
+use crate::base::float::parse_float;
 use crate::base::source::Span;
 use crate::base::text::is_id_byte;
 use crate::syntax::masking::quoted_source;
@@ -464,9 +465,9 @@ fn parse_number(written: &str, negative: bool) -> Result<ExprKind, &'static str>
         let value = magnitude.ok().and_then(|value| i64::try_from(if negative { -value } else { value }).ok());
         return value.map(ExprKind::Int).ok_or("does not fit a 64-bit int");
     }
-    match digits.parse::<f64>() {
+    match parse_float(digits) {
         // `1e999` is how JSON output spells infinity, so it reads back here too.
-        Ok(value) if radix == 10 => Ok(ExprKind::Float(if negative { -value } else { value })),
+        Some(value) if radix == 10 => Ok(ExprKind::Float(if negative { -value } else { value })),
         _ => Err(NOT_A_NUMBER),
     }
 }

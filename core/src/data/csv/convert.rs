@@ -1,5 +1,6 @@
 //! A cell's text as the type that a schema asks for. An error holds a help line where the cause is known.
 
+use crate::base::float::parse_float;
 use std::borrow::Cow;
 use std::num::IntErrorKind;
 
@@ -23,9 +24,9 @@ pub fn cell_int(text: &str) -> Result<i64, Option<&'static str>> {
 /// A finite number, with a decimal point and an exponent if it needs them.
 pub fn cell_float(text: &str) -> Result<f64, Option<&'static str>> {
     let text = plain_number(text);
-    match text.parse::<f64>() {
-        Ok(number) if number.is_finite() => Ok(number),
-        Ok(_) if text.contains(|found: char| found.is_ascii_digit()) => {
+    match parse_float(&text) {
+        Some(number) if number.is_finite() => Ok(number),
+        Some(_) if text.contains(|found: char| found.is_ascii_digit()) => {
             Err(Some("the number is out of range for a float"))
         }
         _ => Err(why_not_a_number(&text)),

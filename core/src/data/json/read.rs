@@ -1,5 +1,6 @@
 //! JSON text to values, by RFC 8259's grammar exactly. Files that people write may add comments and trailing commas.
 
+use crate::base::float::parse_float;
 use crate::base::limits::MAX_NESTING;
 use crate::base::value::{Map, Value};
 use crate::data::outline::Outline;
@@ -189,7 +190,7 @@ impl Reader<'_> {
         }
         let written = &self.text[start..self.at];
         if self.at > integer_end {
-            let number: f64 = written.parse().map_err(|_| self.fault("expected a number"))?;
+            let number = parse_float(written).ok_or_else(|| self.fault("expected a number"))?;
             if number.is_infinite() && !is_spelt_infinity(written) {
                 self.cannot_represent("a number too large for a float (only 1e999 stands for infinity)", start);
             }

@@ -5,6 +5,7 @@ use toml::de::{DeTable, DeValue};
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
+use crate::base::float::parse_float;
 use crate::base::limits::MAX_NESTING;
 use crate::base::value::{Map, Value};
 use crate::data::ValueStep;
@@ -82,7 +83,7 @@ impl Reader<'_> {
             DeValue::Integer(number) => i64::from_str_radix(number.as_str(), number.radix())
                 .map(Value::Int)
                 .map_err(|_| fault("an integer beyond 64 bits")),
-            DeValue::Float(written) => match written.as_str().parse().unwrap_or(f64::NAN) {
+            DeValue::Float(written) => match parse_float(written.as_str()).unwrap_or(f64::NAN) {
                 number if number.is_nan() => Err(fault("NaN is no WCL value")),
                 number if number.is_infinite() && !written.as_str().ends_with("inf") => {
                     Err(fault("a number too large for a float; quote it for a string, or write `inf` for infinity"))

@@ -2,6 +2,7 @@
 
 use saphyr_parser::{ScalarStyle, Tag};
 
+use crate::base::float::parse_float;
 use crate::base::text::abbreviate;
 use crate::base::value::Value;
 use crate::data::read::ReadFault;
@@ -80,7 +81,7 @@ fn number(text: &str) -> Result<Option<Value>, &'static str> {
     }
     // Apart from words such as `inf`, Rust's grammar of floats is YAML's.
     let is_numeric = unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.');
-    match text.parse::<f64>().ok().filter(|_| is_numeric) {
+    match parse_float(text).filter(|_| is_numeric) {
         // A short hash such as `12e4567` looks like this.
         Some(number) if number.is_infinite() => {
             Err("a number too large for a float; quote it for a string, or write `.inf` for infinity")

@@ -70,7 +70,8 @@ macro_rules! builtins {
         static ALL: &[Builtin] = &[$($(Builtin {
             name: $name,
             params: $params,
-            summary: $summary,
+            // Only editors and the manual show it, so the browser module need not carry it.
+            summary: if cfg!(target_arch = "wasm32") && !cfg!(feature = "editor") { "" } else { $summary },
             group: $group,
             fewest: arity($params).0,
             most: arity($params).1,

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Args;
+use crate::base::float::parse_float;
 use crate::data::heap::HeapValue;
 use crate::engine::eval::operators::{as_float, float, overflow};
 use crate::engine::{Machine, MayWait};
@@ -46,7 +47,7 @@ pub(super) fn pow(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapVal
     let (base, exponent) = (args.number(0)?, args.number(1)?);
     // Powers of ten are the ones that people check, so they are read as literals are: exactly.
     let is_power_of_ten = base == 10.0 && exponent.fract() == 0.0 && exponent.abs() < 400.0;
-    let exact = is_power_of_ten.then(|| format!("1e{}", exponent as i32).parse().ok()).flatten();
+    let exact = is_power_of_ten.then(|| parse_float(&format!("1e{}", exponent as i32))).flatten();
     float(exact.unwrap_or_else(|| libm::pow(base, exponent)), "pow")
 }
 

@@ -4,6 +4,7 @@ use std::num::IntErrorKind;
 
 use super::Args;
 use super::numbers::whole;
+use crate::base::float::parse_float;
 use crate::data::heap::HeapValue;
 use crate::data::is_spelt_infinity;
 use crate::engine::eval::operators::overflow;
@@ -52,7 +53,7 @@ pub(super) fn to_float(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<He
             // The standard library would also read `inf` and `nan`.
             let is_decimal = |text: &&str| text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
             let text = Some(machine.heap[text].trim()).filter(is_decimal);
-            text.and_then(|text| text.parse().ok().filter(|number: &f64| number.is_finite() || is_spelt_infinity(text)))
+            text.and_then(|text| parse_float(text).filter(|number| number.is_finite() || is_spelt_infinity(text)))
         }
         _ => None,
     };
