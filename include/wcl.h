@@ -8,9 +8,10 @@
  *          is 1e999, in both directions.
  * Errors.  A call that fails returns NULL. Unless `error` is NULL, `*error` is set to NULL on success, and on failure to
  *          the JSON object {kind, message, diagnostics}. The kind is "invalid" (an argument, option, variable or query),
- *          "not_found", "permission_denied", "io", "document" (see its diagnostics) or "internal".
+ *          "not_found", "permission_denied", "io", "document" (see its diagnostics), "cancelled" or "internal".
  * Safety.  A pointer must be NULL or valid; a NULL where one is needed is an "invalid" error. There is no global state,
- *          and any thread with 512 KiB of stack may call any function.
+ *          and any thread may call any function. If it has less than 480 KiB of stack left, it waits while a temporary
+ *          thread does the work; callbacks still arrive on the calling thread.
  */
 
 #ifndef WCL_H
@@ -26,6 +27,11 @@
  * Changes only when a program built against an older header would break.
  */
 #define WCL_ABI_VERSION 1
+
+/**
+ * Stops the calls that were given it. Any number of threads and calls may use one at once.
+ */
+typedef struct WclCancelToken WclCancelToken;
 
 /**
  * An evaluated document. It never changes, and any number of threads may read it at once.
@@ -84,6 +90,23 @@ void wcl_reply_value(struct WclReply *reply, const char *value_json);
 void wcl_reply_error(struct WclReply *reply, const char *message, ptrdiff_t message_length);
 
 /**
+ * A token that is not cancelled. It is never NULL; free it with `wcl_cancel_token_free`.
+ */
+struct WclCancelToken *wcl_cancel_token_new(void);
+
+/**
+ * Stops the calls that run with this token, and any that start with it later.
+ *
+ * It does not wait for them, and is safe in a signal handler. NULL is ignored.
+ */
+void wcl_cancel_token_cancel(const struct WclCancelToken *token);
+
+/**
+ * Frees a token, which no thread may then use. Documents that were parsed with it stay valid. NULL is ignored.
+ */
+void wcl_cancel_token_free(struct WclCancelToken *token);
+
+/**
  * Frees a document, which no thread may then use. Strings read from it stay valid. NULL is ignored.
  */
 void wcl_document_free(struct WclDocument *document);
@@ -138,6 +161,49 @@ char *wcl_document_query(const struct WclDocument *document,
 char *wcl_document_explain(const struct WclDocument *document, const char *path, ptrdiff_t path_length, char **error);
 
 /**
+ * The value of an expression such as `service.web.port + 1`, as JSON. A bad one fails as "invalid".
+ */
+char *wcl_document_evaluate(const struct WclDocument *document,
+                            const char *expression,
+                            ptrdiff_t expression_length,
+                            char **error);
+
+/**
+ * The output tree as YAML text.
+ */
+char *wcl_document_to_yaml(const struct WclDocument *document, char **error);
+
+/**
+ * The output tree as TOML text, without the entries that are null.
+ *
+ * It fails as "document" for a null in a list, and for any null if the options "strict" or "deny" cover W007.
+ */
+char *wcl_document_to_toml(const struct WclDocument *document, char **error);
+
+/**
+ * The files that were read, a JSON array of paths with the entry first.
+ *
+ * A file on disk has an absolute path, and one from the option "files" has its path relative to the root. In a path
+ * that is not UTF-8, U+FFFD stands for the other bytes.
+ */
+char *wcl_document_files(const struct WclDocument *document, char **error);
+
+/**
+ * Where the value at a path such as `["service", "web", "ports", 0]` was made, as JSON `{file, line, column}`.
+ *
+ * It is for citing a value that does not fit the caller's type. A path is followed as far as it leads. The result is
+ * the JSON `null` if the document was not evaluated.
+ */
+char *wcl_document_locate(const struct WclDocument *document, const char *path_json, char **error);
+
+/**
+ * About how many bytes the document holds, for a garbage collector that cannot see them. It is 0 for NULL.
+ *
+ * It grows with the first call for blocks, a query, an expression or an explanation.
+ */
+size_t wcl_document_memory(const struct WclDocument *document);
+
+/**
  * Evaluates a document in one call, without host functions.
  *
  * The request is `{"source": text, "options": {...}}` or `{"path": file, "options": {...}}`; the options may be left
@@ -167,6 +233,28 @@ struct WclDocument *wcl_parse_file(const char *path,
                                    WclCallback callback,
                                    void *context,
                                    char **error);
+
+/**
+ * As `wcl_parse`, but fails with the kind "cancelled" once `token` is cancelled. `token` may be NULL.
+ */
+struct WclDocument *wcl_parse_cancellable(const char *source,
+                                          ptrdiff_t source_length,
+                                          const char *options_json,
+                                          WclCallback callback,
+                                          void *context,
+                                          const struct WclCancelToken *token,
+                                          char **error);
+
+/**
+ * As `wcl_parse_file`, but fails with the kind "cancelled" once `token` is cancelled. `token` may be NULL.
+ */
+struct WclDocument *wcl_parse_file_cancellable(const char *path,
+                                               ptrdiff_t path_length,
+                                               const char *options_json,
+                                               WclCallback callback,
+                                               void *context,
+                                               const struct WclCancelToken *token,
+                                               char **error);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use wcl::__private::bindings::{CommentedData, DataFormat};
+use wcl::__private::tools::{CommentedData, DataFormat};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     for format in [DataFormat::Json, DataFormat::Yaml, DataFormat::Toml] {

@@ -39,6 +39,7 @@ pub use base::diagnostic::{Diagnostic, Related, Severity};
 pub use base::error::Error;
 pub use base::options::{HostFunction, MergeConflictMode, ParseOptions};
 pub use base::value::{Map, Value};
+pub use base::watchdog::CancelToken;
 pub use document::{Block, Decorator, Document, Explanation, Values, parse, parse_file};
 pub use syntax::format::format;
 

@@ -8,7 +8,9 @@ pub use crate::base::options::LIMIT_NAMES;
 pub use crate::base::source::{Position, SourceFile, Sources, Span, Unit, normalize};
 pub use crate::base::text::{abbreviate, did_you_mean, is_name};
 pub use crate::base::tool_options::VariableText;
-pub use crate::data::{ValueStep, to_wcl_document};
+pub use crate::data::{
+    CommentedData, DataFormat, FaultKind, ReadFault, ValueStep, to_wcl_document, write_yaml, write_yaml_stream,
+};
 pub use crate::document::path::PathStep;
 pub use crate::document::{OutputFormat, ResultWriter, footprint, query_with_warnings, result_view};
 pub use crate::engine::eval::builtins::all as builtins;

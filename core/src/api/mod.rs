@@ -12,7 +12,7 @@ mod shapes;
 use std::path::PathBuf;
 
 pub use settings::{Spelling, set_option};
-pub use shapes::{block_value, diagnostic_value, explanation_value};
+pub use shapes::{block_value, diagnostic_value, explanation_value, files_value};
 
 use crate::base::diagnostic::{Cause, Diagnostic};
 use crate::base::error::Error;

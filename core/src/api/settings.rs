@@ -27,7 +27,7 @@ impl Spelling {
 }
 
 /// Besides the limits. `functions` is listed for suggestions; each binding handles it itself.
-const OPTION_NAMES: [&str; 11] = [
+const OPTION_NAMES: [&str; 12] = [
     "variables",
     "functions",
     "root_dir",
@@ -39,6 +39,7 @@ const OPTION_NAMES: [&str; 11] = [
     "strict",
     "deny",
     "file_name",
+    "timeout_ms",
 ];
 
 /// The name of every option. `core/tests/options.json` has a sample of each, which every binding's tests run.
@@ -60,6 +61,9 @@ pub fn set_option(options: &mut ParseOptions, name: &str, value: Value, spelling
     let wrong = |wanted: &str| Error::Invalid(format!("the option `{name}` must be {wanted}"));
     let text = |value: Value, wanted: &str| if let Value::String(text) = value { Ok(text) } else { Err(wrong(wanted)) };
     let flag = |value: Value| value.as_bool().ok_or_else(|| wrong("true or false"));
+    let count = |value: Value| {
+        value.as_int().and_then(|number| u64::try_from(number).ok()).ok_or_else(|| wrong("a whole number from 0"))
+    };
     match (option, value) {
         (_, Value::Null) => {}
         ("variables", Value::Map(variables)) => {
@@ -104,11 +108,8 @@ pub fn set_option(options: &mut ParseOptions, name: &str, value: Value, spelling
                 _ => return Err(wrong("\"strict\" or \"last_wins\"")),
             }
         }
-        (limit, value) => {
-            let number = value.as_int().and_then(|number| u64::try_from(number).ok());
-            *options.limit_mut(limit).expect("the other options are matched above") =
-                number.ok_or_else(|| wrong("a whole number from 0"))?;
-        }
+        ("timeout_ms", value) => options.timeout_ms = Some(count(value)?),
+        (limit, value) => *options.limit_mut(limit).expect("the other options are matched above") = count(value)?,
     }
     Ok(())
 }

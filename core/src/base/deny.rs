@@ -35,12 +35,13 @@ pub fn unknown_deny_entries(options: &ParseOptions) -> impl Iterator<Item = Prob
 
 /// Makes errors of the warnings that `strict` or `deny` covers.
 pub fn deny_warnings(diagnostics: &mut [Diagnostic], options: &ParseOptions) {
-    for diagnostic in diagnostics {
-        let code = diagnostic.code;
-        // An error's code on a warning means that it was lowered, as by `@warning`. `strict` undoes that.
-        let is_strict_code = !code.starts_with('W') || STRICT_WARNINGS.iter().any(|strict| strict.name() == code);
-        if (options.strict && is_strict_code) || options.deny.iter().any(|entry| entry == DENY_ALL || entry == code) {
-            diagnostic.severity = Severity::Error;
-        }
+    for diagnostic in diagnostics.iter_mut().filter(|diagnostic| is_denied(diagnostic.code, options)) {
+        diagnostic.severity = Severity::Error;
     }
+}
+
+pub fn is_denied(code: &str, options: &ParseOptions) -> bool {
+    // An error's code on a warning means that it was lowered, as by `@warning`. `strict` undoes that.
+    let is_strict_code = !code.starts_with('W') || STRICT_WARNINGS.iter().any(|strict| strict.name() == code);
+    (options.strict && is_strict_code) || options.deny.iter().any(|entry| entry == DENY_ALL || entry == code)
 }

@@ -9,6 +9,8 @@ pub mod limits;
 pub mod options;
 pub mod reentry;
 pub mod source;
+pub mod stack;
 pub mod text;
 pub mod tool_options;
 pub mod value;
+pub mod watchdog;

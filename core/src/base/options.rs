@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 
 use crate::base::tool_options::ToolOptions;
 use crate::base::value::{Map, Value};
+use crate::base::watchdog::{CancelToken, StopRules};
 
 /// The options that take a number.
 pub const LIMIT_NAMES: [&str; 7] = [
@@ -73,6 +74,10 @@ pub struct ParseOptions {
     pub max_memory: u64,
     /// Bytes of one file (256 MiB).
     pub max_source_bytes: u64,
+    /// Milliseconds after which the evaluation ends with E112. Each later query has as long again.
+    pub timeout_ms: Option<u64>,
+    /// Ends the evaluation with E111 when it is cancelled. Later queries are not affected.
+    pub cancel: Option<CancelToken>,
     #[doc(hidden)]
     pub __tools: ToolOptions,
     /// Keeps `..Default::default()` necessary, so that options can be added.
@@ -101,6 +106,8 @@ impl Default for ParseOptions {
             max_steps: 750_000_000,
             max_memory: 1 << 30,
             max_source_bytes: 256 << 20,
+            timeout_ms: None,
+            cancel: None,
             __tools: ToolOptions::default(),
             __non_exhaustive: (),
         }
@@ -108,6 +115,11 @@ impl Default for ParseOptions {
 }
 
 impl ParseOptions {
+    pub(crate) fn stop_rules(&self) -> StopRules {
+        let ToolOptions { is_interrupted, clock, .. } = self.__tools;
+        StopRules { timeout_ms: self.timeout_ms, is_interrupted, clock }
+    }
+
     /// The limit of this name in [`LIMIT_NAMES`].
     pub(crate) fn limit_mut(&mut self, name: &str) -> Option<&mut u64> {
         let limits = [

@@ -1,4 +1,6 @@
-//! What the command can ask of an evaluation beyond the public options.
+//! What the command and the bindings can ask of an evaluation beyond the public options.
+
+use std::time::Duration;
 
 use indexmap::IndexMap;
 
@@ -15,6 +17,10 @@ pub struct ToolOptions {
     ///
     /// The core reads them, because only the document says whether `1.10` is meant as a number.
     pub variable_texts: IndexMap<String, VariableText>,
+    /// Asked on the calling thread about every 20 ms, in later queries too. `true` ends the work with E111.
+    pub is_interrupted: Option<fn() -> bool>,
+    /// The time since any fixed moment, where the standard library has no clock.
+    pub clock: Option<fn() -> Duration>,
 }
 
 /// An external variable as it was typed.

@@ -10,6 +10,7 @@ use crate::syntax::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING, ExprKind, Part};
 
 /// What has been reported, in phase order and then source order, without secrets.
 pub fn take_diagnostics(machine: &mut Machine<'_>) -> Vec<Diagnostic> {
+    machine.keep_only_stop();
     if !machine.has_findings() {
         return Vec::new();
     }

@@ -4,6 +4,7 @@ use super::outline::Outline;
 use super::{json, toml, yaml};
 use crate::base::limits::MAX_NESTING;
 use crate::base::value::Value;
+use crate::base::watchdog::Watchdog;
 
 /// What a value takes while it is read and then copied to the heap. It is fixed, so all hosts stop at the same point.
 pub(super) const VALUE_BYTES: usize = 160;
@@ -60,12 +61,14 @@ pub(crate) struct Reading {
     pub copy_budget: usize,
     /// Filled in if it is there.
     pub outline: Option<Outline>,
+    /// When it fires, the reading ends with a fault that the caller should ignore.
+    pub watchdog: Watchdog,
 }
 
 impl Reading {
     pub fn of(text: &str) -> Self {
         let copy_budget = text.len().saturating_mul(COPIES_PER_BYTE).saturating_add(FREE_COPIES);
-        Self { is_stream: false, copy_budget, outline: None }
+        Self { is_stream: false, copy_budget, outline: None, watchdog: Watchdog::default() }
     }
 }
 
@@ -108,7 +111,7 @@ impl DataFormat {
     /// The documents in `text`. Only YAML can have none, or several.
     pub(crate) fn read_documents(self, text: &str, reading: &mut Reading) -> Result<Vec<Value>, ReadFault> {
         let documents = match self {
-            Self::Json => json::read_commented(text, &mut reading.outline).map(|value| vec![value]),
+            Self::Json => json::read_commented(text, reading).map(|value| vec![value]),
             Self::Yaml => yaml::read(text, reading),
             Self::Toml => toml::read(text, &mut reading.outline).map(|value| vec![value]),
         };

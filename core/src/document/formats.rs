@@ -5,6 +5,7 @@ use super::result::{PartProblem, locate_in_output};
 use crate::base::diagnostic::{Code, Diagnostic, Problem, Severity};
 use crate::base::error::Error;
 use crate::base::source::Span;
+use crate::base::stack::with_stack;
 use crate::data::json::write_json;
 use crate::data::{
     EnvFault, MapView, ValueStep, View, env_line, path_text, to_wcl_document, to_yaml, to_yaml_stream, write_toml,
@@ -155,7 +156,7 @@ impl<'a> ResultWriter<'a> {
 pub fn to_toml(document: &Document) -> Result<(String, Vec<Diagnostic>), Error> {
     let View::Map(root) = document.values.view() else { unreachable!("the output is a map") };
     let mut writer = ResultWriter::new(document, locate_in_output);
-    Ok((writer.toml(root, &[]), writer.finish()?))
+    with_stack(|| Ok((writer.toml(root, &[]), writer.finish()?)))
 }
 
 fn json(value: View<'_>, is_indented: bool) -> String {

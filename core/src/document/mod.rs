@@ -11,28 +11,30 @@ mod result;
 mod retained;
 
 use std::ops::Deref;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub use explanation::Explanation;
 pub use formats::{OutputFormat, ResultWriter, to_toml};
 pub use pipeline::Entry;
+use query::Question;
 pub use query::query_with_warnings;
 pub use result::{PartProblem, locate_in_output, result_view};
 pub use retained::Retained;
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::Error;
 use crate::base::host::NoHost;
 use crate::base::options::ParseOptions;
+use crate::base::stack::with_stack;
 use crate::base::value::{Map, Value};
 use crate::data::heap::{Heap, HeapValue, MapRef};
-use crate::data::{MapView, View, json};
+use crate::data::{MapView, View, json, to_yaml};
 use crate::load::Footprint;
 
 /// Evaluates `source`. Its faults are the document's diagnostics.
 pub fn parse(source: &str, options: ParseOptions) -> Document {
-    pipeline::evaluate_text(source.to_owned(), options, &mut NoHost)
+    pipeline::evaluate_text(source.to_owned(), options)
 }
 
 /// Reads and evaluates a file. It fails only if that file cannot be read.
@@ -43,6 +45,11 @@ pub fn parse_file(path: impl AsRef<Path>, options: ParseOptions) -> Result<Docum
 /// What the document's imports and file functions looked at on disk. The files that the caller named are not in it.
 pub fn footprint(document: &Document) -> Footprint {
     document.footprint.clone()
+}
+
+/// About how many bytes the document holds, for a host whose collector cannot see them.
+pub fn memory_of(document: &Document) -> usize {
+    document.with_retained(|retained| retained.bytes()) + document.diagnostics.len() * 512
 }
 
 /// The output tree. It dereferences to a [`Map`], which is built the first time that it is read.
@@ -63,7 +70,7 @@ impl Deref for Values {
     type Target = Map;
 
     fn deref(&self) -> &Map {
-        self.map.get_or_init(|| MapView::in_heap(&self.heap, self.root).to_map())
+        self.map.get_or_init(|| with_stack(|| MapView::in_heap(&self.heap, self.root).to_map()))
     }
 }
 
@@ -78,7 +85,7 @@ impl<'a> IntoIterator for &'a Values {
 
 impl From<Values> for Value {
     fn from(values: Values) -> Self {
-        values.view().to_value()
+        with_stack(|| values.view().to_value())
     }
 }
 
@@ -103,6 +110,9 @@ pub struct Document {
     /// The value of the command's `-e`.
     expression_value: Option<HeapValue>,
     footprint: Footprint,
+    files: Vec<PathBuf>,
+    /// The options make an error of W007.
+    refuses_toml_nulls: bool,
     /// What queries and explanations work on. Reading `values` never takes this lock.
     retained: Mutex<Retained>,
 }
@@ -110,6 +120,18 @@ pub struct Document {
 impl Document {
     pub(crate) fn with_retained<T>(&self, work: impl FnOnce(&mut Retained) -> T) -> T {
         work(&mut self.retained.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// As [`Self::with_retained`], for a host's call, which may come on a small stack.
+    pub(crate) fn ask<T: Send>(&self, work: impl FnOnce(&mut Retained) -> T + Send) -> T {
+        with_stack(|| self.with_retained(work))
+    }
+
+    /// Every file that was read, the entry first, whether or not the document has errors.
+    ///
+    /// A file on disk has an absolute path. One from the option `files` has its path relative to the root.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// Whether any diagnostic is an error.
@@ -124,19 +146,28 @@ impl Document {
 
     /// The top-level blocks, in document order.
     pub fn blocks(&self) -> Vec<Block> {
-        self.with_retained(|retained| retained.blocks(None))
+        self.ask(|retained| retained.blocks(None))
     }
 
     /// The top-level blocks of one kind.
     pub fn blocks_of_type(&self, kind: &str) -> Vec<Block> {
-        self.with_retained(|retained| retained.blocks(Some(kind)))
+        self.ask(|retained| retained.blocks(Some(kind)))
     }
 
     /// Runs a pipeline such as `service | .port > 1024 | .host`, and gives a [`Value::List`].
     ///
     /// It sees what the entry file sees, but cannot call host functions or read files.
     pub fn query(&self, pipeline: &str) -> Result<Value, Error> {
-        match query_with_warnings(self, pipeline) {
+        self.answer(Question::Query, pipeline)
+    }
+
+    /// The value of an expression such as `service.web.port + 1`. It sees what a [query](Self::query) sees.
+    pub fn evaluate(&self, expression: &str) -> Result<Value, Error> {
+        self.answer(Question::Expression, expression)
+    }
+
+    fn answer(&self, question: Question, text: &str) -> Result<Value, Error> {
+        match self.ask(|retained| retained.answer(question, text)) {
             Ok((found, _)) => Ok(found),
             // These are faults of the argument, not of the document.
             Err(errors @ Error::Document(_)) => Err(Error::Invalid(errors.to_string())),
@@ -146,12 +177,30 @@ impl Document {
 
     /// Tells where the value at a path such as `service#api.tls.port` came from.
     pub fn explain(&self, path: &str) -> Result<Explanation, Error> {
-        self.with_retained(|retained| retained.explain(path))
+        self.ask(|retained| retained.explain(path))
     }
 
     /// The output tree as compact JSON. Infinity is written `1e999`.
     pub fn to_json(&self) -> String {
-        json::to_json(self.values.view())
+        with_stack(|| json::to_json(self.values.view()))
+    }
+
+    /// The output tree as YAML.
+    pub fn to_yaml(&self) -> String {
+        with_stack(|| to_yaml(self.values.view()))
+    }
+
+    /// The output tree as TOML, which has no null.
+    ///
+    /// An entry whose value is null is left out, unless `strict` or `deny` makes an error of W007. That, or a null in
+    /// a list, is an [`Error::Document`].
+    pub fn to_toml(&self) -> Result<String, Error> {
+        let (text, mut left_out) = to_toml(self)?;
+        if left_out.is_empty() || !self.refuses_toml_nulls {
+            return Ok(text);
+        }
+        left_out.iter_mut().for_each(|warning| warning.severity = Severity::Error);
+        Err(Error::Document(left_out))
     }
 }
 

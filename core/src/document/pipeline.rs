@@ -6,13 +6,14 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use indexmap::IndexMap;
 
-use crate::base::deny::{deny_warnings, unknown_deny_entries};
-use crate::base::diagnostic::Problem;
+use crate::base::deny::{deny_warnings, is_denied, unknown_deny_entries};
+use crate::base::diagnostic::{Code, Problem};
 use crate::base::error::Error;
-use crate::base::host::Host;
+use crate::base::host::{Host, NoHost};
 use crate::base::limits::Limits;
 use crate::base::options::{MergeConflictMode, ParseOptions};
 use crate::base::source::{Sources, Span};
+use crate::base::stack::{with_stack, with_stack_and_host};
 use crate::base::tool_options::VariableText;
 use crate::base::value::{Map, Value};
 use crate::check::{Checker, take_diagnostics, warn_about_slips};
@@ -39,11 +40,22 @@ pub enum Entry {
 pub fn evaluate(
     entry: Entry,
     schemas: &[PathBuf],
+    options: ParseOptions,
+    host: &mut dyn Host,
+) -> Result<Document, Error> {
+    with_stack_and_host(host, |host| evaluate_here(entry, schemas, options, host))
+}
+
+fn evaluate_here(
+    entry: Entry,
+    schemas: &[PathBuf],
     mut options: ParseOptions,
     host: &mut dyn Host,
 ) -> Result<Document, Error> {
     let name = options.file_name.take();
     let in_memory = |contents| Root { name: name.clone().unwrap_or_else(|| UNNAMED.to_owned()), path: None, contents };
+    let named = if let Entry::File(path) = &entry { Some(path) } else { None };
+    let named_paths = named.into_iter().chain(schemas).filter_map(|path| std::path::absolute(path).ok()).collect();
     let mut roots = vec![match entry {
         Entry::Text(text) => in_memory(Contents::Text(text)),
         Entry::Bytes(bytes) => in_memory(Contents::Bytes(bytes)),
@@ -57,17 +69,17 @@ pub fn evaluate(
     for path in schemas {
         roots.push(read_root(path.clone(), None, &options)?);
     }
-    let loaded = Loaded::new(roots, &mut options, host);
+    let loaded = Loaded::new(roots, named_paths, &mut options, host);
     if loaded.syntax_problems.is_empty() {
         read_variable_texts(&mut options, &loaded.program, &loaded.heap.texts)?;
     }
     Ok(loaded.evaluate(options, host))
 }
 
-pub fn evaluate_text(text: String, mut options: ParseOptions, host: &mut dyn Host) -> Document {
+pub fn evaluate_text(text: String, mut options: ParseOptions) -> Document {
     let name = options.file_name.take().unwrap_or_else(|| UNNAMED.to_owned());
     let roots = vec![Root { name, path: None, contents: Contents::Text(text) }];
-    Loaded::new(roots, &mut options, host).evaluate(options, host)
+    with_stack(|| Loaded::new(roots, Vec::new(), &mut options, &mut NoHost).evaluate(options, &mut NoHost))
 }
 
 fn read_root(path: PathBuf, name: Option<String>, options: &ParseOptions) -> Result<Root, Error> {
@@ -95,9 +107,10 @@ struct Loaded {
 }
 
 impl Loaded {
-    fn new(roots: Vec<Root>, options: &mut ParseOptions, host: &mut dyn Host) -> Self {
+    fn new(roots: Vec<Root>, named_paths: Vec<PathBuf>, options: &mut ParseOptions, host: &mut dyn Host) -> Self {
         let (mut heap, mut program, mut sources) = <(Heap, Program, Sources)>::default();
         let (words, mut files) = (Words::new(&mut heap), Files::new(options));
+        files.read_paths.extend(named_paths);
         let limits = Limits::new(options);
         let mut loader = Loader {
             program: &mut program,
@@ -127,14 +140,20 @@ impl Loaded {
         let host_functions =
             provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
         let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
-        let settings =
-            Settings { limits, last_wins, words, host_functions, takes_shortcuts: !options.__tools.takes_no_shortcuts };
-        let recovers = !syntax_problems.is_empty() && host.evaluates_broken_text();
+        let (stop_rules, takes_shortcuts) = (options.stop_rules(), !options.__tools.takes_no_shortcuts);
+        let settings = Settings { limits, stop_rules, last_wins, words, host_functions, takes_shortcuts };
+        let stop = files.watchdog.problem();
+        if let Some(stop) = &stop {
+            let placed = syntax_problems.iter().find(|found| found.code == stop.code).map(|found| found.span);
+            syntax_problems = vec![Problem { span: placed.unwrap_or_default(), ..stop.clone() }];
+        }
+        let recovers = !syntax_problems.is_empty() && stop.is_none() && host.evaluates_broken_text();
         let is_readable = syntax_problems.is_empty() && !host.only_reads_files();
         let (variables, texts) = (take(&mut options.variables), take(&mut options.__tools.variable_texts));
+        let loaded_bytes = (limits.memory - room) as usize;
         let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
         machine.budget.charge(files.steps);
-        machine.budget.other_bytes = (limits.memory - room) as usize;
+        machine.budget.other_bytes = loaded_bytes;
         machine.connect(Outside { files: &mut files, host, functions: &options.functions });
 
         let (results, mut diagnostics) = if is_readable {
@@ -162,7 +181,16 @@ impl Loaded {
             diagnostics,
             expression_value: results.expression_value,
             footprint: files.footprint,
-            retained: Mutex::new(Retained::new(program, settings, sources, heap, is_whole.then_some(state))),
+            files: files.read_paths.into_iter().collect(),
+            refuses_toml_nulls: is_denied(Code::W007.name(), &options),
+            retained: Mutex::new(Retained::new(
+                program,
+                settings,
+                sources,
+                heap,
+                is_whole.then_some(state),
+                loaded_bytes,
+            )),
         }
     }
 }

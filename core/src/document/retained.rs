@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::base::error::Error;
 use crate::base::source::Sources;
+use crate::base::watchdog::Watchdog;
 use crate::data::heap::Heap;
 use crate::engine::{Machine, Settings, State};
 use crate::load::Program;
@@ -18,6 +19,8 @@ pub struct Retained {
     /// There is none after a syntax error or at a limit.
     state: Option<State>,
     scratch: Option<Scratch>,
+    /// The memory of the sources and their syntax.
+    loaded_bytes: usize,
 }
 
 /// A copy of the evaluation to answer questions in. It is made for the first, and again once they have grown it.
@@ -33,8 +36,21 @@ pub(super) struct Scratch {
 const MAX_USES: usize = 10_000;
 
 impl Retained {
-    pub fn new(program: Program, settings: Settings, sources: Sources, heap: Arc<Heap>, state: Option<State>) -> Self {
-        Self { program, settings, sources, heap, state, scratch: None }
+    pub fn new(
+        program: Program,
+        settings: Settings,
+        sources: Sources,
+        heap: Arc<Heap>,
+        state: Option<State>,
+        loaded_bytes: usize,
+    ) -> Self {
+        Self { program, settings, sources, heap, state, scratch: None, loaded_bytes }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let graph_bytes = |state: &State| state.graph.bytes() + state.code.bytes();
+        let scratch = self.scratch.as_ref().map_or(0, |copy| copy.heap.bytes() + graph_bytes(&copy.state));
+        self.loaded_bytes + self.heap.bytes() + self.state.as_ref().map_or(0, graph_bytes) + scratch
     }
 
     pub(super) fn take_scratch(&mut self) -> Result<Scratch, Error> {
@@ -60,11 +76,17 @@ impl Retained {
     pub fn machine(&mut self) -> Result<Machine<'_>, Error> {
         let Scratch { mut heap, state, .. } = self.take_scratch()?;
         heap.pin();
-        Ok(Machine::new(&self.program, &self.settings, &mut self.sources, heap, state))
+        Ok(self.watched_machine(heap, state))
+    }
+
+    fn watched_machine(&mut self, heap: Heap, state: State) -> Machine<'_> {
+        let mut machine = Machine::new(&self.program, &self.settings, &mut self.sources, heap, state);
+        machine.budget.watchdog = Watchdog::start(self.settings.stop_rules, None);
+        machine
     }
 
     pub(super) fn work_in<T>(&mut self, scratch: Scratch, work: impl FnOnce(&mut Machine<'_>) -> T) -> T {
-        let mut machine = Machine::new(&self.program, &self.settings, &mut self.sources, scratch.heap, scratch.state);
+        let mut machine = self.watched_machine(scratch.heap, scratch.state);
         machine.heap.pin();
         let result = work(&mut machine);
         let is_spoilt = machine.budget.is_exhausted;

@@ -1,9 +1,10 @@
-//! The limits of one evaluation. Work is counted, never timed, so every host stops at the same point.
+//! The limits of one evaluation. Work is counted, so every host stops at the same point unless it asks for a timeout.
 
 use super::{Machine, MayWait, Stop};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::limits::{MAX_NESTING, out_of_memory, out_of_steps, over_limit};
 use crate::base::source::HERE;
+use crate::base::watchdog::Watchdog;
 
 /// Steps between two looks at the memory in use.
 const CHECK_EVERY: u64 = 4096;
@@ -20,6 +21,7 @@ pub struct Budget {
     pub other_bytes: usize,
     /// A limit has been reached. Nothing more is evaluated or reported.
     pub is_exhausted: bool,
+    pub watchdog: Watchdog,
 }
 
 impl Budget {
@@ -68,9 +70,16 @@ impl Machine<'_> {
         } else if self.budget.steps > limit {
             return Err(self.exhaust(out_of_steps(limit)));
         }
+        self.heed_watchdog()?;
         self.budget.next_check = (self.budget.steps + CHECK_EVERY).min(limit.saturating_add(1));
         self.heap.trim();
         self.check_room(0)
+    }
+
+    /// Ends the evaluation if it has been cancelled or has timed out.
+    pub fn heed_watchdog(&mut self) -> MayWait<()> {
+        let problem = self.budget.watchdog.must_stop().then(|| self.budget.watchdog.problem());
+        problem.flatten().map_or(Ok(()), |problem| Err(self.exhaust(problem)))
     }
 
     /// Makes sure of room for `bytes` that are about to be written, and counts the work.

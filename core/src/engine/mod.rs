@@ -38,6 +38,7 @@ use crate::base::limits::Limits;
 use crate::base::options::HostFunction;
 use crate::base::source::{HERE, Sources, Span};
 use crate::base::text::Sym;
+use crate::base::watchdog::StopRules;
 use crate::data::heap::{BlockId, Heap, NodeId};
 use crate::engine::eval::{Bytecode, EvalMemo, Stacks};
 use crate::engine::expand::ExpandMemo;
@@ -151,6 +152,7 @@ pub struct Memo {
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub limits: Limits,
+    pub stop_rules: StopRules,
     pub last_wins: bool,
     /// Whether to use indexes and remembered results; see `eval/shortcuts`.
     pub takes_shortcuts: bool,
@@ -221,6 +223,7 @@ impl<'a> Machine<'a> {
 
     /// Lets the evaluation that follows read files and call the host.
     pub fn connect(&mut self, outside: Outside<'a>) {
+        self.budget.watchdog = outside.files.watchdog.clone();
         self.outside = Some(outside);
         self.memo.reads = self.program.has_secrets.then(Default::default);
     }

@@ -60,6 +60,14 @@ impl Machine<'_> {
         self.report.findings.extend(warnings);
     }
 
+    /// After a cancellation or timeout, leaves only that error: which others were found by then is a matter of chance.
+    pub fn keep_only_stop(&mut self) {
+        if let Some(stop) = self.budget.watchdog.problem() {
+            let placed = self.take_findings().into_iter().rfind(|found| found.problem.code == stop.code);
+            self.add_finding(placed.map_or(Problem { span: Span::default(), ..stop }, |found| found.problem));
+        }
+    }
+
     pub fn take_findings(&mut self) -> Vec<Finding> {
         std::mem::take(&mut self.report.findings)
     }

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::footprint::Footprint;
 use super::glob::Search;
@@ -13,6 +13,7 @@ use crate::base::diagnostic::{Code, quoted};
 use crate::base::host::Host;
 use crate::base::options::ParseOptions;
 use crate::base::text::abbreviate;
+use crate::base::watchdog::Watchdog;
 
 /// A browser has no disk, and asking for one panics.
 pub const HAS_DISK: bool = !cfg!(target_arch = "wasm32");
@@ -88,6 +89,9 @@ pub struct Files {
     on_disk: HashMap<PathBuf, PathBuf>,
     pub(super) empty_searches: HashSet<Search>,
     pub footprint: Footprint,
+    /// What [`crate::Document::files`] gives.
+    pub read_paths: IndexSet<PathBuf>,
+    pub watchdog: Watchdog,
 }
 
 impl Files {
@@ -108,6 +112,8 @@ impl Files {
             on_disk: HashMap::default(),
             empty_searches: HashSet::default(),
             footprint: Footprint::default(),
+            read_paths: IndexSet::new(),
+            watchdog: Watchdog::start(options.stop_rules(), options.cancel.take()),
         }
     }
 
@@ -118,7 +124,7 @@ impl Files {
     /// Charges for work that is yet to be done, and tells whether the limit allows it.
     pub(super) fn can_afford(&mut self, steps: usize) -> bool {
         self.charge(steps);
-        self.steps as u64 <= self.max_steps
+        self.steps as u64 <= self.max_steps && !self.watchdog.must_stop()
     }
 
     /// Records that the result depends on what is at `path`.
@@ -284,7 +290,8 @@ impl Files {
         }
     }
 
-    pub fn read(&self, file: Located, name: &str) -> Result<Vec<u8>, Refusal> {
+    pub fn read(&mut self, file: Located, name: &str) -> Result<Vec<u8>, Refusal> {
+        self.read_paths.insert(if file.text.is_some() { name.into() } else { file.sought });
         let bytes = match file.text {
             Some(text) => (text.len() as u64 <= self.max_bytes).then(|| text.into_bytes()),
             None => read_bounded(&file.place.path, self.max_bytes).map_err(|error| unreadable(name, &error))?,

@@ -132,10 +132,13 @@ impl Loader<'_> {
                 self.room = self.room.saturating_sub(text.len() as u64 + FILE_BYTES);
                 let sink =
                     Sink { tree: &mut self.program.tree, texts: self.texts, problems: &mut self.syntax_problems };
-                let body = sink.file_within(self.sources.add(name.clone(), normalize(text)), &mut self.room);
-                if self.room == 0 {
+                let (file, watchdog) = (self.sources.add(name.clone(), normalize(text)), &self.files.watchdog);
+                let body = sink.file_within(file, &mut self.room, watchdog.clone());
+                if watchdog.must_stop() || self.room == 0 {
                     let span = Span { end: body.span.start, ..body.span };
-                    self.syntax_problems.push(Problem { span, ..out_of_memory(self.limits.memory) });
+                    let problem = watchdog.problem().unwrap_or_else(|| out_of_memory(self.limits.memory));
+                    self.syntax_problems.push(Problem { span, ..problem });
+                    self.room = 0;
                 }
                 body
             }
@@ -176,7 +179,7 @@ impl Loader<'_> {
             let importer = visit.file;
             if self.files.steps as u64 > self.limits.steps {
                 return self.syntax_problems.push(Problem { span: visit.import.1, ..out_of_steps(self.limits.steps) });
-            } else if self.room == 0 {
+            } else if self.room == 0 || self.files.watchdog.must_stop() {
                 return;
             } else if let Some(found) = visit.found.next() {
                 let (item, span) = visit.import;

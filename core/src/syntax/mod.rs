@@ -34,6 +34,7 @@ pub use types::{SizedNumber, Type, TypeKind};
 use crate::base::diagnostic::Problem;
 use crate::base::source::{SourceFile, Sources};
 use crate::base::text::Texts;
+use crate::base::watchdog::Watchdog;
 
 /// Where the parser puts what it reads.
 pub(crate) struct Sink<'a> {
@@ -52,11 +53,13 @@ impl<'a> Sink<'a> {
         self.parser(file).file()
     }
 
-    /// As [`Self::file`], taking what the tree needs from `room`. If that runs out, so does the reading.
-    pub fn file_within(self, file: &'a SourceFile, room: &mut u64) -> Body {
+    /// As [`Self::file`], taking what the tree needs from `room`. The reading ends with no room left if
+    /// that runs out, or if the watchdog fires.
+    pub fn file_within(self, file: &'a SourceFile, room: &mut u64, watchdog: Watchdog) -> Body {
         /// About what a token takes in the tree.
         const TOKEN_BYTES: u64 = 32;
         let mut parser = self.parser(file);
+        parser.watchdog = watchdog;
         parser.tokens_left = usize::try_from(*room / TOKEN_BYTES).unwrap_or(usize::MAX);
         let body = parser.file();
         *room = parser.tokens_left as u64 * TOKEN_BYTES;

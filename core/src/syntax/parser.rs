@@ -6,6 +6,7 @@ use crate::base::diagnostic::{Cause, Code, Problem};
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
 use crate::base::text::{Texts, abbreviate, is_id_byte};
+use crate::base::watchdog::Watchdog;
 use crate::syntax::masking::quoted_source;
 
 /// The fault has been reported; the caller gives up on this item.
@@ -15,6 +16,8 @@ pub(super) type Parsed<T> = Result<T, Reported>;
 
 /// Operators of rising precedence recurse without nesting in the text, so they get a wider bound.
 const MAX_FRAMES: usize = MAX_NESTING * 5 / 2;
+
+const TOKENS_PER_LOOK: usize = 1 << 14;
 
 const MAX_PROBLEMS: usize = 100_000;
 
@@ -36,6 +39,7 @@ pub(super) struct Parser<'a> {
     frames: usize,
     /// How many more tokens there is memory for.
     pub tokens_left: usize,
+    pub watchdog: Watchdog,
     /// Set once nesting is too deep or memory short: the rest of the file is not read.
     abandoned: bool,
     /// Whether a `[` after white space may start the next key of a map, as commas are optional there.
@@ -73,6 +77,7 @@ impl<'a> Parser<'a> {
             nesting: 0,
             frames: 0,
             tokens_left: usize::MAX,
+            watchdog: Watchdog::default(),
             abandoned: false,
             in_map_value: false,
             next_key: None,
@@ -89,6 +94,7 @@ impl<'a> Parser<'a> {
         loop {
             (self.token, self.start, self.end) = next_token(self.text, self.end);
             match self.tokens_left.checked_sub(1) {
+                Some(left) if left % TOKENS_PER_LOOK == 0 && self.watchdog.must_stop() => self.tokens_left = 0,
                 Some(left) => self.tokens_left = left,
                 None => (self.abandoned, self.token, self.end) = (true, Token::End, self.start),
             }

@@ -18,6 +18,7 @@ mod map;
 mod nesting;
 mod options;
 mod properties;
+mod service;
 mod shortcuts;
 mod vocabulary;
 mod warnings;

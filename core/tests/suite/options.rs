@@ -31,16 +31,17 @@ fn report(sample: &Value, left_out: Option<&str>) -> String {
 
 #[test]
 fn the_fields_the_names_and_the_samples_are_the_same_options() {
-    // The pattern has no `..`, so a new field does not compile until it is listed.
+    // The pattern has no `..`, so a new field does not compile until it is listed. A token is no data.
     macro_rules! fields {
         ($($field:ident)*) => {{
-            let ParseOptions { $($field: _,)* __tools: _, __non_exhaustive: () } = ParseOptions::default();
+            let ParseOptions { $($field: _,)* cancel: _, __tools: _, __non_exhaustive: () } = ParseOptions::default();
             BTreeSet::from([$(stringify!($field)),*])
         }};
     }
     let fields = fields!(
         variables functions root_dir files allow_imports lib_paths no_default_lib_paths merge_conflict_mode strict deny
         file_name max_import_depth max_macro_depth max_loop_depth max_iterations max_steps max_memory max_source_bytes
+        timeout_ms
     );
     assert_eq!(fields, option_names().collect());
     let samples = samples();

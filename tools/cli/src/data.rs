@@ -1,7 +1,6 @@
 //! The data formats that the command reads, and how it tells of a fault in one.
 
-use wcl::__private::bindings::{DataFormat, ReadFault};
-use wcl::__private::tools::{Sources, Unit};
+use wcl::__private::tools::{DataFormat, ReadFault, Sources, Unit};
 use wcl::Value;
 
 /// A data format.

@@ -62,6 +62,17 @@ struct Limits {
     /// Bytes of one file
     #[arg(long, value_name = "BYTES", default_value_t = ParseOptions::default().max_source_bytes)]
     max_source_bytes: u64,
+    /// Time for one evaluation, with its unit, such as 500ms or 2s [default: no limit]
+    #[arg(long, value_name = "TIME", value_parser = milliseconds)]
+    timeout: Option<u64>,
+}
+
+/// A bare number is refused: the option of the bindings counts milliseconds, and most commands count seconds.
+fn milliseconds(text: &str) -> Result<u64, String> {
+    const UNITS: [(&str, f64); 3] = [("ms", 1.0), ("s", 1000.0), ("m", 60_000.0)];
+    let scaled = UNITS.iter().find_map(|(unit, scale)| Some(text.strip_suffix(unit)?.parse::<f64>().ok()? * scale));
+    let valid = scaled.filter(|count| count.is_finite() && *count >= 0.0);
+    valid.map(|count| count.round() as u64).ok_or_else(|| "write a number and ms, s or m, as in 500ms or 2s".to_owned())
 }
 
 impl EvalFlags {
@@ -89,6 +100,7 @@ impl EvalFlags {
             max_steps: self.limits.max_steps,
             max_memory: self.limits.max_memory,
             max_source_bytes: self.limits.max_source_bytes,
+            timeout_ms: self.limits.timeout,
             ..ParseOptions::default()
         };
         self.variables.add_to(&options, variable_files, reporter)

@@ -9,6 +9,7 @@ use crate::api::{Spelling, diagnostic_value};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
 use crate::base::host::panic_message;
+use crate::base::stack::with_stack;
 use crate::base::value::{Map, Value};
 use crate::data::json::{read_json, to_json};
 
@@ -35,7 +36,8 @@ pub unsafe fn text<'a>(start: *const c_char, length: isize, what: &str) -> Resul
 /// The value of a JSON text that ends with a NUL.
 pub unsafe fn json(start: *const c_char, what: &str) -> Result<Value, Error> {
     // SAFETY: the caller's contract.
-    read_json(unsafe { text(start, -1, what) }?).map_err(|fault| Error::Invalid(format!("cannot read {what}: {fault}")))
+    let text = unsafe { text(start, -1, what) }?;
+    with_stack(|| read_json(text)).map_err(|fault| Error::Invalid(format!("cannot read {what}: {fault}")))
 }
 
 /// A C string's size stands in front of it, so freeing it does not depend on where its NULs are.
@@ -75,11 +77,26 @@ fn failure(kind: &str, message: String, diagnostics: &[Diagnostic]) -> Value {
     Value::Map(Map::from(fields.map(|(name, value)| (name.to_owned(), value))))
 }
 
-/// Runs `work`, and gives its error or its panic as an error object.
-pub fn attempt<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Value> {
+/// Why a call gives no result.
+pub enum Failure {
+    Error(Error),
+    Cancelled,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// Runs `work`, and gives its failure or its panic as an error object.
+pub fn attempt<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Value> {
     let outcome = catch_unwind(AssertUnwindSafe(work))
         .map_err(|panic| failure("internal", format!("a fault in WCL itself: {}", panic_message(&*panic)), &[]))?;
-    outcome.map_err(|error| {
+    outcome.map_err(|cause| {
+        let Failure::Error(error) = cause else {
+            return failure("cancelled", "the evaluation was cancelled".to_owned(), &[]);
+        };
         let (kind, diagnostics): (&str, &[Diagnostic]) = match &error {
             Error::Io { source, .. } if source.kind() == ErrorKind::NotFound => ("not_found", &[]),
             Error::Io { source, .. } if source.kind() == ErrorKind::PermissionDenied => ("permission_denied", &[]),
@@ -92,7 +109,7 @@ pub fn attempt<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Value> {
 }
 
 /// As [`attempt`], in C's convention: NULL and an error object in `*error`, or a result and NULL there.
-pub unsafe fn guard<T>(error: *mut *mut c_char, work: impl FnOnce() -> Result<*mut T, Error>) -> *mut T {
+pub unsafe fn guard<T>(error: *mut *mut c_char, work: impl FnOnce() -> Result<*mut T, Failure>) -> *mut T {
     let outcome = attempt(work);
     if !error.is_null() {
         // SAFETY: the caller's contract.

@@ -5,6 +5,7 @@ use std::ffi::{CString, c_char, c_void};
 use super::boundary::{bytes, json};
 use crate::base::host::Host;
 use crate::base::reentry::call_within_limit;
+use crate::base::stack::with_stack;
 use crate::base::value::{Value, check_value};
 use crate::data::json::to_json;
 
@@ -32,8 +33,8 @@ pub unsafe extern "C" fn wcl_reply_value(reply: *mut WclReply, value_json: *cons
     if let Some(reply) = unsafe { reply.as_mut() } {
         // SAFETY: the caller's contract.
         let value = unsafe { json(value_json, "the result") }.map_err(|error| error.to_string());
-        reply.0 =
-            value.and_then(|value| check_value(&value).map(|()| value).map_err(|why| format!("the result {why}")));
+        let checked = |value| check_value(&value).map(|()| value).map_err(|why| format!("the result {why}"));
+        reply.0 = with_stack(|| value.and_then(checked));
     }
 }
 
@@ -62,7 +63,8 @@ impl Host for CallbackHost {
 
     fn call(&mut self, name: &str, arguments: Vec<Value>) -> Result<Value, String> {
         let terminated = |text: String| CString::new(text).map_err(|error| error.to_string());
-        let (name, arguments) = (terminated(name.to_owned())?, terminated(to_json((&Value::List(arguments)).into()))?);
+        let arguments = with_stack(|| to_json((&Value::List(arguments)).into()));
+        let (name, arguments) = (terminated(name.to_owned())?, terminated(arguments)?);
         call_within_limit(|| {
             let mut reply = WclReply(Err("the callback gave no reply".to_owned()));
             if let Some(callback) = self.callback {

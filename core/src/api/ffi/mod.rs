@@ -5,6 +5,7 @@
 
 mod boundary;
 mod callback;
+mod cancel;
 mod document;
 mod request;
 

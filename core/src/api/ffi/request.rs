@@ -4,14 +4,18 @@ use std::ffi::{c_char, c_void};
 use std::path::PathBuf;
 use std::ptr;
 
-use super::boundary::{attempt, bytes, diagnostics_value, guard, into_c_string, json};
+use super::boundary::{Failure, attempt, bytes, diagnostics_value, guard, into_c_string, json};
 use super::callback::{CallbackHost, WclCallback};
+use super::cancel::WclCancelToken;
 use super::document::WclDocument;
 use crate::api::{Spelling, evaluate, set_option};
+use crate::base::diagnostic::Code;
 use crate::base::error::Error;
 use crate::base::options::ParseOptions;
+use crate::base::stack::with_stack;
 use crate::base::text::abbreviate;
 use crate::base::value::{Map, Value};
+use crate::base::watchdog::CancelToken;
 use crate::data::json::to_json;
 use crate::document::{Document, Entry};
 
@@ -24,7 +28,7 @@ pub unsafe extern "C" fn wcl_eval(request_json: *const c_char) -> *mut c_char {
     let response = attempt(|| {
         // SAFETY: the caller's contract.
         let (entry, options) = read_request(unsafe { json(request_json, "the request") }?)?;
-        let document = evaluate_with(entry, options, None, ptr::null_mut())?;
+        let document = evaluate_with(entry, options, None, ptr::null_mut(), None)?;
         let diagnostics = to_json((&diagnostics_value(&document.diagnostics)).into());
         Ok(format!(r#"{{"values":{},"diagnostics":{diagnostics}}}"#, document.to_json()))
     });
@@ -45,14 +49,7 @@ pub unsafe extern "C" fn wcl_parse(
     error: *mut *mut c_char,
 ) -> *mut WclDocument {
     // SAFETY: the caller's contract.
-    unsafe {
-        guard(error, || {
-            // Other bytes are a fault of the document, E004, as they are in a file.
-            let entry = String::from_utf8(bytes(source, source_length, "the source")?.to_vec())
-                .map_or_else(|fault| Entry::Bytes(fault.into_bytes()), Entry::Text);
-            open(entry, options_json, callback, context)
-        })
-    }
+    unsafe { wcl_parse_cancellable(source, source_length, options_json, callback, context, ptr::null(), error) }
 }
 
 /// As `wcl_parse`, for the file at `path`. It also fails if that file cannot be read.
@@ -66,7 +63,44 @@ pub unsafe extern "C" fn wcl_parse_file(
     error: *mut *mut c_char,
 ) -> *mut WclDocument {
     // SAFETY: the caller's contract.
-    unsafe { guard(error, || open(Entry::File(read_path(path, path_length)?), options_json, callback, context)) }
+    unsafe { wcl_parse_file_cancellable(path, path_length, options_json, callback, context, ptr::null(), error) }
+}
+
+/// As `wcl_parse`, but fails with the kind "cancelled" once `token` is cancelled. `token` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wcl_parse_cancellable(
+    source: *const c_char,
+    source_length: isize,
+    options_json: *const c_char,
+    callback: WclCallback,
+    context: *mut c_void,
+    token: *const WclCancelToken,
+    error: *mut *mut c_char,
+) -> *mut WclDocument {
+    // SAFETY: the caller's contract.
+    unsafe {
+        guard(error, || {
+            // Other bytes are a fault of the document, E004, as they are in a file.
+            let entry = String::from_utf8(bytes(source, source_length, "the source")?.to_vec())
+                .map_or_else(|fault| Entry::Bytes(fault.into_bytes()), Entry::Text);
+            open(entry, options_json, callback, context, token)
+        })
+    }
+}
+
+/// As `wcl_parse_file`, but fails with the kind "cancelled" once `token` is cancelled. `token` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wcl_parse_file_cancellable(
+    path: *const c_char,
+    path_length: isize,
+    options_json: *const c_char,
+    callback: WclCallback,
+    context: *mut c_void,
+    token: *const WclCancelToken,
+    error: *mut *mut c_char,
+) -> *mut WclDocument {
+    // SAFETY: the caller's contract.
+    unsafe { guard(error, || open(Entry::File(read_path(path, path_length)?), options_json, callback, context, token)) }
 }
 
 /// A path is any bytes on Unix, and UTF-8 elsewhere.
@@ -86,10 +120,17 @@ unsafe fn open(
     options_json: *const c_char,
     callback: WclCallback,
     context: *mut c_void,
-) -> Result<*mut WclDocument, Error> {
+    token: *const WclCancelToken,
+) -> Result<*mut WclDocument, Failure> {
     // SAFETY: the caller's contract.
     let options = if options_json.is_null() { Value::Null } else { unsafe { json(options_json, "the options") }? };
-    Ok(Box::into_raw(Box::new(WclDocument(evaluate_with(entry, options, callback, context)?))))
+    // SAFETY: the caller's contract.
+    let cancel = unsafe { token.as_ref() }.map(|token| token.0.clone());
+    let document = evaluate_with(entry, options, callback, context, cancel)?;
+    if document.diagnostics.iter().any(|found| found.code == Code::E111.name()) {
+        return Err(Failure::Cancelled);
+    }
+    Ok(Box::into_raw(Box::new(WclDocument(document))))
 }
 
 fn invalid<T>(message: &str) -> Result<T, Error> {
@@ -114,7 +155,13 @@ fn read_request(request: Value) -> Result<(Entry, Value), Error> {
     Ok((entry, options.unwrap_or_default()))
 }
 
-fn evaluate_with(entry: Entry, given: Value, callback: WclCallback, context: *mut c_void) -> Result<Document, Error> {
+fn evaluate_with(
+    entry: Entry,
+    given: Value,
+    callback: WclCallback,
+    context: *mut c_void,
+    cancel: Option<CancelToken>,
+) -> Result<Document, Error> {
     let mut given = match given {
         Value::Null => Map::new(),
         Value::Map(given) => given,
@@ -124,10 +171,10 @@ fn evaluate_with(entry: Entry, given: Value, callback: WclCallback, context: *mu
     if callback.is_none() && !names.is_empty() {
         return invalid("the option `functions` needs a callback");
     }
-    let mut options = ParseOptions::default();
-    for (name, value) in given {
-        set_option(&mut options, &name, value, Spelling::Snake)?;
-    }
+    let mut options = ParseOptions { cancel, ..ParseOptions::default() };
+    with_stack(|| {
+        given.into_iter().try_for_each(|(name, value)| set_option(&mut options, &name, value, Spelling::Snake))
+    })?;
     evaluate(entry, options, &mut CallbackHost { names, callback, context })
 }
 

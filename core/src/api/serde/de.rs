@@ -8,8 +8,8 @@ use super::error::ConversionError;
 use crate::base::limits::MAX_NESTING;
 use crate::data::{Key, ListView, MapView, View};
 
-pub fn read<'de, T: Deserialize<'de>>(value: View<'de>) -> Result<T, crate::base::error::Error> {
-    Ok(T::deserialize(Reader { value, depth: 0 })?)
+pub fn read<'de, T: Deserialize<'de>>(value: View<'de>) -> Result<T, ConversionError> {
+    T::deserialize(Reader { value, depth: 0 })
 }
 
 struct Reader<'de> {

@@ -7,6 +7,9 @@ use serde::de::{Expected, Unexpected};
 use crate::base::error::Error;
 use crate::base::limits::MAX_NESTING;
 use crate::data::{ValueStep, path_text};
+use crate::document::Document;
+use crate::document::path::PathStep;
+use crate::tooling::locate::locate;
 
 /// An error that learns its path on the way out. It names the type of a wrong value, never the value, which may be
 /// sensitive.
@@ -14,13 +17,7 @@ use crate::data::{ValueStep, path_text};
 pub struct ConversionError {
     message: String,
     /// Innermost first.
-    path: Vec<OwnedStep>,
-}
-
-#[derive(Debug)]
-enum OwnedStep {
-    Key(String),
-    Index(usize),
+    path: Vec<PathStep>,
 }
 
 impl ConversionError {
@@ -32,13 +29,22 @@ impl ConversionError {
         Self::new(format_args!("nesting deeper than the limit of {MAX_NESTING} levels"))
     }
 
+    /// The error, with the place in `document` that made the value.
+    pub fn citing(self, document: &Document) -> Error {
+        let path: Vec<PathStep> = self.path.iter().rev().cloned().collect();
+        match locate(document, &path) {
+            Some(place) => Error::Invalid(format!("{self} ({place})")),
+            None => self.into(),
+        }
+    }
+
     pub fn under_key(mut self, key: &str) -> Self {
-        self.path.push(OwnedStep::Key(key.to_owned()));
+        self.path.push(PathStep::Name(key.to_owned()));
         self
     }
 
     pub fn under_index(mut self, index: usize) -> Self {
-        self.path.push(OwnedStep::Index(index));
+        self.path.push(PathStep::Index(index));
         self
     }
 }
@@ -46,8 +52,8 @@ impl ConversionError {
 impl Display for ConversionError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let steps = self.path.iter().rev().map(|step| match step {
-            OwnedStep::Key(key) => ValueStep::Key(key),
-            OwnedStep::Index(index) => ValueStep::Index(*index),
+            PathStep::Name(key) | PathStep::Id(key) => ValueStep::Key(key),
+            PathStep::Index(index) => ValueStep::Index(*index),
         });
         if !self.path.is_empty() {
             write!(out, "at `{}`: ", path_text(steps))?;

@@ -8,16 +8,17 @@ mod value;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::api::without_errors;
 use crate::base::error::Error;
 use crate::base::options::ParseOptions;
+use crate::base::stack::with_stack_here;
 use crate::base::value::Value;
 use crate::data::to_wcl_document;
-use crate::document::parse;
+use crate::document::{Document, parse};
 
 /// Evaluates `source` with the default options, and reads its values as a `T`.
 ///
-/// Errors in the document are an [`Error::Document`]. Data that does not fit is an [`Error::Invalid`] with its path.
+/// Errors in the document are an [`Error::Document`]. Data that does not fit is an [`Error::Invalid`] with its path
+/// and line.
 ///
 /// ```
 /// #[derive(serde::Deserialize)]
@@ -29,7 +30,17 @@ use crate::document::parse;
 /// # Ok::<(), wcl::Error>(())
 /// ```
 pub fn from_str<T: DeserializeOwned>(source: &str) -> Result<T, Error> {
-    de::read(without_errors(parse(source, ParseOptions::default()))?.values.view())
+    parse(source, ParseOptions::default()).decode()
+}
+
+impl Document {
+    /// Reads the values as a `T`, and fails as [`from_str`] does.
+    pub fn decode<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        if self.has_errors() {
+            return Err(Error::Document(self.errors().into_iter().cloned().collect()));
+        }
+        with_stack_here(|| de::read(self.values.view())).map_err(|error| error.citing(self))
+    }
 }
 
 /// Reads a [`Value`], or a document's [`Values`](crate::document::Values), as a `T`.
@@ -37,14 +48,14 @@ pub fn from_str<T: DeserializeOwned>(source: &str) -> Result<T, Error> {
 /// Data that does not fit is an [`Error::Invalid`] with its path.
 pub fn from_value<T: DeserializeOwned>(value: impl Into<Value>) -> Result<T, Error> {
     let value = value.into();
-    let read = de::read((&value).into());
+    let read = with_stack_here(|| de::read((&value).into()));
     value.dismantle();
-    read
+    Ok(read?)
 }
 
 /// A formatted document that evaluates to `value`, which must be a struct or a map.
 pub fn to_string<T: Serialize + ?Sized>(value: &T) -> Result<String, Error> {
-    to_wcl_document((&ser::to_value(value)?).into())
+    with_stack_here(|| to_wcl_document((&ser::to_value(value)?).into()))
 }
 
 /// Runs the examples of the manual's Rust page as doc tests.

@@ -113,6 +113,8 @@ codes! {
     E102 10 "A symbol set is declared twice",
     E103 10 "A symbol set repeats a member",
     E110 8 "A limit on nesting, steps, memory or file size is reached",
+    E111 8 "The host cancelled the evaluation",
+    E112 8 "The evaluation took longer than `timeout_ms`",
     W001 7 "A `let` hides an outer name" allow "shadowing",
     W002 7 "A `let` is never used" allow "unused",
     W003 6 "Partial blocks differ in their arguments",

@@ -16,6 +16,7 @@ use scanner::{BadQuote, Cell, Scanner};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{SourceFile, Span};
 use crate::base::text::{Str, Sym, Texts};
+use crate::base::watchdog::Watchdog;
 
 /// After so many bad rows of one file, more would tell nothing new.
 const MAX_PROBLEMS: usize = 20;
@@ -69,9 +70,15 @@ impl Sheet {
 }
 
 /// Reads a normalised text. No message quotes a cell, which may be sensitive.
-pub fn read(file: &SourceFile, dialect: &Dialect, texts: &mut Texts) -> Result<Sheet, Vec<Problem>> {
+/// If the watchdog fires, the sheet is incomplete.
+pub fn read(
+    file: &SourceFile,
+    dialect: &Dialect,
+    texts: &mut Texts,
+    watchdog: &Watchdog,
+) -> Result<Sheet, Vec<Problem>> {
     let mut problems = Vec::new();
-    match read_rows(file, dialect, texts, &mut problems) {
+    match read_rows(file, dialect, texts, watchdog, &mut problems) {
         Ok(sheet) if problems.is_empty() => return Ok(sheet),
         Ok(_) => {}
         Err(last) => problems.push(last),
@@ -84,6 +91,7 @@ fn read_rows(
     file: &SourceFile,
     dialect: &Dialect,
     texts: &mut Texts,
+    watchdog: &Watchdog,
     problems: &mut Vec<Problem>,
 ) -> Result<Sheet, Problem> {
     let (separator, start) = separator::choose(file, dialect.separator)?;
@@ -103,7 +111,9 @@ fn read_rows(
     if !dialect.has_headers {
         sheet.push_row(&row, number, &header, texts);
     }
-    while let Some(number) = next_row(&mut row)? {
+    while !watchdog.tick()
+        && let Some(number) = next_row(&mut row)?
+    {
         match header.check(&row, number, separator) {
             Ok(()) => sheet.push_row(&row, number, &header, texts),
             Err(RowFault::Row(problem)) if problems.len() + 1 < MAX_PROBLEMS => problems.push(problem),

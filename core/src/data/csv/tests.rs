@@ -31,7 +31,7 @@ fn shown(text: &str, dialect: &Dialect) -> Result<String, Vec<String>> {
             sources.text(found.span)
         )
     };
-    let sheet = read(&sources.files()[1], dialect, &mut texts)
+    let sheet = read(&sources.files()[1], dialect, &mut texts, &Default::default())
         .map_err(|problems| problems.into_iter().map(show).collect::<Vec<_>>())?;
     assert_eq!(sheet.cells.len(), sheet.rows() * sheet.columns.len());
     let names = sheet.columns.iter().map(|&name| &texts[name]);
@@ -108,7 +108,7 @@ fn a_file_of_bad_rows_gives_a_short_report() {
 fn cells_are_located_after_they_are_taken() {
     let sources = sources_of(&format!("sep=;\na;;b\n\n\"x\ny\";;2\n{}", "3;;\"4;\"\n".repeat(500_000)));
     let file = &sources.files()[1];
-    let mut sheet = read(file, &DETECT, &mut Texts::default()).unwrap();
+    let mut sheet = read(file, &DETECT, &mut Texts::default(), &Default::default()).unwrap();
     assert_eq!(std::mem::take(&mut sheet.cells).len(), 1_000_002);
     for (row, column, text, number) in [(0, 0, "\"x\ny\"", 3), (0, 1, "2", 3), (500_000, 1, "\"4;\"", 500_003)] {
         let (span, found) = sheet.locate(file, row, column);

@@ -3,8 +3,9 @@
 use crate::base::float::parse_float;
 use crate::base::limits::MAX_NESTING;
 use crate::base::value::{Map, Value};
+use crate::base::watchdog::Watchdog;
 use crate::data::outline::Outline;
-use crate::data::read::ReadFault;
+use crate::data::read::{ReadFault, Reading};
 use crate::data::{ValueStep, is_spelt_infinity};
 
 /// Room for a request's own levels around a variable that nests to the limit.
@@ -27,12 +28,14 @@ impl std::fmt::Display for JsonError {
 }
 
 pub fn read_json(text: &str) -> Result<Value, JsonError> {
-    Reader { text, at: 0, is_commented: false, outline: &mut None, unrepresentable: None }.document(0)
+    let watchdog = &Watchdog::default();
+    Reader { text, at: 0, is_commented: false, outline: &mut None, watchdog, unrepresentable: None }.document(0)
 }
 
 /// A data file, which may have comments and trailing commas.
-pub fn read_commented(text: &str, outline: &mut Option<Outline>) -> Result<Value, ReadFault> {
-    let mut reader = Reader { text, at: 0, is_commented: true, outline, unrepresentable: None };
+pub fn read_commented(text: &str, reading: &mut Reading) -> Result<Value, ReadFault> {
+    let Reading { outline, watchdog, .. } = reading;
+    let mut reader = Reader { text, at: 0, is_commented: true, outline, watchdog, unrepresentable: None };
     reader.document(MAX_DEPTH - MAX_NESTING).map_err(|error| match error.is_too_deep {
         true => ReadFault::too_deep(error.offset),
         false => ReadFault::new(error.offset, error.message),
@@ -44,6 +47,7 @@ struct Reader<'a> {
     at: usize,
     is_commented: bool,
     outline: &'a mut Option<Outline>,
+    watchdog: &'a Watchdog,
     /// Held back until the whole text is known to be JSON.
     unrepresentable: Option<JsonError>,
 }
@@ -98,7 +102,9 @@ impl Reader<'_> {
 
     /// Takes the `,` before an entry that is not the first, or else the `closing` bracket; tells if an entry follows.
     fn has_next(&mut self, is_first: bool, closing: &str, otherwise: &'static str) -> Result<bool, JsonError> {
-        if self.eat_token(closing) {
+        if self.watchdog.tick() {
+            return Err(self.fault("the reading was stopped"));
+        } else if self.eat_token(closing) {
             return Ok(false);
         } else if !is_first && !self.eat(",") {
             return Err(self.fault(otherwise));

@@ -108,6 +108,9 @@ impl<'a> Reader<'a> {
     }
 
     fn take(&mut self, event: Event<'a>, place: Marker) -> Read<()> {
+        if self.reading.watchdog.tick() {
+            return Err(self.fault(place, "the reading was stopped"));
+        }
         let index = match (&event, self.open.last()) {
             (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => return Ok(()),
             (Event::SequenceEnd | Event::MappingEnd, _) => return self.close(place),

@@ -163,7 +163,10 @@ impl Machine<'_> {
         self.reserve(bytes.saturating_mul(4))?;
         self.spend(200)?;
         let plain = plain.into_iter().map(|value| View::in_heap(&self.heap, value).to_value()).collect();
-        let result = self.host_result(name, plain).map_err(|why| {
+        let result = self.host_result(name, plain);
+        // The steps say nothing of how long the host took.
+        self.heed_watchdog()?;
+        let result = result.map_err(|why| {
             let why = quoted(&why, "its message is withheld, as it may hold a sensitive value");
             fault(Code::E056, format!("the host function `{}` failed: {why}", &self.heap[name]))
         })?;

@@ -11,6 +11,7 @@ mod printer;
 use super::Syntax;
 use crate::base::error::Error;
 use crate::base::source::{Sources, normalize};
+use crate::base::stack::with_stack;
 use crate::syntax::hide_in_broken_text;
 
 /// The canonical form of `source`, with `\n` for line ends. Comments, and blank lines between items, are kept.
@@ -29,6 +30,10 @@ pub fn format(source: &str) -> Result<String, Error> {
 
 /// As [`format`], for a text that diagnostics call `name`.
 pub fn format_named(name: &str, source: &str) -> Result<String, Error> {
+    with_stack(|| format_here(name, source))
+}
+
+fn format_here(name: &str, source: &str) -> Result<String, Error> {
     let before = parse_whole(name, source.to_owned())?;
     let formatted = layout::print(printer::Printer::new(&before).file());
     if formatted == before.text() {

@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use wcl::__private::bindings::{CommentedData, FaultKind};
-use wcl::__private::tools::is_name;
+use wcl::__private::tools::{CommentedData, FaultKind, is_name};
 
 use crate::data::Format;
 use crate::failure::{Failure, Outcome};

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use wcl::__private::bindings::{View, write_json, write_yaml, write_yaml_stream};
-use wcl::__private::tools::{ResultWriter, printable, result_view, result_writer};
+use wcl::__private::bindings::{View, write_json};
+use wcl::__private::tools::{ResultWriter, printable, result_view, result_writer, write_yaml, write_yaml_stream};
 use wcl::Document;
 
 use super::{Format, folder, holds, print, unwritable, write_to};

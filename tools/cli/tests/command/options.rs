@@ -23,6 +23,7 @@ fn flags_for(option: &str, value: &Value) -> Vec<String> {
         ("root_dir", root) => vec![format!("--root={}", inside(root))],
         ("lib_paths", Value::List(paths)) => paths.iter().map(|path| format!("--lib-path={}", inside(path))).collect(),
         ("allow_imports", Value::Bool(false)) => vec!["--no-imports".into()],
+        ("timeout_ms", Value::Int(number)) => vec![format!("--timeout={number}ms")],
         (_, Value::Bool(true)) => vec![flag],
         (_, Value::Int(number)) => vec![format!("{flag}={number}")],
         (_, Value::List(texts)) => texts.iter().map(|text| format!("{flag}={}", text.as_str().unwrap())).collect(),

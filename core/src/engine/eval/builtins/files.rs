@@ -136,7 +136,9 @@ impl Machine<'_> {
         // A byte on each side keeps an empty cell's position apart from that of any other string.
         self.heap.texts.pool.push(' ');
         let (file, first_byte) = (self.sources.files().len(), self.heap.texts.pool.len() as u32);
-        let mut sheet = csv::read(self.sources.add(name, text), dialect, &mut self.heap.texts).map_err(|problems| {
+        let sheet = csv::read(self.sources.add(name, text), dialect, &mut self.heap.texts, &self.budget.watchdog);
+        self.heed_watchdog()?;
+        let mut sheet = sheet.map_err(|problems| {
             problems.into_iter().for_each(|problem| self.report_in(problem, self.graph[args.owner].env));
             Stop::Failed
         })?;

@@ -17,12 +17,13 @@ impl Machine<'_> {
         self.spend(text.len().saturating_mul(PARSE_STEPS).saturating_add(200))?;
         let peak = format.peak_bytes(text);
         self.reserve(peak)?;
-        let mut reading = Reading { is_stream, ..Reading::of(text) };
+        let mut reading = Reading { is_stream, watchdog: self.budget.watchdog.clone(), ..Reading::of(text) };
         let room = usize::try_from(self.room()).unwrap_or(usize::MAX).saturating_sub(peak) / 2;
         let is_memory_short = room < reading.copy_budget;
         reading.copy_budget = reading.copy_budget.min(room);
         let budget = reading.copy_budget;
         let documents = format.read_documents(text, &mut reading);
+        self.heed_watchdog()?;
         self.spend(budget - reading.copy_budget)?;
         Ok(match documents {
             Ok(documents) => {

@@ -1,0 +1,154 @@
+//! Stopping an evaluation from outside: by a token, a timeout, or a signal that the host's language has received.
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::diagnostic::{Code, Problem};
+use super::source::HERE;
+use super::stack::on_calling_thread;
+
+/// Cancels the evaluations that were given it, from any thread. Its clones are the same token.
+///
+/// ```
+/// let token = wcl::CancelToken::new();
+/// let options = wcl::ParseOptions { cancel: Some(token.clone()), ..Default::default() };
+/// token.cancel();
+/// assert_eq!(wcl::parse("a = 1", options).errors()[0].code, "E111");
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken(Arc<AtomicBool>);
+
+impl CancelToken {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops the evaluations that run with this token, and any that start with it later. They get the error E111.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Self::cancel`] has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// What can stop a document's evaluation, and each later question to it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StopRules {
+    pub timeout_ms: Option<u64>,
+    pub is_interrupted: Option<fn() -> bool>,
+    pub clock: Option<fn() -> Duration>,
+}
+
+/// Asking the host may mean waiting for its interpreter's lock, so it is done no more often than this.
+const ASK_EVERY: Duration = Duration::from_millis(20);
+
+/// Small pieces of work between two looks at the token and the clock.
+const TICKS_PER_LOOK: u32 = 512;
+
+/// Tells one call's work when to stop. Its clones share their state, and the default never fires.
+#[derive(Clone, Debug, Default)]
+pub struct Watchdog(Option<Rc<Watch>>);
+
+#[derive(Debug)]
+struct Watch {
+    cancel: Option<CancelToken>,
+    rules: StopRules,
+    started: Start,
+    next_ask: Cell<Duration>,
+    ticks: Cell<u32>,
+    reason: Cell<Option<Reason>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Reason {
+    Cancelled,
+    TimedOut { limit_ms: u64 },
+}
+
+#[derive(Debug)]
+enum Start {
+    System(Instant),
+    /// WebAssembly has no clock but its host's.
+    Host(fn() -> Duration, Duration),
+}
+
+impl Watchdog {
+    pub fn start(rules: StopRules, cancel: Option<CancelToken>) -> Self {
+        let is_needed = cancel.is_some() || rules.timeout_ms.is_some() || rules.is_interrupted.is_some();
+        Self(is_needed.then(|| {
+            let started = match rules.clock {
+                Some(clock) => Start::Host(clock, clock()),
+                None if cfg!(all(target_arch = "wasm32", target_os = "unknown")) => {
+                    Start::Host(|| Duration::ZERO, Duration::ZERO)
+                }
+                None => Start::System(Instant::now()),
+            };
+            let (next_ask, ticks, reason) = (Cell::new(ASK_EVERY), Cell::new(0), Cell::new(None));
+            Rc::new(Watch { cancel, rules, started, next_ask, ticks, reason })
+        }))
+    }
+
+    /// Whether the work must stop. Once that is true, it stays true.
+    #[inline]
+    pub fn must_stop(&self) -> bool {
+        self.0.as_ref().is_some_and(|watch| watch.look())
+    }
+
+    /// As [`Self::must_stop`], for a loop whose turns are too short to read the clock in each.
+    #[inline]
+    pub fn tick(&self) -> bool {
+        self.0.as_ref().is_some_and(|watch| {
+            watch.ticks.set(watch.ticks.get().wrapping_add(1));
+            watch.ticks.get() % TICKS_PER_LOOK == 0 && watch.look()
+        })
+    }
+
+    /// The error to report, if work has been told to stop.
+    pub fn problem(&self) -> Option<Problem> {
+        Some(match self.0.as_ref()?.reason.get()? {
+            Reason::Cancelled => Problem::new(Code::E111, HERE, "the evaluation was cancelled"),
+            Reason::TimedOut { limit_ms } => {
+                Problem::new(Code::E112, HERE, format!("evaluation takes longer than the limit of {limit_ms} ms"))
+                    .help("if this is meant, raise `timeout_ms` (`--timeout`)")
+            }
+        })
+    }
+}
+
+impl Watch {
+    #[inline(never)]
+    fn look(&self) -> bool {
+        if self.reason.get().is_none() {
+            self.reason.set(self.reason_to_stop());
+        }
+        self.reason.get().is_some()
+    }
+
+    fn reason_to_stop(&self) -> Option<Reason> {
+        if self.cancel.as_ref().is_some_and(CancelToken::is_cancelled) {
+            return Some(Reason::Cancelled);
+        }
+        let elapsed = self.elapsed();
+        if let Some(limit_ms) = self.rules.timeout_ms.filter(|&limit| elapsed >= Duration::from_millis(limit)) {
+            return Some(Reason::TimedOut { limit_ms });
+        }
+        let is_interrupted = self.rules.is_interrupted.filter(|_| elapsed >= self.next_ask.get())?;
+        let answer = on_calling_thread(move |_| is_interrupted()).unwrap_or_else(is_interrupted);
+        self.next_ask.set(self.elapsed() + ASK_EVERY);
+        answer.then_some(Reason::Cancelled)
+    }
+
+    fn elapsed(&self) -> Duration {
+        match self.started {
+            Start::System(start) => start.elapsed(),
+            Start::Host(clock, start) => clock().saturating_sub(start),
+        }
+    }
+}
