@@ -51,14 +51,20 @@ fn writes_blocks_and_short_floats() {
 
 #[test]
 fn a_misfit_names_its_path_and_not_its_value() {
-    assert_eq!(misfit::<Vec<u8>>("it = [1, \"secret\"]"), "at `it[1]`: expected u8, found a string");
-    assert_eq!(misfit::<Holder<u8>>("it { other = 1 }"), "at `it`: missing field `it`");
-    assert_eq!(misfit::<i64>("it = 1.5"), "at `it`: expected i64, found a float");
-    assert_eq!(misfit::<f32>("it = 1e300"), "at `it`: expected f32, found a float that does not fit");
-    assert_eq!(misfit::<[u8; 2]>("it = [1, 2, 3]"), "at `it`: expected a list of 2, found 3");
-    assert_eq!(misfit::<Check>("it = :secret"), "at `it`: expected one of `off`, `tcp`, `range`, `http`");
-    assert_eq!(misfit::<Check>("it { http { path = 1 } }"), "at `it.http.path`: expected a string, found an int");
-    assert_eq!(misfit::<BTreeMap<u8, u8>>("it = { \"0.1\" = 1 }"), "at `it[\"0.1\"]`: expected u8, found a string");
+    assert_eq!(misfit::<Vec<u8>>("it = [1, \"secret\"]"), "at `it[1]`: expected u8, found a string (<input>:1:10)");
+    assert_eq!(misfit::<Holder<u8>>("it { other = 1 }"), "at `it`: missing field `it` (<input>:1:1)");
+    assert_eq!(misfit::<i64>("it = 1.5"), "at `it`: expected i64, found a float (<input>:1:6)");
+    assert_eq!(misfit::<f32>("it = 1e300"), "at `it`: expected f32, found a float that does not fit (<input>:1:6)");
+    assert_eq!(misfit::<[u8; 2]>("it = [1, 2, 3]"), "at `it`: expected a list of 2, found 3 (<input>:1:6)");
+    assert_eq!(misfit::<Check>("it = :secret"), "at `it`: expected one of `off`, `tcp`, `range`, `http` (<input>:1:6)");
+    assert_eq!(
+        misfit::<Check>("it { http { path = 1 } }"),
+        "at `it.http.path`: expected a string, found an int (<input>:1:20)"
+    );
+    assert_eq!(
+        misfit::<BTreeMap<u8, u8>>("it = { \"0.1\" = 1 }"),
+        "at `it[\"0.1\"]`: expected u8, found a string (<input>:1:16)"
+    );
 }
 
 #[test]

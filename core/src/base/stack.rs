@@ -51,9 +51,11 @@ pub fn with_stack_here<T>(work: impl FnOnce() -> T) -> T {
 
 /// As [`with_stack`]. Whatever `work` asks of its host is asked of `host`, on this thread.
 pub fn with_stack_and_host<T: Send>(host: &mut dyn Host, work: impl FnOnce(&mut dyn Host) -> T + Send) -> T {
-    if !is_stack_short() {
-        return work(host);
-    }
+    if is_stack_short() { on_temporary_thread(host, work) } else { work(host) }
+}
+
+/// As [`with_stack_and_host`], for a caller on a stack that the system does not know, such as a fiber's.
+pub fn on_temporary_thread<T: Send>(host: &mut dyn Host, work: impl FnOnce(&mut dyn Host) -> T + Send) -> T {
     let (mut work, mut result) = (Some(work), None);
     run_on_thread(host, &mut |host| result = work.take().map(|work| work(host)));
     result.expect("the work has run")

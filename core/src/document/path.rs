@@ -121,7 +121,8 @@ pub fn follow_path<'p>(machine: &mut Machine<'_>, mut rest: &'p [PathStep]) -> P
 /// What a block outputs under a name; failing that, its `let`.
 fn member_or_let(machine: &mut Machine<'_>, block: BlockId, name: &str) -> Option<NodeId> {
     let name = machine.heap.texts.names.get(name)?;
-    let member = machine.graph.member(block, name, false).or_else(|| machine.graph.member(block, name, true));
+    let member = machine.graph.member(block, name, false).or_else(|| machine.id_node_from_sibling(block, name));
+    let member = member.or_else(|| machine.graph.member(block, name, true));
     member.or_else(|| {
         match (block == BlockId::ROOT).then(|| machine.meaning_in(machine.graph[block].env, name))?? {
             crate::engine::scope::Meaning::Node(node) => Some(node),

@@ -21,7 +21,7 @@ use crate::data::heap::{BlockId, Heap, HeapValue, MapRef};
 use crate::document::{Document, Retained, Values};
 use crate::engine::graph::EnvId;
 use crate::engine::{Machine, Outside, Settings, State, Words, read_variable_texts};
-use crate::load::{Contents, Files, Loader, Program, Root, read_bounded};
+use crate::load::{Contents, Files, Loader, Program, Root, read_bounded, watchable_path};
 use crate::syntax::hide_in_broken_text;
 
 const UNNAMED: &str = "<input>";
@@ -55,7 +55,7 @@ fn evaluate_here(
     let name = options.file_name.take();
     let in_memory = |contents| Root { name: name.clone().unwrap_or_else(|| UNNAMED.to_owned()), path: None, contents };
     let named = if let Entry::File(path) = &entry { Some(path) } else { None };
-    let named_paths = named.into_iter().chain(schemas).filter_map(|path| std::path::absolute(path).ok()).collect();
+    let named_paths = named.into_iter().chain(schemas).map(|path| watchable_path(path)).collect();
     let mut roots = vec![match entry {
         Entry::Text(text) => in_memory(Contents::Text(text)),
         Entry::Bytes(bytes) => in_memory(Contents::Bytes(bytes)),

@@ -107,6 +107,20 @@ impl<'a> Machine<'a> {
         node
     }
 
+    /// The member for a block's ID, if `name` is the key that a sibling's `@list(id = "key")` gives to its whole kind.
+    pub fn id_node_from_sibling(&mut self, block: BlockId, name: Sym) -> Option<NodeId> {
+        let found = &self.graph[block];
+        let kind = found.id.and_then(|_| self.graph.member(found.parent, found.kind, false))?;
+        let has_key =
+            self.graph[kind].role == Role::Kind && self.key_of_id(block).is_none() && self.key_of_kind(kind)? == name;
+        has_key.then(|| self.id_node(block, name))
+    }
+
+    fn key_of_kind(&mut self, kind: NodeId) -> Option<Sym> {
+        let all = self.graph.groups[self.graph[kind].group()].blocks.clone();
+        all.into_iter().find_map(|block| self.list_key(block))
+    }
+
     /// One block's `@list(id = "key")` speaks for its whole kind: this puts the others' IDs into their `outputs`.
     pub(super) fn add_ids_to_outputs(
         &mut self,
@@ -114,8 +128,7 @@ impl<'a> Machine<'a> {
         blocks: &[BlockId],
         outputs: &mut [HeapValue],
     ) -> MayWait<()> {
-        let all = self.graph.groups[self.graph[kind].group()].blocks.clone();
-        let Some(key) = all.into_iter().find_map(|block| self.list_key(block)) else { return Ok(()) };
+        let Some(key) = self.key_of_kind(kind) else { return Ok(()) };
         for (&block, output) in blocks.iter().zip(outputs) {
             if let (HeapValue::Map(own), Some(_), None) = (*output, self.graph[block].id, self.key_of_id(block)) {
                 let id = self.id_of(block);

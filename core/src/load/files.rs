@@ -361,6 +361,16 @@ fn absolute(path: &Path) -> PathBuf {
     flatten(&known.unwrap_or_else(|| Path::new("/").join(path)))
 }
 
+/// An absolute path without `..`. Links stay where they can, so that a watcher notices when one is pointed elsewhere.
+pub fn watchable_path(path: &Path) -> PathBuf {
+    match (path.parent(), path.file_name()) {
+        (Some(folder), Some(name)) if folder.components().any(|part| part == Component::ParentDir) => {
+            real_path(folder).join(name)
+        }
+        _ => absolute(path),
+    }
+}
+
 fn canonical(path: &Path) -> Option<PathBuf> {
     HAS_DISK.then(|| fs::canonicalize(path).ok()).flatten()
 }

@@ -15,7 +15,7 @@ mod rules;
 mod uses;
 
 pub use code_page::decode_sheet;
-pub use files::{Files, read_bounded, real_path};
+pub use files::{Files, read_bounded, real_path, watchable_path};
 pub use footprint::{FileIdentity, Footprint};
 pub use glob::matches_wildcards;
 pub use imports::{Contents, Loader, Root};

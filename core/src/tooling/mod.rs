@@ -7,6 +7,7 @@ pub mod dump;
 #[cfg(feature = "editor")]
 pub mod ide;
 pub mod inputs;
+#[cfg(any(feature = "ffi", feature = "serde"))]
 pub mod locate;
 pub mod output_types;
 pub mod rewrite;

@@ -32,7 +32,7 @@ fn data_nesting_fits_a_small_stack() {
             }
         }
     };
-    let builder = std::thread::Builder::new().stack_size(512 * 1024);
+    let builder = std::thread::Builder::new().stack_size(496 * 1024);
     std::thread::scope(|scope| builder.spawn_scoped(scope, check).unwrap().join().unwrap());
 }
 

@@ -164,5 +164,5 @@ fn the_deepest_nesting_fits_a_small_stack() {
 }
 
 fn on_small_stack(work: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(512 * 1024).spawn(work).unwrap().join().unwrap();
+    std::thread::Builder::new().stack_size(496 * 1024).spawn(work).unwrap().join().unwrap();
 }

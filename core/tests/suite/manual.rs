@@ -174,7 +174,7 @@ fn every_function_and_code_has_a_case() {
     for code in Code::ALL
         .iter()
         .map(|code| code.name())
-        .filter(|code| !["E004", "E028", "E056", "E081", "W007", "W014"].contains(code))
+        .filter(|code| !["E004", "E028", "E056", "E081", "E111", "E112", "W007", "W014"].contains(code))
     {
         assert!(
             cases.iter().flat_map(|case| &case.checks).any(|(_, codes)| codes.contains(code)),

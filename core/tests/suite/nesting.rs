@@ -1,4 +1,4 @@
-//! Depth is bounded and length is not, on the smallest stack that a host must give.
+//! Depth is bounded and length is not, on the smallest stack that the core works on in place.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use wcl::{Document, ParseOptions, Value};
 
 use crate::conformance::rendered;
 
-const STACK_BYTES: usize = 512 * 1024;
+const STACK_BYTES: usize = 496 * 1024;
 /// A little under the limit, as what stands around a construct counts too.
 const ALLOWED: usize = 195;
 const LONG: usize = 100_000;

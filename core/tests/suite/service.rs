@@ -1,7 +1,7 @@
 //! What a running service needs of a document: stopping it, its files, and reading it in other forms.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Barrier};
+use std::sync::{Arc, mpsc};
 use std::{fs, thread};
 
 use serde::Deserialize;
@@ -9,7 +9,7 @@ use wcl::__private::bindings::memory_of;
 use wcl::{CancelToken, Document, Error, HostFunction, ParseOptions, Value};
 
 /// An expression that takes 10^15 turns, and no memory.
-const ENDLESS: &str = "{ let n = range(0, 100000)\n any(n, a => any(n, b => any(n, c => a + b + c < 0))) }";
+const ENDLESS: &str = "some([range(0, 100000)], n => some(n, a => some(n, b => some(n, c => a + b + c < 0))))";
 
 fn unlimited() -> ParseOptions {
     ParseOptions { max_steps: u64::MAX, ..ParseOptions::default() }
@@ -26,12 +26,11 @@ fn with_function(name: &str, function: HostFunction, mut options: ParseOptions) 
 
 #[test]
 fn another_thread_cancels_an_endless_document() {
-    let (token, started) = (CancelToken::new(), Arc::new(Barrier::new(2)));
-    let meet = started.clone();
-    let start = Arc::new(move |_: &[Value]| Ok(Value::Bool(meet.wait().is_leader())));
+    let (token, (tell, started)) = (CancelToken::new(), mpsc::channel());
+    let start = Arc::new(move |_: &[Value]| Ok(Value::Bool(tell.send(()).is_ok())));
     let options = with_function("start", start, ParseOptions { cancel: Some(token.clone()), ..unlimited() });
     let worker = thread::spawn(|| wcl::parse(&format!("let unused = 1\na = start()\nb = {ENDLESS}"), options));
-    started.wait();
+    started.recv().unwrap();
     token.cancel();
     assert_eq!(codes(&worker.join().unwrap()), ["E111"]);
 }
@@ -114,7 +113,7 @@ fn files_lists_what_was_read_even_with_errors() {
         [("main.wcl", main), ("net.wcl", ""), ("key.txt", "k"), ("a.json", "1"), ("a.csv", "a\n1"), ("other.wcl", "")];
     files.iter().for_each(|(name, text)| fs::write(root.join(name), text).unwrap());
     let options = ParseOptions { files: [("given.wcl".into(), String::new())].into(), ..ParseOptions::default() };
-    let document = wcl::parse_file(root.join("main.wcl"), options).unwrap();
+    let document = wcl::parse_file(root.join("..").join(root.file_name().unwrap()).join("main.wcl"), options).unwrap();
     let mut expected: Vec<PathBuf> = files[..5].iter().map(|(name, _)| root.join(name)).collect();
     expected.insert(2, "given.wcl".into());
     assert_eq!((codes(&document), document.files()), (vec!["E040"], &expected[..]));

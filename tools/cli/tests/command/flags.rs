@@ -109,7 +109,7 @@ fn each_limit_has_a_flag() {
 fn a_timeout_needs_a_unit_and_stops_an_endless_document() {
     let sandbox = Sandbox::with(&[(
         "a.wcl",
-        "let n = range(0, 100000)\na = any(n, a => any(n, b => any(n, c => a + b + c < 0)))",
+        "let n = range(0, 100000)\na = some(n, a => some(n, b => some(n, c => a + b + c < 0)))",
     )]);
     let run = |time| sandbox.run(&["eval", "a.wcl", "--max-steps", &u64::MAX.to_string(), "--timeout", time]);
     run("0.05s").failure(1, "error[E112]: evaluation takes longer than the limit of 50 ms");

@@ -102,6 +102,7 @@ impl Machine<'_> {
             let name = outside.files.name_of(&found.place);
             outside.files.read(found, &name).map(|bytes| (name, bytes))
         });
+        self.heed_watchdog()?;
         let (name, bytes) = read.map_err(|refusal| refusal.at(HERE))?;
         self.reserve(bytes.len().saturating_mul(2))?;
         if !self.sources.has_room_for(bytes.len().saturating_mul(3)) {

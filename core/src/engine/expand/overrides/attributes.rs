@@ -9,6 +9,9 @@ use crate::engine::graph::{Patch, Role};
 use crate::engine::{Machine, MayWait};
 use crate::syntax::BuiltInDecorator;
 
+/// The steps that applying one override to one name counts as.
+const LAYER_STEPS: usize = 24;
+
 impl Machine<'_> {
     /// Whether this attribute or table replaces others: it stands in an override, or has `@override` at the top level.
     #[inline]
@@ -36,11 +39,12 @@ impl Machine<'_> {
         if scope == BlockId::ROOT {
             return self.choose_at_top_level(name, candidates, &removals, before);
         }
-        let (overriding, own): (Vec<NodeId>, Vec<NodeId>) =
+        let (mut overriding, own): (Vec<NodeId>, Vec<NodeId>) =
             candidates.iter().partition(|&&node| self.is_overriding(node));
+        overriding.sort_by_key(|&node| (self.part_of(node), self.graph.env_of(node).stage));
         let mut choice = self.choose_unamended(scope, name, &own);
         let parts = self.graph[scope].parts_in_order();
-        self.budget.charge(parts.len().saturating_mul(4 + (overriding.len() + removals.len()) / 4));
+        self.budget.charge(parts.len().saturating_mul(LAYER_STEPS + removals.len() / 2));
         for part in parts.into_iter().skip(self.graph[scope].own_fragments().len()) {
             for &removal in &removals {
                 if let Some(removed) = choice.take_if(|_| self.part_of(removal.node) == part) {
@@ -53,10 +57,9 @@ impl Machine<'_> {
             if before.is_some_and(|before| self.part_of(before) == part) {
                 break;
             }
-            let mut layer: Vec<NodeId> =
-                overriding.iter().copied().filter(|&node| self.part_of(node) == part).collect();
-            layer.sort_by_key(|&node| self.graph.env_of(node).stage);
-            choice = match (choice, self.choose_in_part(scope, name, &layer)) {
+            let from_here = &overriding[overriding.partition_point(|&node| self.part_of(node) < part)..];
+            let layer = &from_here[..from_here.iter().take_while(|&&node| self.part_of(node) == part).count()];
+            choice = match (choice, self.choose_in_part(scope, name, layer)) {
                 (Some(old), Some(new))
                     if !matches!(self.patch_of(self.graph.env_of(new.winner)), Some(Patch::Inject(_))) =>
                 {
