@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Shared by the parts that stand on the C library: c, go, dotnet and zig.
+# Shared by the parts that stand on the C library: c, go, dotnet, java and zig.
 
 setup_library() {
   need cargo python3
