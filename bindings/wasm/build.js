@@ -1,24 +1,42 @@
 // Builds dist/. It needs Rust's wasm32-unknown-unknown target; WCL_WASM_RUSTC names another compiler that has it.
 
 import { execFileSync } from "node:child_process";
-import { copyFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { buildLibrary, runTool, startDist } from "../js/build.js";
+import { nameFunctionsInOrder } from "./shrink/order-functions.js";
+import { packData } from "./shrink/pack-data.js";
 
+const UNORDERED = "generated/unordered.wasm";
 const OPTIMISED = "generated/wcl.wasm";
-/** Like functions that stay apart, and side by side, compress better than what plain `-Oz` makes. */
-const PASSES = ["-Oz", "--one-caller-inline-max-function-size=0", "--reorder-functions-by-name"];
+/** These save bytes by breaking up repeated code, which gzip would have packed into fewer. */
+const SKIPPED_PASSES = ["inlining-optimizing", "merge-similar-functions", "local-cse", "code-pushing"];
+/** The stack lies first and grows down, so only its last kilobyte, which no evaluation reaches, is low memory. */
+const MEMORY_FACTS = ["--low-memory-unused", "--zero-filled-memory"];
+const PASSES = [...SKIPPED_PASSES.map((pass) => `--skip-pass=${pass}`), ...MEMORY_FACTS, "-Oz", "--reorder-functions"];
+const RECIPES = ["build.js", "bindgen/examples/glue.rs", ...readdirSync("shrink").map((name) => `shrink/${name}`)];
 
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 const rustc = process.env.WCL_WASM_RUSTC;
 const compiler = rustc ? ["--config", `build.rustc=${JSON.stringify(rustc)}`] : [];
 const library = buildLibrary("--profile", "wasm", "--target", "wasm32-unknown-unknown", ...compiler);
-if (modified(OPTIMISED) < Math.max(...[library, "build.js", "bindgen/examples/glue.rs"].map(modified))) {
+if (modified(OPTIMISED) < Math.max(...[library, ...RECIPES].map(modified))) {
   const bindgen = ["run", "--locked", "--profile", "build-tool", "--package", "wcl-wasm-bindgen", "--example", "glue"];
   execFileSync("cargo", [...bindgen, "--", library, "generated"], { stdio: "inherit" });
-  runTool("binaryen", "bin/wasm-opt", ...PASSES, "generated/glue_bg.wasm", "-o", OPTIMISED);
+  runTool("binaryen", "bin/wasm-opt", ...PASSES, "generated/glue_bg.wasm", "-o", UNORDERED);
+  writeFileSync(UNORDERED, nameFunctionsInOrder(readFileSync(UNORDERED)));
+  runTool("binaryen", "bin/wasm-opt", "--reorder-functions-by-name", UNORDERED, "-o", OPTIMISED);
 }
 startDist();
-copyFileSync(OPTIMISED, "dist/wcl.wasm");
-await build({ entryPoints: ["src/index.ts"], outfile: "dist/index.js", bundle: true, format: "esm", target: "es2022" });
+writeFileSync("dist/wcl.wasm", packData(readFileSync(OPTIMISED)));
+await build({
+  entryPoints: ["src/index.ts"],
+  outfile: "dist/index.js",
+  bundle: true,
+  format: "esm",
+  target: "es2022",
+  minify: true,
+  // Users see the names of classes and functions in their console.
+  keepNames: true,
+});

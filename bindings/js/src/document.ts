@@ -10,6 +10,7 @@ export class Document<T = Values> {
   readonly #evaluation: Evaluation;
   #values: T | undefined;
   #diagnostics: Diagnostic[] | undefined;
+  #files: string[] | undefined;
 
   static {
     writeAs = (document, format) => document.#read("written", format);
@@ -41,6 +42,12 @@ export class Document<T = Values> {
     return this.hasErrors ? this.diagnostics.filter((diagnostic) => diagnostic.severity === "error") : [];
   }
 
+  /** Every file that was read, the entry first: absolute if it is on disk, and otherwise relative to the root. */
+  get files(): string[] {
+    this.#files ??= this.#read<string[]>("files");
+    return this.#files;
+  }
+
   /** The top-level blocks, in document order. */
   blocks(): Block[] {
     return this.#blocks(null);
@@ -56,6 +63,11 @@ export class Document<T = Values> {
     return this.#read("query", requireString(pipeline, "pipeline"));
   }
 
+  /** The value of an expression such as `len(hosts) * 2`, at the top level. A bad one throws a `TypeError`. */
+  evaluate(expression: string): Value {
+    return this.#read("evaluate", requireString(expression, "expression"));
+  }
+
   /** Tells where the value at a path such as `service#api.port` came from. A bad one throws a `TypeError`. */
   explain(path: string): Explanation {
     return this.#read("explain", requireString(path, "path"));
@@ -64,6 +76,16 @@ export class Document<T = Values> {
   /** The output tree as compact JSON, with every int exact and every key in order. Infinity is written `1e999`. */
   toJson(): string {
     return this.#read("json");
+  }
+
+  /** The output tree as YAML. */
+  toYaml(): string {
+    return this.#read("yaml");
+  }
+
+  /** The output tree as TOML, which has no null: a null entry is left out, and one in a list throws a `WclError`. */
+  toToml(): string {
+    return this.#read("toml");
   }
 
   #blocks(kind: string | null): Block[] {

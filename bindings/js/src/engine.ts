@@ -14,7 +14,18 @@ export type Ask = (cells: Float64Array, texts: string[]) => Tape;
 export type Summary = [id: number, hasErrors: boolean, bytes: number];
 
 /** What a document can be asked for. */
-export type Part = "values" | "diagnostics" | "blocks" | "query" | "explain" | "json" | "written";
+export type Part =
+  | "values"
+  | "diagnostics"
+  | "files"
+  | "blocks"
+  | "query"
+  | "evaluate"
+  | "explain"
+  | "json"
+  | "yaml"
+  | "toml"
+  | "written";
 
 /** An evaluated document on the Rust side. */
 export interface Evaluation {

@@ -1,6 +1,6 @@
 // Options, turned into a request to parse. The core checks all of them but the callbacks.
 
-import { answerWith, checkNesting } from "./callbacks.js";
+import { answerWith, type Callbacks, checkNesting } from "./callbacks.js";
 import { type Ask, requireString } from "./engine.js";
 import { isPlainObject, Tape } from "./tape.js";
 import type { HostFunction, ParseOptions } from "./types.js";
@@ -15,9 +15,26 @@ export function parseRequest(
   options: ParseOptions | null | undefined,
   refusesErrors = false,
 ): [request: Tape, ask: Ask | undefined] {
-  checkNesting();
+  const given = requireOptions(options);
+  if ("signal" in given) throw new TypeError("only `parseAsync` and `parseFileAsync` take the option `signal`");
+  const [request, callbacks] = splitOptions(verb, subject, given, refusesErrors);
+  return [request, callbacks.functions.size > 0 || callbacks.importResolver ? answerWith(callbacks) : undefined];
+}
+
+/** Checks the argument `options` for callers without a type checker. */
+export function requireOptions<Options extends object>(options: Options | null | undefined): Partial<Options> {
   if (options != null && !isPlainObject(options)) throw new TypeError("options must be a plain object");
-  const { functions, importResolver, ...others }: ParseOptions = options ?? {};
+  return options ?? {};
+}
+
+/** The request, which holds the data, and the callbacks, which stay on this side. */
+export function splitOptions(
+  verb: "parse" | "parseFile",
+  subject: string,
+  { functions, importResolver, ...others }: Omit<ParseOptions, "importResolver"> & Omit<Callbacks, "functions">,
+  refusesErrors = false,
+): [request: Tape, callbacks: Callbacks] {
+  checkNesting();
   if (importResolver != null && typeof importResolver !== "function") {
     throw new TypeError("the option `importResolver` must be a function");
   }
@@ -32,7 +49,7 @@ export function parseRequest(
   request.list(4).write(data, "options");
   request.write([...callable.keys()], "options.functions");
   request.write(importResolver != null, "").write(refusesErrors, "");
-  return [request, callable.size > 0 || importResolver ? answerWith(callable, importResolver) : undefined];
+  return [request, { functions: callable, importResolver }];
 }
 
 function functionsByName(functions: unknown): Map<string, HostFunction> {

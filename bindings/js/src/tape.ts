@@ -140,7 +140,7 @@ export class Tape {
       const { length } = object;
       this.list(length);
       for (let index = 0; index < length; index++) this.#child(index, object[index]);
-    } else if (isPlainObject(object) || object instanceof Map) {
+    } else if (isPlainObject(object) || object instanceof Map || object === globalThis.process?.env) {
       const entries: [unknown, unknown][] = object instanceof Map ? [...object] : Object.entries(object);
       this.cells.push(entries.length * TAGS + MAP);
       for (const [key, value] of entries) {

@@ -12,7 +12,7 @@ export interface Values {
  */
 export type Input = null | boolean | number | bigint | string | object;
 
-/** A function that a document can call. It cannot be async, and an exception becomes the diagnostic E056. */
+/** A function that a document can call. An exception becomes the diagnostic E056. Only an async parse awaits it. */
 // biome-ignore lint/suspicious/noExplicitAny: the document decides the arguments' types
 export type HostFunction = (...args: any[]) => Input;
 
@@ -56,6 +56,8 @@ export interface ParseOptions {
   maxMemory?: number | undefined;
   /** Bytes of one file. */
   maxSourceBytes?: number | undefined;
+  /** Milliseconds, after which the document has the error E112. Each later `query`, `evaluate` or `explain` has as many. */
+  timeoutMs?: number | undefined;
 }
 
 /** A message about a stretch of a file. */

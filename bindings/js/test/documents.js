@@ -1,4 +1,5 @@
 import { assert } from "chai";
+import { ENDLESS, NO_STEP_LIMIT } from "./endless.js";
 
 const SERVICES = `
 let base = 8000
@@ -37,6 +38,7 @@ export function documentTests({ parse, parseValues, query, format, init, WclErro
       refuses({ functions: { f: 1 } }, "`f` in the option `functions` is not a function");
       refuses({ functions: [] }, "`functions` must be");
       refuses({ importResolver: "x" }, "`importResolver` must be a function");
+      refuses({ signal: new AbortController().signal }, "only `parseAsync` and `parseFileAsync`");
       refuses("strict", "options must be a plain object");
       assert.throws(() => parse(new Uint8Array(1)), TypeError, "source must be a string");
       assert.throws(() => parse("").query(), TypeError, "pipeline must be a string");
@@ -111,6 +113,47 @@ export function documentTests({ parse, parseValues, query, format, init, WclErro
       assert.deepEqual(query(SERVICES, "service | .port", { variables: { base: 0 } }), [80, 543]);
       assert.throws(() => parse(SERVICES).query("service | | |"), TypeError);
       assert.throws(() => query("a = b", "service"), WclError, "E040");
+    },
+
+    "evaluate gives the value of an expression"() {
+      const doc = parse(SERVICES);
+      assert.deepEqual(doc.evaluate("[base + 1, service.db.port, { on = true }]"), [8001, 543, { on: true }]);
+      assert.throws(() => doc.evaluate("bass"), TypeError, "E040");
+      assert.throws(() => doc.evaluate(), TypeError, "expression must be a string");
+    },
+
+    "the output can be YAML or TOML"() {
+      const source = 'name = "a"\nnone = null\nb x { v = [1] }';
+      assert.equal(parse(source).toYaml(), "name: a\nnone: null\nb:\n  x:\n    v:\n      - 1\n");
+      assert.equal(parse(source).toToml(), 'name = "a"\n\n[b.x]\nv = [1]\n');
+      assert.throws(() => parse(source, { strict: true }).toToml(), WclError, "W007");
+      assert.throws(() => parse("a = [null]").toToml(), WclError);
+    },
+
+    "files lists what was imported, with or without errors"() {
+      const options = { files: { "a.wcl": "a = 1", "unread.wcl": "" }, importResolver: () => "text" };
+      const source = 'import "a.wcl"\nb = import_raw("lib/b.txt")';
+      assert.deepEqual(parse(source, options).files, ["a.wcl", "lib/b.txt"]);
+      assert.deepEqual(parse(`${source}\nc = d`, options).files, ["a.wcl", "lib/b.txt"]);
+    },
+
+    "timeoutMs stops a document that would never end"() {
+      assert.deepEqual(codes(ENDLESS, { ...NO_STEP_LIMIT, timeoutMs: 20 }), ["E112"]);
+      assert.deepEqual(codes("a = 1", { timeoutMs: 600_000 }), []);
+    },
+
+    "a document that ran out of time stays so, however many follow it"() {
+      const outlast = (milliseconds) => {
+        const end = performance.now() + milliseconds;
+        while (performance.now() <= end);
+        return 1;
+      };
+      const late = parse("a = outlast(60)", { functions: { outlast }, timeoutMs: 50 });
+      for (let count = 0; count < 40; count++) parse(`a = "${"x".repeat(1 << 20)}"`);
+      assert.deepEqual(
+        late.diagnostics.map(({ code }) => code),
+        ["E112"],
+      );
     },
 
     "changing the values does not change the document"() {

@@ -26,6 +26,7 @@ interface Config { port: number }
 const doc = parse<Config>("", { variables: { a: [1n] }, functions: { f: (n: number) => n }, strict: true });
 export const port: number = doc.values.port;
 export const found: [Diagnostic[], Block[], string] = [doc.errors, doc.blocks(), doc.explain("a").rendered];
+export const read: [string[], unknown, string, string] = [doc.files, doc.evaluate("1"), doc.toYaml(), doc.toToml()];
 export const loaded: Promise<void> = init();
 // @ts-expect-error: no such option
 parse("", { root_dir: "." });
@@ -33,13 +34,18 @@ parse("", { root_dir: "." });
 doc.hasErrors = false;
 `;
 
-/** Registers the tests, and gives a way to run programs there. `language` names its example and its page in docs/. */
+/** Registers the tests, and gives ways to try programs there. `language` names its example and its page in docs/. */
 export function testPackage(packageName, language, typedFiles) {
   const project = mkdtempSync(join(tmpdir(), "wcl-"));
   const run = (program, ...args) => execFileSync(program, args, { cwd: project, encoding: "utf8" });
   const node = (file, text, ...args) => {
     writeFileSync(join(project, file), text);
     return run(process.execPath, file, ...args);
+  };
+  const checkTypes = (files, text) => {
+    for (const file of files) writeFileSync(join(project, file), text);
+    const tsc = [inCheckout("node_modules/typescript/bin/tsc"), "--noEmit", "--strict", "--module", "node16"];
+    execFileSync(process.execPath, [...tsc, ...files], { cwd: project, stdio: "inherit" });
   };
 
   before(() => {
@@ -68,10 +74,8 @@ export function testPackage(packageName, language, typedFiles) {
 
   test("its declarations type a program", () => {
     const imports = `import { type Block, type Diagnostic, init, type ParseOptions, parse } from "${packageName}";`;
-    for (const file of typedFiles) writeFileSync(join(project, file), imports + TYPED_USE);
-    const tsc = [inCheckout("node_modules/typescript/bin/tsc"), "--noEmit", "--strict", "--module", "node16"];
-    execFileSync(process.execPath, [...tsc, ...typedFiles], { cwd: project, stdio: "inherit" });
+    checkTypes(typedFiles, imports + TYPED_USE);
   });
 
-  return node;
+  return { project, node, checkTypes };
 }

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { test } from "node:test";
+import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
 
@@ -23,6 +24,25 @@ export function testRuntime(packageName) {
     );
     assert.deepEqual((await Promise.all(exits)).flat(), Array(8).fill(0));
   });
+
+  test("the variables can be process.env", async () => {
+    const { init, parseValues } = await import(packageName);
+    await init();
+    process.env.WCL_TEST_HOST = "db";
+    assert.deepEqual(parseValues("a = WCL_TEST_HOST", { variables: process.env }), { a: "db" });
+    assert.deepEqual(parseValues("a = env.WCL_TEST_HOST", { variables: { env: process.env } }), { a: "db" });
+  });
+
+  for (const call of ["parse", "evaluate"]) {
+    test(`terminating a worker stops its endless ${call}`, async () => {
+      const program = new URL("./programs/endless.js", import.meta.url);
+      const worker = new Worker(program, { workerData: { packageName, call } });
+      await once(worker, "message");
+      // Not needed to pass: it lets the worker get from its message into the core.
+      await setTimeout(50);
+      assert.equal(await worker.terminate(), 1);
+    });
+  }
 
   test("50,000 parses in one task do not grow the process", () => {
     const { growth } = runProgram("growth.js", packageName);

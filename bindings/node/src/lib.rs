@@ -1,6 +1,8 @@
-//! The Node addon: it carries requests to [`wcl_js`]. `index.ts` is its only caller.
+//! The Node addon: it carries requests to [`wcl_js`]. `addon.ts` describes it to JavaScript.
 
+mod job;
 mod owners;
+mod stopping;
 
 use napi::bindgen_prelude::{Float64ArraySlice, FnArgs, Function};
 use napi::{Env, Result};
@@ -28,21 +30,27 @@ fn sent<'a>(env: &Env, tape: Tape) -> Result<Sent<'a>> {
     Ok((Float64ArraySlice::copy_from(env, tape.cells)?, tape.texts))
 }
 
-/// Carries out a request. It gives whether that succeeded, and the result or the failure.
+/// Whether a request succeeded, and the result or the failure.
+type Reply<'a> = (bool, Float64ArraySlice<'a>, Vec<String>);
+
+fn reply<'a>(env: &Env, outcome: std::result::Result<Tape, Tape>) -> Result<Reply<'a>> {
+    let succeeded = outcome.is_ok();
+    let (cells, texts) = sent(env, outcome.unwrap_or_else(|failure| failure))?;
+    Ok((succeeded, cells, texts))
+}
+
+/// Carries out a request.
 #[napi(catch_unwind)]
 pub fn send<'a>(
     env: &'a Env,
     request: Written,
     ask: Option<Function<'a, FnArgs<Sent<'a>>, Written>>,
-) -> Result<(bool, Float64ArraySlice<'a>, Vec<String>)> {
+) -> Result<Reply<'a>> {
     let mut put = |question| {
         let ask = ask.as_ref().ok_or("there are no callbacks")?;
         // Without a scope of its own, every call's handles would last to the end of the evaluation.
         let answer = env.run_in_scope(|| ask.call(sent(env, question)?.into()));
         answer.map(Tape::from).map_err(|error| error.reason.clone())
     };
-    let reply = wcl_js::answer(request.into(), &mut put);
-    let succeeded = reply.is_ok();
-    let (cells, texts) = sent(env, reply.unwrap_or_else(|failure| failure))?;
-    Ok((succeeded, cells, texts))
+    reply(env, stopping::watch(env, || wcl_js::answer(request.into(), stopping::stoppable_options, &mut put)))
 }

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import { test } from "node:test";
+import { Worker } from "node:worker_threads";
 import * as wcl from "wcl-node";
 import { allCases, OPTION_SAMPLES } from "../../js/test/cases.js";
 import { assertConforms, optionsOf } from "../../js/test/conformance.js";
@@ -11,13 +13,20 @@ for (const [name, check] of Object.entries(sharedTests(wcl))) test(name, check);
 for (const sample of OPTION_SAMPLES) test(`the option ${sample.option}`, () => assertTakesEffect(wcl, sample));
 
 for (const [name, load] of allCases()) {
-  test(name, () => {
+  test(name, async () => {
     const testCase = load();
     assertConforms(wcl.parseFile(testCase.entry, optionsOf(testCase)), testCase);
+    assertConforms(await wcl.parseFileAsync(testCase.entry, optionsOf(testCase)), testCase);
   });
 }
 
 testRuntime("wcl-node");
+
+test("a worker with a small stack reads the deepest documents", async () => {
+  const program = new URL("../../js/test/programs/small-stack.js", import.meta.url);
+  const worker = new Worker(program, { resourceLimits: { stackSizeMb: 0.4 } });
+  assert.deepEqual(await once(worker, "exit"), [0]);
+});
 
 test("a program that has stopped parsing gets its memory back", () => {
   const { held, idle } = runProgram("idle.js", "wcl-node");

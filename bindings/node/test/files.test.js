@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { parse, parseFile } from "wcl-node";
+import { parse, parseFile, parseFileAsync } from "wcl-node";
 
-const folder = mkdtempSync(join(tmpdir(), "wcl-"));
+const folder = realpathSync(mkdtempSync(join(tmpdir(), "wcl-")));
 after(() => rmSync(folder, { recursive: true }));
 
 function save(name, contents) {
@@ -70,6 +70,13 @@ test("imports stay under the root", () => {
 test("libraries come from libPaths", () => {
   const libPaths = [dirname(save("lib/net.wcl", "export let port = 80"))];
   assert.deepEqual(parse("import <net.wcl>\na = port", { libPaths, noDefaultLibPaths: true }).values, { a: 80 });
+});
+
+test("files has the absolute path of all that was read, the entry first", async () => {
+  const entry = save("watched/main.wcl", 'import "lib.wcl"\nnote = import_raw("note.txt")');
+  const paths = [entry, save("watched/lib.wcl", "a = 1"), save("watched/note.txt", "hi")];
+  assert.deepEqual(parseFile(relative(".", entry)).files, paths);
+  assert.deepEqual((await parseFileAsync(pathToFileURL(entry))).files, paths);
 });
 
 test("a document does not read its files again", () => {

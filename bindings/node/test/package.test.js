@@ -1,8 +1,13 @@
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { test } from "node:test";
+import { build } from "esbuild";
 import { testPackage } from "../../js/test/package-test.js";
 
-const node = testPackage("wcl-node", "node", ["typed.mts", "typed.cts"]);
+const { project, node, checkTypes } = testPackage("wcl-node", "node", ["typed.mts", "typed.cts"]);
 
 test("require and import give the same few exports", () => {
   const program = `
@@ -10,5 +15,49 @@ test("require and import give the same few exports", () => {
     import("wcl-node").then((imported) => {
       console.log(Object.keys(required).filter((name) => required[name] === imported[name]).sort().join(" "));
     });`;
-  assert.equal(node("both.cjs", program), "WclError format init parse parseFile parseValues query\n");
+  assert.equal(
+    node("both.cjs", program),
+    "WclError format init parse parseAsync parseFile parseFileAsync parseValues query\n",
+  );
 });
+
+test("its declarations type the async calls", () => {
+  checkTypes(
+    ["async.mts"],
+    `import { type AsyncParseOptions, parse, parseAsync, parseFileAsync } from "wcl-node";
+    const options: AsyncParseOptions = {
+      signal: AbortSignal.timeout(1),
+      importResolver: async () => null,
+      functions: { f: async () => 1 },
+    };
+    export const port: number = (await parseAsync<{ port: number }>("", options)).values.port;
+    export const files: string[] = (await parseFileAsync(new URL("file:///a.wcl"))).files;
+    // @ts-expect-error: only an async call takes a signal
+    parse("", { signal: AbortSignal.timeout(1) });`,
+  );
+});
+
+for (const [format, extension] of [
+  ["cjs", "cjs"],
+  ["esm", "mjs"],
+]) {
+  test(`an application bundled as ${format} finds the addon, installed or beside it`, async (context) => {
+    const contents = 'import { parse } from "wcl-node"; console.log(parse("a = 1 + 1").toJson());';
+    const stdin = { contents, resolveDir: project };
+    const { outputFiles, warnings } = await build({ stdin, format, bundle: true, platform: "node", write: false });
+    assert.deepEqual(warnings, []);
+    const runIn = (folder) => {
+      mkdirSync(folder, { recursive: true });
+      writeFileSync(join(folder, `app.${extension}`), outputFiles[0].text);
+      return spawnSync(process.execPath, [join(folder, `app.${extension}`)], { cwd: tmpdir(), encoding: "utf8" });
+    };
+    assert.equal(runIn(join(project, "out")).stdout, '{"a":2}\n');
+
+    const elsewhere = mkdtempSync(join(tmpdir(), "wcl-"));
+    context.after(() => rmSync(elsewhere, { recursive: true }));
+    assert.match(runIn(elsewhere).stderr, /cannot find wcl\..*\.node beside .*app\./);
+    const addon = `wcl.${process.platform}-${process.arch}.node`;
+    copyFileSync(join(project, "node_modules/wcl-node/dist", addon), join(elsewhere, addon));
+    assert.equal(runIn(elsewhere).stdout, '{"a":2}\n');
+  });
+}

@@ -2,10 +2,12 @@
 //
 // A `FinalizationRegistry` reports only between tasks, so a loop that parses would fill the module's memory, which
 // never shrinks. Instead the module holds only the documents in recent use, and evaluates any other again when it is
-// next read. With no disk, a document follows from its request and its callbacks' answers, and both are kept.
+// next read. With no disk, a document follows from its request, its callbacks' answers and what the clock showed, and
+// those are kept.
 
 import type { Ask, Evaluation, Summary } from "../../js/src/engine.js";
 import { Tape } from "../../js/src/tape.js";
+import { realClock, recordingClock, replayingClock, withClock } from "./clock.js";
 import { send, stops } from "./instance.js";
 
 /** What the documents may take before an evaluation; the latest one stays whatever its size. */
@@ -20,26 +22,28 @@ let heldSince = 0;
 /** Carries out a request to parse. */
 export function keep(request: Tape, ask?: Ask): Evaluation {
   const answers: Tape[] = [];
-  const summary = evaluate(request, ask && recorded(ask, answers));
-  return replayable(request, answers, summary);
+  const times: number[] = [];
+  const summary = withClock(recordingClock(times), () => evaluate(request, ask && recorded(ask, answers)));
+  return replayable(request, answers, times, summary);
 }
 
 function recorded(ask: Ask, answers: Tape[]): Ask {
   return (cells, texts) => {
-    const answer = ask(cells, texts);
+    // The callback may read other documents, whose times are no part of this one.
+    const answer = withClock(realClock, () => ask(cells, texts));
     answers.push(answer);
     return answer;
   };
 }
 
-function replayable(request: Tape, answers: Tape[], [id, hasErrors]: Summary): Evaluation {
+function replayable(request: Tape, answers: Tape[], times: number[], [id, hasErrors]: Summary): Evaluation {
   let since = stops;
   return {
     hasErrors,
     id() {
       if (since === stops && markUsed(id)) return id;
       let asked = 0;
-      [id] = evaluate(request, () => answers[asked++]);
+      [id] = withClock(replayingClock(times), () => evaluate(request, () => answers[asked++]));
       since = stops;
       return id;
     },

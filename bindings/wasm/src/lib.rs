@@ -1,6 +1,11 @@
 //! The WebAssembly module: it carries requests to [`wcl_js`]. `instance.ts` is its only caller.
 
+mod unpack;
+
+use std::time::Duration;
+
 use wasm_bindgen::prelude::wasm_bindgen;
+use wcl::ParseOptions;
 use wcl_js::Tape;
 
 #[wasm_bindgen]
@@ -24,6 +29,18 @@ extern "C" {
     fn reply(this: &Caller, succeeded: bool, cells: &[f64], texts: Vec<String>);
 }
 
+#[wasm_bindgen(raw_module = "../src/clock.js")]
+extern "C" {
+    fn milliseconds() -> f64;
+}
+
+/// WebAssembly has no clock of its own.
+fn options_with_clock() -> ParseOptions {
+    let mut options = ParseOptions::default();
+    options.__tools.clock = Some(|| Duration::from_micros((milliseconds() * 1000.0) as u64));
+    options
+}
+
 fn tape(written: &Written) -> Tape {
     Tape { cells: written.cells(), texts: written.texts() }
 }
@@ -31,7 +48,8 @@ fn tape(written: &Written) -> Tape {
 /// Carries out a request, and replies with the result or the failure.
 #[wasm_bindgen]
 pub fn send(request: &Written, caller: &Caller) {
-    let reply = wcl_js::answer(tape(request), &mut |question| Ok(tape(&caller.ask(&question.cells, question.texts))));
+    let mut ask = |question: Tape| Ok(tape(&caller.ask(&question.cells, question.texts)));
+    let reply = wcl_js::answer(tape(request), options_with_clock, &mut ask);
     let succeeded = reply.is_ok();
     let Tape { cells, texts } = reply.unwrap_or_else(|failure| failure);
     caller.reply(succeeded, &cells, texts);

@@ -3,15 +3,27 @@ import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { testPackage } from "../../js/test/package-test.js";
+import { staticData } from "../shrink/pack-data.js";
 
 /** Ceilings against growth. The lower is for the small library that ci/setup builds. */
 const MAX_GZIPPED_BYTES = process.env.WCL_WASM_RUSTC ? 600_000 : 700_000;
 
-const node = testPackage("wcl-wasm", "browser", ["typed.mts"]);
+const { node } = testPackage("wcl-wasm", "browser", ["typed.mts"]);
 
 test("it exports little", () => {
   const program = 'console.log(Object.keys(await import("wcl-wasm")).join(" "));';
   assert.equal(node("exports.js", program), "WclError format init parse parseValues query\n");
+});
+
+test("the module unpacks its data to exactly what the compiler wrote", () => {
+  const { start, data } = staticData(readFileSync(new URL("../generated/wcl.wasm", import.meta.url)));
+  const module = new WebAssembly.Module(readFileSync(new URL("../dist/wcl.wasm", import.meta.url)));
+  const idleImports = new Proxy({}, { get: () => new Proxy({}, { get: () => () => {} }) });
+  const { memory, __wbindgen_start } = new WebAssembly.Instance(module, idleImports).exports;
+  const inMemory = Buffer.from(memory.buffer, start, data.length);
+  assert(!inMemory.equals(data), "the data was not packed");
+  __wbindgen_start();
+  assert(inMemory.equals(data));
 });
 
 test("the module and its script have not grown past their ceiling", (context) => {

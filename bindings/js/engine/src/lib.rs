@@ -1,18 +1,18 @@
 //! What the Node and browser bindings share on the Rust side: it answers the requests that `engine.ts` lists.
 
 mod host;
-mod meter;
+mod parse;
 mod tape;
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::io::ErrorKind;
 
 use wcl::__private::bindings as private;
-use wcl::__private::bindings::{Entry, Spelling};
+use wcl::__private::bindings::Spelling;
 use wcl::{Diagnostic, Document, Error, Map, ParseOptions, Value};
 
-use host::Callbacks;
+pub use parse::Parse;
 pub use tape::Tape;
 
 /// Puts a question to the JavaScript callbacks of an evaluation.
@@ -20,29 +20,36 @@ pub type Ask<'a> = &'a mut dyn FnMut(Tape) -> Result<Tape, String>;
 
 thread_local! {
     /// Documents by ID. No borrow lasts over a callback, which may parse again.
-    static DOCUMENTS: RefCell<BTreeMap<i64, Box<Document>>> = const { RefCell::new(BTreeMap::new()) };
+    static DOCUMENTS: RefCell<HashMap<i64, Box<Document>>> = RefCell::default();
     static LAST_ID: Cell<i64> = const { Cell::new(0) };
 }
 
-/// Carries out a request. `Err` describes the exception to throw.
-pub fn answer(request: Tape, ask: Ask<'_>) -> Result<Tape, Tape> {
+/// Carries out a request. A parse starts from the binding's `defaults`. `Err` describes the exception to throw.
+pub fn answer(request: Tape, defaults: fn() -> ParseOptions, ask: Ask<'_>) -> Result<Tape, Tape> {
     let result = match fields(request.into_value()) {
-        [Value::String(verb), Value::String(subject), settings] => match verb.as_str() {
-            "parse" => parse(Entry::Text(subject), settings, ask),
-            "parseFile" => parse(Entry::File(subject.into()), settings, ask),
-            "format" => wcl::format(&subject).map(|text| Value::from(text).into()),
-            _ => unreachable!("no such request"),
-        },
+        [Value::String(verb), Value::String(source), _] if verb == "format" => {
+            wcl::format(&source).map(|text| Value::from(text).into())
+        }
         [Value::String(verb), Value::Int(id), _] if verb == "release" => {
             release(id);
             Ok(Value::Null.into())
         }
         [Value::String(part), Value::Int(id), argument] => {
-            DOCUMENTS.with_borrow(|documents| read(&documents[&id], &part, argument.as_str()))
+            DOCUMENTS.with_borrow(|documents| private::with_stack(|| read(&documents[&id], &part, argument.as_str())))
         }
-        _ => unreachable!("no such request"),
+        request => return keep(Parse::from_fields(request, defaults()).and_then(|parse| parse.run(ask))),
     };
-    result.map_err(|error| describe(&error).into())
+    result.map_err(|error| describe(&error))
+}
+
+/// Gives a document to this thread's JavaScript, as a `Summary` of `engine.ts`.
+pub fn keep(parsed: Result<Document, Error>) -> Result<Tape, Tape> {
+    let document = Box::new(parsed.map_err(|error| describe(&error))?);
+    let id = LAST_ID.get() + 1;
+    LAST_ID.set(id);
+    let summary = vec![id.into(), document.has_errors().into(), Value::Int(private::memory_of(&document) as i64)];
+    DOCUMENTS.with_borrow_mut(|documents| documents.insert(id, document));
+    Ok(Value::List(summary).into())
 }
 
 /// Frees a document.
@@ -56,40 +63,20 @@ fn fields<const N: usize>(list: Value) -> [Value; N] {
     std::array::from_fn(|_| elements.next().unwrap_or_default())
 }
 
-fn parse(entry: Entry, settings: Value, ask: Ask<'_>) -> Result<Tape, Error> {
-    let [Value::Map(data), Value::List(names), Value::Bool(resolves_imports), Value::Bool(refuses_errors)] =
-        fields(settings)
-    else {
-        unreachable!("no such settings")
-    };
-    let mut options = ParseOptions::default();
-    for (name, value) in data {
-        private::set_option(&mut options, &name, value, Spelling::Camel)?;
-    }
-    let function_names = names.iter().filter_map(Value::as_str).map(str::to_owned).collect();
-    let mut callbacks = Callbacks { function_names, resolves_imports, ask };
-    // The document takes the source over, which the meter does not see.
-    let source_bytes = if let Entry::Text(source) = &entry { source.len() } else { 0 };
-    let (document, bytes) = meter::measure(|| private::evaluate(entry, options, &mut callbacks).map(Box::new));
-    let document = if refuses_errors { Box::new(private::without_errors(*document?)?) } else { document? };
-
-    let id = LAST_ID.get() + 1;
-    LAST_ID.set(id);
-    let summary = vec![id.into(), document.has_errors().into(), Value::Int((bytes + source_bytes) as i64)];
-    DOCUMENTS.with_borrow_mut(|documents| documents.insert(id, document));
-    Ok(Value::List(summary).into())
-}
-
 fn read(document: &Document, part: &str, argument: Option<&str>) -> Result<Tape, Error> {
     let blocks = |blocks: Vec<wcl::Block>| Value::List(blocks.into_iter().map(private::block_value).collect());
     let value = match (part, argument) {
         ("values", _) => return Ok(private::values_view(document).into()),
         ("diagnostics", _) => diagnostics(&document.diagnostics),
+        ("files", _) => private::files_value(document),
         ("blocks", None) => blocks(document.blocks()),
         ("blocks", Some(kind)) => blocks(document.blocks_of_type(kind)),
         ("query", Some(pipeline)) => document.query(pipeline)?,
+        ("evaluate", Some(expression)) => document.evaluate(expression)?,
         ("explain", Some(path)) => private::explanation_value(&document.explain(path)?),
         ("json", _) => document.to_json().into(),
+        ("yaml", _) => document.to_yaml().into(),
+        ("toml", _) => document.to_toml()?.into(),
         ("written", Some(format)) => written(document, format)?,
         _ => unreachable!("no such part"),
     };
@@ -100,7 +87,7 @@ fn read(document: &Document, part: &str, argument: Option<&str>) -> Result<Tape,
 fn written(document: &Document, format: &str) -> Result<Value, Error> {
     let values = private::values_view(document);
     let (text, warnings) = match format {
-        "yaml" => (private::to_yaml(values), Vec::new()),
+        "yaml" => (document.to_yaml(), Vec::new()),
         "toml" => private::to_toml(document)?,
         _ => {
             let mut json = Vec::new();
@@ -117,7 +104,7 @@ fn diagnostics(diagnostics: &[Diagnostic]) -> Value {
 }
 
 /// A `Failure` of `engine.ts`.
-fn describe(error: &Error) -> Value {
+fn describe(error: &Error) -> Tape {
     let mut failure = Map::new();
     let mut set = |name: &str, value: Value| failure.insert(name.to_owned(), value);
     set("message", error.to_string().into());
@@ -131,7 +118,7 @@ fn describe(error: &Error) -> Value {
         }
         _ => {}
     }
-    failure.into()
+    Value::Map(failure).into()
 }
 
 /// The `code` that Node's own file functions give.

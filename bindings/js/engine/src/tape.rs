@@ -3,7 +3,7 @@
 //! A call into a JavaScript engine costs more than building a value in JavaScript does. So a whole tree crosses at
 //! once, as numbers in prefix order, with its strings beside them. Nothing is printed, escaped or parsed on the way.
 
-use wcl::__private::bindings::{Key, View};
+use wcl::__private::bindings::{Key, View, with_stack};
 use wcl::Value;
 
 /// A cell is `payload * TAGS + tag`.
@@ -29,6 +29,9 @@ const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
 /// JavaScript keeps a whole text alive for the sake of one slice, so texts stay small.
 const TEXT_BYTES: usize = 16 << 10;
 
+/// A tape this short cannot nest deeply enough to strain a worker's stack.
+const FEW_CELLS: usize = 32;
+
 /// One value, flattened.
 #[derive(Debug)]
 pub struct Tape {
@@ -40,7 +43,9 @@ pub struct Tape {
 impl Tape {
     /// The value that JavaScript wrote.
     pub(crate) fn into_value(self) -> Value {
-        read(&mut self.cells.into_iter(), &mut self.texts.into_iter()).expect("a tape holds a whole value")
+        let is_shallow = self.cells.len() <= FEW_CELLS;
+        let value = || read(&mut self.cells.into_iter(), &mut self.texts.into_iter());
+        if is_shallow { value() } else { with_stack(value) }.expect("a tape holds a whole value")
     }
 }
 

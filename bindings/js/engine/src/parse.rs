@@ -1,0 +1,46 @@
+//! A request to parse; `request.ts` is the other end.
+
+use wcl::__private::bindings as private;
+use wcl::__private::bindings::{Entry, Spelling};
+use wcl::{Document, Error, ParseOptions, Value};
+
+use crate::host::Callbacks;
+use crate::{Ask, Tape, fields};
+
+/// A request whose options have been checked. Any thread can run it.
+pub struct Parse {
+    entry: Entry,
+    pub options: ParseOptions,
+    function_names: Vec<String>,
+    resolves_imports: bool,
+    refuses_errors: bool,
+}
+
+impl Parse {
+    /// Reads a request, whose options are set on top of `defaults`.
+    pub fn new(request: Tape, defaults: ParseOptions) -> Result<Self, Error> {
+        Self::from_fields(fields(request.into_value()), defaults)
+    }
+
+    pub(crate) fn from_fields(request: [Value; 3], mut options: ParseOptions) -> Result<Self, Error> {
+        let [Value::String(verb), Value::String(subject), settings] = request else { unreachable!("no such request") };
+        let [Value::Map(data), Value::List(names), Value::Bool(resolves_imports), Value::Bool(refuses_errors)] =
+            fields(settings)
+        else {
+            unreachable!("no such settings")
+        };
+        for (name, value) in data {
+            private::set_option(&mut options, &name, value, Spelling::Camel)?;
+        }
+        let entry = if verb == "parseFile" { Entry::File(subject.into()) } else { Entry::Text(subject) };
+        let function_names = names.iter().filter_map(Value::as_str).map(str::to_owned).collect();
+        Ok(Self { entry, options, function_names, resolves_imports, refuses_errors })
+    }
+
+    /// Evaluates the document.
+    pub fn run(self, ask: Ask<'_>) -> Result<Document, Error> {
+        let Self { entry, options, function_names, resolves_imports, refuses_errors } = self;
+        let document = private::evaluate(entry, options, &mut Callbacks { function_names, resolves_imports, ask })?;
+        if refuses_errors { private::without_errors(document) } else { Ok(document) }
+    }
+}
