@@ -1,0 +1,94 @@
+package wcl;
+
+import com.sun.jna.Native;
+import com.sun.jna.Pointer;
+
+/**
+ * The functions of include/wcl.h. A size is a {@code long}, as only 64-bit platforms are supported,
+ * and an output parameter is an array of one.
+ */
+final class Abi {
+  private static final int VERSION = 1;
+
+  static {
+    Native.register(Abi.class, LibraryLoader.load());
+    if (wcl_abi_version() != VERSION) {
+      throw new UnsatisfiedLinkError(
+          "WCL's native library has the ABI version " + wcl_abi_version() + ", not " + VERSION);
+    }
+  }
+
+  private Abi() {}
+
+  static native int wcl_abi_version();
+
+  static native Pointer wcl_version();
+
+  static native Pointer wcl_format(
+      byte[] source, long length, long[] formattedLength, long[] error);
+
+  static native void wcl_string_free(Pointer string);
+
+  static native void wcl_reply_value(Pointer reply, byte[] json);
+
+  static native void wcl_reply_error(Pointer reply, byte[] message, long length);
+
+  static native Pointer wcl_cancel_token_new();
+
+  static native void wcl_cancel_token_cancel(Pointer token);
+
+  static native void wcl_cancel_token_free(Pointer token);
+
+  static native Pointer wcl_parse_cancellable(
+      byte[] source,
+      long length,
+      byte[] options,
+      Pointer callback,
+      Pointer context,
+      Pointer token,
+      long[] error);
+
+  static native Pointer wcl_parse_file_cancellable(
+      byte[] path,
+      long length,
+      byte[] options,
+      Pointer callback,
+      Pointer context,
+      Pointer token,
+      long[] error);
+
+  static native void wcl_document_free(Pointer document);
+
+  /** C's bool is one byte, and JNA would read a {@code boolean} from four. */
+  static native byte wcl_document_has_errors(Pointer document);
+
+  static native long wcl_document_memory(Pointer document);
+
+  static native Pointer wcl_document_values(Pointer document, long[] error);
+
+  static native Pointer wcl_document_diagnostics(Pointer document, long[] error);
+
+  static native Pointer wcl_document_errors(Pointer document, long[] error);
+
+  static native Pointer wcl_document_files(Pointer document, long[] error);
+
+  static native Pointer wcl_document_to_yaml(Pointer document, long[] error);
+
+  static native Pointer wcl_document_to_toml(Pointer document, long[] error);
+
+  static native Pointer wcl_document_blocks(Pointer document, long[] error);
+
+  static native Pointer wcl_document_blocks_of_type(
+      Pointer document, byte[] kind, long length, long[] error);
+
+  static native Pointer wcl_document_query(
+      Pointer document, byte[] pipeline, long length, long[] error);
+
+  static native Pointer wcl_document_evaluate(
+      Pointer document, byte[] expression, long length, long[] error);
+
+  static native Pointer wcl_document_explain(
+      Pointer document, byte[] path, long length, long[] error);
+
+  static native Pointer wcl_document_locate(Pointer document, byte[] pathJson, long[] error);
+}

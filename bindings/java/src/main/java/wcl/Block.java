@@ -1,0 +1,30 @@
+package wcl;
+
+import java.util.List;
+import java.util.Map;
+
+/**
+ * An evaluated block.
+ *
+ * @param kind {@code server} in {@code server web {}}
+ * @param id {@code web} there, or null
+ * @param attributes its attributes and tables
+ * @param children the blocks inside it, in document order
+ * @param decorators its decorators, in source order
+ */
+public record Block(
+    String kind,
+    String id,
+    Map<String, Object> attributes,
+    List<Block> children,
+    List<Decorator> decorators) {
+  /** Returns the attribute of this name, or null. */
+  public Object get(String name) {
+    return attributes.get(name);
+  }
+
+  /** Returns whether it has a decorator of this name, given without the at sign. */
+  public boolean hasDecorator(String name) {
+    return decorators.stream().anyMatch(decorator -> decorator.name().equals(name));
+  }
+}
