@@ -1,69 +1,108 @@
 # shellcheck shell=bash
-# The .NET assembly, compiled by Mono's compiler and run on CoreCLR, which needs no SDK.
+# The .NET assembly. Nothing here needs a NuGet package, and nothing is written to the checkout.
 . ci/c-library.sh
 
-CORECLR_VERSION=3.1.23
-CORECLR=$TOOLS/coreclr-$CORECLR_VERSION
-export DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1
+DOTNET_SDK=8.0.408
+
+has_dotnet_sdk() {
+  dotnet --list-sdks 2>/dev/null | grep '^8\.' >/dev/null
+}
+
+if ! has_dotnet_sdk; then
+  export DOTNET_ROOT=$TOOLS/dotnet-$DOTNET_SDK/lib/dotnet
+  export PATH=$DOTNET_ROOT:$PATH
+fi
+# No traffic, no certificate in the user's home, no need for ICU or LTTng, and no server that outlives the run.
+export DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_CLI_WORKLOAD_UPDATE_NOTIFY_DISABLE=1 DOTNET_SKIP_WORKLOAD_INTEGRITY_CHECK=1 \
+  DOTNET_NOLOGO=1 DOTNET_GENERATE_ASPNET_CERTIFICATE=false DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1 DOTNET_LTTNG=0 \
+  MSBUILDDISABLENODEREUSE=1 UseSharedCompilation=false
+
+setup_sdk() {
+  ! has_dotnet_sdk || return 0
+  command -v micromamba >/dev/null ||
+    fail "the .NET 8 SDK is missing; put \`dotnet\` on the path, or install micromamba to get it from conda-forge"
+  micromamba create --quiet --yes --prefix "$TOOLS/dotnet-$DOTNET_SDK" --override-channels -c conda-forge \
+    "dotnet-sdk=$DOTNET_SDK"
+}
 
 setup_part() {
   setup_library
-  apt_install mono-devel
-  [ -d "$CORECLR" ] || pip_install --no-deps --target "$CORECLR" "dotnetcore2==$CORECLR_VERSION"
+  setup_sdk
 }
 
-# Runs the compiler against CoreCLR's own assemblies, with every warning as an error.
-csharp() {
-  need mcs
-  [ -d "$CORECLR" ] || fail "CoreCLR is missing; run ci/setup"
-  local framework=("$CORECLR/dotnetcore2/bin/shared/Microsoft.NETCore.App/$CORECLR_VERSION"/System.*.dll)
-  # 1702 is mcs doubting that two identical references match.
-  mcs -langversion:7.2 -nostdlib -noconfig -optimize -warn:4 -warnaserror -nowarn:1702 "${framework[@]/#/-r:}" "$@" >&2
+# Makes the builds that follow refer to Wcl.csproj, with the library of this cargo profile.
+use_library() {
+  install_library "$1"
+  export WclNativeLibrary=$SCRATCH/prefix/lib/libwcl.so
 }
 
-# Builds Wcl.dll in $SCRATCH/app, with its documentation and its native library beside it.
-build_assembly() {
-  mkdir -p "$SCRATCH/app"
-  cp -L "$SCRATCH/prefix/lib/libwcl.so" "$SCRATCH/app"
-  rm -r "$SCRATCH/prefix"
-  csharp -target:library -unsafe -doc:"$SCRATCH/app/Wcl.xml" -out:"$SCRATCH/app/Wcl.dll" bindings/dotnet/src/*.cs
+# Runs `dotnet build` or `dotnet pack`, with every warning of the compiler and the analyzers as an error.
+msbuild() {
+  has_dotnet_sdk || fail "the .NET 8 SDK is missing; run ci/setup"
+  dotnet "$@" --configuration Release --artifacts-path "$SCRATCH/artifacts" --verbosity quiet -clp:NoSummary \
+    -warnaserror -p:EnforceCodeStyleInBuild=true >&2
 }
 
-# Builds the program of this name there, from these sources.
+# Builds the program of this name outside the checkout. The other arguments are its sources and `-p:` properties.
 build_program() {
-  csharp -r:"$SCRATCH/app/Wcl.dll" -out:"$SCRATCH/app/$1.exe" "${@:2}"
-  echo '{"runtimeOptions": {"framework": {"name": "Microsoft.NETCore.App", "version": "3.1.0"}}}' \
-    >"$SCRATCH/app/$1.runtimeconfig.json"
+  local folder=$SCRATCH/programs/$1 properties=()
+  mkdir -p "$folder"
+  cp ci/dotnet/Program.csproj "$folder/$1.csproj"
+  for argument in "${@:2}"; do
+    case $argument in
+      -p:*) properties+=("$argument") ;;
+      *) cp "$argument" "$folder" ;;
+    esac
+  done
+  msbuild build "$folder" -p:Checkout="$ROOT" "${properties[@]}"
 }
 
 run_program() {
-  "$CORECLR/dotnetcore2/bin/dotnet" "$SCRATCH/app/$1.exe" "${@:2}"
+  (cd "$SCRATCH" && dotnet "artifacts/bin/$1/release/$1.dll" "${@:2}")
 }
 
 test_part() {
-  install_library quick
+  need dotnet
+  dotnet format whitespace --folder --verify-no-changes \
+    --include bindings/dotnet/{src,tests}/*.cs bench/calls/dotnet/*.cs examples/dotnet/*.cs ci/types/*.cs
+  use_library quick
   export_cases
-  build_assembly
-  build_program Tests bindings/dotnet/tests/*.cs
-  (cd "$SCRATCH" && run_program Tests)
-  build_program Calls bench/calls/dotnet/Calls.cs
-  check_dotnet_example
+  msbuild build bindings/dotnet/tests
+  run_program Wcl.Tests
+  build_program Calls bench/calls/dotnet/Calls.cs .editorconfig
+  build_program Services "$EXAMPLES/dotnet/Services.cs" .editorconfig
+  check_example run_program Services
+  check_page
 }
 
-check_dotnet_example() {
-  build_program Services "$EXAMPLES/dotnet/Services.cs"
-  check_example run_program Services
+# The blocks of one language on the binding's page.
+page_blocks() {
+  sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{/^\`\`\`/!p}" docs/dotnet.md
+}
+
+# The page's C# is one program, and its text is what that prints. It runs with the settings of a trimmed program.
+check_page() {
+  page_blocks csharp >"$SCRATCH/Page.cs"
+  build_program Page "$SCRATCH/Page.cs" -p:JsonSerializerIsReflectionEnabledByDefault=false -p:DynamicCodeSupport=false
+  run_program Page | diff <(page_blocks text) -
 }
 
 compat_part() {
-  install_library quick
-  build_assembly
-  check_dotnet_example
+  use_library quick
+  # The SDK's package validation fails if a public member of the release is gone or changed, or a parameter renamed.
+  SCRATCH=$SCRATCH/release msbuild pack "$RELEASE/bindings/dotnet/Wcl.csproj" -p:PackageOutputPath="$SCRATCH/baseline"
+  msbuild pack bindings/dotnet/Wcl.csproj -p:EnablePackageValidation=true \
+    -p:PackageValidationBaselinePath="$(echo "$SCRATCH"/baseline/*.nupkg)" \
+    -p:ApiCompatEnableRuleCannotChangeParameterName=true
+
+  build_program Services "$EXAMPLES/dotnet/Services.cs" -p:Released=true
+  check_example run_program Services
+  build_program Tests "$RELEASE"/bindings/dotnet/tests/{Runner,Check,DocumentTests,ParseTests}.cs -p:Released=true
+  run_program Tests
 }
 
 bench_part() {
-  install_library release
-  build_assembly
+  use_library release
   build_program Calls bench/calls/dotnet/Calls.cs
-  run_program Calls "$1"
+  run_program Calls "$(realpath "$1")"
 }

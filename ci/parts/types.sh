@@ -8,12 +8,19 @@ dotnet_part() (
   "$@"
 )
 
+# Runs a function of the Java part.
+java_part() (
+  . ci/parts/java.sh
+  "$@"
+)
+
 setup_part() {
   need cargo go python3
   cargo fetch --locked
   pip_install jsonschema==4.26.0 types-jsonschema==4.26.0.20261006 mypy==2.5.0
   setup_javascript
-  dotnet_part setup_part
+  dotnet_part setup_sdk
+  java_part setup_part
 }
 
 test_part() {
@@ -21,10 +28,11 @@ test_part() {
   export_cases
   venv mypy --strict --cache-dir "$SCRATCH/mypy" ci/types/check.py
   venv python ci/types/check.py json-schema "$WCL" "$WCL_CASES"
+  java_part build_jar quick
   for DOCUMENT in examples/config/main.wcl ci/types/features.wcl; do
     VALUES=$SCRATCH/values.json
     "$WCL" eval "$DOCUMENT" -o "$VALUES"
-    for language in python typescript go rust csharp; do
+    for language in python typescript go rust csharp java; do
       mkdir -p "$SCRATCH/$language"
       "load_in_$language" "$SCRATCH/$language"
       echo "$DOCUMENT loads in $language"
@@ -84,10 +92,13 @@ TOML
 
 load_in_csharp() {
   "$WCL" schema "$DOCUMENT" --to csharp -o "$1/Config.cs"
-  mkdir -p "$SCRATCH/app"
-  # 1591 asks for a comment on every member.
-  dotnet_part csharp -doc:"$1/Load.xml" -nowarn:1591 -out:"$SCRATCH/app/Load.exe" "$1/Config.cs" ci/types/Load.cs
-  echo '{"runtimeOptions": {"framework": {"name": "Microsoft.NETCore.App", "version": "3.1.0"}}}' \
-    >"$SCRATCH/app/Load.runtimeconfig.json"
+  dotnet_part build_program Load "$1/Config.cs" ci/types/Load.cs .editorconfig
   dotnet_part run_program Load "$VALUES" | gives_the_values
+}
+
+load_in_java() {
+  "$WCL" schema "$DOCUMENT" --to java -o "$1/Root.java"
+  javac -cp "$SCRATCH/binding/*" -encoding ascii -Werror -Xlint:all -Xdoclint:all,-missing -d "$1/classes" \
+    "$1/Root.java" ci/types/Load.java
+  java_part run_java -cp "$SCRATCH/binding/*:$1/classes" config.Load "$DOCUMENT" | gives_the_values
 }

@@ -1,5 +1,3 @@
-using System;
-using System.IO;
 using System.Text.Json;
 
 /// <summary>Reads JSON into the generated types, and writes it back.</summary>

@@ -1,4 +1,3 @@
-using System;
 using Wcl;
 
 /// <summary>Lists the services of a configuration.</summary>
@@ -11,18 +10,16 @@ internal static class Services
             Console.Error.WriteLine("usage: Services FILE");
             return 2;
         }
-        using (var doc = WclParser.ParseFile(args[0], new ParseOptions { Variables = { ["env"] = "prod" } }))
+        using var doc = WclParser.ParseFile(args[0], new ParseOptions { Variables = { ["env"] = "prod" } });
+        if (doc.HasErrors())
         {
-            if (doc.HasErrors())
-            {
-                Console.Error.WriteLine(string.Join("\n\n", doc.Errors()));
-                return 1;
-            }
-            foreach (var service in doc.Values["service"].AsMap())
-            {
-                Console.WriteLine($"{service.Key} {service.Value["host"].AsString()}:{service.Value["port"].AsInt()}");
-            }
-            return 0;
+            Console.Error.WriteLine(string.Join("\n\n", doc.Errors()));
+            return 1;
         }
+        foreach (var service in doc.Values["service"].AsMap())
+        {
+            Console.WriteLine($"{service.Key} {service.Value["host"].AsString()}:{service.Value["port"].AsInt()}");
+        }
+        return 0;
     }
 }

@@ -1,7 +1,5 @@
-using System;
 using System.Diagnostics;
 using System.Globalization;
-using System.IO;
 using Wcl;
 
 /// <summary>Prints the microseconds that it takes to parse a file's text and read its values.</summary>
@@ -21,10 +19,8 @@ internal static class Calls
         var clock = Stopwatch.StartNew();
         for (; clock.ElapsedMilliseconds < 1000; calls++)
         {
-            using (var doc = WclParser.Parse(source))
-            {
-                GC.KeepAlive(doc.HasErrors() ? throw new InvalidDataException("the document has errors") : doc.Values);
-            }
+            using var doc = WclParser.Parse(source);
+            GC.KeepAlive(doc.HasErrors() ? throw new InvalidDataException("the document has errors") : doc.Values);
         }
         return clock.Elapsed.TotalMilliseconds * 1000 / calls;
     }

@@ -1,55 +1,58 @@
-using System;
-using System.Collections.Generic;
-using System.Linq;
 using System.Runtime.InteropServices;
 using System.Text;
 
-namespace Wcl
+namespace Wcl;
+
+/// <summary>Lets the native library reach one parse's functions.</summary>
+internal sealed class HostFunctions(IDictionary<string, Func<WclValue[], WclValue>>? functions) : IDisposable
 {
-    /// <summary>Lets the native library reach one parse's functions.</summary>
-    internal sealed class HostFunctions : IDisposable
+    [ThreadStatic]
+    private static int callsInProgress;
+
+    private GCHandle handle = GCHandle.Alloc(functions);
+
+    /// <summary>A <c>WclCallback</c>, which takes <see cref="Context"/>.</summary>
+    public static unsafe nint Callback => (nint)(delegate* unmanaged<nint, nint, nint, nint, void>)&Call;
+
+    /// <summary>Whether this thread is inside a host function.</summary>
+    public static bool IsCalling => callsInProgress > 0;
+
+    public nint Context => GCHandle.ToIntPtr(handle);
+
+    public void Dispose() => handle.Free();
+
+    [UnmanagedCallersOnly]
+    private static void Call(nint context, nint name, nint arguments, nint reply)
     {
-        /// <summary>One delegate serves every parse, as each new one would need native code made for it.</summary>
-        public static readonly Native.Callback Callback = Call;
-
-        private GCHandle table;
-
-        public HostFunctions(IDictionary<string, Func<WclValue[], WclValue>> functions)
+        callsInProgress++;
+        try
         {
-            table = GCHandle.Alloc(functions);
+            var functions = (IDictionary<string, Func<WclValue[], WclValue>>)GCHandle.FromIntPtr(context).Target!;
+            var function = functions[Marshal.PtrToStringUTF8(name)!];
+            var result = function([.. JsonInput.Read(Native.Borrow(arguments)).AsList()]);
+            Native.wcl_reply_value(reply, JsonOutput.Write(result ?? WclValue.Null));
         }
-
-        public IntPtr Context => GCHandle.ToIntPtr(table);
-
-        public void Dispose() => table.Free();
-
-        private static void Call(IntPtr context, IntPtr name, IntPtr arguments, IntPtr reply)
+        catch (Exception exception)
         {
-            try
-            {
-                var functions = (IDictionary<string, Func<WclValue[], WclValue>>)GCHandle.FromIntPtr(context).Target;
-                var function = functions[Marshal.PtrToStringUTF8(name)];
-                var result = function(JsonInput.Read(Native.Copy(arguments)).AsList().ToArray());
-                Native.wcl_reply_value(reply, JsonOutput.Write(result ?? WclValue.Null));
-            }
-            catch (Exception exception)
-            {
-                // An exception that reached the native frames would end the process.
-                var message = Encoding.UTF8.GetBytes(Describe(exception));
-                Native.wcl_reply_error(reply, message, Native.Length(message));
-            }
+            // An exception that reached the native frames would end the process.
+            var message = Encoding.UTF8.GetBytes(Describe(exception));
+            Native.wcl_reply_error(reply, message, message.Length);
         }
-
-        private static string Describe(Exception exception)
+        finally
         {
-            try
-            {
-                return $"{exception.GetType().Name}: {exception.Message}";
-            }
-            catch (Exception)
-            {
-                return exception.GetType().Name;
-            }
+            callsInProgress--;
+        }
+    }
+
+    private static string Describe(Exception exception)
+    {
+        try
+        {
+            return $"{exception.GetType().Name}: {exception.Message}";
+        }
+        catch (Exception)
+        {
+            return exception.GetType().Name;
         }
     }
 }

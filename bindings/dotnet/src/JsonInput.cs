@@ -1,92 +1,75 @@
-using System;
-using System.Collections.Generic;
 using System.Text.Json;
-using System.Text.Json.Serialization;
-using System.Text.RegularExpressions;
 
-namespace Wcl
+namespace Wcl;
+
+/// <summary>Reads the native library's JSON.</summary>
+internal static class JsonInput
 {
-    /// <summary>Reads the native library's JSON.</summary>
-    internal static class JsonInput
+    /// <summary>Above anything that the native library writes; the default is 64.</summary>
+    public const int MaxDepth = 4096;
+
+    public static Utf8JsonReader Reader(ReadOnlySpan<byte> json) => new(json, new() { MaxDepth = MaxDepth });
+
+    public static WclValue Read(ReadOnlySpan<byte> json)
     {
-        /// <summary>Above anything that the native library writes; the default is 64.</summary>
-        private const int MaxDepth = 4096;
+        var reader = Reader(json);
+        reader.Read();
+        return Read(ref reader);
+    }
 
-        public static WclValue Read(byte[] json)
+    /// <summary>Reads the value that starts at the current token. It does not recurse, so any stack will do.</summary>
+    public static WclValue Read(ref Utf8JsonReader reader)
+    {
+        var outer = new Stack<Container>();
+        Container current = default;
+        for (; ; reader.Read())
         {
-            var reader = new Utf8JsonReader(json, new JsonReaderOptions { MaxDepth = MaxDepth });
-            reader.Read();
-            return ReadValue(ref reader);
-        }
-
-        public static T Deserialize<T>(byte[] json) => JsonSerializer.Deserialize<T>(json, SnakeCase.Options);
-
-        private static WclValue ReadValue(ref Utf8JsonReader reader)
-        {
+            WclValue value;
             switch (reader.TokenType)
             {
-                case JsonTokenType.StartObject:
-                    var entries = new Dictionary<string, WclValue>();
-                    while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
-                    {
-                        var key = reader.GetString();
-                        reader.Read();
-                        entries.Add(key, ReadValue(ref reader));
-                    }
-                    return new WclValue(entries);
                 case JsonTokenType.StartArray:
-                    var elements = new List<WclValue>();
-                    while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
-                    {
-                        elements.Add(ReadValue(ref reader));
-                    }
-                    return new WclValue(elements);
-                case JsonTokenType.String:
-                    return reader.GetString();
-                case JsonTokenType.Number:
-                    // A float has a point or an exponent, so it never reads as an integer.
-                    return reader.TryGetInt64(out var integer) ? (WclValue)integer : (WclValue)ReadFloat(ref reader);
-                case JsonTokenType.Null:
-                    return WclValue.Null;
+                    outer.Push(current);
+                    current = new Container { Elements = [] };
+                    continue;
+                case JsonTokenType.StartObject:
+                    outer.Push(current);
+                    current = new Container { Entries = [] };
+                    continue;
+                case JsonTokenType.PropertyName:
+                    current.Key = reader.GetString()!;
+                    continue;
+                case JsonTokenType.EndArray or JsonTokenType.EndObject:
+                    value = current.Elements is null ? new WclValue(current.Entries!) : new WclValue(current.Elements);
+                    current = outer.Pop();
+                    break;
                 default:
-                    return reader.GetBoolean();
+                    value = ReadScalar(ref reader);
+                    break;
             }
-        }
-
-        /// <summary>Runtimes differ in whether 1e999 is infinity or out of range.</summary>
-        private static double ReadFloat(ref Utf8JsonReader reader) =>
-            reader.TryGetDouble(out var number) ? number
-            : reader.ValueSpan.ToArray()[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity;
-
-        private sealed class SnakeCase : JsonNamingPolicy
-        {
-            public static readonly JsonSerializerOptions Options = new JsonSerializerOptions
+            if (outer.Count == 0)
             {
-                MaxDepth = JsonInput.MaxDepth,
-                PropertyNamingPolicy = new SnakeCase(),
-                Converters = { new ValueConverter(), new FloatConverter() },
-            };
-
-            public override string ConvertName(string name) =>
-                Regex.Replace(name, "(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_").ToLowerInvariant();
+                return value;
+            }
+            current.Elements?.Add(value);
+            current.Entries?.Add(current.Key!, value);
         }
+    }
 
-        private sealed class ValueConverter : JsonConverter<WclValue>
-        {
-            public override WclValue Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
-                ReadValue(ref reader);
+    private static WclValue ReadScalar(ref Utf8JsonReader reader) => reader.TokenType switch
+    {
+        JsonTokenType.String => reader.GetString(),
+        // A float has a point or an exponent, so it never reads as an integer.
+        JsonTokenType.Number when reader.TryGetInt64(out var integer) => integer,
+        JsonTokenType.Number => reader.GetDouble(),
+        JsonTokenType.Null => WclValue.Null,
+        _ => reader.GetBoolean(),
+    };
 
-            public override void Write(Utf8JsonWriter writer, WclValue value, JsonSerializerOptions options) =>
-                throw new NotSupportedException();
-        }
-
-        private sealed class FloatConverter : JsonConverter<double>
-        {
-            public override double Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
-                ReadFloat(ref reader);
-
-            public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options) =>
-                throw new NotSupportedException();
-        }
+    /// <summary>A list, or a map with the key of its next entry, whose end has not been read yet.</summary>
+    private struct Container
+    {
+        public List<WclValue>? Elements;
+        public Dictionary<string, WclValue>? Entries;
+        public string? Key;
     }
 }

@@ -1,140 +1,135 @@
-using System;
-using System.IO;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 
-namespace Wcl
+namespace Wcl;
+
+/// <summary>The parts of wcl.h that this assembly calls, and how text crosses to them.</summary>
+internal static partial class Native
 {
-    /// <summary>Owns a native document, and keeps it alive while a call uses it.</summary>
-    internal sealed class DocumentHandle : SafeHandle
+    // Not "wcl": where file names ignore case, that would find Wcl.dll.
+    private const string Library = "libwcl";
+
+    private static readonly UTF8Encoding StrictUtf8 = new(false, throwOnInvalidBytes: true);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_version();
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_format(byte[] source, nint length, out nint formattedLength, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial void wcl_string_free(nint text);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_cancel_token_new();
+
+    [LibraryImport(Library)]
+    public static partial void wcl_cancel_token_cancel(nint token);
+
+    [LibraryImport(Library)]
+    public static partial void wcl_cancel_token_free(nint token);
+
+    [LibraryImport(Library)]
+    public static partial DocumentHandle wcl_parse_cancellable(
+        byte[] source, nint length, byte[]? options, nint callback, nint context, nint token, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial DocumentHandle wcl_parse_file_cancellable(
+        byte[] path, nint length, byte[]? options, nint callback, nint context, nint token, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial void wcl_reply_value(nint reply, byte[] value);
+
+    [LibraryImport(Library)]
+    public static partial void wcl_reply_error(nint reply, byte[] message, nint length);
+
+    [LibraryImport(Library)]
+    public static partial void wcl_document_free(nint document);
+
+    [LibraryImport(Library)]
+    public static partial nuint wcl_document_memory(nint document);
+
+    [LibraryImport(Library)]
+    [return: MarshalAs(UnmanagedType.U1)]
+    public static partial bool wcl_document_has_errors(DocumentHandle document);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_values(DocumentHandle document, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_diagnostics(DocumentHandle document, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_errors(DocumentHandle document, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_files(DocumentHandle document, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_to_yaml(DocumentHandle document, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_to_toml(DocumentHandle document, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_blocks(DocumentHandle document, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_blocks_of_type(
+        DocumentHandle document, byte[] kind, nint length, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_query(
+        DocumentHandle document, byte[] pipeline, nint length, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_evaluate(
+        DocumentHandle document, byte[] expression, nint length, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_explain(DocumentHandle document, byte[] path, nint length, out nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint wcl_document_locate(DocumentHandle document, byte[] path, out nint error);
+
+    /// <summary>Half a surrogate pair gives an <see cref="ArgumentException"/>, not a replacement character.</summary>
+    public static byte[] Utf8(string text, [CallerArgumentExpression(nameof(text))] string? parameter = null) =>
+        StrictUtf8.GetBytes(text ?? throw new ArgumentNullException(parameter));
+
+    /// <summary>The bytes of a string that the library lends.</summary>
+    public static unsafe ReadOnlySpan<byte> Borrow(nint text) =>
+        MemoryMarshal.CreateReadOnlySpanFromNullTerminated((byte*)text);
+
+    /// <summary>Copies and frees a call's result, or throws its error.</summary>
+    public static byte[] Take(nint result, nint error)
     {
-        public DocumentHandle() : base(IntPtr.Zero, true) { }
-
-        public override bool IsInvalid => handle == IntPtr.Zero;
-
-        protected override bool ReleaseHandle()
+        if (result == 0)
         {
-            Native.wcl_document_free(handle);
-            return true;
+            throw TakeError(error);
+        }
+        try
+        {
+            return Borrow(result).ToArray();
+        }
+        finally
+        {
+            wcl_string_free(result);
         }
     }
 
-    /// <summary>The parts of wcl.h that this assembly calls, and how text crosses to them.</summary>
-    internal static class Native
+    /// <summary>Frees an error object, and gives the exception for it.</summary>
+    public static Exception TakeError(nint error)
     {
-        // Not "wcl": where file names ignore case, that would find Wcl.dll.
-        private const string Library = "libwcl";
-
-        private static readonly UTF8Encoding StrictUtf8 = new UTF8Encoding(false, true);
-
-        public delegate void Callback(IntPtr context, IntPtr name, IntPtr arguments, IntPtr reply);
-
-        [DllImport(Library)]
-        public static extern IntPtr wcl_version();
-
-        [DllImport(Library)]
-        public static extern IntPtr wcl_format(
-            byte[] source, IntPtr length, out IntPtr formattedLength, out IntPtr error);
-
-        [DllImport(Library)]
-        public static extern void wcl_string_free(IntPtr text);
-
-        [DllImport(Library)]
-        public static extern DocumentHandle wcl_parse(
-            byte[] source, IntPtr length, byte[] options, Callback callback, IntPtr context, out IntPtr error);
-
-        [DllImport(Library)]
-        public static extern DocumentHandle wcl_parse_file(
-            byte[] path, IntPtr length, byte[] options, Callback callback, IntPtr context, out IntPtr error);
-
-        [DllImport(Library)]
-        public static extern void wcl_reply_value(IntPtr reply, byte[] value);
-
-        [DllImport(Library)]
-        public static extern void wcl_reply_error(IntPtr reply, byte[] message, IntPtr length);
-
-        [DllImport(Library)]
-        public static extern void wcl_document_free(IntPtr document);
-
-        [DllImport(Library)]
-        [return: MarshalAs(UnmanagedType.U1)]
-        public static extern bool wcl_document_has_errors(DocumentHandle document);
-
-        [DllImport(Library)]
-        public static extern IntPtr wcl_document_values(DocumentHandle document, out IntPtr error);
-
-        [DllImport(Library)]
-        public static extern IntPtr wcl_document_diagnostics(DocumentHandle document, out IntPtr error);
-
-        [DllImport(Library)]
-        public static extern IntPtr wcl_document_errors(DocumentHandle document, out IntPtr error);
-
-        [DllImport(Library)]
-        public static extern IntPtr wcl_document_blocks(DocumentHandle document, out IntPtr error);
-
-        [DllImport(Library)]
-        public static extern IntPtr wcl_document_blocks_of_type(
-            DocumentHandle document, byte[] kind, IntPtr length, out IntPtr error);
-
-        [DllImport(Library)]
-        public static extern IntPtr wcl_document_query(
-            DocumentHandle document, byte[] pipeline, IntPtr length, out IntPtr error);
-
-        [DllImport(Library)]
-        public static extern IntPtr wcl_document_explain(
-            DocumentHandle document, byte[] path, IntPtr length, out IntPtr error);
-
-        /// <summary>
-        /// Half a surrogate pair gives an <see cref="ArgumentException"/>, not a replacement character.
-        /// </summary>
-        public static byte[] Utf8(string text, string parameter) =>
-            StrictUtf8.GetBytes(text ?? throw new ArgumentNullException(parameter));
-
-        public static IntPtr Length(byte[] text) => (IntPtr)text.Length;
-
-        /// <summary>Copies a string that the library lends.</summary>
-        public static unsafe byte[] Copy(IntPtr text)
+        var fields = JsonInput.Read(Take(error, 0));
+        var message = fields["message"].AsString();
+        return fields["kind"].AsString() switch
         {
-            var length = 0;
-            while (((byte*)text)[length] != 0)
-            {
-                length = checked(length + 1);
-            }
-            var bytes = new byte[length];
-            Marshal.Copy(text, bytes, 0, length);
-            return bytes;
-        }
-
-        /// <summary>Copies and frees a call's result, or throws its error.</summary>
-        public static byte[] Take(IntPtr result, IntPtr error)
-        {
-            if (result == IntPtr.Zero)
-            {
-                throw TakeError(error);
-            }
-            try
-            {
-                return Copy(result);
-            }
-            finally
-            {
-                wcl_string_free(result);
-            }
-        }
-
-        /// <summary>Frees an error object, and gives the exception for it.</summary>
-        public static Exception TakeError(IntPtr error)
-        {
-            var fields = JsonInput.Read(Take(error, IntPtr.Zero));
-            var message = fields["message"].AsString();
-            switch (fields["kind"].AsString())
-            {
-                case "invalid": return new ArgumentException(message);
-                case "not_found": return new FileNotFoundException(message);
-                case "permission_denied": return new UnauthorizedAccessException(message);
-                case "io": return new IOException(message);
-                default: return new WclException(message, Diagnostic.ListFrom(fields["diagnostics"]));
-            }
-        }
+            "invalid" => new ArgumentException(message),
+            "not_found" => new FileNotFoundException(message),
+            "permission_denied" => new UnauthorizedAccessException(message),
+            "io" => new IOException(message),
+            _ => new WclException(message, Diagnostic.ListFrom(fields["diagnostics"])),
+        };
     }
 }

@@ -1,125 +1,148 @@
-using System;
-using System.Collections.Generic;
-using System.Linq;
+using System.Diagnostics.CodeAnalysis;
 
-namespace Wcl
+namespace Wcl;
+
+/// <summary>What happens when two fragments of a partial block set one attribute.</summary>
+public enum MergeConflictMode
 {
-    /// <summary>What happens when two fragments of a partial block set one attribute.</summary>
-    public enum MergeConflictMode
+    /// <summary>It is the error E031.</summary>
+    Strict,
+    /// <summary>The later fragment wins.</summary>
+    LastWins,
+}
+
+/// <summary>The settings of one evaluation. A null property means its default.</summary>
+public sealed class ParseOptions
+{
+    private IDictionary<string, Func<WclValue[], WclValue>>? functions;
+    private IDictionary<string, string>? files;
+    private IList<string>? libPaths;
+    private IList<string>? deny;
+
+    // Without annotations, a dictionary of `object` and one of `object?` can both be assigned with no warning.
+#nullable disable
+    /// <summary>
+    /// Values that replace the lets of their names: anything that <see cref="WclValue.From"/> takes.
+    /// </summary>
+    public IDictionary<string, object> Variables { get; set; } = new Dictionary<string, object>();
+#nullable restore
+
+    /// <summary>
+    /// Functions that the document can call, on the parsing thread. An exception becomes the diagnostic E056.
+    /// </summary>
+    [AllowNull]
+    public IDictionary<string, Func<WclValue[], WclValue>> Functions
     {
-        /// <summary>It is the error E031.</summary>
-        Strict,
-        /// <summary>The later fragment wins.</summary>
-        LastWins,
+        get => functions ??= new Dictionary<string, Func<WclValue[], WclValue>>();
+        set => functions = value;
     }
 
-    /// <summary>The settings of one evaluation. A null property means its default.</summary>
-    public sealed class ParseOptions
+    /// <summary>
+    /// The folder that imports cannot leave: by default the file's, or the working directory for text.
+    /// </summary>
+    public string? RootDir { get; set; }
+
+    /// <summary>Texts by their path under the root. They are consulted before the disk.</summary>
+    [AllowNull]
+    public IDictionary<string, string> Files
     {
-        /// <summary>
-        /// Values that replace the lets of their names: anything that <see cref="WclValue.From"/> takes.
-        /// </summary>
-        public IDictionary<string, object> Variables { get; set; } = new Dictionary<string, object>();
+        get => files ??= new Dictionary<string, string>();
+        set => files = value;
+    }
 
-        /// <summary>
-        /// Functions that the document can call, on the parsing thread. An exception becomes the diagnostic E056.
-        /// </summary>
-        public IDictionary<string, Func<WclValue[], WclValue>> Functions { get; set; } =
-            new Dictionary<string, Func<WclValue[], WclValue>>();
+    /// <summary>With false, every read of another file is the error E011.</summary>
+    public bool AllowImports { get; set; } = true;
 
-        /// <summary>
-        /// The folder that imports cannot leave: by default the file's, or the working directory for text.
-        /// </summary>
-        public string RootDir { get; set; }
+    /// <summary>The folders searched for <c>import &lt;library.wcl&gt;</c>.</summary>
+    [AllowNull]
+    public IList<string> LibPaths { get => libPaths ??= []; set => libPaths = value; }
 
-        /// <summary>Texts by their path under the root. They are consulted before the disk.</summary>
-        public IDictionary<string, string> Files { get; set; } = new Dictionary<string, string>();
+    /// <summary>Leaves the XDG data folders out of that search.</summary>
+    public bool NoDefaultLibPaths { get; set; }
 
-        /// <summary>With false, every read of another file is the error E011.</summary>
-        public bool AllowImports { get; set; } = true;
+    /// <summary>What happens when two fragments of a partial block set one attribute.</summary>
+    public MergeConflictMode MergeConflictMode { get; set; }
 
-        /// <summary>The folders searched for <c>import &lt;library.wcl&gt;</c>.</summary>
-        public IList<string> LibPaths { get; set; } = new List<string>();
+    /// <summary>Makes errors of the warnings W001 to W007 and of <c>@warning</c> validations.</summary>
+    public bool Strict { get; set; }
 
-        /// <summary>Leaves the XDG data folders out of that search.</summary>
-        public bool NoDefaultLibPaths { get; set; }
+    /// <summary>
+    /// Makes errors of the warnings with these codes, such as "W002", or of every warning with "all".
+    /// </summary>
+    [AllowNull]
+    public IList<string> Deny { get => deny ??= []; set => deny = value; }
 
-        /// <summary>What happens when two fragments of a partial block set one attribute.</summary>
-        public MergeConflictMode MergeConflictMode { get; set; }
+    /// <summary>The entry's name in diagnostics.</summary>
+    public string? FileName { get; set; }
 
-        /// <summary>Makes errors of the warnings W001 to W007 and of <c>@warning</c> validations.</summary>
-        public bool Strict { get; set; }
+    /// <summary>How deep imports may nest.</summary>
+    public long? MaxImportDepth { get; set; }
 
-        /// <summary>
-        /// Makes errors of the warnings with these codes, such as "W002", or of every warning with "all".
-        /// </summary>
-        public IList<string> Deny { get; set; } = new List<string>();
+    /// <summary>How deep macro calls may nest.</summary>
+    public long? MaxMacroDepth { get; set; }
 
-        /// <summary>The entry's name in diagnostics.</summary>
-        public string FileName { get; set; }
+    /// <summary>How deep <c>for</c> and <c>if</c> may nest.</summary>
+    public long? MaxLoopDepth { get; set; }
 
-        /// <summary>How deep imports may nest.</summary>
-        public long? MaxImportDepth { get; set; }
+    /// <summary>Iterations of all loops together.</summary>
+    public long? MaxIterations { get; set; }
 
-        /// <summary>How deep macro calls may nest.</summary>
-        public long? MaxMacroDepth { get; set; }
+    /// <summary>Units of work.</summary>
+    public long? MaxSteps { get; set; }
 
-        /// <summary>How deep <c>for</c> and <c>if</c> may nest.</summary>
-        public long? MaxLoopDepth { get; set; }
+    /// <summary>Bytes of values, expanded items and output.</summary>
+    public long? MaxMemory { get; set; }
 
-        /// <summary>Iterations of all loops together.</summary>
-        public long? MaxIterations { get; set; }
+    /// <summary>Bytes of one file.</summary>
+    public long? MaxSourceBytes { get; set; }
 
-        /// <summary>Units of work.</summary>
-        public long? MaxSteps { get; set; }
+    /// <summary>
+    /// Milliseconds that the parse may take, and then each query, evaluation and explanation. Running out is the error
+    /// E112.
+    /// </summary>
+    public long? TimeoutMs { get; set; }
 
-        /// <summary>Bytes of values, expanded items and output.</summary>
-        public long? MaxMemory { get; set; }
+    /// <summary>The options as JSON. The native library checks their values.</summary>
+    internal byte[] Encode() => JsonOutput.Write(new WclValue(new Dictionary<string, WclValue>
+    {
+        ["variables"] =
+            Variables == null ? WclValue.Null : new WclValue(Variables.ToDictionary(pair => pair.Key, Variable)),
+        ["functions"] = WclValue.From(functions?.Select(FunctionName)),
+        ["root_dir"] = RootDir,
+        ["files"] = WclValue.From(files),
+        ["allow_imports"] = AllowImports,
+        ["lib_paths"] = WclValue.From(libPaths),
+        ["no_default_lib_paths"] = NoDefaultLibPaths,
+        ["merge_conflict_mode"] = MergeConflictMode == MergeConflictMode.LastWins
+            ? "last_wins"
+            : MergeConflictMode.ToString().ToLowerInvariant(),
+        ["strict"] = Strict,
+        ["deny"] = WclValue.From(deny),
+        ["file_name"] = FileName,
+        ["max_import_depth"] = WclValue.From(MaxImportDepth),
+        ["max_macro_depth"] = WclValue.From(MaxMacroDepth),
+        ["max_loop_depth"] = WclValue.From(MaxLoopDepth),
+        ["max_iterations"] = WclValue.From(MaxIterations),
+        ["max_steps"] = WclValue.From(MaxSteps),
+        ["max_memory"] = WclValue.From(MaxMemory),
+        ["max_source_bytes"] = WclValue.From(MaxSourceBytes),
+        ["timeout_ms"] = WclValue.From(TimeoutMs),
+    }));
 
-        /// <summary>Bytes of one file.</summary>
-        public long? MaxSourceBytes { get; set; }
+    private static string FunctionName(KeyValuePair<string, Func<WclValue[], WclValue>> function) =>
+        function.Value == null
+            ? throw new ArgumentException($"the function `{function.Key}` is null")
+            : function.Key;
 
-        /// <summary>The options as JSON. The native library checks their values.</summary>
-        internal byte[] Encode() => JsonOutput.Write(new WclValue(new Dictionary<string, WclValue>
+    private static WclValue Variable(KeyValuePair<string, object> variable)
+    {
+        try
         {
-            ["variables"] =
-                Variables == null ? WclValue.Null : new WclValue(Variables.ToDictionary(pair => pair.Key, Variable)),
-            ["functions"] = WclValue.From(Functions?.Select(FunctionName)),
-            ["root_dir"] = RootDir,
-            ["files"] = WclValue.From(Files),
-            ["allow_imports"] = AllowImports,
-            ["lib_paths"] = WclValue.From(LibPaths),
-            ["no_default_lib_paths"] = NoDefaultLibPaths,
-            ["merge_conflict_mode"] = MergeConflictMode == MergeConflictMode.LastWins
-                ? "last_wins"
-                : MergeConflictMode.ToString().ToLowerInvariant(),
-            ["strict"] = Strict,
-            ["deny"] = WclValue.From(Deny),
-            ["file_name"] = FileName,
-            ["max_import_depth"] = WclValue.From(MaxImportDepth),
-            ["max_macro_depth"] = WclValue.From(MaxMacroDepth),
-            ["max_loop_depth"] = WclValue.From(MaxLoopDepth),
-            ["max_iterations"] = WclValue.From(MaxIterations),
-            ["max_steps"] = WclValue.From(MaxSteps),
-            ["max_memory"] = WclValue.From(MaxMemory),
-            ["max_source_bytes"] = WclValue.From(MaxSourceBytes),
-        }));
-
-        private static string FunctionName(KeyValuePair<string, Func<WclValue[], WclValue>> function) =>
-            function.Value == null
-                ? throw new ArgumentException($"the function `{function.Key}` is null")
-                : function.Key;
-
-        private static WclValue Variable(KeyValuePair<string, object> variable)
+            return WclValue.From(variable.Value);
+        }
+        catch (ArgumentException fault)
         {
-            try
-            {
-                return WclValue.From(variable.Value);
-            }
-            catch (ArgumentException fault)
-            {
-                throw new ArgumentException($"in the variable `{variable.Key}`, {fault.Message}", fault);
-            }
+            throw new ArgumentException($"in the variable `{variable.Key}`, {fault.Message}", fault);
         }
     }
 }

@@ -1,20 +1,16 @@
-using System;
-using System.Collections.Generic;
+namespace Wcl;
 
-namespace Wcl
+/// <summary>A call needed a document without errors.</summary>
+public sealed class WclException : Exception
 {
-    /// <summary>A call needed a document without errors.</summary>
-    public sealed class WclException : Exception
+    internal WclException(string message, IReadOnlyList<Diagnostic> errors) : base(message)
     {
-        internal WclException(string message, IReadOnlyList<Diagnostic> errors) : base(message)
-        {
-            Diagnostics = errors;
-        }
-
-        internal WclException(IReadOnlyList<Diagnostic> errors)
-            : this(errors[0] + (errors.Count > 1 ? $"\n\nand {errors.Count - 1} more" : ""), errors) { }
-
-        /// <summary>The document's errors. It is empty after a fault in WCL itself.</summary>
-        public IReadOnlyList<Diagnostic> Diagnostics { get; }
+        Diagnostics = errors;
     }
+
+    internal WclException(IReadOnlyList<Diagnostic> errors)
+        : this(errors[0] + (errors.Count > 1 ? $"\n\nand {errors.Count - 1} more" : ""), errors) { }
+
+    /// <summary>The document's errors. It is empty after a fault in WCL itself.</summary>
+    public IReadOnlyList<Diagnostic> Diagnostics { get; }
 }

@@ -1,76 +1,121 @@
-using System;
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
+using System.Text.Json.Serialization.Metadata;
 
-namespace Wcl
+namespace Wcl;
+
+/// <summary>Evaluates WCL, a typed, block-structured configuration language.</summary>
+public static class WclParser
 {
-    /// <summary>Evaluates WCL, a typed, block-structured configuration language.</summary>
-    public static class WclParser
+    private delegate DocumentHandle NativeParse(
+        byte[] entry, nint length, byte[]? options, nint callback, nint context, nint token, out nint error);
+
+    /// <summary>The version of the native library in use.</summary>
+    public static string Version => Marshal.PtrToStringUTF8(Native.wcl_version())!;
+
+    /// <summary>Evaluates a text. Its faults are the document's diagnostics.</summary>
+    /// <exception cref="ArgumentException">An option or a variable is not valid.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public static WclDocument Parse(
+        string source, ParseOptions? options = null, CancellationToken cancellationToken = default) =>
+        Open(Native.wcl_parse_cancellable, Native.Utf8(source), options, cancellationToken);
+
+    /// <inheritdoc cref="Parse(string, ParseOptions, CancellationToken)"/>
+    public static WclDocument Parse(string source, ParseOptions? options) =>
+        Parse(source, options, CancellationToken.None);
+
+    /// <summary>Reads and evaluates a file. Its faults are the document's diagnostics.</summary>
+    /// <exception cref="ArgumentException">An option or a variable is not valid.</exception>
+    /// <exception cref="IOException">The file is missing or cannot be read.</exception>
+    /// <exception cref="UnauthorizedAccessException">The file may not be read.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public static WclDocument ParseFile(
+        string path, ParseOptions? options = null, CancellationToken cancellationToken = default) =>
+        Open(Native.wcl_parse_file_cancellable, Native.Utf8(path), options, cancellationToken);
+
+    /// <inheritdoc cref="ParseFile(string, ParseOptions, CancellationToken)"/>
+    public static WclDocument ParseFile(string path, ParseOptions? options) =>
+        ParseFile(path, options, CancellationToken.None);
+
+    /// <summary>Evaluates a text, and gives its values as <see cref="WclDocument.Decode{T}()"/> does.</summary>
+    /// <exception cref="WclException">The document has errors.</exception>
+    /// <exception cref="WclDecodeException">The values do not fit the type.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [RequiresUnreferencedCode(Decoding.NeedsReflection), RequiresDynamicCode(Decoding.NeedsReflection)]
+    public static T FromString<T>(
+        string source, ParseOptions? options = null, CancellationToken cancellationToken = default)
     {
-        private delegate DocumentHandle Evaluate(
-            byte[] entry, IntPtr length, byte[] options, Native.Callback callback, IntPtr context, out IntPtr error);
+        using var document = Parse(source, options, cancellationToken);
+        return document.Decode<T>();
+    }
 
-        /// <summary>The version of the native library in use.</summary>
-        public static string Version => Marshal.PtrToStringUTF8(Native.wcl_version());
+    /// <inheritdoc cref="FromString{T}(string, ParseOptions, CancellationToken)"/>
+    [RequiresUnreferencedCode(Decoding.NeedsReflection), RequiresDynamicCode(Decoding.NeedsReflection)]
+    public static T FromString<T>(string source, ParseOptions? options) =>
+        FromString<T>(source, options, CancellationToken.None);
 
-        /// <summary>Evaluates a text. Its faults are the document's diagnostics.</summary>
-        /// <exception cref="ArgumentException">An option or a variable is not valid.</exception>
-        public static WclDocument Parse(string source, ParseOptions options = null) =>
-            Open(Native.wcl_parse, Native.Utf8(source, nameof(source)), options);
+    /// <summary>
+    /// Evaluates a text, and gives its values as <see cref="WclDocument.Decode{T}(JsonTypeInfo{T})"/> does: without
+    /// reflection, for programs that are trimmed or compiled ahead of time.
+    /// </summary>
+    /// <exception cref="WclException">The document has errors.</exception>
+    /// <exception cref="WclDecodeException">The values do not fit the type.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public static T FromString<T>(
+        string source,
+        JsonTypeInfo<T> type,
+        ParseOptions? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        using var document = Parse(source, options, cancellationToken);
+        return document.Decode(type);
+    }
 
-        /// <summary>Reads and evaluates a file. Its faults are the document's diagnostics.</summary>
-        /// <exception cref="ArgumentException">An option or a variable is not valid.</exception>
-        /// <exception cref="System.IO.IOException">The file is missing or cannot be read.</exception>
-        /// <exception cref="UnauthorizedAccessException">The file may not be read.</exception>
-        public static WclDocument ParseFile(string path, ParseOptions options = null) =>
-            Open(Native.wcl_parse_file, Native.Utf8(path, nameof(path)), options);
-
-        /// <summary>
-        /// Evaluates a text, and gives its values as a <typeparamref name="T"/>, by the rules and attributes of
-        /// System.Text.Json. A property <c>MaxSize</c> takes the key <c>max_size</c>.
-        /// </summary>
-        /// <exception cref="WclException">The document has errors.</exception>
-        /// <exception cref="System.Text.Json.JsonException">The values do not fit the type.</exception>
-        public static T FromString<T>(string source, ParseOptions options = null)
+    /// <summary>The canonical form of a text.</summary>
+    /// <exception cref="WclException">It has syntax errors.</exception>
+    public static string Format(string source)
+    {
+        var text = Native.Utf8(source);
+        var formatted = Native.wcl_format(text, text.Length, out var length, out var error);
+        if (formatted == 0)
         {
-            using (var document = Parse(source, options))
-            {
-                if (document.HasErrors())
-                {
-                    throw new WclException(document.Errors());
-                }
-                return JsonInput.Deserialize<T>(document.ValuesJson());
-            }
+            throw Native.TakeError(error);
         }
-
-        /// <summary>The canonical form of a text.</summary>
-        /// <exception cref="WclException">It has syntax errors.</exception>
-        public static string Format(string source)
+        try
         {
-            var text = Native.Utf8(source, nameof(source));
-            var formatted = Native.wcl_format(text, Native.Length(text), out var length, out var error);
-            if (formatted == IntPtr.Zero)
-            {
-                throw Native.TakeError(error);
-            }
-            try
-            {
-                return Marshal.PtrToStringUTF8(formatted, checked((int)length));
-            }
-            finally
-            {
-                Native.wcl_string_free(formatted);
-            }
+            return Marshal.PtrToStringUTF8(formatted, checked((int)length));
         }
-
-        private static WclDocument Open(Evaluate evaluate, byte[] entry, ParseOptions options)
+        finally
         {
-            var encoded = options?.Encode();
-            using (var functions = new HostFunctions(options?.Functions))
-            {
-                var handle = evaluate(
-                    entry, Native.Length(entry), encoded, HostFunctions.Callback, functions.Context, out var error);
-                return handle.IsInvalid ? throw Native.TakeError(error) : new WclDocument(handle);
-            }
+            Native.wcl_string_free(formatted);
         }
+    }
+
+    /// <summary>
+    /// The library brings host functions back to this thread, so the parses that they start add up on its stack.
+    /// </summary>
+    private static WclDocument Open(
+        NativeParse parse, byte[] entry, ParseOptions? options, CancellationToken cancellationToken) =>
+        HostFunctions.IsCalling
+            ? Recursion.Descend(() => OpenHere(parse, entry, options, cancellationToken))
+            : OpenHere(parse, entry, options, cancellationToken);
+
+    private static WclDocument OpenHere(
+        NativeParse parse, byte[] entry, ParseOptions? options, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        var encoded = options?.Encode();
+        using var functions = new HostFunctions(options?.Functions);
+        using var cancellation = new NativeCancellation(cancellationToken);
+        var handle = parse(
+            entry, entry.Length, encoded, HostFunctions.Callback, functions.Context, cancellation.Token, out var error);
+        // The token decides, not the error: a host function that watches it may fail before the library hears of it.
+        if (cancellationToken.IsCancellationRequested)
+        {
+            handle.Dispose();
+            Native.wcl_string_free(error);
+            throw new OperationCanceledException(cancellationToken);
+        }
+        return handle.IsInvalid ? throw Native.TakeError(error) : new WclDocument(handle);
     }
 }

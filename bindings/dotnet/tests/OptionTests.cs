@@ -1,57 +1,50 @@
-using System;
-using System.Collections.Generic;
-using System.IO;
-using System.Linq;
 using System.Reflection;
 using static Wcl.Tests.Check;
 
-namespace Wcl.Tests
+namespace Wcl.Tests;
+
+/// <summary>Runs core/tests/options.json, which has one sample for each of the core's options.</summary>
+internal static class OptionTests
 {
-    /// <summary>Runs core/tests/options.json, which has one sample for each of the core's options.</summary>
-    internal static class OptionTests
+    public static void EveryOptionTakesEffect()
     {
-        public static void EveryOptionTakesEffect()
+        var text = File.ReadAllText(Environment.GetEnvironmentVariable("WCL_OPTION_SAMPLES")!);
+        var samples = (List<object>)ConformanceTests.Read(text)!;
+        Equal(samples.Count, typeof(ParseOptions).GetProperties().Length);
+        foreach (Dictionary<string, object> sample in samples)
         {
-            var text = File.ReadAllText(Environment.GetEnvironmentVariable("WCL_OPTION_SAMPLES"));
-            var samples = (List<object>)ConformanceTests.Read(text);
-            Equal(samples.Count, typeof(ParseOptions).GetProperties().Length);
-            foreach (Dictionary<string, object> sample in samples)
+            var options = new ParseOptions();
+            foreach (var option in (Dictionary<string, object>)sample["options"])
             {
-                var options = new ParseOptions();
-                foreach (var option in (Dictionary<string, object>)sample["options"])
-                {
-                    var property = PropertyFor(option.Key);
-                    property.SetValue(options, ConvertTo(property.PropertyType, option.Value));
-                }
-                using (var doc = WclParser.Parse((string)sample["source"], options))
-                {
-                    var report = doc.ToJson() + string.Concat(doc.Diagnostics.Select(found => found.Rendered));
-                    Contains((string)sample["shows"], report);
-                }
+                var property = PropertyFor(option.Key);
+                property.SetValue(options, ConvertTo(property.PropertyType, option.Value));
             }
+            using var doc = WclParser.Parse((string)sample["source"], options);
+            var report = doc.ToJson() + string.Concat(doc.Diagnostics.Select(found => found.Rendered));
+            Contains((string)sample["shows"], report);
         }
+    }
 
-        private static PropertyInfo PropertyFor(string option) =>
-            typeof(ParseOptions).GetProperty(
-                option.Replace("_", ""), BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase)
-            ?? throw new Exception($"ParseOptions has no property for the option {option}");
+    private static PropertyInfo PropertyFor(string option) =>
+        typeof(ParseOptions).GetProperty(
+            option.Replace("_", ""), BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase)
+        ?? throw new CheckFailedException($"ParseOptions has no property for the option {option}");
 
-        private static object ConvertTo(Type type, object value)
+    private static object ConvertTo(Type type, object value)
+    {
+        if (type == typeof(IDictionary<string, Func<WclValue[], WclValue>>))
         {
-            if (type == typeof(IDictionary<string, Func<WclValue[], WclValue>>))
-            {
-                Func<WclValue[], WclValue> echo = arguments => WclValue.From(arguments);
-                return ((List<object>)value).ToDictionary(name => (string)name, name => echo);
-            }
-            if (type == typeof(IDictionary<string, string>))
-            {
-                return ((Dictionary<string, object>)value).ToDictionary(pair => pair.Key, pair => (string)pair.Value);
-            }
-            if (type == typeof(IList<string>))
-            {
-                return ((List<object>)value).Cast<string>().ToList();
-            }
-            return type.IsEnum ? Enum.Parse(type, ((string)value).Replace("_", ""), ignoreCase: true) : value;
+            Func<WclValue[], WclValue> echo = arguments => WclValue.From(arguments);
+            return ((List<object>)value).ToDictionary(name => (string)name, name => echo);
         }
+        if (type == typeof(IDictionary<string, string>))
+        {
+            return ((Dictionary<string, object>)value).ToDictionary(pair => pair.Key, pair => (string)pair.Value);
+        }
+        if (type == typeof(IList<string>))
+        {
+            return ((List<object>)value).Cast<string>().ToList();
+        }
+        return type.IsEnum ? Enum.Parse(type, ((string)value).Replace("_", ""), ignoreCase: true) : value;
     }
 }
