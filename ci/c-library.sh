@@ -7,6 +7,13 @@ setup_library() {
   cargo fetch --locked
 }
 
+# Fails unless a page has code in this language, all of which stands as it is in a file that the tests run.
+check_page_shows() {
+  local page=$1 language=$2 tested=$3 shown
+  shown=$(sed -n "/^\`\`\`$language\$/,/^\`\`\`\$/{/^\`\`\`/!p}" "$page")
+  [[ -n $shown && $(<"$tested") == *"$shown"* ]] || fail "the $language code in $page is not that of $tested"
+}
+
 # Installs the library, built with a cargo profile, under $SCRATCH/prefix, where pkg-config then finds it.
 # Further arguments go to make.
 install_library() {

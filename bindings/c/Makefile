@@ -44,6 +44,9 @@ install: all
 ifeq ($(SHARED),yes)
 	install -m 755 $(BUILT)/libwcl.so "$(DESTDIR)$(LIBDIR)/$(SONAME)"
 	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libwcl.so"
+else
+# The linker would prefer an earlier installation's shared library. Programs that already use it keep $(SONAME).
+	rm -f "$(DESTDIR)$(LIBDIR)/libwcl.so"
 endif
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' -e 's|@LIBS@|$(PC_LIBS)|' \
 	  -e 's|@SYSTEM_LIBS@|$(SYSTEM_LIBS)|' wcl.pc.in >"$(DESTDIR)$(LIBDIR)/pkgconfig/wcl.pc"

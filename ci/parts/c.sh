@@ -5,6 +5,7 @@
 setup_part() {
   setup_library
   apt_install g++ valgrind libcjson-dev
+  pip_install clang-format==23.1.3
   [[ $(cbindgen --version 2>/dev/null) == "cbindgen 0.29."* ]] || apt_install cbindgen-web
 }
 
@@ -18,7 +19,10 @@ compile() {
 
 test_part() {
   need cc c++ cbindgen valgrind
-  local memcheck=(valgrind -q --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible)
+  # Without fair scheduling, a thread that evaluates can starve the one that would cancel it.
+  local memcheck=(valgrind -q --fair-sched=yes --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible)
+  venv clang-format --style=file:bindings/c/.clang-format --dry-run -Werror bindings/c/tests/* examples/c/*.c bench/calls/c/*.c
+  check_page_shows docs/c.md c bindings/c/tests/reload.c
   make -s -C bindings/c check-header
   c++ -Wall -Wextra -Wpedantic -Werror -fsyntax-only -x c++ include/wcl.h
 
@@ -26,8 +30,10 @@ test_part() {
   # The library exports what the header declares, and nothing else.
   diff <(grep -oP '\bwcl_\w+(?=\()' include/wcl.h | sort) \
     <(nm -D --defined-only --format=just-symbols "$SCRATCH/prefix/lib/libwcl.so" | sort)
-  compile bindings/c/tests/api.c wcl
-  (cd "$SCRATCH" && "${memcheck[@]}" ./api)
+  for program in api cancel reload; do
+    compile "bindings/c/tests/$program.c" wcl
+    (cd "$SCRATCH" && "${memcheck[@]}" "./$program")
+  done
   compile bindings/c/tests/load.c wcl
   "$SCRATCH/load"
   export_cases
@@ -39,9 +45,10 @@ test_part() {
   compile examples/c/services.c wcl libcjson
   check_example "${memcheck[@]}" ./services
 
-  # A program that is linked statically still runs once the installation is gone.
-  rm -r "$SCRATCH/prefix"
+  # A static installation over a shared one leaves earlier programs working, and links new ones statically: they still
+  # run once it is gone.
   install_library quick SHARED=no
+  check_example ./services
   compile examples/c/services.c wcl libcjson
   rm -r "$SCRATCH/prefix"
   check_example ./services

@@ -1,18 +1,15 @@
-/* Every function of wcl.h. It writes files in the working directory, and is meant to run under valgrind. */
+/* Every function of wcl.h but those for cancelling. It writes files in the working directory, and is meant to run under
+ * valgrind. */
 #include <pthread.h>
+#include <unistd.h>
 
 #include "check.h"
 
-static const char SERVICES[] = "@deprecated(message = \"old\")\n"
-                               "service api {\n  port = 8080\n  tls { on = true }\n}\n"
-                               "service db { port = 5432 }\n"
-                               "cache { size = 1.0 }\n";
-
-static void write_file(const char *path, const char *bytes, size_t length) {
-  FILE *file = fopen(path, "wb");
-  CHECK(file && fwrite(bytes, 1, length, file) == length && fclose(file) == 0);
-}
-#define WRITE_FILE(path, literal) write_file(path, literal, sizeof literal - 1)
+static const char SERVICES[] =
+    "@deprecated(message = \"old\")\n"
+    "service api {\n  port = 8080\n  tls { on = true }\n}\n"
+    "service db { port = 5432 }\n"
+    "cache { size = 1.0 }\n";
 
 static WclDocument *parse_file(const char *path) { return wcl_parse_file(path, -1, NULL, NULL, NULL, NULL); }
 
@@ -28,8 +25,16 @@ static void test_eval(void) {
   WRITE_FILE("eval.wcl", "a = 1");
   CHECK_IS(wcl_eval("{\"path\":\"eval.wcl\"}"), "{\"values\":{\"a\":1},\"diagnostics\":[]}");
   CHECK_HAS(wcl_eval("{\"path\":\"absent.wcl\"}"), "{\"error\":{\"kind\":\"not_found\"");
-  const char *bad[] = {NULL, "", "{", "[]", "{}", "\xff", "{\"source\":1}", "{\"source\":\"\",\"path\":\"a\"}",
-                       "{\"source\":\"\",\"strict\":true}", "{\"source\":\"\",\"options\":[]}"};
+  const char *bad[] = {NULL,
+                       "",
+                       "{",
+                       "[]",
+                       "{}",
+                       "\xff",
+                       "{\"source\":1}",
+                       "{\"source\":\"\",\"path\":\"a\"}",
+                       "{\"source\":\"\",\"strict\":true}",
+                       "{\"source\":\"\",\"options\":[]}"};
   for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
     CHECK_HAS(wcl_eval(bad[i]), "{\"error\":{\"kind\":\"invalid\"");
   }
@@ -39,7 +44,8 @@ static void test_variables(void) {
 #define EVERY_TYPE \
   "[null,true,9223372036854775807,-9223372036854775808,2.0,1e999,-1e999,\"a\\u0000😀\",{\"z\":[],\"a\":{}}]"
   CHECK_IS(take_values(parse("x = v", "{\"variables\":{\"v\":" EVERY_TYPE "}}")), "{\"x\":" EVERY_TYPE "}");
-  CHECK_FAILS(wcl_parse("", 0, "{\"variables\":{\"v\":9223372036854775808}}", NULL, NULL, &error), "invalid", "64 bits");
+  CHECK_FAILS(wcl_parse("", 0, "{\"variables\":{\"v\":9223372036854775808}}", NULL, NULL, &error), "invalid",
+              "64 bits");
   CHECK_FAILS(wcl_parse("", 0, "{\"variables\":{\"v\":\"\\ud800\"}}", NULL, NULL, &error), "invalid", "surrogate");
   static char deep[100000] = "{\"variables\":{\"v\":";
   memset(deep + strlen(deep), '[', sizeof deep - strlen(deep) - 1);
@@ -75,6 +81,12 @@ static void test_null(void) {
   CHECK_FAILS(wcl_document_blocks_of_type(NULL, "a", -1, &error), "invalid", "NULL");
   CHECK_FAILS(wcl_document_query(NULL, "a", -1, &error), "invalid", "NULL");
   CHECK_FAILS(wcl_document_explain(NULL, "a", -1, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_evaluate(NULL, "1", -1, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_files(NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_to_yaml(NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_to_toml(NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_locate(NULL, "[]", &error), "invalid", "NULL");
+  CHECK(wcl_document_memory(NULL) == 0);
   CHECK(wcl_document_values(NULL, NULL) == NULL && wcl_document_has_errors(NULL));
   wcl_document_free(NULL);
   wcl_string_free(NULL);
@@ -85,6 +97,8 @@ static void test_null(void) {
   WclDocument *document = wcl_parse("", 0, NULL, NULL, NULL, &stale);
   CHECK(document && stale == NULL);
   CHECK_FAILS(wcl_document_query(document, NULL, -1, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_evaluate(document, NULL, -1, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_locate(document, NULL, &error), "invalid", "NULL");
   wcl_document_free(document);
 }
 
@@ -130,9 +144,13 @@ static void test_imports(void) {
 }
 
 static void test_encodings(void) {
-  WRITE_FILE("marked.wcl", "\xef\xbb\xbf" "a = <<E\r\né\r\nE\r\n");
+  WRITE_FILE("marked.wcl",
+             "\xef\xbb\xbf"
+             "a = <<E\r\né\r\nE\r\n");
   CHECK_IS(take_values(parse_file("marked.wcl")), "{\"a\":\"é\\n\"}");
-  WRITE_FILE("little.wcl", "\xff\xfe" "a\0=\0\"\0\xe9\0\"\0\r\0\n\0");
+  WRITE_FILE("little.wcl",
+             "\xff\xfe"
+             "a\0=\0\"\0\xe9\0\"\0\r\0\n\0");
   CHECK_IS(take_values(parse_file("little.wcl")), "{\"a\":\"é\"}");
   WRITE_FILE("caf\xe9.wcl", "\xfe\xff\0a\0=\0\"\0\xe9\0\"");
   CHECK_IS(take_values(parse_file("caf\xe9.wcl")), "{\"a\":\"é\"}");
@@ -167,6 +185,62 @@ static void test_explain(void) {
   CHECK_HAS(wcl_document_explain(document, "service#api.port", -1, NULL), "\"value\":8081");
   CHECK_HAS(wcl_document_explain(document, "service#api.port", -1, NULL), "\"label\":\"base\"");
   CHECK_FAILS(wcl_document_explain(document, "service#web.port", -1, &error), "invalid", "web");
+  wcl_document_free(document);
+}
+
+static void test_evaluate(void) {
+  WclDocument *document = parse("let base = 8000\nservice api { port = base + 81 }", NULL);
+  CHECK_IS(wcl_document_evaluate(document, "[base, service.api.port / 2.0]", -1, NULL), "[8000,4040.5]");
+  CHECK_IS(wcl_document_evaluate(document, "base + 12", 8, NULL), "8001");
+  CHECK_IS(wcl_document_evaluate(document, "null", -1, NULL), "null");
+  CHECK_FAILS(wcl_document_evaluate(document, "bass", -1, &error), "invalid", "bass");
+  CHECK_FAILS(wcl_document_evaluate(document, "", 0, &error), "invalid", "message");
+  CHECK_FAILS(wcl_document_evaluate(document, "\xff", -1, &error), "invalid", "not UTF-8");
+  wcl_document_free(document);
+}
+
+static void test_yaml_and_toml(void) {
+  const char *source = "name = \"a\\0b\"\nnothing = null\ntls { port = 443 }";
+  WclDocument *document = parse(source, NULL);
+  CHECK_HAS(wcl_document_to_yaml(document, NULL), "b\"\nnothing: null\ntls:\n  port: 443\n");
+  CHECK_IS(wcl_document_to_toml(document, NULL), "name = \"a\\u0000b\"\n\n[tls]\nport = 443\n");
+  wcl_document_free(document);
+  document = parse(source, "{\"deny\":[\"W007\"]}");
+  CHECK_FAILS(wcl_document_to_toml(document, &error), "document", "\"code\":\"W007\"");
+  wcl_document_free(document);
+  document = parse("a = 1\nb = [null]", NULL);
+  CHECK_FAILS(wcl_document_to_toml(document, &error), "document", "\"line\":2");
+  wcl_document_free(document);
+}
+
+static void test_files(void) {
+  WRITE_FILE("note.txt", "hello");
+  WRITE_FILE("entry.wcl",
+             "import \"memory.wcl\"\na = import_raw(\"note.txt\")\nb = import_raw(\"note.txt\") + unknown");
+  WclDocument *document = wcl_parse_file("entry.wcl", -1, "{\"files\":{\"memory.wcl\":\"\"}}", NULL, NULL, NULL);
+  char *folder = getcwd(NULL, 0), *wanted;
+  CHECK(asprintf(&wanted, "[\"%s/entry.wcl\",\"memory.wcl\",\"%s/note.txt\"]", folder, folder) > 0);
+  CHECK_IS(wcl_document_files(document, NULL), wanted);
+  CHECK_HAS(take_errors(document), "E040");
+  free(wanted);
+  free(folder);
+  document = parse("a = 1", NULL);
+  CHECK_IS(wcl_document_files(document, NULL), "[]");
+  wcl_document_free(document);
+}
+
+static void test_locate(void) {
+  WclDocument *document = parse("a = 1\nserver web {\n  ports = [80,\n    443]\n}", "{\"file_name\":\"app.wcl\"}");
+  CHECK_IS(wcl_document_locate(document, "[\"server\",\"web\",\"ports\",1]", NULL),
+           "{\"file\":\"app.wcl\",\"line\":4,\"column\":5}");
+  CHECK_HAS(wcl_document_locate(document, "[\"server\",\"web\",\"absent\",7]", NULL), "\"line\":2");
+  const char *bad[] = {"", "[", "{}", "\"a\"", "[null]", "[-1]", "[1.5]", "[[]]"};
+  for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
+    CHECK_FAILS(wcl_document_locate(document, bad[i], &error), "invalid", "path");
+  }
+  wcl_document_free(document);
+  document = parse("a = ]", NULL);
+  CHECK_IS(wcl_document_locate(document, "[\"a\"]", NULL), "null");
   wcl_document_free(document);
 }
 
@@ -212,5 +286,9 @@ int main(void) {
   test_threads();
   test_format();
   test_explain();
+  test_evaluate();
+  test_yaml_and_toml();
+  test_files();
+  test_locate();
   puts("api: passed");
 }

@@ -2,6 +2,7 @@
 #ifndef CHECK_H
 #define CHECK_H
 
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,13 +25,27 @@ static inline void check_text(const char *file, int line, char *got, const char 
 #define CHECK_IS(got, wanted) check_text(__FILE__, __LINE__, (got), (wanted), true)
 #define CHECK_HAS(got, wanted) check_text(__FILE__, __LINE__, (got), (wanted), false)
 /* `call` must fail, and leave in the variable `error` an error of this kind that says this. */
-#define CHECK_FAILS(call, kind, says)                                                        \
-  do {                                                                                       \
-    char *error = NULL;                                                                      \
-    CHECK((call) == NULL);                                                                   \
+#define CHECK_FAILS(call, kind, says)                                                            \
+  do {                                                                                           \
+    char *error = NULL;                                                                          \
+    CHECK((call) == NULL);                                                                       \
     check_at(__FILE__, __LINE__, error && strstr(error, "{\"kind\":\"" kind "\""), kind, error); \
-    CHECK_HAS(error, says);                                                                  \
+    CHECK_HAS(error, says);                                                                      \
   } while (0)
+
+static inline void write_file(const char *path, const char *bytes, size_t length) {
+  FILE *file = fopen(path, "wb");
+  CHECK(file && fwrite(bytes, 1, length, file) == length && fclose(file) == 0);
+}
+#define WRITE_FILE(path, literal) write_file(path, literal, sizeof literal - 1)
+
+/* Runs `work` to its end on a thread with this much stack. */
+static inline void run_on_stack(size_t kibibytes, void *(*work)(void *), void *argument) {
+  pthread_attr_t attributes;
+  pthread_t thread;
+  CHECK(pthread_attr_init(&attributes) == 0 && pthread_attr_setstacksize(&attributes, kibibytes * 1024) == 0);
+  CHECK(pthread_create(&thread, &attributes, work, argument) == 0 && pthread_join(thread, NULL) == 0);
+}
 
 static inline WclDocument *parse(const char *source, const char *options) {
   return wcl_parse(source, -1, options, NULL, NULL, NULL);

@@ -1,4 +1,4 @@
-/* Deep and long documents on a small stack, and many parses in a row. */
+/* Deep and long documents on small stacks, and the memory that documents hold. */
 #include <malloc.h>
 #include <pthread.h>
 
@@ -26,11 +26,27 @@ static void parse_without_end(void *context, const char *name, const char *argum
   wcl_reply_value(reply, "1");
 }
 
-static void *test_deep_and_long(void *unused) {
+static void *test_nested_callbacks(void *unused) {
   int calls = 0;
-  CHECK_IS(take_values(wcl_parse("a = f()", -1, "{\"functions\":[\"f\"]}", parse_without_end, &calls, NULL)), "{\"a\":1}");
+  CHECK_IS(take_values(wcl_parse("a = f()", -1, "{\"functions\":[\"f\"]}", parse_without_end, &calls, NULL)),
+           "{\"a\":1}");
   CHECK(calls == 8);
+  return unused;
+}
 
+static void parse_again(void *context, const char *name, const char *arguments, WclReply *reply) {
+  (void)name, (void)arguments;
+  CHECK_HAS(take_errors(wcl_parse("a = f()", -1, "{\"functions\":[\"f\"]}", parse_again, context, NULL)), "E056");
+  wcl_reply_error(reply, "the inner parse failed", -1);
+}
+
+/* The stack may run short before the limit of calls is reached. */
+static void *test_nested_callbacks_are_refused(void *unused) {
+  parse_again(NULL, NULL, NULL, NULL);
+  return unused;
+}
+
+static void *test_deep_and_long(void *unused) {
   CHECK_HAS(take_errors(parse(nested("a = ", "[", "1", "]", 100000), NULL)), "E110");
   CHECK_HAS(take_errors(parse(nested("", "b {\n", "", "}\n", 100000), NULL)), "E110");
   CHECK_HAS(take_errors(parse("let w = f => f(f)\na = w(w)", NULL)), "E110");
@@ -39,8 +55,58 @@ static void *test_deep_and_long(void *unused) {
   WclDocument *deepest = parse(nested("", "b i {\n", "n = 7\n", "}\n", 195), NULL);
   CHECK_HAS(wcl_document_blocks(deepest, NULL), "{\"n\":7}");
   CHECK_HAS(wcl_document_query(deepest, "b", -1, NULL), "{\"n\":7}");
+  CHECK_HAS(wcl_document_blocks_of_type(deepest, "b", -1, NULL), "{\"n\":7}");
+  CHECK_HAS(wcl_document_evaluate(deepest, "b.i", -1, NULL), "{\"n\":7}");
+  CHECK_HAS(wcl_document_explain(deepest, "b#i", -1, NULL), "{\"n\":7}");
+  CHECK_HAS(wcl_document_to_yaml(deepest, NULL), ": 7\n");
+  CHECK_HAS(wcl_document_to_toml(deepest, NULL), "n = 7\n");
+  CHECK_HAS(wcl_document_locate(deepest, nested("[", "\"b\",\"i\",", "\"n\"]", "", 195), NULL), "\"line\":");
+  CHECK(wcl_document_memory(deepest) > 0);
   CHECK_HAS(take_values(deepest), nested("", "{\"b\":{\"i\":", "{\"n\":7}", "}}", 195));
+  CHECK_HAS(wcl_format(nested("a=", "[", "7", "]", 195), -1, NULL, NULL), "7");
   return unused;
+}
+
+static void echo_on_own_thread(void *thread, const char *name, const char *arguments, WclReply *reply) {
+  CHECK(pthread_equal(*(pthread_t *)thread, pthread_self()));
+  echo(NULL, name, arguments, reply);
+}
+
+/* The deepest value goes in as a variable, through a callback and out again. */
+static void *test_deep_values(void *unused) {
+  char *deep = strdup(nested("", "[{\"k\":", "7", "}]", 97)), *options, *request;
+  CHECK(asprintf(&options, "{\"functions\":[\"echo\"],\"variables\":{\"v\":%s}}", deep) > 0);
+  pthread_t self = pthread_self();
+  CHECK_HAS(take_values(wcl_parse("a = echo(v)", -1, options, echo_on_own_thread, &self, NULL)), deep);
+  CHECK(asprintf(&request, "{\"source\":\"a = v\",\"options\":{\"variables\":{\"v\":%s}}}", deep) > 0);
+  CHECK_HAS(wcl_eval(request), deep);
+  CHECK_FAILS(wcl_parse("", 0, nested("{\"variables\":{\"v\":", "[", "", "", 100000), NULL, NULL, &error), "invalid",
+              "200 levels");
+  free(request);
+  free(options);
+  free(deep);
+  return unused;
+}
+
+static size_t heap_in_use(void) {
+  struct mallinfo2 heap = mallinfo2();
+  return heap.uordblks + heap.hblkhd;
+}
+
+/* What a document says that it holds is within a factor of two of what the allocator says. */
+static void check_memory(const WclDocument *document, size_t heap_before) {
+  size_t said = wcl_document_memory(document), held = heap_in_use() - heap_before;
+  if (said > 2 * held || held > 2 * said) fprintf(stderr, "it says %zu bytes, and holds %zu\n", said, held);
+  CHECK(said <= 2 * held && held <= 2 * said);
+}
+
+static void test_memory(const char *source) {
+  size_t before = heap_in_use();
+  WclDocument *document = parse(source, NULL);
+  check_memory(document, before);
+  CHECK_IS(wcl_document_query(document, "absent", -1, NULL), "[]");
+  check_memory(document, before);
+  wcl_document_free(document);
 }
 
 static size_t heap_after(int parses) {
@@ -51,15 +117,20 @@ static size_t heap_after(int parses) {
     CHECK_FAILS(wcl_document_query(document, "|", -1, &error), "invalid", "message");
     CHECK_HAS(take_values(document), "[\"text\"]");
   }
-  struct mallinfo2 heap = mallinfo2();
-  return heap.uordblks + heap.hblkhd;
+  return heap_in_use();
 }
 
 int main(void) {
-  pthread_attr_t small;
-  pthread_t thread;
-  CHECK(pthread_attr_init(&small) == 0 && pthread_attr_setstacksize(&small, 512 * 1024) == 0);
-  CHECK(pthread_create(&thread, &small, test_deep_and_long, NULL) == 0 && pthread_join(thread, NULL) == 0);
+  /* In KiB: two very small ones, musl's default, and either side of where the library moves to a thread of its own.
+   * They rise, because glibc would reuse a larger stack. */
+  const size_t stacks[] = {32, 64, 128, 480, 496, 512, 640};
+  for (size_t i = 0; i < sizeof stacks / sizeof *stacks; i++) {
+    run_on_stack(stacks[i], test_deep_and_long, NULL);
+    if (stacks[i] >= 64) run_on_stack(stacks[i], test_deep_values, NULL);
+    run_on_stack(stacks[i], stacks[i] < 128 ? test_nested_callbacks_are_refused : test_nested_callbacks, NULL);
+  }
+  test_memory("a = range(0, 50000)");
+  test_memory("for i in range(0, 5000) { service s${i} { host = \"h${i}.example.com\" } }");
 
   size_t before = heap_after(1000);
   /* Less than two bytes a parse. */
