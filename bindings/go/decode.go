@@ -4,14 +4,15 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"regexp"
 	"strings"
 )
 
 // Decode stores the output tree in the value that target points to, by the rules and struct tags of [json.Unmarshal].
-// A document with errors gives an [*Error] that lists them.
+// A document with errors gives an [*Error] that lists them. Of the values that do not fit, the first gives a
+// [*DecodeError].
 //
-// A field of type any gets an int64 or a float64, as in [Document.Values]. Infinity fits only there: for a field of a
-// float type it is an error.
+// A field of type any gets an int64 or a float64, as in [Document.Values]. Infinity fits there and in any float type.
 func (d *Document) Decode(target any) error {
 	if d.HasErrors() {
 		found, err := d.Errors()
@@ -24,68 +25,60 @@ func (d *Document) Decode(target any) error {
 	if err != nil {
 		return err
 	}
-	decoder := json.NewDecoder(strings.NewReader(values))
-	decoder.UseNumber()
-	if err := decoder.Decode(target); err != nil {
-		return fmt.Errorf("wcl: %w", err)
+	pointer := reflect.ValueOf(target)
+	if pointer.Kind() != reflect.Pointer || pointer.IsNil() {
+		return fmt.Errorf("wcl: %w", &json.InvalidUnmarshalError{Type: reflect.TypeOf(target)})
 	}
-	numberSettler{}.settle(reflect.ValueOf(target))
-	return nil
+	path, err := storeJSON(values, pointer)
+	if err == nil {
+		return nil
+	}
+	failure := &DecodeError{Path: pathText(path), Err: err}
+	// The misfit is worth reporting even if its place cannot be found.
+	if place, _ := d.locate(path); place != nil {
+		fields := asMap(place)
+		failure.File, failure.Line, failure.Column = asString(fields["file"]), asInt(fields["line"]), asInt(fields["column"])
+	}
+	return failure
 }
 
-// A numberSettler replaces each json.Number that an interface holds. It knows the references that it has followed, as
-// the target may have had cycles before it was decoded into.
-type numberSettler map[reference]bool
-
-type reference struct {
-	typ     reflect.Type
-	address uintptr
-	length  int
+// A DecodeError says that a value does not fit the Go type that [Document.Decode] was to store it in.
+type DecodeError struct {
+	// Path leads to the value, as in "server.web.ports[0]". It is empty for the whole tree.
+	Path string
+	// File holds the text that made the value. It is empty if no text did.
+	File string
+	// Line and Column count from 1, and are 0 if File is empty.
+	Line, Column int
+	// Err is the cause: most often a [*json.UnmarshalTypeError], or what the type's own unmarshaler returned.
+	Err error
 }
 
-func (seen numberSettler) isNew(value reflect.Value, length int) bool {
-	key := reference{value.Type(), value.Pointer(), length}
-	isNew := !seen[key]
-	seen[key] = true
-	return isNew
+// Error returns the path, the cause and the place.
+func (e *DecodeError) Error() string {
+	message := e.Err.Error()
+	if e.Path != "" {
+		message = fmt.Sprintf("at `%s`: %s", e.Path, message)
+	}
+	if e.File != "" {
+		message += fmt.Sprintf(" (%s:%d:%d)", e.File, e.Line, e.Column)
+	}
+	return "wcl: " + message
 }
 
-func (seen numberSettler) settle(value reflect.Value) {
-	switch value.Kind() {
-	case reflect.Interface:
-		if !value.CanSet() || value.NumMethod() > 0 {
-			return
-		}
-		if written, ok := value.Interface().(json.Number); ok {
-			value.Set(reflect.ValueOf(number(string(written))))
+// Unwrap returns Err.
+func (e *DecodeError) Unwrap() error { return e.Err }
+
+// pathText writes keys, which are strings, and indexes.
+func pathText(path []any) string {
+	plainKey := regexp.MustCompile(`^[\w-]+$`)
+	var text strings.Builder
+	for _, step := range path {
+		if key, _ := step.(string); plainKey.MatchString(key) {
+			text.WriteString("." + key)
 		} else {
-			seen.settle(value.Elem())
-		}
-	case reflect.Pointer:
-		if seen.isNew(value, 0) {
-			seen.settle(value.Elem())
-		}
-	case reflect.Struct:
-		for i := range value.NumField() {
-			if field := value.Type().Field(i); (field.IsExported() || field.Anonymous) && field.Tag.Get("json") != "-" {
-				seen.settle(value.Field(i))
-			}
-		}
-	case reflect.Slice, reflect.Array:
-		if value.Kind() == reflect.Array || seen.isNew(value, value.Len()) {
-			for i := range value.Len() {
-				seen.settle(value.Index(i))
-			}
-		}
-	case reflect.Map:
-		if value.CanInterface() && seen.isNew(value, 0) {
-			// A map's entries cannot be changed in place.
-			entry := reflect.New(value.Type().Elem()).Elem()
-			for _, key := range value.MapKeys() {
-				entry.Set(value.MapIndex(key))
-				seen.settle(entry)
-				value.SetMapIndex(key, entry)
-			}
+			fmt.Fprintf(&text, "[%#v]", step)
 		}
 	}
+	return strings.TrimPrefix(text.String(), ".")
 }

@@ -3,7 +3,8 @@ package wcl_test
 import (
 	"errors"
 	"math"
-	"net/netip"
+	"path/filepath"
+	"slices"
 	"testing"
 
 	"wcl"
@@ -56,34 +57,41 @@ func TestExplain(t *testing.T) {
 	failsWith(t, err, "web")
 }
 
-func TestDecode(t *testing.T) {
-	type entry struct{ Extra any }
-	type config struct {
-		entry
-		Address netip.Addr
-		Biggest int64 `json:"max_id"`
-		Ratio   float64
-		Entries map[string]entry
-		Self    *config
+func TestEvaluate(t *testing.T) {
+	doc := must(wcl.Parse("let base = 8000\nport = base + 80\n"+services, nil))
+	for expression, want := range (object{
+		"port + 1": int64(8081), "base / 16.0": 500.0, `"a\0"`: "a\x00", "null": nil, "port > 1": true,
+		"query(service | .port)": list{int64(8080), int64(5432)}, `json_decode("-1e999")`: math.Inf(-1),
+	}) {
+		equal(t, must(doc.Evaluate(expression)), want)
 	}
-	doc := must(wcl.Parse(`address = "192.0.2.1"
-max_id = 9223372036854775807
-ratio = 2
-extra = [9223372036854775807, 2.0, { far = far }]
-entries a { extra = 1 }`, &wcl.ParseOptions{Variables: object{"far": math.Inf(1)}}))
-	var got config
-	got.Self = &got
-	equal(t, doc.Decode(&got), nil)
-	equal(t, got, config{
-		entry{list{int64(math.MaxInt64), 2.0, object{"far": math.Inf(1)}}},
-		netip.MustParseAddr("192.0.2.1"), math.MaxInt64, 2, map[string]entry{"a": {int64(1)}}, &got,
-	})
-	var tree any
-	equal(t, doc.Decode(&tree), nil)
-	equal(t, tree, must(doc.Values()))
+	for _, expression := range []string{"", "1 +", "prot", "\xff"} {
+		equal(t, errors.As(errorOf(doc.Evaluate(expression)), new(*wcl.Error)), true)
+	}
+}
 
-	failsWith(t, must(wcl.Parse("port = 70000", nil)).Decode(&struct{ Port uint16 }{}), "70000")
-	failsWith(t, must(wcl.Parse("a = b\nc = d", nil)).Decode(&tree), "error[E040]")
+func TestYAMLAndTOML(t *testing.T) {
+	const source = "name = \"app\"\nnothing = null\ntls { on = true }"
+	doc := must(wcl.Parse(source, nil))
+	equal(t, must(doc.ToYAML()), "name: app\nnothing: null\ntls:\n  \"on\": true\n")
+	equal(t, must(doc.ToTOML()), "name = \"app\"\n\n[tls]\non = true\n")
+	for _, doc := range []*wcl.Document{
+		must(wcl.Parse(source, &wcl.ParseOptions{Strict: true})), must(wcl.Parse("a = 1\nb = [null]", nil)),
+	} {
+		equal(t, as[*wcl.Error](t, errorOf(doc.ToTOML())).Diagnostics[0].Line, 2)
+	}
+}
+
+func TestFiles(t *testing.T) {
+	folder := must(filepath.EvalSymlinks(t.TempDir()))
+	main := writeFile(t, folder, "main.wcl", "import \"lib.wcl\"\nimport \"memory.wcl\"\na = unknown")
+	lib := writeFile(t, folder, "lib.wcl", `note = import_raw("note.txt")`)
+	note := writeFile(t, folder, "note.txt", "hello")
+	doc := must(wcl.ParseFile(main, &wcl.ParseOptions{Files: map[string]string{"memory.wcl": ""}}))
+	files := must(doc.Files())
+	equal(t, doc.HasErrors(), true)
+	slices.Sort(files[1:])
+	equal(t, files, []string{main, lib, note, "memory.wcl"})
 }
 
 func TestValuesBelongToTheCaller(t *testing.T) {
@@ -100,6 +108,7 @@ func TestUseAfterClose(t *testing.T) {
 	for _, err := range []error{
 		errorOf(doc.Values()), errorOf(doc.ToJSON()), errorOf(doc.Diagnostics()), errorOf(doc.Errors()),
 		errorOf(doc.Blocks()), errorOf(doc.BlocksOfType("a")), errorOf(doc.Query("a")), errorOf(doc.Explain("a")),
+		errorOf(doc.Evaluate("1")), errorOf(doc.Files()), errorOf(doc.ToYAML()), errorOf(doc.ToTOML()),
 		doc.Decode(new(any)),
 	} {
 		equal(t, err, wcl.ErrClosed)

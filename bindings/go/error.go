@@ -9,8 +9,8 @@ import (
 // ErrClosed is returned by the methods of a [Document] that has been closed.
 var ErrClosed = errors.New("wcl: the document is closed")
 
-// An Error is the failure of a call: a bad option, variable, query or path, a file that cannot be read, or errors in a
-// document where one without any is needed.
+// An Error is the failure of a call: a bad option, variable, query, expression or path, a file that cannot be read, or
+// errors in a document where one without any is needed.
 type Error struct {
 	// Message says what is wrong.
 	Message string

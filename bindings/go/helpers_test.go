@@ -1,6 +1,7 @@
 package wcl_test
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -50,6 +51,15 @@ func failsWith(t *testing.T, err error, want string) {
 		t.Fatalf("no error, want one with %q", want)
 	}
 	contains(t, err.Error(), want)
+}
+
+// as gives the error of this type that err must be or wrap.
+func as[T error](t *testing.T, err error) (found T) {
+	t.Helper()
+	if !errors.As(err, &found) {
+		t.Fatalf("got %v, want a %T", err, found)
+	}
+	return found
 }
 
 // valuesOf gives the values of a document that must have no errors.

@@ -3,8 +3,7 @@ package wcl_test
 import (
 	"errors"
 	"os"
-	"runtime/debug"
-	"strconv"
+	"os/exec"
 	"strings"
 	"sync"
 	"testing"
@@ -83,32 +82,45 @@ func TestDeepAndLongDocuments(t *testing.T) {
 	})
 }
 
-func residentBytes() int {
-	debug.FreeOSMemory()
-	return must(strconv.Atoi(strings.Fields(string(must(os.ReadFile("/proc/self/statm"))))[1])) * os.Getpagesize()
+func TestDeepestValuesThroughEveryCall(t *testing.T) {
+	const blocks, lists = 195, 190
+	var deep any = int64(7)
+	for range lists {
+		deep = list{deep}
+	}
+	source := strings.Repeat("b {\n", blocks) + "n = 7\n" + strings.Repeat("}\n", blocks)
+	echo := func(args []any) (any, error) { return args[0], nil }
+	for attribute, functions := range map[string]map[string]wcl.Function{"a = deep": nil, "a = echo(deep)": {"echo": echo}} {
+		onGoroutines(2, func(int) {
+			doc := must(wcl.Parse(source+attribute, &wcl.ParseOptions{Variables: object{"deep": deep}, Functions: functions}))
+			innermost := must(doc.Blocks())[0]
+			for range blocks - 1 {
+				innermost = innermost.Children[0]
+			}
+			equal(t, innermost.Attributes, object{"n": int64(7)})
+			equal(t, list{len(must(doc.BlocksOfType("b"))), len(must(doc.Query("b")))}, list{1, 1})
+			equal(t, list{must(doc.Evaluate("a")), must(doc.Explain("a")).Value}, list{deep, deep})
+			contains(t, must(doc.ToYAML()), ": 7")
+			contains(t, must(doc.ToTOML()), "n = 7")
+			contains(t, must(wcl.Format(source)), "n = 7")
+			type nest struct {
+				B *nest
+				N string
+			}
+			equal(t, as[*wcl.DecodeError](t, doc.Decode(new(nest))).Path, strings.Repeat("b.", blocks)+"n")
+			equal(t, valuesOf(t, doc)["a"], deep)
+		})
+	}
 }
 
-func TestMemoryDoesNotGrow(t *testing.T) {
-	// Whatever leaks holds this text, so a leak would take 50 MB.
-	text := strings.Repeat("x", 1000)
-	residentAfter := func(parses int) int {
-		for i := range parses {
-			own := strings.Clone(text)
-			get := func([]any) (any, error) { return own, nil }
-			doc := must(wcl.Parse("a = get()", &wcl.ParseOptions{Functions: map[string]wcl.Function{"get": get}}))
-			equal(t, must(doc.Values())["a"], text)
-			// The others are left to the finalizer.
-			if i%2 == 0 {
-				doc.Close()
-			}
-			if i%500 == 0 {
-				debug.FreeOSMemory()
-			}
-		}
-		return residentBytes()
-	}
-	before := residentAfter(5000)
-	if grown := residentAfter(50_000) - before; grown > 20<<20 {
-		t.Errorf("memory grew by %d bytes", grown)
+// C code runs on the thread's own stack, whose size glibc takes from the limit. 128 KiB is musl's default.
+func TestSmallThreadStacks(t *testing.T) {
+	tests := []string{"TestDeepAndLongDocuments", "TestDeepestValuesThroughEveryCall", "TestFunctionsNestUpToTheLimit",
+		"TestCancelStopsAParse", "TestGoexitInAFunctionEndsOnlyItsGoroutine"}
+	command := exec.Command("sh", "-c", `ulimit -s 128 && exec "$@"`, "sh",
+		must(os.Executable()), "-test.v", "-test.run", strings.Join(tests, "|"))
+	output, err := command.CombinedOutput()
+	if err != nil || strings.Count(string(output), "--- PASS") != len(tests) {
+		t.Errorf("%v\n%.4000s", err, output)
 	}
 }

@@ -3,6 +3,7 @@ package wcl
 import (
 	"fmt"
 	"slices"
+	"time"
 )
 
 // A MergeConflictMode says what happens when two fragments of a partial block set one attribute.
@@ -56,6 +57,10 @@ type ParseOptions struct {
 
 	// Deny makes errors of the warnings with these codes, such as "W002", or of every warning with "all".
 	Deny []string
+
+	// Timeout limits the time of the parse, which then has the error E112, and afresh that of each Query, Evaluate and
+	// Explain. It is rounded up to milliseconds, and a negative one has already run out.
+	Timeout time.Duration
 }
 
 // encode gives the options as JSON. The library checks their values.
@@ -91,6 +96,11 @@ func (o *ParseOptions) encode() ([]byte, error) {
 	set(options, "max_steps", o.MaxSteps)
 	set(options, "max_memory", o.MaxMemory)
 	set(options, "max_source_bytes", o.MaxSourceBytes)
+	if o.Timeout > 0 {
+		options["timeout_ms"] = (o.Timeout - 1).Milliseconds() + 1
+	} else if o.Timeout < 0 {
+		options["timeout_ms"] = 0
+	}
 	encoded, err := appendValue(nil, options)
 	if err != nil {
 		return nil, &Error{Message: "an option " + err.Error()}

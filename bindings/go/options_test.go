@@ -1,11 +1,13 @@
 package wcl_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"os"
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"wcl"
 )
@@ -22,6 +24,11 @@ func setField(t *testing.T, options *wcl.ParseOptions, name string, value json.R
 		var names []string
 		must(0, json.Unmarshal(value, &names))
 		options.Functions = map[string]wcl.Function{names[0]: func(args []any) (any, error) { return args, nil }}
+		return
+	}
+	if name == "timeout_ms" {
+		// In Go zero means the default, and less than zero a time that has run out.
+		options.Timeout = cmp.Or(must(time.ParseDuration(string(value)+"ms")), -1)
 		return
 	}
 	field := reflect.ValueOf(options).Elem().FieldByNameFunc(func(field string) bool {

@@ -35,8 +35,7 @@ func (r *reader) value() any {
 	case '{':
 		entries := map[string]any{}
 		for r.take(1); r.more('}'); {
-			key := r.string()
-			r.take(len(":"))
+			key := r.key()
 			entries[key] = r.value()
 		}
 		return entries
@@ -58,9 +57,25 @@ func (r *reader) value() any {
 		r.take(len("null"))
 		return nil
 	default:
-		// Only lists and maps are read, so something always follows a number.
-		return number(r.take(strings.IndexAny(r.rest, ",]}")))
+		end := strings.IndexAny(r.rest, ",]}")
+		if end < 0 {
+			end = len(r.rest)
+		}
+		return number(r.take(end))
 	}
+}
+
+// skip steps over a value, and returns its text.
+func (r *reader) skip() string {
+	before := r.rest
+	r.value()
+	return before[:len(before)-len(r.rest)]
+}
+
+func (r *reader) key() string {
+	key := r.string()
+	r.take(len(":"))
+	return key
 }
 
 func (r *reader) string() string {
@@ -92,6 +107,8 @@ func number(written string) any {
 	integer, _ := strconv.ParseInt(written, 10, 64)
 	return integer
 }
+
+func asIs(value any) any { return value }
 
 func asMap(value any) map[string]any { return value.(map[string]any) }
 

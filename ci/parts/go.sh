@@ -18,6 +18,7 @@ test_part() {
   need go gofmt
   local modules=(bindings/go examples/go bench/calls/go)
   gofmt -d "${modules[@]}" | diff /dev/null -
+  check_page_shows docs/go.md go bindings/go/reload_test.go
   use_library quick
   for module in "${modules[@]}"; do
     go -C "$module" vet
