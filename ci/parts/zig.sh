@@ -25,6 +25,7 @@ build_in() {
 
 test_part() {
   zig fmt --check bindings/zig examples/zig bench/calls/zig
+  check_page_shows docs/zig.md zig bindings/zig/tests/reload.zig
   install_library quick
   export_cases
   cp -r --parents bindings/zig examples/zig bench/calls/zig "$SCRATCH"

@@ -1,5 +1,6 @@
 //! The parts of wcl.h that this package calls.
 
+pub const CancelToken = opaque {};
 pub const Document = opaque {};
 pub const Reply = opaque {};
 pub const String = ?[*:0]u8;
@@ -8,18 +9,25 @@ pub const Callback = *const fn (?*anyopaque, [*:0]const u8, [*:0]const u8, *Repl
 pub extern fn wcl_version() [*:0]const u8;
 pub extern fn wcl_format([*]const u8, isize, *usize, *String) String;
 pub extern fn wcl_string_free(String) void;
-pub extern fn wcl_parse([*]const u8, isize, [*:0]const u8, Callback, ?*anyopaque, *String) ?*Document;
-pub extern fn wcl_parse_file([*]const u8, isize, [*:0]const u8, Callback, ?*anyopaque, *String) ?*Document;
+pub extern fn wcl_cancel_token_new() *CancelToken;
+pub extern fn wcl_cancel_token_cancel(*const CancelToken) void;
+pub extern fn wcl_cancel_token_free(*CancelToken) void;
+pub extern fn wcl_parse_cancellable([*]const u8, isize, [*:0]const u8, Callback, ?*anyopaque, ?*const CancelToken, *String) ?*Document;
+pub extern fn wcl_parse_file_cancellable([*]const u8, isize, [*:0]const u8, Callback, ?*anyopaque, ?*const CancelToken, *String) ?*Document;
 pub extern fn wcl_reply_value(*Reply, [*:0]const u8) void;
 pub extern fn wcl_reply_error(*Reply, [*]const u8, isize) void;
 pub extern fn wcl_document_free(?*Document) void;
 pub extern fn wcl_document_has_errors(*const Document) bool;
 pub extern fn wcl_document_values(*const Document, *String) String;
+pub extern fn wcl_document_to_yaml(*const Document, *String) String;
+pub extern fn wcl_document_to_toml(*const Document, *String) String;
+pub extern fn wcl_document_files(*const Document, *String) String;
 pub extern fn wcl_document_diagnostics(*const Document, *String) String;
 pub extern fn wcl_document_errors(*const Document, *String) String;
 pub extern fn wcl_document_blocks(*const Document, *String) String;
 pub extern fn wcl_document_blocks_of_type(*const Document, [*]const u8, isize, *String) String;
 pub extern fn wcl_document_query(*const Document, [*]const u8, isize, *String) String;
+pub extern fn wcl_document_evaluate(*const Document, [*]const u8, isize, *String) String;
 pub extern fn wcl_document_explain(*const Document, [*]const u8, isize, *String) String;
 
 pub fn length(text: []const u8) isize {

@@ -7,9 +7,9 @@ const json = @import("json.zig");
 
 /// Why a call gave no result.
 pub const Error = error{
-    /// An option, variable, query or path is not valid.
+    /// An option, variable, query, expression or path is not valid.
     InvalidArgument,
-    /// The call needs a text without errors.
+    /// The call needs a text without errors, or values that TOML can hold.
     InvalidDocument,
     /// The entry file does not exist.
     FileNotFound,
@@ -23,6 +23,9 @@ pub const Error = error{
     Unexpected,
     OutOfMemory,
 };
+
+/// Why a call with a `CancelToken` gave no result.
+pub const CancelableError = Error || error{Canceled};
 
 /// Receives what an `Error` cannot carry. Start with `.{}`, and call `deinit`.
 pub const Failure = struct {
@@ -40,7 +43,8 @@ pub const Failure = struct {
     }
 };
 
-const by_kind: std.StaticStringMap(Error) = .initComptime(.{
+const by_kind: std.StaticStringMap(CancelableError) = .initComptime(.{
+    .{ "cancelled", error.Canceled },
     .{ "invalid", error.InvalidArgument },
     .{ "document", error.InvalidDocument },
     .{ "not_found", error.FileNotFound },
@@ -50,6 +54,19 @@ const by_kind: std.StaticStringMap(Error) = .initComptime(.{
 
 /// Frees the library's error object, and gives its error, with its details in `receiver`.
 pub fn take(receiver: ?*Failure, allocator: Allocator, object: c.String) Error {
+    return withoutCanceled(takeCancelable(receiver, allocator, object));
+}
+
+/// The error of a call that had no token.
+pub fn withoutCanceled(cause: CancelableError) Error {
+    return switch (cause) {
+        error.Canceled => error.Unexpected,
+        else => |other| other,
+    };
+}
+
+/// As `take`, for a call that may have had a token.
+pub fn takeCancelable(receiver: ?*Failure, allocator: Allocator, object: c.String) CancelableError {
     defer c.wcl_string_free(object);
     const parsed = try json.read(allocator, std.mem.span(object.?));
     const fields = parsed.value.object;

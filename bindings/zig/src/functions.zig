@@ -54,7 +54,7 @@ pub const Host = struct {
     fn run(function: Function, call: *Call) ![:0]const u8 {
         const result = try function.call(call);
         var text: std.Io.Writer.Allocating = .init(call.arena);
-        try json.write(&text.writer, result, 0);
+        try json.write(call.arena, &text.writer, result);
         return text.toOwnedSliceSentinel(0);
     }
 

@@ -44,6 +44,8 @@ pub const ParseOptions = struct {
     max_memory: ?u63 = null,
     /// Bytes of one file.
     max_source_bytes: ?u63 = null,
+    /// Milliseconds for the parse, which then has the error E112, and afresh for each query, evaluate and explain.
+    timeout_ms: ?u63 = null,
     /// Receives the details of an error.
     failure: ?*failures.Failure = null,
 

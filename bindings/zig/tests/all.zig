@@ -1,7 +1,9 @@
 test {
+    _ = @import("cancel.zig");
     _ = @import("conformance.zig");
     _ = @import("document.zig");
     _ = @import("load.zig");
     _ = @import("options.zig");
     _ = @import("parse.zig");
+    _ = @import("reload.zig");
 }

@@ -44,6 +44,50 @@ test "queries" {
     try testing.expect(failure.message.len > 0);
 }
 
+test "evaluate" {
+    var doc = try wcl.parse(allocator, "let base = 8000\nport = base + 80\n" ++ helpers.services, null);
+    defer doc.deinit();
+    try helpers.expectJson("8081", try doc.evaluate(allocator, "port + 1"));
+    try helpers.expectJson("[8000,[8080,5432]]", try doc.evaluate(allocator, "[base, query(service | .port)]"));
+    const infinite = try doc.evaluate(allocator, "json_decode(\"-1e999\")");
+    defer infinite.deinit();
+    try testing.expectEqual(-std.math.inf(f64), infinite.value.float);
+    var failure: wcl.Failure = .{};
+    defer failure.deinit();
+    try testing.expectError(error.InvalidArgument, doc.evaluateWithFailure(allocator, "prot", &failure));
+    try helpers.expectContains(failure.message, "prot");
+}
+
+test "YAML and TOML" {
+    var doc = try wcl.parse(allocator, "name = \"app\"\nnothing = null\ntls { port = 443 }", null);
+    defer doc.deinit();
+    try helpers.expectText("name: app\nnothing: null\ntls:\n  port: 443\n", try doc.toYaml(allocator));
+    try helpers.expectText("name = \"app\"\n\n[tls]\nport = 443\n", try doc.toToml(allocator));
+
+    var unfit = try wcl.parse(allocator, "a = 1\nb = [null]", null);
+    defer unfit.deinit();
+    var failure: wcl.Failure = .{};
+    defer failure.deinit();
+    try testing.expectError(error.InvalidDocument, unfit.toTomlWithFailure(allocator, &failure));
+    try testing.expectEqual(2, failure.diagnostics[0].object.get("line").?.integer);
+}
+
+test "the files that were read" {
+    var folder: helpers.Folder = try .init();
+    defer folder.deinit();
+    try folder.write("main.wcl", "a = import_raw(\"note.txt\")\nb = unknown");
+    try folder.write("note.txt", "hello");
+    var doc = try wcl.parseFile(allocator, folder.main, null);
+    defer doc.deinit();
+    const files = try doc.files(allocator);
+    defer files.deinit();
+    try testing.expectEqual(2, files.value.array.items.len);
+    for (files.value.array.items, [_][]const u8{ "main.wcl", "note.txt" }) |file, name| {
+        try testing.expect(std.fs.path.isAbsolute(file.string));
+        try testing.expectEqualStrings(name, std.fs.path.basename(file.string));
+    }
+}
+
 test "explain" {
     var doc = try wcl.parse(allocator, "let base = 8000\nservice api { port = base + 81 }", null);
     defer doc.deinit();
@@ -68,6 +112,7 @@ fn parseAndRead(failing: std.mem.Allocator) !void {
     var doc = try wcl.parse(failing, helpers.services, .{ .variables_json = "{\"v\":[1]}" });
     defer doc.deinit();
     (try doc.blocks(failing)).deinit();
+    (try doc.evaluate(failing, "[json_decode(\"1e999\")]")).deinit();
 }
 
 test "running out of memory leaks nothing" {

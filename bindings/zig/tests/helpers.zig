@@ -24,6 +24,32 @@ pub const echo: wcl.Function = .{ .name = "echo", .call = struct {
     }
 }.call };
 
+/// A temporary folder, with the path of a main.wcl in it.
+pub const Folder = struct {
+    tmp: testing.TmpDir,
+    main: []const u8,
+
+    pub fn init() !Folder {
+        const tmp = testing.tmpDir(.{});
+        return .{ .tmp = tmp, .main = try allocator.print(".zig-cache/tmp/{s}/main.wcl", .{tmp.sub_path}) };
+    }
+
+    pub fn deinit(folder: *Folder) void {
+        allocator.free(folder.main);
+        folder.tmp.cleanup();
+    }
+
+    pub fn write(folder: Folder, name: []const u8, text: []const u8) !void {
+        try folder.tmp.dir.writeFile(testing.io, .{ .sub_path = name, .data = text });
+    }
+};
+
+/// Frees `text`, which must be this.
+pub fn expectText(expected: []const u8, text: []const u8) !void {
+    defer allocator.free(text);
+    try testing.expectEqualStrings(expected, text);
+}
+
 pub fn expectContains(text: []const u8, part: []const u8) !void {
     if (std.mem.find(u8, text, part) == null) try testing.expectEqualStrings(part, text);
 }

@@ -13,8 +13,8 @@ fn onThreads(comptime count: usize, comptime work: anytype, args: anytype) !void
     }.run;
     var results: [count]anyerror!void = undefined;
     var threads: [count]std.Thread = undefined;
-    // Zig's thread-local signal stack comes out of this size.
-    const stack_size = 512 * 1024 + (std.options.signal_stack_size orelse 0);
+    // musl's default, and Zig's thread-local signal stack, which comes out of this size.
+    const stack_size = 128 * 1024 + (std.options.signal_stack_size orelse 0);
     for (&threads, &results) |*thread, *result| thread.* = try .spawn(.{ .stack_size = stack_size }, run, .{ result, args });
     for (threads) |thread| thread.join();
     for (results) |result| try result;
@@ -62,6 +62,28 @@ fn deepAndLong() !void {
 
 test "deep and long documents on a small stack" {
     try onThreads(1, deepAndLong, .{});
+}
+
+fn deepThroughAFunction() !void {
+    var deep: std.Io.Writer.Allocating = .init(allocator);
+    defer deep.deinit();
+    try deep.writer.writeAll("{\"a\":");
+    try deep.writer.splatBytesAll("[{\"k\":", 95);
+    try deep.writer.writeAll("1e999");
+    try deep.writer.splatBytesAll("}]", 95);
+    try deep.writer.writeAll("}");
+    const options: wcl.ParseOptions = .{ .variables_json = deep.written(), .functions = &.{helpers.echo} };
+    const doc = try wcl.parse(allocator, "b = echo(a)[0]", options);
+    (try doc.evaluate(allocator, "b")).deinit();
+    (try doc.explain(allocator, "b")).deinit();
+    allocator.free(try doc.toYaml(allocator));
+    allocator.free(try doc.toToml(allocator));
+    deep.written()[2] = 'b';
+    try helpers.expectValues(deep.written(), doc);
+}
+
+test "the deepest value goes through a function on a small stack" {
+    try onThreads(1, deepThroughAFunction, .{});
 }
 
 /// Of glibc's `struct mallinfo2`, the bytes in use.

@@ -108,17 +108,15 @@ test "a function's failure is E056" {
 }
 
 test "imports, and files as they are saved" {
-    var tmp = testing.tmpDir(.{});
-    defer tmp.cleanup();
-    const folder = try allocator.print(".zig-cache/tmp/{s}", .{tmp.sub_path});
-    defer allocator.free(folder);
-    const main = try allocator.print("{s}/main.wcl", .{folder});
-    defer allocator.free(main);
+    var files: helpers.Folder = try .init();
+    defer files.deinit();
+    const main = files.main;
+    const folder = std.fs.path.dirname(main).?;
     try testing.expectError(error.FileNotFound, wcl.parseFile(allocator, main, null));
 
     const source = "import \"lib.wcl\"\na = n";
-    try tmp.dir.writeFile(testing.io, .{ .sub_path = "lib.wcl", .data = "export let n = 1" });
-    try tmp.dir.writeFile(testing.io, .{ .sub_path = "main.wcl", .data = source });
+    try files.write("lib.wcl", "export let n = 1");
+    try files.write("main.wcl", source);
     try expectValues("{\"a\":1}", try wcl.parseFile(allocator, main, null));
     try expectValues("{\"a\":1}", try wcl.parse(allocator, source, .{ .root_dir = folder }));
     const libraries: wcl.ParseOptions = .{ .lib_paths = &.{ "absent", folder }, .no_default_lib_paths = true };
@@ -129,7 +127,7 @@ test "imports, and files as they are saved" {
     const text = "a = <<E\r\né\r\nE\r\n";
     const wide = std.mem.sliceAsBytes(std.unicode.utf8ToUtf16LeStringLiteral("\u{feff}" ++ text));
     for ([_][]const u8{ text, "\u{feff}" ++ text, wide, wide[2..] }) |saved| {
-        try tmp.dir.writeFile(testing.io, .{ .sub_path = "main.wcl", .data = saved });
+        try files.write("main.wcl", saved);
         try expectValues("{\"a\":\"é\\n\"}", try wcl.parseFile(allocator, main, null));
     }
 }
