@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::EvalFlags;
-use crate::host_types::{csharp, go, json_schema, python, rust, typescript};
+use crate::host_types::{csharp, go, java, json_schema, python, rust, typescript};
 use crate::input::Input;
 use crate::output;
 use crate::report::Reporter;
@@ -20,6 +20,7 @@ enum Target {
     Go,
     Rust,
     Csharp,
+    Java,
 }
 
 /// Print the types of a document's values, as JSON Schema or in a host's language
@@ -31,7 +32,7 @@ pub struct Args {
     /// The language to write
     #[arg(long, value_enum, value_name = "TARGET")]
     to: Target,
-    /// The Go package or C# namespace
+    /// The Go or Java package, or the C# namespace
     #[arg(long, value_name = "NAME", default_value = "config")]
     package: String,
     /// Write to this file, once the result is complete
@@ -45,7 +46,14 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     if args.to == Target::Go && !go::is_package_name(&args.package) {
         return Err(Failure::Usage(format!("`{}` cannot be the name of a Go package", args.package)));
     }
+    if args.to == Target::Java && !java::is_package_name(&args.package) {
+        return Err(Failure::Usage(format!("`{}` cannot be the name of a Java package", args.package)));
+    }
     let records = describe(args.flags.evaluate(&args.file, reporter)?).map_err(Failure::refusal)?;
+    if args.to == Target::Java && !java::fits_a_record(&records[0]) {
+        let reason = "the top level has more keys than a Java record can hold; move some into blocks";
+        return Err(Failure::Refused(reason.to_owned()));
+    }
     output::write_to(args.output.as_deref(), |sink| {
         let code = match args.to {
             Target::JsonSchema => {
@@ -57,6 +65,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
             Target::Go => go::generate(&records, &args.package),
             Target::Rust => rust::generate(&records),
             Target::Csharp => csharp::generate(&records, &args.package),
+            Target::Java => java::generate(&records, &args.package),
         };
         sink.write_all(code.as_bytes())
     })

@@ -2,6 +2,7 @@
 
 pub mod csharp;
 pub mod go;
+pub mod java;
 pub mod json_schema;
 pub mod python;
 pub mod rust;

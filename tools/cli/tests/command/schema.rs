@@ -26,6 +26,7 @@ fn every_target_describes_a_schema() {
         ("go", "\t// MaxTries: How often.\n\tMaxTries *int64 `json:\"max_tries,omitzero\"`\n"),
         ("rust", "    pub max_tries: Option<i64>,\n"),
         ("csharp", "[JsonPropertyName(\"max_tries\")]\n        public long? MaxTries { get; set; }\n"),
+        ("java", "How often.\n   */\n  public record Job(\n      @Key(\"max_tries\") Optional<Long> maxTries) {}\n"),
     ];
     for (target, field) in wanted {
         let code = types(source, target);
@@ -38,12 +39,13 @@ fn every_target_describes_a_schema() {
 #[test]
 fn sized_numbers_and_the_choices_of_elements_are_kept() {
     let source = "schema \"s\" { a: u16\n b: list(u8)\n c: f32\n d: list(string) @each(one_of = [\"x\", \"y\"]) }";
-    let wanted: [(&str, &[&str]); 5] = [
+    let wanted: [(&str, &[&str]); 6] = [
         ("python", &["a: int", "c: float", "d: list[Literal[\"x\", \"y\"]]"]),
         ("typescript", &["a: number", "d: (\"x\" | \"y\")[]"]),
         ("go", &["A uint16", "B []uint16", "C float32"]),
         ("rust", &["a: u16", "b: Vec<u8>", "c: f32"]),
         ("csharp", &["ushort A", "List<byte> B", "float C"]),
+        ("java", &["int a", "List<Short> b", "float c"]),
     ];
     for (target, fields) in wanted {
         let code = types(source, target);
@@ -122,6 +124,36 @@ fn sensitive_defaults_are_left_out() {
                   b: string @default(key)\n c: string @default(\"plain\") }";
     let schema = text(&json_schema(source));
     assert!(schema.contains("plain") && !schema.contains("hunter"), "{schema}");
+}
+
+#[test]
+fn text_cannot_leave_a_java_comment_or_string() {
+    let source = r#"@doc("*/ \\u002a/ {@link é}") schema "s" {}
+                    table t { "\\u0022\n😀": int }"#;
+    let code = types(source, "java");
+    assert!(code.contains(r" * &#42;/ &#92;u002a/ {&#64;link \u00e9}"), "{code}");
+    assert!(code.contains(r#"@Key("\\u0022\012\ud83d\ude00") long u0022"#), "{code}");
+}
+
+#[test]
+fn what_is_too_large_for_a_java_record_is_a_map_or_is_refused() {
+    let ints = |count: usize| (0..count).map(|index| format!("n{index} = 1\n")).collect::<String>();
+    let code = types(&format!("fits {{\n{}}}\nlarge {{\n{}}}", ints(127), ints(128)), "java");
+    assert!(
+        code.contains("Root(\n    Fits fits,\n    Map<String, Object> large)") && !code.contains("Large"),
+        "{code}"
+    );
+    Sandbox::with(&[]).pipe(&["schema", "-", "--to", "java"], ints(128)).failure(1, "Java record");
+}
+
+#[test]
+fn a_java_package_is_names_with_dots_between() {
+    let sandbox = Sandbox::with(&[("a.wcl", "a = 1")]);
+    let run = |package| sandbox.run(&["schema", "a.wcl", "--to", "java", "--package", package]);
+    assert!(run("com.shop").success().ends_with("\npackage com.shop;\n\npublic record Root(\n    long a) {}\n"));
+    for package in ["com.class", "com..shop", "a;b"] {
+        run(package).failure(2, "Java package");
+    }
 }
 
 #[test]
