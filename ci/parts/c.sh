@@ -20,7 +20,8 @@ compile() {
 test_part() {
   need cc c++ cbindgen valgrind
   # Without fair scheduling, a thread that evaluates can starve the one that would cancel it.
-  local memcheck=(valgrind -q --fair-sched=yes --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible)
+  local memcheck=(valgrind -q --fair-sched=yes --error-exitcode=1 --suppressions="$ROOT/bindings/c/valgrind.supp"
+    --leak-check=full "--errors-for-leak-kinds=definite,indirect,possible")
   venv clang-format --style=file:bindings/c/.clang-format --dry-run -Werror bindings/c/tests/* examples/c/*.c bench/calls/c/*.c
   check_page_shows docs/c.md c bindings/c/tests/reload.c
   make -s -C bindings/c check-header
