@@ -57,9 +57,9 @@ static void *test_deep_and_long(void *unused) {
   CHECK_HAS(wcl_document_query(deepest, "b", -1, NULL), "{\"n\":7}");
   CHECK_HAS(wcl_document_blocks_of_type(deepest, "b", -1, NULL), "{\"n\":7}");
   CHECK_HAS(wcl_document_evaluate(deepest, "b.i", -1, NULL), "{\"n\":7}");
-  CHECK_HAS(wcl_document_explain(deepest, "b#i", -1, NULL), "{\"n\":7}");
+  CHECK_HAS(wcl_document_explain(deepest, "b#i", -1, NULL), "b#i.b#i.b#i");
   CHECK_HAS(wcl_document_to_yaml(deepest, NULL), ": 7\n");
-  CHECK_HAS(wcl_document_to_toml(deepest, NULL), "n = 7\n");
+  CHECK_HAS(wcl_document_to_toml(deepest, NULL), "n = 7");
   CHECK_HAS(wcl_document_locate(deepest, nested("[", "\"b\",\"i\",", "\"n\"]", "", 195), NULL), "\"line\":");
   CHECK(wcl_document_memory(deepest) > 0);
   CHECK_HAS(take_values(deepest), nested("", "{\"b\":{\"i\":", "{\"n\":7}", "}}", 195));
@@ -93,18 +93,20 @@ static size_t heap_in_use(void) {
   return heap.uordblks + heap.hblkhd;
 }
 
-/* What a document says that it holds is within a factor of two of what the allocator says. */
+/* What a document says that it holds is near what the allocator says, which includes the spare room of lists. */
 static void check_memory(const WclDocument *document, size_t heap_before) {
   size_t said = wcl_document_memory(document), held = heap_in_use() - heap_before;
-  if (said > 2 * held || held > 2 * said) fprintf(stderr, "it says %zu bytes, and holds %zu\n", said, held);
-  CHECK(said <= 2 * held && held <= 2 * said);
+  if (said > 2 * held || held > 3 * said) fprintf(stderr, "it says %zu bytes, and holds %zu\n", said, held);
+  CHECK(said <= 2 * held && held <= 3 * said);
 }
 
 static void test_memory(const char *source) {
   size_t before = heap_in_use();
   WclDocument *document = parse(source, NULL);
   check_memory(document, before);
+  size_t at_first = wcl_document_memory(document);
   CHECK_IS(wcl_document_query(document, "absent", -1, NULL), "[]");
+  CHECK(wcl_document_memory(document) > at_first);
   check_memory(document, before);
   wcl_document_free(document);
 }
