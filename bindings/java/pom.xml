@@ -68,6 +68,10 @@
         <version>3.6.1</version>
         <configuration>
           <argLine>--enable-native-access=ALL-UNNAMED</argLine>
+          <environmentVariables>
+            <!-- Otherwise a thread that asks for a small stack may get an ended thread's larger one. -->
+            <GLIBC_TUNABLES>glibc.pthread.stack_cache_size=0</GLIBC_TUNABLES>
+          </environmentVariables>
           <systemPropertyVariables>
             <checkout>${checkout}</checkout>
             <project.version>${project.version}</project.version>

@@ -15,6 +15,7 @@ import com.sun.jna.Platform;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.nio.CharBuffer;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -58,7 +59,7 @@ final class ParseTest {
             BigInteger.TEN,
             0.1f,
             'c',
-            new StringBuilder("s"),
+            CharBuffer.wrap("s"),
             new int[] {1},
             Set.of(2),
             Optional.of(3),

@@ -1,6 +1,7 @@
 package wcl;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static wcl.Support.DEFAULTS;
@@ -14,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
@@ -76,7 +78,7 @@ final class ThreadTest {
   }
 
   @ParameterizedTest
-  @ValueSource(longs = {0, 256 << 10, 600 << 10})
+  @ValueSource(longs = {0, 600 << 10})
   void functionsNestUpToTheLimit(long stackBytes) throws Exception {
     var calls = new AtomicInteger();
     Support.start(
@@ -84,6 +86,23 @@ final class ThreadTest {
             () -> assertContains(parseAgain(calls, Thread.currentThread()), "`again` failed"))
         .get();
     assertEquals(8, calls.get());
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {SMALLEST_STACK, 256 << 10})
+  void nestingThatOutgrowsTheStackIsAnErrorAndNoCrash(long stackBytes) throws Exception {
+    // Links the classes, for which the smallest stack is too small.
+    parseAgain(new AtomicInteger(), Thread.currentThread());
+    try {
+      Support.start(
+              stackBytes,
+              () ->
+                  assertContains(
+                      parseAgain(new AtomicInteger(), Thread.currentThread()), "`again` failed"))
+          .get();
+    } catch (ExecutionException failure) {
+      assertInstanceOf(StackOverflowError.class, failure.getCause());
+    }
   }
 
   private static String parseAgain(AtomicInteger calls, Thread parser) {
