@@ -49,6 +49,11 @@ export function testRuntime(packageName) {
     assert(growth < MAX_GROWTH, `it grew by ${growth} bytes`);
   });
 
+  test("empty documents do not pile up", () => {
+    const { growth } = runProgram("empty.js", packageName);
+    assert(growth < 150 << 20, `50,000 of them took ${growth} bytes`);
+  });
+
   test("large documents do not pile up", () => {
     const { peak } = runProgram("large.js", packageName);
     assert(peak < 500 << 20, `2,000 MB of documents took ${peak} bytes at once`);

@@ -14,20 +14,20 @@ use napi::threadsafe_function::ThreadsafeFunctionCallMode;
 use napi::{Env, Error, Result};
 use napi_derive::napi;
 use wcl::__private::bindings::panic_message;
-use wcl::{CancelToken, Document};
-use wcl_js::{Parse, Tape};
+use wcl::CancelToken;
+use wcl_js::{Parse, Parsed, Tape};
 
 use crate::{Reply, Written, reply, stopping};
 
 /// Enough for the core to work on this thread, whatever `RUST_MIN_STACK` says.
 const STACK_BYTES: usize = 2 << 20;
 
-type Parsed = std::result::Result<Document, wcl::Error>;
+type Outcome = std::result::Result<Parsed, wcl::Error>;
 
 /// What the thread has for JavaScript.
 enum Message {
     Question(Tape),
-    Finished(Box<thread::Result<Parsed>>),
+    Finished(thread::Result<Outcome>),
 }
 
 #[napi]
@@ -58,7 +58,7 @@ impl Job {
                 }
             };
             let parsed = catch_unwind(AssertUnwindSafe(|| run(Parse::new(request, defaults)?, &post, &inbox)));
-            post(Message::Finished(Box::new(parsed)));
+            post(Message::Finished(parsed));
         })?;
         Ok(Self { token, messages, answers: Some(answers) })
     }
@@ -98,7 +98,7 @@ impl Drop for Job {
     }
 }
 
-fn run(mut parse: Parse, post: &dyn Fn(Message), answers: &Receiver<Tape>) -> Parsed {
+fn run(mut parse: Parse, post: &dyn Fn(Message), answers: &Receiver<Tape>) -> Outcome {
     let timeout = parse.options.timeout_ms.map_or(Duration::MAX, Duration::from_millis);
     parse.options.__tools.clock = Some(clock);
     parse.run(&mut |question| {

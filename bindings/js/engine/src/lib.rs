@@ -1,6 +1,7 @@
 //! What the Node and browser bindings share on the Rust side: it answers the requests that `engine.ts` lists.
 
 mod host;
+mod meter;
 mod parse;
 mod tape;
 
@@ -12,7 +13,7 @@ use wcl::__private::bindings as private;
 use wcl::__private::bindings::Spelling;
 use wcl::{Diagnostic, Document, Error, Map, ParseOptions, Value};
 
-pub use parse::Parse;
+pub use parse::{Parse, Parsed};
 pub use tape::Tape;
 
 /// Puts a question to the JavaScript callbacks of an evaluation.
@@ -43,11 +44,11 @@ pub fn answer(request: Tape, defaults: fn() -> ParseOptions, ask: Ask<'_>) -> Re
 }
 
 /// Gives a document to this thread's JavaScript, as a `Summary` of `engine.ts`.
-pub fn keep(parsed: Result<Document, Error>) -> Result<Tape, Tape> {
-    let document = Box::new(parsed.map_err(|error| describe(&error))?);
+pub fn keep(parsed: Result<Parsed, Error>) -> Result<Tape, Tape> {
+    let Parsed { document, bytes } = parsed.map_err(|error| describe(&error))?;
     let id = LAST_ID.get() + 1;
     LAST_ID.set(id);
-    let summary = vec![id.into(), document.has_errors().into(), Value::Int(private::memory_of(&document) as i64)];
+    let summary = vec![id.into(), document.has_errors().into(), Value::Int(bytes as i64)];
     DOCUMENTS.with_borrow_mut(|documents| documents.insert(id, document));
     Ok(Value::List(summary).into())
 }

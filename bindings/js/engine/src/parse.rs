@@ -5,7 +5,7 @@ use wcl::__private::bindings::{Entry, Spelling};
 use wcl::{Document, Error, ParseOptions, Value};
 
 use crate::host::Callbacks;
-use crate::{Ask, Tape, fields};
+use crate::{Ask, Tape, fields, meter};
 
 /// A request whose options have been checked. Any thread can run it.
 pub struct Parse {
@@ -14,6 +14,12 @@ pub struct Parse {
     function_names: Vec<String>,
     resolves_imports: bool,
     refuses_errors: bool,
+}
+
+/// An evaluated document, and the memory that it holds.
+pub struct Parsed {
+    pub(crate) document: Box<Document>,
+    pub(crate) bytes: usize,
 }
 
 impl Parse {
@@ -38,9 +44,15 @@ impl Parse {
     }
 
     /// Evaluates the document.
-    pub fn run(self, ask: Ask<'_>) -> Result<Document, Error> {
+    pub fn run(self, ask: Ask<'_>) -> Result<Parsed, Error> {
         let Self { entry, options, function_names, resolves_imports, refuses_errors } = self;
-        let document = private::evaluate(entry, options, &mut Callbacks { function_names, resolves_imports, ask })?;
-        if refuses_errors { private::without_errors(document) } else { Ok(document) }
+        let mut callbacks = Callbacks { function_names, resolves_imports, ask };
+        // The document takes the source over, which the meter does not see.
+        let source_bytes = if let Entry::Text(source) = &entry { source.len() } else { 0 };
+        let (document, metered) = meter::measure(|| private::evaluate(entry, options, &mut callbacks).map(Box::new));
+        let document = if refuses_errors { Box::new(private::without_errors(*document?)?) } else { document? };
+        // Nor does it see the thread that the core moves to from a small stack.
+        let bytes = (metered + source_bytes).max(private::memory_of(&document));
+        Ok(Parsed { document, bytes })
     }
 }
