@@ -7,6 +7,8 @@ use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyMapping, PyString, PyTuple};
 use wcl::__private::bindings::MAX_NESTING;
 use wcl::{Map, Value};
 
+use crate::stack::check_stack;
+
 /// A list that holds another twice over, sixty times, is small in Python and endless as a copy.
 const MAX_BYTES: usize = 1 << 30;
 
@@ -107,6 +109,7 @@ impl Reader {
             let why = format!("contains itself, or nests deeper than the limit of {MAX_NESTING} levels");
             return Err(self.refuse::<PyValueError>(&why));
         }
+        check_stack(depth)?;
         Ok(depth + 1)
     }
 

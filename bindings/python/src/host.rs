@@ -9,49 +9,55 @@ use wcl::__private::bindings::Host;
 use wcl::Value;
 
 use crate::from_python::Reader;
+use crate::interrupts::{in_python, interrupt, is_stopping};
+use crate::stack::{DeepValue, is_stack_used_up};
 use crate::to_python::to_python;
 
 /// The functions of one evaluation.
-pub struct Functions {
-    callables: BTreeMap<String, Py<PyAny>>,
-    /// A `KeyboardInterrupt` or the like, which is meant for the program and must not end as a diagnostic.
-    interruption: Option<PyErr>,
-}
+pub struct Functions(BTreeMap<String, Py<PyAny>>);
 
 impl Functions {
     /// Takes a dict of names to callables.
-    pub fn new(callables: &Bound<'_, PyDict>) -> PyResult<Self> {
-        Ok(Self { callables: callables.extract()?, interruption: None })
-    }
-
-    /// Raises what interrupted a function, if anything did.
-    pub fn finish(self) -> PyResult<()> {
-        self.interruption.map_or(Ok(()), Err)
+    pub fn new(callables: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
+        callables.map_or(Ok(BTreeMap::new()), |callables| callables.extract()).map(Self)
     }
 }
 
 impl Host for Functions {
     fn function_names(&self) -> Vec<String> {
-        self.callables.keys().cloned().collect()
+        self.0.keys().cloned().collect()
     }
 
     fn call(&mut self, name: &str, arguments: Vec<Value>) -> Result<Value, String> {
-        if self.interruption.is_some() {
-            return Err("interrupted".to_owned());
+        let arguments = DeepValue(Value::List(arguments));
+        if is_stack_used_up() {
+            return Err("this thread's stack is too small to call a function".to_owned());
         }
-        Python::attach(|py| {
-            call(self.callables[name].bind(py), arguments).map_err(|error| {
-                let message = error.to_string();
-                if !error.is_instance_of::<PyException>(py) {
-                    self.interruption = Some(error);
-                }
-                message
-            })
-        })
+        if !is_stopping() {
+            match in_python(|py| attempt(self.0[name].bind(py), &arguments.0)) {
+                Some(Ok(result)) => return result,
+                Some(Err(interruption)) => interrupt(interruption),
+                // Python is shutting down.
+                None => {}
+            }
+        }
+        Err("interrupted".to_owned())
     }
 }
 
-fn call(callable: &Bound<'_, PyAny>, arguments: Vec<Value>) -> PyResult<Value> {
-    let arguments = to_python(callable.py(), (&Value::List(arguments)).into())?;
-    Reader::new("the result".to_owned()).read(&callable.call1((arguments,))?)
+/// The inner `Err` is the function's failure. The outer one, a `KeyboardInterrupt` or the like, is meant for the
+/// program and must not end as a diagnostic.
+fn attempt(callable: &Bound<'_, PyAny>, arguments: &Value) -> PyResult<Result<Value, String>> {
+    let py = callable.py();
+    py.check_signals()?;
+    let result = to_python(py, arguments.into()).and_then(|arguments| callable.call1((arguments,)));
+    match result.and_then(|result| Reader::new("the result".to_owned()).read(&result)) {
+        Ok(value) => Ok(Ok(value)),
+        Err(error) => {
+            let traceback = (error.traceback(py),);
+            let is_failure = error.is_instance_of::<PyException>(py)
+                && !py.import("wcl._functions")?.call_method1("passes_a_signal_handler", traceback)?.is_truthy()?;
+            if is_failure { Ok(Err(error.to_string())) } else { Err(error) }
+        }
+    }
 }

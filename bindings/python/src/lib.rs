@@ -6,7 +6,9 @@ mod errors;
 mod evaluation;
 mod from_python;
 mod host;
+mod interrupts;
 mod options;
+mod stack;
 mod to_python;
 
 #[pyo3::pymodule]
@@ -20,18 +22,30 @@ mod _native {
     use crate::errors::run_core;
     #[pymodule_export]
     use crate::evaluation::Evaluation;
+    #[pymodule_export]
+    use crate::interrupts::{CancelToken, CancelledError};
 
     #[pymodule_export]
     const VERSION: &str = wcl::__private::bindings::VERSION;
 
     #[pyfunction]
-    fn parse(source: String, options: &Bound<'_, PyDict>, functions: &Bound<'_, PyDict>) -> PyResult<Evaluation> {
-        Evaluation::run(Entry::Text(source), options, functions)
+    fn parse(
+        source: String,
+        options: &Bound<'_, PyDict>,
+        functions: Option<&Bound<'_, PyDict>>,
+        cancel: Option<&CancelToken>,
+    ) -> PyResult<Evaluation> {
+        Evaluation::run(Entry::Text(source), options, functions, cancel)
     }
 
     #[pyfunction]
-    fn parse_file(path: PathBuf, options: &Bound<'_, PyDict>, functions: &Bound<'_, PyDict>) -> PyResult<Evaluation> {
-        Evaluation::run(Entry::File(path), options, functions)
+    fn parse_file(
+        path: PathBuf,
+        options: &Bound<'_, PyDict>,
+        functions: Option<&Bound<'_, PyDict>>,
+        cancel: Option<&CancelToken>,
+    ) -> PyResult<Evaluation> {
+        Evaluation::run(Entry::File(path), options, functions, cancel)
     }
 
     #[pyfunction]

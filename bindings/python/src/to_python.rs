@@ -5,15 +5,20 @@ use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 use wcl::__private::bindings::{Key, Spelling, View, diagnostic_value};
 use wcl::Diagnostic;
 
+use crate::stack::check_stack;
+
 /// `value` as plain dicts, lists and scalars.
 pub fn to_python<'py>(py: Python<'py>, value: View<'_>) -> PyResult<Bound<'py, PyAny>> {
-    Builder { py, keys: Vec::new() }.build(value)
+    Builder { py, keys: Vec::new() }.build(value, 0).map_err(|error| *error)
 }
 
 /// Each diagnostic as a dict.
 pub fn diagnostics_to_python<'py>(py: Python<'py>, diagnostics: &[Diagnostic]) -> PyResult<Vec<Bound<'py, PyAny>>> {
     diagnostics.iter().map(|found| to_python(py, (&diagnostic_value(found, Spelling::Snake)).into())).collect()
 }
+
+/// The error is boxed so that the result fits in registers, and each level of a deep value takes little stack.
+type Built<'py> = Result<Bound<'py, PyAny>, Box<PyErr>>;
 
 struct Builder<'py> {
     py: Python<'py>,
@@ -22,36 +27,50 @@ struct Builder<'py> {
 }
 
 impl<'py> Builder<'py> {
-    fn build(&mut self, value: View<'_>) -> PyResult<Bound<'py, PyAny>> {
+    /// Inlined, so that a scalar costs no call but Python's.
+    #[inline(always)]
+    fn build(&mut self, value: View<'_>, depth: usize) -> Built<'py> {
         let py = self.py;
-        Ok(match value {
-            View::Null => py.None().into_bound(py),
-            View::Bool(flag) => PyBool::new(py, flag).to_owned().into_any(),
-            View::Int(number) => PyInt::new(py, number).into_any(),
-            View::Float(number) => PyFloat::new(py, number).into_any(),
-            View::Str(text) => PyString::new(py, text).into_any(),
-            View::List(elements) => {
-                let list = PyList::empty(py);
-                for element in elements.iter() {
-                    list.append(self.build(element)?)?;
-                }
-                list.into_any()
-            }
-            View::Map(entries) => {
-                let dict = PyDict::new(py);
-                for (key, entry) in entries.iter() {
-                    dict.set_item(self.key(key), self.build(entry)?)?;
-                }
-                dict.into_any()
-            }
-        })
+        match value {
+            View::Null => Ok(py.None().into_bound(py)),
+            View::Bool(flag) => Ok(PyBool::new(py, flag).to_owned().into_any()),
+            View::Int(number) => Ok(PyInt::new(py, number).into_any()),
+            View::Float(number) => Ok(PyFloat::new(py, number).into_any()),
+            View::Str(text) => Ok(PyString::new(py, text).into_any()),
+            View::List(elements) => self.list(elements.iter(), depth),
+            View::Map(entries) => self.dict(entries.iter(), depth),
+        }
     }
 
-    fn key(&mut self, key: Key<'_>) -> Bound<'py, PyString> {
-        let Some(id) = key.id else { return PyString::new(self.py, key.text) };
-        if id >= self.keys.len() {
-            self.keys.resize(id + 1, None);
+    #[inline(never)]
+    fn list<'a>(&mut self, elements: impl Iterator<Item = View<'a>>, depth: usize) -> Built<'py> {
+        check_stack(depth)?;
+        let list = PyList::empty(self.py);
+        for element in elements {
+            list.append(self.build(element, depth + 1)?)?;
         }
-        self.keys[id].get_or_insert_with(|| PyString::new(self.py, key.text)).clone()
+        Ok(list.into_any())
+    }
+
+    #[inline(never)]
+    fn dict<'a>(&mut self, entries: impl Iterator<Item = (Key<'a>, View<'a>)>, depth: usize) -> Built<'py> {
+        check_stack(depth)?;
+        let dict = PyDict::new(self.py);
+        for (key, entry) in entries {
+            let entry = self.build(entry, depth + 1)?;
+            match key.id {
+                Some(id) => dict.set_item(self.shared_key(id, key.text), entry)?,
+                None => dict.set_item(key.text, entry)?,
+            }
+        }
+        Ok(dict.into_any())
+    }
+
+    #[inline]
+    fn shared_key(&mut self, id: usize, text: &str) -> &Bound<'py, PyString> {
+        if id >= self.keys.len() {
+            self.keys.resize((id + 1).next_power_of_two(), None);
+        }
+        self.keys[id].get_or_insert_with(|| PyString::new(self.py, text))
     }
 }

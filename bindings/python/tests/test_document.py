@@ -1,5 +1,6 @@
 """What a document tells, and the calls beside `parse`."""
 
+import copy
 import doctest
 import gc
 import pickle
@@ -50,6 +51,22 @@ def test_queries(doc):
         doc.query("service | |")
 
 
+def test_expressions(doc):
+    assert doc.evaluate("{ ports = [base, service.db.port] }") == {"ports": [8000, 5432]}
+    with pytest.raises(ValueError, match="E040"):
+        doc.evaluate("bass")
+
+
+def test_yaml_and_toml():
+    doc = wcl.parse('name = "é"\nnone = null\nk a { v = 1 }')
+    assert doc.to_yaml() == "name: é\nnone: null\nk:\n  a:\n    v: 1\n"
+    assert doc.to_toml() == 'name = "é"\n\n[k.a]\nv = 1\n'
+    for doc in (wcl.parse("\na = [null]"), wcl.parse("\na = null", strict=True)):
+        with pytest.raises(wcl.WclError) as raised:
+            doc.to_toml()
+        assert [found.line for found in raised.value.diagnostics] == [2]
+
+
 def test_explanations(doc):
     port = doc.explain("service#api.port")
     assert (port.value, port.expression, port.line, port.sensitive) == (8001, "base + 1", 4, False)
@@ -87,8 +104,28 @@ def test_loads_raises_errors_but_not_warnings():
 def test_an_error_can_leave_a_worker_process():
     with pytest.raises(wcl.WclError) as raised:
         wcl.loads("n a {}\nn a {}")
-    copy = pickle.loads(pickle.dumps(raised.value))
-    assert (str(copy), copy.diagnostics) == (str(raised.value), raised.value.diagnostics)
+    twin = pickle.loads(pickle.dumps(raised.value))
+    assert (str(twin), twin.diagnostics) == (str(raised.value), raised.value.diagnostics)
+
+
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+def test_a_pickled_document_has_its_values_diagnostics_and_files(tmp_path, protocol):
+    (tmp_path / "main.wcl").write_text("let idle = 1\nok = [1]\nn a {}\nn a {}")
+    doc = twin = wcl.parse_file(tmp_path / "main.wcl")
+    for _ in range(2):
+        twin = pickle.loads(pickle.dumps(twin, protocol))
+        for part in ("values", "diagnostics", "errors", "has_errors", "files"):
+            assert getattr(doc, part)
+            assert getattr(twin, part) == pickle.loads(pickle.dumps(getattr(doc, part), protocol)) == getattr(doc, part)
+    with pytest.raises(ValueError, match="pickled"):
+        twin.query("n")
+
+
+def test_a_copy_can_still_be_queried(doc):
+    values = doc.values
+    shallow, deep = copy.copy(doc), copy.deepcopy(doc)
+    assert (shallow.values is values, deep.values is values, deep.values) == (True, False, values)
+    assert shallow.evaluate("base") == deep.evaluate("base") == 8000
 
 
 def test_format():
@@ -119,7 +156,8 @@ def test_the_version_is_the_packages():
     assert wcl.__version__ == metadata.version("wcl-lang")
 
 
-def test_the_manuals_examples():
+def test_the_manuals_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     manual = Path(__file__).parents[3] / "docs/python.md"
     examples = doctest.DocTestParser().get_doctest(manual.read_text("utf-8").replace("```", ""), {}, "manual", None, 0)
     for failed, attempted in (doctest.DocTestRunner().run(examples), doctest.testmod(wcl)):

@@ -2,8 +2,10 @@
 
 import subprocess
 import sys
+import sysconfig
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -11,8 +13,8 @@ import pytest
 import wcl
 
 
-def on_a_small_stack(work):
-    previous = threading.stack_size(512 * 1024)
+def on_a_small_stack(work, kib=512):
+    previous = threading.stack_size(kib * 1024)
     try:
         with ThreadPoolExecutor(1) as pool:
             return pool.submit(work).result()
@@ -34,6 +36,11 @@ def test_eight_threads_parse_and_share_a_document():
 
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(work, range(8)))
+
+
+def test_the_gil_stays_off_in_a_free_threaded_python():
+    has_gil = getattr(sys, "_is_gil_enabled", lambda: True)()
+    assert has_gil != bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
 
 
 def test_other_threads_run_during_an_evaluation():
@@ -84,7 +91,9 @@ def test_long_documents_fit_a_small_stack():
 
 
 @pytest.mark.parametrize(
-    ("run", "says"), [(lambda work: work(), "limit of 32"), (on_a_small_stack, "stack")], ids=["main", "small"]
+    ("run", "says"),
+    [(lambda work: work(), "limit of 32"), (partial(on_a_small_stack, kib=128), "stack")],
+    ids=["main", "small"],
 )
 def test_a_function_that_parses_without_end_is_stopped(run, says):
     source = "a = again()\n" + "n {" * 195 + "}" * 195
@@ -95,6 +104,13 @@ def test_a_function_that_parses_without_end_is_stopped(run, says):
 
     run(lambda: again([]))
     assert [says in failure.message for failure in failures] == [True]
+
+
+def test_no_size_of_stack_crashes():
+    script = Path(__file__).with_name("small_stacks.py")
+    run = subprocess.run([sys.executable, script], capture_output=True, text=True, check=False)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert run.stdout.split()[-2:] == ["256", "512"]
 
 
 def test_memory_does_not_grow():

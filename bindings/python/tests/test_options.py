@@ -75,6 +75,17 @@ def test_the_root_is_the_files_folder_or_the_working_directory(tmp_path, monkeyp
     assert wcl.loads('import "a.wcl"') == {"a": 1}
 
 
+def test_files_are_those_that_were_read_even_with_errors(tmp_path):
+    folder = tmp_path.resolve()
+    (folder / "main.wcl").write_text('import "café.wcl"\nimport "given.wcl"\na = import_raw("data.txt")\nb = c')
+    (folder / "café.wcl").touch()
+    (folder / "data.txt").touch()
+    doc = wcl.parse_file(folder / "main.wcl", files={"given.wcl": ""})
+    assert codes(doc) == ["E040"]
+    assert doc.files == [folder / "main.wcl", folder / "café.wcl", Path("given.wcl"), folder / "data.txt"]
+    assert wcl.parse("a = 1").files == []
+
+
 def test_libraries_are_found_under_path_likes(tmp_path):
     (tmp_path / "net.wcl").write_text("export let port = 80")
     assert wcl.loads("import <net.wcl>\np = port", lib_paths=[tmp_path], no_default_lib_paths=True) == {"p": 80}

@@ -16,6 +16,7 @@ from ._diagnostics import Diagnostic, Related, WclError
 from ._document import Document
 from ._explanation import Explanation
 from ._functions import guard_functions
+from ._native import CancelledError, CancelToken
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Block",
+    "CancelToken",
+    "CancelledError",
     "Decorator",
     "Diagnostic",
     "Document",
@@ -39,26 +42,26 @@ __all__ = [
 __version__: str = _native.VERSION
 
 
-def parse(source: str, **options: Unpack[Options]) -> Document:
+def parse(source: str, *, cancel: CancelToken | None = None, **options: Unpack[Options]) -> Document:
     """Evaluate a text. Its faults are the document's diagnostics; only a bad option or variable raises."""
-    functions = guard_functions(options.pop("functions", None))
-    return Document(_native.parse(source, options, functions))
+    functions = guard_functions(options.pop("functions", None)) if options else None
+    return Document(_native.parse(source, options, functions, cancel))
 
 
-def parse_file(path: StrPath, **options: Unpack[Options]) -> Document:
+def parse_file(path: StrPath, *, cancel: CancelToken | None = None, **options: Unpack[Options]) -> Document:
     """Read and evaluate a file, as `parse` does a text. Raises `OSError` if that file cannot be read."""
-    functions = guard_functions(options.pop("functions", None))
-    return Document(_native.parse_file(os.fsdecode(path), options, functions))
+    functions = guard_functions(options.pop("functions", None)) if options else None
+    return Document(_native.parse_file(os.fsdecode(path), options, functions, cancel))
 
 
-def loads(source: str, **options: Unpack[Options]) -> dict[str, Any]:
+def loads(source: str, *, cancel: CancelToken | None = None, **options: Unpack[Options]) -> dict[str, Any]:
     """Return the values of a text, or raise `WclError` if it has errors."""
-    return parse(source, **options)._checked_values()
+    return parse(source, cancel=cancel, **options)._checked_values()
 
 
-def load(path: StrPath, **options: Unpack[Options]) -> dict[str, Any]:
+def load(path: StrPath, *, cancel: CancelToken | None = None, **options: Unpack[Options]) -> dict[str, Any]:
     """Return the values of a file, or raise `WclError` if it has errors."""
-    return parse_file(path, **options)._checked_values()
+    return parse_file(path, cancel=cancel, **options)._checked_values()
 
 
 def format(source: str) -> str:

@@ -40,8 +40,15 @@ class Block:
         return any(decorator.name == name for decorator in self.decorators)
 
 
-def block_from(data: dict[str, Any]) -> Block:
-    """Make a block of the core's data."""
-    children = [block_from(child) for child in data["children"]]
-    decorators = [Decorator(**decorator) for decorator in data["decorators"]]
-    return Block(data["kind"], data["id"], data["attributes"], children, decorators)
+def blocks_from(data: list[dict[str, Any]]) -> list[Block]:
+    """Make blocks of the core's data, without recursion, for which a small thread has no room."""
+    top: list[Block] = []
+    unfilled = [(top, data)]
+    while unfilled:
+        blocks, data = unfilled.pop()
+        for fields in data:
+            decorators = [Decorator(**decorator) for decorator in fields["decorators"]]
+            block = Block(fields["kind"], fields["id"], fields["attributes"], [], decorators)
+            blocks.append(block)
+            unfilled.append((block.children, fields["children"]))
+    return top

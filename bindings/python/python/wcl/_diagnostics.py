@@ -60,8 +60,9 @@ WclError.__module__ = "wcl"
 
 def diagnostic_from(data: dict[str, Any]) -> Diagnostic:
     """Make a diagnostic of the core's data."""
-    related = [Related(**place) for place in data.pop("related")]
-    return Diagnostic(**data, related=related)
+    fields = data.copy()
+    related = [Related(**place) for place in fields.pop("related")]
+    return Diagnostic(**fields, related=related)
 
 
 def error_from(message: str, errors: list[dict[str, Any]]) -> WclError:

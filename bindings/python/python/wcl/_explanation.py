@@ -32,6 +32,14 @@ class Explanation:
 
 
 def explanation_from(data: dict[str, Any]) -> Explanation:
-    """Make an explanation of the core's data."""
-    children = [explanation_from(child) for child in data.pop("children")]
-    return Explanation(**data, children=children)
+    """Make an explanation of the core's data, without recursion, for which a small thread has no room."""
+    top: list[Explanation] = []
+    unfilled = [(top, [data])]
+    while unfilled:
+        steps, children = unfilled.pop()
+        for fields in children:
+            below = fields.pop("children")
+            step = Explanation(**fields, children=[])
+            steps.append(step)
+            unfilled.append((step.children, below))
+    return top[0]

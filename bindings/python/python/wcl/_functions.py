@@ -1,8 +1,10 @@
 """The functions that a program gives to a document."""
 
+import signal
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from functools import partial
+from types import TracebackType
 from typing import Any, TypeAlias
 
 from ._native import remaining_stack
@@ -11,7 +13,7 @@ Function: TypeAlias = Callable[[list[Any]], object]
 
 # A function may evaluate another document. Python's recursion limit does not see the native stack that this takes.
 MAX_DEPTH = 32
-STACK_FOR_AN_EVALUATION = 256 * 1024
+STACK_FOR_AN_EVALUATION = 64 * 1024
 _depth = ContextVar("wcl.function_depth", default=0)
 
 
@@ -25,6 +27,22 @@ def guard_functions(functions: Mapping[str, Function] | None) -> dict[str, Funct
         if not isinstance(name, str) or not callable(function):
             raise TypeError(f"the option `functions` must map names to callables, which its entry {name!r} does not")
     return {name: partial(_call, function) for name, function in functions.items()}
+
+
+def passes_a_signal_handler(traceback: TracebackType | None) -> bool:
+    """Tell whether an exception left a signal handler, which Python may run in the middle of any function."""
+    codes = []
+    while traceback is not None:
+        codes.append(traceback.tb_frame.f_code)
+        traceback = traceback.tb_next
+    handlers = map(signal.getsignal, range(1, signal.NSIG))
+    return any(_code_of(handler) in codes for handler in handlers if callable(handler))
+
+
+def _code_of(handler: Callable[..., object]) -> object:
+    while isinstance(handler, partial):
+        handler = handler.func
+    return getattr(handler, "__code__", None) or getattr(type(handler).__call__, "__code__", None)
 
 
 def _call(function: Function, arguments: list[Any]) -> object:

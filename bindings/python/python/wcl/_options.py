@@ -34,6 +34,8 @@ class Options(TypedDict, total=False):
     """Makes errors of the warnings with these codes, such as `["W002"]`, or of every warning with `"all"`."""
     file_name: StrPath | None
     """The entry's name in diagnostics."""
+    timeout_ms: int | None
+    """The milliseconds that the evaluation, and each later query, may take."""
     max_import_depth: int | None
     max_macro_depth: int | None
     max_loop_depth: int | None
