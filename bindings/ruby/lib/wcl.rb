@@ -30,5 +30,5 @@ module Wcl
     end
   end
 
-  private_constant :Functions, :Native, :Record
+  private_constant :Functions, :Native, :Parts, :Record
 end

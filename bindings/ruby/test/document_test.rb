@@ -37,6 +37,20 @@ class DocumentTest < WclTest
     assert_refused(ArgumentError, /expected/) { doc.query("service | |") }
   end
 
+  def test_expressions
+    assert_equal({ "ports" => [8000, 5432] }, doc.evaluate("{ ports = [base, service.db.port] }"))
+    assert_refused(ArgumentError, /E040/) { doc.evaluate("bass") }
+  end
+
+  def test_yaml_and_toml
+    small = Wcl.parse("name = \"é\"\nnone = null\nk a { v = 1 }")
+    assert_equal "name: é\nnone: null\nk:\n  a:\n    v: 1\n", small.to_yaml
+    assert_equal "name = \"é\"\n\n[k.a]\nv = 1\n", small.to_toml
+    [Wcl.parse("\na = [null]"), Wcl.parse("\na = null", strict: true)].each do |refused|
+      assert_equal [2], assert_raises(Wcl::Error) { refused.to_toml }.diagnostics.map(&:line)
+    end
+  end
+
   def test_explanations
     port = doc.explain("service#api.port")
     assert_equal [8001, "base + 1", 3, false], [port.value, port.expression, port.line, port.sensitive?]
@@ -81,7 +95,7 @@ class DocumentTest < WclTest
     manual = File.read(File.expand_path("../../../docs/ruby.md", __dir__), encoding: "UTF-8")
     code = manual.scan(/^```ruby\n(.*?)^```/m).join
     assert_includes code, " # => "
-    instance_eval(code.gsub(/^(.+?) +# => (.+)$/, 'assert_equal((\2), (\1))'))
+    Dir.chdir(folder) { instance_eval(code.gsub(/^(.+?) +# => (.+)$/, 'assert_equal((\2), (\1))')) }
   end
 
   private

@@ -57,6 +57,18 @@ class EmbeddingTest < WclTest
     end
   end
 
+  def test_no_size_of_stack_crashes
+    [16, 32, 48, 64, 96, 128, 192, 256].each do |kib|
+      sizes = %w[THREAD FIBER].to_h { |kind| ["RUBY_#{kind}_MACHINE_STACK_SIZE", (kib * 1024).to_s] }
+      assert_match(kib == 256 ? /\A0 refused$/ : /\A\d+ refused$/, output_of("small_stacks.rb", sizes), "#{kib} KiB")
+    end
+  end
+
+  # In a process of its own, as Ruby changes its ways once it has a second Ractor.
+  def test_ractors_parse_and_share_documents
+    assert_equal "true\n", output_of("ractors.rb")
+  end
+
   # In a process of its own, as the extension of RBS 2.1 does not survive compaction.
   def test_objects_survive_collections_at_every_step
     assert_equal "true\n", output_of("collections.rb")
@@ -71,7 +83,7 @@ class EmbeddingTest < WclTest
 
   private
 
-  def output_of(script) = IO.popen([RbConfig.ruby, File.join(__dir__, script)], &:read)
+  def output_of(script, env = {}) = IO.popen(env, [RbConfig.ruby, File.join(__dir__, script)], &:read)
 
   def readings(shared, number)
     [

@@ -48,6 +48,15 @@ class OptionsTest < WclTest
     assert_equal({ "a" => 1 }, Dir.chdir(folder) { values_of('import "a.wcl"') })
   end
 
+  def test_files_are_those_that_were_read_even_with_errors
+    entry = write("main.wcl", 'import "café.wcl" import "given.wcl" a = import_raw("data.txt") b = c')
+    imported, data = %w[café.wcl data.txt].map { |name| write(name, "").realpath.to_s }
+    doc = Wcl.parse_file(entry.realpath, files: { "given.wcl" => "" })
+    assert_equal ["E040"], doc.errors.map(&:code)
+    assert_equal [entry.realpath.to_s, imported, "given.wcl", data], doc.files
+    assert_empty Wcl.parse("a = 1").files
+  end
+
   def test_libraries_are_found_under_pathnames
     write("net.wcl", "export let port = 80")
     assert_equal 80, values_of("import <net.wcl>\np = port", lib_paths: [folder], no_default_lib_paths: true)["p"]

@@ -7,10 +7,12 @@ module Wcl
     # read, so that a deep tree needs no deep recursion.
     def self.fields(*names, list_of: nil)
       names.each do |name|
-        define_method(name) do
+        reader = lambda do
           value = @data[name.name]
           list_of ? value.map { |data| list_of.new(data) } : value
         end
+        # Other Ractors can call a method made of a block only if the block is shareable.
+        define_method(name, Ractor.make_shareable(reader))
       end
     end
     private_class_method :fields

@@ -4,14 +4,15 @@ use std::thread;
 
 use magnus::prelude::*;
 use magnus::{Error, ExceptionClass, Ruby};
-use wcl::__private::bindings::panic_message;
+use wcl::__private::bindings::{NoHost, panic_message};
 
-use crate::gvl::without_gvl;
-use crate::to_ruby::diagnostics_to_ruby;
+use crate::interrupts::unlocked;
+use crate::stack::off_fiber;
+use crate::to_ruby::{diagnostics_to_ruby, gem_class};
 
-/// Runs `work` while other Ruby threads go on.
-pub fn run_core<T: Send>(ruby: &Ruby, work: impl FnOnce() -> Result<T, wcl::Error> + Send) -> Result<T, Error> {
-    raise_failure(ruby, without_gvl(ruby, work)?)
+/// Runs `work` while other Ruby threads go on. After a harmless interrupt it is run again.
+pub fn run_core<T: Send>(ruby: &Ruby, work: impl Fn() -> Result<T, wcl::Error> + Sync) -> Result<T, Error> {
+    raise_failure(ruby, unlocked(ruby, || off_fiber(&mut NoHost, |_| work()))?)
 }
 
 /// A panic becomes a `RuntimeError`; magnus would make it a `fatal`, which cannot be rescued.
@@ -33,7 +34,7 @@ fn exception(ruby: &Ruby, error: &wcl::Error) -> Result<Error, Error> {
             None => Error::new(ruby.exception_io_error(), error.to_string()),
         },
         wcl::Error::Document(errors) => {
-            let class: ExceptionClass = ruby.define_module("Wcl")?.const_get("Error")?;
+            let class: ExceptionClass = gem_class(ruby, "Error")?;
             class.new_instance((error.to_string(), diagnostics_to_ruby(ruby, errors)?))?.into()
         }
         _ => Error::new(ruby.exception_arg_error(), error.to_string()),

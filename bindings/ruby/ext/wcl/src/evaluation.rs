@@ -1,32 +1,33 @@
 //! An evaluated document. Each part becomes Ruby objects only when it is asked for.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use magnus::{Error, RArray, RHash, Ruby};
-use wcl::__private::bindings::{Entry, NoHost, block_value, evaluate, explanation_value, values_view};
-use wcl::{Block, Document, Value};
+use wcl::__private::bindings::{Entry, Host, NoHost, block_value, evaluate, explanation_value, values_view, with_stack};
+use wcl::{Block, Document, ParseOptions, Value};
 
 use crate::errors::{raise_failure, run_core};
 use crate::host::Functions;
+use crate::interrupts::{is_interrupted, locked};
 use crate::options::read_options;
-use crate::to_ruby::{diagnostics_to_ruby, to_ruby};
+use crate::stack::{DeepValue, off_fiber};
+use crate::to_ruby::{diagnostics_to_ruby, paths_to_ruby, to_ruby};
 
 type Answer = Result<magnus::Value, Error>;
 
 /// What a `Wcl::Document` wraps. The box keeps copies of a large struct off the stack.
-#[magnus::wrap(class = "Wcl::Native::Evaluation", free_immediately)]
+#[magnus::wrap(class = "Wcl::Native::Evaluation", free_immediately, frozen_shareable)]
 pub struct Evaluation(Box<Document>);
 
 impl Evaluation {
-    /// Evaluates `entry`. Ruby's lock is kept only if there are `functions`, which need it.
-    pub fn run(ruby: &Ruby, entry: Entry, options: RHash, functions: RHash) -> Result<Self, Error> {
-        let options = read_options(ruby, options)?;
+    /// Evaluates what `entry` gives. Ruby's lock is kept only if there are `functions`, which need it.
+    pub fn run(ruby: &Ruby, entry: impl Fn() -> Entry + Sync, options: RHash, functions: RHash) -> Result<Self, Error> {
+        let_collector_run(ruby);
+        let mut options = read_options(ruby, options)?;
+        options.__tools.is_interrupted = Some(is_interrupted);
         if functions.is_empty() {
-            return run_core(ruby, || evaluate(entry, options, &mut NoHost).map(Box::new)).map(Self);
+            return run_core(ruby, || evaluate_boxed(entry(), options.clone(), &mut NoHost)).map(Self);
         }
         let mut host = Functions::new(ruby, functions)?;
-        let outcome = catch_unwind(AssertUnwindSafe(|| evaluate(entry, options, &mut host).map(Box::new)));
-        host.finish()?;
+        let outcome = locked(ruby, || off_fiber(&mut host, |host| evaluate_boxed(entry(), options, host)))?;
         raise_failure(ruby, outcome).map(Self)
     }
 
@@ -42,31 +43,62 @@ impl Evaluation {
         diagnostics_to_ruby(ruby, &this.0.diagnostics)
     }
 
+    pub fn files(ruby: &Ruby, this: &Self) -> Result<RArray, Error> {
+        paths_to_ruby(ruby, this.0.files())
+    }
+
     pub fn blocks(ruby: &Ruby, this: &Self) -> Answer {
-        answer(ruby, || Ok(block_list(this.0.blocks())))
+        answer(ruby, || Ok(with_stack(|| block_list(this.0.blocks()))))
     }
 
     pub fn blocks_of_type(ruby: &Ruby, this: &Self, kind: String) -> Answer {
-        answer(ruby, || Ok(block_list(this.0.blocks_of_type(&kind))))
+        answer(ruby, || Ok(with_stack(|| block_list(this.0.blocks_of_type(&kind)))))
     }
 
     pub fn query(ruby: &Ruby, this: &Self, pipeline: String) -> Answer {
         answer(ruby, || this.0.query(&pipeline))
     }
 
+    pub fn evaluate(ruby: &Ruby, this: &Self, expression: String) -> Answer {
+        answer(ruby, || this.0.evaluate(&expression))
+    }
+
     pub fn explain(ruby: &Ruby, this: &Self, path: String) -> Answer {
-        answer(ruby, || Ok(explanation_value(&this.0.explain(&path)?)))
+        answer(ruby, || {
+            let explanation = this.0.explain(&path)?;
+            Ok(with_stack(move || explanation_value(&explanation)))
+        })
     }
 
     pub fn json(ruby: &Ruby, this: &Self) -> Result<String, Error> {
         run_core(ruby, || Ok(this.0.to_json()))
     }
+
+    pub fn yaml(ruby: &Ruby, this: &Self) -> Result<String, Error> {
+        run_core(ruby, || Ok(this.0.to_yaml()))
+    }
+
+    pub fn toml(ruby: &Ruby, this: &Self) -> Result<String, Error> {
+        run_core(ruby, || this.0.to_toml())
+    }
 }
 
-fn answer(ruby: &Ruby, work: impl FnOnce() -> Result<Value, wcl::Error> + Send) -> Answer {
-    to_ruby(ruby, (&run_core(ruby, work)?).into())
+/// Ruby counts the memory of earlier documents, but looks at the count only when it calls `malloc` itself.
+fn let_collector_run(ruby: &Ruby) {
+    const TOO_LONG_FOR_AN_OBJECT_SLOT: usize = 1024;
+    ruby.str_buf_new(TOO_LONG_FOR_AN_OBJECT_SLOT);
+}
+
+fn answer(ruby: &Ruby, work: impl Fn() -> Result<Value, wcl::Error> + Sync) -> Answer {
+    to_ruby(ruby, (&run_core(ruby, || work().map(DeepValue))?.0).into())
 }
 
 fn block_list(blocks: Vec<Block>) -> Value {
     Value::List(blocks.into_iter().map(block_value).collect())
+}
+
+/// Not inlined, so that the frames around it hold no copies of a large struct.
+#[inline(never)]
+fn evaluate_boxed(entry: Entry, options: ParseOptions, host: &mut dyn Host) -> Result<Box<Document>, wcl::Error> {
+    evaluate(entry, options, host).map(Box::new)
 }

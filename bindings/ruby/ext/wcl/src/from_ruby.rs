@@ -6,6 +6,8 @@ use magnus::{Error, ExceptionClass, Float, Integer, RArray, RHash, RString, Ruby
 use wcl::__private::bindings::MAX_NESTING;
 use wcl::{Map, Value};
 
+use crate::stack::check_stack;
+
 /// An array that holds another twice over, sixty times, is small in Ruby and endless as a copy.
 const MAX_BYTES: usize = 1 << 30;
 
@@ -120,6 +122,7 @@ impl<'a> Reader<'a> {
             let why = format!("contains itself, or nests deeper than the limit of {MAX_NESTING} levels");
             return Err(self.refuse(self.ruby.exception_arg_error(), &why));
         }
+        check_stack(self.ruby)?;
         Ok(depth + 1)
     }
 

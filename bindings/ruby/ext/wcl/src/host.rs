@@ -6,6 +6,8 @@ use wcl::__private::bindings::Host;
 use wcl::Value;
 
 use crate::from_ruby::{Reader, bytes_of};
+use crate::interrupts::in_ruby;
+use crate::stack::DeepValue;
 use crate::to_ruby::arguments_to_ruby;
 
 /// The functions of one evaluation. It must stay on the stack, where Ruby's collector finds its objects.
@@ -14,27 +16,21 @@ pub struct Functions<'a> {
     names: Vec<String>,
     /// In the order of `names`.
     callables: RArray,
-    /// An `exit`, `throw`, signal or the like, which is meant for the program and must not end as a diagnostic.
-    interruption: Option<Error>,
 }
 
 impl<'a> Functions<'a> {
     /// Takes a hash of names to callables.
     pub fn new(ruby: &'a Ruby, callables: RHash) -> Result<Self, Error> {
         let names = callables.funcall("keys", ())?;
-        Ok(Self { ruby, names, callables: callables.funcall("values", ())?, interruption: None })
+        Ok(Self { ruby, names, callables: callables.funcall("values", ())? })
     }
 
-    /// Resumes what interrupted a function, if anything did.
-    pub fn finish(self) -> Result<(), Error> {
-        self.interruption.map_or(Ok(()), Err)
-    }
-
-    /// The inner `Err` is the function's failure, the outer one an interruption.
-    fn attempt(&self, position: usize, arguments: Vec<Value>) -> Result<Result<Value, String>, Error> {
+    /// The inner `Err` is the function's failure. The outer one, an `exit`, `throw`, signal or the like, is meant for
+    /// the program and must not end as a diagnostic.
+    fn attempt(&self, position: usize, arguments: &Value) -> Result<Result<Value, String>, Error> {
         let ruby = self.ruby;
         let callable: magnus::Value = self.callables.entry(position as isize)?;
-        let result = callable.funcall("call", (arguments_to_ruby(ruby, arguments)?,));
+        let result = arguments_to_ruby(ruby, arguments).and_then(|arguments| callable.funcall("call", (arguments,)));
         match result.and_then(|result| Reader::new(ruby, "the result".to_owned()).read(result)) {
             Ok(value) => Ok(Ok(value)),
             Err(error) => {
@@ -56,14 +52,8 @@ impl Host for Functions<'_> {
 
     fn call(&mut self, name: &str, arguments: Vec<Value>) -> Result<Value, String> {
         let position = self.names.iter().position(|known| known == name).expect("the core calls only listed names");
-        // No Ruby code may run between an interruption and its resumption.
-        if self.interruption.is_none() {
-            match self.attempt(position, arguments) {
-                Ok(result) => return result,
-                Err(interruption) => self.interruption = Some(interruption),
-            }
-        }
-        Err("interrupted".to_owned())
+        let arguments = DeepValue(Value::List(arguments));
+        in_ruby(|| self.attempt(position, &arguments.0)).unwrap_or_else(|| Err("interrupted".to_owned()))
     }
 }
 

@@ -1,9 +1,13 @@
 //! WCL values as Ruby objects.
 
+use std::path::PathBuf;
+
 use magnus::prelude::*;
-use magnus::{Error, RArray, Ruby, Value};
+use magnus::{Error, RArray, RModule, Ruby, TryConvert, Value};
 use wcl::__private::bindings::{Key, Spelling, View, diagnostic_value};
 use wcl::Diagnostic;
+
+use crate::stack::check_stack;
 
 /// `value` as hashes, arrays and scalars, all frozen.
 pub fn to_ruby(ruby: &Ruby, value: View<'_>) -> Result<Value, Error> {
@@ -11,13 +15,13 @@ pub fn to_ruby(ruby: &Ruby, value: View<'_>) -> Result<Value, Error> {
 }
 
 /// A function's arguments, which are its own to change.
-pub fn arguments_to_ruby(ruby: &Ruby, arguments: Vec<wcl::Value>) -> Result<Value, Error> {
-    Builder::new(ruby, false).build((&wcl::Value::List(arguments)).into())
+pub fn arguments_to_ruby(ruby: &Ruby, arguments: &wcl::Value) -> Result<Value, Error> {
+    Builder::new(ruby, false).build(arguments.into())
 }
 
 /// Each diagnostic as a `Wcl::Diagnostic`.
 pub fn diagnostics_to_ruby(ruby: &Ruby, diagnostics: &[Diagnostic]) -> Result<RArray, Error> {
-    let class: Value = ruby.define_module("Wcl")?.const_get("Diagnostic")?;
+    let class: Value = gem_class(ruby, "Diagnostic")?;
     let list = ruby.ary_new_capa(diagnostics.len());
     for diagnostic in diagnostics {
         let fields = to_ruby(ruby, (&diagnostic_value(diagnostic, Spelling::Snake)).into())?;
@@ -25,6 +29,24 @@ pub fn diagnostics_to_ruby(ruby: &Ruby, diagnostics: &[Diagnostic]) -> Result<RA
     }
     list.freeze();
     Ok(list)
+}
+
+/// The paths as frozen strings.
+pub fn paths_to_ruby(ruby: &Ruby, paths: &[PathBuf]) -> Result<RArray, Error> {
+    let list = ruby.ary_new_capa(paths.len());
+    for path in paths {
+        // UTF-8 where possible, like every other string of a document, whatever the locale.
+        let text = path.to_str().map_or_else(|| ruby.into_value(path.as_path()), |text| ruby.into_value(text));
+        text.freeze();
+        list.push(text)?;
+    }
+    list.freeze();
+    Ok(list)
+}
+
+/// A class that the gem's Ruby code defines.
+pub fn gem_class<Class: TryConvert>(ruby: &Ruby, name: &str) -> Result<Class, Error> {
+    ruby.class_object().const_get::<_, RModule>("Wcl")?.const_get(name)
 }
 
 struct Builder<'a> {
@@ -48,6 +70,7 @@ impl<'a> Builder<'a> {
             View::Float(number) => return Ok(ruby.into_value(number)),
             View::Str(text) => ruby.str_new(text).as_value(),
             View::List(elements) => {
+                check_stack(ruby)?;
                 let array = ruby.ary_new_capa(elements.len());
                 for element in elements.iter() {
                     array.push(self.build(element)?)?;
@@ -55,6 +78,7 @@ impl<'a> Builder<'a> {
                 array.as_value()
             }
             View::Map(entries) => {
+                check_stack(ruby)?;
                 let hash = ruby.hash_new();
                 for (key, entry) in entries.iter() {
                     hash.aset(self.key(key)?, self.build(entry)?)?;

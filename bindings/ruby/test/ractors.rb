@@ -1,0 +1,36 @@
+# frozen_string_literal: true
+
+# Prints whether Ractors can use every part of the binding at once, and pass documents between them.
+
+require "wcl"
+
+Warning[:experimental] = false
+SOURCE = %(@doc("text")\nn a { v = own() }\nn b {}\nn b {})
+
+def readings(doc)
+  block = doc.blocks.first
+  [
+    doc.values, doc.errors.map { |error| [error.code, error.related.map(&:line)] }, doc.files, doc.to_json, doc.to_yaml,
+    doc.to_toml, doc.query("n#a | .v"), doc.evaluate("n.a.v"), doc.explain("n#a.v").value, block.to_h, block.decorators
+  ]
+end
+
+def use_everything(shared)
+  own = Wcl.parse(SOURCE, functions: { own: ->(_) { sleep(0.001) and 1 } })
+  [readings(own), readings(shared), Wcl.format("a=1"), Wcl.parse("a = v", variables: { v: 1 }).values]
+end
+
+def syntax_errors
+  Wcl.format("a = )")
+rescue Wcl::Error => e
+  e.diagnostics
+end
+
+def result_of(ractor) = ractor.respond_to?(:value) ? ractor.value : ractor.take
+
+shared = Ractor.make_shareable(Wcl.parse(SOURCE, functions: { own: ->(_) { 1 } }))
+ractors = Array.new(4) do
+  Ractor.new(shared) { |doc| [Array.new(50) { use_everything(doc) }.uniq, syntax_errors, Wcl.parse("a = 2")] }
+end
+results = ractors.map { |ractor| result_of(ractor) }.map { |*parts, sent| [*parts, sent.values, sent.evaluate("a")] }
+puts results.uniq == [[[use_everything(shared)], syntax_errors, { "a" => 2 }, 2]]
