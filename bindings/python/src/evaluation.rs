@@ -6,14 +6,15 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wcl::__private::bindings::{Entry, Host, block_value, evaluate, explanation_value, values_view, with_stack};
+use wcl::__private::bindings::{
+    DeepValue, Entry, Host, block_value, evaluate, explanation_value, values_view, with_stack,
+};
 use wcl::{Document, Error, ParseOptions, Value};
 
 use crate::errors::run_core;
 use crate::host::Functions;
 use crate::interrupts::{CancelToken, is_interrupted, watching};
 use crate::options::read_options;
-use crate::stack::DeepValue;
 use crate::to_python::{diagnostics_to_python, to_python};
 
 type Answer<'py> = PyResult<Bound<'py, PyAny>>;

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wcl::__private::bindings::Host;
+use wcl::__private::bindings::{DeepValue, Host};
 use wcl::Value;
 
 use crate::from_python::Reader;
 use crate::interrupts::{in_python, interrupt, is_stopping};
-use crate::stack::{DeepValue, is_stack_used_up};
+use crate::stack::is_stack_used_up;
 use crate::to_python::to_python;
 
 /// The functions of one evaluation.

@@ -2,23 +2,6 @@
 
 use pyo3::exceptions::PyRecursionError;
 use pyo3::prelude::*;
-use wcl::Value;
-
-/// A value that is dropped without recursion.
-pub struct DeepValue(pub Value);
-
-impl Drop for DeepValue {
-    fn drop(&mut self) {
-        let mut left = vec![std::mem::take(&mut self.0)];
-        while let Some(value) = left.pop() {
-            match value {
-                Value::List(elements) => left.extend(elements),
-                Value::Map(entries) => left.extend(entries.into_values()),
-                _ => {}
-            }
-        }
-    }
-}
 
 /// Whether too little is left to call Python, which since 3.14 aborts the process if it finds under 16 KiB.
 pub fn is_stack_used_up() -> bool {

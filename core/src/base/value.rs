@@ -77,6 +77,15 @@ impl Value {
     }
 }
 
+/// A value that is dropped without recursion, for a thread whose stack may be small.
+pub struct DeepValue(pub Value);
+
+impl Drop for DeepValue {
+    fn drop(&mut self) {
+        std::mem::take(&mut self.0).dismantle();
+    }
+}
+
 /// A missing key gives [`Value::Null`], as in the language.
 impl Index<&str> for Value {
     type Output = Value;

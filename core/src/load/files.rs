@@ -87,6 +87,7 @@ pub struct Files {
     max_steps: u64,
     /// The real path of each regular file that was found on disk, so that the next importer makes no system call.
     on_disk: HashMap<PathBuf, PathBuf>,
+    real_folders: HashMap<PathBuf, PathBuf>,
     pub(super) empty_searches: HashSet<Search>,
     pub footprint: Footprint,
     /// What [`crate::Document::files`] gives.
@@ -110,6 +111,7 @@ impl Files {
             steps: 0,
             max_steps: options.max_steps,
             on_disk: HashMap::default(),
+            real_folders: HashMap::default(),
             empty_searches: HashSet::default(),
             footprint: Footprint::default(),
             read_paths: IndexSet::new(),
@@ -274,6 +276,10 @@ impl Files {
             return located(real.clone(), None);
         }
         self.note(&path);
+        if let Some(real) = self.plain_file(&path).filter(|real| real.starts_with(jail)) {
+            self.on_disk.insert(path.clone(), real.clone());
+            return located(real, None);
+        }
         // A missing file behind a link is refused too, so that a document cannot probe for what exists outside.
         let real = real_path_within(&path, jail).ok_or_else(|| Refusal::leaves_root(written))?;
         match fs::metadata(&real) {
@@ -288,6 +294,19 @@ impl Files {
             Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Err(unreadable(written, &error)),
             Err(_) => Ok(None),
         }
+    }
+
+    /// The real path of a regular file that is no link. Its folder's links are followed once for all files in it.
+    fn plain_file(&mut self, path: &Path) -> Option<PathBuf> {
+        // Elsewhere the disk may spell the name in another case, which only `canonicalize` tells.
+        if !cfg!(target_os = "linux") || !fs::symlink_metadata(path).ok()?.is_file() {
+            return None;
+        }
+        let (folder, name) = (path.parent()?, path.file_name()?);
+        if !self.real_folders.contains_key(folder) {
+            self.real_folders.insert(folder.to_owned(), canonical(folder)?);
+        }
+        Some(self.real_folders[folder].join(name)).filter(|real| real.as_os_str().len() < MAX_PATH_BYTES)
     }
 
     pub fn read(&mut self, file: Located, name: &str) -> Result<Vec<u8>, Refusal> {

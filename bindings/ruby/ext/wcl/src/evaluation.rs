@@ -1,14 +1,16 @@
 //! An evaluated document. Each part becomes Ruby objects only when it is asked for.
 
 use magnus::{Error, RArray, RHash, Ruby};
-use wcl::__private::bindings::{Entry, Host, NoHost, block_value, evaluate, explanation_value, values_view, with_stack};
+use wcl::__private::bindings::{
+    DeepValue, Entry, Host, NoHost, block_value, evaluate, explanation_value, values_view, with_stack,
+};
 use wcl::{Block, Document, ParseOptions, Value};
 
 use crate::errors::{raise_failure, run_core};
 use crate::host::Functions;
 use crate::interrupts::{is_interrupted, locked};
 use crate::options::read_options;
-use crate::stack::{DeepValue, off_fiber};
+use crate::stack::off_fiber;
 use crate::to_ruby::{diagnostics_to_ruby, paths_to_ruby, to_ruby};
 
 type Answer = Result<magnus::Value, Error>;

@@ -2,12 +2,11 @@
 
 use magnus::prelude::*;
 use magnus::{Error, RArray, RHash, RString, Ruby};
-use wcl::__private::bindings::Host;
+use wcl::__private::bindings::{DeepValue, Host};
 use wcl::Value;
 
 use crate::from_ruby::{Reader, bytes_of};
 use crate::interrupts::in_ruby;
-use crate::stack::DeepValue;
 use crate::to_ruby::arguments_to_ruby;
 
 /// The functions of one evaluation. It must stay on the stack, where Ruby's collector finds its objects.

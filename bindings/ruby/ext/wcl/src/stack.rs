@@ -5,25 +5,7 @@
 use std::ops::Range;
 
 use magnus::{Error, Ruby};
-use wcl::__private::bindings::Host;
-fn on_temporary_thread<T: Send>(host: &mut dyn Host, work: impl FnOnce(&mut dyn Host) -> T + Send) -> T { work(host) } // SHIM
-use wcl::Value;
-
-/// A value that is dropped without recursion.
-pub struct DeepValue(pub Value);
-
-impl Drop for DeepValue {
-    fn drop(&mut self) {
-        let mut left = vec![std::mem::take(&mut self.0)];
-        while let Some(value) = left.pop() {
-            match value {
-                Value::List(elements) => left.extend(elements),
-                Value::Map(entries) => left.extend(entries.into_values()),
-                _ => {}
-            }
-        }
-    }
-}
+use wcl::__private::bindings::{Host, on_temporary_thread};
 
 /// Refuses to enter an array or hash if the stack is nearly used up. Only Ruby knows the size of a fiber's.
 pub fn check_stack(ruby: &Ruby) -> Result<(), Error> {
