@@ -9,6 +9,7 @@ pub mod limits;
 pub mod options;
 pub mod reentry;
 pub mod source;
+pub mod spare;
 pub mod stack;
 pub mod text;
 pub mod tool_options;

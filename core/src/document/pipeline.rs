@@ -129,6 +129,7 @@ impl Loaded {
             loader.load_expression(text);
         }
         let Loader { syntax_problems, mut problems, room, .. } = loader;
+        program.tree.release_spare();
         program.collect_definitions(&heap.texts, &mut problems);
         heap.pin();
         Self { heap, words, program, sources, files, room, syntax_problems, problems }

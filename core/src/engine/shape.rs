@@ -18,9 +18,14 @@ impl<'a> Machine<'a> {
         declarations.chain(schemas).flat_map(move |item| tree.uses_of(tree[item].decorators, wanted))
     }
 
+    fn is_on_block(&self, block: BlockId, wanted: BuiltInDecorator) -> bool {
+        // `any` runs through chained iterators in far fewer instructions than `next`.
+        self.uses_on_block(block, wanted).any(|_| true)
+    }
+
     /// Whether a sealed block is kept out of the output.
     pub fn is_hidden_block(&self, block: BlockId) -> bool {
-        self.program.features.has_hidden && self.uses_on_block(block, BuiltInDecorator::Hidden).next().is_some()
+        self.program.features.has_hidden && self.is_on_block(block, BuiltInDecorator::Hidden)
     }
 
     /// Whether a sealed block's member is kept out of the output; a kind is, if all its blocks are.
@@ -34,6 +39,7 @@ impl<'a> Machine<'a> {
             Role::Kind => {
                 self.graph.groups[self.graph[member].group()].blocks.iter().all(|&block| self.is_hidden_block(block))
             }
+            _ if self.graph.replaced.is_empty() && self.graph.partials.is_empty() => is_marked(member),
             _ => {
                 self.graph.with_replaced(member).any(is_marked)
                     || self.graph.partials.get(&member).is_some_and(|parts| parts.iter().copied().any(is_marked))
@@ -65,8 +71,7 @@ impl<'a> Machine<'a> {
     }
 
     fn has_list(&self, blocks: &[BlockId]) -> bool {
-        self.program.features.has_lists
-            && blocks.iter().any(|&block| self.uses_on_block(block, BuiltInDecorator::List).next().is_some())
+        self.program.features.has_lists && blocks.iter().any(|&block| self.is_on_block(block, BuiltInDecorator::List))
     }
 
     /// The blocks of a kind's node that are output, and their shape. They have been opened.

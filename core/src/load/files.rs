@@ -173,22 +173,22 @@ impl Files {
     }
 
     pub fn check_written(&self, written: &str) -> Result<(), Refusal> {
-        let shown = quoted_path(written);
+        let refuse = |code: Code, why: &str| Refusal::new(code, format!("{} {why}", quoted_path(written)));
         if !self.is_allowed {
-            return Err(Refusal::new(Code::E011, format!("{shown} cannot be read, as imports are switched off")));
+            return Err(refuse(Code::E011, "cannot be read, as imports are switched off"));
         }
         if written.len() > MAX_PATH_BYTES {
-            let message = format!("{shown} is longer than the fixed limit of {MAX_PATH_BYTES} bytes for a path");
-            return Err(Refusal::new(Code::E110, message));
+            let why = format!("is longer than the fixed limit of {MAX_PATH_BYTES} bytes for a path");
+            return Err(refuse(Code::E110, &why));
         }
         let is_scheme =
             |scheme: &str| scheme.len() > 1 && scheme.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'+');
         if written.split_once("://").is_some_and(|(scheme, _)| is_scheme(scheme)) {
-            return Err(Refusal::new(Code::E013, format!("{shown} is a URL, and only local files are read"))
+            return Err(refuse(Code::E013, "is a URL, and only local files are read")
                 .help("download it to a folder under the root"));
         }
         if matches!(written.as_bytes(), [b'/' | b'\\', ..] | [_, b':', b'/' | b'\\', ..]) {
-            return Err(Refusal::new(Code::E011, format!("{shown} is an absolute path"))
+            return Err(refuse(Code::E011, "is an absolute path")
                 .help("write it relative to this file or to the root, with `/` between its parts"));
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! Phase 1: text to a tree that keeps spans and comments. The evaluator, formatter and language server share it.
 
+mod arenas;
 mod collections;
 mod dates;
 mod declarations;

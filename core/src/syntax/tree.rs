@@ -1,57 +1,13 @@
-//! The syntax tree: flat arenas, small indices and byte offsets.
+//! The nodes of the syntax tree, which refer to each other by small indices, and to the text by byte offsets.
 //!
 //! Chains (operators, suffixes, `else if`) are lists, so the tree is never deeper than the text's nesting.
 
-use std::marker::PhantomData;
-use std::ops::Index;
-
+pub use super::arenas::{Element, Seq, Tree};
 use super::types::Type;
 
 use crate::base::source::Span;
 use crate::base::text::{Str, Sym, Texts};
 use crate::syntax::BuiltInDecorator;
-
-/// A run of neighbours in one of the tree's arenas.
-#[derive(Debug, PartialEq, Eq, Hash)]
-pub struct Seq<T> {
-    pub(crate) start: u32,
-    pub(crate) len: u32,
-    element: PhantomData<fn() -> T>,
-}
-
-impl<T> Seq<T> {
-    pub const EMPTY: Self = Self { start: 0, len: 0, element: PhantomData };
-
-    pub(crate) fn new(start: usize, len: usize) -> Self {
-        Self { start: start as u32, len: len as u32, element: PhantomData }
-    }
-
-    pub fn len(self) -> usize {
-        self.len as usize
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.len == 0
-    }
-
-    pub(crate) fn range(self) -> std::ops::Range<usize> {
-        self.start as usize..self.start as usize + self.len()
-    }
-}
-
-impl<T> Clone for Seq<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Seq<T> {}
-
-impl Seq<Item> {
-    pub fn ids(self) -> impl DoubleEndedIterator<Item = ItemId> + ExactSizeIterator + use<> {
-        (self.start..self.start + self.len).map(ItemId)
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ExprId(pub(crate) u32);
@@ -582,92 +538,6 @@ pub enum Test {
 /// A literal that may be a slip: `#name`, or an int with a leading zero. Listing these spares a search of all.
 #[derive(Clone, Copy, Debug)]
 pub struct Suspect(pub Expr);
-
-/// A type that the tree stores in runs.
-pub trait Element: Sized {
-    fn arena(tree: &Tree) -> &Vec<Self>;
-    fn arena_mut(tree: &mut Tree) -> &mut Vec<Self>;
-}
-
-macro_rules! tree {
-    (runs { $($run:ident: $element:ty,)* } ids { $($id:ty => $arena:ident: $target:ty,)* }) => {
-        /// The syntax of any number of files. Index it with an ID or a [`Seq`].
-        #[derive(Debug, Default)]
-        pub struct Tree {
-            $(pub $run: Vec<$element>,)*
-            pub exprs: Vec<Expr>,
-            pub blocks: Vec<BlockDecl>,
-            pub queries: Vec<Query>,
-            pub comprehensions: Vec<Comprehension>,
-            /// The types of the lets that have one, by their values, which are in order.
-            pub let_types: Vec<(ExprId, Type)>,
-            /// Every comment, in source order, without its line break.
-            pub comments: Vec<Span>,
-        }
-
-        impl Tree {
-            /// The length of each arena, for [`Self::truncate`].
-            pub(crate) fn lengths(&self) -> Vec<usize> {
-                vec![$(self.$run.len(),)* $(self.$arena.len(),)* self.comments.len()]
-            }
-
-            /// Forgets what was parsed since [`Self::lengths`].
-            pub(crate) fn truncate(&mut self, lengths: &[usize]) {
-                let mut lengths = lengths.iter().copied();
-                let mut next = || lengths.next().unwrap_or(usize::MAX);
-                $(self.$run.truncate(next());)*
-                $(self.$arena.truncate(next());)*
-                self.comments.truncate(next());
-            }
-        }
-
-        $(impl Element for $element {
-            fn arena(tree: &Tree) -> &Vec<Self> { &tree.$run }
-            fn arena_mut(tree: &mut Tree) -> &mut Vec<Self> { &mut tree.$run }
-        })*
-
-        $(impl Index<$id> for Tree {
-            type Output = $target;
-            #[inline]
-            fn index(&self, id: $id) -> &$target { &self.$arena[id.0 as usize] }
-        })*
-    };
-}
-
-tree! {
-    runs {
-        items: Item,
-        decorators: Decorator,
-        args: Arg,
-        elements: ExprId,
-        parts: Part,
-        entries: Entry,
-        operands: Operand,
-        suffixes: Suffix,
-        arms: Arm,
-        locals: Local,
-        names: Name,
-        segments: Segment,
-        suspects: Suspect,
-        broken_items: Span,
-    }
-    ids {
-        ItemId => items: Item,
-        ExprId => exprs: Expr,
-        BlockDeclId => blocks: BlockDecl,
-        QueryId => queries: Query,
-        ComprehensionId => comprehensions: Comprehension,
-    }
-}
-
-impl<T: Element> Index<Seq<T>> for Tree {
-    type Output = [T];
-
-    #[inline]
-    fn index(&self, run: Seq<T>) -> &[T] {
-        &T::arena(self)[run.range()]
-    }
-}
 
 impl Tree {
     /// From an entry's key to the end of its value.

@@ -1,5 +1,7 @@
 //! The `wcl` command.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod commands;
 mod csv;
 mod data;

@@ -178,6 +178,8 @@ pub struct Mention {
     pub name: Sym,
     pub span: Span,
     pub is_callee: bool,
+    /// Where it has been found before.
+    pub slot: Option<crate::engine::scope::Slot>,
 }
 
 /// Where the loop of higher-order functions stands, and where other code starts.

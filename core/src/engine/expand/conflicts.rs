@@ -34,6 +34,10 @@ impl Machine<'_> {
 
     /// As [`Self::choose`], among those that are no overrides.
     pub(super) fn choose_unamended(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
+        if let &[only] = candidates {
+            let removed_before = self.first_live_stage(scope, name, only);
+            return (self.graph.env_of(only).stage >= removed_before).then_some(Choice::only(only));
+        }
         let mut by_part = candidates.to_vec();
         by_part.sort_by_key(|&node| (self.graph.env_of(node).part, self.graph.env_of(node).stage));
         let parts: Vec<&[NodeId]> =
@@ -82,10 +86,7 @@ impl Machine<'_> {
 
     /// Within one fragment, its patches decide; two definitions from one body are a repeat.
     pub(super) fn choose_in_part(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
-        let part = self.graph.env_of(*candidates.first()?).part as usize;
-        let patches = self.graph[scope].fragments().get(part).map_or(&[][..], |fragment| &fragment.patches);
-        let removed_before =
-            patches.iter().rposition(|patch| patch.removes_attribute(name)).map_or(0, |position| position as u32 + 1);
+        let removed_before = self.first_live_stage(scope, name, *candidates.first()?);
         let stage_of = |node: NodeId| self.graph.env_of(node).stage;
         let live: Vec<NodeId> = candidates.iter().copied().filter(|&node| stage_of(node) >= removed_before).collect();
         let place = *live.first()?;
@@ -97,7 +98,7 @@ impl Machine<'_> {
             let last_spread = body.last().filter(|_| written.peek().is_none());
             counting.extend(written.chain(last_spread).map(|&node| (node, stage_of(node), is_set)));
         }
-        let _ = self.spend(patches.len() + candidates.len() * 8);
+        let _ = self.spend(candidates.len() * 8);
         let mut choice = Choice { winner: counting[0].0, place };
         for pair in counting.windows(2) {
             let ((previous, previous_stage, _), (node, stage, is_set)) = (pair[0], pair[1]);
@@ -108,6 +109,14 @@ impl Machine<'_> {
             }
         }
         Some(choice)
+    }
+
+    /// In the fragment that holds `node`, the stage of the last patch that removes this name; or 0.
+    fn first_live_stage(&mut self, scope: BlockId, name: Sym, node: NodeId) -> u32 {
+        let part = self.graph.env_of(node).part as usize;
+        let patches = self.graph[scope].fragments().get(part).map_or(&[][..], |fragment| &fragment.patches);
+        self.budget.charge(4 + patches.len());
+        patches.iter().rposition(|patch| patch.removes_attribute(name)).map_or(0, |position| position as u32 + 1)
     }
 
     /// Whether a later fragment of this block may set an attribute again.

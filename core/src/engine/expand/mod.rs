@@ -34,6 +34,8 @@ pub struct ExpandMemo {
     indexes: HashMap<(u32, Class), walk::BodyIndex>,
     /// The results of long walks.
     walks: HashMap<(Space, Want), Found>,
+    /// The empty stack of the last walk, so that the next need not allocate one.
+    spare_levels: Vec<walk::Level>,
     /// The arguments of each attribute macro, by declaration and position among its macros.
     applications: HashMap<(NodeId, u32), EnvId>,
     snapshots: HashMap<(BlockId, NodeId, u32), BlockId>,

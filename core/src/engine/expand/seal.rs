@@ -4,11 +4,11 @@ use indexmap::IndexMap;
 
 use super::conflicts::Choice;
 use super::summary::{Class, Want};
-use super::walk::{Found, Space};
+use super::walk::{Found, SHORT_BODY, Space};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
-use crate::engine::graph::{EnvId, EnvKind, Group, Member, Node, Role, Stage};
+use crate::engine::graph::{EnvId, EnvKind, Fragment, Group, Member, Node, Role, Stage};
 use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::syntax::{ItemKind, LetForm};
 
@@ -26,6 +26,7 @@ impl Machine<'_> {
             }
         }
         self.graph.is_complete = true;
+        self.graph.release_spare();
     }
 
     #[inline]
@@ -36,7 +37,7 @@ impl Machine<'_> {
     fn seal_open(&mut self, block: BlockId) -> MayWait<()> {
         self.open(block)?;
         self.amend(block, Want::Everything)?;
-        if self.seal_plain(block)? {
+        if self.seal_plain(block) {
             return Ok(());
         }
         let Found { mut nodes, mut failed, .. } = self.walk(Space::Scope(block), Want::Everything, None)?;
@@ -68,15 +69,28 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// Seals an open block ahead of its turn if that evaluates nothing, since a sealed block is quicker to read.
+    #[inline]
+    pub fn seal_if_plain(&mut self, block: BlockId) {
+        let found = &self.graph[block];
+        if found.stage == Stage::Open
+            && self.settings.takes_shortcuts
+            && !self.program.features.has_amendments
+            && self.graph[found.env].item_nodes().len() + self.graph[found.env].heads as usize <= SHORT_BODY
+        {
+            self.seal_plain(block);
+        }
+    }
+
     /// The short way, for a block that holds only attributes, each once.
-    fn seal_plain(&mut self, block: BlockId) -> MayWait<bool> {
+    fn seal_plain(&mut self, block: BlockId) -> bool {
         let has_variants = |schema: u32| self.program.schemas[schema as usize].tag.is_some();
         if block == BlockId::ROOT
             || !self.graph[block].fragments().is_empty()
             || self.graph[block].schemas().any(has_variants)
             || self.key_of_id(block).is_some()
         {
-            return Ok(false);
+            return false;
         }
         let env = self.graph[self.graph[block].env];
         let first = self.graph.members.len();
@@ -84,7 +98,7 @@ impl Machine<'_> {
         for node in (env.first..env.item_nodes().end).map(NodeId) {
             if !self.graph[node].is_attribute() || self.stamp(self.graph[node].name(), node.0).is_some() {
                 self.graph.members.truncate(first);
-                return Ok(false);
+                return false;
             }
             self.graph.members.push(Member { name: self.graph[node].name(), node });
         }
@@ -93,7 +107,7 @@ impl Machine<'_> {
         self.graph[own].is_fixed = true;
         self.add_defaults(block, &[]);
         self.finish_seal(block);
-        Ok(true)
+        true
     }
 
     fn finish_seal(&mut self, block: BlockId) {
@@ -182,7 +196,16 @@ impl Machine<'_> {
 
     /// The names of attributes that need a choice, with all their definitions.
     fn find_repeats(&mut self, block: BlockId, nodes: &[NodeId]) -> Repeats {
-        let is_patched = self.graph[block].fragments().iter().any(|fragment| !fragment.patches.is_empty());
+        let patches: usize = self.graph[block].fragments().iter().map(|fragment| fragment.patches.len()).sum();
+        // With many patches, looking through all for each name would cost more than choosing does.
+        let may_be_patched_away = |machine: &Self, name: Sym| {
+            let removes = |fragment: &Fragment| fragment.patches.iter().any(|patch| patch.removes_attribute(name));
+            let fragments = machine.graph[block].fragments();
+            patches > 0
+                && (patches + fragments.len() > SHORT_BODY
+                    || machine.program.features.has_amendments
+                    || fragments.iter().any(removes))
+        };
         let mut repeats = Repeats::default();
         self.begin_stamps();
         for &node in nodes {
@@ -190,7 +213,9 @@ impl Machine<'_> {
                 let name = self.graph[node].name();
                 match self.stamp(name, node.0) {
                     Some(first) => repeats.entry(name).or_insert_with(|| vec![NodeId(first)]).push(node),
-                    None if is_patched || self.may_be_removed(block, name) => drop(repeats.insert(name, vec![node])),
+                    None if may_be_patched_away(self, name) || self.may_be_removed(block, name) => {
+                        drop(repeats.insert(name, vec![node]))
+                    }
                     None => {}
                 }
             }

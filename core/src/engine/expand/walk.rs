@@ -45,7 +45,7 @@ impl Found {
 }
 
 /// Bodies up to this long are scanned; longer ones get an index.
-const SHORT_BODY: usize = 24;
+pub(super) const SHORT_BODY: usize = 24;
 
 /// The positions of the items that may define each name, and of those that may define any.
 #[derive(Clone, Debug, Default)]
@@ -55,7 +55,8 @@ pub(super) struct BodyIndex {
 }
 
 /// What is left to visit at one level.
-enum Level {
+#[derive(Clone, Debug)]
+pub(super) enum Level {
     Envs(Range<u32>),
     Nodes(Range<u32>),
     /// Positions after a first node, and the next of them to take.
@@ -65,7 +66,9 @@ enum Level {
 impl Machine<'_> {
     /// The nodes that are wanted. What the item `skipped` makes is left out: a header does not see its own body.
     pub fn walk(&mut self, space: Space, want: Want, skipped: Option<ItemId>) -> MayWait<Found> {
-        if let Some(found) = self.memo.expand.walks.get(&(space, want)) {
+        if let Want::Named(..) = want
+            && let Some(found) = self.memo.expand.walks.get(&(space, want))
+        {
             let found = found.clone();
             self.spend(found.nodes.len() / 4)?;
             return Ok(found);
@@ -73,13 +76,23 @@ impl Machine<'_> {
         if let Space::Scope(block) = space {
             self.amend(block, want)?;
         }
-        let mut levels = self.roots(space, want);
+        let mut levels = std::mem::take(&mut self.memo.expand.spare_levels);
+        self.add_roots(space, want, &mut levels);
         let (mut found, mut batch) = (Found::default(), Batch::default());
+        if want == Want::Everything {
+            found.nodes.reserve(SHORT_BODY);
+        }
         let (mut visited, mut has_skipped) = (levels.len(), false);
         self.spend(16 + visited)?;
         while let Some(level) = levels.last_mut() {
             let next = match level {
-                Level::Envs(range) | Level::Nodes(range) => range.next(),
+                Level::Envs(range) => range.next(),
+                Level::Nodes(range) => {
+                    let taken = self.take_definitions(range, want, &mut found.nodes);
+                    visited += taken;
+                    self.spend(taken * 2)?;
+                    range.next()
+                }
                 Level::Picked(first, positions, taken) => {
                     *taken += 1;
                     positions.get(*taken - 1).map(|position| *first + position)
@@ -124,6 +137,7 @@ impl Machine<'_> {
                 _ => {}
             }
         }
+        self.memo.expand.spare_levels = levels;
         batch.ready()?;
         if visited > SHORT_BODY && !has_skipped && matches!(want, Want::Named(..)) {
             self.budget.other_bytes += 128 + found.nodes.len() * 4;
@@ -132,11 +146,25 @@ impl Machine<'_> {
         Ok(found)
     }
 
+    /// Passes the attributes and lets at the start of `range`, which need no expansion, and gives their number.
+    #[inline]
+    fn take_definitions(&self, range: &mut Range<u32>, want: Want, found: &mut Vec<NodeId>) -> usize {
+        let start = range.start;
+        while range.start < range.end && matches!(self.graph[NodeId(range.start)].role, Role::Attribute | Role::Let) {
+            if self.is_wanted(NodeId(range.start), want) {
+                found.push(NodeId(range.start));
+            }
+            range.start += 1;
+        }
+        (range.start - start) as usize
+    }
+
     /// Whether this walk has been made, was long, and gives the same to whoever makes it again.
     pub fn is_walk_kept(&self, space: Space, want: Want) -> bool {
         self.memo.expand.walks.contains_key(&(space, want))
     }
 
+    #[inline(always)]
     fn is_wanted(&self, node: NodeId, want: Want) -> bool {
         let node = &self.graph[node];
         match want {
@@ -150,33 +178,41 @@ impl Machine<'_> {
 
     /// The environments that a space consists of, in order.
     pub fn roots_of(&self, space: Space) -> Vec<EnvId> {
+        let mut roots = Vec::new();
+        self.for_each_root(space, &mut |env| roots.push(env));
+        roots
+    }
+
+    fn for_each_root(&self, space: Space, visit: &mut dyn FnMut(EnvId)) {
+        let fragments = |block: BlockId| self.graph[block].fragments();
         match space {
-            Space::Env(env) => vec![env],
-            Space::Scope(BlockId::ROOT) => self.program.roots.iter().map(|file| EnvId(file.0)).collect(),
-            Space::Scope(block) if self.graph[block].fragments().is_empty() => vec![self.graph[block].env],
+            Space::Env(env) => visit(env),
+            Space::Scope(BlockId::ROOT) => self.program.roots.iter().for_each(|file| visit(EnvId(file.0))),
+            Space::Scope(block) if fragments(block).is_empty() => visit(self.graph[block].env),
             Space::Scope(block) if self.graph[block].has_overrides() => {
-                let (fragments, parts) = (self.graph[block].fragments(), self.graph[block].parts_in_order());
-                parts.into_iter().flat_map(|part| fragments[part as usize].roots()).collect()
+                let parts = self.graph[block].parts_in_order();
+                parts.into_iter().flat_map(|part| fragments(block)[part as usize].roots()).for_each(visit)
             }
-            Space::Scope(block) => self.graph[block].fragments().iter().flat_map(|fragment| fragment.roots()).collect(),
-            Space::Fragment(block, part) => self.graph[block].fragments()[part as usize].roots().collect(),
+            Space::Scope(block) => fragments(block).iter().flat_map(|fragment| fragment.roots()).for_each(visit),
+            Space::Fragment(block, part) => fragments(block)[part as usize].roots().for_each(visit),
             Space::Additions(env) => {
                 let env = &self.graph[env];
-                let added = self.graph[env.scope].fragments()[env.part as usize].roots().skip(1);
-                added.filter(|&other| self.graph[other].parent == env.parent).collect()
+                let added = fragments(env.scope)[env.part as usize].roots().skip(1);
+                added.filter(|&other| self.graph[other].parent == env.parent).for_each(visit)
             }
         }
     }
 
-    /// The environments that a walk starts from, last first.
-    fn roots(&self, space: Space, want: Want) -> Vec<Level> {
-        let mut roots = self.roots_of(space);
-        if let (Space::Scope(_), Want::Named(Class::Let, _)) = (space, want) {
-            // The lets of an `inject` stay inside it, like those of any macro.
-            roots.retain(|&env| self.graph[env].kind != EnvKind::Macro);
-        }
-        roots.reverse();
-        roots.into_iter().map(|env| Level::Envs(env.0..env.0 + 1)).collect()
+    /// Fills the empty `levels` with the environments that a walk starts from, last first.
+    fn add_roots(&self, space: Space, want: Want, levels: &mut Vec<Level>) {
+        // The lets of an `inject` stay inside it, like those of any macro.
+        let skips_macros = matches!((space, want), (Space::Scope(_), Want::Named(Class::Let, _)));
+        self.for_each_root(space, &mut |env| {
+            if !skips_macros || self.graph[env].kind != EnvKind::Macro {
+                levels.push(Level::Envs(env.0..env.0 + 1));
+            }
+        });
+        levels.reverse();
     }
 
     fn enter_env(&mut self, id: EnvId, want: Want, levels: &mut Vec<Level>) {

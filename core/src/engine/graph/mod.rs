@@ -14,6 +14,7 @@ pub use block::{Block, Extra, Fragment, Group, Member, Patch, Script, Selector, 
 pub use env::{Env, EnvId, EnvKind};
 pub use node::{Node, Progress, Role};
 
+use crate::base::spare::release_spare;
 use crate::base::text::Sym;
 use crate::base::tool_options::VariableText;
 use crate::data::heap::{BlockId, NodeId};
@@ -71,6 +72,14 @@ impl Graph {
         self.members.reserve(items);
         self.envs.reserve(blocks + 32);
         self.blocks.reserve(blocks);
+    }
+
+    /// For when every block is sealed. Only nodes are still added in numbers.
+    pub fn release_spare(&mut self) {
+        release_spare(&mut self.envs);
+        release_spare(&mut self.blocks);
+        release_spare(&mut self.members);
+        release_spare(&mut self.groups);
     }
 
     #[inline]

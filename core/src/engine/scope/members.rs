@@ -165,6 +165,7 @@ impl Machine<'_> {
     /// An attribute, table or child kind of a block.
     pub fn own_field(&mut self, block: BlockId, name: Sym) -> MayWait<Option<Meaning>> {
         self.open(block)?;
+        self.seal_if_plain(block);
         // A child is found without evaluating any spread.
         let is_kind = self.program.uses(name).any(Uses::KIND);
         if is_kind

@@ -6,7 +6,6 @@ use super::Meaning;
 use crate::data::heap::NodeId;
 use crate::engine::Machine;
 use crate::engine::eval::Mention;
-use crate::engine::graph::Role;
 
 /// Tarjan's search for strongly connected nodes, on a stack of its own.
 #[derive(Default)]
@@ -50,10 +49,12 @@ impl Machine<'_> {
     }
 
     fn visit(&mut self, node: NodeId, search: &mut Search) {
-        let order = search.order.len() as u32;
-        search.order.insert(node, order);
-        search.unfinished.push(node);
-        search.path.push(Visit { node, needs: self.named_by(node).into_iter(), reaches: order });
+        let (order, needs) = (search.order.len() as u32, self.named_by(node));
+        search.order.insert(node, if needs.is_empty() { FINISHED } else { order });
+        if !needs.is_empty() {
+            search.unfinished.push(node);
+            search.path.push(Visit { node, needs: needs.into_iter(), reaches: order });
+        }
     }
 
     fn leave(&mut self, search: &mut Search) {
@@ -63,11 +64,12 @@ impl Machine<'_> {
             return;
         }
         let start = search.unfinished.iter().rposition(|&other| other == node).unwrap_or(0);
-        let component = search.unfinished.split_off(start);
+        let component = &search.unfinished[start..];
         search.order.extend(component.iter().map(|&member| (member, FINISHED)));
         if component.len() > 1 {
-            self.report_component(&component);
+            self.report_component(component);
         }
+        search.unfinished.truncate(start);
     }
 
     /// Shows each node its own shortest cycle, unless there are so many that this would be slow.
@@ -92,18 +94,20 @@ impl Machine<'_> {
         }
     }
 
-    /// The nodes that the plain names in a node's expression mean. Undefined names are reported.
-    pub fn named_by(&mut self, node: NodeId) -> Vec<NodeId> {
+    /// The nodes with expressions that the plain names in a node's own mean. Undefined names are reported.
+    fn named_by(&mut self, node: NodeId) -> Vec<NodeId> {
         let env = self.graph[node].env;
         let mut needs = Vec::new();
-        for Mention { name, span, is_callee } in self.mentions(node) {
-            if is_callee {
+        for Mention { name, span, is_callee, slot } in self.mentions(node) {
+            if let Some(known) = slot.and_then(|slot| self.node_in_slot(node, slot)) {
+                needs.extend(self.has_code(known).then_some(known));
+            } else if is_callee {
                 let candidates =
                     self.complete(span, env, |machine| machine.callee_candidates(&mut machine.lookup(node, name)));
                 needs.extend(candidates.iter().flatten().find(|&&callee| self.graph[callee].value.is_function()));
             } else if let Some(Meaning::Node(needed)) = self.complete(span, env, |machine| machine.resolve(node, name))
             {
-                needs.extend((self.graph[needed].role != Role::Kind).then_some(needed));
+                needs.extend(self.has_code(needed).then_some(needed));
             }
         }
         needs

@@ -69,23 +69,30 @@ impl Machine<'_> {
         chunk
     }
 
-    /// The plain names in a node's expression.
-    pub fn mentions(&mut self, node: NodeId) -> Vec<Mention> {
-        let found = self.graph[node];
+    /// Whether a node's value comes from an expression.
+    pub fn has_code(&self, node: NodeId) -> bool {
+        let found = &self.graph[node];
         let has_code = matches!(found.role, Role::Attribute | Role::Let | Role::For | Role::If | Role::Spread)
             || matches!(found.role, Role::Inline | Role::Parameter | Role::Default | Role::Part)
             || (matches!(found.role, Role::Block | Role::Override)
                 && matches!(found.value, HeapValue::Str(_) | HeapValue::Error));
-        if !has_code || found.is_overridden {
+        has_code && !found.is_overridden
+    }
+
+    /// The plain names in a node's expression.
+    pub fn mentions(&mut self, node: NodeId) -> Vec<Mention> {
+        if !self.has_code(node) {
             return Vec::new();
         }
         let chunk = self.chunk_of(node);
-        let mention = |at: u32| match self.code.ops[at as usize] {
-            Op::Name(name) | Op::Slot(name, _) => {
-                Some(Mention { name, span: self.code.spans[at as usize], is_callee: false })
-            }
-            Op::Callee(name) => Some(Mention { name, span: self.code.spans[at as usize], is_callee: true }),
-            _ => None,
+        let mention = |at: u32| {
+            let (name, is_callee, slot) = match self.code.ops[at as usize] {
+                Op::Name(name) => (name, false, None),
+                Op::Slot(name, slot) => (name, false, Some(slot)),
+                Op::Callee(name) => (name, true, None),
+                _ => return None,
+            };
+            Some(Mention { name, span: self.code.spans[at as usize], is_callee, slot })
         };
         let mentions = (chunk.start..chunk.end).filter_map(mention).collect();
         let _ = self.spend((chunk.end - chunk.start) as usize * 4);

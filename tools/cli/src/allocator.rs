@@ -1,0 +1,133 @@
+//! Puts large arenas on huge pages, which the kernel supplies several times as fast as ordinary ones.
+//!
+//! Only whole huge pages inside an allocation are used, so little more memory is resident. The libraries leave the
+//! allocator to their hosts.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::ffi::c_void;
+use std::ptr;
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// From this size an allocation has a mapping of its own, in which it can grow and shrink without a copy.
+const MAPPED_BYTES: usize = 1 << 20;
+
+/// No system has smaller pages.
+const MAPPED_ALIGNMENT: usize = 4096;
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
+
+struct HugePages;
+
+fn is_mapped(size: usize, layout: Layout) -> bool {
+    size >= MAPPED_BYTES && layout.align() <= MAPPED_ALIGNMENT
+}
+
+fn unless_failed(mapping: *mut c_void) -> Option<*mut c_void> {
+    (mapping != libc::MAP_FAILED).then_some(mapping)
+}
+
+/// Fresh zeroes that start at the edge of a huge page.
+fn map(size: usize) -> Option<*mut c_void> {
+    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: only the two ends of the new mapping are given back, and both start at the edge of a page.
+    unsafe {
+        let size = size.next_multiple_of(libc::sysconf(libc::_SC_PAGESIZE) as usize);
+        let padded = unless_failed(libc::mmap(ptr::null_mut(), size + HUGE_PAGE, access, kind, -1, 0))?;
+        let before = padded.addr().next_multiple_of(HUGE_PAGE) - padded.addr();
+        if before > 0 {
+            libc::munmap(padded, before);
+        }
+        libc::munmap(padded.add(before + size), HUGE_PAGE - before);
+        // A kernel without huge pages refuses this, and gives ordinary ones.
+        libc::madvise(padded.add(before), size, libc::MADV_HUGEPAGE);
+        Some(padded.add(before))
+    }
+}
+
+/// Resizes a mapping where it is, or else moves its pages, to the edge of a huge page if there is room.
+///
+/// # Safety
+///
+/// `old` must be a mapping of `old_size` bytes. It is gone unless this gives `None`.
+unsafe fn remap(old: *mut c_void, old_size: usize, size: usize) -> Option<*mut c_void> {
+    // SAFETY: the caller gives up `old`, and nothing else knows `new`.
+    unsafe {
+        unless_failed(libc::mremap(old, old_size, size, 0))
+            .or_else(|| {
+                let new = map(size)?;
+                unless_failed(libc::mremap(old, old_size, size, libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED, new))
+            })
+            .or_else(|| unless_failed(libc::mremap(old, old_size, size, libc::MREMAP_MAYMOVE)))
+    }
+}
+
+// SAFETY: its layout alone decides whether an allocation is a mapping or the system's, so each goes back where it came
+// from. Mappings are aligned to a page, and full of zeroes.
+unsafe impl GlobalAlloc for HugePages {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        match is_mapped(layout.size(), layout) {
+            true => map(layout.size()).unwrap_or(ptr::null_mut()).cast(),
+            false => unsafe { System.alloc(layout) },
+        }
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        unsafe { if is_mapped(layout.size(), layout) { self.alloc(layout) } else { System.alloc_zeroed(layout) } }
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, old: *mut u8, layout: Layout) {
+        match is_mapped(layout.size(), layout) {
+            true => drop(unsafe { libc::munmap(old.cast(), layout.size()) }),
+            false => unsafe { System.dealloc(old, layout) },
+        }
+    }
+
+    unsafe fn realloc(&self, old: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        match (is_mapped(layout.size(), layout), is_mapped(size, layout)) {
+            (false, false) => unsafe { System.realloc(old, layout, size) },
+            (true, true) => unsafe { remap(old.cast(), layout.size(), size) }.unwrap_or(ptr::null_mut()).cast(),
+            _ => unsafe {
+                let new = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+                if !new.is_null() {
+                    ptr::copy_nonoverlapping(old, new, size.min(layout.size()));
+                    self.dealloc(old, layout);
+                }
+                new
+            },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_vector_keeps_its_elements_as_it_grows_and_shrinks() {
+        let mut numbers: Vec<u32> = Vec::new();
+        let mut neighbours = Vec::new();
+        for length in [1000, 300_001, 700_000, 5_000_003, 600_000, 2_000_000, 1000] {
+            numbers.truncate(length as usize);
+            numbers.extend(numbers.len() as u32..length);
+            numbers.shrink_to_fit();
+            neighbours.push(vec![0_u8; 3 * HUGE_PAGE + 1]);
+            assert!(numbers.iter().copied().eq(0..length));
+        }
+        for zeroes in neighbours {
+            assert_eq!(zeroes.as_ptr().addr() % HUGE_PAGE, 0);
+            assert!(zeroes.iter().all(|&byte| byte == 0));
+        }
+    }
+
+    #[test]
+    fn a_refused_growth_leaves_the_vector_as_it_was() {
+        let mut bytes = vec![7_u8; MAPPED_BYTES];
+        assert!(bytes.try_reserve(usize::MAX / 4).is_err());
+        assert_eq!(std::hint::black_box(bytes), vec![7; MAPPED_BYTES]);
+    }
+}
