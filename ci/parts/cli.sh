@@ -17,9 +17,14 @@ test_part() {
   venv python ci/readers/compare_re2.py "$WCL"
   python3 ci/cases.py "$WCL" "$SCRATCH"
   evaluate_workloads
-  cargo build --locked --quiet --example services
+  build_example
   check_example "$CARGO_TARGET_DIR/debug/examples/services"
   install_from_git
+}
+
+# With the features of the `rust` part, so that the core is not compiled again.
+build_example() {
+  cargo build --locked --quiet --all-features --example services "$@"
 }
 
 # The default limits must leave room for large documents, and sound ones must get no warning.
@@ -33,6 +38,7 @@ evaluate_workloads() {
 
 # Installs the last commit, as a user would. Cargo keeps its clone under its own home.
 install_from_git() {
+  CARGO_PROFILE_RELEASE_OPT_LEVEL=0
   quick_release_builds
   cargo install --quiet --locked --root "$SCRATCH/installed" --git "file://$ROOT" --rev "$(git rev-parse HEAD)"
   "$SCRATCH/installed/bin/wcl" eval examples/config/main.wcl | diff <("$WCL" eval examples/config/main.wcl) -
@@ -42,7 +48,7 @@ install_from_git() {
 compat_part() {
   need cargo rustc
   local externs=()
-  cargo build --locked --quiet --example services --message-format json-render-diagnostics >"$SCRATCH/built.json"
+  build_example --message-format json-render-diagnostics >"$SCRATCH/built.json"
   for crate in wcl serde; do
     externs+=(--extern "$crate=$(grep -m1 -oP "[^\"]*/lib$crate(-\w+)?\.rlib" "$SCRATCH/built.json")")
   done

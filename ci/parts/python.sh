@@ -49,7 +49,7 @@ test_part() {
     venv pytest -q -p no:cacheprovider "$ROOT/bindings/python/tests"
   )
 
-  pip_with_maturin install --target "$SCRATCH/from-git" "git+file://$ROOT#subdirectory=bindings/python"
+  CARGO_PROFILE_RELEASE_OPT_LEVEL=0 pip_with_maturin install --target "$SCRATCH/from-git" "git+file://$ROOT#subdirectory=bindings/python"
   check_python_example "$SCRATCH/from-git"
 }
 

@@ -6,9 +6,7 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wcl::__private::bindings::{
-    DeepValue, Entry, Host, block_value, evaluate, explanation_value, values_view, with_stack,
-};
+use wcl::__private::bindings::{DeepValue, Entry, block_value, evaluate, explanation_value, values_view, with_stack};
 use wcl::{Document, Error, ParseOptions, Value};
 
 use crate::errors::run_core;
@@ -24,9 +22,9 @@ thread_local! {
     static IN_USE: RefCell<Vec<*const Evaluation>> = const { RefCell::new(Vec::new()) };
 }
 
-/// What a `wcl.Document` wraps. The box keeps copies of a large struct off the stack.
+/// What a `wcl.Document` wraps.
 #[pyclass(frozen, module = "wcl._native")]
-pub struct Evaluation(Box<Document>);
+pub struct Evaluation(Document);
 
 impl Evaluation {
     /// Evaluates `entry`, holding the GIL only during calls of the `functions` and of signal handlers.
@@ -41,7 +39,7 @@ impl Evaluation {
         options.cancel = cancel.map(|token| token.0.clone());
         options.__tools.is_interrupted = Some(is_interrupted);
         let mut host = Functions::new(functions)?;
-        watching(cancel, || run_core(py, || evaluate_boxed(entry, options, &mut host)))?.map(Self)
+        watching(cancel, || run_core(py, || evaluate(entry, options, &mut host)))?.map(Self)
     }
 
     /// Runs `work`, which takes the document's lock.
@@ -131,10 +129,4 @@ impl Evaluation {
     fn to_toml(&self, py: Python<'_>) -> PyResult<String> {
         self.locked(py, None, || self.0.to_toml())
     }
-}
-
-/// Not inlined, so that the frames around it hold no copies of a large struct.
-#[inline(never)]
-fn evaluate_boxed(entry: Entry, options: ParseOptions, host: &mut dyn Host) -> Result<Box<Document>, Error> {
-    evaluate(entry, options, host).map(Box::new)
 }

@@ -114,7 +114,8 @@ pub struct Document {
     /// The options make an error of W007.
     refuses_toml_nulls: bool,
     /// What queries and explanations work on. Reading `values` never takes this lock.
-    retained: Mutex<Retained>,
+    /// Boxed, since each frame that passes a document on would hold kilobytes of a host's stack.
+    retained: Box<Mutex<Retained>>,
 }
 
 impl Document {

@@ -184,14 +184,14 @@ impl Loaded {
             footprint: files.footprint,
             files: files.read_paths.into_iter().collect(),
             refuses_toml_nulls: is_denied(Code::W007.name(), &options),
-            retained: Mutex::new(Retained::new(
+            retained: Box::new(Mutex::new(Retained::new(
                 program,
                 settings,
                 sources,
                 heap,
                 is_whole.then_some(state),
                 loaded_bytes,
-            )),
+            ))),
         }
     }
 }

@@ -60,8 +60,10 @@ pub struct Graph {
 
 impl Graph {
     pub fn bytes(&self) -> usize {
+        // What spreads make is in two hash tables as well.
+        let members = self.members.len() * 16 + self.unnamed.len() * 32;
         let blocks = self.blocks.len() * (size_of::<Block>() + 64) + self.groups.len() * (size_of::<Extra>() + 64);
-        size_of_val(&self.nodes[..]) + size_of_val(&self.envs[..]) + self.members.len() * 16 + blocks
+        size_of_val(&self.nodes[..]) + size_of_val(&self.envs[..]) + members + blocks
     }
 
     /// Makes room for a document without loops or macros, so that its arenas are not copied as they grow.

@@ -2,9 +2,9 @@
 
 use magnus::{Error, RArray, RHash, Ruby};
 use wcl::__private::bindings::{
-    DeepValue, Entry, Host, NoHost, block_value, evaluate, explanation_value, values_view, with_stack,
+    DeepValue, Entry, NoHost, block_value, evaluate, explanation_value, values_view, with_stack,
 };
-use wcl::{Block, Document, ParseOptions, Value};
+use wcl::{Block, Document, Value};
 
 use crate::errors::{raise_failure, run_core};
 use crate::host::Functions;
@@ -15,9 +15,9 @@ use crate::to_ruby::{diagnostics_to_ruby, paths_to_ruby, to_ruby};
 
 type Answer = Result<magnus::Value, Error>;
 
-/// What a `Wcl::Document` wraps. The box keeps copies of a large struct off the stack.
+/// What a `Wcl::Document` wraps.
 #[magnus::wrap(class = "Wcl::Native::Evaluation", free_immediately, frozen_shareable)]
-pub struct Evaluation(Box<Document>);
+pub struct Evaluation(Document);
 
 impl Evaluation {
     /// Evaluates what `entry` gives. Ruby's lock is kept only if there are `functions`, which need it.
@@ -26,10 +26,10 @@ impl Evaluation {
         let mut options = read_options(ruby, options)?;
         options.__tools.is_interrupted = Some(is_interrupted);
         if functions.is_empty() {
-            return run_core(ruby, || evaluate_boxed(entry(), options.clone(), &mut NoHost)).map(Self);
+            return run_core(ruby, || evaluate(entry(), options.clone(), &mut NoHost)).map(Self);
         }
         let mut host = Functions::new(ruby, functions)?;
-        let outcome = locked(ruby, || off_fiber(&mut host, |host| evaluate_boxed(entry(), options, host)))?;
+        let outcome = locked(ruby, || off_fiber(&mut host, |host| evaluate(entry(), options, host)))?;
         raise_failure(ruby, outcome).map(Self)
     }
 
@@ -97,10 +97,4 @@ fn answer(ruby: &Ruby, work: impl Fn() -> Result<Value, wcl::Error> + Sync) -> A
 
 fn block_list(blocks: Vec<Block>) -> Value {
     Value::List(blocks.into_iter().map(block_value).collect())
-}
-
-/// Not inlined, so that the frames around it hold no copies of a large struct.
-#[inline(never)]
-fn evaluate_boxed(entry: Entry, options: ParseOptions, host: &mut dyn Host) -> Result<Box<Document>, wcl::Error> {
-    evaluate(entry, options, host).map(Box::new)
 }
