@@ -14,6 +14,7 @@ pub use block::{Block, Extra, Fragment, Group, Member, Patch, Script, Selector, 
 pub use env::{Env, EnvId, EnvKind};
 pub use node::{Node, Progress, Role};
 
+use crate::base::spare::release_spare;
 use crate::base::text::Sym;
 use crate::base::tool_options::VariableText;
 use crate::data::heap::{BlockId, NodeId};
@@ -59,8 +60,10 @@ pub struct Graph {
 
 impl Graph {
     pub fn bytes(&self) -> usize {
+        // What spreads make is in two hash tables as well.
+        let members = self.members.len() * 16 + self.unnamed.len() * 32;
         let blocks = self.blocks.len() * (size_of::<Block>() + 64) + self.groups.len() * (size_of::<Extra>() + 64);
-        size_of_val(&self.nodes[..]) + size_of_val(&self.envs[..]) + self.members.len() * 16 + blocks
+        size_of_val(&self.nodes[..]) + size_of_val(&self.envs[..]) + members + blocks
     }
 
     /// Makes room for a document without loops or macros, so that its arenas are not copied as they grow.
@@ -71,6 +74,14 @@ impl Graph {
         self.members.reserve(items);
         self.envs.reserve(blocks + 32);
         self.blocks.reserve(blocks);
+    }
+
+    /// For when every block is sealed. Only nodes are still added in numbers.
+    pub fn release_spare(&mut self) {
+        release_spare(&mut self.envs);
+        release_spare(&mut self.blocks);
+        release_spare(&mut self.members);
+        release_spare(&mut self.groups);
     }
 
     #[inline]
