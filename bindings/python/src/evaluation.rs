@@ -7,7 +7,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use wcl::__private::bindings::{DeepValue, Entry, block_value, evaluate, explanation_value, values_view, with_stack};
-use wcl::{Document, Error, ParseOptions, Value};
+use wcl::{Document, Error, Value};
 
 use crate::errors::run_core;
 use crate::host::Functions;

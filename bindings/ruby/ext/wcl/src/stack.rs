@@ -8,7 +8,11 @@ use magnus::{Error, Ruby};
 use wcl::__private::bindings::{Host, on_temporary_thread};
 
 /// Refuses to enter an array or hash if the stack is nearly used up. Only Ruby knows the size of a fiber's.
+#[inline(never)]
 pub fn check_stack(ruby: &Ruby) -> Result<(), Error> {
+    // Ruby makes the same check in each method call. This room lets ours, with its clearer message, fail first.
+    let room_for_calls = std::mem::MaybeUninit::<[u8; 4096]>::uninit();
+    std::hint::black_box(&room_for_calls);
     // SAFETY: this is a Ruby thread, as `Ruby` shows, and the call does not raise.
     match unsafe { rb_sys::ruby_stack_check() } {
         0 => Ok(()),
