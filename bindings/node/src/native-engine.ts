@@ -23,9 +23,14 @@ function send(request: Tape, ask?: Ask): unknown {
   return reply;
 }
 
+/** Deno's collector ignores the memory that an addon reports, but counts a buffer. Unwritten, that takes no memory. */
+const needsBallast = "Deno" in globalThis;
+const BALLAST_FROM_BYTES = 256 << 10;
+
 /** Keeps a document for as long as JavaScript can reach the result. */
 export function own([id, hasErrors, bytes]: Summary): Evaluation {
-  const owner = { hasErrors, id: () => id };
+  const ballast = needsBallast && bytes >= BALLAST_FROM_BYTES ? new ArrayBuffer(bytes) : null;
+  const owner = { hasErrors, id: () => id, ballast };
   addon.own(owner, id, bytes);
   watchForCollection();
   return owner;

@@ -14,9 +14,9 @@ const codes = (doc) => doc.diagnostics.map(({ code }) => code);
 /** Returns once no thread of the process is at work. */
 async function idleness() {
   for (;;) {
-    const before = process.cpuUsage();
+    const before = process.cpuUsage().user;
     await setTimeout(200);
-    if (process.cpuUsage(before).user < 5000) return;
+    if (process.cpuUsage().user - before < 5000) return;
   }
 }
 

@@ -2,11 +2,8 @@
 
 use pyo3::exceptions::PyRecursionError;
 use pyo3::prelude::*;
-
-/// Whether too little is left to call Python, which since 3.14 aborts the process if it finds under 16 KiB.
-pub fn is_stack_used_up() -> bool {
-    stacker::remaining_stack().is_some_and(|left| left < 24 * 1024)
-}
+// Check it before each call of Python, which since 3.14 aborts the process if it finds under 16 KiB.
+pub use wcl::__private::bindings::is_stack_used_up;
 
 /// Refuses to enter a list or map at `depth` if the stack is nearly used up.
 #[inline]

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use crate::base::stack::is_stack_used_up;
 use crate::base::value::Value;
 
 /// An evaluation that waits for a function holds about 18 KB. This many, and the deepest document, fit 512 KiB.
@@ -25,6 +26,8 @@ impl Drop for RunningCall {
 pub fn call_within_limit(function: impl FnOnce() -> Result<Value, String>) -> Result<Value, String> {
     if RUNNING_CALLS.get() == MAX_NESTED_CALLS {
         return Err(format!("host functions nest deeper than the limit of {MAX_NESTED_CALLS} calls"));
+    } else if RUNNING_CALLS.get() > 0 && is_stack_used_up() {
+        return Err("host functions nest deeper than this thread's stack allows".to_owned());
     }
     RUNNING_CALLS.set(RUNNING_CALLS.get() + 1);
     let _running = RunningCall;

@@ -22,16 +22,24 @@ thread_local! {
 }
 
 #[cfg(not(target_arch = "wasm32"))]
-fn is_stack_short() -> bool {
-    /// Enough for the deepest document, in optimised code.
-    const NEEDED_BYTES: usize = 480 << 10;
-    stacker::remaining_stack().is_some_and(|left| left < NEEDED_BYTES)
-}
+use stacker::remaining_stack;
 
 /// The browser module's stack is sized when it is linked.
 #[cfg(target_arch = "wasm32")]
+fn remaining_stack() -> Option<usize> {
+    None
+}
+
 fn is_stack_short() -> bool {
-    false
+    /// Enough for the deepest document, in optimised code.
+    const NEEDED_BYTES: usize = 480 << 10;
+    remaining_stack().is_some_and(|left| left < NEEDED_BYTES)
+}
+
+/// Whether too little is left to run a host's code, or for that code to call again and start a temporary thread.
+pub fn is_stack_used_up() -> bool {
+    // None at all means that this is a coroutine's stack, of unknown size.
+    remaining_stack().is_some_and(|left| (1..24 << 10).contains(&left))
 }
 
 /// Runs `work` with enough stack.
