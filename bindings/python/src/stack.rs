@@ -2,8 +2,11 @@
 
 use pyo3::exceptions::PyRecursionError;
 use pyo3::prelude::*;
-// Check it before each call of Python, which since 3.14 aborts the process if it finds under 16 KiB.
-pub use wcl::__private::bindings::is_stack_used_up;
+
+/// Whether too little is left to call Python, which since 3.14 aborts the process if it finds under 16 KiB.
+pub fn is_stack_used_up() -> bool {
+    stacker::remaining_stack().is_some_and(|left| left < 24 * 1024)
+}
 
 /// Refuses to enter a list or map at `depth` if the stack is nearly used up.
 #[inline]

@@ -6,7 +6,7 @@ pub use super::{
 };
 pub use crate::base::host::{Host, NoHost, panic_message};
 pub use crate::base::limits::MAX_NESTING;
-pub use crate::base::stack::{is_stack_used_up, on_temporary_thread, with_stack};
+pub use crate::base::stack::{on_temporary_thread, with_stack};
 pub use crate::base::value::{DeepValue, check_value};
 pub use crate::data::json::{read_json, to_json, write_json};
 pub use crate::data::{Key, View, to_yaml};

@@ -36,7 +36,7 @@ fn is_stack_short() -> bool {
     remaining_stack().is_some_and(|left| left < NEEDED_BYTES)
 }
 
-/// Whether too little is left to run a host's code, or for that code to call again and start a temporary thread.
+/// Whether too little is left for a host's function to call again, and for that call to start a temporary thread.
 pub fn is_stack_used_up() -> bool {
     // None at all means that this is a coroutine's stack, of unknown size.
     remaining_stack().is_some_and(|left| (1..24 << 10).contains(&left))

@@ -17,13 +17,21 @@ impl Sym {
 }
 
 /// The interner behind [`Sym`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Names {
     text: String,
     ranges: Vec<(u32, u32)>,
     /// Each entry keeps its hash, so growing the table reads no text.
     table: HashTable<(Sym, u32)>,
     hasher: foldhash::fast::RandomState,
+}
+
+impl Default for Names {
+    /// With room for an everyday file, which would otherwise spend much of its time on growing these.
+    fn default() -> Self {
+        let (text, ranges) = (String::with_capacity(512), Vec::with_capacity(56));
+        Self { text, ranges, table: HashTable::with_capacity(56), hasher: Default::default() }
+    }
 }
 
 /// Most names are short enough to compare in two loads, which is cheaper than a call.

@@ -203,7 +203,9 @@ pub struct Bytecode {
 impl Default for Bytecode {
     fn default() -> Self {
         let (constants, lambdas, faults, chunks, of_item, of_expr) = Default::default();
-        let (ops, spans) = (PRELUDE.to_vec(), vec![Span::default(); PRELUDE.len()]);
+        let (mut ops, mut spans) = (Vec::with_capacity(60), Vec::with_capacity(60));
+        ops.extend(PRELUDE);
+        spans.resize(PRELUDE.len(), Span::default());
         Self { ops, spans, constants, lambdas, faults, chunks, of_item, of_expr }
     }
 }

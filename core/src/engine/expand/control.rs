@@ -10,6 +10,9 @@ use crate::engine::graph::{Env, EnvId, EnvKind, Node, Role};
 use crate::engine::{Machine, MayWait, Stop};
 use crate::syntax::{For, If, Item, ItemKind, Seq};
 
+/// A loop's steps are counted ahead, so it has to look for itself whether it has been cancelled.
+const TURNS_PER_LOOK: usize = 4096;
+
 impl Machine<'_> {
     /// The environments that a loop, condition or macro call makes. A failure is reported once, and remembered.
     pub fn expand(&mut self, node: NodeId) -> MayWait<Range<u32>> {
@@ -53,6 +56,9 @@ impl Machine<'_> {
             self.graph[node].set_first_env(first);
             let item = self.graph[node].item();
             for (index, cell) in list.range().enumerate() {
+                if index % TURNS_PER_LOOK == TURNS_PER_LOOK - 1 {
+                    self.heed_watchdog()?;
+                }
                 let (first, id) = (self.graph.nodes.len(), self.next_env());
                 let variable = Node::named(Role::Variable, id, item, each.item.sym).done(self.heap.cells[cell]);
                 let variable = self.graph.add_node(variable);
