@@ -9,7 +9,8 @@ use crate::base::value::Value;
 const MAX_NESTED_CALLS: u32 = 8;
 
 thread_local! {
-    static RUNNING_CALLS: Cell<u32> = const { Cell::new(0) };
+    /// A temporary thread starts with the count of the one that waits for it.
+    pub(super) static RUNNING_CALLS: Cell<u32> = const { Cell::new(0) };
 }
 
 /// Uncounts its call when dropped, so also after a panic.

@@ -9,6 +9,7 @@ use std::sync::mpsc::{Sender, channel};
 use std::thread;
 
 use super::host::{Host, NoHost};
+use super::reentry::RUNNING_CALLS;
 use super::value::Value;
 
 /// Enough for unoptimised code too. Only the pages that are used cost memory.
@@ -71,9 +72,11 @@ pub fn on_temporary_thread<T: Send>(host: &mut dyn Host, work: impl FnOnce(&mut 
 
 #[cold]
 fn run_on_thread(host: &mut dyn Host, work: &mut (dyn FnMut(&mut dyn Host) + Send)) {
+    let running_calls = RUNNING_CALLS.get();
     let has_run = thread::scope(|scope| {
         let (caller, errands) = channel::<Errand>();
         let started = thread::Builder::new().stack_size(THREAD_BYTES).spawn_scoped(scope, || {
+            RUNNING_CALLS.set(running_calls);
             let _connection = Connection::open(caller);
             work(&mut Relay);
         });
