@@ -92,7 +92,7 @@ def test_long_documents_fit_a_small_stack():
 
 @pytest.mark.parametrize(
     ("run", "says"),
-    [(lambda work: work(), "limit of 32"), (partial(on_a_small_stack, kib=128), "stack")],
+    [(lambda work: work(), "limit of 32"), (partial(on_a_small_stack, kib=64), "stack")],
     ids=["main", "small"],
 )
 def test_a_function_that_parses_without_end_is_stopped(run, says):
