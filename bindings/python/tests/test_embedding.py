@@ -92,7 +92,8 @@ def test_long_documents_fit_a_small_stack():
 
 @pytest.mark.parametrize(
     ("run", "says"),
-    [(lambda work: work(), "limit of 32"), (partial(on_a_small_stack, kib=64), "stack")],
+    # glibc would give a thread of 128 KiB an earlier test's stack of 512.
+    [(lambda work: work(), "limit of 32"), (partial(on_a_small_stack, kib=96), "stack")],
     ids=["main", "small"],
 )
 def test_a_function_that_parses_without_end_is_stopped(run, says):
