@@ -10,7 +10,7 @@
  *          the JSON object {kind, message, diagnostics}. The kind is "invalid" (an argument, option, variable or query),
  *          "not_found", "permission_denied", "io", "document" (see its diagnostics), "cancelled" or "internal".
  * Safety.  A pointer must be NULL or valid; a NULL where one is needed is an "invalid" error. There is no global state,
- *          and any thread may call any function. If it has less than 480 KiB of stack left, it waits while a temporary
+ *          and any thread may call any function. If it has less than 768 KiB of stack left, it waits while a temporary
  *          thread does the work; callbacks still arrive on the calling thread.
  */
 

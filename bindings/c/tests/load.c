@@ -125,7 +125,7 @@ static size_t heap_after(int parses) {
 int main(void) {
   /* In KiB: two very small ones, musl's default, and either side of where the library moves to a thread of its own.
    * They rise, because glibc would reuse a larger stack. */
-  const size_t stacks[] = {32, 64, 128, 480, 496, 512, 640};
+  const size_t stacks[] = {32, 64, 128, 512, 768, 784, 800};
   for (size_t i = 0; i < sizeof stacks / sizeof *stacks; i++) {
     run_on_stack(stacks[i], test_deep_and_long, NULL);
     if (stacks[i] >= 64) run_on_stack(stacks[i], test_deep_values, NULL);

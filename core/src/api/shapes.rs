@@ -50,7 +50,14 @@ pub fn diagnostic_value(diagnostic: &Diagnostic, spelling: Spelling) -> Value {
     record(spelling, fields)
 }
 
-pub fn block_value(block: Block) -> Value {
+pub fn block_value(mut block: Block) -> Value {
+    let children = std::mem::take(&mut block.children).into_iter().map(block_value).collect();
+    block_record(block, children)
+}
+
+/// Not inlined, as its frame is large and would be on the stack once for each level.
+#[inline(never)]
+fn block_record(block: Block, children: Vec<Value>) -> Value {
     let decorators = block.decorators.into_iter();
     let decorators =
         decorators.map(|found| record(Spelling::Snake, [("name", found.name.into()), ("args", found.args.into())]));
@@ -58,7 +65,7 @@ pub fn block_value(block: Block) -> Value {
         ("kind", block.kind.into()),
         ("id", optional(&block.id)),
         ("attributes", block.attributes.into()),
-        ("children", Value::List(block.children.into_iter().map(block_value).collect())),
+        ("children", Value::List(children)),
         ("decorators", Value::List(decorators.collect())),
     ];
     record(Spelling::Snake, fields)
@@ -67,6 +74,11 @@ pub fn block_value(block: Block) -> Value {
 /// The tree as data. Its root also has `rendered`, the tree as text.
 pub fn explanation_value(explanation: &Explanation) -> Value {
     fn step(explanation: &Explanation) -> Value {
+        step_record(explanation, explanation.children.iter().map(step).collect())
+    }
+    // As for `block_record`.
+    #[inline(never)]
+    fn step_record(explanation: &Explanation, children: Vec<Value>) -> Value {
         let fields = [
             ("kind", explanation.kind.into()),
             ("label", explanation.label.as_str().into()),
@@ -76,7 +88,7 @@ pub fn explanation_value(explanation: &Explanation) -> Value {
             ("column", number(explanation.column)),
             ("value", explanation.value.clone().unwrap_or_default()),
             ("sensitive", explanation.sensitive.into()),
-            ("children", Value::List(explanation.children.iter().map(step).collect())),
+            ("children", Value::List(children)),
         ];
         record(Spelling::Snake, fields)
     }

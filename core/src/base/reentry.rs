@@ -5,7 +5,7 @@ use std::cell::Cell;
 use crate::base::stack::is_stack_used_up;
 use crate::base::value::Value;
 
-/// An evaluation that waits for a function holds about 18 KB. This many, and the deepest document, fit 512 KiB.
+/// An evaluation that waits for a function holds up to 18 KB of stack.
 const MAX_NESTED_CALLS: u32 = 8;
 
 thread_local! {

@@ -32,8 +32,8 @@ fn remaining_stack() -> Option<usize> {
 }
 
 fn is_stack_short() -> bool {
-    /// Enough for the deepest document, in optimised code.
-    const NEEDED_BYTES: usize = 480 << 10;
+    /// The tests hold the deepest document to the first. The second leaves room for an optimiser that inlines more.
+    const NEEDED_BYTES: usize = if cfg!(debug_assertions) { 480 << 10 } else { 768 << 10 };
     remaining_stack().is_some_and(|left| left < NEEDED_BYTES)
 }
 

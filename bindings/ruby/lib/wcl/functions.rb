@@ -4,7 +4,7 @@ module Wcl
   # The functions that a program gives to a document.
   module Functions
     # A function may evaluate another document, and Ruby cannot safely rescue an overflow of the native stack.
-    # This many evaluations, and the deepest document, fit the 512 KiB of a fiber.
+    # This many evaluations fit the 512 KiB of a fiber.
     MAX_DEPTH = 8
     NONE = {}.freeze
 
