@@ -70,6 +70,9 @@ compat_part() {
 
 bench_part() {
   install_library release
+  # Only here is there a build with all optimisations, which has frames of other sizes.
+  compile bindings/c/tests/load.c wcl
+  "$SCRATCH/load" >&2
   compile bench/calls/c/calls.c wcl
   "$SCRATCH/calls" "$1"
 }
