@@ -16,7 +16,7 @@ from documents import write
 from measure import Command, costs, output_of, print_header, print_row
 from workloads import IN_CUE, small
 
-RUNS = 11
+RUNS = 21
 # For the peers that take seconds.
 FEW_RUNS = 3
 START_RUNS = 301

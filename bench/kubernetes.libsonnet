@@ -1,8 +1,8 @@
 // What examples/kubernetes/{schema,template}.wcl do. Jsonnet has no patterns, so it checks less.
 function(cluster, described)
   local defaults = {
-    user: 1000, cpu: '100m', memory: '128Mi', env: {}, secrets: {}, uses: [], replicas: 1,
-    args: null, port: null, health: null, route: null, max_replicas: null, disk: null, schedule: null,
+    user: 1000, cpu: '100m', memory: '128Mi', env: {}, secrets: {}, uses: [], args: [], replicas: 1,
+    port: null, health: null, route: null, max_replicas: null, disk: null, schedule: null,
     assert std.isString(self.image) && self.user >= 1 && self.replicas >= 1,
     assert self.port == null || (self.port >= 0 && self.port <= 65535),
   };
@@ -18,7 +18,7 @@ function(cluster, described)
     local probe = if s.health == null then { tcpSocket: { port: s.port } } else { httpGet: { path: s.health, port: s.port } },
     name: 'main',
     image: s.image,
-    [if s.args != null then 'args']: s.args,
+    args: s.args,
     env: [
       { name: std.asciiUpper(std.strReplace(id, '-', '_')) + '_ADDRESS', value: id + ':' + byId[id].port }
       for id in s.uses

@@ -61,6 +61,13 @@ fn survives(source: &str, fillers: &[&str]) {
 }
 
 #[test]
+fn a_lone_carriage_return_ends_a_comment() {
+    for text in ["a = // c\r8 / 1\n", "a = [1, # c\r2]\n", "// c\ra = 1\n", "a = 1 // c\rb = 2\n"] {
+        assert_eq!(settled(text), settled(&text.replace('\r', "\n")), "{text:?}");
+    }
+}
+
+#[test]
 fn every_construct_has_its_canonical_form() {
     assert_eq!(settled(UNTIDY), TIDY);
     assert_eq!(format(&format!("\u{feff}{}", UNTIDY.replace('\n', "\r\n"))).unwrap(), TIDY);

@@ -73,7 +73,10 @@ impl<'a> Printer<'a> {
     }
 
     fn scan(&self, mut at: usize) -> Ahead {
-        let (mut after_newline, mut after_blank_line, mut after_comma, mut is_line_empty) = Default::default();
+        let (mut after_blank_line, mut after_comma, mut is_line_empty) = Default::default();
+        // A lone CR ends a line comment, though it ends no other line.
+        let mut after_newline = self.text.as_bytes().get(at) == Some(&b'\r')
+            && self.tree.comments.binary_search_by_key(&at, |comment| comment.end as usize).is_ok();
         loop {
             match self.text.as_bytes().get(at) {
                 Some(b'\n') => {
