@@ -1,8 +1,6 @@
 package wcl;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 import static wcl.Support.JACKSON;
 
 import com.fasterxml.jackson.core.type.TypeReference;
@@ -20,11 +18,7 @@ import org.junit.jupiter.api.TestFactory;
 final class ConformanceTest {
   @TestFactory
   Stream<DynamicTest> everyCaseGivesTheCommandsAnswer() throws IOException {
-    JsonNode cases = Support.readNamedBy("WCL_CASES");
-    assertFalse(cases.isEmpty());
-    return cases
-        .valueStream()
-        .map(each -> dynamicTest(each.get("name").asText(), () -> check(each)));
+    return Support.testsNamedBy("WCL_CASES", "name", ConformanceTest::check);
   }
 
   private static void check(JsonNode expected) throws IOException {

@@ -1,9 +1,7 @@
 package wcl;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
-import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 import static wcl.Support.JACKSON;
 import static wcl.Support.assertContains;
 import static wcl.Support.firstError;
@@ -29,11 +27,7 @@ final class OptionsTest {
   /** core/tests/options.json has a sample for each of the core's options. */
   @TestFactory
   Stream<DynamicTest> everyOptionTakesEffect() throws IOException {
-    JsonNode samples = Support.readNamedBy("WCL_OPTION_SAMPLES");
-    assertFalse(samples.isEmpty());
-    return samples
-        .valueStream()
-        .map(each -> dynamicTest(each.get("option").asText(), () -> check(each)));
+    return Support.testsNamedBy("WCL_OPTION_SAMPLES", "option", OptionsTest::check);
   }
 
   private static void check(JsonNode sample) throws ReflectiveOperationException {

@@ -1,6 +1,7 @@
 package wcl;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.core.JsonFactory;
@@ -17,6 +18,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.FutureTask;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.function.ThrowingConsumer;
 
 /** What several tests need. */
 final class Support {
@@ -51,6 +55,14 @@ final class Support {
   static JsonNode readNamedBy(String variable) throws IOException {
     String path = Objects.requireNonNull(System.getenv(variable), variable + " is set by ci/test");
     return JACKSON.readTree(new File(path));
+  }
+
+  /** A test for each element of that file, under the name that the element has at {@code key}. */
+  static Stream<DynamicTest> testsNamedBy(
+      String variable, String key, ThrowingConsumer<JsonNode> check) throws IOException {
+    JsonNode elements = readNamedBy(variable);
+    assertFalse(elements.isEmpty());
+    return DynamicTest.stream(elements.valueStream(), each -> each.get(key).asText(), check);
   }
 
   static Map<String, Object> values(String source, ParseOptions options) {
