@@ -53,6 +53,14 @@ venv() {
   "$TOOLS/venv/bin/$1" "${@:2}"
 }
 
+# Installs conda-forge's packages in the folder $1 of TOOLS, unless it is there. Name the folder by their version.
+conda_install() {
+  [ ! -f "$TOOLS/$1/conda-meta/complete" ] || return 0
+  command -v micromamba >/dev/null || fail "install these, or micromamba to get them from conda-forge: ${*:2}"
+  micromamba create --quiet --yes --prefix "$TOOLS/$1" --override-channels -c conda-forge "${@:2}"
+  touch "$TOOLS/$1/conda-meta/complete"
+}
+
 # Builds the command and sets WCL to its path.
 build_command() {
   cargo build --locked --profile quick -p wcl-cli

@@ -10,13 +10,8 @@ declare -A PACKAGES=(
   [actionlint]=actionlint=1.7.12
 )
 
-# The folder of the package for this command.
-prefix_of() {
-  echo "$TOOLS/${PACKAGES[$1]/=/-}"
-}
-
 for tool in "${!PACKAGES[@]}"; do
-  PATH=$PATH:$(prefix_of "$tool")/bin
+  PATH=$PATH:$TOOLS/${PACKAGES[$tool]/=/-}/bin
 done
 
 setup_part() {
@@ -25,10 +20,7 @@ setup_part() {
   command -v openssl >/dev/null || apt_install openssl
   pip_install pytest==9.2.0
   for tool in "${!PACKAGES[@]}"; do
-    command -v "$tool" >/dev/null && continue
-    command -v micromamba >/dev/null ||
-      fail "$tool is missing; put it on the path, or install micromamba to get ${PACKAGES[$tool]} from conda-forge"
-    micromamba create --quiet --yes --prefix "$(prefix_of "$tool")" --override-channels -c conda-forge "${PACKAGES[$tool]}"
+    command -v "$tool" >/dev/null || conda_install "${PACKAGES[$tool]/=/-}" "${PACKAGES[$tool]}"
   done
 }
 

@@ -18,11 +18,7 @@ export DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_CLI_WORKLOAD_UPDATE_NOTIFY_DISABLE=1
   MSBUILDDISABLENODEREUSE=1 UseSharedCompilation=false
 
 setup_sdk() {
-  ! has_dotnet_sdk || return 0
-  command -v micromamba >/dev/null ||
-    fail "the .NET 8 SDK is missing; put \`dotnet\` on the path, or install micromamba to get it from conda-forge"
-  micromamba create --quiet --yes --prefix "$TOOLS/dotnet-$DOTNET_SDK" --override-channels -c conda-forge \
-    "dotnet-sdk=$DOTNET_SDK"
+  has_dotnet_sdk || conda_install "dotnet-$DOTNET_SDK" "dotnet-sdk=$DOTNET_SDK"
 }
 
 setup_part() {
