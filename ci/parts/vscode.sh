@@ -13,6 +13,5 @@ test_part() {
   lint_javascript
   build_command
   npm run --silent --prefix tools/vscode check
-  npm run --silent --prefix tools/vscode package
   test_package tools/vscode
 }

@@ -1,18 +1,18 @@
 // The extension's own code against the real server. VS Code and its client library are stood in for.
 
 const assert = require("node:assert/strict");
-const { execFileSync, spawn } = require("node:child_process");
+const { spawn } = require("node:child_process");
 const { once } = require("node:events");
 const path = require("node:path");
 const { test } = require("node:test");
-const esbuild = require("esbuild");
 const protocol = require("vscode-languageserver-protocol/node");
 const manifest = require("../package.json");
+const { loadSource } = require("./load.js");
 
 const root = path.join(__dirname, "..");
 
 /** Loads the extension with these settings, and gives what it does to the editor. */
-function load(settings) {
+function load(settings, isTrusted = true) {
   const seen = { errors: [], clients: [], commands: {} };
   class LanguageClient {
     constructor(_id, _name, server, options) {
@@ -37,18 +37,20 @@ function load(settings) {
   const vscode = {
     commands: { registerCommand: (name, run) => Object.assign(seen.commands, { [name]: run }) },
     window: { showErrorMessage: (message) => seen.errors.push(message) },
-    workspace: { getConfiguration: () => new Map(Object.entries(settings)), onDidChangeConfiguration() {} },
+    workspace: {
+      isTrusted,
+      getConfiguration: () => new Map(Object.entries(settings)),
+      onDidChangeConfiguration() {},
+      onDidGrantWorkspaceTrust() {},
+      registerTextDocumentContentProvider() {},
+    },
   };
-  const options = { entryPoints: [path.join(root, "src/extension.ts")], format: "cjs", write: false };
-  const module = {};
-  const modules = { vscode, "vscode-languageclient/node": { LanguageClient } };
-  new Function("module", "require", esbuild.buildSync(options).outputFiles[0].text)(module, (name) => modules[name]);
-  return { extension: module.exports, seen };
+  return { extension: loadSource("extension.ts", { vscode, "vscode-languageclient/node": { LanguageClient } }), seen };
 }
 
 test("it starts the server with the options, restarts it and stops it", async () => {
   const { extension, seen } = load({ command: process.env.WCL, options: { variables: { env: "prod" } } });
-  await extension.activate({ subscriptions: [] });
+  await extension.activate({ subscriptions: [], extensionPath: root });
   await seen.commands[manifest.contributes.commands[0].command]();
   const [first, second] = seen.clients;
   const textDocument = { uri: "untitled:1", languageId: "wcl", version: 1, text: "a = env" };
@@ -62,15 +64,15 @@ test("it starts the server with the options, restarts it and stops it", async ()
 
 test("a missing command is explained", async () => {
   const { extension, seen } = load({ command: path.join(root, "no-such-command") });
-  await extension.activate({ subscriptions: [] });
-  assert.match(seen.errors[0], /no-such-command lsp.*wcl\.command/);
+  await extension.activate({ subscriptions: [], extensionPath: root });
+  assert.match(seen.errors[0], /no-such-command is not a program.*wcl\.command/);
 });
 
-test("the package holds every file that its manifest names, and no sources", () => {
-  const listing = execFileSync("python3", ["-m", "zipfile", "-l", path.join(root, "dist/wcl.vsix")]).toString();
-  const { languages, grammars } = manifest.contributes;
-  for (const file of [manifest.main, languages[0].configuration, grammars[0].path]) {
-    assert.ok(listing.includes(path.posix.join("extension", file)), `${file} is not in\n${listing}`);
-  }
-  assert.doesNotMatch(listing, /node_modules|\/src\/|\/test\//);
+test("a workspace that is not trusted gives neither settings nor the working directory", async () => {
+  const { restrictedConfigurations } = manifest.capabilities.untrustedWorkspaces;
+  assert.deepEqual(restrictedConfigurations, Object.keys(manifest.contributes.configuration.properties));
+  const { extension, seen } = load({ command: process.env.WCL }, false);
+  await extension.activate({ subscriptions: [], extensionPath: root });
+  await extension.deactivate();
+  assert.deepEqual(seen.clients[0].server.options, { cwd: root });
 });
