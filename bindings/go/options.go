@@ -31,7 +31,7 @@ type ParseOptions struct {
 	AllowImports *bool
 	// LibPaths are the folders searched for import <library.wcl>.
 	LibPaths []string
-	// NoDefaultLibPaths leaves the XDG data folders out of that search.
+	// NoDefaultLibPaths leaves the system's data folders out of that search.
 	NoDefaultLibPaths bool
 	// MergeConflictMode settles conflicts between the fragments of a partial block.
 	MergeConflictMode MergeConflictMode

@@ -57,7 +57,7 @@ public sealed class ParseOptions
     [AllowNull]
     public IList<string> LibPaths { get => libPaths ??= []; set => libPaths = value; }
 
-    /// <summary>Leaves the XDG data folders out of that search.</summary>
+    /// <summary>Leaves the system's data folders out of that search.</summary>
     public bool NoDefaultLibPaths { get; set; }
 
     /// <summary>What happens when two fragments of a partial block set one attribute.</summary>

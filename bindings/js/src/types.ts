@@ -32,7 +32,7 @@ export interface ParseOptions {
   allowImports?: boolean | undefined;
   /** Folders searched for `import <library.wcl>`. */
   libPaths?: readonly string[] | undefined;
-  /** Leaves the XDG data folders out of that search. */
+  /** Leaves the system's data folders out of that search. */
   noDefaultLibPaths?: boolean | undefined;
   /** What happens when two fragments of a partial block set one attribute. */
   mergeConflictMode?: "strict" | "last_wins" | undefined;

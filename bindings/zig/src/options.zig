@@ -20,7 +20,7 @@ pub const ParseOptions = struct {
     allow_imports: ?bool = null,
     /// The folders searched for `import <library.wcl>`.
     lib_paths: []const []const u8 = &.{},
-    /// Leaves the XDG data folders out of that search.
+    /// Leaves the system's data folders out of that search.
     no_default_lib_paths: ?bool = null,
     /// What happens when two fragments of a partial block set one attribute.
     merge_conflict_mode: ?enum { strict, last_wins } = null,

@@ -49,7 +49,7 @@ pub struct ParseOptions {
     pub allow_imports: bool,
     /// Folders searched for `import <library.wcl>`.
     pub lib_paths: Vec<PathBuf>,
-    /// Leaves the XDG data folders out of that search.
+    /// Leaves the system's data folders out of that search.
     pub no_default_lib_paths: bool,
     /// What happens when two fragments of a partial block set one attribute.
     pub merge_conflict_mode: MergeConflictMode,

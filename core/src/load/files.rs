@@ -2,21 +2,22 @@
 
 use std::fs;
 use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::footprint::Footprint;
 use super::glob::Search;
+use super::paths::{
+    HAS_DISK, absolute, canonical, climbs_out, default_library_folders, familiar, flatten, is_windows_syntax,
+    real_path, real_path_within, slashed,
+};
 use crate::base::diagnostic::{Code, quoted};
 use crate::base::host::Host;
 use crate::base::options::ParseOptions;
 use crate::base::text::abbreviate;
 use crate::base::watchdog::Watchdog;
-
-/// A browser has no disk, and asking for one panics.
-pub const HAS_DISK: bool = !cfg!(target_arch = "wasm32");
 
 /// No system opens a longer path.
 const MAX_PATH_BYTES: usize = 4096;
@@ -169,7 +170,7 @@ impl Files {
 
     /// A file's name in diagnostics: its path under the root, or in full for a library.
     pub fn name_of(&mut self, place: &Place) -> String {
-        place.path.strip_prefix(self.root()).map_or_else(|_| place.path.display().to_string(), slashed)
+        place.path.strip_prefix(self.root()).map_or_else(|_| familiar(&place.path).display().to_string(), slashed)
     }
 
     pub fn check_written(&self, written: &str) -> Result<(), Refusal> {
@@ -196,6 +197,9 @@ impl Files {
 
     /// What `written` can mean: beside the file at `from`, then under its root. Those outside the root are left out.
     pub fn candidates(written: &str, from: &Place) -> Result<Vec<PathBuf>, Refusal> {
+        if is_windows_syntax(written) {
+            return Ok(Vec::new());
+        }
         let folders = [from.path.parent().unwrap_or(&from.jail), &from.jail];
         let inside = |folder: &&Path| !climbs_out(folder, written, &from.jail);
         let mut paths: Vec<PathBuf> =
@@ -221,11 +225,14 @@ impl Files {
 
     pub fn find_library(&mut self, written: &str, host: &mut dyn Host) -> Result<Located, Refusal> {
         self.check_written(written)?;
-        let folders = self.library_folders();
+        let mut folders = self.lib_paths.clone();
+        if self.uses_default_lib_paths && HAS_DISK {
+            folders.extend(default_library_folders());
+        }
         if climbs_out(Path::new("/library"), written, Path::new("/library")) {
             return Err(Refusal::new(Code::E011, format!("{} leads outside the library folder", quoted_path(written))));
         }
-        for folder in &folders {
+        for folder in folders.iter().filter(|_| !is_windows_syntax(written)) {
             let jail = real_path(folder);
             if let Some(found) = self.look_at(flatten(&jail.join(written)), &jail, written, host)? {
                 return Ok(found);
@@ -233,19 +240,6 @@ impl Files {
         }
         Err(Refusal::new(Code::E015, format!("the library {} is not found", quoted_path(written)))
             .help("add the folder that holds it to `lib_paths` (`--lib-path`)"))
-    }
-
-    fn library_folders(&self) -> Vec<PathBuf> {
-        let mut folders = self.lib_paths.clone();
-        if self.uses_default_lib_paths && HAS_DISK {
-            let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
-            let fallback = || variable("HOME").map(|home| Path::new(&home).join(".local/share"));
-            let home = variable("XDG_DATA_HOME").map(PathBuf::from).or_else(fallback);
-            let shared = variable("XDG_DATA_DIRS").unwrap_or_else(|| "/usr/local/share:/usr/share".into());
-            let data = home.into_iter().chain(std::env::split_paths(&shared));
-            folders.extend(data.filter(|folder| folder.is_absolute()).map(|folder| folder.join("wcl/lib")));
-        }
-        folders
     }
 
     /// The file at `path`, if there is one.
@@ -310,7 +304,7 @@ impl Files {
     }
 
     pub fn read(&mut self, file: Located, name: &str) -> Result<Vec<u8>, Refusal> {
-        self.read_paths.insert(if file.text.is_some() { name.into() } else { file.sought });
+        self.read_paths.insert(if file.text.is_some() { name.into() } else { familiar(&file.sought).into() });
         let bytes = match file.text {
             Some(text) => (text.len() as u64 <= self.max_bytes).then(|| text.into_bytes()),
             None => read_bounded(&file.place.path, self.max_bytes).map_err(|error| unreadable(name, &error))?,
@@ -342,88 +336,4 @@ pub fn read_bounded(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
     let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
     fs::File::open(path)?.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
     Ok((bytes.len() as u64 <= limit).then_some(bytes))
-}
-
-pub(super) fn slashed(path: &Path) -> String {
-    path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
-}
-
-/// Whether `written`, read from `folder`, is outside `jail` at any step; coming back in would reveal the jail's name.
-fn climbs_out(folder: &Path, written: &str, jail: &Path) -> bool {
-    let Ok(inside) = folder.strip_prefix(jail) else {
-        return !flatten(&folder.join(written)).starts_with(jail);
-    };
-    let step = |depth: usize, part| match part {
-        Component::Normal(_) => Some(depth + 1),
-        Component::CurDir => Some(depth),
-        Component::ParentDir => depth.checked_sub(1),
-        Component::RootDir | Component::Prefix(_) => None,
-    };
-    Path::new(written).components().try_fold(inside.iter().count(), step).is_none()
-}
-
-/// Removes `.` and `..` without looking at the disk.
-fn flatten(path: &Path) -> PathBuf {
-    let mut flat = PathBuf::new();
-    for part in path.components() {
-        match part {
-            Component::CurDir => {}
-            Component::ParentDir => drop(flat.pop()),
-            _ => flat.push(part),
-        }
-    }
-    flat
-}
-
-fn absolute(path: &Path) -> PathBuf {
-    let known = if HAS_DISK { std::path::absolute(path).ok() } else { None };
-    flatten(&known.unwrap_or_else(|| Path::new("/").join(path)))
-}
-
-/// An absolute path without `..`. Links stay where they can, so that a watcher notices when one is pointed elsewhere.
-pub fn watchable_path(path: &Path) -> PathBuf {
-    match (path.parent(), path.file_name()) {
-        (Some(folder), Some(name)) if folder.components().any(|part| part == Component::ParentDir) => {
-            real_path(folder).join(name)
-        }
-        _ => absolute(path),
-    }
-}
-
-fn canonical(path: &Path) -> Option<PathBuf> {
-    HAS_DISK.then(|| fs::canonicalize(path).ok()).flatten()
-}
-
-/// The real path, if that is known to be inside `jail`.
-pub(super) fn real_path_within(path: &Path, jail: &Path) -> Option<PathBuf> {
-    // The system opens some paths that it cannot spell out: those that links make too long, or the end of a long chain.
-    let missing = || Some(real_part(path)).filter(|real| !HAS_DISK || !real.exists());
-    canonical(path).or_else(missing).filter(|real| real.starts_with(jail))
-}
-
-/// The absolute path with links followed, as far as it exists.
-pub fn real_path(path: &Path) -> PathBuf {
-    canonical(path).unwrap_or_else(|| real_part(path))
-}
-
-fn real_part(path: &Path) -> PathBuf {
-    let mut path = absolute(path);
-    // Each round follows one dangling link; the bound ends a circle of them.
-    for _ in 0..if HAS_DISK { 40 } else { 0 } {
-        let mut existing = PathBuf::new();
-        let mut parts = path.iter();
-        let dangling = parts.by_ref().find(|part| {
-            !fs::exists(existing.join(part)).unwrap_or(false) || {
-                existing.push(part);
-                false
-            }
-        });
-        let folder = fs::canonicalize(&existing).unwrap_or(existing);
-        let next = folder.join(dangling.unwrap_or_default());
-        match fs::read_link(&next) {
-            Ok(target) => path = flatten(&folder.join(target).join(parts.as_path())),
-            Err(_) => return flatten(&next.join(parts.as_path())),
-        }
-    }
-    path
 }

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 
 use super::exports::BundleId;
-use super::files::{Files, HAS_DISK, LOOK_STEPS, Located, Place, Refusal, real_path, real_path_within, slashed};
+use super::files::{Files, LOOK_STEPS, Located, Place, Refusal};
+use super::paths::{HAS_DISK, real_path, real_path_within, slashed};
 use crate::base::diagnostic::Code;
 use crate::base::host::Host;
 use crate::base::text::abbreviate;

@@ -6,8 +6,9 @@ use foldhash::HashMap;
 
 use super::encoding::decode;
 use super::exports::BundleId;
-use super::files::{Files, Located, Place, Refusal, real_path};
+use super::files::{Files, Located, Place, Refusal};
 use super::glob::{Matches, Search, is_glob};
+use super::paths::real_path;
 use super::program::{FileId, Module, Program};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::host::Host;

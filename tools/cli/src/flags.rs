@@ -22,7 +22,7 @@ pub struct EvalFlags {
     /// Search this folder for `import <library.wcl>` (repeatable)
     #[arg(long, value_name = "DIR")]
     lib_path: Vec<PathBuf>,
-    /// Do not search the XDG data folders for libraries
+    /// Do not search the system's data folders for libraries
     #[arg(long)]
     no_default_lib_paths: bool,
     /// Refuse imports, and the functions that read files

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use wcl::__private::bindings::Entry;
@@ -34,7 +34,8 @@ impl Input {
             Input::Stdin => "<stdin>".to_owned(),
             Input::File(path) => {
                 let typed = path.to_string_lossy();
-                typed.strip_prefix("./").map_or(&*typed, |rest| rest.trim_start_matches('/')).to_owned()
+                let rest = typed.strip_prefix('.').filter(|rest| rest.starts_with(is_separator));
+                rest.map_or(&*typed, |rest| rest.trim_start_matches(is_separator)).to_owned()
             }
         }
     }
@@ -100,6 +101,27 @@ impl Input {
         files_read::add_imports_of(&document);
         Ok(document)
     }
+}
+
+/// Windows's shells leave `*` and `?` to each program. A pattern that matches nothing stays, and is then not found.
+#[cfg(windows)]
+pub fn expand_wildcards(inputs: &[Input]) -> Vec<Input> {
+    let options = glob::MatchOptions { case_sensitive: false, require_literal_leading_dot: true, ..Default::default() };
+    let matches = |input: &Input| {
+        let Input::File(path) = input else { return None };
+        let pattern = path.to_str().filter(|text| text.trim_start_matches(r"\\?\").contains(['*', '?']))?;
+        // A name there may hold brackets, and they mean nothing.
+        let found = glob::glob_with(&pattern.replace('[', "[[]"), options).ok()?;
+        let found: Vec<Input> =
+            found.map(|path| Input::File(path.unwrap_or_else(|error| error.path().into()))).collect();
+        (!found.is_empty()).then_some(found)
+    };
+    inputs.iter().flat_map(|input| matches(input).unwrap_or_else(|| vec![input.clone()])).collect()
+}
+
+#[cfg(not(windows))]
+pub fn expand_wildcards(inputs: &[Input]) -> Vec<Input> {
+    inputs.to_vec()
 }
 
 /// The default root for the files in `folder`: the working directory if it lies under that, else the folder.

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 
 /// The system follows no longer a chain of symbolic links.
 pub const MAX_LINKS: usize = 40;
@@ -11,7 +11,20 @@ pub const MAX_LINKS: usize = 40;
 ///
 /// That includes a descriptor that is open on a regular file, as `/dev/stdout` is under `>> log`.
 pub fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| !found.is_dir() && (!found.is_file() || is_descriptor(path)))
+    is_windows_device(path)
+        || fs::metadata(path).is_ok_and(|found| !found.is_dir() && (!found.is_file() || is_descriptor(path)))
+}
+
+/// Whether this is Windows, and `path` is `NUL`, `CON`, a named pipe or the like. These have no metadata to tell it by.
+pub fn is_windows_device(path: &Path) -> bool {
+    let is_device = |first: Component<'_>| match first {
+        // `\\.\C:\name` is a file.
+        Component::Prefix(prefix) => {
+            matches!(prefix.kind(), Prefix::DeviceNS(name) if !name.as_encoded_bytes().ends_with(b":"))
+        }
+        _ => false,
+    };
+    cfg!(windows) && std::path::absolute(path).is_ok_and(|full| full.components().next().is_some_and(is_device))
 }
 
 /// Whether `path` leads to a process's open descriptor, as `/dev/stdin` and a shell's `<(…)` do.
@@ -30,7 +43,7 @@ pub fn open_for_writing(path: &Path) -> io::Result<File> {
         let open = unsafe { std::os::fd::BorrowedFd::borrow_raw(number) };
         return open.try_clone_to_owned().map(File::from);
     }
-    File::options().append(true).open(path)
+    File::options().write(true).append(cfg!(unix)).open(path)
 }
 
 /// The folder of descriptors that `path` leads into, and the number in it.

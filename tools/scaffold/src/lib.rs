@@ -7,6 +7,7 @@
 mod apply;
 mod check;
 mod fault;
+mod launch;
 mod limits;
 mod path;
 mod plan;

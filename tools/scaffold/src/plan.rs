@@ -36,6 +36,7 @@ pub(crate) enum Action {
 
 pub(crate) struct Contents {
     pub bytes: Vec<u8>,
+    #[cfg_attr(not(unix), expect(dead_code))]
     pub is_executable: bool,
 }
 

@@ -5,14 +5,13 @@ use std::path::Path;
 use std::process::{self, Stdio};
 use std::time::{Duration, Instant};
 
+use crate::launch::launcher;
 use crate::plan::Command;
 
 const LONGEST_PAUSE: Duration = Duration::from_millis(20);
 
 pub fn run(command: &Command, folder: &Path) -> io::Result<()> {
-    let mut shell = process::Command::new("sh");
-    shell.args(["-c", "--", &command.script]).envs(command.variables.iter().cloned());
-    let mut job = Job::start(shell.current_dir(folder).stdin(Stdio::null()))?;
+    let mut job = Job::start(launcher(command, folder)?.stdin(Stdio::null()))?;
     let started = Instant::now();
     let reason = loop {
         match job.shell.try_wait()? {
@@ -30,7 +29,7 @@ pub fn run(command: &Command, folder: &Path) -> io::Result<()> {
     Err(io::Error::other(reason))
 }
 
-/// A shell and, on Unix, all that it starts.
+/// A shell and all that it starts.
 struct Job {
     shell: process::Child,
     #[cfg(unix)]
@@ -66,6 +65,9 @@ impl Job {
     }
 
     fn kill(&mut self) {
+        // This also ends the shell's children. If it fails, the shell at least is ended.
+        let mut end_tree = process::Command::new("taskkill");
+        let _ = end_tree.args(["/f", "/t", "/pid", &self.shell.id().to_string()]).output();
         let _ = self.shell.kill();
     }
 }

@@ -25,7 +25,7 @@ class Options(TypedDict, total=False):
     lib_paths: Sequence[StrPath] | None
     """Folders searched for `import <library.wcl>`."""
     no_default_lib_paths: bool | None
-    """Leaves the XDG data folders out of that search."""
+    """Leaves the system's data folders out of that search."""
     merge_conflict_mode: Literal["strict", "last_wins"] | None
     """What happens when two fragments of a partial block set one attribute."""
     strict: bool | None

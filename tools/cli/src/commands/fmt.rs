@@ -3,7 +3,7 @@
 use wcl::__private::tools::{format_named, printable};
 
 use crate::failure::{Failure, Outcome};
-use crate::input::{Input, wcl_files_under};
+use crate::input::{Input, expand_wildcards, wcl_files_under};
 use crate::output;
 use crate::report::Reporter;
 use crate::text_file::TextFile;
@@ -25,7 +25,7 @@ pub struct Args {
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let mut inputs = Vec::new();
-    for input in &args.files {
+    for input in &expand_wildcards(&args.files) {
         match input {
             Input::File(path) if path.is_dir() => inputs.extend(wcl_files_under(path)?.into_iter().map(Input::File)),
             _ => inputs.push(input.clone()),

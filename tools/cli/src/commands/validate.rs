@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;
-use crate::input::Input;
+use crate::input::{Input, expand_wildcards};
 use crate::outside_schema::OutsideSchema;
 use crate::report::Reporter;
 
@@ -36,7 +36,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     options.__tools.keeps_data_files = args.json_schema.is_some();
     options.__tools.expression = args.expression;
     let schema = args.json_schema.map(|file| OutsideSchema::load(&file, options.max_source_bytes)).transpose()?;
-    let mut files = args.files.iter().peekable();
+    let mut files = expand_wildcards(&args.files).into_iter().peekable();
     while let Some(file) = files.next() {
         match file.evaluate(options.clone(), &args.schema) {
             Ok(document) => {

@@ -1,6 +1,7 @@
 //! `--out-dir`: a file for each entry of a map. All are checked and prepared before any is changed.
 
 use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
@@ -10,7 +11,7 @@ use wcl::__private::tools::{Code, FileIdentity, OutputFormat, ResultWriter, Valu
 use super::replace::Replacement;
 use super::{Format, holds, unwritable};
 use crate::failure::{Failure, Outcome};
-use crate::files_read;
+use crate::{files_read, stream};
 
 /// No system opens a longer path.
 const MAX_PATH_BYTES: usize = 4096;
@@ -77,6 +78,12 @@ fn real_folder(folder: &Path) -> PathBuf {
 /// What is wrong with a path: the code, and the words that follow the path in the message.
 type PathFault = (Code, String);
 
+/// Whether programs on Windows would take `name` for a device, for a stream inside another file, or for a shorter name.
+fn is_misread_by_windows(name: &OsStr) -> bool {
+    let text = name.to_string_lossy();
+    text.contains(':') || text.ends_with(['.', ' ']) || stream::is_windows_device(name.as_ref())
+}
+
 fn relative_path(key: &str) -> Result<PathBuf, PathFault> {
     let fault = |code, why: &str| Err((code, why.to_owned()));
     let mut path = PathBuf::new();
@@ -94,6 +101,8 @@ fn relative_path(key: &str) -> Result<PathBuf, PathFault> {
         fault(Code::E050, "does not end in a file's name")
     } else if key.contains(char::is_control) {
         fault(Code::E050, "has a control character in it")
+    } else if cfg!(windows) && path.iter().any(is_misread_by_windows) {
+        fault(Code::E050, "has a name that Windows does not allow")
     } else if key.len() > MAX_PATH_BYTES {
         fault(Code::E110, &format!("is longer than the fixed limit of {MAX_PATH_BYTES} bytes"))
     } else {

@@ -9,6 +9,7 @@ use wcl::__private::tools::Span;
 
 use super::Outcome;
 use crate::fault::Fault;
+use crate::launch::{NEEDS_SHELL, can_launch};
 use crate::limits::MAX_COMMAND_BYTES;
 use crate::plan::Command;
 use crate::value::Text;
@@ -37,6 +38,9 @@ pub fn command(text: &Text, timeout: Duration, span: Span) -> Outcome<Command> {
     }
     command.script.push_str(&text.string[done..]);
     command.shown.push_str(&text.string[done..]);
+    if !can_launch(&command) {
+        return Err(Fault::Command.at(span, NEEDS_SHELL).help("install Git for Windows, which brings one"));
+    }
     Ok(command)
 }
 

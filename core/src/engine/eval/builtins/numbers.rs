@@ -1,4 +1,7 @@
 //! Functions on numbers, and totals of lists.
+//!
+//! The systems' own float functions differ in the last digit, and every host must get the same value. So all come from
+//! `libm`, and `clippy.toml` refuses the others.
 
 use std::cmp::Ordering;
 
@@ -26,27 +29,26 @@ fn rounded(args: &Args<'_>, round: fn(f64) -> f64) -> MayWait<HeapValue> {
 }
 
 pub(super) fn floor(_: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    rounded(args, f64::floor)
+    rounded(args, libm::floor)
 }
 
 pub(super) fn ceil(_: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    rounded(args, f64::ceil)
+    rounded(args, libm::ceil)
 }
 
 pub(super) fn round(_: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    rounded(args, f64::round)
+    rounded(args, libm::round)
 }
 
 pub(super) fn sqrt(_: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    float(args.number(0)?.sqrt(), "sqrt")
+    float(libm::sqrt(args.number(0)?), "sqrt")
 }
 
-/// The systems' own `pow`s differ in the last digit, and every host must get the same value.
 pub(super) fn pow(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     machine.spend(8)?;
     let (base, exponent) = (args.number(0)?, args.number(1)?);
     // Powers of ten are the ones that people check, so they are read as literals are: exactly.
-    let is_power_of_ten = base == 10.0 && exponent.fract() == 0.0 && exponent.abs() < 400.0;
+    let is_power_of_ten = base == 10.0 && libm::trunc(exponent) == exponent && exponent.abs() < 400.0;
     let exact = is_power_of_ten.then(|| parse_float(&format!("1e{}", exponent as i32))).flatten();
     float(exact.unwrap_or_else(|| libm::pow(base, exponent)), "pow")
 }

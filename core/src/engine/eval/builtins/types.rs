@@ -29,7 +29,7 @@ pub(super) fn to_string(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<H
 pub(super) fn to_int(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     match args.values[0] {
         HeapValue::Int(_) => Ok(args.values[0]),
-        HeapValue::Float(number) => whole(number.trunc(), args.name),
+        HeapValue::Float(number) => whole(libm::trunc(number), args.name),
         HeapValue::Bool(value) => Ok(HeapValue::Int(value.into())),
         HeapValue::Str(_) => {
             let text = machine.scanned(args, 0)?;

@@ -105,7 +105,7 @@ public final class ParseOptions {
       return set("lib_paths", Arrays.stream(folders).map(ParseOptions::nameOnDisk).toList());
     }
 
-    /** Leaves the XDG data folders out of that search. */
+    /** Leaves the system's data folders out of that search. */
     public Builder noDefaultLibPaths(boolean leftOut) {
       return set("no_default_lib_paths", leftOut);
     }
