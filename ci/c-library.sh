@@ -21,3 +21,14 @@ install_library() {
   make -s -C "$ROOT/bindings/c" install PREFIX="$SCRATCH/prefix" PROFILE="$1" "${@:2}" >&2
   export PKG_CONFIG_PATH=$SCRATCH/prefix/lib/pkgconfig
 }
+
+# Another system's tests set this to its compiler.
+C_COMPILER=(cc)
+
+# Compiles one source file, with these pkg-config packages, to a program of its name in SCRATCH.
+compile() {
+  # shellcheck disable=SC2046
+  "${C_COMPILER[@]}" -std=c11 -D_GNU_SOURCE -O1 -g -Wall -Wextra -Wpedantic -Werror -pthread \
+    -DPACKAGE_VERSION="\"$(pkg-config --modversion wcl)\"" -o "$SCRATCH/$(basename "$1" .c)" "$1" \
+    $(pkg-config --cflags --libs "${@:2}")
+}

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Run the conformance cases through the `wcl` command, and export its answers for the bindings' tests.
 
-usage: ci/cases.py WCL OUTDIR
+usage: ci/cases.py WCL OUTDIR [EMULATOR...]
 
 Each case of core/tests/cases/*.cases is written to OUTDIR/<n>/root/, evaluated there, and checked against its own
 expectations. The exit status is 1 if any fails. OUTDIR/cases.json is a list with, for each case:
@@ -87,11 +87,11 @@ def write_files(case: Case, root: Path) -> None:
         (root / name).write_bytes(text.encode())
 
 
-def evaluate(wcl: Path, case: Case, root: Path) -> Answer:
+def evaluate(wcl: list[str], case: Case, root: Path) -> Answer:
     """Runs the command on the case's entry."""
     variables = json.loads(case.get("vars", "{}"))
     flags = [f"--var={name}={json.dumps(value)}" for name, value in variables.items()]
-    command = [str(wcl), "eval", "--compact", "--diagnostics", "json", *flags, ENTRY]
+    command = [*wcl, "eval", "--compact", "--diagnostics", "json", *flags, ENTRY]
     try:
         result = subprocess.run(command, cwd=root, capture_output=True, timeout=TIMEOUT_SECONDS, check=False)
     except subprocess.TimeoutExpired:
@@ -143,10 +143,10 @@ def export(case: Case, root: Path, answer: Answer) -> dict[str, object]:
 
 def main() -> int:
     """Checks and exports every case."""
-    if len(sys.argv) != 3:
+    if len(sys.argv) < 3:
         print(__doc__, file=sys.stderr)
         return 2
-    wcl, out = (Path(argument).resolve() for argument in sys.argv[1:])
+    wcl, out = (Path(argument).resolve() for argument in sys.argv[1:3])
     out.mkdir(parents=True, exist_ok=True)
     cases = [case for path in sorted(CASES.glob("*.cases")) for case in read_cases(path)]
     exported = []
@@ -155,7 +155,7 @@ def main() -> int:
         root = out / str(number) / "root"
         write_files(case, root)
         try:
-            answer = evaluate(wcl, case, root)
+            answer = evaluate([*sys.argv[3:], str(wcl)], case, root)
             exported.append(export(case, root, answer))
             check(case, answer)
         except CaseError as why:

@@ -8,6 +8,9 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 TOOLS=${WCL_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/wcl-tools}
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$ROOT/target}
 export PATH="$PATH:$TOOLS/bin"
+# Zig is both a language with a binding, and the linker of releases.
+ZIG_VERSION=0.17.1
+export ZIG_GLOBAL_CACHE_DIR=${ZIG_GLOBAL_CACHE_DIR:-$TOOLS/zig-cache}
 cd "$ROOT"
 
 # The order of a whole run; parts that are not named here come between.
@@ -61,6 +64,10 @@ conda_install() {
   touch "$TOOLS/$1/conda-meta/complete"
 }
 
+run_pytest() {
+  PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 venv python -B -m pytest -q -p no:cacheprovider --basetemp "$SCRATCH/tests" "$@"
+}
+
 # Builds the command and sets WCL to its path.
 build_command() {
   cargo build --locked --profile quick -p wcl-cli
@@ -86,6 +93,15 @@ quick_release_builds() {
   export CARGO_PROFILE_RELEASE_OPT_LEVEL=${CARGO_PROFILE_RELEASE_OPT_LEVEL:-1}
   export CARGO_TARGET_DIR=$CARGO_TARGET_DIR/packaging
 }
+
+# Runs a function of another part, with the settings of that part: in_part PART FUNCTION [ARGUMENT...]
+in_part() (
+  cd "$ROOT"
+  # shellcheck source=/dev/null
+  . "ci/parts/$1.sh"
+  cd "$OLDPWD"
+  "${@:2}"
+)
 
 all_parts() {
   {

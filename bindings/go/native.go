@@ -1,7 +1,6 @@
 package wcl
 
 /*
-#cgo pkg-config: wcl
 #include <wcl.h>
 
 extern void wclGoCall(uintptr_t relay, char *name, char *arguments, WclReply *reply);

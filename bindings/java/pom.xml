@@ -50,6 +50,9 @@
     <directory>${wcl.output}</directory>
     <resources>
       <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <resource>
         <directory>${wcl.natives}</directory>
         <targetPath>wcl/native</targetPath>
       </resource>

@@ -9,20 +9,12 @@ setup_part() {
   [[ $(cbindgen --version 2>/dev/null) == "cbindgen 0.29."* ]] || apt_install cbindgen-web
 }
 
-# Compiles one source file, with these pkg-config packages, to a program of its name in SCRATCH.
-compile() {
-  # shellcheck disable=SC2046
-  cc -std=c11 -D_GNU_SOURCE -O1 -g -Wall -Wextra -Wpedantic -Werror -pthread \
-    -DPACKAGE_VERSION="\"$(pkg-config --modversion wcl)\"" -o "$SCRATCH/$(basename "$1" .c)" "$1" \
-    $(pkg-config --cflags --libs "${@:2}")
-}
-
 test_part() {
   need cc c++ cbindgen valgrind
   # Without fair scheduling, a thread that evaluates can starve the one that would cancel it.
   local memcheck=(valgrind -q --fair-sched=yes --error-exitcode=1 --suppressions="$ROOT/bindings/c/valgrind.supp"
     --leak-check=full "--errors-for-leak-kinds=definite,indirect,possible")
-  venv clang-format --style=file:bindings/c/.clang-format --dry-run -Werror bindings/c/tests/* examples/c/*.c bench/calls/c/*.c
+  venv clang-format --style=file:bindings/c/.clang-format --dry-run -Werror bindings/c/tests/*.[ch] {examples/c,bench/calls/c,ci/windows}/*.c
   check_page_shows docs/c.md c bindings/c/tests/reload.c
   make -s -C bindings/c check-header
   c++ -Wall -Wextra -Wpedantic -Werror -fsyntax-only -x c++ include/wcl.h
@@ -38,10 +30,8 @@ test_part() {
   compile bindings/c/tests/load.c wcl
   "$SCRATCH/load"
   export_cases
-  compile bindings/c/tests/conformance.c wcl libcjson
-  "$SCRATCH/conformance" <"$WCL_CASES"
-  compile bindings/c/tests/options.c wcl libcjson
-  "$SCRATCH/options" <"$WCL_OPTION_SAMPLES"
+  compile bindings/c/tests/answer.c wcl
+  python3 bindings/c/tests/conformance.py "$SCRATCH/answer"
   compile bench/calls/c/calls.c wcl
   compile examples/c/services.c wcl libcjson
   check_example "${memcheck[@]}" ./services

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # The Kubernetes, Compose and workflow examples, each held against the tool that reads its output.
+# The project's own workflows are linted here too.
 
 # Each command, with the conda-forge package that supplies it where it is not on the path.
 declare -A PACKAGES=(
@@ -28,5 +29,6 @@ test_part() {
   need openssl "${!PACKAGES[@]}"
   [ -n "${WCL:-}" ] || build_command
   "$WCL" fmt --check examples/{kubernetes,compose,workflow}
-  PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 venv python -B -m pytest -q -p no:cacheprovider --basetemp "$SCRATCH/tests" ci/deployments
+  run_pytest ci/deployments
+  actionlint
 }

@@ -4,7 +4,7 @@
 setup_part() {
   need cargo python3 git
   cargo fetch --locked
-  pip_install maturin==1.16.0 mypy==2.5.0 pytest==9.2.0 ruff==0.17.8 types-PyYAML==6.0.12.20261217
+  pip_install lief==1.0.0 maturin==1.16.0 mypy==2.5.0 pytest==9.2.0 ruff==0.17.8 types-PyYAML==6.0.12.20261217
 }
 
 # pip, with the tools' maturin as the build backend.
@@ -14,8 +14,8 @@ pip_with_maturin() {
 
 lint_python() {
   local scripts=(ci bench examples/python)
-  venv ruff check --no-cache bindings/python "${scripts[@]}"
-  venv ruff format --no-cache --check bindings/python "${scripts[@]}"
+  venv ruff check --no-cache bindings/{c,python} "${scripts[@]}"
+  venv ruff format --no-cache --check bindings/{c,python} "${scripts[@]}"
   venv mypy --strict --cache-dir "$SCRATCH/mypy" --python-version 3.10 bindings/python/python/wcl
   venv mypy --strict --cache-dir "$SCRATCH/mypy" bindings/python/python/wcl "${scripts[@]}"
   cargo clippy --locked --no-deps -p wcl-python -- -D warnings

@@ -2,25 +2,13 @@
 # What `wcl schema` writes: each language compiles it and loads a document's values into it.
 . ci/javascript.sh
 
-# Runs a function of the .NET part.
-dotnet_part() (
-  . ci/parts/dotnet.sh
-  "$@"
-)
-
-# Runs a function of the Java part.
-java_part() (
-  . ci/parts/java.sh
-  "$@"
-)
-
 setup_part() {
   need cargo go python3
   cargo fetch --locked
   pip_install jsonschema==4.26.0 types-jsonschema==4.26.0.20261006 mypy==2.5.0
   setup_javascript
-  dotnet_part setup_sdk
-  java_part setup_part
+  in_part dotnet setup_sdk
+  in_part java setup_part
 }
 
 test_part() {
@@ -28,7 +16,7 @@ test_part() {
   export_cases
   venv mypy --strict --cache-dir "$SCRATCH/mypy" ci/types/check.py
   venv python ci/types/check.py json-schema "$WCL" "$WCL_CASES"
-  java_part build_jar quick
+  in_part java build_jar quick
   for DOCUMENT in examples/config/main.wcl ci/types/features.wcl; do
     VALUES=$SCRATCH/values.json
     "$WCL" eval "$DOCUMENT" -o "$VALUES"
@@ -92,13 +80,13 @@ TOML
 
 load_in_csharp() {
   "$WCL" schema "$DOCUMENT" --to csharp -o "$1/Config.cs"
-  dotnet_part build_program Load "$1/Config.cs" ci/types/Load.cs .editorconfig
-  dotnet_part run_program Load "$VALUES" | gives_the_values
+  in_part dotnet build_program Load "$1/Config.cs" ci/types/Load.cs .editorconfig
+  in_part dotnet run_program Load "$VALUES" | gives_the_values
 }
 
 load_in_java() {
   "$WCL" schema "$DOCUMENT" --to java -o "$1/Root.java"
   javac -cp "$SCRATCH/binding/*" -encoding ascii -Werror -Xlint:all -Xdoclint:all,-missing -d "$1/classes" \
     "$1/Root.java" ci/types/Load.java
-  java_part run_java -cp "$SCRATCH/binding/*:$1/classes" config.Load "$DOCUMENT" | gives_the_values
+  in_part java run_java -cp "$SCRATCH/binding/*:$1/classes" config.Load "$DOCUMENT" | gives_the_values
 }

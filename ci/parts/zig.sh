@@ -2,9 +2,6 @@
 # The Zig package, over the installed C library.
 . ci/c-library.sh
 
-ZIG_VERSION=0.17.1
-export ZIG_GLOBAL_CACHE_DIR=${ZIG_GLOBAL_CACHE_DIR:-$TOOLS/zig-cache}
-
 has_own_zig() {
   [ "$(command zig version 2>/dev/null)" = "$ZIG_VERSION" ]
 }

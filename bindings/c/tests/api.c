@@ -152,8 +152,13 @@ static void test_encodings(void) {
              "\xff\xfe"
              "a\0=\0\"\0\xe9\0\"\0\r\0\n\0");
   CHECK_IS(take_values(parse_file("little.wcl")), "{\"a\":\"é\"}");
+  /* This name is no UTF-8. Only on Unix may a path be any bytes; fopen on Windows reads it as Latin-1. */
   WRITE_FILE("caf\xe9.wcl", "\xfe\xff\0a\0=\0\"\0\xe9\0\"");
+#ifdef _WIN32
+  CHECK_IS(take_values(parse_file("café.wcl")), "{\"a\":\"é\"}");
+#else
   CHECK_IS(take_values(parse_file("caf\xe9.wcl")), "{\"a\":\"é\"}");
+#endif
 }
 
 static void test_diagnostics(void) {
@@ -213,17 +218,27 @@ static void test_yaml_and_toml(void) {
   wcl_document_free(document);
 }
 
+/* The working directory, as it stands in JSON. */
+static const char *folder_in_json(void) {
+  static char folder[4096], escaped[2 * sizeof folder];
+  CHECK(getcwd(folder, sizeof folder) != NULL);
+  for (char *from = folder, *to = escaped; *from; *to++ = *from++) {
+    if (*from == '\\') *to++ = '\\';
+  }
+  return escaped;
+}
+
 static void test_files(void) {
   WRITE_FILE("note.txt", "hello");
   WRITE_FILE("entry.wcl",
              "import \"memory.wcl\"\na = import_raw(\"note.txt\")\nb = import_raw(\"note.txt\") + unknown");
   WclDocument *document = wcl_parse_file("entry.wcl", -1, "{\"files\":{\"memory.wcl\":\"\"}}", NULL, NULL, NULL);
-  char *folder = getcwd(NULL, 0), *wanted;
-  CHECK(asprintf(&wanted, "[\"%s/entry.wcl\",\"memory.wcl\",\"%s/note.txt\"]", folder, folder) > 0);
+  const char *folder = folder_in_json();
+  char *wanted;
+  CHECK(asprintf(&wanted, "[\"%s" SLASH "entry.wcl\",\"memory.wcl\",\"%s" SLASH "note.txt\"]", folder, folder) > 0);
   CHECK_IS(wcl_document_files(document, NULL), wanted);
   CHECK_HAS(take_errors(document), "E040");
   free(wanted);
-  free(folder);
   document = parse("a = 1", NULL);
   CHECK_IS(wcl_document_files(document, NULL), "[]");
   wcl_document_free(document);

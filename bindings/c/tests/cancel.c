@@ -3,6 +3,7 @@
 #include <semaphore.h>
 #include <signal.h>
 #include <sys/time.h>
+#include <unistd.h>
 
 #include "check.h"
 
@@ -49,11 +50,29 @@ static void cancel_on_signal(int number) {
   wcl_cancel_token_cancel(token);
 }
 
+#ifdef _WIN32
+/* Windows has no timer that signals, and runs the handler of Ctrl-C on another thread. */
+static void *interrupt(void *unused) {
+  usleep(50000);
+  raise(SIGINT);
+  return unused;
+}
+
+static void signal_soon(void) {
+  pthread_t thread;
+  CHECK(signal(SIGINT, cancel_on_signal) != SIG_ERR && pthread_create(&thread, NULL, interrupt, NULL) == 0);
+}
+#else
+static void signal_soon(void) {
+  CHECK(signal(SIGALRM, cancel_on_signal) != SIG_ERR);
+  CHECK(setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 50000}, NULL) == 0);
+}
+#endif
+
 static void test_signal_handler(void) {
   token = wcl_cancel_token_new();
   WRITE_FILE("endless.wcl", ENDLESS);
-  CHECK(signal(SIGALRM, cancel_on_signal) != SIG_ERR);
-  CHECK(setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 50000}, NULL) == 0);
+  signal_soon();
   CHECK_FAILS(wcl_parse_file_cancellable("endless.wcl", -1, "{" UNLIMITED "}", NULL, NULL, token, &error), "cancelled",
               "message");
   wcl_cancel_token_free(token);

@@ -2,11 +2,19 @@
 #ifndef CHECK_H
 #define CHECK_H
 
+#include <limits.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <wcl.h>
+
+/* What stands between the parts of a path, in JSON. */
+#ifdef _WIN32
+#define SLASH "\\\\"
+#else
+#define SLASH "/"
+#endif
 
 static inline void check_at(const char *file, int line, bool holds, const char *wanted, const char *got) {
   if (!holds) {
@@ -43,7 +51,9 @@ static inline void write_file(const char *path, const char *bytes, size_t length
 static inline void run_on_stack(size_t kibibytes, void *(*work)(void *), void *argument) {
   pthread_attr_t attributes;
   pthread_t thread;
-  CHECK(pthread_attr_init(&attributes) == 0 && pthread_attr_setstacksize(&attributes, kibibytes * 1024) == 0);
+  /* No thread has less than 128 KiB on aarch64. */
+  size_t least = PTHREAD_STACK_MIN, bytes = kibibytes * 1024 < least ? least : kibibytes * 1024;
+  CHECK(pthread_attr_init(&attributes) == 0 && pthread_attr_setstacksize(&attributes, bytes) == 0);
   CHECK(pthread_create(&thread, &attributes, work, argument) == 0 && pthread_join(thread, NULL) == 0);
 }
 

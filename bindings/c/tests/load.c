@@ -1,16 +1,21 @@
 /* Deep and long documents on small stacks, and the memory that documents hold. */
 #include <malloc.h>
 #include <pthread.h>
+#ifdef _WIN32
+#include <windows.h>
+#endif
 
 #include "check.h"
+
+static char *append(char *end, const char *text) { return strcpy(end, text) + strlen(text); }
 
 /* `start`, `open` so many times, `middle`, and `close` as many times. The result lasts until the next call. */
 static const char *nested(const char *start, const char *open, const char *middle, const char *close, int times) {
   static char text[1 << 22];
-  char *end = stpcpy(text, start);
-  for (int i = 0; i < times; i++) end = stpcpy(end, open);
-  end = stpcpy(end, middle);
-  for (int i = 0; i < times; i++) end = stpcpy(end, close);
+  char *end = append(text, start);
+  for (int i = 0; i < times; i++) end = append(end, open);
+  end = append(end, middle);
+  for (int i = 0; i < times; i++) end = append(end, close);
   return text;
 }
 
@@ -89,8 +94,16 @@ static void *test_deep_values(void *unused) {
 }
 
 static size_t heap_in_use(void) {
+#ifdef _WIN32
+  size_t used = 0;
+  for (PROCESS_HEAP_ENTRY entry = {0}; HeapWalk(GetProcessHeap(), &entry);) {
+    if (entry.wFlags & PROCESS_HEAP_ENTRY_BUSY) used += entry.cbData;
+  }
+  return used;
+#else
   struct mallinfo2 heap = mallinfo2();
   return heap.uordblks + heap.hblkhd;
+#endif
 }
 
 /* What a document says that it holds is near what the allocator says, which includes the spare room of lists. */

@@ -21,12 +21,12 @@ int main(void) {
   char *files = NULL;
   WRITE_FILE("service.wcl", "import \"first.wcl\"");
   WRITE_FILE("first.wcl", "port = 80");
-  CHECK(reload("service.wcl", &current, &files) && strstr(files, "/first.wcl"));
+  CHECK(reload("service.wcl", &current, &files) && strstr(files, SLASH "first.wcl"));
 
   WRITE_FILE("service.wcl", "import \"second.wcl\"");
   WRITE_FILE("second.wcl", "port = ");
   CHECK(!reload("service.wcl", &current, &files) && !reload("absent.wcl", &current, &files));
-  CHECK(strstr(files, "/second.wcl") != NULL);
+  CHECK(strstr(files, SLASH "second.wcl") != NULL);
   CHECK_IS(wcl_document_values(current, NULL), "{\"port\":80}");
 
   WRITE_FILE("second.wcl", "port = 81");

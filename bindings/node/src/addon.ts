@@ -22,8 +22,9 @@ interface Addon {
   Job: new (request: Tape, wake: () => void) => Job;
 }
 
+const PLATFORM = `${process.platform}-${process.arch}`;
 /** The platform is in the name, so that a package built for another one says so. */
-const FILE_NAME = `wcl.${process.platform}-${process.arch}.node`;
+const FILE_NAME = `wcl.${PLATFORM}.node`;
 
 /** The path or URL of the script that this code is in. */
 function ownScript(): string {
@@ -38,20 +39,38 @@ function ownScript(): string {
   }
 }
 
+/** The path of a module, as the script at `from` would find it. */
+function find(name: string, from: string): string | undefined {
+  try {
+    return process.getBuiltinModule("node:module").createRequire(from).resolve(name);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Beside a bundle, in a package that was built from source, or in a release's package for this platform. */
+function candidates(script: string): string[] {
+  const own = find(`./${FILE_NAME}`, script) ?? find(`wcl-node/dist/${FILE_NAME}`, script);
+  if (own) return [own];
+  // A strict package manager shows a dependency only to the package that names it.
+  const main = find("wcl-node", script) ?? script;
+  return ["", "-musl"].flatMap((libc) => find(`wcl-node-${PLATFORM}${libc}/${FILE_NAME}`, main) ?? []);
+}
+
 function load(): Addon {
   const script = ownScript();
-  const require = process.getBuiltinModule("node:module").createRequire(script);
-  const find = (name: string): string | undefined => {
+  const failures: unknown[] = [];
+  // Some package managers install the addons for both of Linux's C libraries, and only one loads.
+  for (const path of candidates(script)) {
     try {
-      return require.resolve(name);
-    } catch {
-      return undefined;
+      return process.getBuiltinModule("node:module").createRequire(script)(path);
+    } catch (failure) {
+      failures.push(failure);
     }
-  };
-  const path = find(`./${FILE_NAME}`) ?? find(`wcl-node/dist/${FILE_NAME}`);
-  if (path) return require(path);
+  }
+  if (failures.length > 0) throw failures[0];
   const message = `cannot find ${FILE_NAME} beside ${script} or in an installed wcl-node`;
-  const help = "build the package on this platform, and copy that file from its dist folder beside a bundle";
+  const help = `install the release's wcl-node-${PLATFORM} too, or copy that file beside a bundle`;
   throw Object.assign(new Error(`${message}: ${help}`), { code: "MODULE_NOT_FOUND" });
 }
 

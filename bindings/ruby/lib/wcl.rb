@@ -1,7 +1,8 @@
 # frozen_string_literal: true
 
-# Not relative: RubyGems keeps compiled extensions in a folder of their own.
-require "wcl/native"
+# A precompiled gem has an extension for each version of Ruby. RubyGems keeps one that it compiled in another folder.
+precompiled = File.join(__dir__, "wcl", RUBY_VERSION[/\d+\.\d+/])
+require File.directory?(precompiled) ? File.join(precompiled, "native") : "wcl/native"
 require_relative "wcl/document"
 require_relative "wcl/error"
 require_relative "wcl/functions"

@@ -2,7 +2,6 @@
 
 # Writes a Makefile that builds the extension with cargo.
 
-require "fileutils"
 require "rbconfig"
 require "shellwords"
 
@@ -19,12 +18,7 @@ library = File.join(target || "target", "release", mac ? "libwcl_ruby.dylib" : "
 extension = "native.#{RbConfig::CONFIG["DLEXT"]}"
 quote = ->(*words) { words.shelljoin.gsub("$", "$$") }
 
-# A Ruby that was built by GCC 14 includes this header, which libclang before 18 lacks. A real one is found first.
-FileUtils.mkdir_p("fallback")
-File.write("fallback/stdckdint.h", %w[add sub mul].map do |operation|
-  "#define ckd_#{operation}(result, a, b) __builtin_#{operation}_overflow((a), (b), (result))\n"
-end.join)
-clang = "#{ENV.fetch("BINDGEN_EXTRA_CLANG_ARGS", "")} -idirafter #{File.expand_path("fallback").shellescape}"
+clang = "#{ENV.fetch("BINDGEN_EXTRA_CLANG_ARGS", "")} -idirafter #{File.join(__dir__, "fallback").shellescape}"
 
 File.write("Makefile", <<~MAKE)
   sitearchdir = #{RbConfig::CONFIG["sitearchdir"]}

@@ -1,0 +1,19 @@
+# shellcheck shell=bash
+# The command and the C library for Linux on aarch64, under QEMU.
+. ci/emulation.sh
+
+PLATFORM=linux-aarch64
+EMULATOR=(qemu-aarch64 -L /usr/aarch64-linux-gnu)
+C_COMPILER=(aarch64-linux-gnu-gcc)
+
+setup_part() {
+  setup_platform
+  apt_install qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+}
+
+test_part() {
+  need qemu-aarch64 "${C_COMPILER[0]}"
+  install_platform
+  check_emulated_command
+  check_emulated_library
+}
