@@ -14,10 +14,10 @@ import { yaml } from "@codemirror/legacy-modes/mode/yaml";
 import { setDiagnostics } from "@codemirror/lint";
 import { Compartment, EditorState, type Extension } from "@codemirror/state";
 import { EditorView, highlightActiveLineGutter, keymap, lineNumbers, placeholder } from "@codemirror/view";
-import { tags } from "@lezer/highlight";
 import type { Diagnostic } from "../../../bindings/js/src/types.js";
+import { TOKEN_CLASSES } from "./colours.js";
 import { wcl } from "./language.js";
-import { FILE_NAME, type Format } from "./protocol.js";
+import type { Format } from "./protocol.js";
 
 /** Gives a mode's tokens the names that the other modes use, so that a key has one colour in all. */
 function renamed<State>(mode: StreamParser<State>, names: Record<string, string>): Extension {
@@ -36,22 +36,20 @@ const LANGUAGES = {
   toml: StreamLanguage.define(toml),
 };
 
-/** The colours are in style.css. */
-const highlighting = HighlightStyle.define([
-  { tag: tags.keyword, class: "keyword" },
-  { tag: tags.typeName, class: "type" },
-  { tag: tags.string, class: "string" },
-  { tag: tags.propertyName, class: "property" },
-  { tag: [tags.number, tags.atom, tags.bool, tags.null], class: "constant" },
-  { tag: [tags.meta, tags.function(tags.variableName)], class: "call" },
-  { tag: tags.comment, class: "comment" },
-]);
+const highlighting = HighlightStyle.define(TOKEN_CLASSES);
 
 const outputLanguage = new Compartment();
 
+const LANGUAGES_BY_EXTENSION = new Map(
+  Object.entries({ ...LANGUAGES, wcl, jsonc: LANGUAGES.json, yml: LANGUAGES.yaml }),
+);
+
+function labelled(label: string): Extension {
+  return [syntaxHighlighting(highlighting), EditorView.contentAttributes.of({ "aria-label": label })];
+}
+
 function view(parent: HTMLElement, label: string, extensions: Extension): EditorView {
-  const named = EditorView.contentAttributes.of({ "aria-label": label });
-  return new EditorView({ parent, extensions: [syntaxHighlighting(highlighting), named, extensions] });
+  return new EditorView({ parent, extensions: [labelled(label), extensions] });
 }
 
 function editing(onEdit: () => void): Extension {
@@ -63,8 +61,11 @@ function editing(onEdit: () => void): Extension {
   ];
 }
 
-export function sourceEditor(parent: HTMLElement, onEdit: () => void): EditorView {
-  return view(parent, "WCL source", [wcl, lineNumbers(), highlightActiveLineGutter(), editing(onEdit)]);
+/** A file's text, cursor and history, in the language that its name tells. */
+export function fileState(name: string, doc: string, onEdit: () => void): EditorState {
+  const language = LANGUAGES_BY_EXTENSION.get(name.slice(name.lastIndexOf(".") + 1)) ?? [];
+  const extensions = [labelled(name), language, lineNumbers(), highlightActiveLineGutter(), editing(onEdit)];
+  return EditorState.create({ doc, extensions });
 }
 
 export function variablesEditor(parent: HTMLElement, onEdit: () => void): EditorView {
@@ -102,13 +103,8 @@ function offsetOf({ state: { doc } }: EditorView, line: number, column: number):
   return from + offset;
 }
 
-/** Whether a diagnostic or a step has a place in the editor. */
-export function isInSource({ file, line }: { file: string | null; line: number }): boolean {
-  return file === FILE_NAME && line > 0;
-}
-
 export function underline(editor: EditorView, diagnostics: Diagnostic[]): void {
-  const marks = diagnostics.filter(isInSource).map((found) => ({
+  const marks = diagnostics.map((found) => ({
     from: offsetOf(editor, found.line, found.column),
     to: offsetOf(editor, found.endLine, found.endColumn),
     severity: found.severity,

@@ -11,7 +11,7 @@ import {
   type Value,
   WclError,
 } from "../../../bindings/wasm/src/index.js";
-import { FILE_NAME, type Format, messageOf, type Outcome, type State, type Step } from "./protocol.js";
+import { type Format, messageOf, type Outcome, type State, type Step } from "./protocol.js";
 
 const MAX_OUTPUT = 500_000;
 const MAX_DIAGNOSTICS = 100;
@@ -22,10 +22,15 @@ const MAX_VALUE_TEXT = 80;
 const MAX_MEMORY = 256 << 20;
 
 /** Evaluates, writes and explains. */
-export function evaluate({ source, variables, format, path }: State): Outcome {
+export function evaluate({ files: [entry, ...others], variables, format, path }: State): Outcome {
   let document: Document;
   try {
-    document = parse(source, { variables: readVariables(variables), fileName: FILE_NAME, maxMemory: MAX_MEMORY });
+    document = parse(entry.text, {
+      fileName: entry.name,
+      files: new Map(others.map(({ name, text }) => [name, text])),
+      variables: readVariables(variables),
+      maxMemory: MAX_MEMORY,
+    });
   } catch (error) {
     if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error;
     return { diagnostics: [], errorCount: 1, warningCount: 0, paths: [], variablesError: error.message };

@@ -4,14 +4,18 @@ import macros from "../examples/macros.wcl";
 import mistakes from "../examples/mistakes.wcl";
 import services from "../examples/services.wcl";
 import tables from "../examples/tables.wcl";
-import type { State } from "./protocol.js";
+import { DEFAULT_ENTRY, type State } from "./protocol.js";
+
+function alone(text: string, variables: string, path: string): Omit<State, "format"> {
+  return { files: [{ name: DEFAULT_ENTRY, text }], shown: DEFAULT_ENTRY, variables, path };
+}
 
 /** The examples by title. The page opens with the first. */
 export const EXAMPLES: [title: string, state: Omit<State, "format">][] = [
-  ["Services", { source: services, variables: '{ "env": "prod" }', path: "service#api-us.port" }],
-  ["Environments", { source: environments, variables: '{ "stage": "prod" }', path: "containers#web.replicas" }],
-  ["Expressions", { source: expressions, variables: "", path: "url" }],
-  ["Macros and partials", { source: macros, variables: "", path: "job#backup.retries" }],
-  ["Tables and queries", { source: tables, variables: "", path: "admins" }],
-  ["Mistakes", { source: mistakes, variables: "", path: "" }],
+  ["Services", alone(services, '{ "env": "prod" }', "service#api-us.port")],
+  ["Environments", alone(environments, '{ "stage": "prod" }', "containers#web.replicas")],
+  ["Expressions", alone(expressions, "", "url")],
+  ["Macros and partials", alone(macros, "", "job#backup.retries")],
+  ["Tables and queries", alone(tables, "", "admins")],
+  ["Mistakes", alone(mistakes, "", "")],
 ];

@@ -59,7 +59,7 @@ function word(stream: StringStream): string | null {
   if (stream.match(/^(?:\s*=(?![=>~])|:)/, false)) return "propertyName";
   if (stream.peek() === "(" && text !== "if") return CALLED_KEYWORDS.has(text) ? "keyword" : "variableName.function";
   if (KEYWORDS.has(text)) return "keyword";
-  const opensBlock = isFirst && stream.match(/^\s*(?:\{|[\w#"][^=]*\{)/, false);
+  const opensBlock = isFirst && stream.match(/^\s*(?:\{|[\w#"$][^=]*\{)/, false);
   return opensBlock || TYPES.has(text) ? "typeName" : null;
 }
 

@@ -1,10 +1,11 @@
 // The page's entry: it joins the controls to the workers.
 
 import { readAddress, writeAddress } from "./address.js";
-import { jumpTo, outputViewer, setText, showOutput, sourceEditor, underline, variablesEditor } from "./editors.js";
+import { outputViewer, setText, showOutput, variablesEditor } from "./editors.js";
 import { EXAMPLES } from "./examples.js";
+import { Files } from "./files.js";
 import * as panels from "./panels.js";
-import type { Format, Outcome, Reply, State } from "./protocol.js";
+import { type Format, isFileName, type Outcome, type Reply, type State } from "./protocol.js";
 import { Runner } from "./runner.js";
 
 const TYPING_PAUSE_MS = 150;
@@ -12,7 +13,8 @@ const NOTICE_MS = 2500;
 
 const byId = <T extends HTMLElement = HTMLElement>(id: string) => document.getElementById(id) as T;
 
-const source = sourceEditor(byId("source"), schedule);
+const files = new Files(byId("source"), byId("tabs"), { onEdit: schedule, onShow: () => writeAddress(currentState()) });
+const newFile = byId<HTMLInputElement>("new-file");
 const variables = variablesEditor(byId("variables"), schedule);
 const output = outputViewer(byId("output"));
 const path = byId<HTMLInputElement>("path");
@@ -20,21 +22,24 @@ const examples = byId<HTMLSelectElement>("examples");
 const formats = byId<HTMLFormElement>("formats").elements.namedItem("format") as RadioNodeList;
 const evaluator = new Runner("evaluate");
 const formatter = new Runner("format");
-const jump: panels.Jump = (line, column) => jumpTo(source, line, column);
 
 let pause: number | undefined;
 let noticeTimer: number | undefined;
 
 function currentState(): State {
-  const [sourceText, variablesText] = [source, variables].map((editor) => editor.state.doc.toString());
-  return { source: sourceText, variables: variablesText, format: formats.value as Format, path: path.value };
+  return {
+    files: files.all(),
+    shown: files.shown().name,
+    variables: variables.state.doc.toString(),
+    format: formats.value as Format,
+    path: path.value,
+  };
 }
 
 function load(state: Omit<State, "format">): void {
-  setText(source, state.source);
+  files.load(state.files, state.shown);
   setText(variables, state.variables);
   path.value = state.path;
-  source.dispatch({ selection: { anchor: 0 }, scrollIntoView: true });
   evaluate();
 }
 
@@ -43,6 +48,12 @@ function loadAddress(): void {
   examples.selectedIndex = state ? 0 : 1;
   formats.value = state?.format ?? "json";
   load(state ?? EXAMPLES[0][1]);
+}
+
+function loadExample(): void {
+  // Undo reaches only one file, so the browser's Back button must be able to bring them all back.
+  history.pushState(null, "", "#");
+  load(EXAMPLES[examples.selectedIndex - 1][1]);
 }
 
 function schedule(): void {
@@ -60,18 +71,18 @@ function evaluate(): void {
   const state = currentState();
   writeAddress(state);
   const example = EXAMPLES[examples.selectedIndex - 1];
-  if (example?.[1].source !== state.source) examples.selectedIndex = 0;
+  if (state.files.length > 1 || example?.[1].files[0].text !== state.files[0].text) examples.selectedIndex = 0;
   evaluator.run(state, (reply) => show(reply, state.format));
 }
 
 function show(reply: Reply<Outcome>, format: Format): void {
   const outcome = "result" in reply ? reply.result : { diagnostics: [], errorCount: 1, warningCount: 0, paths: [] };
-  const problems = "result" in reply ? panels.problems(outcome, jump) : [panels.failure("Stopped", reply.failure)];
-  underline(source, outcome.diagnostics);
+  const problems = "result" in reply ? panels.problems(outcome, files) : [panels.failure("Stopped", reply.failure)];
+  files.mark(outcome.diagnostics);
   showOutput(output, outcome.output ?? "", format);
   byId("problems").replaceChildren(...problems);
   byId("summary").textContent = panels.summary(outcome);
-  byId("explanation").replaceChildren(panels.explanation(outcome.explanation, jump));
+  byId("explanation").replaceChildren(panels.explanation(outcome.explanation, files));
   byId("paths").replaceChildren(...outcome.paths.map((choice) => new Option(choice)));
   document.body.dataset.result = outcome.errorCount ? "error" : outcome.warningCount ? "warning" : "fine";
   document.body.dataset.state = "done";
@@ -84,10 +95,31 @@ function notify(message: string): void {
 }
 
 function formatSource(): void {
-  formatter.run(currentState().source, (reply) => {
-    if ("result" in reply) setText(source, reply.result);
+  const { name, text } = files.shown();
+  if (!name.endsWith(".wcl")) {
+    notify("Only .wcl files are formatted");
+    return;
+  }
+  formatter.run(text, (reply) => {
+    if ("result" in reply) files.rewrite(name, reply.result);
     notify("result" in reply ? "Formatted" : `Not formatted: ${reply.failure.split("\n")[0]}`);
   });
+}
+
+function askForFileName(): void {
+  newFile.value = "";
+  newFile.hidden = false;
+  newFile.focus();
+}
+
+function onKeyInFileName(event: KeyboardEvent): void {
+  if (event.key === "Escape") byId("add-file").focus();
+  if (event.key !== "Enter") return;
+  // The editor is about to get the focus, and would take the key for a line break.
+  event.preventDefault();
+  const name = newFile.value.trim();
+  if (isFileName(name)) files.open(name);
+  else notify("A file needs a name such as base.wcl or data/hosts.csv");
 }
 
 async function copyLink(): Promise<void> {
@@ -101,10 +133,13 @@ async function copyLink(): Promise<void> {
 }
 
 examples.append(...EXAMPLES.map(([title]) => new Option(title)));
-examples.addEventListener("change", () => load(EXAMPLES[examples.selectedIndex - 1][1]));
+examples.addEventListener("change", loadExample);
 path.addEventListener("input", schedule);
 byId("formats").addEventListener("change", evaluate);
 byId("format").addEventListener("click", formatSource);
+byId("add-file").addEventListener("click", askForFileName);
+newFile.addEventListener("keydown", onKeyInFileName);
+newFile.addEventListener("blur", () => newFile.toggleAttribute("hidden", true));
 byId("share").addEventListener("click", copyLink);
 addEventListener("hashchange", loadAddress);
 loadAddress();

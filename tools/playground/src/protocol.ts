@@ -2,15 +2,29 @@
 
 import type { Diagnostic, ExplanationStep } from "../../../bindings/js/src/types.js";
 
-/** The document's name in diagnostics. */
-export const FILE_NAME = "main.wcl";
+/** The name of the file that is evaluated, unless a link gives another. */
+export const DEFAULT_ENTRY = "main.wcl";
+
+export interface SourceFile {
+  /** A path that `isFileName` accepts. */
+  name: string;
+  text: string;
+}
+
+/** Whether this is a relative path, spelt as diagnostics spell it. */
+export function isFileName(name: string): boolean {
+  return name.split("/").every((part) => /^[^\\:]+$/.test(part) && part !== "." && part !== "..");
+}
 
 export const FORMATS = ["json", "yaml", "toml"] as const;
 export type Format = (typeof FORMATS)[number];
 
 /** All that the user has chosen. */
 export interface State {
-  source: string;
+  /** The entry, which is evaluated, and then the files that it can import. */
+  files: SourceFile[];
+  /** The name of the file in the editor. */
+  shown: string;
   /** A JSON object, or nothing. */
   variables: string;
   format: Format;

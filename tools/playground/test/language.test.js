@@ -34,6 +34,7 @@ const CASES = {
     propertyName: ["n", "all", "min", "x"],
     "variableName.function": ["map"],
   },
+  "service ${name} { port = 1 }": { typeName: ["service"] },
   "@override\napp web { remove [debug] }": { meta: ["@override"], keyword: ["remove"], typeName: ["app"] },
 };
 

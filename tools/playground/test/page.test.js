@@ -160,6 +160,73 @@ pageTest("a copied link brings the state back", PAGE, async (page) => {
   assert.equal(await page.inputValue("#path"), "a");
 });
 
+const tabs = (page) => page.locator("#tabs .name").allTextContents();
+const shownTab = (page) => text(page, '#tabs [aria-current="true"]');
+const SEVERAL = {
+  entry: "app.wcl",
+  source: 'import "lib/net.wcl"\na = port + import_data("n.yaml").n',
+  "file:lib/net.wcl": "export let port=nope",
+  "file:n.yaml": "n: 1",
+  format: "toml",
+};
+
+pageTest("a fault in an imported file is shown there, and mended there", address(SEVERAL), async (page) => {
+  assert.deepEqual(await tabs(page), ["app.wcl", "lib/net.wcl", "n.yaml"]);
+  assert.equal(await text(page, "#tabs .faulty"), "lib/net.wcl");
+  assert.equal(await page.locator(".cm-lintRange").count(), 0);
+  await page.getByRole("button", { name: "lib/net.wcl:1" }).click();
+  assert.equal(await text(page, ".cm-lintRange-error"), "nope");
+  await page.keyboard.insertText("80 // ");
+  await settled(page);
+  await page.click("#format");
+  await page.getByText("Formatted", { exact: true }).waitFor();
+  await page.getByRole("button", { name: "n.yaml" }).click();
+  await settled(page);
+  await page.reload();
+  await settled(page);
+  assert.equal(await editorText(page, "output"), "a = 81\n");
+  assert.equal(await shownTab(page), "n.yaml");
+  await page.click("#format");
+  await page.getByText("Only .wcl files").waitFor();
+  await page.getByRole("button", { name: "lib/net.wcl" }).click();
+  assert.equal(await editorText(page, "source"), "export let port = 80 // nope\n");
+});
+
+pageTest("files are added and removed", address({ source: 'import "b.wcl"', format: "toml" }), async (page) => {
+  await page.click("#add-file");
+  await page.fill("#new-file", "../b.wcl");
+  await page.keyboard.press("Enter");
+  await page.getByText("needs a name").waitFor();
+  await page.fill("#new-file", "b.wcl");
+  await page.keyboard.press("Enter");
+  await page.keyboard.insertText("b = 1");
+  await settled(page);
+  assert.equal(await editorText(page, "source"), "b = 1");
+  assert.equal(await editorText(page, "output"), "b = 1\n");
+  for (const [answer, left] of Object.entries({ dismiss: ["main.wcl", "b.wcl"], accept: ["main.wcl"] })) {
+    page.once("dialog", (dialog) => dialog[answer]());
+    await page.getByLabel("Remove b.wcl").click();
+    assert.deepEqual(await tabs(page), left);
+  }
+  await settled(page);
+  assert.equal(await text(page, "#problems .code"), "E010");
+});
+
+pageTest("going back from an example brings the files back", address(SEVERAL), async (page) => {
+  await page.selectOption("#examples", "Services");
+  assert.deepEqual(await tabs(page), ["main.wcl"]);
+  await page.goBack();
+  await page.getByRole("button", { name: "n.yaml" }).click();
+  assert.equal(await editorText(page, "source"), "n: 1");
+});
+
+const BAD_NAMES = { source: "a = 1", entry: "/", shown: "x", "file:../a": "", "file:main.wcl": "b", "file:<u>": "" };
+
+pageTest("a link's bad file names are dropped, and the others stay text", address(BAD_NAMES), async (page) => {
+  assert.deepEqual(await tabs(page), ["main.wcl", "<u>"]);
+  assert.equal(await editorText(page, "source"), "a = 1");
+});
+
 pageTest("a damaged link opens the first example", `${PAGE}#%E0%A4%A&format=x`, async (page) => {
   assert.equal(await page.inputValue("#examples"), "Services");
 });
