@@ -1,0 +1,14 @@
+[
+  (body)
+  (schema_body)
+  (table_body)
+  (symbol_set_body)
+  (directives)
+  (list)
+  (map)
+  (arguments)
+  (parameters)
+  (parenthesized_expression)
+] @indent
+
+["}" "]" ")"] @outdent

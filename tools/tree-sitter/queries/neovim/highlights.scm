@@ -1,0 +1,93 @@
+; Of two patterns that capture one node, the later wins.
+
+; Names
+
+(variable (identifier) @variable)
+(let_binding name: (identifier) @variable)
+(export name: (identifier) @variable)
+(_ item: (identifier) @variable)
+(_ index: (identifier) @variable)
+
+((variable (identifier) @variable.builtin)
+  (#eq? @variable.builtin "self"))
+
+(parameter name: (identifier) @variable.parameter)
+(lambda_parameters (identifier) @variable.parameter)
+(named_argument name: (identifier) @variable.parameter)
+
+(attribute name: (identifier) @variable.member)
+(entry key: (identifier) @variable.member)
+(field name: (identifier) @variable.member)
+(target name: (identifier) @variable.member)
+(field_expression field: (identifier) @variable.member)
+(subject field: (identifier) @variable.member)
+(decorator_targets "target" @variable.member)
+
+(_ kind: (identifier) @type)
+(type name: (identifier) @type.builtin)
+(id) @label
+
+(call_expression function: (variable (identifier) @function.call))
+(call_expression function: (field_expression field: (identifier) @function.method.call))
+(declaration name: (identifier) @function)
+(macro_definition name: (identifier) @function.macro)
+(macro_call name: (identifier) @function.macro)
+(step "has" @function.builtin)
+["query" "ref"] @function.builtin
+
+"@" @attribute
+(decorator name: (identifier) @attribute)
+(subject decorator: (identifier) @attribute)
+
+; Literals
+
+(integer) @number
+(float) @number.float
+(boolean) @boolean
+(null) @constant.builtin
+[(symbol) (identifier_literal)] @string.special.symbol
+(decorator_targets (identifier) @constant)
+
+; A string is captured in parts, so that its colour does not reach into a `${…}`.
+["\"" (string_content) (heredoc_content)] @string
+(escape_sequence) @string.escape
+(library) @string.special.path
+(heredoc ["<<" "<<-" "'" (heredoc_marker) (heredoc_end)] @label)
+
+(comment) @comment
+(doc_comment) @comment.documentation
+
+; Keywords
+
+[
+  "let"
+  "table"
+  "validation"
+  "remove"
+  "inject"
+  "set"
+  "update"
+  "inject_rows"
+  "remove_rows"
+  "update_rows"
+  "clear_rows"
+  "where"
+] @keyword
+
+["if" "else" "when"] @keyword.conditional
+["for" "in"] @keyword.repeat
+["import" "export"] @keyword.import
+["macro" "declare"] @keyword.function
+["schema" "decorator_schema" "symbol_set" "variant"] @keyword.type
+"partial" @keyword.modifier
+
+; Punctuation
+
+["(" ")" "[" "]" "{" "}"] @punctuation.bracket
+["," "." ".." ":" "|"] @punctuation.delimiter
+
+["=" "=>" "->" "..." "?" "??" "||" "&&" "!" "==" "!=" "<" ">" "<=" ">=" "=~" "+" "-" "*" "/" "%"] @operator
+(ternary_expression ":" @operator)
+(row "||" @punctuation.delimiter)
+(import "?" @keyword.import)
+(interpolation ["${" "}"] @punctuation.special)
