@@ -79,6 +79,11 @@ def read_cases(path: Path) -> list[Case]:
     return cases
 
 
+def read_all_cases() -> list[Case]:
+    """The cases of every file."""
+    return [case for path in sorted(CASES.glob("*.cases")) for case in read_cases(path)]
+
+
 def write_files(case: Case, root: Path) -> None:
     """Writes the case's files, some of which may lie beside the root."""
     root.mkdir(parents=True, exist_ok=True)
@@ -148,7 +153,7 @@ def main() -> int:
         return 2
     wcl, out = (Path(argument).resolve() for argument in sys.argv[1:3])
     out.mkdir(parents=True, exist_ok=True)
-    cases = [case for path in sorted(CASES.glob("*.cases")) for case in read_cases(path)]
+    cases = read_all_cases()
     exported = []
     failed = 0
     for number, case in enumerate(cases):

@@ -66,7 +66,7 @@ def case_results(wcl: Path, tree: Path) -> Results:
                 root = Path(folder, "root")
                 cases.write_files(case, root)
                 try:
-                    answer = cases.evaluate(wcl, case, root)
+                    answer = cases.evaluate([str(wcl)], case, root)
                     cases.check(case, answer)
                     result = released_warnings(answer, tree)
                 except cases.CaseError as why:

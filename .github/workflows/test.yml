@@ -12,7 +12,10 @@ permissions:
 jobs:
   everything:
     runs-on: ubuntu-latest
-    container: rust:1.95-bookworm
+    container:
+      image: rust:1.95-bookworm
+      # Wine runs without address randomisation, which Docker's default filter forbids.
+      options: --security-opt seccomp=unconfined
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v5

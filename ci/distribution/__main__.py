@@ -17,6 +17,7 @@ from .modules import package_go, package_zig
 from .npm import package_browser, package_node, package_vscode
 from .platforms import PLATFORMS
 from .release import Release
+from .tuning import install_profile_merger
 from .wheels import package_python
 from .workspace import ROOT, VERSION, in_part, run, write
 
@@ -65,6 +66,8 @@ def parse_arguments() -> argparse.Namespace:
 def set_up(release: Release, kinds: list[str]) -> None:
     for platform in release.platforms:
         run("ci/cross", "setup", platform.rust)
+        if release.is_tuned(platform):
+            install_profile_merger()
     for part in filter(None, (KINDS[kind][1] for kind in kinds)):
         in_part(part, "setup_part")
     if "ruby" in kinds:

@@ -1,9 +1,11 @@
 """What a release is made for, and its binaries, each of which is compiled when a package first needs it."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
-from .platforms import OLDEST_GLIBC, OLDEST_MACOS, Platform
+from .platforms import HOST, OLDEST_GLIBC, OLDEST_MACOS, Platform
+from .tuning import Trainer, train_c, train_command, train_python, tuning_flags
 from .workspace import ABI_VERSION, ROOT, TARGET, VERSION, copy, new_folder, run
 
 
@@ -11,6 +13,32 @@ def shared_library_name(platform: Platform) -> str:
     """The name by which programs ask the system for the C library."""
     names = {"linux": f"libwcl.so.{ABI_VERSION}", "macos": f"libwcl.{ABI_VERSION}.dylib", "windows": "wcl.dll"}
     return names[platform.system]
+
+
+@dataclass
+class Build:
+    """One run of cargo."""
+
+    platform: Platform
+    # The package's name, and what else cargo is told about it.
+    arguments: list[str]
+    # For the compiler, on that package alone.
+    flags: list[str]
+    files: list[str]
+    variables: dict[str, str] = field(default_factory=dict)
+
+    def run(self, profile: str, flags_for_all: str) -> Path:
+        """Keeps a copy of the files, and gives the first."""
+        target = self.platform.rust + (".{}.{}".format(*OLDEST_GLIBC) if self.platform.is_glibc else "")
+        variables = {"MACOSX_DEPLOYMENT_TARGET": "{}.{}".format(*OLDEST_MACOS), "RUSTFLAGS": flags_for_all}
+        cargo = ["ci/cross", "cargo", target, f"--profile={profile}", "--package", *self.arguments]
+        run(*cargo, "--", "-Cstrip=symbols", *self.flags, folder=ROOT, **variables, **self.variables)
+        kept = new_folder()
+        for name in self.files:
+            copy(TARGET / self.platform.rust / profile / name, kept / name)
+            if name == "libwcl.a":
+                run("ci/cross", "strip", kept / name)
+        return kept / self.files[0]
 
 
 @dataclass
@@ -23,17 +51,22 @@ class Release:
     profile: str
     rubies: list[Path]
     out: Path
-    _built: dict[tuple[Platform, str], Path] = field(default_factory=dict)
+    _built: dict[str, Path] = field(default_factory=dict)
 
     @property
     def home_page(self) -> str:
         return f"https://{self.address}"
 
+    def is_tuned(self, platform: Platform) -> bool:
+        """Tuning runs the binary, and its counts fit no other platform's build."""
+        return self.profile == "release" and platform == HOST
+
     def command(self, platform: Platform) -> Path:
-        # For musl it is static, and so runs on any Linux.
-        flags = ["-Ctarget-feature=+crt-static"] if platform.is_musl else []
-        link = f"{self.home_page}/blob/v{VERSION}/docs/codes.md#{{anchor}}"
-        return self._compile(platform, ["wcl-cli"], flags, [platform.command_file], WCL_CODE_LINK=link)
+        # At a fixed address, it need not adjust its tables at each start. For musl it is static, and runs on any Linux.
+        flags = ["-Crelocation-model=static"] * (platform.system == "linux")
+        flags += ["-Ctarget-feature=+crt-static"] * platform.is_musl
+        variables = {"WCL_CODE_LINK": f"{self.home_page}/blob/v{VERSION}/docs/codes.md#{{anchor}}"}
+        return self._binary(Build(platform, ["wcl-cli"], flags, [platform.command_file], variables), train_command)
 
     def shared_library(self, platform: Platform) -> Path:
         """The static library, and on Windows the import library, are beside it."""
@@ -41,7 +74,7 @@ class Release:
         naming = {"linux": f"-soname,{name}", "macos": f"-install_name,@rpath/{name}"}.get(platform.system)
         arguments = ["wcl", "--no-default-features", "--features=ffi,fast-regex", "--crate-type=cdylib,staticlib"]
         files = [platform.library_file("wcl"), "libwcl.a", *["libwcl.dll.a"] * (platform.system == "windows")]
-        return self._compile(platform, arguments, [f"-Clink-arg=-Wl,{naming}"] if naming else [], files)
+        return self._binary(Build(platform, arguments, [f"-Clink-arg=-Wl,{naming}"] if naming else [], files), train_c)
 
     def static_library(self, platform: Platform) -> Path:
         return self.shared_library(platform).with_name("libwcl.a")
@@ -49,23 +82,12 @@ class Release:
     def extension(self, platform: Platform, language: str, **variables: str) -> Path:
         """The native module for Python, Node or Ruby, whose own functions it finds when it is loaded."""
         flags = ["-Clink-arg=-Wl,-undefined,dynamic_lookup"] if platform.system == "macos" else []
-        files = [platform.library_file(f"wcl_{language}")]
-        return self._compile(platform, [f"wcl-{language}"], flags, files, **variables)
+        build = Build(platform, [f"wcl-{language}"], flags, [platform.library_file(f"wcl_{language}")], variables)
+        return self._binary(build, train_python if language == "python" else None)
 
-    def _compile(
-        self, platform: Platform, arguments: list[str], flags: list[str], files: list[str], **variables: str
-    ) -> Path:
-        """Builds a package, keeps a copy of `files`, and gives the first."""
-        key = (platform, repr((arguments, variables)))
-        if key not in self._built:
-            target = platform.rust + (".{}.{}".format(*OLDEST_GLIBC) if platform.is_glibc else "")
-            variables["MACOSX_DEPLOYMENT_TARGET"] = "{}.{}".format(*OLDEST_MACOS)
-            cargo = ["ci/cross", "cargo", target, f"--profile={self.profile}", "--package", *arguments]
-            run(*cargo, "--", "-Cstrip=symbols", *flags, folder=ROOT, **variables)
-            kept = new_folder()
-            for name in files:
-                copy(TARGET / platform.rust / self.profile / name, kept / name)
-                if name == "libwcl.a":
-                    run("ci/cross", "strip", kept / name)
-            self._built[key] = kept / files[0]
-        return self._built[key]
+    def _binary(self, build: Build, train: Trainer | None) -> Path:
+        if repr(build) not in self._built:
+            compile_with = partial(build.run, self.profile)
+            flags = tuning_flags(compile_with, train) if train and self.is_tuned(build.platform) else ""
+            self._built[repr(build)] = compile_with(flags)
+        return self._built[repr(build)]

@@ -5,7 +5,7 @@
 # WCL_RELEASE may name a folder that `ci/release example.com/wcl --downloads file://FOLDER` built, to test that instead.
 
 export ADDRESS=example.com/wcl
-SELECTION=(--platform linux-x86_64 --ruby ruby)
+SELECTION=(--platform linux-x86_64 --ruby ruby --profile quick)
 
 setup_part() {
   ci/release --setup "${SELECTION[@]}"
@@ -19,7 +19,7 @@ setup_part() {
 test_part() {
   export RELEASE=${WCL_RELEASE:-$SCRATCH/dist}
   [ -n "${WCL_RELEASE:-}" ] ||
-    ci/release "$ADDRESS" "${SELECTION[@]}" --profile quick --downloads "file://$RELEASE" --out "$RELEASE"
+    ci/release "$ADDRESS" "${SELECTION[@]}" --downloads "file://$RELEASE" --out "$RELEASE"
   (cd "$RELEASE" && sha256sum --check --quiet SHA256SUMS)
   SCRATCH=$SCRATCH TOOLS=$TOOLS PYTHONPATH=ci run_pytest ci/distribution/tests
   hide_rust

@@ -20,7 +20,8 @@ def write(path: str | Path, text: str) -> None:
 
 
 def wine(*command: str, status: int = 0) -> str:
-    result = subprocess.run([os.environ["WINE"], *command], capture_output=True, text=True, input="", check=False)
+    emulator = os.environ["WINE"].split()
+    result = subprocess.run([*emulator, *command], capture_output=True, text=True, input="", check=False)
     assert result.returncode == status, result.stdout + result.stderr
     return result.stdout + result.stderr
 

@@ -37,6 +37,7 @@ fn a_value_of_the_wrong_shape_is_refused() {
     Sandbox::with(&[]).pipe(&["eval", "-", "--format", "env"], "A = 1\nB = {}").failure(1, "<stdin>:2:5");
 }
 
+#[cfg(unix)]
 #[test]
 fn a_shell_reads_env_output_back_as_the_same_text() {
     let sandbox = Sandbox::with(&[("main.wcl", "A = text")]);

@@ -52,6 +52,7 @@ impl Sandbox {
     }
 
     /// Runs a `bash` script, in which `wcl` is the command.
+    #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Run {
         let folder = Path::new(WCL).parent().unwrap().display();
         let mut shell = Command::new("bash");

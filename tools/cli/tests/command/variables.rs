@@ -1,4 +1,5 @@
 //! Variables that are given as text, and secrets in variables.
+#![cfg(unix)]
 
 use crate::support::Sandbox;
 
