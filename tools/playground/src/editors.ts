@@ -30,9 +30,19 @@ function renamed<State>(mode: StreamParser<State>, names: Record<string, string>
   });
 }
 
+/** The mode takes any colon for a key's, and so would colour the end of `web:1.9` as a number. */
+const yamlWithWholeWords: typeof yaml = {
+  ...yaml,
+  token(stream, state) {
+    const name = yaml.token(stream, state);
+    const isInsideWord = /^:\S/.test(stream.string.slice(Math.max(stream.start - 1, 0)));
+    return name === "number" && isInsideWord ? null : name;
+  },
+};
+
 const LANGUAGES = {
   json: renamed(json, { "string property": "propertyName" }),
-  yaml: renamed(yaml, { atom: "propertyName", keyword: "atom", meta: "punctuation" }),
+  yaml: renamed(yamlWithWholeWords, { atom: "propertyName", keyword: "atom", meta: "punctuation" }),
   toml: StreamLanguage.define(toml),
 };
 

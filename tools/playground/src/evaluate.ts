@@ -22,12 +22,14 @@ const MAX_VALUE_TEXT = 80;
 const MAX_MEMORY = 256 << 20;
 
 /** Evaluates, writes and explains. */
-export function evaluate({ files: [entry, ...others], variables, format, path }: State): Outcome {
+export function evaluate({ files, variables, format, path }: State): Outcome {
+  const [entry] = files;
   let document: Document;
   try {
     document = parse(entry.text, {
       fileName: entry.name,
-      files: new Map(others.map(({ name, text }) => [name, text])),
+      // The entry is among them, so that importing it is reported as a circle and not as a missing file.
+      files: new Map(files.map(({ name, text }) => [name, text])),
       variables: readVariables(variables),
       maxMemory: MAX_MEMORY,
     });

@@ -212,6 +212,12 @@ pageTest("files are added and removed", address({ source: 'import "b.wcl"', form
   assert.equal(await text(page, "#problems .code"), "E010");
 });
 
+const CIRCLE = { source: 'import "b.wcl"', "file:b.wcl": 'import "main.wcl"' };
+
+pageTest("an import of the first file is a circle", address(CIRCLE), async (page) => {
+  assert.equal(await text(page, "#problems .code"), "E012");
+});
+
 pageTest("going back from an example brings the files back", address(SEVERAL), async (page) => {
   await page.selectOption("#examples", "Services");
   assert.deepEqual(await tabs(page), ["main.wcl"]);
@@ -268,6 +274,17 @@ pageTest("users' text stays text", address({ source: `a = "${MARKUP}"`, path: "a
   await assertShownIn(".cm-tooltip-lint");
   await type(page, "variables", `{ "${MARKUP}": 99999999999999999999 }`);
   await assertShownIn("#problems");
+});
+
+const VERSIONED = { source: 'image = "web:1.9"\nport = 80', format: "yaml" };
+
+pageTest("in YAML, only a number has a number's colour", address(VERSIONED), async (page) => {
+  assert.deepEqual(await page.locator("#output .constant").allTextContents(), ["80"]);
+});
+
+pageTest("on a phone, every tab is in sight", address(SEVERAL), async (page) => {
+  await page.setViewportSize({ width: 360, height: 740 });
+  assert.equal(await page.$eval("#tabs", (list) => list.scrollWidth - list.clientWidth), 0);
 });
 
 pageTest("it fits a phone", PAGE, async (page) => {
