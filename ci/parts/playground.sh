@@ -10,5 +10,6 @@ test_part() {
   need node npm cargo
   lint_javascript
   build_playground
+  touch "$INSTALLED/playground-is-built"
   test_package tools/playground
 }
