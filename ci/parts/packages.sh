@@ -18,8 +18,9 @@ setup_part() {
 
 test_part() {
   export RELEASE=${WCL_RELEASE:-$SCRATCH/dist}
+  # Only the examples run here, and optimising the core for each language would take most of the time.
   [ -n "${WCL_RELEASE:-}" ] ||
-    ci/release "$ADDRESS" "${SELECTION[@]}" --downloads "file://$RELEASE" --out "$RELEASE"
+    CARGO_PROFILE_QUICK_OPT_LEVEL=0 ci/release "$ADDRESS" "${SELECTION[@]}" --downloads "file://$RELEASE" --out "$RELEASE"
   (cd "$RELEASE" && sha256sum --check --quiet SHA256SUMS)
   SCRATCH=$SCRATCH TOOLS=$TOOLS PYTHONPATH=ci run_pytest ci/distribution/tests
   hide_rust

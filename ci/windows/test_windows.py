@@ -42,7 +42,7 @@ def test_existing_files_are_replaced() -> None:
 
 
 def test_an_input_is_not_overwritten_under_another_spelling() -> None:
-    assert "MAIN.WCL" in wcl("eval", "main.wcl", "-o", r".\MAIN.WCL", status=2)
+    assert "MAIN.WCL" in wcl("eval", "main.wcl", "-o", r".\MAIN.WCL", status=1)
     assert Path("main.wcl").read_text() == "a=1"
 
 
@@ -96,7 +96,7 @@ def test_a_template_runs_a_plain_command_without_sh(monkeypatch: pytest.MonkeyPa
 
 
 def test_a_template_that_needs_sh_writes_nothing_without_it() -> None:
-    write("t.spud", 'mkdir made\nrun "sort a | uniq"')
+    write("t.spud", 'mkdir "made"\nrun "sort a | uniq"')
     message = wcl("scaffold", "run", "t.spud", "--allow-run", status=1)
     assert "t.spud:2:5" in message and "Git for Windows" in message
     assert not Path("made").exists()

@@ -9,6 +9,11 @@
 #include <string.h>
 #include <wcl.h>
 
+/* Windows has no least size. */
+#ifndef PTHREAD_STACK_MIN
+#define PTHREAD_STACK_MIN 0
+#endif
+
 /* What stands between the parts of a path, in JSON. */
 #ifdef _WIN32
 #define SLASH "\\\\"

@@ -1,10 +1,8 @@
 //! The manual's examples, and the help.
 
-use std::path::Path;
-use std::process::Command;
+use crate::support::Sandbox;
 
-use crate::support::{Run, Sandbox, WCL};
-
+#[cfg(unix)]
 #[test]
 fn console_examples_print_what_they_show() {
     assert!(run_examples(include_str!("../../../../docs/cli.md")) > 5);
@@ -19,6 +17,7 @@ fn console_examples_print_what_they_show() {
     assert!(run_examples(include_str!("../../../../docs/diagnostics.md")) > 0);
 }
 
+#[cfg(unix)]
 #[test]
 fn the_guides_print_what_they_show() {
     assert!(run_examples(include_str!("../../../../docs/environments.md")) > 8);
@@ -28,7 +27,13 @@ fn the_guides_print_what_they_show() {
 }
 
 /// A fence marked `file=PATH` is saved. In a `console` fence, each `$ ` line must print the lines under it.
+#[cfg(unix)]
 fn run_examples(page: &str) -> usize {
+    use std::path::Path;
+    use std::process::Command;
+
+    use crate::support::{Run, WCL};
+
     let sandbox = Sandbox::with(&[]);
     let search_path = format!("{}:{}", Path::new(WCL).parent().unwrap().display(), std::env::var("PATH").unwrap());
     let mut commands = 0;
@@ -70,4 +75,14 @@ fn completions_know_the_commands_and_flags() {
         assert!(script.contains("validate") && script.contains("var-file"), "{shell}");
     }
     sandbox.run(&["completions", "csh"]).failure(2, "bash");
+}
+
+#[test]
+fn each_command_has_a_manual_page() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.run(&["completions", "--manual-pages", "."]).success();
+    for (page, text) in [("wcl.1", "validate"), ("wcl-eval.1", r"var\-file"), ("wcl-scaffold-run.1", r"allow\-run")] {
+        assert!(sandbox.read(page).contains(text), "{page}");
+    }
+    sandbox.run(&["completions", "--manual-pages", "missing"]).failure(1, "missing");
 }
