@@ -23,7 +23,7 @@ pub use crate::tooling::diff::{Diff, diff};
 pub use crate::tooling::dump::{Dump, dump};
 #[cfg(feature = "editor")]
 pub use crate::tooling::ide::{
-    Analysis, DefinitionKind, Place, Renamable, Signature, Symbol, imported_files, outline, prepare_completion,
+    Analysis, DefinitionKind, Fix, Place, Renamable, Signature, Symbol, imported_files, outline, prepare_completion,
     written_imports,
 };
 pub use crate::tooling::inputs::{DocumentInput, InputDefault, inputs};

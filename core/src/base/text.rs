@@ -214,7 +214,7 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 
 /// The help for a misspelt `name`.
 pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<Help> {
-    nearest(name, candidates).map(|meant| Help::Suggestion(meant.to_owned()))
+    nearest(name, candidates).map(|meant| Help::suggestion(name, meant))
 }
 
 /// `1 cell`, `2 cells`.

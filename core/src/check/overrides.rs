@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::Checker;
-use crate::base::diagnostic::{Code, Help, Problem};
+use crate::base::diagnostic::{Code, Help, Problem, Remedy};
 use crate::base::source::HERE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
@@ -115,9 +115,10 @@ impl Checker<'_, '_> {
         let problem = Problem::new(Code::E037, HERE, message);
         Err(match removal {
             Some(removal) => problem.related(self.machine.name_span(removal), "it has been removed here"),
-            None => {
-                problem.help("to add the block, leave `@override` out").maybe_help(self.suggest_block(scope, kind, id))
-            }
+            None => problem
+                .help("to add the block, leave `@override` out")
+                .maybe_help(self.suggest_block(scope, kind, id))
+                .remedy(|| Remedy::DropOverride),
         }
         .into())
     }
@@ -169,7 +170,8 @@ impl Checker<'_, '_> {
                 self.suggest_member(scope, name),
             ),
         };
-        Err(Problem::new(Code::E037, HERE, message).help("to add it, leave `@override` out").maybe_help(help).into())
+        let problem = Problem::new(Code::E037, HERE, message).help("to add it, leave `@override` out");
+        Err(problem.maybe_help(help).remedy(|| Remedy::DropOverride).into())
     }
 
     /// Fails silently where something that failed could have made what is missing.

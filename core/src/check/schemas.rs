@@ -1,7 +1,7 @@
 //! Phase 10: blocks against their schemas.
 
 use super::Checker;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, Remedy};
 use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -138,7 +138,8 @@ impl<'a> Checker<'_, 'a> {
                 &self.machine.heap[field.name.sym]
             );
             let problem = Problem::new(Code::E070, self.machine.block_span(block), message)
-                .related(field.span(), "the field is declared here");
+                .related(field.span(), "the field is declared here")
+                .remedy(|| Remedy::AddField(field.name.span));
             self.machine.report_in(problem, self.machine.graph[block].env);
         }
         Ok(())

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::Machine;
 use super::graph::{EnvId, EnvKind, Role};
-use crate::base::diagnostic::{Code, Help, Problem, quoted};
+use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::limits::MAX_FINDINGS;
 use crate::base::source::{HERE, Span};
 use crate::data::heap::{HeapValue, NodeId};
@@ -152,5 +152,5 @@ impl Machine<'_> {
 }
 
 fn help_bytes(problem: &Problem) -> usize {
-    problem.help.as_ref().map_or(0, |(Help::Advice(text) | Help::Suggestion(text))| text.len())
+    problem.help.as_ref().map_or(0, |help| help.text().len())
 }

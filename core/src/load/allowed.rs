@@ -17,10 +17,7 @@ impl Allowed {
         let mut covered: Vec<(Code, Span)> = Vec::new();
         for (span, decorators) in tree.items.iter().flat_map(decorated_parts) {
             let args = tree.uses_of(decorators, BuiltInDecorator::Allow).flat_map(|allow| &tree[allow.args]);
-            let whole = tree[decorators].iter().fold(span, |whole, decorator| Span {
-                start: whole.start.min(decorator.span.start),
-                end: whole.end.max(decorator.span.end),
-            });
+            let whole = tree.with_decorators(span, decorators);
             covered.extend(args.filter_map(|arg| Some((Code::allowed_as(tree.word_of(arg.value, texts)?)?, whole))));
         }
         let regions_of = |&code: &Code| {

@@ -1,6 +1,7 @@
 //! The one table of built-in decorators. Checks, editor help and the parser all read it.
 
 use super::tree::{Decorator, Field, Item, ItemKind, Seq, Tree, Variant};
+use crate::base::source::Span;
 
 /// What a built-in decorator's parameter takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -214,6 +215,14 @@ impl Tree {
     /// The uses of one built-in among these decorators.
     pub fn uses_of(&self, decorators: Seq<Decorator>, wanted: BuiltInDecorator) -> impl Iterator<Item = &Decorator> {
         self[decorators].iter().filter(move |decorator| decorator.built_in == Some(wanted))
+    }
+
+    /// The text at `span` with its decorators, which may stand before or after it.
+    pub fn with_decorators(&self, span: Span, decorators: Seq<Decorator>) -> Span {
+        self[decorators].iter().fold(span, |whole, decorator| Span {
+            start: whole.start.min(decorator.span.start),
+            end: whole.end.max(decorator.span.end),
+        })
     }
 
     pub fn has_decorator(&self, decorators: Seq<Decorator>, wanted: BuiltInDecorator) -> bool {

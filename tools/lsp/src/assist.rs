@@ -10,7 +10,7 @@ use lsp_types::{
 };
 use wcl::__private::tools::{DefinitionKind, Signature, Symbol, Unit, normalize, outline, prepare_completion};
 
-use crate::text::Lines;
+use crate::text::{Lines, uses_crlf};
 use crate::workspace::{Target, Workspace};
 
 /// What the client can show.
@@ -198,9 +198,8 @@ pub fn format(workspace: &Workspace, params: DocumentFormattingParams) -> Result
 
 /// One edit of the lines that differ, which keeps the text's line ends and byte-order mark.
 fn replacement(old: &str, formatted: String, unit: Unit) -> Option<TextEdit> {
-    let uses_crlf = old.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n"));
     let mark = if old.starts_with('\u{feff}') { "\u{feff}" } else { "" };
-    let new = mark.to_owned() + &if uses_crlf { formatted.replace('\n', "\r\n") } else { formatted };
+    let new = mark.to_owned() + &if uses_crlf(old) { formatted.replace('\n', "\r\n") } else { formatted };
     let shared = |(old, new): (&str, &str)| (old == new).then_some(old.len());
     let start: usize = old.split_inclusive('\n').zip(new.split_inclusive('\n')).map_while(shared).sum();
     let ends = old[start..].split_inclusive('\n').rev().zip(new[start..].split_inclusive('\n').rev());

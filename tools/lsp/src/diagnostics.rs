@@ -47,9 +47,7 @@ fn collect(workspace: &mut Workspace) -> BTreeMap<PathBuf, Vec<Diagnostic>> {
     let mut files: BTreeMap<PathBuf, Vec<Diagnostic>> = open.into_iter().map(|path| (path, Vec::new())).collect();
     let (mut locator, mut seen) = (Locator::new(workspace), HashSet::new());
     for analysis in projects.iter().map(|project| &project.analysis) {
-        // The settings' variables are for the whole workspace, so most documents do not use them all.
-        for found in analysis.diagnostics().iter().filter(|found| found.code != "W004") {
-            let place = Place { path: analysis.path_of(&found.file), range: found.range.clone() };
+        for (found, place) in shown(analysis) {
             let diagnostics = files.entry(place.path.clone()).or_default();
             if diagnostics.len() < MOST_PER_FILE && seen.insert((place.clone(), found.code, &found.message)) {
                 diagnostics.push(convert(found, &place, analysis, &mut locator));
@@ -59,7 +57,14 @@ fn collect(workspace: &mut Workspace) -> BTreeMap<PathBuf, Vec<Diagnostic>> {
     files
 }
 
-fn convert(found: &wcl::Diagnostic, place: &Place, analysis: &Analysis, locator: &mut Locator<'_>) -> Diagnostic {
+/// The diagnostics of a document that an editor shows, each with its place.
+pub fn shown(analysis: &Analysis) -> impl Iterator<Item = (&wcl::Diagnostic, Place)> {
+    // The settings' variables are for the whole workspace, so most documents do not use them all.
+    let shown = analysis.diagnostics().iter().filter(|found| found.code != "W004");
+    shown.map(|found| (found, Place { path: analysis.path_of(&found.file), range: found.range.clone() }))
+}
+
+pub fn convert(found: &wcl::Diagnostic, place: &Place, analysis: &Analysis, locator: &mut Locator<'_>) -> Diagnostic {
     let related = found.related.iter().filter_map(|related| {
         let place = Place { path: analysis.path_of(&related.file), range: related.range.clone() };
         Some(DiagnosticRelatedInformation {

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use lsp_types::{
-    CompletionOptions, InitializeParams, InitializeResult, MarkupKind, OneOf, PositionEncodingKind, RenameOptions,
-    ServerCapabilities, ServerInfo, SignatureHelpOptions, TextDocumentSyncKind, TextDocumentSyncOptions,
-    WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+    CodeActionKind, CodeActionOptions, CompletionOptions, InitializeParams, InitializeResult, MarkupKind, OneOf,
+    PositionEncodingKind, RenameOptions, ServerCapabilities, ServerInfo, SignatureHelpOptions, TextDocumentSyncKind,
+    TextDocumentSyncOptions, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
 };
 use wcl::__private::bindings::VERSION;
 use wcl::__private::tools::Unit;
@@ -68,6 +68,7 @@ impl Agreement {
         let folders =
             WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
         let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
+        let fixes = CodeActionOptions { code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]), ..Default::default() };
         let capabilities = ServerCapabilities {
             position_encoding: Some(self.encoding.clone()),
             text_document_sync: Some(sync.into()),
@@ -77,6 +78,7 @@ impl Agreement {
                 trigger_characters: characters("(,"),
                 ..Default::default()
             }),
+            code_action_provider: Some(fixes.into()),
             definition_provider: Some(OneOf::Left(true)),
             references_provider: Some(OneOf::Left(true)),
             rename_provider: Some(OneOf::Right(rename)),

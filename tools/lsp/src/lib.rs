@@ -5,6 +5,7 @@
 mod assist;
 mod diagnostics;
 mod discovery;
+mod fixes;
 mod handshake;
 mod navigate;
 mod server;

@@ -19,7 +19,7 @@ use crate::handshake::Agreement;
 use crate::transport::Malformed;
 use crate::watch::Watches;
 use crate::workspace::{Buffer, Workspace};
-use crate::{navigate, settings, uri};
+use crate::{fixes, navigate, settings, uri};
 
 type Answer = Result<Value, (ErrorCode, String)>;
 
@@ -173,6 +173,7 @@ impl Session {
             request::SignatureHelpRequest::METHOD => call(params, |at| Ok(assist::signature(workspace, at, abilities))),
             request::DocumentSymbolRequest::METHOD => call(params, |of| Ok(assist::symbols(workspace, of, abilities))),
             request::Formatting::METHOD => call(params, |of| assist::format(workspace, of)),
+            request::CodeActionRequest::METHOD => call(params, |at| Ok(fixes::actions(workspace, at))),
             request::GotoDefinition::METHOD => call(params, |at| Ok(navigate::definition(workspace, at))),
             request::References::METHOD => call(params, |at| Ok(navigate::references(workspace, at))),
             request::PrepareRenameRequest::METHOD => call(params, |at| navigate::prepare_rename(workspace, at)),

@@ -55,6 +55,10 @@ impl Lines {
     }
 }
 
+pub fn uses_crlf(text: &str) -> bool {
+    text.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n"))
+}
+
 /// A position beyond its line or the text counts as that end.
 pub fn apply_change(text: &mut String, change: TextDocumentContentChangeEvent, unit: Unit) {
     let Some(range) = change.range else { return *text = change.text };

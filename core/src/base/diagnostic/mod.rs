@@ -4,6 +4,7 @@ mod codes;
 mod excerpt;
 mod problem;
 mod quoted;
+mod remedy;
 mod render;
 
 use std::fmt;
@@ -14,6 +15,7 @@ use excerpt::Excerpt;
 pub(crate) use excerpt::masked;
 pub use problem::{Cause, Help, Problem};
 pub use quoted::{quoted, reveal};
+pub use remedy::{Misspelling, Remedies, Remedy};
 pub use render::{printable, render};
 
 /// Whether a diagnostic makes the document unusable.
@@ -57,6 +59,7 @@ pub struct Diagnostic {
     /// Other places that take part.
     pub related: Vec<Related>,
     pub(crate) cause: Option<Cause>,
+    pub(crate) remedies: Remedies,
     excerpt: Excerpt,
 }
 

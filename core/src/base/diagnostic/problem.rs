@@ -1,7 +1,7 @@
 //! A finding that still points into the sources by offset.
 
 use super::excerpt::Excerpt;
-use super::{Code, Diagnostic, Related, Severity, reveal};
+use super::{Code, Diagnostic, Misspelling, Related, Remedies, Remedy, Severity, reveal};
 use crate::base::source::{Sources, Span, Unit};
 
 /// What the phases report. It becomes a [`Diagnostic`] once lines and columns are worth computing.
@@ -14,14 +14,28 @@ pub struct Problem {
     pub help: Option<Help>,
     pub cause: Option<Cause>,
     pub related: Vec<(Span, String)>,
+    pub remedies: Remedies,
 }
 
 /// How to put a problem right.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Help {
     Advice(String),
-    /// The name that was probably meant.
-    Suggestion(String),
+    Suggestion(Box<Misspelling>),
+}
+
+impl Help {
+    pub fn suggestion(written: &str, meant: &str) -> Self {
+        Help::Suggestion(Box::new(Misspelling { written: written.to_owned(), meant: meant.to_owned() }))
+    }
+
+    /// The advice, or the name that is suggested.
+    pub fn text(&self) -> &str {
+        match self {
+            Help::Advice(advice) => advice,
+            Help::Suggestion(misspelling) => &misspelling.meant,
+        }
+    }
 }
 
 impl From<String> for Help {
@@ -34,7 +48,7 @@ impl std::fmt::Display for Help {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Help::Advice(advice) => out.write_str(advice),
-            Help::Suggestion(meant) => write!(out, "did you mean `{meant}`?"),
+            Help::Suggestion(misspelling) => write!(out, "did you mean `{}`?", misspelling.meant),
         }
     }
 }
@@ -60,7 +74,16 @@ impl Problem {
     /// For tools with codes of their own. A code that starts with `W` is a warning.
     pub fn with_code(code: &'static str, span: Span, message: String) -> Self {
         let severity = if code.starts_with('W') { Severity::Warning } else { Severity::Error };
-        Self { severity, code, message, span, help: None, cause: None, related: Vec::new() }
+        Self {
+            severity,
+            code,
+            message,
+            span,
+            help: None,
+            cause: None,
+            related: Vec::new(),
+            remedies: Remedies::default(),
+        }
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {
@@ -69,7 +92,17 @@ impl Problem {
 
     /// Replaces the help, if there is new help.
     pub fn maybe_help(mut self, help: Option<impl Into<Help>>) -> Self {
-        self.help = help.map(Into::into).or(self.help);
+        let help = help.map(Into::into);
+        if let Some(Help::Suggestion(misspelling)) = &help {
+            self.remedies.add(|| Remedy::Respell(misspelling.clone()));
+        }
+        self.help = help.or(self.help);
+        self
+    }
+
+    /// Adds a way to mend it. The likeliest comes first.
+    pub(crate) fn remedy(mut self, remedy: impl FnOnce() -> Remedy) -> Self {
+        self.remedies.add(remedy);
         self
     }
 
@@ -135,6 +168,7 @@ impl Problem {
             related,
             excerpt,
             cause: self.cause,
+            remedies: self.remedies,
         }
     }
 }

@@ -64,7 +64,7 @@ impl Linter<'_, '_> {
             );
             let problem = Problem::new(Code::W023, span, message)
                 .related(meant.span, "this has nearly that name")
-                .maybe_help(Some(Help::Suggestion(heap[meant.sym].to_owned())));
+                .maybe_help(Some(Help::suggestion(&heap[kind], &heap[meant.sym])));
             self.warn_about(problem, graph[graph[child].declaration].env, NodeId::NONE);
         }
     }

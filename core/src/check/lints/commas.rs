@@ -1,7 +1,7 @@
 //! A missing comma before `-`, `[` or `(`: the line then goes on with the element before it.
 
 use super::Linter;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, Remedy};
 use crate::base::source::{Span, Unit};
 use crate::syntax::{ExprId, ExprKind, Operand, Operator, PieceKind, Suffix, SuffixKind};
 
@@ -110,6 +110,6 @@ impl Linter<'_, '_> {
         let problem =
             Problem::new(Code::W010, Span { start: at, end: at + 1 }, format!("this line {does} the one before it"))
                 .help(format!("end the line before with a comma; or, if this is meant, {otherwise}"));
-        self.warn(problem);
+        self.warn(problem.remedy(|| Remedy::SeparateOrJoin));
     }
 }

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Linter;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, Remedy};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::NodeId;
@@ -105,13 +105,12 @@ impl Linter<'_, '_> {
         let graph = &self.machine.graph;
         let has_default =
             |env: &&Env| env.kind == EnvKind::Block && graph.member(env.scope, name, false) == Some(default);
-        let around = graph
+        let Env { parent: around, origin: block, .. } = *graph
             .outward(env)
             .map(|env| &graph[env])
             .filter(|_| graph[default].role == Role::Default)
             .filter(has_default)
-            .last()?
-            .parent;
+            .last()?;
         let hidden = self.node_named(around, name)?;
         let role = self.machine.graph[hidden].role;
         if matches!(role, Role::Let | Role::PartialLet | Role::External) && self.differ(default, hidden) {
@@ -120,7 +119,8 @@ impl Linter<'_, '_> {
             let mut problem =
                 Problem::new(Code::W015, span, format!("`{name}` is the schema's default here, and not the {rival}"))
                     .related(self.machine.value_span(default), "this is read")
-                    .help(format!("to use the {rival} in this block, add `{name} = {name}`; else rename it"));
+                    .help(format!("to use the {rival} in this block, add `{name} = {name}`; else rename it"))
+                    .remedy(|| Remedy::PassLet(self.machine.name_span(block)));
             if role != Role::External {
                 problem = problem.related(self.machine.name_span(hidden), "this is hidden");
             }
@@ -204,7 +204,8 @@ impl Linter<'_, '_> {
             format!("this `{name}` does not reach {file}, which has its own"),
         )
         .related(self.machine.name_span(inner), "that file reads this one")
-        .help("to replace that one, add `@override`; if they are unrelated, rename one");
+        .help("to replace that one, add `@override`; if they are unrelated, rename one")
+        .remedy(|| Remedy::AddOverride);
         self.warn_about(problem, EnvId::ENTRY, outer);
     }
 }

@@ -1,7 +1,7 @@
 //! Under `last_wins`, a child block without an ID that each fragment gives once: it is not replaced, but becomes a list.
 
 use super::Linter;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, Remedy};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{Group, Role};
@@ -33,7 +33,10 @@ impl Linter<'_, '_> {
             let message = format!("this `{name}` does not replace the earlier one, so {holder} has a list of them");
             let problem = Problem::new(Code::W024, self.machine.block_span(last), message)
                 .related(self.machine.block_span(first), "the earlier one")
-                .help(format!("to merge them, write each as `partial {name} {{ … }}`; for a list, add `@list`"));
+                .help(format!("to merge them, write each as `partial {name} {{ … }}`; for a list, add `@list`"))
+                .remedy(|| {
+                    Remedy::MergeOrList(group.blocks.iter().map(|&block| self.machine.block_span(block)).collect())
+                });
             self.warn_about(problem, graph[graph[last].declaration].env, NodeId::NONE);
         }
     }

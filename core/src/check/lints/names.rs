@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, Remedy};
 use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
 use crate::check::Checker;
@@ -119,7 +119,8 @@ impl Checker<'_, '_> {
         if !self.machine.heap[name.sym].starts_with('_') && !self.machine.program.lacks_files {
             let written = &self.machine.heap[name.sym];
             let problem = Problem::new(Code::W002, name.span, format!("unused variable `{written}`"))
-                .help(format!("remove it, or name it `_{written}` to keep it"));
+                .help(format!("remove it, or name it `_{written}` to keep it"))
+                .remedy(|| Remedy::DropLet);
             self.machine.report_in(problem, EnvId::ENTRY);
         }
     }

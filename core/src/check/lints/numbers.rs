@@ -1,7 +1,7 @@
 //! Numbers that were meant as something else: `0644` and `2031-03-12`.
 
 use super::{Linter, in_backticks};
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, Remedy};
 use crate::base::source::{Span, merge_spans};
 use crate::syntax::{Expr, ExprKind, Operand, Operator, Suspect, Tree, is_date};
 
@@ -17,7 +17,7 @@ impl Linter<'_, '_> {
                         in_backticks(&format!("\"{written}\""))
                     ),
                 );
-            self.warn(problem);
+            self.warn(problem.remedy(|| Remedy::Quote).remedy(|| Remedy::SpaceOperators));
         }
         for &Suspect(Expr { kind, span }) in &self.machine.tree.suspects {
             if let ExprKind::Int(value) = kind
@@ -46,7 +46,8 @@ impl Linter<'_, '_> {
         let problem =
             Problem::new(Code::W008, span, format!("{} is the decimal number {decimal}", in_backticks(written)))
                 .help(format!("{octal}to keep the zero, write {text}; else leave it out"));
-        self.warn(problem);
+        let problem = if octal.is_empty() { problem } else { problem.remedy(|| Remedy::WriteOctal) };
+        self.warn(problem.remedy(|| Remedy::Quote).remedy(|| Remedy::DropLeadingZeros));
     }
 
     /// In order and without overlaps.

@@ -1,7 +1,7 @@
 //! Rules that check nothing: a `pattern` on an int, a bound on a bool, variants that no tag chooses.
 
 use super::Linter;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, Remedy};
 use crate::base::text::{abbreviate, did_you_mean};
 use crate::data::heap::HeapValue;
 use crate::load::SchemaRule;
@@ -125,7 +125,8 @@ impl Linter<'_, '_> {
     /// `reach` is `None` for an `@each` on what has no elements.
     fn check_rule(&mut self, rule: &Decorator, reach: Option<Reach>, what: &dyn Fn(&Self) -> String) {
         let Some(reach) = reach else {
-            let problem = Problem::new(Code::W021, rule.span, format!("`@each` checks nothing on {}", what(self)));
+            let problem = Problem::new(Code::W021, rule.span, format!("`@each` checks nothing on {}", what(self)))
+                .remedy(|| Remedy::ValidateWhole);
             return self.warn(problem.help("it is for the elements of a list or map; for one value, use `@validate`"));
         };
         let tree = self.machine.tree;
@@ -143,7 +144,7 @@ impl Linter<'_, '_> {
             };
             let span = arg.name.map_or(tree[arg.value].span, |name| name.span);
             let problem = Problem::new(Code::W021, span, format!("`{name}` checks nothing on {}", what(self)));
-            self.warn(problem.help(help));
+            self.warn(problem.help(help).remedy(|| Remedy::DropRule));
         }
     }
 

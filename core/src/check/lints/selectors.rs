@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::{Linter, in_backticks};
-use crate::base::diagnostic::{Code, Help, Problem};
+use crate::base::diagnostic::{Code, Help, Problem, Remedy};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::{Sym, did_you_mean};
 use crate::load::{Uses, matches_wildcards};
@@ -115,7 +115,7 @@ impl Linter<'_, '_> {
                 let problem = Problem::new(Code::W011, span, message).help(
                     "a comment needs a space after the `#`; text goes in double quotes, and a symbol starts with `:`",
                 );
-                self.warn(problem.maybe_help(suggestion));
+                self.warn(problem.maybe_help(suggestion).remedy(|| Remedy::ReplaceIdentifier));
             }
         }
     }
@@ -144,7 +144,10 @@ impl Linter<'_, '_> {
             None => format!("if there may be none, declare the kind with `@open schema \"{name}\" {{}}`").into(),
         };
         let message = format!("this query finds nothing, as the document has no kind `{name}`");
-        self.warn(Problem::new(Code::W012, kind.span, message).maybe_help(Some(help)));
+        let problem = Problem::new(Code::W012, kind.span, message).maybe_help(Some(help));
+        self.warn(
+            problem.remedy(|| if tables.contains(&kind.sym) { Remedy::SelectTable } else { Remedy::DeclareKind }),
+        );
     }
 
     /// A query may ask whether there is some table, so only what looks misspelt is warned of.

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::{Linter, in_backticks};
-use crate::base::diagnostic::{Code, Help, Problem};
+use crate::base::diagnostic::{Code, Help, Problem, Remedy};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{HeapValue, NodeId};
@@ -51,7 +51,8 @@ impl Linter<'_, '_> {
                 Slip::SpeltAlike { is_symbol } => self.spelt_alike(sighting, is_symbol, &sites),
                 Slip::SwappedSplit => Some(
                     Problem::new(Code::W019, span, "the arguments of `split` seem to be the wrong way round")
-                        .help("the text comes first: `split(text, separator)`"),
+                        .help("the text comes first: `split(text, separator)`")
+.remedy(|| Remedy::SwapArguments),
                 ),
                 Slip::NegativeSubstr(position) => self.negative_position(span, position, env, &sites),
                 Slip::EmptySheet => None,
@@ -115,7 +116,7 @@ impl Linter<'_, '_> {
         let message = format!("{} is null, and is put into the text as `null`", in_backticks(self.text(span)));
         let problem = Problem::new(Code::W017, span, message)
             .help("give another value in its place with `??`; if this is meant, pass it through `to_string`");
-        Some(problem.maybe_help(value.and_then(|value| self.misspelt_key(value, env))))
+        Some(problem.maybe_help(value.and_then(|value| self.misspelt_key(value, env))).remedy(|| Remedy::ReplaceNull))
     }
 
     /// For a null that is read from a map which lacks the key, the key that was probably meant.
@@ -153,7 +154,8 @@ impl Linter<'_, '_> {
     }
 
     fn spelt_alike(&mut self, sighting: Sighting, is_symbol: bool, sites: &Sites) -> Option<Problem> {
-        let (span, word) = (sighting.span, self.machine.heap[sighting.word?].to_owned());
+        let (span, sym) = (sighting.span, sighting.word?);
+        let word = self.machine.heap[sym].to_owned();
         // `mode == :fast || mode == "fast"` allows for both.
         let around = sites.conditions.get(sites.conditions.partition_point(|chain| chain.end < span.end));
         if let Some(&chain) = around.filter(|chain| chain.contains(span)) {
@@ -170,7 +172,8 @@ impl Linter<'_, '_> {
         }
         let (what, sign) = if is_symbol { ("symbol", ':') } else { ("identifier", '#') };
         let (marked, string) = (in_backticks(&format!("{sign}{word}")), in_backticks(&format!("\"{word}\"")));
-        let problem = Problem::new(Code::W018, span, format!("the {what} {marked} does not equal the string {string}"));
+        let problem = Problem::new(Code::W018, span, format!("the {what} {marked} does not equal the string {string}"))
+            .remedy(|| Remedy::CompareAlike { word: sym, is_symbol });
         Some(
             problem
                 .help(format!("compare like with like: write both as {what}s, or pass the {what} through `to_string`")),
@@ -189,7 +192,8 @@ impl Linter<'_, '_> {
             Code::W020,
             tree[argument].span,
             "`substr` takes a negative position as 0, and does not count from the end",
-        );
+        )
+        .remedy(|| Remedy::CountFromEnd(span));
         Some(problem.help("to count from the end, subtract from the length, as in `len(text) - 2`"))
     }
 

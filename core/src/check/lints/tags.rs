@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Linter;
-use crate::base::diagnostic::{Code, Help, Problem};
+use crate::base::diagnostic::{Code, Help, Problem, Remedy};
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
@@ -193,7 +193,8 @@ impl<'a> Linter<'_, 'a> {
         let problem = Problem::new(Code::W022, span, message)
             .related(field.map_or(schema.name.span, FieldRule::span), "the tag is declared here")
             .help(format!("use one of `{}`, or add a variant for it, which may be empty", listed.join("`, `")))
-            .maybe_help(help);
+            .maybe_help(help)
+            .remedy(|| Remedy::AddVariant(schema.name.span));
         self.warn_about(problem, self.machine.graph[node].env, node);
     }
 

@@ -120,6 +120,7 @@ impl Secrets {
             };
             problem.message = format!("a sensitive value holds {what}; the text is withheld");
             problem.related.clear();
+            problem.remedies.forget_spellings();
             return problem
                 .help("check its spelling; if it is text, put it in double quotes, and write `\\${` for a `${` in it");
         }
@@ -127,10 +128,17 @@ impl Secrets {
         let is_secret =
             self.taints(subject) || (problem.severity == Severity::Warning && problem.span.touches(&self.hidden));
         problem.message = self.scrub_text(&problem.message, is_secret);
+        // A suggestion is close to the value, and so gives it away. That for an undefined name is close to no value.
+        let hides_suggestion = is_secret && problem.code != Code::E040.name();
+        if hides_suggestion || problem.help.as_ref().is_some_and(|help| self.first_in(help.text()).is_some()) {
+            problem.remedies.forget_spellings();
+        }
         problem.help = problem.help.and_then(|help| match help {
-            // A suggestion is close to the value, and so gives it away. That for an undefined name is close to no value.
-            Help::Suggestion(_) if is_secret && problem.code != Code::E040.name() => None,
-            Help::Suggestion(meant) => Some(Help::Suggestion(self.scrub_text(&meant, is_secret))),
+            Help::Suggestion(_) if hides_suggestion => None,
+            Help::Suggestion(mut misspelling) => {
+                misspelling.meant = self.scrub_text(&misspelling.meant, is_secret);
+                Some(Help::Suggestion(misspelling))
+            }
             Help::Advice(advice) => Some(Help::Advice(self.scrub_text(&advice, is_secret))),
         });
         for (span, note) in &mut problem.related {

@@ -110,7 +110,7 @@ impl SecretFinder<'_, '_> {
             |meant: &str| self.machine.heap.texts.names.get(meant).is_some_and(|name| names.contains(&name));
         let misspelt = problems.filter(|problem| {
             problem.code == Code::E072.name()
-                && matches!(&problem.help, Some(Help::Suggestion(meant)) if is_sensitive(meant))
+                && matches!(&problem.help, Some(Help::Suggestion(misspelling)) if is_sensitive(&misspelling.meant))
         });
         misspelt.map(|problem| problem.span).collect()
     }

@@ -1,6 +1,6 @@
 //! Looks a plain name up, from the innermost scope outward.
 
-use crate::base::diagnostic::{Cause, Code, Help, Problem};
+use crate::base::diagnostic::{Cause, Code, Help, Problem, Remedy};
 use crate::base::source::{HERE, Span};
 use crate::base::text::{Sym, abbreviate, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -345,7 +345,9 @@ impl Machine<'_> {
         let subtraction = || format!("if this is a subtraction, it needs spaces: `{}`", name.replace('-', " - "));
         let problem = match name.contains('-') {
             true => Problem::new(Code::E040, HERE, format!("no block has the ID `{name}`"))
-                .help(suggestion.map_or_else(subtraction, |meant| format!("{meant} Or {}", subtraction()))),
+                .maybe_help(suggestion.clone())
+                .help(suggestion.map_or_else(subtraction, |meant| format!("{meant} Or {}", subtraction())))
+                .remedy(|| Remedy::SpaceOperators),
             false => Problem::new(Code::E040, HERE, format!("undefined name `{name}`")).maybe_help(suggestion.or_else(
                 || {
                     let is_let = self.program.uses(lookup.name).any(Uses::LET);

@@ -7,6 +7,7 @@ mod complete;
 mod cursor;
 mod describe;
 mod evaluated;
+mod fixes;
 mod imports;
 mod index;
 mod lookup;
@@ -23,6 +24,7 @@ use std::path::{Path, PathBuf};
 pub use complete::prepare_completion;
 pub use describe::Signature;
 use evaluated::Evaluated;
+pub use fixes::Fix;
 pub use imports::{imported_files, written_imports};
 pub use index::DefinitionKind;
 use index::Index;
@@ -33,10 +35,10 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
 use crate::base::host::Host;
 use crate::base::options::ParseOptions;
-use crate::base::source::{SourceFile, Span};
+use crate::base::source::{SourceFile, Sources, Span};
 use crate::base::text::Sym;
 use crate::document::{Document, Entry, Retained, pipeline};
-use crate::load::real_path;
+use crate::load::{Program, real_path};
 use crate::syntax::BuiltInDecorator;
 
 /// Some bytes of a file's normalised text.
@@ -142,6 +144,13 @@ impl Analysis {
             work(&mut Request { retained, index, root: &self.root })
         })
     }
+}
+
+/// Whether this text is outside the root, or in a library, which may lie under it.
+fn is_foreign(program: &Program, sources: &Sources, root: &Path, span: Span) -> bool {
+    let module = program.modules.iter().find(|module| module.body.span.contains(span));
+    let is_library = module.and_then(|module| module.place.as_ref()).is_some_and(|place| place.jail != root);
+    is_library || !root.join(&sources.file_of(span).name).starts_with(root)
 }
 
 /// One request of the editor, with the evaluation and the index that answer it.

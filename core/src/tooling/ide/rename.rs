@@ -107,11 +107,8 @@ impl Analysis {
 }
 
 impl Request<'_> {
-    /// Whether this text is outside the root, or in a library, which may lie under it.
     fn is_foreign(&self, span: Span) -> bool {
-        let module = self.retained.program.modules.iter().find(|module| module.body.span.contains(span));
-        let is_library = module.and_then(|module| module.place.as_ref()).is_some_and(|place| place.jail != self.root);
-        is_library || !self.place(span).path.starts_with(self.root)
+        super::is_foreign(&self.retained.program, &self.retained.sources, self.root, span)
     }
 
     /// `main.wcl:3`

@@ -1,7 +1,7 @@
 //! Holds the editor's answers to what the evaluator did, over all conformance cases.
 
 #[path = "../../../tests/suite/cases.rs"]
-mod cases;
+pub(super) mod cases;
 
 use super::index::{Usage, Word};
 use super::{Analysis, Request};
@@ -14,7 +14,7 @@ use crate::data::json::read_json;
 use crate::engine::graph::Role;
 use crate::syntax::{ExprKind, ItemId, ItemKind};
 
-fn analyse(case: &cases::Case) -> Analysis {
+pub(super) fn analyse(case: &cases::Case) -> Analysis {
     let root = std::env::temp_dir().join("no-such-folder/root");
     let files = case.files.iter().map(|(path, text)| (root.join(path).display().to_string(), text.clone()));
     let mut options = ParseOptions { files: files.collect(), no_default_lib_paths: true, ..ParseOptions::default() };

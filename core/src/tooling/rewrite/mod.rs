@@ -2,7 +2,7 @@
 
 mod plan;
 mod rows;
-mod splice;
+pub(super) mod splice;
 mod values;
 
 use crate::base::error::Error;

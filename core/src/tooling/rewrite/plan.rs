@@ -129,7 +129,12 @@ impl<'a> Planner<'_, 'a> {
     }
 
     pub(super) fn page(&self) -> Page<'_> {
-        Page { text: &self.machine.sources.files()[0].text, tree: self.machine.tree, sources: self.machine.sources }
+        Page {
+            text: &self.machine.sources.files()[0].text,
+            tree: self.machine.tree,
+            sources: self.machine.sources,
+            base: 0,
+        }
     }
 
     /// `file:line:column`
@@ -180,8 +185,7 @@ impl<'a> Planner<'_, 'a> {
 
     /// An item with its decorators.
     fn extent(&self, item: &Item) -> Span {
-        let spans = self.machine.tree[item.decorators].iter().map(|decorator| decorator.span);
-        spans.fold(item.span, |all, next| Span { start: all.start.min(next.start), end: all.end.max(next.end) })
+        self.machine.tree.with_decorators(item.span, item.decorators)
     }
 
     /// A member's node, with its other fragments and the attributes that it won against.

@@ -6,14 +6,16 @@ use crate::base::source::{Sources, Span};
 use crate::syntax::{Token, Tree, next_token};
 
 /// New text in place of a range.
-pub(super) struct Splice {
+pub struct Splice {
     pub range: Range<usize>,
     pub text: String,
 }
 
-/// A file's text, which has no syntax errors.
+/// A file's text. The spans that its methods take count from the start of that text.
 #[derive(Clone, Copy)]
-pub(super) struct Page<'a> {
+pub struct Page<'a> {
+    /// Where the text starts among the sources.
+    pub base: u32,
     pub text: &'a str,
     pub tree: &'a Tree,
     pub sources: &'a Sources,
@@ -26,7 +28,7 @@ impl<'a> Page<'a> {
         self.text[..at].rfind('\n').map_or(0, |newline| newline + 1)
     }
 
-    fn indent(self, at: usize) -> &'a str {
+    pub fn indent(self, at: usize) -> &'a str {
         let line = &self.text[self.line_start(at)..];
         &line[..line.len() - line.trim_start_matches(BLANKS).len()]
     }
@@ -36,17 +38,17 @@ impl<'a> Page<'a> {
         self.text[..at].trim_end_matches(BLANKS).len()
     }
 
-    fn after_blanks(self, at: usize) -> usize {
+    pub fn after_blanks(self, at: usize) -> usize {
         self.text.len() - self.text[at..].trim_start_matches(BLANKS).len()
     }
 
-    fn starts_line(self, at: usize) -> bool {
+    pub fn starts_line(self, at: usize) -> bool {
         let start = self.before_blanks(at);
         start == 0 || self.text[..start].ends_with('\n')
     }
 
     /// The end of the line, if only comments follow `at` on it.
-    fn line_end(self, mut at: usize) -> Option<usize> {
+    pub fn line_end(self, mut at: usize) -> Option<usize> {
         loop {
             at = self.after_blanks(at);
             if at == self.text.len() || self.text[at..].starts_with('\n') {
@@ -58,7 +60,7 @@ impl<'a> Page<'a> {
     }
 
     /// The end of the comma that follows `at`, if one does.
-    fn comma_after(self, mut at: usize) -> Option<usize> {
+    pub fn comma_after(self, mut at: usize) -> Option<usize> {
         loop {
             match next_token(self.text, at) {
                 (Token::Comment, _, end) => at = end,
@@ -151,8 +153,8 @@ impl<'a> Page<'a> {
     }
 
     fn whole_lines(self, first: usize, line_end: usize) -> Range<usize> {
-        let docs = self.tree.doc_lines_above(self.sources, first as u32);
-        let start = self.line_start(docs.first().map_or(first, |line| line.start as usize));
+        let docs = self.tree.doc_lines_above(self.sources, self.base + first as u32);
+        let start = self.line_start(docs.first().map_or(first, |line| (line.start - self.base) as usize));
         let end = (line_end + 1).min(self.text.len());
         // One of the blank lines around it goes too, unless it still parts two groups.
         let (before, after) = (&self.text[..start], &self.text[end..]);
