@@ -7,7 +7,7 @@ use wcl::__private::tools::{Code, Syntax, builtins};
 use wcl::ParseOptions;
 
 use crate::conformance::{canonical, rendered};
-use crate::warnings::slips;
+use crate::warnings::{is_slip, slips};
 
 pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
@@ -38,13 +38,12 @@ fn examples_evaluate_to_what_they_show() {
                 ["wcl", "fragment"] => assert!(Syntax::parse("", source).problems.is_empty(), "{place}"),
                 ["wcl", ref expected @ ..] => {
                     let document = wcl::parse(&source, options.clone());
-                    match expected {
-                        ["error", code] => {
-                            assert!(document.diagnostics.iter().any(|found| found.code == *code), "{place}")
-                        }
-                        _ => assert!(!document.has_errors(), "{place}\n{}", rendered(&document)),
+                    if let [_, code] = expected {
+                        assert!(document.diagnostics.iter().any(|found| found.code == *code), "{place}");
                     }
-                    let shown = if let ["warning", code] = expected { vec![*code] } else { Vec::new() };
+                    let may_fail = matches!(expected, ["error", _]);
+                    assert!(may_fail || !document.has_errors(), "{place}\n{}", rendered(&document));
+                    let shown: Vec<&str> = expected.iter().skip(1).copied().filter(|code| is_slip(code)).collect();
                     assert_eq!(slips(&document), shown, "{place}\n{}", rendered(&document));
                     let is_adjacent = parts.get(at + 1).is_some_and(|between| between.trim().is_empty());
                     if let Some(json) =
@@ -148,7 +147,8 @@ fn the_function_reference_is_current() {
 
 #[test]
 fn the_code_reference_is_current() {
-    let rows: String = Code::ALL.iter().map(|code| format!("| {} | {} |\n", code.name(), code.summary())).collect();
+    let row = |code: &Code| format!("| [{}](codes.md#{}) | {} |\n", code.name(), code.name().to_lowercase(), code.summary());
+    let rows: String = Code::ALL.iter().map(row).collect();
     check_generated("diagnostics.md", &format!("\n| Code | Meaning |\n|---|---|\n{rows}"));
 }
 

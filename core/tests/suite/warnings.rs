@@ -8,9 +8,13 @@ use wcl::{Document, ParseOptions};
 use crate::conformance::rendered;
 use crate::manual::repository;
 
-/// The codes of a document's warnings from W008 on.
+/// Whether this is the code of a warning from W008 on.
+pub fn is_slip(code: &str) -> bool {
+    code > "W007"
+}
+
 pub fn slips(document: &Document) -> Vec<&'static str> {
-    document.diagnostics.iter().map(|found| found.code).filter(|code| *code > "W007").collect()
+    document.diagnostics.iter().map(|found| found.code).filter(|code| is_slip(code)).collect()
 }
 
 fn wcl_files(folder: &Path) -> Vec<PathBuf> {
@@ -39,7 +43,7 @@ fn the_examples_get_none() {
 fn the_manual_gives_the_name_of_each() {
     let page = std::fs::read_to_string(repository().join("docs/warnings.md")).unwrap();
     for code in Code::ALL {
-        let row = code.allow_name().map(|name| format!("| {} | `{name}` |", code.name()));
+        let row = code.allow_name().map(|name| format!("#{}) | `{name}` |", code.name().to_lowercase()));
         assert!(row.is_none_or(|row| page.contains(&row)), "{}", code.name());
     }
 }

@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
-use crate::commands::{Command, OnlyEval};
+use crate::commands::{Command, OnlyEval, help};
 use crate::report::{DiagnosticStyle, Reporter};
 
 type Cli = Arguments<Command>;
@@ -44,10 +44,13 @@ const AFTER_HELP: &str = "\
 Example:
   wcl eval --var env=prod main.wcl
 
+`wcl help E070` explains the error or warning with that code.
+
 Exit status: 0 fine, 1 the document has errors, 2 bad usage.";
 
 fn main() -> ExitCode {
-    let cli = parse_eval().unwrap_or_else(|| Cli::try_parse().unwrap_or_else(|error| without_secrets(error).exit()));
+    let cli = parse_eval().or_else(parse_code_help);
+    let cli = cli.unwrap_or_else(|| Cli::try_parse().unwrap_or_else(|error| without_secrets(error).exit()));
     let mut reporter = Reporter::new(cli.diagnostics);
     let outcome = cli.command.run(&mut reporter);
     reporter.finish(outcome)
@@ -58,6 +61,10 @@ fn parse_eval() -> Option<Cli> {
     std::env::args_os().nth(1).filter(|first| first == "eval")?;
     let Arguments { command: OnlyEval::Eval(args), diagnostics } = Arguments::try_parse().ok()?;
     Some(Cli { command: Command::Eval(args), diagnostics })
+}
+
+fn parse_code_help() -> Option<Cli> {
+    Some(Cli { command: Command::CodeHelp(help::Args::from_command_line()?), diagnostics: DiagnosticStyle::default() })
 }
 
 /// In `--var password hunter2` and `--var password=two words`, the argument that is left over may be a secret.

@@ -7,6 +7,7 @@ mod edit;
 mod eval;
 mod explain;
 mod fmt;
+pub mod help;
 mod inputs;
 mod inspect;
 mod lsp;
@@ -37,6 +38,8 @@ pub enum Command {
     Completions(completions::Args),
     Lsp(lsp::Args),
     Scaffold(scaffold::Args),
+    #[command(skip)]
+    CodeHelp(help::Args),
 }
 
 /// The one subcommand that must start quickly.
@@ -64,6 +67,7 @@ impl Command {
             Command::Completions(args) => completions::run(args),
             Command::Lsp(args) => lsp::run(args),
             Command::Scaffold(args) => scaffold::run(args, reporter),
+            Command::CodeHelp(args) => help::run(args),
         }
     }
 }

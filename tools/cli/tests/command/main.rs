@@ -10,6 +10,7 @@ mod files;
 mod flags;
 mod fmt;
 mod formats;
+mod help;
 mod inputs;
 mod manual;
 mod options;
