@@ -23,8 +23,8 @@ pub use crate::tooling::diff::{Diff, diff};
 pub use crate::tooling::dump::{Dump, dump};
 #[cfg(feature = "editor")]
 pub use crate::tooling::ide::{
-    Analysis, DefinitionKind, Fix, Place, Renamable, Signature, Symbol, imported_files, outline, prepare_completion,
-    written_imports,
+    Analysis, DefinitionKind, Fix, FoldKind, Place, Renamable, Signature, Symbol, current_text, folds, imported_files,
+    outline, prepare_completion, value_hints, written_imports,
 };
 pub use crate::tooling::inputs::{DocumentInput, InputDefault, inputs};
 pub use crate::tooling::output_types::{Field, Others, Record, Rules, Type, describe};

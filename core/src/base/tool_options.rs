@@ -11,6 +11,8 @@ pub struct ToolOptions {
     pub expression: Option<String>,
     /// Keep the files that functions read, so that a value can be traced to its line in one.
     pub keeps_data_files: bool,
+    /// A text in `files` also stands in for its file where a link leads to that, as an editor's unsaved text must.
+    pub files_follow_links: bool,
     /// Do without indexes and remembered results, so that a test can compare the two ways.
     pub takes_no_shortcuts: bool,
     /// External variables that were given as text. They win over `variables`.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::base::error::Error;
 use crate::base::source::Sources;
-use crate::base::watchdog::Watchdog;
+use crate::base::watchdog::{CancelToken, Watchdog};
 use crate::data::heap::Heap;
 use crate::engine::{Machine, Settings, State};
 use crate::load::Program;
@@ -21,6 +21,8 @@ pub struct Retained {
     scratch: Option<Scratch>,
     /// The memory of the sources and their syntax.
     loaded_bytes: usize,
+    /// Stops the work on a question. Only an editor sets one.
+    pub cancel: Option<CancelToken>,
 }
 
 /// A copy of the evaluation to answer questions in. It is made for the first, and again once they have grown it.
@@ -44,7 +46,7 @@ impl Retained {
         state: Option<State>,
         loaded_bytes: usize,
     ) -> Self {
-        Self { program, settings, sources, heap, state, scratch: None, loaded_bytes }
+        Self { program, settings, sources, heap, state, scratch: None, loaded_bytes, cancel: None }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -81,7 +83,7 @@ impl Retained {
 
     fn watched_machine(&mut self, heap: Heap, state: State) -> Machine<'_> {
         let mut machine = Machine::new(&self.program, &self.settings, &mut self.sources, heap, state);
-        machine.budget.watchdog = Watchdog::start(self.settings.stop_rules, None);
+        machine.budget.watchdog = Watchdog::start(self.settings.stop_rules, self.cancel.clone());
         machine
     }
 

@@ -78,6 +78,7 @@ pub struct Files {
     root: Option<PathBuf>,
     pub(super) memory: IndexMap<PathBuf, String>,
     given_memory: IndexMap<String, String>,
+    memory_follows_links: bool,
     is_allowed: bool,
     lib_paths: Vec<PathBuf>,
     uses_default_lib_paths: bool,
@@ -104,6 +105,7 @@ impl Files {
             root: None,
             memory: IndexMap::new(),
             given_memory: std::mem::take(&mut options.files),
+            memory_follows_links: options.__tools.files_follow_links,
             is_allowed: options.allow_imports,
             lib_paths: std::mem::take(&mut options.lib_paths),
             uses_default_lib_paths: !options.no_default_lib_paths,
@@ -303,7 +305,10 @@ impl Files {
         Some(self.real_folders[folder].join(name)).filter(|real| real.as_os_str().len() < MAX_PATH_BYTES)
     }
 
-    pub fn read(&mut self, file: Located, name: &str) -> Result<Vec<u8>, Refusal> {
+    pub fn read(&mut self, mut file: Located, name: &str) -> Result<Vec<u8>, Refusal> {
+        if self.memory_follows_links && file.text.is_none() {
+            file.text = self.memory.get(&file.place.path).cloned();
+        }
         self.read_paths.insert(if file.text.is_some() { name.into() } else { familiar(&file.sought).into() });
         let bytes = match file.text {
             Some(text) => (text.len() as u64 <= self.max_bytes).then(|| text.into_bytes()),

@@ -147,7 +147,8 @@ fn the_function_reference_is_current() {
 
 #[test]
 fn the_code_reference_is_current() {
-    let row = |code: &Code| format!("| [{}](codes.md#{}) | {} |\n", code.name(), code.name().to_lowercase(), code.summary());
+    let row =
+        |code: &Code| format!("| [{}](codes.md#{}) | {} |\n", code.name(), code.name().to_lowercase(), code.summary());
     let rows: String = Code::ALL.iter().map(row).collect();
     check_generated("diagnostics.md", &format!("\n| Code | Meaning |\n|---|---|\n{rows}"));
 }

@@ -1,76 +1,21 @@
-//! Hover, completion, signature help, symbols and formatting.
+//! Completion, signature help and formatting.
 
 use std::collections::BTreeMap;
 
 use lsp_types::{
     CompletionItem, CompletionItemKind, CompletionParams, CompletionResponse, CompletionTextEdit,
-    DocumentFormattingParams, DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse, Documentation, Hover,
-    HoverContents, HoverParams, Location, MarkupContent, MarkupKind, ParameterInformation, ParameterLabel,
-    SignatureHelp, SignatureHelpParams, SignatureInformation, SymbolInformation, SymbolKind, TextEdit, Uri,
+    DocumentFormattingParams, Documentation, ParameterInformation, ParameterLabel, SignatureHelp, SignatureHelpParams,
+    SignatureInformation, SymbolKind, TextEdit,
 };
-use wcl::__private::tools::{DefinitionKind, Signature, Symbol, Unit, normalize, outline, prepare_completion};
+use wcl::__private::tools::{DefinitionKind, Signature, Unit, normalize, prepare_completion};
 
+use crate::handshake::Abilities;
 use crate::text::{Lines, uses_crlf};
 use crate::workspace::{Target, Workspace};
 
-/// What the client can show.
-#[derive(Clone, Copy, Default)]
-pub struct Abilities {
-    pub markdown: bool,
-    pub nested_symbols: bool,
-    pub label_offsets: bool,
-}
-
-/// A code block that no text can break out of.
-fn fenced(language: &str, text: &str) -> String {
-    let fence = "`".repeat(text.split(|next| next != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
-    format!("{fence}{language}\n{text}\n{fence}")
-}
-
-/// A doc comment is shown as it is written: it makes no link, image or HTML.
-fn escaped(text: &str) -> String {
-    let mut out = String::new();
-    for character in text.chars() {
-        out.extend(matches!(character, '\\' | '<' | '[' | ']' | '*' | '_' | '#' | '&').then_some('\\'));
-        out.push(character);
-    }
-    out
-}
-
-pub fn hover(workspace: &mut Workspace, params: HoverParams, abilities: Abilities) -> Option<Hover> {
-    let Target { path, offset, lines } = Target::of(workspace, &params.text_document_position_params)?;
-    let found = workspace.projects_of(&path).iter().find_map(|project| project.analysis.hover(&path, offset))?;
-    let (heading, doc) = (found.description.heading(), found.description.doc);
-    let code = match &found.values[..] {
-        [only] => format!("{heading} = {only}"),
-        several => several.iter().fold(heading, |code, value| format!("{code}\n  = {value}")),
-    };
-    let (kind, code, doc) = match abilities.markdown {
-        // Between backticks, a backslash would be shown.
-        true => {
-            let parts = doc.split('`').enumerate().map(|(at, part)| match at % 2 == 1 && is_plain_code(part) {
-                true => part.to_owned(),
-                false => escaped(part),
-            });
-            (MarkupKind::Markdown, fenced("wcl", &code), parts.collect::<Vec<_>>().join("`"))
-        }
-        false => (MarkupKind::PlainText, code, doc),
-    };
-    let value = if doc.is_empty() { code } else { format!("{code}\n\n{doc}") };
-    Some(Hover {
-        contents: HoverContents::Markup(MarkupContent { kind, value }),
-        range: Some(lines.range(&found.range)),
-    })
-}
-
-/// Whether text is harmless even if its backticks do not pair up.
-fn is_plain_code(text: &str) -> bool {
-    !text.contains(['<', '[', '\\'])
-}
-
 pub fn completion(workspace: &mut Workspace, params: CompletionParams) -> Option<CompletionResponse> {
     let Target { path, offset, lines } = Target::of(workspace, &params.text_document_position)?;
-    let prepared = prepare_completion(&normalize(workspace.buffers[&path].text.clone()), offset)?;
+    let prepared = prepare_completion(&normalize(workspace.buffers.front(&path)?.text.clone()), offset)?;
     let entry = workspace.first_entry_of(&path);
     let analysis = workspace.analyse(&entry, &BTreeMap::from([(path.clone(), prepared.text.clone())]))?;
     let range = lines.range(&prepared.range);
@@ -90,7 +35,7 @@ fn documentation(doc: String) -> Option<Documentation> {
     (!doc.is_empty()).then_some(Documentation::String(doc))
 }
 
-fn kinds(kind: DefinitionKind) -> (CompletionItemKind, SymbolKind) {
+pub fn kinds(kind: DefinitionKind) -> (CompletionItemKind, SymbolKind) {
     match kind {
         DefinitionKind::Let | DefinitionKind::Variable | DefinitionKind::Parameter => {
             (CompletionItemKind::VARIABLE, SymbolKind::VARIABLE)
@@ -141,54 +86,9 @@ pub fn signature(
     })
 }
 
-pub fn symbols(
-    workspace: &Workspace,
-    params: DocumentSymbolParams,
-    abilities: Abilities,
-) -> Option<DocumentSymbolResponse> {
-    let buffer = workspace.buffers.get(&workspace.path_of(&params.text_document.uri))?;
-    let (found, lines) = (outline(normalize(buffer.text.clone())), Lines::of_buffer(&buffer.text, workspace.unit));
-    Some(match abilities.nested_symbols {
-        true => DocumentSymbolResponse::Nested(nested(found, &lines)),
-        false => DocumentSymbolResponse::Flat(flat(&found, None, &buffer.uri, &lines)),
-    })
-}
-
-#[expect(deprecated, reason = "the type has no other way to be built")]
-fn nested(symbols: Vec<Symbol>, lines: &Lines) -> Vec<DocumentSymbol> {
-    let convert = |symbol: Symbol| DocumentSymbol {
-        name: symbol.name,
-        detail: None,
-        kind: kinds(symbol.kind).1,
-        tags: None,
-        deprecated: None,
-        range: lines.range(&symbol.range),
-        selection_range: lines.range(&symbol.name_range),
-        children: Some(nested(symbol.children, lines)),
-    };
-    symbols.into_iter().map(convert).collect()
-}
-
-#[expect(deprecated, reason = "the type has no other way to be built")]
-fn flat(symbols: &[Symbol], container: Option<&str>, uri: &Uri, lines: &Lines) -> Vec<SymbolInformation> {
-    let mut found = Vec::new();
-    for symbol in symbols {
-        found.push(SymbolInformation {
-            name: symbol.name.clone(),
-            kind: kinds(symbol.kind).1,
-            tags: None,
-            deprecated: None,
-            location: Location::new(uri.clone(), lines.range(&symbol.range)),
-            container_name: container.map(str::to_owned),
-        });
-        found.extend(flat(&symbol.children, Some(&symbol.name), uri, lines));
-    }
-    found
-}
-
 /// Text with syntax errors is left as it is; its diagnostics say why.
 pub fn format(workspace: &Workspace, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>, String> {
-    let Some(buffer) = workspace.buffers.get(&workspace.path_of(&params.text_document.uri)) else { return Ok(None) };
+    let Some(buffer) = workspace.buffers.front(&workspace.path_of(&params.text_document.uri)) else { return Ok(None) };
     match wcl::format(&buffer.text) {
         Ok(formatted) => Ok(Some(replacement(&buffer.text, formatted, workspace.unit).into_iter().collect())),
         Err(wcl::Error::Document(_)) => Ok(None),

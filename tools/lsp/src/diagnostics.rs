@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::PathBuf;
 
 use lsp_types::{
-    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
-    PublishDiagnosticsParams, Uri,
+    CodeDescription, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
+    PublishDiagnosticsParams,
 };
 use wcl::__private::tools::{Analysis, Cause, Place, cause_of};
 
@@ -14,32 +14,43 @@ use crate::workspace::{Locator, Workspace};
 /// More in one file only slow the editor down.
 const MOST_PER_FILE: usize = 1000;
 
-/// What the client has been told, so that it is told only what has changed.
+/// What the client has been told, by URI, so that it is told only what has changed.
 #[derive(Default)]
-pub struct Published(BTreeMap<PathBuf, PublishDiagnosticsParams>);
+pub struct Published(BTreeMap<String, PublishDiagnosticsParams>);
 
 impl Published {
-    /// The notifications that bring the client up to date. Each new version of a buffer gets one.
-    pub fn refresh(&mut self, workspace: &mut Workspace) -> Vec<PublishDiagnosticsParams> {
+    /// The notifications that bring the client up to date. Each new version of a buffer gets one. If the evaluation is
+    /// cancelled there are none, as what it found is incomplete.
+    pub fn refresh(&mut self, workspace: &mut Workspace) -> Option<Vec<PublishDiagnosticsParams>> {
         let mut current = BTreeMap::new();
-        for (path, diagnostics) in collect(workspace) {
-            let version = workspace.buffers.get(&path).map(|buffer| buffer.version);
-            current.extend(
-                workspace.uri_of(&path).map(|uri| (path, PublishDiagnosticsParams { uri, diagnostics, version })),
-            );
+        let mut add = |workspace: &Workspace, (path, diagnostics): (PathBuf, Vec<Diagnostic>)| {
+            let version = workspace.buffers.front(&path).map(|buffer| buffer.version);
+            let params = workspace.uri_of(&path).map(|uri| PublishDiagnosticsParams { uri, diagnostics, version });
+            current.extend(params.map(|params| (params.uri.as_str().to_owned(), params)));
+        };
+        let twins: Vec<_> = workspace.buffers.twins().map(|(path, twin)| (path.clone(), twin.uri.clone())).collect();
+        for (path, uri) in twins {
+            let displaced = workspace.bring_forward(&uri);
+            let own = collect(workspace, vec![path.clone()]).remove_entry(&path);
+            own.into_iter().for_each(|own| add(workspace, own));
+            displaced.and_then(|uri| workspace.bring_forward(&uri));
         }
-        let is_gone = |path, uri: &Uri| current.get(path).is_none_or(|now| now.uri != *uri);
-        let gone = self.0.iter().filter(|(path, told)| is_gone(*path, &told.uri));
+        let open = workspace.buffers.paths().cloned().collect();
+        collect(workspace, open).into_iter().for_each(|file| add(workspace, file));
+        if workspace.cancel.is_cancelled() {
+            return None;
+        }
+        let gone = self.0.iter().filter(|(uri, _)| !current.contains_key(*uri));
         let cleared = gone.map(|(_, told)| PublishDiagnosticsParams::new(told.uri.clone(), Vec::new(), None));
-        let changed = current.iter().filter(|(path, now)| self.0.get(*path) != Some(now)).map(|(_, now)| now.clone());
+        let changed = current.iter().filter(|(uri, now)| self.0.get(*uri) != Some(now)).map(|(_, now)| now.clone());
         let updates = cleared.chain(changed).collect();
         self.0 = current;
-        updates
+        Some(updates)
     }
 }
 
-fn collect(workspace: &mut Workspace) -> BTreeMap<PathBuf, Vec<Diagnostic>> {
-    let open: Vec<PathBuf> = workspace.buffers.keys().cloned().collect();
+/// The diagnostics of the documents that the `open` files are part of, by file.
+fn collect(workspace: &mut Workspace, open: Vec<PathBuf>) -> BTreeMap<PathBuf, Vec<Diagnostic>> {
     let mut entries = BTreeSet::new();
     let mut projects: Vec<_> = open.iter().flat_map(|path| workspace.projects_of(path)).collect();
     projects.retain(|project| entries.insert(project.entry.clone()));
@@ -64,6 +75,11 @@ pub fn shown(analysis: &Analysis) -> impl Iterator<Item = (&wcl::Diagnostic, Pla
     shown.map(|found| (found, Place { path: analysis.path_of(&found.file), range: found.range.clone() }))
 }
 
+/// Whether it is about what the program that evaluates the document will give. An editor is not that program.
+pub fn is_left_to_host(found: &wcl::Diagnostic) -> bool {
+    matches!(cause_of(found), Some(Cause::MissingHostFunction | Cause::MissingInput))
+}
+
 pub fn convert(found: &wcl::Diagnostic, place: &Place, analysis: &Analysis, locator: &mut Locator<'_>) -> Diagnostic {
     let related = found.related.iter().filter_map(|related| {
         let place = Place { path: analysis.path_of(&related.file), range: related.range.clone() };
@@ -74,10 +90,7 @@ pub fn convert(found: &wcl::Diagnostic, place: &Place, analysis: &Analysis, loca
     });
     let related: Vec<_> = related.collect();
     let severity = match found.is_error() {
-        // The program that evaluates the document will give these. An editor is not that program.
-        true if matches!(cause_of(found), Some(Cause::MissingHostFunction | Cause::MissingInput)) => {
-            DiagnosticSeverity::HINT
-        }
+        true if is_left_to_host(found) => DiagnosticSeverity::HINT,
         true => DiagnosticSeverity::ERROR,
         false => DiagnosticSeverity::WARNING,
     };
@@ -85,6 +98,7 @@ pub fn convert(found: &wcl::Diagnostic, place: &Place, analysis: &Analysis, loca
         range: locator.range(analysis, place),
         severity: Some(severity),
         code: Some(NumberOrString::String(found.code.to_owned())),
+        code_description: locator.workspace.code_link.to(found.code).map(|href| CodeDescription { href }),
         source: Some("wcl".to_owned()),
         message: found
             .help

@@ -1,17 +1,15 @@
 //! What client and server agree on at the start.
 
-use std::path::PathBuf;
-
 use lsp_types::{
     CodeActionKind, CodeActionOptions, CompletionOptions, InitializeParams, InitializeResult, MarkupKind, OneOf,
-    PositionEncodingKind, RenameOptions, ServerCapabilities, ServerInfo, SignatureHelpOptions, TextDocumentSyncKind,
-    TextDocumentSyncOptions, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+    PositionEncodingKind, RenameOptions, SemanticTokensFullOptions, SemanticTokensOptions, ServerCapabilities,
+    ServerInfo, SignatureHelpOptions, TextDocumentSyncKind, TextDocumentSyncOptions, Uri,
+    WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
 };
 use wcl::__private::bindings::VERSION;
 use wcl::__private::tools::Unit;
 
-use crate::assist::Abilities;
-use crate::uri;
+use crate::annotate;
 
 const ENCODINGS: [(PositionEncodingKind, Unit); 3] = [
     (PositionEncodingKind::UTF16, Unit::Utf16),
@@ -19,12 +17,26 @@ const ENCODINGS: [(PositionEncodingKind, Unit); 3] = [
     (PositionEncodingKind::UTF32, Unit::Char),
 ];
 
+/// What the client can show and do.
+#[derive(Clone, Copy)]
+pub struct Abilities {
+    pub markdown: bool,
+    pub nested_symbols: bool,
+    pub label_offsets: bool,
+    /// It makes a link of a diagnostic's code.
+    pub code_links: bool,
+    pub watches: bool,
+    /// It also watches outside the workspace.
+    pub watches_any_folder: bool,
+    pub refreshes_hints: bool,
+    pub refreshes_tokens: bool,
+}
+
 pub struct Agreement {
-    pub folders: Vec<PathBuf>,
+    pub folders: Vec<Uri>,
     encoding: PositionEncodingKind,
     pub unit: Unit,
     pub abilities: Abilities,
-    pub can_watch: bool,
 }
 
 impl Agreement {
@@ -42,19 +54,19 @@ impl Agreement {
         let text = client.text_document.clone().unwrap_or_default();
         let formats = text.hover.and_then(|hover| hover.content_format).unwrap_or_default();
         let parameters = text.signature_help.and_then(|help| help.signature_information?.parameter_information);
+        let workspace = client.workspace.clone().unwrap_or_default();
+        let watching = workspace.did_change_watched_files.unwrap_or_default();
         let abilities = Abilities {
             markdown: formats.contains(&MarkupKind::Markdown),
             nested_symbols: text.document_symbol.and_then(|it| it.hierarchical_document_symbol_support) == Some(true),
             label_offsets: parameters.and_then(|parameters| parameters.label_offset_support) == Some(true),
+            code_links: text.publish_diagnostics.and_then(|it| it.code_description_support) == Some(true),
+            watches: watching.dynamic_registration == Some(true),
+            watches_any_folder: watching.relative_pattern_support == Some(true),
+            refreshes_hints: workspace.inlay_hint.and_then(|it| it.refresh_support) == Some(true),
+            refreshes_tokens: workspace.semantic_tokens.and_then(|it| it.refresh_support) == Some(true),
         };
-        let watching = client.workspace.as_ref().and_then(|it| it.did_change_watched_files?.dynamic_registration);
-        Self {
-            folders: folders.filter_map(uri::to_path).collect(),
-            encoding,
-            unit,
-            abilities,
-            can_watch: watching == Some(true),
-        }
+        Self { folders: folders.cloned().collect(), encoding, unit, abilities }
     }
 
     pub fn result(&self) -> InitializeResult {
@@ -69,6 +81,12 @@ impl Agreement {
             WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
         let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
         let fixes = CodeActionOptions { code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]), ..Default::default() };
+        let tokens = SemanticTokensOptions {
+            legend: annotate::legend(),
+            range: Some(true),
+            full: Some(SemanticTokensFullOptions::Bool(true)),
+            ..Default::default()
+        };
         let capabilities = ServerCapabilities {
             position_encoding: Some(self.encoding.clone()),
             text_document_sync: Some(sync.into()),
@@ -79,6 +97,11 @@ impl Agreement {
                 ..Default::default()
             }),
             code_action_provider: Some(fixes.into()),
+            inlay_hint_provider: Some(OneOf::Left(true)),
+            folding_range_provider: Some(true.into()),
+            semantic_tokens_provider: Some(tokens.into()),
+            document_highlight_provider: Some(OneOf::Left(true)),
+            workspace_symbol_provider: Some(OneOf::Left(true)),
             definition_provider: Some(OneOf::Left(true)),
             references_provider: Some(OneOf::Left(true)),
             rename_provider: Some(OneOf::Right(rename)),

@@ -1,6 +1,11 @@
 //! What each diagnostic code means. The text is the manual's own page, so the two cannot differ.
 
+use lsp_types::Uri;
+use serde_json::Value;
 use wcl::__private::tools::Code;
+
+/// The request that gives a code's help as Markdown.
+pub(crate) const METHOD: &str = "wcl/help";
 
 const PAGE: &str = include_str!("../../../docs/codes.md");
 
@@ -25,7 +30,7 @@ impl CodeHelp {
     }
 
     /// For an editor. A fence keeps only its language, and loses the marks that tell the tests what to expect.
-    pub fn markdown(&self) -> String {
+    pub(crate) fn markdown(&self) -> String {
         let lines = self.section.lines().map(|line| match line.starts_with("```") {
             true => line.split(' ').next().unwrap_or(line),
             false => line,
@@ -44,5 +49,40 @@ impl CodeHelp {
             }
         }
         text
+    }
+}
+
+/// Answers `{ "code": "E070" }`, with null for an unknown code.
+pub(crate) fn answer(params: Value) -> Result<Option<String>, String> {
+    let code = params["code"].as_str().ok_or("the parameter `code` must be a string, such as \"E070\"")?;
+    Ok(CodeHelp::of(code).map(|help| help.markdown()))
+}
+
+/// The address of each code's help, with `{code}` for `E070` or `{anchor}` for `e070`. It is empty if there is none.
+pub(crate) struct CodeLink(String);
+
+impl Default for CodeLink {
+    /// A release is built with the address of its own manual.
+    fn default() -> Self {
+        Self::new(option_env!("WCL_CODE_LINK").unwrap_or("")).unwrap_or(Self(String::new()))
+    }
+}
+
+impl CodeLink {
+    pub fn new(template: &str) -> Result<Self, String> {
+        let link = Self(template.to_owned());
+        match template.is_empty() || link.is_set() {
+            true => Ok(link),
+            false => Err("it must be a URI, such as `https://example.com/codes.html#{anchor}`".to_owned()),
+        }
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.to(Code::E001.name()).is_some()
+    }
+
+    pub fn to(&self, code: &str) -> Option<Uri> {
+        let link = self.0.replace("{code}", code).replace("{anchor}", &code.to_lowercase());
+        link.parse().ok().filter(|uri: &Uri| uri.scheme().is_some())
     }
 }

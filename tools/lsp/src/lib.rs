@@ -2,35 +2,34 @@
 
 #![forbid(unsafe_code)]
 
+mod annotate;
 mod assist;
+mod buffers;
+mod client_paths;
 mod diagnostics;
 mod discovery;
 mod fixes;
 mod handshake;
+mod help;
+mod hover;
+mod inbox;
 mod navigate;
+mod raw_uris;
 mod server;
+mod session;
 mod settings;
+mod symbols;
 mod text;
 mod transport;
 mod uri;
 mod watch;
 mod workspace;
 
-use std::io::{self, BufReader, Read, Write};
-use std::sync::mpsc;
-use std::thread;
+use std::io::{self, Read, Write};
+
+pub use help::CodeHelp;
 
 /// Serves one client. It fails if the client leaves without a `shutdown`, or cannot be written to.
 pub fn serve(input: impl Read + Send + 'static, output: impl Write) -> io::Result<()> {
-    // Reading ahead shows when more edits are waiting, so that only the last of them is evaluated.
-    let (sender, inbox) = mpsc::channel();
-    thread::Builder::new().spawn(move || {
-        let mut input = BufReader::new(input);
-        while let Some(incoming) = transport::read(&mut input) {
-            if sender.send(incoming).is_err() {
-                break;
-            }
-        }
-    })?;
-    server::Server::new(output).run(&inbox)
+    server::Server::new(output).run(&inbox::Inbox::start(input)?)
 }

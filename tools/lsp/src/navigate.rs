@@ -1,12 +1,13 @@
-//! Definitions, references and rename, across all the documents that share a file.
+//! Definitions, references, highlights and rename, across all the documents that share a file.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use lsp_types::{
-    GotoDefinitionParams, GotoDefinitionResponse, Location, PrepareRenameResponse, ReferenceParams, RenameParams,
-    TextDocumentPositionParams, TextEdit, WorkspaceEdit,
+    DocumentHighlight, DocumentHighlightKind, DocumentHighlightParams, GotoDefinitionParams, GotoDefinitionResponse,
+    Location, PrepareRenameResponse, ReferenceParams, RenameParams, TextDocumentPositionParams, TextEdit,
+    WorkspaceEdit,
 };
 use wcl::__private::tools::{Place, Renamable};
 
@@ -59,6 +60,19 @@ pub fn references(workspace: &mut Workspace, params: ReferenceParams) -> Option<
     let mut locator = Locator::new(workspace);
     let wanted = found.iter().filter(|found| params.context.include_declaration || !found.is_definition);
     Some(wanted.filter_map(|found| locator.locate(&found.project.analysis, &found.place)).collect())
+}
+
+/// The references in one file. No other document is evaluated for them, as this is asked whenever the cursor rests.
+pub fn highlights(workspace: &mut Workspace, params: DocumentHighlightParams) -> Option<Vec<DocumentHighlight>> {
+    let Target { path, offset, lines } = Target::of(workspace, &params.text_document_position_params)?;
+    let projects = workspace.projects_of(&path);
+    let found = projects.iter().flat_map(|project| project.analysis.references(&path, offset));
+    let by_start: BTreeMap<_, _> = found.filter(|it| it.0.path == path).map(|it| (it.0.range.start, it)).collect();
+    let highlights = by_start.into_values().map(|(place, is_definition)| DocumentHighlight {
+        range: lines.range(&place.range),
+        kind: Some(if is_definition { DocumentHighlightKind::WRITE } else { DocumentHighlightKind::READ }),
+    });
+    Some(highlights.collect())
 }
 
 /// The name at `target`, its places, and the documents that hold them, unless any of those refuses a rename.

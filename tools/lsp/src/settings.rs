@@ -1,10 +1,20 @@
-//! The client's settings, which are the options of an evaluation.
+//! The client's settings: the options of an evaluation, and `codeLink`.
 
 use std::path::Path;
 
 use serde_json::Value;
 use wcl::__private::bindings::{Spelling, read_json, set_option};
 use wcl::ParseOptions;
+
+use crate::help::CodeLink;
+
+const CODE_LINK: &str = "codeLink";
+
+/// The link, if the settings give one: among the options, or beside the key `wcl` that holds those.
+pub fn code_link(settings: &Value) -> Option<Result<CodeLink, String>> {
+    let given = [&settings["wcl"][CODE_LINK], &settings[CODE_LINK]].into_iter().find(|given| !given.is_null())?;
+    Some(given.as_str().ok_or_else(|| "it must be a string".to_owned()).and_then(CodeLink::new))
+}
 
 /// Relative paths start at `folder`. The settings may stand under the key `wcl`.
 pub fn read(settings: &Value, folder: &Path) -> Result<ParseOptions, String> {
@@ -17,7 +27,7 @@ pub fn read(settings: &Value, folder: &Path) -> Result<ParseOptions, String> {
         wcl::Value::Null => return Ok(options),
         _ => return Err("the settings must be an object".to_owned()),
     };
-    for (name, value) in entries {
+    for (name, value) in entries.into_iter().filter(|(name, _)| name != CODE_LINK) {
         if matches!(name.as_str(), "files" | "fileName") {
             return Err(format!("the option `{name}` has no meaning in an editor"));
         }

@@ -46,6 +46,10 @@ impl Lines {
         self.file().offset(Position { line, column }, self.unit)
     }
 
+    pub fn bytes(&self, range: lsp_types::Range) -> Range<usize> {
+        self.offset(range.start)..self.offset(range.end)
+    }
+
     pub fn range(&self, bytes: &Range<usize>) -> lsp_types::Range {
         let [start, end] = [bytes.start, bytes.end].map(|offset| {
             let Position { line, column } = self.file().position(offset, self.unit);

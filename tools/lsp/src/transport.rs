@@ -1,9 +1,11 @@
-//! Reads messages. `lsp_server`'s own reader ends at the first bad one, and allocates whatever length it is told.
+//! Reads and writes messages. `lsp_server`'s own reader ends at the first bad one, and allocates whatever length it is told.
 
 use std::io::{self, BufRead, Read, Write};
 
 use lsp_server::{ErrorCode, Message};
 use serde_json::{Value, json};
+
+use crate::raw_uris;
 
 /// A longer header line is junk, and is read in pieces.
 const LONGEST_HEADER: u64 = 1 << 20;
@@ -26,10 +28,21 @@ impl Malformed {
     /// Sends the error that JSON-RPC prescribes. A [`Message`] cannot have a null ID.
     pub fn answer(&self, output: &mut impl Write) -> io::Result<()> {
         let error = json!({ "code": self.code as i32, "message": self.reason });
-        let body = json!({ "jsonrpc": "2.0", "id": self.id, "error": error }).to_string();
-        write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
-        output.flush()
+        write_object(json!({ "id": self.id, "error": error }), output)
     }
+}
+
+pub fn write(message: Message, output: &mut impl Write) -> io::Result<()> {
+    let mut object = serde_json::to_value(message)?;
+    raw_uris::unwrap_all(&mut object);
+    write_object(object, output)
+}
+
+fn write_object(mut object: Value, output: &mut impl Write) -> io::Result<()> {
+    object["jsonrpc"] = "2.0".into();
+    let body = object.to_string();
+    write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
+    output.flush()
 }
 
 /// The next message, or `None` at the end of the input.
@@ -55,7 +68,8 @@ pub fn read(input: &mut impl BufRead) -> Option<Result<Message, Malformed>> {
 }
 
 fn parse(body: &[u8]) -> Result<Message, Malformed> {
-    let value: Value = serde_json::from_slice(body).map_err(Malformed::unparsable)?;
+    let mut value: Value = serde_json::from_slice(body).map_err(Malformed::unparsable)?;
+    value.get_mut("params").into_iter().for_each(raw_uris::wrap_all);
     let id = value.get("id").cloned();
     match serde_json::from_value(value) {
         Ok(Message::Notification(_)) if id.is_some() => Err("the ID must be a string or a 32-bit integer"),

@@ -4,18 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use lsp_types::{Location, TextDocumentContentChangeEvent, Uri};
-use wcl::__private::tools::{Analysis, Place, Unit, imported_files, written_imports};
-use wcl::ParseOptions;
+use lsp_types::{Location, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
+use wcl::__private::tools::{Analysis, Place, Unit, imported_files, real_path, written_imports};
+use wcl::{CancelToken, ParseOptions};
 
+use crate::buffers::{Buffer, Buffers};
+use crate::client_paths::ClientPaths;
+use crate::help::CodeLink;
 use crate::text::{Lines, apply_change};
 use crate::{discovery, uri};
-
-pub struct Buffer {
-    pub uri: Uri,
-    pub version: i32,
-    pub text: String,
-}
 
 /// An entry file, evaluated.
 pub struct Project {
@@ -25,20 +22,41 @@ pub struct Project {
     pub paths: BTreeSet<PathBuf>,
 }
 
+/// All its paths are real ones, with links followed, as the core follows them in imports.
 pub struct Workspace {
-    pub folders: Vec<PathBuf>,
+    folders: Vec<PathBuf>,
+    client_paths: ClientPaths,
     pub options: ParseOptions,
+    pub code_link: CodeLink,
     pub unit: Unit,
-    pub buffers: BTreeMap<PathBuf, Buffer>,
+    pub buffers: Buffers,
+    /// Stops the work in hand. An evaluation that it has stopped is not kept.
+    pub cancel: CancelToken,
     /// For each file that imports others, all that it imports, directly or not.
     imports: Option<BTreeMap<PathBuf, BTreeSet<PathBuf>>>,
     projects: BTreeMap<PathBuf, Rc<Project>>,
 }
 
 impl Workspace {
-    pub fn new(folders: Vec<PathBuf>, unit: Unit) -> Self {
-        let (options, buffers, projects) = Default::default();
-        Self { folders, options, unit, buffers, imports: None, projects }
+    pub fn new(unit: Unit) -> Self {
+        let (folders, client_paths, options, code_link, buffers, cancel, projects) = Default::default();
+        Self { folders, client_paths, options, code_link, unit, buffers, cancel, imports: None, projects }
+    }
+
+    pub fn change_folders(&mut self, removed: &[Uri], added: &[Uri]) {
+        for real in removed.iter().filter_map(uri::to_path).map(|written| real_path(&written)) {
+            self.folders.retain(|folder| *folder != real);
+            self.client_paths.remove_folder(&real);
+        }
+        for written in added.iter().filter_map(uri::to_path) {
+            self.folders.push(real_path(&written));
+            self.client_paths.add_folder(&written);
+        }
+        self.reload();
+    }
+
+    pub fn holds(&self, path: &Path) -> bool {
+        self.folders.iter().any(|folder| path.starts_with(folder))
     }
 
     /// Where relative settings start, and where buffers that are no files count as being.
@@ -47,13 +65,21 @@ impl Workspace {
     }
 
     pub fn path_of(&self, uri: &Uri) -> PathBuf {
-        let open = self.buffers.iter().find(|(_, buffer)| buffer.uri == *uri).map(|(path, _)| path.clone());
-        open.or_else(|| uri::to_path(uri)).unwrap_or_else(|| self.home().join(uri::stand_in_name(uri)))
+        let on_disk = || uri::to_path(uri).map(|written| real_path(&written));
+        self.buffers.path_of(uri).cloned().or_else(on_disk).unwrap_or_else(|| self.home().join(uri::stand_in_name(uri)))
     }
 
     /// An open file keeps the spelling that the client gave it.
     pub fn uri_of(&self, path: &Path) -> Option<Uri> {
-        self.buffers.get(path).map(|buffer| buffer.uri.clone()).or_else(|| uri::from_path(path))
+        let open = self.buffers.front(path).map(|buffer| buffer.uri.clone());
+        open.or_else(|| uri::from_path(&self.client_paths.of(path)))
+    }
+
+    /// The path and lines of an open file.
+    pub fn lines_of(&self, uri: &Uri) -> Option<(PathBuf, Lines)> {
+        let path = self.path_of(uri);
+        let lines = Lines::of_buffer(&self.buffers.front(&path)?.text, self.unit);
+        Some((path, lines))
     }
 
     /// Forgets all that was read from the disk.
@@ -62,33 +88,73 @@ impl Workspace {
         self.projects.clear();
     }
 
-    pub fn open(&mut self, buffer: Buffer) {
-        self.buffers.insert(self.path_of(&buffer.uri), buffer);
-        self.reload();
+    /// Whether an evaluation that reads this file serves another open one.
+    fn bears_on_others(&self, path: &Path) -> bool {
+        let mut readers = self.projects.values().filter(|project| project.paths.contains(path));
+        readers.any(|project| self.buffers.paths().any(|other| other != path && project.paths.contains(other)))
     }
 
-    pub fn close(&mut self, uri: &Uri) {
-        self.buffers.remove(&self.path_of(uri));
+    /// This, [`Self::close`] and [`Self::change`] tell whether another open file may now evaluate differently.
+    pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) -> bool {
+        let path = self.path_of(&uri);
+        let bears_on_others = self.bears_on_others(&path);
+        uri::to_path(&uri).into_iter().for_each(|written| self.client_paths.add(&written));
+        self.buffers.insert(path, Buffer { uri, version, text });
         self.reload();
+        bears_on_others
     }
 
-    pub fn change(&mut self, uri: &Uri, version: i32, changes: Vec<TextDocumentContentChangeEvent>) {
-        let path = self.path_of(uri);
-        let Some(buffer) = self.buffers.get_mut(&path) else { return };
+    pub fn close(&mut self, uri: &Uri) -> bool {
+        let bears_on_others = self.buffers.remove(uri).is_some_and(|(path, _)| self.bears_on_others(&path));
+        self.reload();
+        bears_on_others
+    }
+
+    /// The buffer that was edited last is the one that importers see.
+    pub fn change(&mut self, uri: &Uri, version: i32, changes: Vec<TextDocumentContentChangeEvent>) -> bool {
+        let Some(path) = self.buffers.path_of(uri).cloned() else { return false };
+        let bears_on_others = self.bears_on_others(&path);
+        self.bring_forward(uri);
+        let Some(buffer) = self.buffers.front_mut(&path) else { return false };
         let imports = written_imports(&buffer.text);
         changes.into_iter().for_each(|change| apply_change(&mut buffer.text, change, self.unit));
         buffer.version = version;
-        if imports != written_imports(&buffer.text) {
-            self.imports = None;
-        }
-        self.projects.retain(|_, project| !project.paths.contains(&path));
+        self.forget(&path, &imports);
+        bears_on_others
     }
 
-    /// The options, with the buffers and then the `replaced` texts standing in for their files.
-    fn options_with(&self, replaced: &BTreeMap<PathBuf, String>) -> ParseOptions {
-        let texts = self.buffers.iter().map(|(path, buffer)| (path, &buffer.text)).chain(replaced);
-        let files = texts.map(|(path, text)| (path.display().to_string(), text.clone())).collect();
-        ParseOptions { files, ..self.options.clone() }
+    /// Makes the buffer of this URI stand for its file. If another did, this gives that one's URI.
+    pub fn bring_forward(&mut self, uri: &Uri) -> Option<Uri> {
+        let displaced = self.buffers.front(self.buffers.path_of(uri)?).filter(|front| front.uri != *uri)?;
+        let (displaced, old_text) = (displaced.uri.clone(), displaced.text.clone());
+        let (path, buffer) = self.buffers.remove(uri)?;
+        let differs = buffer.text != old_text;
+        self.buffers.insert(path.clone(), buffer);
+        if differs {
+            self.forget(&path, &written_imports(&old_text));
+        }
+        Some(displaced)
+    }
+
+    /// Forgets what was made from an open file's earlier text, which had `old_imports`.
+    fn forget(&mut self, path: &Path, old_imports: &[String]) {
+        if self.buffers.front(path).is_none_or(|buffer| written_imports(&buffer.text) != old_imports) {
+            self.imports = None;
+        }
+        self.projects.retain(|_, project| !project.paths.contains(path));
+    }
+
+    /// The options, with the buffers standing in for their files.
+    pub fn options_with_buffers(&self) -> ParseOptions {
+        let files = self.buffers.fronts().map(|(path, buffer)| (path.display().to_string(), buffer.text.clone()));
+        ParseOptions { files: files.collect(), ..self.options.clone() }
+    }
+
+    /// The open files, and those on the disk that belong to the workspace.
+    pub fn wcl_files(&self) -> BTreeSet<PathBuf> {
+        let mut files = discovery::wcl_files(&self.folders, self.buffers.paths());
+        files.extend(self.buffers.paths().cloned());
+        files
     }
 
     /// Unless it is set, the root is what the command has when it runs in the workspace folder.
@@ -98,10 +164,8 @@ impl Workspace {
     }
 
     fn find_imports(&self) -> BTreeMap<PathBuf, BTreeSet<PathBuf>> {
-        let mut files = discovery::wcl_files(&self.folders, self.buffers.keys());
-        files.extend(self.buffers.keys().cloned());
-        let mut options = self.options_with(&BTreeMap::new());
-        let imports = files.into_iter().map(|path| {
+        let mut options = self.options_with_buffers();
+        let imports = self.wcl_files().into_iter().map(|path| {
             options.root_dir = self.root_for(&path);
             (BTreeSet::from_iter(imported_files(&path, &options)), path)
         });
@@ -120,7 +184,12 @@ impl Workspace {
 
     /// Evaluates `entry` as it would be with other texts in some files.
     pub fn analyse(&self, entry: &Path, replaced: &BTreeMap<PathBuf, String>) -> Option<Analysis> {
-        Analysis::new(entry, ParseOptions { root_dir: self.root_for(entry), ..self.options_with(replaced) }).ok()
+        let cancel = Some(self.cancel.clone());
+        let mut options = ParseOptions { root_dir: self.root_for(entry), cancel, ..self.options_with_buffers() };
+        options.files.extend(replaced.iter().map(|(path, text)| (path.display().to_string(), text.clone())));
+        let analysis = Analysis::new(entry, options).ok().filter(|_| !self.cancel.is_cancelled())?;
+        analysis.heed(self.cancel.clone());
+        Some(analysis)
     }
 
     /// The first entry that `path` is checked through, without evaluating it.
@@ -136,7 +205,8 @@ impl Workspace {
 
     /// The paths that the evaluated documents read, or looked for and missed.
     pub fn paths_looked_at(&self) -> impl Iterator<Item = PathBuf> {
-        self.projects.values().flat_map(|project| project.analysis.paths_looked_at())
+        let entries = self.projects.keys().filter(|entry| self.buffers.front(entry).is_none()).cloned();
+        self.projects.values().flat_map(|project| project.analysis.paths_looked_at()).chain(entries)
     }
 
     fn project(&mut self, entry: PathBuf) -> Option<Rc<Project>> {
@@ -145,13 +215,13 @@ impl Workspace {
             let project = Project { entry: entry.clone(), paths: analysis.paths().into_iter().collect(), analysis };
             self.projects.insert(entry.clone(), Rc::new(project));
         }
-        self.projects.get(&entry).cloned()
+        self.projects.get(&entry).cloned().inspect(|project| project.analysis.heed(self.cancel.clone()))
     }
 }
 
 /// Turns places into locations, reading each file's lines once.
 pub struct Locator<'a> {
-    workspace: &'a Workspace,
+    pub workspace: &'a Workspace,
     files: BTreeMap<PathBuf, Lines>,
 }
 
@@ -162,7 +232,7 @@ impl<'a> Locator<'a> {
 
     pub fn range(&mut self, analysis: &Analysis, Place { path, range }: &Place) -> lsp_types::Range {
         let Workspace { buffers, unit, .. } = self.workspace;
-        let lines = self.files.entry(path.clone()).or_insert_with(|| match buffers.get(path) {
+        let lines = self.files.entry(path.clone()).or_insert_with(|| match buffers.front(path) {
             Some(buffer) => Lines::of_buffer(&buffer.text, *unit),
             None => Lines::new(analysis.text_of(path).unwrap_or_default(), *unit),
         });
@@ -183,8 +253,7 @@ pub struct Target {
 
 impl Target {
     pub fn of(workspace: &Workspace, at: &lsp_types::TextDocumentPositionParams) -> Option<Self> {
-        let path = workspace.path_of(&at.text_document.uri);
-        let lines = Lines::of_buffer(&workspace.buffers.get(&path)?.text, workspace.unit);
+        let (path, lines) = workspace.lines_of(&at.text_document.uri)?;
         Some(Self { offset: lines.offset(at.position), path, lines })
     }
 }

@@ -25,6 +25,8 @@ def unstarted(client: pytest_lsp.LanguageClient, tmp_path: Path) -> Editor:
     folder.mkdir()
     editor = Editor(client, folder)
     client.feature(types.CLIENT_REGISTER_CAPABILITY)(lambda params: editor.register(params))
+    for refresh in [types.WORKSPACE_INLAY_HINT_REFRESH, types.WORKSPACE_SEMANTIC_TOKENS_REFRESH]:
+        client.feature(refresh)(lambda params: editor.refresh())
     return editor
 
 

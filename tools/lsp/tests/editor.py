@@ -2,7 +2,7 @@
 
 import asyncio
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -33,10 +33,15 @@ class Editor:
     def __init__(self, client: LanguageClient, folder: Path) -> None:
         self.client = client
         self.folder = folder
+        self.spell: Callable[[Path], str] = Path.as_uri
         self.texts: dict[str, str] = {}
         self.version = 0
         self.at: dict[str, Any] = {}
-        self.watched: list[str] = []
+        self.watched: list[Any] = []
+        self.refreshes = 0
+
+    def refresh(self) -> None:
+        self.refreshes += 1
 
     def register(self, params: types.RegistrationParams) -> None:
         for registration in params.registrations:
@@ -46,16 +51,16 @@ class Editor:
     async def start(self, settings: object = None, capabilities: types.ClientCapabilities | None = None) -> Any:
         params = types.InitializeParams(
             capabilities=capabilities or client_capabilities("visual-studio-code"),
-            workspace_folders=[types.WorkspaceFolder(self.folder.as_uri(), "project")],
+            workspace_folders=[types.WorkspaceFolder(self.spell(self.folder), "project")],
             initialization_options=settings,
         )
         return await self.client.initialize_session(params)
 
     def uri(self, name: str) -> str:
-        return name if name.startswith("untitled:") else (self.folder / name).as_uri()
+        return name if name.startswith("untitled:") else self.spell(self.folder / name)
 
     def name(self, uri: str) -> str:
-        return uri if uri.startswith("untitled:") else unquote(uri).removeprefix(f"file://{self.folder}/")
+        return uri if uri.startswith("untitled:") else unquote(uri).removeprefix(unquote(self.spell(self.folder)) + "/")
 
     def save(self, files: dict[str, str]) -> None:
         for name, text in files.items():
@@ -107,12 +112,25 @@ class Editor:
         return [(self.name(uri), one.code, self.covered(uri, one.range)) for uri, found in published for one in found]
 
     async def hover(self) -> str | None:
-        """The hover's text, without its code fence."""
+        """What the hover says of a name, without its code fences."""
+        text = (await self.whole_hover() or "").split("\n\n---\n\n")[0]
+        is_about_name = text and not text.startswith("### ")
+        return re.sub(r"(?ms)^```wcl\n(.*?)\n```$", r"\1", text) if is_about_name else None
+
+    async def whole_hover(self) -> str | None:
         hover = await self.client.text_document_hover_async(types.HoverParams(**self.at))
         if hover is None:
             return None
         assert isinstance(hover.contents, types.MarkupContent)
-        return hover.contents.value.removeprefix("```wcl\n").replace("\n```", "", 1)
+        return hover.contents.value
+
+    async def hinted(self, name: str = "main.wcl") -> str:
+        """The text, with each inlay hint in it between `«` and `»`."""
+        whole = types.Range(types.Position(0, 0), position_after(self.texts[name]))
+        document = types.TextDocumentIdentifier(self.uri(name))
+        hints = await self.client.text_document_inlay_hint_async(types.InlayHintParams(document, whole))
+        edits = [types.TextEdit(types.Range(it.position, it.position), f"«{it.label}»") for it in hints or []]
+        return apply(self.texts[name], edits)
 
     async def completions(self) -> list[str]:
         items = await self.client.text_document_completion_async(types.CompletionParams(**self.at))

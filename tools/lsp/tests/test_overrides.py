@@ -62,9 +62,10 @@ async def test_a_use_in_the_base_leads_to_the_override_that_counts(editor: Edito
     open_overlay(editor, '@override\nlet env = "prod"')
     editor.open(BASE.replace("${env}", "${‸env}"), "base.wcl")
     assert await editor.definitions() == [("main.wcl", 3, "env")]
-    assert await editor.hover() == 'let env: string = "prod"\n\nThe stage.'
+    stack = 'env = "dev"  // base.wcl:2\nenv = "prod" // main.wcl:3 wins'
+    assert await editor.hover() == f'let env: string = "prod"\n\nThe stage.\n\n{stack}'
     editor.open(BASE.replace("let env", "let ‸env"), "base.wcl")
-    assert await editor.hover() == 'let env: string = "dev"\n\nThe stage.\n\nOverridden at main.wcl:3.'
+    assert await editor.hover() == f'let env: string = "dev"\n\nThe stage.\n\n{stack}'
 
 
 @pytest.mark.parametrize(
@@ -78,7 +79,43 @@ async def test_a_use_in_the_base_leads_to_the_override_that_counts(editor: Edito
 async def test_overrides_stack(editor: Editor, text: str, place: tuple[str, int], shown: int) -> None:
     open_overlay(editor, text, "staging.wcl")
     assert await editor.definitions() == [(*place, "replicas")]
-    assert await editor.hover() == f"replicas: int = {shown}\n\nHow many."
+    stack = "replicas = 2  // base.wcl:6\nreplicas = 3  // staging.wcl:4\nreplicas = 30 // main.wcl:3 wins"
+    assert await editor.hover() == f"replicas: int = {shown}\n\nHow many.\n\n{stack}"
+
+
+async def test_hover_in_a_base_shows_the_winner_in_each_document(editor: Editor) -> None:
+    editor.save({"staging.wcl": STAGING, "prod.wcl": STAGING.replace("+ 1", "* 4"), "dev.wcl": 'import "base.wcl"'})
+    editor.open(BASE.replace("replicas", "‸replicas"), "base.wcl")
+    assert (await editor.hover() or "").split("\n\n")[2:] == [
+        "replicas = 2 // base.wcl:6\nreplicas = 8 // prod.wcl:4 wins",
+        "replicas = 2 // base.wcl:6\nreplicas = 3 // staging.wcl:4 wins",
+    ]
+    assert "replicas = 2«= 2 | 8 | 3»" in await editor.hinted("base.wcl")
+
+
+@pytest.mark.parametrize(
+    ("text", "stack"),
+    [
+        ("@override\njob nightly { ‸tries = 5 }", "tries = 3 // base.wcl:3\ntries = 5 // main.wcl:3 wins"),
+        ('@override\n‸zone = "us"', 'zone = "eu" // base.wcl:14\nzone = "us" // main.wcl:3 wins'),
+        (
+            '@override\n‸zone = "hunter2" @sensitive',
+            "zone = <sensitive> // base.wcl:14\nzone = <sensitive> // main.wcl:3 wins",
+        ),
+        ('@override\n‸zone = "hunter2"\n@sensitive )', "zone = … // base.wcl:14\nzone = … // main.wcl:3 wins"),
+    ],
+)
+async def test_hover_shows_what_an_override_replaces(editor: Editor, text: str, stack: str) -> None:
+    open_overlay(editor, text)
+    assert (await editor.hover() or "").split("\n\n")[1:] == [stack]
+
+
+async def test_an_external_variable_wins_over_an_override(unstarted: Editor) -> None:
+    await unstarted.start({"variables": {"env": "test"}})
+    open_overlay(unstarted, '@override\nlet ‸env = "prod"')
+    assert (await unstarted.hover() or "").endswith(
+        'env = …      // main.wcl:3\nenv = "test" // the external variable wins'
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,8 @@ import pytest
 
 ROOT = Path(__file__).parents[3]
 URI = "untitled:test"
+START_OF_TEXT = {"line": 0, "character": 0}
+END_OF_TEXT = {"line": 1000, "character": 0}
 
 
 def frame(body: bytes) -> bytes:
@@ -101,7 +103,11 @@ def test_the_manual_can_be_typed_and_questioned_throughout(tmp_path: Path, page:
             for text in [example, example[: word.end()], example[: word.start()] + example[word.end() :]]:
                 sent += [opening(text), *(question(method, *at) for method in ["hover", "definition", "signatureHelp"])]
                 sent.append(question("references", *at, context={"includeDeclaration": True}))
+                sent.append(question("documentHighlight", *at))
+                sent.append(question("inlayHint", *at, range={"start": START_OF_TEXT, "end": END_OF_TEXT}))
+                sent += [question(method, *at) for method in ["foldingRange", "semanticTokens/full"]]
             sent.append(question("completion", *at))
     answers = [found for found in session(tmp_path, b"".join([*sent, END])) if "id" in found]
     assert [found for found in answers if "error" in found] == []
-    assert sum(bool(found["result"]) for found in answers) > 100
+    about_places = [found for found in answers if not found["id"].startswith(("inlay", "folding", "semantic", "doc"))]
+    assert sum(bool(found["result"]) for found in about_places) > 100

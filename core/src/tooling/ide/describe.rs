@@ -114,11 +114,6 @@ impl Analysis {
             if description.ty.is_none() && description.parameters.is_none() && !values.types.is_empty() {
                 description.ty = Some(values.types.join(" | "));
             }
-            if word.usage == Usage::Defines && !request.index.overrides.is_empty() {
-                let replacements = request.evaluated(|evaluated| evaluated.replacements(&word)).unwrap_or_default();
-                let notes = replacements.into_iter().map(|span| format!("Overridden at {}.", request.line_of(span)));
-                description.doc = paragraphs([description.doc].into_iter().chain(notes)).unwrap_or_default();
-            }
             Some(Hover { range: request.place(word.span).range, description, values: values.texts })
         })
     }

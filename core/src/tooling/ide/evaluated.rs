@@ -22,6 +22,8 @@ const MOST_EXPANSIONS: usize = 256;
 /// How many different values of one word are shown.
 const MOST_VALUES: usize = 5;
 const MOST_KEYS: usize = 5000;
+/// What is shown in place of a secret.
+pub const SENSITIVE: &str = "<sensitive>";
 
 /// What a word evaluated to.
 #[derive(Debug, Default)]
@@ -56,7 +58,31 @@ impl<'m, 'a> Evaluated<'m, 'a> {
     }
 
     fn expansions_of(&self, site: Site) -> Vec<NodeId> {
-        site.item.and_then(|item| self.expansions.get(&item)).cloned().unwrap_or_default()
+        site.item.map_or(Vec::new(), |item| self.nodes_of(item).to_vec())
+    }
+
+    pub fn nodes_of(&self, item: ItemId) -> &[NodeId] {
+        self.expansions.get(&item).map_or(&[], Vec::as_slice)
+    }
+
+    /// The override that counts in the place of a node, or else the node itself.
+    pub fn winner_over(&self, node: NodeId) -> NodeId {
+        self.machine.graph.replaced_by.get(&node).copied().unwrap_or(node)
+    }
+
+    /// The nodes that a word defines or reads, in any expansion.
+    pub fn nodes_meant(&mut self, word: &Word) -> Vec<NodeId> {
+        let askers = self.expansions_of(word.site).into_iter();
+        let meanings: Vec<Meaning> = match word.usage {
+            Usage::Defines => return askers.filter(|&node| self.definition_of(node) == Some(word.span)).collect(),
+            Usage::Name => askers.filter_map(|asker| self.resolve(word, asker)).collect(),
+            Usage::Field(Access { probes: Some((owner, _)), .. }) => {
+                let owners = self.probe_everywhere(owner, word.site).into_iter();
+                owners.filter_map(|(_, owner, asker)| self.member(owner, word, asker)).collect()
+            }
+            _ => Vec::new(),
+        };
+        meanings.into_iter().filter_map(|it| if let Meaning::Node(node) = it { Some(node) } else { None }).collect()
     }
 
     pub fn docs(&mut self, site: Site, definition: &Definition) -> Option<String> {
@@ -156,16 +182,10 @@ impl<'m, 'a> Evaluated<'m, 'a> {
     pub fn overridden(&mut self, word: &Word) -> Vec<Span> {
         let mut spans = Vec::new();
         for node in self.expansions_of(word.site) {
-            let env = self.machine.graph[node].env;
             if self.machine.graph[node].role == Role::Override || self.machine.is_amending(node) {
                 spans.extend(self.amended_ids(node, word));
-            } else if self.machine.is_overriding(node) {
-                let replaced = self.machine.complete(word.span, env, |machine| machine.replaced_attribute(node));
-                spans.extend(replaced.flatten().and_then(|replaced| self.definition_of(replaced)));
-            } else if self.machine.is_overriding_let(node) {
-                // In its own expression, its name is the `let` that it replaces.
-                let replaced = self.machine.complete(word.span, env, |machine| machine.resolve(node, word.sym));
-                spans.extend(replaced.into_iter().flat_map(|meaning| self.spans_of(meaning, word.sym)));
+            } else {
+                spans.extend(self.replaced_by_override(node, word).and_then(|replaced| self.definition_of(replaced)));
             }
         }
         spans.sort();
@@ -181,16 +201,6 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         }
         let ids = machine.graph[block].own_fragments().iter().filter_map(|own| machine.declaration(own.declaration).id);
         ids.map(|id| bare_span(machine.sources, id.span)).collect()
-    }
-
-    /// The overriding definitions that count in the place of the one at `word`.
-    pub fn replacements(&self, word: &Word) -> Vec<Span> {
-        let winners =
-            self.expansions_of(word.site).into_iter().filter_map(|node| self.machine.graph.replaced_by.get(&node));
-        let mut spans: Vec<Span> = winners.filter_map(|&winner| self.definition_of(winner)).collect();
-        spans.sort();
-        spans.dedup();
-        spans
     }
 
     /// The IDs that blocks of this kind have, computed ones too.
@@ -265,13 +275,16 @@ impl<'m, 'a> Evaluated<'m, 'a> {
                 Some(column) => return Some(vec![column]),
                 None => Meaning::Value(self.machine.heap.get(map, word.sym).unwrap_or(HeapValue::Null)),
             },
-            other => {
-                let (block, env) = (self.block_of(other, asker)?, self.machine.graph[asker].env);
-                let field = self.machine.complete(word.span, env, |machine| machine.own_field(block, word.sym))?;
-                field.filter(|field| matches!(field, Meaning::Node(_)))?
-            }
+            other => self.member(other, word, asker)?,
         };
         Some(self.spans_of(meaning, word.sym))
+    }
+
+    /// The member that `word` names, if `owner` is a block.
+    fn member(&mut self, owner: HeapValue, word: &Word, asker: NodeId) -> Option<Meaning> {
+        let (block, env) = (self.block_of(owner, asker)?, self.machine.graph[asker].env);
+        let field = self.machine.complete(word.span, env, |machine| machine.own_field(block, word.sym))?;
+        field.filter(|field| matches!(field, Meaning::Node(_)))
     }
 
     /// The column or schema field of this name, if `map` is a table's row.
@@ -351,12 +364,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         if let (Usage::Field(Access { probes: Some((_, whole)), .. }), [_, ..]) = (word.usage, &askers[..]) {
             return self.values_of_probe(whole, word.site);
         }
-        let mut nodes = Vec::new();
-        for asker in askers.into_iter().filter(|_| word.usage == Usage::Name) {
-            if let Some(Meaning::Node(node)) = self.resolve(word, asker) {
-                nodes.push(node);
-            }
-        }
+        let mut nodes = if word.usage == Usage::Name { self.nodes_meant(word) } else { Vec::new() };
         if nodes.is_empty() {
             let graph = &self.machine.graph;
             let named = (0..graph.nodes.len() as u32).map(NodeId);
@@ -377,16 +385,22 @@ impl<'m, 'a> Evaluated<'m, 'a> {
             if !values.types.contains(&value.type_name()) {
                 values.types.push(value.type_name());
             }
-            let text = self.machine.preview(value);
-            let text = if secrets.taints(node) || secrets.is_in(&text) { "<sensitive>".to_owned() } else { text };
-            if !value.is_function() && !matches!(value, HeapValue::Block(_)) && !values.texts.contains(&text) {
-                values.texts.push(text);
-            }
+            let text = self.text_of(node, value, &secrets).filter(|text| !values.texts.contains(text));
+            values.texts.extend(text);
         }
         if values.texts.len() > MOST_VALUES {
             values.texts.splice(MOST_VALUES.., ["…".to_owned()]);
         }
         values
+    }
+
+    /// A node's value as WCL, shortened or withheld. A block, a function and a failure have no text.
+    pub fn text_of(&self, node: NodeId, value: HeapValue, secrets: &Secrets) -> Option<String> {
+        if value.is_error() || value.is_function() || matches!(value, HeapValue::Block(_)) {
+            return None;
+        }
+        let text = self.machine.preview(value);
+        Some(if secrets.taints(node) || secrets.is_in(&text) { SENSITIVE.to_owned() } else { text })
     }
 
     /// The keys or fields of the value of `owner`, each with its definition if it has one.

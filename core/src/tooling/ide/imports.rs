@@ -21,11 +21,15 @@ pub fn written_imports(text: &str) -> Vec<String> {
     lines
 }
 
+/// A file's unsaved text from `options.files`, or else what is on the disk.
+pub fn current_text(path: &Path, options: &ParseOptions) -> Option<String> {
+    let on_disk = || decode(read_bounded(path, options.max_source_bytes).ok()??).ok().map(|(text, _)| text);
+    options.files.get(&path.display().to_string()).cloned().or_else(on_disk)
+}
+
 /// The files that the one at `path` imports, directly or not. Nothing is evaluated.
 pub fn imported_files(path: &Path, options: &ParseOptions) -> Vec<PathBuf> {
-    let on_disk = || decode(read_bounded(path, options.max_source_bytes).ok()??).ok().map(|(text, _)| text);
-    let text = options.files.get(&path.display().to_string()).cloned().or_else(on_disk);
-    if text.is_none_or(|text| written_imports(&text).is_empty()) {
+    if current_text(path, options).is_none_or(|text| written_imports(&text).is_empty()) {
         return Vec::new();
     }
     let host = EditorHost { only_reads_files: true, ..EditorHost::default() };

@@ -37,7 +37,7 @@ impl Request<'_> {
         let program = &self.retained.program;
         let spans = match word.usage {
             Usage::Name => return self.plain_name(word),
-            Usage::RefWord => match self.search(word, self.bound_route(word)) {
+            Usage::RefWord => match self.bound(word) {
                 found if found.spans.is_empty() => match self.with_id(word, None) {
                     blocks if blocks.is_empty() => return self.plain_name(word),
                     blocks => blocks,
@@ -90,10 +90,19 @@ impl Request<'_> {
     }
 
     fn plain_name(&self, word: &Word) -> Candidates {
-        let bound = self.bound_route(word);
-        let found =
-            self.search(word, if bound.is_empty() { self.route(word.site.scope, Some(word.sym)) } else { bound });
+        let found = self.in_scope(word);
         if found.spans.is_empty() { self.defined_as(word.sym, &[DefinitionKind::Function]).into() } else { found }
+    }
+
+    /// What a plain name could mean, other than a `declare`d function.
+    pub(super) fn in_scope(&self, word: &Word) -> Candidates {
+        let bound = self.bound_route(word);
+        self.search(word, if bound.is_empty() { self.route(word.site.scope, Some(word.sym)) } else { bound })
+    }
+
+    /// The loop variable or parameter that a name means, or the `let` that hides one.
+    pub(super) fn bound(&self, word: &Word) -> Candidates {
+        self.search(word, self.bound_route(word))
     }
 
     /// The name tables that hold the lets of one scope. For a file, they include that of the import that exports `name`.

@@ -3,13 +3,17 @@
 //! The evaluator says what a name means wherever it has been. For text that it never expands, such as a discarded
 //! branch or a macro that nothing calls, an [`Index`] of the written scopes says what the name could mean.
 
+mod classify;
 mod complete;
 mod cursor;
 mod describe;
 mod evaluated;
 mod fixes;
+mod folds;
+mod hints;
 mod imports;
 mod index;
+mod layers;
 mod lookup;
 mod outline;
 mod references;
@@ -25,7 +29,9 @@ pub use complete::prepare_completion;
 pub use describe::Signature;
 use evaluated::Evaluated;
 pub use fixes::Fix;
-pub use imports::{imported_files, written_imports};
+pub use folds::{FoldKind, folds};
+pub use hints::value_hints;
+pub use imports::{current_text, imported_files, written_imports};
 pub use index::DefinitionKind;
 use index::Index;
 pub use outline::{Symbol, outline};
@@ -37,6 +43,7 @@ use crate::base::host::Host;
 use crate::base::options::ParseOptions;
 use crate::base::source::{SourceFile, Sources, Span};
 use crate::base::text::Sym;
+use crate::base::watchdog::CancelToken;
 use crate::document::{Document, Entry, Retained, pipeline};
 use crate::load::{Program, real_path};
 use crate::syntax::BuiltInDecorator;
@@ -85,8 +92,14 @@ impl Analysis {
         let name = entry.display().to_string();
         let text = options.files.get(&name).cloned().map_or_else(|| Entry::File(entry.to_owned()), Entry::Text);
         (options.root_dir, options.file_name) = (Some(root.clone()), Some(name));
+        options.__tools.files_follow_links = true;
         let document = pipeline::evaluate(text, &[], options, &mut host)?;
         Ok(Self { document, root, has_syntax_errors: host.met_broken_text, index: OnceCell::new() })
+    }
+
+    /// Lets `token` stop what later questions evaluate. Their answers are then incomplete.
+    pub fn heed(&self, token: CancelToken) {
+        self.document.with_retained(|retained| retained.cancel = Some(token));
     }
 
     /// The diagnostics that the command and the bindings give for the same document.
@@ -96,13 +109,16 @@ impl Analysis {
 
     /// The path of a file that a diagnostic names.
     pub fn path_of(&self, name: &str) -> PathBuf {
-        self.root.join(name)
+        path_of(&self.root, name)
     }
 
     /// The files that were read, data files included.
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.document
-            .with_retained(|retained| retained.sources.files().iter().map(|file| self.path_of(&file.name)).collect())
+        let mut paths: Vec<PathBuf> = self.document.files().iter().map(|path| self.root.join(path)).collect();
+        self.document.with_retained(|retained| {
+            paths.extend(retained.sources.files().iter().map(|file| self.path_of(&file.name)));
+        });
+        paths
     }
 
     /// Every path that imports and file functions looked at, whether or not a file was there.
@@ -112,10 +128,7 @@ impl Analysis {
 
     /// The normalised text of a file that was read.
     pub fn text_of(&self, path: &Path) -> Option<String> {
-        self.document.with_retained(|retained| {
-            let file = retained.sources.files().iter().find(|file| self.path_of(&file.name) == path);
-            file.map(|file| file.text.clone())
-        })
+        self.document.with_retained(|retained| Some(file_at(&retained.sources, &self.root, path)?.text.clone()))
     }
 
     /// Whether a `@sensitive` may have been dropped with an item that does not parse. No value is safe to show then.
@@ -126,6 +139,8 @@ impl Analysis {
 
     fn build_index(&self, retained: &mut Retained) -> Index {
         let (mut index, may_show_values) = (index::build(retained), !self.may_have_lost_secrets(retained));
+        // The index is kept, so it must be whole even if this request is cancelled.
+        let cancel = retained.cancel.take();
         // A document that reached a limit has no evaluation to draw on, and keeps the index of its text.
         let _ = retained.with_machine(|machine| {
             let mut evaluated = Evaluated::new(machine);
@@ -135,6 +150,7 @@ impl Analysis {
                 index.add_computed_docs(&mut evaluated);
             }
         });
+        retained.cancel = cancel;
         index
     }
 
@@ -144,6 +160,17 @@ impl Analysis {
             work(&mut Request { retained, index, root: &self.root })
         })
     }
+}
+
+/// The real path of the file that diagnostics call `name`.
+fn path_of(root: &Path, name: &str) -> PathBuf {
+    // On Windows, the name of a file outside the root lacks the `\\?\` that real paths start with.
+    let is_simplified = cfg!(windows) && Path::new(name).is_absolute() && !name.starts_with(r"\\?\");
+    if is_simplified { real_path(Path::new(name)) } else { root.join(name) }
+}
+
+fn file_at<'a>(sources: &'a Sources, root: &Path, path: &Path) -> Option<&'a SourceFile> {
+    sources.files().iter().find(|file| path_of(root, &file.name) == path)
 }
 
 /// Whether this text is outside the root, or in a library, which may lie under it.
@@ -162,7 +189,7 @@ struct Request<'a> {
 
 impl Request<'_> {
     fn file(&self, path: &Path) -> Option<&SourceFile> {
-        self.retained.sources.files().iter().find(|file| self.root.join(&file.name) == path)
+        file_at(&self.retained.sources, self.root, path)
     }
 
     /// The empty span at an offset of a file.
@@ -180,7 +207,7 @@ impl Request<'_> {
 
     fn place(&self, span: Span) -> Place {
         let file = self.retained.sources.file_of(span);
-        Place { path: self.root.join(&file.name), range: file.local(span) }
+        Place { path: path_of(self.root, &file.name), range: file.local(span) }
     }
 
     fn name(&self, sym: Sym) -> &str {

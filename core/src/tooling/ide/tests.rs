@@ -4,7 +4,7 @@
 pub(super) mod cases;
 
 use super::index::{Usage, Word};
-use super::{Analysis, Request};
+use super::{Analysis, Request, value_hints};
 use crate::base::options::ParseOptions;
 use crate::base::source::Span;
 use crate::base::text::Sym;
@@ -151,4 +151,23 @@ fn definitions_are_what_the_evaluator_read() {
     }
     assert!(report.is_empty(), "{report}");
     assert!(reads > 400 && lookups > 400, "only {reads} reads and {lookups} lookups were checked");
+}
+
+#[test]
+fn hints_and_overrides_show_nothing_that_a_case_hides() {
+    let mut hinted = 0;
+    for case in cases::all().iter().filter(|case| case.files.iter().any(|(_, text)| text.contains("@sensitive"))) {
+        let (analysis, mut shown) = (analyse(case), Vec::new());
+        for path in analysis.paths() {
+            shown.extend(value_hints([&analysis], &path, &(0..usize::MAX)).into_iter().map(|hint| hint.label));
+            for name in analysis.classified_names(&path, &(0..usize::MAX)).iter().take(100) {
+                shown.extend(analysis.override_stacks(&path, name.range.start));
+            }
+        }
+        for (_, secret) in case.checks.iter().filter(|(check, _)| check == "hides") {
+            assert!(!shown.iter().any(|text| text.contains(secret)), "{}: {shown:?}", case.name);
+            hinted += shown.len();
+        }
+    }
+    assert!(hinted > 20, "only {hinted} texts were checked");
 }

@@ -106,7 +106,7 @@ impl<'a> Fixer<'a> {
         let place = |(span, text): Edit| {
             let file = self.sources.file_of(span);
             let may_change = file.base == own || !super::is_foreign(self.program, self.sources, self.root, span);
-            may_change.then(|| (Place { path: self.root.join(&file.name), range: file.local(span) }, text))
+            may_change.then(|| (Place { path: super::path_of(self.root, &file.name), range: file.local(span) }, text))
         };
         let edits = edits.into_iter().map(place).collect::<Option<_>>()?;
         self.fixes.push(Fix { title: title.into(), edits, is_preferred: false });
