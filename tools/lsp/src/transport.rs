@@ -28,21 +28,19 @@ impl Malformed {
     /// Sends the error that JSON-RPC prescribes. A [`Message`] cannot have a null ID.
     pub fn answer(&self, output: &mut impl Write) -> io::Result<()> {
         let error = json!({ "code": self.code as i32, "message": self.reason });
-        write_object(json!({ "id": self.id, "error": error }), output)
+        let body = json!({ "jsonrpc": "2.0", "id": self.id, "error": error }).to_string();
+        write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
+        output.flush()
     }
 }
 
-pub fn write(message: Message, output: &mut impl Write) -> io::Result<()> {
-    let mut object = serde_json::to_value(message)?;
-    raw_uris::unwrap_all(&mut object);
-    write_object(object, output)
-}
-
-fn write_object(mut object: Value, output: &mut impl Write) -> io::Result<()> {
-    object["jsonrpc"] = "2.0".into();
-    let body = object.to_string();
-    write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
-    output.flush()
+pub fn write(mut message: Message, output: &mut impl Write) -> io::Result<()> {
+    match &mut message {
+        Message::Request(request) => raw_uris::unwrap_all(&mut request.params),
+        Message::Notification(notification) => raw_uris::unwrap_all(&mut notification.params),
+        Message::Response(response) => response.response_result.iter_mut().for_each(raw_uris::unwrap_all),
+    }
+    message.write(output)
 }
 
 /// The next message, or `None` at the end of the input.

@@ -1,8 +1,15 @@
 """Quick fixes as code actions, and the ways to a code's help. The core tests what each fix does."""
 
+import asyncio
+from typing import Any
+
 import pytest
 from editor import Editor, apply
 from lsprotocol import types
+
+
+async def help_for(editor: Editor, code: str) -> Any:
+    return await asyncio.wrap_future(editor.client.protocol.send_request("wcl/help", {"code": code}))
 
 
 async def fixes(editor: Editor, only: list[str] | None = None) -> list[str]:
@@ -65,10 +72,10 @@ async def test_a_bad_link_is_reported_and_the_options_stand(unstarted: Editor, l
 async def test_without_a_link_the_hover_has_the_help(unstarted: Editor) -> None:
     await unstarted.start({"codeLink": ""})
     unstarted.open("let ‸spare = 1")
-    page = await unstarted.client.protocol.send_request_async("wcl/help", {"code": "w002"})
+    page = await help_for(unstarted, "w002")
     assert page.startswith("### W002: A `let` is never used.\n") and "```wcl\n" in page and "```wcl " not in page
     assert await unstarted.whole_hover() == f"```wcl\nlet spare: int = 1\n```\n\n---\n\n{page}"
-    assert await unstarted.client.protocol.send_request_async("wcl/help", {"code": "E999"}) is None
+    assert await help_for(unstarted, "E999") is None
     unstarted.open("a = ‸nope")
     assert (await unstarted.whole_hover() or "").startswith("### E040: ")
 

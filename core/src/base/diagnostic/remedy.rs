@@ -64,13 +64,14 @@ pub enum Remedy {
 }
 
 /// The remedies of one problem. Without the feature `editor` it keeps none, so bindings carry no code for them.
+/// They are a boxed slice to keep `Problem` small.
 #[derive(Clone, Default)]
-pub struct Remedies(#[cfg(feature = "editor")] Vec<Remedy>);
+pub struct Remedies(#[cfg(feature = "editor")] Box<[Remedy]>);
 
 #[cfg(feature = "editor")]
 impl Remedies {
     pub fn add(&mut self, remedy: impl FnOnce() -> Remedy) {
-        self.0.push(remedy());
+        self.0 = std::mem::take(&mut self.0).into_iter().chain([remedy()]).collect();
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Remedy> {
@@ -78,7 +79,7 @@ impl Remedies {
     }
 
     pub fn forget_spellings(&mut self) {
-        self.0.retain(|remedy| !matches!(remedy, Remedy::Respell(_)));
+        self.0 = std::mem::take(&mut self.0).into_iter().filter(|it| !matches!(it, Remedy::Respell(_))).collect();
     }
 }
 
