@@ -11,6 +11,7 @@ const PAGE: &str = include_str!("../../../docs/codes.md");
 
 /// Runs the page's Rust examples as doc tests.
 #[cfg(doctest)]
+#[allow(rustdoc::invalid_codeblock_attributes, reason = "`file=` is a mark for the manual's tests")]
 #[doc = include_str!("../../../docs/codes.md")]
 struct Manual;
 

@@ -14,7 +14,6 @@ pub struct Misspelling {
 
 /// A way to mend a problem. "It" is the text at the problem's span.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "editor"), expect(dead_code, reason = "only an editor reads them"))]
 pub enum Remedy {
     Respell(Box<Misspelling>),
     /// It is arithmetic that lacks its spaces, as `n-1` does.
