@@ -1,5 +1,7 @@
 //! End-to-end tests of the command, a module for each subcommand.
 
+#[cfg(unix)]
+mod codes;
 mod convert;
 mod diff;
 mod edit;
