@@ -46,6 +46,10 @@ impl Lines {
         self.file().offset(Position { line, column }, self.unit)
     }
 
+    pub fn bytes(&self, range: lsp_types::Range) -> Range<usize> {
+        self.offset(range.start)..self.offset(range.end)
+    }
+
     pub fn range(&self, bytes: &Range<usize>) -> lsp_types::Range {
         let [start, end] = [bytes.start, bytes.end].map(|offset| {
             let Position { line, column } = self.file().position(offset, self.unit);
@@ -53,6 +57,10 @@ impl Lines {
         });
         lsp_types::Range { start, end }
     }
+}
+
+pub fn uses_crlf(text: &str) -> bool {
+    text.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n"))
 }
 
 /// A position beyond its line or the text counts as that end.

@@ -1,9 +1,11 @@
-//! Reads messages. `lsp_server`'s own reader ends at the first bad one, and allocates whatever length it is told.
+//! Reads and writes messages. `lsp_server`'s own reader ends at the first bad one, and allocates whatever length it is told.
 
 use std::io::{self, BufRead, Read, Write};
 
 use lsp_server::{ErrorCode, Message};
 use serde_json::{Value, json};
+
+use crate::raw_uris;
 
 /// A longer header line is junk, and is read in pieces.
 const LONGEST_HEADER: u64 = 1 << 20;
@@ -32,6 +34,15 @@ impl Malformed {
     }
 }
 
+pub fn write(mut message: Message, output: &mut impl Write) -> io::Result<()> {
+    match &mut message {
+        Message::Request(request) => raw_uris::unwrap_all(&mut request.params),
+        Message::Notification(notification) => raw_uris::unwrap_all(&mut notification.params),
+        Message::Response(response) => response.response_result.iter_mut().for_each(raw_uris::unwrap_all),
+    }
+    message.write(output)
+}
+
 /// The next message, or `None` at the end of the input.
 pub fn read(input: &mut impl BufRead) -> Option<Result<Message, Malformed>> {
     let mut length = None;
@@ -55,7 +66,8 @@ pub fn read(input: &mut impl BufRead) -> Option<Result<Message, Malformed>> {
 }
 
 fn parse(body: &[u8]) -> Result<Message, Malformed> {
-    let value: Value = serde_json::from_slice(body).map_err(Malformed::unparsable)?;
+    let mut value: Value = serde_json::from_slice(body).map_err(Malformed::unparsable)?;
+    value.get_mut("params").into_iter().for_each(raw_uris::wrap_all);
     let id = value.get("id").cloned();
     match serde_json::from_value(value) {
         Ok(Message::Notification(_)) if id.is_some() => Err("the ID must be a string or a 32-bit integer"),

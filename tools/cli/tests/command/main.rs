@@ -1,5 +1,7 @@
 //! End-to-end tests of the command, a module for each subcommand.
 
+#[cfg(unix)]
+mod codes;
 mod convert;
 mod diff;
 mod edit;
@@ -10,6 +12,7 @@ mod files;
 mod flags;
 mod fmt;
 mod formats;
+mod help;
 mod inputs;
 mod manual;
 mod options;
