@@ -21,8 +21,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let Some(shell) = args.shell else {
-        let written = clap_mangen::generate_to(Cli::command(), args.manual_pages.unwrap_or_default());
-        return written.map_err(|error| Failure::Refused(format!("cannot write the manual pages: {error}")));
+        let folder = args.manual_pages.unwrap_or_default();
+        let written = clap_mangen::generate_to(Cli::command(), &folder);
+        return written.map_err(|error| Failure::Refused(format!("cannot write into {}: {error}", folder.display())));
     };
     // The generator panics if its sink fails, as a closed pipe would.
     let mut script = Vec::new();
