@@ -1,11 +1,10 @@
 """What a release is made for, and its binaries, each of which is compiled when a package first needs it."""
 
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .platforms import HOST, OLDEST_GLIBC, OLDEST_MACOS, Platform
-from .tuning import Trainer, train_c, train_command, train_python, tuning_flags
+from .tuning import Trainer, record_profile, train_c, train_command, train_python
 from .workspace import ABI_VERSION, ROOT, TARGET, VERSION, copy, new_folder, run
 
 
@@ -87,7 +86,10 @@ class Release:
 
     def _binary(self, build: Build, train: Trainer | None) -> Path:
         if repr(build) not in self._built:
-            compile_with = partial(build.run, self.profile)
-            flags = tuning_flags(compile_with, train) if train and self.is_tuned(build.platform) else ""
-            self._built[repr(build)] = compile_with(flags)
+            tuning = ""
+            if train and self.is_tuned(build.platform):
+                # Zig cannot link the counters, and this build stays on this machine.
+                counting = replace(build, flags=[*build.flags, "-Clinker=cc"]).run(self.profile, "-Cprofile-generate")
+                tuning = f"-Cprofile-use={record_profile(counting, train)}"
+            self._built[repr(build)] = build.run(self.profile, tuning)
         return self._built[repr(build)]

@@ -80,9 +80,8 @@ def install_profile_merger() -> Path:
     return TOOLS / f"llvm-{major}/bin/llvm-profdata"
 
 
-def tuning_flags(build: Callable[[str], Path], train: Trainer) -> str:
-    """The flags for a tuned build. `build` compiles with the flags that it is given."""
+def record_profile(counting_build: Path, train: Trainer) -> Path:
     counts = new_folder()
-    train(build("-Cprofile-generate"), _entries(), {"LLVM_PROFILE_FILE": str(counts / "%m.profraw")})
+    train(counting_build, _entries(), {"LLVM_PROFILE_FILE": str(counts / "%m.profraw")})
     run(install_profile_merger(), "merge", "--output", counts / "merged.profdata", *counts.glob("*.profraw"))
-    return f"-Cprofile-use={counts / 'merged.profdata'}"
+    return counts / "merged.profdata"
