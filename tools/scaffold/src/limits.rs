@@ -16,6 +16,11 @@ pub const MAX_COMMAND_BYTES: usize = 64 << 10;
 /// How many operations a look at the disk counts as.
 pub const FILE_OPERATIONS: usize = 20;
 
+/// Runs `work` with the stack that one file's nesting needs. With includes, all of it can be more than a thread has.
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(2 << 20, 8 << 20, work)
+}
+
 /// Something that a run has only so much of.
 #[derive(Clone, Copy)]
 pub enum Resource {

@@ -10,7 +10,7 @@ use wcl::__private::tools::{Problem, Sources, abbreviate, decode, normalize};
 
 use crate::check::check;
 use crate::fault::{Error, Fault};
-use crate::limits::{MAX_INCLUDE_DEPTH, MAX_TEMPLATE_BYTES};
+use crate::limits::{MAX_INCLUDE_DEPTH, MAX_TEMPLATE_BYTES, with_stack};
 use crate::syntax::parse;
 use crate::syntax::tree::{Name, Statement, StatementKind, walk};
 
@@ -40,7 +40,7 @@ impl Template {
             depths: HashMap::new(),
             problems: Vec::new(),
         };
-        let (main, _) = loader.file(path, bytes);
+        let (main, _) = with_stack(|| loader.file(path, bytes));
         let Loader { template, mut problems, .. } = loader;
         problems.sort_by_key(|problem| problem.span.start);
         if problems.is_empty() { Ok(Self { main, ..template }) } else { Err(Error::at(problems, &template.sources)) }
@@ -103,7 +103,7 @@ impl Loader {
         }
         let shown_path = self.shown_path.with_file_name(&file_name);
         self.open.push(file_name);
-        let (statements, depth) = self.file(&shown_path, bytes);
+        let (statements, depth) = with_stack(|| self.file(&shown_path, bytes));
         self.open.pop();
         self.template.included.insert(name.text.clone(), statements);
         self.depths.insert(name.text.clone(), depth);

@@ -17,7 +17,7 @@ use wcl::__private::tools::{Problem, Span};
 
 use crate::check::default_is_no_option;
 use crate::fault::{Error, Fault};
-use crate::limits::{Budget, Resource};
+use crate::limits::{Budget, Resource, with_stack};
 use crate::path::InnerPath;
 use crate::plan::{Contents, Plan};
 use crate::syntax::tree::{Ask, Content, Expr, Name, PathExpr, Statement, StatementKind};
@@ -48,7 +48,7 @@ impl Template {
             budget: Budget::default(),
             counted_steps: 0,
         };
-        interpreter.block(&self.main).map_err(|problem| Error::at([problem], &self.sources))?;
+        interpreter.template_file(&self.main).map_err(|problem| Error::at([problem], &self.sources))?;
         Ok(Plan { sources: &self.sources, out: out.to_owned(), steps: interpreter.layout.steps })
     }
 }
@@ -80,6 +80,10 @@ struct Interpreter<'a, 'p> {
 }
 
 impl<'a> Interpreter<'a, '_> {
+    fn template_file(&mut self, statements: &'a [Statement]) -> Outcome<()> {
+        with_stack(|| self.block(statements))
+    }
+
     fn block(&mut self, statements: &'a [Statement]) -> Outcome<()> {
         statements.iter().try_for_each(|statement| self.statement(statement))
     }
@@ -118,7 +122,7 @@ impl<'a> Interpreter<'a, '_> {
             StatementKind::If { body } => self.body(body, None)?,
             StatementKind::Include { name } => {
                 let outer = std::mem::take(&mut self.scope);
-                self.block(&self.template.included[&name.text])?;
+                self.template_file(&self.template.included[&name.text])?;
                 self.scope = outer;
             }
             StatementKind::Mkdir { path, source, mode } => {

@@ -27,10 +27,11 @@ fn chain(count: usize, wrap: impl Fn(&str) -> String, last: &str) -> Project {
 }
 
 #[test]
-fn the_deepest_template_allowed_runs() {
+fn the_deepest_template_allowed_runs_on_a_small_stack() {
     let deepest = format!("mkdir {}1{}", "\"{".repeat(100), "}\"".repeat(100));
     let wrap = |include: &str| "if true\n".repeat(100) + include + &"end\n".repeat(100);
-    assert_eq!(chain(16, wrap, &deepest).made(&[]), ["1/"]);
+    let run = move || chain(16, wrap, &deepest).made(&[]);
+    assert_eq!(std::thread::Builder::new().stack_size(256 << 10).spawn(run).unwrap().join().unwrap(), ["1/"]);
     chain(17, str::to_owned, "").refuses(&[], "S090", "16 levels");
 }
 
