@@ -11,12 +11,12 @@ from pathlib import Path
 
 from .archives import package_c_library, package_command
 from .audit import audit_folder
-from .gems import DEFAULT_RUBIES, package_ruby, set_up_rubies
+from .gems import DEFAULT_RUBIES, package_ruby, ruby_extensions, set_up_rubies
 from .managed import package_dotnet, package_java
 from .modules import package_go, package_zig
 from .npm import package_browser, package_node, package_vscode
 from .platforms import PLATFORMS
-from .release import Release
+from .release import Binary, Release
 from .tuning import install_profile_merger
 from .wheels import package_python
 from .workspace import ROOT, VERSION, in_part, run, write
@@ -34,6 +34,14 @@ KINDS: dict[str, tuple[Callable[[Release], None], str | None]] = {
     "go": (package_go, None),
     "zig": (package_zig, None),
     "vscode": (package_vscode, "vscode"),
+}
+# The kinds of package that are first to need a binary.
+BINARIES: dict[str, Binary] = {
+    "command": Release.command,
+    "c": Release.shared_library,
+    "python": Release.python_extension,
+    "node": Release.node_addon,
+    "ruby": ruby_extensions,
 }
 CHECKSUMS = "SHA256SUMS"
 
@@ -102,6 +110,7 @@ def main() -> None:
         set_up(release, arguments.only)
         return
     start_folder(release.out)
+    release.compile_ahead([binary for kind, binary in BINARIES.items() if kind in arguments.only])
     for kind in arguments.only:
         print(f"== packaging: {kind}", flush=True)
         KINDS[kind][0](release)

@@ -36,7 +36,7 @@ def _package_addon(release: Release, platform: Platform, main: dict[str, Any]) -
     """Packs one platform's addon, and gives the package's name."""
     folder, name = new_folder(), f"{main['name']}-{platform.npm}"
     system, processor, *_ = platform.npm.split("-")
-    copy(release.extension(platform, "node"), folder / f"wcl.{system}-{processor}.node")
+    copy(release.node_addon(platform), folder / f"wcl.{system}-{processor}.node")
     manifest = {key: main[key] for key in ("version", "license", "homepage")}
     manifest |= {"name": name, "description": f"The addon of {main['name']}", "os": [system], "cpu": [processor]}
     if system == "linux":

@@ -1,5 +1,8 @@
 """What a release is made for, and its binaries, each of which is compiled when a package first needs it."""
 
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -29,12 +32,18 @@ class Build:
     def run(self, profile: str, flags_for_all: str) -> Path:
         """Keeps a copy of the files, and gives the first."""
         target = self.platform.rust + (".{}.{}".format(*OLDEST_GLIBC) if self.platform.is_glibc else "")
-        variables = {"MACOSX_DEPLOYMENT_TARGET": "{}.{}".format(*OLDEST_MACOS), "RUSTFLAGS": flags_for_all}
+        # Cargo locks its folder, so platforms that are compiled side by side have one each.
+        folder = TARGET if self.platform == HOST else TARGET / self.platform.name
+        variables = {
+            "CARGO_TARGET_DIR": str(folder),
+            "MACOSX_DEPLOYMENT_TARGET": "{}.{}".format(*OLDEST_MACOS),
+            "RUSTFLAGS": flags_for_all,
+        }
         cargo = ["ci/cross", "cargo", target, f"--profile={profile}", "--package", *self.arguments]
         run(*cargo, "--", "-Cstrip=symbols", *self.flags, folder=ROOT, **variables, **self.variables)
         kept = new_folder()
         for name in self.files:
-            copy(TARGET / self.platform.rust / profile / name, kept / name)
+            copy(folder / self.platform.rust / profile / name, kept / name)
             if name == "libwcl.a":
                 run("ci/cross", "strip", kept / name)
         return kept / self.files[0]
@@ -84,6 +93,22 @@ class Release:
         build = Build(platform, [f"wcl-{language}"], flags, [platform.library_file(f"wcl_{language}")], variables)
         return self._binary(build, train_python if language == "python" else None)
 
+    def python_extension(self, platform: Platform) -> Path:
+        return self.extension(platform, "python", PYO3_NO_PYTHON="1", PYO3_BUILD_EXTENSION_MODULE="1")
+
+    def node_addon(self, platform: Platform) -> Path:
+        return self.extension(platform, "node")
+
+    def compile_ahead(self, binaries: list["Binary"]) -> None:
+        """Link-time optimisation keeps only one core busy, so each core takes a platform."""
+
+        def compile_for(platform: Platform) -> None:
+            for binary in binaries:
+                binary(self, platform)
+
+        with ThreadPoolExecutor(os.cpu_count()) as cores:
+            list(cores.map(compile_for, self.platforms))
+
     def _binary(self, build: Build, train: Trainer | None) -> Path:
         if repr(build) not in self._built:
             tuning = ""
@@ -93,3 +118,6 @@ class Release:
                 tuning = f"-Cprofile-use={record_profile(counting, train)}"
             self._built[repr(build)] = build.run(self.profile, tuning)
         return self._built[repr(build)]
+
+
+Binary = Callable[[Release, Platform], object]

@@ -20,7 +20,7 @@ def package_python(release: Release) -> None:
     for platform in release.platforms:
         folder = new_folder()
         copy_tracked("bindings/python/python", folder)
-        extension = release.extension(platform, "python", PYO3_NO_PYTHON="1", PYO3_BUILD_EXTENSION_MODULE="1")
+        extension = release.python_extension(platform)
         copy(extension, folder / "wcl" / ("_native.pyd" if platform.system == "windows" else "_native.abi3.so"))
         copy(release.command(platform), folder / f"{STEM}.data/scripts" / platform.command_file)
         information = folder / f"{STEM}.dist-info"

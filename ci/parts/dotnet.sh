@@ -5,7 +5,7 @@
 DOTNET_SDK=8.0.408
 
 has_dotnet_sdk() {
-  dotnet --list-sdks 2>/dev/null | grep '^8\.' >/dev/null
+  command dotnet --list-sdks 2>/dev/null | grep '^8\.' >/dev/null
 }
 
 if ! has_dotnet_sdk; then
