@@ -28,12 +28,12 @@ KINDS = {
 }
 
 # What linkers export by themselves.
-LINKER_SYMBOLS = {"_mh_execute_header", "_mh_dylib_header", "__dso_handle", "_init", "_fini"}
+LINKER_SYMBOLS = {"_mh_execute_header", "_init", "_fini"}
 
 # The libraries that every installation has.
 SYSTEM_LIBRARIES = {
     "linux": ["libc.so", "libc.so.6", "libm.so.6", "libdl.so.2", "libpthread.so.0", "ld-linux-*"],
-    "macos": ["/usr/lib/libSystem.B.dylib", "/usr/lib/libiconv.2.dylib", "/usr/lib/libcharset.1.dylib"],
+    "macos": ["/usr/lib/libSystem.B.dylib"],
     "windows": [
         "api-ms-win-*",
         "python3.dll",

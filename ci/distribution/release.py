@@ -79,17 +79,17 @@ class Release:
     def shared_library(self, platform: Platform) -> Path:
         """The static library, and on Windows the import library, are beside it."""
         name = shared_library_name(platform)
-        naming = {"linux": f"-soname,{name}", "macos": f"-install_name,@rpath/{name}"}.get(platform.system)
+        naming = {"linux": f"-Wl,-soname,{name}", "macos": f"-install_name @rpath/{name}"}.get(platform.system)
         arguments = ["wcl", "--no-default-features", "--features=ffi,fast-regex", "--crate-type=cdylib,staticlib"]
         files = [platform.library_file("wcl"), "libwcl.a", *["libwcl.dll.a"] * (platform.system == "windows")]
-        return self._binary(Build(platform, arguments, [f"-Clink-arg=-Wl,{naming}"] if naming else [], files), train_c)
+        return self._binary(Build(platform, arguments, [f"-Clink-args={naming}"] if naming else [], files), train_c)
 
     def static_library(self, platform: Platform) -> Path:
         return self.shared_library(platform).with_name("libwcl.a")
 
     def extension(self, platform: Platform, language: str, **variables: str) -> Path:
         """The native module for Python, Node or Ruby, whose own functions it finds when it is loaded."""
-        flags = ["-Clink-arg=-Wl,-undefined,dynamic_lookup"] if platform.system == "macos" else []
+        flags = ["-Clink-args=-undefined dynamic_lookup"] if platform.system == "macos" else []
         build = Build(platform, [f"wcl-{language}"], flags, [platform.library_file(f"wcl_{language}")], variables)
         return self._binary(build, train_python if language == "python" else None)
 
