@@ -19,10 +19,11 @@ install_platform() {
   export PKG_CONFIG_PATH=$SCRATCH/prefix/lib/pkgconfig
 }
 
+# Both checks take the suffix of the platform's programs.
 # Each case must pass through the command, with the very output and diagnostics that it has on this machine.
 check_emulated_command() {
   cp "$WCL_CASES" "$SCRATCH/native.json"
-  python3 ci/cases.py "$SCRATCH"/prefix/bin/wcl"${1:-}" "$SCRATCH/cases" "${EMULATOR[@]}"
+  python3 ci/cases.py "$SCRATCH"/prefix/bin/wcl"$1" "$SCRATCH/cases" "${EMULATOR[@]}"
   diff "$SCRATCH/native.json" "$WCL_CASES"
 }
 
@@ -30,10 +31,10 @@ check_emulated_command() {
 check_emulated_library() {
   for program in api cancel reload load answer; do
     compile "bindings/c/tests/$program.c" wcl
-    mv "$SCRATCH/$program${1:-}" "$SCRATCH/prefix/bin"
+    mv "$SCRATCH/$program$1" "$SCRATCH/prefix/bin"
   done
   for program in api cancel reload load; do
-    (cd "$SCRATCH" && "${EMULATOR[@]}" "prefix/bin/$program${1:-}")
+    (cd "$SCRATCH" && "${EMULATOR[@]}" "prefix/bin/$program$1")
   done
-  python3 bindings/c/tests/conformance.py "${EMULATOR[@]}" "$SCRATCH/prefix/bin/answer${1:-}"
+  python3 bindings/c/tests/conformance.py "${EMULATOR[@]}" "$SCRATCH/prefix/bin/answer$1"
 }

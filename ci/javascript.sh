@@ -52,7 +52,7 @@ with_wasm_target() {
     "$@"
     return
   fi
-  [ -x /usr/bin/rustc ] && [ -d "$(wasm_sysroot)" ] || fail "Rust's $WASM_TARGET target is missing; run ci/setup wasm"
+  [[ -x /usr/bin/rustc && -d $(wasm_sysroot) ]] || fail "Rust's $WASM_TARGET target is missing; run ci/setup wasm"
   local linker
   linker=$(rustc --print target-libdir)/../bin/rust-lld
   (

@@ -14,6 +14,6 @@ setup_part() {
 test_part() {
   need qemu-aarch64 "${C_COMPILER[0]}"
   install_platform
-  check_emulated_command
-  check_emulated_library
+  check_emulated_command ""
+  check_emulated_library ""
 }

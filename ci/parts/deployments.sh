@@ -5,9 +5,9 @@
 # Each command, with the conda-forge package that supplies it where it is not on the path.
 declare -A PACKAGES=(
   [etcd]=etcd=3.4.16
-  [kube-apiserver]=kubernetes-server=1.34.3
+  ["kube-apiserver"]=kubernetes-server=1.34.3
   [kubectl]=kubernetes-client=1.34.3
-  [docker-compose]=docker-compose=5.5.1
+  ["docker-compose"]=docker-compose=5.5.1
   [actionlint]=actionlint=1.7.12
 )
 

@@ -86,9 +86,10 @@ check_page() {
 compat_part() {
   use_library quick
   # The SDK's package validation fails if a public member of the release is gone or changed, or a parameter renamed.
-  SCRATCH=$SCRATCH/release msbuild pack "$RELEASE/bindings/dotnet/Wcl.csproj" -p:PackageOutputPath="$SCRATCH/baseline"
+  local baseline=$SCRATCH/baseline
+  SCRATCH=$SCRATCH/release msbuild pack "$RELEASE/bindings/dotnet/Wcl.csproj" -p:PackageOutputPath="$baseline"
   msbuild pack bindings/dotnet/Wcl.csproj -p:EnablePackageValidation=true \
-    -p:PackageValidationBaselinePath="$(echo "$SCRATCH"/baseline/*.nupkg)" \
+    -p:PackageValidationBaselinePath="$(echo "$baseline"/*.nupkg)" \
     -p:ApiCompatEnableRuleCannotChangeParameterName=true
 
   build_program Services "$EXAMPLES/dotnet/Services.cs" -p:Released=true

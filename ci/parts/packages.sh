@@ -43,7 +43,7 @@ hide_rust() {
       find "$folder/" -mindepth 1 -maxdepth 1 ! -name 'cargo*' ! -name 'rust*' -exec cp -sn -t "$SCRATCH/path" {} + \
         2>/dev/null || true
   done
-  PATH=$SCRATCH/path
+  export PATH=$SCRATCH/path
   hash -r
   ! command -v cargo rustc || fail "Rust is still on the path"
 }
