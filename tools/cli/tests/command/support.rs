@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 /// The command under test.
@@ -54,7 +54,7 @@ impl Sandbox {
     /// Runs a `bash` script, in which `wcl` is the command.
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Run {
-        let folder = Path::new(WCL).parent().unwrap().display();
+        let folder = std::path::Path::new(WCL).parent().unwrap().display();
         let mut shell = Command::new("bash");
         shell.args(["-c", script]).env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
         Run::of(shell.current_dir(self.0.path()), b"")
