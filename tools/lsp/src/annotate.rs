@@ -5,7 +5,7 @@ use lsp_types::{
     SemanticToken, SemanticTokenModifier, SemanticTokenType, SemanticTokens, SemanticTokensLegend,
     SemanticTokensParams, SemanticTokensRangeParams, Uri,
 };
-use wcl::__private::tools::{self, DefinitionKind, FoldKind, normalize};
+use wcl::__private::tools::{self, DefinitionKind, FoldKind};
 
 use crate::workspace::Workspace;
 
@@ -92,7 +92,7 @@ pub fn hints(workspace: &mut Workspace, params: InlayHintParams) -> Option<Vec<I
 
 pub fn folds(workspace: &Workspace, params: FoldingRangeParams) -> Option<Vec<FoldingRange>> {
     let (path, lines) = workspace.lines_of(&params.text_document.uri)?;
-    let folds = tools::folds(normalize(workspace.buffers.front(&path)?.text.clone())).into_iter().map(|fold| {
+    let folds = tools::folds(workspace.source_of(&path)?).into_iter().map(|fold| {
         let Range { start, end } = lines.range(&fold.range);
         let kind = match fold.kind {
             FoldKind::Code => None,

@@ -7,15 +7,15 @@ use lsp_types::{
     DocumentFormattingParams, Documentation, ParameterInformation, ParameterLabel, SignatureHelp, SignatureHelpParams,
     SignatureInformation, SymbolKind, TextEdit,
 };
-use wcl::__private::tools::{DefinitionKind, Signature, Unit, normalize, prepare_completion};
+use wcl::__private::tools::{DefinitionKind, Signature, Unit, prepare_completion};
 
 use crate::handshake::Abilities;
-use crate::text::{Lines, uses_crlf};
+use crate::text::{Lines, with_line_ends_of};
 use crate::workspace::{Target, Workspace};
 
 pub fn completion(workspace: &mut Workspace, params: CompletionParams) -> Option<CompletionResponse> {
     let Target { path, offset, lines } = Target::of(workspace, &params.text_document_position)?;
-    let prepared = prepare_completion(&normalize(workspace.buffers.front(&path)?.text.clone()), offset)?;
+    let prepared = prepare_completion(&workspace.source_of(&path)?, offset)?;
     let entry = workspace.first_entry_of(&path);
     let analysis = workspace.analyse(&entry, &BTreeMap::from([(path.clone(), prepared.text.clone())]))?;
     let range = lines.range(&prepared.range);
@@ -99,7 +99,7 @@ pub fn format(workspace: &Workspace, params: DocumentFormattingParams) -> Result
 /// One edit of the lines that differ, which keeps the text's line ends and byte-order mark.
 fn replacement(old: &str, formatted: String, unit: Unit) -> Option<TextEdit> {
     let mark = if old.starts_with('\u{feff}') { "\u{feff}" } else { "" };
-    let new = mark.to_owned() + &if uses_crlf(old) { formatted.replace('\n', "\r\n") } else { formatted };
+    let new = mark.to_owned() + &with_line_ends_of(old, &formatted);
     let shared = |(old, new): (&str, &str)| (old == new).then_some(old.len());
     let start: usize = old.split_inclusive('\n').zip(new.split_inclusive('\n')).map_while(shared).sum();
     let ends = old[start..].split_inclusive('\n').rev().zip(new[start..].split_inclusive('\n').rev());

@@ -6,6 +6,7 @@ use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParam
 use wcl::__private::tools::{Analysis, Fix, Place};
 
 use crate::diagnostics;
+use crate::text::with_line_ends_of;
 use crate::workspace::{Locator, Workspace};
 
 /// A selection of a whole file would give a menu that nobody reads.
@@ -53,8 +54,7 @@ fn edit_of(fix: &Fix, analysis: &Analysis, locator: &mut Locator<'_>, workspace:
     #[expect(clippy::mutable_key_type, reason = "the protocol's type; a URI hashes as its text, which never changes")]
     let mut changes = HashMap::<_, Vec<TextEdit>>::new();
     for (place @ Place { path, .. }, text) in &fix.edits {
-        let uses_crlf = workspace.buffers.front(path).is_some_and(|buffer| crate::text::uses_crlf(&buffer.text));
-        let text = if uses_crlf { text.replace('\n', "\r\n") } else { text.clone() };
+        let text = with_line_ends_of(workspace.buffers.front(path).map_or("", |buffer| &buffer.text), text);
         let location = locator.locate(analysis, place)?;
         changes.entry(location.uri).or_default().push(TextEdit::new(location.range, text));
     }

@@ -20,7 +20,7 @@ pub fn of_file(
     abilities: Abilities,
 ) -> Option<DocumentSymbolResponse> {
     let (path, lines) = workspace.lines_of(&params.text_document.uri)?;
-    let found = outline(normalize(workspace.buffers.front(&path)?.text.clone()));
+    let found = outline(workspace.source_of(&path)?);
     Some(match abilities.nested_symbols {
         true => DocumentSymbolResponse::Nested(nested(found, &lines)),
         false => DocumentSymbolResponse::Flat(flat(&found, None, &params.text_document.uri, &lines)),

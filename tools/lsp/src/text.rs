@@ -59,8 +59,10 @@ impl Lines {
     }
 }
 
-pub fn uses_crlf(text: &str) -> bool {
-    text.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n"))
+/// `new`, whose lines end in `\n`, with the line ends that the first line of `old` has.
+pub fn with_line_ends_of(old: &str, new: &str) -> String {
+    let uses_crlf = old.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n"));
+    if uses_crlf { new.replace('\n', "\r\n") } else { new.to_owned() }
 }
 
 /// A position beyond its line or the text counts as that end.

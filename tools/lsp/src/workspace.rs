@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use lsp_types::{Location, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
-use wcl::__private::tools::{Analysis, Place, Unit, imported_files, real_path, written_imports};
+use wcl::__private::tools::{Analysis, Place, Unit, imported_files, normalize, real_path, written_imports};
 use wcl::{CancelToken, ParseOptions};
 
 use crate::buffers::{Buffer, Buffers};
@@ -73,6 +73,11 @@ impl Workspace {
     pub fn uri_of(&self, path: &Path) -> Option<Uri> {
         let open = self.buffers.front(path).map(|buffer| buffer.uri.clone());
         open.or_else(|| uri::from_path(&self.client_paths.of(path)))
+    }
+
+    /// The text of an open file, as the core reads it.
+    pub fn source_of(&self, path: &Path) -> Option<String> {
+        Some(normalize(self.buffers.front(path)?.text.clone()))
     }
 
     /// The path and lines of an open file.
