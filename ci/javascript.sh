@@ -40,10 +40,14 @@ setup_javascript() {
   cp package-lock.json node_modules/.installed-lock
 }
 
+setup_chromium() {
+  [ -n "${CHROMIUM:-}" ] || command -v chromium >/dev/null || apt_install chromium
+}
+
 setup_browser_tools() {
   setup_javascript
   setup_wasm_target
-  [ -n "${CHROMIUM:-}" ] || command -v chromium >/dev/null || apt_install chromium
+  setup_chromium
 }
 
 # Runs a command in which cargo can build for wasm32.

@@ -9,7 +9,7 @@ setup_part() {
   cargo fetch --locked
   npm ci --prefix tools/vscode --ignore-scripts --no-audit --no-fund
   conda_install code-server-4.114.0 code-server=4.114.0
-  [ -n "${CHROMIUM:-}" ] || command -v chromium >/dev/null || apt_install chromium
+  setup_chromium
 }
 
 test_part() {
