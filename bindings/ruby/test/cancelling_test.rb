@@ -1,5 +1,6 @@
 # frozen_string_literal: true
 
+require "io/wait"
 require "timeout"
 require_relative "test_helper"
 
@@ -14,6 +15,13 @@ class CancellingTest < WclTest
     parse_with_functions: -> { Wcl.parse("#{RANGE}x = f() + #{ENDLESS}", functions: { f: proc { 1 } }, **NO_LIMIT) },
     query: -> { Wcl.parse(RANGE, **NO_LIMIT).query("n | .v == #{ENDLESS}") },
     evaluate: -> { Wcl.parse(RANGE, functions: { f: proc {} }, **NO_LIMIT).evaluate(ENDLESS) }
+  }.freeze
+  # Ruby delivers a signal in a different way in each of these.
+  OTHER_THREADS = {
+    no_other_thread: "",
+    a_thread_that_waits: "Thread.new { Queue.new.pop }; Thread.pass",
+    a_thread_that_began_during_a_sleep: "Thread.new { Queue.new.pop }; sleep 0.05",
+    a_thread_that_ends_meanwhile: "Thread.new { sleep 0.1 }; Thread.pass"
   }.freeze
 
   RUNAWAYS.each do |name, runaway|
@@ -31,6 +39,14 @@ class CancellingTest < WclTest
     define_method("test_a_signal_stops_#{name}_after_harmless_ones") do
       count = 0
       assert_raises(Interrupt) { signalled(-> { raise Interrupt if (count += 1) == 10 }, &runaway) }
+    end
+  end
+
+  OTHER_THREADS.each do |name, code|
+    # In a process of its own, which lacks Minitest's threads.
+    define_method("test_a_signal_stops_a_runaway_with_#{name}") do
+      program = %(trap("WINCH") { exit 7 }; #{code}; puts; $stdout.flush; Wcl.parse(ARGV[0], **#{NO_LIMIT}))
+      assert_equal 7, status_after_a_signal("-rwcl", "-e", program, "#{RANGE}x = #{ENDLESS}")
     end
   end
 
@@ -76,6 +92,17 @@ class CancellingTest < WclTest
     thread.report_on_exception = false
     sleep 0.05
     thread
+  end
+
+  # Signals a Ruby program soon after its first line. The minute only ends a test that has failed.
+  def status_after_a_signal(*arguments)
+    IO.popen([RbConfig.ruby, *arguments]) do |program|
+      program.gets
+      sleep 0.3
+      Process.kill("WINCH", program.pid)
+      Process.kill("KILL", program.pid) unless program.wait_readable(60)
+    end
+    Process.last_status.exitstatus
   end
 
   # The signals come from another process, since a second thread here would change how Ruby delivers them.

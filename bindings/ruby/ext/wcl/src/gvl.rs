@@ -2,44 +2,49 @@
 
 #![allow(unsafe_code)]
 
-use std::ffi::{c_int, c_void};
+use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::{ptr, thread};
 
 use magnus::rb_sys::protect;
 use magnus::{Error, Ruby};
 
+/// The Ruby thread that made a call, which stays alive and in place for as long as the call lasts.
+#[derive(Clone, Copy)]
+pub struct CallingThread(rb_sys::VALUE);
+
+impl CallingThread {
+    pub fn current(_: &Ruby) -> Self {
+        // SAFETY: this is a Ruby thread, as `Ruby` shows.
+        Self(unsafe { rb_sys::rb_thread_current() })
+    }
+
+    /// Whether an interrupt waits for it, as from `Timeout` or a signal.
+    ///
+    /// Ruby's callback for this, the unblocking function, can miss a signal in a program that has had a second thread.
+    pub fn has_interrupt(self) -> bool {
+        // SAFETY: this reads a flag, and Ruby's `thread.c` lists it among the calls that need no lock.
+        unsafe { rb_sys::rb_thread_interrupted(self.0) != 0 }
+    }
+}
+
 /// Runs `work` without Ruby's global lock; being `Send`, it holds no Ruby object.
 ///
-/// Ruby sets `is_wanted` when it has an interrupt for this thread, as from `Timeout` or a signal. The interrupt is
-/// handled once `work` returns, and the call fails if that raises. A panic is caught and returned.
-pub fn without_gvl<T: Send>(
-    _: &Ruby,
-    is_wanted: &AtomicBool,
-    work: impl FnOnce() -> T + Send,
-) -> Result<thread::Result<T>, Error> {
+/// An interrupt is handled once `work` returns, and the call fails if that raises. A panic is caught and returned.
+pub fn without_gvl<T: Send>(_: &Ruby, work: impl FnOnce() -> T + Send) -> Result<thread::Result<T>, Error> {
     unsafe extern "C" fn trampoline(task: *mut c_void) -> *mut c_void {
         // SAFETY: this is the pointer to `task` below, which outlives the call.
         unsafe { (*task.cast::<&mut dyn FnMut()>())() };
         ptr::null_mut()
     }
 
-    unsafe extern "C" fn unblock(is_wanted: *mut c_void) {
-        // SAFETY: this is the pointer to `is_wanted`, which outlives the call.
-        unsafe { &*is_wanted.cast::<AtomicBool>() }.store(true, Ordering::Relaxed);
-    }
-
     let (mut work, mut result) = (Some(work), None);
     let mut task: &mut dyn FnMut() = &mut || result = work.take().map(|work| catch_unwind(AssertUnwindSafe(work)));
     let task = (&raw mut task).cast();
-    let is_wanted = ptr::from_ref(is_wanted).cast_mut().cast();
-    // `unblock` may be called from a signal handler, which spares Ruby a thread for each call.
-    let flags = rb_sys::RB_NOGVL_UBF_ASYNC_SAFE as c_int;
     protect(|| {
         // SAFETY: the lock is held, as `Ruby` shows, and the task does not unwind. An interrupt jumps only as far as
         // `protect`, past nothing that needs dropping.
-        unsafe { rb_sys::rb_nogvl(Some(trampoline), task, Some(unblock), is_wanted, flags) };
+        unsafe { rb_sys::rb_thread_call_without_gvl(Some(trampoline), task, None, ptr::null_mut()) };
         rb_sys::Qnil.into()
     })?;
     Ok(result.expect("Ruby runs the task unless it raises"))

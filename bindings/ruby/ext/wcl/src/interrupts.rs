@@ -12,7 +12,7 @@ use std::time::Duration;
 use magnus::rb_sys::protect;
 use magnus::{Error, Ruby};
 
-use crate::gvl::{stay_on_this_native_thread, without_gvl};
+use crate::gvl::{CallingThread, stay_on_this_native_thread, without_gvl};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
@@ -25,6 +25,8 @@ thread_local! {
 
 #[derive(Default)]
 struct Stop {
+    /// Set if any interrupt of this thread is a wish to stop.
+    caller: Option<CallingThread>,
     is_wanted: AtomicBool,
     /// Whether the core saw the wish, so that its result is incomplete.
     was_heeded: AtomicBool,
@@ -39,7 +41,7 @@ impl Stop {
     }
 
     fn heed(&self) -> bool {
-        let is_wanted = self.is_wanted.load(Ordering::Relaxed);
+        let is_wanted = self.is_wanted.load(Ordering::Relaxed) || self.caller.is_some_and(CallingThread::has_interrupt);
         self.was_heeded.store(is_wanted, Ordering::Relaxed);
         is_wanted
     }
@@ -50,8 +52,8 @@ impl Stop {
 /// An interrupt cannot be handled in the middle of it: taking the lock back there may raise through the core's frames.
 /// So the work stops, and if the interrupt proves harmless, it starts again on a thread that need not stop.
 pub fn unlocked<T: Send>(ruby: &Ruby, work: impl Fn() -> T + Sync) -> Result<thread::Result<T>, Error> {
-    let stop = Arc::<Stop>::default();
-    let outcome = without_gvl(ruby, &stop.is_wanted, || stop.watch(&work))?;
+    let stop = Arc::new(Stop { caller: Some(CallingThread::current(ruby)), ..Stop::default() });
+    let outcome = without_gvl(ruby, || stop.watch(&work))?;
     if !stop.was_heeded.load(Ordering::Relaxed) {
         return Ok(outcome.and_then(|outcome| outcome));
     }
@@ -70,7 +72,7 @@ fn on_another_thread<T: Send>(ruby: &Ruby, work: impl Fn() -> T + Sync) -> Resul
         loop {
             // A receiver is `Send` but not `Sync`.
             let receiver = &mut receiver;
-            match without_gvl(ruby, &AtomicBool::new(false), move || receiver.recv_timeout(POLL_INTERVAL)) {
+            match without_gvl(ruby, move || receiver.recv_timeout(POLL_INTERVAL)) {
                 Ok(Ok(Ok(outcome))) => return Ok(outcome),
                 Ok(_) => {}
                 Err(interruption) => {
