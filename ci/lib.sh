@@ -68,10 +68,13 @@ run_pytest() {
   PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 venv python -B -m pytest -q -p no:cacheprovider --basetemp "$SCRATCH/tests" "$@"
 }
 
+# The command and the Rust example, with the profile and the features of `cargo test`, which has compiled both.
+TEST_PROGRAMS=(--locked --profile test --all-features --bin wcl --example services)
+
 # Builds the command and sets WCL to its path.
 build_command() {
-  cargo build --locked --profile quick -p wcl-cli
-  export WCL=$CARGO_TARGET_DIR/quick/wcl
+  cargo build "${TEST_PROGRAMS[@]}"
+  export WCL=$CARGO_TARGET_DIR/debug/wcl
 }
 
 # Writes out the conformance cases, and sets WCL_CASES to the command's answers, which the bindings are held to.

@@ -17,14 +17,8 @@ test_part() {
   venv python ci/readers/compare_re2.py "$WCL"
   python3 ci/cases.py "$WCL" "$SCRATCH"
   evaluate_workloads
-  build_example
   check_example "$CARGO_TARGET_DIR/debug/examples/services"
   install_from_git
-}
-
-# With the features of the `rust` part, so that the core is not compiled again.
-build_example() {
-  cargo build --locked --quiet --all-features --example services "$@"
 }
 
 # The default limits must leave room for large documents, and sound ones must get no warning.
@@ -48,7 +42,7 @@ install_from_git() {
 compat_part() {
   need cargo rustc
   local externs=()
-  build_example --message-format json-render-diagnostics >"$SCRATCH/built.json"
+  cargo build "${TEST_PROGRAMS[@]}" --quiet --message-format json-render-diagnostics >"$SCRATCH/built.json"
   for crate in wcl serde; do
     externs+=(--extern "$crate=$(grep -m1 -oP "[^\"]*/lib$crate(-\w+)?\.rlib" "$SCRATCH/built.json")")
   done

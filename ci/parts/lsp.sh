@@ -18,6 +18,5 @@ test_part() {
 
 bench_part() {
   need python3
-  [ -n "${WCL:-}" ] || build_command
   python3 bench/lsp/latency.py "$WCL"
 }
