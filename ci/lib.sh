@@ -16,6 +16,8 @@ cd "$ROOT"
 # The order of a whole run; parts that are not named here come between.
 FIRST_PARTS=(rust cli)
 LAST_PART=compat
+# A part that takes longer than this has hung. The longest needs a third of it on two busy cores.
+PART_LIMIT=${WCL_PART_LIMIT:-30m}
 # The examples that `check_example` reads: today's, or a release's.
 EXAMPLES=$ROOT/examples
 
@@ -114,6 +116,22 @@ all_parts() {
   } | awk '!seen[$0]++'
 }
 
+# Prints the ID of a process, and those of all that descend from it.
+family_of() {
+  echo "$1"
+  for child in $(pgrep --parent "$1"); do family_of "$child"; done
+}
+
+# Waits for the process $2, which runs the part $1. If it outlasts PART_LIMIT, shows what it is running, and ends it.
+end_if_hung() {
+  local family
+  timeout "$PART_LIMIT" tail --pid "$2" --sleep-interval 0.2 -f /dev/null && return
+  mapfile -t family < <(family_of "$2")
+  echo "error: $1 has not ended in $PART_LIMIT, and was running:" >&2
+  ps --forest --width 200 -o etime,time,args "${family[@]}" >&2
+  kill -KILL "${family[@]}"
+}
+
 # Runs one function of each named part, or of all, each in a shell of its own with an empty folder in SCRATCH.
 run_parts() {
   local function=$1 parts=("${@:2}") part started
@@ -123,6 +141,9 @@ run_parts() {
     echo "== $function: $part"
     started=$SECONDS
     (
+      process=$BASHPID
+      # Detached, so that it is no member of the family.
+      (end_if_hung "$part" "$process" &)
       SCRATCH=$(mktemp -d)
       trap 'rm -rf "$SCRATCH"' EXIT
       # shellcheck source=/dev/null
