@@ -22,9 +22,8 @@ install_platform() {
 # Both checks take the suffix of the platform's programs.
 # Each case must pass through the command, with the very output and diagnostics that it has on this machine.
 check_emulated_command() {
-  cp "$WCL_CASES" "$SCRATCH/native.json"
   python3 ci/cases.py "$SCRATCH"/prefix/bin/wcl"$1" "$SCRATCH/cases" "${EMULATOR[@]}"
-  diff "$SCRATCH/native.json" "$WCL_CASES"
+  sed "s|$SCRATCH/|$INSTALLED/|g" "$SCRATCH/cases/cases.json" | diff "$WCL_CASES" -
 }
 
 # The programs go beside the command, which is where Windows finds the library.

@@ -83,8 +83,12 @@ build_command() {
 # WCL_OPTION_SAMPLES has a document for each of the core's options, which shows that the option took effect.
 export_cases() {
   build_command
-  python3 ci/cases.py "$WCL" "$SCRATCH/cases"
-  export WCL_CASES=$SCRATCH/cases/cases.json WCL_OPTION_SAMPLES=$ROOT/core/tests/options.json
+  export WCL_CASES=$INSTALLED/cases/cases.json WCL_OPTION_SAMPLES=$ROOT/core/tests/options.json
+  # The first part that needs them writes them for all.
+  (
+    flock 9
+    [ -f "$WCL_CASES" ] || python3 ci/cases.py "$WCL" "$INSTALLED/cases"
+  ) 9>"$INSTALLED/cases.lock"
 }
 
 # Runs an example program, outside the checkout, and compares what it prints.
