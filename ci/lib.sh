@@ -16,8 +16,8 @@ cd "$ROOT"
 # The order of a whole run; parts that are not named here come between.
 FIRST_PARTS=(rust cli)
 LAST_PART=compat
-# A part that takes longer than this has hung. The longest needs a third of it on two busy cores.
-PART_LIMIT=${WCL_PART_LIMIT:-30m}
+# A part that takes longer than this has hung. The longest needs half of it on two busy cores.
+PART_LIMIT=${WCL_PART_LIMIT:-50m}
 # The examples that `check_example` reads: today's, or a release's.
 EXAMPLES=$ROOT/examples
 
@@ -128,8 +128,9 @@ family_of() {
 
 # Waits for the process $2, which runs the part $1. If it outlasts PART_LIMIT, shows what it is running, and ends it.
 end_if_hung() {
-  local family
-  timeout "$PART_LIMIT" tail --pid "$2" --sleep-interval 0.2 -f /dev/null && return
+  local family status=0 timed_out=124
+  timeout "$PART_LIMIT" tail --pid "$2" --sleep-interval 0.2 -f /dev/null || status=$?
+  [ $status = $timed_out ] || return 0
   mapfile -t family < <(family_of "$2")
   echo "error: $1 has not ended in $PART_LIMIT, and was running:" >&2
   ps --forest --width 200 -o etime,time,args "${family[@]}" >&2
