@@ -12,10 +12,9 @@ setup_part() {
 
 test_part() {
   need cargo git python3 node
-  build_command
+  export_cases
   venv python ci/readers/read_back.py "$WCL" "$YAML_READER/node_modules/yaml"
   venv python ci/readers/compare_re2.py "$WCL"
-  python3 ci/cases.py "$WCL" "$SCRATCH"
   evaluate_workloads
   check_example "$CARGO_TARGET_DIR/debug/examples/services"
   install_from_git
