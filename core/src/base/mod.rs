@@ -3,6 +3,7 @@
 pub mod deny;
 pub mod diagnostic;
 pub mod error;
+pub mod few;
 pub mod float;
 pub mod host;
 pub mod limits;

@@ -271,11 +271,12 @@ impl Files {
         if let Some(real) = self.on_disk.get(&path).filter(|real| real.starts_with(jail)) {
             return located(real.clone(), None);
         }
-        self.note(&path);
-        if let Some(real) = self.plain_file(&path).filter(|real| real.starts_with(jail)) {
+        if let Some((real, found)) = self.plain_file(&path).filter(|(real, _)| real.starts_with(jail)) {
+            self.footprint.add_found(&path, &found);
             self.on_disk.insert(path.clone(), real.clone());
             return located(real, None);
         }
+        self.note(&path);
         // A missing file behind a link is refused too, so that a document cannot probe for what exists outside.
         let real = real_path_within(&path, jail).ok_or_else(|| Refusal::leaves_root(written))?;
         match fs::metadata(&real) {
@@ -292,17 +293,20 @@ impl Files {
         }
     }
 
-    /// The real path of a regular file that is no link. Its folder's links are followed once for all files in it.
-    fn plain_file(&mut self, path: &Path) -> Option<PathBuf> {
+    /// The real path and metadata of a regular file that is no link. Its folder's links are followed once for all files
+    /// in it.
+    fn plain_file(&mut self, path: &Path) -> Option<(PathBuf, fs::Metadata)> {
         // Elsewhere the disk may spell the name in another case, which only `canonicalize` tells.
-        if !cfg!(target_os = "linux") || !fs::symlink_metadata(path).ok()?.is_file() {
+        if !cfg!(target_os = "linux") {
             return None;
         }
+        let found = fs::symlink_metadata(path).ok().filter(fs::Metadata::is_file)?;
         let (folder, name) = (path.parent()?, path.file_name()?);
         if !self.real_folders.contains_key(folder) {
             self.real_folders.insert(folder.to_owned(), canonical(folder)?);
         }
-        Some(self.real_folders[folder].join(name)).filter(|real| real.as_os_str().len() < MAX_PATH_BYTES)
+        let real = self.real_folders[folder].join(name);
+        (real.as_os_str().len() < MAX_PATH_BYTES).then_some((real, found))
     }
 
     pub fn read(&mut self, mut file: Located, name: &str) -> Result<Vec<u8>, Refusal> {

@@ -58,16 +58,19 @@ struct Version {
 
 impl Stamp {
     fn of(path: &Path) -> Option<Self> {
+        fs::metadata(path).ok().map(|found| Self::new(path, &found))
+    }
+
+    fn new(path: &Path, found: &Metadata) -> Self {
         #[cfg(unix)]
         use std::os::unix::fs::MetadataExt;
-        let found = fs::metadata(path).ok()?;
         let version = found.is_file().then(|| Version {
             length: found.len(),
             modified: found.modified().ok(),
             #[cfg(unix)]
             status_changed: (found.ctime(), found.ctime_nsec()),
         });
-        Some(Self { identity: FileIdentity::new(path, &found), version })
+        Self { identity: FileIdentity::new(path, found), version }
     }
 }
 
@@ -75,6 +78,11 @@ impl Footprint {
     /// Records a path before it is read, so that a change during the reading is noticed too.
     pub fn add_file(&mut self, path: &Path) {
         self.files.entry(path.to_owned()).or_insert_with(|| Stamp::of(path));
+    }
+
+    /// As [`Self::add_file`], for a file that has just been looked at.
+    pub(super) fn add_found(&mut self, path: &Path, found: &Metadata) {
+        self.files.entry(path.to_owned()).or_insert_with(|| Some(Stamp::new(path, found)));
     }
 
     pub(super) fn add_glob(&mut self, search: Search, matches: BTreeSet<PathBuf>) {

@@ -10,6 +10,7 @@ use super::exports::BundleId;
 use super::files::{Files, LOOK_STEPS, Located, Place, Refusal};
 use super::paths::{HAS_DISK, real_path, real_path_within, slashed};
 use crate::base::diagnostic::Code;
+use crate::base::few::Few;
 use crate::base::host::Host;
 use crate::base::text::abbreviate;
 
@@ -33,7 +34,7 @@ fn matches_run<P, T>(pattern: &[P], text: &[T], is_star: impl Fn(&P) -> bool, fi
 
 /// Whether `text` matches a pattern in which `*` is any run of characters and `?` any one.
 pub fn matches_wildcards(pattern: &str, text: &str) -> bool {
-    let (pattern, text): (Vec<char>, Vec<char>) = (pattern.chars().collect(), text.chars().collect());
+    let (pattern, text): (Few<char, 32>, Few<char, 32>) = (pattern.chars().collect(), text.chars().collect());
     matches_run(&pattern, &text, |&wanted| wanted == '*', |&wanted, &found| wanted == '?' || wanted == found)
 }
 
@@ -100,11 +101,11 @@ impl Files {
             }
             real_path_within(&folder, &from.jail).ok_or_else(|| Refusal::leaves_root(written))?;
             let in_memory = self.memory.keys().filter(|path| matches_under(&folder, &pattern, path));
-            let mut paths: BTreeSet<PathBuf> = in_memory.cloned().collect();
             let listing = search.run();
+            let mut paths = listing.matches.clone();
+            paths.extend(in_memory.cloned());
             let entries = self.memory.len() + listing.entries;
             self.charge(entries.saturating_mul(LOOK_STEPS / 4 + written.len() * 8).saturating_add(LOOK_STEPS * 2));
-            paths.extend(listing.matches.iter().cloned());
             if HAS_DISK {
                 self.footprint.add_glob(search.clone(), listing.matches);
             }
@@ -169,7 +170,12 @@ impl Search {
                 let Some(kind) = entry.file_type().ok().filter(|_| is_wanted) else { continue };
                 let is_folder = kind.is_dir() || (kind.is_symlink() && path.is_dir());
                 if !is_folder {
-                    listing.matches.extend(matches_under(&self.top, &pattern, &path).then_some(path));
+                    // Without `**`, each name on the way here has been matched.
+                    let is_match = match fixed {
+                        usize::MAX => depth + 1 == pattern.len(),
+                        _ => matches_under(&self.top, &pattern, &path),
+                    };
+                    listing.matches.extend(is_match.then_some(path));
                 } else if depth >= fixed || depth + 1 < pattern.len() {
                     let is_new = match kind.is_symlink().then(|| real_path_within(&path, &self.jail)) {
                         None => true,

@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
+use crate::base::few::Few;
+
 /// A browser has no disk, and asking for one panics.
 pub const HAS_DISK: bool = !cfg!(target_arch = "wasm32");
 
@@ -33,7 +35,7 @@ pub(super) fn familiar(path: &Path) -> &Path {
 }
 
 pub(super) fn slashed(path: &Path) -> String {
-    path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
+    path.iter().map(|part| part.to_string_lossy()).collect::<Few<_>>().join("/")
 }
 
 /// Whether `written`, read from `folder`, is outside `jail` at any step; coming back in would reveal the jail's name.
@@ -52,7 +54,7 @@ pub(super) fn climbs_out(folder: &Path, written: &str, jail: &Path) -> bool {
 
 /// Removes `.` and `..` without looking at the disk.
 pub(super) fn flatten(path: &Path) -> PathBuf {
-    let mut flat = PathBuf::new();
+    let mut flat = PathBuf::with_capacity(path.as_os_str().len());
     for part in path.components() {
         match part {
             Component::CurDir => {}
