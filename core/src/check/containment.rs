@@ -90,7 +90,7 @@ impl Checker<'_, '_> {
 
     fn children_and_tables(&mut self, block: BlockId) -> MayWait<Vec<Child>> {
         let found = &self.machine.graph[block];
-        let blocks = found.children().iter().map(|&child| &self.machine.graph[child]);
+        let blocks = self.machine.graph.children_of(block).iter().map(|&child| &self.machine.graph[child]);
         let blocks = blocks
             .map(|child| Child { kinds: vec![self.machine.heap[child.kind].to_owned()], node: child.declaration });
         let tables = self.machine.graph.members[found.output_members()]
@@ -219,7 +219,7 @@ impl Checker<'_, '_> {
         let Some(max_depth) = limits.int("max_depth") else { return Ok(()) };
         let mut pending = vec![(block, 0)];
         while let Some((inner, depth)) = pending.pop() {
-            self.machine.spend(4 + self.machine.graph[inner].children().len())?;
+            self.machine.spend(4 + self.machine.graph.children_of(inner).len())?;
             if depth > max_depth.max(0) {
                 let problem = Problem::new(
                     Code::E099,
@@ -229,8 +229,10 @@ impl Checker<'_, '_> {
                 self.machine.report_in(problem.related(rule, "the rule"), self.machine.graph[inner].env);
                 break;
             }
-            let nested = self.machine.graph[inner]
-                .children()
+            let nested = self
+                .machine
+                .graph
+                .children_of(inner)
                 .iter()
                 .rev()
                 .filter(|&&child| self.machine.graph[child].kind == name);

@@ -24,8 +24,12 @@ impl Checker<'_, '_> {
             if self.machine.budget.is_exhausted {
                 return;
             }
+            let may_have_fields = matches!(node.role, Role::Table | Role::Inert);
+            if !node.is_item() || (!may_have_fields && self.machine.tree[node.item()].decorators.is_empty()) {
+                continue;
+            }
             let is_removed = node.role == Role::Block && node.is_overridden;
-            if !node.is_item() || is_removed || self.machine.graph[self.machine.graph[node.env].scope].is_snapshot {
+            if is_removed || self.machine.graph[self.machine.graph[node.env].scope].is_snapshot {
                 continue;
             }
             let item = &self.machine.tree[node.item()];
@@ -62,7 +66,13 @@ impl Checker<'_, '_> {
     /// `@validate` and `@deprecated` on an item of the document itself.
     fn check_decorated_value(&mut self, node: NodeId) {
         let found = self.machine.graph[node];
-        let (item, span) = (&self.machine.tree[found.item()], self.machine.name_span(node));
+        let item = &self.machine.tree[found.item()];
+        if !matches!(found.role, Role::Attribute | Role::Let)
+            && !self.machine.tree.has_decorator(item.decorators, BuiltInDecorator::Deprecated)
+        {
+            return;
+        }
+        let span = self.machine.name_span(node);
         let subject = match found.role {
             Role::Block | Role::Override if found.block() != BlockId::NONE => self.machine.block_label(found.block()),
             _ => format!("`{}`", self.machine.label(node)),

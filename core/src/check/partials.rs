@@ -2,13 +2,14 @@
 
 use super::Checker;
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::few::Few;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::MayWait;
 use crate::syntax::BuiltInDecorator;
 
 impl Checker<'_, '_> {
     pub(super) fn check_partials(&mut self, block: BlockId) -> MayWait<()> {
-        let declarations: Vec<NodeId> = self.machine.graph[block].declarations().collect();
+        let declarations: Few<NodeId> = self.machine.graph[block].declarations().collect();
         for &node in &declarations {
             for decorator in self.machine.decorators_on(node, BuiltInDecorator::PartialRequires) {
                 let required = self.machine.arguments(decorator, self.machine.graph[node].env)?.get("names");

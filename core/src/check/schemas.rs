@@ -2,6 +2,7 @@
 
 use super::Checker;
 use crate::base::diagnostic::{Code, Problem, Remedy};
+use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -100,7 +101,7 @@ impl<'a> Checker<'_, 'a> {
                     None => {}
                 }
             }
-            if schema.is_decorated {
+            if schema.has_block_rules {
                 batch.take(self.check_block_as_whole(block, schema, variant_for(&variants, number)))?;
             }
         }
@@ -195,7 +196,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn check_closed(&mut self, block: BlockId) {
-        let schemas: Vec<&SchemaRule> =
+        let schemas: Few<&SchemaRule> =
             self.machine.graph[block].schemas().map(|number| &self.machine.program.schemas[number as usize]).collect();
         // A `_root` schema without fields is there for `@children` alone.
         let is_closed =

@@ -12,7 +12,7 @@ impl Retained {
     /// The top-level blocks, or those of one kind.
     pub fn blocks(&mut self, kind: Option<&str>) -> Vec<Block> {
         let blocks = self.with_machine(|machine| {
-            let mut blocks = machine.graph[BlockId::ROOT].children().to_vec();
+            let mut blocks = machine.graph.children_of(BlockId::ROOT).to_vec();
             blocks.retain(|&block| kind.is_none_or(|kind| &machine.heap[machine.graph[block].kind] == kind));
             blocks.into_iter().map(|block| public_block(machine, block)).collect()
         });
@@ -22,8 +22,8 @@ impl Retained {
 
 fn public_block(machine: &mut Machine<'_>, block: BlockId) -> Block {
     let mut public = childless_block(machine, block);
-    for position in 0..machine.graph[block].children().len() {
-        public.children.push(public_block(machine, machine.graph[block].children()[position]));
+    for position in 0..machine.graph.children_of(block).len() {
+        public.children.push(public_block(machine, machine.graph.children_of(block)[position]));
     }
     *public
 }

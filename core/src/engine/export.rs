@@ -1,6 +1,7 @@
 //! Turns values into plain data, and builds each block's part of the output tree.
 
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::few::Few;
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::HERE;
 use crate::base::text::Sym;
@@ -129,8 +130,8 @@ impl Machine<'_> {
                 batch.take(self.value(node))?;
             }
         }
-        for position in 0..self.graph[block].children().len() {
-            let output = self.output_node(self.graph[block].children()[position]);
+        for position in 0..self.graph.children_of(block).len() {
+            let output = self.output_node(self.graph.children_of(block)[position]);
             batch.take(self.value(output))?;
         }
         batch.ready()?;
@@ -199,8 +200,9 @@ impl Machine<'_> {
     fn export_group(&mut self, node: NodeId, batch: &mut Batch) -> MayWait<Exported> {
         let mut group = self.output_group(node);
         group.is_repeated |= group.blocks.len() > 1;
-        group.blocks.retain(|&block| !self.graph[self.graph[block].output].value.is_error());
-        let (mut bytes, mut depth, mut outputs) = (VALUE_BYTES, 0, Vec::with_capacity(group.blocks.len()));
+        group.blocks.retain(|&mut block| !self.graph[self.graph[block].output].value.is_error());
+        let (mut bytes, mut depth) = (VALUE_BYTES, 0);
+        let mut outputs: Few<HeapValue> = Few::with_capacity(group.blocks.len());
         for &block in &group.blocks {
             let found = &self.graph[block];
             bytes = bytes.saturating_add(

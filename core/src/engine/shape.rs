@@ -7,20 +7,28 @@ use crate::engine::expand::Class;
 use crate::engine::graph::{Group, Node, Role};
 use crate::engine::{Batch, Machine, MayWait};
 use crate::load::Uses;
-use crate::syntax::{BuiltInDecorator, Decorator, ExprKind};
+use crate::syntax::{BuiltInDecorator, Decorator, ExprKind, ItemId};
 
 impl<'a> Machine<'a> {
-    /// The uses of a built-in on an open block's declarations, and then on its schemas.
-    fn uses_on_block(&self, block: BlockId, wanted: BuiltInDecorator) -> impl Iterator<Item = &'a Decorator> {
+    /// The first result of `read` among the uses of a built-in on an open block's declarations, then on its schemas.
+    #[inline]
+    fn find_on_block<T>(
+        &self,
+        block: BlockId,
+        wanted: BuiltInDecorator,
+        read: impl Fn(&'a Decorator) -> Option<T>,
+    ) -> Option<T> {
         let (tree, found) = (self.tree, &self.graph[block]);
-        let declarations = found.declarations().map(|node| self.graph[node].item());
-        let schemas = found.schemas().map(|schema| self.program.schemas[schema as usize].item);
-        declarations.chain(schemas).flat_map(move |item| tree.uses_of(tree[item].decorators, wanted))
+        let on_item = |item: ItemId| tree.uses_of(tree[item].decorators, wanted).find_map(&read);
+        let on_schema = |schema: u32| on_item(self.program.schemas[schema as usize].item);
+        found
+            .declarations()
+            .find_map(|node| on_item(self.graph[node].item()))
+            .or_else(|| found.schemas().find_map(on_schema))
     }
 
     fn is_on_block(&self, block: BlockId, wanted: BuiltInDecorator) -> bool {
-        // `any` runs through chained iterators in far fewer instructions than `next`.
-        self.uses_on_block(block, wanted).any(|_| true)
+        self.find_on_block(block, wanted, Some).is_some()
     }
 
     /// Whether a sealed block is kept out of the output.
@@ -78,7 +86,9 @@ impl<'a> Machine<'a> {
     pub fn output_group(&self, kind: NodeId) -> Group {
         let mut group = self.graph.groups[self.graph[kind].group()].clone();
         group.is_list = self.has_list(&group.blocks);
-        group.blocks.retain(|&block| !self.is_hidden_block(block));
+        if self.program.features.has_hidden {
+            group.blocks.retain(|&mut block| !self.is_hidden_block(block));
+        }
         group
     }
 
@@ -88,7 +98,7 @@ impl<'a> Machine<'a> {
             ExprKind::Str(key) => Some(key),
             _ => None,
         };
-        let key = self.uses_on_block(block, BuiltInDecorator::List).find_map(key)?;
+        let key = self.find_on_block(block, BuiltInDecorator::List, key)?;
         Some(self.heap.texts.intern_str(key))
     }
 

@@ -224,8 +224,8 @@ impl Program {
         let mut note = |name: Sym, category: u16| uses.note(name, category);
         for (item, id) in self.tree.items.iter().zip((0..).map(ItemId)) {
             self.has_validations |= matches!(item.kind, ItemKind::Validation(_));
-            self.has_tables |= matches!(item.kind, ItemKind::Table(_));
             match &item.kind {
+                ItemKind::Attribute { name, .. } => note(name.sym, Uses::ATTRIBUTE),
                 ItemKind::Let { name, form: LetForm::Partial, .. } => note(name.sym, Uses::PARTIAL_LET),
                 ItemKind::Let { name, .. } if self.tree.type_of_let(&item.kind).is_some() => {
                     note(name.sym, Uses::LET | Uses::TYPED)
@@ -239,10 +239,14 @@ impl Program {
                     // In a macro, a bare ID may name a parameter.
                     self.has_computed_ids = true;
                 }
-                ItemKind::Table(table) if !table.columns.is_empty() => {
-                    let columns = table.columns.iter().map(|column| FieldRule::new(&self.tree, column)).collect();
-                    let rule = SchemaRule::of_columns(table.name, id, columns, self.file_around(item.span));
-                    self.table_columns.insert(id, rule);
+                ItemKind::Table(table) => {
+                    note(table.name.sym, Uses::ATTRIBUTE);
+                    self.has_tables = true;
+                    if !table.columns.is_empty() {
+                        let columns = table.columns.iter().map(|column| FieldRule::new(&self.tree, column)).collect();
+                        let rule = SchemaRule::of_columns(table.name, id, columns, self.file_around(item.span));
+                        self.table_columns.insert(id, rule);
+                    }
                 }
                 _ => {}
             }

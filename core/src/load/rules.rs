@@ -83,8 +83,8 @@ pub struct SchemaRule {
     /// The field that chooses the variant.
     pub tag: Option<Sym>,
     pub is_open: bool,
-    /// It, or one of its variants, has decorators.
-    pub is_decorated: bool,
+    /// It, or one of its variants, has a decorator that checks a block as a whole.
+    pub has_block_rules: bool,
     pub has_defaults: bool,
     pub has_inline_fields: bool,
     pub has_symbol_sets: bool,
@@ -111,14 +111,18 @@ impl SchemaRule {
             ExprKind::Str(text) => texts.names.get(&texts[text]),
             _ => None,
         });
-        let decorators =
-            schema.variants.iter().map(|variant| variant.decorators.len()).sum::<usize>() + tree[item].decorators.len();
+        let of_variants = || schema.variants.iter().flat_map(|variant| &tree[variant.decorators]);
+        let decorators = || tree[tree[item].decorators].iter().chain(of_variants());
+        let is_block_rule = |decorator: &Decorator| {
+            use BuiltInDecorator::*;
+            matches!(decorator.built_in, Some(Deprecated | IdPattern | Parent | Children | Child))
+        };
         let rule = Self::new(schema.name, item, file, rules(&schema.fields), variants.collect());
         Self {
             tag,
             is_open: find(BuiltInDecorator::Open).is_some(),
-            is_decorated: decorators > 0,
-            weight: rule.weight + decorators * 4,
+            has_block_rules: decorators().any(is_block_rule),
+            weight: rule.weight + decorators().count() * 4,
             ..rule
         }
     }
@@ -147,7 +151,7 @@ impl SchemaRule {
             variants,
             tag: None,
             is_open: false,
-            is_decorated: false,
+            has_block_rules: false,
             has_defaults,
             has_inline_fields,
             has_symbol_sets,

@@ -26,6 +26,8 @@ impl Uses {
     pub const IN_OVERRIDE: u16 = 1 << 9;
     /// A kind that has `@list`, on a block or on its schema.
     pub const LISTED: u16 = 1 << 10;
+    /// The written name of an attribute or table.
+    pub const ATTRIBUTE: u16 = 1 << 11;
 
     pub fn any(self, categories: u16) -> bool {
         self.0 & categories != 0

@@ -135,7 +135,7 @@ impl Dumper<'_, '_> {
                     self.place_text(self.machine.name_span(node))
                 );
             }
-            pending.extend(found.children().iter().rev());
+            pending.extend(self.machine.graph.children_of(block).iter().rev());
         }
     }
 

@@ -111,6 +111,73 @@ proptest! {
     }
 }
 
+/// Each may hide the name `x`, or be hidden by it.
+const RIVALS: &[&str] = &[
+    "",
+    "x = 7",
+    "let x = 8",
+    "partial let x = [i]",
+    "if i == 2 { let x = 9 }",
+    "if i == 2 { x = 10 }",
+    "x { n = 11 }",
+    "inner x { n = 12 }",
+    "inner ${i == 2 ? \"x\" : \"y\"} { n = 13 }",
+    "...{ x = 14 }",
+    "give(i)",
+];
+
+const READS: &[&str] = &[
+    "v = x",
+    "v = i > 1 ? x : 0",
+    "v = i > 9 ? x : 0",
+    "v = [1, 2].map(n => x)",
+    "if x != 1 { v = x }",
+    "v = 0\nleaf { w = x }",
+    "v = 0\nfor x in [x, 5] { leaf { w = x\nend {} } }",
+];
+
+const BINDERS: &[&str] = &[
+    "for i in range(0, 4) { for x in [i] { use u${i} { BODY } } }",
+    "for i in range(0, 4) { use u${i} { BODY } }\nx = 1",
+    "macro m(i, x) { BODY }\nfor i in range(0, 4) { use u${i} { m(i, 6 / (i - 2)) } }",
+    "macro m(i, x) { use u${i} { BODY } }\nfor i in range(0, 4) { m(i, (\"s${i}\")) }",
+    "macro m(i, x = x) { BODY }\nlet x = 3\nfor i in range(0, 4) { use u${i} { m(i) } }",
+    "macro m(i) { BODY }\nfor i in range(0, 4) { use u${i} { m(i) } }",
+    "macro @m(i, x) { inject { BODY } }\nfor i in range(0, 4) { @m(i, i * 2)\nuse u${i} {} }",
+    "@sensitive\nlet secret = [1, 2, 3]\nfor x, i in secret { use u${i} { BODY\nbad = to_int(\"n${x}\") } }",
+];
+
+#[test]
+fn variables_give_the_same() {
+    for (rival, read) in RIVALS.iter().flat_map(|rival| READS.iter().map(move |read| (rival, read))) {
+        for binder in BINDERS {
+            let document = binder.replace("BODY", &format!("{rival}\n{read}\nlast {{}}"));
+            assert_same_both_ways(&format!("macro give(n) {{ x = n }}\n{document}"));
+        }
+    }
+}
+
+#[test]
+fn children_of_fragments_give_the_same() {
+    let macros = "macro @add() { inject { more { v = 1 } } }\nmacro @drop() { remove [route#a] }\n\
+                  macro @tune() { update route#a { set { v = 2 }\ninject { w = self.attr(\"v\") } } }\n";
+    let children = [
+        "",
+        "route a { v = 3 }",
+        "route a { v = 3\nv = 4 }",
+        "route b { v = 5\npartial deep { v = 6 }\npartial deep { v = 7 } }",
+        "partial route a { u = route.a.v }",
+        "if route.a.v == 3 { route c { v = 8 } }",
+    ];
+    for decorator in ["", "@add()", "@drop()", "@tune()", "@merge_strategy(\"last_wins\")", "@merge_order(1)"] {
+        for (first, second) in children.iter().flat_map(|first| children.iter().map(move |second| (first, second))) {
+            assert_same_both_ways(&format!(
+                "{macros}{decorator}\npartial use u1 {{ {first} }}\npartial use u1 {{ {second} }}\nout = use.u1"
+            ));
+        }
+    }
+}
+
 #[test]
 fn totals_give_the_same() {
     for (start, update) in STARTS.iter().flat_map(|start| UPDATES.iter().map(move |update| (start, update))) {

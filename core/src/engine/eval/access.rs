@@ -156,7 +156,7 @@ impl<'a> Machine<'a> {
         self.refuse_if_incomplete(block, crate::engine::expand::Want::Everything)?;
         self.spend(self.graph[block].members as usize)?;
         if self.program.features.has_hidden {
-            self.open_all(&Vec::from(self.graph[block].children()))?;
+            self.open_all(&Vec::from(self.graph.children_of(block)))?;
         }
         let (mut members, mut batch) = (Vec::with_capacity(self.graph[block].members as usize), Batch::default());
         for position in self.graph[block].output_members() {

@@ -22,6 +22,8 @@ pub enum Op {
     Name(Sym),
     /// What [`Op::Name`] becomes once its position is known.
     Slot(Sym, crate::engine::scope::Slot),
+    /// What it becomes once it has meant a loop variable or parameter that has no such position.
+    Variable(Sym),
     /// The function that a call of this name means.
     Callee(Sym),
     /// If that local holds a function, pushes it and jumps.

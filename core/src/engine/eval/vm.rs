@@ -8,8 +8,10 @@ use super::iterate::Iteration;
 use super::operators::apply_to_int;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
+use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, MapRef, NodeId};
 use crate::engine::eval::bytecode::Narrowed;
+use crate::engine::graph::Role;
 use crate::engine::{MAX_TRAIL, Machine, MayWait, Stop, fault};
 use crate::syntax::Operator;
 
@@ -226,6 +228,7 @@ impl Machine<'_> {
                     }
                     _ => self.push_name(name, cursor, floor)?,
                 },
+                Op::Variable(name) => self.push_variable(name, cursor, floor)?,
                 Op::Branch { otherwise, end, is_header } => match self.stacks.pop() {
                     HeapValue::Bool(true) => {}
                     HeapValue::Bool(false) => cursor.next = otherwise,
@@ -312,20 +315,39 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn push_name(&mut self, name: crate::base::text::Sym, cursor: &Cursor, floor: usize) -> MayWait<()> {
+    fn push_variable(&mut self, name: Sym, cursor: &Cursor, floor: usize) -> MayWait<()> {
+        let Some(variable) = self.ready_variable(cursor.owner, name) else {
+            return self.push_name(name, cursor, floor);
+        };
+        self.note_read(variable);
+        self.stacks.values.push(self.graph[variable].value);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn push_name(&mut self, name: Sym, cursor: &Cursor, floor: usize) -> MayWait<()> {
         let meaning = self.resolve(cursor.owner, name);
         if let Ok(crate::engine::scope::Meaning::Node(node)) = meaning
             && (cursor.depth > 0
                 || self.stacks.locals.len() > cursor.base as usize
                 || self.graph.env_of(cursor.owner).loop_depth > 0)
-            && let Some(slot) = self.slot_of(cursor.owner, node)
+            && let Some(quicker) = self.quicker_lookup(cursor.owner, name, node)
         {
-            self.code.ops[cursor.next as usize - 1] = Op::Slot(name, slot);
+            self.code.ops[cursor.next as usize - 1] = quicker;
         }
         let found = meaning.and_then(|meaning| self.value_of(meaning));
         let value = self.settle(found, cursor, floor)?;
         self.stacks.values.push(value);
         self.spend(4)
+    }
+
+    /// An instruction that finds what `name` has just meant without a full lookup.
+    fn quicker_lookup(&self, asker: NodeId, name: Sym, found: NodeId) -> Option<Op> {
+        let is_bound = matches!(self.graph[found].role, Role::Variable | Role::Parameter);
+        match self.slot_of(asker, found) {
+            Some(slot) => Some(Op::Slot(name, slot)),
+            None => (is_bound && self.settings.takes_shortcuts).then_some(Op::Variable(name)),
+        }
     }
 
     #[inline(always)]

@@ -1,8 +1,12 @@
 //! A block's first two steps: it is declared once its ID is known, and opened once its fragments are.
 
+use smallvec::smallvec;
+
+use super::directives::PlannedPatch;
 use super::summary::Want;
 use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::few::Few;
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::{Sym, is_id_byte};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -106,7 +110,7 @@ impl<'a> Machine<'a> {
         let is_plain = self.graph[block].extra.is_none()
             && self.tree[self.graph[first].item()].decorators.is_empty()
             && !self.declaration(first).partial
-            && self.graph[self.graph[block].parent].fragments().is_empty();
+            && self.takes_nothing_from_parent(block);
         if !is_plain {
             return self.open_fragments(block);
         }
@@ -116,13 +120,24 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// Whether the fragments and macros of its parent leave a block's one declaration as it is written.
+    fn takes_nothing_from_parent(&self, block: BlockId) -> bool {
+        let (found, parent) = (&self.graph[block], &self.graph[self.graph[block].parent]);
+        let Some(extra) = parent.extra.as_ref().filter(|extra| !extra.fragments.is_empty()) else { return true };
+        self.settings.takes_shortcuts
+            && parent.stage == Stage::Sealed
+            && !extra.last_wins
+            && !self.program.features.has_amendments
+            && !self.graph.updates.contains_key(&found.declaration)
+    }
+
     fn open_fragments(&mut self, block: BlockId) -> MayWait<()> {
         let snapshot_of = self.graph[block].extra.as_ref().and_then(|extra| extra.snapshot_of);
         let declarations = self.declarations_in_merge_order(snapshot_of.map_or(block, |(original, ..)| original))?;
         let mut batch = Batch::default();
         let mut last_wins = self.graph[self.graph[block].parent].extra.as_ref().is_some_and(|extra| extra.last_wins);
         let mut named_schemas = Vec::new();
-        let mut plans = Vec::with_capacity(declarations.len());
+        let mut plans: Few<Vec<PlannedPatch>> = Few::new();
         for &node in &declarations {
             self.spend(FRAGMENT_STEPS + self.tree[self.graph[node].item()].decorators.len() * DECORATOR_STEPS)?;
             let strategy = batch.take(self.decorator_argument(node, BuiltInDecorator::MergeStrategy))?.flatten();
@@ -173,21 +188,22 @@ impl<'a> Machine<'a> {
         self.graph[scope].own_fragments().len() > 1
     }
 
-    fn declarations_in_merge_order(&mut self, block: BlockId) -> MayWait<Vec<NodeId>> {
+    fn declarations_in_merge_order(&mut self, block: BlockId) -> MayWait<Few<NodeId>> {
         let found = &self.graph[block];
         let (first, parent, merges_plain) = (found.declaration, found.parent, self.merges_children(found.parent));
-        let mut declarations = vec![first];
+        let mut declarations: Few<NodeId> = smallvec![first];
         if self.graph[parent].stage == Stage::Sealed {
-            declarations.extend(found.extra.iter().flat_map(|extra| &extra.more_declarations));
+            declarations.extend_from_slice(found.extra.as_ref().map_or(&[], |extra| &extra.more_declarations));
         } else if self.declaration(first).partial || (merges_plain && found.id.is_some()) {
             let want = Want::Fragment(found.kind, found.id, !merges_plain);
-            declarations = self.walk(Space::Scope(parent), want, None)?.nodes;
+            declarations = self.walk(Space::Scope(parent), want, None)?.nodes.into();
             let mut batch = Batch::default();
             self.declare_all(&declarations, &mut batch)?;
             batch.ready()?;
-            declarations.retain(|&node| self.graph[node].block() == block && !self.is_amending(node));
+            declarations.retain(|&mut node| self.graph[node].block() == block && !self.is_amending(node));
         }
-        if declarations.len() == 1 {
+        let is_ranked = |&node: &NodeId| self.decorators_on(node, BuiltInDecorator::MergeOrder).next().is_some();
+        if declarations.len() == 1 || !declarations.iter().any(is_ranked) {
             return Ok(declarations);
         }
         let mut batch = Batch::default();

@@ -3,6 +3,7 @@
 use super::summary::{Class, Want};
 use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{Env, Patch, Role, Stage};
@@ -38,11 +39,11 @@ impl Machine<'_> {
             let removed_before = self.first_live_stage(scope, name, only);
             return (self.graph.env_of(only).stage >= removed_before).then_some(Choice::only(only));
         }
-        let mut by_part = candidates.to_vec();
+        let mut by_part: Few<NodeId> = candidates.into();
         by_part.sort_by_key(|&node| (self.graph.env_of(node).part, self.graph.env_of(node).stage));
-        let parts: Vec<&[NodeId]> =
+        let parts: Few<&[NodeId]> =
             by_part.chunk_by(|&a, &b| self.graph.env_of(a).part == self.graph.env_of(b).part).collect();
-        let mut choices: Vec<Choice> =
+        let mut choices: Few<Choice> =
             parts.into_iter().filter_map(|part| self.choose_in_part(scope, name, part)).collect();
         if choices.len() > 1 && choices.iter().all(|choice| self.is_partial_table(choice.winner)) {
             let first = candidates.iter().find(|&&node| choices.iter().any(|choice| choice.winner == node));
@@ -72,7 +73,7 @@ impl Machine<'_> {
     }
 
     /// Leaves out each choice whose file is imported by that of another.
-    fn without_imported(&mut self, choices: Vec<Choice>) -> Vec<Choice> {
+    fn without_imported(&mut self, choices: Few<Choice>) -> Few<Choice> {
         let files: Vec<FileId> = choices.iter().map(|choice| FileId(self.graph.env_of(choice.winner).part)).collect();
         let mut imported = foldhash::HashSet::default();
         for &file in &files {
@@ -88,9 +89,9 @@ impl Machine<'_> {
     pub(super) fn choose_in_part(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
         let removed_before = self.first_live_stage(scope, name, *candidates.first()?);
         let stage_of = |node: NodeId| self.graph.env_of(node).stage;
-        let live: Vec<NodeId> = candidates.iter().copied().filter(|&node| stage_of(node) >= removed_before).collect();
+        let live: Few<NodeId> = candidates.iter().copied().filter(|&node| stage_of(node) >= removed_before).collect();
         let place = *live.first()?;
-        let mut counting: Vec<(NodeId, u32, bool)> = Vec::with_capacity(live.len());
+        let mut counting: Few<(NodeId, u32, bool)> = Few::new();
         for body in live.chunk_by(|&a, &b| stage_of(a) == stage_of(b)) {
             let is_set = matches!(self.patch_of(self.graph.env_of(body[0])), Some(Patch::Set(_)));
             // What is written wins over any spread; without that, the last spread does.

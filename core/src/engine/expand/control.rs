@@ -52,6 +52,7 @@ impl Machine<'_> {
             let env = Env { is_repeated: true, ..self.nested_env(EnvKind::Iteration, node, each.body.items)? };
             self.count_iterations(list.len)?;
             self.reserve_envs(list.len(), 2 + env.items.len())?;
+            self.make_room_for_loop(list.len(), each.body.items);
             let first = self.next_env();
             self.graph[node].set_first_env(first);
             let item = self.graph[node].item();

@@ -3,6 +3,7 @@
 use super::summary::{Class, Want};
 use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -41,7 +42,7 @@ impl<'a> Machine<'a> {
 
     /// What a declaration's own macros and then its parents' `update`s do. A snapshot has only the first `macros`.
     pub(super) fn plan_patches(&mut self, node: NodeId, macros: Option<u32>) -> MayWait<Vec<PlannedPatch>> {
-        let mut scripts = Vec::new();
+        let mut scripts: Few<Script> = Few::new();
         let mut batch = Batch::default();
         let decorators = &self.tree[self.tree[self.graph[node].item()].decorators];
         for (decorator, position) in decorators.iter().zip(0..macros.unwrap_or(u32::MAX)) {
@@ -63,7 +64,7 @@ impl<'a> Machine<'a> {
             };
             scripts.push(Script { directives: directives.span, application });
         }
-        scripts.extend(self.graph.updates.get(&node).into_iter().flatten().filter(|_| macros.is_none()));
+        scripts.extend(self.graph.updates.get(&node).into_iter().flatten().filter(|_| macros.is_none()).copied());
         let mut steps = Vec::new();
         for script in scripts {
             self.plan(self.directives_of(script), script.application, &mut steps, &mut batch)?;

@@ -54,6 +54,7 @@ impl Machine<'_> {
             first_member: 0,
             lets: 0,
             members: 0,
+            children: 0..0,
             output: NodeId::NONE,
             namesake: BlockId::NONE,
             schema: self.program.schema_named.get(&kind).copied().unwrap_or(NONE),

@@ -1,6 +1,7 @@
 //! Phase 4: calls of function macros, and the arguments of both kinds of macro.
 
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::few::Few;
 use crate::base::limits::over_limit;
 use crate::base::source::Span;
 use crate::base::text::Sym;
@@ -95,7 +96,7 @@ impl Machine<'_> {
     }
 
     /// Each parameter's expression, and whether that is its default.
-    fn match_arguments(&mut self, found: &Macro, args: Seq<Arg>, call: Span) -> MayWait<Vec<(ExprId, bool)>> {
+    fn match_arguments(&mut self, found: &Macro, args: Seq<Arg>, call: Span) -> MayWait<Few<(ExprId, bool)>> {
         let is_known = |label: Sym| found.params.iter().any(|param| param.name.sym == label);
         let unknown = self.tree[args].iter().filter_map(|arg| arg.name).find(|label| !is_known(label.sym));
         let mut help =
@@ -104,7 +105,7 @@ impl Machine<'_> {
         let wrong = |span: Span, message: String| {
             Problem::new(Code::E024, span, message).related(found.name.span, "the macro is declared here")
         };
-        let mut given = vec![None; found.params.len()];
+        let mut given: Few<Option<ExprId>> = smallvec::smallvec![None; found.params.len()];
         for (index, arg) in self.tree[args].iter().enumerate() {
             let position = match arg.name {
                 None if index < given.len() => index,

@@ -11,6 +11,7 @@ mod dynamic;
 mod instantiate;
 mod macros;
 mod overrides;
+mod room;
 mod seal;
 mod summary;
 mod walk;
@@ -36,6 +37,8 @@ pub struct ExpandMemo {
     walks: HashMap<(Space, Want), Found>,
     /// The empty stack of the last walk, so that the next need not allocate one.
     spare_levels: Vec<walk::Level>,
+    /// The same for the nodes that a block is sealed from.
+    spare_nodes: Vec<NodeId>,
     /// The arguments of each attribute macro, by declaration and position among its macros.
     applications: HashMap<(NodeId, u32), EnvId>,
     snapshots: HashMap<(BlockId, NodeId, u32), BlockId>,

@@ -1,18 +1,20 @@
 //! A block's last step: with everything in it expanded, its members are fixed and repeats are reported.
 
 use indexmap::IndexMap;
+use smallvec::smallvec;
 
 use super::conflicts::Choice;
 use super::summary::{Class, Want};
 use super::walk::{Found, SHORT_BODY, Space};
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{EnvId, EnvKind, Fragment, Group, Member, Node, Role, Stage};
 use crate::engine::{Batch, Machine, MayWait, Stop};
 use crate::syntax::{ItemKind, LetForm};
 
-type Repeats = IndexMap<Sym, Vec<NodeId>, foldhash::fast::RandomState>;
+type Repeats = IndexMap<Sym, Few<NodeId>, foldhash::fast::RandomState>;
 
 impl Machine<'_> {
     /// Expands and seals every block, outermost first.
@@ -66,6 +68,7 @@ impl Machine<'_> {
         self.put_id_first(block);
         self.add_defaults(block, &variants);
         self.finish_seal(block);
+        self.give_back_nodes(nodes);
         Ok(())
     }
 
@@ -212,9 +215,9 @@ impl Machine<'_> {
             if self.graph[node].is_attribute() {
                 let name = self.graph[node].name();
                 match self.stamp(name, node.0) {
-                    Some(first) => repeats.entry(name).or_insert_with(|| vec![NodeId(first)]).push(node),
+                    Some(first) => repeats.entry(name).or_insert_with(|| smallvec![NodeId(first)]).push(node),
                     None if may_be_patched_away(self, name) || self.may_be_removed(block, name) => {
-                        drop(repeats.insert(name, vec![node]))
+                        drop(repeats.insert(name, smallvec![node]))
                     }
                     None => {}
                 }
@@ -236,16 +239,16 @@ impl Machine<'_> {
                 );
             }
             if let Some(choice) = choice.filter(|choice| self.is_partial_table(choice.winner)) {
-                self.graph.partials.insert(choice.winner, candidates);
+                self.graph.partials.insert(choice.winner, candidates.into_vec());
             }
             choices.insert(name, choice);
         }
-        let mut children = Vec::new();
+        let first_child = self.graph.children.len() as u32;
         self.begin_stamps();
         for &node in nodes {
             if self.graph[node].role == Role::Block {
                 if self.graph[node].block() != BlockId::NONE && self.place_child(block, node) {
-                    children.push(self.graph[node].block());
+                    self.graph.children.push(self.graph[node].block());
                 }
                 continue;
             }
@@ -265,9 +268,7 @@ impl Machine<'_> {
                 None => self.graph.members.push(Member { name, node }),
             }
         }
-        if !children.is_empty() {
-            self.graph[block].extra_mut().children = children;
-        }
+        self.graph[block].children = first_child..self.graph.children.len() as u32;
     }
 
     /// Puts a declaration's block among the members, and tells whether it is new there.

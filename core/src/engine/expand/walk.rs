@@ -47,6 +47,8 @@ impl Found {
 /// Bodies up to this long are scanned; longer ones get an index.
 pub(super) const SHORT_BODY: usize = 24;
 
+const MOST_SPARE_NODES: usize = 1024;
+
 /// The positions of the items that may define each name, and of those that may define any.
 #[derive(Clone, Debug, Default)]
 pub(super) struct BodyIndex {
@@ -80,7 +82,7 @@ impl Machine<'_> {
         self.add_roots(space, want, &mut levels);
         let (mut found, mut batch) = (Found::default(), Batch::default());
         if want == Want::Everything {
-            found.nodes.reserve(SHORT_BODY);
+            found.nodes = std::mem::take(&mut self.memo.expand.spare_nodes);
         }
         let (mut visited, mut has_skipped) = (levels.len(), false);
         self.spend(16 + visited)?;
@@ -138,12 +140,23 @@ impl Machine<'_> {
             }
         }
         self.memo.expand.spare_levels = levels;
-        batch.ready()?;
+        if let Err(wait) = batch.ready() {
+            self.give_back_nodes(found.nodes);
+            return Err(wait);
+        }
         if visited > SHORT_BODY && !has_skipped && matches!(want, Want::Named(..)) {
             self.budget.other_bytes += 128 + found.nodes.len() * 4;
             self.memo.expand.walks.insert((space, want), found.clone());
         }
         Ok(found)
+    }
+
+    /// Keeps the room of a walk's result for the next one.
+    pub(super) fn give_back_nodes(&mut self, mut nodes: Vec<NodeId>) {
+        if (self.memo.expand.spare_nodes.capacity()..=MOST_SPARE_NODES).contains(&nodes.capacity()) {
+            nodes.clear();
+            self.memo.expand.spare_nodes = nodes;
+        }
     }
 
     /// Passes the attributes and lets at the start of `range`, which need no expansion, and gives their number.

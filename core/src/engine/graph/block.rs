@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{EnvId, NONE};
+use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
@@ -111,6 +112,8 @@ pub struct Block {
     pub first_member: u32,
     pub lets: u32,
     pub members: u32,
+    /// Once it is sealed, where its children are in [`Graph::children`](super::Graph::children).
+    pub children: Range<u32>,
     pub output: NodeId,
     /// Another block of this ID in the same scope.
     pub namesake: BlockId,
@@ -134,12 +137,11 @@ pub struct Block {
 #[derive(Clone, Debug, Default)]
 pub struct Extra {
     /// The declarations after the first, in document order, once the parent is sealed.
-    pub more_declarations: Vec<NodeId>,
+    pub more_declarations: Few<NodeId>,
     /// Its own in merge order, then its overrides as they were found. Empty for a plain block, whose one environment says it all.
     pub fragments: Vec<Fragment>,
     /// The schemas named by `@schema`.
     pub named_schemas: Vec<u32>,
-    pub children: Vec<BlockId>,
     /// Loops, conditions, calls and declarations that failed. What they might have made is not reported missing.
     pub failed: Vec<NodeId>,
     /// An unknown or misused macro might have added anything.
@@ -174,8 +176,9 @@ impl Block {
         parts
     }
 
-    pub fn children(&self) -> &[BlockId] {
-        self.extra.as_ref().map_or(&[], |extra| &extra.children)
+    /// Whether it is sealed without children, and nothing in it has failed that could have made one.
+    pub fn is_leaf(&self) -> bool {
+        self.stage == Stage::Sealed && self.children.is_empty() && self.extra.is_none()
     }
 
     pub fn schemas(&self) -> impl Iterator<Item = u32> {
@@ -207,7 +210,7 @@ pub struct Member {
 /// The blocks of one kind in one scope.
 #[derive(Clone, Debug, Default)]
 pub struct Group {
-    pub blocks: Vec<BlockId>,
+    pub blocks: Few<BlockId>,
     /// A `for` made one of them, so they are a list even if there is only one.
     pub is_repeated: bool,
     /// One of them has `@list`. In [`Graph::groups`](super::Graph::groups) this is not filled in.

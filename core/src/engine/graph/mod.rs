@@ -30,6 +30,7 @@ pub struct Graph {
     pub envs: Vec<Env>,
     pub blocks: Vec<Block>,
     pub members: Vec<Member>,
+    pub children: Vec<BlockId>,
     pub groups: Vec<Group>,
     /// By symbol: the top level's output member, and its latest block of that ID. Most lookups end here.
     top_level: Vec<(NodeId, BlockId)>,
@@ -62,7 +63,7 @@ impl Graph {
     pub fn bytes(&self) -> usize {
         // What spreads make is in two hash tables as well.
         let members = self.members.len() * 16 + self.unnamed.len() * 32;
-        let blocks = self.blocks.len() * (size_of::<Block>() + 64) + self.groups.len() * (size_of::<Extra>() + 64);
+        let blocks = self.blocks.len() * (size_of::<Block>() + 56) + self.groups.len() * (size_of::<Group>() + 64);
         size_of_val(&self.nodes[..]) + size_of_val(&self.envs[..]) + members + blocks
     }
 
@@ -92,6 +93,12 @@ impl Graph {
 
     pub fn env_of(&self, node: NodeId) -> &Env {
         &self[self[node].env]
+    }
+
+    /// A sealed block's children, in document order.
+    #[inline]
+    pub fn children_of(&self, block: BlockId) -> &[BlockId] {
+        &self.children[self[block].children.start as usize..self[block].children.end as usize]
     }
 
     /// Whether the items of this environment amend the block that they join.

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::arguments::Arguments;
 use crate::base::diagnostic::{Code, Help, Problem};
+use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
@@ -56,9 +57,9 @@ impl Machine<'_> {
     }
 
     /// A list's elements, or the value alone.
-    fn each_of(&mut self, value: HeapValue) -> MayWait<Vec<HeapValue>> {
-        let HeapValue::List(list) = value else { return Ok(vec![value]) };
-        self.spend(list.len() * 4).map(|()| self.heap[list].to_vec())
+    fn each_of(&mut self, value: HeapValue) -> MayWait<Few<HeapValue>> {
+        let HeapValue::List(list) = value else { return Ok(smallvec::smallvec![value]) };
+        self.spend(list.len() * 4).map(|()| self.heap[list].into())
     }
 
     fn check_validate(

@@ -1,5 +1,6 @@
 //! Which fields of its schemas apply to a block.
 
+use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Progress, Role, Stage};
@@ -10,8 +11,11 @@ use crate::syntax::{ExprKind, ItemKind};
 impl<'a> Machine<'a> {
     /// For each of an open block's schemas whose tag names a variant, that schema and variant.
     pub fn variants_of(&mut self, block: BlockId) -> MayWait<Vec<(u32, usize)>> {
-        let tagged =
-            self.graph[block].schemas().filter_map(|number| Some((number, self.program.schemas[number as usize].tag?)));
+        let tag_of = |number: u32| Some((number, self.program.schemas[number as usize].tag?));
+        if self.graph[block].schemas().all(|number| tag_of(number).is_none()) {
+            return Ok(Vec::new());
+        }
+        let tagged = self.graph[block].schemas().filter_map(tag_of);
         let (mut variants, mut batch) = (Vec::new(), Batch::default());
         for (number, tag) in tagged.collect::<Vec<_>>() {
             let schema = &self.program.schemas[number as usize];
@@ -38,13 +42,14 @@ impl<'a> Machine<'a> {
     }
 
     /// The fields that apply to a block with these variants.
-    pub fn fields_of(&mut self, block: BlockId, variants: &[(u32, usize)]) -> Vec<(&'a SchemaRule, &'a FieldRule)> {
+    pub fn fields_of(&mut self, block: BlockId, variants: &[(u32, usize)]) -> Few<(&'a SchemaRule, &'a FieldRule), 16> {
         self.charge_for_schemas(block);
-        let of_schema = |number: u32| {
+        let mut fields = Few::new();
+        for number in self.graph[block].schemas() {
             let schema = &self.program.schemas[number as usize];
-            schema.fields_with(variant_for(variants, number)).map(move |field| (schema, field))
-        };
-        self.graph[block].schemas().flat_map(of_schema).collect()
+            schema.fields_with(variant_for(variants, number)).for_each(|field| fields.push((schema, field)));
+        }
+        fields
     }
 
     /// The field of this name among those that apply to an open block.

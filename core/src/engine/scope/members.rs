@@ -2,6 +2,7 @@
 
 use super::Meaning;
 use super::resolve::Lookup;
+use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Space, Want};
@@ -120,7 +121,7 @@ impl Machine<'_> {
         let is_list = self.is_list(&blocks)?;
         let values: Vec<HeapValue> = blocks.iter().map(|&block| HeapValue::Block(block)).collect();
         self.reserve_cells(values.len() * 2)?;
-        let value = self.shape_group(&Group { blocks, is_repeated, is_list }, &values);
+        let value = self.shape_group(&Group { blocks: blocks.into(), is_repeated, is_list }, &values);
         if self.is_walk_kept(space, want) {
             self.heap.pin();
             self.memo.scope.kinds.insert((space, kind), value);
@@ -132,7 +133,7 @@ impl Machine<'_> {
     pub fn build_kind(&mut self, node: NodeId) -> MayWait<HeapValue> {
         let mut group = self.graph.groups[self.graph[node].group()].clone();
         group.is_list = self.is_list(&group.blocks)?;
-        let values: Vec<HeapValue> = group.blocks.iter().map(|&block| HeapValue::Block(block)).collect();
+        let values: Few<HeapValue> = group.blocks.iter().map(|&block| HeapValue::Block(block)).collect();
         Ok(self.shape_group(&group, &values))
     }
 
@@ -145,7 +146,7 @@ impl Machine<'_> {
             };
         }
         let mut next = 0;
-        let mut keys = Vec::with_capacity(values.len());
+        let mut keys: Few<Sym> = Few::with_capacity(values.len());
         for &block in &group.blocks {
             let found = &self.graph[block];
             keys.push(found.id.unwrap_or_else(|| {
@@ -235,11 +236,11 @@ impl Machine<'_> {
             let children = match want {
                 Want::Named(Class::Kind, kind) => {
                     match self.graph.member(block, kind, false).map(|node| self.graph[node]) {
-                        Some(node) if node.role == Role::Kind => self.graph.groups[node.group()].blocks.clone(),
+                        Some(node) if node.role == Role::Kind => self.graph.groups[node.group()].blocks.to_vec(),
                         _ => Vec::new(),
                     }
                 }
-                _ => self.graph[block].children().to_vec(),
+                _ => self.graph.children_of(block).to_vec(),
             };
             return self.spend(children.len()).map(|()| children);
         }

@@ -177,7 +177,7 @@ impl Machine<'_> {
     /// The usual case: the nearest scope that has children at all is sealed, and has one block of the ID.
     fn only_block_nearby(&self, lookup: &Lookup) -> Option<BlockId> {
         let own = self.graph.env_of(lookup.asker).scope;
-        let is_leaf = self.graph[own].stage == Stage::Sealed && self.graph[own].extra.is_none() && own != BlockId::ROOT;
+        let is_leaf = self.graph[own].is_leaf() && own != BlockId::ROOT;
         let scope = if is_leaf { self.graph[own].parent } else { own };
         let block = self.graph.with_id(scope, lookup.name).next()?;
         (self.graph[scope].stage == Stage::Sealed && self.graph[block].namesake == BlockId::NONE).then_some(block)

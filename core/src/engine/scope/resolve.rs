@@ -1,6 +1,7 @@
 //! Looks a plain name up, from the innermost scope outward.
 
 use crate::base::diagnostic::{Cause, Code, Help, Problem, Remedy};
+use crate::base::few::Few;
 use crate::base::source::{HERE, Span};
 use crate::base::text::{Sym, abbreviate, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -91,21 +92,15 @@ impl Machine<'_> {
     /// The loop variable or parameter of this name, unless a `let` hides it. It wins over any attribute.
     #[inline]
     pub(super) fn substitution(&mut self, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
-        let start = self.graph[lookup.asker].env;
-        let mut binder = self.graph[start].binder;
-        let variable = loop {
-            if binder == EnvId::NONE {
-                return Ok(None);
+        let mut env = self.graph[lookup.asker].env;
+        let mut from = env;
+        let (variable, binder) = loop {
+            let Some((head, binder)) = self.nearest_head(from, lookup.name) else { return Ok(None) };
+            if let Some(variable) = lookup.unless_itself(Some(head)) {
+                break (variable, binder);
             }
-            let env = &self.graph[binder];
-            self.budget.charge(env.heads as usize / 2);
-            let head = env.head_nodes().find(|&head| self.graph[head].name() == lookup.name);
-            if let Some(variable) = lookup.unless_itself(head) {
-                break variable;
-            }
-            binder = self.graph[env.parent].binder;
+            from = self.graph[binder].parent;
         };
-        let mut env = start;
         while self.program.uses(lookup.name).any(Uses::LET | Uses::PARTIAL_LET) {
             if self.let_at(env, lookup)?.is_some() {
                 return Ok(None);
@@ -116,6 +111,21 @@ impl Machine<'_> {
             self.budget.charge(2);
         }
         Ok(Some(variable))
+    }
+
+    /// The nearest loop variable or parameter of this name, from `env` outward, and the environment that has it.
+    #[inline(always)]
+    pub(super) fn nearest_head(&mut self, env: EnvId, name: Sym) -> Option<(NodeId, EnvId)> {
+        let mut binder = self.graph[env].binder;
+        while binder != EnvId::NONE {
+            let env = &self.graph[binder];
+            self.budget.charge(env.heads as usize / 2);
+            if let Some(head) = env.head_nodes().find(|&head| self.graph[head].name() == name) {
+                return Some((head, binder));
+            }
+            binder = self.graph[env.parent].binder;
+        }
+        None
     }
 
     pub(super) fn defined(&mut self, lookup: &mut Lookup) -> MayWait<Option<Meaning>> {
@@ -166,9 +176,11 @@ impl Machine<'_> {
         {
             found!(self.replaced_attribute(lookup.definition)?.map(Meaning::Node));
         }
-        let own = self.walk(space, Want::Named(Class::Attribute, lookup.name), lookup.skipped)?.whole()?;
-        if let Some(own) = own.into_iter().find_map(|node| lookup.unless_itself(Some(node))) {
-            return Ok(Some(Meaning::Node(self.attribute_at(scope, lookup)?.unwrap_or(own))));
+        if self.program.uses(lookup.name).any(Uses::ATTRIBUTE) {
+            let own = self.walk(space, Want::Named(Class::Attribute, lookup.name), lookup.skipped)?.whole()?;
+            if let Some(own) = own.into_iter().find_map(|node| lookup.unless_itself(Some(node))) {
+                return Ok(Some(Meaning::Node(self.attribute_at(scope, lookup)?.unwrap_or(own))));
+            }
         }
         self.blocks_at(space, scope, lookup)
     }
@@ -265,12 +277,18 @@ impl Machine<'_> {
     /// A block ID, then a block kind.
     #[inline]
     fn blocks_at(&mut self, space: Space, scope: BlockId, lookup: &Lookup) -> MayWait<Option<Meaning>> {
-        let found = &self.graph[scope];
-        if found.stage == Stage::Sealed && found.extra.is_none() {
+        let (found, uses) = (&self.graph[scope], self.program.uses(lookup.name));
+        if found.is_leaf() {
             return Ok(None);
         }
-        found!(self.identifier_in(space, scope, lookup, Reach::Written)?);
-        match self.program.uses(lookup.name).any(Uses::KIND) {
+        // An ID that is written nowhere can only be one that has been computed.
+        let is_no_id = found.stage == Stage::Sealed
+            && !uses.any(Uses::ID)
+            && self.graph.with_id(scope, lookup.name).next().is_none();
+        if !is_no_id {
+            found!(self.identifier_in(space, scope, lookup, Reach::Written)?);
+        }
+        match uses.any(Uses::KIND) {
             true => self.kind_in(space, lookup.name, lookup.skipped),
             false => Ok(None),
         }
@@ -401,7 +419,13 @@ impl Machine<'_> {
                 let scope = &self.graph[found.scope];
                 let members = &self.graph.members[scope.let_members().start..scope.output_members().end];
                 names.extend(members.iter().map(|member| member.name).take(MAX_CANDIDATES));
-                names.extend(scope.children().iter().filter_map(|&child| self.graph[child].id).take(MAX_CANDIDATES));
+                names.extend(
+                    self.graph
+                        .children_of(found.scope)
+                        .iter()
+                        .filter_map(|&child| self.graph[child].id)
+                        .take(MAX_CANDIDATES),
+                );
             }
             if found.kind == EnvKind::File {
                 names.extend(self.program.imported_names(FileId(env.0)).into_keys());
@@ -421,17 +445,20 @@ impl Machine<'_> {
     }
 
     /// The lets and parameters that a call of `name` could mean, innermost first.
-    pub(super) fn callee_candidates(&mut self, lookup: &mut Lookup) -> MayWait<Vec<NodeId>> {
-        let mut candidates = Vec::new();
+    pub(super) fn callee_candidates(&mut self, lookup: &mut Lookup) -> MayWait<Few<NodeId>> {
+        let mut candidates = Few::new();
         let (mut env, may_be_let) = (self.graph[lookup.asker].env, self.program.uses(lookup.name).any(Uses::LET));
         while env != EnvId::NONE {
             let found = self.graph[env];
             self.spend(4 + found.heads as usize / 2)?;
-            if may_be_let {
-                candidates.extend(self.let_at(env, lookup)?.filter(|&node| self.may_hold_function(node)));
+            if may_be_let && let Some(binding) = self.let_at(env, lookup)?.filter(|&node| self.may_hold_function(node))
+            {
+                candidates.push(binding);
             }
             let heads = found.head_nodes().filter(|_| found.kind != EnvKind::Block);
-            candidates.extend(lookup.unless_itself({ heads }.find(|&head| self.graph[head].name() == lookup.name)));
+            if let Some(head) = lookup.unless_itself({ heads }.find(|&head| self.graph[head].name() == lookup.name)) {
+                candidates.push(head);
+            }
             env = if found.kind == EnvKind::File && env != EnvId::ENTRY { EnvId::ENTRY } else { found.parent };
         }
         Ok(candidates)

@@ -3,9 +3,11 @@
 //! Where the environments between a name and its definition hold only what their text says, every other run of that
 //! code finds the same node at the same offset, the same number of environments out.
 
+use crate::base::text::Sym;
 use crate::data::heap::NodeId;
 use crate::engine::Machine;
-use crate::engine::graph::{EnvId, EnvKind, Role};
+use crate::engine::graph::{EnvId, EnvKind, Progress, Role};
+use crate::load::Uses;
 
 /// A node, seen from an environment.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +34,18 @@ impl Machine<'_> {
             }
         }
         None
+    }
+
+    /// The loop variable or parameter that a name means, if that has its value and no `let` anywhere could hide it.
+    /// Nothing else can, so this needs no fixed environments.
+    #[inline(always)]
+    pub fn ready_variable(&mut self, asker: NodeId, name: Sym) -> Option<NodeId> {
+        if self.program.uses(name).any(Uses::LET | Uses::PARTIAL_LET) {
+            return None;
+        }
+        let (head, _) = self.nearest_head(self.graph[asker].env, name)?;
+        let found = &self.graph[head];
+        (head != asker && found.progress == Progress::Done && !found.value.is_error()).then_some(head)
     }
 
     /// The node in a slot, unless an environment on the way has more in it than its text says.

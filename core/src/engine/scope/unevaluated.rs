@@ -99,7 +99,8 @@ impl Machine<'_> {
         let env = self.graph[node].env;
         let mut needs = Vec::new();
         for Mention { name, span, is_callee, slot } in self.mentions(node) {
-            if let Some(known) = slot.and_then(|slot| self.node_in_slot(node, slot)) {
+            let in_slot = slot.and_then(|slot| self.node_in_slot(node, slot));
+            if let Some(known) = in_slot.or_else(|| if is_callee { None } else { self.ready_variable(node, name) }) {
                 needs.extend(self.has_code(known).then_some(known));
             } else if is_callee {
                 let candidates =

@@ -262,7 +262,7 @@ impl<'a> Planner<'_, 'a> {
                 new.0 == self.machine.heap[kind] && id.is_some_and(|id| new.1 == self.machine.heap[id])
             })
         };
-        match self.machine.graph[parent].children().iter().find(is_same) {
+        match self.machine.graph.children_of(parent).iter().find(is_same) {
             Some(&old) => {
                 Err(self.refusal(self.machine.graph[old].declaration, "is there already", self.machine.block_span(old)))
             }

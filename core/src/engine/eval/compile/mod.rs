@@ -11,6 +11,7 @@ pub use probe::{Piece, Probes};
 
 use super::bytecode::{Chunk, Lambda, Mention, Op};
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
@@ -80,14 +81,14 @@ impl Machine<'_> {
     }
 
     /// The plain names in a node's expression.
-    pub fn mentions(&mut self, node: NodeId) -> Vec<Mention> {
+    pub fn mentions(&mut self, node: NodeId) -> Few<Mention> {
         if !self.has_code(node) {
-            return Vec::new();
+            return Few::new();
         }
         let chunk = self.chunk_of(node);
         let mention = |at: u32| {
             let (name, is_callee, slot) = match self.code.ops[at as usize] {
-                Op::Name(name) => (name, false, None),
+                Op::Name(name) | Op::Variable(name) => (name, false, None),
                 Op::Slot(name, slot) => (name, false, Some(slot)),
                 Op::Callee(name) => (name, true, None),
                 _ => return None,

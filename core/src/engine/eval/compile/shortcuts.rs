@@ -105,9 +105,8 @@ impl<'a> Compiler<'_, 'a> {
                 HeapValue::List(list) => !self.machine.heap[list].iter().any(reaches_out),
                 constant => !reaches_out(&constant),
             },
-            Op::Name(_) | Op::Slot(..) | Op::Callee(_) | Op::RefWord(_) | Op::Ref(_) | Op::Query(..) | Op::Own(_) => {
-                false
-            }
+            Op::Name(_) | Op::Slot(..) | Op::Variable(_) | Op::Callee(_) => false,
+            Op::RefWord(_) | Op::Ref(_) | Op::Query(..) | Op::Own(_) => false,
             _ => true,
         };
         let ops = &code.ops[start as usize..];
