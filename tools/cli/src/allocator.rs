@@ -9,7 +9,8 @@ use std::ptr;
 
 const HUGE_PAGE: usize = 2 << 20;
 
-/// From this size an allocation has a mapping of its own, in which it can grow and shrink without a copy.
+/// From this size an allocation has a mapping of its own, in which it can grow and shrink without a copy. Smaller
+/// ones are left to the system's allocator, which reuses them: fresh pages for each edit slow the language server.
 const MAPPED_BYTES: usize = 1 << 20;
 
 /// No system has smaller pages.
