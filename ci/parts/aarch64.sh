@@ -3,7 +3,8 @@
 . ci/emulation.sh
 
 PLATFORM=linux-aarch64
-EMULATOR=(qemu-aarch64 -L /usr/aarch64-linux-gnu)
+# The oldest kind of processor, which QEMU also emulates quicker than its default, the newest.
+EMULATOR=(qemu-aarch64 -cpu cortex-a53 -L /usr/aarch64-linux-gnu)
 C_COMPILER=(aarch64-linux-gnu-gcc)
 
 setup_part() {
