@@ -101,7 +101,7 @@ impl<'a> Checker<'_, 'a> {
                     None => {}
                 }
             }
-            if schema.has_block_rules {
+            if schema.may_have_block_rules {
                 batch.take(self.check_block_as_whole(block, schema, variant_for(&variants, number)))?;
             }
         }

@@ -86,9 +86,7 @@ impl<'a> Machine<'a> {
     pub fn output_group(&self, kind: NodeId) -> Group {
         let mut group = self.graph.groups[self.graph[kind].group()].clone();
         group.is_list = self.has_list(&group.blocks);
-        if self.program.features.has_hidden {
-            group.blocks.retain(|&mut block| !self.is_hidden_block(block));
-        }
+        group.blocks.retain(|&mut block| !self.is_hidden_block(block));
         group
     }
 

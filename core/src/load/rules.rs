@@ -83,8 +83,8 @@ pub struct SchemaRule {
     /// The field that chooses the variant.
     pub tag: Option<Sym>,
     pub is_open: bool,
-    /// It, or one of its variants, has a decorator that checks a block as a whole.
-    pub has_block_rules: bool,
+    /// It, or one of its variants, has a decorator that may check a block as a whole.
+    pub may_have_block_rules: bool,
     pub has_defaults: bool,
     pub has_inline_fields: bool,
     pub has_symbol_sets: bool,
@@ -113,15 +113,15 @@ impl SchemaRule {
         });
         let of_variants = || schema.variants.iter().flat_map(|variant| &tree[variant.decorators]);
         let decorators = || tree[tree[item].decorators].iter().chain(of_variants());
-        let is_block_rule = |decorator: &Decorator| {
+        let checks_nothing = |decorator: &Decorator| {
             use BuiltInDecorator::*;
-            matches!(decorator.built_in, Some(Deprecated | IdPattern | Parent | Children | Child))
+            matches!(decorator.built_in, Some(Open | Hidden | List))
         };
         let rule = Self::new(schema.name, item, file, rules(&schema.fields), variants.collect());
         Self {
             tag,
             is_open: find(BuiltInDecorator::Open).is_some(),
-            has_block_rules: decorators().any(is_block_rule),
+            may_have_block_rules: !decorators().all(checks_nothing),
             weight: rule.weight + decorators().count() * 4,
             ..rule
         }
@@ -151,7 +151,7 @@ impl SchemaRule {
             variants,
             tag: None,
             is_open: false,
-            has_block_rules: false,
+            may_have_block_rules: false,
             has_defaults,
             has_inline_fields,
             has_symbol_sets,

@@ -16,7 +16,7 @@ const NODE_STEPS: usize = 6;
 impl Machine<'_> {
     /// Makes the root block, and an environment for each file.
     pub fn instantiate_files(&mut self) {
-        self.graph.reserve_for(self.tree.items.len(), self.tree.blocks.len());
+        self.graph.reserve_for(self.tree.items.len(), self.tree.blocks.len(), 0);
         self.heap.cells.reserve(self.tree.exprs.len() + 128);
         let root = self.add_block(self.settings.words.root, None, BlockId::NONE, NodeId::NONE);
         (self.graph[root].stage, self.graph[root].env, self.graph[root].is_placed) = (Stage::Open, EnvId::ENTRY, true);

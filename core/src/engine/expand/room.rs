@@ -10,8 +10,8 @@ const MANY_TURNS: usize = 512;
 /// Beyond this the arenas grow as they are filled, whatever the memory limit allows.
 const MOST_BYTES: u64 = 256 << 20;
 
-/// Elements for the rest of the document, lest a few more double an arena.
-const SPARE: usize = 256;
+/// Cells for the rest of the document, lest a few more double their arena.
+const SPARE_CELLS: usize = 256;
 
 /// What one use of a body makes, without what lies behind a condition or in a macro. An inner loop counts once.
 #[derive(Default)]
@@ -51,11 +51,8 @@ impl Machine<'_> {
             + size.blocks * size_of::<Block>()
             + size.items * size_of::<Member>();
         if (bytes as u64).saturating_mul(turns as u64) < self.room().min(MOST_BYTES) {
-            self.graph.nodes.reserve(turns * nodes + SPARE);
-            self.graph.envs.reserve(turns * envs + SPARE);
-            self.graph.blocks.reserve(turns * size.blocks + SPARE);
-            self.graph.members.reserve(turns * size.items + SPARE);
-            self.heap.cells.reserve(turns * size.items + SPARE);
+            self.graph.reserve_for(turns * size.items, turns * size.blocks, turns);
+            self.heap.cells.reserve(turns * size.items + SPARE_CELLS);
         }
     }
 }

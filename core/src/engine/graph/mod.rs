@@ -67,13 +67,13 @@ impl Graph {
         size_of_val(&self.nodes[..]) + size_of_val(&self.envs[..]) + members + blocks
     }
 
-    /// Makes room for a document without loops or macros, so that its arenas are not copied as they grow.
-    pub fn reserve_for(&mut self, items: usize, blocks: usize) {
+    /// Makes room for this many more items, blocks and turns of loops, so that the arenas are not copied as they grow.
+    pub fn reserve_for(&mut self, items: usize, blocks: usize, turns: usize) {
         // A little more, for the loops of an everyday file.
         let (items, blocks) = (items + 192, blocks + 32);
-        self.nodes.reserve(items + blocks);
+        self.nodes.reserve(items + blocks + turns);
         self.members.reserve(items);
-        self.envs.reserve(blocks + 32);
+        self.envs.reserve(blocks + turns + 32);
         self.blocks.reserve(blocks);
     }
 

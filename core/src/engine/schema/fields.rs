@@ -11,11 +11,8 @@ use crate::syntax::{ExprKind, ItemKind};
 impl<'a> Machine<'a> {
     /// For each of an open block's schemas whose tag names a variant, that schema and variant.
     pub fn variants_of(&mut self, block: BlockId) -> MayWait<Vec<(u32, usize)>> {
-        let tag_of = |number: u32| Some((number, self.program.schemas[number as usize].tag?));
-        if self.graph[block].schemas().all(|number| tag_of(number).is_none()) {
-            return Ok(Vec::new());
-        }
-        let tagged = self.graph[block].schemas().filter_map(tag_of);
+        let tagged =
+            self.graph[block].schemas().filter_map(|number| Some((number, self.program.schemas[number as usize].tag?)));
         let (mut variants, mut batch) = (Vec::new(), Batch::default());
         for (number, tag) in tagged.collect::<Vec<_>>() {
             let schema = &self.program.schemas[number as usize];
