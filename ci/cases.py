@@ -94,8 +94,11 @@ def write_files(case: Case, root: Path) -> None:
 
 def evaluate(wcl: list[str], case: Case, root: Path) -> Answer:
     """Runs the command on the case's entry."""
-    variables = json.loads(case.get("vars", "{}"))
-    flags = [f"--var={name}={json.dumps(value)}" for name, value in variables.items()]
+    flags = []
+    if variables := case.get("vars", ""):
+        # A file keeps each value's type, as a host does. The text of `--var` would be read as its let asks.
+        (root.parent / "variables.json").write_bytes(variables.encode())
+        flags = ["--var-file=../variables.json"]
     command = [*wcl, "eval", "--compact", "--diagnostics", "json", *flags, ENTRY]
     try:
         result = subprocess.run(command, cwd=root, capture_output=True, timeout=TIMEOUT_SECONDS, check=False)

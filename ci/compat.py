@@ -7,6 +7,7 @@ usage: ci/compat.py check WCL TREES     TREES has a folder for each release, nam
 Cases, examples and the manual's command lines come from the release's files. What those files do not say (a case's
 warnings, an example's values, each subcommand's flags) is in its record, ci/releases/COMMIT.json, so that no old
 release is ever built again. Wording is never compared. ci/releases/exceptions.txt names what differs on purpose.
+A warning that has become an error is one difference, however many cases had it.
 """
 
 import functools
@@ -28,6 +29,8 @@ RELEASES = Path(__file__).resolve().parent / "releases"
 EXAMPLE_FOLDERS = ("examples", "tools/playground/examples")
 # Stands in for the command in a line of the manual, and notes its exit status, which a pipe would hide.
 NOTE_STATUS = 'wcl() { "$WCL" "$@"; status=$?; echo $status >>"$STATUSES"; return $status; }'
+# A valid value for a flag, by the name of its value in the help. Any other takes "a".
+FLAG_VALUES = {"<N>": "1", "<BYTES>": "1", "<TIME>": "1s", "<CODE|all>": "all"}
 
 # The name of something promised, and what the command makes of it.
 Results = Iterator[tuple[str, str]]
@@ -48,13 +51,24 @@ def run(*command: str | Path, **settings: Any) -> subprocess.CompletedProcess[st
 
 def released_warnings(answer: cases.Answer, tree: Path) -> str:
     """The codes of an answer's warnings, without those that were added after the release."""
-    return " ".join(code for code in sorted(answer.codes("warning")) if f"| {code} |" in code_table(tree))
+    return " ".join(sorted(answer.codes("warning") & released_codes(tree)))
 
 
 @functools.cache
-def code_table(tree: Path) -> str:
-    """The page that lists the release's diagnostic codes."""
-    return (tree / "docs/diagnostics.md").read_text(encoding="utf-8")
+def released_codes(tree: Path) -> set[str]:
+    """The diagnostic codes in the table of the release's manual."""
+    page = (tree / "docs/diagnostics.md").read_text(encoding="utf-8")
+    return set(re.findall(r"^\| \[?([EW]\d{3})\b", page, re.MULTILINE)) or sys.exit(f"error: no codes in {tree}")
+
+
+def outcome(case: cases.Case, answer: cases.Answer, tree: Path) -> str:
+    """A case's warnings, with `!` after those that are now errors. Raises CaseError if it fails in another way."""
+    refused = {code for code in answer.codes("error") & released_codes(tree) if code.startswith("W")}
+    if refused:
+        errors = " ".join([*case.get("errors", "").split(), *refused])
+        case.settings = [("errors", errors), *(setting for setting in case.settings if setting[0] != "errors")]
+    cases.check(case, answer)
+    return " ".join(sorted([*released_warnings(answer, tree).split(), *(f"{code}!" for code in refused)]))
 
 
 def case_results(wcl: Path, tree: Path) -> Results:
@@ -66,9 +80,7 @@ def case_results(wcl: Path, tree: Path) -> Results:
                 root = Path(folder, "root")
                 cases.write_files(case, root)
                 try:
-                    answer = cases.evaluate([str(wcl)], case, root)
-                    cases.check(case, answer)
-                    result = released_warnings(answer, tree)
+                    result = outcome(case, cases.evaluate([str(wcl)], case, root), tree)
                 except cases.CaseError as why:
                     result = f"a failure: {why}"
             yield f"case {case.name}", result
@@ -134,7 +146,7 @@ def accepted_arguments(wcl: Path, subcommand: str, aliases: list[str]) -> Iterat
     candidates: list[str] = []
     for short, long, value, rest in re.findall(r"^ +(?:(-\w), )?(--[\w-]+)?( ?<\S+>)?(.*)", page, re.MULTILINE):
         listed = re.search(r"\[possible values: (.*?)\]", rest)
-        values = [*listed[1].split(", "), *aliases] if listed else ["1" if value.strip() in {"<N>", "<BYTES>"} else "a"]
+        values = [*listed[1].split(", "), *aliases] if listed else [FLAG_VALUES.get(value.strip(), "a")]
         for flag in filter(None, (short, long)):
             forms = [f"{flag}={choice}" for choice in values] if value else [flag]
             candidates += [*forms, f"{forms[0]} {forms[0]}"] if "repeatable" in rest else forms
@@ -152,15 +164,17 @@ def command_source(tree: Path) -> str:
 
 
 def declared_flags(tree: Path) -> set[str]:
-    """The long flags that the release's source declares."""
-    fields = re.findall(r'#\[arg\(.*\blong\b(?: = "(.*?)")?.*\n *(?:pub )?(\w+):', command_source(tree))
+    """The long flags that the release's source declares, and does not hide."""
+    fields = re.findall(
+        r'#\[arg\((?!.*hide = true).*\blong\b(?: = "(.*?)")?.*\n *(?:pub )?(\w+):', command_source(tree)
+    )
     return {f"--{name or field.replace('_', '-')}" for name, field in fields}
 
 
 def record(wcl: Path, tree: Path) -> None:
     """Prints a release's record, with one line for each entry."""
     # The help leaves out other names for a value, such as `yml`.
-    aliases = re.findall(r'#\[value\(alias = "(\w+)"', command_source(tree))
+    aliases = sorted(set(re.findall(r'#\[value\(alias = "(\w+)"', command_source(tree))))
     sections: dict[str, dict[str, Any]] = {
         "arguments": dict(accepted_arguments(wcl, "", aliases)),
         "results": results(wcl, tree),
@@ -176,7 +190,9 @@ def differences(wcl: Path, tree: Path, recorded: dict[str, Any]) -> Results:
     """Each promise of one release that is not kept, and how."""
     before, now = recorded["results"], results(wcl, tree)
     for name in before | now:
-        if before.get(name) != now.get(name):
+        if before.get(name) == now.get(name, "").replace("!", "") and name.startswith("case "):
+            yield from ((f"warning {code}", "is now an error") for code in re.findall(r"(\w+)!", now[name]))
+        elif before.get(name) != now.get(name):
             yield name, f"was {before.get(name, 'free of warnings')}; is {now.get(name, 'free of warnings')}"
     for subcommand, forms in recorded["arguments"].items():
         for words in (f"{subcommand} {form}".strip() for form in ["", *forms]):

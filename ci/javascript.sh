@@ -44,10 +44,15 @@ setup_chromium() {
   [ -n "${CHROMIUM:-}" ] || command -v chromium >/dev/null || apt_install chromium
 }
 
+setup_firefox() {
+  command -v firefox >/dev/null || apt_install firefox-esr
+}
+
 setup_browser_tools() {
   setup_javascript
   setup_wasm_target
   setup_chromium
+  setup_firefox
 }
 
 # Runs a command in which cargo can build for wasm32.
@@ -77,6 +82,10 @@ build_playground() {
 }
 
 lint_javascript() {
+  once run_biome
+}
+
+run_biome() {
   [ -d node_modules ] || fail "the npm packages are missing; run ci/setup"
   npm run --silent lint
 }
@@ -84,6 +93,14 @@ lint_javascript() {
 # Runs a package's tests, one file at a time, and prints all but the names of those that pass.
 test_package() {
   node --test --test-concurrency=1 --test-reporter=spec "$1"/test/*.test.js | grep -v '^✔'
+}
+
+# In both browsers, unless WCL_BROWSER names one.
+test_in_browsers() {
+  for browser in ${WCL_BROWSER:-chromium firefox}; do
+    echo "in $browser"
+    WCL_BROWSER=$browser test_package "$1"
+  done
 }
 
 # Runs the example in the folder $1 of EXAMPLES, with the package that was built in bindings/$2.

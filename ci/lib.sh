@@ -16,6 +16,8 @@ cd "$ROOT"
 # The order of a whole run; parts that are not named here come between.
 FIRST_PARTS=(rust cli)
 LAST_PART=compat
+# These compile the core again, for another target or from a package's sources. Only a release waits for them.
+SECOND_TIER=(packages sources windows aarch64)
 # A part that takes longer than this has hung. The longest needs half of it on two busy cores.
 PART_LIMIT=${WCL_PART_LIMIT:-50m}
 # The examples that `check_example` reads: today's, or a release's.
@@ -31,6 +33,10 @@ need() {
   for command in "$@"; do
     command -v "$command" >/dev/null || fail "$command is missing; run ci/setup"
   done
+}
+
+workspace_version() {
+  sed -n 's/^version = "\(.*\)"/\1/p' "$ROOT/Cargo.toml"
 }
 
 # Installs those of these Debian packages that are missing.
@@ -70,37 +76,48 @@ run_pytest() {
   PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 venv python -B -m pytest -q -p no:cacheprovider --basetemp "$SCRATCH/tests" "$@"
 }
 
-# The command and the Rust example, with the profile and the features of `cargo test`, which has compiled both.
-TEST_PROGRAMS=(--locked --profile test --all-features --bin wcl --example services)
+# The first tier builds all native code with the profile of `cargo test`, and so compiles the core once.
+PROFILE="test"
+BUILT=$CARGO_TARGET_DIR/debug
+# The command and the Rust example, with the features that `cargo test` gives their dependencies.
+TEST_PROGRAMS=(--locked --profile "$PROFILE" --bin wcl --example services)
+
+# With the same flags for every crate, clippy too checks the core once.
+clippy() {
+  cargo clippy --locked "$@" -- -D warnings
+}
+
+# Runs a function unless another part has, and waits if one is running it.
+once() (
+  flock 9
+  [ -f "$INSTALLED/$1.done" ] || {
+    "$1" 9>&-
+    touch "$INSTALLED/$1.done"
+  }
+) 9>"$INSTALLED/$1.lock"
 
 # Builds the command and sets WCL to its path.
 build_command() {
   cargo build "${TEST_PROGRAMS[@]}"
-  export WCL=$CARGO_TARGET_DIR/debug/wcl
+  export WCL=$BUILT/wcl
 }
 
 # Writes out the conformance cases, and sets WCL_CASES to the command's answers, which the bindings are held to.
-# WCL_OPTION_SAMPLES has a document for each of the core's options, which shows that the option took effect.
+# The two files of samples have a document for each of the core's options, and for each operation.
 export_cases() {
   build_command
-  export WCL_CASES=$INSTALLED/cases/cases.json WCL_OPTION_SAMPLES=$ROOT/core/tests/options.json
-  # The first part that needs them writes them for all.
-  (
-    flock 9
-    [ -f "$WCL_CASES" ] || python3 ci/cases.py "$WCL" "$INSTALLED/cases"
-  ) 9>"$INSTALLED/cases.lock"
+  export WCL_CASES=$INSTALLED/cases/cases.json WCL_OPTION_SAMPLES=$ROOT/core/tests/options.json \
+    WCL_OPERATION_SAMPLES=$ROOT/core/tests/operations.json
+  once write_cases
+}
+
+write_cases() {
+  python3 ci/cases.py "$WCL" "$INSTALLED/cases"
 }
 
 # Runs an example program, outside the checkout, and compares what it prints.
 check_example() {
   (cd "$SCRATCH" && "$@" "$EXAMPLES/config/main.wcl") | diff "$EXAMPLES/config/services.txt" -
-}
-
-# Makes release builds as quick as the `quick` profile, for packaging tests, which do not measure speed.
-quick_release_builds() {
-  export CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
-  export CARGO_PROFILE_RELEASE_OPT_LEVEL=${CARGO_PROFILE_RELEASE_OPT_LEVEL:-1}
-  export CARGO_TARGET_DIR=$CARGO_TARGET_DIR/packaging
 }
 
 # Runs a function of another part, with the settings of that part: in_part PART FUNCTION [ARGUMENT...]
@@ -120,6 +137,20 @@ all_parts() {
   } | awk '!seen[$0]++'
 }
 
+# Sets PARTS from the arguments of ci/setup or ci/test: the named parts, the second tier, or else the first.
+choose_parts() {
+  case ${1:-} in
+    "") mapfile -t PARTS < <(all_parts | without "${SECOND_TIER[@]}") ;;
+    --second-tier) PARTS=("${SECOND_TIER[@]}") ;;
+    *) PARTS=("$@") ;;
+  esac
+}
+
+# Copies the lines of standard input that are none of the arguments.
+without() {
+  grep -vxFf <(printf '%s\n' "$@")
+}
+
 # Prints the ID of a process, and those of all that descend from it.
 family_of() {
   echo "$1"
@@ -137,10 +168,9 @@ end_if_hung() {
   kill -KILL "${family[@]}"
 }
 
-# Runs one function of each named part, or of all, each in a shell of its own with an empty folder in SCRATCH.
+# Runs one function of each named part, each in a shell of its own with an empty folder in SCRATCH.
 run_parts() {
   local function=$1 parts=("${@:2}") part started
-  [ ${#parts[@]} -gt 0 ] || mapfile -t parts < <(all_parts)
   for part in "${parts[@]}"; do
     [ -f "ci/parts/$part.sh" ] || fail "no part '$part'; the parts are: $(all_parts | xargs)"
     echo "== $function: $part"

@@ -10,8 +10,8 @@ setup_mdbook() {
   [[ $(mdbook --version 2>/dev/null) == "mdbook v${MDBOOK#*-}" ]] || conda_install $MDBOOK "${MDBOOK/-/=}"
 }
 
-# Builds tools/site/dist/site around the playground that was last built.
+# Builds tools/site/dist/site around the playground that was last built: build_site ADDRESS, which may be empty
 build_site() {
   need mdbook git
-  npm run --silent build --workspace tools/site
+  npm run --silent build --workspace tools/site -- ${1:+"$1"}
 }

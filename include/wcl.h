@@ -17,7 +17,7 @@
 #ifndef WCL_H
 #define WCL_H
 
-/* Written by cbindgen from core/src/api/ffi. Update it with `make -C bindings/c header`. */
+/* Written by cbindgen from core/c. Update it with `make -C bindings/c header`. */
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -35,6 +35,8 @@ typedef struct WclCancelToken WclCancelToken;
 
 /**
  * An evaluated document. It never changes, and any number of threads may read it at once.
+ *
+ * If it has errors, the calls for its values, blocks, queries, expressions, YAML and TOML fail as "document".
  */
 typedef struct WclDocument WclDocument;
 
@@ -107,6 +109,21 @@ void wcl_cancel_token_cancel(const struct WclCancelToken *token);
 void wcl_cancel_token_free(struct WclCancelToken *token);
 
 /**
+ * Runs the operation of this name, and fails with the kind "cancelled" once `token` is cancelled.
+ *
+ * Each function `wcl_document_NAME` below that returns a string is the operation "NAME", and describes its result.
+ * "to_json" gives the same text as "values", and unlike that can be stopped midway.
+ *
+ * `arguments_json` is an array, such as `["service | .port"]` for "query". It and `token` may be NULL.
+ */
+char *wcl_document_call(const struct WclDocument *document,
+                        const char *operation,
+                        ptrdiff_t operation_length,
+                        const char *arguments_json,
+                        const struct WclCancelToken *token,
+                        char **error);
+
+/**
  * Frees a document, which no thread may then use. Strings read from it stay valid. NULL is ignored.
  */
 void wcl_document_free(struct WclDocument *document);
@@ -117,9 +134,14 @@ void wcl_document_free(struct WclDocument *document);
 bool wcl_document_has_errors(const struct WclDocument *document);
 
 /**
- * The output tree, a JSON object; with errors, whatever did evaluate.
+ * The output tree, a JSON object.
  */
 char *wcl_document_values(const struct WclDocument *document, char **error);
+
+/**
+ * Whatever did evaluate, a JSON object, also with errors. Any key may be missing, and any value may break its schema.
+ */
+char *wcl_document_partial_values(const struct WclDocument *document, char **error);
 
 /**
  * The errors and warnings, a JSON array in phase order and then source order.
@@ -192,7 +214,8 @@ char *wcl_document_files(const struct WclDocument *document, char **error);
  * Where the value at a path such as `["service", "web", "ports", 0]` was made, as JSON `{file, line, column}`.
  *
  * It is for citing a value that does not fit the caller's type. A path is followed as far as it leads. The result is
- * the JSON `null` if the document was not evaluated.
+ * the JSON `null` if the document was not evaluated. It also has `"sensitive": true` if the value is or holds a
+ * secret, which your message must then not show.
  */
 char *wcl_document_locate(const struct WclDocument *document, const char *path_json, char **error);
 
@@ -208,6 +231,8 @@ size_t wcl_document_memory(const struct WclDocument *document);
  *
  * The request is `{"source": text, "options": {...}}` or `{"path": file, "options": {...}}`; the options may be left
  * out. The result is `{"values": {...}, "diagnostics": [...]}` or `{"error": error object}`, and never NULL.
+ *
+ * A document with errors gives an error of the kind "document", with "diagnostics" and "partial_values" beside it.
  */
 char *wcl_eval(const char *request_json);
 

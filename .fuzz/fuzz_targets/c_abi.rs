@@ -4,6 +4,10 @@
 
 #![no_main]
 
+// Its crate is only a C library, which Rust cannot depend on.
+#[path = "../../core/c/src/lib.rs"]
+mod library;
+
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::ptr::null_mut;
 

@@ -37,19 +37,19 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
 
 fn check(entry: &str, files: &[(&str, &str)]) {
     let (document, again) = (evaluate(entry, files), evaluate(entry, files));
-    let json = document.to_json();
-    assert_eq!(json, again.to_json());
+    let json = document.partial_values.to_json();
+    assert_eq!(json, again.partial_values.to_json());
     assert_eq!(document.diagnostics, again.diagnostics);
     document.diagnostics.iter().for_each(|diagnostic| assert!(diagnostic.to_string().contains(diagnostic.code)));
     match read_json(&json) {
-        Ok(read) => assert_eq!(read, Value::from(document.values.clone())),
+        Ok(read) => assert_eq!(read, Value::from(document.partial_values.clone())),
         // Blocks with IDs take two levels each, and so can nest deeper than the reader allows.
         Err(error) => assert!(error.message.starts_with("nesting"), "{error}"),
     }
-    wcl::__private::bindings::to_yaml(View::from(&*document.values));
-    document.blocks();
+    wcl::__private::bindings::to_yaml(View::from(&*document.partial_values));
+    let _ = document.checked().map(Document::blocks);
     let _ = document.query("* | has(.a) | .a");
-    for name in document.values.keys().take(2) {
+    for name in document.partial_values.keys().take(2) {
         let _ = document.explain(name);
     }
 }

@@ -10,12 +10,12 @@ PROFILE ?= release
 
 ROOT := ../..
 CARGO_TARGET_DIR ?= $(ROOT)/target
-BUILT := $(CARGO_TARGET_DIR)/$(patsubst dev,debug,$(PROFILE))
+BUILT := $(CARGO_TARGET_DIR)/$(if $(filter dev test,$(PROFILE)),debug,$(PROFILE))
 HEADER := $(ROOT)/include/wcl.h
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' $(ROOT)/Cargo.toml)
 SONAME := libwcl.so.$(shell sed -n 's/^.define WCL_ABI_VERSION //p' $(HEADER))
 SYSTEM_LIBS := -lm -ldl -lpthread
-CBINDGEN := cbindgen --quiet --config cbindgen.toml --output $(HEADER) $(ROOT)/core/src/api/ffi/mod.rs
+CBINDGEN := cbindgen --quiet --config cbindgen.toml --output $(HEADER) $(ROOT)/core/c/src/lib.rs
 
 ifeq ($(filter /%,$(PREFIX)),)
   $(error PREFIX must be an absolute path, not $(PREFIX))
@@ -33,9 +33,9 @@ endif
 all: $(BUILT)/libwcl.a
 
 # With these prerequisites, `sudo make install` after `make` does not need cargo.
-$(BUILT)/libwcl.a: $(shell find $(ROOT)/core/src -type f) $(ROOT)/core/Cargo.toml $(ROOT)/Cargo.toml $(ROOT)/Cargo.lock
-	cargo rustc --locked --profile $(PROFILE) -p wcl --features ffi --crate-type cdylib,staticlib \
-	  -- -C link-arg=-Wl,-soname,$(SONAME)
+$(BUILT)/libwcl.a: $(shell find $(ROOT)/core -name tests -prune -o -type f -print) $(ROOT)/Cargo.toml $(ROOT)/Cargo.lock
+	cargo build --locked --profile $(PROFILE) -p wcl-c
+	touch $@
 
 install: all
 	install -d "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(LIBDIR)/pkgconfig"

@@ -1,6 +1,9 @@
 package wcl
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+)
 
 // A Block is an evaluated block.
 type Block struct {
@@ -33,6 +36,29 @@ func (b Block) Get(name string) (value any, ok bool) {
 // HasDecorator reports whether the block has a decorator of this name, given without the @.
 func (b Block) HasDecorator(name string) bool {
 	return slices.ContainsFunc(b.Decorators, func(decorator Decorator) bool { return decorator.Name == name })
+}
+
+// String shows the attributes' names but not their values, which may be secrets.
+func (b Block) String() string {
+	return fmt.Sprintf("{Kind:%s ID:%s Attributes:%v Children:%v Decorators:%v}",
+		b.Kind, b.ID, namesIn(b.Attributes), b.Children, b.Decorators)
+}
+
+// GoString is like String, for the verb %#v.
+func (b Block) GoString() string { return "wcl.Block" + b.String() }
+
+// String shows the arguments' names but not their values, which may be secrets.
+func (d Decorator) String() string { return fmt.Sprintf("{Name:%s Args:%v}", d.Name, namesIn(d.Args)) }
+
+// GoString is like String, for the verb %#v.
+func (d Decorator) GoString() string { return "wcl.Decorator" + d.String() }
+
+func namesIn(values map[string]any) (names []string) {
+	for name := range values {
+		names = append(names, name)
+	}
+	slices.Sort(names)
+	return names
 }
 
 func blocksFrom(list any) []Block {

@@ -2,9 +2,11 @@ package wcl
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -12,15 +14,12 @@ import (
 // A document with errors gives an [*Error] that lists them. Of the values that do not fit, the first gives a
 // [*DecodeError].
 //
+// It differs from those rules in two ways. A field takes exactly one key: that of its tag, or else its name in snake
+// case, such as max_size for MaxSize. A key that differs from the field's name only in case is an error, as no schema
+// for the right key has checked it. And a [time.Duration] takes a string such as "30s", never a number.
+//
 // A field of type any gets an int64 or a float64, as in [Document.Values]. Infinity fits there and in any float type.
 func (d *Document) Decode(target any) error {
-	if d.HasErrors() {
-		found, err := d.Errors()
-		if err != nil {
-			return err
-		}
-		return documentError(found)
-	}
 	values, err := d.ToJSON()
 	if err != nil {
 		return err
@@ -33,14 +32,39 @@ func (d *Document) Decode(target any) error {
 	if err == nil {
 		return nil
 	}
-	failure := &DecodeError{Path: pathText(path), Err: err}
+	failure := &DecodeError{Path: pathText(path), Err: withoutValue(err)}
 	// The misfit is worth reporting even if its place cannot be found.
 	if place, _ := d.locate(path); place != nil {
 		fields := asMap(place)
 		failure.File, failure.Line, failure.Column = asString(fields["file"]), asInt(fields["line"]), asInt(fields["column"])
+		if fields["sensitive"] == nil {
+			failure.Err = err
+		}
 	}
 	return failure
 }
+
+// A ruleError is a cause that this package found. It never shows a value.
+type ruleError string
+
+func (e ruleError) Error() string { return string(e) }
+
+// withoutValue gives what can be told of a sensitive value's misfit. It wraps nothing, as loggers print whole chains.
+func withoutValue(cause error) error {
+	switch cause := cause.(type) {
+	case ruleError:
+		return cause
+	case *json.UnmarshalTypeError:
+		// The Value is a type's name, such as "number", which the value itself may follow.
+		misfit := *cause
+		if misfit.Value, _, _ = strings.Cut(cause.Value, " "); slices.Contains(jsonTypes, misfit.Value) {
+			return &misfit
+		}
+	}
+	return errors.New("its type refuses it; the reason is withheld, as it may show a sensitive value")
+}
+
+var jsonTypes = []string{"null", "bool", "number", "string", "array", "object"}
 
 // A DecodeError says that a value does not fit the Go type that [Document.Decode] was to store it in.
 type DecodeError struct {
@@ -51,6 +75,7 @@ type DecodeError struct {
 	// Line and Column count from 1, and are 0 if File is empty.
 	Line, Column int
 	// Err is the cause: most often a [*json.UnmarshalTypeError], or what the type's own unmarshaler returned.
+	// For a sensitive value, it is an error that does not show the value.
 	Err error
 }
 

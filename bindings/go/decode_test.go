@@ -102,11 +102,12 @@ type (
 	Left struct {
 		Base
 		Tie, Deep int
-		Won       int `json:"Contest"`
+		Won       int `json:"contest"`
 	}
 	Right struct {
 		*Base
-		Tie, Contest, Own int
+		Tie, Own int
+		Contest  int
 	}
 	Chain struct {
 		*Chain
@@ -147,15 +148,16 @@ func TestDecodeFindsFieldsAsEncodingJSONDoes(t *testing.T) {
 	agreeing(t, zero[struct{ *private }], `{"inner":1}`)
 	agreeing(t, func() struct{ *private } { return struct{ *private }{&private{}} }, `{"inner":1}`)
 	type tagged struct {
-		Name, NAME string
-		Skipped    int `json:"-"`
-		Dash       int `json:"-,"`
-		Odd        int `json:"a\\b"`
-		Optional   int `json:",omitempty"`
-		Ünit       int
-		hidden     int
-		Base       `json:"base"`
-		private    `json:"private"`
+		Name     string
+		Upper    string `json:"NAME"`
+		Skipped  int    `json:"-"`
+		Dash     int    `json:"-,"`
+		Odd      int    `json:"a\\b"`
+		Optional int    `json:",omitempty"`
+		Ünit     int
+		hidden   int
+		Base     `json:"base"`
+		private  `json:"private"`
 	}
 	agreeing(t, zero[tagged], `{"NAME":"a"}`, `{"name":"a","unknown":[{"a":"]"}]}`, `{"private":null}`,
 		`{"skipped":1,"-":2,"odd":3,"optional":4,"ünit":5,"hidden":6,"deep":7,"base":{"deep":8},"private":{"inner":9}}`)
@@ -198,4 +200,66 @@ func TestDecodeStoresAsEncodingJSONDoes(t *testing.T) {
 	itself = &itself
 	equal(t, must(wcl.Parse("a = 1", nil)).Decode(&itself), nil)
 	equal(t, itself, object{"a": int64(1)})
+}
+
+func TestDecodeTakesOneSpellingOfEachKey(t *testing.T) {
+	type config struct {
+		Tenant   struct{ Quota int }
+		MaxSize  int
+		HTTPPort int
+		Region   string `json:"awsRegion"`
+	}
+	const schema = "schema \"tenant\" { quota: int @validate(max = 10) }\n"
+	var got config
+	equal(t, must(wcl.Parse(schema+`tenant { quota = 5 }, max_size = 1, http_port = 2, awsRegion = "eu", other = 3`, nil)).Decode(&got), nil)
+	equal(t, got, config{struct{ Quota int }{5}, 1, 2, "eu"})
+	for source, key := range map[string]string{
+		"Tenant { quota = 99 }": "tenant", "TENANT { quota = 99 }": "tenant", "maxSize = 99": "max_size",
+		"Max_Size = 99": "max_size", `awsregion = "us"`: "awsRegion",
+	} {
+		got = config{}
+		failsWith(t, as[*wcl.DecodeError](t, must(wcl.Parse(schema+source, nil)).Decode(&got)), "must be spelt `"+key+"`")
+		equal(t, got, config{})
+	}
+}
+
+func TestDecodeDurations(t *testing.T) {
+	type config struct {
+		Plain  time.Duration
+		Quoted *time.Duration `json:",string"`
+		Steps  []time.Duration
+	}
+	var got config
+	minute := time.Minute
+	equal(t, must(wcl.Parse(`plain = "30s", quoted = "1m", steps = ["1h30m", "0"]`, nil)).Decode(&got), nil)
+	equal(t, got, config{30 * time.Second, &minute, []time.Duration{90 * time.Minute, 0}})
+	for _, source := range []string{"plain = 30", "plain = 1.5", `plain = "30"`, `quoted = "30"`, "steps = [30]", "plain = {}"} {
+		failsWith(t, as[*wcl.DecodeError](t, must(wcl.Parse(source, nil)).Decode(&got)), `such as "30s"`)
+	}
+}
+
+func TestDecodeErrorsShowNoSecret(t *testing.T) {
+	type config struct {
+		Port    uint16
+		Address netip.Addr
+		Count   int `json:",string"`
+		Times   map[string][]time.Time
+		Wait    time.Duration
+		Db      struct{ Address netip.Addr }
+	}
+	for _, source := range []string{
+		"port = pin", "port = pin + 0.5", `address = "x${pin}"`, `count = "x${pin}"`, "count = pin",
+		`times = { a = ["${pin}"] }`, `wait = "${pin}"`, "db { @sensitive\naddress = \"x7654321\" }",
+	} {
+		err := must(wcl.Parse("@sensitive\nlet pin = 7654321\n"+source, nil)).Decode(new(config))
+		equal(t, as[*wcl.DecodeError](t, err).Line > 0, true)
+		for ; err != nil; err = errors.Unwrap(err) {
+			if printed := fmt.Sprintf("%v %#v", err, err); strings.Contains(printed, "7654321") {
+				t.Errorf("%s shows its secret: %s", source, printed)
+			}
+		}
+	}
+	doc := must(wcl.Parse("@sensitive\npin = 7654321\nport = 70000", nil))
+	failsWith(t, doc.Decode(new(config)), "number 70000")
+	equal(t, as[*json.UnmarshalTypeError](t, doc.Decode(new(struct{ Pin uint8 }))).Value, "number")
 }

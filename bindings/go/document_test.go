@@ -2,9 +2,11 @@ package wcl_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"wcl"
@@ -23,6 +25,31 @@ func TestDiagnostics(t *testing.T) {
 	equal(t, must(doc.Diagnostics())[0].Severity, wcl.SeverityWarning)
 	equal(t, doc.HasErrors(), false)
 	equal(t, valuesOf(t, doc), object{})
+}
+
+func TestErrorsGiveOnlyPartialValues(t *testing.T) {
+	doc := must(wcl.Parse("port = 80\nrequire_auth = tru\nlet unused = 1", nil))
+	equal(t, must(doc.PartialValues()), object{"port": int64(80)})
+	for _, err := range []error{
+		errorOf(doc.Values()), errorOf(doc.ToJSON()), errorOf(doc.ToYAML()), errorOf(doc.ToTOML()), errorOf(doc.Blocks()),
+		errorOf(doc.BlocksOfType("a")), errorOf(doc.Query("a")), errorOf(doc.Evaluate("port")), doc.Decode(new(any)),
+	} {
+		equal(t, as[*wcl.Error](t, err).Diagnostics, must(doc.Errors()))
+	}
+}
+
+func TestTextReadsNoFileWithoutARoot(t *testing.T) {
+	const source = `x = import_raw("go.mod")`
+	failsWith(t, errorOf(must(wcl.Parse(source, nil)).Values()), "`root_dir`")
+	contains(t, evaluate(t, source, &wcl.ParseOptions{RootDir: "."})["x"].(string), "module")
+}
+
+func TestPrintingBlocksShowsNoValue(t *testing.T) {
+	blocks := must(must(wcl.Parse(`db main { @doc("hunter2") login { @sensitive password = "hunter2" } }`, nil)).Blocks())
+	for _, verb := range []string{"%v", "%+v", "%#v", "%s"} {
+		printed := fmt.Sprintf(verb+verb, blocks, blocks[0].Children[0].Decorators)
+		equal(t, list{strings.Contains(printed, "password"), strings.Contains(printed, "hunter2")}, list{true, false})
+	}
 }
 
 func TestBlocks(t *testing.T) {

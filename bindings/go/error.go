@@ -2,7 +2,6 @@ package wcl
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 )
 
@@ -35,12 +34,4 @@ func errorFrom(json string) error {
 		Diagnostics: diagnosticsFrom(fields["diagnostics"]),
 		cause:       causes[asString(fields["kind"])],
 	}
-}
-
-func documentError(found []Diagnostic) error {
-	message := found[0].Rendered
-	if len(found) > 1 {
-		message += fmt.Sprintf("\n\nand %d more", len(found)-1)
-	}
-	return &Error{Message: message, Diagnostics: found}
 }

@@ -11,6 +11,8 @@ import (
 // A field is a member of a struct, or of one that it embeds, as encoding/json sees it.
 type field struct {
 	name string
+	// key is the one key that it takes.
+	key string
 	// index and path lead to it through the embedded structs, by number and by name.
 	index []int
 	path  []string
@@ -50,11 +52,12 @@ func declaredFields(outer field, structs []reflect.Type) (fields []field) {
 		parts := strings.Split(tag, ",")
 		found := field{
 			name:     declared.Name,
+			key:      snakeCase(declared.Name),
 			isTagged: isFieldName(parts[0]),
-			isQuoted: slices.Contains(parts[1:], "string") && isScalar(inner),
+			isQuoted: slices.Contains(parts[1:], "string") && isScalar(inner) && inner != durationType,
 		}
 		if found.isTagged {
-			found.name = parts[0]
+			found.name, found.key = parts[0], parts[0]
 		}
 		found.index, found.path = append(slices.Clip(outer.index), i), append(slices.Clip(outer.path), found.name)
 		if found.isTagged || !isEmbeddedStruct {
@@ -78,17 +81,41 @@ func isScalar(candidate reflect.Type) bool {
 	return zero.CanInt() || zero.CanUint() || zero.CanFloat() || zero.Kind() == reflect.Bool || zero.Kind() == reflect.String
 }
 
-// fieldFor returns the field of this name, or else the first that differs from it only in case, or nil.
-func fieldFor(fields []field, key string) (similar *field) {
-	for i := range fields {
-		if fields[i].name == key {
-			return &fields[i]
+// snakeCase splits a name as the Java and .NET bindings do: HTTPPort is http_port.
+func snakeCase(name string) string {
+	var key strings.Builder
+	letters := []rune(name)
+	for i, letter := range letters {
+		if i > 0 && unicode.IsUpper(letter) {
+			before, startsWord := letters[i-1], i+1 < len(letters) && unicode.IsLower(letters[i+1])
+			if unicode.IsLower(before) || unicode.IsDigit(before) || unicode.IsUpper(before) && startsWord {
+				key.WriteByte('_')
+			}
 		}
-		if similar == nil && strings.EqualFold(fields[i].name, key) {
-			similar = &fields[i]
+		key.WriteRune(unicode.ToLower(letter))
+	}
+	return key.String()
+}
+
+// fieldFor returns the field that takes this key, a tagged one before others, or nil.
+//
+// A key that encoding/json would give to a field in another spelling is an error. Storing it would get round the schema
+// of the right spelling, and skipping it would leave the field unset without a word.
+func fieldFor(fields []field, key string) (found *field, err error) {
+	for i := range fields {
+		if fields[i].key == key && (found == nil || fields[i].isTagged && !found.isTagged) {
+			found = &fields[i]
 		}
 	}
-	return similar
+	if found != nil {
+		return found, nil
+	}
+	for _, near := range fields {
+		if strings.EqualFold(near.name, key) || strings.EqualFold(near.key, key) {
+			return nil, ruleError(fmt.Sprintf("the key must be spelt `%s`, unless its field has the tag `json:%q`", near.key, key))
+		}
+	}
+	return nil, nil
 }
 
 // in returns the field in a value of its struct. It allocates the embedded structs on the way.

@@ -23,9 +23,9 @@ type ParseOptions struct {
 	Variables map[string]any
 	// Functions can be called by the document.
 	Functions map[string]Function
-	// RootDir is the folder that imports cannot leave: by default the file's, or the working directory for text.
+	// RootDir is the folder that imports cannot leave: by default the file's. Without it, text reads nothing from disk.
 	RootDir string
-	// Files holds texts by their path under the root. They are consulted before the disk.
+	// Files holds texts by their path under the root. They are consulted before any disk.
 	Files map[string]string
 	// AllowImports, if it points to false, makes every read of another file the error E011.
 	AllowImports *bool
@@ -35,7 +35,7 @@ type ParseOptions struct {
 	NoDefaultLibPaths bool
 	// MergeConflictMode settles conflicts between the fragments of a partial block.
 	MergeConflictMode MergeConflictMode
-	// Strict makes errors of the warnings W001 to W007 and of @warning validations.
+	// Strict makes an error of every warning.
 	Strict bool
 	// FileName is the entry's name in diagnostics.
 	FileName string

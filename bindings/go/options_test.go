@@ -52,7 +52,7 @@ func TestEveryOptionTakesEffect(t *testing.T) {
 			}
 			doc := must(wcl.Parse(sample.Source, &options))
 			defer doc.Close()
-			report := must(doc.ToJSON())
+			report, _ := doc.ToJSON() // With errors there is none.
 			for _, found := range must(doc.Diagnostics()) {
 				report += found.Rendered
 			}

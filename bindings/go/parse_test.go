@@ -135,9 +135,12 @@ func TestEncodings(t *testing.T) {
 		little.Write([]byte{byte(character), 0})
 		big.Write([]byte{0, byte(character)})
 	}
-	for _, saved := range []string{text, "\ufeff" + text, "\xff\xfe" + little.String(), "\xfe\xff" + big.String(), little.String()} {
+	for _, saved := range []string{text, "\ufeff" + text, "\xff\xfe" + little.String(), "\xfe\xff" + big.String()} {
 		equal(t, valuesOf(t, must(wcl.ParseFile(writeFile(t, t.TempDir(), "é.wcl", saved), nil))), object{"a": "é\n"})
 	}
+	unmarked := must(wcl.ParseFile(writeFile(t, t.TempDir(), "é.wcl", little.String()), nil))
+	defer unmarked.Close()
+	equal(t, must(unmarked.Errors())[0].Code, "E004")
 	equal(t, evaluate(t, "a = \"x\x00y\"", nil), object{"a": "x\x00y"})
 	equal(t, evaluate(t, "", nil), object{})
 	equal(t, firstError(t, "a = \"caf\xe9\"", nil).Code, "E004")

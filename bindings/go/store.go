@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 )
 
 // storeJSON stores the library's JSON behind pointer, and returns the first misfit with the keys and indexes that lead
@@ -62,6 +63,8 @@ func (s *storer) store(target reflect.Value, hasUnmarshaler bool) {
 	switch pointer := pointerIn(target); {
 	case pointer.IsValid():
 		s.store(pointer.Elem(), unmarshalsItself(pointer))
+	case target.Type() == durationType:
+		s.storeDuration(target)
 	case kind == reflect.Interface && target.NumMethod() == 0:
 		target.Set(reflect.ValueOf(s.value()))
 	case first == '{' && kind == reflect.Struct:
@@ -77,6 +80,18 @@ func (s *storer) store(target reflect.Value, hasUnmarshaler bool) {
 		target.SetFloat(s.value().(float64))
 	default:
 		s.unmarshal(s.skip(), target)
+	}
+}
+
+var durationType = reflect.TypeFor[time.Duration]()
+
+// storeDuration refuses a number, which encoding/json would take for nanoseconds.
+func (s *storer) storeDuration(target reflect.Value) {
+	text, _ := s.value().(string)
+	if duration, err := time.ParseDuration(text); err == nil {
+		target.SetInt(int64(duration))
+	} else {
+		s.fail(ruleError(`a time.Duration needs a string with a unit, such as "30s" or "1h30m"`))
 	}
 }
 
@@ -107,9 +122,10 @@ func (s *storer) storeStruct(target reflect.Value) {
 	outerOwner, outerPath := s.owner, s.fieldPath
 	for s.take(1); s.more('}'); {
 		key := s.key()
-		found := fieldFor(fields, key)
+		found, err := fieldFor(fields, key)
 		if found == nil {
 			s.skip()
+			s.fail(err, key)
 			continue
 		}
 		s.owner, s.fieldPath = target.Type().Name(), append(outerPath, found.path...)

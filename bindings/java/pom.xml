@@ -21,6 +21,8 @@
     <checkout>${project.basedir}/../..</checkout>
     <wcl.output>${project.basedir}/target</wcl.output>
     <cargo.profile>release</cargo.profile>
+    <!-- The profile's folder in the target folder; for `dev` and `test` it is `debug`. -->
+    <cargo.folder>${cargo.profile}</cargo.folder>
     <cargo.target>${checkout}/target</cargo.target>
     <!-- Libraries built elsewhere, such as darwin-aarch64/libwcl.dylib. The folders have JNA's names for platforms. -->
     <wcl.natives>${project.basedir}/native</wcl.natives>
@@ -123,7 +125,7 @@
       <build>
         <resources>
           <resource>
-            <directory>${cargo.target}/${cargo.profile}</directory>
+            <directory>${cargo.target}/${cargo.folder}</directory>
             <includes>
               <include>libwcl.so</include>
             </includes>

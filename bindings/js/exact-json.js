@@ -1,4 +1,4 @@
-// For the playground and the conformance tests. No package holds it.
+// For tests. No package holds it.
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 

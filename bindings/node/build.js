@@ -1,5 +1,5 @@
 // Builds dist/ for this platform. WCL_PROFILE names a cargo profile other than `release`.
-// `--without-addon` is for releases, whose addons are packages of their own.
+// `--without-addon` is for releases, which add those of all platforms.
 
 import { copyFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";

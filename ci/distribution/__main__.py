@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from .archives import package_c_library, package_command
+from .archives import package_c_library, package_command, package_examples
 from .audit import audit_folder
 from .gems import DEFAULT_RUBIES, package_ruby, ruby_extensions, set_up_rubies
 from .managed import package_dotnet, package_java
@@ -19,7 +19,7 @@ from .platforms import PLATFORMS
 from .release import Binary, Release
 from .tuning import install_profile_merger
 from .wheels import package_python
-from .workspace import ROOT, VERSION, in_part, run, write
+from .workspace import ROOT, in_part, run, write
 
 # Each kind of package: what makes it, and the part of CI that installs the tools for that.
 KINDS: dict[str, tuple[Callable[[Release], None], str | None]] = {
@@ -34,6 +34,7 @@ KINDS: dict[str, tuple[Callable[[Release], None], str | None]] = {
     "go": (package_go, None),
     "zig": (package_zig, None),
     "vscode": (package_vscode, "vscode"),
+    "examples": (package_examples, None),
 }
 # The kinds of package that are first to need a binary.
 BINARIES: dict[str, Binary] = {
@@ -59,7 +60,6 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("address", nargs="?", type=parse_address, help="the project's repository, as in github.com/OWNER/NAME")
     add("--setup", action="store_true", help="install the tools that the build needs, and build nothing")
-    add("--downloads", metavar="URL", help="where the files will be (default: the address's GitHub release)")
     add("--platform", nargs="+", choices=[platform.name for platform in PLATFORMS], help="only these platforms")
     add("--only", nargs="+", choices=KINDS, default=list(KINDS), help="only these kinds of package")
     add("--ruby", nargs="+", type=Path, default=DEFAULT_RUBIES, help="the Rubies to compile for (default: 3.1 to 4.0)")
@@ -100,7 +100,6 @@ def main() -> None:
     arguments = parse_arguments()
     release = Release(
         address=arguments.address,
-        downloads=(arguments.downloads or f"https://{arguments.address}/releases/download/v{VERSION}").rstrip("/"),
         platforms=[platform for platform in PLATFORMS if platform.name in (arguments.platform or [platform.name])],
         profile=arguments.profile,
         rubies=arguments.ruby,

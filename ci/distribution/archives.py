@@ -1,4 +1,4 @@
-"""The command and the C library, each laid out like an installation prefix."""
+"""The command and the C library, each laid out like an installation prefix, and the examples."""
 
 import os
 from functools import cache
@@ -7,7 +7,7 @@ from pathlib import Path
 from .licences import add_licences
 from .platforms import HOST, Platform
 from .release import Release, shared_library_name
-from .workspace import ROOT, VERSION, copy, new_folder, output_of, pack, run, write
+from .workspace import ROOT, VERSION, copy, copy_tracked, new_folder, output_of, pack, run, write
 
 COMPLETIONS = {
     "bash": "bash-completion/completions/wcl",
@@ -75,3 +75,15 @@ def package_c_library(release: Release) -> None:
         for template in ("wcl-config.cmake", "wcl-config-version.cmake"):
             _fill(template, prefix / "lib/cmake/wcl", settings)
         _pack_prefix(release, prefix, "libwcl", platform)
+
+
+def package_examples(release: Release) -> None:
+    """Under `examples`, so that the manual's paths hold as they do in a checkout."""
+    folder, stem = new_folder(), f"wcl-examples-{VERSION}"
+    copy_tracked("examples", folder / "examples")
+    # `zig fetch --save` would keep the checkout's dependency a `.path`, and so write a manifest that Zig refuses.
+    manifest = folder / "examples/zig/build.zig.zon"
+    lines = manifest.read_text(encoding="utf-8").splitlines(keepends=True)
+    manifest.write_text("".join(line for line in lines if ".dependencies" not in line), encoding="utf-8")
+    copy(ROOT / "LICENSE", folder / "LICENSE")
+    pack(folder, release.out / f"{stem}.tar.gz", stem)

@@ -1,11 +1,13 @@
-"""Opens every package, and holds each binary in it to the platform that its path names."""
+"""Opens every package, holds each binary in it to the platform that its path names, and looks for its licences."""
 
 import re
 import shutil
 from collections.abc import Iterator
 from fnmatch import fnmatch
+from itertools import groupby
 from pathlib import Path
 
+from .licences import NOTICES, texts_by_work
 from .objects import ObjectFile, read_object
 from .platforms import OLDEST_GLIBC, OLDEST_MACOS, PLATFORMS, Platform
 from .release import shared_library_name
@@ -99,14 +101,39 @@ def find_faults(path: str, found: ObjectFile | None) -> Iterator[str]:
         yield f"calls itself {found.own_name}"
 
 
-def audit_folder(out: Path) -> list[str]:
-    """Prints a line for each binary in a release, and gives the faults."""
-    faults = []
-    for path, file in _files(out, ""):
+def _licence_faults(has_own: bool, notices: str | None) -> Iterator[str]:
+    """What a package with binaries lacks."""
+    if not has_own:
+        yield "has no LICENSE"
+    if notices is None:
+        yield f"has no {NOTICES}"
+    elif missing := [
+        work
+        for work, texts in texts_by_work().items()
+        if not texts or work not in notices or not all(text in notices for text in texts)
+    ]:
+        yield f"lacks the licence text of {', '.join(missing)}"
+
+
+def _audit_package(files: Iterator[tuple[str, Path]], package: str) -> Iterator[str]:
+    has_binary, has_licence, notices = False, False, None
+    for path, file in files:
+        has_binary |= file.suffix == ".wasm"
+        has_licence |= file.stem == "LICENSE"
+        if file.name == NOTICES:
+            notices = file.read_text(encoding="utf-8")
         if any(re.fullmatch(pattern, file.name) for pattern in KINDS) and "completion" not in path:
+            has_binary = True
             found = _read_static_library(file) if file.suffix == ".a" else read_object(file)
-            faults += [f"{path} {fault}" for fault in find_faults(path, found)]
+            yield from (f"{path} {fault}" for fault in find_faults(path, found))
             if found:
                 oldest = ".".join(map(str, found.oldest_system)) or "any"
                 print(f"{path}: {found.system} {oldest}, {found.processor}, {len(found.exports)} exports")
-    return faults
+    if has_binary:
+        yield from (f"{package} {fault}" for fault in _licence_faults(has_licence, notices))
+
+
+def audit_folder(out: Path) -> list[str]:
+    """Prints a line for each binary in a release, and gives the faults."""
+    packages = groupby(_files(out, ""), key=lambda entry: entry[0].partition("/")[0])
+    return [fault for package, files in packages for fault in _audit_package(files, package)]

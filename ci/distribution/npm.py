@@ -5,8 +5,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from .licences import add_licences
-from .platforms import Platform
+from .licences import NOTICES, add_licences
 from .release import Release
 from .workspace import ROOT, VERSION, copy, in_part, new_folder, run, write
 
@@ -32,26 +31,13 @@ def _copy_of_build(binding: str) -> Path:
     return folder
 
 
-def _package_addon(release: Release, platform: Platform, main: dict[str, Any]) -> str:
-    """Packs one platform's addon, and gives the package's name."""
-    folder, name = new_folder(), f"{main['name']}-{platform.npm}"
-    system, processor, *_ = platform.npm.split("-")
-    copy(release.node_addon(platform), folder / f"wcl.{system}-{processor}.node")
-    manifest = {key: main[key] for key in ("version", "license", "homepage")}
-    manifest |= {"name": name, "description": f"The addon of {main['name']}", "os": [system], "cpu": [processor]}
-    if system == "linux":
-        manifest["libc"] = ["musl" if platform.is_musl else "glibc"]
-    _pack(release, folder, manifest)
-    return name
-
-
 def package_node(release: Release) -> None:
-    manifest = _manifest(release, "node")
-    addons = [_package_addon(release, platform, manifest) for platform in release.platforms]
-    # By address, since anyone could publish these names in a registry.
-    manifest["optionalDependencies"] = {name: f"{release.downloads}/{name}-{VERSION}.tgz" for name in addons}
+    """With every platform's addon: npm and pnpm refuse a dependency by URL, and anyone could take a registry's name."""
     run("node", "build.js", "--without-addon", folder=ROOT / "bindings/node")
-    _pack(release, _copy_of_build("node"), manifest)
+    folder = _copy_of_build("node")
+    for platform in release.platforms:
+        copy(release.node_addon(platform), folder / f"dist/wcl.{platform.npm}.node")
+    _pack(release, folder, _manifest(release, "node"))
 
 
 def package_browser(release: Release) -> None:
@@ -60,9 +46,12 @@ def package_browser(release: Release) -> None:
 
 
 def package_vscode(release: Release) -> None:
+    licences = new_folder()
+    add_licences(licences)
     for platform in release.platforms:
         settings = {
             "--server": release.command(platform),
+            "--notices": licences / NOTICES,
             "--target": platform.vscode,
             "--version": VERSION,
             "--repository": release.home_page,

@@ -78,7 +78,8 @@ PLATFORMS = [
         go="linux_amd64",
         vscode="linux-x64",
         jna="linux-x86-64",
-        gem="x86_64-linux",
+        # Without `-gnu`, RubyGems would also choose it for musl.
+        gem="x86_64-linux-gnu",
     ),
     Platform(
         name="linux-aarch64",

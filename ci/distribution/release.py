@@ -54,7 +54,6 @@ class Release:
     """The arguments of ci/release."""
 
     address: str
-    downloads: str
     platforms: list[Platform]
     profile: str
     rubies: list[Path]
@@ -78,11 +77,10 @@ class Release:
 
     def shared_library(self, platform: Platform) -> Path:
         """The static library, and on Windows the import library, are beside it."""
-        name = shared_library_name(platform)
-        naming = {"linux": f"-Wl,-soname,{name}", "macos": f"-install_name @rpath/{name}"}.get(platform.system)
-        arguments = ["wcl", "--no-default-features", "--features=ffi,fast-regex", "--crate-type=cdylib,staticlib"]
+        # On Linux the crate's build script names it.
+        flags = [f"-Clink-args=-install_name @rpath/{shared_library_name(platform)}"] * (platform.system == "macos")
         files = [platform.library_file("wcl"), "libwcl.a", *["libwcl.dll.a"] * (platform.system == "windows")]
-        return self._binary(Build(platform, arguments, [f"-Clink-args={naming}"] if naming else [], files), train_c)
+        return self._binary(Build(platform, ["wcl-c"], flags, files), train_c)
 
     def static_library(self, platform: Platform) -> Path:
         return self.shared_library(platform).with_name("libwcl.a")

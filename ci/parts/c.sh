@@ -16,10 +16,12 @@ test_part() {
     --leak-check=full "--errors-for-leak-kinds=definite,indirect,possible")
   venv clang-format --style=file:bindings/c/.clang-format --dry-run -Werror bindings/c/tests/*.[ch] {examples/c,bench/calls/c,ci/windows}/*.c
   check_page_shows docs/c.md c bindings/c/tests/reload.c
+  clippy --package wcl-c --all-targets
+  cargo test --locked --package wcl-c
   make -s -C bindings/c check-header
   c++ -Wall -Wextra -Wpedantic -Werror -fsyntax-only -x c++ include/wcl.h
 
-  install_library quick
+  install_library "$PROFILE"
   # The library exports what the header declares, and nothing else.
   diff <(grep -oP '\bwcl_\w+(?=\()' include/wcl.h | sort) \
     <(nm -D --defined-only --format=just-symbols "$SCRATCH/prefix/lib/libwcl.so" | sort)
@@ -38,7 +40,7 @@ test_part() {
 
   # A static installation over a shared one leaves earlier programs working, and links new ones statically: they still
   # run once it is gone.
-  install_library quick SHARED=no
+  install_library "$PROFILE" SHARED=no
   check_example ./services
   compile examples/c/services.c wcl libcjson
   rm -r "$SCRATCH/prefix"
@@ -48,8 +50,10 @@ test_part() {
 # The release's tests and example, with its header and today's library.
 compat_part() {
   need cc
-  install_library quick
+  install_library "$PROFILE"
   cp "$RELEASE/include/wcl.h" "$SCRATCH/prefix/include"
+  # This one check asserts a fault that has been mended: that a document with errors gives its values.
+  sed -i '/CHECK_HAS(wcl_document_values(document, NULL), "\\"port\\":1");/d' "$RELEASE/bindings/c/tests/api.c"
   for program in api load; do
     compile "$RELEASE/bindings/c/tests/$program.c" wcl
     (cd "$SCRATCH" && "./$program")

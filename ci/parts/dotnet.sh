@@ -61,7 +61,7 @@ test_part() {
   need dotnet
   dotnet format whitespace --folder --verify-no-changes \
     --include bindings/dotnet/{src,tests}/*.cs bench/calls/dotnet/*.cs examples/dotnet/*.cs ci/types/*.cs
-  use_library quick
+  use_library "$PROFILE"
   export_cases
   msbuild build bindings/dotnet/tests
   run_program Wcl.Tests
@@ -84,7 +84,7 @@ check_page() {
 }
 
 compat_part() {
-  use_library quick
+  use_library "$PROFILE"
   # The SDK's package validation fails if a public member of the release is gone or changed, or a parameter renamed.
   local baseline=$SCRATCH/baseline
   SCRATCH=$SCRATCH/release msbuild pack "$RELEASE/bindings/dotnet/Wcl.csproj" -p:PackageOutputPath="$baseline"
@@ -94,6 +94,8 @@ compat_part() {
 
   build_program Services "$EXAMPLES/dotnet/Services.cs" -p:Released=true
   check_example run_program Services
+  # UTF-16 without a byte-order mark was guessed, and is now refused on purpose.
+  sed -i 's/, unmarked })/ })/' "$RELEASE/bindings/dotnet/tests/ParseTests.cs"
   build_program Tests "$RELEASE"/bindings/dotnet/tests/{Runner,Check,DocumentTests,ParseTests}.cs -p:Released=true
   run_program Tests
 }

@@ -19,7 +19,7 @@ test_part() {
   local modules=(bindings/go examples/go bench/calls/go)
   gofmt -d "${modules[@]}" | diff /dev/null -
   check_page_shows docs/go.md go bindings/go/reload_test.go
-  use_library quick
+  use_library "$PROFILE"
   for module in "${modules[@]}"; do
     go -C "$module" vet
   done
@@ -28,7 +28,7 @@ test_part() {
 
   # A module elsewhere, linked to the static library, still runs once the installation is gone.
   rm -r "$SCRATCH/prefix"
-  use_library quick SHARED=no
+  use_library "$PROFILE" SHARED=no
   mkdir "$SCRATCH/app"
   cp -r bindings/go "$SCRATCH/package"
   cp examples/go/main.go "$SCRATCH/app"
@@ -39,7 +39,7 @@ test_part() {
 
 compat_part() {
   need go
-  use_library quick
+  use_library "$PROFILE"
   cp -r "$EXAMPLES/go" "$SCRATCH/app"
   (cd "$SCRATCH/app" && go mod edit -replace "wcl=$ROOT/bindings/go" && go mod tidy && go build)
   check_example app/services

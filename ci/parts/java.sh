@@ -28,7 +28,8 @@ setup_part() {
 # Runs Maven on the binding, with the library built by a cargo profile. Further arguments go to Maven.
 build_binding() {
   need cargo make javac
-  maven --file bindings/java -Dwcl.output="$SCRATCH/binding" -Dcargo.profile="$1" "${@:2}" >&2
+  maven --file bindings/java -Dwcl.output="$SCRATCH/binding" -Dcargo.profile="$1" -Dcargo.folder="${1/#test/debug}" \
+    "${@:2}" >&2
 }
 
 # Builds the jar without its tests, in $SCRATCH/binding, and puts JNA's beside it.
@@ -44,7 +45,7 @@ run_java() {
 # Builds the example outside the checkout, from the installed jar alone, and runs it.
 check_java_example() {
   local version
-  version=$(sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+  version=$(workspace_version)
   cp -r "$EXAMPLES/java" "$SCRATCH/app"
   # Other clones share the repository, so one at a time has its jar there.
   (
@@ -63,12 +64,12 @@ test_part() {
     fail "format those files with \`java -jar $JAVA_FORMAT --replace\`"
   export_cases
   # The profile also lints the example and the benchmark.
-  build_binding quick --activate-profiles lint test
+  build_binding "$PROFILE" --activate-profiles lint test
   check_java_example
 }
 
 compat_part() {
-  build_jar quick
+  build_jar "$PROFILE"
   check_java_example
 }
 

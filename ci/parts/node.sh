@@ -8,13 +8,13 @@ setup_part() {
 }
 
 build_addon() {
-  WCL_PROFILE=quick npm run --silent build --workspace bindings/node
+  WCL_PROFILE=$PROFILE npm run --silent build --workspace bindings/node
 }
 
 test_part() {
   need node npm cargo
   lint_javascript
-  cargo clippy --locked -p wcl-node -p wcl-js -- -D warnings
+  clippy --package wcl-node --package wcl-js
   build_addon
   export_cases
   test_package bindings/node

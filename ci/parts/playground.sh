@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The playground, in headless Chromium.
+# The playground, in a headless browser.
 . ci/javascript.sh
 
 setup_part() {
@@ -11,5 +11,5 @@ test_part() {
   lint_javascript
   build_playground
   touch "$INSTALLED/playground-is-built"
-  test_package tools/playground
+  test_in_browsers tools/playground
 }

@@ -10,6 +10,8 @@ test_part() {
   need cargo python3
   cargo fmt --all --check
   cargo metadata --locked --all-features --format-version 1 | python3 ci/oldest_rust.py
-  cargo clippy --locked --all-targets --all-features -- -D warnings
-  cargo test --locked --all-features
+  python3 ci/shared_build.py
+  clippy --all-targets
+  cargo test --locked
+  cargo test --locked --package wcl --lib --config profile.test.package.wcl.opt-level=0
 }

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The manual's site, in headless Chromium.
+# The manual's site, in a headless browser.
 . ci/site.sh
 
 setup_part() {
@@ -11,6 +11,6 @@ test_part() {
   need node npm cargo
   lint_javascript
   [ -f "$INSTALLED/playground-is-built" ] || build_playground
-  build_site
-  test_package tools/site
+  build_site ""
+  test_in_browsers tools/site
 }

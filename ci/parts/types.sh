@@ -16,7 +16,7 @@ test_part() {
   export_cases
   venv mypy --strict --cache-dir "$SCRATCH/mypy" ci/types/check.py
   venv python ci/types/check.py json-schema "$WCL" "$WCL_CASES"
-  in_part java build_jar quick
+  in_part java build_jar "$PROFILE"
   for DOCUMENT in examples/config/main.wcl ci/types/features.wcl; do
     VALUES=$SCRATCH/values.json
     "$WCL" eval "$DOCUMENT" -o "$VALUES"

@@ -10,7 +10,7 @@ setup_part() {
 test_part() {
   need node npm cargo
   lint_javascript
-  with_wasm_target cargo clippy --locked --profile build-tool --lib --examples -p wcl-wasm -p wcl-wasm-bindgen -- -D warnings
+  clippy --lib --examples --package wcl-wasm --package wcl-wasm-bindgen
   build_wasm
   export_cases
   with_wasm_target test_package bindings/wasm

@@ -23,7 +23,7 @@ build_in() {
 test_part() {
   zig fmt --check bindings/zig examples/zig bench/calls/zig
   check_page_shows docs/zig.md zig bindings/zig/tests/reload.zig
-  install_library quick
+  install_library "$PROFILE"
   export_cases
   cp -r --parents bindings/zig examples/zig bench/calls/zig "$SCRATCH"
   build_in bindings/zig test --summary all
@@ -35,7 +35,7 @@ test_part() {
 }
 
 compat_part() {
-  install_library quick
+  install_library "$PROFILE"
   cp -r --parents bindings/zig "$SCRATCH"
   cp -r "$EXAMPLES" "$SCRATCH"
   build_in examples/zig

@@ -18,7 +18,7 @@ import yaml
 
 WORDS = r"""
     no No on OFF y N true null Null ~ << = 1e3 e3 E-1 007 0o7 0x1F 0b1 1_000 _1 12:30 .5 +1 .inf .NaN inf
-    2001-02-03 2001-02-03T04:05:06Z 1.2.3 - --- ... ? : a: a:b #a a#b &a *a !a | > % @ ` [a] {a} a,b
+    2001-02-03 2001-02-03T04:05:06Z 1.2.3 - --- ... ? : a: a:b #a a#b &a *a !a !!a !!str !<a:b> | > % @ ` [a] {a} a,b
     ' " \ ''' a.b a-b a- a--b a-1 1-a #0 /x __proto__ é 日本 😀 ${x} \${x} $${x} EOF
     if else for in let export partial import table schema macro query ref self _args id kind
 """
@@ -62,6 +62,25 @@ def sample(scalars: list[object]) -> dict[str, object]:
     }
 
 
+class TagLoader(yaml.SafeLoader):
+    """Reads a node with a custom tag as WCL does: as a map from the tag to the content."""
+
+    def construct_tagged(self, node: yaml.Node) -> dict[str, object]:
+        content: object
+        if isinstance(node, yaml.ScalarNode):
+            content = node.value if node.style else yaml.safe_load(node.value)
+        elif isinstance(node, yaml.SequenceNode):
+            content = self.construct_sequence(node, deep=True)
+        else:
+            assert isinstance(node, yaml.MappingNode)
+            content = self.construct_mapping(node, deep=True)
+        tag = node.tag.replace("tag:yaml.org,2002:", "!!")
+        return {tag if tag.startswith("!") else f"!<{tag}>": content}
+
+
+TagLoader.add_multi_constructor("", lambda loader, _, node: loader.construct_tagged(node))
+
+
 def run(command: list[str], given: str) -> str:
     # Bytes, as text mode would translate line ends.
     return subprocess.run(command, input=given.encode(), stdout=subprocess.PIPE, check=True).stdout.decode()
@@ -88,7 +107,7 @@ def main(wcl: str, yaml_package: str) -> None:
     data = sample([*NUMBERS, True, False, None])
     check("json", json.loads(through_wcl(as_json(data), "json", "json")), data)
     as_yaml = through_wcl(as_json(data), "json", "yaml")
-    check("PyYAML", yaml.safe_load(as_yaml), data)
+    check("PyYAML", yaml.load(as_yaml, TagLoader), data)
     for version in ("1.1", "1.2"):
         script = str(Path(__file__).with_name("yaml_to_json.cjs"))
         check(f"npm's yaml, as {version}", json.loads(run(["node", script, yaml_package, version], as_yaml)), data)

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -38,7 +39,34 @@ def test_existing_files_are_replaced() -> None:
     wcl("fmt", "--write", "main.wcl")
     wcl("set", "main.wcl", "a", "2")
     files = {str(path): path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+    assert list(json.loads(files.pop("out/.wcl-outputs"))["owners"]) == ["../main.wcl"]
     assert files == {"main.wcl": b"a = 2\n", "out.yaml": b"a: 1\n", "out/a.txt": b"new"}
+
+
+def test_a_file_is_replaced_whole_unless_it_has_another_name() -> None:
+    with Path("main.wcl").open() as reader:
+        wcl("set", "main.wcl", "a", "2")
+        assert (reader.read(), Path("main.wcl").read_text()) == ("a=1", "a=2")
+    Path("twin.wcl").hardlink_to("main.wcl")
+    wcl("set", "main.wcl", "a", "3")
+    assert Path("twin.wcl").read_text() == "a=3"
+
+
+def test_edits_at_the_same_time_all_land() -> None:
+    names = [f"v{number}" for number in range(8)]
+    with ThreadPoolExecutor(len(names)) as pool:
+        list(pool.map(lambda name: wcl("set", "main.wcl", name, "1"), names))
+    assert sorted(json.loads(wcl("eval", "main.wcl"))) == ["a", *names]
+    assert os.listdir() == ["main.wcl"]
+
+
+def test_stale_files_and_a_killed_runs_drafts_are_removed() -> None:
+    wcl("eval", "main.wcl", "-e", '{"sub/old" = "", "Kept" = ""}', "--out-dir", "out")
+    assert '"sub/old"' in Path("out/.wcl-outputs").read_text()
+    write("out/.wcl-folder.tmp", "")
+    write("out/sub/.wcl-folder-1-AbCdEf.tmp", "")
+    wcl("eval", "main.wcl", "-e", '{"KEPT" = ""}', "--out-dir", "out", "--prune")
+    assert sorted(os.listdir("out")) == [".wcl-outputs", "Kept"]
 
 
 def test_an_input_is_not_overwritten_under_another_spelling() -> None:
@@ -89,7 +117,8 @@ def test_an_output_folder_refuses_names_that_windows_misreads(name: str) -> None
 
 def test_a_template_runs_a_plain_command_without_sh(monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setenv("WINEPATH", f"Z:{Path(os.environ['WCL']).parent}")
-    write("t.spud", 'ask note "Note" string\nrun "wcl eval main.wcl --var-string v={note} -e v -o \'a note.json\'"')
+    command = "wcl eval main.wcl --var-string v={note} -e v --format json -o 'a note.json'"
+    write("t.spud", f'ask note "Note" string\nrun "{command}"')
     note = 'it\'s "%PATH%" & $(date) \\'
     wcl("scaffold", "run", "t.spud", "--var", f"note={note}", "--allow-run")
     assert json.loads(Path("a note.json").read_text()) == note

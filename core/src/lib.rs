@@ -8,11 +8,12 @@
 //! opts.variables.insert("port".into(), Value::Int(8080));
 //! let doc = wcl::parse(source, opts);
 //!
-//! assert!(!doc.has_errors());
-//! assert_eq!(doc.values["server"]["web"]["url"].as_str(), Some("http://localhost:8080"));
+//! let values = &doc.checked()?.values;
+//! assert_eq!(values["server"]["web"]["url"].as_str(), Some("http://localhost:8080"));
+//! # Ok::<(), wcl::Error>(())
 //! ```
 
-#![deny(unsafe_code)]
+#![forbid(unsafe_code)]
 
 // The layers. Each imports only from those listed before it; see docs/architecture.md.
 mod base;
@@ -29,7 +30,7 @@ mod check;
 
 mod document;
 
-mod tooling;
+mod trace;
 
 mod api;
 
@@ -47,4 +48,12 @@ pub use syntax::format::format;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::api::{for_bindings as bindings, for_tools as tools};
+
+    /// For the crates `wcl-tooling` and `wcl-ide`, which are later layers.
+    pub mod layers {
+        macro_rules! share {
+            ($($layer:ident)*) => {$( pub mod $layer { pub use crate::$layer::*; } )*};
+        }
+        share!(base syntax data load engine check document trace);
+    }
 }

@@ -102,3 +102,26 @@ fn a_very_deep_value_is_an_error_on_a_small_stack() {
     };
     std::thread::Builder::new().stack_size(512 << 10).spawn(work).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_type_that_quotes_what_it_refuses_does_not_quote_a_secret() {
+    #[derive(Debug, Deserialize)]
+    #[serde(try_from = "String")]
+    struct Picky;
+
+    impl TryFrom<String> for Picky {
+        type Error = String;
+
+        fn try_from(text: String) -> Result<Self, String> {
+            Err(format!("cannot use {text}"))
+        }
+    }
+
+    let message = |source| wcl::from_str::<BTreeMap<String, Vec<Picky>>>(source).unwrap_err().to_string();
+    assert_eq!(
+        message("@sensitive\nlet _key = \"hunter2\"\na = [\"plain\"]"),
+        "at `a[0]`: cannot use plain (<input>:3:6)"
+    );
+    let withheld = message("@sensitive\nlet key = \"hunter2\"\na = [upper(key)]");
+    assert!(withheld.starts_with("at `a[0]`: ") && !withheld.to_lowercase().contains("hunter2"), "{withheld}");
+}

@@ -18,10 +18,7 @@ fn print_services() -> Result<(), Box<dyn Error>> {
     let mut options = wcl::ParseOptions::default();
     options.variables.insert("env".into(), "prod".into());
     let document = wcl::parse_file(path, options)?;
-    if document.has_errors() {
-        return Err(wcl::Error::Document(document.errors().into_iter().cloned().collect()).into());
-    }
-    for block in document.blocks_of_type("service") {
+    for block in document.checked()?.blocks_of_type("service") {
         let Service { host, port } = wcl::from_value(block.attributes)?;
         println!("{} {host}:{port}", block.id.unwrap_or_default());
     }

@@ -15,7 +15,7 @@ runs:
       with:
         go-version: stable
         cache: false
-    - uses: mamba-org/setup-micromamba@v2
+    - uses: mamba-org/setup-micromamba@v3
       with:
         init-shell: none
         micromamba-binary-path: /usr/local/bin/micromamba

@@ -75,6 +75,7 @@ static void test_null(void) {
   CHECK_FAILS(wcl_parse_file(NULL, 3, NULL, NULL, NULL, &error), "invalid", "NULL");
   CHECK_FAILS(wcl_format(NULL, -1, NULL, &error), "invalid", "NULL");
   CHECK_FAILS(wcl_document_values(NULL, &error), "invalid", "NULL");
+  CHECK_FAILS(wcl_document_partial_values(NULL, &error), "invalid", "NULL");
   CHECK_FAILS(wcl_document_diagnostics(NULL, &error), "invalid", "NULL");
   CHECK_FAILS(wcl_document_errors(NULL, &error), "invalid", "NULL");
   CHECK_FAILS(wcl_document_blocks(NULL, &error), "invalid", "NULL");
@@ -140,6 +141,8 @@ static void test_imports(void) {
   const char *files = "{\"files\":{\"lib.wcl\":\"export let n = 2\"}}";
   CHECK_IS(take_values(wcl_parse_file("main.wcl", -1, files, NULL, NULL, NULL)), "{\"a\":2}");
   CHECK_HAS(take_errors(parse("import \"lib.wcl\"", "{\"allow_imports\":false}")), "E011");
+  CHECK_HAS(take_errors(parse("import \"lib.wcl\"", NULL)), "`root_dir`");
+  CHECK_IS(take_values(parse("import \"main.wcl\"", "{\"root_dir\":\".\"}")), "{\"a\":1}");
   CHECK_FAILS(wcl_parse_file("absent.wcl", -1, NULL, NULL, NULL, &error), "not_found", "absent.wcl");
 }
 
@@ -165,11 +168,27 @@ static void test_diagnostics(void) {
   WclDocument *document = parse("port = 1\nx = [\"😀\", prot]", "{\"file_name\":\"app.wcl\"}");
   CHECK_HAS(wcl_document_diagnostics(document, NULL),
             "\"file\":\"app.wcl\",\"line\":2,\"column\":11,\"end_line\":2,\"end_column\":15");
-  CHECK_HAS(wcl_document_values(document, NULL), "\"port\":1");
+  CHECK_HAS(wcl_document_partial_values(document, NULL), "\"port\":1");
   CHECK_HAS(take_errors(document), "\"rendered\":\"error[E040]");
   document = parse("let unused = 1", NULL);
   CHECK_HAS(wcl_document_diagnostics(document, NULL), "{\"severity\":\"warning\",\"code\":\"W002\"");
   CHECK_IS(take_values(document), "{}");
+}
+
+static void test_errors_give_no_data(void) {
+  WclDocument *document = parse("port = 80\nrequire_auth = tru", NULL);
+  CHECK_FAILS(wcl_document_values(document, &error), "document", "E040");
+  CHECK_FAILS(wcl_document_blocks(document, &error), "document", "E040");
+  CHECK_FAILS(wcl_document_blocks_of_type(document, "a", -1, &error), "document", "E040");
+  CHECK_FAILS(wcl_document_query(document, "a", -1, &error), "document", "E040");
+  CHECK_FAILS(wcl_document_evaluate(document, "port", -1, &error), "document", "E040");
+  CHECK_FAILS(wcl_document_to_yaml(document, &error), "document", "E040");
+  CHECK_FAILS(wcl_document_to_toml(document, &error), "document", "E040");
+  CHECK_IS(wcl_document_partial_values(document, NULL), "{\"port\":80}");
+  wcl_document_free(document);
+  char *response = wcl_eval("{\"source\":\"port = 80, require_auth = tru\"}");
+  CHECK(strstr(response, "{\"error\":{\"kind\":\"document\"") == response && !strstr(response, "\"values\""));
+  CHECK_HAS(response, ",\"partial_values\":{\"port\":80},\"diagnostics\":[{");
 }
 
 static void test_blocks_and_queries(void) {
@@ -254,6 +273,10 @@ static void test_locate(void) {
     CHECK_FAILS(wcl_document_locate(document, bad[i], &error), "invalid", "path");
   }
   wcl_document_free(document);
+  document = parse("@sensitive\nkey = \"hunter2\"\nport = 80", NULL);
+  CHECK_HAS(wcl_document_locate(document, "[\"key\"]", NULL), ",\"sensitive\":true}");
+  CHECK_HAS(wcl_document_locate(document, "[\"port\"]", NULL), "\"column\":8}");
+  wcl_document_free(document);
   document = parse("a = ]", NULL);
   CHECK_IS(wcl_document_locate(document, "[\"a\"]", NULL), "null");
   wcl_document_free(document);
@@ -297,6 +320,7 @@ int main(void) {
   test_imports();
   test_encodings();
   test_diagnostics();
+  test_errors_give_no_data();
   test_blocks_and_queries();
   test_threads();
   test_format();

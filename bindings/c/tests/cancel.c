@@ -130,7 +130,32 @@ static void test_timeout(void) {
   wcl_document_free(document);
 }
 
+static void *evaluate_until_cancelled(void *document) {
+  CHECK(sem_post(&has_started) == 0);
+  CHECK_FAILS(wcl_document_call(document, "evaluate", -1, "[\"" ENDLESS_EXPRESSION "\"]", token, &error), "cancelled",
+              "message");
+  return NULL;
+}
+
+static void test_a_token_stops_a_call_and_no_later_one(void) {
+  WclDocument *document = parse(SPIN, "{" UNLIMITED "}");
+  token = wcl_cancel_token_new();
+  pthread_t thread;
+  CHECK(sem_init(&has_started, 0, 0) == 0 && pthread_create(&thread, NULL, evaluate_until_cancelled, document) == 0);
+  CHECK(sem_wait(&has_started) == 0 && usleep(50000) == 0);
+  wcl_cancel_token_cancel(token);
+  CHECK(pthread_join(thread, NULL) == 0);
+  wcl_cancel_token_free(token);
+  CHECK_IS(wcl_document_call(document, "evaluate", -1, "[\"len(n)\"]", NULL, NULL), "1000");
+  CHECK_IS(wcl_document_call(document, "values", -1, NULL, NULL, NULL), "{}");
+  CHECK_FAILS(wcl_document_call(document, "valve", -1, NULL, NULL, &error), "invalid", "unknown operation `valve`");
+  CHECK_FAILS(wcl_document_call(document, NULL, -1, NULL, NULL, &error), "invalid", "the operation is NULL");
+  CHECK_FAILS(wcl_document_call(document, "query", -1, "{}", NULL, &error), "invalid", "must be an array");
+  wcl_document_free(document);
+}
+
 int main(void) {
+  test_a_token_stops_a_call_and_no_later_one();
   test_one_token_stops_two_threads();
   test_signal_handler();
   test_before_the_call();

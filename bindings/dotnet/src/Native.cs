@@ -55,43 +55,8 @@ internal static partial class Native
     public static partial bool wcl_document_has_errors(DocumentHandle document);
 
     [LibraryImport(Library)]
-    public static partial nint wcl_document_values(DocumentHandle document, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_diagnostics(DocumentHandle document, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_errors(DocumentHandle document, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_files(DocumentHandle document, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_to_yaml(DocumentHandle document, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_to_toml(DocumentHandle document, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_blocks(DocumentHandle document, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_blocks_of_type(
-        DocumentHandle document, byte[] kind, nint length, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_query(
-        DocumentHandle document, byte[] pipeline, nint length, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_evaluate(
-        DocumentHandle document, byte[] expression, nint length, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_explain(DocumentHandle document, byte[] path, nint length, out nint error);
-
-    [LibraryImport(Library)]
-    public static partial nint wcl_document_locate(DocumentHandle document, byte[] path, out nint error);
+    public static partial nint wcl_document_call(
+        DocumentHandle document, byte[] operation, nint length, byte[]? arguments, nint token, out nint error);
 
     /// <summary>Half a surrogate pair gives an <see cref="ArgumentException"/>, not a replacement character.</summary>
     public static byte[] Utf8(string text, [CallerArgumentExpression(nameof(text))] string? parameter = null) =>

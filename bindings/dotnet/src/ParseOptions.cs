@@ -38,11 +38,11 @@ public sealed class ParseOptions
     }
 
     /// <summary>
-    /// The folder that imports cannot leave: by default the file's, or the working directory for text.
+    /// The folder that imports cannot leave: by default the file's. Without it, text reads nothing from disk.
     /// </summary>
     public string? RootDir { get; set; }
 
-    /// <summary>Texts by their path under the root. They are consulted before the disk.</summary>
+    /// <summary>Texts by their path under the root. They are consulted before any disk.</summary>
     [AllowNull]
     public IDictionary<string, string> Files
     {
@@ -63,7 +63,7 @@ public sealed class ParseOptions
     /// <summary>What happens when two fragments of a partial block set one attribute.</summary>
     public MergeConflictMode MergeConflictMode { get; set; }
 
-    /// <summary>Makes errors of the warnings W001 to W007 and of <c>@warning</c> validations.</summary>
+    /// <summary>Makes an error of every warning.</summary>
     public bool Strict { get; set; }
 
     /// <summary>

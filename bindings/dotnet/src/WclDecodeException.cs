@@ -34,6 +34,17 @@ public sealed partial class WclDecodeException : JsonException
     /// </summary>
     internal static WclValue Steps(string? path) => new(Step().Matches(path ?? "").Select(ToKeyOrIndex).ToList());
 
+    /// <summary>The serializer's own messages show no values, but those of the user's converters may.</summary>
+    internal static JsonException WithoutSecrets(JsonException cause, WclValue place)
+    {
+        var isSensitive = place.IsNull || place.AsMap().ContainsKey("sensitive");
+        var isSerializers = cause.Source == typeof(JsonSerializer).Assembly.GetName().Name;
+        var message = isSerializers
+            ? cause.Message
+            : "Its type refuses it; the reason is withheld, as it may show a sensitive value.";
+        return isSensitive ? new JsonException(message, cause.Path, cause.LineNumber, cause.BytePositionInLine) : cause;
+    }
+
     private static WclValue ToKeyOrIndex(Match step) =>
         step.Groups["key"] is { Success: true } key
             ? key.Value

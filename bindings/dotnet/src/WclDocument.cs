@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
@@ -7,7 +8,9 @@ namespace Wcl;
 
 /// <summary>
 /// The result of an evaluation. It never changes and is safe to share between threads. Each part is built when it is
-/// first read, and stays valid after <see cref="Dispose"/>.
+/// first read, and stays valid after <see cref="Dispose"/>. If it has errors, every call for data but
+/// <see cref="PartialValues"/> and <see cref="Explain(string)"/> throws <see cref="WclException"/>. A method that
+/// takes a <see cref="CancellationToken"/> throws <see cref="OperationCanceledException"/> once that is cancelled.
 /// </summary>
 public sealed class WclDocument : IDisposable
 {
@@ -15,11 +18,8 @@ public sealed class WclDocument : IDisposable
     private readonly bool hasErrors;
     private volatile bool disposed;
     private volatile IReadOnlyDictionary<string, WclValue>? values;
+    private volatile IReadOnlyDictionary<string, WclValue>? partialValues;
     private volatile IReadOnlyList<Diagnostic>? diagnostics;
-
-    private delegate nint Part(DocumentHandle document, out nint error);
-
-    private delegate nint Lookup(DocumentHandle document, byte[] text, nint length, out nint error);
 
     internal WclDocument(DocumentHandle handle)
     {
@@ -28,53 +28,91 @@ public sealed class WclDocument : IDisposable
         handle.CountMemory();
     }
 
-    /// <summary>The output tree, with keys in source order; with errors, whatever did evaluate.</summary>
-    public IReadOnlyDictionary<string, WclValue> Values => values ??= Read(Native.wcl_document_values).AsMap();
+    /// <summary>The output tree, with keys in source order.</summary>
+    /// <exception cref="WclException">The document has errors.</exception>
+    public IReadOnlyDictionary<string, WclValue> Values => values ??= Read("values").AsMap();
+
+    /// <summary>
+    /// Whatever did evaluate, also with errors. Any key may be missing, and any value may break its schema.
+    /// </summary>
+    public IReadOnlyDictionary<string, WclValue> PartialValues =>
+        partialValues ??= Read("partial_values").AsMap();
 
     /// <summary>The errors and warnings, in phase order and then source order.</summary>
     public IReadOnlyList<Diagnostic> Diagnostics =>
-        diagnostics ??= Diagnostic.ListFrom(Read(Native.wcl_document_diagnostics));
+        diagnostics ??= Diagnostic.ListFrom(Read("diagnostics"));
 
     /// <summary>
     /// Every file that was read, the entry first and data files too, even if there are errors. A path is absolute for
     /// a file on disk, and relative to the root for one from <see cref="ParseOptions.Files"/>.
     /// </summary>
-    public IReadOnlyList<string> Files => Read(Native.wcl_document_files).Each(path => path.AsString());
+    public IReadOnlyList<string> Files => Read("files").Each(path => path.AsString());
 
     /// <summary>Whether any diagnostic is an error.</summary>
     public bool HasErrors() => hasErrors;
 
     /// <summary>The diagnostics that are errors.</summary>
-    public IReadOnlyList<Diagnostic> Errors() => Diagnostic.ListFrom(Read(Native.wcl_document_errors));
+    public IReadOnlyList<Diagnostic> Errors() => Diagnostic.ListFrom(Read("errors"));
 
     /// <summary>The top-level blocks, in document order.</summary>
-    public IReadOnlyList<Block> Blocks() => Block.ListFrom(Read(Native.wcl_document_blocks));
+    public IReadOnlyList<Block> Blocks() => Blocks(CancellationToken.None);
+
+    /// <inheritdoc cref="Blocks()"/>
+    public IReadOnlyList<Block> Blocks(CancellationToken cancellationToken) =>
+        Block.ListFrom(Read("blocks", null, cancellationToken));
 
     /// <summary>The top-level blocks of one kind.</summary>
-    public IReadOnlyList<Block> BlocksOfType(string kind) =>
-        Block.ListFrom(Read(Native.wcl_document_blocks_of_type, Native.Utf8(kind)));
+    public IReadOnlyList<Block> BlocksOfType(string kind) => BlocksOfType(kind, CancellationToken.None);
+
+    /// <inheritdoc cref="BlocksOfType(string)"/>
+    public IReadOnlyList<Block> BlocksOfType(string kind, CancellationToken cancellationToken) =>
+        Block.ListFrom(Read("blocks_of_type", Text(kind), cancellationToken));
 
     /// <summary>Runs a pipeline such as <c>service | .port > 1024 | .host</c>, and gives a list.</summary>
     /// <exception cref="ArgumentException">The pipeline is not valid.</exception>
-    public WclValue Query(string pipeline) => Read(Native.wcl_document_query, Native.Utf8(pipeline));
+    public WclValue Query(string pipeline) => Query(pipeline, CancellationToken.None);
+
+    /// <inheritdoc cref="Query(string)"/>
+    public WclValue Query(string pipeline, CancellationToken cancellationToken) =>
+        Read("query", Text(pipeline), cancellationToken);
 
     /// <summary>Evaluates an expression such as <c>base_port + 1</c> in the document's top-level scope.</summary>
     /// <exception cref="ArgumentException">The expression is not valid, or fails.</exception>
-    public WclValue Evaluate(string expression) => Read(Native.wcl_document_evaluate, Native.Utf8(expression));
+    public WclValue Evaluate(string expression) => Evaluate(expression, CancellationToken.None);
+
+    /// <inheritdoc cref="Evaluate(string)"/>
+    public WclValue Evaluate(string expression, CancellationToken cancellationToken) =>
+        Read("evaluate", Text(expression), cancellationToken);
 
     /// <summary>Tells where the value at a path such as <c>service#api.port</c> came from.</summary>
     /// <exception cref="ArgumentException">The document has no such path.</exception>
-    public Explanation Explain(string path) => new(Read(Native.wcl_document_explain, Native.Utf8(path)));
+    public Explanation Explain(string path) => Explain(path, CancellationToken.None);
+
+    /// <inheritdoc cref="Explain(string)"/>
+    public Explanation Explain(string path, CancellationToken cancellationToken) =>
+        new(Read("explain", Text(path), cancellationToken));
 
     /// <summary>The output tree as compact JSON. Infinity is written <c>1e999</c>.</summary>
-    public string ToJson() => Encoding.UTF8.GetString(Fetch(Native.wcl_document_values));
+    public string ToJson() => ToJson(CancellationToken.None);
+
+    /// <inheritdoc cref="ToJson()"/>
+    public string ToJson(CancellationToken cancellationToken) =>
+        Encoding.UTF8.GetString(Call("to_json", null, cancellationToken));
 
     /// <summary>The output tree as YAML.</summary>
-    public string ToYaml() => Encoding.UTF8.GetString(Fetch(Native.wcl_document_to_yaml));
+    public string ToYaml() => ToYaml(CancellationToken.None);
+
+    /// <inheritdoc cref="ToYaml()"/>
+    public string ToYaml(CancellationToken cancellationToken) =>
+        Encoding.UTF8.GetString(Call("to_yaml", null, cancellationToken));
 
     /// <summary>The output tree as TOML, which has no null: such entries are left out.</summary>
     /// <exception cref="WclException">A list holds a null, or an entry does and W007 counts as an error.</exception>
-    public string ToToml() => Encoding.UTF8.GetString(Fetch(Native.wcl_document_to_toml));
+    public string ToToml() => ToToml(CancellationToken.None);
+
+    /// <inheritdoc cref="ToToml()"/>
+    public string ToToml(CancellationToken cancellationToken) =>
+        Encoding.UTF8.GetString(Call("to_toml", null, cancellationToken));
 
     /// <summary>
     /// The values as a <typeparamref name="T"/>, by the rules and attributes of System.Text.Json. A property
@@ -103,6 +141,7 @@ public sealed class WclDocument : IDisposable
         disposed = true;
         handle.Dispose();
         values = null;
+        partialValues = null;
         diagnostics = null;
     }
 
@@ -111,28 +150,37 @@ public sealed class WclDocument : IDisposable
 
     private T DecodeWith<T>(Func<byte[], T> decode)
     {
-        var json = hasErrors ? throw new WclException(Errors()) : Fetch(Native.wcl_document_values);
+        var json = Call("values", null, CancellationToken.None);
         try
         {
             return decode(json);
         }
         catch (JsonException misfit)
         {
-            var path = JsonOutput.Write(WclDecodeException.Steps(misfit.Path));
-            var place = Read((DocumentHandle document, out nint error) =>
-                Native.wcl_document_locate(document, path, out error));
-            throw new WclDecodeException(misfit, place);
+            var place = Read("locate", [WclDecodeException.Steps(misfit.Path)]);
+            throw new WclDecodeException(WclDecodeException.WithoutSecrets(misfit, place), place);
         }
     }
 
-    private WclValue Read(Lookup lookup, byte[] text) =>
-        Read((DocumentHandle document, out nint error) => lookup(document, text, text.Length, out error));
+    private static WclValue[] Text(string text, [CallerArgumentExpression(nameof(text))] string? parameter = null) =>
+        [text ?? throw new ArgumentNullException(parameter)];
 
-    private WclValue Read(Part part) => JsonInput.Read(Fetch(part));
+    private WclValue Read(
+        string operation, WclValue[]? arguments = null, CancellationToken cancellationToken = default) =>
+        JsonInput.Read(Call(operation, arguments, cancellationToken));
 
-    private byte[] Fetch(Part part)
+    /// <summary>Runs an operation of the library's table, and gives its text.</summary>
+    private byte[] Call(string operation, WclValue[]? arguments, CancellationToken cancellationToken)
     {
-        var result = part(Handle, out var error);
+        var name = Native.Utf8(operation);
+        var json = arguments is null ? null : JsonOutput.Write(WclValue.From(arguments));
+        using var cancellation = new NativeCancellation(cancellationToken);
+        var result = Native.wcl_document_call(Handle, name, name.Length, json, cancellation.Token, out var error);
+        if (result == 0 && cancellationToken.IsCancellationRequested)
+        {
+            Native.wcl_string_free(error);
+            throw new OperationCanceledException(cancellationToken);
+        }
         handle.CountMemory();
         return Native.Take(result, error);
     }

@@ -8,9 +8,6 @@ public sealed class WclException : Exception
         Diagnostics = errors;
     }
 
-    internal WclException(IReadOnlyList<Diagnostic> errors)
-        : this(errors[0] + (errors.Count > 1 ? $"\n\nand {errors.Count - 1} more" : ""), errors) { }
-
     /// <summary>The document's errors. It is empty after a fault in WCL itself.</summary>
     public IReadOnlyList<Diagnostic> Diagnostics { get; }
 }

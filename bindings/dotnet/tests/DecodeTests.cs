@@ -53,11 +53,12 @@ internal static class DecodeTests
         var options = new ParseOptions
         {
             FileName = "main.wcl",
-            Variables = { ["far"] = double.PositiveInfinity },
+            Variables = { ["distance"] = double.PositiveInfinity },
             Files = { ["lib.wcl"] = "\n\nserver web {\n  host_name = 1\n}" },
         };
         var got = decode(
-            "max_id = 9223372036854775807\nfar = far\nports = [80]\nextra = [2.0]\nwho = { TeamA = \"a\" }", options);
+            "max_id = 9223372036854775807\nfar = distance\nports = [80]\nextra = [2.0]\nwho = { TeamA = \"a\" }",
+            options);
         Equal((long.MaxValue, double.PositiveInfinity, (ushort)80), (got.MaxID, got.Far, got.Ports.Single()));
         Equal(("[2.0]", "a"), (got.Extra?.ToString(), got.Owners["TeamA"]));
         Equal(2, Throws<WclException>(() => decode("a = b\nc = d", options), "error[E040]").Diagnostics.Count);

@@ -20,7 +20,7 @@ internal static class OptionTests
                 property.SetValue(options, ConvertTo(property.PropertyType, option.Value));
             }
             using var doc = WclParser.Parse((string)sample["source"], options);
-            var report = doc.ToJson() + string.Concat(doc.Diagnostics.Select(found => found.Rendered));
+            var report = doc.HasErrors() ? string.Concat(doc.Errors()) : doc.ToJson();
             Contains((string)sample["shows"], report);
         }
     }

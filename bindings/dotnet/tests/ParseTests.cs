@@ -139,12 +139,14 @@ internal static class ParseTests
 
     public static void Encodings()
     {
-        var unmarked = new UnicodeEncoding(false, false);
-        foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, unmarked })
+        foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode })
         {
             File.WriteAllText("é.wcl", "a = <<E\r\né😀\r\nE\r\n", encoding);
             Values("{\"a\":\"é😀\\n\"}", WclParser.ParseFile("é.wcl"));
         }
+        File.WriteAllText("é.wcl", "a = \"é\"", new UnicodeEncoding(false, byteOrderMark: false));
+        using var unmarked = WclParser.ParseFile("é.wcl");
+        Equal("E004", unmarked.Errors()[0].Code);
     }
 
     public static void Format()

@@ -1,7 +1,7 @@
 // What both packages export.
 
 import { Document } from "./document.js";
-import { engine, type Part, readPart, requireString, type Summary } from "./engine.js";
+import { call, engine, requireString, type Summary } from "./engine.js";
 import { parseRequest } from "./request.js";
 import { Tape } from "./tape.js";
 import type { ParseOptions, Value, Values } from "./types.js";
@@ -31,10 +31,10 @@ export function format(source: string): string {
   return engine.send(Tape.of("format", requireString(source, "source"))) as string;
 }
 
-function readOnce<T>(source: string, options: ParseOptions | undefined, part: Part, argument?: string): T {
+function readOnce<T>(source: string, options: ParseOptions | undefined, operation: string, ...args: unknown[]): T {
   const [id] = engine.send(...parseRequest("parse", source, options, true)) as Summary;
   try {
-    return readPart(id, part, argument);
+    return call(id, operation, args);
   } finally {
     engine.send(Tape.of("release", id));
   }

@@ -9,7 +9,13 @@ export interface BlockData {
   decorators: Decorator[];
 }
 
-/** An evaluated block. */
+/** Has `console.log` show only the names in one of the record's maps, as its values may be secrets. */
+function printOnlyNames<Key extends string, Holder extends Record<Key, Values>>(record: Holder, map: Key): Holder {
+  const value = () => ({ ...record, [map]: Object.keys(record[map]) });
+  return Object.defineProperty(record, Symbol.for("nodejs.util.inspect.custom"), { value });
+}
+
+/** An evaluated block. Outside browsers, printing it shows its attributes' names but not their values. */
 export class Block {
   /** `server` in `server web { … }`. */
   readonly kind: string;
@@ -27,7 +33,8 @@ export class Block {
     this.id = data.id;
     this.attributes = data.attributes;
     this.children = data.children.map((child) => new Block(child));
-    this.decorators = data.decorators;
+    this.decorators = data.decorators.map((decorator) => printOnlyNames(decorator, "args"));
+    printOnlyNames(this, "attributes");
   }
 
   /** The attribute of this name. */

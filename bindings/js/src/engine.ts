@@ -1,7 +1,7 @@
 // The way to the core, which each binding provides. A request is one of these lists:
 //
 //   "parse", source, settings   "parseFile", path, settings   "format", source
-//   "release", id               part, id, argument
+//   "release", id               "written", id, format         operation, id, arguments
 
 import { WclError } from "./error.js";
 import { readTape, Tape } from "./tape.js";
@@ -12,20 +12,6 @@ export type Ask = (cells: Float64Array, texts: string[]) => Tape;
 
 /** The reply to a request to parse. */
 export type Summary = [id: number, hasErrors: boolean, bytes: number];
-
-/** What a document can be asked for. */
-export type Part =
-  | "values"
-  | "diagnostics"
-  | "files"
-  | "blocks"
-  | "query"
-  | "evaluate"
-  | "explain"
-  | "json"
-  | "yaml"
-  | "toml"
-  | "written";
 
 /** An evaluated document on the Rust side. */
 export interface Evaluation {
@@ -67,9 +53,9 @@ export function readReply(succeeded: boolean, cells: Float64Array, texts: string
   return code ? Object.assign(new Error(message), { code, path }) : new TypeError(message);
 }
 
-/** Converts one part of a document. */
-export function readPart<T>(id: number, part: Part, argument: string | null = null): T {
-  return engine.send(Tape.of(part, id, argument)) as T;
+/** Runs an operation of the core's table on a document. */
+export function call<T>(id: number, operation: string, args: unknown[]): T {
+  return engine.send(Tape.of(operation, id, args)) as T;
 }
 
 /** Checks an argument for callers without a type checker. */

@@ -26,7 +26,7 @@ export interface ParseOptions {
   files?: Record<string, string> | ReadonlyMap<string, string> | undefined;
   /** Gives the text at a path relative to the root, if it has one. It is asked after `files` and before any disk. */
   importResolver?: ((path: string) => string | null | undefined) | undefined;
-  /** The folder that imports cannot leave: by default the file's folder, or the working directory for text. */
+  /** The folder that imports cannot leave: by default the file's folder. Without it, text reads nothing from disk. */
   rootDir?: string | undefined;
   /** With `false`, every import is E011. */
   allowImports?: boolean | undefined;
@@ -36,7 +36,7 @@ export interface ParseOptions {
   noDefaultLibPaths?: boolean | undefined;
   /** What happens when two fragments of a partial block set one attribute. */
   mergeConflictMode?: "strict" | "last_wins" | undefined;
-  /** Makes errors of the warnings W001 to W007 and of `@warning` validations. */
+  /** Makes an error of every warning. */
   strict?: boolean | undefined;
   /** Makes errors of the warnings with these codes, such as `["W002"]`, or of every warning with `"all"`. */
   deny?: readonly string[] | "all" | undefined;

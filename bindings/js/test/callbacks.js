@@ -8,7 +8,7 @@ const throwing = (thrown) => () => {
 export function callbackTests({ parse, parseValues }) {
   function failsWith(f, message) {
     const doc = parse("a = f()\nb = 2", { functions: { f } });
-    assert.deepEqual([doc.errors.map(({ code }) => code), doc.values], [["E056"], { b: 2 }]);
+    assert.deepEqual([doc.errors.map(({ code }) => code), doc.partialValues], [["E056"], { b: 2 }]);
     assert.include(doc.errors[0].message, message);
   }
 

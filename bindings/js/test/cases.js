@@ -6,11 +6,16 @@ import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "n
 import { dirname, join } from "node:path";
 import { EXTREMES } from "./extremes.js";
 
-const { WCL, WCL_CASES, WCL_OPTION_SAMPLES } = process.env;
-assert(WCL && WCL_CASES && WCL_OPTION_SAMPLES, "run these tests through ci/test");
+const { WCL, WCL_CASES, WCL_OPTION_SAMPLES, WCL_OPERATION_SAMPLES } = process.env;
+assert(WCL && WCL_CASES && WCL_OPTION_SAMPLES && WCL_OPERATION_SAMPLES, "run these tests through ci/test");
 
 /** One sample for each of the core's options. */
 export const OPTION_SAMPLES = JSON.parse(readFileSync(WCL_OPTION_SAMPLES, "utf8"));
+
+/** One sample for each operation on a document. */
+export const OPERATION_SAMPLES = JSON.parse(readFileSync(WCL_OPERATION_SAMPLES, "utf8")).filter(
+  (sample) => !sample.only_in_c,
+);
 
 function filesIn(root) {
   const paths = readdirSync(root, { recursive: true }).filter((path) => statSync(join(root, path)).isFile());

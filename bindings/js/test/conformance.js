@@ -26,10 +26,11 @@ function essentials({ severity, code, message, file, line, column, endLine, endC
 export function assertConforms(doc, { values_json, diagnostics }) {
   assert.deepEqual(doc.diagnostics.map(essentials), diagnostics);
   assert.equal(doc.hasErrors, values_json === null);
-  const { values } = doc;
+  const { partialValues } = doc;
   if (values_json === null) return;
+  assert.equal(spell(partialValues), spell(doc.values));
   assert.equal(doc.toJson(), values_json);
-  assert.equal(spell(values), spell(readExactJson(values_json)));
+  assert.equal(spell(doc.values), spell(readExactJson(values_json)));
 }
 
 /** The same with no disk. */

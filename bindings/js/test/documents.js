@@ -67,7 +67,6 @@ export function documentTests({ parse, parseValues, query, format, init, WclErro
     "diagnostics are data"() {
       const doc = parse('let port = 1\nok = port\nbad = "😀" + prot\nlet spare = 2', { fileName: "app.wcl" });
       assert.isTrue(doc.hasErrors);
-      assert.deepEqual(doc.values, { ok: 1 });
       assert.sameMembers(
         doc.diagnostics.map(({ severity, code }) => `${severity} ${code}`),
         ["error E040", "warning W002"],
@@ -87,6 +86,25 @@ export function documentTests({ parse, parseValues, query, format, init, WclErro
       assert.include(error.help, "port");
       assert.match(error.rendered, /^error\[E040\][\s\S]*app\.wcl:3:13/);
       assert.include(parse("a = 1\na = 2").errors[0].related[0], { line: 1, column: 1, endColumn: 2 });
+    },
+
+    "a document with errors gives only its partial values"() {
+      const doc = parse("port = 80\nrequire_auth = tru\nlet spare = 1");
+      assert.deepEqual(doc.partialValues, { port: 80 });
+      for (const read of [
+        () => doc.values,
+        () => doc.blocks(),
+        () => doc.blocksOfType("a"),
+        () => doc.query("a"),
+        () => doc.evaluate("port"),
+        () => doc.toJson(),
+        () => doc.toYaml(),
+        () => doc.toToml(),
+      ]) {
+        const error = thrownBy(read);
+        assert.instanceOf(error, WclError);
+        assert.deepEqual(error.diagnostics, doc.errors);
+      }
     },
 
     "blocks have attributes, children and decorators"() {

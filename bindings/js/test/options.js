@@ -12,5 +12,5 @@ export function assertTakesEffect({ parse }, { options, source, shows }) {
   const given = Object.fromEntries(Object.entries(options).map(([name, value]) => [camelCase(name), value]));
   given.functions &&= Object.fromEntries(given.functions.map((name) => [name, (...args) => args]));
   const doc = parse(source, given);
-  assert.include(doc.toJson() + doc.diagnostics.map((found) => found.rendered).join(""), shows);
+  assert.include(doc.errors.map((found) => found.rendered).join("") || doc.toJson(), shows);
 }

@@ -23,8 +23,11 @@ interface Addon {
 }
 
 const PLATFORM = `${process.platform}-${process.arch}`;
-/** The platform is in the name, so that a package built for another one says so. */
-const FILE_NAME = `wcl.${PLATFORM}.node`;
+/**
+ * A release has the addons of all platforms. On Linux, musl's comes first: glibc refuses it, whereas musl may load
+ * glibc's. An addon that was built from source has the plain name with either library.
+ */
+const FILE_NAMES = [...(process.platform === "linux" ? [`wcl.${PLATFORM}-musl.node`] : []), `wcl.${PLATFORM}.node`];
 
 /** The path or URL of the script that this code is in. */
 function ownScript(): string {
@@ -48,29 +51,27 @@ function find(name: string, from: string): string | undefined {
   }
 }
 
-/** Beside a bundle, in a package that was built from source, or in a release's package for this platform. */
+/** Beside this script, or else, for a bundle, in the installed package. */
 function candidates(script: string): string[] {
-  const own = find(`./${FILE_NAME}`, script) ?? find(`wcl-node/dist/${FILE_NAME}`, script);
-  if (own) return [own];
-  // A strict package manager shows a dependency only to the package that names it.
-  const main = find("wcl-node", script) ?? script;
-  return ["", "-musl"].flatMap((libc) => find(`wcl-node-${PLATFORM}${libc}/${FILE_NAME}`, main) ?? []);
+  return ["./", "wcl-node/dist/"].flatMap((folder) => FILE_NAMES.flatMap((name) => find(folder + name, script) ?? []));
 }
 
 function load(): Addon {
   const script = ownScript();
-  const failures: unknown[] = [];
-  // Some package managers install the addons for both of Linux's C libraries, and only one loads.
+  const failures = new Map<string, unknown>();
   for (const path of candidates(script)) {
     try {
       return process.getBuiltinModule("node:module").createRequire(script)(path);
     } catch (failure) {
-      failures.push(failure);
+      failures.set(path, failure);
     }
   }
-  if (failures.length > 0) throw failures[0];
-  const message = `cannot find ${FILE_NAME} beside ${script} or in an installed wcl-node`;
-  const help = `install the release's wcl-node-${PLATFORM} too, or copy that file beside a bundle`;
+  if (failures.size > 0) {
+    const reasons = [...failures].map(([path, failure]) => `\n  ${path}: ${failure}`);
+    throw Object.assign(new Error(`cannot load WCL's addon:${reasons.join("")}`), { code: "ERR_DLOPEN_FAILED" });
+  }
+  const message = `cannot find wcl.${PLATFORM}.node beside ${script} or in an installed wcl-node`;
+  const help = "copy it beside a bundle, or build the package from source if it has none for this platform";
   throw Object.assign(new Error(`${message}: ${help}`), { code: "MODULE_NOT_FOUND" });
 }
 

@@ -47,7 +47,7 @@ impl Job {
         let (outbox, messages) = channel();
         let (answers, inbox) = channel();
         let token = CancelToken::new();
-        let mut defaults = stopping::stoppable_options();
+        let mut defaults = stopping::PLATFORM.options();
         defaults.cancel = Some(token.clone());
         let request = Tape::from(request);
         thread::Builder::new().name("wcl".to_owned()).stack_size(STACK_BYTES).spawn(move || {

@@ -52,5 +52,5 @@ pub fn send<'a>(
         let answer = env.run_in_scope(|| ask.call(sent(env, question)?.into()));
         answer.map(Tape::from).map_err(|error| error.reason.clone())
     };
-    reply(env, stopping::watch(env, || wcl_js::answer(request.into(), stopping::stoppable_options, &mut put)))
+    reply(env, stopping::watch(env, || wcl_js::answer(request.into(), stopping::PLATFORM, &mut put)))
 }

@@ -4,19 +4,15 @@ use std::cell::Cell;
 use std::ptr::null_mut;
 
 use napi::{Env, sys};
-use wcl::ParseOptions;
+use wcl_js::Platform;
 
 thread_local! {
     /// The environment whose request this thread is carrying out.
     static CALLER: Cell<sys::napi_env> = const { Cell::new(null_mut()) };
 }
 
-/// Options under which the core stops when the caller of [`watch`] does, in a parse and in later reads.
-pub fn stoppable_options() -> ParseOptions {
-    let mut options = ParseOptions::default();
-    options.__tools.is_interrupted = Some(is_stopping);
-    options
-}
+/// With it the core stops when the caller of [`watch`] does, in a parse and in later calls.
+pub const PLATFORM: Platform = Platform { is_interrupted: Some(is_stopping), clock: None };
 
 /// Runs `work` on behalf of `env`.
 pub fn watch<T>(env: &Env, work: impl FnOnce() -> T) -> T {

@@ -3,13 +3,15 @@ import { once } from "node:events";
 import { test } from "node:test";
 import { Worker } from "node:worker_threads";
 import * as wcl from "wcl-node";
-import { allCases, OPTION_SAMPLES } from "../../js/test/cases.js";
+import { allCases, OPERATION_SAMPLES, OPTION_SAMPLES } from "../../js/test/cases.js";
 import { assertConforms, optionsOf } from "../../js/test/conformance.js";
+import { assertAnswers } from "../../js/test/operations.js";
 import { assertTakesEffect } from "../../js/test/options.js";
 import { runProgram, testRuntime } from "../../js/test/runtime.js";
 import { sharedTests } from "../../js/test/suite.js";
 
 for (const [name, check] of Object.entries(sharedTests(wcl))) test(name, check);
+for (const sample of OPERATION_SAMPLES) test(`the operation ${sample.operation}`, () => assertAnswers(wcl, sample));
 for (const sample of OPTION_SAMPLES) test(`the option ${sample.option}`, () => assertTakesEffect(wcl, sample));
 
 for (const [name, load] of allCases()) {

@@ -4,7 +4,8 @@ import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { parse, parseFile, parseFileAsync } from "wcl-node";
+import { inspect } from "node:util";
+import { parse, parseAsync, parseFile, parseFileAsync } from "wcl-node";
 
 const folder = realpathSync(mkdtempSync(join(tmpdir(), "wcl-")));
 after(() => rmSync(folder, { recursive: true }));
@@ -20,9 +21,7 @@ const TEXT = 'name = "Zoë 😀"\r\nnote = <<END\r\n\tone\r\nEND';
 const ENCODINGS = {
   "UTF-8": Buffer.from(TEXT),
   "UTF-8 with a mark": Buffer.from(`\uFEFF${TEXT}`),
-  "UTF-16LE": Buffer.from(TEXT, "utf16le"),
   "UTF-16LE with a mark": Buffer.from(`\uFEFF${TEXT}`, "utf16le"),
-  "UTF-16BE": Buffer.from(TEXT, "utf16le").swap16(),
   "UTF-16BE with a mark": Buffer.from(`\uFEFF${TEXT}`, "utf16le").swap16(),
 };
 
@@ -58,6 +57,26 @@ test("imports look in files, then ask the resolver, then read the disk", () => {
     importResolver: (path) => (path === "c.wcl" ? null : `${path[0]} = "resolver"`),
   });
   assert.deepEqual(doc.values, { a: "files", b: "resolver", c: "disk" });
+});
+
+test("text reads no file without a root, also where files or a resolver lack it", async (context) => {
+  const before = process.cwd();
+  context.after(() => process.chdir(before));
+  process.chdir(dirname(save("app/.env", "private")));
+  const source = 'x = import_raw(".env")';
+  for (const options of [{}, { files: { "a.wcl": "" } }, { importResolver: () => null }]) {
+    for (const doc of [parse(source, options), await parseAsync(source, options)]) {
+      assert.throws(() => doc.values, /root_dir/);
+    }
+  }
+  assert.deepEqual(parse(source, { rootDir: "." }).values, { x: "private" });
+});
+
+test("printing blocks shows no value", () => {
+  const blocks = parse('db main { @doc("hunter2") login { @sensitive password = "hunter2" } }').blocks();
+  assert.match(inspect(blocks, { depth: null }), /password[\s\S]*'doc'/);
+  assert.doesNotMatch(inspect(blocks, { depth: null }), /hunter2/);
+  assert.match(JSON.stringify(blocks), /"password":"hunter2"/);
 });
 
 test("imports stay under the root", () => {

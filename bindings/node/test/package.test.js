@@ -59,5 +59,11 @@ for (const [format, extension] of [
     const addon = `wcl.${process.platform}-${process.arch}.node`;
     copyFileSync(join(project, "node_modules/wcl-node/dist", addon), join(elsewhere, addon));
     assert.equal(runIn(elsewhere).stdout, '{"a":2}\n');
+
+    // As on Linux with a release, where the addon for the other C library does not load.
+    writeFileSync(join(elsewhere, addon.replace(".node", "-musl.node")), "no library");
+    assert.equal(runIn(elsewhere).stdout, '{"a":2}\n');
+    writeFileSync(join(elsewhere, addon), "no library");
+    assert.match(runIn(elsewhere).stderr, new RegExp(`cannot load WCL's addon:.*${addon}: `, "s"));
   });
 }

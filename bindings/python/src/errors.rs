@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use wcl::__private::bindings::panic_message;
 use wcl::Error;
 
+use crate::interrupts::CancelledError;
 use crate::to_python::diagnostics_to_python;
 
 /// Runs `work` while other Python threads go on. A panic becomes an exception that `except Exception` catches.
@@ -18,7 +19,7 @@ pub fn run_core<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T, Error>
     }
 }
 
-fn exception(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
+pub fn exception(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
     Ok(match error {
         Error::Io { path, source } => match source.raw_os_error().filter(|_| cfg!(unix)) {
             // Given a number, `OSError` picks its subclass.
@@ -32,6 +33,7 @@ fn exception(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
             let arguments = (error.to_string(), diagnostics_to_python(py, errors)?);
             PyErr::from_value(py.import("wcl._diagnostics")?.call_method1("error_from", arguments)?)
         }
+        Error::Cancelled => CancelledError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     })
 }

@@ -1,21 +1,20 @@
 //! An evaluated document. Each part becomes Python objects only when it is asked for.
 
 use std::cell::RefCell;
-use std::path::PathBuf;
 
-use pyo3::exceptions::PyRuntimeError;
+use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use wcl::__private::bindings::{DeepValue, Entry, block_value, evaluate, explanation_value, values_view, with_stack};
-use wcl::{Document, Error, Value};
+use pyo3::types::{PyDict, PyString, PyTuple};
+use wcl::__private::bindings::{Cancel, Entry, Spelling, evaluate};
+use wcl::{Document, Value};
+use wcl_operations::{Operation, Parameter, Work};
 
-use crate::errors::run_core;
+use crate::errors::{exception, run_core};
+use crate::from_python::Reader;
 use crate::host::Functions;
 use crate::interrupts::{CancelToken, is_interrupted, watching};
 use crate::options::read_options;
-use crate::to_python::{diagnostics_to_python, to_python};
-
-type Answer<'py> = PyResult<Bound<'py, PyAny>>;
+use crate::to_python::answer_to_python;
 
 thread_local! {
     /// The documents whose lock this thread holds. A signal handler that waited for one would wait for ever.
@@ -43,90 +42,50 @@ impl Evaluation {
     }
 
     /// Runs `work`, which takes the document's lock.
-    fn locked<T: Send>(
-        &self,
-        py: Python<'_>,
-        cancel: Option<&CancelToken>,
-        work: impl FnOnce() -> Result<T, Error> + Send,
-    ) -> PyResult<T> {
+    fn locked<T>(&self, work: impl FnOnce() -> PyResult<T>) -> PyResult<T> {
         let address = std::ptr::from_ref(self);
         if IN_USE.with_borrow(|in_use| in_use.contains(&address)) {
             return Err(PyRuntimeError::new_err("a signal handler cannot use the document whose call it interrupted"));
         }
         IN_USE.with_borrow_mut(|in_use| in_use.push(address));
-        let outcome = watching(cancel, || run_core(py, work));
+        let outcome = work();
         IN_USE.with_borrow_mut(|in_use| in_use.retain(|other| *other != address));
-        outcome?
-    }
-
-    fn answer<'py>(
-        &self,
-        py: Python<'py>,
-        cancel: Option<&CancelToken>,
-        work: impl FnOnce() -> Result<Value, Error> + Send,
-    ) -> Answer<'py> {
-        to_python(py, (&self.locked(py, cancel, || work().map(DeepValue))?.0).into())
+        outcome
     }
 }
 
 #[pymethods]
 impl Evaluation {
-    fn values<'py>(&self, py: Python<'py>) -> Answer<'py> {
-        to_python(py, values_view(&self.0))
-    }
-
     fn has_errors(&self) -> bool {
         self.0.has_errors()
     }
 
-    fn raise_errors(&self, py: Python<'_>) -> PyResult<()> {
-        if !self.0.has_errors() {
-            return Ok(());
-        }
-        run_core(py, || Err(Error::Document(self.0.errors().into_iter().cloned().collect())))
-    }
-
-    fn diagnostics<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        diagnostics_to_python(py, &self.0.diagnostics)
-    }
-
-    fn files(&self) -> &[PathBuf] {
-        self.0.files()
-    }
-
-    fn blocks<'py>(&self, py: Python<'py>, kind: Option<&str>) -> Answer<'py> {
-        self.answer(py, None, || {
-            with_stack(|| {
-                let blocks = kind.map_or_else(|| self.0.blocks(), |kind| self.0.blocks_of_type(kind));
-                Ok(Value::List(blocks.into_iter().map(block_value).collect()))
-            })
-        })
-    }
-
-    fn query<'py>(&self, py: Python<'py>, pipeline: &str, cancel: Option<&CancelToken>) -> Answer<'py> {
-        self.answer(py, cancel, || self.0.query(pipeline))
-    }
-
-    fn evaluate<'py>(&self, py: Python<'py>, expression: &str, cancel: Option<&CancelToken>) -> Answer<'py> {
-        self.answer(py, cancel, || self.0.evaluate(expression))
-    }
-
-    fn explain<'py>(&self, py: Python<'py>, path: &str) -> Answer<'py> {
-        self.answer(py, None, || {
-            let explanation = self.0.explain(path)?;
-            Ok(with_stack(move || explanation_value(&explanation)))
-        })
-    }
-
-    fn to_json(&self, py: Python<'_>) -> PyResult<String> {
-        run_core(py, || Ok(self.0.to_json()))
-    }
-
-    fn to_yaml(&self, py: Python<'_>) -> PyResult<String> {
-        run_core(py, || Ok(self.0.to_yaml()))
-    }
-
-    fn to_toml(&self, py: Python<'_>) -> PyResult<String> {
-        self.locked(py, None, || self.0.to_toml())
+    /// Runs the operation of this name.
+    #[pyo3(signature = (name, *arguments, cancel=None))]
+    fn call<'py>(
+        &self,
+        name: &str,
+        arguments: &Bound<'py, PyTuple>,
+        cancel: Option<&CancelToken>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let py = arguments.py();
+        let operation = Operation::named(name).map_err(|why| PyValueError::new_err(why.to_string()))?;
+        let read = |(object, parameter): (Bound<'py, PyAny>, &Parameter)| match parameter {
+            Parameter::Text(subject) if !object.is_instance_of::<PyString>() => {
+                Err(PyTypeError::new_err(format!("{subject} must be a str, not {}", object.get_type().name()?)))
+            }
+            Parameter::Text(_) => object.extract().map(Value::String),
+            Parameter::Data(subject) => Reader::new((*subject).to_owned()).read(&object),
+        };
+        let arguments: Vec<Value> = arguments.iter().zip(operation.parameters).map(read).collect::<PyResult<_>>()?;
+        let stop = Cancel { token: cancel.map(|token| token.0.clone()), is_interrupted: Some(is_interrupted) };
+        let call = || operation.call(&self.0, &arguments, Spelling::Snake, stop.clone());
+        let detached = || watching(cancel, || run_core(py, call))?;
+        let answer = match operation.work {
+            Work::Lookup => call().or_else(|error| Err(exception(py, &error)?)),
+            Work::Writing => detached(),
+            Work::Evaluation => self.locked(detached),
+        };
+        answer_to_python(py, answer?)
     }
 }

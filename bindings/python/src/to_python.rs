@@ -4,12 +4,23 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 use wcl::__private::bindings::{Key, Spelling, View, diagnostic_value};
 use wcl::Diagnostic;
+use wcl_operations::Answer;
 
 use crate::stack::check_stack;
 
 /// `value` as plain dicts, lists and scalars.
 pub fn to_python<'py>(py: Python<'py>, value: View<'_>) -> PyResult<Bound<'py, PyAny>> {
     Builder { py, keys: Vec::new() }.build(value, 0).map_err(|error| *error)
+}
+
+/// An operation's answer.
+pub fn answer_to_python<'py>(py: Python<'py>, answer: Answer<'_>) -> PyResult<Bound<'py, PyAny>> {
+    match answer {
+        Answer::View(view) => to_python(py, view),
+        Answer::Value(value) => to_python(py, (&value.0).into()),
+        Answer::Text(text) => Ok(PyString::new(py, &text).into_any()),
+        Answer::Paths(paths) => paths.into_pyobject(py),
+    }
 }
 
 /// Each diagnostic as a dict.

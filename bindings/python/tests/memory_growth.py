@@ -6,14 +6,18 @@ from pathlib import Path
 
 import wcl
 
-SOURCE = '@doc("text")\nn a { v = echo(given) }\nbad = fail()'
+SOURCE = '@doc("text")\nn a { v = echo(given) }'
 FUNCTIONS = {"echo": lambda arguments: arguments, "fail": lambda _: 1 / 0}
 
 
 def resident_bytes_after(parses):
     for number in range(parses):
         doc = wcl.parse(SOURCE, variables={"given": {"key": [number, "text"]}}, functions=FUNCTIONS)
-        assert doc.values and doc.errors and doc.blocks() and doc.query("n | .v") and doc.to_json()
+        assert doc.values and doc.blocks() and doc.query("n | .v") and doc.to_json()
+        failed = wcl.parse("good = 1\nbad = fail()", functions=FUNCTIONS)
+        assert failed.errors and failed.partial_values
+        with contextlib.suppress(wcl.WclError):
+            failed.to_json()
         with contextlib.suppress(ValueError):
             doc.query("|")
     return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE

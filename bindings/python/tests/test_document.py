@@ -4,6 +4,7 @@ import copy
 import doctest
 import gc
 import pickle
+import pprint
 from importlib import metadata
 from pathlib import Path
 
@@ -86,7 +87,35 @@ def test_diagnostics_are_data():
     assert str(error).startswith(f"error[E040]: {error.message}")
     assert [found.code for found in doc.diagnostics if found.severity == "warning"] == ["W002"]
     assert doc.has_errors
-    assert doc.values["ok"] == 1
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda doc: doc.values,
+        lambda doc: doc.blocks(),
+        lambda doc: doc.blocks_of_type("server"),
+        lambda doc: doc.query("server"),
+        lambda doc: doc.evaluate("port"),
+        lambda doc: doc.to_json(),
+        lambda doc: doc.to_yaml(),
+        lambda doc: doc.to_toml(),
+        lambda doc: copy.deepcopy(doc).values,
+        lambda doc: pickle.loads(pickle.dumps(doc)).values,
+    ],
+)
+def test_a_document_with_errors_gives_only_its_partial_values(read):
+    doc = wcl.parse("port = 80\nrequire_auth = tru\nlet idle = 1")
+    assert doc.partial_values == {"port": 80}
+    with pytest.raises(wcl.WclError, match=r"error\[E040\]") as raised:
+        read(doc)
+    assert raised.value.diagnostics == doc.errors
+
+
+def test_printing_blocks_shows_no_value():
+    blocks = wcl.parse('db main { @doc("hunter2") login { @sensitive password = "hunter2" } }').blocks()
+    for printed in (repr(blocks), str(blocks[0]), pprint.pformat(blocks, width=10)):
+        assert ("password" in printed, "hunter2" in printed) == (True, False)
 
 
 def test_related_places():
@@ -114,7 +143,7 @@ def test_a_pickled_document_has_its_values_diagnostics_and_files(tmp_path, proto
     doc = twin = wcl.parse_file(tmp_path / "main.wcl")
     for _ in range(2):
         twin = pickle.loads(pickle.dumps(twin, protocol))
-        for part in ("values", "diagnostics", "errors", "has_errors", "files"):
+        for part in ("partial_values", "diagnostics", "errors", "has_errors", "files"):
             assert getattr(doc, part)
             assert getattr(twin, part) == pickle.loads(pickle.dumps(getattr(doc, part), protocol)) == getattr(doc, part)
     with pytest.raises(ValueError, match="pickled"):

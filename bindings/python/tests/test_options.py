@@ -36,7 +36,7 @@ def test_a_wrong_option_is_a_value_error(name, value):
 def test_an_option_takes_effect(sample):
     functions = {name: lambda arguments: arguments for name in sample["options"].get("functions", [])}
     doc = wcl.parse(sample["source"], **(sample["options"] | {"functions": functions}))
-    assert sample["shows"] in doc.to_json() + "".join(found.rendered for found in doc.diagnostics)
+    assert sample["shows"] in ("".join(map(str, doc.errors)) or doc.to_json())
 
 
 def test_the_typed_options_are_the_cores_and_take_none():
@@ -66,13 +66,15 @@ def test_imports_come_from_memory_before_the_disk(tmp_path):
     assert codes(wcl.parse(source, root_dir=tmp_path, allow_imports=False)) == ["E011", "E011"]
 
 
-def test_the_root_is_the_files_folder_or_the_working_directory(tmp_path, monkeypatch):
+def test_a_file_has_its_folder_as_root_and_a_text_has_none(tmp_path, monkeypatch):
     (tmp_path / "main.wcl").write_text('import "a.wcl"')
     (tmp_path / "a.wcl").write_text("a = 1")
     assert wcl.load(tmp_path / "main.wcl") == {"a": 1}
-    assert codes(wcl.parse('import "a.wcl"')) == ["E010"]
     monkeypatch.chdir(tmp_path)
-    assert wcl.loads('import "a.wcl"') == {"a": 1}
+    assert wcl.loads('import "a.wcl"', root_dir=".") == {"a": 1}
+    for files in (None, {"b.wcl": ""}):
+        with pytest.raises(wcl.WclError, match="root_dir"):
+            wcl.loads('x = import_raw("a.wcl")', files=files)
 
 
 def test_files_are_those_that_were_read_even_with_errors(tmp_path):
@@ -92,8 +94,9 @@ def test_libraries_are_found_under_path_likes(tmp_path):
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
-@pytest.mark.parametrize("mark", ["", "\ufeff"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize(
+    ("encoding", "mark"), [("utf-8", ""), ("utf-8", "\ufeff"), ("utf-16-le", "\ufeff"), ("utf-16-be", "\ufeff")]
+)
 def test_a_file_is_read_as_editors_save_it(tmp_path, encoding, mark, line_end):
     path = tmp_path / "café.wcl"
     path.write_bytes((mark + TEXT.replace("\n", line_end)).encode(encoding))

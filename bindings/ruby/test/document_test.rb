@@ -68,7 +68,7 @@ class DocumentTest < WclTest
     assert error.to_s.start_with?("error[E040]: #{error.message}")
     assert_equal ["W002"], faulty.diagnostics.select(&:warning?).map(&:code)
     assert_predicate faulty, :has_errors?
-    assert_equal 1, faulty.values["ok"]
+    assert_equal 1, faulty.partial_values["ok"]
   end
 
   def test_related_places

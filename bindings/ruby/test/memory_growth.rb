@@ -5,7 +5,7 @@
 
 require "wcl"
 
-SOURCE = %(@doc("text")\nn a { v = echo(given) }\nbad = fail())
+SOURCE = %(@doc("text")\nn a { v = echo(given) })
 FUNCTIONS = { echo: ->(args) { args }, fail: ->(_) { raise "no" } }.freeze
 
 def resident_bytes = Integer(File.read("/proc/self/status")[/VmRSS:\s*(\d+)/, 1]) * 1024
@@ -18,7 +18,9 @@ end
 
 def use_everything(number)
   doc = Wcl.parse(SOURCE, variables: { given: { key: [number, "text"] } }, functions: FUNCTIONS)
-  raise "a part is missing" if [doc.values, doc.errors, doc.blocks, doc.query("n | .v"), doc.to_json].any?(&:empty?)
+  failed = Wcl.parse("good = 1\nbad = fail()", functions: FUNCTIONS)
+  parts = [doc.values, doc.blocks, doc.query("n | .v"), doc.to_json, failed.errors, failed.partial_values]
+  raise "a part is missing" if parts.any?(&:empty?)
 
   doc.query("|")
 rescue ArgumentError

@@ -19,7 +19,7 @@ class OptionsTest < WclTest
       options = sample["options"].transform_keys(&:to_sym)
       options[:functions] &&= options[:functions].to_h { |name| [name, ->(arguments) { arguments }] }
       doc = Wcl.parse(sample["source"], **options)
-      assert_includes doc.to_json + doc.diagnostics.map(&:rendered).join, sample["shows"]
+      assert_includes doc.has_errors? ? doc.errors.join : doc.to_json, sample["shows"]
     end
   end
 
@@ -41,11 +41,13 @@ class OptionsTest < WclTest
     assert_equal %w[E011 E011], codes_of(source, root_dir: folder, allow_imports: false)
   end
 
-  def test_the_root_is_the_files_folder_or_the_working_directory
+  def test_a_file_has_its_folder_as_root_and_a_text_has_none
     write("a.wcl", "a = 1")
     assert_equal({ "a" => 1 }, Wcl.parse_file(write("main.wcl", 'import "a.wcl"')).values)
-    assert_equal ["E010"], codes_of('import "a.wcl"')
-    assert_equal({ "a" => 1 }, Dir.chdir(folder) { values_of('import "a.wcl"') })
+    Dir.chdir(folder) do
+      assert_refused(Wcl::Error, /root_dir/) { Wcl.parse('x = import_raw("a.wcl")').values }
+      assert_equal({ "a" => 1 }, values_of('import "a.wcl"', root_dir: "."))
+    end
   end
 
   def test_files_are_those_that_were_read_even_with_errors
@@ -65,8 +67,10 @@ class OptionsTest < WclTest
   def test_a_file_is_read_as_editors_save_it
     %w[UTF-8 UTF-16LE UTF-16BE].product(["", "\uFEFF"], ["\n", "\r\n"]) do |encoding, mark, line_end|
       text = (mark + TEXT.gsub("\n", line_end)).encode(encoding)
-      assert_equal VALUES, Wcl.parse_file(write("café.wcl", text)).values
       assert_equal VALUES, values_of(text)
+      next if mark.empty? && encoding != "UTF-8" # Only a mark tells that bytes are UTF-16.
+
+      assert_equal VALUES, Wcl.parse_file(write("café.wcl", text)).values
       assert_equal VALUES, values_of(text.b)
     end
   end

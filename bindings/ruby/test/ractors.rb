@@ -5,19 +5,24 @@
 require "wcl"
 
 Warning[:experimental] = false
-SOURCE = %(@doc("text")\nn a { v = own() }\nn b {}\nn b {})
+SOURCE = %(@doc("text")\nn a { v = own() }\nn b {})
+BROKEN = "n b {}\nn b {}"
+SHARED_BROKEN = Ractor.make_shareable(Wcl.parse(BROKEN))
 
 def readings(doc)
   block = doc.blocks.first
   [
-    doc.values, doc.errors.map { |error| [error.code, error.related.map(&:line)] }, doc.files, doc.to_json, doc.to_yaml,
-    doc.to_toml, doc.query("n#a | .v"), doc.evaluate("n.a.v"), doc.explain("n#a.v").value, block.to_h, block.decorators
+    doc.values, doc.diagnostics, doc.files, doc.to_json, doc.to_yaml, doc.to_toml,
+    doc.query("n#a | .v"), doc.evaluate("n.a.v"), doc.explain("n#a.v").value, block.to_h, block.decorators
   ]
 end
 
+def faults(doc) = [doc.partial_values, doc.errors.map { |error| [error.code, error.related.map(&:line)] }]
+
 def use_everything(shared)
   own = Wcl.parse(SOURCE, functions: { own: ->(_) { sleep(0.001) and 1 } })
-  [readings(own), readings(shared), Wcl.format("a=1"), Wcl.parse("a = v", variables: { v: 1 }).values]
+  errors = [faults(Wcl.parse(BROKEN)), faults(SHARED_BROKEN)]
+  [readings(own), readings(shared), errors, Wcl.format("a=1"), Wcl.parse("a = v", variables: { v: 1 }).values]
 end
 
 def syntax_errors

@@ -5,8 +5,7 @@ mod unpack;
 use std::time::Duration;
 
 use wasm_bindgen::prelude::wasm_bindgen;
-use wcl::ParseOptions;
-use wcl_js::Tape;
+use wcl_js::{Platform, Tape};
 
 #[wasm_bindgen]
 extern "C" {
@@ -35,11 +34,8 @@ extern "C" {
 }
 
 /// WebAssembly has no clock of its own.
-fn options_with_clock() -> ParseOptions {
-    let mut options = ParseOptions::default();
-    options.__tools.clock = Some(|| Duration::from_micros((milliseconds() * 1000.0) as u64));
-    options
-}
+const PLATFORM: Platform =
+    Platform { is_interrupted: None, clock: Some(|| Duration::from_micros((milliseconds() * 1000.0) as u64)) };
 
 fn tape(written: &Written) -> Tape {
     Tape { cells: written.cells(), texts: written.texts() }
@@ -49,7 +45,7 @@ fn tape(written: &Written) -> Tape {
 #[wasm_bindgen]
 pub fn send(request: &Written, caller: &Caller) {
     let mut ask = |question: Tape| Ok(tape(&caller.ask(&question.cells, question.texts)));
-    let reply = wcl_js::answer(tape(request), options_with_clock, &mut ask);
+    let reply = wcl_js::answer(tape(request), PLATFORM, &mut ask);
     let succeeded = reply.is_ok();
     let Tape { cells, texts } = reply.unwrap_or_else(|failure| failure);
     caller.reply(succeeded, &cells, texts);

@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import { after, test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { allCases, OPTION_SAMPLES } from "../../js/test/cases.js";
+import { allCases, OPERATION_SAMPLES, OPTION_SAMPLES } from "../../js/test/cases.js";
 import { launchChromium } from "../../js/test/chromium.js";
 import { sharedTests } from "../../js/test/suite.js";
 
@@ -36,6 +36,11 @@ const inPage = await page.evaluateHandle(() => import("/page.js"));
 
 for (const name of Object.keys(sharedTests({}))) {
   test(name, () => inPage.evaluate(({ tests }, name) => tests[name](), name));
+}
+
+for (const sample of OPERATION_SAMPLES) {
+  test(`the operation ${sample.operation}`, () =>
+    inPage.evaluate(({ checkOperation }, sample) => checkOperation(sample), sample));
 }
 
 for (const sample of OPTION_SAMPLES) {

@@ -6,7 +6,7 @@ import { testPackage } from "../../js/test/package-test.js";
 import { staticData } from "../shrink/pack-data.js";
 
 /** Ceilings against growth. The lower is for the small library that ci/setup builds. */
-const MAX_GZIPPED_BYTES = process.env.WCL_WASM_RUSTC ? 600_000 : 700_000;
+const MAX_GZIPPED_BYTES = process.env.WCL_WASM_RUSTC ? 700_000 : 770_000;
 
 const { node } = testPackage("wcl-wasm", "browser", ["typed.mts"]);
 

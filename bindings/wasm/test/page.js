@@ -2,6 +2,7 @@
 
 import * as wcl from "wcl-wasm";
 import { assertConformsInMemory } from "../../js/test/conformance.js";
+import { assertAnswers } from "../../js/test/operations.js";
 import { assertTakesEffect } from "../../js/test/options.js";
 import { sharedTests } from "../../js/test/suite.js";
 
@@ -15,4 +16,8 @@ export function checkCase(json) {
 
 export function checkOption(sample) {
   assertTakesEffect(wcl, sample);
+}
+
+export function checkOperation(sample) {
+  assertAnswers(wcl, sample);
 }

@@ -1,4 +1,4 @@
-//! Stops the parses that are given it. Once cancelled, it stays so.
+//! Stops the parses and calls that are given it. Once cancelled, it stays so.
 
 const CancelToken = @This();
 
@@ -18,7 +18,7 @@ pub fn deinit(token: *CancelToken) void {
     token.* = undefined;
 }
 
-/// Makes its parses give `error.Canceled`. Any thread may call it, and so may a signal handler.
+/// Makes them give `error.Canceled`. Any thread may call it, and so may a signal handler.
 pub fn cancel(token: CancelToken) void {
     c.wcl_cancel_token_cancel(token.handle);
 }

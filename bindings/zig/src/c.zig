@@ -18,17 +18,7 @@ pub extern fn wcl_reply_value(*Reply, [*:0]const u8) void;
 pub extern fn wcl_reply_error(*Reply, [*]const u8, isize) void;
 pub extern fn wcl_document_free(?*Document) void;
 pub extern fn wcl_document_has_errors(*const Document) bool;
-pub extern fn wcl_document_values(*const Document, *String) String;
-pub extern fn wcl_document_to_yaml(*const Document, *String) String;
-pub extern fn wcl_document_to_toml(*const Document, *String) String;
-pub extern fn wcl_document_files(*const Document, *String) String;
-pub extern fn wcl_document_diagnostics(*const Document, *String) String;
-pub extern fn wcl_document_errors(*const Document, *String) String;
-pub extern fn wcl_document_blocks(*const Document, *String) String;
-pub extern fn wcl_document_blocks_of_type(*const Document, [*]const u8, isize, *String) String;
-pub extern fn wcl_document_query(*const Document, [*]const u8, isize, *String) String;
-pub extern fn wcl_document_evaluate(*const Document, [*]const u8, isize, *String) String;
-pub extern fn wcl_document_explain(*const Document, [*]const u8, isize, *String) String;
+pub extern fn wcl_document_call(*const Document, [*]const u8, isize, [*:0]const u8, ?*const CancelToken, *String) String;
 
 pub fn length(text: []const u8) isize {
     return @intCast(text.len);

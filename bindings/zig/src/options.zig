@@ -12,9 +12,9 @@ pub const ParseOptions = struct {
     variables_json: ?[]const u8 = null,
     /// Functions that the document can call.
     functions: []const Function = &.{},
-    /// The folder that imports cannot leave: by default the file's, or the working directory for text.
+    /// The folder that imports cannot leave: by default the file's. Without it, text reads nothing from disk.
     root_dir: ?[]const u8 = null,
-    /// Texts that are consulted before the disk.
+    /// Texts that are consulted before any disk.
     files: []const File = &.{},
     /// With `false`, every read of another file is the error E011.
     allow_imports: ?bool = null,
@@ -24,7 +24,7 @@ pub const ParseOptions = struct {
     no_default_lib_paths: ?bool = null,
     /// What happens when two fragments of a partial block set one attribute.
     merge_conflict_mode: ?enum { strict, last_wins } = null,
-    /// Makes errors of the warnings W001 to W007 and of `@warning` validations.
+    /// Makes an error of every warning.
     strict: ?bool = null,
     /// Makes errors of the warnings with these codes, such as "W002", or of every warning with "all".
     deny: []const []const u8 = &.{},

@@ -3,6 +3,7 @@ test {
     _ = @import("conformance.zig");
     _ = @import("document.zig");
     _ = @import("load.zig");
+    _ = @import("operations.zig");
     _ = @import("options.zig");
     _ = @import("parse.zig");
     _ = @import("reload.zig");

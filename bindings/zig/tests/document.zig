@@ -19,6 +19,27 @@ test "diagnostics are data" {
     try helpers.expectContains(found.get("help").?.string, "port");
 }
 
+test "a document with errors gives only its partial values" {
+    var doc = try wcl.parse(allocator, "port = 80\nrequire_auth = tru", null);
+    defer doc.deinit();
+    try helpers.expectJson("{\"port\":80}", try doc.partialValues(allocator));
+    inline for (.{ "values", "valuesRaw", "toYaml", "toToml", "blocks" }) |read| {
+        try testing.expectError(error.InvalidDocument, @field(wcl.Document, read)(doc, allocator));
+    }
+    inline for (.{ "blocksOfType", "query", "evaluate" }) |read| {
+        try testing.expectError(error.InvalidDocument, @field(wcl.Document, read)(doc, allocator, "port"));
+    }
+}
+
+test "text reads no file without a root" {
+    var doc = try wcl.parse(allocator, "x = import_raw(\"build.zig\")", null);
+    defer doc.deinit();
+    var failure: wcl.Failure = .{};
+    defer failure.deinit();
+    try testing.expectError(error.InvalidDocument, doc.evaluateWithFailure(allocator, "x", &failure));
+    try helpers.expectContains(failure.message, "`root_dir`");
+}
+
 test "blocks and decorators" {
     var doc = try wcl.parse(allocator, helpers.services, null);
     defer doc.deinit();

@@ -52,7 +52,7 @@ test "every option takes effect" {
         for (sample.options.map.keys(), sample.options.map.values()) |name, value| try set(arena, &options, name, value);
         var doc = try wcl.parse(arena, sample.source, options);
         defer doc.deinit();
-        var report: []const u8 = try doc.valuesRaw(arena);
+        var report: []const u8 = if (doc.hasErrors()) "" else try doc.valuesRaw(arena);
         for ((try doc.diagnostics(arena)).value.array.items) |found| {
             report = try std.mem.concat(arena, u8, &.{ report, found.object.get("rendered").?.string });
         }

@@ -126,10 +126,12 @@ test "imports, and files as they are saved" {
 
     const text = "a = <<E\r\né\r\nE\r\n";
     const wide = std.mem.sliceAsBytes(std.unicode.utf8ToUtf16LeStringLiteral("\u{feff}" ++ text));
-    for ([_][]const u8{ text, "\u{feff}" ++ text, wide, wide[2..] }) |saved| {
+    for ([_][]const u8{ text, "\u{feff}" ++ text, wide }) |saved| {
         try files.write("main.wcl", saved);
         try expectValues("{\"a\":\"é\\n\"}", try wcl.parseFile(allocator, main, null));
     }
+    try files.write("main.wcl", wide[2..]);
+    try expectFault("E004", "UTF-8", try wcl.parseFile(allocator, main, null));
 }
 
 test "format" {

@@ -15,7 +15,6 @@ fn reload(gpa: std.mem.Allocator, path: []const u8, current: *Config, watched: *
     var doc = try wcl.parseFile(arena, path, .{ .timeout_ms = 10_000 });
     defer doc.deinit();
     for ((try doc.files(arena)).value.array.items) |file| try watched.insert(file.string);
-    if (doc.hasErrors()) return error.InvalidDocument;
     const values = try doc.values(arena);
     const next = try std.json.parseFromValueLeaky(Config, arena, values.value, .{ .ignore_unknown_fields = true });
     current.* = next;

@@ -1,7 +1,9 @@
 //! What the command, the language server, Spudlang and the tests use besides the bindings' list.
 
 pub use super::settings::option_names;
+pub use super::variable_file::{add_file_variables, variable_file_format};
 pub use super::{cause_of, evaluate_with_schemas};
+pub use crate::base::data_options::YamlVersion;
 pub use crate::base::deny::{check_deny_entry, deny_warnings};
 pub use crate::base::diagnostic::{Cause, Code, Problem, printable, render, withhold_text};
 pub use crate::base::options::LIMIT_NAMES;
@@ -9,25 +11,14 @@ pub use crate::base::source::{Position, SourceFile, Sources, Span, Unit, normali
 pub use crate::base::text::{abbreviate, did_you_mean, is_name};
 pub use crate::base::tool_options::VariableText;
 pub use crate::data::{
-    CommentedData, DataFormat, FaultKind, ReadFault, ValueStep, to_wcl_document, write_yaml, write_yaml_stream,
+    CommentedData, DataFormat, EnvReader, FaultKind, ReadFault, ValueStep, to_wcl_document, write_yaml,
+    write_yaml_stream,
 };
 pub use crate::document::path::PathStep;
-pub use crate::document::{OutputFormat, ResultWriter, footprint, query_with_warnings, result_view};
+pub use crate::document::{OutputFormat, ResultWriter, footprint, is_yaml_stream, query_with_warnings, result_view};
 pub use crate::engine::eval::builtins::all as builtins;
-pub use crate::load::encoding::{Charset, Encoding, decode};
-pub use crate::load::{FileIdentity, Footprint, real_path};
+pub use crate::load::encoding::{Encoding, decode};
+pub use crate::load::{FileIdentity, Footprint, other_format, real_path};
 pub use crate::syntax::format::format_named;
 pub use crate::syntax::keywords::keywords;
 pub use crate::syntax::{BuiltInDecorator, SizedNumber, Syntax, TYPE_NAMES, Token, next_token};
-pub use crate::tooling::diff::{Diff, diff};
-pub use crate::tooling::dump::{Dump, dump};
-#[cfg(feature = "editor")]
-pub use crate::tooling::ide::{
-    Analysis, DefinitionKind, Fix, FoldKind, Place, Renamable, Signature, Symbol, current_text, folds, imported_files,
-    outline, prepare_completion, value_hints, written_imports,
-};
-pub use crate::tooling::inputs::{DocumentInput, InputDefault, inputs};
-pub use crate::tooling::output_types::{Field, Others, Record, Rules, Type, describe};
-pub use crate::tooling::rewrite::Edit;
-pub use crate::tooling::violations::{Blame, Violation, report_violations};
-pub use crate::tooling::write_faults::result_writer;

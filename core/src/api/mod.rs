@@ -1,18 +1,18 @@
 //! What every binding shares: the entry point with callbacks, option parsing, and results as plain data.
 
-#[cfg(feature = "ffi")]
-mod ffi;
 pub mod for_bindings;
 pub mod for_tools;
+mod sensitive;
 #[cfg(feature = "serde")]
 pub mod serde;
 mod settings;
 mod shapes;
+mod variable_file;
 
 use std::path::PathBuf;
 
 pub use settings::{Spelling, set_option};
-pub use shapes::{block_value, diagnostic_value, explanation_value, files_value};
+pub use shapes::{block_value, diagnostic_value, explanation_value};
 
 use crate::base::diagnostic::{Cause, Diagnostic};
 use crate::base::error::Error;
@@ -29,22 +29,21 @@ pub fn evaluate(entry: Entry, options: ParseOptions, host: &mut dyn Host) -> Res
     pipeline::evaluate(entry, &[], options, host)
 }
 
-/// As [`evaluate`], as if the entry also imported the `schemas`, which may lie outside the root.
-pub fn evaluate_with_schemas(entry: Entry, schemas: &[PathBuf], options: ParseOptions) -> Result<Document, Error> {
+/// As [`evaluate`] for the command, as if the entry also imported the `schemas`, which may lie outside the root.
+///
+/// The command's user chose its working directory, so that is the root of a text.
+pub fn evaluate_with_schemas(entry: Entry, schemas: &[PathBuf], mut options: ParseOptions) -> Result<Document, Error> {
+    if !matches!(entry, Entry::File(_)) {
+        options.root_dir.get_or_insert_with(|| ".".into());
+    }
     pipeline::evaluate(entry, schemas, options, &mut NoHost)
 }
 
-/// The output tree, without building a [`Value`]. It is always a [`View::Map`].
+/// Whatever did evaluate, without building a [`Value`](crate::Value). It is always a [`View::Map`].
+///
+/// It is the whole output tree only if [`Document::checked`] succeeds.
 pub fn values_view(document: &Document) -> View<'_> {
-    document.values.view()
-}
-
-/// The document, or its errors as an [`Error::Document`].
-pub fn without_errors(document: Document) -> Result<Document, Error> {
-    match document.has_errors() {
-        true => Err(Error::Document(document.diagnostics.into_iter().filter(|found| found.is_error()).collect())),
-        false => Ok(document),
-    }
+    document.partial_values.view()
 }
 
 /// What caused a diagnostic, where its code alone does not say.

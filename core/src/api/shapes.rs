@@ -3,7 +3,6 @@
 use super::Spelling;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::value::Value;
-use crate::document::Document;
 use crate::document::{Block, Explanation};
 
 fn record<const N: usize>(spelling: Spelling, fields: [(&str, Value); N]) -> Value {
@@ -97,9 +96,4 @@ pub fn explanation_value(explanation: &Explanation) -> Value {
         fields.insert("rendered".to_owned(), explanation.to_string().into());
     }
     root
-}
-
-/// The paths of [`Document::files`], for a host whose paths are text.
-pub fn files_value(document: &Document) -> Value {
-    Value::List(document.files().iter().map(|path| path.to_string_lossy().into_owned().into()).collect())
 }

@@ -5,13 +5,10 @@ use super::options::ParseOptions;
 use super::source::Span;
 use super::text::{abbreviate, did_you_mean};
 
-/// The entry of `deny` that stands for every warning, those of later releases too.
+/// The entry of `deny` that stands for every warning, as `strict` does.
 pub const DENY_ALL: &str = "all";
 
-/// The warnings that `strict` covers. The list never grows, so that an upgrade cannot fail a build.
-const STRICT_WARNINGS: [Code; 7] = [Code::W001, Code::W002, Code::W003, Code::W004, Code::W005, Code::W006, Code::W007];
-
-/// What `deny` may hold. A `@warning` validation keeps the code E080.
+/// What `deny` may hold: any `W` code, though most are errors already. A `@warning` validation keeps the code E080.
 fn deniable() -> impl Iterator<Item = &'static str> {
     let warnings = Code::ALL.iter().filter(|code| code.name().starts_with('W'));
     warnings.chain([&Code::E080]).map(|code| code.name()).chain([DENY_ALL])
@@ -41,7 +38,5 @@ pub fn deny_warnings(diagnostics: &mut [Diagnostic], options: &ParseOptions) {
 }
 
 pub fn is_denied(code: &str, options: &ParseOptions) -> bool {
-    // An error's code on a warning means that it was lowered, as by `@warning`. `strict` undoes that.
-    let is_strict_code = !code.starts_with('W') || STRICT_WARNINGS.iter().any(|strict| strict.name() == code);
-    (options.strict && is_strict_code) || options.deny.iter().any(|entry| entry == DENY_ALL || entry == code)
+    options.strict || options.deny.iter().any(|entry| entry == DENY_ALL || entry == code)
 }

@@ -20,6 +20,8 @@ pub enum Error {
     Invalid(String),
     /// The call needs a document without errors; these are its errors.
     Document(Vec<Diagnostic>),
+    /// A binding's caller has cancelled the call. In Rust, a cancelled parse gives the diagnostic E111 instead.
+    Cancelled,
 }
 
 impl fmt::Display for Error {
@@ -28,6 +30,7 @@ impl fmt::Display for Error {
         match self {
             Error::Io { path, source } => write!(out, "cannot read {}: {source}", path.display()),
             Error::Invalid(message) => out.write_str(message),
+            Error::Cancelled => out.write_str("the evaluation was cancelled"),
             Error::Document(errors) => {
                 let shown: Vec<String> = errors.iter().take(SHOWN).map(Diagnostic::to_string).collect();
                 out.write_str(&shown.join("\n\n"))?;

@@ -1,5 +1,7 @@
 //! The host: the program that embeds WCL, and what it is asked during an evaluation.
 
+use std::path::Path;
+
 use crate::base::value::Value;
 
 /// Callbacks that need not be `Send` or `'static`: they are called on this thread, only during an evaluation.
@@ -14,13 +16,23 @@ pub trait Host {
         Err(format!("the host has no function `{name}`"))
     }
 
+    /// Whether [`Self::resolve_import`] can give anything.
+    fn resolves_imports(&self) -> bool {
+        false
+    }
+
     /// The text at a path relative to the root, with `/` between its parts. Asked after `files` and before the disk.
     fn resolve_import(&mut self, _path: &str) -> Result<Option<String>, String> {
         Ok(None)
     }
 
-    /// Told before a glob is matched under a folder relative to the root, for a host that puts files there on demand.
-    fn prepare_glob(&mut self, _folder: &str, _pattern: &str) -> Result<(), String> {
+    /// Told before a path is looked at on the disk, for a host that puts files there on demand.
+    fn prepare_file(&mut self, _path: &Path) -> Result<(), String> {
+        Ok(())
+    }
+
+    /// As [`Self::prepare_file`], before a glob is matched under a folder.
+    fn prepare_glob(&mut self, _folder: &Path, _pattern: &str) -> Result<(), String> {
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! What every other layer needs: text, sources, diagnostics, limits, plain values, options and the host.
 
+pub mod data_options;
 pub mod deny;
 pub mod diagnostic;
 pub mod error;

@@ -41,19 +41,19 @@ pub struct ParseOptions {
     pub variables: Map,
     /// Functions that the document can call while it is being evaluated.
     pub functions: IndexMap<String, HostFunction>,
-    /// The folder that imports cannot leave: by default the file's folder, or the working directory for text.
+    /// The folder that imports cannot leave: by default the file's folder. Without it, text reads nothing from disk.
     pub root_dir: Option<PathBuf>,
-    /// Texts by path, relative to the root. They are consulted before the disk.
+    /// Texts by path, relative to the root. They are consulted before any disk.
     pub files: IndexMap<String, String>,
     /// With `false`, every `import`, and every function that reads a file, is E011.
     pub allow_imports: bool,
     /// Folders searched for `import <library.wcl>`.
     pub lib_paths: Vec<PathBuf>,
-    /// Leaves the system's data folders out of that search.
+    /// Leaves the system's data folders out of that search, as text without a root always does.
     pub no_default_lib_paths: bool,
     /// What happens when two fragments of a partial block set one attribute.
     pub merge_conflict_mode: MergeConflictMode,
-    /// Makes errors of the warnings W001 to W007 and of `@warning` validations.
+    /// Makes an error of every warning.
     pub strict: bool,
     /// Makes errors of the warnings with these codes, such as `"W002"`, or of every warning with `"all"`.
     /// An entry that is neither gives the document the error E050.

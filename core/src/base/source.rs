@@ -211,7 +211,7 @@ pub fn normalize(mut text: String) -> String {
 }
 
 /// The same bytes as `spans`, in order and without overlaps.
-pub(crate) fn merge_spans(mut spans: Vec<Span>) -> Vec<Span> {
+pub fn merge_spans(mut spans: Vec<Span>) -> Vec<Span> {
     spans.sort();
     spans.dedup_by(|later, earlier| {
         let overlaps = later.start <= earlier.end;

@@ -5,6 +5,7 @@
 
 use std::cell::RefCell;
 use std::panic::resume_unwind;
+use std::path::Path;
 use std::sync::mpsc::{Sender, channel};
 use std::thread;
 
@@ -134,12 +135,21 @@ impl Host for Relay {
         relay(move |host| host.call(&name, arguments))
     }
 
+    fn resolves_imports(&self) -> bool {
+        relay(|host| host.resolves_imports())
+    }
+
     fn resolve_import(&mut self, path: &str) -> Result<Option<String>, String> {
         let path = path.to_owned();
         relay(move |host| host.resolve_import(&path))
     }
 
-    fn prepare_glob(&mut self, folder: &str, pattern: &str) -> Result<(), String> {
+    fn prepare_file(&mut self, path: &Path) -> Result<(), String> {
+        let path = path.to_owned();
+        relay(move |host| host.prepare_file(&path))
+    }
+
+    fn prepare_glob(&mut self, folder: &Path, pattern: &str) -> Result<(), String> {
         let (folder, pattern) = (folder.to_owned(), pattern.to_owned());
         relay(move |host| host.prepare_glob(&folder, &pattern))
     }

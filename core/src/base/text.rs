@@ -110,8 +110,8 @@ impl std::ops::Index<Sym> for Names {
 /// A string in the pool of a [`Texts`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Str {
-    pub(crate) start: u32,
-    pub(crate) len: u32,
+    pub start: u32,
+    pub len: u32,
 }
 
 impl Str {

@@ -4,11 +4,14 @@ use std::time::Duration;
 
 use indexmap::IndexMap;
 
+use super::data_options::DataOptions;
+
 /// No part of the public API.
 #[derive(Clone, Default)]
 pub struct ToolOptions {
     /// An expression to evaluate at the entry file's top level. Its value is the document's result.
     pub expression: Option<String>,
+    pub data: DataOptions,
     /// Keep the files that functions read, so that a value can be traced to its line in one.
     pub keeps_data_files: bool,
     /// A text in `files` also stands in for its file where a link leads to that, as an editor's unsaved text must.
@@ -19,6 +22,9 @@ pub struct ToolOptions {
     ///
     /// The core reads them, because only the document says whether `1.10` is meant as a number.
     pub variable_texts: IndexMap<String, VariableText>,
+    /// The variables are meant for this very document, so an unused one that looks like a mistake is an error. A host
+    /// may well pass the same set to every document.
+    pub refuses_stray_variables: bool,
     /// Asked on the calling thread about every 20 ms, in later queries too. `true` ends the work with E111.
     pub is_interrupted: Option<fn() -> bool>,
     /// The time since any fixed moment, where the standard library has no clock.
@@ -29,6 +35,6 @@ pub struct ToolOptions {
 #[derive(Clone, Debug)]
 pub struct VariableText {
     pub text: String,
-    /// Where no `let` gives a type, text from the environment is a string, and other text is read as JSON first.
+    /// Where no `let` decides by its type or default, text from the environment is a string, and other text is read as JSON first.
     pub is_from_environment: bool,
 }

@@ -38,6 +38,25 @@ impl CancelToken {
     }
 }
 
+/// What can stop one call on a document that has been evaluated. The default never does.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel {
+    pub token: Option<CancelToken>,
+    /// Whether the host's language has received a signal.
+    pub is_interrupted: Option<fn() -> bool>,
+}
+
+impl Cancel {
+    /// Whether the token has been cancelled.
+    pub fn is_requested(&self) -> bool {
+        self.token.as_ref().is_some_and(CancelToken::is_cancelled)
+    }
+
+    pub(crate) fn watchdog(&self) -> Watchdog {
+        Watchdog::start(StopRules { is_interrupted: self.is_interrupted, ..StopRules::default() }, self.token.clone())
+    }
+}
+
 /// What can stop a document's evaluation, and each later question to it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct StopRules {
@@ -108,6 +127,11 @@ impl Watchdog {
             watch.ticks.set(watch.ticks.get().wrapping_add(1));
             watch.ticks.get() % TICKS_PER_LOOK == 0 && watch.look()
         })
+    }
+
+    /// Whether work has been told to stop. It does not look again.
+    pub fn has_fired(&self) -> bool {
+        self.0.as_ref().is_some_and(|watch| watch.reason.get().is_some())
     }
 
     /// The error to report, if work has been told to stop.

@@ -42,7 +42,7 @@ impl Checker<'_, '_> {
     fn child_limits(&mut self, decorators: Seq<Decorator>, home: EnvId) -> MayWait<Vec<(String, Arguments, Span)>> {
         let mut limits = Vec::new();
         for decorator in self.machine.tree.uses_of(decorators, BuiltInDecorator::Child) {
-            let arguments = self.machine.arguments(decorator, home)?;
+            let arguments = self.machine.schemas().arguments(decorator, home)?;
             let kind = arguments.get("kind").and_then(|kind| self.machine.text_of(kind)).map(str::to_owned);
             limits.extend(kind.map(|kind| (kind, arguments, decorator.span)));
         }
@@ -50,12 +50,13 @@ impl Checker<'_, '_> {
     }
 
     fn child_rules(&mut self, schema: &SchemaRule, variant: Option<usize>) -> MayWait<ChildRules> {
-        let (tree, home, mut rules) = (self.machine.tree, EnvId(schema.file.0), ChildRules::default());
+        let (tree, home, mut rules) =
+            (self.machine.tree, self.machine.graph().file_env(schema.file), ChildRules::default());
         let (common, lists) =
             (tree[schema.item].decorators, self.governing(BuiltInDecorator::Children, schema, variant));
         for decorator in tree.uses_of(lists, BuiltInDecorator::Children) {
-            let kinds = self.machine.arguments(decorator, home)?.get("kinds");
-            rules.allowed.extend(self.machine.names_in(kinds));
+            let kinds = self.machine.schemas().arguments(decorator, home)?.get("kinds");
+            rules.allowed.extend(self.machine.schemas().names_in(kinds));
             rules.first.get_or_insert(decorator.span);
         }
         let own = self.child_limits(variant.map_or(Seq::EMPTY, |variant| schema.variants[variant].decorators), home)?;
@@ -78,24 +79,24 @@ impl Checker<'_, '_> {
     }
 
     fn kinds_of_table(&self, node: NodeId) -> Vec<String> {
-        let schema = match self.machine.rows_of(node).and_then(|table| table.layout) {
-            Some(layout @ Layout::Schema(_)) => Some(self.machine.rule_of(layout).name.sym),
-            _ => self.machine.table_syntax(node).schema.map(|name| name.sym),
+        let schema = match self.machine.evaluator_ref().rows_of(node).and_then(|table| table.layout) {
+            Some(layout @ Layout::Schema(_)) => Some(self.machine.evaluator_ref().rule_of(layout).name.sym),
+            _ => self.machine.evaluator_ref().table_syntax(node).schema.map(|name| name.sym),
         };
         ["table".to_owned()]
             .into_iter()
-            .chain(schema.map(|schema| format!("table:{}", &self.machine.heap[schema])))
+            .chain(schema.map(|schema| format!("table:{}", &self.machine.heap()[schema])))
             .collect()
     }
 
     fn children_and_tables(&mut self, block: BlockId) -> MayWait<Vec<Child>> {
-        let found = &self.machine.graph[block];
-        let blocks = self.machine.graph.children_of(block).iter().map(|&child| &self.machine.graph[child]);
+        let found = &self.machine.graph()[block];
+        let blocks = self.machine.graph().children_of(block).iter().map(|&child| &self.machine.graph()[child]);
         let blocks = blocks
-            .map(|child| Child { kinds: vec![self.machine.heap[child.kind].to_owned()], node: child.declaration });
-        let tables = self.machine.graph.members[found.output_members()]
+            .map(|child| Child { kinds: vec![self.machine.heap()[child.kind].to_owned()], node: child.declaration });
+        let tables = self.machine.graph().all_members()[found.output_members()]
             .iter()
-            .filter(|member| self.machine.graph[member.node].role == Role::Table);
+            .filter(|member| self.machine.graph()[member.node].role == Role::Table);
         let children: Vec<Child> = blocks
             .chain(tables.map(|member| Child { kinds: self.kinds_of_table(member.node), node: member.node }))
             .collect();
@@ -110,8 +111,8 @@ impl Checker<'_, '_> {
     ) -> MayWait<()> {
         if block != BlockId::ROOT {
             self.check_parent(
-                self.machine.graph[block].parent,
-                self.machine.graph[block].declaration,
+                self.machine.graph()[block].parent,
+                self.machine.graph()[block].declaration,
                 schema,
                 variant,
             )?;
@@ -136,7 +137,7 @@ impl Checker<'_, '_> {
             let problem = Problem::new(Code::E095, self.machine.name_span(child.node), message)
                 .related(rule, "the rule")
                 .help(help);
-            self.machine.report_in(problem, self.machine.graph[child.node].env);
+            self.machine.report_in(problem, self.machine.graph()[child.node].env);
         }
         for (kind, arguments, rule) in limits {
             self.machine.spend(60 + kind.len())?;
@@ -157,9 +158,12 @@ impl Checker<'_, '_> {
     ) -> MayWait<()> {
         let decorators = self.governing(BuiltInDecorator::Parent, schema, variant);
         for decorator in self.machine.tree.uses_of(decorators, BuiltInDecorator::Parent) {
-            let Some(kinds) = self.machine.arguments(decorator, EnvId(schema.file.0))?.get("kinds") else { continue };
-            let allowed = self.machine.names_in(Some(kinds));
-            if !allowed.iter().any(|kind| kind == &self.machine.heap[self.machine.graph[parent].kind]) {
+            let home = self.machine.graph().file_env(schema.file);
+            let Some(kinds) = self.machine.schemas().arguments(decorator, home)?.get("kinds") else {
+                continue;
+            };
+            let allowed = self.machine.schemas().names_in(Some(kinds));
+            if !allowed.iter().any(|kind| kind == &self.machine.heap()[self.machine.graph()[parent].kind]) {
                 let place = if parent == BlockId::ROOT {
                     "at the top level".to_owned()
                 } else {
@@ -168,11 +172,11 @@ impl Checker<'_, '_> {
                 let problem = Problem::new(
                     Code::E096,
                     self.machine.name_span(node),
-                    format!("`{}` cannot stand {place}", &self.machine.heap[schema.name.sym]),
+                    format!("`{}` cannot stand {place}", &self.machine.heap()[schema.name.sym]),
                 )
                 .related(decorator.span, "the rule")
                 .help(format!("it may stand in: {}", allowed.join(", ")));
-                self.machine.report_in(problem, self.machine.graph[node].env);
+                self.machine.report_in(problem, self.machine.graph()[node].env);
             }
         }
         Ok(())
@@ -181,8 +185,13 @@ impl Checker<'_, '_> {
     /// The schemas named `table` or `table:s` say where tables may stand.
     pub(super) fn check_table_parent(&mut self, parent: BlockId, node: NodeId) -> MayWait<()> {
         for kind in self.kinds_of_table(node) {
-            if let Some(&schema) =
-                self.machine.heap.texts.names.get(&kind).and_then(|kind| self.machine.program.schema_named.get(&kind))
+            if let Some(&schema) = self
+                .machine
+                .heap()
+                .texts
+                .names
+                .get(&kind)
+                .and_then(|kind| self.machine.program.module.schema_named.get(&kind))
             {
                 self.check_parent(parent, node, &self.machine.program.schemas[schema as usize], None)?;
             }
@@ -200,42 +209,42 @@ impl Checker<'_, '_> {
     ) -> MayWait<()> {
         let has =
             format!("{} has {}", self.machine.block_label(block), count(children.len(), &format!("`{kind}` block")));
-        let name = self.machine.heap.texts.names.intern(kind);
+        let name = self.machine.name(kind);
         if let Some(min) = limits.int("min").filter(|&min| (children.len() as i64) < min)
-            && self.machine.refuse_if_incomplete(block, Want::Named(Class::Kind, name)).is_ok()
+            && self.machine.expander().refuse_if_incomplete(block, Want::Named(Class::Kind, name)).is_ok()
             && !self.may_lack_items(block)
         {
             let problem =
                 Problem::new(Code::E097, self.machine.block_span(block), format!("{has}, but needs at least {min}"));
-            self.machine.report_in(problem.related(rule, "the rule"), self.machine.graph[block].env);
+            self.machine.report_in(problem.related(rule, "the rule"), self.machine.graph()[block].env);
         }
         if let Some((max, &extra)) =
             limits.int("max").and_then(|max| Some((max, children.get(usize::try_from(max.max(0)).ok()?)?)))
         {
             let problem =
                 Problem::new(Code::E098, self.machine.name_span(extra), format!("{has}, but may have at most {max}"));
-            self.machine.report_in(problem.related(rule, "the rule"), self.machine.graph[extra].env);
+            self.machine.report_in(problem.related(rule, "the rule"), self.machine.graph()[extra].env);
         }
         let Some(max_depth) = limits.int("max_depth") else { return Ok(()) };
         let mut pending = vec![(block, 0)];
         while let Some((inner, depth)) = pending.pop() {
-            self.machine.spend(4 + self.machine.graph.children_of(inner).len())?;
+            self.machine.spend(4 + self.machine.graph().children_of(inner).len())?;
             if depth > max_depth.max(0) {
                 let problem = Problem::new(
                     Code::E099,
                     self.machine.block_span(inner),
                     format!("`{kind}` blocks nest deeper than {max_depth}"),
                 );
-                self.machine.report_in(problem.related(rule, "the rule"), self.machine.graph[inner].env);
+                self.machine.report_in(problem.related(rule, "the rule"), self.machine.graph()[inner].env);
                 break;
             }
             let nested = self
                 .machine
-                .graph
+                .graph()
                 .children_of(inner)
                 .iter()
                 .rev()
-                .filter(|&&child| self.machine.graph[child].kind == name);
+                .filter(|&&child| self.machine.graph()[child].kind == name);
             pending.extend(nested.map(|&child| (child, depth + 1)));
         }
         Ok(())

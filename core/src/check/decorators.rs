@@ -19,9 +19,9 @@ impl Checker<'_, '_> {
         }
         // A decorator without arguments is the same wherever its item is expanded.
         let mut checked = HashSet::default();
-        for id in (0..self.machine.graph.nodes.len() as u32).map(NodeId) {
-            let node = self.machine.graph[id];
-            if self.machine.budget.is_exhausted {
+        for id in self.machine.graph().node_ids() {
+            let node = self.machine.graph()[id];
+            if self.machine.is_exhausted() {
                 return;
             }
             let may_have_fields = matches!(node.role, Role::Table | Role::Inert);
@@ -29,7 +29,7 @@ impl Checker<'_, '_> {
                 continue;
             }
             let is_removed = node.role == Role::Block && node.is_overridden;
-            if is_removed || self.machine.graph[self.machine.graph[node.env].scope].is_snapshot {
+            if is_removed || self.machine.graph()[self.machine.graph()[node.env].scope].is_snapshot {
                 continue;
             }
             let item = &self.machine.tree[node.item()];
@@ -53,7 +53,7 @@ impl Checker<'_, '_> {
     }
 
     fn check_fields(&mut self, fields: &[Field], env: EnvId) {
-        self.machine.budget.charge(fields.len());
+        self.machine.charge(fields.len());
         fields.iter().for_each(|field| self.check_each(field.decorators, Decorated::Field, env));
     }
 
@@ -65,7 +65,7 @@ impl Checker<'_, '_> {
 
     /// `@validate` and `@deprecated` on an item of the document itself.
     fn check_decorated_value(&mut self, node: NodeId) {
-        let found = self.machine.graph[node];
+        let found = self.machine.graph()[node];
         let item = &self.machine.tree[found.item()];
         if !matches!(found.role, Role::Attribute | Role::Let)
             && !self.machine.tree.has_decorator(item.decorators, BuiltInDecorator::Deprecated)
@@ -83,12 +83,12 @@ impl Checker<'_, '_> {
                 checker.warn_if_deprecated(item.decorators, found.env, &subject, span)?;
             }
             // The rules on what an override has replaced hold for the new value.
-            let winner = checker.machine.graph.replaced_by.get(&node).copied();
+            let winner = checker.machine.graph().replacement_of(node);
             let counts = winner.is_some() || found.role == Role::Let || found.progress == Progress::Done;
             let node = winner.unwrap_or(node);
             if matches!(found.role, Role::Attribute | Role::Let) && counts {
                 let (value, at) = (checker.machine.value(node)?, checker.machine.value_span(node));
-                for violation in checker.machine.violations(value, item.decorators, found.env)? {
+                for violation in checker.machine.schemas().violations(value, item.decorators, found.env)? {
                     checker.machine.report_about(violation.problem(&subject, at), found.env, node);
                 }
             }
@@ -109,7 +109,7 @@ impl Checker<'_, '_> {
         else {
             return Ok(());
         };
-        let arguments = self.machine.arguments(decorator, env)?;
+        let arguments = self.machine.schemas().arguments(decorator, env)?;
         if self.machine.program.allowed.covers(Code::W005.name(), decorator.span) {
             return Ok(());
         }
@@ -128,15 +128,17 @@ impl Checker<'_, '_> {
     fn check_decorator(&mut self, decorator: &Decorator, target: Decorated, env: EnvId) -> MayWait<()> {
         self.machine.spend(60 + decorator.args.len())?;
         let name = decorator.name.sym;
-        let (known, schema) = (decorator.built_in, self.machine.program.decorator_schemas.get(&name));
-        let as_macro = self.machine.program.macros.get(&name).map(|&(item, _)| self.machine.program.macro_at(item));
+        let (known, schema) = (decorator.built_in, self.machine.program.module.decorator_schemas.get(&name));
+        let as_macro =
+            self.machine.program.module.macros.get(&name).map(|&(item, _)| self.machine.program.macro_at(item));
         let targets: Vec<Decorated> = match (as_macro.map(|found| &found.body), known, schema) {
             (Some(MacroBody::Directives(_)), ..) if target == Decorated::Block => return Ok(()),
             (_, Some(known), _) => known.targets().to_vec(),
             (_, None, Some(schema)) => self.targets_of(schema),
             (Some(MacroBody::Directives(_)), ..) => vec![Decorated::Block],
             (Some(MacroBody::Items(_)), ..) => {
-                let message = format!("`{}` is a function macro, and cannot be a decorator", &self.machine.heap[name]);
+                let message =
+                    format!("`{}` is a function macro, and cannot be a decorator", &self.machine.heap()[name]);
                 return Err(Problem::new(Code::E023, decorator.span, message)
                     .help("call it as an item, without the `@`")
                     .into());
@@ -146,17 +148,17 @@ impl Checker<'_, '_> {
         let is_field_as_attribute =
             target == Decorated::Field && known.is_none() && targets.contains(&Decorated::Attribute);
         if !targets.is_empty() && !targets.contains(&target) && !is_field_as_attribute {
-            let message = format!("`@{}` cannot stand on this {}", &self.machine.heap[name], target.name());
+            let message = format!("`@{}` cannot stand on this {}", &self.machine.heap()[name], target.name());
             let targets: Vec<&str> = targets.into_iter().map(Decorated::name).collect();
             return Err(Problem::new(Code::E061, decorator.span, message)
                 .help(format!("it is for: {}", targets.join(", ")))
                 .into());
         }
-        let arguments = self.machine.arguments(decorator, env)?;
+        let arguments = self.machine.schemas().arguments(decorator, env)?;
         if let (Some(HeapValue::Str(pattern)), Some(BuiltInDecorator::Validate | BuiltInDecorator::Each)) =
             (arguments.get("pattern"), known)
         {
-            self.machine.pattern(pattern)?;
+            self.machine.evaluator().pattern(pattern)?;
         }
         match schema.filter(|_| known.is_none()) {
             Some(schema) => self.check_constraints(decorator, schema),
@@ -170,7 +172,7 @@ impl Checker<'_, '_> {
             .targets
             .iter()
             .flat_map(|(targets, _)| targets)
-            .filter_map(|target| Decorated::declarable(&self.machine.heap[target.sym]))
+            .filter_map(|target| Decorated::declarable(&self.machine.heap()[target.sym]))
             .collect()
     }
 
@@ -178,14 +180,15 @@ impl Checker<'_, '_> {
         if self.machine.program.lacks_files {
             return Ok(());
         }
-        let (may_suggest, written) = (self.machine.may_suggest(), &self.machine.heap[decorator.name.sym]);
+        let (may_suggest, written) = (self.machine.resolver().may_suggest(), &self.machine.heap()[decorator.name.sym]);
         let declared = self
             .machine
             .program
+            .module
             .decorator_schemas
             .keys()
-            .chain(self.machine.program.macros.keys())
-            .map(|&name| &self.machine.heap[name]);
+            .chain(self.machine.program.module.macros.keys())
+            .map(|&name| &self.machine.heap()[name]);
         let known = declared.chain(BuiltInDecorator::ALL.iter().map(|known| known.name())).take_while(|_| may_suggest);
         Err(Problem::new(Code::E060, decorator.span, format!("unknown decorator `@{written}`"))
             .help(format!("declare it with `decorator_schema \"{written}\" {{ … }}`"))
@@ -195,9 +198,9 @@ impl Checker<'_, '_> {
 
     /// The `@constraint`s of a decorator's schema.
     fn check_constraints(&mut self, decorator: &Decorator, schema: &SchemaRule) -> MayWait<()> {
-        let (own, home) = (self.machine.tree[schema.item].decorators, EnvId(schema.file.0));
+        let (own, home) = (self.machine.tree[schema.item].decorators, self.machine.graph().file_env(schema.file));
         self.machine.spend(schema.weight + decorator.args.len() * 16)?;
-        let title = format!("`@{}`", &self.machine.heap[decorator.name.sym]);
+        let title = format!("`@{}`", &self.machine.heap()[decorator.name.sym]);
         self.warn_if_deprecated(own, home, &title, decorator.span)?;
         let named = |(position, arg): (usize, &crate::syntax::Arg)| {
             arg.name.or(schema.fields.get(position).map(|field| field.name))
@@ -206,14 +209,14 @@ impl Checker<'_, '_> {
             .iter()
             .enumerate()
             .filter_map(named)
-            .map(|name| self.machine.heap[name.sym].to_owned())
+            .map(|name| self.machine.heap()[name.sym].to_owned())
             .collect();
         for constraint in &self.machine.tree[own] {
             if constraint.built_in != Some(BuiltInDecorator::Constraint) {
                 continue;
             }
-            for rule in self.machine.arguments(constraint, home)?.0.iter() {
-                let names = self.machine.names_in(Some(rule.value));
+            for rule in self.machine.schemas().arguments(constraint, home)?.0.iter() {
+                let names = self.machine.schemas().names_in(Some(rule.value));
                 self.machine.spend(names.len().saturating_mul(given.len()))?;
                 let present = names.iter().filter(|name| given.contains(name)).count();
                 let listed = |names: &[String]| format!("`{}`", names.join("`, `"));

@@ -2,9 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::Secrets;
+use super::{Redactor, Secrets};
 use crate::base::diagnostic::{Cause, Code, Diagnostic, Problem};
-use crate::data::DataFormat;
 use crate::engine::{Finding, Machine};
 use crate::syntax::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING, ExprKind, Part};
 
@@ -16,22 +15,18 @@ pub fn take_diagnostics(machine: &mut Machine<'_>) -> Vec<Diagnostic> {
     }
     let secrets = Secrets::of(machine);
     let mut findings = machine.take_findings();
+    let redactor = Redactor::new(machine, &secrets);
     let phase =
         |finding: &Finding| Code::ALL.iter().find(|code| code.name() == finding.problem.code).map(|code| code.phase());
     findings.sort_by_cached_key(|finding| (phase(finding), finding.problem.span.start));
     let has_unknown_names = findings.iter().any(|finding| is_unknown_name(&finding.problem));
     let escapes = if has_unknown_names { escapes_by_place(machine) } else { HashMap::default() };
     let locate = |finding: Finding| {
-        let escape = escapes
-            .get(&finding.problem.span.start)
-            .filter(|_| is_unknown_name(&finding.problem) && !secrets.withholds(&finding.problem));
-        let mut problem = secrets.scrub_finding(finding);
-        escape.into_iter().for_each(|advice| problem.add_advice(advice));
-        // Simple YAML parses as WCL, with its strings for names.
-        if is_unknown_name(&problem) && DataFormat::of_file(&machine.sources.file_of(problem.span).name).is_some() {
-            problem.add_advice("this file is read as WCL; to read it as data, use `import_data(path)`");
+        let (problem, mut advice) = (&finding.problem, Vec::new());
+        if is_unknown_name(problem) {
+            advice.extend(escapes.get(&problem.span.start).filter(|_| !redactor.withholds(problem)));
         }
-        problem.locate_hiding(machine.sources, &secrets.hidden)
+        redactor.diagnostic(finding, &advice)
     };
     findings.into_iter().map(locate).collect()
 }
@@ -46,7 +41,7 @@ fn escapes_by_place(machine: &Machine<'_>) -> HashMap<u32, &'static str> {
     let (tree, mut escapes) = (machine.tree, HashMap::default());
     for expr in &tree.exprs {
         let ExprKind::Template(parts) = expr.kind else { continue };
-        let advice = match machine.sources.text(expr.span).as_bytes() {
+        let advice = match machine.sources().text(expr.span).as_bytes() {
             [b'"', ..] => ESCAPE_IN_STRING,
             [b'<', ..] => ESCAPE_IN_HEREDOC,
             _ => continue,

@@ -1,6 +1,7 @@
 //! Phases 9 to 11: decorators, schemas and validations.
 
 mod containment;
+mod data;
 mod decorators;
 mod diagnostics;
 mod lints;
@@ -12,11 +13,10 @@ mod tables;
 mod validations;
 
 pub use diagnostics::take_diagnostics;
-pub use lints::warn_about_slips;
-pub use secrets::Secrets;
+pub use lints::{check_question, warn_about_slips};
+pub use secrets::{Redactor, SENSITIVE, Secrets};
 
 use crate::base::source::Span;
-use crate::data::heap::BlockId;
 use crate::engine::graph::{EnvId, Stage};
 use crate::engine::{Machine, MayWait};
 
@@ -44,9 +44,10 @@ impl<'m, 'a> Checker<'m, 'a> {
         self.check_declarations();
         self.check_amendments();
         self.check_decorators();
-        for block in (0..self.machine.graph.blocks.len() as u32).map(BlockId) {
-            let found = &self.machine.graph[block];
-            if !found.is_snapshot && found.stage == Stage::Sealed && !self.machine.budget.is_exhausted {
+        self.check_data_named_like_schemas();
+        for block in self.machine.graph().block_ids() {
+            let found = &self.machine.graph()[block];
+            if !found.is_snapshot && found.stage == Stage::Sealed && !self.machine.is_exhausted() {
                 self.machine.complete_block(block, |machine| Checker { machine }.check_block(block));
             }
         }

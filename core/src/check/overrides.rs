@@ -8,7 +8,7 @@ use crate::base::source::HERE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::expand::{Class, Removal, Want};
-use crate::engine::graph::{EnvId, Node, Role, Selector, Stage, Which};
+use crate::engine::graph::{Node, Role, Selector, Stage, Which};
 use crate::engine::{MayWait, Stop};
 use crate::load::FileId;
 use crate::syntax::{BuiltInDecorator, DirectiveTarget, ItemKind};
@@ -19,7 +19,7 @@ type Removed = HashMap<(BlockId, Sym, Option<Sym>), NodeId>;
 impl Checker<'_, '_> {
     /// Whether a block's declaration amends it.
     pub(super) fn is_override(&self, declaration: NodeId) -> bool {
-        self.machine.graph[declaration].role == Role::Override || self.machine.is_amending(declaration)
+        self.machine.graph()[declaration].role == Role::Override || self.machine.expander_ref().is_amending(declaration)
     }
 
     pub(super) fn check_amendments(&mut self) {
@@ -27,13 +27,13 @@ impl Checker<'_, '_> {
             return;
         }
         let mut removed = Removed::default();
-        for (removal, nodes) in self.machine.all_removals() {
-            let (span, env) = (self.target_of(removal).span, self.machine.graph[removal.node].env);
+        for (removal, nodes) in self.machine.expander_ref().all_removals() {
+            let (span, env) = (self.target_of(removal).span, self.machine.graph()[removal.node].env);
             self.complete(span, env, |checker| checker.check_removal(removal, &nodes, &mut removed));
         }
-        for node in (0..self.machine.graph.nodes.len() as u32).map(NodeId) {
-            let (found, machine) = (self.machine.graph[node], &*self.machine);
-            let scope = &machine.graph[machine.graph[found.env].scope];
+        for node in self.machine.graph().node_ids() {
+            let (found, machine) = (self.machine.graph()[node], &*self.machine);
+            let scope = &machine.graph()[machine.graph()[found.env].scope];
             if found.is_item()
                 && !scope.is_snapshot
                 && scope.stage == Stage::Sealed
@@ -49,17 +49,17 @@ impl Checker<'_, '_> {
     }
 
     fn target_of(&self, removal: Removal) -> DirectiveTarget {
-        let ItemKind::Remove(targets) = &self.machine.tree[self.machine.graph[removal.node].item()].kind else {
+        let ItemKind::Remove(targets) = &self.machine.tree[self.machine.graph()[removal.node].item()].kind else {
             unreachable!("the item is a `remove`")
         };
         targets[removal.position as usize]
     }
 
     fn check_removal(&mut self, removal: Removal, nodes: &[NodeId], removed: &mut Removed) -> MayWait<()> {
-        let (scope, Selector { name, which }) = (self.machine.graph.env_of(removal.node).scope, removal.selector);
+        let (scope, Selector { name, which }) = (self.machine.graph().env_of(removal.node).scope, removal.selector);
         for &node in nodes {
-            if self.machine.graph[node].role == Role::Block {
-                removed.insert((scope, name, self.machine.declared_id(node)?), removal.node);
+            if self.machine.graph()[node].role == Role::Block {
+                removed.insert((scope, name, self.machine.expander().declared_id(node)?), removal.node);
             }
         }
         if !nodes.is_empty() {
@@ -67,14 +67,14 @@ impl Checker<'_, '_> {
         }
         self.refuse_if_unknown(scope, name)?;
         let machine = &mut *self.machine;
-        let member = machine.graph.member(scope, name, false).map(|node| machine.graph[node].role);
+        let member = machine.graph().member(scope, name, false).map(|node| machine.graph()[node].role);
         let (what, help) = match which {
             Which::Id(id) => (self.block_words(name, Some(id)), self.suggest_block(scope, name, Some(id))),
             Which::Named | Which::Table if member == Some(Role::Default) => (
                 format!("{} of its own", machine.quote_name(name)),
                 Some(Help::from("its value is a schema's default".to_owned())),
             ),
-            Which::Index(position) => (format!("`{}[{position}]`", &machine.heap[name]), None),
+            Which::Index(position) => (format!("`{}[{position}]`", &machine.heap()[name]), None),
             _ => (machine.quote_name(name), self.suggest_member(scope, name)),
         };
         let message = format!("{} has no {what} to remove", self.machine.block_label(scope));
@@ -84,9 +84,9 @@ impl Checker<'_, '_> {
     /// At the top level, `remove` also takes what its own file declares. Who wrote both meant to replace the first.
     fn check_not_declared_again(&mut self, removal: Removal, nodes: &[NodeId]) -> MayWait<()> {
         let machine = &mut *self.machine;
-        let is_whole = |node: NodeId| machine.graph[node].role != Role::Block || !machine.declaration(node).partial;
+        let is_whole = |node: NodeId| machine.graph()[node].role != Role::Block || !machine.declaration(node).partial;
         let is_one_thing =
-            matches!(removal.selector.which, Which::Id(_)) || machine.graph[nodes[0]].role != Role::Block;
+            matches!(removal.selector.which, Which::Id(_)) || machine.graph()[nodes[0]].role != Role::Block;
         let own = nodes.iter().find(|&&node| machine.file_of(node) == machine.file_of(removal.node) && is_whole(node));
         match own.filter(|_| nodes.len() > 1 && is_one_thing) {
             Some(&own) => {
@@ -101,13 +101,18 @@ impl Checker<'_, '_> {
 
     fn check_block_override(&mut self, node: NodeId, removed: &Removed) -> MayWait<()> {
         let machine = &mut *self.machine;
-        let (scope, kind, id) =
-            (machine.graph.env_of(node).scope, machine.declaration(node).kind.sym, machine.declared_id(node)?);
-        if machine.graph[node].block() != BlockId::NONE {
+        let (scope, kind, id) = (
+            machine.graph().env_of(node).scope,
+            machine.declaration(node).kind.sym,
+            machine.expander().declared_id(node)?,
+        );
+        if machine.graph()[node].block() != BlockId::NONE {
             return if id.is_none() { self.check_only_one(scope, kind) } else { Ok(()) };
         }
         let removal = removed.get(&(scope, kind, id)).copied();
-        if removal.is_some_and(|removal| machine.order_of(node) < machine.order_of(removal)) {
+        if removal
+            .is_some_and(|removal| machine.expander_ref().order_of(node) < machine.expander_ref().order_of(removal))
+        {
             return Ok(());
         }
         self.refuse_if_unknown(scope, kind)?;
@@ -124,11 +129,11 @@ impl Checker<'_, '_> {
     }
 
     fn check_only_one(&mut self, scope: BlockId, kind: Sym) -> MayWait<()> {
-        let mut blocks = self.machine.children(scope, Want::Named(Class::Kind, kind), None)?;
-        blocks.retain(|&block| self.machine.graph[block].id.is_none());
+        let mut blocks = self.machine.resolver().children(scope, Want::Named(Class::Kind, kind), None)?;
+        blocks.retain(|&block| self.machine.graph()[block].id.is_none());
         let [first, second, ..] = blocks[..] else { return Ok(()) };
         let message =
-            format!("there are several `{}` blocks without an ID that this could amend", &self.machine.heap[kind]);
+            format!("there are several `{}` blocks without an ID that this could amend", &self.machine.heap()[kind]);
         Err(Problem::new(Code::E037, HERE, message)
             .related(self.machine.block_span(first), "one of them")
             .related(self.machine.block_span(second), "another")
@@ -138,9 +143,11 @@ impl Checker<'_, '_> {
 
     fn check_value_override(&mut self, node: NodeId) -> MayWait<()> {
         let machine = &mut *self.machine;
-        let (scope, name) = (machine.graph.env_of(node).scope, machine.graph[node].name());
-        let is_let = machine.is_overriding_let(node);
-        if !is_let && (!machine.is_overriding(node) || (scope == BlockId::ROOT && machine.is_dynamic(node))) {
+        let (scope, name) = (machine.graph().env_of(node).scope, machine.graph()[node].name());
+        let is_let = machine.resolver_ref().is_overriding_let(node);
+        if !is_let
+            && (!machine.expander_ref().is_overriding(node) || (scope == BlockId::ROOT && machine.is_dynamic(node)))
+        {
             let message =
                 "here `@override` replaces nothing: it is for a top-level attribute or plain `let`, or for a block";
             return Err(Problem::new(Code::E061, HERE, message)
@@ -148,13 +155,15 @@ impl Checker<'_, '_> {
                 .into());
         }
         let replaces = if is_let {
-            !machine.imported_lets(node)?.is_empty()
+            !machine.resolver().imported_lets(node)?.is_empty()
         } else if scope == BlockId::ROOT {
-            let (others, own) = (machine.all_attributes(scope, name)?, machine.file_of(node));
-            others.into_iter().any(|other| machine.imports(own, machine.file_of(other)))
-                || machine.default_of(scope, name)?.is_some()
+            let (others, own) = (machine.expander().all_attributes(scope, name)?, machine.file_of(node));
+            others.into_iter().any(|other| {
+                let file = machine.file_of(other);
+                machine.expander().imports(own, file)
+            }) || machine.resolver().default_of(scope, name)?.is_some()
         } else {
-            machine.replaced_attribute(node)?.is_some()
+            machine.expander().replaced_attribute(node)?.is_some()
         };
         if replaces {
             return Ok(());
@@ -176,9 +185,9 @@ impl Checker<'_, '_> {
 
     /// Fails silently where something that failed could have made what is missing.
     fn refuse_if_unknown(&mut self, scope: BlockId, name: Sym) -> MayWait<()> {
-        self.machine.refuse_if_incomplete(scope, Want::Named(Class::Kind, name))?;
-        self.machine.refuse_if_incomplete(scope, Want::Named(Class::Attribute, name))?;
-        if self.may_lack_items(scope) || self.machine.graph[scope].stage != Stage::Sealed {
+        self.machine.expander().refuse_if_incomplete(scope, Want::Named(Class::Kind, name))?;
+        self.machine.expander().refuse_if_incomplete(scope, Want::Named(Class::Attribute, name))?;
+        if self.may_lack_items(scope) || self.machine.graph()[scope].stage != Stage::Sealed {
             Err(Stop::Failed)
         } else {
             Ok(())
@@ -187,38 +196,41 @@ impl Checker<'_, '_> {
 
     fn block_words(&self, kind: Sym, id: Option<Sym>) -> String {
         let id = id.map_or("without an ID".to_owned(), |id| format!("with the ID {}", self.machine.quote_name(id)));
-        format!("`{}` block {id}", &self.machine.heap[kind])
+        format!("`{}` block {id}", &self.machine.heap()[kind])
     }
 
     /// The nearest ID among the blocks of this kind; where there are none, the nearest kind.
     fn suggest_block(&mut self, scope: BlockId, kind: Sym, id: Option<Sym>) -> Option<Help> {
-        let graph = &self.machine.graph;
+        let graph = self.machine.graph();
         let Some(member) = graph.member(scope, kind, false).filter(|&node| graph[node].role == Role::Kind) else {
             return self.suggest_member(scope, kind);
         };
         let ids: Vec<Sym> =
-            graph.groups[graph[member].group()].blocks.iter().filter_map(|&block| graph[block].id).take(5000).collect();
+            graph.group_of(member).blocks.iter().filter_map(|&block| graph[block].id).take(5000).collect();
         let listed: Vec<String> = ids.iter().take(8).map(|&id| self.machine.quote_name(id)).collect();
         let known =
             format!("the IDs there are {}{}", listed.join(", "), if ids.len() > listed.len() { ", …" } else { "" });
-        id.and_then(|id| self.machine.suggest_among(id, ids)).or((!listed.is_empty()).then(|| known.into()))
+        id.and_then(|id| self.machine.resolver().suggest_among(id, ids)).or((!listed.is_empty()).then(|| known.into()))
     }
 
     fn suggest_member(&mut self, scope: BlockId, name: Sym) -> Option<Help> {
-        let graph = &self.machine.graph;
-        let known: Vec<Sym> =
-            graph.members[graph[scope].output_members()].iter().map(|member| member.name).take(5000).collect();
-        self.machine.suggest_among(name, known)
+        let graph = self.machine.graph();
+        let known: Vec<Sym> = graph.outputs_of(scope).iter().map(|member| member.name).take(5000).collect();
+        self.machine.resolver().suggest_among(name, known)
     }
 
     fn suggest_imported(&mut self, node: NodeId) -> Option<Help> {
         let (machine, mut known) = (&mut *self.machine, Vec::new());
-        for file in (0..machine.program.modules.len() as u32).map(FileId) {
-            if machine.imports(machine.file_of(node), file) {
-                let others = machine.graph[EnvId(file.0)].item_nodes().map(|other| &machine.graph[NodeId(other)]);
-                known.extend(others.filter(|other| other.role == machine.graph[node].role).map(Node::name).take(5000));
+        let (own_file, name) = (machine.file_of(node), machine.graph()[node].name());
+        for file in (0..machine.program.files.len() as u32).map(FileId) {
+            if machine.expander().imports(own_file, file) {
+                let others = machine.graph()[machine.graph().file_env(file)]
+                    .item_nodes()
+                    .map(|other| &machine.graph()[NodeId(other)]);
+                known
+                    .extend(others.filter(|other| other.role == machine.graph()[node].role).map(Node::name).take(5000));
             }
         }
-        machine.suggest_among(machine.graph[node].name(), known)
+        machine.resolver().suggest_among(name, known)
     }
 }

@@ -9,22 +9,25 @@ use crate::syntax::BuiltInDecorator;
 
 impl Checker<'_, '_> {
     pub(super) fn check_partials(&mut self, block: BlockId) -> MayWait<()> {
-        let declarations: Few<NodeId> = self.machine.graph[block].declarations().collect();
+        let declarations: Few<NodeId> = self.machine.graph()[block].declarations().collect();
         for &node in &declarations {
             for decorator in self.machine.decorators_on(node, BuiltInDecorator::PartialRequires) {
-                let required = self.machine.arguments(decorator, self.machine.graph[node].env)?.get("names");
-                for name in self.machine.names_in(required) {
+                let env = self.machine.graph()[node].env;
+                let required = self.machine.schemas().arguments(decorator, env)?.get("names");
+                for name in self.machine.schemas().names_in(required) {
                     let is_there = self
                         .machine
-                        .heap
+                        .heap()
                         .texts
                         .names
                         .get(&name)
-                        .is_some_and(|name| self.machine.graph.member(block, name, false).is_some());
+                        .is_some_and(|name| self.machine.graph().member(block, name, false).is_some());
                     if !is_there && !self.may_lack_items(block) {
                         let message = format!("no fragment of {} sets `{name}`", self.machine.block_label(block));
-                        self.machine
-                            .report_in(Problem::new(Code::W006, decorator.span, message), self.machine.graph[node].env);
+                        self.machine.report_in(
+                            Problem::new(Code::W006, decorator.span, message),
+                            self.machine.graph()[node].env,
+                        );
                     }
                 }
             }
@@ -36,16 +39,16 @@ impl Checker<'_, '_> {
         let mut batch = crate::engine::Batch::default();
         let mut lists = Vec::new();
         for &node in with_arguments.iter().filter(|_| with_arguments.len() > 1) {
-            lists.extend(batch.take(self.machine.arguments_at(node, 0..self.machine.declaration(node).args.len()))?);
+            lists.extend(batch.take(self.machine.expander().all_arguments(node))?);
         }
         batch.finish()?;
         for (&node, &list) in with_arguments.iter().zip(&lists).skip(1) {
-            if !self.machine.equal(lists[0], list)? {
+            if !self.machine.evaluator().equal(lists[0], list)? {
                 let message = format!("the fragments of {} differ in their arguments", self.machine.block_label(block));
                 let problem = Problem::new(Code::W003, self.machine.name_span(node), message);
                 self.machine.report_in(
                     problem.related(self.machine.name_span(with_arguments[0]), "these are used"),
-                    self.machine.graph[node].env,
+                    self.machine.graph()[node].env,
                 );
             }
         }

@@ -18,11 +18,11 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn check_declarations(&mut self) {
         for schema in self.machine.program.schemas.iter().chain(self.machine.program.table_columns.values()) {
             for field in schema.all_fields().filter(|field| field.is_text || field.has_symbol_set) {
-                let env = EnvId(schema.file.0);
+                let env = self.machine.graph().file_env(schema.file);
                 self.complete(field.span(), env, |checker| checker.check_field_declaration(field, env));
             }
         }
-        for &item in self.machine.program.symbol_sets.values() {
+        for &item in self.machine.program.module.symbol_sets.values() {
             let ItemKind::SymbolSet(set) = &self.machine.tree[item].kind else { continue };
             let mut first_places = foldhash::HashMap::default();
             for (member, _) in &set.members {
@@ -31,7 +31,7 @@ impl<'a> Checker<'_, 'a> {
                     let problem = Problem::new(
                         Code::E103,
                         member.span,
-                        format!("`:{}` is in this set twice", &self.machine.heap[member.sym]),
+                        format!("`:{}` is in this set twice", &self.machine.heap()[member.sym]),
                     );
                     self.machine.report_in(problem.related(first, "first listed here"), EnvId::ENTRY);
                 }
@@ -44,8 +44,8 @@ impl<'a> Checker<'_, 'a> {
             let is_written =
                 self.machine.tree[decorator.args].iter().all(|arg| self.machine.literal(arg.value).is_some());
             if decorator.built_in == Some(BuiltInDecorator::SymbolSet) && is_written {
-                let arguments = self.machine.arguments(decorator, env)?;
-                self.machine.symbol_set(&arguments, decorator.span)?;
+                let arguments = self.machine.schemas().arguments(decorator, env)?;
+                self.machine.schemas().symbol_set(&arguments, decorator.span)?;
             }
         }
         if field.is_text && !self.is_content_field(field) {
@@ -66,32 +66,32 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn check_block(&mut self, block: BlockId) -> MayWait<()> {
         let mut batch = Batch::default();
         let is_text =
-            self.machine.graph[block].declarations().any(|node| self.machine.declaration(node).text.is_some());
-        if !self.machine.graph[block].fragments().is_empty() {
+            self.machine.graph()[block].declarations().any(|node| self.machine.declaration(node).text.is_some());
+        if !self.machine.graph()[block].fragments().is_empty() {
             batch.take(self.check_partials(block))?;
         }
-        for position in self.machine.graph[block].output_members().filter(|_| self.machine.program.has_tables) {
-            let node = self.machine.graph.members[position].node;
-            if self.machine.graph[node].role == Role::Table {
+        for position in self.machine.graph()[block].output_members().filter(|_| self.machine.program.has_tables) {
+            let node = self.machine.graph().all_members()[position].node;
+            if self.machine.graph()[node].role == Role::Table {
                 batch.take(self.check_table(block, node))?;
             }
         }
-        if (is_text && !self.takes_text(block)) || self.machine.graph[block].schemas().next().is_none() {
+        if (is_text && !self.takes_text(block)) || self.machine.graph()[block].schemas().next().is_none() {
             return batch.ready();
         }
-        let variants = self.machine.variants_of(block)?;
-        self.machine.charge_for_schemas(block);
+        let variants = self.machine.schemas().variants_of(block)?;
+        self.machine.schemas().charge_for_schemas(block);
         let mut known = 0;
         for position in 0.. {
-            let Some(number) = self.machine.graph[block].schemas().nth(position) else { break };
+            let Some(number) = self.machine.graph()[block].schemas().nth(position) else { break };
             let schema = &self.machine.program.schemas[number as usize];
             known = 0;
             for field in schema.fields_with(variant_for(&variants, number)) {
                 self.machine.spend(4)?;
-                match self.machine.graph.member(block, field.name.sym, false) {
+                match self.machine.graph().member(block, field.name.sym, false) {
                     Some(node) => {
                         known += 1;
-                        let fits = crate::engine::schema::scalar_fits(self.machine.graph[node].value, &field.ty.kind)
+                        let fits = crate::engine::schema::scalar_fits(self.machine.graph()[node].value, &field.ty.kind)
                             == Some(true);
                         if !fits || !field.decorators.is_empty() {
                             batch.take(self.check_field(node, field, schema))?;
@@ -105,7 +105,7 @@ impl<'a> Checker<'_, 'a> {
                 batch.take(self.check_block_as_whole(block, schema, variant_for(&variants, number)))?;
             }
         }
-        if known < self.machine.graph[block].output_members().len() {
+        if known < self.machine.graph()[block].output_members().len() {
             self.check_closed(block);
         }
         batch.ready()
@@ -113,9 +113,9 @@ impl<'a> Checker<'_, 'a> {
 
     /// Whether a text block's schema is fit for it. If it is not, that is the one thing reported.
     fn takes_text(&mut self, block: BlockId) -> bool {
-        let text_field = self.machine.fields_of(block, &[]).into_iter().find(|(_, field)| field.is_text);
+        let text_field = self.machine.schemas().fields_of(block, &[]).into_iter().find(|(_, field)| field.is_text);
         if text_field.is_none() && !self.machine.program.lacks_files {
-            let kind = &self.machine.heap[self.machine.graph[block].kind];
+            let kind = &self.machine.heap()[self.machine.graph()[block].kind];
             let help = format!(
                 "for an attribute, write `{kind} = …`; for a text block, declare `schema \"{kind}\" {{ content: string @text }}`"
             );
@@ -123,25 +123,25 @@ impl<'a> Checker<'_, 'a> {
                 format!("{} is a text block, but has no schema with a `@text` field", self.machine.block_label(block));
             self.machine.report_in(
                 Problem::new(Code::E093, self.machine.block_span(block), message).help(help),
-                self.machine.graph[block].env,
+                self.machine.graph()[block].env,
             );
         }
         text_field.is_some_and(|(_, field)| self.is_content_field(field))
     }
 
     fn report_missing(&mut self, block: BlockId, field: &FieldRule) -> MayWait<()> {
-        self.machine.refuse_if_incomplete(block, Want::Named(Class::Attribute, field.name.sym))?;
-        self.machine.refuse_if_incomplete(block, Want::Named(Class::Kind, field.name.sym))?;
+        self.machine.expander().refuse_if_incomplete(block, Want::Named(Class::Attribute, field.name.sym))?;
+        self.machine.expander().refuse_if_incomplete(block, Want::Named(Class::Kind, field.name.sym))?;
         if !self.may_lack_items(block) {
             let message = format!(
                 "{} lacks the required field `{}`",
                 self.machine.block_label(block),
-                &self.machine.heap[field.name.sym]
+                &self.machine.heap()[field.name.sym]
             );
             let problem = Problem::new(Code::E070, self.machine.block_span(block), message)
                 .related(field.span(), "the field is declared here")
                 .remedy(|| Remedy::AddField(field.name.span));
-            self.machine.report_in(problem, self.machine.graph[block].env);
+            self.machine.report_in(problem, self.machine.graph()[block].env);
         }
         Ok(())
     }
@@ -149,8 +149,8 @@ impl<'a> Checker<'_, 'a> {
     /// Whether a macro or import that failed could have added to this block.
     pub(super) fn may_lack_items(&self, block: BlockId) -> bool {
         let is_open_ended =
-            block == BlockId::ROOT || self.machine.declaration(self.machine.graph[block].declaration).partial;
-        self.machine.is_uncertain(block) || (self.machine.program.lacks_files && is_open_ended)
+            block == BlockId::ROOT || self.machine.declaration(self.machine.graph()[block].declaration).partial;
+        self.machine.resolver_ref().is_uncertain(block) || (self.machine.program.lacks_files && is_open_ended)
     }
 
     #[inline(never)]
@@ -159,10 +159,11 @@ impl<'a> Checker<'_, 'a> {
         if means_absent(value, field) {
             return Ok(());
         }
-        let home = EnvId(schema.file.0);
-        let place = |machine: &Machine<'_>| (format!("`{}`", &machine.heap[field.name.sym]), machine.value_span(node));
+        let home = self.machine.graph().file_env(schema.file);
+        let place =
+            |machine: &Machine<'_>| (format!("`{}`", &machine.heap()[field.name.sym]), machine.value_span(node));
         self.check_value(value, field, home, node, &place)?;
-        if field.is_deprecated && self.machine.graph[node].role != Role::Default {
+        if field.is_deprecated && self.machine.graph()[node].role != Role::Default {
             self.warn_if_deprecated(field.decorators, home, &place(self.machine).0, self.machine.name_span(node))?;
         }
         Ok(())
@@ -177,15 +178,15 @@ impl<'a> Checker<'_, 'a> {
         node: NodeId,
         place: &dyn Fn(&Machine<'_>) -> (String, Span),
     ) -> MayWait<()> {
-        let env = self.machine.graph[node].env;
-        let outcome = self.machine.mismatch(value, &field.ty).and_then(|mismatch| match mismatch {
+        let env = self.machine.graph()[node].env;
+        let outcome = self.machine.schemas().mismatch(value, &field.ty).and_then(|mismatch| match mismatch {
             Some(mismatch) => {
                 let (subject, span) = place(self.machine);
                 let problem = Problem::new(Code::E071, span, mismatch.describe(&subject));
                 self.machine.report_about(problem.related(field.span(), "the field is declared here"), env, node);
                 Ok(Vec::new())
             }
-            None => self.machine.violations(value, field.decorators, home),
+            None => self.machine.schemas().violations(value, field.decorators, home),
         });
         let outcome = outcome.map_err(|stop| stop.at(place(self.machine).1));
         for violation in self.machine.reported(outcome, field.span(), home)? {
@@ -196,66 +197,67 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn check_closed(&mut self, block: BlockId) {
-        let schemas: Few<&SchemaRule> =
-            self.machine.graph[block].schemas().map(|number| &self.machine.program.schemas[number as usize]).collect();
-        // A `_root` schema without fields is there for `@children` alone.
-        let is_closed =
-            |schema: &&&SchemaRule| !schema.is_open && (block != BlockId::ROOT || !schema.fields.is_empty());
-        let Some(closed) = schemas.iter().find(is_closed) else { return };
-        for position in self.machine.graph[block].output_members() {
-            let Member { name, node } = self.machine.graph.members[position];
-            if self.machine.graph[node].role == Role::Attribute
+        let schemas: Few<&SchemaRule> = self.machine.graph()[block]
+            .schemas()
+            .map(|number| &self.machine.program.schemas[number as usize])
+            .collect();
+        let Some(closed) = schemas.iter().find(|schema| !schema.is_open) else { return };
+        for position in self.machine.graph()[block].output_members() {
+            let Member { name, node } = self.machine.graph().all_members()[position];
+            if self.machine.graph()[node].role == Role::Attribute
                 && schemas.iter().all(|schema| schema.any_field(name).is_none())
             {
                 let problem = self.unknown_field(
                     name,
-                    &format!("`{}`", &self.machine.heap[name]),
+                    &format!("`{}`", &self.machine.heap()[name]),
                     self.machine.name_span(node),
                     closed,
                 );
-                self.machine.report_in(problem, self.machine.graph[node].env);
+                self.machine.report_in(problem, self.machine.graph()[node].env);
             }
         }
     }
 
     pub(super) fn unknown_field(&mut self, name: Sym, shown: &str, span: Span, schema: &SchemaRule) -> Problem {
-        let may_suggest = self.machine.may_suggest();
-        let known = schema.all_fields().take_while(|_| may_suggest).map(|field| &self.machine.heap[field.name.sym]);
-        Problem::new(Code::E072, span, format!("{shown} is not a field of `{}`", &self.machine.heap[schema.name.sym]))
+        let may_suggest = self.machine.resolver().may_suggest();
+        let known = schema.all_fields().take_while(|_| may_suggest).map(|field| &self.machine.heap()[field.name.sym]);
+        Problem::new(Code::E072, span, format!("{shown} is not a field of `{}`", &self.machine.heap()[schema.name.sym]))
             .related(schema.name.span, "its fields are declared here")
             .help("declare the field, or mark the schema `@open`")
-            .maybe_help(did_you_mean(&self.machine.heap[name], known))
+            .maybe_help(did_you_mean(&self.machine.heap()[name], known))
     }
 
     /// The rules that a schema's own decorators make.
     fn check_block_as_whole(&mut self, block: BlockId, schema: &SchemaRule, variant: Option<usize>) -> MayWait<()> {
-        let (decorators, home) = (self.machine.tree[schema.item].decorators, EnvId(schema.file.0));
+        let (decorators, home) =
+            (self.machine.tree[schema.item].decorators, self.machine.graph().file_env(schema.file));
         for decorator in &self.machine.tree[decorators] {
             match decorator.built_in {
                 Some(BuiltInDecorator::Deprecated) => {
-                    let subject = format!("the schema `{}`", &self.machine.heap[schema.name.sym]);
+                    let subject = format!("the schema `{}`", &self.machine.heap()[schema.name.sym]);
                     self.warn_if_deprecated(decorators, home, &subject, self.machine.block_span(block))?;
                 }
                 Some(BuiltInDecorator::IdPattern) => {
-                    let (Some(HeapValue::Str(pattern)), Some(id)) =
-                        (self.machine.arguments(decorator, home)?.get("pattern"), self.machine.graph[block].id)
-                    else {
+                    let (Some(HeapValue::Str(pattern)), Some(id)) = (
+                        self.machine.schemas().arguments(decorator, home)?.get("pattern"),
+                        self.machine.graph()[block].id,
+                    ) else {
                         continue;
                     };
-                    self.machine.spend((pattern.len as usize + 4).saturating_mul(self.machine.heap[id].len()))?;
-                    if !matches_wildcards(&self.machine.heap[pattern], &self.machine.heap[id]) {
+                    self.machine.spend((pattern.len as usize + 4).saturating_mul(self.machine.heap()[id].len()))?;
+                    if !matches_wildcards(&self.machine.heap()[pattern], &self.machine.heap()[id]) {
                         let message = format!(
                             "the ID of {} must match {}",
                             self.machine.block_label(block),
                             self.machine.preview(HeapValue::Str(pattern))
                         );
                         let looks_like_regex =
-                            self.machine.heap[pattern].contains(['[', '(', '^', '$', '+', '?', '\\']);
+                            self.machine.heap()[pattern].contains(['[', '(', '^', '$', '+', '?', '\\']);
                         let help = "this is not a regular expression: `*` is any text, and all else stands for itself";
                         let problem = Problem::new(Code::E077, self.machine.block_span(block), message)
                             .related(decorator.span, "the rule")
                             .maybe_help(looks_like_regex.then(|| help.to_owned()));
-                        self.machine.report_in(problem, self.machine.graph[block].env);
+                        self.machine.report_in(problem, self.machine.graph()[block].env);
                     }
                 }
                 _ => {}

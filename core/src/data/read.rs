@@ -1,9 +1,12 @@
 //! The one way in for data files: `import_data`, the decoding functions, `convert` and variable files all come here.
 
 use super::outline::Outline;
-use super::{json, toml, yaml};
+use super::{dotenv, json, toml, yaml};
+pub use crate::base::data_options::DataFormat;
+use crate::base::data_options::YamlVersion;
+use crate::base::diagnostic::Code;
 use crate::base::limits::MAX_NESTING;
-use crate::base::value::Value;
+use crate::base::value::{Value, check_value};
 use crate::base::watchdog::Watchdog;
 
 /// What a value takes while it is read and then copied to the heap. It is fixed, so all hosts stop at the same point.
@@ -12,14 +15,6 @@ pub(super) const VALUE_BYTES: usize = 160;
 /// Aliases may copy this many bytes, and [`COPIES_PER_BYTE`] more for each byte of the text.
 const FREE_COPIES: usize = 64 << 20;
 const COPIES_PER_BYTE: usize = 32;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum DataFormat {
-    /// With comments and trailing commas.
-    Json,
-    Yaml,
-    Toml,
-}
 
 /// Why a text gave no value, and where.
 #[derive(Debug)]
@@ -37,9 +32,29 @@ pub enum FaultKind {
     Invalid,
     /// One YAML document was wanted.
     SecondDocument,
+    /// The top level of a document was wanted.
+    NotAMap,
+    /// YAML 1.1 and 1.2 read a value differently.
+    NeedsYamlVersion,
+    /// A `#` in YAML directly follows a quote, a bracket or a comma.
+    UnspacedComment,
     TooDeep,
     /// YAML's aliases have used up their budget.
     TooManyCopies,
+}
+
+impl FaultKind {
+    pub(crate) fn code(self) -> Code {
+        if matches!(self, Self::TooDeep | Self::TooManyCopies) { Code::E110 } else { Code::E001 }
+    }
+
+    /// The way out, where it is the same wherever the data is read.
+    pub fn help(self) -> Option<&'static str> {
+        (self == Self::NeedsYamlVersion).then_some(
+            "put text in quotes, and write a bool as `true` or `false` and a number plainly; \
+            or say which version (1.1 or 1.2) the text is in, with `--yaml 1.1` or the argument `yaml = \"1.1\"`",
+        )
+    }
 }
 
 impl ReadFault {
@@ -57,6 +72,11 @@ impl ReadFault {
 pub(crate) struct Reading {
     /// A YAML text may hold any number of documents.
     pub is_stream: bool,
+    /// The version of a YAML document without a `%YAML` line. With neither, the versions must agree.
+    pub yaml: Option<YamlVersion>,
+    /// The data will be written in this format again, perhaps by way of WCL. So what would come back changed goes under
+    /// a [tag](super::tags): a TOML date, and a YAML map whose one key only looks like a tag.
+    pub is_written_again: bool,
     /// The bytes that YAML's anchors and aliases may still copy.
     pub copy_budget: usize,
     /// Filled in if it is there.
@@ -68,18 +88,22 @@ pub(crate) struct Reading {
 impl Reading {
     pub fn of(text: &str) -> Self {
         let copy_budget = text.len().saturating_mul(COPIES_PER_BYTE).saturating_add(FREE_COPIES);
-        Self { is_stream: false, copy_budget, outline: None, watchdog: Watchdog::default() }
+        let watchdog = Watchdog::default();
+        Self { is_stream: false, yaml: None, is_written_again: false, copy_budget, outline: None, watchdog }
     }
 }
 
 impl DataFormat {
-    /// The format that the extension of a file's name stands for.
-    pub fn of_file(name: &str) -> Option<Self> {
-        match name.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {
+    /// The format that the extension of a file's name stands for. `.env.production` is an env file too.
+    pub fn of_file(path: &str) -> Option<Self> {
+        let name = path.rsplit(['/', '\\']).next()?.to_ascii_lowercase();
+        match name.rsplit_once('.')?.1 {
             "json" | "jsonc" => Some(Self::Json),
             "yaml" | "yml" => Some(Self::Yaml),
             "toml" => Some(Self::Toml),
-            _ => None,
+            "env" => Some(Self::Env),
+            "wcl" => None,
+            _ => name.starts_with(".env.").then_some(Self::Env),
         }
     }
 
@@ -88,12 +112,13 @@ impl DataFormat {
             Self::Json => "JSON",
             Self::Yaml => "YAML",
             Self::Toml => "TOML",
+            Self::Env => "dotenv",
         }
     }
 
     /// The data of a text that holds one document.
-    pub fn read(self, text: &str) -> Result<Value, ReadFault> {
-        self.read_documents(text, &mut Reading::of(text)).map(only_document)
+    pub fn read(self, text: &str, yaml: Option<YamlVersion>) -> Result<Value, ReadFault> {
+        self.read_documents(text, &mut Reading { yaml, ..Reading::of(text) }).map(only_document)
     }
 
     /// About the most memory that reading `text` takes, besides what aliases copy.
@@ -104,6 +129,7 @@ impl DataFormat {
             // The parser holds all the tokens of a collection in brackets, up to four for one such byte.
             Self::Yaml => count(b",[{]}:?-&*!\"'\n\r").saturating_mul(VALUE_BYTES * 2),
             Self::Toml => toml::peak_bytes(text),
+            Self::Env => count(b"=").saturating_mul(VALUE_BYTES),
         };
         values.saturating_add(text.len().saturating_mul(2))
     }
@@ -113,8 +139,13 @@ impl DataFormat {
         let documents = match self {
             Self::Json => json::read_commented(text, reading).map(|value| vec![value]),
             Self::Yaml => yaml::read(text, reading),
-            Self::Toml => toml::read(text, &mut reading.outline).map(|value| vec![value]),
+            Self::Toml => toml::read(text, reading).map(|value| vec![value]),
+            Self::Env => dotenv::read(text, &mut reading.outline).map(|value| vec![value]),
         };
+        // The tags that were added for writing are levels too.
+        let fits = |document: &Value| !reading.is_written_again || check_value(document).is_ok();
+        let documents =
+            documents.and_then(|all| if all.iter().all(fits) { Ok(all) } else { Err(ReadFault::too_deep(0)) });
         documents.map_err(|mut fault| {
             fault.offset = (0..=fault.offset.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
             if let Some(cause) = self.likely_cause(text, fault.offset).filter(|_| fault.kind == FaultKind::Invalid) {

@@ -45,7 +45,7 @@ pub struct Key<'a> {
 impl<'a> View<'a> {
     /// `value` must be plain data: exported, with no blocks or functions in it.
     #[inline(always)]
-    pub(crate) fn in_heap(heap: &'a Heap, value: HeapValue) -> Self {
+    pub fn in_heap(heap: &'a Heap, value: HeapValue) -> Self {
         match value {
             HeapValue::Bool(value) => View::Bool(value),
             HeapValue::Int(value) => View::Int(value),
@@ -114,7 +114,7 @@ impl<'a> ListView<'a> {
 }
 
 impl<'a> MapView<'a> {
-    pub(crate) fn in_heap(heap: &'a Heap, map: MapRef) -> Self {
+    pub fn in_heap(heap: &'a Heap, map: MapRef) -> Self {
         Self(Entries::Heap(heap, map))
     }
 

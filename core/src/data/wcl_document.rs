@@ -5,7 +5,9 @@ use foldhash::HashSet;
 use super::comments::Comments;
 use super::outline::{Outline, PartId};
 use super::read::{DataFormat, ReadFault, Reading, only_document};
+use super::tags::split_tag;
 use super::{ListView, MapView, ValueStep, View, push_key};
+use crate::base::data_options::YamlVersion;
 use crate::base::error::Error;
 use crate::base::text::{is_id_byte, is_name};
 use crate::base::value::Value;
@@ -33,8 +35,15 @@ pub struct CommentedData {
 }
 
 impl CommentedData {
-    pub fn read(format: DataFormat, text: &str, allows_stream: bool) -> Result<Self, ReadFault> {
-        let mut reading = Reading { is_stream: allows_stream, outline: Some(Outline::default()), ..Reading::of(text) };
+    pub fn read(
+        format: DataFormat,
+        text: &str,
+        allows_stream: bool,
+        yaml: Option<YamlVersion>,
+    ) -> Result<Self, ReadFault> {
+        let outline = Some(Outline::default());
+        let mut reading =
+            Reading { is_stream: allows_stream, yaml, is_written_again: true, outline, ..Reading::of(text) };
         let documents = format.read_documents(text, &mut reading)?;
         let is_stream = documents.len() > 1;
         let value = if is_stream { Value::List(documents) } else { only_document(documents) };
@@ -81,22 +90,22 @@ fn is_word(text: &str) -> bool {
 }
 
 /// The map, if all of its keys suit the attributes of a block.
-fn as_body(value: View<'_>) -> Option<MapView<'_>> {
+pub(super) fn as_body(value: View<'_>) -> Option<MapView<'_>> {
     let View::Map(map) = value else { return None };
     map.iter().all(|(key, _)| is_word(key.text) && key.text != "_args").then_some(map)
 }
 
 /// How the entry of a block's body is best written.
-enum Form<'a> {
+pub(super) enum Form<'a> {
     Attribute,
     Block(MapView<'a>),
     /// A block for each entry of the map, with the entry's key for an ID.
     Blocks(MapView<'a>),
 }
 
-fn form_of<'a>(kind: &str, value: View<'a>) -> Form<'a> {
+pub(super) fn form_of<'a>(kind: &str, value: View<'a>) -> Form<'a> {
     let View::Map(map) = value else { return Form::Attribute };
-    if map.is_empty() || !is_word(kind) || KEYWORDS.split(' ').any(|word| word == kind) {
+    if map.is_empty() || split_tag(value).is_some() || !is_word(kind) || KEYWORDS.split(' ').any(|word| word == kind) {
         return Form::Attribute;
     }
     let bodies: Option<Vec<MapView<'_>>> =

@@ -6,9 +6,11 @@ use crate::base::diagnostic::{Code, Diagnostic, Problem, Severity};
 use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::base::stack::with_stack;
+use crate::base::watchdog::{Cancel, Watchdog};
 use crate::data::json::write_json;
 use crate::data::{
-    EnvFault, MapView, ValueStep, View, env_line, path_text, to_wcl_document, to_yaml, to_yaml_stream, write_toml,
+    EnvReader, MapView, ValueStep, View, Written, path_text, to_wcl_document, to_yaml, to_yaml_stream, write_env,
+    write_ini, write_properties, write_toml_until, write_xml,
 };
 
 /// How many errors, and how many warnings, one writer keeps.
@@ -23,7 +25,10 @@ pub enum OutputFormat {
     YamlStream,
     Toml,
     Text,
-    Env,
+    Env(Option<EnvReader>),
+    Ini,
+    Properties,
+    Xml,
     Wcl,
 }
 
@@ -41,7 +46,7 @@ pub struct ResultWriter<'a> {
 type Locate = fn(&Document, Vec<PartProblem<'_>>) -> Result<Vec<Diagnostic>, Error>;
 
 impl<'a> ResultWriter<'a> {
-    pub(crate) fn new(document: &'a Document, locate: Locate) -> Self {
+    pub fn new(document: &'a Document, locate: Locate) -> Self {
         Self { document, locate, errors: Vec::new(), warnings: Vec::new() }
     }
 
@@ -51,14 +56,22 @@ impl<'a> ResultWriter<'a> {
             (OutputFormat::Json | OutputFormat::CompactJson, _) => return json(value, format == OutputFormat::Json),
             (OutputFormat::Yaml, _) => return to_yaml(value),
             (OutputFormat::YamlStream, View::List(documents)) => return to_yaml_stream(documents),
-            (OutputFormat::Toml, View::Map(root)) => return self.toml(root, path),
+            (OutputFormat::Toml, View::Map(root)) => return self.toml(root, path, Watchdog::default()),
             (OutputFormat::Text, View::Str(text)) => return text.to_owned(),
-            (OutputFormat::Env, View::Map(entries)) => return self.env(entries, path),
+            (OutputFormat::Env(reader), View::Map(entries)) => return self.checked(write_env(entries, reader), path),
+            (OutputFormat::Ini, View::Map(root)) => return self.checked(write_ini(root), path),
+            (OutputFormat::Properties, View::Map(root)) => return self.checked(write_properties(root), path),
+            (OutputFormat::Xml, View::Map(root)) => return self.checked(write_xml(root), path),
             (OutputFormat::Wcl, View::Map(_)) => return self.wcl(value, path),
             (OutputFormat::YamlStream, _) => ("a YAML stream needs a list", "choose the list of documents with `-e`"),
             (OutputFormat::Text, _) => ("text output needs a string", "choose one with `-e`, or use `to_string`"),
             (OutputFormat::Toml, _) => ("TOML needs a map", "put it under a key, or write JSON or YAML"),
-            (OutputFormat::Env, _) => ("env output needs a map", "give a map from each variable's name to its value"),
+            (OutputFormat::Env(_), _) => {
+                ("env output needs a map", "give a map from each variable's name to its value")
+            }
+            (OutputFormat::Ini, _) => ("INI needs a map", "give a map from each section's name to its entries"),
+            (OutputFormat::Properties, _) => ("properties need a map", "put it under a key"),
+            (OutputFormat::Xml, _) => ("XML needs a map", "put it under the name of the root element"),
             (OutputFormat::Wcl, _) => ("a WCL document needs a map", "put it under a key, or write JSON or YAML"),
         };
         self.report_type(needed, value, help, path);
@@ -97,8 +110,8 @@ impl<'a> ResultWriter<'a> {
         }
     }
 
-    fn toml(&mut self, root: MapView<'a>, path: &[ValueStep<'a>]) -> String {
-        let written = match write_toml(root) {
+    fn toml(&mut self, root: MapView<'a>, path: &[ValueStep<'a>], watchdog: Watchdog) -> String {
+        let written = match write_toml_until(root, watchdog) {
             Ok(written) => written,
             Err(inner) => {
                 let path = [path, &inner].concat();
@@ -118,28 +131,13 @@ impl<'a> ResultWriter<'a> {
         written.text
     }
 
-    fn env(&mut self, entries: MapView<'a>, path: &[ValueStep<'a>]) -> String {
-        let mut text = String::new();
-        for (key, value) in entries.iter() {
-            let Err(fault) = env_line(key.text, value).map(|line| text += &line) else { continue };
-            let (code, why, help) = match fault {
-                EnvFault::Null => (Code::W007, "is left out, as an environment variable cannot be null", None),
-                EnvFault::NulCharacter => (Code::E050, "holds U+0000, which no environment variable can", None),
-                EnvFault::BadName => (
-                    Code::E050,
-                    "cannot be the name of an environment variable",
-                    Some("a name has ASCII letters, digits and `_`, and no digit first"),
-                ),
-                EnvFault::Collection => (
-                    Code::E050,
-                    "is a list or a map, but env output needs a flat map",
-                    Some("make it a string with `join` or `json_encode`, or choose another map with `-e`"),
-                ),
-            };
-            let path = [path, &[ValueStep::Key(key.text)]].concat();
-            self.report(code, format!("{} {why}", subject(&path)), help, &path);
+    fn checked(&mut self, written: Written<'a>, path: &[ValueStep<'a>]) -> String {
+        for misfit in written.misfits {
+            let (code, path) =
+                (if misfit.is_left_out { Code::W007 } else { Code::E050 }, [path, &misfit.path].concat());
+            self.report(code, format!("{} {}", subject(&path), misfit.why), misfit.help, &path);
         }
-        text
+        written.text
     }
 
     fn wcl(&mut self, value: View<'a>, path: &[ValueStep<'a>]) -> String {
@@ -153,10 +151,14 @@ impl<'a> ResultWriter<'a> {
 /// The values as TOML, and a warning (W007) for each null entry that was left out.
 ///
 /// A null in a list is an [`Error::Document`].
-pub fn to_toml(document: &Document) -> Result<(String, Vec<Diagnostic>), Error> {
+pub fn to_toml(document: &Document, cancel: &Cancel) -> Result<(String, Vec<Diagnostic>), Error> {
     let View::Map(root) = document.values.view() else { unreachable!("the output is a map") };
     let mut writer = ResultWriter::new(document, locate_in_output);
-    with_stack(|| Ok((writer.toml(root, &[]), writer.finish()?)))
+    with_stack(|| {
+        let watchdog = cancel.watchdog();
+        let text = writer.toml(root, &[], watchdog.clone());
+        if watchdog.has_fired() { Err(Error::Cancelled) } else { Ok((text, writer.finish()?)) }
+    })
 }
 
 fn json(value: View<'_>, is_indented: bool) -> String {

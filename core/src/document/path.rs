@@ -2,6 +2,7 @@
 
 use crate::base::error::Error;
 use crate::base::text::{abbreviate, did_you_mean, is_id_byte};
+use crate::check::Secrets;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::data::json::read_json;
 use crate::engine::Machine;
@@ -86,27 +87,27 @@ pub fn follow_path<'p>(machine: &mut Machine<'_>, mut rest: &'p [PathStep]) -> P
             _ => (name, after),
         };
         let Some(node) = member_or_let(machine, block, name) else { break };
-        if machine.graph[node].role != Role::Kind {
+        if machine.graph()[node].role != Role::Kind {
             return PathEnd { block, node: Some(node), rest: after };
         }
-        let group = &machine.graph.groups[machine.graph[node].group()];
+        let group = machine.graph().group_of(node);
         // Positions count the blocks that are output, unless none is.
-        let shown = Some(machine.output_group(node).blocks).filter(|shown| !shown.is_empty());
+        let shown = Some(machine.exporter_ref().output_group(node).blocks).filter(|shown| !shown.is_empty());
         let shown = shown.as_ref().unwrap_or(&group.blocks);
         let with_id = |id: &str| {
             group
                 .blocks
                 .iter()
                 .copied()
-                .find(|&child| machine.graph[child].id.is_some_and(|own| &machine.heap[own] == id))
+                .find(|&child| machine.graph()[child].id.is_some_and(|own| &machine.heap()[own] == id))
         };
         let numbered = |key: &str| {
             let position = key.strip_prefix('#')?.parse().ok()?;
-            shown.iter().copied().filter(|&child| machine.graph[child].id.is_none()).nth(position)
+            shown.iter().copied().filter(|&child| machine.graph()[child].id.is_none()).nth(position)
         };
         let picked = match (after, &shown[..]) {
             ([PathStep::Index(position), after @ ..], blocks) => blocks.get(*position).map(|&child| (child, after)),
-            ([] | [PathStep::Name(_), ..], &[only]) if machine.graph[only].id.is_none() => Some((only, after)),
+            ([] | [PathStep::Name(_), ..], &[only]) if machine.graph()[only].id.is_none() => Some((only, after)),
             ([PathStep::Id(id) | PathStep::Name(id), after @ ..], _) => {
                 with_id(id).or_else(|| numbered(id)).map(|child| (child, after))
             }
@@ -120,11 +121,11 @@ pub fn follow_path<'p>(machine: &mut Machine<'_>, mut rest: &'p [PathStep]) -> P
 
 /// What a block outputs under a name; failing that, its `let`.
 fn member_or_let(machine: &mut Machine<'_>, block: BlockId, name: &str) -> Option<NodeId> {
-    let name = machine.heap.texts.names.get(name)?;
-    let member = machine.graph.member(block, name, false).or_else(|| machine.id_node_from_sibling(block, name));
-    let member = member.or_else(|| machine.graph.member(block, name, true));
+    let name = machine.heap().texts.names.get(name)?;
+    let member = machine.graph().member(block, name, false).or_else(|| machine.graph().member(block, name, true));
     member.or_else(|| {
-        match (block == BlockId::ROOT).then(|| machine.meaning_in(machine.graph[block].env, name))?? {
+        let env = machine.graph()[block].env;
+        match (block == BlockId::ROOT).then(|| machine.resolver().meaning_in(env, name))?? {
             crate::engine::scope::Meaning::Node(node) => Some(node),
             crate::engine::scope::Meaning::Value(_) => None,
         }
@@ -135,13 +136,14 @@ fn member_or_let(machine: &mut Machine<'_>, block: BlockId, name: &str) -> Optio
 pub fn dead_end(machine: &Machine<'_>, target: &PathEnd<'_>) -> Option<Error> {
     let label = machine.block_label(target.block);
     let (message, wanted, known): (_, &str, Vec<_>) =
-        match (target.node.map(|node| machine.graph[node]), target.rest.first()?) {
+        match (target.node.map(|node| machine.graph()[node]), target.rest.first()?) {
             (Some(kind), step) if kind.role == Role::Kind => {
-                let ids = machine.graph.groups[kind.group()].blocks.iter().filter_map(|&block| machine.graph[block].id);
-                (format!("{label} has no `{}` block {step}", &machine.heap[kind.name()]), step.text(), ids.collect())
+                let ids =
+                    machine.graph().groups()[kind.group()].blocks.iter().filter_map(|&block| machine.graph()[block].id);
+                (format!("{label} has no `{}` block {step}", &machine.heap()[kind.name()]), step.text(), ids.collect())
             }
             (None, step) => {
-                let members = &machine.graph.members[machine.graph[target.block].output_members()];
+                let members = machine.graph().outputs_of(target.block);
                 (
                     format!("{label} has nothing at {step}"),
                     step.text(),
@@ -150,7 +152,8 @@ pub fn dead_end(machine: &Machine<'_>, target: &PathEnd<'_>) -> Option<Error> {
             }
             (Some(_), _) => return None,
         };
-    let hint = did_you_mean(wanted, known.into_iter().take(5000).map(|name| &machine.heap[name]));
+    let (known, secrets) = (known.into_iter().take(5000).map(|name| &machine.heap()[name]), Secrets::of(machine));
+    let hint = did_you_mean(wanted, known.filter(|name| secrets.scrub(name) == *name));
     Some(Error::Invalid(hint.map_or(message.clone(), |hint| format!("{message}; {hint}"))))
 }
 
@@ -158,9 +161,9 @@ pub fn dead_end(machine: &Machine<'_>, target: &PathEnd<'_>) -> Option<Error> {
 pub fn value_at(machine: &Machine<'_>, value: HeapValue, steps: &[PathStep]) -> Result<HeapValue, Error> {
     steps.iter().try_fold(value, |value, step| {
         let found = match (value, step) {
-            (HeapValue::List(list), &PathStep::Index(position)) => machine.heap[list].get(position).copied(),
+            (HeapValue::List(list), &PathStep::Index(position)) => machine.heap()[list].get(position).copied(),
             (HeapValue::Map(map), PathStep::Name(key) | PathStep::Id(key)) => {
-                machine.heap.texts.names.get(key).and_then(|key| machine.heap.get(map, key))
+                machine.heap().texts.names.get(key).and_then(|key| machine.heap().get(map, key))
             }
             _ => None,
         };

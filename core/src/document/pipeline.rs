@@ -2,7 +2,7 @@
 
 use std::mem::take;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
 use indexmap::IndexMap;
 
@@ -21,7 +21,7 @@ use crate::data::heap::{BlockId, Heap, HeapValue, MapRef};
 use crate::document::{Document, Retained, Values};
 use crate::engine::graph::EnvId;
 use crate::engine::{Machine, Outside, Settings, State, Words, read_variable_texts};
-use crate::load::{Contents, Files, Loader, Program, Root, read_bounded, watchable_path};
+use crate::load::{Contents, Files, Loader, Program, Root, is_named, read_bounded, watchable_path};
 use crate::syntax::hide_in_broken_text;
 
 const UNNAMED: &str = "<input>";
@@ -62,7 +62,7 @@ fn evaluate_here(
         Entry::Unsaved(path, text) => Root { path: Some(path), ..in_memory(Contents::Text(text)) },
         Entry::File(path) => {
             let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-            options.root_dir.get_or_insert_with(|| folder.to_owned());
+            options.root_dir = options.root_dir.filter(|root| is_named(root)).or_else(|| Some(folder.to_owned()));
             read_root(path, name, &options)?
         }
     }];
@@ -124,7 +124,9 @@ impl Loaded {
             syntax_problems: Vec::new(),
             problems: Vec::new(),
         };
-        loader.load(roots);
+        let mut data = options.__tools.data;
+        data.takes_any_entry &= options.__tools.expression.is_none();
+        loader.load(roots, data);
         if let Some(text) = options.__tools.expression.take() {
             loader.load_expression(text);
         }
@@ -142,7 +144,9 @@ impl Loaded {
             provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
         let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
         let (stop_rules, takes_shortcuts) = (options.stop_rules(), !options.__tools.takes_no_shortcuts);
-        let settings = Settings { limits, stop_rules, last_wins, words, host_functions, takes_shortcuts };
+        let refuses_stray_variables = options.__tools.refuses_stray_variables;
+        let settings =
+            Settings { limits, stop_rules, last_wins, words, host_functions, takes_shortcuts, refuses_stray_variables };
         let stop = files.watchdog.problem();
         if let Some(stop) = &stop {
             let placed = syntax_problems.iter().find(|found| found.code == stop.code).map(|found| found.span);
@@ -153,8 +157,8 @@ impl Loaded {
         let (variables, texts) = (take(&mut options.variables), take(&mut options.__tools.variable_texts));
         let loaded_bytes = (limits.memory - room) as usize;
         let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
-        machine.budget.charge(files.steps);
-        machine.budget.other_bytes = loaded_bytes;
+        machine.charge(files.steps);
+        machine.count_bytes(loaded_bytes);
         machine.connect(Outside { files: &mut files, host, functions: &options.functions });
 
         let (results, mut diagnostics) = if is_readable {
@@ -165,23 +169,27 @@ impl Loaded {
                 true => drop(run_phases(&mut machine, variables, texts)),
                 false => variables.into_values().for_each(Value::dismantle),
             }
-            let hidden = hide_in_broken_text(&mut syntax_problems, machine.sources, machine.tree, &machine.heap.texts);
+            let hidden =
+                hide_in_broken_text(&mut syntax_problems, machine.sources(), machine.tree, &machine.heap().texts);
             syntax_problems.sort_by_key(|problem| problem.span.start);
-            let located = syntax_problems.into_iter().map(|problem| problem.locate_hiding(machine.sources, &hidden));
+            let located = syntax_problems.into_iter().map(|problem| problem.locate_hiding(machine.sources(), &hidden));
             (Results::default(), located.collect())
         };
-        diagnostics.splice(..0, unknown_deny_entries(&options).map(|problem| problem.locate(machine.sources)));
+        diagnostics.splice(..0, unknown_deny_entries(&options).map(|problem| problem.locate(machine.sources())));
         deny_warnings(&mut diagnostics, &options);
-        let root = results.root.unwrap_or_else(|| machine.heap.map(&[], []));
-        let is_whole = (is_readable || recovers) && !machine.budget.is_exhausted;
+        let root = results.root.unwrap_or_else(|| machine.add_map(&[], []));
+        let is_whole = (is_readable || recovers) && !machine.is_exhausted();
         let (mut heap, state) = machine.into_parts();
         heap.pin();
         let heap = Arc::new(heap);
+        let partial_values = Values::new(heap.clone(), root);
         Document {
-            values: Values { heap: heap.clone(), root, map: OnceLock::new() },
+            values: partial_values.unless_errors(&diagnostics),
+            partial_values,
             diagnostics,
             expression_value: results.expression_value,
             footprint: files.footprint,
+            is_yaml_stream: program.is_yaml_stream,
             files: files.read_paths.into_iter().collect(),
             refuses_toml_nulls: is_denied(Code::W007.name(), &options),
             retained: Box::new(Mutex::new(Retained::new(
@@ -205,20 +213,21 @@ struct Results {
 
 /// Phases 4 to 11.
 fn run_phases(machine: &mut Machine<'_>, variables: Map, texts: IndexMap<String, VariableText>) -> Results {
-    let variables = machine.add_variables(variables, texts);
-    machine.instantiate_files();
-    machine.seal_document();
-    machine.check_assumptions();
+    machine.add_variables(variables, texts);
+    machine.expander().instantiate_files();
+    machine.expander().seal_document();
+    machine.resolver().check_assumptions();
     let output = machine.output_node(BlockId::ROOT);
     let root = if let HeapValue::Map(root) = machine.force(output) { Some(root) } else { None };
     let expression = machine.program.expression;
-    let expression_value = expression.map(|chosen| machine.export_at_top_level(chosen).unwrap_or(HeapValue::Null));
+    let expression_value =
+        expression.map(|chosen| machine.export_at_top_level(chosen).unwrap_or(HeapValue::Null(None)));
     let validations = Checker::new(machine).open_validations();
     machine.evaluate_unused();
     Checker::new(machine).check_document();
     Checker::new(machine).run_validations(validations);
-    machine.inspect_guarded_names();
-    Checker::new(machine).warn_about_names(&variables);
+    machine.resolver().inspect_guarded_names();
+    Checker::new(machine).warn_about_names();
     machine.place_exhaustion(Span::default(), EnvId::ENTRY);
     warn_about_slips(machine);
     Results { root, expression_value }

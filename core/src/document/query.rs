@@ -5,7 +5,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
 use crate::base::source::normalize;
 use crate::base::value::Value;
-use crate::check::take_diagnostics;
+use crate::check::{check_question, take_diagnostics};
 use crate::data::View;
 use crate::syntax::Sink;
 
@@ -31,6 +31,7 @@ impl Retained {
         }
         let (mut scratch, mut problems) = (self.take_scratch()?, Vec::new());
         let file = self.sources.add(format!("<{noun}>"), normalize(text.to_owned()));
+        let start = file.base;
         let sink = Sink { tree: &mut self.program.tree, texts: &mut scratch.heap.texts, problems: &mut problems };
         let query = match question {
             Question::Query => sink.pipeline(file),
@@ -38,13 +39,16 @@ impl Retained {
         };
         self.work_in(scratch, |machine| {
             let Some(query) = query.filter(|_| problems.is_empty()) else {
-                return Err(Error::Document(problems.into_iter().map(|found| found.locate(machine.sources)).collect()));
+                return Err(Error::Document(
+                    problems.into_iter().map(|found| found.locate(machine.sources())).collect(),
+                ));
             };
             let result = machine.export_at_top_level(query);
-            machine.inspect_guarded_names();
+            machine.resolver().inspect_guarded_names();
+            check_question(machine, start);
             match (result, take_diagnostics(machine)) {
                 (_, diagnostics) if diagnostics.iter().any(Diagnostic::is_error) => Err(Error::Document(diagnostics)),
-                (Some(value), warnings) => Ok((View::in_heap(&machine.heap, value).to_value(), warnings)),
+                (Some(value), warnings) => Ok((View::in_heap(machine.heap(), value).to_value(), warnings)),
                 (None, _) => Err(Error::Invalid(format!("the {noun} needs a part of the document that has errors"))),
             }
         })

@@ -12,12 +12,14 @@ use crate::engine::Machine;
 use crate::engine::graph::Role;
 
 impl Document {
-    pub(crate) fn has_expression(&self) -> bool {
+    #[doc(hidden)]
+    pub fn has_expression(&self) -> bool {
         self.expression_value.is_some()
     }
 
     /// The value of the expression that the options gave, or else the output tree. A failed expression gives null.
-    pub(crate) fn result(&self) -> HeapValue {
+    #[doc(hidden)]
+    pub fn result(&self) -> HeapValue {
         self.expression_value.unwrap_or(HeapValue::Map(self.values.root))
     }
 }
@@ -25,6 +27,11 @@ impl Document {
 /// A document's result, for writing.
 pub fn result_view(document: &Document) -> View<'_> {
     View::in_heap(&document.values.heap, document.result())
+}
+
+/// Whether the result is the list of the documents in a YAML entry.
+pub fn is_yaml_stream(document: &Document) -> bool {
+    document.is_yaml_stream
 }
 
 /// A problem without a place, and the path to the part of the result that it is about.
@@ -51,7 +58,7 @@ fn maker_of(machine: &mut Machine<'_>, path: &[ValueStep<'_>]) -> Span {
     };
     let steps: Vec<PathStep> = path.iter().map(step).collect();
     let target = follow_path(machine, &steps);
-    match target.node.filter(|&node| machine.graph[node].role != Role::Kind) {
+    match target.node.filter(|&node| machine.graph()[node].role != Role::Kind) {
         Some(node) => machine.value_span(node),
         None => machine.block_span(target.block),
     }

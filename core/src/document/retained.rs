@@ -21,7 +21,7 @@ pub struct Retained {
     scratch: Option<Scratch>,
     /// The memory of the sources and their syntax.
     loaded_bytes: usize,
-    /// Stops the work on a question. Only an editor sets one.
+    /// Stops the work on a question. An editor sets one for good, and a binding for one call.
     pub cancel: Option<CancelToken>,
 }
 
@@ -49,10 +49,14 @@ impl Retained {
         Self { program, settings, sources, heap, state, scratch: None, loaded_bytes, cancel: None }
     }
 
+    /// It is not after a syntax error or at a limit.
+    pub fn is_evaluated(&self) -> bool {
+        self.state.is_some()
+    }
+
     pub(super) fn bytes(&self) -> usize {
-        let graph_bytes = |state: &State| state.graph.bytes() + state.code.bytes();
-        let scratch = self.scratch.as_ref().map_or(0, |copy| copy.heap.bytes() + graph_bytes(&copy.state));
-        self.loaded_bytes + self.heap.bytes() + self.state.as_ref().map_or(0, graph_bytes) + scratch
+        let scratch = self.scratch.as_ref().map_or(0, |copy| copy.heap.bytes() + copy.state.bytes());
+        self.loaded_bytes + self.heap.bytes() + self.state.as_ref().map_or(0, State::bytes) + scratch
     }
 
     pub(super) fn take_scratch(&mut self) -> Result<Scratch, Error> {
@@ -76,22 +80,21 @@ impl Retained {
 
     /// As [`Self::with_machine`], for work on two documents at once. What it adds is not kept for later questions.
     pub fn machine(&mut self) -> Result<Machine<'_>, Error> {
-        let Scratch { mut heap, state, .. } = self.take_scratch()?;
-        heap.pin();
+        let Scratch { heap, state, .. } = self.take_scratch()?;
         Ok(self.watched_machine(heap, state))
     }
 
-    fn watched_machine(&mut self, heap: Heap, state: State) -> Machine<'_> {
+    fn watched_machine(&mut self, mut heap: Heap, state: State) -> Machine<'_> {
+        heap.pin();
         let mut machine = Machine::new(&self.program, &self.settings, &mut self.sources, heap, state);
-        machine.budget.watchdog = Watchdog::start(self.settings.stop_rules, self.cancel.clone());
+        machine.watch(Watchdog::start(self.settings.stop_rules, self.cancel.clone()));
         machine
     }
 
     pub(super) fn work_in<T>(&mut self, scratch: Scratch, work: impl FnOnce(&mut Machine<'_>) -> T) -> T {
         let mut machine = self.watched_machine(scratch.heap, scratch.state);
-        machine.heap.pin();
         let result = work(&mut machine);
-        let is_spoilt = machine.budget.is_exhausted;
+        let is_spoilt = machine.is_exhausted();
         let (heap, state) = machine.into_parts();
         if is_spoilt || scratch.uses >= MAX_USES || heap.bytes() > self.heap.bytes() * 2 + (1 << 20) {
             self.program.tree.truncate(&scratch.tree_lengths);

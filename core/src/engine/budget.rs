@@ -58,7 +58,7 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn spend_on_bytes(&mut self, bytes: usize) -> MayWait<()> {
+    pub(super) fn spend_on_bytes(&mut self, bytes: usize) -> MayWait<()> {
         self.spend(bytes / BYTES_PER_STEP)
     }
 
@@ -77,7 +77,7 @@ impl Machine<'_> {
     }
 
     /// Ends the evaluation if it has been cancelled or has timed out.
-    pub fn heed_watchdog(&mut self) -> MayWait<()> {
+    pub(super) fn heed_watchdog(&mut self) -> MayWait<()> {
         let problem = self.budget.watchdog.must_stop().then(|| self.budget.watchdog.problem());
         problem.flatten().map_or(Ok(()), |problem| Err(self.exhaust(problem)))
     }
@@ -95,7 +95,7 @@ impl Machine<'_> {
         self.reserve(cells.saturating_mul(size_of::<crate::data::heap::HeapValue>()))
     }
 
-    pub fn count_iterations(&mut self, count: u32) -> MayWait<()> {
+    pub(super) fn count_iterations(&mut self, count: u32) -> MayWait<()> {
         let limit = self.settings.limits.iterations;
         self.budget.iterations += u64::from(count);
         if self.budget.iterations > limit {
@@ -106,7 +106,7 @@ impl Machine<'_> {
     }
 
     /// The bytes that are still free.
-    pub fn room(&self) -> u64 {
+    pub(super) fn room(&self) -> u64 {
         let arenas = [self.heap.bytes(), self.graph.bytes(), self.stacks.bytes(), self.code.bytes()];
         let reads = self.memo.reads.as_ref().map_or(0, |reads| reads.len());
         let others = [self.memo.parts.len() * 32, reads * 64, self.schedule.bytes(), self.budget.other_bytes];
@@ -118,13 +118,13 @@ impl Machine<'_> {
         if (bytes as u64) < self.room() { Ok(()) } else { Err(self.out_of_memory()) }
     }
 
-    pub fn out_of_memory(&mut self) -> Stop {
+    pub(super) fn out_of_memory(&mut self) -> Stop {
         self.exhaust(out_of_memory(self.settings.limits.memory))
     }
 
     /// Ends the evaluation at a limit.
     #[cold]
-    pub fn exhaust(&mut self, limit: Problem) -> Stop {
+    pub(super) fn exhaust(&mut self, limit: Problem) -> Stop {
         if !self.budget.is_exhausted {
             self.report.exhaustion = Some(limit);
         }

@@ -1,11 +1,13 @@
-//! The places and names of nodes and blocks, for messages.
+//! The places and names of nodes and blocks, and the texts of values, for messages.
 
 use super::Machine;
+use super::eval::push_wcl;
 use super::graph::Role;
+use crate::base::diagnostic::quoted;
 use crate::base::source::Span;
-use crate::base::text::abbreviate;
+use crate::base::text::{Sym, abbreviate};
 use crate::data::View;
-use crate::data::heap::{BlockId, NodeId};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::syntax::{BlockDecl, ItemKind};
 
 impl<'a> Machine<'a> {
@@ -113,5 +115,17 @@ impl<'a> Machine<'a> {
             scope if scope == BlockId::ROOT || !self.graph[node].is_attribute() => self.label(node),
             scope => format!("{}.{}", self.path_of(scope), self.label(node)),
         }
+    }
+
+    /// The start of a value, for a message.
+    pub fn preview(&self, value: HeapValue) -> String {
+        let mut text = String::new();
+        push_wcl(&self.heap, value, &mut text, 160);
+        abbreviate(&text)
+    }
+
+    /// A name that may have come from a value, for a message.
+    pub fn quote_name(&self, name: Sym) -> String {
+        quoted(&format!("`{}`", abbreviate(&self.heap[name])), "<sensitive>")
     }
 }

@@ -1,4 +1,4 @@
-//! The one evaluator. Expansion, lookup, expressions and checks are all methods of [`Machine`].
+//! The one evaluator. [`Machine`] schedules the work and counts it. Each subfolder is a part with state of its own.
 //!
 //! Nothing here recurses on the document's dependencies. Work that needs a node without a value says so and stops
 //! with [`Stop::Wait`]; the scheduler evaluates that node from its work list and then runs the work again. So such
@@ -8,28 +8,31 @@ mod budget;
 mod describe;
 pub mod eval;
 pub mod expand;
-mod export;
+mod facts;
 pub mod graph;
-mod inputs;
+pub mod output;
+mod parts;
 mod phases;
-mod replay;
+mod questions;
 mod report;
+mod samples;
 mod schedule;
 pub mod schema;
 pub mod scope;
-mod shape;
 mod slips;
 mod variables;
 
 use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
-pub use budget::{Budget, too_deep};
+use budget::{Budget, too_deep};
 use graph::{EnvId, Graph};
 pub use report::Finding;
 pub use report::MAX_TRAIL;
 use report::Report;
-pub use slips::{Sighting, Slip};
+pub use samples::Sampler;
+pub use schema::takes_text;
+pub use slips::{Sighting, Slip, Spelling};
 pub use variables::read_variable_texts;
 
 use crate::base::diagnostic::{Code, Problem};
@@ -39,7 +42,7 @@ use crate::base::options::HostFunction;
 use crate::base::source::{HERE, Sources, Span};
 use crate::base::text::Sym;
 use crate::base::watchdog::StopRules;
-use crate::data::heap::{BlockId, Heap, NodeId};
+use crate::data::heap::{Heap, NodeId};
 use crate::engine::eval::{Bytecode, EvalMemo, Stacks};
 use crate::engine::expand::ExpandMemo;
 use crate::engine::schema::SchemaMemo;
@@ -134,18 +137,16 @@ impl Words {
 
 /// Results kept so that work is done once, by the phase that they belong to.
 #[derive(Clone, Debug, Default)]
-pub struct Memo {
+struct Memo {
     /// The node of each expression that has been asked for on its own.
-    pub parts: HashMap<(ExprId, EnvId), NodeId>,
-    pub expand: ExpandMemo,
-    pub scope: ScopeMemo,
-    pub eval: EvalMemo,
-    pub schema: SchemaMemo,
-    pub output_buffers: export::OutputBuffers,
-    /// The member that holds each block's ID under `@list(id = …)`.
-    id_nodes: HashMap<BlockId, NodeId>,
+    parts: HashMap<(ExprId, EnvId), NodeId>,
+    expand: ExpandMemo,
+    scope: ScopeMemo,
+    eval: EvalMemo,
+    schema: SchemaMemo,
+    output: output::OutputMemo,
     /// Who read whom. It is recorded only if the document has secrets, and while explaining.
-    pub reads: Option<IndexSet<(NodeId, NodeId), foldhash::fast::RandomState>>,
+    reads: Option<IndexSet<(NodeId, NodeId), foldhash::fast::RandomState>>,
 }
 
 /// The options that evaluation reads.
@@ -156,6 +157,8 @@ pub struct Settings {
     pub last_wins: bool,
     /// Whether to use indexes and remembered results; see `eval/shortcuts`.
     pub takes_shortcuts: bool,
+    /// See [`ToolOptions::refuses_stray_variables`](crate::base::tool_options::ToolOptions).
+    pub refuses_stray_variables: bool,
     pub words: Words,
     pub host_functions: HashSet<Sym>,
 }
@@ -170,23 +173,29 @@ pub struct Outside<'a> {
 /// What evaluation builds, besides the heap.
 #[derive(Clone, Debug, Default)]
 pub struct State {
-    pub graph: Graph,
-    pub code: Bytecode,
-    pub memo: Memo,
+    graph: Graph,
+    code: Bytecode,
+    memo: Memo,
+}
+
+impl State {
+    pub fn bytes(&self) -> usize {
+        self.graph.bytes() + self.code.bytes()
+    }
 }
 
 pub struct Machine<'a> {
     pub program: &'a Program,
     pub tree: &'a Tree,
     pub settings: &'a Settings,
-    pub sources: &'a mut Sources,
+    sources: &'a mut Sources,
     outside: Option<Outside<'a>>,
-    pub heap: Heap,
-    pub graph: Graph,
+    heap: Heap,
+    graph: Graph,
     code: Bytecode,
     memo: Memo,
     stacks: Stacks,
-    pub budget: Budget,
+    budget: Budget,
     report: Report,
     slips: slips::Slips,
     schedule: schedule::Schedule,

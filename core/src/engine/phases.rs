@@ -15,7 +15,7 @@ impl Machine<'_> {
     pub fn export_at_top_level(&mut self, expression: ExprId) -> Option<HeapValue> {
         let node = self.node_at_top_level(expression);
         let value = self.complete(self.tree[expression].span, EnvId::ENTRY, |machine| {
-            let exported = machine.value(node).and_then(|value| machine.export(value))?;
+            let exported = machine.value(node).and_then(|value| machine.exporter().export(value))?;
             machine.check_room(exported.bytes.saturating_add(exported.copy_bytes)).map(|()| exported.value)
         });
         self.heap.pin();
@@ -24,7 +24,7 @@ impl Machine<'_> {
 
     /// Lets and arguments that nothing has needed are evaluated too, so that their errors are found.
     pub fn evaluate_unused(&mut self) {
-        self.note_replaced_lets();
+        self.resolver().note_replaced_lets();
         for id in (0..self.graph.nodes.len() as u32).map(NodeId) {
             let node = &self.graph[id];
             if node.progress == Progress::Done || !matches!(node.role, Role::Let | Role::Parameter | Role::PartialLet) {
@@ -33,7 +33,7 @@ impl Machine<'_> {
             let scope = self.graph[node.env].scope;
             let is_later_fragment =
                 node.role == Role::PartialLet && self.graph.member(scope, node.name(), true) != Some(id);
-            if !self.graph[scope].is_snapshot && !is_later_fragment && !self.graph.replaced_by.contains_key(&id) {
+            if !self.graph[scope].is_snapshot && !is_later_fragment && !self.graph.replacements.contains_key(&id) {
                 self.force(id);
             }
         }

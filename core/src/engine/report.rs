@@ -2,8 +2,8 @@
 
 use foldhash::HashSet;
 
-use super::Machine;
 use super::graph::{EnvId, EnvKind, Role};
+use super::{Machine, MayWait, Stop};
 use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::limits::MAX_FINDINGS;
 use crate::base::source::{HERE, Span};
@@ -55,9 +55,9 @@ impl Machine<'_> {
         &self.report.findings
     }
 
-    /// Adds warnings that count against no limit.
-    pub fn add_warnings(&mut self, warnings: Vec<Finding>) {
-        self.report.findings.extend(warnings);
+    /// Adds findings that count against no limit.
+    pub fn add_findings(&mut self, findings: Vec<Finding>) {
+        self.report.findings.extend(findings);
     }
 
     /// After a cancellation or timeout, leaves only that error: which others were found by then is a matter of chance.
@@ -73,7 +73,7 @@ impl Machine<'_> {
     }
 
     /// Reports a fault, at `span` unless it has a place of its own.
-    pub fn report_at(&mut self, mut problem: Problem, span: Span, env: EnvId) {
+    pub(super) fn report_at(&mut self, mut problem: Problem, span: Span, env: EnvId) {
         if problem.span == HERE {
             problem.span = span;
         }
@@ -148,6 +148,13 @@ impl Machine<'_> {
             }
             _ => None,
         }
+    }
+
+    /// Reports the fault of an `outcome` now, so that the work around it can go on.
+    pub fn reported<T>(&mut self, outcome: MayWait<T>, span: Span, env: EnvId) -> MayWait<T> {
+        let Err(Stop::Fault(problem)) = outcome else { return outcome };
+        self.report_at(*problem, span, env);
+        Err(Stop::Failed)
     }
 }
 

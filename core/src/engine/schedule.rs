@@ -41,7 +41,7 @@ const NEW_READ_STEPS: usize = 80;
 
 impl Machine<'_> {
     /// The node being evaluated, if any.
-    pub fn current(&self) -> NodeId {
+    pub(super) fn current(&self) -> NodeId {
         self.schedule.tasks.last().map_or(NodeId::NONE, |task| task.node)
     }
 
@@ -56,7 +56,7 @@ impl Machine<'_> {
 
     /// As [`Self::value`], for a header or ID that only shapes the document: its value goes into no other.
     #[inline]
-    pub fn peek(&mut self, node: NodeId) -> MayWait<HeapValue> {
+    pub(super) fn peek(&mut self, node: NodeId) -> MayWait<HeapValue> {
         match &self.graph[node] {
             Node { progress: Progress::Done, value: HeapValue::Error, .. } => Err(Stop::Failed),
             Node { progress: Progress::Done, value, .. } => Ok(*value),
@@ -68,22 +68,23 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn note_read(&mut self, node: NodeId) {
+    pub(super) fn note_read(&mut self, node: NodeId) {
         if self.memo.reads.is_some() {
             self.note_read_by(self.current(), node);
         }
     }
 
     #[inline(never)]
-    pub fn note_read_by(&mut self, reader: NodeId, node: NodeId) {
-        if let Some(reads) = self.memo.reads.as_mut().filter(|_| reader != NodeId::NONE && node != NodeId::NONE) {
+    pub(super) fn note_read_by(&mut self, reader: NodeId, node: NodeId) {
+        let is_read = reader != NodeId::NONE && node != NodeId::NONE && reader != node;
+        if let Some(reads) = self.memo.reads.as_mut().filter(|_| is_read) {
             self.budget.charge(if reads.insert((reader, node)) { NEW_READ_STEPS } else { 2 });
         }
     }
 
-    /// Each reader and what it read. Reads are recorded only in a document that has secrets.
-    pub fn recorded_reads(&self) -> impl Iterator<Item = (NodeId, NodeId)> {
-        self.memo.reads.iter().flatten().copied()
+    /// Each reader and what it read, after the first `known` of those. They are recorded only in a document with secrets.
+    pub fn reads_since(&self, known: usize) -> impl Iterator<Item = (NodeId, NodeId)> {
+        self.memo.reads.iter().filter_map(move |reads| reads.get_range(known..)).flatten().copied()
     }
 
     /// The value of an expression that is not an item's own, such as a decorator's argument.
@@ -101,7 +102,7 @@ impl Machine<'_> {
     }
 
     /// The result of `work`, if it has one without waiting. What it asks for is then not evaluated for its sake.
-    pub fn without_waiting<T>(&mut self, work: impl FnOnce(&mut Self) -> MayWait<T>) -> Option<T> {
+    pub(super) fn without_waiting<T>(&mut self, work: impl FnOnce(&mut Self) -> MayWait<T>) -> Option<T> {
         let queued = self.schedule.queue.len();
         let outcome = work(self);
         self.schedule.queue.truncate(queued);
@@ -196,13 +197,16 @@ impl Machine<'_> {
     fn step(&mut self, Task { node, queued, mut resume, .. }: Task) {
         let top = self.schedule.tasks.len() - 1;
         let outcome = self.spend(TASK_STEPS).and_then(|()| match self.graph[node].role {
-            Role::Output => self.build_output(self.graph[node].block()),
-            Role::Kind => self.build_kind(node),
-            Role::Table => self.build_table(node),
-            Role::PartialLet => self.build_partial_let(node),
-            Role::Arguments => self.build_arguments(node),
-            Role::Let if self.graph[node].is_overridden => self.external_value(node),
-            _ => self.run(node, &mut resume),
+            Role::Output => {
+                let block = self.graph[node].block();
+                self.exporter().build_output(block)
+            }
+            Role::Kind => self.resolver().build_kind(node),
+            Role::Table => self.evaluator().build_table(node),
+            Role::Let | Role::PartialLet if self.graph[node].is_overridden => self.schemas().external_value(node),
+            Role::PartialLet => self.expander().build_partial_let(node),
+            Role::Arguments => self.expander().build_arguments(node),
+            _ => self.evaluator().run(node, &mut resume),
         });
         let value = match outcome {
             Ok(value) => value,
@@ -255,7 +259,7 @@ impl Machine<'_> {
     }
 
     /// Gives an E041 to each node of a cycle, in which each needs the next.
-    pub fn report_cycle(&mut self, cycle: &[NodeId]) {
+    pub(super) fn report_cycle(&mut self, cycle: &[NodeId]) {
         for (position, &node) in cycle.iter().enumerate() {
             let is_alone_or_named = cycle.len() == 1 || self.graph[node].role != Role::Kind;
             if is_alone_or_named && !self.graph[node].is_cyclic {
@@ -265,7 +269,7 @@ impl Machine<'_> {
     }
 
     /// Gives `node` its E041. The `path` of `length` nodes starts with it, and its last needs it again.
-    pub fn report_in_cycle(&mut self, node: NodeId, path: impl Iterator<Item = NodeId>, length: usize) {
+    pub(super) fn report_in_cycle(&mut self, node: NodeId, path: impl Iterator<Item = NodeId>, length: usize) {
         const SHOWN: usize = 8;
         self.graph[node].is_cyclic = true;
         if self.report.has_reached_limit

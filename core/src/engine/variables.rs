@@ -8,22 +8,22 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::error::Error;
 use crate::base::options::ParseOptions;
 use crate::base::source::Span;
-use crate::base::text::{Sym, Texts, abbreviate};
+use crate::base::text::{Texts, abbreviate};
 use crate::base::tool_options::VariableText;
 use crate::base::value::{InvalidValue, Map, Value, check_value};
 use crate::data::heap::HeapValue;
 use crate::data::json::read_json;
 use crate::load::Program;
-use crate::syntax::{ItemKind, TypeKind};
+use crate::syntax::{ExprKind, ItemKind, TypeKind};
 
-/// Gives each variable that is only a text so far the value that an untyped `let` takes.
+/// Gives each variable that is only a text so far the value that it has where no `let` decides.
 ///
 /// A text that is JSON for something that WCL cannot hold is an [`Error::Invalid`].
 pub fn read_variable_texts(options: &mut ParseOptions, program: &Program, texts: &Texts) -> Result<(), Error> {
     for (name, VariableText { text, is_from_environment }) in &options.__tools.variable_texts {
         let value = if *is_from_environment { Ok(text.as_str().into()) } else { json_or_string(text) };
-        let value = value
-            .or_else(|why| if is_typed_as_text(name, program, texts) { Ok(text.as_str().into()) } else { Err(why) });
+        let value =
+            value.or_else(|why| if may_be_text(name, program, texts) { Ok(text.as_str().into()) } else { Err(why) });
         let value = value.map_err(|why| {
             let may_be_secret = program.has_secrets || program.lacks_files;
             let shown = if may_be_secret { String::new() } else { format!(": `{}`", abbreviate(text)) };
@@ -43,21 +43,22 @@ fn json_or_string(text: &str) -> Result<Value, String> {
     }
 }
 
-/// Whether a `let` of this name has a type that asks for text.
-fn is_typed_as_text(name: &str, program: &Program, texts: &Texts) -> bool {
-    let lets = program
-        .tree
-        .items
-        .iter()
-        .filter(|item| matches!(item.kind, ItemKind::Let { name: own, .. } if &texts[own.sym] == name));
-    lets.filter_map(|item| program.tree.type_of_let(&item.kind))
-        .any(|ty| !matches!(ty.kind, TypeKind::Any) && super::inputs::takes_text(ty))
+/// Whether a `let` of this name may ask for text, by its type or by its default.
+fn may_be_text(name: &str, program: &Program, texts: &Texts) -> bool {
+    program.tree.items.iter().any(|item| match (&item.kind, program.tree.type_of_let(&item.kind)) {
+        (ItemKind::Let { name: own, .. }, _) if &texts[own.sym] != name => false,
+        (_, Some(ty)) => !matches!(ty.kind, TypeKind::Any) && super::takes_text(ty),
+        (&ItemKind::Let { value, .. }, None) => {
+            use ExprKind::*;
+            !matches!(program.tree[value].kind, Null | Bool(_) | Int(_) | Float(_) | List(_) | Map(_))
+        }
+        _ => false,
+    })
 }
 
 impl Machine<'_> {
-    /// Makes a node for each variable, and gives their names. `texts` has those that were given as text.
-    pub fn add_variables(&mut self, variables: Map, mut texts: IndexMap<String, VariableText>) -> Vec<Sym> {
-        let mut names = Vec::with_capacity(variables.len());
+    /// Makes a node for each variable. `texts` has those that were given as text.
+    pub fn add_variables(&mut self, variables: Map, mut texts: IndexMap<String, VariableText>) {
         for (name, value) in variables {
             let value = match check_value(&value) {
                 Ok(()) => self.heap.import(&value),
@@ -73,9 +74,7 @@ impl Machine<'_> {
             let node = self.graph.add_node(Node::external(name, value));
             self.graph.externals.insert(name, node);
             self.graph.external_texts.extend(text.map(|text| (name, text)));
-            names.push(name);
         }
         self.heap.pin();
-        names
     }
 }

@@ -1,39 +1,39 @@
 //! Bytes to text, for every file that is read, and back again for those that are rewritten.
+//!
+//! Nothing is guessed. A file is in the encoding of its byte-order mark, else in the one that is named, else UTF-8.
 
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{Sources, Span, normalize};
+use crate::data::DataFormat;
 
+/// How a file was saved, where no encoding was named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Charset {
+pub enum Encoding {
     Utf8,
-    Utf16Le,
-    Utf16Be,
-}
-
-/// How a file was saved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Encoding {
-    pub charset: Charset,
-    pub has_mark: bool,
+    MarkedUtf8,
+    MarkedUtf16Le,
+    MarkedUtf16Be,
 }
 
 impl Encoding {
     pub fn encode(self, text: &str) -> Vec<u8> {
-        let text = if self.has_mark { format!("\u{feff}{text}") } else { text.to_owned() };
-        match self.charset {
-            Charset::Utf8 => text.into_bytes(),
-            Charset::Utf16Le => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            Charset::Utf16Be => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        let utf16 = || "\u{feff}".encode_utf16().chain(text.encode_utf16());
+        match self {
+            Self::Utf8 => text.into(),
+            Self::MarkedUtf8 => ["\u{feff}", text].concat().into(),
+            Self::MarkedUtf16Le => utf16().flat_map(u16::to_le_bytes).collect(),
+            Self::MarkedUtf16Be => utf16().flat_map(u16::to_be_bytes).collect(),
         }
     }
 }
 
-/// Bytes that are neither UTF-8 nor UTF-16.
+/// Bytes that are not text in the encoding that they were read in.
 #[derive(Debug)]
 pub struct Undecodable {
     /// The text up to the first bad byte.
-    pub readable: String,
-    pub likely_encoding: &'static str,
+    readable: String,
+    encoding: &'static str,
+    takes_argument: bool,
 }
 
 impl Undecodable {
@@ -44,77 +44,81 @@ impl Undecodable {
         let blank = normalize(self.readable).chars().map(|found| if found == '\n' { found } else { ' ' }).collect();
         let file = sources.add(name.to_owned(), blank);
         let end = file.base as usize + file.text.len();
-        let message = format!("line {line} is not UTF-8 or UTF-16; the file is probably {}", self.likely_encoding);
-        Problem::new(Code::E004, Span::new(end, end), message).help("save the file as UTF-8")
+        let help = if self.takes_argument {
+            "save the file as UTF-8 text, or name the encoding that it has, as in `encoding = \"windows-1250\"`"
+        } else if DataFormat::of_file(name).is_some() {
+            "save the file as UTF-8, or read it in a document, as in `import_data(path, encoding = \"windows-1250\")`"
+        } else {
+            "save the file as UTF-8"
+        };
+        Problem::new(Code::E004, Span::new(end, end), format!("line {line} is not {} text", self.encoding)).help(help)
     }
 }
 
 /// The text without its byte-order mark, with line ends as they are.
-pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), Undecodable> {
-    let (charset, mark) = match bytes[..] {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [1..=0x7F, 0, 0, 0, ..] | [0, 0, 0, 1..=0x7F, ..] => {
-            return Err(Undecodable { readable: String::new(), likely_encoding: "UTF-32" });
+pub fn decode(bytes: Vec<u8>) -> Result<(String, Encoding), Undecodable> {
+    let (text, encoding) = platform::decode(bytes, None)?;
+    // UTF-16 without a mark can be valid UTF-8. A string in a document may hold a NUL, but none starts with one.
+    refuse_nul(&text, 2).map(|()| (text, encoding))
+}
+
+/// As [`decode`], for the functions that take the argument `encoding`. `None` if that names no encoding.
+pub fn decode_as(bytes: Vec<u8>, name: Option<&str>) -> Option<Result<String, Undecodable>> {
+    let named = match name {
+        Some(name) => Some(platform::encoding_named(name)?),
+        None => None,
+    };
+    let decoded = platform::decode(bytes, named)
+        .and_then(|(text, _)| refuse_nul(&text, if name.is_some() { 0 } else { usize::MAX }).map(|()| text));
+    Some(decoded.map_err(|fault| Undecodable { takes_argument: true, ..fault }))
+}
+
+fn refuse_nul(text: &str, within: usize) -> Result<(), Undecodable> {
+    match memchr::memchr(0, &text.as_bytes()[..text.len().min(within)]) {
+        Some(at) => Err(Undecodable { readable: text[..at].to_owned(), encoding: "UTF-8", takes_argument: false }),
+        None => Ok(()),
+    }
+}
+
+#[cfg(not(target_arch = "wasm32"))]
+mod platform {
+    use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+
+    use super::{Encoding, Undecodable};
+
+    type Named = &'static encoding_rs::Encoding;
+
+    pub fn encoding_named(name: &str) -> Option<Named> {
+        encoding_rs::Encoding::for_label_no_replacement(name.as_bytes())
+    }
+
+    pub fn decode(bytes: Vec<u8>, named: Option<Named>) -> Result<(String, Encoding), Undecodable> {
+        let (text, used, has_errors) = named.unwrap_or(UTF_8).decode(&bytes);
+        if has_errors {
+            let readable = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default().to_owned();
+            return Err(Undecodable { readable, encoding: used.name(), takes_argument: false });
         }
-        [0xEF, 0xBB, 0xBF, ..] => (Charset::Utf8, 3),
-        [0xFF, 0xFE, ..] => (Charset::Utf16Le, 2),
-        [0xFE, 0xFF, ..] => (Charset::Utf16Be, 2),
-        _ => (unmarked_charset(&bytes), 0),
-    };
-    bytes.drain(..mark);
-    let text = match charset {
-        Charset::Utf8 => String::from_utf8(bytes).map_err(|error| {
-            let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
-            Undecodable { readable: String::from_utf8_lossy(&bytes[..valid]).into(), likely_encoding: guess(bytes) }
-        })?,
-        Charset::Utf16Le => decode_utf16(&bytes, u16::from_le_bytes)?,
-        Charset::Utf16Be => decode_utf16(&bytes, u16::from_be_bytes)?,
-    };
-    Ok((text, Encoding { charset, has_mark: mark > 0 }))
-}
-
-/// Text has no NULs, except as the high halves of UTF-16's spaces, line breaks and other ASCII.
-fn unmarked_charset(bytes: &[u8]) -> Charset {
-    let sample = &bytes[..bytes.len().min(4096)];
-    if !bytes.len().is_multiple_of(2) || memchr::memchr(0, sample).is_none() {
-        return Charset::Utf8;
-    }
-    // A document starts in ASCII, however little of it the rest has.
-    match sample {
-        [1..=0x7F, 0, 1..=0x7F, 0, 1..=0x7F, 0, ..] => return Charset::Utf16Le,
-        [0, 1..=0x7F, 0, 1..=0x7F, 0, 1..=0x7F, ..] => return Charset::Utf16Be,
-        _ => {}
-    }
-    let zeros = |offset: usize| sample.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
-    // One NUL in a short text is a stray one.
-    match even.max(odd) * 16 >= sample.len().max(32) {
-        true if odd > even * 4 => Charset::Utf16Le,
-        true if even > odd * 4 => Charset::Utf16Be,
-        _ => Charset::Utf8,
+        let saved = match used {
+            _ if used == UTF_16LE => Encoding::MarkedUtf16Le,
+            _ if used == UTF_16BE => Encoding::MarkedUtf16Be,
+            _ if text.len() < bytes.len() => Encoding::MarkedUtf8,
+            _ => Encoding::Utf8,
+        };
+        Ok((text.into_owned(), saved))
     }
 }
 
-fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Undecodable> {
-    let (pairs, rest) = bytes.as_chunks();
-    let mut readable = String::with_capacity(pairs.len());
-    let is_whole =
-        char::decode_utf16(pairs.iter().map(|&pair| unit(pair))).all(|found| found.map(|c| readable.push(c)).is_ok());
-    if is_whole && rest.is_empty() {
-        Ok(readable)
-    } else {
-        Err(Undecodable { readable, likely_encoding: "damaged UTF-16" })
-    }
-}
+/// A browser has no disk, and its host gives every file as text, so the module need not carry the code pages' tables.
+#[cfg(target_arch = "wasm32")]
+mod platform {
+    use super::{Encoding, Undecodable};
 
-/// In Western text, bytes above ASCII stand alone among letters; in other scripts they come in runs.
-fn guess(bytes: &[u8]) -> &'static str {
-    let high = bytes.iter().filter(|byte| !byte.is_ascii()).count();
-    let in_runs = bytes.windows(2).filter(|pair| !pair[0].is_ascii() && !pair[1].is_ascii()).count();
-    if bytes.contains(&0) {
-        "binary data"
-    } else if in_runs * 2 < high {
-        "Windows-1252 (Latin-1)"
-    } else {
-        "in a legacy code page, such as Windows-1251, Shift JIS or GBK"
+    pub fn encoding_named(_: &str) -> Option<std::convert::Infallible> {
+        None
+    }
+
+    pub fn decode(bytes: Vec<u8>, _: Option<std::convert::Infallible>) -> Result<(String, Encoding), Undecodable> {
+        let fault = |_| Undecodable { readable: String::new(), encoding: "UTF-8", takes_argument: false };
+        String::from_utf8(bytes).map(|text| (text, Encoding::Utf8)).map_err(fault)
     }
 }

@@ -109,7 +109,7 @@ impl Program {
         }
         let bundle = BundleId(bundles.all.len() as u32);
         bundles.all.push(Bundle { files: members.clone(), size: members.len(), is_contested: false });
-        for &(name, definer, _) in members.iter().flat_map(|file| &self.modules[file.index()].exports) {
+        for &(name, definer, _) in members.iter().flat_map(|file| &self.files[file.index()].exports) {
             bundles.offer(bundle, name, definer);
         }
         files.charge(bundles.all[bundle.index()].size * EXPORT_STEPS);
@@ -118,7 +118,7 @@ impl Program {
     }
 
     pub(super) fn add_import(&mut self, importer: FileId, bundle: BundleId, span: Span) {
-        let imports = &mut self.modules[importer.index()].imports;
+        let imports = &mut self.files[importer.index()].imports;
         self.bundles.positions.entry((importer, bundle)).or_insert(imports.len());
         imports.push((bundle, span));
     }
@@ -222,6 +222,6 @@ impl Program {
                 exports.push((name.sym, definer, name.span));
             }
         }
-        self.modules[file.index()].exports = exports;
+        self.files[file.index()].exports = exports;
     }
 }

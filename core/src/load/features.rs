@@ -5,8 +5,8 @@ use foldhash::HashMap;
 use super::program::{FileId, Program};
 use super::uses::{Uses, UsesByName};
 use crate::base::source::{Span, merge_spans};
-use crate::base::text::Sym;
-use crate::syntax::{BuiltInDecorator, IdValue, Item, ItemKind, Seq, Tree};
+use crate::base::text::{Str, Sym};
+use crate::syntax::{BuiltInDecorator, ExprKind, IdValue, Item, ItemKind, Seq, Tree};
 
 #[derive(Debug, Default)]
 pub struct Features {
@@ -16,6 +16,8 @@ pub struct Features {
     pub has_lists: bool,
     /// A schema has `@list`, so any block with `@schema` may be in a list.
     pub has_list_schemas: bool,
+    /// The keys that the uses of `@list(id = …)` name.
+    pub list_keys: Vec<Str>,
     /// There is an `@override` or a `remove`.
     pub has_amendments: bool,
     /// An `@override` block may stand in another block.
@@ -29,7 +31,7 @@ pub struct Features {
 impl Features {
     pub(super) fn of(program: &Program, uses: &mut UsesByName) -> Self {
         let (tree, mut features) = (&program.tree, Self::default());
-        let mut override_spans = Vec::new();
+        let (mut override_spans, mut kinds_with_named_schemas, mut has_keyed_schemas) = (Vec::new(), Vec::new(), false);
         for item in &tree.items {
             features.has_dynamic_names |= item.kind.header_of_names().is_some();
             features.has_amendments |= matches!(item.kind, ItemKind::Remove(_));
@@ -46,7 +48,14 @@ impl Features {
                         features.has_lists = true;
                         features.has_list_schemas |= matches!(item.kind, ItemKind::Schema(_));
                         name.into_iter().for_each(|name| uses.note(name, Uses::LISTED));
+                        if let Some(ExprKind::Str(key)) = tree[decorator.args].first().map(|arg| tree[arg.value].kind) {
+                            features.list_keys.push(key);
+                            let on_block = name.filter(|_| matches!(item.kind, ItemKind::Block(_)));
+                            on_block.into_iter().for_each(|kind| uses.note(kind, Uses::KEYED));
+                            has_keyed_schemas |= on_block.is_none();
+                        }
                     }
+                    Some(BuiltInDecorator::Schema) => kinds_with_named_schemas.extend(name),
                     Some(BuiltInDecorator::Override) => {
                         features.has_amendments = true;
                         name.into_iter().for_each(|name| uses.note(name, Uses::OVERRIDDEN));
@@ -55,6 +64,9 @@ impl Features {
                     _ => {}
                 }
             }
+        }
+        if has_keyed_schemas {
+            kinds_with_named_schemas.into_iter().for_each(|kind| uses.note(kind, Uses::KEYED));
         }
         if features.has_amendments {
             features.note_overrides(program, uses, override_spans);
@@ -107,7 +119,7 @@ fn for_each_at_top_level(tree: &Tree, items: Seq<Item>, visit: &mut impl FnMut(&
 
 /// Each file after those that it imports, and otherwise in document order. The entry is last.
 fn files_by_rank(program: &Program) -> Vec<FileId> {
-    let (mut ordered, mut is_met) = (Vec::new(), vec![false; program.modules.len()]);
+    let (mut ordered, mut is_met) = (Vec::new(), vec![false; program.files.len()]);
     // Each file on the way down, and how many of its imports have been followed.
     let mut path: Vec<(FileId, usize)> = program.roots.iter().map(|&root| (root, 0)).collect();
     path.iter().for_each(|(root, _)| is_met[root.index()] = true);

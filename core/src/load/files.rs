@@ -25,12 +25,24 @@ const MAX_PATH_BYTES: usize = 4096;
 /// The steps that looking for a file in one place counts as.
 pub(super) const LOOK_STEPS: usize = 3000;
 
+pub(super) const NAME_A_ROOT: &str =
+    "set the option `root_dir` to a folder that the text may read, or give the file in the option `files`";
+
 /// Where a file is. Both paths are absolute, without `..` or links.
 #[derive(Clone, Debug)]
 pub struct Place {
     pub path: PathBuf,
     /// The folder that its imports cannot leave: the root, or the library folder that held it.
     pub jail: PathBuf,
+    /// Whether its imports may come from the disk. They may only if the caller named that folder, or a file in it.
+    pub reads_disk: bool,
+}
+
+impl Place {
+    /// Whether naming a root would let it read more.
+    pub(super) fn is_kept_from_disk(&self) -> bool {
+        HAS_DISK && !self.reads_disk
+    }
 }
 
 /// A file that was found, and its text if it is not on disk.
@@ -39,6 +51,12 @@ pub struct Located {
     /// The path that led to it, before links were followed.
     pub sought: PathBuf,
     text: Option<String>,
+}
+
+impl Located {
+    pub fn is_on_disk(&self) -> bool {
+        self.text.is_none()
+    }
 }
 
 /// Why a path gave no file.
@@ -63,6 +81,12 @@ impl Refusal {
     pub fn leaves_root(written: &str) -> Self {
         Self::new(Code::E011, format!("{} leads outside the root folder", quoted_path(written)))
             .help("move the file under the root, or choose another root with `root_dir` (`--root`)")
+    }
+
+    fn lacks_root(written: &str) -> Self {
+        let message =
+            format!("{} is not looked for: text reads no files unless `root_dir` is set", quoted_path(written));
+        Self::new(Code::E010, message).help(NAME_A_ROOT)
     }
 
     pub fn too_large(name: &str, limit: u64) -> Self {
@@ -101,13 +125,13 @@ impl Files {
     /// Takes the options that concern files.
     pub fn new(options: &mut ParseOptions) -> Self {
         Self {
-            root_option: options.root_dir.take(),
+            root_option: options.root_dir.take().filter(|root| is_named(root)),
             root: None,
             memory: IndexMap::new(),
             given_memory: std::mem::take(&mut options.files),
             memory_follows_links: options.__tools.files_follow_links,
             is_allowed: options.allow_imports,
-            lib_paths: std::mem::take(&mut options.lib_paths),
+            lib_paths: options.lib_paths.drain(..).filter(|folder| is_named(folder)).collect(),
             uses_default_lib_paths: !options.no_default_lib_paths,
             max_bytes: options.max_source_bytes,
             keeps_data_files: options.__tools.keeps_data_files,
@@ -143,6 +167,16 @@ impl Files {
         self.is_allowed
     }
 
+    /// Whether the caller named a root on disk, as `parse_file` does with its file's folder.
+    fn has_root_on_disk(&self) -> bool {
+        HAS_DISK && self.root_option.is_some()
+    }
+
+    /// The place of a file that the host named.
+    fn place_under_root(&mut self, path: PathBuf) -> Place {
+        Place { path, jail: self.root().to_owned(), reads_disk: self.has_root_on_disk() }
+    }
+
     pub fn root(&mut self) -> &Path {
         self.root.get_or_insert_with(|| {
             let given = self.root_option.as_deref().unwrap_or(Path::new("."));
@@ -158,7 +192,7 @@ impl Files {
     /// Where an entry file on disk is.
     pub fn place_of_file(&mut self, path: &Path) -> Place {
         let folder = real_path(path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new(".")));
-        Place { path: folder.join(path.file_name().unwrap_or_default()), jail: self.root().to_owned() }
+        self.place_under_root(folder.join(path.file_name().unwrap_or_default()))
     }
 
     /// Where an entry given as text counts as being.
@@ -166,8 +200,8 @@ impl Files {
         if Path::new(name).is_absolute() {
             return self.place_of_file(Path::new(name));
         }
-        let jail = self.root().to_owned();
-        Place { path: flatten(&jail.join(name)), jail }
+        let path = flatten(&self.root().join(name));
+        self.place_under_root(path)
     }
 
     /// A file's name in diagnostics: its path under the root, or in full for a library.
@@ -197,6 +231,12 @@ impl Files {
         Ok(())
     }
 
+    /// Refuses a search that has nowhere to look. Not even `import?` forgives that, since the file may well exist.
+    pub(super) fn check_has_source(&self, written: &str, from: &Place, host: &dyn Host) -> Result<(), Refusal> {
+        let has_source = !from.is_kept_from_disk() || !self.memory.is_empty() || host.resolves_imports();
+        if has_source { Ok(()) } else { Err(Refusal::lacks_root(written)) }
+    }
+
     /// What `written` can mean: beside the file at `from`, then under its root. Those outside the root are left out.
     pub fn candidates(written: &str, from: &Place) -> Result<Vec<PathBuf>, Refusal> {
         if is_windows_syntax(written) {
@@ -212,15 +252,18 @@ impl Files {
 
     pub fn find(&mut self, written: &str, from: &Place, host: &mut dyn Host) -> Result<Located, Refusal> {
         self.check_written(written)?;
-        for path in Self::candidates(written, from)? {
-            if let Some(found) = self.look_at(path, &from.jail, written, host)? {
+        let candidates = Self::candidates(written, from)?;
+        let help = match written.contains('\\') || written.contains(char::is_control) {
+            true => "this looks like a Windows path: write `/` between its parts, not a backslash",
+            false if from.is_kept_from_disk() => NAME_A_ROOT,
+            false => "a path is tried beside the file that names it, then under the root",
+        };
+        self.check_has_source(written, from, host).map_err(|refusal| refusal.help(help))?;
+        for path in candidates {
+            if let Some(found) = self.look_at(path, from, written, host)? {
                 return Ok(found);
             }
         }
-        let help = match written.contains('\\') || written.contains(char::is_control) {
-            true => "this looks like a Windows path: write `/` between its parts, not a backslash",
-            false => "a path is tried beside the file that names it, then under the root",
-        };
         let refusal = Refusal::new(Code::E010, format!("the file {} is not found", quoted_path(written))).help(help);
         Err(Refusal { is_absence: true, ..refusal })
     }
@@ -228,7 +271,7 @@ impl Files {
     pub fn find_library(&mut self, written: &str, host: &mut dyn Host) -> Result<Located, Refusal> {
         self.check_written(written)?;
         let mut folders = self.lib_paths.clone();
-        if self.uses_default_lib_paths && HAS_DISK {
+        if self.uses_default_lib_paths && self.has_root_on_disk() {
             folders.extend(default_library_folders());
         }
         if climbs_out(Path::new("/library"), written, Path::new("/library")) {
@@ -236,7 +279,8 @@ impl Files {
         }
         for folder in folders.iter().filter(|_| !is_windows_syntax(written)) {
             let jail = real_path(folder);
-            if let Some(found) = self.look_at(flatten(&jail.join(written)), &jail, written, host)? {
+            let library = Place { path: jail.clone(), jail, reads_disk: HAS_DISK };
+            if let Some(found) = self.look_at(flatten(&library.jail.join(written)), &library, written, host)? {
                 return Ok(found);
             }
         }
@@ -244,16 +288,18 @@ impl Files {
             .help("add the folder that holds it to `lib_paths` (`--lib-path`)"))
     }
 
-    /// The file at `path`, if there is one.
+    /// The file at `path`, if there is one. It gets the bounds of `from`.
     pub(super) fn look_at(
         &mut self,
         path: PathBuf,
-        jail: &Path,
+        from: &Place,
         written: &str,
         host: &mut dyn Host,
     ) -> Result<Option<Located>, Refusal> {
+        let (jail, reads_disk) = (from.jail.as_path(), from.reads_disk);
         let located = |found, text| {
-            Ok(Some(Located { place: Place { path: found, jail: jail.to_owned() }, sought: path.clone(), text }))
+            let place = Place { path: found, jail: jail.to_owned(), reads_disk };
+            Ok(Some(Located { place, sought: path.clone(), text }))
         };
         let under_root = path.strip_prefix(self.root()).ok().map(slashed);
         self.charge(LOOK_STEPS + written.len() * 8 + self.memory.get(&path).map_or(0, |text| text.len() / 8));
@@ -265,12 +311,13 @@ impl Files {
         if let Some(text) = resolved.map_err(failed)? {
             return located(path.clone(), Some(text));
         }
-        if !HAS_DISK {
+        if !HAS_DISK || !reads_disk {
             return Ok(None);
         }
         if let Some(real) = self.on_disk.get(&path).filter(|real| real.starts_with(jail)) {
             return located(real.clone(), None);
         }
+        host.prepare_file(&path).map_err(failed)?;
         if let Some((real, found)) = self.plain_file(&path).filter(|(real, _)| real.starts_with(jail)) {
             self.footprint.add_found(&path, &found);
             self.on_disk.insert(path.clone(), real.clone());
@@ -320,6 +367,11 @@ impl Files {
         };
         bytes.ok_or_else(|| Refusal::too_large(name, self.max_bytes))
     }
+}
+
+/// An empty path, as from an environment variable that is not set, names no folder.
+pub fn is_named(folder: &Path) -> bool {
+    !folder.as_os_str().is_empty()
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Refusal {

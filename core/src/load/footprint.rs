@@ -104,6 +104,12 @@ impl Footprint {
         self.files.keys().map(PathBuf::as_path)
     }
 
+    /// The regular files that had no bytes when they were looked at.
+    pub fn empty_files(&self) -> impl Iterator<Item = &Path> {
+        let is_empty = |stamp: &Stamp| stamp.version.as_ref().is_some_and(|version| version.length == 0);
+        self.files.iter().filter(move |(_, stamp)| stamp.as_ref().is_some_and(is_empty)).map(|(path, _)| path.as_path())
+    }
+
     /// The folders in which a new file could now match one of the globs.
     pub fn searched_folders(&self) -> impl Iterator<Item = PathBuf> {
         self.globs.keys().flat_map(|search| search.run().folders)

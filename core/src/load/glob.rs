@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 
 use super::exports::BundleId;
-use super::files::{Files, LOOK_STEPS, Located, Place, Refusal};
+use super::files::{Files, LOOK_STEPS, Located, NAME_A_ROOT, Place, Refusal};
 use super::paths::{HAS_DISK, real_path, real_path_within, slashed};
 use crate::base::diagnostic::Code;
 use crate::base::few::Few;
@@ -86,27 +86,30 @@ impl Files {
             return Err(Refusal::new(Code::E011, format!("`{}` has `..` after a wildcard", abbreviate(written))));
         }
         let leaves_root = |_| Refusal::leaves_root(written);
-        for folder in Self::candidates(folder, from).map_err(leaves_root)? {
-            let search = Search { top: folder.clone(), pattern: pattern.join("/"), jail: from.jail.clone() };
+        let candidates = Self::candidates(folder, from).map_err(leaves_root)?;
+        self.check_has_source(written, from, host)?;
+        for folder in candidates {
+            let (jail, reads_disk) = (from.jail.clone(), from.reads_disk);
+            let search = Search { top: folder.clone(), pattern: pattern.join("/"), jail, reads_disk };
             self.charge(LOOK_STEPS / 8 + written.len() * 8);
             if let Some(&bundle) = known.get(&search) {
                 return Ok(Matches::Known(bundle));
             } else if self.empty_searches.contains(&search) {
                 continue;
             }
-            if let Ok(under_root) = folder.strip_prefix(self.root()) {
-                host.prepare_glob(&slashed(under_root), &pattern.join("/")).map_err(|why| {
+            if !from.is_kept_from_disk() {
+                host.prepare_glob(&folder, &pattern.join("/")).map_err(|why| {
                     Refusal::new(Code::E010, format!("the host could not give `{}`: {why}", abbreviate(written)))
                 })?;
+                real_path_within(&folder, &from.jail).ok_or_else(|| Refusal::leaves_root(written))?;
             }
-            real_path_within(&folder, &from.jail).ok_or_else(|| Refusal::leaves_root(written))?;
             let in_memory = self.memory.keys().filter(|path| matches_under(&folder, &pattern, path));
             let listing = search.run();
             let mut paths = listing.matches.clone();
             paths.extend(in_memory.cloned());
             let entries = self.memory.len() + listing.entries;
             self.charge(entries.saturating_mul(LOOK_STEPS / 4 + written.len() * 8).saturating_add(LOOK_STEPS * 2));
-            if HAS_DISK {
+            if HAS_DISK && reads_disk {
                 self.footprint.add_glob(search.clone(), listing.matches);
             }
             if let Some(link) = listing.link_out_of_jail {
@@ -122,7 +125,7 @@ impl Files {
             let (mut found, count) = (Vec::new(), paths.len());
             for path in paths.into_iter().filter(|path| *path != from.path) {
                 let name = path.strip_prefix(&from.jail).map_or_else(|_| written.to_owned(), slashed);
-                found.extend(self.look_at(path, &from.jail, &name, host)?.filter(|file| file.place.path != importer));
+                found.extend(self.look_at(path, from, &name, host)?.filter(|file| file.place.path != importer));
             }
             if !found.is_empty() {
                 let is_whole = found.len() == count;
@@ -130,7 +133,8 @@ impl Files {
             }
         }
         let refusal = Refusal::new(Code::E016, format!("no file matches `{}`", abbreviate(written)));
-        Err(Refusal { is_absence: true, help: Some("write `import?` if there may be none".to_owned()), ..refusal })
+        let help = if from.is_kept_from_disk() { NAME_A_ROOT } else { "write `import?` if there may be none" };
+        Err(Refusal { is_absence: true, help: Some(help.to_owned()), ..refusal })
     }
 }
 
@@ -140,6 +144,7 @@ pub(super) struct Search {
     top: PathBuf,
     pattern: String,
     jail: PathBuf,
+    reads_disk: bool,
 }
 
 /// What a [`Search`] found.
@@ -159,7 +164,7 @@ impl Search {
         let pattern: Vec<&str> = self.pattern.split('/').collect();
         let (mut listing, mut followed_links) = (Listing::default(), BTreeSet::new());
         let fixed = pattern.iter().position(|&part| part == "**").unwrap_or(usize::MAX);
-        let mut folders = if HAS_DISK { vec![(self.top.clone(), 0)] } else { Vec::new() };
+        let mut folders = if HAS_DISK && self.reads_disk { vec![(self.top.clone(), 0)] } else { Vec::new() };
         while let Some((folder, depth)) = folders.pop() {
             listing.folders.push(folder.clone());
             for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {

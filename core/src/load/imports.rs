@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 
+use super::data_entry::refuse_other_format;
 use super::encoding::decode;
 use super::exports::BundleId;
 use super::files::{Files, Located, Place, Refusal};
 use super::glob::{Matches, Search, is_glob};
 use super::paths::real_path;
-use super::program::{FileId, Module, Program};
+use super::program::{File, FileId, Program};
+use crate::base::data_options::DataOptions;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::host::Host;
 use crate::base::limits::{Limits, out_of_memory, out_of_steps};
@@ -76,7 +78,7 @@ impl Refusal {
     }
 }
 
-impl Module {
+impl File {
     /// Where this file is. For one that the host named, that is only worked out when it is needed.
     pub fn place(&self, files: &mut Files) -> Place {
         match (&self.place, &self.given_path) {
@@ -88,15 +90,24 @@ impl Module {
 }
 
 impl Loader<'_> {
-    pub fn load(&mut self, roots: Vec<Root>) {
+    pub fn load(&mut self, roots: Vec<Root>, data: DataOptions) {
+        self.program.yaml_version = data.yaml;
         let mut known = Known::default();
         let has_several = roots.len() > 1;
         for root in roots {
             if has_several && root.path.as_deref().is_some_and(|path| known.files.contains_key(&real_path(path))) {
                 continue;
             }
-            let file = self.parse(root.name, root.contents);
-            self.program.modules[file.index()].given_path = root.path;
+            let own_name = root.path.as_ref().map_or(root.name.clone(), |path| path.display().to_string());
+            let is_entry = self.program.roots.is_empty();
+            let format = data.entry_format.or(DataFormat::of_file(&own_name)).filter(|_| is_entry);
+            let start = Span::new(self.sources.next_base(), self.sources.next_base());
+            let refusal = refuse_other_format(&own_name, "path", start).filter(|_| format.is_none());
+            let contents = if refusal.is_some() { Contents::Text(String::new()) } else { root.contents };
+            self.syntax_problems.extend(refusal);
+            let data = DataOptions { takes_any_entry: data.takes_any_entry && !has_several, ..data };
+            let file = self.parse(root.name, contents, format.map(|format| (format, data)));
+            self.program.files[file.index()].given_path = root.path;
             self.program.roots.push(file);
             if has_several || self.imports_of(file).len() > 0 {
                 self.follow_imports(file, &mut known);
@@ -115,7 +126,7 @@ impl Loader<'_> {
         self.program.expression = sink.expression(self.sources.add(NAME.to_owned(), normalize(text)));
     }
 
-    fn parse(&mut self, name: String, contents: Contents) -> FileId {
+    fn parse(&mut self, name: String, contents: Contents, data: Option<(DataFormat, DataOptions)>) -> FileId {
         let limit = self.files.max_bytes;
         let fits = |length: usize, sources: &Sources| length as u64 <= limit && sources.has_room_for(length * 2);
         let text = match contents {
@@ -128,8 +139,13 @@ impl Loader<'_> {
                 Err(Refusal::too_large(&name, limit).at(Span::new(start, start)))
             }
         };
-        let body = match text {
-            Ok(text) => {
+        let body = match (text, data) {
+            (Ok(text), Some((format, options))) => {
+                self.room = self.room.saturating_sub(text.len() as u64 + FILE_BYTES);
+                self.sources.add(name.clone(), normalize(text));
+                self.parse_data(format, options)
+            }
+            (Ok(text), None) => {
                 self.room = self.room.saturating_sub(text.len() as u64 + FILE_BYTES);
                 let sink =
                     Sink { tree: &mut self.program.tree, texts: self.texts, problems: &mut self.syntax_problems };
@@ -143,14 +159,14 @@ impl Loader<'_> {
                 }
                 body
             }
-            Err(problem) => {
+            (Err(problem), _) => {
                 let body = Body { items: Seq::EMPTY, span: problem.span };
                 self.syntax_problems.push(problem);
                 body
             }
         };
-        self.program.modules.push(Module::new(name, body));
-        FileId(self.program.modules.len() as u32 - 1)
+        self.program.files.push(File::new(name, body));
+        FileId(self.program.files.len() as u32 - 1)
     }
 
     fn imports_of(&self, file: FileId) -> std::vec::IntoIter<ItemId> {
@@ -173,7 +189,7 @@ impl Loader<'_> {
         if self.files.is_allowed() {
             let place = self.program[root].place(self.files);
             known.files.insert(self.program[root].given_path.as_deref().map_or(place.path.clone(), real_path), root);
-            self.program.modules[root.index()].place = Some(place);
+            self.program.files[root.index()].place = Some(place);
         }
         let mut chain = vec![self.visit(root)];
         while let Some(visit) = chain.last_mut() {
@@ -241,20 +257,6 @@ impl Loader<'_> {
         (path_span, found)
     }
 
-    /// A data file read as WCL has an error on nearly every line, which may hold a secret. One error at the `import`
-    /// takes the place of those from `first` on.
-    fn point_to_import_data(&mut self, file: FileId, first: usize, import: Span) {
-        let is_about_syntax = |problem: &&Problem| ![Code::E004.name(), Code::E110.name()].contains(&problem.code);
-        let Some(code) = self.syntax_problems.get(first).filter(is_about_syntax).map(|found| found.code) else {
-            return;
-        };
-        let message = format!("`import` reads only WCL, and {} does not parse as that", self.program[file].name);
-        let written = Some(self.sources.text(import)).filter(|written| written.starts_with('"') && !is_glob(written));
-        let help = format!("read it as a value: `let data = import_data({})`", abbreviate(written.unwrap_or("path")));
-        self.syntax_problems.truncate(first);
-        self.syntax_problems.push(Problem::with_code(code, import, message).help(help));
-    }
-
     /// The file, and whether this is the first import of it.
     fn enter(
         &mut self,
@@ -288,14 +290,14 @@ impl Loader<'_> {
             .into());
         }
         let (place, name) = (found.place.clone(), self.files.name_of(&found.place));
-        let bytes = self.files.read(found, &name).map_err(|refusal| refusal.at(span))?;
-        let (is_data, earlier_problems) = (DataFormat::of_file(&name).is_some(), self.syntax_problems.len());
-        let file = self.parse(name, Contents::Bytes(bytes));
-        if is_data && self.room > 0 {
-            self.point_to_import_data(file, earlier_problems, span);
+        let written = Some(self.sources.text(span)).filter(|written| written.starts_with('"') && !is_glob(written));
+        if let Some(refusal) = refuse_other_format(&name, &abbreviate(written.unwrap_or("path")), span) {
+            return Err(refusal.into());
         }
+        let bytes = self.files.read(found, &name).map_err(|refusal| refusal.at(span))?;
+        let file = self.parse(name, Contents::Bytes(bytes), None);
         known.insert(place.path.clone(), file);
-        self.program.modules[file.index()].place = Some(place);
+        self.program.files[file.index()].place = Some(place);
         Ok((file, true))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Index;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use foldhash::{HashMap, HashSet};
 
@@ -9,14 +10,14 @@ use super::allowed::Allowed;
 use super::exports::{BundleId, Bundles};
 use super::features::Features;
 use super::files::Place;
+use super::module::{Module, declared_decorator};
 use super::uses::{Uses, UsesByName};
-use crate::base::diagnostic::{Code, Problem};
-use crate::base::source::Span;
+use crate::base::data_options::YamlVersion;
+use crate::base::diagnostic::Problem;
+use crate::base::source::{Span, merge_spans};
 use crate::base::text::{Sym, Texts};
 use crate::load::{FieldRule, SchemaRule};
-use crate::syntax::{
-    Body, BuiltInDecorator, Decorator, ExprId, IdValue, Item, ItemId, ItemKind, LetForm, Macro, MacroBody, Name, Tree,
-};
+use crate::syntax::{Body, Decorator, ExprId, ExprKind, IdValue, ItemId, ItemKind, Key, LetForm, Macro, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId(pub u32);
@@ -31,7 +32,7 @@ impl FileId {
 
 /// One `.wcl` file.
 #[derive(Debug)]
-pub struct Module {
+pub struct File {
     pub name: String,
     pub body: Body,
     pub place: Option<Place>,
@@ -42,7 +43,7 @@ pub struct Module {
     pub exports: Vec<(Sym, FileId, Span)>,
 }
 
-impl Module {
+impl File {
     pub(super) fn new(name: String, body: Body) -> Self {
         let (imports, exports) = Default::default();
         Self { name, body, place: None, given_path: None, imports, exports }
@@ -52,11 +53,16 @@ impl Module {
 #[derive(Debug, Default)]
 pub struct Program {
     pub tree: Tree,
-    pub modules: Vec<Module>,
+    pub files: Vec<File>,
     /// The files that nothing imports; the entry is first.
     pub roots: Vec<FileId>,
-    /// The command's `-e`, whose text is a source of its own after those of the modules.
+    /// The command's `-e`, whose text is a source of its own after those of the files. Or else the data of an entry
+    /// that holds no map.
     pub expression: Option<ExprId>,
+    /// The entry is YAML of several documents.
+    pub is_yaml_stream: bool,
+    /// The version of YAML for which neither the text nor the call gives one.
+    pub yaml_version: Option<YamlVersion>,
     /// The files whose items stand at each `import`: those that it is the first to import.
     pub included: HashMap<ItemId, Vec<FileId>>,
     pub bundles: Bundles,
@@ -64,16 +70,15 @@ pub struct Program {
     pub imported_links: HashSet<PathBuf>,
     /// An import failed, so an unknown name may only follow from that.
     pub lacks_files: bool,
-    pub macros: HashMap<Sym, (ItemId, FileId)>,
+    /// The names that the entry and its imports declare.
+    pub module: Module,
     pub schemas: Vec<SchemaRule>,
-    pub schema_named: HashMap<Sym, u32>,
-    pub decorator_schemas: HashMap<Sym, SchemaRule>,
-    pub symbol_sets: HashMap<Sym, ItemId>,
-    pub declared_functions: HashMap<Sym, ItemId>,
     pub table_columns: HashMap<ItemId, SchemaRule>,
     /// In source order.
     macro_spans: Vec<(Span, ItemId)>,
     uses: UsesByName,
+    /// See [`Self::names_lambda`]. Few documents ask.
+    lambda_names: OnceLock<HashSet<Sym>>,
     pub allowed: Allowed,
     pub features: Features,
     pub has_computed_ids: bool,
@@ -83,10 +88,10 @@ pub struct Program {
 }
 
 impl Index<FileId> for Program {
-    type Output = Module;
+    type Output = File;
 
-    fn index(&self, file: FileId) -> &Module {
-        &self.modules[file.index()]
+    fn index(&self, file: FileId) -> &File {
+        &self.files[file.index()]
     }
 }
 
@@ -94,6 +99,28 @@ impl Program {
     #[inline]
     pub fn uses(&self, name: Sym) -> Uses {
         self.uses.of(name)
+    }
+
+    /// Whether some `let` or map's key of this name has a lambda written as its value.
+    pub fn names_lambda(&self, name: Sym) -> bool {
+        let names = self.lambda_names.get_or_init(|| {
+            let lets = self.tree.items.iter().filter_map(|item| match item.kind {
+                ItemKind::Let { name, value, .. } => Some((name.sym, value)),
+                _ => None,
+            });
+            let entries = self.tree.entries.iter().filter_map(|entry| match entry.key {
+                Key::Literal(name) => Some((name.sym, entry.value)),
+                _ => None,
+            });
+            let is_lambda = |&(_, value): &(Sym, ExprId)| matches!(self.tree[value].kind, ExprKind::Lambda(..));
+            lets.chain(entries).filter(is_lambda).map(|(name, _)| name).collect()
+        });
+        names.contains(&name)
+    }
+
+    /// Whether a name stands in the document's text, as opposed to being made by its evaluation.
+    pub fn is_written(&self, name: Sym) -> bool {
+        self.uses.knows(name)
     }
 
     pub fn macro_at(&self, item: ItemId) -> &Macro {
@@ -109,19 +136,19 @@ impl Program {
 
     /// The `.wcl` file whose text holds `span`.
     pub fn file_around(&self, span: Span) -> FileId {
-        FileId(self.modules.partition_point(|module| module.body.span.start <= span.start) as u32 - 1)
+        FileId(self.files.partition_point(|loaded| loaded.body.span.start <= span.start) as u32 - 1)
     }
 
     /// The files that each `import` of the document gave, and the place of its path.
     pub fn all_imports(&self) -> impl Iterator<Item = (&[FileId], Span)> {
-        let imports = self.modules.iter().flat_map(|module| &module.imports);
+        let imports = self.files.iter().flat_map(|loaded| &loaded.imports);
         imports.map(|&(bundle, span)| (self.bundles.files(bundle), span))
     }
 
     /// The place of the first `import` that gives `file`.
     pub fn first_import_of(&self, file: FileId) -> Option<Span> {
         let mut seen = HashSet::default();
-        let imports = self.modules.iter().flat_map(|module| &module.imports);
+        let imports = self.files.iter().flat_map(|loaded| &loaded.imports);
         let mut distinct = imports.filter(|&&(bundle, _)| seen.insert(bundle));
         distinct.find(|&&(bundle, _)| self.bundles.files(bundle).contains(&file)).map(|&(_, span)| span)
     }
@@ -140,72 +167,61 @@ impl Program {
     }
 
     pub fn collect_definitions(&mut self, texts: &Texts, problems: &mut Vec<Problem>) {
-        self.let_own_decorators_win();
+        self.unmark_declared_decorators();
         self.note_uses(texts);
         self.allowed = Allowed::new(&self.tree, texts);
-        let mut first_places = HashMap::default();
-        for (module, file) in self.modules.iter().zip((0..).map(FileId)) {
-            for item in module.body.items.ids() {
-                let mut is_first = |what: &'static str, code: Code, name: Name| {
-                    let first = *first_places.entry((what, name.sym)).or_insert(name.span);
-                    if first != name.span {
-                        let message = format!("the {what} `{}` is declared twice", &texts[name.sym]);
-                        problems.push(Problem::new(code, name.span, message).related(first, "first declared here"));
-                    }
-                    first == name.span
-                };
-                match &self.tree[item].kind {
-                    ItemKind::Macro(definition) => {
-                        self.macro_spans.push((self.tree[item].span, item));
-                        if is_first("macro", Code::E001, definition.name) {
-                            self.macros.insert(definition.name.sym, (item, file));
-                        }
-                    }
-                    ItemKind::Schema(schema) if is_first("schema", Code::E001, schema.name) => {
-                        self.schema_named.insert(schema.name.sym, self.schemas.len() as u32);
-                        self.schemas.push(SchemaRule::of_schema(&self.tree, texts, item, schema, file));
-                    }
-                    ItemKind::DecoratorSchema(schema) if is_first("decorator schema", Code::E001, schema.name) => {
-                        let rule = SchemaRule::of_schema(&self.tree, texts, item, schema, file);
-                        self.decorator_schemas.insert(schema.name.sym, rule);
-                    }
-                    ItemKind::SymbolSet(set) if is_first("symbol set", Code::E102, set.name) => {
-                        self.symbol_sets.insert(set.name.sym, item);
-                    }
-                    ItemKind::Declare(function) => drop(self.declared_functions.insert(function.name.sym, item)),
-                    _ => {}
-                }
-            }
-        }
+        let items = || {
+            let files = self.files.iter().zip((0..).map(FileId));
+            files.flat_map(|(loaded, file)| loaded.body.items.ids().map(move |item| (item, file)))
+        };
+        self.module = Module::declare(items(), &self.tree, texts, &mut self.schemas, problems);
+        let macros = items().filter(|&(item, _)| matches!(self.tree[item].kind, ItemKind::Macro(_)));
+        self.macro_spans = macros.map(|(item, _)| (self.tree[item].span, item)).collect();
         self.note_fields();
         let mut uses = std::mem::take(&mut self.uses);
         self.features = Features::of(self, &mut uses);
         self.uses = uses;
     }
 
-    /// See [`BuiltInDecorator::gives_way`].
-    fn let_own_decorators_win(&mut self) {
-        let gives_way = |decorator: &Decorator| decorator.built_in.is_some_and(BuiltInDecorator::gives_way);
-        if !self.tree.decorators.iter().any(gives_way) {
+    /// Child blocks can be the value of a field that is a map of floats. Then so are their attributes.
+    fn note_blocks_of_floats(&mut self) {
+        let fields = self.schemas.iter().flat_map(SchemaRule::all_fields);
+        let kinds: HashSet<Sym> = fields
+            .filter(|field| field.has_float && self.uses.of(field.name.sym).any(Uses::KIND))
+            .map(|field| field.name.sym)
+            .collect();
+        if kinds.is_empty() {
             return;
         }
-        let own_name = |item: &Item| match &item.kind {
-            ItemKind::DecoratorSchema(schema) => Some(schema.name.sym),
-            ItemKind::Macro(found) if matches!(found.body, MacroBody::Directives(_)) => Some(found.name.sym),
-            _ => None,
-        };
-        let own: HashSet<Sym> =
-            self.modules.iter().flat_map(|module| &self.tree[module.body.items]).filter_map(own_name).collect();
-        for decorator in
-            self.tree.decorators.iter_mut().filter(|found| gives_way(found) && own.contains(&found.name.sym))
-        {
-            decorator.built_in = None;
+        let blocks = self.tree.blocks.iter().filter(|block| kinds.contains(&block.kind.sym));
+        let bodies = merge_spans(blocks.map(|block| block.body.span).collect());
+        for item in &self.tree.items {
+            if let ItemKind::Attribute { name, .. } = item.kind
+                && item.span.is_within(&bodies)
+            {
+                self.uses.note(name.sym, Uses::COMPLETED);
+            }
+        }
+    }
+
+    /// A decorator that the document declares, such as its own `@secret`, is no misspelt `@sensitive`.
+    fn unmark_declared_decorators(&mut self) {
+        let is_guess = |decorator: &Decorator| decorator.is_mark && decorator.built_in.is_none();
+        if !self.tree.decorators.iter().any(is_guess) {
+            return;
+        }
+        let items = self.files.iter().flat_map(|loaded| &self.tree[loaded.body.items]);
+        let declared: HashSet<Sym> = items.filter_map(declared_decorator).map(|name| name.sym).collect();
+        for decorator in self.tree.decorators.iter_mut().filter(|decorator| is_guess(decorator)) {
+            decorator.is_mark = !declared.contains(&decorator.name.sym);
         }
     }
 
     fn note_fields(&mut self) {
+        self.note_blocks_of_floats();
+        self.schemas.iter().for_each(|schema| self.uses.note(schema.name.sym, Uses::COMPLETED));
         for field in self.schemas.iter().flat_map(SchemaRule::all_fields) {
-            if field.has_ref || (field.null_is_absent && field.default.is_some()) {
+            if field.has_ref || field.has_float || (field.null_is_absent && field.default.is_some()) {
                 self.uses.note(field.name.sym, Uses::COMPLETED);
             }
             if field.null_is_absent {
@@ -216,7 +232,7 @@ impl Program {
 
     /// Schemas, decorator schemas and tables' own columns.
     pub fn all_rules(&self) -> impl Iterator<Item = &SchemaRule> {
-        self.schemas.iter().chain(self.decorator_schemas.values()).chain(self.table_columns.values())
+        self.schemas.iter().chain(self.module.decorator_schemas.values()).chain(self.table_columns.values())
     }
 
     fn note_uses(&mut self, texts: &Texts) {
@@ -260,7 +276,6 @@ impl Program {
             }
         }
         self.uses = uses;
-        self.has_secrets =
-            self.tree.decorators.iter().any(|decorator| decorator.built_in == Some(BuiltInDecorator::Sensitive));
+        self.has_secrets = self.tree.decorators.iter().any(|decorator| decorator.is_mark);
     }
 }

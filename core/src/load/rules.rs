@@ -23,6 +23,7 @@ pub struct FieldRule {
     pub null_is_absent: bool,
     /// Its type has a `ref("schema")` in it.
     pub has_ref: bool,
+    pub has_float: bool,
     pub is_text: bool,
     pub is_sensitive: bool,
     pub is_deprecated: bool,
@@ -47,8 +48,9 @@ impl FieldRule {
             is_optional,
             null_is_absent: is_optional && !field.ty.admits(|kind| matches!(kind, TypeKind::Null)),
             has_ref: field.ty.has_ref(),
+            has_float: field.ty.has_float(),
             is_text: find(BuiltInDecorator::Text).is_some(),
-            is_sensitive: find(BuiltInDecorator::Sensitive).is_some(),
+            is_sensitive: tree.has_mark(field.decorators),
             is_deprecated: find(BuiltInDecorator::Deprecated).is_some(),
             has_symbol_set: find(BuiltInDecorator::SymbolSet).is_some(),
         }
@@ -71,6 +73,23 @@ pub struct VariantRule {
     pub decorators: Seq<Decorator>,
 }
 
+/// The types of plain data that stands where a schema's blocks would, one for each shape that they are output in.
+#[derive(Debug)]
+pub struct DataTypes {
+    pub one: Type,
+    pub list: Type,
+    pub by_id: Type,
+}
+
+impl DataTypes {
+    fn new(schema: Name) -> Self {
+        let of = |kind| Type { kind, span: schema.span };
+        let one = || of(TypeKind::Ref(schema));
+        let (list, by_id) = (Box::new(one()), Box::new((of(TypeKind::String), one())));
+        Self { one: one(), list: of(TypeKind::List(Some(list))), by_id: of(TypeKind::Map(Some(by_id))) }
+    }
+}
+
 /// A schema, a decorator schema, or a table's own columns.
 #[derive(Debug)]
 pub struct SchemaRule {
@@ -90,6 +109,7 @@ pub struct SchemaRule {
     pub has_symbol_sets: bool,
     /// The steps that going through its fields and variants once counts as.
     pub weight: usize,
+    pub as_data: DataTypes,
     /// For each name, the variant (from 1; 0 for none) and position of its first field.
     positions: HashMap<Sym, (usize, usize)>,
 }
@@ -117,10 +137,13 @@ impl SchemaRule {
             use BuiltInDecorator::*;
             matches!(decorator.built_in, Some(Open | Hidden | List))
         };
+        // A `_root` schema without fields is there for `@children` alone, unless it says otherwise.
+        let is_for_children = &texts[schema.name.sym] == "_root" && schema.fields.is_empty();
         let rule = Self::new(schema.name, item, file, rules(&schema.fields), variants.collect());
         Self {
             tag,
-            is_open: find(BuiltInDecorator::Open).is_some(),
+            is_open: find(BuiltInDecorator::Open).is_some()
+                || (is_for_children && find(BuiltInDecorator::Closed).is_none()),
             may_have_block_rules: !decorators().all(checks_nothing),
             weight: rule.weight + decorators().count() * 4,
             ..rule
@@ -144,6 +167,7 @@ impl SchemaRule {
         let weight = weight.saturating_add(fields.len().saturating_mul(widest) / 4);
         Self {
             weight,
+            as_data: DataTypes::new(name),
             name,
             item,
             file,
@@ -168,6 +192,12 @@ impl SchemaRule {
     pub fn any_field(&self, name: Sym) -> Option<&FieldRule> {
         let &(variant, position) = self.positions.get(&name)?;
         Some(if variant == 0 { &self.fields[position] } else { &self.variants[variant - 1].fields[position] })
+    }
+
+    /// As [`Self::any_field`], but the field of this variant comes first.
+    pub fn field_with(&self, variant: Option<usize>, name: Sym) -> Option<&FieldRule> {
+        let own = variant.map_or(&[][..], |variant| &self.variants[variant].fields);
+        own.iter().find(|field| field.name.sym == name).or_else(|| self.any_field(name))
     }
 
     pub fn all_fields(&self) -> impl Iterator<Item = &FieldRule> {

@@ -15,7 +15,7 @@ impl Uses {
     pub const BOUND: u16 = 1 << 4;
     /// A `let` with a type.
     pub const TYPED: u16 = 1 << 5;
-    /// A field whose schema may add to its value: a default for its null, or for the fields of a map in it.
+    /// An attribute whose schema may change its value: with a default, or by making a float of an int.
     pub const COMPLETED: u16 = 1 << 6;
     /// A field for which null means that it is absent.
     pub const NULL_IS_ABSENT: u16 = 1 << 7;
@@ -28,6 +28,8 @@ impl Uses {
     pub const LISTED: u16 = 1 << 10;
     /// The written name of an attribute or table.
     pub const ATTRIBUTE: u16 = 1 << 11;
+    /// A kind of which some block may have `@list(id = …)` where its siblings do not.
+    pub const KEYED: u16 = 1 << 12;
 
     pub fn any(self, categories: u16) -> bool {
         self.0 & categories != 0
@@ -44,6 +46,10 @@ impl UsesByName {
 
     pub fn note(&mut self, name: Sym, categories: u16) {
         self.0[name.index()].0 |= categories;
+    }
+
+    pub fn knows(&self, name: Sym) -> bool {
+        name.index() < self.0.len()
     }
 
     #[inline]

@@ -14,15 +14,15 @@ use crate::base::spare::release_spare;
 /// A run of neighbours in one of the tree's arenas.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Seq<T> {
-    pub(crate) start: u32,
-    pub(crate) len: u32,
+    pub start: u32,
+    pub len: u32,
     element: PhantomData<fn() -> T>,
 }
 
 impl<T> Seq<T> {
     pub const EMPTY: Self = Self { start: 0, len: 0, element: PhantomData };
 
-    pub(crate) fn new(start: usize, len: usize) -> Self {
+    pub fn new(start: usize, len: usize) -> Self {
         Self { start: start as u32, len: len as u32, element: PhantomData }
     }
 

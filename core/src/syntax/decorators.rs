@@ -126,7 +126,6 @@ macro_rules! decorators {
                 match self { $(Self::$variant => $required,)* }
             }
 
-            #[cfg(feature = "editor")]
             pub fn summary(self) -> &'static str {
                 match self { $(Self::$variant => $summary,)* }
             }
@@ -204,13 +203,6 @@ impl Item {
     }
 }
 
-impl BuiltInDecorator {
-    /// Whether it was added after the first release. Documents may have their own of its name, which then wins.
-    pub fn gives_way(self) -> bool {
-        matches!(self, Self::Each | Self::Hidden | Self::List | Self::Override)
-    }
-}
-
 impl Tree {
     /// The uses of one built-in among these decorators.
     pub fn uses_of(&self, decorators: Seq<Decorator>, wanted: BuiltInDecorator) -> impl Iterator<Item = &Decorator> {
@@ -223,6 +215,11 @@ impl Tree {
             start: whole.start.min(decorator.span.start),
             end: whole.end.max(decorator.span.end),
         })
+    }
+
+    /// Whether these say that something is sensitive. See [`Decorator::is_mark`].
+    pub fn has_mark(&self, decorators: Seq<Decorator>) -> bool {
+        self[decorators].iter().any(|decorator| decorator.is_mark)
     }
 
     pub fn has_decorator(&self, decorators: Seq<Decorator>, wanted: BuiltInDecorator) -> bool {

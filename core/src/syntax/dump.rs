@@ -37,7 +37,7 @@ impl Syntax {
     }
 
     /// As [`Self::outline`], also masking what an evaluation has found to be sensitive.
-    pub(crate) fn outline_hiding(&self, hidden: &[Span]) -> String {
+    pub fn outline_hiding(&self, hidden: &[Span]) -> String {
         let hidden = merge_spans([hidden, &self.sensitive_values()].concat());
         let (mut out, file) = (String::new(), &self.sources.files()[0]);
         let mut pending: Vec<_> = self.items(self.body).rev().map(|item| (item, 0)).collect();

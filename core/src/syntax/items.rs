@@ -1,6 +1,7 @@
 //! The grammar of bodies and their everyday items: attributes, lets, blocks, control flow and decorators.
 
 use super::lexer::Token;
+use super::masking::means_sensitive;
 use super::parser::{Parsed, Parser};
 use super::tree::{
     BlockDecl, BlockDeclId, Body, Decorator, ExprId, ExprKind, For, If, Import, Item, ItemKind, LetForm, Name, Seq,
@@ -127,6 +128,8 @@ impl Parser<'_> {
         let start = self.start;
         self.advance();
         let built_in = BuiltInDecorator::named(self.slice());
+        let is_mark =
+            built_in.map_or_else(|| means_sensitive(self.slice()), |known| known == BuiltInDecorator::Sensitive);
         let name = self.word("a decorator's name after `@`")?;
         let args = if self.token == Token::OpenParen { self.arguments()? } else { Seq::EMPTY };
         let example = if built_in == Some(BuiltInDecorator::Example) && self.token == Token::OpenBrace {
@@ -134,7 +137,7 @@ impl Parser<'_> {
         } else {
             None
         };
-        self.push(Decorator { name, built_in, args, example, span: self.span_from(start) });
+        self.push(Decorator { name, built_in, is_mark, args, example, span: self.span_from(start) });
         Ok(())
     }
 

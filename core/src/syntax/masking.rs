@@ -3,14 +3,27 @@
 use foldhash::{HashMap, HashSet};
 
 use super::public_lines::public_lines;
-use super::{BuiltInDecorator, ExprKind, ItemKind, Key, Syntax, Tree};
+use super::{BuiltInDecorator, Decorator, ExprKind, Item, ItemKind, Key, Syntax, Tree};
 use crate::base::diagnostic::{Help, Problem, quoted, reveal};
 use crate::base::source::{Sources, Span, merge_spans};
 use crate::base::text::{Sym, Texts, abbreviate};
 
-/// How often a text, which may not parse, says `@sensitive`.
-fn count_marks(text: &str) -> usize {
-    text.match_indices("sensitive").filter(|&(at, _)| text[..at].trim_end().ends_with('@')).count()
+/// Whether a decorator's name is `sensitive`, a misspelling of that, or what other tools call it.
+pub(super) fn means_sensitive(name: &str) -> bool {
+    const SYNONYMS: [&str; 7] = ["secret", "secrets", "secure", "redact", "redacted", "masked", "confidential"];
+    const RIGHT: &str = "sensitive";
+    let is_close = || name.len().abs_diff(RIGHT.len()) <= 2 && strsim::osa_distance(&name.to_lowercase(), RIGHT) <= 3;
+    SYNONYMS.iter().any(|synonym| name.eq_ignore_ascii_case(synonym)) || is_close()
+}
+
+/// How often a text, which may not parse, says `@sensitive` or seems to mean it.
+pub fn count_marks(text: &str) -> usize {
+    let names = text.split('@').skip(1).filter_map(|rest| rest.trim_start().split(|next| !is_name_part(next)).next());
+    names.filter(|name| means_sensitive(name)).count()
+}
+
+fn is_name_part(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
 }
 
 /// With syntax errors, little is known of what is sensitive. If anything is, this takes every value off the lines that
@@ -61,7 +74,8 @@ pub fn overflow_of(span: Span, in_doubt: bool, sources: &Sources) -> Span {
     let rest = &file.text.as_bytes()[file.local(span).end..];
     let is_decorator = |name: &[u8]| {
         let length = name.iter().take(32).take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count();
-        std::str::from_utf8(&name[..length]).is_ok_and(|name| BuiltInDecorator::named(name).is_some())
+        std::str::from_utf8(&name[..length])
+            .is_ok_and(|name| BuiltInDecorator::named(name).is_some() || means_sensitive(name))
     };
     let ends_at = |&at: &usize| match &rest[at..] {
         [] | [b'\n', ..] | [b',', b' ' | b'\n', ..] | [b' ', b'}', ..] => true,
@@ -75,9 +89,9 @@ pub fn overflow_of(span: Span, in_doubt: bool, sources: &Sources) -> Span {
 
 impl Syntax {
     /// The values that this one file shows to be sensitive, with those of the lets that they name.
-    pub(super) fn sensitive_values(&self) -> Vec<Span> {
+    pub fn sensitive_values(&self) -> Vec<Span> {
         let tree = &self.tree;
-        let is_marked = |decorators| tree.has_decorator(decorators, BuiltInDecorator::Sensitive);
+        let is_marked = |decorators| tree.has_mark(decorators);
         let (mut names, mut schemas, mut pending) = (HashSet::default(), HashSet::default(), Vec::new());
         for item in &tree.items {
             for field in item.fields().filter(|field| is_marked(item.decorators) || is_marked(field.decorators)) {
@@ -114,7 +128,21 @@ impl Syntax {
             .extend(tree.decorators.iter().filter(|found| schemas.contains(&found.name.sym)).map(|found| found.span));
         let mut exprs: Vec<_> = tree.exprs.iter().take_while(|_| !pending.is_empty()).collect();
         exprs.sort_by_key(|expr| expr.span);
-        let (mut hidden, mut pending) = (Vec::new(), merge_spans(pending));
+        // An ID may be the value of a field.
+        let fills_by_id = |item: &&Item| {
+            let is_first = |inline: &Decorator| {
+                tree[inline.args].first().is_some_and(|position| matches!(tree[position.value].kind, ExprKind::Int(0)))
+            };
+            let mut secret = item.fields().filter(|field| is_marked(item.decorators) || is_marked(field.decorators));
+            secret.any(|field| tree.uses_of(field.decorators, BuiltInDecorator::Inline).any(is_first))
+        };
+        let kinds = tree.items.iter().filter(fills_by_id).filter_map(|item| match &item.kind {
+            ItemKind::Schema(schema) => Some(schema.name.sym),
+            _ => None,
+        });
+        let kinds: HashSet<Sym> = kinds.collect();
+        let ids = tree.blocks.iter().filter(|block| kinds.contains(&block.kind.sym)).filter_map(|block| block.id);
+        let (mut hidden, mut pending) = (Vec::from_iter(ids.map(|id| id.span)), merge_spans(pending));
         while let Some(region) = pending.pop() {
             let inside = &exprs[exprs.partition_point(|expr| expr.span.start < region.start)..];
             for expr in inside.iter().take_while(|expr| expr.span.start < region.end) {

@@ -2,7 +2,6 @@
 
 mod arenas;
 mod collections;
-mod dates;
 mod declarations;
 mod decorators;
 mod docs;
@@ -11,6 +10,7 @@ mod expressions;
 pub mod format;
 mod items;
 pub mod keywords;
+pub mod layout_slips;
 mod lexer;
 mod literals;
 mod lookahead;
@@ -22,12 +22,11 @@ mod queries;
 mod tree;
 mod types;
 
-pub use dates::is_date;
 pub use declarations::TYPE_NAMES;
 pub use decorators::{BuiltInDecorator, Decorated, Takes};
 pub use lexer::{Token, next_token};
 pub use literals::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING};
-pub use masking::{hide_in_broken_text, overflow_of};
+pub use masking::{count_marks, hide_in_broken_text, overflow_of};
 use parser::Parser;
 pub use tree::*;
 pub use types::{SizedNumber, Type, TypeKind};

@@ -4,7 +4,8 @@
 
 use foldhash::HashSet;
 
-use super::{BuiltInDecorator, ExprKind, Item, ItemKind, Key, Tree};
+use super::masking::means_sensitive;
+use super::{Decorator, ExprKind, Item, ItemKind, Key, Seq, Tree};
 use crate::base::source::{Sources, Span, Unit, merge_spans};
 use crate::base::text::{Sym, Texts};
 
@@ -13,7 +14,7 @@ use crate::base::text::{Sym, Texts};
 pub(super) fn public_lines(tree: &Tree, texts: &Texts, sources: &Sources, marks: usize) -> Vec<Span> {
     let Some(names) = sensitive_names(tree, marks) else { return Vec::new() };
     let is_sensitive =
-        |word: &str| word == "sensitive" || texts.names.get(word).is_some_and(|name| names.contains(&name));
+        |word: &str| means_sensitive(word) || texts.names.get(word).is_some_and(|name| names.contains(&name));
     let broken = merge_spans(tree.broken_items.clone());
     let lines = merge_spans(broken.iter().map(|&item| whole_lines(item, sources)).collect());
     // What follows a broken secret may be more of it, and what it is made from is not known.
@@ -64,13 +65,14 @@ fn name_of(tree: &Tree, item: &Item) -> Option<Sym> {
 
 /// The names of the items and fields that are sensitive; none if one of the `marks` was lost with a broken item.
 fn sensitive_names(tree: &Tree, marks: usize) -> Option<HashSet<Sym>> {
+    let count = |decorators: Seq<Decorator>| tree[decorators].iter().filter(|decorator| decorator.is_mark).count();
     let (mut names, mut found) = (HashSet::default(), 0);
     for item in &tree.items {
-        let on_item = tree.uses_of(item.decorators, BuiltInDecorator::Sensitive).count();
+        let on_item = count(item.decorators);
         names.extend(name_of(tree, item).filter(|_| on_item > 0));
         found += on_item;
         for field in item.fields() {
-            let on_field = tree.uses_of(field.decorators, BuiltInDecorator::Sensitive).count();
+            let on_field = count(field.decorators);
             names.extend((on_item + on_field > 0).then_some(field.name.sym));
             found += on_field;
         }
@@ -81,7 +83,7 @@ fn sensitive_names(tree: &Tree, marks: usize) -> Option<HashSet<Sym>> {
 /// The text that has parsed and may hold a secret, in order.
 fn sensitive_regions(tree: &Tree, names: &HashSet<Sym>) -> Vec<Span> {
     let may_hold = |item: &&Item| {
-        tree.has_decorator(item.decorators, BuiltInDecorator::Sensitive)
+        tree.has_mark(item.decorators)
             || name_of(tree, item).is_some_and(|name| names.contains(&name))
             || item.fields().any(|field| names.contains(&field.name.sym))
             // These can fill a sensitive field without naming it.

@@ -10,10 +10,10 @@ use crate::base::text::{Str, Sym, Texts};
 use crate::syntax::BuiltInDecorator;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ExprId(pub(crate) u32);
+pub struct ExprId(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ItemId(pub(crate) u32);
+pub struct ItemId(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BlockDeclId(pub(crate) u32);
@@ -297,6 +297,8 @@ pub struct Decorator {
     pub name: Name,
     /// `None` for a macro, a decorator that the document declares, and an unknown one.
     pub built_in: Option<BuiltInDecorator>,
+    /// It is `@sensitive`, or an unknown one that is probably meant to be. The error about that must not show the value.
+    pub is_mark: bool,
     pub args: Seq<Arg>,
     /// The body of `@example { … }`.
     pub example: Option<Body>,
@@ -380,7 +382,7 @@ pub enum Key {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ComprehensionId(pub(crate) u32);
+pub struct ComprehensionId(pub u32);
 
 #[derive(Debug)]
 pub struct Comprehension {
@@ -555,6 +557,12 @@ impl Tree {
         let ItemKind::Let { value, .. } = item else { return None };
         let position = self.let_types.binary_search_by_key(&value.0, |(typed, _)| typed.0).ok()?;
         Some(&self.let_types[position].1)
+    }
+
+    /// Whether this item is `name = name`.
+    pub fn passes_own_name(&self, item: &Item) -> bool {
+        matches!(item.kind, ItemKind::Attribute { name, value }
+            if matches!(self[value].kind, ExprKind::Name(read) if read == name.sym))
     }
 
     /// The text of an expression that is one word, bare or quoted.

@@ -44,12 +44,33 @@ impl Type {
         self.refers_to(&|_| true)
     }
 
+    /// Whether this is, or has in it, a type of floats.
+    pub fn has_float(&self) -> bool {
+        match &self.kind {
+            TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => element.has_float(),
+            TypeKind::Map(Some(parts)) => parts.1.has_float(),
+            TypeKind::Union(members) => members.iter().any(Self::has_float),
+            kind => kind.is_float(),
+        }
+    }
+
+    /// Whether a value of this type may get a default or have an int turned into a float.
+    pub fn completes_values(&self) -> bool {
+        self.has_ref() || self.has_float()
+    }
+
     /// Whether this is `any`, or a type that `is_wanted`, or a union with one of those.
     pub fn admits(&self, is_wanted: fn(&TypeKind) -> bool) -> bool {
         match &self.kind {
             TypeKind::Union(members) => members.iter().any(|member| member.admits(is_wanted)),
             kind => matches!(kind, TypeKind::Any) || is_wanted(kind),
         }
+    }
+}
+
+impl TypeKind {
+    pub fn is_float(&self) -> bool {
+        matches!(self, Self::Float | Self::Sized(SizedNumber::Float(_)))
     }
 }
 

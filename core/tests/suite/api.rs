@@ -47,9 +47,12 @@ note: in iteration 1, where v is \"é\"
 }
 
 #[test]
-fn values_hold_whatever_did_evaluate() {
+fn partial_values_hold_whatever_did_evaluate() {
     let document = parse("a = 1\nb = 1 / 0\nc { d = b, e = 2 }");
-    assert_eq!((codes(&document), document.to_json().as_str()), (vec!["E051"], r#"{"a":1,"c":{"e":2}}"#));
+    assert_eq!(
+        (codes(&document), document.partial_values.to_json().as_str()),
+        (vec!["E051"], r#"{"a":1,"c":{"e":2}}"#)
+    );
 }
 
 #[test]
@@ -81,7 +84,7 @@ fn a_host_function_that_fails_or_panics_is_e056() {
     ];
     for (options, words) in failures {
         let document = wcl::parse("v = host()\nw = 1", options);
-        assert_eq!((codes(&document), document.to_json().as_str()), (vec!["E056"], r#"{"w":1}"#));
+        assert_eq!((codes(&document), document.partial_values.to_json().as_str()), (vec!["E056"], r#"{"w":1}"#));
         assert!(document.diagnostics[0].message.contains(words));
     }
 }

@@ -15,8 +15,13 @@ impl Case {
     }
 }
 
+/// The crate of the editor, in a subfolder, reads them too.
 pub fn all() -> Vec<Case> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .ancestors()
+        .map(|above| above.join("tests/cases"))
+        .find(|it| it.is_dir())
+        .unwrap();
     let mut paths: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     paths.iter().flat_map(|path| load(path)).collect()

@@ -47,7 +47,7 @@ impl Disk {
     fn assert_refuses(&self, source: &str, code: &str) {
         let document = self.parse(source);
         assert_eq!(document.errors().iter().map(|error| error.code).collect::<Vec<_>>(), [code], "{source}");
-        assert!(!(document.to_json() + &rendered(&document)).contains("leaked"), "{source}");
+        assert!(!(document.partial_values.to_json() + &rendered(&document)).contains("leaked"), "{source}");
     }
 }
 
@@ -99,7 +99,7 @@ fn a_chain_of_links_cannot_leave_at_any_length() {
     for length in 1..130 {
         disk.link(&format!("root/{length}"), (length - 1).to_string());
         let document = disk.parse(&format!("import \"{length}\""));
-        assert!(document.has_errors() && document.values.is_empty(), "{length}");
+        assert!(document.has_errors() && document.partial_values.is_empty(), "{length}");
     }
 }
 
@@ -186,7 +186,7 @@ fn with_imports_off_nothing_is_asked_for() {
         options.files.insert("given.wcl".into(), "fine = 1".into());
         let document = evaluate(Entry::Text(source.clone()), options, &mut Untouched).unwrap();
         assert_eq!(document.errors().iter().map(|error| error.code).collect::<Vec<_>>(), ["E011"], "{source}");
-        assert!(document.values.is_empty(), "{source}");
+        assert!(document.partial_values.is_empty(), "{source}");
     }
 }
 

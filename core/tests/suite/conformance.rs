@@ -1,6 +1,8 @@
 //! Runs every conformance case, with its files in memory. `ci/test cli` runs them from disk.
 
 use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
 
 use wcl::__private::bindings::{View, read_json, to_json};
 use wcl::{Document, ParseOptions, Value};
@@ -35,19 +37,41 @@ fn fault(case: &Case) -> Option<String> {
     let wanted_errors = ("errors".to_owned(), case.check("errors").unwrap_or("").to_owned());
     let (key, value) = [&wanted_errors].into_iter().chain(&case.checks).find(|(key, value)| match key.as_str() {
         "errors" | "warnings" => codes(key == "errors") != value.split_whitespace().collect(),
-        "json" => document.to_json() != canonical(value),
+        "json" => document.partial_values.to_json() != canonical(value),
         "says" => !report.contains(value),
         "hides" => report.contains(value),
         "vars" => false,
         _ => panic!("{}: unknown check `{key}`", case.name),
     })?;
-    Some(format!("{}: wanted {key} {value}\n{}{}\n{report}", case.name, case.files[0].1, document.to_json()))
+    Some(format!(
+        "{}: wanted {key} {value}\n{}{}\n{report}",
+        case.name,
+        case.files[0].1,
+        document.partial_values.to_json()
+    ))
 }
 
 #[test]
 fn every_case_passes() {
     let cases = cases::all();
     let faults: Vec<String> = cases.iter().filter_map(fault).collect();
-    assert!(cases.len() > 900);
     assert!(faults.is_empty(), "{} of {} cases fail:\n\n{}", faults.len(), cases.len(), faults.join("\n"));
+}
+
+/// `tests/case_names.txt` lists every case, so that none is lost to a merge, a renamed file or a mistyped `===`.
+///
+/// `WCL_UPDATE_DOCS=1` adds new names to it. To remove a case, remove its line too.
+#[test]
+fn no_case_has_gone_missing() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/case_names.txt");
+    let (cases, listed) = (cases::all(), fs::read_to_string(&path).unwrap());
+    let found: BTreeSet<&str> = cases.iter().map(|case| case.name.as_str()).collect();
+    assert_eq!(found.len(), cases.len(), "two cases have one name");
+    let listed: BTreeSet<&str> = listed.lines().collect();
+    assert_eq!(Vec::from_iter(listed.difference(&found)), [&""; 0], "these cases are missing");
+    if std::env::var_os("WCL_UPDATE_DOCS").is_some() {
+        fs::write(path, found.iter().flat_map(|name| [name, "\n"]).collect::<String>()).unwrap();
+    } else {
+        assert_eq!(Vec::from_iter(found.difference(&listed)), [&""; 0], "list these with WCL_UPDATE_DOCS=1");
+    }
 }

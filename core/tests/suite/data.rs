@@ -92,6 +92,31 @@ fn a_host_function_wins_over_an_added_built_in() {
 }
 
 #[test]
+fn an_entry_is_read_by_its_extension() {
+    let folder = tempfile::tempdir().unwrap();
+    let parse_file = |name: &str, text: &str| {
+        std::fs::write(folder.path().join(name), text).unwrap();
+        wcl::parse_file(folder.path().join(name), ParseOptions::default()).unwrap()
+    };
+    for (name, text) in [
+        ("d.yaml", "a: 8000-8010"),
+        ("d.JSON", r#"{"a": "8000-8010"}"#),
+        ("d.toml", "a = '8000-8010'"),
+        (".env", "a=8000-8010"),
+    ] {
+        assert_eq!(parse_file(name, text).to_json(), r#"{"a":"8000-8010"}"#);
+    }
+    for (name, text, code) in
+        [("d.json", "[1]", "E001"), ("d.yaml", "a: 1\n---\nb: 2", "E001"), ("d.ini", "a=1", "E002")]
+    {
+        assert_eq!(codes(&parse_file(name, text)), [code], "{name}");
+    }
+    let named = |limit| ParseOptions { file_name: Some("d.yaml".into()), max_memory: limit, ..ParseOptions::default() };
+    let list = format!("a: [{}]", "1,".repeat(20_000));
+    assert_eq!([1 << 30, 1 << 20].map(|limit| codes(&wcl::parse(&list, named(limit))).concat()), ["", "E110"]);
+}
+
+#[test]
 fn data_files_are_refused_where_imports_are() {
     for function in ["import_data", "import_base64"] {
         let options = ParseOptions { allow_imports: false, ..with_file("d.json", "1".to_owned()) };

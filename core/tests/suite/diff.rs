@@ -1,8 +1,8 @@
 //! Diffs: what has changed, and exactly which lines are named for it.
 
 use wcl::__private::bindings::to_json;
-use wcl::__private::tools::{Diff, diff};
 use wcl::{Document, ParseOptions, Value};
+use wcl_tooling::{Diff, diff};
 
 /// A side is the text of `m`, and then `--- NAME` with the text of each other file, `--- var NAME JSON` or `--- e EXPR`.
 fn evaluate(side: &str) -> Document {
@@ -200,6 +200,17 @@ fn queries_lead_to_their_blocks() {
                 "[2] _ {'name':'d','n':6} @ +m:13",
             ],
         ),
+        ("let on = «false¦true»\ns a { if on { tls = 1 } }\n--- e len(query(s | has(.tls)))", &[" 0 1 @ -m:1 +m:1"]),
+        ("n { v = «1¦2» }\nn { v = 2 }\n--- e len(query(n | .v > 1))", &[" 1 2 @ -m:1 +m:1"]),
+        (
+            "decorator_schema \"d\" { target = [block]\np: int @default(«3¦4») }\n@d n {}\n--- e len(query(n | @d.p == 3))",
+            &[" 1 0 @ -m:2 +m:2"],
+        ),
+        (
+            "@tagged(\"t\") schema \"n\" { t: string\nvariant \"a\" { p: int @default(1) }\n\
+             variant \"b\" { p: int @default(«2¦3») } }\nn x { t = \"a\" }\nn y { t = \"b\" }\n--- e sum(query(n | .p))",
+            &[" 3 4 @ -m:3 +m:3"],
+        ),
         (&format!("{apps}--- e len(query(app))"), &[" 3 4 @ +m:13"]),
         (&format!("{apps}--- e query(app | .n)"), &["[1] 2 3 @ -m:7 +m:7", "[2] 4 5 @ -m:11 +m:11", "[3] _ 6 @ +m:13"]),
         (
@@ -301,7 +312,7 @@ fn defaults_are_followed_wherever_they_are_put() {
         ("let d = «5¦6»\ntable t {\na: int @default(d)\n| |\n}", &["t[0].a 5 6 @ -m:1 +m:1"]),
         ("schema \"r\" { a: int @default(«1¦2») }\ntable t : r = [{}]", &["t[0].a 1 2 @ -m:1 +m:1"]),
         (
-            "@tagged(\"t\")\nschema \"s\" {\nt: string\nvariant \"a\" { n: int @default(1) }\n}\ns { t = «\"a\"¦\"b\"» }",
+            "@tagged(\"t\")\nschema \"s\" {\nt: string\nvariant \"a\" { n: int @default(1) }, variant \"b\" {}\n}\ns { t = «\"a\"¦\"b\"» }",
             &["s.t 'a' 'b' @ -m:6 +m:6", "s.n 1 _ @ -m:6 +m:6"],
         ),
     ]);
@@ -375,6 +386,22 @@ fn listed_blocks_are_matched_by_id() {
 }
 
 #[test]
+fn objects_of_one_name_are_told_apart_by_their_namespace() {
+    let quota =
+        "let quota = (space, n) => { kind = \"Quota\", metadata = { name = \"q\", namespace = space }, n = n }\n";
+    gives(&[
+        (
+            &format!("{quota}l = [\n«quota(\"dev\", 1),¦»\nquota(\"prod\", «9¦10»)]"),
+            &[
+                "l[0] {'kind':'Quota','metadata':{'name':'q','namespace':'dev'},'n':1} _ @ -m:3",
+                "l[0].n 9 10 @ -m:4 +m:4",
+            ],
+        ),
+        (&format!("{quota}l = [quota(«\"dev\"¦\"test\"», 1)]"), &["l[0].metadata.namespace 'dev' 'test' @ -m:2 +m:2"]),
+    ]);
+}
+
+#[test]
 fn secrets_are_masked_and_still_reported() {
     let secret = "@sensitive\nlet pw = «\"hunter2\"¦\"swordfish\"»\nlet n = «1¦2»\n";
     let cases: &[(&str, &[&str])] = &[
@@ -410,7 +437,23 @@ fn secrets_are_masked_and_still_reported() {
         ),
         (
             "@sensitive\nm = { a = \"hunter2\", b = «\"hunter3\"¦\"swordfish\"» }",
-            &["m.b '<sensitive>' '<sensitive>' @ -m:2 +m:2"],
+            &["m '<sensitive>' '<sensitive>' @ -m:2 +m:2"],
+        ),
+        (
+            "@sensitive\nm = { hunter2 = «1¦2», b = «1¦2» }\nx = m.b",
+            &[
+                "m.*** '<sensitive>' '<sensitive>' @ -m:2 +m:2",
+                "m.b '<sensitive>' '<sensitive>' @ -m:2 +m:2",
+                "x '<sensitive>' '<sensitive>' @ -m:2 +m:2",
+            ],
+        ),
+        (
+            &format!("{secret}for id in [\"a\", pw] {{ user ${{id}}-1 {{ size = n }} }}"),
+            &[
+                "user#a-1.size 1 2 @ -m:3 +m:3",
+                "user#***-1 {'size':1} _ @ -m:2 +m:2",
+                "user#***-1 _ {'size':2} @ -m:2 +m:2",
+            ],
         ),
         (
             "@sensitive\nlet d = import_data(\"d.json\")\n«¦pw = d.pw»\nn = «1¦2»\n--- d.json\n{\"pw\": \"hunter2\"}",
@@ -418,7 +461,7 @@ fn secrets_are_masked_and_still_reported() {
         ),
         (
             "@sensitive\nd = import_data(\"d.json\")\n--- d.json\n{\"a\": \"hunter2\"«¦, \"b\": \"swordfish\"»}",
-            &["d.b _ '<sensitive>' @ +d.json:1"],
+            &["d '<sensitive>' '<sensitive>' @ -d.json:1 +d.json:1"],
         ),
         (
             &format!(

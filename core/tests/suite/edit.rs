@@ -1,7 +1,7 @@
 //! Edits: which bytes they change, and what they refuse.
 
-use wcl::__private::tools::Edit;
 use wcl::{Error, ParseOptions};
+use wcl_tooling::Edit;
 
 /// Applies `set PATH EXPR`, `remove PATH`, `add HEADER` or `add HEADER in PATH`.
 fn apply(source: &str, request: &str) -> Result<String, Error> {

@@ -8,13 +8,11 @@ use crate::conformance::rendered;
 const TEXT: &str = "// Café\nname = \"Zoë 東京 🚀\"\nn a {\n\ttext = <<-END\n\t\tone\n\n\t\t  two\n\t\tEND\n}\n";
 const JSON: &str = r#"{"name":"Zoë 東京 🚀","n":{"a":{"text":"one\n\n  two\n"}}}"#;
 
-/// The bytes of `text` in UTF-8 and both orders of UTF-16, each with and without a mark.
+/// The bytes of `text` in UTF-8, with and without a mark, and in both orders of UTF-16 with one.
 fn saved(text: &str) -> Vec<Vec<u8>> {
-    let encode = |text: String| {
-        let utf16 = |unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-        [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), text.into_bytes()]
-    };
-    [text.to_owned(), format!("\u{feff}{text}")].into_iter().flat_map(encode).collect()
+    let marked = format!("\u{feff}{text}");
+    let utf16 = |unit: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(unit).collect();
+    vec![utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), text.into(), marked.into_bytes()]
 }
 
 /// These bytes as standard input, as an entry file and as an import; then as `x = import_raw(…)`.
@@ -51,18 +49,36 @@ fn every_encoding_and_line_end_gives_the_same_values() {
 }
 
 #[test]
-fn short_and_mostly_foreign_texts_are_recognised() {
-    let (long, foreign) = ("東京".repeat(300), "Привет".repeat(300));
-    for (text, value) in [
-        ("", None),
-        ("x=\"\"", Some("")),
-        (&format!("x = \"{long}\""), Some(&*long)),
-        (&format!("x = \"{foreign}\"\n"), Some(&*foreign)),
+fn a_function_reads_the_encoding_that_it_is_told() {
+    let folder = tempfile::tempdir().unwrap();
+    let files: [(&str, &[u8]); 4] = [
+        ("a.csv", b"city\nGda\xF1sk\n"),
+        ("a.yaml", b"city: \x93\x8C\x8B\x9E"),
+        ("wide.txt", b"\x1F\x04\n\0"),
+        ("marked.txt", "\u{feff}ń".as_bytes()),
+    ];
+    files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    let mut options = ParseOptions { root_dir: Some(folder.path().into()), ..ParseOptions::default() };
+    options.files.insert("given.txt".into(), "ń".into());
+    let evaluated = |call: &str| wcl::parse(&format!("x = {call}"), options.clone());
+    for (call, text) in [
+        (r#"import_table("a.csv", encoding = "windows-1250")[0].city"#, "Gdańsk"),
+        (r#"import_table("a.csv", encoding = "latin1")[0].city"#, "Gdañsk"),
+        (r#"import_data("a.yaml", encoding = "Shift_JIS").city"#, "東京"),
+        (r#"import_raw("wide.txt", encoding = "utf-16le")"#, "П\n"),
+        (r#"import_raw("marked.txt", "windows-1250")"#, "ń"),
+        (r#"import_raw("given.txt", "windows-1250")"#, "ń"),
     ] {
-        for document in saved(text).iter().flat_map(|bytes| read(bytes).0) {
-            assert_eq!(rendered(&document), "");
-            assert_eq!(document.values.get("x").and_then(|found| found.as_str()), value);
-        }
+        assert_eq!(evaluated(call).values["x"].as_str(), Some(text), "{call}");
+    }
+    for (call, code) in [
+        (r#"import_table("a.csv")"#, "E004"),
+        (r#"import_data("a.yaml")"#, "E004"),
+        (r#"import_raw("wide.txt")"#, "E004"),
+        (r#"import_raw("a.csv", encoding = "polish")"#, "E050"),
+    ] {
+        let report = rendered(&evaluated(call));
+        assert!(report.contains(code) && report.contains("`encoding"), "{call}: {report}");
     }
 }
 
@@ -75,12 +91,14 @@ fn places_are_the_same_in_every_encoding() {
 }
 
 #[test]
-fn other_bytes_are_refused_with_their_line_and_likely_encoding() {
-    let files: [(&[u8], usize, &str); 4] = [
-        (b"a = 1\r\nb = \"caf\xE9\"\r\n", 2, "Windows-1252"),
-        (b"a = \"\xCF\xF0\xE8\xE2\xE5\xF2\"", 1, "Windows-1251"),
-        (b"\xFF\xFE\0\0a\0\0\0", 1, "UTF-32"),
-        (b"\xFF\xFEa\0\n\0b", 2, "damaged UTF-16"),
+fn other_bytes_are_refused_with_their_line() {
+    let files: [(&[u8], usize, &str); 6] = [
+        (b"a = 1\r\nb = \"caf\xE9\"\r\n", 2, "UTF-8"),
+        (b"a = \"\xCF\xF0\xE8\xE2\xE5\xF2\"", 1, "UTF-8"),
+        (b"a\0=\x001\0", 1, "UTF-8"),
+        (b"\0a\0=\x001", 1, "UTF-8"),
+        (b"\xFF\xFE\0\0a\0\0\0", 1, "UTF-8"),
+        (b"\xFF\xFEa\0\n\0b", 2, "UTF-16LE"),
     ];
     for (bytes, line, encoding) in files {
         let (documents, raw) = read(bytes);

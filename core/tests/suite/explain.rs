@@ -111,7 +111,7 @@ fn every_output_value_of_every_case_is_explained() {
     }
     for case in crate::cases::all() {
         let (document, mut found) = (crate::conformance::evaluate(&case), Vec::new());
-        paths(&document.values.clone().into(), String::new(), &mut found);
+        paths(&document.partial_values.clone().into(), String::new(), &mut found);
         for (path, value) in found.into_iter().filter(|_| !document.has_errors()) {
             let tree = document.explain(&path).unwrap_or_else(|error| panic!("{} {path}: {error}", case.name));
             assert!(tree.sensitive || tree.value == Some(value), "{} {path}: {tree}", case.name);
@@ -121,7 +121,8 @@ fn every_output_value_of_every_case_is_explained() {
 
 #[test]
 fn a_mistyped_secret_is_in_no_explanation_or_dump() {
-    use wcl::__private::tools::{Dump, Syntax, dump};
+    use wcl::__private::tools::Syntax;
+    use wcl_tooling::{Dump, dump};
     let uses = "url = \"u:${db.password}\"\nport = 8080\n";
     let schema = "schema \"db\" { password: any @sensitive }\n";
     for value in

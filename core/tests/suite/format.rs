@@ -79,9 +79,8 @@ fn every_case_evaluates_as_before() {
     let outcome = |source: &str| {
         let document =
             wcl::parse(source, ParseOptions { allow_imports: false, max_steps: 100_000, ..ParseOptions::default() });
-        // Where a comma is missing, the two lines are joined, and so show what they mean.
-        let codes = document.diagnostics.iter().map(|found| found.code).filter(|&code| code != "W010");
-        (document.to_json(), codes.collect::<Vec<_>>())
+        let codes = document.diagnostics.iter().map(|found| (found.code, found.severity));
+        (document.partial_values.to_json(), codes.collect::<Vec<_>>())
     };
     for source in sources() {
         assert_eq!(outcome(&settled(&source)), outcome(&source), "{source}");

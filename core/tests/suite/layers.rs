@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// Each may import only from those before it.
-const LAYERS: [&str; 9] = ["base", "syntax", "data", "load", "engine", "check", "document", "tooling", "api"];
+const LAYERS: [&str; 9] = ["base", "syntax", "data", "load", "engine", "check", "document", "trace", "api"];
 
 /// Each Rust file under `folder`, by its path from `core/src`.
 fn sources(folder: &str) -> Vec<(String, String)> {
@@ -28,7 +28,7 @@ fn breaches<'a>(path: &str, text: &'a str) -> Vec<&'a str> {
     let module_depth = path.trim_end_matches("/mod.rs").split('/').count();
     let breaks_a_rule = |line: &&str| {
         // What the crate's root re-exports is refused too, since its path would not show the layer.
-        let mut imported = line.split("crate::").skip(1).map(|rest| rest.split([':', ';']).next().unwrap());
+        let mut imported = line.split("crate::").skip(1).map(|rest| rest.split([':', ';', ')']).next().unwrap());
         let leaves_by_super = !line.starts_with(' ') && line.contains(&"super::".repeat(module_depth));
         let header = line.split('{').next().unwrap();
         let implements_machine = header.starts_with("impl")
@@ -63,9 +63,80 @@ fn each_kind_of_breach_is_found() {
         ("data/mod.rs", "use super::engine;"),
         ("data/json/read.rs", "use super::super::super::engine;"),
         ("check/mod.rs", "impl Machine<'_> {"),
-        ("tooling/dump.rs", "impl<'a> crate::engine::Machine<'a> {"),
+        ("trace/mod.rs", "impl<'a> crate::engine::Machine<'a> {"),
     ] {
         assert_eq!(breaches(path, line), [line]);
     }
     assert!(breaches("engine/mod.rs", "use crate::load::Program;\nimpl Machine<'_> {").is_empty());
+}
+
+/// The types that the engine consists of, each with the folder that may implement it.
+const PARTS: [(&str, &str); 5] = [
+    ("Expander", "expand"),
+    ("Resolver", "scope"),
+    ("Evaluator", "eval"),
+    ("Schemas", "schema"),
+    ("Exporter", "output"),
+];
+
+/// The lines inside the engine's top-level blocks that start with `keyword` and name the type, with their files.
+fn lines_inside(keyword: &str, type_name: &str) -> Vec<(String, String)> {
+    let mut found = Vec::new();
+    for (path, text) in sources("engine") {
+        let mut is_inside = false;
+        for line in text.lines() {
+            if line.starts_with(' ') && is_inside {
+                found.push((path.clone(), line.to_owned()));
+            } else if !line.is_empty() {
+                let words: Vec<&str> = line.split([' ', '<', '>']).collect();
+                is_inside = words.contains(&keyword) && words.contains(&type_name) && !words.contains(&"for");
+            }
+        }
+    }
+    assert!(!found.is_empty(), "there is no `{keyword} {type_name}`");
+    found
+}
+
+fn methods_of(type_name: &str) -> Vec<(String, String)> {
+    let is_method = |line: &str| !line.starts_with("     ") && !line.starts_with("    /") && line.contains("fn ");
+    lines_inside("impl", type_name).into_iter().filter(|(_, line)| is_method(line)).collect()
+}
+
+#[test]
+fn the_machine_is_small_and_each_part_stays_in_its_folder() {
+    let own = methods_of("Machine");
+    assert!(own.len() < 200, "Machine has {} methods", own.len());
+    own.iter().for_each(|(path, _)| assert_eq!(path.matches('/').count(), 1, "{path} implements Machine"));
+    for (part, folder) in PARTS {
+        for (path, _) in methods_of(part) {
+            assert!(path.starts_with(&format!("engine/{folder}/")), "{path} implements {part}");
+        }
+    }
+}
+
+#[test]
+fn the_state_of_the_engine_is_private() {
+    let public_fields = |type_name: &str| -> Vec<String> {
+        let lines = lines_inside("struct", type_name);
+        lines
+            .iter()
+            .filter_map(|(_, line)| Some(line.strip_prefix("    pub ")?.split(':').next()?.to_owned()))
+            .collect()
+    };
+    // These are the machine's input, which it only borrows.
+    assert_eq!(public_fields("Machine"), ["program", "tree", "settings"]);
+    let memos = ["Memo", "ExpandMemo", "ScopeMemo", "EvalMemo", "SchemaMemo", "OutputMemo"];
+    for holder in ["Graph", "State"].into_iter().chain(memos).chain(PARTS.map(|(part, _)| part)) {
+        assert_eq!(public_fields(holder), [""; 0], "in {holder}");
+    }
+    let changes = |(_, line): &(String, String)| line.starts_with("    pub fn") && line.contains("&mut self");
+    assert_eq!(methods_of("Graph").into_iter().find(changes), None);
+}
+
+/// Before you raise the number, see whether a question that is there already has the answer.
+#[test]
+fn later_layers_have_a_bounded_list_of_questions() {
+    let methods = PARTS.map(|(part, _)| part).into_iter().chain(["Machine"]).flat_map(methods_of);
+    let questions = methods.filter(|(_, line)| line.starts_with("    pub fn")).count();
+    assert!(questions <= 160, "there are {questions}");
 }

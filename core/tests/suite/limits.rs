@@ -43,7 +43,8 @@ fn busy_documents_run_out_of_steps() {
         numbered(5000, "import? \"absent-§.wcl\"\n"),
     ];
     for source in sources {
-        assert_ends_at(&wcl::parse(&source, with_steps(2_000_000)), "E110", "max_steps", &source);
+        let options = ParseOptions { root_dir: Some(env!("CARGO_TARGET_TMPDIR").into()), ..with_steps(2_000_000) };
+        assert_ends_at(&wcl::parse(&source, options), "E110", "max_steps", &source);
     }
 }
 
@@ -132,7 +133,7 @@ fn a_query_has_the_limits_of_its_document() {
 
 #[test]
 fn huge_patterns_are_refused() {
-    for pattern in ["a".repeat(70_000), "((a{1000}){1000}){1000}".into(), r"\\pL{1000}".into(), "(a?)".repeat(8000)] {
+    for pattern in ["a".repeat(70_000), "a{1000}".repeat(9000), r"\\pL{1000}".into(), "(a?)".repeat(8000)] {
         let document = wcl::parse(&format!("x = regex_capture(\"a\", \"{pattern}\")"), ParseOptions::default());
         let report = rendered(&document);
         assert!(report.starts_with("error[E110]") && report.contains("fixed limit"), "{report}");

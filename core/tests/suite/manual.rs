@@ -147,10 +147,12 @@ fn the_function_reference_is_current() {
 
 #[test]
 fn the_code_reference_is_current() {
-    let row =
-        |code: &Code| format!("| [{}](codes.md#{}) | {} |\n", code.name(), code.name().to_lowercase(), code.summary());
+    let row = |code: &Code| {
+        let (name, anchor) = (code.name(), code.name().to_lowercase());
+        format!("| [{name}](codes.md#{anchor}) | {} | {} |\n", code.severity(), code.summary())
+    };
     let rows: String = Code::ALL.iter().map(row).collect();
-    check_generated("diagnostics.md", &format!("\n| Code | Meaning |\n|---|---|\n{rows}"));
+    check_generated("diagnostics.md", &format!("\n| Code | Severity | Meaning |\n|---|---|---|\n{rows}"));
 }
 
 /// Whether `source` calls the function of exactly this name.
@@ -175,7 +177,7 @@ fn every_function_and_code_has_a_case() {
     for code in Code::ALL
         .iter()
         .map(|code| code.name())
-        .filter(|code| !["E004", "E028", "E056", "E081", "E111", "E112", "W007", "W014"].contains(code))
+        .filter(|code| !["E004", "E028", "E056", "E081", "E111", "E112", "W007", "W014", "W031"].contains(code))
     {
         assert!(
             cases.iter().flat_map(|case| &case.checks).any(|(_, codes)| codes.contains(code)),

@@ -45,6 +45,7 @@ fn the_map_has_every_folder() {
     let mut folders: Vec<String> = folders_in("").into_iter().filter(|folder| holds_source(folder)).collect();
     folders.extend(["bindings/", "tools/"].into_iter().flat_map(folders_in));
     folders.extend(folders_in("tools/").iter().flat_map(|tool| folders_under(&format!("{tool}src/"))));
+    folders.extend(["core/tooling/src/", "core/ide/src/"].into_iter().flat_map(folders_under));
     folders.extend(folders_under("core/src/").iter().map(|folder| folder["core/src/".len()..].to_owned()));
     assert!(
         ["docs/", "tools/cli/src/commands/", "engine/eval/"].iter().all(|known| folders.contains(&(*known).into()))
@@ -64,7 +65,9 @@ fn the_paths_that_the_guides_name_exist() {
         let mut paths = code_spans(&page);
         paths.retain(|text| text.contains('/') && !text.contains([' ', '"']) && !text.starts_with("//"));
         assert!(paths.len() > 20, "{name} names only {paths:?}");
-        paths.retain(|path| !["", "core/src"].iter().any(|base| repository().join(base).join(path).exists()));
+        paths.retain(|path| {
+            !["", "core/src", "bindings"].iter().any(|base| repository().join(base).join(path).exists())
+        });
         assert_eq!(paths, [""; 0], "in {name}");
     }
 }

@@ -25,10 +25,11 @@ pub fn numbered(times: usize, line: &str) -> String {
 fn evaluate(source: &str) -> Document {
     let options = ParseOptions { max_loop_depth: u64::MAX, max_macro_depth: 1000, ..ParseOptions::default() };
     let document = wcl::parse(source, options);
-    let (values, blocks) = (Value::from(document.values.clone()), document.blocks());
-    assert_eq!(values.as_map(), Some(&*document.values));
+    let (values, blocks) =
+        (Value::from(document.partial_values.clone()), document.checked().map(Document::blocks).unwrap_or_default());
+    assert_eq!(values.as_map(), Some(&*document.partial_values));
     assert_eq!(blocks.clone(), blocks);
-    assert!(document.to_json().starts_with('{') && format!("{values:?}{blocks:?}").starts_with("Map"));
+    assert!(document.partial_values.to_json().starts_with('{') && format!("{values:?}{blocks:?}").starts_with("Map"));
     if !document.has_errors() {
         document.query("*").unwrap();
         document.values.keys().take(1).for_each(|name| drop(document.explain(name).unwrap().to_string()));

@@ -26,7 +26,7 @@ fn report(sample: &Value, left_out: Option<&str>) -> String {
         }
     }
     let document = wcl::parse(sample["source"].as_str().unwrap(), options);
-    document.to_json() + &rendered(&document)
+    document.partial_values.to_json() + &rendered(&document)
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn deny_makes_errors_of_the_warnings_that_it_names() {
 }
 
 #[test]
-fn deny_covers_every_warning_and_strict_only_the_first_seven() {
+fn deny_and_strict_cover_every_warning() {
     let warning = wcl::parse("let n = 1", ParseOptions::default()).diagnostics.remove(0);
     let is_error_under = |options: &ParseOptions, code| {
         let mut found = [warning.clone()];
@@ -100,9 +100,8 @@ fn deny_covers_every_warning_and_strict_only_the_first_seven() {
         let mut options = ParseOptions::default();
         set_option(&mut options, "deny", Value::List(vec![code.into()]), Spelling::Snake).unwrap();
         assert!(is_error_under(&options, code) && is_error_under(&denying(&["all"]), code), "{code}");
-        assert_eq!(is_error_under(&strict, code), code <= "W007", "{code}");
+        assert!(is_error_under(&strict, code) && !is_error_under(&ParseOptions::default(), code), "{code}");
     }
-    assert!(!is_error_under(&strict, "W999"));
 }
 
 #[test]
@@ -123,4 +122,14 @@ fn an_unknown_code_in_deny_is_refused() {
         let document = wcl::parse(source, ParseOptions { max_source_bytes, ..denying(&["w002"]) });
         assert!(document.errors()[0].message.contains("did you mean `W002`?"), "{}", rendered(&document));
     }
+}
+
+/// The command refuses these, so this cannot be a case.
+#[test]
+fn a_host_may_pass_variables_that_are_not_wanted() {
+    let mut options = ParseOptions::default();
+    options.variables.extend([("debgu".into(), Value::Bool(true)), ("name".into(), "b".into())]);
+    let document = wcl::parse("let debug = false\napp { name = \"a\", on = debug }", options);
+    assert_eq!(document.diagnostics.iter().map(|found| found.code).collect::<Vec<_>>(), ["W004", "W004"]);
+    assert_eq!(document.to_json(), r#"{"app":{"name":"a","on":false}}"#);
 }

@@ -10,7 +10,7 @@ use wcl::{Document, ParseOptions, Value};
 use crate::cases;
 use crate::conformance::rendered;
 
-fn seeded(cases: u32) -> Config {
+pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
@@ -80,9 +80,9 @@ proptest! {
     fn no_text_panics_and_formatting_keeps_its_values(source in damaged_case()) {
         let document = evaluate(&source);
         prop_assert_eq!(rendered(&document), rendered(&evaluate(&source)));
-        drop((document.blocks(), document.query("*"), document.explain("x")));
+        drop((document.checked().map(wcl::Document::blocks), document.query("*"), document.explain("x")));
         match wcl::format(&source) {
-            Ok(formatted) => prop_assert_eq!(evaluate(&formatted).to_json(), document.to_json()),
+            Ok(formatted) => prop_assert_eq!(evaluate(&formatted).partial_values.to_json(), document.partial_values.to_json()),
             Err(refusal) => prop_assert!(document.has_errors(), "{}", refusal),
         }
     }

@@ -49,7 +49,7 @@ fn a_cancelled_token_stops_a_document_before_its_syntax_is_judged() {
     token.cancel();
     for source in ["", "a = 1", "a = ", &"a = 1\n".repeat(50_000), "import \"missing.wcl\""] {
         let document = wcl::parse(source, ParseOptions { cancel: Some(token.clone()), ..unlimited() });
-        assert_eq!((codes(&document), document.values.len()), (vec!["E111"], 0));
+        assert_eq!((codes(&document), document.partial_values.len()), (vec!["E111"], 0));
     }
 }
 

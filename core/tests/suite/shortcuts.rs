@@ -15,7 +15,7 @@ fn evaluate(source: &str, takes_shortcuts: bool, max_steps: u64) -> Document {
 fn assert_same_both_ways(source: &str) {
     let [plain, quick] = [false, true].map(|takes_shortcuts| evaluate(source, takes_shortcuts, u64::MAX));
     assert!(plain.errors().iter().all(|error| error.code > "E004"), "{}", rendered(&plain));
-    assert_eq!(quick.to_json(), plain.to_json(), "{source}");
+    assert_eq!(quick.partial_values.to_json(), plain.partial_values.to_json(), "{source}");
     assert_eq!(rendered(&quick), rendered(&plain), "{source}");
     for path in ["out", "use#u9.v", "use#u1.v"] {
         let [plain, quick] = [&plain, &quick].map(|document| format!("{:?}", document.explain(path)));
@@ -68,6 +68,9 @@ const SEARCHES: &[&str] = &[
     "len(group_by(rows, r => \"${r.k}\")[\"${WANTED}\"] ?? [])",
     "sort(keys_of_rows)[i]",
     "json_decode(text)[i]",
+    "query(row | .k == WANTED | .n)",
+    "[len(query(row | .k != \"k3\")), len(query(row | .k != \"k3\")), len(query(row | .inner.k == [WANTED]))]",
+    "join(rows.map(r => r.k), \",\")",
 ];
 
 const WANTED: &[&str] = &["i", "i * 1.0", "\"k${i}\"", "null", ":k3", "#k3", "[i % 3]", "0.0", "6 / (i - 8)", "abs"];
@@ -108,6 +111,34 @@ proptest! {
         let shared = "let keys_of_rows = rows.map(r => r.k)\nlet text = json_encode(range(1000, 1100))";
         let search = place.replace("SEARCH", &search.replace("WANTED", wanted));
         assert_same_both_ways(&format!("{}\n{shared}\n{search}", rows.replace("KEY", key)));
+    }
+}
+
+/// The first search is allowed its slip, so only a later one, which could take a shortcut, can report it.
+#[test]
+fn no_shortcut_hides_a_slip() {
+    let rows = "for n in range(0, 40) { row r${n} { k = :web, f = 1.0, l = [:web] } }\nlet rows = query(row)\n\
+                let words = rows.map(r => r.k)\nlet maps = rows.map(r => { f = r.f })";
+    for (search, code) in [
+        ("query(row | .k == \"web\")", "W018"),
+        ("query(row | .k != \"web\")", "W018"),
+        ("query(row | .l == [\"web\"])", "W018"),
+        ("query(row | .f == 1)", "W029"),
+        ("contains(words, \"web\")", "W018"),
+        ("count(words, word => word == \"web\")", "W018"),
+        ("find(maps, \"f\", 1)", "W029"),
+        ("maps.map(m => \"${m.g}\")", "W017"),
+    ] {
+        let source = format!(
+            "{rows}\nmacro search() {{ use {{ v = {search} }} }}\n\
+             @allow(identifier_as_string, int_as_float, null_in_text)\nfor i in range(0, 9) {{ search() }}\nlast {{ search() }}"
+        );
+        assert_same_both_ways(&source);
+        assert_eq!(
+            Vec::from_iter(evaluate(&source, true, u64::MAX).errors().iter().map(|it| it.code)),
+            [code],
+            "{search}"
+        );
     }
 }
 

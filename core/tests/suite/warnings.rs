@@ -1,4 +1,4 @@
-//! The warnings about slips: sound documents get none, and they never make anything fail. `warnings.cases` has each.
+//! Slips: sound documents have none, and nothing hides one. `warnings.cases` and `slips.cases` have each sort.
 
 use std::path::{Path, PathBuf};
 
@@ -8,7 +8,7 @@ use wcl::{Document, ParseOptions};
 use crate::conformance::rendered;
 use crate::manual::repository;
 
-/// Whether this is the code of a warning from W008 on.
+/// Whether this is the code of a slip, which is any from W008 on.
 pub fn is_slip(code: &str) -> bool {
     code > "W007"
 }
@@ -50,7 +50,10 @@ fn the_manual_gives_the_name_of_each() {
 
 /// The fewest steps in which `source` evaluates.
 fn steps_needed(source: &str) -> u64 {
-    let evaluates = |max_steps| !wcl::parse(source, ParseOptions { max_steps, ..ParseOptions::default() }).has_errors();
+    let evaluates = |max_steps| {
+        let document = wcl::parse(source, ParseOptions { max_steps, ..ParseOptions::default() });
+        document.diagnostics.iter().all(|found| found.code != "E110")
+    };
     let limits: Vec<u64> = (1..50_000).collect();
     limits[limits.partition_point(|&limit| !evaluates(limit))]
 }
@@ -77,12 +80,62 @@ fn their_number_is_bounded_after_allow() {
 }
 
 #[test]
-fn questions_about_a_document_do_not_meet_them() {
-    let document = wcl::parse("n a { peer = a, url = \"${{}.x}\" }", ParseOptions::default());
-    assert_eq!(slips(&document), ["W017"]);
-    for pipeline in ["nothing", "n | .peer == \"a\"", "n | .url == \"${{}.y}!\"", "n | .peer == #b", "n | .url == 0644"]
-    {
+fn no_number_of_warnings_hides_an_error() {
+    let lines: String = (0..300).map(|n| format!("a{n} = \"${{none}}\"\n")).collect();
+    let document = wcl::parse(&format!("let none = null\n{lines}last = \"${{{{}}.x}}\""), ParseOptions::default());
+    assert_eq!(slips(&document), ["W017"; 201]);
+    assert_eq!(Vec::from_iter(document.errors().iter().map(|error| error.line)), [302]);
+}
+
+#[test]
+fn a_document_whose_check_reaches_a_limit_fails() {
+    let ids: String = (0..400).map(|n| format!("#absent-{n}, ")).collect();
+    let source = format!("import? \"none.wcl\"\nfor n in range(0, 400) {{ b x${{n}} {{}} }}\na = [{ids}#\"b\"]");
+    let codes = |max_steps| {
+        let files = [("other.wcl".to_owned(), String::new())].into_iter().collect();
+        let document = wcl::parse(&source, ParseOptions { max_steps, files, ..ParseOptions::default() });
+        (Vec::from_iter(document.errors().iter().map(|error| error.code)), document.partial_values.get("b").is_some())
+    };
+    assert_eq!(codes(u64::MAX), (vec!["W011"], true));
+    assert_eq!(codes(400_000), (vec!["E110"], true));
+}
+
+#[test]
+fn questions_are_checked_as_the_document_is() {
+    let source = "schema \"node\" { peer: any, cpu: float }\nnode main { peer = main, cpu = 1.0 }\n\
+                  @allow(leading_zero)\nmode = 0644";
+    let document = wcl::parse(source, ParseOptions::default());
+    for (expression, code) in [
+        ("0644", "W008"),
+        ("2031-03-12", "W009"),
+        ("[1\n-5]", "W010"),
+        ("#mian", "W011"),
+        ("query(ndoe)", "W012"),
+        ("\"${{}.x}\"", "W017"),
+        ("main.peer == \"main\"", "W018"),
+        ("substr(\"abc\", -1)", "W020"),
+        ("8000-8010", "W026"),
+        ("{ \"a-1\" = 1, a = 2 }.a-1", "W027"),
+        ("query(node | .pere)", "W028"),
+        ("main.cpu == 1", "W029"),
+    ] {
+        // The second finds what the first has left behind.
+        for _ in 0..2 {
+            let error = document.evaluate(expression).unwrap_err().to_string();
+            assert!(error.contains(&format!("error[{code}]")), "{error}");
+        }
+        assert_eq!(document.evaluate("mode").unwrap(), 644.into(), "after {expression}");
+    }
+    assert!(document.query("ndoe | .cpu").unwrap_err().to_string().contains("did you mean `node`?"));
+    // A program may ask any document whether it has something.
+    for pipeline in ["volume", "node | .peer == #other"] {
         assert_eq!(document.query(pipeline).unwrap(), wcl::Value::List(Vec::new()), "{pipeline}");
     }
-    assert_eq!(document.explain("n#a.url").unwrap().value, Some("null".into()));
+}
+
+#[test]
+fn formatting_keeps_the_white_space_of_a_slip() {
+    let source = "a=[2031-03-12+1,8000-8010,m.max-age*2,10-2]\nb=[1+k\n   -k,\n   n\n   [0]]\n";
+    let tidy = "a = [2031-03-12 + 1, 8000-8010, m.max-age * 2, 10 - 2]\nb = [\n  1\n    + k\n  -k,\n  n\n  [0],\n]\n";
+    assert_eq!(wcl::format(source).unwrap(), tidy);
 }

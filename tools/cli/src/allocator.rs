@@ -1,7 +1,8 @@
 //! Puts large arenas on huge pages, which the kernel supplies several times as fast as ordinary ones.
 //!
-//! Only whole huge pages inside an allocation are used, so little more memory is resident. The libraries leave the
-//! allocator to their hosts.
+//! Only whole huge pages inside an allocation are used, so little more memory is resident. That is why this is not
+//! `mimalloc`: in `ci/bench builds` that took 2 to 38% less time on the large workloads, but 27 to 96% more memory, and
+//! started more slowly. The libraries leave the allocator to their hosts.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::c_void;

@@ -1,17 +1,17 @@
 //! The data formats that the command reads, and how it tells of a fault in one.
 
-use wcl::__private::tools::{DataFormat, ReadFault, Sources, Unit};
+use wcl::__private::tools::{DataFormat, ReadFault, Sources, Unit, YamlVersion};
 use wcl::Value;
 
-/// A data format.
-#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+/// The values of `--from`.
+#[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Format {
-    #[default]
     #[value(alias = "jsonc")]
     Json,
     #[value(alias = "yml")]
     Yaml,
     Toml,
+    Env,
 }
 
 impl From<Format> for DataFormat {
@@ -20,22 +20,25 @@ impl From<Format> for DataFormat {
             Format::Json => DataFormat::Json,
             Format::Yaml => DataFormat::Yaml,
             Format::Toml => DataFormat::Toml,
+            Format::Env => DataFormat::Env,
         }
     }
 }
 
-impl Format {
-    /// The data in the file `name`. A message quotes none of its text, as a variable file may hold secrets.
-    pub fn read(self, name: &str, text: &str) -> Result<Value, String> {
-        DataFormat::from(self)
-            .read(text)
-            .map_err(|fault| self.describe(ReadFault { quoting: None, ..fault }, name, text))
-    }
+/// The parser of `--yaml`.
+pub fn yaml_version(name: &str) -> Result<YamlVersion, &'static str> {
+    YamlVersion::named(name).ok_or("the versions are 1.1 and 1.2")
+}
 
-    /// A message that starts with the fault's place in the file `name`.
-    pub fn describe(self, fault: ReadFault, name: &str, text: &str) -> String {
-        let place = Sources::default().add(String::new(), text.to_owned()).position(fault.offset, Unit::Char);
-        let (format, told) = (DataFormat::from(self).name(), fault.quoting.unwrap_or(fault.message));
-        format!("{name}:{}:{}: cannot read this {format}: {told}", place.line + 1, place.column + 1)
-    }
+/// The data in the file `name`. A message quotes none of its text, as a variable file may hold secrets.
+pub fn read(format: DataFormat, name: &str, text: &str, yaml: Option<YamlVersion>) -> Result<Value, String> {
+    format.read(text, yaml).map_err(|fault| describe(format, ReadFault { quoting: None, ..fault }, name, text))
+}
+
+/// A message that starts with the fault's place in the file `name`.
+pub fn describe(format: DataFormat, fault: ReadFault, name: &str, text: &str) -> String {
+    let place = Sources::default().add(String::new(), text.to_owned()).position(fault.offset, Unit::Char);
+    let (line, column, told) = (place.line + 1, place.column + 1, fault.quoting.unwrap_or(fault.message));
+    let help = fault.kind.help().map_or(String::new(), |help| format!("\n{help}"));
+    format!("{name}:{line}:{column}: cannot read this {}: {told}{help}", format.name())
 }

@@ -36,7 +36,12 @@ pub fn refuse_to_overwrite<'a>(outputs: impl IntoIterator<Item = &'a Path>) -> O
     }
 }
 
+/// The list so far.
+pub fn all() -> Footprint {
+    so_far().clone()
+}
+
 /// Empties the list, for the next run.
-pub fn take() -> Footprint {
-    std::mem::take(&mut so_far())
+pub fn clear() {
+    *so_far() = Footprint::default();
 }

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
-use wcl::__private::tools::{check_deny_entry, deny_warnings};
+use wcl::__private::tools::{YamlVersion, check_deny_entry, deny_warnings};
 use wcl::{Diagnostic, Document, ParseOptions};
 
+use crate::data::yaml_version;
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
 use crate::report::Reporter;
+use crate::revision::Revision;
 use crate::variables::Variables;
 
 // Flattened into a command's arguments. A doc comment here would become that command's help.
@@ -28,7 +30,10 @@ pub struct EvalFlags {
     /// Refuse imports, and the functions that read files
     #[arg(long)]
     no_imports: bool,
-    /// Count the warnings W001 to W007, and @warning validations, as errors
+    /// Read YAML as version 1.1 or 1.2, where the two differ and nothing else says which
+    #[arg(long, value_name = "VERSION", value_parser = yaml_version)]
+    yaml: Option<YamlVersion>,
+    /// Count every warning as an error
     #[arg(long)]
     strict: bool,
     /// Count the warning with this code, or all warnings, as errors (repeatable)
@@ -78,15 +83,15 @@ fn milliseconds(text: &str) -> Result<u64, String> {
 impl EvalFlags {
     /// The options that these flags give, with the variable files read. [`Input::evaluate`] adds what depends on a file.
     pub fn options(&self, reporter: &mut Reporter) -> Outcome<ParseOptions> {
-        self.options_with(self.variable_files(), reporter)
+        self.options_in(None, reporter)
     }
 
-    /// As [`Self::options`], with other variable files.
-    pub fn options_with(&self, variable_files: &[Input], reporter: &mut Reporter) -> Outcome<ParseOptions> {
+    /// As [`Self::options`], with each variable file as a revision has it. One that it lacks is read as it is now.
+    pub fn options_in(&self, revision: Option<&mut Revision>, reporter: &mut Reporter) -> Outcome<ParseOptions> {
         if let Some(root) = self.root.as_ref().filter(|root| !root.is_dir()) {
             return Err(Failure::Usage(format!("the root {} is not a folder", root.display())));
         }
-        let options = ParseOptions {
+        let mut options = ParseOptions {
             root_dir: self.root.clone(),
             lib_paths: self.lib_path.clone(),
             no_default_lib_paths: self.no_default_lib_paths,
@@ -103,7 +108,8 @@ impl EvalFlags {
             timeout_ms: self.limits.timeout,
             ..ParseOptions::default()
         };
-        self.variables.add_to(&options, variable_files, reporter)
+        options.__tools.data.yaml = self.yaml;
+        self.variables.add_to(&options, revision, reporter)
     }
 
     pub fn variable_files(&self) -> &[Input] {

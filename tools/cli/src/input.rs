@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf, is_separator};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use wcl::__private::bindings::Entry;
-use wcl::__private::tools::evaluate_with_schemas;
+use wcl::__private::tools::{evaluate_with_schemas, other_format};
 use wcl::{Document, ParseOptions};
 
 use crate::failure::{Failure, Outcome};
@@ -38,6 +38,13 @@ impl Input {
                 rest.map_or(&*typed, |rest| rest.trim_start_matches(is_separator)).to_owned()
             }
         }
+    }
+
+    /// Refuses a file whose name says that it is not WCL, for the commands that work on a text and not on its values.
+    pub fn require_wcl(&self) -> Outcome {
+        let name = self.name();
+        let Some(format) = other_format(&name) else { return Ok(()) };
+        Err(Failure::Refused(format!("{name} is {format} by its name, and this command works only on WCL")))
     }
 
     /// Whether it is standard input, a pipe or the like, which can be read only once and never rewritten.

@@ -13,6 +13,7 @@ mod input;
 mod output;
 mod outside_schema;
 mod report;
+mod repository;
 mod revision;
 mod stream;
 mod text_file;

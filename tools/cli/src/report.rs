@@ -69,7 +69,12 @@ impl Reporter {
     pub fn end_round(&mut self, outcome: Outcome) {
         let verdict = if outcome.is_ok() && self.status == 0 { "done" } else { "failed" };
         self.print(outcome, &format!("{verdict}; watching for changes\n"));
-        *self = Self::new(self.style);
+        *self = self.fresh();
+    }
+
+    /// One of the same style that has nothing to say yet.
+    pub fn fresh(&self) -> Self {
+        Self::new(self.style)
     }
 
     fn print(&mut self, outcome: Outcome, last_line: &str) {

@@ -11,7 +11,6 @@ use crate::output;
 pub struct TextFile {
     /// The text as the language reads it: with LF line ends and no byte-order mark.
     pub text: String,
-    input: Input,
     encoding: Encoding,
     /// For each line break, whether it was CRLF.
     crlf: Vec<bool>,
@@ -35,7 +34,7 @@ impl TextFile {
             Failure::Diagnostics(vec![undecodable.problem(&input.name(), &mut sources).locate(&sources)])
         })?;
         let crlf = saved.match_indices('\n').map(|(at, _)| saved[..at].ends_with('\r')).collect();
-        Ok(Self { text: normalize(saved), input: input.clone(), encoding, crlf })
+        Ok(Self { text: normalize(saved), encoding, crlf })
     }
 
     /// `text`, which has LF line ends, in this file's encoding and line ends.
@@ -64,14 +63,34 @@ impl TextFile {
         self.encoding.encode(&saved)
     }
 
-    /// Replaces the file with `text` unless it is the same. What came from a pipe goes to standard output.
-    pub fn rewrite(&self, text: &str) -> Outcome {
-        match &self.input {
-            Input::File(path) if !self.input.is_stream() => match text == self.text {
-                true => Ok(()),
-                false => output::write_file(path, |sink| sink.write_all(&self.encode(text))),
-            },
-            _ => output::print(self.encode(text)),
-        }
+    /// Gives the file the text that `change` makes of its own, and hands on what else `change` gives.
+    ///
+    /// If another run or an editor has changed the file meanwhile, `change` is called again, so that no edit is lost. What
+    /// came from a pipe goes to standard output.
+    pub fn edit<T>(input: &Input, limit: u64, change: impl Fn(&str) -> Outcome<(String, T)>) -> Outcome<T> {
+        let path = match input {
+            Input::File(path) if !input.is_stream() => path,
+            _ => {
+                let file = Self::read_up_to(input, limit)?;
+                let (text, rest) = change(&file.text)?;
+                return output::print(file.encode(&text)).map(|()| rest);
+            }
+        };
+        // This first try keeps nobody waiting. Even its failure may come of another run's writing.
+        let first = match Self::read_up_to(input, limit).map(|file| (change(&file.text), file.text)) {
+            Ok((Ok((new, rest)), old)) if new == old => return Ok(rest),
+            tried => tried.ok(),
+        };
+        output::with_turn_at(path, |locked| {
+            let file = Self::read_up_to(input, limit)?;
+            let (text, rest) = match first {
+                Some((changed, old)) if old == file.text => changed,
+                _ => change(&file.text),
+            }?;
+            if text != file.text {
+                locked.replace(output::Mode::PRIVATE, |sink| sink.write_all(&file.encode(&text)))?;
+            }
+            Ok(rest)
+        })
     }
 }

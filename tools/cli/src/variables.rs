@@ -2,21 +2,24 @@
 
 use std::env::{self, VarError};
 
-use clap::{ArgMatches, FromArgMatches, ValueEnum};
+use clap::{ArgMatches, FromArgMatches};
 use wcl::__private::bindings::check_value;
-use wcl::__private::tools::{VariableText, abbreviate, withhold_text};
+use wcl::__private::tools::{
+    DataFormat, VariableText, abbreviate, add_file_variables, variable_file_format, withhold_text,
+};
 use wcl::{Diagnostic, Map, ParseOptions, Value};
 
-use crate::data::Format;
+use crate::data;
 use crate::failure::{Failure, Outcome};
 use crate::input::{Input, lies_under};
 use crate::report::Reporter;
+use crate::revision::Revision;
 use crate::text_file::TextFile;
 
 // Flattened into a command's arguments. A doc comment here would become that command's help.
 #[derive(clap::Args)]
 struct Flags {
-    /// Set a variable; VALUE is JSON, or else a string (repeatable)
+    /// Set a variable; VALUE is read by its let's type or default, else as JSON or a string (repeatable)
     #[arg(long, value_name = "KEY=VALUE")]
     var: Vec<String>,
     /// Set a variable to a string, whatever it looks like (repeatable)
@@ -25,7 +28,7 @@ struct Flags {
     /// Set a variable from the environment variable of its name, or from VARIABLE (repeatable)
     #[arg(long, value_name = "KEY[=VARIABLE]")]
     var_env: Vec<String>,
-    /// Read variables from a JSON, YAML, TOML or WCL file (repeatable; the flags above win)
+    /// Read variables from a JSON, YAML, TOML, .env or WCL file (repeatable; the flags above win)
     #[arg(long, value_name = "FILE")]
     var_file: Vec<Input>,
 }
@@ -75,8 +78,14 @@ impl FromArgMatches for Variables {
 
 impl Variables {
     /// `options` with all variables. Of two files or two assignments the later wins, and an assignment over any file.
-    pub fn add_to(&self, options: &ParseOptions, files: &[Input], reporter: &mut Reporter) -> Outcome<ParseOptions> {
+    pub fn add_to(
+        &self,
+        options: &ParseOptions,
+        mut revision: Option<&mut Revision>,
+        reporter: &mut Reporter,
+    ) -> Outcome<ParseOptions> {
         let mut completed = options.clone();
+        completed.__tools.refuses_stray_variables = true;
         for (kind, argument) in &self.assignments {
             match kind {
                 Assignment::Json => assign(&mut completed, "--var", argument)?,
@@ -85,9 +94,13 @@ impl Variables {
             }
         }
         let strings = std::mem::take(&mut completed.variables);
-        for file in files {
-            completed.variables.extend(read_file(file, options, reporter)?);
+        let texts = std::mem::take(&mut completed.__tools.variable_texts);
+        for file in &self.files {
+            let variables = read_file(file, revision.as_deref_mut(), options, reporter)?;
+            add_file_variables(&mut completed, variables, DataFormat::of_file(&file.name()));
         }
+        completed.__tools.variable_texts.retain(|name, _| !strings.contains_key(name));
+        completed.__tools.variable_texts.extend(texts);
         completed.variables.extend(strings);
         for (name, value) in &completed.variables {
             check_value(value).map_err(|why| Failure::Usage(format!("the variable `{}` {why}", abbreviate(name))))?;
@@ -137,17 +150,30 @@ fn assign_from_environment(options: &mut ParseOptions, argument: &str) -> Outcom
 }
 
 /// Only the document knows which variables are `@sensitive`, so no diagnostic about a variable file quotes it.
-fn read_file(file: &Input, options: &ParseOptions, reporter: &mut Reporter) -> Outcome<Map> {
+fn read_file(
+    file: &Input,
+    mut revision: Option<&mut Revision>,
+    options: &ParseOptions,
+    reporter: &mut Reporter,
+) -> Outcome<Map> {
+    let copy = match (file, &mut revision) {
+        (Input::File(path), Some(revision)) => revision.file(path)?.map(Input::File),
+        _ => None,
+    };
     let name = file.name();
     let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).unwrap_or_default();
     let (Input::File(path), "wcl") = (file, extension.as_str()) else {
-        return read_data(file, &extension, options).map_err(|failure| match failure {
+        return read_data(copy.as_ref().unwrap_or(file), options).map_err(|failure| match failure {
             Failure::Diagnostics(found) => Failure::Diagnostics(without_text(&found, "")),
             other => other,
         });
     };
     let root_dir = options.root_dir.clone().filter(|root| lies_under(path, root));
-    let document = file.evaluate(ParseOptions { root_dir, ..options.clone() }, &[])?;
+    let options = ParseOptions { root_dir, ..options.clone() };
+    let document = match revision.filter(|_| copy.is_some()) {
+        Some(revision) => revision.evaluate(path, file.locate(options))?,
+        None => file.evaluate(options, &[])?,
+    };
     reporter.check(&without_text(&document.diagnostics, &format!("; `wcl validate {name}` shows it")))?;
     Ok(Map::clone(&document.values))
 }
@@ -157,11 +183,11 @@ fn without_text(diagnostics: &[Diagnostic], remedy: &str) -> Vec<Diagnostic> {
     diagnostics.iter().map(|diagnostic| withhold_text(diagnostic, &help)).collect()
 }
 
-/// The extension tells the format. Without a known one, as for a pipe, it is JSON or YAML.
-fn read_data(file: &Input, extension: &str, options: &ParseOptions) -> Outcome<Map> {
+fn read_data(file: &Input, options: &ParseOptions) -> Outcome<Map> {
     let (name, text) = (file.name(), TextFile::read_up_to(file, options.max_source_bytes)?.text);
-    let guess = if text.trim_start().starts_with('{') { Format::Json } else { Format::Yaml };
-    match Format::from_str(extension, false).unwrap_or(guess).read(&name, &text).map_err(Failure::Usage)? {
+    match data::read(variable_file_format(&name, &text), &name, &text, options.__tools.data.yaml)
+        .map_err(Failure::Usage)?
+    {
         Value::Map(variables) => Ok(variables),
         _ => Err(Failure::Usage(format!("{name} must hold a map of variables' names to their values"))),
     }

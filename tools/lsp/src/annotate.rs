@@ -5,7 +5,7 @@ use lsp_types::{
     SemanticToken, SemanticTokenModifier, SemanticTokenType, SemanticTokens, SemanticTokensLegend,
     SemanticTokensParams, SemanticTokensRangeParams, Uri,
 };
-use wcl::__private::tools::{self, DefinitionKind, FoldKind};
+use wcl_ide::{DefinitionKind, FoldKind};
 
 use crate::workspace::Workspace;
 
@@ -76,7 +76,8 @@ fn tokens(workspace: &mut Workspace, uri: &Uri, range: Option<Range>) -> Option<
 pub fn hints(workspace: &mut Workspace, params: InlayHintParams) -> Option<Vec<InlayHint>> {
     let (path, lines) = workspace.lines_of(&params.text_document.uri)?;
     let projects = workspace.projects_of(&path);
-    let hints = tools::value_hints(projects.iter().map(|project| &project.analysis), &path, &lines.bytes(params.range));
+    let hints =
+        wcl_ide::value_hints(projects.iter().map(|project| &project.analysis), &path, &lines.bytes(params.range));
     let hints = hints.into_iter().map(|hint| InlayHint {
         position: lines.range(&(hint.offset..hint.offset)).start,
         label: InlayHintLabel::String(hint.label),
@@ -92,7 +93,7 @@ pub fn hints(workspace: &mut Workspace, params: InlayHintParams) -> Option<Vec<I
 
 pub fn folds(workspace: &Workspace, params: FoldingRangeParams) -> Option<Vec<FoldingRange>> {
     let (path, lines) = workspace.lines_of(&params.text_document.uri)?;
-    let folds = tools::folds(workspace.source_of(&path)?).into_iter().map(|fold| {
+    let folds = wcl_ide::folds(workspace.source_of(&path)?).into_iter().map(|fold| {
         let Range { start, end } = lines.range(&fold.range);
         let kind = match fold.kind {
             FoldKind::Code => None,

@@ -7,7 +7,8 @@ use lsp_types::{
     DocumentFormattingParams, Documentation, ParameterInformation, ParameterLabel, SignatureHelp, SignatureHelpParams,
     SignatureInformation, SymbolKind, TextEdit,
 };
-use wcl::__private::tools::{DefinitionKind, Signature, Unit, prepare_completion};
+use wcl::__private::tools::Unit;
+use wcl_ide::{DefinitionKind, Signature, prepare_completion};
 
 use crate::handshake::Abilities;
 use crate::text::{Lines, with_line_ends_of};

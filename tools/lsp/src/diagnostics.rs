@@ -7,7 +7,8 @@ use lsp_types::{
     CodeDescription, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
     PublishDiagnosticsParams,
 };
-use wcl::__private::tools::{Analysis, Cause, Place, cause_of};
+use wcl::__private::tools::{Cause, cause_of};
+use wcl_ide::{Analysis, Place};
 
 use crate::workspace::{Locator, Workspace};
 

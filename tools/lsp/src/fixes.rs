@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Range, TextEdit, WorkspaceEdit};
-use wcl::__private::tools::{Analysis, Fix, Place};
+use wcl_ide::{Analysis, Fix, Place};
 
 use crate::diagnostics;
 use crate::text::with_line_ends_of;

@@ -1,9 +1,9 @@
 //! What client and server agree on at the start.
 
 use lsp_types::{
-    CodeActionKind, CodeActionOptions, CompletionOptions, InitializeParams, InitializeResult, MarkupKind, OneOf,
-    PositionEncodingKind, RenameOptions, SemanticTokensFullOptions, SemanticTokensOptions, ServerCapabilities,
-    ServerInfo, SignatureHelpOptions, TextDocumentSyncKind, TextDocumentSyncOptions, Uri,
+    CodeActionKind, CodeActionOptions, CompletionOptions, DiagnosticTag, InitializeParams, InitializeResult,
+    MarkupKind, OneOf, PositionEncodingKind, RenameOptions, SemanticTokensFullOptions, SemanticTokensOptions,
+    ServerCapabilities, ServerInfo, SignatureHelpOptions, TextDocumentSyncKind, TextDocumentSyncOptions, Uri,
     WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
 };
 use wcl::__private::bindings::VERSION;
@@ -25,6 +25,14 @@ pub struct Abilities {
     pub label_offsets: bool,
     /// It makes a link of a diagnostic's code.
     pub code_links: bool,
+    /// It shows a diagnostic's other places.
+    pub related_places: bool,
+    pub fades_unused: bool,
+    pub strikes_deprecated: bool,
+    /// It takes code actions that hold their edits. Others take only commands, of which this server has none.
+    pub action_literals: bool,
+    pub preferred_actions: bool,
+    pub prepares_rename: bool,
     pub watches: bool,
     /// It also watches outside the workspace.
     pub watches_any_folder: bool,
@@ -56,11 +64,21 @@ impl Agreement {
         let parameters = text.signature_help.and_then(|help| help.signature_information?.parameter_information);
         let workspace = client.workspace.clone().unwrap_or_default();
         let watching = workspace.did_change_watched_files.unwrap_or_default();
+        let diagnostics = text.publish_diagnostics.unwrap_or_default();
+        let tags = diagnostics.tag_support.map(|tags| tags.value_set).unwrap_or_default();
+        let actions = text.code_action.unwrap_or_default();
         let abilities = Abilities {
-            markdown: formats.contains(&MarkupKind::Markdown),
+            // These too are in its order of preference.
+            markdown: formats.first() == Some(&MarkupKind::Markdown),
             nested_symbols: text.document_symbol.and_then(|it| it.hierarchical_document_symbol_support) == Some(true),
             label_offsets: parameters.and_then(|parameters| parameters.label_offset_support) == Some(true),
-            code_links: text.publish_diagnostics.and_then(|it| it.code_description_support) == Some(true),
+            code_links: diagnostics.code_description_support == Some(true),
+            related_places: diagnostics.related_information == Some(true),
+            fades_unused: tags.contains(&DiagnosticTag::UNNECESSARY),
+            strikes_deprecated: tags.contains(&DiagnosticTag::DEPRECATED),
+            action_literals: actions.code_action_literal_support.is_some(),
+            preferred_actions: actions.is_preferred_support == Some(true),
+            prepares_rename: text.rename.and_then(|it| it.prepare_support) == Some(true),
             watches: watching.dynamic_registration == Some(true),
             watches_any_folder: watching.relative_pattern_support == Some(true),
             refreshes_hints: workspace.inlay_hint.and_then(|it| it.refresh_support) == Some(true),
@@ -96,7 +114,7 @@ impl Agreement {
                 trigger_characters: characters("(,"),
                 ..Default::default()
             }),
-            code_action_provider: Some(fixes.into()),
+            code_action_provider: self.abilities.action_literals.then(|| fixes.into()),
             inlay_hint_provider: Some(OneOf::Left(true)),
             folding_range_provider: Some(true.into()),
             semantic_tokens_provider: Some(tokens.into()),
@@ -104,7 +122,11 @@ impl Agreement {
             workspace_symbol_provider: Some(OneOf::Left(true)),
             definition_provider: Some(OneOf::Left(true)),
             references_provider: Some(OneOf::Left(true)),
-            rename_provider: Some(OneOf::Right(rename)),
+            rename_provider: Some(if self.abilities.prepares_rename {
+                OneOf::Right(rename)
+            } else {
+                OneOf::Left(true)
+            }),
             document_symbol_provider: Some(OneOf::Left(true)),
             document_formatting_provider: Some(OneOf::Left(true)),
             workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),

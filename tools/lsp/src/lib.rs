@@ -8,6 +8,7 @@ mod buffers;
 mod client_paths;
 mod diagnostics;
 mod discovery;
+mod fit;
 mod fixes;
 mod handshake;
 mod help;

@@ -9,7 +9,7 @@ use lsp_types::{
     Location, PrepareRenameResponse, ReferenceParams, RenameParams, TextDocumentPositionParams, TextEdit,
     WorkspaceEdit,
 };
-use wcl::__private::tools::{Place, Renamable};
+use wcl_ide::{Place, Renamable};
 
 use crate::workspace::{Locator, Project, Target, Workspace};
 

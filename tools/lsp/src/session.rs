@@ -16,7 +16,7 @@ use crate::diagnostics::Published;
 use crate::handshake::{Abilities, Agreement};
 use crate::watch::Watches;
 use crate::workspace::Workspace;
-use crate::{annotate, assist, fixes, help, hover, navigate, settings, symbols};
+use crate::{annotate, assist, fit, fixes, help, hover, navigate, settings, symbols};
 
 type Answer = Result<Value, (ErrorCode, String)>;
 
@@ -104,7 +104,8 @@ impl Session {
                 self.ask(request::SemanticTokensRefresh::METHOD, Value::Null);
             }
         }
-        for update in updates {
+        for mut update in updates {
+            update.diagnostics.iter_mut().for_each(|found| fit::diagnostic(found, self.abilities));
             self.notify::<notice::PublishDiagnostics>(update);
         }
         Ok(())
@@ -150,7 +151,9 @@ impl Session {
             request::Formatting::METHOD => call(params, |of| assist::format(workspace, of)),
             request::DocumentSymbolRequest::METHOD => call(params, |of| Ok(symbols::of_file(workspace, of, abilities))),
             request::WorkspaceSymbolRequest::METHOD => call(params, |query| Ok(symbols::search(workspace, query))),
-            request::CodeActionRequest::METHOD => call(params, |at| Ok(fixes::actions(workspace, at))),
+            request::CodeActionRequest::METHOD => {
+                call(params, |at| Ok(fit::actions(fixes::actions(workspace, at), abilities)))
+            }
             request::GotoDefinition::METHOD => call(params, |at| Ok(navigate::definition(workspace, at))),
             request::References::METHOD => call(params, |at| Ok(navigate::references(workspace, at))),
             request::DocumentHighlightRequest::METHOD => call(params, |at| Ok(navigate::highlights(workspace, at))),

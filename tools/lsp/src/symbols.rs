@@ -4,7 +4,8 @@ use lsp_types::{
     DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse, Location, SymbolInformation, Uri,
     WorkspaceSymbolParams,
 };
-use wcl::__private::tools::{Symbol, current_text, normalize, outline};
+use wcl::__private::tools::normalize;
+use wcl_ide::{Symbol, current_text, outline};
 
 use crate::assist::kinds;
 use crate::handshake::Abilities;

@@ -1,4 +1,7 @@
 //! Between `file:` URIs and paths.
+//!
+//! The crate `url` does not serve. It leaves `[` and `|` raw, which the protocol's types refuse, and off Windows it has no
+//! path for a URI with a host.
 
 use std::path::{Path, PathBuf};
 

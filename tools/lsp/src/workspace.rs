@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use lsp_types::{Location, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
-use wcl::__private::tools::{Analysis, Place, Unit, imported_files, normalize, real_path, written_imports};
+use wcl::__private::tools::{Unit, normalize, real_path};
 use wcl::{CancelToken, ParseOptions};
+use wcl_ide::{Analysis, Place, imported_files, written_imports};
 
 use crate::buffers::{Buffer, Buffers};
 use crate::client_paths::ClientPaths;

@@ -9,15 +9,25 @@ import {
   syntaxHighlighting,
 } from "@codemirror/language";
 import { json } from "@codemirror/legacy-modes/mode/javascript";
+import { properties } from "@codemirror/legacy-modes/mode/properties";
 import { toml } from "@codemirror/legacy-modes/mode/toml";
 import { yaml } from "@codemirror/legacy-modes/mode/yaml";
 import { setDiagnostics } from "@codemirror/lint";
 import { Compartment, EditorState, type Extension } from "@codemirror/state";
-import { EditorView, highlightActiveLineGutter, keymap, lineNumbers, placeholder } from "@codemirror/view";
+import {
+  activateHover,
+  closeHoverTooltips,
+  EditorView,
+  highlightActiveLineGutter,
+  keymap,
+  lineNumbers,
+  placeholder,
+  tooltips,
+} from "@codemirror/view";
 import type { Diagnostic } from "../../../bindings/js/src/types.js";
 import { TOKEN_CLASSES } from "./colours.js";
 import { wcl } from "./language.js";
-import type { Format } from "./protocol.js";
+import type { Format, VariablesFormat } from "./protocol.js";
 
 /** Gives a mode's tokens the names that the other modes use, so that a key has one colour in all. */
 function renamed<State>(mode: StreamParser<State>, names: Record<string, string>): Extension {
@@ -48,24 +58,59 @@ const LANGUAGES = {
 
 const highlighting = HighlightStyle.define(TOKEN_CLASSES);
 
-const outputLanguage = new Compartment();
+/** What depends on a file's name, or on the chosen format. */
+const byFormat = new Compartment();
 
 const LANGUAGES_BY_EXTENSION = new Map(
-  Object.entries({ ...LANGUAGES, wcl, jsonc: LANGUAGES.json, yml: LANGUAGES.yaml }),
+  Object.entries({
+    ...LANGUAGES,
+    wcl,
+    jsonc: LANGUAGES.json,
+    yml: LANGUAGES.yaml,
+    env: renamed(properties, { def: "propertyName", quote: "string" }),
+  }),
 );
+
+const SAMPLE_VARIABLES: Record<VariablesFormat, string> = {
+  "": 'name: value, or { "name": "value" }',
+  toml: 'name = "value"',
+  env: "name=value",
+  wcl: 'name = "value"',
+};
 
 function labelled(label: string): Extension {
   return [syntaxHighlighting(highlighting), EditorView.contentAttributes.of({ "aria-label": label })];
 }
 
-function view(parent: HTMLElement, label: string, extensions: Extension): EditorView {
-  return new EditorView({ parent, extensions: [labelled(label), extensions] });
+function named(name: string): Extension {
+  return [labelled(name), LANGUAGES_BY_EXTENSION.get(name.slice(name.lastIndexOf(".") + 1)) ?? []];
 }
+
+function forVariables(format: VariablesFormat): Extension {
+  return [LANGUAGES_BY_EXTENSION.get(format) ?? LANGUAGES.yaml, placeholder(SAMPLE_VARIABLES[format])];
+}
+
+/** A finger cannot hover, so a tap on an underline shows its message, until an edit or a move to another line. */
+const messageOnTap = EditorView.domEventHandlers({
+  click({ target }, editor) {
+    const mark = (target as Element).closest(".cm-lintRange, .cm-lintPoint");
+    if (!mark) return;
+    const position = editor.posAtDOM(mark);
+    const { from, to } = editor.state.doc.lineAt(position);
+    // The tap itself moves the cursor, and the editor may hear of that only after the click.
+    const leavesLine = (head = position) => head < from || head > to;
+    activateHover(editor, position, 1, { until: (edit) => edit.docChanged || leavesLine(edit.selection?.main.head) });
+  },
+  blur: (_, editor) => editor.dispatch({ effects: closeHoverTooltips }),
+});
 
 function editing(onEdit: () => void): Extension {
   return [
     history(),
     bracketMatching(),
+    messageOnTap,
+    // In the panel, a message would be cut off at its edge.
+    tooltips({ parent: document.body }),
     keymap.of([...defaultKeymap, ...historyKeymap]),
     EditorView.updateListener.of((update) => update.docChanged && onEdit()),
   ];
@@ -73,17 +118,25 @@ function editing(onEdit: () => void): Extension {
 
 /** A file's text, cursor and history, in the language that its name tells. */
 export function fileState(name: string, doc: string, onEdit: () => void): EditorState {
-  const language = LANGUAGES_BY_EXTENSION.get(name.slice(name.lastIndexOf(".") + 1)) ?? [];
-  const extensions = [labelled(name), language, lineNumbers(), highlightActiveLineGutter(), editing(onEdit)];
+  const extensions = [byFormat.of(named(name)), lineNumbers(), highlightActiveLineGutter(), editing(onEdit)];
   return EditorState.create({ doc, extensions });
 }
 
-export function variablesEditor(parent: HTMLElement, onEdit: () => void): EditorView {
-  return view(parent, "Variables", [LANGUAGES.json, placeholder('{ "name": "value" }'), editing(onEdit)]);
+export function setFileName(editor: EditorView, name: string): void {
+  editor.dispatch({ effects: byFormat.reconfigure(named(name)) });
+}
+
+export function variablesState(format: VariablesFormat, doc: string, onEdit: () => void): EditorState {
+  const extensions = [labelled("Variables"), byFormat.of(forVariables(format)), editing(onEdit)];
+  return EditorState.create({ doc, extensions });
+}
+
+export function setVariablesFormat(editor: EditorView, format: VariablesFormat): void {
+  editor.dispatch({ effects: byFormat.reconfigure(forVariables(format)) });
 }
 
 export function outputViewer(parent: HTMLElement): EditorView {
-  return view(parent, "Output", [outputLanguage.of([]), EditorState.readOnly.of(true)]);
+  return new EditorView({ parent, extensions: [labelled("Output"), byFormat.of([]), EditorState.readOnly.of(true)] });
 }
 
 /** Changes only the stretch that differs, so that the cursor and the scroll position mostly stay. */
@@ -99,7 +152,7 @@ export function setText(editor: EditorView, text: string): void {
 
 export function showOutput(viewer: EditorView, text: string, format: Format): void {
   setText(viewer, text);
-  viewer.dispatch({ effects: outputLanguage.reconfigure(LANGUAGES[format]) });
+  viewer.dispatch({ effects: byFormat.reconfigure(LANGUAGES[format]) });
 }
 
 /** WCL counts columns in code points, and CodeMirror in UTF-16 units. */

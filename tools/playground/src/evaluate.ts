@@ -1,62 +1,53 @@
 // From a state to what the page shows. Everything is cut to a size that the page can draw at once.
 
-import { readExactJson } from "../../../bindings/js/exact-json.js";
 import { writeAs } from "../../../bindings/js/src/document.js";
 import {
   type Block,
   type Diagnostic,
   type Document,
   type ExplanationStep,
+  type ParseOptions,
   parse,
-  type Value,
   WclError,
 } from "../../../bindings/wasm/src/index.js";
-import { type Format, messageOf, type Outcome, type State, type Step } from "./protocol.js";
+import { listed } from "./diagnostics.js";
+import { type Format, messageOf, type Outcome, type State, type Step, VARIABLES_FILE } from "./protocol.js";
 
 const MAX_OUTPUT = 500_000;
-const MAX_DIAGNOSTICS = 100;
 const MAX_PATHS = 500;
-const MAX_STEPS = 500;
-const MAX_VALUE_TEXT = 80;
 /** A quarter of the usual limit, as phones end a tab that takes too much. */
 const MAX_MEMORY = 256 << 20;
 
 /** Evaluates, writes and explains. */
-export function evaluate({ files, variables, format, path }: State): Outcome {
-  const [entry] = files;
+export function evaluate(state: State): Outcome {
+  const { format, path } = state;
   let document: Document;
   try {
-    document = parse(entry.text, {
-      fileName: entry.name,
-      // The entry is among them, so that importing it is reported as a circle and not as a missing file.
-      files: new Map(files.map(({ name, text }) => [name, text])),
-      variables: readVariables(variables),
-      maxMemory: MAX_MEMORY,
-    });
+    document = parse(state.files[0].text, optionsFor(state));
   } catch (error) {
-    if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error;
-    return { diagnostics: [], errorCount: 1, warningCount: 0, paths: [], variablesError: error.message };
+    // Only the variables are refused; the document's own faults are its diagnostics.
+    if (error instanceof WclError) return { ...listed(error.diagnostics, state), paths: [] };
+    throw error;
   }
   const [output, found] = document.hasErrors ? [undefined, []] : write(document, format);
-  const diagnostics = [...document.diagnostics, ...found];
-  const errorCount = diagnostics.filter(({ severity }) => severity === "error").length;
   const isLong = output !== undefined && output.length > MAX_OUTPUT;
   return {
+    ...listed([...document.diagnostics, ...found], state),
     output: isLong ? `${output.slice(0, MAX_OUTPUT)}\n… the rest is too long to show` : output,
-    diagnostics: diagnostics.slice(0, MAX_DIAGNOSTICS),
-    errorCount,
-    warningCount: diagnostics.length - errorCount,
     explanation: path.trim() ? explain(document, path.trim()) : undefined,
     paths: output === undefined || isLong ? [] : pathsOf(document).slice(0, MAX_PATHS),
   };
 }
 
-function readVariables(text: string): object {
-  if (!text.trim()) return {};
-  if (!text.trim().startsWith("{")) {
-    throw new TypeError('the variables must be a JSON object, such as { "env": "prod" }');
-  }
-  return readExactJson(text) as object;
+/** `__variableFile` is an option for this page alone; see `parse.rs` in the bindings' engine. */
+function optionsFor({ files, variables, variablesFormat }: State): ParseOptions & { __variableFile?: string[] } {
+  return {
+    fileName: files[0].name,
+    // The entry is among them, so that importing it is reported as a circle and not as a missing file.
+    files: new Map(files.map(({ name, text }) => [name, text])),
+    maxMemory: MAX_MEMORY,
+    ...(variables.trim() && { __variableFile: [VARIABLES_FILE, variablesFormat, variables] }),
+  };
 }
 
 function write(document: Document, format: Format): [string | undefined, Diagnostic[]] {
@@ -68,43 +59,25 @@ function write(document: Document, format: Format): [string | undefined, Diagnos
   }
 }
 
-function explain(document: Document, path: string): Step | string {
-  let stepsLeft = MAX_STEPS;
-  function shorten({ kind, label, expression, file, line, column, value, sensitive, children }: ExplanationStep): Step {
-    stepsLeft--;
-    const step = { kind, label, expression, file, line, column, sensitive };
-    const shown = children.flatMap((child) => (stepsLeft > 0 ? [shorten(child)] : []));
-    if (shown.length < children.length) shown.push({ ...MORE, label: `${children.length - shown.length} more` });
-    return { ...step, value: value === null ? null : valueText(value), children: shown };
-  }
+function explain(document: Document, path: string): Step[] | string {
   try {
-    return shorten(document.explain(path));
+    const explanation = document.explain(path);
+    const lines = explanation.rendered.split("\n");
+    return inDrawingOrder(explanation).map((step, position) => splitLine(lines[position], step));
   } catch (error) {
     return messageOf(error);
   }
 }
 
-const MORE = {
-  kind: "and",
-  expression: null,
-  file: null,
-  line: 0,
-  column: 0,
-  value: null,
-  sensitive: false,
-  children: [],
-};
+function inDrawingOrder(step: ExplanationStep): ExplanationStep[] {
+  return [step, ...step.children.flatMap(inDrawingOrder)];
+}
 
-function valueText(value: Value): string {
-  const write = (part: Value): string => {
-    if (Array.isArray(part)) return `[${part.slice(0, MAX_VALUE_TEXT).map(write).join(", ")}]`;
-    if (typeof part === "string") return JSON.stringify(part);
-    if (typeof part !== "object" || part === null) return String(part);
-    const entries = Object.entries(part).map(([key, entry]) => `${key} = ${write(entry)}`);
-    return `{ ${entries.join(", ")} }`;
-  };
-  const text = write(value);
-  return text.length > MAX_VALUE_TEXT ? `${text.slice(0, MAX_VALUE_TEXT).toWellFormed()}…` : text;
+function splitLine(text: string, { kind, file, line, column }: ExplanationStep): Step {
+  const kindStart = text.indexOf(kind);
+  const placeStart = file === null ? text.length : text.lastIndexOf(" (") + 1;
+  const [branch, placeText] = [text.slice(0, kindStart), text.slice(placeStart)];
+  return { branch, kind, text: text.slice(kindStart + kind.length, placeStart), placeText, file, line, column };
 }
 
 const pathStep = (name: string) => (/^[a-z_]\w*$/i.test(name) ? name : JSON.stringify(name));

@@ -7,12 +7,12 @@ import tables from "../examples/tables.wcl";
 import { DEFAULT_ENTRY, type State } from "./protocol.js";
 
 function alone(text: string, variables: string, path: string): Omit<State, "format"> {
-  return { files: [{ name: DEFAULT_ENTRY, text }], shown: DEFAULT_ENTRY, variables, path };
+  return { files: [{ name: DEFAULT_ENTRY, text }], shown: DEFAULT_ENTRY, variables, variablesFormat: "", path };
 }
 
 /** The examples by title. The page opens with the first. */
 export const EXAMPLES: [title: string, state: Omit<State, "format">][] = [
-  ["Services", alone(services, '{ "env": "prod" }', "service#api-us.port")],
+  ["Services", alone(services, "", "service#api-eu.replicas")],
   ["Environments", alone(environments, '{ "stage": "prod" }', "containers#web.replicas")],
   ["Expressions", alone(expressions, "", "url")],
   ["Macros and partials", alone(macros, "", "job#backup.retries")],

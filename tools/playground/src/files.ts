@@ -3,18 +3,19 @@
 import type { EditorState } from "@codemirror/state";
 import { EditorView } from "@codemirror/view";
 import type { Diagnostic } from "../../../bindings/js/src/types.js";
-import { fileState, jumpTo, setText, underline } from "./editors.js";
-import { button, element, type Place, type Places } from "./panels.js";
-import type { SourceFile } from "./protocol.js";
+import { fileState, jumpTo, setFileName, setText, underline } from "./editors.js";
+import { markOverflow, watchOverflow } from "./overflow.js";
+import { button, element, type Link } from "./panels.js";
+import type { Place, SourceFile } from "./protocol.js";
 
 interface Listeners {
-  /** A text has changed, or a file has come or gone. */
+  /** A text has changed, or a file has come, gone or been renamed. */
   onEdit(): void;
   /** The user has chosen another tab. */
   onShow(): void;
 }
 
-export class Files implements Places {
+export class Files {
   readonly #editor: EditorView;
   readonly #tabs: HTMLElement;
   readonly #listeners: Listeners;
@@ -28,6 +29,7 @@ export class Files implements Places {
     this.#editor = new EditorView({ parent: editorParent });
     this.#tabs = tabs;
     this.#listeners = listeners;
+    watchOverflow(tabs);
   }
 
   all(): SourceFile[] {
@@ -40,16 +42,15 @@ export class Files implements Places {
     return { name: this.#shown, text: this.#editor.state.doc.toString() };
   }
 
-  /** Replaces all files. Where the shown one keeps its name, undo brings its old text back. */
+  /** Replaces all files, and forgets their edits: undo must not put one document's text into another. */
   load(files: SourceFile[], shown: string): void {
     this.#diagnostics = [];
     this.#states = new Map(files.map(({ name, text }) => [name, this.#newState(name, text)]));
-    const state = this.#states.get(shown) as EditorState;
-    if (shown === this.#shown) setText(this.#editor, state.doc.toString());
-    else this.#editor.setState(state);
-    this.#shown = shown;
-    this.#editor.dispatch({ selection: { anchor: 0 }, scrollIntoView: true });
-    this.#drawTabs();
+    this.#putInEditor(shown);
+  }
+
+  focus(): void {
+    this.#editor.focus();
   }
 
   /** Shows the file of this name, which is added if it is new. */
@@ -59,7 +60,28 @@ export class Files implements Places {
       this.#edited();
     }
     this.#show(name);
-    this.#editor.focus();
+  }
+
+  /** Tells whether it could: another file may have the name. */
+  rename(old: string, name: string): boolean {
+    if (this.#states.has(name)) return name === old;
+    this.#show(old);
+    this.#states = new Map([...this.#states].map(([key, state]) => [key === old ? name : key, state]));
+    this.#shown = name;
+    setFileName(this.#editor, name);
+    this.#edited();
+    this.#drawTabs();
+    return true;
+  }
+
+  removeShown(): void {
+    const { name, text } = this.shown();
+    if (text.trim() && !confirm(`Remove ${name}? This cannot be undone.`)) return;
+    const [entry] = this.#states.keys();
+    this.#states.delete(name);
+    this.#edited();
+    this.#putInEditor(entry);
+    this.focus();
   }
 
   /** Changes a file's text, as an edit that can be undone. */
@@ -81,13 +103,12 @@ export class Files implements Places {
     }
   }
 
-  label({ file, line }: Place): string | undefined {
+  linkTo({ file, line, column }: Place): Link | undefined {
     if (file === null || line === 0 || !this.#states.has(file)) return undefined;
-    return this.#states.size === 1 ? `line ${line}` : `${file}:${line}`;
-  }
-
-  jump({ file, line, column }: Place): void {
-    if (file !== null && this.#show(file)) jumpTo(this.#editor, line, column);
+    return {
+      label: this.#states.size === 1 ? `line ${line}` : `${file}:${line}`,
+      follow: () => this.#show(file) && jumpTo(this.#editor, line, column),
+    };
   }
 
   #newState(name: string, text: string): EditorState {
@@ -101,41 +122,35 @@ export class Files implements Places {
 
   /** Tells whether there is such a file. */
   #show(name: string): boolean {
-    const state = this.#states.get(name);
-    if (!state || name === this.#shown) return state !== undefined;
+    if (!this.#states.has(name)) return false;
+    if (name === this.#shown) return true;
     this.#states.set(this.#shown, this.#editor.state);
-    this.#shown = name;
-    this.#editor.setState(state);
-    this.#editor.dispatch({ scrollIntoView: true });
-    this.#drawTabs();
+    this.#putInEditor(name);
     this.#listeners.onShow();
     return true;
   }
 
-  #removeShown(): void {
-    const { name, text } = this.shown();
-    if (text.trim() && !confirm(`Remove ${name}? This cannot be undone.`)) return;
-    const [entry] = this.#states.keys();
-    this.open(entry);
-    this.#states.delete(name);
+  #putInEditor(name: string): void {
+    this.#shown = name;
+    this.#editor.setState(this.#states.get(name) as EditorState);
+    this.#editor.dispatch({ scrollIntoView: true });
     this.#drawTabs();
-    this.#edited();
   }
 
   #drawTabs(): void {
     this.#tabs.replaceChildren(...[...this.#states.keys()].map((name, position) => this.#tab(name, position === 0)));
     this.mark(this.#diagnostics);
-    const current = this.#tabs.querySelector('[aria-current="true"]')?.parentElement;
-    current?.scrollIntoView({ block: "nearest", inline: "nearest" });
+    this.#tabs.querySelector('[aria-current="true"]')?.scrollIntoView({ block: "nearest", inline: "center" });
+    markOverflow(this.#tabs);
   }
 
   #tab(name: string, isEntry: boolean): HTMLElement {
-    const choose = button("name", name, () => this.open(name));
+    const choose = button("name", name, () => {
+      this.open(name);
+      this.focus();
+    });
     choose.ariaCurrent = String(name === this.#shown);
-    if (isEntry) choose.title = "The file that is evaluated";
-    if (isEntry || name !== this.#shown) return element("li", "", choose);
-    const remove = button("remove", "×", () => this.#removeShown());
-    remove.title = remove.ariaLabel = `Remove ${name}`;
-    return element("li", "", choose, remove);
+    choose.title = isEntry ? `${name}, the file that is evaluated` : name;
+    return element("li", "", choose);
   }
 }

@@ -1,24 +1,21 @@
 // The list of problems and the tree of an explanation. Users' text only ever goes into text nodes.
 
 import type { Diagnostic } from "../../../bindings/js/src/types.js";
-import type { Outcome, Step } from "./protocol.js";
+import type { Outcome, Place, Problems, Step } from "./protocol.js";
 
-/** Where a diagnostic or a step points. */
-export interface Place {
-  file: string | null;
-  line: number;
-  column: number;
-}
-
-/** What turns places into links. */
-export interface Places {
-  /** The text of a link to the place, or nothing if it is in no file of the editor. */
-  label(place: Place): string | undefined;
+/** A link to a place in one of the editors. */
+export interface Link {
+  label: string;
   /** Puts the cursor there. */
-  jump(place: Place): void;
+  follow(): void;
 }
+
+/** Gives no link for a place that is in no editor. */
+export type LinkTo = (place: Place) => Link | undefined;
 
 type Child = Node | string | false | null;
+
+export const byId = <T extends HTMLElement = HTMLElement>(id: string) => document.getElementById(id) as T;
 
 export function element(tag: string, className: string, ...children: Child[]): HTMLElement {
   const made = document.createElement(tag);
@@ -33,17 +30,17 @@ export function button(className: string, text: string, onClick: () => void): HT
   return made;
 }
 
-function link(place: Place, places: Places): Child {
-  const label = places.label(place);
-  return label !== undefined && button("place", label, () => places.jump(place));
+function link(place: Place, linkTo: LinkTo, text?: string): Child {
+  const found = linkTo(place);
+  return found ? button("place", text ?? found.label, found.follow) : (text ?? null);
 }
 
-function problem(found: Diagnostic, places: Places): HTMLElement {
-  const related = found.related.map((place) => element("p", "help", place.message, link(place, places)));
+function problem(found: Diagnostic, linkTo: LinkTo): HTMLElement {
+  const related = found.related.map((place) => element("p", "help", place.message, link(place, linkTo)));
   return element(
     "li",
     found.severity,
-    element("p", "", element("b", "code", found.code), found.message, link(found, places)),
+    element("p", "", element("b", "code", found.code), found.message, link(found, linkTo)),
     found.help && element("p", "help", found.help),
     ...related,
   );
@@ -54,37 +51,23 @@ export function failure(label: string, message: string): HTMLElement {
   return element("li", "error", element("p", "", element("b", "code", label), message));
 }
 
-export function problems({ diagnostics, errorCount, warningCount, variablesError }: Outcome, places: Places): Node[] {
-  if (variablesError) return [failure("Variables", variablesError)];
+export function problems({ diagnostics, errorCount, warningCount }: Problems, linkTo: LinkTo): Node[] {
   const hidden = errorCount + warningCount - diagnostics.length;
-  const items = diagnostics.map((found) => problem(found, places));
+  const items = diagnostics.map((found) => problem(found, linkTo));
   return hidden > 0 ? [...items, element("li", "help", `and ${hidden} more`)] : items;
 }
 
-export function summary({ errorCount, warningCount }: Outcome): string {
+export function summary({ errorCount, warningCount }: Problems): string {
   const counted = (count: number, noun: string) => (count ? [`${count} ${noun}${count === 1 ? "" : "s"}`] : []);
   return [...counted(errorCount, "error"), ...counted(warningCount, "warning")].join(", ") || "No problems";
 }
 
-function step(shown: Step, places: Places): HTMLElement {
-  const value = shown.sensitive ? "<sensitive>" : shown.value;
-  const line = element(
-    "p",
-    "",
-    element("span", "kind", shown.kind),
-    element("b", "", shown.label),
-    value !== null && element("span", "constant", ` = ${value}`),
-    shown.expression !== value && shown.expression && element("span", "expression", shown.expression),
-    link(shown, places),
-  );
-  return element("li", "", line, shown.children.length > 0 && steps(shown.children, places));
+function step(shown: Step, linkTo: LinkTo): HTMLElement {
+  const [branch, kind] = [element("span", "help", shown.branch), element("span", "keyword", shown.kind)];
+  return element("li", "", branch, kind, shown.text, link(shown, linkTo, shown.placeText));
 }
 
-function steps(all: Step[], places: Places): HTMLElement {
-  return element("ul", "", ...all.map((shown) => step(shown, places)));
-}
-
-export function explanation(explained: Outcome["explanation"], places: Places): HTMLElement {
-  if (typeof explained === "object") return steps([explained], places);
+export function explanation(explained: Outcome["explanation"], linkTo: LinkTo): HTMLElement {
+  if (typeof explained === "object") return element("ul", "", ...explained.map((shown) => step(shown, linkTo)));
   return element("p", "help", explained ?? "Choose a path to see where its value came from.");
 }

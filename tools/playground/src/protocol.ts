@@ -1,6 +1,6 @@
 // What the page and its workers say to each other.
 
-import type { Diagnostic, ExplanationStep } from "../../../bindings/js/src/types.js";
+import type { Diagnostic } from "../../../bindings/js/src/types.js";
 
 /** The name of the file that is evaluated, unless a link gives another. */
 export const DEFAULT_ENTRY = "main.wcl";
@@ -19,37 +19,57 @@ export function isFileName(name: string): boolean {
 export const FORMATS = ["json", "yaml", "toml"] as const;
 export type Format = (typeof FORMATS)[number];
 
+/** The extension of a variable file. Without one, it is JSON or YAML. */
+export const VARIABLES_FORMATS = ["", "toml", "env", "wcl"] as const;
+export type VariablesFormat = (typeof VARIABLES_FORMATS)[number];
+
+/** The file of a diagnostic in the Variables box. No tab can have this name. */
+export const VARIABLES_FILE = ":variables";
+
 /** All that the user has chosen. */
 export interface State {
   /** The entry, which is evaluated, and then the files that it can import. */
   files: SourceFile[];
   /** The name of the file in the editor. */
   shown: string;
-  /** A JSON object, or nothing. */
+  /** The text of a variable file, or nothing. */
   variables: string;
+  variablesFormat: VariablesFormat;
   format: Format;
   /** What to explain, or nothing. */
   path: string;
 }
 
-/** A step of an explanation, with its value as short text. */
-export interface Step extends Omit<ExplanationStep, "value" | "children"> {
-  value: string | null;
-  children: Step[];
+/** Where a diagnostic or a step points. */
+export interface Place {
+  file: string | null;
+  line: number;
+  column: number;
 }
 
-/** What the page shows for a state. */
-export interface Outcome {
-  /** Absent where there are errors. */
-  output?: string;
+/** A line of what `wcl explain` prints, in the parts that have a look of their own. */
+export interface Step extends Place {
+  /** The lines of the tree. */
+  branch: string;
+  kind: string;
+  text: string;
+  /** The place in brackets, or nothing. */
+  placeText: string;
+}
+
+export interface Problems {
   /** The first diagnostics; the counts are of all. */
   diagnostics: Diagnostic[];
   errorCount: number;
   warningCount: number;
-  /** Why nothing was evaluated. */
-  variablesError?: string;
+}
+
+/** What the page shows for a state. */
+export interface Outcome extends Problems {
+  /** Absent where there are errors. */
+  output?: string;
   /** The explanation, or why there is none. */
-  explanation?: Step | string;
+  explanation?: Step[] | string;
   /** Some paths that can be explained. */
   paths: string[];
 }

@@ -1,43 +1,8 @@
 import assert from "node:assert/strict";
-import { after, test } from "node:test";
-import { launchChromium } from "../../../bindings/js/test/chromium.js";
+import { address, editorText, PAGE, PHONE, pageTest, settled, tap, text, texts, type } from "./page.js";
 
-const PAGE = new URL("../dist/index.html", import.meta.url).href;
 /** Busy until the limit on steps, which takes many seconds. */
-const RUNAWAY = "let n = range(0, 100000)\na = count(n, x => count(n, y => x == y) > 1)";
-
-const browser = await launchChromium();
-after(() => browser.close());
-
-const address = (state) => `${PAGE}#${new URLSearchParams(state)}`;
-const settled = (page) => page.waitForSelector('body[data-state="done"]');
-const text = (page, selector) => page.locator(selector).textContent();
-const editorText = async (page, id) => (await page.locator(`#${id} .cm-line`).allTextContents()).join("\n");
-
-async function type(page, id, contents) {
-  await page.locator(`#${id} .cm-content`).focus();
-  await page.keyboard.press("ControlOrMeta+A");
-  await page.keyboard.insertText(contents);
-}
-
-/** A test on a page opened at `url`, which must also fetch nothing and log nothing. */
-function pageTest(name, url, check) {
-  test(name, async (context) => {
-    const page = await browser.newPage({ permissions: ["clipboard-read", "clipboard-write"] });
-    context.after(() => page.close());
-    const faults = [];
-    page.on("pageerror", (error) => faults.push(error));
-    page.on("console", (message) => faults.push(message.text()));
-    page.on(
-      "request",
-      (request) => /^(blob:|data:|file:.*index\.html$)/.test(request.url()) || faults.push(request.url()),
-    );
-    await page.goto(url);
-    await settled(page);
-    await check(page);
-    assert.deepEqual(faults, []);
-  });
-}
+const RUNAWAY = "let n = range(0, 100000)\na = count(n, x => count(n, y => x * y % 7 == 3) > 1)";
 
 pageTest("the examples evaluate, and explain their paths", PAGE, async (page) => {
   const titles = await page.locator("#examples option:enabled").allTextContents();
@@ -52,6 +17,23 @@ pageTest("the examples evaluate, and explain their paths", PAGE, async (page) =>
   await settled(page);
   const codes = await page.locator("#problems .error .code").allTextContents();
   assert.deepEqual(codes.sort(), ["E040", "E070", "E071", "E073"]);
+});
+
+pageTest("the first example does what its comment says", PAGE, async (page) => {
+  const source = await editorText(page, "source");
+  assert.match(source, /Try "dev" here\. Or type `env: dev` in the Variables box/);
+  const trials = [
+    [source, "", 4],
+    [source.replace('let env = "prod"', 'let env = "dev"'), "", 1],
+    [source, "env: dev", 1],
+  ];
+  for (const [edited, variables, replicas] of trials) {
+    await type(page, "source", edited);
+    await type(page, "variables", `${variables} `);
+    await settled(page);
+    assert.equal(await text(page, "#summary"), "No problems");
+    assert.match(await text(page, "#explanation li:first-child"), new RegExp(`replicas = ${replicas} `));
+  }
 });
 
 pageTest("the output follows the source, in each format", PAGE, async (page) => {
@@ -74,18 +56,6 @@ pageTest("what TOML cannot hold is reported", address({ source: "a = null", form
   await type(page, "source", "a = [null]");
   await settled(page);
   assert.equal(await text(page, "#summary"), "1 error");
-});
-
-pageTest("variables are read exactly", address({ source: "let v = 0\na = v", format: "toml" }), async (page) => {
-  await type(page, "variables", '{ "v": [9007199254740993, 2.0, "1 \\" 2"] }');
-  await settled(page);
-  assert.equal(await editorText(page, "output"), 'a = [9007199254740993, 2.0, "1 \\" 2"]\n');
-  for (const bad of ['{ "v": ', "[1]", '{ "v": 99999999999999999999 }']) {
-    await type(page, "variables", bad);
-    await settled(page);
-    assert.equal(await text(page, "#problems .code"), "Variables");
-    assert(await page.locator("#output").isHidden());
-  }
 });
 
 pageTest("a diagnostic is underlined at its place", address({ source: 'a = 1\nb = "😀😀" + nope' }), async (page) => {
@@ -133,6 +103,19 @@ pageTest("every offered path is explained", address({ source: EXPLAINED }), asyn
   assert.match(await text(page, "#explanation .help"), /nothing/);
 });
 
+const EXACT = 'let m = { "2" = 2000.0, "1" = null }\nlet none = null\na = [m, none]';
+
+pageTest("an explanation is what the command prints", address({ source: EXACT, path: "a" }), async (page) => {
+  assert.deepEqual(await texts(page, "#explanation li"), [
+    'attribute a = [{ "2" = 2000.0, "1" = null }, null]  from `[m, none]`  (main.wcl:3:1)',
+    '├─ let m = { "2" = 2000.0, "1" = null }  (main.wcl:1:5)',
+    "└─ let none = null  (main.wcl:2:5)",
+  ]);
+  await page.getByRole("button", { name: "(main.wcl:2:5)" }).click();
+  await page.keyboard.insertText("X");
+  assert.match(await editorText(page, "source"), /let Xnone/);
+});
+
 const QUOTED = '"pull.request" { for n in ["a b"] { "${n}" = 1 } }';
 
 pageTest("a path is offered in quotes where it needs them", address({ source: QUOTED }), async (page) => {
@@ -143,107 +126,29 @@ pageTest("a path is offered in quotes where it needs them", address({ source: QU
   assert.match(await text(page, "#explanation"), /a b = 1/);
 });
 
-pageTest("a copied link brings the state back", PAGE, async (page) => {
-  const source = 'a = "é😀 &#%+ ${v}"\n';
-  await type(page, "source", source);
-  await type(page, "variables", '{"v": 1}');
-  await page.fill("#path", "a");
-  await page.getByLabel("YAML").check();
-  await page.click("#share");
-  await page.getByText("Link copied").waitFor();
-  const link = await page.evaluate(() => navigator.clipboard.readText());
-  await page.goto("about:blank");
-  await page.goto(link);
-  await settled(page);
-  assert.equal(await editorText(page, "source"), source);
-  assert.match(await editorText(page, "output"), /^a: .*é😀 &#%\+ 1/);
-  assert.equal(await page.inputValue("#path"), "a");
-});
-
-const tabs = (page) => page.locator("#tabs .name").allTextContents();
-const shownTab = (page) => text(page, '#tabs [aria-current="true"]');
-const SEVERAL = {
-  entry: "app.wcl",
-  source: 'import "lib/net.wcl"\na = port + import_data("n.yaml").n',
-  "file:lib/net.wcl": "export let port=nope",
-  "file:n.yaml": "n: 1",
-  format: "toml",
-};
-
-pageTest("a fault in an imported file is shown there, and mended there", address(SEVERAL), async (page) => {
-  assert.deepEqual(await tabs(page), ["app.wcl", "lib/net.wcl", "n.yaml"]);
-  assert.equal(await text(page, "#tabs .faulty"), "lib/net.wcl");
-  assert.equal(await page.locator(".cm-lintRange").count(), 0);
-  await page.getByRole("button", { name: "lib/net.wcl:1" }).click();
-  assert.equal(await text(page, ".cm-lintRange-error"), "nope");
-  await page.keyboard.insertText("80 // ");
-  await settled(page);
-  await page.click("#format");
-  await page.getByText("Formatted", { exact: true }).waitFor();
-  await page.getByRole("button", { name: "n.yaml" }).click();
-  await settled(page);
-  await page.reload();
-  await settled(page);
-  assert.equal(await editorText(page, "output"), "a = 81\n");
-  assert.equal(await shownTab(page), "n.yaml");
-  await page.click("#format");
-  await page.getByText("Only .wcl files").waitFor();
-  await page.getByRole("button", { name: "lib/net.wcl" }).click();
-  assert.equal(await editorText(page, "source"), "export let port = 80 // nope\n");
-});
-
-pageTest("files are added and removed", address({ source: 'import "b.wcl"', format: "toml" }), async (page) => {
-  await page.click("#add-file");
-  await page.fill("#new-file", "../b.wcl");
-  await page.keyboard.press("Enter");
-  await page.getByText("needs a name").waitFor();
-  await page.fill("#new-file", "b.wcl");
-  await page.keyboard.press("Enter");
-  await page.keyboard.insertText("b = 1");
-  await settled(page);
-  assert.equal(await editorText(page, "source"), "b = 1");
-  assert.equal(await editorText(page, "output"), "b = 1\n");
-  for (const [answer, left] of Object.entries({ dismiss: ["main.wcl", "b.wcl"], accept: ["main.wcl"] })) {
-    page.once("dialog", (dialog) => dialog[answer]());
-    await page.getByLabel("Remove b.wcl").click();
-    assert.deepEqual(await tabs(page), left);
-  }
-  await settled(page);
-  assert.equal(await text(page, "#problems .code"), "E010");
-});
-
-const CIRCLE = { source: 'import "b.wcl"', "file:b.wcl": 'import "main.wcl"' };
-
-pageTest("an import of the first file is a circle", address(CIRCLE), async (page) => {
-  assert.equal(await text(page, "#problems .code"), "E012");
-});
-
-pageTest("going back from an example brings the files back", address(SEVERAL), async (page) => {
-  await page.selectOption("#examples", "Services");
-  assert.deepEqual(await tabs(page), ["main.wcl"]);
-  await page.goBack();
-  await page.getByRole("button", { name: "n.yaml" }).click();
-  assert.equal(await editorText(page, "source"), "n: 1");
-});
-
-const BAD_NAMES = { source: "a = 1", entry: "/", shown: "x", "file:../a": "", "file:main.wcl": "b", "file:<u>": "" };
-
-pageTest("a link's bad file names are dropped, and the others stay text", address(BAD_NAMES), async (page) => {
-  assert.deepEqual(await tabs(page), ["main.wcl", "<u>"]);
-  assert.equal(await editorText(page, "source"), "a = 1");
-});
-
-pageTest("a damaged link opens the first example", `${PAGE}#%E0%A4%A&format=x`, async (page) => {
-  assert.equal(await page.inputValue("#examples"), "Services");
-});
-
 pageTest("the page answers while a document runs away", address({ source: "a = 1", format: "toml" }), async (page) => {
   await type(page, "source", RUNAWAY);
-  await page.waitForURL(/count/);
+  await page.getByText("Evaluating…").waitFor();
   assert.equal(await page.getAttribute("body", "data-state"), "busy");
   await type(page, "source", "a = 2");
   await settled(page);
   assert.equal(await editorText(page, "output"), "a = 2\n");
+  assert.equal(await text(page, "#summary"), "No problems");
+});
+
+const BROKEN = { source: "a = 1 + 1\nb = nope", path: "a" };
+
+pageTest("a document with errors has no output, but what did evaluate is explained", address(BROKEN), async (page) => {
+  assert.equal(await editorText(page, "output"), "");
+  assert.match(await text(page, "#explanation"), /^attribute a = 2/);
+});
+
+const MANY_WARNINGS = Array.from({ length: 120 }, (_, n) => `let a${n} = 1\n`).join("");
+const LATE_ERROR = 'validation "v" { check = false\nmessage = "no" }';
+
+pageTest("warnings crowd out no error", address({ source: MANY_WARNINGS + LATE_ERROR }), async (page) => {
+  assert.equal(await text(page, "#summary"), "1 error, 120 warnings");
+  assert.equal(await text(page, "#problems li:first-child .code"), "E080");
 });
 
 const MANY_ERRORS = Array.from({ length: 150 }, (_, n) => `a${n} = 1 / 0`).join("\n");
@@ -272,7 +177,8 @@ pageTest("users' text stays text", address({ source: `a = "${MARKUP}"`, path: "a
   await assertShownIn("#problems");
   await page.locator(".cm-lintRange-error").first().hover();
   await assertShownIn(".cm-tooltip-lint");
-  await type(page, "variables", `{ "${MARKUP}": 99999999999999999999 }`);
+  await type(page, "variables", `{ "${MARKUP}": 1 }`);
+  await type(page, "source", "a = 1");
   await assertShownIn("#problems");
 });
 
@@ -282,14 +188,26 @@ pageTest("in YAML, only a number has a number's colour", address(VERSIONED), asy
   assert.deepEqual(await page.locator("#output .constant").allTextContents(), ["80"]);
 });
 
-pageTest("on a phone, every tab is in sight", address(SEVERAL), async (page) => {
-  await page.setViewportSize({ width: 360, height: 740 });
-  assert.equal(await page.$eval("#tabs", (list) => list.scrollWidth - list.clientWidth), 0);
-});
-
 pageTest("it fits a phone", PAGE, async (page) => {
   await page.setViewportSize({ width: 360, height: 740 });
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   const [source, output] = await Promise.all(["#source", "#output"].map((id) => page.locator(id).boundingBox()));
   assert(output.y > source.y + source.height && output.width > 330);
+  await page.waitForSelector("#explanation.more-right");
 });
+
+pageTest(
+  "a tap on an underline shows its message",
+  address({ source: `b = nope${"\n".repeat(10)}a = 1` }),
+  async (page) => {
+    for (const elsewhere of ["#source .cm-line:last-child", "#path"]) {
+      await tap(page, ".cm-lintRange-error");
+      assert.match(await text(page, ".cm-tooltip-lint"), /`nope`/);
+      const { x, width } = await page.locator(".cm-tooltip-lint").boundingBox();
+      assert(x >= 0 && x + width <= PHONE.viewport.width);
+      await tap(page, elsewhere);
+      await page.locator(".cm-tooltip-lint").waitFor({ state: "detached" });
+    }
+  },
+  PHONE,
+);

@@ -59,7 +59,7 @@ impl Plan<'_> {
                 }
                 let mut options = OpenOptions::new();
                 #[cfg(unix)]
-                options.mode(mode.unwrap_or(if contents.is_executable { 0o777 } else { 0o666 }));
+                options.mode(mode.unwrap_or(contents.default_mode));
                 write(options.write(true).create_new(true), &contents.bytes)
             }
             Action::Append(bytes) => write(OpenOptions::new().append(true), bytes),

@@ -1,5 +1,6 @@
 //! What a run will do, decided in full before anything is written.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -36,8 +37,20 @@ pub(crate) enum Action {
 
 pub(crate) struct Contents {
     pub bytes: Vec<u8>,
-    #[cfg_attr(not(unix), expect(dead_code))]
-    pub is_executable: bool,
+    /// The mode for a statement that names none, before the umask is applied.
+    pub default_mode: u32,
+}
+
+impl Contents {
+    /// Takes their rights from the group and from others, unless they may read a source of this mode.
+    pub fn keep_as_private_as(&mut self, source_mode: u32) {
+        self.default_mode &= modes_within_readers_of(source_mode);
+    }
+}
+
+/// A mask with all rights for the owner, and for each other class of users that may read a file of this mode.
+pub fn modes_within_readers_of(mode: u32) -> u32 {
+    0o700 | (((mode & 0o044) >> 2) * 0o7)
 }
 
 pub(crate) struct Command {
@@ -50,6 +63,24 @@ pub(crate) struct Command {
 }
 
 impl Plan<'_> {
+    /// Makes the files in which one of these texts stands private to their owner, unless a statement names their mode.
+    pub fn keep_private(&mut self, secrets: &[String]) {
+        let holds_secret = |step: &&Step| match &step.action {
+            Action::File(Contents { bytes, .. }) | Action::Replace(Contents { bytes, .. }) | Action::Append(bytes) => {
+                let mut sought = secrets.iter().filter(|secret| !secret.is_empty());
+                sought.any(|secret| String::from_utf8_lossy(bytes).contains(secret))
+            }
+            _ => false,
+        };
+        let private: HashSet<InnerPath> =
+            self.steps.iter().filter(holds_secret).map(|step| step.path.clone()).collect();
+        for step in self.steps.iter_mut().filter(|step| private.contains(&step.path)) {
+            if let Action::File(contents) | Action::Replace(contents) = &mut step.action {
+                contents.keep_as_private_as(0o600);
+            }
+        }
+    }
+
     /// The steps that run a command, as the user should see them before agreeing.
     pub fn commands(&self) -> Vec<String> {
         self.steps.iter().filter(|step| matches!(step.action, Action::Run(_))).map(Step::to_string).collect()

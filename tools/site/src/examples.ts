@@ -73,6 +73,7 @@ export function playgroundStates(fences: Fence[], variables: Variables): Map<Fen
         files,
         shown: example.fence.file ?? files[0].name,
         variables: given ? JSON.stringify(given, null, 1).replace(/\n */g, " ") : "",
+        variablesFormat: "",
         format: commands.find((command) => command.includes("wcl eval"))?.includes("yaml") ? "yaml" : "json",
         path: "",
       };

@@ -5,9 +5,13 @@ import { appendFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, w
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { init, parse } from "wcl-wasm";
+import { adaptBook } from "./adapt.js";
 import type { Variables } from "./examples.js";
 import { type AnchorLink, Manual } from "./manual.js";
 import { listingName, PLAYGROUND_PAGE } from "./names.js";
+import type { Release } from "./release.js";
+
+export { releaseAt, versionOf } from "./release.js";
 
 /** What mdBook needs beside the pages: each file's name there, and its address here. */
 const BOOK_FILES = {
@@ -51,13 +55,20 @@ function missingAnchors(links: AnchorLink[], built: string): string[] {
 
 function playground(): string {
   const page = readFileSync(ownFile("../../playground/dist/index.html"), "utf8");
-  return page.replace("<!-- A site's links go here. -->", '<a href="index.html">Manual</a>');
+  return page.replace("<!-- A site's links go here. -->", '<a id="manual" href="index.html">Manual</a>');
+}
+
+interface Build {
+  root: string;
+  output: string;
+  /** Without one, the install commands keep their placeholders. */
+  release?: Release;
 }
 
 /** Builds the manual of the repository at `root` into the folder `output`, or leaves that as it is and gives the faults. */
-export async function buildSite({ root, output }: { root: string; output: string }): Promise<string[]> {
+export async function buildSite({ root, output, release }: Build): Promise<string[]> {
   await init(readFileSync(new URL(import.meta.resolve("wcl-wasm/wcl.wasm"))));
-  const manual = new Manual(root, readVariables());
+  const manual = new Manual(root, readVariables(), release);
   if (manual.faults.length > 0) return manual.faults;
   const book = mkdtempSync(join(tmpdir(), "wcl-site-"));
   try {
@@ -66,6 +77,7 @@ export async function buildSite({ root, output }: { root: string; output: string
     const warnings = runMdbook(book);
     const faults = warnings.length > 0 ? warnings : missingAnchors(manual.anchorLinks, built);
     if (faults.length > 0) return faults;
+    adaptBook(built, readFileSync(ownFile("search.js"), "utf8"));
     writeFileSync(join(built, PLAYGROUND_PAGE), playground());
     rmSync(output, { recursive: true, force: true });
     cpSync(built, output, { recursive: true });

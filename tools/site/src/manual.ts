@@ -8,6 +8,7 @@ import { figures } from "./figures.js";
 import { listing } from "./listing.js";
 import { type Fence, type Reference, type Replacement, readPage, replaced } from "./markdown.js";
 import { listingName } from "./names.js";
+import { INSTALL_PAGE, type Release, withRelease } from "./release.js";
 
 const SUMMARY = "docs/SUMMARY.md";
 
@@ -31,10 +32,17 @@ export class Manual {
   readonly #root: string;
   readonly #chapters = new Set<string>();
 
-  constructor(root: string, variables: Record<string, Variables>) {
+  constructor(root: string, variables: Record<string, Variables>, release?: Release) {
     this.#root = root;
     const summary = this.#readSummary();
-    for (const path of this.#chapters) this.#addChapter(path, variables[path] ?? {});
+    for (const path of this.#chapters) {
+      const text = this.#read(path);
+      this.#addChapter(
+        path,
+        release && path === INSTALL_PAGE ? withRelease(text, release) : text,
+        variables[path] ?? {},
+      );
+    }
     this.#addListings(summary);
   }
 
@@ -65,8 +73,7 @@ export class Manual {
     return replaced(summary, links);
   }
 
-  #addChapter(path: string, variables: Variables): void {
-    const text = this.#read(path);
+  #addChapter(path: string, text: string, variables: Variables): void {
     const { fences, references } = readPage(text);
     this.#checkVariables(path, fences, variables);
     const links = references.flatMap((reference) => this.#follow(path, reference) ?? []);

@@ -27,14 +27,19 @@ test("the package holds the files that its manifest names, and no sources", () =
   const { files, read } = unpacked("plain");
   const { main, contributes } = JSON.parse(read("package.json"));
   const named = [main, contributes.languages[0].configuration, contributes.grammars[0].path].map(path.normalize);
-  assert.deepEqual(files, [...named, "LICENSE.txt", "package.json", "readme.md"].sort());
+  assert.deepEqual(files, [...named, "LICENSE.txt", "THIRD-PARTY-NOTICES", "package.json", "readme.md"].sort());
+  for (const name of ["vscode-languageclient", "vscode-jsonrpc", "minimatch"]) {
+    assert.match(read("THIRD-PARTY-NOTICES"), new RegExp(`^${name} [\\d.]+\\n\\n.*(Copyright|License)`, "m"));
+  }
 });
 
-test("a release has its server, platform, version and address", () => {
+test("a release has its server, notices, platform, version and address", () => {
   fs.writeFileSync(path.join(cwd, "program"), "the server");
+  fs.writeFileSync(path.join(cwd, "crates"), "the server's licences");
   const url = "https://example.com/wcl";
   const flags = ["--server", "program", "--target", "win32-x64", "--version", "7.8.9", "--repository", url];
-  const { read } = unpacked("release", ...flags);
+  const { read } = unpacked("release", "--notices", "crates", ...flags);
+  assert.match(read("THIRD-PARTY-NOTICES"), /vscode-languageclient.*the server's licences$/s);
   const { version, repository } = JSON.parse(read("package.json"));
   assert.deepEqual([read("server/wcl.exe"), version, repository.url], ["the server", "7.8.9", url]);
   assert.match(read("../extension.vsixmanifest"), /Version="7\.8\.9".*TargetPlatform="win32-x64"/);

@@ -32,6 +32,10 @@ impl Host for Callbacks<'_> {
         Ok(result)
     }
 
+    fn resolves_imports(&self) -> bool {
+        self.resolves_imports
+    }
+
     fn resolve_import(&mut self, path: &str) -> Result<Option<String>, String> {
         if !self.resolves_imports {
             return Ok(None);

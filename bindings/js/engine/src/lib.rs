@@ -8,10 +8,12 @@ mod tape;
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::io::ErrorKind;
+use std::time::Duration;
 
 use wcl::__private::bindings as private;
-use wcl::__private::bindings::Spelling;
+use wcl::__private::bindings::{Cancel, Spelling};
 use wcl::{Diagnostic, Document, Error, Map, ParseOptions, Value};
+use wcl_operations::Operation;
 
 pub use parse::{Parse, Parsed};
 pub use tape::Tape;
@@ -25,8 +27,26 @@ thread_local! {
     static LAST_ID: Cell<i64> = const { Cell::new(0) };
 }
 
-/// Carries out a request. A parse starts from the binding's `defaults`. `Err` describes the exception to throw.
-pub fn answer(request: Tape, defaults: fn() -> ParseOptions, ask: Ask<'_>) -> Result<Tape, Tape> {
+/// What a binding lends the core.
+#[derive(Clone, Copy)]
+pub struct Platform {
+    /// Whether the JavaScript that made the request is being terminated.
+    pub is_interrupted: Option<fn() -> bool>,
+    /// For a system that has no clock of its own.
+    pub clock: Option<fn() -> Duration>,
+}
+
+impl Platform {
+    /// What the options of a parse start from.
+    pub fn options(self) -> ParseOptions {
+        let mut options = ParseOptions::default();
+        (options.__tools.is_interrupted, options.__tools.clock) = (self.is_interrupted, self.clock);
+        options
+    }
+}
+
+/// Carries out a request. `Err` describes the exception to throw.
+pub fn answer(request: Tape, platform: Platform, ask: Ask<'_>) -> Result<Tape, Tape> {
     let result = match fields(request.into_value()) {
         [Value::String(verb), Value::String(source), _] if verb == "format" => {
             wcl::format(&source).map(|text| Value::from(text).into())
@@ -35,10 +55,14 @@ pub fn answer(request: Tape, defaults: fn() -> ParseOptions, ask: Ask<'_>) -> Re
             release(id);
             Ok(Value::Null.into())
         }
-        [Value::String(part), Value::Int(id), argument] => {
-            DOCUMENTS.with_borrow(|documents| private::with_stack(|| read(&documents[&id], &part, argument.as_str())))
+        [Value::String(verb), Value::Int(id), Value::String(format)] if verb == "written" => {
+            with_document(id, |document| Ok(written(document.checked()?, &format)?.into()))
         }
-        request => return keep(Parse::from_fields(request, defaults()).and_then(|parse| parse.run(ask))),
+        [Value::String(name), Value::Int(id), Value::List(arguments)] => with_document(id, |document| {
+            let cancel = Cancel { token: None, is_interrupted: platform.is_interrupted };
+            Ok(Operation::named(&name)?.call(document, &arguments, Spelling::Camel, cancel)?.read(|view| view.into()))
+        }),
+        request => return keep(Parse::from_fields(request, platform.options()).and_then(|parse| parse.run(ask))),
     };
     result.map_err(|error| describe(&error))
 }
@@ -64,32 +88,16 @@ fn fields<const N: usize>(list: Value) -> [Value; N] {
     std::array::from_fn(|_| elements.next().unwrap_or_default())
 }
 
-fn read(document: &Document, part: &str, argument: Option<&str>) -> Result<Tape, Error> {
-    let blocks = |blocks: Vec<wcl::Block>| Value::List(blocks.into_iter().map(private::block_value).collect());
-    let value = match (part, argument) {
-        ("values", _) => return Ok(private::values_view(document).into()),
-        ("diagnostics", _) => diagnostics(&document.diagnostics),
-        ("files", _) => private::files_value(document),
-        ("blocks", None) => blocks(document.blocks()),
-        ("blocks", Some(kind)) => blocks(document.blocks_of_type(kind)),
-        ("query", Some(pipeline)) => document.query(pipeline)?,
-        ("evaluate", Some(expression)) => document.evaluate(expression)?,
-        ("explain", Some(path)) => private::explanation_value(&document.explain(path)?),
-        ("json", _) => document.to_json().into(),
-        ("yaml", _) => document.to_yaml().into(),
-        ("toml", _) => document.to_toml()?.into(),
-        ("written", Some(format)) => written(document, format)?,
-        _ => unreachable!("no such part"),
-    };
-    Ok(value.into())
+fn with_document(id: i64, work: impl FnOnce(&Document) -> Result<Tape, Error> + Send) -> Result<Tape, Error> {
+    DOCUMENTS.with_borrow(|documents| private::with_stack(|| work(&documents[&id])))
 }
 
-/// The output as the command prints it, and the writer's warnings.
+/// For the playground: the output as the command prints it, and the writer's warnings.
 fn written(document: &Document, format: &str) -> Result<Value, Error> {
     let values = private::values_view(document);
     let (text, warnings) = match format {
         "yaml" => (document.to_yaml(), Vec::new()),
-        "toml" => private::to_toml(document)?,
+        "toml" => private::to_toml(document, &Cancel::default())?,
         _ => {
             let mut json = Vec::new();
             private::write_json(values, true, &mut json).expect("writing to memory cannot fail");

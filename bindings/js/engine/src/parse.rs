@@ -7,6 +7,9 @@ use wcl::{Document, Error, ParseOptions, Value};
 use crate::host::Callbacks;
 use crate::{Ask, Tape, fields, meter};
 
+/// An option for the playground alone. It comes after the options that a file of WCL is evaluated with.
+const VARIABLE_FILE: &str = "__variableFile";
+
 /// A request whose options have been checked. Any thread can run it.
 pub struct Parse {
     entry: Entry,
@@ -36,7 +39,12 @@ impl Parse {
             unreachable!("no such settings")
         };
         for (name, value) in data {
-            private::set_option(&mut options, &name, value, Spelling::Camel)?;
+            if name == VARIABLE_FILE {
+                let [file, extension, text] = fields(value).map(|part| part.as_str().unwrap_or("").to_owned());
+                private::add_variable_file(&mut options, &file, &extension, &text)?;
+            } else {
+                private::set_option(&mut options, &name, value, Spelling::Camel)?;
+            }
         }
         let entry = if verb == "parseFile" { Entry::File(subject.into()) } else { Entry::Text(subject) };
         let function_names = names.iter().filter_map(Value::as_str).map(str::to_owned).collect();
@@ -50,7 +58,10 @@ impl Parse {
         // The document takes the source over, which the meter does not see.
         let source_bytes = if let Entry::Text(source) = &entry { source.len() } else { 0 };
         let (document, metered) = meter::measure(|| private::evaluate(entry, options, &mut callbacks).map(Box::new));
-        let document = if refuses_errors { Box::new(private::without_errors(*document?)?) } else { document? };
+        let document = document?;
+        if refuses_errors {
+            document.checked()?;
+        }
         // Nor does it see the thread that the core moves to from a small stack.
         let bytes = (metered + source_bytes).max(private::memory_of(&document));
         Ok(Parsed { document, bytes })

@@ -56,12 +56,12 @@ def parse_file(path: StrPath, *, cancel: CancelToken | None = None, **options: U
 
 def loads(source: str, *, cancel: CancelToken | None = None, **options: Unpack[Options]) -> dict[str, Any]:
     """Return the values of a text, or raise `WclError` if it has errors."""
-    return parse(source, cancel=cancel, **options)._checked_values()
+    return parse(source, cancel=cancel, **options).values
 
 
 def load(path: StrPath, *, cancel: CancelToken | None = None, **options: Unpack[Options]) -> dict[str, Any]:
     """Return the values of a file, or raise `WclError` if it has errors."""
-    return parse_file(path, cancel=cancel, **options)._checked_values()
+    return parse_file(path, cancel=cancel, **options).values
 
 
 def format(source: str) -> str:

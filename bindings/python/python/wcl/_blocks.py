@@ -6,19 +6,22 @@ from dataclasses import dataclass
 from typing import Any
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Decorator:
-    """An evaluated decorator."""
+    """An evaluated decorator. Printing it shows only its arguments' names."""
 
     name: str
     """Its name, without the `@`."""
     args: dict[str, Any]
     """Its arguments by parameter name, whether they were given by name or by position."""
 
+    def __repr__(self) -> str:
+        return f"<wcl.Decorator name={self.name!r} args={list(self.args)}>"
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(frozen=True, slots=True, repr=False)
 class Block:
-    """An evaluated block."""
+    """An evaluated block. Printing it shows its attributes' names but not their values, which may be secrets."""
 
     kind: str
     """`server` in `server web { … }`."""
@@ -38,6 +41,12 @@ class Block:
     def has_decorator(self, name: str) -> bool:
         """Return whether it has a decorator of this name, given without the `@`."""
         return any(decorator.name == name for decorator in self.decorators)
+
+    def __repr__(self) -> str:
+        return (
+            f"<wcl.Block kind={self.kind!r} id={self.id!r} attributes={list(self.attributes)} "
+            f"children={self.children} decorators={self.decorators}>"
+        )
 
 
 def blocks_from(data: list[dict[str, Any]]) -> list[Block]:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import copy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, final
+from typing import TYPE_CHECKING, Any, cast, final
 
 from ._blocks import Block, blocks_from
-from ._diagnostics import Diagnostic, diagnostic_from
+from ._diagnostics import Diagnostic, diagnostic_from, error_from
 from ._explanation import Explanation, explanation_from
 from ._native import CancelToken, Evaluation
 
@@ -23,20 +23,26 @@ class _Unpickled:
     failed: bool
     diagnostic_fields: list[dict[str, Any]]
 
-    def files(self) -> list[Path]:
-        return self.paths.copy()
-
     def has_errors(self) -> bool:
         return self.failed
 
-    def diagnostics(self) -> list[dict[str, Any]]:
-        return self.diagnostic_fields
+    def call(self, name: str, *_arguments: object, **_settings: object) -> Any:
+        """Answer the few operations that need no evaluation."""
+        if name == "files":
+            return self.paths.copy()
+        if name == "diagnostics":
+            return self.diagnostic_fields
+        if name == "values" and self.failed:
+            errors = [fields for fields in self.diagnostic_fields if fields["severity"] == "error"]
+            raise error_from("\n\n".join(fields["rendered"] for fields in errors), errors)
+        raise ValueError("a pickled document has only its values, diagnostics and files; parse it again for more")
 
 
 @final
 class Document:
     """An evaluated document, made by `parse` or `parse_file`. It can be shared between threads.
 
+    With errors, `values` and every method but `explain` raise `WclError`.
     A pickled copy has its values, diagnostics and files, and its methods raise `ValueError`.
     """
 
@@ -50,9 +56,16 @@ class Document:
 
     @property
     def values(self) -> dict[str, Any]:
-        """The output; with errors, whatever did evaluate. Built on first use, and then the same dict every time."""
+        """The output, built on first use and then the same dict every time. Raises `WclError` if there are errors."""
+        if self._evaluation.has_errors():
+            self._evaluation.call("values")  # It raises them.
+        return self.partial_values
+
+    @property
+    def partial_values(self) -> dict[str, Any]:
+        """Whatever did evaluate, also with errors. Any key may be missing, and any value may break its schema."""
         if not self._values:
-            self._values.append(self._live().values())
+            self._values.append(self._evaluation.call("partial_values"))
         return self._values[0]
 
     @property
@@ -64,7 +77,7 @@ class Document:
     def diagnostics(self) -> list[Diagnostic]:
         """The errors and warnings, in phase order and then source order."""
         if self._diagnostics is None:
-            self._diagnostics = [diagnostic_from(data) for data in self._evaluation.diagnostics()]
+            self._diagnostics = [diagnostic_from(data) for data in self._evaluation.call("diagnostics")]
         return self._diagnostics.copy()
 
     @property
@@ -75,48 +88,46 @@ class Document:
     @property
     def files(self) -> list[Path]:
         """Every file that was read, data files too, with the entry file first."""
-        return self._evaluation.files()
+        return cast("list[Path]", self._evaluation.call("files"))
 
-    def blocks(self) -> list[Block]:
+    def blocks(self, *, cancel: CancelToken | None = None) -> list[Block]:
         """Return the top-level blocks, in document order."""
-        return blocks_from(self._live().blocks(None))
+        return blocks_from(self._evaluation.call("blocks", cancel=cancel))
 
-    def blocks_of_type(self, kind: str) -> list[Block]:
+    def blocks_of_type(self, kind: str, *, cancel: CancelToken | None = None) -> list[Block]:
         """Return the top-level blocks of one kind."""
-        if not isinstance(kind, str):
-            raise TypeError(f"the kind must be a str, not {type(kind).__name__}")
-        return blocks_from(self._live().blocks(kind))
+        return blocks_from(self._evaluation.call("blocks_of_type", kind, cancel=cancel))
 
     def query(self, pipeline: str, *, cancel: CancelToken | None = None) -> list[Any]:
         """Run a pipeline such as `service | .port > 1024 | .host`. Raises `ValueError` for a bad one."""
-        return self._live().query(pipeline, cancel)
+        return cast("list[Any]", self._evaluation.call("query", pipeline, cancel=cancel))
 
     def evaluate(self, expression: str, *, cancel: CancelToken | None = None) -> Any:
         """Return the value of an expression that sees what the entry file sees. Raises `ValueError` for a bad one."""
-        return self._live().evaluate(expression, cancel)
+        return self._evaluation.call("evaluate", expression, cancel=cancel)
 
-    def explain(self, path: str) -> Explanation:
+    def explain(self, path: str, *, cancel: CancelToken | None = None) -> Explanation:
         """Tell where the value at a path such as `service#api.port` came from. Raises `ValueError` without one."""
-        return explanation_from(self._live().explain(path))
+        return explanation_from(self._evaluation.call("explain", path, cancel=cancel))
 
-    def to_json(self) -> str:
+    def to_json(self, *, cancel: CancelToken | None = None) -> str:
         """Return the output as compact JSON."""
-        return self._live().to_json()
+        return cast("str", self._evaluation.call("to_json", cancel=cancel))
 
-    def to_yaml(self) -> str:
+    def to_yaml(self, *, cancel: CancelToken | None = None) -> str:
         """Return the output as YAML."""
-        return self._live().to_yaml()
+        return cast("str", self._evaluation.call("to_yaml", cancel=cancel))
 
-    def to_toml(self) -> str:
+    def to_toml(self, *, cancel: CancelToken | None = None) -> str:
         """Return the output as TOML, without its null entries. Raises `WclError` for a null in a list."""
-        return self._live().to_toml()
+        return cast("str", self._evaluation.call("to_toml", cancel=cancel))
 
     def __repr__(self) -> str:
         # No values, as they may be secrets.
         return f"<wcl.Document {'with' if self.has_errors else 'without'} errors>"
 
     def __getstate__(self) -> tuple[dict[str, Any], _Unpickled]:
-        return self.values, _Unpickled(self.files, self.has_errors, self._evaluation.diagnostics())
+        return self.partial_values, _Unpickled(self.files, self.has_errors, self._evaluation.call("diagnostics"))
 
     def __setstate__(self, state: tuple[dict[str, Any], _Unpickled]) -> None:
         values, self._evaluation = state
@@ -133,12 +144,3 @@ class Document:
         twin = Document.__new__(Document)
         twin._evaluation, twin._values, twin._diagnostics = self._evaluation, values, None
         return twin
-
-    def _live(self) -> Evaluation:
-        if isinstance(self._evaluation, Evaluation):
-            return self._evaluation
-        raise ValueError("a pickled document has only its values, diagnostics and files; parse it again for more")
-
-    def _checked_values(self) -> dict[str, Any]:
-        self._live().raise_errors()
-        return self.values

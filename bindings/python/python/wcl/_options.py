@@ -17,9 +17,9 @@ class Options(TypedDict, total=False):
     functions: Mapping[str, Function] | None
     """Functions that the document can call. Each takes one list of arguments."""
     root_dir: StrPath | None
-    """The folder that imports cannot leave: by default the file's, or the working directory for a text."""
+    """The folder that imports cannot leave: by default the file's. Without it, a text reads nothing from disk."""
     files: Mapping[str, str] | None
-    """Texts by path under the root, consulted before the disk."""
+    """Texts by path under the root, consulted before any disk."""
     allow_imports: bool | None
     """With `False`, every import is an error."""
     lib_paths: Sequence[StrPath] | None
@@ -29,7 +29,7 @@ class Options(TypedDict, total=False):
     merge_conflict_mode: Literal["strict", "last_wins"] | None
     """What happens when two fragments of a partial block set one attribute."""
     strict: bool | None
-    """Makes errors of the warnings W001 to W007 and of `@warning` validations."""
+    """Makes an error of every warning."""
     deny: Sequence[str] | Literal["all"] | None
     """Makes errors of the warnings with these codes, such as `["W002"]`, or of every warning with `"all"`."""
     file_name: StrPath | None

@@ -6,6 +6,11 @@ module Wcl
   # An evaluated decorator. Its `args` are by parameter name, whether they were given by name or by position.
   class Decorator < Record
     fields :name, :args
+
+    private
+
+    # No values, as they may be secrets.
+    def printed_fields = super.merge(args: args.keys)
   end
 
   # An evaluated block. In `server web { … }` the kind is "server" and the ID "web".
@@ -20,5 +25,10 @@ module Wcl
 
     # Whether it has a decorator of this name, given without the `@`.
     def has_decorator?(name) = decorators.any? { |decorator| decorator.name == name.to_s }
+
+    private
+
+    # No values, as they may be secrets.
+    def printed_fields = super.merge(attributes: attributes.keys)
   end
 end

@@ -7,13 +7,13 @@ module Wcl
       @evaluation = evaluation
     end
 
-    def values = @values ||= @evaluation.values
+    def partial_values = @partial_values ||= @evaluation.call(:partial_values, [])
 
-    def diagnostics = @diagnostics ||= @evaluation.diagnostics
+    def diagnostics = @diagnostics ||= @evaluation.call(:diagnostics, []).map { |data| Diagnostic.new(data) }.freeze
 
     # Ractor.make_shareable calls this, after which nothing can be kept.
     def freeze
-      values
+      partial_values
       diagnostics
       super
     end

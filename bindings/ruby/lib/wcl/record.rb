@@ -33,11 +33,15 @@ module Wcl
     def hash = data.hash
 
     def inspect
-      "#<#{self.class} #{to_h.except(:rendered).map { |name, value| "#{name}=#{value.inspect}" }.join(", ")}>"
+      "#<#{self.class} #{printed_fields.map { |name, value| "#{name}=#{value.inspect}" }.join(", ")}>"
     end
 
     protected
 
     attr_reader :data
+
+    private
+
+    def printed_fields = to_h.except(:rendered)
   end
 end

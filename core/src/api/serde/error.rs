@@ -4,25 +4,28 @@ use std::fmt::{self, Display};
 
 use serde::de::{Expected, Unexpected};
 
+use crate::api::sensitive::is_sensitive;
 use crate::base::error::Error;
 use crate::base::limits::MAX_NESTING;
 use crate::data::{ValueStep, path_text};
 use crate::document::Document;
 use crate::document::path::PathStep;
-use crate::tooling::locate::locate;
+use crate::trace::locate;
 
 /// An error that learns its path on the way out. It names the type of a wrong value, never the value, which may be
 /// sensitive.
 #[derive(Debug)]
 pub struct ConversionError {
     message: String,
+    /// The message is that of the caller's own type, and so may quote the value.
+    is_foreign: bool,
     /// Innermost first.
     path: Vec<PathStep>,
 }
 
 impl ConversionError {
     pub fn new(message: impl Display) -> Self {
-        Self { message: message.to_string(), path: Vec::new() }
+        Self { message: message.to_string(), is_foreign: false, path: Vec::new() }
     }
 
     pub fn too_deep() -> Self {
@@ -30,8 +33,11 @@ impl ConversionError {
     }
 
     /// The error, with the place in `document` that made the value.
-    pub fn citing(self, document: &Document) -> Error {
+    pub fn citing(mut self, document: &Document) -> Error {
         let path: Vec<PathStep> = self.path.iter().rev().cloned().collect();
+        if self.is_foreign && is_sensitive(document, &path) {
+            self.message = "its type refuses it; the reason is withheld, as it may show a sensitive value".to_owned();
+        }
         match locate(document, &path) {
             Some(place) => Error::Invalid(format!("{self} ({place})")),
             None => self.into(),
@@ -78,7 +84,19 @@ impl serde::ser::Error for ConversionError {
 
 impl serde::de::Error for ConversionError {
     fn custom<T: Display>(message: T) -> Self {
-        Self::new(message)
+        Self { is_foreign: true, ..Self::new(message) }
+    }
+
+    fn missing_field(field: &'static str) -> Self {
+        Self::new(format_args!("missing field `{field}`"))
+    }
+
+    fn invalid_length(length: usize, expected: &dyn Expected) -> Self {
+        Self::new(format_args!("invalid length {length}, expected {expected}"))
+    }
+
+    fn unknown_field(field: &str, expected: &'static [&'static str]) -> Self {
+        Self::new(serde::de::value::Error::unknown_field(field, expected))
     }
 
     fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {

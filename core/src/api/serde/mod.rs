@@ -15,7 +15,7 @@ use crate::base::value::Value;
 use crate::data::to_wcl_document;
 use crate::document::{Document, parse};
 
-/// Evaluates `source` with the default options, and reads its values as a `T`.
+/// Evaluates `source` with the default options, so without files, and reads its values as a `T`.
 ///
 /// Errors in the document are an [`Error::Document`]. Data that does not fit is an [`Error::Invalid`] with its path
 /// and line.
@@ -36,10 +36,8 @@ pub fn from_str<T: DeserializeOwned>(source: &str) -> Result<T, Error> {
 impl Document {
     /// Reads the values as a `T`, and fails as [`from_str`] does.
     pub fn decode<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        if self.has_errors() {
-            return Err(Error::Document(self.errors().into_iter().cloned().collect()));
-        }
-        with_stack_here(|| de::read(self.values.view())).map_err(|error| error.citing(self))
+        let values = self.checked()?.values.view();
+        with_stack_here(|| de::read(values)).map_err(|error| error.citing(self))
     }
 }
 

@@ -1,7 +1,12 @@
 //! The one table of diagnostic codes.
+//!
+//! A row has the code, its phase, `Warning` unless it is an error, a summary, and any name that `@allow` knows it by.
+//! The letter tells no severity: `W` marks what is legal WCL, but nearly always a mistake.
+
+use super::Severity;
 
 macro_rules! codes {
-    ($($code:ident $phase:literal $summary:literal $(allow $allow:literal)?,)*) => {
+    ($($code:ident $phase:literal $($severity:ident)? $summary:literal $(allow $allow:literal)?,)*) => {
         /// A diagnostic code of the language.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Code {
@@ -20,7 +25,12 @@ macro_rules! codes {
                 match self { $(Code::$code => $phase,)* }
             }
 
-            /// The name under which `@allow` silences this warning.
+            /// Its severity, unless an option or the place that reports it says otherwise.
+            pub fn severity(self) -> Severity {
+                match self { $(Code::$code => None $(.or(Some(Severity::$severity)))?,)* }.unwrap_or(Severity::Error)
+            }
+
+            /// The name under which `@allow` silences it.
             pub fn allow_name(self) -> Option<&'static str> {
                 match self { $(Code::$code => None $(.or(Some($allow)))?,)* }
             }
@@ -33,7 +43,11 @@ macro_rules! codes {
 }
 
 impl Code {
-    /// The warning that this name silences in `@allow`. Two also go by the name that they had in wcl 0.4.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|code| code.name() == name)
+    }
+
+    /// The code that this name silences in `@allow`. Two also go by the name that they had in wcl 0.4.
     pub fn allowed_as(name: &str) -> Option<Self> {
         match name {
             "unused_binding" => Some(Self::W002),
@@ -77,6 +91,7 @@ codes! {
     E039 7 "A name is both a `let` and a `partial let`",
     E040 7 "Undefined name or missing block field",
     E041 7 "A value depends on itself",
+    E042 7 "A block's ID in a macro is also the name of a `let` there",
     E050 8 "An operator or function is given the wrong type or a value it cannot use",
     E051 8 "Division by zero, or a result that is not a number",
     E052 8 "Unknown function",
@@ -115,13 +130,13 @@ codes! {
     E110 8 "A limit on nesting, steps, memory or file size is reached",
     E111 8 "The host cancelled the evaluation",
     E112 8 "The evaluation took longer than `timeout_ms`",
-    W001 7 "A `let` hides an outer name" allow "shadowing",
-    W002 7 "A `let` is never used" allow "unused",
-    W003 6 "Partial blocks differ in their arguments",
-    W004 7 "An external variable is never used",
-    W005 9 "Something deprecated is used" allow "deprecated",
-    W006 6 "A `@partial_requires` name is missing",
-    W007 11 "TOML or env output leaves out a null",
+    W001 7 Warning "A `let` hides an outer name" allow "shadowing",
+    W002 7 Warning "A `let` is never used" allow "unused",
+    W003 6 Warning "Partial blocks differ in their arguments",
+    W004 7 Warning "An external variable is never used",
+    W005 9 Warning "Something deprecated is used" allow "deprecated",
+    W006 6 Warning "A `@partial_requires` name is missing",
+    W007 11 Warning "TOML or env output leaves out a null",
     W008 1 "A number starts with a zero, but is not octal" allow "leading_zero",
     W009 1 "A date without quotes is arithmetic" allow "bare_date",
     W010 1 "A line goes on with the one before, for want of a comma" allow "missing_comma",
@@ -130,9 +145,9 @@ codes! {
     W013 7 "An external variable differs in type from the `let` that it replaces" allow "variable_type",
     W014 7 "An external variable's text does not read back as it was given" allow "variable_text",
     W015 7 "A schema's default hides a `let`" allow "hidden_let",
-    W016 7 "A `let` does not reach an imported file that has its own" allow "unshared_let",
+    W016 7 Warning "A `let` does not reach an imported file that has its own" allow "unshared_let",
     W017 8 "Null is put into text" allow "null_in_text",
-    W018 8 "An identifier is compared with the string that spells it" allow "identifier_as_string",
+    W018 8 "Values of different types that spell one word are compared" allow "identifier_as_string",
     W019 8 "`split` is given the separator first" allow "swapped_split",
     W020 8 "`substr` is given a negative position" allow "negative_substr",
     W021 10 "A rule cannot apply to its type" allow "idle_rule",
@@ -140,4 +155,10 @@ codes! {
     W023 10 "A child block looks like a misspelt field of a closed schema" allow "misspelt_child",
     W024 6 "A `last_wins` merge makes a list of a child block" allow "merged_children",
     W025 10 "A table under a schema is read from an empty file" allow "empty_csv",
+    W026 1 "A range or a code without quotes is a subtraction" allow "bare_range",
+    W027 8 "A key with a hyphen is read as a subtraction" allow "hyphenated_key",
+    W028 10 "A query asks for a field that the schema lacks" allow "unknown_field",
+    W029 8 "An int is compared with the float of the same value" allow "int_as_float",
+    W030 7 "An attribute hides an external variable" allow "hidden_variable",
+    W031 7 "An unused variable of the command is nearly the name of a `let`" allow "misspelt_variable",
 }

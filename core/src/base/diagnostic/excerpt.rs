@@ -39,7 +39,7 @@ impl Excerpt {
 }
 
 /// The text of `range`, with `***` for each hidden run.
-pub(crate) fn masked(file: &SourceFile, range: Range<usize>, hidden: &[Span]) -> String {
+pub fn masked(file: &SourceFile, range: Range<usize>, hidden: &[Span]) -> String {
     let mut shown = String::new();
     let mut masking = false;
     for (at, character) in file.text[range.clone()].char_indices() {

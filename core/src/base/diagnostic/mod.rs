@@ -12,7 +12,7 @@ use std::ops::Range;
 
 pub use codes::Code;
 use excerpt::Excerpt;
-pub(crate) use excerpt::masked;
+pub use excerpt::masked;
 pub use problem::{Cause, Help, Problem};
 pub use quoted::{quoted, reveal};
 pub use remedy::{Misspelling, Remedies, Remedy};
@@ -59,7 +59,8 @@ pub struct Diagnostic {
     /// Other places that take part.
     pub related: Vec<Related>,
     pub(crate) cause: Option<Cause>,
-    pub(crate) remedies: Remedies,
+    #[doc(hidden)]
+    pub remedies: Remedies,
     excerpt: Excerpt,
 }
 
@@ -87,6 +88,15 @@ impl Diagnostic {
     /// Whether this is an error, not a warning.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+
+    /// Replaces each piece of the source text that it shows.
+    pub(crate) fn rewrite_excerpts(&mut self, rewrite: impl Fn(&str) -> String) {
+        for excerpt in self.related.iter_mut().map(|place| &mut place.excerpt).chain([&mut self.excerpt]) {
+            for text in [&mut excerpt.before, &mut excerpt.marked, &mut excerpt.after] {
+                *text = rewrite(text);
+            }
+        }
     }
 }
 

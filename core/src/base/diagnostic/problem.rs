@@ -68,14 +68,13 @@ pub enum Cause {
 
 impl Problem {
     pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
-        Self::with_code(code.name(), span, message.into())
+        Self { severity: code.severity(), ..Self::with_code(code.name(), span, message.into()) }
     }
 
-    /// For tools with codes of their own. A code that starts with `W` is a warning.
+    /// An error of a tool that has codes of its own.
     pub fn with_code(code: &'static str, span: Span, message: String) -> Self {
-        let severity = if code.starts_with('W') { Severity::Warning } else { Severity::Error };
         Self {
-            severity,
+            severity: Severity::Error,
             code,
             message,
             span,
@@ -84,6 +83,11 @@ impl Problem {
             related: Vec::new(),
             remedies: Remedies::default(),
         }
+    }
+
+    /// Makes it a warning, for a case that the language allows.
+    pub fn lowered(self) -> Self {
+        Self { severity: Severity::Warning, ..self }
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {

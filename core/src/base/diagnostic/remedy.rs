@@ -39,6 +39,8 @@ pub enum Remedy {
     DropOverride,
     /// It is a name that is meant to read the `let` outside the block whose head is at this span.
     PassLet(Span),
+    /// It is a bare ID, meant either as it is or as the value of the `let` of its name.
+    SpellOutId,
     /// It is a kind in a query, but the name of a table.
     SelectTable,
     /// It is a kind in a query, and nothing declares it.
@@ -50,6 +52,10 @@ pub enum Remedy {
         word: Sym,
         is_symbol: bool,
     },
+    /// It compares a float with this int.
+    CompareFloats(i64),
+    /// It is a key after a `.`, whose hyphen is read as a minus.
+    IndexOrSubtract,
     /// It is a call whose two arguments are the wrong way round.
     SwapArguments,
     /// It is a negative position in the call of `substr` at this span.
@@ -62,12 +68,12 @@ pub enum Remedy {
     MergeOrList(Vec<Span>),
 }
 
-/// The remedies of one problem. Without the feature `editor` it keeps none, so bindings carry no code for them.
+/// The remedies of one problem. The browser module serves no editor, so it keeps none and carries no code for them.
 /// They are a boxed slice to keep `Problem` small.
 #[derive(Clone, Default)]
-pub struct Remedies(#[cfg(feature = "editor")] Box<[Remedy]>);
+pub struct Remedies(#[cfg(not(target_arch = "wasm32"))] Box<[Remedy]>);
 
-#[cfg(feature = "editor")]
+#[cfg(not(target_arch = "wasm32"))]
 impl Remedies {
     pub fn add(&mut self, remedy: impl FnOnce() -> Remedy) {
         self.0 = std::mem::take(&mut self.0).into_iter().chain([remedy()]).collect();
@@ -82,7 +88,7 @@ impl Remedies {
     }
 }
 
-#[cfg(not(feature = "editor"))]
+#[cfg(target_arch = "wasm32")]
 impl Remedies {
     pub fn add(&mut self, _: impl FnOnce() -> Remedy) {}
 

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::Linter;
+use super::spelling::{is_misspelling, is_plain_misspelling};
 use crate::base::diagnostic::{Code, Help, Problem};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
@@ -15,15 +16,15 @@ impl Linter<'_, '_> {
         let program = self.machine.program;
         // For a schema's number and a kind, the field or schema that the kind is a misspelling of.
         let mut meanings = HashMap::<(u32, Sym), Option<Name>>::default();
-        for group in (0..self.machine.graph.groups.len()).take_while(|_| !program.schemas.is_empty()) {
-            let Some(&child) = self.machine.graph.groups[group].blocks.first() else { continue };
-            let found = &self.machine.graph[child];
+        for group in (0..self.machine.graph().groups().len()).take_while(|_| !program.schemas.is_empty()) {
+            let Some(&child) = self.machine.graph().groups()[group].blocks.first() else { continue };
+            let found = &self.machine.graph()[child];
             let (parent, kind) = (found.parent, found.kind);
             if found.is_snapshot || found.schemas().next().is_some() {
                 continue;
             }
-            for position in 0..self.machine.graph[parent].schemas().count() {
-                let Some(number) = self.machine.graph[parent].schemas().nth(position) else { break };
+            for position in 0..self.machine.graph()[parent].schemas().count() {
+                let Some(number) = self.machine.graph()[parent].schemas().nth(position) else { break };
                 let schema = &program.schemas[number as usize];
                 if let Some(meant) = *meanings.entry((number, kind)).or_insert_with(|| self.meant_by(kind, schema)) {
                     self.warn_of_child(child, schema, meant);
@@ -35,22 +36,23 @@ impl Linter<'_, '_> {
     fn meant_by(&mut self, kind: Sym, schema: &SchemaRule) -> Option<Name> {
         let (tree, schemas) = (self.machine.tree, &self.machine.program.schemas);
         let is_unknown = !schema.is_open && schema.any_field(kind).is_none();
-        (is_unknown && self.can_afford((schema.weight + schemas.len()).saturating_mul(64))).then_some(())?;
-        let (heap, written) = (&self.machine.heap, &self.machine.heap[kind]);
+        (is_unknown && self.can_afford((schema.weight + schemas.len()).saturating_mul(8))).then_some(())?;
+        let (heap, written) = (self.machine.heap(), &self.machine.heap()[kind]);
         let decorators = schema.variants.iter().map(|variant| variant.decorators).chain([tree[schema.item].decorators]);
         let rules = decorators.flat_map(|all| &tree[all]);
         let rules =
             rules.filter(|rule| matches!(rule.built_in, Some(BuiltInDecorator::Child | BuiltInDecorator::Children)));
-        let fields = schema.all_fields().filter(|field| takes_blocks(&field.ty)).map(|field| field.name);
+        let mut fields = schema.all_fields().filter(|field| takes_blocks(&field.ty)).map(|field| field.name);
         // A plural often only holds blocks of the kind, as `routes` does `route`.
         let is_plural = |name: &Name| written.starts_with(&heap[name.sym]) || heap[name.sym].starts_with(written);
-        let kinds = schemas.iter().map(|other| other.name).filter(|name| !is_plural(name));
-        let meant = fields.chain(kinds).find(|name| is_misspelling(written, &heap[name.sym]));
+        let is_near_kind = |name: &Name| !is_plural(name) && is_plain_misspelling(written, &heap[name.sym]);
+        let meant = fields.find(|name| is_misspelling(written, &heap[name.sym]));
+        let meant = meant.or_else(|| schemas.iter().map(|other| other.name).find(is_near_kind));
         meant.filter(|_| self.words_in(rules).all(|allowed| allowed != written))
     }
 
     fn warn_of_child(&mut self, child: BlockId, schema: &SchemaRule, meant: Name) {
-        let (graph, heap, span) = (&self.machine.graph, &self.machine.heap, self.machine.block_span(child));
+        let (graph, heap, span) = (self.machine.graph(), self.machine.heap(), self.machine.block_span(child));
         let (parent, kind) = (graph[child].parent, graph[child].kind);
         let is_declared =
             graph[parent].schemas().any(|other| self.machine.program.schemas[other as usize].any_field(kind).is_some());
@@ -78,15 +80,4 @@ fn takes_blocks(ty: &Type) -> bool {
         TypeKind::Union(members) => members.iter().any(takes_blocks),
         _ => false,
     }
-}
-
-/// Stricter than a suggestion, since nothing else says that the word is wrong: `egress` is no slip for `ingress`, nor
-/// `ipv6` for `ipv4`.
-fn is_misspelling(written: &str, known: &str) -> bool {
-    let letters = |word: &str| word.replace(|letter: char| letter.is_ascii_digit(), "");
-    let allowed = if known.len() >= 9 && written.as_bytes().first() == known.as_bytes().first() { 2 } else { 1 };
-    let is_comparable = (3..=64).contains(&known.len()) && written.len().abs_diff(known.len()) <= allowed;
-    is_comparable
-        && letters(written) != letters(known)
-        && strsim::osa_distance(&written.to_lowercase(), &known.to_lowercase()) <= allowed
 }

@@ -42,17 +42,17 @@ impl Linter<'_, '_> {
 
     /// Whether both nodes have plain values, and those differ.
     fn differ(&mut self, one: NodeId, other: NodeId) -> bool {
-        let [one, other] = [one, other].map(|node| self.machine.graph[node]);
+        let [one, other] = [one, other].map(|node| self.machine.graph()[node]);
         [one, other]
             .iter()
             .all(|node| node.progress == Progress::Done && !node.value.is_error() && !node.value.is_function())
-            && matches!(self.machine.equal(one.value, other.value), Ok(false))
+            && matches!(self.machine.evaluator().equal(one.value, other.value), Ok(false))
     }
 
     pub(super) fn check_hidden_lets(&mut self) {
         let (tree, program) = (self.machine.tree, self.machine.program);
         let is_let = |name: Sym| {
-            program.uses(name).any(Uses::LET | Uses::PARTIAL_LET) || self.machine.graph.externals.contains_key(&name)
+            program.uses(name).any(Uses::LET | Uses::PARTIAL_LET) || self.machine.graph().variable(name).is_some()
         };
         let fields = program.schemas.iter().filter(|schema| schema.has_defaults).flat_map(SchemaRule::all_fields);
         let rivals: HashSet<Sym> = fields
@@ -78,13 +78,11 @@ impl Linter<'_, '_> {
                 Role::Inline | Role::Parameter | Role::Part => tree[found.expr()].span,
                 _ => return false,
             };
-            self.machine.graph[self.machine.graph[found.env].scope].depth > 0 && has_any(&starts, span)
+            self.machine.graph()[self.machine.graph()[found.env].scope].depth > 0 && has_any(&starts, span)
         };
         for node in self.nodes_where(may_read) {
-            for mention in self.machine.mentions(node) {
-                if !mention.is_callee
-                    && rivals.contains(&mention.name)
-                    && !self.seen.contains(&(Code::W015.name(), mention.span))
+            for mention in self.machine.evaluator().mentions(node) {
+                if !mention.is_callee && rivals.contains(&mention.name) && !self.has_reported(Code::W015, mention.span)
                 {
                     self.check_mention(node, mention);
                 }
@@ -93,16 +91,18 @@ impl Linter<'_, '_> {
     }
 
     fn check_mention(&mut self, reader: NodeId, Mention { name, span, .. }: Mention) -> Option<()> {
-        let found = self.machine.graph[reader];
+        let found = self.machine.graph()[reader];
         // In an override, `size = size * 2` is meant to read what it replaces.
         if found.is_attribute() && found.name() == name {
             return None;
         }
         let env = found.env;
-        let Meaning::Node(default) = self.machine.complete(span, env, |machine| machine.resolve(reader, name))? else {
+        let Meaning::Node(default) =
+            self.machine.complete(span, env, |machine| machine.resolver().resolve(reader, name))?
+        else {
             return None;
         };
-        let graph = &self.machine.graph;
+        let graph = self.machine.graph();
         let has_default =
             |env: &&Env| env.kind == EnvKind::Block && graph.member(env.scope, name, false) == Some(default);
         let Env { parent: around, origin: block, .. } = *graph
@@ -112,9 +112,9 @@ impl Linter<'_, '_> {
             .filter(has_default)
             .last()?;
         let hidden = self.node_named(around, name)?;
-        let role = self.machine.graph[hidden].role;
+        let role = self.machine.graph()[hidden].role;
         if matches!(role, Role::Let | Role::PartialLet | Role::External) && self.differ(default, hidden) {
-            let name = &self.machine.heap[name];
+            let name = &self.machine.heap()[name];
             let rival = if role == Role::External { "variable" } else { "`let`" };
             let mut problem =
                 Problem::new(Code::W015, span, format!("`{name}` is the schema's default here, and not the {rival}"))
@@ -131,17 +131,17 @@ impl Linter<'_, '_> {
 
     /// The lets at the top levels of files, for each name that several files have.
     fn namesakes(&self) -> Vec<(Sym, Vec<(FileId, NodeId)>)> {
-        let (graph, mut by_name) = (&self.machine.graph, indexmap::IndexMap::<Sym, Vec<(FileId, NodeId)>>::new());
-        for env in graph.envs.iter().filter(|env| matches!(env.kind, EnvKind::File | EnvKind::Branch)) {
+        let (graph, mut by_name) = (self.machine.graph(), indexmap::IndexMap::<Sym, Vec<(FileId, NodeId)>>::new());
+        for (env, _) in graph.envs().filter(|(env, _)| matches!(env.kind, EnvKind::File | EnvKind::Branch)) {
             for node in
                 env.item_nodes().map(NodeId).filter(|&node| graph[node].role == Role::Let && !graph[node].is_overridden)
             {
-                let (home, name) = (self.machine.home_of_let(node), graph[node].name());
+                let (home, name) = (self.machine.expander_ref().home_of_let(node), graph[node].name());
                 if graph[home].kind == EnvKind::File
-                    && !graph.replaced_by.contains_key(&node)
-                    && !self.machine.heap[name].starts_with('_')
+                    && graph.replacement_of(node).is_none()
+                    && !self.machine.heap()[name].starts_with('_')
                 {
-                    by_name.entry(name).or_default().push((FileId(home.0), node));
+                    by_name.entry(name).or_default().push((self.machine.graph().file_around(home), node));
                 }
             }
         }
@@ -150,7 +150,7 @@ impl Linter<'_, '_> {
 
     pub(super) fn check_unshared_lets(&mut self) {
         let program = self.machine.program;
-        let namesakes = if program.modules.len() > 1 { self.namesakes() } else { Vec::new() };
+        let namesakes = if program.files.len() > 1 { self.namesakes() } else { Vec::new() };
         if namesakes.is_empty() {
             return;
         }
@@ -175,7 +175,7 @@ impl Linter<'_, '_> {
                     continue;
                 }
                 for (file, inner) in rivals {
-                    let [kept, unshared] = [inner, outer].map(|node| self.machine.graph[node].value.type_name());
+                    let [kept, unshared] = [inner, outer].map(|node| self.machine.graph()[node].value.type_name());
                     if kept == unshared && self.is_setting(inner, file, &places) && self.differ(outer, inner) {
                         self.warn_of_unshared(outer, inner, file);
                     }
@@ -187,7 +187,7 @@ impl Linter<'_, '_> {
     /// Whether a file's `let` looks like something to set from outside: it is read there, and not only as the private
     /// matter of its macros.
     fn is_setting(&mut self, node: NodeId, file: FileId, places: &Places) -> bool {
-        let (program, name) = (self.machine.program, self.machine.graph[node].name());
+        let (program, name) = (self.machine.program, self.machine.graph()[node].name());
         let (starts, text) = (&places.0[&name], program[file].body.span);
         let reads = &starts
             [starts.partition_point(|&start| start < text.start)..starts.partition_point(|&start| start < text.end)];

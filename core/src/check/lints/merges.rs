@@ -13,9 +13,9 @@ impl Linter<'_, '_> {
         if !everywhere && tree.decorators.iter().all(|found| found.built_in != Some(BuiltInDecorator::MergeStrategy)) {
             return;
         }
-        for number in 0..self.machine.graph.groups.len() {
-            let graph = &self.machine.graph;
-            let group = &graph.groups[number];
+        for number in 0..self.machine.graph().groups().len() {
+            let graph = self.machine.graph();
+            let group = &graph.groups()[number];
             let [first, .., last] = group.blocks[..] else { continue };
             let (parent, kind) = (graph[first].parent, graph[first].kind);
             let last_wins = everywhere || graph[parent].extra.as_ref().is_some_and(|extra| extra.last_wins);
@@ -23,13 +23,13 @@ impl Linter<'_, '_> {
                 || graph[parent].is_snapshot
                 || !self.has_one_from_each(group, parent)
                 || self.is_declared_as_many(parent, kind)
-                || graph
-                    .member(parent, kind, false)
-                    .is_some_and(|node| graph[node].role == Role::Kind && self.machine.output_group(node).is_list)
+                || graph.member(parent, kind, false).is_some_and(|node| {
+                    graph[node].role == Role::Kind && self.machine.exporter_ref().output_group(node).is_list
+                })
             {
                 continue;
             }
-            let (name, holder) = (&self.machine.heap[kind], self.machine.block_label(parent));
+            let (name, holder) = (&self.machine.heap()[kind], self.machine.block_label(parent));
             let message = format!("this `{name}` does not replace the earlier one, so {holder} has a list of them");
             let problem = Problem::new(Code::W024, self.machine.block_span(last), message)
                 .related(self.machine.block_span(first), "the earlier one")
@@ -43,7 +43,7 @@ impl Linter<'_, '_> {
 
     /// Whether the blocks have no IDs or arguments, and each is the only one of a fragment of `parent`.
     fn has_one_from_each(&self, group: &Group, parent: BlockId) -> bool {
-        let (graph, mut parts) = (&self.machine.graph, foldhash::HashSet::default());
+        let (graph, mut parts) = (self.machine.graph(), foldhash::HashSet::default());
         let is_alone = |&block: &BlockId| {
             let declaration = graph[block].declaration;
             graph[block].id.is_none()
@@ -58,10 +58,10 @@ impl Linter<'_, '_> {
     /// Whether a schema of `parent` expects several blocks of this kind.
     fn is_declared_as_many(&self, parent: BlockId, kind: Sym) -> bool {
         let (tree, program) = (self.machine.tree, self.machine.program);
-        self.machine.graph[parent].schemas().map(|number| &program.schemas[number as usize]).any(|schema| {
+        self.machine.graph()[parent].schemas().map(|number| &program.schemas[number as usize]).any(|schema| {
             let limits = tree.uses_of(tree[schema.item].decorators, BuiltInDecorator::Child);
             schema.any_field(kind).is_some_and(|field| matches!(field.ty.kind, TypeKind::List(_) | TypeKind::Set(_)))
-                || self.words_in(limits).any(|word| word == &self.machine.heap[kind])
+                || self.words_in(limits).any(|word| word == &self.machine.heap()[kind])
         })
     }
 }

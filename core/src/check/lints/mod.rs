@@ -1,24 +1,30 @@
-//! Warnings about text that evaluates, but nearly surely not as meant.
+//! Finds *slips*: text that is legal, but nearly surely not what was meant.
 //!
-//! They run last and off the record, so none can change a value or bring a document to a limit. Each starts from a
-//! short list, such as the operators or the schemas, and searches the whole document only once it has a suspect.
+//! The lints run last and off the record, so none can change a value. Each starts from a short list, such as the
+//! operators or the schemas, and searches the whole document only once it has a suspect. Most slips are errors, so a
+//! lint must pass every document that can be read as sound.
 
 mod children;
-mod commas;
+mod comparisons;
+mod layout;
 mod lets;
 mod merges;
 mod names;
-mod numbers;
+mod nulls;
+mod overridden_names;
 mod rules;
 mod selectors;
+mod sheets;
 mod sightings;
+mod spelling;
+mod steps;
+mod stray_variables;
 mod tags;
-mod variable_texts;
 mod variables;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::base::diagnostic::{Problem, Severity, quoted};
+use crate::base::diagnostic::{Code, Problem, Severity, quoted};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::{Sym, abbreviate};
 use crate::data::heap::NodeId;
@@ -27,62 +33,91 @@ use crate::engine::scope::Meaning;
 use crate::engine::{Finding, MAX_TRAIL, Machine};
 use crate::syntax::{Decorator, ExprId, ExprKind, ItemKind};
 
-/// More warnings of one code would not be read.
+/// More findings of one code and severity would not be read.
 const MOST_OF_A_CODE: usize = 200;
 
 pub fn warn_about_slips(machine: &mut Machine<'_>) {
-    if machine.budget.is_exhausted {
-        return;
-    }
-    let errors = machine.findings().iter().filter(|finding| finding.problem.severity == Severity::Error);
-    let errors = merge_spans(errors.map(|finding| finding.problem.span).collect());
-    let warnings = machine.off_the_record(|machine| {
-        let (warnings, seen, counts) = Default::default();
-        let mut linter = Linter { machine, errors, warnings, seen, counts };
-        linter.check_numbers();
-        linter.check_commas();
-        linter.check_selectors();
-        linter.check_variable_types();
+    lint(machine, 0, |linter| {
+        linter.check_variable_values();
+        linter.check_stray_variables();
         linter.check_hidden_lets();
+        linter.check_lets_behind_overrides();
         linter.check_unshared_lets();
-        linter.check_sightings();
         linter.check_rules();
         linter.check_tags();
         linter.check_children();
         linter.check_merges();
-        linter.warnings
     });
-    machine.add_warnings(warnings);
+}
+
+/// Checks a host's query or expression, whose text starts at `from`, once it has been evaluated.
+pub fn check_question(machine: &mut Machine<'_>, from: u32) {
+    lint(machine, from, |_| {});
+}
+
+/// Runs the lints for expressions, and then the `others`.
+fn lint(machine: &mut Machine<'_>, from: u32, others: impl FnOnce(&mut Linter<'_, '_>)) {
+    if machine.is_exhausted() {
+        return;
+    }
+    let errors = machine.findings().iter().filter(|finding| finding.problem.severity == Severity::Error);
+    let errors = merge_spans(errors.map(|finding| finding.problem.span).collect());
+    let (findings, limit) = machine.off_the_record(|machine| {
+        let (findings, seen, counts) = Default::default();
+        let mut linter = Linter { machine, from, errors, findings, seen, counts };
+        linter.check_numbers();
+        linter.check_commas();
+        linter.check_selectors();
+        linter.check_steps();
+        linter.check_sightings();
+        others(&mut linter);
+        linter.findings
+    });
+    machine.add_findings(findings);
+    // A document that could not be checked to the end must not pass as sound.
+    limit.into_iter().for_each(|limit| machine.add_finding(limit));
 }
 
 struct Linter<'m, 'a> {
     machine: &'m mut Machine<'a>,
+    /// Where the text to check starts. What is before it has been checked.
+    from: u32,
     /// Where errors have been reported, in order and without overlaps.
     errors: Vec<Span>,
-    warnings: Vec<Finding>,
-    seen: HashSet<(&'static str, Span)>,
-    counts: HashMap<&'static str, usize>,
+    findings: Vec<Finding>,
+    seen: HashSet<(&'static str, Severity, Span)>,
+    counts: HashMap<(&'static str, Severity), usize>,
 }
 
 impl Linter<'_, '_> {
-    /// Warns about the text alone.
+    /// Reports a slip of the text alone.
     fn warn(&mut self, problem: Problem) {
         self.warn_about(problem, EnvId::ENTRY, NodeId::NONE);
     }
 
-    /// Warns once for each place. `@allow` at any of the places that the warning shows silences it.
+    /// Reports once for each place. `@allow` at any of the places that the problem shows silences it.
     fn warn_about(&mut self, mut problem: Problem, env: EnvId, subject: NodeId) {
         let machine = &*self.machine;
-        problem.related.extend(machine.graph.lineage(env).filter_map(|env| machine.origin_note(env)).take(MAX_TRAIL));
-        let mut places = problem.related.iter().map(|&(span, _)| span).chain([problem.span]);
-        let count = self.counts.entry(problem.code).or_default();
+        let trail: Vec<_> = machine.graph().lineage(env).filter_map(|env| machine.origin_note(env)).collect();
+        let mut places = problem.related.iter().chain(&trail).map(|&(span, _)| span).chain([problem.span]);
+        let count = self.counts.entry((problem.code, problem.severity)).or_default();
         if *count < MOST_OF_A_CODE
             && !places.any(|span| machine.program.allowed.covers(problem.code, span))
-            && self.seen.insert((problem.code, problem.span))
+            && self.seen.insert((problem.code, problem.severity, problem.span))
         {
             *count += 1;
-            self.warnings.push(Finding { problem, subject });
+            problem.related.extend(trail.into_iter().take(MAX_TRAIL));
+            self.findings.push(Finding { problem, subject });
         }
+    }
+
+    fn has_reported(&self, code: Code, span: Span) -> bool {
+        self.seen.contains(&(code.name(), code.severity(), span))
+    }
+
+    /// Whether no more errors of this code will be reported, so that none need be sought.
+    fn has_enough(&self, code: Code) -> bool {
+        self.counts.get(&(code.name(), Severity::Error)) == Some(&MOST_OF_A_CODE)
     }
 
     /// Counts work, and tells whether to go on.
@@ -91,25 +126,37 @@ impl Linter<'_, '_> {
     }
 
     fn text(&self, span: Span) -> &str {
-        self.machine.sources.text(span)
-    }
-
-    /// The text of the file from the start of the line to `offset`, if only blanks stand there.
-    fn indent_before(&self, offset: u32) -> Option<&str> {
-        let file = self.machine.sources.file_of(Span { start: offset, end: offset });
-        let before = &file.text[..(offset - file.base) as usize];
-        let line = before.trim_end_matches([' ', '\t']);
-        line.ends_with('\n').then(|| &before[line.len()..])
+        self.machine.sources().text(span)
     }
 
     /// The node that `name` means in `env`, if it means one.
     fn node_named(&mut self, env: EnvId, name: Sym) -> Option<NodeId> {
-        if let Meaning::Node(node) = self.machine.meaning_in(env, name)? { Some(node) } else { None }
+        if let Meaning::Node(node) = self.machine.resolver().meaning_in(env, name)? { Some(node) } else { None }
+    }
+
+    /// `expr`, or if that is a name the expression which defines it, and so on; and where its names are looked up.
+    fn behind_names(&mut self, mut expr: ExprId, mut env: EnvId) -> (ExprId, EnvId) {
+        /// Names may stand for each other in a circle.
+        const MAX_ALIASES: usize = 64;
+        for _ in 0..MAX_ALIASES {
+            (expr, env) = match self.machine.tree[expr].kind {
+                ExprKind::Paren(inner) => (inner, env),
+                ExprKind::Name(name) => {
+                    let node = self.node_named(env, name).filter(|&node| !self.machine.graph()[node].is_overridden);
+                    match node.and_then(|node| Some((self.expression_of(node)?, self.machine.graph()[node].env))) {
+                        Some(definition) => definition,
+                        None => break,
+                    }
+                }
+                _ => break,
+            };
+        }
+        (expr, env)
     }
 
     /// The expression of a `let` or an attribute, or the argument that a parameter was given.
     fn expression_of(&self, node: NodeId) -> Option<ExprId> {
-        let node = &self.machine.graph[node];
+        let node = &self.machine.graph()[node];
         if node.role == Role::Parameter {
             return Some(node.expr());
         }
@@ -126,13 +173,13 @@ impl Linter<'_, '_> {
             ExprKind::List(elements) => &tree[elements],
             _ => std::slice::from_ref(&arg.value),
         });
-        words.filter_map(|&word| tree.word_of(word, &self.machine.heap.texts))
+        words.filter_map(|&word| tree.word_of(word, &self.machine.heap().texts))
     }
 
     /// Some nodes of the document itself, without the copies that `self` reads.
     fn nodes_where(&self, is_wanted: impl Fn(&Node) -> bool) -> Vec<NodeId> {
-        let graph = &self.machine.graph;
-        let nodes = graph.nodes.iter().zip((0..).map(NodeId));
+        let graph = self.machine.graph();
+        let nodes = graph.nodes();
         nodes
             .filter(|(node, _)| is_wanted(node) && !graph[graph[node.env].scope].is_snapshot)
             .map(|(_, id)| id)

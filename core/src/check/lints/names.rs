@@ -1,10 +1,10 @@
-//! Shadowed and unused lets, unused external variables, and exports of nothing.
+//! Shadowed and unused lets, and exports of nothing.
 
 use foldhash::{HashMap, HashSet};
 
 use crate::base::diagnostic::{Code, Problem, Remedy};
 use crate::base::source::Span;
-use crate::base::text::{Sym, did_you_mean};
+use crate::base::text::Sym;
 use crate::check::Checker;
 use crate::data::heap::NodeId;
 use crate::engine::graph::{EnvId, EnvKind, Node, Role};
@@ -12,7 +12,7 @@ use crate::engine::scope::Meaning;
 use crate::load::{FileId, Uses};
 use crate::syntax::{ExprKind, IdForm, IdValue, ItemKind, LetForm, Name};
 
-/// Where the text mentions each name that could be a `let` or a variable, in source order.
+/// Where the text mentions each name that could be a `let`, in source order.
 struct Mentions(HashMap<Sym, Vec<u32>>);
 
 impl Mentions {
@@ -25,20 +25,20 @@ impl Mentions {
 const EVERYWHERE: Span = Span { start: 0, end: u32::MAX };
 
 impl Checker<'_, '_> {
-    pub fn warn_about_names(&mut self, variables: &[Sym]) {
+    pub fn warn_about_names(&mut self) {
         let mut seen = HashSet::default();
         let is_binding = |node: &Node| matches!(node.role, Role::Let | Role::PartialLet | Role::Inert);
-        let nodes = self.machine.graph.nodes.iter().zip((0..).map(NodeId)).filter(|(node, _)| is_binding(node));
+        let nodes = self.machine.graph().nodes().filter(|(node, _)| is_binding(node));
         let nodes = nodes.filter(|(node, _)| {
-            !self.machine.graph[self.machine.graph[node.env].scope].is_snapshot && seen.insert(node.item())
+            !self.machine.graph()[self.machine.graph()[node.env].scope].is_snapshot && seen.insert(node.item())
         });
         let nodes: Vec<NodeId> = nodes.map(|(_, id)| id).collect();
-        if nodes.is_empty() && variables.is_empty() && self.machine.tree.locals.is_empty() {
+        if nodes.is_empty() && self.machine.tree.locals.is_empty() {
             return;
         }
         let mentions = self.find_mentions();
         for node in nodes {
-            match self.machine.tree[self.machine.graph[node].item()].kind {
+            match self.machine.tree[self.machine.graph()[node].item()].kind {
                 ItemKind::Let { name, value, form } => {
                     self.warn_if_shadowing(node, name);
                     let (region, own) = (self.region_of_let(node), self.machine.tree[value].span);
@@ -46,17 +46,13 @@ impl Checker<'_, '_> {
                         self.warn_unused(name);
                     }
                 }
-                ItemKind::Export(name) if self.machine.graph.env_of(node).kind == EnvKind::File => {
+                ItemKind::Export(name) if self.machine.graph().env_of(node).kind == EnvKind::File => {
                     self.check_export(node, name)
                 }
                 _ => {}
             }
         }
         self.warn_about_locals(&mentions);
-        for &name in variables {
-            self.warn_if_variable_unused(name, &mentions);
-            self.warn_if_variable_loses_text(name);
-        }
     }
 
     fn find_mentions(&self) -> Mentions {
@@ -64,7 +60,7 @@ impl Checker<'_, '_> {
         let mut starts = HashMap::<Sym, Vec<u32>>::default();
         let mut note = |name: Sym, span: Span| {
             let is_let = self.machine.program.uses(name).any(Uses::LET | Uses::PARTIAL_LET);
-            if is_let || locals.contains(&name) || self.machine.graph.externals.contains_key(&name) {
+            if is_let || locals.contains(&name) {
                 starts.entry(name).or_default().push(span.start);
             }
         };
@@ -72,10 +68,10 @@ impl Checker<'_, '_> {
             if let ExprKind::Name(name) = expr.kind {
                 note(name, expr.span);
                 // The E040 for `n-1` is enough; `n` is not unused as well.
-                if self.machine.has_findings() && self.machine.heap[name].contains('-') {
-                    self.machine.heap[name]
+                if self.machine.has_findings() && self.machine.heap()[name].contains('-') {
+                    self.machine.heap()[name]
                         .split('-')
-                        .filter_map(|part| self.machine.heap.texts.names.get(part))
+                        .filter_map(|part| self.machine.heap().texts.names.get(part))
                         .for_each(|part| note(part, expr.span));
                 }
             }
@@ -101,23 +97,23 @@ impl Checker<'_, '_> {
 
     /// The text in which a mention can mean this `let`.
     fn region_of_let(&self, node: NodeId) -> Span {
-        let home = self.machine.graph[self.machine.home_of_let(node)];
-        let is_merged =
-            self.machine.graph[home.scope].fragments().len() > 1 || self.machine.graph[node].role == Role::PartialLet;
+        let home = self.machine.graph()[self.machine.expander_ref().home_of_let(node)];
+        let is_merged = self.machine.graph()[home.scope].fragments().len() > 1
+            || self.machine.graph()[node].role == Role::PartialLet;
         match home.kind {
-            _ if is_merged || self.machine.program.uses(self.machine.graph[node].name()).any(Uses::OVERRIDDEN) => {
+            _ if is_merged || self.machine.program.uses(self.machine.graph()[node].name()).any(Uses::OVERRIDDEN) => {
                 EVERYWHERE
             }
             EnvKind::File if home.part == FileId::ENTRY.0 => EVERYWHERE,
             EnvKind::File => self.machine.program[FileId(home.part)].body.span,
             EnvKind::Macro => self.machine.tree[home.definition].span,
-            _ => self.machine.tree[self.machine.graph[home.origin].item()].span,
+            _ => self.machine.tree[self.machine.graph()[home.origin].item()].span,
         }
     }
 
     fn warn_unused(&mut self, name: Name) {
-        if !self.machine.heap[name.sym].starts_with('_') && !self.machine.program.lacks_files {
-            let written = &self.machine.heap[name.sym];
+        if !self.machine.heap()[name.sym].starts_with('_') && !self.machine.program.lacks_files {
+            let written = &self.machine.heap()[name.sym];
             let problem = Problem::new(Code::W002, name.span, format!("unused variable `{written}`"))
                 .help(format!("remove it, or name it `_{written}` to keep it"))
                 .remedy(|| Remedy::DropLet);
@@ -137,18 +133,18 @@ impl Checker<'_, '_> {
     }
 
     fn warn_if_shadowing(&mut self, node: NodeId, name: Name) {
-        let home = self.machine.graph[self.machine.home_of_let(node)];
-        if home.kind == EnvKind::File || home.macro_depth > 0 || self.machine.graph[node].role == Role::PartialLet {
+        let home = self.machine.graph()[self.machine.expander_ref().home_of_let(node)];
+        if home.kind == EnvKind::File || home.macro_depth > 0 || self.machine.graph()[node].role == Role::PartialLet {
             return;
         }
-        let hidden = self.machine.meaning_in(home.parent, name.sym);
+        let hidden = self.machine.resolver().meaning_in(home.parent, name.sym);
         if let Some(Meaning::Node(outer)) = hidden
-            && matches!(self.machine.graph[outer].role, Role::Let | Role::PartialLet | Role::Attribute)
+            && matches!(self.machine.graph()[outer].role, Role::Let | Role::PartialLet | Role::Attribute)
         {
             let problem = Problem::new(
                 Code::W001,
                 name.span,
-                format!("`{}` shadows an outer binding", &self.machine.heap[name.sym]),
+                format!("`{}` shadows an outer binding", &self.machine.heap()[name.sym]),
             )
             .related(self.machine.name_span(outer), "the outer one")
             .help("rename it, or add `@allow(shadowing)`");
@@ -157,36 +153,12 @@ impl Checker<'_, '_> {
     }
 
     fn check_export(&mut self, node: NodeId, name: Name) {
-        let env = self.machine.graph[node].env;
-        if self.machine.meaning_in(env, name.sym).is_none() && !self.machine.program.lacks_files {
-            let help = self.machine.suggest(name.sym, env);
-            let written = &self.machine.heap[name.sym];
+        let env = self.machine.graph()[node].env;
+        if self.machine.resolver().meaning_in(env, name.sym).is_none() && !self.machine.program.lacks_files {
+            let help = self.machine.resolver().suggest(name.sym, env);
+            let written = &self.machine.heap()[name.sym];
             let message = format!("`{written}` is exported, but this file neither defines nor imports it");
             self.machine.report_in(Problem::new(Code::E035, name.span, message).maybe_help(help), env);
         }
-    }
-
-    fn warn_if_variable_unused(&mut self, name: Sym, mentions: &Mentions) {
-        let is_let = |known: Sym| self.machine.program.uses(known).any(Uses::LET | Uses::PARTIAL_LET);
-        let replaces = |item: &crate::syntax::Item| {
-            matches!(item.kind, ItemKind::Let { name: written, .. } if written.sym == name)
-                && self.machine.program.macro_around(item.span).is_none()
-        };
-        if mentions.within(name, EVERYWHERE) > 0
-            || self.machine.program.lacks_files
-            || (is_let(name) && self.machine.tree.items.iter().any(replaces))
-        {
-            return;
-        }
-        let lets = self.machine.visible_names(EnvId::ENTRY).into_iter().filter(|&known| is_let(known));
-        let help = did_you_mean(&self.machine.heap[name], lets.map(|known| &self.machine.heap[known]));
-        let problem = Problem::new(
-            Code::W004,
-            Span::default(),
-            format!("the external variable `{}` is not used", &self.machine.heap[name]),
-        )
-        .help("a variable replaces the lets of its name, never an attribute")
-        .maybe_help(help);
-        self.machine.report_in(problem, EnvId::ENTRY);
     }
 }

@@ -78,7 +78,7 @@ impl Linter<'_, '_> {
         let mut schemas: Vec<&SchemaRule> = program
             .schemas
             .iter()
-            .chain(program.decorator_schemas.values())
+            .chain(program.module.decorator_schemas.values())
             .chain(program.table_columns.values())
             .collect();
         schemas.sort_by_key(|schema| schema.name.span);
@@ -116,7 +116,7 @@ impl Linter<'_, '_> {
                 let each = tree[elements].iter().map(reach_of).reduce(Reach::or).unwrap_or(Reach::ALL);
                 (Some(if is_each { each } else { each.or(Reach::BOUNDS) }), "this list".to_owned())
             }
-            (_, None | Some(HeapValue::Null)) => return,
+            (_, None | Some(HeapValue::Null(_))) => return,
             (_, Some(value)) => ((!is_each).then(|| Reach::of_literal(value)), value.a_type()),
         };
         self.check_rule(rule, reach, &|_| what.clone());
@@ -132,7 +132,7 @@ impl Linter<'_, '_> {
         let tree = self.machine.tree;
         for (position, arg) in tree[rule.args].iter().enumerate() {
             let by_position = || BuiltInDecorator::Validate.params().get(position).map_or("", |&(name, _)| name);
-            let name = arg.name.map_or_else(by_position, |name| &self.machine.heap[name.sym]);
+            let name = arg.name.map_or_else(by_position, |name| &self.machine.heap()[name.sym]);
             let help = match name {
                 "min" | "max" if !reach.bounds => {
                     "a bound is on a number, or on the length of a string, list or map; remove it, or use `one_of`"
@@ -150,7 +150,7 @@ impl Linter<'_, '_> {
 
     fn check_tagging(&mut self, schema: &SchemaRule) {
         let Some(first) = schema.variants.first() else { return };
-        let (tree, name) = (self.machine.tree, &self.machine.heap[schema.name.sym]);
+        let (tree, name) = (self.machine.tree, &self.machine.heap()[schema.name.sym]);
         let message = format!("no variant of `{name}` can apply");
         let problem = match tree.uses_of(tree[schema.item].decorators, BuiltInDecorator::Tagged).next() {
             None => Problem::new(Code::W021, first.name.span, format!("{message}, as the schema has no tag"))
@@ -159,8 +159,8 @@ impl Linter<'_, '_> {
             Some(_) if schema.tag.is_some_and(|tag| schema.any_field(tag).is_some()) => return,
             Some(tagged) => {
                 let written =
-                    tree[tagged.args].first().and_then(|arg| tree.word_of(arg.value, &self.machine.heap.texts));
-                let fields = schema.fields.iter().map(|field| &self.machine.heap[field.name.sym]);
+                    tree[tagged.args].first().and_then(|arg| tree.word_of(arg.value, &self.machine.heap().texts));
+                let fields = schema.fields.iter().map(|field| &self.machine.heap()[field.name.sym]);
                 Problem::new(Code::W021, tagged.span, format!("{message}, as its tag is not one of its fields"))
                     .help("declare the field that chooses the variant")
                     .maybe_help(written.and_then(|written| did_you_mean(written, fields)))

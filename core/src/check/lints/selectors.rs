@@ -2,11 +2,13 @@
 
 use foldhash::HashSet;
 
+use super::spelling::is_plain_misspelling;
 use super::{Linter, in_backticks};
 use crate::base::diagnostic::{Code, Help, Problem, Remedy};
 use crate::base::source::{Span, merge_spans};
-use crate::base::text::{Sym, did_you_mean};
-use crate::load::{Uses, matches_wildcards};
+use crate::base::text::Sym;
+use crate::load::{FileId, Uses, matches_wildcards};
+use crate::syntax::layout_slips::since;
 use crate::syntax::{BuiltInDecorator, Expr, ExprKind, IdValue, ItemKind, Name, Part, Segment, Suspect};
 
 impl Linter<'_, '_> {
@@ -16,11 +18,16 @@ impl Linter<'_, '_> {
             ExprKind::Identifier(sym) if !program.uses(sym).any(Uses::ID) => Some(Name { sym, span }),
             _ => None,
         };
-        let mut ids: Vec<Name> = tree.suspects.iter().filter_map(unknown_id).collect();
-        ids.retain(|id| self.machine.everywhere(id.sym).is_empty());
+        let suspects = since(self.from, &tree.suspects, |suspect| suspect.0.span);
+        let mut ids: Vec<Name> = suspects.iter().filter_map(unknown_id).collect();
+        ids.retain(|id| self.machine.resolver().everywhere(id.sym).is_empty());
         let is_known =
-            |kind: Name| program.uses(kind.sym).any(Uses::KIND) || program.schema_named.contains_key(&kind.sym);
-        let segments = tree.queries.iter().flat_map(|query| &tree[query.path]);
+            |kind: Name| program.uses(kind.sym).any(Uses::KIND) || program.module.schema_named.contains_key(&kind.sym);
+        let queries = since(self.from, &tree.queries, |query| query.path_span);
+        let segments = queries.iter().flat_map(|query| &tree[query.path]);
+        for segment in segments.clone() {
+            self.check_selected_id(segment);
+        }
         let segments: Vec<&Segment> =
             segments.filter(|segment| segment.kind.is_some_and(|kind| !is_known(kind))).collect();
         if program.lacks_files || (ids.is_empty() && segments.is_empty()) {
@@ -46,17 +53,55 @@ impl Linter<'_, '_> {
         for (kind, segment) in segments {
             if self.selects_table(segment) {
                 self.check_table_name(segment, &tables);
-            } else if !mentioned.contains(&self.machine.heap[kind.sym]) {
+            } else if !mentioned.contains(&self.machine.heap()[kind.sym]) {
                 self.warn_of_kind(kind, &tables, is_open_ended);
             }
         }
     }
 
-    fn selects_table(&self, segment: &Segment) -> bool {
-        segment.id.is_some() && segment.kind.is_some_and(|kind| &self.machine.heap[kind.sym] == "table")
+    /// Whether this text is in the entry file or in `-e`, and so is written for this one document.
+    fn is_own(&self, span: Span) -> bool {
+        let program = self.machine.program;
+        program[FileId::ENTRY].body.span.contains(span)
+            || program.expression.is_some_and(|expression| program.tree[expression].span.contains(span))
     }
 
-    fn table_names(&self) -> HashSet<Sym> {
+    /// The first of the `known` words that `written` is plainly a misspelling of.
+    fn meant_among(&mut self, written: Sym, known: &[Sym]) -> Option<Help> {
+        self.can_afford(known.len() * 4).then_some(())?;
+        let heap = self.machine.heap();
+        let meant = known.iter().find(|&&known| is_plain_misspelling(&heap[written], &heap[known]))?;
+        Some(Help::suggestion(&heap[written], &heap[*meant]))
+    }
+
+    /// A query may ask whether there is a block of some ID, so only one that looks misspelt is a slip.
+    fn check_selected_id(&mut self, segment: &Segment) -> Option<()> {
+        let (kind, id, program) = (segment.kind?.sym, segment.id?, self.machine.program);
+        let IdValue::Literal(written) = id.value else { return None };
+        if program.lacks_files
+            || program.uses(written).any(Uses::ID)
+            || !self.machine.resolver().everywhere(written).is_empty()
+        {
+            return None;
+        }
+        self.can_afford(self.machine.graph().block_ids().len()).then_some(())?;
+        let blocks = self.machine.graph().blocks().filter(|block| block.kind == kind);
+        let suggestion = self.meant_among(written, &Vec::from_iter(blocks.filter_map(|block| block.id)))?;
+        let dormant = self.dormant_text();
+        let may_be_made = |pattern: &String| matches_wildcards(pattern, &self.machine.heap()[written]);
+        if !id.span.is_within(&dormant) && !self.dormant_id_patterns(&dormant).iter().any(may_be_made) {
+            let message =
+                format!("this query finds nothing, as no block has the ID {}", self.machine.quote_name(written));
+            self.warn(Problem::new(Code::W012, id.span, message).maybe_help(Some(suggestion)));
+        }
+        Some(())
+    }
+
+    pub(super) fn selects_table(&self, segment: &Segment) -> bool {
+        segment.id.is_some() && segment.kind.is_some_and(|kind| &self.machine.heap()[kind.sym] == "table")
+    }
+
+    pub(super) fn table_names(&self) -> HashSet<Sym> {
         let items = self.machine.tree.items.iter().take_while(|_| self.machine.program.has_tables);
         items
             .filter_map(|item| if let ItemKind::Table(table) = &item.kind { Some(table.name.sym) } else { None })
@@ -64,9 +109,9 @@ impl Linter<'_, '_> {
     }
 
     /// The items that were never expanded: in discarded branches, unused macros and examples.
-    fn dormant_text(&self) -> Vec<Span> {
+    pub(super) fn dormant_text(&self) -> Vec<Span> {
         let (items, mut is_live) = (&self.machine.tree.items, vec![false; self.machine.tree.items.len()]);
-        for node in self.machine.graph.nodes.iter().filter(|node| node.is_item()) {
+        for node in self.machine.graph().nodes().map(|(node, _)| node).filter(|node| node.is_item()) {
             is_live[node.item().0 as usize] = true;
         }
         merge_spans(items.iter().zip(is_live).filter(|(_, is_live)| !is_live).map(|(item, _)| item.span).collect())
@@ -83,7 +128,7 @@ impl Linter<'_, '_> {
     /// The interpolated IDs in `dormant` text, with `*` for each value.
     fn dormant_id_patterns(&self, dormant: &[Span]) -> Vec<String> {
         let tree = self.machine.tree;
-        let pattern = |part: &Part| if let &Part::Text(text) = part { &self.machine.heap[text] } else { "*" };
+        let pattern = |part: &Part| if let &Part::Text(text) = part { &self.machine.heap()[text] } else { "*" };
         let ids = tree.blocks.iter().filter_map(|block| block.id).filter(|id| id.span.is_within(dormant));
         let templates =
             ids.filter_map(|id| if let IdValue::Interpolated(id) = id.value { Some(tree[id].kind) } else { None });
@@ -95,33 +140,42 @@ impl Linter<'_, '_> {
         let patterns = self.dormant_id_patterns(dormant);
         let pattern_bytes: usize = patterns.iter().map(String::len).sum();
         for &Name { sym, span } in ids {
-            if !self.can_afford(pattern_bytes.saturating_mul(self.machine.heap[sym].len())) {
+            if self.machine.program.allowed.covers(Code::W011.name(), span) || self.has_enough(Code::W011) {
+                continue;
+            }
+            if !self.can_afford(pattern_bytes.saturating_mul(self.machine.heap()[sym].len())) {
                 return;
             }
             // In a list, `#"b"` is what commenting an element out looks like. Only its like can be meant to match.
             let is_quoted = self.text(span).starts_with("#\"");
             let fits = |pattern: &String| {
-                !(is_quoted && pattern == "*") && matches_wildcards(pattern, &self.machine.heap[sym])
+                !(is_quoted && pattern == "*") && matches_wildcards(pattern, &self.machine.heap()[sym])
             };
             if patterns.iter().any(fits) {
                 continue;
             }
-            let may_suggest = !is_quoted && self.machine.may_suggest();
-            let known = self.machine.graph.blocks.iter().take(if may_suggest { 5000 } else { 0 });
-            let suggestion =
-                did_you_mean(&self.machine.heap[sym], known.filter_map(|block| Some(&self.machine.heap[block.id?])));
-            if is_quoted || suggestion.is_some() || !is_open_ended {
+            if !self.can_afford(self.machine.graph().block_ids().len()) {
+                return;
+            }
+            let known: Vec<Sym> = self.machine.graph().blocks().filter_map(|block| block.id).collect();
+            let plain = if is_quoted { None } else { self.meant_among(sym, &known) };
+            let is_certain = is_quoted || plain.is_some();
+            if is_certain || !is_open_ended {
+                let suggestion =
+                    plain.or_else(|| self.machine.resolver().suggest_among(sym, known).filter(|_| !is_quoted));
                 let message = format!("{} is an identifier, and no block has that ID", in_backticks(self.text(span)));
                 let problem = Problem::new(Code::W011, span, message).help(
                     "a comment needs a space after the `#`; text goes in double quotes, and a symbol starts with `:`",
                 );
-                self.warn(problem.maybe_help(suggestion).remedy(|| Remedy::ReplaceIdentifier));
+                let problem = problem.maybe_help(suggestion).remedy(|| Remedy::ReplaceIdentifier);
+                // A host may ask the same of many documents.
+                self.warn(if is_certain || self.from == 0 { problem } else { problem.lowered() });
             }
         }
     }
 
     /// The strings in the decorators that name kinds.
-    fn kinds_in_rules(&self) -> HashSet<String> {
+    pub(super) fn kinds_in_rules(&self) -> HashSet<String> {
         use BuiltInDecorator::{Child, Children, Parent, Ref};
         let tree = self.machine.tree;
         let rules =
@@ -131,33 +185,46 @@ impl Linter<'_, '_> {
 
     fn warn_of_kind(&mut self, kind: Name, tables: &HashSet<Sym>, is_open_ended: bool) {
         let (tree, program) = (self.machine.tree, self.machine.program);
-        let known = tree.blocks.iter().map(|block| block.kind.sym).chain(program.schema_named.keys().copied());
+        let known = tree.blocks.iter().map(|block| block.kind.sym).chain(program.module.schema_named.keys().copied());
         let mut listed = HashSet::default();
-        let suggestion = self.machine.suggest_among(kind.sym, known.filter(|&known| listed.insert(known)));
-        let name = &self.machine.heap[kind.sym];
+        let known: Vec<Sym> = known.filter(|&known| listed.insert(known)).collect();
+        let plain = self.meant_among(kind.sym, &known);
+        let is_certain = plain.is_some() || tables.contains(&kind.sym);
+        if is_open_ended && !is_certain {
+            return;
+        }
+        let suggestion = plain.or_else(|| self.machine.resolver().suggest_among(kind.sym, known));
+        let name = &self.machine.heap()[kind.sym];
         let help = match suggestion {
             _ if tables.contains(&kind.sym) => {
                 Help::Advice(format!("`{name}` is a table; select its rows with `table#{name}`"))
             }
             Some(suggestion) => suggestion,
-            None if is_open_ended => return,
             None => format!("if there may be none, declare the kind with `@open schema \"{name}\" {{}}`").into(),
         };
         let message = format!("this query finds nothing, as the document has no kind `{name}`");
         let problem = Problem::new(Code::W012, kind.span, message).maybe_help(Some(help));
-        self.warn(
-            problem.remedy(|| if tables.contains(&kind.sym) { Remedy::SelectTable } else { Remedy::DeclareKind }),
-        );
+        let problem =
+            problem.remedy(|| if tables.contains(&kind.sym) { Remedy::SelectTable } else { Remedy::DeclareKind });
+        // A library, a file of rules or a host may ask the same of many documents, of which only some have the kind.
+        self.warn(if is_certain || self.is_own(kind.span) { problem } else { problem.lowered() });
     }
 
-    /// A query may ask whether there is some table, so only what looks misspelt is warned of.
+    /// A query may ask whether there is some table, so only what looks misspelt is a slip.
     fn check_table_name(&mut self, segment: &Segment, tables: &HashSet<Sym>) {
         if let Some((IdValue::Literal(name), span)) = segment.id.map(|id| (id.value, id.span))
-            && let Some(suggestion) = self.machine.suggest_among(name, tables.iter().copied())
+            && let Some(suggestion) = self.meant_among(name, &sorted(tables))
         {
             let message =
                 format!("this query finds nothing, as the document has no table {}", self.machine.quote_name(name));
             self.warn(Problem::new(Code::W012, span, message).maybe_help(Some(suggestion)));
         }
     }
+}
+
+/// In a fixed order, so that every run suggests the same.
+fn sorted(names: &HashSet<Sym>) -> Vec<Sym> {
+    let mut names = Vec::from_iter(names.iter().copied());
+    names.sort();
+    names
 }

@@ -30,11 +30,11 @@ impl<'a> Linter<'_, 'a> {
         if tagged.is_empty() {
             return;
         }
-        for block in (0..self.machine.graph.blocks.len() as u32).map(BlockId) {
-            let found = &self.machine.graph[block];
+        for block in self.machine.graph().block_ids() {
+            let found = &self.machine.graph()[block];
             let is_final = !found.is_snapshot && found.stage == Stage::Sealed;
             for position in 0..if is_final { found.schemas().count() } else { 0 } {
-                let number = self.machine.graph[block].schemas().nth(position);
+                let number = self.machine.graph()[block].schemas().nth(position);
                 if let Some((schema, holders)) =
                     number.and_then(|number| tagged.get(&program.schemas[number as usize].name.sym))
                 {
@@ -54,8 +54,8 @@ impl<'a> Linter<'_, 'a> {
             return;
         }
         for node in self.nodes_where(|node| node.role == Role::Let) {
-            if let Some(ty) = tree.type_of_let(&tree[self.machine.graph[node].item()].kind) {
-                self.check_tags_in(self.machine.graph[node].value, ty, Search { tagged, node, depth: 0 });
+            if let Some(ty) = tree.type_of_let(&tree[self.machine.graph()[node].item()].kind) {
+                self.check_tags_in(self.machine.graph()[node].value, ty, Search { tagged, node, depth: 0 });
             }
         }
     }
@@ -84,24 +84,24 @@ impl<'a> Linter<'_, 'a> {
         holders: &[&FieldRule],
         tagged: &Tagged<'a>,
     ) {
-        if let Some(node) = schema.tag.and_then(|tag| self.machine.graph.member(block, tag, false)) {
-            self.check_tag(self.machine.graph[node].value, schema, node, &|linter| linter.machine.value_span(node));
+        if let Some(node) = schema.tag.and_then(|tag| self.machine.graph().member(block, tag, false)) {
+            self.check_tag(self.machine.graph()[node].value, schema, node, &|linter| linter.machine.value_span(node));
         }
         for field in holders {
-            if let Some(node) = self.machine.graph.member(block, field.name.sym, false) {
-                self.check_tags_in(self.machine.graph[node].value, &field.ty, Search { tagged, node, depth: 0 });
+            if let Some(node) = self.machine.graph().member(block, field.name.sym, false) {
+                self.check_tags_in(self.machine.graph()[node].value, &field.ty, Search { tagged, node, depth: 0 });
             }
         }
     }
 
     fn check_tags_in_table(&mut self, search: Search<'_, 'a>) {
-        let Some(table) = self.machine.rows_of(search.node) else { return };
-        let Some(schema) = table.layout.map(|layout| self.machine.rule_of(layout)) else { return };
+        let Some(table) = self.machine.evaluator_ref().rows_of(search.node) else { return };
+        let Some(schema) = table.layout.map(|layout| self.machine.evaluator_ref().rule_of(layout)) else { return };
         let holders = holders_in(schema, search.tagged);
         for (position, &row) in
             table.rows.iter().enumerate().take_while(|_| schema.tag.is_some() || !holders.is_empty())
         {
-            let place = |linter: &Self| linter.machine.cell_place(&table, position, schema.tag).span;
+            let place = |linter: &Self| linter.machine.evaluator_ref().cell_place(&table, position, schema.tag).span;
             self.check_tags_in_map(row, schema, &holders, &place, search);
         }
     }
@@ -114,12 +114,12 @@ impl<'a> Linter<'_, 'a> {
         place: &dyn Fn(&Self) -> Span,
         search: Search<'_, 'a>,
     ) {
-        if let Some(tag) = schema.tag.and_then(|tag| self.machine.heap.get(map, tag)) {
+        if let Some(tag) = schema.tag.and_then(|tag| self.machine.heap().get(map, tag)) {
             self.check_tag(tag, schema, search.node, place);
         }
-        self.machine.budget.charge(holders.len());
+        self.machine.charge(holders.len());
         for field in holders {
-            if let Some(value) = self.machine.heap.get(map, field.name.sym) {
+            if let Some(value) = self.machine.heap().get(map, field.name.sym) {
                 self.check_tags_in(value, &field.ty, search);
             }
         }
@@ -156,7 +156,7 @@ impl<'a> Linter<'_, 'a> {
             _ => return,
         };
         for cell in elements.range() {
-            self.check_tags_in(self.machine.heap.cells[cell], element, search);
+            self.check_tags_in(self.machine.heap().cell(cell), element, search);
         }
     }
 
@@ -165,20 +165,20 @@ impl<'a> Linter<'_, 'a> {
         if !is_scalar
             || !self.can_afford(schema.variants.len())
             || schema.variants.is_empty()
-            || self.machine.variant_named(schema, tag).is_some()
+            || self.machine.schemas_ref().variant_named(schema, tag).is_some()
         {
             return;
         }
         let field = schema.tag.and_then(|name| schema.any_field(name));
         let span = place(self);
-        if field.is_some_and(|field| self.declares_value(field, tag, EnvId(schema.file.0)))
+        if field.is_some_and(|field| self.declares_value(field, tag, self.machine.graph().file_env(schema.file)))
             || span.touches(&self.errors)
-            || self.seen.contains(&(Code::W022.name(), span))
+            || self.has_reported(Code::W022, span)
         {
             return;
         }
-        let may_suggest = self.machine.may_suggest();
-        let heap = &self.machine.heap;
+        let may_suggest = self.machine.resolver().may_suggest();
+        let heap = self.machine.heap();
         let variants = schema.variants.iter().map(|variant| &heap[variant.name.sym]);
         let listed: Vec<&str> = variants.clone().take(12).collect();
         let help = match self.machine.text_of(tag) {
@@ -195,7 +195,7 @@ impl<'a> Linter<'_, 'a> {
             .help(format!("use one of `{}`, or add a variant for it, which may be empty", listed.join("`, `")))
             .maybe_help(help)
             .remedy(|| Remedy::AddVariant(schema.name.span));
-        self.warn_about(problem, self.machine.graph[node].env, node);
+        self.warn_about(problem, self.machine.graph()[node].env, node);
     }
 
     /// Whether the field itself says that it may have this value: as its default, or by a list of its values.
@@ -204,14 +204,15 @@ impl<'a> Linter<'_, 'a> {
             .default
             .and_then(|default| self.machine.complete(field.span(), home, |machine| machine.ask(default, home)));
         let lists_values = |linter: &mut Self, decorator: &Decorator| {
-            let arguments = linter.machine.complete(decorator.span, home, |machine| machine.arguments(decorator, home));
+            let arguments =
+                linter.machine.complete(decorator.span, home, |machine| machine.schemas().arguments(decorator, home));
             arguments.is_some_and(|arguments| {
                 arguments.get("one_of").is_some()
                     || arguments.get("name").is_some_and(|set| linter.machine.text_of(set) != Some("all"))
             })
         };
         let rules = self.machine.tree[field.decorators].iter();
-        default.is_some_and(|default| matches!(self.machine.equal(default, tag), Ok(true)))
+        default.is_some_and(|default| matches!(self.machine.evaluator().equal(default, tag), Ok(true)))
             || rules
                 .filter(|rule| matches!(rule.built_in, Some(BuiltInDecorator::Validate | BuiltInDecorator::SymbolSet)))
                 .any(|rule| lists_values(self, rule))

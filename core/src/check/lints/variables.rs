@@ -1,13 +1,15 @@
-//! An external variable of another type than the `let` that it replaces, as `"no"` for `true`.
+//! An external variable whose value is not what was meant: `"no"` for `true`, or the number 1.1 for the tag `1.10`.
 
 use foldhash::HashSet;
 
 use super::Linter;
-use crate::base::diagnostic::{Code, Problem};
-use crate::data::heap::HeapValue;
-use crate::engine::graph::{EnvId, Progress, Role};
-use crate::load::Uses;
-use crate::syntax::{Collection, ExprId, ExprKind, Operator};
+use crate::base::diagnostic::{Code, Problem, quoted};
+use crate::base::source::Span;
+use crate::base::text::{Sym, abbreviate};
+use crate::data::View;
+use crate::data::heap::{HeapValue, NodeId};
+use crate::engine::graph::{EnvId, Role};
+use crate::engine::{Sampler, takes_text};
 
 /// Types, as far as a variable can tell them apart: it cannot be a symbol, and `2` may stand for `2.0`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,73 +46,74 @@ impl Family {
     }
 }
 
-/// How far into a default its type is sought.
-const MAX_DEPTH: usize = 8;
-
 impl Linter<'_, '_> {
-    pub(super) fn check_variable_types(&mut self) {
-        if self.machine.graph.externals.is_empty() {
+    pub(super) fn check_variable_values(&mut self) {
+        if self.machine.graph().variables().len() == 0 {
             return;
         }
         let mut lets = self.nodes_where(|node| matches!(node.role, Role::Let | Role::PartialLet) && node.is_overridden);
         let mut seen = HashSet::default();
-        lets.retain(|&node| seen.insert(self.machine.graph[node].item()));
+        // An `@override` says what the default is.
+        lets.retain(|node| {
+            self.machine.graph().replacement_of(*node).is_none() && seen.insert(self.machine.graph()[*node].item())
+        });
         for node in lets {
-            let (found, span) = (self.machine.graph[node], self.machine.name_span(node));
-            // A type says what the variable may be, and an `@override` what its default is.
-            let has_no_say = self.machine.program.uses(found.name()).any(Uses::TYPED)
-                || self.machine.graph.replaced_by.contains_key(&node);
-            let Some(default) = self.expression_of(node).filter(|_| !has_no_say) else { continue };
-            if let Some((given, wanted)) = Family::of(found.value).zip(self.family_of(default, found.env, 0))
-                && given != wanted
-            {
-                let name = &self.machine.heap[found.name()];
-                let (wanted, advice) = wanted.words(name);
-                let message = format!("the variable `{name}` is {}, but its default is {wanted}", found.value.a_type());
-                self.warn_about(Problem::new(Code::W013, span, message).help(advice), EnvId::ENTRY, node);
+            self.check_replaced_let(node);
+        }
+        for (name, variable) in self.variables() {
+            if let Some(reader) = self.machine.resolver_ref().reader_of_variable(name) {
+                self.check_reads_back(name, variable, self.machine.name_span(reader));
             }
         }
     }
 
-    /// What the text of an expression tells of its type. A replaced default is never evaluated.
-    fn family_of(&mut self, expr: ExprId, env: EnvId, depth: usize) -> Option<Family> {
-        let tree = self.machine.tree;
-        if depth > MAX_DEPTH || !self.can_afford(8) {
-            return None;
+    /// The names and nodes of the variables, in the order that they were given.
+    pub(super) fn variables(&self) -> Vec<(Sym, NodeId)> {
+        let mut variables: Vec<_> = self.machine.graph().variables().collect();
+        variables.sort_by_key(|&(_, node)| node);
+        variables
+    }
+
+    fn check_replaced_let(&mut self, node: NodeId) -> Option<()> {
+        let (found, span) = (self.machine.graph()[node], self.machine.name_span(node));
+        let types = self.machine.complete(span, found.env, |machine| machine.schemas().types_of_let(node))?;
+        if !types.is_empty() {
+            // A type that takes both numbers and text does not say which is meant.
+            return types.into_iter().all(takes_text).then(|| self.check_reads_back(found.name(), node, span));
         }
-        match tree[expr].kind {
-            ExprKind::Template(_) => Some(Family::Text),
-            ExprKind::List(_) | ExprKind::Query(_) => Some(Family::List),
-            ExprKind::Map(_) => Some(Family::Map),
-            ExprKind::Comprehension(id) if tree[id].collection == Collection::List => Some(Family::List),
-            ExprKind::Comprehension(_) => Some(Family::Map),
-            ExprKind::Not(_) => Some(Family::Bool),
-            ExprKind::Negate(_) => Some(Family::Number),
-            ExprKind::Paren(inner) => self.family_of(inner, env, depth + 1),
-            ExprKind::Scoped(locals, inner) if locals.is_empty() => self.family_of(inner, env, depth + 1),
-            ExprKind::Name(name) => {
-                let node = self.node_named(env, name).map(|node| self.machine.graph[node])?;
-                Family::of(node.value).filter(|_| node.progress == Progress::Done && !node.is_overridden)
+        let sample = self.machine.complete(span, found.env, |machine| Sampler { machine }.of_default(node))?;
+        match Family::of(found.value).zip(Family::of(sample)) {
+            Some((given, wanted)) if given != wanted => {
+                let name = &self.machine.heap()[found.name()];
+                let (wanted, advice) = wanted.words(name);
+                let message = format!("the variable `{name}` is {}, but its default is {wanted}", found.value.a_type());
+                self.warn_about(Problem::new(Code::W013, span, message).help(advice), EnvId::ENTRY, node);
             }
-            ExprKind::Binary(first, operands) => match (tree[operands][0].operator, tree[operands][0].value) {
-                (Operator::Add | Operator::Coalesce, second) => {
-                    self.family_of(first, env, depth + 1).or_else(|| self.family_of(second, env, depth + 1))
-                }
-                (Operator::Subtract | Operator::Multiply | Operator::Divide | Operator::Remainder, _) => {
-                    Some(Family::Number)
-                }
-                (Operator::Or | Operator::And | Operator::Equal | Operator::NotEqual | Operator::Matches, _) => {
-                    Some(Family::Bool)
-                }
-                (Operator::Less | Operator::Greater | Operator::LessEqual | Operator::GreaterEqual, _) => {
-                    Some(Family::Bool)
-                }
-            },
-            ExprKind::Ternary(arms, last) | ExprKind::If(arms, last) => {
-                let family = self.family_of(last, env, depth + 1)?;
-                tree[arms].iter().all(|arm| self.family_of(arm.value, env, depth + 1) == Some(family)).then_some(family)
-            }
-            _ => Family::of(self.machine.literal(expr)?),
+            _ if matches!(sample, HeapValue::Float(_)) => {}
+            _ => self.check_reads_back(found.name(), node, span),
         }
+        Some(())
+    }
+
+    /// W014, if `node` has read the variable's text as a number that prints differently.
+    fn check_reads_back(&mut self, name: Sym, node: NodeId, span: Span) {
+        let machine = &*self.machine;
+        let Some(given) = machine.graph().variable_text(name) else { return };
+        let number @ (HeapValue::Int(_) | HeapValue::Float(_)) = machine.graph()[node].value else { return };
+        let (typed, read) = (given.text.trim(), View::in_heap(machine.heap(), number).to_wcl());
+        // A type may have made a float of an int.
+        if typed == read || read.strip_suffix(".0") == Some(typed) {
+            return;
+        }
+        let written = abbreviate(&machine.heap()[name]);
+        let change = quoted(
+            &format!("`{}`, which is read as the number {read}", abbreviate(typed)),
+            "a number that reads back differently",
+        );
+        let problem =
+            Problem::new(Code::W014, span, format!("the variable `{written}` is given as {change}")).help(format!(
+                "for text, pass it with `--var-string`; or say which it is, with `let {written}: string` or `: float`"
+            ));
+        self.warn_about(problem, EnvId::ENTRY, self.machine.graph().variable(name).unwrap_or(NodeId::NONE));
     }
 }

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::SecretFinder;
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::Sym;
-use crate::data::heap::NodeId;
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Role};
 use crate::load::SchemaRule;
 use crate::syntax::{BuiltInDecorator, ItemId, ItemKind};
@@ -18,6 +18,8 @@ pub(super) struct Marks {
     pub fields: HashSet<(ItemId, Sym)>,
     /// The names that are sensitive anywhere.
     pub names: HashSet<Sym>,
+    /// Those among them that are fields.
+    pub field_names: HashSet<Sym>,
     /// The schemas that have a sensitive field, directly or by `ref`.
     pub schemas: HashSet<Sym>,
     /// For each block and environment, whether all in it is sensitive.
@@ -26,28 +28,27 @@ pub(super) struct Marks {
 }
 
 impl SecretFinder<'_, '_> {
-    pub(super) fn find_marks(&self) -> Marks {
+    /// With `follows_types`, a field or `let` is marked if its type has a sensitive field.
+    pub(super) fn find_marks(&self, follows_types: bool) -> Marks {
         let tree = self.machine.tree;
         let items = tree.items.iter().zip((0..).map(ItemId));
-        let items = items.filter(|(item, _)| tree.has_decorator(item.decorators, BuiltInDecorator::Sensitive));
+        let items = items.filter(|(item, _)| tree.has_mark(item.decorators));
         let mut marks = Marks { items: items.map(|(_, id)| id).collect(), ..Marks::default() };
-        self.mark_fields(&mut marks);
+        self.mark_fields(&mut marks, follows_types);
         self.mark_scopes(&mut marks);
         marks
     }
 
-    fn mark_fields(&self, marks: &mut Marks) {
+    fn mark_fields(&self, marks: &mut Marks, follows_types: bool) {
         let program = self.machine.program;
-        let rules =
-            || program.schemas.iter().chain(program.decorator_schemas.values()).chain(program.table_columns.values());
         // A value nests no deeper than this, so more rounds could not matter.
         for _ in 0..MAX_NESTING {
             let before = marks.fields.len();
-            for schema in rules() {
+            for schema in program.all_rules() {
                 for field in schema.all_fields() {
                     if field.is_sensitive
                         || marks.items.contains(&schema.item)
-                        || field.ty.refers_to(&|name| marks.schemas.contains(&name))
+                        || (follows_types && field.ty.refers_to(&|name| marks.schemas.contains(&name)))
                     {
                         marks.fields.insert((schema.item, field.name.sym));
                         marks.schemas.insert(schema.name.sym);
@@ -59,9 +60,12 @@ impl SecretFinder<'_, '_> {
                 break;
             }
         }
+        marks.field_names = marks.names.clone();
         // A `let` of such a schema's type holds the secret as a field does.
         let tree = self.machine.tree;
-        for (item, id) in tree.items.iter().zip((0..).map(ItemId)).take_while(|_| !tree.let_types.is_empty()) {
+        for (item, id) in
+            tree.items.iter().zip((0..).map(ItemId)).take_while(|_| follows_types && !tree.let_types.is_empty())
+        {
             if tree.type_of_let(&item.kind).is_some_and(|ty| ty.refers_to(&|name| marks.schemas.contains(&name))) {
                 marks.items.insert(id);
             }
@@ -76,54 +80,63 @@ impl SecretFinder<'_, '_> {
     /// A block or environment comes after the one that made it, so one pass hands the marks down.
     fn mark_scopes(&self, marks: &mut Marks) {
         let is_decorated =
-            |node: NodeId| node != NodeId::NONE && marks.items.contains(&self.machine.graph[node].item());
-        for block in &self.machine.graph.blocks {
+            |node: NodeId| node != NodeId::NONE && marks.items.contains(&self.machine.graph()[node].item());
+        for block in self.machine.graph().blocks() {
             let is_inherited = marks.blocks.get(block.parent.0 as usize) == Some(&true);
             marks.blocks.push(is_inherited || block.declarations().any(is_decorated));
         }
-        for env in &self.machine.graph.envs {
-            let is_inherited = env.origin != NodeId::NONE && marks.envs[self.machine.graph[env.origin].env.0 as usize];
+        for (env, _) in self.machine.graph().envs() {
+            let is_inherited =
+                env.origin != NodeId::NONE && marks.envs[self.machine.graph()[env.origin].env.0 as usize];
             marks.envs.push(is_inherited || is_decorated(env.origin) || marks.blocks[env.scope.0 as usize]);
         }
     }
 
     /// Whether the document says that this node is sensitive.
     pub(super) fn is_marked(&self, id: NodeId, marks: &Marks) -> bool {
-        let node = &self.machine.graph[id];
+        let node = &self.machine.graph()[id];
+        let is_field =
+            |schema: u32| marks.fields.contains(&(self.machine.program.schemas[schema as usize].item, node.name()));
         let holder: EnvId = match node.role {
-            Role::Default => return marks.names.contains(&node.name()),
-            Role::Inline => self.machine.graph.holder_of(id),
+            Role::InlineId => {
+                return self.machine.graph()[self.machine.graph()[node.env].scope].schemas().any(is_field);
+            }
+            Role::Default | Role::External => return marks.names.contains(&node.name()),
+            Role::Inline => self.machine.graph().holder_of(id),
             Role::Attribute | Role::Table | Role::Arguments | Role::Let | Role::PartialLet => node.env,
             _ => return false,
         };
-        let is_decorated =
-            |node: NodeId| self.machine.graph[node].is_item() && marks.items.contains(&self.machine.graph[node].item());
-        let is_field =
-            |schema: u32| marks.fields.contains(&(self.machine.program.schemas[schema as usize].item, node.name()));
-        self.machine.graph.with_replaced(id).any(is_decorated)
+        let is_decorated = |node: NodeId| {
+            self.machine.graph()[node].is_item() && marks.items.contains(&self.machine.graph()[node].item())
+        };
+        self.machine.graph().with_replaced(id).any(is_decorated)
             || (node.role == Role::Table
                 && self.rule_of_table(id).is_some_and(|rule| marks.schemas.contains(&rule.name.sym)))
-            || (node.is_attribute() && self.machine.graph[self.machine.graph[holder].scope].schemas().any(is_field))
+            || (node.is_attribute() && self.machine.graph()[self.machine.graph()[holder].scope].schemas().any(is_field))
+            // It may be data that the schema of its name governs.
+            || (matches!(node.role, Role::Attribute | Role::Table)
+                && marks.schemas.contains(&node.name())
+                && matches!(node.value, HeapValue::Map(_) | HeapValue::List(_) | HeapValue::Error))
             || marks.envs[holder.0 as usize]
     }
 
     /// A table's columns or schema, also if it failed.
     pub(super) fn rule_of_table(&self, node: NodeId) -> Option<&SchemaRule> {
-        if let Some(layout) = self.machine.rows_of(node).and_then(|table| table.layout) {
-            return Some(self.machine.rule_of(layout));
+        if let Some(layout) = self.machine.evaluator_ref().rows_of(node).and_then(|table| table.layout) {
+            return Some(self.machine.evaluator_ref().rule_of(layout));
         }
         let decorator = self.machine.decorators_on(node, BuiltInDecorator::Schema).next();
         let by_decorator = || {
-            self.machine.heap.texts.names.get(
+            self.machine.heap().texts.names.get(
                 self.machine
                     .tree
-                    .word_of(self.machine.tree[decorator?.args].first()?.value, &self.machine.heap.texts)?,
+                    .word_of(self.machine.tree[decorator?.args].first()?.value, &self.machine.heap().texts)?,
             )
         };
-        let schema = self.machine.table_syntax(node).schema.map(|name| name.sym).or_else(by_decorator);
+        let schema = self.machine.evaluator_ref().table_syntax(node).schema.map(|name| name.sym).or_else(by_decorator);
         let named = schema
-            .and_then(|name| self.machine.program.schema_named.get(&name))
+            .and_then(|name| self.machine.program.module.schema_named.get(&name))
             .map(|&schema| &self.machine.program.schemas[schema as usize]);
-        named.or_else(|| self.machine.program.table_columns.get(&self.machine.graph[node].item()))
+        named.or_else(|| self.machine.program.table_columns.get(&self.machine.graph()[node].item()))
     }
 }

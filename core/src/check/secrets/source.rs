@@ -6,7 +6,8 @@
 use foldhash::HashSet;
 
 use super::marks::Marks;
-use super::{MOST_SOUGHT, SHORTEST_SOUGHT, SecretFinder, Secrets};
+use super::needles::SHORTEST_PART;
+use super::{SecretFinder, Secrets};
 use crate::base::diagnostic::{Code, Help};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::Sym;
@@ -14,19 +15,18 @@ use crate::check::diagnostics::is_unknown_name;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{Node, Progress, Role};
 use crate::load::{SchemaRule, Uses};
-use crate::syntax::{
-    BuiltInDecorator, Decorator, Expr, ExprKind, Item, ItemKind, Key, PieceKind, SuffixKind, overflow_of,
-};
+use crate::syntax::{Decorator, Expr, ExprKind, Item, ItemKind, Key, PieceKind, SuffixKind, overflow_of};
 
 impl SecretFinder<'_, '_> {
     pub(super) fn hide_source(&self, made_from: &HashSet<NodeId>, marks: &Marks, secrets: &mut Secrets) {
         let machine = self.machine;
         let mut values = self.declared_regions(made_from, marks);
-        let (mut functions, mut failed) = (Vec::new(), Vec::new());
+        let (mut functions, mut failed, mut ids) = (Vec::new(), Vec::new(), Vec::new());
         for &node in made_from {
-            let found = &machine.graph[node];
+            let found = &machine.graph()[node];
             match found.role {
                 Role::Table | Role::Arguments => values.push(machine.tree[found.item()].span),
+                Role::InlineId if secrets.marks(node) => ids.extend(machine.declaration(node).id.map(|id| id.span)),
                 Role::External | Role::Kind | Role::Output | Role::Variable | Role::Block | Role::InlineId => {}
                 // A function is not a secret that has lost its quotes, and may well serve other values.
                 _ if matches!(found.value, HeapValue::Closure { .. }) => functions.push(machine.value_span(node)),
@@ -51,24 +51,24 @@ impl SecretFinder<'_, '_> {
             ExprKind::Required => false,
             _ => expr.span.touches(&doubts) && expr.span.is_within(&secrets.values),
         };
-        let exprs = machine.tree.exprs.iter().filter(is_hidden).map(|expr| expr.span);
+        let exprs = machine.tree.exprs.iter().filter(is_hidden).map(|expr| expr.span).chain(ids);
         secrets.hidden =
             merge_spans(exprs.chain(self.data_files(made_from)).chain(secrets.overflows.iter().copied()).collect());
     }
 
     fn repeats_secret(&self, literal: Span, secrets: &Secrets) -> bool {
-        secrets.texts.len() <= MOST_SOUGHT
-            && literal.range().len() > SHORTEST_SOUGHT
-            && secrets.is_in(self.machine.sources.text(literal))
+        !secrets.has_too_many_texts
+            && literal.range().len() > SHORTEST_PART
+            && secrets.is_in(self.machine.sources().text(literal))
     }
 
     /// What is sensitive by its name or decorator. Some of it was not evaluated: overridden, or in a branch not taken.
-    fn declared_regions(&self, made_from: &HashSet<NodeId>, marks: &Marks) -> Vec<Span> {
+    pub(super) fn declared_regions(&self, made_from: &HashSet<NodeId>, marks: &Marks) -> Vec<Span> {
         let (tree, program, names) = (self.machine.tree, self.machine.program, &marks.names);
-        let tables = made_from.iter().map(|&node| &self.machine.graph[node]).filter(|node| node.role == Role::Table);
+        let tables = made_from.iter().map(|&node| &self.machine.graph()[node]).filter(|node| node.role == Role::Table);
         let (tables, misspelt): (HashSet<Sym>, _) = (tables.map(Node::name).collect(), self.misspelt_fields(names));
         let is_sensitive = |item: &&Item| {
-            tree.has_decorator(item.decorators, BuiltInDecorator::Sensitive)
+            tree.has_mark(item.decorators)
                 || match &item.kind {
                     ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } => {
                         names.contains(&name.sym) || misspelt.contains(&name.span)
@@ -85,14 +85,16 @@ impl SecretFinder<'_, '_> {
         };
         let named =
             tree.args.iter().filter(|arg| arg.name.is_some_and(|name| names.contains(&name.sym))).map(|arg| arg.value);
-        let fields = program.schemas.iter().chain(program.decorator_schemas.values()).flat_map(SchemaRule::all_fields);
+        let fields =
+            program.schemas.iter().chain(program.module.decorator_schemas.values()).flat_map(SchemaRule::all_fields);
         let defaults = fields.filter(|field| names.contains(&field.name.sym)).filter_map(|field| field.default);
         // A map that fails gives no attribute to its block, so nothing else leads to its entries.
         let keyed =
             tree.all_entries().filter(|entry| matches!(entry.key, Key::Literal(key) if names.contains(&key.sym)));
         let named = named.chain(keyed.map(|entry| entry.value));
         let has_secret_parameter = |decorator: &&Decorator| {
-            marks.schemas.contains(&decorator.name.sym) && program.decorator_schemas.contains_key(&decorator.name.sym)
+            marks.schemas.contains(&decorator.name.sym)
+                && program.module.decorator_schemas.contains_key(&decorator.name.sym)
         };
         let items = tree.items.iter().filter(is_sensitive).map(|item| match item.kind {
             // The rules that stand between a let's type and its value are no secret.
@@ -107,7 +109,7 @@ impl SecretFinder<'_, '_> {
     fn misspelt_fields(&self, names: &HashSet<Sym>) -> HashSet<Span> {
         let problems = self.machine.findings().iter().map(|finding| &finding.problem);
         let is_sensitive =
-            |meant: &str| self.machine.heap.texts.names.get(meant).is_some_and(|name| names.contains(&name));
+            |meant: &str| self.machine.heap().texts.names.get(meant).is_some_and(|name| names.contains(&name));
         let misspelt = problems.filter(|problem| {
             problem.code == Code::E072.name()
                 && matches!(&problem.help, Some(Help::Suggestion(misspelling)) if is_sensitive(&misspelling.meant))
@@ -125,9 +127,9 @@ impl SecretFinder<'_, '_> {
                         .program
                         .uses(name)
                         .any(Uses::LET | Uses::PARTIAL_LET | Uses::KIND | Uses::ID | Uses::BOUND)
-                    || machine.provided_function(name).is_some()
+                    || machine.resolver_ref().provided_function(name).is_some()
             };
-            span.is_within(&secrets.values) && (!means_something() || secrets.texts.contains(&machine.heap[name]))
+            span.is_within(&secrets.values) && (!means_something() || secrets.texts.contains(&machine.heap()[name]))
         };
         let plain = tree
             .exprs
@@ -144,9 +146,9 @@ impl SecretFinder<'_, '_> {
 
     /// The names that are defined somewhere, besides those that [`Uses`] knows.
     fn defined_names(&self) -> HashSet<Sym> {
-        let (tree, graph) = (self.machine.tree, &self.machine.graph);
+        let (tree, graph) = (self.machine.tree, self.machine.graph());
         let locals = tree.names.iter().chain(tree.locals.iter().map(|local| &local.name)).map(|name| name.sym);
-        let named = graph.members.iter().map(|member| member.name).chain(graph.externals.keys().copied());
+        let named = graph.all_members().iter().map(|member| member.name).chain(graph.variables().map(|(name, _)| name));
         let in_pieces = tree.all_pieces().flat_map(|piece| match &piece.kind {
             PieceKind::Let(local) => [Some(local.name), None],
             PieceKind::For(each) => [Some(each.item), each.index],
@@ -155,7 +157,7 @@ impl SecretFinder<'_, '_> {
         locals
             .chain(in_pieces.flatten().map(|name| name.sym))
             .chain(named)
-            .chain(self.machine.program.declared_functions.keys().copied())
+            .chain(self.machine.program.module.declared_functions.keys().copied())
             .collect()
     }
 
@@ -167,8 +169,8 @@ impl SecretFinder<'_, '_> {
             _ => None,
         });
         let overflow = |span: Span| {
-            let is_bare = !self.machine.sources.text(span).starts_with(['"', '[', '{', '<']);
-            overflow_of(span, is_bare && span.touches(doubts), self.machine.sources)
+            let is_bare = !self.machine.sources().text(span).starts_with(['"', '[', '{', '<']);
+            overflow_of(span, is_bare && span.touches(doubts), self.machine.sources())
         };
         merge_spans(
             written.filter(|span| span.is_within(values)).map(overflow).filter(|rest| rest.start < rest.end).collect(),
@@ -177,14 +179,14 @@ impl SecretFinder<'_, '_> {
 
     /// All of each CSV file, if a secret may have come from one.
     fn data_files(&self, made_from: &HashSet<NodeId>) -> impl Iterator<Item = Span> {
-        let (graph, program) = (&self.machine.graph, self.machine.program);
+        let (graph, program) = (self.machine.graph(), self.machine.program);
         let may_be_rows = |&node: &NodeId| {
             matches!(graph[node].value, HeapValue::List(_) | HeapValue::Error) || graph[node].progress != Progress::Done
         };
         let reads_sheet = made_from.iter().any(may_be_rows);
         let files = self
             .machine
-            .sources
+            .sources()
             .files()
             .iter()
             .map(|file| Span::new(file.base as usize, file.base as usize + file.text.len()));

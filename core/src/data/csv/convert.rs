@@ -9,12 +9,23 @@ use super::scanner::is_padding;
 const EMPTY: &str = "the cell is empty; fill it in, or make the field `@optional` or give it a `@default`";
 const THOUSANDS: &str = "write the number without thousands separators";
 
+/// What stands before the fraction in a file's numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Decimal {
+    #[default]
+    Point,
+    /// A point then separates thousands.
+    Comma,
+    /// Nothing says, and semicolons separate the cells, as they do where people write a decimal comma.
+    InDoubt,
+}
+
 /// Decimal digits, with an optional sign.
-pub fn cell_int(text: &str) -> Result<i64, Option<&'static str>> {
-    let text = plain_number(text);
+pub fn cell_int(text: &str, decimal: Decimal) -> Result<i64, Option<&'static str>> {
+    let text = plain_number(text, decimal)?;
     text.parse::<i64>().map_err(|error| match error.kind() {
         IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => Some("the number is out of range for a 64-bit int"),
-        _ if cell_float(&text).is_ok() => {
+        _ if cell_float(&text, Decimal::Point).is_ok() => {
             Some("an int has no point, thousands separator or exponent; for fractions, make the field a `float`")
         }
         _ => why_not_a_number(&text),
@@ -22,8 +33,8 @@ pub fn cell_int(text: &str) -> Result<i64, Option<&'static str>> {
 }
 
 /// A finite number, with a decimal point and an exponent if it needs them.
-pub fn cell_float(text: &str) -> Result<f64, Option<&'static str>> {
-    let text = plain_number(text);
+pub fn cell_float(text: &str, decimal: Decimal) -> Result<f64, Option<&'static str>> {
+    let text = plain_number(text, decimal)?;
     match parse_float(&text) {
         Some(number) if number.is_finite() => Ok(number),
         Some(_) if text.contains(|found: char| found.is_ascii_digit()) => {
@@ -43,10 +54,34 @@ pub fn cell_bool(text: &str) -> Result<bool, Option<&'static str>> {
     }
 }
 
-/// Without padding, and with a hyphen for a typographic minus sign.
-fn plain_number(text: &str) -> Cow<'_, str> {
+/// Without padding, and with a decimal point, and a hyphen for a typographic minus sign.
+fn plain_number(text: &str, decimal: Decimal) -> Result<Cow<'_, str>, &'static str> {
     let text = text.trim_matches(is_padding);
-    text.strip_prefix('−').map_or(text.into(), |rest| format!("-{rest}").into())
+    let text: Cow<'_, str> = text.strip_prefix('−').map_or(text.into(), |rest| format!("-{rest}").into());
+    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(&text);
+    match decimal {
+        Decimal::InDoubt if unsigned.matches('.').count() == 1 && has_thousands(unsigned) => {
+            Err("in a file with semicolons, the point could be a decimal point or separate thousands; \
+            say which, with `decimal = \".\"` or `decimal = \",\"`")
+        }
+        Decimal::Point | Decimal::InDoubt => Ok(text),
+        Decimal::Comma => match unsigned.split_once(',').unwrap_or((unsigned, "")) {
+            (whole, fraction) if fraction.contains(['.', ',']) || whole.contains('.') && !has_thousands(whole) => {
+                Err("with `decimal = \",\"`, a number has one comma at most, and points only between thousands")
+            }
+            _ => Ok(text.replace('.', "").replace(',', ".").into()),
+        },
+    }
+}
+
+/// Whether points split these digits as they do in `1.200` and `12.345.678`.
+fn has_thousands(text: &str) -> bool {
+    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let Some((first, rest)) = text.split_once('.') else { return false };
+    (1..=3).contains(&first.len())
+        && is_digits(first)
+        && !first.starts_with('0')
+        && rest.split('.').all(|group| group.len() == 3 && is_digits(group))
 }
 
 fn why_not_a_number(text: &str) -> Option<&'static str> {
@@ -81,10 +116,14 @@ fn why_not_digits(text: &str) -> Option<&'static str> {
         return None;
     }
     Some(match last.strip_prefix(',').map(str::len) {
-        Some(3) if !is_grouped => "the comma could be a decimal comma or a thousands separator; write 1.234 or 1234",
+        Some(3) if !is_grouped => {
+            "the comma could be a decimal comma or a thousands separator; write 1.234 or 1234, or for a decimal comma pass `decimal = \",\"`"
+        }
         Some(3) if whole.contains(',') => THOUSANDS,
-        Some(_) if is_grouped => "write a decimal point for the decimal comma, and no thousands separators",
-        Some(_) => "write a decimal point for the decimal comma",
+        Some(_) if is_grouped => {
+            "write a decimal point for the decimal comma, and no thousands separators; or pass `decimal = \",\"`"
+        }
+        Some(_) => "write a decimal point for the decimal comma, or pass `decimal = \",\"`",
         None => THOUSANDS,
     })
 }

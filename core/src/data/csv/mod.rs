@@ -1,5 +1,6 @@
 //! The CSV reader behind `import_table`. What could be read in two ways is refused, with its row and cause.
 
+mod comments;
 mod convert;
 mod header;
 mod scanner;
@@ -9,7 +10,7 @@ mod tests;
 
 use std::ops::Range;
 
-pub use convert::{cell_bool, cell_float, cell_int};
+pub use convert::{Decimal, cell_bool, cell_float, cell_int};
 use header::{Header, RowFault};
 use scanner::{BadQuote, Cell, Scanner};
 
@@ -29,6 +30,9 @@ pub struct Dialect {
     pub has_headers: bool,
     /// Names that replace the header's. With neither, the columns are `"0"`, `"1"` and so on.
     pub columns: Option<Vec<String>>,
+    /// What a line of comment starts with; empty if the file has none. Without it, a line that may be one is refused.
+    pub comment: Option<String>,
+    pub decimal: Option<Decimal>,
 }
 
 /// A file's data, without its header and blank rows.
@@ -37,6 +41,7 @@ pub struct Sheet {
     pub columns: Vec<Sym>,
     /// Row by row.
     pub cells: Vec<Str>,
+    pub decimal: Decimal,
     separator: u8,
     /// Each cell's offset in its file.
     cell_starts: Vec<u32>,
@@ -94,9 +99,14 @@ fn read_rows(
     watchdog: &Watchdog,
     problems: &mut Vec<Problem>,
 ) -> Result<Sheet, Problem> {
-    let (separator, start) = separator::choose(file, dialect.separator)?;
-    let mut sheet = Sheet { separator, ..Sheet::default() };
-    let mut scanner = Scanner::new(&file.text, start, &[separator]);
+    let comment = dialect.comment.as_deref().unwrap_or_default();
+    let (separator, start) = separator::choose(file, dialect.separator, comment)?;
+    if dialect.comment.is_none() {
+        comments::refuse(file, start, separator, dialect.has_headers)?;
+    }
+    let decimal = dialect.decimal.unwrap_or(if separator == b';' { Decimal::InDoubt } else { Decimal::Point });
+    let mut sheet = Sheet { separator, decimal, ..Sheet::default() };
+    let mut scanner = Scanner::new(&file.text, start, &[separator]).skipping(comment);
     let mut row = Vec::new();
     let mut next_row = |row: &mut _| match scanner.next_row(row) {
         Ok(is_found) => Ok(is_found.then_some(scanner.row_number)),

@@ -41,6 +41,8 @@ pub(super) struct Scanner<'a> {
     text: &'a str,
     at: usize,
     ends_cell: [bool; 256],
+    /// What a line of comment starts with, unless it is empty.
+    comment: &'a str,
     /// The number of the row last read, as a spreadsheet shows it: blank rows count, line breaks in a cell do not.
     pub row_number: usize,
 }
@@ -52,13 +54,22 @@ impl<'a> Scanner<'a> {
         for &byte in separators.iter().chain(b"\n\r") {
             ends_cell[usize::from(byte)] = true;
         }
-        Self { text, at, ends_cell, row_number: 0 }
+        Self { text, at, ends_cell, comment: "", row_number: 0 }
     }
 
-    /// Puts the next row that is not blank in `row`; false at the end of the text.
+    pub fn skipping(self, comment: &'a str) -> Self {
+        Self { comment, ..self }
+    }
+
+    /// Puts the next row that is neither blank nor a comment in `row`; false at the end of the text.
     pub fn next_row(&mut self, row: &mut Vec<Cell<'a>>) -> Result<bool, BadQuote> {
         while self.at < self.text.len() {
             self.row_number += 1;
+            let rest = &self.text[self.at..];
+            if !self.comment.is_empty() && rest.starts_with(self.comment) {
+                self.at += rest.find('\n').map_or(rest.len(), |end| end + 1);
+                continue;
+            }
             row.clear();
             while row.last().is_none_or(|last| last.separator.is_some()) {
                 row.push(self.next_cell()?);

@@ -8,7 +8,7 @@ use crate::base::source::SourceFile;
 const DETECTED: [u8; 3] = *b",;\t";
 
 /// The separator, and the offset of the first row.
-pub(super) fn choose(file: &SourceFile, given: Option<u8>) -> Result<(u8, usize), Problem> {
+pub(super) fn choose(file: &SourceFile, given: Option<u8>, comment: &str) -> Result<(u8, usize), Problem> {
     match (declared(&file.text), given) {
         (_, Some(given)) if !can_separate(given) => {
             Err(problem(file, 0..0, "a separator must be an ASCII character other than a quote or a line break".into()))
@@ -19,7 +19,7 @@ pub(super) fn choose(file: &SourceFile, given: Option<u8>) -> Result<(u8, usize)
         }
         (Some(declared), _) => Ok(declared),
         (None, Some(given)) => Ok((given, 0)),
-        (None, None) => Ok((detect(file)?, 0)),
+        (None, None) => Ok((detect(file, comment)?, 0)),
     }
 }
 
@@ -44,8 +44,8 @@ fn declared(text: &str) -> Option<(u8, usize)> {
 
 /// The one candidate that stands outside quotes in every row. Where there is none, the likeliest, so that reading
 /// goes on to report the row at fault.
-fn detect(file: &SourceFile) -> Result<u8, Problem> {
-    let mut scanner = Scanner::new(&file.text, 0, &DETECTED);
+fn detect(file: &SourceFile, comment: &str) -> Result<u8, Problem> {
+    let mut scanner = Scanner::new(&file.text, 0, &DETECTED).skipping(comment);
     let mut row = Vec::new();
     let mut candidates = DETECTED.to_vec();
     let mut first_row = None;

@@ -1,15 +1,27 @@
 use super::*;
 use crate::base::source::{Sources, normalize};
 
-const DETECT: Dialect = Dialect { separator: None, has_headers: true, columns: None };
-const NO_HEADERS: Dialect = Dialect { separator: None, has_headers: false, columns: None };
+const DETECT: Dialect = Dialect { separator: None, has_headers: true, columns: None, comment: None, decimal: None };
+const NO_HEADERS: Dialect = {
+    let mut dialect = DETECT;
+    dialect.has_headers = false;
+    dialect
+};
 
 fn with_separator(separator: u8) -> Dialect {
     Dialect { separator: Some(separator), ..DETECT }
 }
 
 fn with_columns(has_headers: bool, names: &[&str]) -> Dialect {
-    Dialect { separator: None, has_headers, columns: Some(names.iter().map(|&name| name.into()).collect()) }
+    Dialect { has_headers, columns: Some(names.iter().map(|&name| name.into()).collect()), ..DETECT }
+}
+
+fn cell_int(text: &str) -> Result<i64, Option<&'static str>> {
+    super::cell_int(text, Decimal::Point)
+}
+
+fn cell_float(text: &str) -> Result<f64, Option<&'static str>> {
+    super::cell_float(text, Decimal::Point)
 }
 
 /// The text as a second file, so that a span without its base is wrong.

@@ -11,7 +11,7 @@ use foldhash::HashMap;
 use hashbrown::HashTable;
 
 use slack::{GROWABLE, Join, Slack};
-pub use value::{BlockId, HeapValue, List, MapRef, NodeId, ShapeId};
+pub use value::{BlockId, HeapValue, List, MapRef, MissingKey, NodeId, ShapeId};
 
 use crate::base::text::{Str, Sym, Texts};
 use crate::base::value::Value;
@@ -46,7 +46,7 @@ impl Mark {
 #[derive(Clone, Debug, Default)]
 pub struct Heap {
     pub texts: Texts,
-    pub cells: Vec<HeapValue>,
+    pub(crate) cells: Vec<HeapValue>,
     shapes: Vec<Shape>,
     small_shapes: HashTable<ShapeId>,
     /// Neighbours usually have the same keys.
@@ -200,10 +200,10 @@ impl Heap {
             }
             Join::Copy(before, after) => {
                 let start = self.cells.len() + before as usize;
-                self.cells.resize(start, HeapValue::Null);
+                self.cells.resize(start, HeapValue::Null(None));
                 self.cells.extend_from_within(left.range());
                 self.cells.extend_from_within(right.range());
-                self.cells.resize(self.cells.len() + after as usize, HeapValue::Null);
+                self.cells.resize(self.cells.len() + after as usize, HeapValue::Null(None));
                 let joined = List { start: start as u32, len };
                 if before + after > 0 {
                     self.pin();
@@ -282,6 +282,12 @@ impl Heap {
         MapRef { shape: self.shape(keys), values: self.list(values) }
     }
 
+    /// An element of a list or map, by a position in its [`List::range`].
+    #[inline]
+    pub fn cell(&self, position: usize) -> HeapValue {
+        self.cells[position]
+    }
+
     pub fn keys(&self, map: MapRef) -> &[Sym] {
         &self.shape_keys(map.shape)[..map.values.len()]
     }
@@ -354,7 +360,7 @@ impl Heap {
     /// Copies in a host's value, whose depth has been checked.
     pub fn import(&mut self, value: &Value) -> HeapValue {
         match value {
-            Value::Null => HeapValue::Null,
+            Value::Null => HeapValue::Null(None),
             Value::Bool(value) => HeapValue::Bool(*value),
             Value::Int(value) => HeapValue::Int(*value),
             Value::Float(value) => HeapValue::Float(*value),

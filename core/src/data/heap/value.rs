@@ -1,5 +1,6 @@
 //! Run-time values. They are small handles, so sharing one is a copy and dropping one is nothing.
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use crate::base::text::{Str, Sym};
@@ -23,7 +24,8 @@ pub struct NodeId(pub u32);
 pub enum HeapValue {
     /// A value whose fault has been reported. It spreads silently, so nothing that follows from it is.
     Error,
-    Null,
+    /// All nulls are the same value. One that was read from a key which a map lacks remembers that, for diagnostics.
+    Null(Option<MissingKey>),
     Bool(bool),
     Int(i64),
     Float(f64),
@@ -47,10 +49,20 @@ pub enum HeapValue {
 
 const _: () = assert!(size_of::<HeapValue>() == 16);
 
+/// A read of a key that a map does not have.
+#[derive(Clone, Copy, Debug)]
+pub struct MissingKey {
+    pub key: Sym,
+    /// The keys that the map has.
+    pub shape: ShapeId,
+    /// The position just after the instruction that read it.
+    pub read_before: NonZeroU32,
+}
+
 impl HeapValue {
     pub fn type_name(self) -> &'static str {
         match self {
-            HeapValue::Null | HeapValue::Error => "null",
+            HeapValue::Null(_) | HeapValue::Error => "null",
             HeapValue::Bool(_) => "bool",
             HeapValue::Int(_) => "int",
             HeapValue::Float(_) => "float",
@@ -67,7 +79,7 @@ impl HeapValue {
     /// The type's name as it stands in a sentence.
     pub fn a_type(self) -> String {
         match self {
-            HeapValue::Null | HeapValue::Error => "null".to_owned(),
+            HeapValue::Null(_) | HeapValue::Error => "null".to_owned(),
             HeapValue::Int(_) | HeapValue::Identifier(..) => format!("an {}", self.type_name()),
             _ => format!("a {}", self.type_name()),
         }
@@ -97,6 +109,10 @@ pub struct List {
 impl List {
     pub fn len(self) -> usize {
         self.len as usize
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.len == 0
     }
 
     pub fn range(self) -> Range<usize> {

@@ -4,4 +4,4 @@ mod read;
 mod write;
 
 pub(super) use read::{peak_bytes, read};
-pub use write::write_toml;
+pub use write::{write_toml, write_toml_until};

@@ -1,4 +1,4 @@
-//! TOML text to values. Dates and times become the strings that were written.
+//! TOML text to values. Dates and times become the strings that were written, under a tag if they are to be TOML again.
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -10,7 +10,8 @@ use crate::base::limits::MAX_NESTING;
 use crate::base::value::{Map, Value};
 use crate::data::ValueStep;
 use crate::data::outline::Outline;
-use crate::data::read::{ReadFault, VALUE_BYTES};
+use crate::data::read::{ReadFault, Reading, VALUE_BYTES};
+use crate::data::tags::{TIMESTAMP, with_tag};
 
 /// The parser holds every token twice, and a table for each bracket, brace or dot.
 pub fn peak_bytes(text: &str) -> usize {
@@ -22,12 +23,13 @@ pub fn peak_bytes(text: &str) -> usize {
     bytes.fold(0, usize::saturating_add)
 }
 
-pub fn read(text: &str, outline: &mut Option<Outline>) -> Result<Value, ReadFault> {
+pub fn read(text: &str, reading: &mut Reading) -> Result<Value, ReadFault> {
+    let outline = &mut reading.outline;
     scan(text, outline)?;
     let root = DeTable::parse(text)
         .map_err(|error| ReadFault::new(error.span().map_or(0, |span| span.start), error.message()))?;
     Outline::enter(outline, ValueStep::Index(0), || None);
-    Reader { text, outline }.table(root.get_ref(), 1)
+    Reader { text, outline, tags_dates: reading.is_written_again }.table(root.get_ref(), 1)
 }
 
 /// Notes the comments, and bounds the nesting beforehand. The parser limits brackets and the parts of a key each on
@@ -58,6 +60,7 @@ fn scan(text: &str, outline: &mut Option<Outline>) -> Result<(), ReadFault> {
 struct Reader<'a> {
     text: &'a str,
     outline: &'a mut Option<Outline>,
+    tags_dates: bool,
 }
 
 impl Reader<'_> {
@@ -79,6 +82,7 @@ impl Reader<'_> {
         match node.get_ref() {
             DeValue::String(string) => Ok(string.as_ref().into()),
             DeValue::Boolean(flag) => Ok((*flag).into()),
+            DeValue::Datetime(_) if self.tags_dates => Ok(with_tag(TIMESTAMP, self.text[node.span()].into())),
             DeValue::Datetime(_) => Ok(self.text[node.span()].into()),
             DeValue::Integer(number) => i64::from_str_radix(number.as_str(), number.radix())
                 .map(Value::Int)

@@ -1,6 +1,10 @@
 //! Values as TOML 1.0, which has no null.
 
+use toml::de::DeValue;
+
 use crate::base::text::is_id_byte;
+use crate::base::watchdog::Watchdog;
+use crate::data::tags::{TIMESTAMP, split_tag};
 use crate::data::yaml::push_double_quoted;
 use crate::data::{ListView, MapView, ValueStep, View};
 
@@ -19,35 +23,52 @@ pub struct Toml<'a> {
 
 /// It fails with the path of a null in a list.
 pub fn write_toml(root: MapView<'_>) -> Result<Toml<'_>, Vec<ValueStep<'_>>> {
-    let mut writer = TomlWriter::default();
+    write_toml_until(root, Watchdog::default())
+}
+
+/// As [`write_toml`]. It also fails if the watchdog fires.
+pub fn write_toml_until(root: MapView<'_>, watchdog: Watchdog) -> Result<Toml<'_>, Vec<ValueStep<'_>>> {
+    let mut writer = TomlWriter { watchdog, ..TomlWriter::default() };
     match writer.table(root, "") {
         Ok(()) => Ok(Toml { text: writer.out, first_nulls: writer.first_nulls, further_nulls: writer.further_nulls }),
-        Err(NullInList) => Err(writer.path),
+        Err(Stopped) => Err(writer.path),
     }
 }
 
-/// Writing stopped, with the writer's path at the null.
-struct NullInList;
+/// Writing stopped at the writer's path: for a null in a list, or by the watchdog.
+struct Stopped;
 
 #[derive(Default)]
 struct TomlWriter<'a> {
     out: String,
+    watchdog: Watchdog,
     path: Vec<ValueStep<'a>>,
     first_nulls: Vec<Vec<ValueStep<'a>>>,
     further_nulls: usize,
 }
 
-fn is_list_of_maps(list: ListView<'_>) -> bool {
-    !list.is_empty() && list.iter().all(|element| matches!(element, View::Map(_)))
+/// The text of `{ "!!timestamp" = "1979-05-27" }`, if TOML takes it for a date or a time.
+fn as_date(value: View<'_>) -> Option<&str> {
+    let (TIMESTAMP, View::Str(text)) = split_tag(value)? else { return None };
+    // Without brackets, the parser cannot be made to nest.
+    let is_plain = text.bytes().all(|byte| byte.is_ascii_digit() || b"-+:. TtZz".contains(&byte));
+    (is_plain && matches!(DeValue::parse(text).ok()?.get_ref(), DeValue::Datetime(_))).then_some(text)
+}
+
+fn is_table(value: View<'_>) -> bool {
+    matches!(value, View::Map(_)) && as_date(value).is_none()
+}
+
+fn is_list_of_tables(list: ListView<'_>) -> bool {
+    !list.is_empty() && list.iter().all(is_table)
 }
 
 /// Whether this entry of the table under `header` gets a header of its own.
 fn is_section(header: &str, key: &str, value: View<'_>) -> bool {
     header.len() + key.len() <= LONGEST_HEADER
         && match value {
-            View::Map(_) => true,
-            View::List(list) => is_list_of_maps(list),
-            _ => false,
+            View::List(list) => is_list_of_tables(list),
+            _ => is_table(value),
         }
 }
 
@@ -57,7 +78,7 @@ fn push_key(out: &mut String, key: &str) {
 
 impl<'a> TomlWriter<'a> {
     /// The contents of a table: its plain entries, and then its sections, as TOML demands.
-    fn table(&mut self, map: MapView<'a>, header: &str) -> Result<(), NullInList> {
+    fn table(&mut self, map: MapView<'a>, header: &str) -> Result<(), Stopped> {
         for (key, value) in map.iter().filter(|(key, value)| !is_section(header, key.text, *value)) {
             if self.entry("", key.text, value)? {
                 self.out.push('\n');
@@ -73,7 +94,7 @@ impl<'a> TomlWriter<'a> {
         Ok(())
     }
 
-    fn section(&mut self, value: View<'a>, header: &str, [open, close]: [&str; 2]) -> Result<(), NullInList> {
+    fn section(&mut self, value: View<'a>, header: &str, [open, close]: [&str; 2]) -> Result<(), Stopped> {
         if let View::List(list) = value {
             for (index, element) in list.iter().enumerate() {
                 self.path.push(ValueStep::Index(index));
@@ -93,7 +114,7 @@ impl<'a> TomlWriter<'a> {
     }
 
     /// Writes `key = value` after `prefix`, and tells whether it did: a null is noted instead.
-    fn entry(&mut self, prefix: &str, key: &'a str, value: View<'a>) -> Result<bool, NullInList> {
+    fn entry(&mut self, prefix: &str, key: &'a str, value: View<'a>) -> Result<bool, Stopped> {
         self.path.push(ValueStep::Key(key));
         let is_written = !matches!(value, View::Null);
         if is_written {
@@ -110,9 +131,16 @@ impl<'a> TomlWriter<'a> {
         Ok(is_written)
     }
 
-    fn inline(&mut self, value: View<'a>) -> Result<(), NullInList> {
+    fn inline(&mut self, value: View<'a>) -> Result<(), Stopped> {
+        if self.watchdog.tick() {
+            return Err(Stopped);
+        }
+        if let Some(date) = as_date(value) {
+            self.out.push_str(date);
+            return Ok(());
+        }
         match value {
-            View::Null => return Err(NullInList),
+            View::Null => return Err(Stopped),
             View::Str(text) => push_double_quoted(&mut self.out, text),
             View::Float(f64::INFINITY) => self.out.push_str("inf"),
             View::Float(f64::NEG_INFINITY) => self.out.push_str("-inf"),

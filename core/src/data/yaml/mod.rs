@@ -1,7 +1,6 @@
-//! YAML. The syntax is `saphyr-parser`'s job; what scalars, tags and aliases mean is decided here.
+//! YAML. The syntax is `granit-parser`'s job; what scalars, tags and aliases mean is decided here.
 
-mod comments;
-mod offsets;
+mod plain;
 mod read;
 mod scalar;
 mod write;

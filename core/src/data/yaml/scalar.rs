@@ -1,91 +1,115 @@
-//! What a YAML scalar means, by the core schema of YAML 1.2.
+//! What a YAML scalar means, by its quotes, its tag and the version of YAML.
 
-use saphyr_parser::{ScalarStyle, Tag};
+use granit_parser::Tag;
 
-use crate::base::float::parse_float;
+use super::plain::{Meaning, meaning};
+use super::write::push_scalar;
+use crate::base::data_options::YamlVersion::{self, V1_1, V1_2};
 use crate::base::text::abbreviate;
 use crate::base::value::Value;
-use crate::data::read::ReadFault;
+use crate::data::View;
+use crate::data::read::{FaultKind, ReadFault};
+use crate::data::tags::{STANDARD_PREFIX, TYPE_TAGS, is_short_tag, is_tag};
 
-/// The value of a scalar, or a fault that has yet to get its place.
-#[inline(never)]
-pub(super) fn resolve(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Result<Value, ReadFault> {
-    let plain = || plain(text).map_err(|why| ReadFault::new(0, why));
-    let Some(tag) = tag else {
-        return if style == ScalarStyle::Plain { plain() } else { Ok(text.into()) };
-    };
-    let name = match standard_name(tag, &["str", "timestamp", "null", "bool", "int", "float"])? {
-        None | Some("str" | "timestamp") => return Ok(text.into()),
-        Some(name) => name,
-    };
-    match (name, plain()?) {
-        ("float", Value::Int(number)) => Ok(Value::Float(number as f64)),
-        ("null", value @ Value::Null)
-        | ("bool", value @ Value::Bool(_))
-        | ("int", value @ Value::Int(_))
-        | ("float", value @ Value::Float(_)) => Ok(value),
-        _ => Err(ReadFault::new(0, format!("this is no !!{name}"))),
-    }
+/// What a node's tag says.
+#[derive(PartialEq)]
+pub(super) enum Tagging {
+    Untagged,
+    /// `!` alone, which makes a scalar a string and leaves a collection as it is.
+    NonSpecific,
+    /// One of [`TYPE_TAGS`].
+    Type(&'static str),
+    /// Any other, as the key of the map that the node becomes.
+    Custom(String),
 }
 
-/// The name of one of the `known` standard tags; `None` for the tag `!`, which makes a scalar a string and leaves a
-/// collection as it is. Dropping any other tag would change the data's meaning.
-pub(super) fn standard_name<'k>(tag: &Tag, known: &[&'k str]) -> Result<Option<&'k str>, ReadFault> {
-    let whole = [tag.handle.as_str(), &tag.suffix].concat();
-    let name = whole.strip_prefix("tag:yaml.org,2002:");
-    match known.iter().find(|&&known| Some(known) == name) {
-        None if whole != "!" => {
-            let written = name.map_or_else(|| whole.clone(), |name| format!("!!{name}"));
-            let quoting = Some(format!("the tag {} has no meaning here in WCL", abbreviate(&written)));
-            Err(ReadFault {
-                quoting,
-                ..ReadFault::new(0, "a tag that has no meaning in WCL; quote text that starts with `!`")
-            })
+impl Tagging {
+    /// Here and below, a fault has yet to get its place.
+    pub fn of(tag: Option<&Tag>) -> Result<Self, ReadFault> {
+        let Some(tag) = tag else { return Ok(Self::Untagged) };
+        let whole = [tag.handle(), tag.suffix()].concat();
+        let key = match whole.strip_prefix(STANDARD_PREFIX) {
+            Some(name) => match TYPE_TAGS.into_iter().find(|&known| known == name) {
+                Some(name) => return Ok(Self::Type(name)),
+                None => format!("!!{name}"),
+            },
+            None if whole == "!" => return Ok(Self::NonSpecific),
+            None if is_short_tag(&whole) => whole,
+            None => format!("!<{whole}>"),
+        };
+        match is_tag(&key) {
+            true => Ok(Self::Custom(key)),
+            false => Err(ReadFault::new(0, "a tag that cannot be written again; quote text that starts with `!`")),
         }
-        found => Ok(found.copied()),
     }
 }
 
-fn plain(text: &str) -> Result<Value, &'static str> {
-    Ok(match text {
-        "" | "~" | "null" | "Null" | "NULL" => Value::Null,
-        "true" | "True" | "TRUE" => Value::Bool(true),
-        "false" | "False" | "FALSE" => Value::Bool(false),
-        ".nan" | ".NaN" | ".NAN" => return Err("NaN is no WCL value"),
-        _ => number(text)?.unwrap_or_else(|| text.into()),
+pub(super) fn misplaced(type_tag: &str) -> ReadFault {
+    ReadFault::new(0, format!("the tag !!{type_tag} does not fit this value"))
+}
+
+/// The value of a scalar. For a custom tag, it is what goes under the tag.
+#[inline(never)]
+pub(super) fn resolve(
+    text: &str,
+    is_plain: bool,
+    tagging: &Tagging,
+    version: Option<YamlVersion>,
+) -> Result<Value, ReadFault> {
+    let (old, new) = match *tagging {
+        Tagging::Custom(_) if is_plain => return Ok(if_written_back_the_same(text).unwrap_or_else(|| text.into())),
+        Tagging::Untagged if is_plain => {
+            (meaning(text, version.unwrap_or(V1_1)), meaning(text, version.unwrap_or(V1_2)))
+        }
+        Tagging::Type(name) if name != "str" => {
+            let [old, new] = [V1_1, V1_2].map(|default| of_type(name, meaning(text, version.unwrap_or(default))));
+            // The tag settles it where only one version has a value of its type.
+            match (old, new) {
+                (Ok(None), Ok(None)) => return Err(misplaced(name)),
+                (Ok(None), only) | (only, Ok(None)) => (only.clone(), only),
+                both => both,
+            }
+        }
+        _ => return Ok(text.into()),
+    };
+    match (old, new) {
+        (Err(why), Err(_)) => Err(ReadFault::new(0, why)),
+        (Ok(old), Ok(new)) if old == new => Ok(new.unwrap_or_else(|| text.into())),
+        (old, new) => Err(ambiguous(text, [old, new])),
+    }
+}
+
+/// The program that knows the tag is given the text, so `1.10` must not come back to it as `1.1`.
+fn if_written_back_the_same(text: &str) -> Option<Value> {
+    let (value, mut written) = (meaning(text, V1_2).ok()??, String::new());
+    push_scalar(&mut written, (&value).into());
+    (written == text).then_some(value)
+}
+
+fn of_type(name: &str, meaning: Meaning) -> Meaning {
+    Ok(match (name, meaning?) {
+        ("float", Some(Value::Int(number))) => Some(Value::Float(number as f64)),
+        ("null", value @ Some(Value::Null))
+        | ("bool", value @ Some(Value::Bool(_)))
+        | ("int", value @ Some(Value::Int(_)))
+        | ("float", value @ Some(Value::Float(_))) => value,
+        _ => None,
     })
 }
 
-fn number(text: &str) -> Result<Option<Value>, &'static str> {
-    let is_in = |digits: &str, radix| !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix));
-    let integer = |digits, radix| match i64::from_str_radix(digits, radix) {
-        Ok(number) => Ok(Some(Value::Int(number))),
-        Err(_) => Err("an integer beyond 64 bits; quote it to keep it as a string"),
-    };
-    for (prefix, radix) in [("0x", 16), ("0o", 8)] {
-        if let Some(digits) = text.strip_prefix(prefix).filter(|digits| is_in(digits, radix)) {
-            return integer(digits, radix);
-        }
-    }
-    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
-    if is_in(unsigned, 10) {
-        // `0644` is 420 in YAML 1.1 and 644 in 1.2. Up to 7 they agree.
-        if unsigned.starts_with('0') && !unsigned.parse::<u8>().is_ok_and(|number| number < 8) {
-            return Err("YAML 1.1 and 1.2 disagree on a number with a leading zero; \
-                quote it for a string, start it with 0o for octal, or drop the zero");
-        }
-        return integer(text, 10);
-    }
-    if matches!(unsigned, ".inf" | ".Inf" | ".INF") {
-        return Ok(Some(Value::Float(if text.starts_with('-') { f64::NEG_INFINITY } else { f64::INFINITY })));
-    }
-    // Apart from words such as `inf`, Rust's grammar of floats is YAML's.
-    let is_numeric = unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.');
-    match parse_float(text).filter(|_| is_numeric) {
-        // A short hash such as `12e4567` looks like this.
-        Some(number) if number.is_infinite() => {
-            Err("a number too large for a float; quote it for a string, or write `.inf` for infinity")
-        }
-        number => Ok(number.map(Value::Float)),
+#[cold]
+fn ambiguous(text: &str, meanings: [Meaning; 2]) -> ReadFault {
+    let text = abbreviate(text);
+    let told = meanings.map(|meaning| match meaning {
+        Err(_) => ("too large a number", "too large a number".to_owned()),
+        Ok(None) => ("a string", format!("the string \"{text}\"")),
+        Ok(Some(value)) => (if value.as_bool().is_some() { "a bool" } else { "a number" }, View::from(&value).to_wcl()),
+    });
+    let [(old_type, old), (new_type, new)] = told;
+    let new_type = if new_type == old_type { "another" } else { new_type };
+    ReadFault {
+        kind: FaultKind::NeedsYamlVersion,
+        quoting: Some(format!("`{text}` is {old} in YAML 1.1, but {new} in YAML 1.2")),
+        ..ReadFault::new(0, format!("this value is {old_type} in YAML 1.1, but {new_type} in YAML 1.2"))
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::io;
 
+use crate::data::tags::{PLAIN_MAP, is_merged_by_others, split_tag};
 use crate::data::{ListView, View, push_float};
 
 /// Readers look no further than 1024 characters for a key's `:`.
@@ -57,6 +58,7 @@ impl YamlWriter<'_> {
 
     /// Starts where the text ends, and finishes its last line. Further lines are indented by `depth` levels.
     fn node(&mut self, value: View<'_>, depth: usize) -> io::Result<()> {
+        let value = split_tag(value).map_or(value, |(tag, content)| self.tag(tag, content, depth));
         match value {
             View::List(list) if !list.is_empty() => {
                 for (index, element) in list.iter().enumerate() {
@@ -72,10 +74,17 @@ impl YamlWriter<'_> {
                 for index in 0..map.len() {
                     let (key, entry) = map.entry(index);
                     self.start_entry(index, depth)?;
-                    push_key(&mut self.out, key.text, depth);
+                    match key.text {
+                        "<<" if is_merged_by_others(entry) => self.out.push_str("<<"),
+                        key => push_key(&mut self.out, key, depth),
+                    }
                     if has_entries(entry) {
-                        self.out.push_str(":\n");
-                        push_indent(&mut self.out, depth + 1);
+                        if split_tag(entry).is_some_and(|(tag, _)| tag != PLAIN_MAP) {
+                            self.out.push_str(": ");
+                        } else {
+                            self.out.push_str(":\n");
+                            push_indent(&mut self.out, depth + 1);
+                        }
                         self.node(entry, depth + 1)?;
                     } else {
                         self.out.push_str(": ");
@@ -86,6 +95,16 @@ impl YamlWriter<'_> {
             _ => push_leaf(&mut self.out, value, depth),
         }
         Ok(())
+    }
+
+    /// Writes a tag, up to where its content starts.
+    #[cold]
+    fn tag<'v>(&mut self, tag: &str, content: View<'v>, depth: usize) -> View<'v> {
+        if tag != PLAIN_MAP {
+            self.out.extend([tag, if has_entries(content) { "\n" } else { " " }]);
+            push_indent(&mut self.out, if has_entries(content) { depth } else { 0 });
+        }
+        content
     }
 
     #[inline(always)]
@@ -149,7 +168,7 @@ fn push_key(out: &mut String, key: &str, depth: usize) {
     }
 }
 
-fn push_scalar(out: &mut String, value: View<'_>) {
+pub(super) fn push_scalar(out: &mut String, value: View<'_>) {
     match value {
         View::Str(text) => push_string(out, text),
         View::Float(f64::INFINITY) => out.push_str(".inf"),

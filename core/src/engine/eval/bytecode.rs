@@ -69,6 +69,8 @@ pub enum Op {
     },
     Jump(u32),
     Field(Sym),
+    /// Stands before the `max` of `m.max-age`, and notes if the value on top has the key `max-age`.
+    NoteHyphenatedKey,
     Index,
     /// Arguments, then the function.
     Call {

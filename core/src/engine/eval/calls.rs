@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::Evaluator;
 use super::builtins::{self, Args, Body};
 use super::bytecode::CallHints;
 use super::shortcuts::Question;
@@ -16,10 +17,10 @@ use crate::base::value::{Value, check_value};
 use crate::data::View;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::schema::Giver;
-use crate::engine::{Batch, Machine, MayWait, Stop, fault, too_deep};
-use crate::syntax::{ItemId, ItemKind};
+use crate::engine::{Batch, MayWait, Stop, fault, too_deep};
+use crate::syntax::{ItemId, ItemKind, Type};
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     /// Calls the function on top of the stack with the values below it.
     #[inline(never)]
     pub(super) fn call(
@@ -29,15 +30,18 @@ impl Machine<'_> {
         cursor: &mut Cursor,
         floor: usize,
     ) -> MayWait<()> {
-        let outcome = match self.stacks.peek(0) {
-            _ if self.stacks.top(arguments + 1).iter().any(|value| value.is_error()) => Err(Stop::Failed),
+        let outcome = match self.machine.stacks.peek(0) {
+            _ if self.machine.stacks.top(arguments + 1).iter().any(|value| value.is_error()) => Err(Stop::Failed),
             HeapValue::Closure { lambda, captures, owner } => {
-                match self.code.lambdas[lambda as usize].params as usize {
+                match self.machine.code.lambdas[lambda as usize].params as usize {
                     params if params == arguments => {
                         self.enter_lambda(lambda, captures, owner, cursor)?;
-                        let first = self.stacks.values.len() - 1 - arguments;
-                        self.stacks.locals.extend_from_slice(&self.stacks.values[first..first + arguments]);
-                        self.stacks.values.truncate(first);
+                        let first = self.machine.stacks.values.len() - 1 - arguments;
+                        self.machine
+                            .stacks
+                            .locals
+                            .extend_from_slice(&self.machine.stacks.values[first..first + arguments]);
+                        self.machine.stacks.values.truncate(first);
                         return Ok(());
                     }
                     params => Err(fault(
@@ -55,7 +59,7 @@ impl Machine<'_> {
             other => Err(fault(Code::E050, format!("only a function can be called, but this is {}", other.a_type()))),
         };
         let result = self.settle(outcome, cursor, floor)?;
-        self.stacks.replace_top(arguments + 1, result);
+        self.machine.stacks.replace_top(arguments + 1, result);
         Ok(())
     }
 
@@ -68,15 +72,19 @@ impl Machine<'_> {
         owner: NodeId,
         cursor: &mut Cursor,
     ) -> MayWait<()> {
-        let code = self.code.lambdas[lambda as usize];
+        let code = self.machine.code.lambdas[lambda as usize];
         if cursor.depth as usize >= MAX_NESTING {
             return Err(too_deep("function calls"));
         }
-        self.spend((code.length + code.captures) as usize + 2)?;
-        self.stacks.callers.push(*cursor);
-        *cursor = Cursor { next: code.start, base: self.stacks.locals.len() as u32, owner, depth: cursor.depth + 1 };
+        self.machine.spend((code.length + code.captures) as usize + 2)?;
+        self.machine.stacks.callers.push(*cursor);
+        *cursor =
+            Cursor { next: code.start, base: self.machine.stacks.locals.len() as u32, owner, depth: cursor.depth + 1 };
         if code.captures > 0 {
-            self.stacks.locals.extend_from_slice(&self.heap.cells[captures as usize..][..code.captures as usize]);
+            self.machine
+                .stacks
+                .locals
+                .extend_from_slice(&self.machine.heap.cells[captures as usize..][..code.captures as usize]);
         }
         Ok(())
     }
@@ -85,7 +93,7 @@ impl Machine<'_> {
     #[inline]
     pub fn method_of(&self, receiver: HeapValue, name: Sym) -> Option<HeapValue> {
         let HeapValue::Map(map) = receiver else { return None };
-        self.heap.get(map, name).filter(|found| found.is_function())
+        self.machine.heap.get(map, name).filter(|found| found.is_function())
     }
 
     /// `x.f(a)` where `x` may be a map that holds the function `f`; if it does not, the next instructions call `f(x, a)`.
@@ -98,16 +106,16 @@ impl Machine<'_> {
         cursor: &mut Cursor,
         floor: usize,
     ) -> MayWait<()> {
-        let receiver = self.stacks.peek(arguments);
+        let receiver = self.machine.stacks.peek(arguments);
         let Some(function) = self.method_of(receiver, name) else { return Ok(()) };
-        self.stacks.values.remove(self.stacks.values.len() - 1 - arguments);
-        self.stacks.values.push(function);
+        self.machine.stacks.values.remove(self.machine.stacks.values.len() - 1 - arguments);
+        self.machine.stacks.values.push(function);
         // The call is made as if by the instruction before `after`, which is the other form of this call.
         let mut caller = Cursor { next: after, ..*cursor };
         let outcome = self.call(arguments, CallHints::default(), &mut caller, floor);
         if let Err(Stop::Wait) = outcome {
-            self.stacks.values.pop();
-            self.stacks.values.insert(self.stacks.values.len() - arguments, receiver);
+            self.machine.stacks.values.pop();
+            self.machine.stacks.values.insert(self.machine.stacks.values.len() - arguments, receiver);
         } else {
             *cursor = caller;
         }
@@ -124,12 +132,12 @@ impl Machine<'_> {
     ) -> MayWait<Option<HeapValue>> {
         let builtin = builtins::get(number);
         builtin.check_count(arguments)?;
-        self.spend(8)?;
-        let mut values = std::mem::take(&mut self.stacks.arguments);
+        self.machine.spend(8)?;
+        let mut values = std::mem::take(&mut self.machine.stacks.arguments);
         values.clear();
-        values.extend_from_slice(&self.stacks.top(arguments + 1)[..arguments]);
+        values.extend_from_slice(&self.machine.stacks.top(arguments + 1)[..arguments]);
         let args = Args { name: builtin.name, values: &values, hints, owner: cursor.owner };
-        let (key, steps) = (self.key_for(Question::Call(number, cursor.next), &values), self.budget.steps());
+        let (key, steps) = (self.key_for(Question::Call(number, cursor.next), &values), self.machine.budget.steps());
         let outcome = match (key.and_then(|key| self.remembered(key)), builtin.body) {
             (Some(known), _) => Ok(Some(known)),
             (_, Body::Plain(function)) => function(self, &args).map(Some),
@@ -141,7 +149,7 @@ impl Machine<'_> {
         if let (Some(key), &Ok(Some(result)), false) = (key, &outcome, hints.updates_total) {
             self.remember(key, &values, result, steps);
         }
-        self.stacks.arguments = values;
+        self.machine.stacks.arguments = values;
         self.place_slip(cursor);
         outcome
     }
@@ -149,10 +157,19 @@ impl Machine<'_> {
     #[inline(never)]
     fn call_host(&mut self, name: Sym, arguments: usize) -> MayWait<HeapValue> {
         self.check_declared_arguments(name, arguments)?;
+        let declared = self.machine.program.module.declared_functions.get(&name).and_then(|&item| {
+            match &self.machine.tree[item].kind {
+                ItemKind::Declare(declared) => Some(declared),
+                _ => None,
+            }
+        });
         let mut batch = Batch::default();
         let (mut plain, mut bytes) = (Vec::with_capacity(arguments), 0);
-        for below in (1..=arguments).rev() {
-            let exported = self.export(self.stacks.peek(below));
+        for (position, below) in (1..=arguments).rev().enumerate() {
+            let ty = declared.and_then(|declared| declared.params[position].ty.as_ref());
+            let exported = self
+                .with_floats(self.machine.stacks.peek(below), ty)
+                .and_then(|value| self.machine.exporter().export(value));
             plain.extend(batch.take(exported)?.map(|exported| {
                 bytes += exported.bytes;
                 exported.value
@@ -160,29 +177,38 @@ impl Machine<'_> {
         }
         batch.finish()?;
         // A host's values are several times the size of ours, and crossing into it is slow.
-        self.reserve(bytes.saturating_mul(4))?;
-        self.spend(200)?;
-        let plain = plain.into_iter().map(|value| View::in_heap(&self.heap, value).to_value()).collect();
+        self.machine.reserve(bytes.saturating_mul(4))?;
+        self.machine.spend(200)?;
+        let plain = plain.into_iter().map(|value| View::in_heap(&self.machine.heap, value).to_value()).collect();
         let result = self.host_result(name, plain);
         // The steps say nothing of how long the host took.
-        self.heed_watchdog()?;
+        self.machine.heed_watchdog()?;
         let result = result.map_err(|why| {
             let why = quoted(&why, "its message is withheld, as it may hold a sensitive value");
-            fault(Code::E056, format!("the host function `{}` failed: {why}", &self.heap[name]))
+            fault(Code::E056, format!("the host function `{}` failed: {why}", &self.machine.heap[name]))
         })?;
-        let (before, value) = (self.heap.bytes(), self.heap.import(&result));
-        self.budget.other_bytes += 64 + (self.heap.bytes() - before) * 4;
-        self.reserve(self.heap.bytes() - before)?;
-        if self.outside.is_some() {
-            let node = self.current();
-            self.memo.eval.host_results.entry(node).or_default().push(result);
+        let (before, value) = (self.machine.heap.bytes(), self.machine.heap.import(&result));
+        self.machine.budget.other_bytes += 64 + (self.machine.heap.bytes() - before) * 4;
+        self.machine.reserve(self.machine.heap.bytes() - before)?;
+        if self.machine.outside.is_some() {
+            let node = self.machine.current();
+            self.machine.memo.eval.host_results.entry(node).or_default().push(result);
         }
-        Ok(value)
+        // The host must not be called again, so this cannot wait. Only a `ref` in the type could make it.
+        let ty = declared.and_then(|declared| declared.result.as_ref()).filter(|ty| !ty.has_ref());
+        self.with_floats(value, ty)
+    }
+
+    /// An argument or result of a declared function. Some hosts cannot tell `1.0` from `1`.
+    fn with_floats(&mut self, value: HeapValue, ty: Option<&Type>) -> MayWait<HeapValue> {
+        ty.filter(|ty| ty.has_float())
+            .map_or(Ok(value), |ty| self.machine.schemas().completed(value, ty, Giver::Document))
     }
 
     /// Checks the arguments on the stack against the function's `declare`, if it has one.
     fn check_declared_arguments(&mut self, name: Sym, given: usize) -> MayWait<()> {
-        let declaration = self.program.declared_functions.get(&name).map(|&item| &self.tree[item]);
+        let declaration =
+            self.machine.program.module.declared_functions.get(&name).map(|&item| &self.machine.tree[item]);
         let Some((ItemKind::Declare(declared), span)) = declaration.map(|item| (&item.kind, item.span)) else {
             return Ok(());
         };
@@ -192,30 +218,36 @@ impl Machine<'_> {
         if !(required..=declared.params.len()).contains(&given) {
             return wrong(format!(
                 "`{}` takes {}, but is given {given}",
-                &self.heap[name],
+                &self.machine.heap[name],
                 count(declared.params.len(), "argument")
             ));
         }
         for (param, below) in declared.params.iter().zip((1..=given).rev()) {
-            if let Some(mismatch) =
-                param.ty.as_ref().map_or(Ok(None), |ty| self.mismatch(self.stacks.peek(below), ty))?
-            {
-                return wrong(mismatch.describe(&format!("the argument `{}`", &self.heap[param.name.sym])));
+            if let Some(mismatch) = param.ty.as_ref().map_or(Ok(None), |ty| {
+                let given = self.machine.stacks.peek(below);
+                self.machine.schemas().mismatch(given, ty)
+            })? {
+                return wrong(mismatch.describe(&format!("the argument `{}`", &self.machine.heap[param.name.sym])));
             }
         }
         Ok(())
     }
 
     fn host_result(&mut self, name: Sym, arguments: Vec<Value>) -> Result<Value, String> {
-        let Some(outside) = &mut self.outside else {
-            let recorded =
-                self.memo.eval.host_results.get(&self.current()).and_then(|all| all.get(self.memo.eval.replayed));
-            self.memo.eval.replayed += 1;
+        let Some(outside) = &mut self.machine.outside else {
+            let recorded = self
+                .machine
+                .memo
+                .eval
+                .host_results
+                .get(&self.machine.current())
+                .and_then(|all| all.get(self.machine.memo.eval.replayed));
+            self.machine.memo.eval.replayed += 1;
             return recorded
                 .cloned()
                 .ok_or_else(|| "host functions can only be called while the document is evaluated".to_owned());
         };
-        let name = &self.heap[name];
+        let name = &self.machine.heap[name];
         let called = catch_unwind(AssertUnwindSafe(|| match outside.functions.get(name) {
             Some(function) => call_within_limit(|| function(&arguments)),
             None => outside.host.call(name, arguments),
@@ -236,10 +268,12 @@ impl Machine<'_> {
         position: usize,
         value: HeapValue,
     ) -> MayWait<HeapValue> {
-        let param = &self.program.macro_at(definition).params[position];
+        let param = &self.machine.program.macro_at(definition).params[position];
         let Some(ty) = &param.ty else { return Ok(value) };
-        let Some(mismatch) = self.mismatch(value, ty)? else { return self.completed(value, ty, Giver::Document) };
-        let message = mismatch.describe(&format!("the argument `{}`", &self.heap[param.name.sym]));
+        let Some(mismatch) = self.machine.schemas().mismatch(value, ty)? else {
+            return self.machine.schemas().completed(value, ty, Giver::Document);
+        };
+        let message = mismatch.describe(&format!("the argument `{}`", &self.machine.heap[param.name.sym]));
         Err(Problem::new(Code::E024, HERE, message)
             .related(param.name.span.to(ty.span), "the parameter is declared here")
             .into())

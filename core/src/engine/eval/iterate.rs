@@ -1,5 +1,6 @@
 //! The loop behind `map`, `filter` and the other functions that call a function for each element.
 
+use super::Evaluator;
 use super::builtins::Args;
 use super::bytecode::{CallHints, ITERATE};
 use super::shortcuts::{Key, KeyPath};
@@ -8,7 +9,7 @@ use crate::base::diagnostic::Code;
 use crate::base::limits::MAX_NESTING;
 use crate::data::heap::{HeapValue, List, MapRef, Mark};
 use crate::engine::eval::shortcuts::LARGE;
-use crate::engine::{Machine, MayWait, Stop, fault, too_deep};
+use crate::engine::{MayWait, Stop, fault, too_deep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -67,7 +68,7 @@ impl Stacks {
     }
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     pub(super) fn start_iteration(
         &mut self,
         mode: Mode,
@@ -75,7 +76,7 @@ impl Machine<'_> {
         key: Option<Key>,
         cursor: &mut Cursor,
     ) -> MayWait<()> {
-        let remembering = key.filter(|_| args.values.len() == 2).map(|key| (key, self.budget.steps()));
+        let remembering = key.filter(|_| args.values.len() == 2).map(|key| (key, self.machine.budget.steps()));
         let map = if mode == Mode::MapValues { Some(self.map_argument(args, 0)?) } else { None };
         let mut list = map.map_or_else(|| args.list(0), |map| Ok(map.values))?;
         let is_start_first = mode == Mode::Reduce && !args.values[1].is_function();
@@ -91,7 +92,7 @@ impl Machine<'_> {
         let overwrites = matches!(mode, Mode::Map | Mode::FlatMap | Mode::Filter | Mode::RemoveRows | Mode::UpdateRows);
         let needs_copy = matches!(mode, Mode::SortBy | Mode::GroupBy | Mode::IndexBy | Mode::MapValues);
         let lambda = if let HeapValue::Closure { lambda, .. } = function {
-            Some(self.code.lambdas[lambda as usize])
+            Some(self.machine.code.lambdas[lambda as usize])
         } else {
             None
         };
@@ -102,11 +103,11 @@ impl Machine<'_> {
             && list.len >= LARGE
             && lambda.is_some_and(|code| code.narrows);
         if needs_copy || (overwrites && !owns_list && !may_narrow) {
-            self.reserve_cells(list.len())?;
-            list = self.heap.copy_list(list);
+            self.machine.reserve_cells(list.len())?;
+            list = self.machine.heap.copy_list(list);
         }
-        self.stacks.values.truncate(self.stacks.values.len() - args.values.len() - 1);
-        self.stacks.iterations.push(Iteration {
+        self.machine.stacks.values.truncate(self.machine.stacks.values.len() - args.values.len() - 1);
+        self.machine.stacks.iterations.push(Iteration {
             mode,
             name: args.name,
             function,
@@ -115,22 +116,22 @@ impl Machine<'_> {
             taken: 0,
             kept: 0,
             carried,
-            mark: self.heap.mark(),
+            mark: self.machine.heap.mark(),
             may_narrow,
             owned_total: List::default(),
             remembering: remembering.filter(|_| !owns_list),
         });
-        self.stacks.callers.push(*cursor);
+        self.machine.stacks.callers.push(*cursor);
         // A lambda counts itself, but a built-in that is called in turn does not.
         let depth = cursor.depth + u32::from(!matches!(function, HeapValue::Closure { .. }));
-        *cursor = Cursor { next: ITERATE, base: self.stacks.locals.len() as u32, depth, ..*cursor };
+        *cursor = Cursor { next: ITERATE, base: self.machine.stacks.locals.len() as u32, depth, ..*cursor };
         Ok(())
     }
 
     /// In the first call of a lambda that holds only for elements whose key equals `wanted`, drops the others.
     #[inline(always)]
     pub(super) fn narrow_iteration(&mut self, path: KeyPath, wanted: HeapValue) -> MayWait<()> {
-        match self.stacks.calling_iteration() {
+        match self.machine.stacks.calling_iteration() {
             Some(&mut Iteration { may_narrow: true, list, mode, .. }) => self.narrow_list(list, mode, path, wanted),
             _ => Ok(()),
         }
@@ -141,31 +142,33 @@ impl Machine<'_> {
         let list = match self.narrowed(given, path, wanted) {
             Some(narrowed) => narrowed,
             // This is the copy that `start_iteration` has put off.
-            None if mode == Mode::Filter => self.reserve_cells(given.len()).map(|()| self.heap.copy_list(given))?,
+            None if mode == Mode::Filter => {
+                self.machine.reserve_cells(given.len()).map(|()| self.machine.heap.copy_list(given))?
+            }
             None => given,
         };
-        let top = self.stacks.iterations.len() - 1;
-        let iteration = &mut self.stacks.iterations[top];
-        (iteration.list, iteration.mark, iteration.may_narrow) = (list, self.heap.mark(), false);
+        let top = self.machine.stacks.iterations.len() - 1;
+        let iteration = &mut self.machine.stacks.iterations[top];
+        (iteration.list, iteration.mark, iteration.may_narrow) = (list, self.machine.heap.mark(), false);
         Ok(())
     }
 
     /// Takes the result of the last call, and starts the next one or ends the loop.
     #[inline(never)]
     pub(super) fn iterate(&mut self, cursor: &mut Cursor, floor: usize) -> MayWait<()> {
-        let top = self.stacks.iterations.len() - 1;
-        if self.stacks.iterations[top].taken > 0 {
-            let result = self.stacks.pop();
+        let top = self.machine.stacks.iterations.len() - 1;
+        if self.machine.stacks.iterations[top].taken > 0 {
+            let result = self.machine.stacks.pop();
             if let Some(outcome) = self.take_result(top, result) {
                 return self.end_iteration(outcome, cursor, floor);
             }
         }
-        let iteration = &mut self.stacks.iterations[top];
+        let iteration = &mut self.machine.stacks.iterations[top];
         if iteration.taken == iteration.list.len {
-            let outcome = self.final_result(self.stacks.iterations[top]);
+            let outcome = self.final_result(self.machine.stacks.iterations[top]);
             return self.end_iteration(outcome, cursor, floor);
         }
-        let element = self.heap.cells[(iteration.list.start + iteration.taken) as usize];
+        let element = self.machine.heap.cells[(iteration.list.start + iteration.taken) as usize];
         iteration.taken += 1;
         let (function, total) = (iteration.function, (iteration.mode == Mode::Reduce).then_some(iteration.carried));
         if let HeapValue::Closure { lambda, captures, owner } = function
@@ -174,11 +177,11 @@ impl Machine<'_> {
             cursor.next = ITERATE;
             self.enter_lambda(lambda, captures, owner, cursor)?;
             if let Some(total) = total {
-                self.stacks.locals.push(total);
+                self.machine.stacks.locals.push(total);
             }
-            self.stacks.locals.push(element);
+            self.machine.stacks.locals.push(element);
         } else {
-            self.stacks.values.extend(total.into_iter().chain([element, function]));
+            self.machine.stacks.values.extend(total.into_iter().chain([element, function]));
         }
         Ok(())
     }
@@ -187,34 +190,39 @@ impl Machine<'_> {
     /// again on the next element, in the frame that it has.
     #[inline(always)]
     pub(super) fn repeat_lambda(&mut self, cursor: &mut Cursor) -> bool {
-        let stacks = &mut self.stacks;
+        let stacks = &mut self.machine.stacks;
         let (Some(Cursor { next: ITERATE, .. }), Some(iteration)) =
             (stacks.callers.last(), stacks.iterations.last_mut())
         else {
             return false;
         };
         let (Some(lambda), Some(result)) = (iteration.lambda, stacks.values.last()) else { return false };
-        if iteration.taken == iteration.list.len || !self.budget.take(lambda.length + 2) {
+        if iteration.taken == iteration.list.len || !self.machine.budget.take(lambda.length + 2) {
             return false;
         }
         let cell = (iteration.list.start + iteration.taken) as usize;
         let argument = (cursor.base + lambda.captures) as usize;
         match (iteration.mode, result) {
-            (Mode::Map | Mode::SortBy, &HeapValue::Int(number)) => self.heap.cells[cell - 1] = HeapValue::Int(number),
-            (Mode::Map | Mode::SortBy, HeapValue::Float(_) | HeapValue::Bool(_)) => self.heap.cells[cell - 1] = *result,
+            (Mode::Map | Mode::SortBy, &HeapValue::Int(number)) => {
+                self.machine.heap.cells[cell - 1] = HeapValue::Int(number)
+            }
+            (Mode::Map | Mode::SortBy, HeapValue::Float(_) | HeapValue::Bool(_)) => {
+                self.machine.heap.cells[cell - 1] = *result
+            }
             (Mode::Reduce, &HeapValue::Int(number)) => stacks.locals[argument] = HeapValue::Int(number),
             (Mode::Reduce, HeapValue::Float(_) | HeapValue::Bool(_)) => stacks.locals[argument] = *result,
             (Mode::Filter, HeapValue::Bool(true)) => {
-                self.heap.cells[(iteration.list.start + iteration.kept) as usize] = self.heap.cells[cell - 1];
+                self.machine.heap.cells[(iteration.list.start + iteration.kept) as usize] =
+                    self.machine.heap.cells[cell - 1];
                 iteration.kept += 1;
             }
             (Mode::Count, &HeapValue::Bool(holds)) => iteration.kept += u32::from(holds),
             (Mode::Filter | Mode::Some, HeapValue::Bool(false)) | (Mode::Every, HeapValue::Bool(true)) => {}
             _ => return false,
         }
-        self.heap.release(iteration.mark);
+        self.machine.heap.release(iteration.mark);
         stacks.values.pop();
-        stacks.locals[argument + usize::from(iteration.mode == Mode::Reduce)] = self.heap.cells[cell];
+        stacks.locals[argument + usize::from(iteration.mode == Mode::Reduce)] = self.machine.heap.cells[cell];
         iteration.taken += 1;
         cursor.next = lambda.start;
         true
@@ -223,7 +231,7 @@ impl Machine<'_> {
     /// Calls a function that is no lambda, and so may have to wait.
     #[inline(never)]
     pub(super) fn call_element(&mut self, cursor: &mut Cursor, floor: usize) -> MayWait<()> {
-        let is_reduce = self.stacks.iterations.last().is_some_and(|iteration| iteration.mode == Mode::Reduce);
+        let is_reduce = self.machine.stacks.iterations.last().is_some_and(|iteration| iteration.mode == Mode::Reduce);
         let mut caller = Cursor { next: ITERATE, ..*cursor };
         self.call(1 + usize::from(is_reduce), CallHints::default(), &mut caller, floor)?;
         *cursor = caller;
@@ -233,16 +241,17 @@ impl Machine<'_> {
     /// The loop's outcome, if this result ends it early.
     #[inline(always)]
     fn take_result(&mut self, top: usize, result: HeapValue) -> Option<MayWait<HeapValue>> {
-        let iteration = &mut self.stacks.iterations[top];
+        let iteration = &mut self.machine.stacks.iterations[top];
         let cell = (iteration.list.start + iteration.taken - 1) as usize;
         match (iteration.mode, result) {
             (_, HeapValue::Error) => return Some(Err(Stop::Failed)),
             (Mode::Map | Mode::SortBy | Mode::FlatMap | Mode::MapValues | Mode::GroupBy | Mode::IndexBy, _) => {
-                self.heap.cells[cell] = result
+                self.machine.heap.cells[cell] = result
             }
             (Mode::Reduce, _) => iteration.carried = result,
             (Mode::Filter, HeapValue::Bool(true)) | (Mode::RemoveRows, HeapValue::Bool(false)) => {
-                self.heap.cells[(iteration.list.start + iteration.kept) as usize] = self.heap.cells[cell];
+                self.machine.heap.cells[(iteration.list.start + iteration.kept) as usize] =
+                    self.machine.heap.cells[cell];
                 iteration.kept += 1;
             }
             (Mode::Every, HeapValue::Bool(false)) | (Mode::Some, HeapValue::Bool(true)) => return Some(Ok(result)),
@@ -252,9 +261,9 @@ impl Machine<'_> {
             _ => return Some(Err(not_a_test(iteration.name, result))),
         }
         if result.holds_storage() {
-            iteration.mark = self.heap.mark()
+            iteration.mark = self.machine.heap.mark()
         } else {
-            self.heap.release(iteration.mark)
+            self.machine.heap.release(iteration.mark)
         }
         None
     }
@@ -262,15 +271,18 @@ impl Machine<'_> {
     #[inline(never)]
     fn update_row(&mut self, top: usize, cell: usize) -> MayWait<()> {
         let (HeapValue::Map(row), HeapValue::Map(changes)) =
-            (self.heap.cells[cell], self.stacks.iterations[top].carried)
+            (self.machine.heap.cells[cell], self.machine.stacks.iterations[top].carried)
         else {
             return Err(fault(
                 Code::E050,
-                format!("`update_rows` needs rows that are maps, but one is {}", self.heap.cells[cell].a_type()),
+                format!(
+                    "`update_rows` needs rows that are maps, but one is {}",
+                    self.machine.heap.cells[cell].a_type()
+                ),
             ));
         };
-        self.heap.cells[cell] = HeapValue::Map(self.merge(row, changes)?);
-        self.stacks.iterations[top].mark = self.heap.mark();
+        self.machine.heap.cells[cell] = HeapValue::Map(self.merge(row, changes)?);
+        self.machine.stacks.iterations[top].mark = self.machine.heap.mark();
         Ok(())
     }
 
@@ -279,7 +291,7 @@ impl Machine<'_> {
         let Iteration { mode, list, kept, carried, .. } = iteration;
         Ok(match (mode, carried) {
             (Mode::Map | Mode::UpdateRows, _) => HeapValue::List(list),
-            (Mode::Filter | Mode::RemoveRows, _) => HeapValue::List(self.heap.shorten(list, kept)),
+            (Mode::Filter | Mode::RemoveRows, _) => HeapValue::List(self.machine.heap.shorten(list, kept)),
             (Mode::Every | Mode::Some, _) => HeapValue::Bool(mode == Mode::Every),
             (Mode::Count, _) => HeapValue::Int(kept.into()),
             (Mode::SortBy, HeapValue::List(elements)) => self.sorted("sort_by", elements, list)?,
@@ -294,13 +306,13 @@ impl Machine<'_> {
     #[inline(never)]
     fn end_iteration(&mut self, outcome: MayWait<HeapValue>, cursor: &mut Cursor, floor: usize) -> MayWait<()> {
         if let (Some(Iteration { remembering: Some((key, steps)), carried, .. }), &Ok(result)) =
-            (self.stacks.iterations.pop(), &outcome)
+            (self.machine.stacks.iterations.pop(), &outcome)
         {
             self.remember(key, &[carried], result, steps);
         }
         self.return_to_caller(cursor);
         let result = self.settle(outcome, cursor, floor)?;
-        self.stacks.values.push(result);
+        self.machine.stacks.values.push(result);
         Ok(())
     }
 }

@@ -14,14 +14,17 @@ mod print;
 mod query;
 mod re2;
 mod regexes;
+mod replay;
 mod shortcuts;
 mod tables;
 mod vm;
 
 use foldhash::HashMap;
+use ref_cast::RefCast;
 
 pub use bytecode::{Bytecode, Mention};
-pub use compile::{Piece, Probes};
+pub use compile::{Inquiry, Piece, Probe, Probes};
+pub(super) use print::push_wcl;
 pub use regexes::parse_pattern;
 pub use shortcuts::Question;
 pub use tables::{Layout, TableRecord};
@@ -29,16 +32,26 @@ pub use vm::{Resume, Stacks};
 
 use crate::base::value::Value;
 use crate::data::heap::NodeId;
+use crate::engine::Machine;
 
+/// Compiles and runs expressions, queries and tables.
+#[derive(RefCast)]
+#[repr(transparent)]
+pub struct Evaluator<'a> {
+    machine: Machine<'a>,
+}
+
+/// What only the [`Evaluator`] keeps.
 #[derive(Clone, Debug, Default)]
 pub struct EvalMemo {
-    pub queries: query::QueryCache,
+    queries: query::QueryCache,
+    inquiries: compile::Inquiries,
     regexes: regexes::Regexes,
     shortcuts: shortcuts::Shortcuts,
-    pub tables: tables::TableMemo,
+    tables: tables::TableMemo,
     files: builtins::FileCache,
     /// What host functions gave each node, in order, so that it can be explained without calling them again.
     host_results: HashMap<NodeId, Vec<Value>>,
     /// How many of those have been given again.
-    pub replayed: usize,
+    replayed: usize,
 }

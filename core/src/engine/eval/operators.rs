@@ -1,9 +1,10 @@
 //! Arithmetic, comparison and concatenation.
 
+use super::Evaluator;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::data::heap::{HeapValue, List, MapRef};
-use crate::engine::{Machine, MayWait, Stop, fault};
+use crate::engine::{MayWait, Stop, fault};
 use crate::syntax::Operator;
 
 /// Replaces `left` with the result for two ints. If it is no int, or a fault must be built, this gives `None`.
@@ -59,7 +60,7 @@ pub(super) fn negate(value: HeapValue) -> MayWait<HeapValue> {
     }
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     pub(super) fn binary(&mut self, operator: Operator, left: HeapValue, right: HeapValue) -> MayWait<HeapValue> {
         use Operator::*;
         match (operator, left, right) {
@@ -85,10 +86,12 @@ impl Machine<'_> {
                 apply_to_int(operator, &mut result, right).map(|()| result).ok_or_else(|| overflow(operator.text()))
             }
             (Add, HeapValue::Str(left), HeapValue::Str(right)) => {
-                let (before, total) = (self.heap.texts.pool.len(), left.len as usize + right.len as usize);
+                let (before, total) = (self.machine.heap.texts.pool.len(), left.len as usize + right.len as usize);
                 self.check_room_to_join(total)?;
-                let joined = self.heap.join_strs(left, right);
-                self.spend_on_bytes((self.heap.texts.pool.len() - before).max(left.len.min(right.len) as usize))?;
+                let joined = self.machine.heap.join_strs(left, right);
+                self.machine.spend_on_bytes(
+                    (self.machine.heap.texts.pool.len() - before).max(left.len.min(right.len) as usize),
+                )?;
                 Ok(HeapValue::Str(joined))
             }
             (Add, HeapValue::List(left), HeapValue::List(right)) => self.join_lists(left, right).map(HeapValue::List),
@@ -104,32 +107,32 @@ impl Machine<'_> {
 
     /// A join may take room for later growth on both sides.
     pub(super) fn check_room_to_join(&mut self, bytes: usize) -> MayWait<()> {
-        if bytes < 1024 { Ok(()) } else { self.check_room(bytes.saturating_mul(2)) }
+        if bytes < 1024 { Ok(()) } else { self.machine.check_room(bytes.saturating_mul(2)) }
     }
 
-    pub fn join_lists(&mut self, left: List, right: List) -> MayWait<List> {
-        let before = self.heap.cells.len();
+    pub(super) fn join_lists(&mut self, left: List, right: List) -> MayWait<List> {
+        let before = self.machine.heap.cells.len();
         self.check_room_to_join((left.len() + right.len()).saturating_mul(size_of::<HeapValue>()))?;
-        let joined = self.heap.join_lists(left, right);
-        self.spend((self.heap.cells.len() - before).max(left.len().min(right.len())))?;
+        let joined = self.machine.heap.join_lists(left, right);
+        self.machine.spend((self.machine.heap.cells.len() - before).max(left.len().min(right.len())))?;
         Ok(joined)
     }
 
-    pub fn concatenate(&mut self, lists: &[List]) -> MayWait<HeapValue> {
+    pub(in crate::engine) fn concatenate(&mut self, lists: &[List]) -> MayWait<HeapValue> {
         if let &[left, right] = lists {
             return self.join_lists(left, right).map(HeapValue::List);
         }
-        self.reserve_cells(lists.iter().fold(0, |total: usize, list| total.saturating_add(list.len())))?;
-        let start = self.heap.cells.len();
-        lists.iter().for_each(|list| self.heap.cells.extend_from_within(list.range()));
-        Ok(HeapValue::List(self.heap.list_since(start)))
+        self.machine.reserve_cells(lists.iter().fold(0, |total: usize, list| total.saturating_add(list.len())))?;
+        let start = self.machine.heap.cells.len();
+        lists.iter().for_each(|list| self.machine.heap.cells.extend_from_within(list.range()));
+        Ok(HeapValue::List(self.machine.heap.list_since(start)))
     }
 
-    pub fn merge(&mut self, base: MapRef, changes: MapRef) -> MayWait<MapRef> {
-        let before = self.heap.bytes();
+    pub(super) fn merge(&mut self, base: MapRef, changes: MapRef) -> MayWait<MapRef> {
+        let before = self.machine.heap.bytes();
         self.check_room_to_join((base.values.len() + changes.values.len()).saturating_mul(size_of::<HeapValue>()))?;
-        let merged = self.heap.merge(base, changes);
-        self.spend(12 + changes.values.len() * 8 + (self.heap.bytes() - before) / 8)?;
+        let merged = self.machine.heap.merge(base, changes);
+        self.machine.spend(12 + changes.values.len() * 8 + (self.machine.heap.bytes() - before) / 8)?;
         Ok(merged)
     }
 }
@@ -138,7 +141,7 @@ impl Machine<'_> {
 fn mismatch(operator: Operator, left: HeapValue, right: HeapValue) -> Stop {
     let message = format!("`{}` cannot be used on {} and {}", operator.text(), left.a_type(), right.a_type());
     let help = match (operator, left, right) {
-        (_, HeapValue::Null, _) | (_, _, HeapValue::Null) => {
+        (_, HeapValue::Null(_), _) | (_, _, HeapValue::Null(_)) => {
             Some("a missing map key reads as null; check its spelling")
         }
         (Operator::Add, HeapValue::Str(_), _) | (Operator::Add, _, HeapValue::Str(_)) => {

@@ -1,15 +1,16 @@
 //! Values as text: for `${…}`, `to_string` and messages.
 
+use super::Evaluator;
 use super::vm::Cursor;
 use crate::base::text::abbreviate;
 use crate::data::heap::{Heap, HeapValue};
 use crate::data::{push_float, push_key, push_quoted};
-use crate::engine::{Batch, Machine, MayWait, Slip};
+use crate::engine::{Batch, MayWait, Slip};
 
 /// Appends `value` as WCL, stopping soon after `out` is `limit` bytes long. That also bounds the recursion.
-fn push_wcl(heap: &Heap, value: HeapValue, out: &mut String, limit: usize) {
+pub(in crate::engine) fn push_wcl(heap: &Heap, value: HeapValue, out: &mut String, limit: usize) {
     match value {
-        HeapValue::Null | HeapValue::Error => out.push_str("null"),
+        HeapValue::Null(_) | HeapValue::Error => out.push_str("null"),
         HeapValue::Bool(value) => out.push_str(if value { "true" } else { "false" }),
         HeapValue::Int(value) => out.push_str(itoa::Buffer::new().format(value)),
         HeapValue::Float(value) => push_float(out, value),
@@ -46,42 +47,37 @@ fn push_wcl(heap: &Heap, value: HeapValue, out: &mut String, limit: usize) {
     }
 }
 
-impl Machine<'_> {
-    /// The start of a value, for a message.
-    pub fn preview(&self, value: HeapValue) -> String {
-        let mut text = String::new();
-        push_wcl(&self.heap, value, &mut text, 160);
-        abbreviate(&text)
-    }
-
+impl Evaluator<'_> {
     /// Joins the top values of the stack as text.
     pub(super) fn interpolate(&mut self, count: usize, cursor: &Cursor) -> MayWait<HeapValue> {
         // Short strings and ints are nearly all that is ever interpolated.
         let is_short = |value: &HeapValue| {
             matches!(value, HeapValue::Int(_)) || matches!(value, HeapValue::Str(text) if text.len < 256)
         };
-        if count <= 16 && self.stacks.top(count).iter().all(is_short) {
-            let pool = &mut self.heap.texts.pool;
+        if count <= 16 && self.machine.stacks.top(count).iter().all(is_short) {
+            let pool = &mut self.machine.heap.texts.pool;
             let start = pool.len();
-            for value in self.stacks.top(count) {
+            for value in self.machine.stacks.top(count) {
                 match *value {
                     HeapValue::Str(text) => pool.extend_from_within(text.range()),
                     HeapValue::Int(number) => pool.push_str(itoa::Buffer::new().format(number)),
                     _ => {}
                 }
             }
-            let text = self.heap.texts.since(start);
-            return self.spend_on_bytes(text.len as usize + count * 16).map(|()| HeapValue::Str(text));
+            let text = self.machine.heap.texts.since(start);
+            return self.machine.spend_on_bytes(text.len as usize + count * 16).map(|()| HeapValue::Str(text));
         }
-        let stack = std::mem::take(&mut self.stacks.values);
+        let stack = std::mem::take(&mut self.machine.stacks.values);
         let parts = &stack[stack.len() - count..];
-        for position in (0..count).filter(|&position| matches!(parts[position], HeapValue::Null)) {
-            self.note_slip(Slip::NullInTemplate(position));
-            self.place_slip(cursor);
+        for (position, &part) in parts.iter().enumerate() {
+            if let HeapValue::Null(missing) = part {
+                self.machine.note_slip(Slip::NullInTemplate(position, missing));
+                self.place_slip(cursor);
+            }
         }
         let joined = self.join_as_text(parts, None);
-        self.withdraw_slip();
-        self.stacks.values = stack;
+        self.machine.withdraw_slip();
+        self.machine.stacks.values = stack;
         joined
     }
 
@@ -92,20 +88,21 @@ impl Machine<'_> {
         separator: Option<crate::base::text::Str>,
     ) -> MayWait<HeapValue> {
         let mut bytes = separator.map_or(0, |separator| values.len().saturating_mul(separator.len as usize));
-        let (mut batch, mut compounds) = (Batch::default(), Vec::new());
+        let (mut batch, mut compounds, mut first_missing) = (Batch::default(), Vec::new(), None);
         for &value in values {
             bytes = bytes.saturating_add(match value {
                 HeapValue::Str(text) => text.len as usize + 8,
-                HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => self.heap[name].len() + 8,
+                HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => self.machine.heap[name].len() + 8,
                 HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Block(_) => {
-                    batch.take(self.export_for_text(value))?.map_or(0, |exported| {
+                    batch.take(self.machine.exporter().export_for_text(value))?.map_or(0, |exported| {
                         compounds.push(exported.value);
                         // Escapes can make a string several times longer.
                         exported.bytes.saturating_mul(2)
                     })
                 }
-                HeapValue::Null => {
-                    self.note_slip(Slip::NullInCall);
+                HeapValue::Null(missing) => {
+                    first_missing = first_missing.or(missing);
+                    self.machine.note_slip(Slip::NullInCall(first_missing));
                     32
                 }
                 _ => 32,
@@ -122,10 +119,10 @@ impl Machine<'_> {
             let rest = self.join_as_text(rest, None)?;
             return self.binary(crate::syntax::Operator::Add, values[0], rest);
         }
-        self.reserve(bytes)?;
-        let (start, mut compounds) = (self.heap.texts.pool.len(), compounds.into_iter());
+        self.machine.reserve(bytes)?;
+        let (start, mut compounds) = (self.machine.heap.texts.pool.len(), compounds.into_iter());
         for (position, &value) in values.iter().enumerate() {
-            let texts = &mut self.heap.texts;
+            let texts = &mut self.machine.heap.texts;
             if let Some(separator) = separator.filter(|_| position > 0) {
                 texts.pool.extend_from_within(separator.range());
             }
@@ -137,17 +134,17 @@ impl Machine<'_> {
                     let is_compound = matches!(value, HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Block(_));
                     let mut text = String::new();
                     push_wcl(
-                        &self.heap,
+                        &self.machine.heap,
                         if is_compound { compounds.next().unwrap_or(value) } else { value },
                         &mut text,
                         usize::MAX,
                     );
-                    self.reserve(text.len())?;
-                    self.spend(4 + text.len() / 2)?;
-                    self.heap.texts.pool.push_str(&text);
+                    self.machine.reserve(text.len())?;
+                    self.machine.spend(4 + text.len() / 2)?;
+                    self.machine.heap.texts.pool.push_str(&text);
                 }
             }
         }
-        Ok(HeapValue::Str(self.heap.texts.since(start)))
+        Ok(HeapValue::Str(self.machine.heap.texts.since(start)))
     }
 }

@@ -7,11 +7,14 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
+use super::Evaluator;
+use super::Inquiry;
+use super::shortcuts::Types;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, NodeId, ShapeId};
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::Role;
-use crate::engine::{Batch, Machine, MayWait};
+use crate::engine::{Batch, MayWait};
 use crate::syntax::{Operator, QueryId, QueryStep, Segment, Subject, Test};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,6 +42,8 @@ struct ColumnEntry {
     reader: NodeId,
     /// The inputs that have each value, by its hash.
     groups: Option<HashMap<u64, Vec<(HeapValue, List)>>>,
+    /// Known from the second search on.
+    types: Types,
     searches: u32,
 }
 
@@ -58,16 +63,16 @@ struct Rows {
     is_stable: bool,
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     pub(super) fn query(&mut self, id: QueryId, operands: Vec<HeapValue>, asker: NodeId) -> MayWait<HeapValue> {
-        let (query, mut operands) = (&self.tree[id], operands.into_iter());
-        let root = *self.memo.eval.queries.root.get_or_insert_with(|| {
-            let root = self.heap.list([HeapValue::Block(BlockId::ROOT)]);
-            self.heap.pin();
+        let (query, mut operands) = (&self.machine.tree[id], operands.into_iter());
+        let root = *self.machine.memo.eval.queries.root.get_or_insert_with(|| {
+            let root = self.machine.heap.list([HeapValue::Block(BlockId::ROOT)]);
+            self.machine.heap.pin();
             root
         });
         let mut rows = Rows { list: root, is_stable: true };
-        for segment in &self.tree[query.path] {
+        for segment in &self.machine.tree[query.path] {
             let id = segment.id.and_then(|_| operands.next()).map(|id| self.key_of(id)).transpose()?;
             rows = self.select(rows, segment, id, asker)?;
         }
@@ -86,26 +91,29 @@ impl Machine<'_> {
         stage: Option<Stage>,
         compute: impl FnOnce(&mut Self) -> MayWait<Vec<HeapValue>>,
     ) -> MayWait<Rows> {
-        self.spend(16)?;
+        self.machine.spend(16)?;
         let key = stage.filter(|_| input.is_stable).map(|stage| (input.list, stage));
-        if let Some(&(list, reader)) = key.as_ref().and_then(|key| self.memo.eval.queries.stages.get(key)) {
-            self.note_read(reader);
+        if let Some(&(list, reader)) = key.as_ref().and_then(|key| self.machine.memo.eval.queries.stages.get(key)) {
+            self.machine.note_read(reader);
             return Ok(Rows { list, is_stable: true });
         }
         let values = compute(self)?;
-        self.reserve_cells(values.len())?;
-        let (list, is_stable) = (self.heap.list(values), key.is_some());
+        // The next query has to meet the same slip.
+        let key =
+            key.filter(|(_, stage)| !matches!(stage, Stage::Compare(..)) || self.machine.slips.unplaced.is_none());
+        self.machine.reserve_cells(values.len())?;
+        let (list, is_stable) = (self.machine.heap.list(values), key.is_some());
         if let Some(key) = key {
-            let reader = self.current();
-            self.heap.pin();
-            self.budget.other_bytes += 96;
-            self.memo.eval.queries.stages.insert(key, (list, reader));
+            let reader = self.machine.current();
+            self.machine.heap.pin();
+            self.machine.budget.other_bytes += 96;
+            self.machine.memo.eval.queries.stages.insert(key, (list, reader));
         }
         Ok(Rows { list, is_stable })
     }
 
     fn blocks_in(&self, list: List) -> Vec<BlockId> {
-        self.heap[list]
+        self.machine.heap[list]
             .iter()
             .filter_map(|&value| if let HeapValue::Block(block) = value { Some(block) } else { None })
             .collect()
@@ -114,13 +122,13 @@ impl Machine<'_> {
     fn select(&mut self, input: Rows, segment: &Segment, id: Option<Sym>, asker: NodeId) -> MayWait<Rows> {
         let (kind, deep) = (segment.kind.map(|kind| kind.sym), segment.deep);
         match (kind, id) {
-            (Some(kind), Some(id)) if &self.heap[kind] == "table" => self.select_table(input, id, deep, asker),
-            (_, Some(id)) if !deep => self.stage(input, None, |machine| {
+            (Some(kind), Some(id)) if &self.machine.heap[kind] == "table" => self.select_table(input, id, deep, asker),
+            (_, Some(id)) if !deep => self.stage(input, None, |eval| {
                 let (mut batch, mut found) = (Batch::default(), Vec::new());
-                for parent in machine.blocks_in(input.list) {
+                for parent in eval.blocks_in(input.list) {
                     found.extend(
                         batch
-                            .take(machine.children_with_id(parent, kind, id, asker))?
+                            .take(eval.machine.resolver().children_with_id(parent, kind, id, asker))?
                             .into_iter()
                             .flatten()
                             .map(HeapValue::Block),
@@ -129,14 +137,14 @@ impl Machine<'_> {
                 batch.finish().map(|()| found)
             }),
             _ => {
-                let all = self.stage(input, Some(Stage::Select { kind, deep }), |machine| {
-                    machine.select_kind(input.list, kind, deep)
+                let all = self.stage(input, Some(Stage::Select { kind, deep }), |eval| {
+                    eval.select_kind(input.list, kind, deep)
                 })?;
                 let Some(id) = id else { return Ok(all) };
-                self.spend(all.list.len())?;
-                self.stage(all, None, |machine| {
-                    let blocks = machine.blocks_in(all.list).into_iter();
-                    Ok(blocks.filter(|&block| machine.graph[block].id == Some(id)).map(HeapValue::Block).collect())
+                self.machine.spend(all.list.len())?;
+                self.stage(all, None, |eval| {
+                    let blocks = eval.blocks_in(all.list).into_iter();
+                    Ok(blocks.filter(|&block| eval.machine.graph[block].id == Some(id)).map(HeapValue::Block).collect())
                 })
             }
         }
@@ -147,15 +155,19 @@ impl Machine<'_> {
             kind.map_or(Want::Blocks, |kind| Want::Named(if deep { Class::DeepKind } else { Class::Kind }, kind));
         let (mut batch, mut found, mut seen) = (Batch::default(), Vec::new(), HashSet::default());
         for parent in self.blocks_in(parents) {
-            let blocks = if deep { self.descendants(parent, want, None) } else { self.children(parent, want, None) };
+            let blocks = if deep {
+                self.machine.resolver().descendants(parent, want, None)
+            } else {
+                self.machine.resolver().children(parent, want, None)
+            };
             found.extend(batch.take(blocks)?.into_iter().flatten());
         }
         batch.finish()?;
         let may_repeat = deep && parents.len > 1;
         found.retain(|&block| {
-            kind.is_none_or(|kind| self.graph[block].kind == kind) && (!may_repeat || seen.insert(block))
+            kind.is_none_or(|kind| self.machine.graph[block].kind == kind) && (!may_repeat || seen.insert(block))
         });
-        if self.program.lacks_files {
+        if self.machine.program.lacks_files {
             return Err(crate::engine::Stop::Failed);
         }
         Ok(found.into_iter().map(HeapValue::Block).collect())
@@ -173,10 +185,10 @@ impl Machine<'_> {
         }
         let mut tables = self.tables_in(&scopes, name)?;
         // A table of the block that the query stands in is found too, where the top level has none.
-        let mut scope = self.graph.env_of(asker).scope;
+        let mut scope = self.machine.graph.env_of(asker).scope;
         while tables.is_empty() && scopes == [BlockId::ROOT] && scope != BlockId::ROOT {
             tables = self.tables_in(&[scope], name)?;
-            scope = self.graph[scope].parent;
+            scope = self.machine.graph[scope].parent;
         }
         if let [only] = tables[..] {
             return Ok(Rows { list: only, is_stable: true });
@@ -187,11 +199,12 @@ impl Machine<'_> {
 
     fn tables_in(&mut self, scopes: &[BlockId], name: Sym) -> MayWait<Vec<List>> {
         let (mut batch, mut tables) = (Batch::default(), Vec::new());
-        self.spend(scopes.len() * 4)?;
+        self.machine.spend(scopes.len() * 4)?;
         for &scope in scopes {
-            let node = self.open(scope).and_then(|()| self.attribute(scope, name, None));
-            if let Some(node) = batch.take(node)?.flatten().filter(|&node| self.graph[node].role == Role::Table)
-                && let Some(HeapValue::List(rows)) = batch.take(self.value(node))?
+            let node =
+                self.machine.expander().open(scope).and_then(|()| self.machine.resolver().attribute(scope, name, None));
+            if let Some(node) = batch.take(node)?.flatten().filter(|&node| self.machine.graph[node].role == Role::Table)
+                && let Some(HeapValue::List(rows)) = batch.take(self.machine.value(node))?
             {
                 tables.push(rows);
             }
@@ -208,9 +221,9 @@ impl Machine<'_> {
         asker: NodeId,
     ) -> MayWait<Rows> {
         let column = match step.subject {
-            Subject::Path(names) => {
-                Column::Path(self.heap.shape(&self.tree[names].iter().map(|name| name.sym).collect::<Vec<_>>()))
-            }
+            Subject::Path(names) => Column::Path(
+                self.machine.heap.shape(&self.machine.tree[names].iter().map(|name| name.sym).collect::<Vec<_>>()),
+            ),
             Subject::Decorator(name, argument) => Column::Decorator(name.sym, argument.map(|argument| argument.sym)),
         };
         let gives_values = is_last && matches!(step.test, Test::Bare) && !matches!(column, Column::Decorator(_, None));
@@ -222,30 +235,30 @@ impl Machine<'_> {
                     return Ok(Rows { list: group, is_stable: true });
                 }
                 let literal = self
+                    .machine
                     .literal(written)
-                    .filter(|_| input.list.len > 8)
-                    .map(|_| self.sources.text(self.tree[written].span).to_owned());
-                self.stage(input, literal.map(|text| Stage::Compare(column, operator, text)), |machine| {
+                    .filter(|_| input.list.len > 8 && self.machine.settings.takes_shortcuts)
+                    .map(|_| self.machine.sources.text(self.machine.tree[written].span).to_owned());
+                self.stage(input, literal.map(|text| Stage::Compare(column, operator, text)), |eval| {
                     let mut kept = Vec::new();
-                    for (position, &value) in machine.column(input, column, asker)?.iter().enumerate() {
-                        machine.spend(3)?;
-                        if !value.is_error()
-                            && matches!(machine.binary(operator, value, operand)?, HeapValue::Bool(true))
+                    for (position, &value) in eval.column(input, column, asker)?.iter().enumerate() {
+                        eval.machine.spend(3)?;
+                        if !value.is_error() && matches!(eval.binary(operator, value, operand)?, HeapValue::Bool(true))
                         {
-                            kept.push(machine.heap[input.list][position]);
+                            kept.push(eval.machine.heap[input.list][position]);
                         }
                     }
                     Ok(kept)
                 })
             }
-            _ if gives_values => self.stage(input, Some(Stage::Values(column)), |machine| {
-                Ok(machine.column(input, column, asker)?.iter().copied().filter(|value| !value.is_error()).collect())
+            _ if gives_values => self.stage(input, Some(Stage::Values(column)), |eval| {
+                Ok(eval.column(input, column, asker)?.iter().copied().filter(|value| !value.is_error()).collect())
             }),
             (test, _) => {
                 let wanted = !matches!(test, Test::Has(false));
-                self.stage(input, Some(Stage::Has(column, wanted)), |machine| {
-                    let found = machine.read_column(input.list, column, asker, false)?;
-                    Ok(machine.heap[input.list]
+                self.stage(input, Some(Stage::Has(column, wanted)), |eval| {
+                    let found = eval.read_column(input.list, column, asker, false)?;
+                    Ok(eval.machine.heap[input.list]
                         .iter()
                         .zip(found)
                         .filter(|(_, found)| found.is_error() != wanted)
@@ -256,7 +269,8 @@ impl Machine<'_> {
         }
     }
 
-    /// The inputs whose value equals `wanted`, if this column has been searched before.
+    /// The inputs whose value equals `wanted`, if this column has been searched before and no comparison that the
+    /// index skips could give a diagnostic.
     fn look_up_equal(
         &mut self,
         input: Rows,
@@ -264,20 +278,31 @@ impl Machine<'_> {
         wanted: HeapValue,
         asker: NodeId,
     ) -> MayWait<Option<List>> {
-        if !input.is_stable || input.list.len <= 8 {
+        if !input.is_stable || input.list.len <= 8 || !self.machine.settings.takes_shortcuts {
             return Ok(None);
         }
         let (values, key) = (self.column(input, column, asker)?, (input.list, column));
-        let entry = self.memo.eval.queries.columns.get_mut(&key).expect("the column of a stable list is kept");
-        entry.searches += 1;
-        if entry.searches == 1 {
+        let entry = self.machine.memo.eval.queries.columns.get_mut(&key).expect("the column of a stable list is kept");
+        entry.searches = entry.searches.saturating_add(1);
+        if entry.searches == 2 {
+            let types = self.types_in(&values)?;
+            // Two functions cannot be compared, so such a column is never grouped.
+            let groups = if types.has_function() { None } else { Some(self.group_by_value(input.list, &values)?) };
+            self.machine
+                .memo
+                .eval
+                .queries
+                .columns
+                .entry(key)
+                .and_modify(|entry| (entry.groups, entry.types) = (groups, types));
+        }
+        let (sought, entry) = (self.types_in(&[wanted])?, &self.machine.memo.eval.queries.columns[&key]);
+        if entry.groups.is_none() || entry.types.may_look_like(sought) {
             return Ok(None);
-        } else if entry.groups.is_none() {
-            let groups = self.group_by_value(input.list, &values)?;
-            self.memo.eval.queries.columns.entry(key).and_modify(|entry| entry.groups = Some(groups));
         }
         let hash = self.hash(wanted)?;
-        let groups = self.memo.eval.queries.columns[&key].groups.as_ref().and_then(|groups| groups.get(&hash)).cloned();
+        let groups =
+            self.machine.memo.eval.queries.columns[&key].groups.as_ref().and_then(|groups| groups.get(&hash)).cloned();
         for (value, group) in groups.unwrap_or_default() {
             if self.equal(value, wanted)? {
                 return Ok(Some(group));
@@ -287,33 +312,37 @@ impl Machine<'_> {
     }
 
     fn group_by_value(&mut self, input: List, values: &[HeapValue]) -> MayWait<HashMap<u64, Vec<(HeapValue, List)>>> {
-        self.reserve_cells(values.len() * 8)?;
-        self.budget.other_bytes += values.len() * 96;
-        let list = self.heap.list(values.iter().copied());
+        self.machine.reserve_cells(values.len() * 8)?;
+        self.machine.budget.other_bytes += values.len() * 96;
+        let list = self.machine.heap.list(values.iter().copied());
         let mut pairs: Vec<(u64, u32)> = self.first_equals(list)?.into_iter().map(u64::from).zip(0..).collect();
         pairs.sort_unstable();
         let mut groups = HashMap::<u64, Vec<(HeapValue, List)>>::default();
         for group in pairs.chunk_by(|a, b| a.0 == b.0).filter(|group| !values[group[0].1 as usize].is_error()) {
             let value = values[group[0].1 as usize];
-            let rows: Vec<HeapValue> = group.iter().map(|&(_, position)| self.heap[input][position as usize]).collect();
-            groups.entry(self.hash(value)?).or_default().push((value, self.heap.list(rows)));
+            let rows: Vec<HeapValue> =
+                group.iter().map(|&(_, position)| self.machine.heap[input][position as usize]).collect();
+            groups.entry(self.hash(value)?).or_default().push((value, self.machine.heap.list(rows)));
         }
-        self.heap.pin();
+        self.machine.heap.pin();
         Ok(groups)
     }
 
     fn column(&mut self, input: Rows, column: Column, asker: NodeId) -> MayWait<Arc<Vec<HeapValue>>> {
-        if let Some(entry) = self.memo.eval.queries.columns.get(&(input.list, column)).filter(|_| input.is_stable) {
+        if let Some(entry) =
+            self.machine.memo.eval.queries.columns.get(&(input.list, column)).filter(|_| input.is_stable)
+        {
             let (values, reader) = (entry.values.clone(), entry.reader);
-            self.note_read(reader);
+            self.machine.note_read(reader);
             return Ok(values);
         }
         let values = Arc::new(self.read_column(input.list, column, asker, true)?);
         if input.is_stable {
-            self.heap.pin();
-            self.budget.other_bytes += 128 + size_of_val(&values[..]);
-            let entry = ColumnEntry { values: values.clone(), reader: self.current(), groups: None, searches: 0 };
-            self.memo.eval.queries.columns.insert((input.list, column), entry);
+            self.machine.heap.pin();
+            self.machine.budget.other_bytes += 128 + size_of_val(&values[..]);
+            let (reader, types) = (self.machine.current(), Types::default());
+            let entry = ColumnEntry { values: values.clone(), reader, groups: None, types, searches: 0 };
+            self.machine.memo.eval.queries.columns.insert((input.list, column), entry);
         }
         Ok(values)
     }
@@ -326,13 +355,14 @@ impl Machine<'_> {
         asker: NodeId,
         needs_values: bool,
     ) -> MayWait<Vec<HeapValue>> {
-        let path = if let Column::Path(shape) = column { self.heap.shape_keys(shape).to_vec() } else { Vec::new() };
-        self.spend(input.len().saturating_mul(4 + 4 * path.len()))?;
+        let path =
+            if let Column::Path(shape) = column { self.machine.heap.shape_keys(shape).to_vec() } else { Vec::new() };
+        self.machine.spend(input.len().saturating_mul(4 + 4 * path.len()))?;
         let (mut batch, mut values) = (Batch::default(), Vec::with_capacity(input.len()));
         for cell in input.range() {
-            let found = match (column, self.heap.cells[cell]) {
+            let found = match (column, self.machine.heap.cells[cell]) {
                 (Column::Decorator(name, argument), HeapValue::Block(block)) => {
-                    self.decorator_of_block(block, name, argument)
+                    self.machine.schemas().decorator_of_block(block, name, argument)
                 }
                 (Column::Decorator(..), _) => Ok(None),
                 (Column::Path(_), row) => self.follow(row, &path, asker, needs_values),
@@ -351,12 +381,12 @@ impl Machine<'_> {
     ) -> MayWait<Option<HeapValue>> {
         for (position, &name) in path.iter().enumerate() {
             if position + 1 == path.len() && !needs_value {
-                return Ok(self.has_field(asker, value, name)?.then_some(HeapValue::Null));
+                return Ok(self.has_field(asker, value, name)?.then_some(HeapValue::Null(None)));
             }
             let next = match (value, self.as_block(asker, value)?) {
-                (HeapValue::Map(map), _) => self.heap.get(map, name),
-                (_, Some(_)) if name == self.settings.words.id && !self.has_field(asker, value, name)? => None,
-                (_, Some(block)) => self.block_field(block, name)?,
+                (HeapValue::Map(map), _) => self.machine.heap.get(map, name),
+                (_, Some(_)) if name == self.machine.settings.words.id && !self.has_field(asker, value, name)? => None,
+                (_, Some(block)) => self.machine.resolver().block_field(block, name)?,
                 _ => None,
             };
             let Some(next) = next else { return Ok(None) };
@@ -366,12 +396,17 @@ impl Machine<'_> {
     }
 
     /// Whether a map has this key or a block this field. The field is not evaluated.
-    pub fn has_field(&mut self, asker: NodeId, value: HeapValue, name: Sym) -> MayWait<bool> {
-        let words = self.settings.words;
+    pub(in crate::engine) fn has_field(&mut self, asker: NodeId, value: HeapValue, name: Sym) -> MayWait<bool> {
+        let words = self.machine.settings.words;
         match (value, self.as_block(asker, value)?) {
-            (HeapValue::Map(map), _) => Ok(self.heap.position(map, name).is_some()),
-            (_, Some(block)) if name == words.kind || (name == words.id && self.graph[block].id.is_some()) => Ok(true),
-            (_, Some(block)) => Ok(self.own_field(block, name)?.is_some()),
+            (HeapValue::Map(map), _) => Ok(self.machine.heap.position(map, name).is_some()),
+            (_, Some(block)) if name == words.kind || (name == words.id && self.machine.graph[block].id.is_some()) => {
+                Ok(true)
+            }
+            (_, Some(block)) => {
+                self.note_inquiry(block, Inquiry::Field(name));
+                Ok(self.machine.resolver().own_field(block, name)?.is_some())
+            }
             _ => Ok(false),
         }
     }

@@ -372,30 +372,3 @@ fn ascii_class(letter: char) -> Option<&'static str> {
         _ => return None,
     })
 }
-
-/// A pattern that RE2 refuses, read in the library's own syntax but for the escapes that RE2 keeps to ASCII.
-pub fn translate_extended(pattern: &str) -> Translation {
-    let mut translated = String::with_capacity(pattern.len());
-    let mut characters = pattern.chars();
-    while let Some(character) = characters.next() {
-        if character != '\\' {
-            translated.push(character);
-            continue;
-        }
-        match characters.next() {
-            Some('b') => translated.push_str(r"(?-u:\b)"),
-            Some('B') => translated.push_str(r"(?-u:\B)"),
-            Some(plain @ ('<' | '>')) => translated.push(plain),
-            Some('Q') => {
-                let (literal, rest) = characters.as_str().split_once(r"\E").unwrap_or((characters.as_str(), ""));
-                translated.push_str(&regex_syntax::escape(literal));
-                characters = rest.chars();
-            }
-            other => match other.and_then(ascii_class) {
-                Some(class) => translated.push_str(class),
-                None => translated.extend(['\\'].into_iter().chain(other)),
-            },
-        }
-    }
-    Translation { pattern: translated, ..Translation::default() }
-}

@@ -8,12 +8,13 @@ use regex_automata::{Input, PatternID, nfa::thompson};
 use regex_syntax::ast::ErrorKind;
 use regex_syntax::hir::{Hir, HirKind};
 
+use super::Evaluator;
 use super::matcher::Matcher;
-use super::re2::{Translation, translate, translate_extended};
+use super::re2::{Translation, translate};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::Str;
-use crate::engine::{Machine, MayWait, fault};
+use crate::engine::{MayWait, fault};
 
 const MAX_PATTERN_BYTES: usize = 64 * 1024;
 const MAX_COMPILED_BYTES: usize = 2 << 20;
@@ -119,12 +120,10 @@ fn choices(hir: &Hir) -> usize {
 /// At most how many classes ignore case and may span much of Unicode; each is folded character by character.
 fn wide_classes_to_fold(pattern: &str) -> usize {
     let mut flags = pattern.split("(?").skip(1).map(|rest| rest.bytes().take_while(u8::is_ascii_alphabetic));
-    let wide = ["\\p", "\\P", "\\x", "\\u", "\\U", "\\D", "\\W", "\\S", "[:^"];
-    // A class is folded before it is negated, so `[^` is only wide inside another class, which RE2 does not have.
-    let may_nest = || pattern.contains("[^") && translate(pattern).is_err();
-    let is_wide = || !pattern.is_ascii() || wide.iter().any(|start| pattern.contains(start)) || may_nest();
+    let wide = ["\\p", "\\P", "\\x", "\\D", "\\W", "\\S", "[:^"];
+    let is_wide = || !pattern.is_ascii() || wide.iter().any(|start| pattern.contains(start));
     match pattern.len() <= MAX_PATTERN_BYTES && flags.any(|mut flags| flags.any(|flag| flag == b'i')) && is_wide() {
-        true => ["[", "\\p", "\\P", "&&", "--", "~~"].iter().map(|start| pattern.matches(start).count()).sum(),
+        true => ["[", "\\p", "\\P"].iter().map(|start| pattern.matches(start).count()).sum(),
         false => 0,
     }
 }
@@ -150,39 +149,21 @@ fn build_steps(automaton: &thompson::NFA) -> usize {
     automaton.states().iter().map(steps).sum()
 }
 
-/// Reads a pattern as RE2 does; or, if RE2 refuses it, as the library does, which has a few more forms.
 fn parse(pattern: &str) -> Result<(Hir, Translation), (Code, String)> {
-    let (translation, refusal) = match translate(pattern) {
-        Ok(translation) => (translation, None),
-        Err(refusal) => (translate_extended(pattern), Some(refusal)),
-    };
+    let translation = translate(pattern).map_err(|refusal| (Code::E050, refusal.to_owned()))?;
     let mut parser = regex_syntax::ParserBuilder::new().nest_limit(MAX_GROUP_DEPTH).utf8(!translation.has_byte).build();
     match parser.parse(&translation.pattern) {
-        Ok(hir) if refusal.is_none() || has_only_shared_properties(&translation.pattern) => Ok((hir, translation)),
+        Ok(hir) => Ok((hir, translation)),
         Err(regex_syntax::Error::Parse(error)) if matches!(error.kind(), ErrorKind::NestLimitExceeded(_)) => {
             Err((Code::E110, format!("it nests deeper than the fixed limit of {MAX_GROUP_DEPTH} levels")))
         }
-        _ => Err((Code::E050, refusal.unwrap_or("it does not parse").to_owned())),
+        _ => Err((Code::E050, "it does not parse".to_owned())),
     }
 }
 
 /// What a pattern means, if it is valid.
 pub fn parse_pattern(pattern: &str) -> Option<Hir> {
     (pattern.len() <= MAX_PATTERN_BYTES).then(|| parse(pattern).ok())?.map(|(hir, _)| hir)
-}
-
-/// Whether each `\p{…}` names a general category or a script.
-///
-/// The library knows more properties in a program that also links the `regex` crate, as the command does. A pattern must
-/// mean the same in every host.
-fn has_only_shared_properties(pattern: &str) -> bool {
-    const SHARED: [&str; 6] = ["gc", "generalcategory", "sc", "script", "scx", "scriptextensions"];
-    let is_shared = |class: &str| match class.split_once(['=', ':']) {
-        Some((property, _)) => SHARED.contains(&&*property.to_lowercase().replace([' ', '_', '-', '!'], "")),
-        None => ["gc", "sc"].iter().any(|property| regex_syntax::parse(&format!(r"\p{{{property}={class}}}")).is_ok()),
-    };
-    let escapes = pattern.split(r"\\").flat_map(|run| run.split('\\').skip(1));
-    escapes.filter_map(|escape| escape.strip_prefix(['p', 'P'])?.strip_prefix('{')?.split('}').next()).all(is_shared)
 }
 
 fn compile(pattern: &str, compiler: &mut thompson::Compiler) -> Result<Pattern, (Code, String)> {
@@ -223,23 +204,23 @@ fn compile(pattern: &str, compiler: &mut thompson::Compiler) -> Result<Pattern, 
     })
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     pub fn pattern(&mut self, written: Str) -> MayWait<Arc<Pattern>> {
-        self.spend_on_bytes(64 + written.len as usize)?;
-        if let Some(known) = self.memo.eval.regexes.known.get(&self.heap[written]) {
+        self.machine.spend_on_bytes(64 + written.len as usize)?;
+        if let Some(known) = self.machine.memo.eval.regexes.known.get(&self.machine.heap[written]) {
             return Ok(known.clone());
         }
-        self.spend(parse_steps(&self.heap[written]))?;
-        let pattern = self.memo.eval.regexes.compile(&self.heap[written]).map_err(|(code, why)| {
+        self.machine.spend(parse_steps(&self.machine.heap[written]))?;
+        let pattern = self.machine.memo.eval.regexes.compile(&self.machine.heap[written]).map_err(|(code, why)| {
             let message = format!(
                 "{} is not a usable regular expression: {why}",
-                self.quote(crate::data::heap::HeapValue::Str(written))
+                self.machine.quote(crate::data::heap::HeapValue::Str(written))
             );
             Problem::new(code, HERE, message)
         });
-        self.spend(pattern.as_ref().map_or(1_000_000, |pattern| pattern.build_steps))?;
+        self.machine.spend(pattern.as_ref().map_or(1_000_000, |pattern| pattern.build_steps))?;
         let pattern = Arc::new(pattern?);
-        let cache = &mut self.memo.eval.regexes;
+        let cache = &mut self.machine.memo.eval.regexes;
         cache.make_room(pattern.states * pattern.matcher.groups().all_group_len());
         cache.known.insert(pattern.text.clone(), pattern.clone());
         Ok(pattern)
@@ -249,9 +230,9 @@ impl Machine<'_> {
     fn spend_on_search(&mut self, pattern: &Pattern, bytes: usize) -> MayWait<()> {
         let live = pattern.width.min(bytes.saturating_add(pattern.choices));
         let steps = (bytes + 1).saturating_mul(2 + live).saturating_add(16);
-        self.spend(steps)?;
+        self.machine.spend(steps)?;
         if pattern.matcher.becomes_busy(steps) {
-            self.memo.eval.regexes.make_room(FAST_ENGINE_STATES);
+            self.machine.memo.eval.regexes.make_room(FAST_ENGINE_STATES);
             if cfg!(feature = "fast-regex")
                 && let Some(hir) = parse_pattern(&pattern.text)
             {
@@ -261,14 +242,14 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub fn is_match(&mut self, text: Str, written: Str) -> MayWait<bool> {
+    pub(in crate::engine) fn is_match(&mut self, text: Str, written: Str) -> MayWait<bool> {
         let pattern = self.pattern(written)?;
         self.spend_on_search(&pattern, text.len as usize)?;
-        Ok(pattern.matcher.is_match(&self.heap[text]))
+        Ok(pattern.matcher.is_match(&self.machine.heap[text]))
     }
 
     /// Gives `each` the first `limit` matches that do not overlap.
-    pub fn for_matches(
+    pub(super) fn for_matches(
         &mut self,
         text: Str,
         pattern: &Pattern,
@@ -279,18 +260,19 @@ impl Machine<'_> {
         let mut captures = Captures::all(pattern.matcher.groups().clone());
         let (mut at, mut last_end, mut found) = (0, None, 0);
         while found < limit && at <= text.len as usize {
-            pattern.matcher.search(&Input::new(&self.heap[text]).range(at..), &mut captures);
+            pattern.matcher.search(&Input::new(&self.machine.heap[text]).range(at..), &mut captures);
             let Some(matched) = captures.get_match() else { break };
-            let is_whole = |group: regex_automata::Span| self.heap[text].get(group.range()).is_some();
+            let is_whole = |group: regex_automata::Span| self.machine.heap[text].get(group.range()).is_some();
             if pattern.has_byte && !captures.iter().flatten().all(is_whole) {
                 return Err(fault(Code::E050, "the pattern's `\\C` matches a part of a character, which is no text"));
             }
             // A search may read to the end in the hope of a preferred match, and the next one again.
             let rest = text.len as usize - matched.end();
-            self.spend(40 + if pattern.has_alternatives { pattern.longest.unwrap_or(rest).min(rest) } else { 0 })?;
+            self.machine
+                .spend(40 + if pattern.has_alternatives { pattern.longest.unwrap_or(rest).min(rest) } else { 0 })?;
             at = matched.end();
             if matched.is_empty() {
-                at += self.heap[text][at..].chars().next().map_or(1, char::len_utf8);
+                at += self.machine.heap[text][at..].chars().next().map_or(1, char::len_utf8);
             }
             if !matched.is_empty() || last_end != Some(matched.end()) {
                 each(self, &captures)?;

@@ -2,7 +2,9 @@
 
 use foldhash::HashMap;
 
+use super::Evaluator;
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::float::exact_float;
 use crate::base::source::Span;
 use crate::base::text::{Str, Sym, count};
 use crate::data::csv;
@@ -10,7 +12,7 @@ use crate::data::heap::{HeapValue, MapRef, NodeId, ShapeId};
 use crate::engine::expand::{Class, Space, Want};
 use crate::engine::graph::{Env, EnvId, EnvKind, Node, Patch, Role, Script, Which};
 use crate::engine::schema::{Giver, means_absent};
-use crate::engine::{Batch, Machine, MayWait, Stop};
+use crate::engine::{Batch, MayWait, Stop};
 use crate::load::{FieldRule, SchemaRule};
 use crate::syntax::{BuiltInDecorator, DirectiveKind, Directives, ExprId, ItemId, ItemKind, Row, Seq, Table, TypeKind};
 
@@ -73,14 +75,15 @@ pub struct TableMemo {
 /// How the keys of some rows meet the columns.
 struct Fit<'a> {
     shape: (ShapeId, u32),
+    variant: Option<usize>,
     fields: Vec<Option<&'a FieldRule>>,
     /// Columns with defaults that the rows lack.
     absent: Vec<&'a FieldRule>,
 }
 
-impl<'a> Machine<'a> {
+impl<'a> Evaluator<'a> {
     pub fn table_syntax(&self, node: NodeId) -> &'a Table {
-        let ItemKind::Table(table) = &self.tree[self.graph[node].item()].kind else {
+        let ItemKind::Table(table) = &self.machine.tree[self.machine.graph[node].item()].kind else {
             unreachable!("the item is a table")
         };
         table
@@ -88,46 +91,55 @@ impl<'a> Machine<'a> {
 
     pub fn rule_of(&self, layout: Layout) -> &'a SchemaRule {
         match layout {
-            Layout::Schema(schema) => &self.program.schemas[schema as usize],
-            Layout::Columns(item) => &self.program.table_columns[&item],
+            Layout::Schema(schema) => &self.machine.program.schemas[schema as usize],
+            Layout::Columns(item) => &self.machine.program.table_columns[&item],
         }
     }
 
     /// Where the expressions of a table's columns are evaluated.
     pub fn env_of_rule(&self, table: &TableRecord, node: NodeId) -> EnvId {
         match table.layout {
-            Some(layout @ Layout::Schema(_)) => EnvId(self.rule_of(layout).file.0),
-            _ => self.graph[node].env,
+            Some(layout @ Layout::Schema(_)) => self.machine.graph.file_env(self.rule_of(layout).file),
+            _ => self.machine.graph[node].env,
         }
     }
 
     fn layout_of(&mut self, node: NodeId) -> MayWait<Option<Layout>> {
-        let (table, env) = (self.table_syntax(node), self.graph[node].env);
-        let schema = match (table.schema, self.decorators_on(node, BuiltInDecorator::Schema).next()) {
-            (Some(name), _) => Some(self.schema_by_name(name.sym, name.span, env)?),
-            (None, Some(decorator)) => self.schema_named_by(decorator, env)?,
+        let (table, env) = (self.table_syntax(node), self.machine.graph[node].env);
+        let schema = match (table.schema, self.machine.decorators_on(node, BuiltInDecorator::Schema).next()) {
+            (Some(name), _) => Some(self.machine.schemas().schema_by_name(name.sym, name.span, env)?),
+            (None, Some(decorator)) => self.machine.schemas().schema_named_by(decorator, env)?,
+            (None, None) if table.columns.is_empty() && table.value.is_some() && !table.partial => {
+                self.machine.schemas().schema_named_like(node)?
+            }
             (None, None) => None,
         };
         match (schema, table.columns.first()) {
             (Some(_), Some(column)) => {
-                let message = format!("the table `{}` has both a schema and columns", &self.heap[table.name.sym]);
+                let message =
+                    format!("the table `{}` has both a schema and columns", &self.machine.heap[table.name.sym]);
                 Err(Problem::new(Code::E092, column.name.span, message).help("keep only one of the two").into())
             }
-            (_, column) => Ok(schema.map(Layout::Schema).or(column.map(|_| Layout::Columns(self.graph[node].item())))),
+            (_, column) => {
+                Ok(schema.map(Layout::Schema).or(column.map(|_| Layout::Columns(self.machine.graph[node].item()))))
+            }
         }
     }
 
     #[inline(never)]
-    pub fn build_table(&mut self, node: NodeId) -> MayWait<HeapValue> {
-        let fragments =
-            if self.is_partial_table(node) { self.fragments_of(node, Class::Attribute)? } else { vec![node] };
+    pub(in crate::engine) fn build_table(&mut self, node: NodeId) -> MayWait<HeapValue> {
+        let fragments = if self.machine.expander_ref().is_partial_table(node) {
+            self.machine.expander().fragments_of(node, Class::Attribute)?
+        } else {
+            vec![node]
+        };
         let layouts = fragments.iter().map(|&fragment| self.layout_of(fragment)).collect::<MayWait<Vec<_>>>()?;
         let layout = layouts.iter().copied().flatten().next();
         let mut table =
             TableRecord { layout, has_failed: false, rows: Vec::new(), origins: Vec::new(), spans: Vec::new() };
         let mut batch = Batch::default();
         for (&fragment, own_layout) in fragments.iter().zip(layouts) {
-            let (syntax, env) = (self.table_syntax(fragment), self.graph[fragment].env);
+            let (syntax, env) = (self.table_syntax(fragment), self.machine.graph[fragment].env);
             let added = match syntax.value {
                 Some(value) => self.add_computed_rows(&mut table, value, env, node),
                 None => self.add_written_rows(&mut table, &syntax.rows, own_layout.or(layout), env, node),
@@ -136,17 +148,18 @@ impl<'a> Machine<'a> {
         }
         batch.finish()?;
         self.complete_rows(&mut table, node)?;
-        let scope = &self.graph[self.graph.env_of(node).scope];
-        self.spend(TABLE_STEPS + scope.fragments().iter().map(|fragment| 1 + fragment.patches.len()).sum::<usize>())?;
+        let scope = &self.machine.graph[self.machine.graph.env_of(node).scope];
+        self.machine
+            .spend(TABLE_STEPS + scope.fragments().iter().map(|fragment| 1 + fragment.patches.len()).sum::<usize>())?;
         for script in self.scripts_for(&fragments)? {
-            self.patch_rows(&mut table, self.directives_of(script), script.application, node)?;
+            self.patch_rows(&mut table, self.machine.expander_ref().directives_of(script), script.application, node)?;
         }
-        self.reserve_cells(table.rows.len() * 3)?;
-        self.budget.other_bytes += 256 + table.rows.len() * 32 + size_of_val(&table.spans[..]);
-        let rows = self.heap.list(table.rows.iter().map(|&row| HeapValue::Map(row)));
+        self.machine.reserve_cells(table.rows.len() * 3)?;
+        self.machine.budget.other_bytes += 256 + table.rows.len() * 32 + size_of_val(&table.spans[..]);
+        let rows = self.machine.heap.list(table.rows.iter().map(|&row| HeapValue::Map(row)));
         let has_failed = table.has_failed;
-        self.heap.pin();
-        self.memo.eval.tables.records.insert(node, table.into());
+        self.machine.heap.pin();
+        self.machine.memo.eval.tables.records.insert(node, table.into());
         if has_failed { Err(Stop::Failed) } else { Ok(HeapValue::List(rows)) }
     }
 
@@ -161,53 +174,53 @@ impl<'a> Machine<'a> {
         let Some(first) = rows.first() else { return Ok(()) };
         let keys: Vec<Sym> = match (layout, table.rows.first()) {
             (Some(layout), _) => self.rule_of(layout).fields.iter().map(|field| field.name.sym).collect(),
-            (None, Some(&row)) => self.heap.keys(row).to_vec(),
+            (None, Some(&row)) => self.machine.heap.keys(row).to_vec(),
             (None, None) => {
                 let problem = Problem::new(Code::E001, first.span, "this table has rows but no columns");
                 return Err(problem.help("declare them as `name: type` above the rows, or name a schema").into());
             }
         };
-        let (shape, mut batch) = (self.heap.shape(&keys), Batch::default());
+        let (shape, mut batch) = (self.machine.heap.shape(&keys), Batch::default());
         let mut cells = Vec::with_capacity(keys.len());
         for row in rows {
-            self.spend(keys.len() * 8)?;
+            self.machine.spend(keys.len() * 8)?;
             if row.cells.len() != keys.len() {
                 let message = format!(
                     "this row has {}, but the table has {}",
                     count(row.cells.len(), "cell"),
                     count(keys.len(), "column")
                 );
-                self.report_in(Problem::new(Code::E001, row.span, message), env);
+                self.machine.report_in(Problem::new(Code::E001, row.span, message), env);
                 batch.has_failed = true;
                 continue;
             }
             cells.clear();
             for cell in &row.cells {
-                let value = cell.map_or(Ok(HeapValue::Error), |cell| self.ask_within(cell, env, node));
+                let value = cell.map_or(Ok(HeapValue::Error), |cell| self.machine.ask_within(cell, env, node));
                 cells.push(batch.take(value)?.unwrap_or(FAILED_CELL));
             }
-            let given = MapRef { shape, values: self.heap.list(cells.iter().copied()) };
+            let given = MapRef { shape, values: self.machine.heap.list(cells.iter().copied()) };
             table.origins.push(Origin { given, span: table.spans.len() as u32, is_written: true });
             table.spans.push(row.span);
-            table.spans.extend(row.cells.iter().map(|cell| cell.map_or(row.span, |cell| self.tree[cell].span)));
+            table.spans.extend(row.cells.iter().map(|cell| cell.map_or(row.span, |cell| self.machine.tree[cell].span)));
         }
         table.has_failed |= batch.has_failed;
         batch.ready()
     }
 
     fn add_computed_rows(&mut self, table: &mut TableRecord, value: ExprId, env: EnvId, node: NodeId) -> MayWait<()> {
-        let span = self.tree[value].span;
+        let span = self.machine.tree[value].span;
         let not_rows = |found: String| {
             Problem::new(Code::E071, span, format!("a table must be a list of maps, but this is {found}"))
         };
-        let rows = match self.ask_within(value, env, node)? {
+        let rows = match self.machine.ask_within(value, env, node)? {
             HeapValue::List(rows) => rows,
             other => return Err(not_rows(other.a_type()).into()),
         };
-        self.reserve_cells(rows.len() * 2)?;
+        self.machine.reserve_cells(rows.len() * 2)?;
         let mut batch = Batch::default();
         for cell in rows.range() {
-            let given = match self.heap.cells[cell] {
+            let given = match self.machine.heap.cells[cell] {
                 HeapValue::Map(row) => Some(row),
                 HeapValue::Block(block) => batch.take(self.block_as_map(block))?,
                 other => return Err(not_rows(format!("a list that holds {}", other.a_type())).into()),
@@ -233,39 +246,46 @@ impl<'a> Machine<'a> {
                 table.rows.push(given);
                 continue;
             }
-            self.reserve_cells(given.values.len() * 2)?;
+            self.machine.reserve_cells(given.values.len() * 2)?;
+            let variant = rule
+                .filter(|rule| rule.tag.is_some())
+                .map_or(Ok(None), |rule| self.machine.schemas().variant_of_map(rule, given))?;
             let fit = match &mut fit {
-                Some(fit) if fit.shape == (given.shape, given.values.len) => fit,
-                other => other.insert(self.fit(given, rule)?),
+                Some(fit) if fit.shape == (given.shape, given.values.len) && fit.variant == variant => fit,
+                other => other.insert(self.fit(given, rule, variant)?),
             };
-            self.spend(8 + (fit.fields.len() + fit.absent.len()) * 2)?;
+            self.machine.spend(8 + (fit.fields.len() + fit.absent.len()) * 2)?;
             keys.clear();
             cells.clear();
             let given_fields = fit.fields.iter().enumerate().map(|(column, field)| (Some(column), *field));
             for (column, field) in given_fields.chain(fit.absent.iter().map(|&field| (None, Some(field)))) {
-                let mut value = column.map_or(HeapValue::Error, |column| self.heap[given.values][column]);
+                let mut value = column.map_or(HeapValue::Error, |column| self.machine.heap[given.values][column]);
                 if let (HeapValue::Str(text), Some(field)) = (value, field)
                     && self.is_from_sheet(text)
                 {
                     value = batch.take(self.convert_cell(text, field, table, position, node))?.unwrap_or(FAILED_CELL);
                 }
                 if let (Some(field), Some(rule)) = (field, rule)
-                    && (value.is_error() || field.null_is_absent || field.has_ref)
+                    && (value.is_error() || field.null_is_absent || field.has_ref || field.has_float)
                 {
                     let env = if matches!(table.layout, Some(Layout::Columns(_))) {
-                        self.graph[node].env
+                        self.machine.graph[node].env
                     } else {
-                        EnvId(rule.file.0)
+                        self.machine.graph.file_env(rule.file)
                     };
                     value = batch.take(self.complete_cell(value, field, env))?.unwrap_or(FAILED_CELL);
                 }
                 if !value.is_error() {
-                    keys.push(field.map_or_else(|| self.heap.keys(given)[column.unwrap_or(0)], |field| field.name.sym));
+                    keys.push(
+                        field
+                            .map_or_else(|| self.machine.heap.keys(given)[column.unwrap_or(0)], |field| field.name.sym),
+                    );
                     cells.push(value);
                 }
             }
-            let shape = if keys == self.heap.keys(given) { given.shape } else { self.heap.shape(&keys) };
-            table.rows.push(MapRef { shape, values: self.heap.list(cells.iter().copied()) });
+            let shape =
+                if keys == self.machine.heap.keys(given) { given.shape } else { self.machine.heap.shape(&keys) };
+            table.rows.push(MapRef { shape, values: self.machine.heap.list(cells.iter().copied()) });
         }
         table.has_failed |= batch.has_failed;
         batch.ready()
@@ -274,21 +294,22 @@ impl<'a> Machine<'a> {
     /// A cell with what its column adds. An empty one, before and after, is [`HeapValue::Error`].
     fn complete_cell(&mut self, given: HeapValue, field: &FieldRule, env: EnvId) -> MayWait<HeapValue> {
         let value = match given.is_error() || means_absent(given, field) {
-            true => self.default_value(field, env)?.unwrap_or(HeapValue::Error),
+            true => self.machine.schemas().default_value(field, env)?.unwrap_or(HeapValue::Error),
             false => given,
         };
-        self.completed(value, &field.ty, Giver::Document)
+        self.machine.schemas().completed(value, &field.ty, Giver::Document)
     }
 
-    fn fit(&mut self, row: MapRef, rule: Option<&'a SchemaRule>) -> MayWait<Fit<'a>> {
-        let fields = self.heap.keys(row).iter().map(|&key| rule?.any_field(key)).collect();
-        let columns = rule.map_or(&[][..], |rule| &rule.fields);
+    fn fit(&mut self, row: MapRef, rule: Option<&'a SchemaRule>, variant: Option<usize>) -> MayWait<Fit<'a>> {
+        let fields = self.machine.heap.keys(row).iter().map(|&key| rule?.field_with(variant, key)).collect();
+        let columns: Vec<&FieldRule> = rule.into_iter().flat_map(|rule| rule.fields_with(variant)).collect();
         let absent = columns
             .iter()
-            .filter(|field| field.default.is_some() && self.heap.position(row, field.name.sym).is_none())
+            .copied()
+            .filter(|field| field.default.is_some() && self.machine.heap.position(row, field.name.sym).is_none())
             .collect();
-        self.spend((columns.len() + row.values.len()) * 4)?;
-        Ok(Fit { shape: (row.shape, row.values.len), fields, absent })
+        self.machine.spend((columns.len() + row.values.len()) * 4)?;
+        Ok(Fit { shape: (row.shape, row.values.len), variant, fields, absent })
     }
 
     /// A CSV cell as its column's type; [`HeapValue::Error`] for an empty one.
@@ -300,7 +321,7 @@ impl<'a> Machine<'a> {
         row: usize,
         node: NodeId,
     ) -> MayWait<HeapValue> {
-        let is_blank = self.heap[text].trim().is_empty();
+        let is_blank = self.machine.heap[text].trim().is_empty();
         if is_blank && (field.is_optional || field.default.is_some()) {
             return Ok(HeapValue::Error);
         }
@@ -310,7 +331,7 @@ impl<'a> Machine<'a> {
             Err(help) => help,
         };
         let place = self.cell_place(table, row, Some(field.name.sym));
-        let (value, wanted) = (self.quote(HeapValue::Str(text)), self.sources.text(field.ty.span));
+        let (value, wanted) = (self.machine.quote(HeapValue::Str(text)), self.machine.sources.text(field.ty.span));
         let problem = match is_blank {
             true => Problem::new(
                 Code::E070,
@@ -324,25 +345,30 @@ impl<'a> Machine<'a> {
             ),
         };
         let problem = problem.related(field.span(), "the column is declared here").maybe_help(help.map(str::to_owned));
-        self.report_about(problem, self.graph[node].env, node);
+        self.machine.report_about(problem, self.machine.graph[node].env, node);
         Err(Stop::Failed)
     }
 
     fn convert_text(&mut self, text: Str, wanted: &TypeKind) -> Result<HeapValue, Option<&'static str>> {
-        let written = &self.heap[text];
+        let (written, decimal) = (&self.machine.heap[text], self.decimal_of(text));
         match wanted {
             TypeKind::String | TypeKind::Any => Ok(HeapValue::Str(text)),
-            TypeKind::Int => csv::cell_int(written).map(HeapValue::Int),
-            TypeKind::Sized(size) if size.int_range().is_some() => csv::cell_int(written).map(HeapValue::Int),
-            TypeKind::Float | TypeKind::Sized(_) => csv::cell_float(written).map(HeapValue::Float),
+            TypeKind::Int => csv::cell_int(written, decimal).map(HeapValue::Int),
+            TypeKind::Sized(size) if size.int_range().is_some() => csv::cell_int(written, decimal).map(HeapValue::Int),
+            TypeKind::Float | TypeKind::Sized(_)
+                if written.trim().parse().is_ok_and(|int| exact_float(int).is_none()) =>
+            {
+                Err(Some("a float cannot hold this int exactly"))
+            }
+            TypeKind::Float | TypeKind::Sized(_) => csv::cell_float(written, decimal).map(HeapValue::Float),
             TypeKind::Bool => csv::cell_bool(written).map(HeapValue::Bool),
-            TypeKind::Null if matches!(written.trim(), "" | "null") => Ok(HeapValue::Null),
+            TypeKind::Null if matches!(written.trim(), "" | "null") => Ok(HeapValue::Null(None)),
             TypeKind::Symbol | TypeKind::Identifier if !written.trim().is_empty() => {
                 let name = written
                     .trim()
                     .trim_start_matches(if matches!(wanted, TypeKind::Symbol) { ':' } else { '#' })
                     .to_owned();
-                let name = self.heap.texts.names.intern(&name);
+                let name = self.machine.heap.texts.names.intern(&name);
                 Ok(if matches!(wanted, TypeKind::Symbol) {
                     HeapValue::Symbol(name)
                 } else {
@@ -350,14 +376,13 @@ impl<'a> Machine<'a> {
                 })
             }
             TypeKind::Union(members) => {
-                // Anything is a string, so that comes last.
-                let (texts, others): (Vec<_>, Vec<_>) =
-                    members.iter().partition(|member| matches!(member.kind, TypeKind::String | TypeKind::Any));
+                // An int is a float too, and anything is a string, so those come last.
+                let mut members: Vec<_> = members.iter().map(|member| &member.kind).collect();
+                members.sort_by_key(|kind| (matches!(kind, TypeKind::String | TypeKind::Any), kind.is_float()));
                 let mut help = None;
-                let converted = others
+                let converted = members
                     .into_iter()
-                    .chain(texts)
-                    .find_map(|member| self.convert_text(text, &member.kind).map_err(|why| help = help.or(why)).ok());
+                    .find_map(|kind| self.convert_text(text, kind).map_err(|why| help = help.or(why)).ok());
                 converted.ok_or(help)
             }
             TypeKind::List(_) | TypeKind::Set(_) | TypeKind::Map(_) | TypeKind::Ref(_) => {
@@ -370,8 +395,8 @@ impl<'a> Machine<'a> {
     /// Where a row's cell is, or without a `key` the row.
     pub fn cell_place(&self, table: &TableRecord, row: usize, key: Option<Sym>) -> CellPlace {
         let Origin { given, span, is_written } = table.origins[row];
-        let column = key.and_then(|key| self.heap.position(given, key));
-        let cell = |row: String| key.map_or(row.clone(), |key| format!("`{}` in {row}", &self.heap[key]));
+        let column = key.and_then(|key| self.machine.heap.position(given, key));
+        let cell = |row: String| key.map_or(row.clone(), |key| format!("`{}` in {row}", &self.machine.heap[key]));
         if let Some((span, file, number)) = self.place_in_sheet(given, column) {
             return CellPlace { span, words: cell(format!("row {number} of `{file}`")) };
         }
@@ -383,10 +408,12 @@ impl<'a> Machine<'a> {
     fn scripts_for(&mut self, fragments: &[NodeId]) -> MayWait<Vec<Script>> {
         let mut scripts = Vec::new();
         let mut firsts = fragments.to_vec();
-        firsts.dedup_by_key(|node| self.graph.env_of(*node).part);
+        firsts.dedup_by_key(|node| self.machine.graph.env_of(*node).part);
         for node in firsts {
-            let (name, Env { scope, part, stage, .. }) = (self.graph[node].name(), *self.graph.env_of(node));
-            let (fragments, parts) = (self.graph[scope].fragments(), self.graph[scope].parts_in_order());
+            let (name, Env { scope, part, stage, .. }) =
+                (self.machine.graph[node].name(), *self.machine.graph.env_of(node));
+            let (fragments, parts) =
+                (self.machine.graph[scope].fragments(), self.machine.graph[scope].parts_in_order());
             // Those of its own fragment, and of the overrides after that.
             let later = parts
                 .into_iter()
@@ -409,11 +436,11 @@ impl<'a> Machine<'a> {
 
     /// The name of the table at this position. The fragments of a partial table count once.
     fn table_at(&mut self, space: Space, position: u32) -> MayWait<Option<Sym>> {
-        let tables = self.walk(space, Want::Tables, None)?.whole()?;
+        let tables = self.machine.expander().walk(space, Want::Tables, None)?.whole()?;
         let mut seen = foldhash::HashSet::default();
         Ok(tables
             .into_iter()
-            .map(|table| self.graph[table].name())
+            .map(|table| self.machine.graph[table].name())
             .filter(|&name| seen.insert(name))
             .nth(position as usize))
     }
@@ -426,7 +453,7 @@ impl<'a> Machine<'a> {
         node: NodeId,
     ) -> MayWait<()> {
         for directive in &directives.list {
-            self.spend(8 + table.rows.len() * 8)?;
+            self.machine.spend(8 + table.rows.len() * 8)?;
             match &directive.kind {
                 _ if table.has_failed => break,
                 DirectiveKind::ClearRows => (table.rows, table.origins) = (Vec::new(), Vec::new()),
@@ -434,7 +461,9 @@ impl<'a> Machine<'a> {
                     self.add_written_rows(table, rows, table.layout, application, node)?;
                     self.complete_rows(table, node)?;
                 }
-                DirectiveKind::When(condition, inner) if self.holds(*condition, application, "when")? => {
+                DirectiveKind::When(condition, inner)
+                    if self.machine.expander().holds(*condition, application, "when")? =>
+                {
                     self.patch_rows(table, inner, application, node)?;
                 }
                 DirectiveKind::RemoveRows(condition) => {
@@ -462,37 +491,44 @@ impl<'a> Machine<'a> {
         node: NodeId,
     ) -> MayWait<Vec<Option<EnvId>>> {
         let key = (node, condition.0, application);
-        if !self.memo.eval.tables.row_envs.contains_key(&key) {
+        if !self.machine.memo.eval.tables.row_envs.contains_key(&key) {
             let first = self.add_row_envs(table, application, node)?;
-            self.memo.eval.tables.row_envs.insert(key, first);
+            self.machine.memo.eval.tables.row_envs.insert(key, first);
         }
-        let (first, mut batch) = (self.memo.eval.tables.row_envs[&key].0, Batch::default());
+        let (first, mut batch) = (self.machine.memo.eval.tables.row_envs[&key].0, Batch::default());
         let mut chosen = Vec::with_capacity(table.rows.len());
         for env in (first..first + table.rows.len() as u32).map(EnvId) {
-            chosen.push((batch.take(self.holds(condition, env, "where"))? == Some(true)).then_some(env));
+            chosen.push(
+                (batch.take(self.machine.expander().holds(condition, env, "where"))? == Some(true)).then_some(env),
+            );
         }
         batch.finish().map(|()| chosen)
     }
 
     fn add_row_envs(&mut self, table: &TableRecord, application: EnvId, node: NodeId) -> MayWait<EnvId> {
         let columns = table.layout.map_or(&[][..], |layout| &self.rule_of(layout).fields);
-        let (first_env, item) = (self.next_env(), self.graph[node].item());
+        let (first_env, item) = (self.machine.expander_ref().next_env(), self.machine.graph[node].item());
         for &row in &table.rows {
-            self.reserve_envs(1, row.values.len() + columns.len())?;
-            let (first, env) = (self.graph.nodes.len(), self.next_env());
-            let absent =
-                columns.iter().map(|field| field.name.sym).filter(|&name| self.heap.position(row, name).is_none());
-            let cells = self.heap.keys(row).iter().copied().zip(self.heap[row.values].iter().copied());
-            for (name, value) in cells.chain(absent.map(|name| (name, HeapValue::Null))).collect::<Vec<_>>() {
-                let column = self.graph.add_node(Node::named(Role::Variable, env, item, name).done(value));
-                self.note_read_by(column, node);
+            self.machine.expander().reserve_envs(1, row.values.len() + columns.len())?;
+            let (first, env) = (self.machine.graph.nodes.len(), self.machine.expander_ref().next_env());
+            let absent = columns
+                .iter()
+                .map(|field| field.name.sym)
+                .filter(|&name| self.machine.heap.position(row, name).is_none());
+            let cells = self.machine.heap.keys(row).iter().copied().zip(self.machine.heap[row.values].iter().copied());
+            for (name, value) in cells.chain(absent.map(|name| (name, HeapValue::Null(None)))).collect::<Vec<_>>() {
+                let column = self.machine.graph.add_node(Node::named(Role::Variable, env, item, name).done(value));
+                self.machine.note_read_by(column, node);
             }
-            self.add_env(
-                Env { kind: EnvKind::Iteration, parent: application, items: Seq::EMPTY, ..self.graph[application] },
-                first,
-            );
+            let row = Env {
+                kind: EnvKind::Iteration,
+                parent: application,
+                items: Seq::EMPTY,
+                ..self.machine.graph[application]
+            };
+            self.machine.expander().add_env(row, first);
         }
-        self.heap.pin();
+        self.machine.heap.pin();
         Ok(first_env)
     }
 
@@ -500,15 +536,20 @@ impl<'a> Machine<'a> {
     fn update_rows(&mut self, table: &mut TableRecord, chosen: &[Option<EnvId>], sets: &Directives) -> MayWait<()> {
         let bodies =
             sets.list.iter().filter_map(|set| if let DirectiveKind::Set(body) = &set.kind { Some(body) } else { None });
-        let changes: Vec<_> = bodies.flat_map(|body| &self.tree[body.items]).collect();
-        let mut batch = Batch::default();
+        let changes: Vec<_> = bodies.flat_map(|body| &self.machine.tree[body.items]).collect();
+        let (rule, mut batch) = (table.layout.map(|layout| self.rule_of(layout)), Batch::default());
         for (row, env) in table.rows.iter_mut().zip(chosen).filter_map(|(row, env)| Some((row, (*env)?))) {
-            self.spend(changes.len() * 16)?;
+            self.machine.spend(changes.len() * 16)?;
             for change in &changes {
                 if let ItemKind::Attribute { name, value } = change.kind
-                    && let Some(value) = batch.take(self.ask(value, env))?
+                    && let Some(value) = batch.take(self.machine.ask(value, env))?
                 {
-                    let change = self.heap.map(&[name.sym], [value]);
+                    let variant = rule.map_or(Ok(None), |rule| self.machine.schemas().variant_of_map(rule, *row))?;
+                    let field = rule.and_then(|rule| rule.field_with(variant, name.sym));
+                    let value = field.map_or(Ok(value), |field| {
+                        self.machine.schemas().completed(value, &field.ty, Giver::Document)
+                    })?;
+                    let change = self.machine.heap.map(&[name.sym], [value]);
                     *row = self.merge(*row, change)?;
                 }
             }
@@ -518,6 +559,6 @@ impl<'a> Machine<'a> {
 
     /// The rows of a table that has been built.
     pub fn rows_of(&self, node: NodeId) -> Option<std::sync::Arc<TableRecord>> {
-        self.memo.eval.tables.records.get(&node).cloned()
+        self.machine.memo.eval.tables.records.get(&node).cloned()
     }
 }

@@ -3,6 +3,7 @@
 //! An instruction that has to wait leaves the stacks as they were, and runs again later. One that fails pushes
 //! [`HeapValue::Error`], and evaluation goes on: each independent fault of an expression is found in one run.
 
+use super::Evaluator;
 use super::bytecode::{Op, PRELUDE};
 use super::iterate::Iteration;
 use super::operators::apply_to_int;
@@ -12,7 +13,7 @@ use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, MapRef, NodeId};
 use crate::engine::eval::bytecode::Narrowed;
 use crate::engine::graph::Role;
-use crate::engine::{MAX_TRAIL, Machine, MayWait, Stop, fault};
+use crate::engine::{MAX_TRAIL, MayWait, Stop, fault};
 use crate::syntax::Operator;
 
 /// Where code is running.
@@ -112,14 +113,14 @@ impl Stacks {
     }
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     /// Runs a node's code until it ends or waits.
-    pub fn run(&mut self, node: NodeId, resume: &mut Resume) -> MayWait<HeapValue> {
+    pub(in crate::engine) fn run(&mut self, node: NodeId, resume: &mut Resume) -> MayWait<HeapValue> {
         if resume.cursor.next == NOT_STARTED {
             let chunk = self.chunk_of(node);
-            self.spend((chunk.end - chunk.start) as usize)?;
+            self.machine.spend((chunk.end - chunk.start) as usize)?;
             if chunk.is_guarded {
-                self.memo.scope.guarded.push(node);
+                self.machine.resolver().note_guarded(node);
             }
             resume.cursor.next = chunk.start;
         }
@@ -129,9 +130,9 @@ impl Machine<'_> {
             Err(Stop::Fault(problem)) => {
                 return Err(self.report_running(*problem, &resume.cursor, resume.callers as usize));
             }
-            Err(Stop::Failed) => {
-                self.place_exhaustion(self.running_span(&resume.cursor), self.graph[resume.cursor.owner].env)
-            }
+            Err(Stop::Failed) => self
+                .machine
+                .place_exhaustion(self.running_span(&resume.cursor), self.machine.graph[resume.cursor.owner].env),
             Ok(_) => {}
         }
         outcome
@@ -139,16 +140,16 @@ impl Machine<'_> {
 
     /// The text of the instruction that has just been taken.
     pub(super) fn running_span(&self, cursor: &Cursor) -> Span {
-        let mut cursors = [cursor].into_iter().chain(self.stacks.callers.iter().rev());
+        let mut cursors = [cursor].into_iter().chain(self.machine.stacks.callers.iter().rev());
         let written = cursors.find(|cursor| cursor.next as usize > PRELUDE.len());
-        written.map_or(Span::default(), |cursor| self.code.spans[cursor.next as usize - 1])
+        written.map_or(Span::default(), |cursor| self.machine.code.spans[cursor.next as usize - 1])
     }
 
     /// If the instruction that has just run noted a slip, gives that its place.
     #[inline(always)]
     pub(super) fn place_slip(&mut self, cursor: &Cursor) {
-        if self.slips.unplaced.is_some() {
-            self.place_slip_at(self.running_span(cursor));
+        if self.machine.slips.unplaced.is_some() {
+            self.machine.place_slip_at(self.running_span(cursor));
         }
     }
 
@@ -158,14 +159,16 @@ impl Machine<'_> {
             problem.span = self.running_span(cursor);
         }
         let mut calls: Vec<Span> = Vec::new();
-        for caller in self.stacks.callers[floor..].iter().rev().filter(|caller| caller.next as usize > PRELUDE.len()) {
-            let span = self.code.spans[caller.next as usize - 1];
+        for caller in
+            self.machine.stacks.callers[floor..].iter().rev().filter(|caller| caller.next as usize > PRELUDE.len())
+        {
+            let span = self.machine.code.spans[caller.next as usize - 1];
             if span != problem.span && !calls.contains(&span) && calls.len() < MAX_TRAIL {
                 calls.push(span);
             }
         }
         problem.related.extend(calls.into_iter().map(|span| (span, "in this call".to_owned())));
-        self.report_in(problem, self.graph[self.current()].env);
+        self.machine.report_in(problem, self.machine.graph[self.machine.current()].env);
         Stop::Failed
     }
 
@@ -186,7 +189,7 @@ impl Machine<'_> {
             Stop::Fault(problem) => drop(self.report_running(*problem, &cursor, floor)),
             Stop::Failed => {}
         }
-        if self.budget.is_exhausted { Err(Stop::Failed) } else { Ok(HeapValue::Error) }
+        if self.machine.budget.is_exhausted { Err(Stop::Failed) } else { Ok(HeapValue::Error) }
     }
 
     /// The hot loop. What is rare or long is in [`Self::operate`].
@@ -194,86 +197,88 @@ impl Machine<'_> {
     fn execute(&mut self, cursor: &mut Cursor, floor: usize) -> MayWait<HeapValue> {
         loop {
             cursor.next += 1;
-            match self.code.ops[cursor.next as usize - 1] {
-                Op::Int(number) => self.stacks.values.push(HeapValue::Int(number.into())),
-                Op::Constant(index) => self.stacks.values.push(self.code.constants[index as usize]),
-                Op::Local(local) => self.stacks.push_local(cursor.base + local),
+            match self.machine.code.ops[cursor.next as usize - 1] {
+                Op::Int(number) => self.machine.stacks.values.push(HeapValue::Int(number.into())),
+                Op::Constant(index) => self.machine.stacks.values.push(self.machine.code.constants[index as usize]),
+                Op::Local(local) => self.machine.stacks.push_local(cursor.base + local),
                 Op::Jump(target) => cursor.next = target,
                 Op::BinaryInt(operator, right) => {
-                    if apply_to_int(operator, self.stacks.last_mut(), right.into()).is_none() {
+                    if apply_to_int(operator, self.machine.stacks.last_mut(), right.into()).is_none() {
                         self.operate_last(1, cursor, floor)?;
                     }
                 }
                 Op::Binary(operator) => {
-                    let result = match &mut self.stacks.values[..] {
+                    let result = match &mut self.machine.stacks.values[..] {
                         [.., left, HeapValue::Int(right)] => apply_to_int(operator, left, *right),
                         _ => None,
                     };
                     match result {
-                        Some(()) => drop(self.stacks.pop()),
+                        Some(()) => drop(self.machine.stacks.pop()),
                         None => self.operate_last(2, cursor, floor)?,
                     }
                 }
                 Op::LocalInt(operator, local, right) => {
-                    self.stacks.push_local(cursor.base + local);
-                    if apply_to_int(operator, self.stacks.last_mut(), right.into()).is_none() {
+                    self.machine.stacks.push_local(cursor.base + local);
+                    if apply_to_int(operator, self.machine.stacks.last_mut(), right.into()).is_none() {
                         self.operate(Op::BinaryInt(operator, right), 1, cursor, floor)?;
                     }
                 }
                 Op::Name(name) => self.push_name(name, cursor, floor)?,
-                Op::Slot(name, slot) => match self.node_in_slot(cursor.owner, slot) {
-                    Some(node) if !self.graph[node].value.is_error() => {
-                        self.value(node)?;
-                        self.stacks.values.push(self.graph[node].value);
+                Op::Slot(name, slot) => match self.machine.resolver_ref().node_in_slot(cursor.owner, slot) {
+                    Some(node) if !self.machine.graph[node].value.is_error() => {
+                        self.machine.value(node)?;
+                        self.machine.stacks.values.push(self.machine.graph[node].value);
                     }
                     _ => self.push_name(name, cursor, floor)?,
                 },
                 Op::Variable(name) => self.push_variable(name, cursor, floor)?,
-                Op::Branch { otherwise, end, is_header } => match self.stacks.pop() {
+                Op::Branch { otherwise, end, is_header } => match self.machine.stacks.pop() {
                     HeapValue::Bool(true) => {}
                     HeapValue::Bool(false) => cursor.next = otherwise,
                     other => {
                         let code = if is_header { Code::E026 } else { Code::E050 };
                         let failed = self.settle_stop(not_bool(code, "a condition", other), *cursor, floor)?;
-                        self.stacks.values.push(failed);
+                        self.machine.stacks.values.push(failed);
                         cursor.next = end;
                     }
                 },
-                Op::ShortCircuit(operator, end) => match self.stacks.peek(0) {
+                Op::ShortCircuit(operator, end) => match self.machine.stacks.peek(0) {
                     HeapValue::Bool(left) if left == (operator == Operator::Or) => cursor.next = end,
-                    HeapValue::Bool(_) => drop(self.stacks.pop()),
+                    HeapValue::Bool(_) => drop(self.machine.stacks.pop()),
                     _ => {
                         self.operate(Op::ExpectBool(operator), 1, cursor, floor)?;
                         cursor.next = end;
                     }
                 },
-                Op::Coalesce(end) => match self.stacks.peek(0) {
-                    HeapValue::Null => drop(self.stacks.pop()),
+                Op::Coalesce(end) => match self.machine.stacks.peek(0) {
+                    HeapValue::Null(_) => drop(self.machine.stacks.pop()),
                     _ => cursor.next = end,
                 },
                 Op::Build(step) => self.build(step, cursor, floor)?,
                 Op::Narrow { path, below, scope } => match scope {
-                    Narrowed::Caller => self.narrow_iteration(path, self.stacks.peek(below.into()))?,
+                    Narrowed::Caller => self.narrow_iteration(path, self.machine.stacks.peek(below.into()))?,
                     Narrowed::Comprehension(first) => {
-                        self.narrow_loop(path, self.stacks.peek(below.into()), cursor, first)
+                        self.narrow_loop(path, self.machine.stacks.peek(below.into()), cursor, first)
                     }
                 },
                 Op::NextTurn(end) => self.next_turn(end, cursor)?,
                 Op::Bind => {
-                    let value = self.stacks.pop();
-                    self.stacks.locals.push(value);
+                    let value = self.machine.stacks.pop();
+                    self.machine.stacks.locals.push(value);
                 }
-                Op::Unbind(count) => self.stacks.locals.truncate(self.stacks.locals.len() - count as usize),
+                Op::Unbind(count) => {
+                    self.machine.stacks.locals.truncate(self.machine.stacks.locals.len() - count as usize)
+                }
                 Op::LocalCallee { local, found } => {
-                    let value = self.stacks.locals[(cursor.base + local) as usize];
+                    let value = self.machine.stacks.locals[(cursor.base + local) as usize];
                     if value.is_function() || value.is_error() {
-                        self.stacks.values.push(value);
+                        self.machine.stacks.values.push(value);
                         cursor.next = found;
                     }
                 }
                 Op::Raise(arguments) => {
-                    let start = self.stacks.values.len() - arguments as usize - 1;
-                    self.stacks.values[start..].rotate_left(1);
+                    let start = self.machine.stacks.values.len() - arguments as usize - 1;
+                    self.machine.stacks.values[start..].rotate_left(1);
                 }
                 Op::Call { arguments, hints } => self.call(arguments as usize, hints, cursor, floor)?,
                 Op::MapMethod { name, arguments, after } => {
@@ -281,7 +286,7 @@ impl Machine<'_> {
                 }
                 Op::Iterate => self.iterate(cursor, floor)?,
                 Op::CallElement => self.call_element(cursor, floor)?,
-                Op::Return if self.stacks.callers.len() == floor => return Ok(self.stacks.pop()),
+                Op::Return if self.machine.stacks.callers.len() == floor => return Ok(self.machine.stacks.pop()),
                 Op::Return => {
                     if !self.repeat_lambda(cursor) {
                         self.return_to_caller(cursor);
@@ -291,9 +296,9 @@ impl Machine<'_> {
                     self.operate_last(count as usize, cursor, floor)?;
                 }
                 Op::ComputedMap(map) => self.operate_last(self.entries_of(map).len() * 2, cursor, floor)?,
-                Op::Index => match *self.stacks.top(2) {
+                Op::Index => match *self.machine.stacks.top(2) {
                     [HeapValue::List(list), HeapValue::Int(index)] if (0..i64::from(list.len)).contains(&index) => {
-                        self.stacks.replace_top(2, self.heap[list][index as usize]);
+                        self.machine.stacks.replace_top(2, self.machine.heap[list][index as usize]);
                     }
                     _ => self.operate_last(2, cursor, floor)?,
                 },
@@ -301,6 +306,7 @@ impl Machine<'_> {
                 | Op::Negate
                 | Op::ExpectBool(_)
                 | Op::Field(_)
+                | Op::NoteHyphenatedKey
                 | Op::Ref(_)
                 | Op::ExpectParameter(..)
                 | Op::Complete => {
@@ -316,71 +322,74 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn push_variable(&mut self, name: Sym, cursor: &Cursor, floor: usize) -> MayWait<()> {
-        let Some(variable) = self.ready_variable(cursor.owner, name) else {
+        let Some(variable) = self.machine.resolver().ready_variable(cursor.owner, name) else {
             return self.push_name(name, cursor, floor);
         };
-        self.note_read(variable);
-        self.stacks.values.push(self.graph[variable].value);
+        self.machine.note_read(variable);
+        self.machine.stacks.values.push(self.machine.graph[variable].value);
         Ok(())
     }
 
     #[inline(never)]
     fn push_name(&mut self, name: Sym, cursor: &Cursor, floor: usize) -> MayWait<()> {
-        let meaning = self.resolve(cursor.owner, name);
+        let meaning = self.machine.resolver().resolve(cursor.owner, name);
         if let Ok(crate::engine::scope::Meaning::Node(node)) = meaning
             && (cursor.depth > 0
-                || self.stacks.locals.len() > cursor.base as usize
-                || self.graph.env_of(cursor.owner).loop_depth > 0)
+                || self.machine.stacks.locals.len() > cursor.base as usize
+                || self.machine.graph.env_of(cursor.owner).loop_depth > 0)
             && let Some(quicker) = self.quicker_lookup(cursor.owner, name, node)
         {
-            self.code.ops[cursor.next as usize - 1] = quicker;
+            self.machine.code.ops[cursor.next as usize - 1] = quicker;
         }
-        let found = meaning.and_then(|meaning| self.value_of(meaning));
+        let found = meaning.and_then(|meaning| self.machine.resolver().value_of(meaning));
         let value = self.settle(found, cursor, floor)?;
-        self.stacks.values.push(value);
-        self.spend(4)
+        self.machine.stacks.values.push(value);
+        self.machine.spend(4)
     }
 
     /// An instruction that finds what `name` has just meant without a full lookup.
     fn quicker_lookup(&self, asker: NodeId, name: Sym, found: NodeId) -> Option<Op> {
-        let is_bound = matches!(self.graph[found].role, Role::Variable | Role::Parameter);
-        match self.slot_of(asker, found) {
+        let is_bound = matches!(self.machine.graph[found].role, Role::Variable | Role::Parameter);
+        match self.machine.resolver_ref().slot_of(asker, found) {
             Some(slot) => Some(Op::Slot(name, slot)),
-            None => (is_bound && self.settings.takes_shortcuts).then_some(Op::Variable(name)),
+            None => (is_bound && self.machine.settings.takes_shortcuts).then_some(Op::Variable(name)),
         }
     }
 
     #[inline(always)]
     pub(super) fn return_to_caller(&mut self, cursor: &mut Cursor) {
-        self.stacks.locals.truncate(cursor.base as usize);
-        *cursor = self.stacks.callers.pop().expect("a call is running");
+        self.machine.stacks.locals.truncate(cursor.base as usize);
+        *cursor = self.machine.stacks.callers.pop().expect("a call is running");
     }
 
     /// Reads the instruction again, so that the hot loop need not keep a copy of each.
     #[inline(always)]
     pub(super) fn operate_last(&mut self, operands: usize, cursor: &Cursor, floor: usize) -> MayWait<()> {
-        self.operate(self.code.ops[cursor.next as usize - 1], operands, cursor, floor)
+        self.operate(self.machine.code.ops[cursor.next as usize - 1], operands, cursor, floor)
     }
 
     /// Runs an instruction that turns `operands` values into one. If any of them has failed, so has the result.
     #[inline(never)]
     fn operate(&mut self, op: Op, operands: usize, cursor: &Cursor, floor: usize) -> MayWait<()> {
         let mut result = HeapValue::Error;
-        if !self.stacks.top(operands).iter().any(|operand| operand.is_error()) {
-            let outcome = self.spend(4).and_then(|()| self.result_of(op, operands, cursor));
+        if !self.machine.stacks.top(operands).iter().any(|operand| operand.is_error()) {
+            let outcome = self.machine.spend(4).and_then(|()| self.result_of(op, operands, cursor));
             result = self.settle(outcome, cursor, floor)?;
         }
-        self.stacks.replace_top(operands, result);
+        self.machine.stacks.replace_top(operands, result);
         Ok(())
     }
 
     fn result_of(&mut self, op: Op, operands: usize, cursor: &Cursor) -> MayWait<HeapValue> {
-        let top = if operands > 0 { self.stacks.peek(0) } else { HeapValue::Null };
+        let top = if operands > 0 { self.machine.stacks.peek(0) } else { HeapValue::Null(None) };
         match op {
-            Op::List(_) => Ok(HeapValue::List(self.heap.list(self.stacks.top(operands).iter().copied()))),
-            Op::Map(shape, _) => {
-                Ok(HeapValue::Map(MapRef { shape, values: self.heap.list(self.stacks.top(operands).iter().copied()) }))
+            Op::List(_) => {
+                Ok(HeapValue::List(self.machine.heap.list(self.machine.stacks.top(operands).iter().copied())))
             }
+            Op::Map(shape, _) => Ok(HeapValue::Map(MapRef {
+                shape,
+                values: self.machine.heap.list(self.machine.stacks.top(operands).iter().copied()),
+            })),
             Op::ComputedMap(map) => self.computed_map(map),
             Op::Text(_) => self.interpolate(operands, cursor),
             Op::Build(step) => self.built_value(step, operands, cursor),
@@ -393,38 +402,46 @@ impl Machine<'_> {
             }
             Op::Negate => super::operators::negate(top),
             Op::Binary(operator @ (Operator::Equal | Operator::NotEqual)) => {
-                let is_equal = self.equal(self.stacks.peek(1), top)?;
+                let is_equal = self.equal(self.machine.stacks.peek(1), top)?;
                 self.place_slip(cursor);
                 Ok(HeapValue::Bool(is_equal == (operator == Operator::Equal)))
             }
-            Op::Binary(operator) => self.binary(operator, self.stacks.peek(1), top),
-            Op::BinaryInt(operator, right) => self.binary(operator, top, HeapValue::Int(right.into())),
+            Op::Binary(operator) => self.binary(operator, self.machine.stacks.peek(1), top),
+            Op::BinaryInt(operator, right) => {
+                let result = self.binary(operator, top, HeapValue::Int(right.into()));
+                self.place_slip(cursor);
+                result
+            }
             Op::ExpectBool(_) if matches!(top, HeapValue::Bool(_)) => Ok(top),
             Op::ExpectBool(operator) => Err(not_bool(Code::E050, &format!("`{}`", operator.text()), top)),
-            Op::Field(name) => self.field(cursor.owner, top, name),
-            Op::Index => self.index(cursor.owner, self.stacks.peek(1), top),
-            Op::Callee(name) => self.resolve_callee(cursor.owner, name),
+            Op::Field(name) => self.field(cursor, top, name),
+            Op::NoteHyphenatedKey => {
+                self.machine.note_hyphenated_key(cursor.owner, top, self.running_span(cursor)).map(|()| top)
+            }
+            Op::Index => self.index(cursor, self.machine.stacks.peek(1), top),
+            Op::Callee(name) => self.machine.resolver().resolve_callee(cursor.owner, name),
             Op::Closure(lambda) => {
-                let count = self.code.lambdas[lambda as usize].captures as usize;
-                self.reserve_cells(count)?;
-                let captures = self.heap.list(self.stacks.locals[cursor.base as usize..][..count].iter().copied());
+                let count = self.machine.code.lambdas[lambda as usize].captures as usize;
+                self.machine.reserve_cells(count)?;
+                let captures =
+                    self.machine.heap.list(self.machine.stacks.locals[cursor.base as usize..][..count].iter().copied());
                 Ok(HeapValue::Closure { lambda, captures: captures.start, owner: cursor.owner })
             }
-            Op::RefWord(word) => self.ref_by_word(cursor.owner, word),
-            Op::Ref(kind) => self.ref_by_value(cursor.owner, top, kind),
+            Op::RefWord(word) => self.machine.resolver().ref_by_word(cursor.owner, word),
+            Op::Ref(kind) => self.machine.resolver().ref_by_value(cursor.owner, top, kind),
             Op::Query(query, _) => {
-                let found = self.query(query, self.stacks.top(operands).to_vec(), cursor.owner);
+                let found = self.query(query, self.machine.stacks.top(operands).to_vec(), cursor.owner);
                 self.place_slip(cursor);
                 found
             }
             Op::Own(own) => self.own(own, top, cursor.owner),
             Op::ExpectParameter(definition, position) => self.expect_parameter(definition, position as usize, top),
-            Op::Complete => self.complete_node(cursor.owner, top),
+            Op::Complete => self.machine.schemas().complete_node(cursor.owner, top),
             Op::SpreadValue => {
-                self.note_read(self.spread_of(cursor.owner));
-                Ok(self.graph[cursor.owner].value)
+                self.machine.note_read(self.machine.spread_of(cursor.owner));
+                Ok(self.machine.graph[cursor.owner].value)
             }
-            Op::Fail(index) => Err(self.code.faults[index as usize].clone().into()),
+            Op::Fail(index) => Err(self.machine.code.faults[index as usize].clone().into()),
             _ => unreachable!("the hot loop runs the other instructions"),
         }
     }

@@ -1,5 +1,6 @@
 //! Phase 6: which of several definitions of one name counts, and how partial ones join.
 
+use super::Expander;
 use super::summary::{Class, Want};
 use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
@@ -7,7 +8,7 @@ use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{Env, Patch, Role, Stage};
-use crate::engine::{Batch, Machine, MayWait};
+use crate::engine::{Batch, MayWait};
 use crate::load::FileId;
 use crate::syntax::ItemKind;
 
@@ -24,10 +25,10 @@ impl Choice {
     }
 }
 
-impl Machine<'_> {
+impl Expander<'_> {
     /// Chooses among the attributes and tables of one name, given in document order.
-    pub fn choose(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
-        match self.program.features.has_amendments {
+    pub(in crate::engine) fn choose(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
+        match self.machine.program.features.has_amendments {
             true => self.choose_amended(scope, name, candidates, None),
             false => self.choose_unamended(scope, name, candidates),
         }
@@ -37,19 +38,19 @@ impl Machine<'_> {
     pub(super) fn choose_unamended(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
         if let &[only] = candidates {
             let removed_before = self.first_live_stage(scope, name, only);
-            return (self.graph.env_of(only).stage >= removed_before).then_some(Choice::only(only));
+            return (self.machine.graph.env_of(only).stage >= removed_before).then_some(Choice::only(only));
         }
         let mut by_part: Few<NodeId> = candidates.into();
-        by_part.sort_by_key(|&node| (self.graph.env_of(node).part, self.graph.env_of(node).stage));
+        by_part.sort_by_key(|&node| (self.machine.graph.env_of(node).part, self.machine.graph.env_of(node).stage));
         let parts: Few<&[NodeId]> =
-            by_part.chunk_by(|&a, &b| self.graph.env_of(a).part == self.graph.env_of(b).part).collect();
+            by_part.chunk_by(|&a, &b| self.machine.graph.env_of(a).part == self.machine.graph.env_of(b).part).collect();
         let mut choices: Few<Choice> =
             parts.into_iter().filter_map(|part| self.choose_in_part(scope, name, part)).collect();
         if choices.len() > 1 && choices.iter().all(|choice| self.is_partial_table(choice.winner)) {
             let first = candidates.iter().find(|&&node| choices.iter().any(|choice| choice.winner == node));
             return first.copied().map(Choice::only);
         }
-        let is_spread = |machine: &Self, choice: &Choice| machine.is_from_spread(choice.winner);
+        let is_spread = |expander: &Self, choice: &Choice| expander.machine.is_from_spread(choice.winner);
         if scope == BlockId::ROOT && choices.len() > 1 {
             if !choices.iter().all(|choice| is_spread(self, choice)) {
                 choices.retain(|choice| !is_spread(self, choice));
@@ -74,32 +75,33 @@ impl Machine<'_> {
 
     /// Leaves out each choice whose file is imported by that of another.
     fn without_imported(&mut self, choices: Few<Choice>) -> Few<Choice> {
-        let files: Vec<FileId> = choices.iter().map(|choice| FileId(self.graph.env_of(choice.winner).part)).collect();
+        let files: Vec<FileId> =
+            choices.iter().map(|choice| FileId(self.machine.graph.env_of(choice.winner).part)).collect();
         let mut imported = foldhash::HashSet::default();
         for &file in &files {
             if !imported.contains(&file) {
-                self.program.add_imports_of(file, &mut imported);
+                self.machine.program.add_imports_of(file, &mut imported);
             }
         }
-        let _ = self.spend(imported.len() * 4);
+        let _ = self.machine.spend(imported.len() * 4);
         choices.into_iter().zip(files).filter(|(_, file)| !imported.contains(file)).map(|(choice, _)| choice).collect()
     }
 
     /// Within one fragment, its patches decide; two definitions from one body are a repeat.
     pub(super) fn choose_in_part(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
         let removed_before = self.first_live_stage(scope, name, *candidates.first()?);
-        let stage_of = |node: NodeId| self.graph.env_of(node).stage;
+        let stage_of = |node: NodeId| self.machine.graph.env_of(node).stage;
         let live: Few<NodeId> = candidates.iter().copied().filter(|&node| stage_of(node) >= removed_before).collect();
         let place = *live.first()?;
         let mut counting: Few<(NodeId, u32, bool)> = Few::new();
         for body in live.chunk_by(|&a, &b| stage_of(a) == stage_of(b)) {
-            let is_set = matches!(self.patch_of(self.graph.env_of(body[0])), Some(Patch::Set(_)));
+            let is_set = matches!(self.patch_of(self.machine.graph.env_of(body[0])), Some(Patch::Set(_)));
             // What is written wins over any spread; without that, the last spread does.
-            let mut written = body.iter().filter(|&&node| !self.is_from_spread(node)).peekable();
+            let mut written = body.iter().filter(|&&node| !self.machine.is_from_spread(node)).peekable();
             let last_spread = body.last().filter(|_| written.peek().is_none());
             counting.extend(written.chain(last_spread).map(|&node| (node, stage_of(node), is_set)));
         }
-        let _ = self.spend(candidates.len() * 8);
+        let _ = self.machine.spend(candidates.len() * 8);
         let mut choice = Choice { winner: counting[0].0, place };
         for pair in counting.windows(2) {
             let ((previous, previous_stage, _), (node, stage, is_set)) = (pair[0], pair[1]);
@@ -114,33 +116,35 @@ impl Machine<'_> {
 
     /// In the fragment that holds `node`, the stage of the last patch that removes this name; or 0.
     fn first_live_stage(&mut self, scope: BlockId, name: Sym, node: NodeId) -> u32 {
-        let part = self.graph.env_of(node).part as usize;
-        let patches = self.graph[scope].fragments().get(part).map_or(&[][..], |fragment| &fragment.patches);
-        self.budget.charge(4 + patches.len());
+        let part = self.machine.graph.env_of(node).part as usize;
+        let patches = self.machine.graph[scope].fragments().get(part).map_or(&[][..], |fragment| &fragment.patches);
+        self.machine.budget.charge(4 + patches.len());
         patches.iter().rposition(|patch| patch.removes_attribute(name)).map_or(0, |position| position as u32 + 1)
     }
 
     /// Whether a later fragment of this block may set an attribute again.
     pub(super) fn is_last_wins(&self, scope: BlockId) -> bool {
         scope != BlockId::ROOT
-            && (self.settings.last_wins || self.graph[scope].extra.as_ref().is_some_and(|extra| extra.last_wins))
+            && (self.machine.settings.last_wins
+                || self.machine.graph[scope].extra.as_ref().is_some_and(|extra| extra.last_wins))
     }
 
     /// The `inject` or `set` that an environment lies in.
     pub(super) fn patch_of(&self, env: &Env) -> Option<Patch> {
-        let fragment = self.graph[env.scope].fragments().get(env.part as usize)?;
+        let fragment = self.machine.graph[env.scope].fragments().get(env.part as usize)?;
         fragment.patches.get(env.stage.checked_sub(1)? as usize).copied()
     }
 
     pub fn is_partial_table(&self, node: NodeId) -> bool {
-        self.graph[node].role == Role::Table
-            && matches!(&self.tree[self.graph[node].item()].kind, ItemKind::Table(table) if table.partial)
+        self.machine.graph[node].role == Role::Table
+            && matches!(&self.machine.tree[self.machine.graph[node].item()].kind, ItemKind::Table(table) if table.partial)
     }
 
     pub(super) fn report_repeat(&mut self, first: NodeId, again: NodeId, help: Option<&str>) {
-        let (name, first_span, span) = (self.label(again), self.name_span(first), self.name_span(again));
+        let (name, first_span, span) =
+            (self.machine.label(again), self.machine.name_span(first), self.machine.name_span(again));
         let is_mixed = self.is_partial_table(first) != self.is_partial_table(again)
-            && [first, again].iter().all(|&node| self.graph[node].role == Role::Table);
+            && [first, again].iter().all(|&node| self.machine.graph[node].role == Role::Table);
         let problem = match is_mixed {
             true => Problem::new(Code::E033, span, format!("the table `{name}` is declared both partial and plain")),
             false => {
@@ -151,16 +155,16 @@ impl Machine<'_> {
             true => problem.help("each loop iteration or macro call defines it again; put it inside a block"),
             false => problem.related(first_span, "first defined here"),
         };
-        self.report_in(problem, self.graph[again].env);
+        self.machine.report_in(problem, self.machine.graph[again].env);
     }
 
     /// All declarations of the partial table or `partial let` that `node` is one of.
-    pub fn fragments_of(&mut self, node: NodeId, class: Class) -> MayWait<Vec<NodeId>> {
-        let (scope, name) = (self.graph.env_of(node).scope, self.graph[node].name());
+    pub(in crate::engine) fn fragments_of(&mut self, node: NodeId, class: Class) -> MayWait<Vec<NodeId>> {
+        let (scope, name) = (self.machine.graph.env_of(node).scope, self.machine.graph[node].name());
         let want = Want::Named(class, name);
-        let mut fragments = if self.graph[scope].stage == Stage::Sealed {
+        let mut fragments = if self.machine.graph[scope].stage == Stage::Sealed {
             self.refuse_if_incomplete(scope, want)?;
-            self.graph.partials.get(&node).cloned().unwrap_or_else(|| vec![node])
+            self.machine.graph.partials.get(&node).cloned().unwrap_or_else(|| vec![node])
         } else {
             self.walk(Space::Scope(scope), want, None)?.whole()?
         };
@@ -169,21 +173,26 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    pub fn build_partial_let(&mut self, node: NodeId) -> MayWait<HeapValue> {
+    pub(in crate::engine) fn build_partial_let(&mut self, node: NodeId) -> MayWait<HeapValue> {
         let (mut batch, mut lists) = (Batch::default(), Vec::new());
         for fragment in self.fragments_of(node, Class::PartialLet)? {
-            let ItemKind::Let { value, .. } = self.tree[self.graph[fragment].item()].kind else { continue };
-            match batch.take(self.ask_within(value, self.graph[fragment].env, node))? {
+            let ItemKind::Let { value, .. } = self.machine.tree[self.machine.graph[fragment].item()].kind else {
+                continue;
+            };
+            match batch.take(self.machine.ask_within(value, self.machine.graph[fragment].env, node))? {
                 Some(HeapValue::List(list)) => lists.push(list),
                 Some(other) => {
                     let message = format!("a `partial let` must be a list, but this is {}", other.a_type());
-                    self.report_in(Problem::new(Code::E038, self.tree[value].span, message), self.graph[fragment].env);
+                    self.machine.report_in(
+                        Problem::new(Code::E038, self.machine.tree[value].span, message),
+                        self.machine.graph[fragment].env,
+                    );
                     batch.has_failed = true;
                 }
                 None => {}
             }
         }
         batch.finish()?;
-        self.concatenate(&lists)
+        self.machine.evaluator().concatenate(&lists)
     }
 }

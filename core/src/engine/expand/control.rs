@@ -2,22 +2,23 @@
 
 use std::ops::Range;
 
+use super::Expander;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::limits::loops_too_deep;
 use crate::base::source::HERE;
 use crate::data::heap::{HeapValue, List, NodeId};
 use crate::engine::graph::{Env, EnvId, EnvKind, Node, Role};
-use crate::engine::{Machine, MayWait, Stop};
+use crate::engine::{MayWait, Stop};
 use crate::syntax::{For, If, Item, ItemKind, Seq};
 
 /// A loop's steps are counted ahead, so it has to look for itself whether it has been cancelled.
 const TURNS_PER_LOOK: usize = 4096;
 
-impl Machine<'_> {
+impl Expander<'_> {
     /// The environments that a loop, condition or macro call makes. A failure is reported once, and remembered.
-    pub fn expand(&mut self, node: NodeId) -> MayWait<Range<u32>> {
-        let header = self.peek(node)?;
-        let expanded = match &self.tree[self.graph[node].item()].kind {
+    pub(in crate::engine) fn expand(&mut self, node: NodeId) -> MayWait<Range<u32>> {
+        let header = self.machine.peek(node)?;
+        let expanded = match &self.machine.tree[self.machine.graph[node].item()].kind {
             ItemKind::For(each) => self.expand_loop(node, each, header),
             ItemKind::If(choice) => self.expand_choice(node, choice, header),
             _ => self.expand_call(node).map(|env| env.0..env.0 + 1),
@@ -27,19 +28,19 @@ impl Machine<'_> {
 
     /// Reports why `node` cannot be expanded or declared, and marks it as failed.
     #[cold]
-    pub fn fail_node(&mut self, node: NodeId, stop: Stop) -> Stop {
-        let (span, env) = (self.name_span(node), self.graph[node].env);
+    pub(super) fn fail_node(&mut self, node: NodeId, stop: Stop) -> Stop {
+        let (span, env) = (self.machine.name_span(node), self.machine.graph[node].env);
         match stop.at(span) {
             Stop::Wait => return Stop::Wait,
-            Stop::Failed => self.place_exhaustion(span, env),
-            Stop::Fault(problem) => self.report_about(*problem, env, node),
+            Stop::Failed => self.machine.place_exhaustion(span, env),
+            Stop::Fault(problem) => self.machine.report_about(*problem, env, node),
         }
-        self.graph[node].value = HeapValue::Error;
+        self.machine.graph[node].value = HeapValue::Error;
         Stop::Failed
     }
 
     fn nested_env(&self, kind: EnvKind, node: NodeId, items: Seq<Item>) -> MayWait<Env> {
-        let (env, limit) = (self.inner_env(kind, node, items), self.settings.limits.loop_depth);
+        let (env, limit) = (self.inner_env(kind, node, items), self.machine.settings.limits.loop_depth);
         if u64::from(env.loop_depth) >= limit {
             return Err(loops_too_deep(limit).into());
         }
@@ -47,33 +48,34 @@ impl Machine<'_> {
     }
 
     fn expand_loop(&mut self, node: NodeId, each: &For, header: HeapValue) -> MayWait<Range<u32>> {
-        let list = list_of_loop(header).map_err(|stop| stop.at(self.tree[each.list].span))?;
-        if self.graph[node].first_env() == EnvId::NONE {
+        let list = list_of_loop(header).map_err(|stop| stop.at(self.machine.tree[each.list].span))?;
+        if self.machine.graph[node].first_env() == EnvId::NONE {
             let env = Env { is_repeated: true, ..self.nested_env(EnvKind::Iteration, node, each.body.items)? };
-            self.count_iterations(list.len)?;
+            self.machine.count_iterations(list.len)?;
             self.reserve_envs(list.len(), 2 + env.items.len())?;
             self.make_room_for_loop(list.len(), each.body.items);
             let first = self.next_env();
-            self.graph[node].set_first_env(first);
-            let item = self.graph[node].item();
+            self.machine.graph[node].set_first_env(first);
+            let item = self.machine.graph[node].item();
             for (index, cell) in list.range().enumerate() {
                 if index % TURNS_PER_LOOK == TURNS_PER_LOOK - 1 {
-                    self.heed_watchdog()?;
+                    self.machine.heed_watchdog()?;
                 }
-                let (first, id) = (self.graph.nodes.len(), self.next_env());
-                let variable = Node::named(Role::Variable, id, item, each.item.sym).done(self.heap.cells[cell]);
-                let variable = self.graph.add_node(variable);
-                if self.memo.reads.is_some() {
-                    self.note_read_by(variable, node);
+                let (first, id) = (self.machine.graph.nodes.len(), self.next_env());
+                let variable = Node::named(Role::Variable, id, item, each.item.sym).done(self.machine.heap.cells[cell]);
+                let variable = self.machine.graph.add_node(variable);
+                if self.machine.memo.reads.is_some() {
+                    self.machine.note_read_by(variable, node);
                 }
                 if let Some(name) = each.index {
-                    self.graph
+                    self.machine
+                        .graph
                         .add_node(Node::named(Role::Variable, id, item, name.sym).done(HeapValue::Int(index as i64)));
                 }
                 self.add_env(env, first);
             }
         }
-        let first = self.graph[node].first_env().0;
+        let first = self.machine.graph[node].first_env().0;
         Ok(first..first + list.len)
     }
 
@@ -84,13 +86,13 @@ impl Machine<'_> {
         else {
             return Ok(0..0);
         };
-        if self.graph[node].first_env() == EnvId::NONE {
+        if self.machine.graph[node].first_env() == EnvId::NONE {
             let env = self.nested_env(EnvKind::Branch, node, body.items)?;
             self.reserve_envs(1, env.items.len())?;
-            let env = self.add_env(env, self.graph.nodes.len());
-            self.graph[node].set_first_env(env);
+            let env = self.add_env(env, self.machine.graph.nodes.len());
+            self.machine.graph[node].set_first_env(env);
         }
-        let env = self.graph[node].first_env().0;
+        let env = self.machine.graph[node].first_env().0;
         Ok(env..env + 1)
     }
 }
@@ -100,7 +102,7 @@ pub fn list_of_loop(header: HeapValue) -> MayWait<List> {
     let help = match header {
         HeapValue::List(list) => return Ok(list),
         HeapValue::Map(_) | HeapValue::Block(_) => Some("loop over its `entries(…)`, `keys(…)` or `values(…)`"),
-        HeapValue::Null => Some("for a list that may be missing, write `list ?? []`"),
+        HeapValue::Null(_) => Some("for a list that may be missing, write `list ?? []`"),
         _ => None,
     };
     let message = format!("`for` needs a list, but this is {}", header.a_type());

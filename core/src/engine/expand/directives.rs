@@ -1,5 +1,6 @@
 //! Phase 4: attribute macros. Their directives become patches, which decide what of a block's items counts.
 
+use super::Expander;
 use super::summary::{Class, Want};
 use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
@@ -8,7 +9,7 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{Env, EnvId, EnvKind, Patch, Script, Selector, Which};
-use crate::engine::{Batch, Machine, MayWait, Stop};
+use crate::engine::{Batch, MayWait, Stop};
 use crate::syntax::{DirectiveKind, DirectiveTarget, Directives, ExprId, IdValue, Item, MacroBody, Pick, Seq};
 
 /// A patch that is decided on, but whose items have no environment yet.
@@ -33,9 +34,9 @@ fn find_directives(within: &Directives, span: Span) -> Option<&Directives> {
     }
 }
 
-impl<'a> Machine<'a> {
-    pub fn directives_of(&self, script: Script) -> &'a Directives {
-        let definition = self.program.macro_at(self.graph[script.application].definition);
+impl<'a> Expander<'a> {
+    pub(in crate::engine) fn directives_of(&self, script: Script) -> &'a Directives {
+        let definition = self.machine.program.macro_at(self.machine.graph[script.application].definition);
         let MacroBody::Directives(all) = &definition.body else { unreachable!("only attribute macros are applied") };
         find_directives(all, script.directives).expect("a script is part of its macro")
     }
@@ -44,44 +45,38 @@ impl<'a> Machine<'a> {
     pub(super) fn plan_patches(&mut self, node: NodeId, macros: Option<u32>) -> MayWait<Vec<PlannedPatch>> {
         let mut scripts: Few<Script> = Few::new();
         let mut batch = Batch::default();
-        let decorators = &self.tree[self.tree[self.graph[node].item()].decorators];
+        let decorators = &self.machine.tree[self.machine.tree[self.machine.graph[node].item()].decorators];
         for (decorator, position) in decorators.iter().zip(0..macros.unwrap_or(u32::MAX)) {
-            let Some(&(definition, file)) = self.program.macros.get(&decorator.name.sym) else {
-                batch.has_failed |= !self.is_known_decorator(decorator);
+            let Some(&(definition, file)) = self.machine.program.module.macros.get(&decorator.name.sym) else {
+                batch.has_failed |= !self.machine.schemas_ref().is_known_decorator(decorator);
                 continue;
             };
-            let MacroBody::Directives(directives) = &self.program.macro_at(definition).body else { continue };
-            let application = match self.memo.expand.applications.get(&(node, position)) {
+            let MacroBody::Directives(directives) = &self.machine.program.macro_at(definition).body else { continue };
+            let application = match self.machine.memo.expand.applications.get(&(node, position)) {
                 Some(&known) => known,
                 None => {
                     let env = Env { stage: position, ..self.inner_env(EnvKind::Application, node, Seq::EMPTY) };
                     let entered = self.enter_macro(env, definition, file, decorator.args, decorator.span);
-                    let Some(entered) = batch.take(self.reported(entered, decorator.span, env.parent))? else {
+                    let Some(entered) = batch.take(self.machine.reported(entered, decorator.span, env.parent))? else {
                         continue;
                     };
-                    *self.memo.expand.applications.entry((node, position)).or_insert(entered)
+                    *self.machine.memo.expand.applications.entry((node, position)).or_insert(entered)
                 }
             };
             scripts.push(Script { directives: directives.span, application });
         }
-        scripts.extend(self.graph.updates.get(&node).into_iter().flatten().filter(|_| macros.is_none()).copied());
+        scripts
+            .extend(self.machine.graph.updates.get(&node).into_iter().flatten().filter(|_| macros.is_none()).copied());
         let mut steps = Vec::new();
         for script in scripts {
             self.plan(self.directives_of(script), script.application, &mut steps, &mut batch)?;
         }
         batch.ready()?;
         if batch.has_failed {
-            let block = self.graph[node].block();
-            self.graph[block].extra_mut().is_uncertain = true;
+            let block = self.machine.graph[node].block();
+            self.machine.graph[block].extra_mut().is_uncertain = true;
         }
         Ok(steps)
-    }
-
-    /// Reports the fault of an `outcome` now, so that the work around it can go on.
-    pub fn reported<T>(&mut self, outcome: MayWait<T>, span: Span, env: EnvId) -> MayWait<T> {
-        let Err(Stop::Fault(problem)) = outcome else { return outcome };
-        self.report_at(*problem, span, env);
-        Err(Stop::Failed)
     }
 
     fn plan(
@@ -91,7 +86,7 @@ impl<'a> Machine<'a> {
         steps: &mut Vec<PlannedPatch>,
         batch: &mut Batch,
     ) -> MayWait<()> {
-        self.spend(directives.list.len() * 8)?;
+        self.machine.spend(directives.list.len() * 8)?;
         for directive in &directives.list {
             match &directive.kind {
                 DirectiveKind::Inject(body) => {
@@ -101,7 +96,7 @@ impl<'a> Machine<'a> {
                     steps.push(PlannedPatch::Add { items: body.items, replaces: true, application })
                 }
                 DirectiveKind::Remove(targets) => {
-                    self.spend(targets.len() * 4)?;
+                    self.machine.spend(targets.len() * 4)?;
                     for target in targets {
                         steps.extend(
                             batch.take(self.selector(target, application))?.map(Patch::Remove).map(PlannedPatch::Ready),
@@ -125,12 +120,12 @@ impl<'a> Machine<'a> {
     }
 
     /// The value of a directive's condition.
-    pub fn holds(&mut self, condition: ExprId, env: EnvId, keyword: &str) -> MayWait<bool> {
-        match self.ask(condition, env)? {
+    pub(in crate::engine) fn holds(&mut self, condition: ExprId, env: EnvId, keyword: &str) -> MayWait<bool> {
+        match self.machine.ask(condition, env)? {
             HeapValue::Bool(holds) => Ok(holds),
             other => {
                 let message = format!("`{keyword}` needs a bool, but this is {}", other.a_type());
-                self.report_in(Problem::new(Code::E026, self.tree[condition].span, message), env);
+                self.machine.report_in(Problem::new(Code::E026, self.machine.tree[condition].span, message), env);
                 Err(Stop::Failed)
             }
         }
@@ -147,12 +142,12 @@ impl<'a> Machine<'a> {
             Pick::Id(id) => {
                 let id = match id.value {
                     IdValue::Literal(id) => id,
-                    IdValue::Interpolated(template) => match self.ask(template, application)? {
-                        HeapValue::Str(text) => self.intern(text)?,
+                    IdValue::Interpolated(template) => match self.machine.ask(template, application)? {
+                        HeapValue::Str(text) => self.machine.intern(text)?,
                         _ => return Err(Stop::Failed),
                     },
                 };
-                if &self.heap[name] == "table" {
+                if &self.machine.heap[name] == "table" {
                     return Ok(Selector { name: id, which: Which::Table });
                 }
                 Which::Id(id)
@@ -166,10 +161,11 @@ impl<'a> Machine<'a> {
         match step {
             PlannedPatch::Ready(patch) => patch,
             PlannedPatch::Add { items, replaces, application } => {
-                let Env { scope, part, .. } = self.graph[fragment];
+                let Env { scope, part, .. } = self.machine.graph[fragment];
                 let (kind, parent, is_repeated) = (EnvKind::Macro, application, false);
-                let env = Env { kind, parent, items, scope, part, stage, is_repeated, ..self.graph[application] };
-                let env = self.add_env(env, self.graph.nodes.len());
+                let env =
+                    Env { kind, parent, items, scope, part, stage, is_repeated, ..self.machine.graph[application] };
+                let env = self.add_env(env, self.machine.graph.nodes.len());
                 if replaces { Patch::Set(env) } else { Patch::Inject(env) }
             }
         }
@@ -181,9 +177,9 @@ impl<'a> Machine<'a> {
             Patch::Remove(selector) | Patch::Update(selector, _) => selector.names_kind(kind),
             _ => false,
         };
-        let patches = &self.graph[scope].fragments()[part as usize].patches;
-        self.budget.charge(patches.len() / 2);
-        if !patches.iter().any(aimed) || self.memo.expand.patched_kinds.contains(&(scope, part, kind)) {
+        let patches = &self.machine.graph[scope].fragments()[part as usize].patches;
+        self.machine.budget.charge(patches.len() / 2);
+        if !patches.iter().any(aimed) || self.machine.memo.expand.patched_kinds.contains(&(scope, part, kind)) {
             return Ok(());
         }
         let patches: Vec<(Patch, u32)> = patches.iter().copied().zip(1..).filter(|(patch, _)| aimed(patch)).collect();
@@ -195,42 +191,44 @@ impl<'a> Machine<'a> {
         }
         batch.ready()?;
         let pairs = children.len().saturating_mul(patches.len());
-        self.spend(pairs.saturating_mul(4))?;
+        self.machine.spend(pairs.saturating_mul(4))?;
         for (patch, stage) in patches {
             let (Patch::Remove(selector) | Patch::Update(selector, _)) = patch else { continue };
-            children.retain(|&(node, _)| !self.graph[node].is_overridden);
-            let present = children.iter().filter(|&&(node, _)| self.graph.env_of(node).stage < stage).zip(0..);
+            children.retain(|&(node, _)| !self.machine.graph[node].is_overridden);
+            let present = children.iter().filter(|&&(node, _)| self.machine.graph.env_of(node).stage < stage).zip(0..);
             let chosen = present.filter(|&(&(_, id), position)| selector.picks(id, position));
             let chosen: Vec<NodeId> = chosen.map(|(&(node, _), _)| node).collect();
-            self.budget.other_bytes += chosen.len() * size_of::<Script>() * 2;
-            self.spend(chosen.len() * 8)?;
+            self.machine.budget.other_bytes += chosen.len() * size_of::<Script>() * 2;
+            self.machine.spend(chosen.len() * 8)?;
             for node in chosen {
                 match patch {
-                    Patch::Update(_, script) => self.graph.updates.entry(node).or_default().push(script),
-                    _ => self.graph[node].is_overridden = true,
+                    Patch::Update(_, script) => self.machine.graph.updates.entry(node).or_default().push(script),
+                    _ => self.machine.graph[node].is_overridden = true,
                 }
             }
         }
-        self.memo.expand.patched_kinds.insert((scope, part, kind));
+        self.machine.memo.expand.patched_kinds.insert((scope, part, kind));
         Ok(())
     }
 
     /// The block that an attribute macro is applied to, as it was before that macro.
-    pub fn snapshot(&mut self, application: EnvId) -> BlockId {
-        let Env { origin, stage, .. } = self.graph[application];
-        let original = self.graph[origin].block();
-        let earlier = &self.tree[self.tree[self.graph[origin].item()].decorators][..stage as usize];
+    pub(in crate::engine) fn snapshot(&mut self, application: EnvId) -> BlockId {
+        let Env { origin, stage, .. } = self.machine.graph[application];
+        let original = self.machine.graph[origin].block();
+        let earlier =
+            &self.machine.tree[self.machine.tree[self.machine.graph[origin].item()].decorators][..stage as usize];
         // Before their first macros all fragments look alike, and can share one.
-        let follows_macro = earlier.iter().any(|decorator| self.program.macros.contains_key(&decorator.name.sym));
+        let follows_macro =
+            earlier.iter().any(|decorator| self.machine.program.module.macros.contains_key(&decorator.name.sym));
         let key = if follows_macro { (original, origin, stage) } else { (original, NodeId::NONE, 0) };
-        if let Some(&known) = self.memo.expand.snapshots.get(&key) {
+        if let Some(&known) = self.machine.memo.expand.snapshots.get(&key) {
             return known;
         }
-        let found = &self.graph[original];
+        let found = &self.machine.graph[original];
         let snapshot = self.add_block(found.kind, found.id, found.parent, origin);
-        self.graph[snapshot].is_snapshot = true;
-        self.graph[snapshot].extra_mut().snapshot_of = Some(key);
-        self.memo.expand.snapshots.insert(key, snapshot);
+        self.machine.graph[snapshot].is_snapshot = true;
+        self.machine.graph[snapshot].extra_mut().snapshot_of = Some(key);
+        self.machine.memo.expand.snapshots.insert(key, snapshot);
         snapshot
     }
 }

@@ -4,76 +4,63 @@
 
 use std::ops::Range;
 
+use super::Expander;
 use super::summary::{Class, Want};
 use super::walk::{Found, Space};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{Node, Patch, Progress, Role};
-use crate::engine::{Batch, Machine, MayWait};
+use crate::engine::{Batch, MayWait};
 use crate::load::Uses;
-use crate::syntax::{ItemId, ItemKind};
+use crate::syntax::ItemId;
 
-impl Machine<'_> {
-    pub fn is_dynamic(&self, node: NodeId) -> bool {
-        self.program.features.has_dynamic_names
-            && self.graph[node].role == Role::Attribute
-            && self.tree[self.graph[node].item()].kind.header_of_names().is_some()
-    }
-
-    /// Whether a `...` made this attribute. Then it gives way to one that is written.
-    pub fn is_from_spread(&self, node: NodeId) -> bool {
-        self.is_dynamic(node) && matches!(self.tree[self.graph[node].item()].kind, ItemKind::Spread(_))
-    }
-
-    /// The node of the spread or computed name that made an attribute.
-    pub fn spread_of(&self, attribute: NodeId) -> NodeId {
-        let env = self.graph.env_of(attribute);
-        NodeId(env.item_nodes().start + self.graph[attribute].item().0 - env.items.start)
-    }
-
+impl Expander<'_> {
     /// The nodes that a spread or computed name makes: all, or the one that is wanted.
     #[inline(never)]
     pub(super) fn attributes_made_by(&mut self, spread: NodeId, want: Want) -> MayWait<Range<u32>> {
-        let header = self.peek(spread)?;
-        if self.graph[spread].first_made() == NodeId::NONE {
+        let header = self.machine.peek(spread)?;
+        if self.machine.graph[spread].first_made() == NodeId::NONE {
             self.make_attributes(spread, header).map_err(|stop| self.fail_node(spread, stop))?;
         }
-        let first = self.graph[spread].first_made();
+        let first = self.machine.graph[spread].first_made();
         let positions = match (header, want) {
-            (HeapValue::Map(map), Want::Named(_, name)) => self.heap.position(map, name).map_or(0..0, |at| at..at + 1),
+            (HeapValue::Map(map), Want::Named(_, name)) => {
+                self.machine.heap.position(map, name).map_or(0..0, |at| at..at + 1)
+            }
             (HeapValue::Map(map), _) => 0..map.values.len(),
-            (_, Want::Named(_, name)) if self.graph[first].name() != name => 0..0,
+            (_, Want::Named(_, name)) if self.machine.graph[first].name() != name => 0..0,
             _ => 0..1,
         };
         Ok(first.0 + positions.start as u32..first.0 + positions.end as u32)
     }
 
     fn make_attributes(&mut self, spread: NodeId, header: HeapValue) -> MayWait<()> {
-        let (env, item) = (self.graph[spread].env, self.graph[spread].item());
-        let first = NodeId(self.graph.nodes.len() as u32);
+        let (env, item) = (self.machine.graph[spread].env, self.machine.graph[spread].item());
+        let first = NodeId(self.machine.graph.nodes.len() as u32);
         if let HeapValue::Map(map) = header {
             self.reserve_envs(1, map.values.len())?;
             for position in 0..map.values.len() {
-                let name = self.heap.keys(map)[position];
-                let mut node = Node::named(Role::Attribute, env, item, name).done(self.heap[map.values][position]);
-                if self.program.uses(name).any(Uses::COMPLETED) {
+                let name = self.machine.heap.keys(map)[position];
+                let mut node =
+                    Node::named(Role::Attribute, env, item, name).done(self.machine.heap[map.values][position]);
+                if self.machine.program.uses(name).any(Uses::COMPLETED) {
                     node.progress = Progress::Unset;
                 }
-                let node = self.graph.add_node(node);
-                self.note_read_by(node, spread);
+                let node = self.machine.graph.add_node(node);
+                self.machine.note_read_by(node, spread);
             }
         } else {
-            let name = self.key_of(header)?;
-            self.graph.add_node(Node::named(Role::Attribute, env, item, name));
+            let name = self.machine.evaluator().key_of(header)?;
+            self.machine.graph.add_node(Node::named(Role::Attribute, env, item, name));
         }
-        self.graph[spread].set_first_made(first);
+        self.machine.graph[spread].set_first_made(first);
         Ok(())
     }
 
     /// Adds the dynamic attributes of a name to the `written` ones, unless they could not win against those. A spread
     /// that is the `asker` sees none from its own fragment on.
     #[inline(never)]
-    pub fn add_dynamic(
+    pub(in crate::engine) fn add_dynamic(
         &mut self,
         scope: BlockId,
         name: Sym,
@@ -83,17 +70,19 @@ impl Machine<'_> {
     ) -> MayWait<()> {
         let want = Want::Named(Class::Dynamic, name);
         self.amend(scope, want)?;
-        let is_injected = |&node: &NodeId| matches!(self.patch_of(self.graph.env_of(node)), Some(Patch::Inject(_)));
+        let is_injected =
+            |&node: &NodeId| matches!(self.patch_of(self.machine.graph.env_of(node)), Some(Patch::Inject(_)));
         let may_all_win = written.nodes.is_empty() || self.is_last_wins(scope) || written.nodes.iter().any(is_injected);
-        let is_own_spread =
-            asker != NodeId::NONE && self.graph[asker].role == Role::Spread && self.graph.env_of(asker).scope == scope;
+        let is_own_spread = asker != NodeId::NONE
+            && self.machine.graph[asker].role == Role::Spread
+            && self.machine.graph.env_of(asker).scope == scope;
         let mut batch = Batch::default();
         for root in self.roots_of(Space::Scope(scope)) {
-            let env = self.graph[root];
-            if is_own_spread && (scope == BlockId::ROOT || env.part == self.graph.env_of(asker).part) {
+            let env = self.machine.graph[root];
+            if is_own_spread && (scope == BlockId::ROOT || env.part == self.machine.graph.env_of(asker).part) {
                 break;
             } else if (may_all_win
-                || self.graph.is_in_override(&env)
+                || self.machine.graph.is_in_override(&env)
                 || matches!(self.patch_of(&env), Some(Patch::Set(_))))
                 && let Some(found) = batch.take(self.walk(Space::Env(root), want, skipped))?
             {

@@ -1,10 +1,12 @@
 //! Gives a body an environment, with a node for each item.
 
-use crate::base::diagnostic::{Code, Problem};
+use super::Expander;
+use crate::base::diagnostic::{Code, Problem, Remedy};
+use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::engine::MayWait;
 use crate::engine::graph::{Block, Env, EnvId, EnvKind, NONE, Node, Role, Stage};
-use crate::engine::{Machine, MayWait};
 use crate::load::Uses;
 use crate::syntax::{
     BlockDecl, BuiltInDecorator, ExprId, ExprKind, IdForm, IdValue, Item, ItemId, ItemKind, LetForm, Seq,
@@ -13,14 +15,15 @@ use crate::syntax::{
 /// The steps that making one node counts as.
 const NODE_STEPS: usize = 6;
 
-impl Machine<'_> {
+impl Expander<'_> {
     /// Makes the root block, and an environment for each file.
     pub fn instantiate_files(&mut self) {
-        self.graph.reserve_for(self.tree.items.len(), self.tree.blocks.len(), 0);
-        self.heap.cells.reserve(self.tree.exprs.len() + 128);
-        let root = self.add_block(self.settings.words.root, None, BlockId::NONE, NodeId::NONE);
-        (self.graph[root].stage, self.graph[root].env, self.graph[root].is_placed) = (Stage::Open, EnvId::ENTRY, true);
-        for (module, part) in self.program.modules.iter().zip(0..) {
+        self.machine.graph.reserve_for(self.machine.tree.items.len(), self.machine.tree.blocks.len(), 0);
+        self.machine.heap.cells.reserve(self.machine.tree.exprs.len() + 128);
+        let root = self.add_block(self.machine.settings.words.root, None, BlockId::NONE, NodeId::NONE);
+        (self.machine.graph[root].stage, self.machine.graph[root].env, self.machine.graph[root].is_placed) =
+            (Stage::Open, EnvId::ENTRY, true);
+        for (loaded, part) in self.machine.program.files.iter().zip(0..) {
             let env = Env {
                 kind: EnvKind::File,
                 is_repeated: false,
@@ -32,19 +35,20 @@ impl Machine<'_> {
                 origin: NodeId::NONE,
                 first: 0,
                 heads: 0,
-                items: module.body.items,
+                items: loaded.body.items,
                 part,
                 stage: 0,
                 definition: ItemId(NONE),
                 loop_depth: 0,
                 macro_depth: 0,
             };
-            self.add_env(env, self.graph.nodes.len());
+            let env = self.add_env(env, self.machine.graph.nodes.len());
+            self.machine.graph.file_envs.push(env);
         }
     }
 
-    pub fn add_block(&mut self, kind: Sym, id: Option<Sym>, parent: BlockId, declaration: NodeId) -> BlockId {
-        let above = self.graph.blocks.get(parent.0 as usize);
+    pub(super) fn add_block(&mut self, kind: Sym, id: Option<Sym>, parent: BlockId, declaration: NodeId) -> BlockId {
+        let above = self.machine.graph.blocks.get(parent.0 as usize);
         let block = Block {
             kind,
             id,
@@ -57,7 +61,7 @@ impl Machine<'_> {
             children: 0..0,
             output: NodeId::NONE,
             namesake: BlockId::NONE,
-            schema: self.program.schema_named.get(&kind).copied().unwrap_or(NONE),
+            schema: self.machine.program.module.schema_named.get(&kind).copied().unwrap_or(NONE),
             depth: above.map_or(0, |parent| parent.depth + 1),
             output_bytes: 0,
             output_depth: 0,
@@ -67,104 +71,92 @@ impl Machine<'_> {
             has_gaps: false,
             extra: None,
         };
-        self.graph.blocks.push(block);
-        BlockId(self.graph.blocks.len() as u32 - 1)
+        self.machine.graph.blocks.push(block);
+        BlockId(self.machine.graph.blocks.len() as u32 - 1)
     }
 
     /// The ID that the next environment will have, for its head nodes.
-    pub fn next_env(&self) -> EnvId {
-        EnvId(self.graph.envs.len() as u32)
+    pub(in crate::engine) fn next_env(&self) -> EnvId {
+        EnvId(self.machine.graph.envs.len() as u32)
     }
 
     /// An environment inside the one of `origin`, to be adjusted and then added.
-    pub fn inner_env(&self, kind: EnvKind, origin: NodeId, items: Seq<Item>) -> Env {
-        Env { kind, origin, items, parent: self.graph[origin].env, ..*self.graph.env_of(origin) }
+    pub(super) fn inner_env(&self, kind: EnvKind, origin: NodeId, items: Seq<Item>) -> Env {
+        Env { kind, origin, items, parent: self.machine.graph[origin].env, ..*self.machine.graph.env_of(origin) }
     }
 
     /// Makes sure that `count` environments of this many nodes fit the limits.
     pub fn reserve_envs(&mut self, count: usize, nodes: usize) -> MayWait<()> {
-        self.reserve(count.saturating_mul(size_of::<Env>() + nodes * size_of::<Node>()))?;
-        self.spend(count.saturating_mul(NODE_STEPS * (1 + nodes)))
+        self.machine.reserve(count.saturating_mul(size_of::<Env>() + nodes * size_of::<Node>()))?;
+        self.machine.spend(count.saturating_mul(NODE_STEPS * (1 + nodes)))
     }
 
     /// Adds `env`. Its head nodes are those from `first` on.
-    pub fn add_env(&mut self, mut env: Env, first: usize) -> EnvId {
+    pub(in crate::engine) fn add_env(&mut self, mut env: Env, first: usize) -> EnvId {
         let id = self.next_env();
-        (env.first, env.heads) = (first as u32, (self.graph.nodes.len() - first) as u32);
+        (env.first, env.heads) = (first as u32, (self.machine.graph.nodes.len() - first) as u32);
         if env.heads > 0 && env.kind != EnvKind::Block {
             env.binder = id;
         }
         env.is_fixed = self.is_born_fixed(&env);
-        self.graph.envs.push(env);
-        self.graph.nodes.reserve(env.items.len());
+        self.machine.graph.envs.push(env);
+        self.machine.graph.nodes.reserve(env.items.len());
         for item in env.items.ids() {
             let node = self.node_for(item, id, &env);
-            self.graph.nodes.push(node);
+            self.machine.graph.nodes.push(node);
         }
         id
     }
 
     /// A block's environment can only become fixed when it is sealed. A file has just the one.
     fn is_born_fixed(&self, env: &Env) -> bool {
-        let items = || self.tree[env.items].iter().map(|item| &item.kind);
+        let items = || self.machine.tree[env.items].iter().map(|item| &item.kind);
         match env.kind {
             EnvKind::File | EnvKind::Branch => true,
             EnvKind::Iteration => {
-                self.graph[env.origin].role == Role::For && !items().any(|item| matches!(item, ItemKind::If(_)))
+                self.machine.graph[env.origin].role == Role::For && !items().any(|item| matches!(item, ItemKind::If(_)))
             }
             EnvKind::Block | EnvKind::Macro | EnvKind::Application => false,
         }
     }
 
-    /// The value of an expression that is a single literal.
-    #[inline]
-    pub fn literal(&self, expr: ExprId) -> Option<HeapValue> {
-        Some(match self.tree[expr].kind {
-            ExprKind::Null => HeapValue::Null,
-            ExprKind::Bool(value) => HeapValue::Bool(value),
-            ExprKind::Int(value) => HeapValue::Int(value),
-            ExprKind::Float(value) => HeapValue::Float(value),
-            ExprKind::Str(text) => HeapValue::Str(text),
-            ExprKind::Symbol(name) => HeapValue::Symbol(name),
-            ExprKind::Identifier(name) => HeapValue::Identifier(name, BlockId::NONE),
-            _ => return None,
-        })
-    }
-
     /// The value of a literal, or of a list of them, which is built now. Most data is this, and then needs no code.
     #[inline]
-    pub fn flat_value(&mut self, expr: ExprId) -> Option<HeapValue> {
-        let ExprKind::List(elements) = self.tree[expr].kind else { return self.literal(expr) };
-        let start = self.heap.cells.len();
-        for &element in &self.tree[elements] {
-            let Some(value) = self.literal(element) else {
-                self.heap.cells.truncate(start);
+    pub(in crate::engine) fn flat_value(&mut self, expr: ExprId) -> Option<HeapValue> {
+        let ExprKind::List(elements) = self.machine.tree[expr].kind else { return self.machine.literal(expr) };
+        let start = self.machine.heap.cells.len();
+        for &element in &self.machine.tree[elements] {
+            let Some(value) = self.machine.literal(element) else {
+                self.machine.heap.cells.truncate(start);
                 return None;
             };
-            self.heap.cells.push(value);
+            self.machine.heap.cells.push(value);
         }
-        self.heap.pin();
-        Some(HeapValue::List(self.heap.list_since(start)))
+        self.machine.heap.pin();
+        Some(HeapValue::List(self.machine.heap.list_since(start)))
     }
 
     /// `node`, already done if its expression is a single literal.
     #[inline]
-    pub fn with_literal(&self, node: Node, expr: ExprId) -> Node {
-        self.literal(expr).map_or(node, |value| node.done(value))
+    pub(super) fn with_literal(&self, node: Node, expr: ExprId) -> Node {
+        self.machine.literal(expr).map_or(node, |value| node.done(value))
+    }
+
+    /// Whether a schema may change this literal of a field: a null to a default, or an int to a float.
+    #[inline]
+    pub(super) fn may_be_completed(&self, field: Sym, value: ExprId) -> bool {
+        self.machine.program.uses(field).any(Uses::COMPLETED)
+            && matches!(self.machine.tree[value].kind, ExprKind::Null | ExprKind::Int(_) | ExprKind::List(_))
     }
 
     #[inline]
     fn node_for(&mut self, item: ItemId, id: EnvId, env: &Env) -> Node {
         let named = |role: Role, name: Sym| Node::named(role, id, item, name);
         let unnamed = |role: Role| Node::unnamed(role, id, item);
-        let inert = unnamed(Role::Inert).done(HeapValue::Null);
-        self.budget.charge(self.tree[item].decorators.len() * 2);
-        match &self.tree[item].kind {
-            // A default may stand in for it.
-            &ItemKind::Attribute { name, value }
-                if matches!(self.tree[value].kind, ExprKind::Null)
-                    && self.program.uses(name.sym).any(Uses::COMPLETED) =>
-            {
+        let inert = unnamed(Role::Inert).done(HeapValue::Null(None));
+        self.machine.budget.charge(self.machine.tree[item].decorators.len() * 2);
+        match &self.machine.tree[item].kind {
+            &ItemKind::Attribute { name, value } if self.may_be_completed(name.sym, value) => {
                 named(Role::Attribute, name.sym)
             }
             // In a loop or macro, a list is compiled instead, so that all its uses share it.
@@ -174,39 +166,37 @@ impl Machine<'_> {
             }
             &ItemKind::Attribute { name, value } => self.with_literal(named(Role::Attribute, name.sym), value),
             &ItemKind::Block(block) => {
-                let is_override = self.tree.has_decorator(self.tree[item].decorators, BuiltInDecorator::Override);
+                let is_override =
+                    self.machine.tree.has_decorator(self.machine.tree[item].decorators, BuiltInDecorator::Override);
                 let declaration = unnamed(if is_override { Role::Override } else { Role::Block });
-                if self.has_computed_id(&self.tree[block], id) {
+                if self.has_computed_id(&self.machine.tree[block], id) {
                     declaration
                 } else {
-                    declaration.done(HeapValue::Null)
+                    declaration.done(HeapValue::Null(None))
                 }
             }
             ItemKind::ComputedAttribute { .. } | ItemKind::Spread(_) => unnamed(Role::Spread),
-            ItemKind::Remove(_) if env.scope == BlockId::ROOT || self.graph.is_in_override(env) => {
-                unnamed(Role::Remove).done(HeapValue::Null)
+            ItemKind::Remove(_) if env.scope == BlockId::ROOT || self.machine.graph.is_in_override(env) => {
+                unnamed(Role::Remove).done(HeapValue::Null(None))
             }
             &ItemKind::Let { name, value, form } => {
                 if form == LetForm::Export && env.kind != EnvKind::File {
                     self.misplaced(item, id);
                 }
                 let binding = named(if form == LetForm::Partial { Role::PartialLet } else { Role::Let }, name.sym);
-                let is_typed = self.program.uses(name.sym).any(Uses::TYPED) && form != LetForm::Partial;
-                match self.graph.externals.get(&name.sym).filter(|_| !env.keeps_lets) {
-                    Some(_) if is_typed => binding.overridden(),
-                    Some(&external) => {
-                        let replaced = NodeId(self.graph.nodes.len() as u32);
-                        self.note_read_by(replaced, external);
-                        binding.done(self.graph[external].value).overridden()
-                    }
-                    None if is_typed || form == LetForm::Partial => binding,
-                    None => self.with_literal(binding, value),
+                let is_typed = self.machine.program.uses(name.sym).any(Uses::TYPED) && form != LetForm::Partial;
+                if !env.keeps_lets && self.machine.graph.externals.contains_key(&name.sym) {
+                    binding.overridden()
+                } else if is_typed || form == LetForm::Partial {
+                    binding
+                } else {
+                    self.with_literal(binding, value)
                 }
             }
             ItemKind::Table(table) => named(Role::Table, table.name.sym),
             ItemKind::For(_) => unnamed(Role::For),
             ItemKind::If(_) => unnamed(Role::If),
-            ItemKind::Call { .. } => unnamed(Role::Call).done(HeapValue::Null),
+            ItemKind::Call { .. } => unnamed(Role::Call).done(HeapValue::Null(None)),
             ItemKind::Validation(_) => inert,
             _ if env.kind == EnvKind::File => inert,
             _ => {
@@ -218,14 +208,15 @@ impl Machine<'_> {
 
     #[cold]
     fn misplaced(&mut self, item: ItemId, env: EnvId) {
-        let (code, what) = match self.tree[item].kind {
+        let (code, what) = match self.machine.tree[item].kind {
             ItemKind::Remove(_) => {
                 let problem = Problem::new(
                     Code::E001,
-                    self.tree[item].span,
+                    self.machine.tree[item].span,
                     "`remove` can only stand at the top level, or in an override",
                 );
                 return self
+                    .machine
                     .report_in(problem.help("a child of an override amends only a child that is there already"), env);
             }
             ItemKind::Let { .. } | ItemKind::Export(_) => (Code::E036, "an export"),
@@ -235,33 +226,61 @@ impl Machine<'_> {
             ItemKind::Declare(_) => (Code::E001, "a `declare`"),
             _ => (Code::E001, "a schema"),
         };
-        let problem =
-            Problem::new(code, self.tree[item].span, format!("{what} can only stand at the top level of a file"));
-        self.report_in(problem.help("move it out of the block, loop, condition or macro"), env);
+        let problem = Problem::new(
+            code,
+            self.machine.tree[item].span,
+            format!("{what} can only stand at the top level of a file"),
+        );
+        self.machine.report_in(problem.help("move it out of the block, loop, condition or macro"), env);
     }
 
-    /// Whether the ID interpolates, or is a bare word that names a parameter or `let` of the macro around it.
+    /// Whether the ID interpolates, or is a bare word that names a parameter of the macro around it.
     fn has_computed_id(&mut self, block: &BlockDecl, env: EnvId) -> bool {
-        let word = match block.id.map(|id| (id.value, id.form)) {
-            Some((IdValue::Interpolated(_), _)) => return true,
-            Some((IdValue::Literal(word), IdForm::Bare)) if self.graph[env].macro_depth > 0 => word,
+        let (word, span) = match block.id.map(|id| (id.value, id.form, id.span)) {
+            Some((IdValue::Interpolated(_), ..)) => return true,
+            Some((IdValue::Literal(word), IdForm::Bare, span)) if self.machine.graph[env].macro_depth > 0 => {
+                (word, span)
+            }
             _ => return false,
         };
-        if !self.program.uses(word).any(Uses::LET | Uses::BOUND) {
+        if !self.machine.program.uses(word).any(Uses::LET | Uses::BOUND) {
             return false;
         }
-        let bodies = self.graph.outward(env).map(|env| &self.graph[env]).filter(|env| env.kind != EnvKind::File);
-        if self.spend(bodies.map(|env| 1 + (env.heads + env.items.len) as usize / 4).sum()).is_err() {
+        let bodies =
+            self.machine.graph.outward(env).map(|env| &self.machine.graph[env]).filter(|env| env.kind != EnvKind::File);
+        if self.machine.spend(bodies.map(|env| 1 + (env.heads + env.items.len) as usize / 4).sum()).is_err() {
             return false;
         }
-        let is_word = |item: &Item| matches!(item.kind, ItemKind::Let { name, .. } if name.sym == word);
-        let binds_word = |env: &Env| match env.kind {
-            EnvKind::File => false,
-            EnvKind::Macro | EnvKind::Application if env.head_nodes().any(|head| self.graph[head].name() == word) => {
-                true
-            }
-            _ => self.program.uses(word).any(Uses::LET) && self.tree[env.items].iter().any(is_word),
+        let bodies = || {
+            self.machine.graph.outward(env).map(|env| &self.machine.graph[env]).filter(|env| env.kind != EnvKind::File)
         };
-        self.graph.outward(env).any(|env| binds_word(&self.graph[env]))
+        let mut parameters = bodies().filter(|env| matches!(env.kind, EnvKind::Macro | EnvKind::Application));
+        if parameters.any(|env| env.head_nodes().any(|head| self.machine.graph[head].name() == word)) {
+            return true;
+        }
+        drop(parameters);
+        let rival = bodies().flat_map(|env| &self.machine.tree[env.items]).find_map(|item| match item.kind {
+            ItemKind::Let { name, .. } if name.sym == word => Some(name.span),
+            _ => None,
+        });
+        if let Some(rival) = rival {
+            self.machine.report_in(ambiguous_id(&self.machine.heap[word], span, rival), env);
+        }
+        false
     }
+
+    /// The environment of a validation's body, whose lets no variable replaces.
+    pub fn open_validation(&mut self, node: NodeId, items: Seq<Item>) -> EnvId {
+        let env = Env { keeps_lets: true, ..self.inner_env(EnvKind::Iteration, node, items) };
+        self.add_env(env, self.machine.graph.nodes.len())
+    }
+}
+
+/// A parameter gives its value to an ID of its name. For a macro's `let`, that is as often an accident as meant.
+#[cold]
+fn ambiguous_id(word: &str, span: Span, rival: Span) -> Problem {
+    Problem::new(Code::E042, span, format!("the ID `{word}` is also the name of a `let` of this macro"))
+        .related(rival, "the `let`")
+        .help(format!("write `${{{word}}}` for the value of the `let`, or `#{word}` for the ID `{word}` itself"))
+        .remedy(|| Remedy::SpellOutId)
 }

@@ -1,32 +1,35 @@
 //! Phase 4: calls of function macros, and the arguments of both kinds of macro.
 
+use super::Expander;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::few::Few;
 use crate::base::limits::over_limit;
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::NodeId;
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{Env, EnvId, EnvKind, Node, Role};
-use crate::engine::{Machine, MayWait, Stop};
+use crate::engine::schema::scalar_fits;
+use crate::engine::{MayWait, Stop};
 use crate::load::FileId;
 use crate::syntax::{Arg, ExprId, ItemId, ItemKind, Macro, MacroBody, Seq};
 
-impl Machine<'_> {
+impl Expander<'_> {
     pub(super) fn expand_call(&mut self, node: NodeId) -> MayWait<EnvId> {
-        if self.graph[node].first_env() != EnvId::NONE {
-            return Ok(self.graph[node].first_env());
+        if self.machine.graph[node].first_env() != EnvId::NONE {
+            return Ok(self.machine.graph[node].first_env());
         }
-        let item = &self.tree[self.graph[node].item()];
+        let item = &self.machine.tree[self.machine.graph[node].item()];
         let ItemKind::Call { name, args } = item.kind else { unreachable!("the item is a call") };
-        let Some(&(definition, file)) = self.program.macros.get(&name.sym) else {
-            let help = self.suggest_among(name.sym, self.program.macros.keys().copied());
-            let written = &self.heap[name.sym];
+        let Some(&(definition, file)) = self.machine.program.module.macros.get(&name.sym) else {
+            let known = self.machine.program.module.macros.keys().copied();
+            let help = self.machine.resolver().suggest_among(name.sym, known);
+            let written = &self.machine.heap[name.sym];
             let problem = Problem::new(Code::E020, name.span, format!("unknown macro `{written}`")).maybe_help(help);
-            return Err(if self.program.lacks_files { Stop::Failed } else { problem.into() });
+            return Err(if self.machine.program.lacks_files { Stop::Failed } else { problem.into() });
         };
-        let found = self.program.macro_at(definition);
+        let found = self.machine.program.macro_at(definition);
         let MacroBody::Items(body) = &found.body else {
-            let written = &self.heap[name.sym];
+            let written = &self.machine.heap[name.sym];
             return Err(Problem::new(
                 Code::E023,
                 name.span,
@@ -38,7 +41,7 @@ impl Machine<'_> {
         };
         let env =
             self.enter_macro(self.inner_env(EnvKind::Macro, node, body.items), definition, file, args, item.span)?;
-        self.graph[node].set_first_env(env);
+        self.machine.graph[node].set_first_env(env);
         Ok(env)
     }
 
@@ -51,36 +54,54 @@ impl Machine<'_> {
         args: Seq<Arg>,
         call: Span,
     ) -> MayWait<EnvId> {
-        let (found, caller) = (self.program.macro_at(definition), env.parent);
+        let (found, caller) = (self.machine.program.macro_at(definition), env.parent);
         self.check_macro_depth(definition, caller, call)?;
-        let named = self.tree[args].iter().filter(|arg| arg.name.is_some()).count();
-        self.spend(args.len() + found.params.len().saturating_mul(1 + named / 4))?;
+        let named = self.machine.tree[args].iter().filter(|arg| arg.name.is_some()).count();
+        self.machine.spend(args.len() + found.params.len().saturating_mul(1 + named / 4))?;
         let given = self.match_arguments(found, args, call)?;
         self.reserve_envs(1, given.len() + env.items.len())?;
-        let (first, id) = (self.graph.nodes.len(), self.next_env());
+        let (first, id) = (self.machine.graph.nodes.len(), self.next_env());
         for (param, (expr, is_default)) in found.params.iter().zip(given) {
             let node = Node::of_expr(Role::Parameter, if is_default { id } else { caller }, expr, param.name.sym);
             let fits = |value| {
-                param.ty.as_ref().is_none_or(|ty| crate::engine::schema::scalar_fits(value, &ty.kind) == Some(true))
+                param.ty.as_ref().is_none_or(|ty| {
+                    scalar_fits(value, &ty.kind) == Some(true)
+                        && !(ty.kind.is_float() && matches!(value, HeapValue::Int(_)))
+                })
             };
-            self.graph.add_node(self.literal(expr).filter(|&value| fits(value)).map_or(node, |value| node.done(value)));
+            self.machine.graph.add_node(
+                self.machine.literal(expr).filter(|&value| fits(value)).map_or(node, |value| node.done(value)),
+            );
         }
         let macro_depth = env.macro_depth + 1;
-        let env = Env { parent: EnvId(file.0), binder: EnvId::NONE, keeps_lets: true, definition, macro_depth, ..env };
+        let env = Env {
+            parent: self.machine.graph.file_env(file),
+            binder: EnvId::NONE,
+            keeps_lets: true,
+            definition,
+            macro_depth,
+            ..env
+        };
         Ok(self.add_env(env, first))
     }
 
     fn check_macro_depth(&mut self, definition: ItemId, caller: EnvId, call: Span) -> MayWait<()> {
-        let (depth, limit) = (self.graph[caller].macro_depth, self.settings.limits.macro_depth);
+        let (depth, limit) = (self.machine.graph[caller].macro_depth, self.machine.settings.limits.macro_depth);
         if depth == 0 && limit > 0 {
             return Ok(());
         }
-        self.spend(depth as usize)?;
+        self.machine.spend(depth as usize)?;
         let is_macro = |env: &&Env| env.kind == EnvKind::Macro;
-        let callers =
-            || self.graph.lineage(caller).map(|env| &self.graph[env]).filter(is_macro).map(|env| env.definition);
+        let callers = || {
+            self.machine
+                .graph
+                .lineage(caller)
+                .map(|env| &self.machine.graph[env])
+                .filter(is_macro)
+                .map(|env| env.definition)
+        };
         if let Some(position) = callers().position(|other| other == definition) {
-            let name = |item: ItemId| &self.heap[self.program.macro_at(item).name.sym];
+            let name = |item: ItemId| &self.machine.heap[self.machine.program.macro_at(item).name.sym];
             let mut names: Vec<&str> = [definition].into_iter().chain(callers().take(position + 1)).map(name).collect();
             names.reverse();
             let message = format!("the macro `{}` calls itself: {}", name(definition), names.join(" → "));
@@ -98,15 +119,16 @@ impl Machine<'_> {
     /// Each parameter's expression, and whether that is its default.
     fn match_arguments(&mut self, found: &Macro, args: Seq<Arg>, call: Span) -> MayWait<Few<(ExprId, bool)>> {
         let is_known = |label: Sym| found.params.iter().any(|param| param.name.sym == label);
-        let unknown = self.tree[args].iter().filter_map(|arg| arg.name).find(|label| !is_known(label.sym));
-        let mut help =
-            unknown.and_then(|label| self.suggest_among(label.sym, found.params.iter().map(|param| param.name.sym)));
-        let name = &self.heap[found.name.sym];
+        let unknown = self.machine.tree[args].iter().filter_map(|arg| arg.name).find(|label| !is_known(label.sym));
+        let mut help = unknown.and_then(|label| {
+            self.machine.resolver().suggest_among(label.sym, found.params.iter().map(|param| param.name.sym))
+        });
+        let name = &self.machine.heap[found.name.sym];
         let wrong = |span: Span, message: String| {
             Problem::new(Code::E024, span, message).related(found.name.span, "the macro is declared here")
         };
         let mut given: Few<Option<ExprId>> = smallvec::smallvec![None; found.params.len()];
-        for (index, arg) in self.tree[args].iter().enumerate() {
+        for (index, arg) in self.machine.tree[args].iter().enumerate() {
             let position = match arg.name {
                 None if index < given.len() => index,
                 None => {
@@ -115,21 +137,22 @@ impl Machine<'_> {
                         crate::base::text::count(given.len(), "argument"),
                         args.len()
                     );
-                    return Err(wrong(self.tree[arg.value].span, message).into());
+                    return Err(wrong(self.machine.tree[arg.value].span, message).into());
                 }
                 Some(label) => found.params.iter().position(|param| param.name.sym == label.sym).ok_or_else(|| {
-                    let written = &self.heap[label.sym];
+                    let written = &self.machine.heap[label.sym];
                     wrong(label.span, format!("`{name}` has no parameter `{written}`")).maybe_help(help.take())
                 })?,
             };
             if given[position].replace(arg.value).is_some() {
-                let message = format!("the argument `{}` is given twice", &self.heap[found.params[position].name.sym]);
-                return Err(wrong(self.tree[arg.value].span, message).into());
+                let message =
+                    format!("the argument `{}` is given twice", &self.machine.heap[found.params[position].name.sym]);
+                return Err(wrong(self.machine.tree[arg.value].span, message).into());
             }
         }
         let matched = found.params.iter().zip(given).map(|(param, given)| {
             let missing =
-                || wrong(call, format!("`{name}` needs the argument `{}`", &self.heap[param.name.sym])).into();
+                || wrong(call, format!("`{name}` needs the argument `{}`", &self.machine.heap[param.name.sym])).into();
             given.map(|expr| (expr, false)).or(param.default.map(|expr| (expr, true))).ok_or_else(missing)
         });
         matched.collect()

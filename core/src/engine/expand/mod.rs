@@ -17,6 +17,7 @@ mod summary;
 mod walk;
 
 use foldhash::{HashMap, HashSet};
+use ref_cast::RefCast;
 
 pub use control::list_of_loop;
 pub use overrides::Removal;
@@ -25,9 +26,18 @@ pub use walk::{Found, Space};
 
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
+use crate::engine::Machine;
 use crate::engine::graph::EnvId;
 use crate::syntax::ItemId;
 
+/// Runs loops, conditions and macros, and merges fragments, to find what a block has.
+#[derive(RefCast)]
+#[repr(transparent)]
+pub struct Expander<'a> {
+    machine: Machine<'a>,
+}
+
+/// What only the [`Expander`] keeps.
 #[derive(Clone, Debug, Default)]
 pub struct ExpandMemo {
     summaries: HashMap<ItemId, std::sync::Arc<summary::Summary>>,

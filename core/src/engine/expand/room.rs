@@ -1,6 +1,6 @@
 //! Sizes the arenas for a long loop, so that they are not copied again and again as its blocks are expanded.
 
-use crate::engine::Machine;
+use super::Expander;
 use crate::engine::graph::{Block, Env, Member, Node};
 use crate::syntax::{Item, ItemKind, Seq, Tree};
 
@@ -36,23 +36,23 @@ impl Size {
     }
 }
 
-impl Machine<'_> {
+impl Expander<'_> {
     pub(super) fn make_room_for_loop(&mut self, turns: usize, body: Seq<Item>) {
         if turns < MANY_TURNS {
             return;
         }
         let mut size = Size::default();
-        size.add(self.tree, body);
-        self.budget.charge(size.items);
+        size.add(self.machine.tree, body);
+        self.machine.budget.charge(size.items);
         // Each turn has a variable, and each block an output.
         let (nodes, envs) = (1 + size.items + size.blocks, 1 + size.blocks);
         let bytes = nodes * size_of::<Node>()
             + envs * size_of::<Env>()
             + size.blocks * size_of::<Block>()
             + size.items * size_of::<Member>();
-        if (bytes as u64).saturating_mul(turns as u64) < self.room().min(MOST_BYTES) {
-            self.graph.reserve_for(turns * size.items, turns * size.blocks, turns);
-            self.heap.cells.reserve(turns * size.items + SPARE_CELLS);
+        if (bytes as u64).saturating_mul(turns as u64) < self.machine.room().min(MOST_BYTES) {
+            self.machine.graph.reserve_for(turns * size.items, turns * size.blocks, turns);
+            self.machine.heap.cells.reserve(turns * size.items + SPARE_CELLS);
         }
     }
 }

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use smallvec::smallvec;
 
+use super::Expander;
 use super::conflicts::Choice;
 use super::summary::{Class, Want};
 use super::walk::{Found, SHORT_BODY, Space};
@@ -11,59 +12,63 @@ use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{EnvId, EnvKind, Fragment, Group, Member, Node, Role, Stage};
-use crate::engine::{Batch, Machine, MayWait, Stop};
+use crate::engine::{Batch, MayWait, Stop};
 use crate::syntax::{ItemKind, LetForm};
 
 type Repeats = IndexMap<Sym, Few<NodeId>, foldhash::fast::RandomState>;
 
-impl Machine<'_> {
+impl Expander<'_> {
     /// Expands and seals every block, outermost first.
     pub fn seal_document(&mut self) {
         let mut next = 0;
-        while next < self.graph.blocks.len() && !self.budget.is_exhausted {
+        while next < self.machine.graph.blocks.len() && !self.machine.budget.is_exhausted {
             let block = BlockId(next as u32);
             next += 1;
-            if !self.graph[block].is_snapshot && self.graph[block].stage != Stage::Sealed {
-                self.complete_block(block, |machine| machine.seal(block));
+            if !self.machine.graph[block].is_snapshot && self.machine.graph[block].stage != Stage::Sealed {
+                self.machine.complete_block(block, |machine| machine.expander().seal(block));
             }
         }
-        self.graph.is_complete = true;
-        self.graph.release_spare();
+        self.machine.graph.is_complete = true;
+        self.machine.graph.release_spare();
     }
 
     #[inline]
     pub fn seal(&mut self, block: BlockId) -> MayWait<()> {
-        if self.graph[block].stage == Stage::Sealed { Ok(()) } else { self.seal_open(block) }
+        if self.machine.graph[block].stage == Stage::Sealed { Ok(()) } else { self.seal_open(block) }
     }
 
     fn seal_open(&mut self, block: BlockId) -> MayWait<()> {
         self.open(block)?;
         self.amend(block, Want::Everything)?;
+        if self.machine.exporter_ref().may_take_key_of_sibling(block) {
+            self.machine.exporter().find_key_of_siblings(block)?;
+        }
         if self.seal_plain(block) {
             return Ok(());
         }
         let Found { mut nodes, mut failed, .. } = self.walk(Space::Scope(block), Want::Everything, None)?;
         let mut batch = Batch::default();
         for &node in &nodes {
-            if self.graph[node].role == Role::Block && batch.take(self.declare(node))?.is_none() {
+            if self.machine.graph[node].role == Role::Block && batch.take(self.declare(node))?.is_none() {
                 failed.push(node);
             }
         }
         batch.ready()?;
-        let variants = self.variants_of(block)?;
-        self.spend(nodes.len() * 6)?;
+        let variants = self.machine.schemas().variants_of(block)?;
+        self.machine.spend(nodes.len() * 6)?;
 
         // From here on nothing waits.
         if !failed.is_empty() {
             let mut seen = foldhash::HashSet::default();
-            failed.retain(|&node| seen.insert(self.graph[node].item()));
-            self.graph[block].extra_mut().failed = failed;
-            self.graph.incomplete.push(block);
+            failed.retain(|&node| seen.insert(self.machine.graph[node].item()));
+            self.machine.graph[block].extra_mut().failed = failed;
+            self.machine.graph.incomplete.push(block);
         }
-        self.graph[block].first_member = self.graph.members.len() as u32;
+        self.machine.graph[block].first_member = self.machine.graph.members.len() as u32;
         self.add_lets(block, &nodes);
-        self.graph[block].lets = self.graph.members.len() as u32 - self.graph[block].first_member;
-        nodes.retain(|&node| !matches!(self.graph[node].role, Role::Let | Role::PartialLet));
+        self.machine.graph[block].lets =
+            self.machine.graph.members.len() as u32 - self.machine.graph[block].first_member;
+        nodes.retain(|&node| !matches!(self.machine.graph[node].role, Role::Let | Role::PartialLet));
         self.add_outputs(block, &nodes);
         self.put_id_first(block);
         self.add_defaults(block, &variants);
@@ -74,12 +79,14 @@ impl Machine<'_> {
 
     /// Seals an open block ahead of its turn if that evaluates nothing, since a sealed block is quicker to read.
     #[inline]
-    pub fn seal_if_plain(&mut self, block: BlockId) {
-        let found = &self.graph[block];
+    pub(in crate::engine) fn seal_if_plain(&mut self, block: BlockId) {
+        let found = &self.machine.graph[block];
         if found.stage == Stage::Open
-            && self.settings.takes_shortcuts
-            && !self.program.features.has_amendments
-            && self.graph[found.env].item_nodes().len() + self.graph[found.env].heads as usize <= SHORT_BODY
+            && self.machine.settings.takes_shortcuts
+            && !self.machine.program.features.has_amendments
+            && !self.machine.exporter_ref().may_take_key_of_sibling(block)
+            && self.machine.graph[found.env].item_nodes().len() + self.machine.graph[found.env].heads as usize
+                <= SHORT_BODY
         {
             self.seal_plain(block);
         }
@@ -87,47 +94,48 @@ impl Machine<'_> {
 
     /// The short way, for a block that holds only attributes, each once.
     fn seal_plain(&mut self, block: BlockId) -> bool {
-        let has_variants = |schema: u32| self.program.schemas[schema as usize].tag.is_some();
+        let has_variants = |schema: u32| self.machine.program.schemas[schema as usize].tag.is_some();
         if block == BlockId::ROOT
-            || !self.graph[block].fragments().is_empty()
-            || self.graph[block].schemas().any(has_variants)
-            || self.key_of_id(block).is_some()
+            || !self.machine.graph[block].fragments().is_empty()
+            || self.machine.graph[block].schemas().any(has_variants)
+            || self.machine.exporter().key_of_id(block).is_some()
         {
             return false;
         }
-        let env = self.graph[self.graph[block].env];
-        let first = self.graph.members.len();
+        let env = self.machine.graph[self.machine.graph[block].env];
+        let first = self.machine.graph.members.len();
         self.begin_stamps();
         for node in (env.first..env.item_nodes().end).map(NodeId) {
-            if !self.graph[node].is_attribute() || self.stamp(self.graph[node].name(), node.0).is_some() {
-                self.graph.members.truncate(first);
+            if !self.machine.graph[node].is_attribute() || self.stamp(self.machine.graph[node].name(), node.0).is_some()
+            {
+                self.machine.graph.members.truncate(first);
                 return false;
             }
-            self.graph.members.push(Member { name: self.graph[node].name(), node });
+            self.machine.graph.members.push(Member { name: self.machine.graph[node].name(), node });
         }
-        self.graph[block].first_member = first as u32;
-        let own = self.graph[block].env;
-        self.graph[own].is_fixed = true;
+        self.machine.graph[block].first_member = first as u32;
+        let own = self.machine.graph[block].env;
+        self.machine.graph[own].is_fixed = true;
         self.add_defaults(block, &[]);
         self.finish_seal(block);
         true
     }
 
     fn finish_seal(&mut self, block: BlockId) {
-        let found = &mut self.graph.blocks[block.0 as usize];
-        (found.members, found.stage) = (self.graph.members.len() as u32 - found.first_member, Stage::Sealed);
-        self.graph.index_members(block);
+        let found = &mut self.machine.graph.blocks[block.0 as usize];
+        (found.members, found.stage) = (self.machine.graph.members.len() as u32 - found.first_member, Stage::Sealed);
+        self.machine.graph.index_members(block);
     }
 
     /// Forgets which names have been met.
     fn begin_stamps(&mut self) {
-        self.memo.expand.seals += 1;
+        self.machine.memo.expand.seals += 1;
     }
 
     /// Notes that `name` stands for `payload`, unless it has been met: then this gives the earlier payload.
     #[inline]
     fn stamp(&mut self, name: Sym, payload: u32) -> Option<u32> {
-        let memo = &mut self.memo.expand;
+        let memo = &mut self.machine.memo.expand;
         if name.index() >= memo.stamps.len() {
             memo.stamps.resize(name.index() + 64, (0, 0));
         }
@@ -141,7 +149,11 @@ impl Machine<'_> {
 
     /// The environment that a `let` is private to, or the one of its block.
     pub fn home_of_let(&self, node: NodeId) -> EnvId {
-        let home = self.graph.outward(self.graph[node].env).find(|&env| self.graph[env].kind != EnvKind::Branch);
+        let home = self
+            .machine
+            .graph
+            .outward(self.machine.graph[node].env)
+            .find(|&env| self.machine.graph[env].kind != EnvKind::Branch);
         home.expect("a branch lies in something")
     }
 
@@ -150,31 +162,31 @@ impl Machine<'_> {
         let mut at_top_level = foldhash::HashMap::default();
         self.begin_stamps();
         for &node in nodes {
-            let role = self.graph[node].role;
+            let role = self.machine.graph[node].role;
             if role != Role::Let && role != Role::PartialLet {
                 continue;
             }
-            let (name, home) = (self.graph[node].name(), self.home_of_let(node));
-            if role == Role::Let && self.graph[home].kind != EnvKind::Block {
+            let (name, home) = (self.machine.graph[node].name(), self.home_of_let(node));
+            if role == Role::Let && self.machine.graph[home].kind != EnvKind::Block {
                 let first = *private.entry((home, name)).or_insert(node);
                 if first != node {
                     self.report_second_let(first, node);
-                } else if self.graph[home].kind == EnvKind::File {
+                } else if self.machine.graph[home].kind == EnvKind::File {
                     at_top_level.entry(name).or_insert(node);
                 }
             } else if let Some(first) = self.stamp(name, node.0).map(NodeId) {
-                match (self.graph[first].role, role) {
+                match (self.machine.graph[first].role, role) {
                     (Role::PartialLet, Role::PartialLet) => {
-                        self.graph.partials.entry(first).or_insert_with(|| vec![first]).push(node)
+                        self.machine.graph.partials.entry(first).or_insert_with(|| vec![first]).push(node)
                     }
                     _ => self.report_second_let(first, node),
                 }
             } else {
-                self.graph.members.push(Member { name, node });
+                self.machine.graph.members.push(Member { name, node });
             }
         }
-        for position in self.graph[block].first_member as usize..self.graph.members.len() {
-            let Member { name, node } = self.graph.members[position];
+        for position in self.machine.graph[block].first_member as usize..self.machine.graph.members.len() {
+            let Member { name, node } = self.machine.graph.members[position];
             if let Some(&plain) = at_top_level.get(&name) {
                 self.report_second_let(plain, node);
             }
@@ -183,14 +195,17 @@ impl Machine<'_> {
 
     pub fn report_second_let(&mut self, first: NodeId, again: NodeId) {
         let is_export = |node: NodeId| {
-            matches!(self.tree[self.graph[node].item()].kind, ItemKind::Let { form: LetForm::Export, .. })
+            matches!(
+                self.machine.tree[self.machine.graph[node].item()].kind,
+                ItemKind::Let { form: LetForm::Export, .. }
+            )
         };
-        if self.graph[first].role != self.graph[again].role {
-            let message = format!("`{}` is both a `let` and a `partial let`", self.label(again));
-            let problem = Problem::new(Code::E039, self.name_span(again), message)
-                .related(self.name_span(first), "the other declaration")
+        if self.machine.graph[first].role != self.machine.graph[again].role {
+            let message = format!("`{}` is both a `let` and a `partial let`", self.machine.label(again));
+            let problem = Problem::new(Code::E039, self.machine.name_span(again), message)
+                .related(self.machine.name_span(first), "the other declaration")
                 .help("make all of them `partial let`");
-            self.report_in(problem, self.graph[again].env);
+            self.machine.report_in(problem, self.machine.graph[again].env);
         } else if !(is_export(first) && is_export(again)) {
             // Two exports already have their E034.
             self.report_repeat(first, again, None);
@@ -199,21 +214,21 @@ impl Machine<'_> {
 
     /// The names of attributes that need a choice, with all their definitions.
     fn find_repeats(&mut self, block: BlockId, nodes: &[NodeId]) -> Repeats {
-        let patches: usize = self.graph[block].fragments().iter().map(|fragment| fragment.patches.len()).sum();
+        let patches: usize = self.machine.graph[block].fragments().iter().map(|fragment| fragment.patches.len()).sum();
         // With many patches, looking through all for each name would cost more than choosing does.
-        let may_be_patched_away = |machine: &Self, name: Sym| {
+        let may_be_patched_away = |expander: &Self, name: Sym| {
             let removes = |fragment: &Fragment| fragment.patches.iter().any(|patch| patch.removes_attribute(name));
-            let fragments = machine.graph[block].fragments();
+            let fragments = expander.machine.graph[block].fragments();
             patches > 0
                 && (patches + fragments.len() > SHORT_BODY
-                    || machine.program.features.has_amendments
+                    || expander.machine.program.features.has_amendments
                     || fragments.iter().any(removes))
         };
         let mut repeats = Repeats::default();
         self.begin_stamps();
         for &node in nodes {
-            if self.graph[node].is_attribute() {
-                let name = self.graph[node].name();
+            if self.machine.graph[node].is_attribute() {
+                let name = self.machine.graph[node].name();
                 match self.stamp(name, node.0) {
                     Some(first) => repeats.entry(name).or_insert_with(|| smallvec![NodeId(first)]).push(node),
                     None if may_be_patched_away(self, name) || self.may_be_removed(block, name) => {
@@ -234,66 +249,72 @@ impl Machine<'_> {
             if let Some(Choice { winner, .. }) = choice {
                 self.note_replaced(winner, &candidates);
                 written.extend(
-                    (self.is_dynamic(winner) && !candidates.iter().all(|&other| self.is_dynamic(other)))
-                        .then_some(name),
+                    (self.machine.is_dynamic(winner)
+                        && !candidates.iter().all(|&other| self.machine.is_dynamic(other)))
+                    .then_some(name),
                 );
             }
             if let Some(choice) = choice.filter(|choice| self.is_partial_table(choice.winner)) {
-                self.graph.partials.insert(choice.winner, candidates.into_vec());
+                self.machine.graph.partials.insert(choice.winner, candidates.into_vec());
             }
             choices.insert(name, choice);
         }
-        let first_child = self.graph.children.len() as u32;
+        let first_child = self.machine.graph.children.len() as u32;
         self.begin_stamps();
         for &node in nodes {
-            if self.graph[node].role == Role::Block {
-                if self.graph[node].block() != BlockId::NONE && self.place_child(block, node) {
-                    self.graph.children.push(self.graph[node].block());
+            if self.machine.graph[node].role == Role::Block {
+                if self.machine.graph[node].block() != BlockId::NONE && self.place_child(block, node) {
+                    self.machine.graph.children.push(self.machine.graph[node].block());
                 }
                 continue;
             }
-            let name = self.graph[node].name();
+            let name = self.machine.graph[node].name();
             let node = match choices.get(&name) {
                 None => node,
                 Some(Some(choice)) if choice.place == node => choice.winner,
                 Some(_) => continue,
             };
-            if self.is_dynamic(node) && !written.contains(&name) {
-                self.graph.unnamed.insert(node);
+            if self.machine.is_dynamic(node) && !written.contains(&name) {
+                self.machine.graph.unnamed.insert(node);
             }
             match self.stamp(name, node.0) {
-                Some(kind) => {
-                    self.report_kind_clash(node, self.graph.groups[self.graph[NodeId(kind)].group()].blocks[0])
-                }
-                None => self.graph.members.push(Member { name, node }),
+                Some(kind) => self.report_kind_clash(
+                    node,
+                    self.machine.graph.groups[self.machine.graph[NodeId(kind)].group()].blocks[0],
+                ),
+                None => self.machine.graph.members.push(Member { name, node }),
             }
         }
-        self.graph[block].children = first_child..self.graph.children.len() as u32;
+        self.machine.graph[block].children = first_child..self.machine.graph.children.len() as u32;
     }
 
     /// Puts a declaration's block among the members, and tells whether it is new there.
     fn place_child(&mut self, scope: BlockId, node: NodeId) -> bool {
-        let child = self.graph[node].block();
-        let (kind, is_repeated) = (self.graph[child].kind, self.graph.env_of(node).is_repeated);
+        let child = self.machine.graph[node].block();
+        let (kind, is_repeated) = (self.machine.graph[child].kind, self.machine.graph.env_of(node).is_repeated);
         if self.is_amending(node) {
             return false;
-        } else if self.graph[child].is_placed {
+        } else if self.machine.graph[child].is_placed {
             self.join_child(scope, child, node);
             return false;
         }
-        (self.graph[child].is_placed, self.graph[child].declaration) = (true, node);
+        (self.machine.graph[child].is_placed, self.machine.graph[child].declaration) = (true, node);
         self.check_partial_kind(scope, child, node);
-        let new = NodeId(self.graph.nodes.len() as u32);
+        let new = NodeId(self.machine.graph.nodes.len() as u32);
         let member = self.stamp(kind, new.0).map_or(new, NodeId);
         if member == new {
-            self.graph.add_node(Node::kind(self.graph[scope].env, self.graph.groups.len(), kind));
-            self.graph.groups.push(Group::default());
-            self.graph.members.push(Member { name: kind, node: new });
-        } else if self.graph[member].role != Role::Kind {
+            self.machine.graph.add_node(Node::kind(
+                self.machine.graph[scope].env,
+                self.machine.graph.groups.len(),
+                kind,
+            ));
+            self.machine.graph.groups.push(Group::default());
+            self.machine.graph.members.push(Member { name: kind, node: new });
+        } else if self.machine.graph[member].role != Role::Kind {
             self.report_kind_clash(member, child);
             return true;
         }
-        let group = &mut self.graph.groups[self.graph.nodes[member.0 as usize].group()];
+        let group = &mut self.machine.graph.groups[self.machine.graph.nodes[member.0 as usize].group()];
         group.blocks.push(child);
         group.is_repeated |= is_repeated;
         true
@@ -301,23 +322,25 @@ impl Machine<'_> {
 
     /// A further declaration of a block: a fragment of it, or a fault.
     fn join_child(&mut self, scope: BlockId, child: BlockId, node: NodeId) {
-        let first = self.graph[child].declaration;
-        let previous = self.graph[child]
+        let first = self.machine.graph[child].declaration;
+        let previous = self.machine.graph[child]
             .extra
             .as_ref()
             .and_then(|extra| extra.more_declarations.last())
             .map_or(first, |&last| last);
-        let (was_partial, is_partial) = (self.declaration(previous).partial, self.declaration(node).partial);
-        let is_other_fragment =
-            self.merges_children(scope) && self.graph.env_of(previous).part != self.graph.env_of(node).part;
+        let (was_partial, is_partial) =
+            (self.machine.declaration(previous).partial, self.machine.declaration(node).partial);
+        let is_other_fragment = self.merges_children(scope)
+            && self.machine.graph.env_of(previous).part != self.machine.graph.env_of(node).part;
         if (was_partial && is_partial) || is_other_fragment {
-            return self.graph[child].extra_mut().more_declarations.push(node);
+            return self.machine.graph[child].extra_mut().more_declarations.push(node);
         }
-        let (label, span, earlier) = (self.block_label(child), self.name_span(node), self.name_span(previous));
+        let (label, span, earlier) =
+            (self.machine.block_label(child), self.machine.name_span(node), self.machine.name_span(previous));
         let problem = match was_partial || is_partial {
             true => mixed_partial(&label, span),
             false => Problem::new(Code::E030, span, format!("{label} is declared twice")).help(
-                match scope != BlockId::ROOT || self.file_of(node) == self.file_of(previous) {
+                match scope != BlockId::ROOT || self.machine.file_of(node) == self.machine.file_of(previous) {
                     true => "give one another ID, or mark both `partial` to merge them",
                     false => "to change an imported block, put `@override` before this one; or give one another ID",
                 },
@@ -329,66 +352,72 @@ impl Machine<'_> {
             }
             false => problem.related(earlier, "first declared here"),
         };
-        self.report_in(problem, self.graph[node].env);
+        self.machine.report_in(problem, self.machine.graph[node].env);
     }
 
     fn check_partial_kind(&mut self, scope: BlockId, child: BlockId, node: NodeId) {
-        let (kind, is_partial) = (self.graph[child].kind, self.declaration(node).partial);
-        let problem = match self.graph[child].id {
+        let (kind, is_partial) = (self.machine.graph[child].kind, self.machine.declaration(node).partial);
+        let problem = match self.machine.graph[child].id {
             Some(id) if is_partial => {
                 let is_rival = |&other: &BlockId| {
                     other != child
-                        && self.graph[other].is_placed
-                        && self.declaration(self.graph[other].declaration).partial
+                        && self.machine.graph[other].is_placed
+                        && self.machine.declaration(self.machine.graph[other].declaration).partial
                 };
-                let Some(rival) = self.graph.with_id(scope, id).find(is_rival) else { return };
-                let message =
-                    format!("partial {} has the ID of partial {}", self.block_label(child), self.block_label(rival));
-                Problem::new(Code::E032, self.name_span(node), message)
-                    .related(self.block_span(rival), "the other fragment")
+                let Some(rival) = self.machine.graph.with_id(scope, id).find(is_rival) else { return };
+                let message = format!(
+                    "partial {} has the ID of partial {}",
+                    self.machine.block_label(child),
+                    self.machine.block_label(rival)
+                );
+                Problem::new(Code::E032, self.machine.name_span(node), message)
+                    .related(self.machine.block_span(rival), "the other fragment")
                     .help("fragments of one ID must be of one kind")
             }
-            None if !is_partial && !self.graph.anonymous.is_empty() => {
-                let Some(&partial) = self.graph.anonymous.get(&(scope, kind)) else { return };
-                mixed_partial(&self.block_label(child), self.name_span(node))
-                    .related(self.block_span(partial), "the partial one")
+            None if !is_partial && !self.machine.graph.anonymous.is_empty() => {
+                let Some(&partial) = self.machine.graph.anonymous.get(&(scope, kind)) else { return };
+                mixed_partial(&self.machine.block_label(child), self.machine.name_span(node))
+                    .related(self.machine.block_span(partial), "the partial one")
             }
             _ => return,
         };
-        self.report_in(problem, self.graph[node].env);
+        self.machine.report_in(problem, self.machine.graph[node].env);
     }
 
     fn report_kind_clash(&mut self, attribute: NodeId, block: BlockId) {
-        let message = format!("`{}` is both an attribute and a block kind in this scope", self.label(attribute));
-        let (name, scope) = (self.label(attribute), self.graph[block].parent);
-        let help = match self.graph[scope].has_overrides() {
+        let message =
+            format!("`{}` is both an attribute and a block kind in this scope", self.machine.label(attribute));
+        let (name, scope) = (self.machine.label(attribute), self.machine.graph[block].parent);
+        let help = match self.machine.graph[scope].has_overrides() {
             true => format!(
                 "an override changes a map with `{name} = {{ ...{name}, … }}`, and a block with `{name} {{ … }}`"
             ),
             false => "both would be output under one key; rename one".to_owned(),
         };
-        let problem = Problem::new(Code::E031, self.name_span(attribute), message)
-            .related(self.block_span(block), "the block")
+        let problem = Problem::new(Code::E031, self.machine.name_span(attribute), message)
+            .related(self.machine.block_span(block), "the block")
             .help(help);
-        self.report_in(problem, self.graph[attribute].env);
+        self.machine.report_in(problem, self.machine.graph[attribute].env);
     }
 
     fn add_defaults(&mut self, block: BlockId, variants: &[(u32, usize)]) {
-        if self.graph[block].schemas().all(|schema| !self.program.schemas[schema as usize].has_defaults) {
+        if self.machine.graph[block].schemas().all(|schema| !self.machine.program.schemas[schema as usize].has_defaults)
+        {
             return;
         }
-        for (schema, field) in self.fields_of(block, variants) {
+        for (schema, field) in self.machine.schemas().fields_of(block, variants) {
             let name = field.name.sym;
-            let is_unknown =
-                |machine: &mut Self| machine.refuse_if_incomplete(block, Want::Named(Class::Attribute, name)).is_err();
+            let is_unknown = |expander: &mut Self| {
+                expander.refuse_if_incomplete(block, Want::Named(Class::Attribute, name)).is_err()
+            };
             let Some(default) = field.default else { continue };
             match self.stamp(name, NodeId::NONE.0) {
                 // A field with a default is a plain name, whatever gives its value.
-                Some(given) => drop(self.graph.unnamed.remove(&NodeId(given))),
+                Some(given) => drop(self.machine.graph.unnamed.remove(&NodeId(given))),
                 None if is_unknown(self) => {}
                 None => {
-                    let node = self.default_node(default, EnvId(schema.file.0), name);
-                    self.graph.members.push(Member { name, node });
+                    let node = self.machine.default_node(default, self.machine.graph.file_env(schema.file), name);
+                    self.machine.graph.members.push(Member { name, node });
                 }
             }
         }
@@ -396,25 +425,25 @@ impl Machine<'_> {
 
     /// Under `@list(id = "key")`, makes that key the first member. An attribute of its name wins over the ID.
     fn put_id_first(&mut self, block: BlockId) {
-        let Some(name) = self.key_of_id(block) else { return };
-        let first = (self.graph[block].first_member + self.graph[block].lets) as usize;
-        if self.graph.members[first..].iter().all(|member| member.name != name) {
-            let node = self.id_node(block, name);
+        let Some(name) = self.machine.exporter().key_of_id(block) else { return };
+        let first = (self.machine.graph[block].first_member + self.machine.graph[block].lets) as usize;
+        if self.machine.graph.members[first..].iter().all(|member| member.name != name) {
+            let node = self.machine.exporter().id_node(block, name);
             self.stamp(name, node.0);
-            self.graph.unnamed.insert(node);
-            self.graph.members.push(Member { name, node });
+            self.machine.graph.unnamed.insert(node);
+            self.machine.graph.members.push(Member { name, node });
         }
-        let position = self.graph.members[first..].iter().position(|member| member.name == name).unwrap_or(0);
-        self.graph.members[first..=first + position].rotate_right(1);
+        let position = self.machine.graph.members[first..].iter().position(|member| member.name == name).unwrap_or(0);
+        self.machine.graph.members[first..=first + position].rotate_right(1);
     }
 
     /// Fails silently if something that failed in a sealed block could have made what is wanted.
     #[inline]
     pub fn refuse_if_incomplete(&mut self, block: BlockId, want: Want) -> MayWait<()> {
-        let failed = self.graph[block].extra.as_ref().map_or(0, |extra| extra.failed.len());
+        let failed = self.machine.graph[block].extra.as_ref().map_or(0, |extra| extra.failed.len());
         for position in 0..failed {
-            self.spend(2)?;
-            let node = self.graph[block].extra_mut().failed[position];
+            self.machine.spend(2)?;
+            let node = self.machine.graph[block].extra_mut().failed[position];
             let dynamic = if let Want::Named(Class::Attribute, name) = want {
                 Some(Want::Named(Class::Dynamic, name))
             } else {

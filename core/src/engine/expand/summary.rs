@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::Expander;
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::{Str, Sym};
 use crate::data::heap::NodeId;
-use crate::engine::Machine;
 use crate::engine::graph::{Progress, Role};
 use crate::load::Uses;
 use crate::syntax::{
@@ -108,55 +108,58 @@ impl Summary {
     }
 }
 
-impl Machine<'_> {
+impl Expander<'_> {
     /// The summary of a `for`, an `if` or a call; or of what an override gives the block that it amends.
     pub(super) fn summary(&mut self, item: ItemId) -> Arc<Summary> {
         self.summary_at(item, 0)
     }
 
     fn summary_at(&mut self, mut item: ItemId, depth: usize) -> Arc<Summary> {
-        if let ItemKind::Call { name, .. } = self.tree[item].kind {
-            let Some(&(definition, _)) = self.program.macros.get(&name.sym) else { return Arc::default() };
+        if let ItemKind::Call { name, .. } = self.machine.tree[item].kind {
+            let Some(&(definition, _)) = self.machine.program.module.macros.get(&name.sym) else {
+                return Arc::default();
+            };
             item = definition;
         }
-        if let Some(known) = self.memo.expand.summaries.get(&item) {
+        if let Some(known) = self.machine.memo.expand.summaries.get(&item) {
             return known.clone();
         }
         // What a macro that calls itself finds here. Its call fails anyway.
-        self.memo.expand.summaries.insert(item, Arc::default());
+        self.machine.memo.expand.summaries.insert(item, Arc::default());
         let mut summary = Summary::default();
         let standing = Standing { lets_join: false, is_inside_block: false, depth };
-        match &self.tree[item].kind {
+        match &self.machine.tree[item].kind {
             ItemKind::For(each) => self.summarize(each.body.items, standing, &mut summary),
             ItemKind::If(choice) => {
                 for body in choice.bodies() {
                     self.summarize(body.items, Standing { lets_join: true, ..standing }, &mut summary);
                 }
             }
-            &ItemKind::Block(block) => self.summarize_override(item, &self.tree[block], standing, &mut summary),
+            &ItemKind::Block(block) => self.summarize_override(item, &self.machine.tree[block], standing, &mut summary),
             ItemKind::Macro(definition) => match &definition.body {
                 MacroBody::Items(body) => self.summarize(body.items, standing, &mut summary),
                 MacroBody::Directives(directives) => self.summarize_directives(directives, standing, &mut summary),
             },
             _ => {}
         }
-        self.budget.other_bytes += (summary.names.len() + summary.patterns.len()) * 24;
+        self.machine.budget.other_bytes += (summary.names.len() + summary.patterns.len()) * 24;
         let summary = Arc::new(summary);
-        self.memo.expand.summaries.insert(item, summary.clone());
+        self.machine.memo.expand.summaries.insert(item, summary.clone());
         summary
     }
 
     fn summarize(&mut self, items: Seq<Item>, standing: Standing, summary: &mut Summary) {
-        if standing.depth > MAX_NESTING || self.spend(items.len()).is_err() {
+        if standing.depth > MAX_NESTING || self.machine.spend(items.len()).is_err() {
             summary.is_unknown = true;
             return;
         }
         let standing = Standing { depth: standing.depth + 1, ..standing };
         for item in items.ids() {
-            summary.has_tables |= matches!(self.tree[item].kind, ItemKind::Table(_)) && !standing.is_inside_block;
-            match &self.tree[item].kind {
+            summary.has_tables |=
+                matches!(self.machine.tree[item].kind, ItemKind::Table(_)) && !standing.is_inside_block;
+            match &self.machine.tree[item].kind {
                 _ if self.is_amendment(item) => summary.amendments.extend((!standing.is_inside_block).then_some(item)),
-                &ItemKind::Block(block) => self.summarize_block(item, &self.tree[block], standing, summary),
+                &ItemKind::Block(block) => self.summarize_block(item, &self.machine.tree[block], standing, summary),
                 ItemKind::For(_) | ItemKind::If(_) | ItemKind::Call { .. } => {
                     self.absorb_summary(item, standing, summary)
                 }
@@ -171,14 +174,14 @@ impl Machine<'_> {
 
     fn absorb_summary(&mut self, item: ItemId, standing: Standing, summary: &mut Summary) {
         let inner = self.summary_at(item, standing.depth);
-        if self.spend((inner.names.len() + inner.patterns.len() + inner.amendments.len()) * 4).is_ok() {
+        if self.machine.spend((inner.names.len() + inner.patterns.len() + inner.amendments.len()) * 4).is_ok() {
             summary.absorb(&inner, standing);
         }
     }
 
     /// The name that a `let`, attribute or table defines.
     pub(super) fn defined_name(&self, item: ItemId) -> Option<(Class, Sym)> {
-        match &self.tree[item].kind {
+        match &self.machine.tree[item].kind {
             ItemKind::Attribute { name, .. } => Some((Class::Attribute, name.sym)),
             ItemKind::Table(table) => Some((Class::Attribute, table.name.sym)),
             ItemKind::Let { name, form: LetForm::Partial, .. } => Some((Class::PartialLet, name.sym)),
@@ -189,15 +192,15 @@ impl Machine<'_> {
 
     fn summarize_block(&mut self, item: ItemId, block: &BlockDecl, standing: Standing, summary: &mut Summary) {
         summary.has_blocks = true;
-        summary.has_overridden_kind |= self.program.uses(block.kind.sym).any(Uses::OVERRIDDEN);
+        summary.has_overridden_kind |= self.machine.program.uses(block.kind.sym).any(Uses::OVERRIDDEN);
         summary.names.extend(names_of_block(block).filter(|_| !standing.is_inside_block));
         summary.names.insert((Class::DeepKind, block.kind.sym));
         summary.names.extend(written_id(block).map(|id| (Class::DeepId, id)));
         summary.patterns.extend(self.id_affixes(block).map(|affixes| (affixes, standing.is_inside_block)));
         let inside = Standing { is_inside_block: true, lets_join: false, ..standing };
         self.summarize(block.body.items, inside, summary);
-        for decorator in &self.tree[self.tree[item].decorators] {
-            if let Some(&(definition, _)) = self.program.macros.get(&decorator.name.sym) {
+        for decorator in &self.machine.tree[self.machine.tree[item].decorators] {
+            if let Some(&(definition, _)) = self.machine.program.module.macros.get(&decorator.name.sym) {
                 self.absorb_summary(definition, inside, summary);
             }
         }
@@ -208,15 +211,15 @@ impl Machine<'_> {
     fn summarize_override(&mut self, item: ItemId, block: &BlockDecl, standing: Standing, summary: &mut Summary) {
         let standing = Standing { lets_join: true, ..standing };
         self.summarize(block.body.items, standing, summary);
-        for decorator in &self.tree[self.tree[item].decorators] {
-            if let Some(&(definition, _)) = self.program.macros.get(&decorator.name.sym) {
+        for decorator in &self.machine.tree[self.machine.tree[item].decorators] {
+            if let Some(&(definition, _)) = self.machine.program.module.macros.get(&decorator.name.sym) {
                 self.absorb_summary(definition, standing, summary);
             }
         }
         for amendment in summary.amendments.clone() {
-            match &self.tree[amendment].kind {
+            match &self.machine.tree[amendment].kind {
                 ItemKind::Remove(targets) => targets.iter().for_each(|target| self.summarize_target(target, summary)),
-                &ItemKind::Block(child) => drop(summary.names.insert((Class::Kind, self.tree[child].kind.sym))),
+                &ItemKind::Block(child) => drop(summary.names.insert((Class::Kind, self.machine.tree[child].kind.sym))),
                 _ => {}
             }
         }
@@ -224,7 +227,9 @@ impl Machine<'_> {
 
     fn summarize_target(&self, target: &DirectiveTarget, summary: &mut Summary) {
         let name = match target.pick {
-            Pick::Id(Id { value: IdValue::Literal(table), .. }) if &self.heap[target.name.sym] == "table" => table,
+            Pick::Id(Id { value: IdValue::Literal(table), .. }) if &self.machine.heap[target.name.sym] == "table" => {
+                table
+            }
             _ => target.name.sym,
         };
         summary.names.extend([(Class::Attribute, name), (Class::Kind, name)]);
@@ -254,14 +259,16 @@ impl Machine<'_> {
         let id = block.id?;
         match id.value {
             IdValue::Interpolated(template) => {
-                let ExprKind::Template(parts) = self.tree[template].kind else { return Some(Affixes::default()) };
+                let ExprKind::Template(parts) = self.machine.tree[template].kind else {
+                    return Some(Affixes::default());
+                };
                 let fixed =
                     |part: Option<&Part>| if let Some(&Part::Text(text)) = part { text } else { Str::default() };
-                Some((fixed(self.tree[parts].first()), fixed(self.tree[parts].last())))
+                Some((fixed(self.machine.tree[parts].first()), fixed(self.machine.tree[parts].last())))
             }
             IdValue::Literal(word) => {
-                let may_be_bound = id.form == IdForm::Bare && self.program.uses(word).any(Uses::LET | Uses::BOUND);
-                (may_be_bound && self.program.macro_around(id.span).is_some()).then(Affixes::default)
+                let may_be_bound = id.form == IdForm::Bare && self.machine.program.uses(word).any(Uses::BOUND);
+                (may_be_bound && self.machine.program.macro_around(id.span).is_some()).then(Affixes::default)
             }
         }
     }
@@ -273,21 +280,23 @@ impl Machine<'_> {
             Reach::Started => is_started,
             Reach::Anything => true,
         };
-        is_in_reach && self.heap[id].starts_with(&self.heap[prefix]) && self.heap[id].ends_with(&self.heap[suffix])
+        is_in_reach
+            && self.machine.heap[id].starts_with(&self.machine.heap[prefix])
+            && self.machine.heap[id].ends_with(&self.machine.heap[suffix])
     }
 
     /// Whether a block declaration is, or a loop, condition or call could make, something that is wanted.
-    pub fn may_give(&mut self, node: NodeId, want: Want) -> bool {
-        if self.graph[node].role == Role::Block {
+    pub(in crate::engine) fn may_give(&mut self, node: NodeId, want: Want) -> bool {
+        if self.machine.graph[node].role == Role::Block {
             return self.declaration_fits(node, want);
-        } else if self.graph[node].role == Role::Spread {
+        } else if self.machine.graph[node].role == Role::Spread {
             return matches!(want, Want::Everything | Want::Named(Class::Dynamic, _));
         }
-        self.item_may_give(self.graph[node].item(), want, self.graph[node].progress == Progress::Done)
+        self.item_may_give(self.machine.graph[node].item(), want, self.machine.graph[node].progress == Progress::Done)
     }
 
     /// As [`Self::may_give`], for an item that has a summary. With `is_started`, its header has been evaluated.
-    pub fn item_may_give(&mut self, item: ItemId, want: Want, is_started: bool) -> bool {
+    pub(in crate::engine) fn item_may_give(&mut self, item: ItemId, want: Want, is_started: bool) -> bool {
         if want == Want::Everything {
             return true;
         }
@@ -295,7 +304,8 @@ impl Machine<'_> {
         let has = |class: Class, name: Sym| {
             // An override may add to a block that this makes.
             let is_deep = matches!(class, Class::DeepKind | Class::DeepId) && summary.has_overridden_kind;
-            summary.names.contains(&(class, name)) || (is_deep && self.program.uses(name).any(Uses::IN_OVERRIDE))
+            summary.names.contains(&(class, name))
+                || (is_deep && self.machine.program.uses(name).any(Uses::IN_OVERRIDE))
         };
         let has_id = |id: Sym, reach: Reach, goes_deep: bool| {
             let fits = |&(affixes, is_deep): &(Affixes, bool)| {
@@ -314,7 +324,7 @@ impl Machine<'_> {
             Want::Tables => summary.has_tables,
             Want::Blocks | Want::Everything => summary.has_blocks,
         };
-        let _ = self.spend(4 + summary.patterns.len());
+        let _ = self.machine.spend(4 + summary.patterns.len());
         is_possible || summary.is_unknown
     }
 
@@ -325,7 +335,7 @@ impl Machine<'_> {
     }
 
     fn declaration_fits(&self, node: NodeId, want: Want) -> bool {
-        let block = self.declaration(node);
+        let block = self.machine.declaration(node);
         let has_id = |id: Sym, reach: Reach| self.may_have_id(block, id, reach);
         match want {
             Want::Named(Class::Kind, kind) => block.kind.sym == kind,

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::Expander;
 use super::summary::{Class, Want, names_of_block};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{EnvId, EnvKind, Progress, Role};
-use crate::engine::{Batch, Machine, MayWait, Stop};
+use crate::engine::{Batch, MayWait, Stop};
 use crate::syntax::{Item, ItemId, ItemKind, Seq};
 
 /// Where a walk starts.
@@ -65,34 +66,34 @@ pub(super) enum Level {
     Picked(u32, Arc<Vec<u32>>, usize),
 }
 
-impl Machine<'_> {
+impl Expander<'_> {
     /// The nodes that are wanted. What the item `skipped` makes is left out: a header does not see its own body.
     pub fn walk(&mut self, space: Space, want: Want, skipped: Option<ItemId>) -> MayWait<Found> {
         if let Want::Named(..) = want
-            && let Some(found) = self.memo.expand.walks.get(&(space, want))
+            && let Some(found) = self.machine.memo.expand.walks.get(&(space, want))
         {
             let found = found.clone();
-            self.spend(found.nodes.len() / 4)?;
+            self.machine.spend(found.nodes.len() / 4)?;
             return Ok(found);
         }
         if let Space::Scope(block) = space {
             self.amend(block, want)?;
         }
-        let mut levels = std::mem::take(&mut self.memo.expand.spare_levels);
+        let mut levels = std::mem::take(&mut self.machine.memo.expand.spare_levels);
         self.add_roots(space, want, &mut levels);
         let (mut found, mut batch) = (Found::default(), Batch::default());
         if want == Want::Everything {
-            found.nodes = std::mem::take(&mut self.memo.expand.spare_nodes);
+            found.nodes = std::mem::take(&mut self.machine.memo.expand.spare_nodes);
         }
         let (mut visited, mut has_skipped) = (levels.len(), false);
-        self.spend(16 + visited)?;
+        self.machine.spend(16 + visited)?;
         while let Some(level) = levels.last_mut() {
             let next = match level {
                 Level::Envs(range) => range.next(),
                 Level::Nodes(range) => {
                     let taken = self.take_definitions(range, want, &mut found.nodes);
                     visited += taken;
-                    self.spend(taken * 2)?;
+                    self.machine.spend(taken * 2)?;
                     range.next()
                 }
                 Level::Picked(first, positions, taken) => {
@@ -105,19 +106,21 @@ impl Machine<'_> {
                 continue;
             };
             visited += 1;
-            self.spend(2)?;
+            self.machine.spend(2)?;
             if let Level::Envs(_) = level {
                 self.enter_env(EnvId(next), want, &mut levels);
                 continue;
             }
             let node = NodeId(next);
-            let role = self.graph[node].role;
+            let role = self.machine.graph[node].role;
             match role {
                 Role::Override | Role::Remove => {}
                 Role::For | Role::If | Role::Call | Role::Block | Role::Spread if !self.may_give(node, want) => {}
-                Role::For | Role::If | Role::Block if skipped == Some(self.graph[node].item()) => has_skipped = true,
+                Role::For | Role::If | Role::Block if skipped == Some(self.machine.graph[node].item()) => {
+                    has_skipped = true
+                }
                 Role::For | Role::If | Role::Block
-                    if matches!(want, Want::Id(..)) && self.graph[node].progress == Progress::Running =>
+                    if matches!(want, Want::Id(..)) && self.machine.graph[node].progress == Progress::Running =>
                 {
                     found.busy = Some(node);
                 }
@@ -132,30 +135,32 @@ impl Machine<'_> {
                 },
                 Role::Inert if matches!(want, Want::Named(Class::Let, _)) => {}
                 Role::Inert => {
-                    let files = self.program.included.get(&self.graph[node].item()).into_iter().flatten();
-                    levels.extend(files.rev().map(|file| Level::Envs(file.0..file.0 + 1)));
+                    let files =
+                        self.machine.program.included.get(&self.machine.graph[node].item()).into_iter().flatten();
+                    let envs = files.rev().map(|&file| self.machine.graph.file_env(file));
+                    levels.extend(envs.map(|env| Level::Envs(env.0..env.0 + 1)));
                 }
                 _ if self.is_wanted(node, want) => found.nodes.push(node),
                 _ => {}
             }
         }
-        self.memo.expand.spare_levels = levels;
+        self.machine.memo.expand.spare_levels = levels;
         if let Err(wait) = batch.ready() {
             self.give_back_nodes(found.nodes);
             return Err(wait);
         }
         if visited > SHORT_BODY && !has_skipped && matches!(want, Want::Named(..)) {
-            self.budget.other_bytes += 128 + found.nodes.len() * 4;
-            self.memo.expand.walks.insert((space, want), found.clone());
+            self.machine.budget.other_bytes += 128 + found.nodes.len() * 4;
+            self.machine.memo.expand.walks.insert((space, want), found.clone());
         }
         Ok(found)
     }
 
     /// Keeps the room of a walk's result for the next one.
     pub(super) fn give_back_nodes(&mut self, mut nodes: Vec<NodeId>) {
-        if (self.memo.expand.spare_nodes.capacity()..=MOST_SPARE_NODES).contains(&nodes.capacity()) {
+        if (self.machine.memo.expand.spare_nodes.capacity()..=MOST_SPARE_NODES).contains(&nodes.capacity()) {
             nodes.clear();
-            self.memo.expand.spare_nodes = nodes;
+            self.machine.memo.expand.spare_nodes = nodes;
         }
     }
 
@@ -163,7 +168,9 @@ impl Machine<'_> {
     #[inline]
     fn take_definitions(&self, range: &mut Range<u32>, want: Want, found: &mut Vec<NodeId>) -> usize {
         let start = range.start;
-        while range.start < range.end && matches!(self.graph[NodeId(range.start)].role, Role::Attribute | Role::Let) {
+        while range.start < range.end
+            && matches!(self.machine.graph[NodeId(range.start)].role, Role::Attribute | Role::Let)
+        {
             if self.is_wanted(NodeId(range.start), want) {
                 found.push(NodeId(range.start));
             }
@@ -173,13 +180,13 @@ impl Machine<'_> {
     }
 
     /// Whether this walk has been made, was long, and gives the same to whoever makes it again.
-    pub fn is_walk_kept(&self, space: Space, want: Want) -> bool {
-        self.memo.expand.walks.contains_key(&(space, want))
+    pub(in crate::engine) fn is_walk_kept(&self, space: Space, want: Want) -> bool {
+        self.machine.memo.expand.walks.contains_key(&(space, want))
     }
 
     #[inline(always)]
     fn is_wanted(&self, node: NodeId, want: Want) -> bool {
-        let node = &self.graph[node];
+        let node = &self.machine.graph[node];
         match want {
             Want::Named(Class::Let, name) => node.role == Role::Let && node.name() == name,
             Want::Named(Class::PartialLet, name) => node.role == Role::PartialLet && node.name() == name,
@@ -190,28 +197,30 @@ impl Machine<'_> {
     }
 
     /// The environments that a space consists of, in order.
-    pub fn roots_of(&self, space: Space) -> Vec<EnvId> {
+    pub(in crate::engine) fn roots_of(&self, space: Space) -> Vec<EnvId> {
         let mut roots = Vec::new();
         self.for_each_root(space, &mut |env| roots.push(env));
         roots
     }
 
     fn for_each_root(&self, space: Space, visit: &mut dyn FnMut(EnvId)) {
-        let fragments = |block: BlockId| self.graph[block].fragments();
+        let fragments = |block: BlockId| self.machine.graph[block].fragments();
         match space {
             Space::Env(env) => visit(env),
-            Space::Scope(BlockId::ROOT) => self.program.roots.iter().for_each(|file| visit(EnvId(file.0))),
-            Space::Scope(block) if fragments(block).is_empty() => visit(self.graph[block].env),
-            Space::Scope(block) if self.graph[block].has_overrides() => {
-                let parts = self.graph[block].parts_in_order();
+            Space::Scope(BlockId::ROOT) => {
+                self.machine.program.roots.iter().for_each(|&file| visit(self.machine.graph.file_env(file)))
+            }
+            Space::Scope(block) if fragments(block).is_empty() => visit(self.machine.graph[block].env),
+            Space::Scope(block) if self.machine.graph[block].has_overrides() => {
+                let parts = self.machine.graph[block].parts_in_order();
                 parts.into_iter().flat_map(|part| fragments(block)[part as usize].roots()).for_each(visit)
             }
             Space::Scope(block) => fragments(block).iter().flat_map(|fragment| fragment.roots()).for_each(visit),
             Space::Fragment(block, part) => fragments(block)[part as usize].roots().for_each(visit),
             Space::Additions(env) => {
-                let env = &self.graph[env];
+                let env = &self.machine.graph[env];
                 let added = fragments(env.scope)[env.part as usize].roots().skip(1);
-                added.filter(|&other| self.graph[other].parent == env.parent).for_each(visit)
+                added.filter(|&other| self.machine.graph[other].parent == env.parent).for_each(visit)
             }
         }
     }
@@ -221,7 +230,7 @@ impl Machine<'_> {
         // The lets of an `inject` stay inside it, like those of any macro.
         let skips_macros = matches!((space, want), (Space::Scope(_), Want::Named(Class::Let, _)));
         self.for_each_root(space, &mut |env| {
-            if !skips_macros || self.graph[env].kind != EnvKind::Macro {
+            if !skips_macros || self.machine.graph[env].kind != EnvKind::Macro {
                 levels.push(Level::Envs(env.0..env.0 + 1));
             }
         });
@@ -229,7 +238,7 @@ impl Machine<'_> {
     }
 
     fn enter_env(&mut self, id: EnvId, want: Want, levels: &mut Vec<Level>) {
-        let env = self.graph[id];
+        let env = self.machine.graph[id];
         let items = env.item_nodes();
         match want {
             Want::Named(class, name)
@@ -247,11 +256,11 @@ impl Machine<'_> {
 
     /// The positions in a long body of the items that may define `name`.
     fn positions(&mut self, items: Seq<Item>, class: Class, name: Sym) -> Arc<Vec<u32>> {
-        if !self.memo.expand.indexes.contains_key(&(items.start, class)) {
+        if !self.machine.memo.expand.indexes.contains_key(&(items.start, class)) {
             let index = self.index_body(items, class);
-            self.memo.expand.indexes.insert((items.start, class), index);
+            self.machine.memo.expand.indexes.insert((items.start, class), index);
         }
-        let index = &self.memo.expand.indexes[&(items.start, class)];
+        let index = &self.machine.memo.expand.indexes[&(items.start, class)];
         let named = index.by_name.get(&name).cloned().unwrap_or_default();
         if index.always.is_empty() {
             return named;
@@ -269,13 +278,13 @@ impl Machine<'_> {
                     Arc::make_mut(index.by_name.entry(name).or_default()).push(position);
                 }
             };
-            match &self.tree[item].kind {
+            match &self.machine.tree[item].kind {
                 _ if self.is_amendment(item) => {}
-                &ItemKind::Block(block) => names_of_block(&self.tree[block]).for_each(add),
+                &ItemKind::Block(block) => names_of_block(&self.machine.tree[block]).for_each(add),
                 ItemKind::For(_) | ItemKind::Call { .. } | ItemKind::Import(_) if class == Class::Let => {}
                 ItemKind::Import(_) => index.always.push(position),
                 ItemKind::For(_) | ItemKind::If(_) | ItemKind::Call { .. } => match self.summary(item) {
-                    summary if summary.is_unknown || self.spend(summary.names.len() * 4).is_err() => {
+                    summary if summary.is_unknown || self.machine.spend(summary.names.len() * 4).is_err() => {
                         index.always.push(position)
                     }
                     summary => summary.names.iter().copied().for_each(add),

@@ -6,7 +6,6 @@ use super::NONE;
 use crate::data::heap::{BlockId, NodeId};
 use crate::syntax::{Item, ItemId, Seq};
 
-/// The environment of each file has the number of that file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct EnvId(pub u32);
 

@@ -5,6 +5,7 @@
 mod block;
 mod env;
 mod node;
+mod questions;
 
 use std::ops::{Index, IndexMut};
 
@@ -26,12 +27,14 @@ const FEW_MEMBERS: usize = 16;
 
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
-    pub nodes: Vec<Node>,
-    pub envs: Vec<Env>,
-    pub blocks: Vec<Block>,
-    pub members: Vec<Member>,
-    pub children: Vec<BlockId>,
-    pub groups: Vec<Group>,
+    pub(super) nodes: Vec<Node>,
+    pub(super) envs: Vec<Env>,
+    /// The environment of each file.
+    pub(super) file_envs: Vec<EnvId>,
+    pub(super) blocks: Vec<Block>,
+    pub(super) members: Vec<Member>,
+    pub(super) children: Vec<BlockId>,
+    pub(super) groups: Vec<Group>,
     /// By symbol: the top level's output member, and its latest block of that ID. Most lookups end here.
     top_level: Vec<(NodeId, BlockId)>,
     /// By block, name and whether it is a `let`.
@@ -39,28 +42,28 @@ pub struct Graph {
     /// The latest block of each ID in each other scope; the others follow by `namesake`.
     ids: HashMap<(BlockId, Sym), BlockId>,
     /// Partial blocks without an ID, by scope and kind.
-    pub anonymous: HashMap<(BlockId, Sym), BlockId>,
+    pub(super) anonymous: HashMap<(BlockId, Sym), BlockId>,
     /// All declarations of a partial table or `partial let`, under the first.
-    pub partials: HashMap<NodeId, Vec<NodeId>>,
-    pub externals: HashMap<Sym, NodeId>,
-    /// The variables that were given as text. Their nodes have the value that an untyped `let` takes.
-    pub external_texts: HashMap<Sym, VariableText>,
+    pub(super) partials: HashMap<NodeId, Vec<NodeId>>,
+    pub(super) externals: HashMap<Sym, NodeId>,
+    /// The variables that were given as text. Their nodes have the value that holds where no `let` decides.
+    pub(super) external_texts: HashMap<Sym, VariableText>,
     /// The `update` directives that parents aim at a block declaration.
-    pub updates: HashMap<NodeId, Vec<Script>>,
+    pub(super) updates: HashMap<NodeId, Vec<Script>>,
     /// What each overriding attribute or `let` that counts has replaced.
-    pub replaced: HashMap<NodeId, Vec<NodeId>>,
+    pub(super) replaced: HashMap<NodeId, Vec<NodeId>>,
     /// The other way round.
-    pub replaced_by: HashMap<NodeId, NodeId>,
+    pub(super) replacements: HashMap<NodeId, NodeId>,
     /// The members that can be read as fields, but are no plain names.
-    pub unnamed: foldhash::HashSet<NodeId>,
+    pub(super) unnamed: foldhash::HashSet<NodeId>,
     /// The sealed blocks in which something has failed.
-    pub incomplete: Vec<BlockId>,
+    pub(super) incomplete: Vec<BlockId>,
     /// Every block of the document is sealed.
-    pub is_complete: bool,
+    pub(super) is_complete: bool,
 }
 
 impl Graph {
-    pub fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         // What spreads make is in two hash tables as well.
         let members = self.members.len() * 16 + self.unnamed.len() * 32;
         let blocks = self.blocks.len() * (size_of::<Block>() + 56) + self.groups.len() * (size_of::<Group>() + 64);
@@ -68,7 +71,7 @@ impl Graph {
     }
 
     /// Makes room for this many more items, blocks and turns of loops, so that the arenas are not copied as they grow.
-    pub fn reserve_for(&mut self, items: usize, blocks: usize, turns: usize) {
+    pub(super) fn reserve_for(&mut self, items: usize, blocks: usize, turns: usize) {
         // A little more, for the loops of an everyday file.
         let (items, blocks) = (items + 192, blocks + 32);
         self.nodes.reserve(items + blocks + turns);
@@ -78,7 +81,7 @@ impl Graph {
     }
 
     /// For when every block is sealed. Only nodes are still added in numbers.
-    pub fn release_spare(&mut self) {
+    pub(super) fn release_spare(&mut self) {
         release_spare(&mut self.envs);
         release_spare(&mut self.blocks);
         release_spare(&mut self.members);
@@ -86,34 +89,9 @@ impl Graph {
     }
 
     #[inline]
-    pub fn add_node(&mut self, node: Node) -> NodeId {
+    pub(super) fn add_node(&mut self, node: Node) -> NodeId {
         self.nodes.push(node);
         NodeId(self.nodes.len() as u32 - 1)
-    }
-
-    pub fn env_of(&self, node: NodeId) -> &Env {
-        &self[self[node].env]
-    }
-
-    /// A sealed block's children, in document order.
-    #[inline]
-    pub fn children_of(&self, block: BlockId) -> &[BlockId] {
-        &self.children[self[block].children.start as usize..self[block].children.end as usize]
-    }
-
-    /// Whether the items of this environment amend the block that they join.
-    pub fn is_in_override(&self, env: &Env) -> bool {
-        self[env.scope].fragments().get(env.part as usize).is_some_and(|fragment| fragment.layer.is_some())
-    }
-
-    /// `node`, and what it has replaced: their `@hidden` and `@sensitive` hold for it too.
-    pub fn with_replaced(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        [node].into_iter().chain(self.replaced.get(&node).into_iter().flatten().copied())
-    }
-
-    /// The environment that has `node` among its own. A parameter's differs from the one it is evaluated in.
-    pub fn holder_of(&self, node: NodeId) -> EnvId {
-        EnvId(self.envs.partition_point(|env| env.first <= node.0) as u32 - 1)
     }
 
     /// A member of a sealed block.
@@ -137,7 +115,7 @@ impl Graph {
     }
 
     /// Makes the members of a block that has just been sealed quick to find.
-    pub fn index_members(&mut self, block: BlockId) {
+    pub(super) fn index_members(&mut self, block: BlockId) {
         for (range, is_let) in [(self[block].let_members(), true), (self[block].output_members(), false)] {
             if block == BlockId::ROOT && !is_let {
                 for position in range {
@@ -152,7 +130,7 @@ impl Graph {
     }
 
     /// The latest block of this ID in this scope, or [`BlockId::NONE`].
-    pub fn latest_with_id(&mut self, scope: BlockId, id: Sym) -> &mut BlockId {
+    pub(super) fn latest_with_id(&mut self, scope: BlockId, id: Sym) -> &mut BlockId {
         if scope == BlockId::ROOT {
             &mut self.top_level_mut(id).1
         } else {
@@ -168,19 +146,6 @@ impl Graph {
             _ => self.ids.get(&(scope, id)).copied(),
         };
         std::iter::successors(latest.filter(|&block| block != BlockId::NONE), next)
-    }
-
-    /// `env`, then the environment of the loop, call or declaration that made it, and so on up to a file.
-    pub fn lineage(&self, env: EnvId) -> impl Iterator<Item = EnvId> {
-        let maker = |&env: &EnvId| {
-            Some(self[env].origin).filter(|&origin| origin != NodeId::NONE).map(|origin| self[origin].env)
-        };
-        std::iter::successors(Some(env), maker)
-    }
-
-    /// `env` and those around it in the text.
-    pub fn outward(&self, env: EnvId) -> impl Iterator<Item = EnvId> {
-        std::iter::successors(Some(env), |&env| Some(self[env].parent).filter(|&parent| parent != EnvId::NONE))
     }
 }
 

@@ -82,7 +82,7 @@ pub struct Node {
 
 impl Node {
     fn new(role: Role, env: EnvId, source: u32, link: u32) -> Self {
-        let (value, progress) = (HeapValue::Null, Progress::Unset);
+        let (value, progress) = (HeapValue::Null(None), Progress::Unset);
         Self { value, env, source, link, role, progress, is_overridden: false, is_cyclic: false }
     }
 

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use super::Schemas;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::{Sym, count, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue};
+use crate::engine::eval::Inquiry;
 use crate::engine::graph::{EnvId, EnvKind};
 use crate::engine::schema::{Giver, means_absent};
-use crate::engine::{Batch, Machine, MayWait, Stop};
+use crate::engine::{Batch, MayWait, Stop};
 use crate::syntax::Takes::*;
 use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, Takes};
 
@@ -15,6 +17,8 @@ use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, Takes};
 pub struct Argument {
     pub name: String,
     pub value: HeapValue,
+    /// There is none for a default.
+    pub written: Option<ExprId>,
 }
 
 /// The arguments that are right; the others have been reported.
@@ -39,10 +43,10 @@ struct Parameter<'a> {
     field: Option<(&'a crate::load::FieldRule, EnvId)>,
 }
 
-impl<'a> Machine<'a> {
+impl<'a> Schemas<'a> {
     /// Whether it is built in or has a `decorator_schema`.
-    pub fn is_known_decorator(&self, decorator: &Decorator) -> bool {
-        decorator.built_in.is_some() || self.program.decorator_schemas.contains_key(&decorator.name.sym)
+    pub(in crate::engine) fn is_known_decorator(&self, decorator: &Decorator) -> bool {
+        decorator.built_in.is_some() || self.machine.program.module.decorator_schemas.contains_key(&decorator.name.sym)
     }
 
     fn parameters_of(&self, decorator: &Decorator) -> Option<Vec<Parameter<'a>>> {
@@ -59,49 +63,49 @@ impl<'a> Machine<'a> {
             return Some(
                 params.map(|(position, &(name, takes))| plain(name, position < built_in.required(), takes)).collect(),
             );
-        } else if let Some(schema) = self.program.decorator_schemas.get(&name) {
+        } else if let Some(schema) = self.machine.program.module.decorator_schemas.get(&name) {
             let of_field = |field: &'a crate::load::FieldRule| Parameter {
-                field: Some((field, EnvId(schema.file.0))),
-                ..plain(&self.heap[field.name.sym], field.is_required(), Anything)
+                field: Some((field, self.machine.graph.file_env(schema.file))),
+                ..plain(&self.machine.heap[field.name.sym], field.is_required(), Anything)
             };
             return Some(schema.fields.iter().map(of_field).collect());
         }
-        let params = &self.program.macro_at(self.program.macros.get(&name)?.0).params;
-        Some(params.iter().map(|param| plain(&self.heap[param.name.sym], false, Anything)).collect())
+        let params = &self.machine.program.macro_at(self.machine.program.module.macros.get(&name)?.0).params;
+        Some(params.iter().map(|param| plain(&self.machine.heap[param.name.sym], false, Anything)).collect())
     }
 
     /// A decorator's arguments by parameter. Those that are missing, unknown or of the wrong type are reported.
     pub fn arguments(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Arguments> {
         // Literals are the same in every environment.
-        let is_fixed = || self.tree[decorator.args].iter().all(|arg| self.literal(arg.value).is_some());
+        let is_fixed = || self.machine.tree[decorator.args].iter().all(|arg| self.machine.literal(arg.value).is_some());
         let key = (
             decorator.span.start,
-            if self.graph[env].kind != EnvKind::File && !is_fixed() { env } else { EnvId::ENTRY },
+            if self.machine.graph[env].kind != EnvKind::File && !is_fixed() { env } else { EnvId::ENTRY },
         );
-        if let Some(known) = self.memo.schema.arguments.get(&key) {
+        if let Some(known) = self.machine.memo.schema.arguments.get(&key) {
             return Ok(known.clone());
         }
         let arguments = self.bind_arguments(decorator, env)?;
-        self.heap.pin();
-        self.budget.other_bytes += 64 + arguments.0.len() * 64;
-        self.memo.schema.arguments.insert(key, arguments.clone());
+        self.machine.heap.pin();
+        self.machine.budget.other_bytes += 64 + arguments.0.len() * 64;
+        self.machine.memo.schema.arguments.insert(key, arguments.clone());
         Ok(arguments)
     }
 
     #[inline(never)]
     fn bind_arguments(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Arguments> {
         let parameters = self.parameters_of(decorator).ok_or(Stop::Failed)?;
-        self.spend(50 + (parameters.len() + 1) * (decorator.args.len() + 10))?;
+        self.machine.spend(50 + (parameters.len() + 1) * (decorator.args.len() + 10))?;
         // A macro's arguments are checked when it is applied.
         let is_macro = !self.is_known_decorator(decorator);
-        let title = format!("`@{}`", &self.heap[decorator.name.sym]);
+        let title = format!("`@{}`", &self.machine.heap[decorator.name.sym]);
         let (mut given, mut problems) = (vec![None; parameters.len()], Vec::new());
-        for (index, arg) in self.tree[decorator.args].iter().enumerate() {
-            let written = arg.name.map(|name| &self.heap[name.sym]);
+        for (index, arg) in self.machine.tree[decorator.args].iter().enumerate() {
+            let written = arg.name.map(|name| &self.machine.heap[name.sym]);
             let meant = written.map(|name| decorator.built_in.map_or(name, |known| known.parameter_meant_by(name)));
             let position =
                 meant.map_or(Some(index), |meant| parameters.iter().position(|parameter| parameter.name == meant));
-            let span = arg.name.map_or(self.tree[arg.value].span, |name| name.span);
+            let span = arg.name.map_or(self.machine.tree[arg.value].span, |name| name.span);
             problems.push(match (position.and_then(|position| given.get_mut(position)), written) {
                 (Some(slot @ None), _) => {
                     *slot = Some(arg.value);
@@ -136,11 +140,11 @@ impl<'a> Machine<'a> {
                 }
                 (None, _) => continue,
             };
-            let value = self.reported(value, decorator.span, env);
-            arguments.extend(batch.take(value)?.map(|value| Argument { name: parameter.name, value }));
+            let value = self.machine.reported(value, decorator.span, env);
+            arguments.extend(batch.take(value)?.map(|value| Argument { name: parameter.name, value, written: given }));
         }
         batch.ready()?;
-        problems.into_iter().filter(|_| !is_macro).for_each(|problem| self.report_in(problem, env));
+        problems.into_iter().filter(|_| !is_macro).for_each(|problem| self.machine.report_in(problem, env));
         Ok(Arguments(arguments.into()))
     }
 
@@ -151,12 +155,12 @@ impl<'a> Machine<'a> {
         env: EnvId,
         title: &str,
     ) -> MayWait<HeapValue> {
-        let (span, subject) = (self.tree[expr].span, format!("the argument `{}` of {title}", parameter.name));
-        let is_written = self.literal(expr).is_some();
-        let value = match (parameter.takes, self.tree[expr].kind) {
-            (Word(words), ExprKind::Name(word)) if words.contains(&&self.heap[word]) => HeapValue::Symbol(word),
+        let (span, subject) = (self.machine.tree[expr].span, format!("the argument `{}` of {title}", parameter.name));
+        let is_written = self.machine.literal(expr).is_some();
+        let value = match (parameter.takes, self.machine.tree[expr].kind) {
+            (Word(words), ExprKind::Name(word)) if words.contains(&&self.machine.heap[word]) => HeapValue::Symbol(word),
             (Warning, ExprKind::Name(word)) => HeapValue::Symbol(word),
-            _ => self.ask(expr, env)?,
+            _ => self.machine.ask(expr, env)?,
         };
         if let Some((field, home)) = parameter.field {
             if means_absent(value, field) {
@@ -168,10 +172,10 @@ impl<'a> Machine<'a> {
                     (None, Some(violation)) => (Code::E064, format!("{subject} {}", violation.fault)),
                     (None, None) => return self.completed(value, &field.ty, Giver::Document),
                 };
-            let reader = self.memo.parts.get(&(expr, env)).copied().unwrap_or(self.current());
+            let reader = self.machine.memo.parts.get(&(expr, env)).copied().unwrap_or(self.machine.current());
             let message =
                 if field.is_sensitive { crate::base::diagnostic::reveal(&message, |_| true) } else { message };
-            self.report_about(
+            self.machine.report_about(
                 Problem::new(code, span, message).related(field.span(), "the parameter is declared here"),
                 env,
                 reader,
@@ -179,7 +183,7 @@ impl<'a> Machine<'a> {
             return Err(Stop::Failed);
         }
         if let (Names, HeapValue::List(names)) = (parameter.takes, value) {
-            self.spend(names.len())?;
+            self.machine.spend(names.len())?;
         }
         let wanted = match (parameter.takes, value) {
             (Anything, _)
@@ -192,11 +196,15 @@ impl<'a> Machine<'a> {
             (WrittenText, HeapValue::Str(_)) | (WrittenPosition, HeapValue::Int(0..=0xFFFF_FFFF)) if is_written => {
                 return Ok(value);
             }
-            (Names, HeapValue::List(list)) if self.heap[list].iter().all(|&name| self.text_of(name).is_some()) => {
+            (Names, HeapValue::List(list))
+                if self.machine.heap[list].iter().all(|&name| self.machine.text_of(name).is_some()) =>
+            {
                 return Ok(value);
             }
-            (Word(words), _) if self.text_of(value).is_some_and(|word| words.contains(&word)) => return Ok(value),
-            (Warning, _) if self.text_of(value).is_some_and(|word| Code::allowed_as(word).is_some()) => {
+            (Word(words), _) if self.machine.text_of(value).is_some_and(|word| words.contains(&word)) => {
+                return Ok(value);
+            }
+            (Warning, _) if self.machine.text_of(value).is_some_and(|word| Code::allowed_as(word).is_some()) => {
                 return Ok(value);
             }
             (Warning, _) => format!("one of `{}`", Vec::from_iter(warning_names()).join("`, `")),
@@ -216,41 +224,44 @@ impl<'a> Machine<'a> {
     /// The strings of a list argument.
     pub fn names_in(&mut self, value: Option<HeapValue>) -> Vec<String> {
         let Some(HeapValue::List(list)) = value else { return Vec::new() };
-        let sizes = self.heap[list].iter().map(|&name| self.text_of(name).map_or(0, str::len) + 128);
-        if self.reserve(sizes.fold(0, usize::saturating_add)).is_err() {
+        let sizes = self.machine.heap[list].iter().map(|&name| self.machine.text_of(name).map_or(0, str::len) + 128);
+        if self.machine.reserve(sizes.fold(0, usize::saturating_add)).is_err() {
             return Vec::new();
         }
-        self.heap[list].iter().filter_map(|&name| self.text_of(name)).map(str::to_owned).collect()
+        self.machine.heap[list].iter().filter_map(|&name| self.machine.text_of(name)).map(str::to_owned).collect()
     }
 
     /// The schema that a `@schema(…)` names. An unknown one is reported.
-    pub fn schema_named_by(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Option<u32>> {
+    pub(in crate::engine) fn schema_named_by(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Option<u32>> {
         let Some(name) = self.arguments(decorator, env)?.get("name") else { return Ok(None) };
-        let name = self.key_of(name)?;
+        let name = self.machine.evaluator().key_of(name)?;
         self.schema_by_name(name, decorator.span, env).map(Some)
     }
 
     /// The decorators on all fragments of a block, each with its environment.
     pub fn decorators_of_block(&mut self, block: BlockId) -> MayWait<Vec<(&'a Decorator, EnvId)>> {
-        self.open(block)?;
+        self.machine.expander().open(block)?;
         let of_declaration = |node: crate::data::heap::NodeId| {
-            let (tree, node) = (self.tree, self.graph[node]);
+            let (tree, node) = (self.machine.tree, self.machine.graph[node]);
             tree[tree[node.item()].decorators].iter().map(move |decorator| (decorator, node.env))
         };
-        let decorators: Vec<_> = self.graph[block].declarations().flat_map(of_declaration).collect();
-        self.spend(decorators.len() + self.graph[block].fragments().len()).map(|()| decorators)
+        let decorators: Vec<_> = self.machine.graph[block].declarations().flat_map(of_declaration).collect();
+        self.machine.spend(decorators.len() + self.machine.graph[block].fragments().len()).map(|()| decorators)
     }
 
     /// An argument of a block's decorator; without one, `true` if the decorator is there.
-    pub fn decorator_of_block(
+    pub(in crate::engine) fn decorator_of_block(
         &mut self,
         block: BlockId,
         name: Sym,
         argument: Option<Sym>,
     ) -> MayWait<Option<HeapValue>> {
+        self.machine.evaluator().note_inquiry(block, Inquiry::Decorator(name));
         let found = self.decorators_of_block(block)?.into_iter().find(|(decorator, _)| decorator.name.sym == name);
         match (found, argument) {
-            (Some((decorator, env)), Some(argument)) => Ok(self.arguments(decorator, env)?.get(&self.heap[argument])),
+            (Some((decorator, env)), Some(argument)) => {
+                Ok(self.arguments(decorator, env)?.get(&self.machine.heap[argument]))
+            }
             (found, _) => Ok(found.map(|_| HeapValue::Bool(true))),
         }
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::Schemas;
 use super::arguments::Arguments;
 use crate::base::diagnostic::{Code, Help, Problem};
 use crate::base::few::Few;
@@ -12,7 +13,7 @@ use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvId, Member, Role};
-use crate::engine::{Machine, MayWait, Stop};
+use crate::engine::{MayWait, Stop};
 use crate::load::FieldRule;
 use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Seq};
 
@@ -36,12 +37,12 @@ impl Violation {
     }
 }
 
-impl Machine<'_> {
+impl Schemas<'_> {
     /// All the rules among these decorators that a value breaks. Null, where a type allows it, breaks none.
     pub fn violations(&mut self, value: HeapValue, decorators: Seq<Decorator>, env: EnvId) -> MayWait<Vec<Violation>> {
         let mut found = Vec::new();
-        self.spend(decorators.len())?;
-        for decorator in self.tree[decorators].iter().filter(|_| !matches!(value, HeapValue::Null)) {
+        self.machine.spend(decorators.len())?;
+        for decorator in self.machine.tree[decorators].iter().filter(|_| !matches!(value, HeapValue::Null(_))) {
             let check = match decorator.built_in {
                 Some(BuiltInDecorator::Validate) => Self::check_validate,
                 Some(BuiltInDecorator::Each) => Self::check_each,
@@ -49,7 +50,7 @@ impl Machine<'_> {
                 Some(BuiltInDecorator::SymbolSet) => Self::check_symbol,
                 _ => continue,
             };
-            self.spend(12)?;
+            self.machine.spend(12)?;
             let arguments = self.arguments(decorator, env)?;
             check(self, value, &arguments, decorator.span, &mut found).map_err(|stop| stop.at(decorator.span))?;
         }
@@ -59,7 +60,7 @@ impl Machine<'_> {
     /// A list's elements, or the value alone.
     fn each_of(&mut self, value: HeapValue) -> MayWait<Few<HeapValue>> {
         let HeapValue::List(list) = value else { return Ok(smallvec::smallvec![value]) };
-        self.spend(list.len() * 4).map(|()| self.heap[list].into())
+        self.machine.spend(list.len() * 4).map(|()| self.machine.heap[list].into())
     }
 
     fn check_validate(
@@ -78,7 +79,7 @@ impl Machine<'_> {
                 _ => None,
             };
             let Some(fault) = fault else { continue };
-            let custom = arguments.get("custom_msg").and_then(|message| self.text_of(message));
+            let custom = arguments.get("custom_msg").and_then(|message| self.machine.text_of(message));
             found.push(match custom {
                 Some(custom) => Violation {
                     code: Code::E073,
@@ -103,19 +104,22 @@ impl Machine<'_> {
         let (map, cells) = match value {
             HeapValue::List(list) => (None, list),
             HeapValue::Map(map) => (Some(map), map.values),
-            HeapValue::Block(block) => self.block_as_map(block).map(|map| (Some(map), map.values))?,
+            HeapValue::Block(block) => {
+                self.machine.evaluator().block_as_map(block).map(|map| (Some(map), map.values))?
+            }
             _ => return Ok(()),
         };
         for (position, cell) in cells.range().enumerate() {
-            self.spend(4 + arguments.0.len())?;
-            let (element, before) = (self.heap.cells[cell], found.len());
-            if !matches!(element, HeapValue::Null) {
+            self.machine.spend(4 + arguments.0.len())?;
+            let (element, before) = (self.machine.heap.cells[cell], found.len());
+            if !matches!(element, HeapValue::Null(_)) {
                 self.check_validate(element, arguments, rule, found)?;
             }
             for violation in &mut found[before..] {
-                let step = map.map_or(format!("[{position}]"), |map| self.step_to_key(self.heap.keys(map)[position]));
+                let step =
+                    map.map_or(format!("[{position}]"), |map| self.step_to_key(self.machine.heap.keys(map)[position]));
                 violation.fault = format!("at `{step}` {}", violation.fault);
-                self.budget.other_bytes += VIOLATION_BYTES;
+                self.machine.budget.other_bytes += VIOLATION_BYTES;
             }
         }
         Ok(())
@@ -131,16 +135,16 @@ impl Machine<'_> {
     ) -> MayWait<Option<String>> {
         let length = match value {
             HeapValue::Str(text) => {
-                Some(self.spend_on_bytes(text.len as usize).map(|()| self.heap[text].chars().count())?)
+                Some(self.machine.spend_on_bytes(text.len as usize).map(|()| self.machine.heap[text].chars().count())?)
             }
             HeapValue::List(list) | HeapValue::Map(MapRef { values: list, .. }) => Some(list.len()),
             _ => None,
         };
         let measured = length.map_or(value, |length| HeapValue::Int(length as i64));
-        if self.order(measured, bound)? != Some(beyond) {
+        if self.machine.evaluator().order(measured, bound)? != Some(beyond) {
             return Ok(None);
         }
-        let (bound, measured) = (self.quote(bound), self.quote(measured));
+        let (bound, measured) = (self.machine.quote(bound), self.machine.quote(measured));
         Ok(Some(match length {
             Some(_) => format!("must have a length of at {word} {bound}, but has {measured}"),
             None => format!("must be at {word} {bound}, but is {measured}"),
@@ -151,14 +155,14 @@ impl Machine<'_> {
         for element in self.each_of(value)? {
             let text = match element {
                 HeapValue::Str(text) => text,
-                HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => self.heap.str_of_name(name),
+                HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => self.machine.heap.str_of_name(name),
                 _ => continue,
             };
-            if !self.is_match(text, pattern)? {
+            if !self.machine.evaluator().is_match(text, pattern)? {
                 return Ok(Some(format!(
                     "must match {}, but is {}",
-                    self.preview(HeapValue::Str(pattern)),
-                    self.quote(element)
+                    self.machine.preview(HeapValue::Str(pattern)),
+                    self.machine.quote(element)
                 )));
             }
         }
@@ -166,11 +170,13 @@ impl Machine<'_> {
     }
 
     fn not_among(&mut self, value: HeapValue, allowed: crate::data::heap::List) -> MayWait<Option<String>> {
-        let is_allowed = |machine: &mut Self, value: HeapValue| {
+        let is_allowed = |schemas: &mut Self, value: HeapValue| {
             for cell in allowed.range() {
-                machine.spend(2)?;
-                let other = machine.heap.cells[cell];
-                if machine.equal(value, other)? || machine.order(value, other)? == Some(std::cmp::Ordering::Equal) {
+                schemas.machine.spend(2)?;
+                let other = schemas.machine.heap.cells[cell];
+                if schemas.machine.evaluator().equal(value, other)?
+                    || schemas.machine.evaluator().order(value, other)? == Some(std::cmp::Ordering::Equal)
+                {
                     return Ok::<_, Stop>(true);
                 }
             }
@@ -183,8 +189,8 @@ impl Machine<'_> {
             if !is_allowed(self, element)? {
                 return Ok(Some(format!(
                     "must be one of {}, but is {}",
-                    self.quote(HeapValue::List(allowed)),
-                    self.quote(element)
+                    self.machine.quote(HeapValue::List(allowed)),
+                    self.machine.quote(element)
                 )));
             }
         }
@@ -199,30 +205,36 @@ impl Machine<'_> {
         found: &mut Vec<Violation>,
     ) -> MayWait<()> {
         // While the document is being expanded, the target may be yet to come.
-        let Some(kind) = arguments.get("kind").filter(|_| self.graph.is_complete && !self.program.lacks_files) else {
+        let Some(kind) =
+            arguments.get("kind").filter(|_| self.machine.graph.is_complete && !self.machine.program.lacks_files)
+        else {
             return Ok(());
         };
-        let kind = self.key_of(kind)?;
+        let kind = self.machine.evaluator().key_of(kind)?;
         for element in self.each_of(value)? {
             let blocks = match element {
                 HeapValue::Block(block) => vec![block],
                 HeapValue::Str(_) | HeapValue::Identifier(..) | HeapValue::Symbol(_) => {
-                    self.key_of(element).map(|id| self.everywhere(id))?
+                    self.machine.evaluator().key_of(element).map(|id| self.machine.resolver().everywhere(id))?
                 }
                 _ => Vec::new(),
             };
-            if blocks.iter().all(|&block| self.graph[block].kind != kind) {
-                self.refuse_if_incomplete(BlockId::ROOT, Want::Named(Class::DeepKind, kind))?;
-                self.spend(200)?;
-                let may_suggest = self.may_suggest();
-                let others = self.graph.blocks.iter().take_while(|_| may_suggest).filter(|block| block.kind == kind);
+            if blocks.iter().all(|&block| self.machine.graph[block].kind != kind) {
+                self.machine.expander().refuse_if_incomplete(BlockId::ROOT, Want::Named(Class::DeepKind, kind))?;
+                self.machine.spend(200)?;
+                let may_suggest = self.machine.resolver().may_suggest();
+                let others =
+                    self.machine.graph.blocks.iter().take_while(|_| may_suggest).filter(|block| block.kind == kind);
                 let help = did_you_mean(
-                    self.text_of(element).unwrap_or(""),
-                    others.filter_map(|block| Some(&self.heap[block.id?])).take(5000),
+                    self.machine.text_of(element).unwrap_or(""),
+                    others.filter_map(|block| Some(&self.machine.heap[block.id?])).take(5000),
                 );
-                let fault =
-                    format!("must be the ID of a `{}` block, but none is {}", &self.heap[kind], self.quote(element));
-                self.budget.other_bytes += VIOLATION_BYTES;
+                let fault = format!(
+                    "must be the ID of a `{}` block, but none is {}",
+                    &self.machine.heap[kind],
+                    self.machine.quote(element)
+                );
+                self.machine.budget.other_bytes += VIOLATION_BYTES;
                 found.push(Violation { code: Code::E074, fault, rule, help });
             }
         }
@@ -232,15 +244,21 @@ impl Machine<'_> {
     /// Each member of a set, with the text that it is output as. An unknown set is reported; `all` has none.
     pub fn symbol_set(&mut self, arguments: &Arguments, rule: Span) -> MayWait<Option<Arc<HashMap<Sym, Sym>>>> {
         let Some(name) = arguments.get("name") else { return Ok(None) };
-        let name = self.key_of(name)?;
-        if let Some(ItemKind::SymbolSet(set)) = self.program.symbol_sets.get(&name).map(|&item| &self.tree[item].kind) {
+        let name = self.machine.evaluator().key_of(name)?;
+        if let Some(ItemKind::SymbolSet(set)) =
+            self.machine.program.module.symbol_sets.get(&name).map(|&item| &self.machine.tree[item].kind)
+        {
             let members =
                 || set.members.iter().map(|(member, text)| (member.sym, text.unwrap_or(*member).sym)).collect();
-            return Ok(Some(self.memo.schema.symbol_texts.entry(name).or_insert_with(|| Arc::new(members())).clone()));
-        } else if &self.heap[name] != "all" && !self.program.lacks_files {
-            let help = self.suggest_among(name, self.program.symbol_sets.keys().copied());
-            self.report_in(
-                Problem::new(Code::E101, rule, format!("unknown symbol set `{}`", &self.heap[name])).maybe_help(help),
+            return Ok(Some(
+                self.machine.memo.schema.symbol_texts.entry(name).or_insert_with(|| Arc::new(members())).clone(),
+            ));
+        } else if &self.machine.heap[name] != "all" && !self.machine.program.lacks_files {
+            let known = self.machine.program.module.symbol_sets.keys().copied();
+            let help = self.machine.resolver().suggest_among(name, known);
+            self.machine.report_in(
+                Problem::new(Code::E101, rule, format!("unknown symbol set `{}`", &self.machine.heap[name]))
+                    .maybe_help(help),
                 EnvId::ENTRY,
             );
         }
@@ -256,20 +274,20 @@ impl Machine<'_> {
     ) -> MayWait<()> {
         let Some(members) = self.symbol_set(arguments, rule)? else { return Ok(()) };
         for element in self.each_of(value)? {
-            let name = self.text_of(element).and_then(|text| self.heap.texts.names.get(text));
+            let name = self.machine.text_of(element).and_then(|text| self.machine.heap.texts.names.get(text));
             if !name.is_some_and(|name| members.contains_key(&name)) {
                 let mut names: Vec<Sym> = members.keys().copied().take(1000).collect();
-                self.spend(200 + names.len() * 30)?;
-                names.sort_by_key(|&name| &self.heap[name]);
-                let listed: Vec<&str> = names.iter().take(12).map(|&name| &self.heap[name]).collect();
+                self.machine.spend(200 + names.len() * 30)?;
+                names.sort_by_key(|&name| &self.machine.heap[name]);
+                let listed: Vec<&str> = names.iter().take(12).map(|&name| &self.machine.heap[name]).collect();
                 let help = format!(
                     "the set has :{}{}",
                     listed.join(", :"),
                     if names.len() > listed.len() { ", …" } else { "" }
                 );
-                let set = arguments.get("name").and_then(|set| self.text_of(set)).unwrap_or("");
-                let fault = format!("must be in the symbol set `{set}`, but is {}", self.quote(element));
-                self.budget.other_bytes += VIOLATION_BYTES + help.len();
+                let set = arguments.get("name").and_then(|set| self.machine.text_of(set)).unwrap_or("");
+                let fault = format!("must be in the symbol set `{set}`, but is {}", self.machine.quote(element));
+                self.machine.budget.other_bytes += VIOLATION_BYTES + help.len();
                 found.push(Violation { code: Code::E100, fault, rule, help: Some(help.into()) });
             }
         }
@@ -278,42 +296,57 @@ impl Machine<'_> {
 
     /// A member's value as it is output: a symbol becomes the text that its set gives it.
     #[inline]
-    pub fn as_written_by_schema(&mut self, block: BlockId, member: Member, value: HeapValue) -> MayWait<HeapValue> {
-        if self.program.symbol_sets.is_empty() {
+    pub(in crate::engine) fn as_written_by_schema(
+        &mut self,
+        block: BlockId,
+        member: Member,
+        value: HeapValue,
+    ) -> MayWait<HeapValue> {
+        if self.machine.program.module.symbol_sets.is_empty() {
             return Ok(value);
-        } else if self.graph[member.node].role == Role::Table {
+        } else if self.machine.graph[member.node].role == Role::Table {
             return self.rows_as_written(member.node, value);
-        } else if self.graph[block].schemas().all(|schema| !self.program.schemas[schema as usize].has_symbol_sets) {
+        } else if self.machine.graph[block]
+            .schemas()
+            .all(|schema| !self.machine.program.schemas[schema as usize].has_symbol_sets)
+        {
             return Ok(value);
         }
         let variants = self.variants_of(block)?;
         self.charge_for_schemas(block);
         match self.fields_of(block, &variants).into_iter().find(|(_, field)| field.name.sym == member.name) {
-            Some((schema, field)) => self.symbols_as_written(value, field, EnvId(schema.file.0)),
+            Some((schema, field)) => self.symbols_as_written(value, field, self.machine.graph.file_env(schema.file)),
             None => Ok(value),
         }
     }
 
     fn rows_as_written(&mut self, node: NodeId, value: HeapValue) -> MayWait<HeapValue> {
-        let table = self.rows_of(node).and_then(|table| Some((self.rule_of(table.layout?), table)));
+        let table = self
+            .machine
+            .evaluator_ref()
+            .rows_of(node)
+            .and_then(|table| Some((self.machine.evaluator_ref().rule_of(table.layout?), table)));
         let Some((rule, table)) = table.filter(|(rule, _)| rule.has_symbol_sets) else { return Ok(value) };
         let mut rows = Vec::with_capacity(table.rows.len());
         for &row in &table.rows {
-            self.reserve_cells(row.values.len() + 2)?;
-            let values = self.heap.copy_list(row.values);
+            self.machine.reserve_cells(row.values.len() + 2)?;
+            let values = self.machine.heap.copy_list(row.values);
             for (position, cell) in values.range().enumerate() {
-                if let Some(field) = rule.any_field(self.heap.keys(row)[position]) {
-                    self.heap.cells[cell] =
-                        self.symbols_as_written(self.heap.cells[cell], field, self.env_of_rule(&table, node))?;
+                if let Some(field) = rule.any_field(self.machine.heap.keys(row)[position]) {
+                    self.machine.heap.cells[cell] = self.symbols_as_written(
+                        self.machine.heap.cells[cell],
+                        field,
+                        self.machine.evaluator_ref().env_of_rule(&table, node),
+                    )?;
                 }
             }
             rows.push(HeapValue::Map(MapRef { values, ..row }));
         }
-        Ok(HeapValue::List(self.heap.list(rows)))
+        Ok(HeapValue::List(self.machine.heap.list(rows)))
     }
 
     fn symbols_as_written(&mut self, value: HeapValue, field: &FieldRule, env: EnvId) -> MayWait<HeapValue> {
-        let decorator = self.tree[field.decorators]
+        let decorator = self.machine.tree[field.decorators]
             .iter()
             .find(|decorator| decorator.built_in == Some(BuiltInDecorator::SymbolSet));
         let Some(decorator) = decorator else { return Ok(value) };
@@ -327,9 +360,9 @@ impl Machine<'_> {
             }
         };
         match value {
-            HeapValue::List(_) => {
-                self.each_of(value).map(|elements| HeapValue::List(self.heap.list(elements.into_iter().map(written))))
-            }
+            HeapValue::List(_) => self
+                .each_of(value)
+                .map(|elements| HeapValue::List(self.machine.heap.list(elements.into_iter().map(written)))),
             _ => Ok(written(value)),
         }
     }

@@ -1,35 +1,38 @@
 //! Which fields of its schemas apply to a block.
 
+use super::Giver;
+use super::Schemas;
 use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Progress, Role, Stage};
-use crate::engine::{Batch, Machine, MayWait};
+use crate::engine::{Batch, MayWait};
 use crate::load::{FieldRule, SchemaRule, Uses};
 use crate::syntax::{ExprKind, ItemKind};
 
-impl<'a> Machine<'a> {
+impl<'a> Schemas<'a> {
     /// For each of an open block's schemas whose tag names a variant, that schema and variant.
     pub fn variants_of(&mut self, block: BlockId) -> MayWait<Vec<(u32, usize)>> {
-        let tagged =
-            self.graph[block].schemas().filter_map(|number| Some((number, self.program.schemas[number as usize].tag?)));
+        let tagged = self.machine.graph[block]
+            .schemas()
+            .filter_map(|number| Some((number, self.machine.program.schemas[number as usize].tag?)));
         let (mut variants, mut batch) = (Vec::new(), Batch::default());
         for (number, tag) in tagged.collect::<Vec<_>>() {
-            let schema = &self.program.schemas[number as usize];
-            self.spend(schema.variants.len())?;
-            let is_sealed = self.graph[block].stage == Stage::Sealed;
+            let schema = &self.machine.program.schemas[number as usize];
+            self.machine.spend(schema.variants.len())?;
+            let is_sealed = self.machine.graph[block].stage == Stage::Sealed;
             let node = if is_sealed {
-                self.attribute(block, tag, None)
+                self.machine.resolver().attribute(block, tag, None)
             } else {
-                self.given_attribute(block, tag, None, NodeId::NONE)
+                self.machine.resolver().given_attribute(block, tag, None, NodeId::NONE)
             };
             let value = node.and_then(|node| match (node, schema.field(tag).and_then(|field| field.default)) {
-                (Some(node), _) => self.value(node),
+                (Some(node), _) => self.machine.value(node),
                 (None, Some(default)) => {
-                    let default = self.default_node(default, EnvId(schema.file.0), tag);
-                    self.value(default)
+                    let default = self.machine.default_node(default, self.machine.graph.file_env(schema.file), tag);
+                    self.machine.value(default)
                 }
-                (None, None) => Ok(HeapValue::Null),
+                (None, None) => Ok(HeapValue::Null(None)),
             });
             variants.extend(
                 batch.take(value)?.and_then(|value| self.variant_named(schema, value)).map(|variant| (number, variant)),
@@ -42,8 +45,8 @@ impl<'a> Machine<'a> {
     pub fn fields_of(&mut self, block: BlockId, variants: &[(u32, usize)]) -> Few<(&'a SchemaRule, &'a FieldRule), 16> {
         self.charge_for_schemas(block);
         let mut fields = Few::new();
-        for number in self.graph[block].schemas() {
-            let schema = &self.program.schemas[number as usize];
+        for number in self.machine.graph[block].schemas() {
+            let schema = &self.machine.program.schemas[number as usize];
             schema.fields_with(variant_for(variants, number)).for_each(|field| fields.push((schema, field)));
         }
         fields
@@ -51,8 +54,8 @@ impl<'a> Machine<'a> {
 
     /// The field of this name among those that apply to an open block.
     pub fn field_of(&mut self, block: BlockId, name: Sym) -> MayWait<Option<(&'a SchemaRule, &'a FieldRule)>> {
-        let program = self.program;
-        let schemas = || self.graph[block].schemas().map(|number| &program.schemas[number as usize]);
+        let program = self.machine.program;
+        let schemas = || self.machine.graph[block].schemas().map(|number| &program.schemas[number as usize]);
         if schemas().all(|schema| schema.tag.is_none_or(|tag| tag == name)) {
             return Ok(schemas().find_map(|schema| Some((schema, schema.field(name)?))));
         }
@@ -63,23 +66,26 @@ impl<'a> Machine<'a> {
     }
 
     /// The value of a field's `@default`, which is evaluated in `env`.
-    pub fn default_value(&mut self, field: &FieldRule, env: EnvId) -> MayWait<Option<HeapValue>> {
+    pub(in crate::engine) fn default_value(&mut self, field: &FieldRule, env: EnvId) -> MayWait<Option<HeapValue>> {
         let Some(default) = field.default else { return Ok(None) };
-        if let Some(literal) = self.literal(default) {
-            return Ok(Some(literal));
-        }
-        let node = self.default_node(default, env, field.name.sym);
-        self.value(node).map(Some)
+        let value = match self.machine.literal(default) {
+            Some(literal) => literal,
+            None => {
+                let node = self.machine.default_node(default, env, field.name.sym);
+                self.machine.value(node)?
+            }
+        };
+        if field.has_float { self.completed(value, &field.ty, Giver::Document).map(Some) } else { Ok(Some(value)) }
     }
 
     /// Whether a block's attribute is null, and that means that it is absent.
     #[inline]
-    pub fn is_absent(&mut self, block: BlockId, name: Sym, node: NodeId) -> MayWait<bool> {
-        if !self.program.uses(name).any(Uses::NULL_IS_ABSENT) || !self.may_be_null(node) {
+    pub(in crate::engine) fn is_absent(&mut self, block: BlockId, name: Sym, node: NodeId) -> MayWait<bool> {
+        if !self.machine.program.uses(name).any(Uses::NULL_IS_ABSENT) || !self.may_be_null(node) {
             return Ok(false);
         }
         match self.field_of(block, name)? {
-            Some((_, field)) if field.null_is_absent => Ok(matches!(self.value(node)?, HeapValue::Null)),
+            Some((_, field)) if field.null_is_absent => Ok(matches!(self.machine.value(node)?, HeapValue::Null(_))),
             _ => Ok(false),
         }
     }
@@ -87,12 +93,12 @@ impl<'a> Machine<'a> {
     /// Tells from the text where it can, since asking whether a field is there must not lead to a needless cycle.
     fn may_be_null(&self, node: NodeId) -> bool {
         use ExprKind::*;
-        let found = &self.graph[node];
+        let found = &self.machine.graph[node];
         match (found.role, found.progress) {
-            (Role::Attribute | Role::Inline, Progress::Done) => matches!(found.value, HeapValue::Null),
-            (Role::Attribute, Progress::Unset) => match self.tree[found.item()].kind {
+            (Role::Attribute | Role::Inline, Progress::Done) => matches!(found.value, HeapValue::Null(_)),
+            (Role::Attribute, Progress::Unset) => match self.machine.tree[found.item()].kind {
                 ItemKind::Attribute { value, .. } => !matches!(
-                    self.tree[value].kind,
+                    self.machine.tree[value].kind,
                     Template(_) | List(_) | Map(_) | Comprehension(_) | Not(_) | Query(_)
                 ),
                 _ => true,
@@ -104,7 +110,9 @@ impl<'a> Machine<'a> {
     /// Counts going through a block's schemas once.
     #[inline]
     pub fn charge_for_schemas(&mut self, block: BlockId) {
-        self.graph[block].schemas().for_each(|schema| self.budget.charge(self.program.schemas[schema as usize].weight));
+        self.machine.graph[block]
+            .schemas()
+            .for_each(|schema| self.machine.budget.charge(self.machine.program.schemas[schema as usize].weight));
     }
 }
 
@@ -114,5 +122,5 @@ pub fn variant_for(variants: &[(u32, usize)], schema: u32) -> Option<usize> {
 
 /// Whether this value is a null that stands for leaving the field out.
 pub fn means_absent(value: HeapValue, field: &FieldRule) -> bool {
-    field.null_is_absent && matches!(value, HeapValue::Null)
+    field.null_is_absent && matches!(value, HeapValue::Null(_))
 }

@@ -4,21 +4,35 @@
 mod arguments;
 mod complete;
 mod constraints;
+mod data;
 mod fields;
+mod inputs;
 mod type_match;
 
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use ref_cast::RefCast;
 
 pub use arguments::Arguments;
 pub use complete::Giver;
 pub use fields::{means_absent, variant_for};
+pub(super) use inputs::missing_input;
+pub use inputs::takes_text;
 pub use type_match::scalar_fits;
 
 use crate::base::text::Sym;
+use crate::engine::Machine;
 use crate::engine::graph::EnvId;
 
+/// Applies types, defaults and the arguments of decorators.
+#[derive(RefCast)]
+#[repr(transparent)]
+pub struct Schemas<'a> {
+    machine: Machine<'a>,
+}
+
+/// What only the [`Schemas`] keeps.
 #[derive(Clone, Debug, Default)]
 pub struct SchemaMemo {
     /// The arguments of decorators on declarations, by offset and file.

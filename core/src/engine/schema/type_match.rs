@@ -1,14 +1,16 @@
 //! Whether a value is of a type.
 
+use super::Schemas;
 use super::means_absent;
 use crate::base::diagnostic::{Code, Problem, quoted};
+use crate::base::float::exact_float;
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
 use crate::base::text::{Sym, abbreviate, is_name};
 use crate::data::heap::{HeapValue, List, MapRef};
 use crate::engine::eval::Question;
 use crate::engine::graph::EnvId;
-use crate::engine::{Machine, MayWait, Stop, too_deep};
+use crate::engine::{MayWait, Stop, too_deep};
 use crate::load::SchemaRule;
 use crate::syntax::{Name, Type, TypeKind};
 
@@ -48,21 +50,26 @@ pub fn scalar_fits(value: HeapValue, wanted: &TypeKind) -> Option<bool> {
         TypeKind::Any => true,
         TypeKind::String => matches!(value, HeapValue::Str(_)),
         TypeKind::Int => matches!(value, HeapValue::Int(_)),
-        TypeKind::Float => matches!(value, HeapValue::Float(_) | HeapValue::Int(_)),
+        TypeKind::Float => match value {
+            HeapValue::Int(number) => exact_float(number).is_some(),
+            _ => matches!(value, HeapValue::Float(_)),
+        },
         TypeKind::Sized(size) => match value {
-            HeapValue::Int(number) => size.int_range().is_none_or(|range| range.contains(&number)),
+            HeapValue::Int(number) => {
+                size.int_range().map_or_else(|| exact_float(number).is_some(), |range| range.contains(&number))
+            }
             HeapValue::Float(number) => size.holds_float(number),
             _ => false,
         },
         TypeKind::Bool => matches!(value, HeapValue::Bool(_)),
-        TypeKind::Null => matches!(value, HeapValue::Null),
+        TypeKind::Null => matches!(value, HeapValue::Null(_)),
         TypeKind::Identifier => matches!(value, HeapValue::Identifier(..)),
         TypeKind::Symbol => matches!(value, HeapValue::Symbol(_)),
         _ => return None,
     })
 }
 
-impl Machine<'_> {
+impl Schemas<'_> {
     #[inline]
     pub fn mismatch(&mut self, value: HeapValue, wanted: &Type) -> Verdict {
         if scalar_fits(value, &wanted.kind) == Some(true) {
@@ -73,26 +80,29 @@ impl Machine<'_> {
     }
 
     fn mismatch_unless_known(&mut self, value: HeapValue, wanted: &Type) -> Verdict {
-        let key = self.key_for(Question::Fits(wanted.span.start, self.graph.is_complete), &[value]);
+        let key = self
+            .machine
+            .evaluator_ref()
+            .key_for(Question::Fits(wanted.span.start, self.machine.graph.is_complete), &[value]);
         let Some(key) = key else { return self.mismatch_at(value, wanted, 0) };
-        if self.remembered(key).is_some() {
+        if self.machine.evaluator().remembered(key).is_some() {
             return Ok(None);
         }
-        let steps = self.budget.steps();
+        let steps = self.machine.budget.steps();
         let mismatch = self.mismatch_at(value, wanted, 0)?;
         if mismatch.is_none() {
-            self.remember(key, &[value], HeapValue::Null, steps);
+            self.machine.evaluator().remember(key, &[value], HeapValue::Null(None), steps);
         }
         Ok(mismatch)
     }
 
-    pub fn fits_at(&mut self, value: HeapValue, wanted: &Type, depth: usize) -> MayWait<bool> {
+    pub(super) fn fits_at(&mut self, value: HeapValue, wanted: &Type, depth: usize) -> MayWait<bool> {
         Ok(scalar_fits(value, &wanted.kind) != Some(false) && self.mismatch_at(value, wanted, depth)?.is_none())
     }
 
     /// `depth` counts unions as well as values, since both take stack.
     fn mismatch_at(&mut self, value: HeapValue, wanted: &Type, depth: usize) -> Verdict {
-        self.spend(3)?;
+        self.machine.spend(3)?;
         if depth > MAX_NESTING * 2 {
             return Err(too_deep("values and their types"));
         }
@@ -108,7 +118,7 @@ impl Machine<'_> {
             (TypeKind::Map(None), HeapValue::Map(_) | HeapValue::Block(_)) => Ok(None),
             (TypeKind::Map(Some(parts)), HeapValue::Map(map)) => self.mismatch_in_map(map, parts, depth),
             (TypeKind::Map(Some(parts)), HeapValue::Block(block)) => {
-                let map = self.block_as_map(block)?;
+                let map = self.machine.evaluator().block_as_map(block)?;
                 self.mismatch_in_map(map, parts, depth)
             }
             (TypeKind::Union(members), _) => {
@@ -135,38 +145,45 @@ impl Machine<'_> {
             HeapValue::Block(block) | HeapValue::Identifier(_, block) => vec![block],
             _ => Vec::new(),
         };
-        blocks.into_iter().any(|block| self.graph[block].kind == kind)
+        blocks.into_iter().any(|block| self.machine.graph[block].kind == kind)
     }
 
     fn everywhere_if_complete(&mut self, id: Sym) -> Vec<crate::data::heap::BlockId> {
-        if self.graph.is_complete {
-            self.everywhere(id)
+        if self.machine.graph.is_complete {
+            self.machine.resolver().everywhere(id)
         } else {
-            self.graph.with_id(crate::data::heap::BlockId::ROOT, id).collect()
+            self.machine.graph.with_id(crate::data::heap::BlockId::ROOT, id).collect()
         }
     }
 
     #[inline(never)]
     fn wrong_type(&mut self, value: HeapValue, wanted: &Type) -> Verdict {
-        self.spend(130)?;
+        self.machine.spend(130)?;
         let found = match value {
-            HeapValue::Block(block) => format!("the block {}", self.block_label(block)),
-            HeapValue::Null | HeapValue::List(_) | HeapValue::Map(_) => value.a_type(),
+            HeapValue::Block(block) => format!("the block {}", self.machine.block_label(block)),
+            HeapValue::Null(_) | HeapValue::List(_) | HeapValue::Map(_) => value.a_type(),
             _ if value.is_function() => value.a_type(),
-            _ => format!("the {} {}", value.type_name(), self.quote(value)),
+            HeapValue::Int(number) if wanted.admits(TypeKind::is_float) && exact_float(number).is_none() => {
+                format!("the int {}, which a float cannot hold exactly", self.machine.quote(value))
+            }
+            _ => format!("the {} {}", value.type_name(), self.machine.quote(value)),
         };
         let range = if let TypeKind::Sized(size) = wanted.kind { size.int_range() } else { None };
         let range = range.map_or(String::new(), |range| format!(" ({} to {})", range.start(), range.end()));
-        TypeMismatch::new(format!(
-            "must be of type `{}`{range}, but is {found}",
-            abbreviate(self.sources.text(wanted.span))
-        ))
+        let written = abbreviate(self.machine.sources.text(wanted.span));
+        TypeMismatch::new(match wanted.kind {
+            // See `DataTypes`: no text spells this type.
+            TypeKind::Ref(schema) if schema.span == wanted.span => {
+                format!("must fit the schema {written}, but is {found}")
+            }
+            _ => format!("must be of type `{written}`{range}, but is {found}"),
+        })
     }
 
     fn mismatch_in_list(&mut self, list: List, element: Option<&Type>, depth: usize) -> Verdict {
         let Some(element) = element else { return Ok(None) };
         for (position, cell) in list.range().enumerate() {
-            if let Some(mismatch) = self.mismatch_at(self.heap.cells[cell], element, depth + 1)? {
+            if let Some(mismatch) = self.mismatch_at(self.machine.heap.cells[cell], element, depth + 1)? {
                 return Ok(Some(at_position(mismatch, position)));
             }
         }
@@ -175,10 +192,18 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn repeat_in_set(&mut self, list: List) -> Verdict {
-        match self.first_equals(list)?.into_iter().enumerate().find(|&(position, first)| position != first as usize) {
-            Some((position, _)) => {
-                TypeMismatch::new(format!("must be a set, but has {} twice", self.quote(self.heap[list][position])))
-            }
+        match self
+            .machine
+            .evaluator()
+            .first_equals(list)?
+            .into_iter()
+            .enumerate()
+            .find(|&(position, first)| position != first as usize)
+        {
+            Some((position, _)) => TypeMismatch::new(format!(
+                "must be a set, but has {} twice",
+                self.machine.quote(self.machine.heap[list][position])
+            )),
             None => Ok(None),
         }
     }
@@ -190,7 +215,7 @@ impl Machine<'_> {
 
     /// `.key` or `["key"]`, for a message.
     pub(super) fn step_to_key(&self, key: Sym) -> String {
-        let key = abbreviate(&self.heap[key]);
+        let key = abbreviate(&self.machine.heap[key]);
         let step =
             if is_name(&key) { format!(".{key}") } else { format!("[{}]", crate::data::View::Str(&key).to_wcl()) };
         quoted(&step, "[…]")
@@ -205,12 +230,14 @@ impl Machine<'_> {
             )
         };
         for (position, cell) in map.values.range().enumerate() {
-            let key = self.heap.keys(map)[position];
+            let key = self.machine.heap.keys(map)[position];
             let is_int = matches!(keys.kind, TypeKind::Int | TypeKind::Sized(_))
-                && self.heap[key].parse().is_ok_and(|key| scalar_fits(HeapValue::Int(key), &keys.kind) == Some(true));
+                && self.machine.heap[key]
+                    .parse()
+                    .is_ok_and(|key| scalar_fits(HeapValue::Int(key), &keys.kind) == Some(true));
             if !takes_text(&keys.kind) && !is_int {
                 return self.wrong_key(key, keys);
-            } else if let Some(mismatch) = self.mismatch_at(self.heap.cells[cell], values, depth + 1)? {
+            } else if let Some(mismatch) = self.mismatch_at(self.machine.heap.cells[cell], values, depth + 1)? {
                 return Ok(Some(self.at_key(mismatch, key)));
             }
         }
@@ -221,19 +248,20 @@ impl Machine<'_> {
     fn wrong_key(&self, key: Sym, wanted: &Type) -> Verdict {
         TypeMismatch::new(format!(
             "must have keys of type `{}`, but has {}",
-            self.sources.text(wanted.span),
-            self.quote_name(key)
+            self.machine.sources.text(wanted.span),
+            self.machine.quote_name(key)
         ))
     }
 
     /// The schema of this name. An unknown one is reported.
-    pub fn schema_by_name(&mut self, name: Sym, span: Span, env: EnvId) -> MayWait<u32> {
-        if let Some(&schema) = self.program.schema_named.get(&name) {
+    pub(in crate::engine) fn schema_by_name(&mut self, name: Sym, span: Span, env: EnvId) -> MayWait<u32> {
+        if let Some(&schema) = self.machine.program.module.schema_named.get(&name) {
             return Ok(schema);
-        } else if !self.program.lacks_files {
-            let help = self.suggest_among(name, self.program.schema_named.keys().copied());
-            self.report_in(
-                Problem::new(Code::E074, span, format!("unknown schema `{}`", abbreviate(&self.heap[name])))
+        } else if !self.machine.program.lacks_files {
+            let known = self.machine.program.module.schema_named.keys().copied();
+            let help = self.machine.resolver().suggest_among(name, known);
+            self.machine.report_in(
+                Problem::new(Code::E074, span, format!("unknown schema `{}`", abbreviate(&self.machine.heap[name])))
                     .maybe_help(help),
                 env,
             );
@@ -243,36 +271,28 @@ impl Machine<'_> {
 
     /// The variant that a tag's value names.
     pub fn variant_named(&self, schema: &SchemaRule, tag: HeapValue) -> Option<usize> {
-        let text = self.text_of(tag)?;
-        schema.variants.iter().position(|variant| &self.heap[variant.name.sym] == text)
-    }
-
-    /// The text of a string, symbol or identifier.
-    pub fn text_of(&self, value: HeapValue) -> Option<&str> {
-        match value {
-            HeapValue::Str(text) => Some(&self.heap[text]),
-            HeapValue::Symbol(name) | HeapValue::Identifier(name, _) => Some(&self.heap[name]),
-            _ => None,
-        }
+        let text = self.machine.text_of(tag)?;
+        schema.variants.iter().position(|variant| &self.machine.heap[variant.name.sym] == text)
     }
 
     /// The variant that a map or row has, by its tag or that field's default.
     pub fn variant_of_map(&mut self, schema: &SchemaRule, map: MapRef) -> MayWait<Option<usize>> {
-        self.spend(schema.weight)?;
+        self.machine.spend(schema.weight)?;
         let Some(tag) = schema.tag else { return Ok(None) };
-        let value = match (self.heap.get(map, tag), schema.field(tag)) {
-            (None, Some(field)) => self.default_value(field, EnvId(schema.file.0))?,
+        let value = match (self.machine.heap.get(map, tag), schema.field(tag)) {
+            (None, Some(field)) => self.default_value(field, self.machine.graph.file_env(schema.file))?,
             (given, _) => given,
         };
         Ok(value.and_then(|value| self.variant_named(schema, value)))
     }
 
     fn mismatch_of_schema(&mut self, map: MapRef, name: Name, depth: usize) -> Verdict {
-        let schema = &self.program.schemas[self.schema_by_name(name.sym, name.span, EnvId::ENTRY)? as usize];
+        let schema = &self.machine.program.schemas[self.schema_by_name(name.sym, name.span, EnvId::ENTRY)? as usize];
         let variant = self.variant_of_map(schema, map)?;
         for field in schema.fields_with(variant) {
-            self.spend(3)?;
-            let Some(value) = self.heap.get(map, field.name.sym).filter(|&value| !means_absent(value, field)) else {
+            self.machine.spend(3)?;
+            let Some(value) = self.machine.heap.get(map, field.name.sym).filter(|&value| !means_absent(value, field))
+            else {
                 if field.is_required() {
                     return self.key_mismatch("lacks the required field", field.name.sym, schema);
                 }
@@ -286,8 +306,8 @@ impl Machine<'_> {
                 return Ok(Some(self.at_key(mismatch, field.name.sym)));
             }
         }
-        self.spend(map.values.len() * 2)?;
-        match self.heap.keys(map).iter().find(|&&key| !schema.is_open && schema.any_field(key).is_none()) {
+        self.machine.spend(map.values.len() * 2)?;
+        match self.machine.heap.keys(map).iter().find(|&&key| !schema.is_open && schema.any_field(key).is_none()) {
             Some(&extra) => self.key_mismatch("has the unknown field", extra, schema),
             None => Ok(None),
         }
@@ -295,17 +315,21 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn first_violation(&mut self, value: HeapValue, field: &crate::load::FieldRule, schema: &SchemaRule) -> Verdict {
-        let violations = self.violations(value, field.decorators, EnvId(schema.file.0))?;
+        let violations = self.violations(value, field.decorators, self.machine.graph.file_env(schema.file))?;
         violations.into_iter().next().map_or(Ok(None), |violation| TypeMismatch::new(violation.fault))
     }
 
     #[inline(never)]
     fn key_mismatch(&mut self, fault: &str, key: Sym, schema: &SchemaRule) -> Verdict {
-        self.spend(60)?;
+        self.machine.spend(60)?;
         TypeMismatch::new(format!(
             "{fault} {} for the schema `{}`",
-            if schema.any_field(key).is_some() { format!("`{}`", &self.heap[key]) } else { self.quote_name(key) },
-            &self.heap[schema.name.sym]
+            if schema.any_field(key).is_some() {
+                format!("`{}`", &self.machine.heap[key])
+            } else {
+                self.machine.quote_name(key)
+            },
+            &self.machine.heap[schema.name.sym]
         ))
     }
 }

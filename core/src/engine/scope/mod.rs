@@ -1,22 +1,34 @@
 //! Phase 7: what each name means, and what can be told about names without evaluating them.
 
+mod callees;
 mod ids;
 mod members;
 mod overriding_lets;
 mod references;
 mod resolve;
 mod slots;
+mod undefined;
 mod unevaluated;
 
 use foldhash::HashMap;
+use ref_cast::RefCast;
 
 pub use resolve::Meaning;
 pub use slots::Slot;
 
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
+use crate::engine::Machine;
 use crate::engine::graph::EnvId;
 
+/// Finds what names, fields and IDs mean.
+#[derive(RefCast)]
+#[repr(transparent)]
+pub struct Resolver<'a> {
+    machine: Machine<'a>,
+}
+
+/// What only the [`Resolver`] keeps.
 #[derive(Clone, Debug, Default)]
 pub struct ScopeMemo {
     /// The private lets of long bodies.
@@ -30,8 +42,10 @@ pub struct ScopeMemo {
     /// The position of each assumption, by scope, ID, kind and asker.
     assumed: HashMap<(BlockId, Sym, Option<Sym>, NodeId), usize>,
     /// Nodes with names on a side of a condition or in a lambda, which evaluation may never have looked at.
-    pub guarded: Vec<NodeId>,
+    guarded: Vec<NodeId>,
     /// The `let` that counts in place of each that has been looked up, under a name that is overridden.
     winning_lets: HashMap<NodeId, NodeId>,
+    /// See [`Resolver::reader_of_variable`].
+    variable_readers: HashMap<Sym, NodeId>,
     suggestions: usize,
 }

@@ -4,14 +4,15 @@
 //! So it takes what it finds first and notes that as an assumption, which is checked once the document is complete.
 
 use super::Meaning;
+use super::Resolver;
 use super::resolve::Lookup;
-use crate::base::diagnostic::{Code, Problem, quoted};
+use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Reach, Space, Want};
 use crate::engine::graph::{EnvKind, Role, Stage};
-use crate::engine::{Batch, Machine, MayWait, Stop, fault};
+use crate::engine::{Batch, MayWait, Stop, fault};
 
 /// A lookup saw only these blocks of an ID in a scope, or with [`BlockId::NONE`] in the whole document.
 #[derive(Clone, Debug)]
@@ -23,13 +24,17 @@ pub(super) struct Assumption {
     asker: NodeId,
 }
 
-impl Machine<'_> {
+impl Resolver<'_> {
     /// Whether the body of the asking header made this block.
     fn is_made_by_asker(&self, block: BlockId, lookup: &Lookup) -> bool {
         let Some(item) = lookup.skipped else { return false };
-        let declaration = self.graph[block].declaration;
-        let makers = self.graph.lineage(self.graph[declaration].env).map(|env| self.graph[env].origin);
-        [declaration].into_iter().chain(makers).any(|node| node != NodeId::NONE && self.graph[node].item() == item)
+        let declaration = self.machine.graph[block].declaration;
+        let makers =
+            self.machine.graph.lineage(self.machine.graph[declaration].env).map(|env| self.machine.graph[env].origin);
+        [declaration]
+            .into_iter()
+            .chain(makers)
+            .any(|node| node != NodeId::NONE && self.machine.graph[node].item() == item)
     }
 
     /// The blocks of `scope` with the ID that is looked up; for a macro's `space`, only those that it made.
@@ -43,26 +48,27 @@ impl Machine<'_> {
     ) -> MayWait<Vec<BlockId>> {
         let (id, is_whole_scope) = (lookup.name, space == Space::Scope(scope));
         let want = if reach == Reach::Written { Want::Named(Class::Id, id) } else { Want::Id(id, reach, false) };
-        let is_final = is_whole_scope && self.graph[scope].stage == Stage::Sealed;
-        self.spend(6)?;
+        let is_final = is_whole_scope && self.machine.graph[scope].stage == Stage::Sealed;
+        self.machine.spend(6)?;
         let mut batch = Batch::default();
         let mut blocks = Vec::new();
         if !is_final {
-            let found = self.walk(space, want, lookup.skipped)?;
+            let found = self.machine.expander().walk(space, want, lookup.skipped)?;
             batch.has_failed = !found.failed.is_empty();
-            blocks = self.declare_all(&found.nodes, &mut batch)?;
+            blocks = self.machine.expander().declare_all(&found.nodes, &mut batch)?;
             batch.ready()?;
         }
         if is_whole_scope {
-            blocks = self.graph.with_id(scope, id).collect();
-            self.budget.charge(blocks.len() * 4);
+            blocks = self.machine.graph.with_id(scope, id).collect();
+            self.machine.budget.charge(blocks.len() * 4);
         }
-        let fits =
-            |block: BlockId| self.graph[block].id == Some(id) && kind.is_none_or(|kind| self.graph[block].kind == kind);
+        let fits = |block: BlockId| {
+            self.machine.graph[block].id == Some(id) && kind.is_none_or(|kind| self.machine.graph[block].kind == kind)
+        };
         blocks.retain(|&block| fits(block) && (is_final || !self.is_made_by_asker(block, lookup)));
         if blocks.is_empty() {
             batch.finish()?;
-            self.refuse_if_incomplete(scope, want)?;
+            self.machine.expander().refuse_if_incomplete(scope, want)?;
         }
         if is_whole_scope && !is_final {
             self.assume(scope, lookup, kind, &blocks);
@@ -71,20 +77,20 @@ impl Machine<'_> {
     }
 
     fn assume(&mut self, scope: BlockId, lookup: &Lookup, kind: Option<Sym>, seen: &[BlockId]) {
-        if self.program.has_computed_ids {
+        if self.machine.program.has_computed_ids {
             self.assume_always(scope, lookup, kind, seen);
         }
     }
 
     fn assume_always(&mut self, scope: BlockId, lookup: &Lookup, kind: Option<Sym>, seen: &[BlockId]) {
-        let memo = &mut self.memo.scope;
+        let memo = &mut self.machine.memo.scope;
         // A lookup that waits and tries again replaces what it assumed before.
         let position = *memo.assumed.entry((scope, lookup.name, kind, lookup.asker)).or_insert(memo.assumptions.len());
         let assumption = Assumption { scope, id: lookup.name, kind, seen: seen.to_vec(), asker: lookup.asker };
         match memo.assumptions.get_mut(position) {
             Some(earlier) => *earlier = assumption,
             None => {
-                self.budget.other_bytes += 96;
+                self.machine.budget.other_bytes += 96;
                 memo.assumptions.push(assumption);
             }
         }
@@ -92,39 +98,42 @@ impl Machine<'_> {
 
     /// Reports each lookup that a block made later would have changed.
     pub fn check_assumptions(&mut self) {
-        for Assumption { scope, id, kind, seen, asker } in std::mem::take(&mut self.memo.scope.assumptions) {
+        for Assumption { scope, id, kind, seen, asker } in std::mem::take(&mut self.machine.memo.scope.assumptions) {
             let lookup = self.lookup(asker, id);
-            let blocks =
-                if scope == BlockId::NONE { self.everywhere(id) } else { self.graph.with_id(scope, id).collect() };
+            let blocks = if scope == BlockId::NONE {
+                self.everywhere(id)
+            } else {
+                self.machine.graph.with_id(scope, id).collect()
+            };
             let is_missed = |&block: &BlockId| {
-                kind.is_none_or(|kind| self.graph[block].kind == kind)
+                kind.is_none_or(|kind| self.machine.graph[block].kind == kind)
                     && !seen.contains(&block)
                     && !self.is_made_by_asker(block, &lookup)
             };
             if let Some(missed) = blocks.into_iter().find(is_missed) {
                 let message = format!(
                     "`{}` is needed to expand the document, but a block that is then made has that ID",
-                    &self.heap[id]
+                    &self.machine.heap[id]
                 );
-                let problem = Problem::new(Code::E041, self.value_span(asker), message)
-                    .related(self.block_span(missed), "this block would change what the name means")
+                let problem = Problem::new(Code::E041, self.machine.value_span(asker), message)
+                    .related(self.machine.block_span(missed), "this block would change what the name means")
                     .help("rename one of the two");
-                self.report_in(problem, self.graph[asker].env);
+                self.machine.report_in(problem, self.machine.graph[asker].env);
             }
         }
-        self.memo.scope.assumed.clear();
+        self.machine.memo.scope.assumed.clear();
     }
 
     fn anywhere(&mut self, lookup: &Lookup, kind: Option<Sym>, reach: Reach) -> MayWait<Vec<BlockId>> {
         let id = lookup.name;
-        if !self.graph.is_complete
-            && let Some(&known) = self.memo.scope.found_anywhere.get(&(id, kind))
+        if !self.machine.graph.is_complete
+            && let Some(&known) = self.machine.memo.scope.found_anywhere.get(&(id, kind))
             && !self.is_made_by_asker(known, lookup)
         {
             self.assume_always(BlockId::NONE, lookup, kind, &[known]);
             return Ok(vec![known]);
         }
-        let mut blocks = match self.graph.is_complete {
+        let mut blocks = match self.machine.graph.is_complete {
             true => self.everywhere(id),
             false => match self.indexed_with_id(id, reach, lookup.skipped) {
                 Some(blocks) => blocks,
@@ -132,12 +141,12 @@ impl Machine<'_> {
             },
         };
         blocks.retain(|&block| {
-            self.graph[block].id == Some(id) && kind.is_none_or(|kind| self.graph[block].kind == kind)
+            self.machine.graph[block].id == Some(id) && kind.is_none_or(|kind| self.machine.graph[block].kind == kind)
         });
-        if !self.graph.is_complete {
+        if !self.machine.graph.is_complete {
             self.assume(BlockId::NONE, lookup, kind, &blocks);
             if let [only] = blocks[..] {
-                self.memo.scope.found_anywhere.insert((id, kind), only);
+                self.machine.memo.scope.found_anywhere.insert((id, kind), only);
             }
         }
         Ok(blocks)
@@ -145,25 +154,27 @@ impl Machine<'_> {
 
     /// The nearest block of this ID: in the enclosing scopes, then anywhere. `reaches` says how hard to look.
     fn find_block(&mut self, lookup: &Lookup, kind: Option<Sym>, reaches: &[Reach]) -> MayWait<Option<BlockId>> {
-        if let Some(block) =
-            self.only_block_nearby(lookup).filter(|&block| kind.is_none_or(|kind| self.graph[block].kind == kind))
+        if let Some(block) = self
+            .only_block_nearby(lookup)
+            .filter(|&block| kind.is_none_or(|kind| self.machine.graph[block].kind == kind))
         {
             return Ok(Some(block));
         }
-        for &reach in reaches.iter().filter(|&&reach| reach == Reach::Written || self.program.has_computed_ids) {
-            let mut scope = self.graph.env_of(lookup.asker).scope;
+        for &reach in reaches.iter().filter(|&&reach| reach == Reach::Written || self.machine.program.has_computed_ids)
+        {
+            let mut scope = self.machine.graph.env_of(lookup.asker).scope;
             while scope != BlockId::NONE {
                 let blocks = self.blocks_with_id(Space::Scope(scope), scope, lookup, kind, reach)?;
                 if !blocks.is_empty() {
                     return self.only_block(lookup.name, &blocks).map(Some);
                 }
-                scope = self.graph[scope].parent;
+                scope = self.machine.graph[scope].parent;
             }
             // Searching every block is slow, so a likely loop at the top level gets its turn first.
             if reach != Reach::Written
-                || self.graph.is_complete
-                || self.program.uses(lookup.name).any(crate::load::Uses::ID)
-                || !self.program.has_computed_ids
+                || self.machine.graph.is_complete
+                || self.machine.program.uses(lookup.name).any(crate::load::Uses::ID)
+                || !self.machine.program.has_computed_ids
             {
                 let blocks = self.anywhere(lookup, kind, reach)?;
                 if !blocks.is_empty() {
@@ -176,11 +187,12 @@ impl Machine<'_> {
 
     /// The usual case: the nearest scope that has children at all is sealed, and has one block of the ID.
     fn only_block_nearby(&self, lookup: &Lookup) -> Option<BlockId> {
-        let own = self.graph.env_of(lookup.asker).scope;
-        let is_leaf = self.graph[own].is_leaf() && own != BlockId::ROOT;
-        let scope = if is_leaf { self.graph[own].parent } else { own };
-        let block = self.graph.with_id(scope, lookup.name).next()?;
-        (self.graph[scope].stage == Stage::Sealed && self.graph[block].namesake == BlockId::NONE).then_some(block)
+        let own = self.machine.graph.env_of(lookup.asker).scope;
+        let is_leaf = self.machine.graph[own].is_leaf() && own != BlockId::ROOT;
+        let scope = if is_leaf { self.machine.graph[own].parent } else { own };
+        let block = self.machine.graph.with_id(scope, lookup.name).next()?;
+        (self.machine.graph[scope].stage == Stage::Sealed && self.machine.graph[block].namesake == BlockId::NONE)
+            .then_some(block)
     }
 
     fn only_block(&self, id: Sym, blocks: &[BlockId]) -> MayWait<BlockId> {
@@ -188,33 +200,35 @@ impl Machine<'_> {
             return Ok(*only);
         }
         let mut blocks = blocks.to_vec();
-        blocks.sort_by_key(|&block| self.block_span(block));
-        let problem =
-            Problem::new(Code::E053, HERE, format!("{} blocks have the ID {}", blocks.len(), self.quote_name(id)))
-                .help("say which one with `ref(kind#id)`, or reach it through its parent");
+        blocks.sort_by_key(|&block| self.machine.block_span(block));
+        let problem = Problem::new(
+            Code::E053,
+            HERE,
+            format!("{} blocks have the ID {}", blocks.len(), self.machine.quote_name(id)),
+        )
+        .help("say which one with `ref(kind#id)`, or reach it through its parent");
         let place = |problem: Problem, &block| {
-            problem.related(self.block_span(block), format!("a `{}` block", &self.heap[self.graph[block].kind]))
+            problem.related(
+                self.machine.block_span(block),
+                format!("a `{}` block", &self.machine.heap[self.machine.graph[block].kind]),
+            )
         };
         Err(blocks.iter().take(4).fold(problem, place).into())
-    }
-
-    /// A name that may have come from a value, for a message.
-    pub fn quote_name(&self, name: Sym) -> String {
-        quoted(&format!("`{}`", crate::base::text::abbreviate(&self.heap[name])), "<sensitive>")
     }
 
     /// `ref(word)`: the word is an ID, unless it is a variable or only a `let` has it.
     pub fn ref_by_word(&mut self, asker: NodeId, word: Sym) -> MayWait<HeapValue> {
         let mut lookup = self.lookup(asker, word);
         if let Some(variable) = self.substitution(&mut lookup)? {
-            let held = self.value(variable)?;
+            let held = self.machine.value(variable)?;
             return self.ref_by_value(asker, held, None);
         } else if let Some(block) = self.find_block(&lookup, None, &[Reach::Written])? {
             return Ok(HeapValue::Block(block));
         }
         if let Some(Meaning::Node(node)) = self.defined(&mut lookup)?
-            && matches!(self.graph[node].role, Role::Let | Role::External)
-            && let held @ (HeapValue::Str(_) | HeapValue::Identifier(..) | HeapValue::Block(_)) = self.value(node)?
+            && matches!(self.machine.graph[node].role, Role::Let | Role::External)
+            && let held @ (HeapValue::Str(_) | HeapValue::Identifier(..) | HeapValue::Block(_)) =
+                self.machine.value(node)?
         {
             return self.ref_by_value(asker, held, None);
         }
@@ -226,7 +240,7 @@ impl Machine<'_> {
             HeapValue::Block(_) => return Ok(target),
             HeapValue::Identifier(_, block) if block != BlockId::NONE => return Ok(HeapValue::Block(block)),
             HeapValue::Identifier(id, _) => id,
-            HeapValue::Str(text) => self.intern(text)?,
+            HeapValue::Str(text) => self.machine.intern(text)?,
             other => {
                 return Err(fault(
                     Code::E050,
@@ -241,73 +255,77 @@ impl Machine<'_> {
         let mut lookup = self.lookup(asker, id);
         // Unlike a plain name, a `ref` in a header does see that header's own body: as a cycle.
         let own_body = lookup.skipped;
-        let (near, far): (&[Reach], &[Reach]) = match self.graph.is_complete {
+        let (near, far): (&[Reach], &[Reach]) = match self.machine.graph.is_complete {
             true => (&[Reach::Written], &[]),
             false => (&[Reach::Written, Reach::Likely], &[Reach::Started, Reach::Anything]),
         };
         if let Some(block) = self.find_block(&lookup, kind, near)? {
             return Ok(HeapValue::Block(block));
         }
-        let mut env = self.graph[asker].env;
+        let mut env = self.machine.graph[asker].env;
         while kind.is_none() && env != crate::engine::graph::EnvId::NONE {
-            let found = self.graph[env];
+            let found = self.machine.graph[env];
             if matches!(found.kind, EnvKind::Block | EnvKind::File)
                 && let Some(node) = self.attribute_at(found.scope, &mut lookup)?
             {
-                return self.value(node);
+                return self.machine.value(node);
             }
             env = found.parent;
         }
         if let Some(block) = self.find_block(&lookup, kind, far)? {
             return Ok(HeapValue::Block(block));
         }
-        let scope = self.graph.env_of(asker).scope;
-        if matches!(self.graph[asker].role, Role::For | Role::If)
-            && self.may_give(asker, Want::Id(id, Reach::Likely, true))
+        let scope = self.machine.graph.env_of(asker).scope;
+        if matches!(self.machine.graph[asker].role, Role::For | Role::If)
+            && self.machine.expander().may_give(asker, Want::Id(id, Reach::Likely, true))
         {
-            return self.value(asker);
-        } else if self.graph[scope].stage != Stage::Sealed
-            && let Some(busy) = self.walk(Space::Scope(scope), Want::Id(id, Reach::Likely, false), own_body)?.busy
+            return self.machine.value(asker);
+        } else if self.machine.graph[scope].stage != Stage::Sealed
+            && let Some(busy) =
+                self.machine.expander().walk(Space::Scope(scope), Want::Id(id, Reach::Likely, false), own_body)?.busy
         {
-            return self.value(busy);
+            return self.machine.value(busy);
         }
         Err(self.no_such_block(id, kind))
     }
 
     #[cold]
     fn no_such_block(&mut self, id: Sym, kind: Option<Sym>) -> Stop {
-        let may_be_lost = (0..self.graph.incomplete.len()).any(|position| {
-            self.refuse_if_incomplete(self.graph.incomplete[position], Want::Id(id, Reach::Anything, true)).is_err()
+        let may_be_lost = (0..self.machine.graph.incomplete.len()).any(|position| {
+            let block = self.machine.graph.incomplete[position];
+            self.machine.expander().refuse_if_incomplete(block, Want::Id(id, Reach::Anything, true)).is_err()
         });
-        if may_be_lost || self.program.lacks_files {
+        if may_be_lost || self.machine.program.lacks_files {
             return Stop::Failed;
         }
-        let of_kind = kind.map_or(String::new(), |kind| format!("`{}` ", &self.heap[kind]));
-        let problem = Problem::new(Code::E053, HERE, format!("no {of_kind}block has the ID {}", self.quote_name(id)));
+        let of_kind = kind.map_or(String::new(), |kind| format!("`{}` ", &self.machine.heap[kind]));
+        let problem =
+            Problem::new(Code::E053, HERE, format!("no {of_kind}block has the ID {}", self.machine.quote_name(id)));
         let may_suggest = self.may_suggest();
-        if let Some(removal) = self.place_of_removal(id) {
+        if let Some(removal) = self.machine.expander().place_of_removal(id) {
             return problem.related(removal, "this removes something of that name").into();
         }
-        let ids = self.graph.blocks.iter().filter_map(|block| block.id).take(if may_suggest { 5000 } else { 0 });
-        problem.maybe_help(did_you_mean(&self.heap[id], ids.map(|known| &self.heap[known]))).into()
+        let ids =
+            self.machine.graph.blocks.iter().filter_map(|block| block.id).take(if may_suggest { 5000 } else { 0 });
+        problem.maybe_help(did_you_mean(&self.machine.heap[id], ids.map(|known| &self.machine.heap[known]))).into()
     }
 
     /// The children that `kind#id` selects.
-    pub fn children_with_id(
+    pub(in crate::engine) fn children_with_id(
         &mut self,
         parent: BlockId,
         kind: Option<Sym>,
         id: Sym,
         asker: NodeId,
     ) -> MayWait<Vec<BlockId>> {
-        self.open(parent)?;
-        self.spend(8)?;
+        self.machine.expander().open(parent)?;
+        self.machine.spend(8)?;
         let mut found =
             self.blocks_with_id(Space::Scope(parent), parent, &self.lookup(asker, id), kind, Reach::Written)?;
-        if found.is_empty() && self.graph[parent].stage != Stage::Sealed {
+        if found.is_empty() && self.machine.graph[parent].stage != Stage::Sealed {
             found =
                 self.children(parent, kind.map_or(Want::Blocks, |kind| Want::Fragment(kind, Some(id), false)), None)?;
-            found.retain(|&block| self.graph[block].id == Some(id));
+            found.retain(|&block| self.machine.graph[block].id == Some(id));
             self.assume(parent, &self.lookup(asker, id), kind, &found);
         }
         found.sort();
@@ -315,7 +333,12 @@ impl Machine<'_> {
     }
 
     /// The block whose fields an identifier gives.
-    pub fn block_of_identifier(&mut self, asker: NodeId, id: Sym, known: BlockId) -> MayWait<BlockId> {
+    pub(in crate::engine) fn block_of_identifier(
+        &mut self,
+        asker: NodeId,
+        id: Sym,
+        known: BlockId,
+    ) -> MayWait<BlockId> {
         if known != BlockId::NONE {
             return Ok(known);
         }

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::Meaning;
+use super::Resolver;
 use crate::data::heap::NodeId;
-use crate::engine::Machine;
 use crate::engine::eval::Mention;
 
 /// Tarjan's search for strongly connected nodes, on a stack of its own.
@@ -25,15 +25,15 @@ struct Visit {
     reaches: u32,
 }
 
-impl Machine<'_> {
+impl Resolver<'_> {
     /// A cycle that evaluation missed passes through a guarded name, so the search starts only from those.
     pub fn inspect_guarded_names(&mut self) {
         let mut search = Search::default();
-        for start in std::mem::take(&mut self.memo.scope.guarded) {
+        for start in std::mem::take(&mut self.machine.memo.scope.guarded) {
             if !search.order.contains_key(&start) {
                 self.visit(start, &mut search);
             }
-            while let Some(visit) = search.path.last_mut().filter(|_| !self.budget.is_exhausted) {
+            while let Some(visit) = search.path.last_mut().filter(|_| !self.machine.budget.is_exhausted) {
                 match visit.needs.next().map(|next| (next, search.order.get(&next))) {
                     Some((next, None)) => self.visit(next, &mut search),
                     Some((_, Some(&order))) => visit.reaches = visit.reaches.min(order),
@@ -45,7 +45,7 @@ impl Machine<'_> {
 
     /// Has the names in a node's expression checked at the end, even if it is never evaluated.
     pub fn inspect_later(&mut self, node: NodeId) {
-        self.memo.scope.guarded.push(node);
+        self.machine.memo.scope.guarded.push(node);
     }
 
     fn visit(&mut self, node: NodeId, search: &mut Search) {
@@ -75,16 +75,16 @@ impl Machine<'_> {
     /// Shows each node its own shortest cycle, unless there are so many that this would be slow.
     fn report_component(&mut self, component: &[NodeId]) {
         if component.len() > 64 {
-            return self.report_cycle(component);
+            return self.machine.report_cycle(component);
         }
         let needs: HashMap<NodeId, Vec<NodeId>> = component.iter().map(|&node| (node, self.named_by(node))).collect();
         for &start in component {
             let mut paths = std::collections::VecDeque::from([vec![start]]);
             let mut met = vec![start];
-            while let Some(path) = paths.pop_front().filter(|_| !self.graph[start].is_cyclic) {
+            while let Some(path) = paths.pop_front().filter(|_| !self.machine.graph[start].is_cyclic) {
                 for &next in needs[&path[path.len() - 1]].iter().filter(|next| needs.contains_key(next)) {
-                    if next == start && !self.graph[start].is_cyclic {
-                        self.report_in_cycle(start, path.iter().copied(), path.len());
+                    if next == start && !self.machine.graph[start].is_cyclic {
+                        self.machine.report_in_cycle(start, path.iter().copied(), path.len());
                     } else if !met.contains(&next) {
                         met.push(next);
                         paths.push_back([&path[..], &[next]].concat());
@@ -96,21 +96,32 @@ impl Machine<'_> {
 
     /// The nodes with expressions that the plain names in a node's own mean. Undefined names are reported.
     fn named_by(&mut self, node: NodeId) -> Vec<NodeId> {
-        let env = self.graph[node].env;
+        let env = self.machine.graph[node].env;
         let mut needs = Vec::new();
-        for Mention { name, span, is_callee, slot } in self.mentions(node) {
+        for Mention { name, span, is_callee, slot } in self.machine.evaluator().mentions(node) {
             let in_slot = slot.and_then(|slot| self.node_in_slot(node, slot));
             if let Some(known) = in_slot.or_else(|| if is_callee { None } else { self.ready_variable(node, name) }) {
-                needs.extend(self.has_code(known).then_some(known));
+                needs.extend(self.machine.evaluator_ref().has_code(known).then_some(known));
             } else if is_callee {
-                let candidates =
-                    self.complete(span, env, |machine| machine.callee_candidates(&mut machine.lookup(node, name)));
-                needs.extend(candidates.iter().flatten().find(|&&callee| self.graph[callee].value.is_function()));
-            } else if let Some(Meaning::Node(needed)) = self.complete(span, env, |machine| machine.resolve(node, name))
+                let candidates = self.machine.complete(span, env, |machine| {
+                    let mut lookup = machine.resolver().lookup(node, name);
+                    machine.resolver().callee_candidates(&mut lookup)
+                });
+                needs.extend(
+                    candidates.iter().flatten().find(|&&callee| self.machine.graph[callee].value.is_function()),
+                );
+            } else if let Some(Meaning::Node(needed)) =
+                self.machine.complete(span, env, |machine| machine.resolver().resolve(node, name))
             {
-                needs.extend(self.has_code(needed).then_some(needed));
+                needs.extend(self.machine.evaluator_ref().has_code(needed).then_some(needed));
             }
         }
         needs
+    }
+
+    /// Has the names of a node inspected at the end, since its evaluation may skip some.
+    #[inline]
+    pub(in crate::engine) fn note_guarded(&mut self, node: NodeId) {
+        self.machine.memo.scope.guarded.push(node);
     }
 }

@@ -4,7 +4,6 @@ use super::layout::{Break, Op};
 use super::printer::{Gap, Printer};
 use crate::syntax::{
     Arg, Arm, Entry, ExprId, ExprKind, Key, Local, Operand, Query, Segment, Seq, Suffix, SuffixKind, Test, Token,
-    is_date,
 };
 
 impl Printer<'_> {
@@ -21,7 +20,6 @@ impl Printer<'_> {
                 self.prefix();
                 self.expression(operand);
             }
-            ExprKind::Binary(..) if is_date(&self.text[tree[id].span.range()]) => self.verbatim(tree[id].span),
             ExprKind::Binary(first, operands) => self.binary(first, &tree[operands]),
             ExprKind::Postfix(base, suffixes) => self.postfix(base, &tree[suffixes]),
             ExprKind::Ternary(arms, last) => self.ternary(&tree[arms], last),

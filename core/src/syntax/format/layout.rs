@@ -1,5 +1,6 @@
 //! Line breaking: a flat list of instructions becomes text in two linear passes.
 
+use foldhash::HashMap;
 use unicode_width::UnicodeWidthStr;
 
 /// Lines are broken to stay within this many columns, where they can be.
@@ -26,6 +27,8 @@ pub(super) enum Op<'a> {
     EndGroup,
     Indent,
     Dedent,
+    /// Remembers the column under this number, for [`Break::Under`].
+    Anchor(u32),
 }
 
 /// What follows a line break.
@@ -35,6 +38,8 @@ pub(super) enum Break {
     BlankLine,
     /// One line that is indented further, as it goes on with the one before.
     Continuation,
+    /// One line that starts in the column of this [`Op::Anchor`].
+    Under(u32),
 }
 
 pub(super) fn width(text: &str) -> usize {
@@ -60,7 +65,7 @@ fn measure(ops: &mut [Op<'_>]) {
             Op::Group(room) => {
                 *room = open.pop().filter(|end| end.1 == forced).map_or(LINE_WIDTH + 1, |end| place - end.0);
             }
-            Op::LineComment(_) | Op::Indent | Op::Dedent => {}
+            Op::LineComment(_) | Op::Indent | Op::Dedent | Op::Anchor(_) => {}
         }
     }
 }
@@ -72,6 +77,7 @@ struct Page {
     /// `None` while the line is empty: its indentation waits for its first text.
     column: Option<usize>,
     is_continuation: bool,
+    anchors: HashMap<u32, usize>,
 }
 
 impl Page {
@@ -100,6 +106,10 @@ impl Page {
             self.text.push('\n');
         }
         self.is_continuation = next == Break::Continuation;
+        if let Break::Under(anchor) = next {
+            self.column = self.anchors.get(&anchor).copied();
+            self.pad(self.column.unwrap_or(0));
+        }
     }
 }
 
@@ -129,6 +139,7 @@ pub(super) fn print(mut ops: Vec<Op<'_>>) -> String {
             Op::Break(next) => page.end_line(next),
             Op::Group(room) => flat += usize::from(flat > 0 || page.column() + room <= LINE_WIDTH),
             Op::EndGroup => flat -= usize::from(flat > 0),
+            Op::Anchor(anchor) => drop(page.anchors.insert(anchor, page.column())),
             Op::Indent => page.indent += INDENT,
             Op::Dedent => page.indent -= INDENT,
         }

@@ -5,6 +5,7 @@ mod comprehensions;
 mod declarations;
 mod expressions;
 mod items;
+mod kept;
 mod layout;
 mod printer;
 
@@ -13,6 +14,7 @@ use crate::base::error::Error;
 use crate::base::source::{Sources, normalize};
 use crate::base::stack::with_stack;
 use crate::syntax::hide_in_broken_text;
+use kept::Kept;
 
 /// The canonical form of `source`, with `\n` for line ends. Comments, and blank lines between items, are kept.
 ///
@@ -35,18 +37,19 @@ pub fn format_named(name: &str, source: &str) -> Result<String, Error> {
 
 fn format_here(name: &str, source: &str) -> Result<String, Error> {
     let before = parse_whole(name, source.to_owned())?;
-    let formatted = layout::print(printer::Printer::new(&before).file());
+    let kept = Kept::of(&before);
+    let formatted = layout::print(printer::Printer::new(&before, &kept).file());
     if formatted == before.text() {
         return Ok(formatted);
     }
     match parse_whole(name, formatted.clone()) {
-        Ok(after) if compare::same_meaning(&before, &after) => Ok(formatted),
+        Ok(after) if compare::same_meaning(&before, &after) && Kept::of(&after).counts == kept.counts => Ok(formatted),
         _ => Err(Error::Invalid(format!("cannot format {name} without changing what it means"))),
     }
 }
 
 /// The syntax of a text that has no syntax errors.
-pub(crate) fn parse_whole(name: &str, source: String) -> Result<Syntax, Error> {
+pub fn parse_whole(name: &str, source: String) -> Result<Syntax, Error> {
     if !Sources::default().has_room_for(source.len()) {
         return Err(Error::Invalid(format!("{name} is too large: the limit is 2 GiB")));
     }

@@ -2,6 +2,7 @@
 //!
 //! Commas count as white space here: the source's are passed over, and new ones are written where they belong.
 
+use super::kept::{Kept, KeptGap};
 use super::layout::{Break, Op};
 use crate::base::source::Span;
 use crate::syntax::{Decorator, Syntax, Token, Tree, next_token};
@@ -38,6 +39,7 @@ pub(super) struct Printer<'a> {
     pub syntax: &'a Syntax,
     pub tree: &'a Tree,
     pub text: &'a str,
+    kept: &'a Kept,
     pub ops: Vec<Op<'a>>,
     /// In source order. Decorators stand in many places, so they are written where the cursor meets them.
     pub decorators: Vec<&'a Decorator>,
@@ -54,7 +56,7 @@ pub(super) struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(syntax: &'a Syntax) -> Self {
+    pub fn new(syntax: &'a Syntax, kept: &'a Kept) -> Self {
         let (tree, text) = (&syntax.tree, syntax.text());
         let mut decorators: Vec<_> = tree.decorators.iter().collect();
         decorators.sort_unstable_by_key(|decorator| decorator.span.start);
@@ -62,6 +64,7 @@ impl<'a> Printer<'a> {
             syntax,
             tree,
             text,
+            kept,
             ops: Vec::new(),
             decorators,
             at: 0,
@@ -127,6 +130,12 @@ impl<'a> Printer<'a> {
             return;
         }
         let (next, mut ahead) = (self.next(), self.scan(self.at));
+        let kept = self.kept.gap_before(next.start);
+        let gap = match kept {
+            Some(KeptGap::Nothing) => Gap::Tight,
+            Some(KeptGap::Space) => Gap::Space,
+            _ => gap,
+        };
         let opens = matches!(self.previous, "" | "{" | "[" | "(");
         let parts_members = matches!(gap, Gap::Soft(_) | Gap::Line) && !self.is_flat;
         let is_aligned = parts_members || next.closes() || next.token == Token::OpenBrace || self.previous == "}";
@@ -149,7 +158,11 @@ impl<'a> Printer<'a> {
         loop {
             let is_edge = (opens && is_first) || ahead.closes();
             let keeps_blank_line = ahead.after_blank_line && parts_members && !is_edge;
-            self.ops.push(if keeps_blank_line { Op::Break(Break::BlankLine) } else { separator });
+            self.ops.push(match kept {
+                Some(KeptGap::LineUnder(anchor)) if ahead.token != Token::Comment => Op::Break(Break::Under(anchor)),
+                _ if keeps_blank_line => Op::Break(Break::BlankLine),
+                _ => separator,
+            });
             if ahead.token != Token::Comment {
                 return;
             }
@@ -225,6 +238,9 @@ impl<'a> Printer<'a> {
     /// Writes `text` in place of the source up to `end`.
     pub fn replace(&mut self, end: usize, text: &'a str) {
         self.gap(Gap::Tight);
+        if self.kept.is_anchor(end - text.len()) {
+            self.ops.push(Op::Anchor((end - text.len()) as u32));
+        }
         self.ops.push(Op::Text(text));
         if text.starts_with("<<") {
             self.ops.push(Op::Break(Break::Line));

@@ -3,16 +3,15 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use wcl::__private::bindings::{Entry, evaluate};
-use wcl::__private::tools::diff;
 use wcl::{Document, ParseOptions};
+use wcl_tooling::diff;
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::EvalFlags;
 use crate::input::Input;
 use crate::output::{self, TextOrJson};
 use crate::report::Reporter;
-use crate::revision::{Revision, real_place};
+use crate::revision::Revision;
 use crate::variables;
 
 /// Show which values a change adds, removes or alters, and the source lines that cause each
@@ -58,7 +57,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let shared = args.flags.options(reporter)?;
     let prefix = args.git.as_ref().map_or(String::new(), |revision| format!("{revision}:"));
     let (old, copied_to) = match (&args.git, old_file) {
-        (Some(revision), Input::File(path)) => evaluate_in_revision(revision, path, &shared, &args, reporter)?,
+        (Some(revision), Input::File(path)) => evaluate_in_revision(revision, path, &args, reporter)?,
         _ => (old_file.evaluate(args.for_side(shared.clone(), "--old-var", &args.old_var)?, &[])?, String::new()),
     };
     let new = new_file.evaluate(args.for_side(shared, "--new-var", &args.new_var)?, &[])?;
@@ -94,63 +93,19 @@ impl Args {
     fn for_side(&self, mut options: ParseOptions, flag: &str, assignments: &[String]) -> Outcome<ParseOptions> {
         assignments.iter().try_for_each(|assignment| variables::assign(&mut options, flag, assignment))?;
         options.__tools.keeps_data_files = true;
+        options.__tools.data.takes_any_entry = true;
         options.__tools.expression = self.expression.clone();
         Ok(options)
     }
 }
 
 /// The old side, and the folder that its files were copied to. That shows in the names of those outside the root.
-fn evaluate_in_revision(
-    name: &str,
-    path: &Path,
-    shared: &ParseOptions,
-    args: &Args,
-    reporter: &mut Reporter,
-) -> Outcome<(Document, String)> {
-    let entry = real_place(path);
-    let mut revision = Revision::open(name, &entry)?;
-    if !revision.has_file(&entry)? {
+fn evaluate_in_revision(name: &str, path: &Path, args: &Args, reporter: &mut Reporter) -> Outcome<(Document, String)> {
+    let mut revision = Revision::open(name, path)?;
+    if revision.file(path)?.is_none() {
         return Err(Failure::Usage(format!("{} is not in {name}", args.first.name())));
     }
-    let options = old_variables(&revision, shared, args, reporter)?;
-    let mut options = args.first.locate(args.for_side(options, "--old-var", &args.old_var)?);
-    let real_folder = |folder: &Path| real_place(&folder.join("file")).with_file_name("").components().collect();
-    revision.root = options.root_dir.as_deref().map_or_else(|| entry.with_file_name(""), real_folder);
-    revision.make_folder(&revision.root).map_err(|error| Failure::unreadable(&revision.root, &error))?;
-    options.root_dir = Some(revision.copy_of(&revision.root));
-    for folder in &mut options.lib_paths {
-        let real: std::path::PathBuf = real_folder(folder);
-        if revision.covers(&real) {
-            // The evaluation asks only for the files under its root.
-            if !real.starts_with(&revision.root) {
-                revision.fetch_all(&real, "", true).map_err(Failure::Usage)?;
-            }
-            *folder = revision.copy_of(&real);
-        }
-    }
-    let document = evaluate(Entry::File(revision.copy_of(&entry)), options, &mut revision)?;
-    Ok((document, revision.copy_path.display().to_string()))
-}
-
-/// The options with each variable file as the revision has it. One that it lacks, as with secrets, is read as it is now.
-fn old_variables(
-    revision: &Revision,
-    shared: &ParseOptions,
-    args: &Args,
-    reporter: &mut Reporter,
-) -> Outcome<ParseOptions> {
-    let (mut files, mut is_any_old) = (args.flags.variable_files().to_vec(), false);
-    for file in &mut files {
-        if let Input::File(path) = file
-            && let place = real_place(path)
-            && revision.has_file(&place)?
-        {
-            if place.extension().is_some_and(|extension| extension == "wcl") {
-                // It may import, and is evaluated without asking for its files.
-                revision.fetch_all(&place.with_file_name(""), "", true).map_err(Failure::Usage)?;
-            }
-            (*path, is_any_old) = (revision.copy_of(&place), true);
-        }
-    }
-    if is_any_old { args.flags.options_with(&files, reporter) } else { Ok(shared.clone()) }
+    let options = args.flags.options_in(Some(&mut revision), reporter)?;
+    let options = args.first.locate(args.for_side(options, "--old-var", &args.old_var)?);
+    Ok((revision.evaluate(path, options)?, revision.copy_path.display().to_string()))
 }

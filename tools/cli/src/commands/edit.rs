@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 
 use wcl::__private::bindings::Entry;
-use wcl::__private::tools::{Edit, evaluate_with_schemas};
+use wcl::__private::tools::evaluate_with_schemas;
 use wcl::{Diagnostic, Document, ParseOptions, Severity};
+use wcl_tooling::{Edit, slips_written};
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::EvalFlags;
@@ -70,16 +71,23 @@ pub fn remove(args: RemoveArgs, reporter: &mut Reporter) -> Outcome {
 }
 
 fn run(edit: &Edit, input: &Input, flags: &EvalFlags, reporter: &mut Reporter) -> Outcome {
+    input.require_wcl()?;
     let options = flags.options(reporter)?;
-    let file = TextFile::read_up_to(input, options.max_source_bytes)?;
-    let before = evaluate_as(input, &file.text, &options)?;
-    let text = edit.apply(&before).map_err(Failure::refusal)?;
-    let mut brought = new_errors(&before, &evaluate_as(input, &text, &options)?);
-    // A change may take several edits, with errors on the way.
-    brought.iter_mut().for_each(|error| error.severity = Severity::Warning);
-    flags.deny_warnings(&mut brought);
-    reporter.check(&brought)?;
-    file.rewrite(&text)
+    let warnings = TextFile::edit(input, options.max_source_bytes, |old| {
+        let before = evaluate_as(input, old, &options)?;
+        let text = edit.apply(&before).map_err(Failure::refusal)?;
+        let after = evaluate_as(input, &text, &options)?;
+        let slips = slips_written(&before, &after);
+        if !slips.is_empty() {
+            return Err(Failure::Diagnostics(slips));
+        }
+        let mut brought = new_errors(&before, &after);
+        // A change may take several edits, with errors on the way.
+        brought.iter_mut().for_each(|error| error.severity = Severity::Warning);
+        flags.deny_warnings(&mut brought);
+        if brought.iter().any(Diagnostic::is_error) { Err(Failure::Diagnostics(brought)) } else { Ok((text, brought)) }
+    })?;
+    reporter.check(&warnings)
 }
 
 /// Evaluates `text` as if it were what `input` holds.

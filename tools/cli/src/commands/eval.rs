@@ -1,5 +1,9 @@
 //! `wcl eval`
 
+use std::mem::ManuallyDrop;
+
+use wcl::Document;
+
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;
 use crate::input::Input;
@@ -33,8 +37,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
+    let write = |document: &Document, reporter: &mut Reporter| {
+        args.destination.write(document, &args.file, &args.flags, reporter)
+    };
     if !args.watch {
-        return evaluate_and_write(&args, reporter);
+        // The process is about to end, which frees the document faster.
+        return write(&ManuallyDrop::new(evaluate(&args, reporter)?), reporter);
     }
     match args
         .flags
@@ -45,25 +53,21 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
         .find(|input| input.is_stream())
     {
         Some(stream) => Err(watch::cannot_watch(&stream.name())),
-        None => watch::repeat(reporter, |reporter| evaluate_and_write(&args, reporter)),
+        None => watch::repeat(reporter, |reporter| evaluate(&args, reporter), write, args.destination.written_file()),
     }
 }
 
-fn evaluate_and_write(args: &Args, reporter: &mut Reporter) -> Outcome {
+fn evaluate(args: &Args, reporter: &mut Reporter) -> Outcome<Document> {
     let mut options = args.flags.options(reporter)?;
     options.__tools.keeps_data_files = args.json_schema.is_some();
     options.__tools.expression = args.expression.clone();
-    let schema =
-        args.json_schema.as_ref().map(|file| OutsideSchema::load(file, options.max_source_bytes)).transpose()?;
+    options.__tools.data.takes_any_entry = true;
+    options.__tools.data.written_as = args.destination.data_format();
+    let schema = args.json_schema.as_ref().map(|file| OutsideSchema::load(file, &options)).transpose()?;
     let document = args.file.evaluate(options, &[])?;
     reporter.check(&document.diagnostics)?;
     if let Some(schema) = schema {
         schema.check(&document, args.destination.format == Some(Format::YamlStream), reporter)?;
     }
-    let written = args.destination.write(&document, &args.flags, reporter);
-    if !args.watch {
-        // The process is about to end, which frees it faster.
-        std::mem::forget(document);
-    }
-    written
+    Ok(document)
 }

@@ -1,6 +1,7 @@
 //! `wcl fmt`
 
 use wcl::__private::tools::{format_named, printable};
+use wcl::{Diagnostic, Error, ParseOptions};
 
 use crate::failure::{Failure, Outcome};
 use crate::input::{Input, expand_wildcards, wcl_files_under};
@@ -49,15 +50,36 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
 
 /// Formats one file, and gives what is to be printed for it.
 fn format_file(input: &Input, args: &Args) -> Outcome<Vec<u8>> {
-    let file = TextFile::read(input)?;
-    let formatted = format_named(&input.name(), &file.text).map_err(Failure::refusal)?;
+    input.require_wcl()?;
+    let format = |text: &str| {
+        format_named(&input.name(), text).map_err(|error| match error {
+            Error::Document(errors) => Failure::Diagnostics(masked_by_imports(input, errors)),
+            other => Failure::refusal(other),
+        })
+    };
     if args.write {
-        file.rewrite(&formatted).map(|()| Vec::new())
-    } else if !args.check {
+        return TextFile::edit(input, ParseOptions::default().max_source_bytes, |text| Ok((format(text)?, Vec::new())));
+    }
+    let file = TextFile::read(input)?;
+    let formatted = format(&file.text)?;
+    if !args.check {
         Ok(file.encode(&formatted))
     } else if formatted == file.text {
         Ok(Vec::new())
     } else {
         Ok(format!("{}\n", printable(&input.name())).into_bytes())
     }
+}
+
+/// The formatter reads one file, but an import may be what marks a secret on the line of a syntax error.
+fn masked_by_imports(input: &Input, errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    if input.is_stream() {
+        return errors;
+    }
+    let Ok(document) = input.evaluate(ParseOptions::default(), &[]) else { return errors };
+    let as_in_document = |error: Diagnostic| {
+        let is_same = |found: &&Diagnostic| (found.code, &found.range) == (error.code, &error.range);
+        document.diagnostics.iter().find(is_same).cloned().unwrap_or(error)
+    };
+    errors.into_iter().map(as_in_document).collect()
 }

@@ -1,8 +1,9 @@
 //! `wcl inputs`
 
 use wcl::__private::bindings::View;
-use wcl::__private::tools::{DocumentInput, InputDefault, inputs, printable};
+use wcl::__private::tools::printable;
 use wcl::{ParseOptions, Value};
+use wcl_tooling::{DocumentInput, InputDefault, inputs};
 
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;

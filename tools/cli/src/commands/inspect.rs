@@ -1,13 +1,12 @@
 //! `wcl inspect`
 
-use wcl::__private::tools::{Dump, Syntax, dump, format_named};
+use wcl_tooling::{Dump, dump};
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::EvalFlags;
 use crate::input::Input;
 use crate::output;
 use crate::report::Reporter;
-use crate::text_file::TextFile;
 
 /// Show a document's syntax tree, resolved form, scopes or dependencies
 #[derive(clap::Args)]
@@ -32,26 +31,24 @@ pub struct Args {
 }
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
+    if args.ast {
+        args.file.require_wcl()?;
+    }
     let is_default = !(args.ast || args.scopes || args.deps);
     let views = [
         (args.hir || is_default, "resolved document", Dump::Resolved),
         (args.scopes, "scopes", Dump::Scopes),
         (args.deps, "dependencies", Dump::Dependencies),
     ];
+    let wanted = views.into_iter().filter(|&(is_wanted, ..)| is_wanted);
+    // The tree alone is also there for a file with errors. It is still evaluated, to learn what is secret.
+    let document = match wanted.clone().next() {
+        Some(_) => args.flags.evaluate(&args.file, reporter)?,
+        None => &args.file.evaluate(args.flags.options(reporter)?, &[])?,
+    };
     let mut sections = Vec::new();
-    if views.iter().any(|&(is_wanted, ..)| is_wanted) {
-        let document = args.flags.evaluate(&args.file, reporter)?;
-        if args.ast {
-            sections.push(("syntax tree", dump(document, Dump::Syntax)?));
-        }
-        for (_, title, view) in views.into_iter().filter(|&(is_wanted, ..)| is_wanted) {
-            sections.push((title, dump(document, view)?));
-        }
-    } else {
-        // The tree alone is also there for a file that does not evaluate.
-        let (name, text) = (args.file.name(), TextFile::read(&args.file)?.text);
-        format_named(&name, &text).map_err(Failure::refusal)?;
-        sections.push(("syntax tree", Syntax::parse(&name, text).outline()));
+    for (_, title, view) in args.ast.then_some((true, "syntax tree", Dump::Syntax)).into_iter().chain(wanted) {
+        sections.push((title, dump(document, view).map_err(Failure::refusal)?));
     }
     match &sections[..] {
         [(_, only)] => output::print(only),

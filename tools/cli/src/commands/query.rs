@@ -4,8 +4,8 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use wcl::__private::bindings::{View, to_yaml};
-use wcl::__private::tools::{printable, query_with_warnings, to_wcl_document};
-use wcl::{Document, Map, Value};
+use wcl::__private::tools::{Code, printable, query_with_warnings, to_wcl_document};
+use wcl::{Diagnostic, Document, Map, Value};
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::EvalFlags;
@@ -67,17 +67,24 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     }
 }
 
-fn query(document: &Document, args: &Args, reporter: &mut Reporter) -> Outcome<Vec<Value>> {
-    let (found, mut warnings) = query_with_warnings(document, &args.pipeline).map_err(|error| match error {
+/// The results, and the query's warnings.
+fn ask(document: &Document, args: &Args) -> Outcome<(Vec<Value>, Vec<Diagnostic>)> {
+    let (found, warnings) = query_with_warnings(document, &args.pipeline).map_err(|error| match error {
         wcl::Error::Document(errors) => Failure::BadArgument(errors),
         other => other.into(),
     })?;
+    Ok((if let Value::List(results) = found { results } else { vec![found] }, warnings))
+}
+
+fn query(document: &Document, args: &Args, reporter: &mut Reporter) -> Outcome<Vec<Value>> {
+    let (results, mut warnings) = ask(document, args)?;
     args.flags.deny_warnings(&mut warnings);
-    reporter.check(&warnings)?;
-    Ok(match found {
-        Value::List(results) => results,
-        result => vec![result],
-    })
+    reporter.check(&warnings).map(|()| results)
+}
+
+/// Whether it says that the query names a kind or ID that the document lacks.
+fn is_about_absence(diagnostic: &Diagnostic) -> bool {
+    [Code::W011.name(), Code::W012.name()].contains(&diagnostic.code)
 }
 
 /// Goes on after a file with errors, so that one run reports them all.
@@ -85,14 +92,36 @@ fn query_folder(folder: &Path, args: &Args, reporter: &mut Reporter) -> Outcome<
     let mut options = args.flags.options(reporter)?;
     options.root_dir = options.root_dir.or_else(|| root_for_folder(folder));
     let (mut results, mut checked) = (Vec::new(), Ok(()));
+    // What the query names need be in only one of the files.
+    let (mut absences, mut is_present) = (Vec::<Diagnostic>::new(), false);
     for path in wcl_files_under(folder)? {
         let document = Input::File(path).evaluate(options.clone(), &[])?;
         checked = checked.and(reporter.check(&document.diagnostics));
-        if checked.is_ok() {
-            results.extend(query(&document, args, reporter)?);
+        if checked.is_err() {
+            continue;
+        }
+        let (found, diagnostics) = match ask(&document, args) {
+            Err(Failure::BadArgument(errors)) if errors.iter().all(is_about_absence) => (Vec::new(), errors),
+            answer => answer?,
+        };
+        let (absent, mut warnings): (Vec<_>, Vec<_>) = diagnostics.into_iter().partition(is_about_absence);
+        is_present |= absent.is_empty();
+        if !absences.iter().any(Diagnostic::is_error) {
+            absences = absent;
+        }
+        args.flags.deny_warnings(&mut warnings);
+        reporter.check(&warnings)?;
+        results.extend(found);
+    }
+    checked?;
+    match absences.iter().any(Diagnostic::is_error) {
+        _ if is_present => Ok(results),
+        true => Err(Failure::BadArgument(absences)),
+        false => {
+            args.flags.deny_warnings(&mut absences);
+            reporter.check(&absences).map(|()| results)
         }
     }
-    checked.map(|()| results)
 }
 
 /// A result to a line: strings bare, as a script wants them, and the rest as WCL.

@@ -2,9 +2,12 @@
 
 use std::path::PathBuf;
 
+use wcl::__private::tools::YamlVersion;
 use wcl::ParseOptions;
 use wcl_scaffold::{Answers, Error, Given, Plan, Prompter, Template, Terminal};
+use wcl_tooling::secrecy_of_entries;
 
+use crate::data::yaml_version;
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
 use crate::output;
@@ -44,9 +47,12 @@ struct RunArgs {
     /// Answer a question (repeatable)
     #[arg(long, value_name = "NAME=VALUE")]
     var: Vec<String>,
-    /// Take answers from the top-level attributes of a WCL file (--var wins)
-    #[arg(long, value_name = "FILE.wcl")]
+    /// Take answers from the top level of a WCL, JSON, YAML or TOML file (--var wins)
+    #[arg(long, value_name = "FILE")]
     answers: Option<Input>,
+    /// Read YAML answers as version 1.1 or 1.2, where the two differ
+    #[arg(long, value_name = "VERSION", value_parser = yaml_version)]
+    yaml: Option<YamlVersion>,
     /// Print the plan; write and run nothing
     #[arg(long)]
     dry_run: bool,
@@ -64,9 +70,11 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
 
 fn create(args: &RunArgs, reporter: &mut Reporter) -> Outcome {
     let template = Template::load(&args.file)?;
-    let answers = given_answers(args, reporter)?;
+    let (answers, secrets) = given_answers(args, reporter)?;
     let mut terminal = Terminal::attached();
-    let plan = template.plan(&args.out, &answers, terminal.as_mut().map(|terminal| terminal as &mut dyn Prompter))?;
+    let mut plan =
+        template.plan(&args.out, &answers, terminal.as_mut().map(|terminal| terminal as &mut dyn Prompter))?;
+    plan.keep_private(&secrets);
     if !args.dry_run {
         if !args.allow_run {
             get_consent(&plan, terminal)?;
@@ -76,12 +84,18 @@ fn create(args: &RunArgs, reporter: &mut Reporter) -> Outcome {
     output::print(plan.to_string())
 }
 
-fn given_answers(args: &RunArgs, reporter: &mut Reporter) -> Outcome<Answers> {
-    let mut answers = Answers::new();
+/// The answers, and the texts of those that are secrets.
+fn given_answers(args: &RunArgs, reporter: &mut Reporter) -> Outcome<(Answers, Vec<String>)> {
+    let (mut answers, mut secrets) = (Answers::new(), Vec::new());
     if let Some(file) = &args.answers {
-        let document = file.evaluate(ParseOptions::default(), &[])?;
+        let mut options = ParseOptions::default();
+        options.__tools.data.yaml = args.yaml;
+        let document = file.evaluate(options, &[])?;
         reporter.check(&document.diagnostics)?;
         answers.extend(document.values.iter().map(|(name, value)| (name.clone(), Given::Value(value.clone()))));
+        let values = document.values.values().zip(secrecy_of_entries(&document));
+        secrets
+            .extend(values.filter_map(|(value, secrecy)| Some(value.as_str().filter(|_| secrecy.value)?.to_owned())));
     }
     for assignment in &args.var {
         let Some((name, text)) = assignment.split_once('=') else {
@@ -89,7 +103,7 @@ fn given_answers(args: &RunArgs, reporter: &mut Reporter) -> Outcome<Answers> {
         };
         answers.insert(name.to_owned(), Given::Text(text.to_owned()));
     }
-    Ok(answers)
+    Ok((answers, secrets))
 }
 
 /// Stops unless the plan has no commands, or the user has seen them and agreed.

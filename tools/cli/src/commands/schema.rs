@@ -1,7 +1,7 @@
 //! `wcl schema`
 
 use wcl::__private::bindings::write_json;
-use wcl::__private::tools::describe;
+use wcl_tooling::describe;
 
 use std::path::PathBuf;
 

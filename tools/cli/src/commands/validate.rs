@@ -35,7 +35,8 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let mut options = args.flags.options(reporter)?;
     options.__tools.keeps_data_files = args.json_schema.is_some();
     options.__tools.expression = args.expression;
-    let schema = args.json_schema.map(|file| OutsideSchema::load(&file, options.max_source_bytes)).transpose()?;
+    options.__tools.data.takes_any_entry = true;
+    let schema = args.json_schema.map(|file| OutsideSchema::load(&file, &options)).transpose()?;
     let mut files = expand_wildcards(&args.files).into_iter().peekable();
     while let Some(file) = files.next() {
         match file.evaluate(options.clone(), &args.schema) {

@@ -1,6 +1,7 @@
 //! C# classes for `System.Text.Json`.
 
-use wcl::__private::tools::{Record, SizedNumber, Type};
+use wcl::__private::tools::SizedNumber;
+use wcl_tooling::{Record, Type};
 
 use super::text::{Namer, comment_lines, pascal_case, quoted, type_names};
 use super::{HEADER, all_fields, field_comment, nullable};

@@ -1,6 +1,7 @@
 //! Go structs for `encoding/json`.
 
-use wcl::__private::tools::{Field, Record, SizedNumber, Type, is_name};
+use wcl::__private::tools::{SizedNumber, is_name};
+use wcl_tooling::{Field, Record, Type};
 
 use super::text::{Namer, comment_lines, pascal_case, type_names};
 use super::{HEADER, all_fields, field_comment, may_recurse, nullable};

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use wcl::__private::tools::{Field, Record, SizedNumber, Type, is_name};
+use wcl::__private::tools::{SizedNumber, is_name};
+use wcl_tooling::{Field, Record, Type};
 
 use super::text::{Namer, comment_lines, pascal_case, type_names};
 use super::{HEADER, all_fields, field_comment, nullable};
@@ -30,7 +31,8 @@ pub fn fits_a_record(record: &Record) -> bool {
 
 /// The file `Root.java`. The top level must fit a record.
 pub fn generate(records: &[Record], package: &str) -> String {
-    let names = type_names(records, RESERVED_TYPES);
+    let mut names = type_names(records, RESERVED_TYPES);
+    distinguish_without_case(&mut names[1..]);
     let usable = names.iter().zip(records).map(|(name, record)| fits_a_record(record).then(|| name.clone()));
     let mut file = File { names: usable.collect(), imports: BTreeSet::new() };
     let root = file.declaration(&names[0], &records[0], "");
@@ -40,6 +42,15 @@ pub fn generate(records: &[Record], package: &str) -> String {
     let imports: String = file.imports.iter().map(|name| format!("import {name};\n")).collect();
     let gap = if imports.is_empty() { "" } else { "\n" };
     format!("// {HEADER}\n\npackage {package};\n\n{imports}{gap}{root} {{{nested}}}\n")
+}
+
+/// Each nested record is compiled to a file of its name, and Windows and macOS take `Url` and `URL` for one file.
+fn distinguish_without_case(names: &mut [String]) {
+    let mut files = Namer::new("");
+    for name in names {
+        let file = files.claim(&name.to_ascii_lowercase());
+        name.push_str(&file[name.len()..]);
+    }
 }
 
 struct File {

@@ -1,7 +1,8 @@
 //! JSON Schema, draft 2020-12.
 
-use wcl::__private::tools::{Field, Others, Record, Rules, SizedNumber, Type};
+use wcl::__private::tools::SizedNumber;
 use wcl::{Map, Value};
+use wcl_tooling::{Field, Others, Record, Rules, Type};
 
 use super::text::type_names;
 

@@ -1,6 +1,7 @@
 //! Python `TypedDict`s.
 
-use wcl::__private::tools::{Field, Record, SizedNumber, Type, is_name};
+use wcl::__private::tools::{SizedNumber, is_name};
+use wcl_tooling::{Field, Record, Type};
 
 use super::text::{comment_lines, quoted, type_names};
 use super::{HEADER, all_fields, choices, field_comment};

@@ -1,6 +1,7 @@
 //! Rust structs for serde.
 
-use wcl::__private::tools::{Field, Record, SizedNumber, Type};
+use wcl::__private::tools::SizedNumber;
+use wcl_tooling::{Field, Record, Type};
 
 use super::text::{Namer, comment_lines, snake_case, type_names};
 use super::{HEADER, all_fields, field_comment, may_recurse, nullable};

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use wcl::__private::tools::Record;
+use wcl_tooling::Record;
 
 /// Hands out names that differ from each other and from the reserved ones.
 pub struct Namer {

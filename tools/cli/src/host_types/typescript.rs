@@ -1,6 +1,7 @@
 //! TypeScript interfaces.
 
-use wcl::__private::tools::{Record, Type, is_name};
+use wcl::__private::tools::is_name;
+use wcl_tooling::{Record, Type};
 
 use super::text::{comment_lines, quoted, type_names};
 use super::{HEADER, all_fields, choices, field_comment};

@@ -1,192 +1,178 @@
-//! `--out-dir`: a file for each entry of a map. All are checked and prepared before any is changed.
+//! `--out-dir`: brings a folder in line with a plan. All files are checked and prepared before any is changed.
 
-use std::collections::HashMap;
-use std::ffi::OsStr;
+use std::collections::HashSet;
 use std::fs;
-use std::path::{Component, Path, PathBuf};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
 
-use wcl::__private::bindings::View;
-use wcl::__private::tools::{Code, FileIdentity, OutputFormat, ResultWriter, ValueStep, abbreviate, real_path};
-
+use super::access::Mode;
+use super::lock::Lock;
+use super::owner::Owner;
+use super::plan::{Plan, PlannedFile};
 use super::replace::Replacement;
-use super::{Format, holds, unwritable};
+use super::signals::HeldSignals;
+use super::stale::{History, LOCAL_RECORD, SHARED_RECORD, StaleFile, State};
+use super::{holds, unwritable};
 use crate::failure::{Failure, Outcome};
-use crate::{files_read, stream};
+use crate::files_read;
 
-/// No system opens a longer path.
-const MAX_PATH_BYTES: usize = 4096;
+/// How many stale files a message names.
+const MOST_NAMED: usize = 20;
 
-/// A file that the result asks for.
-pub struct PlannedFile {
-    /// The folder as it was typed, and the entry's key.
-    pub path: PathBuf,
-    /// The same without links or `..`. Only this one is checked and written.
-    real: PathBuf,
-    text: String,
+/// What becomes of stale files.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OnStale {
+    Fail,
+    Prune,
+    /// They are left, and dropped from the record.
+    Keep,
 }
 
-/// The files of `result`. Faults of its paths and contents go to `writer`.
-pub fn plan<'a>(
-    folder: &Path,
-    result: View<'a>,
-    is_compact: bool,
-    writer: &mut ResultWriter<'a>,
-) -> Outcome<Vec<PlannedFile>> {
-    let real_folder = real_folder(folder);
-    if real_folder.exists() && !real_folder.is_dir() {
-        return Err(Failure::Refused(format!("cannot write into {}: it is not a folder", folder.display())));
+/// The files that are missing, hold something else or are stale, as they are shown.
+pub fn differing(plan: &Plan, owner: &Owner, on_stale: OnStale) -> Outcome<Vec<PathBuf>> {
+    refuse_inputs(plan)?;
+    let stale = stale_files(&History::read(plan, owner)?, on_stale)?;
+    let changed = changed(plan, &Obstacles::new(plan, &stale))?;
+    Ok(changed.iter().map(|file| file.path.clone()).chain(stale.iter().map(|file| file.path.clone())).collect())
+}
+
+/// Writes all the files, or none.
+pub fn write(plan: &Plan, owner: &Owner, on_stale: OnStale) -> Outcome {
+    refuse_inputs(plan)?;
+    let (signals, mut new_folders) = (HeldSignals::start(), NewFolders::default());
+    let lock = new_folders.make(&plan.real_folder).and_then(|()| Lock::on_folder(&plan.real_folder, &signals));
+    let lock = lock.map_err(|error| unwritable(&plan.folder, &error))?;
+    let history = History::read(plan, owner)?;
+    let stale = stale_files(&history, on_stale)?;
+    if on_stale == OnStale::Fail && !stale.is_empty() {
+        let advice = "--prune removes stale files, and --keep-stale leaves them for good\n\
+            if another command writes them from the same entry file, give each command its own --owner NAME";
+        return Err(stale_failure("nothing was written, as the result no longer has these files", &stale, advice));
     }
-    let View::Map(entries) = result else {
-        writer.report_type("--out-dir needs a map from path to content", result, "choose one with `-e`", &[]);
-        return Ok(Vec::new());
+    let (pruned, left): (Vec<_>, Vec<_>) = stale.into_iter().partition(|file| file.state == State::AsWritten);
+    files_read::refuse_to_overwrite(pruned.iter().map(|file| file.real.as_path()))?;
+    let obstacles = Obstacles::new(plan, &pruned);
+    let changed = changed(plan, &obstacles)?;
+    let record_failure = |name: &str, error: io::Error| unwritable(&plan.folder.join(name), &error);
+    let record = history.prepare_shared(&left, &lock).map_err(|error| record_failure(SHARED_RECORD, error))?;
+    pruned.iter().filter(|file| obstacles.stale.contains(&*file.real)).try_for_each(|file| remove(file, plan))?;
+    let prepared = prepare(&changed, &lock, &mut new_folders)?;
+
+    // From here on a signal waits until all is done.
+    commit(prepared)?;
+    pruned.iter().filter(|file| !obstacles.stale.contains(&*file.real)).try_for_each(|file| remove(file, plan))?;
+    record.map_or(Ok(()), |mut record| record.commit()).map_err(|error| record_failure(SHARED_RECORD, error))?;
+    history.write_local(&left, &lock).map_err(|error| record_failure(LOCAL_RECORD, error))?;
+    match left.is_empty() {
+        true => Ok(()),
+        false => Err(stale_failure(
+            "the output was written, but these stale files were not removed",
+            &left,
+            "delete them by hand, or leave them for good with --keep-stale",
+        )),
+    }
+}
+
+fn refuse_inputs(plan: &Plan) -> Outcome {
+    files_read::refuse_to_overwrite(plan.files.iter().map(|file| file.real.as_path()))
+}
+
+fn stale_files(history: &History<'_>, on_stale: OnStale) -> Outcome<Vec<StaleFile>> {
+    if on_stale == OnStale::Keep { Ok(Vec::new()) } else { history.stale_files() }
+}
+
+fn stale_failure(what: &str, files: &[StaleFile], advice: &str) -> Failure {
+    let line = |file: &StaleFile| {
+        let note = match file.state {
+            State::AsWritten => "",
+            State::Edited => " (edited since it was written)",
+            State::Unknown => " (nothing here tells whether it was edited)",
+        };
+        format!("  {}{note}\n", file.path.display())
     };
-    let mut claims = Claims { folder: real_folder, ..Claims::default() };
-    let mut files = Vec::new();
-    for (key, content) in entries.iter() {
-        let at = [ValueStep::Key(key.text)];
-        let (real, relative) = match relative_path(key.text).and_then(|path| Ok((claims.add(key.text, &path)?, path))) {
-            Ok(paths) => paths,
-            Err((code, why)) => {
-                writer.report(code, format!("the path `{}` {why}", abbreviate(key.text)), None, &at);
-                continue;
-            }
-        };
-        let format = match content {
-            View::Str(_) => Some(OutputFormat::Text),
-            _ => Format::of_file(&relative).map(|format| format.for_core(is_compact)),
-        };
-        match format {
-            Some(format) => {
-                files.push(PlannedFile { path: folder.join(relative), real, text: writer.write(content, format, &at) });
-            }
-            None => {
-                let help = format!("make the content a string, or end the path in {}", Format::EXTENSIONS);
-                writer.report_type("a file of no known format needs a string", content, &help, &at);
-            }
-        }
+    let mut lines: String = files.iter().take(MOST_NAMED).map(line).collect();
+    if files.len() > MOST_NAMED {
+        lines += &format!("  and {} more, which --check lists\n", files.len() - MOST_NAMED);
     }
-    Ok(files)
+    Failure::Refused(format!("{what}:\n{lines}{advice}"))
 }
 
-/// The system resolves the part that exists, since `..` after a link does not just drop the link's name.
-fn real_folder(folder: &Path) -> PathBuf {
-    let folder = Path::new(".").join(folder);
-    let resolved = |start: &Path| Some(fs::canonicalize(start).ok()?.join(folder.strip_prefix(start).ok()?));
-    real_path(&folder.ancestors().find_map(resolved).unwrap_or_else(|| folder.clone()))
+/// Stale files that must go first, since `a` has become `a/b` or the reverse, and the planned files that they block.
+struct Obstacles<'a> {
+    stale: HashSet<&'a Path>,
+    blocked: HashSet<&'a Path>,
 }
 
-/// What is wrong with a path: the code, and the words that follow the path in the message.
-type PathFault = (Code, String);
-
-/// Whether programs on Windows would take `name` for a device, for a stream inside another file, or for a shorter name.
-fn is_misread_by_windows(name: &OsStr) -> bool {
-    let text = name.to_string_lossy();
-    text.contains(':') || text.ends_with(['.', ' ']) || stream::is_windows_device(name.as_ref())
-}
-
-fn relative_path(key: &str) -> Result<PathBuf, PathFault> {
-    let fault = |code, why: &str| Err((code, why.to_owned()));
-    let mut path = PathBuf::new();
-    for part in Path::new(key).components() {
-        match part {
-            Component::Normal(name) => path.push(name),
-            Component::CurDir => {}
-            Component::ParentDir => return fault(Code::E011, "has `..` in it, but must stay inside the output folder"),
-            Component::RootDir | Component::Prefix(_) => {
-                return fault(Code::E011, "is absolute, but must be relative to the output folder");
-            }
-        }
-    }
-    if matches!(key.rsplit(std::path::is_separator).next(), Some("" | ".")) {
-        fault(Code::E050, "does not end in a file's name")
-    } else if key.contains(char::is_control) {
-        fault(Code::E050, "has a control character in it")
-    } else if cfg!(windows) && path.iter().any(is_misread_by_windows) {
-        fault(Code::E050, "has a name that Windows does not allow")
-    } else if key.len() > MAX_PATH_BYTES {
-        fault(Code::E110, &format!("is longer than the fixed limit of {MAX_PATH_BYTES} bytes"))
-    } else {
-        Ok(path)
+impl<'a> Obstacles<'a> {
+    fn new(plan: &'a Plan, stale: &'a [StaleFile]) -> Self {
+        let stale: HashSet<&Path> = stale.iter().map(|file| file.real.as_path()).collect();
+        let planned: HashSet<&Path> =
+            plan.files.iter().take_while(|_| !stale.is_empty()).map(|file| &*file.real).collect();
+        let above = |path: &'a Path, among: &HashSet<&Path>| path.ancestors().find(|folder| among.contains(folder));
+        let under_stale = planned.iter().filter_map(|&file| Some((above(file, &stale)?, file)));
+        let under_planned = stale.iter().filter_map(|&file| Some((file, above(file, &planned)?)));
+        let (stale, blocked) = under_stale.chain(under_planned).unzip();
+        Self { stale, blocked }
     }
 }
 
-/// The places that earlier entries have taken, each with that entry's key. Paths have their links followed.
-#[derive(Default)]
-struct Claims<'a> {
-    folder: PathBuf,
-    files: HashMap<PathBuf, &'a str>,
-    subfolders: HashMap<PathBuf, &'a str>,
-    /// For files that exist, since two names may be hard links to one.
-    identities: HashMap<FileIdentity, &'a str>,
-}
-
-impl<'a> Claims<'a> {
-    /// Takes the place of one entry, and gives its real path.
-    fn add(&mut self, key: &'a str, relative: &Path) -> Result<PathBuf, PathFault> {
-        let real = real_path(&self.folder.join(relative));
-        let Ok(inside) = real.strip_prefix(&self.folder) else {
-            return Err((Code::E011, "leads outside the output folder, through a symbolic link".to_owned()));
-        };
-        if real.ancestors().any(Path::is_symlink) {
-            return Err((Code::E011, "leads through too many symbolic links".to_owned()));
-        }
-        // The usual file systems of these ignore case.
-        let ignores_case = cfg!(any(windows, target_os = "macos"));
-        let inside = if ignores_case { inside.to_string_lossy().to_lowercase().into() } else { inside.to_owned() };
-        let identity = FileIdentity::of(&real);
-        let collision = |how: &str, other: &str| Err((Code::E031, format!("{how} `{}`", abbreviate(other))));
-        if let Some(other) = self.files.get(&inside).or_else(|| self.identities.get(identity.as_ref()?)) {
-            return collision("names the same file as", other);
-        } else if let Some(other) = self.subfolders.get(&inside) {
-            return collision("names a file, but is a folder on the way to", other);
-        } else if let Some(other) = inside.ancestors().find_map(|folder| self.files.get(folder)) {
-            return collision("needs a folder in place of the file", other);
-        }
-        self.subfolders.extend(inside.ancestors().skip(1).map(|folder| (folder.to_owned(), key)));
-        self.identities.extend(identity.map(|identity| (identity, key)));
-        self.files.insert(inside, key);
-        Ok(real)
-    }
-}
-
-/// Those files that are missing or hold something else. It fails if any of them is an input.
-pub fn changed(files: Vec<PlannedFile>) -> Outcome<Vec<PlannedFile>> {
-    files_read::refuse_to_overwrite(files.iter().map(|file| file.real.as_path()))?;
+/// Those files that are missing or hold something else.
+fn changed<'a>(plan: &'a Plan, obstacles: &Obstacles<'_>) -> Outcome<Vec<&'a PlannedFile>> {
     let mut changed = Vec::new();
-    for file in files {
-        if !holds(&file.real, file.text.as_bytes()).map_err(|error| unwritable(&file.path, &error))? {
+    for file in &plan.files {
+        let is_current = || holds(&file.real, file.text.as_bytes()).map_err(|error| unwritable(&file.path, &error));
+        if obstacles.blocked.contains(&*file.real) || !is_current()? {
             changed.push(file);
         }
     }
     Ok(changed)
 }
 
-/// Writes all the files, or none.
-pub fn write(files: &[PlannedFile]) -> Outcome {
-    let mut new_folders = Vec::new();
-    let written = prepare(files, &mut new_folders).and_then(commit);
-    if written.is_err() {
-        new_folders.iter().rev().for_each(|folder| drop(fs::remove_dir(folder)));
-    }
-    written
+/// Also removes the folders that this leaves empty.
+fn remove(file: &StaleFile, plan: &Plan) -> Outcome {
+    fs::remove_file(&file.real)
+        .map_err(|error| Failure::Refused(format!("cannot remove {}: {error}", file.path.display())))?;
+    let _ = file.real.ancestors().skip(1).take_while(|folder| *folder != plan.real_folder).try_for_each(fs::remove_dir);
+    Ok(())
 }
 
-fn prepare<'a>(files: &'a [PlannedFile], new_folders: &mut Vec<PathBuf>) -> Outcome<Vec<(&'a Path, Replacement)>> {
-    let mut prepared = Vec::new();
-    for PlannedFile { path, real, text } in files {
-        let failure = |error| unwritable(path, &error);
-        let missing: Vec<&Path> = real.ancestors().skip(1).take_while(|folder| !folder.exists()).collect();
+/// The folders that a run has made. Those that stay empty, as after a failure, are removed again.
+#[derive(Default)]
+struct NewFolders(Vec<PathBuf>);
+
+impl NewFolders {
+    fn make(&mut self, folder: &Path) -> io::Result<()> {
+        let missing: Vec<&Path> = folder.ancestors().take_while(|folder| !folder.exists()).collect();
         for folder in missing.into_iter().rev() {
-            fs::create_dir(folder).map_err(failure)?;
-            new_folders.push(folder.to_owned());
+            match fs::create_dir(folder) {
+                // Another run has just made it.
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                made => self.0.push(made.map(|()| folder.to_owned())?),
+            }
         }
-        let replacement = Replacement::prepare(real, |sink| sink.write_all(text.as_bytes())).map_err(failure)?;
-        prepared.push((path.as_path(), replacement));
+        Ok(())
     }
-    Ok(prepared)
 }
 
-fn commit(mut prepared: Vec<(&Path, Replacement)>) -> Outcome {
+impl Drop for NewFolders {
+    fn drop(&mut self) {
+        self.0.iter().rev().for_each(|folder| drop(fs::remove_dir(folder)));
+    }
+}
+
+type Prepared<'a> = Vec<(&'a Path, Replacement)>;
+
+fn prepare<'a>(files: &[&'a PlannedFile], lock: &Lock<'_>, new_folders: &mut NewFolders) -> Outcome<Prepared<'a>> {
+    let mut prepare = |file: &PlannedFile| {
+        file.real.parent().map_or(Ok(()), |folder| new_folders.make(folder))?;
+        let mode = if file.secrecy.value { Mode::PRIVATE } else { Mode::default() };
+        let replacement = Replacement::prepare(&file.real, mode, lock, |sink| sink.write_all(file.text.as_bytes()))?;
+        lock.signals.check().map(|()| replacement)
+    };
+    files.iter().map(|file| Ok((&*file.path, prepare(file).map_err(|error| unwritable(&file.path, &error))?))).collect()
+}
+
+fn commit(mut prepared: Prepared<'_>) -> Outcome {
     // What can still run out of room can also be undone, so that goes first. A rename over a file needs no room.
     prepared.sort_by_key(|(_, replacement)| !replacement.can_be_undone());
     for position in 0..prepared.len() {

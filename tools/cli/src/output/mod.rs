@@ -4,19 +4,28 @@ mod access;
 mod destination;
 mod folder;
 mod format;
+mod lock;
+mod owner;
+mod plan;
+mod record;
 mod replace;
+mod signals;
+mod stale;
 
 use std::fs;
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use wcl::__private::bindings::write_json;
 use wcl::Value;
 
+pub use self::access::Mode;
 pub use self::destination::Destination;
 pub use self::format::{Format, TextOrJson};
+use self::lock::Lock;
 use self::replace::Replacement;
+use self::signals::HeldSignals;
 use crate::failure::{Failure, Outcome};
 use crate::{files_read, stream};
 
@@ -41,6 +50,15 @@ pub fn print_json(value: &Value) -> Outcome {
 ///
 /// A file that this run has read is refused.
 pub fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+    write_with_mode(path, Mode::default, write)
+}
+
+/// As [`write_to`]. `mode` is asked only if the file is new.
+pub fn write_with_mode(
+    path: Option<&Path>,
+    mode: impl FnOnce() -> Mode,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Outcome {
     let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
         return write_stream(standard_output(), write)
             .map_err(|error| Failure::Refused(format!("cannot write to standard output: {error}")));
@@ -49,14 +67,43 @@ pub fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::R
     if stream::is_stream(path) {
         write_stream(stream::open_for_writing(path), write).map_err(|error| unwritable(path, &error))
     } else {
-        write_file(path, write)
+        let mode = if path.exists() { Mode::PRIVATE } else { mode() };
+        with_turn_at(path, |file| file.replace(mode, write))
     }
 }
 
-/// Replaces or creates a regular file, once its new contents are complete.
-pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
-    let written = Replacement::prepare(path, write).and_then(|mut replacement| replacement.commit());
-    written.map_err(|error| unwritable(path, &error))
+/// A regular file, or the place for one, that no other run is writing.
+pub struct LockedFile<'a> {
+    path: &'a Path,
+    /// Past any symbolic links, so that a link stays a link.
+    target: PathBuf,
+    lock: Lock<'a>,
+}
+
+/// Runs `work` once no other run is writing the file at `path`, and keeps them waiting meanwhile.
+pub fn with_turn_at<T>(path: &Path, work: impl FnOnce(&LockedFile<'_>) -> Outcome<T>) -> Outcome<T> {
+    let (signals, target) = (HeldSignals::start(), link_target(path));
+    let lock = Lock::on_file(&target, &signals).map_err(|error| unwritable(path, &error))?;
+    work(&LockedFile { path, target, lock })
+}
+
+impl LockedFile<'_> {
+    /// Replaces the file, or creates it with `mode`, once its new contents are complete.
+    pub fn replace(&self, mode: Mode, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+        let written = Replacement::prepare(&self.target, mode, &self.lock, write)
+            .and_then(|mut replacement| self.lock.signals.check().and_then(|()| replacement.commit()));
+        written.map_err(|error| unwritable(self.path, &error))
+    }
+}
+
+/// Where a chain of symbolic links ends, whether or not a file is there yet. One that has no end is given back.
+fn link_target(path: &Path) -> PathBuf {
+    let mut reached = path.to_owned();
+    for _ in 0..=stream::MAX_LINKS {
+        let Ok(target) = fs::read_link(&reached) else { return reached };
+        reached.set_file_name(target);
+    }
+    path.to_owned()
 }
 
 /// Whether the regular file at `path` holds exactly `contents`. A missing file does not.

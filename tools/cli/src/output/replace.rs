@@ -6,45 +6,52 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::access;
+use tempfile::TempPath;
+
+use super::access::{self, Mode};
+use super::lock::{Lock, TEMPORARY_SUFFIX};
 
 /// The complete new contents of a file that has not been changed yet.
 pub struct Replacement {
-    /// Past any symbolic links, so that a link stays a link.
     path: PathBuf,
     method: Method,
     is_new: bool,
 }
 
 enum Method {
-    Rename(Draft),
-    InPlace { new: Vec<u8>, old: Option<Vec<u8>> },
-}
-
-/// A temporary file, which is removed unless it has been renamed.
-struct Draft {
-    path: PathBuf,
-    is_renamed: bool,
+    /// The draft is removed unless it has been renamed.
+    Rename(TempPath),
+    InPlace {
+        new: Vec<u8>,
+        old: Option<Vec<u8>>,
+    },
 }
 
 impl Replacement {
     /// Takes the contents from `write`, and checks as far as possible that the file can be given them.
-    pub fn prepare(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Self> {
+    ///
+    /// `path` must be no symbolic link, or that would be replaced. `mode` is for a file that is not there yet.
+    pub fn prepare(
+        path: &Path,
+        mode: Mode,
+        lock: &Lock<'_>,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<Self> {
         // A rename would get round the file's own protection, so ask first whether it may be written.
         let old = match File::options().write(true).open(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             opened => Some(opened?),
         };
-        let path = link_target(path);
         let draft = match &old {
-            None => Some(Draft::beside(&path, 0o666)?),
+            None => Some(draft_beside(path, mode, lock)?),
             // Until it has the old file's access, nobody else may open it.
-            Some(old) => Draft::beside(&path, 0o600).ok().filter(|(_, file)| access::copy(old, file).is_ok()),
+            Some(old) => draft_beside(path, Mode::PRIVATE, lock)
+                .ok()
+                .filter(|(file, draft)| access::copy(old, file, draft).is_ok()),
         };
         let method = match draft {
-            Some((draft, mut file)) => {
+            Some((mut file, draft)) => {
                 write(&mut file)?;
                 // Otherwise a crash soon after the rename could leave neither the old contents nor the new.
                 if old.is_some() {
@@ -55,24 +62,26 @@ impl Replacement {
             None => {
                 let mut new = Vec::new();
                 write(&mut new)?;
-                Method::InPlace { new, old: fs::read(&path).ok() }
+                Method::InPlace { new, old: fs::read(path).ok() }
             }
         };
-        Ok(Self { path, method, is_new: old.is_none() })
+        Ok(Self { path: path.to_owned(), method, is_new: old.is_none() })
     }
 
     /// Changes the file. After an error it has its old contents, as far as the system lets them be put back.
     pub fn commit(&mut self) -> io::Result<()> {
+        let rename = if self.is_new { |from: &Path, to: &Path| fs::rename(from, to) } else { access::rename_over };
         match &mut self.method {
             Method::InPlace { new, .. } => overwrite(&self.path, new).inspect_err(|_| self.undo()),
-            Method::Rename(draft) => match fs::rename(&draft.path, &self.path) {
+            Method::Rename(draft) => match rename(draft, &self.path) {
                 Ok(()) => {
-                    draft.is_renamed = true;
+                    draft.disable_cleanup(true);
                     Ok(())
                 }
-                // A file that is mounted on its own, as in a container, cannot be renamed over.
+                // A file that is mounted on its own, as in a container, cannot be renamed over. Nor can one
+                // that another program has open on Windows.
                 Err(_) if self.path.is_file() => {
-                    self.method = Method::InPlace { new: fs::read(&draft.path)?, old: fs::read(&self.path).ok() };
+                    self.method = Method::InPlace { new: fs::read(&draft)?, old: fs::read(&self.path).ok() };
                     self.commit()
                 }
                 Err(error) => Err(error),
@@ -94,32 +103,11 @@ impl Replacement {
     }
 }
 
-impl Draft {
-    fn beside(target: &Path, mode: u32) -> io::Result<(Self, File)> {
-        static COUNT: AtomicUsize = AtomicUsize::new(0);
-        let mut options = File::options();
-        options.write(true).create_new(true);
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
-        #[cfg(not(unix))]
-        let _ = mode;
-        loop {
-            let number = COUNT.fetch_add(1, Ordering::Relaxed);
-            let path = target.with_file_name(format!(".wcl-{}-{number}.tmp", std::process::id()));
-            match options.open(&path) {
-                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
-                opened => return opened.map(|file| (Self { path, is_renamed: false }, file)),
-            }
-        }
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        if !self.is_renamed {
-            let _ = fs::remove_file(&self.path);
-        }
-    }
+fn draft_beside(target: &Path, mode: Mode, lock: &Lock<'_>) -> io::Result<(File, TempPath)> {
+    let folder = target.with_file_name("");
+    let prefix = lock.draft_prefix(&folder);
+    let mut names = tempfile::Builder::new();
+    Ok(names.prefix(&prefix).suffix(TEMPORARY_SUFFIX).make_in(folder, |path| mode.creating().open(path))?.into_parts())
 }
 
 /// What makes the file longer is written first, so that a full disk is found before any old byte is lost.
@@ -132,13 +120,4 @@ fn overwrite(path: &Path, contents: &[u8]) -> io::Result<()> {
     file.write_all(head)?;
     file.set_len(contents.len() as u64)?;
     file.sync_data()
-}
-
-/// Where a chain of symbolic links ends, whether or not a file is there yet. Opening it has ruled out a circle.
-fn link_target(path: &Path) -> PathBuf {
-    let mut path = path.to_owned();
-    while let Ok(target) = fs::read_link(&path) {
-        path.set_file_name(target);
-    }
-    path
 }

@@ -1,15 +1,18 @@
-//! Reads a schema and the files that it refers to. Nothing is fetched from a network.
+//! Reads the file that `--json-schema` names, and compiles the schemas in it.
 
-use std::error::Error;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::path::Path;
+use std::sync::Arc;
 
-use jsonschema::{Retrieve, Uri, Validator};
-use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use serde_json::Value;
+use jsonschema::error::ValidationErrorKind as Kind;
+use jsonschema::{Draft, ReferencingError, Registry, ValidationError, Validator};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use serde_json::{Value, json};
+use wcl::__private::tools::{DataFormat, YamlVersion};
 
-use super::to_serde;
-use crate::data::Format;
+use super::catalogue::{self, Resource};
+use super::neighbours::Neighbours;
+use super::{dialects, to_serde};
+use crate::data;
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
 use crate::text_file::TextFile;
@@ -17,42 +20,123 @@ use crate::text_file::TextFile;
 /// It once meant the newest draft, and generated schemas such as those of Kubernetes still name it.
 const ANY_DRAFT: &str = "://json-schema.org/schema";
 
-pub fn compile(file: &Input, max_bytes: u64) -> Outcome<Validator> {
-    let schema = read(file, max_bytes)?;
-    let path = match file {
-        Input::File(path) if !file.is_stream() => path,
-        _ => Path::new("stdin"),
-    };
-    let path = std::path::absolute(path).map_err(|error| Failure::unreadable(path, &error))?;
-    let id = ["$id", "id"].iter().find_map(|key| schema.get(key)?.as_str());
-    let neighbours = Neighbours {
-        folder: path.parent().unwrap_or(&path).to_owned(),
-        published_in: id.and_then(|id| Some(id[..=id.rfind('/')?].to_owned())),
-        max_bytes,
-        failure: Arc::default(),
-    };
-    let failure = neighbours.failure.clone();
-    let options = jsonschema::options().with_base_uri(file_uri(&path)).with_retriever(neighbours);
-    options.build(&schema).map_err(|error| {
-        failure.lock().ok().and_then(|mut first| first.take()).unwrap_or_else(|| {
-            let place = if error.instance_path().is_empty() {
-                String::new()
-            } else {
-                format!(" at #{}", error.instance_path())
-            };
-            Failure::Usage(format!("{} is not a valid JSON Schema{place}: {}", file.name(), error.masked_with("it")))
-        })
-    })
+const ESCAPED_IN_POINTER: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'~');
+
+/// How many of a file's schemas a message offers.
+const OFFERED: usize = 5;
+
+/// How a schema's files are read.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    pub max_bytes: u64,
+    pub yaml: Option<YamlVersion>,
 }
 
-fn read(file: &Input, max_bytes: u64) -> Outcome<Value> {
+pub struct SchemaFile {
+    pub name: String,
+    /// The JSON Pointer after `#` in the argument, or nothing.
+    pub pointer: String,
+    pub resources: Vec<Resource>,
+    contents: Arc<Value>,
+    draft: Draft,
+    neighbours: Neighbours,
+}
+
+impl SchemaFile {
+    pub fn open(argument: &Input, reading: Reading) -> Outcome<Self> {
+        let (file, pointer) = split_pointer(argument);
+        let mut contents = read(&file, reading)?;
+        let resources = catalogue::resources(&contents);
+        dialects::to_plain(&mut contents, !resources.is_empty());
+        let path = match &file {
+            Input::File(path) if !file.is_stream() => path,
+            _ => Path::new("stdin"),
+        };
+        let path = std::path::absolute(path).map_err(|error| Failure::unreadable(path, &error))?;
+        let draft = dialects::implied_draft(&contents, !resources.is_empty()).unwrap_or_default().detect(&contents);
+        let contents = Arc::new(contents);
+        let neighbours = Neighbours::of(path, contents.clone(), reading);
+        Ok(Self { name: file.name(), pointer, resources, contents, draft, neighbours })
+    }
+
+    /// Whether the schema at `pointer` refuses any value.
+    pub fn constrains(&self, pointer: &str) -> bool {
+        self.contents.pointer(pointer).is_some_and(|schema| dialects::constrains(&self.contents, schema))
+    }
+
+    /// Why the argument gives nothing to check against.
+    pub fn refusal(&self) -> Failure {
+        let Self { name, pointer, contents, .. } = self;
+        let reason = match contents.pointer(pointer) {
+            None => format!("{name} has nothing at #{pointer}"),
+            Some(_) if pointer.is_empty() => format!("{name} has no rule of JSON Schema, so any result would pass"),
+            Some(_) => format!("{name} has no rule of JSON Schema at #{pointer}, so any result would pass"),
+        };
+        let wanted = pointer.rsplit('/').next().unwrap_or("").to_lowercase();
+        let mut offers: Vec<String> = catalogue::named_schemas(contents).map(|(pointer, _)| pointer).collect();
+        offers.sort_by_key(|offer| !offer.to_lowercase().ends_with(&wanted));
+        let offers: String = offers.iter().take(OFFERED).map(|offer| format!("\n{name}#{offer}")).collect();
+        Failure::Usage(if offers.is_empty() {
+            reason
+        } else {
+            format!("{reason}; name one of its schemas, such as:{offers}")
+        })
+    }
+
+    pub fn compile(&self, pointer: &str) -> Outcome<Validator> {
+        // Before it compiles, the validator looks for references only under the keywords of JSON Schema, and so misses
+        // some under OpenAPI's `components`. Each file that it then lacks is named to it for another try.
+        let mut missed = Vec::new();
+        let built = loop {
+            let built = self.build(pointer, &missed);
+            match built.as_ref().map_err(ValidationError::kind) {
+                Err(Kind::Referencing(ReferencingError::Unretrievable { uri, .. })) if !missed.contains(uri) => {
+                    missed.push(uri.clone());
+                }
+                _ => break built,
+            }
+        };
+        self.neighbours.check(&self.name)?;
+        built.map_err(|error| {
+            let place = error.instance_path();
+            let place = if place.is_empty() { String::new() } else { format!(" at #{place}") };
+            Failure::Usage(format!("{} is not a valid JSON Schema{place}: {}", self.name, error.masked_with("it")))
+        })
+    }
+
+    fn build(&self, pointer: &str, other_files: &[String]) -> Result<Validator, ValidationError<'static>> {
+        let reference = |uri: &String| json!({ "$ref": uri });
+        let others = json!({ "allOf": other_files.iter().map(reference).collect::<Vec<_>>() });
+        let registry = Registry::new().draft(self.draft).retriever(self.neighbours.clone());
+        let registry = registry.add("urn:wcl:other-files", &others)?.prepare()?;
+        let options = jsonschema::options().with_retriever(self.neighbours.clone()).with_registry(&registry);
+        let options = if self.draft == Draft::Unknown { options } else { options.with_draft(self.draft) };
+        let uri = self.neighbours.own_uri();
+        match pointer {
+            "" => options.with_base_uri(uri).build(&self.contents),
+            _ => options.build(&reference(&format!("{uri}#{}", utf8_percent_encode(pointer, ESCAPED_IN_POINTER)))),
+        }
+    }
+}
+
+/// `api.yaml#/components/schemas/Pet` as the file and the pointer, unless a file has that whole name.
+fn split_pointer(argument: &Input) -> (Input, String) {
+    let parts = match argument {
+        Input::File(path) if !path.exists() => path.to_str().and_then(|text| text.split_once("#/")),
+        _ => None,
+    };
+    let Some((file, pointer)) = parts else { return (argument.clone(), String::new()) };
+    (Input::from(std::ffi::OsString::from(file)), format!("/{}", percent_decode_str(pointer).decode_utf8_lossy()))
+}
+
+pub fn read(file: &Input, Reading { max_bytes, yaml }: Reading) -> Outcome<Value> {
     let (name, text) = (file.name(), TextFile::read_up_to(file, max_bytes)?.text);
     // Schemas have bounds such as 18446744073709551615, which no WCL value can hold.
     let mut schema = match serde_json::from_str(&text) {
         Ok(schema) => schema,
         Err(_) => {
-            let format = if name.to_ascii_lowercase().ends_with(".json") { Format::Json } else { Format::Yaml };
-            to_serde((&format.read(&name, &text).map_err(Failure::Usage)?).into())
+            let format = DataFormat::of_file(&name).unwrap_or(DataFormat::Yaml);
+            to_serde((&data::read(format, &name, &text, yaml).map_err(Failure::Usage)?).into())
         }
     };
     if let Value::Object(keywords) = &mut schema {
@@ -60,56 +144,4 @@ fn read(file: &Input, max_bytes: u64) -> Outcome<Value> {
         keywords.retain(|keyword, value| keyword != "$schema" || !value.as_str().is_some_and(is_any_draft));
     }
     Ok(schema)
-}
-
-fn file_uri(path: &Path) -> String {
-    let parts = path.components().filter(|part| *part != std::path::Component::RootDir);
-    parts.fold("file://".to_owned(), |uri, part| match part.as_os_str().to_string_lossy() {
-        name if name == ".." => uri + "/..",
-        name => format!("{uri}/{}", utf8_percent_encode(&name, NON_ALPHANUMERIC)),
-    })
-}
-
-/// The files around a schema.
-struct Neighbours {
-    folder: PathBuf,
-    /// The folder of the schema's `$id`. A relative `$ref` leads there, though the file lies beside the schema.
-    published_in: Option<String>,
-    max_bytes: u64,
-    /// The library would pass on only the text of a failure, inside its own.
-    failure: Arc<Mutex<Option<Failure>>>,
-}
-
-impl Neighbours {
-    fn path_of(&self, uri: &str) -> Option<PathBuf> {
-        let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
-        if let Some(path) = uri.strip_prefix("file:///").map(decoded) {
-            // On Windows it starts with its drive, which takes the place of the root.
-            return Some(Path::new("/").join(path.trim_start_matches(['/', '\\'])));
-        }
-        let (mut published, mut folder) = (self.published_in.as_deref()?, self.folder.as_path());
-        while !uri.starts_with(published) {
-            published = &published[..=published.trim_end_matches('/').rfind('/')?];
-            folder = folder.parent().filter(|_| !published.ends_with("//"))?;
-        }
-        Some(folder.join(decoded(&uri[published.len()..]).trim_start_matches(['/', '\\'])))
-            .filter(|path| path.is_file())
-    }
-}
-
-impl Retrieve for Neighbours {
-    fn retrieve(&self, uri: &Uri<String>) -> Result<Value, Box<dyn Error + Send + Sync>> {
-        let found = match self.path_of(uri.as_str()).map(Input::File) {
-            Some(file) if !file.is_stream() => read(&file, self.max_bytes),
-            _ => Err(Failure::Usage(format!(
-                "the JSON Schema refers to {uri}, and only local files are read; download it, and refer to it by its path"
-            ))),
-        };
-        found.map_err(|failure| {
-            if let Ok(mut first) = self.failure.lock() {
-                first.get_or_insert(failure);
-            }
-            "it cannot be read".into()
-        })
-    }
 }

@@ -3,7 +3,8 @@
 use jsonschema::ValidationError;
 use jsonschema::error::{TypeKind, ValidationErrorKind as Kind};
 use serde_json::Value;
-use wcl::__private::tools::{Blame, PathStep, Violation, abbreviate};
+use wcl::__private::tools::{PathStep, abbreviate};
+use wcl_tooling::{Blame, Violation};
 
 /// How many choices or alternatives a message lists.
 const LISTED: usize = 8;
@@ -34,10 +35,15 @@ pub fn violations(error: &ValidationError<'_>, instance: &Value, prefix: &[PathS
     vec![Violation { path, fault, blame, help }]
 }
 
+/// The key that one step of a JSON Pointer stands for.
+fn unescaped(token: &str) -> String {
+    token.replace("~1", "/").replace("~0", "~")
+}
+
 /// A JSON Pointer does not tell an index from a key; the value does.
 fn steps(pointer: &str, mut value: &Value) -> Vec<PathStep> {
     let step = |token: &str| {
-        let key = token.replace("~1", "/").replace("~0", "~");
+        let key = unescaped(token);
         let index = key.parse::<usize>().ok().filter(|_| value.is_array());
         value = index.map_or(&value[&key], |index| &value[index]);
         index.map_or(PathStep::Name(key), PathStep::Index)
@@ -81,8 +87,8 @@ fn none_of(alternatives: &[Vec<ValidationError<'static>>], whole: &ValidationErr
     let mut reasons: Vec<String> = Vec::new();
     for first in alternatives.iter().filter_map(|errors| errors.first()) {
         let inside = first.instance_path().as_str().strip_prefix(whole.instance_path().as_str()).unwrap_or("");
-        let subject =
-            inside.strip_prefix('/').map_or("it".to_owned(), |inside| format!("`{}`", inside.replace('/', ".")));
+        let keys: Vec<String> = inside.split('/').skip(1).map(unescaped).collect();
+        let subject = if keys.is_empty() { "it".to_owned() } else { format!("`{}`", keys.join(".")) };
         let reason = format!("{subject} {}", fault(first).0);
         if !reasons.contains(&reason) {
             reasons.push(reason);

@@ -19,7 +19,7 @@ fn writes_other_formats() {
         ["json", "yaml", "toml"].map(|format| sandbox.run(&["convert", "main.wcl", "--to", format]).success());
     assert_eq!(outputs, ["{\n  \"a\": 1\n}\n", "a: 1\n", "a = 1\n"]);
     sandbox.run(&["convert", "main.wcl"]).failure(2, "--from");
-    sandbox.run(&["convert", "main.wcl", "--to", "json", "--from", "json"]).failure(2, "--from");
+    sandbox.run(&["convert", "main.wcl", "--to", "json", "--under", "a"]).failure(2, "--under");
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn offers_a_name_for_what_cannot_be_a_top_level() {
 
 #[test]
 fn reads_yaml_scalars_by_version_1_2() {
-    let yaml = "a: [no, ~, True, 007, 0o17, 0x1F, +1, 1e3, .5, -.inf, inf, 12:30, 2001-02-03, '1', !!str 2, !!float 3]";
+    let yaml = "%YAML 1.2\n---\na: [no, ~, True, 007, 0o17, 0x1F, +1, 1e3, .5, -.inf, inf, 12:30, 2001-02-03, '1', !!str 2, !!float 3]";
     let json = r#"{"a":["no",null,true,7,15,31,1,1000.0,0.5,-1e999,"inf","12:30","2001-02-03","1","2",3.0]}"#;
     assert_eq!(data("yaml", yaml), json);
     assert_eq!(data("yaml", "---\na: {200: ok, '<<': 1}\nb:\n---\n"), r#"{"a":{"200":"ok","<<":1},"b":null}"#);
@@ -76,9 +76,9 @@ fn resolves_anchors_and_merge_keys() {
 }
 
 #[test]
-fn reads_toml_in_order_with_dates_as_written() {
+fn reads_toml_in_order_with_dates_under_a_tag() {
     let toml = "z = 1979-05-27 07:32:00Z\na = [0xFF, 1_000, -inf, 1_0.5]\n[[t.rows]]\n'a b' = true";
-    let json = r#"{"z":"1979-05-27 07:32:00Z","a":[255,1000,-1e999,10.5],"t":{"rows":[{"a b":true}]}}"#;
+    let json = r#"{"z":{"!!timestamp":"1979-05-27 07:32:00Z"},"a":[255,1000,-1e999,10.5],"t":{"rows":[{"a b":true}]}}"#;
     assert_eq!(data("toml", toml), json);
 }
 
@@ -93,7 +93,7 @@ fn refuses_with_a_place_what_would_lose_data() {
         ("json", "# note\n{}", "a comment starts with `//`"),
         ("json", "{} /* note", "1:4: cannot read this JSON: a comment that is never closed"),
         ("json", "[12e4567]", "1:2: cannot read this JSON: a number too large"),
-        ("yaml", "é: [ü, 12e4567]", "1:8: cannot read this YAML: a number too large"),
+        ("yaml", "é: [ü, 1.2e+4567]", "1:8: cannot read this YAML: a number too large"),
         ("toml", "a = -12e4567", "1:5: cannot read this TOML: a number too large"),
         ("yaml", "a: 1\r  \rb: .nan", "3:4"),
         ("json", "{“a”: 1}", "typographic quote"),
@@ -104,8 +104,8 @@ fn refuses_with_a_place_what_would_lose_data() {
         ("yaml", "a:\n  b:\u{a0}1", "no-break space"),
         ("yaml", "a: 1\na: 2", "2:1: cannot read this YAML: the key `a` is given twice"),
         ("yaml", "a: 1\n---\nb: 2", "3:1: cannot read this YAML: a second document"),
-        ("yaml", "a: !Ref b", "!Ref"),
-        ("yaml", "a: 0644", "leading zero"),
+        ("yaml", "a: 0644", "420 in YAML 1.1, but 644 in YAML 1.2\n  put text in quotes"),
+        ("yaml", "# a\u{c}b\nc: 1", "1:4: cannot read this YAML: unexpected character"),
         ("yaml", "a: .nan", "NaN"),
         ("yaml", "a: 9223372036854775808", "64 bits"),
         ("yaml", "a: {[1]: 2}", "a key must be"),
@@ -157,7 +157,7 @@ fn writes_a_heredoc_only_where_it_reads_back_the_same() {
 
 #[test]
 fn a_comment_stays_a_comment() {
-    let converted = from("yaml", "#/ a\n# */ b = 1\u{c}c = 2\nd: 'x # y' # e\u{85}f = 3\n").success();
+    let converted = from("yaml", "#/ a\n# */ b = 1\u{85}c = 2\nd: 'x # y' # e\u{85}f = 3\n").success();
     assert_eq!(converted, "// / a\n// */ b = 1 c = 2\nd = \"x # y\" // e f = 3\n");
     assert_eq!(data("json", "/*/ a\nb = 1\rc = 2 */ { /** d */ \"e\": 1 /// f\n}"), r#"{"e":1}"#);
 }

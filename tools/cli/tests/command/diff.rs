@@ -140,6 +140,84 @@ fn the_links_of_a_revision_are_followed_and_confined() {
 }
 
 #[test]
+fn a_hook_in_a_linked_work_tree_compares_the_file_that_it_names() {
+    let sandbox = Sandbox::with(&[("first/main.wcl", "n = 1"), ("first/prod/main.wcl", "n = 9")]);
+    git(&sandbox, &["-C", "first", "init", "--quiet"]);
+    git(&sandbox, &["-C", "first", "add", "--all"]);
+    git(&sandbox, &["-C", "first", "commit", "--quiet", "--message", "first"]);
+    git(&sandbox, &["-C", "first", "worktree", "add", "--quiet", "../linked"]);
+    sandbox.write("linked/prod/main.wcl", "n = 1");
+    let mut command = sandbox.command(&["diff", "--git", "HEAD", "prod/main.wcl"]);
+    command.current_dir(sandbox.path("linked")).env("GIT_DIR", sandbox.path("first/.git/worktrees/linked"));
+    assert_eq!(changes(&Run::of(command.env("GIT_INDEX_FILE", "index"), b"").success()), ["~ n: 9 -> 1"]);
+}
+
+#[test]
+fn a_repository_that_only_the_environment_names_is_used() {
+    let sandbox = Sandbox::with(&[("app/main.wcl", "n = 1")]);
+    commit(&sandbox);
+    std::fs::rename(sandbox.path(".git"), sandbox.path("store")).unwrap();
+    sandbox.write("app/main.wcl", "n = 2");
+    let mut command = sandbox.command(&["diff", "--git", "HEAD", "app/main.wcl"]);
+    command.env("GIT_DIR", "store").env("GIT_WORK_TREE", ".");
+    assert_eq!(changes(&Run::of(&mut command, b"").success()), ["~ n: 1 -> 2"]);
+}
+
+#[test]
+fn a_revision_can_be_named_by_its_message() {
+    let sandbox = Sandbox::with(&[("app/main.wcl", "n = 1"), ("main.wcl", "n = 2")]);
+    commit(&sandbox);
+    sandbox.write("main.wcl", "n = 3");
+    assert_eq!(changes(&sandbox.run(&["diff", "--git", ":/first", "main.wcl"]).success()), ["~ n: 2 -> 3"]);
+    sandbox.run(&["diff", "--git", "HEAD:app", "main.wcl"]).failure(2, "is not a revision");
+}
+
+#[test]
+fn only_the_files_that_are_read_are_checked_out() {
+    let sandbox = Sandbox::with(&[
+        (".gitattributes", "*unread* filter=broken"),
+        ("app/main.wcl", "import <l.wcl>\nimport \"parts/*/a*.wcl\"\nx = v"),
+        ("app/parts/one/deeper/a-unread.wcl", ""),
+        ("app/parts/one/a.wcl", ""),
+        ("app/base.wcl", "export let base = 1"),
+        ("app/vars/v.wcl", "import \"../base.wcl\"\nv = base"),
+        ("app/vars/unread.wcl", ""),
+        ("lib/l.wcl", "l = 1"),
+        ("lib/unread.wcl", ""),
+    ]);
+    commit(&sandbox);
+    git(&sandbox, &["config", "filter.broken.smudge", "false"]);
+    git(&sandbox, &["config", "filter.broken.required", "true"]);
+    sandbox.write("app/base.wcl", "export let base = 2");
+    sandbox.write("lib/l.wcl", "l = 2");
+    let mut command =
+        sandbox.command(&["diff", "--git", "HEAD", "main.wcl", "--var-file", "vars/v.wcl", "--lib-path", "../lib"]);
+    let output = Run::of(command.current_dir(sandbox.path("app")), b"").success();
+    assert_eq!(changes(&output), ["~ l: 1 -> 2", "~ x: 1 -> 2"]);
+}
+
+#[test]
+fn a_submodule_is_read_at_the_commit_that_the_revision_records() {
+    let sandbox = Sandbox::with(&[("main.wcl", "import? \"libs/**/*.wcl\""), ("libs/team/a.wcl", "a = 1")]);
+    let in_team = |arguments: &[&str]| git(&sandbox, &[&["-C", "libs/team"], arguments].concat());
+    in_team(&["init", "--quiet"]);
+    in_team(&["add", "--all"]);
+    in_team(&["commit", "--quiet", "--message", "first"]);
+    commit(&sandbox);
+    let arguments = ["diff", "--git", "HEAD", "main.wcl"];
+    assert_eq!(sandbox.run(&arguments).success(), "");
+
+    sandbox.write("libs/team/a.wcl", "a = 2");
+    in_team(&["commit", "--quiet", "--all", "--message", "second"]);
+    assert_eq!(changes(&sandbox.run(&arguments).success()), ["~ a: 1 -> 2"]);
+
+    std::fs::rename(sandbox.path("libs/team"), sandbox.path("moved")).unwrap();
+    sandbox.run(&arguments).failure(1, "HEAD has the submodule libs/team at");
+    std::fs::create_dir(sandbox.path("libs/team")).unwrap();
+    assert_eq!(sandbox.run(&arguments).success(), "");
+}
+
+#[test]
 fn what_a_revision_lacks_is_said() {
     let sandbox = Sandbox::with(&[("a.wcl", "x = ghost")]);
     commit(&sandbox);

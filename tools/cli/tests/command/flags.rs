@@ -35,7 +35,7 @@ fn variable_files_come_in_every_format_and_encoding() {
     for (name, text) in files {
         let marked = format!("\u{feff}{text}");
         let utf16_le = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let utf16_be = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let utf16_be = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
         for bytes in [text.into(), marked.into_bytes(), utf16_le, utf16_be] {
             sandbox.write(name, bytes);
             assert_eq!(value_with(&sandbox, &["--var-file", name]), "[\"é\",1]", "{name}");

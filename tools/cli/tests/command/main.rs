@@ -1,8 +1,10 @@
 //! End-to-end tests of the command, a module for each subcommand.
 
+mod canary;
 #[cfg(unix)]
 mod codes;
 mod convert;
+mod data_files;
 mod diff;
 mod edit;
 mod eval;
@@ -14,7 +16,9 @@ mod fmt;
 mod formats;
 mod help;
 mod inputs;
+mod interruptions;
 mod manual;
+mod modes;
 mod options;
 mod out_dir;
 mod outside_schema;
@@ -22,6 +26,10 @@ mod query;
 mod scaffold;
 mod scaffold_prompts;
 mod schema;
+mod secrets;
+mod secrets_in_editors;
+mod slips;
+mod stale;
 mod support;
 mod validate;
 mod variables;

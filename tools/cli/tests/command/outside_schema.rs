@@ -150,3 +150,152 @@ fn no_secret_is_shown() {
     assert_eq!(stderr.matches("error[E081]").count(), 5, "{stderr}");
     assert!(!stderr.to_lowercase().contains("hunter"), "{stderr}");
 }
+
+const WIDGETS: &str = "
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+spec:
+  group: example.test
+  names: { kind: Widget }
+  versions:
+    - name: v1
+      schema:
+        openAPIV3Schema:
+          type: object
+          properties:
+            metadata: { type: object, properties: { name: { maxLength: 3 } } }
+            spec:
+              type: object
+              required: [note]
+              properties:
+                size: { type: integer, minimum: 0, exclusiveMinimum: true }
+                port: { x-kubernetes-int-or-string: true }
+                note: { type: string, nullable: true }
+                extra: { type: object, x-kubernetes-preserve-unknown-fields: true, properties: { a: { type: string } } }
+              oneOf:
+                - { required: [size], properties: { size: {} } }
+                - { required: [extra] }
+";
+
+#[test]
+fn a_custom_resource_is_held_to_its_definition() {
+    let head = "apiVersion = \"example.test/v1\"\nkind = \"Widget\"\nmetadata { name = \"a\", labels = {} }\n";
+    let sandbox = Sandbox::with(&[("crd.yaml", WIDGETS)]);
+    let arguments = ["validate", "m", "--json-schema", "crd.yaml"];
+    for spec in ["size = 1, port = 80, note = null", "port = \"http\", note = \"\", extra { b = 1 }"] {
+        sandbox.write("m", format!("{head}status = null\nspec {{ {spec} }}"));
+        sandbox.run(&arguments).success();
+    }
+    sandbox.write("m", format!("{head}spec {{\nsize = 0\nport = true\nszie = 1 }}"));
+    let wanted = [
+        "m:5 `spec.size` must be above 0, but is 0",
+        "m:6 `spec.port` must be of type integer or string, but is true",
+        "m:7 `spec.szie` is not allowed here",
+    ];
+    assert_eq!(violations(&sandbox, &arguments), wanted);
+    let by_pointer = ["validate", "m", "--json-schema", "crd.yaml#/spec/versions/0/schema/openAPIV3Schema"];
+    assert_eq!(violations(&sandbox, &by_pointer), wanted);
+
+    for (document, wanted) in [
+        (head.replace("Widget", "Widgit"), "m:2 `kind` must be one that crd.yaml describes, but is \"Widgit\""),
+        (head.replace("v1", "v2"), "m:1 `apiVersion` must be example.test/v1, but is \"example.test/v2\""),
+        ("a = 1".to_owned(), "m:1 the result needs an `apiVersion` and a `kind`, which choose its schema in crd.yaml"),
+    ] {
+        sandbox.write("m", document);
+        assert_eq!(violations(&sandbox, &arguments), [wanted]);
+    }
+}
+
+#[test]
+fn a_kubernetes_openapi_file_gives_each_object_its_schema() {
+    let file = r##"{"swagger": "2.0", "definitions": {
+        "Pod": {
+            "x-kubernetes-group-version-kind": [{"group": "", "version": "v1", "kind": "Pod"}],
+            "properties": {"apiVersion": {}, "kind": {}, "port": {"type": "string", "format": "int-or-string"},
+                "cpu": {"$ref": "#/definitions/io.k8s.apimachinery.pkg.api.resource.Quantity"}}},
+        "io.k8s.apimachinery.pkg.api.resource.Quantity": {"type": "string"}}}"##;
+    let document = "let pod = { apiVersion = \"v1\", kind = \"Pod\" }\nlet all = [{ ...pod, port = 80, cpu = 0.5 },\n{ ...pod, cpu = true }]";
+    let sandbox = Sandbox::with(&[("m", document), ("api.json", file)]);
+    let found = violations(&sandbox, &["validate", "m", "-e", "all", "--stream", "--json-schema", "api.json"]);
+    assert_eq!(found, ["m:3 `[1].cpu` must be of type number or string, but is true"]);
+    sandbox.run(&["validate", "m", "-e", "all", "--json-schema", "api.json"]).failure(1, "--stream");
+}
+
+#[test]
+fn a_pointer_names_one_schema_of_an_openapi_file() {
+    let file = "
+openapi: 3.0.3
+components:
+  schemas:
+    Owner: { type: object, required: [name] }
+    A Pet:
+      properties:
+        nullable: { type: boolean }
+        age: { type: integer, nullable: true, maximum: 30, exclusiveMaximum: true }
+        size: { type: string, enum: [small], nullable: true }
+        owner: { allOf: [{ $ref: '#/components/schemas/Owner' }], nullable: true }
+        tag: { $ref: 'tags.yaml#/Tag' }
+";
+    let sandbox = Sandbox::with(&[
+        ("api.yaml", file),
+        ("tags.yaml", "Tag: { type: string, nullable: true }"),
+        ("good", "age = null\nsize = null\nowner = null\ntag = null"),
+        ("bad", "nullable = null\nage = 30\nowner = {}\ntag = 1"),
+    ]);
+    let pet = "api.yaml#/components/schemas/A Pet";
+    sandbox.run(&["validate", "good", "--json-schema", pet]).success();
+    let wanted = [
+        "bad:1 `nullable` must be of type boolean, but is null",
+        "bad:2 `age` must be below 30, but is 30",
+        "bad:3 `owner` lacks the required key `name`",
+        "bad:4 `tag` must be of type null or string, but is 1",
+    ];
+    assert_eq!(violations(&sandbox, &["validate", "bad", "--json-schema", pet]), wanted);
+    sandbox.run(&["validate", "good", "--json-schema", "api.yaml"]).failure(2, "api.yaml#/components/schemas/Owner");
+    let stderr =
+        sandbox.run(&["validate", "good", "--json-schema", "api.yaml#/owner"]).failure(2, "nothing at #/owner");
+    assert_eq!(stderr.lines().nth(1), Some("  api.yaml#/components/schemas/Owner"));
+}
+
+#[test]
+fn a_file_that_constrains_nothing_is_refused() {
+    for schema in [
+        "{}",
+        "true",
+        "[1]",
+        r#"{"name": "app", "version": "1.0.0", "dependencies": {"left-pad": "1"}}"#,
+        r#"{"title": "All", "required": [], "properties": {"type": {"description": "Any"}}}"#,
+        r##"{"$ref": "#/$defs/a", "$defs": {"a": {"allOf": [{"$ref": "#"}]}, "b": {"type": "string"}}}"##,
+    ] {
+        let sandbox = Sandbox::with(&[("m", "n = 1"), ("s.json", schema)]);
+        sandbox.run(&["eval", "m", "--json-schema", "s.json"]).failure(2, "so any result would pass");
+    }
+}
+
+#[test]
+fn a_url_is_read_from_the_file_of_its_name_beside_the_schema() {
+    let schema = r#"{"$id": "https://json.example.org/schema.json", "properties": {
+        "a": {"$ref": "https://www.example.org/a.json"}, "b": {"$ref": "http://json.example.org/b#/$defs/b"},
+        "c": {"$ref": "https://tool.test/v2/c.json"}, "d": {"$ref": "https://other.test/schema.json"}}}"#;
+    let sandbox = Sandbox::with(&[("m", "a = 1\nb = 1\nc = 1"), ("schema.json", schema)]);
+    let arguments = ["validate", "m", "--json-schema", "schema.json"];
+    let all_missing = [
+        "  http://json.example.org/b",
+        "  https://other.test/schema.json",
+        "  https://tool.test/v2/c.json",
+        "  https://www.example.org/a.json",
+    ];
+    for _ in 0..8 {
+        let stderr = sandbox.run(&arguments).failure(2, "download these");
+        assert_eq!(stderr.lines().skip(1).collect::<Vec<_>>(), all_missing);
+    }
+    sandbox.write("a.json", r#"{"$id": "https://json.example.org/a.json", "minimum": 2}"#);
+    sandbox.write("b.json", r#"{"$defs": {"b": {"minimum": 3}}}"#);
+    sandbox.write("c.json", r#"{"$id": "https://elsewhere.test/c.json", "minimum": 4}"#);
+    let stderr = sandbox.run(&arguments).failure(2, "download these");
+    assert_eq!(stderr.lines().skip(1).collect::<Vec<_>>(), all_missing[1..3]);
+
+    sandbox.write("c.json", r#"{"$id": "https://tool.test/c.json", "minimum": 4}"#);
+    sandbox.write("schema.json", schema.replace("https://other.test/schema.json", "a.json"));
+    assert_eq!(violations(&sandbox, &arguments).len(), 3);
+}

@@ -147,6 +147,13 @@ fn what_is_too_large_for_a_java_record_is_a_map_or_is_refused() {
 }
 
 #[test]
+fn java_classes_differ_in_more_than_case() {
+    let code = types(r#"schema "url" {} schema "URL" {} schema "uRl" {} schema "LIST" {} schema "ROOT" {}"#, "java");
+    let names: Vec<_> = code.split("public record ").skip(1).filter_map(|rest| rest.split('(').next()).collect();
+    assert_eq!(names, ["Root", "Url", "URL_", "URl2", "LIST", "ROOT"]);
+}
+
+#[test]
 fn a_java_package_is_names_with_dots_between() {
     let sandbox = Sandbox::with(&[("a.wcl", "a = 1")]);
     let run = |package| sandbox.run(&["schema", "a.wcl", "--to", "java", "--package", package]);

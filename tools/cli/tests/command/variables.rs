@@ -62,7 +62,7 @@ fn a_faulty_variable_file_shows_no_secret() {
         ("v.json", &[b"{\"password\": hunter2}", b"{\"password\": \"hunter2", b"{\"password\": \"hunter2\xff\"}"]),
         (
             "v.yaml",
-            &[b"password: *hunter2", b"password: !hunter2 a", b"password: \"hunter2", b"password: !hunter2!a b"],
+            &[b"password: *hunter2", b"password: !!int hunter2", b"password: \"hunter2", b"password: !hunter2!a b"],
         ),
         ("v.toml", &[b"password = hunter2", b"password = \"hunter2", b"password = 'a' hunter2", b"hunter2"]),
     ];
@@ -80,7 +80,7 @@ fn a_faulty_variable_file_shows_no_secret() {
 
 #[test]
 fn a_faulty_assignment_shows_no_secret() {
-    let sandbox = Sandbox::with(&[SECRET]);
+    let sandbox = Sandbox::with(&[("main.wcl", "@sensitive\nlet password = null\nn = len(password)")]);
     for (flags, secret) in [
         ("--var password=12e4567", "12e4567"),
         ("--var password=12345678901234567890", "1234567"),
@@ -94,26 +94,97 @@ fn a_faulty_assignment_shows_no_secret() {
 }
 
 #[test]
-fn a_number_that_does_not_read_back_gets_a_warning() {
+fn where_nothing_decides_a_number_must_read_back() {
     let sandbox = Sandbox::with(&[("main.wcl", "a = 1\nlet x = null\nit = x"), ("bare.wcl", "it = x")]);
-    let with = |file, text: &str, flags: &[&str]| {
-        sandbox.run(&[&["validate", file, &format!("--var=x={text}")], flags].concat())
-    };
+    let with = |file, text: &str| sandbox.run(&["validate", file, &format!("--var=x={text}")]);
     for (text, number) in [("1.10", "1.1"), ("1e3", "1000.0"), ("-0", "0"), ("1e-400", "0.0")] {
         let words =
-            format!("warning[W014]: the variable `x` is given as `{text}`, which is read as the number {number}\n");
-        assert!(with("main.wcl", text, &["--strict"]).failure(0, &words).contains("main.wcl:2:5"));
-        with("bare.wcl", text, &["--deny", "W014"]).failure(1, "error[W014]");
+            format!("error[W014]: the variable `x` is given as `{text}`, which is read as the number {number}\n");
+        assert!(with("main.wcl", text).failure(1, &words).contains("main.wcl:2:5"));
+        with("bare.wcl", text).failure(1, "--var-string");
     }
     for text in ["1.1", "2.0", "10", " 10", "007", "1e999", "[1.10]", "\"1.10\"", "1.10.0"] {
-        with("main.wcl", text, &[]).success();
+        with("main.wcl", text).success();
+    }
+    for source in [
+        "let x = 1\nit = x",
+        "let x: any\nit = x",
+        "let x: union(float, string)\nit = x",
+        "app { let x = \"a\"\n own = x }\nit = x",
+    ] {
+        sandbox.write("main.wcl", source);
+        with("main.wcl", "1.10").failure(1, "error[W014]");
+        with("main.wcl", "1").success();
     }
     sandbox.write("main.wcl", "@allow(variable_text)\nlet x = null\nit = x");
-    with("main.wcl", "1.10", &["--deny", "all"]).success();
+    with("main.wcl", "1.10").success();
     for source in ["@sensitive\nlet x = null\nit = x", "let x = null\n@sensitive\nit = \"${x}\"", "@sensitive\nit = x"]
     {
         sandbox.write("main.wcl", source);
-        assert!(!with("main.wcl", "4321.10", &[]).failure(0, "W014").contains("4321"), "{source}");
+        assert!(!with("main.wcl", "4321.10").failure(1, "W014").contains("4321"), "{source}");
+    }
+}
+
+#[test]
+fn a_default_decides_how_text_is_read() {
+    let sandbox = Sandbox::with(&[]);
+    let with_default = |default: &str| {
+        sandbox.write("main.wcl", format!("let _d = {{ tag = \"a\" }}\nlet x = {default}\nit = x"));
+    };
+    for default in ["\"latest\"", "\"v${1}\"", "lower(\"A\")", "_d.tag", "true ? \"a\" : \"b\"", ":dev"] {
+        with_default(default);
+        for text in ["1.10", "123", "12e4567", "true", "null", "[1]"] {
+            assert_eq!(value_with(&sandbox, &format!("--var 'x={text}' --strict")), format!("\"{text}\""), "{default}");
+        }
+    }
+    for (default, flags, value) in [
+        ("\"a\"", "--var 'x=\"b\"'", "\"b\""),
+        ("0.5", "--var x=1", "1.0"),
+        ("0.5", "--var x=0.50", "0.5"),
+        ("0.5", "--var-env x", "1.1"),
+        ("false", "--var-env x=Y", "true"),
+        ("1", "--var x=1.5", "1.5"),
+    ] {
+        with_default(default);
+        assert_eq!(value_with(&sandbox, flags), value);
+    }
+    with_default("[1]");
+    assert_eq!(sandbox.shell("x='[2, 3]' wcl eval main.wcl --compact -e it --var-env x").success().trim(), "[2,3]");
+    with_default("1");
+    sandbox.shell("x=1.10 wcl eval main.wcl --var-env x").failure(1, "error[W014]");
+    for flags in ["--var x=many", "--var-env x", "--var-string x=1"] {
+        sandbox.shell(&format!("x= wcl eval main.wcl {flags}")).failure(1, "error[W013]");
+    }
+}
+
+#[test]
+fn an_unused_variable_that_looks_like_a_mistake_is_an_error() {
+    let main = "let debug = false\nlet db_port = 1\napp { replicas = 1, on = debug, port = db_port }";
+    let sandbox = Sandbox::with(&[("main.wcl", main), ("v.yaml", "debgu: true")]);
+    let run = |flags: &str| sandbox.shell(&format!("DEBUG=1 wcl eval main.wcl {flags}"));
+    for flags in ["--var debgu=true", "--var-string debu=a", "--var-env DEBUG", "--var-file v.yaml"] {
+        assert!(run(flags).failure(1, "error[W031]").contains("`debug`"));
+    }
+    run("--var db-port=2").failure(1, "`db_port`");
+    run("--var replicas=2").failure(1, "error[W030]");
+    for flags in ["--var db_host=a", "--var region=eu", "--var debug=true --var debugs=1"] {
+        let run = run(flags);
+        assert!(run.status == 0 && run.stderr.contains("warning[W004]"), "{run:?}");
+    }
+}
+
+#[test]
+fn set_keeps_a_string_that_would_not_read_back_as_a_number() {
+    let sandbox = Sandbox::with(&[]);
+    for (before, path, value, after) in [
+        ("tag = \"1.9\"", "tag", "1.10", "tag = \"1.10\""),
+        ("a { tags = [\"1\"] }", "a.tags[0]", "007", "a { tags = [\"007\"] }"),
+        ("let tag: string\nx = tag", "tag", "1e3", "let tag: string = \"1e3\"\nx = tag"),
+        ("table t {\n  v: string\n  | \"1.90\" |\n}", "t[0].v", "1.10", "table t {\n  v: string\n  | \"1.10\" |\n}"),
+        ("ratio = 0.5", "ratio", "1.10", "ratio = 1.10"),
+        ("port = \"80\"", "port", "80", "port = 80"),
+    ] {
+        assert_eq!(sandbox.pipe(&["set", "-", path, value], before).success().trim_end(), after);
     }
 }
 

@@ -128,3 +128,32 @@ fn what_no_file_can_cure_ends_it() {
     sandbox.write("main.wcl", "more_than_a_pipe_holds = range(0, 100000)");
     assert_eq!(sandbox.shell("set -o pipefail; timeout 60 wcl eval --watch main.wcl | head -1").success(), "{\n");
 }
+
+#[test]
+fn an_emptied_source_is_waited_for() {
+    let files = [("main.wcl", "import \"a.wcl\"\nimport \"empty.wcl\""), ("a.wcl", "a = 1"), ("empty.wcl", "")];
+    let watch = Watch::start(Sandbox::with(&files), &["main.wcl"]);
+    assert_eq!(watch.next_run(), "{\"a\":1}\ndone");
+    assert!(watch.after(": > a.wcl").contains("a.wcl has been emptied"));
+    assert_eq!(watch.after("echo >> a.wcl"), "{}\ndone");
+    assert!(watch.after(": > main.wcl").contains("main.wcl has been emptied"));
+    assert_eq!(watch.after("echo b = 2 >> main.wcl"), "{\"b\":2}\ndone");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_source_is_not_read_until_its_writer_has_closed_it() {
+    let watch = Watch::start(Sandbox::with(&[("main.wcl", "a = 1\n")]), &["main.wcl"]);
+    assert_eq!(watch.next_run(), "{\"a\":1}\ndone");
+    assert_eq!(watch.after("{ echo b = 2; sleep 1; echo c = 3; } >> main.wcl"), "{\"a\":1,\"b\":2,\"c\":3}\ndone");
+}
+
+#[test]
+fn the_output_is_written_once_its_folder_is_back() {
+    let watch = Watch::start(Sandbox::with(&[("main.wcl", "a = 1")]), &["main.wcl", "-o", "out/a.json"]);
+    assert!(watch.next_run().starts_with("error: cannot write out/a.json"));
+    for script in ["mkdir out", "mv out old; mkdir out"] {
+        assert_eq!(watch.after(script), "done");
+        assert_eq!(watch.sandbox.read("out/a.json"), "{\"a\":1}\n");
+    }
+}

@@ -2,7 +2,8 @@
 
 use std::io;
 
-use wcl::__private::tools::{Charset, Problem, Span, decode};
+use cap_std::fs::Metadata;
+use wcl::__private::tools::{Problem, Span, decode};
 
 use super::{Interpreter, Outcome};
 use crate::fault::Fault;
@@ -21,16 +22,20 @@ impl Interpreter<'_, '_> {
             let contents = self.read_source(&path, source)?;
             return self.layout.file(target.join(path.name(), span)?, contents, None, span);
         }
-        let mut pending = vec![(path, target.clone())];
-        while let Some((from, to)) = pending.pop() {
+        // With each folder, the modes of those on the way to it, which may be all that keeps its files private.
+        let mut pending = vec![(path, target.clone(), 0o777)];
+        while let Some((from, to, way_mode)) = pending.pop() {
             for (name, is_folder) in self.list(&from).map_err(|error| unreadable(&from, span, &error))? {
                 let (from, to) = (from.join(&name, span)?, to.join(&name, span)?);
                 self.budget.spend(Resource::Operations, FILE_OPERATIONS, span)?;
                 if is_folder {
                     self.layout.folder(&to, None, span)?;
-                    pending.push((from, to));
+                    let metadata =
+                        self.template.folder.metadata(&from).map_err(|error| unreadable(&from, span, &error))?;
+                    pending.push((from, to, way_mode & mode_of(&metadata)));
                 } else {
-                    let contents = self.read_source(&from, source)?;
+                    let mut contents = self.read_source(&from, source)?;
+                    contents.keep_as_private_as(way_mode);
                     self.layout.file(to, contents, None, span)?;
                 }
                 self.count_steps(span)?;
@@ -61,33 +66,47 @@ impl Interpreter<'_, '_> {
         }
         self.budget.spend(Resource::Bytes, metadata.len().try_into().unwrap_or(usize::MAX), span)?;
         let bytes = read_regular_file(folder, path.as_ref()).map_err(|error| unreadable(path, span, &error))?;
-        #[cfg(unix)]
-        let is_executable = cap_std::fs::MetadataExt::mode(&metadata) & 0o100 != 0;
-        #[cfg(not(unix))]
-        let is_executable = false;
-        Ok(Contents { bytes: if source.is_verbatim { bytes } else { self.fill_in(bytes, span)? }, is_executable })
+        let bytes = if source.is_verbatim { bytes } else { self.fill_in(bytes, span)? };
+        let mode = mode_of(&metadata);
+        let mut contents = Contents { bytes, default_mode: if mode & 0o100 == 0 { 0o666 } else { 0o777 } };
+        contents.keep_as_private_as(mode);
+        Ok(contents)
     }
 
     /// Text keeps its encoding and line ends; anything else is left alone.
     fn fill_in(&mut self, bytes: Vec<u8>, span: Span) -> Outcome<Vec<u8>> {
         let Ok((text, encoding)) = decode(bytes.clone()) else { return Ok(bytes) };
-        if text.contains('\0') || encoding.charset != Charset::Utf8 && !encoding.has_mark {
+        if text.contains('\0') {
             return Ok(bytes);
         }
         let mut pieces = text.split('{');
-        let mut filled = pieces.next().unwrap_or_default().to_owned();
+        let mut before = pieces.next().unwrap_or_default();
+        let mut filled = before.to_owned();
         for piece in pieces {
-            let (name, rest) = piece.split_once('}').unwrap_or_default();
-            match self.variable(name, span)?.map(|value| value.into_text()) {
-                Some(value) => {
-                    self.budget.spend(Resource::Bytes, value.string.len(), span)?;
-                    filled.extend([&value.string, rest]);
-                }
-                None => filled.extend(["{", piece]),
+            // `${name}` belongs to a shell, or to WCL.
+            let (inside, rest) = piece.split_once('}').filter(|_| !before.ends_with('$')).unwrap_or_default();
+            before = piece;
+            if inside.starts_with('!') && self.scope.values.contains_key(inside.trim_start_matches('!')) {
+                filled.extend(["{", &piece[1..]]);
+            } else if let Some(value) = self.variable(inside, span)?.map(|value| value.into_text()) {
+                self.budget.spend(Resource::Bytes, value.string.len(), span)?;
+                filled.extend([&value.string, rest]);
+            } else {
+                filled.extend(["{", piece]);
             }
         }
         Ok(encoding.encode(&filled))
     }
+}
+
+#[cfg(unix)]
+fn mode_of(metadata: &Metadata) -> u32 {
+    cap_std::fs::MetadataExt::mode(metadata)
+}
+
+#[cfg(not(unix))]
+fn mode_of(_: &Metadata) -> u32 {
+    0o666
 }
 
 fn unreadable(path: &InnerPath, span: Span, error: &io::Error) -> Problem {

@@ -81,12 +81,19 @@ impl<'a> Layout<'a> {
         Ok(())
     }
 
-    pub fn append(&mut self, path: InnerPath, bytes: Vec<u8>, mode: Option<u32>, span: Span) -> Outcome<()> {
+    pub fn append(&mut self, path: InnerPath, more: Contents, mode: Option<u32>, span: Span) -> Outcome<()> {
         if !matches!(self.entries.get(&path), Some((Entry::File, _))) {
             return Err(Fault::Conflict
                 .at(span, format!("`append` needs a file made earlier in this run, and `{path}` is not one")));
         }
-        self.steps.push(Step { action: Action::Append(bytes), path, mode, span });
+        if more.default_mode & 0o044 != 0o044 {
+            let file = self.steps.iter_mut().rev().find_map(|step| match &mut step.action {
+                Action::File(contents) | Action::Replace(contents) if step.path == path => Some(contents),
+                _ => None,
+            });
+            file.into_iter().for_each(|contents| contents.keep_as_private_as(more.default_mode));
+        }
+        self.steps.push(Step { action: Action::Append(more.bytes), path, mode, span });
         Ok(())
     }
 

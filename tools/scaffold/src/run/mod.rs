@@ -210,11 +210,11 @@ impl<'a> Interpreter<'a, '_> {
     fn file(&mut self, path: &PathExpr, is_append: bool, content: &Content, mode: Option<u32>) -> Outcome<InnerPath> {
         let file = self.path(path)?;
         let contents = match content {
-            Content::Inline(text) => Contents { bytes: self.text(text)?.string.clone().into(), is_executable: false },
+            Content::Inline(text) => Contents { bytes: self.text(text)?.string.clone().into(), default_mode: 0o666 },
             Content::From(source) => self.path(&source.path).and_then(|from| self.read_source(&from, source))?,
         };
         if is_append {
-            self.layout.append(file.clone(), contents.bytes, mode, path.span)?;
+            self.layout.append(file.clone(), contents, mode, path.span)?;
         } else {
             self.layout.file(file.clone(), contents, mode, path.span)?;
         }

@@ -31,6 +31,13 @@ fn copied_text_has_its_names_replaced_once() {
 }
 
 #[test]
+fn a_shells_variable_and_an_escaped_placeholder_are_not_replaced() {
+    let text = "${n} ${n:-{n}} $ {n} {n}${n}{n} {!n} {!!n} ${!n} {!other} {!}";
+    let project = Project::new("let n = 2\nfile \"f\" from \"f\"").with("template/f", text);
+    assert_eq!(project.made(&[]), ["f=${n} ${n:-2} $ 2 2${n}2 {n} {!n} ${!n} {!other} {!}"]);
+}
+
+#[test]
 fn binary_files_and_encodings_are_kept() {
     let cases: [(&[u8], &[u8]); 4] = [
         (b"\x89PNG{n}", b"\x89PNG{n}"),

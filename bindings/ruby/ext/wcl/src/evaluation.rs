@@ -1,19 +1,17 @@
 //! An evaluated document. Each part becomes Ruby objects only when it is asked for.
 
-use magnus::{Error, RArray, RHash, Ruby};
-use wcl::__private::bindings::{
-    DeepValue, Entry, NoHost, block_value, evaluate, explanation_value, values_view, with_stack,
-};
-use wcl::{Block, Document, Value};
+use magnus::{Error, RArray, RHash, Ruby, Symbol, TryConvert};
+use wcl::__private::bindings::{Cancel, Entry, NoHost, Spelling, evaluate};
+use wcl::{Document, Value};
+use wcl_operations::{Operation, Parameter, Work};
 
 use crate::errors::{raise_failure, run_core};
+use crate::from_ruby::Reader;
 use crate::host::Functions;
 use crate::interrupts::{is_interrupted, locked};
 use crate::options::read_options;
 use crate::stack::off_fiber;
-use crate::to_ruby::{diagnostics_to_ruby, paths_to_ruby, to_ruby};
-
-type Answer = Result<magnus::Value, Error>;
+use crate::to_ruby::answer_to_ruby;
 
 /// What a `Wcl::Document` wraps.
 #[magnus::wrap(class = "Wcl::Native::Evaluation", free_immediately, frozen_shareable)]
@@ -33,55 +31,23 @@ impl Evaluation {
         raise_failure(ruby, outcome).map(Self)
     }
 
-    pub fn values(ruby: &Ruby, this: &Self) -> Answer {
-        to_ruby(ruby, values_view(&this.0))
-    }
-
     pub fn has_errors(&self) -> bool {
         self.0.has_errors()
     }
 
-    pub fn diagnostics(ruby: &Ruby, this: &Self) -> Result<RArray, Error> {
-        diagnostics_to_ruby(ruby, &this.0.diagnostics)
-    }
-
-    pub fn files(ruby: &Ruby, this: &Self) -> Result<RArray, Error> {
-        paths_to_ruby(ruby, this.0.files())
-    }
-
-    pub fn blocks(ruby: &Ruby, this: &Self) -> Answer {
-        answer(ruby, || Ok(with_stack(|| block_list(this.0.blocks()))))
-    }
-
-    pub fn blocks_of_type(ruby: &Ruby, this: &Self, kind: String) -> Answer {
-        answer(ruby, || Ok(with_stack(|| block_list(this.0.blocks_of_type(&kind)))))
-    }
-
-    pub fn query(ruby: &Ruby, this: &Self, pipeline: String) -> Answer {
-        answer(ruby, || this.0.query(&pipeline))
-    }
-
-    pub fn evaluate(ruby: &Ruby, this: &Self, expression: String) -> Answer {
-        answer(ruby, || this.0.evaluate(&expression))
-    }
-
-    pub fn explain(ruby: &Ruby, this: &Self, path: String) -> Answer {
-        answer(ruby, || {
-            let explanation = this.0.explain(&path)?;
-            Ok(with_stack(move || explanation_value(&explanation)))
-        })
-    }
-
-    pub fn json(ruby: &Ruby, this: &Self) -> Result<String, Error> {
-        run_core(ruby, || Ok(this.0.to_json()))
-    }
-
-    pub fn yaml(ruby: &Ruby, this: &Self) -> Result<String, Error> {
-        run_core(ruby, || Ok(this.0.to_yaml()))
-    }
-
-    pub fn toml(ruby: &Ruby, this: &Self) -> Result<String, Error> {
-        run_core(ruby, || this.0.to_toml())
+    /// Runs the operation of this name.
+    pub fn call(ruby: &Ruby, this: &Self, name: Symbol, objects: RArray) -> Result<magnus::Value, Error> {
+        let operation = raise_failure(ruby, Ok(Operation::named(&name.name()?)))?;
+        let read = |(object, parameter): (magnus::Value, &Parameter)| match parameter {
+            Parameter::Text(_) => String::try_convert(object).map(Value::String),
+            Parameter::Data(subject) => Reader::new(ruby, (*subject).to_owned()).read(object),
+        };
+        let arguments: Vec<_> = objects.into_iter().zip(operation.parameters).map(read).collect::<Result<_, _>>()?;
+        let cancel = Cancel { token: None, is_interrupted: Some(is_interrupted) };
+        let call = || operation.call(&this.0, &arguments, Spelling::Snake, cancel.clone());
+        let answer =
+            if operation.work == Work::Lookup { raise_failure(ruby, Ok(call())) } else { run_core(ruby, call) };
+        answer_to_ruby(ruby, answer?)
     }
 }
 
@@ -89,12 +55,4 @@ impl Evaluation {
 fn let_collector_run(ruby: &Ruby) {
     const TOO_LONG_FOR_AN_OBJECT_SLOT: usize = 1024;
     ruby.str_buf_new(TOO_LONG_FOR_AN_OBJECT_SLOT);
-}
-
-fn answer(ruby: &Ruby, work: impl Fn() -> Result<Value, wcl::Error> + Sync) -> Answer {
-    to_ruby(ruby, (&run_core(ruby, || work().map(DeepValue))?.0).into())
-}
-
-fn block_list(blocks: Vec<Block>) -> Value {
-    Value::List(blocks.into_iter().map(block_value).collect())
 }

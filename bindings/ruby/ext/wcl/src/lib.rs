@@ -64,16 +64,6 @@ fn init(ruby: &Ruby) -> Result<(), Error> {
     native.define_class("Evaluation", ruby.class_object())?;
     // magnus looks the class up on first use, under a lock for which Ractors must not race.
     let class = Evaluation::class(ruby);
-    class.define_method("values", method!(Evaluation::values, 0))?;
     class.define_method("has_errors?", method!(Evaluation::has_errors, 0))?;
-    class.define_method("diagnostics", method!(Evaluation::diagnostics, 0))?;
-    class.define_method("files", method!(Evaluation::files, 0))?;
-    class.define_method("blocks", method!(Evaluation::blocks, 0))?;
-    class.define_method("blocks_of_type", method!(Evaluation::blocks_of_type, 1))?;
-    class.define_method("query", method!(Evaluation::query, 1))?;
-    class.define_method("evaluate", method!(Evaluation::evaluate, 1))?;
-    class.define_method("explain", method!(Evaluation::explain, 1))?;
-    class.define_method("json", method!(Evaluation::json, 0))?;
-    class.define_method("yaml", method!(Evaluation::yaml, 0))?;
-    class.define_method("toml", method!(Evaluation::toml, 0))
+    class.define_method("call", method!(Evaluation::call, 2))
 }

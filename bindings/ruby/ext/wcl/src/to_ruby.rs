@@ -6,12 +6,23 @@ use magnus::prelude::*;
 use magnus::{Error, RArray, RModule, Ruby, TryConvert, Value};
 use wcl::__private::bindings::{Key, Spelling, View, diagnostic_value};
 use wcl::Diagnostic;
+use wcl_operations::Answer;
 
 use crate::stack::check_stack;
 
 /// `value` as hashes, arrays and scalars, all frozen.
-pub fn to_ruby(ruby: &Ruby, value: View<'_>) -> Result<Value, Error> {
+fn to_ruby(ruby: &Ruby, value: View<'_>) -> Result<Value, Error> {
     Builder::new(ruby, true).build(value)
+}
+
+/// An operation's answer. Only a text is not frozen.
+pub fn answer_to_ruby(ruby: &Ruby, answer: Answer<'_>) -> Result<Value, Error> {
+    match answer {
+        Answer::View(view) => to_ruby(ruby, view),
+        Answer::Value(value) => to_ruby(ruby, (&value.0).into()),
+        Answer::Text(text) => Ok(ruby.into_value(text)),
+        Answer::Paths(paths) => paths_to_ruby(ruby, paths).map(|list| list.as_value()),
+    }
 }
 
 /// A function's arguments, which are its own to change.
@@ -32,7 +43,7 @@ pub fn diagnostics_to_ruby(ruby: &Ruby, diagnostics: &[Diagnostic]) -> Result<RA
 }
 
 /// The paths as frozen strings.
-pub fn paths_to_ruby(ruby: &Ruby, paths: &[PathBuf]) -> Result<RArray, Error> {
+fn paths_to_ruby(ruby: &Ruby, paths: &[PathBuf]) -> Result<RArray, Error> {
     let list = ruby.ary_new_capa(paths.len());
     for path in paths {
         // UTF-8 where possible, like every other string of a document, whatever the locale.

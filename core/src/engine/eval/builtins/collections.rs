@@ -3,48 +3,53 @@
 use super::Args;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, List};
-use crate::engine::{Batch, Machine, MayWait};
+use crate::engine::eval::Evaluator;
+use crate::engine::{Batch, MayWait};
 
-fn names_of(machine: &mut Machine<'_>, args: &Args<'_>, wanted: &str) -> MayWait<Vec<Sym>> {
-    match (args.values[0], machine.as_block(args.owner, args.values[0])?) {
-        (HeapValue::Map(map), _) => Ok(machine.heap.keys(map).to_vec()),
-        (_, Some(block)) => Ok(machine.members_of(block)?.iter().map(|member| member.name).collect()),
+fn names_of(eval: &mut Evaluator<'_>, args: &Args<'_>, wanted: &str) -> MayWait<Vec<Sym>> {
+    match (args.values[0], eval.as_block(args.owner, args.values[0])?) {
+        (HeapValue::Map(map), _) => Ok(eval.machine.heap.keys(map).to_vec()),
+        (_, Some(block)) => Ok(eval.members_of(block)?.iter().map(|member| member.name).collect()),
         _ => Err(args.wrong(0, wanted)),
     }
 }
 
-pub(super) fn len(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn len(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let length = match args.values[0] {
         HeapValue::List(list) => list.len(),
         HeapValue::Map(map) => map.values.len(),
         HeapValue::Str(text) => {
-            machine.spend_on_bytes(text.len as usize / 4).map(|()| machine.heap[text].chars().count())?
+            eval.machine.spend_on_bytes(text.len as usize / 4).map(|()| eval.machine.heap[text].chars().count())?
         }
-        _ => names_of(machine, args, "a list, a map or a string")?.len(),
+        _ => names_of(eval, args, "a list, a map or a string")?.len(),
     };
     Ok(HeapValue::Int(length as i64))
 }
 
-pub(super) fn keys(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let names = names_of(machine, args, "a map")?;
-    machine.reserve(names.iter().map(|&name| machine.heap[name].len() + 16).sum())?;
-    let keys = names.into_iter().map(|name| HeapValue::Str(machine.heap.str_of_name(name))).collect();
-    machine.new_list(keys)
+pub(super) fn keys(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let names = names_of(eval, args, "a map")?;
+    eval.machine.reserve(names.iter().map(|&name| eval.machine.heap[name].len() + 16).sum())?;
+    let keys = names.into_iter().map(|name| HeapValue::Str(eval.machine.heap.str_of_name(name))).collect();
+    eval.new_list(keys)
 }
 
-pub(super) fn values(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    Ok(HeapValue::List(machine.map_argument(args, 0)?.values))
+pub(super) fn values(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    Ok(HeapValue::List(eval.map_argument(args, 0)?.values))
 }
 
-pub(super) fn flatten(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    machine.flattened(args.list(0)?)
+pub(super) fn flatten(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    eval.flattened(args.list(0)?)
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     pub(in crate::engine::eval) fn flattened(&mut self, outer: List) -> MayWait<HeapValue> {
-        self.reserve_cells(outer.len())?;
+        self.machine.reserve_cells(outer.len())?;
         let spliced = |cell: usize| {
-            if let HeapValue::List(inner) = self.heap.cells[cell] { inner } else { List { start: cell as u32, len: 1 } }
+            if let HeapValue::List(inner) = self.machine.heap.cells[cell] {
+                inner
+            } else {
+                List { start: cell as u32, len: 1 }
+            }
         };
         let lists: Vec<List> = outer.range().map(spliced).collect();
         self.concatenate(&lists)
@@ -52,7 +57,7 @@ impl Machine<'_> {
 }
 
 /// The result shares the cells or bytes of the argument.
-pub(super) fn slice(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn slice(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (from, to) = (args.int(1)?, if args.values.len() == 3 { args.int(2)? } else { i64::MAX });
     match args.values[0] {
         HeapValue::List(list) => {
@@ -65,8 +70,9 @@ pub(super) fn slice(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapV
             }))
         }
         HeapValue::Str(whole) => {
-            let [(from, first_scan), (to, second_scan)] = [from, to].map(|at| byte_offset(&machine.heap[whole], at));
-            machine.spend((first_scan + second_scan) / 2)?;
+            let [(from, first_scan), (to, second_scan)] =
+                [from, to].map(|at| byte_offset(&eval.machine.heap[whole], at));
+            eval.machine.spend((first_scan + second_scan) / 2)?;
             Ok(super::text::part(whole, from..to.max(from)))
         }
         _ => Err(args.wrong(0, "a list or a string")),
@@ -83,56 +89,59 @@ fn byte_offset(text: &str, position: i64) -> (usize, usize) {
     }
 }
 
-pub(super) fn concat(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn concat(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let lists = (0..args.values.len()).map(|position| args.list(position)).collect::<MayWait<Vec<_>>>()?;
-    machine.concatenate(&lists)
+    eval.concatenate(&lists)
 }
 
-fn without_repeats(machine: &mut Machine<'_>, list: List) -> MayWait<HeapValue> {
-    let firsts = machine.first_equals(list)?;
-    machine.reserve_cells(list.len())?;
-    let start = machine.heap.cells.len();
+fn without_repeats(eval: &mut Evaluator<'_>, list: List) -> MayWait<HeapValue> {
+    let firsts = eval.first_equals(list)?;
+    eval.machine.reserve_cells(list.len())?;
+    let start = eval.machine.heap.cells.len();
     for (position, _) in firsts.into_iter().enumerate().filter(|&(position, first)| position == first as usize) {
-        machine.heap.cells.push(machine.heap[list][position]);
+        eval.machine.heap.cells.push(eval.machine.heap[list][position]);
     }
-    Ok(HeapValue::List(machine.heap.list_since(start)))
+    Ok(HeapValue::List(eval.machine.heap.list_since(start)))
 }
 
-pub(super) fn distinct(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    without_repeats(machine, args.list(0)?)
+pub(super) fn distinct(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    without_repeats(eval, args.list(0)?)
 }
 
-pub(super) fn set(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let list =
-        if let &[HeapValue::List(only)] = args.values { only } else { machine.heap.list(args.values.iter().copied()) };
-    without_repeats(machine, list)
+pub(super) fn set(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let list = if let &[HeapValue::List(only)] = args.values {
+        only
+    } else {
+        eval.machine.heap.list(args.values.iter().copied())
+    };
+    without_repeats(eval, list)
 }
 
-pub(super) fn sort(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    machine.sorted(args.name, args.list(0)?, args.list(0)?)
+pub(super) fn sort(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    eval.sorted(args.name, args.list(0)?, args.list(0)?)
 }
 
-pub(super) fn reverse(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn reverse(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let list = args.list(0)?;
-    machine.reserve_cells(list.len())?;
-    let copy = machine.heap.copy_list(list);
-    machine.heap.cells[copy.range()].reverse();
+    eval.machine.reserve_cells(list.len())?;
+    let copy = eval.machine.heap.copy_list(list);
+    eval.machine.heap.cells[copy.range()].reverse();
     Ok(HeapValue::List(copy))
 }
 
-fn position_of(machine: &mut Machine<'_>, args: &Args<'_>, wanted: &str) -> MayWait<Option<usize>> {
+fn position_of(eval: &mut Evaluator<'_>, args: &Args<'_>, wanted: &str) -> MayWait<Option<usize>> {
     match args.values[0] {
         HeapValue::Str(text) => {
             let part = args.text(1)?;
-            machine.spend((text.len as usize + part.len as usize) / 4)?;
-            let text = &machine.heap[text];
-            Ok(text.find(&machine.heap[part]).map(|at| text[..at].chars().count()))
+            eval.machine.spend((text.len as usize + part.len as usize) / 4)?;
+            let text = &eval.machine.heap[text];
+            Ok(text.find(&eval.machine.heap[part]).map(|at| text[..at].chars().count()))
         }
         HeapValue::List(list) => {
-            for position in machine.positions_to_search(list, &[], args.values[1]) {
-                machine.spend(1)?;
-                if machine.equal(machine.heap[list][position], args.values[1])? {
-                    machine.withdraw_slip();
+            for position in eval.positions_to_search(list, &[], args.values[1]) {
+                eval.machine.spend(1)?;
+                if eval.equal(eval.machine.heap[list][position], args.values[1])? {
+                    eval.machine.withdraw_slip();
                     return Ok(Some(position));
                 }
             }
@@ -142,18 +151,18 @@ fn position_of(machine: &mut Machine<'_>, args: &Args<'_>, wanted: &str) -> MayW
     }
 }
 
-pub(super) fn contains(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn contains(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     match args.values[0] {
-        HeapValue::Map(_) | HeapValue::Block(_) => super::document::has(machine, args),
-        _ => Ok(HeapValue::Bool(position_of(machine, args, "a list, a string or a map")?.is_some())),
+        HeapValue::Map(_) | HeapValue::Block(_) => super::document::has(eval, args),
+        _ => Ok(HeapValue::Bool(position_of(eval, args, "a list, a string or a map")?.is_some())),
     }
 }
 
-pub(super) fn index_of(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    Ok(HeapValue::Int(position_of(machine, args, "a list or a string")?.map_or(-1, |position| position as i64)))
+pub(super) fn index_of(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    Ok(HeapValue::Int(position_of(eval, args, "a list or a string")?.map_or(-1, |position| position as i64)))
 }
 
-pub(super) fn range(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn range(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (from, to) = (args.int(0)?, args.int(1)?);
     let step = if args.values.len() == 3 { args.int(2)? } else { 1 };
     if step == 0 {
@@ -161,32 +170,32 @@ pub(super) fn range(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapV
     }
     let count = if (step > 0) == (to > from) { to.abs_diff(from).div_ceil(step.unsigned_abs()) } else { 0 };
     let count = usize::try_from(count).unwrap_or(usize::MAX);
-    machine.reserve_cells(count)?;
+    eval.machine.reserve_cells(count)?;
     Ok(HeapValue::List(
-        machine
+        eval.machine
             .heap
             .list((0..count).map(|position| HeapValue::Int(from.wrapping_add(step.wrapping_mul(position as i64))))),
     ))
 }
 
-pub(super) fn zip(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn zip(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (left, right) = (args.list(0)?, args.list(1)?);
-    let (count, first) = (left.len.min(right.len), machine.heap.cells.len() as u32);
-    machine.reserve_cells((count as usize).saturating_mul(3))?;
+    let (count, first) = (left.len.min(right.len), eval.machine.heap.cells.len() as u32);
+    eval.machine.reserve_cells((count as usize).saturating_mul(3))?;
     for (left, right) in left.range().zip(right.range()) {
-        machine.heap.cells.extend([machine.heap.cells[left], machine.heap.cells[right]]);
+        eval.machine.heap.cells.extend([eval.machine.heap.cells[left], eval.machine.heap.cells[right]]);
     }
     Ok(HeapValue::List(
-        machine.heap.list((0..count).map(|pair| HeapValue::List(List { start: first + pair * 2, len: 2 }))),
+        eval.machine.heap.list((0..count).map(|pair| HeapValue::List(List { start: first + pair * 2, len: 2 }))),
     ))
 }
 
-pub(super) fn merge(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn merge(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (mut batch, mut maps) = (Batch::default(), Vec::new());
     for position in 0..args.values.len() {
-        maps.extend(batch.take(machine.map_argument(args, position))?);
+        maps.extend(batch.take(eval.map_argument(args, position))?);
     }
     batch.finish()?;
-    let merge = if args.hints.updates_total { Machine::merge_into_total } else { Machine::merge };
-    maps[1..].iter().try_fold(maps[0], |merged, &changes| merge(machine, merged, changes)).map(HeapValue::Map)
+    let merge = if args.hints.updates_total { Evaluator::merge_into_total } else { Evaluator::merge };
+    maps[1..].iter().try_fold(maps[0], |merged, &changes| merge(eval, merged, changes)).map(HeapValue::Map)
 }

@@ -3,34 +3,37 @@
 use super::Args;
 use crate::base::diagnostic::{Code, quoted};
 use crate::data::heap::HeapValue;
-use crate::engine::{Machine, MayWait, Stop, fault};
+use crate::engine::eval::Evaluator;
+use crate::engine::{MayWait, Stop, fault};
 
 /// Null has nothing, so that `has(m.a.b)` can be asked without `has(m.a)`.
-pub(super) fn has(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    if !matches!(args.values[0], HeapValue::Map(_) | HeapValue::Block(_) | HeapValue::Identifier(..) | HeapValue::Null)
-    {
+pub(super) fn has(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    if !matches!(
+        args.values[0],
+        HeapValue::Map(_) | HeapValue::Block(_) | HeapValue::Identifier(..) | HeapValue::Null(_)
+    ) {
         return Err(args.wrong(0, "a map or a block"));
     }
-    let name = machine.key_of(args.values[1])?;
-    machine.has_field(args.owner, args.values[0], name).map(HeapValue::Bool)
+    let name = eval.key_of(args.values[1])?;
+    eval.has_field(args.owner, args.values[0], name).map(HeapValue::Bool)
 }
 
-pub(super) fn has_decorator(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let block = machine.as_block(args.owner, args.values[0])?.ok_or_else(|| args.wrong(0, "a block"))?;
-    let name = machine.key_of(args.values[1])?;
-    Ok(HeapValue::Bool(machine.decorator_of_block(block, name, None)?.is_some()))
+pub(super) fn has_decorator(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let block = eval.as_block(args.owner, args.values[0])?.ok_or_else(|| args.wrong(0, "a block"))?;
+    let name = eval.key_of(args.values[1])?;
+    Ok(HeapValue::Bool(eval.machine.schemas().decorator_of_block(block, name, None)?.is_some()))
 }
 
-pub(super) fn has_schema(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let name = machine.key_of(args.values[0])?;
-    let is_declared = machine.program.schema_named.contains_key(&name);
-    if is_declared || !machine.program.lacks_files { Ok(HeapValue::Bool(is_declared)) } else { Err(Stop::Failed) }
+pub(super) fn has_schema(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let name = eval.key_of(args.values[0])?;
+    let is_declared = eval.machine.program.module.schema_named.contains_key(&name);
+    if is_declared || !eval.machine.program.lacks_files { Ok(HeapValue::Bool(is_declared)) } else { Err(Stop::Failed) }
 }
 
-pub(super) fn error(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let text = machine.scanned(args, 0)?;
-    machine.reserve((text.len as usize).saturating_mul(4))?;
-    let message = match machine.heap[text].trim() {
+pub(super) fn error(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let text = eval.scanned(args, 0)?;
+    eval.machine.reserve((text.len as usize).saturating_mul(4))?;
+    let message = match eval.machine.heap[text].trim() {
         "" => "`error` is called".to_owned(),
         text => quoted(text, "`error` is called; its message is withheld, as it may hold a sensitive value"),
     };

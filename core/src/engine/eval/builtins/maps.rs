@@ -8,9 +8,10 @@ use crate::base::limits::MAX_NESTING;
 use crate::base::source::HERE;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, List, MapRef, first_repeat};
-use crate::engine::{Batch, Machine, MayWait, fault, too_deep};
+use crate::engine::eval::Evaluator;
+use crate::engine::{Batch, MayWait, fault, too_deep};
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     /// A map, or a block's fields as one; `None` for any other value.
     pub(super) fn as_map(&mut self, value: HeapValue) -> MayWait<Option<MapRef>> {
         match value {
@@ -22,23 +23,23 @@ impl Machine<'_> {
 
     /// A map of keys that all differ.
     fn new_map(&mut self, keys: &[Sym], values: Vec<HeapValue>) -> MayWait<HeapValue> {
-        self.reserve_cells(keys.len() * 2 + 2)?;
-        Ok(HeapValue::Map(self.heap.map(keys, values)))
+        self.machine.reserve_cells(keys.len() * 2 + 2)?;
+        Ok(HeapValue::Map(self.machine.heap.map(keys, values)))
     }
 
     /// A map of computed keys, of which `function` allows no repeat.
     fn new_unique_map(&mut self, function: &str, keys: &[Sym], values: Vec<HeapValue>) -> MayWait<HeapValue> {
-        self.spend(keys.len() * 8)?;
+        self.machine.spend(keys.len() * 8)?;
         let Some(again) = first_repeat(keys) else { return self.new_map(keys, values) };
         let first = keys.iter().position(|&key| key == keys[again]).unwrap_or(0);
-        let key = self.quote_name(keys[again]);
+        let key = self.machine.quote_name(keys[again]);
         let message = format!("`{function}` gets the key {key} twice, from the elements at {first} and {again}");
         Err(Problem::new(Code::E031, HERE, message).help("`group_by` keeps all the elements of one key").into())
     }
 
     /// The results of the function that was given to `function`, as keys.
     fn results_as_keys(&mut self, function: &str, results: List) -> MayWait<Vec<Sym>> {
-        let key = |cell: usize| match self.heap.cells[cell] {
+        let key = |cell: usize| match self.machine.heap.cells[cell] {
             key @ (HeapValue::Str(_) | HeapValue::Symbol(_) | HeapValue::Identifier(..)) => self.key_of(key),
             other => {
                 let message =
@@ -52,15 +53,15 @@ impl Machine<'_> {
     /// The end of `index_by`: each element under the key at its position.
     pub(in crate::engine::eval) fn indexed(&mut self, elements: List, keys: List) -> MayWait<HeapValue> {
         let keys = self.results_as_keys("index_by", keys)?;
-        self.new_unique_map("index_by", &keys, self.heap[elements].to_vec())
+        self.new_unique_map("index_by", &keys, self.machine.heap[elements].to_vec())
     }
 
     /// The end of `group_by`: a list of elements for each key, in the order in which the keys first come.
     pub(in crate::engine::eval) fn grouped(&mut self, elements: List, keys: List) -> MayWait<HeapValue> {
         let keys = self.results_as_keys("group_by", keys)?;
-        self.reserve_cells(elements.len() * 8)?;
+        self.machine.reserve_cells(elements.len() * 8)?;
         let (mut positions, mut names, mut groups) = (HashMap::default(), Vec::new(), Vec::<Vec<HeapValue>>::new());
-        for (key, &element) in keys.into_iter().zip(&self.heap[elements]) {
+        for (key, &element) in keys.into_iter().zip(&self.machine.heap[elements]) {
             let position = *positions.entry(key).or_insert(groups.len());
             if position == groups.len() {
                 names.push(key);
@@ -68,7 +69,7 @@ impl Machine<'_> {
             }
             groups[position].push(element);
         }
-        let groups = groups.into_iter().map(|group| HeapValue::List(self.heap.list(group))).collect();
+        let groups = groups.into_iter().map(|group| HeapValue::List(self.machine.heap.list(group))).collect();
         self.new_map(&names, groups)
     }
 
@@ -98,8 +99,8 @@ impl Machine<'_> {
         let (mut keys, mut layers) = (Vec::new(), Vec::<Vec<HeapValue>>::new());
         for &map in maps {
             let Some(map) = batch.take(self.as_map(map))?.flatten() else { continue };
-            self.reserve_cells(8 + map.values.len() * 8)?;
-            for (&key, &value) in self.heap.keys(map).iter().zip(&self.heap[map.values]) {
+            self.machine.reserve_cells(8 + map.values.len() * 8)?;
+            for (&key, &value) in self.machine.heap.keys(map).iter().zip(&self.machine.heap[map.values]) {
                 let position = *positions.entry(key).or_insert(keys.len());
                 if position == keys.len() {
                     keys.push(key);
@@ -114,48 +115,50 @@ impl Machine<'_> {
     /// What a map or block has under `key`; `None` for any other value. Of a block, only that field is evaluated.
     pub(super) fn entry_of(&mut self, holder: HeapValue, key: Sym) -> MayWait<Option<HeapValue>> {
         match holder {
-            HeapValue::Map(map) => Ok(self.heap.get(map, key)),
-            HeapValue::Block(block) => self.block_field(block, key),
+            HeapValue::Map(map) => Ok(self.machine.heap.get(map, key)),
+            HeapValue::Block(block) => self.machine.resolver().block_field(block, key),
             _ => Ok(None),
         }
     }
 }
 
-pub(super) fn deep_merge(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn deep_merge(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (mut batch, mut maps) = (Batch::default(), Vec::new());
     for position in 0..args.values.len() {
-        maps.extend(batch.take(machine.map_argument(args, position))?.map(HeapValue::Map));
+        maps.extend(batch.take(eval.map_argument(args, position))?.map(HeapValue::Map));
     }
     batch.finish()?;
-    machine.merge_deeply(&maps, 0)
+    eval.merge_deeply(&maps, 0)
 }
 
-fn entry_keys(machine: &mut Machine<'_>) -> [Sym; 2] {
-    ["key", "value"].map(|word| machine.heap.texts.names.intern(word))
+fn entry_keys(eval: &mut Evaluator<'_>) -> [Sym; 2] {
+    ["key", "value"].map(|word| eval.machine.heap.texts.names.intern(word))
 }
 
-pub(super) fn entries(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (map, fields) = (machine.map_argument(args, 0)?, entry_keys(machine));
-    let names = machine.heap.keys(map).to_vec();
-    machine.reserve(names.iter().map(|&name| machine.heap[name].len() + 48).sum())?;
+pub(super) fn entries(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (map, fields) = (eval.map_argument(args, 0)?, entry_keys(eval));
+    let names = eval.machine.heap.keys(map).to_vec();
+    eval.machine.reserve(names.iter().map(|&name| eval.machine.heap[name].len() + 48).sum())?;
     let entry = |(name, cell): (Sym, usize)| {
-        let pair = [HeapValue::Str(machine.heap.str_of_name(name)), machine.heap.cells[cell]];
-        HeapValue::Map(machine.heap.map(&fields, pair))
+        let pair = [HeapValue::Str(eval.machine.heap.str_of_name(name)), eval.machine.heap.cells[cell]];
+        HeapValue::Map(eval.machine.heap.map(&fields, pair))
     };
     let entries = names.into_iter().zip(map.values.range()).map(entry).collect();
-    machine.new_list(entries)
+    eval.new_list(entries)
 }
 
-pub(super) fn from_entries(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (list, [key_field, value_field]) = (args.list(0)?, entry_keys(machine));
-    machine.reserve_cells(list.len() * 2)?;
+pub(super) fn from_entries(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (list, [key_field, value_field]) = (args.list(0)?, entry_keys(eval));
+    eval.machine.reserve_cells(list.len() * 2)?;
     let (mut batch, mut keys, mut values) = (Batch::default(), Vec::new(), Vec::new());
     for (position, cell) in list.range().enumerate() {
-        let (key, value) = match machine.heap.cells[cell] {
-            HeapValue::List(pair) if pair.len() == 2 => (Some(machine.heap[pair][0]), Some(machine.heap[pair][1])),
+        let (key, value) = match eval.machine.heap.cells[cell] {
+            HeapValue::List(pair) if pair.len() == 2 => {
+                (Some(eval.machine.heap[pair][0]), Some(eval.machine.heap[pair][1]))
+            }
             entry => {
-                let key = batch.take(machine.entry_of(entry, key_field))?;
-                let Some(both) = key.zip(batch.take(machine.entry_of(entry, value_field))?) else { continue };
+                let key = batch.take(eval.entry_of(entry, key_field))?;
+                let Some(both) = key.zip(batch.take(eval.entry_of(entry, value_field))?) else { continue };
                 both
             }
         };
@@ -164,78 +167,81 @@ pub(super) fn from_entries(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWai
                 format!("needs a `key` and a `value` in each element, or pairs, but the one at {position} is neither");
             return Err(args.refuse(&why));
         };
-        keys.push(machine.key_of(key)?);
+        keys.push(eval.key_of(key)?);
         values.push(value);
     }
     batch.finish()?;
-    machine.new_unique_map(args.name, &keys, values)
+    eval.new_unique_map(args.name, &keys, values)
 }
 
 /// The entries whose keys are listed in the second argument, or else those whose keys are not, in their own order.
-fn select(machine: &mut Machine<'_>, args: &Args<'_>, keeps_listed: bool) -> MayWait<HeapValue> {
-    let listed = args.list(1)?.range().map(|cell| machine.key_of(machine.heap.cells[cell]));
+fn select(eval: &mut Evaluator<'_>, args: &Args<'_>, keeps_listed: bool) -> MayWait<HeapValue> {
+    let listed = args.list(1)?.range().map(|cell| eval.key_of(eval.machine.heap.cells[cell]));
     let listed: HashSet<Sym> = listed.collect::<MayWait<_>>()?;
-    let (keys, values): (Vec<Sym>, _) = match (args.values[0], machine.as_block(args.owner, args.values[0])?) {
+    let (keys, values): (Vec<Sym>, _) = match (args.values[0], eval.as_block(args.owner, args.values[0])?) {
         (HeapValue::Map(map), _) => {
             let mut positions: Vec<usize> = match keeps_listed {
-                true => listed.iter().filter_map(|&key| machine.heap.position(map, key)).collect(),
-                false => (0..map.values.len()).filter(|&at| !listed.contains(&machine.heap.keys(map)[at])).collect(),
+                true => listed.iter().filter_map(|&key| eval.machine.heap.position(map, key)).collect(),
+                false => {
+                    (0..map.values.len()).filter(|&at| !listed.contains(&eval.machine.heap.keys(map)[at])).collect()
+                }
             };
             positions.sort();
-            positions.into_iter().map(|at| (machine.heap.keys(map)[at], machine.heap[map.values][at])).unzip()
+            positions.into_iter().map(|at| (eval.machine.heap.keys(map)[at], eval.machine.heap[map.values][at])).unzip()
         }
         // What is left out is not evaluated, so it may itself depend on the result.
         (_, Some(block)) => {
-            let (mut members, mut batch, mut values) = (machine.members_of(block)?, Batch::default(), Vec::new());
+            let (mut members, mut batch, mut values) = (eval.members_of(block)?, Batch::default(), Vec::new());
             members.retain(|member| listed.contains(&member.name) == keeps_listed);
             for member in &members {
-                values.extend(batch.take(machine.value(member.node))?);
+                values.extend(batch.take(eval.machine.value(member.node))?);
             }
             batch.finish()?;
             (members.iter().map(|member| member.name).collect(), values)
         }
         _ => return Err(args.wrong(0, "a map")),
     };
-    machine.spend((listed.len() + keys.len()) * 8)?;
-    machine.new_map(&keys, values)
+    eval.machine.spend((listed.len() + keys.len()) * 8)?;
+    eval.new_map(&keys, values)
 }
 
-pub(super) fn pick(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    select(machine, args, true)
+pub(super) fn pick(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    select(eval, args, true)
 }
 
-pub(super) fn omit(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    select(machine, args, false)
+pub(super) fn omit(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    select(eval, args, false)
 }
 
-pub(super) fn get(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let steps = if let HeapValue::List(steps) = args.values[1] { &machine.heap[steps] } else { &args.values[1..2] };
+pub(super) fn get(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let steps =
+        if let HeapValue::List(steps) = args.values[1] { &eval.machine.heap[steps] } else { &args.values[1..2] };
     let (steps, mut found) = (steps.to_vec(), args.values[0]);
-    machine.reserve_cells(steps.len() * 2)?;
+    eval.machine.reserve_cells(steps.len() * 2)?;
     for step in steps {
         let next = match (found, step) {
             (HeapValue::List(list), HeapValue::Int(position)) => {
-                usize::try_from(position).ok().and_then(|position| machine.heap[list].get(position).copied())
+                usize::try_from(position).ok().and_then(|position| eval.machine.heap[list].get(position).copied())
             }
             (_, HeapValue::Int(_)) => None,
             (_, HeapValue::Str(_) | HeapValue::Symbol(_) | HeapValue::Identifier(..)) => {
-                let holder = machine.as_block(args.owner, found)?.map_or(found, HeapValue::Block);
-                let key = machine.key_of(step)?;
-                machine.entry_of(holder, key)?
+                let holder = eval.as_block(args.owner, found)?.map_or(found, HeapValue::Block);
+                let key = eval.key_of(step)?;
+                eval.entry_of(holder, key)?
             }
             _ => {
                 let message = format!("the path of `get` is made of keys and indices, but has {}", step.a_type());
                 return Err(fault(Code::E050, message));
             }
         };
-        found = next.unwrap_or(HeapValue::Null);
+        found = next.unwrap_or(HeapValue::Null(None));
     }
     Ok(match found {
-        HeapValue::Null => args.values[2],
+        HeapValue::Null(_) => args.values[2],
         // The empty path gives the whole map, which must not change under whoever keeps it.
-        HeapValue::Map(map) if machine.is_running_total(found) => {
-            machine.reserve_cells(map.values.len())?;
-            HeapValue::Map(MapRef { values: machine.heap.copy_list(map.values), ..map })
+        HeapValue::Map(map) if eval.is_running_total(found) => {
+            eval.machine.reserve_cells(map.values.len())?;
+            HeapValue::Map(MapRef { values: eval.machine.heap.copy_list(map.values), ..map })
         }
         _ => found,
     })

@@ -16,13 +16,14 @@ mod units;
 
 pub use files::{FileCache, ReadAs};
 
+use super::Evaluator;
 use super::bytecode::CallHints;
 use super::iterate::Mode;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::{Str, count};
 use crate::data::heap::{HeapValue, List, MapRef, NodeId};
-use crate::engine::{Machine, MayWait, Stop, fault};
+use crate::engine::{MayWait, Stop, fault};
 
 #[derive(Clone, Copy)]
 pub(super) enum Body {
@@ -32,7 +33,7 @@ pub(super) enum Body {
     Picking(Mode, Function),
 }
 
-type Function = fn(&mut Machine<'_>, &Args<'_>) -> MayWait<HeapValue>;
+type Function = fn(&mut Evaluator<'_>, &Args<'_>) -> MayWait<HeapValue>;
 
 /// A built-in function.
 pub struct Builtin {
@@ -43,8 +44,6 @@ pub struct Builtin {
     pub group: &'static str,
     fewest: usize,
     pub(super) most: usize,
-    /// It is marked `(added)`, as every built-in since the first release must be: see [`is_addition`].
-    is_addition: bool,
     pub(super) body: Body,
 }
 
@@ -66,16 +65,15 @@ const fn arity(params: &str) -> (usize, usize) {
 }
 
 macro_rules! builtins {
-    ($($group:literal { $($name:literal $(($added:ident))? $params:literal $summary:literal $body:expr,)* })*) => {
+    ($($group:literal { $($name:literal $params:literal $summary:literal $body:expr,)* })*) => {
         static ALL: &[Builtin] = &[$($(Builtin {
             name: $name,
             params: $params,
             // Only editors and the manual show it, so the browser module need not carry it.
-            summary: if cfg!(target_arch = "wasm32") && !cfg!(feature = "editor") { "" } else { $summary },
+            summary: if cfg!(target_arch = "wasm32") { "" } else { $summary },
             group: $group,
             fewest: arity($params).0,
             most: arity($params).1,
-            is_addition: !stringify!($($added)?).is_empty(),
             body: $body,
         },)*)*];
     };
@@ -98,13 +96,13 @@ builtins! {
         "length" "s" "The number of characters (code points); as `len`." Plain(collections::len),
         "substr" "s, start[, end]" "The characters from `start` up to `end`; both are clamped." Plain(text::substr),
         "format" "template, …" "`template` with each `{}` replaced by the next argument." Plain(text::format),
-        "indent" (added) "s, n" "`s` with `n` spaces before each line that is not empty." Plain(layout::indent),
-        "pad_left" (added) "s, width[, fill]" "`s` after as much of `fill` (a space) as makes `width` characters." Plain(layout::pad_left),
-        "pad_right" (added) "s, width[, fill]" "`s` before as much of `fill` (a space) as makes `width` characters." Plain(layout::pad_right),
-        "repeat" (added) "s, n" "`s`, `n` times over." Plain(layout::repeat),
+        "indent" "s, n" "`s` with `n` spaces before each line that is not empty." Plain(layout::indent),
+        "pad_left" "s, width[, fill]" "`s` after as much of `fill` (a space) as makes `width` characters." Plain(layout::pad_left),
+        "pad_right" "s, width[, fill]" "`s` before as much of `fill` (a space) as makes `width` characters." Plain(layout::pad_right),
+        "repeat" "s, n" "`s`, `n` times over." Plain(layout::repeat),
         "regex_match" "s, pattern" "Whether the pattern matches anywhere in `s`." Plain(text::regex_match),
         "regex_capture" "s, pattern" "The groups of the first match (null for one that took no part), or `[]`." Plain(text::regex_capture),
-        "regex_find_all" (added) "s, pattern" "The text of every match." Plain(text::regex_find_all),
+        "regex_find_all" "s, pattern" "The text of every match." Plain(text::regex_find_all),
         "regex_replace" "s, pattern, to" "`s` with every match replaced; `$1` in `to` is a group." Plain(text::regex_replace),
         "regex_split" "s, pattern" "The parts of `s` between matches." Plain(text::regex_split),
     }
@@ -122,7 +120,7 @@ builtins! {
         "len" "collection" "The size of a list, map, block or string." Plain(collections::len),
         "keys" "map" "The keys of a map or block, in order." Plain(collections::keys),
         "values" "map" "The values of a map or block, in order." Plain(collections::values),
-        "slice" (added) "whole, from[, to]" "A part of a list or string; a negative position counts from the end." Plain(collections::slice),
+        "slice" "whole, from[, to]" "A part of a list or string; a negative position counts from the end." Plain(collections::slice),
         "flatten" "list" "`list` with the lists in it spliced in, one level deep." Plain(collections::flatten),
         "concat" "list, …" "The lists, one after the other." Plain(collections::concat),
         "distinct" "list" "`list` without repeats; the first of each stays." Plain(collections::distinct),
@@ -137,19 +135,19 @@ builtins! {
     }
     "Maps" {
         "merge" "map, …" "All the entries; a later map wins." Plain(collections::merge),
-        "deep_merge" (added) "map, …" "As `merge`, but maps under one key are merged too. Anything else is replaced." Plain(maps::deep_merge),
-        "entries" (added) "map" "A `{ key, value }` for each entry, in order." Plain(maps::entries),
-        "from_entries" (added) "list" "The map of some `{ key, value }`, or of pairs. A repeated key is E031." Plain(maps::from_entries),
-        "pick" (added) "map, keys" "The entries whose keys are listed, in the map's order." Plain(maps::pick),
-        "omit" (added) "map, keys" "The entries whose keys are not listed." Plain(maps::omit),
-        "get" (added) "x, path, fallback" "What a key, an index or a list of them leads to; `fallback` if that is missing or null." Plain(maps::get),
+        "deep_merge" "map, …" "As `merge`, but maps under one key are merged too. Anything else is replaced." Plain(maps::deep_merge),
+        "entries" "map" "A `{ key, value }` for each entry, in order." Plain(maps::entries),
+        "from_entries" "list" "The map of some `{ key, value }`, or of pairs. A repeated key is E031." Plain(maps::from_entries),
+        "pick" "map, keys" "The entries whose keys are listed, in the map's order." Plain(maps::pick),
+        "omit" "map, keys" "The entries whose keys are not listed." Plain(maps::omit),
+        "get" "x, path, fallback" "What a key, an index or a list of them leads to; `fallback` if that is missing or null." Plain(maps::get),
     }
     "Higher order" {
         "map" "list, f" "`f` of each element." Iterating(Mode::Map),
-        "flat_map" (added) "list, f" "The elements of the lists that `f` gives; as `flatten(map(list, f))`." Iterating(Mode::FlatMap),
-        "map_values" (added) "map, f" "The same keys, with `f` of each value." Iterating(Mode::MapValues),
-        "group_by" (added) "list, f" "A map from each `f(element)` to the list of the elements that give it." Iterating(Mode::GroupBy),
-        "index_by" (added) "list, f" "A map from `f(element)` to the element. A repeated key is E031." Iterating(Mode::IndexBy),
+        "flat_map" "list, f" "The elements of the lists that `f` gives; as `flatten(map(list, f))`." Iterating(Mode::FlatMap),
+        "map_values" "map, f" "The same keys, with `f` of each value." Iterating(Mode::MapValues),
+        "group_by" "list, f" "A map from each `f(element)` to the list of the elements that give it." Iterating(Mode::GroupBy),
+        "index_by" "list, f" "A map from `f(element)` to the element. A repeated key is E031." Iterating(Mode::IndexBy),
         "filter" "list, f" "The elements for which `f` is true." Iterating(Mode::Filter),
         "every" "list, f" "Whether `f` is true for all elements." Iterating(Mode::Every),
         "some" "list, f" "Whether `f` is true for any element." Iterating(Mode::Some),
@@ -172,22 +170,22 @@ builtins! {
         "sha256" "s" "The SHA-256 of the UTF-8 bytes, in hexadecimal." Plain(encoding::sha256),
         "base64_encode" "s" "The UTF-8 bytes in standard, padded base64." Plain(encoding::base64_encode),
         "base64_decode" "s" "The text that standard base64 holds." Plain(encoding::base64_decode),
-        "url_encode" (added) "s" "`s` with `%XX` for each byte but ASCII letters, digits and `-._~`." Plain(layout::url_encode),
-        "shell_quote" (added) "s" "`s` in single quotes, as one word of a POSIX shell." Plain(layout::shell_quote),
+        "url_encode" "s" "`s` with `%XX` for each byte but ASCII letters, digits and `-._~`." Plain(layout::url_encode),
+        "shell_quote" "s" "`s` in single quotes, as one word of a POSIX shell." Plain(layout::shell_quote),
         "json_encode" "value" "Compact JSON." Plain(encoding::json_encode),
         "json_decode" "s" "The value of a JSON text." Plain(encoding::json_decode),
-        "yaml_encode" (added) "value" "A YAML document, as `--format yaml` writes it." Plain(formats::yaml_encode),
-        "yaml_decode" (added) "s" "The value of one YAML document." Plain(formats::yaml_decode),
-        "toml_encode" (added) "map" "A TOML document. A null entry is left out, with W007." Plain(formats::toml_encode),
-        "toml_decode" (added) "s" "The map of a TOML document." Plain(formats::toml_decode),
+        "yaml_encode" "value" "A YAML document, as `--format yaml` writes it." Plain(formats::yaml_encode),
+        "yaml_decode" "s[, yaml]" "The value of one YAML document; `yaml = \"1.1\"` or `\"1.2\"` gives its version." Plain(formats::yaml_decode),
+        "toml_encode" "map" "A TOML document. A null entry is left out, with W007." Plain(formats::toml_encode),
+        "toml_decode" "s" "The map of a TOML document." Plain(formats::toml_decode),
     }
     "Types" {
         "to_string" "value" "The text that `${value}` gives." Plain(types::to_string),
         "to_int" "value" "An int from a number (truncated), a bool or decimal text." Plain(types::to_int),
         "to_float" "value" "A float from a number, a bool or decimal text." Plain(types::to_float),
         "to_bool" "value" "A bool from a number (0 is false), `\"true\"` or `\"false\"`." Plain(types::to_bool),
-        "to_seconds" (added) "s" "The seconds of a duration such as `\"1h30m\"`: an int, unless there is a fraction." Plain(units::to_seconds),
-        "to_bytes" (added) "s" "The bytes of a size such as `\"512Mi\"` or `\"1.5 GB\"`, rounded up to an int." Plain(units::to_bytes),
+        "to_seconds" "s" "The seconds of a duration such as `\"1h30m\"`: an int, unless there is a fraction." Plain(units::to_seconds),
+        "to_bytes" "s" "The bytes of a size such as `\"512Mi\"` or `\"1.5 GB\"`, rounded up to an int." Plain(units::to_bytes),
         "type_of" "value" "The name of its type." Plain(types::type_of),
     }
     "Document" {
@@ -195,13 +193,13 @@ builtins! {
         "has_decorator" "block, name" "Whether the block has that decorator." Plain(document::has_decorator),
         "has_schema" "name" "Whether the document declares that schema." Plain(document::has_schema),
         "is_imported" "path" "Whether the document imports that file." Plain(files::is_imported),
-        "error" (added) "message" "Nothing: it fails with that message (E057)." Plain(document::error),
+        "error" "message" "Nothing: it fails with that message (E057)." Plain(document::error),
     }
     "Files" {
-        "import_raw" "path" "A file's text, with its line ends as they are." Plain(files::import_raw),
-        "import_base64" (added) "path" "A file's exact bytes, in standard, padded base64." Plain(files::import_base64),
-        "import_data" (added) "path[, stream]" "A JSON, YAML or TOML file's data; with `stream = true`, a list of YAML documents." Plain(files::import_data),
-        "import_table" "path[, separator, headers, columns]" "A CSV file's rows, as maps of strings. Arguments may be named." Plain(files::import_table),
+        "import_raw" "path[, encoding]" "A file's text, with its line ends as they are. Arguments may be named." Plain(files::import_raw),
+        "import_base64" "path" "A file's exact bytes, in standard, padded base64." Plain(files::import_base64),
+        "import_data" "path[, stream, yaml, encoding]" "A JSON, YAML, TOML or `.env` file's data. Arguments may be named." Plain(files::import_data),
+        "import_table" "path[, separator, headers, columns, encoding, comment, decimal]" "A CSV file's rows, as maps of strings. Arguments may be named." Plain(files::import_table),
     }
 }
 
@@ -217,9 +215,18 @@ pub(super) fn get(number: u32) -> &'static Builtin {
     &ALL[number as usize]
 }
 
-/// Whether this is a built-in of a later release, which gives way to every meaning that a document has for its name.
-pub fn is_addition(function: HeapValue) -> bool {
-    matches!(function, HeapValue::Builtin(number) if get(number).is_addition)
+/// A value of the type that it always gives, for the built-ins that a `let` is likely to take its default from.
+pub fn sample_result(number: u32) -> Option<HeapValue> {
+    Some(match get(number).name {
+        "upper" | "lower" | "trim" | "trim_prefix" | "trim_suffix" | "replace" | "join" | "substr" | "format"
+        | "pad_left" | "pad_right" | "regex_replace" | "sha256" | "to_string" | "import_raw" => {
+            HeapValue::Str(Str::default())
+        }
+        "sqrt" | "pow" | "avg" | "to_float" => HeapValue::Float(0.0),
+        "len" | "floor" | "ceil" | "round" | "to_int" | "to_seconds" | "to_bytes" => HeapValue::Int(0),
+        "contains" | "starts_with" | "ends_with" | "has" | "to_bool" => HeapValue::Bool(false),
+        _ => return None,
+    })
 }
 
 /// Whether its result is always a list that nothing else holds.
@@ -299,7 +306,7 @@ impl Args<'_> {
     }
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     /// A map, or a block's fields as one.
     pub(super) fn map_argument(&mut self, args: &Args<'_>, position: usize) -> MayWait<MapRef> {
         match (args.values[position], self.as_block(args.owner, args.values[position])?) {
@@ -312,16 +319,16 @@ impl Machine<'_> {
     /// A string argument that the function reads through.
     fn scanned(&mut self, args: &Args<'_>, position: usize) -> MayWait<Str> {
         let text = args.text(position)?;
-        self.spend_on_bytes(text.len as usize).map(|()| text)
+        self.machine.spend_on_bytes(text.len as usize).map(|()| text)
     }
 
     fn new_string(&mut self, text: &str) -> MayWait<HeapValue> {
-        self.reserve(text.len())?;
-        Ok(self.heap.string(text))
+        self.machine.reserve(text.len())?;
+        Ok(self.machine.heap.string(text))
     }
 
     fn new_list(&mut self, elements: Vec<HeapValue>) -> MayWait<HeapValue> {
-        self.reserve_cells(elements.len())?;
-        Ok(HeapValue::List(self.heap.list(elements)))
+        self.machine.reserve_cells(elements.len())?;
+        Ok(HeapValue::List(self.machine.heap.list(elements)))
     }
 }

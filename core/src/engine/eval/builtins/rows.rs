@@ -3,63 +3,69 @@
 use super::Args;
 use crate::base::text::Sym;
 use crate::data::heap::HeapValue;
-use crate::engine::{Batch, Machine, MayWait};
+use crate::engine::eval::Evaluator;
+use crate::engine::{Batch, MayWait};
 
 /// Whether `row` has the call's third argument under `key`.
-fn is_picked(machine: &mut Machine<'_>, args: &Args<'_>, row: HeapValue, key: Sym) -> MayWait<bool> {
-    machine.spend(3)?;
+fn is_picked(eval: &mut Evaluator<'_>, args: &Args<'_>, row: HeapValue, key: Sym) -> MayWait<bool> {
+    eval.machine.spend(3)?;
     if !matches!(row, HeapValue::Map(_) | HeapValue::Block(_)) {
         return Err(args.refuse(&format!("needs rows that are maps, but one is {}", row.a_type())));
     }
-    machine.entry_of(row, key)?.map_or(Ok(false), |found| machine.equal(found, args.values[2]))
+    eval.entry_of(row, key)?.map_or(Ok(false), |found| eval.equal(found, args.values[2]))
 }
 
-pub(super) fn find(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (rows, key, mut batch) = (args.list(0)?, machine.key_of(args.values[1])?, Batch::default());
-    for position in machine.positions_to_search(rows, &[key], args.values[2]) {
-        let row = machine.heap[rows][position];
-        if batch.take(is_picked(machine, args, row, key))? == Some(true) {
+pub(super) fn find(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (rows, key, mut batch) = (args.list(0)?, eval.key_of(args.values[1])?, Batch::default());
+    for position in eval.positions_to_search(rows, &[key], args.values[2]) {
+        let row = eval.machine.heap[rows][position];
+        if batch.take(is_picked(eval, args, row, key))? == Some(true) {
+            eval.machine.withdraw_slip();
             return batch.finish().map(|()| row);
         }
     }
-    batch.finish().map(|()| HeapValue::Null)
+    batch.finish().map(|()| HeapValue::Null(None))
 }
 
-pub(super) fn insert_row(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (rows, row) = (args.list(0)?, machine.map_argument(args, 1)?);
-    let row = machine.heap.list([HeapValue::Map(row)]);
-    machine.join_lists(rows, row).map(HeapValue::List)
+pub(super) fn insert_row(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (rows, row) = (args.list(0)?, eval.map_argument(args, 1)?);
+    let row = eval.machine.heap.list([HeapValue::Map(row)]);
+    eval.join_lists(rows, row).map(HeapValue::List)
 }
 
 /// The rows, with each one that is picked replaced by what `change` gives, if anything.
 fn with_picked_changed(
-    machine: &mut Machine<'_>,
+    eval: &mut Evaluator<'_>,
     args: &Args<'_>,
-    change: &dyn Fn(&mut Machine<'_>, HeapValue) -> MayWait<Option<HeapValue>>,
+    change: &dyn Fn(&mut Evaluator<'_>, HeapValue) -> MayWait<Option<HeapValue>>,
 ) -> MayWait<HeapValue> {
     let rows = args.list(0)?;
     if args.values[1].is_function() {
         return Err(args.refuse("takes a function, or a key and a value, but is given a function and a value"));
     }
-    let (key, mut batch, mut changed) = (machine.key_of(args.values[1])?, Batch::default(), Vec::new());
+    let (key, mut batch, mut changed) = (eval.key_of(args.values[1])?, Batch::default(), Vec::new());
     for cell in rows.range() {
-        let row = machine.heap.cells[cell];
-        match batch.take(is_picked(machine, args, row, key))? {
-            Some(true) => changed.extend(batch.take(change(machine, row))?.flatten()),
+        let row = eval.machine.heap.cells[cell];
+        match batch.take(is_picked(eval, args, row, key))? {
+            Some(true) => changed.extend(batch.take(change(eval, row))?.flatten()),
             _ => changed.push(row),
         }
     }
     batch.finish()?;
-    machine.new_list(changed)
+    eval.new_list(changed)
 }
 
-pub(super) fn remove_rows(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    with_picked_changed(machine, args, &|_, _| Ok(None))
+pub(super) fn remove_rows(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    with_picked_changed(eval, args, &|_, _| Ok(None))
 }
 
-pub(super) fn update_rows(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let changes = machine.map_argument(args, 3)?;
-    with_picked_changed(machine, args, &|machine, row| {
-        machine.as_map(row)?.map(|row| machine.merge(row, changes).map(HeapValue::Map)).transpose()
+pub(super) fn update_rows(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let changes = eval.map_argument(args, 3)?;
+    with_picked_changed(eval, args, &|eval, row| {
+        eval.machine
+            .evaluator()
+            .as_map(row)?
+            .map(|row| eval.machine.evaluator().merge(row, changes).map(HeapValue::Map))
+            .transpose()
     })
 }

@@ -6,69 +6,73 @@ use super::Args;
 use super::replacement::{Piece, pieces};
 use crate::base::text::{Str, count};
 use crate::data::heap::HeapValue;
-use crate::engine::{Machine, MayWait, Slip};
+use crate::engine::eval::Evaluator;
+use crate::engine::{MayWait, Slip};
 
 pub(super) fn part(whole: Str, bytes: Range<usize>) -> HeapValue {
     HeapValue::Str(Str { start: whole.start + bytes.start as u32, len: bytes.len() as u32 })
 }
 
-fn recased(machine: &mut Machine<'_>, args: &Args<'_>, change: fn(&str) -> String) -> MayWait<HeapValue> {
+fn recased(eval: &mut Evaluator<'_>, args: &Args<'_>, change: fn(&str) -> String) -> MayWait<HeapValue> {
     let text = args.text(0)?;
     // A character's other case can be three times as long.
-    machine.reserve((text.len as usize).saturating_mul(3))?;
-    machine.spend(if machine.heap[text].is_ascii() { 0 } else { text.len as usize * 2 })?;
-    machine.new_string(&change(&machine.heap[text]))
+    eval.machine.reserve((text.len as usize).saturating_mul(3))?;
+    eval.machine.spend(if eval.machine.heap[text].is_ascii() { 0 } else { text.len as usize * 2 })?;
+    eval.new_string(&change(&eval.machine.heap[text]))
 }
 
-pub(super) fn upper(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    recased(machine, args, str::to_uppercase)
+pub(super) fn upper(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    recased(eval, args, str::to_uppercase)
 }
 
-pub(super) fn lower(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    recased(machine, args, str::to_lowercase)
+pub(super) fn lower(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    recased(eval, args, str::to_lowercase)
 }
 
-pub(super) fn trim(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn trim(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let whole = args.text(0)?;
-    let text = &machine.heap[whole];
+    let text = &eval.machine.heap[whole];
     let (start, kept) = (text.len() - text.trim_start().len(), text.trim().len());
-    machine.spend(whole.len as usize - kept)?;
+    eval.machine.spend(whole.len as usize - kept)?;
     Ok(part(whole, start..start + kept))
 }
 
-pub(super) fn trim_prefix(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (text, prefix) = (args.text(0)?, machine.scanned(args, 1)?);
-    let start = if machine.heap[text].starts_with(&machine.heap[prefix]) { prefix.len } else { 0 };
+pub(super) fn trim_prefix(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (text, prefix) = (args.text(0)?, eval.scanned(args, 1)?);
+    let start = if eval.machine.heap[text].starts_with(&eval.machine.heap[prefix]) { prefix.len } else { 0 };
     Ok(part(text, start as usize..text.len as usize))
 }
 
-pub(super) fn trim_suffix(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (text, suffix) = (args.text(0)?, machine.scanned(args, 1)?);
-    Ok(part(text, 0..machine.heap[text].strip_suffix(&machine.heap[suffix]).map_or(text.len as usize, str::len)))
+pub(super) fn trim_suffix(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (text, suffix) = (args.text(0)?, eval.scanned(args, 1)?);
+    Ok(part(
+        text,
+        0..eval.machine.heap[text].strip_suffix(&eval.machine.heap[suffix]).map_or(text.len as usize, str::len),
+    ))
 }
 
-pub(super) fn starts_with(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (text, prefix) = (args.text(0)?, machine.scanned(args, 1)?);
-    Ok(HeapValue::Bool(machine.heap[text].starts_with(&machine.heap[prefix])))
+pub(super) fn starts_with(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (text, prefix) = (args.text(0)?, eval.scanned(args, 1)?);
+    Ok(HeapValue::Bool(eval.machine.heap[text].starts_with(&eval.machine.heap[prefix])))
 }
 
-pub(super) fn ends_with(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (text, suffix) = (args.text(0)?, machine.scanned(args, 1)?);
-    Ok(HeapValue::Bool(machine.heap[text].ends_with(&machine.heap[suffix])))
+pub(super) fn ends_with(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (text, suffix) = (args.text(0)?, eval.scanned(args, 1)?);
+    Ok(HeapValue::Bool(eval.machine.heap[text].ends_with(&eval.machine.heap[suffix])))
 }
 
 /// How often `wanted` is in `text`, with the search paid for.
-fn occurrences(machine: &mut Machine<'_>, text: Str, wanted: Str) -> MayWait<usize> {
-    machine.spend((text.len as usize + wanted.len as usize) / 2)?;
-    let found = machine.heap[text].matches(&machine.heap[wanted]).count();
-    machine.spend(found.saturating_mul(4)).map(|()| found)
+fn occurrences(eval: &mut Evaluator<'_>, text: Str, wanted: Str) -> MayWait<usize> {
+    eval.machine.spend((text.len as usize + wanted.len as usize) / 2)?;
+    let found = eval.machine.heap[text].matches(&eval.machine.heap[wanted]).count();
+    eval.machine.spend(found.saturating_mul(4)).map(|()| found)
 }
 
-pub(super) fn replace(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn replace(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, from, to) = (args.text(0)?, args.text(1)?, args.text(2)?);
-    let added = occurrences(machine, text, from)?.saturating_mul(to.len as usize);
-    machine.reserve(added.saturating_add(text.len as usize).saturating_mul(2))?;
-    machine.new_string(&machine.heap[text].replace(&machine.heap[from], &machine.heap[to]))
+    let added = occurrences(eval, text, from)?.saturating_mul(to.len as usize);
+    eval.machine.reserve(added.saturating_add(text.len as usize).saturating_mul(2))?;
+    eval.new_string(&eval.machine.heap[text].replace(&eval.machine.heap[from], &eval.machine.heap[to]))
 }
 
 /// Whether the text to split looks like a separator, and the separator like a text that is split by it.
@@ -81,44 +85,45 @@ fn looks_swapped(text: &str, separator: &str) -> bool {
         && !is_padded
 }
 
-pub(super) fn split(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn split(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (first, second) = (args.text(0)?, args.text(1)?);
     let (text, separator) = if args.hints.separator_first { (second, first) } else { (first, second) };
-    let parts = occurrences(machine, text, separator)? + 1;
-    if parts == 1 && text.len < separator.len && looks_swapped(&machine.heap[text], &machine.heap[separator]) {
-        machine.note_slip(Slip::SwappedSplit);
+    let parts = occurrences(eval, text, separator)? + 1;
+    if parts == 1 && text.len < separator.len && looks_swapped(&eval.machine.heap[text], &eval.machine.heap[separator])
+    {
+        eval.machine.note_slip(Slip::SwappedSplit);
     }
-    machine.reserve_cells(parts)?;
-    let (whole, start) = (&machine.heap.texts[text], machine.heap.cells.len());
+    eval.machine.reserve_cells(parts)?;
+    let (whole, start) = (&eval.machine.heap.texts[text], eval.machine.heap.cells.len());
     if separator.len == 0 {
-        machine
+        eval.machine
             .heap
             .cells
             .extend(whole.char_indices().map(|(at, character)| part(text, at..at + character.len_utf8())));
     } else {
         let mut at = 0;
-        for piece in whole.split(&machine.heap.texts[separator]) {
-            machine.heap.cells.push(part(text, at..at + piece.len()));
+        for piece in whole.split(&eval.machine.heap.texts[separator]) {
+            eval.machine.heap.cells.push(part(text, at..at + piece.len()));
             at += piece.len() + separator.len as usize;
         }
     }
-    Ok(HeapValue::List(machine.heap.list_since(start)))
+    Ok(HeapValue::List(eval.machine.heap.list_since(start)))
 }
 
-pub(super) fn join(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn join(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let list_position = usize::from(matches!(args.values, [HeapValue::Str(_), HeapValue::List(_)]));
     let (list, separator) = (args.list(list_position)?, args.text(1 - list_position)?);
-    machine.reserve_cells(list.len())?;
-    machine.join_as_text(&Vec::from(&machine.heap[list]), Some(separator))
+    eval.machine.reserve_cells(list.len())?;
+    eval.join_as_text(&Vec::from(&eval.machine.heap[list]), Some(separator))
 }
 
-pub(super) fn substr(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn substr(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     if let Some(position) = args.values.iter().rposition(|value| matches!(value, HeapValue::Int(..0))) {
-        machine.note_slip(Slip::NegativeSubstr(position));
+        eval.machine.note_slip(Slip::NegativeSubstr(position));
     }
     let (whole, start) = (args.text(0)?, args.int(1)?.max(0));
     let end = if args.values.len() == 3 { args.int(2)?.max(start) } else { i64::MAX };
-    let text = &machine.heap[whole];
+    let text = &eval.machine.heap[whole];
     let skip = |text: &str, characters: i64| match usize::try_from(characters) {
         Ok(characters) if characters < text.len() => {
             text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at)
@@ -127,15 +132,15 @@ pub(super) fn substr(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<Heap
     };
     let from = skip(text, start);
     let to = from + skip(&text[from..], end - start);
-    machine.spend(if end == i64::MAX { from } else { to } / 4)?;
+    eval.machine.spend(if end == i64::MAX { from } else { to } / 4)?;
     Ok(part(whole, from..to))
 }
 
-pub(super) fn format(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let template = machine.scanned(args, 0)?;
-    let (text, values) = (&machine.heap[template], &args.values[1..]);
+pub(super) fn format(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let template = eval.scanned(args, 0)?;
+    let (text, values) = (&eval.machine.heap[template], &args.values[1..]);
     let holes = text.matches("{}").count();
-    machine.budget.charge(20 + holes * 8);
+    eval.machine.budget.charge(20 + holes * 8);
     if holes != values.len() {
         return Err(
             args.refuse(&format!("has {holes} `{{}}` in its template, but is given {}", count(values.len(), "value")))
@@ -147,66 +152,67 @@ pub(super) fn format(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<Heap
         at = hole + 2;
     }
     parts.push(part(template, at..text.len()));
-    machine.join_as_text(&parts, None)
+    eval.join_as_text(&parts, None)
 }
 
-pub(super) fn regex_match(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    machine.is_match(args.text(0)?, args.text(1)?).map(HeapValue::Bool)
+pub(super) fn regex_match(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    eval.is_match(args.text(0)?, args.text(1)?).map(HeapValue::Bool)
 }
 
-pub(super) fn regex_capture(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn regex_capture(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (text, mut groups) = (args.text(0)?, Vec::new());
-    let pattern = machine.pattern(args.text(1)?)?;
-    machine.for_matches(text, &pattern, 1, &mut |_, captures| {
-        let group = |number| captures.get_group(number).map_or(HeapValue::Null, |group| part(text, group.range()));
+    let pattern = eval.pattern(args.text(1)?)?;
+    eval.for_matches(text, &pattern, 1, &mut |_, captures| {
+        let group =
+            |number| captures.get_group(number).map_or(HeapValue::Null(None), |group| part(text, group.range()));
         groups.extend((1..=pattern.captures).map(group));
         Ok(())
     })?;
-    machine.new_list(groups)
+    eval.new_list(groups)
 }
 
-pub(super) fn regex_find_all(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (text, start) = (args.text(0)?, machine.heap.cells.len());
-    let pattern = machine.pattern(args.text(1)?)?;
-    machine.for_matches(text, &pattern, usize::MAX, &mut |machine, captures| {
-        machine.heap.cells.extend(captures.get_group(0).map(|whole| part(text, whole.range())));
+pub(super) fn regex_find_all(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (text, start) = (args.text(0)?, eval.machine.heap.cells.len());
+    let pattern = eval.pattern(args.text(1)?)?;
+    eval.for_matches(text, &pattern, usize::MAX, &mut |eval, captures| {
+        eval.machine.heap.cells.extend(captures.get_group(0).map(|whole| part(text, whole.range())));
         Ok(())
     })?;
-    Ok(HeapValue::List(machine.heap.list_since(start)))
+    Ok(HeapValue::List(eval.machine.heap.list_since(start)))
 }
 
-pub(super) fn regex_replace(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (text, to) = (args.text(0)?, machine.scanned(args, 2)?);
+pub(super) fn regex_replace(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (text, to) = (args.text(0)?, eval.scanned(args, 2)?);
     let (mut replaced, mut at) = (String::new(), 0);
-    let (pattern, references) = (machine.pattern(args.text(1)?)?, machine.heap[to].matches('$').count());
-    machine.reserve(references.saturating_mul(size_of::<Piece>()))?;
-    let pieces = pieces(&machine.heap[to], &pattern)?;
-    machine.for_matches(text, &pattern, usize::MAX, &mut |machine, captures| {
+    let (pattern, references) = (eval.pattern(args.text(1)?)?, eval.machine.heap[to].matches('$').count());
+    eval.machine.reserve(references.saturating_mul(size_of::<Piece>()))?;
+    let pieces = pieces(&eval.machine.heap[to], &pattern)?;
+    eval.for_matches(text, &pattern, usize::MAX, &mut |eval, captures| {
         let matched = captures.get_group(0).map_or(0..0, |whole| whole.range());
         let most = references.saturating_mul(matched.len()).saturating_add(to.len as usize);
-        machine.spend_on_bytes(most.saturating_add(pieces.len() * 8))?;
-        machine.check_room(most.saturating_add(replaced.len()).saturating_mul(2))?;
-        replaced.push_str(&machine.heap[text][at..matched.start]);
+        eval.machine.spend_on_bytes(most.saturating_add(pieces.len() * 8))?;
+        eval.machine.check_room(most.saturating_add(replaced.len()).saturating_mul(2))?;
+        replaced.push_str(&eval.machine.heap[text][at..matched.start]);
         for piece in &pieces {
             let group = piece.group.and_then(|group| captures.get_group(group)).map_or(0..0, |group| group.range());
-            replaced.extend([&machine.heap[to][piece.text.clone()], &machine.heap[text][group]]);
+            replaced.extend([&eval.machine.heap[to][piece.text.clone()], &eval.machine.heap[text][group]]);
         }
         at = matched.end;
         Ok(())
     })?;
-    replaced.push_str(&machine.heap[text][at..]);
-    machine.new_string(&replaced)
+    replaced.push_str(&eval.machine.heap[text][at..]);
+    eval.new_string(&replaced)
 }
 
-pub(super) fn regex_split(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let (text, start, mut at) = (args.text(0)?, machine.heap.cells.len(), 0);
-    let pattern = machine.pattern(args.text(1)?)?;
-    machine.for_matches(text, &pattern, usize::MAX, &mut |machine, captures| {
+pub(super) fn regex_split(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let (text, start, mut at) = (args.text(0)?, eval.machine.heap.cells.len(), 0);
+    let pattern = eval.pattern(args.text(1)?)?;
+    eval.for_matches(text, &pattern, usize::MAX, &mut |eval, captures| {
         let matched = captures.get_group(0).map_or(0..0, |whole| whole.range());
-        machine.heap.cells.push(part(text, at..matched.start));
+        eval.machine.heap.cells.push(part(text, at..matched.start));
         at = matched.end;
         Ok(())
     })?;
-    machine.heap.cells.push(part(text, at..text.len as usize));
-    Ok(HeapValue::List(machine.heap.list_since(start)))
+    eval.machine.heap.cells.push(part(text, at..text.len as usize));
+    Ok(HeapValue::List(eval.machine.heap.list_since(start)))
 }

@@ -4,8 +4,9 @@ use super::Args;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::data::heap::HeapValue;
+use crate::engine::eval::Evaluator;
 use crate::engine::eval::operators::overflow;
-use crate::engine::{Machine, MayWait, Stop};
+use crate::engine::{MayWait, Stop};
 
 const NANOSECONDS_PER_SECOND: u128 = 1_000_000_000;
 
@@ -43,8 +44,8 @@ impl<'t> Quantity<'t> {
     }
 }
 
-fn unreadable(machine: &Machine<'_>, args: &Args<'_>, help: &str) -> Stop {
-    let message = format!("`{}` cannot read the text {}", args.name, machine.quote(args.values[0]));
+fn unreadable(eval: &Evaluator<'_>, args: &Args<'_>, help: &str) -> Stop {
+    let message = format!("`{}` cannot read the text {}", args.name, eval.machine.quote(args.values[0]));
     Problem::new(Code::E050, HERE, message).help(help).into()
 }
 
@@ -72,13 +73,13 @@ fn nanoseconds(mut text: &str) -> Option<u128> {
     }
 }
 
-pub(super) fn to_seconds(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn to_seconds(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     const HELP: &str = "write numbers with units, as in `1h30m`; the units are w, d, h, m, s, ms, us and ns";
     let text = args.text(0)?;
-    machine.spend(20 + text.len as usize * 8)?;
-    let text = machine.heap[text].trim();
+    eval.machine.spend(20 + text.len as usize * 8)?;
+    let text = eval.machine.heap[text].trim();
     let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
-    let total = nanoseconds(text).ok_or_else(|| unreadable(machine, args, HELP))?;
+    let total = nanoseconds(text).ok_or_else(|| unreadable(eval, args, HELP))?;
     let seconds = i64::try_from(total / NANOSECONDS_PER_SECOND).map_err(|_| overflow(args.name))?;
     Ok(match total % NANOSECONDS_PER_SECOND {
         0 => HeapValue::Int(sign * seconds),
@@ -99,11 +100,11 @@ fn bytes(mut text: &str) -> Option<u128> {
     Some(size.times(base.pow(power as u32)))
 }
 
-pub(super) fn to_bytes(machine: &mut Machine<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+pub(super) fn to_bytes(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     const HELP: &str = "write a number and a unit, as in `512Mi`: k, M, G, T, P and E count in thousands, \
                         and Ki, Mi, Gi, Ti, Pi and Ei in 1024s";
     let text = args.text(0)?;
-    machine.spend(20 + text.len as usize * 8)?;
-    let total = bytes(machine.heap[text].trim()).ok_or_else(|| unreadable(machine, args, HELP))?;
+    eval.machine.spend(20 + text.len as usize * 8)?;
+    let total = bytes(eval.machine.heap[text].trim()).ok_or_else(|| unreadable(eval, args, HELP))?;
     i64::try_from(total).map(HeapValue::Int).map_err(|_| overflow(args.name))
 }

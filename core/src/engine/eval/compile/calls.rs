@@ -9,8 +9,8 @@ use crate::data::heap::HeapValue;
 use crate::engine::eval::builtins::{self, Body};
 use crate::engine::eval::bytecode::{CallHints, Op};
 use crate::engine::eval::iterate::Mode;
-use crate::load::Own;
-use crate::load::Uses;
+use crate::load::{FileId, Own, Uses};
+use crate::syntax::layout_slips::hyphenated_field;
 use crate::syntax::{Arg, ExprId, ExprKind, Name, Seq, Suffix, SuffixKind};
 
 /// What the code so far has left on the stack.
@@ -64,7 +64,12 @@ impl Compiler<'_, '_> {
 
     fn plain_suffix(&mut self, suffix: &Suffix, start: Span) -> Left {
         match suffix.kind {
-            SuffixKind::Field(name) => drop(self.emit(Op::Field(name.sym), name.span)),
+            SuffixKind::Field(name) => {
+                if let Some(written) = hyphenated_field(self.machine.sources, name.span) {
+                    self.emit(Op::NoteHyphenatedKey, written);
+                }
+                self.emit(Op::Field(name.sym), name.span);
+            }
             SuffixKind::Index(index) => self.unary(index, Op::Index, start.to(suffix.span)),
             SuffixKind::Call(args) | SuffixKind::Method(_, args) => {
                 self.arguments(args);
@@ -91,14 +96,15 @@ impl Compiler<'_, '_> {
         self.arguments_with(args, None)
     }
 
-    /// As [`Self::arguments`], where the value of one may be `known`.
-    fn arguments_with(&mut self, args: Seq<Arg>, known: Option<(ExprId, HeapValue)>) -> Left {
+    /// As [`Self::arguments`], where one may be a name that is looked up as if it were `called`.
+    fn arguments_with(&mut self, args: Seq<Arg>, called: Option<ExprId>) -> Left {
         let mut first = None;
         for arg in &self.tree[args] {
-            match (arg.name, known) {
+            match (arg.name, self.tree[arg.value].kind) {
                 (Some(name), _) => self.unwanted_name(name),
-                (None, Some((id, value))) if id == arg.value => {
-                    self.constant(value, self.tree[id].span);
+                (None, ExprKind::Name(name)) if called == Some(arg.value) => {
+                    self.is_guarded |= self.guards > 0;
+                    self.emit(Op::Callee(name), self.tree[arg.value].span);
                     first = first.or(Some(Left::Anything));
                 }
                 (None, _) => first = first.or(Some(self.argument(arg.value))),
@@ -110,50 +116,57 @@ impl Compiler<'_, '_> {
     /// The built-in that `name` means wherever it is called here.
     pub(super) fn certain_builtin(&self, name: Sym) -> Option<u32> {
         let is_free = self.local(name).is_none() && !self.machine.program.uses(name).any(Uses::LET | Uses::BOUND);
-        if let Some(HeapValue::Builtin(number)) = self.machine.provided_function(name) {
+        if let Some(HeapValue::Builtin(number)) = self.machine.resolver_ref().provided_function(name) {
             is_free.then_some(number)
         } else {
             None
         }
     }
 
-    /// The added built-in that is passed by name where only a function will do, as in `map(names, url_encode)`.
-    /// Looked up, its name would wait for every loop that computes IDs, and one of those may need this call.
+    /// In an imported file, the built-in that is passed by name where only a function will do, as in `map(names, upper)`.
+    /// As a plain name, it could find data of the entry file.
     #[inline(never)]
-    fn function_argument(&self, callee: Sym, receivers: usize, args: Seq<Arg>) -> Option<(ExprId, HeapValue)> {
-        if !self.machine.program.has_computed_ids {
+    fn function_argument(&self, callee: Sym, receivers: usize, args: Seq<Arg>) -> Option<ExprId> {
+        let program = self.machine.program;
+        if program.files.len() == 1 {
             return None;
         }
+        let HeapValue::Builtin(callee) = self.machine.resolver_ref().provided_function(callee)? else { return None };
         let is_data = |arg: &Arg| {
             matches!(
                 self.tree[arg.value].kind,
                 ExprKind::Map(_) | ExprKind::List(_) | ExprKind::Str(_) | ExprKind::Int(_)
             )
         };
-        let function = match (builtins::get(self.certain_builtin(callee)?).body, self.tree[args].get(1 - receivers..)?)
-        {
+        let function = match (builtins::get(callee).body, self.tree[args].get(1 - receivers..)?) {
             (Body::Iterating(Mode::Reduce), [start, function] | [function, start]) if is_data(start) => function,
             (Body::Iterating(_), [function]) => function,
             _ => return None,
         };
         let ExprKind::Name(name) = self.tree[function.value].kind else { return None };
-        let builtin = HeapValue::Builtin(self.certain_builtin(name)?);
-        builtins::is_addition(builtin).then_some((function.value, builtin))
+        let span = self.tree[function.value].span;
+        let file = program.file_around(span);
+        // The command's `-e` lies after all the files.
+        let is_imported = file != FileId::ENTRY && program[file].body.span.contains(span);
+        (is_imported && self.local(name).is_none() && self.machine.resolver_ref().provided_function(name).is_some())
+            .then_some(function.value)
     }
 
     #[cold]
     fn unwanted_name(&mut self, name: Name) {
         let problem = Problem::new(Code::E050, name.span, "this function takes no named arguments");
         self.fail(
-            problem.help("give the value by its position; only `import_table` and `import_data` have named arguments"),
+            problem.help("give the value by its position; only `import_table`, `import_data`, `import_raw` and `yaml_decode` have named arguments"),
         );
     }
 
     /// `name(args)`, or with a `receiver` on the stack `.name(args)`.
     fn call(&mut self, name: Name, receiver: Option<Left>, args: Seq<Arg>, span: Span) -> Left {
         let names: &[&str] = match self.text_of(name.sym) {
-            "import_table" => &["path", "separator", "headers", "columns"],
-            "import_data" => &["path", "stream"],
+            "import_table" => &["path", "separator", "headers", "columns", "encoding", "comment", "decimal"],
+            "import_data" => &["path", "stream", "yaml", "encoding"],
+            "import_raw" => &["path", "encoding"],
+            "yaml_decode" => &["s", "yaml"],
             _ => &[],
         };
         let (arguments, first) = match (receiver, &self.tree[args]) {
@@ -187,7 +200,7 @@ impl Compiler<'_, '_> {
         let shortcuts: Vec<u32> =
             locals.iter().rev().map(|&local| self.emit(Op::LocalCallee { local, found: 0 }, name.span)).collect();
         let may_be_bound = self.machine.program.uses(name.sym).any(Uses::LET | Uses::BOUND);
-        let fixed = self.machine.provided_function(name.sym).filter(|_| !may_be_bound);
+        let fixed = self.machine.resolver_ref().provided_function(name.sym).filter(|_| !may_be_bound);
         match fixed {
             Some(function) => self.constant(function, name.span),
             None => {
@@ -234,7 +247,7 @@ impl Compiler<'_, '_> {
                 let span = arg.name.map_or(self.tree[arg.value].span, |name| name.span);
                 let message = format!("`{}` has no such argument, or is given it twice", self.text_of(function));
                 let problem = Problem::new(Code::E050, span, message)
-                    .help(format!("after the path, it takes `{}`", names[1..].join("`, `")))
+                    .help(format!("after the first, it takes `{}`", names[1..].join("`, `")))
                     .maybe_help(did_you_mean(written, names.iter().copied()));
                 self.fail(problem);
                 return 1 + receivers as u32;
@@ -244,7 +257,7 @@ impl Compiler<'_, '_> {
         for slot in slots {
             match slot {
                 Some(value) => self.expr(value),
-                None => self.constant(HeapValue::Null, Span::default()),
+                None => self.constant(HeapValue::Null(None), Span::default()),
             }
         }
         names.len() as u32

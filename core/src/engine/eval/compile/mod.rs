@@ -7,8 +7,9 @@ mod shortcuts;
 
 use foldhash::HashMap;
 
-pub use probe::{Piece, Probes};
+pub use probe::{Inquiries, Inquiry, Piece, Probe, Probes};
 
+use super::Evaluator;
 use super::bytecode::{Chunk, Lambda, Mention, Op};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::few::Few;
@@ -18,22 +19,22 @@ use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
 use crate::engine::eval::bytecode::Narrowed;
 use crate::engine::graph::{EnvKind, Role};
-use crate::engine::inputs::missing_input;
+use crate::engine::schema::missing_input;
 use crate::load::{Own, Uses};
 use crate::syntax::{
     Arm, BuiltInDecorator, Collection, Entry, ExprId, ExprKind, Id, IdValue, ItemKind, Key, Local, Name, Operand,
     Operator, Part, QueryId, Seq, Test, Tree,
 };
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     #[inline]
     pub(super) fn chunk_of(&mut self, node: NodeId) -> Chunk {
         let known = match self.own_expr(node) {
-            None => self.code.of_item.get(self.graph[node].item().0 as usize),
-            Some(expr) => self.code.of_expr.get(&expr),
+            None => self.machine.code.of_item.get(self.machine.graph[node].item().0 as usize),
+            Some(expr) => self.machine.code.of_expr.get(&expr),
         };
         match known {
-            Some(&number) if number > 0 => self.code.chunks[number as usize - 1],
+            Some(&number) if number > 0 => self.machine.code.chunks[number as usize - 1],
             _ => self.compile(node),
         }
     }
@@ -42,37 +43,37 @@ impl Machine<'_> {
     /// the attributes that it makes.
     #[inline(always)]
     fn own_expr(&self, node: NodeId) -> Option<ExprId> {
-        match &self.graph[node] {
-            found if found.role == Role::Spread => self.tree[found.item()].kind.header_of_names(),
+        match &self.machine.graph[node] {
+            found if found.role == Role::Spread => self.machine.tree[found.item()].kind.header_of_names(),
             found => (!found.is_item()).then(|| found.expr()),
         }
     }
 
     #[inline(never)]
     fn compile(&mut self, node: NodeId) -> Chunk {
-        let (found, start, tree) = (self.graph[node], self.code.ops.len() as u32, self.tree);
-        let mut compiler = Compiler::new(self);
+        let (found, start, tree) = (self.machine.graph[node], self.machine.code.ops.len() as u32, self.machine.tree);
+        let mut compiler = Compiler::new(&mut self.machine);
         compiler.node(node);
         compiler.complete(node);
         compiler.emit(Op::Return, Span::default());
-        let chunk = Chunk { start, is_guarded: compiler.is_guarded, end: self.code.ops.len() as u32 };
-        self.heap.pin();
-        self.code.chunks.push(chunk);
-        let number = self.code.chunks.len() as u32;
+        let chunk = Chunk { start, is_guarded: compiler.is_guarded, end: self.machine.code.ops.len() as u32 };
+        self.machine.heap.pin();
+        self.machine.code.chunks.push(chunk);
+        let number = self.machine.code.chunks.len() as u32;
         if let Some(expr) = self.own_expr(node) {
-            self.code.of_expr.insert(expr, number);
+            self.machine.code.of_expr.insert(expr, number);
         } else {
-            if self.code.of_item.is_empty() {
-                self.code.of_item = vec![0; tree.items.len()];
+            if self.machine.code.of_item.is_empty() {
+                self.machine.code.of_item = vec![0; tree.items.len()];
             }
-            self.code.of_item[found.item().0 as usize] = number;
+            self.machine.code.of_item[found.item().0 as usize] = number;
         }
         chunk
     }
 
     /// Whether a node's value comes from an expression.
-    pub fn has_code(&self, node: NodeId) -> bool {
-        let found = &self.graph[node];
+    pub(in crate::engine) fn has_code(&self, node: NodeId) -> bool {
+        let found = &self.machine.graph[node];
         let has_code = matches!(found.role, Role::Attribute | Role::Let | Role::For | Role::If | Role::Spread)
             || matches!(found.role, Role::Inline | Role::Parameter | Role::Default | Role::Part)
             || (matches!(found.role, Role::Block | Role::Override)
@@ -87,16 +88,16 @@ impl Machine<'_> {
         }
         let chunk = self.chunk_of(node);
         let mention = |at: u32| {
-            let (name, is_callee, slot) = match self.code.ops[at as usize] {
+            let (name, is_callee, slot) = match self.machine.code.ops[at as usize] {
                 Op::Name(name) | Op::Variable(name) => (name, false, None),
                 Op::Slot(name, slot) => (name, false, Some(slot)),
                 Op::Callee(name) => (name, true, None),
                 _ => return None,
             };
-            Some(Mention { name, span: self.code.spans[at as usize], is_callee, slot })
+            Some(Mention { name, span: self.machine.code.spans[at as usize], is_callee, slot })
         };
         let mentions = (chunk.start..chunk.end).filter_map(mention).collect();
-        let _ = self.spend((chunk.end - chunk.start) as usize * 4);
+        let _ = self.machine.spend((chunk.end - chunk.start) as usize * 4);
         mentions
     }
 }
@@ -233,7 +234,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
 
     fn expr(&mut self, id: ExprId) {
         let span = self.tree[id].span;
-        if let Some(value) = self.machine.flat_value(id) {
+        if let Some(value) = self.machine.expander().flat_value(id) {
             return self.constant(value, span);
         }
         match self.tree[id].kind {

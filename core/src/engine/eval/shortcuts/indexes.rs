@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::LARGE;
+use super::{LARGE, Types};
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, List, NodeId, ShapeId};
+use crate::engine::MayWait;
+use crate::engine::eval::Evaluator;
 use crate::engine::eval::bytecode::LOOP_LOCALS;
 use crate::engine::eval::vm::Cursor;
-use crate::engine::{Machine, MayWait};
 
 /// The fields that lead from an element to what is compared; none for the element itself.
 pub type KeyPath = ShapeId;
@@ -23,8 +24,8 @@ struct Index {
     /// The first position of each hash, and for each position the next that has its hash.
     first: HashMap<u64, u32>,
     next: Vec<u32>,
-    /// The kinds of text among the keys; see [`kind_of_text`].
-    texts: u8,
+    /// Those of the keys.
+    types: Types,
     /// The node that read the keys from blocks, if it did.
     reader: NodeId,
 }
@@ -43,37 +44,28 @@ pub(super) struct Indexes {
     bytes: usize,
 }
 
-/// Comparing one kind of text with another may give a warning, which only the plain way finds.
-fn kind_of_text(value: HeapValue) -> u8 {
-    match value {
-        HeapValue::Str(_) => 1,
-        HeapValue::Symbol(_) => 2,
-        HeapValue::Identifier(..) => 4,
-        HeapValue::Block(_) => 8,
-        _ => 0,
-    }
-}
-
 /// Whether comparing it can neither fail nor take long.
 fn is_scalar(value: HeapValue) -> bool {
     !(matches!(value, HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Error) || value.is_function())
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     /// In order, the positions of the elements whose key may equal `wanted`; `None` if all have to be looked at.
     #[inline]
     fn candidates(&mut self, list: List, path: &[Sym], wanted: HeapValue) -> Option<impl Iterator<Item = u32> + use<>> {
-        if list.len < LARGE || !self.settings.takes_shortcuts || !is_scalar(wanted) {
+        if list.len < LARGE || !self.machine.settings.takes_shortcuts || !is_scalar(wanted) {
             return None;
         }
-        let path = self.heap.shape(path);
+        let path = self.machine.heap.shape(path);
         let index = self.index_of_list(list, path)?;
         // An explanation lists each field that was read.
-        let is_explained = index.reader != NodeId::NONE && self.outside.is_none();
-        if is_explained || (kind_of_text(wanted) != 0 && index.texts & !kind_of_text(wanted) != 0) {
+        let is_explained = index.reader != NodeId::NONE && self.machine.outside.is_none();
+        let mut sought = Types::default();
+        sought.add(wanted);
+        if is_explained || index.types.may_look_like(sought) {
             return None;
         }
-        self.note_read(index.reader);
+        self.machine.note_read(index.reader);
         let first = index.first.get(&self.hash(wanted).ok()?).copied();
         Some(std::iter::successors(first, move |&position| {
             Some(index.next[position as usize]).filter(|&next| next != END)
@@ -94,19 +86,19 @@ impl Machine<'_> {
     }
 
     fn index_of_list(&mut self, list: List, path: KeyPath) -> Option<Arc<Index>> {
-        let (low_water, room) = (self.heap.take_low_water(), self.room_for_shortcuts());
-        let indexes = &mut self.memo.eval.shortcuts.indexes;
+        let (low_water, room) = (self.machine.heap.take_low_water(), self.room_for_shortcuts());
+        let indexes = &mut self.machine.memo.eval.shortcuts.indexes;
         if indexes.bytes > room {
             *indexes = Indexes::default();
         }
-        self.budget.charge(12 + indexes.temporary.len());
+        self.machine.budget.charge(12 + indexes.temporary.len());
         indexes.temporary.retain(|key| {
             let is_released = key.0.start + key.0.len > low_water;
             if is_released {
                 let index = indexes.entries.remove(key).and_then(|entry| entry.index);
                 indexes.bytes -= ENTRY_BYTES + index.map_or(0, |_| index_bytes(key.0));
             }
-            !is_released && !self.heap.is_pinned(HeapValue::List(key.0))
+            !is_released && !self.machine.heap.is_pinned(HeapValue::List(key.0))
         });
         let entry = indexes.entries.entry((list, path)).or_insert_with(|| {
             indexes.bytes += ENTRY_BYTES;
@@ -122,8 +114,9 @@ impl Machine<'_> {
         {
             return entry.index.clone();
         }
-        let index = Arc::new(self.without_waiting(|machine| machine.build_index(list, path)).flatten()?);
-        let indexes = &mut self.memo.eval.shortcuts.indexes;
+        let index =
+            Arc::new(self.machine.without_waiting(|machine| machine.evaluator().build_index(list, path)).flatten()?);
+        let indexes = &mut self.machine.memo.eval.shortcuts.indexes;
         indexes.bytes += index_bytes(list);
         indexes.entries.get_mut(&(list, path))?.index = Some(index.clone());
         Some(index)
@@ -131,19 +124,19 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn build_index(&mut self, list: List, path: KeyPath) -> MayWait<Option<Index>> {
-        let path = self.heap.shape_keys(path).to_vec();
+        let path = self.machine.heap.shape_keys(path).to_vec();
         let first = HashMap::with_capacity_and_hasher(list.len(), Default::default());
-        let mut index = Index { first, next: vec![END; list.len()], texts: 0, reader: NodeId::NONE };
+        let mut index = Index { first, next: vec![END; list.len()], types: Types::default(), reader: NodeId::NONE };
         for position in (0..list.len).rev() {
-            self.spend(12 + path.len() * 4)?;
-            let mut key = self.heap[list][position as usize];
+            self.machine.spend(12 + path.len() * 4)?;
+            let mut key = self.machine.heap[list][position as usize];
             for &name in &path {
                 let next = match key {
                     // To `find`, a missing key equals nothing; it looks at each candidate for itself.
-                    HeapValue::Map(map) => Some(self.heap.get(map, name).unwrap_or(HeapValue::Null)),
-                    HeapValue::Block(block) if self.outside.is_some() => {
-                        index.reader = self.current();
-                        self.block_field(block, name)?
+                    HeapValue::Map(map) => Some(self.machine.heap.get(map, name).unwrap_or(HeapValue::Null(None))),
+                    HeapValue::Block(block) if self.machine.outside.is_some() => {
+                        index.reader = self.machine.current();
+                        self.machine.resolver().block_field(block, name)?
                     }
                     _ => None,
                 };
@@ -153,7 +146,7 @@ impl Machine<'_> {
             if !is_scalar(key) {
                 return Ok(None);
             }
-            index.texts |= kind_of_text(key);
+            index.types.add(key);
             index.next[position as usize] = index.first.insert(self.hash(key)?, position).unwrap_or(END);
         }
         Ok(Some(index))
@@ -161,14 +154,14 @@ impl Machine<'_> {
 
     /// The first element of a list, and after it those whose key may equal `wanted`.
     pub(in crate::engine::eval) fn narrowed(&mut self, list: List, path: KeyPath, wanted: HeapValue) -> Option<List> {
-        let path = if list.len >= LARGE { self.heap.shape_keys(path).to_vec() } else { return None };
+        let path = if list.len >= LARGE { self.machine.heap.shape_keys(path).to_vec() } else { return None };
         let positions = self.candidates(list, &path, wanted)?.filter(|&position| position > 0);
-        let start = self.heap.cells.len();
+        let start = self.machine.heap.cells.len();
         for position in [0].into_iter().chain(positions) {
-            self.heap.cells.push(self.heap[list][position as usize]);
+            self.machine.heap.cells.push(self.machine.heap[list][position as usize]);
         }
-        self.budget.charge((self.heap.cells.len() - start) * 2);
-        Some(self.heap.list_since(start))
+        self.machine.budget.charge((self.machine.heap.cells.len() - start) * 2);
+        Some(self.machine.heap.list_since(start))
     }
 
     /// In the first turn of a comprehension's loop that only keeps what equals `wanted`, drops the other turns.
@@ -180,12 +173,12 @@ impl Machine<'_> {
         first_local: u32,
     ) {
         let first = (cursor.base + first_local) as usize;
-        if let [HeapValue::List(list), .., HeapValue::Int(0)] = self.stacks.locals[first..first + LOOP_LOCALS]
+        if let [HeapValue::List(list), .., HeapValue::Int(0)] = self.machine.stacks.locals[first..first + LOOP_LOCALS]
             && let Some(narrowed) = self.narrowed(list, path, wanted)
         {
-            self.stacks.locals[first] = HeapValue::List(narrowed);
-            self.stacks.locals[first + 1] = HeapValue::Int(self.heap.mark().to_int());
-            self.budget.forget_iterations(list.len - narrowed.len);
+            self.machine.stacks.locals[first] = HeapValue::List(narrowed);
+            self.machine.stacks.locals[first + 1] = HeapValue::Int(self.machine.heap.mark().to_int());
+            self.machine.budget.forget_iterations(list.len - narrowed.len);
         }
     }
 }

@@ -7,10 +7,12 @@
 mod indexes;
 mod results;
 mod totals;
+mod types;
 
-use crate::engine::Machine;
+use super::Evaluator;
 pub use indexes::KeyPath;
 pub use results::{Key, Question};
+pub use types::Types;
 
 /// Below this many elements, the plain way is as quick.
 pub const LARGE: u32 = 32;
@@ -21,9 +23,9 @@ pub struct Shortcuts {
     results: results::Results,
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     /// The memory that the indexes, and the remembered results, may each take.
     fn room_for_shortcuts(&self) -> usize {
-        (self.settings.limits.memory / 16) as usize
+        (self.machine.settings.limits.memory / 16) as usize
     }
 }

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::LARGE;
 use crate::data::heap::{HeapValue, List, MapRef};
-use crate::engine::Machine;
+use crate::engine::eval::Evaluator;
 
 /// A result is kept once it has been worked out this often.
 const PLAIN_CALLS: u8 = 2;
@@ -37,16 +37,16 @@ pub(super) struct Results {
     bytes: usize,
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     /// The key for a question, if its first value is large and each handle will always mean the same value.
     #[inline]
-    pub fn key_for(&self, question: Question, values: &[HeapValue]) -> Option<Key> {
+    pub(in crate::engine) fn key_for(&self, question: Question, values: &[HeapValue]) -> Option<Key> {
         let is_large = match values.first()? {
             HeapValue::Str(text) => text.len >= LARGE * 8,
             HeapValue::List(cells) | HeapValue::Map(MapRef { values: cells, .. }) => cells.len >= LARGE,
             _ => false,
         };
-        if is_large && self.settings.takes_shortcuts { self.key_for_large(question, values) } else { None }
+        if is_large && self.machine.settings.takes_shortcuts { self.key_for_large(question, values) } else { None }
     }
 
     #[inline(never)]
@@ -55,9 +55,11 @@ impl Machine<'_> {
         let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
         for (position, &value) in values.iter().enumerate() {
             *key.1.get_mut(position)? = match value {
-                HeapValue::Closure { lambda, .. } if self.code.lambdas[lambda as usize].is_closed => (1, lambda, 0),
-                _ if !self.heap.is_pinned(value) => return None,
-                HeapValue::Null => (2, 0, 0),
+                HeapValue::Closure { lambda, .. } if self.machine.code.lambdas[lambda as usize].is_closed => {
+                    (1, lambda, 0)
+                }
+                _ if !self.machine.heap.is_pinned(value) => return None,
+                HeapValue::Null(None) => (2, 0, 0),
                 HeapValue::Bool(flag) => (3, flag.into(), 0),
                 HeapValue::Int(number) => (4, 0, number as u64),
                 HeapValue::Str(text) => (5, 0, pair(text.start, text.len)),
@@ -70,27 +72,30 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn remembered(&mut self, key: Key) -> Option<HeapValue> {
-        let answers = &self.memo.eval.shortcuts.results.answers;
+    pub(in crate::engine) fn remembered(&mut self, key: Key) -> Option<HeapValue> {
+        let answers = &self.machine.memo.eval.shortcuts.results.answers;
         if answers.is_empty() { None } else { answers.get(&key).copied() }
     }
 
     pub(in crate::engine::eval) fn is_remembered(&self, list: List) -> bool {
-        list.len > 0 && self.memo.eval.shortcuts.results.lists.contains(&list)
+        list.len > 0 && self.machine.memo.eval.shortcuts.results.lists.contains(&list)
     }
 
     /// Offers the answer for `values`, which was worked out since the count of steps was `steps_before`.
     #[inline]
-    pub fn remember(&mut self, key: Key, values: &[HeapValue], answer: HeapValue, steps_before: u64) {
-        if self.budget.steps() - steps_before >= COSTLY_STEPS {
-            self.remember_costly(key, values, answer, self.budget.steps() - steps_before);
+    pub(in crate::engine) fn remember(&mut self, key: Key, values: &[HeapValue], answer: HeapValue, steps_before: u64) {
+        if self.machine.budget.steps() - steps_before >= COSTLY_STEPS {
+            self.remember_costly(key, values, answer, self.machine.budget.steps() - steps_before);
         }
     }
 
     #[inline(never)]
     fn remember_costly(&mut self, key: Key, values: &[HeapValue], answer: HeapValue, steps: u64) {
-        let (room, bytes) = (self.room_for_shortcuts(), 128 + self.heap.unpinned_bytes());
-        let results = &mut self.memo.eval.shortcuts.results;
+        if self.machine.slips.last_step.is_some_and(|noted| noted >= self.machine.budget.steps() - steps) {
+            return;
+        }
+        let (room, bytes) = (self.room_for_shortcuts(), 128 + self.machine.heap.unpinned_bytes());
+        let results = &mut self.machine.memo.eval.shortcuts.results;
         if results.counts.len() == MOST_COUNTED {
             results.counts.clear();
         }
@@ -107,8 +112,8 @@ impl Machine<'_> {
         if !values.iter().all(|&value| self.holds_only_data(value, &mut visits)) {
             return;
         }
-        self.heap.pin();
-        let results = &mut self.memo.eval.shortcuts.results;
+        self.machine.heap.pin();
+        let results = &mut self.machine.memo.eval.shortcuts.results;
         results.bytes += bytes;
         results.answers.insert(key, answer);
         results.lists.extend(if let HeapValue::List(list) = answer { Some(list) } else { None });
@@ -124,11 +129,13 @@ impl Machine<'_> {
                 {
                     *visits -= u64::from(cells.len);
                     pending.extend(
-                        self.heap[cells].iter().filter(|inner| !matches!(inner, HeapValue::Int(_) | HeapValue::Str(_))),
+                        self.machine.heap[cells]
+                            .iter()
+                            .filter(|inner| !matches!(inner, HeapValue::Int(_) | HeapValue::Str(_))),
                     );
                 }
-                HeapValue::Closure { lambda, .. } if self.code.lambdas[lambda as usize].is_closed => {}
-                HeapValue::Null
+                HeapValue::Closure { lambda, .. } if self.machine.code.lambdas[lambda as usize].is_closed => {}
+                HeapValue::Null(_)
                 | HeapValue::Bool(_)
                 | HeapValue::Int(_)
                 | HeapValue::Float(_)

@@ -5,26 +5,27 @@
 
 use super::LARGE;
 use crate::data::heap::{HeapValue, MapRef};
-use crate::engine::{Machine, MayWait};
+use crate::engine::MayWait;
+use crate::engine::eval::Evaluator;
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     /// `total` with the `changes`, as the result of the lambda that is running.
     pub(in crate::engine::eval) fn merge_into_total(&mut self, mut total: MapRef, changes: MapRef) -> MayWait<MapRef> {
-        let owned = self.stacks.owned_total().filter(|_| total.values.len >= LARGE).copied();
+        let owned = self.machine.stacks.owned_total().filter(|_| total.values.len >= LARGE).copied();
         let Some(owned) = owned else { return self.merge(total, changes) };
         if owned != total.values {
-            self.reserve_cells(total.values.len())?;
-            total.values = self.heap.copy_list(total.values);
+            self.machine.reserve_cells(total.values.len())?;
+            total.values = self.machine.heap.copy_list(total.values);
         }
-        let before = self.heap.bytes();
+        let before = self.machine.heap.bytes();
         self.check_room_to_join((total.values.len() + changes.values.len()).saturating_mul(size_of::<HeapValue>()))?;
-        let merged = self.heap.merge_in_place(total, changes);
-        self.stacks.owned_total().into_iter().for_each(|owned| *owned = merged.values);
-        self.spend(12 + changes.values.len() * 8 + (self.heap.bytes() - before) / 8).map(|()| merged)
+        let merged = self.machine.heap.merge_in_place(total, changes);
+        self.machine.stacks.owned_total().into_iter().for_each(|owned| *owned = merged.values);
+        self.machine.spend(12 + changes.values.len() * 8 + (self.machine.heap.bytes() - before) / 8).map(|()| merged)
     }
 
     /// Whether this is a map that a `reduce` may yet update in place.
     pub(in crate::engine::eval) fn is_running_total(&self, value: HeapValue) -> bool {
-        matches!(value, HeapValue::Map(map) if map.values.len > 0 && self.stacks.iterations.iter().any(|running| running.owned_total == map.values))
+        matches!(value, HeapValue::Map(map) if map.values.len > 0 && self.machine.stacks.iterations.iter().any(|running| running.owned_total == map.values))
     }
 }

@@ -3,25 +3,28 @@
 use super::finding::Removal;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
+use crate::engine::MayWait;
+use crate::engine::expand::Expander;
 use crate::engine::expand::conflicts::Choice;
 use crate::engine::expand::{Class, Space, Want};
 use crate::engine::graph::{Patch, Role};
-use crate::engine::{Machine, MayWait};
 use crate::syntax::BuiltInDecorator;
 
 /// The steps that applying one override to one name counts as.
 const LAYER_STEPS: usize = 24;
 
-impl Machine<'_> {
+impl Expander<'_> {
     /// Whether this attribute or table replaces others: it stands in an override, or has `@override` at the top level.
     #[inline]
     pub fn is_overriding(&self, node: NodeId) -> bool {
-        let (found, env) = (&self.graph[node], self.graph.env_of(node));
+        let (found, env) = (&self.machine.graph[node], self.machine.graph.env_of(node));
         match env.scope {
-            _ if !self.program.features.has_amendments || !found.is_attribute() => false,
-            _ if found.role == Role::Inline => self.graph.is_in_override(&self.graph[self.graph.holder_of(node)]),
-            BlockId::ROOT => self.decorators_on(node, BuiltInDecorator::Override).next().is_some(),
-            _ => self.graph.is_in_override(env),
+            _ if !self.machine.program.features.has_amendments || !found.is_attribute() => false,
+            _ if found.role == Role::Inline => {
+                self.machine.graph.is_in_override(&self.machine.graph[self.machine.graph.holder_of(node)])
+            }
+            BlockId::ROOT => self.machine.decorators_on(node, BuiltInDecorator::Override).next().is_some(),
+            _ => self.machine.graph.is_in_override(env),
         }
     }
 
@@ -41,18 +44,21 @@ impl Machine<'_> {
         }
         let (mut overriding, own): (Vec<NodeId>, Vec<NodeId>) =
             candidates.iter().partition(|&&node| self.is_overriding(node));
-        overriding.sort_by_key(|&node| (self.part_of(node), self.graph.env_of(node).stage));
+        overriding.sort_by_key(|&node| (self.part_of(node), self.machine.graph.env_of(node).stage));
         let mut choice = self.choose_unamended(scope, name, &own);
-        let parts = self.graph[scope].parts_in_order();
-        self.budget.charge(parts.len().saturating_mul(LAYER_STEPS + removals.len() / 2));
-        for part in parts.into_iter().skip(self.graph[scope].own_fragments().len()) {
+        let parts = self.machine.graph[scope].parts_in_order();
+        self.machine.budget.charge(parts.len().saturating_mul(LAYER_STEPS + removals.len() / 2));
+        for part in parts.into_iter().skip(self.machine.graph[scope].own_fragments().len()) {
             for &removal in &removals {
                 if let Some(removed) = choice.take_if(|_| self.part_of(removal.node) == part) {
                     self.note_removed(removal, removed.winner);
                 }
             }
             choice.take_if(|_| {
-                self.graph[scope].fragments()[part as usize].patches.iter().any(|patch| patch.removes_attribute(name))
+                self.machine.graph[scope].fragments()[part as usize]
+                    .patches
+                    .iter()
+                    .any(|patch| patch.removes_attribute(name))
             });
             if before.is_some_and(|before| self.part_of(before) == part) {
                 break;
@@ -61,7 +67,7 @@ impl Machine<'_> {
             let layer = &from_here[..from_here.iter().take_while(|&&node| self.part_of(node) == part).count()];
             choice = match (choice, self.choose_in_part(scope, name, layer)) {
                 (Some(old), Some(new))
-                    if !matches!(self.patch_of(self.graph.env_of(new.winner)), Some(Patch::Inject(_))) =>
+                    if !matches!(self.patch_of(self.machine.graph.env_of(new.winner)), Some(Patch::Inject(_))) =>
                 {
                     Some(Choice { winner: new.winner, ..old })
                 }
@@ -79,11 +85,14 @@ impl Machine<'_> {
         before: Option<NodeId>,
     ) -> Option<Choice> {
         let mut live = candidates.to_vec();
-        self.budget.charge(live.len().saturating_mul(live.len() + removals.len()));
+        self.machine.budget.charge(live.len().saturating_mul(live.len() + removals.len()));
         if let Some(before) = before {
-            let is_earlier =
-                |machine: &Self, node| machine.is_overriding(node) && machine.order_of(node) < machine.order_of(before);
-            live.retain(|&node| is_earlier(self, node) || self.imports(self.file_of(before), self.file_of(node)));
+            let is_earlier = |expander: &Self, node| {
+                expander.is_overriding(node) && expander.order_of(node) < expander.order_of(before)
+            };
+            live.retain(|&node| {
+                is_earlier(self, node) || self.imports(self.machine.file_of(before), self.machine.file_of(node))
+            });
         }
         live.retain(|&node| {
             let removal = removals.iter().find(|removal| self.reaches(removal.node, node));
@@ -95,8 +104,9 @@ impl Machine<'_> {
         };
         let place = live[0];
         live.retain(|&node| {
-            let is_replaced =
-                overriding.iter().any(|&other| other == node || self.imports(self.file_of(other), self.file_of(node)));
+            let is_replaced = overriding
+                .iter()
+                .any(|&other| other == node || self.imports(self.machine.file_of(other), self.machine.file_of(node)));
             node == last || !is_replaced
         });
         self.choose_unamended(BlockId::ROOT, name, &live)
@@ -107,7 +117,7 @@ impl Machine<'_> {
     pub fn all_attributes(&mut self, scope: BlockId, name: Sym) -> MayWait<Vec<NodeId>> {
         let written = self.walk(Space::Scope(scope), Want::Named(Class::Attribute, name), None)?.whole()?;
         let mut dynamic = Default::default();
-        if self.program.features.has_dynamic_names {
+        if self.machine.program.features.has_dynamic_names {
             self.add_dynamic(scope, name, &mut dynamic, None, NodeId::NONE)?;
         }
         Ok([written, dynamic.whole()?].concat())
@@ -116,28 +126,28 @@ impl Machine<'_> {
     /// The attribute, table or default that an overriding one replaces.
     #[inline(never)]
     pub fn replaced_attribute(&mut self, node: NodeId) -> MayWait<Option<NodeId>> {
-        let (scope, name) = (self.graph.env_of(node).scope, self.graph[node].name());
+        let (scope, name) = (self.machine.graph.env_of(node).scope, self.machine.graph[node].name());
         let candidates = self.all_attributes(scope, name)?;
         match self.choose_amended(scope, name, &candidates, Some(node)) {
             Some(choice) => Ok(Some(choice.winner)),
-            None => self.default_of(scope, name),
+            None => self.machine.resolver().default_of(scope, name),
         }
     }
 
     pub(in crate::engine::expand) fn note_replaced(&mut self, winner: NodeId, candidates: &[NodeId]) {
         if self.is_overriding(winner) && !self.is_partial_table(winner) {
             let replaced: Vec<NodeId> = candidates.iter().copied().filter(|&node| node != winner).collect();
-            self.budget.other_bytes += 64 + replaced.len() * 16;
-            self.graph.replaced_by.extend(replaced.iter().map(|&node| (node, winner)));
-            self.graph.replaced.insert(winner, replaced);
+            self.machine.budget.other_bytes += 64 + replaced.len() * 16;
+            self.machine.graph.replacements.extend(replaced.iter().map(|&node| (node, winner)));
+            self.machine.graph.replaced.insert(winner, replaced);
         }
     }
 
     /// The fragment that a node is in. A block's argument is evaluated outside the block, but is in it all the same.
     fn part_of(&self, node: NodeId) -> u32 {
-        match self.graph[node].role {
-            Role::Inline => self.graph[self.graph.holder_of(node)].part,
-            _ => self.graph.env_of(node).part,
+        match self.machine.graph[node].role {
+            Role::Inline => self.machine.graph[self.machine.graph.holder_of(node)].part,
+            _ => self.machine.graph.env_of(node).part,
         }
     }
 }

@@ -4,9 +4,10 @@ use super::finding::{Removal, Sought};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
+use crate::engine::expand::Expander;
 use crate::engine::expand::{Class, Space, Want};
 use crate::engine::graph::{Patch, Selector, Which};
-use crate::engine::{Batch, Machine, MayWait};
+use crate::engine::{Batch, MayWait};
 
 /// The declarations of one child, while the layers are applied to its parent.
 struct Child {
@@ -17,11 +18,11 @@ struct Child {
     amended_by: Option<NodeId>,
 }
 
-impl Machine<'_> {
+impl Expander<'_> {
     /// Whether this declaration stands in an override, and amends a child that was there before.
     #[inline]
     pub fn is_amending(&self, node: NodeId) -> bool {
-        self.program.features.has_amendments && self.memo.expand.overrides.amended.contains_key(&node)
+        self.machine.program.features.has_amendments && self.machine.memo.expand.overrides.amended.contains_key(&node)
     }
 
     /// The declaration that this one amends, if any. If it has been removed, it is marked so.
@@ -31,7 +32,7 @@ impl Machine<'_> {
         node: NodeId,
         id: Option<Sym>,
     ) -> MayWait<Option<NodeId>> {
-        let (scope, kind) = (self.graph.env_of(node).scope, self.declaration(node).kind.sym);
+        let (scope, kind) = (self.machine.graph.env_of(node).scope, self.machine.declaration(node).kind.sym);
         if scope == BlockId::ROOT {
             self.find_amendments(scope, Sought::BlockRemovals(kind, id))?;
             let removals = self.removals_of(scope, kind, Some(id.as_slice()));
@@ -44,18 +45,26 @@ impl Machine<'_> {
             }
         } else {
             self.amend(scope, Want::Named(Class::Kind, kind))?;
-            if !self.graph[scope].has_overrides() {
+            if !self.machine.graph[scope].has_overrides() {
                 return Ok(None);
             }
         }
-        if !self.memo.expand.overrides.decided_kinds.contains(&(scope, kind)) {
+        if !self.machine.memo.expand.overrides.decided_kinds.contains(&(scope, kind)) {
             self.decide_kind(scope, kind)?;
         }
-        Ok(self.memo.expand.overrides.amended.get(&node).copied().filter(|_| !self.graph[node].is_overridden))
+        Ok(self
+            .machine
+            .memo
+            .expand
+            .overrides
+            .amended
+            .get(&node)
+            .copied()
+            .filter(|_| !self.machine.graph[node].is_overridden))
     }
 
     fn remove_declaration(&mut self, removal: Option<Removal>, node: NodeId) {
-        self.graph[node].is_overridden = true;
+        self.machine.graph[node].is_overridden = true;
         removal.into_iter().for_each(|removal| self.note_removed(removal, node));
     }
 
@@ -65,7 +74,7 @@ impl Machine<'_> {
         let (mut declared, mut batch) = (Vec::new(), Batch::default());
         for node in self.walk(Space::Scope(scope), Want::Named(Class::Kind, kind), None)?.nodes {
             if scope != BlockId::ROOT {
-                batch.take(self.patch_children(scope, self.graph.env_of(node).part, kind))?;
+                batch.take(self.patch_children(scope, self.machine.graph.env_of(node).part, kind))?;
             }
             let id = self.declared_id(node).map_err(|stop| self.fail_node(node, stop));
             declared.extend(batch.take(id)?.map(|id| (node, id)));
@@ -73,21 +82,26 @@ impl Machine<'_> {
         batch.ready()?;
         let mut removals = self.removals_of(scope, kind, None);
         removals.retain(|removal| removal.selector.names_kind(kind));
-        let layers = self.graph[scope].fragments().iter().map(|fragment| 1 + fragment.patches.len()).sum::<usize>();
-        self.spend(declared.len().saturating_mul(8 + declared.len() / 16 + removals.len() + layers))?;
+        let layers =
+            self.machine.graph[scope].fragments().iter().map(|fragment| 1 + fragment.patches.len()).sum::<usize>();
+        self.machine.spend(declared.len().saturating_mul(8 + declared.len() / 16 + removals.len() + layers))?;
 
         // From here on nothing waits.
-        self.memo.expand.overrides.decided_kinds.insert((scope, kind));
-        declared.retain(|&(node, _)| !self.graph[node].is_overridden);
+        self.machine.memo.expand.overrides.decided_kinds.insert((scope, kind));
+        declared.retain(|&(node, _)| !self.machine.graph[node].is_overridden);
         let mut children = Vec::new();
-        for &(node, id) in declared.iter().filter(|&&(node, _)| !self.graph.is_in_override(self.graph.env_of(node))) {
+        for &(node, id) in
+            declared.iter().filter(|&&(node, _)| !self.machine.graph.is_in_override(self.machine.graph.env_of(node)))
+        {
             self.add_child(&mut children, node, id);
         }
         for &removal in removals.iter().filter(|_| scope == BlockId::ROOT) {
             self.remove_children(&mut children, removal.selector, Some(removal));
         }
-        for part in self.graph[scope].parts_in_order().into_iter().skip(self.graph[scope].own_fragments().len()) {
-            let is_in_layer = |machine: &Self, node: NodeId| machine.graph.env_of(node).part == part;
+        for part in
+            self.machine.graph[scope].parts_in_order().into_iter().skip(self.machine.graph[scope].own_fragments().len())
+        {
+            let is_in_layer = |expander: &Self, node: NodeId| expander.machine.graph.env_of(node).part == part;
             for &removal in &removals {
                 if is_in_layer(self, removal.node) {
                     self.remove_children(&mut children, removal.selector, Some(removal));
@@ -104,7 +118,7 @@ impl Machine<'_> {
     }
 
     fn add_child(&self, children: &mut Vec<Child>, node: NodeId, id: Option<Sym>) {
-        let is_partial = |node: NodeId| self.declaration(node).partial;
+        let is_partial = |node: NodeId| self.machine.declaration(node).partial;
         let merges = |child: &&mut Child| {
             child.id == id && (id.is_some() || (is_partial(node) && is_partial(child.declarations[0])))
         };
@@ -113,20 +127,20 @@ impl Machine<'_> {
             None => children.push(Child {
                 id,
                 declarations: vec![node],
-                part: self.graph.env_of(node).part,
+                part: self.machine.graph.env_of(node).part,
                 amended_by: None,
             }),
         }
     }
 
     fn remove_children(&mut self, children: &mut Vec<Child>, selector: Selector, removal: Option<Removal>) {
-        let at_top_level = removal.filter(|removal| self.graph.env_of(removal.node).scope == BlockId::ROOT);
+        let at_top_level = removal.filter(|removal| self.machine.graph.env_of(removal.node).scope == BlockId::ROOT);
         for (child, _) in children.iter_mut().zip(0..).filter(|(child, position)| selector.picks(child.id, *position)) {
             child.declarations.retain(|&node| {
                 let is_reached = at_top_level.is_none_or(|removal| self.reaches(removal.node, node));
                 if is_reached {
                     self.remove_declaration(removal, node);
-                    let amending = self.memo.expand.overrides.amending.remove(&node).unwrap_or_default();
+                    let amending = self.machine.memo.expand.overrides.amending.remove(&node).unwrap_or_default();
                     amending.into_iter().for_each(|other| self.remove_declaration(None, other));
                 }
                 !is_reached
@@ -137,14 +151,15 @@ impl Machine<'_> {
 
     /// The `remove` and `update` of a macro on an override reach the children that were there before it.
     fn patch_earlier_children(&mut self, children: &mut Vec<Child>, scope: BlockId, part: u32, kind: Sym) {
-        for patch in self.graph[scope].fragments()[part as usize].patches.clone() {
+        for patch in self.machine.graph[scope].fragments()[part as usize].patches.clone() {
             match patch {
                 Patch::Remove(selector) if selector.names_kind(kind) => self.remove_children(children, selector, None),
                 Patch::Update(selector, script) if selector.names_kind(kind) => {
                     for (child, _) in
                         children.iter().zip(0..).filter(|(child, position)| selector.picks(child.id, *position))
                     {
-                        self.graph
+                        self.machine
+                            .graph
                             .updates
                             .entry(child.amended_by.unwrap_or(child.declarations[0]))
                             .or_default()
@@ -157,33 +172,43 @@ impl Machine<'_> {
     }
 
     fn amend_or_add(&mut self, children: &mut Vec<Child>, node: NodeId, id: Option<Sym>) {
-        let part = self.graph.env_of(node).part;
+        let part = self.machine.graph.env_of(node).part;
         let mut earlier = children.iter_mut().filter(|child| child.id == id && child.part != part);
         let (Some(child), second) = (earlier.next(), earlier.next()) else { return self.add_child(children, node, id) };
-        let (kind, span) = (&self.heap[self.declaration(node).kind.sym], self.name_span(node));
-        let problem = match (second, child.amended_by.filter(|&other| self.graph.env_of(other).part == part)) {
+        let (kind, span) = (&self.machine.heap[self.machine.declaration(node).kind.sym], self.machine.name_span(node));
+        let problem = match (second, child.amended_by.filter(|&other| self.machine.graph.env_of(other).part == part)) {
             (Some(second), _) => Problem::new(
                 Code::E037,
                 span,
                 format!("there are several `{kind}` blocks without an ID that this could amend"),
             )
-            .related(self.name_span(child.declarations[0]), "one of them")
-            .related(self.name_span(second.declarations[0]), "another")
+            .related(self.machine.name_span(child.declarations[0]), "one of them")
+            .related(self.machine.name_span(second.declarations[0]), "another")
             .help(format!(
                 "give them IDs; give this one a new ID to add it; or write `remove [{kind}]` to replace them"
             )),
-            (None, Some(other)) if !(self.declaration(other).partial && self.declaration(node).partial) => {
+            (None, Some(other))
+                if !(self.machine.declaration(other).partial && self.machine.declaration(node).partial) =>
+            {
                 Problem::new(Code::E030, span, format!("this override amends one `{kind}` block twice"))
-                    .related(self.name_span(other), "first amended here")
+                    .related(self.machine.name_span(other), "first amended here")
                     .help(format!("join the two; or write `remove [{kind}]` to put these in its place"))
             }
             _ => {
                 child.amended_by = Some(node);
-                self.memo.expand.overrides.amended.insert(node, child.declarations[0]);
-                return self.memo.expand.overrides.amending.entry(child.declarations[0]).or_default().push(node);
+                self.machine.memo.expand.overrides.amended.insert(node, child.declarations[0]);
+                return self
+                    .machine
+                    .memo
+                    .expand
+                    .overrides
+                    .amending
+                    .entry(child.declarations[0])
+                    .or_default()
+                    .push(node);
             }
         };
-        self.report_in(problem, self.graph[node].env);
+        self.machine.report_in(problem, self.machine.graph[node].env);
         self.remove_declaration(None, node);
     }
 }

@@ -6,9 +6,10 @@ use indexmap::IndexMap;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
+use crate::engine::expand::Expander;
 use crate::engine::expand::{Class, Reach, Want};
 use crate::engine::graph::{EnvId, Fragment, Progress, Role, Selector, Which};
-use crate::engine::{Batch, Machine, MayWait, Stop};
+use crate::engine::{Batch, MayWait, Stop};
 use crate::syntax::{BlockDecl, BuiltInDecorator, Decorator, DirectiveTarget, Id, IdValue, ItemId, ItemKind, Pick};
 
 /// One target of a `remove`.
@@ -53,19 +54,19 @@ pub(super) enum Sought {
     Everything,
 }
 
-impl Machine<'_> {
+impl Expander<'_> {
     /// Finds all the amendments in a scope that could be among the `sought`.
     pub(super) fn find_amendments(&mut self, scope: BlockId, sought: Sought) -> MayWait<()> {
-        let found = &self.graph[scope];
-        if !(scope == BlockId::ROOT || found.has_overrides() || self.program.features.has_nested_overrides) {
+        let found = &self.machine.graph[scope];
+        if !(scope == BlockId::ROOT || found.has_overrides() || self.machine.program.features.has_nested_overrides) {
             return Ok(());
         }
-        let mut known = self.memo.expand.overrides.scopes.remove(&scope).unwrap_or_else(|| {
-            self.budget.other_bytes += size_of::<ScopeAmendments>() * 2;
+        let mut known = self.machine.memo.expand.overrides.scopes.remove(&scope).unwrap_or_else(|| {
+            self.machine.budget.other_bytes += size_of::<ScopeAmendments>() * 2;
             ScopeAmendments::default()
         });
         let outcome = self.find_among(scope, sought, &mut known);
-        self.memo.expand.overrides.scopes.insert(scope, known);
+        self.machine.memo.expand.overrides.scopes.insert(scope, known);
         outcome
     }
 
@@ -74,7 +75,7 @@ impl Machine<'_> {
         for env in self.unsearched_envs(scope, known) {
             self.add_amendments_in(env, &mut nodes);
         }
-        self.spend(8 + known.pending.len() * 4)?;
+        self.machine.spend(8 + known.pending.len() * 4)?;
         known.pending.retain(|&item, waiting| {
             let fits = self.may_hold(item, sought);
             if fits {
@@ -85,8 +86,8 @@ impl Machine<'_> {
         let (mut batch, mut next) = (Batch::default(), 0);
         while let Some(&node) = nodes.get(next) {
             next += 1;
-            self.spend(8)?;
-            let item = self.graph[node].item();
+            self.machine.spend(8)?;
+            let item = self.machine.graph[node].item();
             let is_due = self.needs_no_value(node) || self.may_hold(item, sought);
             let outcome = if is_due { self.take_in(node, known, &mut nodes) } else { Ok(()) };
             if !is_due || matches!(outcome, Err(Stop::Wait)) {
@@ -98,21 +99,21 @@ impl Machine<'_> {
     }
 
     fn unsearched_envs(&self, scope: BlockId, known: &mut ScopeAmendments) -> Vec<EnvId> {
-        let fragments = self.graph[scope].fragments();
+        let fragments = self.machine.graph[scope].fragments();
         match std::mem::replace(&mut known.searched, fragments.len().max(1)) {
-            0 if scope == BlockId::ROOT => (0..self.program.modules.len() as u32).map(EnvId).collect(),
-            0 if fragments.is_empty() => vec![self.graph[scope].env],
+            0 if scope == BlockId::ROOT => self.machine.graph.file_envs.clone(),
+            0 if fragments.is_empty() => vec![self.machine.graph[scope].env],
             searched => fragments.iter().skip(searched).flat_map(Fragment::roots).collect(),
         }
     }
 
     fn add_amendments_in(&mut self, env: EnvId, nodes: &mut Vec<NodeId>) {
-        self.budget.charge(self.graph[env].items.len());
-        for node in self.graph[env].item_nodes().map(NodeId) {
-            let counts = match self.graph[node].role {
+        self.machine.budget.charge(self.machine.graph[env].items.len());
+        for node in self.machine.graph[env].item_nodes().map(NodeId) {
+            let counts = match self.machine.graph[node].role {
                 Role::Override | Role::Remove => true,
                 Role::For | Role::If | Role::Call => {
-                    let summary = self.summary(self.graph[node].item());
+                    let summary = self.summary(self.machine.graph[node].item());
                     summary.is_unknown || !summary.amendments.is_empty()
                 }
                 _ => false,
@@ -125,25 +126,25 @@ impl Machine<'_> {
     fn needs_no_value(&self, node: NodeId) -> bool {
         let is_computed =
             |target: &DirectiveTarget| matches!(target.pick, Pick::Id(Id { value: IdValue::Interpolated(_), .. }));
-        match &self.tree[self.graph[node].item()].kind {
+        match &self.machine.tree[self.machine.graph[node].item()].kind {
             ItemKind::Remove(targets) => !targets.iter().any(is_computed),
-            _ => self.graph[node].progress == Progress::Done,
+            _ => self.machine.graph[node].progress == Progress::Done,
         }
     }
 
     /// Records an amendment, or adds those that a loop, condition or call makes to the `nodes`.
     fn take_in(&mut self, node: NodeId, known: &mut ScopeAmendments, nodes: &mut Vec<NodeId>) -> MayWait<()> {
-        match &self.tree[self.graph[node].item()].kind {
+        match &self.machine.tree[self.machine.graph[node].item()].kind {
             &ItemKind::Block(block) => {
                 let id = self.declared_id(node).map_err(|stop| self.fail_node(node, stop))?;
-                self.budget.other_bytes += 64;
-                known.overrides.entry((self.tree[block].kind.sym, id)).or_default().push(node);
+                self.machine.budget.other_bytes += 64;
+                known.overrides.entry((self.machine.tree[block].kind.sym, id)).or_default().push(node);
             }
             ItemKind::Remove(targets) => {
-                let env = self.graph[node].env;
+                let env = self.machine.graph[node].env;
                 let selectors: MayWait<Vec<Selector>> =
                     targets.iter().map(|target| self.selector(target, env)).collect();
-                self.budget.other_bytes += targets.len() * 96;
+                self.machine.budget.other_bytes += targets.len() * 96;
                 for (selector, position) in selectors.map_err(|stop| self.fail_node(node, stop))?.into_iter().zip(0..) {
                     let id = if let Which::Id(id) = selector.which { Some(id) } else { None };
                     known.removals.entry(selector.name).or_default().entry(id).or_default().push(Removal {
@@ -160,10 +161,10 @@ impl Machine<'_> {
 
     /// Whether an amendment, or any that a loop, condition or call makes, could be among the `sought`.
     fn may_hold(&mut self, item: ItemId, sought: Sought) -> bool {
-        match (&self.tree[item].kind, sought) {
+        match (&self.machine.tree[item].kind, sought) {
             (_, Sought::Everything) => true,
             (&ItemKind::Block(block), Sought::Overrides { kind, id, want }) => {
-                let block = &self.tree[block];
+                let block = &self.machine.tree[block];
                 block.kind.sym == kind
                     && id.map_or(block.id.is_none(), |id| self.may_have_id(block, id, Reach::Anything))
                     && self.override_may_give(item, block, want)
@@ -172,7 +173,7 @@ impl Machine<'_> {
             (ItemKind::Remove(targets), _) => targets.iter().any(|target| self.may_select(target, sought)),
             _ => {
                 let summary = self.summary(item);
-                self.budget.charge(summary.amendments.len() * 4);
+                self.machine.budget.charge(summary.amendments.len() * 4);
                 summary.is_unknown || summary.amendments.iter().any(|&inner| self.may_hold(inner, sought))
             }
         }
@@ -183,10 +184,10 @@ impl Machine<'_> {
         let changes_shape = |decorator: &Decorator| matches!(decorator.built_in, Some(Schema | List | Hidden));
         let may_give_anything = !block.args.is_empty()
             || block.text.is_some()
-            || self.tree[self.tree[item].decorators].iter().any(changes_shape);
+            || self.machine.tree[self.machine.tree[item].decorators].iter().any(changes_shape);
         // An override's own ID is often `${block.id}`, so only its text can make `id` an attribute.
         match want {
-            Want::Named(class, name) if name == self.settings.words.id => {
+            Want::Named(class, name) if name == self.machine.settings.words.id => {
                 class != Class::Dynamic && self.item_may_give(item, want, true)
             }
             _ => may_give_anything || self.item_may_give(item, want, true),
@@ -194,7 +195,7 @@ impl Machine<'_> {
     }
 
     fn may_select(&self, target: &DirectiveTarget, sought: Sought) -> bool {
-        let (name, is_table) = (target.name.sym, &self.heap[target.name.sym] == "table");
+        let (name, is_table) = (target.name.sym, &self.machine.heap[target.name.sym] == "table");
         let may_be = |id: Id, wanted: Option<Sym>| !matches!(id.value, IdValue::Literal(id) if Some(id) != wanted);
         match (sought, target.pick) {
             (Sought::AttributeRemovals(wanted), Pick::Named) => name == wanted,
@@ -207,14 +208,21 @@ impl Machine<'_> {
 
     /// Whether a `remove` that has been found names this attribute.
     pub(in crate::engine::expand) fn may_be_removed(&self, scope: BlockId, name: Sym) -> bool {
-        self.program.features.has_amendments
-            && self.memo.expand.overrides.scopes.get(&scope).is_some_and(|known| known.removals.contains_key(&name))
+        self.machine.program.features.has_amendments
+            && self
+                .machine
+                .memo
+                .expand
+                .overrides
+                .scopes
+                .get(&scope)
+                .is_some_and(|known| known.removals.contains_key(&name))
     }
 
     /// The removals of a name that have been found, in order: those without an ID, and those with one of the `ids`;
     /// or all of them.
     pub(super) fn removals_of(&mut self, scope: BlockId, name: Sym, ids: Option<&[Sym]>) -> Vec<Removal> {
-        let known = self.memo.expand.overrides.scopes.get(&scope).and_then(|known| known.removals.get(&name));
+        let known = self.machine.memo.expand.overrides.scopes.get(&scope).and_then(|known| known.removals.get(&name));
         let Some(by_id) = known else { return Vec::new() };
         let mut removals: Vec<Removal> = match ids {
             Some(ids) => {
@@ -223,27 +231,27 @@ impl Machine<'_> {
             None => by_id.values().flatten().copied().collect(),
         };
         removals.sort_by_cached_key(|removal| (self.order_of(removal.node), removal.position));
-        self.budget.charge(removals.len() * 30);
+        self.machine.budget.charge(removals.len() * 30);
         removals
     }
 
     pub(super) fn note_removed(&mut self, removal: Removal, node: NodeId) {
-        self.memo.expand.overrides.removed.entry((removal.node, removal.position)).or_default().insert(node);
+        self.machine.memo.expand.overrides.removed.entry((removal.node, removal.position)).or_default().insert(node);
     }
 
     /// The first `remove` found so far that names this attribute or ID.
-    pub fn place_of_removal(&mut self, name: Sym) -> Option<Span> {
-        let scopes = &self.memo.expand.overrides.scopes;
-        self.budget.charge(scopes.len());
+    pub(in crate::engine) fn place_of_removal(&mut self, name: Sym) -> Option<Span> {
+        let scopes = &self.machine.memo.expand.overrides.scopes;
+        self.machine.budget.charge(scopes.len());
         let naming = scopes.values().flat_map(|known| &known.removals).flat_map(|(&kind, by_id)| {
             by_id.get(&Some(name)).into_iter().chain(by_id.get(&None).filter(|_| kind == name)).flatten()
         });
-        naming.map(|removal| removal.node).min().map(|node| self.tree[self.graph[node].item()].span)
+        naming.map(|removal| removal.node).min().map(|node| self.machine.tree[self.machine.graph[node].item()].span)
     }
 
     /// Every target of every `remove` in the expanded document, with what it has removed.
     pub fn all_removals(&self) -> Vec<(Removal, Vec<NodeId>)> {
-        let memo = &self.memo.expand.overrides;
+        let memo = &self.machine.memo.expand.overrides;
         let removals =
             memo.scopes.values().flat_map(|known| known.removals.values()).flat_map(HashMap::values).flatten();
         let removed = |removal: &Removal| {

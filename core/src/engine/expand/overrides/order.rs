@@ -1,25 +1,27 @@
 //! The order in which amendments apply, and which files they reach.
 
 use crate::data::heap::NodeId;
-use crate::engine::Machine;
+use crate::engine::expand::Expander;
 use crate::engine::graph::EnvKind;
 use crate::load::FileId;
 use foldhash::HashSet;
 
-impl Machine<'_> {
+impl Expander<'_> {
     /// A key that orders the items of one scope: by file or fragment, and within that as in the expanded text.
     pub fn order_of(&self, mut node: NodeId) -> Vec<u32> {
         // Built backwards. The nodes of one environment, and the environments of one loop, are numbered in order.
         let mut key = Vec::new();
         loop {
             key.push(node.0);
-            let env = self.graph.env_of(node);
+            let env = self.machine.graph.env_of(node);
             if env.kind == EnvKind::File {
-                key.push(self.program.features.ranks[env.part as usize]);
+                key.push(self.machine.program.features.ranks[env.part as usize]);
                 break;
-            } else if env.kind == EnvKind::Block || self.graph[env.parent].kind == EnvKind::Application {
-                let layer =
-                    self.graph[env.scope].fragments().get(env.part as usize).and_then(|found| found.layer.as_ref());
+            } else if env.kind == EnvKind::Block || self.machine.graph[env.parent].kind == EnvKind::Application {
+                let layer = self.machine.graph[env.scope]
+                    .fragments()
+                    .get(env.part as usize)
+                    .and_then(|found| found.layer.as_ref());
                 key.push(env.stage);
                 match layer {
                     Some(layer) => key.extend(layer.iter().rev().chain(&[1])),
@@ -27,25 +29,20 @@ impl Machine<'_> {
                 }
                 break;
             }
-            key.push(self.graph[node].env.0);
+            key.push(self.machine.graph[node].env.0);
             node = env.origin;
         }
         key.reverse();
         key
     }
 
-    /// The file of a node at the top level; for what a macro made, that of the call.
-    pub fn file_of(&self, node: NodeId) -> FileId {
-        FileId(self.graph.env_of(node).part)
-    }
-
     /// Whether one file imports another, directly or not.
     pub fn imports(&mut self, importer: FileId, file: FileId) -> bool {
-        let known = self.memo.expand.overrides.imports.entry(importer).or_insert_with(|| {
+        let known = self.machine.memo.expand.overrides.imports.entry(importer).or_insert_with(|| {
             let mut imported = HashSet::default();
-            self.program.add_imports_of(importer, &mut imported);
-            self.budget.charge(imported.len() * 8);
-            self.budget.other_bytes += 64 + imported.len() * 8;
+            self.machine.program.add_imports_of(importer, &mut imported);
+            self.machine.budget.charge(imported.len() * 8);
+            self.machine.budget.other_bytes += 64 + imported.len() * 8;
             imported
         });
         importer != file && known.contains(&file)
@@ -53,6 +50,6 @@ impl Machine<'_> {
 
     /// Whether a `remove` at the top level reaches an item. It leaves the files that import its own alone.
     pub(super) fn reaches(&mut self, removal: NodeId, item: NodeId) -> bool {
-        !self.imports(self.file_of(item), self.file_of(removal))
+        !self.imports(self.machine.file_of(item), self.machine.file_of(removal))
     }
 }

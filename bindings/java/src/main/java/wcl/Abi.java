@@ -64,31 +64,11 @@ final class Abi {
 
   static native long wcl_document_memory(Pointer document);
 
-  static native Pointer wcl_document_values(Pointer document, long[] error);
-
-  static native Pointer wcl_document_diagnostics(Pointer document, long[] error);
-
-  static native Pointer wcl_document_errors(Pointer document, long[] error);
-
-  static native Pointer wcl_document_files(Pointer document, long[] error);
-
-  static native Pointer wcl_document_to_yaml(Pointer document, long[] error);
-
-  static native Pointer wcl_document_to_toml(Pointer document, long[] error);
-
-  static native Pointer wcl_document_blocks(Pointer document, long[] error);
-
-  static native Pointer wcl_document_blocks_of_type(
-      Pointer document, byte[] kind, long length, long[] error);
-
-  static native Pointer wcl_document_query(
-      Pointer document, byte[] pipeline, long length, long[] error);
-
-  static native Pointer wcl_document_evaluate(
-      Pointer document, byte[] expression, long length, long[] error);
-
-  static native Pointer wcl_document_explain(
-      Pointer document, byte[] path, long length, long[] error);
-
-  static native Pointer wcl_document_locate(Pointer document, byte[] pathJson, long[] error);
+  static native Pointer wcl_document_call(
+      Pointer document,
+      byte[] operation,
+      long length,
+      byte[] arguments,
+      Pointer token,
+      long[] error);
 }

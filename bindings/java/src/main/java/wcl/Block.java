@@ -27,4 +27,11 @@ public record Block(
   public boolean hasDecorator(String name) {
     return decorators.stream().anyMatch(decorator -> decorator.name().equals(name));
   }
+
+  /** Shows the attributes' names but not their values, which may be secrets. */
+  @Override
+  public String toString() {
+    return "Block[kind=%s, id=%s, attributes=%s, children=%s, decorators=%s]"
+        .formatted(kind, id, attributes.keySet(), children, decorators);
+  }
 }

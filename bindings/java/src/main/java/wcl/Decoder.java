@@ -129,11 +129,20 @@ final class Decoder {
       if (cause instanceof Error error) {
         throw error;
       }
+      if (isSensitive(slot)) {
+        String name = cause.getClass().getName();
+        throw misfit(slot, name + "; its message is withheld, as it may show a sensitive value");
+      }
       DecodeException misfit =
           misfit(slot, cause.getMessage() == null ? cause.toString() : cause.getMessage());
       misfit.initCause(cause);
       throw misfit;
     }
+  }
+
+  private boolean isSensitive(Slot slot) {
+    Object place = locate.apply(slot.path());
+    return place == null || Fields.asMap(place).containsKey("sensitive");
   }
 
   private Object constant(Slot slot) {

@@ -1,5 +1,7 @@
 package wcl;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.sun.jna.Pointer;
 import java.lang.ref.Cleaner;
 import java.lang.ref.Reference;
@@ -11,16 +13,14 @@ import java.util.function.Function;
 /**
  * The result of an evaluation. It never changes, and threads may share it. Each part is built when
  * it is read, and stays valid after {@link #close}.
+ *
+ * <p>If it has errors, every call for data but {@link #partialValues} and {@link #explain} throws
+ * {@link WclException}.
+ *
+ * <p>Interrupting the thread stops a call for blocks, a query, an expression, an explanation or a
+ * text, which then throws {@link java.util.concurrent.CancellationException}.
  */
 public final class Document implements AutoCloseable {
-  private interface Part {
-    Pointer read(Pointer document, long[] error);
-  }
-
-  private interface Lookup {
-    Pointer read(Pointer document, byte[] text, long length, long[] error);
-  }
-
   private static final Cleaner CLEANER = Cleaner.create();
 
   private final DocumentHandle handle;
@@ -42,20 +42,28 @@ public final class Document implements AutoCloseable {
 
   /** Returns the errors and warnings, in phase order and then source order. */
   public List<Diagnostic> diagnostics() {
-    return Shapes.diagnostics(json(Abi::wcl_document_diagnostics));
+    return Shapes.diagnostics(read("diagnostics"));
   }
 
   /** Returns the diagnostics that are errors. */
   public List<Diagnostic> errors() {
-    return Shapes.diagnostics(json(Abi::wcl_document_errors));
+    return Shapes.diagnostics(read("errors"));
   }
 
-  /** Returns the output tree, with keys in source order; with errors, whatever did evaluate. */
+  /** Returns the output tree, with keys in source order. */
   public Map<String, Object> values() {
     if (values == null) {
-      values = Fields.asMap(json(Abi::wcl_document_values));
+      values = Fields.asMap(read("values"));
     }
     return whileOpen(document -> values);
+  }
+
+  /**
+   * Returns whatever did evaluate, also with errors. Any key may be missing, and any value may
+   * break its schema.
+   */
+  public Map<String, Object> partialValues() {
+    return Fields.asMap(read("partial_values"));
   }
 
   /**
@@ -68,22 +76,17 @@ public final class Document implements AutoCloseable {
    * @throws IllegalArgumentException if a component has a type that no value can take
    */
   public <T extends Record> T decode(Class<T> type) {
-    if (hasErrors) {
-      List<Diagnostic> errors = errors();
-      String others = errors.size() > 1 ? "\n\nand " + (errors.size() - 1) + " more" : "";
-      throw new WclException(errors.get(0) + others, errors);
-    }
     return new Decoder(this::locate).decode(values(), type);
   }
 
   /** Returns the top-level blocks, in document order. */
   public List<Block> blocks() {
-    return Shapes.blocks(json(growing(Abi::wcl_document_blocks)));
+    return Shapes.blocks(ask("blocks"));
   }
 
   /** Returns the top-level blocks of one kind. */
   public List<Block> blocksOfType(String kind) {
-    return Shapes.blocks(lookUp(Abi::wcl_document_blocks_of_type, kind, "the kind"));
+    return Shapes.blocks(ask("blocks_of_type", kind));
   }
 
   /**
@@ -92,7 +95,7 @@ public final class Document implements AutoCloseable {
    * @throws IllegalArgumentException if it is not valid, or runs into a limit
    */
   public List<Object> query(String pipeline) {
-    return Fields.asList(lookUp(Abi::wcl_document_query, pipeline, "the query"));
+    return Fields.asList(ask("query", pipeline));
   }
 
   /**
@@ -101,7 +104,7 @@ public final class Document implements AutoCloseable {
    * @throws IllegalArgumentException if it is not valid, or runs into a limit
    */
   public Object evaluate(String expression) {
-    return lookUp(Abi::wcl_document_evaluate, expression, "the expression");
+    return ask("evaluate", expression);
   }
 
   /**
@@ -110,7 +113,7 @@ public final class Document implements AutoCloseable {
    * @throws IllegalArgumentException if the document has no such path
    */
   public Explanation explain(String path) {
-    return Shapes.explanation(lookUp(Abi::wcl_document_explain, path, "the path"));
+    return Shapes.explanation(ask("explain", path));
   }
 
   /**
@@ -118,19 +121,17 @@ public final class Document implements AutoCloseable {
    * absolute, and those of {@link ParseOptions.Builder#files} are relative to the root.
    */
   public List<Path> files() {
-    return Fields.asList(json(Abi::wcl_document_files)).stream()
-        .map(name -> Path.of((String) name))
-        .toList();
+    return Fields.asList(read("files")).stream().map(name -> Path.of((String) name)).toList();
   }
 
   /** Returns the output tree as compact JSON. Infinity is written {@code 1e999}. */
   public String toJson() {
-    return text(Abi::wcl_document_values);
+    return write("to_json");
   }
 
   /** Returns the output tree as YAML. */
   public String toYaml() {
-    return text(Abi::wcl_document_to_yaml);
+    return write("to_yaml");
   }
 
   /**
@@ -139,7 +140,7 @@ public final class Document implements AutoCloseable {
    * @throws WclException for a null in a list, or for any null if the options deny W007
    */
   public String toToml() {
-    return text(Abi::wcl_document_to_toml);
+    return write("to_toml");
   }
 
   /**
@@ -153,30 +154,45 @@ public final class Document implements AutoCloseable {
   }
 
   private Object locate(List<Object> path) {
-    byte[] steps = JsonWriter.writeCString(path, "the path");
-    return json(growing((document, error) -> Abi.wcl_document_locate(document, steps, error)));
+    return JsonReader.read(call("locate", encode(path), null, true));
   }
 
-  private Object lookUp(Lookup lookup, String argument, String what) {
-    byte[] text = Utf8.encode(argument, what);
-    return json(growing((document, error) -> lookup.read(document, text, text.length, error)));
+  /** For an operation that only looks at what the document holds. */
+  private Object read(String operation) {
+    return JsonReader.read(call(operation, null, null, false));
   }
 
-  /** For the calls that make the native document build and keep more. */
-  private Part growing(Part part) {
-    return (document, error) -> {
-      Pointer result = part.read(document, error);
-      handle.measure();
-      return result;
-    };
+  private String write(String operation) {
+    return InterruptHook.during(token -> call(operation, null, token, false));
   }
 
-  private Object json(Part part) {
-    return JsonReader.read(text(part));
+  /** For an operation that makes the native document build and keep more. */
+  private Object ask(String operation, Object... arguments) {
+    byte[] json = encode(arguments);
+    return JsonReader.read(InterruptHook.during(token -> call(operation, json, token, true)));
   }
 
-  private String text(Part part) {
-    return whileOpen(document -> Results.take(Results.check(error -> part.read(document, error))));
+  private static byte[] encode(Object... arguments) {
+    return JsonWriter.writeCString(List.of(arguments), "the argument");
+  }
+
+  private String call(String operation, byte[] arguments, Pointer token, boolean mayGrow) {
+    byte[] name = operation.getBytes(UTF_8);
+    return whileOpen(
+        document ->
+            Results.take(
+                Results.check(
+                    error -> {
+                      Pointer result =
+                          Abi.wcl_document_call(
+                              document, name, name.length, arguments, token, error);
+                      // Measuring waits for other threads' queries, which an interrupted one must
+                      // not.
+                      if (mayGrow && !Thread.currentThread().isInterrupted()) {
+                        handle.measure();
+                      }
+                      return result;
+                    })));
   }
 
   private <T> T whileOpen(Function<Pointer, T> work) {

@@ -3,6 +3,7 @@ package wcl;
 import com.sun.jna.Pointer;
 import java.nio.channels.AsynchronousCloseException;
 import java.nio.channels.spi.AbstractInterruptibleChannel;
+import java.util.function.Function;
 
 /**
  * A cancel token that {@link Thread#interrupt} cancels. It poses as a channel because the JDK
@@ -12,6 +13,17 @@ import java.nio.channels.spi.AbstractInterruptibleChannel;
 final class InterruptHook extends AbstractInterruptibleChannel {
   private final Pointer token = Abi.wcl_cancel_token_new();
   private boolean isFreed;
+
+  /** Runs a call with a token that an interrupt of this thread cancels. */
+  static <T> T during(Function<Pointer, T> call) {
+    InterruptHook hook = new InterruptHook();
+    try {
+      hook.listen();
+      return call.apply(hook.token);
+    } finally {
+      hook.finish();
+    }
+  }
 
   Pointer token() {
     return token;

@@ -81,15 +81,15 @@ public final class ParseOptions {
       return this;
     }
 
-    /** Adds texts by their path under the root. They are consulted before the disk. */
+    /** Adds texts by their path under the root. They are consulted before any disk. */
     public Builder files(Map<String, String> texts) {
       files.putAll(texts);
       return this;
     }
 
     /**
-     * Sets the folder that imports cannot leave: by default the file's, or the working directory
-     * for text.
+     * Sets the folder that imports cannot leave: by default the file's. Without it, text reads
+     * nothing from disk.
      */
     public Builder rootDir(Path folder) {
       return set("root_dir", nameOnDisk(folder));
@@ -115,7 +115,7 @@ public final class ParseOptions {
       return set("merge_conflict_mode", mode);
     }
 
-    /** Makes errors of the warnings W001 to W007 and of {@code @warning} validations. */
+    /** Makes an error of every warning. */
     public Builder strict(boolean strict) {
       return set("strict", strict);
     }

@@ -142,8 +142,9 @@ final class CancelTest {
     try (Document doc = Wcl.parse("a = 1")) {
       assertFalse(Thread.currentThread().isInterrupted());
       Thread.currentThread().interrupt();
-      assertEquals(2L, doc.evaluate("a + 1"));
+      assertEquals(Map.of("a", 1L), doc.values());
       assertTrue(Thread.interrupted());
+      assertEquals(2L, doc.evaluate("a + 1"));
     }
   }
 

@@ -36,7 +36,8 @@ final class OptionsTest {
       set(builder, option.getKey(), option.getValue());
     }
     try (Document doc = Wcl.parse(sample.get("source").asText(), builder.build())) {
-      assertContains(doc.toJson() + doc.diagnostics(), sample.get("shows").asText());
+      String report = doc.hasErrors() ? doc.errors().toString() : doc.toJson();
+      assertContains(report, sample.get("shows").asText());
     }
   }
 
@@ -66,7 +67,7 @@ final class OptionsTest {
     hosts.add("b");
     ParseOptions options = builder.build();
     builder.variable("v", 2).function("f", arguments -> 1);
-    assertEquals(Map.of("a", List.of("a")), values("let v = 1\na = v", options));
+    assertEquals(Map.of("a", List.of("a")), values("let v = []\na = v", options));
     assertEquals(Map.of("a", 3L), values("a = v + f()", builder.build()));
   }
 

@@ -1,0 +1,271 @@
+//! What may be typed at an offset.
+//!
+//! Text that is being typed seldom parses. So the word at the offset is replaced by a marker word, open brackets are
+//! closed, and that text is analysed. The index then tells what kind of word the marker is, and the evaluator what
+//! the expression before a `.` holds.
+
+use std::ops::Range;
+use std::path::Path;
+
+use foldhash::HashSet;
+
+use super::cursor::Cursor;
+use super::describe::{Description, self_members};
+use super::index::{Access, Class, DefinitionKind, ScopeKind, Site, Usage, Word};
+use super::lookup::LONGEST_CHAIN;
+use super::{Analysis, Request, secrets_of};
+use crate::base::source::Span;
+use crate::base::text::{Sym, is_id_byte, is_name};
+use crate::engine::eval::builtins;
+use crate::load::{FileId, SELF};
+use crate::syntax::keywords::{AMENDING_WORDS, EXPRESSION_WORDS, ITEM_WORDS, TOP_LEVEL_WORDS};
+use crate::syntax::{BuiltInDecorator, Syntax, TYPE_NAMES};
+
+const MARKER: &str = "wcl_completion_marker";
+/// At most this many open brackets around the marker are closed.
+const MOST_CLOSERS: usize = 5;
+
+/// A file, made ready to be asked for completions.
+#[derive(Debug)]
+pub struct Completion {
+    /// What has been typed of the word.
+    pub range: Range<usize>,
+    /// The text to analyse in the file's place.
+    pub text: String,
+    wants_type: bool,
+}
+
+/// There is nothing to complete in a comment or in the text of a string.
+pub fn prepare_completion(text: &str, offset: usize) -> Option<Completion> {
+    let (before, after) = text.split_at_checked(offset)?;
+    let typed = &before[before.len() - before.bytes().rev().take_while(|&byte| is_id_byte(byte)).count()..];
+    let start = offset - typed.trim_start_matches('-').len();
+    let cursor = Cursor::at(text, start);
+    if cursor.is_in_prose() || text[start..offset].starts_with(|first: char| first.is_ascii_digit()) {
+        return None;
+    }
+    let rest = after.trim_start_matches(|next: char| next.is_ascii_alphanumeric() || next == '_');
+    let next_lines = &rest[rest.find('\n').unwrap_or(rest.len())..];
+    let closers: Vec<&str> = cursor.closers().take(MOST_CLOSERS).collect();
+    let closed = (0..=closers.len()).map(|count| closers[..count].concat());
+    // The marker may also be the condition of an `if`, or the like, whose body is missing.
+    let endings_of = |closed: String| {
+        let with_body = format!(" {{}}{closed}");
+        ["", " = 0", " {}", "\n_ = 0"].map(|end| closed.clone() + end).into_iter().chain([with_body])
+    };
+    let endings: Vec<String> = closed.flat_map(endings_of).collect();
+
+    let mut best = (usize::MAX, String::new());
+    let line_ends = [rest, next_lines];
+    let repairs = line_ends[..if rest == next_lines { 1 } else { 2 }].iter();
+    for (ending, rest) in repairs.flat_map(|rest| endings.iter().map(move |ending| (ending, rest))) {
+        let repaired = [&text[..start], MARKER, ending, rest].concat();
+        let faults = Syntax::parse("", repaired.clone()).problems.len();
+        if faults < best.0 {
+            best = (faults, repaired);
+        }
+        if faults == 0 {
+            break;
+        }
+    }
+    Some(Completion { range: start..offset, text: best.1, wants_type: cursor.wants_type() })
+}
+
+impl Analysis {
+    /// The most likely come first. This analysis must be of the `completion`'s text.
+    pub fn completions(&self, path: &Path, completion: &Completion) -> Vec<Description> {
+        if completion.wants_type {
+            return TYPE_NAMES.iter().map(|name| Description::bare(name, DefinitionKind::Type)).collect();
+        }
+        let mut found = self.answer(|request| match request.word_at(path, completion.range.start) {
+            Some(marker) => request.completions(request.index.words[marker]),
+            None => request.point(path, completion.range.start).map_or(Vec::new(), |point| {
+                request.names(Site { scope: request.index.scope_at(point), item: None, excluded: None }, point)
+            }),
+        });
+        self.document.with_retained(|retained| {
+            let (secrets, is_in_doubt) = (secrets_of(retained), self.may_have_lost_secrets(retained));
+            let is_written =
+                |name: &str| retained.heap.texts.names.get(name).is_some_and(|name| retained.program.is_written(name));
+            // Only these kinds of names can come from values.
+            let is_evaluated = |kind| matches!(kind, DefinitionKind::Attribute | DefinitionKind::Block);
+            found.retain(|next| {
+                let is_secret = secrets.hides_name(&next.name) || (is_in_doubt && !is_written(&next.name));
+                !(is_evaluated(next.kind) && is_secret)
+            });
+            found.iter_mut().for_each(|next| next.doc = secrets.scrub_prose(&next.doc));
+        });
+        let mut seen = HashSet::default();
+        let is_writable = |name: &str| name.bytes().all(is_id_byte) && name != MARKER;
+        found.retain(|next| {
+            is_writable(&next.name) && seen.insert((next.name.clone(), next.kind == DefinitionKind::Function))
+        });
+        found
+    }
+}
+
+fn keywords(words: &[&str]) -> impl Iterator<Item = Description> {
+    words.iter().map(|word| Description::bare(word, DefinitionKind::Keyword))
+}
+
+impl Request<'_> {
+    fn completions(&mut self, marker: Word) -> Vec<Description> {
+        match marker.usage {
+            Usage::Defines
+                if matches!(
+                    self.index.kind_of(marker.span),
+                    Some(DefinitionKind::Attribute | DefinitionKind::Kind)
+                ) =>
+            {
+                self.items(marker)
+            }
+            Usage::Defines if self.index.is_in_override(marker.span) => self.overridable(marker),
+            Usage::Removed => self.members(marker.site),
+            Usage::Macro => self.items(marker),
+            Usage::Name | Usage::Callee(_) | Usage::Local(_) | Usage::SelfBlock => {
+                let mut names = self.labels(marker.span);
+                names.extend(self.names(marker.site, marker.span));
+                names
+            }
+            Usage::RefWord | Usage::RefId(_) | Usage::Id(_) => self.all_of(&[DefinitionKind::Block]),
+            Usage::Kind => self.all_of(&[DefinitionKind::Schema, DefinitionKind::Kind]),
+            Usage::Decorator => {
+                let built_in = BuiltInDecorator::ALL.iter().copied().map(Description::of_decorator);
+                self.all_of(&[DefinitionKind::Decorator]).into_iter().chain(built_in).collect()
+            }
+            Usage::Label(_) => self.labels(marker.span),
+            Usage::SelfMember => self_members().collect(),
+            Usage::Field(Access { after: Some(owner), .. }) if self.index.words[owner].usage == Usage::SelfBlock => {
+                self_members().collect()
+            }
+            Usage::Field(access) => self.fields(access, marker.site),
+            Usage::Defines | Usage::SymbolSet | Usage::Untraceable => Vec::new(),
+        }
+    }
+
+    fn described(&self, names: impl IntoIterator<Item = (Sym, Span)>) -> Vec<Description> {
+        let mut seen = HashSet::default();
+        let names = names.into_iter().filter(|&(name, _)| seen.insert(name));
+        names.filter_map(|(name, span)| self.describe(name, span)).collect()
+    }
+
+    fn all_of(&self, kinds: &[DefinitionKind]) -> Vec<Description> {
+        let definitions = self.index.words.iter().filter(|word| word.usage == Usage::Defines);
+        let wanted = definitions.filter(|word| self.index.kind_of(word.span).is_some_and(|kind| kinds.contains(&kind)));
+        self.described(wanted.map(|word| (word.sym, word.span)))
+    }
+
+    /// What can start an item: first the fields that the block's schema has and the block lacks, and in an override
+    /// what it can amend.
+    fn items(&self, marker: Word) -> Vec<Description> {
+        let (scope, is_in_override) = (&self.index.scopes[marker.site.scope], self.index.is_in_override(marker.span));
+        let fields = self.schema_fields(scope.members).map(|field| (field.name.sym, field.name.span));
+        let mut items = self.described(
+            fields.filter(|&(name, _)| self.index.entries(scope.members, Class::Attribute, name).is_empty()),
+        );
+        if is_in_override {
+            items.extend(self.members(marker.site));
+        }
+        items.extend(self.all_of(&[DefinitionKind::Macro]));
+        items.extend(self.all_of(&[DefinitionKind::Schema]).into_iter().chain(self.all_of(&[DefinitionKind::Kind])));
+        items.extend(keywords(ITEM_WORDS));
+        items.extend(keywords(TOP_LEVEL_WORDS).filter(|_| matches!(scope.kind, ScopeKind::File(_))));
+        items.extend(keywords(AMENDING_WORDS).filter(|_| is_in_override || matches!(scope.kind, ScopeKind::File(_))));
+        items
+    }
+
+    /// The attributes, tables and kinds of the block around `site`, in the order that they are written.
+    fn members(&self, site: Site) -> Vec<Description> {
+        let members = self.index.scopes[site.scope].members;
+        let tables = self.index.tables.iter();
+        let own = tables
+            .filter(|((table, class, _), _)| *table == members && matches!(class, Class::Attribute | Class::Kind));
+        let mut found: Vec<(Sym, Span)> = own.map(|(&(.., name), entries)| (name, entries[0].span)).collect();
+        found.sort_by_key(|&(_, span)| span);
+        self.described(found)
+    }
+
+    /// After `@override let`, the lets of the other files; after an override's kind, the IDs of that kind.
+    fn overridable(&mut self, marker: Word) -> Vec<Description> {
+        if let Some(kind) = self.index.blocks.get(&marker.span).map(|block| block.kind) {
+            let ids = self.evaluated(|evaluated| evaluated.ids_of_kind(kind)).unwrap_or_default();
+            let ty = Some(self.name(kind).to_owned());
+            return ids
+                .iter()
+                .map(|id| Description { ty: ty.clone(), ..Description::bare(id, DefinitionKind::Block) })
+                .collect();
+        }
+        let (program, mut imported) = (&self.retained.program, HashSet::default());
+        let is_at_top_level = self.index.scopes[marker.site.scope].parent.is_none();
+        program.add_imports_of(program.file_around(marker.span), &mut imported);
+        let is_imported_let = |word: &&Word| {
+            let is_let = word.usage == Usage::Defines && self.index.kind_of(word.span) == Some(DefinitionKind::Let);
+            is_let
+                && matches!(self.index.scopes[word.site.scope].kind, ScopeKind::File(file) if imported.contains(&file))
+        };
+        let lets = self.index.words.iter().filter(|_| is_at_top_level).filter(is_imported_let);
+        self.described(lets.map(|word| (word.sym, word.span)))
+    }
+
+    /// The parameters of the macro or decorator that is being given an argument.
+    fn labels(&self, marker: Span) -> Vec<Description> {
+        let file = self.retained.sources.file_of(marker);
+        let call = Cursor::at(&file.text, file.local(marker).start).call().filter(|call| call.label.is_none());
+        let Some(call) = call.filter(|call| call.is_decorator || call.starts_item) else { return Vec::new() };
+        let built_in =
+            BuiltInDecorator::ALL.iter().copied().filter(|_| call.is_decorator).map(Description::of_decorator);
+        let mut callees = self.all_of(&[DefinitionKind::Macro, DefinitionKind::Decorator]).into_iter().chain(built_in);
+        let parameters = callees.find(|callee| callee.name == call.name).and_then(|callee| callee.parameters);
+        let label = |parameter: String| {
+            Description::bare(parameter.split([':', '?']).next().unwrap_or(""), DefinitionKind::Field)
+        };
+        parameters.into_iter().flatten().map(label).collect()
+    }
+
+    /// What an expression can name, nearest first.
+    fn names(&self, site: Site, marker: Span) -> Vec<Description> {
+        let bound = self.index.outward(site.scope).map(|scope| (scope.own, Class::Bound));
+        let route: Vec<_> = bound.chain(self.route(site.scope, None)).collect();
+        let mut names = Vec::new();
+        for (&(table, class, name), entries) in &self.index.tables {
+            let is_seen = |span: Span| match class {
+                Class::Bound => span.start < marker.start,
+                _ => site.excluded.is_none_or(|excluded| !excluded.contains(span)),
+            };
+            if let Some(step) = route.iter().position(|&step| step == (table, class)) {
+                names.extend(entries.iter().find(|found| is_seen(found.span)).map(|found| (step, found.span, name)));
+            }
+        }
+        names.sort();
+        let program = &self.retained.program;
+        let imported = [program.file_around(marker), FileId::ENTRY].map(|file| program.imported_names(file));
+        let imported = imported.into_iter().flatten().filter_map(|(name, definer)| {
+            Some((name, self.index.entries(self.index.scopes[definer.index()].own, Class::Let, name).first()?.span))
+        });
+        let fields = self.index.outward(site.scope).flat_map(|scope| self.schema_fields(scope.members));
+        let defaults = fields.filter(|field| field.default.is_some()).map(|field| (field.name.sym, field.name.span));
+        let mut found =
+            self.described(names.into_iter().map(|(_, span, name)| (name, span)).chain(defaults).chain(imported));
+        found.extend(keywords(&[SELF]).filter(|_| program.is_self(SELF, marker)));
+        found.extend(self.all_of(&[DefinitionKind::Function]));
+        found.extend(builtins::all().map(Description::of_function).chain(keywords(EXPRESSION_WORDS)));
+        found
+    }
+
+    /// What follows a `.`: fields, or without any the functions, which can be called as methods.
+    fn fields(&mut self, access: Access, site: Site) -> Vec<Description> {
+        let evaluated = access.probes.and_then(|(owner, _)| self.evaluated(|evaluated| evaluated.fields(owner, site)));
+        let mut fields = self.described(self.fields_after(access, None, LONGEST_CHAIN));
+        for (name, span) in evaluated.into_iter().flatten() {
+            let described =
+                self.retained.heap.texts.names.get(&name).zip(span).and_then(|(name, span)| self.describe(name, span));
+            fields.push(described.unwrap_or_else(|| Description::bare(&name, DefinitionKind::Attribute)));
+        }
+        // After a `.`, a hyphen is a minus.
+        fields.retain(|field| is_name(&field.name));
+        if fields.is_empty() && !access.is_step {
+            fields.extend(builtins::all().map(Description::of_function));
+        }
+        fields
+    }
+}

@@ -1,0 +1,144 @@
+//! A document's inputs: the top-level lets, which external variables replace.
+
+use indexmap::IndexMap;
+
+use super::docs::docs_of;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::error::Error;
+use crate::base::source::{Span, Unit};
+use crate::base::text::Sym;
+use crate::base::value::Value;
+use crate::check::Secrets;
+use crate::data::View;
+use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::document::Document;
+use crate::engine::Machine;
+use crate::engine::graph::{EnvKind, Role};
+use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Item, ItemKind, Tree};
+
+/// The last phase in which an error means that a file, and so some inputs, may be missing.
+const LAST_LOADING_PHASE: u8 = 3;
+
+/// One name that a variable can set. The lets of that name in all files make one input.
+#[derive(Debug)]
+pub struct DocumentInput {
+    pub name: String,
+    /// As it is declared, or else that of the default.
+    pub ty: String,
+    pub default: InputDefault,
+    /// Whether it is `@sensitive`, or made from or into such a value.
+    pub is_sensitive: bool,
+    /// Its `@validate` and `@each`, as they are written.
+    pub rules: Vec<String>,
+    pub docs: Option<String>,
+    pub file: String,
+    /// From 1.
+    pub line: usize,
+}
+
+/// What an input is where no variable sets it.
+#[derive(Debug)]
+pub enum InputDefault {
+    Required,
+    Sensitive,
+    /// The expression, and its value unless that needs a missing input or a variable has replaced it.
+    Written(String, Option<Value>),
+}
+
+/// The inputs, those of the entry file first. The document may have errors, as long as all its files were read.
+pub fn inputs(document: &Document) -> Result<Vec<DocumentInput>, Error> {
+    let is_from_loading = |error: &&Diagnostic| {
+        Code::ALL.iter().any(|code| code.name() == error.code && code.phase() <= LAST_LOADING_PHASE)
+    };
+    let errors = || Error::Document(document.errors().into_iter().cloned().collect());
+    if document.errors().iter().any(is_from_loading) {
+        return Err(errors());
+    }
+    let listed = document.with_retained(|retained| {
+        retained.with_machine(|machine| {
+            let mut secrets = Secrets::of(machine);
+            top_level_lets(machine).values().map(|lets| describe(machine, &mut secrets, lets)).collect()
+        })
+    });
+    listed.map_err(|_| errors())
+}
+
+/// By name, with the one that decides the default first. Functions are left out, as no variable can give one.
+fn top_level_lets(machine: &Machine<'_>) -> IndexMap<Sym, Vec<NodeId>> {
+    let is_input = |&id: &NodeId| {
+        let node = &machine.graph()[id];
+        let is_top_level = || {
+            let mut envs = machine.graph().outward(node.env).map(|env| &machine.graph()[env]);
+            envs.all(|env| env.scope == BlockId::ROOT && matches!(env.kind, EnvKind::File | EnvKind::Branch))
+        };
+        let is_lambda = |default: ExprId| matches!(machine.tree[default].kind, ExprKind::Lambda(..));
+        node.role == Role::Let
+            && is_top_level()
+            && !node.value.is_function()
+            && !default_of(machine.tree, &machine.tree[node.item()]).is_some_and(is_lambda)
+    };
+    let mut lets: Vec<NodeId> = machine.graph().node_ids().filter(is_input).collect();
+    lets.sort_by_key(|&id| machine.name_span(id));
+    let mut by_name = IndexMap::<Sym, Vec<NodeId>>::new();
+    lets.into_iter().for_each(|id| by_name.entry(machine.graph()[id].name()).or_default().push(id));
+    // One file's default does not help another file that requires the name, unless it is an `@override`.
+    let has_default = |&id: &NodeId| default_of(machine.tree, &machine.tree[machine.graph()[id].item()]).is_some();
+    by_name
+        .values_mut()
+        .for_each(|lets| lets.sort_by_key(|id| (machine.graph().replacement_of(*id).is_some(), has_default(id))));
+    by_name
+}
+
+fn default_of(tree: &Tree, item: &Item) -> Option<ExprId> {
+    let ItemKind::Let { value, .. } = item.kind else { return None };
+    Some(value).filter(|&value| !matches!(tree[value].kind, ExprKind::Required))
+}
+
+/// The first of the `lets` gives the default and the place. Any of them may give the type, rules and docs.
+fn describe(machine: &mut Machine<'_>, secrets: &mut Secrets, lets: &[NodeId]) -> DocumentInput {
+    let (tree, first) = (machine.tree, machine.graph()[lets[0]]);
+    let items: Vec<&Item> = lets.iter().map(|&id| &tree[machine.graph()[id].item()]).collect();
+    let expression = default_of(tree, items[0]);
+    let value = match first.is_overridden {
+        true => expression.and_then(|expression| machine.literal(expression)),
+        false => Some(first.value).filter(|value| !value.is_error()),
+    };
+    let span = machine.name_span(lets[0]);
+    let plain = value.and_then(|value| machine.complete(span, first.env, |machine| machine.exporter().export(value)));
+    let plain = plain.map(|exported| exported.value);
+    let is_sensitive = lets.iter().any(|&id| secrets.taints(id))
+        || expression.is_some_and(|expression| tree[expression].span.touches(secrets.hidden_source()))
+        || value.into_iter().chain(plain).any(|value| secrets.hides(machine, lets[0], value));
+    let plain = plain.map(|plain| View::in_heap(machine.heap(), plain).to_value());
+
+    let docs = lets
+        .iter()
+        .zip(&items)
+        .find_map(|(&id, item)| docs_of(machine, secrets, item.span.start, item.decorators, machine.graph()[id].env));
+    let text = |span: Span| {
+        let file = machine.sources().file_of(span);
+        secrets.source(file, file.local(span))
+    };
+    let decorators = items.iter().flat_map(|item| &tree[item.decorators]);
+    let rules =
+        decorators.filter(|found| matches!(found.built_in, Some(BuiltInDecorator::Validate | BuiltInDecorator::Each)));
+    let declared =
+        items.iter().find_map(|item| tree.type_of_let(&item.kind)).map(|ty| machine.sources().text(ty.span).to_owned());
+    let inferred = value.filter(|value| !matches!(value, HeapValue::Null(_))).map_or("any", |value| value.type_name());
+    let file = machine.sources().file_of(span);
+    DocumentInput {
+        name: machine.heap()[first.name()].to_owned(),
+        ty: declared.unwrap_or_else(|| inferred.to_owned()),
+        default: match expression {
+            None => InputDefault::Required,
+            Some(_) if is_sensitive => InputDefault::Sensitive,
+            Some(expression) => InputDefault::Written(text(tree[expression].span), plain),
+        },
+        is_sensitive,
+        // The choices of a secret would give it away.
+        rules: rules.filter(|_| !is_sensitive).map(|rule| text(rule.span)).collect(),
+        docs,
+        file: file.name.clone(),
+        line: file.position(file.local(span).start, Unit::Byte).line + 1,
+    }
+}

@@ -1,0 +1,260 @@
+//! One walk over the output, which sorts its maps by the record that each belongs to.
+
+use foldhash::{HashMap, HashSet};
+use indexmap::IndexMap;
+
+use super::model::Type;
+use crate::base::source::Span;
+use crate::base::text::Sym;
+use crate::check::Secrets;
+use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
+use crate::engine::Machine;
+use crate::engine::eval::Layout;
+use crate::engine::graph::{EnvId, EnvKind, Role};
+use crate::load::SchemaRule;
+use crate::syntax;
+use crate::syntax::TypeKind;
+
+type Ordered<K, V> = IndexMap<K, V, foldhash::fast::RandomState>;
+
+/// What one key holds, over all the maps of a record.
+#[derive(Default)]
+pub(super) struct Seen {
+    /// How many maps have it.
+    pub count: usize,
+    /// In some of them, an `if` or a `for` decides whether it is there.
+    pub is_conditional: bool,
+    /// It holds the block's ID, by `@list(id = …)`.
+    pub is_id: bool,
+    /// The types of the blocks and tables under it.
+    pub shapes: Vec<Type>,
+    /// Its other values.
+    pub values: Vec<HeapValue>,
+    /// The first attribute or table of this name.
+    pub definition: Option<NodeId>,
+}
+
+/// A record whose maps are being gathered.
+#[derive(Default)]
+pub(super) struct Draft<'a> {
+    pub name: String,
+    /// Its own schema or columns, and where their expressions are evaluated.
+    pub rule: Option<(&'a SchemaRule, EnvId)>,
+    /// Further schemas, from `@schema`, and how many of its blocks have each.
+    pub more_schemas: Ordered<u32, usize>,
+    pub maps: usize,
+    pub blocks: usize,
+    pub keys: Ordered<Sym, Seen>,
+    /// The members that `@hidden` keeps out of some of its blocks.
+    pub hidden: HashSet<Sym>,
+}
+
+pub(super) struct Survey<'m, 'a> {
+    pub machine: &'m mut Machine<'a>,
+    pub secrets: Secrets,
+    pub drafts: Vec<Draft<'a>>,
+    /// The draft of each schema, by its name.
+    pub of_schema: HashMap<Sym, usize>,
+    /// The drafts of blocks and rows without a schema, by their parent's draft, key and columns.
+    of_place: HashMap<(usize, Sym, Option<Span>), usize>,
+    /// The `ref(…)` types that some value meets with a block's ID.
+    pub given_by_id: HashSet<Span>,
+    /// The blocks' outputs, by where their values start. Each counts once, however many values refer to it.
+    outputs: HashSet<u32>,
+    pending: Vec<(usize, MapRef, Option<BlockId>)>,
+}
+
+impl<'m, 'a> Survey<'m, 'a> {
+    pub fn of(machine: &'m mut Machine<'a>, secrets: Secrets) -> Self {
+        let (of_schema, of_place, given_by_id, outputs, pending) = Default::default();
+        let drafts = vec![Draft { name: "root".to_owned(), ..Draft::default() }];
+        let mut survey = Self { machine, secrets, drafts, of_schema, of_place, given_by_id, outputs, pending };
+        for schema in &survey.machine.program.schemas {
+            let name = &survey.machine.heap()[schema.name.sym];
+            let index = if name == "_root" { 0 } else { survey.drafts.len() };
+            if index > 0 {
+                survey.drafts.push(Draft { name: name.to_owned(), ..Draft::default() });
+            }
+            survey.drafts[index].rule = Some((schema, survey.machine.graph().file_env(schema.file)));
+            survey.of_schema.insert(schema.name.sym, index);
+        }
+        let outputs = survey.machine.graph().block_ids().filter_map(|block| survey.output_of(block));
+        survey.outputs = outputs.filter(|output| output.values.len > 0).map(|output| output.values.start).collect();
+        survey.pending.extend(survey.output_of(BlockId::ROOT).map(|root| (0, root, Some(BlockId::ROOT))));
+        while !survey.pending.is_empty() {
+            for (draft, map, block) in std::mem::take(&mut survey.pending) {
+                survey.add_map(draft, map, block);
+            }
+        }
+        survey
+    }
+
+    fn output_of(&self, block: BlockId) -> Option<MapRef> {
+        let graph = self.machine.graph();
+        let HeapValue::Map(output) = graph.node(graph[block].output)?.value else { return None };
+        Some(output)
+    }
+
+    /// The name for a record that lies under a key of another.
+    pub fn name_under(&self, parent: usize, key: &str) -> String {
+        if parent == 0 { key.to_owned() } else { format!("{} {key}", self.drafts[parent].name) }
+    }
+
+    fn draft_at(&mut self, parent: usize, key: Sym, columns: Option<(&'a SchemaRule, EnvId)>) -> usize {
+        let next = self.drafts.len();
+        let index = *self.of_place.entry((parent, key, columns.map(|(rule, _)| rule.name.span))).or_insert(next);
+        if index == next {
+            let name = self.name_under(parent, &self.machine.heap()[key]) + if columns.is_some() { " row" } else { "" };
+            self.drafts.push(Draft { name, rule: columns, ..Draft::default() });
+        }
+        index
+    }
+
+    fn draft_of_schema(&self, number: u32) -> usize {
+        self.of_schema[&self.machine.program.schemas[number as usize].name.sym]
+    }
+
+    /// Whether an `if` or a `for` in its own block made this node.
+    fn is_conditional(&self, node: NodeId) -> bool {
+        let graph = self.machine.graph();
+        let kinds = graph.lineage(graph[node].env).map(|env| graph[env].kind);
+        kinds
+            .take_while(|kind| *kind != EnvKind::Block)
+            .any(|kind| matches!(kind, EnvKind::Branch | EnvKind::Iteration))
+    }
+
+    fn add_map(&mut self, draft: usize, map: MapRef, block: Option<BlockId>) {
+        let program = self.machine.program;
+        let mut rules: Vec<&SchemaRule> = self.drafts[draft].rule.iter().map(|&(rule, _)| rule).collect();
+        for number in block.iter().flat_map(|&block| self.machine.graph()[block].schemas().skip(1)) {
+            *self.drafts[draft].more_schemas.entry(number).or_default() += 1;
+            rules.push(&program.schemas[number as usize]);
+        }
+        self.drafts[draft].maps += 1;
+        self.drafts[draft].blocks += usize::from(block.is_some());
+        if let Some(block) = block {
+            let machine = &*self.machine;
+            let members = machine.graph().outputs_of(block).iter();
+            self.drafts[draft].hidden.extend(
+                members.filter(|member| machine.exporter_ref().is_hidden(member.node)).map(|member| member.name),
+            );
+        }
+        let id_key = block.and_then(|block| self.machine.exporter().key_of_id(block));
+        for (position, cell) in map.values.range().enumerate() {
+            let (key, value) = (self.machine.heap().keys(map)[position], self.machine.heap().cell(cell));
+            let node = block.and_then(|block| self.machine.graph().member(block, key, false));
+            let (shape, is_conditional) = match node.map(|node| (node, self.machine.graph()[node].role)) {
+                Some((node, Role::Kind)) => self.add_blocks(draft, node),
+                Some((node, role)) => {
+                    let shape = match role {
+                        Role::Table => self.add_rows(draft, node, value),
+                        Role::Attribute if rules.iter().all(|rule| rule.any_field(key).is_none()) => {
+                            self.add_data(node, value)
+                        }
+                        _ => None,
+                    };
+                    (shape, self.is_conditional(node) || self.machine.is_dynamic(node))
+                }
+                None => (None, false),
+            };
+            if shape.is_none() {
+                rules.iter().filter_map(|rule| rule.any_field(key)).for_each(|field| self.follow(&field.ty, value));
+            }
+            let seen = self.drafts[draft].keys.entry(key).or_default();
+            seen.count += 1;
+            seen.is_id |= id_key == Some(key);
+            seen.is_conditional |= is_conditional;
+            seen.definition = seen.definition.or(node.filter(|&node| self.machine.graph()[node].is_item()));
+            match shape {
+                Some(shape) if seen.shapes.contains(&shape) => {}
+                Some(shape) => seen.shapes.push(shape),
+                None => seen.values.push(value),
+            }
+        }
+    }
+
+    /// The type of one kind's blocks in one scope, and whether there might have been none.
+    fn add_blocks(&mut self, parent: usize, kind: NodeId) -> (Option<Type>, bool) {
+        let node = self.machine.graph()[kind];
+        let group = self.machine.exporter_ref().output_group(kind);
+        let mut records = Vec::new();
+        for &block in &group.blocks {
+            let schema = self.machine.graph()[block].schemas().next();
+            let draft = schema
+                .map(|schema| self.draft_of_schema(schema))
+                .unwrap_or_else(|| self.draft_at(parent, node.name(), None));
+            self.pending.extend(self.output_of(block).map(|own| (draft, own, Some(block))));
+            records.push(Type::Record(draft));
+        }
+        let (graph, record) = (self.machine.graph(), Type::union(records));
+        let shape = if !group.is_list && group.blocks.iter().any(|&block| graph[block].id.is_some()) {
+            Type::Map(Box::new(record))
+        } else if group.is_list || group.is_repeated || group.blocks.len() > 1 {
+            Type::List(Box::new(record))
+        } else {
+            record
+        };
+        (Some(shape), group.blocks.iter().all(|&block| self.is_conditional(graph[block].declaration)))
+    }
+
+    /// The type of an attribute that the schema of its name governs.
+    fn add_data(&mut self, node: NodeId, value: HeapValue) -> Option<Type> {
+        let found = self.machine.graph()[node];
+        let record = Type::Record(*self.of_schema.get(&found.name())?);
+        let ty = self
+            .machine
+            .complete(Span::default(), found.env, |machine| machine.schemas().type_as_blocks(node, value))??;
+        self.follow(ty, value);
+        Some(match ty.kind {
+            TypeKind::List(_) => Type::List(Box::new(record)),
+            TypeKind::Map(_) => Type::Map(Box::new(record)),
+            _ => record,
+        })
+    }
+
+    /// The type of a table that has columns or a schema.
+    fn add_rows(&mut self, parent: usize, table: NodeId, rows: HeapValue) -> Option<Type> {
+        let (node, HeapValue::List(rows)) = (self.machine.graph()[table], rows) else { return None };
+        let draft = match self.machine.evaluator_ref().rows_of(table)?.layout? {
+            Layout::Schema(number) => self.draft_of_schema(number),
+            columns => {
+                self.draft_at(parent, node.name(), Some((self.machine.evaluator_ref().rule_of(columns), node.env)))
+            }
+        };
+        for &row in &self.machine.heap()[rows] {
+            if let HeapValue::Map(row) = row {
+                self.pending.push((draft, row, None));
+            }
+        }
+        Some(Type::List(Box::new(Type::Record(draft))))
+    }
+
+    /// Finds the parts of a value that its declared type gives to a schema.
+    fn follow(&mut self, ty: &syntax::Type, value: HeapValue) {
+        match (&ty.kind, value) {
+            (TypeKind::Ref(_), HeapValue::Identifier(..)) => drop(self.given_by_id.insert(ty.span)),
+            (TypeKind::Ref(name), HeapValue::Map(map))
+                if map.values.len == 0 || !self.outputs.contains(&map.values.start) =>
+            {
+                self.pending.extend(self.of_schema.get(&name.sym).map(|&draft| (draft, map, None)));
+            }
+            (TypeKind::List(Some(element)) | TypeKind::Set(Some(element)), HeapValue::List(list)) => {
+                list.range().for_each(|cell| self.follow(element, self.machine.heap().cell(cell)));
+            }
+            (TypeKind::Map(Some(parts)), HeapValue::Map(map)) => {
+                map.values.range().for_each(|cell| self.follow(&parts.1, self.machine.heap().cell(cell)));
+            }
+            (TypeKind::Union(members), HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Identifier(..)) => {
+                let mut fits = |member: &&syntax::Type| {
+                    self.machine
+                        .complete(member.span, EnvId::ENTRY, |machine| machine.schemas().mismatch(value, member))
+                        .is_some_and(|misfit| misfit.is_none())
+                };
+                if let Some(member) = members.iter().find(&mut fits) {
+                    self.follow(member, value);
+                }
+            }
+            _ => {}
+        }
+    }
+}
