@@ -12,7 +12,7 @@ use crate::syntax::{ExprId, ExprKind, Name};
 const MAX_CALLS: u32 = 24;
 
 /// The built-ins whose results are made of unchanged parts of their arguments.
-const ONLY_MOVE: [&str; 17] = [
+const ONLY_MOVE: [&str; 18] = [
     "distinct",
     "find",
     "from_entries",
@@ -29,6 +29,7 @@ const ONLY_MOVE: [&str; 17] = [
     "sort",
     "sort_by",
     "update_rows",
+    "walk",
     "zip",
 ];
 
@@ -104,6 +105,7 @@ impl<'a> Tracer<'_, 'a> {
                 only_moves: ONLY_MOVE.contains(&name.as_str()),
                 only_counts: matches!(name.as_str(), "len" | "length"),
                 is_query: false,
+                is_walk: name == "walk",
             })
         })
     }

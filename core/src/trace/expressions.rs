@@ -137,7 +137,12 @@ impl Tracer<'_, '_> {
 
     /// The key or index that a term's value is.
     pub(super) fn key_from(&mut self, term: TermId) -> Key {
-        match self.value(term) {
+        let value = self.value(term);
+        self.key_of(value)
+    }
+
+    pub(super) fn key_of(&mut self, value: HeapValue) -> Key {
+        match value {
             HeapValue::Int(index) => u32::try_from(index).map_or(Key::Gap, Key::Index),
             other => self.machine.evaluator().key_of(other).map_or(Key::Gap, Key::Name),
         }

@@ -80,6 +80,8 @@ pub struct Operation {
     /// It looks at which parts its first input has, and not into them, as `len` does.
     pub only_counts: bool,
     pub is_query: bool,
+    /// Each element of the result says where in the input its value is.
+    pub is_walk: bool,
 }
 
 /// A list or map, made of members in order.

@@ -146,6 +146,9 @@ impl Tracer<'_, '_> {
 
     /// Finds a part of an operation's result among what it reads, by its value.
     pub fn before_move(&mut self, at: &At, operation: &Operation) -> Option<At> {
+        if operation.is_walk {
+            return self.before_walk(at, *operation.inputs.first()?);
+        }
         let parts = operation.only_moves.then(|| self.parts_read(at.term, operation))?;
         let mut value = self.value(at.term);
         for taken in 0..=at.path.len() {
@@ -159,6 +162,15 @@ impl Tracer<'_, '_> {
             value = self.step(value, *rest.first()?)?;
         }
         None
+    }
+
+    /// Where the `value` of an element of `walk(whole)` is in `whole`.
+    fn before_walk(&mut self, at: &At, whole: TermId) -> Option<At> {
+        let [path, value] = ["path", "value"].map(|name| Key::Name(self.machine.name(name)));
+        let (&[element, _], rest) = at.path.split_first_chunk().filter(|(start, _)| start[1] == value)?;
+        let HeapValue::List(steps) = self.value_at(&At::new(at.term, &[element, path]))? else { return None };
+        let keys = steps.range().map(|cell| self.key_of(self.machine.heap().cell(cell)));
+        Some(At { term: whole, path: keys.chain(rest.iter().copied()).collect() })
     }
 
     fn parts_read(&mut self, term: TermId, operation: &Operation) -> Rc<Parts> {

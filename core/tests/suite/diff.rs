@@ -274,6 +274,10 @@ fn data_files_lead_to_their_lines() {
             "n = import_data(\"d.yaml\").b.n\n--- d.yaml\na: &a\n  n: «1¦2»\nb:\n  <<: *a",
             &["n 1 2 @ -d.yaml:2 +d.yaml:2"],
         ),
+        (
+            "n = walk(import_data(\"d.yaml\"))[3].value\n--- d.yaml\na:\n  b:\n    - «1¦2»\n    - «1¦2»",
+            &["n 1 2 @ -d.yaml:4 +d.yaml:4"],
+        ),
         ("n = len(import_raw(\"f\"))\n--- f\none\n«two¦2»\nthree", &["n 13 11 @ -f:2 +f:2"]),
         ("let f = «\"a\"¦\"b\"»\nx = import_raw(f)\n--- a\n1\n--- b\n2", &["x '1' '2' @ -m:1 +m:1"]),
     ]);

@@ -13,6 +13,7 @@ mod rows;
 mod text;
 mod types;
 mod units;
+mod walk;
 
 pub use files::{FileCache, ReadAs};
 
@@ -141,6 +142,7 @@ builtins! {
         "pick" "map, keys" "The entries whose keys are listed, in the map's order." Plain(maps::pick),
         "omit" "map, keys" "The entries whose keys are not listed." Plain(maps::omit),
         "get" "x, path, fallback" "What a key, an index or a list of them leads to; `fallback` if that is missing or null." Plain(maps::get),
+        "walk" "x" "A `{ path, key, value }` for everything inside `x`, parents first. `path` lists the keys and indexes." Plain(walk::walk),
     }
     "Higher order" {
         "map" "list, f" "`f` of each element." Iterating(Mode::Map),
