@@ -59,6 +59,7 @@ DOCUMENTS: dict[str, tuple[str, str | None]] = {
     "busy-patterns": (busy(r'"a" =~ "(?i)\\p{Any}${a}-${b}-${c}"'), "--max-steps"),
     "busy-decoding": (busy('len(yaml_decode("a: [${a}, ${b}]\\nb: {c: ${c}}")) > 0'), "--max-steps"),
     "doubled-merging": (doubled("{}", "{ a = v, b = v }") + ".map_values(v => deep_merge(v, v))", "--max-"),
+    "doubled-walk": ("x = len(walk(" + doubled("1", "[v, v]")[4:] + "))", "--max-"),
     "huge-yaml": ('x = len(yaml_decode("[" + repeat("[a],", 30000000) + "]"))', "--max-"),
     "doubled-calls": (numbered(60, "let f¶ = a => f§(a) + f§(a)\n") + "let f0 = a => a\nx = f60(0)", "--max-steps"),
     "recursive-schema": (

@@ -40,7 +40,7 @@ pub struct Place {
 
 impl Place {
     /// Whether naming a root would let it read more.
-    pub(super) fn is_kept_from_disk(&self) -> bool {
+    pub fn is_kept_from_disk(&self) -> bool {
         HAS_DISK && !self.reads_disk
     }
 }

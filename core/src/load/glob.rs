@@ -18,6 +18,12 @@ pub fn is_glob(written: &str) -> bool {
     written.contains(['*', '?'])
 }
 
+/// The folders before the first wildcard, and the rest.
+fn split_at_pattern(written: &str) -> (&str, &str) {
+    let first_wildcard = written.find(['*', '?']).unwrap_or(0);
+    written.split_at(written[..first_wildcard].rfind('/').map_or(0, |slash| slash + 1))
+}
+
 /// Whether `pattern` matches all of `text`, where `is_star` elements stand for any run. It never backtracks twice.
 fn matches_run<P, T>(pattern: &[P], text: &[T], is_star: impl Fn(&P) -> bool, fits: impl Fn(&P, &T) -> bool) -> bool {
     let (mut at, mut position, mut last_star) = (0, 0, None);
@@ -70,6 +76,19 @@ impl Matches {
 }
 
 impl Files {
+    /// The paths that match, in sorted order, each as the file at `from` would write it.
+    pub fn matching_paths(&mut self, written: &str, from: &Place, host: &mut dyn Host) -> Result<Vec<String>, Refusal> {
+        let Matches::Files(found, _) = self.glob(written, from, &HashMap::default(), host)? else {
+            return Ok(Vec::new());
+        };
+        let folder = split_at_pattern(written).0;
+        // All were found under one of these. The deeper comes first, and had it held a match, that would be the one.
+        let tops = Self::candidates(folder, from)?;
+        let top = tops.iter().find(|top| found.iter().all(|file| file.sought.starts_with(top)));
+        let rests = found.iter().filter_map(|file| file.sought.strip_prefix(top?).ok());
+        Ok(rests.map(|rest| [folder, &slashed(rest)].concat()).collect())
+    }
+
     /// The files that match, in sorted order, without the one at `from`.
     pub(super) fn glob(
         &mut self,
@@ -79,8 +98,7 @@ impl Files {
         host: &mut dyn Host,
     ) -> Result<Matches, Refusal> {
         self.check_written(written)?;
-        let first_wildcard = written.find(['*', '?']).unwrap_or(0);
-        let (folder, pattern) = written.split_at(written[..first_wildcard].rfind('/').map_or(0, |slash| slash + 1));
+        let (folder, pattern) = split_at_pattern(written);
         let pattern: Vec<&str> = pattern.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
         if pattern.contains(&"..") {
             return Err(Refusal::new(Code::E011, format!("`{}` has `..` after a wildcard", abbreviate(written))));

@@ -19,7 +19,7 @@ mod uses;
 pub use data_entry::other_format;
 pub use files::{Files, is_named, read_bounded};
 pub use footprint::{FileIdentity, Footprint};
-pub use glob::matches_wildcards;
+pub use glob::{is_glob, matches_wildcards};
 pub use imports::{Contents, Loader, Root};
 pub use own::Own;
 pub use own::SELF;

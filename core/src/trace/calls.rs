@@ -12,13 +12,14 @@ use crate::syntax::{ExprId, ExprKind, Name};
 const MAX_CALLS: u32 = 24;
 
 /// The built-ins whose results are made of unchanged parts of their arguments.
-const ONLY_MOVE: [&str; 18] = [
+const ONLY_MOVE: [&str; 19] = [
     "distinct",
     "find",
     "from_entries",
     "group_by",
     "index_by",
     "insert_row",
+    "merge_by",
     "omit",
     "pick",
     "reduce",

@@ -7,6 +7,7 @@ use crate::base::source::{Span, normalize};
 use crate::data::heap::HeapValue;
 use crate::data::{DataFormat, Places, ValueStep};
 use crate::engine::eval::builtins::ReadAs;
+use crate::load::is_glob;
 
 /// A file that has been added to the sources.
 pub(super) struct DataFile {
@@ -36,9 +37,9 @@ impl Tracer<'_, '_> {
                 return Some(InFile { nearest: span, certain: span });
             }
         }
-        let file = self.data_file(at.term, arguments[0])?;
+        let (file, path) = self.data_file(at, arguments[0])?;
         let Some(places) = &file.places else { return Some(InFile { nearest: file.whole, certain: file.whole }) };
-        let steps = at.path.iter().map(|key| match *key {
+        let steps = path.iter().map(|key| match *key {
             Key::Name(name) => ValueStep::Key(&self.machine.heap()[name]),
             Key::Index(index) => ValueStep::Index(index as usize),
             Key::Gap => ValueStep::Index(usize::MAX),
@@ -62,15 +63,22 @@ impl Tracer<'_, '_> {
         Some(InFile { nearest, certain })
     }
 
-    fn data_file(&mut self, call: TermId, path: TermId) -> Option<Rc<DataFile>> {
-        let (Source::Expr(_, scope), HeapValue::Str(written)) = (self.source(call), self.value(path)) else {
+    /// The file that holds a part of a call's result, and the way to that part within it.
+    fn data_file<'p>(&mut self, at: &'p At, path: TermId) -> Option<(Rc<DataFile>, &'p [Key])> {
+        let (Source::Expr(_, scope), HeapValue::Str(written)) = (self.source(at.term), self.value(path)) else {
             return None;
         };
-        let (written, value) = (self.machine.heap()[written].to_owned(), self.value(call));
+        let (mut written, mut value) = (self.machine.heap()[written].to_owned(), self.value(at.term));
+        let mut inside = &at.path[..];
+        if let (HeapValue::Map(by_path), true) = (value, is_glob(&written)) {
+            let [Key::Name(matched), rest @ ..] = inside else { return None };
+            let heap = self.machine.heap();
+            (written, value, inside) = (heap[*matched].to_owned(), heap.get(by_path, *matched)?, rest);
+        }
         let kept = self.machine.evaluator_ref().kept_file(scope.owner, &written, value)?;
         let key = (kept.name.clone(), kept.read_as.clone());
         if let Some(known) = self.data_files.get(&key) {
-            return Some(known.clone());
+            return Some((known.clone(), inside));
         }
         let text = if kept.read_as == ReadAs::Base64 { String::new() } else { normalize(kept.text.clone()) };
         let places = match kept.read_as {
@@ -88,6 +96,6 @@ impl Tracer<'_, '_> {
         if self.is_secret(&At::whole(path)) {
             self.secrets.hide_added_file(whole);
         }
-        Some(self.data_files.entry(key).or_insert(Rc::new(DataFile { whole, places })).clone())
+        Some((self.data_files.entry(key).or_insert(Rc::new(DataFile { whole, places })).clone(), inside))
     }
 }

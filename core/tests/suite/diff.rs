@@ -278,6 +278,14 @@ fn data_files_lead_to_their_lines() {
             "n = walk(import_data(\"d.yaml\"))[3].value\n--- d.yaml\na:\n  b:\n    - «1¦2»\n    - «1¦2»",
             &["n 1 2 @ -d.yaml:4 +d.yaml:4"],
         ),
+        (
+            "n = values(import_data(\"*.yaml\")).map(h => h.n)\n--- a.yaml\nn: 1\n--- b.yaml\nk: «1¦2»\nn: «1¦2»",
+            &["n[1] 1 2 @ -b.yaml:2 +b.yaml:2"],
+        ),
+        (
+            "n = merge_by(\"k\", import_data(\"d.yaml\"), [{ k = 1, m = 0 }])\n--- d.yaml\n- k: 1\n  v: «5¦6»",
+            &["n[0].v 5 6 @ -d.yaml:2 +d.yaml:2"],
+        ),
         ("n = len(import_raw(\"f\"))\n--- f\none\n«two¦2»\nthree", &["n 13 11 @ -f:2 +f:2"]),
         ("let f = «\"a\"¦\"b\"»\nx = import_raw(f)\n--- a\n1\n--- b\n2", &["x '1' '2' @ -m:1 +m:1"]),
     ]);

@@ -7,6 +7,7 @@ use std::num::NonZeroU32;
 use hashbrown::HashTable;
 
 use super::Evaluator;
+use super::list_order::rank_of_float;
 use super::operators::as_float;
 use crate::base::diagnostic::Code;
 use crate::base::limits::MAX_NESTING;
@@ -187,8 +188,12 @@ impl Evaluator<'_> {
         })
     }
 
-    /// The `elements` in the order of their `keys`, which are all numbers or all strings. Equal ones keep their order.
+    /// The `elements` in the order of their `keys`, which are all numbers, all strings or all lists. Equal ones keep
+    /// their order.
     pub(super) fn sorted(&mut self, function: &str, elements: List, keys: List) -> MayWait<HeapValue> {
+        if let Some(HeapValue::List(_)) = self.machine.heap[keys].first() {
+            return self.sorted_by_lists(function, elements, keys);
+        }
         let rounds = keys.len().max(2).ilog2() as usize;
         self.machine.reserve_cells(keys.len().saturating_mul(3))?;
         let all = &self.machine.heap[keys];
@@ -203,7 +208,7 @@ impl Evaluator<'_> {
             };
             return Err(fault(
                 Code::E050,
-                format!("`{function}` orders numbers or strings, but is given {}{among}", odd.a_type()),
+                format!("`{function}` orders numbers, strings or lists, but is given {}{among}", odd.a_type()),
             ));
         }
         let has_floats = all.iter().any(|key| matches!(key, HeapValue::Float(_)));
@@ -229,10 +234,7 @@ impl Evaluator<'_> {
                 let bytes = std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
                 (u64::from_be_bytes(bytes), rest.len().min(RANKED_BYTES + 1) as u32)
             }
-            _ => {
-                let bits = (as_float(key).unwrap_or(0.0) + 0.0).to_bits();
-                (if bits >> 63 == 1 { !bits } else { bits | 1 << 63 }, 0)
-            }
+            _ => (rank_of_float(as_float(key).unwrap_or(0.0)), 0),
         };
         let packed = |(&key, position): (&HeapValue, u32)| {
             let (high, length) = rank(key);

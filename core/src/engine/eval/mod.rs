@@ -8,6 +8,7 @@ mod compare;
 mod compile;
 mod comprehensions;
 mod iterate;
+mod list_order;
 mod matcher;
 mod operators;
 mod print;

@@ -10,16 +10,16 @@ use foldhash::HashMap;
 use super::Args;
 use super::formats::yaml_version;
 use crate::base::data_options::YamlVersion;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::source::{HERE, Span, normalize};
-use crate::base::text::Str;
+use crate::base::text::{Str, abbreviate};
 use crate::data::csv::{Decimal, Dialect, Sheet};
 use crate::data::heap::{HeapValue, List, MapRef, NodeId};
 use crate::data::{DataFormat, csv};
 use crate::engine::eval::Evaluator;
-use crate::engine::{MayWait, Slip, Stop, fault};
+use crate::engine::{Batch, MayWait, Slip, Stop, fault};
 use crate::load::encoding::decode_as;
-use crate::load::{FileId, Files};
+use crate::load::{FileId, Files, is_glob};
 
 /// The steps that finding and opening a file count as.
 const FILE_STEPS: usize = 5000;
@@ -62,10 +62,16 @@ pub struct FileCache {
     kept: HashMap<(FileId, String), Vec<Arc<KeptFile>>>,
     /// By calling file, path as written, what it is read as, and the encoding that was named.
     results: HashMap<(FileId, String, ReadAs, Option<String>), HeapValue>,
+    /// By calling file and glob.
+    matches: HashMap<(FileId, String), Arc<[String]>>,
     /// In the order of their text.
     sheets: Vec<LoadedSheet>,
     /// What was noted of a file when it was read, to note again for each later call.
     slips: HashMap<(FileId, String, ReadAs), Slip>,
+}
+
+fn too_late() -> Stop {
+    fault(Code::E011, "files can only be read while the document is evaluated")
 }
 
 impl Evaluator<'_> {
@@ -87,17 +93,44 @@ impl Evaluator<'_> {
         files.kept.get(&(caller, written.to_owned()))?.iter().find(gave_value).cloned()
     }
 
-    /// Reads the file of the first argument, unless the same call has been made before.
-    /// `convert` is given its name and its text.
+    /// The paths that match a glob.
+    fn matching_paths(&mut self, args: &Args<'_>, glob: &str) -> MayWait<Arc<[String]>> {
+        let key = (self.calling_file(args), glob.to_owned());
+        if let Some(known) = self.machine.memo.eval.files.matches.get(&key) {
+            return Ok(known.clone());
+        }
+        let outside = self.machine.outside.as_mut().ok_or_else(too_late)?;
+        let (from, steps_before) = (self.machine.program[key.0].place(outside.files), outside.files.steps);
+        let found = outside.files.matching_paths(glob, &from, outside.host);
+        let steps = outside.files.steps - steps_before;
+        self.machine.spend(steps)?;
+        let paths: Arc<[String]> = found
+            .map_err(|mut refusal| {
+                // There is no `import_data?`.
+                refusal.help.take_if(|_| refusal.is_absence && !from.is_kept_from_disk());
+                refusal.at(HERE)
+            })?
+            .into();
+        self.machine.budget.other_bytes += paths.iter().map(|path| path.len() + size_of::<String>()).sum::<usize>();
+        self.machine.memo.eval.files.matches.insert(key, paths.clone());
+        Ok(paths)
+    }
+
+    /// The first argument.
+    fn written_path(&mut self, args: &Args<'_>) -> MayWait<String> {
+        self.scanned(args, 0).map(|path| self.machine.heap[path].to_owned())
+    }
+
+    /// Reads a file, unless the same call has been made before. `convert` is given its name and its text.
     fn read_file(
         &mut self,
         args: &Args<'_>,
+        path: String,
         read_as: ReadAs,
         encoding: Option<String>,
         convert: impl FnOnce(&mut Self, String, String) -> MayWait<HeapValue>,
     ) -> MayWait<HeapValue> {
-        let path = self.scanned(args, 0)?;
-        let key = (self.calling_file(args), self.machine.heap[path].to_owned(), read_as, encoding);
+        let key = (self.calling_file(args), path, read_as, encoding);
         if let Some(&known) = self.machine.memo.eval.files.results.get(&key) {
             let slip = self.machine.memo.eval.files.slips.get(&(key.0, key.1, key.2)).copied();
             slip.into_iter().for_each(|slip| self.machine.note_slip(slip));
@@ -105,11 +138,7 @@ impl Evaluator<'_> {
         }
         self.machine.spend(FILE_STEPS)?;
         self.machine.withdraw_slip();
-        let outside = self
-            .machine
-            .outside
-            .as_mut()
-            .ok_or_else(|| fault(Code::E011, "files can only be read while the document is evaluated"))?;
+        let outside = self.machine.outside.as_mut().ok_or_else(too_late)?;
         let is_kept = outside.files.keeps_data_files;
         let read = outside.files.check_written(&key.1).and_then(|()| {
             let from = self.machine.program[key.0].place(outside.files);
@@ -239,12 +268,13 @@ fn optional_text(eval: &Evaluator<'_>, args: &Args<'_>, position: usize) -> MayW
 }
 
 pub(super) fn import_raw(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let encoding = optional_text(eval, args, 1)?;
-    eval.read_file(args, ReadAs::Text, encoding, |eval, _, text| eval.new_string(&text))
+    let (encoding, path) = (optional_text(eval, args, 1)?, eval.written_path(args)?);
+    eval.read_file(args, path, ReadAs::Text, encoding, |eval, _, text| eval.new_string(&text))
 }
 
 pub(super) fn import_base64(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    eval.read_file(args, ReadAs::Base64, None, |eval, _, text| eval.new_string(&text))
+    let path = eval.written_path(args)?;
+    eval.read_file(args, path, ReadAs::Base64, None, |eval, _, text| eval.new_string(&text))
 }
 
 pub(super) fn import_data(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
@@ -254,18 +284,44 @@ pub(super) fn import_data(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<
         Some(_) => return Err(args.refuse("needs true or false for `stream`")),
     };
     let (yaml, encoding) = (yaml_version(eval, args, 2)?, optional_text(eval, args, 3)?);
-    eval.read_file(args, ReadAs::Data { is_stream, yaml }, encoding, |eval, name, text| {
-        // The path as it is written decides, as a link may lead to a file of another name.
-        let Some(format) = DataFormat::of_file(&eval.machine.heap[args.text(0)?]) else {
-            let message = "`import_data` needs a path that ends in .json, .jsonc, .yaml, .yml, .toml or .env";
-            let help = "for a file of another name, write `yaml_decode(import_raw(path))` or the like";
-            return Err(Problem::new(Code::E050, HERE, message).help(help).into());
-        };
-        if is_stream && format != DataFormat::Yaml {
-            return Err(args.refuse(&format!("reads only YAML as a stream, but this file is {}", format.name())));
-        }
-        eval.load_data(format, name, normalize(text), is_stream, yaml)
-    })
+    let read = |eval: &mut Evaluator<'_>, path: &str| {
+        eval.read_file(args, path.to_owned(), ReadAs::Data { is_stream, yaml }, encoding.clone(), |eval, name, text| {
+            let shown = || quoted(&format!("`{}`", abbreviate(path)), "<sensitive>");
+            // The path as it is written decides, as a link may lead to a file of another name.
+            let Some(format) = DataFormat::of_file(path) else {
+                let message = format!(
+                    "`import_data` needs a path that ends in .json, .jsonc, .yaml, .yml, .toml or .env, but has {}",
+                    shown()
+                );
+                let help = "for a file of another name, write `yaml_decode(import_raw(path))` or the like";
+                return Err(Problem::new(Code::E050, HERE, message).help(help).into());
+            };
+            if is_stream && format != DataFormat::Yaml {
+                return Err(args.refuse(&format!("reads only YAML as a stream, but {} is {}", shown(), format.name())));
+            }
+            eval.load_data(format, name, normalize(text), is_stream, yaml)
+        })
+    };
+    let written = eval.written_path(args)?;
+    if !is_glob(&written) {
+        return read(eval, &written);
+    }
+    let (mut batch, mut keys, mut values) = (Batch::default(), Vec::new(), Vec::new());
+    for path in eval.matching_paths(args, &written)?.iter() {
+        eval.machine.spend(40 + path.len())?;
+        keys.push(eval.machine.heap.texts.names.intern(path));
+        let data = read(eval, path).map_err(|stop| match stop {
+            // Each file's fault is reported, and not only the first one's.
+            Stop::Fault(problem) if problem.span != HERE => {
+                eval.machine.report_in(*problem, eval.machine.graph[args.owner].env);
+                Stop::Failed
+            }
+            other => other,
+        });
+        values.extend(batch.take(data)?);
+    }
+    batch.finish()?;
+    eval.new_map(&keys, values)
 }
 
 pub(super) fn import_table(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
@@ -299,7 +355,8 @@ pub(super) fn import_table(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait
         Some(_) => return Err(args.refuse("needs \".\" or \",\" for `decimal`")),
     };
     let dialect = Dialect { separator, has_headers, columns, comment, decimal };
-    eval.read_file(args, ReadAs::Table(dialect.clone()), encoding, |eval, name, text| {
+    let path = eval.written_path(args)?;
+    eval.read_file(args, path, ReadAs::Table(dialect.clone()), encoding, |eval, name, text| {
         eval.load_sheet(name, text, &dialect, args)
     })
 }

@@ -22,7 +22,7 @@ impl Evaluator<'_> {
     }
 
     /// A map of keys that all differ.
-    fn new_map(&mut self, keys: &[Sym], values: Vec<HeapValue>) -> MayWait<HeapValue> {
+    pub(super) fn new_map(&mut self, keys: &[Sym], values: Vec<HeapValue>) -> MayWait<HeapValue> {
         self.machine.reserve_cells(keys.len() * 2 + 2)?;
         Ok(HeapValue::Map(self.machine.heap.map(keys, values)))
     }
@@ -129,6 +129,40 @@ pub(super) fn deep_merge(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<H
     }
     batch.finish()?;
     eval.merge_deeply(&maps, 0)
+}
+
+pub(super) fn merge_by(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let key = match args.values[0] {
+        key @ (HeapValue::Str(_) | HeapValue::Symbol(_) | HeapValue::Identifier(..)) => eval.key_of(key)?,
+        _ => return Err(args.wrong(0, "a key")),
+    };
+    let (mut batch, mut maps, mut ids) = (Batch::default(), Vec::new(), Vec::new());
+    for argument in 1..args.values.len() {
+        let list = args.list(argument)?;
+        eval.machine.reserve_cells(list.len() * 8)?;
+        for (position, cell) in list.range().enumerate() {
+            let map = eval.machine.heap.cells[cell];
+            let Some(id) = batch.take(eval.entry_of(map, key))? else { continue };
+            ids.push(id.filter(|id| !matches!(id, HeapValue::Null(_))).ok_or_else(|| {
+                let (key, argument) = (eval.machine.quote_name(key), argument + 1);
+                args.refuse(&format!(
+                    "needs maps that have {key}, but the element at {position} of argument {argument} has none"
+                ))
+            })?);
+            maps.push(map);
+        }
+    }
+    batch.finish()?;
+    let (ids, mut groups) = (eval.machine.heap.list(ids), vec![Vec::new(); maps.len()]);
+    for (first, map) in eval.first_equals(ids)?.into_iter().zip(maps) {
+        groups[first as usize].push(map);
+    }
+    let mut merged = Vec::new();
+    for layers in groups.iter().filter(|layers| !layers.is_empty()) {
+        merged.extend(batch.take(eval.merge_deeply(layers, 0))?);
+    }
+    batch.finish()?;
+    eval.new_list(merged)
 }
 
 fn entry_keys(eval: &mut Evaluator<'_>) -> [Sym; 2] {

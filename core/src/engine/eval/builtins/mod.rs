@@ -7,12 +7,16 @@ mod files;
 mod formats;
 mod layout;
 mod maps;
+mod networks;
 mod numbers;
 mod replacement;
 mod rows;
+mod template;
 mod text;
+mod times;
 mod types;
 mod units;
+mod versions;
 mod walk;
 
 pub use files::{FileCache, ReadAs};
@@ -20,7 +24,7 @@ pub use files::{FileCache, ReadAs};
 use super::Evaluator;
 use super::bytecode::CallHints;
 use super::iterate::Mode;
-use crate::base::diagnostic::{Code, Problem};
+use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::source::HERE;
 use crate::base::text::{Str, count};
 use crate::data::heap::{HeapValue, List, MapRef, NodeId};
@@ -96,7 +100,7 @@ builtins! {
         "ends_with" "s, suffix" "Whether `s` ends with `suffix`." Plain(text::ends_with),
         "length" "s" "The number of characters (code points); as `len`." Plain(collections::len),
         "substr" "s, start[, end]" "The characters from `start` up to `end`; both are clamped." Plain(text::substr),
-        "format" "template, …" "`template` with each `{}` replaced by the next argument." Plain(text::format),
+        "format" "template, …" "`template` with each `{}`, or spec such as `{:.2f}`, replaced by the next argument." Plain(template::format),
         "indent" "s, n" "`s` with `n` spaces before each line that is not empty." Plain(layout::indent),
         "pad_left" "s, width[, fill]" "`s` after as much of `fill` (a space) as makes `width` characters." Plain(layout::pad_left),
         "pad_right" "s, width[, fill]" "`s` before as much of `fill` (a space) as makes `width` characters." Plain(layout::pad_right),
@@ -126,7 +130,7 @@ builtins! {
         "concat" "list, …" "The lists, one after the other." Plain(collections::concat),
         "distinct" "list" "`list` without repeats; the first of each stays." Plain(collections::distinct),
         "set" "…" "The distinct elements of one list, or the distinct arguments, as a list." Plain(collections::set),
-        "sort" "list" "Numbers, or strings by code point, in rising order." Plain(collections::sort),
+        "sort" "list" "Numbers, strings by code point, or lists element by element, in rising order." Plain(collections::sort),
         "sort_by" "list, f" "`list` in the order of `f(element)`; equal ones keep theirs." Iterating(Mode::SortBy),
         "reverse" "list" "`list` backwards." Plain(collections::reverse),
         "contains" "whole, part" "Whether a list has the element, a string the text, or a map the key." Plain(collections::contains),
@@ -137,6 +141,7 @@ builtins! {
     "Maps" {
         "merge" "map, …" "All the entries; a later map wins." Plain(collections::merge),
         "deep_merge" "map, …" "As `merge`, but maps under one key are merged too. Anything else is replaced." Plain(maps::deep_merge),
+        "merge_by" "key, list, …" "The lists of maps, joined. Those with an equal `key` are deeply merged, in the first one's place." Plain(maps::merge_by),
         "entries" "map" "A `{ key, value }` for each entry, in order." Plain(maps::entries),
         "from_entries" "list" "The map of some `{ key, value }`, or of pairs. A repeated key is E031." Plain(maps::from_entries),
         "pick" "map, keys" "The entries whose keys are listed, in the map's order." Plain(maps::pick),
@@ -170,16 +175,31 @@ builtins! {
     }
     "Encoding" {
         "sha256" "s" "The SHA-256 of the UTF-8 bytes, in hexadecimal." Plain(encoding::sha256),
+        "sha1" "s" "The SHA-1, likewise. It suits IDs, and not security." Plain(encoding::sha1),
+        "md5" "s" "The MD5, likewise. It suits IDs, and not security." Plain(encoding::md5),
+        "uuid5" "namespace, name" "The UUID of `name` in a namespace: a UUID, `\"dns\"`, `\"url\"`, `\"oid\"` or `\"x500\"`." Plain(encoding::uuid5),
         "base64_encode" "s" "The UTF-8 bytes in standard, padded base64." Plain(encoding::base64_encode),
         "base64_decode" "s" "The text that standard base64 holds." Plain(encoding::base64_decode),
         "url_encode" "s" "`s` with `%XX` for each byte but ASCII letters, digits and `-._~`." Plain(layout::url_encode),
         "shell_quote" "s" "`s` in single quotes, as one word of a POSIX shell." Plain(layout::shell_quote),
-        "json_encode" "value" "Compact JSON." Plain(encoding::json_encode),
+        "json_encode" "value[, indent]" "JSON: compact, or on lines with `indent = 2` spaces for each level." Plain(encoding::json_encode),
         "json_decode" "s" "The value of a JSON text." Plain(encoding::json_decode),
         "yaml_encode" "value" "A YAML document, as `--format yaml` writes it." Plain(formats::yaml_encode),
         "yaml_decode" "s[, yaml]" "The value of one YAML document; `yaml = \"1.1\"` or `\"1.2\"` gives its version." Plain(formats::yaml_decode),
         "toml_encode" "map" "A TOML document. A null entry is left out, with W007." Plain(formats::toml_encode),
         "toml_decode" "s" "The map of a TOML document." Plain(formats::toml_decode),
+    }
+    "Networks" {
+        "cidr_subnet" "network, new_bits, n" "Subnet `n`, from 0, of those whose prefix is `new_bits` longer." Plain(networks::cidr_subnet),
+        "cidr_host" "network, n" "Address `n` of the network, from 0; -1 is the last." Plain(networks::cidr_host),
+        "cidr_contains" "network, address" "Whether the network holds the address, or all of another network." Plain(networks::cidr_contains),
+    }
+    "Versions and times" {
+        "semver_compare" "a, b" "-1, 0 or 1, as version `a` is before, level with or after `b`." Plain(versions::semver_compare),
+        "semver_satisfies" "version, range" "Whether the version is in a range such as `\"^1.2\"` or `\">=1.2 <2\"`." Plain(versions::semver_satisfies),
+        "time_add" "time, duration" "The RFC 3339 time after a duration such as `\"36h\"` or `\"-7d\"`, or an int of seconds." Plain(times::time_add),
+        "time_compare" "a, b" "-1, 0 or 1, as time `a` is before, at or after `b`." Plain(times::time_compare),
+        "time_format" "time, layout" "The time in a layout such as `\"%Y-%m-%d\"`." Plain(times::time_format),
     }
     "Types" {
         "to_string" "value" "The text that `${value}` gives." Plain(types::to_string),
@@ -188,6 +208,7 @@ builtins! {
         "to_bool" "value" "A bool from a number (0 is false), `\"true\"` or `\"false\"`." Plain(types::to_bool),
         "to_seconds" "s" "The seconds of a duration such as `\"1h30m\"`: an int, unless there is a fraction." Plain(units::to_seconds),
         "to_bytes" "s" "The bytes of a size such as `\"512Mi\"` or `\"1.5 GB\"`, rounded up to an int." Plain(units::to_bytes),
+        "to_cores" "cpu" "The cores of a quantity such as `\"500m\"` or `2`, as a float." Plain(units::to_cores),
         "type_of" "value" "The name of its type." Plain(types::type_of),
     }
     "Document" {
@@ -200,7 +221,7 @@ builtins! {
     "Files" {
         "import_raw" "path[, encoding]" "A file's text, with its line ends as they are. Arguments may be named." Plain(files::import_raw),
         "import_base64" "path" "A file's exact bytes, in standard, padded base64." Plain(files::import_base64),
-        "import_data" "path[, stream, yaml, encoding]" "A JSON, YAML, TOML or `.env` file's data. Arguments may be named." Plain(files::import_data),
+        "import_data" "path[, stream, yaml, encoding]" "A JSON, YAML, TOML or `.env` file's data; for a glob, a map of it by path. Arguments may be named." Plain(files::import_data),
         "import_table" "path[, separator, headers, columns, encoding, comment, decimal]" "A CSV file's rows, as maps of strings. Arguments may be named." Plain(files::import_table),
     }
 }
@@ -221,12 +242,13 @@ pub(super) fn get(number: u32) -> &'static Builtin {
 pub fn sample_result(number: u32) -> Option<HeapValue> {
     Some(match get(number).name {
         "upper" | "lower" | "trim" | "trim_prefix" | "trim_suffix" | "replace" | "join" | "substr" | "format"
-        | "pad_left" | "pad_right" | "regex_replace" | "sha256" | "to_string" | "import_raw" => {
-            HeapValue::Str(Str::default())
-        }
-        "sqrt" | "pow" | "avg" | "to_float" => HeapValue::Float(0.0),
+        | "pad_left" | "pad_right" | "regex_replace" | "sha256" | "sha1" | "md5" | "uuid5" | "to_string"
+        | "import_raw" | "cidr_subnet" | "cidr_host" | "time_add" | "time_format" => HeapValue::Str(Str::default()),
+        "sqrt" | "pow" | "avg" | "to_float" | "to_cores" => HeapValue::Float(0.0),
         "len" | "floor" | "ceil" | "round" | "to_int" | "to_seconds" | "to_bytes" => HeapValue::Int(0),
-        "contains" | "starts_with" | "ends_with" | "has" | "to_bool" => HeapValue::Bool(false),
+        "contains" | "starts_with" | "ends_with" | "has" | "to_bool" | "cidr_contains" | "semver_satisfies" => {
+            HeapValue::Bool(false)
+        }
         _ => return None,
     })
 }
@@ -322,6 +344,33 @@ impl Evaluator<'_> {
     fn scanned(&mut self, args: &Args<'_>, position: usize) -> MayWait<Str> {
         let text = args.text(position)?;
         self.machine.spend_on_bytes(text.len as usize).map(|()| text)
+    }
+
+    /// What `read` makes of a string argument, without the white space around it. `help` says how to write one.
+    fn parsed<T>(
+        &mut self,
+        args: &Args<'_>,
+        position: usize,
+        help: &str,
+        read: impl FnOnce(&str) -> Option<T>,
+    ) -> MayWait<T> {
+        let text = args.text(position)?;
+        self.machine.spend((text.len as usize).saturating_mul(8).saturating_add(20))?;
+        read(self.machine.heap[text].trim()).ok_or_else(|| self.unreadable(args, position, help))
+    }
+
+    #[cold]
+    fn unreadable(&self, args: &Args<'_>, position: usize, help: &str) -> Stop {
+        let message = format!("`{}` cannot read the text {}", args.name, self.machine.quote(args.values[position]));
+        Problem::new(Code::E050, HERE, message).help(help).into()
+    }
+
+    /// The fault of an int argument that is not in `least..=most`, which another argument may decide.
+    #[cold]
+    fn out_of_range(&self, args: &Args<'_>, position: usize, what: &str, least: i64, most: i64) -> Stop {
+        let (range, given) =
+            (quoted(&format!("{least} to {most}"), "<sensitive>"), self.machine.quote(args.values[position]));
+        args.refuse(&format!("needs {what} from {range} here, but is given {given}"))
     }
 
     fn new_string(&mut self, text: &str) -> MayWait<HeapValue> {

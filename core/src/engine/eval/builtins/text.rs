@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Args;
 use super::replacement::{Piece, pieces};
-use crate::base::text::{Str, count};
+use crate::base::text::Str;
 use crate::data::heap::HeapValue;
 use crate::engine::eval::Evaluator;
 use crate::engine::{MayWait, Slip};
@@ -134,25 +134,6 @@ pub(super) fn substr(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapV
     let to = from + skip(&text[from..], end - start);
     eval.machine.spend(if end == i64::MAX { from } else { to } / 4)?;
     Ok(part(whole, from..to))
-}
-
-pub(super) fn format(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    let template = eval.scanned(args, 0)?;
-    let (text, values) = (&eval.machine.heap[template], &args.values[1..]);
-    let holes = text.matches("{}").count();
-    eval.machine.budget.charge(20 + holes * 8);
-    if holes != values.len() {
-        return Err(
-            args.refuse(&format!("has {holes} `{{}}` in its template, but is given {}", count(values.len(), "value")))
-        );
-    }
-    let (mut parts, mut at) = (Vec::with_capacity(holes * 2 + 1), 0);
-    for ((hole, _), &value) in text.match_indices("{}").zip(values) {
-        parts.extend([part(template, at..hole), value]);
-        at = hole + 2;
-    }
-    parts.push(part(template, at..text.len()));
-    eval.join_as_text(&parts, None)
 }
 
 pub(super) fn regex_match(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {

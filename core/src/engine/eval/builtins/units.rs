@@ -1,12 +1,14 @@
-//! Durations and sizes, from text such as `1h30m` and `512Mi`. The arithmetic is exact.
+//! Durations, sizes and cores, from text such as `1h30m`, `512Mi` and `500m`. The arithmetic is exact.
 
 use super::Args;
-use crate::base::diagnostic::{Code, Problem};
-use crate::base::source::HERE;
+use crate::base::float::parse_float;
 use crate::data::heap::HeapValue;
+use crate::engine::MayWait;
 use crate::engine::eval::Evaluator;
-use crate::engine::eval::operators::overflow;
-use crate::engine::{MayWait, Stop};
+use crate::engine::eval::operators::{as_float, overflow};
+
+pub(super) const DURATION_HELP: &str =
+    "write numbers with units, as in `1h30m`; the units are w, d, h, m, s, ms, us and ns";
 
 const NANOSECONDS_PER_SECOND: u128 = 1_000_000_000;
 
@@ -44,11 +46,6 @@ impl<'t> Quantity<'t> {
     }
 }
 
-fn unreadable(eval: &Evaluator<'_>, args: &Args<'_>, help: &str) -> Stop {
-    let message = format!("`{}` cannot read the text {}", args.name, eval.machine.quote(args.values[0]));
-    Problem::new(Code::E050, HERE, message).help(help).into()
-}
-
 fn nanoseconds(mut text: &str) -> Option<u128> {
     if text == "0" {
         return Some(0);
@@ -73,13 +70,15 @@ fn nanoseconds(mut text: &str) -> Option<u128> {
     }
 }
 
-pub(super) fn to_seconds(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
-    const HELP: &str = "write numbers with units, as in `1h30m`; the units are w, d, h, m, s, ms, us and ns";
-    let text = args.text(0)?;
-    eval.machine.spend(20 + text.len as usize * 8)?;
-    let text = eval.machine.heap[text].trim();
+/// It stops at the largest number, which no caller takes.
+pub(super) fn signed_nanoseconds(text: &str) -> Option<i128> {
     let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
-    let total = nanoseconds(text).ok_or_else(|| unreadable(eval, args, HELP))?;
+    Some(sign * i128::try_from(nanoseconds(text)?).unwrap_or(i128::MAX))
+}
+
+pub(super) fn to_seconds(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    let total = eval.parsed(args, 0, DURATION_HELP, signed_nanoseconds)?;
+    let (sign, total) = (total.signum() as i64, total.unsigned_abs());
     let seconds = i64::try_from(total / NANOSECONDS_PER_SECOND).map_err(|_| overflow(args.name))?;
     Ok(match total % NANOSECONDS_PER_SECOND {
         0 => HeapValue::Int(sign * seconds),
@@ -103,8 +102,24 @@ fn bytes(mut text: &str) -> Option<u128> {
 pub(super) fn to_bytes(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     const HELP: &str = "write a number and a unit, as in `512Mi`: k, M, G, T, P and E count in thousands, \
                         and Ki, Mi, Gi, Ti, Pi and Ei in 1024s";
-    let text = args.text(0)?;
-    eval.machine.spend(20 + text.len as usize * 8)?;
-    let total = bytes(eval.machine.heap[text].trim()).ok_or_else(|| unreadable(eval, args, HELP))?;
+    let total = eval.parsed(args, 0, HELP, bytes)?;
     i64::try_from(total).map(HeapValue::Int).map_err(|_| overflow(args.name))
+}
+
+fn cores(mut text: &str) -> Option<f64> {
+    let Quantity { whole, decimals, unit } = Quantity::take(&mut text).filter(|_| text.is_empty())?;
+    let exponent = ["e0", "e-3", "e-6", "e-9"][["", "m", "u", "n"].iter().position(|&known| known == unit)?];
+    parse_float(&["0", whole, ".", decimals, "0", exponent].concat()).filter(|cores| cores.is_finite())
+}
+
+/// A number passes, since YAML gives `cpu: 2` as one.
+pub(super) fn to_cores(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
+    const HELP: &str =
+        "write a number, as in `0.5`, or one of thousandths, as in `500m`; `u` and `n` are smaller units";
+    match (args.values[0], as_float(args.values[0])) {
+        (HeapValue::Str(_), _) => eval.parsed(args, 0, HELP, cores).map(HeapValue::Float),
+        (_, Some(cores)) if cores >= 0.0 => Ok(HeapValue::Float(cores)),
+        (_, Some(_)) => Err(args.refuse("is given a negative number")),
+        _ => Err(args.wrong(0, "a string or a number")),
+    }
 }

@@ -167,6 +167,7 @@ impl Compiler<'_, '_> {
             "import_data" => &["path", "stream", "yaml", "encoding"],
             "import_raw" => &["path", "encoding"],
             "yaml_decode" => &["s", "yaml"],
+            "json_encode" => &["value", "indent"],
             _ => &[],
         };
         let (arguments, first) = match (receiver, &self.tree[args]) {
