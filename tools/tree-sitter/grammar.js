@@ -21,6 +21,7 @@ const asName = ($, ...words) => alias(choice(...words), $.identifier);
 const blockHeader = ($) => seq($._kind_and_id, repeat(field("argument", $._block_argument)));
 // Under another name, a keyword's token is not found by the queries that colour it.
 const plainWord = (...words) => alias(words.length > 1 ? choice(...words) : words[0], "word");
+const inModule = ($) => alias($._plain_qualified_name, $.qualified_name);
 const assigned = ($) => seq("=", field("value", $._expression));
 
 /** Elements of a list, or of a body in one. A comma follows each, but for clauses and the other `closed` ones. */
@@ -66,6 +67,7 @@ export default grammar({
     $._attribute_colon,
     $._else,
     $._if_as_variable,
+    $._as,
     $._error_recovery,
   ],
 
@@ -73,6 +75,7 @@ export default grammar({
   conflicts: ($) => [
     [$.text_block, $._literal],
     [$.removal, $._item_word],
+    [$.query, $._item_word],
     [$.let_binding],
     [$.if_expression, $.list_if],
     [$.variable, $.lambda_parameters],
@@ -96,6 +99,7 @@ export default grammar({
         $.if_statement,
         $.macro_definition,
         $.macro_call,
+        $.query_override,
         $.removal,
         $.table,
         $.schema,
@@ -111,10 +115,17 @@ export default grammar({
     _field_name: ($) => alias(/[A-Za-z_][A-Za-z0-9_]*/, $.identifier),
 
     _name: ($) => choice($.identifier, alias($._item_word, $.identifier)),
-    _item_word: () => choice(prec(PREC.keywordAsName, plainWord(...ITEM_WORDS)), prec.dynamic(-1, plainWord("remove"))),
+    _item_word: () =>
+      choice(prec(PREC.keywordAsName, plainWord(...ITEM_WORDS)), prec.dynamic(-1, plainWord("remove", "query"))),
     _variable_name: ($) => choice($.identifier, asName($, $._expression_word, $._if_as_variable)),
     _key_name: ($) => choice($._variable_name, asName($, "true", "false", "null")),
     _expression_word: () => prec(PREC.keywordAsName, plainWord(...EXPRESSION_WORDS)),
+
+    // A name in a module, as in `lib.net.listener`.
+    qualified_name: ($) => seq($._name, $._qualifiers),
+    // The same where no keyword can stand.
+    _plain_qualified_name: ($) => seq($.identifier, $._qualifiers),
+    _qualifiers: ($) => repeat1(seq(token.immediate("."), $.identifier)),
 
     id: ($) =>
       seq(choice(plainWord($.identifier), alias($._leading_interpolation, $.interpolation)), repeat($._id_part)),
@@ -163,7 +174,7 @@ export default grammar({
     decorator: ($) =>
       prec.right(
         choice(
-          seq("@", field("name", $.identifier), optional($.arguments)),
+          seq("@", field("name", choice($.identifier, inModule($))), optional($.arguments)),
           seq(
             "@",
             field("name", alias("example", $.identifier)),
@@ -183,7 +194,13 @@ export default grammar({
         choice(assigned($), seq(":", field("type", $.type), optional(seq(repeat($.decorator), assigned($))))),
       ),
 
-    import: ($) => seq("import", optional("?"), field("path", choice($.string, $.library))),
+    import: ($) =>
+      seq(
+        "import",
+        optional("?"),
+        field("path", choice($.string, $.library)),
+        optional(seq(alias($._as, "as"), field("name", $.identifier))),
+      ),
     library: () => /<[^>\n]+>/,
     export: ($) => prec(1, seq("export", field("name", $.identifier))),
 
@@ -191,6 +208,7 @@ export default grammar({
     if_statement: ($) => seq($._item_branches, optional(otherwise($, $.body))),
     _item_branches: ($) => branches($, $._item_branches, $.body),
 
+    query_override: ($) => seq($.query, field("body", $.body)),
     removal: ($) => seq("remove", "[", commaSeparated($.target), "]"),
     target: ($) =>
       seq(
@@ -209,7 +227,7 @@ export default grammar({
         seq("macro", field("name", $.identifier), $.parameters, field("body", $.body)),
         seq("macro", "@", field("name", $.identifier), optional($.parameters), field("body", $.directives)),
       ),
-    macro_call: ($) => seq(field("name", $._name), $.arguments),
+    macro_call: ($) => seq(field("name", choice($._name, $.qualified_name)), $.arguments),
     declaration: ($) =>
       seq("declare", field("name", $.identifier), $.parameters, optional(seq("->", field("result", $.type)))),
 
@@ -246,7 +264,12 @@ export default grammar({
     decorator_targets: ($) => seq("target", "=", "[", commaSeparated(choice($.identifier, $.string)), "]"),
     field: ($) =>
       seq(field("name", choice($.identifier, asName($, "variant", "target"), $.string)), ":", field("type", $.type)),
-    type: ($) => seq(field("name", $.identifier), optional(seq("(", commaSeparated(choice($.type, $.string)), ")"))),
+    type: ($) =>
+      choice(
+        seq(field("name", $.identifier), optional(seq("(", commaSeparated(choice($.type, $.string)), ")"))),
+        field("body", alias($.type_body, $.schema_body)),
+      ),
+    type_body: ($) => braced($.field, $.decorator),
 
     symbol_set: ($) =>
       seq("symbol_set", field("name", choice($.id, $.string)), repeat($.decorator), field("body", $.symbol_set_body)),
@@ -257,7 +280,7 @@ export default grammar({
         optional("partial"),
         "table",
         field("name", choice($._id, $.string)),
-        optional(seq(":", field("schema", choice($._id, $.string)))),
+        optional(seq(":", field("schema", choice($._id, $.string, inModule($))))),
         repeat($.decorator),
         choice(assigned($), field("body", $.table_body)),
       ),
@@ -330,7 +353,14 @@ export default grammar({
         PREC.lambda,
         seq($.lambda_parameters, "=>", field("body", choice($._expression, alias($.lambda_body, $.body)))),
       ),
-    lambda_parameters: ($) => choice($._variable_name, seq("(", commaSeparated($._variable_name), ")")),
+    lambda_parameters: ($) =>
+      choice(
+        $._variable_name,
+        seq("(", commaSeparated(choice($._variable_name, alias($.lambda_parameter, $.parameter))), ")"),
+      ),
+    // A bare name is left out, as it may yet turn out to be a variable in brackets.
+    lambda_parameter: ($) =>
+      seq(field("name", $._variable_name), choice(assigned($), seq(":", field("type", $.type), optional(assigned($))))),
     lambda_body: ($) => seq("{", withOptionalCommas(alias($.local, $.let_binding)), $._expression, "}"),
     local: ($) => seq("let", field("name", $.identifier), assigned($)),
 

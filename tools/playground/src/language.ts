@@ -54,7 +54,9 @@ function word(stream: StringStream): string | null {
   if (/^(?:true|false|null)$/.test(text)) return "atom";
   const before = stream.string.slice(Math.max(0, stream.start - MAX_LOOK_BEHIND), stream.start);
   if (before.endsWith(".") && !before.endsWith("...")) return null;
-  if (/\blet\s+\w+\s*:[\w\s(),]*$/.test(before) && (TYPES.has(text) || text === "ref")) return "typeName";
+  const followsField = /(?:^|[{(,]|\blet\s)\s*\w+\s*:\s*(?:\w+\([\w\s(),]*)?$/.test(before);
+  if (followsField && (TYPES.has(text) || text === "ref") && !stream.match(/^\s*:/, false)) return "typeName";
+  if (text === "as" && /\bimport\b.*[">]\s*$/.test(before) && stream.match(/^\s+\w/, false)) return "keyword";
   const isFirst = stream.start === stream.string.search(/\S/);
   if (stream.match(/^(?:\s*=(?![=>~])|:)/, false)) return "propertyName";
   if (stream.peek() === "(" && text !== "if") return CALLED_KEYWORDS.has(text) ? "keyword" : "variableName.function";
@@ -84,7 +86,7 @@ function inCode(stream: StringStream, contexts: Context[]): string | null {
     contexts.push(heredoc ? { kind: "heredoc", marker: heredoc[2], isRaw: !!heredoc[1] } : { kind: "interpolation" });
     return "meta";
   }
-  if (stream.match(/^@\w+/)) return "meta";
+  if (stream.match(/^@\w+(?:\.\w+)*/)) return "meta";
   const followsWord = /[\w"]/.test(stream.string[stream.pos - 1] ?? "");
   if (stream.match(/^#[\w-]+/) || (!followsWord && stream.match(/^:[a-z_]\w*/i))) return "atom";
   if (stream.match(/^\d\w*(?:\.\d\w*)?(?:(?<=e)[+-]\d+)?/i)) return "number";

@@ -34,6 +34,17 @@ const CASES = {
     propertyName: ["n", "all", "min", "x"],
     "variableName.function": ["map"],
   },
+  'import "net.wcl" as net\nimport <a.wcl> as a\n@net.harden\nas = 1\nlib.net.listener(80)': {
+    keyword: ["import", "as", "import", "as"],
+    meta: ["@net.harden"],
+    propertyName: ["as"],
+  },
+  "@override\nquery(..app) { tag = 1 }": { keyword: ["query"], propertyName: ["tag"] },
+  "let image: { ports: list(u16), map: bool }\nlet f = (n: set(int), by = 2) => map(n, by)": {
+    typeName: ["list", "u16", "bool", "set", "int"],
+    propertyName: ["image", "ports", "map", "f", "n", "by"],
+    "variableName.function": ["map"],
+  },
   "service ${name} { port = 1 }": { typeName: ["service"] },
   "@override\napp web { remove [debug] }": { meta: ["@override"], keyword: ["remove"], typeName: ["app"] },
 };

@@ -19,6 +19,7 @@ enum Token {
   ATTRIBUTE_COLON,
   ELSE,
   IF_AS_VARIABLE,
+  AS,
   // No rule has it, so it is valid only when the parser, after an error, accepts any token.
   ERROR_RECOVERY,
 };
@@ -228,6 +229,15 @@ static bool scan_if_as_variable(TSLexer *lexer) {
   return eat_word(lexer, "if") && !is_before_condition(lexer) && found(lexer, IF_AS_VARIABLE);
 }
 
+// The `as` before a module's name, but not the kind of the block `as name {`.
+static bool scan_as(TSLexer *lexer) {
+  if (!eat_word(lexer, "as")) return false;
+  if (!look_past(lexer, is_space) || !is_letter(lexer->lookahead)) return false;
+  while (is_word(lexer->lookahead) || lexer->lookahead == '-') advance(lexer);
+  look_past(lexer, is_space);
+  return lexer->lookahead != '{' && found(lexer, AS);
+}
+
 // Tree-sitter's entry points
 
 bool tree_sitter_wcl_external_scanner_scan(void *state, TSLexer *lexer, const bool *valid) {
@@ -240,6 +250,8 @@ bool tree_sitter_wcl_external_scanner_scan(void *state, TSLexer *lexer, const bo
     }
   }
   bool follows_space = is_space(lexer->lookahead);
+  while (is_blank(lexer->lookahead)) lexer->advance(lexer, true);
+  bool starts_line = lexer->lookahead == '\n';
   while (is_space(lexer->lookahead)) lexer->advance(lexer, true);
   if (at_possible_comment(lexer)) return scan_comment(lexer);
   if (is_recovering) return false;
@@ -250,6 +262,8 @@ bool tree_sitter_wcl_external_scanner_scan(void *state, TSLexer *lexer, const bo
       return valid[KEY_BRACKET] && scan_key_bracket(lexer);
     case ':':
       return valid[ATTRIBUTE_COLON] && scan_attribute_colon(lexer, follows_space);
+    case 'a':
+      return valid[AS] && !starts_line && scan_as(lexer);
     case 'e':
       return valid[ELSE] && scan_else(lexer);
     case 'i':

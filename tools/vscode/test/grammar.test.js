@@ -101,6 +101,30 @@ const CASES = {
     remove: "keyword.control",
     "#load-test": "constant.other.identifier",
   },
+  'import "net.wcl" as net\n@net.harden\nweb { lib.tcp.listener(80) }': {
+    as: "keyword.control.import",
+    net: "entity.name.namespace",
+    "@net.harden": "entity.name.function.decorator",
+    listener: "entity.name.function",
+  },
+  "import <platform/app.wcl> as app": { as: "keyword.control.import", app: "entity.name.namespace" },
+  'import "a.wcl"\nas = 1': { as: "variable.other.property" },
+  "table t : net.row {\n  n: int\n}": { t: "entity.name.tag", int: "support.type" },
+  "@override\nquery(..app | has(.image)) { tag = 1 }": { query: "keyword.other", tag: "variable.other.property" },
+  "let image: {\n  tag: string @default({ k = map(a, f) })\n  ports: list({ port: u16 })\n} = { tag = any }": {
+    tag: "variable.other.property",
+    string: "support.type",
+    map: "entity.name.function",
+    u16: "support.type",
+    any: "variable.other.wcl",
+  },
+  "let f = (a, by = 2, n: list(int) = g(1), o: { on: bool }) => (c ? d : e)": {
+    n: "variable.parameter",
+    int: "support.type",
+    g: "entity.name.function",
+    bool: "support.type",
+    e: "variable.other.wcl",
+  },
   'a = "unclosed\nb = 1': { b: "variable.other.property" },
 };
 

@@ -27,17 +27,22 @@
 (_ kind: (identifier) @type)
 (type name: (identifier) @type.builtin)
 (id) @label
+(import name: (identifier) @namespace)
+(qualified_name (identifier) @namespace)
+(table schema: (qualified_name (identifier) @label .))
 
 (call_expression function: (variable (identifier) @function))
 (call_expression function: (field_expression field: (identifier) @function.method))
 (declaration name: (identifier) @function)
 (macro_definition name: (identifier) @function.macro)
 (macro_call name: (identifier) @function.macro)
+(macro_call name: (qualified_name (identifier) @function.macro .))
 (step "has" @function.builtin)
 ["query" "ref"] @function.builtin
 
 "@" @attribute
 (decorator name: (identifier) @attribute)
+(decorator name: (qualified_name (identifier) @attribute .))
 (subject decorator: (identifier) @attribute)
 
 ; Literals
@@ -77,7 +82,7 @@
 
 ["if" "else" "when"] @keyword.control.conditional
 ["for" "in"] @keyword.control.repeat
-["import" "export"] @keyword.control.import
+["import" "export" "as"] @keyword.control.import
 ["macro" "declare"] @keyword.function
 ["schema" "decorator_schema" "symbol_set" "variant"] @keyword.storage.type
 "partial" @keyword.storage.modifier

@@ -26,17 +26,22 @@
 (_ kind: (identifier) @type)
 (type name: (identifier) @type.builtin)
 (id) @label
+(import name: (identifier) @module)
+(qualified_name (identifier) @module)
+(table schema: (qualified_name (identifier) @label .))
 
 (call_expression function: (variable (identifier) @function.call))
 (call_expression function: (field_expression field: (identifier) @function.method.call))
 (declaration name: (identifier) @function)
 (macro_definition name: (identifier) @function.macro)
 (macro_call name: (identifier) @function.macro)
+(macro_call name: (qualified_name (identifier) @function.macro .))
 (step "has" @function.builtin)
 ["query" "ref"] @function.builtin
 
 "@" @attribute
 (decorator name: (identifier) @attribute)
+(decorator name: (qualified_name (identifier) @attribute .))
 (subject decorator: (identifier) @attribute)
 
 ; Literals
@@ -76,7 +81,7 @@
 
 ["if" "else" "when"] @keyword.conditional
 ["for" "in"] @keyword.repeat
-["import" "export"] @keyword.import
+["import" "export" "as"] @keyword.import
 ["macro" "declare"] @keyword.function
 ["schema" "decorator_schema" "symbol_set" "variant"] @keyword.type
 "partial" @keyword.modifier
