@@ -33,6 +33,10 @@ type ParseOptions struct {
 	LibPaths []string
 	// NoDefaultLibPaths leaves the system's data folders out of that search.
 	NoDefaultLibPaths bool
+	// Schemas are files whose schemas apply as if the entry imported them.
+	Schemas []string
+	// Policies are files that check the result, each by its path or as <package/file.wcl>.
+	Policies []string
 	// MergeConflictMode settles conflicts between the fragments of a partial block.
 	MergeConflictMode MergeConflictMode
 	// Strict makes an error of every warning.
@@ -85,6 +89,7 @@ func (o *ParseOptions) encode() ([]byte, error) {
 	set(options, "root_dir", o.RootDir)
 	set(options, "allow_imports", o.AllowImports)
 	set(options, "no_default_lib_paths", o.NoDefaultLibPaths)
+	options["schemas"], options["policies"] = o.Schemas, o.Policies
 	set(options, "merge_conflict_mode", o.MergeConflictMode)
 	set(options, "strict", o.Strict)
 	options["deny"] = o.Deny

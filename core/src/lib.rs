@@ -28,9 +28,9 @@ mod engine;
 
 mod check;
 
-mod document;
-
 mod trace;
+
+mod document;
 
 mod api;
 

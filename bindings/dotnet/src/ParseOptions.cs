@@ -17,6 +17,8 @@ public sealed class ParseOptions
     private IDictionary<string, Func<WclValue[], WclValue>>? functions;
     private IDictionary<string, string>? files;
     private IList<string>? libPaths;
+    private IList<string>? schemas;
+    private IList<string>? policies;
     private IList<string>? deny;
 
     // Without annotations, a dictionary of `object` and one of `object?` can both be assigned with no warning.
@@ -59,6 +61,14 @@ public sealed class ParseOptions
 
     /// <summary>Leaves the system's data folders out of that search.</summary>
     public bool NoDefaultLibPaths { get; set; }
+
+    /// <summary>Files whose schemas apply as if the entry imported them.</summary>
+    [AllowNull]
+    public IList<string> Schemas { get => schemas ??= []; set => schemas = value; }
+
+    /// <summary>Files that check the result, each by its path or as <c>&lt;package/file.wcl&gt;</c>.</summary>
+    [AllowNull]
+    public IList<string> Policies { get => policies ??= []; set => policies = value; }
 
     /// <summary>What happens when two fragments of a partial block set one attribute.</summary>
     public MergeConflictMode MergeConflictMode { get; set; }
@@ -113,6 +123,8 @@ public sealed class ParseOptions
         ["allow_imports"] = AllowImports,
         ["lib_paths"] = WclValue.From(libPaths),
         ["no_default_lib_paths"] = NoDefaultLibPaths,
+        ["schemas"] = WclValue.From(schemas),
+        ["policies"] = WclValue.From(policies),
         ["merge_conflict_mode"] = MergeConflictMode == MergeConflictMode.LastWins
             ? "last_wins"
             : MergeConflictMode.ToString().ToLowerInvariant(),

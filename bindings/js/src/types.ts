@@ -34,6 +34,10 @@ export interface ParseOptions {
   libPaths?: readonly string[] | undefined;
   /** Leaves the system's data folders out of that search. */
   noDefaultLibPaths?: boolean | undefined;
+  /** Files whose schemas apply as if the entry imported them. */
+  schemas?: readonly string[] | undefined;
+  /** Files that check the result, each by its path or as `<package/file.wcl>`. */
+  policies?: readonly string[] | undefined;
   /** What happens when two fragments of a partial block set one attribute. */
   mergeConflictMode?: "strict" | "last_wins" | undefined;
   /** Makes an error of every warning. */

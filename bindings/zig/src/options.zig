@@ -22,6 +22,10 @@ pub const ParseOptions = struct {
     lib_paths: []const []const u8 = &.{},
     /// Leaves the system's data folders out of that search.
     no_default_lib_paths: ?bool = null,
+    /// Files whose schemas apply as if the entry imported them.
+    schemas: []const []const u8 = &.{},
+    /// Files that check the result, each by its path or as `<package/file.wcl>`.
+    policies: []const []const u8 = &.{},
     /// What happens when two fragments of a partial block set one attribute.
     merge_conflict_mode: ?enum { strict, last_wins } = null,
     /// Makes an error of every warning.
@@ -69,6 +73,10 @@ fn write(out: *Writer, options: ParseOptions) Writer.Error!void {
     for (options.functions, 0..) |function, index| try writeElement(out, index, function.name);
     try out.writeAll("],\"lib_paths\":[");
     for (options.lib_paths, 0..) |path, index| try writeElement(out, index, path);
+    try out.writeAll("],\"schemas\":[");
+    for (options.schemas, 0..) |path, index| try writeElement(out, index, path);
+    try out.writeAll("],\"policies\":[");
+    for (options.policies, 0..) |path, index| try writeElement(out, index, path);
     try out.writeAll("],\"deny\":[");
     for (options.deny, 0..) |code, index| try writeElement(out, index, code);
     try out.writeAll("],\"files\":{");

@@ -15,6 +15,6 @@ pub use crate::base::value::{DeepValue, check_value};
 pub use crate::base::watchdog::Cancel;
 pub use crate::data::json::{read_json, to_json, write_json};
 pub use crate::data::{Key, View, to_yaml};
+pub use crate::document::locate;
 pub use crate::document::path::PathStep;
 pub use crate::document::{Cancellable, Entry, memory_of, to_toml};
-pub use crate::trace::locate;

@@ -27,7 +27,7 @@ impl Spelling {
 }
 
 /// Besides the limits. `functions` is listed for suggestions; each binding handles it itself.
-const OPTION_NAMES: [&str; 12] = [
+const OPTION_NAMES: [&str; 14] = [
     "variables",
     "functions",
     "root_dir",
@@ -35,6 +35,8 @@ const OPTION_NAMES: [&str; 12] = [
     "allow_imports",
     "lib_paths",
     "no_default_lib_paths",
+    "schemas",
+    "policies",
     "merge_conflict_mode",
     "strict",
     "deny",
@@ -60,6 +62,10 @@ pub fn set_option(options: &mut ParseOptions, name: &str, value: Value, spelling
     };
     let wrong = |wanted: &str| Error::Invalid(format!("the option `{name}` must be {wanted}"));
     let text = |value: Value, wanted: &str| if let Value::String(text) = value { Ok(text) } else { Err(wrong(wanted)) };
+    let paths = |value: Value| -> Result<Vec<PathBuf>, Error> {
+        let Value::List(paths) = value else { return Err(wrong("a list of paths")) };
+        paths.into_iter().map(|path| text(path, "a list of paths").map(PathBuf::from)).collect()
+    };
     let flag = |value: Value| value.as_bool().ok_or_else(|| wrong("true or false"));
     let count = |value: Value| {
         value.as_int().and_then(|number| u64::try_from(number).ok()).ok_or_else(|| wrong("a whole number from 0"))
@@ -80,12 +86,9 @@ pub fn set_option(options: &mut ParseOptions, name: &str, value: Value, spelling
             }
         }
         ("files", _) => return Err(wrong("a map of paths to texts")),
-        ("lib_paths", Value::List(paths)) => {
-            for path in paths {
-                options.lib_paths.push(text(path, "a list of paths")?.into());
-            }
-        }
-        ("lib_paths", _) => return Err(wrong("a list of paths")),
+        ("lib_paths", value) => options.lib_paths.extend(paths(value)?),
+        ("schemas", value) => options.schemas.extend(paths(value)?),
+        ("policies", value) => options.policies.extend(paths(value)?),
         ("root_dir", value) => options.root_dir = Some(PathBuf::from(text(value, "a path")?)),
         ("file_name", value) => options.file_name = Some(text(value, "a string")?),
         ("allow_imports", value) => options.allow_imports = flag(value)?,

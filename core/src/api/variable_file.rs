@@ -21,7 +21,8 @@ pub fn add_variable_file(options: &mut ParseOptions, name: &str, extension: &str
         Error::Document(vec![Problem::new(Code::E001, Span::new(start, start), message).locate(&sources)])
     };
     if extension == "wcl" {
-        let own_options = ParseOptions { file_name: Some(name.to_owned()), ..options.clone() };
+        let mut own_options = ParseOptions { file_name: Some(name.to_owned()), schemas: Vec::new(), ..options.clone() };
+        own_options.__tools.skips_policies = true;
         let document = evaluate(Entry::Text(text.to_owned()), own_options, &mut NoHost)?;
         add_file_variables(options, Map::clone(&document.checked()?.values), None);
         return Ok(());

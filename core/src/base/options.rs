@@ -51,6 +51,12 @@ pub struct ParseOptions {
     pub lib_paths: Vec<PathBuf>,
     /// Leaves the system's data folders out of that search, as text without a root always does.
     pub no_default_lib_paths: bool,
+    /// Files whose schemas apply as if the entry imported them. They are sought as `policies` are.
+    pub schemas: Vec<PathBuf>,
+    /// Files that check the result, which each gets as its input `output`. The document cannot affect them.
+    ///
+    /// A path is sought in `files`, then on disk from the working directory; `<name.wcl>` is sought as an import is.
+    pub policies: Vec<PathBuf>,
     /// What happens when two fragments of a partial block set one attribute.
     pub merge_conflict_mode: MergeConflictMode,
     /// Makes an error of every warning.
@@ -95,6 +101,8 @@ impl Default for ParseOptions {
             allow_imports: true,
             lib_paths: Vec::new(),
             no_default_lib_paths: false,
+            schemas: Vec::new(),
+            policies: Vec::new(),
             merge_conflict_mode: MergeConflictMode::Strict,
             strict: false,
             deny: Vec::new(),

@@ -14,6 +14,8 @@ pub struct ToolOptions {
     pub data: DataOptions,
     /// Keep the files that functions read, so that a value can be traced to its line in one.
     pub keeps_data_files: bool,
+    /// Apply no policy, whoever names one: this is no result that will be used, but a file of variables or a test.
+    pub skips_policies: bool,
     /// A text in `files` also stands in for its file where a link leads to that, as an editor's unsaved text must.
     pub files_follow_links: bool,
     /// Do without indexes and remembered results, so that a test can compare the two ways.

@@ -15,6 +15,7 @@ mod validations;
 pub use diagnostics::take_diagnostics;
 pub use lints::{check_question, warn_about_slips};
 pub use secrets::{Redactor, SENSITIVE, Secrets};
+pub use validations::Rule;
 
 use crate::base::source::Span;
 use crate::engine::graph::{EnvId, Stage};

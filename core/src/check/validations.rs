@@ -2,9 +2,23 @@
 
 use super::Checker;
 use crate::base::diagnostic::{Code, Problem, Severity, quoted};
+use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
-use crate::engine::graph::{Env, Role};
-use crate::syntax::{BuiltInDecorator, ItemKind, Validation};
+use crate::data::{PathStep, path_text};
+use crate::engine::Finding;
+use crate::engine::graph::{Env, EnvId, Role};
+use crate::syntax::{BuiltInDecorator, ItemKind};
+
+/// One use of a validation, with the nodes of its attributes.
+pub struct Rule {
+    pub node: NodeId,
+    pub name: Sym,
+    /// The environment of its body.
+    pub env: EnvId,
+    pub check: NodeId,
+    pub message: Option<NodeId>,
+    pub at: Option<NodeId>,
+}
 
 impl Checker<'_, '_> {
     /// The nodes of the validations, each with an environment for its body. Its lets are then evaluated like any other.
@@ -29,15 +43,24 @@ impl Checker<'_, '_> {
 
     pub fn run_validations(&mut self, validations: Vec<(NodeId, Env)>) {
         for (node, env) in validations {
-            if let ItemKind::Validation(validation) = &self.machine.tree[self.machine.graph()[node].item()].kind {
-                self.run_validation(node, validation, &env);
-            }
+            let Some(rule) = self.rule(node, &env).filter(|rule| self.holds(rule) == Some(false)) else { continue };
+            // With its path in the message, the failure of one value is no repeat of another's.
+            let place = self.path_of(&rule).filter(|path| !path.is_empty()).map_or(String::new(), |path| {
+                format!(" at {}", quoted(&format!("`{}`", path_text(path.iter().map(PathStep::as_step))), "`***`"))
+            });
+            let title = self.title(&rule) + &place;
+            let Finding { problem, subject } = self.failure(&rule, title);
+            self.machine.report_about(problem, rule.env, subject);
         }
     }
 
-    fn run_validation(&mut self, node: NodeId, validation: &Validation, env: &Env) {
+    /// What an opened validation says. There is nothing if it lacks its `check`.
+    pub fn rule(&mut self, node: NodeId, env: &Env) -> Option<Rule> {
+        let ItemKind::Validation(validation) = &self.machine.tree[self.machine.graph()[node].item()].kind else {
+            return None;
+        };
         let mut lets = foldhash::HashMap::default();
-        let (mut check, mut message) = (None, None);
+        let (mut check, mut message, mut at) = (None, None, None);
         for item in env.item_nodes().map(NodeId) {
             // Other items are syntax errors, which only an editor's evaluation gets past.
             if !matches!(self.machine.graph()[item].role, Role::Attribute | Role::Let) {
@@ -45,6 +68,7 @@ impl Checker<'_, '_> {
             }
             match (self.machine.graph()[item].role, &self.machine.heap()[self.machine.graph()[item].name()]) {
                 (Role::Attribute, "check") => check = Some(item),
+                (Role::Attribute, "at") => at = Some(item),
                 (Role::Attribute, _) => message = Some(item),
                 _ => lets
                     .insert(self.machine.graph()[item].name(), item)
@@ -52,34 +76,78 @@ impl Checker<'_, '_> {
                     .for_each(|first| self.machine.expander().report_second_let(first, item)),
             }
         }
-        let Some(check) = check else { return };
-        let (span, inner) = (self.machine.value_span(check), self.machine.graph()[check].env);
-        // The message is not evaluated unless it is needed, but its names are still checked.
-        message.into_iter().for_each(|message| self.machine.resolver().inspect_later(message));
-        match self.machine.force(check) {
-            HeapValue::Bool(true) | HeapValue::Error => return,
-            HeapValue::Bool(false) => {}
+        // These are not evaluated unless they are needed, but their names are still checked.
+        message.into_iter().chain(at).for_each(|part| self.machine.resolver().inspect_later(part));
+        Some(Rule {
+            node,
+            name: validation.name.sym,
+            env: self.machine.graph()[check?].env,
+            check: check?,
+            message,
+            at,
+        })
+    }
+
+    /// The value of the `check`, unless that has an error.
+    pub fn holds(&mut self, rule: &Rule) -> Option<bool> {
+        match self.machine.force(rule.check) {
+            HeapValue::Bool(holds) => Some(holds),
+            HeapValue::Error => None,
             other => {
-                return self.machine.report_in(
-                    Problem::new(Code::E050, span, format!("`check` needs a bool, but this is {}", other.a_type())),
-                    inner,
-                );
+                let message = format!("`check` needs a bool, but this is {}", other.a_type());
+                self.machine
+                    .report_in(Problem::new(Code::E050, self.machine.value_span(rule.check), message), rule.env);
+                None
             }
         }
-        let text = message.and_then(|message| {
+    }
+
+    /// The steps of the `at`, if there is one without an error.
+    pub fn path_of(&mut self, rule: &Rule) -> Option<Vec<PathStep>> {
+        let at = rule.at?;
+        let value = Some(self.machine.force(at)).filter(|value| !value.is_error())?;
+        let step = |&step: &HeapValue| match (step, self.machine.text_of(step)) {
+            (_, Some(key)) => Ok(PathStep::Name(key.to_owned())),
+            (HeapValue::Int(index), _) => {
+                usize::try_from(index).map(PathStep::Index).or(Err("holds a negative index".into()))
+            }
+            _ => Err(format!("holds {}", step.a_type())),
+        };
+        let steps: Result<Vec<PathStep>, String> = match value {
+            HeapValue::List(steps) => self.machine.heap()[steps].iter().map(step).collect(),
+            _ => Err(format!("is {}", value.a_type())),
+        };
+        let span = self.machine.value_span(at);
+        let steps = steps.map_err(|fault| {
+            let problem =
+                Problem::new(Code::E050, span, format!("`at` needs a list of keys and indexes, but this {fault}"));
+            self.machine.report_in(problem.help("write a path as in `at = [\"spec\", \"ports\", 0]`"), rule.env);
+        });
+        let steps = steps.ok()?;
+        let bytes = steps.iter().map(|step| 32 + if let PathStep::Name(key) = step { key.len() } else { 0 }).sum();
+        self.complete(span, rule.env, |checker| checker.machine.reserve(bytes)).map(|()| steps)
+    }
+
+    /// How the message of a failure starts.
+    pub fn title(&self, rule: &Rule) -> String {
+        format!("validation \"{}\" failed", &self.machine.heap()[rule.name])
+    }
+
+    /// The E080 of a rule, at its `check`.
+    pub fn failure(&mut self, rule: &Rule, title: String) -> Finding {
+        let span = self.machine.value_span(rule.check);
+        let text = rule.message.and_then(|message| {
             let value = self.machine.force(message);
             let text = self
-                .complete(span, inner, |checker| checker.machine.evaluator().join_as_text(&[value], None))
+                .complete(span, rule.env, |checker| checker.machine.evaluator().join_as_text(&[value], None))
                 .filter(|_| !value.is_error())?;
             let text: String = self.machine.text_of(text)?.chars().take(4000).collect();
             Some(format!(": {}", quoted(text.trim_end(), "its message is withheld, as it holds a sensitive value")))
         });
-        let title =
-            format!("validation \"{}\" failed{}", &self.machine.heap()[validation.name.sym], text.unwrap_or_default());
-        let mut problem = Problem::new(Code::E080, span, title);
-        if self.machine.decorators_on(node, BuiltInDecorator::Warning).next().is_some() {
+        let mut problem = Problem::new(Code::E080, span, title + &text.unwrap_or_default());
+        if self.machine.decorators_on(rule.node, BuiltInDecorator::Warning).next().is_some() {
             problem.severity = Severity::Warning;
         }
-        self.machine.report_about(problem, inner, message.unwrap_or(check));
+        Finding { problem, subject: rule.message.unwrap_or(rule.check) }
     }
 }

@@ -26,7 +26,7 @@ pub(crate) use as_tree::read_as_tree;
 pub use env::{EnvReader, write_env};
 pub use ini::write_ini;
 pub use misfits::Written;
-pub use path::{ValueStep, path_text};
+pub use path::{PathStep, ValueStep, path_text};
 pub use places::Places;
 pub use properties::write_properties;
 pub use read::{DataFormat, FaultKind, ReadFault};

@@ -10,6 +10,26 @@ pub enum ValueStep<'a> {
     Index(usize),
 }
 
+/// One step of a path that a user wrote.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum PathStep {
+    /// `.name`, `."any text"` or `["any text"]`: a field, a kind, a map's key, or an ID after its kind.
+    Name(String),
+    /// `#id` or `#"any text"`
+    Id(String),
+    /// `[0]`
+    Index(usize),
+}
+
+impl PathStep {
+    pub fn as_step(&self) -> ValueStep<'_> {
+        match self {
+            Self::Name(name) | Self::Id(name) => ValueStep::Key(name),
+            Self::Index(index) => ValueStep::Index(*index),
+        }
+    }
+}
+
 /// As in `server.web.ports[0]` or `labels["a.b"]`.
 pub fn path_text<'a>(steps: impl IntoIterator<Item = ValueStep<'a>>) -> String {
     let mut path = String::new();

@@ -3,20 +3,11 @@
 use crate::base::error::Error;
 use crate::base::text::{abbreviate, did_you_mean, is_id_byte};
 use crate::check::Secrets;
+pub use crate::data::PathStep;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::data::json::read_json;
 use crate::engine::Machine;
 use crate::engine::graph::Role;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum PathStep {
-    /// `.name`, `."any text"` or `["any text"]`: a field, a kind, a map's key, or an ID after its kind.
-    Name(String),
-    /// `#id` or `#"any text"`
-    Id(String),
-    /// `[0]`
-    Index(usize),
-}
 
 pub fn parse_path(path: &str) -> Result<Vec<PathStep>, Error> {
     let invalid = || {

@@ -18,10 +18,12 @@ use crate::base::tool_options::VariableText;
 use crate::base::value::{Map, Value};
 use crate::check::{Checker, take_diagnostics, warn_about_slips};
 use crate::data::heap::{BlockId, Heap, HeapValue, MapRef};
+use crate::document::policies::apply_policies;
+use crate::document::purpose::{Plain, Purpose};
 use crate::document::{Document, Retained, Values};
 use crate::engine::graph::EnvId;
 use crate::engine::{Machine, Outside, Settings, State, Words, read_variable_texts};
-use crate::load::{Contents, Files, Loader, Program, Root, is_named, read_bounded, watchable_path};
+use crate::load::{Contents, Files, Loader, Program, Root, is_named, library_name, read_bounded, watchable_path};
 use crate::syntax::hide_in_broken_text;
 
 const UNNAMED: &str = "<input>";
@@ -43,7 +45,16 @@ pub fn evaluate(
     options: ParseOptions,
     host: &mut dyn Host,
 ) -> Result<Document, Error> {
-    with_stack_and_host(host, |host| evaluate_here(entry, schemas, options, host))
+    with_stack_and_host(host, |host| evaluate_here(entry, schemas, options, host, &mut Plain))
+}
+
+/// As [`evaluate`], for a tool that takes part in the phases.
+pub fn evaluate_for(
+    entry: Entry,
+    options: ParseOptions,
+    purpose: &mut (dyn Purpose + Send),
+) -> Result<Document, Error> {
+    with_stack(|| evaluate_here(entry, &[], options, &mut NoHost, purpose))
 }
 
 fn evaluate_here(
@@ -51,9 +62,11 @@ fn evaluate_here(
     schemas: &[PathBuf],
     mut options: ParseOptions,
     host: &mut dyn Host,
+    purpose: &mut dyn Purpose,
 ) -> Result<Document, Error> {
     let name = options.file_name.take();
-    let in_memory = |contents| Root { name: name.clone().unwrap_or_else(|| UNNAMED.to_owned()), path: None, contents };
+    let in_memory =
+        |contents| Root { name: name.clone().unwrap_or_else(|| UNNAMED.to_owned()), path: None, place: None, contents };
     let named = if let Entry::File(path) = &entry { Some(path) } else { None };
     let named_paths = named.into_iter().chain(schemas).map(|path| watchable_path(path)).collect();
     let mut roots = vec![match entry {
@@ -73,27 +86,32 @@ fn evaluate_here(
     if loaded.syntax_problems.is_empty() {
         read_variable_texts(&mut options, &loaded.program, &loaded.heap.texts)?;
     }
-    Ok(loaded.evaluate(options, host))
+    Ok(loaded.evaluate(options, host, purpose))
 }
 
 pub fn evaluate_text(text: String, mut options: ParseOptions) -> Document {
     let name = options.file_name.take().unwrap_or_else(|| UNNAMED.to_owned());
-    let roots = vec![Root { name, path: None, contents: Contents::Text(text) }];
-    with_stack(|| Loaded::new(roots, Vec::new(), &mut options, &mut NoHost).evaluate(options, &mut NoHost))
+    let roots = vec![Root { name, path: None, place: None, contents: Contents::Text(text) }];
+    with_stack(|| Loaded::new(roots, Vec::new(), &mut options, &mut NoHost).evaluate(options, &mut NoHost, &mut Plain))
 }
 
 fn read_root(path: PathBuf, name: Option<String>, options: &ParseOptions) -> Result<Root, Error> {
     match read_bounded(&path, options.max_source_bytes) {
         Ok(bytes) => {
             let name = name.unwrap_or_else(|| path.display().to_string());
-            Ok(Root { name, path: Some(path), contents: bytes.map_or(Contents::TooLarge, Contents::Bytes) })
+            Ok(Root {
+                name,
+                path: Some(path),
+                place: None,
+                contents: bytes.map_or(Contents::TooLarge, Contents::Bytes),
+            })
         }
         Err(source) => Err(Error::Io { path, source }),
     }
 }
 
 /// A document after phases 1 to 3.
-struct Loaded {
+pub(super) struct Loaded {
     heap: Heap,
     words: Words,
     program: Program,
@@ -107,10 +125,29 @@ struct Loaded {
 }
 
 impl Loaded {
-    fn new(roots: Vec<Root>, named_paths: Vec<PathBuf>, options: &mut ParseOptions, host: &mut dyn Host) -> Self {
-        let (mut heap, mut program, mut sources) = <(Heap, Program, Sources)>::default();
-        let (words, mut files) = (Words::new(&mut heap), Files::new(options));
+    fn new(mut roots: Vec<Root>, named_paths: Vec<PathBuf>, options: &mut ParseOptions, host: &mut dyn Host) -> Self {
+        let (mut files, mut refusals) = (Files::new(options), Vec::new());
         files.read_paths.extend(named_paths);
+        for path in take(&mut options.schemas) {
+            match files.read_named(&path, host) {
+                // A path has the entry's root, as if that imported it.
+                Ok(root) => roots.push(Root { place: root.place.filter(|_| library_name(&path).is_some()), ..root }),
+                Err(refusal) => refusals.push(refusal.of_option("schemas")),
+            }
+        }
+        let mut loaded = Self::with_files(roots, files, options, host);
+        loaded.syntax_problems.extend(refusals);
+        loaded
+    }
+
+    pub(super) fn with_files(
+        roots: Vec<Root>,
+        mut files: Files,
+        options: &mut ParseOptions,
+        host: &mut dyn Host,
+    ) -> Self {
+        let (mut heap, mut program, mut sources) = <(Heap, Program, Sources)>::default();
+        let words = Words::new(&mut heap);
         let limits = Limits::new(options);
         let mut loader = Loader {
             program: &mut program,
@@ -137,9 +174,21 @@ impl Loaded {
         Self { heap, words, program, sources, files, room, syntax_problems, problems }
     }
 
-    fn evaluate(self, mut options: ParseOptions, host: &mut dyn Host) -> Document {
+    fn evaluate(self, mut options: ParseOptions, host: &mut dyn Host, purpose: &mut dyn Purpose) -> Document {
+        let (mut document, files) = self.run(&mut options, host, purpose);
+        let files = apply_policies(&mut document, files, &options, host);
+        Document { footprint: files.footprint, files: files.read_paths.into_iter().collect(), ..document }
+    }
+
+    /// The document still lacks the record of its files, since policies go on to read more.
+    pub(super) fn run(
+        self,
+        options: &mut ParseOptions,
+        host: &mut dyn Host,
+        purpose: &mut dyn Purpose,
+    ) -> (Document, Files) {
         let Self { mut heap, words, program, mut sources, mut files, room, mut syntax_problems, problems } = self;
-        let (provided, limits) = (host.function_names(), Limits::new(&options));
+        let (provided, limits) = (host.function_names(), Limits::new(options));
         let host_functions =
             provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
         let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
@@ -163,10 +212,10 @@ impl Loaded {
 
         let (results, mut diagnostics) = if is_readable {
             problems.into_iter().for_each(|problem| machine.add_finding(problem));
-            (run_phases(&mut machine, variables, texts), take_diagnostics(&mut machine))
+            (run_phases(&mut machine, variables, texts, purpose), take_diagnostics(&mut machine))
         } else {
             match recovers {
-                true => drop(run_phases(&mut machine, variables, texts)),
+                true => drop(run_phases(&mut machine, variables, texts, purpose)),
                 false => variables.into_values().for_each(Value::dismantle),
             }
             let hidden =
@@ -175,23 +224,23 @@ impl Loaded {
             let located = syntax_problems.into_iter().map(|problem| problem.locate_hiding(machine.sources(), &hidden));
             (Results::default(), located.collect())
         };
-        diagnostics.splice(..0, unknown_deny_entries(&options).map(|problem| problem.locate(machine.sources())));
-        deny_warnings(&mut diagnostics, &options);
+        diagnostics.splice(..0, unknown_deny_entries(options).map(|problem| problem.locate(machine.sources())));
+        deny_warnings(&mut diagnostics, options);
         let root = results.root.unwrap_or_else(|| machine.add_map(&[], []));
         let is_whole = (is_readable || recovers) && !machine.is_exhausted();
         let (mut heap, state) = machine.into_parts();
         heap.pin();
         let heap = Arc::new(heap);
         let partial_values = Values::new(heap.clone(), root);
-        Document {
+        let document = Document {
             values: partial_values.unless_errors(&diagnostics),
             partial_values,
             diagnostics,
             expression_value: results.expression_value,
-            footprint: files.footprint,
+            footprint: Default::default(),
             is_yaml_stream: program.is_yaml_stream,
-            files: files.read_paths.into_iter().collect(),
-            refuses_toml_nulls: is_denied(Code::W007.name(), &options),
+            files: Vec::new(),
+            refuses_toml_nulls: is_denied(Code::W007.name(), options),
             retained: Box::new(Mutex::new(Retained::new(
                 program,
                 settings,
@@ -200,7 +249,8 @@ impl Loaded {
                 is_whole.then_some(state),
                 loaded_bytes,
             ))),
-        }
+        };
+        (document, files)
     }
 }
 
@@ -212,8 +262,14 @@ struct Results {
 }
 
 /// Phases 4 to 11.
-fn run_phases(machine: &mut Machine<'_>, variables: Map, texts: IndexMap<String, VariableText>) -> Results {
+fn run_phases(
+    machine: &mut Machine<'_>,
+    variables: Map,
+    texts: IndexMap<String, VariableText>,
+    purpose: &mut dyn Purpose,
+) -> Results {
     machine.add_variables(variables, texts);
+    purpose.start(machine);
     machine.expander().instantiate_files();
     machine.expander().seal_document();
     machine.resolver().check_assumptions();
@@ -225,10 +281,11 @@ fn run_phases(machine: &mut Machine<'_>, variables: Map, texts: IndexMap<String,
     let validations = Checker::new(machine).open_validations();
     machine.evaluate_unused();
     Checker::new(machine).check_document();
-    Checker::new(machine).run_validations(validations);
+    purpose.validate(machine, validations);
     machine.resolver().inspect_guarded_names();
     Checker::new(machine).warn_about_names();
     machine.place_exhaustion(Span::default(), EnvId::ENTRY);
     warn_about_slips(machine);
+    purpose.finish(machine);
     Results { root, expression_value }
 }

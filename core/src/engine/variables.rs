@@ -11,7 +11,7 @@ use crate::base::source::Span;
 use crate::base::text::{Texts, abbreviate};
 use crate::base::tool_options::VariableText;
 use crate::base::value::{InvalidValue, Map, Value, check_value};
-use crate::data::heap::HeapValue;
+use crate::data::heap::{Heap, HeapValue};
 use crate::data::json::read_json;
 use crate::load::Program;
 use crate::syntax::{ExprKind, ItemKind, TypeKind};
@@ -76,5 +76,14 @@ impl Machine<'_> {
             self.graph.external_texts.extend(text.map(|text| (name, text)));
         }
         self.heap.pin();
+    }
+
+    /// Makes a variable of a part of another document's output, and gives its value here.
+    pub fn adopt_variable(&mut self, name: &str, from: &Heap, value: HeapValue) -> HeapValue {
+        let (value, name) = (self.heap.adopt(from, value), self.heap.texts.names.intern(name));
+        let node = self.graph.add_node(Node::external(name, value));
+        self.graph.externals.insert(name, node);
+        self.heap.pin();
+        value
     }
 }

@@ -134,7 +134,7 @@ impl Files {
             lib_paths: options.lib_paths.drain(..).filter(|folder| is_named(folder)).collect(),
             uses_default_lib_paths: !options.no_default_lib_paths,
             max_bytes: options.max_source_bytes,
-            keeps_data_files: options.__tools.keeps_data_files,
+            keeps_data_files: options.__tools.keeps_data_files || !options.policies.is_empty(),
             steps: 0,
             max_steps: options.max_steps,
             on_disk: HashMap::default(),
@@ -374,7 +374,7 @@ pub fn is_named(folder: &Path) -> bool {
     !folder.as_os_str().is_empty()
 }
 
-fn unreadable(name: &str, error: &io::Error) -> Refusal {
+pub(super) fn unreadable(name: &str, error: &io::Error) -> Refusal {
     Refusal::new(Code::E010, format!("{} cannot be read: {error}", quoted_path(name)))
 }
 

@@ -24,16 +24,20 @@ use crate::syntax::{Body, Import, ItemId, ItemKind, Seq, Sink};
 const FILE_BYTES: u64 = 256;
 
 /// A file's contents, before they are decoded.
+#[derive(Clone)]
 pub enum Contents {
     Text(String),
     Bytes(Vec<u8>),
     TooLarge,
 }
 
-/// A file that the host named: the entry, or a schema file beside it.
+/// A file that the host named: the entry, a schema file beside it, or a policy.
+#[derive(Clone)]
 pub struct Root {
     pub name: String,
     pub path: Option<PathBuf>,
+    /// Where its imports start, if not from `path` or `name` and under the root.
+    pub place: Option<Place>,
     pub contents: Contents,
 }
 
@@ -109,6 +113,7 @@ impl Loader<'_> {
             let file = self.parse(root.name, contents, format.map(|format| (format, data)));
             self.program.files[file.index()].given_path = root.path;
             self.program.roots.push(file);
+            self.program.files[file.index()].place = root.place;
             if has_several || self.imports_of(file).len() > 0 {
                 self.follow_imports(file, &mut known);
             }

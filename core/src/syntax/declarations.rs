@@ -306,14 +306,14 @@ impl Parser<'_> {
         let mut attributes = Vec::new();
         for item in body.items.ids() {
             match self.tree[item].kind {
-                ItemKind::Attribute { name, .. } if matches!(&self.texts[name.sym], "check" | "message") => {
+                ItemKind::Attribute { name, .. } if matches!(&self.texts[name.sym], "check" | "message" | "at") => {
                     attributes.push(name)
                 }
                 ItemKind::Let { form: LetForm::Plain, .. } => {}
                 _ => drop(self.fail(
                     Code::E001,
                     self.tree[item].span,
-                    "a validation holds only lets, `check` and `message`",
+                    "a validation holds only lets, `check`, `message` and `at`",
                 )),
             }
         }

@@ -10,7 +10,6 @@ mod defaults;
 mod expressions;
 mod files;
 mod form;
-mod locate;
 mod nodes;
 mod origin;
 mod public_names;
@@ -23,7 +22,6 @@ use foldhash::HashMap;
 
 pub use collections::Giver;
 pub use form::{At, Form, Join, Key, Member, Operation, Share};
-pub use locate::{Location, locate};
 pub use values::hash_of;
 
 use crate::base::source::Span;

@@ -8,7 +8,6 @@ use indexmap::IndexMap;
 use super::{At, Form, Key, Share, Tracer};
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
-use crate::document::Document;
 use crate::engine::Machine;
 use crate::engine::graph::Role;
 
@@ -21,13 +20,13 @@ enum Maker {
 }
 
 impl<'m, 'a> Tracer<'m, 'a> {
-    /// A tracer for whatever prints the paths in a document's result.
-    pub fn for_showing(machine: &'m mut Machine<'a>, document: &Document) -> Self {
+    /// A tracer for whatever prints the paths in a document's result, which is `value`.
+    pub fn for_showing(machine: &'m mut Machine<'a>, value: HeapValue) -> Self {
         let mut tracer = Self::new(machine);
         if tracer.secrets.has_doubtful_names() {
             let mut makers = tracer.makers_of_names();
             let mut result = At::whole(tracer.result());
-            tracer.add_makers_of_keys(&mut result, document.result(), &mut makers);
+            tracer.add_makers_of_keys(&mut result, value, &mut makers);
             makers.into_iter().for_each(|(name, makers)| tracer.settle(name, &makers));
             tracer.secrecy = Default::default();
         }

@@ -5,8 +5,8 @@ use std::hash::{BuildHasher, Hash};
 use super::{At, Key, TermId, Tracer};
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
+use crate::data::PathStep;
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
-use crate::document::path::PathStep;
 use crate::engine::graph::{EnvId, Progress, Role, Stage};
 
 /// A number that is the same for equal things, in every document and every run.

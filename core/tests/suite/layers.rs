@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// Each may import only from those before it.
-const LAYERS: [&str; 9] = ["base", "syntax", "data", "load", "engine", "check", "document", "trace", "api"];
+const LAYERS: [&str; 9] = ["base", "syntax", "data", "load", "engine", "check", "trace", "document", "api"];
 
 /// Each Rust file under `folder`, by its path from `core/src`.
 fn sources(folder: &str) -> Vec<(String, String)> {

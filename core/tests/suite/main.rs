@@ -19,6 +19,7 @@ mod map;
 mod model;
 mod nesting;
 mod options;
+mod policies;
 mod properties;
 mod safe_defaults;
 mod service;

@@ -41,7 +41,7 @@ fn the_fields_the_names_and_the_samples_are_the_same_options() {
     let fields = fields!(
         variables functions root_dir files allow_imports lib_paths no_default_lib_paths merge_conflict_mode strict deny
         file_name max_import_depth max_macro_depth max_loop_depth max_iterations max_steps max_memory max_source_bytes
-        timeout_ms
+        timeout_ms schemas policies
     );
     assert_eq!(fields, option_names().collect());
     let samples = samples();

@@ -31,7 +31,7 @@ pub fn dump(document: &Document, view: Dump) -> Result<String, Error> {
             return unevaluated_syntax(document, retained);
         }
         let machine = &mut retained.machine()?;
-        let secrets = Tracer::for_showing(machine, document).secrets;
+        let secrets = Tracer::for_showing(machine, document.result()).secrets;
         let (mut dumper, mut out) = (Dumper { machine, secrets }, String::new());
         match view {
             Dump::Syntax => {

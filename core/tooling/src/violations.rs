@@ -6,7 +6,7 @@ use crate::base::source::Unit;
 use crate::base::text::abbreviate;
 use crate::check::SENSITIVE;
 use crate::data::heap::HeapValue;
-use crate::data::{ValueStep, View, path_text};
+use crate::data::{View, path_text};
 use crate::document::Document;
 use crate::document::path::PathStep;
 use crate::trace::{At, Tracer};
@@ -39,7 +39,7 @@ pub fn report_violations(document: &Document, violations: Vec<Violation>) -> Res
     }
     document.with_retained(|retained| {
         let mut machine = retained.machine()?;
-        let mut tracer = Tracer::for_showing(&mut machine, document);
+        let mut tracer = Tracer::for_showing(&mut machine, document.result());
         let result = document.result();
         let problems = violations.into_iter().map(|found| problem(&mut tracer, found, result)).collect();
         Ok(tracer.diagnostics(problems))
@@ -48,10 +48,7 @@ pub fn report_violations(document: &Document, violations: Vec<Violation>) -> Res
 
 fn problem(tracer: &mut Tracer<'_, '_>, violation: Violation, result: HeapValue) -> Problem {
     let at = At { path: violation.path.iter().map(|step| tracer.key_of_step(step)).collect(), term: tracer.result() };
-    let steps = violation.path.iter().map(|step| match step {
-        PathStep::Name(name) | PathStep::Id(name) => ValueStep::Key(name),
-        PathStep::Index(index) => ValueStep::Index(*index),
-    });
+    let steps = violation.path.iter().map(PathStep::as_step);
     let subject = if at.path.is_empty() { "the result".to_owned() } else { format!("`{}`", path_text(steps)) };
     let mut message = format!("{subject} {}", violation.fault);
     if violation.blame == Blame::Value {

@@ -14,7 +14,7 @@ pub fn result_writer(document: &Document) -> ResultWriter<'_> {
 fn locate_in_expression(document: &Document, problems: Vec<PartProblem<'_>>) -> Result<Vec<Diagnostic>, Error> {
     document.with_retained(|retained| {
         let mut machine = retained.machine()?;
-        let mut tracer = Tracer::for_showing(&mut machine, document);
+        let mut tracer = Tracer::for_showing(&mut machine, document.result());
         let expression = tracer.machine.program.expression.map(|expression| tracer.machine.tree[expression].span);
         let mut placed = Vec::new();
         for (mut problem, path) in problems {

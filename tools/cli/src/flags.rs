@@ -7,7 +7,7 @@ use wcl::{Diagnostic, Document, ParseOptions};
 
 use crate::data::yaml_version;
 use crate::failure::{Failure, Outcome};
-use crate::input::Input;
+use crate::input::{Input, require_files};
 use crate::report::Reporter;
 use crate::revision::Revision;
 use crate::variables::Variables;
@@ -33,6 +33,9 @@ pub struct EvalFlags {
     /// Read YAML as version 1.1 or 1.2, where the two differ and nothing else says which
     #[arg(long, value_name = "VERSION", value_parser = yaml_version)]
     yaml: Option<YamlVersion>,
+    /// Check the result with this policy, a file or <package/file.wcl> (repeatable)
+    #[arg(long, value_name = "FILE")]
+    pub policy: Vec<PathBuf>,
     /// Count every warning as an error
     #[arg(long)]
     strict: bool,
@@ -91,11 +94,13 @@ impl EvalFlags {
         if let Some(root) = self.root.as_ref().filter(|root| !root.is_dir()) {
             return Err(Failure::Usage(format!("the root {} is not a folder", root.display())));
         }
+        require_files(&self.policy)?;
         let mut options = ParseOptions {
             root_dir: self.root.clone(),
             lib_paths: self.lib_path.clone(),
             no_default_lib_paths: self.no_default_lib_paths,
             allow_imports: !self.no_imports,
+            policies: self.policy.clone(),
             strict: self.strict,
             deny: self.deny.clone(),
             max_import_depth: self.limits.max_import_depth,

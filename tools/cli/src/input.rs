@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf, is_separator};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use wcl::__private::bindings::Entry;
-use wcl::__private::tools::{evaluate_with_schemas, other_format};
+use wcl::__private::tools::{evaluate_with_schemas, library_name, other_format};
 use wcl::{Document, ParseOptions};
 
 use crate::failure::{Failure, Outcome};
@@ -108,6 +108,14 @@ impl Input {
         files_read::add_imports_of(&document);
         Ok(document)
     }
+}
+
+/// Makes a wrong argument, and not a fault of each document, of a policy or schema file that is missing.
+pub fn require_files(paths: &[PathBuf]) -> Outcome {
+    paths.iter().filter(|path| library_name(path).is_none()).try_for_each(|path| {
+        files_read::add(path);
+        fs::metadata(path).map(drop).map_err(|error| Failure::unreadable(path, &error))
+    })
 }
 
 /// Windows's shells leave `*` and `?` to each program. A pattern that matches nothing stays, and is then not found.

@@ -169,7 +169,8 @@ fn read_file(
         });
     };
     let root_dir = options.root_dir.clone().filter(|root| lies_under(path, root));
-    let options = ParseOptions { root_dir, ..options.clone() };
+    let mut options = ParseOptions { root_dir, ..options.clone() };
+    options.__tools.skips_policies = true;
     let document = match revision.filter(|_| copy.is_some()) {
         Some(revision) => revision.evaluate(path, file.locate(options))?,
         None => file.evaluate(options, &[])?,

@@ -61,7 +61,9 @@ fn collect(workspace: &mut Workspace, open: Vec<PathBuf>) -> BTreeMap<PathBuf, V
     for analysis in projects.iter().map(|project| &project.analysis) {
         for (found, place) in shown(analysis) {
             let diagnostics = files.entry(place.path.clone()).or_default();
-            if diagnostics.len() < MOST_PER_FILE && seen.insert((place.clone(), found.code, &found.message)) {
+            // One line can make several values that a policy refuses. The first note tells them apart.
+            let note = found.related.first().filter(|_| found.code == "E080").map(|note| &note.message);
+            if diagnostics.len() < MOST_PER_FILE && seen.insert((place.clone(), found.code, &found.message, note)) {
                 diagnostics.push(convert(found, &place, analysis, &mut locator));
             }
         }

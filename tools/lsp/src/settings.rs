@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 use wcl::__private::bindings::{Spelling, read_json, set_option};
+use wcl::__private::tools::library_name;
 use wcl::ParseOptions;
 
 use crate::help::CodeLink;
@@ -34,5 +35,7 @@ pub fn read(settings: &Value, folder: &Path) -> Result<ParseOptions, String> {
         set_option(&mut options, &name, value, Spelling::Camel).map_err(|error| error.to_string())?;
     }
     options.root_dir.iter_mut().chain(&mut options.lib_paths).for_each(|path| *path = folder.join(&path));
+    let named = options.policies.iter_mut().chain(&mut options.schemas);
+    named.filter(|path| library_name(path).is_none()).for_each(|path| *path = folder.join(&path));
     Ok(options)
 }

@@ -145,3 +145,21 @@ async def test_a_runaway_document_does_not_stop_the_server(unstarted: Editor, ru
     assert await unstarted.definitions() == [("main.wcl", 1, "n")]
     unstarted.replace(runaway, "")
     assert await unstarted.diagnostics() == []
+
+
+async def test_a_policy_marks_the_values_and_follows_its_own_edits(unstarted: Editor) -> None:
+    policy = """let output: any
+for found in walk(output).filter(n => n.key == "port") {
+  validation "high" { check = found.value > 1024, message = "raise it", at = found.path }
+}
+"""
+    unstarted.save({"rules.wcl": policy})
+    await unstarted.start({"policies": ["rules.wcl"]})
+    unstarted.open("let low = 80\na { port = low }\nb { port = low }\n")
+    assert await unstarted.diagnostics() == [("main.wcl", "E080", "80")] * 2
+    notes = unstarted.client.diagnostics[unstarted.uri("main.wcl")][1].related_information or []
+    places = unstarted.places([note.location for note in notes])
+    assert places == [("main.wcl", 3, "port"), ("rules.wcl", 3, "found.value > 1024")]
+    unstarted.open(policy, "rules.wcl")
+    unstarted.replace("1024", "10", "rules.wcl")
+    assert [found for found in await unstarted.diagnostics() if found[0] == "main.wcl"] == []

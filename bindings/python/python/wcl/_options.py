@@ -26,6 +26,10 @@ class Options(TypedDict, total=False):
     """Folders searched for `import <library.wcl>`."""
     no_default_lib_paths: bool | None
     """Leaves the system's data folders out of that search."""
+    schemas: Sequence[StrPath] | None
+    """Files whose schemas apply as if the entry imported them."""
+    policies: Sequence[StrPath] | None
+    """Files that check the result, each by its path or as `<package/file.wcl>`."""
     merge_conflict_mode: Literal["strict", "last_wins"] | None
     """What happens when two fragments of a partial block set one attribute."""
     strict: bool | None

@@ -9,8 +9,8 @@ use crate::base::error::Error;
 use crate::base::limits::MAX_NESTING;
 use crate::data::{ValueStep, path_text};
 use crate::document::Document;
+use crate::document::locate;
 use crate::document::path::PathStep;
-use crate::trace::locate;
 
 /// An error that learns its path on the way out. It names the type of a wrong value, never the value, which may be
 /// sensitive.

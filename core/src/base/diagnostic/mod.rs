@@ -90,6 +90,18 @@ impl Diagnostic {
         self.severity == Severity::Error
     }
 
+    /// Its place, as a note for another diagnostic.
+    pub(crate) fn as_note(&self, message: &str) -> Related {
+        let Self { file, range, line, column, end_line, end_column, excerpt, .. } = self.clone();
+        Related { message: message.to_owned(), file, range, line, column, end_line, end_column, excerpt }
+    }
+
+    /// Leaves the excerpt out of each note that is on the diagnostic's own line.
+    pub(crate) fn drop_repeated_excerpts(&mut self) {
+        let repeats = self.related.iter_mut().filter(|note| note.line == self.line && note.file == self.file);
+        repeats.for_each(|note| note.excerpt = Excerpt::default());
+    }
+
     /// Replaces each piece of the source text that it shows.
     pub(crate) fn rewrite_excerpts(&mut self, rewrite: impl Fn(&str) -> String) {
         for excerpt in self.related.iter_mut().map(|place| &mut place.excerpt).chain([&mut self.excerpt]) {

@@ -1,5 +1,6 @@
 //! The flat arenas that values point into.
 
+mod adopt;
 mod slack;
 mod value;
 

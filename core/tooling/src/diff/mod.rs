@@ -34,7 +34,8 @@ pub fn diff(old: &Document, new: &Document) -> Result<Diff, Error> {
     old.with_retained(|old_retained| {
         new.with_retained(|new_retained| {
             let [before, after] = &mut [old_retained.machine()?, new_retained.machine()?];
-            let mut differ = Differ::new([Tracer::for_showing(before, old), Tracer::for_showing(after, new)]);
+            let mut differ =
+                Differ::new([Tracer::for_showing(before, old.result()), Tracer::for_showing(after, new.result())]);
             let results = both(|side| (differ.sides[side].result(), [old, new][side].result()));
             let differences = differ.all_differences(results);
             Ok(differ.describe(&differences, results))

@@ -18,7 +18,7 @@ use crate::trace::Tracer;
 pub fn describe(document: &Document) -> Result<Vec<Record>, Error> {
     document.with_retained(|retained| {
         let machine = &mut retained.machine()?;
-        let secrets = Tracer::for_showing(machine, document).secrets;
+        let secrets = Tracer::for_showing(machine, document.result()).secrets;
         survey::Survey::of(machine, secrets).into_records()
     })
 }

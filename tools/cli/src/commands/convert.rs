@@ -67,6 +67,11 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
 
 /// It keeps the comments, which a document's values do not have.
 fn to_wcl(format: DataFormat, args: &Args, reporter: &mut Reporter) -> Outcome {
+    if !args.flags.policy.is_empty() {
+        return Err(Failure::Usage(
+            "data that is turned into WCL is not evaluated; `wcl validate` takes --policy".into(),
+        ));
+    }
     let (name, options) = (args.file.name(), args.flags.options(reporter)?);
     let file = TextFile::read_up_to(&args.file, options.max_source_bytes)?;
     let data =

@@ -58,7 +58,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let prefix = args.git.as_ref().map_or(String::new(), |revision| format!("{revision}:"));
     let (old, copied_to) = match (&args.git, old_file) {
         (Some(revision), Input::File(path)) => evaluate_in_revision(revision, path, &args, reporter)?,
-        _ => (old_file.evaluate(args.for_side(shared.clone(), "--old-var", &args.old_var)?, &[])?, String::new()),
+        _ => (old_file.evaluate(args.for_old_side(shared.clone())?, &[])?, String::new()),
     };
     let new = new_file.evaluate(args.for_side(shared, "--new-var", &args.new_var)?, &[])?;
     // The old side's warnings are of no use to whoever reviews the new one.
@@ -90,6 +90,12 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
 }
 
 impl Args {
+    /// The change may well be what makes a policy pass.
+    fn for_old_side(&self, mut options: ParseOptions) -> Outcome<ParseOptions> {
+        options.__tools.skips_policies = true;
+        self.for_side(options, "--old-var", &self.old_var)
+    }
+
     fn for_side(&self, mut options: ParseOptions, flag: &str, assignments: &[String]) -> Outcome<ParseOptions> {
         assignments.iter().try_for_each(|assignment| variables::assign(&mut options, flag, assignment))?;
         options.__tools.keeps_data_files = true;
@@ -106,6 +112,6 @@ fn evaluate_in_revision(name: &str, path: &Path, args: &Args, reporter: &mut Rep
         return Err(Failure::Usage(format!("{} is not in {name}", args.first.name())));
     }
     let options = args.flags.options_in(Some(&mut revision), reporter)?;
-    let options = args.first.locate(args.for_side(options, "--old-var", &args.old_var)?);
+    let options = args.first.locate(args.for_old_side(options)?);
     Ok((revision.evaluate(path, options)?, revision.copy_path.display().to_string()))
 }

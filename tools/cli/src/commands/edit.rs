@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use wcl::__private::bindings::Entry;
-use wcl::__private::tools::evaluate_with_schemas;
+use wcl::__private::tools::{Code, evaluate_with_schemas};
 use wcl::{Diagnostic, Document, ParseOptions, Severity};
 use wcl_tooling::{Edit, slips_written};
 
@@ -100,6 +100,11 @@ fn evaluate_as(input: &Input, text: &str, options: &ParseOptions) -> Outcome<Doc
 }
 
 fn new_errors(before: &Document, after: &Document) -> Vec<Diagnostic> {
-    let known: HashSet<_> = before.errors().into_iter().map(|error| (error.code, &error.message)).collect();
-    after.errors().into_iter().filter(|error| !known.contains(&(error.code, &error.message))).cloned().collect()
+    // A policy gives many values the same message, and tells them apart in the first note.
+    let identity = |error: &Diagnostic| {
+        let note = error.related.first().filter(|_| error.code == Code::E080.name());
+        (error.code, error.message.clone(), note.map(|note| note.message.clone()))
+    };
+    let known: HashSet<_> = before.errors().into_iter().map(identity).collect();
+    after.errors().into_iter().filter(|error| !known.contains(&identity(error))).cloned().collect()
 }

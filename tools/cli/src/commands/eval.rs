@@ -1,12 +1,13 @@
 //! `wcl eval`
 
 use std::mem::ManuallyDrop;
+use std::path::PathBuf;
 
 use wcl::Document;
 
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;
-use crate::input::Input;
+use crate::input::{Input, require_files};
 use crate::output::{Destination, Format};
 use crate::outside_schema::OutsideSchema;
 use crate::report::Reporter;
@@ -26,6 +27,9 @@ pub struct Args {
     expression: Option<String>,
     #[command(flatten)]
     destination: Destination,
+    /// Also apply the schemas of this file (repeatable)
+    #[arg(long, value_name = "FILE")]
+    schema: Vec<PathBuf>,
     /// Check the result against this JSON Schema, in JSON or YAML; of a yaml-stream, each document
     #[arg(long, value_name = "FILE")]
     json_schema: Option<Input>,
@@ -59,6 +63,8 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
 
 fn evaluate(args: &Args, reporter: &mut Reporter) -> Outcome<Document> {
     let mut options = args.flags.options(reporter)?;
+    require_files(&args.schema)?;
+    options.schemas.clone_from(&args.schema);
     options.__tools.keeps_data_files = args.json_schema.is_some();
     options.__tools.expression = args.expression.clone();
     options.__tools.data.takes_any_entry = true;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::failure::Outcome;
 use crate::flags::EvalFlags;
-use crate::input::{Input, expand_wildcards};
+use crate::input::{Input, expand_wildcards, require_files};
 use crate::outside_schema::OutsideSchema;
 use crate::report::Reporter;
 
@@ -33,13 +33,15 @@ pub struct Args {
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let mut options = args.flags.options(reporter)?;
+    require_files(&args.schema)?;
+    options.schemas.clone_from(&args.schema);
     options.__tools.keeps_data_files = args.json_schema.is_some();
     options.__tools.expression = args.expression;
     options.__tools.data.takes_any_entry = true;
     let schema = args.json_schema.map(|file| OutsideSchema::load(&file, &options)).transpose()?;
     let mut files = expand_wildcards(&args.files).into_iter().peekable();
     while let Some(file) = files.next() {
-        match file.evaluate(options.clone(), &args.schema) {
+        match file.evaluate(options.clone(), &[]) {
             Ok(document) => {
                 reporter.add(&document.diagnostics);
                 if let Some(schema) = schema.as_ref().filter(|_| !document.has_errors()) {

@@ -22,6 +22,7 @@ mod modes;
 mod options;
 mod out_dir;
 mod outside_schema;
+mod policies;
 mod query;
 mod scaffold;
 mod scaffold_prompts;

@@ -14,7 +14,7 @@ fn inside(path: &Value) -> &str {
 }
 
 fn flags_for(option: &str, value: &Value) -> Vec<String> {
-    let flag = format!("--{}", option.replace('_', "-"));
+    let flag = format!("--{}", option.replace('_', "-").replace("schemas", "schema").replace("policies", "policy"));
     match (option, value) {
         ("files", _) => Vec::new(),
         ("variables", Value::Map(variables)) => {

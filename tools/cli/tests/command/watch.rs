@@ -157,3 +157,13 @@ fn the_output_is_written_once_its_folder_is_back() {
         assert_eq!(watch.sandbox.read("out/a.json"), "{\"a\":1}\n");
     }
 }
+
+#[test]
+fn follows_a_policy_and_its_imports() {
+    let policy = "import \"most.wcl\"\nlet output: any\nvalidation \"v\" { check = output.a <= most, message = \"m\" }";
+    let files = [("main.wcl", "a = 2"), ("rules.wcl", policy), ("most.wcl", "export let most = 1")];
+    let watch = Watch::start(Sandbox::with(&files), &["main.wcl", "--policy", "rules.wcl"]);
+    assert!(watch.next_run().starts_with("error[E080]"));
+    assert_eq!(watch.after_saving("most.wcl", "export let most = 2"), "{\"a\":2}\ndone");
+    assert!(watch.after_saving("rules.wcl", &policy.replace("<=", "<")).starts_with("error[E080]"));
+}

@@ -110,6 +110,16 @@ public final class ParseOptions {
       return set("no_default_lib_paths", leftOut);
     }
 
+    /** Sets the files whose schemas apply as if the entry imported them. */
+    public Builder schemas(String... paths) {
+      return set("schemas", List.of(paths));
+    }
+
+    /** Sets the files that check the result, each by its path or as {@code <package/file.wcl>}. */
+    public Builder policies(String... paths) {
+      return set("policies", List.of(paths));
+    }
+
     /** Sets what happens when two fragments of a partial block set one attribute. */
     public Builder mergeConflictMode(MergeConflictMode mode) {
       return set("merge_conflict_mode", mode);

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::{At, Tracer};
 use crate::base::source::Unit;
 use crate::document::Document;
 use crate::document::path::PathStep;
+use crate::trace::{At, Tracer};
 
 /// A place in a file, counted as in a diagnostic.
 #[derive(Debug)]

@@ -1,0 +1,78 @@
+//! Moves each failure of a policy to the text that made the value at its `at`.
+
+use foldhash::HashSet;
+
+use super::run::{Objection, Way};
+use crate::base::diagnostic::{Code, Diagnostic, Problem};
+use crate::base::source::Span;
+use crate::check::Redactor;
+use crate::data::heap::{HeapValue, NodeId};
+use crate::data::{ValueStep, path_text};
+use crate::engine::Finding;
+use crate::trace::{At, Key, Tracer};
+
+/// What stays in the policy comes first, and then what is in the document, in the order of its text.
+pub fn place(tracer: &mut Tracer<'_, '_>, result: HeapValue, objections: Vec<Objection>) -> Vec<Diagnostic> {
+    let mut seen = HashSet::default();
+    let is_new = |objection: &Objection| {
+        let Diagnostic { file, range, message, .. } = &objection.diagnostic;
+        let way = objection.way().map(|way| (way.positions.clone(), way.missing.clone()));
+        way.is_none_or(|way| seen.insert((file.clone(), range.start, message.clone(), way)))
+    };
+    let mut placed: Vec<(Option<Problem>, Diagnostic)> = Vec::new();
+    for objection in objections.into_iter().filter(is_new) {
+        let problem = objection.way().map(|way| problem_at(tracer, result, way, &objection.diagnostic));
+        placed.push((problem, objection.diagnostic));
+    }
+    placed.sort_by_key(|(problem, _)| problem.as_ref().map(|problem| problem.span.start));
+
+    let redactor = Redactor::of_traced(tracer.machine, &tracer.secrets);
+    let locate = |problem| redactor.diagnostic(Finding { problem, subject: NodeId::NONE }, &[]);
+    let mut start = locate(Problem::new(Code::E080, Span::default(), ""));
+    start.rewrite_excerpts(|_| String::new());
+    let diagnostic = |(problem, mut in_policy): (Option<Problem>, Diagnostic)| {
+        // A rule may well name the very text that a secret has.
+        in_policy.rewrite_excerpts(|text| tracer.secrets.scrub_prose(text));
+        let Some(problem) = problem else {
+            let is_elsewhere = in_policy.file != start.file;
+            in_policy.related.extend(is_elsewhere.then(|| start.as_note("in a policy's check of this document")));
+            return in_policy;
+        };
+        let mut moved = locate(problem);
+        moved.drop_repeated_excerpts();
+        moved.related.push(in_policy.as_note("the policy's rule"));
+        moved.related.extend(in_policy.related);
+        moved
+    };
+    placed.into_iter().map(diagnostic).collect()
+}
+
+fn problem_at(tracer: &mut Tracer<'_, '_>, result: HeapValue, way: &Way, failure: &Diagnostic) -> Problem {
+    let (mut at, mut value, mut is_cut) = (At::whole(tracer.result()), result, false);
+    for &position in &way.positions {
+        is_cut = tracer.has_secret_keys(&at);
+        let heap = tracer.machine.heap();
+        let (key, cells) = match value {
+            HeapValue::Map(map) if !is_cut => (Key::Name(heap.keys(map)[position as usize]), map.values),
+            HeapValue::List(list) if !is_cut => (Key::Index(position), list),
+            _ => break,
+        };
+        value = heap[cells][position as usize];
+        at.path.push(key);
+    }
+    let steps = at.path.iter().map(|key| match *key {
+        Key::Name(name) => ValueStep::Key(&tracer.machine.heap()[name]),
+        Key::Index(index) => ValueStep::Index(index as usize),
+        Key::Gap => ValueStep::Index(usize::MAX),
+    });
+    let path = if at.path.is_empty() { "the result".to_owned() } else { format!("`{}`", path_text(steps)) };
+    let note = match way.missing.as_str() {
+        _ if is_cut => format!("this value is inside {path}"),
+        "" if at.path.is_empty() => "this is the whole result".to_owned(),
+        "" => format!("this value is at {path}"),
+        missing => format!("{path} has no `{missing}`"),
+    };
+    let (used, made) = (tracer.key_place(at.clone()), tracer.made_at(at));
+    let problem = Problem::new(Code::E080, made.or(used).unwrap_or_default(), failure.message.clone());
+    Problem { severity: failure.severity, ..problem }.related(used.unwrap_or_default(), note)
+}
