@@ -18,7 +18,7 @@ pub use crate::document::path::PathStep;
 pub use crate::document::{OutputFormat, ResultWriter, footprint, is_yaml_stream, query_with_warnings, result_view};
 pub use crate::engine::eval::builtins::all as builtins;
 pub use crate::load::encoding::{Encoding, decode};
-pub use crate::load::{FileIdentity, Footprint, library_name, other_format, real_path};
+pub use crate::load::{FileIdentity, Footprint, library_name, other_format, project, real_path};
 pub use crate::syntax::format::format_named;
 pub use crate::syntax::keywords::keywords;
 pub use crate::syntax::{BuiltInDecorator, SizedNumber, Syntax, TYPE_NAMES, Token, next_token};

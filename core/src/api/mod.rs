@@ -9,7 +9,7 @@ mod settings;
 mod shapes;
 mod variable_file;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use settings::{Spelling, set_option};
 pub use shapes::{block_value, diagnostic_value, explanation_value};
@@ -20,6 +20,7 @@ use crate::base::host::{Host, NoHost};
 use crate::base::options::ParseOptions;
 use crate::data::View;
 use crate::document::{Document, Entry, pipeline};
+use crate::load::project::choose_root;
 
 /// The version of the crate, which the bindings share.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -31,10 +32,10 @@ pub fn evaluate(entry: Entry, options: ParseOptions, host: &mut dyn Host) -> Res
 
 /// As [`evaluate`] for the command, as if the entry also imported the `schemas`, which may lie outside the root.
 ///
-/// The command's user chose its working directory, so that is the root of a text.
+/// The command's user chose its working directory, so that, or the project around it, is the root of a text.
 pub fn evaluate_with_schemas(entry: Entry, schemas: &[PathBuf], mut options: ParseOptions) -> Result<Document, Error> {
     if !matches!(entry, Entry::File(_)) {
-        options.root_dir.get_or_insert_with(|| ".".into());
+        choose_root(&mut options, Path::new("."), || Some(".".into()));
     }
     pipeline::evaluate(entry, schemas, options, &mut NoHost)
 }

@@ -1,6 +1,6 @@
 //! The host: the program that embeds WCL, and what it is asked during an evaluation.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::base::value::Value;
 
@@ -34,6 +34,11 @@ pub trait Host {
     /// As [`Self::prepare_file`], before a glob is matched under a folder.
     fn prepare_glob(&mut self, _folder: &Path, _pattern: &str) -> Result<(), String> {
         Ok(())
+    }
+
+    /// As [`Self::prepare_file`], for the folder of a package. It may give a real path to read in its place.
+    fn prepare_package(&mut self, _folder: &Path) -> Option<PathBuf> {
+        None
     }
 
     /// Asked after a syntax error: whether to evaluate what did parse, for an editor. Nothing is reported from that.

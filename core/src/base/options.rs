@@ -41,7 +41,8 @@ pub struct ParseOptions {
     pub variables: Map,
     /// Functions that the document can call while it is being evaluated.
     pub functions: IndexMap<String, HostFunction>,
-    /// The folder that imports cannot leave: by default the file's folder. Without it, text reads nothing from disk.
+    /// The folder that imports cannot leave: by default the file's project, or else its folder. Without it, text reads
+    /// nothing from disk.
     pub root_dir: Option<PathBuf>,
     /// Texts by path, relative to the root. They are consulted before any disk.
     pub files: IndexMap<String, String>,

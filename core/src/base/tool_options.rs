@@ -1,5 +1,6 @@
 //! What the command and the bindings can ask of an evaluation beyond the public options.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use indexmap::IndexMap;
@@ -12,6 +13,7 @@ pub struct ToolOptions {
     /// An expression to evaluate at the entry file's top level. Its value is the document's result.
     pub expression: Option<String>,
     pub data: DataOptions,
+    pub root_origin: RootOrigin,
     /// Keep the files that functions read, so that a value can be traced to its line in one.
     pub keeps_data_files: bool,
     /// Apply no policy, whoever names one: this is no result that will be used, but a file of variables or a test.
@@ -31,6 +33,16 @@ pub struct ToolOptions {
     pub is_interrupted: Option<fn() -> bool>,
     /// The time since any fixed moment, where the standard library has no clock.
     pub clock: Option<fn() -> Duration>,
+}
+
+/// Who chose the option `root_dir`.
+#[derive(Clone, Debug, Default)]
+pub enum RootOrigin {
+    /// So nothing may leave it, not even a path dependency.
+    #[default]
+    Caller,
+    /// The search for a `wcl.toml`. `ignored` is one on the way that another user owns.
+    Search { is_project: bool, ignored: Option<PathBuf> },
 }
 
 /// An external variable as it was typed.

@@ -31,7 +31,7 @@ pub use places::Places;
 pub use properties::write_properties;
 pub use read::{DataFormat, FaultKind, ReadFault};
 pub(crate) use read::{Reading, only_document};
-pub use toml::{write_toml, write_toml_until};
+pub use toml::{check_toml_nesting, write_toml, write_toml_until};
 pub use view::{Key, ListView, MapView, View};
 pub use wcl_document::{CommentedData, to_wcl_document};
 pub use wcl_text::{is_spelt_infinity, push_float, push_key, push_quoted, with_float_text};

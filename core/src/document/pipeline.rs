@@ -23,7 +23,8 @@ use crate::document::purpose::{Plain, Purpose};
 use crate::document::{Document, Retained, Values};
 use crate::engine::graph::EnvId;
 use crate::engine::{Machine, Outside, Settings, State, Words, read_variable_texts};
-use crate::load::{Contents, Files, Loader, Program, Root, is_named, library_name, read_bounded, watchable_path};
+use crate::load::project::choose_root;
+use crate::load::{Contents, Files, Loader, Program, Root, library_name, read_bounded, watchable_path};
 use crate::syntax::hide_in_broken_text;
 
 const UNNAMED: &str = "<input>";
@@ -75,7 +76,7 @@ fn evaluate_here(
         Entry::Unsaved(path, text) => Root { path: Some(path), ..in_memory(Contents::Text(text)) },
         Entry::File(path) => {
             let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-            options.root_dir = options.root_dir.filter(|root| is_named(root)).or_else(|| Some(folder.to_owned()));
+            choose_root(&mut options, folder, || Some(folder.to_owned()));
             read_root(path, name, &options)?
         }
     }];
@@ -128,6 +129,7 @@ impl Loaded {
     fn new(mut roots: Vec<Root>, named_paths: Vec<PathBuf>, options: &mut ParseOptions, host: &mut dyn Host) -> Self {
         let (mut files, mut refusals) = (Files::new(options), Vec::new());
         files.read_paths.extend(named_paths);
+        let troubles = files.open_project(&roots[0], &mut options.policies, host);
         for path in take(&mut options.schemas) {
             match files.read_named(&path, host) {
                 // A path has the entry's root, as if that imported it.
@@ -137,6 +139,7 @@ impl Loaded {
         }
         let mut loaded = Self::with_files(roots, files, options, host);
         loaded.syntax_problems.extend(refusals);
+        loaded.problems.extend(troubles.problems(&mut loaded.files, &mut loaded.sources));
         loaded
     }
 

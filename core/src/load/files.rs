@@ -13,10 +13,12 @@ use super::paths::{
     HAS_DISK, absolute, canonical, climbs_out, default_library_folders, familiar, flatten, is_windows_syntax,
     real_path, real_path_within, slashed,
 };
+use super::project::{PackageId, Packages};
 use crate::base::diagnostic::{Code, quoted};
 use crate::base::host::Host;
 use crate::base::options::ParseOptions;
 use crate::base::text::abbreviate;
+use crate::base::tool_options::RootOrigin;
 use crate::base::watchdog::Watchdog;
 
 /// No system opens a longer path.
@@ -32,10 +34,12 @@ pub(super) const NAME_A_ROOT: &str =
 #[derive(Clone, Debug)]
 pub struct Place {
     pub path: PathBuf,
-    /// The folder that its imports cannot leave: the root, or the library folder that held it.
+    /// The folder that its imports cannot leave: the root, its package, or the library folder that held it.
     pub jail: PathBuf,
     /// Whether its imports may come from the disk. They may only if the caller named that folder, or a file in it.
     pub reads_disk: bool,
+    /// Whose dependencies it can import. A library has none.
+    pub(super) package: Option<PackageId>,
 }
 
 impl Place {
@@ -74,7 +78,7 @@ impl Refusal {
         Self { code, message, help: None, is_absence: false }
     }
 
-    fn help(self, help: impl Into<String>) -> Self {
+    pub(super) fn help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
     }
 
@@ -100,6 +104,8 @@ pub struct Files {
     root_option: Option<PathBuf>,
     /// Worked out on first use, so that a document without imports makes no system call.
     root: Option<PathBuf>,
+    pub(super) root_origin: RootOrigin,
+    pub(super) packages: Packages,
     pub(super) memory: IndexMap<PathBuf, String>,
     given_memory: IndexMap<String, String>,
     memory_follows_links: bool,
@@ -127,6 +133,8 @@ impl Files {
         Self {
             root_option: options.root_dir.take().filter(|root| is_named(root)),
             root: None,
+            root_origin: std::mem::take(&mut options.__tools.root_origin),
+            packages: Packages::default(),
             memory: IndexMap::new(),
             given_memory: std::mem::take(&mut options.files),
             memory_follows_links: options.__tools.files_follow_links,
@@ -168,13 +176,18 @@ impl Files {
     }
 
     /// Whether the caller named a root on disk, as `parse_file` does with its file's folder.
-    fn has_root_on_disk(&self) -> bool {
+    pub(super) fn has_root_on_disk(&self) -> bool {
         HAS_DISK && self.root_option.is_some()
     }
 
     /// The place of a file that the host named.
     fn place_under_root(&mut self, path: PathBuf) -> Place {
-        Place { path, jail: self.root().to_owned(), reads_disk: self.has_root_on_disk() }
+        Place {
+            path,
+            jail: self.root().to_owned(),
+            reads_disk: self.has_root_on_disk(),
+            package: Some(PackageId::PROJECT),
+        }
     }
 
     pub fn root(&mut self) -> &Path {
@@ -206,7 +219,11 @@ impl Files {
 
     /// A file's name in diagnostics: its path under the root, or in full for a library.
     pub fn name_of(&mut self, place: &Place) -> String {
-        place.path.strip_prefix(self.root()).map_or_else(|_| familiar(&place.path).display().to_string(), slashed)
+        self.name_of_path(&place.path)
+    }
+
+    pub(super) fn name_of_path(&mut self, path: &Path) -> String {
+        path.strip_prefix(self.root()).map_or_else(|_| familiar(path).display().to_string(), slashed)
     }
 
     pub fn check_written(&self, written: &str) -> Result<(), Refusal> {
@@ -268,8 +285,11 @@ impl Files {
         Err(Refusal { is_absence: true, ..refusal })
     }
 
-    pub fn find_library(&mut self, written: &str, host: &mut dyn Host) -> Result<Located, Refusal> {
+    pub fn find_library(&mut self, written: &str, from: &Place, host: &mut dyn Host) -> Result<Located, Refusal> {
         self.check_written(written)?;
+        if let Some(found) = self.find_in_package(written, from, host) {
+            return found;
+        }
         let mut folders = self.lib_paths.clone();
         if self.uses_default_lib_paths && self.has_root_on_disk() {
             folders.extend(default_library_folders());
@@ -279,13 +299,14 @@ impl Files {
         }
         for folder in folders.iter().filter(|_| !is_windows_syntax(written)) {
             let jail = real_path(folder);
-            let library = Place { path: jail.clone(), jail, reads_disk: HAS_DISK };
+            let library = Place { path: jail.clone(), jail, reads_disk: HAS_DISK, package: None };
             if let Some(found) = self.look_at(flatten(&library.jail.join(written)), &library, written, host)? {
                 return Ok(found);
             }
         }
+        let help = self.dependency_help(written, from);
         Err(Refusal::new(Code::E015, format!("the library {} is not found", quoted_path(written)))
-            .help("add the folder that holds it to `lib_paths` (`--lib-path`)"))
+            .help(help.as_deref().unwrap_or("add the folder that holds it to `lib_paths` (`--lib-path`)")))
     }
 
     /// The file at `path`, if there is one. It gets the bounds of `from`.
@@ -298,7 +319,7 @@ impl Files {
     ) -> Result<Option<Located>, Refusal> {
         let (jail, reads_disk) = (from.jail.as_path(), from.reads_disk);
         let located = |found, text| {
-            let place = Place { path: found, jail: jail.to_owned(), reads_disk };
+            let place = Place { path: found, jail: jail.to_owned(), reads_disk, package: from.package };
             Ok(Some(Located { place, sought: path.clone(), text }))
         };
         let under_root = path.strip_prefix(self.root()).ok().map(slashed);

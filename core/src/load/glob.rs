@@ -9,6 +9,7 @@ use foldhash::HashMap;
 use super::exports::BundleId;
 use super::files::{Files, LOOK_STEPS, Located, NAME_A_ROOT, Place, Refusal};
 use super::paths::{HAS_DISK, real_path, real_path_within, slashed};
+use super::project::PACKAGES_FOLDER;
 use crate::base::diagnostic::Code;
 use crate::base::few::Few;
 use crate::base::host::Host;
@@ -44,9 +45,20 @@ pub fn matches_wildcards(pattern: &str, text: &str) -> bool {
     matches_run(&pattern, &text, |&wanted| wanted == '*', |&wanted, &found| wanted == '?' || wanted == found)
 }
 
-/// As in a shell, a wildcard does not match a hidden name: editors keep their lock files there.
+/// As in a shell, a wildcard does not match a hidden name: editors keep their lock files there. Nor does it match the
+/// folder of packages.
 fn matches_name(pattern: &str, name: &str) -> bool {
-    (pattern.starts_with('.') || !name.starts_with('.')) && matches_wildcards(pattern, name)
+    (pattern.starts_with('.') || !name.starts_with('.'))
+        && (name != PACKAGES_FOLDER || pattern == name)
+        && matches_wildcards(pattern, name)
+}
+
+/// The files under `folder` that a path, with or without wildcards, matches.
+pub(super) fn files_matching(folder: &Path, written: &str) -> BTreeSet<PathBuf> {
+    let pattern: Vec<&str> = written.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+    Search { top: folder.to_owned(), pattern: pattern.join("/"), jail: folder.to_owned(), reads_disk: true }
+        .run()
+        .matches
 }
 
 /// Whether `path` lies under `top`, and the rest of it matches.
@@ -58,7 +70,7 @@ fn matches_under(top: &Path, pattern: &[&str], path: &Path) -> bool {
 }
 
 fn could_enter(pattern: &[&str], name: &str) -> bool {
-    !name.starts_with('.') || pattern.iter().any(|part| matches_name(part, name))
+    !(name.starts_with('.') || name == PACKAGES_FOLDER) || pattern.iter().any(|part| matches_name(part, name))
 }
 
 /// What an `import` leads to.

@@ -248,7 +248,7 @@ impl Loader<'_> {
         let found = self.files.check_written(path).and_then(|()| {
             let from = self.program[importer].place(self.files);
             match library {
-                true => self.files.find_library(path, self.host).map(Matches::one),
+                true => self.files.find_library(path, &from, self.host).map(Matches::one),
                 false if is_glob(path) => self.files.glob(path, &from, globs, self.host),
                 false => self.files.find(path, &from, self.host).map(Matches::one),
             }

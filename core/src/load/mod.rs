@@ -14,6 +14,7 @@ mod named;
 mod own;
 mod paths;
 mod program;
+pub mod project;
 mod rules;
 mod uses;
 

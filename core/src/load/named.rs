@@ -25,7 +25,10 @@ impl Files {
     /// Reads `<name>` as an import would, and a path from the host's own files or else from the disk.
     pub fn read_named(&mut self, path: &Path, host: &mut dyn Host) -> Result<Root, Refusal> {
         let found = match library_name(path) {
-            Some(name) => Some(self.find_library(name, host)?),
+            Some(name) => {
+                let project = self.place_of_text("");
+                Some(self.find_library(name, &project, host)?)
+            }
             None => self.find_in_host(path, host)?,
         };
         let Some(found) = found else { return self.read_from_disk(path) };

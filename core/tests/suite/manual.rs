@@ -173,11 +173,11 @@ fn every_function_and_code_has_a_case() {
     for builtin in builtins() {
         assert!(cases.iter().any(|case| calls(&case.files[0].1, builtin.name)), "no case calls {}", builtin.name);
     }
-    // These need bytes, options, a host, a JSON Schema, TOML output or `--var`; other tests have them.
+    // These need bytes, a disk, options, a host, a JSON Schema, TOML output or `--var`; other tests have them.
     for code in Code::ALL
         .iter()
         .map(|code| code.name())
-        .filter(|code| !["E004", "E028", "E056", "E081", "E111", "E112", "W007", "W014", "W031"].contains(code))
+        .filter(|code| !["E004", "E017", "E028", "E056", "E081", "E111", "E112", "W007", "W014", "W031"].contains(code))
     {
         assert!(
             cases.iter().flat_map(|case| &case.checks).any(|(_, codes)| codes.contains(code)),

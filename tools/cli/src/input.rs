@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf, is_separator};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use wcl::__private::bindings::Entry;
+use wcl::__private::tools::project::{PACKAGES_FOLDER, choose_root};
 use wcl::__private::tools::{evaluate_with_schemas, library_name, other_format};
 use wcl::{Document, ParseOptions};
 
@@ -82,10 +83,11 @@ impl Input {
     /// Adds this file's name to `options`, and its root unless they have one.
     pub fn locate(&self, mut options: ParseOptions) -> ParseOptions {
         options.file_name = Some(self.name());
-        if let (Input::File(path), None) = (self, &options.root_dir) {
+        if let Input::File(path) = self {
             // Like standard input, `<(…)` is in no folder, so its imports start in the working directory.
             let path = Path::new(".").join(if stream::is_descriptor(path) { Path::new("-") } else { path });
-            options.root_dir = path.parent().and_then(root_for_folder);
+            let folder = path.parent().unwrap_or(&path);
+            choose_root(&mut options, folder, || root_for_folder(folder));
         }
         options
     }
@@ -139,7 +141,7 @@ pub fn expand_wildcards(inputs: &[Input]) -> Vec<Input> {
     inputs.to_vec()
 }
 
-/// The default root for the files in `folder`: the working directory if it lies under that, else the folder.
+/// The root for the files in `folder`, outside a project: the working directory if it lies under that, else the folder.
 pub fn root_for_folder(folder: &Path) -> Option<PathBuf> {
     let here = fs::canonicalize(".").ok().filter(|here| lies_under(folder, here));
     here.or_else(|| fs::canonicalize(folder).ok())
@@ -150,7 +152,7 @@ pub fn lies_under(path: &Path, folder: &Path) -> bool {
     matches!((fs::canonicalize(path), fs::canonicalize(folder)), (Ok(path), Ok(folder)) if path.starts_with(&folder))
 }
 
-/// The `.wcl` files under a folder, in sorted order. Hidden entries and links to folders are left out.
+/// The `.wcl` files under a folder, in sorted order. Hidden entries, packages and links to folders are left out.
 pub fn wcl_files_under(folder: &Path) -> Outcome<Vec<PathBuf>> {
     let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
     while let Some(folder) = folders.pop() {
@@ -158,7 +160,7 @@ pub fn wcl_files_under(folder: &Path) -> Outcome<Vec<PathBuf>> {
         for entry in fs::read_dir(&folder).map_err(unreadable)? {
             let entry = entry.map_err(unreadable)?;
             let path = entry.path();
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+            if entry.file_name().as_encoded_bytes().starts_with(b".") || entry.file_name() == PACKAGES_FOLDER {
                 continue;
             }
             if entry.file_type().map_err(unreadable)?.is_dir() {

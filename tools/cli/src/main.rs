@@ -12,6 +12,7 @@ mod host_types;
 mod input;
 mod output;
 mod outside_schema;
+mod packages;
 mod report;
 mod repository;
 mod revision;

@@ -16,7 +16,6 @@ pub struct Repository {
     /// The top folder of the work tree.
     pub top: PathBuf,
     git_dir: PathBuf,
-    /// The environment variables that name a repository or a part of one. A hook inherits those of its own.
     local_variables: Vec<String>,
 }
 
@@ -30,7 +29,14 @@ fn text(command: &mut Command) -> Result<String, String> {
     Ok(String::from_utf8_lossy(&output(command)?).trim_end_matches(['\r', '\n']).to_owned())
 }
 
-fn git_in(folder: &Path, without_variables: &[String]) -> Command {
+/// The environment variables that name a repository or a part of one. A hook inherits those of its own.
+pub fn local_variables() -> Result<Vec<String>, String> {
+    let listed = text(Command::new("git").args(["rev-parse", "--local-env-vars"]))?;
+    // Settings such as `safe.directory` are meant for every repository.
+    Ok(listed.lines().filter(|name| !name.starts_with("GIT_CONFIG")).map(str::to_owned).collect())
+}
+
+pub fn git_in(folder: &Path, without_variables: &[String]) -> Command {
     let mut command = Command::new("git");
     command.current_dir(folder);
     for variable in without_variables {
@@ -42,10 +48,7 @@ fn git_in(folder: &Path, without_variables: &[String]) -> Command {
 impl Repository {
     /// The repository whose work tree has `folder`. Only if Git finds none from there does `GIT_DIR` count.
     pub fn holding(folder: &Path) -> Result<Self, String> {
-        let listed = text(Command::new("git").args(["rev-parse", "--local-env-vars"]))?;
-        // Settings such as `safe.directory` are meant for every repository.
-        let local_variables: Vec<String> =
-            listed.lines().filter(|name| !name.starts_with("GIT_CONFIG")).map(str::to_owned).collect();
+        let local_variables = local_variables()?;
         let locate = |mut git: Command| {
             let found = text(git.args(["rev-parse", "--show-toplevel", "--absolute-git-dir"]))?;
             let (top, git_dir) = found.split_once('\n').ok_or("git names no work tree")?;

@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 use tempfile::TempDir;
 use wcl::__private::bindings::{Entry, Host, evaluate};
+use wcl::__private::tools::project::{PACKAGES_FOLDER, PREVIOUS_PACKAGES, PROJECT_FILE};
 use wcl::__private::tools::real_path;
 use wcl::{Document, ParseOptions};
 
@@ -210,6 +211,23 @@ impl Host for Revision {
             return Err(format!("it is outside the repository, and so not in {}", self.name));
         }
         self.fetch(&path).map(drop)
+    }
+
+    fn prepare_package(&mut self, copy: &Path) -> Option<PathBuf> {
+        let folder = self.original_of(copy)?;
+        let target = self.fetch(&folder).ok()?;
+        if self.entries.range(target.clone()..).next().is_some_and(|(path, _)| path.starts_with(&target)) {
+            let _ = fs::create_dir_all(self.copy_of(&target));
+            let _ = self.fetch(&target.join(PROJECT_FILE));
+            return None;
+        }
+        // A fetched package is seldom committed, but its folder is named after its commit, so today's is the same.
+        let (parent, name) = (folder.parent()?, folder.file_name()?);
+        if parent.ends_with(PACKAGES_FOLDER) {
+            let kept = [folder.clone(), parent.join(PREVIOUS_PACKAGES).join(name)];
+            return kept.iter().find(|folder| folder.is_dir()).map(|folder| real_path(folder));
+        }
+        (!target.starts_with(&self.repository.top)).then(|| real_path(&target))
     }
 
     fn prepare_glob(&mut self, copy: &Path, pattern: &str) -> Result<(), String> {

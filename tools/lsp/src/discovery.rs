@@ -4,13 +4,14 @@ use std::collections::{BTreeSet, VecDeque};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use wcl::__private::tools::project::{Manifest, PACKAGES_FOLDER, find_project};
 use wcl::__private::tools::real_path;
 
 /// Bounds the search, as a workspace can be a home folder.
 const MOST_ENTRIES: usize = 100_000;
 /// How far above a file outside the workspace its entry is looked for.
 const FOLDERS_ABOVE: usize = 3;
-const SKIPPED: [&str; 2] = ["node_modules", "target"];
+const SKIPPED: [&str; 3] = ["node_modules", "target", PACKAGES_FOLDER];
 
 /// The `.wcl` files under `folders`, and those near the `open` files that lie outside them.
 pub fn wcl_files<'a>(folders: &[PathBuf], open: impl Iterator<Item = &'a PathBuf>) -> BTreeSet<PathBuf> {
@@ -33,4 +34,11 @@ pub fn wcl_files<'a>(folders: &[PathBuf], open: impl Iterator<Item = &'a PathBuf
         }
     }
     files
+}
+
+/// The `entries` of the project that holds `path`. A fault in its `wcl.toml` is left to the evaluation to report.
+pub fn declared_entries(path: &Path) -> BTreeSet<PathBuf> {
+    let manifest = path.parent().and_then(find_project).and_then(|folder| Manifest::read(&folder).ok());
+    let files = manifest.and_then(|manifest| manifest.entry_files().ok()).unwrap_or_default();
+    files.iter().map(|file| real_path(file)).collect()
 }

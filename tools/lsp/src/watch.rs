@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use lsp_types::notification::{DidChangeWatchedFiles, Notification as _};
 use serde_json::{Value, json};
+use wcl::__private::tools::project::{LOCK_FILE, PROJECT_FILE};
 use wcl::__private::tools::real_path;
 
 use crate::handshake::Abilities;
@@ -55,7 +56,7 @@ impl Watches {
 fn pattern_for(path: &Path) -> Option<String> {
     // The protocol's patterns have no escapes, but `?` matches any one character.
     let literal = |text: &std::ffi::OsStr| text.to_string_lossy().replace(['*', '[', ']', '{', '}', '\\'], "?");
-    Some(match path.extension() {
+    Some(match path.extension().filter(|_| !path.ends_with(PROJECT_FILE) && !path.ends_with(LOCK_FILE)) {
         Some(extension) => format!("*.{}", literal(extension)),
         None => literal(path.file_name()?),
     })

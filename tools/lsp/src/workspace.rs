@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use lsp_types::{Location, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
+use wcl::__private::tools::project::choose_root;
 use wcl::__private::tools::{Unit, normalize, real_path};
 use wcl::{CancelToken, ParseOptions};
 use wcl_ide::{Analysis, Place, imported_files, written_imports};
@@ -35,13 +36,15 @@ pub struct Workspace {
     pub cancel: CancelToken,
     /// For each file that imports others, all that it imports, directly or not.
     imports: Option<BTreeMap<PathBuf, BTreeSet<PathBuf>>>,
+    /// For each file that was asked about, the `entries` of its `wcl.toml`.
+    declared: BTreeMap<PathBuf, BTreeSet<PathBuf>>,
     projects: BTreeMap<PathBuf, Rc<Project>>,
 }
 
 impl Workspace {
     pub fn new(unit: Unit) -> Self {
-        let (folders, client_paths, options, code_link, buffers, cancel, projects) = Default::default();
-        Self { folders, client_paths, options, code_link, unit, buffers, cancel, imports: None, projects }
+        let (folders, client_paths, options, code_link, buffers, cancel, declared, projects) = Default::default();
+        Self { folders, client_paths, options, code_link, unit, buffers, cancel, imports: None, declared, projects }
     }
 
     pub fn change_folders(&mut self, removed: &[Uri], added: &[Uri]) {
@@ -91,6 +94,7 @@ impl Workspace {
     /// Forgets all that was read from the disk.
     pub fn reload(&mut self) {
         self.imports = None;
+        self.declared.clear();
         self.projects.clear();
     }
 
@@ -164,26 +168,34 @@ impl Workspace {
     }
 
     /// Unless it is set, the root is what the command has when it runs in the workspace folder.
-    fn root_for(&self, entry: &Path) -> Option<PathBuf> {
-        let around = self.folders.iter().filter(|folder| entry.starts_with(folder));
-        self.options.root_dir.as_ref().or(around.max()).cloned()
+    fn set_root(&self, options: &mut ParseOptions, entry: &Path) {
+        let (folder, around) =
+            (entry.parent().unwrap_or(entry), self.folders.iter().filter(|top| entry.starts_with(top)));
+        options.root_dir.clone_from(&self.options.root_dir);
+        choose_root(options, folder, || around.max().cloned());
     }
 
     fn find_imports(&self) -> BTreeMap<PathBuf, BTreeSet<PathBuf>> {
         let mut options = self.options_with_buffers();
         let imports = self.wcl_files().into_iter().map(|path| {
-            options.root_dir = self.root_for(&path);
+            self.set_root(&mut options, &path);
             (BTreeSet::from_iter(imported_files(&path, &options)), path)
         });
         imports.filter(|(imported, _)| !imported.is_empty()).map(|(imported, path)| (path, imported)).collect()
     }
 
-    /// The files that import `path` and that nothing imports; without any, the file itself.
+    /// The project's `entries` that are or import `path`; else the files that import it and that nothing imports; else
+    /// the file itself.
     fn entries_of(&mut self, path: &Path) -> Vec<PathBuf> {
         let imports = self.imports.take().unwrap_or_else(|| self.find_imports());
         let importers = |path: &Path| imports.iter().filter(|(_, imported)| imported.contains(path)).count();
         let entries = imports.iter().filter(|(entry, imported)| imported.contains(path) && importers(entry) == 0);
-        let entries: Vec<PathBuf> = entries.map(|(entry, _)| entry.clone()).collect();
+        let mut entries: Vec<PathBuf> = entries.map(|(entry, _)| entry.clone()).collect();
+        let declared = self.declared.entry(path.to_owned()).or_insert_with(|| discovery::declared_entries(path));
+        let reads = |entry: &&PathBuf| *entry == path || imports.get(*entry).is_some_and(|all| all.contains(path));
+        if declared.iter().any(|entry| reads(&entry)) {
+            entries = declared.iter().filter(reads).cloned().collect();
+        }
         self.imports = Some(imports);
         if entries.is_empty() { vec![path.to_owned()] } else { entries }
     }
@@ -191,7 +203,8 @@ impl Workspace {
     /// Evaluates `entry` as it would be with other texts in some files.
     pub fn analyse(&self, entry: &Path, replaced: &BTreeMap<PathBuf, String>) -> Option<Analysis> {
         let cancel = Some(self.cancel.clone());
-        let mut options = ParseOptions { root_dir: self.root_for(entry), cancel, ..self.options_with_buffers() };
+        let mut options = ParseOptions { cancel, ..self.options_with_buffers() };
+        self.set_root(&mut options, entry);
         options.files.extend(replaced.iter().map(|(path, text)| (path.display().to_string(), text.clone())));
         let analysis = Analysis::new(entry, options).ok().filter(|_| !self.cancel.is_cancelled())?;
         analysis.heed(self.cancel.clone());

@@ -70,7 +70,7 @@ async def test_each_kind_of_file_that_is_read_or_missed_is_watched(editor: Edito
     editor.save({"a.pem": "", "b.pem": "", "KEY[1]": ""})
     editor.open('x = [import_raw("a.pem"), import_raw("b.pem"), import_raw("KEY[1]")]\ny = import_raw("missing.sh")')
     await editor.diagnostics()
-    assert sorted(editor.watched) == ["**/*.pem", "**/*.sh", "**/*.wcl", "**/KEY?1?"]
+    assert sorted(editor.watched) == ["**/*.pem", "**/*.sh", "**/*.wcl", "**/KEY?1?", "**/wcl.toml"]
 
 
 @pytest.mark.parametrize("start", ["", "\ufeff", "x = 1\r\n", "x = 1\r", "// 😀\r\n\r\n"])

@@ -90,8 +90,8 @@ async def test_files_outside_the_workspace_and_behind_links_are_watched(unstarte
     (unstarted.folder / "link.sh").symlink_to("target.txt")
     unstarted.open('a = [import_raw("../key.pem"), import_raw("link.sh")]')
     assert await unstarted.diagnostics() == []
-    outside = {"baseUri": tmp_path.resolve().as_uri(), "pattern": "*.pem"}
-    assert sorted(unstarted.watched, key=str) == ["**/*.sh", "**/*.txt", "**/*.wcl", outside]
+    outside = [{"baseUri": tmp_path.resolve().as_uri(), "pattern": name} for name in ("*.pem", "wcl.toml")]
+    assert sorted(unstarted.watched, key=str) == ["**/*.sh", "**/*.txt", "**/*.wcl", "**/wcl.toml", *outside]
 
 
 async def test_a_change_to_a_file_that_import_raw_reads_is_seen(editor: Editor) -> None:

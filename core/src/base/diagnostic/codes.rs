@@ -69,6 +69,7 @@ codes! {
     E014 3 "Imports nest deeper than `max_import_depth`",
     E015 3 "A library is not found",
     E016 3 "A glob matches no file",
+    E017 3 "A `wcl.toml` or `wcl.lock` cannot be used",
     E020 4 "Unknown macro",
     E021 4 "A macro calls itself",
     E022 4 "Macro calls nest deeper than `max_macro_depth`",

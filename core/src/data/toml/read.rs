@@ -32,6 +32,11 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Value, ReadFault> {
     Reader { text, outline, tags_dates: reading.is_written_again }.table(root.get_ref(), 1)
 }
 
+/// For those who call the parser themselves.
+pub fn check_toml_nesting(text: &str) -> Result<(), ReadFault> {
+    scan(text, &mut None)
+}
+
 /// Notes the comments, and bounds the nesting beforehand. The parser limits brackets and the parts of a key each on
 /// their own, so together they could build a tree too deep even to drop.
 fn scan(text: &str, outline: &mut Option<Outline>) -> Result<(), ReadFault> {

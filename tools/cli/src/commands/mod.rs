@@ -11,6 +11,7 @@ pub mod help;
 mod inputs;
 mod inspect;
 mod lsp;
+mod pkg;
 mod query;
 mod scaffold;
 mod schema;
@@ -35,6 +36,7 @@ pub enum Command {
     Explain(explain::Args),
     Inspect(inspect::Args),
     Convert(convert::Args),
+    Pkg(pkg::Args),
     Completions(completions::Args),
     Lsp(lsp::Args),
     Scaffold(scaffold::Args),
@@ -64,6 +66,7 @@ impl Command {
             Command::Explain(args) => explain::run(args, reporter),
             Command::Inspect(args) => inspect::run(args, reporter),
             Command::Convert(args) => convert::run(args, reporter),
+            Command::Pkg(args) => pkg::run(args),
             Command::Completions(args) => completions::run(args),
             Command::Lsp(args) => lsp::run(args),
             Command::Scaffold(args) => scaffold::run(args, reporter),

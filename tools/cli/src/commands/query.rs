@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use wcl::__private::bindings::{View, to_yaml};
+use wcl::__private::tools::project::choose_root;
 use wcl::__private::tools::{Code, printable, query_with_warnings, to_wcl_document};
 use wcl::{Diagnostic, Document, Map, Value};
 
@@ -89,13 +90,14 @@ fn is_about_absence(diagnostic: &Diagnostic) -> bool {
 
 /// Goes on after a file with errors, so that one run reports them all.
 fn query_folder(folder: &Path, args: &Args, reporter: &mut Reporter) -> Outcome<Vec<Value>> {
-    let mut options = args.flags.options(reporter)?;
-    options.root_dir = options.root_dir.or_else(|| root_for_folder(folder));
+    let options = args.flags.options(reporter)?;
     let (mut results, mut checked) = (Vec::new(), Ok(()));
     // What the query names need be in only one of the files.
     let (mut absences, mut is_present) = (Vec::<Diagnostic>::new(), false);
     for path in wcl_files_under(folder)? {
-        let document = Input::File(path).evaluate(options.clone(), &[])?;
+        let mut options = options.clone();
+        choose_root(&mut options, path.parent().unwrap_or(folder), || root_for_folder(folder));
+        let document = Input::File(path).evaluate(options, &[])?;
         checked = checked.and(reporter.check(&document.diagnostics));
         if checked.is_err() {
             continue;

@@ -6,14 +6,15 @@ use crate::failure::Outcome;
 use crate::flags::EvalFlags;
 use crate::input::{Input, expand_wildcards, require_files};
 use crate::outside_schema::OutsideSchema;
+use crate::packages::project_entries;
 use crate::report::Reporter;
 
 /// Check documents, and print only their errors and warnings
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wcl validate --strict --schema schemas.wcl dev.wcl prod.wcl")]
 pub struct Args {
-    /// The documents, or - for standard input
-    #[arg(required = true, value_name = "FILE")]
+    /// The documents, or - for standard input [default: the `entries` of wcl.toml]
+    #[arg(value_name = "FILE")]
     files: Vec<Input>,
     /// Also apply the schemas of this file (repeatable)
     #[arg(long, value_name = "FILE")]
@@ -39,7 +40,8 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     options.__tools.expression = args.expression;
     options.__tools.data.takes_any_entry = true;
     let schema = args.json_schema.map(|file| OutsideSchema::load(&file, &options)).transpose()?;
-    let mut files = expand_wildcards(&args.files).into_iter().peekable();
+    let files = if args.files.is_empty() { project_entries(&options)? } else { expand_wildcards(&args.files) };
+    let mut files = files.into_iter().peekable();
     while let Some(file) = files.next() {
         match file.evaluate(options.clone(), &[]) {
             Ok(document) => {

@@ -25,7 +25,7 @@ pub use self::destination::Destination;
 pub use self::format::{Format, TextOrJson};
 use self::lock::Lock;
 use self::replace::Replacement;
-use self::signals::HeldSignals;
+pub use self::signals::HeldSignals;
 use crate::failure::{Failure, Outcome};
 use crate::{files_read, stream};
 
@@ -88,6 +88,11 @@ pub fn with_turn_at<T>(path: &Path, work: impl FnOnce(&LockedFile<'_>) -> Outcom
 }
 
 impl LockedFile<'_> {
+    /// For long work during the turn, which should end when a signal comes.
+    pub fn signals(&self) -> &HeldSignals {
+        self.lock.signals
+    }
+
     /// Replaces the file, or creates it with `mode`, once its new contents are complete.
     pub fn replace(&self, mode: Mode, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
         let written = Replacement::prepare(&self.target, mode, &self.lock, write)

@@ -22,6 +22,7 @@ mod modes;
 mod options;
 mod out_dir;
 mod outside_schema;
+mod packages;
 mod policies;
 mod query;
 mod scaffold;

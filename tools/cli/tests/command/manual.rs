@@ -23,6 +23,7 @@ fn the_guides_print_what_they_show() {
     assert!(run_examples(include_str!("../../../../docs/environments.md")) > 8);
     assert!(run_examples(include_str!("../../../../docs/kubernetes.md")) > 3);
     assert!(run_examples(include_str!("../../../../docs/policies.md")) > 1);
+    assert!(run_examples(include_str!("../../../../docs/packages.md")) > 2);
     assert!(run_examples(include_str!("../../../../docs/compose.md")) > 1);
     assert!(run_examples(include_str!("../../../../docs/workflows.md")) > 2);
 }
@@ -47,6 +48,9 @@ fn run_examples(page: &str) -> usize {
             let (line, shown) = example.split_once('\n').unwrap_or((example, ""));
             let mut shell = Command::new("sh");
             shell.args(["-c", &format!("exec 2>&1; {line}")]).current_dir(sandbox.path("")).env("PATH", &search_path);
+            // A reader's Git knows who they are.
+            shell.env("GIT_CONFIG_GLOBAL", "/dev/null").env("EMAIL", "reader@example.com");
+            shell.envs([("GIT_AUTHOR_NAME", "reader"), ("GIT_COMMITTER_NAME", "reader")]);
             assert_eq!(Run::of(&mut shell, b"").stdout.trim_end(), shown.trim_end(), "$ {line}");
             commands += 1;
         }

@@ -167,3 +167,13 @@ fn follows_a_policy_and_its_imports() {
     assert_eq!(watch.after_saving("most.wcl", "export let most = 2"), "{\"a\":2}\ndone");
     assert!(watch.after_saving("rules.wcl", &policy.replace("<=", "<")).starts_with("error[E080]"));
 }
+
+#[test]
+fn follows_the_project_file_and_a_path_dependency() {
+    let files = [("main.wcl", "import <lib/a.wcl>"), ("one/a.wcl", "a = 1"), ("two/a.wcl", "a = 2")];
+    let watch = Watch::start(Sandbox::with(&files), &["main.wcl"]);
+    assert!(watch.next_run().starts_with("error[E015]"));
+    assert_eq!(watch.after_saving("wcl.toml", "dependencies.lib.path = 'one'"), "{\"a\":1}\ndone");
+    assert_eq!(watch.after_saving("wcl.toml", "dependencies.lib.path = 'two'"), "{\"a\":2}\ndone");
+    assert_eq!(watch.after_saving("two/a.wcl", "a = 3"), "{\"a\":3}\ndone");
+}

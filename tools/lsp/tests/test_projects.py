@@ -1,0 +1,33 @@
+"""What a `wcl.toml` changes."""
+
+from editor import Editor
+from lsprotocol import types
+
+
+async def test_it_sets_the_root_and_gives_packages(editor: Editor) -> None:
+    editor.save({"app/wcl.toml": 'dependencies.lib.path = "../lib"', "app/base.wcl": "", "lib/a.wcl": "a = 1\n"})
+    editor.open('import "base.wcl"\nimport <lib/a.wcl>\nb = a\n', "app/envs/prod.wcl")
+    assert await editor.diagnostics() == []
+    assert "**/wcl.toml" in editor.watched
+    editor.save({"app/wcl.toml": '[dependencies]\nlib = { paht = "../lib" }\n'})
+    event = types.FileEvent(editor.uri("app/wcl.toml"), types.FileChangeType.Changed)
+    editor.client.workspace_did_change_watched_files(types.DidChangeWatchedFilesParams([event]))
+    assert ("app/wcl.toml", "E017", "paht") in await editor.diagnostics()
+
+
+async def test_a_file_is_checked_through_the_entries(editor: Editor) -> None:
+    editor.save(
+        {
+            "wcl.toml": 'project.entries = ["envs/*.wcl"]',
+            "envs/prod.wcl": 'import "part.wcl"\nenv = "prod"\n',
+            "draft.wcl": 'import "part.wcl"\n',
+        }
+    )
+    editor.open("a = env\n", "part.wcl")
+    assert await editor.diagnostics() == []
+
+
+async def test_a_file_in_the_packages_is_no_entry(editor: Editor) -> None:
+    editor.save({"wcl_packages/p/main.wcl": 'import "part.wcl"\nenv = "prod"\n'})
+    editor.open("a = env\n", "part.wcl")
+    assert await editor.diagnostics() == [("part.wcl", "E040", "env")]
