@@ -54,6 +54,6 @@ pub mod __private {
         macro_rules! share {
             ($($layer:ident)*) => {$( pub mod $layer { pub use crate::$layer::*; } )*};
         }
-        share!(base syntax data load engine check document trace);
+        share!(base syntax data load engine check trace document);
     }
 }

@@ -4,6 +4,7 @@
 //! nodes (the `asker`).
 
 use foldhash::HashMap;
+use wcl_tooling::docs::docs_of;
 
 use super::index::{Access, Definition, Probe, Site, Usage, Word, bare_span};
 use crate::base::source::Span;
@@ -15,7 +16,6 @@ use crate::engine::scope::Meaning;
 use crate::engine::{Machine, MayWait};
 use crate::load::SchemaRule;
 use crate::syntax::{ItemId, ItemKind};
-use wcl_tooling::docs::docs_of;
 
 /// How many expansions of one item are looked at.
 const MOST_EXPANSIONS: usize = 256;
@@ -46,7 +46,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         for (node, id) in machine.graph().nodes() {
             if node.is_item()
                 && !machine.is_from_spread(id)
-                && !machine.graph()[machine.graph()[node.env].scope].is_snapshot
+                && !machine.graph()[machine.graph()[node.env].scope].is_aside()
             {
                 let nodes = expansions.entry(node.item()).or_default();
                 nodes.extend((nodes.len() < MOST_EXPANSIONS).then_some(id));

@@ -8,7 +8,7 @@ use super::index::{Access, Class, DefinitionKind, NameTable, Scope, ScopeKind, U
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::engine::eval::builtins;
-use crate::load::{FieldRule, FileId, Program, SchemaRule};
+use crate::load::{FieldRule, FileId, ModuleId, Program, SchemaRule};
 use crate::syntax::{ExprKind, ItemId, ItemKind, Table};
 
 /// In `a.b.c…`, the index follows this many fields. Only the evaluator is asked about later ones.
@@ -58,13 +58,16 @@ impl Request<'_> {
             Usage::Decorator => self.decorator(word.sym),
             Usage::SymbolSet => self.defined_as(word.sym, &[DefinitionKind::SymbolSet]),
             Usage::Label(callee) => {
-                let params = program
-                    .module
+                let params = program[ModuleId::ENTRY]
                     .macros
                     .get(&callee)
                     .into_iter()
                     .flat_map(|&(item, _)| &program.macro_at(item).params);
-                let fields = program.module.decorator_schemas.get(&callee).into_iter().flat_map(SchemaRule::all_fields);
+                let fields = program[ModuleId::ENTRY]
+                    .decorator_schemas
+                    .get(&callee)
+                    .into_iter()
+                    .flat_map(SchemaRule::all_fields);
                 let names = params.map(|param| param.name).chain(fields.map(|field| field.name));
                 names.filter(|name| name.sym == word.sym).map(|name| name.span).collect()
             }
@@ -322,7 +325,7 @@ impl Request<'_> {
     fn shape_of(&self, owner: Span, access: Access) -> Option<&SchemaRule> {
         let (definition, program) = (self.index.definitions.get(&owner)?, &self.retained.program);
         if let Some(schema) = definition.schema {
-            return Some(&program.schemas[*program.module.schema_named.get(&schema)? as usize]);
+            return Some(&program.schemas[*program[ModuleId::ENTRY].schema_named.get(&schema)? as usize]);
         }
         let item = definition.item.filter(|_| access.is_step)?;
         let ItemKind::Table(table) = &program.tree[item].kind else { return None };
@@ -332,6 +335,6 @@ impl Request<'_> {
 
 /// A table's schema, or else its own columns.
 pub fn columns<'a>(program: &'a Program, item: ItemId, table: &Table) -> Option<&'a SchemaRule> {
-    let schema = table.schema.and_then(|name| program.module.schema_named.get(&name.sym));
+    let schema = table.schema.and_then(|name| program[ModuleId::ENTRY].schema_named.get(&name.sym));
     schema.map(|&schema| &program.schemas[schema as usize]).or(program.table_columns.get(&item))
 }

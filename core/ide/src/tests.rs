@@ -39,7 +39,7 @@ fn reads(request: &mut Request<'_>) -> foldhash::HashSet<Read> {
         let mut reads = foldhash::HashSet::default();
         for id in evaluated.machine.graph().node_ids().take(MOST_NODES) {
             let node = evaluated.machine.graph()[id];
-            if !node.is_item() || evaluated.machine.graph()[evaluated.machine.graph()[node.env].scope].is_snapshot {
+            if !node.is_item() || evaluated.machine.graph()[evaluated.machine.graph()[node.env].scope].is_aside() {
                 continue;
             }
             let mut pending = evaluated.machine.evaluator().reads_of(id);

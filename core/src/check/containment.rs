@@ -34,8 +34,7 @@ impl Checker<'_, '_> {
     /// The decorators that state `rule` for a block: its variant's if that has the rule, or else its schema's.
     fn governing(&self, rule: BuiltInDecorator, schema: &SchemaRule, variant: Option<usize>) -> Seq<Decorator> {
         let own = variant.map(|variant| schema.variants[variant].decorators);
-        own.filter(|&own| self.machine.tree.has_decorator(own, rule))
-            .unwrap_or(self.machine.tree[schema.item].decorators)
+        own.filter(|&own| self.machine.tree.has_decorator(own, rule)).unwrap_or(schema.decorators)
     }
 
     /// The kind, arguments and place of each `@child` among `decorators`.
@@ -49,11 +48,10 @@ impl Checker<'_, '_> {
         Ok(limits)
     }
 
-    fn child_rules(&mut self, schema: &SchemaRule, variant: Option<usize>) -> MayWait<ChildRules> {
+    fn child_rules(&mut self, block: BlockId, schema: &SchemaRule, variant: Option<usize>) -> MayWait<ChildRules> {
         let (tree, home, mut rules) =
-            (self.machine.tree, self.machine.graph().file_env(schema.file), ChildRules::default());
-        let (common, lists) =
-            (tree[schema.item].decorators, self.governing(BuiltInDecorator::Children, schema, variant));
+            (self.machine.tree, self.machine.home(schema.file, self.machine.graph()[block].env), ChildRules::default());
+        let (common, lists) = (schema.decorators, self.governing(BuiltInDecorator::Children, schema, variant));
         for decorator in tree.uses_of(lists, BuiltInDecorator::Children) {
             let kinds = self.machine.schemas().arguments(decorator, home)?.get("kinds");
             rules.allowed.extend(self.machine.schemas().names_in(kinds));
@@ -109,7 +107,9 @@ impl Checker<'_, '_> {
         schema: &SchemaRule,
         variant: Option<usize>,
     ) -> MayWait<()> {
-        if block != BlockId::ROOT {
+        let found = &self.machine.graph()[block];
+        let is_own_root = found.is_root() && schema.name.sym == self.machine.settings.words.root;
+        if found.parent != BlockId::NONE && !is_own_root {
             self.check_parent(
                 self.machine.graph()[block].parent,
                 self.machine.graph()[block].declaration,
@@ -117,7 +117,7 @@ impl Checker<'_, '_> {
                 variant,
             )?;
         }
-        let ChildRules { allowed, limits, first: Some(rule) } = self.child_rules(schema, variant)? else {
+        let ChildRules { allowed, limits, first: Some(rule) } = self.child_rules(block, schema, variant)? else {
             return Ok(());
         };
         let children = self.children_and_tables(block)?;
@@ -158,13 +158,15 @@ impl Checker<'_, '_> {
     ) -> MayWait<()> {
         let decorators = self.governing(BuiltInDecorator::Parent, schema, variant);
         for decorator in self.machine.tree.uses_of(decorators, BuiltInDecorator::Parent) {
-            let home = self.machine.graph().file_env(schema.file);
+            let home = self.machine.home(schema.file, self.machine.graph()[node].env);
             let Some(kinds) = self.machine.schemas().arguments(decorator, home)?.get("kinds") else {
                 continue;
             };
             let allowed = self.machine.schemas().names_in(Some(kinds));
-            if !allowed.iter().any(|kind| kind == &self.machine.heap()[self.machine.graph()[parent].kind]) {
-                let place = if parent == BlockId::ROOT {
+            let is_top_level = self.machine.graph()[parent].is_root();
+            let own = if is_top_level { self.machine.settings.words.root } else { self.machine.graph()[parent].kind };
+            if !allowed.iter().any(|kind| kind == &self.machine.heap()[own]) {
+                let place = if is_top_level {
                     "at the top level".to_owned()
                 } else {
                     format!("in {}", self.machine.block_label(parent))
@@ -185,14 +187,11 @@ impl Checker<'_, '_> {
     /// The schemas named `table` or `table:s` say where tables may stand.
     pub(super) fn check_table_parent(&mut self, parent: BlockId, node: NodeId) -> MayWait<()> {
         for kind in self.kinds_of_table(node) {
-            if let Some(&schema) = self
-                .machine
-                .heap()
-                .texts
-                .names
-                .get(&kind)
-                .and_then(|kind| self.machine.program.module.schema_named.get(&kind))
-            {
+            if let Some(&schema) = self.machine.heap().texts.names.get(&kind).and_then(|kind| {
+                self.machine.program[self.machine.graph().module_of(self.machine.graph()[node].env)]
+                    .schema_named
+                    .get(&kind)
+            }) {
                 self.check_parent(parent, node, &self.machine.program.schemas[schema as usize], None)?;
             }
         }

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use crate::base::diagnostic::{Code, Problem};
-use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::MayWait;
 use crate::engine::eval::Layout;
 use crate::engine::graph::{Member, Role};
@@ -11,7 +11,10 @@ use crate::load::Uses;
 impl Checker<'_, '_> {
     pub(super) fn check_data_named_like_schemas(&mut self) {
         let program = self.machine.program;
-        let is_written = program.schemas.iter().any(|schema| program.uses(schema.name.sym).any(Uses::ATTRIBUTE));
+        let is_written = program
+            .schemas
+            .iter()
+            .any(|schema| !schema.is_record && program.uses(schema.name.sym).any(Uses::ATTRIBUTE));
         if program.schemas.is_empty() || !(is_written || program.features.has_dynamic_names) {
             return;
         }
@@ -20,8 +23,8 @@ impl Checker<'_, '_> {
             let found = self.machine.graph()[node];
             if matches!(found.role, Role::Attribute | Role::Table)
                 && matches!(found.value, HeapValue::Map(_) | HeapValue::List(_) | HeapValue::Block(_))
-                && program.module.schema_named.contains_key(&name)
-                && !self.machine.graph()[self.machine.graph()[found.env].scope].is_snapshot
+                && program.uses(name).any(Uses::COMPLETED)
+                && !self.machine.graph()[self.machine.graph()[found.env].scope].is_aside()
             {
                 self.complete(self.machine.value_span(node), found.env, |checker| checker.check_as_blocks(node));
             }
@@ -30,7 +33,7 @@ impl Checker<'_, '_> {
 
     fn check_as_blocks(&mut self, node: NodeId) -> MayWait<()> {
         let (found, value) = (self.machine.graph()[node], self.machine.value(node)?);
-        let is_nested = self.machine.graph()[found.env].scope != BlockId::ROOT;
+        let is_nested = !self.machine.graph()[self.machine.graph()[found.env].scope].is_root();
         // A table's rows are checked against its schema one by one.
         if let Some(Layout::Schema(own)) = self.machine.evaluator_ref().rows_of(node).and_then(|table| table.layout)
             && (is_nested || self.machine.program.schemas[own as usize].name.sym == found.name())
@@ -38,7 +41,8 @@ impl Checker<'_, '_> {
             return Ok(());
         }
         let Some(ty) = self.machine.schemas().type_as_blocks(node, value)? else { return Ok(()) };
-        if let Some(mismatch) = self.machine.schemas().mismatch(value, ty)? {
+        let mismatches = self.machine.schemas().mismatches(value, ty, found.env)?;
+        if !mismatches.is_empty() {
             let subject = format!("`{}`", self.machine.label(node));
             let help = match is_nested {
                 true => {
@@ -46,10 +50,10 @@ impl Checker<'_, '_> {
                 }
                 false => "if it is something else, rename it or the schema",
             };
-            let problem = Problem::new(Code::E071, self.machine.value_span(node), mismatch.describe(&subject))
+            let problem = Problem::new(Code::E071, self.machine.value_span(node), subject)
                 .related(ty.span, "this schema governs all that is output under its name")
                 .help(help);
-            self.machine.report_about(problem, found.env, node);
+            self.machine.schemas().report_mismatches(mismatches, &problem, node);
         }
         Ok(())
     }

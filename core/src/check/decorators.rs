@@ -1,6 +1,6 @@
 //! Phase 9: each decorator is known, stands in the right place, and has the right arguments.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::Checker;
 use crate::base::diagnostic::{Code, Problem, quoted};
@@ -8,15 +8,16 @@ use crate::base::source::Span;
 use crate::base::text::did_you_mean;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::MayWait;
-use crate::engine::graph::{EnvId, Progress, Role};
-use crate::load::SchemaRule;
-use crate::syntax::{BuiltInDecorator, Decorated, Decorator, Field, ItemKind, MacroBody, Seq};
+use crate::engine::graph::{EnvId, Presence, Progress, Role};
+use crate::load::{SchemaRule, reads_self};
+use crate::syntax::{Arg, BuiltInDecorator, Decorated, Decorator, Field, ItemKind, MacroBody, Seq};
 
 impl Checker<'_, '_> {
     pub(super) fn check_decorators(&mut self) {
         if self.machine.tree.decorators.is_empty() {
             return;
         }
+        self.check_decorators_in_types();
         // A decorator without arguments is the same wherever its item is expanded.
         let mut checked = HashSet::default();
         for id in self.machine.graph().node_ids() {
@@ -29,7 +30,10 @@ impl Checker<'_, '_> {
                 continue;
             }
             let is_removed = node.role == Role::Block && node.is_overridden;
-            if is_removed || self.machine.graph()[self.machine.graph()[node.env].scope].is_snapshot {
+            let scope = &self.machine.graph()[self.machine.graph()[node.env].scope];
+            let is_read_by_name =
+                scope.presence == Presence::ThroughName && node.progress == Progress::Done && node.role == Role::Let;
+            if is_removed || !(scope.is_checked() || is_read_by_name) {
                 continue;
             }
             let item = &self.machine.tree[node.item()];
@@ -37,6 +41,7 @@ impl Checker<'_, '_> {
             if has_arguments || (!item.decorators.is_empty() && checked.insert(node.item())) {
                 self.check_each(item.decorators, Decorated::of_item(&item.kind), node.env);
                 self.check_decorated_value(id);
+                self.check_not_extending_override(id);
             }
             match &item.kind {
                 ItemKind::Table(table) => self.check_fields(&table.columns, node.env),
@@ -52,6 +57,26 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// A type that is written in place has no node. It is checked with the first instance of its module, if there is one.
+    fn check_decorators_in_types(&mut self) {
+        let (tree, program, mut roots) = (self.machine.tree, self.machine.program, HashMap::default());
+        for block in self
+            .machine
+            .graph()
+            .blocks()
+            .take_while(|_| !tree.records.is_empty())
+            .filter(|block| block.is_root() && !block.is_aside())
+        {
+            roots.entry(block.module).or_insert(block.env);
+        }
+        for &record in &tree.records {
+            let file = program.file_of_text(tree[record.schema].span);
+            if let Some(&env) = roots.get(&program[file].module).filter(|&&env| env != EnvId::NONE) {
+                self.check_fields(tree.fields_of(record), self.machine.home(file, env));
+            }
+        }
+    }
+
     fn check_fields(&mut self, fields: &[Field], env: EnvId) {
         self.machine.charge(fields.len());
         fields.iter().for_each(|field| self.check_each(field.decorators, Decorated::Field, env));
@@ -60,6 +85,22 @@ impl Checker<'_, '_> {
     fn check_each(&mut self, decorators: Seq<Decorator>, target: Decorated, env: EnvId) {
         for decorator in &self.machine.tree[decorators] {
             self.complete(decorator.span, env, |checker| checker.check_decorator(decorator, target, env));
+        }
+    }
+
+    fn check_not_extending_override(&mut self, node: NodeId) {
+        let Some(extends) = self.machine.decorators_on(node, BuiltInDecorator::Extends).next() else { return };
+        let found = self.machine.graph()[node];
+        if found.role == Role::Override
+            || self.machine.expander_ref().is_amending(node)
+            || self.machine.amends_map(node)
+        {
+            let problem = Problem::new(
+                Code::E061,
+                extends.span,
+                "this amends what is there already, and so cannot extend a block",
+            );
+            self.machine.report_in(problem.help("remove what it amends, and declare the block anew"), found.env);
         }
     }
 
@@ -79,7 +120,17 @@ impl Checker<'_, '_> {
         };
         self.complete(span, found.env, |checker| {
             // A schema is deprecated where it is used.
-            if !matches!(item.kind, ItemKind::Schema(_) | ItemKind::DecoratorSchema(_)) {
+            if checker.machine.schemas_ref().is_input_of_module(node) {
+                // So is an input.
+                for setter in checker.machine.schemas().setter_for(node)?.into_iter() {
+                    checker.warn_if_deprecated(
+                        item.decorators,
+                        found.env,
+                        &subject,
+                        checker.machine.name_span(setter),
+                    )?;
+                }
+            } else if !matches!(item.kind, ItemKind::Schema(_) | ItemKind::DecoratorSchema(_)) {
                 checker.warn_if_deprecated(item.decorators, found.env, &subject, span)?;
             }
             // The rules on what an override has replaced hold for the new value.
@@ -87,7 +138,9 @@ impl Checker<'_, '_> {
             let counts = winner.is_some() || found.role == Role::Let || found.progress == Progress::Done;
             let node = winner.unwrap_or(node);
             if matches!(found.role, Role::Attribute | Role::Let) && counts {
-                let (value, at) = (checker.machine.value(node)?, checker.machine.value_span(node));
+                let value = checker.machine.value(node)?;
+                let setter = if found.role == Role::Let { checker.machine.schemas().setter_for(node)? } else { None };
+                let at = checker.machine.value_span(setter.unwrap_or(node));
                 for violation in checker.machine.schemas().violations(value, item.decorators, found.env)? {
                     checker.machine.report_about(violation.problem(&subject, at), found.env, node);
                 }
@@ -128,9 +181,9 @@ impl Checker<'_, '_> {
     fn check_decorator(&mut self, decorator: &Decorator, target: Decorated, env: EnvId) -> MayWait<()> {
         self.machine.spend(60 + decorator.args.len())?;
         let name = decorator.name.sym;
-        let (known, schema) = (decorator.built_in, self.machine.program.module.decorator_schemas.get(&name));
-        let as_macro =
-            self.machine.program.module.macros.get(&name).map(|&(item, _)| self.machine.program.macro_at(item));
+        let (program, texts) = (self.machine.program, &self.machine.heap().texts);
+        let (known, schema) = (decorator.built_in, program.decorator_schema_named(decorator.name, texts));
+        let as_macro = program.macro_named(decorator.name, texts).map(|(item, _)| program.macro_at(item));
         let targets: Vec<Decorated> = match (as_macro.map(|found| &found.body), known, schema) {
             (Some(MacroBody::Directives(_)), ..) if target == Decorated::Block => return Ok(()),
             (_, Some(known), _) => known.targets().to_vec(),
@@ -154,6 +207,15 @@ impl Checker<'_, '_> {
                 .help(format!("it is for: {}", targets.join(", ")))
                 .into());
         }
+        // Loading has dealt with a schema's base, and a computed default has a value only for a block or map.
+        let is_dealt_with = |argument: &Arg| match known {
+            Some(BuiltInDecorator::Extends) => target == Decorated::Schema,
+            Some(BuiltInDecorator::Default) => reads_self(&program.tree, &self.machine.heap().texts, argument.value),
+            _ => false,
+        };
+        if matches!(&program.tree[decorator.args], [only] if is_dealt_with(only)) {
+            return Ok(());
+        }
         let arguments = self.machine.schemas().arguments(decorator, env)?;
         if let (Some(HeapValue::Str(pattern)), Some(BuiltInDecorator::Validate | BuiltInDecorator::Each)) =
             (arguments.get("pattern"), known)
@@ -161,7 +223,7 @@ impl Checker<'_, '_> {
             self.machine.evaluator().pattern(pattern)?;
         }
         match schema.filter(|_| known.is_none()) {
-            Some(schema) => self.check_constraints(decorator, schema),
+            Some(schema) => self.check_constraints(decorator, schema, env),
             None => Ok(()),
         }
     }
@@ -181,15 +243,17 @@ impl Checker<'_, '_> {
             return Ok(());
         }
         let (may_suggest, written) = (self.machine.resolver().may_suggest(), &self.machine.heap()[decorator.name.sym]);
-        let declared = self
-            .machine
-            .program
-            .module
-            .decorator_schemas
-            .keys()
-            .chain(self.machine.program.module.macros.keys())
-            .map(|&name| &self.machine.heap()[name]);
-        let known = declared.chain(BuiltInDecorator::ALL.iter().map(|known| known.name())).take_while(|_| may_suggest);
+        let (program, texts) = (self.machine.program, &self.machine.heap().texts);
+        let declared = [
+            program.definitions_like(|module| &module.decorator_schemas, decorator.name, texts),
+            program.definitions_like(|module| &module.macros, decorator.name, texts),
+        ];
+        let known = declared
+            .iter()
+            .flatten()
+            .map(String::as_str)
+            .chain(BuiltInDecorator::ALL.iter().map(|known| known.name()))
+            .take_while(|_| may_suggest);
         Err(Problem::new(Code::E060, decorator.span, format!("unknown decorator `@{written}`"))
             .help(format!("declare it with `decorator_schema \"{written}\" {{ … }}`"))
             .maybe_help(did_you_mean(written, known))
@@ -197,8 +261,8 @@ impl Checker<'_, '_> {
     }
 
     /// The `@constraint`s of a decorator's schema.
-    fn check_constraints(&mut self, decorator: &Decorator, schema: &SchemaRule) -> MayWait<()> {
-        let (own, home) = (self.machine.tree[schema.item].decorators, self.machine.graph().file_env(schema.file));
+    fn check_constraints(&mut self, decorator: &Decorator, schema: &SchemaRule, env: EnvId) -> MayWait<()> {
+        let (own, home) = (schema.decorators, self.machine.home(schema.file, env));
         self.machine.spend(schema.weight + decorator.args.len() * 16)?;
         let title = format!("`@{}`", &self.machine.heap()[decorator.name.sym]);
         self.warn_if_deprecated(own, home, &title, decorator.span)?;

@@ -4,6 +4,7 @@ mod containment;
 mod data;
 mod decorators;
 mod diagnostics;
+mod instances;
 mod lints;
 mod overrides;
 mod partials;
@@ -18,6 +19,8 @@ pub use secrets::{Redactor, SENSITIVE, Secrets};
 pub use validations::Rule;
 
 use crate::base::source::Span;
+use crate::data::heap::NodeId;
+use crate::engine::graph::Presence;
 use crate::engine::graph::{EnvId, Stage};
 use crate::engine::{Machine, MayWait};
 
@@ -44,11 +47,14 @@ impl<'m, 'a> Checker<'m, 'a> {
     pub fn check_document(&mut self) {
         self.check_declarations();
         self.check_amendments();
+        self.check_instances();
         self.check_decorators();
         self.check_data_named_like_schemas();
         for block in self.machine.graph().block_ids() {
             let found = &self.machine.graph()[block];
-            if !found.is_snapshot && found.stage == Stage::Sealed && !self.machine.is_exhausted() {
+            // What is read through a module's name is checked if it has been output.
+            let is_output = found.presence == Presence::ThroughName && found.output != NodeId::NONE;
+            if (!found.is_aside() || is_output) && found.stage == Stage::Sealed && !self.machine.is_exhausted() {
                 self.machine.complete_block(block, |machine| Checker { machine }.check_block(block));
             }
         }

@@ -8,7 +8,7 @@ use crate::base::source::HERE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::expand::{Class, Removal, Want};
-use crate::engine::graph::{Node, Role, Selector, Stage, Which};
+use crate::engine::graph::{Fragment, Node, Role, Selector, Stage, Which};
 use crate::engine::{MayWait, Stop};
 use crate::load::FileId;
 use crate::syntax::{BuiltInDecorator, DirectiveTarget, ItemKind};
@@ -18,28 +18,37 @@ type Removed = HashMap<(BlockId, Sym, Option<Sym>), NodeId>;
 
 impl Checker<'_, '_> {
     /// Whether a block's declaration amends it.
-    pub(super) fn is_override(&self, declaration: NodeId) -> bool {
-        self.machine.graph()[declaration].role == Role::Override || self.machine.expander_ref().is_amending(declaration)
+    pub(super) fn is_override(&self, block: BlockId, declaration: NodeId) -> bool {
+        let graph = self.machine.graph();
+        let is_it = |fragment: &Fragment| fragment.declaration == declaration && fragment.layer.is_some();
+        graph[block].has_overrides() && graph[block].fragments().iter().any(is_it)
     }
 
     pub(super) fn check_amendments(&mut self) {
-        if !self.machine.program.features.has_amendments || self.machine.program.lacks_files {
+        if !self.machine.program.features.has_written_amendments || self.machine.program.lacks_files {
             return;
         }
         let mut removed = Removed::default();
         for (removal, nodes) in self.machine.expander_ref().all_removals() {
             let (span, env) = (self.target_of(removal).span, self.machine.graph()[removal.node].env);
-            self.complete(span, env, |checker| checker.check_removal(removal, &nodes, &mut removed));
+            if self.machine.graph()[self.machine.graph()[env].scope].is_checked() {
+                self.complete(span, env, |checker| checker.check_removal(removal, &nodes, &mut removed));
+            }
         }
         for node in self.machine.graph().node_ids() {
             let (found, machine) = (self.machine.graph()[node], &*self.machine);
             let scope = &machine.graph()[machine.graph()[found.env].scope];
             if found.is_item()
-                && !scope.is_snapshot
+                && scope.is_checked()
                 && scope.stage == Stage::Sealed
                 && machine.decorators_on(node, BuiltInDecorator::Override).next().is_some()
             {
                 self.complete(machine.name_span(node), found.env, |checker| match found.role {
+                    // A query may find nothing, and one that is marked amends a map.
+                    Role::Override if found.is_overridden || checker.machine.declaration(node).query.is_some() => {
+                        Ok(())
+                    }
+                    Role::Attribute if checker.machine.amends_map(node) => Ok(()),
                     Role::Override => checker.check_block_override(node, &removed),
                     Role::Attribute | Role::Table | Role::Let | Role::PartialLet => checker.check_value_override(node),
                     _ => Ok(()),
@@ -63,7 +72,11 @@ impl Checker<'_, '_> {
             }
         }
         if !nodes.is_empty() {
-            return if scope == BlockId::ROOT { self.check_not_declared_again(removal, nodes) } else { Ok(()) };
+            return if self.machine.graph().env_of(removal.node).is_top_level() {
+                self.check_not_declared_again(removal, nodes)
+            } else {
+                Ok(())
+            };
         }
         self.refuse_if_unknown(scope, name)?;
         let machine = &mut *self.machine;
@@ -145,9 +158,8 @@ impl Checker<'_, '_> {
         let machine = &mut *self.machine;
         let (scope, name) = (machine.graph().env_of(node).scope, machine.graph()[node].name());
         let is_let = machine.resolver_ref().is_overriding_let(node);
-        if !is_let
-            && (!machine.expander_ref().is_overriding(node) || (scope == BlockId::ROOT && machine.is_dynamic(node)))
-        {
+        let is_top_level = machine.graph().env_of(node).is_top_level();
+        if !is_let && (!machine.expander_ref().is_overriding(node) || (is_top_level && machine.is_dynamic(node))) {
             let message =
                 "here `@override` replaces nothing: it is for a top-level attribute or plain `let`, or for a block";
             return Err(Problem::new(Code::E061, HERE, message)
@@ -156,11 +168,11 @@ impl Checker<'_, '_> {
         }
         let replaces = if is_let {
             !machine.resolver().imported_lets(node)?.is_empty()
-        } else if scope == BlockId::ROOT {
+        } else if is_top_level {
             let (others, own) = (machine.expander().all_attributes(scope, name)?, machine.file_of(node));
             others.into_iter().any(|other| {
                 let file = machine.file_of(other);
-                machine.expander().imports(own, file)
+                machine.graph().env_of(other).is_top_level() && machine.expander().imports(own, file)
             }) || machine.resolver().default_of(scope, name)?.is_some()
         } else {
             machine.expander().replaced_attribute(node)?.is_some()
@@ -169,12 +181,12 @@ impl Checker<'_, '_> {
             return Ok(());
         }
         let (what, label) = (if is_let { "`let`" } else { "attribute" }, machine.label(node));
-        let (message, help) = match scope {
-            BlockId::ROOT => (
+        let (message, help) = match is_top_level {
+            true => (
                 format!("no file that this one imports has the {what} `{label}` to override"),
                 self.suggest_imported(node),
             ),
-            _ => (
+            false => (
                 format!("{} has no attribute `{label}` to override", machine.block_label(scope)),
                 self.suggest_member(scope, name),
             ),
@@ -184,7 +196,7 @@ impl Checker<'_, '_> {
     }
 
     /// Fails silently where something that failed could have made what is missing.
-    fn refuse_if_unknown(&mut self, scope: BlockId, name: Sym) -> MayWait<()> {
+    pub(super) fn refuse_if_unknown(&mut self, scope: BlockId, name: Sym) -> MayWait<()> {
         self.machine.expander().refuse_if_incomplete(scope, Want::Named(Class::Kind, name))?;
         self.machine.expander().refuse_if_incomplete(scope, Want::Named(Class::Attribute, name))?;
         if self.may_lack_items(scope) || self.machine.graph()[scope].stage != Stage::Sealed {
@@ -194,7 +206,7 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn block_words(&self, kind: Sym, id: Option<Sym>) -> String {
+    pub(super) fn block_words(&self, kind: Sym, id: Option<Sym>) -> String {
         let id = id.map_or("without an ID".to_owned(), |id| format!("with the ID {}", self.machine.quote_name(id)));
         format!("`{}` block {id}", &self.machine.heap()[kind])
     }

@@ -34,7 +34,7 @@ impl Checker<'_, '_> {
         }
         let with_arguments: Vec<NodeId> = declarations
             .into_iter()
-            .filter(|&node| !self.machine.declaration(node).args.is_empty() && !self.is_override(node))
+            .filter(|&node| !self.machine.declaration(node).args.is_empty() && !self.is_override(block, node))
             .collect();
         let mut batch = crate::engine::Batch::default();
         let mut lists = Vec::new();

@@ -7,7 +7,7 @@ use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Want};
-use crate::engine::graph::{EnvId, Member, Role};
+use crate::engine::graph::{EnvId, Member, NONE, Role};
 use crate::engine::schema::{means_absent, variant_for};
 use crate::engine::{Batch, Machine, MayWait};
 use crate::load::{FieldRule, SchemaRule, matches_wildcards};
@@ -22,7 +22,7 @@ impl<'a> Checker<'_, 'a> {
                 self.complete(field.span(), env, |checker| checker.check_field_declaration(field, env));
             }
         }
-        for &item in self.machine.program.module.symbol_sets.values() {
+        for &item in self.machine.program.modules.iter().flat_map(|module| module.symbol_sets.values()) {
             let ItemKind::SymbolSet(set) = &self.machine.tree[item].kind else { continue };
             let mut first_places = foldhash::HashMap::default();
             for (member, _) in &set.members {
@@ -94,7 +94,7 @@ impl<'a> Checker<'_, 'a> {
                         let fits = crate::engine::schema::scalar_fits(self.machine.graph()[node].value, &field.ty.kind)
                             == Some(true);
                         if !fits || !field.decorators.is_empty() {
-                            batch.take(self.check_field(node, field, schema))?;
+                            batch.take(self.check_field(block, node, field, schema))?;
                         }
                     }
                     None if field.is_required() => drop(batch.take(self.report_missing(block, field))?),
@@ -148,18 +148,18 @@ impl<'a> Checker<'_, 'a> {
 
     /// Whether a macro or import that failed could have added to this block.
     pub(super) fn may_lack_items(&self, block: BlockId) -> bool {
-        let is_open_ended =
-            block == BlockId::ROOT || self.machine.declaration(self.machine.graph()[block].declaration).partial;
+        let is_open_ended = self.machine.graph()[block].is_root()
+            || self.machine.declaration(self.machine.graph()[block].declaration).partial;
         self.machine.resolver_ref().is_uncertain(block) || (self.machine.program.lacks_files && is_open_ended)
     }
 
     #[inline(never)]
-    fn check_field(&mut self, node: NodeId, field: &FieldRule, schema: &SchemaRule) -> MayWait<()> {
+    fn check_field(&mut self, block: BlockId, node: NodeId, field: &FieldRule, schema: &SchemaRule) -> MayWait<()> {
         let value = self.machine.value(node)?;
         if means_absent(value, field) {
             return Ok(());
         }
-        let home = self.machine.graph().file_env(schema.file);
+        let home = self.machine.home(schema.file, self.machine.graph()[block].env);
         let place =
             |machine: &Machine<'_>| (format!("`{}`", &machine.heap()[field.name.sym]), machine.value_span(node));
         self.check_value(value, field, home, node, &place)?;
@@ -179,14 +179,14 @@ impl<'a> Checker<'_, 'a> {
         place: &dyn Fn(&Machine<'_>) -> (String, Span),
     ) -> MayWait<()> {
         let env = self.machine.graph()[node].env;
-        let outcome = self.machine.schemas().mismatch(value, &field.ty).and_then(|mismatch| match mismatch {
-            Some(mismatch) => {
-                let (subject, span) = place(self.machine);
-                let problem = Problem::new(Code::E071, span, mismatch.describe(&subject));
-                self.machine.report_about(problem.related(field.span(), "the field is declared here"), env, node);
-                Ok(Vec::new())
+        let outcome = self.machine.schemas().mismatches(value, &field.ty, home).and_then(|mismatches| {
+            if mismatches.is_empty() {
+                return self.machine.schemas().violations(value, field.decorators, home);
             }
-            None => self.machine.schemas().violations(value, field.decorators, home),
+            let (subject, span) = place(self.machine);
+            let problem = Problem::new(Code::E071, span, subject).related(field.span(), "the field is declared here");
+            self.machine.schemas().report_mismatches(mismatches, &problem, node);
+            Ok(Vec::new())
         });
         let outcome = outcome.map_err(|stop| stop.at(place(self.machine).1));
         for violation in self.machine.reported(outcome, field.span(), home)? {
@@ -202,9 +202,11 @@ impl<'a> Checker<'_, 'a> {
             .map(|number| &self.machine.program.schemas[number as usize])
             .collect();
         let Some(closed) = schemas.iter().find(|schema| !schema.is_open) else { return };
+        let closes_children = schemas.iter().all(|schema| self.stands_for_map(block, schema));
         for position in self.machine.graph()[block].output_members() {
             let Member { name, node } = self.machine.graph().all_members()[position];
-            if self.machine.graph()[node].role == Role::Attribute
+            let role = self.machine.graph()[node].role;
+            if (role == Role::Attribute || (role == Role::Kind && closes_children))
                 && schemas.iter().all(|schema| schema.any_field(name).is_none())
             {
                 let problem = self.unknown_field(
@@ -213,9 +215,29 @@ impl<'a> Checker<'_, 'a> {
                     self.machine.name_span(node),
                     closed,
                 );
+                let graph = self.machine.graph();
+                let node = if role == Role::Kind { graph[graph.group_of(node).blocks[0]].declaration } else { node };
                 self.machine.report_in(problem, self.machine.graph()[node].env);
             }
         }
+    }
+
+    /// Whether a block is as closed to unknown children as a map is to unknown keys. It is, where a schema without
+    /// rules for children comes to it from a field's type or from another module, and not from its kind.
+    fn stands_for_map(&self, block: BlockId, schema: &SchemaRule) -> bool {
+        let (graph, program) = (self.machine.graph(), self.machine.program);
+        let is_by_type =
+            schema.is_record || (graph[block].is_typed_list.is_some() && schema.name.sym != graph[block].kind);
+        let is_by_name =
+            graph[block].schema == NONE && program[schema.file].module != graph[graph.root_of(block)].module;
+        let mut rules = schema
+            .variants
+            .iter()
+            .map(|variant| variant.decorators)
+            .chain([schema.decorators])
+            .flat_map(|run| &program.tree[run]);
+        (is_by_type || is_by_name)
+            && !rules.any(|rule| matches!(rule.built_in, Some(BuiltInDecorator::Child | BuiltInDecorator::Children)))
     }
 
     pub(super) fn unknown_field(&mut self, name: Sym, shown: &str, span: Span, schema: &SchemaRule) -> Problem {
@@ -223,14 +245,13 @@ impl<'a> Checker<'_, 'a> {
         let known = schema.all_fields().take_while(|_| may_suggest).map(|field| &self.machine.heap()[field.name.sym]);
         Problem::new(Code::E072, span, format!("{shown} is not a field of `{}`", &self.machine.heap()[schema.name.sym]))
             .related(schema.name.span, "its fields are declared here")
-            .help("declare the field, or mark the schema `@open`")
+            .help(if schema.is_record { "add it to the type" } else { "declare the field, or mark the schema `@open`" })
             .maybe_help(did_you_mean(&self.machine.heap()[name], known))
     }
 
     /// The rules that a schema's own decorators make.
     fn check_block_as_whole(&mut self, block: BlockId, schema: &SchemaRule, variant: Option<usize>) -> MayWait<()> {
-        let (decorators, home) =
-            (self.machine.tree[schema.item].decorators, self.machine.graph().file_env(schema.file));
+        let (decorators, home) = (schema.decorators, self.machine.home(schema.file, self.machine.graph()[block].env));
         for decorator in &self.machine.tree[decorators] {
             match decorator.built_in {
                 Some(BuiltInDecorator::Deprecated) => {

@@ -31,7 +31,7 @@ impl Checker<'_, '_> {
         // A column that a file lacks, or has too many, is one fault and not one for each row.
         let mut reported = foldhash::HashSet::<Sym>::default();
         for (position, &row) in table.rows.iter().enumerate() {
-            let (variant, mut known) = (self.machine.schemas().variant_of_map(rule, row)?, 0);
+            let (variant, mut known) = (self.machine.schemas().variant_of_map(rule, row, home)?, 0);
             for field in rule.fields_with(variant) {
                 self.machine.spend(4)?;
                 let name = field.name.sym;

@@ -27,7 +27,7 @@ impl Checker<'_, '_> {
         for node in self.machine.graph().node_ids().take_while(|_| self.machine.program.has_validations) {
             if self.machine.graph()[node].role == Role::Inert
                 && let ItemKind::Validation(validation) = &self.machine.tree[self.machine.graph()[node].item()].kind
-                && !self.machine.graph()[self.machine.graph().env_of(node).scope].is_snapshot
+                && self.machine.graph()[self.machine.graph().env_of(node).scope].is_checked()
                 && self
                     .complete(validation.name.span, self.machine.graph()[node].env, |checker| {
                         checker.machine.expander().reserve_envs(1, validation.body.items.len())
@@ -49,7 +49,7 @@ impl Checker<'_, '_> {
                 format!(" at {}", quoted(&format!("`{}`", path_text(path.iter().map(PathStep::as_step))), "`***`"))
             });
             let title = self.title(&rule) + &place;
-            let Finding { problem, subject } = self.failure(&rule, title);
+            let Finding { problem, subject, .. } = self.failure(&rule, title);
             self.machine.report_about(problem, rule.env, subject);
         }
     }
@@ -148,6 +148,6 @@ impl Checker<'_, '_> {
         if self.machine.decorators_on(rule.node, BuiltInDecorator::Warning).next().is_some() {
             problem.severity = Severity::Warning;
         }
-        Finding { problem, subject: rule.message.unwrap_or(rule.check) }
+        Finding { problem, subject: rule.message.unwrap_or(rule.check), part: None }
     }
 }

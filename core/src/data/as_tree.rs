@@ -149,7 +149,7 @@ impl Builder<'_> {
         let (kind, body) = (self.name(kind, place), self.body(body, place));
         let id = id.map(|id| IdValue::Literal(self.texts.names.intern(id)));
         let id = id.map(|value| Id { value, form: IdForm::Quoted, span: place.key });
-        self.tree.blocks.push(BlockDecl { kind, id, args: Seq::EMPTY, body, text: None, partial: false });
+        self.tree.blocks.push(BlockDecl { kind, id, args: Seq::EMPTY, body, text: None, partial: false, query: None });
         let kind = ItemKind::Block(BlockDeclId(self.tree.blocks.len() as u32 - 1));
         Item { kind, span: union(place.key, body.span), decorators: Seq::EMPTY }
     }

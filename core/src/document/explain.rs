@@ -145,7 +145,7 @@ impl Explainer<'_, '_> {
             Role::Default => ("default", machine.label(id)),
             Role::Part => ("expression", format!("in {}", machine.label(id))),
             Role::For => ("list", "of the loop".to_owned()),
-            Role::If | Role::Call | Role::Remove | Role::Inert => ("condition", machine.label(id)),
+            Role::If | Role::Call | Role::Copy | Role::Remove | Role::Inert => ("condition", machine.label(id)),
             Role::Spread => ("spread", machine.label(id)),
             Role::Block | Role::Override => ("id", format!("of {}", &machine.heap()[machine.declaration(id).kind.sym])),
             Role::Kind => ("blocks", machine.label(id)),
@@ -219,9 +219,10 @@ impl Explainer<'_, '_> {
         let (node, graph) = (self.machine.graph()[id], self.machine.graph());
         match node.role {
             Role::Let | Role::PartialLet if node.is_overridden => graph.variable(node.name()).into_iter().collect(),
-            Role::Variable => {
-                Some(graph[node.env].origin).filter(|&origin| graph[origin].role == Role::For).into_iter().collect()
-            }
+            Role::Variable => Some(graph[node.env].origin)
+                .filter(|&origin| graph.node(origin).is_some_and(|origin| origin.role == Role::For))
+                .into_iter()
+                .collect(),
             Role::Output => graph.outputs_of(node.block()).iter().map(|member| member.node).collect(),
             Role::Kind => graph.groups()[node.group()]
                 .blocks
@@ -321,7 +322,7 @@ impl Explainer<'_, '_> {
                 ("loop", format!("iteration {number}"), machine.tree[machine.graph()[found.origin].item()].span, None)
             }
             EnvKind::Branch => {
-                let ItemKind::If(choice) = &machine.tree[machine.graph()[found.origin].item()].kind else {
+                let ItemKind::If(choice) = &machine.tree[machine.graph().node(found.origin)?.item()].kind else {
                     return None;
                 };
                 match choice
@@ -360,6 +361,9 @@ impl Explainer<'_, '_> {
                     machine.path_of(found.scope)
                 );
                 ("fragment", label, machine.name_span(found.origin), None)
+            }
+            EnvKind::File if found.origin != NodeId::NONE => {
+                ("instance", machine.path_of(found.scope), machine.name_span(found.origin), None)
             }
             EnvKind::File => {
                 let file = self.machine.graph().file_around(env);

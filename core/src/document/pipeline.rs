@@ -26,6 +26,7 @@ use crate::engine::{Machine, Outside, Settings, State, Words, read_variable_text
 use crate::load::project::choose_root;
 use crate::load::{Contents, Files, Loader, Program, Root, library_name, read_bounded, watchable_path};
 use crate::syntax::hide_in_broken_text;
+use crate::trace::place_faulty_parts;
 
 const UNNAMED: &str = "<input>";
 
@@ -289,6 +290,7 @@ fn run_phases(
     Checker::new(machine).warn_about_names();
     machine.place_exhaustion(Span::default(), EnvId::ENTRY);
     warn_about_slips(machine);
+    place_faulty_parts(machine);
     purpose.finish(machine);
     Results { root, expression_value }
 }

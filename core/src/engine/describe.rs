@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::base::text::{Sym, abbreviate};
 use crate::data::View;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::syntax::{BlockDecl, ItemKind};
+use crate::syntax::{BlockDecl, ItemKind, Type, TypeKind};
 
 impl<'a> Machine<'a> {
     /// The syntax of a node whose source is a block's item.
@@ -72,6 +72,9 @@ impl<'a> Machine<'a> {
         let kind = &self.heap[self.graph[block].kind];
         match self.graph[block].id {
             _ if block == BlockId::ROOT => "the top level".to_owned(),
+            _ if self.graph[block].parent == BlockId::NONE => {
+                format!("the top level of {}", self.program[self.graph[self.graph[block].env].file()].name)
+            }
             Some(id) => format!("`{kind} {}`", abbreviate(&self.heap[id])),
             None => format!("`{kind}`"),
         }
@@ -87,7 +90,9 @@ impl<'a> Machine<'a> {
             Role::Part if node.definition() != NodeId::NONE => self.label(node.definition()),
             Role::Part => "expression".to_owned(),
             Role::Block | Role::Override => format!("ID of {}", &self.heap[self.declaration(id).kind.sym]),
-            Role::Call | Role::Remove | Role::Spread | Role::Inert => abbreviate(self.sources.text(self.name_span(id))),
+            Role::Call | Role::Copy | Role::Remove | Role::Spread | Role::Inert => {
+                abbreviate(self.sources.text(self.name_span(id)))
+            }
             _ => abbreviate(&self.heap[node.name()]),
         }
     }
@@ -112,7 +117,7 @@ impl<'a> Machine<'a> {
         let holder =
             if self.graph[node].role == Role::Inline { self.graph.holder_of(node) } else { self.graph[node].env };
         match self.graph[holder].scope {
-            scope if scope == BlockId::ROOT || !self.graph[node].is_attribute() => self.label(node),
+            scope if self.graph[scope].parent == BlockId::NONE || !self.graph[node].is_attribute() => self.label(node),
             scope => format!("{}.{}", self.path_of(scope), self.label(node)),
         }
     }
@@ -122,6 +127,25 @@ impl<'a> Machine<'a> {
         let mut text = String::new();
         push_wcl(&self.heap, value, &mut text, 160);
         abbreviate(&text)
+    }
+
+    /// A type as it is written, but with only the names of the fields of one that is written in place.
+    pub fn type_text(&self, ty: &Type) -> String {
+        let (mut text, mut at) = (String::new(), ty.span.start);
+        let records = std::cell::RefCell::new(Vec::new());
+        ty.refers_to(&|inner| {
+            if let TypeKind::Record(record) = inner.kind {
+                records.borrow_mut().push((inner.span, record));
+            }
+            false
+        });
+        for (span, record) in records.into_inner() {
+            let names: Vec<&str> =
+                self.tree.fields_of(record).iter().map(|field| self.sources.text(field.name.span)).collect();
+            text += &format!("{}{{ {} }}", self.sources.text(Span { start: at, end: span.start }), names.join(", "));
+            at = span.end;
+        }
+        text + self.sources.text(Span { start: at, ..ty.span })
     }
 
     /// A name that may have come from a value, for a message.

@@ -27,9 +27,9 @@ use indexmap::{IndexMap, IndexSet};
 
 use budget::{Budget, too_deep};
 use graph::{EnvId, Graph};
-pub use report::Finding;
 pub use report::MAX_TRAIL;
 use report::Report;
+pub use report::{FaultyPart, Finding, Step};
 pub use samples::Sampler;
 pub use schema::takes_text;
 pub use slips::{Sighting, Slip, Spelling};
@@ -235,6 +235,14 @@ impl<'a> Machine<'a> {
         self.budget.watchdog = outside.files.watchdog.clone();
         self.outside = Some(outside);
         self.memo.reads = self.program.has_secrets.then(Default::default);
+    }
+
+    /// Runs `work` without reading files or calling the host.
+    pub fn without_outside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outside = self.outside.take();
+        let result = work(self);
+        self.outside = outside;
+        result
     }
 
     pub fn into_parts(self) -> (Heap, State) {

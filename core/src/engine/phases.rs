@@ -33,7 +33,7 @@ impl Machine<'_> {
             let scope = self.graph[node.env].scope;
             let is_later_fragment =
                 node.role == Role::PartialLet && self.graph.member(scope, node.name(), true) != Some(id);
-            if !self.graph[scope].is_snapshot && !is_later_fragment && !self.graph.replacements.contains_key(&id) {
+            if self.graph[scope].is_checked() && !is_later_fragment && !self.graph.replacements.contains_key(&id) {
                 self.force(id);
             }
         }

@@ -1,13 +1,15 @@
 //! Collects problems: each once, with the calls and iterations that led to it.
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
 use super::graph::{EnvId, EnvKind, Role};
 use super::{Machine, MayWait, Stop};
 use crate::base::diagnostic::{Code, Problem, quoted};
+use crate::base::few::Few;
 use crate::base::limits::MAX_FINDINGS;
 use crate::base::source::{HERE, Span};
-use crate::data::heap::{HeapValue, NodeId};
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 
 /// The calls and iterations shown under one diagnostic.
 pub const MAX_TRAIL: usize = 6;
@@ -20,12 +22,34 @@ pub struct Finding {
     pub problem: Problem,
     /// The node whose value the message may quote.
     pub subject: NodeId,
+    /// What it is about, if that lies inside a value. The problem is later moved to the text that made it.
+    pub part: Option<Box<FaultyPart>>,
 }
+
+/// A part of the value that a node's expression gives.
+#[derive(Debug)]
+pub struct FaultyPart {
+    pub node: NodeId,
+    pub path: Vec<Step>,
+    /// The fault lies in the last key of the path, and not in its value.
+    pub is_key: bool,
+}
+
+/// One step into a list or map.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    Key(Sym),
+    Index(u32),
+}
+
+/// One problem in a module is reported for this many of its instances.
+const MOST_INSTANCES: usize = 20;
 
 #[derive(Debug, Default)]
 pub struct Report {
     pub findings: Vec<Finding>,
-    seen: HashSet<(&'static str, Span, String)>,
+    /// For each problem, the instances that it has been reported for; else just the top level.
+    seen: HashMap<(&'static str, Span, String), Few<BlockId>>,
     /// An E110 has been recorded.
     pub(super) has_reached_limit: bool,
     /// The limit that ended the evaluation, until its place is known.
@@ -44,7 +68,7 @@ impl Machine<'_> {
 
     /// Adds a problem that belongs to no node or environment.
     pub fn add_finding(&mut self, problem: Problem) {
-        self.report.findings.push(Finding { problem, subject: NodeId::NONE });
+        self.report.findings.push(Finding { problem, subject: NodeId::NONE, part: None });
     }
 
     pub fn has_findings(&self) -> bool {
@@ -94,8 +118,20 @@ impl Machine<'_> {
             self.exhaust(Problem::new(Code::E110, HERE, message));
             return self.place_exhaustion(problem.span, env);
         }
-        if self.report.seen.insert((problem.code, problem.span, problem.message.clone())) {
+        let instance = Some(self.graph[env].root).filter(|&root| !self.graph[root].is_aside()).unwrap_or(BlockId::ROOT);
+        let seen = self.report.seen.entry((problem.code, problem.span, problem.message.clone())).or_default();
+        if !seen.contains(&instance) && seen.len() < MOST_INSTANCES {
+            seen.push(instance);
             self.record(problem, env, subject);
+        }
+    }
+
+    /// As [`Self::report_about`], for a problem with a part of a value.
+    pub(super) fn report_part(&mut self, problem: Problem, env: EnvId, subject: NodeId, part: FaultyPart) {
+        let position = self.report.findings.len();
+        self.report_about(problem, env, subject);
+        if let Some(finding) = self.report.findings.get_mut(position).filter(|_| !part.path.is_empty()) {
+            finding.part = Some(Box::new(part));
         }
     }
 
@@ -110,17 +146,25 @@ impl Machine<'_> {
     }
 
     fn record(&mut self, mut problem: Problem, env: EnvId, subject: NodeId) {
-        let trail = self.graph.lineage(env).filter_map(|env| self.origin_note(env));
-        problem.related.extend(trail.take(MAX_TRAIL));
+        problem.related.extend(self.trail(env));
         self.report.has_reached_limit |= problem.code == Code::E110.name();
         // Each place will have an excerpt and its file's name.
         let texts = problem.message.len() * 3 + help_bytes(&problem);
         self.budget.other_bytes += texts + (1 + problem.related.len()) * 512;
         self.budget.charge((1 + problem.related.len()) * PLACE_STEPS);
-        self.report.findings.push(Finding { problem, subject });
+        self.report.findings.push(Finding { problem, subject, part: None });
     }
 
-    /// The iteration or macro call that `env` is, if it is one.
+    /// The innermost iterations and calls that led to `env`, and every instance.
+    fn trail(&self, env: EnvId) -> impl Iterator<Item = (Span, String)> {
+        let notes = self.graph.lineage(env).filter_map(|env| Some((self.graph[env].kind, self.origin_note(env)?)));
+        notes
+            .enumerate()
+            .filter(|(position, (kind, _))| *position < MAX_TRAIL || *kind == EnvKind::File)
+            .map(|(_, (_, note))| note)
+    }
+
+    /// The iteration, macro call, instance or extension that `env` is, if it is one.
     pub fn origin_note(&self, env: EnvId) -> Option<(Span, String)> {
         let found = &self.graph[env];
         match found.kind {
@@ -133,6 +177,12 @@ impl Machine<'_> {
                 };
                 let note = format!("in iteration {number}, where {} is {shown}", &self.heap[variable.name()]);
                 Some((self.name_span(NodeId(found.first)), note))
+            }
+            EnvKind::File if found.origin != NodeId::NONE => {
+                Some((self.name_span(found.origin), format!("in the instance {}", self.block_label(found.scope))))
+            }
+            EnvKind::Block if self.graph[found.origin].role == Role::Copy && !self.graph[found.scope].is_aside() => {
+                Some((self.block_span(found.scope), format!("as it applies to {}", self.block_label(found.scope))))
             }
             EnvKind::Macro | EnvKind::Application => {
                 let name = self.program.macro_at(found.definition).name.sym;

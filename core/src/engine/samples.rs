@@ -12,7 +12,7 @@ use crate::base::diagnostic::Code;
 use crate::base::float::exact_float;
 use crate::base::text::{Str, Sym};
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
-use crate::load::Uses;
+use crate::load::{ModuleId, Uses};
 use crate::syntax::{Collection, ExprId, ExprKind, ItemKind, Key, Operator, Suffix, SuffixKind};
 
 /// How far into a default, and through how many names, its type is sought.
@@ -188,8 +188,8 @@ impl Sampler<'_, '_> {
     }
 
     fn of_call(&self, name: Sym) -> HeapValue {
-        match self.machine.resolver_ref().provided_function(name) {
-            Some(HeapValue::Builtin(number)) if !self.machine.program.names_lambda(name) => {
+        match self.machine.resolver_ref().provided_function(name, ModuleId::ENTRY) {
+            Some(HeapValue::Builtin(number)) if !self.machine.program.names_lambda(ModuleId::ENTRY, name) => {
                 builtins::sample_result(number).unwrap_or(UNKNOWN)
             }
             _ => UNKNOWN,

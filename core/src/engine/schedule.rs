@@ -45,6 +45,12 @@ impl Machine<'_> {
         self.schedule.tasks.last().map_or(NodeId::NONE, |task| task.node)
     }
 
+    /// The place of the nearest waiting expression whose text is not that of `root`.
+    pub(super) fn readers_outside(&self, root: BlockId) -> impl Iterator<Item = Span> {
+        let readers = self.schedule.tasks.iter().rev().map(|task| task.node);
+        readers.filter(move |&node| self.graph.env_of(node).root != root).take(1).map(|node| self.value_span(node))
+    }
+
     /// A node's value, or a request for it.
     #[inline]
     pub fn value(&mut self, node: NodeId) -> MayWait<HeapValue> {
@@ -116,6 +122,7 @@ impl Machine<'_> {
 
     /// The one node of a field's default, which all blocks share.
     pub fn default_node(&mut self, default: ExprId, env: EnvId, field: Sym) -> NodeId {
+        let env = self.home_of_text(self.tree[default].span, env);
         let node = Node::of_expr(Role::Default, env, default, field);
         *self.memo.parts.entry((default, env)).or_insert_with(|| self.graph.add_node(node))
     }
@@ -144,7 +151,7 @@ impl Machine<'_> {
     pub fn complete_block(&mut self, block: BlockId, mut work: impl FnMut(&mut Self) -> MayWait<()>) {
         let Err(stop) = work(self) else { return };
         let declaration = self.graph[block].declaration;
-        let env = if block == BlockId::ROOT { EnvId::ENTRY } else { self.graph[declaration].env };
+        let env = if declaration == NodeId::NONE { self.graph[block].env } else { self.graph[declaration].env };
         let (span, mut first) = (self.block_span(block), Some(stop));
         self.place_exhaustion(span, env);
         self.complete(span, env, |machine| first.take().map_or_else(|| work(machine), Err));
@@ -206,6 +213,11 @@ impl Machine<'_> {
             Role::Let | Role::PartialLet if self.graph[node].is_overridden => self.schemas().external_value(node),
             Role::PartialLet => self.expander().build_partial_let(node),
             Role::Arguments => self.expander().build_arguments(node),
+            Role::Copy => self.expander().query_finds(node),
+            Role::Let if !resume.has_started() && self.schemas_ref().is_input_of_module(node) => {
+                self.schemas().input_value(node).transpose().unwrap_or_else(|| self.evaluator().run(node, &mut resume))
+            }
+            Role::Attribute if self.amends_map(node) => self.expander().amended_map(node),
             _ => self.evaluator().run(node, &mut resume),
         });
         let value = match outcome {
@@ -302,7 +314,7 @@ impl Machine<'_> {
     pub fn output_node(&mut self, block: BlockId) -> NodeId {
         if self.graph[block].output == NodeId::NONE {
             let declaration = self.graph[block].declaration;
-            let env = if declaration == NodeId::NONE { EnvId::ENTRY } else { self.graph[declaration].env };
+            let env = if declaration == NodeId::NONE { self.graph[block].env } else { self.graph[declaration].env };
             self.graph[block].output = self.graph.add_node(Node::output(env, block));
         }
         self.graph[block].output

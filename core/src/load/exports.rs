@@ -201,11 +201,20 @@ impl Program {
             ItemKind::Let { name, form: LetForm::Export, .. } | ItemKind::Export(name) => Some(name),
             _ => None,
         };
-        if self[file].imports.is_empty() && !items.iter().any(|item| exported(item).is_some()) {
+        if self[file].imports.is_empty()
+            && self[file].aliases.is_empty()
+            && !items.iter().any(|item| exported(item).is_some())
+        {
             return;
         }
         let mut own = HashSet::default();
         collect_lets(&self.tree, self[file].body.items, &mut own);
+        for (&name, &(_, span)) in &self[file].aliases {
+            if !own.insert(name) {
+                let message = format!("`{}` is both a module and a `let` of this file", &texts[name]);
+                problems.push(Problem::new(Code::E031, span, message).help("rename one"));
+            }
+        }
         let names: Vec<_> = items.iter().filter_map(exported).collect();
         self.report_clashes(file, &own, files, texts, problems);
 

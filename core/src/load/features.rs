@@ -1,12 +1,13 @@
 //! Which of the features that cost time a document uses, read off its text once.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
+use super::module::ModuleId;
 use super::program::{FileId, Program};
 use super::uses::{Uses, UsesByName};
 use crate::base::source::{Span, merge_spans};
-use crate::base::text::{Str, Sym};
-use crate::syntax::{BuiltInDecorator, ExprKind, IdValue, Item, ItemKind, Seq, Tree};
+use crate::base::text::{Str, Sym, Texts};
+use crate::syntax::{BuiltInDecorator, ExprKind, IdValue, Item, ItemKind, Name, Seq, Tree};
 
 #[derive(Debug, Default)]
 pub struct Features {
@@ -18,10 +19,25 @@ pub struct Features {
     pub has_list_schemas: bool,
     /// The keys that the uses of `@list(id = …)` name.
     pub list_keys: Vec<Str>,
-    /// There is an `@override` or a `remove`.
+    /// There is one of the next two.
     pub has_amendments: bool,
     /// An `@override` block may stand in another block.
     pub has_nested_overrides: bool,
+    /// There is an `@override` or a `remove`.
+    pub has_written_amendments: bool,
+    /// There is an instance or an extension.
+    pub has_templates: bool,
+    pub has_schema_bases: bool,
+    pub has_query_overrides: bool,
+    /// An `@override query(…)` ends in `*`.
+    pub queries_any_kind: bool,
+    /// Some name is [`Uses::MAP_OR_BLOCK`].
+    pub amends_maps: bool,
+    /// If so, the body of one spread that the block for an amended map starts from.
+    pub map_template: Option<Seq<Item>>,
+    /// A child block may be a map whose values have a schema.
+    pub has_maps_of_records: bool,
+    pub has_symbol_sets: bool,
     /// Each file's place in the order that overrides apply in: after all the files that it imports.
     pub ranks: Vec<u32>,
     /// For each `let` that is overridden, the files that may have one of its name at their top level, by rank.
@@ -29,8 +45,10 @@ pub struct Features {
 }
 
 impl Features {
-    pub(super) fn of(program: &Program, uses: &mut UsesByName) -> Self {
-        let (tree, mut features) = (&program.tree, Self::default());
+    pub(super) fn find(&mut self, program: &Program, uses: &mut UsesByName, texts: &Texts) {
+        let (tree, features) = (&program.tree, self);
+        features.has_symbol_sets = program.modules.iter().any(|module| !module.symbol_sets.is_empty());
+        let mut template_spans = Vec::new();
         let (mut override_spans, mut kinds_with_named_schemas, mut has_keyed_schemas) = (Vec::new(), Vec::new(), false);
         for item in &tree.items {
             features.has_dynamic_names |= item.kind.header_of_names().is_some();
@@ -60,7 +78,18 @@ impl Features {
                         features.has_amendments = true;
                         name.into_iter().for_each(|name| uses.note(name, Uses::OVERRIDDEN));
                         override_spans.extend(matches!(item.kind, ItemKind::Block(_)).then_some(item.span));
+                        if let Some(kind) =
+                            name.filter(|_| matches!(item.kind, ItemKind::Block(block) if tree[block].query.is_some()))
+                        {
+                            uses.note(kind, Uses::QUERIED);
+                            features.has_query_overrides = true;
+                            features.queries_any_kind |= &texts[kind] == "*";
+                        }
                     }
+                    Some(BuiltInDecorator::Extends) if matches!(item.kind, ItemKind::Block(_)) => {
+                        template_spans.push(item.span)
+                    }
+                    Some(BuiltInDecorator::Extends) => name.into_iter().for_each(|name| uses.note(name, Uses::LISTED)),
                     _ => {}
                 }
             }
@@ -68,13 +97,61 @@ impl Features {
         if has_keyed_schemas {
             kinds_with_named_schemas.into_iter().for_each(|kind| uses.note(kind, Uses::KEYED));
         }
-        if features.has_amendments {
-            features.note_overrides(program, uses, override_spans);
+        if !template_spans.is_empty() {
+            note_inheritable(program, uses);
+            // A block may inherit `@list` from one of another kind.
+            features.has_list_schemas |= features.has_lists;
         }
-        features
+        for block in tree
+            .blocks
+            .iter()
+            .take_while(|_| program.has_modules())
+            .filter(|block| uses.of(block.kind.sym).any(Uses::MODULE))
+        {
+            template_spans.push(block.kind.span.to(block.body.span));
+        }
+        features.has_templates = !template_spans.is_empty();
+        features.has_written_amendments = features.has_amendments;
+        features.has_amendments |= features.has_templates;
+        if features.has_amendments {
+            features.note_overrides(program, uses, override_spans, template_spans);
+        }
     }
 
-    fn note_overrides(&mut self, program: &Program, uses: &mut UsesByName, spans: Vec<Span>) {
+    /// Notes the kinds whose blocks may meet an attribute, an input or a default of their name in another layer.
+    fn note_maps_or_blocks(&mut self, program: &Program, uses: &mut UsesByName, layers: &[Span]) {
+        let fields = program.schemas.iter().flat_map(|schema| schema.all_fields());
+        let defaults: HashSet<Sym> =
+            fields.filter(|field| field.has_written_default()).map(|field| field.name.sym).collect();
+        let may_meet = |kind: Sym| {
+            let found = uses.of(kind);
+            let is_amending = found.any(Uses::IN_OVERRIDE | Uses::OVERRIDDEN);
+            is_amending
+                && (self.has_dynamic_names || found.any(Uses::ATTRIBUTE | Uses::TYPED) || defaults.contains(&kind))
+        };
+        let mut names: Vec<Sym> =
+            program.tree.blocks.iter().map(|block| block.kind.sym).filter(|&kind| may_meet(kind)).collect();
+        self.amends_maps = !names.is_empty();
+        if self.amends_maps {
+            // Every block in one that amends a map does so too, and a macro may be called there.
+            let kinds: HashSet<Sym> = names.iter().copied().collect();
+            let amending = program.tree.blocks.iter().filter(|block| kinds.contains(&block.kind.sym));
+            let bodies = merge_spans(amending.map(|block| block.body.span).collect());
+            let is_inside = |kind: &Name| kind.span.is_within(&bodies) || program.macro_around(kind.span).is_some();
+            names.extend(program.tree.blocks.iter().map(|block| block.kind).filter(is_inside).map(|kind| kind.sym));
+        }
+        for item in &program.tree.items {
+            if let ItemKind::Attribute { name, .. } = item.kind
+                && uses.of(name.sym).any(Uses::KIND)
+                && (item.span.is_within(layers) || program.macro_around(item.span).is_some())
+            {
+                names.push(name.sym);
+            }
+        }
+        names.into_iter().for_each(|name| uses.note(name, Uses::MAP_OR_BLOCK));
+    }
+
+    fn note_overrides(&mut self, program: &Program, uses: &mut UsesByName, spans: Vec<Span>, templates: Vec<Span>) {
         let (tree, mut at_top_level) = (&program.tree, 0);
         let files = files_by_rank(program);
         self.ranks = vec![0; files.len()];
@@ -92,7 +169,7 @@ impl Features {
             });
         }
         self.has_nested_overrides = at_top_level < spans.len();
-        let spans = merge_spans(spans);
+        let spans = merge_spans([spans, templates].concat());
         for block in tree.blocks.iter().filter(|_| !spans.is_empty()) {
             let around = spans.get(spans.partition_point(|span| span.end < block.kind.span.end));
             let is_inside = around.is_some_and(|span| span.start < block.kind.span.start);
@@ -101,6 +178,22 @@ impl Features {
                 if let Some(IdValue::Literal(id)) = block.id.map(|id| id.value) {
                     uses.note(id, Uses::IN_OVERRIDE);
                 }
+            }
+        }
+        self.note_maps_or_blocks(program, uses, &spans);
+    }
+}
+
+/// Notes the blocks that stand in another block or in a macro, and all those of other modules.
+fn note_inheritable(program: &Program, uses: &mut UsesByName) {
+    let bodies = merge_spans(program.tree.blocks.iter().map(|block| block.body.span).collect());
+    for block in &program.tree.blocks {
+        let span = block.kind.span;
+        if span.is_within(&bodies) || program.macro_around(span).is_some() || program.module_at(span) != ModuleId::ENTRY
+        {
+            uses.note(block.kind.sym, Uses::INHERITABLE);
+            if let Some(IdValue::Literal(id)) = block.id.map(|id| id.value) {
+                uses.note(id, Uses::INHERITABLE);
             }
         }
     }
@@ -121,7 +214,8 @@ fn for_each_at_top_level(tree: &Tree, items: Seq<Item>, visit: &mut impl FnMut(&
 fn files_by_rank(program: &Program) -> Vec<FileId> {
     let (mut ordered, mut is_met) = (Vec::new(), vec![false; program.files.len()]);
     // Each file on the way down, and how many of its imports have been followed.
-    let mut path: Vec<(FileId, usize)> = program.roots.iter().map(|&root| (root, 0)).collect();
+    let mut path: Vec<(FileId, usize)> =
+        program.modules.iter().flat_map(|module| &module.roots).map(|&root| (root, 0)).collect();
     path.iter().for_each(|(root, _)| is_met[root.index()] = true);
     // How many of each bundle's files have been followed, for whichever importer.
     let mut taken = vec![0; program.bundles.count()];

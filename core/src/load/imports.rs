@@ -1,6 +1,6 @@
 //! Phase 3: reads the entry and all that it imports, each file once.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use foldhash::HashMap;
 
@@ -9,6 +9,7 @@ use super::encoding::decode;
 use super::exports::BundleId;
 use super::files::{Files, Located, Place, Refusal};
 use super::glob::{Matches, Search, is_glob};
+use super::module::{Module, ModuleId};
 use super::paths::real_path;
 use super::program::{File, FileId, Program};
 use crate::base::data_options::DataOptions;
@@ -18,7 +19,7 @@ use crate::base::limits::{Limits, out_of_memory, out_of_steps};
 use crate::base::source::{Sources, Span, normalize};
 use crate::base::text::{Texts, abbreviate};
 use crate::data::DataFormat;
-use crate::syntax::{Body, Import, ItemId, ItemKind, Seq, Sink};
+use crate::syntax::{Body, Import, ItemId, ItemKind, Name, Seq, Sink};
 
 /// The memory that a file takes besides its text and tree.
 const FILE_BYTES: u64 = 256;
@@ -67,13 +68,17 @@ struct Visit {
     entered: Vec<FileId>,
     /// The search that found them, as long as none is left out or refused.
     search: Option<Search>,
+    /// The name after the current import's `as`, until it has its module.
+    alias: Option<Name>,
 }
 
 /// What need not be read or searched again.
 #[derive(Default)]
 struct Known {
-    files: HashMap<PathBuf, FileId>,
-    globs: HashMap<Search, BundleId>,
+    files: HashMap<(ModuleId, PathBuf), FileId>,
+    globs: HashMap<ModuleId, HashMap<Search, BundleId>>,
+    /// The first file of each module that has a name.
+    modules: HashMap<PathBuf, FileId>,
 }
 
 impl Refusal {
@@ -98,22 +103,29 @@ impl Loader<'_> {
         self.program.yaml_version = data.yaml;
         let mut known = Known::default();
         let has_several = roots.len() > 1;
+        self.program.modules.push(Module::default());
         for root in roots {
-            if has_several && root.path.as_deref().is_some_and(|path| known.files.contains_key(&real_path(path))) {
+            if has_several
+                && root
+                    .path
+                    .as_deref()
+                    .is_some_and(|path| known.files.contains_key(&(ModuleId::ENTRY, real_path(path))))
+            {
                 continue;
             }
             let own_name = root.path.as_ref().map_or(root.name.clone(), |path| path.display().to_string());
-            let is_entry = self.program.roots.is_empty();
+            let is_entry = self.program.files.is_empty();
             let format = data.entry_format.or(DataFormat::of_file(&own_name)).filter(|_| is_entry);
             let start = Span::new(self.sources.next_base(), self.sources.next_base());
             let refusal = refuse_other_format(&own_name, "path", start).filter(|_| format.is_none());
             let contents = if refusal.is_some() { Contents::Text(String::new()) } else { root.contents };
             self.syntax_problems.extend(refusal);
             let data = DataOptions { takes_any_entry: data.takes_any_entry && !has_several, ..data };
-            let file = self.parse(root.name, contents, format.map(|format| (format, data)));
+            let file = self.parse(ModuleId::ENTRY, root.name, contents, format.map(|format| (format, data)));
             self.program.files[file.index()].given_path = root.path;
-            self.program.roots.push(file);
+
             self.program.files[file.index()].place = root.place;
+            self.program.modules[ModuleId::ENTRY.index()].roots.push(file);
             if has_several || self.imports_of(file).len() > 0 {
                 self.follow_imports(file, &mut known);
             }
@@ -131,7 +143,13 @@ impl Loader<'_> {
         self.program.expression = sink.expression(self.sources.add(NAME.to_owned(), normalize(text)));
     }
 
-    fn parse(&mut self, name: String, contents: Contents, data: Option<(DataFormat, DataOptions)>) -> FileId {
+    fn parse(
+        &mut self,
+        module: ModuleId,
+        name: String,
+        contents: Contents,
+        data: Option<(DataFormat, DataOptions)>,
+    ) -> FileId {
         let limit = self.files.max_bytes;
         let fits = |length: usize, sources: &Sources| length as u64 <= limit && sources.has_room_for(length * 2);
         let text = match contents {
@@ -170,8 +188,30 @@ impl Loader<'_> {
                 body
             }
         };
-        self.program.files.push(File::new(name, body));
-        FileId(self.program.files.len() as u32 - 1)
+        let (file, files) = (FileId(self.program.files.len() as u32), &mut self.program.modules[module.index()].files);
+        self.program.files.push(File::new(name, body, module, files.len() as u32));
+        files.push(file);
+        file
+    }
+
+    /// Reads the first file of a new module.
+    fn parse_module(&mut self, name: String, contents: Contents) -> FileId {
+        let module = ModuleId(self.program.modules.len() as u32);
+        self.program.modules.push(Module::default());
+        self.room = self.room.saturating_sub(size_of::<Module>() as u64);
+        let file = self.parse(module, name, contents, None);
+        self.program.modules[module.index()].roots.push(file);
+        file
+    }
+
+    /// Gives the name after an `as` to the module that starts with `file`.
+    fn name_module(&mut self, importer: FileId, alias: Name, file: FileId) {
+        let module = self.program[file].module;
+        let (_, first) = *self.program.files[importer.index()].aliases.entry(alias.sym).or_insert((module, alias.span));
+        if first != alias.span {
+            let message = format!("two modules are named `{}`", &self.texts[alias.sym]);
+            self.problems.push(Problem::new(Code::E031, alias.span, message).related(first, "the first"));
+        }
     }
 
     fn imports_of(&self, file: FileId) -> std::vec::IntoIter<ItemId> {
@@ -187,13 +227,15 @@ impl Loader<'_> {
             found: Vec::new().into_iter(),
             entered: Vec::new(),
             search: None,
+            alias: None,
         }
     }
 
     fn follow_imports(&mut self, root: FileId, known: &mut Known) {
         if self.files.is_allowed() {
             let place = self.program[root].place(self.files);
-            known.files.insert(self.program[root].given_path.as_deref().map_or(place.path.clone(), real_path), root);
+            let path = self.program[root].given_path.as_deref().map_or(place.path.clone(), real_path);
+            known.files.insert((ModuleId::ENTRY, path), root);
             self.program.files[root.index()].place = Some(place);
         }
         let mut chain = vec![self.visit(root)];
@@ -206,7 +248,15 @@ impl Loader<'_> {
             } else if let Some(found) = visit.found.next() {
                 let (item, span) = visit.import;
                 let current = chain.len() - 1;
-                match self.enter(found, span, &chain, &mut known.files) {
+                match self.enter(found, span, &chain, known) {
+                    Ok((file, is_new)) if chain[current].alias.is_some() => {
+                        chain[current]
+                            .alias
+                            .take()
+                            .into_iter()
+                            .for_each(|alias| self.name_module(importer, alias, file));
+                        chain.extend(is_new.then(|| self.visit(file)));
+                    }
                     Ok((file, is_new)) => {
                         chain[current].entered.push(file);
                         if is_new {
@@ -219,13 +269,25 @@ impl Loader<'_> {
                         self.refuse(*problem);
                     }
                 }
+            } else if let Some(alias) = visit.alias.take() {
+                // The import has failed. An empty module keeps each use of the name from being a fault of its own.
+                let file = self.parse_module(format!("<{}>", &self.texts[alias.sym]), Contents::Text(String::new()));
+                self.name_module(importer, alias, file);
+                self.program.lacks_files = true;
             } else if !visit.entered.is_empty() {
                 let bundle = self.program.bundle_of(std::mem::take(&mut visit.entered), self.files);
                 self.program.add_import(importer, bundle, visit.import.1);
-                known.globs.extend(visit.search.take().map(|search| (search, bundle)));
+                known
+                    .globs
+                    .entry(self.program[importer].module)
+                    .or_default()
+                    .extend(visit.search.take().map(|search| (search, bundle)));
             } else if let Some(item) = visit.items.next() {
-                let (span, matches) = self.find(item, importer, &known.globs);
+                let (span, matches) =
+                    self.find(item, importer, known.globs.entry(self.program[importer].module).or_default());
                 visit.import = (item, span);
+                visit.alias =
+                    if let ItemKind::Import(import) = &self.program.tree[item].kind { import.alias } else { None };
                 match matches {
                     Matches::Files(found, search) => (visit.found, visit.search) = (found.into_iter(), search),
                     Matches::Known(bundle) => self.program.add_import(importer, bundle, span),
@@ -244,11 +306,15 @@ impl Loader<'_> {
 
     fn find(&mut self, item: ItemId, importer: FileId, globs: &HashMap<Search, BundleId>) -> (Span, Matches) {
         let ItemKind::Import(import) = &self.program.tree[item].kind else { unreachable!("only imports are visited") };
-        let Import { ref path, path_span, optional, library } = **import;
+        let Import { ref path, path_span, optional, library, alias } = **import;
         let found = self.files.check_written(path).and_then(|()| {
             let from = self.program[importer].place(self.files);
             match library {
                 true => self.files.find_library(path, &from, self.host).map(Matches::one),
+                false if is_glob(path) && alias.is_some() => {
+                    let refusal = Refusal::new(Code::E010, "`as` names one file, but this is a pattern".to_owned());
+                    Err(refusal.help("import the pattern plainly in a file of its own, and name that file"))
+                }
                 false if is_glob(path) => self.files.glob(path, &from, globs, self.host),
                 false => self.files.find(path, &from, self.host).map(Matches::one),
             }
@@ -268,14 +334,26 @@ impl Loader<'_> {
         found: Located,
         span: Span,
         chain: &[Visit],
-        known: &mut HashMap<PathBuf, FileId>,
+        known: &mut Known,
     ) -> Result<(FileId, bool), Box<Problem>> {
         if found.sought != found.place.path {
             self.program.imported_links.insert(found.sought.clone());
         }
-        if let Some(&file) = known.get::<Path>(&found.place.path) {
-            let Some(first) = chain.iter().position(|visit| visit.file == file) else { return Ok((file, false)) };
-            let circle = chain[first..].iter().map(|visit| visit.file).chain([file]);
+        let importer = &chain[chain.len() - 1];
+        let mut key = (self.program[importer.file].module, found.place.path.clone());
+        let earlier = if importer.alias.is_some() { known.modules.get(&key.1) } else { known.files.get(&key) }.copied();
+        let is_same = |visit: &Visit| {
+            key.0 = self.program[visit.file].module;
+            known.files.get(&key) == Some(&visit.file)
+        };
+        let first = match importer.alias.is_some() || self.program.has_modules() {
+            true => chain.iter().position(is_same),
+            false => earlier.and_then(|file| chain.iter().position(|visit| visit.file == file)),
+        };
+        if let (Some(file), None) = (earlier, first) {
+            return Ok((file, false));
+        } else if let Some(first) = first {
+            let circle = chain[first..].iter().chain([&chain[first]]).map(|visit| visit.file);
             let names: Vec<&str> = circle.map(|file| self.program[file].name.as_str()).collect();
             return Err(Problem::new(
                 Code::E012,
@@ -300,8 +378,11 @@ impl Loader<'_> {
             return Err(refusal.into());
         }
         let bytes = self.files.read(found, &name).map_err(|refusal| refusal.at(span))?;
-        let file = self.parse(name, Contents::Bytes(bytes), None);
-        known.insert(place.path.clone(), file);
+        let file = match importer.alias {
+            Some(_) => *known.modules.entry(key.1.clone()).or_insert(self.parse_module(name, Contents::Bytes(bytes))),
+            None => self.parse(self.program[importer.file].module, name, Contents::Bytes(bytes), None),
+        };
+        known.files.insert((self.program[file].module, key.1), file);
         self.program.files[file.index()].place = Some(place);
         Ok((file, true))
     }

@@ -10,14 +10,17 @@ use super::allowed::Allowed;
 use super::exports::{BundleId, Bundles};
 use super::features::Features;
 use super::files::Place;
-use super::module::{Module, declared_decorator};
+use super::module::{Module, ModuleId, declared_decorator};
 use super::uses::{Uses, UsesByName};
 use crate::base::data_options::YamlVersion;
 use crate::base::diagnostic::Problem;
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::{Sym, Texts};
 use crate::load::{FieldRule, SchemaRule};
-use crate::syntax::{Body, Decorator, ExprId, ExprKind, IdValue, ItemId, ItemKind, Key, LetForm, Macro, Tree};
+use crate::syntax::{
+    Body, Decorator, Expr, ExprId, ExprKind, IdValue, Item, ItemId, ItemKind, Key, LetForm, Macro, Seq, Tree, Type,
+    TypeKind,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId(pub u32);
@@ -35,18 +38,23 @@ impl FileId {
 pub struct File {
     pub name: String,
     pub body: Body,
+    pub module: ModuleId,
+    /// Its position among the files of its module.
+    pub position: u32,
+    /// The module that each of its `import … as` names, and the place of that name.
+    pub aliases: HashMap<Sym, (ModuleId, Span)>,
     pub place: Option<Place>,
     pub given_path: Option<PathBuf>,
-    /// What each `import` gave, and the place of its path.
+    /// What each plain `import` gave, and the place of its path.
     pub imports: Vec<(BundleId, Span)>,
     /// Each name that it exports, the file whose `let` that is, and the place of the `export`.
     pub exports: Vec<(Sym, FileId, Span)>,
 }
 
 impl File {
-    pub(super) fn new(name: String, body: Body) -> Self {
-        let (imports, exports) = Default::default();
-        Self { name, body, place: None, given_path: None, imports, exports }
+    pub(super) fn new(name: String, body: Body, module: ModuleId, position: u32) -> Self {
+        let (aliases, imports, exports) = Default::default();
+        Self { name, body, module, position, aliases, place: None, given_path: None, imports, exports }
     }
 }
 
@@ -54,8 +62,6 @@ impl File {
 pub struct Program {
     pub tree: Tree,
     pub files: Vec<File>,
-    /// The files that nothing imports; the entry is first.
-    pub roots: Vec<FileId>,
     /// The command's `-e`, whose text is a source of its own after those of the files. Or else the data of an entry
     /// that holds no map.
     pub expression: Option<ExprId>,
@@ -70,15 +76,19 @@ pub struct Program {
     pub imported_links: HashSet<PathBuf>,
     /// An import failed, so an unknown name may only follow from that.
     pub lacks_files: bool,
-    /// The names that the entry and its imports declare.
-    pub module: Module,
+    /// The entry's is first.
+    pub modules: Vec<Module>,
+    /// Those of all modules, and the types that are written in place.
     pub schemas: Vec<SchemaRule>,
+    schemas_by_item: HashMap<ItemId, u32>,
+    /// The type of each default that its type may add to.
+    pub default_types: HashMap<ExprId, Type>,
     pub table_columns: HashMap<ItemId, SchemaRule>,
     /// In source order.
     macro_spans: Vec<(Span, ItemId)>,
     uses: UsesByName,
     /// See [`Self::names_lambda`]. Few documents ask.
-    lambda_names: OnceLock<HashSet<Sym>>,
+    lambda_names: OnceLock<HashSet<(ModuleId, Sym)>>,
     pub allowed: Allowed,
     pub features: Features,
     pub has_computed_ids: bool,
@@ -95,14 +105,23 @@ impl Index<FileId> for Program {
     }
 }
 
+impl Index<ModuleId> for Program {
+    type Output = Module;
+
+    #[inline]
+    fn index(&self, module: ModuleId) -> &Module {
+        &self.modules[module.index()]
+    }
+}
+
 impl Program {
     #[inline]
     pub fn uses(&self, name: Sym) -> Uses {
         self.uses.of(name)
     }
 
-    /// Whether some `let` or map's key of this name has a lambda written as its value.
-    pub fn names_lambda(&self, name: Sym) -> bool {
+    /// Whether some `let` or map's key of this name in a module has a lambda written as its value.
+    pub fn names_lambda(&self, module: ModuleId, name: Sym) -> bool {
         let names = self.lambda_names.get_or_init(|| {
             let lets = self.tree.items.iter().filter_map(|item| match item.kind {
                 ItemKind::Let { name, value, .. } => Some((name.sym, value)),
@@ -113,9 +132,12 @@ impl Program {
                 _ => None,
             });
             let is_lambda = |&(_, value): &(Sym, ExprId)| matches!(self.tree[value].kind, ExprKind::Lambda(..));
-            lets.chain(entries).filter(is_lambda).map(|(name, _)| name).collect()
+            lets.chain(entries)
+                .filter(is_lambda)
+                .map(|(name, value)| (self.module_at(self.tree[value].span), name))
+                .collect()
         });
-        names.contains(&name)
+        names.contains(&(module, name))
     }
 
     /// Whether a name stands in the document's text, as opposed to being made by its evaluation.
@@ -157,7 +179,7 @@ impl Program {
     pub fn add_imports_of(&self, importer: FileId, imported: &mut HashSet<FileId>) {
         let (mut pending, mut seen) = (vec![importer], HashSet::default());
         if importer == FileId::ENTRY {
-            pending.extend(self.roots[1..].iter().filter(|&&root| imported.insert(root)));
+            pending.extend(self[ModuleId::ENTRY].roots[1..].iter().filter(|&&root| imported.insert(root)));
         }
         while let Some(next) = pending.pop() {
             for &(bundle, _) in self[next].imports.iter().filter(|&&(bundle, _)| seen.insert(bundle)) {
@@ -166,28 +188,69 @@ impl Program {
         }
     }
 
+    pub(super) fn schema_of_item(&self, item: ItemId) -> Option<u32> {
+        self.schemas_by_item.get(&item).copied()
+    }
+
     pub fn collect_definitions(&mut self, texts: &Texts, problems: &mut Vec<Problem>) {
         self.unmark_declared_decorators();
         self.note_uses(texts);
         self.allowed = Allowed::new(&self.tree, texts);
-        let items = || {
-            let files = self.files.iter().zip((0..).map(FileId));
-            files.flat_map(|(loaded, file)| loaded.body.items.ids().map(move |item| (item, file)))
-        };
-        self.module = Module::declare(items(), &self.tree, texts, &mut self.schemas, problems);
-        let macros = items().filter(|&(item, _)| matches!(self.tree[item].kind, ItemKind::Macro(_)));
-        self.macro_spans = macros.map(|(item, _)| (self.tree[item].span, item)).collect();
+        for (module, id) in self.modules.iter_mut().zip((0..).map(ModuleId)) {
+            let files = module.files.clone();
+            let items =
+                files.iter().flat_map(|&file| self.files[file.index()].body.items.ids().map(move |item| (item, file)));
+            module.declare(items, &self.tree, texts, &mut self.schemas, problems);
+            for &(name, definer, _) in
+                files.iter().filter(|_| id != ModuleId::ENTRY).flat_map(|file| &self.files[file.index()].exports)
+            {
+                module.exports.entry(name).or_insert(definer);
+            }
+        }
+        let items = self.files.iter().flat_map(|loaded| loaded.body.items.ids());
+        let macros = items.filter(|&item| matches!(self.tree[item].kind, ItemKind::Macro(_)));
+        self.macro_spans = macros.map(|item| (self.tree[item].span, item)).collect();
+        self.declare_records(texts);
+        self.extend_schemas(texts, problems);
+        self.schemas_by_item = self.schemas.iter().map(|schema| schema.item).zip(0..).collect();
         self.note_fields();
-        let mut uses = std::mem::take(&mut self.uses);
-        self.features = Features::of(self, &mut uses);
-        self.uses = uses;
+        let (mut uses, mut features) = (std::mem::take(&mut self.uses), std::mem::take(&mut self.features));
+        features.find(self, &mut uses, texts);
+        (self.uses, self.features) = (uses, features);
+        if self.features.amends_maps {
+            self.add_map_template();
+        }
     }
 
-    /// Child blocks can be the value of a field that is a map of floats. Then so are their attributes.
-    fn note_blocks_of_floats(&mut self) {
+    fn declare_records(&mut self, texts: &Texts) {
+        for record in &self.tree.records {
+            let item = &self.tree[record.schema];
+            let ItemKind::Schema(schema) = &item.kind else { continue };
+            let mut rule =
+                SchemaRule::of_schema(&self.tree, texts, record.schema, schema, self.file_of_text(item.span));
+            (rule.is_record, rule.is_open) = (true, false);
+            self.schemas.push(rule);
+        }
+    }
+
+    /// A map that a block amends is spread into a block of its own first. This is the `...` that does it.
+    fn add_map_template(&mut self) {
+        self.tree.exprs.push(Expr { kind: ExprKind::Null, span: Span::default() });
+        let kind = ItemKind::Spread(ExprId(self.tree.exprs.len() as u32 - 1));
+        self.features.map_template = Some(Seq::new(self.tree.items.len(), 1));
+        self.features.has_dynamic_names = true;
+        self.tree.items.push(Item { kind, span: Span::default(), decorators: Seq::EMPTY });
+    }
+
+    /// Child blocks can be the value of a field that is a map of floats or records. Then so are their attributes.
+    fn note_blocks_as_maps(&mut self) {
+        let is_map = |ty: &Type| {
+            ty.completes_values() && ty.of_one_block(false).is_some_and(|one| matches!(one.kind, TypeKind::Map(_)))
+        };
         let fields = self.schemas.iter().flat_map(SchemaRule::all_fields);
         let kinds: HashSet<Sym> = fields
-            .filter(|field| field.has_float && self.uses.of(field.name.sym).any(Uses::KIND))
+            .filter(|field| (field.has_float || is_map(&field.ty)) && self.uses.of(field.name.sym).any(Uses::KIND))
+            .inspect(|field| self.features.has_maps_of_records |= field.has_ref)
             .map(|field| field.name.sym)
             .collect();
         if kinds.is_empty() {
@@ -218,11 +281,20 @@ impl Program {
     }
 
     fn note_fields(&mut self) {
-        self.note_blocks_of_floats();
+        self.note_blocks_as_maps();
+        let fields = self.all_rules().flat_map(SchemaRule::all_fields).filter(|field| field.has_ref || field.has_float);
+        self.default_types = fields.filter_map(|field| Some((field.default?, field.ty.clone()))).collect();
         self.schemas.iter().for_each(|schema| self.uses.note(schema.name.sym, Uses::COMPLETED));
         for field in self.schemas.iter().flat_map(SchemaRule::all_fields) {
             if field.has_ref || field.has_float || (field.null_is_absent && field.default.is_some()) {
                 self.uses.note(field.name.sym, Uses::COMPLETED);
+            }
+            if field.has_ref
+                || (field.has_float && !field.ty.kind.is_float())
+                || (field.ty.is_list()
+                    && field.ty.of_one_block(false).is_some_and(|one| matches!(one.kind, TypeKind::Map(_))))
+            {
+                self.uses.note(field.name.sym, Uses::BLOCK_FIELD);
             }
             if field.null_is_absent {
                 self.uses.note(field.name.sym, Uses::NULL_IS_ABSENT);
@@ -232,12 +304,17 @@ impl Program {
 
     /// Schemas, decorator schemas and tables' own columns.
     pub fn all_rules(&self) -> impl Iterator<Item = &SchemaRule> {
-        self.schemas.iter().chain(self.module.decorator_schemas.values()).chain(self.table_columns.values())
+        self.schemas.iter().chain(self.decorator_schemas()).chain(self.table_columns.values())
+    }
+
+    /// Those of all modules.
+    pub fn decorator_schemas(&self) -> impl Iterator<Item = &SchemaRule> {
+        self.modules.iter().flat_map(|module| module.decorator_schemas.values())
     }
 
     fn note_uses(&mut self, texts: &Texts) {
         let mut uses = UsesByName::for_names(texts.names.count());
-        let mut note = |name: Sym, category: u16| uses.note(name, category);
+        let mut note = |name: Sym, category: u32| uses.note(name, category);
         for (item, id) in self.tree.items.iter().zip((0..).map(ItemId)) {
             self.has_validations |= matches!(item.kind, ItemKind::Validation(_));
             match &item.kind {
@@ -247,6 +324,7 @@ impl Program {
                     note(name.sym, Uses::LET | Uses::TYPED)
                 }
                 ItemKind::Let { name, .. } => note(name.sym, Uses::LET),
+                ItemKind::Import(import) => import.alias.iter().for_each(|alias| note(alias.sym, Uses::MODULE)),
                 ItemKind::For(each) => {
                     [each.item].iter().chain(&each.index).for_each(|name| note(name.sym, Uses::BOUND))
                 }
@@ -259,7 +337,8 @@ impl Program {
                     note(table.name.sym, Uses::ATTRIBUTE);
                     self.has_tables = true;
                     if !table.columns.is_empty() {
-                        let columns = table.columns.iter().map(|column| FieldRule::new(&self.tree, column)).collect();
+                        let columns =
+                            table.columns.iter().map(|column| FieldRule::new(&self.tree, texts, column)).collect();
                         let rule = SchemaRule::of_columns(table.name, id, columns, self.file_around(item.span));
                         self.table_columns.insert(id, rule);
                     }
@@ -267,7 +346,7 @@ impl Program {
                 _ => {}
             }
         }
-        for block in &self.tree.blocks {
+        for block in self.tree.blocks.iter().filter(|block| block.query.is_none()) {
             note(block.kind.sym, Uses::KIND);
             match block.id.map(|id| id.value) {
                 Some(IdValue::Literal(id)) => note(id, Uses::ID),

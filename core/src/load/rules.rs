@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::own::SELF;
 use crate::base::source::Span;
 use crate::base::text::{Sym, Texts};
 use crate::load::FileId;
@@ -10,12 +11,15 @@ use crate::syntax::{
 };
 
 /// A schema's field, a decorator's parameter or a table's column.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct FieldRule {
     pub name: Name,
     pub ty: Type,
     pub decorators: Seq<Decorator>,
+    /// That of `@default`; or an empty map, for a type written in place that requires nothing.
     pub default: Option<ExprId>,
+    /// The default reads other fields through `self`.
+    pub is_computed: bool,
     /// The position among a block's ID and arguments that it takes.
     pub inline: Option<usize>,
     pub is_optional: bool,
@@ -31,7 +35,7 @@ pub struct FieldRule {
 }
 
 impl FieldRule {
-    pub fn new(tree: &Tree, field: &Field) -> Self {
+    pub fn new(tree: &Tree, texts: &Texts, field: &Field) -> Self {
         let find = |wanted| tree.uses_of(field.decorators, wanted).next();
         let argument = |wanted| tree[find(wanted)?.args].first().map(|argument| argument.value);
         let inline = argument(BuiltInDecorator::Inline).and_then(|position| match tree[position].kind {
@@ -39,11 +43,15 @@ impl FieldRule {
             _ => None,
         });
         let is_optional = find(BuiltInDecorator::Optional).is_some() && find(BuiltInDecorator::Required).is_none();
+        let written = argument(BuiltInDecorator::Default);
+
+        let takes_implied = !is_optional && find(BuiltInDecorator::Required).is_none();
         Self {
             name: field.name,
             ty: field.ty.clone(),
             decorators: field.decorators,
-            default: argument(BuiltInDecorator::Default),
+            default: written.or_else(|| implied_default(tree, &field.ty).filter(|_| takes_implied)),
+            is_computed: written.is_some_and(|default| reads_self(tree, texts, default)),
             inline,
             is_optional,
             null_is_absent: is_optional && !field.ty.admits(|kind| matches!(kind, TypeKind::Null)),
@@ -56,6 +64,11 @@ impl FieldRule {
         }
     }
 
+    /// Whether it has a `@default`, as opposed to one that its type implies.
+    pub fn has_written_default(&self) -> bool {
+        self.default.is_some_and(|default| !matches!(self.ty.kind, TypeKind::Record(record) if record.empty == default))
+    }
+
     /// `name: type`
     pub fn span(&self) -> Span {
         self.name.span.to(self.ty.span)
@@ -66,7 +79,24 @@ impl FieldRule {
     }
 }
 
-#[derive(Debug)]
+pub fn reads_self(tree: &Tree, texts: &Texts, default: ExprId) -> bool {
+    tree.exprs_in(default).any(|expr| matches!(expr.kind, ExprKind::Name(name) if &texts[name] == SELF))
+}
+
+/// What stands for a value of this type that is left out: an empty map, if the type is written in place and requires
+/// none of its fields.
+pub fn implied_default(tree: &Tree, ty: &Type) -> Option<ExprId> {
+    let TypeKind::Record(record) = ty.kind else { return None };
+    let may_be_left_out = |field: &Field| {
+        let has = |wanted| tree.has_decorator(field.decorators, wanted);
+        has(BuiltInDecorator::Default)
+            || (!has(BuiltInDecorator::Required)
+                && (has(BuiltInDecorator::Optional) || implied_default(tree, &field.ty).is_some()))
+    };
+    tree.fields_of(record).iter().all(may_be_left_out).then_some(record.empty)
+}
+
+#[derive(Clone, Debug)]
 pub struct VariantRule {
     pub name: Name,
     pub fields: Vec<FieldRule>,
@@ -99,6 +129,12 @@ pub struct SchemaRule {
     pub file: FileId,
     pub fields: Vec<FieldRule>,
     pub variants: Vec<VariantRule>,
+    /// Its own, and then those that it inherits.
+    pub decorators: Seq<Decorator>,
+    /// The schema that it extends, the one that this extends, and so on.
+    pub bases: Vec<u32>,
+    /// It is a type written in place.
+    pub is_record: bool,
     /// The field that chooses the variant.
     pub tag: Option<Sym>,
     pub is_open: bool,
@@ -120,37 +156,47 @@ impl SchemaRule {
     }
 
     pub fn of_schema(tree: &Tree, texts: &Texts, item: ItemId, schema: &Schema, file: FileId) -> Self {
-        let rules = |fields: &[Field]| fields.iter().map(|field| FieldRule::new(tree, field)).collect();
+        let rules = |fields: &[Field]| fields.iter().map(|field| FieldRule::new(tree, texts, field)).collect();
         let variants = schema.variants.iter().map(|variant| VariantRule {
             name: variant.name,
             fields: rules(&variant.fields),
             decorators: variant.decorators,
         });
-        let find = |wanted| tree.uses_of(tree[item].decorators, wanted).next();
+        let rule = Self::new(schema.name, item, file, rules(&schema.fields), variants.collect());
+        rule.with_decorators(tree[item].decorators, tree, texts)
+    }
+
+    pub(super) fn with_decorators(self, decorators: Seq<Decorator>, tree: &Tree, texts: &Texts) -> Self {
+        let find = |wanted| tree.uses_of(decorators, wanted).next();
         let tag = find(BuiltInDecorator::Tagged).and_then(|tagged| match tree[tree[tagged.args].first()?.value].kind {
             ExprKind::Str(text) => texts.names.get(&texts[text]),
             _ => None,
         });
-        let of_variants = || schema.variants.iter().flat_map(|variant| &tree[variant.decorators]);
-        let decorators = || tree[tree[item].decorators].iter().chain(of_variants());
+        let all = || tree[decorators].iter().chain(self.variants.iter().flat_map(|variant| &tree[variant.decorators]));
         let checks_nothing = |decorator: &Decorator| {
             use BuiltInDecorator::*;
-            matches!(decorator.built_in, Some(Open | Hidden | List))
+            matches!(decorator.built_in, Some(Open | Hidden | List | Extends))
         };
         // A `_root` schema without fields is there for `@children` alone, unless it says otherwise.
-        let is_for_children = &texts[schema.name.sym] == "_root" && schema.fields.is_empty();
-        let rule = Self::new(schema.name, item, file, rules(&schema.fields), variants.collect());
+        let is_for_children = &texts[self.name.sym] == "_root" && self.fields.is_empty();
         Self {
             tag,
+            decorators,
             is_open: find(BuiltInDecorator::Open).is_some()
                 || (is_for_children && find(BuiltInDecorator::Closed).is_none()),
-            may_have_block_rules: !decorators().all(checks_nothing),
-            weight: rule.weight + decorators().count() * 4,
-            ..rule
+            may_have_block_rules: !all().all(checks_nothing),
+            weight: self.weight + all().count() * 4,
+            ..self
         }
     }
 
-    fn new(name: Name, item: ItemId, file: FileId, fields: Vec<FieldRule>, variants: Vec<VariantRule>) -> Self {
+    pub(super) fn new(
+        name: Name,
+        item: ItemId,
+        file: FileId,
+        fields: Vec<FieldRule>,
+        variants: Vec<VariantRule>,
+    ) -> Self {
         let mut positions = HashMap::default();
         let lists = || [&fields].into_iter().chain(variants.iter().map(|variant| &variant.fields));
         for (variant, list) in lists().enumerate() {
@@ -174,6 +220,9 @@ impl SchemaRule {
             fields,
             variants,
             tag: None,
+            decorators: Seq::EMPTY,
+            bases: Vec::new(),
+            is_record: false,
             is_open: false,
             may_have_block_rules: false,
             has_defaults,

@@ -4,34 +4,45 @@ use crate::base::text::Sym;
 
 /// A set of the categories below.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Uses(u16);
+pub struct Uses(u32);
 
 impl Uses {
-    pub const LET: u16 = 1;
-    pub const PARTIAL_LET: u16 = 1 << 1;
-    pub const KIND: u16 = 1 << 2;
-    pub const ID: u16 = 1 << 3;
+    pub const LET: u32 = 1;
+    pub const PARTIAL_LET: u32 = 1 << 1;
+    pub const KIND: u32 = 1 << 2;
+    pub const ID: u32 = 1 << 3;
     /// A loop variable or a macro's parameter.
-    pub const BOUND: u16 = 1 << 4;
+    pub const BOUND: u32 = 1 << 4;
     /// A `let` with a type.
-    pub const TYPED: u16 = 1 << 5;
+    pub const TYPED: u32 = 1 << 5;
     /// An attribute whose schema may change its value: with a default, or by making a float of an int.
-    pub const COMPLETED: u16 = 1 << 6;
+    pub const COMPLETED: u32 = 1 << 6;
     /// A field for which null means that it is absent.
-    pub const NULL_IS_ABSENT: u16 = 1 << 7;
+    pub const NULL_IS_ABSENT: u32 = 1 << 7;
 
     /// A kind, attribute or `let` that has `@override`.
-    pub const OVERRIDDEN: u16 = 1 << 8;
+    pub const OVERRIDDEN: u32 = 1 << 8;
     /// The kind or ID of a block that an override may add.
-    pub const IN_OVERRIDE: u16 = 1 << 9;
+    pub const IN_OVERRIDE: u32 = 1 << 9;
     /// A kind that has `@list`, on a block or on its schema.
-    pub const LISTED: u16 = 1 << 10;
+    pub const LISTED: u32 = 1 << 10;
     /// The written name of an attribute or table.
-    pub const ATTRIBUTE: u16 = 1 << 11;
+    pub const ATTRIBUTE: u32 = 1 << 11;
     /// A kind of which some block may have `@list(id = …)` where its siblings do not.
-    pub const KEYED: u16 = 1 << 12;
+    pub const KEYED: u32 = 1 << 12;
 
-    pub fn any(self, categories: u16) -> bool {
+    /// The name after an `as`.
+    pub const MODULE: u32 = 1 << 13;
+    /// A field whose type says what child blocks of its name are.
+    pub const BLOCK_FIELD: u32 = 1 << 14;
+    /// The kind that an `@override query(…)` selects last.
+    pub const QUERIED: u32 = 1 << 15;
+    /// The kind or ID of a block that an extension may inherit. It is noted only if there are extensions.
+    pub const INHERITABLE: u32 = 1 << 16;
+    /// The kind of a block that may amend a map, or that an attribute may replace.
+    pub const MAP_OR_BLOCK: u32 = 1 << 17;
+
+    pub fn any(self, categories: u32) -> bool {
         self.0 & categories != 0
     }
 }
@@ -44,7 +55,7 @@ impl UsesByName {
         Self(vec![Uses::default(); count])
     }
 
-    pub fn note(&mut self, name: Sym, categories: u16) {
+    pub fn note(&mut self, name: Sym, categories: u32) {
         self.0[name.index()].0 |= categories;
     }
 

@@ -7,9 +7,10 @@ use super::tree::{
     Arg, Arm, BlockDecl, BlockDeclId, Comprehension, ComprehensionId, Decorator, Entry, Expr, ExprId, Item, ItemId,
     Local, Name, Operand, Part, Query, QueryId, Segment, Suffix, Suspect,
 };
-use super::types::Type;
+use super::types::{Record, Type};
 use crate::base::source::Span;
 use crate::base::spare::release_spare;
+use crate::syntax::Param;
 
 /// A run of neighbours in one of the tree's arenas.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -71,6 +72,10 @@ macro_rules! tree {
             pub comprehensions: Vec<Comprehension>,
             /// The types of the lets that have one, by their values, which are in order.
             pub let_types: Vec<(ExprId, Type)>,
+            /// See [`Self::signature_of`]. They are in order too.
+            pub signatures: Vec<(ExprId, Vec<Param>)>,
+            /// Every type that is written in place.
+            pub records: Vec<Record>,
             /// Every comment, in source order, without its line break.
             pub comments: Vec<Span>,
         }
@@ -78,7 +83,7 @@ macro_rules! tree {
         impl Tree {
             /// The length of each arena, for [`Self::truncate`].
             pub(crate) fn lengths(&self) -> Vec<usize> {
-                vec![$(self.$run.len(),)* $(self.$arena.len(),)* self.comments.len()]
+                vec![$(self.$run.len(),)* $(self.$arena.len(),)* self.comments.len(), self.signatures.len(), self.records.len()]
             }
 
             /// For when all files have been parsed.
@@ -95,6 +100,8 @@ macro_rules! tree {
                 $(self.$run.truncate(next());)*
                 $(self.$arena.truncate(next());)*
                 self.comments.truncate(next());
+                self.signatures.truncate(next());
+                self.records.truncate(next());
             }
         }
 

@@ -6,11 +6,12 @@ use super::tree::{
     Declare, Decorator, Field, IdValue, ItemKind, LetForm, Name, Param, Row, Schema, SymbolSet, Table, Validation,
     Variant,
 };
-use super::types::{SizedNumber, Type, TypeKind};
+use super::types::{Record, SizedNumber, Type, TypeKind};
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::source::Span;
 use crate::base::text::did_you_mean;
 use crate::syntax::masking::quoted_source;
-use crate::syntax::{BuiltInDecorator, Decorated};
+use crate::syntax::{BuiltInDecorator, Decorated, ExprKind, Item, ItemId, Seq};
 
 /// The words that start a type.
 pub const TYPE_NAMES: &[&str] = &[
@@ -40,7 +41,11 @@ pub const TYPE_NAMES: &[&str] = &[
 ];
 
 impl Parser<'_> {
-    pub fn ty(&mut self) -> Parsed<Type> {
+    /// The type of the field, `let` or parameter `owner`.
+    pub fn ty(&mut self, owner: Name) -> Parsed<Type> {
+        if self.token == Token::OpenBrace {
+            return self.record(owner);
+        }
         let (start, word) = (self.start, self.slice());
         let name = self.word("a type")?;
         if word == "ref" {
@@ -52,16 +57,38 @@ impl Parser<'_> {
         let mut arguments = Vec::new();
         if self.token == Token::OpenParen {
             self.open(Token::OpenParen, "`(`")?;
-            self.separated(Token::CloseParen, |parser| parser.nested(Self::ty).map(|inner| arguments.push(inner)))?;
+            self.separated(Token::CloseParen, |parser| {
+                parser.nested(|parser| parser.ty(owner)).map(|inner| arguments.push(inner))
+            })?;
         }
         let kind = type_of(word, arguments).ok_or_else(|| self.bad_type(word, name))?;
         Ok(Type { kind, span: self.span_from(start) })
     }
 
+    /// `{ name: type, … }`
+    #[inline(never)]
+    fn record(&mut self, owner: Name) -> Parsed<Type> {
+        let (start, mut fields, before) = (self.start, Vec::new(), self.begin_run::<Decorator>());
+        self.members(|parser| parser.plain_field(&mut fields))?;
+        self.drain::<Decorator>(before);
+        Ok(self.add_record(owner, fields, self.span_from(start)))
+    }
+
+    #[inline(never)]
+    fn add_record(&mut self, owner: Name, fields: Vec<Field>, span: Span) -> Type {
+        self.reject_repeats(fields.iter().map(|field| field.name).collect(), "field");
+        let kind = ItemKind::Schema(Box::new(Schema { name: owner, fields, variants: Vec::new(), targets: None }));
+        self.tree.items.push(Item { kind, span, decorators: Seq::EMPTY });
+        let schema = ItemId(self.tree.items.len() as u32 - 1);
+        let record = Record { schema, empty: self.add_expr(ExprKind::Map(Seq::EMPTY), span) };
+        self.tree.records.push(record);
+        Type { kind: TypeKind::Record(record), span }
+    }
+
     #[cold]
     fn bad_type(&mut self, word: &str, name: Name) -> super::parser::Reported {
         let forms = "the types are string, int, float, bool, null, identifier, symbol, any, list, list(T), set(T), \
-                     map, map(K, V), union(T, …), ref(\"schema\"), i8 to i64, u8 to u64, f32 and f64";
+                     map, map(K, V), union(T, …), ref(\"schema\"), { field: T, … }, i8 to i64, u8 to u64, f32 and f64";
         let message = match TYPE_NAMES.contains(&word) {
             true => format!("`{word}` has the wrong number of type arguments"),
             false => format!("unknown type {}", quoted_source(word)),
@@ -76,7 +103,7 @@ impl Parser<'_> {
         self.open(Token::OpenParen, "`(`")?;
         self.separated(Token::CloseParen, |parser| {
             let name = parser.name("a parameter's name")?;
-            let ty = if parser.eat(Token::Colon) { Some(parser.ty()?) } else { None };
+            let ty = if parser.eat(Token::Colon) { Some(parser.ty(name)?) } else { None };
             let default = if parser.eat(Token::Assign) { Some(parser.nested(Self::expression)?) } else { None };
             params.push(Param { name, ty, default });
             Ok(())
@@ -89,7 +116,7 @@ impl Parser<'_> {
     pub fn declare(&mut self) -> Parsed<ItemKind> {
         let name = self.name("a function's name")?;
         let params = self.parameters()?;
-        let result = if self.eat(Token::Arrow) { Some(self.ty()?) } else { None };
+        let result = if self.eat(Token::Arrow) { Some(self.ty(name)?) } else { None };
         Ok(ItemKind::Declare(Box::new(Declare { name, params, result })))
     }
 
@@ -120,7 +147,7 @@ impl Parser<'_> {
         }
         let name = self.any_name("a field: `name: type`")?;
         self.expect(Token::Colon, "`:` and a type")?;
-        let ty = self.ty()?;
+        let ty = self.ty(name)?;
         self.trailing_decorators()?;
         fields.push(Field { name, ty, decorators: self.end_run(mark) });
         Ok(())
@@ -161,8 +188,20 @@ impl Parser<'_> {
         self.drain::<Decorator>(before_body);
         own.into_iter().for_each(|decorator| self.push(decorator));
         self.reject_repeats(schema.fields.iter().map(|field| field.name).collect(), "field");
+        self.intern_base();
         self.reject_repeats(schema.variants.iter().map(|variant| variant.name).collect(), "variant");
         Ok(schema)
+    }
+
+    /// The name in a schema's `@extends("…")` is looked up before anything is evaluated.
+    fn intern_base(&mut self) {
+        let arguments: Vec<_> =
+            self.open_run::<Decorator>(0).iter().rev().map(|found| (found.built_in, found.args)).collect();
+        for (_, args) in arguments.into_iter().filter(|&(known, _)| known == Some(BuiltInDecorator::Extends)) {
+            if let Some(ExprKind::Str(text)) = self.tree[args].first().map(|arg| self.tree[arg.value].kind) {
+                self.texts.intern_str(text);
+            }
+        }
     }
 
     /// Moves those decorators of the open run at `mark` that belong to the whole body to `own`.
@@ -218,7 +257,8 @@ impl Parser<'_> {
     #[inline(never)]
     pub fn table(&mut self, partial: bool) -> Parsed<ItemKind> {
         let name = self.fixed_id()?;
-        let schema = if self.eat(Token::Colon) { Some(self.fixed_id()?) } else { None };
+        let schema =
+            if self.eat(Token::Colon) { Some(self.fixed_id().map(|name| self.qualified(name))?) } else { None };
         let mut table = Box::new(Table { name, schema, partial, columns: Vec::new(), rows: Vec::new(), value: None });
         self.leading_decorators()?;
         if self.eat(Token::Assign) {

@@ -165,6 +165,7 @@ decorators! {
         "Blocks of this kind are output as a list; with `id`, each starts with its ID under that key."
     Override "override" 0 () on [Block, Attribute, Let, Table]
         "Amends the block of this kind and ID, or replaces what the imported files have under this name."
+    Extends "extends" 1 ("base": Anything) on [Block, Schema] "Starts from the text of another block, or from the fields and rules of another schema."
     Warning "warning" 0 () on [Validation] "A failure is a warning."
     Doc "doc" 1 ("text": Text) on [] "Documentation, for editors and generated types."
     Deprecated "deprecated" 0 ("message": Text, "since": Anything) on [] "Using this gives a warning."

@@ -162,11 +162,13 @@ impl Syntax {
             }
             ItemKind::Export(name) => ("export", name.span, Vec::new()),
             ItemKind::Import(import) => {
-                (if import.optional { "import?" } else { "import" }, import.path_span, Vec::new())
+                let alias = import.alias.map(|alias| Branch::Leaf("as", alias.span));
+                (if import.optional { "import?" } else { "import" }, import.path_span, Vec::from_iter(alias))
             }
             &ItemKind::Block(block) => {
                 let block = &self.tree[block];
-                let values = self.tree[block.args].iter().chain(&block.text).copied().map(Branch::Expr);
+                let values =
+                    self.tree[block.args].iter().chain(&block.text).chain(&block.query).copied().map(Branch::Expr);
                 let title = block.id.map_or(block.kind.span, |id| block.kind.span.to(id.span));
                 (
                     if block.partial { "partial block" } else { "block" },

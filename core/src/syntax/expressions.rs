@@ -4,6 +4,7 @@ use super::lexer::Token;
 use super::parser::{Parsed, Parser};
 use super::tree::{Arg, Arm, ExprId, ExprKind, IdValue, Local, Name, Operand, Operator, Seq, Suffix, SuffixKind};
 use crate::base::diagnostic::Code;
+use crate::syntax::Param;
 
 const RUNS_ON: &str =
     "a line break does not end an expression; before a line that starts with `[`, `(` or `-`, put a comma";
@@ -334,6 +335,7 @@ impl Parser<'_> {
         loop {
             match self.token_at(offset) {
                 (Token::Name | Token::Comma, _, end) => offset = end,
+                (Token::Colon | Token::Assign, ..) => return offset > self.end,
                 (Token::CloseParen, _, end) => return self.token_at(end).0 == Token::FatArrow,
                 _ => return false,
             }
@@ -343,24 +345,24 @@ impl Parser<'_> {
     #[inline(never)]
     fn lambda(&mut self) -> Parsed<ExprId> {
         let start = self.span();
-        let params = self.begin_run::<Name>();
-        let parameter = |parser: &mut Self| {
-            let name = parser.name("a parameter's name")?;
-            parser.push(name);
-            Ok(())
-        };
-        if self.token == Token::OpenParen {
-            self.open(Token::OpenParen, "`(`")?;
-            self.separated(Token::CloseParen, parameter)?;
-        } else {
-            parameter(self)?;
-        }
-        let params = self.end_run(params);
-        self.reject_repeats(self.tree[params].to_vec(), "parameter");
+        let (names, signature) = self.lambda_parameters()?;
         self.expect(Token::FatArrow, "`=>`")?;
         let is_scoped = self.token == Token::OpenBrace && !self.at_map_body();
         let body = if is_scoped { self.scoped(true)? } else { self.nested_in_place(Self::expression)? };
-        Ok(self.add_expr(ExprKind::Lambda(params, body), start.to(self.tree[body].span)))
+        self.tree.signatures.extend(signature.map(|params| (body, params)));
+        Ok(self.add_expr(ExprKind::Lambda(names, body), start.to(self.tree[body].span)))
+    }
+
+    /// Their names; and the parameters themselves, if any has a type or a default.
+    #[inline(never)]
+    fn lambda_parameters(&mut self) -> Parsed<(Seq<Name>, Option<Vec<Param>>)> {
+        let params = match self.token {
+            Token::OpenParen => self.parameters()?,
+            _ => vec![Param { name: self.name("a parameter's name")?, ty: None, default: None }],
+        };
+        let names = Seq::new(self.tree.names.len(), params.len());
+        self.tree.names.extend(params.iter().map(|param| param.name));
+        Ok((names, params.iter().any(|param| param.ty.is_some() || param.default.is_some()).then_some(params)))
     }
 
     #[inline(never)]

@@ -72,6 +72,9 @@ impl Parser<'_> {
         self.eat(Token::Comma);
         let decorators =
             if self.begin_run::<Decorator>() == decorators { Seq::EMPTY } else { self.end_run(decorators) };
+        if matches!(kind, ItemKind::Block(block) if self.tree[block].query.is_some()) {
+            self.expect_override(decorators, span);
+        }
         self.push(Item { kind, span, decorators });
         Ok(())
     }
@@ -131,6 +134,8 @@ impl Parser<'_> {
         let is_mark =
             built_in.map_or_else(|| means_sensitive(self.slice()), |known| known == BuiltInDecorator::Sensitive);
         let name = self.word("a decorator's name after `@`")?;
+        let name = self.qualified(name);
+        let (built_in, is_mark) = if self.texts[name.sym].contains('.') { (None, false) } else { (built_in, is_mark) };
         let args = if self.token == Token::OpenParen { self.arguments()? } else { Seq::EMPTY };
         let example = if built_in == Some(BuiltInDecorator::Example) && self.token == Token::OpenBrace {
             Some(self.framed(Self::body)?)
@@ -146,6 +151,9 @@ impl Parser<'_> {
             return self.item_without_word();
         }
         let word = self.slice();
+        if word == "query" && self.at_query_with_body() {
+            return self.query_override();
+        }
         let name = self.name("an item")?;
         if self.token == Token::Assign || (self.token == Token::Colon && !self.at_symbol_argument()) {
             self.advance();
@@ -180,6 +188,7 @@ impl Parser<'_> {
             ("validation", Token::Quote) => self.validation(),
             ("remove", Token::OpenBracket) if self.at_removal() => Ok(ItemKind::Remove(self.targets()?.into())),
             (_, Token::OpenParen) => Ok(ItemKind::Call { name, args: self.arguments()? }),
+            (_, Token::Dot) if !self.follows_space() => self.qualified_call(name),
             _ => self.block(name, false),
         }
     }
@@ -251,10 +260,10 @@ impl Parser<'_> {
             return Err(self.fail_with_help(Code::E001, self.span(), "a `partial let` cannot have a type", help));
         }
         self.advance();
-        if self.token != Token::Name {
+        if !matches!(self.token, Token::Name | Token::OpenBrace) {
             return Err(self.unexpected("a type, or `=` in place of the `:`"));
         }
-        let ty = self.ty()?;
+        let ty = self.ty(name)?;
         self.trailing_decorators()?;
         let value = match self.eat(Token::Assign) {
             true => self.expression()?,
@@ -293,7 +302,8 @@ impl Parser<'_> {
         } else {
             self.quoted_name("a path in quotes, or `<library.wcl>`")?
         };
-        let import = Import { path: self.texts[path.sym].to_owned(), path_span: path.span, optional, library };
+        let alias = self.alias(optional)?;
+        let import = Import { path: self.texts[path.sym].to_owned(), path_span: path.span, optional, library, alias };
         Ok(ItemKind::Import(Box::new(import)))
     }
 
@@ -401,7 +411,7 @@ impl Parser<'_> {
             id = Some(self.quoted_id(only));
             args = Seq::EMPTY;
         }
-        Ok(BlockDecl { kind, id, args, body, text, partial })
+        Ok(BlockDecl { kind, id, args, body, text, partial, query: None })
     }
 
     /// Whether this name starts an attribute on a new line, so that it cannot be the ID of the word before it.
@@ -410,11 +420,14 @@ impl Parser<'_> {
     }
 
     /// Whether a `{` comes next, after any decorators.
-    fn at_decorated_brace(&self) -> bool {
+    pub fn at_decorated_brace(&self) -> bool {
         let (mut token, mut end) = (self.token, self.end);
         while token == Token::At {
             let (_, name_start, name_end) = self.token_at(end);
             (token, _, end) = self.token_at(name_end);
+            while token == Token::Dot {
+                (token, _, end) = self.token_at(self.token_at(end).2);
+            }
             let is_example =
                 token == Token::OpenBrace && &self.text[name_start..name_end] == BuiltInDecorator::Example.name();
             let mut depth = usize::from(token == Token::OpenParen || is_example);

@@ -13,6 +13,7 @@ pub const AMENDING_WORDS: &[&str] = &["remove"];
 pub const EXPRESSION_WORDS: &[&str] = &["true", "false", "null", "if", "for", "query", "ref"];
 /// They stand inside another form, or start a directive of an attribute macro.
 const OTHER_WORDS: &[&str] = &[
+    "as",
     "else",
     "in",
     "variant",

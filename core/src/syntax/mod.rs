@@ -16,6 +16,7 @@ mod literals;
 mod lookahead;
 mod macros;
 mod masking;
+mod modules;
 mod parser;
 mod public_lines;
 mod queries;
@@ -29,7 +30,7 @@ pub use literals::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING};
 pub use masking::{count_marks, hide_in_broken_text, overflow_of};
 use parser::Parser;
 pub use tree::*;
-pub use types::{SizedNumber, Type, TypeKind};
+pub use types::{Record, SizedNumber, Type, TypeKind};
 
 use crate::base::diagnostic::Problem;
 use crate::base::source::{SourceFile, Sources};

@@ -3,8 +3,7 @@
 //! Chains (operators, suffixes, `else if`) are lists, so the tree is never deeper than the text's nesting.
 
 pub use super::arenas::{Element, Seq, Tree};
-use super::types::Type;
-
+use super::types::{Record, Type};
 use crate::base::source::Span;
 use crate::base::text::{Str, Sym, Texts};
 use crate::syntax::BuiltInDecorator;
@@ -103,6 +102,8 @@ pub struct Import {
     pub optional: bool,
     /// Written `<path>`.
     pub library: bool,
+    /// The name after `as`, which makes the file a module of its own.
+    pub alias: Option<Name>,
 }
 
 #[derive(Debug)]
@@ -115,6 +116,8 @@ pub struct BlockDecl {
     pub body: Body,
     pub text: Option<ExprId>,
     pub partial: bool,
+    /// The [`ExprKind::Query`] of `@override query(…) { … }`. Then `kind` is the last that it selects, or `*`.
+    pub query: Option<ExprId>,
 }
 
 /// A block's ID, in a declaration or a selector. The span includes a `#` or the quotes.
@@ -281,7 +284,7 @@ pub struct SymbolSet {
 #[derive(Debug)]
 pub struct Validation {
     pub name: Name,
-    /// Lets, and the attributes `check` and `message`.
+    /// Lets, and the attributes `check`, `message` and `at`.
     pub body: Body,
 }
 
@@ -557,6 +560,29 @@ impl Tree {
         let ItemKind::Let { value, .. } = item else { return None };
         let position = self.let_types.binary_search_by_key(&value.0, |(typed, _)| typed.0).ok()?;
         Some(&self.let_types[position].1)
+    }
+
+    /// The parameters of the lambda that has this body, if any of them has a type or a default.
+    pub fn signature_of(&self, body: ExprId) -> Option<&[Param]> {
+        let position = self.signatures.binary_search_by_key(&body.0, |(known, _)| known.0).ok()?;
+        Some(&self.signatures[position].1)
+    }
+
+    /// An expression and all that are in it, last first. The parser adds the parts before the whole.
+    pub fn exprs_in(&self, whole: ExprId) -> impl Iterator<Item = &Expr> {
+        let span = self[whole].span;
+        let near = self.exprs[..=whole.0 as usize].iter().rev().take_while(move |expr| expr.span.end > span.start);
+        near.filter(move |expr| span.contains(expr.span))
+    }
+
+    /// The query of an `@override query(…)`.
+    pub fn query_of(&self, block: &BlockDecl) -> Option<&Query> {
+        if let ExprKind::Query(query) = self[block.query?].kind { Some(&self[query]) } else { None }
+    }
+
+    /// The fields of a type that is written in place.
+    pub fn fields_of(&self, record: Record) -> &[Field] {
+        if let ItemKind::Schema(schema) = &self[record.schema].kind { &schema.fields } else { &[] }
     }
 
     /// Whether this item is `name = name`.

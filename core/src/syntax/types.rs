@@ -1,8 +1,7 @@
 //! Types as they are written.
 
-use super::tree::Name;
+use super::tree::{ExprId, ItemId, Name};
 use crate::base::source::Span;
-use crate::base::text::Sym;
 
 #[derive(Clone, Debug)]
 pub struct Type {
@@ -26,17 +25,47 @@ pub enum TypeKind {
     Map(Option<Box<(Type, Type)>>),
     Union(Vec<Type>),
     Ref(Name),
+    Record(Record),
+}
+
+/// A type that is written in place, as in `{ repo: string, tag: string }`.
+#[derive(Clone, Copy, Debug)]
+pub struct Record {
+    /// A schema that is in no body. It has the name of what has the type, but nothing can name it.
+    pub schema: ItemId,
+    /// An empty map: the value of what is left out, before it gets its defaults.
+    pub empty: ExprId,
 }
 
 impl Type {
-    /// Whether this is, or has in it, a `ref` to a schema that `is_wanted`.
-    pub fn refers_to(&self, is_wanted: &dyn Fn(Sym) -> bool) -> bool {
+    /// Whether this is, or has in it, a `ref` or a type written in place that `is_wanted`.
+    pub fn refers_to(&self, is_wanted: &dyn Fn(&Type) -> bool) -> bool {
         match &self.kind {
-            TypeKind::Ref(name) => is_wanted(name.sym),
+            TypeKind::Ref(_) | TypeKind::Record(_) => is_wanted(self),
             TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => element.refers_to(is_wanted),
             TypeKind::Map(Some(parts)) => parts.1.refers_to(is_wanted),
             TypeKind::Union(members) => members.iter().any(|member| member.refers_to(is_wanted)),
             _ => false,
+        }
+    }
+
+    /// The one member of a union that is not `null`, or else the type itself.
+    pub fn without_null(&self) -> &Type {
+        let TypeKind::Union(members) = &self.kind else { return self };
+        let mut others = members.iter().filter(|member| !matches!(member.kind, TypeKind::Null));
+        if let (Some(only), None) = (others.next(), others.next()) { only.without_null() } else { self }
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.without_null().kind, TypeKind::List(_) | TypeKind::Set(_))
+    }
+
+    /// The type of one block, where blocks are given for a value of this type.
+    pub fn of_one_block(&self, has_id: bool) -> Option<&Type> {
+        match &self.without_null().kind {
+            TypeKind::List(element) | TypeKind::Set(element) => element.as_deref().map(Type::without_null),
+            TypeKind::Map(parts) if has_id => parts.as_ref().map(|parts| parts.1.without_null()),
+            _ => Some(self.without_null()),
         }
     }
 

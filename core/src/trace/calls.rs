@@ -47,6 +47,8 @@ struct Lambda<'a> {
 impl<'a> Tracer<'_, 'a> {
     /// The lambda that a term gives, for a call in `caller`.
     fn lambda(&mut self, callee: TermId, caller: Scope) -> Option<Lambda<'a>> {
+        let function = self.value(callee);
+        (!self.machine.evaluator_ref().is_recursive(function)).then_some(())?;
         let origin = self.way_back(At::whole(callee)).pop()?;
         let Source::Expr(piece, scope) = self.source(origin.term) else { return None };
         let tree = self.machine.tree;
@@ -55,14 +57,27 @@ impl<'a> Tracer<'_, 'a> {
         (scope.calls <= MAX_CALLS).then_some(Lambda { params: &tree[params], body, scope })
     }
 
+    /// Each parameter's argument, if the call gives one.
+    fn arguments_of(&self, lambda: Lambda<'_>, arguments: &[TermId]) -> impl Iterator<Item = Option<TermId>> {
+        lambda.params.iter().enumerate().map(move |(position, param)| {
+            let by_name = arguments.iter().find(|argument| self.labels.get(argument) == Some(&param.sym));
+            by_name.or(arguments.get(position).filter(|argument| !self.labels.contains_key(argument))).copied()
+        })
+    }
+
     fn apply(&mut self, lambda: Lambda<'_>, arguments: &[TermId]) -> TermId {
-        let bound = lambda.params.iter().zip(arguments);
-        let scope = bound.fold(lambda.scope, |scope, (param, &argument)| self.bind(scope, param.sym, argument));
+        let (given, mut scope): (Vec<_>, _) = (self.arguments_of(lambda, arguments).collect(), lambda.scope);
+        for (position, (param, given)) in lambda.params.iter().zip(given).enumerate() {
+            let default = self.machine.tree.signature_of(lambda.body).and_then(|params| params[position].default);
+            let argument = given.or_else(|| Some(self.expr(default?, scope)));
+            let argument = argument.unwrap_or_else(|| self.implied(Form::Written, Some(HeapValue::Error), None));
+            scope = self.bind(scope, param.sym, argument);
+        }
         self.expr(lambda.body, scope)
     }
 
     pub(super) fn call(&mut self, callee: TermId, mut arguments: Vec<TermId>, scope: Scope) -> Form {
-        match self.lambda(callee, scope).filter(|lambda| lambda.params.len() == arguments.len()) {
+        match self.lambda(callee, scope).filter(|lambda| lambda.params.len() >= arguments.len()) {
             Some(lambda) => {
                 let function = self.value(callee);
                 let (outcome, chosen) = (self.fingerprint(function), Some(self.apply(lambda, &arguments)));

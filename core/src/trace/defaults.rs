@@ -14,20 +14,24 @@ impl<'a> Tracer<'_, 'a> {
         let (Source::Node(node), &Form::Same(inner)) = (self.source(at.term), &*self.form(at.term)) else {
             return None;
         };
-        let (mut ty, mut field) = self.declared_type(node)?;
+        (!self.value(at.term).is_error()).then_some(())?;
+        let (env, (mut ty, mut field)) = (self.machine.graph()[node].env, self.declared_type(node)?);
         let (mut given, mut whole) = (Some(self.value(inner)), self.value(at.term));
         for taken in 0..=at.path.len() {
             if matches!(given, None | Some(HeapValue::Null(_))) && !matches!(whole, HeapValue::Null(_)) {
                 let (schema, field) = field?;
-                let default = self.machine.default_node(
-                    field.default?,
-                    self.machine.graph().file_env(schema.file),
-                    field.name.sym,
-                );
+                let home = self.machine.home(schema.file, env);
+                if field.is_computed {
+                    // It has a node for each map, and only its text is the same for all.
+                    let value = self.value_at(&At::new(at.term, &at.path[..taken]));
+                    let span = self.machine.tree[field.default?].span;
+                    return Some(At::new(self.implied(Form::Written, value, Some(span)), &at.path[taken..]));
+                }
+                let default = self.machine.default_node(field.default?, home, field.name.sym);
                 return Some(At::new(self.node(default), &at.path[taken..]));
             }
             let &key = at.path.get(taken)?;
-            (ty, field) = self.type_of_part(ty, whole, key)?;
+            (ty, field) = self.type_of_part(ty, whole, key, env)?;
             (given, whole) = (self.step(given?, key), self.step(whole, key)?);
         }
         None
@@ -44,8 +48,7 @@ impl<'a> Tracer<'_, 'a> {
                 ));
             }
             Role::Default => {
-                let mut fields = program.all_rules().flat_map(SchemaRule::all_fields);
-                return Some((&fields.find(|field| field.has_ref && field.default == Some(found.expr()))?.ty, None));
+                return Some((program.default_types.get(&found.expr()).filter(|ty| ty.has_ref())?, None));
             }
             Role::Attribute | Role::Inline => {
                 let as_blocks = |machine: &mut Machine<'a>| match found.role {
@@ -64,7 +67,7 @@ impl<'a> Tracer<'_, 'a> {
         (field.1.has_ref || field.1.null_is_absent).then_some((&field.1.ty, Some(field)))
     }
 
-    fn type_of_part(&mut self, ty: &'a Type, whole: HeapValue, key: Key) -> Option<Typed<'a>> {
+    fn type_of_part(&mut self, ty: &'a Type, whole: HeapValue, key: Key, env: EnvId) -> Option<Typed<'a>> {
         match (&ty.kind, whole, key) {
             (TypeKind::List(Some(element)) | TypeKind::Set(Some(element)), ..) => Some((element, None)),
             (TypeKind::Map(Some(parts)), ..) => Some((&parts.1, None)),
@@ -72,19 +75,19 @@ impl<'a> Tracer<'_, 'a> {
                 let mut fits = |member: &&Type| {
                     matches!(
                         self.machine
-                            .complete(ty.span, EnvId::ENTRY, |machine| machine.schemas().mismatch(whole, member)),
+                            .complete(ty.span, EnvId::ENTRY, |machine| machine.schemas().mismatch(whole, member, env)),
                         Some(None)
                     )
                 };
                 let member = members.iter().find(&mut fits)?;
-                self.type_of_part(member, whole, key)
+                self.type_of_part(member, whole, key, env)
             }
-            (TypeKind::Ref(name), HeapValue::Map(map), Key::Name(key)) => {
+            (TypeKind::Ref(_) | TypeKind::Record(_), HeapValue::Map(map), Key::Name(key)) => {
                 let program = self.machine.program;
-                let schema = &program.schemas[*program.module.schema_named.get(&name.sym)? as usize];
+                let schema = &program.schemas[program.schema_of_type(ty, &self.machine.heap().texts)? as usize];
                 let variant = self
                     .machine
-                    .complete(ty.span, EnvId::ENTRY, |machine| machine.schemas().variant_of_map(schema, map))?;
+                    .complete(ty.span, EnvId::ENTRY, |machine| machine.schemas().variant_of_map(schema, map, env))?;
                 let field = schema.fields_with(variant).find(|field| field.name.sym == key)?;
                 Some((&field.ty, Some((schema, field))))
             }

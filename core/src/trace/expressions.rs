@@ -7,6 +7,7 @@ use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::eval::Piece;
 use crate::engine::graph::{EnvId, Role};
 use crate::engine::scope::Meaning;
+use crate::load::Uses;
 use crate::syntax::{self, Collection, ExprId, ExprKind, IdValue, Operand, Operator, Part, SuffixKind, Test};
 
 /// A name and the fields that are read from it, as in `limits.cpu`.
@@ -166,14 +167,32 @@ impl Tracer<'_, '_> {
         let tree = self.machine.tree;
         let ExprKind::Postfix(base, all) = tree[piece.expr].kind else { return Form::Written };
         let [before @ .., last] = &tree[all][..all.len() - piece.dropped as usize] else { return Form::Written };
+        let member = match tree[base] {
+            syntax::Expr { kind: ExprKind::Name(sym), span } => {
+                self.member_of_module(syntax::Name { sym, span }, &tree[all][..=before.len()], scope)
+            }
+            _ => None,
+        };
         let from = match before.last() {
             Some(end) => self.piece(Piece { dropped: piece.dropped + 1, ..piece }, tree[base].span.to(end.span), scope),
             None => self.expr(base, scope),
         };
         let mut terms_of = |args| -> Vec<TermId> {
             let args: &[syntax::Arg] = &tree[args];
-            args.iter().map(|arg| self.expr(arg.value, scope)).collect()
+            let terms: Vec<TermId> = args.iter().map(|arg| self.expr(arg.value, scope)).collect();
+            self.labels.extend(terms.iter().zip(args).filter_map(|(&term, arg)| Some((term, arg.name?.sym))));
+            terms
         };
+        match (member, last.kind) {
+            (Some(function), SuffixKind::Method(_, args)) => {
+                let arguments = terms_of(args);
+                return self.call(function, arguments, scope);
+            }
+            (Some(target), _) => {
+                return Form::Named { label: self.label_of_text(tree[base].span.to(last.span)), target };
+            }
+            (None, _) => {}
+        }
         match (last.kind, tree[base].kind) {
             (SuffixKind::Call(args), ExprKind::Name(name)) if before.is_empty() => {
                 let arguments = terms_of(args);
@@ -203,6 +222,11 @@ impl Tracer<'_, '_> {
 
     fn pick(&mut self, from: TermId, key: Key, by: Option<TermId>, scope: Scope) -> Form {
         let from = self.as_block(from, scope);
+        if let (HeapValue::Block(block), Key::Name(name)) = (self.value(from), key)
+            && let Some(field) = self.unseen_field(block, name)
+        {
+            return Form::Same(field);
+        }
         // A path into a block counts the blocks of a kind that are output, but an expression sees them all.
         if let (HeapValue::Block(block), Key::Name(name)) = (self.value(from), key)
             && let Some(member) = self.machine.graph().member(block, name, false)
@@ -236,8 +260,12 @@ impl Tracer<'_, '_> {
                 ExprKind::Name(name) if !bases.contains(&inner) => mentions.push(vec![name]),
                 ExprKind::Postfix(base, suffixes) => {
                     let ExprKind::Name(name) = tree[base].kind else { continue };
-                    let field = |suffix: &syntax::Suffix| {
-                        if let SuffixKind::Field(name) = suffix.kind { Some(name.sym) } else { None }
+                    let field = |suffix: &syntax::Suffix| match suffix.kind {
+                        SuffixKind::Field(name) => Some(name.sym),
+                        SuffixKind::Method(member, _) if self.machine.program.uses(name).any(Uses::MODULE) => {
+                            Some(member.sym)
+                        }
+                        _ => None,
                     };
                     mentions.push([name].into_iter().chain(tree[suffixes].iter().map_while(field)).collect());
                     bases.push(base);
@@ -266,7 +294,16 @@ impl Tracer<'_, '_> {
     }
 
     fn mentioned(&mut self, mention: &[Sym], scope: Scope) -> Option<TermId> {
-        let whole = self.meaning(mention[0], scope)?;
+        let span = self.machine.name_span(scope.owner);
+        let suffix = |&sym: &Sym| syntax::Suffix { kind: SuffixKind::Field(syntax::Name { sym, span }), span };
+        let suffixes: Vec<_> = mention[1..].iter().map(suffix).collect();
+        let alias = syntax::Name { sym: mention[0], span };
+        let taken = self.machine.program.qualified(alias, &suffixes).map_or(0, |path| path.suffixes);
+        let member = self.member_of_module(alias, &suffixes[..taken], scope);
+        let (whole, mention) = match member {
+            Some(member) => (member, &mention[taken..]),
+            None => (self.meaning(mention[0], scope)?, mention),
+        };
         Some(mention[1..].iter().fold(whole, |from, &field| {
             let from = self.as_block(from, scope);
             self.part(from, Key::Name(field))

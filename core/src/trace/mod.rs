@@ -8,8 +8,10 @@ mod calls;
 mod collections;
 mod defaults;
 mod expressions;
+mod faults;
 mod files;
 mod form;
+mod modules;
 mod nodes;
 mod origin;
 mod public_names;
@@ -21,6 +23,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 pub use collections::Giver;
+pub use faults::place_faulty_parts;
 pub use form::{At, Form, Join, Key, Member, Operation, Share};
 pub use values::hash_of;
 
@@ -98,6 +101,8 @@ pub struct Tracer<'m, 'a> {
     moved: HashMap<TermId, Rc<origin::Parts>>,
     /// For a key that `keys` or `entries` gave, the entry that has it.
     entry_of_key: HashMap<TermId, At>,
+    /// The name of each argument that has one.
+    labels: HashMap<TermId, Sym>,
     secrecy: HashMap<At, bool>,
     data_files: HashMap<(String, ReadAs), Rc<files::DataFile>>,
 }
@@ -117,6 +122,7 @@ impl<'m, 'a> Tracer<'m, 'a> {
             taken: HashMap::default(),
             moved: HashMap::default(),
             entry_of_key: HashMap::default(),
+            labels: HashMap::default(),
             secrecy: HashMap::default(),
             data_files: HashMap::default(),
         }

@@ -6,12 +6,14 @@ use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::eval::TableRecord;
 use crate::engine::graph::Role;
+use crate::engine::schema::default_of_let;
 use crate::syntax::{IdValue, ItemKind, Row};
 
 impl Tracer<'_, '_> {
     pub(super) fn span_of_node(&self, node: NodeId) -> Option<Span> {
         match self.machine.graph()[node].role {
             Role::External | Role::Variable | Role::Kind | Role::Output => None,
+            _ if self.machine.expander_ref().map_source_of(node).is_some() => None,
             _ => Some(self.machine.name_span(node)),
         }
     }
@@ -24,6 +26,12 @@ impl Tracer<'_, '_> {
                 let external = self.machine.graph().variable(node.name());
                 external.map_or(Form::Written, |external| Form::Same(self.node(external)))
             }
+            Role::Let => self.setter_for(id).or_else(|| self.written_value(id)).map_or(Form::Written, Form::Same),
+            Role::Attribute if self.machine.amends_map(id) => self.amended_map(id),
+            Role::Variable if matches!(tree[node.item()].kind, ItemKind::Schema(_)) => match node.value {
+                HeapValue::Block(own) => Form::Same(self.block(own)),
+                _ => Form::Written,
+            },
             Role::Variable => self.loop_variable(id),
             Role::Table => self.table(id),
             Role::PartialLet => self.partial_let(id),
@@ -35,9 +43,12 @@ impl Tracer<'_, '_> {
                 Form::Operation(Operation { inputs, only_moves: true, ..Operation::default() })
             }
             Role::InlineId => Form::Same(self.node(self.machine.graph().env_of(id).origin)),
-            Role::Kind | Role::Call | Role::Inert | Role::Remove => Form::Written,
+            Role::Kind | Role::Call | Role::Copy | Role::Inert | Role::Remove => Form::Written,
             _ => match &tree[node.item()].kind {
                 &ItemKind::Spread(map) if node.role == Role::Spread => {
+                    if let Some(source) = self.machine.expander_ref().map_source_of(id) {
+                        return self.map_before(id, source);
+                    }
                     let map = self.expr_of(map, id);
                     Form::Same(self.as_block(map, Scope::of(id)))
                 }
@@ -69,7 +80,13 @@ impl Tracer<'_, '_> {
     /// The expression of an attribute or `let`.
     fn written_value(&mut self, node: NodeId) -> Option<TermId> {
         match self.machine.tree[self.machine.graph()[node].item()].kind {
-            ItemKind::Attribute { value, .. } | ItemKind::Let { value, .. } => Some(self.expr_of(value, node)),
+            ItemKind::Attribute { value, .. } => Some(self.expr_of(value, node)),
+            ItemKind::Let { value, .. } => {
+                Some(self.expr_of(
+                    default_of_let(self.machine.tree, self.machine.graph()[node].item()).unwrap_or(value),
+                    node,
+                ))
+            }
             _ => None,
         }
     }

@@ -204,7 +204,7 @@ impl Tracer<'_, '_> {
         problems.sort_by_key(|problem| problem.span.start);
         problems
             .into_iter()
-            .map(|problem| redactor.diagnostic(Finding { problem, subject: NodeId::NONE }, &[]))
+            .map(|problem| redactor.diagnostic(Finding { problem, subject: NodeId::NONE, part: None }, &[]))
             .collect()
     }
 }

@@ -164,7 +164,7 @@ impl Dumper<'_, '_> {
             let is_named = found.is_attribute() || matches!(found.role, Role::Let | Role::PartialLet | Role::Parameter);
             is_named
                 && found.progress == Progress::Done
-                && !machine.graph()[machine.graph()[found.env].scope].is_snapshot
+                && !machine.graph()[machine.graph()[found.env].scope].is_aside()
         };
         for node in self.machine.graph().node_ids() {
             let mut pending =

@@ -14,7 +14,8 @@ use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::document::Document;
 use crate::engine::Machine;
 use crate::engine::graph::{EnvKind, Role};
-use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Item, ItemKind, Tree};
+use crate::engine::schema::default_of_let;
+use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Item};
 
 /// The last phase in which an error means that a file, and so some inputs, may be missing.
 const LAST_LOADING_PHASE: u8 = 3;
@@ -75,30 +76,25 @@ fn top_level_lets(machine: &Machine<'_>) -> IndexMap<Sym, Vec<NodeId>> {
         node.role == Role::Let
             && is_top_level()
             && !node.value.is_function()
-            && !default_of(machine.tree, &machine.tree[node.item()]).is_some_and(is_lambda)
+            && !default_of_let(machine.tree, node.item()).is_some_and(is_lambda)
     };
     let mut lets: Vec<NodeId> = machine.graph().node_ids().filter(is_input).collect();
     lets.sort_by_key(|&id| machine.name_span(id));
     let mut by_name = IndexMap::<Sym, Vec<NodeId>>::new();
     lets.into_iter().for_each(|id| by_name.entry(machine.graph()[id].name()).or_default().push(id));
     // One file's default does not help another file that requires the name, unless it is an `@override`.
-    let has_default = |&id: &NodeId| default_of(machine.tree, &machine.tree[machine.graph()[id].item()]).is_some();
+    let has_default = |&id: &NodeId| default_of_let(machine.tree, machine.graph()[id].item()).is_some();
     by_name
         .values_mut()
         .for_each(|lets| lets.sort_by_key(|id| (machine.graph().replacement_of(*id).is_some(), has_default(id))));
     by_name
 }
 
-fn default_of(tree: &Tree, item: &Item) -> Option<ExprId> {
-    let ItemKind::Let { value, .. } = item.kind else { return None };
-    Some(value).filter(|&value| !matches!(tree[value].kind, ExprKind::Required))
-}
-
 /// The first of the `lets` gives the default and the place. Any of them may give the type, rules and docs.
 fn describe(machine: &mut Machine<'_>, secrets: &mut Secrets, lets: &[NodeId]) -> DocumentInput {
     let (tree, first) = (machine.tree, machine.graph()[lets[0]]);
     let items: Vec<&Item> = lets.iter().map(|&id| &tree[machine.graph()[id].item()]).collect();
-    let expression = default_of(tree, items[0]);
+    let expression = default_of_let(tree, first.item());
     let value = match first.is_overridden {
         true => expression.and_then(|expression| machine.literal(expression)),
         false => Some(first.value).filter(|value| !value.is_error()),

@@ -5,7 +5,7 @@ use crate::base::diagnostic::{Diagnostic, Remedy};
 use crate::base::source::Span;
 use crate::base::text::is_name;
 use crate::data::View;
-use crate::load::{FieldRule, SchemaRule};
+use crate::load::{FieldRule, ModuleId, SchemaRule};
 use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, ItemKind, SizedNumber, Type, TypeKind};
 
 /// How many levels of maps under `ref` get their own required fields. A schema may refer to itself.
@@ -75,7 +75,9 @@ impl<'a> Fixer<'a> {
         let first_symbol = || {
             let set =
                 self.texts.names.get(tree.word_of(argument(BuiltInDecorator::SymbolSet, "name")?, self.texts)?)?;
-            let ItemKind::SymbolSet(set) = &tree[*self.program.module.symbol_sets.get(&set)?].kind else { return None };
+            let ItemKind::SymbolSet(set) = &tree[*self.program[ModuleId::ENTRY].symbol_sets.get(&set)?].kind else {
+                return None;
+            };
             Some(self.text(set.members.first()?.0.span).to_owned())
         };
         match field.ty.kind {
@@ -101,9 +103,9 @@ impl<'a> Fixer<'a> {
             TypeKind::Union(members) => {
                 return members.first().map_or_else(String::new, |first| self.empty_value(first, depth));
             }
-            TypeKind::Ref(name) => {
-                let schema = self.program.module.schema_named.get(&name.sym).filter(|_| depth < DEEPEST_MAP);
-                let fields = schema.into_iter().flat_map(|&schema| &self.program.schemas[schema as usize].fields);
+            TypeKind::Ref(_) | TypeKind::Record(_) => {
+                let schema = self.program.schema_of_type(ty, self.texts).filter(|_| depth < DEEPEST_MAP);
+                let fields = schema.into_iter().flat_map(|schema| &self.program.schemas[schema as usize].fields);
                 let members: Vec<String> =
                     fields.filter(|field| field.is_required()).map(|field| self.member(field, depth + 1)).collect();
                 return if members.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", members.join(", ")) };

@@ -7,7 +7,7 @@ use super::{BlockEntry, Class, Definition, DefinitionKind, Index, NameTable, Sco
 use crate::base::source::{Sources, Span};
 use crate::base::text::{Sym, Texts};
 use crate::document::Retained;
-use crate::load::{FileId, Program};
+use crate::load::{FileId, ModuleId, Program};
 use crate::syntax::{
     BlockDecl, Body, BuiltInDecorator, Decorator, Field, Id, IdForm, IdValue, ItemId, ItemKind, MacroBody, Name, Row,
     Schema, Seq, Tree, Type, TypeKind,
@@ -80,7 +80,7 @@ impl<'a> IndexBuilder<'a> {
     }
 
     pub fn macro_body(&self, name: Sym) -> Option<&'a MacroBody> {
-        self.program.module.macros.get(&name).map(|&(item, _)| &self.program.macro_at(item).body)
+        self.program[ModuleId::ENTRY].macros.get(&name).map(|&(item, _)| &self.program.macro_at(item).body)
     }
 
     pub fn items(&mut self, body: Body, scope: usize) {
@@ -198,8 +198,10 @@ impl<'a> IndexBuilder<'a> {
             }
         }
         let schemas = self.named_schemas(definition.decorators);
-        for schema in
-            [block.kind.sym].iter().chain(&schemas).filter_map(|name| self.program.module.schema_named.get(name))
+        for schema in [block.kind.sym]
+            .iter()
+            .chain(&schemas)
+            .filter_map(|name| self.program[ModuleId::ENTRY].schema_named.get(name))
         {
             self.index.schemas.entry(members).or_default().push(*schema);
         }

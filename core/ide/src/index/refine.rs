@@ -1,6 +1,7 @@
 //! Adds to the index what the text does not say and the evaluation does, so that those rules are not written again.
 
 use foldhash::HashMap;
+use wcl_tooling::docs::has_computed_docs;
 
 use super::{Class, Index, NameTable, TableEntry, Usage, bare_span};
 use crate::base::source::Span;
@@ -10,7 +11,6 @@ use crate::data::heap::BlockId;
 use crate::engine::Machine;
 use crate::engine::graph::{Block, Progress, Role};
 use crate::evaluated::Evaluated;
-use wcl_tooling::docs::has_computed_docs;
 
 /// Each of a block's tables gets all its members, so one that is merged from more is left as it is written.
 const MOST_MERGED_TABLES: usize = 64;
@@ -24,7 +24,7 @@ impl Index {
         let mut member_counts = HashMap::<(Span, NameTable, Class, Sym), usize>::default();
         let mut tables_by_block = HashMap::<BlockId, Vec<NameTable>>::default();
         let blocks = evaluated.machine.graph().blocks().zip((0..).map(BlockId));
-        for (block, id) in blocks.filter(|(block, _)| !block.is_snapshot) {
+        for (block, id) in blocks.filter(|(block, _)| !block.is_aside()) {
             let tables =
                 self.tables_of(evaluated.machine, block, tables_by_block.get(&block.parent).map_or(&[], Vec::as_slice));
             if !self.overrides.is_empty() {

@@ -20,7 +20,7 @@ impl Linter<'_, '_> {
             let Some(&child) = self.machine.graph().groups()[group].blocks.first() else { continue };
             let found = &self.machine.graph()[child];
             let (parent, kind) = (found.parent, found.kind);
-            if found.is_snapshot || found.schemas().next().is_some() {
+            if found.is_aside() || found.is_root() || found.schemas().next().is_some() {
                 continue;
             }
             for position in 0..self.machine.graph()[parent].schemas().count() {
@@ -38,16 +38,19 @@ impl Linter<'_, '_> {
         let is_unknown = !schema.is_open && schema.any_field(kind).is_none();
         (is_unknown && self.can_afford((schema.weight + schemas.len()).saturating_mul(8))).then_some(())?;
         let (heap, written) = (self.machine.heap(), &self.machine.heap()[kind]);
-        let decorators = schema.variants.iter().map(|variant| variant.decorators).chain([tree[schema.item].decorators]);
+        let decorators = schema.variants.iter().map(|variant| variant.decorators).chain([schema.decorators]);
         let rules = decorators.flat_map(|all| &tree[all]);
         let rules =
             rules.filter(|rule| matches!(rule.built_in, Some(BuiltInDecorator::Child | BuiltInDecorator::Children)));
         let mut fields = schema.all_fields().filter(|field| takes_blocks(&field.ty)).map(|field| field.name);
+        let program = self.machine.program;
+        let is_beside =
+            |other: &&SchemaRule| !other.is_record && program[other.file].module == program[schema.file].module;
         // A plural often only holds blocks of the kind, as `routes` does `route`.
         let is_plural = |name: &Name| written.starts_with(&heap[name.sym]) || heap[name.sym].starts_with(written);
         let is_near_kind = |name: &Name| !is_plural(name) && is_plain_misspelling(written, &heap[name.sym]);
         let meant = fields.find(|name| is_misspelling(written, &heap[name.sym]));
-        let meant = meant.or_else(|| schemas.iter().map(|other| other.name).find(is_near_kind));
+        let meant = meant.or_else(|| schemas.iter().filter(is_beside).map(|other| other.name).find(is_near_kind));
         meant.filter(|_| self.words_in(rules).all(|allowed| allowed != written))
     }
 

@@ -6,7 +6,7 @@ use super::Linter;
 use crate::base::diagnostic::{Code, Problem, Remedy};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::NodeId;
+use crate::data::heap::{BlockId, NodeId};
 use crate::engine::eval::Mention;
 use crate::engine::graph::{Env, EnvId, EnvKind, Node, Progress, Role};
 use crate::engine::scope::Meaning;
@@ -132,7 +132,10 @@ impl Linter<'_, '_> {
     /// The lets at the top levels of files, for each name that several files have.
     fn namesakes(&self) -> Vec<(Sym, Vec<(FileId, NodeId)>)> {
         let (graph, mut by_name) = (self.machine.graph(), indexmap::IndexMap::<Sym, Vec<(FileId, NodeId)>>::new());
-        for (env, _) in graph.envs().filter(|(env, _)| matches!(env.kind, EnvKind::File | EnvKind::Branch)) {
+        for (env, _) in graph
+            .envs()
+            .filter(|(env, _)| env.root == BlockId::ROOT && matches!(env.kind, EnvKind::File | EnvKind::Branch))
+        {
             for node in
                 env.item_nodes().map(NodeId).filter(|&node| graph[node].role == Role::Let && !graph[node].is_overridden)
             {

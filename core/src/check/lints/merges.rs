@@ -20,7 +20,7 @@ impl Linter<'_, '_> {
             let (parent, kind) = (graph[first].parent, graph[first].kind);
             let last_wins = everywhere || graph[parent].extra.as_ref().is_some_and(|extra| extra.last_wins);
             if !last_wins
-                || graph[parent].is_snapshot
+                || graph[parent].is_aside()
                 || !self.has_one_from_each(group, parent)
                 || self.is_declared_as_many(parent, kind)
                 || graph.member(parent, kind, false).is_some_and(|node| {

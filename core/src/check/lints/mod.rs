@@ -22,6 +22,7 @@ mod stray_variables;
 mod tags;
 mod variables;
 
+use crate::load::ModuleId;
 use foldhash::{HashMap, HashSet};
 
 use crate::base::diagnostic::{Code, Problem, Severity, quoted};
@@ -107,8 +108,13 @@ impl Linter<'_, '_> {
         {
             *count += 1;
             problem.related.extend(trail.into_iter().take(MAX_TRAIL));
-            self.findings.push(Finding { problem, subject });
+            self.findings.push(Finding { problem, subject, part: None });
         }
+    }
+
+    /// Whether this text is the document's own. What a module asks for is not judged by what its importer has.
+    fn is_in_document(&self, span: Span) -> bool {
+        self.machine.program.module_at(span) == ModuleId::ENTRY
     }
 
     fn has_reported(&self, code: Code, span: Span) -> bool {
@@ -181,7 +187,7 @@ impl Linter<'_, '_> {
         let graph = self.machine.graph();
         let nodes = graph.nodes();
         nodes
-            .filter(|(node, _)| is_wanted(node) && !graph[graph[node.env].scope].is_snapshot)
+            .filter(|(node, _)| is_wanted(node) && !graph[graph[node.env].scope].is_aside())
             .map(|(_, id)| id)
             .collect()
     }

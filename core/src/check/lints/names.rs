@@ -9,14 +9,14 @@ use crate::check::Checker;
 use crate::data::heap::NodeId;
 use crate::engine::graph::{EnvId, EnvKind, Node, Role};
 use crate::engine::scope::Meaning;
-use crate::load::{FileId, Uses};
+use crate::load::{ModuleId, Uses};
 use crate::syntax::{ExprKind, IdForm, IdValue, ItemKind, LetForm, Name};
 
 /// Where the text mentions each name that could be a `let`, in source order.
-struct Mentions(HashMap<Sym, Vec<u32>>);
+struct Mentions(HashMap<(ModuleId, Sym), Vec<u32>>);
 
 impl Mentions {
-    fn within(&self, name: Sym, region: Span) -> usize {
+    fn within(&self, name: (ModuleId, Sym), region: Span) -> usize {
         let starts = self.0.get(&name).map_or(&[][..], Vec::as_slice);
         starts.partition_point(|&start| start < region.end) - starts.partition_point(|&start| start < region.start)
     }
@@ -30,7 +30,7 @@ impl Checker<'_, '_> {
         let is_binding = |node: &Node| matches!(node.role, Role::Let | Role::PartialLet | Role::Inert);
         let nodes = self.machine.graph().nodes().filter(|(node, _)| is_binding(node));
         let nodes = nodes.filter(|(node, _)| {
-            !self.machine.graph()[self.machine.graph()[node.env].scope].is_snapshot && seen.insert(node.item())
+            !self.machine.graph()[self.machine.graph()[node.env].scope].is_aside() && seen.insert(node.item())
         });
         let nodes: Vec<NodeId> = nodes.map(|(_, id)| id).collect();
         if nodes.is_empty() && self.machine.tree.locals.is_empty() {
@@ -42,7 +42,8 @@ impl Checker<'_, '_> {
                 ItemKind::Let { name, value, form } => {
                     self.warn_if_shadowing(node, name);
                     let (region, own) = (self.region_of_let(node), self.machine.tree[value].span);
-                    if form != LetForm::Export && mentions.within(name.sym, region) == mentions.within(name.sym, own) {
+                    let key = (self.machine.program.module_at(name.span), name.sym);
+                    if form != LetForm::Export && mentions.within(key, region) == mentions.within(key, own) {
                         self.warn_unused(name);
                     }
                 }
@@ -57,11 +58,11 @@ impl Checker<'_, '_> {
 
     fn find_mentions(&self) -> Mentions {
         let locals: HashSet<Sym> = self.machine.tree.locals.iter().map(|local| local.name.sym).collect();
-        let mut starts = HashMap::<Sym, Vec<u32>>::default();
+        let mut starts = HashMap::<_, Vec<u32>>::default();
         let mut note = |name: Sym, span: Span| {
             let is_let = self.machine.program.uses(name).any(Uses::LET | Uses::PARTIAL_LET);
             if is_let || locals.contains(&name) {
-                starts.entry(name).or_default().push(span.start);
+                starts.entry((self.machine.program.module_at(span), name)).or_default().push(span.start);
             }
         };
         for expr in &self.machine.tree.exprs {
@@ -104,8 +105,8 @@ impl Checker<'_, '_> {
             _ if is_merged || self.machine.program.uses(self.machine.graph()[node].name()).any(Uses::OVERRIDDEN) => {
                 EVERYWHERE
             }
-            EnvKind::File if home.part == FileId::ENTRY.0 => EVERYWHERE,
-            EnvKind::File => self.machine.program[FileId(home.part)].body.span,
+            EnvKind::File if self.machine.program[home.file()].position == 0 => EVERYWHERE,
+            EnvKind::File => self.machine.program[home.file()].body.span,
             EnvKind::Macro => self.machine.tree[home.definition].span,
             _ => self.machine.tree[self.machine.graph()[home.origin].item()].span,
         }
@@ -125,7 +126,11 @@ impl Checker<'_, '_> {
         for expr in self.machine.tree.exprs.iter().filter(|_| !self.machine.tree.locals.is_empty()) {
             let ExprKind::Scoped(locals, _) = expr.kind else { continue };
             for local in &self.machine.tree[locals] {
-                if mentions.within(local.name.sym, Span { start: local.span.end, end: expr.span.end }) == 0 {
+                if mentions.within(
+                    (self.machine.program.module_at(local.span), local.name.sym),
+                    Span { start: local.span.end, end: expr.span.end },
+                ) == 0
+                {
                     self.warn_unused(local.name);
                 }
             }
@@ -154,7 +159,11 @@ impl Checker<'_, '_> {
 
     fn check_export(&mut self, node: NodeId, name: Name) {
         let env = self.machine.graph()[node].env;
-        if self.machine.resolver().meaning_in(env, name.sym).is_none() && !self.machine.program.lacks_files {
+        let is_module = self.machine.program.module_named(self.machine.graph()[env].file(), name.sym).is_some();
+        if !is_module
+            && self.machine.resolver().meaning_in(env, name.sym).is_none()
+            && !self.machine.program.lacks_files
+        {
             let help = self.machine.resolver().suggest(name.sym, env);
             let written = &self.machine.heap()[name.sym];
             let message = format!("`{written}` is exported, but this file neither defines nor imports it");

@@ -6,7 +6,7 @@ use super::Linter;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, NodeId};
+use crate::data::heap::NodeId;
 use crate::engine::graph::{EnvId, Role};
 use crate::engine::scope::Meaning;
 use crate::load::Uses;
@@ -21,11 +21,17 @@ impl Linter<'_, '_> {
         }
         let mut readers = self.nodes_where(|node| {
             node.role == Role::Attribute
+                && matches!(
+                    tree[node.item()].kind,
+                    ItemKind::Attribute { .. } | ItemKind::ComputedAttribute { .. } | ItemKind::Spread(_)
+                )
                 && machine.program.uses(node.name()).any(Uses::LET)
                 && !tree.passes_own_name(&tree[node.item()])
         });
         readers.retain(|&node| {
-            machine.expander_ref().is_overriding(node) && machine.graph().env_of(node).scope != BlockId::ROOT
+            machine.expander_ref().is_overriding(node)
+                && !machine.graph().env_of(node).is_top_level()
+                && !machine.sets_input(node)
         });
         // For each name, the mentions of it that no such attribute has been found to hold.
         let mut others: HashMap<Sym, Vec<Span>> =

@@ -75,12 +75,8 @@ impl Linter<'_, '_> {
         if unseen == 0 {
             return;
         }
-        let mut schemas: Vec<&SchemaRule> = program
-            .schemas
-            .iter()
-            .chain(program.module.decorator_schemas.values())
-            .chain(program.table_columns.values())
-            .collect();
+        let mut schemas: Vec<&SchemaRule> =
+            program.schemas.iter().chain(program.decorator_schemas()).chain(program.table_columns.values()).collect();
         schemas.sort_by_key(|schema| schema.name.span);
         for field in schemas.into_iter().flat_map(SchemaRule::all_fields) {
             for rule in tree[field.decorators].iter().filter(is_rule) {
@@ -152,7 +148,7 @@ impl Linter<'_, '_> {
         let Some(first) = schema.variants.first() else { return };
         let (tree, name) = (self.machine.tree, &self.machine.heap()[schema.name.sym]);
         let message = format!("no variant of `{name}` can apply");
-        let problem = match tree.uses_of(tree[schema.item].decorators, BuiltInDecorator::Tagged).next() {
+        let problem = match tree.uses_of(schema.decorators, BuiltInDecorator::Tagged).next() {
             None => Problem::new(Code::W021, first.name.span, format!("{message}, as the schema has no tag"))
                 .help("name the field that chooses the variant: `@tagged(\"field\")`"),
             Some(tagged) if tagged.span.touches(&self.errors) || schema.is_open => return,

@@ -7,9 +7,9 @@ use super::{Linter, in_backticks};
 use crate::base::diagnostic::{Code, Help, Problem, Remedy};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::Sym;
-use crate::load::{FileId, Uses, matches_wildcards};
+use crate::load::{FileId, ModuleId, Uses, matches_wildcards};
 use crate::syntax::layout_slips::since;
-use crate::syntax::{BuiltInDecorator, Expr, ExprKind, IdValue, ItemKind, Name, Part, Segment, Suspect};
+use crate::syntax::{BuiltInDecorator, Expr, ExprKind, IdValue, ItemKind, Name, Part, Query, Segment, Suspect};
 
 impl Linter<'_, '_> {
     pub(super) fn check_selectors(&mut self) {
@@ -20,10 +20,12 @@ impl Linter<'_, '_> {
         };
         let suspects = since(self.from, &tree.suspects, |suspect| suspect.0.span);
         let mut ids: Vec<Name> = suspects.iter().filter_map(unknown_id).collect();
-        ids.retain(|id| self.machine.resolver().everywhere(id.sym).is_empty());
-        let is_known =
-            |kind: Name| program.uses(kind.sym).any(Uses::KIND) || program.module.schema_named.contains_key(&kind.sym);
+        ids.retain(|id| self.is_in_document(id.span) && self.machine.resolver().everywhere(id.sym).is_empty());
+        let is_known = |kind: Name| {
+            program.uses(kind.sym).any(Uses::KIND) || program[ModuleId::ENTRY].schema_named.contains_key(&kind.sym)
+        };
         let queries = since(self.from, &tree.queries, |query| query.path_span);
+        let queries: Vec<&Query> = queries.iter().filter(|query| self.is_in_document(query.path_span)).collect();
         let segments = queries.iter().flat_map(|query| &tree[query.path]);
         for segment in segments.clone() {
             self.check_selected_id(segment);
@@ -66,6 +68,17 @@ impl Linter<'_, '_> {
             || program.expression.is_some_and(|expression| program.tree[expression].span.contains(span))
     }
 
+    /// An `@override query(…)` may find nothing.
+    fn is_in_override_query(&self, span: Span) -> bool {
+        let tree = self.machine.tree;
+        let mut queries = tree
+            .blocks
+            .iter()
+            .take_while(|_| self.machine.program.features.has_query_overrides)
+            .filter_map(|block| block.query);
+        queries.any(|query| tree[query].span.contains(span))
+    }
+
     /// The first of the `known` words that `written` is plainly a misspelling of.
     fn meant_among(&mut self, written: Sym, known: &[Sym]) -> Option<Help> {
         self.can_afford(known.len() * 4).then_some(())?;
@@ -92,7 +105,8 @@ impl Linter<'_, '_> {
         if !id.span.is_within(&dormant) && !self.dormant_id_patterns(&dormant).iter().any(may_be_made) {
             let message =
                 format!("this query finds nothing, as no block has the ID {}", self.machine.quote_name(written));
-            self.warn(Problem::new(Code::W012, id.span, message).maybe_help(Some(suggestion)));
+            let problem = Problem::new(Code::W012, id.span, message).maybe_help(Some(suggestion));
+            self.warn(if self.is_in_override_query(id.span) { problem.lowered() } else { problem });
         }
         Some(())
     }
@@ -185,12 +199,14 @@ impl Linter<'_, '_> {
 
     fn warn_of_kind(&mut self, kind: Name, tables: &HashSet<Sym>, is_open_ended: bool) {
         let (tree, program) = (self.machine.tree, self.machine.program);
-        let known = tree.blocks.iter().map(|block| block.kind.sym).chain(program.module.schema_named.keys().copied());
+        let known =
+            tree.blocks.iter().map(|block| block.kind.sym).chain(program[ModuleId::ENTRY].schema_named.keys().copied());
         let mut listed = HashSet::default();
         let known: Vec<Sym> = known.filter(|&known| listed.insert(known)).collect();
         let plain = self.meant_among(kind.sym, &known);
         let is_certain = plain.is_some() || tables.contains(&kind.sym);
-        if is_open_ended && !is_certain {
+        let is_in_override = self.is_in_override_query(kind.span);
+        if (is_open_ended || is_in_override) && !is_certain {
             return;
         }
         let suggestion = plain.or_else(|| self.machine.resolver().suggest_among(kind.sym, known));
@@ -207,7 +223,7 @@ impl Linter<'_, '_> {
         let problem =
             problem.remedy(|| if tables.contains(&kind.sym) { Remedy::SelectTable } else { Remedy::DeclareKind });
         // A library, a file of rules or a host may ask the same of many documents, of which only some have the kind.
-        self.warn(if is_certain || self.is_own(kind.span) { problem } else { problem.lowered() });
+        self.warn(if !is_in_override && (is_certain || self.is_own(kind.span)) { problem } else { problem.lowered() });
     }
 
     /// A query may ask whether there is some table, so only what looks misspelt is a slip.

@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::NodeId;
 use crate::engine::graph::{EnvId, Role};
-use crate::load::{SchemaRule, Uses};
+use crate::load::{ModuleId, SchemaRule, Uses};
 use crate::syntax::layout_slips::since;
 use crate::syntax::{BuiltInDecorator, IdValue, Name, Segment, Subject, TypeKind};
 
@@ -25,7 +25,7 @@ impl<'a> Linter<'_, 'a> {
         let (tree, program) = (self.machine.tree, self.machine.program);
         let (mut selections, mut problems) = (HashMap::default(), Vec::new());
         for query in since(self.from, &tree.queries, |query| query.path_span).iter().filter(|_| !program.lacks_files) {
-            for step in &query.steps {
+            for step in if self.is_in_document(query.path_span) { &query.steps[..] } else { &[] } {
                 problems.extend(match (step.subject, tree[query.path].last()) {
                     (Subject::Decorator(name, argument), _) => self.unknown_decorator(name, argument),
                     (Subject::Path(path), Some(segment)) => {
@@ -62,12 +62,12 @@ impl<'a> Linter<'_, 'a> {
 
     fn blocks_of_kind(&mut self, kind: Sym) -> Option<Selected<'a>> {
         let program = self.machine.program;
-        let mut numbers = Vec::from_iter(program.module.schema_named.get(&kind).copied());
+        let mut numbers = Vec::from_iter(program[ModuleId::ENTRY].schema_named.get(&kind).copied());
         // A schema of the kind's name applies to all its blocks. Without one, each needs a `@schema`.
-        if numbers.is_empty() {
+        if numbers.is_empty() || program.has_modules() || program.uses(kind).any(Uses::BLOCK_FIELD) {
             (!program.schemas.is_empty() && self.can_afford(self.machine.graph().block_ids().len() / 8))
                 .then_some(())?;
-            for block in self.machine.graph().blocks().filter(|block| block.kind == kind && !block.is_snapshot) {
+            for block in self.machine.graph().blocks().filter(|block| block.kind == kind && !block.is_aside()) {
                 numbers.push(block.schemas().next()?);
             }
             numbers.sort();
@@ -85,7 +85,7 @@ impl<'a> Linter<'_, 'a> {
             let mut fields = fields.by_ref().filter(|field| field.name.sym == name.sym);
             selected = match (fields.next().map(|field| &field.ty.kind), fields.next()) {
                 (Some(TypeKind::Ref(target)), None) => {
-                    let schema = &program.schemas[*program.module.schema_named.get(&target.sym)? as usize];
+                    let schema = &program.schemas[program.schema_named(*target, &self.machine.heap().texts)? as usize];
                     closed(Selected { schemas: vec![schema], kind: Some(target.sym) })?
                 }
                 (Some(_), _) => return None,
@@ -100,8 +100,9 @@ impl<'a> Linter<'_, 'a> {
     fn may_have_undeclared(&mut self, kind: Sym, Name { sym, span }: Name) -> bool {
         let (program, words) = (self.machine.program, self.machine.settings.words);
         if [words.id, words.kind, words.args].contains(&sym)
+            || program.uses(kind).any(Uses::MODULE)
             || program.uses(sym).any(Uses::KIND)
-            || program.module.schema_named.contains_key(&sym)
+            || program[ModuleId::ENTRY].schema_named.contains_key(&sym)
             || !self.can_afford(self.machine.graph().block_ids().len() + self.machine.tree.items.len())
             || self.table_names().contains(&sym)
             || self.kinds_in_rules().contains(&self.machine.heap()[sym])
@@ -117,7 +118,7 @@ impl<'a> Linter<'_, 'a> {
                     .machine
                     .complete(span, EnvId::ENTRY, |machine| Ok(machine.resolver().own_field(block, sym)?.is_some()))
             };
-            found.kind == kind && !found.is_snapshot && (found.schemas().any(declares) || has_it(self) != Some(false))
+            found.kind == kind && !found.is_aside() && (found.schemas().any(declares) || has_it(self) != Some(false))
         })
     }
 
@@ -141,7 +142,7 @@ impl<'a> Linter<'_, 'a> {
     fn unknown_decorator(&mut self, name: Name, argument: Option<Name>) -> Option<Problem> {
         let (program, heap) = (self.machine.program, self.machine.heap());
         let slip = |span: Span, message: String| Problem::new(Code::W028, span, message);
-        if let Some(schema) = program.module.decorator_schemas.get(&name.sym) {
+        if let Some(schema) = program[ModuleId::ENTRY].decorator_schemas.get(&name.sym) {
             let argument = argument.filter(|argument| schema.any_field(argument.sym).is_none())?;
             let message =
                 format!("`@{}` has no argument `{}` for this query to find", &heap[name.sym], &heap[argument.sym]);
@@ -149,11 +150,15 @@ impl<'a> Linter<'_, 'a> {
             let problem = slip(argument.span, message).related(schema.name.span, "its arguments are declared here");
             return Some(problem.maybe_help(did_you_mean(&heap[argument.sym], known)));
         }
-        if BuiltInDecorator::named(&heap[name.sym]).is_some() || program.module.macros.contains_key(&name.sym) {
+        if BuiltInDecorator::named(&heap[name.sym]).is_some() || program[ModuleId::ENTRY].macros.contains_key(&name.sym)
+        {
             return None;
         }
-        let declared =
-            program.module.decorator_schemas.keys().chain(program.module.macros.keys()).map(|&known| &heap[known]);
+        let declared = program[ModuleId::ENTRY]
+            .decorator_schemas
+            .keys()
+            .chain(program[ModuleId::ENTRY].macros.keys())
+            .map(|&known| &heap[known]);
         let known = declared.chain(BuiltInDecorator::ALL.iter().map(|known| known.name()));
         let known = known.filter(|known| super::spelling::is_plain_misspelling(&heap[name.sym], known));
         let suggestion = did_you_mean(&heap[name.sym], known)?;

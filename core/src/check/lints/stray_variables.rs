@@ -23,7 +23,11 @@ impl Linter<'_, '_> {
         }
         // A `let` in a branch that is not taken counts: another run would replace it.
         let lets = tree.items.iter().filter_map(|item| match item.kind {
-            ItemKind::Let { name, .. } if program.macro_around(item.span).is_none() => Some(name),
+            ItemKind::Let { name, .. }
+                if program.macro_around(item.span).is_none() && self.is_in_document(item.span) =>
+            {
+                Some(name)
+            }
             _ => None,
         });
         let (replaced, open): (Vec<Name>, Vec<Name>) =
@@ -35,7 +39,9 @@ impl Linter<'_, '_> {
         }
         let mut mentions: HashMap<Sym, Vec<Span>> = idle.iter().map(|&(name, _)| (name, Vec::new())).collect();
         for expr in &tree.exprs {
-            if let ExprKind::Name(name) = expr.kind {
+            if let ExprKind::Name(name) = expr.kind
+                && self.is_in_document(expr.span)
+            {
                 mentions.entry(name).and_modify(|spans| spans.push(expr.span));
             }
         }
@@ -89,7 +95,7 @@ impl Linter<'_, '_> {
             Problem::new(Code::W004, Span::default(), format!("the external variable `{}` is not used", &heap[name]))
                 .help("a variable replaces the lets of its name outside macros, and never an attribute")
                 .maybe_help(help);
-        self.findings.push(Finding { problem, subject: NodeId::NONE });
+        self.findings.push(Finding { problem, subject: NodeId::NONE, part: None });
     }
 
     /// The top level's attribute of this name. It hides the variable from all but `name = name`.
@@ -110,7 +116,11 @@ impl Linter<'_, '_> {
         {
             return None;
         }
-        self.nodes_where(|node| node.role == Role::Attribute && node.name() == name).first().copied()
+        self.nodes_where(|node| {
+            node.role == Role::Attribute && node.name() == name && self.machine.graph()[node.env].root == BlockId::ROOT
+        })
+        .first()
+        .copied()
     }
 
     /// What these mentions of `name` mean. `None` if one of them is in text that was not evaluated, or reads a schema's

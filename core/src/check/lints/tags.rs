@@ -32,7 +32,7 @@ impl<'a> Linter<'_, 'a> {
         }
         for block in self.machine.graph().block_ids() {
             let found = &self.machine.graph()[block];
-            let is_final = !found.is_snapshot && found.stage == Stage::Sealed;
+            let is_final = !found.is_aside() && found.stage == Stage::Sealed;
             for position in 0..if is_final { found.schemas().count() } else { 0 } {
                 let number = self.machine.graph()[block].schemas().nth(position);
                 if let Some((schema, holders)) =
@@ -224,7 +224,8 @@ fn holders_in<'a>(schema: &'a SchemaRule, tagged: &Tagged<'_>) -> Vec<&'a FieldR
     let (mut seen, mut repeated) = (HashSet::default(), HashSet::default());
     repeated.extend(schema.all_fields().map(|field| field.name.sym).filter(|&name| !seen.insert(name)));
     let is_holder = |field: &&FieldRule| {
-        field.ty.refers_to(&|name| tagged.contains_key(&name)) && !repeated.contains(&field.name.sym)
+        field.ty.refers_to(&|ty| matches!(ty.kind, TypeKind::Ref(name) if tagged.contains_key(&name.sym)))
+            && !repeated.contains(&field.name.sym)
     };
     schema.all_fields().filter(is_holder).collect()
 }

@@ -8,7 +8,7 @@ use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Role};
 use crate::load::SchemaRule;
-use crate::syntax::{BuiltInDecorator, ItemId, ItemKind};
+use crate::syntax::{BuiltInDecorator, ItemId, ItemKind, Name, Type};
 
 /// What `@sensitive` stands on, directly or not.
 #[derive(Default)]
@@ -47,8 +47,8 @@ impl SecretFinder<'_, '_> {
             for schema in program.all_rules() {
                 for field in schema.all_fields() {
                     if field.is_sensitive
-                        || marks.items.contains(&schema.item)
-                        || (follows_types && field.ty.refers_to(&|name| marks.schemas.contains(&name)))
+                        || program.tree.has_mark(schema.decorators)
+                        || (follows_types && field.ty.refers_to(&|ty| self.has_secret_field(ty, marks)))
                     {
                         marks.fields.insert((schema.item, field.name.sym));
                         marks.schemas.insert(schema.name.sym);
@@ -66,7 +66,7 @@ impl SecretFinder<'_, '_> {
         for (item, id) in
             tree.items.iter().zip((0..).map(ItemId)).take_while(|_| follows_types && !tree.let_types.is_empty())
         {
-            if tree.type_of_let(&item.kind).is_some_and(|ty| ty.refers_to(&|name| marks.schemas.contains(&name))) {
+            if tree.type_of_let(&item.kind).is_some_and(|ty| ty.refers_to(&|ty| self.has_secret_field(ty, marks))) {
                 marks.items.insert(id);
             }
         }
@@ -75,6 +75,12 @@ impl SecretFinder<'_, '_> {
                 marks.names.insert(name.sym);
             }
         }
+    }
+
+    fn has_secret_field(&self, ty: &Type, marks: &Marks) -> bool {
+        let program = self.machine.program;
+        let schema = program.schema_of_type(ty, &self.machine.heap().texts);
+        schema.is_some_and(|schema| marks.schemas.contains(&program.schemas[schema as usize].name.sym))
     }
 
     /// A block or environment comes after the one that made it, so one pass hands the marks down.
@@ -109,7 +115,12 @@ impl SecretFinder<'_, '_> {
         let is_decorated = |node: NodeId| {
             self.machine.graph()[node].is_item() && marks.items.contains(&self.machine.graph()[node].item())
         };
+        let sets_marked_input = || {
+            let module = self.machine.graph()[self.machine.graph()[node.env].scope].module;
+            marks.items.contains(&self.machine.program[module].inputs[&node.name()])
+        };
         self.machine.graph().with_replaced(id).any(is_decorated)
+            || (self.machine.sets_input(id) && sets_marked_input())
             || (node.role == Role::Table
                 && self.rule_of_table(id).is_some_and(|rule| marks.schemas.contains(&rule.name.sym)))
             || (node.is_attribute() && self.machine.graph()[self.machine.graph()[holder].scope].schemas().any(is_field))
@@ -135,8 +146,12 @@ impl SecretFinder<'_, '_> {
         };
         let schema = self.machine.evaluator_ref().table_syntax(node).schema.map(|name| name.sym).or_else(by_decorator);
         let named = schema
-            .and_then(|name| self.machine.program.module.schema_named.get(&name))
-            .map(|&schema| &self.machine.program.schemas[schema as usize]);
+            .and_then(|sym| {
+                self.machine
+                    .program
+                    .schema_named(Name { sym, span: self.machine.name_span(node) }, &self.machine.heap().texts)
+            })
+            .map(|schema| &self.machine.program.schemas[schema as usize]);
         named.or_else(|| self.machine.program.table_columns.get(&self.machine.graph()[node].item()))
     }
 }

@@ -145,7 +145,7 @@ impl<'m> SecretFinder<'m, '_> {
         let (tree, program) = (self.machine.tree, self.machine.program);
         let fields = program.all_rules().flat_map(|rule| rule.all_fields()).map(|field| field.name.sym);
         let defined = (0..self.machine.heap().texts.names.count() as u32).map(Sym);
-        let defined = defined.filter(|&name| program.uses(name).any(u16::MAX));
+        let defined = defined.filter(|&name| program.uses(name).any(u32::MAX));
         let keys = self.literal_keys().filter(|key| !key.span.is_within(&secrets.values));
         let read = tree.suffixes.iter().filter_map(|suffix| match suffix.kind {
             SuffixKind::Field(name) if !name.span.touches(&secrets.hidden) => Some(name),

@@ -52,7 +52,7 @@ impl<'s, 'a> Redactor<'s, 'a> {
         diagnostic
     }
 
-    fn scrub_finding(&self, Finding { mut problem, subject }: Finding) -> Problem {
+    fn scrub_finding(&self, Finding { mut problem, subject, .. }: Finding) -> Problem {
         if self.withholds(&problem) {
             // Any word of the message, its help and its notes may be part of the secret, or close to it.
             let what = if problem.code == Code::E052.name() {

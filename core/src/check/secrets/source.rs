@@ -9,12 +9,13 @@ use super::marks::Marks;
 use super::needles::SHORTEST_PART;
 use super::{SecretFinder, Secrets};
 use crate::base::diagnostic::{Code, Help};
-use crate::base::source::{Span, merge_spans};
+use crate::base::source::{SourceFile, Span, merge_spans};
 use crate::base::text::Sym;
 use crate::check::diagnostics::is_unknown_name;
+use crate::data::DataFormat;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{Node, Progress, Role};
-use crate::load::{SchemaRule, Uses};
+use crate::load::{SELF, SchemaRule, Uses};
 use crate::syntax::{Decorator, Expr, ExprKind, Item, ItemKind, Key, PieceKind, SuffixKind, overflow_of};
 
 impl SecretFinder<'_, '_> {
@@ -28,6 +29,8 @@ impl SecretFinder<'_, '_> {
                 Role::Table | Role::Arguments => values.push(machine.tree[found.item()].span),
                 Role::InlineId if secrets.marks(node) => ids.extend(machine.declaration(node).id.map(|id| id.span)),
                 Role::External | Role::Kind | Role::Output | Role::Variable | Role::Block | Role::InlineId => {}
+                // Its spread has no text, and the attributes of its blocks are met by themselves.
+                _ if machine.amends_map(node) || machine.expander_ref().map_source_of(node).is_some() => {}
                 // A function is not a secret that has lost its quotes, and may well serve other values.
                 _ if matches!(found.value, HeapValue::Closure { .. }) => functions.push(machine.value_span(node)),
                 _ => {
@@ -75,7 +78,12 @@ impl SecretFinder<'_, '_> {
                     }
                     ItemKind::Table(table) => {
                         table.columns.iter().any(|column| names.contains(&column.name.sym))
-                            || table.schema.is_some_and(|schema| marks.schemas.contains(&schema.sym))
+                            || table
+                                .schema
+                                .and_then(|name| program.schema_named(name, &self.machine.heap().texts))
+                                .is_some_and(|schema| {
+                                    marks.schemas.contains(&program.schemas[schema as usize].name.sym)
+                                })
                             || (table.partial && tables.contains(&table.name.sym))
                     }
                     // `password "text"` lacks its `=`.
@@ -85,16 +93,15 @@ impl SecretFinder<'_, '_> {
         };
         let named =
             tree.args.iter().filter(|arg| arg.name.is_some_and(|name| names.contains(&name.sym))).map(|arg| arg.value);
-        let fields =
-            program.schemas.iter().chain(program.module.decorator_schemas.values()).flat_map(SchemaRule::all_fields);
+        let fields = program.schemas.iter().chain(program.decorator_schemas()).flat_map(SchemaRule::all_fields);
         let defaults = fields.filter(|field| names.contains(&field.name.sym)).filter_map(|field| field.default);
         // A map that fails gives no attribute to its block, so nothing else leads to its entries.
         let keyed =
             tree.all_entries().filter(|entry| matches!(entry.key, Key::Literal(key) if names.contains(&key.sym)));
         let named = named.chain(keyed.map(|entry| entry.value));
         let has_secret_parameter = |decorator: &&Decorator| {
-            marks.schemas.contains(&decorator.name.sym)
-                && program.module.decorator_schemas.contains_key(&decorator.name.sym)
+            let schema = program.decorator_schema_named(decorator.name, &self.machine.heap().texts);
+            schema.is_some_and(|schema| marks.schemas.contains(&schema.name.sym))
         };
         let items = tree.items.iter().filter(is_sensitive).map(|item| match item.kind {
             // The rules that stand between a let's type and its value are no secret.
@@ -126,8 +133,9 @@ impl SecretFinder<'_, '_> {
                     || machine
                         .program
                         .uses(name)
-                        .any(Uses::LET | Uses::PARTIAL_LET | Uses::KIND | Uses::ID | Uses::BOUND)
-                    || machine.resolver_ref().provided_function(name).is_some()
+                        .any(Uses::LET | Uses::PARTIAL_LET | Uses::KIND | Uses::ID | Uses::BOUND | Uses::MODULE)
+                    || machine.resolver_ref().provided_function(name, machine.program.module_at(span)).is_some()
+                    || &machine.heap()[name] == SELF
             };
             span.is_within(&secrets.values) && (!means_something() || secrets.texts.contains(&machine.heap()[name]))
         };
@@ -157,7 +165,7 @@ impl SecretFinder<'_, '_> {
         locals
             .chain(in_pieces.flatten().map(|name| name.sym))
             .chain(named)
-            .chain(self.machine.program.module.declared_functions.keys().copied())
+            .chain(self.machine.program.modules.iter().flat_map(|module| module.declared_functions.keys().copied()))
             .collect()
     }
 
@@ -177,19 +185,18 @@ impl SecretFinder<'_, '_> {
         )
     }
 
-    /// All of each CSV file, if a secret may have come from one.
+    /// All of each data file, if a secret may have come from one. From a CSV file, it comes as rows.
     fn data_files(&self, made_from: &HashSet<NodeId>) -> impl Iterator<Item = Span> {
         let (graph, program) = (self.machine.graph(), self.machine.program);
         let may_be_rows = |&node: &NodeId| {
             matches!(graph[node].value, HeapValue::List(_) | HeapValue::Error) || graph[node].progress != Progress::Done
         };
         let reads_sheet = made_from.iter().any(may_be_rows);
-        let files = self
-            .machine
-            .sources()
-            .files()
-            .iter()
-            .map(|file| Span::new(file.base as usize, file.base as usize + file.text.len()));
-        files.filter(move |&file| reads_sheet && program[program.file_around(file)].body.span.end < file.start)
+        let has_secret = !made_from.is_empty();
+        let may_hold_secret =
+            move |file: &&SourceFile| reads_sheet || (has_secret && DataFormat::of_file(&file.name).is_some());
+        let files = self.machine.sources().files().iter().filter(may_hold_secret);
+        let files = files.map(|file| Span::new(file.base as usize, file.base as usize + file.text.len()));
+        files.filter(move |&file| program[program.file_around(file)].body.span.end < file.start)
     }
 }

@@ -108,7 +108,11 @@ impl SecretFinder<'_, '_> {
             let mut blocks = std::iter::successors(Some(graph.env_of(node).scope), outer);
             machine.program.features.has_hidden && blocks.any(|block| machine.exporter_ref().is_hidden_block(block))
         };
-        graph[node].role == Role::Attribute && !machine.exporter_ref().is_hidden(node) && !is_in_hidden_block()
+        let is_member = !graph[graph.env_of(node).scope].is_aside() && !machine.sets_input(node);
+        graph[node].role == Role::Attribute
+            && is_member
+            && !machine.exporter_ref().is_hidden(node)
+            && !is_in_hidden_block()
     }
 
     /// The texts of a marked node; of a table, only those in its sensitive columns.

@@ -4,6 +4,7 @@ mod adopt;
 mod slack;
 mod value;
 
+use crate::syntax::ItemId;
 use std::hash::BuildHasher;
 use std::ops::{Index, Range};
 use std::sync::OnceLock;
@@ -24,6 +25,18 @@ const SMALL_SHAPE: usize = 16;
 struct Shape {
     keys: Vec<Sym>,
     index: OnceLock<HashMap<Sym, u32>>,
+    ty: Option<Box<MapType>>,
+}
+
+/// What a map knows once a schema has completed it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct MapType {
+    /// The schema, or the table that has the columns.
+    pub schema: ItemId,
+    /// The keys whose values are defaults that were computed from the others.
+    pub computed: Vec<Sym>,
+    /// How many keys it had. A map that has grown since is a plain one.
+    pub len: u32,
 }
 
 /// The heights of the arenas.
@@ -50,6 +63,7 @@ pub struct Heap {
     pub(crate) cells: Vec<HeapValue>,
     shapes: Vec<Shape>,
     small_shapes: HashTable<ShapeId>,
+    typed_shapes: HashMap<(ShapeId, MapType), ShapeId>,
     /// Neighbours usually have the same keys.
     last_shape: Option<ShapeId>,
     pub hasher: foldhash::fast::RandomState,
@@ -270,8 +284,25 @@ impl Heap {
             self.small_shapes.insert_unique(hash, new, |shape| hasher.hash_one(keys_of(shape)));
         }
         self.shape_bytes += size_of::<Shape>() + keys.len() * 16;
-        self.shapes.push(Shape { keys: keys.to_vec(), index: OnceLock::new() });
+        self.shapes.push(Shape { keys: keys.to_vec(), index: OnceLock::new(), ty: None });
         new
+    }
+
+    /// The same map, knowing its type.
+    pub fn typed(&mut self, map: MapRef, schema: ItemId, computed: Vec<Sym>) -> MapRef {
+        let (key, new) =
+            ((map.shape, MapType { schema, computed, len: map.values.len }), ShapeId(self.shapes.len() as u32));
+        let shape = self.typed_shapes.get(&key).copied().unwrap_or_else(|| {
+            self.shape_bytes += size_of::<Shape>() * 3 + map.values.len() * 16;
+            let (keys, ty) = (self.keys(map).to_vec(), Some(Box::new(key.1.clone())));
+            self.shapes.push(Shape { keys, index: OnceLock::new(), ty });
+            *self.typed_shapes.entry(key).or_insert(new)
+        });
+        MapRef { shape, ..map }
+    }
+
+    pub fn type_of(&self, map: MapRef) -> Option<&MapType> {
+        self.shapes[map.shape.0 as usize].ty.as_deref().filter(|ty| ty.len == map.values.len)
     }
 
     pub fn shape_keys(&self, shape: ShapeId) -> &[Sym] {

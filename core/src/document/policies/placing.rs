@@ -27,7 +27,7 @@ pub fn place(tracer: &mut Tracer<'_, '_>, result: HeapValue, objections: Vec<Obj
     placed.sort_by_key(|(problem, _)| problem.as_ref().map(|problem| problem.span.start));
 
     let redactor = Redactor::of_traced(tracer.machine, &tracer.secrets);
-    let locate = |problem| redactor.diagnostic(Finding { problem, subject: NodeId::NONE }, &[]);
+    let locate = |problem| redactor.diagnostic(Finding { problem, subject: NodeId::NONE, part: None }, &[]);
     let mut start = locate(Problem::new(Code::E080, Span::default(), ""));
     start.rewrite_excerpts(|_| String::new());
     let diagnostic = |(problem, mut in_policy): (Option<Problem>, Diagnostic)| {

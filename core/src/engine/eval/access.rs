@@ -2,9 +2,8 @@
 
 use std::num::NonZeroU32;
 
-use super::Evaluator;
-use super::Inquiry;
 use super::vm::Cursor;
+use super::{Evaluator, Inquiry};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
 use crate::base::text::{Sym, count, did_you_mean};
@@ -12,7 +11,7 @@ use crate::data::heap::{BlockId, HeapValue, MapRef, MissingKey, NodeId, first_re
 use crate::engine::graph::{EnvKind, Member, Role};
 use crate::engine::{Batch, MayWait, Stop, fault};
 use crate::load::Own;
-use crate::syntax::{Entry, ExprId, ExprKind, Key};
+use crate::syntax::{Entry, ExprId, ExprKind, Key, SuffixKind};
 
 impl<'a> Evaluator<'a> {
     /// The key that a string, symbol or identifier spells.
@@ -35,12 +34,7 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn field(&mut self, cursor: &Cursor, target: HeapValue, name: Sym) -> MayWait<HeapValue> {
         if let HeapValue::Map(map) = target {
-            let missing = |read_before| MissingKey { key: name, shape: map.shape, read_before };
-            return Ok(self
-                .machine
-                .heap
-                .get(map, name)
-                .unwrap_or_else(|| HeapValue::Null(NonZeroU32::new(cursor.next).map(missing))));
+            return self.machine.heap.get(map, name).map_or_else(|| self.missing_key(cursor, map, name), Ok);
         }
         let Some(block) = self.as_block(cursor.owner, target)? else {
             let problem = Problem::new(
@@ -66,6 +60,46 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Null, unless a closed type has checked the map and has no such field.
+    #[inline(never)]
+    fn missing_key(&mut self, cursor: &Cursor, map: MapRef, name: Sym) -> MayWait<HeapValue> {
+        let schema = self.machine.heap.type_of(map).and_then(|ty| self.machine.program.rule_of_item(ty.schema));
+        match schema.map(|schema| (schema, schema.any_field(name))) {
+            Some((schema, None)) if !schema.is_open => {
+                let help = self.machine.resolver().suggest_among(name, schema.all_fields().map(|field| field.name.sym));
+                let message =
+                    format!("`{}` has no field {}", &self.machine.heap[schema.name.sym], self.machine.quote_name(name));
+                let problem =
+                    Problem::new(Code::E040, HERE, message).related(schema.name.span, "its fields are declared here");
+                Err(problem
+                    .help("to ask for a field that its type may lack, use `get` or `has`")
+                    .maybe_help(help)
+                    .into())
+            }
+
+            _ => Ok(HeapValue::Null(NonZeroU32::new(cursor.next).map(|read_before| MissingKey {
+                key: name,
+                shape: map.shape,
+                read_before,
+            }))),
+        }
+    }
+
+    /// The value of `net.port`. Where something hides the module's name, it is a field of that.
+    pub(super) fn qualified(&mut self, number: u32, cursor: &Cursor) -> MayWait<HeapValue> {
+        let (alias, path, suffixes) = self.machine.code.qualified[number as usize];
+        if !self.machine.resolver().hides_module(cursor.owner, alias.sym)? {
+            let member = self.machine.resolver().member_of_module(cursor.owner, alias, path)?;
+            return self.machine.resolver().value_of(member);
+        }
+        let hiding = self.machine.resolver().resolve(cursor.owner, alias.sym)?;
+        let whole = self.machine.resolver().value_of(hiding)?;
+        self.machine.tree[suffixes].iter().try_fold(whole, |value, suffix| match suffix.kind {
+            SuffixKind::Field(name) | SuffixKind::Method(name, _) => self.field(cursor, value, name.sym),
+            _ => Ok(value),
+        })
+    }
+
     /// The text that read a missing key.
     pub fn place_of_read(&self, missing: MissingKey) -> Span {
         self.machine.code.spans[missing.read_before.get() as usize - 1]
@@ -84,7 +118,7 @@ impl<'a> Evaluator<'a> {
                 // The block's own E070 says it.
                 Some(_)
                     if schema.field(name).is_some()
-                        && !self.machine.graph[block].is_snapshot
+                        && !self.machine.graph[block].is_aside()
                         && self.machine.outside.is_some() =>
                 {
                     return Err(Stop::Failed);
@@ -93,9 +127,17 @@ impl<'a> Evaluator<'a> {
             }
         }
         let may_suggest = self.machine.resolver().may_suggest();
-        let members =
-            self.machine.graph.members[self.machine.graph[block].output_members()].iter().take_while(|_| may_suggest);
-        let help = did_you_mean(&self.machine.heap[name], members.map(|member| &self.machine.heap[member.name]));
+        let found = &self.machine.graph[block];
+        let module = found.is_root().then(|| &self.machine.program[found.module]);
+        let unseen = module.into_iter().flat_map(|module| module.exports.keys().chain(module.inputs.keys()));
+        let known = self.machine.graph.members[found.output_members()].iter().map(|member| &member.name).chain(unseen);
+        let help = did_you_mean(
+            &self.machine.heap[name],
+            known.take_while(|_| may_suggest).map(|&known| &self.machine.heap[known]),
+        );
+        if self.machine.program.lacks_files && found.is_instance() {
+            return Err(Stop::Failed);
+        }
         let message = format!("{} has no field {}", self.machine.block_label(block), self.machine.quote_name(name));
         Err(Problem::new(Code::E040, HERE, message)
             .related(self.machine.block_span(block), "the block")

@@ -1,13 +1,15 @@
 //! The instructions of the stack machine, and where compiled code is kept.
 
+use std::num::NonZeroU32;
+
 use foldhash::HashMap;
 
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, ShapeId};
 use crate::engine::eval::shortcuts::KeyPath;
-use crate::load::Own;
-use crate::syntax::{Collection, ExprId, ItemId, Operator, QueryId};
+use crate::load::{Own, Qualified};
+use crate::syntax::{Arg, Collection, ExprId, ItemId, Name, Operator, QueryId, Seq, Suffix};
 
 /// Jump targets are positions in [`Bytecode::ops`]. Operands are popped, and the result is pushed.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +28,19 @@ pub enum Op {
     Variable(Sym),
     /// The function that a call of this name means.
     Callee(Sym),
+    /// `net.port`, by its position in [`Bytecode::qualified`].
+    Qualified(u32),
+    /// Replaces the lambda on top, whose own name this is, with what else the name means.
+    OwnName(OwnName),
+    /// Jumps if the call has given the argument in this local.
+    IfGiven {
+        local: u32,
+        end: u32,
+    },
+    /// Moves the top of the stack into this local.
+    Store(u32),
+    /// Checks the value against the type of this parameter of the lambda with this body.
+    ExpectArgument(ExprId, u32),
     /// If that local holds a function, pushes it and jumps.
     LocalCallee {
         local: u32,
@@ -152,10 +167,23 @@ pub struct CallHints {
     pub owns_list: bool,
     /// It is a `merge` whose first argument is the total of a `reduce`, and that total is not used again.
     pub updates_total: bool,
+    /// If some arguments have names: one more than the position of all of them in [`Bytecode::named_calls`].
+    pub names: Option<NonZeroU32>,
 }
 
+/// The name of a `let`, in the lambda that it holds.
 #[derive(Clone, Copy, Debug)]
+pub struct OwnName {
+    pub name: Sym,
+    pub is_callee: bool,
+    /// It stands under a condition or in a further lambda, so a call need not reach it.
+    pub is_conditional: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Lambda {
+    /// Its position among the tree's expressions.
+    pub expr: u32,
     pub start: u32,
     pub length: u32,
     pub params: u32,
@@ -165,6 +193,8 @@ pub struct Lambda {
     pub is_closed: bool,
     /// Its code has an [`Op::Narrow`] that every call reaches.
     pub narrows: bool,
+    /// It names the `let` that holds it.
+    pub is_recursive: bool,
 }
 
 /// The code of one node.
@@ -198,6 +228,9 @@ pub struct Bytecode {
     pub(super) constants: Vec<HeapValue>,
     pub(super) lambdas: Vec<Lambda>,
     pub(super) faults: Vec<crate::base::diagnostic::Problem>,
+    /// The name of a module, what is read from it, and the suffixes that say so.
+    pub(super) qualified: Vec<(Name, Qualified, Seq<Suffix>)>,
+    pub(super) named_calls: Vec<Seq<Arg>>,
     pub(super) chunks: Vec<Chunk>,
     /// One more than the position of each item's chunk, or 0.
     pub(super) of_item: Vec<u32>,
@@ -206,11 +239,11 @@ pub struct Bytecode {
 
 impl Default for Bytecode {
     fn default() -> Self {
-        let (constants, lambdas, faults, chunks, of_item, of_expr) = Default::default();
+        let (constants, lambdas, faults, qualified, named_calls, chunks, of_item, of_expr) = Default::default();
         let (mut ops, mut spans) = (Vec::with_capacity(60), Vec::with_capacity(60));
         ops.extend(PRELUDE);
         spans.resize(PRELUDE.len(), Span::default());
-        Self { ops, spans, constants, lambdas, faults, chunks, of_item, of_expr }
+        Self { ops, spans, constants, lambdas, faults, qualified, named_calls, chunks, of_item, of_expr }
     }
 }
 

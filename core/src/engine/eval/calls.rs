@@ -3,8 +3,9 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::Evaluator;
-use super::builtins::{self, Args, Body};
-use super::bytecode::CallHints;
+use super::builtins::{self, Args, Body, Builtin};
+use super::bytecode::{CallHints, Op};
+use super::parameters::takes_no_names;
 use super::shortcuts::Question;
 use super::vm::Cursor;
 use crate::base::diagnostic::{Code, Problem, quoted};
@@ -16,9 +17,10 @@ use crate::base::text::{Sym, count};
 use crate::base::value::{Value, check_value};
 use crate::data::View;
 use crate::data::heap::{HeapValue, NodeId};
+use crate::engine::graph::EnvId;
 use crate::engine::schema::Giver;
 use crate::engine::{Batch, MayWait, Stop, fault, too_deep};
-use crate::syntax::{ItemId, ItemKind, Type};
+use crate::syntax::{ItemKind, Type};
 
 impl Evaluator<'_> {
     /// Calls the function on top of the stack with the values below it.
@@ -34,7 +36,7 @@ impl Evaluator<'_> {
             _ if self.machine.stacks.top(arguments + 1).iter().any(|value| value.is_error()) => Err(Stop::Failed),
             HeapValue::Closure { lambda, captures, owner } => {
                 match self.machine.code.lambdas[lambda as usize].params as usize {
-                    params if params == arguments => {
+                    params if params == arguments && hints.names.is_none() => {
                         self.enter_lambda(lambda, captures, owner, cursor)?;
                         let first = self.machine.stacks.values.len() - 1 - arguments;
                         self.machine
@@ -44,10 +46,15 @@ impl Evaluator<'_> {
                         self.machine.stacks.values.truncate(first);
                         return Ok(());
                     }
-                    params => Err(fault(
-                        Code::E050,
-                        format!("this function takes {}, but is given {arguments}", count(params, "argument")),
-                    )),
+                    _ => match self.arguments_for(self.machine.code.lambdas[lambda as usize], arguments, hints) {
+                        Ok(locals) => {
+                            self.enter_lambda(lambda, captures, owner, cursor)?;
+                            self.machine.stacks.locals.extend(locals);
+                            self.machine.stacks.values.truncate(self.machine.stacks.values.len() - 1 - arguments);
+                            return Ok(());
+                        }
+                        Err(stop) => Err(stop),
+                    },
                 }
             }
             HeapValue::Builtin(number) => match self.call_builtin(number, arguments, hints, cursor) {
@@ -55,7 +62,8 @@ impl Evaluator<'_> {
                 Ok(Some(result)) => Ok(result),
                 Err(stop) => Err(stop),
             },
-            HeapValue::HostFunction(name) => self.call_host(name, arguments),
+            HeapValue::HostFunction(_) if hints.names.is_some() => Err(takes_no_names()),
+            HeapValue::HostFunction(name) => self.call_host(name, arguments, self.machine.graph[cursor.owner].env),
             other => Err(fault(Code::E050, format!("only a function can be called, but this is {}", other.a_type()))),
         };
         let result = self.settle(outcome, cursor, floor)?;
@@ -112,7 +120,9 @@ impl Evaluator<'_> {
         self.machine.stacks.values.push(function);
         // The call is made as if by the instruction before `after`, which is the other form of this call.
         let mut caller = Cursor { next: after, ..*cursor };
-        let outcome = self.call(arguments, CallHints::default(), &mut caller, floor);
+        let names =
+            if let Op::Call { hints, .. } = self.machine.code.ops[after as usize - 1] { hints.names } else { None };
+        let outcome = self.call(arguments, CallHints { names, ..CallHints::default() }, &mut caller, floor);
         if let Err(Stop::Wait) = outcome {
             self.machine.stacks.values.pop();
             self.machine.stacks.values.insert(self.machine.stacks.values.len() - arguments, receiver);
@@ -131,11 +141,12 @@ impl Evaluator<'_> {
         cursor: &mut Cursor,
     ) -> MayWait<Option<HeapValue>> {
         let builtin = builtins::get(number);
-        builtin.check_count(arguments)?;
+        let named = hints.names.map(|_| self.named_for(builtin, arguments, hints)).transpose()?;
+        builtin.check_count(named.as_ref().map_or(arguments, Vec::len))?;
         self.machine.spend(8)?;
         let mut values = std::mem::take(&mut self.machine.stacks.arguments);
         values.clear();
-        values.extend_from_slice(&self.machine.stacks.top(arguments + 1)[..arguments]);
+        values.extend_from_slice(named.as_deref().unwrap_or(&self.machine.stacks.top(arguments + 1)[..arguments]));
         let args = Args { name: builtin.name, values: &values, hints, owner: cursor.owner };
         let (key, steps) = (self.key_for(Question::Call(number, cursor.next), &values), self.machine.budget.steps());
         let outcome = match (key.and_then(|key| self.remembered(key)), builtin.body) {
@@ -154,21 +165,31 @@ impl Evaluator<'_> {
         outcome
     }
 
+    /// A built-in's arguments, some of which have names. Those that are left out are null.
     #[inline(never)]
-    fn call_host(&mut self, name: Sym, arguments: usize) -> MayWait<HeapValue> {
-        self.check_declared_arguments(name, arguments)?;
-        let declared = self.machine.program.module.declared_functions.get(&name).and_then(|&item| {
-            match &self.machine.tree[item].kind {
-                ItemKind::Declare(declared) => Some(declared),
-                _ => None,
-            }
-        });
+    fn named_for(&mut self, builtin: &Builtin, arguments: usize, hints: CallHints) -> MayWait<Vec<HeapValue>> {
+        let names = Some(builtin.argument_names()).filter(|names| !names.is_empty()).ok_or_else(takes_no_names)?;
+        let slots = self.by_position(arguments, hints, names, &format!("`{}`", builtin.name))?;
+        Ok(slots.into_iter().map(|slot| slot.unwrap_or(HeapValue::Null(None))).collect())
+    }
+
+    /// `env` is that of the call, whose module may declare the function.
+    #[inline(never)]
+    fn call_host(&mut self, name: Sym, arguments: usize, env: EnvId) -> MayWait<HeapValue> {
+        self.check_declared_arguments(name, arguments, env)?;
+        let declared =
+            self.machine.program[self.machine.graph.module_of(env)].declared_functions.get(&name).and_then(|&item| {
+                match &self.machine.tree[item].kind {
+                    ItemKind::Declare(declared) => Some(declared),
+                    _ => None,
+                }
+            });
         let mut batch = Batch::default();
         let (mut plain, mut bytes) = (Vec::with_capacity(arguments), 0);
         for (position, below) in (1..=arguments).rev().enumerate() {
             let ty = declared.and_then(|declared| declared.params[position].ty.as_ref());
             let exported = self
-                .with_floats(self.machine.stacks.peek(below), ty)
+                .with_floats(self.machine.stacks.peek(below), ty, env)
                 .and_then(|value| self.machine.exporter().export(value));
             plain.extend(batch.take(exported)?.map(|exported| {
                 bytes += exported.bytes;
@@ -196,19 +217,21 @@ impl Evaluator<'_> {
         }
         // The host must not be called again, so this cannot wait. Only a `ref` in the type could make it.
         let ty = declared.and_then(|declared| declared.result.as_ref()).filter(|ty| !ty.has_ref());
-        self.with_floats(value, ty)
+        self.with_floats(value, ty, env)
     }
 
     /// An argument or result of a declared function. Some hosts cannot tell `1.0` from `1`.
-    fn with_floats(&mut self, value: HeapValue, ty: Option<&Type>) -> MayWait<HeapValue> {
+    fn with_floats(&mut self, value: HeapValue, ty: Option<&Type>, env: EnvId) -> MayWait<HeapValue> {
         ty.filter(|ty| ty.has_float())
-            .map_or(Ok(value), |ty| self.machine.schemas().completed(value, ty, Giver::Document))
+            .map_or(Ok(value), |ty| self.machine.schemas().completed(value, ty, Giver::Document, env))
     }
 
     /// Checks the arguments on the stack against the function's `declare`, if it has one.
-    fn check_declared_arguments(&mut self, name: Sym, given: usize) -> MayWait<()> {
-        let declaration =
-            self.machine.program.module.declared_functions.get(&name).map(|&item| &self.machine.tree[item]);
+    fn check_declared_arguments(&mut self, name: Sym, given: usize, env: EnvId) -> MayWait<()> {
+        let declaration = self.machine.program[self.machine.graph.module_of(env)]
+            .declared_functions
+            .get(&name)
+            .map(|&item| &self.machine.tree[item]);
         let Some((ItemKind::Declare(declared), span)) = declaration.map(|item| (&item.kind, item.span)) else {
             return Ok(());
         };
@@ -225,7 +248,7 @@ impl Evaluator<'_> {
         for (param, below) in declared.params.iter().zip((1..=given).rev()) {
             if let Some(mismatch) = param.ty.as_ref().map_or(Ok(None), |ty| {
                 let given = self.machine.stacks.peek(below);
-                self.machine.schemas().mismatch(given, ty)
+                self.machine.schemas().mismatch(given, ty, env)
             })? {
                 return wrong(mismatch.describe(&format!("the argument `{}`", &self.machine.heap[param.name.sym])));
             }
@@ -260,22 +283,5 @@ impl Evaluator<'_> {
                 Err(format!("its result {why}"))
             }
         }
-    }
-
-    pub(super) fn expect_parameter(
-        &mut self,
-        definition: ItemId,
-        position: usize,
-        value: HeapValue,
-    ) -> MayWait<HeapValue> {
-        let param = &self.machine.program.macro_at(definition).params[position];
-        let Some(ty) = &param.ty else { return Ok(value) };
-        let Some(mismatch) = self.machine.schemas().mismatch(value, ty)? else {
-            return self.machine.schemas().completed(value, ty, Giver::Document);
-        };
-        let message = mismatch.describe(&format!("the argument `{}`", &self.machine.heap[param.name.sym]));
-        Err(Problem::new(Code::E024, HERE, message)
-            .related(param.name.span.to(ty.span), "the parameter is declared here")
-            .into())
     }
 }

@@ -11,6 +11,7 @@ mod iterate;
 mod list_order;
 mod matcher;
 mod operators;
+mod parameters;
 mod print;
 mod query;
 mod re2;
@@ -23,7 +24,7 @@ mod vm;
 use foldhash::HashMap;
 use ref_cast::RefCast;
 
-pub use bytecode::{Bytecode, Mention};
+pub use bytecode::{Bytecode, Mention, OwnName};
 pub use compile::{Inquiry, Piece, Probe, Probes};
 pub(super) use print::push_wcl;
 pub use regexes::parse_pattern;

@@ -7,13 +7,12 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::Evaluator;
-use super::Inquiry;
 use super::shortcuts::Types;
+use super::{Evaluator, Inquiry};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, NodeId, ShapeId};
 use crate::engine::expand::{Class, Want};
-use crate::engine::graph::Role;
+use crate::engine::graph::{Env, Graph, Role};
 use crate::engine::{Batch, MayWait};
 use crate::syntax::{Operator, QueryId, QueryStep, Segment, Subject, Test};
 
@@ -52,7 +51,8 @@ struct ColumnEntry {
 pub struct QueryCache {
     stages: HashMap<(List, Stage), (List, NodeId)>,
     columns: HashMap<(List, Column), ColumnEntry>,
-    root: Option<List>,
+    /// For each top level, the list of it alone.
+    roots: HashMap<BlockId, List>,
 }
 
 /// A stage's input.
@@ -66,8 +66,9 @@ struct Rows {
 impl Evaluator<'_> {
     pub(super) fn query(&mut self, id: QueryId, operands: Vec<HeapValue>, asker: NodeId) -> MayWait<HeapValue> {
         let (query, mut operands) = (&self.machine.tree[id], operands.into_iter());
-        let root = *self.machine.memo.eval.queries.root.get_or_insert_with(|| {
-            let root = self.machine.heap.list([HeapValue::Block(BlockId::ROOT)]);
+        let top = self.machine.graph.env_of(asker).root;
+        let root = *self.machine.memo.eval.queries.roots.entry(top).or_insert_with(|| {
+            let root = self.machine.heap.list([HeapValue::Block(top)]);
             self.machine.heap.pin();
             root
         });
@@ -82,6 +83,25 @@ impl Evaluator<'_> {
             rows = self.query_step(rows, step, operand, is_last, asker).map_err(|stop| stop.at(step.span))?;
         }
         Ok(HeapValue::List(rows.list))
+    }
+
+    /// Whether all the steps keep a block. Their compared values are read where `asker` stands.
+    pub(in crate::engine) fn passes_steps(
+        &mut self,
+        block: BlockId,
+        steps: &[QueryStep],
+        asker: NodeId,
+    ) -> MayWait<bool> {
+        let mut rows = Rows { list: self.machine.heap.list([HeapValue::Block(block)]), is_stable: false };
+        for step in steps {
+            let written = if let Test::Compare(_, value) = step.test { Some(value) } else { None };
+            let operand = written.map(|value| self.machine.ask(value, self.machine.graph[asker].env)).transpose()?;
+            rows = self.query_step(rows, step, operand, false, asker).map_err(|stop| stop.at(step.span))?;
+            if self.machine.slips.unplaced.is_some() {
+                self.machine.place_slip_at(step.span);
+            }
+        }
+        Ok(!rows.list.is_empty())
     }
 
     /// The result of a stage; `compute` is only called if it is not known.
@@ -185,8 +205,9 @@ impl Evaluator<'_> {
         }
         let mut tables = self.tables_in(&scopes, name)?;
         // A table of the block that the query stands in is found too, where the top level has none.
-        let mut scope = self.machine.graph.env_of(asker).scope;
-        while tables.is_empty() && scopes == [BlockId::ROOT] && scope != BlockId::ROOT {
+        let Env { mut scope, root, .. } = *self.machine.graph.env_of(asker);
+        let is_own = |graph: &Graph, scope: BlockId| root == BlockId::ROOT || graph.root_of(scope) == root;
+        while tables.is_empty() && scopes == [root] && scope != root && is_own(&self.machine.graph, scope) {
             tables = self.tables_in(&[scope], name)?;
             scope = self.machine.graph[scope].parent;
         }

@@ -12,7 +12,7 @@ impl Evaluator<'_> {
             Role::Variable | Role::InlineId | Role::External | Role::Call | Role::Inert | Role::Kind | Role::Output => {
                 false
             }
-            Role::Remove => false,
+            Role::Remove | Role::Copy => false,
             Role::Block | Role::Override => matches!(before.value, HeapValue::Str(_)),
             _ => !before.is_overridden && before.progress == Progress::Done,
         };

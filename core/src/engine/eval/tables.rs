@@ -99,7 +99,9 @@ impl<'a> Evaluator<'a> {
     /// Where the expressions of a table's columns are evaluated.
     pub fn env_of_rule(&self, table: &TableRecord, node: NodeId) -> EnvId {
         match table.layout {
-            Some(layout @ Layout::Schema(_)) => self.machine.graph.file_env(self.rule_of(layout).file),
+            Some(layout @ Layout::Schema(_)) => {
+                self.machine.home(self.rule_of(layout).file, self.machine.graph[node].env)
+            }
             _ => self.machine.graph[node].env,
         }
     }
@@ -107,7 +109,7 @@ impl<'a> Evaluator<'a> {
     fn layout_of(&mut self, node: NodeId) -> MayWait<Option<Layout>> {
         let (table, env) = (self.table_syntax(node), self.machine.graph[node].env);
         let schema = match (table.schema, self.machine.decorators_on(node, BuiltInDecorator::Schema).next()) {
-            (Some(name), _) => Some(self.machine.schemas().schema_by_name(name.sym, name.span, env)?),
+            (Some(name), _) => Some(self.machine.schemas().schema_by_name(name, env)?),
             (None, Some(decorator)) => self.machine.schemas().schema_named_by(decorator, env)?,
             (None, None) if table.columns.is_empty() && table.value.is_some() && !table.partial => {
                 self.machine.schemas().schema_named_like(node)?
@@ -239,7 +241,9 @@ impl<'a> Evaluator<'a> {
     fn complete_rows(&mut self, table: &mut TableRecord, node: NodeId) -> MayWait<()> {
         let rule = table.layout.map(|layout| self.rule_of(layout));
         let (mut batch, mut fit) = (Batch::default(), None::<Fit<'a>>);
-        let (mut keys, mut cells) = (Vec::new(), Vec::new());
+        let (mut keys, mut cells, env) = (Vec::new(), Vec::new(), self.env_of_rule(table, node));
+        // The layout of the last row, and the same with its type.
+        let mut typed = None;
         for position in table.rows.len()..table.origins.len() {
             let Origin { given, is_written, .. } = table.origins[position];
             if rule.is_none() && !is_written {
@@ -249,7 +253,7 @@ impl<'a> Evaluator<'a> {
             self.machine.reserve_cells(given.values.len() * 2)?;
             let variant = rule
                 .filter(|rule| rule.tag.is_some())
-                .map_or(Ok(None), |rule| self.machine.schemas().variant_of_map(rule, given))?;
+                .map_or(Ok(None), |rule| self.machine.schemas().variant_of_map(rule, given, env))?;
             let fit = match &mut fit {
                 Some(fit) if fit.shape == (given.shape, given.values.len) && fit.variant == variant => fit,
                 other => other.insert(self.fit(given, rule, variant)?),
@@ -257,6 +261,7 @@ impl<'a> Evaluator<'a> {
             self.machine.spend(8 + (fit.fields.len() + fit.absent.len()) * 2)?;
             keys.clear();
             cells.clear();
+            let mut computed = Vec::new();
             let given_fields = fit.fields.iter().enumerate().map(|(column, field)| (Some(column), *field));
             for (column, field) in given_fields.chain(fit.absent.iter().map(|&field| (None, Some(field)))) {
                 let mut value = column.map_or(HeapValue::Error, |column| self.machine.heap[given.values][column]);
@@ -265,15 +270,14 @@ impl<'a> Evaluator<'a> {
                 {
                     value = batch.take(self.convert_cell(text, field, table, position, node))?.unwrap_or(FAILED_CELL);
                 }
-                if let (Some(field), Some(rule)) = (field, rule)
-                    && (value.is_error() || field.null_is_absent || field.has_ref || field.has_float)
+                match field.filter(|field| value.is_error() || field.null_is_absent || field.has_ref || field.has_float)
                 {
-                    let env = if matches!(table.layout, Some(Layout::Columns(_))) {
-                        self.machine.graph[node].env
-                    } else {
-                        self.machine.graph.file_env(rule.file)
-                    };
-                    value = batch.take(self.complete_cell(value, field, env))?.unwrap_or(FAILED_CELL);
+                    Some(field) if field.is_computed && (value.is_error() || means_absent(value, field)) => {
+                        computed.push(field);
+                        continue;
+                    }
+                    Some(field) => value = batch.take(self.complete_cell(value, field, env))?.unwrap_or(FAILED_CELL),
+                    None => {}
                 }
                 if !value.is_error() {
                     keys.push(
@@ -285,7 +289,18 @@ impl<'a> Evaluator<'a> {
             }
             let shape =
                 if keys == self.machine.heap.keys(given) { given.shape } else { self.machine.heap.shape(&keys) };
-            table.rows.push(MapRef { shape, values: self.machine.heap.list(cells.iter().copied()) });
+            let mut row = MapRef { shape, values: self.machine.heap.list(cells.iter().copied()) };
+            if let Some(rule) = rule {
+                if !computed.is_empty() && !cells.iter().any(|&cell| TableRecord::is_failed_cell(cell)) {
+                    row = batch.take(self.machine.schemas().with_computed(row, rule, computed, env))?.unwrap_or(row);
+                }
+                let key = (row.shape, row.values.len);
+                let known = typed.filter(|&(last, _)| last == key);
+                row.shape = typed
+                    .insert(known.unwrap_or_else(|| (key, self.machine.heap.typed(row, rule.item, Vec::new()).shape)))
+                    .1;
+            }
+            table.rows.push(row);
         }
         table.has_failed |= batch.has_failed;
         batch.ready()
@@ -297,7 +312,7 @@ impl<'a> Evaluator<'a> {
             true => self.machine.schemas().default_value(field, env)?.unwrap_or(HeapValue::Error),
             false => given,
         };
-        self.machine.schemas().completed(value, &field.ty, Giver::Document)
+        self.machine.schemas().completed(value, &field.ty, Giver::Document, env)
     }
 
     fn fit(&mut self, row: MapRef, rule: Option<&'a SchemaRule>, variant: Option<usize>) -> MayWait<Fit<'a>> {
@@ -544,10 +559,11 @@ impl<'a> Evaluator<'a> {
                 if let ItemKind::Attribute { name, value } = change.kind
                     && let Some(value) = batch.take(self.machine.ask(value, env))?
                 {
-                    let variant = rule.map_or(Ok(None), |rule| self.machine.schemas().variant_of_map(rule, *row))?;
+                    let variant =
+                        rule.map_or(Ok(None), |rule| self.machine.schemas().variant_of_map(rule, *row, env))?;
                     let field = rule.and_then(|rule| rule.field_with(variant, name.sym));
                     let value = field.map_or(Ok(value), |field| {
-                        self.machine.schemas().completed(value, &field.ty, Giver::Document)
+                        self.machine.schemas().completed(value, &field.ty, Giver::Document, env)
                     })?;
                     let change = self.machine.heap.map(&[name.sym], [value]);
                     *row = self.merge(*row, change)?;

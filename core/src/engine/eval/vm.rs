@@ -10,7 +10,7 @@ use super::operators::apply_to_int;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
 use crate::base::text::Sym;
-use crate::data::heap::{HeapValue, MapRef, NodeId};
+use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::engine::eval::bytecode::Narrowed;
 use crate::engine::graph::Role;
 use crate::engine::{MAX_TRAIL, MayWait, Stop, fault};
@@ -51,6 +51,12 @@ pub struct Resume {
 }
 
 const NOT_STARTED: u32 = u32::MAX;
+
+impl Resume {
+    pub fn has_started(&self) -> bool {
+        self.cursor.next != NOT_STARTED
+    }
+}
 
 impl Stacks {
     pub fn bytes(&self) -> usize {
@@ -266,6 +272,7 @@ impl Evaluator<'_> {
                     let value = self.machine.stacks.pop();
                     self.machine.stacks.locals.push(value);
                 }
+                Op::IfGiven { .. } | Op::Store(_) => self.prepare_argument(cursor),
                 Op::Unbind(count) => {
                     self.machine.stacks.locals.truncate(self.machine.stacks.locals.len() - count as usize)
                 }
@@ -309,11 +316,13 @@ impl Evaluator<'_> {
                 | Op::NoteHyphenatedKey
                 | Op::Ref(_)
                 | Op::ExpectParameter(..)
+                | Op::ExpectArgument(..)
+                | Op::OwnName(_)
                 | Op::Complete => {
                     self.operate_last(1, cursor, floor)?;
                 }
                 Op::Own(own) => self.operate_last(usize::from(own.is_method()), cursor, floor)?,
-                Op::Callee(_) | Op::Closure(_) | Op::RefWord(_) | Op::SpreadValue | Op::Fail(_) => {
+                Op::Callee(_) | Op::Qualified(_) | Op::Closure(_) | Op::RefWord(_) | Op::SpreadValue | Op::Fail(_) => {
                     self.operate_last(0, cursor, floor)?
                 }
             }
@@ -336,7 +345,7 @@ impl Evaluator<'_> {
         if let Ok(crate::engine::scope::Meaning::Node(node)) = meaning
             && (cursor.depth > 0
                 || self.machine.stacks.locals.len() > cursor.base as usize
-                || self.machine.graph.env_of(cursor.owner).loop_depth > 0)
+                || matches!(self.machine.graph.env_of(cursor.owner), env if env.loop_depth > 0 || env.root != BlockId::ROOT))
             && let Some(quicker) = self.quicker_lookup(cursor.owner, name, node)
         {
             self.machine.code.ops[cursor.next as usize - 1] = quicker;
@@ -420,6 +429,9 @@ impl Evaluator<'_> {
             }
             Op::Index => self.index(cursor, self.machine.stacks.peek(1), top),
             Op::Callee(name) => self.machine.resolver().resolve_callee(cursor.owner, name),
+            Op::Qualified(number) => self.qualified(number, cursor),
+            Op::OwnName(own) => Ok(self.machine.resolver().instead_of_itself(cursor.owner, own)?.unwrap_or(top)),
+            Op::ExpectArgument(body, position) => self.expect_argument(body, position as usize, top, cursor),
             Op::Closure(lambda) => {
                 let count = self.machine.code.lambdas[lambda as usize].captures as usize;
                 self.machine.reserve_cells(count)?;
@@ -435,7 +447,11 @@ impl Evaluator<'_> {
                 found
             }
             Op::Own(own) => self.own(own, top, cursor.owner),
-            Op::ExpectParameter(definition, position) => self.expect_parameter(definition, position as usize, top),
+            Op::ExpectParameter(definition, position) => {
+                let (param, owner) =
+                    (&self.machine.program.macro_at(definition).params[position as usize], cursor.owner);
+                self.expect_parameter(param, Code::E024, top, self.machine.graph.holder_of(owner))
+            }
             Op::Complete => self.machine.schemas().complete_node(cursor.owner, top),
             Op::SpreadValue => {
                 self.machine.note_read(self.machine.spread_of(cursor.owner));

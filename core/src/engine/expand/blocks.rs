@@ -11,9 +11,10 @@ use crate::base::few::Few;
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::{Sym, is_id_byte};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::graph::{Env, EnvId, EnvKind, Extra, Fragment, Node, Patch, Role, Stage};
+use crate::engine::graph::{Env, EnvId, EnvKind, Extra, Fragment, NONE, Node, Patch, Presence, Role, Stage};
 use crate::engine::{Batch, MayWait, too_deep};
-use crate::syntax::{BlockDecl, BuiltInDecorator, Decorator, IdForm, IdValue, TypeKind};
+use crate::load::Uses;
+use crate::syntax::{BlockDecl, BuiltInDecorator, Decorator, IdForm, IdValue, Type, TypeKind};
 
 /// The steps that declaring, opening and sealing a block count as.
 const BLOCK_STEPS: usize = 60;
@@ -34,7 +35,7 @@ impl<'a> Expander<'a> {
     fn declare_new(&mut self, node: NodeId) -> MayWait<Option<BlockId>> {
         let (syntax, id) = (self.machine.declaration(node), self.declared_id(node)?);
         let (kind, Env { scope, part, .. }) = (syntax.kind.sym, *self.machine.graph.env_of(node));
-        if !self.machine.graph[scope].fragments().is_empty() {
+        if (part as usize) < self.machine.graph[scope].fragments().len() {
             self.patch_children(scope, part, kind)?;
         }
         if self.machine.program.features.has_amendments
@@ -49,6 +50,13 @@ impl<'a> Expander<'a> {
             return Err(too_deep("blocks"));
         }
         self.machine.spend(BLOCK_STEPS)?;
+        let (program, mut ty) = (self.machine.program, None);
+        let module = program.instance_of(syntax);
+        if let Some(module) = module {
+            self.check_instance_id(node, module, id)?;
+        } else if program.uses(kind).any(Uses::BLOCK_FIELD) || program.features.has_maps_of_records {
+            ty = self.machine.schemas().type_under(scope, kind, false)?;
+        }
         let new = BlockId(self.machine.graph.blocks.len() as u32);
         let mut namesake = BlockId::NONE;
         let block = match id {
@@ -70,9 +78,30 @@ impl<'a> Expander<'a> {
         if block == new {
             self.add_block(kind, id, scope, node);
             self.machine.graph[block].namesake = namesake;
+            module.into_iter().for_each(|module| self.make_root(block, module));
+            ty.into_iter().for_each(|ty| self.give_type(block, ty));
         }
         self.machine.graph[node].set_block(block);
         Ok(Some(block))
+    }
+
+    /// Lets the type of its parent's field govern a new block.
+    #[inline(never)]
+    fn give_type(&mut self, block: BlockId, ty: &Type) {
+        let (graph, program) = (&mut self.machine.graph, self.machine.program);
+        let own = ty.of_one_block(graph[block].id.is_some());
+        let schema = own.and_then(|own| program.schema_of_type(own, &self.machine.heap.texts));
+        if schema.is_none() && !own.is_some_and(|own| matches!(own.kind, TypeKind::Map(_))) {
+            return;
+        }
+        graph[block].is_typed_list = Some(ty.is_list());
+        let Some(schema) = schema else { return };
+        // What a module's macro declares keeps that module's schema too.
+        let (root, of_kind) = (graph.root_of(block), std::mem::replace(&mut graph[block].schema, schema));
+        let is_from_macro = graph[root].presence == Presence::ThroughName && root != graph.root_of(graph[block].parent);
+        if is_from_macro && ![NONE, schema].contains(&of_kind) {
+            graph[block].extra_mut().named_schemas.push(of_kind);
+        }
     }
 
     /// A declaration's ID, written or computed.
@@ -118,6 +147,7 @@ impl<'a> Expander<'a> {
         let is_plain = self.machine.graph[block].extra.is_none()
             && self.machine.tree[self.machine.graph[first].item()].decorators.is_empty()
             && !self.machine.declaration(first).partial
+            && !self.machine.graph[block].is_root()
             && self.takes_nothing_from_parent(block);
         if !is_plain {
             return self.open_fragments(block);
@@ -132,52 +162,107 @@ impl<'a> Expander<'a> {
     fn takes_nothing_from_parent(&self, block: BlockId) -> bool {
         let (found, parent) = (&self.machine.graph[block], &self.machine.graph[self.machine.graph[block].parent]);
         let Some(extra) = parent.extra.as_ref().filter(|extra| !extra.fragments.is_empty()) else { return true };
+        let has_all_declarations = parent.stage == Stage::Sealed || parent.is_root();
         self.machine.settings.takes_shortcuts
-            && parent.stage == Stage::Sealed
+            && has_all_declarations
             && !extra.last_wins
-            && !self.machine.program.features.has_amendments
             && !self.machine.graph.updates.contains_key(&found.declaration)
     }
 
-    fn open_fragments(&mut self, block: BlockId) -> MayWait<()> {
-        let snapshot_of = self.machine.graph[block].extra.as_ref().and_then(|extra| extra.snapshot_of);
-        let declarations = self.declarations_in_merge_order(snapshot_of.map_or(block, |(original, ..)| original))?;
-        let mut batch = Batch::default();
-        let mut last_wins =
-            self.machine.graph[self.machine.graph[block].parent].extra.as_ref().is_some_and(|extra| extra.last_wins);
-        let mut named_schemas = Vec::new();
-        let mut plans: Few<Vec<PlannedPatch>> = Few::new();
-        for &node in &declarations {
-            self.machine.spend(
-                FRAGMENT_STEPS + self.machine.tree[self.machine.graph[node].item()].decorators.len() * DECORATOR_STEPS,
-            )?;
+    pub(super) fn open_fragments(&mut self, block: BlockId) -> MayWait<()> {
+        let found = &self.machine.graph[block];
+        let snapshot_of = found.extra.as_ref().and_then(|extra| extra.snapshot_of);
+        let declarations =
+            match found.presence == Presence::BeforeQuery && found.base().is_some_and(|base| base.before.is_some()) {
+                true => Few::new(),
+                false => self.declarations_in_merge_order(snapshot_of.map_or(block, |(original, ..)| original))?,
+            };
+        let fragments = match self.machine.program.features.has_amendments {
+            true => self.with_template(block, &declarations)?,
+            false => declarations.iter().map(|&declaration| Fragment::of(declaration, None)).collect(),
+        };
+        self.open_with(block, fragments)
+    }
+
+    /// Opens a block with these fragments, which have no environments or patches yet.
+    pub(super) fn open_with(&mut self, block: BlockId, fragments: Vec<Fragment>) -> MayWait<()> {
+        let (found, mut batch) = (&self.machine.graph[block], Batch::default());
+        let snapshot_of = found.extra.as_ref().and_then(|extra| extra.snapshot_of);
+        let inherits_last_wins = self.machine.graph[found.parent].extra.as_ref().is_some_and(|extra| extra.last_wins);
+        let mut last_wins = inherits_last_wins && !found.is_root();
+        let mut named_schemas = found.extra.as_ref().map_or(Vec::new(), |extra| extra.named_schemas.clone());
+        let (mut plans, mut nodes) = (Few::<Vec<PlannedPatch>>::new(), self.nodes_in_files(block));
+        for node in fragments.iter().map(|fragment| fragment.declaration) {
+            let decorators = self.machine.tree[self.machine.graph[node].item()].decorators;
+            self.machine.spend(FRAGMENT_STEPS + decorators.len() * DECORATOR_STEPS)?;
+            nodes += self.machine.declaration(node).body.items.len() + 2;
+            if decorators.is_empty() && self.machine.graph.updates.is_empty() {
+                plans.push(Vec::new());
+                continue;
+            }
             let strategy = batch.take(self.decorator_argument(node, BuiltInDecorator::MergeStrategy))?.flatten();
             last_wins |= matches!(strategy, Some((HeapValue::Str(text), _)) if &self.machine.heap[text] == "last_wins");
             self.add_named_schemas(block, node, &mut named_schemas, &mut batch)?;
-            let macros = snapshot_of.map(|(_, declaration, macros)| if declaration == node { macros } else { 0 });
+            let macros = snapshot_of.filter(|_| self.machine.graph[node].role != Role::Copy);
+            let macros = macros.map(|(_, declaration, macros)| if declaration == node { macros } else { 0 });
             plans.push(batch.take(self.plan_patches(node, macros))?.unwrap_or_default());
         }
         batch.ready()?;
-        let nodes = declarations.iter().map(|&node| self.machine.declaration(node).body.items.len() + 2).sum::<usize>();
-        self.machine.budget.other_bytes += size_of::<Extra>() + declarations.len() * size_of::<Fragment>();
+        self.machine.budget.other_bytes += size_of::<Extra>() + fragments.len() * size_of::<Fragment>();
         self.machine.budget.other_bytes += plans.iter().map(|plan| plan.len() * size_of::<Patch>()).sum::<usize>();
         self.reserve_envs(1, nodes + plans.iter().flatten().map(|step| step.nodes()).sum::<usize>())?;
 
-        let extra = self.machine.graph[block].extra_mut();
-        (extra.last_wins, extra.named_schemas) = (last_wins, named_schemas);
+        // From here on nothing waits.
+        let own = fragments.iter().filter(|fragment| fragment.layer.is_none()).map(|fragment| fragment.declaration);
         let mut with_arguments =
-            declarations.iter().copied().find(|&node| !self.machine.declaration(node).args.is_empty());
-        with_arguments = with_arguments.or(declarations.first().copied());
-        let mut fragments = Vec::with_capacity(declarations.len());
-        for ((&declaration, plan), part) in declarations.iter().zip(plans).zip(0..) {
-            let env = self.add_block_env(block, declaration, part, with_arguments.take());
-            let patches = plan.into_iter().zip(1..).map(|(step, stage)| self.apply(step, env, stage)).collect();
-            fragments.push(Fragment { declaration, env, patches, layer: None });
+            own.clone().find(|&node| !self.machine.declaration(node).args.is_empty()).or({ own }.next());
+        let extra = self.machine.graph[block].extra_mut();
+        let first = extra.fragments.len();
+        (extra.last_wins, extra.named_schemas) = (last_wins, named_schemas);
+        if first == 0 {
+            extra.fragments = fragments
+        } else {
+            extra.fragments.extend(fragments)
         }
-        self.machine.graph[block].env = fragments[0].env;
-        self.machine.graph[block].extra_mut().fragments = fragments;
+        if self.machine.graph[block].is_root() {
+            self.add_file_envs(block);
+        }
+        for (plan, part) in plans.into_iter().zip(first..) {
+            let Fragment { declaration, ref layer, .. } = self.machine.graph[block].fragments()[part];
+            let replaces_arguments = layer.is_some() && !self.machine.declaration(declaration).args.is_empty();
+            let with_arguments = if replaces_arguments { Some(declaration) } else { with_arguments.take() };
+            let env = self.fill_fragment(block, part, plan, with_arguments);
+            let is_own = self.machine.graph[declaration].role != Role::Copy
+                || part + 1 == self.machine.graph[block].fragments().len();
+            if self.machine.graph[block].env == EnvId::NONE && is_own {
+                self.machine.graph[block].env = env;
+            }
+        }
         self.machine.graph[block].stage = Stage::Open;
         Ok(())
+    }
+
+    /// Gives one of a block's fragments its environment and its patches.
+    pub(super) fn fill_fragment(
+        &mut self,
+        block: BlockId,
+        part: usize,
+        plan: Vec<PlannedPatch>,
+        with_arguments: Option<NodeId>,
+    ) -> EnvId {
+        let declaration = self.machine.graph[block].fragments()[part].declaration;
+        let env = self.add_block_env(block, declaration, part as u32, with_arguments);
+        let patches = plan.into_iter().zip(1..).map(|(step, stage)| self.apply(step, env, stage)).collect();
+        let fragment = &mut self.machine.graph[block].extra_mut().fragments[part];
+        (fragment.env, fragment.patches) = (env, patches);
+        env
+    }
+
+    /// How many nodes the files of an instance take, with room for their environments.
+    fn nodes_in_files(&self, block: BlockId) -> usize {
+        let (program, found) = (self.machine.program, &self.machine.graph[block]);
+        let files = if found.is_root() { &program[found.module].files[..] } else { &[] };
+        files.iter().map(|&file| program[file].body.items.len() + 2).sum()
     }
 
     /// Adds the schemas that a declaration names with `@schema`.
@@ -201,7 +286,7 @@ impl<'a> Expander<'a> {
         self.machine.graph[scope].own_fragments().len() > 1
     }
 
-    fn declarations_in_merge_order(&mut self, block: BlockId) -> MayWait<Few<NodeId>> {
+    pub(super) fn declarations_in_merge_order(&mut self, block: BlockId) -> MayWait<Few<NodeId>> {
         let found = &self.machine.graph[block];
         let (first, parent, merges_plain) = (found.declaration, found.parent, self.merges_children(found.parent));
         let mut declarations: Few<NodeId> = smallvec![first];

@@ -29,6 +29,11 @@ impl Expander<'_> {
     /// Chooses among the attributes and tables of one name, given in document order.
     pub(in crate::engine) fn choose(&mut self, scope: BlockId, name: Sym, candidates: &[NodeId]) -> Option<Choice> {
         match self.machine.program.features.has_amendments {
+            true if self.machine.has_input(scope, name) => {
+                let outputs: Few<NodeId> =
+                    candidates.iter().copied().filter(|&node| !self.machine.sets_input(node)).collect();
+                self.choose_amended(scope, name, &outputs, None)
+            }
             true => self.choose_amended(scope, name, candidates, None),
             false => self.choose_unamended(scope, name, candidates),
         }
@@ -51,22 +56,23 @@ impl Expander<'_> {
             return first.copied().map(Choice::only);
         }
         let is_spread = |expander: &Self, choice: &Choice| expander.machine.is_from_spread(choice.winner);
-        if scope == BlockId::ROOT && choices.len() > 1 {
+        let is_root = self.machine.graph[scope].is_root();
+        if is_root && choices.len() > 1 {
             if !choices.iter().all(|choice| is_spread(self, choice)) {
                 choices.retain(|choice| !is_spread(self, choice));
             }
             choices = self.without_imported(choices);
         }
-        let last_wins = self.is_last_wins(scope);
+        let last_wins = !is_root && self.is_last_wins(scope);
         choices.into_iter().reduce(|earlier, later| {
             if is_spread(self, &later) && !is_spread(self, &earlier) {
                 return earlier;
             } else if last_wins || is_spread(self, &earlier) {
                 return Choice { winner: later.winner, ..earlier };
             }
-            let help = match scope {
-                BlockId::ROOT => "set it in a file that imports both, which then wins, or in only one of them",
-                _ => "to let the later fragment win, add `@merge_strategy(\"last_wins\")` to one",
+            let help = match is_root {
+                true => "set it in a file that imports both, which then wins, or in only one of them",
+                false => "to let the later fragment win, add `@merge_strategy(\"last_wins\")` to one",
             };
             self.report_repeat(earlier.winner, later.winner, Some(help));
             earlier
@@ -75,8 +81,7 @@ impl Expander<'_> {
 
     /// Leaves out each choice whose file is imported by that of another.
     fn without_imported(&mut self, choices: Few<Choice>) -> Few<Choice> {
-        let files: Vec<FileId> =
-            choices.iter().map(|choice| FileId(self.machine.graph.env_of(choice.winner).part)).collect();
+        let files: Vec<FileId> = choices.iter().map(|choice| self.machine.file_of(choice.winner)).collect();
         let mut imported = foldhash::HashSet::default();
         for &file in &files {
             if !imported.contains(&file) {

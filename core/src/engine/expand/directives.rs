@@ -8,9 +8,9 @@ use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::graph::{Env, EnvId, EnvKind, Patch, Script, Selector, Which};
+use crate::engine::graph::{Block, Env, EnvId, EnvKind, Patch, Presence, Script, Selector, Which};
 use crate::engine::{Batch, MayWait, Stop};
-use crate::syntax::{DirectiveKind, DirectiveTarget, Directives, ExprId, IdValue, Item, MacroBody, Pick, Seq};
+use crate::syntax::{DirectiveKind, DirectiveTarget, Directives, ExprId, Id, IdValue, Item, MacroBody, Pick, Seq};
 
 /// A patch that is decided on, but whose items have no environment yet.
 pub(super) enum PlannedPatch {
@@ -47,7 +47,9 @@ impl<'a> Expander<'a> {
         let mut batch = Batch::default();
         let decorators = &self.machine.tree[self.machine.tree[self.machine.graph[node].item()].decorators];
         for (decorator, position) in decorators.iter().zip(0..macros.unwrap_or(u32::MAX)) {
-            let Some(&(definition, file)) = self.machine.program.module.macros.get(&decorator.name.sym) else {
+            let Some(&(definition, file)) =
+                self.machine.program.macro_named(decorator.name, &self.machine.heap.texts).as_ref()
+            else {
                 batch.has_failed |= !self.machine.schemas_ref().is_known_decorator(decorator);
                 continue;
             };
@@ -140,13 +142,7 @@ impl<'a> Expander<'a> {
             Pick::Index(index) => Which::Index(index),
             Pick::TableAt(position) => Which::TableAt(position),
             Pick::Id(id) => {
-                let id = match id.value {
-                    IdValue::Literal(id) => id,
-                    IdValue::Interpolated(template) => match self.machine.ask(template, application)? {
-                        HeapValue::Str(text) => self.machine.intern(text)?,
-                        _ => return Err(Stop::Failed),
-                    },
-                };
+                let id = self.id_in_selector(id, application)?;
                 if &self.machine.heap[name] == "table" {
                     return Ok(Selector { name: id, which: Which::Table });
                 }
@@ -154,6 +150,16 @@ impl<'a> Expander<'a> {
             }
         };
         Ok(Selector { name, which })
+    }
+
+    pub(super) fn id_in_selector(&mut self, id: Id, env: EnvId) -> MayWait<Sym> {
+        match id.value {
+            IdValue::Literal(id) => Ok(id),
+            IdValue::Interpolated(template) => match self.machine.ask(template, env)? {
+                HeapValue::Str(text) => self.machine.intern(text),
+                _ => Err(Stop::Failed),
+            },
+        }
     }
 
     /// Makes a step the patch at `stage` of the fragment whose own environment is `fragment`.
@@ -218,15 +224,18 @@ impl<'a> Expander<'a> {
         let earlier =
             &self.machine.tree[self.machine.tree[self.machine.graph[origin].item()].decorators][..stage as usize];
         // Before their first macros all fragments look alike, and can share one.
-        let follows_macro =
-            earlier.iter().any(|decorator| self.machine.program.module.macros.contains_key(&decorator.name.sym));
+        let follows_macro = earlier
+            .iter()
+            .any(|decorator| self.machine.program.macro_named(decorator.name, &self.machine.heap.texts).is_some());
         let key = if follows_macro { (original, origin, stage) } else { (original, NodeId::NONE, 0) };
         if let Some(&known) = self.machine.memo.expand.snapshots.get(&key) {
             return known;
         }
         let found = &self.machine.graph[original];
         let snapshot = self.add_block(found.kind, found.id, found.parent, origin);
-        self.machine.graph[snapshot].is_snapshot = true;
+        let Block { module, schema, .. } = self.machine.graph[original];
+        let copy = &mut self.machine.graph[snapshot];
+        (copy.presence, copy.module, copy.schema) = (Presence::BeforeMacro, module, schema);
         self.machine.graph[snapshot].extra_mut().snapshot_of = Some(key);
         self.machine.memo.expand.snapshots.insert(key, snapshot);
         snapshot

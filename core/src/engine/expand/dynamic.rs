@@ -34,6 +34,18 @@ impl Expander<'_> {
         Ok(first.0 + positions.start as u32..first.0 + positions.end as u32)
     }
 
+    /// A node, or for an expanded spread or computed name the attributes that it has made.
+    pub fn with_attributes_made(&self, node: NodeId) -> impl Iterator<Item = NodeId> + use<> {
+        let found = &self.machine.graph[node];
+        let (first, count) = match (found.role, found.value) {
+            (Role::Spread, _) if found.first_made() == NodeId::NONE => (0, 0),
+            (Role::Spread, HeapValue::Map(map)) => (found.first_made().0, map.values.len),
+            (Role::Spread, _) => (found.first_made().0, 1),
+            _ => (node.0, 1),
+        };
+        (first..first + count).map(NodeId)
+    }
+
     fn make_attributes(&mut self, spread: NodeId, header: HeapValue) -> MayWait<()> {
         let (env, item) = (self.machine.graph[spread].env, self.machine.graph[spread].item());
         let first = NodeId(self.machine.graph.nodes.len() as u32);
@@ -79,7 +91,11 @@ impl Expander<'_> {
         let mut batch = Batch::default();
         for root in self.roots_of(Space::Scope(scope)) {
             let env = self.machine.graph[root];
-            if is_own_spread && (scope == BlockId::ROOT || env.part == self.machine.graph.env_of(asker).part) {
+            let is_in_own_fragment = || {
+                let own = self.machine.graph.env_of(asker);
+                own.is_top_level() || env.part == own.part
+            };
+            if is_own_spread && is_in_own_fragment() {
                 break;
             } else if (may_all_win
                 || self.machine.graph.is_in_override(&env)

@@ -6,8 +6,8 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::MayWait;
-use crate::engine::graph::{Block, Env, EnvId, EnvKind, NONE, Node, Role, Stage};
-use crate::load::Uses;
+use crate::engine::graph::{Block, Env, EnvId, EnvKind, NONE, Node, Presence, Role, Stage};
+use crate::load::{ModuleId, SELF, Uses};
 use crate::syntax::{
     BlockDecl, BuiltInDecorator, ExprId, ExprKind, IdForm, IdValue, Item, ItemId, ItemKind, LetForm, Seq,
 };
@@ -16,39 +16,79 @@ use crate::syntax::{
 const NODE_STEPS: usize = 6;
 
 impl Expander<'_> {
-    /// Makes the root block, and an environment for each file.
+    /// Makes the top level of the document, and that of each module as it is read through its name.
     pub fn instantiate_files(&mut self) {
         self.machine.graph.reserve_for(self.machine.tree.items.len(), self.machine.tree.blocks.len(), 0);
         self.machine.heap.cells.reserve(self.machine.tree.exprs.len() + 128);
-        let root = self.add_block(self.machine.settings.words.root, None, BlockId::NONE, NodeId::NONE);
-        (self.machine.graph[root].stage, self.machine.graph[root].env, self.machine.graph[root].is_placed) =
-            (Stage::Open, EnvId::ENTRY, true);
-        for (loaded, part) in self.machine.program.files.iter().zip(0..) {
+        self.machine.graph.file_envs = vec![EnvId::NONE; self.machine.program.files.len()];
+        for (module, id) in self.machine.program.modules.iter().zip((0..).map(ModuleId)) {
+            let root = self.add_block(self.machine.settings.words.root, None, BlockId::NONE, NodeId::NONE);
+            self.make_root(root, id);
+            let found = &mut self.machine.graph[root];
+            (found.stage, found.is_placed) = (Stage::Open, true);
+            found.presence = if id == ModuleId::ENTRY { Presence::Document } else { Presence::ThroughName };
+            for (file, env) in module.files.iter().zip(self.next_env().0..) {
+                self.machine.graph.file_envs[file.index()] = EnvId(env);
+            }
+            self.add_file_envs(root);
+        }
+    }
+
+    /// Makes a block the top level of a module.
+    pub(super) fn make_root(&mut self, block: BlockId, module: ModuleId) {
+        let schema = self.machine.program[module].schema_named.get(&self.machine.settings.words.root).copied();
+        (self.machine.graph[block].module, self.machine.graph[block].schema) = (module, schema.unwrap_or(NONE));
+    }
+
+    /// Gives each file of a root's module an environment.
+    pub(super) fn add_file_envs(&mut self, root: BlockId) {
+        self.machine.graph[root].env = self.next_env();
+        for &file in &self.machine.program[self.machine.graph[root].module].files {
             let env = Env {
                 kind: EnvKind::File,
                 is_repeated: false,
                 is_fixed: true,
-                keeps_lets: false,
+                keeps_lets: root != BlockId::ROOT,
                 parent: EnvId::NONE,
                 binder: EnvId::NONE,
                 scope: root,
-                origin: NodeId::NONE,
+                root,
+                origin: self.machine.graph[root].declaration,
                 first: 0,
                 heads: 0,
-                items: loaded.body.items,
-                part,
+                items: self.machine.program[file].body.items,
+                part: Env::part_of_file(file),
                 stage: 0,
                 definition: ItemId(NONE),
                 loop_depth: 0,
                 macro_depth: 0,
             };
-            let env = self.add_env(env, self.machine.graph.nodes.len());
-            self.machine.graph.file_envs.push(env);
+            self.add_env(env, self.machine.graph.nodes.len());
         }
+    }
+
+    /// An environment in `home` that has only the name `self`, for the computed defaults of one block or map.
+    pub(in crate::engine) fn add_self_env(
+        &mut self,
+        home: EnvId,
+        value: HeapValue,
+        schema: ItemId,
+        origin: NodeId,
+    ) -> EnvId {
+        let (first, name) = (self.machine.graph.nodes.len(), self.machine.heap.texts.names.intern(SELF));
+        self.machine.graph.add_node(Node::named(Role::Variable, self.next_env(), schema, name).done(value));
+        self.machine.heap.pin();
+        self.machine.budget.charge(NODE_STEPS * 8);
+        let env = Env { kind: EnvKind::Branch, parent: home, origin, items: Seq::EMPTY, ..self.machine.graph[home] };
+        self.add_env(env, first)
     }
 
     pub(super) fn add_block(&mut self, kind: Sym, id: Option<Sym>, parent: BlockId, declaration: NodeId) -> BlockId {
         let above = self.machine.graph.blocks.get(parent.0 as usize);
+        let module = match self.machine.program.has_modules() && declaration != NodeId::NONE {
+            true => self.machine.graph.module_of(self.machine.graph[declaration].env),
+            false => ModuleId::ENTRY,
+        };
         let block = Block {
             kind,
             id,
@@ -61,12 +101,14 @@ impl Expander<'_> {
             children: 0..0,
             output: NodeId::NONE,
             namesake: BlockId::NONE,
-            schema: self.machine.program.module.schema_named.get(&kind).copied().unwrap_or(NONE),
+            schema: self.machine.program[module].schema_named.get(&kind).copied().unwrap_or(NONE),
             depth: above.map_or(0, |parent| parent.depth + 1),
             output_bytes: 0,
             output_depth: 0,
             stage: Stage::Declared,
-            is_snapshot: above.is_some_and(|parent| parent.is_snapshot),
+            module: ModuleId::NONE,
+            is_typed_list: None,
+            presence: above.map_or(Presence::Document, |parent| parent.presence),
             is_placed: false,
             has_gaps: false,
             extra: None,
@@ -159,8 +201,10 @@ impl Expander<'_> {
             &ItemKind::Attribute { name, value } if self.may_be_completed(name.sym, value) => {
                 named(Role::Attribute, name.sym)
             }
-            // In a loop or macro, a list is compiled instead, so that all its uses share it.
-            &ItemKind::Attribute { name, value } if env.loop_depth + env.macro_depth == 0 => {
+            // In a loop, macro or module, a list is compiled instead, so that all its uses share it.
+            &ItemKind::Attribute { name, value }
+                if env.loop_depth + env.macro_depth == 0 && env.root == BlockId::ROOT =>
+            {
                 let attribute = named(Role::Attribute, name.sym);
                 self.flat_value(value).map_or(attribute, |value| attribute.done(value))
             }
@@ -176,12 +220,15 @@ impl Expander<'_> {
                 }
             }
             ItemKind::ComputedAttribute { .. } | ItemKind::Spread(_) => unnamed(Role::Spread),
-            ItemKind::Remove(_) if env.scope == BlockId::ROOT || self.machine.graph.is_in_override(env) => {
+            ItemKind::Remove(_) if env.is_top_level() || self.machine.graph.is_in_override(env) => {
                 unnamed(Role::Remove).done(HeapValue::Null(None))
             }
             &ItemKind::Let { name, value, form } => {
                 if form == LetForm::Export && env.kind != EnvKind::File {
                     self.misplaced(item, id);
+                } else if form == LetForm::Partial && !env.is_top_level() && self.machine.graph[env.scope].is_root() {
+                    self.misplaced(item, id);
+                    return inert;
                 }
                 let binding = named(if form == LetForm::Partial { Role::PartialLet } else { Role::Let }, name.sym);
                 let is_typed = self.machine.program.uses(name.sym).any(Uses::TYPED) && form != LetForm::Partial;
@@ -218,6 +265,13 @@ impl Expander<'_> {
                 return self
                     .machine
                     .report_in(problem.help("a child of an override amends only a child that is there already"), env);
+            }
+            ItemKind::Let { form: LetForm::Partial, .. } => {
+                let problem =
+                    Problem::new(Code::E001, self.machine.tree[item].span, "an instance cannot add to a `partial let`");
+                return self
+                    .machine
+                    .report_in(problem.help("the lets of a module are its own; set one of its inputs"), env);
             }
             ItemKind::Let { .. } | ItemKind::Export(_) => (Code::E036, "an export"),
             ItemKind::Import(_) => (Code::E001, "an import"),

@@ -20,9 +20,8 @@ impl Expander<'_> {
         }
         let item = &self.machine.tree[self.machine.graph[node].item()];
         let ItemKind::Call { name, args } = item.kind else { unreachable!("the item is a call") };
-        let Some(&(definition, file)) = self.machine.program.module.macros.get(&name.sym) else {
-            let known = self.machine.program.module.macros.keys().copied();
-            let help = self.machine.resolver().suggest_among(name.sym, known);
+        let Some((definition, file)) = self.machine.program.macro_named(name, &self.machine.heap.texts) else {
+            let help = self.machine.resolver().suggest_definition(|module| &module.macros, name);
             let written = &self.machine.heap[name.sym];
             let problem = Problem::new(Code::E020, name.span, format!("unknown macro `{written}`")).maybe_help(help);
             return Err(if self.machine.program.lacks_files { Stop::Failed } else { problem.into() });
@@ -74,8 +73,10 @@ impl Expander<'_> {
             );
         }
         let macro_depth = env.macro_depth + 1;
+        let parent = self.machine.top_level_for(file, caller);
         let env = Env {
-            parent: self.machine.graph.file_env(file),
+            parent,
+            root: self.machine.graph[parent].root,
             binder: EnvId::NONE,
             keeps_lets: true,
             definition,

@@ -10,16 +10,20 @@ mod directives;
 mod dynamic;
 mod instantiate;
 mod macros;
+mod maps;
 mod overrides;
 mod room;
 mod seal;
 mod summary;
+mod templates;
 mod walk;
 
+use crate::load::ModuleId;
 use foldhash::{HashMap, HashSet};
 use ref_cast::RefCast;
 
 pub use control::list_of_loop;
+pub use maps::AmendedMap;
 pub use overrides::Removal;
 pub use summary::{Class, Reach, Want};
 pub use walk::{Found, Space};
@@ -58,4 +62,8 @@ pub struct ExpandMemo {
     stamps: Vec<(u32, u32)>,
     seals: u32,
     overrides: overrides::OverrideMemo,
+    maps: maps::MapMemo,
+    /// The [`Role::Copy`](crate::engine::graph::Role::Copy) of each declaration for each further block.
+    copies: HashMap<(NodeId, BlockId), NodeId>,
+    module_summaries: HashMap<ModuleId, std::sync::Arc<summary::Summary>>,
 }

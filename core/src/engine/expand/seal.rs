@@ -24,10 +24,11 @@ impl Expander<'_> {
         while next < self.machine.graph.blocks.len() && !self.machine.budget.is_exhausted {
             let block = BlockId(next as u32);
             next += 1;
-            if !self.machine.graph[block].is_snapshot && self.machine.graph[block].stage != Stage::Sealed {
+            if !self.machine.graph[block].is_aside() && self.machine.graph[block].stage != Stage::Sealed {
                 self.machine.complete_block(block, |machine| machine.expander().seal(block));
             }
         }
+        self.check_passed_loops();
         self.machine.graph.is_complete = true;
         self.machine.graph.release_spare();
     }
@@ -47,6 +48,9 @@ impl Expander<'_> {
             return Ok(());
         }
         let Found { mut nodes, mut failed, .. } = self.walk(Space::Scope(block), Want::Everything, None)?;
+        if self.machine.program.features.amends_maps {
+            self.add_map_amendments(block, &mut nodes)?;
+        }
         let mut batch = Batch::default();
         for &node in &nodes {
             if self.machine.graph[node].role == Role::Block && batch.take(self.declare(node))?.is_none() {
@@ -66,6 +70,9 @@ impl Expander<'_> {
         }
         self.machine.graph[block].first_member = self.machine.graph.members.len() as u32;
         self.add_lets(block, &nodes);
+        if self.machine.graph[block].is_instance() {
+            self.add_setters(block, &mut nodes);
+        }
         self.machine.graph[block].lets =
             self.machine.graph.members.len() as u32 - self.machine.graph[block].first_member;
         nodes.retain(|&node| !matches!(self.machine.graph[node].role, Role::Let | Role::PartialLet));
@@ -95,7 +102,7 @@ impl Expander<'_> {
     /// The short way, for a block that holds only attributes, each once.
     fn seal_plain(&mut self, block: BlockId) -> bool {
         let has_variants = |schema: u32| self.machine.program.schemas[schema as usize].tag.is_some();
-        if block == BlockId::ROOT
+        if self.machine.graph[block].is_root()
             || !self.machine.graph[block].fragments().is_empty()
             || self.machine.graph[block].schemas().any(has_variants)
             || self.machine.exporter().key_of_id(block).is_some()
@@ -167,7 +174,10 @@ impl Expander<'_> {
                 continue;
             }
             let (name, home) = (self.machine.graph[node].name(), self.home_of_let(node));
-            if role == Role::Let && self.machine.graph[home].kind != EnvKind::Block {
+            // The lets of an instance's body, or of an importer's override, are no members: the module does not see them.
+            let is_shared =
+                self.machine.graph[home].kind == EnvKind::Block && !self.machine.resolver_ref().keeps_own_lets(home);
+            if role == Role::Let && !is_shared {
                 let first = *private.entry((home, name)).or_insert(node);
                 if first != node {
                     self.report_second_let(first, node);
@@ -190,6 +200,29 @@ impl Expander<'_> {
             if let Some(&plain) = at_top_level.get(&name) {
                 self.report_second_let(plain, node);
             }
+        }
+    }
+
+    /// Moves the attributes that set the inputs of an instance from the `nodes` to its lets, since they are not output.
+    fn add_setters(&mut self, block: BlockId, nodes: &mut Vec<NodeId>) {
+        let mut setters: Few<NodeId, 8> = Few::new();
+        nodes.retain(|&node| {
+            let sets_input = self.machine.sets_input(node);
+            setters.extend(sets_input.then_some(node));
+            !sets_input
+        });
+        let repeats = self.find_repeats(block, &setters);
+        for node in setters {
+            let name = self.machine.graph[node].name();
+            let winner = match repeats.get(&name) {
+                None => Some(node),
+                Some(all) if all[0] == node => {
+                    let winner = self.choose_amended(block, name, all, None).map(|choice| choice.winner);
+                    winner.inspect(|&winner| self.note_replaced(winner, all))
+                }
+                Some(_) => None,
+            };
+            self.machine.graph.members.extend(winner.map(|node| Member { name, node }));
         }
     }
 
@@ -340,7 +373,9 @@ impl Expander<'_> {
         let problem = match was_partial || is_partial {
             true => mixed_partial(&label, span),
             false => Problem::new(Code::E030, span, format!("{label} is declared twice")).help(
-                match scope != BlockId::ROOT || self.machine.file_of(node) == self.machine.file_of(previous) {
+                match !self.machine.graph.env_of(node).is_top_level()
+                    || self.machine.file_of(node) == self.machine.file_of(previous)
+                {
                     true => "give one another ID, or mark both `partial` to merge them",
                     false => "to change an imported block, put `@override` before this one; or give one another ID",
                 },
@@ -387,13 +422,8 @@ impl Expander<'_> {
     fn report_kind_clash(&mut self, attribute: NodeId, block: BlockId) {
         let message =
             format!("`{}` is both an attribute and a block kind in this scope", self.machine.label(attribute));
-        let (name, scope) = (self.machine.label(attribute), self.machine.graph[block].parent);
-        let help = match self.machine.graph[scope].has_overrides() {
-            true => format!(
-                "an override changes a map with `{name} = {{ ...{name}, … }}`, and a block with `{name} {{ … }}`"
-            ),
-            false => "both would be output under one key; rename one".to_owned(),
-        };
+
+        let help = "both would be output under one key; rename one";
         let problem = Problem::new(Code::E031, self.machine.name_span(attribute), message)
             .related(self.machine.block_span(block), "the block")
             .help(help);
@@ -416,7 +446,7 @@ impl Expander<'_> {
                 Some(given) => drop(self.machine.graph.unnamed.remove(&NodeId(given))),
                 None if is_unknown(self) => {}
                 None => {
-                    let node = self.machine.default_node(default, self.machine.graph.file_env(schema.file), name);
+                    let node = self.machine.schemas().default_in_block(block, schema, field, default);
                     self.machine.graph.members.push(Member { name, node });
                 }
             }

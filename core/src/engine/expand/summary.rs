@@ -9,10 +9,10 @@ use crate::base::limits::MAX_NESTING;
 use crate::base::text::{Str, Sym};
 use crate::data::heap::NodeId;
 use crate::engine::graph::{Progress, Role};
-use crate::load::Uses;
+use crate::load::{ModuleId, Uses};
 use crate::syntax::{
-    BlockDecl, DirectiveKind, DirectiveTarget, Directives, ExprKind, Id, IdForm, IdValue, Item, ItemId, ItemKind,
-    LetForm, MacroBody, Part, Pick, Seq,
+    BlockDecl, BuiltInDecorator, DirectiveKind, DirectiveTarget, Directives, ExprKind, Id, IdForm, IdValue, Item,
+    ItemId, ItemKind, LetForm, MacroBody, Part, Pick, Seq,
 };
 
 /// A category of names.
@@ -58,6 +58,20 @@ pub enum Want {
     Everything,
 }
 
+impl Want {
+    /// Whether it asks which children there are, and not what a block has besides.
+    pub fn is_about_blocks(self) -> bool {
+        use Class::*;
+        matches!(
+            self,
+            Want::Named(Kind | PartialKind | Id | DeepKind | DeepId, _)
+                | Want::Id(..)
+                | Want::Fragment(..)
+                | Want::Blocks
+        )
+    }
+}
+
 /// The fixed text before and after the computed part of an ID.
 type Affixes = (Str, Str);
 
@@ -69,6 +83,10 @@ pub(super) struct Summary {
     has_blocks: bool,
     /// It makes a block, at any depth, of a kind that some `@override` has.
     has_overridden_kind: bool,
+    /// It makes a block, at any depth, that extends another.
+    has_extension: bool,
+    /// Among its amendments is an `@override query(…)`.
+    pub has_queries: bool,
     has_tables: bool,
     has_dynamic_names: bool,
     /// Its `@override` blocks and `remove`s, which define nothing themselves.
@@ -97,8 +115,10 @@ impl Summary {
             .extend(other.patterns.iter().map(|&(affixes, is_deep)| (affixes, is_deep || standing.is_inside_block)));
         self.has_blocks |= other.has_blocks;
         self.has_overridden_kind |= other.has_overridden_kind;
+        self.has_extension |= other.has_extension;
         if !standing.is_inside_block {
             self.has_tables |= other.has_tables;
+            self.has_queries |= other.has_queries;
             self.has_dynamic_names |= other.has_dynamic_names;
             self.amendments.extend(&other.amendments);
             self.amendments.sort_by_key(|item| item.0);
@@ -116,7 +136,7 @@ impl Expander<'_> {
 
     fn summary_at(&mut self, mut item: ItemId, depth: usize) -> Arc<Summary> {
         if let ItemKind::Call { name, .. } = self.machine.tree[item].kind {
-            let Some(&(definition, _)) = self.machine.program.module.macros.get(&name.sym) else {
+            let Some((definition, _)) = self.machine.program.macro_named(name, &self.machine.heap.texts) else {
                 return Arc::default();
             };
             item = definition;
@@ -148,6 +168,23 @@ impl Expander<'_> {
         summary
     }
 
+    /// The summary of the top levels of a module's files.
+    pub(super) fn module_summary(&mut self, module: ModuleId, depth: usize) -> Arc<Summary> {
+        if let Some(known) = self.machine.memo.expand.module_summaries.get(&module) {
+            return known.clone();
+        }
+        let (program, mut summary) = (self.machine.program, Summary::default());
+        for &file in &program[module].files {
+            self.summarize(
+                program[file].body.items,
+                Standing { lets_join: false, is_inside_block: false, depth },
+                &mut summary,
+            );
+        }
+        self.machine.budget.other_bytes += (summary.names.len() + summary.patterns.len()) * 24;
+        self.machine.memo.expand.module_summaries.entry(module).or_insert(Arc::new(summary)).clone()
+    }
+
     fn summarize(&mut self, items: Seq<Item>, standing: Standing, summary: &mut Summary) {
         if standing.depth > MAX_NESTING || self.machine.spend(items.len()).is_err() {
             summary.is_unknown = true;
@@ -158,7 +195,11 @@ impl Expander<'_> {
             summary.has_tables |=
                 matches!(self.machine.tree[item].kind, ItemKind::Table(_)) && !standing.is_inside_block;
             match &self.machine.tree[item].kind {
-                _ if self.is_amendment(item) => summary.amendments.extend((!standing.is_inside_block).then_some(item)),
+                kind if self.is_amendment(item) => {
+                    summary.amendments.extend((!standing.is_inside_block).then_some(item));
+                    summary.has_queries |=
+                        matches!(*kind, ItemKind::Block(block) if self.machine.tree[block].query.is_some());
+                }
                 &ItemKind::Block(block) => self.summarize_block(item, &self.machine.tree[block], standing, summary),
                 ItemKind::For(_) | ItemKind::If(_) | ItemKind::Call { .. } => {
                     self.absorb_summary(item, standing, summary)
@@ -192,15 +233,24 @@ impl Expander<'_> {
 
     fn summarize_block(&mut self, item: ItemId, block: &BlockDecl, standing: Standing, summary: &mut Summary) {
         summary.has_blocks = true;
-        summary.has_overridden_kind |= self.machine.program.uses(block.kind.sym).any(Uses::OVERRIDDEN);
+        let program = self.machine.program;
+        summary.has_overridden_kind |=
+            program.uses(block.kind.sym).any(Uses::OVERRIDDEN) || program.features.queries_any_kind;
+        summary.has_extension |=
+            self.machine.tree.has_decorator(self.machine.tree[item].decorators, BuiltInDecorator::Extends);
         summary.names.extend(names_of_block(block).filter(|_| !standing.is_inside_block));
         summary.names.insert((Class::DeepKind, block.kind.sym));
         summary.names.extend(written_id(block).map(|id| (Class::DeepId, id)));
         summary.patterns.extend(self.id_affixes(block).map(|affixes| (affixes, standing.is_inside_block)));
         let inside = Standing { is_inside_block: true, lets_join: false, ..standing };
         self.summarize(block.body.items, inside, summary);
+        if let Some(module) = program.instance_of(block) {
+            let inner = self.module_summary(module, standing.depth);
+            self.machine.budget.charge((inner.names.len() + inner.patterns.len()) * 4);
+            summary.absorb(&inner, inside);
+        }
         for decorator in &self.machine.tree[self.machine.tree[item].decorators] {
-            if let Some(&(definition, _)) = self.machine.program.module.macros.get(&decorator.name.sym) {
+            if let Some((definition, _)) = self.machine.program.macro_named(decorator.name, &self.machine.heap.texts) {
                 self.absorb_summary(definition, inside, summary);
             }
         }
@@ -212,7 +262,7 @@ impl Expander<'_> {
         let standing = Standing { lets_join: true, ..standing };
         self.summarize(block.body.items, standing, summary);
         for decorator in &self.machine.tree[self.machine.tree[item].decorators] {
-            if let Some(&(definition, _)) = self.machine.program.module.macros.get(&decorator.name.sym) {
+            if let Some((definition, _)) = self.machine.program.macro_named(decorator.name, &self.machine.heap.texts) {
                 self.absorb_summary(definition, standing, summary);
             }
         }
@@ -302,16 +352,19 @@ impl Expander<'_> {
         }
         let summary = self.summary(item);
         let has = |class: Class, name: Sym| {
-            // An override may add to a block that this makes.
-            let is_deep = matches!(class, Class::DeepKind | Class::DeepId) && summary.has_overridden_kind;
-            summary.names.contains(&(class, name))
-                || (is_deep && self.machine.program.uses(name).any(Uses::IN_OVERRIDE))
+            // An override or a base may add to a block that this makes.
+            let uses = self.machine.program.uses(name);
+            let may_be_added = (summary.has_overridden_kind && uses.any(Uses::IN_OVERRIDE))
+                || (summary.has_extension && uses.any(Uses::INHERITABLE));
+            summary.names.contains(&(class, name)) || (matches!(class, Class::DeepKind | Class::DeepId) && may_be_added)
         };
         let has_id = |id: Sym, reach: Reach, goes_deep: bool| {
             let fits = |&(affixes, is_deep): &(Affixes, bool)| {
                 (goes_deep || !is_deep) && self.affixes_fit(affixes, id, reach, is_started)
             };
-            has(if goes_deep { Class::DeepId } else { Class::Id }, id) || summary.patterns.iter().any(fits)
+            has(if goes_deep { Class::DeepId } else { Class::Id }, id)
+                || summary.patterns.iter().any(fits)
+                || (goes_deep && summary.has_extension && reach == Reach::Anything)
         };
         let is_possible = match want {
             Want::Named(Class::Dynamic, _) => summary.has_dynamic_names,

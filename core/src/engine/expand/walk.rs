@@ -17,6 +17,8 @@ use crate::syntax::{Item, ItemId, ItemKind, Seq};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Space {
     Scope(BlockId),
+    /// The fragments of an instance, without the files of its module.
+    Layers(BlockId),
     /// One fragment of a block.
     Fragment(BlockId, u32),
     Env(EnvId),
@@ -76,7 +78,7 @@ impl Expander<'_> {
             self.machine.spend(found.nodes.len() / 4)?;
             return Ok(found);
         }
-        if let Space::Scope(block) = space {
+        if let Space::Scope(block) | Space::Layers(block) = space {
             self.amend(block, want)?;
         }
         let mut levels = std::mem::take(&mut self.machine.memo.expand.spare_levels);
@@ -137,7 +139,7 @@ impl Expander<'_> {
                 Role::Inert => {
                     let files =
                         self.machine.program.included.get(&self.machine.graph[node].item()).into_iter().flatten();
-                    let envs = files.rev().map(|&file| self.machine.graph.file_env(file));
+                    let envs = files.rev().map(|&file| self.machine.top_level_for(file, self.machine.graph[node].env));
                     levels.extend(envs.map(|env| Level::Envs(env.0..env.0 + 1)));
                 }
                 _ if self.is_wanted(node, want) => found.nodes.push(node),
@@ -149,7 +151,7 @@ impl Expander<'_> {
             self.give_back_nodes(found.nodes);
             return Err(wait);
         }
-        if visited > SHORT_BODY && !has_skipped && matches!(want, Want::Named(..)) {
+        if visited > SHORT_BODY && !has_skipped && matches!(want, Want::Named(..)) && !self.is_provisional() {
             self.machine.budget.other_bytes += 128 + found.nodes.len() * 4;
             self.machine.memo.expand.walks.insert((space, want), found.clone());
         }
@@ -203,19 +205,31 @@ impl Expander<'_> {
         roots
     }
 
+    /// The environments of the files of an open root.
+    pub(in crate::engine) fn file_envs_of(&self, root: BlockId) -> impl Iterator<Item = EnvId> + use<> {
+        let found = &self.machine.graph[root];
+        (found.env.0..).take(self.machine.program[found.module].files.len()).map(EnvId)
+    }
+
     fn for_each_root(&self, space: Space, visit: &mut dyn FnMut(EnvId)) {
         let fragments = |block: BlockId| self.machine.graph[block].fragments();
         match space {
             Space::Env(env) => visit(env),
-            Space::Scope(BlockId::ROOT) => {
-                self.machine.program.roots.iter().for_each(|&file| visit(self.machine.graph.file_env(file)))
+            Space::Scope(block) if self.machine.graph[block].is_root() => {
+                let files = &self.machine.program[self.machine.graph[block].module].roots;
+                files.iter().filter_map(|&file| self.machine.top_level_in(file, block)).for_each(&mut *visit);
+                self.for_each_root(Space::Layers(block), visit)
             }
             Space::Scope(block) if fragments(block).is_empty() => visit(self.machine.graph[block].env),
-            Space::Scope(block) if self.machine.graph[block].has_overrides() => {
+            Space::Scope(block) | Space::Layers(block)
+                if fragments(block).len() > 1 && self.machine.graph[block].has_overrides() =>
+            {
                 let parts = self.machine.graph[block].parts_in_order();
                 parts.into_iter().flat_map(|part| fragments(block)[part as usize].roots()).for_each(visit)
             }
-            Space::Scope(block) => fragments(block).iter().flat_map(|fragment| fragment.roots()).for_each(visit),
+            Space::Scope(block) | Space::Layers(block) => {
+                fragments(block).iter().flat_map(|fragment| fragment.roots()).for_each(visit)
+            }
             Space::Fragment(block, part) => fragments(block)[part as usize].roots().for_each(visit),
             Space::Additions(env) => {
                 let env = &self.machine.graph[env];
@@ -228,7 +242,7 @@ impl Expander<'_> {
     /// Fills the empty `levels` with the environments that a walk starts from, last first.
     fn add_roots(&self, space: Space, want: Want, levels: &mut Vec<Level>) {
         // The lets of an `inject` stay inside it, like those of any macro.
-        let skips_macros = matches!((space, want), (Space::Scope(_), Want::Named(Class::Let, _)));
+        let skips_macros = matches!((space, want), (Space::Scope(_) | Space::Layers(_), Want::Named(Class::Let, _)));
         self.for_each_root(space, &mut |env| {
             if !skips_macros || self.machine.graph[env].kind != EnvKind::Macro {
                 levels.push(Level::Envs(env.0..env.0 + 1));

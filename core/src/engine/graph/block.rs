@@ -7,6 +7,7 @@ use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
+use crate::load::ModuleId;
 
 /// The children or attributes that a directive names.
 #[derive(Clone, Copy, Debug)]
@@ -78,9 +79,57 @@ pub struct Fragment {
     pub patches: Vec<Patch>,
     /// For an override, its place among the others: lower applies first. The block's own declarations have none.
     pub layer: Option<Box<[u32]>>,
+    pub applies_as: AppliesAs,
+}
+
+/// Why a fragment is part of its block, or of the block that this one inherits it from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AppliesAs {
+    Declaration,
+    Override,
+    /// The body of an `@override query(…)` that has found the block.
+    Query,
+}
+
+/// What a block is there for. Its children are there for the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Presence {
+    Document,
+    /// A copy that lets `self` read a block as it was before a macro.
+    BeforeMacro,
+    /// A copy that lets an `@override query(…)` read a block as it was before that override.
+    BeforeQuery,
+    /// The top level of a module as it is read through its name. Only what is read is evaluated.
+    ThroughName,
+    /// A map while blocks amend it.
+    InMap,
+}
+
+/// The block whose fragments another starts from.
+#[derive(Clone, Debug)]
+pub struct Base {
+    pub block: BlockId,
+    /// How many of its fragments have been looked at.
+    pub seen: usize,
+    /// For [`Presence::BeforeQuery`], the layer of that query.
+    pub before: Option<Box<[u32]>>,
+}
+
+/// Where the map comes from that an [`Presence::InMap`] block starts with.
+#[derive(Clone, Copy, Debug)]
+pub struct MapSource {
+    /// The node that has the map, or that has it under the block's ID; or [`NodeId::NONE`].
+    pub node: NodeId,
+    /// It is, or is a part of, a default.
+    pub is_default: bool,
 }
 
 impl Fragment {
+    /// A declaration's fragment, before it has an environment.
+    pub fn of(declaration: NodeId, layer: Option<Box<[u32]>>) -> Self {
+        Self { declaration, env: EnvId::NONE, patches: Vec::new(), layer, applies_as: AppliesAs::Declaration }
+    }
+
     pub fn roots(&self) -> impl Iterator<Item = EnvId> {
         let added = self.patches.iter().filter_map(|patch| match patch {
             Patch::Inject(env) | Patch::Set(env) => Some(*env),
@@ -106,7 +155,9 @@ pub struct Block {
     pub id: Option<Sym>,
     pub parent: BlockId,
     pub declaration: NodeId,
-    /// The first fragment's.
+    /// For the top level and for an instance, the module whose files give its items. Else [`ModuleId::NONE`].
+    pub module: ModuleId,
+    /// That of its first declaration, or of its module's first file. Those of the other files follow that one.
     pub env: EnvId,
     /// Its members start here: first `lets` lets, then what is output.
     pub first_member: u32,
@@ -117,15 +168,16 @@ pub struct Block {
     pub output: NodeId,
     /// Another block of this ID in the same scope.
     pub namesake: BlockId,
-    /// The schema of its kind, or [`NONE`].
+    /// The schema of its kind or of its parent's field, or [`NONE`].
     pub schema: u32,
     pub depth: u32,
     /// What its output takes when written, and how deep that nests.
     pub output_bytes: u32,
     pub output_depth: u8,
     pub stage: Stage,
-    /// It is a copy that lets `self` read a block as it was before a macro, and no part of the document.
-    pub is_snapshot: bool,
+    pub presence: Presence,
+    /// If a field of its parent gives it a type: whether that type is a list.
+    pub is_typed_list: Option<bool>,
     /// Its parent's members include it.
     pub is_placed: bool,
     /// Its output lacks something that failed.
@@ -149,9 +201,39 @@ pub struct Extra {
     pub last_wins: bool,
     /// For a snapshot: the block that it copies, and how many macros of which declaration it has.
     pub snapshot_of: Option<(BlockId, NodeId, u32)>,
+    pub base: Option<Box<Base>>,
+    pub map_source: Option<MapSource>,
+    /// How many of the children of overrides that amend it, and of the overrides that name it, are its fragments.
+    pub attached: [u32; 2],
 }
 
 impl Block {
+    /// Whether it is the top level of the document, of an instance, or of a module that is read through its name.
+    #[inline]
+    pub fn is_root(&self) -> bool {
+        self.module != ModuleId::NONE
+    }
+
+    #[inline]
+    pub fn is_instance(&self) -> bool {
+        self.is_root() && self.parent != BlockId::NONE
+    }
+
+    /// Whether it is no block of the document, so that no query finds it and no schema checks it.
+    #[inline]
+    pub fn is_aside(&self) -> bool {
+        self.presence != Presence::Document
+    }
+
+    /// Whether its text is checked even where nothing reads it.
+    pub fn is_checked(&self) -> bool {
+        matches!(self.presence, Presence::Document | Presence::InMap)
+    }
+
+    pub fn base(&self) -> Option<&Base> {
+        self.extra.as_ref()?.base.as_deref()
+    }
+
     pub fn extra_mut(&mut self) -> &mut Extra {
         self.extra.get_or_insert_default()
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::NONE;
 use crate::data::heap::{BlockId, NodeId};
+use crate::load::FileId;
 use crate::syntax::{Item, ItemId, Seq};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,13 +46,15 @@ pub struct Env {
     pub binder: EnvId,
     /// The block that its items join.
     pub scope: BlockId,
+    /// The top level that its text belongs to, which its queries start from: that of the document or of a module.
+    pub root: BlockId,
     /// The loop, call or block declaration that made it.
     pub origin: NodeId,
     /// Its nodes start here: first the `heads` (variables, parameters or a block's arguments), then the items.
     pub first: u32,
     pub heads: u32,
     pub items: Seq<Item>,
-    /// The fragment of the scope that it is in; at the top level, the file.
+    /// The fragment of the scope that it is in; at the top level, see [`Self::file`].
     pub part: u32,
     /// 0 in the fragment's own body; else 1 more than the position of the [`Patch`] that added it.
     pub stage: u32,
@@ -61,7 +64,26 @@ pub struct Env {
     pub macro_depth: u32,
 }
 
+/// Marks a [`Env::part`] that is a file. An instance has both files and fragments.
+const FILE_PART: u32 = 1 << 31;
+
 impl Env {
+    pub fn part_of_file(file: FileId) -> u32 {
+        FILE_PART | file.0
+    }
+
+    /// Whether its items stand at the top level of a file, or in a loop, condition or macro call there.
+    #[inline]
+    pub fn is_top_level(&self) -> bool {
+        self.part & FILE_PART != 0
+    }
+
+    /// At the top level, the file; for what a macro made, that of the call.
+    #[inline]
+    pub fn file(&self) -> FileId {
+        FileId(self.part & !FILE_PART)
+    }
+
     pub fn head_nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
         (self.first..self.first + self.heads).map(NodeId)
     }

@@ -11,7 +11,9 @@ use std::ops::{Index, IndexMut};
 
 use foldhash::HashMap;
 
-pub use block::{Block, Extra, Fragment, Group, Member, Patch, Script, Selector, Stage, Which};
+pub use block::{
+    AppliesAs, Base, Block, Extra, Fragment, Group, MapSource, Member, Patch, Presence, Script, Selector, Stage, Which,
+};
 pub use env::{Env, EnvId, EnvKind};
 pub use node::{Node, Progress, Role};
 
@@ -29,7 +31,7 @@ const FEW_MEMBERS: usize = 16;
 pub struct Graph {
     pub(super) nodes: Vec<Node>,
     pub(super) envs: Vec<Env>,
-    /// The environment of each file.
+    /// The environment of each file: in the document, or in its module as that is read through its name.
     pub(super) file_envs: Vec<EnvId>,
     pub(super) blocks: Vec<Block>,
     pub(super) members: Vec<Member>,

@@ -40,6 +40,9 @@ pub enum Role {
     Block,
     /// A block with `@override`; its value is the ID, if that is computed.
     Override,
+    /// A declaration as it applies to a further block: one that extends its own, or that its query may find. Its
+    /// value tells whether it does apply.
+    Copy,
     /// `remove [ … ]` as an item.
     Remove,
     /// A spread or a computed name, which make attributes; its value is the map, or the name.
@@ -128,7 +131,7 @@ impl Node {
 
     pub fn has_name(&self) -> bool {
         use Role::*;
-        !matches!(self.role, Part | For | If | Call | Block | Override | Remove | Spread | Inert | Output)
+        !matches!(self.role, Part | For | If | Call | Block | Override | Copy | Remove | Spread | Inert | Output)
     }
 
     pub fn name(&self) -> Sym {
@@ -155,12 +158,12 @@ impl Node {
 
     /// The block of an output or a declaration; [`BlockId::NONE`] until a declaration has made or joined one.
     pub fn block(&self) -> BlockId {
-        debug_assert!(matches!(self.role, Role::Block | Role::Override | Role::Output));
+        debug_assert!(matches!(self.role, Role::Block | Role::Override | Role::Copy | Role::Output));
         BlockId(self.link)
     }
 
     pub fn set_block(&mut self, block: BlockId) {
-        debug_assert!(matches!(self.role, Role::Block | Role::Override));
+        debug_assert!(matches!(self.role, Role::Block | Role::Override | Role::Copy));
         self.link = block.0;
     }
 
@@ -198,7 +201,7 @@ impl Node {
         use Role::*;
         matches!(
             self.role,
-            Attribute | Table | Let | PartialLet | For | If | Call | Block | Override | Remove | Spread | Inert
+            Attribute | Table | Let | PartialLet | For | If | Call | Block | Override | Copy | Remove | Spread | Inert
         )
     }
 

@@ -4,7 +4,8 @@ use super::{Block, Env, EnvId, Graph, Group, Member, Node};
 use crate::base::text::Sym;
 use crate::base::tool_options::VariableText;
 use crate::data::heap::{BlockId, NodeId};
-use crate::load::FileId;
+use crate::engine::graph::Fragment;
+use crate::load::{FileId, ModuleId};
 
 impl Graph {
     /// Nodes that are added meanwhile are not among them.
@@ -47,7 +48,7 @@ impl Graph {
         EnvId(self.envs.partition_point(|env| env.first <= node.0) as u32 - 1)
     }
 
-    /// The environment of a file's top level.
+    /// The environment of a file's top level. For a module's file, it is the one that is read through the name.
     #[inline]
     pub fn file_env(&self, file: FileId) -> EnvId {
         self.file_envs[file.index()]
@@ -56,7 +57,7 @@ impl Graph {
     /// The file whose text an environment's body is in.
     #[inline]
     pub fn file_around(&self, env: EnvId) -> FileId {
-        FileId(self[self.outward(env).last().unwrap_or(env)].part)
+        self[self.outward(env).last().unwrap_or(env)].file()
     }
 
     /// `env`, then the environment of the loop, call or declaration that made it, and so on up to a file.
@@ -72,9 +73,30 @@ impl Graph {
         std::iter::successors(Some(env), |&env| Some(self[env].parent).filter(|&parent| parent != EnvId::NONE))
     }
 
+    /// `block` and those that it is in.
+    pub fn upward(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
+        std::iter::successors(Some(block), |&inner| Some(self[inner].parent).filter(|&parent| parent != BlockId::NONE))
+    }
+
+    /// The module whose text an environment is of.
+    #[inline]
+    pub fn module_of(&self, env: EnvId) -> ModuleId {
+        self[self[env].root].module
+    }
+
+    /// The top level of the text that declares a block, or that it is the top level of.
+    pub fn root_of(&self, block: BlockId) -> BlockId {
+        if self[block].is_root() { block } else { self.env_of(self[block].declaration).root }
+    }
+
+    /// The fragment that an environment is in, unless it is at the top level or in a plain block.
+    pub fn fragment_of(&self, env: &Env) -> Option<&Fragment> {
+        self[env.scope].fragments().get(env.part as usize)
+    }
+
     /// Whether the items of this environment amend the block that they join.
     pub fn is_in_override(&self, env: &Env) -> bool {
-        self[env.scope].fragments().get(env.part as usize).is_some_and(|fragment| fragment.layer.is_some())
+        self.fragment_of(env).is_some_and(|fragment| fragment.layer.is_some())
     }
 
     /// A sealed block's children, in document order.

@@ -3,12 +3,11 @@
 use super::Exporter;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
-use crate::engine::expand::Class;
-use crate::engine::expand::Want;
+use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{Group, Node, Role};
 use crate::engine::{Batch, MayWait, Stop};
 use crate::load::Uses;
-use crate::syntax::{BuiltInDecorator, Decorator, ExprKind, ItemId};
+use crate::syntax::{BuiltInDecorator, Decorator, ExprKind};
 
 impl<'a> Exporter<'a> {
     /// The first result of `read` among the uses of a built-in on an open block's declarations, then on its schemas.
@@ -20,11 +19,16 @@ impl<'a> Exporter<'a> {
         read: impl Fn(&'a Decorator) -> Option<T>,
     ) -> Option<T> {
         let (tree, found) = (self.machine.tree, &self.machine.graph[block]);
-        let on_item = |item: ItemId| tree.uses_of(tree[item].decorators, wanted).find_map(&read);
-        let on_schema = |schema: u32| on_item(self.machine.program.schemas[schema as usize].item);
+        let among = |decorators| tree.uses_of(decorators, wanted).find_map(&read);
+        let on_schema = |schema: u32| among(self.machine.program.schemas[schema as usize].decorators);
+        let is_inherited = |node: NodeId| {
+            wanted == BuiltInDecorator::Hidden
+                && self.machine.graph[node].role == Role::Copy
+                && self.machine.declaration(node).query.is_none()
+        };
         found
             .declarations()
-            .find_map(|node| on_item(self.machine.graph[node].item()))
+            .find_map(|node| among(tree[self.machine.graph[node].item()].decorators).filter(|_| !is_inherited(node)))
             .or_else(|| found.schemas().find_map(on_schema))
     }
 
@@ -79,8 +83,10 @@ impl<'a> Exporter<'a> {
     /// Whether `@list` makes a list of these blocks, which are all those of one kind in one scope.
     #[inline]
     pub(in crate::engine) fn is_list(&mut self, blocks: &[BlockId]) -> MayWait<bool> {
-        let Some(&first) = blocks.first().filter(|_| self.machine.program.features.has_lists) else { return Ok(false) };
-        if !self.machine.program.uses(self.machine.graph[first].kind).any(Uses::LISTED)
+        let Some(&first) = blocks.first() else { return Ok(false) };
+        if let Some(is_list) = self.machine.graph[first].is_typed_list {
+            return Ok(is_list);
+        } else if !self.machine.program.uses(self.machine.graph[first].kind).any(Uses::LISTED)
             && !self.machine.program.features.has_list_schemas
         {
             return Ok(false);
@@ -90,8 +96,11 @@ impl<'a> Exporter<'a> {
     }
 
     fn has_list(&self, blocks: &[BlockId]) -> bool {
-        self.machine.program.features.has_lists
-            && blocks.iter().any(|&block| self.is_on_block(block, BuiltInDecorator::List))
+        let is_listed = || {
+            self.machine.program.features.has_lists
+                && blocks.iter().any(|&block| self.is_on_block(block, BuiltInDecorator::List))
+        };
+        blocks.first().and_then(|&first| self.machine.graph[first].is_typed_list).unwrap_or_else(is_listed)
     }
 
     /// The blocks of a kind's node that are output, and their shape. They have been opened.
@@ -125,7 +134,7 @@ impl<'a> Exporter<'a> {
     #[inline]
     pub(in crate::engine) fn may_take_key_of_sibling(&self, block: BlockId) -> bool {
         let found = &self.machine.graph[block];
-        self.machine.program.uses(found.kind).any(Uses::KEYED) && found.id.is_some() && !found.is_snapshot
+        self.machine.program.uses(found.kind).any(Uses::KEYED) && found.id.is_some() && !found.is_aside()
     }
 
     /// One block's `@list(id = "key")` speaks for all of its kind in its scope. This makes that key known.

@@ -7,11 +7,11 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::text::{Sym, count, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue};
 use crate::engine::eval::Inquiry;
-use crate::engine::graph::{EnvId, EnvKind};
+use crate::engine::graph::EnvId;
 use crate::engine::schema::{Giver, means_absent};
 use crate::engine::{Batch, MayWait, Stop};
 use crate::syntax::Takes::*;
-use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, Takes};
+use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, Name, Takes};
 
 #[derive(Clone, Debug)]
 pub struct Argument {
@@ -46,11 +46,12 @@ struct Parameter<'a> {
 impl<'a> Schemas<'a> {
     /// Whether it is built in or has a `decorator_schema`.
     pub(in crate::engine) fn is_known_decorator(&self, decorator: &Decorator) -> bool {
-        decorator.built_in.is_some() || self.machine.program.module.decorator_schemas.contains_key(&decorator.name.sym)
+        decorator.built_in.is_some()
+            || self.machine.program.decorator_schema_named(decorator.name, &self.machine.heap.texts).is_some()
     }
 
-    fn parameters_of(&self, decorator: &Decorator) -> Option<Vec<Parameter<'a>>> {
-        let name = decorator.name.sym;
+    fn parameters_of(&self, decorator: &Decorator, env: EnvId) -> Option<Vec<Parameter<'a>>> {
+        let (program, texts) = (self.machine.program, &self.machine.heap.texts);
         let plain =
             |name: &str, is_required, takes| Parameter { name: name.to_owned(), is_required, takes, field: None };
         if decorator.built_in == Some(BuiltInDecorator::Allow) {
@@ -63,14 +64,14 @@ impl<'a> Schemas<'a> {
             return Some(
                 params.map(|(position, &(name, takes))| plain(name, position < built_in.required(), takes)).collect(),
             );
-        } else if let Some(schema) = self.machine.program.module.decorator_schemas.get(&name) {
+        } else if let Some(schema) = program.decorator_schema_named(decorator.name, texts) {
             let of_field = |field: &'a crate::load::FieldRule| Parameter {
-                field: Some((field, self.machine.graph.file_env(schema.file))),
+                field: Some((field, self.machine.top_level_for(schema.file, env))),
                 ..plain(&self.machine.heap[field.name.sym], field.is_required(), Anything)
             };
             return Some(schema.fields.iter().map(of_field).collect());
         }
-        let params = &self.machine.program.macro_at(self.machine.program.module.macros.get(&name)?.0).params;
+        let params = &program.macro_at(program.macro_named(decorator.name, texts)?.0).params;
         Some(params.iter().map(|param| plain(&self.machine.heap[param.name.sym], false, Anything)).collect())
     }
 
@@ -78,10 +79,13 @@ impl<'a> Schemas<'a> {
     pub fn arguments(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Arguments> {
         // Literals are the same in every environment.
         let is_fixed = || self.machine.tree[decorator.args].iter().all(|arg| self.machine.literal(arg.value).is_some());
-        let key = (
-            decorator.span.start,
-            if self.machine.graph[env].kind != EnvKind::File && !is_fixed() { env } else { EnvId::ENTRY },
-        );
+        let env = self.machine.home_of_text(decorator.span, env);
+        let shared = if decorator.built_in.is_some() {
+            EnvId::ENTRY
+        } else {
+            self.machine.graph[self.machine.graph[env].root].env
+        };
+        let key = (decorator.span.start, if is_fixed() { shared } else { env });
         if let Some(known) = self.machine.memo.schema.arguments.get(&key) {
             return Ok(known.clone());
         }
@@ -94,7 +98,7 @@ impl<'a> Schemas<'a> {
 
     #[inline(never)]
     fn bind_arguments(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Arguments> {
-        let parameters = self.parameters_of(decorator).ok_or(Stop::Failed)?;
+        let parameters = self.parameters_of(decorator, env).ok_or(Stop::Failed)?;
         self.machine.spend(50 + (parameters.len() + 1) * (decorator.args.len() + 10))?;
         // A macro's arguments are checked when it is applied.
         let is_macro = !self.is_known_decorator(decorator);
@@ -167,10 +171,11 @@ impl<'a> Schemas<'a> {
                 return Ok(self.default_value(field, home)?.unwrap_or(value));
             }
             let (code, message) =
-                match (self.mismatch(value, &field.ty)?, self.violations(value, field.decorators, home)?.first()) {
+                match (self.mismatch(value, &field.ty, home)?, self.violations(value, field.decorators, home)?.first())
+                {
                     (Some(mismatch), _) => (Code::E063, mismatch.describe(&subject)),
                     (None, Some(violation)) => (Code::E064, format!("{subject} {}", violation.fault)),
-                    (None, None) => return self.completed(value, &field.ty, Giver::Document),
+                    (None, None) => return self.completed(value, &field.ty, Giver::Document, home),
                 };
             let reader = self.machine.memo.parts.get(&(expr, env)).copied().unwrap_or(self.machine.current());
             let message =
@@ -235,7 +240,7 @@ impl<'a> Schemas<'a> {
     pub(in crate::engine) fn schema_named_by(&mut self, decorator: &Decorator, env: EnvId) -> MayWait<Option<u32>> {
         let Some(name) = self.arguments(decorator, env)?.get("name") else { return Ok(None) };
         let name = self.machine.evaluator().key_of(name)?;
-        self.schema_by_name(name, decorator.span, env).map(Some)
+        self.schema_by_name(Name { sym: name, span: decorator.span }, env).map(Some)
     }
 
     /// The decorators on all fragments of a block, each with its environment.

@@ -1,16 +1,15 @@
 //! What a type does to a value: an int under `float` becomes a float, a map under `ref("s")` gets that schema's
 //! defaults, and a host's string may become a symbol.
 
-use super::Schemas;
-use super::{means_absent, scalar_fits};
+use super::{Schemas, means_absent, scalar_fits};
 use crate::base::float::exact_float;
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::engine::eval::Question;
-use crate::engine::graph::{Block, Progress, Role};
-use crate::engine::{MayWait, too_deep};
-use crate::load::{FieldRule, SchemaRule, Uses};
+use crate::engine::graph::{EnvId, Progress, Role};
+use crate::engine::{Batch, MayWait, too_deep};
+use crate::load::{FieldRule, SchemaRule};
 use crate::syntax::{Type, TypeKind};
 
 /// Where a value comes from.
@@ -21,80 +20,77 @@ pub enum Giver {
     Host,
 }
 
-impl<'a> Schemas<'a> {
+#[derive(Clone, Copy)]
+struct Completing {
+    giver: Giver,
+    /// Where the value stands, which says in which instance of their module the schemas are.
+    env: EnvId,
+    /// The value is one of several records that a union allows, so a reader may ask it for the fields of another.
+    is_one_of_several: bool,
+}
+
+impl Schemas<'_> {
     /// What a typed `let`, or an attribute or default under a schema, has for the `value` of its expression.
     pub(in crate::engine) fn complete_node(&mut self, node: NodeId, value: HeapValue) -> MayWait<HeapValue> {
         let found = self.machine.graph[node];
-        let rule = match found.role {
-            Role::Let => return self.typed_value(node, value),
+        let block = match found.role {
+            Role::Let => return self.typed_value(node, value, node),
             // Finding the field may need the block's tag, which may be made from this value.
             _ if matches!(value, HeapValue::Float(_) | HeapValue::Str(_) | HeapValue::Bool(_)) => return Ok(value),
             Role::Default => {
-                self.machine.spend(self.machine.program.all_rules().map(|rule| rule.weight).sum())?;
-                let mut fields = self.machine.program.all_rules().flat_map(SchemaRule::all_fields);
-                let field = fields.find(|field| field.default == Some(found.expr()));
-                return field.map_or(Ok(value), |field| self.completed(value, &field.ty, Giver::Document));
+                let ty = self.machine.program.default_types.get(&found.expr());
+                return ty.map_or(Ok(value), |ty| self.completed(value, ty, Giver::Document, found.env));
             }
-            Role::Inline => {
-                self.field_of(self.machine.graph[self.machine.graph.holder_of(node)].scope, found.name())?
-            }
-            _ => self.field_of(self.machine.graph[found.env].scope, found.name())?,
+            // The input does that.
+            _ if self.machine.sets_input(node) => return Ok(value),
+            Role::Inline => self.machine.graph[self.machine.graph.holder_of(node)].scope,
+            _ => self.machine.graph[found.env].scope,
         };
+        let (rule, env) = (self.field_of(block, found.name())?, self.machine.graph[block].env);
         let value = match found.role {
             Role::Attribute => self.completed_as_blocks(node, value)?,
             _ => value,
         };
-        match rule {
-            Some((schema, field)) if means_absent(value, field) => {
-                Ok(self.default_value(field, self.machine.graph.file_env(schema.file))?.unwrap_or(value))
+        let is_in_typed_map = found.role == Role::Attribute && self.machine.graph[block].is_typed_list.is_some();
+        let (value, ty) = match rule {
+            Some((schema, field @ &FieldRule { default: Some(default), .. })) if means_absent(value, field) => {
+                let default = self.default_in_block(block, schema, field, default);
+                (self.machine.value(default)?, Some(&field.ty))
             }
-            Some((_, field)) => self.completed(value, &field.ty, Giver::Document),
-            None if found.role == Role::Attribute => {
-                match self.type_from_parent(self.machine.graph[found.env].scope)? {
-                    Some(ty) => self.completed(value, ty, Giver::Document),
-                    None => Ok(value),
-                }
-            }
-            None => Ok(value),
-        }
-    }
-
-    /// The type of a block's attributes, if the block is the value of a field such as `limits: map(string, float)`.
-    fn type_from_parent(&mut self, block: BlockId) -> MayWait<Option<&'a Type>> {
-        let Block { parent, kind, id, .. } = self.machine.graph[block];
-        if parent == BlockId::NONE || !self.machine.program.uses(kind).any(Uses::COMPLETED) {
-            return Ok(None);
-        }
-        let values_of = |ty: &'a Type| if let TypeKind::Map(Some(parts)) = &ty.kind { Some(&parts.1) } else { None };
-        let whole = self.field_of(parent, kind)?.filter(|(_, field)| field.has_float).map(|(_, field)| &field.ty);
-        let own = whole.and_then(|whole| match &whole.kind {
-            TypeKind::List(element) | TypeKind::Set(element) => element.as_deref(),
-            _ if id.is_some() => values_of(whole),
-            _ => Some(whole),
-        });
-        Ok(own.and_then(values_of))
+            Some((_, field)) => (value, Some(&field.ty)),
+            None if is_in_typed_map => (value, self.type_under(block, found.name(), false)?),
+            None => (value, None),
+        };
+        ty.map_or(Ok(value), |ty| self.completed(value, ty, Giver::Document, env))
     }
 
     /// `value` with what its type adds. A part that is not of the type is left as it is, for the check to report.
     #[inline]
-    pub(in crate::engine) fn completed(&mut self, value: HeapValue, ty: &Type, giver: Giver) -> MayWait<HeapValue> {
+    pub(in crate::engine) fn completed(
+        &mut self,
+        value: HeapValue,
+        ty: &Type,
+        giver: Giver,
+        env: EnvId,
+    ) -> MayWait<HeapValue> {
         let key = self
             .machine
             .evaluator_ref()
-            .key_for(Question::Completion(ty.span.start), &[value])
+            .key_for(Question::Completion(ty.span.start, self.machine.graph[env].root), &[value])
             .filter(|_| giver == Giver::Document);
         if let Some(known) = key.and_then(|key| self.machine.evaluator().remembered(key)) {
             return Ok(known);
         }
         let steps = self.machine.budget.steps();
-        let completed = self.completion(value, ty, giver, 0)?.unwrap_or(value);
+        let completed =
+            self.completion(value, ty, Completing { giver, env, is_one_of_several: false }, 0)?.unwrap_or(value);
         key.into_iter().for_each(|key| self.machine.evaluator().remember(key, &[value], completed, steps));
         Ok(completed)
     }
 
     /// The replacement for `value`, if it needs one.
-    fn completion(&mut self, value: HeapValue, ty: &Type, giver: Giver, depth: usize) -> MayWait<Option<HeapValue>> {
-        if giver == Giver::Document && !ty.completes_values() {
+    fn completion(&mut self, value: HeapValue, ty: &Type, how: Completing, depth: usize) -> MayWait<Option<HeapValue>> {
+        if how.giver == Giver::Document && !ty.completes_values() {
             return Ok(None);
         } else if depth > MAX_NESTING * 2 {
             return Err(too_deep("values and their types"));
@@ -107,26 +103,34 @@ impl<'a> Schemas<'a> {
                 Some(HeapValue::Identifier(self.machine.intern(text)?, BlockId::NONE))
             }
             (TypeKind::List(Some(element)) | TypeKind::Set(Some(element)), HeapValue::List(list)) => {
-                self.complete_cells(list, element, giver, depth)?.map(HeapValue::List)
+                self.complete_cells(list, element, how, depth)?.map(HeapValue::List)
             }
             (TypeKind::Map(Some(parts)), HeapValue::Map(map)) => self
-                .complete_cells(map.values, &parts.1, giver, depth)?
+                .complete_cells(map.values, &parts.1, how, depth)?
                 .map(|values| HeapValue::Map(MapRef { values, ..map })),
             (TypeKind::Map(Some(parts)), HeapValue::Block(block)) if parts.1.has_float() => {
                 let map = self.machine.evaluator().block_as_map(block)?;
-                self.completion(HeapValue::Map(map), ty, giver, depth + 1)?
+                self.completion(HeapValue::Map(map), ty, how, depth + 1)?
             }
             (TypeKind::Union(members), HeapValue::Int(_)) if keeps_int(value, members) => None,
-            (TypeKind::Union(members), _) => self.complete_union(value, members, giver, depth)?,
-            (TypeKind::Ref(schema), HeapValue::Map(map)) => self.complete_map(map, schema.sym, giver, depth)?,
+            (TypeKind::Union(members), _) => {
+                let is_one_of_several = how.is_one_of_several || matches!(ty.without_null().kind, TypeKind::Union(_));
+                self.complete_union(value, members, Completing { is_one_of_several, ..how }, depth)?
+            }
+            (TypeKind::Ref(_) | TypeKind::Record(_), HeapValue::Map(map)) => self.complete_map(map, ty, how, depth)?,
+            (TypeKind::Ref(_) | TypeKind::Record(_), HeapValue::Block(_) | HeapValue::Identifier(..)) => {
+                self.fields_for(value, ty)?.map_or(Ok(None), |map| self.complete_map(map, ty, how, depth))?
+            }
             _ => None,
         })
     }
 
-    fn complete_cells(&mut self, cells: List, ty: &Type, giver: Giver, depth: usize) -> MayWait<Option<List>> {
-        let mut copy = None;
+    fn complete_cells(&mut self, cells: List, ty: &Type, how: Completing, depth: usize) -> MayWait<Option<List>> {
+        let (mut copy, mut batch) = (None, Batch::default());
         for (position, cell) in cells.range().enumerate() {
-            let Some(completed) = self.completion(self.machine.heap.cells[cell], ty, giver, depth + 1)? else {
+            let Some(completed) =
+                batch.take(self.completion(self.machine.heap.cells[cell], ty, how, depth + 1))?.flatten()
+            else {
                 continue;
             };
             if copy.is_none() {
@@ -135,7 +139,7 @@ impl<'a> Schemas<'a> {
             let copy = *copy.get_or_insert_with(|| self.machine.heap.copy_list(cells));
             self.machine.heap.cells[copy.start as usize + position] = completed;
         }
-        Ok(copy)
+        batch.finish().map(|()| copy)
     }
 
     /// The first member that the value fits decides; failing that, the first that a host's value can be made to fit.
@@ -144,17 +148,17 @@ impl<'a> Schemas<'a> {
         &mut self,
         value: HeapValue,
         members: &[Type],
-        giver: Giver,
+        how: Completing,
         depth: usize,
     ) -> MayWait<Option<HeapValue>> {
         for member in members {
-            if self.fits_at(value, member, depth + 1)? {
-                return self.completion(value, member, giver, depth + 1);
+            if self.fits_at(value, member, how.env, depth + 1)? {
+                return self.completion(value, member, how, depth + 1);
             }
         }
-        for member in members.iter().filter(|_| giver == Giver::Host) {
-            if let Some(completed) = self.completion(value, member, giver, depth + 1)?
-                && self.fits_at(completed, member, depth + 1)?
+        for member in members.iter().filter(|_| how.giver == Giver::Host) {
+            if let Some(completed) = self.completion(value, member, how, depth + 1)?
+                && self.fits_at(completed, member, how.env, depth + 1)?
             {
                 return Ok(Some(completed));
             }
@@ -163,27 +167,58 @@ impl<'a> Schemas<'a> {
     }
 
     #[inline(never)]
-    fn complete_map(&mut self, map: MapRef, schema: Sym, giver: Giver, depth: usize) -> MayWait<Option<HeapValue>> {
-        let Some(&number) = self.machine.program.module.schema_named.get(&schema) else { return Ok(None) };
+    fn complete_map(&mut self, map: MapRef, ty: &Type, how: Completing, depth: usize) -> MayWait<Option<HeapValue>> {
+        let Some(number) = self.machine.program.schema_of_type(ty, &self.machine.heap.texts) else { return Ok(None) };
         let schema = &self.machine.program.schemas[number as usize];
+        let inner = Completing { env: self.machine.home(schema.file, how.env), ..how };
         // A field's new value, or `None` to take it out.
-        let mut changes: Vec<(Sym, Option<HeapValue>)> = Vec::new();
-        for field in schema.fields_with(self.variant_of_map(schema, map)?) {
+        let (mut changes, mut computed, mut is_sound) = (Vec::<(Sym, Option<HeapValue>)>::new(), Vec::new(), true);
+        for field in schema.fields_with(self.variant_of_map(schema, map, inner.env)?) {
             let change = match self.machine.heap.get(map, field.name.sym) {
                 Some(value) if !means_absent(value, field) => {
-                    self.completion(value, &field.ty, giver, depth + 1)?.map(Some)
+                    is_sound &= how.giver == Giver::Host || scalar_fits(value, &field.ty.kind) != Some(false);
+                    self.completion(value, &field.ty, inner, depth + 1)?.map(Some)
                 }
-                given => Some(self.default_in_map(schema, field)?).filter(|default| default.or(given).is_some()),
+                given if field.is_computed => {
+                    computed.push(field);
+                    given.map(|_| None)
+                }
+                given => {
+                    is_sound &= !field.is_required();
+                    Some(self.default_in_map(field, inner.env)?).filter(|default| default.or(given).is_some())
+                }
             };
             changes.extend(change.map(|change| (field.name.sym, change)));
         }
-        if changes.is_empty() { Ok(None) } else { self.changed_map(map, &changes).map(Some) }
+        // The check reports what is wrong with the map. A default that read that would only fail as well.
+        computed.retain(|_| is_sound);
+        self.finish_map(map, &changes, schema, computed, inner).map(Some)
+    }
+
+    #[inline(never)]
+    fn finish_map(
+        &mut self,
+        given: MapRef,
+        changes: &[(Sym, Option<HeapValue>)],
+        schema: &SchemaRule,
+        computed: Vec<&FieldRule>,
+        how: Completing,
+    ) -> MayWait<HeapValue> {
+        let mut keys = self.machine.heap.type_of(given).map_or(Vec::new(), |ty| ty.computed.clone());
+        keys.extend(computed.iter().map(|field| field.name.sym));
+        let map = if changes.is_empty() { given } else { self.changed_map(given, changes)? };
+        let map = if computed.is_empty() { map } else { self.with_computed(map, schema, computed, how.env)? };
+        let is_known = self.machine.heap.type_of(map).is_some_and(|ty| ty.schema == schema.item);
+        Ok(HeapValue::Map(if how.is_one_of_several || is_known {
+            map
+        } else {
+            self.machine.heap.typed(map, schema.item, keys)
+        }))
     }
 
     /// A default that holds a map of its own schema would have no end, so it is not put into itself.
     #[inline(never)]
-    fn default_in_map(&mut self, schema: &SchemaRule, field: &FieldRule) -> MayWait<Option<HeapValue>> {
-        let env = self.machine.graph.file_env(schema.file);
+    fn default_in_map(&mut self, field: &FieldRule, env: EnvId) -> MayWait<Option<HeapValue>> {
         let node = field
             .default
             .filter(|_| field.has_ref)
@@ -195,7 +230,11 @@ impl<'a> Schemas<'a> {
     }
 
     #[inline(never)]
-    fn changed_map(&mut self, map: MapRef, changes: &[(Sym, Option<HeapValue>)]) -> MayWait<HeapValue> {
+    pub(in crate::engine) fn changed_map(
+        &mut self,
+        map: MapRef,
+        changes: &[(Sym, Option<HeapValue>)],
+    ) -> MayWait<MapRef> {
         self.machine.reserve_cells((map.values.len() + changes.len()) * 2)?;
         let keys = self.machine.heap.keys(map).iter().copied();
         let mut entries: Vec<(Sym, Option<HeapValue>)> =
@@ -208,7 +247,7 @@ impl<'a> Schemas<'a> {
         }
         let (keys, values): (Vec<Sym>, Vec<HeapValue>) =
             entries.into_iter().filter_map(|(key, value)| Some((key, value?))).unzip();
-        Ok(HeapValue::Map(self.machine.heap.map(&keys, values)))
+        Ok(self.machine.heap.map(&keys, values))
     }
 }
 

@@ -15,7 +15,7 @@ use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvId, Member, Role};
 use crate::engine::{MayWait, Stop};
 use crate::load::FieldRule;
-use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Seq};
+use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Name, Seq};
 
 /// The memory that a [`Violation`] takes; one long list can give millions.
 const VIOLATION_BYTES: usize = 256;
@@ -52,7 +52,8 @@ impl Schemas<'_> {
             };
             self.machine.spend(12)?;
             let arguments = self.arguments(decorator, env)?;
-            check(self, value, &arguments, decorator.span, &mut found).map_err(|stop| stop.at(decorator.span))?;
+            check(self, value, &arguments, (decorator.span, env), &mut found)
+                .map_err(|stop| stop.at(decorator.span))?;
         }
         Ok(found)
     }
@@ -67,7 +68,7 @@ impl Schemas<'_> {
         &mut self,
         value: HeapValue,
         arguments: &Arguments,
-        rule: Span,
+        (rule, _): (Span, EnvId),
         found: &mut Vec<Violation>,
     ) -> MayWait<()> {
         for argument in arguments.0.iter() {
@@ -98,7 +99,7 @@ impl Schemas<'_> {
         &mut self,
         value: HeapValue,
         arguments: &Arguments,
-        rule: Span,
+        (rule, _): (Span, EnvId),
         found: &mut Vec<Violation>,
     ) -> MayWait<()> {
         let (map, cells) = match value {
@@ -113,7 +114,7 @@ impl Schemas<'_> {
             self.machine.spend(4 + arguments.0.len())?;
             let (element, before) = (self.machine.heap.cells[cell], found.len());
             if !matches!(element, HeapValue::Null(_)) {
-                self.check_validate(element, arguments, rule, found)?;
+                self.check_validate(element, arguments, (rule, EnvId::NONE), found)?;
             }
             for violation in &mut found[before..] {
                 let step =
@@ -201,7 +202,7 @@ impl Schemas<'_> {
         &mut self,
         value: HeapValue,
         arguments: &Arguments,
-        rule: Span,
+        (rule, env): (Span, EnvId),
         found: &mut Vec<Violation>,
     ) -> MayWait<()> {
         // While the document is being expanded, the target may be yet to come.
@@ -214,9 +215,11 @@ impl Schemas<'_> {
         for element in self.each_of(value)? {
             let blocks = match element {
                 HeapValue::Block(block) => vec![block],
-                HeapValue::Str(_) | HeapValue::Identifier(..) | HeapValue::Symbol(_) => {
-                    self.machine.evaluator().key_of(element).map(|id| self.machine.resolver().everywhere(id))?
-                }
+                HeapValue::Str(_) | HeapValue::Identifier(..) | HeapValue::Symbol(_) => self
+                    .machine
+                    .evaluator()
+                    .key_of(element)
+                    .and_then(|id| self.machine.resolver().everywhere_from(env, id))?,
                 _ => Vec::new(),
             };
             if blocks.iter().all(|&block| self.machine.graph[block].kind != kind) {
@@ -245,17 +248,17 @@ impl Schemas<'_> {
     pub fn symbol_set(&mut self, arguments: &Arguments, rule: Span) -> MayWait<Option<Arc<HashMap<Sym, Sym>>>> {
         let Some(name) = arguments.get("name") else { return Ok(None) };
         let name = self.machine.evaluator().key_of(name)?;
-        if let Some(ItemKind::SymbolSet(set)) =
-            self.machine.program.module.symbol_sets.get(&name).map(|&item| &self.machine.tree[item].kind)
+        let written = Name { sym: name, span: rule };
+        if let Some(item) = self.machine.program.symbol_set_named(written, &self.machine.heap.texts)
+            && let ItemKind::SymbolSet(set) = &self.machine.tree[item].kind
         {
             let members =
                 || set.members.iter().map(|(member, text)| (member.sym, text.unwrap_or(*member).sym)).collect();
             return Ok(Some(
-                self.machine.memo.schema.symbol_texts.entry(name).or_insert_with(|| Arc::new(members())).clone(),
+                self.machine.memo.schema.symbol_texts.entry(item).or_insert_with(|| Arc::new(members())).clone(),
             ));
         } else if &self.machine.heap[name] != "all" && !self.machine.program.lacks_files {
-            let known = self.machine.program.module.symbol_sets.keys().copied();
-            let help = self.machine.resolver().suggest_among(name, known);
+            let help = self.machine.resolver().suggest_definition(|module| &module.symbol_sets, written);
             self.machine.report_in(
                 Problem::new(Code::E101, rule, format!("unknown symbol set `{}`", &self.machine.heap[name]))
                     .maybe_help(help),
@@ -269,7 +272,7 @@ impl Schemas<'_> {
         &mut self,
         value: HeapValue,
         arguments: &Arguments,
-        rule: Span,
+        (rule, _): (Span, EnvId),
         found: &mut Vec<Violation>,
     ) -> MayWait<()> {
         let Some(members) = self.symbol_set(arguments, rule)? else { return Ok(()) };
@@ -302,7 +305,7 @@ impl Schemas<'_> {
         member: Member,
         value: HeapValue,
     ) -> MayWait<HeapValue> {
-        if self.machine.program.module.symbol_sets.is_empty() {
+        if !self.machine.program.features.has_symbol_sets {
             return Ok(value);
         } else if self.machine.graph[member.node].role == Role::Table {
             return self.rows_as_written(member.node, value);
@@ -315,7 +318,9 @@ impl Schemas<'_> {
         let variants = self.variants_of(block)?;
         self.charge_for_schemas(block);
         match self.fields_of(block, &variants).into_iter().find(|(_, field)| field.name.sym == member.name) {
-            Some((schema, field)) => self.symbols_as_written(value, field, self.machine.graph.file_env(schema.file)),
+            Some((schema, field)) => {
+                self.symbols_as_written(value, field, self.machine.home(schema.file, self.machine.graph[block].env))
+            }
             None => Ok(value),
         }
     }

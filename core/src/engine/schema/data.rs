@@ -2,11 +2,10 @@
 //!
 //! `server = { port = 80 }` is output just as `server { port = 80 }` is, so `schema "server"` governs both.
 
-use super::Giver;
-use super::Schemas;
-use crate::data::heap::{BlockId, HeapValue, NodeId};
+use super::{Giver, Schemas};
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::MayWait;
-use crate::engine::graph::Role;
+use crate::engine::graph::{Presence, Role};
 use crate::syntax::{BuiltInDecorator, ExprKind, ItemKind, Type};
 
 impl<'a> Schemas<'a> {
@@ -15,16 +14,25 @@ impl<'a> Schemas<'a> {
     pub(in crate::engine) fn schema_named_like(&mut self, node: NodeId) -> MayWait<Option<u32>> {
         let (name, block, program) =
             (self.machine.graph[node].name(), self.machine.graph.env_of(node).scope, self.machine.program);
-        let Some(&number) = program.module.schema_named.get(&name) else { return Ok(None) };
+        // What an override sets is governed as what it amends is.
+        let (graph, env) = (&self.machine.graph, self.machine.graph[node].env);
+        let root = if graph.is_in_override(&graph[env]) { graph.root_of(block) } else { graph[env].root };
+        let number = program[graph[root].module].schema_named.get(&name);
+        let Some(&number) =
+            number.filter(|_| graph[block].presence != Presence::InMap && !self.machine.sets_input(node))
+        else {
+            return Ok(None);
+        };
         let field = self.machine.graph[block].schemas().find_map(|own| program.schemas[own as usize].any_field(name));
-        if block == BlockId::ROOT {
-            return Ok(field.is_none_or(|field| !field.ty.refers_to(&|schema| schema == name)).then_some(number));
+        if self.machine.graph[block].is_root() {
+            let is_it = |ty: &Type| program.schema_of_type(ty, &self.machine.heap.texts) == Some(number);
+            return Ok(field.is_none_or(|field| !field.ty.refers_to(&is_it)).then_some(number));
         } else if field.is_some() {
             return Ok(None);
         }
         let schema = &program.schemas[number as usize];
-        for rule in self.machine.tree.uses_of(self.machine.tree[schema.item].decorators, BuiltInDecorator::Parent) {
-            let kinds = self.arguments(rule, self.machine.graph.file_env(schema.file))?.get("kinds");
+        for rule in self.machine.tree.uses_of(schema.decorators, BuiltInDecorator::Parent) {
+            let kinds = self.arguments(rule, self.machine.home(schema.file, env))?.get("kinds");
             if self.names_in(kinds).iter().all(|kind| kind != &self.machine.heap[self.machine.graph[block].kind]) {
                 return Ok(None);
             }
@@ -65,6 +73,7 @@ impl<'a> Schemas<'a> {
 
     /// An attribute's value with what the schema of its name adds.
     pub(super) fn completed_as_blocks(&mut self, node: NodeId, value: HeapValue) -> MayWait<HeapValue> {
-        self.type_as_blocks(node, value)?.map_or(Ok(value), |ty| self.completed(value, ty, Giver::Document))
+        self.type_as_blocks(node, value)?
+            .map_or(Ok(value), |ty| self.completed(value, ty, Giver::Document, self.machine.graph[node].env))
     }
 }

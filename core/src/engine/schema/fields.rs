@@ -1,14 +1,13 @@
 //! Which fields of its schemas apply to a block.
 
-use super::Giver;
-use super::Schemas;
+use super::{Giver, Schemas};
 use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::graph::{EnvId, Progress, Role, Stage};
+use crate::engine::graph::{EnvId, Presence, Progress, Role, Stage};
 use crate::engine::{Batch, MayWait};
 use crate::load::{FieldRule, SchemaRule, Uses};
-use crate::syntax::{ExprKind, ItemKind};
+use crate::syntax::{ExprKind, ItemKind, Type, TypeKind};
 
 impl<'a> Schemas<'a> {
     /// For each of an open block's schemas whose tag names a variant, that schema and variant.
@@ -26,14 +25,15 @@ impl<'a> Schemas<'a> {
             } else {
                 self.machine.resolver().given_attribute(block, tag, None, NodeId::NONE)
             };
-            let value = node.and_then(|node| match (node, schema.field(tag).and_then(|field| field.default)) {
-                (Some(node), _) => self.machine.value(node),
-                (None, Some(default)) => {
-                    let default = self.machine.default_node(default, self.machine.graph.file_env(schema.file), tag);
-                    self.machine.value(default)
-                }
-                (None, None) => Ok(HeapValue::Null(None)),
-            });
+            let value =
+                node.and_then(|node| match (node, schema.field(tag).and_then(|field| Some((field, field.default?)))) {
+                    (Some(node), _) => self.machine.value(node),
+                    (None, Some((field, default))) => {
+                        let default = self.default_in_block(block, schema, field, default);
+                        self.machine.value(default)
+                    }
+                    (None, None) => Ok(HeapValue::Null(None)),
+                });
             variants.extend(
                 batch.take(value)?.and_then(|value| self.variant_named(schema, value)).map(|variant| (number, variant)),
             );
@@ -65,6 +65,40 @@ impl<'a> Schemas<'a> {
         Ok(self.fields_of(block, &variants).into_iter().find(|(_, field)| field.name.sym == name))
     }
 
+    /// The type that an open block's schemas give what it has under a name. A block without a schema may be a map,
+    /// whose type a field further out gives. With `is_input`, the name is that of an instance's input.
+    #[inline(never)]
+    pub fn type_under(&mut self, mut block: BlockId, mut name: Sym, mut is_input: bool) -> MayWait<Option<&'a Type>> {
+        let (program, mut way) = (self.machine.program, Few::<(bool, Sym)>::new());
+        let outermost = loop {
+            self.machine.spend(4)?;
+            let found = &self.machine.graph[block];
+            if is_input {
+                break program[found.module]
+                    .inputs
+                    .get(&name)
+                    .and_then(|&item| program.tree.type_of_let(&program.tree[item].kind));
+            } else if found.is_root() || found.schemas().next().is_some() {
+                break self.field_of(block, name)?.map(|(_, field)| &field.ty);
+            } else if found.presence != Presence::InMap && found.is_typed_list.is_none() {
+                break None;
+            }
+            way.push((found.id.is_some(), name));
+            let is_in_layer = !self.machine.graph.env_of(found.declaration).is_top_level();
+            is_input =
+                found.presence == Presence::InMap && is_in_layer && self.machine.has_input(found.parent, found.kind);
+            (block, name) = (found.parent, found.kind);
+        };
+        let inner = |outer: &'a Type, (has_id, name): (bool, Sym)| {
+            let own = outer.of_one_block(has_id)?;
+            match (&own.kind, program.schema_of_type(own, &self.machine.heap.texts)) {
+                (TypeKind::Map(Some(parts)), _) => Some(&parts.1),
+                (_, schema) => Some(&program.schemas[schema? as usize].any_field(name)?.ty),
+            }
+        };
+        Ok(outermost.and_then(|outermost| way.into_iter().rev().try_fold(outermost, inner)))
+    }
+
     /// The value of a field's `@default`, which is evaluated in `env`.
     pub(in crate::engine) fn default_value(&mut self, field: &FieldRule, env: EnvId) -> MayWait<Option<HeapValue>> {
         let Some(default) = field.default else { return Ok(None) };
@@ -75,7 +109,7 @@ impl<'a> Schemas<'a> {
                 self.machine.value(node)?
             }
         };
-        if field.has_float { self.completed(value, &field.ty, Giver::Document).map(Some) } else { Ok(Some(value)) }
+        if field.has_float { self.completed(value, &field.ty, Giver::Document, env).map(Some) } else { Ok(Some(value)) }
     }
 
     /// Whether a block's attribute is null, and that means that it is absent.

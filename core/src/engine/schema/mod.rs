@@ -5,10 +5,12 @@ mod arguments;
 mod complete;
 mod constraints;
 mod data;
+mod defaults;
 mod fields;
 mod inputs;
 mod type_match;
 
+use crate::syntax::ItemId;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -18,8 +20,8 @@ pub use arguments::Arguments;
 pub use complete::Giver;
 pub use fields::{means_absent, variant_for};
 pub(super) use inputs::missing_input;
-pub use inputs::takes_text;
-pub use type_match::scalar_fits;
+pub use inputs::{default_of_let, takes_text};
+pub use type_match::{TypeMismatch, scalar_fits};
 
 use crate::base::text::Sym;
 use crate::engine::Machine;
@@ -38,5 +40,6 @@ pub struct SchemaMemo {
     /// The arguments of decorators on declarations, by offset and file.
     arguments: HashMap<(u32, EnvId), arguments::Arguments>,
     /// The text of each member of each symbol set, by set.
-    symbol_texts: HashMap<Sym, Arc<HashMap<Sym, Sym>>>,
+    symbol_texts: HashMap<ItemId, Arc<HashMap<Sym, Sym>>>,
+    defaults: defaults::ComputedDefaults,
 }

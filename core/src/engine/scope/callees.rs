@@ -1,25 +1,49 @@
 //! Looks up the function that a call means: a `let` or parameter that holds one, else the host's, else a built-in.
 
 use super::Resolver;
-use super::resolve::Lookup;
+use super::resolve::{Lookup, Meaning};
 use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::MayWait;
-use crate::engine::eval::builtins;
+use crate::engine::eval::{OwnName, builtins};
 use crate::engine::graph::{EnvId, EnvKind};
-use crate::load::Uses;
-use crate::syntax::{ExprKind, ItemKind, Operator, SuffixKind};
+use crate::load::{ModuleId, Uses};
+use crate::syntax::{ExprKind, ItemId, ItemKind, Operator, SuffixKind};
 
 impl Resolver<'_> {
-    /// A host function, or else a built-in. A `declare` hides the built-in of its name.
-    pub fn provided_function(&self, name: Sym) -> Option<HeapValue> {
-        if self.machine.settings.host_functions.contains(&name) {
+    /// A host function, or else a built-in. A `declare` hides the built-in of its name. An imported module has only
+    /// the host functions that it declares.
+    pub fn provided_function(&self, name: Sym, module: ModuleId) -> Option<HeapValue> {
+        let is_declared = self.machine.program[module].declared_functions.contains_key(&name);
+        if (is_declared || module == ModuleId::ENTRY) && self.machine.settings.host_functions.contains(&name) {
             return Some(HeapValue::HostFunction(name));
         }
-        builtins::find(&self.machine.heap[name])
-            .filter(|_| !self.machine.program.module.declared_functions.contains_key(&name))
-            .map(HeapValue::Builtin)
+        builtins::find(&self.machine.heap[name]).filter(|_| !is_declared).map(HeapValue::Builtin)
+    }
+
+    pub(super) fn provided_to(&self, lookup: &Lookup) -> Option<HeapValue> {
+        self.provided_function(lookup.name, self.machine.graph.module_of(self.machine.graph[lookup.asker].env))
+    }
+
+    /// The `declare` of the name in the asker's module.
+    pub(super) fn declaration_for(&self, lookup: &Lookup) -> Option<ItemId> {
+        let module = self.machine.graph.module_of(self.machine.graph[lookup.asker].env);
+        self.machine.program[module].declared_functions.get(&lookup.name).copied()
+    }
+
+    /// What a lambda's own name means in it, unless it means the lambda itself. A definition further out comes first.
+    /// So does a built-in, unless the name stands under a condition and so may start a recursion that ends.
+    pub(in crate::engine) fn instead_of_itself(&mut self, asker: NodeId, own: OwnName) -> MayWait<Option<HeapValue>> {
+        let mut lookup = self.lookup(asker, own.name);
+        let outer = match own.is_callee {
+            true => self.function_binding(&mut lookup)?.map(Meaning::Node),
+            false => self.find_name(asker, own.name)?,
+        };
+        match outer {
+            Some(outer) => self.value_of(outer).map(Some),
+            None => Ok(self.provided_to(&lookup).filter(|_| !own.is_conditional)),
+        }
     }
 
     /// The lets and parameters that a call of `name` could mean, innermost first.
@@ -40,9 +64,9 @@ impl Resolver<'_> {
             {
                 candidates.push(head);
             }
-            let goes_on_to_entry =
-                found.kind == EnvKind::File && env != EnvId::ENTRY && self.provided_function(lookup.name).is_none();
-            env = if goes_on_to_entry { EnvId::ENTRY } else { found.parent };
+            let entry = self.machine.graph[found.root].env;
+            let goes_on_to_entry = found.kind == EnvKind::File && env != entry && self.provided_to(lookup).is_none();
+            env = if goes_on_to_entry { entry } else { found.parent };
         }
         Ok(candidates)
     }
@@ -69,11 +93,9 @@ impl Resolver<'_> {
         if let Some(binding) = self.function_binding(&mut lookup)? {
             return Ok(self.machine.graph[binding].value);
         }
-        match self.provided_function(name) {
+        match self.provided_to(&lookup) {
             Some(function) => Ok(function),
-            None if lookup.met_itself && !self.machine.program.module.declared_functions.contains_key(&name) => {
-                Err(self.sees_only_itself(&lookup))
-            }
+            None if lookup.met_itself && self.declaration_for(&lookup).is_none() => Err(self.sees_only_itself(&lookup)),
             None => Err(self.unknown_function(&lookup)),
         }
     }
@@ -81,13 +103,16 @@ impl Resolver<'_> {
     /// Tells from its text, so that `let len = len(sorted)` is not evaluated, into a cycle, by each call of `len`.
     pub(super) fn may_hold_function(&self, node: NodeId) -> bool {
         let ItemKind::Let { value, .. } = self.machine.tree[self.machine.graph[node].item()].kind else { return true };
-        let hidden = self.provided_function(self.machine.graph[node].name());
+        let module = self.machine.graph.module_of(self.machine.graph[node].env);
+        let hidden = self.provided_function(self.machine.graph[node].name(), module);
         let gives_data = |name: Sym| {
-            self.provided_function(name).is_some()
+            self.provided_function(name, module).is_some()
                 && !matches!(&self.machine.heap[name], "reduce" | "get")
-                && !self.machine.program.names_lambda(name)
+                && !self.machine.program.names_lambda(module, name)
         };
         match self.machine.tree[value].kind {
+            // An instance may set it to anything.
+            _ if hidden.is_none() && self.machine.schemas_ref().is_input_of_module(node) => true,
             ExprKind::Postfix(base, suffixes) if hidden.is_some() => {
                 match (self.machine.tree[base].kind, &self.machine.tree[suffixes]) {
                     (ExprKind::Name(name), [only]) if matches!(only.kind, SuffixKind::Call(_)) => !gives_data(name),

@@ -33,7 +33,7 @@ impl Resolver<'_> {
     pub fn everywhere(&mut self, id: Sym) -> Vec<BlockId> {
         let index = &mut self.machine.memo.scope.ids;
         for (block, number) in self.machine.graph.blocks[index.indexed..].iter().zip(index.indexed as u32..) {
-            if let Some(id) = block.id.filter(|_| !block.is_snapshot) {
+            if let Some(id) = block.id.filter(|_| !block.is_aside()) {
                 index.by_id.entry(id).or_default().push(BlockId(number));
             }
         }
@@ -41,6 +41,18 @@ impl Resolver<'_> {
         let blocks = index.by_id.get(&id).cloned().unwrap_or_default();
         let _ = self.machine.spend(blocks.len());
         blocks
+    }
+
+    /// As [`Self::everywhere`], as far as the text of `env` sees. A module's macros put its blocks anywhere in the
+    /// document, so only an instance sees less.
+    pub(in crate::engine) fn everywhere_from(&mut self, env: EnvId, id: Sym) -> MayWait<Vec<BlockId>> {
+        let root = self.machine.graph[env].root;
+        if !self.machine.graph[root].is_instance() {
+            return Ok(self.everywhere(id));
+        }
+        let mut blocks = self.descendants(root, Want::Id(id, Reach::Anything, true), None)?;
+        blocks.retain(|&block| self.machine.graph[block].id == Some(id));
+        Ok(blocks)
     }
 
     /// The blocks of this ID that a search of the unfinished document would find. `None` leaves the work to that
@@ -88,14 +100,15 @@ impl Resolver<'_> {
 
     fn add_pending_of(&mut self, block: BlockId) -> MayWait<()> {
         self.machine.spend(4)?;
-        if self.machine.graph[block].is_snapshot || self.machine.graph[block].stage == Stage::Sealed {
+        if self.machine.graph[block].is_aside() || self.machine.graph[block].stage == Stage::Sealed {
             return Ok(());
         }
         self.machine.expander().open(block)?;
         self.machine.expander().amend(block, Want::Everything)?;
-        let envs = match block {
-            BlockId::ROOT => self.machine.graph.file_envs.clone(),
-            _ => self.machine.expander_ref().roots_of(Space::Scope(block)),
+        let expander = self.machine.expander_ref();
+        let envs: Vec<EnvId> = match self.machine.graph[block].is_root() {
+            true => expander.file_envs_of(block).chain(expander.roots_of(Space::Layers(block))).collect(),
+            false => expander.roots_of(Space::Scope(block)),
         };
         envs.into_iter().for_each(|env| self.add_pending_in(env));
         Ok(())

@@ -1,8 +1,7 @@
 //! Reads one thing from a block, whether or not it is sealed: blocks are read field by field.
 
-use super::Meaning;
-use super::Resolver;
 use super::resolve::Lookup;
+use super::{Meaning, Resolver};
 use crate::base::few::Few;
 use crate::base::text::{Str, Sym};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -69,7 +68,7 @@ impl Resolver<'_> {
         self.default_of(scope, name)
     }
 
-    fn may_have_default(&mut self, scope: BlockId, name: Sym) -> bool {
+    pub(super) fn may_have_default(&mut self, scope: BlockId, name: Sym) -> bool {
         let schemas = self.machine.graph[scope].schemas().map(|schema| &self.machine.program.schemas[schema as usize]);
         let mut fields = schemas
             .filter(|schema| schema.has_defaults)
@@ -91,7 +90,7 @@ impl Resolver<'_> {
         let default =
             self.machine.schemas().fields_of(scope, &variants).into_iter().find(|(_, field)| is_default(field));
         Ok(default.and_then(|(schema, field)| {
-            Some(self.machine.default_node(field.default?, self.machine.graph.file_env(schema.file), name))
+            Some(self.machine.schemas().default_in_block(scope, schema, field, field.default?))
         }))
     }
 
@@ -109,6 +108,11 @@ impl Resolver<'_> {
             && (asker == NodeId::NONE || !found.nodes.is_empty() || self.may_have_default(scope, name))
         {
             self.machine.expander().add_dynamic(scope, name, &mut found, skipped, asker)?;
+        }
+        if self.machine.program.features.amends_maps
+            && (asker == NodeId::NONE || !found.nodes.is_empty() || self.may_have_default(scope, name))
+        {
+            found.nodes.extend(self.machine.expander().map_amendments(scope, name)?);
         }
         if found.nodes.is_empty() {
             return found.first();
@@ -208,7 +212,10 @@ impl Resolver<'_> {
         if let Some(node) = self.attribute(block, name, None)? {
             return Ok((!self.machine.schemas().is_absent(block, name, node)?).then_some(Meaning::Node(node)));
         }
-        if is_kind { self.kind_in(Space::Scope(block), name, None) } else { Ok(None) }
+        match if is_kind { self.kind_in(Space::Scope(block), name, None)? } else { None } {
+            None if self.machine.graph[block].is_root() => Ok(self.unseen_field(block, name)?.map(Meaning::Node)),
+            children => Ok(children),
+        }
     }
 
     /// As [`Self::own_field`], but only what one declaration gives: no default, and nothing of other fragments.

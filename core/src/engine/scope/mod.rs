@@ -3,6 +3,7 @@
 mod callees;
 mod ids;
 mod members;
+mod modules;
 mod overriding_lets;
 mod references;
 mod resolve;

@@ -4,7 +4,7 @@ use super::Resolver;
 use super::resolve::Lookup;
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::NodeId;
+use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{EnvId, EnvKind, Role};
 use crate::engine::{Batch, MayWait, Stop};
 use crate::load::FileId;
@@ -58,8 +58,9 @@ impl Resolver<'_> {
         };
         let Some(base) = base else { return Ok(Vec::new()) };
         let own = self.machine.file_of(base);
+        let root = self.machine.graph.env_of(node).root;
         let mut stack =
-            self.lets_in_files(name, skipped, |resolver, file| resolver.machine.expander().imports(file, own))?;
+            self.lets_in_files(root, name, skipped, |resolver, file| resolver.machine.expander().imports(file, own))?;
         stack.retain(|&other| self.is_overriding_let(other));
         stack.insert(0, base);
         Ok(stack)
@@ -68,13 +69,17 @@ impl Resolver<'_> {
     /// The lets of this one's name in the files that its own imports.
     pub fn imported_lets(&mut self, node: NodeId) -> MayWait<Vec<NodeId>> {
         let own = self.machine.file_of(node);
-        self.lets_in_files(self.machine.graph[node].name(), None, |resolver, file| {
-            resolver.machine.expander().imports(own, file)
-        })
+        self.lets_in_files(
+            self.machine.graph.env_of(node).root,
+            self.machine.graph[node].name(),
+            None,
+            |resolver, file| resolver.machine.expander().imports(own, file),
+        )
     }
 
     fn lets_in_files(
         &mut self,
+        root: BlockId,
         name: Sym,
         skipped: Option<ItemId>,
         is_wanted: impl Fn(&mut Self, FileId) -> bool,
@@ -82,17 +87,8 @@ impl Resolver<'_> {
         let (mut lets, mut batch) = (Vec::new(), Batch::default());
         for &file in self.machine.program.features.let_files.get(&name).into_iter().flatten() {
             self.machine.spend(8)?;
-            if is_wanted(self, file) {
-                lets.extend(
-                    batch
-                        .take(
-                            self.private_let(
-                                self.machine.graph.file_env(file),
-                                &mut Lookup::from_outside(name, skipped),
-                            ),
-                        )?
-                        .flatten(),
-                );
+            if let Some(env) = self.machine.top_level_in(file, root).filter(|_| is_wanted(self, file)) {
+                lets.extend(batch.take(self.private_let(env, &mut Lookup::from_outside(name, skipped)))?.flatten());
             }
         }
         batch.finish().map(|()| lets)
@@ -102,9 +98,13 @@ impl Resolver<'_> {
     pub(in crate::engine) fn note_replaced_lets(&mut self) {
         let mut names: Vec<Sym> = self.machine.program.features.let_files.keys().copied().collect();
         names.sort();
-        for name in names {
+        let is_checked_root =
+            |&block: &BlockId| self.machine.graph[block].is_root() && !self.machine.graph[block].is_aside();
+        let roots: Vec<BlockId> =
+            self.machine.graph.block_ids().take_while(|_| !names.is_empty()).filter(is_checked_root).collect();
+        for (root, &name) in roots.into_iter().flat_map(|root| names.iter().map(move |name| (root, name))) {
             self.machine.complete(Span::default(), EnvId::ENTRY, |machine| {
-                let lets = machine.resolver().lets_in_files(name, None, |_, _| true)?;
+                let lets = machine.resolver().lets_in_files(root, name, None, |_, _| true)?;
                 let winners =
                     lets.iter().map(|&node| machine.resolver().winning_let(node, None)).collect::<MayWait<Vec<_>>>()?;
                 for (node, winner) in lets.into_iter().zip(winners).filter(|(node, winner)| node != winner) {

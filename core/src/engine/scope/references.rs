@@ -3,15 +3,14 @@
 //! A header cannot wait for every loop that might compute some ID: most of them would be waiting for it in turn.
 //! So it takes what it finds first and notes that as an assumption, which is checked once the document is complete.
 
-use super::Meaning;
-use super::Resolver;
 use super::resolve::Lookup;
+use super::{Meaning, Resolver};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Reach, Space, Want};
-use crate::engine::graph::{EnvKind, Role, Stage};
+use crate::engine::graph::{Env, EnvKind, Role, Stage};
 use crate::engine::{Batch, MayWait, Stop, fault};
 
 /// A lookup saw only these blocks of an ID in a scope, or with [`BlockId::NONE`] in the whole document.
@@ -100,10 +99,14 @@ impl Resolver<'_> {
     pub fn check_assumptions(&mut self) {
         for Assumption { scope, id, kind, seen, asker } in std::mem::take(&mut self.machine.memo.scope.assumptions) {
             let lookup = self.lookup(asker, id);
-            let blocks = if scope == BlockId::NONE {
-                self.everywhere(id)
-            } else {
-                self.machine.graph.with_id(scope, id).collect()
+            let env = self.machine.graph[asker].env;
+            let blocks = match scope {
+                BlockId::NONE if self.machine.graph[self.machine.graph[env].root].is_aside() => continue,
+                BlockId::NONE => self
+                    .machine
+                    .without_waiting(|machine| machine.resolver().everywhere_from(env, id))
+                    .unwrap_or_default(),
+                _ => self.machine.graph.with_id(scope, id).collect(),
             };
             let is_missed = |&block: &BlockId| {
                 kind.is_none_or(|kind| self.machine.graph[block].kind == kind)
@@ -125,8 +128,18 @@ impl Resolver<'_> {
     }
 
     fn anywhere(&mut self, lookup: &Lookup, kind: Option<Sym>, reach: Reach) -> MayWait<Vec<BlockId>> {
-        let id = lookup.name;
-        if !self.machine.graph.is_complete
+        let (id, root) = (lookup.name, self.machine.graph.env_of(lookup.asker).root);
+        if root != BlockId::ROOT {
+            let mut blocks = self.descendants(root, Want::Id(id, reach, true), lookup.skipped)?;
+            blocks.retain(|&block| {
+                self.machine.graph[block].id == Some(id)
+                    && kind.is_none_or(|kind| self.machine.graph[block].kind == kind)
+            });
+            if !self.machine.graph.is_complete {
+                self.assume(BlockId::NONE, lookup, kind, &blocks);
+            }
+            return Ok(blocks);
+        } else if !self.machine.graph.is_complete
             && let Some(&known) = self.machine.memo.scope.found_anywhere.get(&(id, kind))
             && !self.is_made_by_asker(known, lookup)
         {
@@ -162,13 +175,11 @@ impl Resolver<'_> {
         }
         for &reach in reaches.iter().filter(|&&reach| reach == Reach::Written || self.machine.program.has_computed_ids)
         {
-            let mut scope = self.machine.graph.env_of(lookup.asker).scope;
-            while scope != BlockId::NONE {
-                let blocks = self.blocks_with_id(Space::Scope(scope), scope, lookup, kind, reach)?;
+            for (space, scope) in self.scopes_of_module(self.machine.graph[lookup.asker].env) {
+                let blocks = self.blocks_with_id(space, scope, lookup, kind, reach)?;
                 if !blocks.is_empty() {
                     return self.only_block(lookup.name, &blocks).map(Some);
                 }
-                scope = self.machine.graph[scope].parent;
             }
             // Searching every block is slow, so a likely loop at the top level gets its turn first.
             if reach != Reach::Written
@@ -187,7 +198,8 @@ impl Resolver<'_> {
 
     /// The usual case: the nearest scope that has children at all is sealed, and has one block of the ID.
     fn only_block_nearby(&self, lookup: &Lookup) -> Option<BlockId> {
-        let own = self.machine.graph.env_of(lookup.asker).scope;
+        let Env { scope: own, root, .. } = *self.machine.graph.env_of(lookup.asker);
+        (root == BlockId::ROOT).then_some(())?;
         let is_leaf = self.machine.graph[own].is_leaf() && own != BlockId::ROOT;
         let scope = if is_leaf { self.machine.graph[own].parent } else { own };
         let block = self.machine.graph.with_id(scope, lookup.name).next()?;
@@ -255,10 +267,12 @@ impl Resolver<'_> {
         let mut lookup = self.lookup(asker, id);
         // Unlike a plain name, a `ref` in a header does see that header's own body: as a cycle.
         let own_body = lookup.skipped;
-        let (near, far): (&[Reach], &[Reach]) = match self.machine.graph.is_complete {
-            true => (&[Reach::Written], &[]),
-            false => (&[Reach::Written, Reach::Likely], &[Reach::Started, Reach::Anything]),
-        };
+        let root = self.machine.graph.env_of(asker).root;
+        let (near, far): (&[Reach], &[Reach]) =
+            match self.machine.graph.is_complete && !self.machine.graph[root].is_aside() {
+                true => (&[Reach::Written], &[]),
+                false => (&[Reach::Written, Reach::Likely], &[Reach::Started, Reach::Anything]),
+            };
         if let Some(block) = self.find_block(&lookup, kind, near)? {
             return Ok(HeapValue::Block(block));
         }
@@ -266,7 +280,7 @@ impl Resolver<'_> {
         while kind.is_none() && env != crate::engine::graph::EnvId::NONE {
             let found = self.machine.graph[env];
             if matches!(found.kind, EnvKind::Block | EnvKind::File)
-                && let Some(node) = self.attribute_at(found.scope, &mut lookup)?
+                && let Some(node) = self.attribute_at(env, &mut lookup)?
             {
                 return self.machine.value(node);
             }
@@ -286,11 +300,11 @@ impl Resolver<'_> {
         {
             return self.machine.value(busy);
         }
-        Err(self.no_such_block(id, kind))
+        Err(self.no_such_block(asker, id, kind))
     }
 
     #[cold]
-    fn no_such_block(&mut self, id: Sym, kind: Option<Sym>) -> Stop {
+    fn no_such_block(&mut self, asker: NodeId, id: Sym, kind: Option<Sym>) -> Stop {
         let may_be_lost = (0..self.machine.graph.incomplete.len()).any(|position| {
             let block = self.machine.graph.incomplete[position];
             self.machine.expander().refuse_if_incomplete(block, Want::Id(id, Reach::Anything, true)).is_err()
@@ -305,8 +319,12 @@ impl Resolver<'_> {
         if let Some(removal) = self.machine.expander().place_of_removal(id) {
             return problem.related(removal, "this removes something of that name").into();
         }
-        let ids =
-            self.machine.graph.blocks.iter().filter_map(|block| block.id).take(if may_suggest { 5000 } else { 0 });
+        let (graph, root) = (&self.machine.graph, self.machine.graph.env_of(asker).root);
+        let blocks = graph
+            .block_ids()
+            .take_while(|_| may_suggest)
+            .filter(|&block| graph.upward(block).any(|outer| outer == root));
+        let ids = blocks.filter_map(|block| graph[block].id).take(5000);
         problem.maybe_help(did_you_mean(&self.machine.heap[id], ids.map(|known| &self.machine.heap[known]))).into()
     }
 
@@ -345,6 +363,6 @@ impl Resolver<'_> {
         let lookup = self.lookup(asker, id);
         let found =
             self.find_block(&lookup, None, &[Reach::Written, Reach::Likely, Reach::Started, Reach::Anything])?;
-        found.ok_or_else(|| self.no_such_block(id, None))
+        found.ok_or_else(|| self.no_such_block(asker, id, None))
     }
 }

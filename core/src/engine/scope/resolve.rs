@@ -5,7 +5,7 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Reach, Space, Want};
-use crate::engine::graph::{EnvId, EnvKind, Node, Role, Stage};
+use crate::engine::graph::{EnvId, EnvKind, Graph, Node, Role, Stage};
 use crate::engine::{MayWait, Stop};
 use crate::load::Uses;
 use crate::syntax::{ExprId, ItemId};
@@ -26,7 +26,7 @@ pub(super) struct Lookup {
     pub skipped: Option<ItemId>,
     pub met_itself: bool,
     /// The definition is `name = name` in an override. If nothing else has the name, it keeps what it replaces.
-    has_passed_replaced: bool,
+    pub has_passed_replaced: bool,
     /// No expression of the document asks.
     is_probe: bool,
 }
@@ -161,8 +161,9 @@ impl Resolver<'_> {
             found!(self.blocks_at(env, lookup)?);
             env = self.machine.graph[env].parent;
         }
-        if file != EnvId::ENTRY {
-            let binding = self.let_at(EnvId::ENTRY, lookup)?;
+        let entry = self.machine.graph[self.machine.graph[file].scope].env;
+        if file != entry {
+            let binding = self.let_at(entry, lookup)?;
             found!(self.unless_replacing_function(binding, file, lookup.name)?.map(Meaning::Node));
         }
         match lookup.has_passed_replaced {
@@ -173,14 +174,19 @@ impl Resolver<'_> {
 
     /// What this one environment gives the name after its lets, and before its blocks.
     #[inline]
-    fn member_at(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
+    pub(super) fn member_at(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         match self.machine.graph[env].kind {
-            EnvKind::Block => self.attribute_at(self.machine.graph[env].scope, lookup),
+            EnvKind::Block => match self.attribute_at(env, lookup)? {
+                Some(_) if self.is_added_by_importer(env, &[Class::Attribute], lookup.name)? => Ok(None),
+                found => Ok(found),
+            },
             EnvKind::Macro => self.defined_in_macro(env, lookup),
             EnvKind::File => {
-                let attribute = self.attribute_at(BlockId::ROOT, lookup)?;
+                let attribute = self.attribute_at(env, lookup)?;
                 found!(self.unless_replacing_function(attribute, env, lookup.name)?);
-                let variable = self.machine.graph.externals.get(&lookup.name).copied();
+                let externals = &self.machine.graph.externals;
+                let variable =
+                    externals.get(&lookup.name).copied().filter(|_| self.machine.graph[env].root == BlockId::ROOT);
                 if variable.is_some() && !lookup.is_probe {
                     self.machine.memo.scope.variable_readers.entry(lookup.name).or_insert(lookup.asker);
                 }
@@ -193,9 +199,10 @@ impl Resolver<'_> {
     /// `found`, unless it is another file's function that would replace a built-in inside the imported `file`.
     #[inline]
     fn unless_replacing_function(&mut self, found: Option<NodeId>, file: EnvId, name: Sym) -> MayWait<Option<NodeId>> {
-        let Some(node) = found.filter(|_| file != EnvId::ENTRY) else { return Ok(found) };
+        let is_imported = |graph: &Graph| file != graph[graph[file].scope].env;
+        let Some(node) = found.filter(|_| is_imported(&self.machine.graph)) else { return Ok(found) };
         let replaces = self.machine.graph[node].is_item()
-            && self.provided_function(name).is_some()
+            && self.provided_function(name, self.machine.graph.module_of(file)).is_some()
             && self.machine.file_of(node) != self.machine.graph.file_around(file)
             && self.may_hold_function(node)
             && self.machine.peek(node)?.is_function();
@@ -224,7 +231,7 @@ impl Resolver<'_> {
             }
         }
         if self.machine.program.features.has_amendments && self.is_own_name(scope, lookup) {
-            found!(self.replaced_by_asker(lookup)?);
+            found!(self.attribute_at(env, lookup)?);
         }
         if self.machine.program.uses(lookup.name).any(Uses::ATTRIBUTE) {
             let own = self
@@ -233,7 +240,7 @@ impl Resolver<'_> {
                 .walk(space, Want::Named(Class::Attribute, lookup.name), lookup.skipped)?
                 .whole()?;
             if let Some(own) = own.into_iter().find_map(|node| lookup.unless_itself(Some(node))) {
-                return Ok(Some(self.attribute_at(scope, lookup)?.unwrap_or(own)));
+                return Ok(Some(self.attribute_at(env, lookup)?.unwrap_or(own)));
             }
         }
         Ok(None)
@@ -243,7 +250,13 @@ impl Resolver<'_> {
     pub(super) fn let_at(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         match self.machine.graph[env].kind {
             EnvKind::Branch | EnvKind::Application => Ok(None),
-            EnvKind::Block => self.let_of_scope(self.machine.graph[env].scope, lookup),
+            EnvKind::Block => {
+                let (scope, found) =
+                    (self.machine.graph[env].scope, &self.machine.graph[self.machine.graph[env].scope]);
+                let may_mix_modules =
+                    self.machine.program.has_modules() && (found.is_root() || found.fragments().len() > 1);
+                if may_mix_modules { self.let_of_own_module(env, lookup) } else { self.let_of_scope(scope, lookup) }
+            }
             EnvKind::Iteration | EnvKind::Macro => self.private_let(env, lookup),
             EnvKind::File if self.machine.program.uses(lookup.name).any(Uses::OVERRIDDEN) => {
                 self.overridden_let_at(env, lookup)
@@ -257,10 +270,11 @@ impl Resolver<'_> {
     pub(super) fn let_of_file(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         found!(self.private_let(env, lookup)?);
         if self.machine.program.uses(lookup.name).any(Uses::PARTIAL_LET) {
-            found!(self.let_of_scope(BlockId::ROOT, lookup)?);
+            let shared = self.let_of_scope(self.machine.graph[env].scope, lookup)?;
+            found!(shared.filter(|&node| self.machine.graph[node].role == Role::PartialLet));
         }
-        match self.machine.program.definer_of(self.machine.graph.file_around(env), lookup.name) {
-            Some(definer) => self.private_let(self.machine.graph.file_env(definer), lookup),
+        match self.machine.program.definer_of(self.machine.graph[env].file(), lookup.name) {
+            Some(definer) => self.private_let(self.machine.top_level_for(definer, env), lookup),
             None => Ok(None),
         }
     }
@@ -285,10 +299,10 @@ impl Resolver<'_> {
     }
 
     /// A `let` that has joined a block; at the top level, a `partial let`.
-    fn let_of_scope(&mut self, scope: BlockId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
+    pub(super) fn let_of_scope(&mut self, scope: BlockId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         let (name, uses) = (lookup.name, self.machine.program.uses(lookup.name));
         let wants = [
-            (Class::Let, uses.any(Uses::LET) && scope != BlockId::ROOT),
+            (Class::Let, uses.any(Uses::LET) && !self.machine.graph[scope].is_root()),
             (Class::PartialLet, uses.any(Uses::PARTIAL_LET)),
         ];
         let is_sealed = self.machine.graph[scope].stage == Stage::Sealed;
@@ -308,10 +322,15 @@ impl Resolver<'_> {
     }
 
     #[inline]
-    pub(super) fn attribute_at(&mut self, scope: BlockId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
-        if self.machine.program.features.has_amendments && self.is_own_name(scope, lookup) {
-            lookup.met_itself = true;
-            return self.replaced_by_asker(lookup);
+    pub(super) fn attribute_at(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
+        let scope = self.machine.graph[env].scope;
+        if self.machine.program.features.has_amendments {
+            if self.is_body_of_instance(env) {
+                return self.attribute_in_instance(scope, lookup);
+            } else if self.is_own_name(scope, lookup) {
+                lookup.met_itself = true;
+                return self.replaced_by_asker(lookup);
+            }
         }
         let found = self.named_attribute(scope, lookup)?;
         Ok(lookup.unless_itself(found))
@@ -320,7 +339,7 @@ impl Resolver<'_> {
     /// What an overriding attribute finds under its own name: the value that it replaces. `port = port` would then
     /// change nothing, so that first looks further out, as it does in any other block.
     #[inline(never)]
-    fn replaced_by_asker(&mut self, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
+    pub(super) fn replaced_by_asker(&mut self, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         if !self.machine.expander_ref().is_overriding(lookup.definition) {
             return Ok(None);
         }
@@ -334,28 +353,41 @@ impl Resolver<'_> {
     }
 
     /// Whether an attribute of `scope` asks for its own name. That is what it replaces, and never what replaces it.
-    fn is_own_name(&self, scope: BlockId, lookup: &Lookup) -> bool {
+    pub(super) fn is_own_name(&self, scope: BlockId, lookup: &Lookup) -> bool {
         let Some(definition) = self.machine.graph.nodes.get(lookup.definition.0 as usize) else { return false };
         matches!(definition.role, Role::Attribute | Role::Table)
             && definition.name() == lookup.name
             && self.machine.graph[definition.env].scope == scope
     }
 
+    #[inline]
+    fn is_body_of_instance(&self, env: EnvId) -> bool {
+        !self.machine.graph[env].is_top_level() && self.machine.graph[self.machine.graph[env].scope].is_root()
+    }
+
+    /// The blocks that a name in this one environment sees. The body of an instance does not see the module's.
+    #[inline]
+    pub(super) fn space_of_blocks(&self, env: EnvId) -> Option<Space> {
+        match self.machine.graph[env].kind {
+            EnvKind::Block if self.is_body_of_instance(env) => None,
+            EnvKind::Block | EnvKind::File => Some(Space::Scope(self.machine.graph[env].scope)),
+            EnvKind::Macro => Some(self.space_of_macro(env)),
+            _ => None,
+        }
+    }
+
     /// A block ID, then a block kind.
     #[inline]
     fn blocks_at(&mut self, env: EnvId, lookup: &Lookup) -> MayWait<Option<Meaning>> {
         let scope = self.machine.graph[env].scope;
-        let space = match self.machine.graph[env].kind {
-            EnvKind::Block | EnvKind::File => Space::Scope(scope),
-            EnvKind::Macro => self.space_of_macro(env),
-            _ => return Ok(None),
-        };
+        let Some(space) = self.space_of_blocks(env) else { return Ok(None) };
         let (found, uses) = (&self.machine.graph[scope], self.machine.program.uses(lookup.name));
-        if found.is_leaf() {
+        let stage = found.stage;
+        if found.is_leaf() || self.is_added_by_importer(env, &[Class::Id, Class::Kind], lookup.name)? {
             return Ok(None);
         }
         // An ID that is written nowhere can only be one that has been computed.
-        let is_no_id = found.stage == Stage::Sealed
+        let is_no_id = stage == Stage::Sealed
             && !uses.any(Uses::ID)
             && self.machine.graph.with_id(scope, lookup.name).next().is_none();
         if !is_no_id {
@@ -386,7 +418,7 @@ impl Resolver<'_> {
         self.machine.spend(20)?;
         if lookup.met_itself {
             return Err(self.sees_only_itself(lookup));
-        } else if let Some(function) = self.provided_function(lookup.name) {
+        } else if let Some(function) = self.provided_to(lookup) {
             return Ok(Meaning::Value(function));
         }
         let envs: Vec<EnvId> = self.machine.graph.outward(self.machine.graph[lookup.asker].env).collect();
@@ -395,7 +427,7 @@ impl Resolver<'_> {
                 let scope = self.machine.graph[env].scope;
                 let space = match self.machine.graph[env].kind {
                     EnvKind::Macro => Space::Env(env),
-                    EnvKind::Block | EnvKind::File => Space::Scope(scope),
+                    EnvKind::Block | EnvKind::File if !self.is_body_of_instance(env) => Space::Scope(scope),
                     _ => continue,
                 };
                 if let Some(identifier) = self.identifier_in(space, scope, lookup, reach)? {

@@ -5,7 +5,7 @@
 
 use super::Resolver;
 use crate::base::text::Sym;
-use crate::data::heap::NodeId;
+use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{EnvId, EnvKind, Progress, Role};
 use crate::load::Uses;
 
@@ -28,8 +28,16 @@ impl Resolver<'_> {
                 return None;
             } else if (env.first..env.item_nodes().end).contains(&found.0) {
                 // What a loop or branch adds to its block is shared: another iteration finds this one, not its own.
-                let is_own = matches!(env.kind, EnvKind::Block | EnvKind::File)
-                    || matches!(self.machine.graph[found].role, Role::Let | Role::Variable);
+                let is_own = match self.machine.graph[found] {
+                    // Another instance may have overridden it.
+                    node if env.kind == EnvKind::File && env.root != BlockId::ROOT => {
+                        node.role == Role::Let && !self.machine.program.uses(node.name()).any(Uses::OVERRIDDEN)
+                    }
+                    node => {
+                        matches!(env.kind, EnvKind::Block | EnvKind::File)
+                            || matches!(node.role, Role::Let | Role::Variable)
+                    }
+                };
                 return is_own.then_some(Slot { hops, offset: found.0 - env.first });
             }
         }

@@ -5,11 +5,13 @@ use super::resolve::Lookup;
 use crate::base::diagnostic::{Cause, Code, Help, Problem, Remedy};
 use crate::base::source::HERE;
 use crate::base::text::{Sym, abbreviate, did_you_mean};
-use crate::data::heap::NodeId;
+use crate::data::heap::{BlockId, NodeId};
 use crate::engine::Stop;
 use crate::engine::eval::builtins;
+use crate::engine::expand::Space;
 use crate::engine::graph::{EnvId, EnvKind};
-use crate::load::Uses;
+use crate::load::{Definitions, Uses};
+use crate::syntax::Name;
 
 /// Finding the nearest name is slow, and nobody reads more suggestions than this.
 const MAX_SUGGESTIONS: usize = 200;
@@ -26,8 +28,14 @@ impl Resolver<'_> {
 
     pub(super) fn undefined(&mut self, lookup: &Lookup) -> Stop {
         let name = abbreviate(&self.machine.heap[lookup.name]);
-        if self.machine.program.module.declared_functions.contains_key(&lookup.name) {
+        let file = self.machine.graph.file_around(self.machine.graph[lookup.asker].env);
+        if self.declaration_for(lookup).is_some() {
             return self.unknown_function(lookup);
+        } else if let Some((_, alias)) = self.machine.program.module_named(file, lookup.name) {
+            return Problem::new(Code::E040, HERE, format!("`{name}` is a module, which is no value"))
+                .related(alias, "imported here")
+                .help(format!("read one of its exports, as in `{name}.x`, or make an instance: `{name} my_id {{ … }}`"))
+                .into();
         }
         if let Some(removal) = self.machine.expander().place_of_removal(lookup.name) {
             let problem = Problem::new(Code::E040, HERE, format!("undefined name `{name}`"));
@@ -43,7 +51,8 @@ impl Resolver<'_> {
                 .remedy(|| Remedy::SpaceOperators),
             false => Problem::new(Code::E040, HERE, format!("undefined name `{name}`")).maybe_help(suggestion.or_else(
                 || {
-                    let is_let = self.machine.program.uses(lookup.name).any(Uses::LET);
+                    let is_let =
+                        self.machine.program.uses(lookup.name).any(Uses::LET) && !self.machine.program.has_modules();
                     match self.machine.graph[env].macro_depth > 0 {
                         true => Some(
                             "a macro does not see the block that calls it; pass the value as an argument"
@@ -74,6 +83,13 @@ impl Resolver<'_> {
         did_you_mean(&self.machine.heap[name], known.into_iter().map(|known| &self.machine.heap[known]))
     }
 
+    /// The same for the name of a macro, a schema or the like.
+    pub fn suggest_definition<T>(&mut self, table: Definitions<T>, name: Name) -> Option<Help> {
+        let known =
+            self.may_suggest().then(|| self.machine.program.definitions_like(table, name, &self.machine.heap.texts))?;
+        did_you_mean(&self.machine.heap[name.sym], known.iter().map(String::as_str))
+    }
+
     pub fn suggest(&mut self, name: Sym, env: EnvId) -> Option<Help> {
         if !self.may_suggest() {
             return None;
@@ -84,13 +100,15 @@ impl Resolver<'_> {
 
     /// Names in scope, as far as they are known without expanding anything.
     pub(super) fn visible_names(&self, start: EnvId) -> Vec<Sym> {
-        let mut names: Vec<Sym> = self.machine.graph.externals.keys().copied().collect();
-        for env in self.machine.graph.outward(start).chain([EnvId::ENTRY]) {
+        let root = self.machine.graph[start].root;
+        let mut names: Vec<Sym> =
+            self.machine.graph.externals.keys().copied().filter(|_| root == BlockId::ROOT).collect();
+        for env in self.machine.graph.outward(start).chain([self.machine.graph[root].env]) {
             let found = &self.machine.graph[env];
             let nodes = (found.first..found.item_nodes().end).map(|node| &self.machine.graph[NodeId(node)]);
 
             names.extend(nodes.filter(|node| node.has_name()).map(|node| node.name()).take(MAX_CANDIDATES));
-            if matches!(found.kind, EnvKind::Block | EnvKind::File) {
+            if matches!(self.space_of_blocks(env), Some(Space::Scope(_))) {
                 let scope = &self.machine.graph[found.scope];
                 let members = &self.machine.graph.members[scope.let_members().start..scope.output_members().end];
                 names.extend(members.iter().map(|member| member.name).take(MAX_CANDIDATES));
@@ -104,6 +122,7 @@ impl Resolver<'_> {
                 );
             }
             if found.kind == EnvKind::File {
+                names.extend(self.machine.program[found.file()].aliases.keys());
                 names.extend(self.machine.program.imported_names(self.machine.graph.file_around(env)).into_keys());
             }
         }
@@ -113,7 +132,8 @@ impl Resolver<'_> {
     #[cold]
     pub(super) fn unknown_function(&mut self, lookup: &Lookup) -> Stop {
         let name = abbreviate(&self.machine.heap[lookup.name]);
-        if let Some(&declaration) = self.machine.program.module.declared_functions.get(&lookup.name) {
+        let module = self.machine.graph.module_of(self.machine.graph[lookup.asker].env);
+        if let Some(declaration) = self.declaration_for(lookup) {
             return Problem::new(
                 Code::E052,
                 HERE,
@@ -128,7 +148,11 @@ impl Resolver<'_> {
         }
         let may_suggest = self.may_suggest();
         let mut known = if may_suggest { self.visible_names(self.machine.graph[lookup.asker].env) } else { Vec::new() };
-        let help = if self.machine.program.module.macros.contains_key(&lookup.name) {
+        let help = if self.machine.settings.host_functions.contains(&lookup.name) {
+            Some(Help::Advice(format!(
+                "a module has only the host functions that it declares: add `declare {name}(…)`"
+            )))
+        } else if self.machine.program[module].macros.contains_key(&lookup.name) {
             Some(Help::Advice(format!("`{name}` is a macro: call it as an item of its own, not in an expression")))
         } else if known.contains(&lookup.name) {
             Some(Help::Advice(format!("the `{name}` in scope is not a `let` that holds a function")))

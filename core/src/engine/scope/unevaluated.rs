@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 
-use super::Meaning;
-use super::Resolver;
-use crate::data::heap::NodeId;
+use super::{Meaning, Resolver};
+use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::eval::Mention;
+use crate::engine::graph::Role;
 
 /// Tarjan's search for strongly connected nodes, on a stack of its own.
 #[derive(Default)]
@@ -66,7 +66,12 @@ impl Resolver<'_> {
         let start = search.unfinished.iter().rposition(|&other| other == node).unwrap_or(0);
         let component = &search.unfinished[start..];
         search.order.extend(component.iter().map(|&member| (member, FINISHED)));
-        if component.len() > 1 {
+        // Functions may call each other.
+        let is_function = |&node: &NodeId| {
+            self.machine.graph[node].role == Role::Let
+                && matches!(self.machine.graph[node].value, HeapValue::Closure { .. })
+        };
+        if component.len() > 1 && !component.iter().all(is_function) {
             self.report_component(component);
         }
         search.unfinished.truncate(start);
@@ -98,6 +103,14 @@ impl Resolver<'_> {
     fn named_by(&mut self, node: NodeId) -> Vec<NodeId> {
         let env = self.machine.graph[node].env;
         let mut needs = Vec::new();
+        for (alias, path) in self.machine.evaluator().qualified_names(node) {
+            self.machine.complete(alias.span, env, |machine| {
+                match machine.resolver().hides_module(node, alias.sym)? {
+                    true => Ok(()),
+                    false => machine.resolver().member_of_module(node, alias, path).map(drop),
+                }
+            });
+        }
         for Mention { name, span, is_callee, slot } in self.machine.evaluator().mentions(node) {
             let in_slot = slot.and_then(|slot| self.node_in_slot(node, slot));
             if let Some(known) = in_slot.or_else(|| if is_callee { None } else { self.ready_variable(node, name) }) {

@@ -2,7 +2,7 @@
 
 use super::layout::{LINE_WIDTH, Op, width};
 use super::printer::{Gap, Printer};
-use crate::syntax::{Field, Name, Param, Row, Schema, SymbolSet, Table, Token};
+use crate::syntax::{Field, Name, Param, Row, Schema, SymbolSet, Table, Token, Type, TypeKind};
 
 /// A table's cell, waiting for the width of its column.
 struct Cell {
@@ -21,11 +21,16 @@ impl Printer<'_> {
         if self.next().token != Token::OpenParen {
             return;
         }
+        self.parameters(params);
+    }
+
+    #[inline(never)]
+    pub fn parameters(&mut self, params: &[Param]) {
         self.list(params.len(), &|printer, index| {
             printer.token();
             if let Some(ty) = &params[index].ty {
                 printer.word();
-                printer.tight(ty.span.end);
+                printer.ty(ty);
             }
             if let Some(default) = params[index].default {
                 printer.equals();
@@ -34,10 +39,26 @@ impl Printer<'_> {
         });
     }
 
+    /// Writes a type on one line, but for the fields of those that are written in place.
+    pub fn ty(&mut self, ty: &Type) {
+        match &ty.kind {
+            &TypeKind::Record(record) => {
+                self.tight(ty.span.start);
+                let fields = self.tree.fields_of(record);
+                return self.inner_braces(fields.len(), &mut |printer, index| printer.field(&fields[index]));
+            }
+            TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => self.ty(element),
+            TypeKind::Map(Some(parts)) => [&parts.0, &parts.1].into_iter().for_each(|part| self.ty(part)),
+            TypeKind::Union(members) => members.iter().for_each(|member| self.ty(member)),
+            _ => {}
+        }
+        self.tight(ty.span.end);
+    }
+
     fn field(&mut self, field: &Field) {
         self.token();
         self.word();
-        self.tight(field.ty.span.end);
+        self.ty(&field.ty);
         self.trailing_decorators();
     }
 

@@ -26,9 +26,13 @@ impl Printer<'_> {
             ExprKind::If(arms, last) => self.if_expression(&tree[arms], last),
             ExprKind::Scoped(locals, result) => self.scoped(&tree[locals], result),
             ExprKind::Lambda(params, body) => {
-                self.tight(tree[params].last().map_or(tree[id].span.start + 1, |last| last.span.end));
-                if self.next().token == Token::CloseParen {
-                    self.token();
+                if let Some(signature) = tree.signature_of(body) {
+                    self.parameters(signature);
+                } else {
+                    self.tight(tree[params].last().map_or(tree[id].span.start + 1, |last| last.span.end));
+                    if self.next().token == Token::CloseParen {
+                        self.token();
+                    }
                 }
                 self.infix();
                 self.group();

@@ -34,6 +34,14 @@ impl<'a> Printer<'a> {
     pub fn braces(&mut self, count: usize, member: &mut dyn FnMut(&mut Self, usize)) {
         self.header_decorators();
         self.gap(Gap::Space);
+        self.inner_braces(count, member);
+    }
+
+    /// As [`Self::braces`], without a header before them.
+    pub fn inner_braces(&mut self, count: usize, member: &mut dyn FnMut(&mut Self, usize)) {
+        if self.next().after_comma && !self.is_spaced {
+            self.comma(Gap::Space);
+        }
         self.token();
         self.ops.push(Op::Indent);
         if count > 0 || self.at_comment() || self.at_decorator() {
@@ -106,7 +114,7 @@ impl<'a> Printer<'a> {
                 self.token();
                 if let Some(ty) = self.tree.type_of_let(&item.kind) {
                     self.word();
-                    self.tight(ty.span.end);
+                    self.ty(ty);
                     self.trailing_decorators();
                 }
                 if !matches!(self.tree[*value].kind, ExprKind::Required) {
@@ -135,6 +143,10 @@ impl<'a> Printer<'a> {
                 self.tight(import.path_span.start);
                 self.gap(Gap::Space);
                 self.verbatim(import.path_span);
+                if import.alias.is_some() {
+                    self.infix();
+                    self.token();
+                }
             }
             ItemKind::Block(block) => self.block(&self.tree[*block]),
             ItemKind::For(each) => self.for_loop(each, &|printer, &body| printer.body(body)),
@@ -146,8 +158,8 @@ impl<'a> Printer<'a> {
                     MacroBody::Directives(directives) => self.directives(directives),
                 }
             }
-            ItemKind::Call { args, .. } => {
-                self.token();
+            ItemKind::Call { name, args } => {
+                self.tight(name.span.end);
                 self.arguments(*args);
             }
             ItemKind::Table(table) => self.table(table),
@@ -162,7 +174,7 @@ impl<'a> Printer<'a> {
                 self.signature(declare.name, &declare.params);
                 if let Some(result) = &declare.result {
                     self.infix();
-                    self.tight(result.span.end);
+                    self.ty(result);
                 }
             }
         }
@@ -171,7 +183,10 @@ impl<'a> Printer<'a> {
     #[inline(never)]
     fn block(&mut self, block: &BlockDecl) {
         self.keywords(block.kind.span.start);
-        self.token();
+        match block.query {
+            Some(query) => self.expression(query),
+            None => self.token(),
+        }
         if let Some(id) = block.id {
             self.gap(Gap::Space);
             self.verbatim(id.span);

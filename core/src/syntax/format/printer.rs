@@ -48,7 +48,7 @@ pub(super) struct Printer<'a> {
     /// The last token written.
     pub previous: &'a str,
     /// Whether the gap before the next token has been written.
-    is_spaced: bool,
+    pub is_spaced: bool,
     /// Set in a table's cell, where nothing breaks.
     pub is_flat: bool,
     /// Where the last text block or `remove` ended.

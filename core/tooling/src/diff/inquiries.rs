@@ -66,8 +66,8 @@ impl Differ<'_, '_> {
         let arguments = both(|side| {
             let ((decorator, env), own) = ([old, new][side], &mut self.sides[side]);
             let written = own.machine.tree[decorator.args].iter().map(|it| (it.value, env));
-            let schema = own.machine.program.module.decorator_schemas.get(&decorator.name.sym);
-            let home = schema.map(|schema| own.machine.graph().file_env(schema.file));
+            let schema = own.machine.program.decorator_schema_named(decorator.name, &own.machine.heap().texts);
+            let home = schema.map(|schema| own.machine.home(schema.file, env));
             let defaults = schema
                 .into_iter()
                 .flat_map(|schema| schema.fields.iter().filter_map(|field| Some((field.default?, home?))));

@@ -236,7 +236,7 @@ impl Differ<'_, '_> {
         let made = self.twins.made[side].get_or_insert_with(|| {
             let mut made = HashMap::<NodeId, Vec<EnvId>>::default();
             for (env, id) in graph.envs() {
-                if env.kind != EnvKind::Iteration && !graph[env.scope].is_snapshot {
+                if env.kind != EnvKind::Iteration && !graph[env.scope].is_aside() {
                     made.entry(env.origin).or_default().push(id);
                 }
             }

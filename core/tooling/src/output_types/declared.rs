@@ -85,8 +85,8 @@ impl Survey<'_, '_> {
             TypeKind::Set(element) => Type::Set(inner(element.as_deref())),
             TypeKind::Map(parts) => Type::Map(inner(parts.as_ref().map(|parts| &parts.1))),
             TypeKind::Union(members) => Type::union(members.iter().map(|member| self.declared_type(member))),
-            TypeKind::Ref(name) => {
-                let record = self.of_schema.get(&name.sym).map(|&draft| Type::Record(draft));
+            TypeKind::Ref(_) | TypeKind::Record(_) => {
+                let record = self.draft_of_type(ty).map(Type::Record);
                 let id = self.given_by_id.contains(&ty.span).then_some(Type::String);
                 Type::union([record.unwrap_or(Type::Map(inner(None)))].into_iter().chain(id))
             }
@@ -123,8 +123,8 @@ impl Survey<'_, '_> {
             // They are output as strings, but have no length.
             (field.rules.min, field.rules.max) = (None, None);
         }
-        let is_sensitive = rule.is_sensitive || self.machine.tree.has_mark(self.machine.tree[schema.item].decorators);
-        if let Some(default) = rule.default.filter(|_| !is_sensitive) {
+        let is_sensitive = rule.is_sensitive || self.machine.tree.has_mark(schema.decorators);
+        if let Some(default) = rule.default.filter(|_| !is_sensitive && !rule.is_computed) {
             let node = self.machine.default_node(default, env, rule.name.sym);
             let value = self.machine.force(node);
             field.default = (!value.is_error()).then(|| self.public(node, value, rule.span(), env)).flatten();
@@ -140,8 +140,9 @@ impl Survey<'_, '_> {
     pub(super) fn symbols(&mut self, rule: &FieldRule, env: EnvId) -> Option<Vec<(Value, Value)>> {
         let name = text(self.arguments(rule.decorators, BuiltInDecorator::SymbolSet, env).first()?, "name")?;
         let (heap, program) = (self.machine.heap(), self.machine.program);
-        let ItemKind::SymbolSet(set) =
-            &program.tree[*program.module.symbol_sets.get(&heap.texts.names.get(&name)?)?].kind
+        let ItemKind::SymbolSet(set) = &program.tree[program
+            .symbol_set_named(Name { sym: heap.texts.names.get(&name)?, span: rule.name.span }, &heap.texts)?]
+        .kind
         else {
             return None;
         };

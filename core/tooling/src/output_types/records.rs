@@ -15,7 +15,7 @@ use crate::data::View;
 use crate::data::heap::HeapValue;
 use crate::docs::docs_of;
 use crate::engine::graph::EnvId;
-use crate::load::SchemaRule;
+use crate::load::{ModuleId, SchemaRule};
 use crate::syntax::{BuiltInDecorator, TypeKind};
 
 /// The strings of a list argument.
@@ -43,7 +43,9 @@ impl<'a> Survey<'_, 'a> {
         let program = self.machine.program;
         match self.machine.is_exhausted() {
             true => Err(Error::Invalid("describing the document's types reached a limit".to_owned())),
-            false if program.features.has_hidden || !program.tree.let_types.is_empty() => Ok(reachable(records)),
+            false if program.features.has_hidden || program.has_modules() || !program.tree.let_types.is_empty() => {
+                Ok(reachable(records))
+            }
             false => Ok(records),
         }
     }
@@ -140,7 +142,7 @@ impl<'a> Survey<'_, 'a> {
     /// The arguments of a decorator on a record's schema, if it has that.
     fn on_schema(&mut self, draft: usize, decorator: BuiltInDecorator) -> Option<Map> {
         let (schema, env) = self.drafts[draft].rule?;
-        self.arguments(self.machine.tree[schema.item].decorators, decorator, env).into_iter().next()
+        self.arguments(schema.decorators, decorator, env).into_iter().next()
     }
 
     /// Whether `@hidden` keeps a kind out of a record, by its schema or on its blocks there.
@@ -217,7 +219,7 @@ impl<'a> Survey<'_, 'a> {
         let mut parents = Vec::new();
         for (draft, own) in children.iter_mut().enumerate() {
             let Some((schema, env)) = self.drafts[draft].rule else { continue };
-            let decorators = self.machine.tree[schema.item].decorators;
+            let decorators = schema.decorators;
             let lists = self.arguments(decorators, BuiltInDecorator::Children, env);
             own.extend(lists.iter().flat_map(kinds).map(|kind| (kind, Map::new())));
             own.extend(
@@ -259,7 +261,8 @@ impl<'a> Survey<'_, 'a> {
     }
 
     fn draft_named(&self, schema: &str) -> Option<usize> {
-        self.of_schema.get(&self.machine.heap().texts.names.get(schema)?).copied()
+        let name = self.machine.heap().texts.names.get(schema)?;
+        self.machine.program[ModuleId::ENTRY].schema_named.get(&name).map(|&number| self.draft_of_schema(number))
     }
 
     /// Adds the kinds that are allowed but absent, and the limits on all. A schema that nothing uses goes at the top.
@@ -278,14 +281,19 @@ impl<'a> Survey<'_, 'a> {
             }
         }
         let named = self.drafts.iter().flat_map(|draft| draft.more_schemas.keys());
-        used.extend(named.map(|&number| self.of_schema[&self.machine.program.schemas[number as usize].name.sym]));
+        used.extend(named.map(|&number| self.draft_of_schema(number)));
         // A schema may also serve blocks that are not output, or an input.
         let (program, graph) = (self.machine.program, self.machine.graph());
         let applied: HashSet<u32> = graph.blocks().flat_map(|block| block.schemas()).collect();
         for (schema, number) in program.schemas.iter().zip(0..) {
-            let is_named = |name| name == schema.name.sym;
-            if applied.contains(&number) || program.tree.let_types.iter().any(|(_, ty)| ty.refers_to(&is_named)) {
-                used.insert(self.of_schema[&schema.name.sym]);
+            let is_named =
+                |ty: &crate::syntax::Type| program.schema_of_type(ty, &self.machine.heap().texts) == Some(number);
+            let is_own = program[schema.file].module == ModuleId::ENTRY && !schema.is_record;
+            if !is_own
+                || applied.contains(&number)
+                || program.tree.let_types.iter().any(|(_, ty)| ty.refers_to(&is_named))
+            {
+                used.insert(self.draft_of_schema(number));
             }
         }
         for (index, draft) in self.drafts.iter().enumerate().skip(1) {

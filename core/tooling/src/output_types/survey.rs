@@ -11,7 +11,7 @@ use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::engine::Machine;
 use crate::engine::eval::Layout;
 use crate::engine::graph::{EnvId, EnvKind, Role};
-use crate::load::SchemaRule;
+use crate::load::{ModuleId, SchemaRule};
 use crate::syntax;
 use crate::syntax::TypeKind;
 
@@ -53,8 +53,8 @@ pub(super) struct Survey<'m, 'a> {
     pub machine: &'m mut Machine<'a>,
     pub secrets: Secrets,
     pub drafts: Vec<Draft<'a>>,
-    /// The draft of each schema, by its name.
-    pub of_schema: HashMap<Sym, usize>,
+    /// The draft of each schema, by its number.
+    of_schema: Vec<usize>,
     /// The drafts of blocks and rows without a schema, by their parent's draft, key and columns.
     of_place: HashMap<(usize, Sym, Option<Span>), usize>,
     /// The `ref(…)` types that some value meets with a block's ID.
@@ -71,12 +71,13 @@ impl<'m, 'a> Survey<'m, 'a> {
         let mut survey = Self { machine, secrets, drafts, of_schema, of_place, given_by_id, outputs, pending };
         for schema in &survey.machine.program.schemas {
             let name = &survey.machine.heap()[schema.name.sym];
-            let index = if name == "_root" { 0 } else { survey.drafts.len() };
+            let is_own = survey.machine.program[schema.file].module == ModuleId::ENTRY && !schema.is_record;
+            let index = if name == "_root" && is_own { 0 } else { survey.drafts.len() };
             if index > 0 {
                 survey.drafts.push(Draft { name: name.to_owned(), ..Draft::default() });
             }
             survey.drafts[index].rule = Some((schema, survey.machine.graph().file_env(schema.file)));
-            survey.of_schema.insert(schema.name.sym, index);
+            survey.of_schema.push(index);
         }
         let outputs = survey.machine.graph().block_ids().filter_map(|block| survey.output_of(block));
         survey.outputs = outputs.filter(|output| output.values.len > 0).map(|output| output.values.start).collect();
@@ -110,8 +111,12 @@ impl<'m, 'a> Survey<'m, 'a> {
         index
     }
 
-    fn draft_of_schema(&self, number: u32) -> usize {
-        self.of_schema[&self.machine.program.schemas[number as usize].name.sym]
+    pub fn draft_of_schema(&self, number: u32) -> usize {
+        self.of_schema[number as usize]
+    }
+
+    pub fn draft_of_type(&self, ty: &syntax::Type) -> Option<usize> {
+        self.machine.program.schema_of_type(ty, &self.machine.heap().texts).map(|number| self.draft_of_schema(number))
     }
 
     /// Whether an `if` or a `for` in its own block made this node.
@@ -200,10 +205,11 @@ impl<'m, 'a> Survey<'m, 'a> {
     /// The type of an attribute that the schema of its name governs.
     fn add_data(&mut self, node: NodeId, value: HeapValue) -> Option<Type> {
         let found = self.machine.graph()[node];
-        let record = Type::Record(*self.of_schema.get(&found.name())?);
+
         let ty = self
             .machine
             .complete(Span::default(), found.env, |machine| machine.schemas().type_as_blocks(node, value))??;
+        let record = Type::Record(self.draft_of_type(ty.of_one_block(true)?)?);
         self.follow(ty, value);
         Some(match ty.kind {
             TypeKind::List(_) => Type::List(Box::new(record)),
@@ -233,10 +239,10 @@ impl<'m, 'a> Survey<'m, 'a> {
     fn follow(&mut self, ty: &syntax::Type, value: HeapValue) {
         match (&ty.kind, value) {
             (TypeKind::Ref(_), HeapValue::Identifier(..)) => drop(self.given_by_id.insert(ty.span)),
-            (TypeKind::Ref(name), HeapValue::Map(map))
+            (TypeKind::Ref(_) | TypeKind::Record(_), HeapValue::Map(map))
                 if map.values.len == 0 || !self.outputs.contains(&map.values.start) =>
             {
-                self.pending.extend(self.of_schema.get(&name.sym).map(|&draft| (draft, map, None)));
+                self.pending.extend(self.draft_of_type(ty).map(|draft| (draft, map, None)));
             }
             (TypeKind::List(Some(element)) | TypeKind::Set(Some(element)), HeapValue::List(list)) => {
                 list.range().for_each(|cell| self.follow(element, self.machine.heap().cell(cell)));
@@ -247,7 +253,9 @@ impl<'m, 'a> Survey<'m, 'a> {
             (TypeKind::Union(members), HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Identifier(..)) => {
                 let mut fits = |member: &&syntax::Type| {
                     self.machine
-                        .complete(member.span, EnvId::ENTRY, |machine| machine.schemas().mismatch(value, member))
+                        .complete(member.span, EnvId::ENTRY, |machine| {
+                            machine.schemas().mismatch(value, member, EnvId::ENTRY)
+                        })
                         .is_some_and(|misfit| misfit.is_none())
                 };
                 if let Some(member) = members.iter().find(&mut fits) {

@@ -149,8 +149,8 @@ impl<'a> Planner<'_, 'a> {
 
     fn columns(&self, table: NodeId, fragment: NodeId) -> Vec<&str> {
         let (machine, syntax) = (&*self.machine, self.machine.evaluator_ref().table_syntax(fragment));
-        let named = syntax.schema.and_then(|name| machine.program.module.schema_named.get(&name.sym));
-        let own = named.map(|&schema| &machine.program.schemas[schema as usize]);
+        let named = syntax.schema.and_then(|name| machine.program.schema_named(name, &machine.heap().texts));
+        let own = named.map(|schema| &machine.program.schemas[schema as usize]);
         let own = own.or(machine
             .program
             .table_columns

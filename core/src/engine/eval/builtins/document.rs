@@ -5,6 +5,7 @@ use crate::base::diagnostic::{Code, quoted};
 use crate::data::heap::HeapValue;
 use crate::engine::eval::Evaluator;
 use crate::engine::{MayWait, Stop, fault};
+use crate::syntax::Name;
 
 /// Null has nothing, so that `has(m.a.b)` can be asked without `has(m.a)`.
 pub(super) fn has(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
@@ -26,7 +27,11 @@ pub(super) fn has_decorator(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWai
 
 pub(super) fn has_schema(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let name = eval.key_of(args.values[0])?;
-    let is_declared = eval.machine.program.module.schema_named.contains_key(&name);
+    let is_declared = eval
+        .machine
+        .program
+        .schema_named(Name { sym: name, span: eval.machine.name_span(args.owner) }, &eval.machine.heap.texts)
+        .is_some();
     if is_declared || !eval.machine.program.lacks_files { Ok(HeapValue::Bool(is_declared)) } else { Err(Stop::Failed) }
 }
 

@@ -139,7 +139,9 @@ impl Evaluator<'_> {
         self.machine.spend(FILE_STEPS)?;
         self.machine.withdraw_slip();
         let outside = self.machine.outside.as_mut().ok_or_else(too_late)?;
-        let is_kept = outside.files.keeps_data_files;
+        // A fault of a typed value is shown at its line in the file.
+        let may_be_typed = !(self.machine.program.schemas.is_empty() && self.machine.tree.let_types.is_empty());
+        let is_kept = outside.files.keeps_data_files || (may_be_typed && matches!(key.2, ReadAs::Data { .. }));
         let read = outside.files.check_written(&key.1).and_then(|()| {
             let from = self.machine.program[key.0].place(outside.files);
             let found = outside.files.find(&key.1, &from, outside.host)?;
@@ -371,7 +373,11 @@ pub(super) fn is_imported(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<
     if meant.iter().any(|path| eval.machine.program.imported_links.contains(path)) {
         return Ok(HeapValue::Bool(true));
     }
-    let mut places = eval.machine.program.files[1..].iter().filter_map(|loaded| loaded.place.as_ref());
+    let program = eval.machine.program;
+    let own = &program[program[eval.calling_file(args)].module].files;
+    let named =
+        own.iter().flat_map(|&file| program[file].aliases.values()).map(|&(module, _)| &program[module].roots[0]);
+    let mut places = own[1..].iter().chain(named).filter_map(|&file| program[file].place.as_ref());
     Ok(HeapValue::Bool(places.any(|place| {
         meant.contains(&place.path) || (place.jail != from.jail && place.path == place.jail.join(written))
     })))

@@ -259,6 +259,18 @@ pub(super) fn gives_new_list(number: u32) -> bool {
 }
 
 impl Builtin {
+    /// The names by which a call may give its arguments. Most built-ins have none.
+    pub(super) fn argument_names(&self) -> &'static [&'static str] {
+        match self.name {
+            "import_table" => &["path", "separator", "headers", "columns", "encoding", "comment", "decimal"],
+            "import_data" => &["path", "stream", "yaml", "encoding"],
+            "import_raw" => &["path", "encoding"],
+            "yaml_decode" => &["s", "yaml"],
+            "json_encode" => &["value", "indent"],
+            _ => &[],
+        }
+    }
+
     #[inline]
     pub(super) fn check_count(&self, given: usize) -> MayWait<()> {
         if (self.fewest..=self.most).contains(&given) { Ok(()) } else { Err(self.wrong_count(given)) }

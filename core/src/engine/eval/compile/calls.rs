@@ -1,17 +1,17 @@
 //! Compiles calls, fields and indices.
 
+use std::num::NonZeroU32;
+
 use super::Compiler;
-use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::base::text::did_you_mean;
 use crate::data::heap::HeapValue;
 use crate::engine::eval::builtins::{self, Body};
 use crate::engine::eval::bytecode::{CallHints, Op};
 use crate::engine::eval::iterate::Mode;
-use crate::load::{FileId, Own, Uses};
+use crate::load::{Own, Uses};
 use crate::syntax::layout_slips::hyphenated_field;
-use crate::syntax::{Arg, ExprId, ExprKind, Name, Seq, Suffix, SuffixKind};
+use crate::syntax::{Arg, Expr, ExprId, ExprKind, Name, Seq, Suffix, SuffixKind};
 
 /// What the code so far has left on the stack.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,12 +39,14 @@ impl Compiler<'_, '_> {
 
     #[inline(never)]
     pub(super) fn postfix(&mut self, base: ExprId, suffixes: Seq<Suffix>) -> Left {
-        self.chain(base, &self.tree[suffixes])
+        self.chain(base, suffixes)
     }
 
-    fn chain(&mut self, base: ExprId, suffixes: &[Suffix]) -> Left {
-        let start = self.tree[base].span;
+    fn chain(&mut self, base: ExprId, run: Seq<Suffix>) -> Left {
+        let (start, suffixes) = (self.tree[base].span, &self.tree[run]);
+        let qualified = self.qualified(base, run);
         let (mut left, rest) = match (self.tree[base].kind, suffixes.first()) {
+            _ if qualified > 0 => (Left::Anything, &suffixes[qualified..]),
             (ExprKind::Name(sym), Some(&Suffix { kind: SuffixKind::Call(args), span })) => {
                 (self.call(Name { sym, span: start }, None, args, start.to(span)), &suffixes[1..])
             }
@@ -62,6 +64,32 @@ impl Compiler<'_, '_> {
         left
     }
 
+    /// Compiles `net.port` or `net.f(x)`, if that is how a chain starts, and tells how many suffixes that takes.
+    #[inline(never)]
+    fn qualified(&mut self, base: ExprId, run: Seq<Suffix>) -> usize {
+        let Expr { kind: ExprKind::Name(sym), span } = self.tree[base] else { return 0 };
+        let path = self.machine.program.qualified(Name { sym, span }, &self.tree[run]);
+        let Some(path) = path.filter(|_| self.local(sym).is_none()) else { return 0 };
+        let last = &self.tree[run][path.suffixes - 1];
+        self.is_guarded |= self.guards > 0;
+        self.emit(Op::Qualified(self.machine.code.qualified.len() as u32), span.to(path.member.span));
+        self.machine.code.qualified.push((Name { sym, span }, path, Seq::new(run.start as usize, path.suffixes)));
+        if let SuffixKind::Method(..) = last.kind {
+            self.plain_suffix(last, span);
+        }
+        path.suffixes
+    }
+
+    /// The hints of a call that say only which of its arguments have names.
+    fn hints_for(&mut self, args: Seq<Arg>) -> CallHints {
+        let has_names = self.tree[args].last().is_some_and(|last| last.name.is_some());
+        self.machine.code.named_calls.extend(has_names.then_some(args));
+        CallHints {
+            names: NonZeroU32::new(self.machine.code.named_calls.len() as u32).filter(|_| has_names),
+            ..CallHints::default()
+        }
+    }
+
     fn plain_suffix(&mut self, suffix: &Suffix, start: Span) -> Left {
         match suffix.kind {
             SuffixKind::Field(name) => {
@@ -74,7 +102,8 @@ impl Compiler<'_, '_> {
             SuffixKind::Call(args) | SuffixKind::Method(_, args) => {
                 self.arguments(args);
                 self.emit(Op::Raise(args.len), suffix.span);
-                self.emit(Op::Call { arguments: args.len, hints: CallHints::default() }, start.to(suffix.span));
+                let hints = self.hints_for(args);
+                self.emit(Op::Call { arguments: args.len, hints }, start.to(suffix.span));
             }
         }
         Left::Anything
@@ -91,7 +120,7 @@ impl Compiler<'_, '_> {
         true
     }
 
-    /// Compiles positional arguments, and tells what the first leaves.
+    /// Compiles arguments in the order that they are written, and tells what the first leaves.
     fn arguments(&mut self, args: Seq<Arg>) -> Left {
         self.arguments_with(args, None)
     }
@@ -100,14 +129,15 @@ impl Compiler<'_, '_> {
     fn arguments_with(&mut self, args: Seq<Arg>, called: Option<ExprId>) -> Left {
         let mut first = None;
         for arg in &self.tree[args] {
-            match (arg.name, self.tree[arg.value].kind) {
-                (Some(name), _) => self.unwanted_name(name),
-                (None, ExprKind::Name(name)) if called == Some(arg.value) => {
-                    self.is_guarded |= self.guards > 0;
-                    self.emit(Op::Callee(name), self.tree[arg.value].span);
+            match self.tree[arg.value].kind {
+                ExprKind::Name(name) if called == Some(arg.value) => {
+                    // It is called only if the list has an element.
+                    self.guards += 1;
+                    self.callee(Name { sym: name, span: self.tree[arg.value].span });
+                    self.guards -= 1;
                     first = first.or(Some(Left::Anything));
                 }
-                (None, _) => first = first.or(Some(self.argument(arg.value))),
+                _ => first = first.or(Some(self.argument(arg.value))),
             }
         }
         first.unwrap_or(Left::Anything)
@@ -115,8 +145,10 @@ impl Compiler<'_, '_> {
 
     /// The built-in that `name` means wherever it is called here.
     pub(super) fn certain_builtin(&self, name: Sym) -> Option<u32> {
-        let is_free = self.local(name).is_none() && !self.machine.program.uses(name).any(Uses::LET | Uses::BOUND);
-        if let Some(HeapValue::Builtin(number)) = self.machine.resolver_ref().provided_function(name) {
+        let is_free = self.local(name).is_none()
+            && !self.is_own_name(name)
+            && !self.machine.program.uses(name).any(Uses::LET | Uses::BOUND);
+        if let Some(HeapValue::Builtin(number)) = self.machine.resolver_ref().provided_function(name, self.module) {
             is_free.then_some(number)
         } else {
             None
@@ -124,14 +156,16 @@ impl Compiler<'_, '_> {
     }
 
     /// In an imported file, the built-in that is passed by name where only a function will do, as in `map(names, upper)`.
-    /// As a plain name, it could find data of the entry file.
+    /// As a plain name, it could find data of the entry file. A lambda that passes itself is in the same position.
     #[inline(never)]
     fn function_argument(&self, callee: Sym, receivers: usize, args: Seq<Arg>) -> Option<ExprId> {
         let program = self.machine.program;
-        if program.files.len() == 1 {
+        if program.files.len() == 1 && self.recursive.is_empty() {
             return None;
         }
-        let HeapValue::Builtin(callee) = self.machine.resolver_ref().provided_function(callee)? else { return None };
+        let HeapValue::Builtin(callee) = self.machine.resolver_ref().provided_function(callee, self.module)? else {
+            return None;
+        };
         let is_data = |arg: &Arg| {
             matches!(
                 self.tree[arg.value].kind,
@@ -145,36 +179,25 @@ impl Compiler<'_, '_> {
         };
         let ExprKind::Name(name) = self.tree[function.value].kind else { return None };
         let span = self.tree[function.value].span;
-        let file = program.file_around(span);
-        // The command's `-e` lies after all the files.
-        let is_imported = file != FileId::ENTRY && program[file].body.span.contains(span);
-        (is_imported && self.local(name).is_none() && self.machine.resolver_ref().provided_function(name).is_some())
-            .then_some(function.value)
+        let is_imported = program[program.file_of_text(span)].position > 0;
+        let is_built_in = is_imported && self.machine.resolver_ref().provided_function(name, self.module).is_some();
+        (self.local(name).is_none() && (is_built_in || self.is_own_name(name))).then_some(function.value)
     }
 
-    #[cold]
-    fn unwanted_name(&mut self, name: Name) {
-        let problem = Problem::new(Code::E050, name.span, "this function takes no named arguments");
-        self.fail(
-            problem.help("give the value by its position; only `import_table`, `import_data`, `import_raw` and `yaml_decode` have named arguments"),
-        );
+    fn callee(&mut self, name: Name) {
+        if !self.own_name(name.sym, true, name.span) {
+            self.is_guarded |= self.guards > 0;
+            self.emit(Op::Callee(name.sym), name.span);
+        }
     }
 
     /// `name(args)`, or with a `receiver` on the stack `.name(args)`.
     fn call(&mut self, name: Name, receiver: Option<Left>, args: Seq<Arg>, span: Span) -> Left {
-        let names: &[&str] = match self.text_of(name.sym) {
-            "import_table" => &["path", "separator", "headers", "columns", "encoding", "comment", "decimal"],
-            "import_data" => &["path", "stream", "yaml", "encoding"],
-            "import_raw" => &["path", "encoding"],
-            "yaml_decode" => &["s", "yaml"],
-            "json_encode" => &["value", "indent"],
-            _ => &[],
-        };
         let (arguments, first) = match (receiver, &self.tree[args]) {
-            (None, [only]) if self.text_of(name.sym) == "has" && self.has_field(only.value) => (2, Left::Anything),
-            (_, list) if !names.is_empty() && list.iter().any(|arg| arg.name.is_some()) => {
-                (self.named_arguments(name.sym, names, usize::from(receiver.is_some()), list), Left::Anything)
+            (None, [only]) if self.text_of(name.sym) == "has" && only.name.is_none() && self.has_field(only.value) => {
+                (2, Left::Anything)
             }
+
             _ => {
                 let function = self.function_argument(name.sym, usize::from(receiver.is_some()), args);
                 let first = self.arguments_with(args, function);
@@ -185,7 +208,7 @@ impl Compiler<'_, '_> {
         let hints = CallHints {
             separator_first: first == Left::Separator && !last_is_separator,
             owns_list: first == Left::NewList,
-            updates_total: false,
+            ..self.hints_for(args)
         };
         self.callee_and_call(name, receiver, Op::Call { arguments, hints }, args.len, span)
     }
@@ -200,14 +223,12 @@ impl Compiler<'_, '_> {
         let locals = locals.cloned().unwrap_or_default();
         let shortcuts: Vec<u32> =
             locals.iter().rev().map(|&local| self.emit(Op::LocalCallee { local, found: 0 }, name.span)).collect();
-        let may_be_bound = self.machine.program.uses(name.sym).any(Uses::LET | Uses::BOUND);
-        let fixed = self.machine.resolver_ref().provided_function(name.sym).filter(|_| !may_be_bound);
+        let may_be_bound =
+            self.machine.program.uses(name.sym).any(Uses::LET | Uses::BOUND) || self.is_own_name(name.sym);
+        let fixed = self.machine.resolver_ref().provided_function(name.sym, self.module).filter(|_| !may_be_bound);
         match fixed {
             Some(function) => self.constant(function, name.span),
-            None => {
-                self.is_guarded |= self.guards > 0;
-                self.emit(Op::Callee(name.sym), name.span);
-            }
+            None => self.callee(name),
         }
         shortcuts.iter().for_each(|&shortcut| self.land(shortcut));
         self.emit(call, span);
@@ -220,7 +241,8 @@ impl Compiler<'_, '_> {
     #[inline(never)]
     fn has_field(&mut self, argument: ExprId) -> bool {
         let ExprKind::Postfix(base, suffixes) = self.tree[argument].kind else { return false };
-        let Some((last, before)) = self.tree[suffixes].split_last() else { return false };
+        let Some(last) = self.tree[suffixes].last() else { return false };
+        let before = Seq::new(suffixes.start as usize, suffixes.len() - 1);
         match last.kind {
             SuffixKind::Field(name) => {
                 self.chain(base, before);
@@ -233,34 +255,5 @@ impl Compiler<'_, '_> {
             _ => return false,
         }
         true
-    }
-
-    /// Puts named arguments in their positions, with null for those left out. The `receivers` are on the stack.
-    #[inline(never)]
-    fn named_arguments(&mut self, function: Sym, names: &[&str], receivers: usize, args: &[Arg]) -> u32 {
-        let (open, mut slots) = (&names[receivers..], vec![None; names.len() - receivers]);
-        for (index, arg) in args.iter().enumerate() {
-            let written = arg.name.map_or("", |name| self.text_of(name.sym));
-            let position =
-                if arg.name.is_some() { open.iter().position(|&known| known == written) } else { Some(index) };
-            let slot = position.and_then(|position| slots.get_mut(position)).filter(|slot| slot.is_none());
-            let Some(slot) = slot else {
-                let span = arg.name.map_or(self.tree[arg.value].span, |name| name.span);
-                let message = format!("`{}` has no such argument, or is given it twice", self.text_of(function));
-                let problem = Problem::new(Code::E050, span, message)
-                    .help(format!("after the first, it takes `{}`", names[1..].join("`, `")))
-                    .maybe_help(did_you_mean(written, names.iter().copied()));
-                self.fail(problem);
-                return 1 + receivers as u32;
-            };
-            *slot = Some(arg.value);
-        }
-        for slot in slots {
-            match slot {
-                Some(value) => self.expr(value),
-                None => self.constant(HeapValue::Null(None), Span::default()),
-            }
-        }
-        names.len() as u32
     }
 }

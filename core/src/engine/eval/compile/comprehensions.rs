@@ -68,7 +68,7 @@ impl Compiler<'_, '_> {
         let span = self.tree[element].span;
         self.unary(each.list, Op::Build(Build::LoopList), self.tree[each.list].span);
         self.generators += 1;
-        self.lambda(&[each.item], element, span);
+        self.function(&[each.item], element, span, None);
         self.generators -= 1;
         self.constant(HeapValue::Builtin(builtins::find("map").expect("`map` is built in")), span);
         self.emit(Op::Call { arguments: 2, hints }, span);

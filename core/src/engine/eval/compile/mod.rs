@@ -2,22 +2,26 @@
 
 mod calls;
 mod comprehensions;
+mod lambdas;
 mod probe;
 mod shortcuts;
 
+use crate::engine::graph::EnvId;
+use crate::engine::schema::default_of_let;
+use crate::load::ModuleId;
+use crate::load::Qualified;
 use foldhash::HashMap;
 
 pub use probe::{Inquiries, Inquiry, Piece, Probe, Probes};
 
 use super::Evaluator;
-use super::bytecode::{Chunk, Lambda, Mention, Op};
+use super::bytecode::{Chunk, Mention, Op};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
-use crate::engine::eval::bytecode::Narrowed;
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::schema::missing_input;
 use crate::load::{Own, Uses};
@@ -52,7 +56,7 @@ impl Evaluator<'_> {
     #[inline(never)]
     fn compile(&mut self, node: NodeId) -> Chunk {
         let (found, start, tree) = (self.machine.graph[node], self.machine.code.ops.len() as u32, self.machine.tree);
-        let mut compiler = Compiler::new(&mut self.machine);
+        let mut compiler = Compiler::new(&mut self.machine, found.env);
         compiler.node(node);
         compiler.complete(node);
         compiler.emit(Op::Return, Span::default());
@@ -78,7 +82,21 @@ impl Evaluator<'_> {
             || matches!(found.role, Role::Inline | Role::Parameter | Role::Default | Role::Part)
             || (matches!(found.role, Role::Block | Role::Override)
                 && matches!(found.value, HeapValue::Str(_) | HeapValue::Error));
-        has_code && !found.is_overridden
+        has_code && !found.is_overridden && !self.machine.amends_map(node)
+    }
+
+    /// What a node's expression reads from modules.
+    pub(in crate::engine) fn qualified_names(&mut self, node: NodeId) -> Few<(Name, Qualified)> {
+        if !self.machine.program.has_modules() || !self.has_code(node) {
+            return Few::new();
+        }
+        let (chunk, code) = (self.chunk_of(node), &self.machine.code);
+        let site = |op: &Op| if let Op::Qualified(number) = *op { Some(code.qualified[number as usize]) } else { None };
+        code.ops[chunk.start as usize..chunk.end as usize]
+            .iter()
+            .filter_map(site)
+            .map(|(alias, path, _)| (alias, path))
+            .collect()
     }
 
     /// The plain names in a node's expression.
@@ -105,6 +123,9 @@ impl Evaluator<'_> {
 struct Compiler<'m, 'a> {
     machine: &'m mut Machine<'a>,
     tree: &'a Tree,
+    module: ModuleId,
+    /// The lambdas around the current expression that a `let` holds, innermost last.
+    recursive: Vec<lambdas::Recursive>,
     /// The locals in scope, and the positions among them of each name.
     locals: Vec<Sym>,
     positions: HashMap<Sym, Vec<u32>>,
@@ -118,9 +139,21 @@ struct Compiler<'m, 'a> {
 }
 
 impl<'m, 'a> Compiler<'m, 'a> {
-    fn new(machine: &'m mut Machine<'a>) -> Self {
+    fn new(machine: &'m mut Machine<'a>, env: EnvId) -> Self {
+        let (module, recursive) = (machine.graph.module_of(env), Vec::new());
         let (tree, locals, positions) = (machine.tree, Vec::new(), HashMap::default());
-        Self { machine, tree, locals, positions, guards: 0, generators: 0, narrowing: None, is_guarded: false }
+        Self {
+            machine,
+            tree,
+            module,
+            recursive,
+            locals,
+            positions,
+            guards: 0,
+            generators: 0,
+            narrowing: None,
+            is_guarded: false,
+        }
     }
 
     fn here(&self) -> u32 {
@@ -153,7 +186,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
     fn land(&mut self, at: u32) {
         let here = self.here();
         match &mut self.machine.code.ops[at as usize] {
-            Op::Coalesce(target) | Op::NextTurn(target) => *target = here,
+            Op::Coalesce(target) | Op::NextTurn(target) | Op::IfGiven { end: target, .. } => *target = here,
             Op::Jump(target) | Op::ShortCircuit(_, target) | Op::LocalCallee { found: target, .. } => *target = here,
             Op::MapMethod { after: target, .. } | Op::Branch { otherwise: target, .. } => *target = here,
             _ => unreachable!("the instruction is a jump"),
@@ -191,11 +224,14 @@ impl<'m, 'a> Compiler<'m, 'a> {
             return;
         }
         match &self.tree[node.item()].kind {
-            &ItemKind::Let { name, value, .. } if matches!(self.tree[value].kind, ExprKind::Required) => {
-                let is_sensitive = self.machine.decorators_on(id, BuiltInDecorator::Sensitive).next().is_some();
-                self.fail(missing_input(self.text_of(name.sym), is_sensitive, self.tree[value].span))
-            }
-            &ItemKind::Attribute { value, .. } | &ItemKind::Let { value, .. } => self.expr(value),
+            &ItemKind::Let { name, value, .. } => match default_of_let(self.tree, node.item()) {
+                Some(value) => self.value_of_let(name.sym, value),
+                None => {
+                    let is_sensitive = self.machine.decorators_on(id, BuiltInDecorator::Sensitive).next().is_some();
+                    self.fail(missing_input(self.text_of(name.sym), is_sensitive, self.tree[value].span))
+                }
+            },
+            &ItemKind::Attribute { value, .. } => self.expr(value),
             &ItemKind::ComputedAttribute { name, value } => {
                 self.expr(if node.role == Role::Spread { name } else { value })
             }
@@ -255,7 +291,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
             ExprKind::Postfix(base, suffixes) => drop(self.postfix(base, suffixes)),
             ExprKind::Ternary(arms, otherwise) | ExprKind::If(arms, otherwise) => self.conditional(arms, otherwise),
             ExprKind::Scoped(locals, result) => self.scoped(locals, result, span),
-            ExprKind::Lambda(params, body) => self.lambda(&self.tree[params], body, span),
+            ExprKind::Lambda(..) => self.lambda(id, None),
             ExprKind::Ref(target) => match self.tree[target].kind {
                 ExprKind::Name(word) if self.local(word).is_none() => drop(self.emit(Op::RefWord(word), span)),
                 _ => self.unary(target, Op::Ref(None), span),
@@ -284,6 +320,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
         let op = match self.local(name) {
             Some(local) => Op::Local(local),
             None if self.is_self(name, span) => Op::Own(Own::Block),
+            None if self.own_name(name, false, span) => return,
             None => {
                 self.is_guarded |= self.guards > 0;
                 Op::Name(name)
@@ -422,7 +459,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
     fn define(&mut self, local: &Local, outer: u32) {
         match self.local(local.name.sym).filter(|&earlier| earlier >= outer) {
             Some(_) => self.defined_twice(local.name),
-            None => self.expr(local.value),
+            None => self.value_of_let(local.name.sym, local.value),
         }
         self.emit(Op::Bind, local.span);
         self.bind(local.name.sym);
@@ -431,31 +468,6 @@ impl<'m, 'a> Compiler<'m, 'a> {
     #[cold]
     fn defined_twice(&mut self, name: Name) {
         self.fail(Problem::new(Code::E031, name.span, format!("`{}` is defined twice", self.text_of(name.sym))));
-    }
-
-    #[inline(never)]
-    fn lambda(&mut self, params: &[Name], body: ExprId, span: Span) {
-        let (over, captures) = (self.emit(Op::Jump(0), span), self.locals.len() as u32);
-        params.iter().for_each(|param| self.bind(param.sym));
-        self.guards += 1;
-        let narrows = matches!(params, [only] if self.narrow_at(body, only.sym, Narrowed::Caller));
-        self.unary(body, Op::Return, span);
-        if let [total, _] = params {
-            self.mark_updates_of_total(body, total.sym, over);
-        }
-        self.guards -= 1;
-        self.unbind(params.len());
-        self.land(over);
-        let lambda = Lambda {
-            start: over + 1,
-            length: self.here() - over,
-            params: params.len() as u32,
-            captures,
-            is_closed: self.is_closed(over, captures),
-            narrows,
-        };
-        self.emit(Op::Closure(self.machine.code.lambdas.len() as u32), span);
-        self.machine.code.lambdas.push(lambda);
     }
 
     #[inline(never)]

@@ -71,7 +71,7 @@ impl Evaluator<'_> {
     ///
     /// `locals` are the parameters and lets around the piece, outermost first; each call must give the same names.
     pub fn probe(&mut self, probes: &mut Probes, piece: Piece, owner: NodeId, locals: &[(Sym, HeapValue)]) -> Probe {
-        let (number, first) = *probes.code.entry(piece).or_insert_with(|| self.compile_piece(piece, locals));
+        let (number, first) = *probes.code.entry(piece).or_insert_with(|| self.compile_piece(piece, owner, locals));
         for (constant, &(_, value)) in self.machine.code.constants[first..].iter_mut().zip(locals) {
             *constant = value;
         }
@@ -95,10 +95,11 @@ impl Evaluator<'_> {
         Probe { value, reads, inquiries }
     }
 
-    fn compile_piece(&mut self, piece: Piece, locals: &[(Sym, HeapValue)]) -> (u32, usize) {
+    fn compile_piece(&mut self, piece: Piece, owner: NodeId, locals: &[(Sym, HeapValue)]) -> (u32, usize) {
+        let found = self.machine.graph[owner];
         let (start, first) = (self.machine.code.ops.len() as u32, self.machine.code.constants.len());
         self.machine.code.constants.resize(first + locals.len(), HeapValue::Null(None));
-        let mut compiler = Compiler::new(&mut self.machine);
+        let mut compiler = Compiler::new(&mut self.machine, found.env);
         for (&(name, _), constant) in locals.iter().zip(first as u32..) {
             compiler.emit(Op::Constant(constant), Span::default());
             compiler.emit(Op::Bind, Span::default());

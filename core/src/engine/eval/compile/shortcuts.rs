@@ -22,7 +22,7 @@ impl<'a> Compiler<'_, 'a> {
         (near.len() < MOST_EXPRESSIONS).then(|| near.into_iter().filter(|expr| span.contains(expr.span)).collect())
     }
 
-    fn without_brackets(&self, mut id: ExprId) -> ExprId {
+    pub(super) fn without_brackets(&self, mut id: ExprId) -> ExprId {
         loop {
             id = match self.tree[id].kind {
                 ExprKind::Paren(inner) => inner,
@@ -107,6 +107,7 @@ impl<'a> Compiler<'_, 'a> {
             },
             Op::Name(_) | Op::Slot(..) | Op::Variable(_) | Op::Callee(_) => false,
             Op::RefWord(_) | Op::Ref(_) | Op::Query(..) | Op::Own(_) => false,
+            Op::Qualified(_) | Op::OwnName(_) | Op::ExpectArgument(..) => false,
             _ => true,
         };
         let ops = &code.ops[start as usize..];

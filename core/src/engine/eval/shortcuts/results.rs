@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::LARGE;
-use crate::data::heap::{HeapValue, List, MapRef};
+use crate::data::heap::{BlockId, HeapValue, List, MapRef};
 use crate::engine::eval::Evaluator;
 
 /// A result is kept once it has been worked out this often.
@@ -18,10 +18,10 @@ const MOST_COUNTED: usize = 4096;
 pub enum Question {
     /// The built-in, and the position of the instruction after the call.
     Call(u32, u32),
-    /// Whether it is of the type at this offset; with `true`, once all blocks are known.
-    Fits(u32, bool),
+    /// Whether it is of the type at this offset, in this root; with `true`, once all blocks are known.
+    Fits(u32, BlockId, bool),
     /// What the type at this offset adds to it.
-    Completion(u32),
+    Completion(u32, BlockId),
 }
 
 /// A question and the handles of its values.

@@ -2,20 +2,33 @@
 
 use super::finding::{Removal, Sought};
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
-use crate::engine::expand::Expander;
-use crate::engine::expand::{Class, Space, Want};
+use crate::engine::expand::{Class, Expander, Space, Want};
 use crate::engine::graph::{Patch, Selector, Which};
 use crate::engine::{Batch, MayWait};
+use crate::load::Uses;
+use crate::syntax::ItemId;
 
 /// The declarations of one child, while the layers are applied to its parent.
+#[derive(Clone, Debug)]
 struct Child {
     id: Option<Sym>,
     declarations: Vec<NodeId>,
     /// The fragment that added it, and the declaration that last amended it.
     part: u32,
     amended_by: Option<NodeId>,
+}
+
+/// How far the layers have been applied to the children of one kind.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Decided {
+    children: Vec<Child>,
+    /// How many of the scope's fragments have been, if it has started.
+    parts: Option<usize>,
+    /// The headers that were being evaluated meanwhile, whose overrides may be missing.
+    pub headers: Few<NodeId>,
 }
 
 impl Expander<'_> {
@@ -45,11 +58,23 @@ impl Expander<'_> {
             }
         } else {
             self.amend(scope, Want::Named(Class::Kind, kind))?;
-            if !self.machine.graph[scope].has_overrides() {
+            let found = &self.machine.graph[scope];
+            let is_left_alone = match found.is_root() {
+                true => found.is_instance() && self.leaves_kind_alone(scope, kind),
+                false => !found.has_overrides(),
+            };
+            if is_left_alone && !self.is_provisional() {
                 return Ok(None);
             }
         }
-        if !self.machine.memo.expand.overrides.decided_kinds.contains(&(scope, kind)) {
+        let memo = &self.machine.memo.expand.overrides;
+        let parts = memo
+            .loops
+            .undecided
+            .get(&(scope, kind))
+            .filter(|_| self.is_provisional())
+            .and_then(|decided| decided.parts);
+        if !memo.decided_kinds.contains(&(scope, kind)) && parts != Some(self.machine.graph[scope].fragments().len()) {
             self.decide_kind(scope, kind)?;
         }
         Ok(self
@@ -63,18 +88,31 @@ impl Expander<'_> {
             .filter(|_| !self.machine.graph[node].is_overridden))
     }
 
+    /// Whether, by their text, nothing in an instance amends, removes or replaces its blocks of this kind.
+    fn leaves_kind_alone(&mut self, instance: BlockId, kind: Sym) -> bool {
+        let items: Few<ItemId> =
+            self.machine.graph[instance].declarations().map(|node| self.machine.graph[node].item()).collect();
+        !self.machine.program.uses(kind).any(Uses::MAP_OR_BLOCK)
+            && self.machine.graph[instance].fragments().iter().all(|fragment| fragment.patches.is_empty())
+            && !self.may_have_amendments(instance)
+            && items.into_iter().all(|item| !self.item_may_give(item, Want::Named(Class::Kind, kind), true))
+    }
+
     fn remove_declaration(&mut self, removal: Option<Removal>, node: NodeId) {
         self.machine.graph[node].is_overridden = true;
         removal.into_iter().for_each(|removal| self.note_removed(removal, node));
     }
 
     /// Applies the layers one by one to a scope's children of one kind: first what each removes, then what it declares.
-    fn decide_kind(&mut self, scope: BlockId, kind: Sym) -> MayWait<()> {
+    pub(super) fn decide_kind(&mut self, scope: BlockId, kind: Sym) -> MayWait<()> {
+        self.amend(scope, Want::Named(Class::Kind, kind))?;
         self.find_amendments(scope, Sought::KindRemovals(kind))?;
+        let replacing = self.attributes_in_place_of(scope, kind)?;
         let (mut declared, mut batch) = (Vec::new(), Batch::default());
         for node in self.walk(Space::Scope(scope), Want::Named(Class::Kind, kind), None)?.nodes {
-            if scope != BlockId::ROOT {
-                batch.take(self.patch_children(scope, self.machine.graph.env_of(node).part, kind))?;
+            let env = self.machine.graph.env_of(node);
+            if self.machine.graph.fragment_of(env).is_some() {
+                batch.take(self.patch_children(scope, env.part, kind))?;
             }
             let id = self.declared_id(node).map_err(|stop| self.fail_node(node, stop));
             declared.extend(batch.take(id)?.map(|id| (node, id)));
@@ -87,25 +125,32 @@ impl Expander<'_> {
         self.machine.spend(declared.len().saturating_mul(8 + declared.len() / 16 + removals.len() + layers))?;
 
         // From here on nothing waits.
-        self.machine.memo.expand.overrides.decided_kinds.insert((scope, kind));
+        let memo = &mut self.machine.memo.expand.overrides;
+        let Decided { mut children, parts, .. } = memo.loops.undecided.remove(&(scope, kind)).unwrap_or_default();
         declared.retain(|&(node, _)| !self.machine.graph[node].is_overridden);
-        let mut children = Vec::new();
-        for &(node, id) in
-            declared.iter().filter(|&&(node, _)| !self.machine.graph.is_in_override(self.machine.graph.env_of(node)))
-        {
-            self.add_child(&mut children, node, id);
+        if parts.is_none() {
+            for &(node, id) in declared
+                .iter()
+                .filter(|&&(node, _)| !self.machine.graph.is_in_override(self.machine.graph.env_of(node)))
+            {
+                self.add_child(&mut children, node, id);
+            }
+            for &removal in &removals {
+                if self.machine.graph.env_of(removal.node).is_top_level() {
+                    self.remove_children(&mut children, removal.selector, Some(removal));
+                }
+            }
         }
-        for &removal in removals.iter().filter(|_| scope == BlockId::ROOT) {
-            self.remove_children(&mut children, removal.selector, Some(removal));
-        }
-        for part in
-            self.machine.graph[scope].parts_in_order().into_iter().skip(self.machine.graph[scope].own_fragments().len())
-        {
+        let first = self.machine.graph[scope].own_fragments().len().max(parts.unwrap_or(0));
+        for part in self.machine.graph[scope].parts_in_order().into_iter().filter(|&part| part as usize >= first) {
             let is_in_layer = |expander: &Self, node: NodeId| expander.machine.graph.env_of(node).part == part;
             for &removal in &removals {
                 if is_in_layer(self, removal.node) {
                     self.remove_children(&mut children, removal.selector, Some(removal));
                 }
+            }
+            if replacing.iter().any(|&attribute| is_in_layer(self, attribute)) {
+                self.remove_children(&mut children, Selector { name: kind, which: Which::All }, None);
             }
             self.patch_earlier_children(&mut children, scope, part, kind);
             for &(node, id) in &declared {
@@ -113,6 +158,13 @@ impl Expander<'_> {
                     self.amend_or_add(&mut children, node, id);
                 }
             }
+        }
+        let (headers, parts) =
+            (Few::from_iter(self.running_headers()), Some(self.machine.graph[scope].fragments().len()));
+        let memo = &mut self.machine.memo.expand.overrides;
+        match headers.is_empty() {
+            false => drop(memo.loops.undecided.insert((scope, kind), Decided { children, parts, headers })),
+            true => drop(memo.decided_kinds.insert((scope, kind))),
         }
         Ok(())
     }
@@ -134,7 +186,7 @@ impl Expander<'_> {
     }
 
     fn remove_children(&mut self, children: &mut Vec<Child>, selector: Selector, removal: Option<Removal>) {
-        let at_top_level = removal.filter(|removal| self.machine.graph.env_of(removal.node).scope == BlockId::ROOT);
+        let at_top_level = removal.filter(|removal| self.machine.graph.env_of(removal.node).is_top_level());
         for (child, _) in children.iter_mut().zip(0..).filter(|(child, position)| selector.picks(child.id, *position)) {
             child.declarations.retain(|&node| {
                 let is_reached = at_top_level.is_none_or(|removal| self.reaches(removal.node, node));

@@ -3,14 +3,15 @@
 use foldhash::HashMap;
 use indexmap::IndexMap;
 
+use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
-use crate::engine::expand::Expander;
-use crate::engine::expand::{Class, Reach, Want};
+use crate::engine::expand::summary::Summary;
+use crate::engine::expand::{Class, Expander, Reach, Want};
 use crate::engine::graph::{EnvId, Fragment, Progress, Role, Selector, Which};
 use crate::engine::{Batch, MayWait, Stop};
-use crate::syntax::{BlockDecl, BuiltInDecorator, Decorator, DirectiveTarget, Id, IdValue, ItemId, ItemKind, Pick};
+use crate::syntax::{BuiltInDecorator, Decorator, DirectiveTarget, Id, IdValue, ItemId, ItemKind, Pick};
 
 /// One target of a `remove`.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +30,7 @@ pub(super) struct ScopeAmendments {
     /// By item: the amendments whose IDs, and the loops and conditions whose headers, have yet to be evaluated.
     pending: IndexMap<ItemId, Vec<NodeId>, foldhash::fast::RandomState>,
     overrides: HashMap<(Sym, Option<Sym>), Vec<NodeId>>,
+    pub queries: Vec<NodeId>,
     /// By name, and then by ID where they have one.
     removals: HashMap<Sym, HashMap<Option<Sym>, Vec<Removal>>>,
 }
@@ -47,6 +49,11 @@ pub(super) enum Sought {
         id: Option<Sym>,
         want: Want,
     },
+    /// The queries that could find a block of this kind, and give it what is wanted.
+    Queries {
+        kind: Sym,
+        want: Want,
+    },
     AttributeRemovals(Sym),
     /// Those that could remove the block of this kind and ID.
     BlockRemovals(Sym, Option<Sym>),
@@ -58,7 +65,10 @@ impl Expander<'_> {
     /// Finds all the amendments in a scope that could be among the `sought`.
     pub(super) fn find_amendments(&mut self, scope: BlockId, sought: Sought) -> MayWait<()> {
         let found = &self.machine.graph[scope];
-        if !(scope == BlockId::ROOT || found.has_overrides() || self.machine.program.features.has_nested_overrides) {
+        if !(found.is_root() || found.has_overrides() || self.machine.program.features.has_nested_overrides) {
+            return Ok(());
+        }
+        if found.is_instance() && !self.may_have_amendments(scope) {
             return Ok(());
         }
         let mut known = self.machine.memo.expand.overrides.scopes.remove(&scope).unwrap_or_else(|| {
@@ -68,6 +78,17 @@ impl Expander<'_> {
         let outcome = self.find_among(scope, sought, &mut known);
         self.machine.memo.expand.overrides.scopes.insert(scope, known);
         outcome
+    }
+
+    /// Whether, by their text, the files of an instance or the bodies that amend it may hold an amendment.
+    pub(super) fn may_have_amendments(&mut self, instance: BlockId) -> bool {
+        self.machine.program.features.has_written_amendments && {
+            let found = &self.machine.graph[instance];
+            let items: Few<ItemId> = found.declarations().map(|node| self.machine.graph[node].item()).collect();
+            self.machine.budget.charge(items.len() * 4);
+            let has_any = |summary: &Summary| summary.is_unknown || !summary.amendments.is_empty();
+            has_any(&self.module_summary(found.module, 0)) || items.into_iter().any(|item| has_any(&self.summary(item)))
+        }
     }
 
     fn find_among(&mut self, scope: BlockId, sought: Sought, known: &mut ScopeAmendments) -> MayWait<()> {
@@ -88,7 +109,7 @@ impl Expander<'_> {
             next += 1;
             self.machine.spend(8)?;
             let item = self.machine.graph[node].item();
-            let is_due = self.needs_no_value(node) || self.may_hold(item, sought);
+            let is_due = self.needs_no_value(node) || (self.may_hold(item, sought) && !self.passes_over(node, sought));
             let outcome = if is_due { self.take_in(node, known, &mut nodes) } else { Ok(()) };
             if !is_due || matches!(outcome, Err(Stop::Wait)) {
                 known.pending.entry(item).or_default().push(node);
@@ -99,12 +120,15 @@ impl Expander<'_> {
     }
 
     fn unsearched_envs(&self, scope: BlockId, known: &mut ScopeAmendments) -> Vec<EnvId> {
-        let fragments = self.machine.graph[scope].fragments();
-        match std::mem::replace(&mut known.searched, fragments.len().max(1)) {
-            0 if scope == BlockId::ROOT => self.machine.graph.file_envs.clone(),
-            0 if fragments.is_empty() => vec![self.machine.graph[scope].env],
-            searched => fragments.iter().skip(searched).flat_map(Fragment::roots).collect(),
-        }
+        let (found, searched) = (&self.machine.graph[scope], known.searched);
+        known.searched = found.fragments().len().max(1);
+        let mut envs: Vec<EnvId> = match searched {
+            0 if found.is_root() => self.file_envs_of(scope).collect(),
+            0 if found.fragments().is_empty() => vec![found.env],
+            _ => Vec::new(),
+        };
+        envs.extend(found.fragments().iter().skip(searched).flat_map(Fragment::roots));
+        envs
     }
 
     fn add_amendments_in(&mut self, env: EnvId, nodes: &mut Vec<NodeId>) {
@@ -122,6 +146,20 @@ impl Expander<'_> {
         }
     }
 
+    /// Whether this is a header that is being evaluated, and asks which blocks there are. See [`super::loops`].
+    fn passes_over(&mut self, node: NodeId, sought: Sought) -> bool {
+        let found = &self.machine.graph[node];
+        let passes = matches!(found.role, Role::For | Role::If)
+            && found.progress == Progress::Running
+            && matches!(sought, Sought::Overrides { want, .. } if want.is_about_blocks());
+        let (graph, headers) = (&self.machine.graph, &mut self.machine.memo.expand.overrides.loops.headers);
+        if passes {
+            headers.retain(|&mut other| other != node && graph[other].progress == Progress::Running);
+            headers.push(node);
+        }
+        passes
+    }
+
     /// Whether taking it in evaluates nothing, and so cannot lead to a cycle.
     fn needs_no_value(&self, node: NodeId) -> bool {
         let is_computed =
@@ -135,6 +173,7 @@ impl Expander<'_> {
     /// Records an amendment, or adds those that a loop, condition or call makes to the `nodes`.
     fn take_in(&mut self, node: NodeId, known: &mut ScopeAmendments, nodes: &mut Vec<NodeId>) -> MayWait<()> {
         match &self.machine.tree[self.machine.graph[node].item()].kind {
+            &ItemKind::Block(block) if self.machine.tree[block].query.is_some() => known.queries.push(node),
             &ItemKind::Block(block) => {
                 let id = self.declared_id(node).map_err(|stop| self.fail_node(node, stop))?;
                 self.machine.budget.other_bytes += 64;
@@ -160,14 +199,21 @@ impl Expander<'_> {
     }
 
     /// Whether an amendment, or any that a loop, condition or call makes, could be among the `sought`.
-    fn may_hold(&mut self, item: ItemId, sought: Sought) -> bool {
+    pub(super) fn may_hold(&mut self, item: ItemId, sought: Sought) -> bool {
         match (&self.machine.tree[item].kind, sought) {
             (_, Sought::Everything) => true,
             (&ItemKind::Block(block), Sought::Overrides { kind, id, want }) => {
                 let block = &self.machine.tree[block];
                 block.kind.sym == kind
+                    && block.query.is_none()
                     && id.map_or(block.id.is_none(), |id| self.may_have_id(block, id, Reach::Anything))
-                    && self.override_may_give(item, block, want)
+                    && self.override_may_give(item, want)
+            }
+            (&ItemKind::Block(block), Sought::Queries { kind, want }) => {
+                let block = &self.machine.tree[block];
+                block.query.is_some()
+                    && (block.kind.sym == kind || &self.machine.heap[block.kind.sym] == "*")
+                    && self.override_may_give(item, want)
             }
             (ItemKind::Block(_), _) => false,
             (ItemKind::Remove(targets), _) => targets.iter().any(|target| self.may_select(target, sought)),
@@ -179,8 +225,10 @@ impl Expander<'_> {
         }
     }
 
-    fn override_may_give(&mut self, item: ItemId, block: &BlockDecl, want: Want) -> bool {
+    pub(super) fn override_may_give(&mut self, item: ItemId, want: Want) -> bool {
         use BuiltInDecorator::{Hidden, List, Schema};
+        let ItemKind::Block(block) = self.machine.tree[item].kind else { return false };
+        let block = &self.machine.tree[block];
         let changes_shape = |decorator: &Decorator| matches!(decorator.built_in, Some(Schema | List | Hidden));
         let may_give_anything = !block.args.is_empty()
             || block.text.is_some()
@@ -190,6 +238,8 @@ impl Expander<'_> {
             Want::Named(class, name) if name == self.machine.settings.words.id => {
                 class != Class::Dynamic && self.item_may_give(item, want, true)
             }
+            // A query in it may amend any block below.
+            _ if want.is_about_blocks() && self.summary(item).has_queries => true,
             _ => may_give_anything || self.item_may_give(item, want, true),
         }
     }
@@ -204,6 +254,13 @@ impl Expander<'_> {
             (Sought::BlockRemovals(kind, _) | Sought::KindRemovals(kind), _) => name == kind,
             _ => false,
         }
+    }
+
+    /// The overrides without an ID that name this kind in a scope.
+    pub(in crate::engine::expand) fn overrides_of_kind(&mut self, scope: BlockId, kind: Sym) -> MayWait<Vec<NodeId>> {
+        self.find_amendments(scope, Sought::Overrides { kind, id: None, want: Want::Everything })?;
+        let known = self.machine.memo.expand.overrides.scopes.get(&scope);
+        Ok(known.map_or(Vec::new(), |known| known.overrides_of(kind, None).to_vec()))
     }
 
     /// Whether a `remove` that has been found names this attribute.

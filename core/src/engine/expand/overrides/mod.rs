@@ -7,8 +7,15 @@
 mod attributes;
 mod children;
 mod finding;
+pub(super) mod layers;
+mod loops;
 mod order;
+mod queries;
 
+use crate::base::few::Few;
+use crate::engine::graph::AppliesAs;
+use crate::engine::graph::Block;
+use crate::engine::graph::Presence;
 use foldhash::{HashMap, HashSet};
 
 pub use finding::Removal;
@@ -34,6 +41,7 @@ pub(super) struct OverrideMemo {
     amending: HashMap<NodeId, Vec<NodeId>>,
     /// What each target of each `remove` has removed.
     removed: HashMap<(NodeId, u32), indexmap::IndexSet<NodeId>>,
+    loops: loops::PassedLoops,
     /// The files that a file imports, directly or not.
     imports: HashMap<FileId, HashSet<FileId>>,
 }
@@ -58,18 +66,28 @@ impl Expander<'_> {
     /// Brings an open block up to date with the amendments that could change what is wanted from it.
     #[inline]
     pub(in crate::engine) fn amend(&mut self, block: BlockId, want: Want) -> MayWait<()> {
-        if self.machine.program.features.has_amendments { self.amend_open(block, want) } else { Ok(()) }
+        if self.machine.program.features.has_amendments { self.amend_before(block, want, None) } else { Ok(()) }
     }
 
+    /// As [`Self::amend`]; with `before`, only the queries of earlier layers are asked.
     #[inline(never)]
-    fn amend_open(&mut self, block: BlockId, want: Want) -> MayWait<()> {
-        if self.machine.graph[block].stage != Stage::Open || self.machine.graph[block].is_snapshot {
+    pub(super) fn amend_before(&mut self, block: BlockId, want: Want, before: Option<&[u32]>) -> MayWait<()> {
+        let found = &self.machine.graph[block];
+        if found.stage != Stage::Open || found.presence == Presence::BeforeMacro {
             return Ok(());
-        } else if block != BlockId::ROOT {
-            for node in self.new_overrides_of(block, want)? {
-                self.attach(block, node)?;
-            }
         }
+        let is_copy = found.base().is_some_and(|base| base.before.is_some());
+        let takes_overrides = found.parent != BlockId::NONE && found.presence != Presence::InMap && !is_copy;
+        if takes_overrides {
+            self.attach_overrides(block, want)?;
+        }
+        if self.machine.graph[block].base().is_some() {
+            self.inherit_overrides(block, want)?;
+        }
+        if takes_overrides && self.machine.program.features.has_query_overrides {
+            self.attach_queries(block, want, before)?;
+        }
+        self.note_assumption(block, want);
         match want {
             Want::Named(Class::Attribute | Class::Dynamic, name) => {
                 self.find_amendments(block, Sought::AttributeRemovals(name))
@@ -79,25 +97,40 @@ impl Expander<'_> {
         }
     }
 
-    /// The known overrides of a block that are not yet its fragments. Both lists only grow, at their ends.
-    fn new_overrides_of(&mut self, block: BlockId, want: Want) -> MayWait<Vec<NodeId>> {
-        let (kind, id, parent) =
-            (self.machine.graph[block].kind, self.machine.graph[block].id, self.machine.graph[block].parent);
-        if self.machine.program.uses(kind).any(Uses::OVERRIDDEN) {
+    /// Makes fragments of the children of its parent's overrides that amend a block, and of the overrides that name it.
+    fn attach_overrides(&mut self, block: BlockId, want: Want) -> MayWait<()> {
+        self.catch_up_with_loops(block, want)?;
+        let Block { kind, id, parent, .. } = self.machine.graph[block];
+        let may_be_named = self.machine.program.uses(kind).any(Uses::OVERRIDDEN);
+        if may_be_named {
             self.find_amendments(parent, Sought::Overrides { kind, id, want })?;
+        } else if self.machine.memo.expand.overrides.amending.is_empty() {
+            return Ok(());
         }
         let (found, memo) = (&self.machine.graph[block], &self.machine.memo.expand.overrides);
-        let attached = found.fragments().len() - found.own_fragments().len();
-        let own = found.declarations().take(found.own_fragments().len().max(1));
-        let children = own.filter_map(|declaration| memo.amending.get(&declaration)).flatten();
-        let explicit = memo.scopes.get(&parent).map_or(&[][..], |scope| scope.overrides_of(kind, id));
-        self.machine.budget.charge(8 + found.fragments().len() / 4);
-        Ok(children.chain(explicit).skip(attached).copied().collect())
+        let own = found.fragments().iter().take_while(|fragment| fragment.applies_as == AppliesAs::Declaration).count();
+        let children = found.declarations().take(own.max(1)).filter_map(|own| memo.amending.get(&own)).flatten();
+        let named =
+            memo.scopes.get(&parent).filter(|_| may_be_named).map_or(&[][..], |scope| scope.overrides_of(kind, id));
+        // Both lists only grow, at their ends.
+        let [old_children, old_named] = found.extra.as_ref().map_or([0, 0], |extra| extra.attached);
+        let children = children.skip(old_children as usize).map(|&node| (0, node));
+        let new: Few<(usize, NodeId)> =
+            children.chain(named.iter().skip(old_named as usize).map(|&node| (1, node))).collect();
+        self.machine.budget.charge(8 + own / 4);
+        for (list, declaration) in new {
+            self.machine.graph[declaration].set_block(block);
+            let fragment = Fragment::of(declaration, Some(self.order_of(declaration).into()));
+            self.attach(block, Fragment { applies_as: AppliesAs::Override, ..fragment })?;
+            self.machine.graph[block].extra_mut().attached[list] += 1;
+        }
+        Ok(())
     }
 
-    fn attach(&mut self, block: BlockId, declaration: NodeId) -> MayWait<()> {
+    /// Adds a fragment with a layer to an open block.
+    pub(super) fn attach(&mut self, block: BlockId, fragment: Fragment) -> MayWait<()> {
         self.machine.spend(OVERRIDE_STEPS)?;
-        self.machine.graph[declaration].set_block(block);
+        let declaration = fragment.declaration;
         let (mut batch, mut schemas) = (Batch::default(), self.machine.graph[block].extra_mut().named_schemas.clone());
         self.add_named_schemas(block, declaration, &mut schemas, &mut batch)?;
         let plan = batch.take(self.plan_patches(declaration, None))?.unwrap_or_default();
@@ -106,20 +139,17 @@ impl Expander<'_> {
         self.reserve_envs(1, syntax.body.items.len() + 2 + plan.iter().map(|step| step.nodes()).sum::<usize>())?;
 
         // From here on nothing waits.
-        let (own, env, layer) =
-            (self.machine.graph[block].declaration, self.machine.graph[block].env, self.order_of(declaration));
-        self.machine.budget.other_bytes += size_of::<Extra>() + size_of::<Fragment>() * 2 + size_of_val(&layer[..]);
-        let next_env = self.next_env();
+        let Block { declaration: own, env, .. } = self.machine.graph[block];
+        let layer_bytes = fragment.layer.as_deref().map_or(0, size_of_val);
+        self.machine.budget.other_bytes += size_of::<Extra>() + size_of::<Fragment>() * 2 + layer_bytes;
         let extra = self.machine.graph[block].extra_mut();
         if extra.fragments.is_empty() {
-            extra.fragments.push(Fragment { declaration: own, env, patches: Vec::new(), layer: None });
+            extra.fragments.push(Fragment { env, ..Fragment::of(own, None) });
         }
         let part = extra.fragments.len();
         extra.named_schemas = schemas;
-        extra.fragments.push(Fragment { declaration, env: next_env, patches: Vec::new(), layer: Some(layer.into()) });
-        let env = self.add_block_env(block, declaration, part as u32, (!syntax.args.is_empty()).then_some(declaration));
-        let patches = plan.into_iter().zip(1..).map(|(step, stage)| self.apply(step, env, stage)).collect();
-        self.machine.graph[block].extra_mut().fragments[part].patches = patches;
+        extra.fragments.push(fragment);
+        self.fill_fragment(block, part, plan, (!syntax.args.is_empty()).then_some(declaration));
         Ok(())
     }
 }

@@ -1,21 +1,26 @@
 //! The order in which amendments apply, and which files they reach.
 
+use foldhash::HashSet;
+
+use super::layers;
 use crate::data::heap::NodeId;
 use crate::engine::expand::Expander;
 use crate::engine::graph::EnvKind;
 use crate::load::FileId;
-use foldhash::HashSet;
 
 impl Expander<'_> {
     /// A key that orders the items of one scope: by file or fragment, and within that as in the expanded text.
     pub fn order_of(&self, mut node: NodeId) -> Vec<u32> {
         // Built backwards. The nodes of one environment, and the environments of one loop, are numbered in order.
         let mut key = Vec::new();
+        if self.machine.amends_map(node) {
+            node = self.machine.spread_of(node);
+        }
         loop {
             key.push(node.0);
             let env = self.machine.graph.env_of(node);
             if env.kind == EnvKind::File {
-                key.push(self.machine.program.features.ranks[env.part as usize]);
+                key.extend([self.machine.program.features.ranks[env.file().index()], layers::PLAIN]);
                 break;
             } else if env.kind == EnvKind::Block || self.machine.graph[env.parent].kind == EnvKind::Application {
                 let layer = self.machine.graph[env.scope]
@@ -24,8 +29,8 @@ impl Expander<'_> {
                     .and_then(|found| found.layer.as_ref());
                 key.push(env.stage);
                 match layer {
-                    Some(layer) => key.extend(layer.iter().rev().chain(&[1])),
-                    None => key.extend([env.part, 0]),
+                    Some(layer) => key.extend(layer.iter().rev().chain(&[layers::AMENDING])),
+                    None => key.extend([env.part, layers::PLAIN]),
                 }
                 break;
             }
