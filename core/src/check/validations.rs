@@ -43,13 +43,18 @@ impl Checker<'_, '_> {
 
     pub fn run_validations(&mut self, validations: Vec<(NodeId, Env)>) {
         for (node, env) in validations {
-            let Some(rule) = self.rule(node, &env).filter(|rule| self.holds(rule) == Some(false)) else { continue };
+            self.rule(node, &env).inspect(|rule| self.run_rule(rule));
+        }
+    }
+
+    pub fn run_rule(&mut self, rule: &Rule) {
+        if self.holds(rule) == Some(false) {
             // With its path in the message, the failure of one value is no repeat of another's.
-            let place = self.path_of(&rule).filter(|path| !path.is_empty()).map_or(String::new(), |path| {
+            let place = self.path_of(rule).filter(|path| !path.is_empty()).map_or(String::new(), |path| {
                 format!(" at {}", quoted(&format!("`{}`", path_text(path.iter().map(PathStep::as_step))), "`***`"))
             });
-            let title = self.title(&rule) + &place;
-            let Finding { problem, subject, .. } = self.failure(&rule, title);
+            let title = self.title(rule) + &place;
+            let Finding { problem, subject, .. } = self.failure(rule, title);
             self.machine.report_about(problem, rule.env, subject);
         }
     }
@@ -148,6 +153,6 @@ impl Checker<'_, '_> {
         if self.machine.decorators_on(rule.node, BuiltInDecorator::Warning).next().is_some() {
             problem.severity = Severity::Warning;
         }
-        Finding { problem, subject: rule.message.unwrap_or(rule.check), part: None }
+        Finding::new(problem, rule.message.unwrap_or(rule.check), rule.env)
     }
 }

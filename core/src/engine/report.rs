@@ -24,6 +24,20 @@ pub struct Finding {
     pub subject: NodeId,
     /// What it is about, if that lies inside a value. The problem is later moved to the text that made it.
     pub part: Option<Box<FaultyPart>>,
+    /// Where it arose.
+    pub env: EnvId,
+}
+
+impl Finding {
+    pub fn new(problem: Problem, subject: NodeId, env: EnvId) -> Self {
+        Self { problem, subject, part: None, env }
+    }
+}
+
+impl From<Problem> for Finding {
+    fn from(problem: Problem) -> Self {
+        Self::new(problem, NodeId::NONE, EnvId::ENTRY)
+    }
 }
 
 /// A part of the value that a node's expression gives.
@@ -50,6 +64,7 @@ pub struct Report {
     pub findings: Vec<Finding>,
     /// For each problem, the instances that it has been reported for; else just the top level.
     seen: HashMap<(&'static str, Span, String), Few<BlockId>>,
+    keeps_repeats: bool,
     /// An E110 has been recorded.
     pub(super) has_reached_limit: bool,
     /// The limit that ended the evaluation, until its place is known.
@@ -68,7 +83,12 @@ impl Machine<'_> {
 
     /// Adds a problem that belongs to no node or environment.
     pub fn add_finding(&mut self, problem: Problem) {
-        self.report.findings.push(Finding { problem, subject: NodeId::NONE, part: None });
+        self.report.findings.push(problem.into());
+    }
+
+    /// From now on, a problem is recorded each time that it is reported.
+    pub fn keep_repeated_findings(&mut self) {
+        self.report.keeps_repeats = true;
     }
 
     pub fn has_findings(&self) -> bool {
@@ -118,6 +138,9 @@ impl Machine<'_> {
             self.exhaust(Problem::new(Code::E110, HERE, message));
             return self.place_exhaustion(problem.span, env);
         }
+        if self.report.keeps_repeats {
+            return self.record(problem, env, subject);
+        }
         let instance = Some(self.graph[env].root).filter(|&root| !self.graph[root].is_aside()).unwrap_or(BlockId::ROOT);
         let seen = self.report.seen.entry((problem.code, problem.span, problem.message.clone())).or_default();
         if !seen.contains(&instance) && seen.len() < MOST_INSTANCES {
@@ -152,11 +175,11 @@ impl Machine<'_> {
         let texts = problem.message.len() * 3 + help_bytes(&problem);
         self.budget.other_bytes += texts + (1 + problem.related.len()) * 512;
         self.budget.charge((1 + problem.related.len()) * PLACE_STEPS);
-        self.report.findings.push(Finding { problem, subject, part: None });
+        self.report.findings.push(Finding::new(problem, subject, env));
     }
 
     /// The innermost iterations and calls that led to `env`, and every instance.
-    fn trail(&self, env: EnvId) -> impl Iterator<Item = (Span, String)> {
+    pub fn trail(&self, env: EnvId) -> impl Iterator<Item = (Span, String)> {
         let notes = self.graph.lineage(env).filter_map(|env| Some((self.graph[env].kind, self.origin_note(env)?)));
         notes
             .enumerate()

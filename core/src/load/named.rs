@@ -65,10 +65,15 @@ impl Files {
         Ok(Root { name, path: Some(path.to_owned()), place: Some(place), contents })
     }
 
-    /// The imports of a file outside the root cannot leave its own folder.
+    /// The imports of a file outside the root cannot leave its own folder, and the checked project's packages
+    /// do not stand in for its libraries.
     fn place_of_named(&mut self, path: &Path) -> Place {
         let place = self.place_of_file(path);
-        if place.path.starts_with(&place.jail) { place } else { Place { jail: folder_of(&place.path), ..place } }
+        if place.path.starts_with(&place.jail) {
+            place
+        } else {
+            Place { jail: folder_of(&place.path), package: None, ..place }
+        }
     }
 }
 

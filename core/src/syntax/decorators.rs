@@ -167,6 +167,8 @@ decorators! {
         "Amends the block of this kind and ID, or replaces what the imported files have under this name."
     Extends "extends" 1 ("base": Anything) on [Block, Schema] "Starts from the text of another block, or from the fields and rules of another schema."
     Warning "warning" 0 () on [Validation] "A failure is a warning."
+    Fails "fails" 1 ("code": Text, "message": Text) on [Block, Let]
+        "For `wcl test`: a test that passes only if this gets the error, with any `message` in its text."
     Doc "doc" 1 ("text": Text) on [] "Documentation, for editors and generated types."
     Deprecated "deprecated" 0 ("message": Text, "since": Anything) on [] "Using this gives a warning."
     Allow "allow" 1 ("rule": Warning) on [] "Silences the warnings of these names, here and inside."

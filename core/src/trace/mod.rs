@@ -11,6 +11,7 @@ mod expressions;
 mod faults;
 mod files;
 mod form;
+mod masking;
 mod modules;
 mod nodes;
 mod origin;

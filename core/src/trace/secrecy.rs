@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Diagnostic, Problem};
 use crate::base::source::Span;
 use crate::check::Redactor;
 use crate::data::View;
-use crate::data::heap::{HeapValue, NodeId};
+use crate::data::heap::HeapValue;
 use crate::engine::Finding;
 use crate::engine::graph::Role;
 
@@ -202,9 +202,6 @@ impl Tracer<'_, '_> {
     pub fn diagnostics(&self, mut problems: Vec<Problem>) -> Vec<Diagnostic> {
         let redactor = Redactor::of_traced(self.machine, &self.secrets);
         problems.sort_by_key(|problem| problem.span.start);
-        problems
-            .into_iter()
-            .map(|problem| redactor.diagnostic(Finding { problem, subject: NodeId::NONE, part: None }, &[]))
-            .collect()
+        problems.into_iter().map(|problem| redactor.diagnostic(Finding::from(problem), &[])).collect()
     }
 }

@@ -232,3 +232,34 @@ fn a_schema_file_that_is_also_imported_counts_once() {
     assert_eq!(wcl::parse("import \"types.wcl\"\napp {}", options.clone()).to_json(), r#"{"app":{"port":80}}"#);
     assert_eq!(wcl::parse("app { port = \"a\" }", options).errors()[0].code, "E071");
 }
+
+#[test]
+fn a_failure_inside_an_instance_is_where_its_input_was_set() {
+    let source = "import \"chart.wcl\" as chart\nchart a { image = \"a:latest\" }\nchart b {}\n\
+                  chart c { pod { image = \"c:latest\" } }";
+    let chart = "let image: string = \"b:latest\"\npod { image = image }";
+    assert_eq!(
+        summary(&wcl::parse(source, options(PINNED, &[("chart.wcl", chart)]))),
+        [
+            "E080 main.wcl:2:19 this value is at `chart.a.pod.image`",
+            "E080 main.wcl:4:25 this value is at `chart.c.pod.image`",
+            "E080 chart.wcl:1:21 this value is at `chart.b.pod.image`",
+        ]
+    );
+}
+
+#[test]
+fn the_type_of_the_input_is_a_rule() {
+    let policy = "let output: { app: map(string, { n: int @validate(max = 5), on: bool }) }";
+    let source = "let many = 9\napp a { n = many, on = 1 }\napp b { n = 1, on = true, onn = 2 }\napp c { n = 1 }";
+    let document = check(source, policy);
+    let places: Vec<_> =
+        document.errors().iter().map(|error| (error.file.as_str(), error.line, error.column)).collect();
+    let expected = [(1, 12), (2, 24), (3, 27), (4, 1)].map(|(line, column)| ("main.wcl", line, column));
+    assert_eq!(places, expected, "{}", rendered(&document));
+    let hidden = check(WITH_SECRETS, "let output: map(string, map(string, bool))");
+    assert!(
+        hidden.has_errors()
+            && !["hunter", "73914", "147828", "otter"].iter().any(|piece| rendered(&hidden).contains(piece))
+    );
+}

@@ -72,6 +72,15 @@ impl Reporter {
         *self = self.fresh();
     }
 
+    /// Prints the text so far, so that a summary can follow it. JSON stays one array, at the end.
+    pub fn flush(&mut self) {
+        if self.style == DiagnosticStyle::Text {
+            let is_silent = self.diagnostics.is_empty() && self.messages.is_empty();
+            self.print(Ok(()), if is_silent { "" } else { "\n" });
+            *self = Self { status: self.status, ..self.fresh() };
+        }
+    }
+
     /// One of the same style that has nothing to say yet.
     pub fn fresh(&self) -> Self {
         Self::new(self.style)

@@ -108,7 +108,7 @@ impl Linter<'_, '_> {
         {
             *count += 1;
             problem.related.extend(trail.into_iter().take(MAX_TRAIL));
-            self.findings.push(Finding { problem, subject, part: None });
+            self.findings.push(Finding::new(problem, subject, env));
         }
     }
 

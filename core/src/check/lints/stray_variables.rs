@@ -95,7 +95,7 @@ impl Linter<'_, '_> {
             Problem::new(Code::W004, Span::default(), format!("the external variable `{}` is not used", &heap[name]))
                 .help("a variable replaces the lets of its name outside macros, and never an attribute")
                 .maybe_help(help);
-        self.findings.push(Finding { problem, subject: NodeId::NONE, part: None });
+        self.findings.push(Finding::from(problem));
     }
 
     /// The top level's attribute of this name. It hides the variable from all but `name = name`.

@@ -6,7 +6,7 @@ use super::run::{Objection, Way};
 use crate::base::diagnostic::{Code, Diagnostic, Problem};
 use crate::base::source::Span;
 use crate::check::Redactor;
-use crate::data::heap::{HeapValue, NodeId};
+use crate::data::heap::HeapValue;
 use crate::data::{ValueStep, path_text};
 use crate::engine::Finding;
 use crate::trace::{At, Key, Tracer};
@@ -27,7 +27,7 @@ pub fn place(tracer: &mut Tracer<'_, '_>, result: HeapValue, objections: Vec<Obj
     placed.sort_by_key(|(problem, _)| problem.as_ref().map(|problem| problem.span.start));
 
     let redactor = Redactor::of_traced(tracer.machine, &tracer.secrets);
-    let locate = |problem| redactor.diagnostic(Finding { problem, subject: NodeId::NONE, part: None }, &[]);
+    let locate = |problem: Problem| redactor.diagnostic(Finding::from(problem), &[]);
     let mut start = locate(Problem::new(Code::E080, Span::default(), ""));
     start.rewrite_excerpts(|_| String::new());
     let diagnostic = |(problem, mut in_policy): (Option<Problem>, Diagnostic)| {
@@ -73,6 +73,7 @@ fn problem_at(tracer: &mut Tracer<'_, '_>, result: HeapValue, way: &Way, failure
         missing => format!("{path} has no `{missing}`"),
     };
     let (used, made) = (tracer.key_place(at.clone()), tracer.made_at(at));
-    let problem = Problem::new(Code::E080, made.or(used).unwrap_or_default(), failure.message.clone());
+    let span = made.filter(|_| !way.is_key).or(used).unwrap_or_default();
+    let problem = Problem::with_code(failure.code, span, failure.message.clone()).maybe_help(failure.help.clone());
     Problem { severity: failure.severity, ..problem }.related(used.unwrap_or_default(), note)
 }

@@ -13,8 +13,8 @@ use crate::data::heap::{Heap, HeapValue, NodeId};
 use crate::data::{PathStep, path_text};
 use crate::document::pipeline::Loaded;
 use crate::document::{Document, Purpose};
-use crate::engine::graph::{Env, EnvKind};
-use crate::engine::{Finding, MAX_TRAIL, Machine};
+use crate::engine::graph::{Env, EnvKind, Node, Role};
+use crate::engine::{Finding, MAX_TRAIL, Machine, Step};
 use crate::load::{Files, Root};
 use crate::syntax::{ExprKind, ItemKind};
 
@@ -32,7 +32,7 @@ pub enum Subject<'a> {
     Masked(&'a Heap, HeapValue),
 }
 
-/// A failed validation, or a fault of the policy itself.
+/// A broken rule, or a fault of the policy itself.
 pub struct Objection {
     /// It is placed in the policy.
     pub diagnostic: Diagnostic,
@@ -53,6 +53,8 @@ pub struct Way {
     pub positions: Vec<u32>,
     /// The rest of the path, as text.
     pub missing: String,
+    /// The last key is at fault, and not its value.
+    pub is_key: bool,
 }
 
 impl Objection {
@@ -112,6 +114,7 @@ impl Purpose for Judge<'_> {
                 self.add_failure(machine, &rule);
             }
         }
+        self.add_mismatches(machine);
     }
 
     fn finish(&mut self, machine: &mut Machine<'_>) {
@@ -130,6 +133,27 @@ impl Purpose for Judge<'_> {
 }
 
 impl Judge<'_> {
+    /// The type of the input is a rule too, and each part that breaks it has a path.
+    fn add_mismatches(&mut self, machine: &mut Machine<'_>) {
+        let mut others = Vec::new();
+        for mut finding in machine.take_findings() {
+            let is_input = |node: &Node| node.role == Role::Let && node.is_overridden;
+            let Some(part) = finding.part.take_if(|part| is_input(&machine.graph()[part.node])) else {
+                others.push(finding);
+                continue;
+            };
+            let step = |step: &Step| match *step {
+                Step::Key(name) => PathStep::Name(machine.heap()[name].to_owned()),
+                Step::Index(index) => PathStep::Index(index as usize),
+            };
+            let at = follow(machine.heap(), self.output, &part.path.iter().map(step).collect::<Vec<_>>());
+            let title = "a value does not fit a policy's type".to_owned();
+            self.failures
+                .push((finding, Failure { title, is_literal: false, at: Some(Way { is_key: part.is_key, ..at }) }));
+        }
+        machine.add_findings(others);
+    }
+
     fn add_failure(&mut self, machine: &mut Machine<'_>, rule: &Rule) {
         let mut checker = Checker::new(machine);
         let (title, path) = (checker.title(rule), checker.path_of(rule));
@@ -165,7 +189,7 @@ fn follow(heap: &Heap, mut value: HeapValue, path: &[PathStep]) -> Way {
         positions.push(position as u32);
         value = heap[cells][position];
     }
-    Way { missing: path_text(path[positions.len()..].iter().map(PathStep::as_step)), positions }
+    Way { missing: path_text(path[positions.len()..].iter().map(PathStep::as_step)), positions, is_key: false }
 }
 
 /// A file that never asks for the result would pass every document.

@@ -9,12 +9,10 @@ use foldhash::HashSet;
 
 use super::run::{Failure, Objection};
 use crate::base::diagnostic::{Code, Diagnostic, Remedies};
-use crate::base::value::{Map, Value};
 use crate::check::Secrets;
-use crate::data::View;
 use crate::data::heap::{Heap, HeapValue};
 use crate::document::Retained;
-use crate::trace::{At, Key, Tracer};
+use crate::trace::Tracer;
 
 const MASK: &str = "***";
 
@@ -37,8 +35,8 @@ impl Masked {
     pub fn of(retained: &mut Retained, result: HeapValue) -> Self {
         let (value, secrets) = retained.machine().map_or((MASK.into(), Secrets::default()), |mut machine| {
             let mut tracer = Tracer::for_showing(&mut machine, result);
-            let mut at = At::whole(tracer.result());
-            (mask(&mut tracer, &mut at, result, true), tracer.secrets)
+            let term = tracer.result();
+            (tracer.masked(term, result, MASK), tracer.secrets)
         });
         let mut heap = Heap::default();
         Self { result: heap.import(&value), heap, secrets }
@@ -84,32 +82,4 @@ fn stand_in(code: &str, failure: Option<&Failure>) -> String {
     let summary = || Code::ALL.iter().find(|known| known.name() == code).map_or("", |known| known.summary());
     let title = failure.map_or_else(summary, |failure| &failure.title);
     format!("{title}: its message is withheld, as it may hold a sensitive value")
-}
-
-/// Unless `may_be_secret`, no secret goes into `value`, though a text in it may still repeat one.
-fn mask(tracer: &mut Tracer<'_, '_>, at: &mut At, value: HeapValue, may_be_secret: bool) -> Value {
-    let is_secret = may_be_secret && tracer.is_secret(at);
-    let cells = match value {
-        HeapValue::List(_) | HeapValue::Map(_) if is_secret && tracer.has_secret_keys(at) => return MASK.into(),
-        HeapValue::List(list) => list,
-        HeapValue::Map(map) => map.values,
-        _ => {
-            let scalar = View::in_heap(tracer.machine.heap(), value);
-            return if is_secret || tracer.secrets.is_in_value(scalar) { MASK.into() } else { scalar.to_value() };
-        }
-    };
-    let (mut elements, mut entries) = (Vec::new(), Map::new());
-    for (key, cell) in tracer.keys_of(value).into_iter().zip(cells.range()) {
-        at.path.push(key);
-        let part = mask(tracer, at, tracer.machine.heap().cell(cell), is_secret);
-        at.path.pop();
-        let Key::Name(name) = key else {
-            elements.push(part);
-            continue;
-        };
-        let name = &tracer.machine.heap()[name];
-        let is_secret = tracer.secrets.is_in_value(View::Str(name));
-        entries.insert(if is_secret { format!("{MASK}{}", entries.len()) } else { name.to_owned() }, part);
-    }
-    if matches!(value, HeapValue::List(_)) { Value::List(elements) } else { Value::Map(entries) }
 }

@@ -12,12 +12,14 @@ mod members;
 mod report;
 mod text;
 mod twins;
+mod values;
 
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
 pub use report::Diff;
+pub use values::diff_values;
 
 use self::align::Pairing;
 use self::causes::{Question, Root};

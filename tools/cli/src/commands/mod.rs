@@ -15,6 +15,7 @@ mod pkg;
 mod query;
 mod scaffold;
 mod schema;
+mod test;
 mod validate;
 
 use crate::failure::Outcome;
@@ -25,6 +26,7 @@ use crate::report::Reporter;
 pub enum Command {
     Eval(eval::Args),
     Validate(validate::Args),
+    Test(test::Args),
     Diff(diff::Args),
     Inputs(inputs::Args),
     Schema(schema::Args),
@@ -55,6 +57,7 @@ impl Command {
         match self {
             Command::Eval(args) => eval::run(args, reporter),
             Command::Validate(args) => validate::run(args, reporter),
+            Command::Test(args) => test::run(args, reporter),
             Command::Diff(args) => diff::run(args, reporter),
             Command::Inputs(args) => inputs::run(args, reporter),
             Command::Schema(args) => schema::run(args, reporter),

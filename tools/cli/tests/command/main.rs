@@ -33,6 +33,7 @@ mod secrets_in_editors;
 mod slips;
 mod stale;
 mod support;
+mod test;
 mod validate;
 mod variables;
 mod watch;

@@ -22,6 +22,7 @@ fn console_examples_print_what_they_show() {
 fn the_guides_print_what_they_show() {
     assert!(run_examples(include_str!("../../../../docs/environments.md")) > 8);
     assert!(run_examples(include_str!("../../../../docs/kubernetes.md")) > 3);
+    assert!(run_examples(include_str!("../../../../docs/tests.md")) > 1);
     assert!(run_examples(include_str!("../../../../docs/policies.md")) > 1);
     assert!(run_examples(include_str!("../../../../docs/packages.md")) > 2);
     assert!(run_examples(include_str!("../../../../docs/compose.md")) > 1);

@@ -78,3 +78,15 @@ fn an_edit_that_adds_a_failure_is_told_of_that_one() {
     let told = sandbox.run(&with_policy(&["set", "main.wcl", "b.image", "\"b:latest\""])).failure(0, "`b.image`");
     assert!(!told.contains("`a.image`"), "{told}");
 }
+
+#[test]
+fn a_checked_project_cannot_replace_the_library_of_an_outside_policy() {
+    let sandbox = Sandbox::with(&[
+        ("rules.wcl", "import <security/pinned.wcl>"),
+        ("libs/security/pinned.wcl", PINNED.1),
+        ("team/wcl.toml", "[dependencies]\nsecurity = { path = \"lax\" }"),
+        ("team/lax/pinned.wcl", "let output: any\nn = len(output)"),
+        ("team/main.wcl", "image = \"a:latest\""),
+    ]);
+    sandbox.run(&with_policy(&["eval", "team/main.wcl", "--lib-path", "libs"])).failure(1, "error[E080]");
+}
