@@ -3,7 +3,7 @@
  *
  * Text.    Input is UTF-8 and is never kept. A `_json` parameter ends with a NUL. Any other text comes with its length
  *          in bytes, and so may hold NUL; the length -1 means that it ends with one.
- * Results. Free each `char *` with wcl_string_free, and each document with wcl_document_free, once.
+ * Results. Free each `char *` with wcl_string_free, and each document or program with its own function, once.
  * JSON.    Keys are in source order, ints are exact to 64 bits, a float always has a `.` or an exponent, and infinity
  *          is 1e999, in both directions.
  * Errors.  A call that fails returns NULL. Unless `error` is NULL, `*error` is set to NULL on success, and on failure to
@@ -41,6 +41,11 @@ typedef struct WclCancelToken WclCancelToken;
 typedef struct WclDocument WclDocument;
 
 /**
+ * A compiled document. It never changes, and any number of threads may run it at once.
+ */
+typedef struct WclProgram WclProgram;
+
+/**
  * Where a callback puts its answer. It is valid until the callback returns; the last answer given counts.
  */
 typedef struct WclReply WclReply;
@@ -49,7 +54,7 @@ typedef struct WclReply WclReply;
  * Runs the host function `name` on the JSON array `arguments_json`, and answers with `wcl_reply_value` or
  * `wcl_reply_error`. No answer is an error.
  *
- * It is called on the parsing thread, only until the parsing call returns, and may call this library again, up to 8
+ * It is called on the thread of the call that was given it, only until that call returns, and may call this library again, up to 8
  * callbacks deep. It must return: no exception or `longjmp` may leave it. Its strings are lent for the call.
  */
 typedef void (*WclCallback)(void *context, const char *name, const char *arguments_json, struct WclReply *reply);
@@ -77,6 +82,16 @@ const char *wcl_version(void);
 char *wcl_format(const char *source, ptrdiff_t source_length, size_t *formatted_length, char **error);
 
 /**
+ * A formatted document that evaluates to the object `value_json`, as plain text.
+ */
+char *wcl_dumps(const char *value_json, char **error);
+
+/**
+ * The bytes in a string that this library returned, without the final NUL. Plain text may hold others. It is 0 for NULL.
+ */
+size_t wcl_string_length(const char *string);
+
+/**
  * Frees a string that this library returned, as a result or as an error. NULL is ignored.
  */
 void wcl_string_free(char *string);
@@ -90,6 +105,11 @@ void wcl_reply_value(struct WclReply *reply, const char *value_json);
  * Fails a call, which gives the diagnostic E056 with this message. The text is copied.
  */
 void wcl_reply_error(struct WclReply *reply, const char *message, ptrdiff_t message_length);
+
+/**
+ * As `wcl_reply_error`. The diagnostic has `failure` as its "host_failure", by which the caller can find its own error.
+ */
+void wcl_reply_failure(struct WclReply *reply, const char *message, ptrdiff_t message_length, uint32_t failure);
 
 /**
  * A token that is not cancelled. It is never NULL; free it with `wcl_cancel_token_free`.
@@ -111,7 +131,7 @@ void wcl_cancel_token_free(struct WclCancelToken *token);
 /**
  * Runs the operation of this name, and fails with the kind "cancelled" once `token` is cancelled.
  *
- * Each function `wcl_document_NAME` below that returns a string is the operation "NAME", and describes its result.
+ * The manual lists the operations. Most have a function `wcl_document_NAME` below, which describes the result.
  * "to_json" gives the same text as "values", and unlike that can be stopped midway.
  *
  * `arguments_json` is an array, such as `["service | .port"]` for "query". It and `token` may be NULL.
@@ -122,6 +142,37 @@ char *wcl_document_call(const struct WclDocument *document,
                         const char *arguments_json,
                         const struct WclCancelToken *token,
                         char **error);
+
+/**
+ * As `wcl_document_call`. In "call" and "evaluate_with", `callback` answers the functions that the document was given.
+ */
+char *wcl_document_call_with(const struct WclDocument *document,
+                             const char *operation,
+                             ptrdiff_t operation_length,
+                             const char *arguments_json,
+                             WclCallback callback,
+                             void *context,
+                             const struct WclCancelToken *token,
+                             char **error);
+
+/**
+ * Calls the function in an `export let` with the array `arguments_json`, and gives its result as JSON.
+ *
+ * It is the operation "call". Faults of the call fail as "document". `callback` and `token` may be NULL.
+ */
+char *wcl_document_call_function(const struct WclDocument *document,
+                                 const char *name,
+                                 ptrdiff_t name_length,
+                                 const char *arguments_json,
+                                 WclCallback callback,
+                                 void *context,
+                                 const struct WclCancelToken *token,
+                                 char **error);
+
+/**
+ * What differs between the values of two documents, and why: JSON `{changes, rendered}`. Secrets are masked.
+ */
+char *wcl_document_diff(const struct WclDocument *before, const struct WclDocument *after, char **error);
 
 /**
  * Frees a document, which no thread may then use. Strings read from it stay valid. NULL is ignored.
@@ -225,6 +276,60 @@ char *wcl_document_locate(const struct WclDocument *document, const char *path_j
  * It grows with the first call for blocks, a query, an expression or an explanation.
  */
 size_t wcl_document_memory(const struct WclDocument *document);
+
+/**
+ * Reads, parses and compiles `source` and its imports. Faults in their text fail as "document".
+ *
+ * The options are those of `wcl_parse`, and hold for every run. They and `token` may be NULL.
+ */
+struct WclProgram *wcl_compile(const char *source,
+                               ptrdiff_t source_length,
+                               const char *options_json,
+                               const struct WclCancelToken *token,
+                               char **error);
+
+/**
+ * As `wcl_compile`, for the file at `path`.
+ */
+struct WclProgram *wcl_compile_file(const char *path,
+                                    ptrdiff_t path_length,
+                                    const char *options_json,
+                                    const struct WclCancelToken *token,
+                                    char **error);
+
+/**
+ * Evaluates a program, as `wcl_parse_cancellable` does a text. The document may outlive the program.
+ *
+ * `variables_json` is an object or NULL. Its entries win over the option "variables".
+ */
+struct WclDocument *wcl_program_run(const struct WclProgram *program,
+                                    const char *variables_json,
+                                    WclCallback callback,
+                                    void *context,
+                                    const struct WclCancelToken *token,
+                                    char **error);
+
+/**
+ * As `wcl_document_call_with`, for the operations of a program: "inputs", "edit" and "has_changed".
+ */
+char *wcl_program_call(const struct WclProgram *program,
+                       const char *operation,
+                       ptrdiff_t operation_length,
+                       const char *arguments_json,
+                       WclCallback callback,
+                       void *context,
+                       const struct WclCancelToken *token,
+                       char **error);
+
+/**
+ * About how many bytes the program holds. It is 0 for NULL.
+ */
+size_t wcl_program_memory(const struct WclProgram *program);
+
+/**
+ * Frees a program, which no thread may then use. NULL is ignored.
+ */
+void wcl_program_free(struct WclProgram *program);
 
 /**
  * Evaluates a document in one call, without host functions.

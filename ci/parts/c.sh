@@ -25,7 +25,7 @@ test_part() {
   # The library exports what the header declares, and nothing else.
   diff <(grep -oP '\bwcl_\w+(?=\()' include/wcl.h | sort) \
     <(nm -D --defined-only --format=just-symbols "$SCRATCH/prefix/lib/libwcl.so" | sort)
-  for program in api cancel reload; do
+  for program in api cancel program reload; do
     compile "bindings/c/tests/$program.c" wcl
     (cd "$SCRATCH" && "${memcheck[@]}" "./$program")
   done

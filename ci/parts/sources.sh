@@ -22,7 +22,7 @@ test_part() {
 
 check_sdist() {
   # Its files all have one old date, so cargo would take an earlier build for current.
-  cargo clean --quiet --release -p wcl -p wcl-operations -p wcl-python
+  cargo clean --quiet --release -p wcl -p wcl-operations -p wcl-tooling -p wcl-python
   (cd bindings/python && venv maturin sdist --out "$SCRATCH/dist")
   in_part python pip_with_maturin wheel --wheel-dir "$SCRATCH/dist" "$SCRATCH"/dist/*.tar.gz
   in_part python pip_with_maturin install --target "$SCRATCH/from-sdist" "$SCRATCH"/dist/*-cp310-abi3-*.whl

@@ -36,12 +36,14 @@ mod api;
 
 #[cfg(feature = "serde")]
 pub use api::serde::{from_str, from_value, to_string};
+pub use api::watcher::Watcher;
 pub use base::diagnostic::{Diagnostic, Related, Severity};
 pub use base::error::Error;
 pub use base::options::{HostFunction, MergeConflictMode, ParseOptions};
 pub use base::value::{Map, Value};
 pub use base::watchdog::CancelToken;
-pub use document::{Block, Decorator, Document, Explanation, Values, parse, parse_file};
+pub use document::{Block, Cancellable, Decorator, Document, Explanation, Program, Values};
+pub use document::{compile, compile_file, load, load_file, parse, parse_file};
 pub use syntax::format::format;
 
 /// What this repository's bindings and tools build on. It is no part of the public API and changes without notice.

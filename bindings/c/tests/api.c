@@ -1,5 +1,5 @@
-/* Every function of wcl.h but those for cancelling. It writes files in the working directory, and is meant to run under
- * valgrind. */
+/* Every function of wcl.h but those of cancel.c and program.c. It writes files in the working directory, and is meant
+ * to run under valgrind. */
 #include <pthread.h>
 #include <unistd.h>
 

@@ -83,7 +83,7 @@ impl Evaluation {
         let detached = || watching(cancel, || run_core(py, call))?;
         let answer = match operation.work {
             Work::Lookup => call().or_else(|error| Err(exception(py, &error)?)),
-            Work::Writing => detached(),
+            Work::Writing | Work::Call => detached(),
             Work::Evaluation => self.locked(detached),
         };
         answer_to_python(py, answer?)

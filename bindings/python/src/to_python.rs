@@ -17,6 +17,7 @@ pub fn to_python<'py>(py: Python<'py>, value: View<'_>) -> PyResult<Bound<'py, P
 pub fn answer_to_python<'py>(py: Python<'py>, answer: Answer<'_>) -> PyResult<Bound<'py, PyAny>> {
     match answer {
         Answer::View(view) => to_python(py, view),
+        Answer::Lent(lent) => to_python(py, lent.view()),
         Answer::Value(value) => to_python(py, (&value.0).into()),
         Answer::Text(text) => Ok(PyString::new(py, &text).into_any()),
         Answer::Paths(paths) => paths.into_pyobject(py),

@@ -45,6 +45,12 @@ pub fn into_c_string(text: String) -> *mut c_char {
     Box::into_raw(block).cast::<c_char>().wrapping_add(HEADER)
 }
 
+/// The length of the text that [`into_c_string`] was given; 0 for NULL.
+pub unsafe fn c_string_length(string: *const c_char) -> usize {
+    // SAFETY: `string` lies `HEADER` bytes into a box that starts with its own size.
+    if string.is_null() { 0 } else { (unsafe { string.sub(HEADER).cast::<usize>().read_unaligned() }) - HEADER - 1 }
+}
+
 /// Takes back what [`into_c_string`] gave, or NULL.
 pub unsafe fn free_c_string(string: *mut c_char) {
     if string.is_null() {

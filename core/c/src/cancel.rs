@@ -1,9 +1,16 @@
 //! Cancelling an evaluation from another thread.
 
+use wcl::__private::bindings::Cancel;
 use wcl::CancelToken;
 
 /// Stops the calls that were given it. Any number of threads and calls may use one at once.
 pub struct WclCancelToken(pub(super) CancelToken);
+
+/// What a token, or NULL, means to one call.
+pub(super) unsafe fn cancel_by(token: *const WclCancelToken) -> Cancel {
+    // SAFETY: the caller's contract.
+    Cancel { token: unsafe { token.as_ref() }.map(|token| token.0.clone()), is_interrupted: None }
+}
 
 /// A token that is not cancelled. It is never NULL; free it with `wcl_cancel_token_free`.
 #[unsafe(no_mangle)]

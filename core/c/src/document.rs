@@ -1,21 +1,72 @@
 //! Reading an evaluated document. Each part is built only when it is asked for.
 
-use std::ffi::c_char;
+use std::ffi::{c_char, c_void};
 use std::{ptr, slice};
 
-use wcl::__private::bindings::{Cancel, DeepValue, Spelling, memory_of, to_json, with_stack};
+use wcl::__private::bindings::{DeepValue, Host, NoHost, Spelling, memory_of, to_json, with_stack_and_host};
 use wcl::{Document, Error, Value};
-use wcl_operations::{Answer, Operation};
+use wcl_operations::{Answer, Operation, Target};
 
 use super::boundary::{attempt, guard, into_c_string, json, text};
-use super::cancel::WclCancelToken;
+use super::callback::{CallbackHost, WclCallback};
+use super::cancel::{WclCancelToken, cancel_by};
 
 /// An evaluated document. It never changes, and any number of threads may read it at once.
 ///
 /// If it has errors, the calls for its values, blocks, queries, expressions, YAML and TOML fail as "document".
 pub struct WclDocument(pub(super) Document);
 
+unsafe fn borrow<'a>(document: *const WclDocument) -> Result<&'a Document, Error> {
+    // SAFETY: the caller's contract.
+    unsafe { document.as_ref() }.map(|own| &own.0).ok_or_else(|| Error::Invalid("the document is NULL".to_owned()))
+}
+
 /// Runs an operation, and hands its answer to the caller.
+pub(super) unsafe fn ask_of(
+    target: Target<'_>,
+    name: &str,
+    arguments: &[Value],
+    mut host: Option<CallbackHost>,
+    token: *const WclCancelToken,
+) -> Result<*mut c_char, Error> {
+    // SAFETY: the caller's contract.
+    let (cancel, operation, has_host) = (unsafe { cancel_by(token) }, Operation::named(name)?, host.is_some());
+    let written = with_stack_and_host(host.as_mut().map_or(&mut NoHost as &mut dyn Host, |host| host), |host| {
+        operation.ask(target, arguments, Spelling::Snake, cancel, has_host.then_some(host)).map(|answer| match answer {
+            Answer::Text(text) => text,
+            data => data.read(to_json),
+        })
+    });
+    written.map(into_c_string)
+}
+
+/// As [`ask_of`], with the name and arguments as the caller gave them.
+pub(super) unsafe fn operate(
+    target: Target<'_>,
+    (operation, length): (*const c_char, isize),
+    arguments_json: *const c_char,
+    host: Option<CallbackHost>,
+    token: *const WclCancelToken,
+) -> Result<*mut c_char, Error> {
+    // SAFETY: the caller's contract.
+    unsafe {
+        let (name, arguments) = (text(operation, length, "the operation")?, read_arguments(arguments_json)?);
+        ask_of(target, name, arguments.0.as_list().unwrap_or_default(), host, token)
+    }
+}
+
+/// A list; NULL gives an empty one.
+unsafe fn read_arguments(start: *const c_char) -> Result<DeepValue, Error> {
+    // SAFETY: the caller's contract.
+    let arguments =
+        DeepValue(if start.is_null() { Vec::new().into() } else { unsafe { json(start, "the arguments") }? });
+    match arguments.0 {
+        Value::List(_) => Ok(arguments),
+        _ => Err(Error::Invalid("the arguments must be an array".to_owned())),
+    }
+}
+
+/// For an operation of a document that calls no host function.
 unsafe fn call(
     document: *const WclDocument,
     name: &str,
@@ -23,17 +74,7 @@ unsafe fn call(
     token: *const WclCancelToken,
 ) -> Result<*mut c_char, Error> {
     // SAFETY: the caller's contract.
-    let (document, token) = unsafe { (document.as_ref(), token.as_ref()) };
-    let document = document.ok_or_else(|| Error::Invalid("the document is NULL".to_owned()))?;
-    let cancel = Cancel { token: token.map(|token| token.0.clone()), is_interrupted: None };
-    let operation = Operation::named(name)?;
-    let written = with_stack(|| {
-        operation.call(&document.0, arguments, Spelling::Snake, cancel).map(|answer| match answer {
-            Answer::Text(text) => text,
-            data => data.read(to_json),
-        })
-    });
-    written.map(into_c_string)
+    unsafe { ask_of(Target::Document(borrow(document)?), name, arguments, None, token) }
 }
 
 /// For an operation without arguments.
@@ -60,7 +101,7 @@ unsafe fn ask(
 
 /// Runs the operation of this name, and fails with the kind "cancelled" once `token` is cancelled.
 ///
-/// Each function `wcl_document_NAME` below that returns a string is the operation "NAME", and describes its result.
+/// The manual lists the operations. Most have a function `wcl_document_NAME` below, which describes the result.
 /// "to_json" gives the same text as "values", and unlike that can be stopped midway.
 ///
 /// `arguments_json` is an array, such as `["service | .port"]` for "query". It and `token` may be NULL.
@@ -75,16 +116,75 @@ pub unsafe extern "C" fn wcl_document_call(
 ) -> *mut c_char {
     // SAFETY: the caller's contract.
     unsafe {
+        wcl_document_call_with(
+            document,
+            operation,
+            operation_length,
+            arguments_json,
+            None,
+            ptr::null_mut(),
+            token,
+            error,
+        )
+    }
+}
+
+/// As `wcl_document_call`. In "call" and "evaluate_with", `callback` answers the functions that the document was given.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wcl_document_call_with(
+    document: *const WclDocument,
+    operation: *const c_char,
+    operation_length: isize,
+    arguments_json: *const c_char,
+    callback: WclCallback,
+    context: *mut c_void,
+    token: *const WclCancelToken,
+    error: *mut *mut c_char,
+) -> *mut c_char {
+    // SAFETY: the caller's contract.
+    unsafe {
         guard(error, || {
-            let name = text(operation, operation_length, "the operation")?;
-            if arguments_json.is_null() {
-                return call(document, name, &[], token);
-            }
-            match &DeepValue(json(arguments_json, "the arguments")?).0 {
-                Value::List(arguments) => call(document, name, arguments, token),
-                _ => Err(Error::Invalid("the arguments must be an array".to_owned())),
-            }
+            let (target, host) = (Target::Document(borrow(document)?), CallbackHost::for_call(callback, context));
+            operate(target, (operation, operation_length), arguments_json, host, token)
         })
+    }
+}
+
+/// Calls the function in an `export let` with the array `arguments_json`, and gives its result as JSON.
+///
+/// It is the operation "call". Faults of the call fail as "document". `callback` and `token` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wcl_document_call_function(
+    document: *const WclDocument,
+    name: *const c_char,
+    name_length: isize,
+    arguments_json: *const c_char,
+    callback: WclCallback,
+    context: *mut c_void,
+    token: *const WclCancelToken,
+    error: *mut *mut c_char,
+) -> *mut c_char {
+    // SAFETY: the caller's contract.
+    unsafe {
+        guard(error, || {
+            let (target, host) = (Target::Document(borrow(document)?), CallbackHost::for_call(callback, context));
+            let (name, mut given) = (text(name, name_length, "the name")?, read_arguments(arguments_json)?);
+            let arguments = DeepValue(vec![name.into(), std::mem::take(&mut given.0)].into());
+            ask_of(target, "call", arguments.0.as_list().unwrap_or_default(), host, token)
+        })
+    }
+}
+
+/// What differs between the values of two documents, and why: JSON `{changes, rendered}`. Secrets are masked.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wcl_document_diff(
+    before: *const WclDocument,
+    after: *const WclDocument,
+    error: *mut *mut c_char,
+) -> *mut c_char {
+    // SAFETY: the caller's contract.
+    unsafe {
+        guard(error, || ask_of(Target::Documents(borrow(before)?, borrow(after)?), "diff", &[], None, ptr::null()))
     }
 }
 

@@ -8,12 +8,15 @@ mod boundary;
 mod callback;
 mod cancel;
 mod document;
+mod program;
 mod request;
 
 use std::ffi::c_char;
 
 use abi_version::WCL_ABI_VERSION;
-use boundary::{guard, into_c_string, text};
+use boundary::{guard, into_c_string, json, text};
+use wcl::__private::bindings::DeepValue;
+use wcl_operations::Target;
 
 /// The `WCL_ABI_VERSION` that the library was built with.
 #[unsafe(no_mangle)]
@@ -48,6 +51,25 @@ pub unsafe extern "C" fn wcl_format(
             Ok(into_c_string(formatted))
         })
     }
+}
+
+/// A formatted document that evaluates to the object `value_json`, as plain text.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wcl_dumps(value_json: *const c_char, error: *mut *mut c_char) -> *mut c_char {
+    // SAFETY: the caller's contract.
+    unsafe {
+        guard(error, || {
+            let value = DeepValue(json(value_json, "the data")?);
+            document::ask_of(Target::Nothing, "dumps", std::slice::from_ref(&value.0), None, std::ptr::null())
+        })
+    }
+}
+
+/// The bytes in a string that this library returned, without the final NUL. Plain text may hold others. It is 0 for NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wcl_string_length(string: *const c_char) -> usize {
+    // SAFETY: the caller's contract.
+    unsafe { boundary::c_string_length(string) }
 }
 
 /// Frees a string that this library returned, as a result or as an error. NULL is ignored.

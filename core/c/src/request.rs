@@ -9,7 +9,7 @@ use wcl::{CancelToken, Document, Error, Map, ParseOptions, Value};
 
 use super::boundary::{attempt, bytes, diagnostics_value, guard, into_c_string, json};
 use super::callback::{CallbackHost, WclCallback};
-use super::cancel::WclCancelToken;
+use super::cancel::{WclCancelToken, cancel_by};
 use super::document::WclDocument;
 
 /// Evaluates a document in one call, without host functions.
@@ -80,14 +80,7 @@ pub unsafe extern "C" fn wcl_parse_cancellable(
     error: *mut *mut c_char,
 ) -> *mut WclDocument {
     // SAFETY: the caller's contract.
-    unsafe {
-        guard(error, || {
-            // Other bytes are a fault of the document, E004, as they are in a file.
-            let entry = String::from_utf8(bytes(source, source_length, "the source")?.to_vec())
-                .map_or_else(|fault| Entry::Bytes(fault.into_bytes()), Entry::Text);
-            open(entry, options_json, callback, context, token)
-        })
-    }
+    unsafe { guard(error, || open(read_source(source, source_length)?, options_json, callback, context, token)) }
 }
 
 /// As `wcl_parse_file`, but fails with the kind "cancelled" once `token` is cancelled. `token` may be NULL.
@@ -105,8 +98,21 @@ pub unsafe extern "C" fn wcl_parse_file_cancellable(
     unsafe { guard(error, || open(Entry::File(read_path(path, path_length)?), options_json, callback, context, token)) }
 }
 
+/// Bytes that are not UTF-8 are a fault of the document, E004, as they are in a file.
+pub(super) unsafe fn read_source(start: *const c_char, length: isize) -> Result<Entry, Error> {
+    // SAFETY: the caller's contract.
+    let source = unsafe { bytes(start, length, "the source") }?.to_vec();
+    Ok(String::from_utf8(source).map_or_else(|fault| Entry::Bytes(fault.into_bytes()), Entry::Text))
+}
+
+/// As [`json`]; NULL gives null.
+pub(super) unsafe fn optional_json(start: *const c_char, what: &str) -> Result<Value, Error> {
+    // SAFETY: the caller's contract.
+    if start.is_null() { Ok(Value::Null) } else { unsafe { json(start, what) } }
+}
+
 /// A path is any bytes on Unix, and UTF-8 elsewhere.
-unsafe fn read_path(start: *const c_char, length: isize) -> Result<PathBuf, Error> {
+pub(super) unsafe fn read_path(start: *const c_char, length: isize) -> Result<PathBuf, Error> {
     // SAFETY: the caller's contract.
     #[cfg(unix)]
     let path =
@@ -125,10 +131,12 @@ unsafe fn open(
     token: *const WclCancelToken,
 ) -> Result<*mut WclDocument, Error> {
     // SAFETY: the caller's contract.
-    let options = if options_json.is_null() { Value::Null } else { unsafe { json(options_json, "the options") }? };
-    // SAFETY: the caller's contract.
-    let cancel = unsafe { token.as_ref() }.map(|token| token.0.clone());
-    let document = evaluate_with(entry, options, callback, context, cancel)?;
+    let (options, cancel) = unsafe { (optional_json(options_json, "the options")?, cancel_by(token)) };
+    into_handle(evaluate_with(entry, options, callback, context, cancel.token)?)
+}
+
+/// Hands a document to the caller, unless its evaluation was cancelled.
+pub(super) fn into_handle(document: Document) -> Result<*mut WclDocument, Error> {
     if document.diagnostics.iter().any(|found| found.code == Code::E111.name()) {
         return Err(Error::Cancelled);
     }
@@ -164,20 +172,23 @@ fn evaluate_with(
     context: *mut c_void,
     cancel: Option<CancelToken>,
 ) -> Result<Document, Error> {
+    let (options, names) = read_options(given, cancel)?;
+    evaluate(entry, options, &mut CallbackHost::new(names, callback, context)?)
+}
+
+/// The options, and the names of the host's functions.
+pub(super) fn read_options(given: Value, cancel: Option<CancelToken>) -> Result<(ParseOptions, Vec<String>), Error> {
     let mut given = match given {
         Value::Null => Map::new(),
         Value::Map(given) => given,
         _ => return invalid("the options must be an object"),
     };
     let names = function_names(given.shift_remove("functions").unwrap_or_default())?;
-    if callback.is_none() && !names.is_empty() {
-        return invalid("the option `functions` needs a callback");
-    }
     let mut options = ParseOptions { cancel, ..ParseOptions::default() };
     with_stack(|| {
         given.into_iter().try_for_each(|(name, value)| set_option(&mut options, &name, value, Spelling::Snake))
     })?;
-    evaluate(entry, options, &mut CallbackHost { names, callback, context })
+    Ok((options, names))
 }
 
 fn function_names(option: Value) -> Result<Vec<String>, Error> {

@@ -2,13 +2,15 @@
 
 use std::path::PathBuf;
 
-use wcl::__private::bindings::{DeepValue, View};
+use wcl::__private::bindings::{DeepValue, Lent, View};
 use wcl::Value;
 
 /// A result in the form that is cheapest to make. It may be dropped on any stack.
 pub enum Answer<'a> {
     /// Data that the document holds.
     View(View<'a>),
+    /// The result of a call, which is freed when this is dropped.
+    Lent(Lent<'a>),
     /// Data that was built for the call.
     Value(DeepValue),
     /// A text in some format, which C gets as it is and not as JSON.
@@ -22,6 +24,7 @@ impl Answer<'_> {
     pub fn read<T>(self, reader: impl FnOnce(View<'_>) -> T) -> T {
         let value = match self {
             Self::View(view) => return reader(view),
+            Self::Lent(lent) => return reader(lent.view()),
             Self::Value(mut value) => std::mem::take(&mut value.0),
             Self::Text(text) => text.into(),
             Self::Paths(paths) => {

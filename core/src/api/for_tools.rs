@@ -14,7 +14,7 @@ pub use crate::data::{
     CommentedData, DataFormat, EnvReader, FaultKind, ReadFault, ValueStep, to_wcl_document, write_yaml,
     write_yaml_stream,
 };
-pub use crate::document::path::PathStep;
+pub use crate::document::path::{PathStep, parse_path};
 pub use crate::document::{OutputFormat, ResultWriter, footprint, is_yaml_stream, query_with_warnings, result_view};
 pub use crate::engine::eval::builtins::all as builtins;
 pub use crate::load::encoding::{Encoding, decode};

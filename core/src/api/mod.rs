@@ -2,12 +2,14 @@
 
 pub mod for_bindings;
 pub mod for_tools;
+mod masked;
 mod sensitive;
 #[cfg(feature = "serde")]
 pub mod serde;
 mod settings;
 mod shapes;
 mod variable_file;
+pub mod watcher;
 
 use std::path::{Path, PathBuf};
 
@@ -50,4 +52,9 @@ pub fn values_view(document: &Document) -> View<'_> {
 /// What caused a diagnostic, where its code alone does not say.
 pub fn cause_of(diagnostic: &Diagnostic) -> Option<Cause> {
     diagnostic.cause
+}
+
+/// The number that [`Host::take_failure`] gave for the failure which an E056 reports.
+pub fn host_failure_of(diagnostic: &Diagnostic) -> Option<u32> {
+    if let Some(Cause::HostFailure(number)) = diagnostic.cause { Some(u32::from_le_bytes(number)) } else { None }
 }

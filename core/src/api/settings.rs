@@ -27,8 +27,10 @@ impl Spelling {
 }
 
 /// Besides the limits. `functions` is listed for suggestions; each binding handles it itself.
-const OPTION_NAMES: [&str; 14] = [
+const OPTION_NAMES: [&str; 16] = [
     "variables",
+    "env_prefix",
+    "secrets_dir",
     "functions",
     "root_dir",
     "files",
@@ -50,7 +52,14 @@ pub fn option_names() -> impl Iterator<Item = &'static str> {
 }
 
 /// Sets one option. `Null` leaves it as it is. An unknown name or a wrong value is an [`Error::Invalid`].
+///
+/// `environment` is no option of users: with it a binding hands over its language's copy of the environment.
 pub fn set_option(options: &mut ParseOptions, name: &str, value: Value, spelling: Spelling) -> Result<(), Error> {
+    if let ("environment", Value::Map(given)) = (name, &value) {
+        let texts = given.iter().filter_map(|(name, text)| Some((name.clone(), text.as_str()?.to_owned())));
+        options.__tools.environment = Some(texts.collect());
+        return Ok(());
+    }
     let is_named = |snake: &&str| *snake == name && !name.contains('_') || spelling.of(snake) == name;
     let Some(option) = option_names().find(is_named) else {
         let names: Vec<String> = option_names().map(|snake| spelling.of(snake)).collect();
@@ -90,6 +99,8 @@ pub fn set_option(options: &mut ParseOptions, name: &str, value: Value, spelling
         ("schemas", value) => options.schemas.extend(paths(value)?),
         ("policies", value) => options.policies.extend(paths(value)?),
         ("root_dir", value) => options.root_dir = Some(PathBuf::from(text(value, "a path")?)),
+        ("env_prefix", value) => options.env_prefix = Some(text(value, "a string")?),
+        ("secrets_dir", value) => options.secrets_dir = Some(PathBuf::from(text(value, "a path")?)),
         ("file_name", value) => options.file_name = Some(text(value, "a string")?),
         ("allow_imports", value) => options.allow_imports = flag(value)?,
         ("no_default_lib_paths", value) => options.no_default_lib_paths = flag(value)?,

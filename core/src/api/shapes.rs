@@ -1,6 +1,6 @@
 //! Diagnostics, blocks and explanations as plain data: the one shape that every host sees.
 
-use super::Spelling;
+use super::{Spelling, host_failure_of};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::value::Value;
 use crate::document::{Block, Explanation};
@@ -46,7 +46,11 @@ pub fn diagnostic_value(diagnostic: &Diagnostic, spelling: Spelling) -> Value {
         ("related", Value::List(related.collect())),
         ("rendered", diagnostic.to_string().into()),
     ];
-    record(spelling, fields)
+    let mut shape = record(spelling, fields);
+    if let (Value::Map(fields), Some(failure)) = (&mut shape, host_failure_of(diagnostic)) {
+        fields.insert(spelling.of("host_failure"), Value::Int(failure.into()));
+    }
+    shape
 }
 
 pub fn block_value(mut block: Block) -> Value {

@@ -51,7 +51,10 @@ pub fn add_file_variables(options: &mut ParseOptions, variables: Map, format: Op
         options.__tools.variable_texts.shift_remove(&name);
         match value {
             Value::String(text) if format == Some(DataFormat::Env) => {
-                options.__tools.variable_texts.insert(name, VariableText { text, is_from_environment: true });
+                options
+                    .__tools
+                    .variable_texts
+                    .insert(name, VariableText { text, is_from_environment: true, is_secret: false });
             }
             value => drop(options.variables.insert(name, value)),
         }

@@ -18,9 +18,9 @@ pub enum Error {
     },
     /// An option, variable, query or path is not valid, or data does not fit the type asked for.
     Invalid(String),
-    /// The call needs a document without errors; these are its errors.
+    /// The call needs a document without errors, or has run into errors itself; these are the errors.
     Document(Vec<Diagnostic>),
-    /// A binding's caller has cancelled the call. In Rust, a cancelled parse gives the diagnostic E111 instead.
+    /// The caller has cancelled the call. In Rust, a cancelled parse or run gives the diagnostic E111 instead.
     Cancelled,
 }
 

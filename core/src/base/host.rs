@@ -16,6 +16,11 @@ pub trait Host {
         Err(format!("the host has no function `{name}`"))
     }
 
+    /// Asked after a call has failed, for a number by which the host knows that failure. The diagnostic carries it.
+    fn take_failure(&mut self) -> Option<u32> {
+        None
+    }
+
     /// Whether [`Self::resolve_import`] can give anything.
     fn resolves_imports(&self) -> bool {
         false

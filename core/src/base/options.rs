@@ -39,7 +39,11 @@ pub enum MergeConflictMode {
 pub struct ParseOptions {
     /// External variables, which replace the lets of their names.
     pub variables: Map,
-    /// Functions that the document can call while it is being evaluated.
+    /// Sets each input that has no variable from the environment: with `APP_`, `port` from `APP_PORT`.
+    pub env_prefix: Option<String>,
+    /// Sets each remaining input from the file of its name in this folder, as a sensitive value.
+    pub secrets_dir: Option<PathBuf>,
+    /// Functions that the document can call while it is evaluated, and in later calls and expressions.
     pub functions: IndexMap<String, HostFunction>,
     /// The folder that imports cannot leave: by default the file's project, or else its folder. Without it, text reads
     /// nothing from disk.
@@ -96,6 +100,8 @@ impl Default for ParseOptions {
     fn default() -> Self {
         Self {
             variables: Map::new(),
+            env_prefix: None,
+            secrets_dir: None,
             functions: IndexMap::new(),
             root_dir: None,
             files: IndexMap::new(),

@@ -77,7 +77,7 @@ pub struct Position {
 /// Bytes between checkpoints, which keep columns cheap on a very long line.
 const STRIDE: usize = 1024;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct LineIndex {
     starts: Vec<u32>,
     /// Characters and UTF-16 units before each multiple of [`STRIDE`].
@@ -85,7 +85,7 @@ struct LineIndex {
 }
 
 /// One text and its name. Its methods take offsets from the start of this file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SourceFile {
     pub name: String,
     pub text: String,
@@ -155,7 +155,7 @@ impl SourceFile {
 }
 
 /// The texts of one evaluation.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<SourceFile>,
 }

@@ -135,6 +135,10 @@ impl Host for Relay {
         relay(move |host| host.call(&name, arguments))
     }
 
+    fn take_failure(&mut self) -> Option<u32> {
+        relay(|host| host.take_failure())
+    }
+
     fn resolves_imports(&self) -> bool {
         relay(|host| host.resolves_imports())
     }

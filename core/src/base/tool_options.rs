@@ -26,6 +26,8 @@ pub struct ToolOptions {
     ///
     /// The core reads them, because only the document says whether `1.10` is meant as a number.
     pub variable_texts: IndexMap<String, VariableText>,
+    /// What `env_prefix` reads in place of the environment, for a host whose language keeps a copy of its own.
+    pub environment: Option<IndexMap<String, String>>,
     /// The variables are meant for this very document, so an unused one that looks like a mistake is an error. A host
     /// may well pass the same set to every document.
     pub refuses_stray_variables: bool,
@@ -51,4 +53,6 @@ pub struct VariableText {
     pub text: String,
     /// Where no `let` decides by its type or default, text from the environment is a string, and other text is read as JSON first.
     pub is_from_environment: bool,
+    /// The lets that it replaces count as `@sensitive`.
+    pub is_secret: bool,
 }

@@ -1,9 +1,7 @@
 //! Stopping an evaluation from outside: by a token, a timeout, or a signal that the host's language has received.
 
-use std::cell::Cell;
-use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::diagnostic::{Code, Problem};
@@ -73,16 +71,17 @@ const TICKS_PER_LOOK: u32 = 512;
 
 /// Tells one call's work when to stop. Its clones share their state, and the default never fires.
 #[derive(Clone, Debug, Default)]
-pub struct Watchdog(Option<Rc<Watch>>);
+pub struct Watchdog(Option<Arc<Watch>>);
 
 #[derive(Debug)]
 struct Watch {
     cancel: Option<CancelToken>,
     rules: StopRules,
     started: Start,
-    next_ask: Cell<Duration>,
-    ticks: Cell<u32>,
-    reason: Cell<Option<Reason>>,
+    /// One thread uses these. They are atomic only so that a compiled program can hold an idle watchdog.
+    last_ask_ms: AtomicU64,
+    ticks: AtomicU32,
+    reason: OnceLock<Reason>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -109,8 +108,8 @@ impl Watchdog {
                 }
                 None => Start::System(Instant::now()),
             };
-            let (next_ask, ticks, reason) = (Cell::new(ASK_EVERY), Cell::new(0), Cell::new(None));
-            Rc::new(Watch { cancel, rules, started, next_ask, ticks, reason })
+            let (last_ask_ms, ticks, reason) = Default::default();
+            Arc::new(Watch { cancel, rules, started, last_ask_ms, ticks, reason })
         }))
     }
 
@@ -124,8 +123,9 @@ impl Watchdog {
     #[inline]
     pub fn tick(&self) -> bool {
         self.0.as_ref().is_some_and(|watch| {
-            watch.ticks.set(watch.ticks.get().wrapping_add(1));
-            watch.ticks.get() % TICKS_PER_LOOK == 0 && watch.look()
+            let ticks = watch.ticks.load(Ordering::Relaxed).wrapping_add(1);
+            watch.ticks.store(ticks, Ordering::Relaxed);
+            ticks % TICKS_PER_LOOK == 0 && watch.look()
         })
     }
 
@@ -136,7 +136,7 @@ impl Watchdog {
 
     /// The error to report, if work has been told to stop.
     pub fn problem(&self) -> Option<Problem> {
-        Some(match self.0.as_ref()?.reason.get()? {
+        Some(match *self.0.as_ref()?.reason.get()? {
             Reason::Cancelled => Problem::new(Code::E111, HERE, "the evaluation was cancelled"),
             Reason::TimedOut { limit_ms } => {
                 Problem::new(Code::E112, HERE, format!("evaluation takes longer than the limit of {limit_ms} ms"))
@@ -149,23 +149,24 @@ impl Watchdog {
 impl Watch {
     #[inline(never)]
     fn look(&self) -> bool {
-        if self.reason.get().is_none() {
-            self.reason.set(self.reason_to_stop());
-        }
-        self.reason.get().is_some()
+        self.reason.get().or_else(|| self.reason_to_stop().map(|reason| self.reason.get_or_init(|| reason))).is_some()
     }
 
     fn reason_to_stop(&self) -> Option<Reason> {
         if self.cancel.as_ref().is_some_and(CancelToken::is_cancelled) {
             return Some(Reason::Cancelled);
         }
+        if self.rules.timeout_ms.is_none() && self.rules.is_interrupted.is_none() {
+            return None;
+        }
         let elapsed = self.elapsed();
         if let Some(limit_ms) = self.rules.timeout_ms.filter(|&limit| elapsed >= Duration::from_millis(limit)) {
             return Some(Reason::TimedOut { limit_ms });
         }
-        let is_interrupted = self.rules.is_interrupted.filter(|_| elapsed >= self.next_ask.get())?;
+        let next_ask = Duration::from_millis(self.last_ask_ms.load(Ordering::Relaxed)) + ASK_EVERY;
+        let is_interrupted = self.rules.is_interrupted.filter(|_| elapsed >= next_ask)?;
         let answer = on_calling_thread(move |_| is_interrupted()).unwrap_or_else(is_interrupted);
-        self.next_ask.set(self.elapsed() + ASK_EVERY);
+        self.last_ask_ms.store(self.elapsed().as_millis() as u64, Ordering::Relaxed);
         answer.then_some(Reason::Cancelled)
     }
 

@@ -4,16 +4,23 @@ use foldhash::HashMap;
 
 use super::{Redactor, Secrets};
 use crate::base::diagnostic::{Cause, Code, Diagnostic, Problem};
+use crate::data::heap::NodeId;
 use crate::engine::{Finding, Machine};
 use crate::syntax::{ESCAPE_IN_HEREDOC, ESCAPE_IN_STRING, ExprKind, Part};
 
 /// What has been reported, in phase order and then source order, without secrets.
 pub fn take_diagnostics(machine: &mut Machine<'_>) -> Vec<Diagnostic> {
+    take_diagnostics_hiding(machine, None)
+}
+
+/// As [`take_diagnostics`], as if a secret went into the node `holder`.
+pub fn take_diagnostics_hiding(machine: &mut Machine<'_>, holder: Option<NodeId>) -> Vec<Diagnostic> {
     machine.keep_only_stop();
     if !machine.has_findings() {
         return Vec::new();
     }
-    let secrets = Secrets::of(machine);
+    let mut secrets = Secrets::of(machine);
+    holder.into_iter().for_each(|node| secrets.taint(node));
     let mut findings = machine.take_findings();
     let redactor = Redactor::new(machine, &secrets);
     let phase =

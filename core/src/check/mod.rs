@@ -13,7 +13,7 @@ mod secrets;
 mod tables;
 mod validations;
 
-pub use diagnostics::take_diagnostics;
+pub use diagnostics::{take_diagnostics, take_diagnostics_hiding};
 pub use lints::{check_question, warn_about_slips};
 pub use secrets::{Redactor, SENSITIVE, Secrets};
 pub use validations::Rule;

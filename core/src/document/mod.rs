@@ -10,11 +10,13 @@ mod locate;
 pub mod path;
 pub mod pipeline;
 mod policies;
+mod program;
 mod purpose;
-mod query;
 mod result;
 mod retained;
+mod surroundings;
 mod values;
+mod workers;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -25,19 +27,20 @@ pub use explanation::Explanation;
 pub use formats::{OutputFormat, ResultWriter, to_toml};
 pub use locate::{Location, locate};
 pub use pipeline::Entry;
+pub use program::{Program, compile, compile_file};
 pub use purpose::Purpose;
-pub use query::query_with_warnings;
 pub use result::{PartProblem, is_yaml_stream, locate_in_output, result_view};
 pub use retained::Retained;
 pub use values::Values;
+pub use workers::{Lent, Question};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
 use crate::base::host::NoHost;
 use crate::base::options::ParseOptions;
 use crate::base::stack::with_stack;
-use crate::base::value::Value;
-use crate::base::watchdog::{Cancel, Watchdog};
+use crate::base::value::{Map, Value};
+use crate::base::watchdog::{Cancel, CancelToken, Watchdog};
 use crate::data::heap::HeapValue;
 use crate::data::to_yaml;
 use crate::load::Footprint;
@@ -52,6 +55,23 @@ pub fn parse_file(path: impl AsRef<Path>, options: ParseOptions) -> Result<Docum
     pipeline::evaluate(Entry::File(path.as_ref().to_owned()), &[], options, &mut NoHost)
 }
 
+/// As [`parse`], but errors in the document are an [`Error::Document`].
+pub fn load(source: &str, options: ParseOptions) -> Result<Document, Error> {
+    parse(source, options).into_checked()
+}
+
+/// As [`parse_file`], but errors in the document are an [`Error::Document`].
+pub fn load_file(path: impl AsRef<Path>, options: ParseOptions) -> Result<Document, Error> {
+    parse_file(path, options)?.into_checked()
+}
+
+/// As [`Document::query`], but the query's errors are an [`Error::Document`], and its warnings come with the result.
+pub fn query_with_warnings(document: &Document, pipeline: &str) -> Result<(Value, Vec<Diagnostic>), Error> {
+    let mut lent = document.answer(Question::Query(pipeline), None, &Cancel::default())?;
+    let view = lent.view();
+    Ok((with_stack(|| view.to_value()), std::mem::take(&mut lent.warnings)))
+}
+
 /// What the document's imports and file functions looked at on disk. The files that the caller named are not in it.
 pub fn footprint(document: &Document) -> Footprint {
     document.footprint.clone()
@@ -59,7 +79,7 @@ pub fn footprint(document: &Document) -> Footprint {
 
 /// About how many bytes the document holds, for a host whose collector cannot see them.
 pub fn memory_of(document: &Document) -> usize {
-    document.with_retained(|retained| retained.bytes()) + document.diagnostics.len() * 512
+    document.with_retained(|retained| retained.bytes()) + document.workers.bytes() + document.diagnostics.len() * 512
 }
 
 /// The result of an evaluation. It can be shared between threads.
@@ -76,13 +96,15 @@ pub struct Document {
     /// The value of the command's `-e`.
     expression_value: Option<HeapValue>,
     footprint: Footprint,
+    entry_footprint: Footprint,
     files: Vec<PathBuf>,
     /// The options make an error of W007.
     refuses_toml_nulls: bool,
     is_yaml_stream: bool,
-    /// What queries and explanations work on. Reading `values` never takes this lock.
+    /// What blocks, explanations and the tools work on. Values, calls, expressions and queries never take this lock.
     /// Boxed, since each frame that passes a document on would hold kilobytes of a host's stack.
     retained: Box<Mutex<Retained>>,
+    workers: workers::Workers,
 }
 
 impl Document {
@@ -118,6 +140,17 @@ impl Document {
         if self.has_errors() { Err(Error::Document(self.errors().into_iter().cloned().collect())) } else { Ok(self) }
     }
 
+    pub(crate) fn into_checked(self) -> Result<Self, Error> {
+        self.checked()?;
+        Ok(self)
+    }
+
+    /// Whether evaluating again could give another result: a file that was read has changed, or one that was sought
+    /// has appeared. It looks at the disk, but reads no file.
+    pub fn has_changed(&self) -> bool {
+        self.entry_footprint.has_changed() || self.footprint.has_changed()
+    }
+
     /// The top-level blocks, in document order. It panics if the document has errors.
     pub fn blocks(&self) -> Vec<Block> {
         self.values.assert_whole();
@@ -137,9 +170,29 @@ impl Document {
         self.uncancellable().query(pipeline)
     }
 
-    /// The value of an expression such as `service.web.port + 1`. It sees what a [query](Self::query) sees.
+    /// The value of an expression such as `service.web.port + 1`. It sees what the entry file sees, and can call host
+    /// functions, but reads no files.
     pub fn evaluate(&self, expression: &str) -> Result<Value, Error> {
         self.uncancellable().evaluate(expression)
+    }
+
+    /// As [`Self::evaluate`], with names for some data, which stays data whatever it holds.
+    ///
+    /// Faults of the expression are an [`Error::Document`]. Each text is compiled once.
+    pub fn evaluate_with(&self, expression: &str, variables: &Map) -> Result<Value, Error> {
+        self.uncancellable().evaluate_with(expression, variables)
+    }
+
+    /// Calls the function in an `export let`. Faults of the call are an [`Error::Document`].
+    ///
+    /// Each call has the document's limits to itself, and threads do not wait for each other.
+    pub fn call(&self, name: &str, arguments: &[Value]) -> Result<Value, Error> {
+        self.uncancellable().call(name, arguments)
+    }
+
+    /// The same document, whose calls fail with [`Error::Cancelled`] once `token` is cancelled.
+    pub fn cancellable(&self, token: &CancelToken) -> Cancellable<'_> {
+        Cancellable { document: self, cancel: Cancel { token: Some(token.clone()), is_interrupted: None } }
     }
 
     fn uncancellable(&self) -> Cancellable<'_> {

@@ -20,11 +20,12 @@ use crate::check::{Checker, take_diagnostics, warn_about_slips};
 use crate::data::heap::{BlockId, Heap, HeapValue, MapRef};
 use crate::document::policies::apply_policies;
 use crate::document::purpose::{Plain, Purpose};
-use crate::document::{Document, Retained, Values};
+use crate::document::workers::Workers;
+use crate::document::{Document, Retained, Values, surroundings};
 use crate::engine::graph::EnvId;
 use crate::engine::{Machine, Outside, Settings, State, Words, read_variable_texts};
 use crate::load::project::choose_root;
-use crate::load::{Contents, Files, Loader, Program, Root, library_name, read_bounded, watchable_path};
+use crate::load::{Contents, Files, Footprint, Loader, Program, Root, library_name, read_bounded, watchable_path};
 use crate::syntax::hide_in_broken_text;
 use crate::trace::place_faulty_parts;
 
@@ -66,29 +67,43 @@ fn evaluate_here(
     host: &mut dyn Host,
     purpose: &mut dyn Purpose,
 ) -> Result<Document, Error> {
+    Ok(load_entry(entry, schemas, &mut options, host, None)?.evaluate(options, host, purpose))
+}
+
+/// Phases 1 to 3. They use up some of the options, so `kept` gets a copy with which to load another text.
+pub(super) fn load_entry(
+    entry: Entry,
+    schemas: &[PathBuf],
+    options: &mut ParseOptions,
+    host: &mut dyn Host,
+    kept: Option<&mut Option<ParseOptions>>,
+) -> Result<Loaded, Error> {
     let name = options.file_name.take();
     let in_memory =
         |contents| Root { name: name.clone().unwrap_or_else(|| UNNAMED.to_owned()), path: None, place: None, contents };
     let named = if let Entry::File(path) = &entry { Some(path) } else { None };
     let named_paths = named.into_iter().chain(schemas).map(|path| watchable_path(path)).collect();
+    let mut entry_footprint = Footprint::default();
+    named.into_iter().for_each(|path| entry_footprint.add_file(&watchable_path(path)));
     let mut roots = vec![match entry {
         Entry::Text(text) => in_memory(Contents::Text(text)),
         Entry::Bytes(bytes) => in_memory(Contents::Bytes(bytes)),
         Entry::Unsaved(path, text) => Root { path: Some(path), ..in_memory(Contents::Text(text)) },
         Entry::File(path) => {
             let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-            choose_root(&mut options, folder, || Some(folder.to_owned()));
-            read_root(path, name, &options)?
+            choose_root(options, folder, || Some(folder.to_owned()));
+            read_root(path, name, options)?
         }
     }];
     for path in schemas {
-        roots.push(read_root(path.clone(), None, &options)?);
+        roots.push(read_root(path.clone(), None, options)?);
     }
-    let loaded = Loaded::new(roots, named_paths, &mut options, host);
+    kept.into_iter().for_each(|kept| *kept = Some(options.clone()));
+    let loaded = Loaded { entry_footprint, ..Loaded::new(roots, named_paths, options, host) };
     if loaded.syntax_problems.is_empty() {
-        read_variable_texts(&mut options, &loaded.program, &loaded.heap.texts)?;
+        read_variable_texts(options, &loaded.program, &loaded.heap.texts)?;
     }
-    Ok(loaded.evaluate(options, host, purpose))
+    Ok(loaded)
 }
 
 pub fn evaluate_text(text: String, mut options: ParseOptions) -> Document {
@@ -114,16 +129,20 @@ fn read_root(path: PathBuf, name: Option<String>, options: &ParseOptions) -> Res
 
 /// A document after phases 1 to 3.
 pub(super) struct Loaded {
-    heap: Heap,
-    words: Words,
-    program: Program,
-    sources: Sources,
-    files: Files,
+    pub heap: Heap,
+    pub words: Words,
+    pub program: Arc<Program>,
+    /// What has been compiled already.
+    pub state: State,
+    pub sources: Sources,
+    pub files: Files,
+    /// The entry file as it was before it was read.
+    pub entry_footprint: Footprint,
     /// What is left of the memory limit.
-    room: u64,
+    pub room: u64,
     /// With any of these, nothing is evaluated.
-    syntax_problems: Vec<Problem>,
-    problems: Vec<Problem>,
+    pub syntax_problems: Vec<Problem>,
+    pub problems: Vec<Problem>,
 }
 
 impl Loaded {
@@ -174,32 +193,39 @@ impl Loaded {
         let Loader { syntax_problems, mut problems, room, .. } = loader;
         program.tree.release_spare();
         program.collect_definitions(&heap.texts, &mut problems);
+        program.has_secrets |= options.secrets_dir.is_some();
         heap.pin();
-        Self { heap, words, program, sources, files, room, syntax_problems, problems }
+        let (program, (state, entry_footprint)) = (Arc::new(program), Default::default());
+        Self { heap, words, program, state, sources, files, entry_footprint, room, syntax_problems, problems }
     }
 
-    fn evaluate(self, mut options: ParseOptions, host: &mut dyn Host, purpose: &mut dyn Purpose) -> Document {
+    pub fn evaluate(self, mut options: ParseOptions, host: &mut dyn Host, purpose: &mut dyn Purpose) -> Document {
         let (mut document, files) = self.run(&mut options, host, purpose);
         let files = apply_policies(&mut document, files, &options, host);
         Document { footprint: files.footprint, files: files.read_paths.into_iter().collect(), ..document }
     }
 
-    /// The document still lacks the record of its files, since policies go on to read more.
-    pub(super) fn run(
-        self,
-        options: &mut ParseOptions,
-        host: &mut dyn Host,
-        purpose: &mut dyn Purpose,
-    ) -> (Document, Files) {
-        let Self { mut heap, words, program, mut sources, mut files, room, mut syntax_problems, problems } = self;
+    pub fn settings(&mut self, options: &ParseOptions, host: &dyn Host) -> Settings {
+        let (heap, words) = (&mut self.heap, self.words);
         let (provided, limits) = (host.function_names(), Limits::new(options));
         let host_functions =
             provided.iter().chain(options.functions.keys()).map(|name| heap.texts.names.intern(name)).collect();
         let last_wins = options.merge_conflict_mode == MergeConflictMode::LastWins;
         let (stop_rules, takes_shortcuts) = (options.stop_rules(), !options.__tools.takes_no_shortcuts);
         let refuses_stray_variables = options.__tools.refuses_stray_variables;
-        let settings =
-            Settings { limits, stop_rules, last_wins, words, host_functions, takes_shortcuts, refuses_stray_variables };
+        Settings { limits, stop_rules, last_wins, words, host_functions, takes_shortcuts, refuses_stray_variables }
+    }
+
+    /// The document still lacks the record of its files, since policies go on to read more.
+    pub fn run(
+        mut self,
+        options: &mut ParseOptions,
+        host: &mut dyn Host,
+        purpose: &mut dyn Purpose,
+    ) -> (Document, Files) {
+        let settings = self.settings(options, host);
+        let Self { heap, program, state, mut sources, mut files, room, mut syntax_problems, mut problems, .. } = self;
+        surroundings::add_variables(options, &program, &heap.texts, &mut files, &mut problems);
         let stop = files.watchdog.problem();
         if let Some(stop) = &stop {
             let placed = syntax_problems.iter().find(|found| found.code == stop.code).map(|found| found.span);
@@ -208,8 +234,8 @@ impl Loaded {
         let recovers = !syntax_problems.is_empty() && stop.is_none() && host.evaluates_broken_text();
         let is_readable = syntax_problems.is_empty() && !host.only_reads_files();
         let (variables, texts) = (take(&mut options.variables), take(&mut options.__tools.variable_texts));
-        let loaded_bytes = (limits.memory - room) as usize;
-        let mut machine = Machine::new(&program, &settings, &mut sources, heap, State::default());
+        let loaded_bytes = (settings.limits.memory - room) as usize;
+        let mut machine = Machine::new(&program, &settings, &mut sources, heap, state);
         machine.charge(files.steps);
         machine.count_bytes(loaded_bytes);
         machine.connect(Outside { files: &mut files, host, functions: &options.functions });
@@ -236,23 +262,19 @@ impl Loaded {
         heap.pin();
         let heap = Arc::new(heap);
         let partial_values = Values::new(heap.clone(), root);
+        let (sources, state) = (Arc::new(sources), is_whole.then(|| Arc::new(state)));
         let document = Document {
             values: partial_values.unless_errors(&diagnostics),
             partial_values,
             diagnostics,
             expression_value: results.expression_value,
             footprint: Default::default(),
+            entry_footprint: self.entry_footprint,
             is_yaml_stream: program.is_yaml_stream,
             files: Vec::new(),
             refuses_toml_nulls: is_denied(Code::W007.name(), options),
-            retained: Box::new(Mutex::new(Retained::new(
-                program,
-                settings,
-                sources,
-                heap,
-                is_whole.then_some(state),
-                loaded_bytes,
-            ))),
+            retained: Box::new(Mutex::new(Retained::new(program, settings, sources, heap, state, loaded_bytes))),
+            workers: Workers::new(options.functions.clone()),
         };
         (document, files)
     }

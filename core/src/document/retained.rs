@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::workers::Original;
 use crate::base::error::Error;
 use crate::base::source::Sources;
 use crate::base::watchdog::{CancelToken, Watchdog};
@@ -11,13 +12,13 @@ use crate::load::Program;
 
 /// What a document keeps of its evaluation.
 pub struct Retained {
-    pub program: Program,
+    pub program: Arc<Program>,
     settings: Settings,
-    pub sources: Sources,
+    pub sources: Arc<Sources>,
     /// The heap that the output tree is in. It never changes.
     pub heap: Arc<Heap>,
     /// There is none after a syntax error or at a limit.
-    state: Option<State>,
+    pub(super) state: Option<Arc<State>>,
     scratch: Option<Scratch>,
     /// The memory of the sources and their syntax.
     loaded_bytes: usize,
@@ -29,7 +30,6 @@ pub struct Retained {
 pub(super) struct Scratch {
     pub heap: Heap,
     state: State,
-    tree_lengths: Vec<usize>,
     files: usize,
     uses: usize,
 }
@@ -37,13 +37,17 @@ pub(super) struct Scratch {
 /// Questions that one copy serves, however little they add to it.
 const MAX_USES: usize = 10_000;
 
+pub(super) fn unevaluated() -> Error {
+    Error::Invalid("the document was not evaluated: it has a syntax error, or reached a limit".to_owned())
+}
+
 impl Retained {
     pub fn new(
-        program: Program,
+        program: Arc<Program>,
         settings: Settings,
-        sources: Sources,
+        sources: Arc<Sources>,
         heap: Arc<Heap>,
-        state: Option<State>,
+        state: Option<Arc<State>>,
         loaded_bytes: usize,
     ) -> Self {
         Self { program, settings, sources, heap, state, scratch: None, loaded_bytes, cancel: None }
@@ -54,19 +58,27 @@ impl Retained {
         self.state.is_some()
     }
 
+    pub(super) fn original(&self) -> Original {
+        let (program, settings) = (self.program.clone(), self.settings.clone());
+        Original {
+            program,
+            settings,
+            sources: self.sources.clone(),
+            heap: self.heap.clone(),
+            state: self.state.clone(),
+        }
+    }
+
     pub(super) fn bytes(&self) -> usize {
         let scratch = self.scratch.as_ref().map_or(0, |copy| copy.heap.bytes() + copy.state.bytes());
-        self.loaded_bytes + self.heap.bytes() + self.state.as_ref().map_or(0, State::bytes) + scratch
+        self.loaded_bytes + self.heap.bytes() + self.state.as_deref().map_or(0, State::bytes) + scratch
     }
 
     pub(super) fn take_scratch(&mut self) -> Result<Scratch, Error> {
-        let unevaluated =
-            || Error::Invalid("the document was not evaluated: it has a syntax error, or reached a limit".to_owned());
         let state = self.state.as_ref().ok_or_else(unevaluated)?;
         Ok(self.scratch.take().unwrap_or_else(|| Scratch {
             heap: Heap::clone(&self.heap),
-            state: state.clone(),
-            tree_lengths: self.program.tree.lengths(),
+            state: State::clone(state),
             files: self.sources.files().len(),
             uses: 0,
         }))
@@ -86,7 +98,7 @@ impl Retained {
 
     fn watched_machine(&mut self, mut heap: Heap, state: State) -> Machine<'_> {
         heap.pin();
-        let mut machine = Machine::new(&self.program, &self.settings, &mut self.sources, heap, state);
+        let mut machine = Machine::new(&self.program, &self.settings, Arc::make_mut(&mut self.sources), heap, state);
         machine.watch(Watchdog::start(self.settings.stop_rules, self.cancel.clone()));
         machine
     }
@@ -97,8 +109,7 @@ impl Retained {
         let is_spoilt = machine.is_exhausted();
         let (heap, state) = machine.into_parts();
         if is_spoilt || scratch.uses >= MAX_USES || heap.bytes() > self.heap.bytes() * 2 + (1 << 20) {
-            self.program.tree.truncate(&scratch.tree_lengths);
-            self.sources.truncate(scratch.files);
+            Arc::make_mut(&mut self.sources).truncate(scratch.files);
         } else {
             self.scratch = Some(Scratch { heap, state, uses: scratch.uses + 1, ..scratch });
         }

@@ -15,6 +15,7 @@ mod parts;
 mod phases;
 mod questions;
 mod report;
+mod reuse;
 mod samples;
 mod schedule;
 pub mod schema;
@@ -30,6 +31,7 @@ use graph::{EnvId, Graph};
 pub use report::MAX_TRAIL;
 use report::Report;
 pub use report::{FaultyPart, Finding, Step};
+pub use reuse::Callbacks;
 pub use samples::Sampler;
 pub use schema::takes_text;
 pub use slips::{Sighting, Slip, Spelling};
@@ -190,6 +192,8 @@ pub struct Machine<'a> {
     pub settings: &'a Settings,
     sources: &'a mut Sources,
     outside: Option<Outside<'a>>,
+    /// Lent for one call on a document that has been evaluated.
+    callbacks: Option<Callbacks<'a>>,
     heap: Heap,
     graph: Graph,
     code: Bytecode,
@@ -218,6 +222,7 @@ impl<'a> Machine<'a> {
             settings,
             sources,
             outside: None,
+            callbacks: None,
             heap,
             graph,
             code,

@@ -3,6 +3,7 @@
 use super::graph::{EnvId, Node, Progress, Role};
 use super::{Machine, MayWait, Stop};
 use crate::base::diagnostic::{Code, Problem};
+use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, Mark, NodeId};
@@ -25,6 +26,8 @@ pub(super) struct Schedule {
     tasks: Vec<Task>,
     /// Nodes that have been asked for. The last is next.
     queue: Vec<NodeId>,
+    /// The node whose value its caller frees.
+    unpinned: Option<NodeId>,
 }
 
 impl Schedule {
@@ -166,6 +169,20 @@ impl Machine<'_> {
         if self.graph[node].progress == Progress::Done { self.graph[node].value } else { HeapValue::Error }
     }
 
+    /// Evaluates a node afresh by the code at `start`, which has these `locals`. Its value is not pinned.
+    pub(super) fn force_from(&mut self, node: NodeId, start: u32, locals: Few<HeapValue>) {
+        self.schedule.unpinned = Some(node);
+        let task = self.start(node);
+        *self.schedule.tasks.last_mut().expect("it has started") =
+            Task { resume: self.stacks.enter(task.resume, start, &locals), ..task };
+        self.work_off_queue();
+    }
+
+    /// Whether the node being evaluated is a host's call or expression.
+    pub(super) fn runs_routine(&self) -> bool {
+        self.schedule.unpinned == Some(self.current())
+    }
+
     fn work_off_queue(&mut self) {
         // Requests are made in document order, and the queue is taken from its end.
         self.schedule.queue.reverse();
@@ -243,10 +260,10 @@ impl Machine<'_> {
         let task = self.schedule.tasks.pop().expect("a task is running");
         self.schedule.queue.truncate(task.queued as usize);
         self.stacks.unwind(task.resume);
-        if value.holds_storage() {
-            self.heap.pin()
-        } else {
+        if !value.holds_storage() {
             self.heap.release(task.heap)
+        } else if self.schedule.unpinned != Some(task.node) {
+            self.heap.pin()
         }
         let node = &mut self.graph[task.node];
         (node.value, node.progress) = (value, Progress::Done);

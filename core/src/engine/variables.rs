@@ -20,7 +20,7 @@ use crate::syntax::{ExprKind, ItemKind, TypeKind};
 ///
 /// A text that is JSON for something that WCL cannot hold is an [`Error::Invalid`].
 pub fn read_variable_texts(options: &mut ParseOptions, program: &Program, texts: &Texts) -> Result<(), Error> {
-    for (name, VariableText { text, is_from_environment }) in &options.__tools.variable_texts {
+    for (name, VariableText { text, is_from_environment, .. }) in &options.__tools.variable_texts {
         let value = if *is_from_environment { Ok(text.as_str().into()) } else { json_or_string(text) };
         let value =
             value.or_else(|why| if may_be_text(name, program, texts) { Ok(text.as_str().into()) } else { Err(why) });

@@ -6,7 +6,7 @@ use crate::base::text::Texts;
 use crate::syntax::{BuiltInDecorator, Decorator, Item, Seq, Tree};
 
 /// For each warning that is allowed anywhere, the text that is covered: in order and without overlaps.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Allowed(Vec<(Code, Vec<Span>)>);
 
 impl Allowed {

@@ -25,7 +25,7 @@ impl BundleId {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Bundle {
     files: Vec<FileId>,
     /// How many files and exports it has.
@@ -35,7 +35,7 @@ struct Bundle {
 }
 
 /// The bundles that have one name.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Offers {
     bundles: Vec<BundleId>,
     /// The file that defines the name, while all agree on that.
@@ -43,7 +43,7 @@ struct Offers {
 }
 
 /// A name that a list of bundles gives two meanings.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Clash {
     name: Sym,
     /// The place in the list of the bundle that brings the second meaning.
@@ -51,7 +51,7 @@ struct Clash {
     exports: [Span; 2],
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Bundles {
     all: Vec<Bundle>,
     by_files: HashMap<Vec<FileId>, BundleId>,

@@ -9,7 +9,7 @@ use crate::base::source::{Span, merge_spans};
 use crate::base::text::{Str, Sym, Texts};
 use crate::syntax::{BuiltInDecorator, ExprKind, IdValue, Item, ItemKind, Name, Seq, Tree};
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Features {
     /// A block has a spread or a computed name.
     pub has_dynamic_names: bool,

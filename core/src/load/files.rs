@@ -99,7 +99,7 @@ impl Refusal {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Files {
     root_option: Option<PathBuf>,
     /// Worked out on first use, so that a document without imports makes no system call.

@@ -24,7 +24,7 @@ impl ModuleId {
 }
 
 /// A file that several modules import is read for each of them, so that all text belongs to one module.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Module {
     /// The files that none of its others imports. Only the entry's module has more than one.
     pub roots: Vec<FileId>,

@@ -34,7 +34,7 @@ impl FileId {
 }
 
 /// One `.wcl` file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct File {
     pub name: String,
     pub body: Body,
@@ -58,7 +58,7 @@ impl File {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Program {
     pub tree: Tree,
     pub files: Vec<File>,

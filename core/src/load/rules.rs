@@ -104,7 +104,7 @@ pub struct VariantRule {
 }
 
 /// The types of plain data that stands where a schema's blocks would, one for each shape that they are output in.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct DataTypes {
     pub one: Type,
     pub list: Type,
@@ -121,7 +121,7 @@ impl DataTypes {
 }
 
 /// A schema, a decorator schema, or a table's own columns.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SchemaRule {
     pub name: Name,
     pub item: ItemId,

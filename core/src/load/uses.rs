@@ -47,7 +47,7 @@ impl Uses {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct UsesByName(Vec<Uses>);
 
 impl UsesByName {

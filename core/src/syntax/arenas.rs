@@ -63,7 +63,7 @@ pub trait Element: Sized {
 macro_rules! tree {
     (runs { $($run:ident: $element:ty,)* } ids { $($id:ty => $arena:ident: $target:ty,)* }) => {
         /// The syntax of any number of files. Index it with an ID or a [`Seq`].
-        #[derive(Debug, Default)]
+        #[derive(Clone, Debug, Default)]
         pub struct Tree {
             $(pub $run: Vec<$element>,)*
             pub exprs: Vec<Expr>,
@@ -81,27 +81,11 @@ macro_rules! tree {
         }
 
         impl Tree {
-            /// The length of each arena, for [`Self::truncate`].
-            pub(crate) fn lengths(&self) -> Vec<usize> {
-                vec![$(self.$run.len(),)* $(self.$arena.len(),)* self.comments.len(), self.signatures.len(), self.records.len()]
-            }
-
             /// For when all files have been parsed.
             pub(crate) fn release_spare(&mut self) {
                 $(release_spare(&mut self.$run);)*
                 release_spare(&mut self.exprs);
                 release_spare(&mut self.blocks);
-            }
-
-            /// Forgets what was parsed since [`Self::lengths`].
-            pub(crate) fn truncate(&mut self, lengths: &[usize]) {
-                let mut lengths = lengths.iter().copied();
-                let mut next = || lengths.next().unwrap_or(usize::MAX);
-                $(self.$run.truncate(next());)*
-                $(self.$arena.truncate(next());)*
-                self.comments.truncate(next());
-                self.signatures.truncate(next());
-                self.records.truncate(next());
             }
         }
 

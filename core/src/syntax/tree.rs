@@ -31,7 +31,7 @@ pub struct Body {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Item {
     pub kind: ItemKind,
     /// Without the decorators before or after it.
@@ -40,7 +40,7 @@ pub struct Item {
     pub decorators: Seq<Decorator>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum ItemKind {
     Attribute {
         name: Name,
@@ -95,7 +95,7 @@ pub enum LetForm {
     Partial,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Import {
     pub path: String,
     pub path_span: Span,
@@ -106,7 +106,7 @@ pub struct Import {
     pub alias: Option<Name>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct BlockDecl {
     pub kind: Name,
     /// Also the lone string argument that serves as the ID.
@@ -142,7 +142,7 @@ pub enum IdForm {
     Quoted,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct For<B = Body> {
     pub item: Name,
     pub index: Option<Name>,
@@ -150,7 +150,7 @@ pub struct For<B = Body> {
     pub body: B,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct If<B = Body> {
     /// The `if` and each `else if`; never empty.
     pub branches: Vec<(ExprId, B)>,
@@ -163,20 +163,20 @@ impl<B> If<B> {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Macro {
     pub name: Name,
     pub params: Vec<Param>,
     pub body: MacroBody,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum MacroBody {
     Items(Body),
     Directives(Directives),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Param {
     pub name: Name,
     pub ty: Option<Type>,
@@ -184,19 +184,19 @@ pub struct Param {
 }
 
 /// Directives between braces, which the span includes.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Directives {
     pub list: Vec<Directive>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Directive {
     pub kind: DirectiveKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum DirectiveKind {
     Inject(Body),
     Set(Body),
@@ -230,7 +230,7 @@ pub enum Pick {
     TableAt(u32),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Table {
     pub name: Name,
     pub schema: Option<Name>,
@@ -241,7 +241,7 @@ pub struct Table {
     pub value: Option<ExprId>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Row {
     /// An empty cell is `None`.
     pub cells: Vec<Option<ExprId>>,
@@ -249,7 +249,7 @@ pub struct Row {
 }
 
 /// A schema's field, a decorator's parameter or a table's column.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Field {
     pub name: Name,
     pub ty: Type,
@@ -257,7 +257,7 @@ pub struct Field {
 }
 
 /// A `schema` or a `decorator_schema`. The name's span includes its quotes.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Schema {
     pub name: Name,
     pub fields: Vec<Field>,
@@ -266,7 +266,7 @@ pub struct Schema {
     pub targets: Option<(Vec<Name>, Span)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Variant {
     pub name: Name,
     pub fields: Vec<Field>,
@@ -274,21 +274,21 @@ pub struct Variant {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SymbolSet {
     pub name: Name,
     /// Each member, whose span includes its colon, and the text that it is output as.
     pub members: Vec<(Name, Option<Name>)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Validation {
     pub name: Name,
     /// Lets, and the attributes `check`, `message` and `at`.
     pub body: Body,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Declare {
     pub name: Name,
     pub params: Vec<Param>,
@@ -387,7 +387,7 @@ pub enum Key {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ComprehensionId(pub u32);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Comprehension {
     pub collection: Collection,
     pub pieces: Vec<Piece>,
@@ -400,13 +400,13 @@ pub enum Collection {
 }
 
 /// What stands between the commas of a comprehension, or of a body in it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Piece {
     pub kind: PieceKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum PieceKind {
     Element(ExprId),
     Entry(Entry),
@@ -419,7 +419,7 @@ pub enum PieceKind {
 }
 
 /// Pieces between braces, which the span includes.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct PieceBody {
     pub pieces: Vec<Piece>,
     pub span: Span,
@@ -498,7 +498,7 @@ pub struct Local {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct QueryId(pub(crate) u32);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Query {
     /// Empty for `.`, the root.
     pub path: Seq<Segment>,

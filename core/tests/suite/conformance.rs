@@ -5,11 +5,15 @@ use std::fs;
 use std::path::Path;
 
 use wcl::__private::bindings::{View, read_json, to_json};
-use wcl::{Document, ParseOptions, Value};
+use wcl::{Diagnostic, Document, ParseOptions, Value};
 
 use crate::cases::{self, Case};
 
 pub fn evaluate(case: &Case) -> Document {
+    wcl::parse(&case.files[0].1, options_of(case))
+}
+
+fn options_of(case: &Case) -> ParseOptions {
     let mut options = ParseOptions { file_name: Some("main.wcl".into()), ..ParseOptions::default() };
     options.root_dir = Some(std::env::temp_dir().join("no-such-folder/root"));
     options.no_default_lib_paths = true;
@@ -17,7 +21,7 @@ pub fn evaluate(case: &Case) -> Document {
     if let Some(Value::Map(variables)) = case.check("vars").map(|text| read_json(text).unwrap()) {
         options.variables = variables;
     }
-    wcl::parse(&case.files[0].1, options)
+    options
 }
 
 pub fn rendered(document: &Document) -> String {
@@ -56,6 +60,30 @@ fn every_case_passes() {
     let cases = cases::all();
     let faults: Vec<String> = cases.iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{} of {} cases fail:\n\n{}", faults.len(), cases.len(), faults.join("\n"));
+}
+
+#[test]
+fn a_compiled_case_runs_as_it_parses() {
+    let shown = |document: &Document| document.partial_values.to_json() + &rendered(document);
+    for case in cases::all() {
+        let (parsed, mut options) = (evaluate(&case), options_of(&case));
+        let variables = std::mem::take(&mut options.variables);
+        match wcl::compile(&case.files[0].1, options) {
+            // The second run starts from what the first has compiled.
+            Ok(program) => (0..2).for_each(|_| {
+                assert_eq!(shown(&program.run(variables.clone())), shown(&parsed), "{}", case.name);
+            }),
+            Err(wcl::Error::Document(errors)) => {
+                let is_known = |error: &Diagnostic| parsed.errors().iter().any(|own| own.code == error.code);
+                assert!(errors.iter().all(is_known), "{}: {errors:?}", case.name);
+                let hidden = case.checks.iter().filter(|(key, _)| key == "hides");
+                hidden.for_each(|(_, text)| {
+                    assert!(!errors.iter().any(|it| it.to_string().contains(text)), "{}", case.name)
+                });
+            }
+            Err(other) => panic!("{}: {other}", case.name),
+        }
+    }
 }
 
 /// `tests/case_names.txt` lists every case, so that none is lost to a merge, a renamed file or a mistyped `===`.

@@ -1,6 +1,7 @@
 //! The core's tests, in one binary so that it is linked once.
 
 mod api;
+mod calls;
 mod cases;
 #[cfg(unix)]
 mod confinement;
@@ -9,6 +10,7 @@ mod data;
 mod diff;
 mod diff_causes;
 mod edit;
+mod edit_data;
 mod encodings;
 mod explain;
 mod format;
@@ -24,5 +26,6 @@ mod properties;
 mod safe_defaults;
 mod service;
 mod shortcuts;
+mod surroundings;
 mod vocabulary;
 mod warnings;

@@ -9,9 +9,10 @@ use wcl::{Document, ParseOptions, Value};
 
 use crate::conformance::rendered;
 
+/// An option's sample is pending until every binding has the option.
 fn samples() -> Vec<Value> {
-    let Ok(Value::List(samples)) = read_json(include_str!("../options.json")) else { panic!("it is no JSON list") };
-    samples
+    let lists = [include_str!("../options.json"), include_str!("../options_pending.json")];
+    lists.into_iter().flat_map(|list| read_json(list).unwrap().as_list().unwrap().to_vec()).collect()
 }
 
 /// The values and diagnostics of a sample's document, with its options but for the one that is `left_out`.
@@ -41,7 +42,7 @@ fn the_fields_the_names_and_the_samples_are_the_same_options() {
     let fields = fields!(
         variables functions root_dir files allow_imports lib_paths no_default_lib_paths merge_conflict_mode strict deny
         file_name max_import_depth max_macro_depth max_loop_depth max_iterations max_steps max_memory max_source_bytes
-        timeout_ms schemas policies
+        timeout_ms schemas policies env_prefix secrets_dir
     );
     assert_eq!(fields, option_names().collect());
     let samples = samples();

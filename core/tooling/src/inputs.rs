@@ -37,6 +37,30 @@ pub struct DocumentInput {
     pub line: usize,
 }
 
+impl DocumentInput {
+    /// As `wcl inputs --format json` and the bindings give it.
+    pub fn into_value(self) -> Value {
+        let is_required = matches!(self.default, InputDefault::Required);
+        let (expression, default) = match self.default {
+            InputDefault::Written(expression, value) => (expression.into(), value.unwrap_or(Value::Null)),
+            InputDefault::Required | InputDefault::Sensitive => (Value::Null, Value::Null),
+        };
+        let fields = [
+            ("name", self.name.into()),
+            ("type", self.ty.into()),
+            ("required", is_required.into()),
+            ("sensitive", self.is_sensitive.into()),
+            ("default", default),
+            ("expression", expression),
+            ("rules", Value::List(self.rules.into_iter().map(Value::from).collect())),
+            ("doc", self.docs.map_or(Value::Null, Value::from)),
+            ("file", self.file.into()),
+            ("line", Value::Int(self.line as i64)),
+        ];
+        Value::Map(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
+    }
+}
+
 /// What an input is where no variable sets it.
 #[derive(Debug)]
 pub enum InputDefault {

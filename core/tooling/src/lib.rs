@@ -18,7 +18,7 @@ pub use dump::{Dump, dump};
 pub use inputs::{DocumentInput, InputDefault, inputs};
 pub use output_types::{Field, Others, Record, Rules, Type, describe};
 pub use result_secrets::{EntrySecrecy, result_holds_secret, secrecy_of_entries};
-pub use rewrite::{Edit, slips_written};
+pub use rewrite::{Edit, Editor, edit, slips_written};
 pub use testing::{Test, TestFile, junit, run_tests};
 pub use violations::{Blame, Violation, report_violations};
 use wcl::__private::layers::{base, check, data, document, engine, load, syntax, trace};

@@ -18,6 +18,12 @@ use crate::variables::Variables;
 pub struct EvalFlags {
     #[command(flatten)]
     variables: Variables,
+    /// Set each input that has no variable from the environment: with APP_, port from APP_PORT
+    #[arg(long, value_name = "PREFIX")]
+    env_prefix: Option<String>,
+    /// Set each remaining input from the file of its name in this folder, as a sensitive value
+    #[arg(long, value_name = "DIR")]
+    secrets_dir: Option<PathBuf>,
     /// The folder that imports cannot leave [default: the working directory, or the folder of a file outside it]
     #[arg(long, value_name = "DIR")]
     root: Option<PathBuf>,
@@ -96,6 +102,8 @@ impl EvalFlags {
         }
         require_files(&self.policy)?;
         let mut options = ParseOptions {
+            env_prefix: self.env_prefix.clone(),
+            secrets_dir: self.secrets_dir.clone(),
             root_dir: self.root.clone(),
             lib_paths: self.lib_path.clone(),
             no_default_lib_paths: self.no_default_lib_paths,

@@ -2,6 +2,7 @@
 
 use wcl::__private::tools::{Encoding, Sources, decode, normalize};
 use wcl::ParseOptions;
+use wcl_tooling::rewrite::LineEnds;
 
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
@@ -12,8 +13,7 @@ pub struct TextFile {
     /// The text as the language reads it: with LF line ends and no byte-order mark.
     pub text: String,
     encoding: Encoding,
-    /// For each line break, whether it was CRLF.
-    crlf: Vec<bool>,
+    line_ends: LineEnds,
 }
 
 impl TextFile {
@@ -33,34 +33,12 @@ impl TextFile {
             let mut sources = Sources::default();
             Failure::Diagnostics(vec![undecodable.problem(&input.name(), &mut sources).locate(&sources)])
         })?;
-        let crlf = saved.match_indices('\n').map(|(at, _)| saved[..at].ends_with('\r')).collect();
-        Ok(Self { text: normalize(saved), encoding, crlf })
+        Ok(Self { line_ends: LineEnds::of(&saved), text: normalize(saved), encoding })
     }
 
     /// `text`, which has LF line ends, in this file's encoding and line ends.
-    ///
-    /// Lines before and after the change keep their own ends; those between get the file's most common one.
     pub fn encode(&self, text: &str) -> Vec<u8> {
-        let (old, new) = (|| self.text.split('\n'), || text.split('\n'));
-        let same = |(old, new): &(&str, &str)| old == new;
-        let head = old().zip(new()).take_while(same).count();
-        let tail = old().rev().zip(new().rev()).take_while(same).count();
-        let (old_breaks, new_breaks) = (self.crlf.len(), new().count() - 1);
-        let usual = self.crlf.iter().filter(|&&is_crlf| is_crlf).count() * 2 > old_breaks;
-        let mut saved = String::with_capacity(text.len());
-        for (index, line) in new().enumerate() {
-            saved.push_str(line);
-            let breaks_left = new_breaks - index;
-            let old_index = match breaks_left {
-                0 => break,
-                _ if index < head || old_breaks == new_breaks => Some(index),
-                _ if breaks_left <= tail => old_breaks.checked_sub(breaks_left),
-                _ => None,
-            };
-            let is_crlf = old_index.and_then(|index| self.crlf.get(index)).copied().unwrap_or(usual);
-            saved.push_str(if is_crlf { "\r\n" } else { "\n" });
-        }
-        self.encoding.encode(&saved)
+        self.encoding.encode(&self.line_ends.restore(&self.text, text))
     }
 
     /// Gives the file the text that `change` makes of its own, and hands on what else `change` gives.

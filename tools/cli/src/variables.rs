@@ -112,7 +112,7 @@ impl Variables {
 /// Applies the `KEY=VALUE` of `--var`, or of another `flag` like it. The core reads the value, as it knows the lets.
 pub fn assign(options: &mut ParseOptions, flag: &str, argument: &str) -> Outcome {
     let (name, text) = split(flag, argument)?;
-    let text = VariableText { text: text.to_owned(), is_from_environment: false };
+    let text = VariableText { text: text.to_owned(), is_from_environment: false, is_secret: false };
     options.__tools.variable_texts.insert(name.to_owned(), text);
     Ok(())
 }
@@ -145,7 +145,10 @@ fn assign_from_environment(options: &mut ParseOptions, argument: &str) -> Outcom
         let why = if error == VarError::NotPresent { "is not set" } else { "is not valid UTF-8" };
         Failure::Usage(format!("the environment variable{shown} for `{}` {why}", abbreviate(name)))
     })?;
-    options.__tools.variable_texts.insert(name.to_owned(), VariableText { text, is_from_environment: true });
+    options
+        .__tools
+        .variable_texts
+        .insert(name.to_owned(), VariableText { text, is_from_environment: true, is_secret: false });
     Ok(())
 }
 

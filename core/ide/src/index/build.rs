@@ -1,5 +1,7 @@
 //! Builds the [`Index`] from the items of every file.
 
+use std::sync::Arc;
+
 use foldhash::HashSet;
 
 use super::probes::{Additions, Enclosure};
@@ -56,8 +58,9 @@ pub fn build(retained: &mut Retained) -> Index {
         builder.items(loaded.body, scope);
     }
     let IndexBuilder { index, additions, .. } = builder;
-    retained.program.tree.exprs.extend(additions.exprs);
-    retained.program.tree.comprehensions.extend(additions.comprehensions);
+    let tree = &mut Arc::make_mut(&mut retained.program).tree;
+    tree.exprs.extend(additions.exprs);
+    tree.comprehensions.extend(additions.comprehensions);
     index
 }
 

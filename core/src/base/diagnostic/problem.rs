@@ -64,6 +64,8 @@ pub enum Cause {
     MissingInput,
     /// The text in a `${…}` is not an expression.
     Interpolation,
+    /// A host function has failed, and the host knows that failure by this number. As bytes it fits a problem's padding.
+    HostFailure([u8; 4]),
 }
 
 impl Problem {

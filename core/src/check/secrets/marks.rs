@@ -8,7 +8,7 @@ use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Role};
 use crate::load::SchemaRule;
-use crate::syntax::{BuiltInDecorator, ItemId, ItemKind, Name, Type};
+use crate::syntax::{BuiltInDecorator, Item, ItemId, ItemKind, Name, Type};
 
 /// What `@sensitive` stands on, directly or not.
 #[derive(Default)]
@@ -32,11 +32,17 @@ impl SecretFinder<'_, '_> {
     pub(super) fn find_marks(&self, follows_types: bool) -> Marks {
         let tree = self.machine.tree;
         let items = tree.items.iter().zip((0..).map(ItemId));
-        let items = items.filter(|(item, _)| tree.has_mark(item.decorators));
+        let items = items.filter(|(item, _)| tree.has_mark(item.decorators) || self.is_mounted_secret(item));
         let mut marks = Marks { items: items.map(|(_, id)| id).collect(), ..Marks::default() };
         self.mark_fields(&mut marks, follows_types);
         self.mark_scopes(&mut marks);
         marks
+    }
+
+    /// Whether it is a `let` whose value came from `secrets_dir`.
+    fn is_mounted_secret(&self, item: &Item) -> bool {
+        let ItemKind::Let { name, .. } = item.kind else { return false };
+        self.machine.graph().variable_text(name.sym).is_some_and(|given| given.is_secret)
     }
 
     fn mark_fields(&self, marks: &mut Marks, follows_types: bool) {

@@ -70,6 +70,10 @@ impl Secrets {
         self.tainted.contains(&node)
     }
 
+    pub(super) fn taint(&mut self, node: NodeId) {
+        self.tainted.insert(node);
+    }
+
     /// Whether the document itself calls this node sensitive.
     pub fn marks(&self, node: NodeId) -> bool {
         self.marked.contains(&node)

@@ -7,6 +7,8 @@ mod placing;
 mod run;
 mod secrecy;
 
+use std::sync::Arc;
+
 use self::run::{Objection, Runner, Subject};
 use crate::base::deny::deny_warnings;
 use crate::base::host::Host;
@@ -76,7 +78,7 @@ fn keep_texts(policy: &Retained, document: &mut Retained) {
     for file in policy.sources.files() {
         let is_known = document.sources.files().iter().any(|known| known.name == file.name);
         if !is_known && document.sources.has_room_for(file.text.len()) {
-            document.sources.add(file.name.clone(), file.text.clone());
+            Arc::make_mut(&mut document.sources).add(file.name.clone(), file.text.clone());
         }
     }
 }

@@ -80,6 +80,7 @@ impl<'h> Runner<'h> {
         let __tools = ToolOptions { data, takes_no_shortcuts, ..ToolOptions::default() };
         let options =
             ParseOptions { variables: Default::default(), strict: false, deny: Vec::new(), __tools, ..options.clone() };
+        let options = ParseOptions { env_prefix: None, secrets_dir: None, ..options };
         Self { options, host }
     }
 

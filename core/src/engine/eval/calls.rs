@@ -8,7 +8,7 @@ use super::bytecode::{CallHints, Op};
 use super::parameters::takes_no_names;
 use super::shortcuts::Question;
 use super::vm::Cursor;
-use crate::base::diagnostic::{Code, Problem, quoted};
+use crate::base::diagnostic::{Cause, Code, Problem, quoted};
 use crate::base::host::panic_message;
 use crate::base::limits::MAX_NESTING;
 use crate::base::reentry::call_within_limit;
@@ -206,7 +206,10 @@ impl Evaluator<'_> {
         self.machine.heed_watchdog()?;
         let result = result.map_err(|why| {
             let why = quoted(&why, "its message is withheld, as it may hold a sensitive value");
-            fault(Code::E056, format!("the host function `{}` failed: {why}", &self.machine.heap[name]))
+            let cause = self.machine.callbacks().and_then(|lent| lent.host.take_failure());
+            let cause = cause.map(|number| Cause::HostFailure(number.to_le_bytes()));
+            let message = format!("the host function `{}` failed: {why}", &self.machine.heap[name]);
+            Problem { cause, ..Problem::new(Code::E056, HERE, message) }
         })?;
         let (before, value) = (self.machine.heap.bytes(), self.machine.heap.import(&result));
         self.machine.budget.other_bytes += 64 + (self.machine.heap.bytes() - before) * 4;
@@ -257,7 +260,8 @@ impl Evaluator<'_> {
     }
 
     fn host_result(&mut self, name: Sym, arguments: Vec<Value>) -> Result<Value, String> {
-        let Some(outside) = &mut self.machine.outside else {
+        let name = self.machine.heap[name].to_owned();
+        let Some(outside) = self.machine.callbacks() else {
             let recorded = self
                 .machine
                 .memo
@@ -270,10 +274,9 @@ impl Evaluator<'_> {
                 .cloned()
                 .ok_or_else(|| "host functions can only be called while the document is evaluated".to_owned());
         };
-        let name = &self.machine.heap[name];
-        let called = catch_unwind(AssertUnwindSafe(|| match outside.functions.get(name) {
+        let called = catch_unwind(AssertUnwindSafe(|| match outside.functions.get(&name) {
             Some(function) => call_within_limit(|| function(&arguments)),
-            None => outside.host.call(name, arguments),
+            None => outside.host.call(&name, arguments),
         }));
         let result = called.map_err(|panic| format!("it panicked: {}", panic_message(&*panic)))??;
         match check_value(&result) {

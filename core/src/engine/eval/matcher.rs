@@ -4,7 +4,7 @@
 //! So each starts with the simplest engine, and gets the others once it has been used enough. The results are the same.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use regex_automata::Input;
 use regex_automata::meta::Regex;
@@ -39,7 +39,9 @@ impl Matcher {
     /// Counts a search, and tells whether it is the one for which to [`Self::speed_up`].
     pub fn becomes_busy(&self, steps: usize) -> bool {
         let before = self.steps_to_go.load(Ordering::Relaxed);
-        self.steps_to_go.store(before.saturating_sub(steps), Ordering::Relaxed);
+        if before > 0 {
+            self.steps_to_go.store(before.saturating_sub(steps), Ordering::Relaxed);
+        }
         (1..=steps).contains(&before)
     }
 
@@ -52,21 +54,23 @@ impl Matcher {
         }
     }
 
-    fn scratch(&self) -> MutexGuard<'_, Cache> {
-        self.scratch.lock().unwrap_or_else(PoisonError::into_inner)
+    /// The runs of one program share their patterns, and none waits for another's search.
+    fn with_scratch<T>(&self, search: impl FnOnce(&mut Cache) -> T) -> T {
+        let (mut shared, mut own) = (self.scratch.try_lock(), None);
+        search(shared.as_deref_mut().unwrap_or_else(|_| own.insert(self.simple.create_cache())))
     }
 
     pub fn is_match(&self, text: &str) -> bool {
         match self.fast.get() {
             Some(fast) => fast.is_match(text),
-            None => self.simple.is_match(&mut self.scratch(), text),
+            None => self.with_scratch(|cache| self.simple.is_match(cache, text)),
         }
     }
 
     pub fn search(&self, input: &Input<'_>, captures: &mut Captures) {
         match self.fast.get() {
             Some(fast) => fast.search_captures(input, captures),
-            None => self.simple.search(&mut self.scratch(), input, captures),
+            None => self.with_scratch(|cache| self.simple.search(cache, input, captures)),
         }
     }
 }

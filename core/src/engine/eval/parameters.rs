@@ -51,7 +51,12 @@ impl Evaluator<'_> {
         cursor: &Cursor,
     ) -> MayWait<HeapValue> {
         let params = self.machine.tree.signature_of(body).expect("the lambda has a type");
-        let checked = self.expect_parameter(&params[position], Code::E050, value, self.machine.graph[cursor.owner].env);
+        let (param, env) = (&params[position], self.machine.graph[cursor.owner].env);
+        let value = match param.ty.as_ref().filter(|_| cursor.depth == 1 && self.machine.runs_routine()) {
+            Some(ty) => self.machine.schemas().completed(value, ty, Giver::Host, env)?,
+            None => value,
+        };
+        let checked = self.expect_parameter(param, Code::E050, value, env);
         checked.map_err(|stop| stop.at(self.running_span(self.machine.stacks.callers.last().unwrap_or(cursor))))
     }
 

@@ -8,9 +8,9 @@ use regex_automata::{Input, PatternID, nfa::thompson};
 use regex_syntax::ast::ErrorKind;
 use regex_syntax::hir::{Hir, HirKind};
 
-use super::Evaluator;
 use super::matcher::Matcher;
 use super::re2::{Translation, translate};
+use super::{EvalMemo, Evaluator};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::Str;
@@ -62,7 +62,21 @@ pub struct Regexes {
     compiler: Option<Arc<Mutex<thompson::Compiler>>>,
 }
 
+impl EvalMemo {
+    pub(in crate::engine) fn regexes(&self) -> &Regexes {
+        &self.regexes
+    }
+
+    pub(in crate::engine) fn regexes_mut(&mut self) -> &mut Regexes {
+        &mut self.regexes
+    }
+}
+
 impl Regexes {
+    pub fn count(&self) -> usize {
+        self.known.len()
+    }
+
     fn make_room(&mut self, states: usize) {
         if self.known.len() == MAX_CACHED || self.states > MAX_CACHED_STATES {
             self.known.clear();

@@ -70,6 +70,12 @@ impl Stacks {
         Resume { cursor, values, locals, callers, iterations: self.iterations.len() as u32 }
     }
 
+    /// A `fresh` node, made to start at this instruction with these locals.
+    pub fn enter(&mut self, fresh: Resume, next: u32, locals: &[HeapValue]) -> Resume {
+        self.locals.extend_from_slice(locals);
+        Resume { cursor: Cursor { next, ..fresh.cursor }, ..fresh }
+    }
+
     /// Drops all that a node has left on the stacks.
     pub fn unwind(&mut self, resume: Resume) {
         self.values.truncate(resume.values as usize);

@@ -16,7 +16,7 @@ use crate::syntax::{Type, TypeKind};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Giver {
     Document,
-    /// A host has no symbols or identifiers, so its strings stand for those too.
+    /// A host has no symbols or identifiers, so its strings stand for those too. Its whole floats stand for ints.
     Host,
 }
 
@@ -98,6 +98,11 @@ impl Schemas<'_> {
         self.machine.spend(4)?;
         Ok(match (&ty.kind, value) {
             (kind, HeapValue::Int(number)) if kind.is_float() => exact_float(number).map(HeapValue::Float),
+            (kind, HeapValue::Float(number)) if how.giver == Giver::Host && scalar_fits(value, kind) == Some(false) => {
+                // Beyond 2^53 a float may have lost digits of the int that was meant.
+                let is_whole = number as i64 as f64 == number && number.abs() <= (1u64 << 53) as f64;
+                Some(HeapValue::Int(number as i64)).filter(|&int| is_whole && scalar_fits(int, kind) == Some(true))
+            }
             (TypeKind::Symbol, HeapValue::Str(text)) => Some(HeapValue::Symbol(self.machine.intern(text)?)),
             (TypeKind::Identifier, HeapValue::Str(text)) => {
                 Some(HeapValue::Identifier(self.machine.intern(text)?, BlockId::NONE))

@@ -16,7 +16,7 @@ use crate::load::paths::{climbs_out, familiar, real_path_within};
 pub const PROJECT_FILE: &str = "wcl.toml";
 
 /// The `wcl.toml` of a project or a package.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Manifest {
     pub folder: PathBuf,
     entries: Vec<Setting>,

@@ -30,7 +30,7 @@ impl PackageId {
     pub const PROJECT: Self = Self(0);
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Package {
     manifest: Manifest,
     /// What its path dependencies cannot leave: the checkout that holds it, or the root that the caller gave.
@@ -38,7 +38,7 @@ struct Package {
 }
 
 /// Those that have been opened. There are none outside a project.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Packages {
     opened: Vec<Package>,
     by_folder: HashMap<(PathBuf, Option<PathBuf>), PackageId>,

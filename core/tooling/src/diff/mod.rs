@@ -25,7 +25,7 @@ use self::align::Pairing;
 use self::causes::{Question, Root};
 use self::compare::Difference;
 use crate::base::error::Error;
-use crate::document::Document;
+use crate::document::{Document, Retained};
 use crate::trace::{At, Key, TermId, Tracer};
 
 /// Compares the results of two documents that have no errors.
@@ -33,16 +33,19 @@ pub fn diff(old: &Document, new: &Document) -> Result<Diff, Error> {
     if std::ptr::eq(old, new) {
         return Ok(Diff::default());
     }
-    old.with_retained(|old_retained| {
-        new.with_retained(|new_retained| {
-            let [before, after] = &mut [old_retained.machine()?, new_retained.machine()?];
-            let mut differ =
-                Differ::new([Tracer::for_showing(before, old.result()), Tracer::for_showing(after, new.result())]);
-            let results = both(|side| (differ.sides[side].result(), [old, new][side].result()));
-            let differences = differ.all_differences(results);
-            Ok(differ.describe(&differences, results))
-        })
-    })
+    // Two threads that compare the same documents both ways must lock them in one order.
+    match std::ptr::from_ref(old) < new {
+        true => old.with_retained(|before| new.with_retained(|after| compare([old, new], before, after))),
+        false => new.with_retained(|after| old.with_retained(|before| compare([old, new], before, after))),
+    }
+}
+
+fn compare([old, new]: [&Document; 2], before: &mut Retained, after: &mut Retained) -> Result<Diff, Error> {
+    let [before, after] = &mut [before.machine()?, after.machine()?];
+    let mut differ = Differ::new([Tracer::for_showing(before, old.result()), Tracer::for_showing(after, new.result())]);
+    let results = both(|side| (differ.sides[side].result(), [old, new][side].result()));
+    let differences = differ.all_differences(results);
+    Ok(differ.describe(&differences, results))
 }
 
 struct Differ<'m, 'a> {

@@ -1,5 +1,7 @@
 //! Edits to a document's entry file that change only the bytes concerned.
 
+mod data;
+mod line_ends;
 mod plan;
 mod rows;
 mod slips;
@@ -14,6 +16,8 @@ use crate::document::Document;
 use crate::document::path::{PathStep, parse_path};
 use crate::syntax::format::parse_whole;
 use crate::syntax::{IdValue, ItemKind, Syntax, Tree};
+pub use data::{Editor, apply_edits, edit, new_errors};
+pub use line_ends::LineEnds;
 use rows::NewRow;
 pub use slips::slips_written;
 use splice::Splice;
@@ -23,6 +27,8 @@ use splice::Splice;
 pub struct Edit {
     path: Vec<PathStep>,
     action: Action,
+    /// The host's string to set, if it could also be written as a symbol.
+    word: Option<String>,
 }
 
 #[derive(Debug)]
@@ -59,7 +65,7 @@ impl Edit {
         let expression = normalize(expression.trim().to_owned());
         if expression.starts_with('|') {
             return NewRow::parse(&expression)
-                .and_then(|_| Ok(Self { path: parse_path(path)?, action: Action::SetRow(expression) }));
+                .and_then(|_| Ok(Self { path: parse_path(path)?, action: Action::SetRow(expression), word: None }));
         }
         // The expression may be a secret, so it is not repeated.
         lone_item(format!("x = {expression}")).map_err(|why| {
@@ -67,14 +73,18 @@ impl Edit {
                 "the value is not one expression: {why}; a string needs its quotes, as in '\"text\"'"
             ))
         })?;
-        Ok(Self { path: parse_path(path)?, action: Action::Set(expression) })
+        Ok(Self { path: parse_path(path)?, action: Action::Set(expression), word: None })
     }
 
     /// Adds an empty block to the block at `parent`, or to the top level; or a row to the table there.
     pub fn add(parent: Option<&str>, header: &str) -> Result<Self, Error> {
         let path = parent.map(parse_path).transpose()?.unwrap_or_default();
         if header.trim_start().starts_with(['|', '{']) {
-            return Ok(Self { path, action: Action::AddRow(NewRow::parse(&normalize(header.trim().to_owned()))?) });
+            return Ok(Self {
+                path,
+                action: Action::AddRow(NewRow::parse(&normalize(header.trim().to_owned()))?),
+                word: None,
+            });
         }
         let invalid =
             |why: String| Error::Invalid(format!("`{}` is not a block's kind and ID: {why}", abbreviate(header)));
@@ -92,12 +102,13 @@ impl Edit {
         Ok(Self {
             path,
             action: Action::Add(NewBlock { text, kind: texts[tree[block].kind.sym].to_owned(), identity }),
+            word: None,
         })
     }
 
     /// Takes out what is at `path`.
     pub fn remove(path: &str) -> Result<Self, Error> {
-        Ok(Self { path: parse_path(path)?, action: Action::Remove })
+        Ok(Self { path: parse_path(path)?, action: Action::Remove, word: None })
     }
 
     /// The entry file's text after this edit. The document may have errors, other than in its syntax.

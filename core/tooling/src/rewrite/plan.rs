@@ -20,6 +20,14 @@ pub(super) fn assignment(name: &str, value: &str) -> String {
     format!("{} = {value}", if is_name(name) { name.to_owned() } else { View::Str(name).to_wcl() })
 }
 
+/// Indents the later lines of a new `block` as its first is. No string in it spans lines.
+fn with_body_indented(mut splice: Splice, block: &str) -> Splice {
+    let before = splice.text.find(block).map_or("", |start| &splice.text[..start]);
+    let indent = before.rsplit_once('\n').map_or("", |(_, indent)| indent);
+    splice.text = splice.text.replacen(block, &block.replace('\n', &format!("\n{indent}")), 1);
+    splice
+}
+
 pub(super) struct Planner<'m, 'a> {
     pub machine: &'m mut Machine<'a>,
 }
@@ -29,7 +37,8 @@ impl<'a> Planner<'_, 'a> {
         let target = follow_path(self.machine, &edit.path);
         let role = target.node.map(|node| self.machine.graph()[node].role);
         let is_row = matches!(edit.action, Action::SetRow(_));
-        let as_text = self.kept_as_text(&target, &edit.action);
+        let as_text =
+            self.kept_as_text(&target, &edit.action).or_else(|| self.kept_as_symbol(&target, edit.word.as_ref()?));
         match (as_text.as_ref().unwrap_or(&edit.action), target.node, target.rest) {
             (Action::Set(value), None, [PathStep::Name(name)]) => self.add_attribute(target.block, name, value),
             (Action::Set(value), Some(node), []) if role == Some(Role::Default) => {
@@ -277,7 +286,9 @@ impl<'a> Planner<'_, 'a> {
                 let removal = self.removal(parent, |selector| {
                     kind.is_some_and(|kind| selector.names_kind(kind)) && selector.picks(id, u32::MAX)
                 });
-                self.add_item(parent, &new.text, false, self.after_removal(parent, &new.kind, removal)?)
+                let splices =
+                    self.add_item(parent, &new.text, false, self.after_removal(parent, &new.kind, removal)?)?;
+                Ok(splices.into_iter().map(|splice| with_body_indented(splice, &new.text)).collect())
             }
         }
     }

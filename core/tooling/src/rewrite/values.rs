@@ -36,6 +36,13 @@ impl Planner<'_, '_> {
         (is_text && printed != *new).then(|| Action::Set(View::Str(new).to_wcl()))
     }
 
+    /// A host reads a symbol as a string, so where it sets one to a `word`, that stays a symbol.
+    pub(super) fn kept_as_symbol(&mut self, target: &PathEnd<'_>, word: &str) -> Option<Action> {
+        let old = self.machine.force(target.node?);
+        let is_symbol = matches!(value_at(self.machine, old, target.rest), Ok(HeapValue::Symbol(_)));
+        is_symbol.then(|| Action::Set(format!(":{word}")))
+    }
+
     /// Sets a member's value, or sets or removes the part of it that `steps` lead to.
     pub(super) fn edit_value(&mut self, node: NodeId, steps: &[PathStep], action: &Action) -> Plan {
         let written = match &self.own_item(node)?.kind {

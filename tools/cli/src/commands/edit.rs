@@ -1,10 +1,9 @@
 //! `wcl set`, `wcl add` and `wcl remove`
 
-use std::collections::HashSet;
-
 use wcl::__private::bindings::Entry;
-use wcl::__private::tools::{Code, evaluate_with_schemas};
+use wcl::__private::tools::evaluate_with_schemas;
 use wcl::{Diagnostic, Document, ParseOptions, Severity};
+use wcl_tooling::rewrite::new_errors;
 use wcl_tooling::{Edit, slips_written};
 
 use crate::failure::{Failure, Outcome};
@@ -97,14 +96,4 @@ fn evaluate_as(input: &Input, text: &str, options: &ParseOptions) -> Outcome<Doc
         Input::File(path) => Entry::Unsaved(path.clone(), text.to_owned()),
     };
     Ok(evaluate_with_schemas(entry, &[], input.locate(options.clone()))?)
-}
-
-fn new_errors(before: &Document, after: &Document) -> Vec<Diagnostic> {
-    // A policy gives many values the same message, and tells them apart in the first note.
-    let identity = |error: &Diagnostic| {
-        let note = error.related.first().filter(|_| error.code == Code::E080.name());
-        (error.code, error.message.clone(), note.map(|note| note.message.clone()))
-    };
-    let known: HashSet<_> = before.errors().into_iter().map(identity).collect();
-    after.errors().into_iter().filter(|error| !known.contains(&identity(error))).cloned().collect()
 }

@@ -34,7 +34,9 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let inputs = inputs(&args.file.evaluate(options, &[])?)?;
     match args.format {
         TextOrJson::Text => output::print(inputs.iter().map(as_text).collect::<String>()),
-        TextOrJson::Json => output::print_json(&Value::List(inputs.into_iter().map(as_data).collect())),
+        TextOrJson::Json => {
+            output::print_json(&Value::List(inputs.into_iter().map(DocumentInput::into_value).collect()))
+        }
     }
 }
 
@@ -60,25 +62,4 @@ fn one_line(expression: &str) -> String {
         Some((cut, _)) => format!("{}…", &line[..cut]),
         None => line,
     }
-}
-
-fn as_data(input: DocumentInput) -> Value {
-    let is_required = matches!(input.default, InputDefault::Required);
-    let (expression, default) = match input.default {
-        InputDefault::Written(expression, value) => (expression.into(), value.unwrap_or(Value::Null)),
-        InputDefault::Required | InputDefault::Sensitive => (Value::Null, Value::Null),
-    };
-    let fields = [
-        ("name", input.name.into()),
-        ("type", input.ty.into()),
-        ("required", is_required.into()),
-        ("sensitive", input.is_sensitive.into()),
-        ("default", default),
-        ("expression", expression),
-        ("rules", Value::List(input.rules.into_iter().map(Value::from).collect())),
-        ("doc", input.docs.map_or(Value::Null, Value::from)),
-        ("file", input.file.into()),
-        ("line", Value::Int(input.line as i64)),
-    ];
-    Value::Map(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
 }

@@ -19,6 +19,7 @@ fn to_ruby(ruby: &Ruby, value: View<'_>) -> Result<Value, Error> {
 pub fn answer_to_ruby(ruby: &Ruby, answer: Answer<'_>) -> Result<Value, Error> {
     match answer {
         Answer::View(view) => to_ruby(ruby, view),
+        Answer::Lent(lent) => to_ruby(ruby, lent.view()),
         Answer::Value(value) => to_ruby(ruby, (&value.0).into()),
         Answer::Text(text) => Ok(ruby.into_value(text)),
         Answer::Paths(paths) => paths_to_ruby(ruby, paths).map(|list| list.as_value()),

@@ -4,6 +4,7 @@ mod calls;
 mod comprehensions;
 mod lambdas;
 mod probe;
+mod routine;
 mod shortcuts;
 
 use crate::engine::graph::EnvId;
@@ -13,6 +14,7 @@ use crate::load::Qualified;
 use foldhash::HashMap;
 
 pub use probe::{Inquiries, Inquiry, Piece, Probe, Probes};
+pub use routine::{Routine, RoutineBody};
 
 use super::Evaluator;
 use super::bytecode::{Chunk, Mention, Op};
@@ -39,7 +41,7 @@ impl Evaluator<'_> {
         };
         match known {
             Some(&number) if number > 0 => self.machine.code.chunks[number as usize - 1],
-            _ => self.compile(node),
+            _ => self.compile(node, self.machine.graph.module_of(self.machine.graph[node].env)),
         }
     }
 
@@ -54,9 +56,9 @@ impl Evaluator<'_> {
     }
 
     #[inline(never)]
-    fn compile(&mut self, node: NodeId) -> Chunk {
+    fn compile(&mut self, node: NodeId, module: ModuleId) -> Chunk {
         let (found, start, tree) = (self.machine.graph[node], self.machine.code.ops.len() as u32, self.machine.tree);
-        let mut compiler = Compiler::new(&mut self.machine, found.env);
+        let mut compiler = Compiler::in_module(&mut self.machine, module);
         compiler.node(node);
         compiler.complete(node);
         compiler.emit(Op::Return, Span::default());
@@ -140,7 +142,12 @@ struct Compiler<'m, 'a> {
 
 impl<'m, 'a> Compiler<'m, 'a> {
     fn new(machine: &'m mut Machine<'a>, env: EnvId) -> Self {
-        let (module, recursive) = (machine.graph.module_of(env), Vec::new());
+        let module = machine.graph.module_of(env);
+        Self::in_module(machine, module)
+    }
+
+    fn in_module(machine: &'m mut Machine<'a>, module: ModuleId) -> Self {
+        let recursive = Vec::new();
         let (tree, locals, positions) = (machine.tree, Vec::new(), HashMap::default());
         Self {
             machine,
