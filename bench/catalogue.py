@@ -25,8 +25,8 @@ COMPARED: dict[str, Maker] = {
     **{each.__name__: each for each in realistic.WORKLOADS},
     "kubernetes": kubernetes,
 }
-# The documents of which one list is written as a YAML stream, and its name.
-STREAMS = {"kubernetes": "manifest"}
+# The documents of which one list is written as a YAML stream, and the expression for it.
+STREAMS = {"kubernetes": "query(..manifest)"}
 
 
 def chosen(documents: dict[str, T]) -> list[tuple[str, T]]:

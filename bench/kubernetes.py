@@ -40,13 +40,15 @@ def kubernetes(n: int) -> Files:
     cluster = {"namespace": "ferry", "domain": "ferry.example.com"}
 
     def service(i: int) -> str:
-        fields = "".join(f"  {key} = {in_wcl(value)}\n" for key, value in fields_of(i).items())
-        return f"service {name_of(i)} {{\n{fields}  uses = [{', '.join(used_by(i))}]\n}}"
+        fields = "".join(f"  {key} = {in_wcl(value)}\n" for key, value in fields_of(i).items() if key != "secrets")
+        return f"service {name_of(i)} {{\n{fields}  uses = [{', '.join(map(json.dumps, used_by(i)))}]\n}}"
 
     services = lines(n // 10, lambda i: f'"{name_of(i)}": {json.dumps(fields_of(i) | {"uses": used_by(i)})},')
+    secrets = {name_of(i): fields["secrets"] for i in range(n // 10) if "secrets" in (fields := fields_of(i))}
+    inputs = "".join(f"{key} = {json.dumps(value)}\n" for key, value in (cluster | {"secrets": secrets}).items())
     example = HERE.parent / "examples/kubernetes"
     return {
-        "main.wcl": f'import "template.wcl"\ncluster {in_wcl(cluster)}\n{lines(n // 10, service)}',
+        "main.wcl": f'import "template.wcl" as stack\nstack shop {{\n{inputs}{lines(n // 10, service)}}}\n',
         "main.jsonnet": f'(import "kubernetes.libsonnet")({json.dumps(cluster)}, {{\n{services}}})\n',
         **{name: (example / name).read_text(encoding="utf-8") for name in ("template.wcl", "schema.wcl")},
         "kubernetes.libsonnet": (HERE / "kubernetes.libsonnet").read_text(encoding="utf-8"),

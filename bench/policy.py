@@ -41,7 +41,7 @@ def instructions(command: Command) -> int:
 
 def main(wcl: str, folder: Path) -> None:
     write(folder, {**kubernetes(SIZE), "searching.wcl": SEARCHING, "direct.wcl": DIRECT})
-    from_wcl: Command = [folder / "main.wcl", "-e", "manifest"]
+    from_wcl: Command = [folder / "main.wcl", "-e", "query(..manifest)"]
     (folder / "all.yaml").write_bytes(output_of([wcl, "eval", *from_wcl, "--format", "yaml-stream"]))
     count = len(json.loads(output_of([wcl, "eval", *from_wcl])))
     policies: dict[str, Command] = {

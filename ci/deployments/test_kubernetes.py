@@ -2,12 +2,11 @@
 
 import base64
 import shutil
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pytest
-from api_server import Cluster, temporary_cluster
+from api_server import Cluster
 from wcl_command import EXAMPLES, evaluate, run_eval
 
 EXAMPLE = EXAMPLES / "kubernetes"
@@ -17,13 +16,7 @@ PASSWORD = 'no: "it\'s" #${1}\né'
 GATEWAY_KEY = "0123"
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Cluster]:
-    with temporary_cluster(tmp_path_factory.mktemp("cluster")) as started:
-        yield started
-
-
-def manifests(folder: Path, entry: str, *flags: str, chosen: str = "manifest") -> str:
+def manifests(folder: Path, entry: str, *flags: str, chosen: str = "query(..manifest)") -> str:
     arguments = [entry, "-e", chosen, "--format", "yaml-stream", "--var-env", "db_password=DB_PASSWORD", *flags]
     return evaluate(folder, *arguments, environment={"DB_PASSWORD": PASSWORD, "GATEWAY_KEY": GATEWAY_KEY})
 
@@ -77,6 +70,14 @@ def test_production(cluster: Cluster) -> None:
     db = objects["StatefulSet/db"]
     assert db["spec"]["volumeClaimTemplates"][0]["spec"]["resources"]["requests"] == {"storage": "100Gi"}
     assert pod(db)["nodeSelector"] == {"example.com/disk": "ssd"}
+    assert pod(db)["containers"][0]["image"] == "registry.example.com/mirror/postgres:17"
+
+    # The second instance has a `web` of its own, and follows the first one's domain.
+    status = cluster.objects("ferry-status", KINDS)
+    assert sorted(status) == ["Deployment/web", "Ingress/public", "Service/web"]
+    assert status["Deployment/web"]["spec"]["replicas"] == 1
+    assert pod(status["Deployment/web"])["containers"][0]["image"] == "registry.example.com/ferry/status:1.10"
+    assert status["Ingress/public"]["spec"]["rules"][0]["host"] == "status.ferry.example.com"
 
 
 @pytest.mark.parametrize(
@@ -91,10 +92,12 @@ def test_a_bad_manifest_is_refused(cluster: Cluster, tmp_path: Path, mistake: st
     shutil.copytree(EXAMPLE, tmp_path, dirs_exist_ok=True)
     (tmp_path / "bad.wcl").write_text(f"""
         import "app.wcl"
-        @override cluster {{ namespace = "refused" }}
-        @override manifest web-workload {{ {mistake} }}
+        @override stack status {{
+          namespace = "refused"
+          manifest web-workload {{ {mistake} }}
+        }}
     """)
-    applied = cluster.apply(manifests(tmp_path, "bad.wcl", chosen="[namespace, web-workload].map(id => ref(id))"))
+    applied = cluster.apply(manifests(tmp_path, "bad.wcl", chosen="query(stack#status.manifest)"))
 
     assert applied.returncode != 0
     assert complaint in applied.stderr
@@ -104,13 +107,15 @@ def test_a_bad_manifest_is_refused(cluster: Cluster, tmp_path: Path, mistake: st
     ("mistake", "complaint"),
     [
         ("service web { replica = 2 }", "did you mean `replicas`?"),
-        ("service web { uses = [mailer] }", "are called, but have no port: mailer"),
+        ('service web { uses = ["mailer"] }', "are called, but have no port: mailer"),
+        ('domian = "example.com"', "did you mean `domain`?"),
+        ('secrets dbb { A = "b" }', "must be the name of a service"),
         ("service reminders { max_replicas = 2 }", "have a port, disk or max_replicas: reminders"),
     ],
 )
 def test_a_bad_description_gives_no_manifests(tmp_path: Path, mistake: str, complaint: str) -> None:
     shutil.copytree(EXAMPLE, tmp_path, dirs_exist_ok=True)
-    (tmp_path / "bad.wcl").write_text(f'import "app.wcl"\n@override {mistake}')
+    (tmp_path / "bad.wcl").write_text(f'import "app.wcl"\n@override stack shop {{ {mistake} }}')
     result = run_eval(tmp_path, "bad.wcl", "--var", "db_password=not-a-real-password")
 
     assert (result.returncode, result.stdout) == (1, "")
@@ -120,14 +125,17 @@ def test_a_bad_description_gives_no_manifests(tmp_path: Path, mistake: str, comp
 def test_the_template_takes_a_generated_description(cluster: Cluster, tmp_path: Path) -> None:
     shutil.copytree(EXAMPLE, tmp_path, dirs_exist_ok=True)
     (tmp_path / "generated.wcl").write_text("""
-        import "template.wcl"
-        cluster { namespace = "generated", domain = "example.com" }
-        for n in range(0, 3) {
-          service part-${n} { image = "part", port = 8000 + n, uses = [#part-0] }
+        import "template.wcl" as stack
+        stack parts {
+          namespace = "generated"
+          domain = "example.com"
+          for n in range(0, 3) {
+            service part-${n} { image = "part", port = 8000 + n, uses = ["part-0"] }
+          }
         }
     """)
     objects = deploy(
-        cluster, "generated", evaluate(tmp_path, "generated.wcl", "-e", "manifest", "--format=yaml-stream")
+        cluster, "generated", evaluate(tmp_path, "generated.wcl", "-e", "query(..manifest)", "--format=yaml-stream")
     )
 
     assert sorted(objects) == [f"{kind}/part-{n}" for kind in ("Deployment", "Service") for n in range(3)]
