@@ -1,13 +1,15 @@
 """A real Kubernetes API server on loopback. It has no nodes, so it checks and stores objects but runs nothing."""
 
+import http.client
 import json
 import os
 import secrets
 import socket
+import ssl
 import subprocess
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +45,26 @@ class Cluster:
     def apply(self, manifests: str) -> subprocess.CompletedProcess[str]:
         """Unknown fields are errors, as are warnings, such as those of deprecated APIs and of pod security."""
         return self.kubectl("apply", "--validate=strict", "--warnings-as-errors", "-f", "-", stdin=manifests)
+
+    def dry_run(self, collection: str, objects: list[Any]) -> list[tuple[int, str]]:
+        """The status and body with which strict validation answers each creation. kubectl would be too slow for many."""
+        config = json.loads((self.folder / "kubeconfig").read_text())
+        server, token = config["clusters"][0]["cluster"], config["users"][0]["user"]["token"]
+        context = ssl.create_default_context(cafile=self.folder / server["certificate-authority"])
+        address = server["server"].removeprefix("https://")
+        headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+        answers = []
+        with closing(http.client.HTTPSConnection(address, context=context, timeout=PATIENCE_SECONDS)) as connection:
+            for body in objects:
+                connection.request("POST", f"{collection}?dryRun=All&fieldValidation=Strict", json.dumps(body), headers)
+                response = connection.getresponse()
+                answers.append((response.status, response.read().decode()))
+        return answers
+
+    def read(self, path: str) -> str:
+        result = self.kubectl("get", "--raw", path)
+        assert result.returncode == 0, result.stderr
+        return result.stdout
 
     def objects(self, namespace: str, kinds: str) -> dict[str, Any]:
         """What the server holds of these kinds, by `Kind/name`."""

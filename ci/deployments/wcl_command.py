@@ -7,11 +7,17 @@ from pathlib import Path
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
 
+def run_wcl(
+    folder: Path, *arguments: str, environment: dict[str, str] | None = None
+) -> subprocess.CompletedProcess[str]:
+    command = [os.environ["WCL"], *arguments]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
+
+
 def run_eval(
     folder: Path, *arguments: str, environment: dict[str, str] | None = None
 ) -> subprocess.CompletedProcess[str]:
-    command = [os.environ["WCL"], "eval", "--deny", "all", *arguments]
-    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
+    return run_wcl(folder, "eval", "--deny", "all", *arguments, environment=environment)
 
 
 def evaluate(folder: Path, *arguments: str, environment: dict[str, str] | None = None) -> str:

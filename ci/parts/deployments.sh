@@ -32,3 +32,8 @@ test_part() {
   run_pytest ci/deployments
   actionlint
 }
+
+bench_part() {
+  need openssl etcd kube-apiserver kubectl
+  PYTHONPATH=ci/deployments python3 bench/imported_types.py "$WCL" "$(dirname "$1")"
+}

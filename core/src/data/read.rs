@@ -121,6 +121,12 @@ impl DataFormat {
         self.read_documents(text, &mut Reading { yaml, ..Reading::of(text) }).map(only_document)
     }
 
+    /// As [`Self::read`], but a YAML stream of several documents gives a list of them.
+    pub fn read_stream(self, text: &str, yaml: Option<YamlVersion>) -> Result<Value, ReadFault> {
+        let documents = self.read_documents(text, &mut Reading { yaml, is_stream: true, ..Reading::of(text) })?;
+        Ok(if documents.len() > 1 { Value::List(documents) } else { only_document(documents) })
+    }
+
     /// About the most memory that reading `text` takes, besides what aliases copy.
     pub(crate) fn peak_bytes(self, text: &str) -> usize {
         let count = |starts: &[u8]| text.bytes().filter(|byte| starts.contains(byte)).count();

@@ -26,12 +26,14 @@ pub struct Reporter {
     diagnostics: Vec<Diagnostic>,
     /// Failures that have no code or place.
     messages: Vec<String>,
+    /// Warnings that have none.
+    remarks: Vec<String>,
     status: u8,
 }
 
 impl Reporter {
     pub fn new(style: DiagnosticStyle) -> Self {
-        Self { style, diagnostics: Vec::new(), messages: Vec::new(), status: 0 }
+        Self { style, diagnostics: Vec::new(), messages: Vec::new(), remarks: Vec::new(), status: 0 }
     }
 
     /// Takes diagnostics, to be printed when the command ends.
@@ -57,6 +59,11 @@ impl Reporter {
                 self.diagnostics.extend(diagnostics)
             }
         }
+    }
+
+    /// Takes a warning that is about no place in a document.
+    pub fn warn(&mut self, message: String) {
+        self.remarks.push(message);
     }
 
     /// Prints everything, and gives the exit status.
@@ -99,7 +106,7 @@ impl Reporter {
     }
 
     fn text(&self) -> String {
-        if self.diagnostics.is_empty() && self.messages.is_empty() {
+        if self.diagnostics.is_empty() && self.messages.is_empty() && self.remarks.is_empty() {
             return String::new();
         }
         let color = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
@@ -122,6 +129,8 @@ impl Reporter {
                 (self.diagnostics.len() - SHOWN, counted(errors, "error"), counted(warnings, "warning"));
             paragraphs.push(format!("and {rest} more ({errors} and {warnings} in all)"));
         }
+        let label = if color { "\x1b[1;33mwarning\x1b[0m" } else { "warning" };
+        paragraphs.extend(self.remarks.iter().map(|message| format!("{label}: {}", printable(message))));
         let label = if color { "\x1b[1;31merror\x1b[0m" } else { "error" };
         paragraphs.extend(self.messages.iter().map(|message| format!("{label}: {}", printable(message))));
         paragraphs.join("\n\n") + "\n"
@@ -129,7 +138,8 @@ impl Reporter {
 
     fn json(&self) -> String {
         let diagnostics = self.diagnostics.iter().map(|found| diagnostic_value(found, Spelling::Snake));
-        let entries = diagnostics.chain(self.messages.iter().map(|message| message_value(message)));
+        let entries = diagnostics.chain(self.remarks.iter().map(|message| message_value("warning", message)));
+        let entries = entries.chain(self.messages.iter().map(|message| message_value("error", message)));
         let entries: Vec<String> = entries.map(|entry| to_json((&entry).into())).collect();
         format!("[{}]\n", entries.join(","))
     }
@@ -139,13 +149,13 @@ fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// A failure without a place, as much like a diagnostic as it can be.
-fn message_value(message: &str) -> Value {
+/// A message without a place, as much like a diagnostic as it can be.
+fn message_value(severity: &str, message: &str) -> Value {
     let fields = [
-        ("severity", "error".into()),
+        ("severity", severity.into()),
         ("code", Value::Null),
         ("message", message.into()),
-        ("rendered", format!("error: {}", printable(message)).into()),
+        ("rendered", format!("{severity}: {}", printable(message)).into()),
     ];
     Value::Map(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
 }

@@ -30,9 +30,9 @@ pub struct Args {
     /// Also apply the schemas of this file (repeatable)
     #[arg(long, value_name = "FILE")]
     schema: Vec<PathBuf>,
-    /// Check the result against this JSON Schema, in JSON or YAML; of a yaml-stream, each document
+    /// Check the result against this JSON Schema, OpenAPI file or CRD; of a yaml-stream, each document (repeatable)
     #[arg(long, value_name = "FILE")]
-    json_schema: Option<Input>,
+    json_schema: Vec<Input>,
     /// Run again whenever a file that was read, or the matches of a glob, change
     #[arg(long)]
     watch: bool,
@@ -65,11 +65,11 @@ fn evaluate(args: &Args, reporter: &mut Reporter) -> Outcome<Document> {
     let mut options = args.flags.options(reporter)?;
     require_files(&args.schema)?;
     options.schemas.clone_from(&args.schema);
-    options.__tools.keeps_data_files = args.json_schema.is_some();
+    options.__tools.keeps_data_files = !args.json_schema.is_empty();
     options.__tools.expression = args.expression.clone();
     options.__tools.data.takes_any_entry = true;
     options.__tools.data.written_as = args.destination.data_format();
-    let schema = args.json_schema.as_ref().map(|file| OutsideSchema::load(file, &options)).transpose()?;
+    let schema = OutsideSchema::load(&args.json_schema, &options)?;
     let document = args.file.evaluate(options, &[])?;
     reporter.check(&document.diagnostics)?;
     if let Some(schema) = schema {

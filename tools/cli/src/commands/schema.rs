@@ -8,8 +8,9 @@ use std::path::PathBuf;
 use crate::failure::{Failure, Outcome};
 use crate::flags::EvalFlags;
 use crate::host_types::{csharp, go, java, json_schema, python, rust, typescript};
-use crate::input::Input;
+use crate::input::{Input, expand_wildcards};
 use crate::output;
+use crate::outside_schema::to_wcl::{self, Source};
 use crate::report::Reporter;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -23,15 +24,22 @@ enum Target {
     Java,
 }
 
-/// Print the types of a document's values, as JSON Schema or in a host's language
+/// Write a document's types for a host's language, or another tool's types as WCL schemas
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  wcl schema main.wcl --to typescript -o config.ts")]
+#[command(after_help = "Examples:
+  wcl schema main.wcl --to typescript -o config.ts
+  wcl schema --from crd crds/*.yaml -o types.wcl")]
+#[command(group = clap::ArgGroup::new("direction").required(true).args(["to", "from"]))]
 pub struct Args {
-    /// The document, or - for standard input
-    file: Input,
+    /// The document, or the files of --from; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<Input>,
     /// The language to write
     #[arg(long, value_enum, value_name = "TARGET")]
-    to: Target,
+    to: Option<Target>,
+    /// Write WCL schemas for files of this kind, in JSON or YAML
+    #[arg(long, value_enum, value_name = "SOURCE", conflicts_with = "package")]
+    from: Option<Source>,
     /// The Go or Java package, or the C# namespace
     #[arg(long, value_name = "NAME", default_value = "config")]
     package: String,
@@ -43,19 +51,38 @@ pub struct Args {
 }
 
 pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
-    if args.to == Target::Go && !go::is_package_name(&args.package) {
+    match (args.from, args.to, &args.files[..]) {
+        (Some(source), ..) => from_other_tool(source, &args, reporter),
+        (_, Some(target), [file]) => for_host(file, target, &args, reporter),
+        _ => Err(Failure::Usage("--to takes one document".to_owned())),
+    }
+}
+
+fn from_other_tool(source: Source, args: &Args, reporter: &mut Reporter) -> Outcome {
+    let options = args.flags.options(reporter)?;
+    let module = to_wcl::translate(source, &expand_wildcards(&args.files), &options)?;
+    if (options.strict || options.deny.iter().any(|code| code == "all")) && !module.left_open.is_empty() {
+        module.left_open.into_iter().for_each(|gap| reporter.fail(Failure::Refused(gap)));
+        return Ok(());
+    }
+    module.left_open.into_iter().for_each(|gap| reporter.warn(gap));
+    output::write_to(args.output.as_deref(), |sink| sink.write_all(module.text.as_bytes()))
+}
+
+fn for_host(file: &Input, target: Target, args: &Args, reporter: &mut Reporter) -> Outcome {
+    if target == Target::Go && !go::is_package_name(&args.package) {
         return Err(Failure::Usage(format!("`{}` cannot be the name of a Go package", args.package)));
     }
-    if args.to == Target::Java && !java::is_package_name(&args.package) {
+    if target == Target::Java && !java::is_package_name(&args.package) {
         return Err(Failure::Usage(format!("`{}` cannot be the name of a Java package", args.package)));
     }
-    let records = describe(args.flags.evaluate(&args.file, reporter)?).map_err(Failure::refusal)?;
-    if args.to == Target::Java && !java::fits_a_record(&records[0]) {
+    let records = describe(args.flags.evaluate(file, reporter)?).map_err(Failure::refusal)?;
+    if target == Target::Java && !java::fits_a_record(&records[0]) {
         let reason = "the top level has more keys than a Java record can hold; move some into blocks";
         return Err(Failure::Refused(reason.to_owned()));
     }
     output::write_to(args.output.as_deref(), |sink| {
-        let code = match args.to {
+        let code = match target {
             Target::JsonSchema => {
                 write_json((&json_schema::generate(&records)).into(), true, sink)?;
                 "\n".to_owned()

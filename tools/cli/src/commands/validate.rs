@@ -19,9 +19,9 @@ pub struct Args {
     /// Also apply the schemas of this file (repeatable)
     #[arg(long, value_name = "FILE")]
     schema: Vec<PathBuf>,
-    /// Check each result against this JSON Schema, in JSON or YAML
+    /// Check each result against this JSON Schema, OpenAPI file or CRD (repeatable)
     #[arg(long, value_name = "FILE")]
-    json_schema: Option<Input>,
+    json_schema: Vec<Input>,
     /// Take this expression's value as the result, as the document's top level sees it
     #[arg(short, long, value_name = "EXPR", allow_hyphen_values = true)]
     expression: Option<String>,
@@ -36,10 +36,10 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let mut options = args.flags.options(reporter)?;
     require_files(&args.schema)?;
     options.schemas.clone_from(&args.schema);
-    options.__tools.keeps_data_files = args.json_schema.is_some();
+    options.__tools.keeps_data_files = !args.json_schema.is_empty();
     options.__tools.expression = args.expression;
     options.__tools.data.takes_any_entry = true;
-    let schema = args.json_schema.map(|file| OutsideSchema::load(&file, &options)).transpose()?;
+    let schema = OutsideSchema::load(&args.json_schema, &options)?;
     let files = if args.files.is_empty() { project_entries(&options)? } else { expand_wildcards(&args.files) };
     let mut files = files.into_iter().peekable();
     while let Some(file) = files.next() {

@@ -6,7 +6,7 @@ pub mod java;
 pub mod json_schema;
 pub mod python;
 pub mod rust;
-mod text;
+pub mod text;
 pub mod typescript;
 
 use std::collections::{HashMap, HashSet};

@@ -65,7 +65,7 @@ pub fn snake_case(name: &str) -> String {
 }
 
 /// Whether a character is unseen, or could end a line or turn its direction.
-fn is_hidden(character: char) -> bool {
+pub fn is_hidden(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
 }

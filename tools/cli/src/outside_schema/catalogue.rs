@@ -6,11 +6,19 @@ use serde_json::Value;
 const SECTIONS: [&str; 3] = ["/components/schemas", "/definitions", "/$defs"];
 
 /// The schema of one kind of Kubernetes object.
+#[derive(Clone)]
 pub struct Resource {
     pub api_version: String,
     pub kind: String,
     /// Where it is in the file.
     pub pointer: String,
+}
+
+impl Resource {
+    /// Whether it is from a CustomResourceDefinition.
+    pub fn is_custom(&self) -> bool {
+        self.pointer.ends_with("/schema/openAPIV3Schema")
+    }
 }
 
 /// Each named schema, with the JSON Pointer to it.
@@ -26,11 +34,15 @@ pub fn resources(file: &Value) -> Vec<Resource> {
     let mut found = Vec::new();
     add_custom_resources(file, "", &mut found);
     for (pointer, schema) in named_schemas(file) {
-        for named in elements(&schema["x-kubernetes-group-version-kind"]) {
-            found.extend(resource(&named["group"], &named["version"], &named["kind"], pointer.clone()));
-        }
+        found.extend(kinds_of(schema, &pointer));
     }
     found
+}
+
+/// The kinds of object that the schema at `pointer` says that it describes.
+pub fn kinds_of<'s>(schema: &'s Value, pointer: &'s str) -> impl Iterator<Item = Resource> + 's {
+    elements(&schema["x-kubernetes-group-version-kind"])
+        .filter_map(|named| resource(&named["group"], &named["version"], &named["kind"], pointer.to_owned()))
 }
 
 /// A file may hold one definition, a YAML stream of them, or the `List` that `kubectl get` prints.

@@ -21,6 +21,7 @@ const APPLICATORS: &str = "additionalItems additionalProperties allOf anyOf depe
     patternProperties prefixItems properties propertyNames then unevaluatedItems unevaluatedProperties";
 
 const QUANTITY: &str = "io.k8s.apimachinery.pkg.api.resource.Quantity";
+const QUANTITY_PATTERN: &str = r"^[+-]?(\d+\.?\d*|\.\d+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?\d+)?$";
 
 /// The draft of a file that names none. OpenAPI before 3.1, and Kubernetes with it, follow draft 4.
 pub fn implied_draft(file: &Value, is_kubernetes: bool) -> Option<Draft> {
@@ -28,21 +29,31 @@ pub fn implied_draft(file: &Value, is_kubernetes: bool) -> Option<Draft> {
     (is_old || is_kubernetes).then_some(Draft::Draft4)
 }
 
+/// What becomes of a file's patterns.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Patterns {
+    AsWritten,
+    /// In the syntax that the validator reads.
+    Strict,
+}
+
 /// Rewrites every schema in a file. With `is_kubernetes`, it is read as an API server would.
-pub fn to_plain(value: &mut Value, is_kubernetes: bool) {
+pub fn to_plain(value: &mut Value, is_kubernetes: bool, patterns: Patterns) {
     match value {
-        Value::Array(elements) => elements.iter_mut().for_each(|element| to_plain(element, is_kubernetes)),
+        Value::Array(elements) => elements.iter_mut().for_each(|element| to_plain(element, is_kubernetes, patterns)),
         Value::Object(schema) => {
             for (keyword, inner) in schema.iter_mut().filter(|(keyword, _)| !DATA.contains(&keyword.as_str())) {
                 let is_kubernetes = is_kubernetes && !PARTIAL.contains(&keyword.as_str());
                 match inner {
                     Value::Object(named) if NAMED.contains(&keyword.as_str()) => {
-                        named.values_mut().for_each(|schema| to_plain(schema, is_kubernetes));
+                        named.values_mut().for_each(|schema| to_plain(schema, is_kubernetes, patterns));
                     }
-                    _ => to_plain(inner, is_kubernetes),
+                    _ => to_plain(inner, is_kubernetes, patterns),
                 }
             }
-            rewrite_patterns(schema);
+            if patterns == Patterns::Strict {
+                rewrite_patterns(schema);
+            }
             widen_type(schema);
             if is_kubernetes {
                 as_server_reads(schema);
@@ -88,9 +99,11 @@ fn widen_type(schema: &mut Map<String, Value>) {
 
 /// Applies the rules that an API server adds. Above all, a schema that lists its fields refuses others.
 fn as_server_reads(schema: &mut Map<String, Value>) {
-    // OpenAPI 2 has no way to say that a quantity, such as `cpu`, may be a number too.
-    if let Some(quantity) = schema.get_mut("definitions").and_then(|named| named.get_mut(QUANTITY)) {
-        *quantity = json!({ "type": ["string", "number"] });
+    // The server's files do not give the form of a quantity, such as `cpu`, and OpenAPI 2 not that it may be a number.
+    for section in ["definitions", "schemas"] {
+        if let Some(quantity) = schema.get_mut(section).and_then(|named| named.get_mut(QUANTITY)) {
+            *quantity = json!({ "type": ["string", "number"], "pattern": QUANTITY_PATTERN });
+        }
     }
     if let Some(Value::Object(root)) = schema.get_mut("openAPIV3Schema") {
         allow_object_fields(root);

@@ -1,4 +1,4 @@
-//! Reads the file that `--json-schema` names, and compiles the schemas in it.
+//! Reads a file that `--json-schema` or `wcl schema --from` names, and compiles the schemas in it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,8 +8,10 @@ use jsonschema::{Draft, ReferencingError, Registry, ValidationError, Validator};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
 use wcl::__private::tools::{DataFormat, YamlVersion};
+use wcl::ParseOptions;
 
 use super::catalogue::{self, Resource};
+use super::dialects::Patterns;
 use super::neighbours::Neighbours;
 use super::{dialects, to_serde};
 use crate::data;
@@ -32,22 +34,28 @@ pub struct Reading {
     pub yaml: Option<YamlVersion>,
 }
 
+impl Reading {
+    pub fn of(options: &ParseOptions) -> Self {
+        Self { max_bytes: options.max_source_bytes, yaml: options.__tools.data.yaml }
+    }
+}
+
 pub struct SchemaFile {
     pub name: String,
     /// The JSON Pointer after `#` in the argument, or nothing.
     pub pointer: String,
     pub resources: Vec<Resource>,
-    contents: Arc<Value>,
+    pub contents: Arc<Value>,
     draft: Draft,
-    neighbours: Neighbours,
+    pub neighbours: Neighbours,
 }
 
 impl SchemaFile {
-    pub fn open(argument: &Input, reading: Reading) -> Outcome<Self> {
+    pub fn open(argument: &Input, reading: Reading, patterns: Patterns) -> Outcome<Self> {
         let (file, pointer) = split_pointer(argument);
         let mut contents = read(&file, reading)?;
         let resources = catalogue::resources(&contents);
-        dialects::to_plain(&mut contents, !resources.is_empty());
+        dialects::to_plain(&mut contents, !resources.is_empty(), patterns);
         let path = match &file {
             Input::File(path) if !file.is_stream() => path,
             _ => Path::new("stdin"),
@@ -136,7 +144,8 @@ pub fn read(file: &Input, Reading { max_bytes, yaml }: Reading) -> Outcome<Value
         Ok(schema) => schema,
         Err(_) => {
             let format = DataFormat::of_file(&name).unwrap_or(DataFormat::Yaml);
-            to_serde((&data::read(format, &name, &text, yaml).map_err(Failure::Usage)?).into())
+            let data = format.read_stream(&text, yaml);
+            to_serde((&data.map_err(|fault| Failure::Usage(data::describe(format, fault, &name, &text)))?).into())
         }
     };
     if let Value::Object(keywords) = &mut schema {

@@ -1,12 +1,14 @@
-//! `--json-schema`: holds a result against a schema that another tool publishes.
+//! The schemas that other tools publish. `--json-schema` holds a result against them, and `to_wcl` translates them.
 
 mod catalogue;
 mod dialects;
 mod files;
 mod neighbours;
 mod patterns;
+pub mod to_wcl;
 mod wording;
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use jsonschema::Validator;
@@ -16,6 +18,8 @@ use wcl::__private::tools::{PathStep, did_you_mean, is_yaml_stream, result_view}
 use wcl::{Document, ParseOptions};
 use wcl_tooling::{Blame, Violation, report_violations, result_writer};
 
+use self::catalogue::Resource;
+use self::dialects::Patterns;
 use self::files::{Reading, SchemaFile};
 use crate::failure::Outcome;
 use crate::input::Input;
@@ -24,31 +28,50 @@ use crate::report::Reporter;
 /// Nobody reads more violations than this, and each has to be traced to its line.
 const MAX_VIOLATIONS: usize = 1000;
 
-/// A JSON Schema that is ready for use.
+/// How many files a message names.
+const NAMED_FILES: usize = 3;
+
+/// The files of `--json-schema`, ready for use.
 pub struct OutsideSchema {
-    file: SchemaFile,
-    choice: Choice,
+    files: Vec<SchemaFile>,
+    /// The schemas that every value is held to, each with the index of its file.
+    always: Vec<(usize, Validator)>,
+    /// If there are any, each value is also held to the first of its `apiVersion` and `kind`.
+    by_kind: Vec<KindSchema>,
 }
 
-/// Which schema a value is held to.
-enum Choice {
-    Always(Validator),
-    /// That of its `apiVersion` and `kind`. The file's resources are compiled as they are needed.
-    ByKind(Vec<OnceCell<Validator>>),
+struct KindSchema {
+    file: usize,
+    resource: Resource,
+    /// Compiled when it is needed.
+    validator: OnceCell<Validator>,
 }
 
 impl OutsideSchema {
-    pub fn load(argument: &Input, options: &ParseOptions) -> Outcome<Self> {
-        let reading = Reading { max_bytes: options.max_source_bytes, yaml: options.__tools.data.yaml };
-        let file = SchemaFile::open(argument, reading)?;
-        let choice = if file.constrains(&file.pointer) {
-            Choice::Always(file.compile(&file.pointer)?)
-        } else if file.pointer.is_empty() && !file.resources.is_empty() {
-            Choice::ByKind(file.resources.iter().map(|_| OnceCell::new()).collect())
-        } else {
-            return Err(file.refusal());
-        };
-        Ok(Self { file, choice })
+    /// Nothing, if there are no arguments.
+    pub fn load(arguments: &[Input], options: &ParseOptions) -> Outcome<Option<Self>> {
+        let (mut files, mut always, mut by_kind) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, argument) in arguments.iter().enumerate() {
+            let file = SchemaFile::open(argument, Reading::of(options), Patterns::Strict)?;
+            let mut resources: Vec<Resource> = Vec::new();
+            // Some sites publish a file for each kind. One of these alone is a plain schema.
+            if arguments.len() > 1 && file.pointer.is_empty() {
+                resources.extend(catalogue::kinds_of(&file.contents, ""));
+            }
+            if resources.is_empty() {
+                if file.constrains(&file.pointer) {
+                    always.push((index, file.compile(&file.pointer)?));
+                } else if file.pointer.is_empty() && !file.resources.is_empty() {
+                    resources.clone_from(&file.resources);
+                } else {
+                    return Err(file.refusal());
+                }
+            }
+            let of_kind = |resource| KindSchema { file: index, resource, validator: OnceCell::new() };
+            by_kind.extend(resources.into_iter().map(of_kind));
+            files.push(file);
+        }
+        Ok((!files.is_empty()).then_some(Self { files, always, by_kind }))
     }
 
     /// Checks the result of a document without errors; of a stream, each of its documents.
@@ -67,52 +90,53 @@ impl OutsideSchema {
         };
         let mut violations = Vec::new();
         for (path, part) in parts {
-            let mut instance = to_serde(part);
-            if !self.file.resources.is_empty() {
-                drop_nulls(&mut instance);
+            let written = to_serde(part);
+            let of_kind = self.schema_of_kind(&written)?;
+            if of_kind.is_none() && !self.by_kind.is_empty() {
+                violations.push(self.undescribed(&written, path.clone()));
             }
-            let Some(validator) = self.validator_for(&instance)? else {
-                violations.push(self.undescribed(&instance, path));
-                continue;
-            };
-            for error in validator.iter_errors(&instance).take(MAX_VIOLATIONS.saturating_sub(violations.len())) {
-                violations.extend(wording::violations(&error, &instance, &path, &self.file.name));
+            for (file, validator) in self.always.iter().map(|(file, validator)| (*file, validator)).chain(of_kind) {
+                let (file, mut instance) = (&self.files[file], Cow::Borrowed(&written));
+                if !file.resources.is_empty() {
+                    drop_nulls(instance.to_mut());
+                }
+                for error in validator.iter_errors(&instance).take(MAX_VIOLATIONS.saturating_sub(violations.len())) {
+                    violations.extend(wording::violations(&error, &instance, &path, &file.name));
+                }
             }
         }
         violations.truncate(MAX_VIOLATIONS);
         reporter.check(&report_violations(document, violations)?)
     }
 
-    fn validator_for(&self, object: &Value) -> Outcome<Option<&Validator>> {
-        let compiled = match &self.choice {
-            Choice::Always(validator) => return Ok(Some(validator)),
-            Choice::ByKind(compiled) => compiled,
-        };
-        let mut all = self.file.resources.iter().zip(compiled);
-        let Some((resource, cell)) =
-            all.find(|(it, _)| object["apiVersion"] == it.api_version && object["kind"] == it.kind)
-        else {
+    /// The schema of an object's `apiVersion` and `kind`, with the index of its file.
+    fn schema_of_kind(&self, object: &Value) -> Outcome<Option<(usize, &Validator)>> {
+        let fits = |it: &Resource| object["apiVersion"] == it.api_version && object["kind"] == it.kind;
+        let Some(KindSchema { file, resource, validator }) = self.by_kind.iter().find(|it| fits(&it.resource)) else {
             return Ok(None);
         };
-        if cell.get().is_none() {
-            let _ = cell.set(self.file.compile(&resource.pointer)?);
+        if validator.get().is_none() {
+            let _ = validator.set(self.files[*file].compile(&resource.pointer)?);
         }
-        Ok(cell.get())
+        Ok(validator.get().map(|validator| (*file, validator)))
     }
 
-    /// The violation of a value whose `apiVersion` and `kind` the file has no schema for.
+    /// The violation of a value whose `apiVersion` and `kind` no file has a schema for.
     fn undescribed(&self, object: &Value, mut path: Vec<PathStep>) -> Violation {
-        let SchemaFile { name, resources, .. } = &self.file;
+        let resources = || self.by_kind.iter().map(|it| &it.resource);
+        let mut names: Vec<&str> = self.by_kind.iter().map(|it| &*self.files[it.file].name).collect();
+        names.dedup();
+        let name = if names.len() > NAMED_FILES { "one of the schemas' files".to_owned() } else { names.join(" or ") };
         let Some(kind) = object["kind"].as_str().filter(|_| object["apiVersion"].is_string()) else {
             let help =
                 object.is_array().then(|| "for a list of objects, use `--stream` or `--format yaml-stream`".into());
             let fault = format!("needs an `apiVersion` and a `kind`, which choose its schema in {name}");
             return Violation { path, fault, blame: Blame::Contents, help };
         };
-        let versions: Vec<&str> = resources.iter().filter(|it| it.kind == kind).map(|it| &*it.api_version).collect();
+        let versions: Vec<&str> = resources().filter(|it| it.kind == kind).map(|it| &*it.api_version).collect();
         let (field, fault, help) = match versions.is_empty() {
             true => {
-                let help = did_you_mean(kind, resources.iter().map(|it| &*it.kind)).map(|help| help.to_string());
+                let help = did_you_mean(kind, resources().map(|it| &*it.kind)).map(|help| help.to_string());
                 ("kind", format!("must be one that {name} describes"), help)
             }
             false => ("apiVersion", format!("must be {}", versions.join(" or ")), None),

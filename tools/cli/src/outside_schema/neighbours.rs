@@ -25,7 +25,7 @@ pub struct Neighbours {
     failures: Arc<Mutex<BTreeMap<String, Option<Failure>>>>,
 }
 
-fn id_of(schema: &Value) -> Option<&str> {
+pub fn id_of(schema: &Value) -> Option<&str> {
     ["$id", "id"].iter().find_map(|key| schema.get(key)?.as_str())
 }
 
@@ -70,7 +70,8 @@ impl Neighbours {
         if file.is_stream() { Ok(None) } else { files::read(&file, self.reading).map(Some) }
     }
 
-    fn find(&self, uri: &str) -> Outcome<Option<Value>> {
+    /// The file that an absolute address stands for, if it is on this machine.
+    pub fn find(&self, uri: &str) -> Outcome<Option<Value>> {
         if let Some(path) = uri.strip_prefix("file:///").map(decoded) {
             // On Windows it starts with its drive, which takes the place of the root.
             return self.read(Path::new("/").join(path.trim_start_matches(['/', '\\'])));
@@ -114,7 +115,7 @@ impl Retrieve for Neighbours {
         }
         let failure = match self.find(uri.as_str()) {
             Ok(Some(mut schema)) => {
-                dialects::to_plain(&mut schema, false);
+                dialects::to_plain(&mut schema, false, dialects::Patterns::Strict);
                 return Ok(schema);
             }
             other => other.err(),

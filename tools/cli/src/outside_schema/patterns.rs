@@ -22,11 +22,26 @@ pub fn to_strict(pattern: &str) -> String {
             }
             ("{" | "}" | "]", false) => strict += &format!(r"\{token}"),
             ("-", true) if is_beside_class => strict += r"\-",
-            _ => strict += plain_character(token).unwrap_or(token),
+            _ => strict += plain_character(token).or(posix_class(token)).unwrap_or(token),
         }
         (previous, rest) = (token, after);
     }
     strict
+}
+
+/// The same in RE2's syntax, which is WCL's. What that lacks, such as a lookahead, stays as it is.
+pub fn to_re2(pattern: &str) -> String {
+    let strict = to_strict(pattern);
+    let (mut re2, mut rest) = (String::new(), strict.as_str());
+    while !rest.is_empty() {
+        let (token, after) = rest.split_at(token_length(rest, true));
+        match token.strip_prefix(r"\u").filter(|digits| !digits.is_empty()) {
+            Some(digits) => re2 += &format!(r"\x{{{}}}", digits.trim_matches(['{', '}'])),
+            None => re2 += token,
+        }
+        rest = after;
+    }
+    re2
 }
 
 /// The bytes of the first token: an escape, a count such as `{1,3}`, the start of a class, or one character.
@@ -39,6 +54,7 @@ fn token_length(text: &str, is_in_class: bool) -> usize {
         [b'\\', b'k', b'<', ..] => through('>'),
         [b'\\', b'x', ..] if has_hex(2) => Some(4),
         [b'\\', b'u', ..] if has_hex(4) => Some(6),
+        [b'[', b':', ..] if is_in_class => through(']').filter(|&end| posix_class(&text[..end]).is_some()),
         _ if is_in_class => None,
         [b'[', b'^', b']', ..] => Some(3),
         [b'[', b'^' | b']', ..] => Some(2),
@@ -46,6 +62,27 @@ fn token_length(text: &str, is_in_class: bool) -> usize {
         _ => None,
     };
     found.unwrap_or_else(|| characters(if text.starts_with('\\') { 2 } else { 1 }))
+}
+
+/// The ranges of a class such as `[:alpha:]`. JavaScript has none, but Kubernetes' patterns may.
+fn posix_class(token: &str) -> Option<&'static str> {
+    Some(match token.strip_prefix("[:")?.strip_suffix(":]")? {
+        "alnum" => "0-9A-Za-z",
+        "alpha" => "A-Za-z",
+        "ascii" => r"\x00-\x7f",
+        "blank" => r"\t ",
+        "cntrl" => r"\x00-\x1f\x7f",
+        "digit" => "0-9",
+        "graph" => r"\x21-\x7e",
+        "lower" => "a-z",
+        "print" => r"\x20-\x7e",
+        "punct" => r"\x21-\x2f\x3a-\x40\x5b-\x60\x7b-\x7e",
+        "space" => r"\t-\r ",
+        "upper" => "A-Z",
+        "word" => "0-9A-Za-z_",
+        "xdigit" => "0-9A-Fa-f",
+        _ => return None,
+    })
 }
 
 fn is_count(text: &str) -> bool {

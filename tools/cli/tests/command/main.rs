@@ -28,6 +28,7 @@ mod query;
 mod scaffold;
 mod scaffold_prompts;
 mod schema;
+mod schema_from;
 mod secrets;
 mod secrets_in_editors;
 mod slips;

@@ -12,6 +12,7 @@ fn console_examples_print_what_they_show() {
     assert!(run_examples(include_str!("../../../../docs/host-types.md")) > 0);
     assert!(run_examples(include_str!("../../../../docs/diff.md")) > 4);
     assert!(run_examples(include_str!("../../../../docs/outside-schemas.md")) > 1);
+    assert!(run_examples(include_str!("../../../../docs/imported-types.md")) > 2);
     assert!(run_examples(include_str!("../../../../docs/data.md")) > 2);
     assert!(run_examples(include_str!("../../../../docs/explain.md")) > 0);
     assert!(run_examples(include_str!("../../../../docs/diagnostics.md")) > 0);

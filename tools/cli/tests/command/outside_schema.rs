@@ -299,3 +299,26 @@ fn a_url_is_read_from_the_file_of_its_name_beside_the_schema() {
     sandbox.write("schema.json", schema.replace("https://other.test/schema.json", "a.json"));
     assert_eq!(violations(&sandbox, &arguments).len(), 3);
 }
+
+#[test]
+fn of_several_files_each_object_takes_the_schema_of_its_kind() {
+    let stream = format!("kind: Namespace\n---\n{WIDGETS}\n---\n{}", WIDGETS.replace("Widget", "Gadget"));
+    let pod = r#"{"x-kubernetes-group-version-kind": [{"group": "", "version": "v1", "kind": "Pod"}],
+        "properties": {"name": {"pattern": "^[[:alpha:]]+$"}}}"#;
+    let document = r#"let all = [
+        { apiVersion = "example.test/v1", kind = "Gadget", metadata = {}, spec = { size = 0 } },
+        { apiVersion = "v1", kind = "Pod", metadata = {}, name = "fits" },
+        { apiVersion = "v1", kind = "Pod", name = "1" },
+        { apiVersion = "v1", kind = "Job", metadata = {} },
+    ]"#;
+    let rule = ("rule.yaml", "required: [metadata]");
+    let sandbox = Sandbox::with(&[("m", document), ("crds.yaml", &stream), ("pod.json", pod), rule]);
+    let schemas = ["crds.yaml", "pod.json", "rule.yaml"].map(|file| ["--json-schema", file]).concat();
+    let wanted = [
+        "m:2 `[0].spec.size` must be above 0, but is 0",
+        "m:4 `[2]` lacks the required key `metadata`",
+        "m:4 `[2].name` must match `^[A-Za-z]+$`, but is \"1\"",
+        "m:5 `[3].kind` must be one that crds.yaml or pod.json describes, but is \"Job\"",
+    ];
+    assert_eq!(violations(&sandbox, &[&["validate", "m", "-e", "all", "--stream"], &schemas[..]].concat()), wanted);
+}
