@@ -15,7 +15,7 @@ use crate::document::Document;
 use crate::engine::Machine;
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::schema::default_of_let;
-use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Item};
+use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Item, ItemId};
 
 /// The last phase in which an error means that a file, and so some inputs, may be missing.
 const LAST_LOADING_PHASE: u8 = 3;
@@ -35,6 +35,8 @@ pub struct DocumentInput {
     pub file: String,
     /// From 1.
     pub line: usize,
+    /// The `let` that decides the default.
+    pub(crate) item: ItemId,
 }
 
 impl DocumentInput {
@@ -160,5 +162,6 @@ fn describe(machine: &mut Machine<'_>, secrets: &mut Secrets, lets: &[NodeId]) -
         docs,
         file: file.name.clone(),
         line: file.position(file.local(span).start, Unit::Byte).line + 1,
+        item: first.item(),
     }
 }

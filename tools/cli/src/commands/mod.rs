@@ -3,6 +3,7 @@
 mod completions;
 mod convert;
 mod diff;
+mod doc;
 mod edit;
 mod eval;
 mod explain;
@@ -38,6 +39,7 @@ pub enum Command {
     Explain(explain::Args),
     Inspect(inspect::Args),
     Convert(convert::Args),
+    Doc(doc::Args),
     Pkg(pkg::Args),
     Completions(completions::Args),
     Lsp(lsp::Args),
@@ -69,6 +71,7 @@ impl Command {
             Command::Explain(args) => explain::run(args, reporter),
             Command::Inspect(args) => inspect::run(args, reporter),
             Command::Convert(args) => convert::run(args, reporter),
+            Command::Doc(args) => doc::run(args, reporter),
             Command::Pkg(args) => pkg::run(args),
             Command::Completions(args) => completions::run(args),
             Command::Lsp(args) => lsp::run(args),

@@ -6,6 +6,7 @@ mod codes;
 mod convert;
 mod data_files;
 mod diff;
+mod doc;
 mod edit;
 mod eval;
 mod explain;

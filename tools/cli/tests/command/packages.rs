@@ -145,11 +145,13 @@ fn a_fault_in_the_project_file_has_its_place() {
 #[test]
 fn two_versions_need_neither_git_nor_their_repository_once_synced() {
     let sandbox = synced();
-    sandbox.write("app/old.wcl", "import <lib/lib.wcl>\nold = version\n");
-    sandbox.write("app/main.wcl", "import \"old.wcl\"\nimport <new/lib.wcl>\nnew = version\n");
+    sandbox.write(
+        "app/main.wcl",
+        "import <lib/lib.wcl> as old\nimport <new/lib.wcl> as new\nv = [old.version, new.version]\n",
+    );
     told(&sandbox, "wcl pkg add new \"file://$TOP/lib@v2\"; rm -rf ../lib");
     sh(&sandbox, "W=$(command -v wcl); PATH=; $W pkg sync; $W pkg sync --check; $W validate main.wcl").success();
-    assert_eq!(value(&sandbox), r#"{"old":1,"new":2}"#);
+    assert_eq!(value(&sandbox), r#"{"v":[1,2]}"#);
 }
 
 #[test]
