@@ -11,7 +11,7 @@
 parts_for_examples() {
   for folder in "$RELEASE"/examples/*/; do
     case $(basename "$folder") in
-      compose | config | kubernetes | scaffold | workflow) ;; # Documents, which ci/compat.py evaluates.
+      compose | config | kubernetes | organisation | scaffold | workflow) ;; # Documents, which ci/compat.py evaluates.
       rust) echo cli ;;
       browser) echo wasm ;;
       *) basename "$folder" ;;

@@ -51,7 +51,7 @@ check_package() (
 )
 
 test_part() {
-  need cargo
+  need cargo git
   lint_python
   export_cases
   once install_package
