@@ -101,7 +101,7 @@ impl Refusal {
 
 #[derive(Clone, Debug)]
 pub struct Files {
-    root_option: Option<PathBuf>,
+    pub(super) root_option: Option<PathBuf>,
     /// Worked out on first use, so that a document without imports makes no system call.
     root: Option<PathBuf>,
     pub(super) root_origin: RootOrigin,

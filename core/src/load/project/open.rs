@@ -49,10 +49,11 @@ impl Files {
         }
         let (folder, bound, ignored) = match std::mem::take(&mut self.root_origin) {
             RootOrigin::Search { is_project, ignored } => {
-                let root = self.root().to_owned();
-                // A watcher should notice when the root becomes a project.
-                self.note(&root.join(PROJECT_FILE));
-                (is_project.then_some(root), None, ignored)
+                if !is_project {
+                    // A watcher should notice when the root becomes one.
+                    self.note(&self.root_option.clone().unwrap_or_default().join(PROJECT_FILE));
+                }
+                (is_project.then(|| self.root().to_owned()), None, ignored)
             }
             RootOrigin::Caller => {
                 let entry = match &entry.path {

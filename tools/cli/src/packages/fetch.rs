@@ -34,7 +34,9 @@ impl<'a> Fetcher<'a> {
         signals: &'a HeldSignals,
     ) -> Result<Self, String> {
         let fetcher = Self { remote, project, git_dir, local_variables: local_variables()?, signals };
-        fetcher.run(fetcher.git().args(["init", "--quiet", "--bare", "--template="]), false)?;
+        // The user's default is for their own new repositories. This one must match the one that it fetches from.
+        let mut init = fetcher.git();
+        fetcher.run(init.env("GIT_DEFAULT_HASH", "sha1").args(["init", "--quiet", "--bare", "--template="]), false)?;
         Ok(fetcher)
     }
 

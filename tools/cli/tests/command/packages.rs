@@ -420,6 +420,13 @@ fn a_diff_shows_what_an_upgrade_changes() {
 }
 
 #[test]
+fn the_users_settings_for_their_own_repositories_change_nothing() {
+    let sandbox = synced();
+    told(&sandbox, "git config --global core.autocrlf true; git config --global safe.bareRepository explicit");
+    told(&sandbox, "rm -r wcl_packages; GIT_DEFAULT_HASH=sha256 wcl pkg sync; wcl pkg sync --check");
+}
+
+#[test]
 fn a_hooks_repository_is_left_alone() {
     let sandbox = synced();
     told(
