@@ -2,7 +2,7 @@
 
 pub use super::settings::option_names;
 pub use super::variable_file::{add_file_variables, variable_file_format};
-pub use super::{cause_of, evaluate_with_schemas};
+pub use super::{cause_of, evaluate_for_command};
 pub use crate::base::data_options::YamlVersion;
 pub use crate::base::deny::{check_deny_entry, deny_warnings};
 pub use crate::base::diagnostic::{Cause, Code, Problem, printable, render, withhold_text};

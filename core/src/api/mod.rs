@@ -11,7 +11,7 @@ mod shapes;
 mod variable_file;
 pub mod watcher;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use settings::{Spelling, set_option};
 pub use shapes::{block_value, diagnostic_value, explanation_value};
@@ -29,17 +29,15 @@ pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Evaluates a document. It fails only if an [`Entry::File`] cannot be read.
 pub fn evaluate(entry: Entry, options: ParseOptions, host: &mut dyn Host) -> Result<Document, Error> {
-    pipeline::evaluate(entry, &[], options, host)
+    pipeline::evaluate(entry, options, host)
 }
 
-/// As [`evaluate`] for the command, as if the entry also imported the `schemas`, which may lie outside the root.
-///
-/// The command's user chose its working directory, so that, or the project around it, is the root of a text.
-pub fn evaluate_with_schemas(entry: Entry, schemas: &[PathBuf], mut options: ParseOptions) -> Result<Document, Error> {
+/// As [`evaluate`] for the command, whose user chose its working directory, so that, or the project around it, is the root of a text.
+pub fn evaluate_for_command(entry: Entry, mut options: ParseOptions) -> Result<Document, Error> {
     if !matches!(entry, Entry::File(_)) {
         choose_root(&mut options, Path::new("."), || Some(".".into()));
     }
-    pipeline::evaluate(entry, schemas, options, &mut NoHost)
+    pipeline::evaluate(entry, options, &mut NoHost)
 }
 
 /// Whatever did evaluate, without building a [`Value`](crate::Value). It is always a [`View::Map`].

@@ -52,7 +52,7 @@ pub fn parse(source: &str, options: ParseOptions) -> Document {
 
 /// Reads and evaluates a file. It fails only if that file cannot be read.
 pub fn parse_file(path: impl AsRef<Path>, options: ParseOptions) -> Result<Document, Error> {
-    pipeline::evaluate(Entry::File(path.as_ref().to_owned()), &[], options, &mut NoHost)
+    pipeline::evaluate(Entry::File(path.as_ref().to_owned()), options, &mut NoHost)
 }
 
 /// As [`parse`], but errors in the document are an [`Error::Document`].

@@ -42,13 +42,8 @@ pub enum Entry {
     Unsaved(PathBuf, String),
 }
 
-pub fn evaluate(
-    entry: Entry,
-    schemas: &[PathBuf],
-    options: ParseOptions,
-    host: &mut dyn Host,
-) -> Result<Document, Error> {
-    with_stack_and_host(host, |host| evaluate_here(entry, schemas, options, host, &mut Plain))
+pub fn evaluate(entry: Entry, options: ParseOptions, host: &mut dyn Host) -> Result<Document, Error> {
+    with_stack_and_host(host, |host| evaluate_here(entry, options, host, &mut Plain))
 }
 
 /// As [`evaluate`], for a tool that takes part in the phases.
@@ -57,23 +52,21 @@ pub fn evaluate_for(
     options: ParseOptions,
     purpose: &mut (dyn Purpose + Send),
 ) -> Result<Document, Error> {
-    with_stack(|| evaluate_here(entry, &[], options, &mut NoHost, purpose))
+    with_stack(|| evaluate_here(entry, options, &mut NoHost, purpose))
 }
 
 fn evaluate_here(
     entry: Entry,
-    schemas: &[PathBuf],
     mut options: ParseOptions,
     host: &mut dyn Host,
     purpose: &mut dyn Purpose,
 ) -> Result<Document, Error> {
-    Ok(load_entry(entry, schemas, &mut options, host, None)?.evaluate(options, host, purpose))
+    Ok(load_entry(entry, &mut options, host, None)?.evaluate(options, host, purpose))
 }
 
 /// Phases 1 to 3. They use up some of the options, so `kept` gets a copy with which to load another text.
 pub(super) fn load_entry(
     entry: Entry,
-    schemas: &[PathBuf],
     options: &mut ParseOptions,
     host: &mut dyn Host,
     kept: Option<&mut Option<ParseOptions>>,
@@ -82,10 +75,10 @@ pub(super) fn load_entry(
     let in_memory =
         |contents| Root { name: name.clone().unwrap_or_else(|| UNNAMED.to_owned()), path: None, place: None, contents };
     let named = if let Entry::File(path) = &entry { Some(path) } else { None };
-    let named_paths = named.into_iter().chain(schemas).map(|path| watchable_path(path)).collect();
+    let named_paths = named.into_iter().map(|path| watchable_path(path)).collect();
     let mut entry_footprint = Footprint::default();
     named.into_iter().for_each(|path| entry_footprint.add_file(&watchable_path(path)));
-    let mut roots = vec![match entry {
+    let roots = vec![match entry {
         Entry::Text(text) => in_memory(Contents::Text(text)),
         Entry::Bytes(bytes) => in_memory(Contents::Bytes(bytes)),
         Entry::Unsaved(path, text) => Root { path: Some(path), ..in_memory(Contents::Text(text)) },
@@ -95,9 +88,6 @@ pub(super) fn load_entry(
             read_root(path, name, options)?
         }
     }];
-    for path in schemas {
-        roots.push(read_root(path.clone(), None, options)?);
-    }
     kept.into_iter().for_each(|kept| *kept = Some(options.clone()));
     let loaded = Loaded { entry_footprint, ..Loaded::new(roots, named_paths, options, host) };
     if loaded.syntax_problems.is_empty() {

@@ -65,7 +65,7 @@ impl Program {
     fn new_here(entry: Entry, mut options: ParseOptions, host: &mut dyn Host) -> Result<Self, Error> {
         let path = if let Entry::File(path) | Entry::Unsaved(path, _) = &entry { Some(path.clone()) } else { None };
         let mut kept = None;
-        let mut loaded = load_entry(entry, &[], &mut options, host, Some(&mut kept))?;
+        let mut loaded = load_entry(entry, &mut options, host, Some(&mut kept))?;
         let is_error = |problem: &Problem| problem.severity == Severity::Error;
         if loaded.syntax_problems.is_empty() && loaded.problems.iter().any(is_error) {
             loaded.syntax_problems = loaded.problems.extract_if(.., |problem| is_error(problem)).collect();
@@ -139,7 +139,7 @@ impl Program {
             Some(path) => Entry::Unsaved(path.clone(), text),
             None => Entry::Text(text),
         };
-        super::pipeline::evaluate(entry, &[], options, host)
+        super::pipeline::evaluate(entry, options, host)
     }
 
     /// Whether a file that was read or sought for it has changed, so that compiling again could give another program.

@@ -263,3 +263,11 @@ fn the_type_of_the_input_is_a_rule() {
             && !["hunter", "73914", "147828", "otter"].iter().any(|piece| rendered(&hidden).contains(piece))
     );
 }
+
+#[test]
+fn each_run_of_a_compiled_program_is_checked() {
+    let program = wcl::compile("let tag: string\nimage = \"a:${tag}\"", options(PINNED, &[])).unwrap();
+    let run = |tag: &str| summary(&program.run([("tag".to_owned(), tag.into())].into()));
+    assert_eq!(run("latest"), ["E080 main.wcl:2:9 this value is at `image`"]);
+    assert_eq!(run("1"), [""; 0]);
+}

@@ -138,7 +138,7 @@ impl EvalFlags {
     ///
     /// The document is never dropped: ending the process frees it faster.
     pub fn evaluate(&self, input: &Input, reporter: &mut Reporter) -> Outcome<&'static Document> {
-        let document = Box::leak(Box::new(input.evaluate(self.options(reporter)?, &[])?));
+        let document = Box::leak(Box::new(input.evaluate(self.options(reporter)?)?));
         reporter.check(&document.diagnostics)?;
         Ok(document)
     }

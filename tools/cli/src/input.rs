@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use wcl::__private::bindings::Entry;
 use wcl::__private::tools::project::{PACKAGES_FOLDER, choose_root};
-use wcl::__private::tools::{evaluate_with_schemas, library_name, other_format};
+use wcl::__private::tools::{evaluate_for_command, library_name, other_format};
 use wcl::{Document, ParseOptions};
 
 use crate::failure::{Failure, Outcome};
@@ -93,7 +93,7 @@ impl Input {
     }
 
     /// Evaluates it. The document's diagnostics are the caller's to report.
-    pub fn evaluate(&self, options: ParseOptions, schemas: &[PathBuf]) -> Outcome<Document> {
+    pub fn evaluate(&self, options: ParseOptions) -> Outcome<Document> {
         let entry = match self {
             Input::Stdin => Entry::Bytes(self.read_bytes(options.max_source_bytes)?),
             // The core opens only regular files, since waiting for a pipe could block a host for ever.
@@ -105,8 +105,7 @@ impl Input {
                 Entry::File(path.clone())
             }
         };
-        schemas.iter().for_each(|path| files_read::add(path));
-        let document = evaluate_with_schemas(entry, schemas, self.locate(options))?;
+        let document = evaluate_for_command(entry, self.locate(options))?;
         files_read::add_imports_of(&document);
         Ok(document)
     }

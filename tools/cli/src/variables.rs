@@ -176,7 +176,7 @@ fn read_file(
     options.__tools.skips_policies = true;
     let document = match revision.filter(|_| copy.is_some()) {
         Some(revision) => revision.evaluate(path, file.locate(options))?,
-        None => file.evaluate(options, &[])?,
+        None => file.evaluate(options)?,
     };
     reporter.check(&without_text(&document.diagnostics, &format!("; `wcl validate {name}` shows it")))?;
     Ok(Map::clone(&document.values))

@@ -58,7 +58,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
             let mut options = args.flags.options(reporter)?;
             let data = &mut options.__tools.data;
             (data.entry_format, data.written_as, data.takes_any_entry) = (from, destination.data_format(), true);
-            let document = args.file.evaluate(options, &[])?;
+            let document = args.file.evaluate(options)?;
             reporter.check(&document.diagnostics)?;
             destination.write(&document, &args.file, &args.flags, reporter)
         }

@@ -58,9 +58,9 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let prefix = args.git.as_ref().map_or(String::new(), |revision| format!("{revision}:"));
     let (old, copied_to) = match (&args.git, old_file) {
         (Some(revision), Input::File(path)) => evaluate_in_revision(revision, path, &args, reporter)?,
-        _ => (old_file.evaluate(args.for_old_side(shared.clone())?, &[])?, String::new()),
+        _ => (old_file.evaluate(args.for_old_side(shared.clone())?)?, String::new()),
     };
-    let new = new_file.evaluate(args.for_side(shared, "--new-var", &args.new_var)?, &[])?;
+    let new = new_file.evaluate(args.for_side(shared, "--new-var", &args.new_var)?)?;
     // The old side's warnings are of no use to whoever reviews the new one.
     let mut old_errors: Vec<_> =
         old.errors().into_iter().filter(|error| !error.code.starts_with('W')).cloned().collect();

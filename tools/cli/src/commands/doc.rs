@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use wcl::__private::bindings::Entry;
-use wcl::__private::tools::{evaluate_with_schemas, library_name};
+use wcl::__private::tools::{evaluate_for_command, library_name};
 use wcl::ParseOptions;
 use wcl_tooling::reference;
 
@@ -34,8 +34,8 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let name = args.file.name();
     let library = library_name(Path::new(&name)).filter(|path| !args.file.is_stream() && !path.contains(['>', '\n']));
     let document = match library {
-        Some(path) => evaluate_with_schemas(Entry::Text(format!("import <{path}>\n")), &[], options)?,
-        None => args.file.evaluate(options, &[])?,
+        Some(path) => evaluate_for_command(Entry::Text(format!("import <{path}>\n")), options)?,
+        None => args.file.evaluate(options)?,
     };
     files_read::add_imports_of(&document);
     // Without its folder, so that the page is the same from any working directory.

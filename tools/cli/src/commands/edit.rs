@@ -1,7 +1,7 @@
 //! `wcl set`, `wcl add` and `wcl remove`
 
 use wcl::__private::bindings::Entry;
-use wcl::__private::tools::evaluate_with_schemas;
+use wcl::__private::tools::evaluate_for_command;
 use wcl::{Diagnostic, Document, ParseOptions, Severity};
 use wcl_tooling::rewrite::new_errors;
 use wcl_tooling::{Edit, slips_written};
@@ -95,5 +95,5 @@ fn evaluate_as(input: &Input, text: &str, options: &ParseOptions) -> Outcome<Doc
         Input::Stdin => Entry::Text(text.to_owned()),
         Input::File(path) => Entry::Unsaved(path.clone(), text.to_owned()),
     };
-    Ok(evaluate_with_schemas(entry, &[], input.locate(options.clone()))?)
+    Ok(evaluate_for_command(entry, input.locate(options.clone()))?)
 }

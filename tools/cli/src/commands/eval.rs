@@ -70,7 +70,7 @@ fn evaluate(args: &Args, reporter: &mut Reporter) -> Outcome<Document> {
     options.__tools.data.takes_any_entry = true;
     options.__tools.data.written_as = args.destination.data_format();
     let schema = OutsideSchema::load(&args.json_schema, &options)?;
-    let document = args.file.evaluate(options, &[])?;
+    let document = args.file.evaluate(options)?;
     reporter.check(&document.diagnostics)?;
     if let Some(schema) = schema {
         schema.check(&document, args.destination.format == Some(Format::YamlStream), reporter)?;

@@ -76,7 +76,7 @@ fn masked_by_imports(input: &Input, errors: Vec<Diagnostic>) -> Vec<Diagnostic> 
     if input.is_stream() {
         return errors;
     }
-    let Ok(document) = input.evaluate(ParseOptions::default(), &[]) else { return errors };
+    let Ok(document) = input.evaluate(ParseOptions::default()) else { return errors };
     let as_in_document = |error: Diagnostic| {
         let is_same = |found: &&Diagnostic| (found.code, &found.range) == (error.code, &error.range);
         document.diagnostics.iter().find(is_same).cloned().unwrap_or(error)

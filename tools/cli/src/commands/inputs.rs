@@ -31,7 +31,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     // Nothing is checked here, so no warning can be an error.
     let mut options = ParseOptions { strict: false, deny: Vec::new(), ..args.flags.options(reporter)? };
     options.__tools.skips_policies = true;
-    let inputs = inputs(&args.file.evaluate(options, &[])?)?;
+    let inputs = inputs(&args.file.evaluate(options)?)?;
     match args.format {
         TextOrJson::Text => output::print(inputs.iter().map(as_text).collect::<String>()),
         TextOrJson::Json => {

@@ -44,7 +44,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     // The tree alone is also there for a file with errors. It is still evaluated, to learn what is secret.
     let document = match wanted.clone().next() {
         Some(_) => args.flags.evaluate(&args.file, reporter)?,
-        None => &args.file.evaluate(args.flags.options(reporter)?, &[])?,
+        None => &args.file.evaluate(args.flags.options(reporter)?)?,
     };
     let mut sections = Vec::new();
     for (_, title, view) in args.ast.then_some((true, "syntax tree", Dump::Syntax)).into_iter().chain(wanted) {

@@ -97,7 +97,7 @@ fn query_folder(folder: &Path, args: &Args, reporter: &mut Reporter) -> Outcome<
     for path in wcl_files_under(folder)? {
         let mut options = options.clone();
         choose_root(&mut options, path.parent().unwrap_or(folder), || root_for_folder(folder));
-        let document = Input::File(path).evaluate(options, &[])?;
+        let document = Input::File(path).evaluate(options)?;
         checked = checked.and(reporter.check(&document.diagnostics));
         if checked.is_err() {
             continue;

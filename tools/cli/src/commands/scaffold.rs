@@ -90,7 +90,7 @@ fn given_answers(args: &RunArgs, reporter: &mut Reporter) -> Outcome<(Answers, V
     if let Some(file) = &args.answers {
         let mut options = ParseOptions::default();
         options.__tools.data.yaml = args.yaml;
-        let document = file.evaluate(options, &[])?;
+        let document = file.evaluate(options)?;
         reporter.check(&document.diagnostics)?;
         answers.extend(document.values.iter().map(|(name, value)| (name.clone(), Given::Value(value.clone()))));
         let values = document.values.values().zip(secrecy_of_entries(&document));

@@ -43,7 +43,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
     let files = if args.files.is_empty() { project_entries(&options)? } else { expand_wildcards(&args.files) };
     let mut files = files.into_iter().peekable();
     while let Some(file) = files.next() {
-        match file.evaluate(options.clone(), &[]) {
+        match file.evaluate(options.clone()) {
             Ok(document) => {
                 reporter.add(&document.diagnostics);
                 if let Some(schema) = schema.as_ref().filter(|_| !document.has_errors()) {
