@@ -31,7 +31,7 @@ impl Sampler<'_, '_> {
     }
 
     /// A variable's `value`, with a float, symbol or identifier wherever the `sample` has one. A host may have none.
-    pub fn adapted(&mut self, value: HeapValue, sample: HeapValue) -> MayWait<HeapValue> {
+    pub(in crate::engine) fn adapted(&mut self, value: HeapValue, sample: HeapValue) -> MayWait<HeapValue> {
         let machine = &mut *self.machine;
         machine.spend(4)?;
         Ok(match (value, sample) {

@@ -14,6 +14,7 @@ mod edit_data;
 mod encodings;
 mod explain;
 mod format;
+mod isolation;
 mod layers;
 mod limits;
 mod manual;

@@ -6,6 +6,7 @@
 
 mod children;
 mod comparisons;
+mod horizon;
 mod layout;
 mod lets;
 mod merges;
@@ -22,9 +23,9 @@ mod stray_variables;
 mod tags;
 mod variables;
 
-use crate::load::ModuleId;
 use foldhash::{HashMap, HashSet};
 
+use self::horizon::Horizon;
 use crate::base::diagnostic::{Code, Problem, Severity, quoted};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::{Sym, abbreviate};
@@ -65,7 +66,7 @@ fn lint(machine: &mut Machine<'_>, from: u32, others: impl FnOnce(&mut Linter<'_
     let errors = merge_spans(errors.map(|finding| finding.problem.span).collect());
     let (findings, limit) = machine.off_the_record(|machine| {
         let (findings, seen, counts) = Default::default();
-        let mut linter = Linter { machine, from, errors, findings, seen, counts };
+        let mut linter = Linter { machine, from, horizon: Horizon::of_document(), errors, findings, seen, counts };
         linter.check_numbers();
         linter.check_commas();
         linter.check_selectors();
@@ -83,6 +84,7 @@ struct Linter<'m, 'a> {
     machine: &'m mut Machine<'a>,
     /// Where the text to check starts. What is before it has been checked.
     from: u32,
+    horizon: Horizon,
     /// Where errors have been reported, in order and without overlaps.
     errors: Vec<Span>,
     findings: Vec<Finding>,
@@ -110,11 +112,6 @@ impl Linter<'_, '_> {
             problem.related.extend(trail.into_iter().take(MAX_TRAIL));
             self.findings.push(Finding::new(problem, subject, env));
         }
-    }
-
-    /// Whether this text is the document's own. What a module asks for is not judged by what its importer has.
-    fn is_in_document(&self, span: Span) -> bool {
-        self.machine.program.module_at(span) == ModuleId::ENTRY
     }
 
     fn has_reported(&self, code: Code, span: Span) -> bool {

@@ -7,31 +7,38 @@ use super::{Linter, in_backticks};
 use crate::base::diagnostic::{Code, Help, Problem, Remedy};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::Sym;
-use crate::load::{FileId, ModuleId, Uses, matches_wildcards};
+use crate::load::matches_wildcards;
 use crate::syntax::layout_slips::since;
 use crate::syntax::{BuiltInDecorator, Expr, ExprKind, IdValue, ItemKind, Name, Part, Query, Segment, Suspect};
 
 impl Linter<'_, '_> {
     pub(super) fn check_selectors(&mut self) {
-        let (tree, program) = (self.machine.tree, self.machine.program);
-        let unknown_id = |&Suspect(Expr { kind, span })| match kind {
-            ExprKind::Identifier(sym) if !program.uses(sym).any(Uses::ID) => Some(Name { sym, span }),
+        let tree = self.machine.tree;
+        let queries = since(self.from, &tree.queries, |query| query.path_span).iter().map(|query| query.path_span);
+        let suspects: Vec<Span> = self.written_ids().map(|id| id.span).chain(queries).collect();
+        self.in_each_module(suspects.into_iter(), Self::check_selectors_of_module);
+    }
+
+    fn written_ids(&self) -> impl Iterator<Item = Name> {
+        let suspects = since(self.from, &self.machine.tree.suspects, |suspect| suspect.0.span);
+        suspects.iter().filter_map(|&Suspect(Expr { kind, span })| match kind {
+            ExprKind::Identifier(sym) => Some(Name { sym, span }),
             _ => None,
-        };
-        let suspects = since(self.from, &tree.suspects, |suspect| suspect.0.span);
-        let mut ids: Vec<Name> = suspects.iter().filter_map(unknown_id).collect();
-        ids.retain(|id| self.is_in_document(id.span) && self.machine.resolver().everywhere(id.sym).is_empty());
-        let is_known = |kind: Name| {
-            program.uses(kind.sym).any(Uses::KIND) || program[ModuleId::ENTRY].schema_named.contains_key(&kind.sym)
-        };
+        })
+    }
+
+    fn check_selectors_of_module(&mut self) {
+        let (tree, program) = (self.machine.tree, self.machine.program);
+        let mut ids: Vec<Name> = self.written_ids().collect();
+        ids.retain(|id| self.is_judged(id.span) && !self.sees_id(id.sym));
         let queries = since(self.from, &tree.queries, |query| query.path_span);
-        let queries: Vec<&Query> = queries.iter().filter(|query| self.is_in_document(query.path_span)).collect();
+        let queries: Vec<&Query> = queries.iter().filter(|query| self.is_judged(query.path_span)).collect();
         let segments = queries.iter().flat_map(|query| &tree[query.path]);
         for segment in segments.clone() {
             self.check_selected_id(segment);
         }
         let segments: Vec<&Segment> =
-            segments.filter(|segment| segment.kind.is_some_and(|kind| !is_known(kind))).collect();
+            segments.filter(|segment| segment.kind.is_some_and(|kind| !self.sees_kind(kind.sym))).collect();
         if program.lacks_files || (ids.is_empty() && segments.is_empty()) {
             return;
         }
@@ -61,10 +68,10 @@ impl Linter<'_, '_> {
         }
     }
 
-    /// Whether this text is in the entry file or in `-e`, and so is written for this one document.
+    /// Whether this text is in the module's first file or in `-e`, and so is written for these blocks alone.
     fn is_own(&self, span: Span) -> bool {
         let program = self.machine.program;
-        program[FileId::ENTRY].body.span.contains(span)
+        program[self.module().roots[0]].body.span.contains(span)
             || program.expression.is_some_and(|expression| program.tree[expression].span.contains(span))
     }
 
@@ -91,14 +98,11 @@ impl Linter<'_, '_> {
     fn check_selected_id(&mut self, segment: &Segment) -> Option<()> {
         let (kind, id, program) = (segment.kind?.sym, segment.id?, self.machine.program);
         let IdValue::Literal(written) = id.value else { return None };
-        if program.lacks_files
-            || program.uses(written).any(Uses::ID)
-            || !self.machine.resolver().everywhere(written).is_empty()
-        {
+        if program.lacks_files || self.sees_id(written) {
             return None;
         }
         self.can_afford(self.machine.graph().block_ids().len()).then_some(())?;
-        let blocks = self.machine.graph().blocks().filter(|block| block.kind == kind);
+        let blocks = self.machine.graph().blocks().filter(|block| block.kind == kind && self.sees_block(block));
         let suggestion = self.meant_among(written, &Vec::from_iter(blocks.filter_map(|block| block.id)))?;
         let dormant = self.dormant_text();
         let may_be_made = |pattern: &String| matches_wildcards(pattern, &self.machine.heap()[written]);
@@ -118,6 +122,7 @@ impl Linter<'_, '_> {
     pub(super) fn table_names(&self) -> HashSet<Sym> {
         let items = self.machine.tree.items.iter().take_while(|_| self.machine.program.has_tables);
         items
+            .filter(|item| self.horizon.sees(item.span))
             .filter_map(|item| if let ItemKind::Table(table) = &item.kind { Some(table.name.sym) } else { None })
             .collect()
     }
@@ -136,14 +141,22 @@ impl Linter<'_, '_> {
         let program = self.machine.program;
         let found = merge_spans(program.all_imports().map(|(_, span)| span).collect());
         let is_optional = |kind: &ItemKind| matches!(kind, ItemKind::Import(import) if import.optional);
-        program.tree.items.iter().any(|item| is_optional(&item.kind) && !item.span.touches(&found))
+        program
+            .tree
+            .items
+            .iter()
+            .any(|item| is_optional(&item.kind) && self.horizon.sees(item.span) && !item.span.touches(&found))
     }
 
     /// The interpolated IDs in `dormant` text, with `*` for each value.
     fn dormant_id_patterns(&self, dormant: &[Span]) -> Vec<String> {
         let tree = self.machine.tree;
         let pattern = |part: &Part| if let &Part::Text(text) = part { &self.machine.heap()[text] } else { "*" };
-        let ids = tree.blocks.iter().filter_map(|block| block.id).filter(|id| id.span.is_within(dormant));
+        let ids = tree
+            .blocks
+            .iter()
+            .filter_map(|block| block.id)
+            .filter(|id| id.span.is_within(dormant) && self.horizon.sees(id.span));
         let templates =
             ids.filter_map(|id| if let IdValue::Interpolated(id) = id.value { Some(tree[id].kind) } else { None });
         let parts = templates.filter_map(|kind| if let ExprKind::Template(parts) = kind { Some(parts) } else { None });
@@ -171,7 +184,8 @@ impl Linter<'_, '_> {
             if !self.can_afford(self.machine.graph().block_ids().len()) {
                 return;
             }
-            let known: Vec<Sym> = self.machine.graph().blocks().filter_map(|block| block.id).collect();
+            let blocks = self.machine.graph().blocks().filter(|block| self.sees_block(block));
+            let known: Vec<Sym> = blocks.filter_map(|block| block.id).collect();
             let plain = if is_quoted { None } else { self.meant_among(sym, &known) };
             let is_certain = is_quoted || plain.is_some();
             if is_certain || !is_open_ended {
@@ -194,13 +208,13 @@ impl Linter<'_, '_> {
         let tree = self.machine.tree;
         let rules =
             tree.decorators.iter().filter(|found| matches!(found.built_in, Some(Child | Children | Parent | Ref)));
-        self.words_in(rules).map(str::to_owned).collect()
+        self.words_in(rules.filter(|rule| self.horizon.sees(rule.span))).map(str::to_owned).collect()
     }
 
     fn warn_of_kind(&mut self, kind: Name, tables: &HashSet<Sym>, is_open_ended: bool) {
-        let (tree, program) = (self.machine.tree, self.machine.program);
-        let known =
-            tree.blocks.iter().map(|block| block.kind.sym).chain(program[ModuleId::ENTRY].schema_named.keys().copied());
+        let written =
+            self.machine.tree.blocks.iter().map(|block| block.kind).filter(|kind| self.horizon.sees(kind.span));
+        let known = written.map(|kind| kind.sym).chain(self.module().schema_named.keys().copied());
         let mut listed = HashSet::default();
         let known: Vec<Sym> = known.filter(|&known| listed.insert(known)).collect();
         let plain = self.meant_among(kind.sym, &known);

@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::base::text::{Sym, did_you_mean};
 use crate::data::heap::NodeId;
 use crate::engine::graph::{EnvId, Role};
-use crate::load::{ModuleId, SchemaRule, Uses};
+use crate::load::{SchemaRule, Uses};
 use crate::syntax::layout_slips::since;
 use crate::syntax::{BuiltInDecorator, IdValue, Name, Segment, Subject, TypeKind};
 
@@ -22,10 +22,15 @@ struct Selected<'a> {
 
 impl<'a> Linter<'_, 'a> {
     pub(super) fn check_steps(&mut self) {
+        let queries = since(self.from, &self.machine.tree.queries, |query| query.path_span);
+        self.in_each_module(queries.iter().map(|query| query.path_span), Self::check_steps_of_module);
+    }
+
+    fn check_steps_of_module(&mut self) {
         let (tree, program) = (self.machine.tree, self.machine.program);
         let (mut selections, mut problems) = (HashMap::default(), Vec::new());
         for query in since(self.from, &tree.queries, |query| query.path_span).iter().filter(|_| !program.lacks_files) {
-            for step in if self.is_in_document(query.path_span) { &query.steps[..] } else { &[] } {
+            for step in if self.is_judged(query.path_span) { &query.steps[..] } else { &[] } {
                 problems.extend(match (step.subject, tree[query.path].last()) {
                     (Subject::Decorator(name, argument), _) => self.unknown_decorator(name, argument),
                     (Subject::Path(path), Some(segment)) => {
@@ -54,7 +59,9 @@ impl<'a> Linter<'_, 'a> {
     fn rows_named(&mut self, name: Sym) -> Option<Selected<'a>> {
         self.can_afford(self.machine.graph().node_ids().len() / 8).then_some(())?;
         let tables = self.nodes_where(|node| node.role == Role::Table && node.name() == name);
-        let records = tables.into_iter().filter_map(|node: NodeId| self.machine.evaluator_ref().rows_of(node));
+        let graph = self.machine.graph();
+        let tables = tables.into_iter().filter(|&node| self.horizon.sees(self.machine.tree[graph[node].item()].span));
+        let records = tables.filter_map(|node: NodeId| self.machine.evaluator_ref().rows_of(node));
         let schemas: Option<_> =
             records.map(|table| Some(self.machine.evaluator_ref().rule_of(table.layout?))).collect();
         closed(Selected { schemas: schemas?, kind: None })
@@ -62,12 +69,17 @@ impl<'a> Linter<'_, 'a> {
 
     fn blocks_of_kind(&mut self, kind: Sym) -> Option<Selected<'a>> {
         let program = self.machine.program;
-        let mut numbers = Vec::from_iter(program[ModuleId::ENTRY].schema_named.get(&kind).copied());
+        let mut numbers = Vec::from_iter(self.module().schema_named.get(&kind).copied());
         // A schema of the kind's name applies to all its blocks. Without one, each needs a `@schema`.
         if numbers.is_empty() || program.has_modules() || program.uses(kind).any(Uses::BLOCK_FIELD) {
             (!program.schemas.is_empty() && self.can_afford(self.machine.graph().block_ids().len() / 8))
                 .then_some(())?;
-            for block in self.machine.graph().blocks().filter(|block| block.kind == kind && !block.is_aside()) {
+            for block in self
+                .machine
+                .graph()
+                .blocks()
+                .filter(|block| block.kind == kind && !block.is_aside() && self.sees_block(block))
+            {
                 numbers.push(block.schemas().next()?);
             }
             numbers.sort();
@@ -101,8 +113,7 @@ impl<'a> Linter<'_, 'a> {
         let (program, words) = (self.machine.program, self.machine.settings.words);
         if [words.id, words.kind, words.args].contains(&sym)
             || program.uses(kind).any(Uses::MODULE)
-            || program.uses(sym).any(Uses::KIND)
-            || program[ModuleId::ENTRY].schema_named.contains_key(&sym)
+            || self.sees_kind(sym)
             || !self.can_afford(self.machine.graph().block_ids().len() + self.machine.tree.items.len())
             || self.table_names().contains(&sym)
             || self.kinds_in_rules().contains(&self.machine.heap()[sym])
@@ -118,14 +129,17 @@ impl<'a> Linter<'_, 'a> {
                     .machine
                     .complete(span, EnvId::ENTRY, |machine| Ok(machine.resolver().own_field(block, sym)?.is_some()))
             };
-            found.kind == kind && !found.is_aside() && (found.schemas().any(declares) || has_it(self) != Some(false))
+            found.kind == kind
+                && !found.is_aside()
+                && self.sees_block(found)
+                && (found.schemas().any(declares) || has_it(self) != Some(false))
         })
     }
 
     /// Whether some `@list(id = …)` makes a field of this name.
     fn is_id_of_list(&self, name: Sym) -> bool {
         let lists = self.machine.tree.decorators.iter().filter(|found| found.built_in == Some(BuiltInDecorator::List));
-        self.words_in(lists).any(|word| word == &self.machine.heap()[name])
+        self.words_in(lists.filter(|list| self.horizon.sees(list.span))).any(|word| word == &self.machine.heap()[name])
     }
 
     fn lacking_field(&mut self, schemas: &[&SchemaRule], name: Name) -> Problem {
@@ -140,9 +154,9 @@ impl<'a> Linter<'_, 'a> {
 
     /// A step on a decorator that nothing declares is a slip only if it looks misspelt, as a library may ask for one.
     fn unknown_decorator(&mut self, name: Name, argument: Option<Name>) -> Option<Problem> {
-        let (program, heap) = (self.machine.program, self.machine.heap());
+        let heap = self.machine.heap();
         let slip = |span: Span, message: String| Problem::new(Code::W028, span, message);
-        if let Some(schema) = program[ModuleId::ENTRY].decorator_schemas.get(&name.sym) {
+        if let Some(schema) = self.module().decorator_schemas.get(&name.sym) {
             let argument = argument.filter(|argument| schema.any_field(argument.sym).is_none())?;
             let message =
                 format!("`@{}` has no argument `{}` for this query to find", &heap[name.sym], &heap[argument.sym]);
@@ -150,15 +164,11 @@ impl<'a> Linter<'_, 'a> {
             let problem = slip(argument.span, message).related(schema.name.span, "its arguments are declared here");
             return Some(problem.maybe_help(did_you_mean(&heap[argument.sym], known)));
         }
-        if BuiltInDecorator::named(&heap[name.sym]).is_some() || program[ModuleId::ENTRY].macros.contains_key(&name.sym)
-        {
+        if BuiltInDecorator::named(&heap[name.sym]).is_some() || self.module().macros.contains_key(&name.sym) {
             return None;
         }
-        let declared = program[ModuleId::ENTRY]
-            .decorator_schemas
-            .keys()
-            .chain(program[ModuleId::ENTRY].macros.keys())
-            .map(|&known| &heap[known]);
+        let declared =
+            self.module().decorator_schemas.keys().chain(self.module().macros.keys()).map(|&known| &heap[known]);
         let known = declared.chain(BuiltInDecorator::ALL.iter().map(|known| known.name()));
         let known = known.filter(|known| super::spelling::is_plain_misspelling(&heap[name.sym], known));
         let suggestion = did_you_mean(&heap[name.sym], known)?;

@@ -23,9 +23,7 @@ impl Linter<'_, '_> {
         }
         // A `let` in a branch that is not taken counts: another run would replace it.
         let lets = tree.items.iter().filter_map(|item| match item.kind {
-            ItemKind::Let { name, .. }
-                if program.macro_around(item.span).is_none() && self.is_in_document(item.span) =>
-            {
+            ItemKind::Let { name, .. } if program.macro_around(item.span).is_none() && self.is_judged(item.span) => {
                 Some(name)
             }
             _ => None,
@@ -40,7 +38,7 @@ impl Linter<'_, '_> {
         let mut mentions: HashMap<Sym, Vec<Span>> = idle.iter().map(|&(name, _)| (name, Vec::new())).collect();
         for expr in &tree.exprs {
             if let ExprKind::Name(name) = expr.kind
-                && self.is_in_document(expr.span)
+                && self.is_judged(expr.span)
             {
                 mentions.entry(name).and_modify(|spans| spans.push(expr.span));
             }

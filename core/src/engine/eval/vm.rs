@@ -77,7 +77,7 @@ impl Stacks {
     }
 
     /// Drops all that a node has left on the stacks.
-    pub fn unwind(&mut self, resume: Resume) {
+    pub(in crate::engine) fn unwind(&mut self, resume: Resume) {
         self.values.truncate(resume.values as usize);
         self.locals.truncate(resume.locals as usize);
         self.callers.truncate(resume.callers as usize);

@@ -38,7 +38,7 @@ impl Lookup {
         Self { name, asker, definition, skipped, met_itself: false, has_passed_replaced: false, is_probe: false }
     }
 
-    pub fn unless_itself(&mut self, found: Option<NodeId>) -> Option<NodeId> {
+    pub(in crate::engine) fn unless_itself(&mut self, found: Option<NodeId>) -> Option<NodeId> {
         self.met_itself |= found == Some(self.definition);
         found.filter(|&node| node != self.definition)
     }

@@ -84,7 +84,7 @@ impl Resolver<'_> {
     }
 
     /// The same for the name of a macro, a schema or the like.
-    pub fn suggest_definition<T>(&mut self, table: Definitions<T>, name: Name) -> Option<Help> {
+    pub(in crate::engine) fn suggest_definition<T>(&mut self, table: Definitions<T>, name: Name) -> Option<Help> {
         let known =
             self.may_suggest().then(|| self.machine.program.definitions_like(table, name, &self.machine.heap.texts))?;
         did_you_mean(&self.machine.heap[name.sym], known.iter().map(String::as_str))
