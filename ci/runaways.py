@@ -66,6 +66,19 @@ DOCUMENTS: dict[str, tuple[str, str | None]] = {
         'schema "s" { v: union(ref("s"), ref("s")) }\ns { v = reduce(range(0, 60), (v, _) => { v = v }, 1) }',
         "--max-steps",
     ),
+    "endless-recursion": ("let f = n => n == 0 ? 0 : f(n + 1)\nx = f(1)", "200 levels"),
+    "doubled-recursion": ("let f = n => n == 0 ? 0 : f(n - 1) + f(n - 1)\nx = f(60)", "--max-steps"),
+    "doubled-extensions": (
+        "n b0 {}\n" + numbered(60, "n b¶ {\n@extends(b§)\nn left {}\n@extends(b§)\nn right {}\n}\n"),
+        "error[E110]",
+    ),
+    "chain-of-extensions": ("n b0 {}\n" + numbered(LONG, "@extends(b§)\nn b¶ {}\n"), "error[E110]"),
+    "overrides-of-their-own-children": ("n {}\n" + "@override\nquery(..n) { n a {}\nn b {} }\n" * 60, "error[E110]"),
+    "doubled-defaults": (
+        'schema "s0" {}\n' + numbered(60, 'schema "s¶" { a: ref("s§") @default({}), b: ref("s§") @default({}) }\n') + "s60 {}",
+        "error[E110]",
+    ),
+    "doubled-instances": ('import "doubled-instances/m30.wcl" as m\nm {}', "error[E110]"),
     "nested-comprehensions": (RANGE + "x = [for a in r { for b in r { for c in r {} } }]", "--max-iterations"),
     "deep-comprehension": ("x = [" + "if true { " * LONG + "}" * LONG + "]", "200 levels"),
     "doubled-spread": (doubled("[1]", "[...v, ...v]"), "--max-memory"),
@@ -92,6 +105,10 @@ DOCUMENTS: dict[str, tuple[str, str | None]] = {
 }
 
 
+# Each module has two instances of the one before it.
+MODULES = {"m0.wcl": "a = 1"} | {f"m{n + 1}.wcl": f'import "m{n}.wcl" as m\nm a {{}}\nm b {{}}' for n in range(30)}
+
+
 def passes(command: str, path: Path, wanted: str | None) -> bool:
     """Runs one document, and prints what it took. The memory is never less than this script's own."""
     capped = f'ulimit -v {MAX_ADDRESS_SPACE >> 10} && ulimit -t {MAX_SECONDS} && exec "$0" "$@"'
@@ -112,6 +129,10 @@ def passes(command: str, path: Path, wanted: str | None) -> bool:
 def main() -> None:
     if len(sys.argv) < 3:
         sys.exit(__doc__)
+    modules = Path(sys.argv[2]) / "doubled-instances"
+    modules.mkdir(exist_ok=True)
+    for name, text in MODULES.items():
+        (modules / name).write_text(text, encoding="utf-8")
     results = []
     for name in sys.argv[3:] or DOCUMENTS:
         (text, wanted), path = DOCUMENTS[name], Path(sys.argv[2]) / f"{name}.wcl"
