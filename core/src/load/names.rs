@@ -1,6 +1,6 @@
 //! What the name of a module, macro, schema or symbol set means at a place in the text.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::module::{Module, ModuleId};
 use super::program::{FileId, Program};
@@ -39,6 +39,16 @@ impl Program {
     #[inline]
     pub fn has_modules(&self) -> bool {
         self.modules.len() > 1
+    }
+
+    /// A module, and those that it imports, directly or through others.
+    pub fn modules_seen_by(&self, module: ModuleId) -> HashSet<ModuleId> {
+        let (mut seen, mut pending) = (HashSet::from_iter([module]), vec![module]);
+        while let Some(next) = pending.pop() {
+            let aliases = self[next].files.iter().flat_map(|&file| self[file].aliases.values());
+            pending.extend(aliases.map(|&(other, _)| other).filter(|&other| seen.insert(other)));
+        }
+        seen
     }
 
     /// The module that a file knows by this name, and the name where it is given.

@@ -9,7 +9,7 @@ use proptest::sample::Index;
 use proptest::test_runner::TestRunner;
 use wcl::__private::bindings::{View, to_json};
 use wcl::__private::tools::Syntax;
-use wcl::{Document, ParseOptions, Value};
+use wcl::{Diagnostic, Document, ParseOptions, Value};
 
 use crate::cases::{self, Case};
 use crate::conformance::{evaluate, rendered};
@@ -51,10 +51,13 @@ fn output_of_instance(document: &Document) -> Option<String> {
     Some(to_json(View::from(&instance)))
 }
 
-fn diagnostics_of_module(document: &Document) -> BTreeSet<String> {
+fn diagnostics_of_module(document: &Document, with_words: bool) -> BTreeSet<String> {
     let own = document.diagnostics.iter().filter(|found| !["importer.wcl", ""].contains(&found.file.as_str()));
-    own.map(|found| format!("{} {}:{:?} {} {:?}", found.code, found.file, found.range, found.message, found.help))
-        .collect()
+    let describe = |found: &Diagnostic| {
+        let words = with_words.then_some((&found.message, &found.help));
+        format!("{} {:?} {}:{:?} {words:?}", found.code, found.severity, found.file, found.range)
+    };
+    own.map(describe).collect()
 }
 
 fn error_codes(document: &Document) -> BTreeSet<&str> {
@@ -79,12 +82,15 @@ fn an_instance_has_the_values_and_errors_of_its_module_as_a_document() {
     assert!(faults.is_empty(), "{} differ:\n\n{}", faults.len(), faults.join("\n"));
 }
 
+fn parses(text: &str) -> bool {
+    Syntax::parse("", text.to_owned()).problems.is_empty()
+}
+
+/// Those in strings are left out, since an importer that writes a secret's text as a name has given it away.
 fn words_of(case: &Case) -> Vec<&str> {
-    let words = case
-        .files
-        .iter()
-        .flat_map(|(_, text)| text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_'));
-    let is_name = |word: &&str| Syntax::parse("", format!("let {word}: int\n{word} {word} {{}}")).problems.is_empty();
+    let code = case.files.iter().flat_map(|(_, text)| text.split('"').step_by(2));
+    let words = code.flat_map(|text| text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_'));
+    let is_name = |word: &&str| parses(&format!("let {word}: int"));
     words.chain(["_root", "len"]).collect::<BTreeSet<_>>().into_iter().filter(is_name).collect()
 }
 
@@ -98,17 +104,24 @@ fn no_importer_that_leaves_a_module_unnamed_changes_it() {
         for (word, clash) in clashes {
             let word = *word.get(&words);
             match CLASHES.get(clash) {
-                Some(item) => importer += &(item.replace('§', word) + "\n"),
+                Some(item) => importer.extend(Some(item.replace('§', word) + "\n").filter(|item| parses(item))),
                 None if clash == CLASHES.len() => drop(options.variables.insert(word.to_owned(), Value::Int(-1))),
                 // A module asks for a host's function by declaring it.
                 None if module.files.iter().any(|(_, text)| text.contains("declare")) => {}
                 None => drop(options.functions.insert(word.to_owned(), Arc::new(|_| Ok(Value::Int(-1))))),
             }
         }
+        // With a secret anywhere, broken text is not quoted. And the help tells how to get at a host's function.
+        let with_words = !importer.contains("@sensitive") && options.functions.is_empty();
         let (bare, clashing) = (under("", module, ParseOptions::default()), under(&importer, module, options));
         let context = format!("{}\n{}--- importer\n{importer}{}", module.name, module.files[0].1, rendered(&clashing));
         prop_assert_eq!(output_of_instance(&bare), output_of_instance(&clashing), "{}", context);
-        prop_assert_eq!(diagnostics_of_module(&bare), diagnostics_of_module(&clashing), "{}", context);
+        prop_assert_eq!(
+            diagnostics_of_module(&bare, with_words),
+            diagnostics_of_module(&clashing, with_words),
+            "{}",
+            context
+        );
         Ok(())
     });
     outcome.unwrap_or_else(|fault| panic!("{fault}"));
@@ -124,7 +137,7 @@ fn an_importer_with_the_very_text_of_the_module_leaves_it_alone() {
             return None;
         }
         let [bare, twin] = ["", text].map(|importer| under(importer, case, ParseOptions::default()));
-        let [before, after] = [&bare, &twin].map(|it| (output_of_instance(it), diagnostics_of_module(it)));
+        let [before, after] = [&bare, &twin].map(|it| (output_of_instance(it), diagnostics_of_module(it, true)));
         (before != after).then(|| format!("=== {}\n{text}{before:?}\n{after:?}\n{}", case.name, rendered(&twin)))
     };
     let faults: Vec<String> = modules().iter().filter_map(fault).collect();

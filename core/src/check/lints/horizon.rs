@@ -53,14 +53,9 @@ impl<'a> Linter<'_, 'a> {
 
     fn horizon_of(&self, module: ModuleId) -> Horizon {
         let program = self.machine.program;
-        let (mut reached, mut pending, mut text) = (HashSet::default(), vec![module], Vec::new());
-        while let Some(next) = pending.pop() {
-            for file in program[next].files.iter().map(|&file| &program[file]) {
-                text.push(file.body.span);
-                pending.extend(file.aliases.values().map(|alias| alias.0).filter(|&other| reached.insert(other)));
-            }
-        }
-        let mut horizon = Horizon { module, text: merge_spans(text), ..Horizon::of_document() };
+        let files = program.modules_seen_by(module).into_iter().flat_map(|seen| &program[seen].files);
+        let text = merge_spans(files.map(|&file| program[file].body.span).collect());
+        let mut horizon = Horizon { module, text, ..Horizon::of_document() };
         for block in program.tree.blocks.iter().filter(|block| block.kind.span.is_within(&horizon.text)) {
             horizon.kinds.insert(block.kind.sym);
             if let Some(IdValue::Literal(id)) = block.id.map(|id| id.value) {

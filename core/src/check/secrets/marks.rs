@@ -1,13 +1,14 @@
 //! What the document itself calls sensitive.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::SecretFinder;
 use crate::base::limits::MAX_NESTING;
+use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Role};
-use crate::load::SchemaRule;
+use crate::load::{ModuleId, Program, SchemaRule};
 use crate::syntax::{BuiltInDecorator, Item, ItemId, ItemKind, Name, Type};
 
 /// What `@sensitive` stands on, directly or not.
@@ -16,15 +17,33 @@ pub(super) struct Marks {
     pub items: HashSet<ItemId>,
     /// By the item of their schema or table.
     pub fields: HashSet<(ItemId, Sym)>,
-    /// The names that are sensitive anywhere.
-    pub names: HashSet<Sym>,
+    /// The names that are sensitive anywhere, each with the modules that say so.
+    names: HashMap<Sym, HashSet<ModuleId>>,
     /// Those among them that are fields.
     pub field_names: HashSet<Sym>,
-    /// The schemas that have a sensitive field, directly or by `ref`.
-    pub schemas: HashSet<Sym>,
+    /// The schemas that have a sensitive field, directly or by `ref`, by the place of their name.
+    schemas: HashSet<Span>,
     /// For each block and environment, whether all in it is sensitive.
     blocks: Vec<bool>,
     envs: Vec<bool>,
+}
+
+impl Marks {
+    pub fn has_schema(&self, schema: &SchemaRule) -> bool {
+        self.schemas.contains(&schema.name.span)
+    }
+
+    /// Whether a name is sensitive where it is written. What an importer calls so is nothing to its modules.
+    pub fn has_name(&self, program: &Program, name: Name) -> bool {
+        self.names.get(&name.sym).is_some_and(|markers| match program.module_at(name.span) {
+            ModuleId::ENTRY => true,
+            module => markers.contains(&module) || !markers.is_disjoint(&program.modules_seen_by(module)),
+        })
+    }
+
+    fn add_name(&mut self, program: &Program, name: Name) {
+        self.names.entry(name.sym).or_default().insert(program.module_at(name.span));
+    }
 }
 
 impl SecretFinder<'_, '_> {
@@ -57,8 +76,8 @@ impl SecretFinder<'_, '_> {
                         || (follows_types && field.ty.refers_to(&|ty| self.has_secret_field(ty, marks)))
                     {
                         marks.fields.insert((schema.item, field.name.sym));
-                        marks.schemas.insert(schema.name.sym);
-                        marks.names.insert(field.name.sym);
+                        marks.schemas.insert(schema.name.span);
+                        marks.add_name(program, field.name);
                     }
                 }
             }
@@ -66,7 +85,7 @@ impl SecretFinder<'_, '_> {
                 break;
             }
         }
-        marks.field_names = marks.names.clone();
+        marks.field_names = marks.names.keys().copied().collect();
         // A `let` of such a schema's type holds the secret as a field does.
         let tree = self.machine.tree;
         for (item, id) in
@@ -76,9 +95,9 @@ impl SecretFinder<'_, '_> {
                 marks.items.insert(id);
             }
         }
-        for &item in &marks.items {
+        for item in marks.items.clone() {
             if let ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } = self.machine.tree[item].kind {
-                marks.names.insert(name.sym);
+                marks.add_name(program, name);
             }
         }
     }
@@ -86,7 +105,7 @@ impl SecretFinder<'_, '_> {
     fn has_secret_field(&self, ty: &Type, marks: &Marks) -> bool {
         let program = self.machine.program;
         let schema = program.schema_of_type(ty, &self.machine.heap().texts);
-        schema.is_some_and(|schema| marks.schemas.contains(&program.schemas[schema as usize].name.sym))
+        schema.is_some_and(|schema| marks.has_schema(&program.schemas[schema as usize]))
     }
 
     /// A block or environment comes after the one that made it, so one pass hands the marks down.
@@ -106,14 +125,17 @@ impl SecretFinder<'_, '_> {
 
     /// Whether the document says that this node is sensitive.
     pub(super) fn is_marked(&self, id: NodeId, marks: &Marks) -> bool {
-        let node = &self.machine.graph()[id];
+        let (node, program) = (&self.machine.graph()[id], self.machine.program);
         let is_field =
             |schema: u32| marks.fields.contains(&(self.machine.program.schemas[schema as usize].item, node.name()));
         let holder: EnvId = match node.role {
             Role::InlineId => {
                 return self.machine.graph()[self.machine.graph()[node.env].scope].schemas().any(is_field);
             }
-            Role::Default | Role::External => return marks.names.contains(&node.name()),
+            Role::Default => {
+                return marks.has_name(program, Name { sym: node.name(), span: self.machine.value_span(id) });
+            }
+            Role::External => return marks.names.contains_key(&node.name()),
             Role::Inline => self.machine.graph().holder_of(id),
             Role::Attribute | Role::Table | Role::Arguments | Role::Let | Role::PartialLet => node.env,
             _ => return false,
@@ -121,6 +143,8 @@ impl SecretFinder<'_, '_> {
         let is_decorated = |node: NodeId| {
             self.machine.graph()[node].is_item() && marks.items.contains(&self.machine.graph()[node].item())
         };
+        let schema_of_its_name =
+            || program[program.module_at(self.machine.name_span(id))].schema_named.get(&node.name());
         let sets_marked_input = || {
             let module = self.machine.graph()[self.machine.graph()[node.env].scope].module;
             marks.items.contains(&self.machine.program[module].inputs[&node.name()])
@@ -128,12 +152,12 @@ impl SecretFinder<'_, '_> {
         self.machine.graph().with_replaced(id).any(is_decorated)
             || (self.machine.sets_input(id) && sets_marked_input())
             || (node.role == Role::Table
-                && self.rule_of_table(id).is_some_and(|rule| marks.schemas.contains(&rule.name.sym)))
+                && self.rule_of_table(id).is_some_and(|rule| marks.has_schema(rule)))
             || (node.is_attribute() && self.machine.graph()[self.machine.graph()[holder].scope].schemas().any(is_field))
             // It may be data that the schema of its name governs.
             || (matches!(node.role, Role::Attribute | Role::Table)
-                && marks.schemas.contains(&node.name())
-                && matches!(node.value, HeapValue::Map(_) | HeapValue::List(_) | HeapValue::Error))
+                && matches!(node.value, HeapValue::Map(_) | HeapValue::List(_) | HeapValue::Error)
+&& schema_of_its_name().is_some_and(|&schema| marks.has_schema(&program.schemas[schema as usize])))
             || marks.envs[holder.0 as usize]
     }
 

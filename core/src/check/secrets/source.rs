@@ -16,7 +16,7 @@ use crate::data::DataFormat;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::graph::{Node, Progress, Role};
 use crate::load::{SELF, SchemaRule, Uses};
-use crate::syntax::{Decorator, Expr, ExprKind, Item, ItemKind, Key, PieceKind, SuffixKind, overflow_of};
+use crate::syntax::{Decorator, Expr, ExprKind, Item, ItemKind, Key, Name, PieceKind, SuffixKind, overflow_of};
 
 impl SecretFinder<'_, '_> {
     pub(super) fn hide_source(&self, made_from: &HashSet<NodeId>, marks: &Marks, secrets: &mut Secrets) {
@@ -67,41 +67,38 @@ impl SecretFinder<'_, '_> {
 
     /// What is sensitive by its name or decorator. Some of it was not evaluated: overridden, or in a branch not taken.
     pub(super) fn declared_regions(&self, made_from: &HashSet<NodeId>, marks: &Marks) -> Vec<Span> {
-        let (tree, program, names) = (self.machine.tree, self.machine.program, &marks.names);
+        let (tree, program) = (self.machine.tree, self.machine.program);
+        let is_marked = |name: Name| marks.has_name(program, name);
         let tables = made_from.iter().map(|&node| &self.machine.graph()[node]).filter(|node| node.role == Role::Table);
-        let (tables, misspelt): (HashSet<Sym>, _) = (tables.map(Node::name).collect(), self.misspelt_fields(names));
+        let (tables, misspelt): (HashSet<Sym>, _) = (tables.map(Node::name).collect(), self.misspelt_fields(marks));
         let is_sensitive = |item: &&Item| {
             tree.has_mark(item.decorators)
                 || match &item.kind {
                     ItemKind::Attribute { name, .. } | ItemKind::Let { name, .. } => {
-                        names.contains(&name.sym) || misspelt.contains(&name.span)
+                        is_marked(*name) || misspelt.contains(&name.span)
                     }
                     ItemKind::Table(table) => {
-                        table.columns.iter().any(|column| names.contains(&column.name.sym))
+                        table.columns.iter().any(|column| is_marked(column.name))
                             || table
                                 .schema
                                 .and_then(|name| program.schema_named(name, &self.machine.heap().texts))
-                                .is_some_and(|schema| {
-                                    marks.schemas.contains(&program.schemas[schema as usize].name.sym)
-                                })
+                                .is_some_and(|schema| marks.has_schema(&program.schemas[schema as usize]))
                             || (table.partial && tables.contains(&table.name.sym))
                     }
                     // `password "text"` lacks its `=`.
-                    &ItemKind::Block(block) => tree[block].text.is_some() && names.contains(&tree[block].kind.sym),
+                    &ItemKind::Block(block) => tree[block].text.is_some() && is_marked(tree[block].kind),
                     _ => false,
                 }
         };
-        let named =
-            tree.args.iter().filter(|arg| arg.name.is_some_and(|name| names.contains(&name.sym))).map(|arg| arg.value);
+        let named = tree.args.iter().filter(|arg| arg.name.is_some_and(is_marked)).map(|arg| arg.value);
         let fields = program.schemas.iter().chain(program.decorator_schemas()).flat_map(SchemaRule::all_fields);
-        let defaults = fields.filter(|field| names.contains(&field.name.sym)).filter_map(|field| field.default);
+        let defaults = fields.filter(|field| is_marked(field.name)).filter_map(|field| field.default);
         // A map that fails gives no attribute to its block, so nothing else leads to its entries.
-        let keyed =
-            tree.all_entries().filter(|entry| matches!(entry.key, Key::Literal(key) if names.contains(&key.sym)));
+        let keyed = tree.all_entries().filter(|entry| matches!(entry.key, Key::Literal(key) if is_marked(key)));
         let named = named.chain(keyed.map(|entry| entry.value));
         let has_secret_parameter = |decorator: &&Decorator| {
             let schema = program.decorator_schema_named(decorator.name, &self.machine.heap().texts);
-            schema.is_some_and(|schema| marks.schemas.contains(&schema.name.sym))
+            schema.is_some_and(|schema| marks.has_schema(schema))
         };
         let items = tree.items.iter().filter(is_sensitive).map(|item| match item.kind {
             // The rules that stand between a let's type and its value are no secret.
@@ -113,13 +110,15 @@ impl SecretFinder<'_, '_> {
     }
 
     /// The names of the attributes that have been refused as misspellings of a sensitive field.
-    fn misspelt_fields(&self, names: &HashSet<Sym>) -> HashSet<Span> {
+    fn misspelt_fields(&self, marks: &Marks) -> HashSet<Span> {
         let problems = self.machine.findings().iter().map(|finding| &finding.problem);
-        let is_sensitive =
-            |meant: &str| self.machine.heap().texts.names.get(meant).is_some_and(|name| names.contains(&name));
+        let is_sensitive = |meant: &str, span: Span| {
+            let meant = self.machine.heap().texts.names.get(meant);
+            meant.is_some_and(|sym| marks.has_name(self.machine.program, Name { sym, span }))
+        };
         let misspelt = problems.filter(|problem| {
             problem.code == Code::E072.name()
-                && matches!(&problem.help, Some(Help::Suggestion(misspelling)) if is_sensitive(&misspelling.meant))
+                && matches!(&problem.help, Some(Help::Suggestion(misspelling)) if is_sensitive(&misspelling.meant, problem.span))
         });
         misspelt.map(|problem| problem.span).collect()
     }

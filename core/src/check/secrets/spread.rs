@@ -120,7 +120,7 @@ impl SecretFinder<'_, '_> {
         let table = (self.machine.graph()[node].role == Role::Table)
             .then(|| self.machine.evaluator_ref().rows_of(node).zip(self.rule_of_table(node)))
             .flatten();
-        match table.filter(|(_, rule)| marks.schemas.contains(&rule.name.sym)) {
+        match table.filter(|(_, rule)| marks.has_schema(rule)) {
             Some((table, rule)) => {
                 for field in rule.all_fields().filter(|field| marks.fields.contains(&(rule.item, field.name.sym))) {
                     table
