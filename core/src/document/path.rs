@@ -1,13 +1,14 @@
 //! Paths such as `service#api.tls.port` or `ports[0].name`, and what they lead to.
 
 use crate::base::error::Error;
+use crate::base::source::Span;
 use crate::base::text::{abbreviate, did_you_mean, is_id_byte};
 use crate::check::Secrets;
 pub use crate::data::PathStep;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::data::json::read_json;
 use crate::engine::Machine;
-use crate::engine::graph::Role;
+use crate::engine::graph::{EnvId, Role};
 
 pub fn parse_path(path: &str) -> Result<Vec<PathStep>, Error> {
     let invalid = || {
@@ -110,11 +111,14 @@ pub fn follow_path<'p>(machine: &mut Machine<'_>, mut rest: &'p [PathStep]) -> P
     PathEnd { block, node: None, rest }
 }
 
-/// What a block outputs under a name; failing that, its `let`.
+/// What a block outputs under a name; failing that, its input, export or `let`.
 fn member_or_let(machine: &mut Machine<'_>, block: BlockId, name: &str) -> Option<NodeId> {
     let name = machine.heap().texts.names.get(name)?;
-    let member = machine.graph().member(block, name, false).or_else(|| machine.graph().member(block, name, true));
-    member.or_else(|| {
+    let member = machine.graph().member(block, name, false).or_else(|| {
+        machine.graph()[block].is_instance().then_some(())?;
+        machine.complete(Span::default(), EnvId::ENTRY, |machine| machine.resolver().unseen_field(block, name))?
+    });
+    member.or_else(|| machine.graph().member(block, name, true)).or_else(|| {
         let env = machine.graph()[block].env;
         match (block == BlockId::ROOT).then(|| machine.resolver().meaning_in(env, name))?? {
             crate::engine::scope::Meaning::Node(node) => Some(node),
@@ -134,11 +138,12 @@ pub fn dead_end(machine: &Machine<'_>, target: &PathEnd<'_>) -> Option<Error> {
                 (format!("{label} has no `{}` block {step}", &machine.heap()[kind.name()]), step.text(), ids.collect())
             }
             (None, step) => {
-                let members = machine.graph().outputs_of(target.block);
+                let (members, block) = (machine.graph().outputs_of(target.block), &machine.graph()[target.block]);
+                let inputs = block.is_instance().then(|| machine.program[block.module].inputs.keys().copied());
                 (
                     format!("{label} has nothing at {step}"),
                     step.text(),
-                    members.iter().map(|member| member.name).collect(),
+                    members.iter().map(|member| member.name).chain(inputs.into_iter().flatten()).collect(),
                 )
             }
             (Some(_), _) => return None,

@@ -172,7 +172,10 @@ impl Program {
         let mut seen = HashSet::default();
         let imports = self.files.iter().flat_map(|loaded| &loaded.imports);
         let mut distinct = imports.filter(|&&(bundle, _)| seen.insert(bundle));
-        distinct.find(|&&(bundle, _)| self.bundles.files(bundle).contains(&file)).map(|&(_, span)| span)
+        distinct.find(|&&(bundle, _)| self.bundles.files(bundle).contains(&file)).map(|&(_, span)| span).or_else(|| {
+            let aliases = self.files.iter().flat_map(|loaded| loaded.aliases.values());
+            aliases.filter(|&&(module, _)| self[module].roots[0] == file).map(|&(_, span)| span).min()
+        })
     }
 
     /// Adds the files that `importer` imports, directly or not. The entry counts as importing the other roots.
@@ -188,7 +191,7 @@ impl Program {
         }
     }
 
-    pub(super) fn schema_of_item(&self, item: ItemId) -> Option<u32> {
+    pub fn schema_of_item(&self, item: ItemId) -> Option<u32> {
         self.schemas_by_item.get(&item).copied()
     }
 

@@ -1,11 +1,11 @@
 //! The parts that a type adds to a value: a schema's defaults, in a map under `ref("s")` or in place of null.
 
-use super::{At, Form, Key, Source, Tracer};
+use super::{At, Form, Key, Scope, Source, TermId, Tracer};
 use crate::base::source::Span;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{EnvId, Role};
-use crate::load::{FieldRule, SchemaRule};
+use crate::load::{FieldRule, SELF, SchemaRule};
 use crate::syntax::{Type, TypeKind};
 
 impl<'a> Tracer<'_, 'a> {
@@ -18,23 +18,41 @@ impl<'a> Tracer<'_, 'a> {
         let (env, (mut ty, mut field)) = (self.machine.graph()[node].env, self.declared_type(node)?);
         let (mut given, mut whole) = (Some(self.value(inner)), self.value(at.term));
         for taken in 0..=at.path.len() {
-            if matches!(given, None | Some(HeapValue::Null(_))) && !matches!(whole, HeapValue::Null(_)) {
-                let (schema, field) = field?;
-                let home = self.machine.home(schema.file, env);
-                if field.is_computed {
-                    // It has a node for each map, and only its text is the same for all.
-                    let value = self.value_at(&At::new(at.term, &at.path[..taken]));
-                    let span = self.machine.tree[field.default?].span;
-                    return Some(At::new(self.implied(Form::Written, value, Some(span)), &at.path[taken..]));
-                }
-                let default = self.machine.default_node(field.default?, home, field.name.sym);
-                return Some(At::new(self.node(default), &at.path[taken..]));
+            let is_added = matches!(given, None | Some(HeapValue::Null(_))) && !matches!(whole, HeapValue::Null(_));
+            if let Some((schema, field)) = field.filter(|_| is_added) {
+                let (expr, home) = (field.default?, self.machine.home(schema.file, env));
+                let default = match (field.is_computed, taken) {
+                    (true, 0) => {
+                        let block = self.holder(node)?;
+                        self.machine.schemas().default_in_block(block, schema, field, expr)
+                    }
+                    _ => self.machine.default_node(expr, home, field.name.sym),
+                };
+                let term = match field.is_computed && taken > 0 {
+                    true => self.computed_default(At::new(at.term, &at.path[..taken]), default),
+                    false => self.node(default),
+                };
+                return Some(At::new(term, &at.path[taken..]));
             }
             let &key = at.path.get(taken)?;
             (ty, field) = self.type_of_part(ty, whole, key, env)?;
-            (given, whole) = (self.step(given?, key), self.step(whole, key)?);
+            (given, whole) = (given.and_then(|given| self.step(given, key)), self.step(whole, key)?);
         }
         None
+    }
+
+    /// The expression of `default`, with the map around `part` as its `self`. Equal maps share one node for such a
+    /// default, so that node could not tell where the other fields come from.
+    fn computed_default(&mut self, part: At, default: NodeId) -> TermId {
+        if let Some(&known) = self.computed_defaults.get(&part) {
+            return known;
+        }
+        let own = part.path[..part.path.len() - 1].iter().fold(part.term, |from, &key| self.part(from, key));
+        let name = self.machine.name(SELF);
+        let scope = self.bind(Scope::of(default), name, own);
+        let term = self.expr(self.machine.graph()[default].expr(), scope);
+        self.terms[term.0 as usize].value = self.value_at(&part);
+        *self.computed_defaults.entry(part).or_insert(term)
     }
 
     /// The type of a node, if that can add to its value; and its field, if it is one.
@@ -50,6 +68,7 @@ impl<'a> Tracer<'_, 'a> {
             Role::Default => {
                 return Some((program.default_types.get(&found.expr()).filter(|ty| ty.has_ref())?, None));
             }
+            Role::Spread => return Some((self.type_of_amended(node).filter(|ty| ty.has_ref())?, None)),
             Role::Attribute | Role::Inline => {
                 let as_blocks = |machine: &mut Machine<'a>| match found.role {
                     Role::Attribute => machine.schemas().type_as_blocks(node, found.value),

@@ -104,6 +104,8 @@ pub struct Tracer<'m, 'a> {
     entry_of_key: HashMap<TermId, At>,
     /// The name of each argument that has one.
     labels: HashMap<TermId, Sym>,
+    /// The term of each default that a map's other fields give, by the part that it is.
+    computed_defaults: HashMap<At, TermId>,
     secrecy: HashMap<At, bool>,
     data_files: HashMap<(String, ReadAs), Rc<files::DataFile>>,
 }
@@ -124,6 +126,7 @@ impl<'m, 'a> Tracer<'m, 'a> {
             moved: HashMap::default(),
             entry_of_key: HashMap::default(),
             labels: HashMap::default(),
+            computed_defaults: HashMap::default(),
             secrecy: HashMap::default(),
             data_files: HashMap::default(),
         }
@@ -161,7 +164,7 @@ impl<'m, 'a> Tracer<'m, 'a> {
         if let Some(&known) = self.of_block.get(&block) {
             return known;
         }
-        let span = (block != BlockId::ROOT).then(|| self.machine.block_span(block));
+        let span = (self.machine.graph()[block].parent != BlockId::NONE).then(|| self.machine.block_span(block));
         let (form, value) = (Some(Rc::new(Form::Block(block))), Some(HeapValue::Block(block)));
         let term = self.add(Term { source: Source::Block, span, form, value });
         *self.of_block.entry(block).or_insert(term)

@@ -26,7 +26,10 @@ impl Tracer<'_, '_> {
                 let external = self.machine.graph().variable(node.name());
                 external.map_or(Form::Written, |external| Form::Same(self.node(external)))
             }
-            Role::Let => self.setter_for(id).or_else(|| self.written_value(id)).map_or(Form::Written, Form::Same),
+            Role::Let => match self.setter_for(id) {
+                Some(setter) => Form::Same(self.node(setter)),
+                None => self.written_value(id).map_or(Form::Written, Form::Same),
+            },
             Role::Attribute if self.machine.amends_map(id) => self.amended_map(id),
             Role::Variable if matches!(tree[node.item()].kind, ItemKind::Schema(_)) => match node.value {
                 HeapValue::Block(own) => Form::Same(self.block(own)),

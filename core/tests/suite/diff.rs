@@ -522,3 +522,42 @@ fn changes_with_one_cause_stand_together() {
 ";
     assert_eq!(compare(both).to_text("HEAD:", false), wanted);
 }
+
+#[test]
+fn an_import_of_another_module_is_named_with_the_lines_that_differ() {
+    let versions = "\n--- v1\nlet n: int = 1\nexport let e = 1\nsize = n\nk = 1\n--- v2\nlet n: int = 1\nexport let e = 2\nsize = n\nk = 2";
+    gives(&[
+        (
+            &format!("import \"«v1¦v2»\" as lib\nlib a {{ n = «2¦3» }}\nx = lib.e{versions}"),
+            &["lib#a.size 2 3 @ -m:2 +m:2", "lib#a.k 1 2 @ -m:1 +m:1 -v1:4 +v2:4", "x 1 2 @ -m:1 +m:1 -v1:2 +v2:2"],
+        ),
+        (
+            &format!("import \"v1\" as old\nimport \"«v1¦v2»\" as lib\nold a {{}}\nlib b {{}}{versions}"),
+            &["lib#b.k 1 2 @ -m:2 +m:2 -v1:4 +v2:4"],
+        ),
+        (&format!("import \"v1\" as «lib¦new»\nx = «lib¦new».e{versions}"), &[]),
+        // Each module reads the shared file for itself.
+        (
+            "import \"«a\" as a\nimport \"b\" as b¦b\" as b\nimport \"a\" as a»\nx = [a.e, b.e]\n--- a\nimport \"c\"\nexport let e = k\n\
+             --- b\nimport \"c\"\nexport let e = k + 1\n--- c\nexport let k = «1¦5»",
+            &["x[0] 1 5 @ -c:1 +c:1", "x[1] 2 6 @ -c:1 +c:1"],
+        ),
+    ]);
+}
+
+#[test]
+fn an_amendment_is_named_with_what_it_replaces_and_no_more() {
+    let chart = "\n--- c\nlet n: int = 1\nlet i: {\n tag: int @default(1)\n}\nsize = n\ntag = i.tag";
+    gives(&[
+        (&format!("import \"c\" as c\nc a {{\n«¦n = 2»\n}}{chart}"), &["c#a.size 1 2 @ -c:1 +m:3"]),
+        (&format!("import \"c\" as c\nc a {{\n«¦i {{\ntag = 2 }}»\n}}{chart}"), &["c#a.tag 1 2 @ -c:3 +m:4"]),
+        (
+            &format!("import \"c\" as c\nc a {{ n = 2 }}\n«¦@override c a {{ n = n + 1 }}»{chart}"),
+            &["c#a.size 2 3 @ -m:2 +m:3"],
+        ),
+        ("s a { e = { A = 1 } }\n«¦@override s a { e {\nB = 2 } }»", &["s#a.e.B _ 2 @ +m:3"]),
+        ("s a { e = { A = 1 } }\n«¦@override s a { e {\nremove [A] } }»", &["s#a.e.A 1 _ @ +m:3"]),
+        ("s a { k = 1 }\n«¦@override query(s) {\nk = k + 1 }»", &["s#a.k 1 2 @ -m:1 +m:3"]),
+        ("@hidden s a { k = 1 }\n«¦@extends(a)»\ns b {}", &["s#b.k _ 1 @ +m:2"]),
+    ]);
+}

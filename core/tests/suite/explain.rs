@@ -159,3 +159,40 @@ fn each_replaced_value_is_shown_once_with_its_place() {
         shown("app#web.host")
     );
 }
+
+const CHART: (&str, &str) = (
+    "chart.wcl",
+    "let n: int = 1\nlet image: { repo: string @default(\"r\"), tag: string @default(\"1\"), full: string @default(self.repo + self.tag) }\nsize = n",
+);
+
+#[test]
+fn an_input_leads_to_the_instance_and_then_to_its_default() {
+    let main = ("main.wcl", "import \"chart.wcl\" as chart\nchart a { n = 2 }\nchart b {}");
+    let tree = explain(&[main, CHART], "chart.a.size");
+    let wanted = ["attribute chart#a.size", "input n", "attribute chart#a.n", "instance chart#a", "overridden n"];
+    assert_eq!(steps(&tree), wanted);
+    let places: Vec<_> = tree.children[0].children.iter().map(|step| (step.file.as_deref(), step.line)).collect();
+    assert_eq!(places, [(Some("main.wcl"), 2), (Some("chart.wcl"), 1)]);
+    assert_eq!(steps(&explain(&[main, CHART], "chart.b.n")), ["input n", "instance chart#b"]);
+}
+
+#[test]
+fn a_key_leads_past_the_amendments_that_leave_it_alone() {
+    let main = "import \"chart.wcl\" as chart\nchart a { image { tag = \"2\" } }\n@override\nchart a { image { repo = \"s\" } }";
+    let tree = explain(&[("main.wcl", main), CHART], "chart.a.image.tag");
+    let tag = ["attribute chart#a.image.tag", "overridden tag", "amendment of chart#a.image", "instance chart#a"];
+    assert_eq!((tree.line, steps(&tree)[1].as_str()), (2, "input image"));
+    assert_eq!(steps(&tree)[2..], tag);
+    let computed = steps(&explain(&[("main.wcl", main), CHART], "chart.a.image.full"));
+    assert_eq!(computed[2..5], ["default full", "map self", "attribute chart#a.image.repo"]);
+    assert!(computed.iter().any(|step| step == tag[0]), "{computed:?}");
+}
+
+#[test]
+fn names_the_base_and_the_query() {
+    let main = "s base { n = 1, m = n }\n@extends(base)\ns web { n = 2 }\n@override\nquery(s | .n == 2) { m = m + 1 }";
+    let tree = explain(&[("main.wcl", main)], "s.web.m");
+    let inherited = ["attribute s#web.m", "attribute s#web.n", "overridden n", "extension s#web of s#base"];
+    assert_eq!(steps(&tree)[1..], [&inherited[..], &["base s#base of s#web", "override of s#web"]].concat());
+    assert_eq!(tree.children[1].expression.as_deref(), Some("query(s | .n == 2)"));
+}

@@ -10,7 +10,7 @@ use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::data::{View, push_key};
 use crate::document::{Document, Retained};
 use crate::engine::Machine;
-use crate::engine::graph::{EnvKind, Member, Progress, Role};
+use crate::engine::graph::{EnvKind, Member, Presence, Progress, Role};
 use crate::syntax::{Syntax, count_marks};
 use crate::trace::Tracer;
 
@@ -133,6 +133,10 @@ impl Dumper<'_, '_> {
             let indent = "  ".repeat(found.depth as usize);
             let title =
                 if block == BlockId::ROOT { "module".to_owned() } else { printable(&self.machine.path_of(block)) };
+            let title = match found.base() {
+                Some(base) => format!("{title} extends {}", printable(&self.machine.path_of(base.block))),
+                None => title,
+            };
             let _ = writeln!(out, "{indent}{title}  ({})", self.place_text(self.machine.block_span(block)));
             let members = self.machine.graph().all_members()[found.let_members().start..found.output_members().end]
                 .iter()
@@ -140,6 +144,7 @@ impl Dumper<'_, '_> {
             for node in private.get(&block).into_iter().flatten().copied().chain(members) {
                 let what = match self.machine.graph()[node].role {
                     Role::Kind => continue,
+                    _ if self.machine.sets_input(node) => "input",
                     Role::Let => "let",
                     Role::PartialLet => "partial let",
                     Role::Table => "table",
@@ -157,6 +162,16 @@ impl Dumper<'_, '_> {
         }
     }
 
+    /// Each instance has its own lets, so they are named after it.
+    fn binding_name(&self, node: NodeId) -> String {
+        let (graph, name) = (self.machine.graph(), self.machine.full_name(node));
+        let root = graph.env_of(node).root;
+        match graph[node].role == Role::Let && graph[root].is_instance() {
+            true => format!("{name} in {}", self.machine.path_of(root)),
+            false => name,
+        }
+    }
+
     /// A line for each binding that reads others.
     fn dump_dependencies(&mut self, out: &mut String) {
         let is_binding = |machine: &Machine<'_>, node: NodeId| {
@@ -164,7 +179,11 @@ impl Dumper<'_, '_> {
             let is_named = found.is_attribute() || matches!(found.role, Role::Let | Role::PartialLet | Role::Parameter);
             is_named
                 && found.progress == Progress::Done
-                && !machine.graph()[machine.graph()[found.env].scope].is_aside()
+                && machine.expander_ref().map_source_of(node).is_none()
+                && !matches!(
+                    machine.graph()[machine.graph()[found.env].scope].presence,
+                    Presence::BeforeMacro | Presence::BeforeQuery
+                )
         };
         for node in self.machine.graph().node_ids() {
             let mut pending =
@@ -173,19 +192,20 @@ impl Dumper<'_, '_> {
             let mut names = indexmap::IndexSet::new();
             while let Some(read) = pending.pop() {
                 match self.machine.graph()[read].role {
+                    _ if self.machine.expander_ref().map_source_of(read).is_some() => {}
                     Role::Part | Role::Spread => {
                         pending.extend(self.machine.evaluator().reads_of(read).into_iter().rev())
                     }
                     Role::Output => drop(names.insert(self.machine.path_of(self.machine.graph()[read].block()))),
                     Role::Kind | Role::Block | Role::Override => {}
-                    _ => drop(names.insert(self.machine.full_name(read))),
+                    _ => drop(names.insert(self.binding_name(read))),
                 }
             }
             if !names.is_empty() {
                 let _ = writeln!(
                     out,
                     "{}",
-                    printable(&format!("{} -> {}", self.machine.full_name(node), Vec::from_iter(names).join(", ")))
+                    printable(&format!("{} -> {}", self.binding_name(node), Vec::from_iter(names).join(", ")))
                 );
             }
         }

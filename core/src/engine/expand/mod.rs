@@ -25,6 +25,7 @@ use ref_cast::RefCast;
 pub use control::list_of_loop;
 pub use maps::AmendedMap;
 pub use overrides::Removal;
+pub use overrides::layers::lifted;
 pub use summary::{Class, Reach, Want};
 pub use walk::{Found, Space};
 

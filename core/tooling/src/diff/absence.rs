@@ -18,6 +18,7 @@ impl Differ<'_, '_> {
         let own = &self.sides[side].machine;
         match obstacle {
             Obstacle::Value(question) => findings.questions.push(question),
+            Obstacle::Causes(causes) => findings.append(causes),
             Obstacle::Text(text) => {
                 findings.cite(side, Some(innermost(own, node, |span| text.contains(span)).unwrap_or(text)))
             }
@@ -85,9 +86,16 @@ impl Differ<'_, '_> {
 
     /// Whether a condition or loop keeps `node` from the other side. If so, it asks why.
     pub(super) fn is_kept_out_by_value(&mut self, side: usize, node: NodeId, findings: &mut Findings) -> bool {
-        let Err(Obstacle::Value(question)) = self.twin_item(side, node) else { return false };
-        findings.questions.push(question);
+        let Err(obstacle @ (Obstacle::Value(_) | Obstacle::Causes(_))) = self.twin_item(side, node) else {
+            return false;
+        };
+        self.explain(side, node, obstacle, findings);
         true
+    }
+
+    /// Whether the other side has nothing for an item. If so, it tells why.
+    pub(super) fn is_explained_as_lone(&mut self, side: usize, node: NodeId, findings: &mut Findings) -> bool {
+        self.twin_item(side, node).map_err(|obstacle| self.explain(side, node, obstacle, findings)).is_err()
     }
 
     /// Whether two blocks have different `defaults` for a field because their tags differ. If so, it asks why.
@@ -130,7 +138,7 @@ impl Differ<'_, '_> {
     }
 
     /// Whether a `remove` item has taken `node` out. If so, it tells why that happens on this side only.
-    fn is_removed_by_item(&mut self, side: usize, node: NodeId, findings: &mut Findings) -> bool {
+    pub(super) fn is_removed_by_item(&mut self, side: usize, node: NodeId, findings: &mut Findings) -> bool {
         let own = &self.sides[side].machine;
         let removals = self.twins.removals[side].get_or_insert_with(|| {
             let all = own.expander_ref().all_removals().into_iter();
@@ -191,6 +199,7 @@ impl Differ<'_, '_> {
                     for target in targets.iter().filter(|target| target.name.sym == name) {
                         match self.obstacle_to_directive(side, application, target.span) {
                             Obstacle::Value(question) => findings.questions.push(question),
+                            Obstacle::Causes(causes) => findings.append(causes),
                             Obstacle::Text(text) => findings.cite(side, Some(text)),
                             Obstacle::File(_) => findings.cite(side, Some(target.span)),
                         }
@@ -207,26 +216,29 @@ impl Differ<'_, '_> {
         if are_dynamic[0] == are_dynamic[1] && is_default(0) == is_default(1) && self.are_made_alike(nodes) {
             return false;
         }
-        let mut is_explained = false;
-        for (side, node) in nodes.into_iter().enumerate() {
-            let own = &self.sides[side].machine;
-            let is_definition = matches!(own.graph()[node].role, Role::Attribute | Role::Let | Role::Table);
-            let written = own.name_span(node);
-            match is_definition.then(|| self.twin_item(side, node)) {
-                Some(Err(Obstacle::Text(text))) if text.contains(written) => {}
-                Some(Err(Obstacle::File(file))) => self.cite_import(side, file, findings),
-                Some(Err(obstacle)) => {
-                    self.explain(side, node, obstacle, findings);
-                    is_explained = true;
-                }
-                Some(Ok(twin)) => {
-                    is_explained |= self.other_names(side, node, twin, findings)
-                        || self.is_removed_by_item(1 - side, twin, findings);
-                }
-                None => {}
+        let is_definition = |own: &Self, side: usize| {
+            matches!(own.sides[side].machine.graph()[nodes[side]].role, Role::Attribute | Role::Let | Role::Table)
+        };
+        both(|side| is_definition(self, side) && self.is_displaced(side, nodes[side], findings)).contains(&true)
+    }
+
+    /// Whether a definition does not count on the other side for a reason other than its own text. If so, it asks why.
+    pub(super) fn is_displaced(&mut self, side: usize, node: NodeId, findings: &mut Findings) -> bool {
+        let written = self.sides[side].machine.name_span(node);
+        match self.twin_item(side, node) {
+            Err(Obstacle::Text(text)) if text.contains(written) => false,
+            Err(Obstacle::File(file)) => {
+                self.cite_import(side, file, findings);
+                false
+            }
+            Err(obstacle) => {
+                self.explain(side, node, obstacle, findings);
+                true
+            }
+            Ok(twin) => {
+                self.other_names(side, node, twin, findings) || self.is_removed_by_item(1 - side, twin, findings)
             }
         }
-        is_explained
     }
 
     /// Whether the same blocks, loops, branches and macros lead to both nodes, in whichever turn of the loops.
@@ -238,7 +250,19 @@ impl Differ<'_, '_> {
                 let outcome =
                     origin.filter(|origin| origin.role == Role::If).map(|origin| own.machine.preview(origin.value));
                 let head = origin.and_then(|origin| own.label_of_head(&own.machine.tree[origin.item()]));
-                (env, hash_of((graph[env].kind as u8, head, outcome, own.macro_name(env), graph[env].stage)))
+                // A body that is copied may apply on one side only.
+                let is_copy = origin.is_some_and(|origin| origin.role == Role::Copy);
+                (
+                    env,
+                    hash_of((
+                        is_copy.then_some(side),
+                        graph[env].kind as u8,
+                        head,
+                        outcome,
+                        own.macro_name(env),
+                        graph[env].stage,
+                    )),
+                )
             };
             graph.lineage(graph[nodes[side]].env).map(step).collect::<Vec<_>>()
         });

@@ -30,7 +30,7 @@ pub enum Spot {
 pub const MAX_CAUSES: usize = 20;
 
 /// What one step of the search gives.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Findings {
     pub roots: Vec<Root>,
     pub questions: Vec<Question>,
@@ -39,6 +39,11 @@ pub struct Findings {
 impl Findings {
     pub fn len(&self) -> usize {
         self.roots.len() + self.questions.len()
+    }
+
+    pub fn append(&mut self, more: Self) {
+        self.roots.extend(more.roots);
+        self.questions.extend(more.questions);
     }
 
     pub fn cite(&mut self, side: usize, span: Option<Span>) {
@@ -88,8 +93,11 @@ impl Differ<'_, '_> {
             Source::Node(node) => Some(node),
             _ => None,
         });
+        if (nodes[0].and(nodes[1]).is_some() && self.is_alike(question)) || self.amendments(question, findings) {
+            return;
+        }
         if let [Some(old), Some(new)] = nodes
-            && (self.is_alike(question) || self.other_definition([old, new], findings))
+            && (self.other_definition([old, new], findings) || self.other_setter([old, new], findings))
         {
             return;
         }
@@ -374,10 +382,15 @@ impl Differ<'_, '_> {
 
     /// A rewritten expression may also use names whose own values have changed, or that are new.
     fn ask_about_mentions(&mut self, terms: [TermId; 2], findings: &mut Findings) {
+        let shares_names = self.are_in_twin_modules(terms);
         for mention in self.sides[1].mentions_in(terms[1]).into_iter().take(MAX_CAUSES) {
             match both(|side| self.sides[side].mentioned_at(terms[side], &mention)) {
-                [Some(old), Some(new)] => drop(self.ask_about_wholes([old, new], findings)),
-                [None, Some(new)] => {
+                // An override reads the very expression that it has taken the place of.
+                [_, Some(new)] if self.is_twin_of_text(new, terms[0]) => {
+                    self.ask_about_wholes([terms[0], new], findings);
+                }
+                [Some(old), Some(new)] if shares_names => drop(self.ask_about_wholes([old, new], findings)),
+                [_, Some(new)] => {
                     let way = self.sides[1].way_back(At::whole(new));
                     let node = way.iter().find_map(|at| self.node_of(1, at.term));
                     if node.is_some_and(|node| self.is_only_on(1, node)) {
@@ -387,6 +400,12 @@ impl Differ<'_, '_> {
                 _ => {}
             }
         }
+    }
+
+    /// Whether `new` is a definition whose twin has the expression `old`.
+    fn is_twin_of_text(&mut self, new: TermId, old: TermId) -> bool {
+        let twin = self.node_of(1, new).and_then(|node| self.twin_node(1, node));
+        twin.is_some_and(|twin| Some(self.sides[0].machine.value_span(twin)) == self.sides[0].span(old))
     }
 
     pub(super) fn node_of(&self, side: usize, term: TermId) -> Option<NodeId> {

@@ -40,7 +40,8 @@ impl Differ<'_, '_> {
         let mut roots = Vec::with_capacity(changes.len());
         for (change, difference) in changes.iter_mut().zip(differences) {
             let question = difference.question(results.map(|(term, _)| term));
-            let mut found = self.roots(question.clone());
+            let found = self.roots(question.clone());
+            let mut found = self.with_imports(found);
             change.has_more_causes = found.len() > MAX_CAUSES || !self.may_work();
             if found.is_empty() && !change.has_more_causes {
                 found = [self.last_resort(question)].into();

@@ -41,7 +41,13 @@ impl Differ<'_, '_> {
         findings.questions.extend((old != new).then_some(fields));
     }
 
-    fn ask_about_decorator(&mut self, side: usize, blocks: [BlockId; 2], name: Key, findings: &mut Findings) {
+    pub(super) fn ask_about_decorator(
+        &mut self,
+        side: usize,
+        blocks: [BlockId; 2],
+        name: Key,
+        findings: &mut Findings,
+    ) {
         let names = oriented(side, name, self.same_key(side, name));
         let found = both(|side| {
             let machine = &mut *self.sides[side].machine;

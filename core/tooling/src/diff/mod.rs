@@ -4,12 +4,15 @@
 
 mod absence;
 mod align;
+mod amendments;
 mod causes;
 mod compare;
 mod describe;
 mod inquiries;
 mod members;
+mod modules;
 mod report;
+mod templates;
 mod text;
 mod twins;
 mod values;

@@ -1,18 +1,19 @@
 //! Finds what stands on the other side for a file, a body, an item or a block; and where nothing does, why.
 
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
 use super::align::{Labels, Pairing};
-use super::causes::Question;
+use super::causes::{Findings, Question};
+use super::modules::Switch;
+use super::templates::Copies;
 use super::{Differ, both, oriented};
 use crate::base::source::Span;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::Machine;
 use crate::engine::expand::Removal;
-use crate::engine::graph::{EnvId, EnvKind, Role};
+use crate::engine::graph::{Block, EnvId, EnvKind, Presence, Role};
 use crate::load::FileId;
 use crate::syntax::{BuiltInDecorator, Directive, DirectiveKind, ExprId, Item, ItemKind, MacroBody, Seq};
 use crate::trace::{At, Key, TermId, Tracer, hash_of};
@@ -22,6 +23,8 @@ use crate::trace::{At, Key, TermId, Tracer, hash_of};
 pub enum Obstacle {
     /// A condition or a loop's list differs.
     Value(Question),
+    /// A block has another base, or a query does not find it, for these reasons.
+    Causes(Findings),
     /// The other side lacks this text, which is the thing itself or leads to it.
     Text(Span),
     /// The other side does not read this file.
@@ -31,7 +34,9 @@ pub enum Obstacle {
 /// What has been worked out about the two documents.
 #[derive(Default)]
 pub struct Twins {
-    files: Option<Pairing>,
+    pub files: Option<Pairing>,
+    pub switches: Option<Vec<Switch>>,
+    pub copies: [Option<Copies>; 2],
     envs: HashMap<(usize, EnvId), Result<EnvId, Obstacle>>,
     /// By where the items of each body start.
     items: HashMap<[(u32, u32); 2], Rc<Pairing>>,
@@ -39,12 +44,6 @@ pub struct Twins {
     made: [Option<HashMap<NodeId, Vec<EnvId>>>; 2],
     /// For each side, what has removed each attribute or declaration that a `remove` item has.
     pub removals: [Option<HashMap<NodeId, Removal>>; 2],
-}
-
-/// `path` as seen from `folder`.
-fn relative(path: &Path, folder: &Path) -> PathBuf {
-    let shared = path.iter().zip(folder).take_while(|(a, b)| a == b).count();
-    folder.iter().skip(shared).map(|_| "..".as_ref()).chain(path.iter().skip(shared)).collect()
 }
 
 /// What identifies a piece of text across the two versions.
@@ -70,7 +69,8 @@ impl<'a> Labelling<'a> for Tracer<'_, 'a> {
             }
             ItemKind::Table(table) => hash_of(&heap[table.name.sym]),
             &ItemKind::Block(block) => {
-                self.label_of_text(tree[block].id.map_or(tree[block].kind.span, |id| tree[block].kind.span.to(id.span)))
+                let end = tree[block].id.map(|id| id.span).or(tree[block].query.map(|query| tree[query].span));
+                self.label_of_text(end.map_or(tree[block].kind.span, |end| tree[block].kind.span.to(end)))
             }
             ItemKind::For(each) => self.label_of_text(tree[each.list].span),
             ItemKind::If(choice) => self.label_of_text(tree[choice.branches[0].0].span),
@@ -113,25 +113,6 @@ fn first_span(machine: &Machine<'_>, items: Seq<Item>) -> Option<Span> {
 }
 
 impl Differ<'_, '_> {
-    /// Files are twins if they are the same file, or lie alike beside their entry files, or are those.
-    pub(super) fn twin_file(&mut self, side: usize, file: FileId) -> Option<FileId> {
-        let sides = &self.sides;
-        let pairing = self.twins.files.get_or_insert_with(|| {
-            let paths = both(|side| {
-                let files = sides[side].machine.program.files.iter();
-                files.map(|loaded| loaded.place.as_ref().map(|place| &*place.path)).collect::<Vec<Option<&Path>>>()
-            });
-            let labels = |label: &dyn Fn(usize, usize) -> Option<u64>| -> Labels {
-                both(|side| (0..paths[side].len()).map(|file| label(side, file)).collect())
-            };
-            Pairing::new(paths.each_ref().map(Vec::len))
-                .anywhere(&labels(&|side, file| paths[side][file].map(hash_of)))
-                .anywhere(&labels(&|side, file| Some(hash_of(relative(paths[side][file]?, paths[side][0]?.parent()?)))))
-                .anywhere(&labels(&|_, file| (file == 0).then_some(0)))
-        });
-        pairing.partner(side, file.index()).map(|twin| FileId(twin as u32))
-    }
-
     fn pair_items(&mut self, bodies: [Seq<Item>; 2]) -> Rc<Pairing> {
         let sides = &self.sides;
         let pair = || {
@@ -144,6 +125,10 @@ impl Differ<'_, '_> {
             let body = |own: &Tracer<'_, '_>, item: &Item| match &item.kind {
                 ItemKind::For(each) => Some(own.label_of_text(each.body.span)),
                 ItemKind::If(choice) => Some(own.label_of_text(choice.branches[0].1.span)),
+                &ItemKind::Block(block) => {
+                    let block = &own.machine.tree[block];
+                    block.query.map(|_| own.label_of_text(block.body.span))
+                }
                 _ => None,
             };
             // In order first, as an edited item may have come to equal another.
@@ -170,6 +155,9 @@ impl Differ<'_, '_> {
     }
 
     pub(super) fn twin_item(&mut self, side: usize, node: NodeId) -> Result<NodeId, Obstacle> {
+        if self.sides[side].machine.graph()[node].role == Role::Copy {
+            return self.twin_copy(side, node);
+        }
         let env = self.twin_env(side, self.sides[side].machine.graph()[node].env)?;
         self.item_in(side, node, env)
     }
@@ -199,6 +187,11 @@ impl Differ<'_, '_> {
             let file = self.sides[side].machine.graph().file_around(env);
             let twin = self.twin_file(side, file).ok_or(Obstacle::File(file))?;
             return Ok(self.sides[1 - side].machine.graph().file_env(twin));
+        }
+        if found.kind == EnvKind::File
+            && let Some(twin) = self.twin_file_in_instance(side, env)
+        {
+            return twin;
         }
         let origins = oriented(side, found.origin, self.twin_item(side, found.origin)?);
         let headers = both(|side| self.sides[side].node(origins[side]));
@@ -236,7 +229,7 @@ impl Differ<'_, '_> {
         let made = self.twins.made[side].get_or_insert_with(|| {
             let mut made = HashMap::<NodeId, Vec<EnvId>>::default();
             for (env, id) in graph.envs() {
-                if env.kind != EnvKind::Iteration && !graph[env.scope].is_aside() {
+                if env.kind != EnvKind::Iteration && graph[env.scope].presence != Presence::BeforeMacro {
                     made.entry(env.origin).or_default().push(id);
                 }
             }
@@ -302,6 +295,15 @@ impl Differ<'_, '_> {
         }
         let found = &self.sides[side].machine.graph()[block];
         let (kind, id, parent, declaration) = (found.kind, found.id, found.parent, found.declaration);
+        if parent == BlockId::NONE {
+            let top_level = self.twin_env(side, found.env).ok()?;
+            return Some(self.sides[1 - side].machine.graph()[top_level].scope);
+        } else if found.presence == Presence::InMap || found.base().is_some_and(|base| base.before.is_some()) {
+            return self.twin_block_aside(side, block);
+        }
+        // What is not in the document is sealed only as far as it is read.
+        let is_placed =
+            |twin: &Block| twin.is_placed || matches!(twin.presence, Presence::ThroughName | Presence::BeforeQuery);
         let twin = match id {
             None => self.twin_node(side, declaration).map(|twin| self.sides[1 - side].machine.graph()[twin].block()),
             Some(id) => {
@@ -311,10 +313,10 @@ impl Differ<'_, '_> {
                     return None;
                 };
                 let graph = self.sides[1 - side].machine.graph();
-                graph.with_id(parent, id).find(|&other| graph[other].kind == kind && graph[other].is_placed)
+                graph.with_id(parent, id).find(|&other| graph[other].kind == kind && is_placed(&graph[other]))
             }
         };
-        twin.filter(|&twin| self.sides[1 - side].machine.graph().block(twin).is_some_and(|twin| twin.is_placed))
+        twin.filter(|&twin| self.sides[1 - side].machine.graph().block(twin).is_some_and(is_placed))
     }
 
     /// The member of the same name in the twin of a member's block.

@@ -50,3 +50,12 @@ fn the_tree_needs_only_valid_syntax() {
     assert_eq!(run(&["inspect", "bad.wcl", "--ast"]).success(), "attribute x  1:1\n  name nowhere  1:5\n");
     run(&["inspect", "broken.wcl", "--ast"]).failure(1, "E002");
 }
+
+#[test]
+fn inspect_tells_instances_apart() {
+    let main = "import \"c.wcl\" as c\nc a { n = 2 }\n@extends(a)\nc b {}";
+    let sandbox = Sandbox::with(&[("main.wcl", main), ("c.wcl", "let n: int\nsize = n")]);
+    let text = sandbox.run(&["inspect", "main.wcl", "--scopes", "--deps"]).success();
+    let wanted = ["c#b extends c#a  (main.wcl:4)\n", "input n  (main.wcl:2)\n", "c#b.size -> n in c#b\n"];
+    assert!(wanted.iter().all(|line| text.contains(line)), "{text}");
+}

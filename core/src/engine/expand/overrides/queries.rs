@@ -109,11 +109,15 @@ impl Expander<'_> {
         self.machine.memo.expand.snapshots.insert((block, query, NONE), copy);
     }
 
+    /// The copy of its block that the steps of a query's [`Role::Copy`] read.
+    pub fn block_before_query(&self, node: NodeId) -> Option<BlockId> {
+        self.machine.memo.expand.snapshots.get(&(self.machine.graph[node].block(), node, NONE)).copied()
+    }
+
     /// The value of a query's [`Role::Copy`]: whether its block passes the steps.
     #[inline(never)]
     pub(in crate::engine) fn query_finds(&mut self, node: NodeId) -> MayWait<HeapValue> {
-        let copy = self.machine.memo.expand.snapshots.get(&(self.machine.graph[node].block(), node, NONE)).copied();
-        match copy.zip(self.machine.tree.query_of(self.machine.declaration(node))) {
+        match self.block_before_query(node).zip(self.machine.tree.query_of(self.machine.declaration(node))) {
             Some((copy, query)) => self.machine.evaluator().passes_steps(copy, &query.steps, node).map(HeapValue::Bool),
             None => Ok(HeapValue::Bool(true)),
         }
