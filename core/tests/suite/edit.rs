@@ -16,6 +16,11 @@ fn apply(source: &str, request: &str) -> Result<String, Error> {
     options
         .files
         .insert("lib.wcl".into(), "far = 1\npartial p x { a = 1 }\nlet n = 1\ns a { k = 1, c { v = 1 } }".to_owned());
+    let chart = "let n: int = 1\nlet image: { repo: string @default(\"r\"), tag: string @default(\"1\") }\n\
+        let hosts: map(string, { n: int }) = { a = { n = 1 } }\nlet ports: list({ p: int }) = [{ p = 1 }]\n\
+        export let url = \"u\"\nm web { size = n, \"a-b\" { v = 1 }, r { v = 1 }, r { v = 2 } }\nzone = 1";
+    options.files.insert("chart.wcl".into(), chart.to_owned());
+    options.files.insert("uses.wcl".into(), "import \"chart.wcl\" as chart\nchart far { n = 2 }".to_owned());
     edit?.apply(&wcl::parse(source, options))
 }
 
@@ -279,4 +284,106 @@ fn refusals_give_the_reason_and_the_place() {
         ("a = [", "set a 1", "E002"),
     ];
     refuses(&cases);
+}
+
+/// As [`gives`], for the body of the last block of a document that starts with `head`.
+#[track_caller]
+fn gives_body(head: &str, cases: &[(&str, &str, &str)]) {
+    for (body, request, wanted) in cases {
+        gives(&[(&format!("{head} {{ {body} }}"), request, &format!("{head} {{ {wanted} }}"))]);
+    }
+}
+
+const INSTANCE: &str = "import \"chart.wcl\" as chart\nchart a";
+
+#[test]
+fn an_instance_is_edited_in_its_own_body() {
+    gives_body(
+        INSTANCE,
+        &[
+            ("n = 2", "set chart.a.n 3", "n = 3"),
+            ("zone = 2", "set chart.a.n 3", "zone = 2, n = 3"),
+            ("n = 2", "set chart.a.zone 3", "n = 2, zone = 3"),
+            ("n = 2", "set chart.a.image.tag 1.10", "n = 2, image { tag = \"1.10\" }"),
+            ("image { tag = \"2\" }", "set chart.a.image.tag \"3\"", "image { tag = \"3\" }"),
+            ("image { tag = \"2\" }", "set chart.a.image.repo \"s\"", "image { tag = \"2\", repo = \"s\" }"),
+            ("image = { tag = \"2\" }", "set chart.a.image.repo \"s\"", "image = { tag = \"2\", repo = \"s\" }"),
+            ("image { tag = \"2\" }, image { repo = \"s\" }", "set chart.a.image {}", "image = {}"),
+            ("hosts b { n = 2 }", "set chart.a.hosts.b.n 3", "hosts b { n = 3 }"),
+            ("ports { p = 2 }, ports { p = 3 }", "set chart.a.ports[1].p 4", "ports { p = 2 }, ports { p = 4 }"),
+            ("ports { p = 2 }, ports { p = 3 }", "remove chart.a.ports[1]", "ports { p = 2 }"),
+            ("n = 2", "set chart.a.m.web.a-b.v 3", "n = 2, m web { \"a-b\" { v = 3 } }"),
+            ("m web { x = 1 }", "set chart.a.m.web.size 3", "m web { x = 1, size = 3 }"),
+            ("n = 2", "add c in chart.a.m.web", "n = 2, m web { c {} }"),
+            ("n = 2, zone = 2", "remove chart.a.n", "zone = 2"),
+            ("n = 2, zone = 2", "remove chart.a.zone", "n = 2, remove [zone]"),
+            ("image { tag = \"2\", repo = \"s\" }", "remove chart.a.image.tag", "image { repo = \"s\" }"),
+            ("m web { x = 1 }", "remove chart.a.m.web", "remove [m#web]"),
+            ("n = 2", "remove chart.a.m.web.r[1]", "n = 2, m web { remove [r[1]] }"),
+            ("remove [zone]", "set chart.a.zone 2", "remove [zone], zone = 2"),
+        ],
+    );
+    let plain = &format!("{INSTANCE} {{}}");
+    gives(&[(plain, "set chart.a.m.web.size 2", &format!("{INSTANCE} {{\n  m web {{\n    size = 2\n  }}\n}}"))]);
+    refuses(&[
+        (plain, "set chart.a.imgae 1", "did you mean `image`?"),
+        (plain, "set chart.a.url 1", "`url` is no input of its module"),
+        (plain, "set chart.a.ports[0].p 2", "cannot amend a part of the list `ports`"),
+        (plain, "set chart.a.m.web.r[0].v 2", "`r` has no ID to tell it from the others"),
+        (plain, "add r in chart.a.m.web", "is there already"),
+        (plain, "remove chart.a.n", "`chart a` sets nothing at `n`"),
+        (plain, "remove chart.a.image.tag", "sets nothing at `image`, `tag`"),
+    ]);
+}
+
+#[test]
+fn a_base_is_never_edited_for_what_extends_it() {
+    let base = "app base { n = 1, env = { A = 1 }, c { v = 1 }, let k = 1 }\n@extends(base)\napp web";
+    gives_body(
+        base,
+        &[
+            ("x = 1", "set app.web.n 2", "x = 1, n = 2"),
+            ("x = 1", "set app.web.c.v 2", "x = 1, c { v = 2 }"),
+            ("x = 1", "set app.web.c.new 2", "x = 1, c { new = 2 }"),
+            ("x = 1", "set app.web.env.A 2", "x = 1, env { A = 2 }"),
+            ("env { B = 1 }", "set app.web.env.A 2", "env { B = 1, A = 2 }"),
+            ("env { A = 2 }", "remove app.web.env.A", "env { remove [A] }"),
+            ("x = 1", "remove app.web.n", "x = 1, remove [n]"),
+            ("x = 1", "remove app.web.c", "x = 1, remove [c]"),
+        ],
+    );
+    let plain = &format!("{base} {{}}");
+    gives(&[
+        (plain, "set app.base.n 2", &plain.replace("n = 1", "n = 2")),
+        (plain, "remove app.web", &plain.replace("@extends(base)\napp web {}", "")),
+    ]);
+    refuses(&[(plain, "set app.web.k 2", "`k` is inherited from `app base`")]);
+}
+
+#[test]
+fn what_no_body_here_can_amend_gets_an_override() {
+    let imports = "import \"uses.wcl\"\n";
+    let queried = "s a { k = 1 }\ns b { k = 1 }\n@override\nquery(s) { k = 2 }\n";
+    let looped = "import \"chart.wcl\" as chart\nfor id in [\"a\", \"b\"] { chart ${id} { n = 2 } }\n";
+    gives(&[
+        (imports, "set chart.far.n 3", &format!("{imports}\n@override\nchart far {{\n  n = 3\n}}\n")),
+        (queried, "set s.a.k 3", &format!("{queried}\n@override\ns a {{\n  k = 3\n}}\n")),
+        (looped, "set chart.b.n 3", &format!("{looped}\n@override\nchart b {{\n  n = 3\n}}\n")),
+    ]);
+    refuses(&[(imports, "remove chart.far.n", "`n` is in an imported file; edit uses.wcl:2:13")]);
+}
+
+#[test]
+fn a_key_of_an_amended_map_is_edited_where_it_wins() {
+    let amended = "s a { env = { A = 1, B = 2, d = { x = 3 } } }\n@override\ns a { env { B = 4, d { y = 5 } } }";
+    let typed = "schema \"s\" { image: { tag: int @default(1) }, n: int }\ns { n = 1 }";
+    gives(&[
+        (amended, "set s.a.env.A 9", &amended.replace('1', "9")),
+        (amended, "set s.a.env.B 9", &amended.replace('4', "9")),
+        (amended, "set s.a.env.d.x 9", &amended.replace('3', "9")),
+        (amended, "set s.a.env.d.z 9", &amended.replace('5', "5, z = 9")),
+        (amended, "remove s.a.env.A", &amended.replace("A = 1, ", "")),
+        (amended, "remove s.a.env.B", &amended.replace("B = 4", "remove [B]")),
+        (typed, "set s.image.tag 2", &typed.replace("n = 1", "n = 1, image { tag = 2 }")),
+    ]);
 }

@@ -28,5 +28,6 @@ mod safe_defaults;
 mod service;
 mod shortcuts;
 mod surroundings;
+mod templates;
 mod vocabulary;
 mod warnings;

@@ -1,7 +1,9 @@
 //! Edits to a document's entry file that change only the bytes concerned.
 
 mod data;
+mod layers;
 mod line_ends;
+mod members;
 mod plan;
 mod rows;
 mod slips;
@@ -115,7 +117,7 @@ impl Edit {
     pub fn apply(&self, document: &Document) -> Result<String, Error> {
         let edited = document.with_retained(|retained| {
             retained.with_machine(|machine| {
-                let splices = plan::Planner { machine }.plan_edit(self);
+                let splices = plan::Planner { machine, list_elements: Vec::new() }.plan_edit(self);
                 let splices = splices.map_err(|error| Secrets::of(machine).scrub_error(error))?;
                 let file = &machine.sources().files()[0];
                 spliced(&file.name, &file.text, machine.tree, splices)
@@ -144,7 +146,9 @@ fn spliced(name: &str, old: &str, tree: &Tree, mut splices: Vec<Splice>) -> Resu
             let offset = offset - kept[run].0[side];
             (offset < kept[run].1).then_some((run, offset))
         };
-        tree.items.iter().filter_map(|item| Some((place(item.span.start as usize)?, item.decorators.len()))).collect()
+        // What the engine adds has no text.
+        let written = tree.items.iter().filter(|item| item.span.start < item.span.end);
+        written.filter_map(|item| Some((place(item.span.start as usize)?, item.decorators.len()))).collect()
     };
     let sorted = |mut outline: Vec<_>| {
         outline.sort_unstable();

@@ -1,5 +1,6 @@
 //! From a path to the text that it stands for, or to the reason why that cannot be edited.
 
+use super::layers::Nested;
 use super::splice::{Page, Splice};
 use super::{Action, Edit, NewBlock};
 use crate::base::error::Error;
@@ -20,16 +21,10 @@ pub(super) fn assignment(name: &str, value: &str) -> String {
     format!("{} = {value}", if is_name(name) { name.to_owned() } else { View::Str(name).to_wcl() })
 }
 
-/// Indents the later lines of a new `block` as its first is. No string in it spans lines.
-fn with_body_indented(mut splice: Splice, block: &str) -> Splice {
-    let before = splice.text.find(block).map_or("", |start| &splice.text[..start]);
-    let indent = before.rsplit_once('\n').map_or("", |(_, indent)| indent);
-    splice.text = splice.text.replacen(block, &block.replace('\n', &format!("\n{indent}")), 1);
-    splice
-}
-
 pub(super) struct Planner<'m, 'a> {
     pub machine: &'m mut Machine<'a>,
+    /// The blocks on the path that give the elements of a list, where others amend a map.
+    pub list_elements: Vec<BlockId>,
 }
 
 impl<'a> Planner<'_, 'a> {
@@ -40,13 +35,8 @@ impl<'a> Planner<'_, 'a> {
         let as_text =
             self.kept_as_text(&target, &edit.action).or_else(|| self.kept_as_symbol(&target, edit.word.as_ref()?));
         match (as_text.as_ref().unwrap_or(&edit.action), target.node, target.rest) {
-            (Action::Set(value), None, [PathStep::Name(name)]) => self.add_attribute(target.block, name, value),
-            (Action::Set(value), Some(node), []) if role == Some(Role::Default) => {
-                self.add_attribute(target.block, &self.machine.heap()[self.machine.graph()[node].name()], value)
-            }
-            (Action::Set(value), Some(node), []) if self.is_beaten_by_new_attribute(target.block, node) => {
-                let text = assignment(&self.machine.heap()[self.machine.graph()[node].name()], value);
-                self.add_item(target.block, &text, true, self.last_override(target.block))
+            (Action::Set(value), None, [PathStep::Name(name)]) if self.may_gain(target.block, name) => {
+                self.add_attribute(target.block, name, value)
             }
             (Action::AddRow(new), Some(node), []) if role == Some(Role::Table) => self.append_row(node, new),
             (Action::AddRow(_), ..) if dead_end(self.machine, &target).is_none() => {
@@ -63,58 +53,44 @@ impl<'a> Planner<'_, 'a> {
                 Err(Error::Invalid("only a written row of a table, such as `t[0]`, can be set to a row".to_owned()))
             }
             (Action::Add(new), None, []) => self.append_block(target.block, new),
-            (Action::Remove, None, []) => self.remove_all(self.machine.graph()[target.block].declarations().collect()),
+            (Action::Remove, None, []) => self.remove_block(target.block),
             (action, Some(node), rest) if role != Some(Role::Kind) => match action {
                 Action::Add(_) => Err(Error::Invalid(format!("`{}` is not a block", self.machine.label(node)))),
-                Action::Remove if rest.is_empty() => {
-                    let definitions = self.definitions(target.block, node);
-                    self.remove_all(definitions)
-                }
-                _ => self.edit_value(node, rest, action),
+                _ => self.edit_member(target.block, node, rest, action),
             },
             _ => Err(self.misses(&target)),
         }
     }
 
-    /// The override of a block that applies last.
-    fn last_override(&self, block: BlockId) -> Option<NodeId> {
-        let overrides = self.machine.graph()[block].fragments().iter().filter(|fragment| fragment.layer.is_some());
-        overrides.max_by_key(|fragment| &fragment.layer).map(|fragment| fragment.declaration)
+    /// An instance has only the inputs and the output of its module.
+    fn may_gain(&self, block: BlockId, name: &str) -> bool {
+        !self.machine.graph()[block].is_instance() || self.removal_of_attribute(block, name).is_some()
     }
 
-    /// Whether an attribute cannot be edited where it is, but a new one would take its place: in the block's last
-    /// override, or beside the spread that gives it.
-    fn is_beaten_by_new_attribute(&self, block: BlockId, node: NodeId) -> bool {
-        let (graph, is_spread) = (self.machine.graph(), self.machine.is_from_spread(node));
-        graph[node].role == Role::Attribute
-            && self.own_item(node).is_err()
-            && match self.last_override(block) {
-                Some(last) => {
-                    let is_in_it = graph.lineage(graph[node].env).any(|env| graph[env].origin == last);
-                    self.own_item(last).is_ok() && (is_spread || !is_in_it)
-                }
-                None => {
-                    is_spread
-                        && graph[block].fragments().len() <= 1
-                        && self.own_item(self.machine.spread_of(node)).is_ok()
-                }
-            }
+    /// The last `remove` in a block that `is_aimed` at something.
+    fn removal(&self, block: BlockId, is_aimed: impl Fn(Selector) -> bool) -> Option<NodeId> {
+        let graph = self.machine.graph();
+        let all = self.machine.expander_ref().all_removals().into_iter().map(|(removal, _)| removal);
+        let aimed = all.filter(|removal| graph.env_of(removal.node).scope == block && is_aimed(removal.selector));
+        aimed.map(|removal| removal.node).max_by_key(|&node| graph.fragment_of(graph.env_of(node)).map(|it| &it.layer))
     }
 
-    /// The place of a `remove` in a block that `is_aimed` at something.
-    fn removal(&self, block: BlockId, is_aimed: impl Fn(Selector) -> bool) -> Option<Span> {
-        let mut all = self.machine.expander_ref().all_removals().into_iter().map(|(removal, _)| removal);
-        let found =
-            all.find(|removal| self.machine.graph().env_of(removal.node).scope == block && is_aimed(removal.selector));
-        found.map(|removal| self.machine.name_span(removal.node))
+    fn removal_of_attribute(&self, block: BlockId, name: &str) -> Option<NodeId> {
+        let name = self.machine.heap().texts.names.get(name)?;
+        self.removal(block, |selector| selector.names_attribute(name))
     }
 
-    /// The declaration to add something to that a `remove` at this place takes out. Only an override comes after it.
-    fn after_removal(&self, block: BlockId, name: &str, removal: Option<Span>) -> Result<Option<NodeId>, Error> {
-        let Some(span) = removal else { return Ok(None) };
-        let last = self.last_override(block).filter(|&last| self.own_item(last).is_ok());
-        last.map(Some)
-            .ok_or_else(|| Error::Invalid(format!("`{name}` is taken out by a `remove`; edit {}", self.place(span))))
+    /// Adds what a block lacks. If a `removal` has taken it out, only an override comes after that.
+    fn add_missing(&self, block: BlockId, name: &str, new: Nested, removal: Option<NodeId>) -> Plan {
+        if removal.is_none() && (block == BlockId::ROOT || self.own_declaration(block).is_some()) {
+            return self.add_item(block, &new, None);
+        }
+        let refusal = || match removal.map(|removal| self.place(self.machine.name_span(removal))) {
+            Some(place) => Error::Invalid(format!("`{name}` is taken out by a `remove`; edit {place}")),
+            None => self.own_item(self.machine.graph()[block].declaration).expect_err("no declaration is its own"),
+        };
+        let rival = removal.and_then(|removal| self.rival(removal, true));
+        self.amend(block, new, rival, self.has_template(block), refusal)
     }
 
     /// All declarations of a partial table or `partial let`; else the node alone.
@@ -150,7 +126,7 @@ impl<'a> Planner<'_, 'a> {
     }
 
     /// `file:line:column`
-    fn place(&self, span: Span) -> String {
+    pub(super) fn place(&self, span: Span) -> String {
         let file = self.machine.sources().file_of(span);
         let position = file.position(file.local(span).start, Unit::Char);
         format!("{}:{}:{}", file.name, position.line + 1, position.column + 1)
@@ -158,7 +134,7 @@ impl<'a> Planner<'_, 'a> {
 
     pub(super) fn refusal(&self, node: NodeId, reason: &str, span: Span) -> Error {
         let subject = match self.machine.graph()[node].role {
-            Role::Block | Role::Override => self.machine.block_label(self.machine.graph()[node].block()),
+            Role::Block | Role::Override | Role::Copy => self.machine.block_label(self.machine.graph()[node].block()),
             _ => format!("`{}`", self.machine.label(node)),
         };
         Error::Invalid(format!("{subject} {reason}; edit {}", self.place(span)))
@@ -179,11 +155,15 @@ impl<'a> Planner<'_, 'a> {
                 _ => None,
             }
         });
+        let maker = self.sharing(node).or(maker);
         let reason = match (self.machine.graph()[node].role, &maker) {
             (Role::External, _) => {
                 return Err(Error::Invalid(format!("`{}` is an external variable", self.machine.label(node))));
             }
             (Role::Default, _) => "is a schema's default",
+            (Role::Let, _) if self.machine.graph().env_of(node).is_top_level() && self.sharing(node).is_some() => {
+                "is no input of its module"
+            }
             (_, Some(maker)) => maker,
             _ if self.machine.is_from_spread(node) => "comes from a spread",
             _ if !self.machine.graph()[node].is_item() => "is part of its block's header",
@@ -201,11 +181,12 @@ impl<'a> Planner<'_, 'a> {
     }
 
     /// A member's node, with its other fragments and the attributes that it won against.
-    fn definitions(&mut self, block: BlockId, node: NodeId) -> Vec<NodeId> {
+    pub(super) fn definitions(&mut self, block: BlockId, node: NodeId) -> Vec<NodeId> {
         let found = self.machine.graph()[node];
         let all = |machine: &mut Machine<'_>| machine.expander().all_attributes(block, found.name());
         let mut spread = self.machine.complete(Span::default(), found.env, all).unwrap_or_default();
-        spread.retain(|&other| found.role == Role::Attribute && self.machine.is_dynamic(other));
+        let is_unlisted = |other: NodeId| self.machine.is_dynamic(other) || self.machine.amends_map(other);
+        spread.retain(|&other| found.role == Role::Attribute && is_unlisted(other));
         let fragments = self.machine.graph()[block]
             .fragments()
             .iter()
@@ -216,45 +197,61 @@ impl<'a> Planner<'_, 'a> {
         };
         let replaced = self.machine.graph().with_replaced(node).chain(spread);
         let parts = self.machine.graph().declarations_of(node).into_iter().chain(replaced);
-        [node]
-            .into_iter()
-            .chain(parts.chain(fragments.map(NodeId).filter(is_rival)).filter(|&other| other != node))
-            .collect()
+        // An instance may set an input that has the name of an output.
+        let is_other =
+            |&other: &NodeId| other != node && self.machine.sets_input(other) == self.machine.sets_input(node);
+        [node].into_iter().chain(parts.chain(fragments.map(NodeId).filter(is_rival)).filter(is_other)).collect()
     }
 
-    fn remove_all(&self, nodes: Vec<NodeId>) -> Plan {
+    fn extents(&self, nodes: Vec<NodeId>) -> Result<Vec<Span>, Error> {
         let extents = nodes.into_iter().map(|node| Ok(self.extent(self.own_item(node)?)));
         let mut extents = extents.collect::<Result<Vec<_>, Error>>()?;
         extents.sort_unstable();
         extents.dedup();
+        Ok(extents)
+    }
+
+    fn removed(&self, extents: &[Span]) -> Vec<Splice> {
         // Neighbours go as one, with the blank lines between them.
         let runs = extents.chunk_by(|a, b| self.page().text[a.end as usize..b.start as usize].trim().is_empty());
-        Ok(runs.map(|run| self.page().remove(run[0].to(run[run.len() - 1]))).collect())
+        runs.map(|run| self.page().remove(run[0].to(run[run.len() - 1]))).collect()
+    }
+
+    pub(super) fn remove_all(&self, nodes: Vec<NodeId>) -> Plan {
+        Ok(self.removed(&self.extents(nodes)?))
+    }
+
+    /// Puts `text` in the place of the first of these items, and takes out the others.
+    pub(super) fn replace_all(&self, nodes: Vec<NodeId>, text: &str) -> Plan {
+        let (first, mut others) = (self.extent(self.own_item(nodes[0])?), self.extents(nodes)?);
+        others.retain(|&other| other != first);
+        Ok(self.removed(&others).into_iter().chain([self.page().replace(first, text)]).collect())
+    }
+
+    /// The first declaration of a block that can be edited.
+    pub(super) fn own_declaration(&self, block: BlockId) -> Option<NodeId> {
+        self.machine.graph()[block].declarations().find(|&node| self.own_item(node).is_ok())
     }
 
     /// Adds an item to the declaration `chosen`, or else to the first of `block` that can be edited: an attribute after
     /// the others, a block last.
-    fn add_item(&self, block: BlockId, text: &str, is_attribute: bool, chosen: Option<NodeId>) -> Plan {
-        let mut declarations = self.machine.graph()[block].declarations();
-        let usable = self.machine.graph()[block].declarations().find(|&node| self.own_item(node).is_ok());
-        let (body, braces) = match chosen.or(usable).or(declarations.next()) {
+    pub(super) fn add_item(&self, block: BlockId, new: &Nested, chosen: Option<NodeId>) -> Plan {
+        let (body, braces) = match chosen.or_else(|| self.own_declaration(block)) {
             None => (self.machine.program[FileId::ENTRY].body, None),
             Some(node) if self.machine.declaration(node).text.is_some() => {
                 return Err(self.refusal(node, "is a text block, which has no body", self.machine.name_span(node)));
             }
-            Some(node) => {
-                self.own_item(node).map(|_| self.machine.declaration(node).body).map(|body| (body, Some(body.span)))?
-            }
+            Some(node) => (self.machine.declaration(node).body, Some(self.machine.declaration(node).body.span)),
         };
-        let items = &self.machine.tree[body.items];
+        let (items, is_attribute) = (&self.machine.tree[body.items], new.is_attribute && new.headers.is_empty());
         let sibling = items.iter().rfind(|item| is_attribute && matches!(item.kind, ItemKind::Attribute { .. }));
-        Ok(vec![match sibling.or(items.last()) {
+        Ok(vec![new.inserted(|text| match sibling.or(items.last()) {
             Some(anchor) => self.page().insert_after(self.extent(anchor), text, sibling.is_none()),
             None => self.page().insert_first(braces, text),
-        }])
+        })])
     }
 
-    fn add_attribute(&self, block: BlockId, name: &str, value: &str) -> Plan {
+    pub(super) fn add_attribute(&self, block: BlockId, name: &str, value: &str) -> Plan {
         for fragment in self.machine.graph()[block].fragments() {
             let removes = |edit: &graph::Patch| matches!(edit, graph::Patch::Remove(selector) if &self.machine.heap()[selector.name] == name);
             if fragment.patches.iter().any(removes) {
@@ -262,17 +259,28 @@ impl<'a> Planner<'_, 'a> {
                 return Err(self.refusal(fragment.declaration, &format!("has a macro that removes `{name}`"), span));
             }
         }
-        let sym = self.machine.heap().texts.names.get(name);
-        let removal = self.removal(block, |selector| sym.is_some_and(|name| selector.names_attribute(name)));
-        self.add_item(block, &assignment(name, value), true, self.after_removal(block, name, removal)?)
+        self.add_missing(
+            block,
+            name,
+            Nested::alone(assignment(name, value), true),
+            self.removal_of_attribute(block, name),
+        )
     }
 
     fn append_block(&self, parent: BlockId, new: &NewBlock) -> Plan {
+        // In a body that amends, a block without an ID would amend its namesake.
+        let own = self
+            .own_declaration(parent)
+            .map(|node| self.machine.graph()[parent].fragments().iter().find(|it| it.declaration == node));
+        let amends =
+            parent != BlockId::ROOT && own.is_none_or(|fragment| fragment.is_some_and(|it| it.layer.is_some()));
         let is_same = |&&child: &&BlockId| {
             let (kind, id) = (self.machine.graph()[child].kind, self.machine.graph()[child].id);
-            new.identity.as_ref().is_some_and(|new| {
-                new.0 == self.machine.heap()[kind] && id.is_some_and(|id| new.1 == self.machine.heap()[id])
-            })
+            new.kind == self.machine.heap()[kind]
+                && match &new.identity {
+                    Some((_, wanted)) => id.is_some_and(|id| *wanted == self.machine.heap()[id]),
+                    None => amends && id.is_none(),
+                }
         };
         match self.machine.graph().children_of(parent).iter().find(is_same) {
             Some(&old) => Err(self.refusal(
@@ -286,9 +294,7 @@ impl<'a> Planner<'_, 'a> {
                 let removal = self.removal(parent, |selector| {
                     kind.is_some_and(|kind| selector.names_kind(kind)) && selector.picks(id, u32::MAX)
                 });
-                let splices =
-                    self.add_item(parent, &new.text, false, self.after_removal(parent, &new.kind, removal)?)?;
-                Ok(splices.into_iter().map(|splice| with_body_indented(splice, &new.text)).collect())
+                self.add_missing(parent, &new.kind, Nested::alone(new.text.clone(), false), removal)
             }
         }
     }
