@@ -44,8 +44,7 @@ impl Printer<'_> {
         match &ty.kind {
             &TypeKind::Record(record) => {
                 self.tight(ty.span.start);
-                let fields = self.tree.fields_of(record);
-                return self.inner_braces(fields.len(), &mut |printer, index| printer.field(&fields[index]));
+                return self.record(self.tree.fields_of(record));
             }
             TypeKind::List(Some(element)) | TypeKind::Set(Some(element)) => self.ty(element),
             TypeKind::Map(Some(parts)) => [&parts.0, &parts.1].into_iter().for_each(|part| self.ty(part)),
@@ -53,6 +52,25 @@ impl Printer<'_> {
             _ => {}
         }
         self.tight(ty.span.end);
+    }
+
+    /// Writes the fields of a type in place as a map's entries are, unless a decorator needs a line of its own.
+    #[inline(never)]
+    fn record(&mut self, fields: &[Field]) {
+        if self.next().after_comma && !self.is_spaced {
+            self.comma(Gap::Space);
+        }
+        let has_loose_decorator = |field: &Field| {
+            let mut end = field.ty.span.end;
+            self.tree[field.decorators].iter().any(|decorator| {
+                let between = std::mem::replace(&mut end, decorator.span.end) as usize..decorator.span.start as usize;
+                self.text.get(between).is_none_or(|between| between.contains(['\n', '\r', ',']))
+            })
+        };
+        match fields.iter().any(has_loose_decorator) {
+            true => self.inner_braces(fields.len(), &mut |printer, index| printer.field(&fields[index])),
+            false => self.map(fields.len(), &|printer, index| printer.field(&fields[index])),
+        }
     }
 
     fn field(&mut self, field: &Field) {

@@ -39,9 +39,6 @@ impl<'a> Printer<'a> {
 
     /// As [`Self::braces`], without a header before them.
     pub fn inner_braces(&mut self, count: usize, member: &mut dyn FnMut(&mut Self, usize)) {
-        if self.next().after_comma && !self.is_spaced {
-            self.comma(Gap::Space);
-        }
         self.token();
         self.ops.push(Op::Indent);
         if count > 0 || self.at_comment() || self.at_decorator() {
