@@ -1,5 +1,7 @@
 //! A document's inputs: the top-level lets, which external variables replace.
 
+use std::cell::RefCell;
+
 use indexmap::IndexMap;
 
 use super::docs::docs_of;
@@ -15,7 +17,8 @@ use crate::document::Document;
 use crate::engine::Machine;
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::schema::default_of_let;
-use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Item, ItemId};
+use crate::load::{FieldRule, SchemaRule};
+use crate::syntax::{BuiltInDecorator, Decorator, ExprId, ExprKind, Item, ItemId, Seq, Type, TypeKind};
 
 /// The last phase in which an error means that a file, and so some inputs, may be missing.
 const LAST_LOADING_PHASE: u8 = 3;
@@ -24,7 +27,7 @@ const LAST_LOADING_PHASE: u8 = 3;
 #[derive(Debug)]
 pub struct DocumentInput {
     pub name: String,
-    /// As it is declared, or else that of the default.
+    /// As it is declared, or else that of the default. A type in place has only the names of its fields.
     pub ty: String,
     pub default: InputDefault,
     /// Whether it is `@sensitive`, or made from or into such a value.
@@ -35,8 +38,10 @@ pub struct DocumentInput {
     pub file: String,
     /// From 1.
     pub line: usize,
-    /// The `let` that decides the default.
+    /// The `let` that decides the default, or the type that has the field.
     pub(crate) item: ItemId,
+    /// The fields of the types that are written in place in its own.
+    pub fields: Vec<DocumentInput>,
 }
 
 impl DocumentInput {
@@ -45,7 +50,7 @@ impl DocumentInput {
         let is_required = matches!(self.default, InputDefault::Required);
         let (expression, default) = match self.default {
             InputDefault::Written(expression, value) => (expression.into(), value.unwrap_or(Value::Null)),
-            InputDefault::Required | InputDefault::Sensitive => (Value::Null, Value::Null),
+            InputDefault::Required | InputDefault::Optional | InputDefault::Sensitive => (Value::Null, Value::Null),
         };
         let fields = [
             ("name", self.name.into()),
@@ -59,7 +64,9 @@ impl DocumentInput {
             ("file", self.file.into()),
             ("line", Value::Int(self.line as i64)),
         ];
-        Value::Map(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
+        let inner = (!self.fields.is_empty())
+            .then(|| ("fields", Value::List(self.fields.into_iter().map(Self::into_value).collect())));
+        Value::Map(fields.into_iter().chain(inner).map(|(name, value)| (name.to_owned(), value)).collect())
     }
 }
 
@@ -67,6 +74,8 @@ impl DocumentInput {
 #[derive(Debug)]
 pub enum InputDefault {
     Required,
+    /// A field that may be left out.
+    Optional,
     Sensitive,
     /// The expression, and its value unless that needs a missing input or a variable has replaced it.
     Written(String, Option<Value>),
@@ -137,31 +146,102 @@ fn describe(machine: &mut Machine<'_>, secrets: &mut Secrets, lets: &[NodeId]) -
         .iter()
         .zip(&items)
         .find_map(|(&id, item)| docs_of(machine, secrets, item.span.start, item.decorators, machine.graph()[id].env));
-    let text = |span: Span| {
-        let file = machine.sources().file_of(span);
-        secrets.source(file, file.local(span))
-    };
-    let decorators = items.iter().flat_map(|item| &tree[item.decorators]);
-    let rules =
-        decorators.filter(|found| matches!(found.built_in, Some(BuiltInDecorator::Validate | BuiltInDecorator::Each)));
-    let declared =
-        items.iter().find_map(|item| tree.type_of_let(&item.kind)).map(|ty| machine.sources().text(ty.span).to_owned());
+    let declared = items.iter().find_map(|item| tree.type_of_let(&item.kind));
+    let is_marked = items.iter().any(|item| tree.has_mark(item.decorators));
+    let fields = declared.map_or(Vec::new(), |ty| fields_in(machine, secrets, ty, is_marked));
     let inferred = value.filter(|value| !matches!(value, HeapValue::Null(_))).map_or("any", |value| value.type_name());
     let file = machine.sources().file_of(span);
     DocumentInput {
         name: machine.heap()[first.name()].to_owned(),
-        ty: declared.unwrap_or_else(|| inferred.to_owned()),
+        ty: declared.map_or(inferred.to_owned(), |ty| machine.type_text(ty)),
         default: match expression {
             None => InputDefault::Required,
             Some(_) if is_sensitive => InputDefault::Sensitive,
-            Some(expression) => InputDefault::Written(text(tree[expression].span), plain),
+            Some(expression) => InputDefault::Written(default_text(machine, secrets, expression, declared), plain),
         },
         is_sensitive,
         // The choices of a secret would give it away.
-        rules: rules.filter(|_| !is_sensitive).map(|rule| text(rule.span)).collect(),
+        rules: items
+            .iter()
+            .filter(|_| !is_sensitive)
+            .flat_map(|item| rules(machine, secrets, item.decorators))
+            .collect(),
         docs,
         file: file.name.clone(),
         line: file.position(file.local(span).start, Unit::Byte).line + 1,
         item: first.item(),
+        fields,
+    }
+}
+
+fn masked_text(machine: &Machine<'_>, secrets: &Secrets, span: Span) -> String {
+    let file = machine.sources().file_of(span);
+    secrets.source(file, file.local(span))
+}
+
+/// A default as it is written. The one that a type in place implies has no text of its own.
+fn default_text(machine: &Machine<'_>, secrets: &Secrets, default: ExprId, ty: Option<&Type>) -> String {
+    match ty.map(|ty| &ty.kind) {
+        Some(TypeKind::Record(record)) if record.empty == default => "{}".to_owned(),
+        _ => masked_text(machine, secrets, machine.tree[default].span),
+    }
+}
+
+fn rules(machine: &Machine<'_>, secrets: &Secrets, decorators: Seq<Decorator>) -> Vec<String> {
+    let all = machine.tree[decorators].iter();
+    let rules = all.filter(|found| matches!(found.built_in, Some(BuiltInDecorator::Validate | BuiltInDecorator::Each)));
+    rules.map(|rule| masked_text(machine, secrets, rule.span)).collect()
+}
+
+/// The fields of each type in place in `ty`. With `is_marked`, all of them are parts of a secret.
+fn fields_in(machine: &mut Machine<'_>, secrets: &mut Secrets, ty: &Type, is_marked: bool) -> Vec<DocumentInput> {
+    let (program, schemas) = (machine.program, RefCell::new(Vec::new()));
+    ty.refers_to(&|inner| {
+        if let TypeKind::Record(record) = inner.kind {
+            schemas.borrow_mut().extend(program.rule_of_item(record.schema));
+        }
+        false
+    });
+    let fields =
+        schemas.into_inner().into_iter().flat_map(|schema| schema.fields.iter().map(move |field| (field, schema)));
+    fields
+        .map(|(field, schema)| describe_field(machine, secrets, field, schema, is_marked || field.is_sensitive))
+        .collect()
+}
+
+fn describe_field(
+    machine: &mut Machine<'_>,
+    secrets: &mut Secrets,
+    field: &FieldRule,
+    schema: &SchemaRule,
+    is_marked: bool,
+) -> DocumentInput {
+    let (env, span) = (machine.graph().file_env(schema.file), field.name.span);
+    let node =
+        field.default.filter(|_| !field.is_computed).map(|default| machine.default_node(default, env, field.name.sym));
+    let value = node.map(|node| machine.force(node)).filter(|value| !value.is_error());
+    let plain = value.and_then(|value| machine.complete(span, env, |machine| machine.exporter().export(value)));
+    let plain = plain.map(|exported| exported.value);
+    let is_sensitive = is_marked
+        || field.default.is_some_and(|default| machine.tree[default].span.touches(secrets.hidden_source()))
+        || node.is_some_and(|node| value.into_iter().chain(plain).any(|value| secrets.hides(machine, node, value)));
+    let plain = plain.map(|plain| View::in_heap(machine.heap(), plain).to_value());
+    let source = machine.sources().file_of(span);
+    DocumentInput {
+        name: machine.heap()[field.name.sym].to_owned(),
+        ty: machine.type_text(&field.ty),
+        default: match field.default {
+            None if field.is_required() => InputDefault::Required,
+            None => InputDefault::Optional,
+            Some(_) if is_sensitive => InputDefault::Sensitive,
+            Some(default) => InputDefault::Written(default_text(machine, secrets, default, Some(&field.ty)), plain),
+        },
+        is_sensitive,
+        rules: if is_sensitive { Vec::new() } else { rules(machine, secrets, field.decorators) },
+        file: source.name.clone(),
+        line: source.position(source.local(span).start, Unit::Byte).line + 1,
+        docs: docs_of(machine, secrets, span.start, field.decorators, env),
+        item: schema.item,
+        fields: fields_in(machine, secrets, &field.ty, is_marked),
     }
 }

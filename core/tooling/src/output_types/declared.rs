@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use foldhash::HashSet;
+
 use super::model::{Field, Rules, Type};
 use super::patterns::portable;
 use super::survey::Survey;
@@ -10,7 +12,7 @@ use crate::base::value::{Map, Value};
 use crate::data::View;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::docs::docs_of;
-use crate::engine::graph::EnvId;
+use crate::engine::graph::{EnvId, EnvKind, Role};
 use crate::load::{FieldRule, SchemaRule};
 use crate::syntax;
 use crate::syntax::{BuiltInDecorator, Decorator, ItemKind, Name, Seq, SizedNumber, TypeKind};
@@ -40,11 +42,37 @@ pub(super) fn wildcard_expression(pattern: &str) -> String {
 }
 
 impl Survey<'_, '_> {
-    /// The value of `node` as plain data, unless it is secret. No value gets into a type but through here.
+    /// The value of `node` as plain data, unless it is secret or holds for some instances only. No value gets into a
+    /// type but through here.
     fn public(&mut self, node: NodeId, value: HeapValue, span: Span, env: EnvId) -> Option<Value> {
+        (!self.differs_by_instance(node)).then_some(())?;
         let plain = self.machine.complete(span, env, |machine| machine.exporter().export(value))?.value;
         let is_secret = [value, plain].into_iter().any(|value| self.secrets.hides(self.machine, node, value));
         (!is_secret).then(|| View::in_heap(self.machine.heap(), plain).to_value())
+    }
+
+    /// Whether a value is made from an input or output of a module, which each of its instances may have changed.
+    fn differs_by_instance(&mut self, node: NodeId) -> bool {
+        let (mut pending, mut seen) =
+            (Vec::from_iter(self.machine.graph().node(node).map(|_| node)), HashSet::default());
+        while let Some(next) = pending.pop().filter(|_| !self.instantiated.is_empty()) {
+            let found = self.machine.graph()[next];
+            let is_open = found.is_attribute()
+                || matches!(found.role, Role::Kind | Role::Output | Role::Block)
+                || self.machine.schemas().is_input_of_module(next);
+            if is_open && self.instantiated.contains(&self.machine.graph().module_of(found.env)) {
+                return true;
+            }
+            self.machine.force(next);
+            pending.extend(self.machine.evaluator().reads_of(next).into_iter().filter(|&read| seen.insert(read)));
+        }
+        false
+    }
+
+    /// `env`, unless it is a file's and a schema has inherited the text at `span` from another.
+    fn env_of_text(&self, span: Span, env: EnvId) -> EnvId {
+        let graph = self.machine.graph();
+        if graph[env].kind == EnvKind::File { graph.file_env(self.machine.program.file_of_text(span)) } else { env }
     }
 
     /// The arguments of each use of a built-in among these decorators, without the secret ones.
@@ -52,6 +80,7 @@ impl Survey<'_, '_> {
         let mut found = Vec::new();
         for decorator in &self.machine.tree[decorators] {
             if decorator.built_in == Some(wanted) {
+                let env = self.env_of_text(decorator.span, env);
                 let bound =
                     self.machine.complete(decorator.span, env, |machine| machine.schemas().arguments(decorator, env));
                 let bound = bound.iter().flat_map(|all| all.0.iter());
@@ -114,6 +143,7 @@ impl Survey<'_, '_> {
     pub(super) fn declared_field(&mut self, rule: &FieldRule, schema: &SchemaRule, env: EnvId) -> Field {
         let is_required = rule.is_required() || rule.default.is_some();
         let mut field = Field::new(&self.machine.heap()[rule.name.sym], self.declared_type(&rule.ty), is_required);
+        let env = self.env_of_text(rule.name.span, env);
         field.doc = docs_of(self.machine, &mut self.secrets, rule.name.span.start, rule.decorators, env);
         let deprecation = self.arguments(rule.decorators, BuiltInDecorator::Deprecated, env);
         field.deprecation = deprecation.first().map(|arguments| text(arguments, "message").unwrap_or_default());
@@ -124,7 +154,8 @@ impl Survey<'_, '_> {
             (field.rules.min, field.rules.max) = (None, None);
         }
         let is_sensitive = rule.is_sensitive || self.machine.tree.has_mark(schema.decorators);
-        if let Some(default) = rule.default.filter(|_| !is_sensitive && !rule.is_computed) {
+        if let Some(default) = rule.default.filter(|_| !is_sensitive && !rule.is_computed && rule.has_written_default())
+        {
             let node = self.machine.default_node(default, env, rule.name.sym);
             let value = self.machine.force(node);
             field.default = (!value.is_error()).then(|| self.public(node, value, rule.span(), env)).flatten();

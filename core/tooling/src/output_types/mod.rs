@@ -3,6 +3,7 @@
 mod declared;
 mod infer;
 mod model;
+mod names;
 mod patterns;
 mod prune;
 mod records;

@@ -96,8 +96,9 @@ impl<'a> Survey<'_, 'a> {
         }
         keys.retain(|&key, _| !declared.contains(&key) && !self.secrets.hides_name(&self.machine.heap()[key]));
         for (key, seen) in keys {
-            let is_required =
-                (rules.is_empty() || draft == 0 || seen.is_id) && seen.count == maps && !seen.is_conditional;
+            let is_required = (rules.is_empty() || draft < program.modules.len() || seen.is_id)
+                && seen.count == maps
+                && !seen.is_conditional;
             let key = self.machine.heap()[key].to_owned();
             record.fields.push(self.seen_field(draft, &key, seen, is_required, records));
         }
@@ -149,7 +150,9 @@ impl<'a> Survey<'_, 'a> {
     fn hides(&mut self, parent: usize, kind: &str) -> bool {
         let name = self.machine.heap().texts.names.get(kind);
         name.is_some_and(|name| self.drafts[parent].hidden.contains(&name))
-            || self.draft_named(kind).is_some_and(|draft| self.on_schema(draft, BuiltInDecorator::Hidden).is_some())
+            || self
+                .draft_named(parent, kind)
+                .is_some_and(|draft| self.on_schema(draft, BuiltInDecorator::Hidden).is_some())
     }
 
     fn describe_schema(&mut self, record: &mut Record, draft: usize, schema: &SchemaRule, env: EnvId) {
@@ -195,11 +198,19 @@ impl<'a> Survey<'_, 'a> {
         &mut self,
         draft: usize,
         key: &str,
-        seen: Seen,
+        mut seen: Seen,
         is_required: bool,
         records: &mut Vec<Record>,
     ) -> Field {
         let name = self.name_under(draft, key);
+        // An empty list or map says nothing against the type that others under this key have.
+        seen.values.retain(|value| {
+            !seen.shapes.iter().any(|shape| match (shape, value) {
+                (Type::List(_), HeapValue::List(list)) => list.is_empty(),
+                (Type::Map(_), HeapValue::Map(map)) => map.values.is_empty(),
+                _ => false,
+            })
+        });
         let inferred =
             (!seen.values.is_empty()).then(|| infer(self.machine.heap(), &self.secrets, &seen.values, &name, records));
         let mut field = Field::new(key, Type::union(seen.shapes.into_iter().chain(inferred)), is_required);
@@ -251,32 +262,39 @@ impl<'a> Survey<'_, 'a> {
             );
         }
         for (parent, draft) in parents {
-            if let Some(parent) = if parent == "_root" { Some(0) } else { self.draft_named(&parent) }
+            let top_level = (parent == "_root").then_some(self.drafts[draft].module.index());
+            if let Some(parent) = top_level.or_else(|| self.draft_named(draft, &parent))
+                && let Some((schema, _)) = self.drafts[draft].rule
                 && records[parent].others != Others::Nothing
             {
-                children[parent].entry(self.drafts[draft].name.clone()).or_default();
+                children[parent].entry(self.machine.heap()[schema.name.sym].to_owned()).or_default();
             }
         }
         children
     }
 
-    fn draft_named(&self, schema: &str) -> Option<usize> {
+    /// The schema of this name in the module of the draft `near`.
+    fn draft_named(&self, near: usize, schema: &str) -> Option<usize> {
         let name = self.machine.heap().texts.names.get(schema)?;
-        self.machine.program[ModuleId::ENTRY].schema_named.get(&name).map(|&number| self.draft_of_schema(number))
+        self.machine.program[self.drafts[near].module]
+            .schema_named
+            .get(&name)
+            .map(|&number| self.draft_of_schema(number))
     }
 
     /// Adds the kinds that are allowed but absent, and the limits on all. A schema that nothing uses goes at the top.
     fn add_children(&mut self, records: &mut [Record]) {
         let mut children = self.declared_children(records);
-        let mut used: HashSet<usize> =
-            children.iter().flat_map(IndexMap::keys).filter_map(|kind| self.draft_named(kind)).collect();
-        let mut shapes = HashMap::<String, Vec<Type>>::default();
-        for record in &*records {
+        let kinds = children.iter().enumerate().flat_map(|(parent, own)| own.keys().map(move |kind| (parent, kind)));
+        let mut used: HashSet<usize> = kinds.filter_map(|(parent, kind)| self.draft_named(parent, kind)).collect();
+        used.extend(0..self.machine.program.modules.len());
+        let mut shapes = HashMap::<usize, Vec<Type>>::default();
+        for (parent, record) in records.iter().enumerate() {
             for field in record.fields.iter().chain(record.variants.iter().flat_map(|(_, fields)| fields)) {
                 add_records(&field.ty, &mut used);
                 // Without a schema, blocks of one kind in two places need have nothing in common.
-                if field.holds_blocks && self.draft_named(&field.name).is_some() {
-                    shapes.entry(field.name.clone()).or_default().push(field.ty.clone());
+                if let Some(draft) = field.holds_blocks.then(|| self.draft_named(parent, &field.name)).flatten() {
+                    shapes.entry(draft).or_default().push(field.ty.clone());
                 }
             }
         }
@@ -310,9 +328,10 @@ impl<'a> Survey<'_, 'a> {
                     continue;
                 }
                 let place = place.unwrap_or_else(|| {
-                    let ty = shapes
-                        .get(&kind)
-                        .map_or_else(|| self.unseen_shapes(&kind, records), |seen| Type::union(seen.clone()));
+                    let draft = self.draft_named(parent, &kind);
+                    let ty = draft
+                        .and_then(|draft| shapes.get(&draft))
+                        .map_or_else(|| self.unseen_shapes(&kind, draft, records), |seen| Type::union(seen.clone()));
                     records[parent].fields.push(Field { holds_blocks: true, ..Field::new(&kind, ty, false) });
                     records[parent].fields.len() - 1
                 });
@@ -327,8 +346,7 @@ impl<'a> Survey<'_, 'a> {
     }
 
     /// The shapes that a kind may take, when the output has none of its blocks.
-    fn unseen_shapes(&mut self, kind: &str, records: &[Record]) -> Type {
-        let draft = self.draft_named(kind);
+    fn unseen_shapes(&mut self, kind: &str, draft: Option<usize>, records: &[Record]) -> Type {
         let block = draft.map_or(Type::Map(Box::new(Type::Any)), Type::Record);
         if draft.is_some_and(|draft| self.on_schema(draft, BuiltInDecorator::List).is_some()) {
             return Type::List(Box::new(block));

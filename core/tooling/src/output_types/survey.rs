@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::model::Type;
+use super::names;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::check::Secrets;
@@ -16,6 +17,10 @@ use crate::syntax;
 use crate::syntax::TypeKind;
 
 type Ordered<K, V> = IndexMap<K, V, foldhash::fast::RandomState>;
+
+fn all_equal<T: PartialEq>(mut all: impl Iterator<Item = T>) -> Option<T> {
+    all.next().filter(|first| all.all(|other| other == *first))
+}
 
 /// What one key holds, over all the maps of a record.
 #[derive(Default)]
@@ -35,9 +40,10 @@ pub(super) struct Seen {
 }
 
 /// A record whose maps are being gathered.
-#[derive(Default)]
 pub(super) struct Draft<'a> {
     pub name: String,
+    /// Whose schemas its children have.
+    pub module: ModuleId,
     /// Its own schema or columns, and where their expressions are evaluated.
     pub rule: Option<(&'a SchemaRule, EnvId)>,
     /// Further schemas, from `@schema`, and how many of its blocks have each.
@@ -49,10 +55,20 @@ pub(super) struct Draft<'a> {
     pub hidden: HashSet<Sym>,
 }
 
+impl Draft<'_> {
+    fn new(name: String, module: ModuleId) -> Self {
+        let (more_schemas, keys, hidden) = Default::default();
+        Self { name, module, rule: None, more_schemas, maps: 0, blocks: 0, keys, hidden }
+    }
+}
+
 pub(super) struct Survey<'m, 'a> {
     pub machine: &'m mut Machine<'a>,
     pub secrets: Secrets,
+    /// The first are those of the modules' top levels, by the modules' numbers.
     pub drafts: Vec<Draft<'a>>,
+    /// The modules that have instances.
+    pub instantiated: HashSet<ModuleId>,
     /// The draft of each schema, by its number.
     of_schema: Vec<usize>,
     /// The drafts of blocks and rows without a schema, by their parent's draft, key and columns.
@@ -67,15 +83,18 @@ pub(super) struct Survey<'m, 'a> {
 impl<'m, 'a> Survey<'m, 'a> {
     pub fn of(machine: &'m mut Machine<'a>, secrets: Secrets) -> Self {
         let (of_schema, of_place, given_by_id, outputs, pending) = Default::default();
-        let drafts = vec![Draft { name: "root".to_owned(), ..Draft::default() }];
-        let mut survey = Self { machine, secrets, drafts, of_schema, of_place, given_by_id, outputs, pending };
-        for schema in &survey.machine.program.schemas {
-            let name = &survey.machine.heap()[schema.name.sym];
-            let is_own = survey.machine.program[schema.file].module == ModuleId::ENTRY && !schema.is_record;
-            let index = if name == "_root" && is_own { 0 } else { survey.drafts.len() };
-            if index > 0 {
-                survey.drafts.push(Draft { name: name.to_owned(), ..Draft::default() });
-            }
+        let (program, modules) = (machine.program, names::of_modules(machine));
+        let schemas = names::of_schemas(machine, &modules);
+        let drafts = modules.into_iter().zip(0..).map(|(name, module)| Draft::new(name, ModuleId(module))).collect();
+        let instantiated =
+            machine.graph().blocks().filter(|block| block.is_instance()).map(|block| block.module).collect();
+        let mut survey =
+            Self { machine, secrets, drafts, instantiated, of_schema, of_place, given_by_id, outputs, pending };
+        for (schema, name) in program.schemas.iter().zip(schemas) {
+            let module = program[schema.file].module;
+            let is_root = &survey.machine.heap()[schema.name.sym] == "_root" && !schema.is_record;
+            let index = if is_root { module.index() } else { survey.drafts.len() };
+            survey.drafts.extend((!is_root).then(|| Draft::new(name, module)));
             survey.drafts[index].rule = Some((schema, survey.machine.graph().file_env(schema.file)));
             survey.of_schema.push(index);
         }
@@ -106,7 +125,7 @@ impl<'m, 'a> Survey<'m, 'a> {
         let index = *self.of_place.entry((parent, key, columns.map(|(rule, _)| rule.name.span))).or_insert(next);
         if index == next {
             let name = self.name_under(parent, &self.machine.heap()[key]) + if columns.is_some() { " row" } else { "" };
-            self.drafts.push(Draft { name, rule: columns, ..Draft::default() });
+            self.drafts.push(Draft { rule: columns, ..Draft::new(name, self.drafts[parent].module) });
         }
         index
     }
@@ -124,14 +143,15 @@ impl<'m, 'a> Survey<'m, 'a> {
         let graph = self.machine.graph();
         let kinds = graph.lineage(graph[node].env).map(|env| graph[env].kind);
         kinds
-            .take_while(|kind| *kind != EnvKind::Block)
+            .take_while(|kind| !matches!(kind, EnvKind::Block | EnvKind::File))
             .any(|kind| matches!(kind, EnvKind::Branch | EnvKind::Iteration))
     }
 
     fn add_map(&mut self, draft: usize, map: MapRef, block: Option<BlockId>) {
         let program = self.machine.program;
         let mut rules: Vec<&SchemaRule> = self.drafts[draft].rule.iter().map(|&(rule, _)| rule).collect();
-        for number in block.iter().flat_map(|&block| self.machine.graph()[block].schemas().skip(1)) {
+        let schemas = block.iter().flat_map(|&block| self.machine.graph()[block].schemas());
+        for number in schemas.filter(|&number| self.of_schema[number as usize] != draft) {
             *self.drafts[draft].more_schemas.entry(number).or_default() += 1;
             rules.push(&program.schemas[number as usize]);
         }
@@ -153,9 +173,9 @@ impl<'m, 'a> Survey<'m, 'a> {
                 Some((node, role)) => {
                     let shape = match role {
                         Role::Table => self.add_rows(draft, node, value),
-                        Role::Attribute if rules.iter().all(|rule| rule.any_field(key).is_none()) => {
-                            self.add_data(node, value)
-                        }
+                        Role::Attribute if rules.iter().all(|rule| rule.any_field(key).is_none()) => self
+                            .add_data(node, value)
+                            .or_else(|| self.add_typed(self.machine.graph()[node].value, value)),
                         _ => None,
                     };
                     (shape, self.is_conditional(node) || self.machine.is_dynamic(node))
@@ -184,10 +204,13 @@ impl<'m, 'a> Survey<'m, 'a> {
         let group = self.machine.exporter_ref().output_group(kind);
         let mut records = Vec::new();
         for &block in &group.blocks {
-            let schema = self.machine.graph()[block].schemas().next();
-            let draft = schema
-                .map(|schema| self.draft_of_schema(schema))
-                .unwrap_or_else(|| self.draft_at(parent, node.name(), None));
+            let found = &self.machine.graph()[block];
+            let (module, schema) = (found.is_instance().then_some(found.module), found.schemas().next());
+            let draft = match (module, schema) {
+                (Some(module), _) => module.index(),
+                (None, Some(schema)) => self.draft_of_schema(schema),
+                (None, None) => self.draft_at(parent, node.name(), None),
+            };
             self.pending.extend(self.output_of(block).map(|own| (draft, own, Some(block))));
             records.push(Type::Record(draft));
         }
@@ -216,6 +239,30 @@ impl<'m, 'a> Survey<'m, 'a> {
             TypeKind::Map(_) => Type::Map(Box::new(record)),
             _ => record,
         })
+    }
+
+    /// The type of a map that a type in place has checked, or of a list or map of those. `held` still knows that type.
+    fn add_typed(&mut self, held: HeapValue, output: HeapValue) -> Option<Type> {
+        let (program, heap) = (self.machine.program, self.machine.heap());
+        let draft_of = |value: &HeapValue| {
+            let &HeapValue::Map(map) = value else { return None };
+            let number = program.schema_of_item(heap.type_of(map)?.schema)?;
+            program.schemas[number as usize].is_record.then(|| self.draft_of_schema(number))
+        };
+        let (draft, maps, shape): (_, &[HeapValue], fn(Type) -> Type) = match (draft_of(&held), held, output) {
+            (Some(draft), ..) => (draft, std::slice::from_ref(&output), |record| record),
+            (None, HeapValue::List(held), HeapValue::List(output)) => {
+                (all_equal(heap[held].iter().map(draft_of))??, &heap[output], |record| Type::List(Box::new(record)))
+            }
+            (None, HeapValue::Map(held), HeapValue::Map(output)) => {
+                let draft = all_equal(heap[held.values].iter().map(draft_of))??;
+                (draft, &heap[output.values], |record| Type::Map(Box::new(record)))
+            }
+            _ => return None,
+        };
+        let maps = maps.iter().filter_map(|map| if let &HeapValue::Map(map) = map { Some(map) } else { None });
+        self.pending.extend(maps.map(|map| (draft, map, None)));
+        Some(shape(Type::Record(draft)))
     }
 
     /// The type of a table that has columns or a schema.

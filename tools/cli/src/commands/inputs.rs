@@ -44,6 +44,7 @@ fn as_text(input: &DocumentInput) -> String {
     let default = match &input.default {
         InputDefault::Required if input.is_sensitive => " (required, sensitive)".to_owned(),
         InputDefault::Required => " (required)".to_owned(),
+        InputDefault::Optional => " (optional)".to_owned(),
         InputDefault::Sensitive => " = <sensitive>".to_owned(),
         // The text of a long expression may have comments, which one line cannot hold.
         InputDefault::Written(expression, Some(value)) if expression.contains('\n') => {
@@ -52,7 +53,8 @@ fn as_text(input: &DocumentInput) -> String {
         InputDefault::Written(expression, _) => format!(" = {}", one_line(expression)),
     };
     let heading = printable(&format!("{}: {}{default}", input.name, input.ty));
-    let details = input.docs.iter().chain(&input.rules).flat_map(|text| text.lines());
+    let fields: Vec<String> = input.fields.iter().map(as_text).collect();
+    let details = input.docs.iter().chain(&input.rules).chain(&fields).flat_map(|text| text.lines());
     details.fold(heading, |text, line| text + format!("\n  {}", printable(line)).trim_end_matches(' ')) + "\n"
 }
 

@@ -86,3 +86,18 @@ fn an_override_gives_the_default_and_keeps_the_rest() {
         assert_eq!(sandbox.run(&["inputs", entry]).success(), text);
     }
 }
+
+#[test]
+fn a_type_in_place_is_listed_field_by_field_and_a_modules_inputs_are_not() {
+    let main = "import \"db.wcl\" as db\nlet main: ref(\"db.server\") = {}\nlet image: {\n  /// Where from.\n  repo: string \
+        @default(\"hub\") // or a mirror\n  pull: list({ at: int @validate(min = 2), why: string @optional }) @default([])\n}\n\
+        let login: { key: string @default(\"hunter2\") @sensitive @validate(one_of = [\"hunter2\"]) }\ndb one {}";
+    let sandbox = Sandbox::with(&[("main.wcl", main), ("db.wcl", "let size: int = 1\nschema \"server\" {}")]);
+    let wanted = "main: ref(\"db.server\") = {}\nimage: { repo, pull } = {}\n  repo: string = \"hub\"\n    Where from.\n  \
+        pull: list({ at, why }) = []\n    at: int (required)\n      @validate(min = 2)\n    why: string (optional)\n\
+        login: { key } = <sensitive>\n  key: string = <sensitive>\n";
+    assert_eq!(sandbox.run(&["inputs", "main.wcl"]).success(), wanted);
+    let json = sandbox.run(&["inputs", "main.wcl", "--format", "json"]).success();
+    assert_eq!(read_json(&json).unwrap()[1]["fields"][0]["default"].as_str(), Some("hub"));
+    assert!(!json.contains("hunter2"), "{json}");
+}

@@ -171,3 +171,23 @@ fn writes_a_file_unless_something_is_wrong() {
     sandbox.run(&["schema", "a.wcl", "--to", "go", "--package", "func", "-o", "a.go"]).failure(2, "Go package");
     assert!(sandbox.read("a.go").contains("\npackage shop\n"));
 }
+
+#[test]
+fn each_module_has_its_own_types_and_nothing_that_an_input_decides() {
+    let chart = "let most: int = 9\nlet image: { tag: string @default(\"1\") }\nschema \"probe\" { theirs: int }\n\
+        @child(\"probe\")\nschema \"service\" { n: int @default(most) @validate(min = 1, max = most), tls: { on: bool @default(true) } }\n\
+        service s {}\npicture = image";
+    let main = "import \"chart.wcl\" as chart\nschema \"probe\" { mine: int }\n@extends(\"probe\")\nschema \"service\" {}\n\
+        chart a { most = 20 }\nservice own { mine = 1 }";
+    let sandbox = Sandbox::with(&[("main.wcl", main), ("chart.wcl", chart)]);
+    let code = sandbox.run(&["schema", "main.wcl", "--to", "typescript"]).success();
+    let wanted = [
+        "chart: { [key: string]: Chart };",
+        "interface Chart {\n  service: { [key: string]: ChartService };\n  picture: ChartImage;\n}",
+        "interface ChartService {\n  n: number;\n  tls: ChartServiceTls;\n  probe?: { [key: string]: ChartProbe }",
+        "interface Service {\n  mine: number;\n}",
+    ];
+    assert!(wanted.iter().all(|part| code.contains(part)), "{code}");
+    let schema = read_json(&sandbox.run(&["schema", "main.wcl", "--to", "json-schema"]).success()).unwrap();
+    assert_eq!(text(&schema["$defs"]["ChartService"]["properties"]["n"]), r#"{"type":"integer","minimum":1}"#);
+}
