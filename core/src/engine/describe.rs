@@ -130,7 +130,7 @@ impl<'a> Machine<'a> {
     }
 
     /// A type as it is written, but with only the names of the fields of one that is written in place.
-    pub(in crate::engine) fn type_text(&self, ty: &Type) -> String {
+    pub fn type_text(&self, ty: &Type) -> String {
         let (mut text, mut at) = (String::new(), ty.span.start);
         let records = std::cell::RefCell::new(Vec::new());
         ty.refers_to(&|inner| {

@@ -25,7 +25,7 @@ pub(super) struct ComputedDefaults {
 impl Schemas<'_> {
     /// The node of a field's `default` for one block.
     #[inline]
-    pub(in crate::engine) fn default_in_block(
+    pub fn default_in_block(
         &mut self,
         block: BlockId,
         schema: &SchemaRule,

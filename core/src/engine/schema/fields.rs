@@ -68,12 +68,7 @@ impl<'a> Schemas<'a> {
     /// The type that an open block's schemas give what it has under a name. A block without a schema may be a map,
     /// whose type a field further out gives. With `is_input`, the name is that of an instance's input.
     #[inline(never)]
-    pub(in crate::engine) fn type_under(
-        &mut self,
-        mut block: BlockId,
-        mut name: Sym,
-        mut is_input: bool,
-    ) -> MayWait<Option<&'a Type>> {
+    pub fn type_under(&mut self, mut block: BlockId, mut name: Sym, mut is_input: bool) -> MayWait<Option<&'a Type>> {
         let (program, mut way) = (self.machine.program, Few::<(bool, Sym)>::new());
         let outermost = loop {
             self.machine.spend(4)?;
