@@ -4,7 +4,8 @@
 setup_part() {
   need cargo python3
   cargo fetch --locked
-  pip_install lief==1.0.0 mypy==2.5.0 pytest==9.2.0 python-dotenv==1.2.5 ruff==0.17.8 types-PyYAML==6.0.12.20261217
+  pip_install lief==1.0.0 mypy==2.5.0 pydantic==2.14.4 pytest==9.2.0 python-dotenv==1.2.5 ruff==0.17.8 \
+    types-PyYAML==6.0.12.20261217
 }
 
 setup_maturin() {

@@ -4,22 +4,21 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use wcl::__private::bindings::panic_message;
+use wcl::__private::bindings::{host_failure_of, panic_message};
 use wcl::Error;
 
+use crate::host::Failures;
 use crate::interrupts::CancelledError;
 use crate::to_python::diagnostics_to_python;
 
 /// Runs `work` while other Python threads go on. A panic becomes an exception that `except Exception` catches.
-pub fn run_core<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
-    match py.detach(|| catch_unwind(AssertUnwindSafe(work))) {
-        Ok(Ok(result)) => Ok(result),
-        Ok(Err(error)) => Err(exception(py, &error)?),
-        Err(panic) => Err(PyRuntimeError::new_err(format!("a bug in WCL: {}", panic_message(&*panic)))),
-    }
+pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    py.detach(|| catch_unwind(AssertUnwindSafe(work)))
+        .map_err(|panic| PyRuntimeError::new_err(format!("a bug in WCL: {}", panic_message(&*panic))))
 }
 
-pub fn exception(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
+/// Its cause is the first of the `failures` that the error reports.
+pub fn exception(py: Python<'_>, error: &Error, failures: &Failures) -> PyResult<PyErr> {
     Ok(match error {
         Error::Io { path, source } => match source.raw_os_error().filter(|_| cfg!(unix)) {
             // Given a number, `OSError` picks its subclass.
@@ -30,7 +29,8 @@ pub fn exception(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
             None => std::io::Error::new(source.kind(), error.to_string()).into(),
         },
         Error::Document(errors) => {
-            let arguments = (error.to_string(), diagnostics_to_python(py, errors)?);
+            let cause = errors.iter().find_map(|found| failures.get(host_failure_of(found)? as usize));
+            let arguments = (error.to_string(), diagnostics_to_python(py, errors)?, cause);
             PyErr::from_value(py.import("wcl._diagnostics")?.call_method1("error_from", arguments)?)
         }
         Error::Cancelled => CancelledError::new_err(error.to_string()),

@@ -2,19 +2,18 @@
 
 use std::cell::RefCell;
 
-use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString, PyTuple};
-use wcl::__private::bindings::{Cancel, Entry, Spelling, evaluate};
-use wcl::{Document, Value};
-use wcl_operations::{Operation, Parameter, Work};
+use pyo3::types::{PyDict, PyTuple};
+use pyo3::{PyTraverseError, PyVisit};
+use wcl::__private::bindings::{Entry, evaluate};
+use wcl::Document;
+use wcl_operations::{Target, Work};
 
-use crate::errors::{exception, run_core};
-use crate::from_python::Reader;
-use crate::host::Functions;
-use crate::interrupts::{CancelToken, is_interrupted, watching};
+use crate::host::{Failures, Functions};
+use crate::interrupts::CancelToken;
+use crate::operations::Request;
 use crate::options::read_options;
-use crate::to_python::answer_to_python;
 
 thread_local! {
     /// The documents whose lock this thread holds. A signal handler that waited for one would wait for ever.
@@ -23,22 +22,30 @@ thread_local! {
 
 /// What a `wcl.Document` wraps.
 #[pyclass(frozen, module = "wcl._native")]
-pub struct Evaluation(Document);
+pub struct Evaluation {
+    document: Document,
+    functions: Option<Py<PyDict>>,
+    /// The causes of its errors.
+    failures: Failures,
+}
 
 impl Evaluation {
     /// Evaluates `entry`, holding the GIL only during calls of the `functions` and of signal handlers.
     pub fn run(
         entry: Entry,
         options: &Bound<'_, PyDict>,
-        functions: Option<&Bound<'_, PyDict>>,
+        functions: Option<Py<PyDict>>,
         cancel: Option<&CancelToken>,
     ) -> PyResult<Self> {
         let py = options.py();
-        let mut options = read_options(options)?;
-        options.cancel = cancel.map(|token| token.0.clone());
-        options.__tools.is_interrupted = Some(is_interrupted);
-        let mut host = Functions::new(functions)?;
-        watching(cancel, || run_core(py, || evaluate(entry, options, &mut host)))?.map(Self)
+        let options = read_options(options, cancel)?;
+        let mut host = Functions::new(py, functions.as_ref())?;
+        let document = host.serve(py, cancel, |host| evaluate(entry, options, host))?;
+        Ok(Self::new(document, functions, host.failures))
+    }
+
+    pub fn new(document: Document, functions: Option<Py<PyDict>>, failures: Failures) -> Self {
+        Self { document, functions, failures }
     }
 
     /// Runs `work`, which takes the document's lock.
@@ -52,12 +59,19 @@ impl Evaluation {
         IN_USE.with_borrow_mut(|in_use| in_use.retain(|other| *other != address));
         outcome
     }
+
+    fn host(&self, py: Python<'_>, work: Work) -> PyResult<Functions> {
+        let mut host = Functions::new(py, self.functions.as_ref().filter(|_| work == Work::Call))?;
+        // A document with errors answers with those.
+        host.failures = self.failures.iter().map(|failure| failure.clone_ref(py)).collect();
+        Ok(host)
+    }
 }
 
 #[pymethods]
 impl Evaluation {
     fn has_errors(&self) -> bool {
-        self.0.has_errors()
+        self.document.has_errors()
     }
 
     /// Runs the operation of this name.
@@ -68,24 +82,22 @@ impl Evaluation {
         arguments: &Bound<'py, PyTuple>,
         cancel: Option<&CancelToken>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let py = arguments.py();
-        let operation = Operation::named(name).map_err(|why| PyValueError::new_err(why.to_string()))?;
-        let read = |(object, parameter): (Bound<'py, PyAny>, &Parameter)| match parameter {
-            Parameter::Text(subject) if !object.is_instance_of::<PyString>() => {
-                Err(PyTypeError::new_err(format!("{subject} must be a str, not {}", object.get_type().name()?)))
-            }
-            Parameter::Text(_) => object.extract().map(Value::String),
-            Parameter::Data(subject) => Reader::new((*subject).to_owned()).read(&object),
-        };
-        let arguments: Vec<Value> = arguments.iter().zip(operation.parameters).map(read).collect::<PyResult<_>>()?;
-        let stop = Cancel { token: cancel.map(|token| token.0.clone()), is_interrupted: Some(is_interrupted) };
-        let call = || operation.call(&self.0, &arguments, Spelling::Snake, stop.clone());
-        let detached = || watching(cancel, || run_core(py, call))?;
-        let answer = match operation.work {
-            Work::Lookup => call().or_else(|error| Err(exception(py, &error)?)),
-            Work::Writing | Work::Call => detached(),
-            Work::Evaluation => self.locked(detached),
-        };
-        answer_to_python(py, answer?)
+        let request = Request::new(name, arguments, cancel)?;
+        let work = request.work();
+        let ask = || request.ask(Target::Document(&self.document), self.host(arguments.py(), work)?);
+        if work == Work::Evaluation { self.locked(ask) } else { ask() }
+    }
+
+    /// What differs in `new`.
+    fn diff<'py>(&self, py: Python<'py>, new: &Self, cancel: Option<&CancelToken>) -> PyResult<Bound<'py, PyAny>> {
+        let request = Request::new("diff", &PyTuple::empty(py), cancel)?;
+        let faulty = if self.has_errors() { self } else { new };
+        let ask = || request.ask(Target::Documents(&self.document, &new.document), faulty.host(py, Work::Evaluation)?);
+        self.locked(|| if std::ptr::eq(self, new) { ask() } else { new.locked(ask) })
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.functions)?;
+        self.failures.iter().try_for_each(|failure| visit.call(failure))
     }
 }

@@ -1,33 +1,30 @@
 //! Python objects as WCL values.
 
+use std::borrow::Cow;
+
 use pyo3::PyTypeInfo;
-use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyOverflowError, PyRecursionError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyMapping, PyString, PyTuple};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyMapping, PyString, PyTuple};
 use wcl::__private::bindings::MAX_NESTING;
 use wcl::{Map, Value};
 
-use crate::stack::check_stack;
+use crate::stack::{check_stack, is_stack_used_up};
 
 /// A list that holds another twice over, sixty times, is small in Python and endless as a copy.
 const MAX_BYTES: usize = 1 << 30;
 
 /// Copies one object, and names it in the exception if it has no WCL value.
 pub struct Reader {
-    subject: String,
-    takes_paths: bool,
+    subject: Cow<'static, str>,
     bytes_left: usize,
 }
 
 impl Reader {
     /// `subject` starts the messages, as in "the variable `x`".
-    pub fn new(subject: String) -> Self {
-        Self { subject, takes_paths: false, bytes_left: MAX_BYTES }
-    }
-
-    /// A reader for which a path-like is a string.
-    pub fn with_paths(subject: String) -> Self {
-        Self { takes_paths: true, ..Self::new(subject) }
+    pub fn new(subject: impl Into<Cow<'static, str>>) -> Self {
+        Self { subject: subject.into(), bytes_left: MAX_BYTES }
     }
 
     /// The object's value.
@@ -37,7 +34,8 @@ impl Reader {
 
     /// A mapping's entries, each read by the reader that `reader_for` gives for its key.
     pub fn read_entries(mut self, object: &Bound<'_, PyAny>, reader_for: fn(&str) -> Self) -> PyResult<Value> {
-        match object.cast::<PyMapping>() {
+        let plain = if object.is_none() || object.is_instance_of::<PyDict>() { None } else { self.plain(object)? };
+        match plain.as_ref().unwrap_or(object).cast::<PyMapping>() {
             Ok(mapping) => self.map(mapping, |_, key, entry| reader_for(key).read(entry)),
             Err(_) => self.read(object),
         }
@@ -65,6 +63,8 @@ impl Reader {
         } else if let Ok(mapping) = object.cast::<PyMapping>() {
             let depth = self.below(depth)?;
             self.map(mapping, |reader, _, entry| reader.value(entry, depth))
+        } else if let Some(plain) = self.plain(object)? {
+            self.value(&plain, depth)
         } else {
             let found = object.get_type().name()?;
             Err(self.refuse::<PyTypeError>(&format!("holds an object of type `{found}`, which is no WCL value")))
@@ -79,7 +79,8 @@ impl Reader {
         let mut entries = Map::new();
         for item in mapping.items()? {
             let (key, entry): (Bound<'_, PyAny>, Bound<'_, PyAny>) = item.extract()?;
-            let Some(key) = self.text(&key)? else {
+            let plain = if key.is_instance_of::<PyString>() { None } else { self.plain(&key)? };
+            let Some(key) = self.text(plain.as_ref().unwrap_or(&key))? else {
                 let found = key.get_type().name()?;
                 return Err(self.refuse::<PyTypeError>(&format!("has a key of type `{found}`; keys must be strings")));
             };
@@ -97,11 +98,20 @@ impl Reader {
             let text = text.to_str().map_err(|_| self.refuse::<PyValueError>("holds a string with a surrogate"))?;
             self.spend(text.len())?;
             Ok(Some(text.to_owned()))
-        } else if self.takes_paths && object.hasattr("__fspath__")? {
-            self.text(&object.py().import("os")?.call_method1("fsdecode", (object,))?)
         } else {
             Ok(None)
         }
+    }
+
+    /// What stands for a dataclass, a date or the like. Its top level is of a type that needs no such step.
+    fn plain<'py>(&self, object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        static PLAIN: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+        let py = object.py();
+        if is_stack_used_up() {
+            return Err(self.refuse::<PyRecursionError>("nests deeper than this thread's stack allows"));
+        }
+        let plain = PLAIN.import(py, "wcl._values", "plain")?.call1((object, &*self.subject))?;
+        Ok((!plain.is(object)).then_some(plain))
     }
 
     fn below(&self, depth: usize) -> PyResult<usize> {

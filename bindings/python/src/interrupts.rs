@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
+use wcl::__private::bindings::Cancel;
 
 use crate::stack::is_stack_used_up;
 
@@ -30,6 +31,11 @@ impl CancelToken {
     fn cancelled(&self) -> bool {
         self.0.is_cancelled()
     }
+}
+
+/// What makes the core heed the token, and signals.
+pub fn stopped_by(token: Option<&CancelToken>) -> Cancel {
+    Cancel { token: token.map(|token| token.0.clone()), is_interrupted: Some(is_interrupted) }
 }
 
 /// The state of one call into the core.

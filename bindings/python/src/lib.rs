@@ -2,11 +2,13 @@
 
 #![forbid(unsafe_code)]
 
+mod compilation;
 mod errors;
 mod evaluation;
 mod from_python;
 mod host;
 mod interrupts;
+mod operations;
 mod options;
 mod stack;
 mod to_python;
@@ -16,14 +18,20 @@ mod _native {
     use std::path::PathBuf;
 
     use pyo3::prelude::*;
-    use pyo3::types::PyDict;
-    use wcl::__private::bindings::Entry;
+    use pyo3::types::{PyDict, PyTuple};
+    use wcl::__private::bindings::{DeepValue, Entry};
+    use wcl_operations::Target;
 
-    use crate::errors::run_core;
+    #[pymodule_export]
+    use crate::compilation::Compilation;
     #[pymodule_export]
     use crate::evaluation::Evaluation;
+    use crate::from_python::Reader;
+    use crate::host::Functions;
     #[pymodule_export]
     use crate::interrupts::{CancelToken, CancelledError};
+    use crate::operations::Request;
+    use crate::to_python::to_python;
 
     #[pymodule_export]
     const VERSION: &str = wcl::__private::bindings::VERSION;
@@ -32,7 +40,7 @@ mod _native {
     fn parse(
         source: String,
         options: &Bound<'_, PyDict>,
-        functions: Option<&Bound<'_, PyDict>>,
+        functions: Option<Py<PyDict>>,
         cancel: Option<&CancelToken>,
     ) -> PyResult<Evaluation> {
         Evaluation::run(Entry::Text(source), options, functions, cancel)
@@ -42,15 +50,46 @@ mod _native {
     fn parse_file(
         path: PathBuf,
         options: &Bound<'_, PyDict>,
-        functions: Option<&Bound<'_, PyDict>>,
+        functions: Option<Py<PyDict>>,
         cancel: Option<&CancelToken>,
     ) -> PyResult<Evaluation> {
         Evaluation::run(Entry::File(path), options, functions, cancel)
     }
 
     #[pyfunction]
+    fn compile(
+        source: String,
+        options: &Bound<'_, PyDict>,
+        functions: Option<Py<PyDict>>,
+        cancel: Option<&CancelToken>,
+    ) -> PyResult<Compilation> {
+        Compilation::new(Entry::Text(source), options, functions, cancel)
+    }
+
+    #[pyfunction]
+    fn compile_file(
+        path: PathBuf,
+        options: &Bound<'_, PyDict>,
+        functions: Option<Py<PyDict>>,
+        cancel: Option<&CancelToken>,
+    ) -> PyResult<Compilation> {
+        Compilation::new(Entry::File(path), options, functions, cancel)
+    }
+
+    #[pyfunction]
     fn format(py: Python<'_>, source: &str) -> PyResult<String> {
-        run_core(py, || wcl::format(source))
+        Functions::default().serve(py, None, |_| wcl::format(source))
+    }
+
+    #[pyfunction]
+    fn dumps<'py>(data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        Request::new("dumps", &PyTuple::new(data.py(), [data])?, None)?.ask(Target::Nothing, Functions::default())
+    }
+
+    /// A copy made of dicts, lists and scalars. `subject` names it in an exception.
+    #[pyfunction]
+    fn snapshot<'py>(value: &Bound<'py, PyAny>, subject: String) -> PyResult<Bound<'py, PyAny>> {
+        to_python(value.py(), (&DeepValue(Reader::new(subject).read(value)?).0).into())
     }
 
     /// The bytes left on this thread's stack, where the system tells.

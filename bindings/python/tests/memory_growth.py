@@ -8,6 +8,8 @@ import wcl
 
 SOURCE = '@doc("text")\nn a { v = echo(given) }'
 FUNCTIONS = {"echo": lambda arguments: arguments, "fail": lambda _: 1 / 0}
+PROGRAM = wcl.compile("let n = 1\nout = echo(n)\nexport let f = v => v.ok ? echo(v) : fail()", functions=FUNCTIONS)
+RULES = PROGRAM.run()
 
 
 def resident_bytes_after(parses):
@@ -20,6 +22,10 @@ def resident_bytes_after(parses):
             failed.to_json()
         with contextlib.suppress(ValueError):
             doc.query("|")
+        assert PROGRAM.run({"n": number}).values and RULES.evaluate("f(v)", {"v": {"ok": True}})
+        assert RULES.call("f", {"ok": True, f"key {number}": f"text {number}"})
+        with contextlib.suppress(wcl.WclError):
+            RULES.call("f", {"ok": False})
     return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
 
 

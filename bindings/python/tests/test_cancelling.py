@@ -29,6 +29,8 @@ RUNAWAYS = {
     "busy function": partial(parse_endless, "f(a)", functions={"f": lambda _: sum(range(1000)) > 0}),
     "query": lambda **cancel: wcl.parse(RANGE, **NO_LIMIT).query(f"n | .v == {endless()}", **cancel),
     "evaluate": lambda **cancel: wcl.parse(RANGE, **NO_LIMIT).evaluate(endless(), **cancel),
+    "call": lambda **cancel: wcl.parse(f"{RANGE}export let f = () => {endless()}", **NO_LIMIT).call("f", **cancel),
+    "run": lambda **cancel: wcl.compile(f"{RANGE}x = {endless()}", **NO_LIMIT).run(**cancel),
 }
 every_runaway = pytest.mark.parametrize("runaway", RUNAWAYS.values(), ids=RUNAWAYS)
 
@@ -92,7 +94,7 @@ def test_a_handler_can_parse_while_a_runaway_goes_on():
 def test_a_handler_is_refused_the_document_that_it_interrupted():
     doc = wcl.parse(RANGE, **NO_LIMIT)
     with pytest.raises(RuntimeError, match="signal handler"), signalled(lambda *_: doc.blocks()):
-        doc.evaluate(endless())
+        doc.query(f"n | .v == {endless()}")
     assert doc.evaluate("len(r)") == 3000
 
 

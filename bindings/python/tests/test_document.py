@@ -124,7 +124,8 @@ def test_related_places():
 
 
 def test_loads_raises_errors_but_not_warnings():
-    assert wcl.loads("let idle = 1") == {}
+    with pytest.warns(wcl.WclWarning):
+        assert wcl.loads("let idle = 1") == {}
     with pytest.raises(wcl.WclError, match=r"error\[E040\]") as raised:
         wcl.loads("a = b\nlet idle = 1")
     assert [found.code for found in raised.value.diagnostics] == ["E040"]

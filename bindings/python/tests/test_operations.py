@@ -1,29 +1,57 @@
 """The samples of core/tests/operations.json, through the public methods."""
 
 import json
-import os
-from pathlib import Path
+from dataclasses import asdict
+from functools import partial
 
 import pytest
+from samples import samples
 
 import wcl
 
-SAMPLES = json.loads(Path(os.environ["WCL_OPERATION_SAMPLES"]).read_text(encoding="utf-8"))
+
+def edited(_, source, changes, **cancel):
+    edit = wcl.edit(source, **cancel)
+    for change in changes:
+        edit = edit.set(change["set"], change["value"]) if "set" in change else edit.remove(change["remove"])
+    return edit.text
 
 
-@pytest.mark.parametrize(
-    "sample", [sample for sample in SAMPLES if "only_in_c" not in sample], ids=lambda sample: sample["operation"]
-)
+def located(place):
+    return json.dumps({name: value for name, value in asdict(place).items() if value}, separators=(",", ":"))
+
+
+# The operations whose public form is no attribute of their name that takes their arguments.
+PUBLIC = {
+    "call": lambda doc, name, arguments, **cancel: doc.call(name, *arguments, **cancel),
+    "evaluate_with": wcl.Document.evaluate,
+    "locate": lambda doc, path, **cancel: located(doc.locate(*path, **cancel)),
+    "edit": edited,
+}
+
+
+def public_form(sample):
+    name, source = sample["operation"], sample["source"]
+    if name == "dumps":
+        return wcl.dumps(*sample["arguments"])
+    if name == "diff":
+        return partial(wcl.diff, wcl.parse(source), wcl.parse(sample["new_source"]))
+    target = (wcl.compile if sample.get("target") == "program" else wcl.parse)(source, files=sample["files"])
+    return partial(PUBLIC[name], target) if name in PUBLIC else getattr(target, name)
+
+
+@pytest.mark.parametrize("sample", samples("WCL_OPERATION_SAMPLES"), ids=lambda sample: sample["operation"])
 def test_an_operation_gives_its_sample(sample):
-    result = getattr(wcl.parse(sample["source"], files=sample["files"]), sample["operation"])
+    result = public_form(sample)
     if callable(result):
         token = wcl.CancelToken()
         token.cancel()
         with pytest.raises(wcl.CancelledError):
             result(*sample["arguments"], cancel=token)
         result = result(*sample["arguments"])
-    assert sample["shows"] in str(result)
-    assert sample["hides"] not in str(result)
+    text = json.dumps(result) if isinstance(result, bool) else str(result)
+    assert sample["shows"] in text
+    assert sample["hides"] not in text
 
 
 @pytest.mark.parametrize("method", ["blocks_of_type", "query", "evaluate", "explain"])

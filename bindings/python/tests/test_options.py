@@ -1,17 +1,16 @@
 """Options, and the files that they give access to."""
 
 import errno
-import json
-import os
 from pathlib import Path
 
 import mypy.api
 import pytest
+from samples import samples
 
 import wcl
 from wcl._options import Options
 
-SAMPLES = json.loads(Path(os.environ["WCL_OPTION_SAMPLES"]).read_text(encoding="utf-8"))
+SAMPLES = samples("WCL_OPTION_SAMPLES")
 TEXT = 'name = "é😀"\ntext = <<EOF\none\nEOF\n'
 
 
@@ -35,8 +34,11 @@ def test_a_wrong_option_is_a_value_error(name, value):
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample["option"])
 def test_an_option_takes_effect(sample):
     functions = {name: lambda arguments: arguments for name in sample["options"].get("functions", [])}
-    doc = wcl.parse(sample["source"], **(sample["options"] | {"functions": functions}))
-    assert sample["shows"] in ("".join(map(str, doc.errors)) or doc.to_json())
+    try:
+        outcome = wcl.parse(sample["source"], **(sample["options"] | {"functions": functions})).to_json()
+    except ValueError as error:
+        outcome = str(error)
+    assert sample["shows"] in outcome
 
 
 def test_the_typed_options_are_the_cores_and_take_none():

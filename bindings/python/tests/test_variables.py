@@ -3,12 +3,34 @@
 import enum
 import math
 from collections import OrderedDict
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta, timezone
+from decimal import Decimal
+from ipaddress import ip_address, ip_network
 from pathlib import Path
-from types import MappingProxyType
+from types import MappingProxyType, SimpleNamespace
+from uuid import UUID
 
+import pydantic
 import pytest
 
 import wcl
+
+
+class Plan(enum.Enum):
+    PRO = "pro"
+
+
+@dataclass(slots=True)
+class User:
+    plan: Plan
+    friend: object = None
+
+
+class Login(pydantic.BaseModel):
+    user_name: str = pydantic.Field(alias="user-name")
+    password: pydantic.SecretStr
+    site: pydantic.HttpUrl
 
 
 def round_trip(value):
@@ -52,12 +74,44 @@ def test_tuples_mappings_and_subclasses_are_taken():
 
 
 @pytest.mark.parametrize(
+    ("value", "plain"),
+    [
+        (User(Plan.PRO, SimpleNamespace(a=1)), {"plan": "pro", "friend": {"a": 1}}),
+        (
+            Login(**{"user-name": "u", "password": "p", "site": "https://a.test/"}),
+            {"user-name": "u", "password": "p", "site": "https://a.test/"},
+        ),
+        ([date(2030, 1, 2), datetime(2030, 1, 2, 3, tzinfo=timezone.utc)], ["2030-01-02", "2030-01-02T03:00:00+00:00"]),
+        ({Plan.PRO: frozenset("cab")}, {"pro": ["a", "b", "c"]}),
+        ([Decimal("19.99"), Decimal("2.0"), Decimal(2**62 + 1)], [19.99, 2.0, 2**62 + 1]),
+        ([Path("a"), ip_address("::1"), ip_network("10.0.0.0/8")], ["a", "::1", "10.0.0.0/8"]),
+        (UUID(int=1), "00000000-0000-0000-0000-000000000001"),
+    ],
+    ids=["dataclass", "model", "dates", "enum and set", "decimals", "names", "uuid"],
+)
+def test_ordinary_objects_are_taken_everywhere(value, plain):
+    doc = wcl.parse("export let same = v => v\nout = f()", functions={"f": lambda _: value})
+    assert repr(round_trip(value)) == repr(doc.call("same", value)) == repr(doc.values["out"]) == repr(plain)
+
+
+@pytest.mark.parametrize("seconds", [0, 90, 1.5, 0.000_25, -30])
+def test_a_timedelta_is_a_duration(seconds):
+    assert wcl.parse("").evaluate("to_seconds(d)", {"d": timedelta(seconds=seconds)}) == seconds
+
+
+def test_a_record_can_be_all_the_variables():
+    source, user = "let plan: string\nlet friend: any\nout = [plan, friend]", User(Plan.PRO)
+    assert wcl.loads(source, variables=user) == wcl.compile(source).run(user).values == {"out": ["pro", None]}
+
+
+@pytest.mark.parametrize(
     ("value", "exception", "says"),
     [
         (object(), TypeError, "type `object`"),
-        ([{1, 2}], TypeError, "type `set`"),
+        ([{1, "a"}], ValueError, "no order"),
         (b"bytes", TypeError, "type `bytes`"),
-        (Path("a"), TypeError, "Path`"),
+        (Decimal("0.12345678901234567890"), ValueError, "no float equals"),
+        (User, TypeError, "type `type`"),
         ({1: 2}, TypeError, "key of type `int`"),
         (2**63, OverflowError, "64 bits"),
         (-(2**63) - 1, OverflowError, "64 bits"),
@@ -76,7 +130,9 @@ def test_a_variable_that_contains_itself_is_refused():
     ring, knot = [], {}
     ring += [ring, ring]
     knot["self"] = knot
-    for value in (ring, knot):
+    user = User(Plan.PRO)
+    user.friend = user
+    for value in (ring, knot, user):
         with pytest.raises(ValueError, match="contains itself"):
             round_trip(value)
 

@@ -7,21 +7,21 @@
 
 from __future__ import annotations
 
-import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from . import _native
 from ._blocks import Block, Decorator
-from ._diagnostics import Diagnostic, Related, WclError
-from ._document import Document
+from ._diagnostics import Diagnostic, Related, WclError, WclWarning
+from ._document import Diff, Document, Location, diff
+from ._editing import Edit, edit
 from ._explanation import Explanation
-from ._functions import guard_functions
+from ._loading import load, loads, parse, parse_file
 from ._native import CancelledError, CancelToken
+from ._program import Input, Program, compile, compile_file
+from ._watcher import Watcher
 
 if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
-    from ._options import Options, StrPath
+    from ._values import Record
 
 __all__ = [
     "Block",
@@ -29,10 +29,22 @@ __all__ = [
     "CancelledError",
     "Decorator",
     "Diagnostic",
+    "Diff",
     "Document",
+    "Edit",
     "Explanation",
+    "Input",
+    "Location",
+    "Program",
     "Related",
+    "Watcher",
     "WclError",
+    "WclWarning",
+    "compile",
+    "compile_file",
+    "diff",
+    "dumps",
+    "edit",
     "format",
     "load",
     "loads",
@@ -42,26 +54,9 @@ __all__ = [
 __version__: str = _native.VERSION
 
 
-def parse(source: str, *, cancel: CancelToken | None = None, **options: Unpack[Options]) -> Document:
-    """Evaluate a text. Its faults are the document's diagnostics; only a bad option or variable raises."""
-    functions = guard_functions(options.pop("functions", None)) if options else None
-    return Document(_native.parse(source, options, functions, cancel))
-
-
-def parse_file(path: StrPath, *, cancel: CancelToken | None = None, **options: Unpack[Options]) -> Document:
-    """Read and evaluate a file, as `parse` does a text. Raises `OSError` if that file cannot be read."""
-    functions = guard_functions(options.pop("functions", None)) if options else None
-    return Document(_native.parse_file(os.fsdecode(path), options, functions, cancel))
-
-
-def loads(source: str, *, cancel: CancelToken | None = None, **options: Unpack[Options]) -> dict[str, Any]:
-    """Return the values of a text, or raise `WclError` if it has errors."""
-    return parse(source, cancel=cancel, **options).values
-
-
-def load(path: StrPath, *, cancel: CancelToken | None = None, **options: Unpack[Options]) -> dict[str, Any]:
-    """Return the values of a file, or raise `WclError` if it has errors."""
-    return parse_file(path, cancel=cancel, **options).values
+def dumps(data: Record) -> str:
+    """Return a WCL text whose values are `data`."""
+    return _native.dumps(data)
 
 
 def format(source: str) -> str:

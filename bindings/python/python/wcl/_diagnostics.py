@@ -54,17 +54,31 @@ class WclError(ValueError):
         self.diagnostics = list(diagnostics)
 
 
+class WclWarning(UserWarning):
+    """A warning of a document that was loaded."""
+
+    diagnostic: Diagnostic
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic)
+        self.diagnostic = diagnostic
+
+
 # Tracebacks show the name that users import.
-WclError.__module__ = "wcl"
+WclError.__module__ = WclWarning.__module__ = "wcl"
 
 
 def diagnostic_from(data: dict[str, Any]) -> Diagnostic:
     """Make a diagnostic of the core's data."""
     fields = data.copy()
+    fields.pop("host_failure", None)
     related = [Related(**place) for place in fields.pop("related")]
     return Diagnostic(**fields, related=related)
 
 
-def error_from(message: str, errors: list[dict[str, Any]]) -> WclError:
+def error_from(message: str, errors: list[dict[str, Any]], cause: BaseException | None = None) -> WclError:
     """Make the exception that the native module raises."""
-    return WclError(message, map(diagnostic_from, errors))
+    error = WclError(message, map(diagnostic_from, errors))
+    if cause is not None:
+        error.__cause__ = cause
+    return error

@@ -3,16 +3,70 @@
 from __future__ import annotations
 
 import copy
+import warnings
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, cast, final
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, TypeVar, cast, final
 
 from ._blocks import Block, blocks_from
-from ._diagnostics import Diagnostic, diagnostic_from, error_from
+from ._decoding import decode
+from ._diagnostics import Diagnostic, WclWarning, diagnostic_from, error_from
 from ._explanation import Explanation, explanation_from
 from ._native import CancelToken, Evaluation
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from pathlib import Path
+
+    from ._values import Record
+
+T = TypeVar("T")
+Format: TypeAlias = Literal[
+    "json",
+    "compact-json",
+    "yaml",
+    "yaml-stream",
+    "toml",
+    "text",
+    "env",
+    "env-sh",
+    "env-node",
+    "env-python-dotenv",
+    "env-compose",
+    "env-docker",
+    "ini",
+    "properties",
+    "xml",
+    "wcl",
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    """Where a value was made. `str()` gives `file:line:column`."""
+
+    file: str
+    line: int
+    column: int
+    sensitive: bool = False
+    """Whether the value holds a secret."""
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+@dataclass(frozen=True, slots=True)
+class Diff:
+    """What differs between two documents. It is true if anything does, and `str()` gives its rendered text."""
+
+    changes: list[dict[str, Any]]
+    """As `wcl diff --format json` lists them."""
+    rendered: str
+
+    def __bool__(self) -> bool:
+        return bool(self.changes)
+
+    def __str__(self) -> str:
+        return self.rendered
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,12 +89,16 @@ class _Unpickled:
         if name == "values" and self.failed:
             errors = [fields for fields in self.diagnostic_fields if fields["severity"] == "error"]
             raise error_from("\n\n".join(fields["rendered"] for fields in errors), errors)
+        self.refuse()
+
+    @staticmethod
+    def refuse() -> NoReturn:
         raise ValueError("a pickled document has only its values, diagnostics and files; parse it again for more")
 
 
 @final
 class Document:
-    """An evaluated document, made by `parse` or `parse_file`. It can be shared between threads.
+    """An evaluated document, made by `parse`, `parse_file` or `Program.run`. It can be shared between threads.
 
     With errors, `values` and every method but `explain` raise `WclError`.
     A pickled copy has its values, diagnostics and files, and its methods raise `ValueError`.
@@ -90,6 +148,26 @@ class Document:
         """Every file that was read, data files too, with the entry file first."""
         return cast("list[Path]", self._evaluation.call("files"))
 
+    def check(self, *, stacklevel: int = 1) -> Document:
+        """Raise `WclError` if there are errors, give each warning to `warnings.warn`, and return the document."""
+        if self.has_errors:
+            self._evaluation.call("values")  # It raises them.
+        for found in self.diagnostics:
+            warnings.warn(WclWarning(found), stacklevel=stacklevel + 1)
+        return self
+
+    def decode(self, into: type[T]) -> T:
+        """Return the values as a type. A `TypedDict` is taken on trust; pydantic checks and builds any other."""
+        return decode(self, into)
+
+    def masked_values(self, *, cancel: CancelToken | None = None) -> dict[str, Any]:
+        """Return the output with `"<sensitive>"` for each secret, as for a log."""
+        return cast("dict[str, Any]", self._evaluation.call("masked_values", cancel=cancel))
+
+    def has_changed(self, *, cancel: CancelToken | None = None) -> bool:
+        """Return whether a file that was read or sought has changed, appeared or gone since."""
+        return cast("bool", self._evaluation.call("has_changed", cancel=cancel))
+
     def blocks(self, *, cancel: CancelToken | None = None) -> list[Block]:
         """Return the top-level blocks, in document order."""
         return blocks_from(self._evaluation.call("blocks", cancel=cancel))
@@ -102,9 +180,21 @@ class Document:
         """Run a pipeline such as `service | .port > 1024 | .host`. Raises `ValueError` for a bad one."""
         return cast("list[Any]", self._evaluation.call("query", pipeline, cancel=cancel))
 
-    def evaluate(self, expression: str, *, cancel: CancelToken | None = None) -> Any:
-        """Return the value of an expression that sees what the entry file sees. Raises `ValueError` for a bad one."""
-        return self._evaluation.call("evaluate", expression, cancel=cancel)
+    def call(self, name: str, /, *arguments: object, cancel: CancelToken | None = None) -> Any:
+        """Return what a function that the document exports gives. Raises `WclError` if it fails."""
+        return self._evaluation.call("call", name, arguments, cancel=cancel)
+
+    def evaluate(self, expression: str, variables: Record | None = None, *, cancel: CancelToken | None = None) -> Any:
+        """Return the value of an expression that sees the variables, and what the entry file sees.
+
+        Raises `WclError` for a bad one. Users' data belongs in the variables, and never in the text.
+        """
+        return self._evaluation.call("evaluate_with", expression, {} if variables is None else variables, cancel=cancel)
+
+    def locate(self, *path: str | int, cancel: CancelToken | None = None) -> Location | None:
+        """Return where the value at these keys and indexes was made, or `None` if nothing was evaluated."""
+        place = self._evaluation.call("locate", path, cancel=cancel)
+        return None if place is None else Location(**place)
 
     def explain(self, path: str, *, cancel: CancelToken | None = None) -> Explanation:
         """Tell where the value at a path such as `service#api.port` came from. Raises `ValueError` without one."""
@@ -117,6 +207,10 @@ class Document:
     def to_yaml(self, *, cancel: CancelToken | None = None) -> str:
         """Return the output as YAML."""
         return cast("str", self._evaluation.call("to_yaml", cancel=cancel))
+
+    def to_format(self, format: Format, path: Sequence[str | int] = (), *, cancel: CancelToken | None = None) -> str:
+        """Return the output, or the part at a path of keys and indexes, in any format of the command."""
+        return cast("str", self._evaluation.call("to_format", format, path, cancel=cancel))
 
     def to_toml(self, *, cancel: CancelToken | None = None) -> str:
         """Return the output as TOML, without its null entries. Raises `WclError` for a null in a list."""
@@ -144,3 +238,12 @@ class Document:
         twin = Document.__new__(Document)
         twin._evaluation, twin._values, twin._diagnostics = self._evaluation, values, None
         return twin
+
+
+def diff(old: Document, new: Document, *, cancel: CancelToken | None = None) -> Diff:
+    """Compare two documents' values, and find the cause of each change. Secrets are masked."""
+    if not isinstance(old, Document) or not isinstance(new, Document):
+        raise TypeError("`diff` takes two documents, as `parse` gives them")
+    if isinstance(old._evaluation, _Unpickled) or isinstance(new._evaluation, _Unpickled):
+        _Unpickled.refuse()
+    return Diff(**old._evaluation.diff(new._evaluation, cancel))

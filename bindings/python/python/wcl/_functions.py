@@ -17,10 +17,10 @@ STACK_FOR_AN_EVALUATION = 64 * 1024
 _depth = ContextVar("wcl.function_depth", default=0)
 
 
-def guard_functions(functions: Mapping[str, Function] | None) -> dict[str, Function]:
+def guard_functions(functions: Mapping[str, Function] | None) -> dict[str, Function] | None:
     """Check the option `functions`, and limit how deep their calls nest."""
     if functions is None:
-        return {}
+        return None
     if not isinstance(functions, Mapping):
         raise TypeError("the option `functions` must be a mapping of names to callables")
     for name, function in functions.items():

@@ -5,6 +5,7 @@ from os import PathLike
 from typing import Literal, TypeAlias, TypedDict
 
 from ._functions import Function
+from ._values import Record
 
 StrPath: TypeAlias = str | PathLike[str]
 
@@ -12,8 +13,12 @@ StrPath: TypeAlias = str | PathLike[str]
 class Options(TypedDict, total=False):
     """`None` leaves an option at its default."""
 
-    variables: Mapping[str, object] | None
+    variables: Record | None
     """Values that replace the lets of their names."""
+    env_prefix: str | None
+    """Sets inputs from the environment: with `"APP_"`, `APP_PORT` sets `port`."""
+    secrets_dir: StrPath | None
+    """A folder whose files set the inputs of their names."""
     functions: Mapping[str, Function] | None
     """Functions that the document can call. Each takes one list of arguments."""
     root_dir: StrPath | None
