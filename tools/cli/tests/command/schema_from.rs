@@ -123,6 +123,7 @@ const FIELDS: &str = r##"[
   [{"prefixItems": [{"type": "string"}], "items": {"type": "integer"}}, [["a", 1]], [1], "`prefixItems`"],
   [{"additionalProperties": {"type": "integer", "maximum": 1}}, [{"a": 1}], [{"a": 2}, {"a": "b"}], ""],
   [{"patternProperties": {"^a": {"type": "integer"}}}, [{"a": 1}], [{"a": "b"}], "`patternProperties`"],
+  [{"additionalProperties": {"type": "string", "enum": [1]}}, [{}], [{"a": 1}], ""],
   [{"type": "object"}, [{"a": [1]}], [[]], ""],
   [{"type": "object", "additionalProperties": false}, [{}], [{"a": 1}], ""],
   [{"properties": {"a": true, "b": false}}, [{}, {"a": [1]}], [{"b": 1}, {"c": 1}], ""],

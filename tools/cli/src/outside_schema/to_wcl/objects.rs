@@ -102,7 +102,9 @@ impl<'f> Converter<'f> {
         } else {
             values = self.type_of(others, site)?;
         }
-        Ok((Form::Map(values), rules::length_rules(parts, "Properties")))
+        let mut rules = rules::length_rules(parts, "Properties");
+        rules.max = if values.0.is_empty() { Some(0.into()) } else { rules.max };
+        Ok((Form::Map(values), rules))
     }
 
     /// The index of the record that `parts` describe, which is queued if it is new.
