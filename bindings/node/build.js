@@ -12,10 +12,10 @@ if (!process.argv.includes("--without-addon")) {
 }
 // One CommonJS file serves `import` and `require` alike, so both get the same `WclError`.
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
-await build({
-  entryPoints: ["src/index.ts"],
-  outfile: "dist/index.cjs",
-  bundle: true,
-  platform: "node",
-  target: "node20",
-});
+const settings = { bundle: true, platform: "node", target: "node20" };
+await build({ ...settings, entryPoints: ["src/index.ts"], outfile: "dist/index.cjs" });
+const shareIndex = {
+  name: "share-index",
+  setup: ({ onResolve }) => onResolve({ filter: /^\.\/index\.js$/ }, () => ({ path: "./index.cjs", external: true })),
+};
+await build({ ...settings, entryPoints: ["src/vite.ts"], outfile: "dist/vite.cjs", plugins: [shareIndex] });

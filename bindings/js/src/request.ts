@@ -1,24 +1,26 @@
-// Options, turned into a request to parse. The core checks all of them but the callbacks.
+// Options, turned into a request to parse, compile or run. The core checks all of them but the callbacks.
 
-import { answerWith, type Callbacks, checkNesting } from "./callbacks.js";
-import { type Ask, requireString } from "./engine.js";
+import { Callbacks, checkNesting } from "./callbacks.js";
+import { engine, requireString } from "./engine.js";
 import { isPlainObject, Tape } from "./tape.js";
-import type { HostFunction, ParseOptions } from "./types.js";
+import type { HostFunction, ParseOptions, RunOptions } from "./types.js";
+
+export type Verb = "parse" | "parseFile" | "compile" | "compileFile";
 
 /** No option takes this, so the core says what the option does take, or that there is no such option. */
 const NO_OPTION_VALUE = -1;
 
-/** With `refusesErrors`, the request fails where the document has errors. */
-export function parseRequest(
-  verb: "parse" | "parseFile",
-  subject: string,
-  options: ParseOptions | null | undefined,
-  refusesErrors = false,
-): [request: Tape, ask: Ask | undefined] {
+/** For a call that blocks. */
+export function loadRequest(verb: Verb, subject: string, options: ParseOptions | null | undefined): [Tape, Callbacks] {
   const given = requireOptions(options);
-  if ("signal" in given) throw new TypeError("only `parseAsync` and `parseFileAsync` take the option `signal`");
-  const [request, callbacks] = splitOptions(verb, subject, given, refusesErrors);
-  return [request, callbacks.functions.size > 0 || callbacks.importResolver ? answerWith(callbacks) : undefined];
+  if ("signal" in given) throw new TypeError("only `parseAsync` and the other async calls take the option `signal`");
+  return splitOptions(verb, subject, given);
+}
+
+/** A request to run a program, whose ID is put in later. */
+export function runRequest(options: RunOptions | null | undefined): Tape {
+  checkNesting();
+  return new Tape().list(3).write("run", "").write(0, "").write(onlyVariables(options), "options.variables");
 }
 
 /** Checks the argument `options` for callers without a type checker. */
@@ -27,12 +29,24 @@ export function requireOptions<Options extends object>(options: Options | null |
   return options ?? {};
 }
 
+/** Throws for the options that are left over once a call has taken its own. */
+export function refuseOthers(others: object, known: string): void {
+  const [name] = Object.keys(others);
+  if (name !== undefined) throw new TypeError(`unknown option \`${name}\`; this call takes ${known}`);
+}
+
+/** The variables of a call that has no other option. */
+export function onlyVariables(options: RunOptions | null | undefined): object {
+  const { variables, ...others } = requireOptions(options);
+  refuseOthers(others, "`{ variables }`");
+  return variables ?? {};
+}
+
 /** The request, which holds the data, and the callbacks, which stay on this side. */
 export function splitOptions(
-  verb: "parse" | "parseFile",
+  verb: Verb,
   subject: string,
-  { functions, importResolver, ...others }: Omit<ParseOptions, "importResolver"> & Omit<Callbacks, "functions">,
-  refusesErrors = false,
+  { functions, importResolver, ...others }: Omit<ParseOptions, "importResolver"> & Pick<Callbacks, "importResolver">,
 ): [request: Tape, callbacks: Callbacks] {
   checkNesting();
   if (importResolver != null && typeof importResolver !== "function") {
@@ -40,16 +54,19 @@ export function splitOptions(
   }
   const callable = functionsByName(functions ?? {});
   const data = new Map<string, unknown>();
+  // A program reads the environment at each run, which only the core can do for it.
+  if (others.envPrefix != null && !(verb.startsWith("compile") && engine.sharesEnvironment)) {
+    data.set("environment", globalThis.process?.env ?? {});
+  }
   for (const [name, value] of Object.entries(others)) {
     data.set(name, typeof value === "function" ? NO_OPTION_VALUE : (value ?? null));
   }
 
-  const subjectName = verb === "parse" ? "source" : "path";
+  const subjectName = verb.endsWith("File") ? "path" : "source";
   const request = new Tape().list(3).write(verb, "").write(requireString(subject, subjectName), subjectName);
-  request.list(4).write(data, "options");
-  request.write([...callable.keys()], "options.functions");
-  request.write(importResolver != null, "").write(refusesErrors, "");
-  return [request, { functions: callable, importResolver }];
+  request.list(3).write(data, "options");
+  request.write([...callable.keys()], "options.functions").write(importResolver != null, "");
+  return [request, new Callbacks(callable, importResolver)];
 }
 
 function functionsByName(functions: unknown): Map<string, HostFunction> {

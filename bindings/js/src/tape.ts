@@ -2,14 +2,14 @@
 
 import type { Value, Values } from "./types.js";
 
-const TAGS = 8;
-const CONSTANT = 0;
-const INT = 1;
-const FLOAT = 2;
+export const TAGS = 8;
+export const CONSTANT = 0;
+export const INT = 1;
+export const FLOAT = 2;
 const BIG_INT = 3;
-const TEXT = 4;
-const LIST = 5;
-const MAP = 6;
+export const TEXT = 4;
+export const LIST = 5;
+export const MAP = 6;
 const KNOWN_KEY = 7;
 
 /** Past the core's limit of nesting, so that the core is the one to refuse, and well within any stack. */
@@ -104,10 +104,21 @@ export class Tape {
     return this;
   }
 
-  /** Adds a value, or throws a `TypeError` that calls it `name`. */
+  /** Makes a request to run one for the program with this ID, whose cell comes after the verb's and its own tag. */
+  forProgram(id: number): this {
+    this.cells[3] = id;
+    return this;
+  }
+
+  /** Adds a value or another tape, or throws a `TypeError` that calls it `name`. */
   write(value: unknown, name: string): this {
     this.#name = name;
-    this.#value(value);
+    if (value instanceof Tape) {
+      for (const cell of value.cells) this.cells.push(cell);
+      for (const text of value.texts) this.texts.push(text);
+    } else {
+      this.#value(value);
+    }
     return this;
   }
 
@@ -140,18 +151,40 @@ export class Tape {
       const { length } = object;
       this.list(length);
       for (let index = 0; index < length; index++) this.#child(index, object[index]);
-    } else if (isPlainObject(object) || object instanceof Map || object === globalThis.process?.env) {
-      const entries: [unknown, unknown][] = object instanceof Map ? [...object] : Object.entries(object);
-      this.cells.push(entries.length * TAGS + MAP);
-      for (const [key, value] of entries) {
-        if (typeof key !== "string") this.#refuse("has a key that is not a string");
-        this.#text(key);
-        this.#child(key, value);
-      }
+    } else if (isPlainObject(object) || object === globalThis.process?.env) {
+      this.#entries(Object.entries(object));
+    } else if (object instanceof Map) {
+      this.#entries([...object]);
+    } else if (object instanceof Set) {
+      this.#object([...object]);
     } else if (object instanceof Number) {
       this.cells.push(FLOAT, Number(object));
     } else {
-      this.#refuse(`is an instance of ${object.constructor?.name || "a class"}, not an array, plain object or Map`);
+      this.#instance(object);
+    }
+  }
+
+  /** As for JSON, but what would silently become `null` or `{}` is refused. */
+  #instance(object: { toJSON?: unknown }): void {
+    const tag = Object.prototype.toString.call(object);
+    if (tag === "[object Date]" && Number.isNaN(Number(object))) this.#refuse("is an invalid Date");
+    if (typeof object.toJSON === "function" && !ArrayBuffer.isView(object)) {
+      this.#value(object.toJSON());
+      return;
+    }
+    const fields = tag === "[object Object]" ? Object.entries(object) : [];
+    if (fields.length === 0) {
+      this.#refuse(`is an instance of ${object.constructor?.name || "a class"}, which shows no data of WCL's kinds`);
+    }
+    this.#entries(fields.filter(([, value]) => value !== undefined && typeof value !== "function"));
+  }
+
+  #entries(entries: [unknown, unknown][]): void {
+    this.cells.push(entries.length * TAGS + MAP);
+    for (const [key, value] of entries) {
+      if (typeof key !== "string") this.#refuse("has a key that is not a string");
+      this.#text(key);
+      this.#child(key, value);
     }
   }
 

@@ -7,20 +7,25 @@ export interface Values {
 }
 
 /**
- * A value for a document: one of these, or an array, plain object or `Map` of them.
+ * A value for a document: one of these, or an array, `Set`, plain object or `Map` of them. A `Date` is its RFC 3339
+ * text, and an instance of a class is what its `toJSON` gives, or else its fields.
  * A safe integer is an int and any other number a float. `new Number(2)` is the float `2.0`.
  */
 export type Input = null | boolean | number | bigint | string | object;
 
-/** A function that a document can call. An exception becomes the diagnostic E056. Only an async parse awaits it. */
+/** A function that a document can call. An exception becomes the diagnostic E056. Only an async call awaits it. */
 // biome-ignore lint/suspicious/noExplicitAny: the document decides the arguments' types
 export type HostFunction = (...args: any[]) => Input;
 
 /** The settings of one evaluation. */
-export interface ParseOptions {
+export interface ParseOptions<Variables extends object = object> {
   /** External variables by name, which replace the lets of their names. */
-  variables?: object | undefined;
-  /** Functions that the document can call while it is being evaluated. */
+  variables?: Variables | undefined;
+  /** Sets each input that has no variable from the environment: with `APP_`, `port` from `APP_PORT`. */
+  envPrefix?: string | undefined;
+  /** A folder whose files set the inputs of their names. */
+  secretsDir?: string | undefined;
+  /** Functions that the document can call, also in a later `call` or `evaluate`. */
   functions?: Record<string, HostFunction> | undefined;
   /** Texts by path, relative to the root. They are consulted first. */
   files?: Record<string, string> | ReadonlyMap<string, string> | undefined;
@@ -60,8 +65,93 @@ export interface ParseOptions {
   maxMemory?: number | undefined;
   /** Bytes of one file. */
   maxSourceBytes?: number | undefined;
-  /** Milliseconds, after which the document has the error E112. Each later `query`, `evaluate` or `explain` has as many. */
+  /** Milliseconds, after which the document has the error E112. Each later run, call or query has as many. */
   timeoutMs?: number | undefined;
+}
+
+/** The settings of one run of a program, or of one expression. */
+export interface RunOptions<Variables extends object = object> {
+  /** Values by name. */
+  variables?: Variables | undefined;
+}
+
+/** The keys and indexes that lead to a value. */
+export type Path = readonly (string | number)[];
+
+/** An output format. */
+export type Format =
+  | "json"
+  | "compact-json"
+  | "yaml"
+  | "yaml-stream"
+  | "toml"
+  | "text"
+  | "ini"
+  | "properties"
+  | "xml"
+  | "wcl"
+  | "env"
+  | `env-${"sh" | "node" | "python-dotenv" | "compose" | "docker"}`;
+
+/** Where a value is written. */
+export interface Location {
+  file: string;
+  /** From 1. */
+  line: number;
+  /** From 1, in code points. */
+  column: number;
+  /** Present if the value holds a secret. */
+  sensitive?: true;
+}
+
+/** A variable that a program takes. */
+export interface InputDescription {
+  name: string;
+  /** Its declared type, or else its default's. */
+  type: string;
+  required: boolean;
+  sensitive: boolean;
+  /** The value of `expression`; `null` where that is secret or not known. */
+  default: Value;
+  /** The source text of its default. */
+  expression: string | null;
+  /** Its decorators, such as `@validate(min = 1)`. */
+  rules: string[];
+  doc: string | null;
+  file: string;
+  line: number;
+}
+
+/** A block for an edit to add. */
+export interface NewBlock {
+  id?: string | undefined;
+  /** The block to put it in; by default the top level. */
+  in?: string | Path | undefined;
+  /** Its attributes. */
+  values?: object | undefined;
+}
+
+/** One way in which two outputs differ. */
+export interface Change {
+  change: "added" | "removed" | "changed" | "reordered";
+  path: string;
+  /** The name of the list's element that the path goes through. */
+  element?: string;
+  old?: Value;
+  new?: Value;
+  /** Present if the values are withheld. */
+  sensitive?: true;
+  /** The places that are written differently, or the variables that differ. */
+  causes: { old?: Values; new?: Values }[];
+  /** Present if `causes` is cut short. */
+  moreCauses?: true;
+}
+
+/** How two outputs differ. */
+export interface Difference {
+  changes: Change[];
+  /** All of it as text. */
+  rendered: string;
 }
 
 /** A message about a stretch of a file. */
@@ -94,6 +184,8 @@ export interface Diagnostic extends Place {
   related: Place[];
   /** All of it as text, with an excerpt of the source. */
   rendered: string;
+  /** For E056, what the host function threw. */
+  cause?: unknown;
 }
 
 /** An evaluated decorator. */

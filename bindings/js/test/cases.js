@@ -2,20 +2,30 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { EXTREMES } from "./extremes.js";
 
 const { WCL, WCL_CASES, WCL_OPTION_SAMPLES, WCL_OPERATION_SAMPLES } = process.env;
 assert(WCL && WCL_CASES && WCL_OPTION_SAMPLES && WCL_OPERATION_SAMPLES, "run these tests through ci/test");
 
-/** One sample for each of the core's options. */
-export const OPTION_SAMPLES = JSON.parse(readFileSync(WCL_OPTION_SAMPLES, "utf8"));
+function readSamples(path) {
+  const files = [path, path.replace(/\.json$/, "_pending.json")].filter(existsSync);
+  return files.flatMap((file) => JSON.parse(readFileSync(file, "utf8")));
+}
 
-/** One sample for each operation on a document. */
-export const OPERATION_SAMPLES = JSON.parse(readFileSync(WCL_OPERATION_SAMPLES, "utf8")).filter(
-  (sample) => !sample.only_in_c,
-);
+/** One sample for each of the core's options. */
+export const OPTION_SAMPLES = readSamples(WCL_OPTION_SAMPLES);
+
+/** One sample for each operation. */
+export const OPERATION_SAMPLES = readSamples(WCL_OPERATION_SAMPLES);
+
+/** Whether the browser's first module has a sample's operation. */
+export function isInFirstModule({ operation }) {
+  return !["locate", "masked_values", "to_format", "has_changed", "diff", "inputs", "edit", "dumps"].includes(
+    operation,
+  );
+}
 
 function filesIn(root) {
   const paths = readdirSync(root, { recursive: true }).filter((path) => statSync(join(root, path)).isFile());

@@ -38,7 +38,7 @@ export function documentTests({ parse, parseValues, query, format, init, WclErro
       refuses({ functions: { f: 1 } }, "`f` in the option `functions` is not a function");
       refuses({ functions: [] }, "`functions` must be");
       refuses({ importResolver: "x" }, "`importResolver` must be a function");
-      refuses({ signal: new AbortController().signal }, "only `parseAsync` and `parseFileAsync`");
+      refuses({ signal: new AbortController().signal }, "only `parseAsync` and the other async calls");
       refuses("strict", "options must be a plain object");
       assert.throws(() => parse(new Uint8Array(1)), TypeError, "source must be a string");
       assert.throws(() => parse("").query(), TypeError, "pipeline must be a string");

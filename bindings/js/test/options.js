@@ -11,6 +11,8 @@ export function camelCase(name) {
 export function assertTakesEffect({ parse }, { options, source, shows }) {
   const given = Object.fromEntries(Object.entries(options).map(([name, value]) => [camelCase(name), value]));
   given.functions &&= Object.fromEntries(given.functions.map((name) => [name, (...args) => args]));
+  // A page has no environment.
+  if ("envPrefix" in given && !globalThis.process) given.environment = { PATH: "/bin" };
   const doc = parse(source, given);
   assert.include(doc.errors.map((found) => found.rendered).join("") || doc.toJson(), shows);
 }

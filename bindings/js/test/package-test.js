@@ -28,6 +28,18 @@ export const port: number = doc.values.port;
 export const found: [Diagnostic[], Block[], string] = [doc.errors, doc.blocks(), doc.explain("a").rendered];
 export const read: [string[], unknown, string, string] = [doc.files, doc.evaluate("1"), doc.toYaml(), doc.toToml()];
 export const loaded: Promise<void> = init();
+interface Inputs { region: string; replicas?: number }
+export const typed: Config = load<Config, Inputs>("", { variables: { region: "eu" } });
+export const inferred: Config = load("", { variables: new Map([["at", new Date()]]) });
+const program = compile<Config, Inputs>("");
+export const run: [number, string] = [program.run({ variables: { region: "eu" } }).values.port, program.inputs[0].name];
+export const called: [boolean, number] = [doc.call("f", typed), doc.evaluate<number>("n", { variables: { n: 1 } })];
+export const edited: string = edit("").set(["a", 0], 1).add("b", { id: "c" }).addRow("t", {}).remove("d").text;
+export const tools: string[] = [diff(doc, doc).changes[0].path, doc.toFormat("env-sh", ["a"]), dumps(typed)];
+// @ts-expect-error: a required input is missing
+program.run({ variables: { replicas: 1 } });
+// @ts-expect-error: no such format
+doc.toFormat("csv");
 // @ts-expect-error: no such option
 parse("", { root_dir: "." });
 // @ts-expect-error: documents are immutable
@@ -67,13 +79,14 @@ export function testPackage(packageName, language, typedFiles) {
     const programs = [...page.matchAll(/^```js\n(.*?)^```/gms)].map(([, program]) => program);
     assert(programs.length > 0);
     for (const program of programs) {
-      const printed = [...program.matchAll(/console\.log\(.*\/\/ (.*\n)/g)].map(([, line]) => line);
+      const printed = [...program.matchAll(/console\.log\(.*?\/\/ (.*\n)/g)].map(([, line]) => line);
       assert.equal(node("manual.js", program), printed.join(""));
     }
   });
 
   test("its declarations type a program", () => {
-    const imports = `import { type Block, type Diagnostic, init, type ParseOptions, parse } from "${packageName}";`;
+    const types = "type Block, type Diagnostic, type ParseOptions";
+    const imports = `import { ${types}, compile, diff, dumps, edit, init, load, parse } from "${packageName}";`;
     checkTypes(typedFiles, imports + TYPED_USE);
   });
 

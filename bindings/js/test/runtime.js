@@ -49,6 +49,25 @@ export function testRuntime(packageName) {
     assert(growth < MAX_GROWTH, `it grew by ${growth} bytes`);
   });
 
+  test("200,000 calls in one task do not grow the process", () => {
+    const { growth } = runProgram("calls.js", packageName);
+    assert(growth < MAX_GROWTH, `it grew by ${growth} bytes`);
+  });
+
+  test("a loader emits each warning once, and parse leaves them in the document", async (context) => {
+    const { init, load, parse, parseValues } = await import(packageName);
+    await init();
+    const { mock } = context.mock.method(process, "emitWarning", () => {});
+    const source = "let unused = 1\na = 2";
+    const [warning] = parse(source, { fileName: "parsed.wcl" }).diagnostics;
+    for (const fileName of ["one.wcl", "one.wcl", "two.wcl"]) assert.deepEqual(load(source, { fileName }), { a: 2 });
+    parseValues(source, { fileName: "quiet.wcl" });
+    assert.deepEqual(
+      mock.calls.map(({ arguments: [text, { type, code }] }) => [text, type, code]),
+      ["one", "two"].map((name) => [`${name}.wcl:1:5: ${warning.message}`, "WclWarning", warning.code]),
+    );
+  });
+
   test("empty documents do not pile up", () => {
     const { growth } = runProgram("empty.js", packageName);
     assert(growth < 150 << 20, `50,000 of them took ${growth} bytes`);

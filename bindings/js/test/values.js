@@ -79,10 +79,35 @@ export function valueTests({ parse, parseValues }) {
       refuses({ list: [1, undefined] }, "options.variables.v.list[1] is undefined");
       refuses({ "a b": Symbol() }, 'options.variables.v["a b"] is a symbol');
       refuses(() => 1, "is a function");
-      refuses(new Date(), "instance of Date");
-      refuses(new Set([1]), "instance of Set");
+      refuses(new Date(Number.NaN), "is an invalid Date");
+      refuses(/a/, "instance of RegExp");
+      refuses(Promise.resolve(1), "instance of Promise");
+      refuses(new (class Opaque {})(), "instance of Opaque");
       refuses(new Uint8Array(1), "instance of Uint8Array");
       refuses(new Map([[1, 2]]), "key that is not a string");
+    },
+
+    "dates, sets and instances of classes are values"() {
+      class User {
+        name = "Ann";
+        unset;
+        roles = new Set(["admin"]);
+        greet = () => this.name;
+      }
+      assert.deepEqual(echo(new User()), { name: "Ann", roles: ["admin"] });
+      assert.deepEqual(parseValues("a = name", { variables: new User() }), { a: "Ann" });
+      assert.deepEqual(echo([new Date(1500), new URL("https://a.test")]), [
+        "1970-01-01T00:00:01.500Z",
+        "https://a.test/",
+      ]);
+      assert.equal(
+        parseValues('t = time_add(v, "1h")', { variables: { v: new Date(0) } }).t.slice(0, 13),
+        "1970-01-01T01",
+      );
+      class Endless {
+        toJSON = () => this;
+      }
+      refuses(new Endless(), "contains itself");
     },
 
     "a variable may hold one value twice, but not itself"() {

@@ -17,6 +17,7 @@ export interface Job {
 
 interface Addon {
   send(request: Tape, ask?: Ask): Reply;
+  call(cells: Float64Array, ask?: Ask): boolean | Reply | undefined;
   own(owner: object, id: number, bytes: number): void;
   sweep(): boolean;
   Job: new (request: Tape, wake: () => void) => Job;

@@ -1,55 +1,46 @@
-import { Document } from "../../js/src/document.js";
-import { engine, useEngine } from "../../js/src/engine.js";
-import { parseRequest, requireOptions, splitOptions } from "../../js/src/request.js";
+import { Document, valuesOf } from "../../js/src/document.js";
+import { engine, useEngine, withLoaded } from "../../js/src/engine.js";
+import { Program } from "../../js/src/program.js";
+import { loadRequest } from "../../js/src/request.js";
 import type { ParseOptions, Values } from "../../js/src/types.js";
-import { keepLater } from "./jobs.js";
 import { nativeEngine } from "./native-engine.js";
+import { pathOf } from "./paths.js";
 
 export * from "../../js/src/api.js";
+export * from "./async-calls.js";
+export { type Watcher, type WatchOptions, watch } from "./watcher.js";
 
 useEngine(nativeEngine);
 
-/** The settings of an evaluation off the event loop. Its callbacks run on the event loop, and may be async. */
-export interface AsyncParseOptions extends Omit<ParseOptions, "importResolver"> {
-  /** Gives the text at a path relative to the root, if it has one. It is asked after `files` and before any disk. */
-  importResolver?: ((path: string) => string | null | undefined | PromiseLike<string | null | undefined>) | undefined;
-  /** Stops the evaluation, and rejects its promise with the signal's reason. */
-  signal?: AbortSignal | undefined;
-}
-
 /** Reads and evaluates a file. If that file cannot be read, it throws an error with a `code` such as `ENOENT`. */
-export function parseFile<T = Values>(path: string | URL, options?: ParseOptions): Document<T> {
-  return new Document(engine.keep(...parseRequest("parseFile", pathOf(path), options)));
-}
-
-/** As `parse`, on another thread. */
-export async function parseAsync<T = Values>(source: string, options?: AsyncParseOptions): Promise<Document<T>> {
-  return parseLater("parse", source, options);
-}
-
-/** As `parseFile`, on another thread. */
-export async function parseFileAsync<T = Values>(
+export function parseFile<T = Values, Variables extends object = object>(
   path: string | URL,
-  options?: AsyncParseOptions,
-): Promise<Document<T>> {
-  return parseLater("parseFile", pathOf(path), options);
+  options?: ParseOptions<NoInfer<Variables>>,
+): Document<T> {
+  const [request, callbacks] = loadRequest("parseFile", pathOf(path), options);
+  return new Document(engine.keep(request, callbacks.ask()), callbacks);
+}
+
+/** The output tree of a file. Errors throw a `WclError`, and warnings are emitted. */
+export function loadFile<T = Values, Variables extends object = object>(
+  path: string | URL,
+  options?: ParseOptions<NoInfer<Variables>>,
+): T {
+  const request = loadRequest("parseFile", pathOf(path), options);
+  return withLoaded(...request, (...parts) => valuesOf(new Document<T>(...parts)));
+}
+
+/** As `compile`, for a file. */
+export function compileFile<T = Values, Variables extends object = object>(
+  path: string | URL,
+  options?: ParseOptions<Partial<NoInfer<Variables>>>,
+): Program<T, Variables> {
+  const [request, callbacks] = loadRequest("compileFile", pathOf(path), options);
+  return new Program(engine.keep(request, callbacks.ask()), callbacks);
 }
 
 /** Does nothing: it is here so that code for the browser package runs as it is. */
 export async function init(_module?: unknown): Promise<void> {}
 
-async function parseLater<T>(
-  verb: "parse" | "parseFile",
-  subject: string,
-  options: AsyncParseOptions | undefined,
-): Promise<Document<T>> {
-  const { signal, ...others } = requireOptions(options);
-  if (signal != null && typeof signal.throwIfAborted !== "function") {
-    throw new TypeError("the option `signal` must be an AbortSignal");
-  }
-  return new Document(await keepLater(...splitOptions(verb, subject, others), signal));
-}
-
-function pathOf(path: string | URL): string {
-  return path instanceof URL ? process.getBuiltinModule("node:url").fileURLToPath(path) : path;
-}
+/** Does nothing, as `init` does. */
+export async function initTools(_module?: unknown): Promise<void> {}

@@ -1,4 +1,4 @@
-//! A parse on a thread of its own; `jobs.ts` is the other end.
+//! A request on a thread of its own; `jobs.ts` is the other end.
 //!
 //! Node's pool of threads would not do. It has four, which a slow document would take from the program's files and
 //! name lookups, and which a callback that awaits a file needs itself. And Node cannot exit while one of them works.
@@ -15,14 +15,14 @@ use napi::{Env, Error, Result};
 use napi_derive::napi;
 use wcl::__private::bindings::panic_message;
 use wcl::CancelToken;
-use wcl_js::{Parse, Parsed, Tape};
+use wcl_js::{Request, Tape};
 
 use crate::{Reply, Written, reply, stopping};
 
 /// Enough for the core to work on this thread, whatever `RUST_MIN_STACK` says.
 const STACK_BYTES: usize = 2 << 20;
 
-type Outcome = std::result::Result<Parsed, wcl::Error>;
+type Outcome = std::result::Result<wcl_js::Outcome, wcl::Error>;
 
 /// What the thread has for JavaScript.
 enum Message {
@@ -49,7 +49,8 @@ impl Job {
         let token = CancelToken::new();
         let mut defaults = stopping::PLATFORM.options();
         defaults.cancel = Some(token.clone());
-        let request = Tape::from(request);
+        defaults.__tools.clock = Some(clock);
+        let request = Request::new(request.into(), defaults);
         thread::Builder::new().name("wcl".to_owned()).stack_size(STACK_BYTES).spawn(move || {
             let post = |message| {
                 // Nobody listens once the environment has ended.
@@ -57,8 +58,8 @@ impl Job {
                     wake.call((), ThreadsafeFunctionCallMode::NonBlocking);
                 }
             };
-            let parsed = catch_unwind(AssertUnwindSafe(|| run(Parse::new(request, defaults)?, &post, &inbox)));
-            post(Message::Finished(parsed));
+            let outcome = catch_unwind(AssertUnwindSafe(|| run(request?, &post, &inbox)));
+            post(Message::Finished(outcome));
         })?;
         Ok(Self { token, messages, answers: Some(answers) })
     }
@@ -68,9 +69,9 @@ impl Job {
     pub fn receive<'a>(&self, env: &'a Env) -> Result<(bool, Reply<'a>)> {
         match self.messages.try_recv().map_err(|error| Error::from_reason(error.to_string()))? {
             Message::Question(question) => Ok((false, reply(env, Ok(question))?)),
-            Message::Finished(parsed) => {
-                let parsed = parsed.map_err(|panic| Error::from_reason(panic_message(&*panic)))?;
-                Ok((true, reply(env, wcl_js::keep(parsed))?))
+            Message::Finished(outcome) => {
+                let outcome = outcome.map_err(|panic| Error::from_reason(panic_message(&*panic)))?;
+                Ok((true, reply(env, wcl_js::conclude(outcome))?))
             }
         }
     }
@@ -98,10 +99,9 @@ impl Drop for Job {
     }
 }
 
-fn run(mut parse: Parse, post: &dyn Fn(Message), answers: &Receiver<Tape>) -> Outcome {
-    let timeout = parse.options.timeout_ms.map_or(Duration::MAX, Duration::from_millis);
-    parse.options.__tools.clock = Some(clock);
-    parse.run(&mut |question| {
+fn run(request: Request, post: &dyn Fn(Message), answers: &Receiver<Tape>) -> Outcome {
+    let timeout = request.timeout_ms().map_or(Duration::MAX, Duration::from_millis);
+    request.run(&mut |question| {
         post(Message::Question(question));
         // The core then finds that it is cancelled or out of time, and reports that instead.
         answers.recv_timeout(timeout.saturating_sub(clock())).map_err(|_| "it did not answer".to_owned())

@@ -1,31 +1,39 @@
-// Parses off the event loop. `job.rs` is the other end.
+// Requests off the event loop. `job.rs` is the other end.
 
-import { answerLaterWith, type Callbacks, nesting } from "../../js/src/callbacks.js";
-import { type Evaluation, readReply, type Summary } from "../../js/src/engine.js";
+import { type Callbacks, nesting } from "../../js/src/callbacks.js";
+import { type Evaluation, readReply } from "../../js/src/engine.js";
 import type { Tape } from "../../js/src/tape.js";
 import { addon, type Job } from "./addon.js";
-import { own } from "./native-engine.js";
 
 /** Many, as a thread may only be waiting for a callback, but far fewer than a system allows. */
 const MAX_THREADS = 256;
 
 let threads = 0;
-/** What starts each job that waits for a thread, the oldest first. */
-const waiting = new Set<() => void>();
+/** What starts each job that waits for a thread, the oldest first, and what must not be freed until then. */
+const waiting = new Map<() => void, Evaluation | undefined>();
 
 function startWaitingJobs(): void {
-  for (const start of waiting) {
+  for (const start of waiting.keys()) {
     if (threads >= MAX_THREADS) return;
     waiting.delete(start);
     start();
   }
 }
 
-/** Carries out a request to parse. An abort rejects at once, and the thread ends soon after. */
-export function keepLater(request: Tape, callbacks: Callbacks, signal?: AbortSignal): Promise<Evaluation> {
+/** Carries out a request to `target`, and has `read` take its reply. An abort rejects at once; the thread ends soon. */
+export function sendLater<T>(
+  request: Tape,
+  callbacks: Callbacks,
+  signal: AbortSignal | undefined,
+  read: (reply: unknown) => T,
+  target?: Evaluation,
+): Promise<T> {
   return new Promise((resolve, reject) => {
+    if (signal != null && typeof signal.throwIfAborted !== "function") {
+      throw new TypeError("the option `signal` must be an AbortSignal");
+    }
     signal?.throwIfAborted();
-    const ask = answerLaterWith(callbacks);
+    const ask = callbacks.askLater();
     let job: Job | undefined;
 
     function start(): void {
@@ -47,7 +55,7 @@ export function keepLater(request: Tape, callbacks: Callbacks, signal?: AbortSig
         }
         const reply = readReply(succeeded, cells, texts);
         if (reply instanceof Error) throw reply;
-        resolve(own(reply as Summary));
+        resolve(read(reply));
       } catch (error) {
         reject(error);
       }
@@ -65,6 +73,6 @@ export function keepLater(request: Tape, callbacks: Callbacks, signal?: AbortSig
     signal?.addEventListener("abort", abort, { once: true });
     // One that a callback starts does not queue, since every thread might be waiting for such a callback.
     if (nesting > 0 || threads < MAX_THREADS) start();
-    else waiting.add(start);
+    else waiting.set(start, target);
   });
 }

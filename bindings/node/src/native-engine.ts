@@ -3,6 +3,7 @@
 import { type Ask, type Engine, type Evaluation, readReply, type Summary } from "../../js/src/engine.js";
 import type { Tape } from "../../js/src/tape.js";
 import { addon } from "./addon.js";
+import { callQuickly } from "./quick-call.js";
 
 // Parsing sweeps as it goes. For a program that has stopped parsing, the end of a throwaway object tells that
 // there has been a collection.
@@ -27,13 +28,21 @@ function send(request: Tape, ask?: Ask): unknown {
 const needsBallast = "Deno" in globalThis;
 const BALLAST_FROM_BYTES = 256 << 10;
 
-/** Keeps a document for as long as JavaScript can reach the result. */
-export function own([id, hasErrors, bytes]: Summary): Evaluation {
+/** Keeps a document or program for as long as JavaScript can reach the result. */
+export function own([id, hasErrors, bytes, hasDiagnostics]: Summary): Evaluation {
   const ballast = needsBallast && bytes >= BALLAST_FROM_BYTES ? new ArrayBuffer(bytes) : null;
-  const owner = { hasErrors, id: () => id, ballast };
+  const owner = { hasErrors, hasDiagnostics, id: () => id, ballast };
   addon.own(owner, id, bytes);
   watchForCollection();
   return owner;
 }
 
-export const nativeEngine: Engine = { send, keep: (request, ask) => own(send(request, ask) as Summary) };
+export const nativeEngine: Engine = {
+  // A worker's `process.env` is a copy, and so is Bun's.
+  get sharesEnvironment() {
+    return process.getBuiltinModule("node:worker_threads").isMainThread && !("Bun" in globalThis);
+  },
+  send,
+  keep: (request, ask, program) => own(send(program ? request.forProgram(program.id()) : request, ask) as Summary),
+  callQuickly,
+};

@@ -1,4 +1,4 @@
-//! Frees each document once the JavaScript object that owns it has been collected.
+//! Frees each document or program once the JavaScript object that owns it has been collected.
 //!
 //! Finalizers would not do: Node runs them only between tasks, so a loop that parses would keep all that it made.
 //! A weak reference is cleared by the collection itself, and can be looked at any time.

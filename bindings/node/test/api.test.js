@@ -9,8 +9,9 @@ import { assertAnswers } from "../../js/test/operations.js";
 import { assertTakesEffect } from "../../js/test/options.js";
 import { runProgram, testRuntime } from "../../js/test/runtime.js";
 import { sharedTests } from "../../js/test/suite.js";
+import { toolTests } from "../../js/test/tools.js";
 
-for (const [name, check] of Object.entries(sharedTests(wcl))) test(name, check);
+for (const [name, check] of Object.entries({ ...sharedTests(wcl), ...toolTests(wcl) })) test(name, check);
 for (const sample of OPERATION_SAMPLES) test(`the operation ${sample.operation}`, () => assertAnswers(wcl, sample));
 for (const sample of OPTION_SAMPLES) test(`the option ${sample.option}`, () => assertTakesEffect(wcl, sample));
 

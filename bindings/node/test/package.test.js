@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -17,7 +17,8 @@ test("require and import give the same few exports", () => {
     });`;
   assert.equal(
     node("both.cjs", program),
-    "WclError format init parse parseAsync parseFile parseFileAsync parseValues query\n",
+    "WclError callAsync compile compileFile diff dumps edit format init initTools load loadAsync loadFile " +
+      "loadFileAsync parse parseAsync parseFile parseFileAsync parseValues query runAsync watch\n",
   );
 });
 
@@ -34,6 +35,24 @@ test("its declarations type the async calls", () => {
     export const files: string[] = (await parseFileAsync(new URL("file:///a.wcl"))).files;
     // @ts-expect-error: only an async call takes a signal
     parse("", { signal: AbortSignal.timeout(1) });`,
+  );
+});
+
+test("the types that the command generates are loaded without a cast", () => {
+  writeFileSync(join(project, "app.wcl"), "let n = 1\nservice api { port = n }");
+  const generated = execFileSync(process.env.WCL, ["schema", "app.wcl", "--to", "typescript"], { cwd: project });
+  checkTypes(
+    ["generated.mts"],
+    `import { callAsync, compileFile, loadFile, loadFileAsync, runAsync, watch } from "wcl-node";
+    import { wcl } from "wcl-node/vite";
+    ${generated}
+    const doc = await runAsync(compileFile<Root>("app.wcl"), { signal: AbortSignal.timeout(1) });
+    const watcher = await watch<Root>("app.wcl", { onChange: ({ values }) => values.service.api.port.toFixed() });
+    export const all: Root[] = [loadFile("app.wcl"), await loadFileAsync<Root>("app.wcl"), doc.values, watcher.values];
+    export const on: boolean = await callAsync(doc, "f", [1]);
+    export const name: string = wcl({ secrets: "mask", envPrefix: "APP_" }).name;
+    // @ts-expect-error: no such field
+    loadFile<Root>("app.wcl").service.api.prot;`,
   );
 });
 

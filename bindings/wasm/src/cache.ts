@@ -19,12 +19,14 @@ let heldBytes = 0;
 /** The value of `stops` for which `held` is true. */
 let heldSince = 0;
 
-/** Carries out a request to parse. */
-export function keep(request: Tape, ask?: Ask): Evaluation {
+/** Carries out a request to parse or compile, or to run `program`. */
+export function keep(request: Tape, ask?: Ask, program?: Evaluation): Evaluation {
   const answers: Tape[] = [];
   const times: number[] = [];
-  const summary = withClock(recordingClock(times), () => evaluate(request, ask && recorded(ask, answers)));
-  return replayable(request, answers, times, summary);
+  // The program too may have been freed, and then has a new ID.
+  const current = () => (program ? request.forProgram(program.id()) : request);
+  const summary = withClock(recordingClock(times), () => evaluate(current(), ask && recorded(ask, answers)));
+  return replayable(current, answers, times, summary);
 }
 
 function recorded(ask: Ask, answers: Tape[]): Ask {
@@ -36,14 +38,16 @@ function recorded(ask: Ask, answers: Tape[]): Ask {
   };
 }
 
-function replayable(request: Tape, answers: Tape[], times: number[], [id, hasErrors]: Summary): Evaluation {
+function replayable(request: () => Tape, answers: Tape[], times: number[], summary: Summary): Evaluation {
+  let [id, hasErrors, , hasDiagnostics] = summary;
   let since = stops;
   return {
     hasErrors,
+    hasDiagnostics,
     id() {
       if (since === stops && markUsed(id)) return id;
       let asked = 0;
-      [id] = withClock(replayingClock(times), () => evaluate(request, () => answers[asked++]));
+      [id] = withClock(replayingClock(times), () => evaluate(request(), () => answers[asked++]));
       since = stops;
       return id;
     },

@@ -4,7 +4,7 @@ import { load, type ModuleSource, send } from "./instance.js";
 
 export * from "../../js/src/api.js";
 
-useEngine({ send, keep });
+useEngine({ send, keep, sharesEnvironment: false });
 
 let loading: Promise<void> | undefined;
 

@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import { after, test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { allCases, OPERATION_SAMPLES, OPTION_SAMPLES } from "../../js/test/cases.js";
+import { allCases, isInFirstModule, OPERATION_SAMPLES, OPTION_SAMPLES } from "../../js/test/cases.js";
 import { launchChromium } from "../../js/test/chromium.js";
 import { sharedTests } from "../../js/test/suite.js";
 
@@ -38,7 +38,7 @@ for (const name of Object.keys(sharedTests({}))) {
   test(name, () => inPage.evaluate(({ tests }, name) => tests[name](), name));
 }
 
-for (const sample of OPERATION_SAMPLES) {
+for (const sample of OPERATION_SAMPLES.filter(isInFirstModule)) {
   test(`the operation ${sample.operation}`, () =>
     inPage.evaluate(({ checkOperation }, sample) => checkOperation(sample), sample));
 }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import * as wcl from "wcl-wasm";
-import { allCases, OPERATION_SAMPLES, OPTION_SAMPLES } from "../../js/test/cases.js";
+import { allCases, isInFirstModule, OPERATION_SAMPLES, OPTION_SAMPLES } from "../../js/test/cases.js";
 import { assertConformsInMemory } from "../../js/test/conformance.js";
 import { assertAnswers } from "../../js/test/operations.js";
 import { assertTakesEffect } from "../../js/test/options.js";
@@ -12,7 +12,8 @@ import { sharedTests } from "../../js/test/suite.js";
 await wcl.init();
 
 for (const [name, check] of Object.entries(sharedTests(wcl))) test(name, check);
-for (const sample of OPERATION_SAMPLES) test(`the operation ${sample.operation}`, () => assertAnswers(wcl, sample));
+for (const sample of OPERATION_SAMPLES.filter(isInFirstModule))
+  test(`the operation ${sample.operation}`, () => assertAnswers(wcl, sample));
 for (const sample of OPTION_SAMPLES) test(`the option ${sample.option}`, () => assertTakesEffect(wcl, sample));
 for (const [name, load] of allCases()) test(name, () => assertConformsInMemory(wcl, load()));
 testRuntime("wcl-wasm");

@@ -12,7 +12,10 @@ const { node } = testPackage("wcl-wasm", "browser", ["typed.mts"]);
 
 test("it exports little", () => {
   const program = 'console.log(Object.keys(await import("wcl-wasm")).join(" "));';
-  assert.equal(node("exports.js", program), "WclError format init parse parseValues query\n");
+  assert.equal(
+    node("exports.js", program),
+    "WclError compile diff dumps edit format init load parse parseValues query\n",
+  );
 });
 
 test("the module unpacks its data to exactly what the compiler wrote", () => {

@@ -3,19 +3,29 @@
 use wcl::__private::bindings::{Host, check_value};
 use wcl::Value;
 
+use crate::held::Inherited;
 use crate::{Ask, fields};
 
-/// The callbacks of one evaluation.
+/// The callbacks of one request.
 pub struct Callbacks<'a> {
-    pub function_names: Vec<String>,
-    pub resolves_imports: bool,
-    pub ask: Ask<'a>,
+    inherited: &'a Inherited,
+    ask: Ask<'a>,
+    /// The number by which JavaScript knows the latest exception.
+    failure: Option<u32>,
 }
 
-impl Callbacks<'_> {
+impl<'a> Callbacks<'a> {
+    pub fn new<'b: 'a>(inherited: &'a Inherited, ask: Ask<'b>) -> Self {
+        Self { inherited, ask, failure: None }
+    }
+
     fn ask(&mut self, question: Vec<Value>) -> Result<Value, String> {
+        self.failure = None;
         match fields((self.ask)(Value::List(question).into())?.into_value()) {
-            [Value::String(failure), _] => Err(failure),
+            [Value::String(message), number] => {
+                self.failure = number.as_int().map(|number| number as u32);
+                Err(message)
+            }
             [_, answer] => Ok(answer),
         }
     }
@@ -23,7 +33,7 @@ impl Callbacks<'_> {
 
 impl Host for Callbacks<'_> {
     fn function_names(&self) -> Vec<String> {
-        self.function_names.clone()
+        self.inherited.function_names.clone()
     }
 
     fn call(&mut self, name: &str, arguments: Vec<Value>) -> Result<Value, String> {
@@ -32,12 +42,16 @@ impl Host for Callbacks<'_> {
         Ok(result)
     }
 
+    fn take_failure(&mut self) -> Option<u32> {
+        self.failure.take()
+    }
+
     fn resolves_imports(&self) -> bool {
-        self.resolves_imports
+        self.inherited.resolves_imports
     }
 
     fn resolve_import(&mut self, path: &str) -> Result<Option<String>, String> {
-        if !self.resolves_imports {
+        if !self.inherited.resolves_imports {
             return Ok(None);
         }
         match self.ask(vec![path.into()])? {

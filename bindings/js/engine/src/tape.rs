@@ -7,21 +7,21 @@ use wcl::__private::bindings::{Key, View, with_stack};
 use wcl::Value;
 
 /// A cell is `payload * TAGS + tag`.
-const TAGS: usize = 8;
+pub const TAGS: usize = 8;
 /// The payload is 0 for null, 1 for false and 2 for true.
-const CONSTANT: usize = 0;
+pub const CONSTANT: usize = 0;
 /// The next cell is an int that a double holds exactly.
-const INT: usize = 1;
+pub const INT: usize = 1;
 /// The next cell is a float.
-const FLOAT: usize = 2;
+pub const FLOAT: usize = 2;
 /// The next two cells are the signed high half and the unsigned low half of an int.
 const BIG_INT: usize = 3;
 /// The payload is the length of the next string in UTF-16 units.
-const TEXT: usize = 4;
+pub const TEXT: usize = 4;
 /// The payload is the number of elements that follow.
-const LIST: usize = 5;
+pub const LIST: usize = 5;
 /// The payload is the number of keys that follow, each before its value.
-const MAP: usize = 6;
+pub const MAP: usize = 6;
 /// The payload counts to an earlier key among those that were written as text.
 const KNOWN_KEY: usize = 7;
 
@@ -41,6 +41,15 @@ pub struct Tape {
 }
 
 impl Tape {
+    /// A list of two. Only one of them may be in a document, as keys' IDs differ between documents.
+    pub(crate) fn pair(first: View<'_>, second: View<'_>) -> Self {
+        let mut writer = Writer::default();
+        writer.cell(LIST, 2);
+        writer.value(first);
+        writer.value(second);
+        writer.finish()
+    }
+
     /// The value that JavaScript wrote.
     pub(crate) fn into_value(self) -> Value {
         let is_shallow = self.cells.len() <= FEW_CELLS;
@@ -69,8 +78,7 @@ impl From<View<'_>> for Tape {
     fn from(view: View<'_>) -> Self {
         let mut writer = Writer::default();
         writer.value(view);
-        writer.texts.push(writer.text);
-        Tape { cells: writer.cells, texts: writer.texts }
+        writer.finish()
     }
 }
 
@@ -92,6 +100,11 @@ struct Writer {
 }
 
 impl Writer {
+    fn finish(mut self) -> Tape {
+        self.texts.push(self.text);
+        Tape { cells: self.cells, texts: self.texts }
+    }
+
     fn cell(&mut self, tag: usize, payload: usize) {
         self.cells.push(payload as f64 * TAGS as f64 + tag as f64);
     }
