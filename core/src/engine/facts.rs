@@ -91,9 +91,10 @@ impl<'a> Machine<'a> {
     #[inline]
     pub(super) fn has_input(&self, block: BlockId, name: Sym) -> bool {
         let found = &self.graph[block];
-        found.is_root()
-            && self.program.uses(name).any(Uses::TYPED)
-            && self.program[found.module].inputs.contains_key(&name)
+        found.is_root() && self.program.uses(name).any(Uses::TYPED) && {
+            let inputs = &self.program[found.module].inputs;
+            if inputs.len() <= 16 { inputs.keys().any(|&input| input == name) } else { inputs.contains_key(&name) }
+        }
     }
 
     /// Whether this attribute stands for blocks that amend a map. Its item is the first of them.

@@ -232,7 +232,7 @@ impl Machine<'_> {
             Role::Arguments => self.expander().build_arguments(node),
             Role::Copy => self.expander().query_finds(node),
             Role::Let if !resume.has_started() && self.schemas_ref().is_input_of_module(node) => {
-                self.schemas().input_value(node).transpose().unwrap_or_else(|| self.evaluator().run(node, &mut resume))
+                self.run_input(node, &mut resume)
             }
             Role::Attribute if self.amends_map(node) => self.expander().amended_map(node),
             _ => self.evaluator().run(node, &mut resume),
@@ -254,6 +254,11 @@ impl Machine<'_> {
             self.place_exhaustion(self.value_span(node), self.graph[node].env);
         }
         self.finish(value);
+    }
+
+    #[inline(never)]
+    fn run_input(&mut self, node: NodeId, resume: &mut Resume) -> MayWait<HeapValue> {
+        self.schemas().input_value(node)?.map_or_else(|| self.evaluator().run(node, resume), Ok)
     }
 
     fn finish(&mut self, value: HeapValue) {

@@ -25,6 +25,7 @@ pub struct Features {
     pub has_nested_overrides: bool,
     /// There is an `@override` or a `remove`.
     pub has_written_amendments: bool,
+    pub has_removals: bool,
     /// There is an instance or an extension.
     pub has_templates: bool,
     pub has_schema_bases: bool,
@@ -52,7 +53,7 @@ impl Features {
         let (mut override_spans, mut kinds_with_named_schemas, mut has_keyed_schemas) = (Vec::new(), Vec::new(), false);
         for item in &tree.items {
             features.has_dynamic_names |= item.kind.header_of_names().is_some();
-            features.has_amendments |= matches!(item.kind, ItemKind::Remove(_));
+            features.has_removals |= matches!(item.kind, ItemKind::Remove(_));
             for decorator in &tree[item.decorators] {
                 let name = match &item.kind {
                     &ItemKind::Block(block) => Some(tree[block].kind.sym),
@@ -111,6 +112,7 @@ impl Features {
             template_spans.push(block.kind.span.to(block.body.span));
         }
         features.has_templates = !template_spans.is_empty();
+        features.has_amendments |= features.has_removals;
         features.has_written_amendments = features.has_amendments;
         features.has_amendments |= features.has_templates;
         if features.has_amendments {

@@ -79,7 +79,8 @@ impl Module {
                     self.symbol_sets.insert(set.name.sym, item);
                 }
                 ItemKind::Declare(function) => drop(self.declared_functions.insert(function.name.sym, item)),
-                _ => self.note_inputs(item, tree),
+                ItemKind::Let { .. } | ItemKind::If(_) => self.note_inputs(item, tree),
+                _ => {}
             }
         }
     }

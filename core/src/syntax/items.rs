@@ -55,6 +55,7 @@ impl Parser<'_> {
         self.end_run(items)
     }
 
+    #[inline(always)]
     fn decorated_item(&mut self, siblings: usize) -> Parsed<()> {
         let decorators = self.begin_run::<Decorator>();
         if self.token == Token::At {

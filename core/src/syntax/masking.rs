@@ -12,7 +12,13 @@ use crate::base::text::{Sym, Texts, abbreviate};
 pub(super) fn means_sensitive(name: &str) -> bool {
     const SYNONYMS: [&str; 7] = ["secret", "secrets", "secure", "redact", "redacted", "masked", "confidential"];
     const RIGHT: &str = "sensitive";
-    let is_close = || name.len().abs_diff(RIGHT.len()) <= 2 && strsim::osa_distance(&name.to_lowercase(), RIGHT) <= 3;
+    // Each foreign letter takes an edit, and counting them is far quicker than the distance.
+    let foreign = || name.chars().filter(|letter| !RIGHT.contains(letter.to_ascii_lowercase())).count();
+    let is_close = || {
+        name.len().abs_diff(RIGHT.len()) <= 2
+            && foreign() <= 3
+            && strsim::osa_distance(&name.to_lowercase(), RIGHT) <= 3
+    };
     SYNONYMS.iter().any(|synonym| name.eq_ignore_ascii_case(synonym)) || is_close()
 }
 

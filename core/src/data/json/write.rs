@@ -18,7 +18,7 @@ fn needs_escape(byte: u8) -> bool {
 }
 
 /// Whether no byte needs an escape. It looks at eight at a time.
-#[inline]
+#[inline(always)]
 fn is_plain(text: &[u8]) -> bool {
     const ONES: u64 = u64::from_ne_bytes([1; 8]);
     let has_byte_below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word & (ONES * 0x80);
@@ -73,11 +73,11 @@ impl JsonWriter<'_> {
         for index in 0..map.len() {
             let (key, entry) = map.entry(index);
             self.separator(index, depth + 1)?;
-            self.string(key.text);
+            self.open_string(key.text);
             if self.pretty {
-                self.push(": ")
+                self.push("\": ")
             } else {
-                self.push(":")
+                self.push("\":")
             }
             self.value(entry, depth + 1)?;
         }
@@ -106,7 +106,7 @@ impl JsonWriter<'_> {
         if self.pretty {
             // A copy of fixed length is one instruction; it is then cut, or filled up, to size.
             let end = self.bytes.len() + 1 + depth * 2;
-            self.push("\n               ");
+            self.push("\n                               ");
             self.bytes.resize(end, b' ');
         }
     }
@@ -121,13 +121,15 @@ impl JsonWriter<'_> {
     }
 
     fn string(&mut self, text: &str) {
+        self.open_string(text);
         self.bytes.push(b'"');
-        if is_plain(text.as_bytes()) {
-            self.push(text)
-        } else {
-            self.escaped(text)
-        }
+    }
+
+    /// All of a string but its closing quote.
+    #[inline(always)]
+    fn open_string(&mut self, text: &str) {
         self.bytes.push(b'"');
+        if is_plain(text.as_bytes()) { self.push(text) } else { self.escaped(text) }
     }
 
     #[inline(never)]

@@ -52,6 +52,9 @@ pub struct Resume {
 
 const NOT_STARTED: u32 = u32::MAX;
 
+/// Comparing a text up to this long counts as no more than any other instruction.
+const SHORT_TEXT: u32 = 64;
+
 impl Resume {
     pub fn has_started(&self) -> bool {
         self.cursor.next != NOT_STARTED
@@ -127,6 +130,7 @@ impl Stacks {
 
 impl Evaluator<'_> {
     /// Runs a node's code until it ends or waits.
+    #[inline(always)]
     pub(in crate::engine) fn run(&mut self, node: NodeId, resume: &mut Resume) -> MayWait<HeapValue> {
         if resume.cursor.next == NOT_STARTED {
             let chunk = self.chunk_of(node);
@@ -222,6 +226,16 @@ impl Evaluator<'_> {
                 Op::Binary(operator) => {
                     let result = match &mut self.machine.stacks.values[..] {
                         [.., left, HeapValue::Int(right)] => apply_to_int(operator, left, *right),
+                        [.., left, HeapValue::Str(right)] if operator == Operator::Equal => match *left {
+                            HeapValue::Str(text) if right.len <= SHORT_TEXT && self.machine.budget.take(4) => {
+                                let texts = &self.machine.heap.texts;
+                                *left = HeapValue::Bool(
+                                    text.len == right.len && texts.bytes_of(text) == texts.bytes_of(*right),
+                                );
+                                Some(())
+                            }
+                            _ => None,
+                        },
                         _ => None,
                     };
                     match result {
@@ -315,10 +329,18 @@ impl Evaluator<'_> {
                     }
                     _ => self.operate_last(2, cursor, floor)?,
                 },
+                Op::Field(name) => {
+                    let map = if let HeapValue::Map(map) = self.machine.stacks.peek(0) { Some(map) } else { None };
+                    match map.and_then(|map| self.machine.heap.get(map, name)) {
+                        Some(value) if self.machine.budget.take(4) => *self.machine.stacks.last_mut() = value,
+                        _ => self.operate_last(1, cursor, floor)?,
+                    }
+                }
+                Op::ExpectBool(_)
+                    if matches!(self.machine.stacks.peek(0), HeapValue::Bool(_)) && self.machine.budget.take(4) => {}
                 Op::Not
                 | Op::Negate
                 | Op::ExpectBool(_)
-                | Op::Field(_)
                 | Op::NoteHyphenatedKey
                 | Op::Ref(_)
                 | Op::ExpectParameter(..)

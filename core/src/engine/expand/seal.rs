@@ -11,8 +11,9 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
-use crate::engine::graph::{EnvId, EnvKind, Fragment, Group, Member, Node, Role, Stage};
+use crate::engine::graph::{EnvId, EnvKind, Extra, Fragment, Group, Member, Node, Presence, Role, Stage};
 use crate::engine::{Batch, MayWait, Stop};
+use crate::load::Uses;
 use crate::syntax::{ItemKind, LetForm};
 
 type Repeats = IndexMap<Sym, Few<NodeId>, foldhash::fast::RandomState>;
@@ -69,17 +70,21 @@ impl Expander<'_> {
             self.machine.graph.incomplete.push(block);
         }
         self.machine.graph[block].first_member = self.machine.graph.members.len() as u32;
-        self.add_lets(block, &nodes);
+        let has_lets = nodes.iter().any(|&node| matches!(self.machine.graph[node].role, Role::Let | Role::PartialLet));
+        if has_lets {
+            self.add_lets(block, &nodes);
+            nodes.retain(|&node| !matches!(self.machine.graph[node].role, Role::Let | Role::PartialLet));
+        }
         if self.machine.graph[block].is_instance() {
             self.add_setters(block, &mut nodes);
         }
         self.machine.graph[block].lets =
             self.machine.graph.members.len() as u32 - self.machine.graph[block].first_member;
-        nodes.retain(|&node| !matches!(self.machine.graph[node].role, Role::Let | Role::PartialLet));
         self.add_outputs(block, &nodes);
         self.put_id_first(block);
         self.add_defaults(block, &variants);
         self.finish_seal(block);
+        self.fix_if_as_written(block);
         self.give_back_nodes(nodes);
         Ok(())
     }
@@ -101,11 +106,9 @@ impl Expander<'_> {
 
     /// The short way, for a block that holds only attributes, each once.
     fn seal_plain(&mut self, block: BlockId) -> bool {
-        let has_variants = |schema: u32| self.machine.program.schemas[schema as usize].tag.is_some();
         if self.machine.graph[block].is_root()
             || !self.machine.graph[block].fragments().is_empty()
-            || self.machine.graph[block].schemas().any(has_variants)
-            || self.machine.exporter().key_of_id(block).is_some()
+            || self.may_have_unwritten_members(block)
         {
             return false;
         }
@@ -126,6 +129,35 @@ impl Expander<'_> {
         self.add_defaults(block, &[]);
         self.finish_seal(block);
         true
+    }
+
+    /// Lets names pass through a sealed block by their slots, if every block of its text has the same members.
+    fn fix_if_as_written(&mut self, block: BlockId) {
+        let (graph, found) = (&self.machine.graph, &self.machine.graph[block]);
+        let is_alone = |extra: &Extra| {
+            matches!(&extra.fragments[..], [only] if only.patches.is_empty() && only.layer.is_none())
+                && extra.named_schemas.is_empty()
+                && extra.failed.is_empty()
+                && extra.base.is_none()
+        };
+        let is_written = |node: u32| matches!(graph[NodeId(node)].role, Role::Attribute | Role::Let | Role::Block);
+        let env = found.env;
+        if !found.is_root()
+            && found.presence == Presence::Document
+            && found.extra.as_deref().is_none_or(is_alone)
+            && graph[env].item_nodes().all(is_written)
+            && self.machine.settings.takes_shortcuts
+            && !self.may_have_unwritten_members(block)
+        {
+            self.machine.graph[env].is_fixed = true;
+        }
+    }
+
+    /// Whether it may have the defaults of a variant, or its ID as a field.
+    #[inline(always)]
+    fn may_have_unwritten_members(&mut self, block: BlockId) -> bool {
+        let has_variants = |schema: u32| self.machine.program.schemas[schema as usize].tag.is_some();
+        self.machine.graph[block].schemas().any(has_variants) || self.machine.exporter().key_of_id(block).is_some()
     }
 
     fn finish_seal(&mut self, block: BlockId) {
@@ -165,7 +197,7 @@ impl Expander<'_> {
     }
 
     fn add_lets(&mut self, block: BlockId, nodes: &[NodeId]) {
-        let mut private = foldhash::HashMap::default();
+        let mut private = std::mem::take(&mut self.machine.memo.expand.spare_private_lets);
         let mut at_top_level = foldhash::HashMap::default();
         self.begin_stamps();
         for &node in nodes {
@@ -181,7 +213,9 @@ impl Expander<'_> {
                 let first = *private.entry((home, name)).or_insert(node);
                 if first != node {
                     self.report_second_let(first, node);
-                } else if self.machine.graph[home].kind == EnvKind::File {
+                } else if self.machine.graph[home].kind == EnvKind::File
+                    && self.machine.program.uses(name).any(Uses::PARTIAL_LET)
+                {
                     at_top_level.entry(name).or_insert(node);
                 }
             } else if let Some(first) = self.stamp(name, node.0).map(NodeId) {
@@ -201,9 +235,14 @@ impl Expander<'_> {
                 self.report_second_let(plain, node);
             }
         }
+        if private.len() <= SHORT_BODY {
+            private.clear();
+            self.machine.memo.expand.spare_private_lets = private;
+        }
     }
 
     /// Moves the attributes that set the inputs of an instance from the `nodes` to its lets, since they are not output.
+    #[inline(never)]
     fn add_setters(&mut self, block: BlockId, nodes: &mut Vec<NodeId>) {
         let mut setters: Few<NodeId, 8> = Few::new();
         nodes.retain(|&node| {
@@ -246,6 +285,7 @@ impl Expander<'_> {
     }
 
     /// The names of attributes that need a choice, with all their definitions.
+    #[inline(always)]
     fn find_repeats(&mut self, block: BlockId, nodes: &[NodeId]) -> Repeats {
         let patches: usize = self.machine.graph[block].fragments().iter().map(|fragment| fragment.patches.len()).sum();
         // With many patches, looking through all for each name would cost more than choosing does.

@@ -10,7 +10,7 @@ use crate::data::json::read_json;
 use crate::engine::graph::{EnvKind, Node, Role};
 use crate::engine::schema::{Giver, scalar_fits};
 use crate::engine::{MayWait, Sampler, Stop};
-use crate::load::implied_default;
+use crate::load::{Uses, implied_default};
 use crate::syntax::{ExprId, ExprKind, ItemId, ItemKind, Tree, Type, TypeKind};
 
 impl<'a> Schemas<'a> {
@@ -48,10 +48,12 @@ impl<'a> Schemas<'a> {
         let (graph, found) = (&self.machine.graph, &self.machine.graph[node]);
         graph[found.env].root != BlockId::ROOT
             && found.role == Role::Let
-            && graph[self.machine.expander_ref().home_of_let(node)].kind == EnvKind::File
-            && self.machine.has_input(graph[found.env].root, found.name())
+            && self.machine.program.uses(found.name()).any(Uses::TYPED)
+            && (graph[found.env].kind == EnvKind::File
+                || graph[self.machine.expander_ref().home_of_let(node)].kind == EnvKind::File)
             && (self.machine.tree.type_of_let(&self.machine.tree[found.item()].kind).is_some()
-                || self.machine.resolver_ref().is_overriding_let(node))
+                || (self.machine.resolver_ref().is_overriding_let(node)
+                    && self.machine.has_input(graph[found.env].root, found.name())))
     }
 
     /// The attribute of an instance that gives this `let` its value.
@@ -64,7 +66,9 @@ impl<'a> Schemas<'a> {
     /// What a module's input has, unless its own expression decides.
     #[inline(never)]
     pub(in crate::engine) fn input_value(&mut self, node: NodeId) -> MayWait<Option<HeapValue>> {
-        match self.setter_for(node)? {
+        let (root, name) = (self.machine.graph.env_of(node).root, self.machine.graph[node].name());
+        let is_instance = self.machine.graph[root].is_instance();
+        match if is_instance { self.machine.expander().setter_of(root, name)? } else { None } {
             Some(setter) => {
                 let value = self.machine.value(setter)?;
                 self.typed_value(node, value, setter).map(Some)

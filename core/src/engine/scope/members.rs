@@ -32,7 +32,7 @@ impl Resolver<'_> {
     }
 
     /// As [`Self::attribute`], for a plain name: it means no attribute whose name is not in the text.
-    #[inline]
+    #[inline(always)]
     pub(super) fn named_attribute(&mut self, scope: BlockId, lookup: &Lookup) -> MayWait<Option<NodeId>> {
         if self.machine.graph[scope].stage != Stage::Sealed {
             return self.attribute_before_seal(scope, lookup.name, lookup.skipped, lookup.asker);

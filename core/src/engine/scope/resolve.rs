@@ -173,7 +173,7 @@ impl Resolver<'_> {
     }
 
     /// What this one environment gives the name after its lets, and before its blocks.
-    #[inline]
+    #[inline(always)]
     pub(super) fn member_at(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         match self.machine.graph[env].kind {
             EnvKind::Block => match self.attribute_at(env, lookup)? {

@@ -111,7 +111,11 @@ impl Resolver<'_> {
                 }
             });
         }
+        let mut last_found = None;
         for Mention { name, span, is_callee, slot } in self.machine.evaluator().mentions(node) {
+            if !is_callee && last_found == Some(name) {
+                continue;
+            }
             let in_slot = slot.and_then(|slot| self.node_in_slot(node, slot));
             if let Some(known) = in_slot.or_else(|| if is_callee { None } else { self.ready_variable(node, name) }) {
                 needs.extend(self.machine.evaluator_ref().has_code(known).then_some(known));
@@ -126,6 +130,7 @@ impl Resolver<'_> {
             } else if let Some(Meaning::Node(needed)) =
                 self.machine.complete(span, env, |machine| machine.resolver().resolve(node, name))
             {
+                last_found = Some(name);
                 needs.extend(self.machine.evaluator_ref().has_code(needed).then_some(needed));
             }
         }

@@ -30,6 +30,7 @@ impl Compiler<'_, '_> {
 
     /// Compiles a name if it is that of a lambda around it. The lambda's captures are the first locals of any frame
     /// in it, so it can be made again.
+    #[inline]
     pub(super) fn own_name(&mut self, name: Sym, is_callee: bool, span: Span) -> bool {
         let Some(around) = self.recursive.iter().rfind(|around| around.name == name) else { return false };
         let (lambda, is_conditional) = (around.lambda, (self.guards, self.generators) != around.guards);

@@ -41,7 +41,7 @@ impl Evaluator<'_> {
         };
         match known {
             Some(&number) if number > 0 => self.machine.code.chunks[number as usize - 1],
-            _ => self.compile(node, self.machine.graph.module_of(self.machine.graph[node].env)),
+            _ => self.compile_in_place(node),
         }
     }
 
@@ -56,6 +56,11 @@ impl Evaluator<'_> {
     }
 
     #[inline(never)]
+    fn compile_in_place(&mut self, node: NodeId) -> Chunk {
+        self.compile(node, self.machine.graph.module_of(self.machine.graph[node].env))
+    }
+
+    #[inline]
     fn compile(&mut self, node: NodeId, module: ModuleId) -> Chunk {
         let (found, start, tree) = (self.machine.graph[node], self.machine.code.ops.len() as u32, self.machine.tree);
         let mut compiler = Compiler::in_module(&mut self.machine, module);
@@ -327,7 +332,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
         let op = match self.local(name) {
             Some(local) => Op::Local(local),
             None if self.is_self(name, span) => Op::Own(Own::Block),
-            None if self.own_name(name, false, span) => return,
+            None if !self.recursive.is_empty() && self.own_name(name, false, span) => return,
             None => {
                 self.is_guarded |= self.guards > 0;
                 Op::Name(name)

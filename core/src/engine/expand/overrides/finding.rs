@@ -63,12 +63,24 @@ pub(super) enum Sought {
 
 impl Expander<'_> {
     /// Finds all the amendments in a scope that could be among the `sought`.
+    #[inline]
     pub(super) fn find_amendments(&mut self, scope: BlockId, sought: Sought) -> MayWait<()> {
-        let found = &self.machine.graph[scope];
-        if !(found.is_root() || found.has_overrides() || self.machine.program.features.has_nested_overrides) {
-            return Ok(());
-        }
-        if found.is_instance() && !self.may_have_amendments(scope) {
+        let (found, features) = (&self.machine.graph[scope], &self.machine.program.features);
+        let may_remove =
+            features.has_removals && (found.is_root() || found.has_overrides() || features.has_nested_overrides);
+        let may_find = match sought {
+            Sought::AttributeRemovals(_) | Sought::BlockRemovals(..) | Sought::KindRemovals(_) => may_remove,
+            _ => may_remove || features.has_nested_overrides || (found.is_root() && features.has_written_amendments),
+        };
+        if may_find { self.search_amendments(scope, sought) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn search_amendments(&mut self, scope: BlockId, sought: Sought) -> MayWait<()> {
+        let (found, scopes) = (&self.machine.graph[scope], &self.machine.memo.expand.overrides.scopes);
+        let is_whole =
+            |known: &ScopeAmendments| known.pending.is_empty() && known.searched == found.fragments().len().max(1);
+        if scopes.get(&scope).is_some_and(is_whole) || (found.is_instance() && !self.may_have_amendments(scope)) {
             return Ok(());
         }
         let mut known = self.machine.memo.expand.overrides.scopes.remove(&scope).unwrap_or_else(|| {
@@ -265,7 +277,7 @@ impl Expander<'_> {
 
     /// Whether a `remove` that has been found names this attribute.
     pub(in crate::engine::expand) fn may_be_removed(&self, scope: BlockId, name: Sym) -> bool {
-        self.machine.program.features.has_amendments
+        self.machine.program.features.has_removals
             && self
                 .machine
                 .memo

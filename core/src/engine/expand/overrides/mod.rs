@@ -66,7 +66,13 @@ impl Expander<'_> {
     /// Brings an open block up to date with the amendments that could change what is wanted from it.
     #[inline]
     pub(in crate::engine) fn amend(&mut self, block: BlockId, want: Want) -> MayWait<()> {
-        if self.machine.program.features.has_amendments { self.amend_before(block, want, None) } else { Ok(()) }
+        let features = &self.machine.program.features;
+        let may_be_amended = features.has_amendments
+            && (features.has_written_amendments
+                || !self.machine.memo.expand.overrides.amending.is_empty()
+                || !self.machine.memo.expand.overrides.loops.undecided.is_empty()
+                || self.machine.graph[block].base().is_some());
+        if may_be_amended { self.amend_before(block, want, None) } else { Ok(()) }
     }
 
     /// As [`Self::amend`]; with `before`, only the queries of earlier layers are asked.
