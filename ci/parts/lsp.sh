@@ -19,4 +19,5 @@ test_part() {
 bench_part() {
   need python3
   python3 bench/lsp/latency.py "$WCL"
+  python3 bench/lsp/many_entries.py "$WCL"
 }

@@ -7,11 +7,12 @@ use std::path::Path;
 
 use foldhash::HashSet;
 
-use super::index::{DefinitionKind, Usage, Word};
+use super::index::{Access, DefinitionKind, Usage, Word};
 use super::{Analysis, Request};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::engine::eval::builtins;
+use crate::load::{ModuleId, Uses};
 use crate::syntax::ExprKind;
 
 #[derive(Debug)]
@@ -37,7 +38,7 @@ impl Analysis {
             let classify = |word: &Word| {
                 let (kind, is_built_in) = request.classify(word, &functions)?;
                 // A block uses its kind; the schema defines it.
-                let is_definition = word.usage == Usage::Defines && kind != DefinitionKind::Kind;
+                let is_definition = request.index.kind_of(word.span).is_some_and(|kind| kind != DefinitionKind::Kind);
                 Some(ClassifiedName { range: file.local(word.span), kind, is_definition, is_built_in })
             };
             let mut names: Vec<ClassifiedName> = words.filter(is_bare).filter_map(classify).collect();
@@ -50,10 +51,10 @@ impl Analysis {
 
 impl Request<'_> {
     /// The names under which the document has functions of its own.
-    fn own_functions(&self) -> HashSet<Sym> {
+    fn own_functions(&self) -> HashSet<(ModuleId, Sym)> {
         let definitions = self.index.words.iter().filter(|word| word.usage == Usage::Defines);
         let functions = definitions.filter(|word| self.class_of(word.span) == Some(DefinitionKind::Function));
-        functions.map(|word| word.sym).collect()
+        functions.map(|word| (word.module, word.sym)).collect()
     }
 
     /// A definition's kind, but a function's for one that holds a function.
@@ -62,12 +63,19 @@ impl Request<'_> {
         let value = definition.value.map(|value| self.retained.program.tree[value].kind);
         let is_function =
             matches!(value, Some(ExprKind::Lambda(..))) || self.index.holds_function.get(&span) == Some(&true);
+        if self.module_of_name(span).is_some() {
+            return Some(DefinitionKind::Module);
+        }
         Some(if is_function { DefinitionKind::Function } else { definition.kind })
     }
 
+    fn may_read_module(&self, access: Access) -> bool {
+        access.after.is_some_and(|after| self.retained.program.uses(self.index.words[after.word].sym).any(Uses::MODULE))
+    }
+
     /// The kind of what a word means, and whether that is built in.
-    fn classify(&self, word: &Word, own_functions: &HashSet<Sym>) -> Option<(DefinitionKind, bool)> {
-        let is_own_function = own_functions.contains(&word.sym);
+    fn classify(&self, word: &Word, own_functions: &HashSet<(ModuleId, Sym)>) -> Option<(DefinitionKind, bool)> {
+        let is_own_function = own_functions.contains(&(word.module, word.sym));
         let is_built_in_function = || !is_own_function && builtins::find(self.name(word.sym)).is_some();
         let kind = match word.usage {
             Usage::Defines => self.class_of(word.span)?,
@@ -86,12 +94,17 @@ impl Request<'_> {
                 return Some((DefinitionKind::Decorator, self.index.built_in_decorators.contains(&word.sym)));
             }
             Usage::Id(_) | Usage::RefId(_) => DefinitionKind::Block,
-            Usage::Kind => DefinitionKind::Kind,
+            Usage::Kind | Usage::Schema => DefinitionKind::Kind,
+            Usage::Module => DefinitionKind::Module,
             Usage::Macro => DefinitionKind::Macro,
             Usage::SymbolSet => DefinitionKind::SymbolSet,
             Usage::Label(_) => DefinitionKind::Parameter,
-            Usage::Field(_) | Usage::Removed | Usage::SelfMember => DefinitionKind::Attribute,
-            Usage::SelfBlock | Usage::Untraceable => return None,
+            Usage::Field(access) if self.may_read_module(access) => {
+                let definition = self.candidates(word).spans.first().copied();
+                definition.and_then(|definition| self.class_of(definition)).unwrap_or(DefinitionKind::Attribute)
+            }
+            Usage::Field(_) | Usage::Key(_) | Usage::Removed | Usage::SelfMember => DefinitionKind::Attribute,
+            Usage::SelfBlock | Usage::SelfFields(_) | Usage::Untraceable => return None,
         };
         Some((kind, false))
     }

@@ -9,17 +9,16 @@ use std::path::Path;
 
 use foldhash::HashSet;
 
-use super::cursor::Cursor;
-use super::describe::{Description, self_members};
-use super::index::{Access, Class, DefinitionKind, ScopeKind, Site, Usage, Word};
-use super::lookup::LONGEST_CHAIN;
+use super::cursor::{Call, Cursor};
+use super::describe::{Description, label_of, self_members};
+use super::index::{Access, Class, DefinitionKind, Mention, NameTable, ScopeKind, Site, Usage, Word};
 use super::{Analysis, Request, secrets_of};
 use crate::base::source::Span;
 use crate::base::text::{Sym, is_id_byte, is_name};
 use crate::engine::eval::builtins;
-use crate::load::{FileId, SELF};
+use crate::load::{ModuleId, SELF};
 use crate::syntax::keywords::{AMENDING_WORDS, EXPRESSION_WORDS, ITEM_WORDS, TOP_LEVEL_WORDS};
-use crate::syntax::{BuiltInDecorator, Syntax, TYPE_NAMES};
+use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Key, Syntax, TYPE_NAMES};
 
 const MARKER: &str = "wcl_completion_marker";
 /// At most this many open brackets around the marker are closed.
@@ -33,15 +32,18 @@ pub struct Completion {
     /// The text to analyse in the file's place.
     pub text: String,
     wants_type: bool,
+    is_in_string: bool,
 }
 
-/// There is nothing to complete in a comment or in the text of a string.
+/// There is nothing to complete in a comment or in the text of a string that is no name.
 pub fn prepare_completion(text: &str, offset: usize) -> Option<Completion> {
     let (before, after) = text.split_at_checked(offset)?;
     let typed = &before[before.len() - before.bytes().rev().take_while(|&byte| is_id_byte(byte)).count()..];
     let start = offset - typed.trim_start_matches('-').len();
     let cursor = Cursor::at(text, start);
-    if cursor.is_in_prose() || text[start..offset].starts_with(|first: char| first.is_ascii_digit()) {
+    let is_in_string = cursor.is_in_quoted_name();
+    if (cursor.is_in_prose() && !is_in_string) || text[start..offset].starts_with(|first: char| first.is_ascii_digit())
+    {
         return None;
     }
     let rest = after.trim_start_matches(|next: char| next.is_ascii_alphanumeric() || next == '_');
@@ -51,7 +53,9 @@ pub fn prepare_completion(text: &str, offset: usize) -> Option<Completion> {
     // The marker may also be the condition of an `if`, or the like, whose body is missing.
     let endings_of = |closed: String| {
         let with_body = format!(" {{}}{closed}");
-        ["", " = 0", " {}", "\n_ = 0"].map(|end| closed.clone() + end).into_iter().chain([with_body])
+        // Or a key that lacks its value, or a macro after its module's name.
+        let inner = [" = 0", "()"].map(|end| format!("{end}{closed}"));
+        ["", " = 0", " {}", "\n_ = 0"].map(|end| closed.clone() + end).into_iter().chain(inner).chain([with_body])
     };
     let endings: Vec<String> = closed.flat_map(endings_of).collect();
 
@@ -68,7 +72,7 @@ pub fn prepare_completion(text: &str, offset: usize) -> Option<Completion> {
             break;
         }
     }
-    Some(Completion { range: start..offset, text: best.1, wants_type: cursor.wants_type() })
+    Some(Completion { range: start..offset, text: best.1, wants_type: cursor.wants_type(), is_in_string })
 }
 
 impl Analysis {
@@ -77,11 +81,20 @@ impl Analysis {
         if completion.wants_type {
             return TYPE_NAMES.iter().map(|name| Description::bare(name, DefinitionKind::Type)).collect();
         }
-        let mut found = self.answer(|request| match request.word_at(path, completion.range.start) {
-            Some(marker) => request.completions(request.index.words[marker]),
-            None => request.point(path, completion.range.start).map_or(Vec::new(), |point| {
-                request.names(Site { scope: request.index.scope_at(point), item: None, excluded: None }, point)
-            }),
+        let mut found = self.answer(|request| {
+            let Some(&point) = request.points(path, completion.range.start).first() else { return Vec::new() };
+            let word = request.index.words.iter().find(|word| word.span.contains(point)).map(|&word| word.into());
+            match word.or_else(|| request.index.unknown_names.iter().find(|it| it.span.contains(point)).copied()) {
+                // The dots before it lead to no module.
+                Some(marker)
+                    if marker.span.start < point.start && request.retained.sources.text(marker.span).contains('.') =>
+                {
+                    Vec::new()
+                }
+                Some(marker) => request.completions(marker),
+                None if completion.is_in_string => Vec::new(),
+                None => request.names(Site { scope: request.index.scope_at(point), item: None, excluded: None }, point),
+            }
         });
         self.document.with_retained(|retained| {
             let (secrets, is_in_doubt) = (secrets_of(retained), self.may_have_lost_secrets(retained));
@@ -109,7 +122,8 @@ fn keywords(words: &[&str]) -> impl Iterator<Item = Description> {
 }
 
 impl Request<'_> {
-    fn completions(&mut self, marker: Word) -> Vec<Description> {
+    fn completions(&mut self, marker: Mention) -> Vec<Description> {
+        let is_qualified = self.is_qualified(marker.span, marker.module);
         match marker.usage {
             Usage::Defines
                 if matches!(
@@ -121,25 +135,53 @@ impl Request<'_> {
             }
             Usage::Defines if self.index.is_in_override(marker.span) => self.overridable(marker),
             Usage::Removed => self.members(marker.site),
+            Usage::Macro if is_qualified => self.offered(marker, &[DefinitionKind::Macro]),
             Usage::Macro => self.items(marker),
-            Usage::Name | Usage::Callee(_) | Usage::Local(_) | Usage::SelfBlock => {
+            Usage::Name
+                if self.call_at(marker.span).is_some_and(|call| call.is_decorator && call.name == "extends") =>
+            {
+                let mut names = self.names(marker.site, marker.span);
+                let may_be_block = [
+                    DefinitionKind::Block,
+                    DefinitionKind::Module,
+                    DefinitionKind::Let,
+                    DefinitionKind::Variable,
+                    DefinitionKind::Parameter,
+                ];
+                let rank = |name: &Description| may_be_block.iter().position(|&kind| kind == name.kind);
+                names.retain(|name| rank(name).is_some());
+                names.sort_by_key(rank);
+                names
+            }
+            Usage::Name | Usage::Callee(_) | Usage::Local(_) | Usage::SelfBlock | Usage::SelfFields(_) => {
                 let mut names = self.labels(marker.span);
                 names.extend(self.names(marker.site, marker.span));
                 names
             }
-            Usage::RefWord | Usage::RefId(_) | Usage::Id(_) => self.all_of(&[DefinitionKind::Block]),
-            Usage::Kind => self.all_of(&[DefinitionKind::Schema, DefinitionKind::Kind]),
-            Usage::Decorator => {
-                let built_in = BuiltInDecorator::ALL.iter().copied().map(Description::of_decorator);
-                self.all_of(&[DefinitionKind::Decorator]).into_iter().chain(built_in).collect()
+            Usage::RefWord | Usage::RefId(_) => self.all_of(marker.module, &[DefinitionKind::Block]),
+            Usage::Id(_) => self.selectable(marker.module, DefinitionKind::Block),
+            Usage::Kind => {
+                let schemas = self.all_of(marker.module, &[DefinitionKind::Schema]);
+                schemas.into_iter().chain(self.selectable(marker.module, DefinitionKind::Kind)).collect()
             }
+            Usage::Schema => self.offered(marker, &[DefinitionKind::Schema]),
+            Usage::SymbolSet => self.offered(marker, &[DefinitionKind::SymbolSet]),
+            Usage::Decorator => {
+                let built_in =
+                    BuiltInDecorator::ALL.iter().copied().filter(|_| !is_qualified).map(Description::of_decorator);
+                self.offered(marker, &[DefinitionKind::Decorator]).into_iter().chain(built_in).collect()
+            }
+            Usage::Module => self.offered(marker, &[]),
+            Usage::Key(map) => self.missing_keys(map),
             Usage::Label(_) => self.labels(marker.span),
             Usage::SelfMember => self_members().collect(),
-            Usage::Field(Access { after: Some(owner), .. }) if self.index.words[owner].usage == Usage::SelfBlock => {
+            Usage::Field(Access { after: Some(owner), .. })
+                if self.index.words[owner.word].usage == Usage::SelfBlock =>
+            {
                 self_members().collect()
             }
             Usage::Field(access) => self.fields(access, marker.site),
-            Usage::Defines | Usage::SymbolSet | Usage::Untraceable => Vec::new(),
+            Usage::Defines | Usage::Untraceable => Vec::new(),
         }
     }
 
@@ -149,25 +191,63 @@ impl Request<'_> {
         names.filter_map(|(name, span)| self.describe(name, span)).collect()
     }
 
-    fn all_of(&self, kinds: &[DefinitionKind]) -> Vec<Description> {
-        let definitions = self.index.words.iter().filter(|word| word.usage == Usage::Defines);
+    fn all_of(&self, module: ModuleId, kinds: &[DefinitionKind]) -> Vec<Description> {
+        let definitions = self.index.words.iter().filter(|word| word.usage == Usage::Defines && word.module == module);
         let wanted = definitions.filter(|word| self.index.kind_of(word.span).is_some_and(|kind| kinds.contains(&kind)));
         self.described(wanted.map(|word| (word.sym, word.span)))
     }
 
-    /// What can start an item: first the fields that the block's schema has and the block lacks, and in an override
-    /// what it can amend.
-    fn items(&self, marker: Word) -> Vec<Description> {
+    /// The kinds or IDs that a query may find: its module's own, and then those of the modules that it imports.
+    fn selectable(&self, module: ModuleId, kind: DefinitionKind) -> Vec<Description> {
+        let modules = [&module].into_iter().chain(self.index.imported_modules(module));
+        modules.flat_map(|&module| self.all_of(module, &[kind])).collect()
+    }
+
+    /// The definitions of these kinds in the module that the marker looks into, and the modules that lead further.
+    fn offered(&self, marker: Mention, kinds: &[DefinitionKind]) -> Vec<Description> {
+        let (program, mut found) = (&self.retained.program, self.all_of(marker.module, kinds));
+        let is_qualified = self.is_qualified(marker.span, marker.module);
+        found.retain(|next| !(is_qualified && next.name.starts_with('_')));
+        let file = program.file_of_text(marker.span);
+        let named = |name: Sym| match is_qualified {
+            true => program.exported_module(marker.module, name),
+            false => program.module_named(file, name),
+        };
+        let names = program[marker.module].files.iter().flat_map(|&file| program[file].aliases.keys());
+        let mut modules: Vec<(Sym, Span)> = names.filter_map(|&name| Some((name, named(name)?.1))).collect();
+        modules.sort_by_key(|&(_, span)| span);
+        found.extend(self.described(modules));
+        found
+    }
+
+    /// The fields that a typed map lacks.
+    fn missing_keys(&self, map: ExprId) -> Vec<Description> {
+        let program = &self.retained.program;
+        let entries = if let ExprKind::Map(entries) = program.tree[map].kind { &program.tree[entries] } else { &[] };
+        let is_given = |name| entries.iter().any(|entry| matches!(entry.key, Key::Literal(key) if key.sym == name));
+        let fields =
+            self.index.map_types[&map].iter().flat_map(|&schema| program.schemas[schema as usize].all_fields());
+        self.described(fields.map(|field| self.named(field.name)).filter(|&(name, _)| !is_given(name)))
+    }
+
+    /// What can start an item: first the inputs or fields that the block lacks, and in an override what it can amend.
+    fn items(&self, marker: Mention) -> Vec<Description> {
         let (scope, is_in_override) = (&self.index.scopes[marker.site.scope], self.index.is_in_override(marker.span));
-        let fields = self.schema_fields(scope.members).map(|field| (field.name.sym, field.name.span));
+        let inputs = self.instance_of(scope.members).into_iter().flat_map(|module| self.inputs(module));
+        let fields = inputs.chain(self.schema_fields(scope.members).map(|field| self.named(field.name)));
         let mut items = self.described(
             fields.filter(|&(name, _)| self.index.entries(scope.members, Class::Attribute, name).is_empty()),
         );
         if is_in_override {
             items.extend(self.members(marker.site));
         }
-        items.extend(self.all_of(&[DefinitionKind::Macro]));
-        items.extend(self.all_of(&[DefinitionKind::Schema]).into_iter().chain(self.all_of(&[DefinitionKind::Kind])));
+        items.extend(self.offered(marker, &[DefinitionKind::Macro]));
+        // An instance takes nothing that its module lacks.
+        if self.instance_of(scope.members).is_none() {
+            items.extend(
+                [DefinitionKind::Schema, DefinitionKind::Kind].map(|it| self.all_of(marker.module, &[it])).concat(),
+            );
+        }
         items.extend(keywords(ITEM_WORDS));
         items.extend(keywords(TOP_LEVEL_WORDS).filter(|_| matches!(scope.kind, ScopeKind::File(_))));
         items.extend(keywords(AMENDING_WORDS).filter(|_| is_in_override || matches!(scope.kind, ScopeKind::File(_))));
@@ -176,19 +256,25 @@ impl Request<'_> {
 
     /// The attributes, tables and kinds of the block around `site`, in the order that they are written.
     fn members(&self, site: Site) -> Vec<Description> {
-        let members = self.index.scopes[site.scope].members;
+        let own = self.index.scopes[site.scope].members;
+        let members = [Some(own), self.instance_of(own).map(NameTable::of_module)];
         let tables = self.index.tables.iter();
-        let own = tables
-            .filter(|((table, class, _), _)| *table == members && matches!(class, Class::Attribute | Class::Kind));
+        let own = tables.filter(|((table, class, _), _)| {
+            members.contains(&Some(*table)) && matches!(class, Class::Attribute | Class::Kind)
+        });
         let mut found: Vec<(Sym, Span)> = own.map(|(&(.., name), entries)| (name, entries[0].span)).collect();
         found.sort_by_key(|&(_, span)| span);
         self.described(found)
     }
 
     /// After `@override let`, the lets of the other files; after an override's kind, the IDs of that kind.
-    fn overridable(&mut self, marker: Word) -> Vec<Description> {
+    fn overridable(&mut self, marker: Mention) -> Vec<Description> {
         if let Some(kind) = self.index.blocks.get(&marker.span).map(|block| block.kind) {
-            let ids = self.evaluated(|evaluated| evaluated.ids_of_kind(kind)).unwrap_or_default();
+            let instance = self.index.outward(marker.site.scope).find_map(|scope| self.instance_of(scope.members));
+            let module = instance.unwrap_or(marker.module);
+            let mut ids = self.evaluated(|evaluated| evaluated.ids_of_kind(kind, module)).unwrap_or_default();
+            let written = instance.map_or(Vec::new(), |module| self.all_of(module, &[DefinitionKind::Block]));
+            ids.extend(written.into_iter().filter(|it| it.ty.as_deref() == Some(self.name(kind))).map(|it| it.name));
             let ty = Some(self.name(kind).to_owned());
             return ids
                 .iter()
@@ -207,19 +293,18 @@ impl Request<'_> {
         self.described(lets.map(|word| (word.sym, word.span)))
     }
 
-    /// The parameters of the macro or decorator that is being given an argument.
-    fn labels(&self, marker: Span) -> Vec<Description> {
+    fn call_at(&self, marker: Span) -> Option<Call<'_>> {
         let file = self.retained.sources.file_of(marker);
-        let call = Cursor::at(&file.text, file.local(marker).start).call().filter(|call| call.label.is_none());
-        let Some(call) = call.filter(|call| call.is_decorator || call.starts_item) else { return Vec::new() };
-        let built_in =
-            BuiltInDecorator::ALL.iter().copied().filter(|_| call.is_decorator).map(Description::of_decorator);
-        let mut callees = self.all_of(&[DefinitionKind::Macro, DefinitionKind::Decorator]).into_iter().chain(built_in);
-        let parameters = callees.find(|callee| callee.name == call.name).and_then(|callee| callee.parameters);
-        let label = |parameter: String| {
-            Description::bare(parameter.split([':', '?']).next().unwrap_or(""), DefinitionKind::Field)
-        };
-        parameters.into_iter().flatten().map(label).collect()
+        Cursor::at(&file.text, file.local(marker).start).call()
+    }
+
+    /// The parameters of the macro, decorator or lambda that is being given an argument.
+    fn labels(&self, marker: Span) -> Vec<Description> {
+        let callee =
+            self.call_at(marker).filter(|call| call.label.is_none()).and_then(|call| self.callee_of(call, marker));
+        let callee = callee.map(|(callee, _)| callee).filter(|callee| callee.kind != DefinitionKind::Function);
+        let parameters = callee.and_then(|callee| callee.parameters).unwrap_or_default();
+        parameters.iter().map(|parameter| Description::bare(label_of(parameter), DefinitionKind::Field)).collect()
     }
 
     /// What an expression can name, nearest first.
@@ -238,16 +323,17 @@ impl Request<'_> {
         }
         names.sort();
         let program = &self.retained.program;
-        let imported = [program.file_around(marker), FileId::ENTRY].map(|file| program.imported_names(file));
+        let imported =
+            [program.file_around(marker), self.first_file(site.scope)].map(|file| program.imported_names(file));
         let imported = imported.into_iter().flatten().filter_map(|(name, definer)| {
             Some((name, self.index.entries(self.index.scopes[definer.index()].own, Class::Let, name).first()?.span))
         });
         let fields = self.index.outward(site.scope).flat_map(|scope| self.schema_fields(scope.members));
-        let defaults = fields.filter(|field| field.default.is_some()).map(|field| (field.name.sym, field.name.span));
+        let defaults = fields.filter(|field| field.default.is_some()).map(|field| self.named(field.name));
         let mut found =
             self.described(names.into_iter().map(|(_, span, name)| (name, span)).chain(defaults).chain(imported));
         found.extend(keywords(&[SELF]).filter(|_| program.is_self(SELF, marker)));
-        found.extend(self.all_of(&[DefinitionKind::Function]));
+        found.extend(self.all_of(program.module_at(marker), &[DefinitionKind::Function]));
         found.extend(builtins::all().map(Description::of_function).chain(keywords(EXPRESSION_WORDS)));
         found
     }
@@ -255,7 +341,7 @@ impl Request<'_> {
     /// What follows a `.`: fields, or without any the functions, which can be called as methods.
     fn fields(&mut self, access: Access, site: Site) -> Vec<Description> {
         let evaluated = access.probes.and_then(|(owner, _)| self.evaluated(|evaluated| evaluated.fields(owner, site)));
-        let mut fields = self.described(self.fields_after(access, None, LONGEST_CHAIN));
+        let mut fields = self.described(self.fields_after(access, None));
         for (name, span) in evaluated.into_iter().flatten() {
             let described =
                 self.retained.heap.texts.names.get(&name).zip(span).and_then(|(name, span)| self.describe(name, span));
@@ -263,7 +349,8 @@ impl Request<'_> {
         }
         // After a `.`, a hyphen is a minus.
         fields.retain(|field| is_name(&field.name));
-        if fields.is_empty() && !access.is_step {
+        let owners = access.after.map_or(Vec::new(), |after| self.candidates(&self.index.words[after.word]).spans);
+        if fields.is_empty() && !access.is_step && owners.iter().all(|&owner| self.module_of_name(owner).is_none()) {
             fields.extend(builtins::all().map(Description::of_function));
         }
         fields

@@ -6,6 +6,8 @@ use crate::syntax::{Token, next_token};
 enum Opener<'a> {
     /// With the first word of its line.
     Brace(&'a str),
+    /// The brace of a type that is written in place.
+    Record,
     Bracket,
     Paren(Option<Call<'a>>),
     Interpolation,
@@ -18,6 +20,8 @@ enum Opener<'a> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Call<'a> {
     pub name: &'a str,
+    /// The `lib.net` of `lib.net.f(`, which may name a module.
+    pub path: &'a str,
     pub is_decorator: bool,
     pub starts_item: bool,
     /// The last token of `x` in `x.f(…)`.
@@ -35,6 +39,8 @@ pub struct Cursor<'a> {
     /// The first token of the line, and how many it has had.
     line: (&'a str, usize),
     is_in_comment: bool,
+    /// Where the latest run of names and dots starts, the token before it, and whether it starts its line.
+    path: (usize, Token, bool),
     /// It is after the `:` of `let name:`, and nothing but a type has followed.
     is_in_type_of_let: bool,
 }
@@ -47,6 +53,7 @@ impl<'a> Cursor<'a> {
             open: Vec::new(),
             recent: [(Token::End, ""); 3],
             line: ("", 0),
+            path: (0, Token::End, false),
             is_in_comment: false,
             is_in_type_of_let: false,
         };
@@ -89,6 +96,10 @@ impl<'a> Cursor<'a> {
         }
         self.line.1 += 1;
         let [(last, last_text), (before_last, _), (_, third_last_text)] = self.recent;
+        if token == Token::Name && last != Token::Dot {
+            self.path = (start, last, self.line.1 == 1);
+        }
+        let (wants_type, path) = (token == Token::OpenBrace && self.wants_type(), self.path);
         match (token, self.open.last_mut()) {
             (Token::End, _) => return end,
             (Token::Comment | Token::Unknown, _) => {
@@ -97,14 +108,16 @@ impl<'a> Cursor<'a> {
                 self.is_in_comment = is_open && end == self.text.len() && written != "#";
                 return end;
             }
+            (Token::OpenBrace, _) if wants_type => self.open.push(Opener::Record),
             (Token::OpenBrace, _) => self.open.push(Opener::Brace(self.line.0)),
             (Token::OpenBracket, _) => self.open.push(Opener::Bracket),
             (Token::Interpolation, _) => self.open.push(Opener::Interpolation),
             (Token::Quote, _) => self.open.push(Opener::Quote),
             (Token::OpenParen, _) => self.open.push(Opener::Paren((last == Token::Name).then_some(Call {
                 name: last_text,
-                is_decorator: before_last == Token::At,
-                starts_item: self.line.1 == 2,
+                path: self.text[path.0..start].rsplit_once('.').map_or("", |(path, _)| path),
+                is_decorator: path.1 == Token::At,
+                starts_item: path.2,
                 receiver: (before_last == Token::Dot).then_some(third_last_text),
                 position: usize::from(before_last == Token::Dot),
                 label: None,
@@ -141,15 +154,33 @@ impl<'a> Cursor<'a> {
         self.is_in_comment || matches!(self.open.last(), Some(Opener::Quote | Opener::Heredoc(..)))
     }
 
+    /// Whether it is in a string that names a schema, a kind, a symbol set or a block.
+    pub fn is_in_quoted_name(&self) -> bool {
+        let outside = self.open.iter().rev().skip(1).find(|opener| **opener != Opener::Bracket);
+        let Some(Opener::Paren(Some(call))) = outside.filter(|_| self.open.last() == Some(&Opener::Quote)) else {
+            return false;
+        };
+        match call.is_decorator {
+            true => matches!(call.name, "schema" | "extends" | "symbol_set" | "ref" | "child" | "children" | "parent"),
+            false => matches!(call.name, "ref" | "has_schema"),
+        }
+    }
+
     /// Whether the type of a field, column, parameter or `let` comes next.
     pub fn wants_type(&self) -> bool {
-        let declares_fields =
-            |opener: &Opener<'_>| matches!(opener, Opener::Brace("schema" | "decorator_schema" | "variant" | "table"));
+        let declares_fields = |opener: &Opener<'_>| {
+            matches!(opener, Opener::Record | Opener::Brace("schema" | "decorator_schema" | "variant" | "table"))
+        };
         match self.open.last() {
             _ if self.is_in_type_of_let => matches!(self.recent[0].0, Token::Colon | Token::OpenParen | Token::Comma),
             Some(Opener::Paren(Some(call))) if matches!(call.name, "list" | "set" | "map" | "union") => {
-                self.open.iter().any(declares_fields)
+                matches!(self.recent[0].0, Token::OpenParen | Token::Comma)
+                    && self.open.iter().any(declares_fields)
                     && self.open.iter().all(|opener| !matches!(opener, Opener::Paren(Some(call)) if call.is_decorator))
+            }
+            // A lambda's parameter.
+            Some(Opener::Paren(None)) if self.recent[0].0 == Token::Colon && self.recent[1].0 == Token::Name => {
+                matches!(self.recent[2].0, Token::OpenParen | Token::Comma)
             }
             Some(opener) if self.recent[0].0 == Token::Colon && self.recent[1].0 == Token::Name => {
                 (declares_fields(opener) && self.line.0 != "|") || matches!(self.line.0, "macro" | "declare")
@@ -166,7 +197,7 @@ impl<'a> Cursor<'a> {
     /// What would close each open thing, from the innermost outward.
     pub fn closers(&self) -> impl Iterator<Item = &'static str> {
         self.open.iter().rev().map(|opener| match opener {
-            Opener::Brace(_) | Opener::Interpolation => "}",
+            Opener::Brace(_) | Opener::Record | Opener::Interpolation => "}",
             Opener::Bracket => "]",
             Opener::Paren(_) => ")",
             Opener::Quote => "\"",

@@ -11,10 +11,10 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::check::{SENSITIVE, Secrets};
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
-use crate::engine::graph::Role;
+use crate::engine::graph::{Presence, Role};
 use crate::engine::scope::Meaning;
 use crate::engine::{Machine, MayWait};
-use crate::load::SchemaRule;
+use crate::load::{ModuleId, SchemaRule};
 use crate::syntax::{ItemId, ItemKind};
 
 /// How many expansions of one item are looked at.
@@ -43,14 +43,19 @@ pub struct Evaluated<'m, 'a> {
 impl<'m, 'a> Evaluated<'m, 'a> {
     pub fn new(machine: &'m mut Machine<'a>) -> Self {
         let mut expansions = HashMap::<ItemId, Vec<NodeId>>::default();
-        for (node, id) in machine.graph().nodes() {
-            if node.is_item()
-                && !machine.is_from_spread(id)
-                && !machine.graph()[machine.graph()[node.env].scope].is_aside()
-            {
-                let nodes = expansions.entry(node.item()).or_default();
-                nodes.extend((nodes.len() < MOST_EXPANSIONS).then_some(id));
-            }
+        let mut through_names = expansions.clone();
+        let graph = machine.graph();
+        for (node, id) in graph.nodes().filter(|&(node, id)| node.is_item() && !machine.is_from_spread(id)) {
+            let nodes = match graph[graph[node.env].scope].presence {
+                Presence::Document | Presence::InMap => expansions.entry(node.item()).or_default(),
+                Presence::ThroughName => through_names.entry(node.item()).or_default(),
+                Presence::BeforeMacro | Presence::BeforeQuery => continue,
+            };
+            nodes.extend((nodes.len() < MOST_EXPANSIONS).then_some(id));
+        }
+        // Where a module has instances, its values are theirs.
+        for (item, nodes) in through_names {
+            expansions.entry(item).or_insert(nodes);
         }
         Self { machine, expansions, rows: None, removals: None }
     }
@@ -199,14 +204,19 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         if block == BlockId::NONE || !is_id {
             return Vec::new();
         }
-        let ids =
-            machine.graph()[block].own_fragments().iter().filter_map(|own| machine.declaration(own.declaration).id);
+        // The first fragments of an extension are its base's.
+        let found = &machine.graph()[block];
+        let own = found.own_fragments().iter().map(|own| own.declaration).chain([found.declaration]);
+        let own = own.filter(|&own| own != node && machine.graph()[own].role != Role::Copy);
+        let ids = own.filter_map(|own| machine.declaration(own).id);
         ids.map(|id| bare_span(machine.sources(), id.span)).collect()
     }
 
-    /// The IDs that blocks of this kind have, computed ones too.
-    pub fn ids_of_kind(&self, kind: Sym) -> Vec<String> {
-        let blocks = self.machine.graph().blocks().filter(|block| block.kind == kind).take(MOST_KEYS);
+    /// The IDs that blocks of this kind have in a module's document, computed ones too.
+    pub fn ids_of_kind(&self, kind: Sym, module: ModuleId) -> Vec<String> {
+        let graph = self.machine.graph();
+        let is_inside = |parent| parent != BlockId::NONE && graph[graph.root_of(parent)].module == module;
+        let blocks = graph.blocks().filter(|block| block.kind == kind && is_inside(block.parent)).take(MOST_KEYS);
         blocks.filter_map(|block| block.id).map(|id| self.machine.heap()[id].to_owned()).collect()
     }
 
@@ -288,8 +298,16 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         field.filter(|field| matches!(field, Meaning::Node(_)))
     }
 
-    /// The column or schema field of this name, if `map` is a table's row.
     fn column(&mut self, map: MapRef, name: Sym) -> Option<Span> {
+        let field = self.rule_of(map)?.any_field(name)?;
+        Some(bare_span(self.machine.sources(), field.name.span))
+    }
+
+    /// The schema that has checked `map`, or its columns if it is a table's row.
+    fn rule_of(&mut self, map: MapRef) -> Option<&'a SchemaRule> {
+        if let Some(ty) = self.machine.heap().type_of(map) {
+            return self.machine.program.rule_of_item(ty.schema);
+        }
         let machine = &*self.machine;
         let rows = self.rows.get_or_insert_with(|| {
             let nodes = machine.graph().node_ids();
@@ -302,7 +320,7 @@ impl<'m, 'a> Evaluated<'m, 'a> {
             }
             rows
         });
-        rows.get(&map)?.any_field(name).map(|column| column.name.span)
+        rows.get(&map).copied()
     }
 
     fn spans_of(&self, meaning: Meaning, name: Sym) -> Vec<Span> {
@@ -312,7 +330,8 @@ impl<'m, 'a> Evaluated<'m, 'a> {
             Meaning::Value(HeapValue::Identifier(_, block) | HeapValue::Block(block))
                 if block != BlockId::NONE && graph[block].id == Some(name) =>
             {
-                let ids = graph[block].declarations().filter_map(|node| self.machine.declaration(node).id);
+                let own = graph[block].declarations().filter(|&node| graph[node].role != Role::Copy);
+                let ids = own.filter_map(|node| self.machine.declaration(node).id);
                 ids.map(|id| bare_span(self.machine.sources(), id.span)).collect()
             }
             Meaning::Value(_) => Vec::new(),
@@ -324,9 +343,13 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         let (machine, node) = (&*self.machine, &self.machine.graph()[id]);
         let (graph, program) = (machine.graph(), machine.program);
         match node.role {
-            Role::Attribute | Role::Table | Role::Let | Role::PartialLet => {
-                Some(bare_span(machine.sources(), machine.name_span(id)))
+            Role::Attribute if machine.amends_map(id) => {
+                Some(bare_span(machine.sources(), machine.declaration(id).kind.span))
             }
+            // A key of a map that a block amends has no text.
+            Role::Attribute | Role::Table | Role::Let | Role::PartialLet => Some(machine.name_span(id))
+                .filter(|&span| span != Span::default())
+                .map(|span| bare_span(machine.sources(), span)),
             Role::Variable => matches!(machine.tree[node.item()].kind, ItemKind::For(_)).then(|| machine.name_span(id)),
             Role::Parameter => {
                 let params = &program.macro_at(graph[graph.holder_of(id)].definition).params;
@@ -359,7 +382,9 @@ impl<'m, 'a> Evaluated<'m, 'a> {
     /// The values of `word`; where it was not evaluated, those of its `definitions`.
     pub fn values(&mut self, word: &Word, definitions: &[Span]) -> Values {
         let askers = self.expansions_of(word.site);
-        if let (Usage::Field(Access { probes: Some((_, whole)), .. }), [_, ..]) = (word.usage, &askers[..]) {
+        if matches!(word.usage, Usage::Key(_)) {
+            return Values::default();
+        } else if let (Usage::Field(Access { probes: Some((_, whole)), .. }), [_, ..]) = (word.usage, &askers[..]) {
             return self.values_of_probe(whole, word.site);
         }
         let mut nodes = if word.usage == Usage::Name { self.nodes_meant(word) } else { Vec::new() };
@@ -405,6 +430,10 @@ impl<'m, 'a> Evaluated<'m, 'a> {
         let mut fields = Vec::new();
         for (_, value, asker) in self.probe_everywhere(owner, site).into_iter().take(MOST_VALUES) {
             if let HeapValue::Map(map) = value {
+                for field in self.rule_of(map).into_iter().flat_map(SchemaRule::all_fields) {
+                    let definition = bare_span(self.machine.sources(), field.name.span);
+                    fields.push((self.machine.heap()[field.name.sym].to_owned(), Some(definition)));
+                }
                 let keys = self.machine.heap().keys(map).iter().take(MOST_KEYS).map(|&key| &self.machine.heap()[key]);
                 fields.extend(keys.map(|key| (key.to_owned(), None)));
             } else if let Some(block) = self.block_of(value, asker) {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::evaluated::Evaluated;
-use super::{Analysis, file_at};
+use super::{Analysis, files_at};
 use crate::base::source::{Sources, Span};
 use crate::check::{SENSITIVE, Secrets};
 use crate::data::heap::NodeId;
@@ -62,10 +62,17 @@ impl Outcomes {
 impl Analysis {
     fn add_outcomes(&self, path: &Path, range: &Range<usize>, found: &mut BTreeMap<usize, Outcomes>) {
         self.document.with_retained(|retained| {
-            let file = file_at(&retained.sources, &self.root, path).filter(|_| !self.may_have_lost_secrets(retained));
-            let Some(file) = file else { return };
-            let base = file.base as usize;
-            let wanted = base + range.start..=base + range.end.min(file.text.len());
+            let files = files_at(&retained.sources, &self.root, path).filter(|_| !self.may_have_lost_secrets(retained));
+            let readings: Vec<_> = files.map(|file| (file.base as usize, range.end.min(file.text.len()))).collect();
+            let offset_of = |at: usize| {
+                readings
+                    .iter()
+                    .find(|&&(base, end)| (base + range.start..=base + end).contains(&at))
+                    .map(|it| at - it.0)
+            };
+            if readings.is_empty() {
+                return;
+            }
             // A document that reached a limit has no values.
             let _ = retained.with_machine(|machine| {
                 let tree = machine.tree;
@@ -74,12 +81,14 @@ impl Analysis {
                     ItemKind::Attribute { value, .. } | ItemKind::Let { value, .. } => Some((id, value)),
                     _ => None,
                 });
-                let shown = assignments.filter(|&(_, value)| wanted.contains(&(tree[value].span.end as usize)));
-                let nodes: Vec<_> = shown.map(|(item, value)| (value, evaluated.nodes_that_count(item))).collect();
+                let shown = assignments
+                    .filter_map(|(item, value)| Some((item, value, offset_of(tree[value].span.end as usize)?)));
+                let nodes: Vec<_> =
+                    shown.map(|(item, value, at)| (value, at, evaluated.nodes_that_count(item))).collect();
                 // Secrets are traced through what has been evaluated, so this comes after all the forcing.
                 let mut secrets = Secrets::of(evaluated.machine);
-                for (value, nodes) in nodes {
-                    let outcomes = found.entry(tree[value].span.end as usize - base).or_default();
+                for (value, offset, nodes) in nodes {
+                    let outcomes = found.entry(offset).or_default();
                     evaluated.add_values(value, &nodes, &mut secrets, outcomes);
                 }
             });
@@ -98,10 +107,13 @@ impl Evaluated<'_, '_> {
     }
 
     fn add_values(&mut self, expr: ExprId, nodes: &[(NodeId, NodeId)], secrets: &mut Secrets, outcomes: &mut Outcomes) {
-        let (tree, sources) = (self.machine.tree, self.machine.sources());
-        let is_plain = is_literal(tree, expr) || is_spelt_out(tree, sources, expr);
+        let tree = self.machine.tree;
+        let is_plain = is_literal(tree, expr) || is_spelt_out(tree, self.machine.sources(), expr);
         for &(node, winner) in nodes {
-            let counts = node == winner && !self.machine.graph()[node].is_overridden;
+            let (span, env) = (tree[expr].span, self.machine.graph()[node].env);
+            let is_set =
+                self.machine.complete(span, env, |machine| machine.schemas().setter_for(node)).flatten().is_some();
+            let counts = node == winner && !self.machine.graph()[node].is_overridden && !is_set;
             let value = self.machine.force(winner);
             let Some(text) = self.text_of(winner, value, secrets) else { continue };
             outcomes.counts |= counts;

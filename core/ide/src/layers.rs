@@ -30,8 +30,8 @@ impl Analysis {
     /// ```
     pub fn override_stacks(&self, path: &Path, offset: usize) -> Vec<String> {
         self.answer(|request| {
-            let word = request.word_at(path, offset).filter(|_| !request.index.overrides.is_empty());
-            let Some(word) = word.map(|word| request.index.words[word]) else { return Vec::new() };
+            let word = request.words_at(path, offset).first().copied().filter(|_| !request.index.overrides.is_empty());
+            let Some(word) = word else { return Vec::new() };
             let stacks = request.evaluated(|evaluated| evaluated.stacks(&word)).unwrap_or_default();
             let (name, may_show_values) = (request.name(word.sym), !self.may_have_lost_secrets(request.retained));
             let row = |layer: &Layer| {

@@ -15,11 +15,13 @@ mod imports;
 mod index;
 mod layers;
 mod lookup;
+mod modules;
 mod outline;
 mod references;
 mod rename;
 #[cfg(test)]
 mod tests;
+mod types;
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -33,7 +35,7 @@ pub use folds::{FoldKind, folds};
 pub use hints::value_hints;
 pub use imports::{current_text, imported_files, written_imports};
 pub use index::DefinitionKind;
-use index::Index;
+use index::{Index, Word};
 pub use outline::{Symbol, outline};
 pub use rename::Renamable;
 
@@ -110,6 +112,11 @@ impl Analysis {
         &self.document.diagnostics
     }
 
+    /// About how much memory the evaluation takes.
+    pub fn bytes(&self) -> usize {
+        crate::document::memory_of(&self.document)
+    }
+
     /// The path of a file that a diagnostic names.
     pub fn path_of(&self, name: &str) -> PathBuf {
         path_of(&self.root, name)
@@ -131,7 +138,7 @@ impl Analysis {
 
     /// The normalised text of a file that was read.
     pub fn text_of(&self, path: &Path) -> Option<String> {
-        self.document.with_retained(|retained| Some(file_at(&retained.sources, &self.root, path)?.text.clone()))
+        self.document.with_retained(|retained| Some(files_at(&retained.sources, &self.root, path).next()?.text.clone()))
     }
 
     /// Whether a `@sensitive` may have been dropped with an item that does not parse. No value is safe to show then.
@@ -153,6 +160,8 @@ impl Analysis {
             }
         });
         retained.cancel = cancel;
+        let links = Request { retained, index: &index, root: &self.root }.links();
+        index.add_shapes(retained, links);
         index
     }
 
@@ -177,8 +186,9 @@ fn path_of(root: &Path, name: &str) -> PathBuf {
     if is_simplified { real_path(Path::new(name)) } else { root.join(name) }
 }
 
-fn file_at<'a>(sources: &'a Sources, root: &Path, path: &Path) -> Option<&'a SourceFile> {
-    sources.files().iter().find(|file| path_of(root, &file.name) == path)
+/// A file is read once for each module that imports it.
+fn files_at<'a>(sources: &'a Sources, root: &'a Path, path: &'a Path) -> impl Iterator<Item = &'a SourceFile> {
+    sources.files().iter().filter(move |file| path_of(root, &file.name) == path)
 }
 
 /// Whether this text is outside the root, or in a library, which may lie under it.
@@ -196,21 +206,27 @@ struct Request<'a> {
 }
 
 impl Request<'_> {
-    fn file(&self, path: &Path) -> Option<&SourceFile> {
-        file_at(&self.retained.sources, self.root, path)
+    fn file<'a>(&'a self, path: &'a Path) -> Option<&'a SourceFile> {
+        files_at(&self.retained.sources, self.root, path).next()
     }
 
-    /// The empty span at an offset of a file.
-    fn point(&self, path: &Path, offset: usize) -> Option<Span> {
-        let file = self.file(path)?;
-        let at = file.base as usize + offset.min(file.text.len());
-        Some(Span::new(at, at))
+    /// The empty span at an offset of a file, in each reading of that file.
+    fn points(&self, path: &Path, offset: usize) -> Vec<Span> {
+        let starts =
+            files_at(&self.retained.sources, self.root, path).map(|it| it.base as usize + offset.min(it.text.len()));
+        starts.map(|at| Span::new(at, at)).collect()
     }
 
-    /// The position in the index of the word that holds or touches an offset.
-    fn word_at(&self, path: &Path, offset: usize) -> Option<usize> {
-        let point = self.point(path, offset)?;
-        self.index.words.iter().position(|word| word.span.contains(point))
+    /// The word that holds or touches an offset, in each reading of its file.
+    fn words_at(&self, path: &Path, offset: usize) -> Vec<Word> {
+        let word_at = |point| self.index.words.iter().find(|word| word.span.contains(point));
+        self.points(path, offset).into_iter().filter_map(word_at).copied().collect()
+    }
+
+    /// The places of some spans, each once.
+    fn places(&self, spans: impl IntoIterator<Item = Span>) -> Vec<(Place, Span)> {
+        let mut seen = foldhash::HashSet::default();
+        spans.into_iter().map(|span| (self.place(span), span)).filter(|(place, _)| seen.insert(place.clone())).collect()
     }
 
     fn place(&self, span: Span) -> Place {

@@ -3,16 +3,15 @@
 //! The evaluator cannot be asked about text that it never expanded, so this follows the same order of lookup through
 //! the index. `tests.rs` checks on every conformance case that it finds what the evaluator found.
 
+use foldhash::HashSet;
+
 use super::Request;
-use super::index::{Access, Class, DefinitionKind, NameTable, Scope, ScopeKind, Usage, Word};
+use super::index::{Class, DefinitionKind, NameTable, Scope, ScopeKind, Usage, Word};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::engine::eval::builtins;
-use crate::load::{FieldRule, FileId, ModuleId, Program, SchemaRule};
-use crate::syntax::{ExprKind, ItemId, ItemKind, Table};
-
-/// In `a.b.c…`, the index follows this many fields. Only the evaluator is asked about later ones.
-pub const LONGEST_CHAIN: usize = 32;
+use crate::load::{FieldRule, FileId};
+use crate::syntax::{Expr, ExprKind, ItemKind};
 
 /// The definitions that a word could mean, nearest first.
 #[derive(Debug, Default)]
@@ -30,11 +29,6 @@ impl From<Vec<Span>> for Candidates {
 
 impl Request<'_> {
     pub(super) fn candidates(&self, word: &Word) -> Candidates {
-        self.candidates_within(word, LONGEST_CHAIN)
-    }
-
-    fn candidates_within(&self, word: &Word, depth: usize) -> Candidates {
-        let program = &self.retained.program;
         let spans = match word.usage {
             Usage::Name => return self.plain_name(word),
             Usage::RefWord => match self.bound(word) {
@@ -46,59 +40,87 @@ impl Request<'_> {
             },
             Usage::Removed => {
                 let members = self.index.scopes[word.site.scope].members;
-                let entries = [Class::Attribute, Class::Kind].map(|class| self.index.entries(members, class, word.sym));
-                entries.into_iter().flatten().map(|entry| entry.span).collect()
+                let tables = [members].into_iter().chain(self.instance_of(members).map(NameTable::of_module));
+                let entries = tables.flat_map(|it| [Class::Attribute, Class::Kind].map(|class| (it, class)));
+                entries
+                    .flat_map(|(table, class)| self.index.entries(table, class, word.sym))
+                    .map(|it| it.span)
+                    .collect()
             }
             Usage::Defines => vec![word.span],
             Usage::Local(definition) => vec![definition],
             Usage::Callee(_) => return self.callee(word),
             Usage::Id(kind) | Usage::RefId(kind) => self.with_id(word, kind),
-            Usage::Kind => self.defined_as(word.sym, &[DefinitionKind::Schema, DefinitionKind::Kind]),
-            Usage::Macro => self.defined_as(word.sym, &[DefinitionKind::Macro]),
-            Usage::Decorator => self.decorator(word.sym),
-            Usage::SymbolSet => self.defined_as(word.sym, &[DefinitionKind::SymbolSet]),
+            Usage::Kind => self.selected_as(word, &[DefinitionKind::Schema, DefinitionKind::Kind]),
+            Usage::Schema => self.defined_as(word, &[DefinitionKind::Schema]),
+            Usage::Module => self.module_named(word).map(|(_, alias)| alias).into_iter().collect(),
+            Usage::Macro => self.defined_as(word, &[DefinitionKind::Macro]),
+            Usage::Decorator => self.decorator(word),
+            Usage::SymbolSet => self.defined_as(word, &[DefinitionKind::SymbolSet]),
             Usage::Label(callee) => {
-                let params = program[ModuleId::ENTRY]
-                    .macros
-                    .get(&callee)
-                    .into_iter()
-                    .flat_map(|&(item, _)| &program.macro_at(item).params);
-                let fields = program[ModuleId::ENTRY]
-                    .decorator_schemas
-                    .get(&callee)
-                    .into_iter()
-                    .flat_map(SchemaRule::all_fields);
-                let names = params.map(|param| param.name).chain(fields.map(|field| field.name));
-                names.filter(|name| name.sym == word.sym).map(|name| name.span).collect()
+                let parameters = callee.map_or(Vec::new(), |callee| self.parameters_of(&self.index.words[callee]));
+                parameters.concat().into_iter().filter(|&(name, _)| name == word.sym).map(|(_, span)| span).collect()
             }
-            Usage::Field(access) if depth > 0 => {
-                let fields = self.fields_after(access, Some(word.sym), depth - 1);
-                fields.into_iter().map(|(_, span)| span).collect()
+            Usage::Key(_) => self.index.declared.get(&word.span).cloned().unwrap_or_default(),
+            Usage::Field(access) => {
+                self.fields_after(access, Some(word.sym)).into_iter().map(|(_, span)| span).collect()
             }
-            Usage::Field(_) | Usage::Untraceable | Usage::SelfBlock | Usage::SelfMember => Vec::new(),
+            Usage::Untraceable | Usage::SelfBlock | Usage::SelfMember | Usage::SelfFields(_) => Vec::new(),
         };
         spans.into()
     }
 
-    /// The definitions of this name and one of these kinds, anywhere.
-    pub(super) fn defined_as(&self, name: Sym, kinds: &[DefinitionKind]) -> Vec<Span> {
-        let words = self.index.words.iter().filter(|word| word.sym == name && word.usage == Usage::Defines);
-        let is_wanted = |&span: &Span| self.index.kind_of(span).is_some_and(|kind| kinds.contains(&kind));
-        words.map(|word| word.span).filter(is_wanted).collect()
-    }
-
     /// The attribute macro and the decorator schema of this name.
-    fn decorator(&self, name: Sym) -> Vec<Span> {
+    fn decorator(&self, word: &Word) -> Vec<Span> {
         let program = &self.retained.program;
         let is_macro = |span: &Span| program.macro_around(*span).is_some();
-        let mut spans = self.defined_as(name, &[DefinitionKind::Decorator]);
-        spans.retain(|span| is_macro(span) || !self.index.built_in_decorators.contains(&name));
+        let mut spans = self.defined_as(word, &[DefinitionKind::Decorator]);
+        spans.retain(|span| is_macro(span) || !self.index.built_in_decorators.contains(&word.sym));
         spans
     }
 
     fn plain_name(&self, word: &Word) -> Candidates {
-        let found = self.in_scope(word);
-        if found.spans.is_empty() { self.defined_as(word.sym, &[DefinitionKind::Function]).into() } else { found }
+        let mut found = self.in_scope(word);
+        let stand_ins = found.spans.iter().filter_map(|span| self.index.stand_ins.get(span)).flatten();
+        let mut seen: HashSet<Span> = found.spans.iter().copied().collect();
+        let is_seen = |span: &Span| word.site.excluded.is_none_or(|excluded| !excluded.contains(*span));
+        let more: Vec<Span> = stand_ins.copied().filter(is_seen).filter(|&span| seen.insert(span)).collect();
+        found.spans.extend(more);
+        if found.spans.is_empty() {
+            found
+                .spans
+                .extend(self.own_lambda(word).into_iter().chain(self.defined_as(word, &[DefinitionKind::Function])));
+        }
+        found
+    }
+
+    /// The `let` that holds the lambda around a word of its name. A built-in comes first, unless the word stands
+    /// under a condition.
+    fn own_lambda(&self, word: &Word) -> Option<Span> {
+        let tree = &self.retained.program.tree;
+        let is_condition = |expr: &Expr| match expr.kind {
+            ExprKind::Ternary(arms, _) | ExprKind::If(arms, _) => {
+                !tree[tree[arms][0].condition].span.contains(word.span)
+            }
+            ExprKind::Binary(first, rest) => tree[rest][0].operator.is_lazy() && !tree[first].span.contains(word.span),
+            _ => false,
+        };
+        let is_around = |span: &Span| {
+            let value = self.index.definitions.get(span).and_then(|definition| definition.value);
+            value
+                .filter(|&it| matches!(tree[it].kind, ExprKind::Lambda(..)) && tree[it].span.contains(word.span))
+                .is_some_and(|lambda| {
+                    builtins::find(self.name(word.sym)).is_none()
+                        || tree.exprs_in(lambda).any(|expr| expr.span.contains(word.span) && is_condition(expr))
+                })
+        };
+        let tables = self.index.outward(word.site.scope).flat_map(|it| [(it.own, Class::Let), (it.own, Class::Bound)]);
+        tables.flat_map(|(table, class)| self.index.entries(table, class, word.sym)).map(|it| it.span).find(is_around)
+    }
+
+    /// The first file of the module whose text has this scope. All its files see that one's lets.
+    pub(super) fn first_file(&self, scope: usize) -> FileId {
+        self.retained.program[self.index.module_of(self.index.scopes[scope].own)].roots[0]
     }
 
     /// What a plain name could mean, other than a `declare`d function.
@@ -117,15 +139,30 @@ impl Request<'_> {
         }
         let mut found = self.search(word, route);
         found.spans.retain(|&span| !(self.is_out_of_reach(word, span) && self.may_be_function(word.sym, span)));
+        // In an instance, `n = n + 1` reads what it amends. The default of an input is only the last resort.
+        if let Some(item) = word.site.item.map(|item| &tree[item])
+            && let ItemKind::Attribute { name, .. } = item.kind
+            && name.sym == word.sym
+            && self.instance_of(self.index.scopes[word.site.scope].members).is_some()
+        {
+            let (_, own) = self.named(name);
+            match (self.index.declared.get(&own), self.index.amended.get(&own)) {
+                (None, Some(amended)) if !tree.passes_own_name(item) => found = amended.clone().into(),
+                (input, amended) if found.spans.is_empty() => {
+                    found.spans.extend(input.or(amended).into_iter().flatten())
+                }
+                _ => {}
+            }
+        }
         found
     }
 
     /// Whether `word` is a built-in's name in an imported file, and `definition` is in the entry file.
     fn is_out_of_reach(&self, word: &Word, definition: Span) -> bool {
-        let program = &self.retained.program;
+        let (program, first) = (&self.retained.program, self.first_file(word.site.scope));
         builtins::find(self.name(word.sym)).is_some()
-            && program.file_around(word.span) != FileId::ENTRY
-            && program.file_around(definition) == FileId::ENTRY
+            && program.file_around(word.span) != first
+            && program.file_around(definition) == first
     }
 
     /// The loop variable or parameter that a name means, or the `let` that hides one.
@@ -162,7 +199,7 @@ impl Request<'_> {
             }
         }
         route.extend(blocks);
-        route.extend(self.let_route(&self.index.scopes[0], name));
+        route.extend(self.let_route(&self.index.scopes[self.first_file(scope).index()], name));
         route
     }
 
@@ -209,7 +246,7 @@ impl Request<'_> {
                 let default = fields
                     .find(|field| field.name.sym == word.sym && (field.default.is_some() || field.inline.is_some()));
                 is_settled = default.is_some();
-                found.spans.extend(default.map(|field| field.name.span));
+                found.spans.extend(default.map(|field| self.named(field.name).1));
             }
             if is_settled {
                 break;
@@ -227,7 +264,8 @@ impl Request<'_> {
     /// What a call could run: the nearest `let` or parameter that holds a function, or else a `declare`.
     fn callee(&self, word: &Word) -> Candidates {
         let mut spans = Vec::new();
-        for scope in self.index.outward(word.site.scope).chain([&self.index.scopes[0]]) {
+        let first = &self.index.scopes[self.first_file(word.site.scope).index()];
+        for scope in self.index.outward(word.site.scope).chain([first]) {
             let is_seen = |span: Span| match scope.kind {
                 ScopeKind::Local => {
                     let value = self.index.definitions.get(&span).and_then(|local| local.value);
@@ -248,13 +286,15 @@ impl Request<'_> {
             }
         }
         let depends_on_values = !spans.is_empty();
-        spans.extend(self.defined_as(word.sym, &[DefinitionKind::Function]));
+        spans.extend(self.own_lambda(word).into_iter().chain(self.defined_as(word, &[DefinitionKind::Function])));
         Candidates { spans, depends_on_values }
     }
 
     /// Whether a let or parameter held a function. For one that was never evaluated, it is a guess from the text.
     fn may_be_function(&self, name: Sym, definition: Span) -> bool {
-        if let Some(&known) = self.index.holds_function.get(&definition) {
+        if self.index.aliases.contains_key(&definition) {
+            return false;
+        } else if let Some(&known) = self.index.holds_function.get(&definition) {
             return known;
         }
         let value = self.index.definitions.get(&definition).and_then(|definition| definition.value);
@@ -274,7 +314,7 @@ impl Request<'_> {
     /// The blocks of an ID in the nearest scope that has any, or else anywhere; for the kind `table`, the tables.
     fn with_id(&self, word: &Word, kind: Option<Sym>) -> Vec<Span> {
         if kind.is_some_and(|kind| self.name(kind) == "table") {
-            return self.defined_as(word.sym, &[DefinitionKind::Table]);
+            return self.selected_as(word, &[DefinitionKind::Table]);
         }
         let fits =
             |span: &Span| self.index.blocks.get(span).is_some_and(|block| kind.is_none_or(|kind| kind == block.kind));
@@ -282,59 +322,6 @@ impl Request<'_> {
             self.index.entries(scope.members, Class::Id, word.sym).iter().map(|found| found.span).filter(fits).collect()
         };
         let nearest = self.index.outward(word.site.scope).map(in_scope).find(|spans| !spans.is_empty());
-        nearest
-            .unwrap_or_else(|| self.defined_as(word.sym, &[DefinitionKind::Block]).into_iter().filter(fits).collect())
+        nearest.unwrap_or_else(|| self.selected_as(word, &[DefinitionKind::Block]).into_iter().filter(fits).collect())
     }
-
-    /// The fields that can be read at `access`: those of this `name`, or all.
-    pub(super) fn fields_after(&self, access: Access, name: Option<Sym>, depth: usize) -> Vec<(Sym, Span)> {
-        let owners = access.after.map(|after| self.candidates_within(&self.index.words[after], depth).spans);
-        let (mut fields, mut tables) = (Vec::new(), foldhash::HashSet::default());
-        for owner in owners.unwrap_or_default() {
-            match self.index.blocks.get(&owner) {
-                Some(block) => match block.id.filter(|&(_, id)| id != owner && !access.is_step) {
-                    Some(id) => fields.push(id),
-                    None => drop(tables.insert(block.members)),
-                },
-                None => {
-                    let declared = self.shape_of(owner, access).into_iter().flat_map(SchemaRule::all_fields);
-                    fields.extend(declared.map(|field| (field.name.sym, field.name.span)));
-                }
-            }
-        }
-        let classes = [Class::Attribute, Class::Kind];
-        let keys: Vec<(NameTable, Class, Sym)> = match name {
-            Some(name) => tables.iter().flat_map(|&table| classes.map(|class| (table, class, name))).collect(),
-            None => {
-                let keys = self.index.tables.keys().copied();
-                keys.filter(|(table, class, _)| tables.contains(table) && classes.contains(class)).collect()
-            }
-        };
-        for (table, class, name) in keys {
-            fields.extend(self.index.entries(table, class, name).iter().map(|found| (name, found.span)));
-        }
-        let declared = tables.iter().flat_map(|&table| self.schema_fields(table));
-        fields.extend(declared.map(|field| (field.name.sym, field.name.span)));
-        fields.retain(|&(found, _)| name.is_none_or(|name| name == found));
-        fields.sort();
-        fields.dedup();
-        fields
-    }
-
-    /// What declares the fields of a definition that is no block: its `ref` type, or in a query a table's columns.
-    fn shape_of(&self, owner: Span, access: Access) -> Option<&SchemaRule> {
-        let (definition, program) = (self.index.definitions.get(&owner)?, &self.retained.program);
-        if let Some(schema) = definition.schema {
-            return Some(&program.schemas[*program[ModuleId::ENTRY].schema_named.get(&schema)? as usize]);
-        }
-        let item = definition.item.filter(|_| access.is_step)?;
-        let ItemKind::Table(table) = &program.tree[item].kind else { return None };
-        columns(program, item, table)
-    }
-}
-
-/// A table's schema, or else its own columns.
-pub fn columns<'a>(program: &'a Program, item: ItemId, table: &Table) -> Option<&'a SchemaRule> {
-    let schema = table.schema.and_then(|name| program[ModuleId::ENTRY].schema_named.get(&name.sym));
-    schema.map(|&schema| &program.schemas[schema as usize]).or(program.table_columns.get(&item))
 }

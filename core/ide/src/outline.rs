@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::DefinitionKind;
 use crate::base::diagnostic::masked;
 use crate::base::source::{Span, merge_spans};
-use crate::syntax::{Body, Field, ItemKind, MacroBody, Syntax};
+use crate::syntax::{Body, Field, ItemKind, MacroBody, Syntax, Type, TypeKind};
+use crate::types::{alternatives, element_of};
 
 #[derive(Debug)]
 pub struct Symbol {
@@ -39,8 +40,19 @@ fn symbol(syntax: &Syntax, kind: DefinitionKind, whole: Span, name: Span, childr
 }
 
 fn fields<'a>(syntax: &Syntax, kind: DefinitionKind, fields: impl IntoIterator<Item = &'a Field>) -> Vec<Symbol> {
-    let field = |field: &Field| symbol(syntax, kind, field.name.span.to(field.ty.span), field.name.span, Vec::new());
+    let field = |field: &Field| {
+        symbol(syntax, kind, field.name.span.to(field.ty.span), field.name.span, fields_in(syntax, &field.ty))
+    };
     fields.into_iter().map(field).collect()
+}
+
+/// The fields of the types that are written in place in this one.
+fn fields_in(syntax: &Syntax, ty: &Type) -> Vec<Symbol> {
+    let inner = |ty: &Type| match ty.kind {
+        TypeKind::Record(record) => fields(syntax, DefinitionKind::Field, syntax.tree.fields_of(record)),
+        _ => element_of(ty).map_or(Vec::new(), |element| fields_in(syntax, element)),
+    };
+    alternatives([ty]).into_iter().flat_map(inner).collect()
 }
 
 fn symbols(syntax: &Syntax, body: Body) -> Vec<Symbol> {
@@ -53,12 +65,19 @@ fn symbols(syntax: &Syntax, body: Body) -> Vec<Symbol> {
                 add(DefinitionKind::Attribute, syntax.tree[name].span, Vec::new())
             }
             ItemKind::Spread(_) | ItemKind::Remove(_) => {}
-            ItemKind::Let { name, .. } => add(DefinitionKind::Let, name.span, Vec::new()),
+            ItemKind::Let { name, .. } => {
+                let fields = syntax.tree.type_of_let(&item.kind).map(|ty| fields_in(syntax, ty));
+                add(DefinitionKind::Let, name.span, fields.unwrap_or_default());
+            }
+            ItemKind::Import(import) => {
+                import.alias.into_iter().for_each(|it| add(DefinitionKind::Module, it.span, Vec::new()))
+            }
             &ItemKind::Block(block) => {
                 let block = &syntax.tree[block];
+                let header = block.id.map_or(block.kind.span, |id| block.kind.span.to(id.span));
                 add(
                     DefinitionKind::Block,
-                    block.id.map_or(block.kind.span, |id| block.kind.span.to(id.span)),
+                    block.query.map_or(header, |it| syntax.tree[it].span),
                     symbols(syntax, block.body),
                 );
             }
@@ -81,7 +100,7 @@ fn symbols(syntax: &Syntax, body: Body) -> Vec<Symbol> {
                 let bodies = choice.branches.iter().map(|(_, body)| body).chain(&choice.otherwise);
                 found.extend(bodies.flat_map(|&body| symbols(syntax, body)));
             }
-            ItemKind::Export(_) | ItemKind::Import(_) | ItemKind::Call { .. } => {}
+            ItemKind::Export(_) | ItemKind::Call { .. } => {}
         }
     }
     found

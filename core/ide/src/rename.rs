@@ -4,10 +4,11 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use super::index::{DefinitionKind, Usage};
+use super::index::{DefinitionKind, ScopeKind, Usage};
 use super::{Analysis, Place, Request};
 use crate::base::source::{Span, Unit};
 use crate::base::text::{Sym, abbreviate, is_id_byte, is_name};
+use crate::load::ModuleId;
 
 /// A word that can be renamed.
 #[derive(Debug)]
@@ -18,6 +19,7 @@ pub struct Renamable {
     is_id: bool,
     /// The name is part of the output.
     is_output: bool,
+    is_module: bool,
 }
 
 impl Renamable {
@@ -35,12 +37,17 @@ impl Analysis {
             return Err("fix the syntax errors first: a use of the name may be hidden in one".to_owned());
         }
         self.answer(|request| {
-            let word = request.index.words[request.word_at(path, offset).ok_or("there is no name here")?];
+            let word = *request.words_at(path, offset).first().ok_or("there is no name here")?;
             request.evaluated(|_| ()).ok_or("the document reaches a limit, so the rename cannot be checked")?;
             let name = request.name(word.sym).to_owned();
             let mut sets = request.sets(word.sym);
             let members = sets.members(word.span);
-            let kinds: Vec<DefinitionKind> = members.iter().filter_map(|&span| request.index.kind_of(span)).collect();
+            let kinds: Vec<DefinitionKind> = members.iter().filter_map(|&span| request.kind_renamed(span)).collect();
+            // A field of an instance may be one of these.
+            let offering = members.iter().find_map(|&span| request.module_that_offers(span, word.sym));
+            let is_outside = |span: &&Span| offering.is_some_and(|it| request.retained.program.module_at(**span) != it);
+            let may_be_named = kinds.contains(&DefinitionKind::Module)
+                && members.iter().any(|it| request.index.blocks.contains_key(it));
             let has = |wanted: &[DefinitionKind]| kinds.iter().any(|kind| wanted.contains(kind));
             let is_output = has(&[
                 DefinitionKind::Attribute,
@@ -50,7 +57,8 @@ impl Analysis {
                 DefinitionKind::Field,
                 DefinitionKind::Column,
             ]);
-            let key = request.index.keys.iter().find(|key| key.sym == word.sym);
+            let mut keys = request.index.keys.iter().filter(|key| key.sym == word.sym);
+            let checks_maps = request.is_key_of_maps(&members, word.sym);
             // A spread may make an attribute of a map's key.
             let has_spreads = request.retained.program.features.has_dynamic_names;
             let refuse = |span, why| Err(format!("`{name}` cannot be renamed: {} {why}", request.line_of(span)));
@@ -60,19 +68,35 @@ impl Analysis {
                 return Err(format!("`{name}` is not defined in this document"));
             } else if let Some(&span) = members.iter().find(|&&span| request.is_foreign(span)) {
                 return refuse(span, "is in a library, or outside the root folder");
-            } else if let Some(&span) = sets.doubtful.first().filter(|_| is_output || has(&[DefinitionKind::Schema])) {
+            } else if let Some(&span) = sets
+                .doubtful
+                .iter()
+                .find(|span| is_output || may_be_named || has(&[DefinitionKind::Schema]) || is_outside(span))
+            {
                 return refuse(span, "may or may not refer to it");
-            } else if let Some(key) = key.filter(|_| {
+            } else if let Some(&span) =
+                sets.labels.first().filter(|_| members.iter().any(|&it| request.is_of_lambda(it)))
+            {
+                return refuse(span, "may or may not refer to it");
+            } else if let Some(key) = keys.find(|key| {
                 has(&[DefinitionKind::Column])
                     || (has_spreads && has(&[DefinitionKind::Field]))
-                    || request.is_key_of_maps(&members, word.sym)
+                    || (has_spreads && is_outside(&&key.span) && request.retained.program.features.has_templates)
+                    || checks_maps
             }) {
                 return refuse(key.span, "may or may not refer to it");
             } else if has(&[DefinitionKind::Function]) {
                 return Err(format!("`{name}` is the host's function, and has the name that the host gives it"));
             }
+            let is_module = has(&[DefinitionKind::Module]);
             let is_id = kinds.iter().all(|kind| matches!(kind, DefinitionKind::Block | DefinitionKind::Table));
-            Ok(Renamable { place: request.place(word.span), name, is_id, is_output })
+            Ok(Renamable {
+                place: request.place(word.span),
+                name,
+                is_id,
+                is_output: is_output && !is_module,
+                is_module,
+            })
         })
     }
 
@@ -100,7 +124,8 @@ impl Analysis {
             json => json,
         });
         if before.len() != later.len() || output != later_output {
-            return refuse("change the document's values".to_owned());
+            let why = if old.is_module { ", as instances are output under their module's name" } else { "" };
+            return refuse(format!("change the document's values{why}"));
         }
         Ok(())
     }
@@ -109,6 +134,27 @@ impl Analysis {
 impl Request<'_> {
     fn is_foreign(&self, span: Span) -> bool {
         super::is_foreign(&self.retained.program, &self.retained.sources, self.root, span)
+    }
+
+    /// The kind of a definition, unless it only gives the value of an input or is an instance. Such a name is not
+    /// meant to be part of the output.
+    fn kind_renamed(&self, span: Span) -> Option<DefinitionKind> {
+        let mut declared = self.index.declared.get(&span).into_iter().flatten();
+        let is_given =
+            declared.any(|&it| matches!(self.index.kind_of(it), Some(DefinitionKind::Let | DefinitionKind::Module)));
+        self.index.kind_of(span).filter(|_| !is_given)
+    }
+
+    /// The module that has this definition as an input or an export, if it has instances.
+    fn module_that_offers(&self, span: Span, name: Sym) -> Option<ModuleId> {
+        let module = self.retained.program.module_at(span);
+        let is_offered = || self.inputs(module).chain(self.exports(module, Some(name))).any(|(_, it)| it == span);
+        (self.index.instances.values().any(|&it| it == module) && is_offered()).then_some(module)
+    }
+
+    fn is_of_lambda(&self, span: Span) -> bool {
+        self.index.kind_of(span) == Some(DefinitionKind::Parameter)
+            && self.index.scopes[self.index.scope_at(span)].kind == ScopeKind::Local
     }
 
     /// `main.wcl:3`
@@ -121,9 +167,8 @@ impl Request<'_> {
 
     /// Whether one of `spans` is a field of a schema that checks maps.
     fn is_key_of_maps(&self, spans: &[Span], name: Sym) -> bool {
-        let schemas =
-            self.retained.program.schemas.iter().filter(|schema| self.index.map_schemas.contains(&schema.name.sym));
-        schemas.filter_map(|schema| schema.any_field(name)).any(|field| spans.contains(&field.name.span))
+        let schemas = self.index.map_schemas.iter().map(|&schema| &self.retained.program.schemas[schema as usize]);
+        schemas.filter_map(|schema| schema.any_field(name)).any(|field| spans.contains(&self.named(field.name).1))
     }
 
     /// Each word that has one of these names, and the number of its set in order of appearance. A rename that

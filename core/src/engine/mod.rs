@@ -30,7 +30,7 @@ use budget::{Budget, too_deep};
 use graph::{EnvId, Graph};
 pub use report::MAX_TRAIL;
 use report::Report;
-pub use report::{FaultyPart, Finding, Step};
+pub use report::{FaultyPart, Finding, INSTANCE_NOTE, Step};
 pub use reuse::Callbacks;
 pub use samples::Sampler;
 pub use schema::takes_text;

@@ -14,6 +14,9 @@ use crate::data::heap::{BlockId, HeapValue, NodeId};
 /// The calls and iterations shown under one diagnostic.
 pub const MAX_TRAIL: usize = 6;
 
+/// How the note starts that names the instance which a diagnostic is about.
+pub const INSTANCE_NOTE: &str = "in the instance";
+
 /// The steps that locating and excerpting one place of a diagnostic counts as.
 const PLACE_STEPS: usize = 400;
 
@@ -202,7 +205,7 @@ impl Machine<'_> {
                 Some((self.name_span(NodeId(found.first)), note))
             }
             EnvKind::File if found.origin != NodeId::NONE => {
-                Some((self.name_span(found.origin), format!("in the instance {}", self.block_label(found.scope))))
+                Some((self.name_span(found.origin), format!("{INSTANCE_NOTE} {}", self.block_label(found.scope))))
             }
             EnvKind::Block if self.graph[found.origin].role == Role::Copy && !self.graph[found.scope].is_aside() => {
                 Some((self.block_span(found.scope), format!("as it applies to {}", self.block_label(found.scope))))

@@ -33,7 +33,7 @@ fn token_type(kind: DefinitionKind) -> Option<u32> {
         Let | Variable => SemanticTokenType::VARIABLE,
         Parameter => SemanticTokenType::PARAMETER,
         Attribute | Table | Field | Column => SemanticTokenType::PROPERTY,
-        Block => SemanticTokenType::NAMESPACE,
+        Block | Module => SemanticTokenType::NAMESPACE,
         Kind | Schema | Type => SemanticTokenType::TYPE,
         Macro => SemanticTokenType::MACRO,
         Decorator => SemanticTokenType::DECORATOR,
@@ -55,7 +55,7 @@ pub fn tokens_in(workspace: &mut Workspace, params: SemanticTokensRangeParams) -
 fn tokens(workspace: &mut Workspace, uri: &Uri, range: Option<Range>) -> Option<SemanticTokens> {
     let (path, lines) = workspace.lines_of(uri)?;
     let bytes = range.map_or(0..usize::MAX, |range| lines.bytes(range));
-    let names = workspace.projects_of(&path).first()?.analysis.classified_names(&path, &bytes);
+    let names = workspace.analyses_of(&path).first()?.classified_names(&path, &bytes);
     // Each token's place is given from the start of the one before.
     let mut last = Position::default();
     let data = names.into_iter().filter_map(|name| {
@@ -75,9 +75,8 @@ fn tokens(workspace: &mut Workspace, uri: &Uri, range: Option<Range>) -> Option<
 
 pub fn hints(workspace: &mut Workspace, params: InlayHintParams) -> Option<Vec<InlayHint>> {
     let (path, lines) = workspace.lines_of(&params.text_document.uri)?;
-    let projects = workspace.projects_of(&path);
-    let hints =
-        wcl_ide::value_hints(projects.iter().map(|project| &project.analysis), &path, &lines.bytes(params.range));
+    let analyses = workspace.analyses_of(&path);
+    let hints = wcl_ide::value_hints(analyses.iter().map(|analysis| &**analysis), &path, &lines.bytes(params.range));
     let hints = hints.into_iter().map(|hint| InlayHint {
         position: lines.range(&(hint.offset..hint.offset)).start,
         label: InlayHintLabel::String(hint.label),

@@ -51,6 +51,7 @@ pub fn kinds(kind: DefinitionKind) -> (CompletionItemKind, SymbolKind) {
         DefinitionKind::Macro | DefinitionKind::Decorator | DefinitionKind::Function => {
             (CompletionItemKind::FUNCTION, SymbolKind::FUNCTION)
         }
+        DefinitionKind::Module => (CompletionItemKind::MODULE, SymbolKind::NAMESPACE),
         DefinitionKind::SymbolSet => (CompletionItemKind::ENUM, SymbolKind::ENUM),
         DefinitionKind::Validation | DefinitionKind::Keyword => (CompletionItemKind::KEYWORD, SymbolKind::BOOLEAN),
     }
@@ -62,8 +63,8 @@ pub fn signature(
     abilities: Abilities,
 ) -> Option<SignatureHelp> {
     let Target { path, offset, .. } = Target::of(workspace, &params.text_document_position_params)?;
-    let projects = workspace.projects_of(&path);
-    let Signature { callee, active } = projects.iter().find_map(|project| project.analysis.signature(&path, offset))?;
+    let analyses = workspace.analyses_of(&path);
+    let Signature { callee, active } = analyses.iter().find_map(|analysis| analysis.signature(&path, offset))?;
     let label = callee.heading();
     // Clients count these offsets in UTF-16, whatever positions are in.
     let width = |text: &str| text.encode_utf16().count() as u32;

@@ -52,23 +52,50 @@ impl Published {
 
 /// The diagnostics of the documents that the `open` files are part of, by file.
 fn collect(workspace: &mut Workspace, open: Vec<PathBuf>) -> BTreeMap<PathBuf, Vec<Diagnostic>> {
-    let mut entries = BTreeSet::new();
-    let mut projects: Vec<_> = open.iter().flat_map(|path| workspace.projects_of(path)).collect();
-    projects.retain(|project| entries.insert(project.entry.clone()));
+    let (mut entries, mut seen) = (Vec::new(), BTreeSet::new());
+    entries.extend(open.iter().flat_map(|path| workspace.entries_of(path)).filter(|entry| seen.insert(entry.clone())));
 
     let mut files: BTreeMap<PathBuf, Vec<Diagnostic>> = open.into_iter().map(|path| (path, Vec::new())).collect();
-    let (mut locator, mut seen) = (Locator::new(workspace), HashSet::new());
-    for analysis in projects.iter().map(|project| &project.analysis) {
-        for (found, place) in shown(analysis) {
-            let diagnostics = files.entry(place.path.clone()).or_default();
-            // One line can make several values that a policy refuses. The first note tells them apart.
-            let note = found.related.first().filter(|_| found.code == "E080").map(|note| &note.message);
-            if diagnostics.len() < MOST_PER_FILE && seen.insert((place.clone(), found.code, &found.message, note)) {
-                diagnostics.push(convert(found, &place, analysis, &mut locator));
-            }
+    let mut seen = HashSet::new();
+    for Finding { place, identity, diagnostic } in entries.iter().flat_map(|entry| workspace.findings_of(entry)) {
+        let diagnostics = files.entry(place.path.clone()).or_default();
+        if diagnostics.len() < MOST_PER_FILE && seen.insert((place, identity)) {
+            diagnostics.push(diagnostic);
         }
     }
     files
+}
+
+/// A diagnostic, ready for the client.
+#[derive(Clone)]
+pub struct Finding {
+    pub place: Place,
+    /// What tells it from the others at its place: its code and message, and for some their first note.
+    identity: (&'static str, String, Option<String>),
+    pub diagnostic: Diagnostic,
+}
+
+pub fn findings(analysis: &Analysis, locator: &mut Locator<'_>) -> Vec<Finding> {
+    let (mut findings, mut seen) = (Vec::new(), HashSet::new());
+    for (found, own) in shown(analysis) {
+        // One line can make several values that a policy refuses. The first note tells them apart.
+        let note = found.related.first().filter(|_| found.code == "E080").map(|note| &note.message);
+        // A module's own file may be closed, or in a package.
+        for place in [own.clone()].into_iter().chain(analysis.causes_of(found)) {
+            if seen.insert((place.clone(), found.code, &found.message, note)) {
+                let diagnostic = match place == own {
+                    true => convert(found, &own, analysis, locator),
+                    false => convert_at_cause(found, &own, &place, analysis, locator),
+                };
+                findings.push(Finding {
+                    place,
+                    identity: (found.code, found.message.clone(), note.cloned()),
+                    diagnostic,
+                });
+            }
+        }
+    }
+    findings
 }
 
 /// The diagnostics of a document that an editor shows, each with its place.
@@ -81,6 +108,26 @@ pub fn shown(analysis: &Analysis) -> impl Iterator<Item = (&wcl::Diagnostic, Pla
 /// Whether it is about what the program that evaluates the document will give. An editor is not that program.
 pub fn is_left_to_host(found: &wcl::Diagnostic) -> bool {
     matches!(cause_of(found), Some(Cause::MissingHostFunction | Cause::MissingInput))
+}
+
+/// A module's diagnostic, as it is shown at the instance or call that led to it. Its first note is its own `place`.
+fn convert_at_cause(
+    found: &wcl::Diagnostic,
+    place: &Place,
+    cause: &Place,
+    analysis: &Analysis,
+    locator: &mut Locator<'_>,
+) -> Diagnostic {
+    let mut shown = convert(found, cause, analysis, locator);
+    let (here, related) = (locator.locate(analysis, cause), shown.related_information.get_or_insert_default());
+    related.retain(|note| Some(&note.location) != here.as_ref());
+    let message = "raised here, in the module".to_owned();
+    related.splice(
+        ..0,
+        locator.locate(analysis, place).map(|location| DiagnosticRelatedInformation { location, message }),
+    );
+    // The importer's text is neither unused nor deprecated.
+    Diagnostic { tags: None, ..shown }
 }
 
 pub fn convert(found: &wcl::Diagnostic, place: &Place, analysis: &Analysis, locator: &mut Locator<'_>) -> Diagnostic {

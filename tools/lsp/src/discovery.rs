@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use wcl::__private::tools::project::{Manifest, PACKAGES_FOLDER, find_project};
+use wcl::__private::tools::project::{Manifest, PACKAGES_FOLDER};
 use wcl::__private::tools::real_path;
 
 /// Bounds the search, as a workspace can be a home folder.
@@ -36,9 +36,9 @@ pub fn wcl_files<'a>(folders: &[PathBuf], open: impl Iterator<Item = &'a PathBuf
     files
 }
 
-/// The `entries` of the project that holds `path`. A fault in its `wcl.toml` is left to the evaluation to report.
-pub fn declared_entries(path: &Path) -> BTreeSet<PathBuf> {
-    let manifest = path.parent().and_then(find_project).and_then(|folder| Manifest::read(&folder).ok());
+/// The `entries` of the project in `folder`. A fault in its `wcl.toml` is left to the evaluation to report.
+pub fn declared_entries(folder: Option<&Path>) -> BTreeSet<PathBuf> {
+    let manifest = folder.and_then(|folder| Manifest::read(folder).ok());
     let files = manifest.and_then(|manifest| manifest.entry_files().ok()).unwrap_or_default();
     files.iter().map(|file| real_path(file)).collect()
 }

@@ -1,6 +1,6 @@
 //! Quick fixes, as code actions.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Range, TextEdit, WorkspaceEdit};
 use wcl_ide::{Analysis, Fix, Place};
@@ -23,9 +23,21 @@ pub fn actions(workspace: &mut Workspace, params: CodeActionParams) -> Vec<CodeA
             || params.context.diagnostics.iter().any(|named| named.range == range)
     };
     let path = workspace.path_of(&params.text_document.uri);
-    let projects = workspace.projects_of(&path);
+    let mut analyses = workspace.analyses_of(&path);
+    // Of the documents that are not held, one for each fault is evaluated again.
+    let mut faults = HashSet::new();
+    for entry in workspace.entries_of(&path) {
+        let mut findings = workspace.findings_of(&entry);
+        findings.retain(|it| it.place.path == path && is_asked_for(it.diagnostic.range));
+        findings.retain(|it| {
+            faults.len() < MOST_DIAGNOSTICS && faults.insert((it.place.clone(), it.diagnostic.message.clone()))
+        });
+        if !findings.is_empty() && !workspace.is_held(&entry) {
+            analyses.extend(workspace.analysis_of(&entry));
+        }
+    }
     let (mut locator, mut offered, mut actions) = (Locator::new(workspace), Vec::new(), Vec::new());
-    for analysis in projects.iter().map(|project| &project.analysis) {
+    for analysis in &analyses {
         let mut asked_for: Vec<_> = diagnostics::shown(analysis).filter(|(_, place)| place.path == path).collect();
         asked_for.retain(|(_, place)| is_asked_for(locator.range(analysis, place)));
         for (found, place) in asked_for.into_iter().take(MOST_DIAGNOSTICS) {

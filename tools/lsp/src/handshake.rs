@@ -1,10 +1,10 @@
 //! What client and server agree on at the start.
 
 use lsp_types::{
-    CodeActionKind, CodeActionOptions, CompletionOptions, DiagnosticTag, InitializeParams, InitializeResult,
-    MarkupKind, OneOf, PositionEncodingKind, RenameOptions, SemanticTokensFullOptions, SemanticTokensOptions,
-    ServerCapabilities, ServerInfo, SignatureHelpOptions, TextDocumentSyncKind, TextDocumentSyncOptions, Uri,
-    WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+    CodeActionKind, CodeActionOptions, CompletionOptions, DiagnosticTag, DocumentLinkOptions, InitializeParams,
+    InitializeResult, MarkupKind, OneOf, PositionEncodingKind, RenameOptions, SemanticTokensFullOptions,
+    SemanticTokensOptions, ServerCapabilities, ServerInfo, SignatureHelpOptions, TextDocumentSyncKind,
+    TextDocumentSyncOptions, Uri, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
 };
 use wcl::__private::bindings::VERSION;
 use wcl::__private::tools::Unit;
@@ -109,13 +109,20 @@ impl Agreement {
             position_encoding: Some(self.encoding.clone()),
             text_document_sync: Some(sync.into()),
             hover_provider: Some(true.into()),
-            completion_provider: Some(CompletionOptions { trigger_characters: characters(".@"), ..Default::default() }),
+            completion_provider: Some(CompletionOptions {
+                trigger_characters: characters(".@\""),
+                ..Default::default()
+            }),
             signature_help_provider: Some(SignatureHelpOptions {
                 trigger_characters: characters("(,"),
                 ..Default::default()
             }),
             code_action_provider: self.abilities.action_literals.then(|| fixes.into()),
             inlay_hint_provider: Some(OneOf::Left(true)),
+            document_link_provider: Some(DocumentLinkOptions {
+                resolve_provider: None,
+                work_done_progress_options: Default::default(),
+            }),
             folding_range_provider: Some(true.into()),
             semantic_tokens_provider: Some(tokens.into()),
             document_highlight_provider: Some(OneOf::Left(true)),

@@ -5,22 +5,23 @@ use std::path::Path;
 use std::rc::Rc;
 
 use lsp_types::{Hover, HoverContents, HoverParams, MarkupContent, MarkupKind};
+use wcl_ide::Analysis;
 
 use crate::diagnostics;
 use crate::handshake::Abilities;
 use crate::help::CodeHelp;
-use crate::workspace::{Project, Target, Workspace};
+use crate::workspace::{Target, Workspace};
 
 /// A base file may be overridden by dozens of others.
 const MOST_STACKS: usize = 5;
 
 pub fn hover(workspace: &mut Workspace, params: HoverParams, abilities: Abilities) -> Option<Hover> {
     let Target { path, offset, lines } = Target::of(workspace, &params.text_document_position_params)?;
-    let projects = workspace.projects_of(&path);
-    let mut sections = Vec::from_iter(about_name(&projects, &path, offset, abilities.markdown));
+    let analyses = workspace.analyses_of(&path);
+    let mut sections = Vec::from_iter(about_name(&analyses, &path, offset, abilities.markdown));
     // Where the diagnostic's code is no link, this is the way to its help.
     if !(abilities.code_links && workspace.code_link.is_set()) {
-        sections.extend(about_diagnostic(&projects, &path, offset, sections.is_empty(), abilities.markdown));
+        sections.extend(about_diagnostic(&analyses, &path, offset, sections.is_empty(), abilities.markdown));
     }
     let range = lines.range(&sections.first()?.0);
     let value = sections.into_iter().map(|(_, text)| text).collect::<Vec<_>>().join("\n\n---\n\n");
@@ -31,8 +32,8 @@ pub fn hover(workspace: &mut Workspace, params: HoverParams, abilities: Abilitie
 /// A text, and the bytes that it is about.
 type Section = (Range<usize>, String);
 
-fn about_name(projects: &[Rc<Project>], path: &Path, offset: usize, is_markdown: bool) -> Option<Section> {
-    let found = projects.iter().find_map(|project| project.analysis.hover(path, offset))?;
+fn about_name(analyses: &[Rc<Analysis>], path: &Path, offset: usize, is_markdown: bool) -> Option<Section> {
+    let found = analyses.iter().find_map(|analysis| analysis.hover(path, offset))?;
     let as_code = |text: String| if is_markdown { fenced(&text) } else { text };
     let (heading, doc) = (found.description.heading(), found.description.doc);
     let mut parts = vec![as_code(match &found.values[..] {
@@ -41,7 +42,7 @@ fn about_name(projects: &[Rc<Project>], path: &Path, offset: usize, is_markdown:
     })];
     parts.extend((!doc.is_empty()).then(|| if is_markdown { as_written(&doc) } else { doc }));
     let most = parts.len() + MOST_STACKS;
-    for stack in projects.iter().flat_map(|project| project.analysis.override_stacks(path, offset)).map(as_code) {
+    for stack in analyses.iter().flat_map(|analysis| analysis.override_stacks(path, offset)).map(as_code) {
         if parts.len() < most && !parts.contains(&stack) {
             parts.push(stack);
         }
@@ -52,13 +53,13 @@ fn about_name(projects: &[Rc<Project>], path: &Path, offset: usize, is_markdown:
 /// The help for the narrowest diagnostic at an offset. One that only notes what the host will give is no fault, so it
 /// is explained only `if_alone`.
 fn about_diagnostic(
-    projects: &[Rc<Project>],
+    analyses: &[Rc<Analysis>],
     path: &Path,
     offset: usize,
     if_alone: bool,
     is_markdown: bool,
 ) -> Option<Section> {
-    let all = projects.iter().flat_map(|project| diagnostics::shown(&project.analysis));
+    let all = analyses.iter().flat_map(|analysis| diagnostics::shown(analysis));
     let here = all.filter(|(_, place)| place.path == path && (place.range.start..=place.range.end).contains(&offset));
     let faults = here.filter(|(found, _)| if_alone || !diagnostics::is_left_to_host(found));
     let (found, place) = faults.min_by_key(|(_, place)| place.range.len())?;

@@ -155,6 +155,7 @@ impl Session {
                 call(params, |at| Ok(fit::actions(fixes::actions(workspace, at), abilities)))
             }
             request::GotoDefinition::METHOD => call(params, |at| Ok(navigate::definition(workspace, at))),
+            request::DocumentLinkRequest::METHOD => call(params, |of| Ok(navigate::links(workspace, of))),
             request::References::METHOD => call(params, |at| Ok(navigate::references(workspace, at))),
             request::DocumentHighlightRequest::METHOD => call(params, |at| Ok(navigate::highlights(workspace, at))),
             request::PrepareRenameRequest::METHOD => call(params, |at| navigate::prepare_rename(workspace, at)),

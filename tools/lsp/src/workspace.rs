@@ -12,17 +12,12 @@ use wcl_ide::{Analysis, Place, imported_files, written_imports};
 
 use crate::buffers::{Buffer, Buffers};
 use crate::client_paths::ClientPaths;
+use crate::diagnostics::{self, Finding};
+use crate::evaluations::{Evaluations, Kept};
 use crate::help::CodeLink;
+use crate::importers::Importers;
 use crate::text::{Lines, apply_change};
 use crate::{discovery, uri};
-
-/// An entry file, evaluated.
-pub struct Project {
-    pub entry: PathBuf,
-    pub analysis: Analysis,
-    /// The files that it read.
-    pub paths: BTreeSet<PathBuf>,
-}
 
 /// All its paths are real ones, with links followed, as the core follows them in imports.
 pub struct Workspace {
@@ -34,17 +29,14 @@ pub struct Workspace {
     pub buffers: Buffers,
     /// Stops the work in hand. An evaluation that it has stopped is not kept.
     pub cancel: CancelToken,
-    /// For each file that imports others, all that it imports, directly or not.
-    imports: Option<BTreeMap<PathBuf, BTreeSet<PathBuf>>>,
-    /// For each file that was asked about, the `entries` of its `wcl.toml`.
-    declared: BTreeMap<PathBuf, BTreeSet<PathBuf>>,
-    projects: BTreeMap<PathBuf, Rc<Project>>,
+    importers: Option<Importers>,
+    evaluations: Evaluations,
 }
 
 impl Workspace {
     pub fn new(unit: Unit) -> Self {
-        let (folders, client_paths, options, code_link, buffers, cancel, declared, projects) = Default::default();
-        Self { folders, client_paths, options, code_link, unit, buffers, cancel, imports: None, declared, projects }
+        let (folders, client_paths, options, code_link, buffers, cancel, evaluations) = Default::default();
+        Self { folders, client_paths, options, code_link, unit, buffers, cancel, importers: None, evaluations }
     }
 
     pub fn change_folders(&mut self, removed: &[Uri], added: &[Uri]) {
@@ -93,15 +85,14 @@ impl Workspace {
 
     /// Forgets all that was read from the disk.
     pub fn reload(&mut self) {
-        self.imports = None;
-        self.declared.clear();
-        self.projects.clear();
+        (self.importers, self.evaluations) = (None, Evaluations::default());
     }
 
     /// Whether an evaluation that reads this file serves another open one.
     fn bears_on_others(&self, path: &Path) -> bool {
-        let mut readers = self.projects.values().filter(|project| project.paths.contains(path));
-        readers.any(|project| self.buffers.paths().any(|other| other != path && project.paths.contains(other)))
+        self.evaluations
+            .files_beside(path)
+            .any(|files| self.buffers.paths().any(|other| other != path && files.contains(other)))
     }
 
     /// This, [`Self::close`] and [`Self::change`] tell whether another open file may now evaluate differently.
@@ -149,9 +140,9 @@ impl Workspace {
     /// Forgets what was made from an open file's earlier text, which had `old_imports`.
     fn forget(&mut self, path: &Path, old_imports: &[String]) {
         if self.buffers.front(path).is_none_or(|buffer| written_imports(&buffer.text) != old_imports) {
-            self.imports = None;
+            self.importers = None;
         }
-        self.projects.retain(|_, project| !project.paths.contains(path));
+        self.evaluations.forget(path);
     }
 
     /// The options, with the buffers standing in for their files.
@@ -175,29 +166,18 @@ impl Workspace {
         choose_root(options, folder, || around.max().cloned());
     }
 
-    fn find_imports(&self) -> BTreeMap<PathBuf, BTreeSet<PathBuf>> {
+    fn find_importers(&self) -> Importers {
         let mut options = self.options_with_buffers();
-        let imports = self.wcl_files().into_iter().map(|path| {
+        Importers::new(self.wcl_files().into_iter().map(|path| {
             self.set_root(&mut options, &path);
-            (BTreeSet::from_iter(imported_files(&path, &options)), path)
-        });
-        imports.filter(|(imported, _)| !imported.is_empty()).map(|(imported, path)| (path, imported)).collect()
+            let imported = BTreeSet::from_iter(imported_files(&path, &options));
+            (path, imported)
+        }))
     }
 
-    /// The project's `entries` that are or import `path`; else the files that import it and that nothing imports; else
-    /// the file itself.
-    fn entries_of(&mut self, path: &Path) -> Vec<PathBuf> {
-        let imports = self.imports.take().unwrap_or_else(|| self.find_imports());
-        let importers = |path: &Path| imports.iter().filter(|(_, imported)| imported.contains(path)).count();
-        let entries = imports.iter().filter(|(entry, imported)| imported.contains(path) && importers(entry) == 0);
-        let mut entries: Vec<PathBuf> = entries.map(|(entry, _)| entry.clone()).collect();
-        let declared = self.declared.entry(path.to_owned()).or_insert_with(|| discovery::declared_entries(path));
-        let reads = |entry: &&PathBuf| *entry == path || imports.get(*entry).is_some_and(|all| all.contains(path));
-        if declared.iter().any(|entry| reads(&entry)) {
-            entries = declared.iter().filter(reads).cloned().collect();
-        }
-        self.imports = Some(imports);
-        if entries.is_empty() { vec![path.to_owned()] } else { entries }
+    fn importers(&mut self) -> &mut Importers {
+        let importers = self.importers.take().unwrap_or_else(|| self.find_importers());
+        self.importers.insert(importers)
     }
 
     /// Evaluates `entry` as it would be with other texts in some files.
@@ -213,28 +193,78 @@ impl Workspace {
 
     /// The first entry that `path` is checked through, without evaluating it.
     pub fn first_entry_of(&mut self, path: &Path) -> PathBuf {
-        self.entries_of(path).swap_remove(0)
+        self.importers().entries_of(path).swap_remove(0)
     }
 
-    /// The documents that `path` is part of.
-    pub fn projects_of(&mut self, path: &Path) -> Vec<Rc<Project>> {
+    /// The entries that `path` is checked through.
+    pub fn entries_of(&mut self, path: &Path) -> Vec<PathBuf> {
+        let mut entries = self.importers().entries_of(path);
+        // A module that has no instance is checked only as far as it is read, so it is also a document of its own.
+        let held = self.held(&entries);
+        let unchecked = held.iter().map(|analysis| Some(analysis.unchecked_modules(path)).filter(|it| !it.is_empty()));
+        entries.extend(BTreeSet::from_iter(unchecked.collect::<Option<Vec<_>>>().unwrap_or_default().concat()));
+        entries
+    }
+
+    /// All the documents that read `path`, also those that are none of the project's `entries`, such as its tests.
+    pub fn readers_of(&mut self, path: &Path) -> BTreeSet<PathBuf> {
+        self.importers().entries_of(path).into_iter().chain(self.importers().outermost(path)).collect()
+    }
+
+    /// The documents that `path` is checked through, as many as are held in memory.
+    pub fn analyses_of(&mut self, path: &Path) -> Vec<Rc<Analysis>> {
         let entries = self.entries_of(path);
-        entries.into_iter().filter_map(|entry| self.project(entry)).collect()
+        self.held(&entries)
+    }
+
+    fn held(&mut self, entries: &[PathBuf]) -> Vec<Rc<Analysis>> {
+        let mut held = Vec::new();
+        for entry in entries {
+            if held.is_empty() || self.evaluations.has_room() || self.is_held(entry) {
+                held.extend(self.evaluate(entry, true));
+            }
+        }
+        held
+    }
+
+    pub fn is_held(&self, entry: &Path) -> bool {
+        matches!(self.evaluations.get(entry), Some(Kept::Whole(_)))
+    }
+
+    /// The evaluation of an entry. It is made again if there was no room to hold it.
+    pub fn analysis_of(&mut self, entry: &Path) -> Option<Rc<Analysis>> {
+        self.evaluate(entry, self.evaluations.has_room())
+    }
+
+    fn evaluate(&mut self, entry: &Path, should_hold: bool) -> Option<Rc<Analysis>> {
+        if let Some(Kept::Whole(analysis)) = self.evaluations.get(entry) {
+            analysis.heed(self.cancel.clone());
+            return Some(analysis.clone());
+        }
+        let analysis = Rc::new(self.analyse(entry, &BTreeMap::new())?);
+        let kept = match should_hold {
+            true => Kept::Whole(analysis.clone()),
+            false => Kept::Findings(diagnostics::findings(&analysis, &mut Locator::new(self))),
+        };
+        self.evaluations.insert(entry.to_owned(), &analysis, kept);
+        Some(analysis)
+    }
+
+    pub fn findings_of(&mut self, entry: &Path) -> Vec<Finding> {
+        if self.evaluations.get(entry).is_none() {
+            self.analysis_of(entry);
+        }
+        match self.evaluations.get(entry) {
+            Some(Kept::Whole(analysis)) => diagnostics::findings(analysis, &mut Locator::new(self)),
+            Some(Kept::Findings(findings)) => findings.clone(),
+            None => Vec::new(),
+        }
     }
 
     /// The paths that the evaluated documents read, or looked for and missed.
     pub fn paths_looked_at(&self) -> impl Iterator<Item = PathBuf> {
-        let entries = self.projects.keys().filter(|entry| self.buffers.front(entry).is_none()).cloned();
-        self.projects.values().flat_map(|project| project.analysis.paths_looked_at()).chain(entries)
-    }
-
-    fn project(&mut self, entry: PathBuf) -> Option<Rc<Project>> {
-        if !self.projects.contains_key(&entry) {
-            let analysis = self.analyse(&entry, &BTreeMap::new())?;
-            let project = Project { entry: entry.clone(), paths: analysis.paths().into_iter().collect(), analysis };
-            self.projects.insert(entry.clone(), Rc::new(project));
-        }
-        self.projects.get(&entry).cloned().inspect(|project| project.analysis.heed(self.cancel.clone()))
+        let entries = self.evaluations.entries().filter(|entry| self.buffers.front(entry).is_none());
+        self.evaluations.paths_looked_at().chain(entries).cloned()
     }
 }
 

@@ -5,8 +5,8 @@ use crate::base::diagnostic::{Diagnostic, Remedy};
 use crate::base::source::Span;
 use crate::base::text::is_name;
 use crate::data::View;
-use crate::load::{FieldRule, ModuleId, SchemaRule};
-use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, ItemKind, SizedNumber, Type, TypeKind};
+use crate::load::{FieldRule, SchemaRule};
+use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, ItemKind, Name, SizedNumber, Type, TypeKind};
 
 /// How many levels of maps under `ref` get their own required fields. A schema may refer to itself.
 const DEEPEST_MAP: usize = 2;
@@ -73,9 +73,10 @@ impl<'a> Fixer<'a> {
             _ => None,
         };
         let first_symbol = || {
-            let set =
-                self.texts.names.get(tree.word_of(argument(BuiltInDecorator::SymbolSet, "name")?, self.texts)?)?;
-            let ItemKind::SymbolSet(set) = &tree[*self.program[ModuleId::ENTRY].symbol_sets.get(&set)?].kind else {
+            let argument = argument(BuiltInDecorator::SymbolSet, "name")?;
+            let name =
+                Name { sym: self.texts.names.get(tree.word_of(argument, self.texts)?)?, span: tree[argument].span };
+            let ItemKind::SymbolSet(set) = &tree[self.program.symbol_set_named(name, self.texts)?].kind else {
                 return None;
             };
             Some(self.text(set.members.first()?.0.span).to_owned())

@@ -16,7 +16,10 @@ impl Fixer<'_> {
             here if here.is_empty() => vec![self.sole_source_of(written)?],
             here => self.without_namesakes(here),
         };
-        let is_bare = meant.bytes().all(is_id_byte) && meant.split('-').next().is_some_and(is_name);
+        // In `net.listener`, the module's name stays as it is.
+        let module = written.rfind('.').map(|dot| &written[..=dot]);
+        let word = module.and_then(|module| meant.strip_prefix(module)).unwrap_or(meant);
+        let is_bare = word.bytes().all(is_id_byte) && word.split('-').next().is_some_and(is_name);
         let needs_no_escape = !meant.contains(|letter: char| letter.is_control() || "\"\\$".contains(letter));
         let is_quoted = |place: &Span| self.text(Span { start: place.end, end: place.end + 1 }) == "\"";
         (is_bare || (needs_no_escape && places.iter().all(is_quoted))).then_some(())?;

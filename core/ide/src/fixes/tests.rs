@@ -147,8 +147,8 @@ fn in_every_case_each_fix_removes_its_diagnostic_and_keeps_the_syntax_sound() {
                 all.iter().filter(|it| (it.code, it.severity, &it.message) == wanted).count()
             };
             // A variable is given outside the text.
-            let suggests =
-                diagnostic.code != "W004" && diagnostic.help.as_ref().is_some_and(|it| it.starts_with("did you mean"));
+            let is_variable = diagnostic.code == "W004" || diagnostic.message.starts_with("the variable `");
+            let suggests = !is_variable && diagnostic.help.as_ref().is_some_and(|it| it.starts_with("did you mean"));
             if suggests && !fixes.iter().any(|fix| fix.is_preferred) {
                 report += &format!("=== {}: no fix for\n{diagnostic}\n", case.name);
             }

@@ -1,21 +1,20 @@
 //! Adds the text of macros to the index.
 
 use super::build::IndexBuilder;
-use super::{Class, Definition, DefinitionKind, NameTable, ScopeKind, Site, Usage, Word};
+use super::{Class, DefinitionKind, NameTable, ScopeKind, Site, Usage, Word};
 use crate::base::source::Span;
-use crate::lookup::columns;
 use crate::syntax::{
-    DirectiveKind, DirectiveTarget, Directives, Id, IdValue, ItemId, ItemKind, Macro, MacroBody, Param, Pick,
+    DirectiveKind, DirectiveTarget, Directives, Id, IdValue, ItemId, ItemKind, Macro, MacroBody, Pick,
 };
+use crate::types::columns;
 
 impl IndexBuilder<'_> {
     pub fn macro_definition(&mut self, definition: &Macro, span: Span, file: usize) {
         let kind = if matches!(definition.body, MacroBody::Items(_)) { ScopeKind::Macro } else { ScopeKind::Private };
         let site = Site { scope: self.new_scope(kind, span, Some(file), None), item: None, excluded: None };
-        for Param { name, ty, default } in &definition.params {
-            self.bind(*name, Definition::bare(DefinitionKind::Parameter, name.span).with_type(ty.as_ref()), site);
-            ty.iter().for_each(|ty| self.written_type(ty, site));
-            default.iter().for_each(|&value| self.expr(value, Site { excluded: Some(name.span), ..site }));
+        for param in &definition.params {
+            self.parameter(param, site);
+            param.default.iter().for_each(|&value| self.expr(value, Site { excluded: Some(param.name.span), ..site }));
         }
         match &definition.body {
             &MacroBody::Items(body) => {
@@ -73,7 +72,7 @@ impl IndexBuilder<'_> {
         {
             for (item, number) in self.tree.items.iter().zip(0..) {
                 let ItemKind::Table(table) = &item.kind else { continue };
-                let rule = columns(self.program, ItemId(number), table).filter(|_| table.name.sym == id);
+                let rule = columns(self.program, self.texts, ItemId(number), table).filter(|_| table.name.sym == id);
                 for column in rule.iter().flat_map(|rule| &rule.fields) {
                     self.add_entry(self.index.scopes[scope].own, Class::Bound, column.name, None);
                 }

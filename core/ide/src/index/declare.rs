@@ -21,8 +21,8 @@ struct Destination {
 
 impl IndexBuilder<'_> {
     pub fn new_table(&mut self) -> NameTable {
-        self.table_count += 1;
-        NameTable(self.table_count)
+        self.index.table_modules.push(self.module);
+        NameTable(self.index.table_modules.len() as u32 - 1)
     }
 
     /// A scope with a name table of its own, which also takes its members unless they join `members`.
@@ -87,8 +87,10 @@ impl IndexBuilder<'_> {
                         let bodies = choice.branches.iter().map(|(_, body)| body).chain(&choice.otherwise);
                         pending.extend(bodies.map(|&body| (body, guarded(body))));
                     }
-                    ItemKind::Call { name, .. } if called.insert(name.sym) => {
-                        if let Some(&MacroBody::Items(body)) = self.macro_body(name.sym) {
+                    &ItemKind::Call { name, .. } => {
+                        if let Some((definition, &MacroBody::Items(body))) = self.macro_body(name)
+                            && called.insert(definition)
+                        {
                             pending.push((body, Destination { lets: None, is_spliced: true, ..target }));
                         }
                     }
@@ -108,7 +110,11 @@ impl IndexBuilder<'_> {
             &ItemKind::Let { name, .. } => {
                 lets.into_iter().for_each(|lets| self.add_entry(lets, Class::Let, name, guard))
             }
-            &ItemKind::Block(block) => {
+            ItemKind::Import(import) => lets
+                .zip(import.alias)
+                .into_iter()
+                .for_each(|(lets, alias)| self.add_entry(lets, Class::Let, alias, guard)),
+            &ItemKind::Block(block) if self.tree[block].query.is_none() => {
                 let block = &self.tree[block];
                 self.add_entry(members, Class::Kind, block.kind, guard);
                 if let Some(Id { value: IdValue::Literal(sym), form, span }) = block.id

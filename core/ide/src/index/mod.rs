@@ -6,20 +6,23 @@
 mod build;
 mod build_expressions;
 mod build_macros;
+mod build_names;
 mod declare;
 mod overrides;
 mod probes;
 mod refine;
+mod shapes;
 
 pub use build::build;
 pub use probes::Probe;
+pub use shapes::Links;
 
 use foldhash::{HashMap, HashSet};
 
 use crate::base::source::{Sources, Span};
 use crate::base::text::Sym;
-use crate::load::FileId;
-use crate::syntax::{Decorator, ExprId, ItemId, Name, Seq, Type, TypeKind};
+use crate::load::{FileId, ModuleId};
+use crate::syntax::{Arg, Decorator, ExprId, ItemId, Name, Seq, Type};
 
 /// What kind of thing a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +36,8 @@ pub enum DefinitionKind {
     /// A block, by its ID.
     Block,
     Kind,
+    /// The name after `as`.
+    Module,
     Macro,
     /// An attribute macro, a decorator schema or a built-in decorator.
     Decorator,
@@ -54,6 +59,23 @@ pub struct Word {
     pub sym: Sym,
     pub usage: Usage,
     pub site: Site,
+    /// The module that it looks into: its own, or for the last word of `net.listener`, that of `net`.
+    pub module: ModuleId,
+}
+
+/// All of a [`Word`] but its name.
+#[derive(Clone, Copy, Debug)]
+pub struct Mention {
+    pub span: Span,
+    pub usage: Usage,
+    pub site: Site,
+    pub module: ModuleId,
+}
+
+impl From<Word> for Mention {
+    fn from(Word { span, usage, site, module, .. }: Word) -> Self {
+        Self { span, usage, site, module }
+    }
 }
 
 /// The span of a name without its quotes or `#`.
@@ -81,19 +103,26 @@ pub enum Usage {
     SelfBlock,
     /// The `id` of `self.id`, and the like.
     SelfMember,
+    /// `self` in a default, and the schema whose fields it has.
+    SelfFields(ItemId),
     /// `ref(word)`
     RefWord,
     /// The ID in `ref("id")` or `ref(kind#id)`, and that kind.
     RefId(Option<Sym>),
     /// Any other ID, and its kind if one is written.
     Id(Option<Sym>),
-    /// A block kind, or its schema.
+    /// A block kind in a selector or a rule.
     Kind,
+    Schema,
+    /// The `net` of `net.listener(80)`, `@net.harden` or `"net.database"`.
+    Module,
     Macro,
     Decorator,
     SymbolSet,
-    /// The label of an argument of this macro or decorator.
-    Label(Sym),
+    /// The label of an argument, and the position in [`Index::words`] of what is called, if that has a name.
+    Label(Option<usize>),
+    /// A key of this map, which a schema checks.
+    Key(ExprId),
     Field(Access),
     /// The `debug` of `remove [debug]`, outside a macro's directives: an attribute, a table or a kind.
     Removed,
@@ -101,11 +130,40 @@ pub enum Usage {
     Untraceable,
 }
 
+/// Where a value comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Origin {
+    /// A position in [`Index::words`].
+    pub word: usize,
+    /// 0 for the value of that word, 1 for an element of it, and so on.
+    pub depth: u8,
+}
+
+impl Origin {
+    pub fn of(word: usize) -> Self {
+        Self { word, depth: 0 }
+    }
+
+    pub fn element(self) -> Self {
+        Self { depth: self.depth.saturating_add(1), ..self }
+    }
+}
+
+/// A call that has a list or a map written among its arguments.
+#[derive(Clone, Copy, Debug)]
+pub struct Call {
+    /// A position in [`Index::words`].
+    pub callee: usize,
+    pub args: Seq<Arg>,
+    /// The position of the parameter that takes the first of them.
+    pub first: usize,
+}
+
 /// What a field is read from.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Access {
-    /// The `b` before the `c` of `a.b.c`, as a position in [`Index::words`].
-    pub after: Option<usize>,
+    /// The `b` before the `c` of `a.b.c`.
+    pub after: Option<Origin>,
     /// The field is a step of a query, as in `query(server | .port)`. There `server` stands for each block, where in
     /// `server.web` it stands for the map of them by ID.
     pub is_step: bool,
@@ -131,20 +189,12 @@ pub struct Definition {
     /// Where the text starts that a doc comment would stand before.
     pub start: u32,
     pub decorators: Seq<Decorator>,
-    pub ty: Option<Span>,
-    /// The `s` of the type `ref("s")`.
-    pub schema: Option<Sym>,
     pub value: Option<ExprId>,
 }
 
 impl Definition {
     pub fn bare(kind: DefinitionKind, name: Span) -> Self {
-        Self { kind, item: None, start: name.start, decorators: Seq::EMPTY, ty: None, schema: None, value: None }
-    }
-
-    pub fn with_type(self, ty: Option<&Type>) -> Self {
-        let schema = ty.and_then(|ty| if let TypeKind::Ref(name) = ty.kind { Some(name.sym) } else { None });
-        Self { ty: ty.map(|ty| ty.span), schema, ..self }
+        Self { kind, item: None, start: name.start, decorators: Seq::EMPTY, value: None }
     }
 }
 
@@ -153,7 +203,10 @@ impl Definition {
 pub struct NameTable(pub u32);
 
 impl NameTable {
-    pub const DOCUMENT: Self = Self(0);
+    /// That of the attributes and blocks at a module's top level.
+    pub fn of_module(module: ModuleId) -> Self {
+        Self(module.0)
+    }
 }
 
 /// One name can be several of these in one table. A lookup tries them in a fixed order.
@@ -213,6 +266,8 @@ pub struct Scope {
 pub struct BlockEntry {
     pub kind: Sym,
     pub id: Option<(Sym, Span)>,
+    /// It has an ID, which may be computed.
+    pub has_id: bool,
     pub members: NameTable,
 }
 
@@ -220,6 +275,43 @@ pub struct BlockEntry {
 pub struct Index {
     pub words: Vec<Word>,
     pub definitions: HashMap<Span, Definition>,
+    /// Each module's definitions, in order.
+    pub definitions_by_name: HashMap<(ModuleId, Sym), Vec<Span>>,
+    /// The strings that stand for a name which the document has nowhere else, as while one is typed.
+    pub unknown_names: Vec<Mention>,
+    /// The written type of each definition that has one.
+    pub types: HashMap<Span, Type>,
+    /// For a let, loop variable or lambda's parameter, where its value comes from, if a word tells.
+    pub origins: HashMap<Span, Origin>,
+    /// The field, input or module's name that each attribute, key or block's kind gives a value for.
+    pub declared: HashMap<Span, Vec<Span>>,
+    /// What each attribute, kind or ID amends in a module or in another block.
+    pub amended: HashMap<Span, Vec<Span>>,
+    /// The blocks, by the span of their kind, that are the value of a typed field or an input, or amend a map. The
+    /// schema of their kind has nothing to do with them.
+    pub governed_kinds: HashSet<Span>,
+    /// The schemas that check each map that is written out.
+    pub map_types: HashMap<ExprId, Vec<u32>>,
+    /// The module that each name after an `as` stands for.
+    pub aliases: HashMap<Span, ModuleId>,
+    /// What may stand in the place of each definition: the attributes and blocks that amend it, or for the name of a
+    /// module, the kinds of its instances.
+    pub stand_ins: HashMap<Span, Vec<Span>>,
+    /// The module of each body that is an instance, or amends one.
+    pub instances: HashMap<NameTable, ModuleId>,
+    /// The module whose text has each table.
+    table_modules: Vec<ModuleId>,
+    /// For each module, those that it imports, directly or not, in order.
+    imports: Vec<Vec<ModuleId>>,
+    /// The tables that stand for a block which was evaluated.
+    pub evaluated_tables: HashSet<NameTable>,
+    /// The table of each extension or query's body, and the word that tells what it amends.
+    pub bases: Vec<(NameTable, usize)>,
+    pub calls: Vec<Call>,
+    /// Until the shapes are added: each value, and the definition whose type it has.
+    typed_values: Vec<(ExprId, Span)>,
+    /// Until then too: each block whose kind has a schema, its table and that schema, parents first.
+    declarations: Vec<(Span, NameTable, u32)>,
     /// The scope of each file has that file's number.
     pub scopes: Vec<Scope>,
     pub tables: HashMap<(NameTable, Class, Sym), Vec<TableEntry>>,
@@ -228,8 +320,8 @@ pub struct Index {
     /// The schemas that check each block.
     pub schemas: HashMap<NameTable, Vec<u32>>,
     /// The schemas that also check maps: a table's rows, or the values of a `ref` type.
-    pub map_schemas: HashSet<Sym>,
-    /// The keys that map literals write out.
+    pub map_schemas: HashSet<u32>,
+    /// The keys that map literals write out, unless a type tells what they are.
     pub keys: Vec<Name>,
     /// The names that are used as built-in decorators. A `decorator_schema` of such a name has no effect.
     pub built_in_decorators: HashSet<Sym>,
@@ -237,7 +329,7 @@ pub struct Index {
     pub holds_function: HashMap<Span, bool>,
     /// How to get the values of each local that is in no lambda.
     pub local_probes: HashMap<Span, Probe>,
-    /// The text of the items that have `@override`, in order.
+    /// The text of the items that have `@override`, and the bodies of instances and extensions, in order.
     pub overrides: Vec<Span>,
     /// The table that the declarations of a partial or overridden block share, by the table of the scope around them,
     /// their kind and their ID.
@@ -259,6 +351,19 @@ impl Index {
     /// The innermost scope whose text holds `point`.
     pub fn scope_at(&self, point: Span) -> usize {
         self.scopes.iter().rposition(|scope| scope.span.contains(point)).unwrap_or(0)
+    }
+
+    pub fn module_of(&self, table: NameTable) -> ModuleId {
+        self.table_modules[table.0 as usize]
+    }
+
+    pub fn imported_modules(&self, module: ModuleId) -> &[ModuleId] {
+        &self.imports[module.index()]
+    }
+
+    /// Whether `module` is `other`, or imports it.
+    pub fn reaches(&self, module: ModuleId, other: ModuleId) -> bool {
+        module == other || self.imported_modules(module).binary_search_by_key(&other.0, |it| it.0).is_ok()
     }
 
     pub fn kind_of(&self, definition: Span) -> Option<DefinitionKind> {

@@ -8,22 +8,23 @@ use super::{Class, Index, TableEntry};
 use crate::base::source::{Span, merge_spans};
 use crate::base::text::Sym;
 use crate::load::FileId;
-use crate::syntax::{BuiltInDecorator, IdValue};
+use crate::syntax::{BuiltInDecorator, IdValue, ItemKind};
 
 impl Index {
-    /// Whether this text is part of an item that has `@override`.
+    /// Whether this text is part of an item that has `@override`, or of the body of an instance or an extension.
     pub fn is_in_override(&self, span: Span) -> bool {
         let next = self.overrides.partition_point(|whole| whole.end < span.end);
         self.overrides.get(next).is_some_and(|whole| whole.contains(span))
     }
 
-    /// The definitions, in no override, that share a table with this overriding one.
+    /// The definitions, in no override, that share a table with this overriding one, or that it amends.
     pub fn overridden_by(&self, definition: Span, name: Sym) -> Vec<Span> {
         let kind_of = |span: Span| self.blocks.get(&span).map(|block| block.kind);
         let tables = self.tables.iter().filter(|(key, _)| key.2 == name && self.is_in_override(definition));
         let holding = tables.filter(|(_, entries)| entries.iter().any(|it| it.span == definition && !it.is_merged_in));
         let mut spans: Vec<Span> = holding.flat_map(|(_, entries)| entries).map(|entry| entry.span).collect();
         spans.retain(|&span| !self.is_in_override(span) && kind_of(span) == kind_of(definition));
+        spans.extend(self.amended.get(&definition).into_iter().flatten());
         spans.sort();
         spans.dedup();
         spans
@@ -33,10 +34,16 @@ impl Index {
 impl IndexBuilder<'_> {
     /// Finds the overrides, and the kinds and IDs of the blocks that they and their children amend.
     pub fn find_overrides(&mut self) {
-        let items =
-            self.tree.items.iter().filter(|it| self.tree.has_decorator(it.decorators, BuiltInDecorator::Override));
-        self.index.overrides = merge_spans(items.map(|item| item.span).collect());
-        for block in self.tree.blocks.iter().filter(|block| self.index.is_in_override(block.kind.span)) {
+        let (program, tree) = (self.program, self.tree);
+        let marked = tree.items.iter().filter(|item| tree.has_decorator(item.decorators, BuiltInDecorator::Override));
+        self.marked_overrides = merge_spans(marked.map(|item| item.span).collect());
+        let with_templates = tree.items.iter().filter_map(|item| {
+            let ItemKind::Block(block) = item.kind else { return None };
+            let is_extension = tree.has_decorator(item.decorators, BuiltInDecorator::Extends);
+            (is_extension || program.instance_of(&tree[block]).is_some()).then_some(tree[block].body.span)
+        });
+        self.index.overrides = merge_spans(with_templates.chain(self.marked_overrides.iter().copied()).collect());
+        for block in tree.blocks.iter().filter(|it| it.query.is_none() && self.index.is_in_override(it.kind.span)) {
             match block.id.map(|id| id.value) {
                 Some(IdValue::Literal(id)) => self.amended.insert((block.kind.sym, Some(id))),
                 Some(IdValue::Interpolated(_)) => continue,

@@ -7,7 +7,7 @@ use super::{Class, Index, NameTable, TableEntry, Usage, bare_span};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::check::Secrets;
-use crate::data::heap::BlockId;
+use crate::data::heap::{BlockId, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{Block, Progress, Role};
 use crate::evaluated::Evaluated;
@@ -28,10 +28,13 @@ impl Index {
             let tables =
                 self.tables_of(evaluated.machine, block, tables_by_block.get(&block.parent).map_or(&[], Vec::as_slice));
             if !self.overrides.is_empty() {
-                tables_by_block
-                    .insert(id, if id == BlockId::ROOT { vec![NameTable::DOCUMENT] } else { tables.clone() });
+                let top_level = block.is_root().then(|| NameTable::of_module(block.module));
+                tables_by_block.insert(id, tables.iter().copied().chain(top_level).collect());
+                self.note_foreign_overrides(evaluated.machine, block);
             }
-            let is_merged = tables.len() > 1 || !block.fragments().is_empty();
+            // The body of an instance does not see the module's top level.
+            self.instances.extend(tables.iter().filter(|_| block.is_root()).map(|&table| (table, block.module)));
+            let is_merged = !block.is_root() && (tables.len() > 1 || !block.fragments().is_empty());
             let may_have_gained = is_merged && tables.len() <= MOST_MERGED_TABLES;
             let members = if may_have_gained { members_of(evaluated, block) } else { Vec::new() };
             for table in tables {
@@ -40,11 +43,19 @@ impl Index {
                     let known = self.schemas.entry(table).or_default();
                     known.extend((!known.contains(&schema)).then_some(schema));
                 }
-                for &(class, name, span) in &members {
+                // A module sees nothing that an importer adds, and neither sees the other's lets.
+                let own = self.module_of(table);
+                let is_seen = |&&(class, _, span): &&(Class, Sym, Span)| match evaluated.machine.program.module_at(span)
+                {
+                    module if class == Class::Let => module == own,
+                    module => self.reaches(own, module),
+                };
+                for &(class, name, span) in members.iter().filter(is_seen) {
                     *member_counts.entry((span, table, class, name)).or_default() += 1;
                 }
             }
         }
+        self.evaluated_tables.extend(block_counts.keys());
         let mut members = Vec::from_iter(member_counts);
         members.sort_by_key(|&((span, ..), _)| span);
         for ((span, table, class, name), count) in members {
@@ -52,6 +63,21 @@ impl Index {
             if entries.iter().all(|entry| entry.span != span) {
                 let guard = (count < block_counts[&table]).then_some(span);
                 entries.push(TableEntry { span, guard, is_merged_in: true });
+            }
+        }
+    }
+
+    /// Ties the kind of each override to that of the block which it amends, if another module declares that.
+    fn note_foreign_overrides(&mut self, machine: &Machine<'_>, block: &Block) {
+        if block.declaration == NodeId::NONE {
+            return;
+        }
+        let kind_of = |node| bare_span(machine.sources(), machine.declaration(node).kind.span);
+        let kinds = block.declarations().filter(|&node| machine.graph()[node].role != Role::Copy).map(kind_of);
+        let first = kind_of(block.declaration);
+        for kind in kinds.filter(|&kind| machine.program.module_at(kind) != machine.program.module_at(first)) {
+            if self.is_in_override(kind) && self.definitions.contains_key(&kind) {
+                self.amended.entry(kind).or_default().push(first);
             }
         }
     }
