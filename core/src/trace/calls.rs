@@ -57,6 +57,14 @@ impl<'a> Tracer<'_, 'a> {
         (scope.calls <= MAX_CALLS).then_some(Lambda { params: &tree[params], body, scope })
     }
 
+    /// Whether one argument is all that a lambda needs.
+    fn takes_one(&self, lambda: Lambda<'_>) -> bool {
+        match self.machine.tree.signature_of(lambda.body) {
+            Some([_, others @ ..]) => others.iter().all(|other| other.default.is_some()),
+            _ => lambda.params.len() == 1,
+        }
+    }
+
     /// Each parameter's argument, if the call gives one.
     fn arguments_of(&self, lambda: Lambda<'_>, arguments: &[TermId]) -> impl Iterator<Item = Option<TermId>> {
         lambda.params.iter().enumerate().map(move |(position, param)| {
@@ -68,9 +76,10 @@ impl<'a> Tracer<'_, 'a> {
     fn apply(&mut self, lambda: Lambda<'_>, arguments: &[TermId]) -> TermId {
         let (given, mut scope): (Vec<_>, _) = (self.arguments_of(lambda, arguments).collect(), lambda.scope);
         for (position, (param, given)) in lambda.params.iter().zip(given).enumerate() {
-            let default = self.machine.tree.signature_of(lambda.body).and_then(|params| params[position].default);
-            let argument = given.or_else(|| Some(self.expr(default?, scope)));
+            let declared = self.machine.tree.signature_of(lambda.body).map(|params| &params[position]);
+            let argument = given.or_else(|| Some(self.expr(declared?.default?, scope)));
             let argument = argument.unwrap_or_else(|| self.implied(Form::Written, Some(HeapValue::Error), None));
+            let argument = declared.map_or(argument, |declared| self.as_parameter(argument, declared, scope));
             scope = self.bind(scope, param.sym, argument);
         }
         self.expr(lambda.body, scope)
@@ -143,7 +152,7 @@ impl<'a> Tracer<'_, 'a> {
                 Form::Join(join)
             }
             ("map" | "flat_map" | "map_values", &[over, function]) => {
-                let lambda = self.lambda(function, scope).filter(|lambda| lambda.params.len() == 1)?;
+                let lambda = self.lambda(function, scope).filter(|&lambda| self.takes_one(lambda))?;
                 self.each(over, name != "map_values", |tracer, key, part| {
                     let share = match key {
                         Key::Name(key) => Share::Entry(key, None),
@@ -154,7 +163,7 @@ impl<'a> Tracer<'_, 'a> {
                 })
             }
             ("filter", &[over, function]) => {
-                let lambda = self.lambda(function, scope).filter(|lambda| lambda.params.len() == 1)?;
+                let lambda = self.lambda(function, scope).filter(|&lambda| self.takes_one(lambda))?;
                 self.each(over, true, |tracer, _, part| (tracer.kept_if(lambda, part), Share::Many))
             }
             ("flatten", &[over]) => self.each(over, true, |tracer, _, part| {

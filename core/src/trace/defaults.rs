@@ -1,21 +1,24 @@
 //! The parts that a type adds to a value: a schema's defaults, in a map under `ref("s")` or in place of null.
 
 use super::{At, Form, Key, Scope, Source, TermId, Tracer};
+use crate::base::diagnostic::Code;
 use crate::base::source::Span;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{EnvId, Role};
 use crate::load::{FieldRule, SELF, SchemaRule};
-use crate::syntax::{Type, TypeKind};
+use crate::syntax::{Param, Type, TypeKind};
 
 impl<'a> Tracer<'_, 'a> {
     /// The default that gives a part of a node's value, where the node's own expression does not.
     pub fn default_at(&mut self, at: &At) -> Option<At> {
-        let (Source::Node(node), &Form::Same(inner)) = (self.source(at.term), &*self.form(at.term)) else {
-            return None;
+        let &Form::Same(inner) = &*self.form(at.term) else { return None };
+        let (node, env, (mut ty, mut field)) = match self.source(at.term) {
+            Source::Node(node) if !self.value(at.term).is_error() => {
+                (Some(node), self.machine.graph()[node].env, self.declared_type(node)?)
+            }
+            _ => self.completed.get(&at.term).map(|&(ty, env)| (None, env, (ty, None)))?,
         };
-        (!self.value(at.term).is_error()).then_some(())?;
-        let (env, (mut ty, mut field)) = (self.machine.graph()[node].env, self.declared_type(node)?);
         let (mut given, mut whole) = (Some(self.value(inner)), self.value(at.term));
         for taken in 0..=at.path.len() {
             let is_added = matches!(given, None | Some(HeapValue::Null(_))) && !matches!(whole, HeapValue::Null(_));
@@ -23,7 +26,7 @@ impl<'a> Tracer<'_, 'a> {
                 let (expr, home) = (field.default?, self.machine.home(schema.file, env));
                 let default = match (field.is_computed, taken) {
                     (true, 0) => {
-                        let block = self.holder(node)?;
+                        let block = self.holder(node?)?;
                         self.machine.schemas().default_in_block(block, schema, field, expr)
                     }
                     _ => self.machine.default_node(expr, home, field.name.sym),
@@ -48,11 +51,27 @@ impl<'a> Tracer<'_, 'a> {
             return known;
         }
         let own = part.path[..part.path.len() - 1].iter().fold(part.term, |from, &key| self.part(from, key));
-        let name = self.machine.name(SELF);
-        let scope = self.bind(Scope::of(default), name, own);
-        let term = self.expr(self.machine.graph()[default].expr(), scope);
+        let term = self.default_beside(own, default);
         self.terms[term.0 as usize].value = self.value_at(&part);
         *self.computed_defaults.entry(part).or_insert(term)
+    }
+
+    /// The expression of a default's node, in which `self` is `own`.
+    pub(super) fn default_beside(&mut self, own: TermId, default: NodeId) -> TermId {
+        let name = self.machine.name(SELF);
+        let scope = self.bind(Scope::of(default), name, own);
+        self.expr(self.machine.graph()[default].expr(), scope)
+    }
+
+    /// What the type of a lambda's parameter, whose text is in `scope`, makes of an argument.
+    pub(super) fn as_parameter(&mut self, argument: TermId, param: &'a Param, scope: Scope) -> TermId {
+        let Some(ty) = param.ty.as_ref().filter(|ty| ty.completes_values()) else { return argument };
+        let (given, env) = (self.value(argument), self.machine.graph()[scope.owner].env);
+        let complete = |machine: &mut Machine<'a>| machine.evaluator().expect_parameter(param, Code::E050, given, env);
+        let value = (!given.is_error()).then(|| self.machine.complete(ty.span, env, complete)).flatten();
+        let term = self.implied(Form::Same(argument), value, None);
+        self.completed.insert(term, (ty, env));
+        term
     }
 
     /// The type of a node, if that can add to its value; and its field, if it is one.
@@ -78,6 +97,12 @@ impl<'a> Tracer<'_, 'a> {
                     return Some((ty, None));
                 }
                 let block = self.holder(node)?;
+                if self.machine.graph()[block].is_typed_list.is_some()
+                    && self.machine.graph()[block].schemas().next().is_none()
+                {
+                    let entry = |machine: &mut Machine<'a>| machine.schemas().type_under(block, found.name(), false);
+                    return Some((self.machine.complete(Span::default(), found.env, entry)??, None));
+                }
                 self.machine
                     .complete(Span::default(), found.env, |machine| machine.schemas().field_of(block, found.name()))??
             }

@@ -35,7 +35,8 @@ use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::engine::Machine;
 use crate::engine::eval::builtins::ReadAs;
 use crate::engine::eval::{Piece, Probe, Probes};
-use crate::syntax::{ExprId, ExprKind};
+use crate::engine::graph::EnvId;
+use crate::syntax::{ExprId, ExprKind, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TermId(u32);
@@ -106,6 +107,8 @@ pub struct Tracer<'m, 'a> {
     labels: HashMap<TermId, Sym>,
     /// The term of each default that a map's other fields give, by the part that it is.
     computed_defaults: HashMap<At, TermId>,
+    /// The type of the parameter that has completed each argument, and where that type is written.
+    completed: HashMap<TermId, (&'a Type, EnvId)>,
     secrecy: HashMap<At, bool>,
     data_files: HashMap<(String, ReadAs), Rc<files::DataFile>>,
 }
@@ -127,6 +130,7 @@ impl<'m, 'a> Tracer<'m, 'a> {
             entry_of_key: HashMap::default(),
             labels: HashMap::default(),
             computed_defaults: HashMap::default(),
+            completed: HashMap::default(),
             secrecy: HashMap::default(),
             data_files: HashMap::default(),
         }

@@ -154,28 +154,37 @@ impl Tracer<'_, '_> {
         Form::Join(self.join(members, true))
     }
 
-    /// The default of a column.
-    fn default_cell(&mut self, node: NodeId, table: &TableRecord, name: Sym) -> Option<TermId> {
-        let default = self.machine.evaluator_ref().rule_of(table.layout?).any_field(name)?.default?;
-        let part = self.machine.part(default, self.machine.evaluator_ref().env_of_rule(table, node), NodeId::NONE);
-        Some(self.node(part))
+    /// The default of a column in `row`.
+    fn default_cell(&mut self, node: NodeId, table: &TableRecord, row: TermId, name: Sym) -> Option<TermId> {
+        let column = self.machine.evaluator_ref().rule_of(table.layout?).any_field(name)?;
+        let part =
+            self.machine.part(column.default?, self.machine.evaluator_ref().env_of_rule(table, node), NodeId::NONE);
+        Some(if column.is_computed { self.default_beside(row, part) } else { self.node(part) })
+    }
+
+    /// Gives a row its cells. Its term is made before them, since a default may read it.
+    fn fill_row(&mut self, row: TermId, cells: Vec<Member>) -> TermId {
+        let join = self.join(cells, false);
+        self.terms[row.0 as usize].form = Some(Form::Join(join).into());
+        row
     }
 
     /// A row of the list after a table's `=`, with the defaults for what it lacks.
     fn computed_row(&mut self, node: NodeId, table: &TableRecord, row: usize, given: TermId) -> TermId {
         let (map, mut members) = (table.rows[row], vec![self.member(given, Share::Many)]);
+        let own = self.implied(Form::Written, Some(HeapValue::Map(map)), None);
         for name in self.machine.heap().keys(map).to_vec() {
             let cell = self.value_at(&At::new(given, &[Key::Name(name)]));
-            let default = cell.is_none().then(|| self.default_cell(node, table, name)).flatten();
+            let default = cell.is_none().then(|| self.default_cell(node, table, own, name)).flatten();
             members.extend(default.map(|default| self.member(default, Share::Entry(name, None))));
         }
-        let join = self.join(members, false);
-        self.implied(Form::Join(join), Some(HeapValue::Map(map)), None)
+        self.fill_row(own, members)
     }
 
     /// `source` is the row's text and its fragment, unless a macro or a value gave it.
     fn row(&mut self, node: NodeId, table: &TableRecord, row: usize, source: Option<(NodeId, &Row)>) -> TermId {
         let (map, whole) = (table.rows[row], self.machine.evaluator_ref().cell_place(table, row, None).span);
+        let own = self.implied(Form::Written, Some(HeapValue::Map(map)), Some(whole));
         let mut members = Vec::with_capacity(map.values.len());
         for (position, cell) in map.values.range().enumerate() {
             let (name, value) = (self.machine.heap().keys(map)[position], self.machine.heap().cell(cell));
@@ -185,13 +194,12 @@ impl Tracer<'_, '_> {
             });
             let term = match written {
                 Some((cell, fragment)) => Some(self.expr_of(cell, fragment)),
-                None if span == whole && table.is_written(row) => self.default_cell(node, table, name),
+                None if span == whole && table.is_written(row) => self.default_cell(node, table, own, name),
                 None => None,
             };
             let term = term.unwrap_or_else(|| self.implied(Form::Written, Some(value), Some(span)));
             members.push(self.member(term, Share::Entry(name, None)));
         }
-        let join = self.join(members, false);
-        self.implied(Form::Join(join), Some(HeapValue::Map(map)), Some(whole))
+        self.fill_row(own, members)
     }
 }

@@ -127,9 +127,13 @@ impl Tracer<'_, '_> {
         makers
     }
 
-    /// The defaults that a node's type may have put somewhere inside a part.
+    /// The defaults that a type may have put somewhere inside a part; or for an argument, all that is inside it.
     fn defaults_within(&mut self, at: &At) -> Vec<At> {
-        let Source::Node(node) = self.source(at.term) else { return Vec::new() };
+        let Source::Node(node) = self.source(at.term) else {
+            let value = self.completed.contains_key(&at.term).then(|| self.value_at(at)).flatten();
+            let keys = value.map_or(Vec::new(), |value| self.keys_of(value));
+            return keys.into_iter().map(|key| At { term: at.term, path: [&at.path[..], &[key]].concat() }).collect();
+        };
         if !matches!(self.value_at(at), Some(HeapValue::List(_) | HeapValue::Map(_)))
             || self.declared_type(node).is_none()
         {

@@ -561,3 +561,25 @@ fn an_amendment_is_named_with_what_it_replaces_and_no_more() {
         ("@hidden s a { k = 1 }\n«¦@extends(a)»\ns b {}", &["s#b.k _ 1 @ +m:2"]),
     ]);
 }
+
+#[test]
+fn parameters_recursion_and_computed_defaults_lead_to_their_lines() {
+    gives(&[
+        ("let f = (at: { port: int @default(«80¦81») }) =>\n at.port\nr = f({})", &["r 80 81 @ -m:1 +m:1"]),
+        ("let f = (n,\n by = «2¦3») =>\n n * by\nr = [1].map(f)", &["r[0] 2 3 @ -m:2 +m:2"]),
+        ("let f = n =>\n n == 0 ? «1¦2» :\n n * f(n - 1)\nr = f(3)", &["r 6 12 @ -m:2 +m:2"]),
+        ("let k = «1¦2»\nlet f = n => n == 0 ? k : g(n - 1)\nlet g = n => f(n)\nr = g(3)", &["r 1 2 @ -m:1 +m:1"]),
+        (
+            "table t {\nport: int\nnext: int @default(self.port + 1)\n| «1¦2» | |\n}",
+            &["t[0].port 1 2 @ -m:4 +m:4", "t[0].next 2 3 @ -m:4 +m:4"],
+        ),
+        (
+            "schema \"s\" { m: map(string, { n: int @default(«1¦2») }) }\ns { m { a = {} } }",
+            &["s.m.a.n 1 2 @ -m:1 +m:1"],
+        ),
+        (
+            "@sensitive let k = \"«a¦b»\"\nlet f = (at: { key: string @default(upper(k)) }) => at\nr = \"${json_encode(f({}))}\"",
+            &["r '<sensitive>' '<sensitive>' @ -m:1 +m:1"],
+        ),
+    ]);
+}

@@ -61,13 +61,7 @@ impl Evaluator<'_> {
     }
 
     /// What a parameter of a lambda or macro, whose text is in `env`, makes of its argument.
-    pub(super) fn expect_parameter(
-        &mut self,
-        param: &Param,
-        code: Code,
-        value: HeapValue,
-        env: EnvId,
-    ) -> MayWait<HeapValue> {
+    pub fn expect_parameter(&mut self, param: &Param, code: Code, value: HeapValue, env: EnvId) -> MayWait<HeapValue> {
         let Some(ty) = &param.ty else { return Ok(value) };
         let mismatches = self.machine.schemas().mismatches(value, ty, env)?;
         let Some(first) = mismatches.first() else {

@@ -322,7 +322,11 @@ impl Differ<'_, '_> {
 
     /// The two sides are written differently here.
     pub(super) fn other_text(&mut self, question: &Question, findings: &mut Findings) {
-        if self.is_alike(question) {
+        // What a function does is not in its value.
+        let is_function = |own: &mut Self, side: usize| {
+            matches!(own.sides[side].value_at(&question[side]), Some(HeapValue::Closure { .. }))
+        };
+        if self.is_alike(question) && !(is_function(self, 0) && is_function(self, 1)) {
             return;
         }
         let ways = both(|side| self.sides[side].way_back(question[side].clone()));

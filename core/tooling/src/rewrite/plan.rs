@@ -155,7 +155,7 @@ impl<'a> Planner<'_, 'a> {
                 _ => None,
             }
         });
-        let maker = self.sharing(node).or(maker);
+        let maker = self.sharing(node).filter(|_| self.machine.graph()[node].is_item()).or(maker);
         let reason = match (self.machine.graph()[node].role, &maker) {
             (Role::External, _) => {
                 return Err(Error::Invalid(format!("`{}` is an external variable", self.machine.label(node))));
