@@ -216,8 +216,7 @@ proptest! {
         let before = scalars(&document);
         // Nothing else reads these.
         let is_free = |path: &str| path.starts_with("chart.") || (path.starts_with("app.api") && !path.ends_with(".n"));
-        let has_computed = |path: &str| path.contains(".picture.") || path.contains(".keys.");
-        for (path, old) in before.iter().filter(|(path, _)| is_free(path) && !has_computed(path)) {
+        for (path, old) in before.iter().filter(|(path, _)| is_free(path)) {
             let (text, new) = if old.as_int().is_some() { ("77", Value::Int(77)) } else { ("\"new\"", "new".into()) };
             for (edit, wanted) in [(Edit::set(path, text), Some(&new)), (Edit::remove(path), None)] {
                 let edited = match edit.unwrap().apply(&document) {

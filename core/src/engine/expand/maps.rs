@@ -13,11 +13,12 @@ use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::few::Few;
 use crate::base::limits::MAX_NESTING;
+use crate::base::source::HERE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::engine::graph::{Env, EnvKind, Fragment, MapSource, NONE, Node, Presence, Role, Stage};
 use crate::engine::schema::Giver;
-use crate::engine::{Batch, MayWait, Stop, fault, too_deep};
+use crate::engine::{Batch, MayWait, Stop, too_deep};
 use crate::load::Uses;
 use crate::syntax::Type;
 
@@ -211,19 +212,36 @@ impl Expander<'_> {
         let (map, source) =
             (self.map_to_amend(value, node)?, MapSource { node: earlier.unwrap_or(NodeId::NONE), is_default });
         match by_id.get(&None) {
-            Some(all) if by_id.len() == 1 => self.block_for_map(all, None, map, source).map(AmendedMap::Whole),
-            Some(_) => Err(fault(
-                Code::E031,
-                format!("`{}` is amended both as a whole and by ID; do one or the other", self.machine.label(node)),
-            )),
+            Some(all) if by_id.len() == 1 => {
+                let map = self.without_computed(map, ty.and_then(|ty| ty.of_one_block(false)))?;
+                self.block_for_map(all, None, map, source).map(AmendedMap::Whole)
+            }
+            Some(_) => {
+                let name = self.machine.label(node);
+                let problem = Problem::new(Code::E031, HERE, format!("`{name}` is amended both as a whole and by ID"));
+                Err(problem
+                    .help(format!("put all in one block, writing `{name} {{ key {{ … }} }}` for `{name} key {{ … }}`"))
+                    .into())
+            }
             None => {
                 let blocks = by_id.iter().map(|(&id, declarations)| {
                     let inner = self.map_to_amend(id.and_then(|id| self.machine.heap.get(map, id)), declarations[0])?;
+                    let inner = self.without_computed(inner, ty.and_then(|ty| ty.of_one_block(true)))?;
                     self.block_for_map(declarations, id, inner, source)
                 });
                 Ok(AmendedMap::ByKey(earlier, blocks.collect::<MayWait<_>>()?))
             }
         }
+    }
+
+    /// A default that was computed from other keys is computed again once they have changed. Where no type governs the
+    /// map, nothing would do that, so it stays like any other value.
+    fn without_computed(&mut self, map: MapRef, ty: Option<&Type>) -> MayWait<MapRef> {
+        let is_governed =
+            ty.is_some_and(|ty| self.machine.program.schema_of_type(ty, &self.machine.heap.texts).is_some());
+        let computed = self.machine.heap.type_of(map).filter(|_| is_governed).map_or(&[][..], |ty| &ty.computed);
+        let changes: Vec<_> = computed.iter().map(|&key| (key, None)).collect();
+        if changes.is_empty() { Ok(map) } else { self.machine.schemas().changed_map(map, &changes) }
     }
 
     /// Where an attribute comes from, if it is an entry of a map that is being amended, or the spread of that map.
@@ -288,10 +306,6 @@ impl Expander<'_> {
         if self.machine.graph[scope].depth as usize >= MAX_NESTING {
             return Err(too_deep("blocks"));
         }
-        // A default that was computed from other keys is computed again once they have changed.
-        let computed = self.machine.heap.type_of(map).map_or(Vec::new(), |ty| ty.computed.clone());
-        let changes: Vec<_> = computed.into_iter().map(|key| (key, None)).collect();
-        let map = if changes.is_empty() { map } else { self.machine.schemas().changed_map(map, &changes)? };
         self.machine.heap.pin();
         self.reserve_envs(1, 8)?;
 
