@@ -5,7 +5,7 @@ AllCops:
 
 # These names are the same in every binding.
 Naming/PredicateName:
-  AllowedMethods: [has_decorator?, has_errors?]
+  AllowedMethods: [has_changed?, has_decorator?, has_errors?]
 
 Style/StringLiterals:
   EnforcedStyle: double_quotes

@@ -13,6 +13,8 @@ class CancellingTest < WclTest
   RUNAWAYS = {
     parse: -> { Wcl.parse("#{RANGE}x = #{ENDLESS}", **NO_LIMIT) },
     parse_with_functions: -> { Wcl.parse("#{RANGE}x = f() + #{ENDLESS}", functions: { f: proc { 1 } }, **NO_LIMIT) },
+    run: -> { Wcl.compile("#{RANGE}x = #{ENDLESS}", **NO_LIMIT).run },
+    call: -> { Wcl.parse("#{RANGE}export let f = () => #{ENDLESS}", **NO_LIMIT).call(:f) },
     query: -> { Wcl.parse(RANGE, **NO_LIMIT).query("n | .v == #{ENDLESS}") },
     evaluate: -> { Wcl.parse(RANGE, functions: { f: proc {} }, **NO_LIMIT).evaluate(ENDLESS) }
   }.freeze

@@ -7,6 +7,8 @@ require "wcl"
 
 SOURCE = %(@doc("text")\nn a { v = echo(given) })
 FUNCTIONS = { echo: ->(args) { args }, fail: ->(_) { raise "no" } }.freeze
+PROGRAM = Wcl.compile("let n = 1\nout = echo(n)\nexport let f = v => v.ok ? echo(v) : fail()", functions: FUNCTIONS)
+RULES = PROGRAM.run
 
 def resident_bytes = Integer(File.read("/proc/self/status")[/VmRSS:\s*(\d+)/, 1]) * 1024
 
@@ -16,7 +18,16 @@ def growth
   resident_bytes - before
 end
 
+def use_rules(number)
+  PROGRAM.run(variables: { n: number }).values
+  RULES.call(:f, { ok: true, "key #{number}" => "text #{number}" })
+  RULES.evaluate("f(v)", variables: { v: { ok: false } })
+rescue Wcl::ExpressionError
+  nil
+end
+
 def use_everything(number)
+  use_rules(number)
   doc = Wcl.parse(SOURCE, variables: { given: { key: [number, "text"] } }, functions: FUNCTIONS)
   failed = Wcl.parse("good = 1\nbad = fail()", functions: FUNCTIONS)
   parts = [doc.values, doc.blocks, doc.query("n | .v"), doc.to_json, failed.errors, failed.partial_values]

@@ -18,8 +18,9 @@ class OptionsTest < WclTest
     define_method("test_#{sample["option"]}_takes_effect") do
       options = sample["options"].transform_keys(&:to_sym)
       options[:functions] &&= options[:functions].to_h { |name| [name, ->(arguments) { arguments }] }
-      doc = Wcl.parse(sample["source"], **options)
-      assert_includes doc.has_errors? ? doc.errors.join : doc.to_json, sample["shows"]
+      assert_includes Wcl.parse(sample["source"], **options).to_json, sample["shows"]
+    rescue Wcl::Error, ArgumentError => e
+      assert_includes e.message, sample["shows"]
     end
   end
 

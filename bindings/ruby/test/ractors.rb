@@ -8,6 +8,7 @@ Warning[:experimental] = false
 SOURCE = %(@doc("text")\nn a { v = own() }\nn b {})
 BROKEN = "n b {}\nn b {}"
 SHARED_BROKEN = Ractor.make_shareable(Wcl.parse(BROKEN))
+SHARED_PROGRAM = Ractor.make_shareable(Wcl.compile("let n = 1\nout = n > 1 ? n : own()", functions: { own: proc {} }))
 
 def readings(doc)
   block = doc.blocks.first
@@ -19,9 +20,14 @@ end
 
 def faults(doc) = [doc.partial_values, doc.errors.map { |error| [error.code, error.related.map(&:line)] }]
 
+def runs
+  [SHARED_PROGRAM.run(variables: { n: 2 }).values, SHARED_PROGRAM.inputs, Wcl.edit("a = 1").set("a", Time.at(0)).text,
+   SHARED_PROGRAM.run.errors.first.message.include?("Ractors") || raise("a function was shared")]
+end
+
 def use_everything(shared)
   own = Wcl.parse(SOURCE, functions: { own: ->(_) { sleep(0.001) and 1 } })
-  errors = [faults(Wcl.parse(BROKEN)), faults(SHARED_BROKEN)]
+  errors = [faults(Wcl.parse(BROKEN)), faults(SHARED_BROKEN), runs]
   [readings(own), readings(shared), errors, Wcl.format("a=1"), Wcl.parse("a = v", variables: { v: 1 }).values]
 end
 
@@ -31,11 +37,13 @@ rescue Wcl::Error => e
   e.diagnostics
 end
 
+def sendable = Wcl.parse("a = two()", functions: { two: proc { 2 } })
+
 def result_of(ractor) = ractor.respond_to?(:value) ? ractor.value : ractor.take
 
 shared = Ractor.make_shareable(Wcl.parse(SOURCE, functions: { own: ->(_) { 1 } }))
 ractors = Array.new(4) do
-  Ractor.new(shared) { |doc| [Array.new(50) { use_everything(doc) }.uniq, syntax_errors, Wcl.parse("a = 2")] }
+  Ractor.new(shared) { |doc| [Array.new(50) { use_everything(doc) }.uniq, syntax_errors, sendable] }
 end
 results = ractors.map { |ractor| result_of(ractor) }.map { |*parts, sent| [*parts, sent.values, sent.evaluate("a")] }
 puts results.uniq == [[[use_everything(shared)], syntax_errors, { "a" => 2 }, 2]]

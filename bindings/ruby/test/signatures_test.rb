@@ -7,7 +7,7 @@ require_relative "test_helper"
 class SignaturesTest < WclTest
   def test_every_public_class_and_method_is_declared
     classes = Wcl.constants.map { |name| Wcl.const_get(name) }.grep(Class)
-    assert_equal 7, classes.size
+    assert_equal 14, classes.size
     classes.each do |type|
       declared = builder.build_instance(type_name(type)).methods.keys
       defined = type.public_instance_methods - Exception.instance_methods

@@ -9,7 +9,13 @@ require "wcl"
 
 # What the tests share.
 class WclTest < Minitest::Test
-  OPTION_SAMPLES = JSON.parse(File.read(ENV.fetch("WCL_OPTION_SAMPLES"), encoding: "UTF-8"))
+  # Those of the file that an environment variable names, and of its like-named neighbours.
+  def self.samples(variable)
+    path = Pathname(ENV.fetch(variable))
+    path.dirname.glob("#{path.basename(".json")}*.json").flat_map { |file| JSON.parse(file.read(encoding: "UTF-8")) }
+  end
+
+  OPTION_SAMPLES = samples("WCL_OPTION_SAMPLES")
 
   def teardown
     FileUtils.remove_entry(@folder) if @folder

@@ -1,5 +1,9 @@
 # frozen_string_literal: true
 
+require "bigdecimal"
+require "date"
+require "ipaddr"
+require "set"
 require_relative "test_helper"
 
 # Ruby objects on their way into a document and back.
@@ -17,7 +21,7 @@ class VariablesTest < WclTest
     [[1..2], TypeError, "class Range"],
     [1r, TypeError, "class Rational"],
     [BasicObject.new, TypeError, "class BasicObject"],
-    [Pathname("a"), TypeError, "class Pathname"],
+    [BigDecimal("0.12345678901234567890"), TypeError, "class BigDecimal"],
     [{ 1 => 2 }, TypeError, "key of class Integer"],
     [{ a: 1, "a" => 2 }, ArgumentError, '"a" twice'],
     [2**63, RangeError, "64 bits"],
@@ -25,6 +29,27 @@ class VariablesTest < WclTest
     [[Float::NAN], ArgumentError, "NaN"],
     ["\xFF", EncodingError, "not UTF-8"]
   ].freeze
+
+  User = Struct.new(:plan, :friend)
+  STAND_INS = {
+    User.new(:pro, User.new) => { "plan" => "pro", "friend" => { "plan" => nil, "friend" => nil } },
+    [Date.new(2030, 1, 2), Time.utc(2030, 1, 2, 3, 4, 10)] => %w[2030-01-02 2030-01-02T03:04:10+00:00],
+    Time.new(2030, 1, 2, 3, 4, 0.25r, "+02:00") => "2030-01-02T03:04:00.25+02:00",
+    [Set["b", "a"], BigDecimal("19.99")] => [%w[b a], 19.99],
+    [Pathname("a"), IPAddr.new("::1"), IPAddr.new("10.0.0.0/8")] => %w[a ::1 10.0.0.0/8]
+  }.freeze
+
+  def test_ordinary_objects_are_taken_everywhere
+    STAND_INS.each do |value, plain|
+      doc = Wcl.parse("export let same = v => v\nout = f()", functions: { f: proc { value } })
+      assert_identical [plain] * 3, [round_trip(value), doc.call(:same, value), doc.values["out"]]
+    end
+  end
+
+  def test_a_struct_can_be_all_the_variables
+    program = Wcl.compile("let plan: string\nlet friend: any\nout = [plan, friend]")
+    assert_equal({ "out" => ["pro", nil] }, program.run(variables: User.new(:pro)).values)
+  end
 
   def test_variables_replace_lets
     source = "let PORT = 80\nlet DEBUG = false\nserver { port = PORT, debug = DEBUG }"
@@ -60,7 +85,7 @@ class VariablesTest < WclTest
   def test_a_variable_that_contains_itself_or_is_too_deep_is_refused
     ring = [].tap { |list| list << list << list }
     knot = {}.tap { |hash| hash[:self] = hash }
-    [ring, knot, nested(201), nested(100_000)].each do |value|
+    [ring, knot, User.new.tap { |user| user.friend = user }, nested(201), nested(100_000)].each do |value|
       assert_refused(ArgumentError, /contains itself, or nests deeper/) { round_trip(value) }
     end
   end

@@ -14,6 +14,10 @@ module Wcl
     fields :related, list_of: Related
     fields :file, :line, :column, :end_line, :end_column, :start_byte, :end_byte
 
+    def initialize(data)
+      super(data.except("host_failure").freeze)
+    end
+
     def error? = severity == "error"
 
     def warning? = severity == "warning"

@@ -7,9 +7,9 @@ module Wcl
       @evaluation = evaluation
     end
 
-    def partial_values = @partial_values ||= @evaluation.call(:partial_values, [])
+    def partial_values = @partial_values ||= call(:partial_values)
 
-    def diagnostics = @diagnostics ||= @evaluation.call(:diagnostics, []).map { |data| Diagnostic.new(data) }.freeze
+    def diagnostics = @diagnostics ||= call(:diagnostics).map { |data| Diagnostic.new(data) }.freeze
 
     # Ractor.make_shareable calls this, after which nothing can be kept.
     def freeze
@@ -17,5 +17,9 @@ module Wcl
       diagnostics
       super
     end
+
+    private
+
+    def call(operation) = @evaluation.call(operation, [], [Functions::NONE, []])
   end
 end

@@ -7,6 +7,7 @@ use wcl::__private::bindings::MAX_NESTING;
 use wcl::{Map, Value};
 
 use crate::stack::check_stack;
+use crate::to_ruby::gem_class;
 
 /// An array that holds another twice over, sixty times, is small in Ruby and endless as a copy.
 const MAX_BYTES: usize = 1 << 30;
@@ -15,19 +16,13 @@ const MAX_BYTES: usize = 1 << 30;
 pub struct Reader<'a> {
     ruby: &'a Ruby,
     subject: String,
-    takes_paths: bool,
     bytes_left: usize,
 }
 
 impl<'a> Reader<'a> {
     /// `subject` starts the messages, as in "the variable `x`".
     pub fn new(ruby: &'a Ruby, subject: String) -> Self {
-        Self { ruby, subject, takes_paths: false, bytes_left: MAX_BYTES }
-    }
-
-    /// A reader for which a `Pathname` is a string.
-    pub fn with_paths(ruby: &'a Ruby, subject: String) -> Self {
-        Self { takes_paths: true, ..Self::new(ruby, subject) }
+        Self { ruby, subject, bytes_left: MAX_BYTES }
     }
 
     /// The object's value.
@@ -76,6 +71,8 @@ impl<'a> Reader<'a> {
         } else if let Some(hash) = as_hash(object)? {
             let depth = self.below(depth)?;
             self.map(hash, |reader, _, entry| reader.value(entry, depth))
+        } else if let Some(plain) = self.plain(object)? {
+            self.value(plain, depth)
         } else {
             let why = format!("holds an object of class {}, which is no WCL value", object.class());
             Err(self.refuse(ruby.exception_type_error(), &why))
@@ -90,7 +87,9 @@ impl<'a> Reader<'a> {
         let mut entries = Map::new();
         for pair in hash.funcall::<_, _, RArray>("to_a", ())? {
             let (key, entry) = <(magnus::Value, magnus::Value)>::try_convert(pair)?;
-            let Some(key) = self.text(key)? else {
+            let is_text = RString::from_value(key).is_some() || Symbol::from_value(key).is_some();
+            let plain = if is_text { None } else { self.plain(key)? };
+            let Some(key) = self.text(plain.unwrap_or(key))? else {
                 let why = format!("has a key of class {}; keys must be strings or symbols", key.class());
                 return Err(self.refuse(self.ruby.exception_type_error(), &why));
             };
@@ -108,13 +107,16 @@ impl<'a> Reader<'a> {
             text
         } else if let Some(symbol) = Symbol::from_value(object) {
             symbol.funcall("name", ())?
-        } else if self.takes_paths && object.respond_to("to_path", false)? {
-            object.funcall("to_path", ())?
         } else {
             return Ok(None);
         };
         self.spend(text.len())?;
         self.string(text).map(Some)
+    }
+
+    /// What stands for a struct, a time or the like. Its top level is of a class that needs no such step.
+    fn plain(&self, object: magnus::Value) -> Result<Option<magnus::Value>, Error> {
+        gem_class::<magnus::Value>(self.ruby, "Values")?.funcall("plain", (object,))
     }
 
     fn below(&self, depth: usize) -> Result<usize, Error> {

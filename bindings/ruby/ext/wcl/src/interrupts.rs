@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use magnus::rb_sys::protect;
 use magnus::{Error, Ruby};
+use wcl::__private::bindings::Cancel;
 
 use crate::gvl::{CallingThread, stay_on_this_native_thread, without_gvl};
 
@@ -97,6 +98,11 @@ pub fn in_ruby<T>(code: impl FnOnce() -> Result<T, Error>) -> Option<T> {
         return None;
     }
     code().map_err(|interruption| INTERRUPTION.set(Some(interruption))).ok()
+}
+
+/// What makes the core heed Ruby's interrupts.
+pub fn interruptible() -> Cancel {
+    Cancel { token: None, is_interrupted: Some(is_interrupted) }
 }
 
 /// What the core asks every few milliseconds.

@@ -7,6 +7,7 @@ use wcl::__private::bindings::{Spelling, set_option};
 use wcl::{ParseOptions, Value};
 
 use crate::from_ruby::Reader;
+use crate::interrupts::is_interrupted;
 
 /// An unknown name, or a value that does not fit, is an `ArgumentError`.
 pub fn read_options(ruby: &Ruby, keywords: RHash) -> Result<ParseOptions, Error> {
@@ -19,13 +20,18 @@ pub fn read_options(ruby: &Ruby, keywords: RHash) -> Result<ParseOptions, Error>
         };
         // Null changes nothing, so this reports a wrong name before its value is looked at.
         set(Value::Null)?;
-        let subject = format!("the option `{name}`");
-        let variable_reader = |name: &str| Reader::new(ruby, format!("the variable `{name}`"));
         set(match name.as_str() {
-            "variables" => Reader::new(ruby, subject).read_entries(object, variable_reader)?,
-            _ => Reader::with_paths(ruby, subject).read(object)?,
+            "variables" => read_variables(ruby, object)?,
+            _ => Reader::new(ruby, format!("the option `{name}`")).read(object)?,
         })?;
         Ok(ForEach::Continue)
     })?;
+    options.__tools.is_interrupted = Some(is_interrupted);
     Ok(options)
+}
+
+/// An exception names the variable that has no value.
+pub fn read_variables(ruby: &Ruby, object: magnus::Value) -> Result<Value, Error> {
+    let variable_reader = |name: &str| Reader::new(ruby, format!("the variable `{name}`"));
+    Reader::new(ruby, "the option `variables`".to_owned()).read_entries(object, variable_reader)
 }

@@ -11,7 +11,7 @@ use wcl_operations::Answer;
 use crate::stack::check_stack;
 
 /// `value` as hashes, arrays and scalars, all frozen.
-fn to_ruby(ruby: &Ruby, value: View<'_>) -> Result<Value, Error> {
+pub fn to_ruby(ruby: &Ruby, value: View<'_>) -> Result<Value, Error> {
     Builder::new(ruby, true).build(value)
 }
 
