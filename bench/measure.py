@@ -1,6 +1,7 @@
 """Runs a command and measures it."""
 
 import os
+import re
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -54,3 +55,9 @@ def print_row(*cells: object) -> None:
 def print_header(*titles: str) -> None:
     print_row(*titles)
     print("|---" + "|--:" * (len(titles) - 1) + "|")
+
+
+def instructions(command: Command) -> int:
+    counted: Command = ["valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null", *command]
+    report = subprocess.run(counted, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, check=True).stderr
+    return int(re.findall(r"I\s+refs:\s+([\d,]+)", report)[0].replace(",", ""))

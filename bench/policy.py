@@ -4,14 +4,12 @@ usage: policy.py WCL FOLDER
 """
 
 import json
-import re
-import subprocess
 import sys
 from pathlib import Path
 
 from documents import write
 from kubernetes import kubernetes
-from measure import Command, costs, output_of, print_header, print_row
+from measure import Command, costs, instructions, output_of, print_header, print_row
 
 RUNS = 21
 SIZE = 5_260
@@ -31,12 +29,6 @@ for manifest, index in output {
   }
 }
 """
-
-
-def instructions(command: Command) -> int:
-    counted: Command = ["valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null", *command]
-    report = subprocess.run(counted, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, check=True).stderr
-    return int(re.findall(r"I\s+refs:\s+([\d,]+)", report)[0].replace(",", ""))
 
 
 def main(wcl: str, folder: Path) -> None:

@@ -3,6 +3,7 @@
 mod block;
 mod blocks;
 mod cancellable;
+mod early_reads;
 mod explain;
 mod explanation;
 mod formats;

@@ -18,6 +18,7 @@ use crate::base::tool_options::VariableText;
 use crate::base::value::{Map, Value};
 use crate::check::{Checker, take_diagnostics, warn_about_slips};
 use crate::data::heap::{BlockId, Heap, HeapValue, MapRef};
+use crate::document::early_reads::read_files_for_calls;
 use crate::document::policies::apply_policies;
 use crate::document::purpose::{Plain, Purpose};
 use crate::document::workers::Workers;
@@ -303,6 +304,7 @@ fn run_phases(
     machine.place_exhaustion(Span::default(), EnvId::ENTRY);
     warn_about_slips(machine);
     place_faulty_parts(machine);
+    read_files_for_calls(machine);
     purpose.finish(machine);
     Results { root, expression_value }
 }

@@ -215,3 +215,13 @@ fn the_diagnostics_of_a_call_show_no_secret() {
     }
     assert_eq!(rendered(&document), "");
 }
+
+#[test]
+fn a_call_has_the_data_files_of_a_module() {
+    let mut options = ParseOptions::default();
+    let module = "let _plans = import_data(\"plans.json\")\nexport let seats = plan => _plans[plan]\n\
+                  export let unread = import_data(\"gone.json\")";
+    options.files.extend([("m.wcl".into(), module.into()), ("plans.json".into(), r#"{"pro": 5}"#.into())]);
+    let document = wcl::parse("import \"m.wcl\" as m\nexport let seats = plan => m.seats(plan)", options);
+    assert_eq!(told(document.call("seats", &["pro".into()])), "5");
+}
