@@ -17,16 +17,21 @@ QUESTIONS = ["* | has(.a) | .a", "..n | .v > 1", "x", "table#t", "n#a.v"]
 def seeds(number: int, case: str) -> dict[str, bytes]:
     """One case, without its title, in the form that each target reads."""
     files = re.sub(r"^--- (?!file ).*\n", "", case, flags=re.MULTILINE)
-    entry = files.split("--- file ")[0]
+    entry, *others = files.split("--- file ")
+    texts = dict(other.partition("\n")[::2] for other in others)
     variables = re.search(r"^--- vars (.*)", case, flags=re.MULTILINE)
-    options = {"variables": json.loads(variables[1]) if variables else {}, "functions": ["upper", "fail"]}
+    options = {
+        "variables": json.loads(variables[1]) if variables else {},
+        "functions": ["upper", "fail"],
+        "files": texts,
+    }
     call = [entry, json.dumps(options), QUESTIONS[number % len(QUESTIONS)], '[1, {"a": "b"}]']
     # The expected output is a sample of JSON, and so of YAML too.
     output = re.search(r"^--- json (.*)", case, flags=re.MULTILINE)
     if output and number % 10 == 0:
         files += f"--- file output.{'json' if number % 20 else 'yaml'}\n{output[1]}\n"
     return {
-        "parser": entry.encode(),
+        "parser": "".join([entry, *(text for path, text in texts.items() if path.endswith(".wcl"))]).encode(),
         "evaluator": files.encode(),
         "c_abi": b"\xff".join(part.encode() for part in call),
     }

@@ -2,15 +2,32 @@
 //!
 //! An input is the entry's text, then other files, each after a line `--- file PATH`. Each JSON, YAML or TOML
 //! file is also read on its own, so that those readers are reached whatever a mutation does to the entry.
+//! The entry is also tried as a module and as a policy, since a mutation seldom keeps two files in step.
 
 #![no_main]
 
 use wcl::__private::bindings::{View, read_json};
 use wcl::{Document, ParseOptions, Value};
 
+/// Where the entry is when another file uses it.
+const MODULE: &str = "fuzzed-module.wcl";
+/// A file of this name is a policy of the entry.
+const POLICY: &str = "policy.wcl";
+
+const INSTANCE: &str = "import \"fuzzed-module.wcl\" as fuzzed\nfuzzed first {}\n";
+const AMENDED_INSTANCES: &str = "import \"fuzzed-module.wcl\" as fuzzed
+fuzzed first {}
+@extends(first)
+fuzzed second { a { b = 1 } }
+@override
+query(..* | has(.a)) { a = [a] }
+all = walk(first)
+";
+
 fn evaluate(entry: &str, files: &[(&str, &str)]) -> Document {
     let options = ParseOptions {
         files: files.iter().map(|&(path, text)| (path.to_owned(), text.to_owned())).collect(),
+        policies: files.iter().filter(|(path, _)| *path == POLICY).map(|(path, _)| path.into()).collect(),
         root_dir: Some(std::env::temp_dir().join("no-such-folder/root")),
         no_default_lib_paths: true,
         max_steps: 300_000,
@@ -24,18 +41,31 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
     let mut texts = input.split("--- file ");
     let entry = texts.next().unwrap_or_default();
     let files: Vec<(&str, &str)> = texts.filter_map(|file| file.split_once('\n')).collect();
-    check(entry, &files);
+    let alone = check(entry, &files);
+    check_as_module(&alone, &[&files[..], &[(MODULE, entry)]].concat());
+    if entry.contains("output") {
+        check("a { b = [1, { c = \"d\" }] }", &[&files[..], &[(POLICY, entry)]].concat());
+    }
     for &(path, text) in &files {
         match path.rsplit('.').next() {
-            Some("json") => check(r#"a = import_data("data.json")"#, &[("data.json", text)]),
-            Some("toml") => check(r#"a = import_data("data.toml")"#, &[("data.toml", text)]),
-            Some("yaml" | "yml") => check(r#"a = import_data("data.yaml", stream = true)"#, &[("data.yaml", text)]),
+            Some("json") => _ = check(r#"a = import_data("data.json")"#, &[("data.json", text)]),
+            Some("toml") => _ = check(r#"a = import_data("data.toml")"#, &[("data.toml", text)]),
+            Some("yaml" | "yml") => _ = check(r#"a = import_data("data.yaml", stream = true)"#, &[("data.yaml", text)]),
             _ => {}
         }
     }
 });
 
-fn check(entry: &str, files: &[(&str, &str)]) {
+/// An instance that sets nothing has the values of its module `alone`.
+fn check_as_module(alone: &Document, files: &[(&str, &str)]) {
+    let importer = check(INSTANCE, files);
+    if !alone.has_errors() && !importer.has_errors() {
+        assert_eq!(importer.to_json(), format!(r#"{{"fuzzed":{{"first":{}}}}}"#, alone.to_json()));
+    }
+    check(AMENDED_INSTANCES, files);
+}
+
+fn check(entry: &str, files: &[(&str, &str)]) -> Document {
     let (document, again) = (evaluate(entry, files), evaluate(entry, files));
     let json = document.partial_values.to_json();
     assert_eq!(json, again.partial_values.to_json());
@@ -52,4 +82,5 @@ fn check(entry: &str, files: &[(&str, &str)]) {
     for name in document.partial_values.keys().take(2) {
         let _ = document.explain(name);
     }
+    document
 }
