@@ -1,6 +1,7 @@
 //! The one table of built-in functions. Arity checks, suggestions, editor help and the reference page come from it.
 
 mod collections;
+mod decimals;
 mod document;
 mod encoding;
 mod files;

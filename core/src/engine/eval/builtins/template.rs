@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use super::Args;
+use super::decimals::{fixed, scientific, steps_to_expand};
 use super::text::part;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::HERE;
 use crate::base::text::count;
 use crate::data::heap::HeapValue;
 use crate::engine::eval::Evaluator;
+use crate::engine::eval::operators::as_float;
 use crate::engine::{MayWait, Stop};
 
 const SPEC_HELP: &str = "a value's place is `{}` or `{:[[fill]align][+][0][width][,][.precision][type]}`, \
@@ -61,19 +63,15 @@ impl Spec {
     /// A number without its sign, or else what is wrong with the spec. `plain` is what `{}` gives.
     fn digits(&self, value: HeapValue, plain: &str) -> Result<String, &'static str> {
         let decimals = self.precision.unwrap_or(6);
-        let size = crate::engine::eval::operators::as_float(value).unwrap_or(0.0).abs();
+        let size = as_float(value).unwrap_or(0.0).abs();
         Ok(match (self.kind, value) {
             (Some('f' | 'e' | '%'), _) if decimals > MAX_DECIMALS => return Err("has more than 100 decimals"),
             // Beyond 2^53, a float would change its digits.
             (Some('f'), HeapValue::Int(_)) => [plain, &"."[..decimals.min(1)], &"0".repeat(decimals)].concat(),
-            (Some('f'), _) => format!("{size:.decimals$}"),
+            (Some('f'), _) => fixed(size, decimals),
             (Some('%'), _) if (size * 100.0).is_infinite() => return Err("makes the number too large"),
-            (Some('%'), _) => format!("{:.decimals$}%", size * 100.0),
-            (Some('e'), _) => {
-                let text = format!("{size:.decimals$e}");
-                let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-                format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap_or(0))
-            }
+            (Some('%'), _) => fixed(size * 100.0, decimals) + "%",
+            (Some('e'), _) => scientific(size, decimals),
             _ if self.precision.is_some() => return Err("needs the type `f`, `e` or `%` to round a number"),
             (None, _) | (Some('d'), HeapValue::Int(_)) => plain.to_owned(),
             (_, HeapValue::Float(_)) => return Err("is for an int, but is given a float"),
@@ -147,8 +145,7 @@ fn formatted(eval: &mut Evaluator<'_>, spec: &Spec, value: HeapValue, position: 
     let HeapValue::Str(plain) = eval.join_as_text(&[value], None)? else { return Ok(value) };
     let length = spec.width.saturating_add(plain.len as usize);
     eval.machine.reserve(length.saturating_mul(12))?;
-    // Exact decimals take arithmetic on long numbers.
-    let decimals = if matches!(spec.kind, Some('f' | 'e' | '%')) { 1000 } else { 0 };
+    let decimals = as_float(value).filter(|_| matches!(spec.kind, Some('f' | 'e' | '%'))).map_or(0, steps_to_expand);
     eval.machine.spend(length.saturating_add(60 + decimals))?;
     let text = spec.apply(value, &eval.machine.heap[plain]);
     eval.new_string(&text.map_err(|why| misfit(&format!("cannot write value {}: its spec {why}", position + 1)))?)
