@@ -4,29 +4,38 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { buildLibrary, runTool, startDist } from "../js/build.js";
-import { nameFunctionsInOrder } from "./shrink/order-functions.js";
+import { compilerFlags } from "./shrink/compiler-flags.js";
+import { inlineTraps } from "./shrink/inline-traps.js";
+import { numberLocals } from "./shrink/number-locals.js";
+import { orderFunctions } from "./shrink/order-functions.js";
 import { packData } from "./shrink/pack-data.js";
+import { shareCopies } from "./shrink/share-copies.js";
 
-const UNORDERED = "generated/unordered.wasm";
+const TARGET = "wasm32-unknown-unknown";
+const UNFINISHED = "generated/unfinished.wasm";
 const OPTIMISED = "generated/wcl.wasm";
 /** These save bytes by breaking up repeated code, which gzip would have packed into fewer. */
 const SKIPPED_PASSES = ["inlining-optimizing", "merge-similar-functions", "local-cse", "code-pushing"];
 /** The stack lies first and grows down, so only its last kilobyte, which no evaluation reaches, is low memory. */
 const MEMORY_FACTS = ["--low-memory-unused", "--zero-filled-memory"];
-const PASSES = [...SKIPPED_PASSES.map((pass) => `--skip-pass=${pass}`), ...MEMORY_FACTS, "-Oz", "--reorder-functions"];
+const OPTIMISE = ["--generate-global-effects", "-Oz", "--reorder-functions"];
+const PASSES = [...SKIPPED_PASSES.map((pass) => `--skip-pass=${pass}`), ...MEMORY_FACTS, ...OPTIMISE];
 const RECIPES = ["build.js", "bindgen/examples/glue.rs", ...readdirSync("shrink").map((name) => `shrink/${name}`)];
 
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 const rustc = process.env.WCL_WASM_RUSTC;
 const compiler = rustc ? ["--config", `build.rustc=${JSON.stringify(rustc)}`] : [];
-const library = buildLibrary("--profile", "wasm", "--target", "wasm32-unknown-unknown", ...compiler);
+const tuning = ["--config", `target.${TARGET}.rustflags=${JSON.stringify(compilerFlags(rustc ?? "rustc"))}`];
+const settings = ["--profile", "wasm", "--target", TARGET, ...compiler, ...tuning];
+const library = buildLibrary(...settings);
 if (modified(OPTIMISED) < Math.max(...[library, ...RECIPES].map(modified))) {
   const bindgen = ["run", "--locked", "--profile", "build-tool", "--package", "wcl-wasm-bindgen", "--example", "glue"];
   execFileSync("cargo", [...bindgen, "--", library, "generated"], { stdio: "inherit" });
-  runTool("binaryen", "bin/wasm-opt", ...PASSES, "generated/glue_bg.wasm", "-o", UNORDERED);
-  writeFileSync(UNORDERED, nameFunctionsInOrder(readFileSync(UNORDERED)));
-  runTool("binaryen", "bin/wasm-opt", "--reorder-functions-by-name", UNORDERED, "-o", OPTIMISED);
+  writeFileSync(UNFINISHED, shareCopies(readFileSync("generated/glue_bg.wasm")));
+  runTool("binaryen", "bin/wasm-opt", ...PASSES, UNFINISHED, "-o", UNFINISHED);
+  // These come last, as wasm-opt would undo them.
+  writeFileSync(OPTIMISED, orderFunctions(numberLocals(inlineTraps(readFileSync(UNFINISHED)))));
 }
 startDist();
 writeFileSync("dist/wcl.wasm", packData(readFileSync(OPTIMISED)));

@@ -1,6 +1,16 @@
 // Just enough of WebAssembly's binary format to take a module's sections apart and put them together again.
 
-export const SECTION = { custom: 0, code: 10, data: 11, dataCount: 12 };
+export const SECTION = {
+  custom: 0,
+  type: 1,
+  function: 3,
+  export: 7,
+  start: 8,
+  element: 9,
+  code: 10,
+  data: 11,
+  dataCount: 12,
+};
 const HEADER_BYTES = 8;
 
 /** Reads bytes in order. */
@@ -16,11 +26,27 @@ export class Reader {
     return this.#at >= this.#bytes.length;
   }
 
+  /** The bytes that `read` moves past. */
+  taken(read) {
+    const start = this.#at;
+    read();
+    return this.#bytes.subarray(start, this.#at);
+  }
+
+  byte() {
+    return this.#bytes.readUInt8(this.#at++);
+  }
+
+  /** What `read` gives for each of the elements that follow their number. */
+  list(read) {
+    return Array.from({ length: this.number() }, read);
+  }
+
   /** An unsigned LEB128 number. A signed one reads the same unless it is negative. */
   number() {
     let number = 0;
     for (let scale = 1; ; scale *= 128) {
-      const byte = this.#bytes.readUInt8(this.#at++);
+      const byte = this.byte();
       number += (byte & 127) * scale;
       if (byte < 128) return number;
     }
@@ -39,14 +65,21 @@ export const encodeNumber = (number) =>
 
 export const withLength = (bytes) => [...encodeNumber(bytes.length), ...bytes];
 
-/** The contents of each section by its ID, in order. Custom sections, which only tools read, are left out. */
+/** The contents of each section by its ID, in order. Of the custom ones, which only tools read, wasm-opt needs one. */
 export function readSections(module) {
   const reader = new Reader(module.subarray(HEADER_BYTES));
   const sections = new Map();
-  while (!reader.isDone) sections.set(reader.number(), reader.bytes());
-  sections.delete(SECTION.custom);
+  while (!reader.isDone) {
+    const [id, contents] = [reader.number(), reader.bytes()];
+    if (id !== SECTION.custom || new Reader(contents).bytes().toString() === "target_features")
+      sections.set(id, contents);
+  }
   return sections;
 }
+
+/** How many functions the module imports. Its own are numbered after them. */
+export const importedFunctions = (module) =>
+  WebAssembly.Module.imports(new WebAssembly.Module(module)).filter(({ kind }) => kind === "function").length;
 
 /** The module with these contents, by ID, in place of its own. */
 export function withSections(module, replacements) {

@@ -1,15 +1,16 @@
-// Finds an order of a module's functions in which like ones are neighbours, since gzip only sees repeats within 32 KB.
+// Orders a module's functions so that like ones are neighbours, since gzip only sees repeats within 32 KB.
 
-import { encodeNumber, Reader, readSections, SECTION, withLength } from "./binary.js";
+import assert from "node:assert/strict";
+import { encodeNumber, importedFunctions, Reader, readSections, SECTION, withLength, withSections } from "./binary.js";
+import { OP, readFunctions, withFunctions } from "./code.js";
 
 /** Functions are compared by their runs of this many bytes. */
-const RUN_BYTES = 6;
+const RUN_BYTES = 5;
 /** Each function is chosen for its likeness to this much of the code before it. */
-const WINDOW_BYTES = 16_000;
+const WINDOW_BYTES = 28_000;
 /** The functions with the lowest numbers are called with one byte less. */
 const SHORT_NUMBERS = 128;
-/** The part of the name section that is for functions. */
-const FUNCTION_NAMES = 1;
+const FUNCTION_KIND = 0;
 
 /** The bytes of each function that the module defines. */
 function functionBodies(module) {
@@ -49,7 +50,7 @@ function orderByLikeness(bodies) {
       for (const owner of run.owners) shared[owner] += weight;
     }
   };
-  const likeness = (index) => shared[index] / (runs[index].length + 8);
+  const likeness = (index) => shared[index] / (runs[index].length + 60);
   const order = [];
   let [left, oldest] = [[...bodies.keys()], 0];
   while (left.length > 0) {
@@ -62,24 +63,48 @@ function orderByLikeness(bodies) {
   return order;
 }
 
-const encodeText = (text) => withLength(Buffer.from(text));
+const encodeList = (elements) => [...encodeNumber(elements.length), ...elements.flat()];
 
-/**
- * Names each function after its new place, for `wasm-opt --reorder-functions-by-name`.
- * The module must have no names, and its functions must be sorted by how often they are called.
- */
-export function nameFunctionsInOrder(module) {
-  const imported = WebAssembly.Module.imports(new WebAssembly.Module(module)).filter(({ kind }) => kind === "function");
-  const bodies = functionBodies(module);
-  const common = SHORT_NUMBERS - imported.length;
+/** The sections besides the code that refer to functions, with `moved` of each index. */
+function movedReferences(module, moved) {
+  const sections = readSections(module);
+  assert(!sections.has(SECTION.start), "wasm-bindgen calls the start function by its export");
+  const [exports, tables] = [SECTION.export, SECTION.element].map((id) => new Reader(sections.get(id)));
+  const movedExport = () => {
+    const [name, kind, index] = [exports.bytes(), exports.byte(), exports.number()];
+    return [...withLength(name), kind, ...(kind === FUNCTION_KIND ? moved(index) : encodeNumber(index))];
+  };
+  const movedTable = () => {
+    const header = tables.taken(() => {
+      const form = tables.byte();
+      assert(form === 0 || form === 2, "each table's elements must be indices");
+      if (form === 2) tables.number();
+      assert.deepEqual([tables.byte(), tables.number(), tables.byte()].toSpliced(1, 1), [OP.i32Const, OP.end]);
+      if (form === 2) tables.byte();
+    });
+    return [...header, ...encodeList(tables.list(() => moved(tables.number())))];
+  };
+  return [
+    [SECTION.export, encodeList(exports.list(movedExport))],
+    [SECTION.element, encodeList(tables.list(movedTable))],
+  ];
+}
+
+/** The module with its functions in that order. They must come sorted by how often they are called. */
+export function orderFunctions(module) {
+  const [imported, bodies, functions] = [importedFunctions(module), functionBodies(module), readFunctions(module)];
+  const common = SHORT_NUMBERS - imported;
   const others = orderByLikeness(bodies.slice(common)).map((index) => common + index);
-  const places = [];
-  for (const [place, index] of [...orderByLikeness(bodies.slice(0, common)), ...others].entries())
-    places[index] = place;
-  const names = places.flatMap((place, index) => [
-    ...encodeNumber(imported.length + index),
-    ...encodeText(String(place).padStart(6, "0")),
-  ]);
-  const section = [...encodeText("name"), FUNCTION_NAMES, ...withLength([...encodeNumber(places.length), ...names])];
-  return Buffer.concat([module, Buffer.from([SECTION.custom, ...withLength(section)])]);
+  const order = [...orderByLikeness(bodies.slice(0, common)), ...others];
+  const places = new Map(order.map((index, place) => [imported + index, imported + place]));
+  const moved = (index) => encodeNumber(places.get(index) ?? index);
+  for (const instruction of functions.flatMap(({ instructions }) => instructions)) {
+    const { opcode, bytes } = instruction;
+    if (opcode !== OP.call && opcode !== OP.refFunc) continue;
+    instruction.bytes = [opcode, ...moved(new Reader(Buffer.from(bytes.slice(1))).number())];
+  }
+  return withFunctions(
+    withSections(module, movedReferences(module, moved)),
+    order.map((index) => functions[index]),
+  );
 }

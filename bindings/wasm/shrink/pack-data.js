@@ -13,7 +13,7 @@ const BLOCK_BYTES = BLOCK_WORDS * WORD_BYTES;
 /** The widest row that is looked for, in words. */
 const MAX_STRIDE = 8;
 /** About what gzip makes of a block that is left as it is. */
-const PLAIN_BLOCK_BITS = 128;
+const PLAIN_BLOCK_BITS = 100;
 const [ACTIVE_SEGMENT, I32_CONST, END] = [0, 0x41, 0x0b];
 
 /** Where the data starts in memory, and all of it in whole blocks. */
