@@ -25,12 +25,23 @@ interface Server {
   httpServer: { once(event: "close", listener: () => void): unknown } | null;
 }
 
+interface Target {
+  ssr?: boolean | undefined;
+}
+
+interface Transformed {
+  code: string;
+  map: { mappings: "" };
+}
+
 /** It fits Vite's `Plugin`. */
 export interface Plugin {
   name: string;
+  enforce: "pre";
   configureServer(server: Server): void;
   watchChange(id: string): void;
-  load(this: Context, id: string, options?: { ssr?: boolean | undefined }): Promise<string | undefined>;
+  load(this: Context, id: string): Promise<string | undefined>;
+  transform(this: Context, code: string, id: string, options?: Target): Promise<Transformed | undefined>;
 }
 
 /** With it, `import config from "./config.wcl"` gives the file's values. */
@@ -43,6 +54,7 @@ export function wcl({ secrets = "refuse", ...options }: PluginOptions = {}): Plu
 
   return {
     name: "wcl",
+    enforce: "pre",
 
     // Vite's watcher cannot follow a glob or a missing `import?`, so the documents are asked.
     configureServer({ watcher, httpServer }) {
@@ -62,7 +74,12 @@ export function wcl({ secrets = "refuse", ...options }: PluginOptions = {}): Plu
       served.delete(id);
     },
 
-    async load(id, { ssr = false } = {}) {
+    // A bundler cannot read UTF-16. A server is left to read the file, as that is where it applies `server.fs`.
+    async load(id) {
+      return timer === undefined && WCL_MODULE.test(id) ? "" : undefined;
+    },
+
+    async transform(_code, id, { ssr = false } = {}) {
       const file = WCL_MODULE.exec(id)?.[1];
       if (file === undefined) return undefined;
       const document = await parseFileAsync(file, options);
@@ -71,7 +88,9 @@ export function wcl({ secrets = "refuse", ...options }: PluginOptions = {}): Plu
       else if (!served.has(file)) served.set(file, document);
       const { values } = document;
       for (const warning of document.diagnostics) this.warn(warning.rendered);
-      return moduleSource(ssr || secrets === "include" ? values : forBrowser(document, file, secrets));
+      const code = moduleSource(ssr || secrets === "include" ? values : forBrowser(document, file, secrets));
+      // A source map would hold the file's text.
+      return { code, map: { mappings: "" } };
     },
   };
 }

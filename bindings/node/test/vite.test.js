@@ -89,3 +89,23 @@ test("a server reloads for an import, a glob and a missing import?, also after a
   }
   assert.doesNotMatch(await served(), /hunter2/);
 });
+
+test("a server keeps to server.fs, and sends no source map", async (context) => {
+  const { settings, write } = project(context, SECRET);
+  write("private.wcl", 'a = "private text"');
+  const { root } = project(context, 'a = "outside text"').settings();
+  const server = { host: "127.0.0.1", port: 0, fs: { deny: ["private.wcl"] } };
+  const running = await (await createServer({ ...settings({ secrets: "mask" }), server })).listen();
+  context.after(() => running.close());
+  const served = async (path) => (await fetch(`${running.resolvedUrls.local[0]}${path}?import`)).text();
+  assert.doesNotMatch(await served("private.wcl"), /private text/);
+  assert.doesNotMatch(await served(`@fs${root}/app.wcl`), /outside text/);
+  const allowed = await served("app.wcl");
+  assert.match(allowed, /sensitive/);
+  assert.doesNotMatch(allowed, /hunter2|sourceMappingURL/);
+});
+
+test("a file in UTF-16 is bundled too", async (context) => {
+  const { settings } = project(context, Buffer.from('\uFEFFa = "é"\r\n', "utf16le"));
+  assert.deepEqual((await bundled(settings())).values, { a: "é" });
+});
