@@ -178,6 +178,14 @@ impl Program {
         })
     }
 
+    /// Where the types of sensitive lets and fields are written. A field of a type in place there is sensitive too.
+    pub fn sensitive_types(&self) -> Vec<Span> {
+        let marked = self.tree.items.iter().filter(|item| self.tree.has_mark(item.decorators));
+        let of_lets = marked.filter_map(|item| self.tree.type_of_let(&item.kind));
+        let fields = self.schemas.iter().flat_map(SchemaRule::all_fields).filter(|field| field.is_sensitive);
+        merge_spans(of_lets.chain(fields.map(|field| &field.ty)).map(|ty| ty.span).collect())
+    }
+
     /// Adds the files that `importer` imports, directly or not. The entry counts as importing the other roots.
     pub fn add_imports_of(&self, importer: FileId, imported: &mut HashSet<FileId>) {
         let (mut pending, mut seen) = (vec![importer], HashSet::default());

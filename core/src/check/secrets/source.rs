@@ -92,7 +92,9 @@ impl SecretFinder<'_, '_> {
         };
         let named = tree.args.iter().filter(|arg| arg.name.is_some_and(is_marked)).map(|arg| arg.value);
         let fields = program.schemas.iter().chain(program.decorator_schemas()).flat_map(SchemaRule::all_fields);
-        let defaults = fields.filter(|field| is_marked(field.name)).filter_map(|field| field.default);
+        let types = program.sensitive_types();
+        let fields = fields.filter(|field| is_marked(field.name) || field.name.span.is_within(&types));
+        let defaults = fields.filter_map(|field| field.default);
         // A map that fails gives no attribute to its block, so nothing else leads to its entries.
         let keyed = tree.all_entries().filter(|entry| matches!(entry.key, Key::Literal(key) if is_marked(key)));
         let named = named.chain(keyed.map(|entry| entry.value));

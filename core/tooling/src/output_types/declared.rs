@@ -153,7 +153,9 @@ impl Survey<'_, '_> {
             // They are output as strings, but have no length.
             (field.rules.min, field.rules.max) = (None, None);
         }
-        let is_sensitive = rule.is_sensitive || self.machine.tree.has_mark(schema.decorators);
+        let is_sensitive = rule.is_sensitive
+            || rule.name.span.is_within(&self.sensitive_types)
+            || self.machine.tree.has_mark(schema.decorators);
         if let Some(default) = rule.default.filter(|_| !is_sensitive && !rule.is_computed && rule.has_written_default())
         {
             let node = self.machine.default_node(default, env, rule.name.sym);

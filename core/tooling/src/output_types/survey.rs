@@ -69,6 +69,7 @@ pub(super) struct Survey<'m, 'a> {
     pub drafts: Vec<Draft<'a>>,
     /// The modules that have instances.
     pub instantiated: HashSet<ModuleId>,
+    pub sensitive_types: Vec<Span>,
     /// The draft of each schema, by its number.
     of_schema: Vec<usize>,
     /// The drafts of blocks and rows without a schema, by their parent's draft, key and columns.
@@ -88,8 +89,18 @@ impl<'m, 'a> Survey<'m, 'a> {
         let drafts = modules.into_iter().zip(0..).map(|(name, module)| Draft::new(name, ModuleId(module))).collect();
         let instantiated =
             machine.graph().blocks().filter(|block| block.is_instance()).map(|block| block.module).collect();
-        let mut survey =
-            Self { machine, secrets, drafts, instantiated, of_schema, of_place, given_by_id, outputs, pending };
+        let mut survey = Self {
+            machine,
+            secrets,
+            drafts,
+            instantiated,
+            sensitive_types: program.sensitive_types(),
+            of_schema,
+            of_place,
+            given_by_id,
+            outputs,
+            pending,
+        };
         for (schema, name) in program.schemas.iter().zip(schemas) {
             let module = program[schema.file].module;
             let is_root = &survey.machine.heap()[schema.name.sym] == "_root" && !schema.is_record;

@@ -191,3 +191,14 @@ fn each_module_has_its_own_types_and_nothing_that_an_input_decides() {
     let schema = read_json(&sandbox.run(&["schema", "main.wcl", "--to", "json-schema"]).success()).unwrap();
     assert_eq!(text(&schema["$defs"]["ChartService"]["properties"]["n"]), r#"{"type":"integer","minimum":1}"#);
 }
+
+#[test]
+fn the_defaults_in_a_secrets_own_type_are_secret() {
+    let source = "@sensitive let login: { user: string @default(\"hunter2\") } = { user = \"other\" }\nout = login\n\
+        schema \"s\" { key: { id: string @default(\"hunter3\") @validate(one_of = [\"hunter4\", \"x\"]) } @sensitive }\n\
+        s { key = { id = \"x\" } }";
+    let schema = types(source, "json-schema");
+    assert!(schema.contains("\"user\"") && schema.contains("\"id\"") && !schema.contains("hunter"), "{schema}");
+    let report = Sandbox::with(&[]).pipe(&["validate", "-"], source.replace("\"other\"", "1")).failure(1, "E071");
+    assert!(!report.contains("hunter2"), "{report}");
+}
