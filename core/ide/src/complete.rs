@@ -4,6 +4,7 @@
 //! closed, and that text is analysed. The index then tells what kind of word the marker is, and the evaluator what
 //! the expression before a `.` holds.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
 
@@ -11,7 +12,7 @@ use foldhash::HashSet;
 
 use super::cursor::{Call, Cursor};
 use super::describe::{Description, label_of, self_members};
-use super::index::{Access, Class, DefinitionKind, Mention, NameTable, ScopeKind, Site, Usage, Word};
+use super::index::{Access, Class, DefinitionKind, Mention, NameTable, ScopeKind, Site, TableEntry, Usage, Word};
 use super::{Analysis, Request, secrets_of};
 use crate::base::source::Span;
 use crate::base::text::{Sym, is_id_byte, is_name};
@@ -21,7 +22,7 @@ use crate::syntax::keywords::{AMENDING_WORDS, EXPRESSION_WORDS, ITEM_WORDS, TOP_
 use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, Key, Syntax, TYPE_NAMES};
 
 const MARKER: &str = "wcl_completion_marker";
-/// At most this many open brackets around the marker are closed.
+/// At most this many open brackets around the marker are closed, or else all of them.
 const MOST_CLOSERS: usize = 5;
 
 /// A file, made ready to be asked for completions.
@@ -48,8 +49,9 @@ pub fn prepare_completion(text: &str, offset: usize) -> Option<Completion> {
     }
     let rest = after.trim_start_matches(|next: char| next.is_ascii_alphanumeric() || next == '_');
     let next_lines = &rest[rest.find('\n').unwrap_or(rest.len())..];
-    let closers: Vec<&str> = cursor.closers().take(MOST_CLOSERS).collect();
-    let closed = (0..=closers.len()).map(|count| closers[..count].concat());
+    let closers: Vec<&str> = cursor.closers().collect();
+    let counts = (0..closers.len()).take(MOST_CLOSERS + 1).chain([closers.len()]);
+    let closed = counts.map(|count| closers[..count].concat());
     // The marker may also be the condition of an `if`, or the like, whose body is missing.
     let endings_of = |closed: String| {
         let with_body = format!(" {{}}{closed}");
@@ -233,8 +235,15 @@ impl Request<'_> {
     /// What can start an item: first the inputs or fields that the block lacks, and in an override what it can amend.
     fn items(&self, marker: Mention) -> Vec<Description> {
         let (scope, is_in_override) = (&self.index.scopes[marker.site.scope], self.index.is_in_override(marker.span));
-        let inputs = self.instance_of(scope.members).into_iter().flat_map(|module| self.inputs(module));
-        let fields = inputs.chain(self.schema_fields(scope.members).map(|field| self.named(field.name)));
+        // A macro's body is part of each block that calls it.
+        let has_marker = |entries: &[TableEntry]| entries.iter().any(|it| it.span == marker.span && !it.is_merged_in);
+        let callers =
+            self.index.tables.iter().filter(|(_, entries)| scope.kind == ScopeKind::Macro && has_marker(entries));
+        let tables: BTreeSet<NameTable> = callers.map(|(&(table, ..), _)| table).chain([scope.members]).collect();
+        let fields = tables.into_iter().flat_map(|table| {
+            let inputs = self.instance_of(table).into_iter().flat_map(|module| self.inputs(module));
+            inputs.chain(self.schema_fields(table).map(|field| self.named(field.name)))
+        });
         let mut items = self.described(
             fields.filter(|&(name, _)| self.index.entries(scope.members, Class::Attribute, name).is_empty()),
         );

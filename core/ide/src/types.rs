@@ -171,7 +171,7 @@ impl<'a> Request<'a> {
         parameters.collect()
     }
 
-    /// The types of arguments and of overriding lets, and the blocks that extensions and queries amend.
+    /// The types of arguments and of overriding lets, the values that names pass on, and the blocks that extensions and queries amend.
     pub(super) fn links(&self) -> Links {
         let (index, tree, mut links) = (self.index, &self.retained.program.tree, Links::default());
         for call in &index.calls {
@@ -191,6 +191,20 @@ impl<'a> Request<'a> {
             links
                 .values
                 .extend(overriding.filter_map(|it| Some((index.definitions.get(&it.span)?.value?, typed.span))));
+        }
+        let literal_of = |span: &Span| {
+            let definition = index.definitions.get(span).filter(|it| it.kind == DefinitionKind::Let);
+            let value = definition.filter(|_| !index.types.contains_key(span))?.value;
+            value.filter(|&it| {
+                matches!(tree[it].kind, ExprKind::Map(_) | ExprKind::List(_) | ExprKind::Comprehension(_))
+            })
+        };
+        let lets = index.words.iter().filter(|word| word.usage == Usage::Defines && literal_of(&word.span).is_some());
+        let names: HashSet<Sym> = lets.filter(|_| !index.map_schemas.is_empty()).map(|word| word.sym).collect();
+        for word in index.words.iter().filter(|word| names.contains(&word.sym)) {
+            if matches!(word.usage, Usage::Name | Usage::Local(_)) {
+                links.literals.insert(word.span, self.candidates(word).spans.iter().filter_map(literal_of).collect());
+            }
         }
         for &(table, word) in &index.bases {
             let word = &index.words[word];

@@ -59,7 +59,10 @@ fn about_diagnostic(
     if_alone: bool,
     is_markdown: bool,
 ) -> Option<Section> {
-    let all = analyses.iter().flat_map(|analysis| diagnostics::shown(analysis));
+    let all = analyses.iter().flat_map(|analysis| {
+        diagnostics::shown(analysis)
+            .flat_map(|(found, own)| [own].into_iter().chain(analysis.causes_of(found)).map(move |it| (found, it)))
+    });
     let here = all.filter(|(_, place)| place.path == path && (place.range.start..=place.range.end).contains(&offset));
     let faults = here.filter(|(found, _)| if_alone || !diagnostics::is_left_to_host(found));
     let (found, place) = faults.min_by_key(|(_, place)| place.range.len())?;

@@ -4,10 +4,11 @@ use super::build::IndexBuilder;
 use super::probes::Enclosure;
 use super::{Access, Call, Class, Definition, DefinitionKind, Origin, ScopeKind, Site, Usage};
 use crate::base::source::Span;
+use crate::base::text::Sym;
 use crate::load::{Own, SELF};
 use crate::syntax::{
-    Arg, BuiltInDecorator, Decorator, Entry, ExprId, ExprKind, For, Id, IdValue, If, Key, Local, Name, Operator, Part,
-    Piece, PieceBody, PieceKind, Query, Segment, Seq, Subject, Suffix, SuffixKind, Test,
+    Arg, BuiltInDecorator, Decorator, Entry, ExprId, ExprKind, For, Id, IdValue, If, ItemKind, Key, Local, Name,
+    Operator, Part, Piece, PieceBody, PieceKind, Query, Segment, Seq, Subject, Suffix, SuffixKind, Test,
 };
 
 /// The built-ins that give some of the elements of their first argument.
@@ -265,6 +266,12 @@ impl IndexBuilder<'_> {
                     tree[names].iter().take(1).for_each(|&name| self.trace_to(name, list.map(Origin::element)));
                     self.expr(arg.value, site);
                 }
+                // A recursive function that passes itself on is looked up as if it were called.
+                ExprKind::Name(sym)
+                    if position == 1 && VISITING_FUNCTIONS.contains(&name) && self.is_in_let(sym, site) =>
+                {
+                    self.name(Name { sym, span: tree[arg.value].span }, Usage::Callee(None), site);
+                }
                 ExprKind::Str(_) if name == "has_schema" => self.naming(arg.value, Usage::Schema, site),
                 ExprKind::Str(_) | ExprKind::List(_) => self.naming(arg.value, Usage::Untraceable, site),
                 _ if position == 0 => list = self.traced(arg.value, site),
@@ -272,6 +279,10 @@ impl IndexBuilder<'_> {
             }
         }
         list.filter(|_| SELECTING_FUNCTIONS.contains(&name))
+    }
+
+    fn is_in_let(&self, name: Sym, site: Site) -> bool {
+        site.item.is_some_and(|item| matches!(self.tree[item].kind, ItemKind::Let { name: own, .. } if own.sym == name))
     }
 
     /// The arguments of a macro or decorator.

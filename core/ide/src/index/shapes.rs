@@ -8,19 +8,19 @@ use crate::base::source::Span;
 use crate::base::text::{Sym, Texts};
 use crate::document::Retained;
 use crate::load::{ModuleId, Program};
-use crate::syntax::{Entry, ExprId, ExprKind, Key, Piece, PieceKind, SuffixKind, Type, TypeKind};
+use crate::syntax::{Arg, Entry, ExprId, ExprKind, Key, Piece, PieceKind, Seq, Suffix, SuffixKind, Type, TypeKind};
 use crate::types::{alternatives, element_of};
 
 /// Each block in a chain of extensions gets the members of all before it, so the work is bounded.
 const MOST_STEPS: usize = 5_000_000;
-/// The built-ins whose result is made of their arguments.
-const JOINING_FUNCTIONS: [&str; 4] = ["merge", "deep_merge", "merge_by", "concat"];
 
 /// What only a lookup of names can tell, once the rest of the index is there.
 #[derive(Default)]
 pub struct Links {
     /// A value, and the definition whose type it has.
     pub values: Vec<(ExprId, Span)>,
+    /// For each name that reads a `let` without a type, the lists and maps that are written for it.
+    pub literals: HashMap<Span, Vec<ExprId>>,
     /// The table of a body, and that of a block which it amends.
     pub templates: Vec<(NameTable, NameTable)>,
 }
@@ -50,6 +50,10 @@ struct Shaper<'a> {
     pending: Vec<(NameTable, Shape)>,
     /// For each template, the tables that amend it.
     followers: HashMap<NameTable, Vec<NameTable>>,
+    literals: HashMap<Span, Vec<ExprId>>,
+    /// The values of lets that have been found to have a type, and those of them that are still to be gone through.
+    typed_literals: HashSet<(ExprId, Span)>,
+    pending_literals: Vec<(ExprId, &'a Type)>,
     keys: Vec<Word>,
     /// The keys that are no field of anything else: those of a schema, and those of a `map(K, V)`.
     settled_keys: HashSet<Span>,
@@ -85,6 +89,9 @@ impl Index {
             seen,
             pending,
             followers,
+            literals: links.literals,
+            typed_literals: HashSet::default(),
+            pending_literals: Vec::new(),
             keys,
             settled_keys,
             steps,
@@ -102,6 +109,9 @@ impl Index {
             shaper.value(value, &Vec::from_iter(types.get(&definition)));
         }
         shaper.fields();
+        while let Some((value, ty)) = shaper.pending_literals.pop().filter(|_| shaper.steps < MOST_STEPS) {
+            shaper.value(value, &[ty]);
+        }
         let Shaper { mut keys, settled_keys, .. } = shaper;
         keys.sort_by_key(|key| key.span);
         keys.dedup_by_key(|key| key.span);
@@ -292,15 +302,31 @@ impl<'a> Shaper<'a> {
             ExprKind::Binary(first, operands) => {
                 tree[operands].iter().map(|it| it.value).chain([first]).for_each(|value| self.value(value, &types))
             }
-            ExprKind::Postfix(base, suffixes) => {
-                if let (ExprKind::Name(name), [call]) = (tree[base].kind, &tree[suffixes])
-                    && let SuffixKind::Call(args) = call.kind
-                    && JOINING_FUNCTIONS.contains(&&self.texts[name])
-                {
-                    tree[args].iter().for_each(|arg| self.value(arg.value, &types));
+            ExprKind::Name(_) => {
+                for &value in self.literals.get(&tree[id].span).into_iter().flatten() {
+                    let new = types.iter().filter(|ty| self.typed_literals.insert((value, ty.span)));
+                    self.pending_literals.extend(new.map(|&ty| (value, ty)));
                 }
             }
+            ExprKind::Postfix(base, suffixes) => match (tree[base].kind, &tree[suffixes]) {
+                (ExprKind::Name(name), &[Suffix { kind: SuffixKind::Call(args), .. }]) => self.call(name, args, &types),
+                (_, &[.., Suffix { kind: SuffixKind::Method(name, args), .. }]) => self.call(name.sym, args, &types),
+                _ => {}
+            },
             _ => {}
+        }
+    }
+
+    /// Follows a result's type into the arguments of the built-ins that make it from those.
+    fn call(&mut self, function: Sym, args: Seq<Arg>, types: &[&'a Type]) {
+        let (tree, texts) = (&self.program.tree, self.texts);
+        for arg in &tree[args] {
+            match (&texts[function], tree[arg.value].kind) {
+                ("merge" | "deep_merge" | "merge_by" | "concat", _) => self.value(arg.value, types),
+                ("map", ExprKind::Lambda(_, body)) => self.element(body, types),
+                ("flat_map", ExprKind::Lambda(_, body)) => self.value(body, types),
+                _ => {}
+            }
         }
     }
 
