@@ -43,8 +43,9 @@ pub fn prepare_completion(text: &str, offset: usize) -> Option<Completion> {
     let start = offset - typed.trim_start_matches('-').len();
     let cursor = Cursor::at(text, start);
     let is_in_string = cursor.is_in_quoted_name();
-    if (cursor.is_in_prose() && !is_in_string) || text[start..offset].starts_with(|first: char| first.is_ascii_digit())
-    {
+    // An editor asks after each quote, also after one that ends a string.
+    let is_at_text = cursor.is_in_prose() || before.ends_with('"');
+    if (is_at_text && !is_in_string) || text[start..offset].starts_with(|first: char| first.is_ascii_digit()) {
         return None;
     }
     let rest = after.trim_start_matches(|next: char| next.is_ascii_alphanumeric() || next == '_');

@@ -82,6 +82,8 @@ def use(editor: Editor, text: str) -> None:
         ('schema "r" { m: symbol @symbol_set("net.‸") }', ["methods", "dns"]),
         ("table t : net.‸", ["database", "dns"]),
         ('x = "net.‸"', []),
+        ('x = "net"‸', []),
+        ('@schema("net.database"‸', []),
         ("app base {}\n@extends(‸", ["base", "net", "chart", "k8s"]),
         ("chart a {}\nx = chart.‸", ["a", "url"]),
         ("chart a {}\nx = a.image.‸", ["tag", "pull"]),
