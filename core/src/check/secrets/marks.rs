@@ -6,8 +6,8 @@ use super::SecretFinder;
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{HeapValue, NodeId};
-use crate::engine::graph::{EnvId, Role};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::engine::graph::{Block, EnvId, Role};
 use crate::load::{ModuleId, Program, SchemaRule};
 use crate::syntax::{BuiltInDecorator, Item, ItemId, ItemKind, Name, Type};
 
@@ -114,13 +114,28 @@ impl SecretFinder<'_, '_> {
             |node: NodeId| node != NodeId::NONE && marks.items.contains(&self.machine.graph()[node].item());
         for block in self.machine.graph().blocks() {
             let is_inherited = marks.blocks.get(block.parent.0 as usize) == Some(&true);
-            marks.blocks.push(is_inherited || block.declarations().any(is_decorated));
+            marks
+                .blocks
+                .push(is_inherited || self.gives_sensitive_field(block) || block.declarations().any(is_decorated));
         }
         for (env, _) in self.machine.graph().envs() {
             let is_inherited =
                 env.origin != NodeId::NONE && marks.envs[self.machine.graph()[env.origin].env.0 as usize];
             marks.envs.push(is_inherited || is_decorated(env.origin) || marks.blocks[env.scope.0 as usize]);
         }
+    }
+
+    /// Whether a block is the value of a field that its parent's schema calls sensitive.
+    fn gives_sensitive_field(&self, block: &Block) -> bool {
+        let program = self.machine.program;
+        let is_sensitive = |schema: &SchemaRule| {
+            let mut fields = schema.all_fields().filter(|field| field.name.sym == block.kind);
+            fields.any(|field| field.is_sensitive || program.tree.has_mark(schema.decorators))
+        };
+        block.parent != BlockId::NONE
+            && self.machine.graph()[block.parent]
+                .schemas()
+                .any(|schema| is_sensitive(&program.schemas[schema as usize]))
     }
 
     /// Whether the document says that this node is sensitive.

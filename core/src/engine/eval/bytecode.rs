@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{HeapValue, ShapeId};
+use crate::data::heap::{HeapValue, NodeId, ShapeId};
 use crate::engine::eval::shortcuts::KeyPath;
 use crate::load::{Own, Qualified};
 use crate::syntax::{Arg, Collection, ExprId, ItemId, Name, Operator, QueryId, Seq, Suffix};
@@ -28,6 +28,12 @@ pub enum Op {
     Variable(Sym),
     /// The function that a call of this name means.
     Callee(Sym),
+    /// What it becomes once it has meant the function in `binding`. That holds for the expression of `owner` alone.
+    KnownCallee {
+        name: Sym,
+        owner: NodeId,
+        binding: NodeId,
+    },
     /// `net.port`, by its position in [`Bytecode::qualified`].
     Qualified(u32),
     /// Replaces the lambda on top, whose own name this is, with what else the name means.

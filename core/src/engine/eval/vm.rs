@@ -350,9 +350,17 @@ impl Evaluator<'_> {
                     self.operate_last(1, cursor, floor)?;
                 }
                 Op::Own(own) => self.operate_last(usize::from(own.is_method()), cursor, floor)?,
-                Op::Callee(_) | Op::Qualified(_) | Op::Closure(_) | Op::RefWord(_) | Op::SpreadValue | Op::Fail(_) => {
-                    self.operate_last(0, cursor, floor)?
+                Op::KnownCallee { owner, binding, .. } if owner == cursor.owner => {
+                    self.machine.note_read(binding);
+                    self.machine.stacks.values.push(self.machine.graph[binding].value);
                 }
+                Op::Callee(_)
+                | Op::KnownCallee { .. }
+                | Op::Qualified(_)
+                | Op::Closure(_)
+                | Op::RefWord(_)
+                | Op::SpreadValue
+                | Op::Fail(_) => self.operate_last(0, cursor, floor)?,
             }
         }
     }
@@ -456,7 +464,14 @@ impl Evaluator<'_> {
                 self.machine.note_hyphenated_key(cursor.owner, top, self.running_span(cursor)).map(|()| top)
             }
             Op::Index => self.index(cursor, self.machine.stacks.peek(1), top),
-            Op::Callee(name) => self.machine.resolver().resolve_callee(cursor.owner, name),
+            Op::Callee(name) | Op::KnownCallee { name, .. } => {
+                let (function, nearest) = self.machine.resolver().callee_and_binding(cursor.owner, name)?;
+                if let Some(binding) = nearest.filter(|_| cursor.depth > 0 && self.machine.settings.takes_shortcuts) {
+                    self.machine.code.ops[cursor.next as usize - 1] =
+                        Op::KnownCallee { name, owner: cursor.owner, binding };
+                }
+                Ok(function)
+            }
             Op::Qualified(number) => self.qualified(number, cursor),
             Op::OwnName(own) => Ok(self.machine.resolver().instead_of_itself(cursor.owner, own)?.unwrap_or(top)),
             Op::ExpectArgument(body, position) => self.expect_argument(body, position as usize, top, cursor),

@@ -53,8 +53,8 @@ pub struct ExpandMemo {
     /// The empty stack of the last walk, so that the next need not allocate one.
     spare_levels: Vec<walk::Level>,
     /// The same for the nodes that a block is sealed from.
-    spare_private_lets: HashMap<(EnvId, Sym), NodeId>,
     spare_nodes: Vec<NodeId>,
+    spare_private_lets: HashMap<(EnvId, Sym), NodeId>,
     /// The arguments of each attribute macro, by declaration and position among its macros.
     applications: HashMap<(NodeId, u32), EnvId>,
     snapshots: HashMap<(BlockId, NodeId, u32), BlockId>,

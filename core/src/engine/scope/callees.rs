@@ -89,12 +89,24 @@ impl Resolver<'_> {
 
     /// The function that a call of `name` means.
     pub fn resolve_callee(&mut self, asker: NodeId, name: Sym) -> MayWait<HeapValue> {
+        self.callee_and_binding(asker, name).map(|(function, _)| function)
+    }
+
+    /// As [`Self::resolve_callee`], with the node that holds the function if no other had to be read.
+    pub(in crate::engine) fn callee_and_binding(
+        &mut self,
+        asker: NodeId,
+        name: Sym,
+    ) -> MayWait<(HeapValue, Option<NodeId>)> {
         let mut lookup = self.lookup(asker, name);
-        if let Some(binding) = self.function_binding(&mut lookup)? {
-            return Ok(self.machine.graph[binding].value);
+        for (position, candidate) in self.callee_candidates(&mut lookup)?.into_iter().enumerate() {
+            let value = self.machine.value(candidate)?;
+            if value.is_function() {
+                return Ok((value, (position == 0).then_some(candidate)));
+            }
         }
         match self.provided_to(&lookup) {
-            Some(function) => Ok(function),
+            Some(function) => Ok((function, None)),
             None if lookup.met_itself && self.declaration_for(&lookup).is_none() => Err(self.sees_only_itself(&lookup)),
             None => Err(self.unknown_function(&lookup)),
         }

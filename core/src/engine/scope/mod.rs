@@ -34,6 +34,8 @@ pub struct Resolver<'a> {
 pub struct ScopeMemo {
     /// The private lets of long bodies.
     lets: HashMap<(EnvId, Sym), Option<NodeId>>,
+    /// The last name that meant a `let` of the file that it stood in. Its neighbours tend to read the same.
+    last_let_of_file: Option<(EnvId, Sym, NodeId)>,
     ids: ids::IdIndex,
     /// Until the document is complete, what searching all of it has found, by ID and kind.
     found_anywhere: HashMap<(Sym, Option<Sym>), BlockId>,

@@ -62,11 +62,25 @@ impl Resolver<'_> {
 
     /// What `name` means in the expression of `asker`.
     pub fn resolve(&mut self, asker: NodeId, name: Sym) -> MayWait<Meaning> {
+        let env = self.machine.graph[asker].env;
+        if let Some((known_env, known_name, binding)) = self.machine.memo.scope.last_let_of_file
+            && (known_env, known_name) == (env, name)
+            && self.machine.graph[asker].role == Role::Attribute
+        {
+            return Ok(Meaning::Node(binding));
+        }
         let mut lookup = self.lookup(asker, name);
         if let Some(variable) = self.substitution(&mut lookup)? {
             return Ok(Meaning::Node(variable));
         }
         match self.defined(&mut lookup)? {
+            Some(Meaning::Node(found)) if self.machine.graph[found].role == Role::Let => {
+                let is_own = self.machine.graph[found].env == env && self.machine.graph[env].kind == EnvKind::File;
+                if is_own && !self.machine.program.uses(name).any(Uses::OVERRIDDEN) {
+                    self.machine.memo.scope.last_let_of_file = Some((env, name, found));
+                }
+                Ok(Meaning::Node(found))
+            }
             Some(meaning) => Ok(meaning),
             None => self.last_resort(&lookup),
         }

@@ -116,7 +116,7 @@ impl Evaluator<'_> {
             let (name, is_callee, slot) = match self.machine.code.ops[at as usize] {
                 Op::Name(name) | Op::Variable(name) => (name, false, None),
                 Op::Slot(name, slot) => (name, false, Some(slot)),
-                Op::Callee(name) => (name, true, None),
+                Op::Callee(name) | Op::KnownCallee { name, .. } => (name, true, None),
                 _ => return None,
             };
             Some(Mention { name, span: self.machine.code.spans[at as usize], is_callee, slot })

@@ -105,7 +105,7 @@ impl<'a> Compiler<'_, 'a> {
                 HeapValue::List(list) => !self.machine.heap[list].iter().any(reaches_out),
                 constant => !reaches_out(&constant),
             },
-            Op::Name(_) | Op::Slot(..) | Op::Variable(_) | Op::Callee(_) => false,
+            Op::Name(_) | Op::Slot(..) | Op::Variable(_) | Op::Callee(_) | Op::KnownCallee { .. } => false,
             Op::RefWord(_) | Op::Ref(_) | Op::Query(..) | Op::Own(_) => false,
             Op::Qualified(_) | Op::OwnName(_) | Op::ExpectArgument(..) => false,
             _ => true,
