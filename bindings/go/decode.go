@@ -34,10 +34,9 @@ func (d *Document) Decode(target any) error {
 	}
 	failure := &DecodeError{Path: pathText(path), Err: withoutValue(err)}
 	// The misfit is worth reporting even if its place cannot be found.
-	if place, _ := d.locate(path); place != nil {
-		fields := asMap(place)
-		failure.File, failure.Line, failure.Column = asString(fields["file"]), asInt(fields["line"]), asInt(fields["column"])
-		if fields["sensitive"] == nil {
+	if place, _ := d.Locate(path...); place != nil {
+		failure.File, failure.Line, failure.Column = place.File, place.Line, place.Column
+		if !place.Sensitive {
 			failure.Err = err
 		}
 	}

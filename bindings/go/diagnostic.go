@@ -37,6 +37,8 @@ type Diagnostic struct {
 	Related []Related
 	// Rendered is all of this as text, with an excerpt of the source.
 	Rendered string
+	// Cause is the error that a [Function] returned or panicked with, for its E056; otherwise nil.
+	Cause error
 }
 
 // String returns the rendered text.
@@ -49,9 +51,14 @@ type Related struct {
 	Message string
 }
 
-func diagnosticsFrom(list any) []Diagnostic {
+// diagnosticsFrom gives each failure of a function the cause of its number.
+func diagnosticsFrom(list any, causes []error) []Diagnostic {
 	return each(list, func(value any) Diagnostic {
 		fields := asMap(value)
+		var cause error
+		if number, hasOne := fields["host_failure"].(int64); hasOne && number < int64(len(causes)) {
+			cause = causes[number]
+		}
 		return Diagnostic{
 			Span:     spanFrom(fields),
 			Severity: Severity(asString(fields["severity"])),
@@ -60,6 +67,7 @@ func diagnosticsFrom(list any) []Diagnostic {
 			Help:     asString(fields["help"]),
 			Related:  each(fields["related"], relatedFrom),
 			Rendered: asString(fields["rendered"]),
+			Cause:    cause,
 		}
 	})
 }

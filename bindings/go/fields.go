@@ -17,7 +17,7 @@ type field struct {
 	index []int
 	path  []string
 
-	isTagged, isQuoted bool
+	isTagged, isQuoted, omitsEmpty, omitsZero bool
 }
 
 // fieldsOf lists a struct's fields in the order of their declaration, without those that others hide.
@@ -55,6 +55,9 @@ func declaredFields(outer field, structs []reflect.Type) (fields []field) {
 			key:      snakeCase(declared.Name),
 			isTagged: isFieldName(parts[0]),
 			isQuoted: slices.Contains(parts[1:], "string") && isScalar(inner) && inner != durationType,
+
+			omitsEmpty: slices.Contains(parts[1:], "omitempty"),
+			omitsZero:  slices.Contains(parts[1:], "omitzero"),
 		}
 		if found.isTagged {
 			found.name, found.key = parts[0], parts[0]

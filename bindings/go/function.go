@@ -5,16 +5,18 @@ import "C"
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"reflect"
 	"runtime"
 	"runtime/cgo"
+	"slices"
 )
 
-// A Function can be called by a document while it is parsed, on the goroutine that parses it.
-// It may parse other documents. An error or a panic becomes the diagnostic E056. [runtime.Goexit], as in t.Fatal, ends
-// the evaluation and that goroutine.
+// A Function can be called by a document in a parse, a run, a Call or an Evaluate, on the goroutine that asked for that;
+// so several goroutines may be in it at once. It may use any document, its own too.
+//
+// An error or a panic becomes the diagnostic E056, with it as the cause. [runtime.Goexit], as in t.Fatal, ends the
+// evaluation and that goroutine.
 type Function = func(args []any) (any, error)
 
 // maxNestedCalls is the library's limit for functions that parse again. The library counts by thread, and so cannot see
@@ -33,33 +35,40 @@ type call struct{ name, arguments string }
 
 type answer struct {
 	json []byte
-	err  error
+	// Without json, message says why. cause is the function's own error, if any, and number stands for it in diagnostics.
+	message string
+	cause   error
+	number  int
 }
 
 //export wclGoCall
 func wclGoCall(handle C.uintptr_t, name, arguments *C.char, reply *C.WclReply) {
 	to := cgo.Handle(handle).Value().(relay)
 	to.calls <- call{C.GoString(name), C.GoString(arguments)}
-	// Once the answers are closed there is no reply, which fails the call.
-	if given := <-to.answers; given.err != nil {
-		message := given.err.Error()
-		C.wcl_reply_error(reply, start(message), length(message))
-	} else if given.json != nil {
+	// Once the answers are closed there is neither a value nor a message, which fails the call too.
+	switch given := <-to.answers; {
+	case given.json != nil:
 		C.wcl_reply_value(reply, terminated(given.json))
+	case given.cause != nil:
+		C.wcl_reply_failure(reply, start(given.message), length(given.message), C.uint32_t(given.number))
+	case given.message != "":
+		C.wcl_reply_error(reply, start(given.message), length(given.message))
 	}
 }
 
-// withFunctions runs evaluate on a goroutine of its own, and the functions that it calls on this one.
-func withFunctions(
-	ctx context.Context, functions map[string]Function, evaluate func(context.Context, cgo.Handle) (*Document, error),
-) (document *Document, err error) {
+// withFunctions runs evaluate on a goroutine of its own, and the functions that it calls on this one. It returns the
+// earlier causes followed by the errors of those that failed.
+func withFunctions[T any](
+	ctx context.Context, functions map[string]Function, earlier []error, evaluate func(context.Context, cgo.Handle) T,
+) (result T, causes []error) {
+	causes = slices.Clip(earlier)
 	to := relay{make(chan call), make(chan answer, 1)}
 	ctx, cancel := context.WithCancel(ctx)
 	go func() {
 		handle := cgo.NewHandle(to)
 		defer close(to.calls)
 		defer handle.Delete()
-		document, err = evaluate(ctx, handle)
+		result = evaluate(ctx, handle)
 	}()
 	// After a Goexit, this ends the evaluation and waits for that.
 	defer func() {
@@ -69,16 +78,25 @@ func withFunctions(
 		}
 	}()
 
-	isTooDeep := runningFunctions() >= maxNestedCalls
+	depth := -1
 	for made := range to.calls {
+		// Counting is slow, and many evaluations call no function.
+		if depth < 0 {
+			depth = runningFunctions()
+		}
+		var given answer
 		switch {
 		case ctx.Err() != nil:
-			to.answers <- answer{err: errors.New("the parse was cancelled")}
-		case isTooDeep:
-			to.answers <- answer{err: fmt.Errorf("host functions nest deeper than the limit of %d calls", maxNestedCalls)}
+			given.message = "the evaluation was cancelled"
+		case depth >= maxNestedCalls:
+			given.message = fmt.Sprintf("host functions nest deeper than the limit of %d calls", maxNestedCalls)
 		default:
-			to.answers <- runFunction(functions[made.name], made.arguments)
+			given = runFunction(functions[made.name], made.arguments)
 		}
+		if given.cause != nil {
+			given.number, causes = len(causes), append(causes, given.cause)
+		}
+		to.answers <- given
 	}
 	return
 }
@@ -86,17 +104,20 @@ func withFunctions(
 func runFunction(function Function, arguments string) (given answer) {
 	// A panic with the value nil may leave no answer, which fails too.
 	defer func() {
-		if cause := recover(); cause != nil {
-			given = answer{err: fmt.Errorf("panic: %v", cause)}
+		if thrown := recover(); thrown != nil {
+			given = answer{message: fmt.Sprintf("panic: %v", thrown)}
+			if given.cause, _ = thrown.(error); given.cause == nil {
+				given.cause = ruleError(given.message)
+			}
 		}
 	}()
 	result, err := function(asList(readValue(arguments)))
 	if err != nil {
 		// The error's method is the user's code too, and so must run here.
-		return answer{err: errors.New(err.Error())}
+		return answer{message: err.Error(), cause: err}
 	}
 	if given.json, err = appendValue(nil, result); err != nil {
-		return answer{err: fmt.Errorf("the result %w", err)}
+		return answer{message: "the result " + err.Error(), cause: err}
 	}
 	return given
 }

@@ -1,7 +1,9 @@
 package wcl_test
 
 import (
+	"encoding/json"
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -29,6 +31,17 @@ func must[T any](value T, err error) T {
 		panic(err)
 	}
 	return value
+}
+
+// samplesIn reads the file of samples that an environment variable names, and any pending ones beside it.
+func samplesIn[T any](variable string) []T {
+	var samples, pending []T
+	path := os.Getenv(variable)
+	must(0, json.Unmarshal(must(os.ReadFile(path)), &samples))
+	if text, err := os.ReadFile(strings.TrimSuffix(path, ".json") + "_pending.json"); !errors.Is(err, fs.ErrNotExist) {
+		must(0, json.Unmarshal(must(text, err), &pending))
+	}
+	return append(samples, pending...)
 }
 
 func equal(t *testing.T, got, want any) {

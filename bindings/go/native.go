@@ -1,21 +1,6 @@
 package wcl
 
-/*
-#include <wcl.h>
-
-extern void wclGoCall(uintptr_t relay, char *name, char *arguments, WclReply *reply);
-
-static void call_go(void *context, const char *name, const char *arguments, WclReply *reply) {
-	wclGoCall((uintptr_t)context, (char *)name, (char *)arguments, reply);
-}
-
-// A cgo.Handle is a number, which only C may turn into a pointer.
-static WclDocument *parse(bool is_file, const char *entry, ptrdiff_t length, const char *options, uintptr_t relay,
-                          const WclCancelToken *token, char **error) {
-	return (is_file ? wcl_parse_file_cancellable : wcl_parse_cancellable)(entry, length, options, call_go, (void *)relay,
-	                                                                      token, error);
-}
-*/
+// #include "bridge.h"
 import "C"
 
 import (
@@ -61,61 +46,52 @@ func Format(source string) (string, error) {
 	if formatted == nil {
 		return "", takeError(failure)
 	}
-	defer C.wcl_string_free(formatted)
-	return string(unsafe.Slice((*byte)(unsafe.Pointer(formatted)), size)), nil
+	return takeSized(formatted, size), nil
 }
 
 func parse(ctx context.Context, isFile bool, entry string, options *ParseOptions) (*Document, error) {
+	encoded, err := options.encode()
+	if err != nil {
+		return nil, err
+	}
+	return evaluate(ctx, options.functions(), func(relay cgo.Handle, token *C.WclCancelToken, failure **C.char) *C.WclDocument {
+		return C.parse(C.bool(isFile), start(entry), length(entry), terminated(encoded), C.uintptr_t(relay), token, failure)
+	})
+}
+
+// evaluate makes a document by a call of the library, during which the functions can be called.
+func evaluate(
+	ctx context.Context, functions map[string]Function, open func(cgo.Handle, *C.WclCancelToken, **C.char) *C.WclDocument,
+) (*Document, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	var encoded []byte
-	if options != nil {
-		var err error
-		if encoded, err = options.encode(); err != nil {
-			return nil, err
-		}
-	}
 	held.collectIfGrown()
-	evaluate := func(ctx context.Context, relay cgo.Handle) (*Document, error) {
-		token, free := cancelTokenFor(ctx)
-		defer free()
+	doc := &Document{subject: subject{ctx: context.Background(), functions: functions}}
+	fill := func(ctx context.Context, relay cgo.Handle) error {
+		token, release := cancelTokenFor(ctx)
+		defer release()
 		var failure *C.char
-		handle := C.parse(C.bool(isFile), start(entry), length(entry), terminated(encoded), C.uintptr_t(relay), token, &failure)
+		handle := open(relay, token, &failure)
 		// The evaluation may have ended before it saw the token, with errors that only the cancelling caused.
-		if err := ctx.Err(); err != nil {
+		if handle == nil || ctx.Err() != nil {
 			C.wcl_document_free(handle)
-			C.wcl_string_free(failure)
-			return nil, err
+			return takeErrorUnlessDone(ctx, failure)
 		}
-		if handle == nil {
-			return nil, takeError(failure)
-		}
-		return newDocument(handle), nil
+		doc.hasErrors = bool(C.wcl_document_has_errors(handle))
+		doc.resource = own(&resource{document: handle})
+		return nil
 	}
-	if options == nil || len(options.Functions) == 0 {
-		return evaluate(ctx, 0)
+	var err error
+	if len(functions) == 0 {
+		err = fill(ctx, 0)
+	} else {
+		err, doc.causes = withFunctions(ctx, functions, nil, fill)
 	}
-	return withFunctions(ctx, options.Functions, evaluate)
-}
-
-// cancelTokenFor returns a token that is cancelled when ctx is done, or nil if ctx never is.
-func cancelTokenFor(ctx context.Context) (token *C.WclCancelToken, free func()) {
-	if ctx.Done() == nil {
-		return nil, func() {}
+	if err != nil {
+		return nil, err
 	}
-	token = C.wcl_cancel_token_new()
-	cancelled := make(chan struct{})
-	stop := context.AfterFunc(ctx, func() {
-		C.wcl_cancel_token_cancel(token)
-		close(cancelled)
-	})
-	return token, func() {
-		if !stop() {
-			<-cancelled
-		}
-		C.wcl_cancel_token_free(token)
-	}
+	return doc, nil
 }
 
 // start and length lend a string to the library, which neither changes nor keeps it.
@@ -140,10 +116,23 @@ func terminated(json []byte) *C.char {
 
 // take copies and frees a text that the library returned.
 func take(text *C.char) string {
+	return takeSized(text, C.wcl_string_length(text))
+}
+
+func takeSized(text *C.char, size C.size_t) string {
 	defer C.wcl_string_free(text)
-	return C.GoString(text)
+	return string(unsafe.Slice((*byte)(unsafe.Pointer(text)), size))
 }
 
 func takeError(failure *C.char) error {
-	return errorFrom(take(failure))
+	return errorFrom(take(failure), nil)
+}
+
+// takeErrorUnlessDone prefers the context's error. With that, failure may be nil.
+func takeErrorUnlessDone(ctx context.Context, failure *C.char) error {
+	if err := ctx.Err(); err != nil {
+		C.wcl_string_free(failure)
+		return err
+	}
+	return takeError(failure)
 }

@@ -2,6 +2,8 @@ package wcl
 
 import (
 	"fmt"
+	"log/slog"
+	"maps"
 	"slices"
 	"time"
 )
@@ -62,18 +64,39 @@ type ParseOptions struct {
 	// Deny makes errors of the warnings with these codes, such as "W002", or of every warning with "all".
 	Deny []string
 
-	// Timeout limits the time of the parse, which then has the error E112, and afresh that of each Query, Evaluate and
-	// Explain. It is rounded up to milliseconds, and a negative one has already run out.
+	// Timeout limits the time of the parse, which then has the error E112, and afresh that of each Run, Call, Query,
+	// Evaluate and Explain. It is rounded up to milliseconds, and a negative one has already run out.
 	Timeout time.Duration
+
+	// EnvPrefix, such as "APP_", sets each top-level let that has no variable from the environment: port from APP_PORT.
+	EnvPrefix string
+	// UnprefixedEnv does so with an empty EnvPrefix: port from PORT.
+	UnprefixedEnv bool
+	// SecretsDir is a folder whose files set the lets of their names, which then count as sensitive.
+	SecretsDir string
+
+	// Logger gets the warnings of [Load] and [Watch]. By default it is [slog.Default].
+	Logger *slog.Logger
+}
+
+// functions gives a copy, which a document can keep.
+func (o *ParseOptions) functions() map[string]Function {
+	if o == nil {
+		return nil
+	}
+	return maps.Clone(o.Functions)
 }
 
 // encode gives the options as JSON. The library checks their values.
 func (o *ParseOptions) encode() ([]byte, error) {
+	if o == nil {
+		return nil, nil
+	}
 	variables := make(map[string]encodedValue, len(o.Variables))
 	for name, value := range o.Variables {
 		encoded, err := appendValue(nil, value)
 		if err != nil {
-			return nil, &Error{Message: fmt.Sprintf("the variable `%s` %v", name, err)}
+			return nil, &Error{Message: fmt.Sprintf("the variable `%s` %v", name, err), cause: err}
 		}
 		variables[name] = encoded
 	}
@@ -101,6 +124,10 @@ func (o *ParseOptions) encode() ([]byte, error) {
 	set(options, "max_steps", o.MaxSteps)
 	set(options, "max_memory", o.MaxMemory)
 	set(options, "max_source_bytes", o.MaxSourceBytes)
+	set(options, "secrets_dir", o.SecretsDir)
+	if o.EnvPrefix != "" || o.UnprefixedEnv {
+		options["env_prefix"] = o.EnvPrefix
+	}
 	if o.Timeout > 0 {
 		options["timeout_ms"] = (o.Timeout - 1).Milliseconds() + 1
 	} else if o.Timeout < 0 {

@@ -3,7 +3,6 @@ package wcl_test
 import (
 	"cmp"
 	"encoding/json"
-	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -31,6 +30,9 @@ func setField(t *testing.T, options *wcl.ParseOptions, name string, value json.R
 		options.Timeout = cmp.Or(must(time.ParseDuration(string(value)+"ms")), -1)
 		return
 	}
+	if name == "env_prefix" {
+		options.UnprefixedEnv = string(value) == `""`
+	}
 	field := reflect.ValueOf(options).Elem().FieldByNameFunc(func(field string) bool {
 		return strings.EqualFold(field, strings.ReplaceAll(name, "_", ""))
 	})
@@ -41,9 +43,9 @@ func setField(t *testing.T, options *wcl.ParseOptions, name string, value json.R
 }
 
 func TestEveryOptionTakesEffect(t *testing.T) {
-	var samples []optionSample
-	must(0, json.Unmarshal(must(os.ReadFile(os.Getenv("WCL_OPTION_SAMPLES"))), &samples))
-	equal(t, reflect.TypeFor[wcl.ParseOptions]().NumField(), len(samples))
+	samples := samplesIn[optionSample]("WCL_OPTION_SAMPLES")
+	// UnprefixedEnv and Logger are the package's own.
+	equal(t, reflect.TypeFor[wcl.ParseOptions]().NumField()-2, len(samples))
 	for _, sample := range samples {
 		t.Run(sample.Option, func(t *testing.T) {
 			var options wcl.ParseOptions

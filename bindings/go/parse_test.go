@@ -51,7 +51,7 @@ func TestBadVariablesAreErrors(t *testing.T) {
 	cyclicPointer = &cyclicPointer
 	for _, value := range (list{
 		cyclicMap, cyclicList, cyclicPointer, math.NaN(), uint64(math.MaxUint64), "\xff", object{"\xff": 1},
-		make(chan int), struct{}{}, 1i, []byte("a"), map[int]int{}, json.Number("1,2"), json.Number(""),
+		make(chan int), struct{ hidden int }{}, 1i, []byte("a"), map[int]int{}, json.Number("1,2"), json.Number(""),
 	}) {
 		_, err := wcl.Parse("a = v", &wcl.ParseOptions{Variables: object{"v": value}})
 		failsWith(t, err, "the variable `v`")

@@ -33,8 +33,9 @@ func (r *reader) more(closing byte) bool {
 func (r *reader) value() any {
 	switch r.rest[0] {
 	case '{':
-		entries := map[string]any{}
-		for r.take(1); r.more('}'); {
+		r.take(1)
+		entries := make(map[string]any, r.likelyEntries())
+		for r.more('}') {
 			key := r.key()
 			entries[key] = r.value()
 		}
@@ -63,6 +64,15 @@ func (r *reader) value() any {
 		}
 		return number(r.take(end))
 	}
+}
+
+// likelyEntries guesses the size of the map that has just begun, as growing one costs more than filling it.
+// It looks no further than the next map, and so at each byte once.
+func (r *reader) likelyEntries() int {
+	const most = 256
+	own, _, _ := strings.Cut(r.rest, "{")
+	own, _, _ = strings.Cut(own, "}")
+	return min(strings.Count(own, ":"), most)
 }
 
 // skip steps over a value, and returns its text.
@@ -115,6 +125,9 @@ func asMap(value any) map[string]any { return value.(map[string]any) }
 func asList(value any) []any { return value.([]any) }
 
 func asInt(value any) int { return int(value.(int64)) }
+
+// asBool gives false for null.
+func asBool(value any) bool { return value == true }
 
 // asString gives "" for null.
 func asString(value any) string {

@@ -23,17 +23,81 @@ const maxDepth = 1000
 //
 // encoding/json would turn 2.0 into an int, refuse infinity, and alter text that is not UTF-8.
 func appendValue(out []byte, value any) ([]byte, error) {
-	return appendReflected(out, reflect.ValueOf(value), 0)
+	return appendAny(out, value, 0)
+}
+
+var errTooDeep = errors.New("contains itself, or nests too deeply")
+
+// appendAny writes the commonest types without reflection.
+func appendAny(out []byte, value any, depth int) ([]byte, error) {
+	if depth > maxDepth {
+		return nil, errTooDeep
+	}
+	switch value := value.(type) {
+	case string:
+		return appendString(out, value)
+	case int:
+		return strconv.AppendInt(out, int64(value), 10), nil
+	case int64:
+		return strconv.AppendInt(out, value, 10), nil
+	case bool:
+		return strconv.AppendBool(out, value), nil
+	case []any:
+		return appendAnyList(out, value, depth)
+	case map[string]any:
+		return appendAnyMap(out, value, depth)
+	default:
+		return appendReflected(out, reflect.ValueOf(value), depth)
+	}
+}
+
+func appendAnyList(out []byte, list []any, depth int) (_ []byte, err error) {
+	out = append(out, '[')
+	for _, element := range list {
+		if out, err = appendAny(out, element, depth+1); err != nil {
+			return nil, err
+		}
+		out = append(out, ',')
+	}
+	return append(bytes.TrimSuffix(out, []byte{','}), ']'), nil
+}
+
+func appendAnyMap(out []byte, entries map[string]any, depth int) (_ []byte, err error) {
+	// Up to this many stay on the stack.
+	keys := make([]string, 0, 16)
+	for key := range entries {
+		keys = append(keys, key)
+	}
+	slices.Sort(keys)
+	out = append(out, '{')
+	for _, key := range keys {
+		if out, err = appendString(out, key); err != nil {
+			return nil, err
+		}
+		if out, err = appendAny(append(out, ':'), entries[key], depth+1); err != nil {
+			return nil, err
+		}
+		out = append(out, ',')
+	}
+	return append(bytes.TrimSuffix(out, []byte{','}), '}'), nil
 }
 
 func appendReflected(out []byte, value reflect.Value, depth int) ([]byte, error) {
 	switch kind := value.Kind(); {
 	case depth > maxDepth:
-		return nil, errors.New("contains itself, or nests too deeply")
+		return nil, errTooDeep
 	case kind == reflect.Invalid:
 		return append(out, "null"...), nil
 	case kind == reflect.Pointer || kind == reflect.Interface:
 		return appendReflected(out, value.Elem(), depth+1)
+	default:
+		return writerFor(value.Type())(out, value, depth)
+	}
+}
+
+// appendByKind writes a type that has no form of its own.
+func appendByKind(out []byte, value reflect.Value, depth int) ([]byte, error) {
+	switch kind := value.Kind(); {
 	case kind == reflect.Bool:
 		return strconv.AppendBool(out, value.Bool()), nil
 	case value.CanInt():
@@ -44,14 +108,6 @@ func appendReflected(out []byte, value reflect.Value, depth int) ([]byte, error)
 		return strconv.AppendUint(out, value.Uint(), 10), nil
 	case value.CanFloat():
 		return appendFloat(out, value.Float(), value.Type().Bits())
-	case value.Type() == reflect.TypeFor[encodedValue]():
-		return append(out, value.Bytes()...), nil
-	case value.Type() == reflect.TypeFor[json.Number]():
-		number, err := json.Marshal(json.Number(value.String()))
-		if err != nil || value.Len() == 0 {
-			return nil, errors.New("holds a json.Number that is no number")
-		}
-		return append(out, number...), nil
 	case kind == reflect.String:
 		return appendString(out, value.String())
 	// A []byte could mean text or numbers, so the caller must say which.
@@ -78,6 +134,15 @@ func appendFloat(out []byte, number float64, bits int) ([]byte, error) {
 }
 
 func appendString(out []byte, text string) ([]byte, error) {
+	for i := range len(text) {
+		if letter := text[i]; letter < ' ' || letter == '"' || letter == '\\' || letter >= utf8.RuneSelf {
+			return appendEscaped(out, text)
+		}
+	}
+	return append(append(append(out, '"'), text...), '"'), nil
+}
+
+func appendEscaped(out []byte, text string) ([]byte, error) {
 	if !utf8.ValidString(text) {
 		return nil, errors.New("holds a string that is not UTF-8")
 	}

@@ -16,15 +16,16 @@ use_library() {
 
 test_part() {
   need go gofmt
-  local modules=(bindings/go examples/go bench/calls/go)
+  local modules=(bindings/go examples/go examples/flags bench/calls/go)
   gofmt -d "${modules[@]}" | diff /dev/null -
-  check_page_shows docs/go.md go bindings/go/reload_test.go
+  check_page_shows docs/go.md go bindings/go/manual_test.go
   use_library "$PROFILE"
   for module in "${modules[@]}"; do
     go -C "$module" vet
   done
   export_cases
   go -C bindings/go test -count=1 -race
+  go -C examples/flags test -count=1
 
   # A module elsewhere, linked to the static library, still runs once the installation is gone.
   rm -r "$SCRATCH/prefix"

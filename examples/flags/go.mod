@@ -1,0 +1,7 @@
+module flags
+
+go 1.22
+
+require wcl v0.0.0
+
+replace wcl => ../../bindings/go
