@@ -5,7 +5,7 @@
 setup_part() {
   need cargo go python3
   cargo fetch --locked
-  pip_install jsonschema==4.26.0 types-jsonschema==4.26.0.20261006 mypy==2.5.0
+  pip_install jsonschema==4.26.0 types-jsonschema==4.26.0.20261006 mypy==2.5.0 pydantic==2.14.4
   setup_javascript
   in_part dotnet setup_sdk
   in_part java setup_part
@@ -20,7 +20,7 @@ test_part() {
   for DOCUMENT in examples/config/main.wcl ci/types/features.wcl; do
     VALUES=$SCRATCH/values.json
     "$WCL" eval "$DOCUMENT" -o "$VALUES"
-    for language in python typescript go rust csharp java; do
+    for language in python pydantic typescript go rust csharp java; do
       mkdir -p "$SCRATCH/$language"
       "load_in_$language" "$SCRATCH/$language"
       echo "$DOCUMENT loads in $language"
@@ -43,6 +43,13 @@ load_in_python() {
   venv mypy --strict --no-error-summary --cache-dir "$SCRATCH/mypy" "$1/load.py"
   PYTHONPATH=$1 venv python -B -c 'import json, typing, load; typing.get_type_hints(load.Root); print(json.dumps(load.values))' |
     gives_the_values
+}
+
+load_in_pydantic() {
+  "$WCL" schema "$DOCUMENT" --to pydantic -o "$1/config.py"
+  cp ci/types/load.py "$1"
+  venv mypy --strict --no-error-summary --cache-dir "$SCRATCH/mypy" "$1/load.py"
+  venv python -B -W error "$1/load.py" <"$VALUES" | gives_the_values
 }
 
 load_in_typescript() {

@@ -33,7 +33,7 @@ use crate::trace::place_faulty_parts;
 const UNNAMED: &str = "<input>";
 
 /// What to evaluate.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Entry {
     Text(String),
     /// Text in any supported encoding, as from standard input.

@@ -100,7 +100,7 @@ pub fn inputs(document: &Document) -> Result<Vec<DocumentInput>, Error> {
 }
 
 /// By name, with the one that decides the default first. Functions are left out, as no variable can give one.
-fn top_level_lets(machine: &Machine<'_>) -> IndexMap<Sym, Vec<NodeId>> {
+pub(crate) fn top_level_lets(machine: &Machine<'_>) -> IndexMap<Sym, Vec<NodeId>> {
     let is_input = |&id: &NodeId| {
         let node = &machine.graph()[id];
         let is_top_level = || {

@@ -17,7 +17,7 @@ mod write_faults;
 pub use diff::{Diff, diff};
 pub use dump::{Dump, dump};
 pub use inputs::{DocumentInput, InputDefault, inputs};
-pub use output_types::{Field, Others, Record, Rules, Type, describe};
+pub use output_types::{Field, Others, Record, Rules, Type, describe, stand_ins};
 pub use reference::reference;
 pub use result_secrets::{EntrySecrecy, result_holds_secret, secrecy_of_entries};
 pub use rewrite::{Edit, Editor, edit, slips_written};

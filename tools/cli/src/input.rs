@@ -94,7 +94,12 @@ impl Input {
 
     /// Evaluates it. The document's diagnostics are the caller's to report.
     pub fn evaluate(&self, options: ParseOptions) -> Outcome<Document> {
-        let entry = match self {
+        self.evaluate_entry(self.entry(&options)?, options)
+    }
+
+    /// What the core is to read. A stream is used up by this.
+    pub fn entry(&self, options: &ParseOptions) -> Outcome<Entry> {
+        Ok(match self {
             Input::Stdin => Entry::Bytes(self.read_bytes(options.max_source_bytes)?),
             // The core opens only regular files, since waiting for a pipe could block a host for ever.
             Input::File(path) if self.is_stream() => {
@@ -104,7 +109,11 @@ impl Input {
                 files_read::add(path);
                 Entry::File(path.clone())
             }
-        };
+        })
+    }
+
+    /// As [`Self::evaluate`], with what [`Self::entry`] gave.
+    pub fn evaluate_entry(&self, entry: Entry, options: ParseOptions) -> Outcome<Document> {
         let document = evaluate_for_command(entry, self.locate(options))?;
         files_read::add_imports_of(&document);
         Ok(document)

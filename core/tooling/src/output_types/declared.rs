@@ -51,16 +51,19 @@ impl Survey<'_, '_> {
         (!is_secret).then(|| View::in_heap(self.machine.heap(), plain).to_value())
     }
 
-    /// Whether a value is made from an input or output of a module, which each of its instances may have changed.
+    /// Whether a value is made from an input or output of a module, which each of its instances may have changed,
+    /// or from a stand-in.
     fn differs_by_instance(&mut self, node: NodeId) -> bool {
         let (mut pending, mut seen) =
             (Vec::from_iter(self.machine.graph().node(node).map(|_| node)), HashSet::default());
-        while let Some(next) = pending.pop().filter(|_| !self.instantiated.is_empty()) {
+        while let Some(next) = pending.pop().filter(|_| !self.instantiated.is_empty() || !self.stood_in.is_empty()) {
             let found = self.machine.graph()[next];
             let is_open = found.is_attribute()
                 || matches!(found.role, Role::Kind | Role::Output | Role::Block)
                 || self.machine.schemas().is_input_of_module(next);
-            if is_open && self.instantiated.contains(&self.machine.graph().module_of(found.env)) {
+            if is_open && self.instantiated.contains(&self.machine.graph().module_of(found.env))
+                || self.stood_in.contains(&next)
+            {
                 return true;
             }
             self.machine.force(next);
@@ -99,7 +102,7 @@ impl Survey<'_, '_> {
         found
     }
 
-    fn declared_type(&self, ty: &syntax::Type) -> Type {
+    pub(super) fn declared_type(&self, ty: &syntax::Type) -> Type {
         let inner = |ty: Option<&syntax::Type>| Box::new(ty.map_or(Type::Any, |ty| self.declared_type(ty)));
         match &ty.kind {
             TypeKind::String | TypeKind::Identifier | TypeKind::Symbol => Type::String,
@@ -123,7 +126,7 @@ impl Survey<'_, '_> {
     }
 
     /// What all uses of `@validate`, or of `@each`, ask together.
-    fn rules(&mut self, decorators: Seq<Decorator>, decorator: BuiltInDecorator, env: EnvId) -> Rules {
+    pub(super) fn rules(&mut self, decorators: Seq<Decorator>, decorator: BuiltInDecorator, env: EnvId) -> Rules {
         let uses = self.arguments(decorators, decorator, env);
         let bounds =
             |name| uses.iter().filter_map(move |arguments| arguments.get(name)).filter(|bound| number(bound).is_some());
@@ -162,6 +165,7 @@ impl Survey<'_, '_> {
             let value = self.machine.force(node);
             field.default = (!value.is_error()).then(|| self.public(node, value, rule.span(), env)).flatten();
         }
+        field.is_sensitive = is_sensitive;
         if is_sensitive {
             (field.rules.one_of, field.each.one_of) = (None, None);
         }

@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use super::model::{Field, Record, Type};
 use crate::base::text::{Sym, is_name};
 use crate::check::Secrets;
+use crate::data::View;
 use crate::data::heap::{Heap, HeapValue, MapRef};
 
 /// Maps with more keys than this between them are taken to be keyed by data.
@@ -27,6 +28,7 @@ pub(super) fn infer(
             HeapValue::Bool(_) => types.push(Type::Bool),
             HeapValue::Int(_) => types.push(Type::Int),
             HeapValue::Float(_) => types.push(Type::Float),
+            _ if value.is_error() => types.push(Type::Any),
             _ => types.push(Type::String),
         }
     }
@@ -38,6 +40,15 @@ pub(super) fn infer(
     }
     // Null alone says nothing about what might stand in its place.
     Some(Type::union(types)).filter(|ty| *ty != Type::Null).unwrap_or(Type::Any)
+}
+
+/// Whether a value, or a part of it, has a secret's text in it.
+pub(super) fn repeats_a_secret(heap: &Heap, secrets: &Secrets, value: HeapValue) -> bool {
+    match value {
+        HeapValue::List(list) => heap[list].iter().any(|&part| repeats_a_secret(heap, secrets, part)),
+        HeapValue::Map(map) => heap[map.values].iter().any(|&part| repeats_a_secret(heap, secrets, part)),
+        _ => !value.is_error() && secrets.is_in_value(View::in_heap(heap, value)),
+    }
 }
 
 /// A record if the keys are public names and their values differ in type, else a map.
@@ -59,7 +70,8 @@ fn infer_maps(heap: &Heap, secrets: &Secrets, maps: &[MapRef], name: &str, recor
     records.push(Record { name: name.to_owned(), ..Record::default() });
     for (&key, values) in &by_key {
         let ty = infer(heap, secrets, values, &format!("{name} {}", &heap[key]), records);
-        records[index].fields.push(Field::new(&heap[key], ty, values.len() == maps.len()));
+        let is_sensitive = values.iter().any(|&value| repeats_a_secret(heap, secrets, value));
+        records[index].fields.push(Field { is_sensitive, ..Field::new(&heap[key], ty, values.len() == maps.len()) });
     }
     Type::Record(index)
 }

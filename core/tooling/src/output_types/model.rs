@@ -68,6 +68,8 @@ pub struct Record {
     pub tag_values: Vec<(String, Vec<usize>)>,
     /// What the ID of such a block matches, as a regular expression.
     pub id_pattern: Option<String>,
+    /// It describes what the host gives to the document, and not the output.
+    pub is_input: bool,
 }
 
 /// What a record may hold besides its fields.
@@ -88,6 +90,8 @@ pub struct Field {
     pub is_required: bool,
     /// It holds the blocks of one kind, so a map here is keyed by ID.
     pub holds_blocks: bool,
+    /// It is `@sensitive`, or was seen to hold a secret.
+    pub is_sensitive: bool,
     pub doc: Option<String>,
     /// Why not to use it; it may be empty.
     pub deprecation: Option<String>,
@@ -111,6 +115,17 @@ pub struct Rules {
 impl Field {
     pub(super) fn new(name: &str, ty: Type, is_required: bool) -> Self {
         let (doc, deprecation, default, rules, each) = Default::default();
-        Self { name: name.to_owned(), ty, is_required, holds_blocks: false, doc, deprecation, default, rules, each }
+        Self {
+            name: name.to_owned(),
+            ty,
+            is_required,
+            holds_blocks: false,
+            is_sensitive: false,
+            doc,
+            deprecation,
+            default,
+            rules,
+            each,
+        }
     }
 }

@@ -1,8 +1,8 @@
-//! Leaves out the records that the output cannot hold, such as those of hidden blocks and of inputs.
+//! Leaves out the records that neither the output nor the inputs can hold, such as those of hidden blocks.
 
 use super::model::{Field, Record, Type};
 
-fn each_index(ty: &mut Type, visit: &mut impl FnMut(&mut usize)) {
+pub(super) fn each_index(ty: &mut Type, visit: &mut impl FnMut(&mut usize)) {
     match ty {
         Type::Record(index) => visit(index),
         Type::List(inner) | Type::Set(inner) | Type::Map(inner) => each_index(inner, visit),
@@ -15,9 +15,9 @@ fn fields(record: &mut Record) -> impl Iterator<Item = &mut Field> {
     record.fields.iter_mut().chain(record.variants.iter_mut().flat_map(|(_, fields)| fields))
 }
 
-/// The first record, and those that it leads to.
-pub(super) fn reachable(mut records: Vec<Record>) -> Vec<Record> {
-    let (mut is_reached, mut pending) = (vec![false; records.len()], vec![0]);
+/// The first record, that of the inputs, and those that they lead to.
+pub(super) fn reachable(mut records: Vec<Record>, inputs: Option<usize>) -> Vec<Record> {
+    let (mut is_reached, mut pending) = (vec![false; records.len()], Vec::from_iter(inputs.into_iter().chain([0])));
     while let Some(index) = pending.pop() {
         if !std::mem::replace(&mut is_reached[index], true) {
             fields(&mut records[index]).for_each(|field| each_index(&mut field.ty, &mut |next| pending.push(*next)));

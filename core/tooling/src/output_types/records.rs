@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::declared::{text, wildcard_expression};
+use super::given::STAND_IN_TEXT;
 use super::infer::infer;
 use super::model::{Field, Others, Record, Type};
 use super::prune::reachable;
@@ -40,11 +41,12 @@ impl<'a> Survey<'_, 'a> {
             records[draft] = self.record(draft, &mut records);
         }
         self.add_children(&mut records);
+        let inputs = self.add_inputs(&mut records);
         let program = self.machine.program;
         match self.machine.is_exhausted() {
             true => Err(Error::Invalid("describing the document's types reached a limit".to_owned())),
             false if program.features.has_hidden || program.has_modules() || !program.tree.let_types.is_empty() => {
-                Ok(reachable(records))
+                Ok(reachable(records, inputs))
             }
             false => Ok(records),
         }
@@ -84,6 +86,7 @@ impl<'a> Survey<'_, 'a> {
                         let ty = Type::union([common.ty.clone(), field.ty.clone()]);
                         *common = Field {
                             doc: common.doc.take(),
+                            is_sensitive: common.is_sensitive || field.is_sensitive,
                             ..Field::new(&field.name, ty, common.is_required && field.is_required)
                         };
                     }
@@ -95,6 +98,7 @@ impl<'a> Survey<'_, 'a> {
             record.tag_values = self.tag_values(&record, draft, schema, env);
         }
         keys.retain(|&key, _| !declared.contains(&key) && !self.secrets.hides_name(&self.machine.heap()[key]));
+        keys.retain(|&key, _| self.stood_in.is_empty() || !self.machine.heap()[key].contains(STAND_IN_TEXT));
         for (key, seen) in keys {
             let is_required = (rules.is_empty() || draft < program.modules.len() || seen.is_id)
                 && seen.count == maps
@@ -155,7 +159,7 @@ impl<'a> Survey<'_, 'a> {
                 .is_some_and(|draft| self.on_schema(draft, BuiltInDecorator::Hidden).is_some())
     }
 
-    fn describe_schema(&mut self, record: &mut Record, draft: usize, schema: &SchemaRule, env: EnvId) {
+    pub(super) fn describe_schema(&mut self, record: &mut Record, draft: usize, schema: &SchemaRule, env: EnvId) {
         let item = &self.machine.tree[schema.item];
         record.doc = docs_of(self.machine, &mut self.secrets, item.span.start, item.decorators, env);
         record.tag = schema.tag.map(|tag| self.machine.heap()[tag].to_owned());
@@ -174,6 +178,7 @@ impl<'a> Survey<'_, 'a> {
 
     /// Makes room in a declared field for what the output holds there.
     fn widen(&self, field: &mut Field, seen: &Seen, has_symbol_set: bool) {
+        field.is_sensitive |= seen.is_sensitive;
         if !seen.shapes.is_empty() {
             field.ty =
                 Type::union(seen.shapes.iter().cloned().chain((!seen.values.is_empty()).then(|| field.ty.clone())));
@@ -214,6 +219,7 @@ impl<'a> Survey<'_, 'a> {
         let inferred =
             (!seen.values.is_empty()).then(|| infer(self.machine.heap(), &self.secrets, &seen.values, &name, records));
         let mut field = Field::new(key, Type::union(seen.shapes.into_iter().chain(inferred)), is_required);
+        field.is_sensitive = seen.is_sensitive;
         match seen.definition.map(|node| self.machine.graph()[node]) {
             Some(node) => {
                 let item = &self.machine.tree[node.item()];

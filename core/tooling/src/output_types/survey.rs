@@ -3,6 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
+use super::infer::repeats_a_secret;
 use super::model::Type;
 use super::names;
 use crate::base::source::Span;
@@ -31,6 +32,8 @@ pub(super) struct Seen {
     pub is_conditional: bool,
     /// It holds the block's ID, by `@list(id = …)`.
     pub is_id: bool,
+    /// In some of them, it holds a secret.
+    pub is_sensitive: bool,
     /// The types of the blocks and tables under it.
     pub shapes: Vec<Type>,
     /// Its other values.
@@ -70,6 +73,8 @@ pub(super) struct Survey<'m, 'a> {
     /// The modules that have instances.
     pub instantiated: HashSet<ModuleId>,
     pub sensitive_types: Vec<Span>,
+    /// The lets whose values only stand in for real ones.
+    pub stood_in: HashSet<NodeId>,
     /// The draft of each schema, by its number.
     of_schema: Vec<usize>,
     /// The drafts of blocks and rows without a schema, by their parent's draft, key and columns.
@@ -82,7 +87,7 @@ pub(super) struct Survey<'m, 'a> {
 }
 
 impl<'m, 'a> Survey<'m, 'a> {
-    pub fn of(machine: &'m mut Machine<'a>, secrets: Secrets) -> Self {
+    pub fn of(machine: &'m mut Machine<'a>, secrets: Secrets, stood_in: HashSet<NodeId>) -> Self {
         let (of_schema, of_place, given_by_id, outputs, pending) = Default::default();
         let (program, modules) = (machine.program, names::of_modules(machine));
         let schemas = names::of_schemas(machine, &modules);
@@ -95,6 +100,7 @@ impl<'m, 'a> Survey<'m, 'a> {
             drafts,
             instantiated,
             sensitive_types: program.sensitive_types(),
+            stood_in,
             of_schema,
             of_place,
             given_by_id,
@@ -186,7 +192,8 @@ impl<'m, 'a> Survey<'m, 'a> {
                         Role::Table => self.add_rows(draft, node, value),
                         Role::Attribute if rules.iter().all(|rule| rule.any_field(key).is_none()) => self
                             .add_data(node, value)
-                            .or_else(|| self.add_typed(self.machine.graph()[node].value, value)),
+                            .or_else(|| self.add_typed(self.machine.graph()[node].value, value))
+                            .or_else(|| self.type_of_open_stand_in(node)),
                         _ => None,
                     };
                     (shape, self.is_conditional(node) || self.machine.is_dynamic(node))
@@ -196,8 +203,16 @@ impl<'m, 'a> Survey<'m, 'a> {
             if shape.is_none() {
                 rules.iter().filter_map(|rule| rule.any_field(key)).for_each(|field| self.follow(&field.ty, value));
             }
+            let is_sensitive = program.has_secrets
+                && match node {
+                    Some(node) => {
+                        self.machine.graph()[node].is_attribute() && self.secrets.hides(self.machine, node, value)
+                    }
+                    None => repeats_a_secret(self.machine.heap(), &self.secrets, value),
+                };
             let seen = self.drafts[draft].keys.entry(key).or_default();
             seen.count += 1;
+            seen.is_sensitive |= is_sensitive;
             seen.is_id |= id_key == Some(key);
             seen.is_conditional |= is_conditional;
             seen.definition = seen.definition.or(node.filter(|&node| self.machine.graph()[node].is_item()));
@@ -207,6 +222,36 @@ impl<'m, 'a> Survey<'m, 'a> {
                 None => seen.values.push(value),
             }
         }
+        if let Some(block) = block.filter(|_| !self.stood_in.is_empty()) {
+            self.add_failed(draft, map, block);
+        }
+    }
+
+    /// The attributes that a stand-in made fail, and that a block's output therefore lacks.
+    fn add_failed(&mut self, draft: usize, map: MapRef, block: BlockId) {
+        let (machine, present) = (&*self.machine, HashSet::from_iter(self.machine.heap().keys(map)));
+        for member in machine.graph().outputs_of(block) {
+            let node = machine.graph()[member.node];
+            if node.is_attribute() && !present.contains(&member.name) && !machine.exporter_ref().is_hidden(member.node)
+            {
+                let is_conditional = self.is_conditional(member.node) || machine.is_dynamic(member.node);
+                let seen = self.drafts[draft].keys.entry(member.name).or_default();
+                seen.count += 1;
+                seen.is_conditional |= is_conditional;
+                seen.is_sensitive |= self.secrets.taints(member.node);
+                seen.definition = seen.definition.or(Some(member.node));
+                seen.values.push(node.value);
+            }
+        }
+    }
+
+    /// The type of an attribute that passes a stand-in on, where that shows only one member of a union.
+    fn type_of_open_stand_in(&mut self, node: NodeId) -> Option<Type> {
+        (!self.stood_in.is_empty()).then_some(())?;
+        let [read] = self.machine.evaluator().reads_of(node)[..] else { return None };
+        let ty = self.stood_in.contains(&read).then(|| self.type_of_lets(&[read]))??;
+        let is_alike = self.machine.graph()[read].value.type_name() == self.machine.graph()[node].value.type_name();
+        Some(ty).filter(|ty| is_alike && matches!(ty, Type::Union(_)))
     }
 
     /// The type of one kind's blocks in one scope, and whether there might have been none.

@@ -1,13 +1,15 @@
 //! `wcl schema`
 
-use wcl::__private::bindings::write_json;
-use wcl_tooling::describe;
+use wcl::__private::bindings::{Code, write_json};
+use wcl::__private::tools::{Cause, cause_of};
+use wcl::{Diagnostic, Map, ParseOptions};
+use wcl_tooling::{Record, describe, stand_ins};
 
 use std::path::PathBuf;
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::EvalFlags;
-use crate::host_types::{csharp, go, java, json_schema, python, rust, typescript};
+use crate::host_types::{csharp, go, java, json_schema, pydantic, python, rust, typescript};
 use crate::input::{Input, expand_wildcards};
 use crate::output;
 use crate::outside_schema::to_wcl::{self, Source};
@@ -17,6 +19,7 @@ use crate::report::Reporter;
 enum Target {
     JsonSchema,
     Python,
+    Pydantic,
     Typescript,
     Go,
     Rust,
@@ -69,6 +72,44 @@ fn from_other_tool(source: Source, args: &Args, reporter: &mut Reporter) -> Outc
     output::write_to(args.output.as_deref(), |sink| sink.write_all(module.text.as_bytes()))
 }
 
+/// Evaluates the document, and once more with stand-ins if all that it lacks is required inputs.
+fn records_of(file: &Input, args: &Args, reporter: &mut Reporter) -> Outcome<Vec<Record>> {
+    let options = args.flags.options(reporter)?;
+    let entry = file.entry(&options)?;
+    let document = file.evaluate_entry(entry.clone(), options.clone())?;
+    let (missing, others): (Vec<Diagnostic>, Vec<Diagnostic>) =
+        document.diagnostics.iter().cloned().partition(|found| cause_of(found) == Some(Cause::MissingInput));
+    reporter.check(&others)?;
+    if missing.is_empty() {
+        return describe(&document, &Map::new()).map_err(Failure::refusal);
+    }
+    let given = stand_ins(&document).map_err(Failure::refusal)?;
+    let is_strict = options.strict;
+    // No rule about the values is meant for stand-ins.
+    let mut options = ParseOptions { strict: false, deny: Vec::new(), ..options };
+    options.__tools.skips_policies = true;
+    options.variables.extend(given.clone());
+    let document = file.evaluate_entry(entry, options)?;
+    if let Some(failure) = document.errors().into_iter().find(|found| !is_broken_rule(found)) {
+        let names = given.keys().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+        let gap = format!(
+            "{}:{} does not evaluate without a real value, so some types are open or missing; give {names} with --var",
+            failure.file, failure.line
+        );
+        if is_strict {
+            return Err(Failure::Refused(gap));
+        }
+        reporter.warn(gap);
+    }
+    describe(&document, &given).map_err(Failure::refusal)
+}
+
+/// Whether an error comes from a check of values that did evaluate.
+fn is_broken_rule(error: &Diagnostic) -> bool {
+    const LAST_EVALUATING_PHASE: u8 = 9;
+    Code::ALL.iter().any(|code| code.name() == error.code && code.phase() > LAST_EVALUATING_PHASE)
+}
+
 fn for_host(file: &Input, target: Target, args: &Args, reporter: &mut Reporter) -> Outcome {
     if target == Target::Go && !go::is_package_name(&args.package) {
         return Err(Failure::Usage(format!("`{}` cannot be the name of a Go package", args.package)));
@@ -76,7 +117,7 @@ fn for_host(file: &Input, target: Target, args: &Args, reporter: &mut Reporter) 
     if target == Target::Java && !java::is_package_name(&args.package) {
         return Err(Failure::Usage(format!("`{}` cannot be the name of a Java package", args.package)));
     }
-    let records = describe(args.flags.evaluate(file, reporter)?).map_err(Failure::refusal)?;
+    let records = records_of(file, args, reporter)?;
     if target == Target::Java && !java::fits_a_record(&records[0]) {
         let reason = "the top level has more keys than a Java record can hold; move some into blocks";
         return Err(Failure::Refused(reason.to_owned()));
@@ -88,6 +129,7 @@ fn for_host(file: &Input, target: Target, args: &Args, reporter: &mut Reporter) 
                 "\n".to_owned()
             }
             Target::Python => python::generate(&records),
+            Target::Pydantic => pydantic::generate(&records),
             Target::Typescript => typescript::generate(&records),
             Target::Go => go::generate(&records, &args.package),
             Target::Rust => rust::generate(&records),

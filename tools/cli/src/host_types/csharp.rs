@@ -6,7 +6,8 @@ use wcl_tooling::{Record, Type};
 use super::text::{Namer, comment_lines, pascal_case, quoted, type_names};
 use super::{HEADER, all_fields, field_comment, nullable};
 
-const RESERVED_TYPES: &str = "JsonPropertyName JsonPropertyNameAttribute";
+const RESERVED_TYPES: &str =
+    "JsonIgnore JsonIgnoreAttribute JsonIgnoreCondition JsonPropertyName JsonPropertyNameAttribute";
 
 /// What every class inherits.
 const RESERVED_MEMBERS: &str = "Equals Finalize GetHashCode GetType MemberwiseClone ReferenceEquals ToString";
@@ -26,7 +27,12 @@ fn class(record: &Record, name: &str, names: &[String]) -> String {
     let properties = all_fields(record).into_iter().map(|field| {
         let (doc, key) = (comment(&field_comment(&field), indent), quoted(&field.name));
         let (ty, name) = (spell(&field.ty, !field.is_required, names), namer.claim(&pascal_case(&field.name)));
-        format!("{doc}{indent}[JsonPropertyName({key})]\n{indent}public {ty} {name} {{ get; set; }}\n")
+        // A null would replace the input's default.
+        let unless_null = match record.is_input && !field.is_required {
+            true => ", JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)",
+            false => "",
+        };
+        format!("{doc}{indent}[JsonPropertyName({key}){unless_null}]\n{indent}public {ty} {name} {{ get; set; }}\n")
     });
     let doc = comment(&comment_lines(record.doc.as_deref()), "    ");
     format!("{doc}    public sealed class {name}\n    {{\n{}    }}\n", properties.collect::<Vec<_>>().join("\n"))

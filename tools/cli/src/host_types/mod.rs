@@ -1,9 +1,10 @@
-//! The types of a document's output, written for a host. In each list of records the top level is the first.
+//! The types of a document's output and inputs, written for a host. The top level is the first of the records.
 
 pub mod csharp;
 pub mod go;
 pub mod java;
 pub mod json_schema;
+pub mod pydantic;
 pub mod python;
 pub mod rust;
 pub mod text;
@@ -30,6 +31,7 @@ fn all_fields(record: &Record) -> Vec<Field> {
         }
         if place >= record.fields.len() {
             let merged = &mut fields[place];
+            merged.is_sensitive |= field.is_sensitive;
             merged.ty = Type::union([merged.ty.clone(), field.ty.clone()]);
             merged.rules.one_of.take_if(|values| field.rules.one_of.as_ref() != Some(values));
             merged.each.one_of.take_if(|values| field.each.one_of.as_ref() != Some(values));

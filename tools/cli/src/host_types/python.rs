@@ -9,7 +9,7 @@ use super::{HEADER, all_fields, choices, field_comment};
 const RESERVED_TYPES: &str = "Any False Literal None NotRequired True TypedDict Union";
 
 /// Keywords, and the built-in types that a field of the same name would hide.
-const RESERVED_FIELDS: &str = "and as assert async await break class continue def del elif else except finally for \
+pub(super) const RESERVED_FIELDS: &str = "and as assert async await break class continue def del elif else except finally for \
     from global if import in is lambda nonlocal not or pass raise return try while with yield \
     bool dict float int list str";
 
@@ -42,18 +42,19 @@ fn is_plain(key: &str) -> bool {
 fn definition(record: &Record, name: &str, names: &[String]) -> String {
     let (fields, doc) = (all_fields(record), comment_lines(record.doc.as_deref()));
     let is_class = fields.iter().all(|field| is_plain(&field.name));
-    // The colon keeps a comment from reading as a directive, such as `# type: ignore`.
-    let comment =
-        |lines: &[String], indent: &str| lines.iter().map(|line| format!("{indent}#: {line}\n")).collect::<String>();
+    let annotation = |field: &Field| match annotation(field, names, "str") {
+        ty if field.is_required => ty,
+        ty => format!("NotRequired[{ty}]"),
+    };
     let entry = |field: &Field| match is_class {
-        true => format!("{}    {}: {}\n", comment(&field_comment(field), "    "), field.name, annotation(field, names)),
+        true => format!("{}    {}: {}\n", comment(&field_comment(field), "    "), field.name, annotation(field)),
         false => {
             let indent = "        ";
             format!(
                 "{}{indent}{}: {},\n",
                 comment(&field_comment(field), indent),
                 quoted(&field.name),
-                annotation(field, names)
+                annotation(field)
             )
         }
     };
@@ -61,41 +62,49 @@ fn definition(record: &Record, name: &str, names: &[String]) -> String {
     if !is_class {
         return format!("\n\n{}{name} = TypedDict(\n    \"{name}\",\n    {{\n{entries}    }},\n)\n", comment(&doc, ""));
     }
-    let body = match (doc.is_empty(), entries.is_empty()) {
+    format!("\n\nclass {name}(TypedDict):\n{}", class_body(&doc, entries))
+}
+
+/// The colon keeps a comment from reading as a directive, such as `# type: ignore`.
+pub(super) fn comment(lines: &[String], indent: &str) -> String {
+    lines.iter().map(|line| format!("{indent}#: {line}\n")).collect()
+}
+
+pub(super) fn class_body(doc: &[String], entries: String) -> String {
+    match (doc.is_empty(), entries.is_empty()) {
         (true, true) => "    pass\n".to_owned(),
         (true, false) => entries,
         (false, is_empty) => {
             format!("    \"\"{}\"\"\n{}{entries}", quoted(&doc.join(" ")), if is_empty { "" } else { "\n" })
         }
-    };
-    format!("\n\nclass {name}(TypedDict):\n{body}")
+    }
 }
 
-fn annotation(field: &Field, names: &[String]) -> String {
+/// The type of a field's value, with `string` as that of its strings.
+pub(super) fn annotation(field: &Field, names: &[String], string: &str) -> String {
     let literal =
         |choices: Vec<&str>| format!("Literal[{}]", choices.into_iter().map(quoted).collect::<Vec<_>>().join(", "));
-    let ty = match (choices(field).map(literal), &field.ty) {
-        (None, ty) => spell(ty, names),
+    match (choices(field).filter(|_| string == "str").map(literal), &field.ty) {
+        (None, ty) => spell(ty, names, string),
         (Some(literal), Type::String) => literal,
         (Some(literal), Type::Map(_)) => format!("dict[str, {literal}]"),
         (Some(literal), _) => format!("list[{literal}]"),
-    };
-    if field.is_required { ty } else { format!("NotRequired[{ty}]") }
+    }
 }
 
-fn spell(ty: &Type, names: &[String]) -> String {
+fn spell(ty: &Type, names: &[String], string: &str) -> String {
     match ty {
         Type::Any => "Any".to_owned(),
         Type::Null => "None".to_owned(),
         Type::Bool => "bool".to_owned(),
         Type::Float | Type::Sized(SizedNumber::Float(_)) => "float".to_owned(),
         Type::Int | Type::Sized(_) => "int".to_owned(),
-        Type::String => "str".to_owned(),
-        Type::List(element) | Type::Set(element) => format!("list[{}]", spell(element, names)),
-        Type::Map(value) => format!("dict[str, {}]", spell(value, names)),
+        Type::String => string.to_owned(),
+        Type::List(element) | Type::Set(element) => format!("list[{}]", spell(element, names, string)),
+        Type::Map(value) => format!("dict[str, {}]", spell(value, names, string)),
         Type::Record(index) => quoted(&names[*index]),
         Type::Union(members) => {
-            let spelt: Vec<_> = members.iter().map(|member| spell(member, names)).collect();
+            let spelt: Vec<_> = members.iter().map(|member| spell(member, names, string)).collect();
             // `|` does not take a name in quotes.
             match members.iter().any(|member| matches!(member, Type::Record(_))) {
                 true => format!("Union[{}]", spelt.join(", ")),

@@ -10,7 +10,10 @@ pub fn generate(records: &[Record]) -> String {
     let names = type_names(records, "");
     let mut code = format!("// {HEADER}\n");
     for (record, name) in records.iter().zip(&names) {
-        code += &format!("\n{}export interface {name} {{\n", comment(&comment_lines(record.doc.as_deref()), ""));
+        // An interface would not pass for a map of variables.
+        let (heading, end) =
+            if record.is_input { (format!("type {name} ="), "};\n") } else { (format!("interface {name}"), "}\n") };
+        code += &format!("\n{}export {heading} {{\n", comment(&comment_lines(record.doc.as_deref()), ""));
         for field in all_fields(record) {
             let key = if is_name(&field.name) { field.name.clone() } else { quoted(&field.name) };
             let literals =
@@ -24,7 +27,7 @@ pub fn generate(records: &[Record]) -> String {
             let mark = if field.is_required { "" } else { "?" };
             code += &format!("{}  {key}{mark}: {ty};\n", comment(&field_comment(&field), "  "));
         }
-        code += "}\n";
+        code += end;
     }
     code
 }

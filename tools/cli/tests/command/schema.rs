@@ -37,6 +37,72 @@ fn every_target_describes_a_schema() {
 }
 
 #[test]
+fn every_target_describes_the_inputs() {
+    let source = "/// Where.\nlet port: int\nlet ratio = 0.5\nlet double = n => n * 2\nout = double(port) * ratio";
+    let wanted = [
+        ("python", "class Inputs(TypedDict):\n    #: Where.\n    port: int\n    ratio: NotRequired[float]\n"),
+        ("pydantic", "class Inputs(_Input):\n    #: Where.\n    port: int\n    ratio: float | None = None\n"),
+        ("typescript", "type Inputs = {\n  /** Where. */\n  port: number;\n  ratio?: number;\n};\n"),
+        ("go", "\tPort  int64    `json:\"port\"`\n\tRatio *float64 `json:\"ratio,omitzero\"`\n}\n"),
+        ("rust", "Option::is_none\")]\n    pub ratio: Option<f64>,\n}\n"),
+        ("csharp", "JsonIgnoreCondition.WhenWritingNull)]\n        public double? Ratio { get; set; }\n    }\n"),
+        ("java", "record Inputs(\n      long port,\n      Optional<Double> ratio) {}\n"),
+        ("json-schema", "\"Inputs\": {"),
+    ];
+    for (target, inputs) in wanted {
+        let code = types(source, target);
+        assert!(code.contains(inputs), "{code}");
+    }
+}
+
+#[test]
+fn required_inputs_need_no_values() {
+    let source = "schema \"who\" { id: int, plan: string @default(\"free\"), boss: ref(\"who\") @optional }\n\
+        let user: ref(\"who\")\nlet on: bool\nlet zones: list(string)\nlet either: union(int, string)\n\
+        let name: string @validate(pattern = \"^[a-z]$\")\n\
+        owner = user\nnext = user.id + 1\nurl = \"//${name}\"\nsame = either\n\"${name}\" = 1\n\
+        if on { debug = true }\nfor zone in zones { site ${zone} { at = zone } }\n\
+        validation \"v\" { check = !on, message = \"off\" }";
+    let code = types(source, "typescript");
+    let wanted = [
+        "  next: number;\n  url: string;\n  same: number | string;\n  debug?: boolean;\n  site?: { [key: string]: Site };\n",
+        "type WhoInput = {\n  id: number;\n  /** Default: \"free\" */\n  plan?: string;\n  boss?: WhoInput;\n};",
+    ];
+    assert!(wanted.iter().all(|part| code.contains(part)) && !code.contains("unset-input"), "{code}");
+}
+
+#[test]
+fn a_stand_in_is_no_constant_and_hides_no_fault() {
+    let source = "let most: int\nschema \"s\" { n: int @default(most) @validate(min = 0, max = most) }\ns {}";
+    assert_eq!(text(&json_schema(source)["$defs"]["S"]["properties"]["n"]), r#"{"type":"integer","minimum":0}"#);
+    let failing = "let n: string\nport = to_int(n)\nb { all = [to_int(n)], ok = 1 }";
+    let sandbox = Sandbox::with(&[("a.wcl", "let n: int\na = n\nb = ghost"), ("b.wcl", failing)]);
+    sandbox.run(&["schema", "a.wcl", "--to", "go"]).failure(1, "E040");
+    sandbox.run(&["schema", "b.wcl", "--to", "go", "--strict"]).failure(1, "give `n` with --var");
+    let code = sandbox.run(&["schema", "b.wcl", "--to", "typescript"]).stdout;
+    assert!(
+        ["  port: unknown;\n", "  all: unknown", "  ok: number;\n"].iter().all(|part| code.contains(part)),
+        "{code}"
+    );
+}
+
+#[test]
+fn a_secret_is_a_secret_string_in_pydantic() {
+    let source = "@sensitive\nlet key: string\nschema \"db\" { pin: int @sensitive, host: string }\n\
+                  db { pin = 4711, host = \"h\" }\nurl = \"pg://${key}\"\nplain = \"p\"\nboth = { a = key, n = 1 }";
+    let code = types(source, "pydantic");
+    let wanted = [
+        "key: SecretStr\n",
+        "url: SecretStr\n",
+        "a: SecretStr\n",
+        "pin: int = Field(repr=False)\n",
+        "host: str\n",
+        "plain: str\n",
+    ];
+    assert!(wanted.iter().all(|part| code.contains(part)), "{code}");
+}
+
+#[test]
 fn sized_numbers_and_the_choices_of_elements_are_kept() {
     let source = "schema \"s\" { a: u16\n b: list(u8)\n c: f32\n d: list(string) @each(one_of = [\"x\", \"y\"]) }";
     let wanted: [(&str, &[&str]); 6] = [
@@ -54,12 +120,13 @@ fn sized_numbers_and_the_choices_of_elements_are_kept() {
 }
 
 #[test]
-fn what_is_hidden_or_only_an_input_is_left_out() {
+fn what_is_hidden_is_left_out_and_an_input_is_no_output() {
     let source = "@hidden schema \"app\" { limits: ref(\"limit\") @optional }\nschema \"limit\" {}\nschema \"probe\" {}\n\
                   schema \"given\" {}\nschema \"s\" { a: int\n b: int }\nlet _input: ref(\"given\") = {}\n\
                   app web { probe {} }\ns { a = 1, @hidden b = 2 }\n@hidden note = 1\n@hidden r {}\nr { n = 1 }";
     let wanted = "export interface Root {\n  s: S;\n  r: R;\n}\n\nexport interface S {\n  a: number;\n}\n\n\
-                  export interface R {\n  n: number;\n}\n";
+                  export interface R {\n  n: number;\n}\n\n\
+                  export type Inputs = {\n  _input?: GivenInput;\n};\n\nexport type GivenInput = {\n};\n";
     assert_eq!(types(source, "typescript").split_once("\n\n").unwrap().1, wanted);
 }
 
