@@ -63,7 +63,7 @@ impl Compilation {
         cancel: Option<&CancelToken>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let host = Functions::new(arguments.py(), self.functions.as_ref())?;
-        Request::new(name, arguments, cancel)?.ask(Target::Program(&self.program), host)
+        Request::new(name, arguments, cancel)?.ask(Target::Program(&self.program), host, None)
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {

@@ -14,6 +14,7 @@ use crate::host::{Failures, Functions};
 use crate::interrupts::CancelToken;
 use crate::operations::Request;
 use crate::options::read_options;
+use crate::shapes::Shapes;
 
 thread_local! {
     /// The documents whose lock this thread holds. A signal handler that waited for one would wait for ever.
@@ -27,6 +28,7 @@ pub struct Evaluation {
     functions: Option<Py<PyDict>>,
     /// The causes of its errors.
     failures: Failures,
+    shapes: Shapes,
 }
 
 impl Evaluation {
@@ -45,7 +47,7 @@ impl Evaluation {
     }
 
     pub fn new(document: Document, functions: Option<Py<PyDict>>, failures: Failures) -> Self {
-        Self { document, functions, failures }
+        Self { document, functions, failures, shapes: Shapes::default() }
     }
 
     /// Runs `work`, which takes the document's lock.
@@ -84,7 +86,8 @@ impl Evaluation {
     ) -> PyResult<Bound<'py, PyAny>> {
         let request = Request::new(name, arguments, cancel)?;
         let work = request.work();
-        let ask = || request.ask(Target::Document(&self.document), self.host(arguments.py(), work)?);
+        let ask =
+            || request.ask(Target::Document(&self.document), self.host(arguments.py(), work)?, Some(&self.shapes));
         if work == Work::Evaluation { self.locked(ask) } else { ask() }
     }
 
@@ -92,7 +95,8 @@ impl Evaluation {
     fn diff<'py>(&self, py: Python<'py>, new: &Self, cancel: Option<&CancelToken>) -> PyResult<Bound<'py, PyAny>> {
         let request = Request::new("diff", &PyTuple::empty(py), cancel)?;
         let faulty = if self.has_errors() { self } else { new };
-        let ask = || request.ask(Target::Documents(&self.document, &new.document), faulty.host(py, Work::Evaluation)?);
+        let ask =
+            || request.ask(Target::Documents(&self.document, &new.document), faulty.host(py, Work::Evaluation)?, None);
         self.locked(|| if std::ptr::eq(self, new) { ask() } else { new.locked(ask) })
     }
 

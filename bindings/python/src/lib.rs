@@ -10,6 +10,7 @@ mod host;
 mod interrupts;
 mod operations;
 mod options;
+mod shapes;
 mod stack;
 mod to_python;
 
@@ -83,7 +84,7 @@ mod _native {
 
     #[pyfunction]
     fn dumps<'py>(data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
-        Request::new("dumps", &PyTuple::new(data.py(), [data])?, None)?.ask(Target::Nothing, Functions::default())
+        Request::new("dumps", &PyTuple::new(data.py(), [data])?, None)?.ask(Target::Nothing, Functions::default(), None)
     }
 
     /// A copy made of dicts, lists and scalars. `subject` names it in an exception.

@@ -5,12 +5,13 @@ use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
 use wcl::__private::bindings::Spelling;
 use wcl::Value;
-use wcl_operations::{Operation, Parameter, Target, Work};
+use wcl_operations::{Answer, Operation, Parameter, Target, Work};
 
 use crate::errors::exception;
 use crate::from_python::Reader;
 use crate::host::Functions;
 use crate::interrupts::{CancelToken, stopped_by};
+use crate::shapes::Shapes;
 use crate::to_python::answer_to_python;
 
 /// An operation with its arguments.
@@ -40,7 +41,7 @@ impl<'a, 'py> Request<'a, 'py> {
     }
 
     /// The answer. Other threads run meanwhile, unless it is only looked up.
-    pub fn ask(&self, target: Target<'_>, mut host: Functions) -> PyResult<Bound<'py, PyAny>> {
+    pub fn ask(&self, target: Target<'_>, mut host: Functions, shapes: Option<&Shapes>) -> PyResult<Bound<'py, PyAny>> {
         let Self { py, operation, ref arguments, cancel } = *self;
         let ask =
             |host: &mut Functions| operation.ask(target, arguments, Spelling::Snake, stopped_by(cancel), host.if_any());
@@ -48,6 +49,9 @@ impl<'a, 'py> Request<'a, 'py> {
             Work::Lookup => ask(&mut host).or_else(|error| Err(exception(py, &error, &host.failures)?)),
             _ => host.serve(py, cancel, ask),
         };
-        answer_to_python(py, answer?)
+        match (answer?, shapes) {
+            (Answer::Lent(lent), Some(shapes)) => shapes.to_python(py, lent.view()),
+            (answer, _) => answer_to_python(py, answer),
+        }
     }
 }

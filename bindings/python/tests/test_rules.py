@@ -65,6 +65,20 @@ def test_a_callers_text_stays_text():
     assert doc.call("greet", user) == doc.evaluate("greet(u)", variables={"u": user}) == "Hello, ${_key}"
 
 
+def test_each_answer_is_a_new_dict_with_its_own_keys_and_values():
+    doc = wcl.parse("export let same = v => v")
+    # More sets of keys than are remembered, some of which start alike or differ only in order.
+    maps = [
+        dict.fromkeys(keys, value)
+        for value in (False, True, None, 0, [{"a": 1}])
+        for keys in ("ab", "ba", "abc", "a", "")
+    ]
+    for given in [*maps, *({f"k{n}": n} for n in range(40)), *maps]:
+        answer = doc.call("same", given)
+        assert repr(answer) == repr(given)
+        answer["changed"] = True
+
+
 def test_a_failed_call_has_its_place_and_spoils_nothing():
     doc = wcl.parse(RULES)
     with pytest.raises(wcl.WclError, match="division by zero") as error:
