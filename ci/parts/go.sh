@@ -17,7 +17,7 @@ use_library() {
 test_part() {
   need go gofmt
   local modules=(bindings/go examples/go examples/flags bench/calls/go)
-  gofmt -d "${modules[@]}" | diff /dev/null -
+  gofmt -d "${modules[@]}" bench/rules/go | diff /dev/null -
   check_page_shows docs/go.md go bindings/go/manual_test.go
   use_library "$PROFILE"
   for module in "${modules[@]}"; do
@@ -50,4 +50,10 @@ bench_part() {
   use_library release
   go -C bench/calls/go build -buildvcs=false -o "$SCRATCH/calls"
   "$SCRATCH/calls" "$1"
+}
+
+rules_part() {
+  use_library release
+  go -C bench/rules/go build -buildvcs=false -o "$SCRATCH/rules-go"
+  "$SCRATCH/rules-go" "$1"
 }

@@ -31,3 +31,9 @@ bench_part() {
   npm run --silent build --workspace bindings/node >&2
   node bench/calls/node/main.js "$1"
 }
+
+rules_part() {
+  npm run --silent build --workspace bindings/node >&2
+  npm install --silent --prefix "$TOOLS/cel-js" @marcbachmann/cel-js@8.0.0 >&2
+  node bench/rules/node/main.js "$1" "$TOOLS/cel-js"
+}

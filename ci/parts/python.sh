@@ -71,3 +71,10 @@ bench_part() {
   pip_with_maturin install --force-reinstall "$ROOT/bindings/python" >&2
   venv python bench/calls/python/calls.py "$1"
 }
+
+rules_part() {
+  setup_maturin >&2
+  pip_with_maturin install --target "$SCRATCH/rules-python" "$ROOT/bindings/python" >&2
+  pip_install --target "$SCRATCH/rules-python" common-expression-language==0.10.0 >&2
+  PYTHONPATH=$SCRATCH/rules-python venv python bench/rules_python.py "$1"
+}
