@@ -22,7 +22,7 @@ build_in() {
 
 test_part() {
   zig fmt --check bindings/zig examples/zig bench/calls/zig
-  check_page_shows docs/zig.md zig bindings/zig/tests/reload.zig
+  check_page_shows docs/zig.md zig bindings/zig/tests/rules.zig
   install_library "$PROFILE"
   export_cases
   cp -r --parents bindings/zig examples/zig bench/calls/zig "$SCRATCH"

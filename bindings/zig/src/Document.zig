@@ -7,12 +7,14 @@ const Document = @This();
 
 const std = @import("std");
 const Allocator = std.mem.Allocator;
+const asking = @import("ask.zig");
 const c = @import("c.zig");
 const CancelToken = @import("CancelToken.zig");
 const failures = @import("failure.zig");
 const Error = failures.Error;
 const Failure = failures.Failure;
 const json = @import("json.zig");
+const native = @import("native.zig");
 
 /// Private.
 handle: ?*c.Document,
@@ -32,17 +34,17 @@ pub fn hasErrors(doc: Document) bool {
 
 /// The output tree, an object.
 pub fn values(doc: Document, allocator: Allocator) Error!json.Parsed {
-    return doc.call(allocator, .values, &.{}, null);
+    return doc.read(allocator, .values, &.{}, null);
 }
 
 /// Whatever did evaluate, an object, also with errors. Any key may be missing, and any value may break its schema.
 pub fn partialValues(doc: Document, allocator: Allocator) Error!json.Parsed {
-    return doc.call(allocator, .partial_values, &.{}, null);
+    return doc.read(allocator, .partial_values, &.{}, null);
 }
 
 /// The output tree as compact JSON. Infinity is written `1e999`.
 pub fn valuesRaw(doc: Document, allocator: Allocator) Error![]u8 {
-    return doc.call(allocator, .to_json, &.{}, null);
+    return doc.read(allocator, .to_json, &.{}, null);
 }
 
 /// The same as `valuesRaw`.
@@ -50,7 +52,7 @@ pub const toJson = valuesRaw;
 
 /// The output tree as YAML.
 pub fn toYaml(doc: Document, allocator: Allocator) Error![]u8 {
-    return doc.call(allocator, .to_yaml, &.{}, null);
+    return doc.read(allocator, .to_yaml, &.{}, null);
 }
 
 /// The output tree as TOML, which has no null: an entry that is null is left out. A null in a list gives
@@ -61,33 +63,33 @@ pub fn toToml(doc: Document, allocator: Allocator) Error![]u8 {
 
 /// As `toToml`; on an error, `failure` says why.
 pub fn toTomlWithFailure(doc: Document, allocator: Allocator, failure: ?*Failure) Error![]u8 {
-    return doc.call(allocator, .to_toml, &.{}, failure);
+    return doc.read(allocator, .to_toml, &.{}, failure);
 }
 
 /// Every file that was read, data files too, as an array with the entry first; also for a document with errors.
 /// A path is absolute for a file on disk, and relative to the root for one from the option `files`.
 pub fn files(doc: Document, allocator: Allocator) Error!json.Parsed {
-    return doc.call(allocator, .files, &.{}, null);
+    return doc.read(allocator, .files, &.{}, null);
 }
 
 /// The errors and warnings, an array in phase order and then source order.
 pub fn diagnostics(doc: Document, allocator: Allocator) Error!json.Parsed {
-    return doc.call(allocator, .diagnostics, &.{}, null);
+    return doc.read(allocator, .diagnostics, &.{}, null);
 }
 
 /// The diagnostics that are errors.
 pub fn errors(doc: Document, allocator: Allocator) Error!json.Parsed {
-    return doc.call(allocator, .errors, &.{}, null);
+    return doc.read(allocator, .errors, &.{}, null);
 }
 
 /// The top-level blocks, an array of `{kind, id, attributes, children, decorators: [{name, args}]}`.
 pub fn blocks(doc: Document, allocator: Allocator) Error!json.Parsed {
-    return doc.call(allocator, .blocks, &.{}, null);
+    return doc.read(allocator, .blocks, &.{}, null);
 }
 
 /// The top-level blocks of one kind.
 pub fn blocksOfType(doc: Document, allocator: Allocator, kind: []const u8) Error!json.Parsed {
-    return doc.call(allocator, .blocks_of_type, &.{.{ .string = kind }}, null);
+    return doc.read(allocator, .blocks_of_type, &.{.{ .string = kind }}, null);
 }
 
 /// Runs a pipeline such as `service | .port > 1024 | .host`, and gives an array.
@@ -97,7 +99,7 @@ pub fn query(doc: Document, allocator: Allocator, pipeline: []const u8) Error!js
 
 /// As `query`; on an error, `failure` says why.
 pub fn queryWithFailure(doc: Document, allocator: Allocator, pipeline: []const u8, failure: ?*Failure) Error!json.Parsed {
-    return doc.call(allocator, .query, &.{.{ .string = pipeline }}, failure);
+    return doc.read(allocator, .query, &.{.{ .string = pipeline }}, failure);
 }
 
 /// The value of an expression such as `service.api.port + 1`, which sees the document's top-level names.
@@ -107,7 +109,7 @@ pub fn evaluate(doc: Document, allocator: Allocator, expression: []const u8) Err
 
 /// As `evaluate`; on an error, `failure` says why.
 pub fn evaluateWithFailure(doc: Document, allocator: Allocator, expression: []const u8, failure: ?*Failure) Error!json.Parsed {
-    return doc.call(allocator, .evaluate, &.{.{ .string = expression }}, failure);
+    return doc.read(allocator, .evaluate, &.{.{ .string = expression }}, failure);
 }
 
 /// Where the value at a path such as `service#api.port` came from: a tree, with its text under `rendered`.
@@ -117,7 +119,48 @@ pub fn explain(doc: Document, allocator: Allocator, path: []const u8) Error!json
 
 /// As `explain`; on an error, `failure` says why.
 pub fn explainWithFailure(doc: Document, allocator: Allocator, path: []const u8, failure: ?*Failure) Error!json.Parsed {
-    return doc.call(allocator, .explain, &.{.{ .string = path }}, failure);
+    return doc.read(allocator, .explain, &.{.{ .string = path }}, failure);
+}
+
+/// The result of the function in an `export let`, for a tuple of arguments. Its faults give `error.InvalidDocument`.
+pub fn call(doc: Document, allocator: Allocator, name: []const u8, arguments: anytype, options: asking.CallOptions) failures.CancelableError!json.Parsed {
+    return asking.ask(json.Parsed, c.wcl_document_call_function, doc.handle, allocator, name, arguments, options);
+}
+
+/// As `evaluate`, with a struct of names for data. It can call functions, and its faults give `error.InvalidDocument`.
+pub fn evaluateWith(doc: Document, allocator: Allocator, expression: []const u8, variables: anytype, options: asking.CallOptions) failures.CancelableError!json.Parsed {
+    return doc.ask(json.Parsed, allocator, "evaluate_with", .{ expression, native.map(variables) }, options);
+}
+
+/// The output tree with "<sensitive>" in place of each secret.
+pub fn maskedValues(doc: Document, allocator: Allocator) Error!json.Parsed {
+    return doc.read(allocator, .masked_values, &.{}, null);
+}
+
+/// The value at a tuple of keys and indexes, `.{}` for all, in a format such as "xml" or "env".
+pub fn toFormat(doc: Document, allocator: Allocator, format: []const u8, path: anytype, options: asking.CallOptions) failures.CancelableError![]u8 {
+    return doc.ask([]u8, allocator, "to_format", .{ format, path }, options);
+}
+
+/// Where the value at a tuple of keys and indexes was made: `{file, line, column}`, with `sensitive` for a secret.
+pub fn locate(doc: Document, allocator: Allocator, path: anytype, options: asking.CallOptions) failures.CancelableError!json.Parsed {
+    return doc.ask(json.Parsed, allocator, "locate", .{path}, options);
+}
+
+/// Whether a file that was read has changed, or one that was sought has appeared.
+pub fn hasChanged(doc: Document, allocator: Allocator) Error!bool {
+    return doc.ask(bool, allocator, "has_changed", .{}, .{}) catch |cause| failures.withoutCanceled(cause);
+}
+
+/// Gives `error.InvalidDocument` if it has errors, and otherwise logs its warnings in the scope `.wcl`.
+pub fn check(doc: Document, allocator: Allocator, failure: ?*Failure) Error!void {
+    const warnings = try if (doc.has_errors) doc.read(allocator, .values, &.{}, failure) else doc.diagnostics(allocator);
+    defer warnings.deinit();
+    for (warnings.value.array.items) |found| std.log.scoped(.wcl).warn("{s}", .{found.object.get("rendered").?.string});
+}
+
+fn ask(doc: Document, comptime Result: type, allocator: Allocator, name: []const u8, arguments: anytype, options: asking.CallOptions) failures.CancelableError!Result {
+    return asking.ask(Result, c.wcl_document_call_with, doc.handle, allocator, name, arguments, options);
 }
 
 /// What `callCancelable` can run. Each is the method of the same name in camel case.
@@ -135,6 +178,7 @@ pub const Operation = enum {
     to_json,
     to_yaml,
     to_toml,
+    masked_values,
 
     /// Those named `to_` give a text.
     pub fn Result(comptime operation: Operation) type {
@@ -151,29 +195,12 @@ pub fn callCancelable(
     token: ?CancelToken,
     failure: ?*Failure,
 ) failures.CancelableError!operation.Result() {
-    const handle = doc.handle orelse return error.DocumentClosed;
-    const encoded = try encode(allocator, arguments, failure);
-    defer allocator.free(encoded);
-    const name = @tagName(operation);
-    var why: c.String = null;
-    const text = c.wcl_document_call(handle, name, name.len, encoded, if (token) |given| given.handle else null, &why) orelse
-        return failures.takeCancelable(failure, allocator, why);
-    defer c.wcl_string_free(text);
-    if (operation.Result() == []u8) return allocator.dupe(u8, std.mem.span(text));
-    return json.read(allocator, std.mem.span(text));
+    return asking.ask(operation.Result(), c.wcl_document_call_with, doc.handle, allocator, @tagName(operation), arguments, .{
+        .token = token,
+        .failure = failure,
+    });
 }
 
-fn call(doc: Document, allocator: Allocator, comptime operation: Operation, arguments: []const std.json.Value, failure: ?*Failure) Error!operation.Result() {
+fn read(doc: Document, allocator: Allocator, comptime operation: Operation, arguments: []const std.json.Value, failure: ?*Failure) Error!operation.Result() {
     return doc.callCancelable(allocator, operation, arguments, null, failure) catch |cause| failures.withoutCanceled(cause);
-}
-
-fn encode(allocator: Allocator, arguments: []const std.json.Value, failure: ?*Failure) Error![:0]u8 {
-    var out: std.Io.Writer.Allocating = .init(allocator);
-    defer out.deinit();
-    const list: std.json.Array = .fromOwnedSlice(allocator, @constCast(arguments));
-    json.write(allocator, &out.writer, .{ .array = list }) catch |cause| return switch (cause) {
-        error.WriteFailed, error.OutOfMemory => error.OutOfMemory,
-        else => failures.invalid(failure, "an argument is not a number, contains itself, or nests too deeply"),
-    };
-    return out.toOwnedSliceSentinel(0);
 }

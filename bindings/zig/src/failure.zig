@@ -33,6 +33,8 @@ pub const Failure = struct {
     message: []const u8 = "",
     /// The errors behind `error.InvalidDocument`.
     diagnostics: []const std.json.Value = &.{},
+    /// The error of the first function that failed, if one did.
+    cause: ?anyerror = null,
     /// Owns the other fields.
     storage: ?json.Parsed = null,
 
@@ -78,6 +80,9 @@ pub fn takeCancelable(receiver: ?*Failure, allocator: Allocator, object: c.Strin
             .diagnostics = fields.get("diagnostics").?.array.items,
             .storage = parsed,
         };
+        failure.cause = for (failure.diagnostics) |found| {
+            if (found.object.get("host_failure")) |number| break @errorFromInt(@as(u16, @intCast(number.integer)));
+        } else null;
     } else parsed.deinit();
     return result;
 }

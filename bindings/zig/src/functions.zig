@@ -5,7 +5,7 @@ const Allocator = std.mem.Allocator;
 const c = @import("c.zig");
 const json = @import("json.zig");
 
-/// A function that a document can call while it is parsed, on the parsing thread.
+/// A function that a document can call in a parse, a run or a call, on the thread that asked for that.
 pub const Function = struct {
     /// What the document calls it.
     name: []const u8,
@@ -44,10 +44,10 @@ pub const Host = struct {
             if (std.mem.eql(u8, function.name, std.mem.span(name))) break function;
         } else return;
         const parsed = json.read(host.allocator, std.mem.span(arguments)) catch |cause|
-            return replyError(reply, @errorName(cause));
+            return replyError(reply, cause, null);
         defer parsed.deinit();
         var call: Call = .{ .args = parsed.value.array.items, .context = function.context, .arena = parsed.arena.allocator() };
-        const result = run(function, &call) catch |cause| return replyError(reply, call.message orelse @errorName(cause));
+        const result = run(function, &call) catch |cause| return replyError(reply, cause, call.message);
         c.wcl_reply_value(reply, result);
     }
 
@@ -58,7 +58,8 @@ pub const Host = struct {
         return text.toOwnedSliceSentinel(0);
     }
 
-    fn replyError(reply: *c.Reply, message: []const u8) void {
-        c.wcl_reply_error(reply, message.ptr, c.length(message));
+    fn replyError(reply: *c.Reply, cause: anyerror, given: ?[]const u8) void {
+        const message = given orelse @errorName(cause);
+        c.wcl_reply_failure(reply, message.ptr, c.length(message), @intFromError(cause));
     }
 };

@@ -37,7 +37,7 @@ fn restoreInfinities(allocator: Allocator, root: *Value) Allocator.Error!void {
 pub const WriteError = Writer.Error || Allocator.Error || error{ NotANumber, ContainsItselfOrNestsTooDeeply };
 
 /// Only ends the walk of a value that contains itself; the library has the exact limit.
-const max_depth = 256;
+pub const max_depth = 256;
 
 /// An array or an object that is being written.
 const Open = struct { keys: ?[]const []const u8 = null, values: []const Value, written: usize = 0 };
@@ -90,7 +90,7 @@ fn begin(out: *Writer, value: Value) WriteError!?Open {
     return null;
 }
 
-fn writeFloat(out: *Writer, float: f64) WriteError!void {
+pub fn writeFloat(out: *Writer, float: anytype) WriteError!void {
     if (std.math.isNan(float)) return error.NotANumber;
     if (std.math.isInf(float)) return out.writeAll(if (float > 0) "1e999" else "-1e999");
     try out.print("{e}", .{float});

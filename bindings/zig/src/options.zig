@@ -50,6 +50,10 @@ pub const ParseOptions = struct {
     max_source_bytes: ?u63 = null,
     /// Milliseconds for the parse, which then has the error E112, and afresh for each query, evaluate and explain.
     timeout_ms: ?u63 = null,
+    /// Sets each top-level let that has no variable from the environment: with "APP_", `port` from APP_PORT.
+    env_prefix: ?[]const u8 = null,
+    /// A folder whose files set the lets of their names, which then count as sensitive.
+    secrets_dir: ?[]const u8 = null,
     /// Receives the details of an error.
     failure: ?*failures.Failure = null,
 

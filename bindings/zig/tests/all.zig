@@ -6,5 +6,5 @@ test {
     _ = @import("operations.zig");
     _ = @import("options.zig");
     _ = @import("parse.zig");
-    _ = @import("reload.zig");
+    _ = @import("rules.zig");
 }

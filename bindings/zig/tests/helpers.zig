@@ -44,6 +44,19 @@ pub const Folder = struct {
     }
 };
 
+/// The samples in the file that an environment variable names, and any pending ones beside it.
+pub fn samples(comptime Sample: type, arena: std.mem.Allocator, variable: []const u8) ![]const Sample {
+    const path = testing.environ.getPosix(variable) orelse return error.SamplesAreNotNamed;
+    const pending_path = try arena.print("{s}_pending.json", .{path[0 .. path.len - ".json".len]});
+    const listed = try std.Io.Dir.cwd().readFileAlloc(testing.io, path, arena, .unlimited);
+    const pending: []const u8 = std.Io.Dir.cwd().readFileAlloc(testing.io, pending_path, arena, .unlimited) catch |cause|
+        if (cause == error.FileNotFound) "[]" else return cause;
+    return std.mem.concat(arena, Sample, &.{
+        try std.json.parseFromSliceLeaky([]const Sample, arena, listed, .{ .ignore_unknown_fields = true }),
+        try std.json.parseFromSliceLeaky([]const Sample, arena, pending, .{ .ignore_unknown_fields = true }),
+    });
+}
+
 /// Frees `text`, which must be this.
 pub fn expectText(expected: []const u8, text: []const u8) !void {
     defer allocator.free(text);

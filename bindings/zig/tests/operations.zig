@@ -11,7 +11,7 @@ const Sample = struct {
     arguments: []const std.json.Value,
     shows: []const u8,
     hides: []const u8,
-    only_in_c: bool = false,
+    new_source: []const u8 = "",
 };
 
 fn camelCase(comptime snake: []const u8) []const u8 {
@@ -27,6 +27,38 @@ fn answer(arena: std.mem.Allocator, doc: wcl.Document, comptime operation: wcl.D
     return if (@TypeOf(result) == []u8) result else std.json.Stringify.valueAlloc(arena, result.value, .{});
 }
 
+/// As `answer`, for the operations that take native values or have another target.
+fn otherAnswer(arena: std.mem.Allocator, doc: wcl.Document, sample: Sample, token: ?wcl.CancelToken) ![]const u8 {
+    const Other = enum { call, evaluate_with, locate, diff, inputs, to_format, has_changed, dumps, edit };
+    const given, const options: wcl.CallOptions = .{ sample.arguments, .{ .token = token } };
+    const result = switch (std.meta.stringToEnum(Other, sample.operation) orelse return error.NoSuchOperation) {
+        .call => try doc.call(arena, given[0].string, given[1], options),
+        .evaluate_with => try doc.evaluateWith(arena, given[0].string, given[1], options),
+        .locate => try doc.locate(arena, given[0], options),
+        .diff => compared: {
+            var after = try wcl.load(arena, sample.new_source, .{});
+            defer after.deinit();
+            break :compared try wcl.diff(arena, doc, after, null);
+        },
+        .inputs => listed: {
+            var program = try wcl.compile(arena, sample.source, .{}, token);
+            defer program.deinit();
+            try testing.expect(!try program.hasChanged(arena));
+            try testing.expectError(error.FileNotFound, wcl.compileFile(arena, "absent.wcl", .{}, token));
+            break :listed try program.inputs(arena, options);
+        },
+        .to_format => return doc.toFormat(arena, given[0].string, given[1], options),
+        .has_changed => return if (try doc.hasChanged(arena)) "true" else "false",
+        .dumps => return wcl.dumps(arena, given[0], null),
+        .edit => {
+            const set, const remove = .{ given[1].array.items[0].object, given[1].array.items[1].object };
+            var editor: wcl.Editor = .{ .allocator = arena, .source = sample.source };
+            return editor.set(set.get("set").?, set.get("value").?).remove(remove.get("remove").?).text(.{}, token);
+        },
+    };
+    return std.json.Stringify.valueAlloc(arena, result.value, .{});
+}
+
 test "every operation gives its sample, and can be cancelled" {
     var state: std.heap.ArenaAllocator = .init(testing.allocator);
     defer state.deinit();
@@ -34,10 +66,7 @@ test "every operation gives its sample, and can be cancelled" {
     var cancelled: wcl.CancelToken = .init();
     defer cancelled.deinit();
     cancelled.cancel();
-    const path = testing.environ.getPosix("WCL_OPERATION_SAMPLES") orelse return error.WclOperationSamplesIsNotSet;
-    const text = try std.Io.Dir.cwd().readFileAlloc(testing.io, path, arena, .unlimited);
-    for (try std.json.parseFromSliceLeaky([]const Sample, arena, text, .{})) |sample| {
-        if (sample.only_in_c) continue;
+    for (try helpers.samples(Sample, arena, "WCL_OPERATION_SAMPLES")) |sample| {
         errdefer std.debug.print("in the sample of {s}\n", .{sample.operation});
         const files = try arena.alloc(wcl.ParseOptions.File, sample.files.map.count());
         for (files, sample.files.map.keys(), sample.files.map.values()) |*file, name, contents| {
@@ -45,13 +74,16 @@ test "every operation gives its sample, and can be cancelled" {
         }
         var doc = try wcl.parse(arena, sample.source, .{ .files = files });
         defer doc.deinit();
-        switch (std.meta.stringToEnum(wcl.Document.Operation, sample.operation) orelse return error.NoSuchOperation) {
-            inline else => |operation| {
+        const result = if (std.meta.stringToEnum(wcl.Document.Operation, sample.operation)) |known| switch (known) {
+            inline else => |operation| named: {
                 try testing.expectError(error.Canceled, doc.callCancelable(arena, operation, sample.arguments, cancelled, null));
-                const result = try answer(arena, doc, operation, sample);
-                try helpers.expectContains(result, sample.shows);
-                try testing.expectEqual(null, std.mem.find(u8, result, sample.hides));
+                break :named try answer(arena, doc, operation, sample);
             },
+        } else try otherAnswer(arena, doc, sample, null);
+        if (std.mem.eql(u8, sample.operation, "call") or std.mem.eql(u8, sample.operation, "edit")) {
+            try testing.expectError(error.Canceled, otherAnswer(arena, doc, sample, cancelled));
         }
+        try helpers.expectContains(result, sample.shows);
+        try testing.expectEqual(null, std.mem.find(u8, result, sample.hides));
     }
 }

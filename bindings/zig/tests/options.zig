@@ -41,9 +41,7 @@ test "every option takes effect" {
     var state: std.heap.ArenaAllocator = .init(testing.allocator);
     defer state.deinit();
     const arena = state.allocator();
-    const path = testing.environ.getPosix("WCL_OPTION_SAMPLES") orelse return error.WclOptionSamplesIsNotSet;
-    const text = try std.Io.Dir.cwd().readFileAlloc(testing.io, path, arena, .unlimited);
-    const samples = try std.json.parseFromSliceLeaky([]const Sample, arena, text, .{});
+    const samples = try helpers.samples(Sample, arena, "WCL_OPTION_SAMPLES");
     // `failure` is the binding's own.
     try testing.expectEqual(samples.len, field_names.len - 1);
     for (samples) |sample| {
