@@ -27,11 +27,15 @@ final class Abi {
   static native Pointer wcl_format(
       byte[] source, long length, long[] formattedLength, long[] error);
 
+  static native Pointer wcl_dumps(byte[] value, long[] error);
+
+  static native long wcl_string_length(Pointer string);
+
   static native void wcl_string_free(Pointer string);
 
   static native void wcl_reply_value(Pointer reply, byte[] json);
 
-  static native void wcl_reply_error(Pointer reply, byte[] message, long length);
+  static native void wcl_reply_failure(Pointer reply, byte[] message, long length, int failure);
 
   static native Pointer wcl_cancel_token_new();
 
@@ -71,4 +75,54 @@ final class Abi {
       byte[] arguments,
       Pointer token,
       long[] error);
+
+  static native Pointer wcl_document_call_with(
+      Pointer document,
+      byte[] operation,
+      long length,
+      byte[] arguments,
+      Pointer callback,
+      Pointer context,
+      Pointer token,
+      long[] error);
+
+  static native Pointer wcl_document_call_function(
+      Pointer document,
+      byte[] name,
+      long length,
+      byte[] arguments,
+      Pointer callback,
+      Pointer context,
+      Pointer token,
+      long[] error);
+
+  static native Pointer wcl_document_diff(Pointer before, Pointer after, long[] error);
+
+  static native Pointer wcl_compile(
+      byte[] source, long length, byte[] options, Pointer token, long[] error);
+
+  static native Pointer wcl_compile_file(
+      byte[] path, long length, byte[] options, Pointer token, long[] error);
+
+  static native Pointer wcl_program_run(
+      Pointer program,
+      byte[] variables,
+      Pointer callback,
+      Pointer context,
+      Pointer token,
+      long[] error);
+
+  static native Pointer wcl_program_call(
+      Pointer program,
+      byte[] operation,
+      long length,
+      byte[] arguments,
+      Pointer callback,
+      Pointer context,
+      Pointer token,
+      long[] error);
+
+  static native long wcl_program_memory(Pointer program);
+
+  static native void wcl_program_free(Pointer program);
 }

@@ -1,6 +1,7 @@
 package wcl;
 
 import java.lang.reflect.InvocationTargetException;
+import java.time.DateTimeException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -41,15 +42,16 @@ final class Decoder {
 
   private static final Pattern PLAIN_KEY = Pattern.compile("[\\w-]+");
 
-  private final Function<List<Object>, Object> locate;
+  private final Function<List<Object>, Optional<Location>> locate;
 
   /** {@code locate} gives the native library's place for a path. */
-  Decoder(Function<List<Object>, Object> locate) {
+  Decoder(Function<List<Object>, Optional<Location>> locate) {
     this.locate = locate;
   }
 
+  @SuppressWarnings("unchecked") // `type.cast` would refuse the box of a primitive type.
   <T> T decode(Object values, Class<T> type) {
-    return type.cast(Trees.fold(new Slot(values, JavaType.of(type), null, null), this::open));
+    return (T) Trees.fold(new Slot(values, JavaType.of(type), null, null), this::open);
   }
 
   private Node<Slot, Object> open(Slot slot) {
@@ -141,8 +143,7 @@ final class Decoder {
   }
 
   private boolean isSensitive(Slot slot) {
-    Object place = locate.apply(slot.path());
-    return place == null || Fields.asMap(place).containsKey("sensitive");
+    return locate.apply(slot.path()).map(Location::sensitive).orElse(true);
   }
 
   private Object constant(Slot slot) {
@@ -189,7 +190,16 @@ final class Decoder {
     if (type == Byte.class) {
       return (byte) integer(slot, "byte", Byte.MIN_VALUE, Byte.MAX_VALUE);
     }
-    throw unsupported(slot, slot.type().raw().getTypeName());
+    TextType<?> textType = TextType.of(type);
+    if (textType == null) {
+      throw unsupported(slot, slot.type().raw().getTypeName());
+    }
+    String text = expect(slot, String.class, textType.expected());
+    try {
+      return textType.parser().apply(text);
+    } catch (DateTimeException | IllegalArgumentException showsTheValue) {
+      throw misfit(slot, "expected " + textType.expected() + ", found another string");
+    }
   }
 
   private long integer(Slot slot, String name, long min, long max) {
@@ -225,14 +235,13 @@ final class Decoder {
   private DecodeException misfit(Slot slot, String why) {
     List<Object> steps = slot.path();
     String path = spell(steps);
-    Object found = locate.apply(steps);
-    if (found == null) {
+    Location place = locate.apply(steps).orElse(null);
+    if (place == null) {
       return new DecodeException(at(path) + why, path, null, 0, 0);
     }
-    var place = new Fields(found);
-    String file = place.text("file");
-    int line = place.number("line");
-    int column = place.number("column");
+    String file = place.file();
+    int line = place.line();
+    int column = place.column();
     return new DecodeException(
         at(path) + why + " (" + file + ":" + line + ":" + column + ")", path, file, line, column);
   }

@@ -5,20 +5,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.sun.jna.Callback;
 import com.sun.jna.CallbackReference;
 import com.sun.jna.Pointer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CancellationException;
+import java.util.function.Consumer;
 
-/** One parse in progress, with its host functions and its cancelling. */
+/** One native call in progress, with its host functions and its cancelling. */
 final class Evaluation {
-  /** The native function that parses a text, or the one for a file. */
-  interface Parser {
-    Pointer parse(
-        byte[] entry,
-        long length,
-        byte[] options,
-        Pointer callback,
-        Pointer context,
-        Pointer token,
-        long[] error);
+  /** A call that returns NULL when it fails, and then sets its last argument. */
+  interface Call {
+    Pointer make(Pointer callback, Pointer token, long[] error);
   }
 
   /** The header's WclCallback. JNA calls it by reflection. */
@@ -26,50 +23,65 @@ final class Evaluation {
     void invoke(Pointer context, Pointer name, Pointer arguments, Pointer reply);
   }
 
-  /** The thread's innermost parse. Callbacks always come on the thread that parses. */
+  /** The thread's innermost call. Callbacks always come on the thread that made it. */
   private static final ThreadLocal<Evaluation> CURRENT = new ThreadLocal<>();
 
-  /** One callback serves every parse. This field keeps its native code alive. */
+  /** One callback serves every call. This field keeps its native code alive. */
   private static final HostCallback CALLBACK =
       (context, name, arguments, reply) -> CURRENT.get().answer(name, arguments, reply);
 
   private static final Pointer CALLBACK_ADDRESS = CallbackReference.getFunctionPointer(CALLBACK);
 
-  private final ParseOptions options;
+  private final Map<String, HostFunction> functions;
+
+  /** What the host functions threw. A diagnostic names its cause by the index. */
+  private final List<Exception> failures = new ArrayList<>();
+
   private final InterruptHook hook = new InterruptHook();
 
-  /** What a host function threw that the parse's caller must get. */
+  /** What a host function threw that the caller must get. */
   private Error fatal;
 
-  private Evaluation(ParseOptions options) {
-    this.options = options;
+  /** Each serves exactly one call. */
+  Evaluation(Map<String, HostFunction> functions) {
+    this.functions = functions;
   }
 
-  static Document run(Parser parser, byte[] entry, ParseOptions options) {
-    byte[] json = options.json();
+  Document document(Call call) {
     NativeMemory.collectIfDue();
-    return new Document(
-        Results.check(error -> new Evaluation(options).parse(parser, entry, json, error)));
+    return new Document(run(call, Abi::wcl_document_free), functions, failures);
   }
 
-  private Pointer parse(Parser parser, byte[] entry, byte[] json, long[] error) {
+  Program program(Call call) {
+    NativeMemory.collectIfDue();
+    return new Program(run(call, Abi::wcl_program_free), functions);
+  }
+
+  String text(Call call) {
+    return Results.take(run(call, Abi::wcl_string_free));
+  }
+
+  private Pointer run(Call call, Consumer<Pointer> free) {
+    return Results.check(error -> attempt(call, free, error), failures);
+  }
+
+  private Pointer attempt(Call call, Consumer<Pointer> free, long[] error) {
     Evaluation outer = CURRENT.get();
-    Pointer document;
+    Pointer result;
     boolean wasInterrupted;
     try {
       CURRENT.set(this);
       hook.listen();
-      document =
-          parser.parse(entry, entry.length, json, CALLBACK_ADDRESS, null, hook.token(), error);
+      result = call.make(functions.isEmpty() ? null : CALLBACK_ADDRESS, hook.token(), error);
     } finally {
       CURRENT.set(outer);
       wasInterrupted = hook.finish();
     }
     if (fatal == null && !wasInterrupted) {
-      return document;
+      return result;
     }
-    // The parse may have ended before it saw the token, so either of these may be there.
-    Abi.wcl_document_free(document);
+    // The call may have ended before it saw the token, so either of these may be there.
+    free.accept(result);
     Abi.wcl_string_free(new Pointer(error[0]));
     if (wasInterrupted) {
       // A host function may have cleared the status.
@@ -95,13 +107,14 @@ final class Evaluation {
 
   private void callFunction(String name, String arguments, Pointer reply) {
     try {
-      Object result = options.functions().get(name).call(Fields.asList(JsonReader.read(arguments)));
+      Object result = functions.get(name).call(Fields.asList(JsonReader.read(arguments)));
       Abi.wcl_reply_value(reply, JsonWriter.writeCString(result, "the result"));
     } catch (InterruptedException interruption) {
       Thread.currentThread().interrupt();
     } catch (Exception exception) {
       byte[] message = exception.toString().getBytes(UTF_8);
-      Abi.wcl_reply_error(reply, message, message.length);
+      Abi.wcl_reply_failure(reply, message, message.length, failures.size());
+      failures.add(exception);
     }
   }
 }

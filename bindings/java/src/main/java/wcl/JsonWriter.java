@@ -3,6 +3,7 @@ package wcl;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.reflect.Array;
+import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.ArrayDeque;
 import java.util.Collection;
@@ -95,6 +96,10 @@ final class JsonWriter {
               .mapToObj(index -> Array.get(array, index))
               .iterator(),
           false);
+    } else if (TextType.of(value.getClass()) != null) {
+      string(TextType.of(value.getClass()).format(value));
+    } else if (BeanType.of(value.getClass()).hasProperties()) {
+      push(BeanType.of(value.getClass()).entries(value).iterator(), true);
     } else {
       throw unsupported(value);
     }
@@ -115,6 +120,13 @@ final class JsonWriter {
         throw refusal("holds NaN");
       }
       return Double.isFinite(real) ? number.toString() : real > 0 ? "1e999" : "-1e999";
+    }
+    if (number instanceof BigDecimal decimal) {
+      double real = decimal.doubleValue();
+      if (!Double.isFinite(real) || BigDecimal.valueOf(real).compareTo(decimal) != 0) {
+        throw refusal("holds a BigDecimal with more digits than a float keeps");
+      }
+      return Double.toString(real);
     }
     if (number instanceof BigInteger big) {
       if (big.bitLength() >= Long.SIZE) {

@@ -13,19 +13,23 @@ final class Keys {
   private Keys() {}
 
   static String of(RecordComponent component) {
-    return of(component, WORD_START.matcher(component.getName()).replaceAll("_"));
+    return of(component, component.getName());
+  }
+
+  static String of(AnnotatedElement member, String camelCase) {
+    return spell(member, WORD_START.matcher(camelCase).replaceAll("_"));
   }
 
   static String of(Enum<?> constant) {
     try {
-      return of(constant.getDeclaringClass().getField(constant.name()), constant.name());
+      return spell(constant.getDeclaringClass().getField(constant.name()), constant.name());
     } catch (NoSuchFieldException stripped) {
       throw new IllegalArgumentException(
           "the constant " + constant.name() + " has no field", stripped);
     }
   }
 
-  private static String of(AnnotatedElement element, String words) {
+  private static String spell(AnnotatedElement element, String words) {
     Key key = element.getAnnotation(Key.class);
     return key == null ? words.toLowerCase(Locale.ROOT) : key.value();
   }

@@ -57,7 +57,8 @@ public final class ParseOptions {
 
     /**
      * Replaces the let of this name with a copy of the value: null, a boolean, an integer, a float,
-     * text, an enum, or a collection, array, {@code Optional}, record or map of those.
+     * text, an enum, a date, a time, a duration, or a collection, array, {@code Optional}, record,
+     * bean or map of those.
      *
      * @throws IllegalArgumentException if WCL has no such value
      */
@@ -72,6 +73,16 @@ public final class ParseOptions {
     public Builder variables(Map<String, ?> values) {
       values.forEach(this::variable);
       return this;
+    }
+
+    /** Sets inputs from the environment: with "APP_", {@code APP_PORT} sets {@code port}. */
+    public Builder envPrefix(String prefix) {
+      return set("env_prefix", prefix);
+    }
+
+    /** Sets inputs from the files of their names in a folder, such as /run/secrets. */
+    public Builder secretsDir(Path folder) {
+      return set("secrets_dir", nameOnDisk(folder));
     }
 
     /** Lets the document call a function by this name. */

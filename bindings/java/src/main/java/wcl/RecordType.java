@@ -52,7 +52,7 @@ final class RecordType {
     return KNOWN.get(type);
   }
 
-  private static <T extends AccessibleObject> T opened(T member, Class<?> type) {
+  static <T extends AccessibleObject> T opened(T member, Class<?> type) {
     if (!member.trySetAccessible()) {
       throw new IllegalArgumentException(
           "WCL cannot reach "

@@ -1,6 +1,7 @@
 package wcl;
 
 import java.util.List;
+import java.util.Optional;
 
 /** Makes the public records from the native library's JSON. */
 final class Shapes {
@@ -18,6 +19,43 @@ final class Shapes {
 
   static Explanation explanation(Object root) {
     return Trees.fold(new Fields(root), Shapes::step);
+  }
+
+  static List<Input> inputs(Object list) {
+    return Fields.each(list).stream().map(Shapes::input).toList();
+  }
+
+  static Optional<Location> location(Object place) {
+    return Optional.ofNullable(place)
+        .map(Fields::new)
+        .map(
+            fields ->
+                new Location(
+                    fields.text("file"),
+                    fields.number("line"),
+                    fields.number("column"),
+                    fields.value("sensitive") != null));
+  }
+
+  static Diff diff(Object diff) {
+    var fields = new Fields(diff);
+    return new Diff(
+        Fields.asList(fields.value("changes")).stream().map(Fields::asMap).toList(),
+        fields.text("rendered"));
+  }
+
+  private static Input input(Fields fields) {
+    return new Input(
+        fields.text("name"),
+        fields.text("type"),
+        (Boolean) fields.value("required"),
+        (Boolean) fields.value("sensitive"),
+        fields.value("default"),
+        fields.text("expression"),
+        Fields.asList(fields.value("rules")).stream().map(String.class::cast).toList(),
+        fields.text("doc"),
+        fields.text("file"),
+        fields.number("line"));
   }
 
   private static Diagnostic diagnostic(Fields fields) {

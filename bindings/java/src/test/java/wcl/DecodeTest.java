@@ -5,7 +5,6 @@ import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static wcl.Support.assertContains;
 
-import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -177,12 +176,12 @@ final class DecodeTest {
 
   @Test
   void aTypeThatNoValueCanTakeIsTheProgramsFault() {
-    record Dated(Instant n) {}
+    record Threaded(Thread n) {}
     record Numbered(Map<Integer, String> n) {}
     assertContains(
-        assertThrows(IllegalArgumentException.class, () -> decode("n = 1", Dated.class))
+        assertThrows(IllegalArgumentException.class, () -> decode("n = 1", Threaded.class))
             .getMessage(),
-        "java.time.Instant");
+        "java.lang.Thread");
     assertThrows(IllegalArgumentException.class, () -> decode("n = {}", Numbered.class));
   }
 }

@@ -10,6 +10,7 @@ import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -47,6 +48,12 @@ final class MemoryTest {
   }
 
   @Test
+  void runsAndFunctionCallsLeakNothing() throws Exception {
+    long megabytes = measure("rules");
+    assertTrue(megabytes < 25, "grew by " + megabytes + " MB");
+  }
+
+  @Test
   void unclosedDocumentsDoNotPileUp() throws Exception {
     long megabytes = measure("unclosed");
     assertTrue(megabytes < 300, "grew by " + megabytes + " MB");
@@ -61,6 +68,7 @@ final class MemoryTest {
     System.out.print(
         switch (args[0]) {
           case "calls" -> growthOfCalls();
+          case "rules" -> growthOfRules();
           case "unclosed" -> growthOfUnclosed();
           default -> collectionsOfClosed();
         });
@@ -77,6 +85,24 @@ final class MemoryTest {
         assertEquals(text, doc.values().get("a"));
         assertThrows(IOException.class, () -> Wcl.parseFile(Path.of(text)));
         assertEquals(text.length() + 3, Wcl.format("// " + text).strip().length());
+      }
+    }
+    return megabytes("VmRSS") - before;
+  }
+
+  /** Here too any one leak would take 50 MB. */
+  private static long growthOfRules() throws IOException {
+    String text = "x".repeat(50_000);
+    String source = "let v: string\na = v\nexport let echo = x => x";
+    long before = 0;
+    try (Document shared = Wcl.load("export let echo = x => x")) {
+      for (int round = -100; round < 1000; round++) {
+        before = round == 0 ? megabytes("VmRSS") : before;
+        try (Program program = Wcl.compile(source + "//" + text);
+            Document doc = program.run(Map.of("v", text))) {
+          assertFalse(doc.hasErrors());
+          assertEquals(text, shared.call("echo", text));
+        }
       }
     }
     return megabytes("VmRSS") - before;

@@ -38,6 +38,8 @@ final class OptionsTest {
     try (Document doc = Wcl.parse(sample.get("source").asText(), builder.build())) {
       String report = doc.hasErrors() ? doc.errors().toString() : doc.toJson();
       assertContains(report, sample.get("shows").asText());
+    } catch (IllegalArgumentException refusal) {
+      assertContains(refusal.getMessage(), sample.get("shows").asText());
     }
   }
 
@@ -45,6 +47,7 @@ final class OptionsTest {
       throws ReflectiveOperationException {
     switch (name) {
       case "functions" -> builder.function(value.get(0).asText(), arguments -> arguments);
+      case "secrets_dir" -> builder.secretsDir(Path.of(value.asText()));
       case "timeout_ms" -> builder.timeout(Duration.ofMillis(value.asLong()));
       case "merge_conflict_mode" ->
           builder.mergeConflictMode(

@@ -88,7 +88,7 @@ final class ParseTest {
             deep,
             Double.NaN,
             BigInteger.ONE.shiftLeft(63),
-            BigDecimal.ONE,
+            new BigDecimal("0.1234567890123456789"),
             "\ud83d",
             Map.of("\ude00", 1),
             Map.of(1, 1),

@@ -75,7 +75,7 @@ final class SafeDefaultsTest {
   void decodingGuessesNeitherKeysNorUnits() {
     try (Document doc = Wcl.parse("Login { pin = \"1\" }\nread = 30")) {
       assertEquals(Optional.empty(), doc.decode(Config.class).login());
-      assertThrows(IllegalArgumentException.class, () -> doc.decode(Timeouts.class));
+      assertThrows(DecodeException.class, () -> doc.decode(Timeouts.class));
     }
   }
 }

@@ -9,6 +9,7 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -60,7 +61,11 @@ final class Support {
   /** A test for each element of that file, under the name that the element has at {@code key}. */
   static Stream<DynamicTest> testsNamedBy(
       String variable, String key, ThrowingConsumer<JsonNode> check) throws IOException {
-    JsonNode elements = readNamedBy(variable);
+    var elements = (ArrayNode) readNamedBy(variable);
+    var pending = new File(System.getenv(variable).replace(".json", "_pending.json"));
+    if (pending.exists()) {
+      elements.addAll((ArrayNode) JACKSON.readTree(pending));
+    }
     assertFalse(elements.isEmpty());
     return DynamicTest.stream(elements.valueStream(), each -> each.get(key).asText(), check);
   }
