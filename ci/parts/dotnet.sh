@@ -96,6 +96,9 @@ compat_part() {
   check_example run_program Services
   # UTF-16 without a byte-order mark was guessed, and is now refused on purpose.
   sed -i 's/, unmarked })/ })/' "$RELEASE/bindings/dotnet/tests/ParseTests.cs"
+  # Decimals, dates and enums were refused, and are values now.
+  sed -i 's/ 1m, new object(), DateTime.MinValue, DayOfWeek.Monday,/ new object(),/' \
+    "$RELEASE/bindings/dotnet/tests/ParseTests.cs"
   build_program Tests "$RELEASE"/bindings/dotnet/tests/{Runner,Check,DocumentTests,ParseTests}.cs -p:Released=true
   run_program Tests
 }

@@ -23,12 +23,19 @@ internal static partial class Decoding
 
     [RequiresUnreferencedCode(NeedsReflection), RequiresDynamicCode(NeedsReflection)]
     public static T Decode<T>(byte[] json) =>
-        WithStackFor(json, () => JsonSerializer.Deserialize<T>(json, Adapt(JsonSerializerOptions.Default)));
+        WithStackFor(json, () => JsonSerializer.Deserialize<T>(json, Adapt(ByReflection.Options)));
 
     public static T Decode<T>(byte[] json, JsonTypeInfo<T> type) =>
         WithStackFor(json, () => JsonSerializer.Deserialize(json, Adapt(type)));
 
-    // A document's values are a map, never null.
+    /// <summary>The contracts of all types, or null where reflection is off, as it is in a trimmed program.</summary>
+    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "Trimming turns the switch off.")]
+    [UnconditionalSuppressMessage("AOT", "IL3050", Justification = "So does compiling ahead of time.")]
+    public static JsonSerializerOptions? ReflectedContracts =>
+        JsonSerializer.IsReflectionEnabledByDefault ? Adapt(ByReflection.Options) : null;
+
+    public static string ToKey(string name) => SnakeCase.Policy.ConvertName(name);
+
     private static T WithStackFor<T>(byte[] json, Func<T?> deserialize) =>
         (IsShallow(json) ? Recursion.Descend(deserialize) : Recursion.OnNewStack(deserialize))!;
 
@@ -54,17 +61,38 @@ internal static partial class Decoding
             : type;
 
     /// <summary>Adds WCL's conventions where the options have none of their own.</summary>
-    private static JsonSerializerOptions Adapt(JsonSerializerOptions options) => Adapted.GetValue(options, given =>
-        new JsonSerializerOptions(given)
+    public static JsonSerializerOptions Adapt(JsonSerializerOptions options) => Adapted.GetValue(options, given =>
+    {
+        var adapted = new JsonSerializerOptions(given)
         {
             MaxDepth = given.MaxDepth == 0 ? JsonInput.MaxDepth : given.MaxDepth,
-            PropertyNamingPolicy = given.PropertyNamingPolicy ?? new SnakeCase(),
-            Converters = { new ValueConverter() },
-        });
+            PropertyNamingPolicy = given.PropertyNamingPolicy ?? SnakeCase.Policy,
+            Converters = { new ValueConverter(), new Durations() },
+        };
+        // Only then do they keep the contracts that they resolve.
+        adapted.MakeReadOnly();
+        return adapted;
+    });
+
+    /// <summary>Spells enums as keys are, unless they name a converter of their own.</summary>
+    [RequiresUnreferencedCode(NeedsReflection), RequiresDynamicCode(NeedsReflection)]
+    private sealed class ByReflection : JsonConverterFactory
+    {
+        public static readonly JsonSerializerOptions Options =
+            new(JsonSerializerOptions.Default) { Converters = { new ByReflection() } };
+
+        public override bool CanConvert(Type type) =>
+            type.IsEnum && !type.IsDefined(typeof(JsonConverterAttribute), false);
+
+        public override JsonConverter CreateConverter(Type type, JsonSerializerOptions options) =>
+            new JsonStringEnumConverter(SnakeCase.Policy).CreateConverter(type, options);
+    }
 
     /// <summary>Not <see cref="JsonNamingPolicy.SnakeCaseLower"/>, which splits some names differently.</summary>
     private sealed partial class SnakeCase : JsonNamingPolicy
     {
+        public static readonly SnakeCase Policy = new();
+
         public override string ConvertName(string name) => WordBoundary().Replace(name, "_").ToLowerInvariant();
 
         [GeneratedRegex("(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")]
@@ -77,6 +105,6 @@ internal static partial class Decoding
             JsonInput.Read(ref reader);
 
         public override void Write(Utf8JsonWriter writer, WclValue value, JsonSerializerOptions options) =>
-            throw new NotSupportedException();
+            writer.WriteRawValue(JsonOutput.ToText(value));
     }
 }

@@ -3,13 +3,24 @@ using System.Text;
 
 namespace Wcl;
 
-/// <summary>Lets the native library reach one parse's functions.</summary>
-internal sealed class HostFunctions(IDictionary<string, Func<WclValue[], WclValue>>? functions) : IDisposable
+/// <summary>Lets one native call reach the functions.</summary>
+internal sealed class HostFunctions : IDisposable
 {
     [ThreadStatic]
     private static int callsInProgress;
 
-    private GCHandle handle = GCHandle.Alloc(functions);
+    private readonly FunctionTable functions;
+    private readonly List<Exception> failures = [];
+    private GCHandle handle;
+
+    public HostFunctions(FunctionTable functions)
+    {
+        this.functions = functions;
+        handle = GCHandle.Alloc(this);
+    }
+
+    /// <summary>What the functions threw. A diagnostic names its cause by the index.</summary>
+    public IReadOnlyList<Exception> Failures => failures;
 
     /// <summary>A <c>WclCallback</c>, which takes <see cref="Context"/>.</summary>
     public static unsafe nint Callback => (nint)(delegate* unmanaged<nint, nint, nint, nint, void>)&Call;
@@ -24,11 +35,11 @@ internal sealed class HostFunctions(IDictionary<string, Func<WclValue[], WclValu
     [UnmanagedCallersOnly]
     private static void Call(nint context, nint name, nint arguments, nint reply)
     {
+        var host = (HostFunctions)GCHandle.FromIntPtr(context).Target!;
         callsInProgress++;
         try
         {
-            var functions = (IDictionary<string, Func<WclValue[], WclValue>>)GCHandle.FromIntPtr(context).Target!;
-            var function = functions[Marshal.PtrToStringUTF8(name)!];
+            var function = host.functions[Marshal.PtrToStringUTF8(name)!];
             var result = function([.. JsonInput.Read(Native.Borrow(arguments)).AsList()]);
             Native.wcl_reply_value(reply, JsonOutput.Write(result ?? WclValue.Null));
         }
@@ -36,7 +47,8 @@ internal sealed class HostFunctions(IDictionary<string, Func<WclValue[], WclValu
         {
             // An exception that reached the native frames would end the process.
             var message = Encoding.UTF8.GetBytes(Describe(exception));
-            Native.wcl_reply_error(reply, message, message.Length);
+            Native.wcl_reply_failure(reply, message, message.Length, (uint)host.failures.Count);
+            host.failures.Add(exception);
         }
         finally
         {

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Diagnostics.CodeAnalysis;
 
 namespace Wcl;
@@ -24,13 +25,23 @@ public sealed class ParseOptions
     // Without annotations, a dictionary of `object` and one of `object?` can both be assigned with no warning.
 #nullable disable
     /// <summary>
-    /// Values that replace the lets of their names: anything that <see cref="WclValue.From"/> takes.
+    /// Values that replace the lets of their names: anything that <see cref="WclValue.From(object)"/> takes.
     /// </summary>
     public IDictionary<string, object> Variables { get; set; } = new Dictionary<string, object>();
 #nullable restore
 
     /// <summary>
-    /// Functions that the document can call, on the parsing thread. An exception becomes the diagnostic E056.
+    /// Sets inputs from the environment: with "APP_", <c>APP_PORT</c> sets <c>port</c>. A program, an edit and a
+    /// watcher keep the environment as it was when they were made.
+    /// </summary>
+    public string? EnvPrefix { get; set; }
+
+    /// <summary>A folder, such as /run/secrets, whose files set the inputs of their names.</summary>
+    public string? SecretsDir { get; set; }
+
+    /// <summary>
+    /// Functions that the document can call, on the calling thread. An exception becomes the diagnostic E056, and
+    /// the inner exception of its <see cref="WclException"/>.
     /// </summary>
     [AllowNull]
     public IDictionary<string, Func<WclValue[], WclValue>> Functions
@@ -112,12 +123,24 @@ public sealed class ParseOptions
     /// </summary>
     public long? TimeoutMs { get; set; }
 
-    /// <summary>The options as JSON. The native library checks their values.</summary>
-    internal byte[] Encode() => JsonOutput.Write(new WclValue(new Dictionary<string, WclValue>
+    internal FrozenOptions Freeze()
+    {
+        var entries = Entries();
+        if (EnvPrefix is not null)
+        {
+            entries["environment"] = EnvironmentWith(EnvPrefix);
+        }
+        return new(JsonOutput.Write(new WclValue(entries)), functions?.ToDictionary() ?? []);
+    }
+
+    /// <summary>The options by their names. The native library checks their values.</summary>
+    private Dictionary<string, WclValue> Entries() => new()
     {
         ["variables"] =
             Variables == null ? WclValue.Null : new WclValue(Variables.ToDictionary(pair => pair.Key, Variable)),
         ["functions"] = WclValue.From(functions?.Select(FunctionName)),
+        ["env_prefix"] = EnvPrefix,
+        ["secrets_dir"] = SecretsDir,
         ["root_dir"] = RootDir,
         ["files"] = WclValue.From(files),
         ["allow_imports"] = AllowImports,
@@ -139,7 +162,13 @@ public sealed class ParseOptions
         ["max_memory"] = WclValue.From(MaxMemory),
         ["max_source_bytes"] = WclValue.From(MaxSourceBytes),
         ["timeout_ms"] = WclValue.From(TimeoutMs),
-    }));
+    };
+
+    /// <summary>On Unix, .NET changes only its own copy of the environment, which the library cannot see.</summary>
+    private static WclValue EnvironmentWith(string prefix) => new(Environment.GetEnvironmentVariables()
+        .Cast<DictionaryEntry>()
+        .Where(entry => ((string)entry.Key).StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
+        .ToDictionary(entry => (string)entry.Key, entry => (WclValue)(string?)entry.Value));
 
     private static string FunctionName(KeyValuePair<string, Func<WclValue[], WclValue>> function) =>
         function.Value == null

@@ -39,7 +39,7 @@ public sealed partial class WclDecodeException : JsonException
     {
         var isSensitive = place.IsNull || place.AsMap().ContainsKey("sensitive");
         var isSerializers = cause.Source == typeof(JsonSerializer).Assembly.GetName().Name;
-        var message = isSerializers
+        var message = isSerializers || cause.Message == Durations.Misfit
             ? cause.Message
             : "Its type refuses it; the reason is withheld, as it may show a sensitive value.";
         return isSensitive ? new JsonException(message, cause.Path, cause.LineNumber, cause.BytePositionInLine) : cause;

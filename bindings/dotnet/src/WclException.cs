@@ -1,9 +1,11 @@
 namespace Wcl;
 
-/// <summary>A call needed a document without errors.</summary>
+/// <summary>
+/// A document or a call has errors. If host functions threw, the first of their exceptions is the inner one.
+/// </summary>
 public sealed class WclException : Exception
 {
-    internal WclException(string message, IReadOnlyList<Diagnostic> errors) : base(message)
+    internal WclException(string message, IReadOnlyList<Diagnostic> errors, Exception? cause) : base(message, cause)
     {
         Diagnostics = errors;
     }

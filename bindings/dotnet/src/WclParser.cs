@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
+using System.Text;
 using System.Text.Json.Serialization.Metadata;
 
 namespace Wcl;
@@ -7,9 +8,6 @@ namespace Wcl;
 /// <summary>Evaluates WCL, a typed, block-structured configuration language.</summary>
 public static class WclParser
 {
-    private delegate DocumentHandle NativeParse(
-        byte[] entry, nint length, byte[]? options, nint callback, nint context, nint token, out nint error);
-
     /// <summary>The version of the native library in use.</summary>
     public static string Version => Marshal.PtrToStringUTF8(Native.wcl_version())!;
 
@@ -18,7 +16,7 @@ public static class WclParser
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public static WclDocument Parse(
         string source, ParseOptions? options = null, CancellationToken cancellationToken = default) =>
-        Open(Native.wcl_parse_cancellable, Native.Utf8(source), options, cancellationToken);
+        FrozenOptions.Of(options).Parse(Native.Utf8(source), cancellationToken);
 
     /// <inheritdoc cref="Parse(string, ParseOptions, CancellationToken)"/>
     public static WclDocument Parse(string source, ParseOptions? options) =>
@@ -31,11 +29,51 @@ public static class WclParser
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public static WclDocument ParseFile(
         string path, ParseOptions? options = null, CancellationToken cancellationToken = default) =>
-        Open(Native.wcl_parse_file_cancellable, Native.Utf8(path), options, cancellationToken);
+        FrozenOptions.Of(options).ParseFile(Native.Utf8(path), cancellationToken);
 
     /// <inheritdoc cref="ParseFile(string, ParseOptions, CancellationToken)"/>
     public static WclDocument ParseFile(string path, ParseOptions? options) =>
         ParseFile(path, options, CancellationToken.None);
+
+    /// <summary>Evaluates a text that must have no errors. Warnings go to <c>Trace.TraceWarning</c>.</summary>
+    /// <exception cref="WclException">It has errors.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public static WclDocument Load(
+        string source, ParseOptions? options = null, CancellationToken cancellationToken = default) =>
+        Parse(source, options, cancellationToken).Loaded();
+
+    /// <summary>As <see cref="Load"/>, for a file.</summary>
+    /// <exception cref="IOException">The file is missing or cannot be read.</exception>
+    public static WclDocument LoadFile(
+        string path, ParseOptions? options = null, CancellationToken cancellationToken = default) =>
+        ParseFile(path, options, cancellationToken).Loaded();
+
+    /// <summary>Reads and compiles a text and its imports. The options hold for every run.</summary>
+    /// <exception cref="WclException">They have syntax errors, or an import is missing.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public static WclProgram Compile(
+        string source, ParseOptions? options = null, CancellationToken cancellationToken = default) =>
+        FrozenOptions.Of(options).Compile(Native.Utf8(source), cancellationToken);
+
+    /// <summary>As <see cref="Compile"/>, for a file.</summary>
+    /// <exception cref="IOException">The file is missing or cannot be read.</exception>
+    public static WclProgram CompileFile(
+        string path, ParseOptions? options = null, CancellationToken cancellationToken = default) =>
+        FrozenOptions.Of(options).CompileFile(Native.Utf8(path), cancellationToken);
+
+    /// <summary>Loads a file as <see cref="LoadFile"/> does, and again when it or what it reads has changed.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="read">Makes your settings of a document. A version for which it throws is a bad one.</param>
+    /// <param name="options">The options of every load.</param>
+    /// <param name="interval">The time between two polls: by default a second.</param>
+    public static WclWatcher<T> Watch<T>(
+        string path, Func<WclDocument, T> read, ParseOptions? options = null, TimeSpan? interval = null)
+        where T : class =>
+        new(path, FrozenOptions.Of(options), interval ?? TimeSpan.FromSeconds(1), read);
+
+    /// <summary>As <see cref="Watch{T}"/>, for the document itself.</summary>
+    public static WclWatcher<WclDocument> Watch(string path, ParseOptions? options = null, TimeSpan? interval = null) =>
+        Watch(path, document => document, options, interval);
 
     /// <summary>Evaluates a text, and gives its values as <see cref="WclDocument.Decode{T}()"/> does.</summary>
     /// <exception cref="WclException">The document has errors.</exception>
@@ -45,7 +83,7 @@ public static class WclParser
     public static T FromString<T>(
         string source, ParseOptions? options = null, CancellationToken cancellationToken = default)
     {
-        using var document = Parse(source, options, cancellationToken);
+        using var document = Load(source, options, cancellationToken);
         return document.Decode<T>();
     }
 
@@ -67,7 +105,7 @@ public static class WclParser
         ParseOptions? options = null,
         CancellationToken cancellationToken = default)
     {
-        using var document = Parse(source, options, cancellationToken);
+        using var document = Load(source, options, cancellationToken);
         return document.Decode(type);
     }
 
@@ -76,46 +114,18 @@ public static class WclParser
     public static string Format(string source)
     {
         var text = Native.Utf8(source);
-        var formatted = Native.wcl_format(text, text.Length, out var length, out var error);
-        if (formatted == 0)
-        {
-            throw Native.TakeError(error);
-        }
-        try
-        {
-            return Marshal.PtrToStringUTF8(formatted, checked((int)length));
-        }
-        finally
-        {
-            Native.wcl_string_free(formatted);
-        }
+        return Encoding.UTF8.GetString(Native.Take(Native.wcl_format(text, text.Length, out _, out var error), error));
     }
 
-    /// <summary>
-    /// The library brings host functions back to this thread, so the parses that they start add up on its stack.
-    /// </summary>
-    private static WclDocument Open(
-        NativeParse parse, byte[] entry, ParseOptions? options, CancellationToken cancellationToken) =>
-        HostFunctions.IsCalling
-            ? Recursion.Descend(() => OpenHere(parse, entry, options, cancellationToken))
-            : OpenHere(parse, entry, options, cancellationToken);
+    /// <summary>A document that evaluates to a dictionary or an object.</summary>
+    /// <exception cref="ArgumentException">It is something else, or holds what is no WCL value.</exception>
+    public static string Dumps(object data) => Encoding.UTF8.GetString(
+        Native.Take(Native.wcl_dumps(JsonOutput.Write(WclValue.From(data)), out var error), error));
 
-    private static WclDocument OpenHere(
-        NativeParse parse, byte[] entry, ParseOptions? options, CancellationToken cancellationToken)
-    {
-        cancellationToken.ThrowIfCancellationRequested();
-        var encoded = options?.Encode();
-        using var functions = new HostFunctions(options?.Functions);
-        using var cancellation = new NativeCancellation(cancellationToken);
-        var handle = parse(
-            entry, entry.Length, encoded, HostFunctions.Callback, functions.Context, cancellation.Token, out var error);
-        // The token decides, not the error: a host function that watches it may fail before the library hears of it.
-        if (cancellationToken.IsCancellationRequested)
-        {
-            handle.Dispose();
-            Native.wcl_string_free(error);
-            throw new OperationCanceledException(cancellationToken);
-        }
-        return handle.IsInvalid ? throw Native.TakeError(error) : new WclDocument(handle);
-    }
+    /// <summary>Begins changes to a text, whose result is checked with these options.</summary>
+    public static WclEdit Edit(string source, ParseOptions? options = null) => new(source, FrozenOptions.Of(options));
+
+    /// <summary>Compares the values of two documents.</summary>
+    /// <exception cref="WclException">Either has errors.</exception>
+    public static WclDiff Diff(WclDocument before, WclDocument after) => before.DiffTo(after);
 }

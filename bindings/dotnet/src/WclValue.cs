@@ -1,5 +1,7 @@
 using System.Collections.ObjectModel;
 using System.Diagnostics.CodeAnalysis;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 
 namespace Wcl;
 
@@ -76,11 +78,23 @@ public sealed class WclValue : IEquatable<WclValue>
         value == null ? Null : new WclValue(WclValueKind.String, value);
 
     /// <summary>
-    /// Converts null, a bool, a number, a string, a <see cref="WclValue"/>, or a collection or a dictionary with
-    /// string keys of these.
+    /// Converts null, a bool, a number, a string, an enum, a date, a time, a <see cref="WclValue"/>, or a collection,
+    /// a dictionary with string keys or an object of these. A property <c>MaxSize</c> gives the key <c>max_size</c>.
     /// </summary>
     /// <exception cref="ArgumentException">It is something else, or contains itself.</exception>
-    public static WclValue From(object? value) => Conversion.ToValue(value, 0);
+    public static WclValue From(object? value) => Conversion.ToValue(value, 0, null);
+
+    /// <summary>As <see cref="From(object)"/>, for programs that are trimmed or compiled ahead of time.</summary>
+    public static WclValue From(object? value, JsonSerializerContext contracts) =>
+        Conversion.ToValue(value, 0, Decoding.Adapt(contracts.Options));
+
+    /// <summary>It as a <typeparamref name="T"/>, by the rules of <see cref="WclDocument.Decode{T}()"/>.</summary>
+    /// <exception cref="System.Text.Json.JsonException">It does not fit the type.</exception>
+    [RequiresUnreferencedCode(Decoding.NeedsReflection), RequiresDynamicCode(Decoding.NeedsReflection)]
+    public T? Decode<T>() => Decoding.Decode<T>(Native.Utf8(JsonOutput.ToText(this)));
+
+    /// <summary>As <see cref="Decode{T}()"/>, without reflection.</summary>
+    public T? Decode<T>(JsonTypeInfo<T> type) => Decoding.Decode(Native.Utf8(JsonOutput.ToText(this)), type);
 
     /// <summary>The bool.</summary>
     public bool AsBool() => (bool)Content(WclValueKind.Bool);

@@ -34,6 +34,29 @@ internal static class MemoryTests
         Equal(0, grown > 20 << 20 ? grown : 0);
     }
 
+    /// <summary>Each program, document and result holds the text, so any one leak would take 50 MB.</summary>
+    [OwnProcess]
+    public static void RunsAndCallsLeakNothing()
+    {
+        var text = new string('x', 25_000);
+        using var shared = WclParser.Load("export let echo = x => x");
+        long before = 0;
+        for (var round = -200; round < 2000; round++)
+        {
+            before = round == 0 ? Environment.WorkingSet : before;
+            using var program = WclParser.Compile("let v: string\na = v //" + text);
+            using var doc = program.Run(new { V = text });
+            Equal(false, doc.HasErrors());
+            Equal(text, shared.Call("echo", text).AsString());
+            if (round % 20 == 0)
+            {
+                GC.Collect();
+            }
+        }
+        var grown = Environment.WorkingSet - before;
+        Equal(0, grown > 25 << 20 ? grown : 0);
+    }
+
     private static readonly string Large = string.Concat(
         Enumerable.Range(0, 2000).Select(index => $"service s{index} {{ port = {index}\n tags = [\"a\", \"b\"] }}\n"));
 

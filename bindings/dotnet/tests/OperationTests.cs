@@ -9,14 +9,12 @@ internal static class OperationTests
 {
     public static void EveryOperationGivesItsSample()
     {
-        var text = File.ReadAllText(Environment.GetEnvironmentVariable("WCL_OPERATION_SAMPLES")!);
-        var samples = ((List<object>)ConformanceTests.Read(text)!).Cast<Dictionary<string, object>>();
-        foreach (var sample in samples.Where(sample => !sample.ContainsKey("only_in_c")))
+        foreach (var sample in Samples("WCL_OPERATION_SAMPLES"))
         {
             var files = (Dictionary<string, object>)sample["files"];
             var options = new ParseOptions { Files = files.ToDictionary(file => file.Key, file => (string)file.Value) };
             using var doc = WclParser.Parse((string)sample["source"], options);
-            var result = Describe(Run(doc, (string)sample["operation"], [.. (List<object>)sample["arguments"]]));
+            var result = Describe(Run(doc, sample));
             Contains((string)sample["shows"], result);
             Equal(false, result.Contains((string)sample["hides"], StringComparison.Ordinal));
         }
@@ -31,12 +29,43 @@ internal static class OperationTests
         Equal(1000, doc.Evaluate("len(n)").AsInt());
     }
 
+    private static object? Run(WclDocument doc, Dictionary<string, object> sample)
+    {
+        var (operation, arguments) = ((string)sample["operation"], ((List<object>)sample["arguments"]).ToArray());
+        string Text() => (string)arguments[0];
+        object[] List(int index) => [.. (List<object>)arguments[index]];
+        return operation switch
+        {
+            "call" => Heeding(token => doc.Call(Text(), List(1), token)),
+            "evaluate_with" => Heeding(token => doc.Evaluate(Text(), arguments[1], token)),
+            "to_format" => Heeding(token => doc.ToFormat(Text(), List(1), token)),
+            "edit" => Heeding(List(1).Select(WclValue.From).Aggregate(WclParser.Edit(Text()), Change).ToText),
+            "locate" => doc.Locate(List(0)),
+            "has_changed" => WclValue.From(doc.HasChanged()),
+            "diff" => WclParser.Diff(doc, WclParser.Parse((string)sample["new_source"])),
+            "inputs" => WclParser.Compile((string)sample["source"]).Inputs.Select(input => (input.Name, input.Doc)),
+            "dumps" => WclParser.Dumps(arguments[0]),
+            _ => Run(doc, operation, arguments),
+        };
+    }
+
+    private static WclEdit Change(WclEdit edit, WclValue change) => change.AsMap().ContainsKey("set")
+        ? edit.Set(change["set"].AsString(), change["value"])
+        : edit.Remove(change["remove"].AsString());
+
+    private static object Heeding(Func<CancellationToken, object> work)
+    {
+        Throws<OperationCanceledException>(() => work(new CancellationToken(true)));
+        return work(CancellationToken.None);
+    }
+
     /// <summary>An overload with a token must heed it.</summary>
     private static object? Run(WclDocument doc, string operation, object[] arguments)
     {
         var name = operation.Replace("_", "");
         var methods = typeof(WclDocument).GetMethods()
             .Where(method => method.Name.Replace("get_", "").Equals(name, StringComparison.OrdinalIgnoreCase))
+            .Where(method => method.GetParameters().Length <= arguments.Length + 1)
             .OrderBy(method => method.GetParameters().Length)
             .ToList();
         object? Invoke(MethodInfo method, object[] given) =>
@@ -53,6 +82,7 @@ internal static class OperationTests
     private static string Describe(object? result) => result switch
     {
         Block block => $"{block.Kind} {block.Id}",
+        WclLocation place => $"\"line\":{place.Line}{(place.Sensitive ? " sensitive" : "")}",
         IEnumerable items and not string => string.Join(' ', items.Cast<object>().Select(Describe)),
         _ => $"{result}",
     };

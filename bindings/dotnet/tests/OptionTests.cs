@@ -8,8 +8,7 @@ internal static class OptionTests
 {
     public static void EveryOptionTakesEffect()
     {
-        var text = File.ReadAllText(Environment.GetEnvironmentVariable("WCL_OPTION_SAMPLES")!);
-        var samples = (List<object>)ConformanceTests.Read(text)!;
+        var samples = Samples("WCL_OPTION_SAMPLES");
         Equal(samples.Count, typeof(ParseOptions).GetProperties().Length);
         foreach (Dictionary<string, object> sample in samples)
         {
@@ -19,9 +18,20 @@ internal static class OptionTests
                 var property = PropertyFor(option.Key);
                 property.SetValue(options, ConvertTo(property.PropertyType, option.Value));
             }
-            using var doc = WclParser.Parse((string)sample["source"], options);
-            var report = doc.HasErrors() ? string.Concat(doc.Errors()) : doc.ToJson();
-            Contains((string)sample["shows"], report);
+            Contains((string)sample["shows"], Report((string)sample["source"], options));
+        }
+    }
+
+    private static string Report(string source, ParseOptions options)
+    {
+        try
+        {
+            using var doc = WclParser.Parse(source, options);
+            return doc.HasErrors() ? string.Concat(doc.Errors()) : doc.ToJson();
+        }
+        catch (ArgumentException refusal)
+        {
+            return refusal.Message;
         }
     }
 

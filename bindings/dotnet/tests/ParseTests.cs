@@ -64,7 +64,7 @@ internal static class ParseTests
         map["self"] = map;
         var bad = new object[]
         {
-            list, map, double.NaN, float.NaN, ulong.MaxValue, 1m, new object(), DateTime.MinValue, DayOfWeek.Monday,
+            list, map, double.NaN, float.NaN, ulong.MaxValue, 1m / 3, new object(), (1, 2), (DayOfWeek)9,
             new byte[1], new int[1, 1], new Dictionary<int, int> { [1] = 1 },
         };
         foreach (var value in bad)
