@@ -44,9 +44,14 @@ internal static partial class HostValueTests
         using var doc = WclParser.Load(Echo);
         (object? Given, string Shown)[] samples =
         [
-            (noon, "2030-01-31T12:00:00+01:00"), (noon.UtcDateTime.AddMilliseconds(500), "2030-01-31T11:00:00.5Z"),
-            (noon.DateTime, "2030-01-31T12:00:00"), (new TimeOnly(12, 0), "12:00:00"), (19.99m, "19.99"),
-            (TimeSpan.FromMilliseconds(-3_600_500), "-1h0.5s"), (TimeSpan.Zero, "0s"), (null, "null"),
+            (noon, "2030-01-31T12:00:00+01:00"),
+            (noon.UtcDateTime.AddMilliseconds(500), "2030-01-31T11:00:00.5Z"),
+            (noon.DateTime, "2030-01-31T12:00:00"),
+            (new TimeOnly(12, 0), "12:00:00"),
+            (19.99m, "19.99"),
+            (TimeSpan.FromMilliseconds(-3_600_500), "-1h0.5s"),
+            (TimeSpan.Zero, "0s"),
+            (null, "null"),
             (JsonSerializer.Deserialize<JsonElement>("{\"a\": [1]}"), "{\"a\":[1]}"),
         ];
         foreach (var (given, shown) in samples)

@@ -49,8 +49,11 @@ internal static class RulesTests
         using WclDocument good = program.Run(), bad = program.Run(new { n = 1 });
         Func<object?>[] calls =
         [
-            () => WclParser.Load("a = ask(1)", options), () => good.Call("f", 1), () => bad.Call("f", 0),
-            () => bad.Values, () => WclParser.Diff(good, bad),
+            () => WclParser.Load("a = ask(1)", options),
+            () => good.Call("f", 1),
+            () => bad.Call("f", 0),
+            () => bad.Values,
+            () => WclParser.Diff(good, bad),
             () => WclParser.Edit("a = ask(n)\nn = 0", options).Set("n", 1).ToText(),
         ];
         foreach (var call in calls)
