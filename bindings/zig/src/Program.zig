@@ -29,7 +29,7 @@ pub fn run(program: Program, allocator: Allocator, variables: anytype, options: 
     defer allocator.free(encoded);
     var host: Host = .{ .allocator = allocator, .functions = options.functions };
     var why: c.String = null;
-    const made = c.wcl_program_run(handle, encoded, Host.callback, &host, if (options.token) |given| given.handle else null, &why) orelse
+    const made = c.wcl_program_run(handle, encoded, host.callbackIfNeeded(), &host, if (options.token) |given| given.handle else null, &why) orelse
         return failures.takeCancelable(options.failure, allocator, why);
     return .{ .handle = made, .has_errors = c.wcl_document_has_errors(made) };
 }

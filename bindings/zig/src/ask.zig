@@ -35,7 +35,7 @@ pub fn ask(
     var host: functions.Host = .{ .allocator = allocator, .functions = options.functions };
     const token = if (options.token) |given| given.handle else null;
     var why: c.String = null;
-    const text = entry(handle, name.ptr, c.length(name), encoded, functions.Host.callback, &host, token, &why) orelse
+    const text = entry(handle, name.ptr, c.length(name), encoded, host.callbackIfNeeded(), &host, token, &why) orelse
         return failures.takeCancelable(options.failure, allocator, why);
     return take(Result, allocator, text);
 }

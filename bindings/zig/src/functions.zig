@@ -38,6 +38,11 @@ pub const Host = struct {
     allocator: Allocator,
     functions: []const Function,
 
+    /// A call without a callback takes the library's quick path.
+    pub fn callbackIfNeeded(host: Host) ?c.Callback {
+        return if (host.functions.len > 0) callback else null;
+    }
+
     pub fn callback(context: ?*anyopaque, name: [*:0]const u8, arguments: [*:0]const u8, reply: *c.Reply) callconv(.c) void {
         const host: *const Host = @ptrCast(@alignCast(context));
         const function = for (host.functions) |function| {
