@@ -1,7 +1,8 @@
 // Builds dist/. It needs Rust's wasm32-unknown-unknown target; WCL_WASM_RUSTC names another compiler that has it.
 
-import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { copyFileSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { buildLibrary, runTool, startDist } from "../js/build.js";
 import { compilerFlags } from "./shrink/compiler-flags.js";
@@ -29,6 +30,8 @@ const compiler = rustc ? ["--config", `build.rustc=${JSON.stringify(rustc)}`] : 
 const tuning = ["--config", `target.${TARGET}.rustflags=${JSON.stringify(compilerFlags(rustc ?? "rustc"))}`];
 const settings = ["--profile", "wasm", "--target", TARGET, ...compiler, ...tuning];
 const library = buildLibrary(...settings);
+// With the same settings, the two modules share one build of the core.
+const toolsBuilt = once(spawn(process.execPath, ["build-tools.js", ...settings], { stdio: "inherit" }), "exit");
 if (modified(OPTIMISED) < Math.max(...[library, ...RECIPES].map(modified))) {
   const bindgen = ["run", "--locked", "--profile", "build-tool", "--package", "wcl-wasm-bindgen", "--example", "glue"];
   execFileSync("cargo", [...bindgen, "--", library, "generated"], { stdio: "inherit" });
@@ -37,7 +40,9 @@ if (modified(OPTIMISED) < Math.max(...[library, ...RECIPES].map(modified))) {
   // These come last, as wasm-opt would undo them.
   writeFileSync(OPTIMISED, orderFunctions(numberLocals(inlineTraps(readFileSync(UNFINISHED)))));
 }
+if ((await toolsBuilt)[0] !== 0) throw new Error("the second module was not built");
 startDist();
+copyFileSync("generated-tools/glue_bg.wasm", "dist/wcl-tools.wasm");
 writeFileSync("dist/wcl.wasm", packData(readFileSync(OPTIMISED)));
 await build({
   entryPoints: ["src/index.ts"],

@@ -10,7 +10,7 @@ from .platforms import PLATFORMS
 from .workspace import ROOT, copy, output_of, write
 
 NOTICES = "THIRD-PARTY-NOTICES"
-SHIPPED_CRATES = ("wcl-c", "wcl-cli", "wcl-node", "wcl-python", "wcl-ruby", "wcl-wasm")
+SHIPPED_CRATES = ("wcl-c", "wcl-cli", "wcl-node", "wcl-python", "wcl-ruby", "wcl-wasm", "wcl-wasm-tools")
 TARGETS = (*(platform.rust for platform in PLATFORMS), "wasm32-unknown-unknown")
 LICENCE_FILE = re.compile(r"(licen[cs]e|copying|copyright|notice)(?!.*\.rs$)", re.IGNORECASE)
 

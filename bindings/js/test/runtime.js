@@ -50,7 +50,8 @@ export function testRuntime(packageName) {
   });
 
   test("200,000 calls in one task do not grow the process", () => {
-    const { growth } = runProgram("calls.js", packageName);
+    // Left to itself, V8 takes 30 MB more for young objects at some point of the run.
+    const { growth } = runProgram("calls.js", packageName, "--max-semi-space-size=1");
     assert(growth < MAX_GROWTH, `it grew by ${growth} bytes`);
   });
 
@@ -80,9 +81,9 @@ export function testRuntime(packageName) {
 }
 
 /** What one of the programs prints, in a process of its own. */
-export function runProgram(name, packageName) {
+export function runProgram(name, packageName, ...moreFlags) {
   const program = fileURLToPath(new URL(`./programs/${name}`, import.meta.url));
   // With no threads to help it, the collector keeps the same pace however busy the machine is.
-  const flags = ["--expose-gc", "--single-threaded-gc"];
+  const flags = ["--expose-gc", "--single-threaded-gc", ...moreFlags];
   return JSON.parse(execFileSync(process.execPath, [...flags, program, packageName], { encoding: "utf8" }));
 }

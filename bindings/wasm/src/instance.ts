@@ -2,33 +2,50 @@
 
 import { type Ask, readReply } from "../../js/src/engine.js";
 import type { Tape } from "../../js/src/tape.js";
-import instantiate, * as glue from "../generated/glue.js";
+import * as firstGlue from "../generated/glue.js";
+import * as toolsGlue from "../generated-tools/glue.js";
 
 /** Where the module is, or the module itself. */
 export type ModuleSource = string | URL | Response | BufferSource | WebAssembly.Module;
 
-/** Counts the times that the instance has stopped. The next one has none of its documents. */
+/** What wasm-bindgen has written for one module. */
+interface Glue {
+  instantiate(options: { module_or_path: ModuleSource }): Promise<unknown>;
+  send(request: Tape, caller: object): void;
+  reset(): void;
+}
+
+export const FIRST: Glue = { instantiate: firstGlue.default, send: firstGlue.send, reset: firstGlue.__wbg_reset_state };
+/** It has all that the first has, and takes its place. */
+export const TOOLS: Glue = { instantiate: toolsGlue.default, send: toolsGlue.send, reset: toolsGlue.__wbg_reset_state };
+
+/** Counts the times that the instance has stopped or been replaced. The next one has none of its documents. */
 export let stops = 0;
 
-let isLoaded = false;
+let glue: Glue | undefined;
 let runningRequests = 0;
 /** What stopped the instance midway, until it has been replaced. */
 let stop: Error | undefined;
 
-/** Makes the first instance. */
-export async function load(source: ModuleSource): Promise<void> {
+/** Makes an instance of a module, and sends it all later requests. */
+export async function instantiate(module: Glue, source: ModuleSource): Promise<void> {
   // Node cannot fetch a file. An `import` of its module would trouble bundlers.
   const files = globalThis.process?.getBuiltinModule?.("node:fs/promises");
   const isFile = source instanceof URL && source.protocol === "file:";
-  await instantiate({ module_or_path: files && isFile ? await files.readFile(source) : source });
-  isLoaded = true;
+  await module.instantiate({ module_or_path: files && isFile ? await files.readFile(source) : source });
+  if (glue === TOOLS) return;
+  // A fresh instance holds none of the memory that the old one's documents took.
+  glue?.reset();
+  glue = module;
+  stop = undefined;
+  stops++;
 }
 
 /** Carries out a request, and gives its result or throws its failure. */
 export function send(request: Tape, ask?: Ask): unknown {
-  if (!isLoaded) throw new Error("WCL is not loaded yet: call `await init()` first");
+  if (!glue) throw new Error("WCL is not loaded yet: call `await init()` first");
   if (stop && runningRequests > 0) throw stop;
-  if (stop) replaceInstance();
+  if (stop) replaceInstance(glue);
   let reply: unknown;
   runningRequests++;
   try {
@@ -50,12 +67,15 @@ export function send(request: Tape, ask?: Ask): unknown {
   } finally {
     runningRequests--;
   }
+  if (reply instanceof TypeError && reply.message.startsWith("unknown operation")) {
+    throw new Error("this needs WCL's second module: call `await initTools()` first");
+  }
   if (reply instanceof Error) throw reply;
   return reply;
 }
 
 /** An exception skips Rust's cleanup, which leaves the old instance's memory in no state to go on with. */
-function replaceInstance(): void {
-  glue.__wbg_reset_state();
+function replaceInstance(module: Glue): void {
+  module.reset();
   stop = undefined;
 }

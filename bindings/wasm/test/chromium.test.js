@@ -20,9 +20,12 @@ const ROUTES = {
   "/example.js": ["text/javascript", read("../../../examples/browser/list-services.js")],
   "/package/index.js": ["text/javascript", read("../dist/index.js")],
   "/package/wcl.wasm": ["application/wasm", read("../dist/wcl.wasm")],
+  "/package/wcl-tools.wasm": ["application/wasm", read("../dist/wcl-tools.wasm")],
 };
 
+const requested = new Set();
 const server = createServer(({ url }, response) => {
+  requested.add(url);
   const [type, body] = ROUTES[url] ?? ["text/plain"];
   response.writeHead(body ? 200 : 404, { "Content-Type": type }).end(body);
 });
@@ -61,4 +64,10 @@ test("the example runs in a page", async () => {
     files,
   );
   assert.equal(`${lines.join("\n")}\n`, files["services.txt"]);
+});
+
+test("the second module is fetched only on demand, and has the tools", async () => {
+  assert(!requested.has("/package/wcl-tools.wasm"));
+  await inPage.evaluate(({ checkTools }, samples) => checkTools(samples), OPERATION_SAMPLES);
+  assert(requested.has("/package/wcl-tools.wasm"));
 });

@@ -14,7 +14,7 @@ test("it exports little", () => {
   const program = 'console.log(Object.keys(await import("wcl-wasm")).join(" "));';
   assert.equal(
     node("exports.js", program),
-    "WclError compile diff dumps edit format init load parse parseValues query\n",
+    "WclError compile diff dumps edit format init initTools load parse parseValues query\n",
   );
 });
 

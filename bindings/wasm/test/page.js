@@ -5,6 +5,7 @@ import { assertConformsInMemory } from "../../js/test/conformance.js";
 import { assertAnswers } from "../../js/test/operations.js";
 import { assertTakesEffect } from "../../js/test/options.js";
 import { sharedTests } from "../../js/test/suite.js";
+import { toolTests } from "../../js/test/tools.js";
 
 await wcl.init();
 
@@ -20,4 +21,10 @@ export function checkOption(sample) {
 
 export function checkOperation(sample) {
   assertAnswers(wcl, sample);
+}
+
+export async function checkTools(samples) {
+  await wcl.initTools();
+  for (const check of Object.values(toolTests(wcl))) check();
+  samples.forEach(checkOperation);
 }
