@@ -87,8 +87,10 @@ fn uses(command: &str) -> Vec<(&'static str, Does)> {
             ("broken.wcl --ast", Says("E002")),
         ],
         "convert" => vec![("main.wcl --to *", OutputsOrRefuses), ("faulty.wcl --to json", FindsFaults)],
+        "test" => vec![("shown_test.wcl", Says("from the left side")), ("broken.wcl", Says("E002"))],
+        "doc" => vec![("main.wcl", Prints("The app's name.")), ("broken.wcl", Says("E002"))],
         // The first has `secrets_in_editors`, and the others read no document.
-        "lsp" | "completions" | "scaffold" | "help" => Vec::new(),
+        "lsp" | "pkg" | "completions" | "scaffold" | "help" => Vec::new(),
         _ => panic!("`wcl {command}` needs a row here"),
     }
 }
@@ -102,6 +104,10 @@ properties:
   url: { type: integer }
   files: { additionalProperties: { additionalProperties: { type: boolean } } }
 ";
+const TESTS: &str = r#"import "main.wcl"
+validation "text" { check = url == "other", message = "it is ${url}" }
+validation "keys" { check = [keyed, named, ids] == [{}, {}, []], message = "they differ" }
+"#;
 const CHOICE: &str = "anyOf: [{ additionalProperties: { type: integer } }, { additionalProperties: { type: number } }]";
 
 fn help(words: &[&str]) -> String {
@@ -122,7 +128,12 @@ fn possible_values<'h>(help: &'h str, flag: &str) -> Vec<&'h str> {
 
 /// The last commit has the other canary, and another port.
 fn project(source: &Source) -> Sandbox {
-    let sandbox = Sandbox::with(&[("policy.yaml", POLICY), ("choice.yaml", CHOICE), ("empty.wcl", "")]);
+    let sandbox = Sandbox::with(&[
+        ("policy.yaml", POLICY),
+        ("choice.yaml", CHOICE),
+        ("empty.wcl", ""),
+        ("shown_test.wcl", TESTS),
+    ]);
     source.write(&sandbox, OTHER_CANARY, 80);
     let identity = ["-c", "user.name=a", "-c", "user.email=a@example.com", "-c", "commit.gpgsign=false"];
     for step in [&["init", "-q"][..], &["add", "."], &["commit", "-qm", "Start"]] {
