@@ -74,6 +74,9 @@ def an_override_in_every_file(n: int) -> Files:
 
 
 COUNT = "(has(m, r.team) ? m[r.team] : 0) + 1"
+SERVICES = 'for i in range(0, §) {\n  service s${i} { needs = ["s${i / 2}"] }\n}\n'
+JOIN = "for s in query(service) { for r in rows { if r.name == s.id { link ${s.id} { port = r.port } } } }\n"
+ONE_OF = 'schema "client" { to: string @validate(one_of = rows.map(r => r.name)) }\n'
 TYPED_MACRO = """macro svc(name, all: list(map), i) { service name { port = all[i].port } }
 for i in range(0, §) { svc("s${i}", rows, i) }
 """
@@ -103,6 +106,29 @@ PATTERNS: dict[str, tuple[Maker, int]] = {
     "contains-in-a-list": (
         sized(NAMES + 'known = [for i in range(0, §) { if contains(names, "s${i * 2}") { i } }]\n'),
         30_000,
+    ),
+    "join-that-makes-blocks": (sized(ROWS + SERVICES + JOIN), 5_000),
+    "contains-in-keys": (sized(SERVICES + in_each_block('known = contains(keys(service), "s${i}")')), 30_000),
+    "contains-in-a-mapped-query": (
+        sized(SERVICES + in_each_block('known = contains(query(service).map(s => s.id), "s${i}")')),
+        10_000,
+    ),
+    "reverse-dependencies": (
+        sized(SERVICES + in_each_block('users = count(query(service), s => contains(s.needs, "s${i}"))')),
+        10_000,
+    ),
+    "key-in-the-second-condition": (
+        sized(ROWS + in_each_block('found = filter(rows, r => r.port >= 0 && r.name == "s${i}")')),
+        10_000,
+    ),
+    "deep-merge-in-reduce": (
+        sized(ROWS + "all = reduce(rows, {}, (m, r) => deep_merge(m, { hosts = { [r.name] = r.port } }))\n"),
+        20_000,
+    ),
+    "one-of-many": (sized(ROWS + ONE_OF + in_each_block('to = "s${i}"')), 30_000),
+    "overrides-that-read-the-last": (
+        lambda n: {"main.wcl": "app { n = 0 }\n" + "@override\napp { n = n + 1 }\n" * n},
+        10_000,
     ),
     "far-ref-in-a-header": (far_ref_in_a_header, 10_000),
     "typed-macro-argument": (sized(ROWS + TYPED_MACRO), 30_000),

@@ -149,6 +149,8 @@ struct Memo {
     output: output::OutputMemo,
     /// Who read whom. It is recorded only if the document has secrets, and while explaining.
     reads: Option<IndexSet<(NodeId, NodeId), foldhash::fast::RandomState>>,
+    /// A running node, and the one that is given its reads for now.
+    reader_in_place_of: Option<(NodeId, NodeId)>,
 }
 
 /// The options that evaluation reads.

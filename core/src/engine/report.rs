@@ -68,6 +68,8 @@ pub struct Report {
     /// For each problem, the instances that it has been reported for; else just the top level.
     seen: HashMap<(&'static str, Span, String), Few<BlockId>>,
     keeps_repeats: bool,
+    /// How often a problem has been reported, repeats included.
+    pub(super) attempts: usize,
     /// An E110 has been recorded.
     pub(super) has_reached_limit: bool,
     /// The limit that ended the evaluation, until its place is known.
@@ -129,6 +131,7 @@ impl Machine<'_> {
 
     #[cold]
     pub fn report_about(&mut self, problem: Problem, env: EnvId, subject: NodeId) {
+        self.report.attempts += 1;
         if self.program.allowed.silences(&problem) {
             return;
         }
@@ -196,7 +199,7 @@ impl Machine<'_> {
         match found.kind {
             EnvKind::Iteration if self.graph[found.origin].role == Role::For => {
                 let variable = &self.graph[NodeId(found.first)];
-                let number = env.0 - self.graph[found.origin].first_env().0 + 1;
+                let number = self.graph.turn_of(env) + 1;
                 let shown = match variable.value {
                     HeapValue::Block(block) => quoted(&self.block_label(block), "<sensitive>"),
                     other => self.quote(other),

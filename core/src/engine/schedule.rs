@@ -79,7 +79,8 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn note_read(&mut self, node: NodeId) {
         if self.memo.reads.is_some() {
-            self.note_read_by(self.current(), node);
+            let stand_in = self.memo.reader_in_place_of.filter(|&(task, _)| task == self.current());
+            self.note_read_by(stand_in.map_or(self.current(), |(_, reader)| reader), node);
         }
     }
 

@@ -71,6 +71,19 @@ const SEARCHES: &[&str] = &[
     "query(row | .k == WANTED | .n)",
     "[len(query(row | .k != \"k3\")), len(query(row | .k != \"k3\")), len(query(row | .inner.k == [WANTED]))]",
     "join(rows.map(r => r.k), \",\")",
+    "filter(rows, r => r.n > 4 && r.k == WANTED).map(r => r.n)",
+    "filter(rows, r => r.n > 99 && r.k == WANTED) + [len(rows)]",
+    "count(rows, r => 9 / (r.n - 33) >= 0 && r.k == WANTED)",
+    "some(rows, r => r.inner.k != 3 && 1 / (r.n - 37) < 9 && r.k == WANTED)",
+    "count(rows, r => r.n > i && r.k == WANTED)",
+    "[for r in rows { if r.n >= 0 && r.k == WANTED { r.n } }]",
+    "filter(with_lists, r => contains(r.all, WANTED)).map(r => r.n)",
+    "count(with_lists, r => r.n > 2 && r.all.contains(WANTED))",
+    "contains([for r in rows { r.k }], WANTED)",
+    "rows.map(r => \"${r.k}\").index_of(\"${WANTED}\")",
+    "[for n in range(0, 400) { n + i }][i] + range(0, 400).map(n => n + i)[1]",
+    "[len(filter(rows, r => r.n > limit)), rows.map(r => r.n + limit)[i]]",
+    "deep_merge({ all = index_by(rows, r => \"n${r.n}\") }, { all = { n3 = { k = WANTED }, [\"x${i}\"] = 1 } }).all.values()[3]",
 ];
 
 const WANTED: &[&str] = &["i", "i * 1.0", "\"k${i}\"", "null", ":k3", "#k3", "[i % 3]", "0.0", "6 / (i - 8)", "abs"];
@@ -78,6 +91,8 @@ const WANTED: &[&str] = &["i", "i * 1.0", "\"k${i}\"", "null", ":k3", "#k3", "[i
 const PLACES: &[&str] = &[
     "for i in range(0, 12) { use u${i} { v = SEARCH } }",
     "out = range(0, 12).map(i => [SEARCH])",
+    "for i in range(0, 12) { use u${i} { limit = i / 5, v = SEARCH } }",
+    "for i in range(0, 12) { use u${i} { let limit = i % 2\nv = range(0, 3).map(_ => [SEARCH]) } }",
     "for i in range(0, 12) { if [SEARCH] != [] { use u${i} { v = i } } }",
 ];
 
@@ -108,9 +123,45 @@ proptest! {
     fn searches_give_the_same(
         rows in select(ROWS), key in select(KEYS), search in select(SEARCHES), wanted in select(WANTED), place in select(PLACES),
     ) {
-        let shared = "let keys_of_rows = rows.map(r => r.k)\nlet text = json_encode(range(1000, 1100))";
+        let shared = "let limit = 3\nlet with_lists = rows.map(r => { n = r.n, all = [r.k, r.n % 4, r.k] })\nlet keys_of_rows = rows.map(r => r.k)\nlet text = json_encode(range(1000, 1100))";
         let search = place.replace("SEARCH", &search.replace("WANTED", wanted));
         assert_same_both_ways(&format!("{}\n{shared}\n{search}", rows.replace("KEY", key)));
+    }
+}
+
+#[test]
+fn joins_give_the_same() {
+    let bodies = ["link { n = r.n, by = i }", "use u${i} { v = 1 / (r.n - 9) }"];
+    for (rows, key) in ROWS.iter().flat_map(|rows| KEYS.iter().map(move |key| (rows, key))) {
+        for (wanted, body) in WANTED.iter().zip(bodies.iter().cycle()) {
+            let join = format!("for i in range(0, 12) {{ for r in rows {{ if r.k == {wanted} {{ {body} }} }} }}");
+            assert_same_both_ways(&format!("{}\n{join}", rows.replace("KEY", key)));
+        }
+    }
+}
+
+#[test]
+fn many_overrides_give_the_same() {
+    let bodies = ["v = v * 2 % 1000", "w = v", "remove [v]\nv = 1", "m { a = a + 1 }", "v = v + len(m)", "v = v"];
+    for step in 1..7 {
+        let layers: String =
+            (0..50).map(|n| format!("@override\nuse u1 {{ {} }}\n", bodies[n * step % 11 % 6])).collect();
+        assert_same_both_ways(&format!("use u1 {{ v = 1, m = {{ a = 1 }} }}\n{layers}"));
+    }
+}
+
+/// What a loop's constant part reads is secret for every block that uses it, and for no other.
+#[test]
+fn a_kept_value_carries_just_its_own_secrets() {
+    let lets = "let key = \"hunter2\" @sensitive\nlet rows = range(0, 300)\n";
+    for value in [
+        "rows.map(n => upper(key))[i]",
+        "i == 0 ? key : rows.map(n => \"s${n}\")[i]",
+        "[i < 2 ? key : 0, rows.map(n => \"s${n}\")[i]][1]",
+    ] {
+        assert_same_both_ways(&format!(
+            "{lets}for i in range(0, 12) {{ use u${{i}} {{ v = {value}\nn = to_int(v) }} }}"
+        ));
     }
 }
 
@@ -258,6 +309,15 @@ fn each_shortcut_is_taken() {
         each("first(rows)") + "macro first(all: list(map)) { v = all[0] }",
         each("if ref(\"d${i}\").on { v = 1 }") + &blocks,
         each("v = some(query(group), g => g.name == \"s${i}\")") + &blocks,
+        each("v = contains(keys(group), \"g${i}\")") + &blocks,
+        each("v = query(group).map(g => g.name).contains(\"s${i}\")") + &blocks,
+        each("v = filter(rows, r => len(r.team) > 1 && r.name == \"s${i}\")"),
+        each("v = count(lists, r => contains(r.all, \"s${i}\"))")
+            + "let lists = rows.map(r => { all = [r.name, r.team] })",
+        each("for r in rows { if r.name == \"s${i}\" { v = r.team } }"),
+        each("v = \"s${i}\"") + "schema \"use\" { v: string @validate(one_of = rows.map(r => r.name)) }",
+        format!("{rows}v = reduce(rows, {{}}, (m, r) => deep_merge(m, {{ all = {{ [r.name] = 1 }} }}))"),
+        "app { n = 0 }\n".to_owned() + &"@override\napp { n = n + 1 }\n".repeat(SIZE),
         format!(
             "{rows}v = reduce(rows + rows + rows + rows, {{}}, (m, r) => merge(m, {{ [r.team] = get(m, r.team, 0) + 1 }}))"
         ),

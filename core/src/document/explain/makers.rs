@@ -49,7 +49,7 @@ impl Explainer<'_, '_> {
         let (found, machine) = (self.trace.machine.graph()[env], &*self.trace.machine);
         let (kind, label, span, expression) = match found.kind {
             EnvKind::Iteration if machine.graph()[found.origin].role == Role::For => {
-                let number = env.0 - machine.graph()[found.origin].first_env().0 + 1;
+                let number = machine.graph().turn_of(env) + 1;
                 ("loop", format!("iteration {number}"), machine.tree[machine.graph()[found.origin].item()].span, None)
             }
             EnvKind::Branch => {

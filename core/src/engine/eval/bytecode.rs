@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId, ShapeId};
-use crate::engine::eval::shortcuts::KeyPath;
+use crate::engine::eval::shortcuts::{Search, Site};
 use crate::load::{Own, Qualified};
 use crate::syntax::{Arg, Collection, ExprId, ItemId, Name, Operator, QueryId, Seq, Suffix};
 
@@ -71,10 +71,14 @@ pub enum Op {
     Coalesce(u32),
     /// One step of building a list or map with `for`, `if` or `...`.
     Build(Build),
-    /// Stands before the `==` of a test that keeps only the elements whose key equals the operand this far below the top.
-    /// On the first element, it drops those that an index rules out.
+    /// Pushes the value of this one of the [`Bytecode::sites`] and skips its code, if that is known.
+    Recall(u32),
+    /// Ends that code.
+    Keep(u32),
+    /// Stands before a test that only the elements pass whose key is, or holds, the operand this far below the top.
+    /// When it is first reached, it drops those that an index rules out.
     Narrow {
-        path: KeyPath,
+        search: Search,
         below: u8,
         scope: Narrowed,
     },
@@ -132,7 +136,7 @@ pub enum Narrowed {
     /// That of `filter` or the like, if it is what called this lambda.
     Caller,
     /// That of a comprehension, whose [`LOOP_LOCALS`] start at this local.
-    Comprehension(u32),
+    Comprehension(u16),
 }
 
 /// A comprehension leaves its elements on the stack, and collects them at its end. A map's are keys and values in turn,
@@ -237,6 +241,7 @@ pub struct Bytecode {
     /// The name of a module, what is read from it, and the suffixes that say so.
     pub(super) qualified: Vec<(Name, Qualified, Seq<Suffix>)>,
     pub(super) named_calls: Vec<Seq<Arg>>,
+    pub(super) sites: Vec<Site>,
     pub(super) chunks: Vec<Chunk>,
     /// One more than the position of each item's chunk, or 0.
     pub(super) of_item: Vec<u32>,
@@ -245,11 +250,11 @@ pub struct Bytecode {
 
 impl Default for Bytecode {
     fn default() -> Self {
-        let (constants, lambdas, faults, qualified, named_calls, chunks, of_item, of_expr) = Default::default();
+        let (constants, lambdas, faults, qualified, named_calls, sites, chunks, of_item, of_expr) = Default::default();
         let (mut ops, mut spans) = (Vec::with_capacity(60), Vec::with_capacity(60));
         ops.extend(PRELUDE);
         spans.resize(PRELUDE.len(), Span::default());
-        Self { ops, spans, constants, lambdas, faults, qualified, named_calls, chunks, of_item, of_expr }
+        Self { ops, spans, constants, lambdas, faults, qualified, named_calls, sites, chunks, of_item, of_expr }
     }
 }
 

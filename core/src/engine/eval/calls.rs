@@ -176,6 +176,7 @@ impl Evaluator<'_> {
     /// `env` is that of the call, whose module may declare the function.
     #[inline(never)]
     fn call_host(&mut self, name: Sym, arguments: usize, env: EnvId) -> MayWait<HeapValue> {
+        self.note_impure_step();
         self.check_declared_arguments(name, arguments, env)?;
         let declared =
             self.machine.program[self.machine.graph.module_of(env)].declared_functions.get(&name).and_then(|&item| {

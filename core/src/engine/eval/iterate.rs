@@ -3,7 +3,7 @@
 use super::Evaluator;
 use super::builtins::Args;
 use super::bytecode::{CallHints, ITERATE};
-use super::shortcuts::{Key, KeyPath};
+use super::shortcuts::{Key, Search};
 use super::vm::{Cursor, Stacks};
 use crate::base::diagnostic::Code;
 use crate::base::limits::MAX_NESTING;
@@ -45,7 +45,7 @@ pub(super) struct Iteration {
     carried: HeapValue,
     /// What a call makes above this is garbage, unless its result is kept.
     mark: Mark,
-    /// The list is still the one that was given, and the lambda's first call may narrow it.
+    /// The list is still the one that was given, and the lambda may narrow it.
     may_narrow: bool,
     /// The cells of the total of a `reduce`, if nothing else holds them.
     pub owned_total: List,
@@ -128,28 +128,33 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    /// In the first call of a lambda that holds only for elements whose key equals `wanted`, drops the others.
+    /// When a lambda first tests the key that its elements need, drops the later ones that lack it.
     #[inline(always)]
-    pub(super) fn narrow_iteration(&mut self, path: KeyPath, wanted: HeapValue) -> MayWait<()> {
+    pub(super) fn narrow_iteration(&mut self, search: Search, wanted: HeapValue, cursor: &Cursor) -> MayWait<()> {
         match self.machine.stacks.calling_iteration() {
-            Some(&mut Iteration { may_narrow: true, list, mode, .. }) => self.narrow_list(list, mode, path, wanted),
+            Some(Iteration { may_narrow: true, .. }) => self.narrow_list(search, wanted, cursor),
             _ => Ok(()),
         }
     }
 
     #[inline(never)]
-    fn narrow_list(&mut self, given: List, mode: Mode, path: KeyPath, wanted: HeapValue) -> MayWait<()> {
-        let list = match self.narrowed(given, path, wanted) {
-            Some(narrowed) => narrowed,
+    fn narrow_list(&mut self, search: Search, wanted: HeapValue, cursor: &Cursor) -> MayWait<()> {
+        let top = self.machine.stacks.iterations.len() - 1;
+        let Iteration { list: given, mode, taken, .. } = self.machine.stacks.iterations[top];
+        // `some` stops early, so its guards may never have met the later elements.
+        let may_skip = !(search.is_guarded && mode == Mode::Some);
+        let (list, taken) = match may_skip.then(|| self.narrowed(given, search, taken - 1, wanted, cursor)).flatten() {
+            Some(narrowed) => (narrowed, 1),
             // This is the copy that `start_iteration` has put off.
             None if mode == Mode::Filter => {
-                self.machine.reserve_cells(given.len()).map(|()| self.machine.heap.copy_list(given))?
+                self.machine.reserve_cells(given.len())?;
+                (self.machine.heap.copy_list(given), taken)
             }
-            None => given,
+            None => (given, taken),
         };
-        let top = self.machine.stacks.iterations.len() - 1;
         let iteration = &mut self.machine.stacks.iterations[top];
-        (iteration.list, iteration.mark, iteration.may_narrow) = (list, self.machine.heap.mark(), false);
+        (iteration.list, iteration.taken) = (list, taken);
+        (iteration.mark, iteration.may_narrow) = (self.machine.heap.mark(), false);
         Ok(())
     }
 
@@ -291,6 +296,8 @@ impl Evaluator<'_> {
         let Iteration { mode, list, kept, carried, .. } = iteration;
         Ok(match (mode, carried) {
             (Mode::Map | Mode::UpdateRows, _) => HeapValue::List(list),
+            // No element has passed the guards, and the list is not this loop's to shorten.
+            (Mode::Filter, _) if iteration.may_narrow => HeapValue::List(List::default()),
             (Mode::Filter | Mode::RemoveRows, _) => HeapValue::List(self.machine.heap.shorten(list, kept)),
             (Mode::Every | Mode::Some, _) => HeapValue::Bool(mode == Mode::Every),
             (Mode::Count, _) => HeapValue::Int(kept.into()),

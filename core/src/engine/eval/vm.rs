@@ -281,10 +281,14 @@ impl Evaluator<'_> {
                     _ => cursor.next = end,
                 },
                 Op::Build(step) => self.build(step, cursor, floor)?,
-                Op::Narrow { path, below, scope } => match scope {
-                    Narrowed::Caller => self.narrow_iteration(path, self.machine.stacks.peek(below.into()))?,
+                Op::Recall(site) => self.recall(site, cursor),
+                Op::Keep(site) => self.keep(site),
+                Op::Narrow { search, below, scope } => match scope {
+                    Narrowed::Caller => {
+                        self.narrow_iteration(search, self.machine.stacks.peek(below.into()), cursor)?
+                    }
                     Narrowed::Comprehension(first) => {
-                        self.narrow_loop(path, self.machine.stacks.peek(below.into()), cursor, first)
+                        self.narrow_loop(search, self.machine.stacks.peek(below.into()), cursor, first.into())
                     }
                 },
                 Op::NextTurn(end) => self.next_turn(end, cursor)?,

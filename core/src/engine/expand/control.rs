@@ -51,32 +51,41 @@ impl Expander<'_> {
         let list = list_of_loop(header).map_err(|stop| stop.at(self.machine.tree[each.list].span))?;
         if self.machine.graph[node].first_env() == EnvId::NONE {
             let env = Env { is_repeated: true, ..self.nested_env(EnvKind::Iteration, node, each.body.items)? };
-            self.machine.count_iterations(list.len)?;
-            self.reserve_envs(list.len(), 2 + env.items.len())?;
-            self.make_room_for_loop(list.len(), each.body.items);
+            let is_nested = env.loop_depth > 1 || env.macro_depth > 0;
+            let turns = if is_nested { self.turns_of_join(node, each, list, env)? } else { None };
+            let count = turns.as_ref().map_or(list.len(), Vec::len);
+            self.machine.count_iterations(count as u32)?;
+            self.reserve_envs(count, 2 + env.items.len())?;
+            self.make_room_for_loop(count, each.body.items);
             let first = self.next_env();
             self.machine.graph[node].set_first_env(first);
-            let item = self.machine.graph[node].item();
-            for (index, cell) in list.range().enumerate() {
-                if index % TURNS_PER_LOOK == TURNS_PER_LOOK - 1 {
+            for turn in 0..count {
+                if turn % TURNS_PER_LOOK == TURNS_PER_LOOK - 1 {
                     self.machine.heed_watchdog()?;
                 }
-                let (first, id) = (self.machine.graph.nodes.len(), self.next_env());
-                let variable = Node::named(Role::Variable, id, item, each.item.sym).done(self.machine.heap.cells[cell]);
-                let variable = self.machine.graph.add_node(variable);
-                if self.machine.memo.reads.is_some() {
-                    self.machine.note_read_by(variable, node);
-                }
-                if let Some(name) = each.index {
-                    self.machine
-                        .graph
-                        .add_node(Node::named(Role::Variable, id, item, name.sym).done(HeapValue::Int(index as i64)));
-                }
-                self.add_env(env, first);
+                self.add_turn(node, each, list, turns.as_ref().map_or(turn, |turns| turns[turn] as usize), env);
             }
+            self.machine.graph.joined_turns.extend(turns.map(|turns| (node, turns)));
         }
-        let first = self.machine.graph[node].first_env().0;
-        Ok(first..first + list.len)
+        let (first, turns) = (self.machine.graph[node].first_env().0, self.machine.graph.joined_turns.get(&node));
+        Ok(first..first + turns.map_or(list.len, |turns| turns.len() as u32))
+    }
+
+    /// Adds `env` as the turn of a loop for the element at `index`.
+    #[inline(always)]
+    pub(super) fn add_turn(&mut self, node: NodeId, each: &For, list: List, index: usize, env: Env) -> EnvId {
+        let (first, id, item) = (self.machine.graph.nodes.len(), self.next_env(), self.machine.graph[node].item());
+        let variable = Node::named(Role::Variable, id, item, each.item.sym).done(self.machine.heap[list][index]);
+        let variable = self.machine.graph.add_node(variable);
+        if self.machine.memo.reads.is_some() {
+            self.machine.note_read_by(variable, node);
+        }
+        if let Some(name) = each.index {
+            self.machine
+                .graph
+                .add_node(Node::named(Role::Variable, id, item, name.sym).done(HeapValue::Int(index as i64)));
+        }
+        self.add_env(env, first)
     }
 
     /// The header of an `if` evaluates to the position of the chosen branch.

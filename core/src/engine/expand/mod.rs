@@ -9,6 +9,7 @@ mod control;
 mod directives;
 mod dynamic;
 mod instantiate;
+mod joins;
 mod macros;
 mod maps;
 mod overrides;
@@ -54,6 +55,7 @@ pub struct ExpandMemo {
     spare_levels: Vec<walk::Level>,
     /// The same for the nodes that a block is sealed from.
     spare_nodes: Vec<NodeId>,
+    joins: joins::Joins,
     spare_private_lets: HashMap<(EnvId, Sym), NodeId>,
     /// The arguments of each attribute macro, by declaration and position among its macros.
     applications: HashMap<(NodeId, u32), EnvId>,

@@ -58,6 +58,8 @@ pub struct Graph {
     pub(super) replacements: HashMap<NodeId, NodeId>,
     /// The members that can be read as fields, but are no plain names.
     pub(super) unnamed: foldhash::HashSet<NodeId>,
+    /// For each loop that has left out turns, the positions of the elements that have one.
+    pub(super) joined_turns: HashMap<NodeId, Vec<u32>>,
     /// The sealed blocks in which something has failed.
     pub(super) incomplete: Vec<BlockId>,
     /// Every block of the document is sealed.

@@ -8,6 +8,21 @@ use crate::engine::graph::Fragment;
 use crate::load::{FileId, ModuleId};
 
 impl Graph {
+    /// The position in its list of the element that a loop's environment is for.
+    pub fn turn_of(&self, env: EnvId) -> u32 {
+        let header = self[env].origin;
+        // A join evaluates its key ahead, as in the first turn.
+        let number = env.0.saturating_sub(self[header].first_env().0);
+        self.joined_turns.get(&header).map_or(number, |turns| turns[number as usize])
+    }
+
+    /// The other way round.
+    pub fn env_of_turn(&self, header: NodeId, turn: u32) -> Option<EnvId> {
+        let first = Some(self[header].first_env()).filter(|&first| first != EnvId::NONE)?;
+        let number = self.joined_turns.get(&header).map_or(Ok(turn as usize), |turns| turns.binary_search(&turn));
+        Some(EnvId(first.0 + number.ok()? as u32))
+    }
+
     /// Nodes that are added meanwhile are not among them.
     pub fn node_ids(&self) -> impl ExactSizeIterator<Item = NodeId> + use<> {
         (0..self.nodes.len() as u32).map(NodeId)

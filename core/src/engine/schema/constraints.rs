@@ -172,9 +172,9 @@ impl Schemas<'_> {
 
     fn not_among(&mut self, value: HeapValue, allowed: crate::data::heap::List) -> MayWait<Option<String>> {
         let is_allowed = |schemas: &mut Self, value: HeapValue| {
-            for cell in allowed.range() {
+            for position in schemas.machine.evaluator().positions_to_search(allowed, &[], value) {
                 schemas.machine.spend(2)?;
-                let other = schemas.machine.heap.cells[cell];
+                let other = schemas.machine.heap[allowed][position];
                 if schemas.machine.evaluator().equal(value, other)?
                     || schemas.machine.evaluator().order(value, other)? == Some(std::cmp::Ordering::Equal)
                 {

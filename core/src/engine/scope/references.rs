@@ -360,6 +360,7 @@ impl Resolver<'_> {
         if known != BlockId::NONE {
             return Ok(known);
         }
+        self.machine.evaluator().note_impure_step();
         let lookup = self.lookup(asker, id);
         let found =
             self.find_block(&lookup, None, &[Reach::Written, Reach::Likely, Reach::Started, Reach::Anything])?;

@@ -211,16 +211,22 @@ impl Resolver<'_> {
     }
 
     /// `found`, unless it is another file's function that would replace a built-in inside the imported `file`.
-    #[inline]
+    #[inline(always)]
     fn unless_replacing_function(&mut self, found: Option<NodeId>, file: EnvId, name: Sym) -> MayWait<Option<NodeId>> {
         let is_imported = |graph: &Graph| file != graph[graph[file].scope].env;
-        let Some(node) = found.filter(|_| is_imported(&self.machine.graph)) else { return Ok(found) };
-        let replaces = self.machine.graph[node].is_item()
+        match found {
+            Some(node) if is_imported(&self.machine.graph) && self.replaces_function(node, file, name)? => Ok(None),
+            _ => Ok(found),
+        }
+    }
+
+    #[inline(never)]
+    fn replaces_function(&mut self, node: NodeId, file: EnvId, name: Sym) -> MayWait<bool> {
+        Ok(self.machine.graph[node].is_item()
             && self.provided_function(name, self.machine.graph.module_of(file)).is_some()
             && self.machine.file_of(node) != self.machine.graph.file_around(file)
             && self.may_hold_function(node)
-            && self.machine.peek(node)?.is_function();
-        Ok(found.filter(|_| !replaces))
+            && self.machine.peek(node)?.is_function())
     }
 
     /// The first expression that names this external variable itself, and not a `let` that it replaces.

@@ -196,13 +196,14 @@ impl Differ<'_, '_> {
         let origins = oriented(side, found.origin, self.twin_item(side, found.origin)?);
         let headers = both(|side| self.sides[side].node(origins[side]));
         if self.sides[side].machine.graph()[found.origin].role == Role::For {
-            let first = both(|side| self.sides[side].machine.graph()[origins[side]].first_env().0);
-            let turn = env.0 - first[side];
+            let turn = self.sides[side].machine.graph().turn_of(env);
             let alone =
                 oriented(side, At::new(headers[side], &[Key::Index(turn)]), At::new(headers[1 - side], &[Key::Gap]));
-            let partner =
-                self.pair_parts(headers).partner(side, turn as usize).filter(|_| first[1 - side] != EnvId::NONE.0);
-            return partner.map(|turn| EnvId(first[1 - side] + turn as u32)).ok_or(Obstacle::Value(alone));
+            let partner = self.pair_parts(headers).partner(side, turn as usize);
+            let other = self.sides[1 - side].machine.graph();
+            return partner
+                .and_then(|turn| other.env_of_turn(origins[1 - side], turn as u32))
+                .ok_or(Obstacle::Value(alone));
         } else if found.kind == EnvKind::Branch && !self.is_alike(&headers.map(At::whole)) {
             return Err(Obstacle::Value(headers.map(At::whole)));
         }

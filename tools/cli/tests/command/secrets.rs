@@ -88,7 +88,7 @@ fn uses(command: &str) -> Vec<(&'static str, Does)> {
         ],
         "convert" => vec![("main.wcl --to *", OutputsOrRefuses), ("faulty.wcl --to json", FindsFaults)],
         "test" => vec![("shown_test.wcl", Says("from the left side")), ("broken.wcl", Says("E002"))],
-        "doc" => vec![("main.wcl", Prints("The app's name.")), ("broken.wcl", Says("E002"))],
+        "doc" => vec![("main.wcl", Prints("level")), ("broken.wcl", Says("E002"))],
         // The first has `secrets_in_editors`, and the others read no document.
         "lsp" | "pkg" | "completions" | "scaffold" | "help" => Vec::new(),
         _ => panic!("`wcl {command}` needs a row here"),

@@ -8,7 +8,7 @@ use crate::base::limits::MAX_NESTING;
 use crate::base::source::HERE;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, List, MapRef, first_repeat};
-use crate::engine::eval::Evaluator;
+use crate::engine::eval::{Evaluator, LARGE};
 use crate::engine::{Batch, MayWait, fault, too_deep};
 
 impl Evaluator<'_> {
@@ -83,13 +83,25 @@ impl Evaluator<'_> {
         } else if depth == MAX_NESTING {
             return Err(too_deep("values"));
         }
-        let (keys, layers_by_key) = self.layers_by_key(&layers[layers.len() - maps..])?;
+        let layers = &layers[layers.len() - maps..];
+        // A large first map is extended as by `merge`, which need not copy it.
+        let base = match layers[0] {
+            HeapValue::Map(map) if map.values.len >= LARGE && self.machine.settings.takes_shortcuts => {
+                Some(map).filter(|&map| self.machine.heap.type_of(map).is_none())
+            }
+            _ => None,
+        };
+        let (keys, layers_by_key) = self.layers_by_key(&layers[usize::from(base.is_some())..])?;
         let (mut batch, mut values) = (Batch::default(), Vec::with_capacity(keys.len()));
-        for layers in layers_by_key {
+        for (mut layers, &key) in layers_by_key.into_iter().zip(&keys) {
+            layers.splice(..0, base.and_then(|base| self.machine.heap.get(base, key)));
             values.extend(batch.take(self.merge_deeply(&layers, depth + 1))?);
         }
         batch.finish()?;
-        self.new_map(&keys, values)
+        match (base, self.new_map(&keys, values)?) {
+            (Some(base), HeapValue::Map(changes)) => self.merge(base, changes).map(HeapValue::Map),
+            (_, whole) => Ok(whole),
+        }
     }
 
     /// The keys of some maps or blocks, and for each key the values that it has in them.

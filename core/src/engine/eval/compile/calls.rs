@@ -44,6 +44,7 @@ impl Compiler<'_, '_> {
 
     fn chain(&mut self, base: ExprId, run: Seq<Suffix>) -> Left {
         let (start, suffixes) = (self.tree[base].span, &self.tree[run]);
+        let mut site = self.invariant_prefix(base, suffixes).map(|length| (self.open_site(base), length));
         let qualified = self.qualified(base, run);
         let (mut left, rest) = match (self.tree[base].kind, suffixes.first()) {
             _ if qualified > 0 => (Left::Anything, &suffixes[qualified..]),
@@ -55,12 +56,14 @@ impl Compiler<'_, '_> {
             }
             _ => (self.argument(base), suffixes),
         };
-        for suffix in rest {
+        for (suffix, done) in rest.iter().zip(suffixes.len() - rest.len()..) {
+            site.take_if(|(_, length)| *length <= done).into_iter().for_each(|(site, _)| self.close_site(site));
             left = match suffix.kind {
                 SuffixKind::Method(name, args) => self.call(name, Some(left), args, suffix.span),
                 _ => self.plain_suffix(suffix, start),
             };
         }
+        site.into_iter().for_each(|(site, _)| self.close_site(site));
         left
     }
 
@@ -199,8 +202,11 @@ impl Compiler<'_, '_> {
             }
 
             _ => {
+                let last = self.tree[args].last().map(|last| self.tree[last.value].span);
+                let narrow = self.narrowing.take_if(|(place, _)| Some(*place) == last);
                 let function = self.function_argument(name.sym, usize::from(receiver.is_some()), args);
                 let first = self.arguments_with(args, function);
+                narrow.into_iter().for_each(|(_, narrow)| _ = self.emit(narrow, span));
                 (args.len + u32::from(receiver.is_some()), receiver.unwrap_or(first))
             }
         };

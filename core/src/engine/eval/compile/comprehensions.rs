@@ -143,12 +143,9 @@ impl Compiler<'_, '_> {
         (self.guards, self.generators) = (self.guards + 1, self.generators + 1);
         if let [Piece { kind: PieceKind::If(choice), .. }] = &each.body.pieces[..]
             && let ([(condition, _)], None, None) = (&choice.branches[..], &choice.otherwise, each.index)
+            && let Ok(first) = u16::try_from(self.locals.len() - LOOP_LOCALS)
         {
-            self.narrow_at(
-                *condition,
-                each.item.sym,
-                Narrowed::Comprehension((self.locals.len() - LOOP_LOCALS) as u32),
-            );
+            self.narrow_at(*condition, each.item.sym, Narrowed::Comprehension(first));
         }
         self.pieces(&each.body.pieces, collection);
         (self.guards, self.generators) = (self.guards - 1, self.generators - 1);

@@ -2,6 +2,8 @@
 
 mod calls;
 mod comprehensions;
+mod invariants;
+mod keys;
 mod lambdas;
 mod probe;
 mod routine;
@@ -13,6 +15,7 @@ use crate::load::ModuleId;
 use crate::load::Qualified;
 use foldhash::HashMap;
 
+pub use keys::KeyTest;
 pub use probe::{Inquiries, Inquiry, Piece, Probe, Probes};
 pub use routine::{Routine, RoutineBody};
 
@@ -22,7 +25,7 @@ use crate::base::diagnostic::{Code, Problem};
 use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{HeapValue, NodeId};
+use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::Machine;
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::schema::missing_input;
@@ -140,8 +143,12 @@ struct Compiler<'m, 'a> {
     guards: u32,
     /// How many of the `for`s and `if`s of comprehensions do.
     generators: u64,
-    /// The instruction to put before the `==` at this place, which is compiled next.
+    /// The instruction to put before the `==`, or after the argument, at this place, which is compiled next.
     narrowing: Option<(Span, Op)>,
+    /// The code runs for many nodes, and these are the variables of the nearest loop around them.
+    is_repeated: bool,
+    turn_names: Few<Sym>,
+    is_in_site: bool,
     is_guarded: bool,
 }
 
@@ -164,6 +171,9 @@ impl<'m, 'a> Compiler<'m, 'a> {
             guards: 0,
             generators: 0,
             narrowing: None,
+            is_repeated: false,
+            turn_names: Few::new(),
+            is_in_site: false,
             is_guarded: false,
         }
     }
@@ -226,6 +236,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
 
     fn node(&mut self, id: NodeId) {
         let node = self.machine.graph[id];
+        self.note_repetition(node.env);
         if !node.is_item() {
             self.expr(node.expr());
             if node.role == Role::Parameter {
@@ -267,6 +278,16 @@ impl<'m, 'a> Compiler<'m, 'a> {
         }
     }
 
+    fn note_repetition(&mut self, env: EnvId) {
+        let graph = &self.machine.graph;
+        // Code that is compiled ahead has no environment yet.
+        let Some(env) = graph.envs.get(env.0 as usize) else { return };
+        self.is_repeated = env.loop_depth + env.macro_depth > 0 || env.root != BlockId::ROOT;
+        if env.binder != EnvId::NONE && graph[env.binder].kind == EnvKind::Iteration {
+            self.turn_names = graph[env.binder].head_nodes().map(|head| graph[head].name()).collect();
+        }
+    }
+
     fn complete(&mut self, id: NodeId) {
         let node = self.machine.graph[id];
         let category = match node.role {
@@ -295,7 +316,9 @@ impl<'m, 'a> Compiler<'m, 'a> {
                 self.emit(Op::List(elements.len), span);
             }
             ExprKind::Map(entries) => self.map(id, entries),
-            ExprKind::Comprehension(id) => self.comprehension(&self.tree[id], span),
+            ExprKind::Comprehension(pieces) => {
+                self.once_if_invariant(id, |compiler| compiler.comprehension(&compiler.tree[pieces], span))
+            }
             ExprKind::Paren(inner) => self.expr(inner),
             ExprKind::Not(operand) => self.unary(operand, Op::Not, span),
             ExprKind::Negate(operand) => self.unary(operand, Op::Negate, span),
@@ -343,9 +366,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
 
     fn id(&mut self, id: Id) {
         match id.value {
-            IdValue::Literal(word) => {
-                self.constant(HeapValue::Identifier(word, crate::data::heap::BlockId::NONE), id.span)
-            }
+            IdValue::Literal(word) => self.constant(HeapValue::Identifier(word, BlockId::NONE), id.span),
             IdValue::Interpolated(template) => self.expr(template),
         }
     }

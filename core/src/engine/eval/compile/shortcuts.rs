@@ -4,18 +4,18 @@ use super::Compiler;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::HeapValue;
-use crate::engine::eval::bytecode::{Build, Narrowed, Op};
-use crate::syntax::{Collection, Expr, ExprId, ExprKind, Operand, Operator, Piece, PieceKind, Suffix, SuffixKind};
+use crate::engine::eval::bytecode::{Build, Op};
+use crate::syntax::{Collection, Expr, ExprId, ExprKind, Piece, PieceKind, SuffixKind};
 
 /// Larger expressions are not searched, which keeps compiling linear however deep they nest.
-const MOST_EXPRESSIONS: usize = 200;
+pub(super) const MOST_EXPRESSIONS: usize = 200;
 
 /// The built-ins that keep no hold on a map that is their first argument.
 const READERS: [&str; 4] = ["has", "get", "len", "contains"];
 
 impl<'a> Compiler<'_, 'a> {
     /// An expression and all that are in it, unless they are too many. The parser adds them before the whole.
-    fn parts_of(&self, whole: ExprId) -> Option<Vec<&'a Expr>> {
+    pub(super) fn parts_of(&self, whole: ExprId) -> Option<Vec<&'a Expr>> {
         let (tree, span) = (self.tree, self.tree[whole].span);
         let near = tree.exprs[..=whole.0 as usize].iter().rev().take_while(|expr| expr.span.end > span.start);
         let near: Vec<&Expr> = near.take(MOST_EXPRESSIONS).collect();
@@ -32,66 +32,8 @@ impl<'a> Compiler<'_, 'a> {
         }
     }
 
-    fn is_name(&self, id: ExprId, name: Sym) -> bool {
+    pub(super) fn is_name(&self, id: ExprId, name: Sym) -> bool {
         matches!(self.tree[id].kind, ExprKind::Name(found) if found == name)
-    }
-
-    /// If a test starts with `element.key == same_for_all`, or the reverse, has an [`Op::Narrow`] put there.
-    #[inline(never)]
-    pub(super) fn narrow_at(&mut self, test: ExprId, element: Sym, scope: Narrowed) -> bool {
-        let ExprKind::Binary(left, operands) = self.tree[self.without_brackets(test)].kind else { return false };
-        match self.tree[operands] {
-            _ if !self.machine.settings.takes_shortcuts => false,
-            [Operand { operator: Operator::And, .. }, ..] => self.narrow_at(left, element, scope),
-            // A comparison with a literal int has an instruction of its own, and is no lookup.
-            [Operand { value, .. }] if matches!(self.tree[value].kind, ExprKind::Int(_)) => false,
-            [Operand { operator: Operator::Equal, operator_span, value: right }] => {
-                let found = [(left, right, 0), (right, left, 1)].into_iter().find_map(|(key, other, below)| {
-                    Some((self.path_from(key, element)?, below)).filter(|_| self.is_same_for_all(other, element))
-                });
-                // A test inside this one may be waiting for its own `==`.
-                let Some((path, below)) = found.filter(|_| self.narrowing.is_none()) else { return false };
-                self.narrowing =
-                    Some((operator_span, Op::Narrow { path: self.machine.heap.shape(&path), below, scope }));
-                true
-            }
-            _ => false,
-        }
-    }
-
-    /// The fields in `element.a.b`.
-    fn path_from(&mut self, id: ExprId, element: Sym) -> Option<Vec<Sym>> {
-        let tree = self.tree;
-        match tree[id].kind {
-            ExprKind::Name(name) => (name == element).then(Vec::new),
-            ExprKind::Postfix(base, suffixes) if self.is_name(base, element) => {
-                let field = |suffix: &Suffix| match suffix.kind {
-                    SuffixKind::Field(name) => Some(name.sym),
-                    SuffixKind::Index(key) => match tree[key].kind {
-                        ExprKind::Str(text) => Some(self.machine.heap.texts.intern_str(text)),
-                        _ => None,
-                    },
-                    _ => None,
-                };
-                tree[suffixes].iter().map(field).collect()
-            }
-            _ => None,
-        }
-    }
-
-    /// Whether an expression has the same value for every element. A host's function may give another each time.
-    fn is_same_for_all(&self, id: ExprId, element: Sym) -> bool {
-        let may_call_host = !self.machine.settings.host_functions.is_empty();
-        let may_differ = |expr: &&Expr| match expr.kind {
-            ExprKind::Name(name) => name == element,
-            ExprKind::Postfix(_, suffixes) => self.tree[suffixes].iter().any(|suffix| match suffix.kind {
-                SuffixKind::Method(name, _) => may_call_host || name.sym == element,
-                SuffixKind::Call(_) => may_call_host,
-                _ => false,
-            }),
-            _ => false,
-        };
-        self.parts_of(id).is_some_and(|parts| !parts.iter().any(may_differ))
     }
 
     /// Whether the code from `start` on uses nothing but its own locals and built-ins.

@@ -1,16 +1,19 @@
 //! What keeps ordinary patterns from taking quadratic time: indexes of lists that are searched again and again,
-//! remembered results of calls and type checks, and a `reduce` that updates its map in place.
+//! what does not depend on its loop, remembered results of calls and type checks, and a `reduce`
+//! that updates its map in place.
 //!
 //! None of them may change a value, its order, a diagnostic or an explanation. Each starts only once the plain way has
 //! been taken a few times, and wherever it is not sure it leaves the work to the plain way. A test compares the two.
 
 mod indexes;
+mod invariants;
 mod results;
 mod totals;
 mod types;
 
 use super::Evaluator;
-pub use indexes::KeyPath;
+pub use indexes::Search;
+pub use invariants::Site;
 pub use results::{Key, Question};
 pub use types::Types;
 
@@ -20,6 +23,7 @@ pub const LARGE: u32 = 32;
 #[derive(Clone, Debug, Default)]
 pub struct Shortcuts {
     indexes: indexes::Indexes,
+    invariants: invariants::Invariants,
     results: results::Results,
 }
 

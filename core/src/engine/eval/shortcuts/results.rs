@@ -24,9 +24,12 @@ pub enum Question {
     Completion(u32, BlockId),
 }
 
+/// Stands for a value that is never freed: its sort, and two numbers.
+pub(super) type Handle = (u8, u32, u64);
+
 /// A question and the handles of its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Key(Question, [(u8, u32, u64); 3]);
+pub struct Key(Question, [Handle; 3]);
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Results {
@@ -52,23 +55,26 @@ impl Evaluator<'_> {
     #[inline(never)]
     fn key_for_large(&self, question: Question, values: &[HeapValue]) -> Option<Key> {
         let mut key = Key(question, Default::default());
-        let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
         for (position, &value) in values.iter().enumerate() {
-            *key.1.get_mut(position)? = match value {
-                HeapValue::Closure { lambda, .. } if self.machine.code.lambdas[lambda as usize].is_closed => {
-                    (1, lambda, 0)
-                }
-                _ if !self.machine.heap.is_pinned(value) => return None,
-                HeapValue::Null(None) => (2, 0, 0),
-                HeapValue::Bool(flag) => (3, flag.into(), 0),
-                HeapValue::Int(number) => (4, 0, number as u64),
-                HeapValue::Str(text) => (5, 0, pair(text.start, text.len)),
-                HeapValue::List(list) => (6, 0, pair(list.start, list.len)),
-                HeapValue::Map(map) => (7, map.shape.number(), pair(map.values.start, map.values.len)),
-                _ => return None,
-            };
+            *key.1.get_mut(position)? = self.handle_of(value)?;
         }
         Some(key)
+    }
+
+    pub(super) fn handle_of(&self, value: HeapValue) -> Option<Handle> {
+        let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
+        Some(match value {
+            HeapValue::Closure { lambda, .. } if self.machine.code.lambdas[lambda as usize].is_closed => (1, lambda, 0),
+            _ if !self.machine.heap.is_pinned(value) => return None,
+            HeapValue::Null(None) => (2, 0, 0),
+            HeapValue::Bool(flag) => (3, flag.into(), 0),
+            HeapValue::Int(number) => (4, 0, number as u64),
+            HeapValue::Str(text) => (5, 0, pair(text.start, text.len)),
+            HeapValue::List(list) => (6, 0, pair(list.start, list.len)),
+            HeapValue::Map(map) => (7, map.shape.number(), pair(map.values.start, map.values.len)),
+            HeapValue::Identifier(name, block) if block != BlockId::NONE => (8, name.0, block.0.into()),
+            _ => return None,
+        })
     }
 
     #[inline]
@@ -109,18 +115,27 @@ impl Evaluator<'_> {
         }
         // With a block or a function in it, the answer may depend on who asks, and reads nodes that must be recorded.
         let mut visits = steps.saturating_mul(64);
-        if !values.iter().all(|&value| self.holds_only_data(value, &mut visits)) {
+        if !values.iter().all(|&value| self.holds_only(value, false, &mut visits)) {
             return;
         }
-        self.machine.heap.pin();
+        self.hold_result(answer);
         let results = &mut self.machine.memo.eval.shortcuts.results;
         results.bytes += bytes;
         results.answers.insert(key, answer);
-        results.lists.extend(if let HeapValue::List(list) = answer { Some(list) } else { None });
     }
 
-    /// Whether there is surely no block, and no function that could reach one, in a value.
-    fn holds_only_data(&self, value: HeapValue, visits: &mut u64) -> bool {
+    /// Keeps a value from being freed or overwritten.
+    pub(super) fn hold_result(&mut self, value: HeapValue) {
+        self.machine.heap.pin();
+        self.machine.memo.eval.shortcuts.results.lists.extend(if let HeapValue::List(list) = value {
+            Some(list)
+        } else {
+            None
+        });
+    }
+
+    /// Whether a value surely holds only data, functions that use nothing else, and blocks if those are allowed.
+    pub(super) fn holds_only(&self, value: HeapValue, allows_blocks: bool, visits: &mut u64) -> bool {
         let mut pending = vec![value];
         while let Some(value) = pending.pop() {
             match value {
@@ -141,6 +156,7 @@ impl Evaluator<'_> {
                 | HeapValue::Float(_)
                 | HeapValue::Str(_)
                 | HeapValue::Symbol(_) => {}
+                HeapValue::Block(_) | HeapValue::Identifier(..) if allows_blocks => {}
                 _ => return false,
             }
         }

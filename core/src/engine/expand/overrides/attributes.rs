@@ -4,6 +4,7 @@ use super::finding::Removal;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::MayWait;
+use crate::engine::eval::LARGE;
 use crate::engine::expand::conflicts::Choice;
 use crate::engine::expand::{Class, Expander, Space, Want};
 use crate::engine::graph::{AppliesAs, Patch, Role, Stage};
@@ -35,6 +36,18 @@ impl Expander<'_> {
         name: Sym,
         candidates: &[NodeId],
         before: Option<NodeId>,
+    ) -> Option<Choice> {
+        self.apply_layers(scope, name, candidates, before, &mut |_, _| {})
+    }
+
+    /// `note` is told of each layer, and of the attribute that counts just before it.
+    fn apply_layers(
+        &mut self,
+        scope: BlockId,
+        name: Sym,
+        candidates: &[NodeId],
+        before: Option<NodeId>,
+        note: &mut dyn FnMut(u32, Option<NodeId>),
     ) -> Option<Choice> {
         let mut removals = self.removals_of(scope, name, Some(&[]));
         removals.retain(|removal| removal.selector.names_attribute(name));
@@ -71,6 +84,7 @@ impl Expander<'_> {
                     .iter()
                     .any(|patch| patch.removes_attribute(name))
             });
+            note(part, choice.map(|choice| choice.winner));
             if before.is_some_and(|before| self.part_of(before) == part) {
                 break;
             }
@@ -205,8 +219,24 @@ impl Expander<'_> {
     /// As [`Self::replaced_attribute`], without defaults.
     pub(in crate::engine) fn earlier_attribute(&mut self, node: NodeId) -> MayWait<Option<NodeId>> {
         let (scope, name) = (self.machine.graph.env_of(node).scope, self.machine.graph[node].name());
+        let (key, part) = ((scope, name, self.machine.sets_input(node)), self.part_of(node) as usize);
+        let found = &self.machine.graph[scope];
+        // With many layers, going through them for each would take quadratic time.
+        let has_many = found.stage == Stage::Sealed
+            && found.fragments().len() >= LARGE as usize
+            && self.machine.settings.takes_shortcuts
+            && found.fragments().get(part).is_some_and(|own| own.layer.is_some());
+        if let Some(earlier) = self.machine.memo.expand.overrides.earlier.get(&key).filter(|_| has_many) {
+            return Ok(earlier[part]);
+        }
         let mut candidates = self.all_attributes(scope, name)?;
-        candidates.retain(|&other| self.machine.sets_input(other) == self.machine.sets_input(node));
+        candidates.retain(|&other| self.machine.sets_input(other) == key.2);
+        if has_many {
+            let mut earlier = vec![None; self.machine.graph[scope].fragments().len()];
+            self.apply_layers(scope, name, &candidates, None, &mut |part, winner| earlier[part as usize] = winner);
+            self.machine.budget.other_bytes += size_of_val(&earlier[..]);
+            return Ok(self.machine.memo.expand.overrides.earlier.entry(key).or_insert(earlier)[part]);
+        }
         Ok(self.choose_amended(scope, name, &candidates, Some(node)).map(|choice| choice.winner))
     }
 

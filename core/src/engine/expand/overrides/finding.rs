@@ -276,6 +276,7 @@ impl Expander<'_> {
     }
 
     /// Whether a `remove` that has been found names this attribute.
+    #[inline]
     pub(in crate::engine::expand) fn may_be_removed(&self, scope: BlockId, name: Sym) -> bool {
         self.machine.program.features.has_removals
             && self

@@ -43,7 +43,7 @@ impl Expander<'_> {
 
     /// Whether what is found now may lack the overrides of a header that is being evaluated.
     #[inline]
-    pub(in crate::engine::expand) fn is_provisional(&self) -> bool {
+    pub(in crate::engine) fn is_provisional(&self) -> bool {
         self.running_headers().next().is_some()
     }
 

@@ -41,6 +41,8 @@ pub(super) struct OverrideMemo {
     amending: HashMap<NodeId, Vec<NodeId>>,
     /// What each target of each `remove` has removed.
     removed: HashMap<(NodeId, u32), indexmap::IndexSet<NodeId>>,
+    /// For a name in a block of many layers, and whether it is an input: the attribute that counts before each.
+    earlier: HashMap<(BlockId, Sym, bool), Vec<Option<NodeId>>>,
     loops: loops::PassedLoops,
     /// The files that a file imports, directly or not.
     imports: HashMap<FileId, HashSet<FileId>>,
