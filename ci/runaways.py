@@ -75,7 +75,9 @@ DOCUMENTS: dict[str, tuple[str, str | None]] = {
     "chain-of-extensions": ("n b0 {}\n" + numbered(LONG, "@extends(b§)\nn b¶ {}\n"), "error[E110]"),
     "overrides-of-their-own-children": ("n {}\n" + "@override\nquery(..n) { n a {}\nn b {} }\n" * 60, "error[E110]"),
     "doubled-defaults": (
-        'schema "s0" {}\n' + numbered(60, 'schema "s¶" { a: ref("s§") @default({}), b: ref("s§") @default({}) }\n') + "s60 {}",
+        'schema "s0" {}\n'
+        + numbered(60, 'schema "s¶" { a: ref("s§") @default({}), b: ref("s§") @default({}) }\n')
+        + "s60 {}",
         "error[E110]",
     ),
     "doubled-instances": ('import "doubled-instances/m30.wcl" as m\nm {}', "error[E110]"),

@@ -3,7 +3,6 @@ package wcl_test
 import (
 	"encoding/json"
 	"errors"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -33,15 +32,11 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// samplesIn reads the file of samples that an environment variable names, and any pending ones beside it.
+// samplesIn reads the file of samples that an environment variable names.
 func samplesIn[T any](variable string) []T {
-	var samples, pending []T
-	path := os.Getenv(variable)
-	must(0, json.Unmarshal(must(os.ReadFile(path)), &samples))
-	if text, err := os.ReadFile(strings.TrimSuffix(path, ".json") + "_pending.json"); !errors.Is(err, fs.ErrNotExist) {
-		must(0, json.Unmarshal(must(text, err), &pending))
-	}
-	return append(samples, pending...)
+	var samples []T
+	must(0, json.Unmarshal(must(os.ReadFile(os.Getenv(variable))), &samples))
+	return samples
 }
 
 func equal(t *testing.T, got, want any) {

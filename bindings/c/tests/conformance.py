@@ -40,6 +40,8 @@ def failed_samples(samples):
 
 
 def failed_operations(samples):
+    """program.c has those that are not of one document."""
+    samples = [sample for sample in samples if "target" not in sample]
     requests = [
         (
             "text",

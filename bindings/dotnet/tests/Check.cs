@@ -77,15 +77,12 @@ cache { size = 1.0 }";
         }
     }
 
-    /// <summary>The samples in the file that a variable of the environment names, and any pending ones.</summary>
+    /// <summary>The samples in the file that a variable of the environment names.</summary>
     public static List<Dictionary<string, object>> Samples(string variable)
     {
         var path = Environment.GetEnvironmentVariable(variable)!;
-        var pending = path.Replace(".json", "_pending.json");
-        string[] files = File.Exists(pending) ? [path, pending] : [path];
-        return files.SelectMany(file => (List<object>)ConformanceTests.Read(File.ReadAllText(file))!)
-            .Cast<Dictionary<string, object>>()
-            .ToList();
+        var samples = (List<object>)ConformanceTests.Read(File.ReadAllText(path))!;
+        return samples.Cast<Dictionary<string, object>>().ToList();
     }
 
     public static string Repeat(string text, int times) => string.Concat(Enumerable.Repeat(text, times));

@@ -2,17 +2,14 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { EXTREMES } from "./extremes.js";
 
 const { WCL, WCL_CASES, WCL_OPTION_SAMPLES, WCL_OPERATION_SAMPLES } = process.env;
 assert(WCL && WCL_CASES && WCL_OPTION_SAMPLES && WCL_OPERATION_SAMPLES, "run these tests through ci/test");
 
-function readSamples(path) {
-  const files = [path, path.replace(/\.json$/, "_pending.json")].filter(existsSync);
-  return files.flatMap((file) => JSON.parse(readFileSync(file, "utf8")));
-}
+const readSamples = (path) => JSON.parse(readFileSync(path, "utf8"));
 
 /** One sample for each of the core's options. */
 export const OPTION_SAMPLES = readSamples(WCL_OPTION_SAMPLES);

@@ -11,8 +11,7 @@ require "wcl"
 class WclTest < Minitest::Test
   # Those of the file that an environment variable names, and of its like-named neighbours.
   def self.samples(variable)
-    path = Pathname(ENV.fetch(variable))
-    path.dirname.glob("#{path.basename(".json")}*.json").flat_map { |file| JSON.parse(file.read(encoding: "UTF-8")) }
+    JSON.parse(File.read(ENV.fetch(variable), encoding: "UTF-8"))
   end
 
   OPTION_SAMPLES = samples("WCL_OPTION_SAMPLES")

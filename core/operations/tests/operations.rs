@@ -12,10 +12,8 @@ use wcl_operations::{Answer, Operation, Target};
 const SPIN: &str = "let n = range(0, 1000)\nlet spin = f => count(n, a => count(n, b => f(a + b) < 0) < 0)";
 const ENDLESS: &str = "spin(x => spin(y => spin(z => x + y + z)))";
 
-/// An operation's sample is pending until every binding has the operation.
 fn samples() -> Vec<Value> {
-    let lists = [include_str!("../../tests/operations.json"), include_str!("../../tests/operations_pending.json")];
-    lists.into_iter().flat_map(|list| read_json(list).unwrap().as_list().unwrap().to_vec()).collect()
+    read_json(include_str!("../../tests/operations.json")).unwrap().as_list().unwrap().to_vec()
 }
 
 fn call(document: &Document, name: &str, arguments: &[Value], cancel: Cancel) -> Result<String, Error> {

@@ -9,10 +9,8 @@ use wcl::{Document, ParseOptions, Value};
 
 use crate::conformance::rendered;
 
-/// An option's sample is pending until every binding has the option.
 fn samples() -> Vec<Value> {
-    let lists = [include_str!("../options.json"), include_str!("../options_pending.json")];
-    lists.into_iter().flat_map(|list| read_json(list).unwrap().as_list().unwrap().to_vec()).collect()
+    read_json(include_str!("../options.json")).unwrap().as_list().unwrap().to_vec()
 }
 
 /// The values and diagnostics of a sample's document, with its options but for the one that is `left_out`.

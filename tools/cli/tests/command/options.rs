@@ -25,6 +25,7 @@ fn flags_for(option: &str, value: &Value) -> Vec<String> {
         ("allow_imports", Value::Bool(false)) => vec!["--no-imports".into()],
         ("timeout_ms", Value::Int(number)) => vec![format!("--timeout={number}ms")],
         (_, Value::Bool(true)) => vec![flag],
+        (_, Value::String(text)) => vec![format!("{flag}={text}")],
         (_, Value::Int(number)) => vec![format!("{flag}={number}")],
         (_, Value::List(texts)) => texts.iter().map(|text| format!("{flag}={}", text.as_str().unwrap())).collect(),
         _ => panic!("no flag is known for the option {option}"),

@@ -98,6 +98,7 @@ fn requests(capability: &str) -> &'static [(&'static str, At, &'static str)] {
         }
         "codeActionProvider" => &[("textDocument/codeAction", At::File, "quickfix")],
         "inlayHintProvider" => &[("textDocument/inlayHint", At::File, "= 8080")],
+        "documentLinkProvider" => &[("textDocument/documentLink", At::File, "[")],
         "foldingRangeProvider" => &[("textDocument/foldingRange", At::File, "startLine")],
         "documentSymbolProvider" => &[("textDocument/documentSymbol", At::File, "keyed")],
         "workspaceSymbolProvider" => &[("workspace/symbol", At::File, "keyed")],

@@ -88,7 +88,7 @@ final class JsonWriter {
     } else if (value instanceof Collection<?> collection) {
       push(collection.iterator(), false);
     } else if (value instanceof Record record) {
-      push(RecordType.of(record.getClass()).entries(record).iterator(), true);
+      push(present(RecordType.of(record.getClass()).entries(record)), true);
     } else if (value.getClass().isArray() && !(value instanceof byte[])) {
       Object array = value;
       push(
@@ -99,10 +99,15 @@ final class JsonWriter {
     } else if (TextType.of(value.getClass()) != null) {
       string(TextType.of(value.getClass()).format(value));
     } else if (BeanType.of(value.getClass()).hasProperties()) {
-      push(BeanType.of(value.getClass()).entries(value).iterator(), true);
+      push(present(BeanType.of(value.getClass()).entries(value)), true);
     } else {
       throw unsupported(value);
     }
+  }
+
+  /** A member that is an empty {@code Optional} is left out, so that a default takes its place. */
+  private static Iterator<?> present(Collection<Map.Entry<String, Object>> members) {
+    return members.stream().filter(each -> !Optional.empty().equals(each.getValue())).iterator();
   }
 
   private void push(Iterator<?> items, boolean isMap) {

@@ -68,7 +68,7 @@ final class ParseTest {
     try (Document doc = Wcl.parse("a = v", ParseOptions.builder().variable("v", value).build())) {
       assertEquals(
           """
-          {"a":[7,7,7,10,0.1,"c","s",[1],[2],3,"last_wins",{"max_size":4,"time-out":null}]}\
+          {"a":[7,7,7,10,0.1,"c","s",[1],[2],3,"last_wins",{"max_size":4}]}\
           """,
           doc.toJson());
     }

@@ -62,10 +62,6 @@ final class Support {
   static Stream<DynamicTest> testsNamedBy(
       String variable, String key, ThrowingConsumer<JsonNode> check) throws IOException {
     var elements = (ArrayNode) readNamedBy(variable);
-    var pending = new File(System.getenv(variable).replace(".json", "_pending.json"));
-    if (pending.exists()) {
-      elements.addAll((ArrayNode) JACKSON.readTree(pending));
-    }
     assertFalse(elements.isEmpty());
     return DynamicTest.stream(elements.valueStream(), each -> each.get(key).asText(), check);
   }
