@@ -47,7 +47,7 @@ impl Tracer<'_, '_> {
         let (range, is_exact) = places.find(steps);
         let rest = Span::new(
             file.whole.start as usize + range.start,
-            (file.whole.start as usize + range.end).min(file.whole.end as usize),
+            (file.whole.start as usize).saturating_add(range.end).min(file.whole.end as usize),
         );
         let text = self.machine.sources().text(rest);
         let line = text.lines().next().unwrap_or("").trim_end();
