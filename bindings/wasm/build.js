@@ -11,6 +11,7 @@ import { numberLocals } from "./shrink/number-locals.js";
 import { orderFunctions } from "./shrink/order-functions.js";
 import { packData } from "./shrink/pack-data.js";
 import { shareCopies } from "./shrink/share-copies.js";
+import { splitStreams } from "./shrink/split-streams.js";
 
 const TARGET = "wasm32-unknown-unknown";
 const UNFINISHED = "generated/unfinished.wasm";
@@ -43,7 +44,7 @@ if (modified(OPTIMISED) < Math.max(...[library, ...RECIPES].map(modified))) {
 if ((await toolsBuilt)[0] !== 0) throw new Error("the second module was not built");
 startDist();
 copyFileSync("generated-tools/glue_bg.wasm", "dist/wcl-tools.wasm");
-writeFileSync("dist/wcl.wasm", packData(readFileSync(OPTIMISED)));
+writeFileSync("dist/wcl.wasm", splitStreams(packData(readFileSync(OPTIMISED))));
 await build({
   entryPoints: ["src/index.ts"],
   outfile: "dist/index.js",

@@ -17,9 +17,11 @@ export const OP = {
   return: 0x0f,
   call: 0x10,
   localGet: 0x20,
+  localSet: 0x21,
   localTee: 0x22,
   globalGet: 0x23,
   i32Const: 0x41,
+  i64Const: 0x42,
   f32Const: 0x43,
   f64Const: 0x44,
   refFunc: 0xd2,
@@ -28,7 +30,7 @@ export const OP = {
 
 const isBetween = (opcode, first, last) => opcode >= first && opcode <= last;
 const usesLocal = (opcode) => isBetween(opcode, OP.localGet, OP.localTee);
-const usesMemory = (opcode) => isBetween(opcode, 0x28, 0x3e);
+export const usesMemory = (opcode) => isBetween(opcode, 0x28, 0x3e);
 
 /** The opcodes that no number, one or two follow, apart from those above and arithmetic. */
 const BY_NUMBERS = [

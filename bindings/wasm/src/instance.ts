@@ -4,9 +4,9 @@ import { type Ask, readReply } from "../../js/src/engine.js";
 import type { Tape } from "../../js/src/tape.js";
 import * as firstGlue from "../generated/glue.js";
 import * as toolsGlue from "../generated-tools/glue.js";
+import { compileModule, type ModuleSource } from "./compile-module.js";
 
-/** Where the module is, or the module itself. */
-export type ModuleSource = string | URL | Response | BufferSource | WebAssembly.Module;
+export type { ModuleSource };
 
 /** What wasm-bindgen has written for one module. */
 interface Glue {
@@ -29,10 +29,7 @@ let stop: Error | undefined;
 
 /** Makes an instance of a module, and sends it all later requests. */
 export async function instantiate(module: Glue, source: ModuleSource): Promise<void> {
-  // Node cannot fetch a file. An `import` of its module would trouble bundlers.
-  const files = globalThis.process?.getBuiltinModule?.("node:fs/promises");
-  const isFile = source instanceof URL && source.protocol === "file:";
-  await module.instantiate({ module_or_path: files && isFile ? await files.readFile(source) : source });
+  await module.instantiate({ module_or_path: await compileModule(source) });
   if (glue === TOOLS) return;
   // A fresh instance holds none of the memory that the old one's documents took.
   glue?.reset();

@@ -32,6 +32,24 @@ test("it says when init is missing, and init can be tried again", async () => {
   assert.deepEqual(parse("a = 1").values, { a: 1 });
 });
 
+test("init takes a response or a compiled module, and names a failed request", async () => {
+  const bytes = readFileSync(new URL(import.meta.resolve("wcl-wasm/wcl.wasm")));
+  for (const source of [new Response(bytes), new WebAssembly.Module(bytes)]) {
+    const { init, parse } = await freshCopy(source.constructor.name);
+    await assert.rejects(init(new Response("", { status: 404 })), /HTTP status 404/);
+    await init(source);
+    assert.deepEqual(parse("a = 1").values, { a: 1 });
+  }
+});
+
+test("initTools compiles nothing when it gets a compiled module", async (context) => {
+  const { initTools, parse } = await freshCopy("precompiled");
+  const module = new WebAssembly.Module(readFileSync(new URL(import.meta.resolve("wcl-wasm/wcl-tools.wasm"))));
+  context.mock.method(WebAssembly, "compile", () => assert.fail("it compiled"));
+  await initTools(module);
+  assert.deepEqual(parse("a = 1").values, { a: 1 });
+});
+
 test("running out of memory is an exception, after which old and new documents work", async () => {
   const { init, parse } = await freshCopy("trap");
   await init();

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { testPackage } from "../../js/test/package-test.js";
-import { staticData } from "../shrink/pack-data.js";
+import { packData, staticData } from "../shrink/pack-data.js";
 
 /** Ceilings against growth. The lower is for the small library that ci/setup builds. */
 const MAX_GZIPPED_BYTES = process.env.WCL_WASM_RUSTC ? 700_000 : 770_000;
@@ -19,8 +19,9 @@ test("it exports little", () => {
 });
 
 test("the module unpacks its data to exactly what the compiler wrote", () => {
-  const { start, data } = staticData(readFileSync(new URL("../generated/wcl.wasm", import.meta.url)));
-  const module = new WebAssembly.Module(readFileSync(new URL("../dist/wcl.wasm", import.meta.url)));
+  const compiled = readFileSync(new URL("../generated/wcl.wasm", import.meta.url));
+  const { start, data } = staticData(compiled);
+  const module = new WebAssembly.Module(packData(compiled));
   const idleImports = new Proxy({}, { get: () => new Proxy({}, { get: () => () => {} }) });
   const { memory, __wbindgen_start } = new WebAssembly.Instance(module, idleImports).exports;
   const inMemory = Buffer.from(memory.buffer, start, data.length);
