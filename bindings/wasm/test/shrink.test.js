@@ -55,19 +55,22 @@ test("an inlined trap stops the same calls, and other branches keep their target
   assert.deepEqual([check(1), check(2)], [10, 20]);
 });
 
-test("renumbered locals keep their values around a loop, and start as zero", () => {
-  const module = assemble(`(func (export "sum") (param $left i32) (result i32)
-    (local $unused i64) (local $total i32) (local $square i32) (local $double i32)
+test("like code gets like locals, which keep their values around a loop", () => {
+  const summing = (name, locals) => `(func (export "${name}") (param $left i32) (result i32)
+    ${locals.map((local) => `(local $${local} i32)`).join("")}
     (loop $again
       (local.set $square (i32.mul (local.get $left) (local.get $left)))
       (local.set $double (i32.add (local.get $square) (local.get $square)))
       (local.set $total (i32.add (local.get $total) (local.get $double)))
       (br_if $again (local.tee $left (i32.sub (local.get $left) (i32.const 1)))))
-    (local.get $total))`);
-  const localsUsed = (module) => new Set(readFunctions(module)[0].instructions.map(({ local }) => local)).size;
+    (local.get $total))`;
+  const module = assemble(summing("a", ["total", "square", "double"]) + summing("b", ["double", "total", "square"]));
+  const codeOf = (module) => readFunctions(module).map(({ instructions }) => instructions);
   const renumbered = numberLocals(module);
-  assert(localsUsed(renumbered) < localsUsed(module));
-  assert.equal(exportsOf(renumbered).sum(3), 28);
+  assert.notDeepEqual(...codeOf(module));
+  assert.deepEqual(...codeOf(renumbered));
+  const { a, b } = exportsOf(renumbered);
+  assert.deepEqual([a(3), b(3)], [28, 28]);
 });
 
 test("calls, exports and tables follow the functions that move", () => {
