@@ -238,14 +238,18 @@ fn a_failure_inside_an_instance_is_where_its_input_was_set() {
     let source = "import \"chart.wcl\" as chart\nchart a { image = \"a:latest\" }\nchart b {}\n\
                   chart c { pod { image = \"c:latest\" } }";
     let chart = "let image: string = \"b:latest\"\npod { image = image }";
+    let document = wcl::parse(source, options(PINNED, &[("chart.wcl", chart)]));
     assert_eq!(
-        summary(&wcl::parse(source, options(PINNED, &[("chart.wcl", chart)]))),
+        summary(&document),
         [
             "E080 main.wcl:2:19 this value is at `chart.a.pod.image`",
             "E080 main.wcl:4:25 this value is at `chart.c.pod.image`",
             "E080 chart.wcl:1:21 this value is at `chart.b.pod.image`",
         ]
     );
+    let names_instance =
+        |found: &wcl::Diagnostic| found.related.iter().any(|note| note.message == "in the instance `chart b`");
+    assert_eq!(Vec::from_iter(document.diagnostics.iter().map(names_instance)), [false, false, true]);
 }
 
 #[test]

@@ -1,14 +1,15 @@
 //! Moves each failure of a policy to the text that made the value at its `at`.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::run::{Objection, Way};
 use crate::base::diagnostic::{Code, Diagnostic, Problem};
 use crate::base::source::Span;
 use crate::check::Redactor;
-use crate::data::heap::HeapValue;
+use crate::data::heap::{BlockId, HeapValue, List, NodeId};
 use crate::data::{ValueStep, path_text};
-use crate::engine::Finding;
+use crate::engine::{Finding, MAX_TRAIL, Machine};
+use crate::load::ModuleId;
 use crate::trace::{At, Key, Tracer};
 
 /// What stays in the policy comes first, and then what is in the document, in the order of its text.
@@ -19,9 +20,10 @@ pub fn place(tracer: &mut Tracer<'_, '_>, result: HeapValue, objections: Vec<Obj
         let way = objection.way().map(|way| (way.positions.clone(), way.missing.clone()));
         way.is_none_or(|way| seen.insert((file.clone(), range.start, message.clone(), way)))
     };
+    let makers = blocks_by_output(tracer.machine);
     let mut placed: Vec<(Option<Problem>, Diagnostic)> = Vec::new();
     for objection in objections.into_iter().filter(is_new) {
-        let problem = objection.way().map(|way| problem_at(tracer, result, way, &objection.diagnostic));
+        let problem = objection.way().map(|way| problem_at(tracer, &makers, result, way, &objection.diagnostic));
         placed.push((problem, objection.diagnostic));
     }
     placed.sort_by_key(|(problem, _)| problem.as_ref().map(|problem| problem.span.start));
@@ -47,8 +49,29 @@ pub fn place(tracer: &mut Tracer<'_, '_>, result: HeapValue, objections: Vec<Obj
     placed.into_iter().map(diagnostic).collect()
 }
 
-fn problem_at(tracer: &mut Tracer<'_, '_>, result: HeapValue, way: &Way, failure: &Diagnostic) -> Problem {
+/// The block that each map in the output is, by its cells. Only a document with modules needs them.
+fn blocks_by_output(machine: &Machine<'_>) -> HashMap<List, BlockId> {
+    let graph = machine.graph();
+    let built = graph
+        .block_ids()
+        .take_while(|_| machine.program.has_modules())
+        .filter(|&block| graph[block].output != NodeId::NONE);
+    let cells = |block: BlockId| match graph[graph[block].output].value {
+        HeapValue::Map(map) if !map.values.is_empty() => Some((map.values, block)),
+        _ => None,
+    };
+    built.filter_map(cells).collect()
+}
+
+fn problem_at(
+    tracer: &mut Tracer<'_, '_>,
+    makers: &HashMap<List, BlockId>,
+    result: HeapValue,
+    way: &Way,
+    failure: &Diagnostic,
+) -> Problem {
     let (mut at, mut value, mut is_cut) = (At::whole(tracer.result()), result, false);
+    let mut maker = None;
     for &position in &way.positions {
         is_cut = tracer.has_secret_keys(&at);
         let heap = tracer.machine.heap();
@@ -57,6 +80,7 @@ fn problem_at(tracer: &mut Tracer<'_, '_>, result: HeapValue, way: &Way, failure
             HeapValue::List(list) if !is_cut => (Key::Index(position), list),
             _ => break,
         };
+        maker = makers.get(&cells).or(maker);
         value = heap[cells][position as usize];
         at.path.push(key);
     }
@@ -75,5 +99,14 @@ fn problem_at(tracer: &mut Tracer<'_, '_>, result: HeapValue, way: &Way, failure
     let (used, made) = (tracer.key_place(at.clone()), tracer.made_at(at));
     let span = made.filter(|_| !way.is_key).or(used).unwrap_or_default();
     let problem = Problem::with_code(failure.code, span, failure.message.clone()).maybe_help(failure.help.clone());
-    Problem { severity: failure.severity, ..problem }.related(used.unwrap_or_default(), note)
+    let problem = Problem { severity: failure.severity, ..problem }.related(used.unwrap_or_default(), note);
+    // A module's text is the same for all its instances, and its user can only change those.
+    let (machine, graph) = (&*tracer.machine, tracer.machine.graph());
+    let around = maker
+        .filter(|_| machine.program.module_at(span) != ModuleId::ENTRY)
+        .into_iter()
+        .flat_map(|&block| graph.upward(block));
+    let notes =
+        around.filter(|&block| graph[block].is_instance()).filter_map(|block| machine.origin_note(graph[block].env));
+    notes.take(MAX_TRAIL).fold(problem, |problem, (span, note)| problem.related(span, note))
 }
