@@ -149,6 +149,8 @@ struct Compiler<'m, 'a> {
     is_repeated: bool,
     turn_names: Few<Sym>,
     is_in_site: bool,
+    /// The last name that every run looks up. Under a condition it means the same, and needs no check of its own.
+    last_certain_name: Option<Sym>,
     is_guarded: bool,
 }
 
@@ -174,6 +176,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
             is_repeated: false,
             turn_names: Few::new(),
             is_in_site: false,
+            last_certain_name: None,
             is_guarded: false,
         }
     }
@@ -357,7 +360,10 @@ impl<'m, 'a> Compiler<'m, 'a> {
             None if self.is_self(name, span) => Op::Own(Own::Block),
             None if !self.recursive.is_empty() && self.own_name(name, false, span) => return,
             None => {
-                self.is_guarded |= self.guards > 0;
+                if self.guards == 0 {
+                    self.last_certain_name = Some(name);
+                }
+                self.is_guarded |= self.last_certain_name != Some(name);
                 Op::Name(name)
             }
         };
