@@ -133,7 +133,7 @@ async def test_a_buffer_that_is_no_file_and_a_function_of_the_host(editor: Edito
     ("runaway", "code"),
     [
         ("for i in range(0, 100) { for j in range(0, 100) {} }", "E028"),
-        ("a = map(range(0, 99999), i => sum(map(range(0, 99999), j => j)))", "E110"),
+        ("a = map(range(0, 99999), i => sum(map(range(0, 99999), j => i + j)))", "E110"),
         ("a = " + "[" * 100_000, "E110"),
     ],
     ids=["loops", "steps", "nesting"],

@@ -113,7 +113,9 @@ impl Pairing {
         let mut all: Vec<_> = removed(0).collect();
         for (new, &old) in self.0[1].iter().enumerate() {
             all.push([old, Some(new)]);
-            all.extend(old.into_iter().flat_map(|old| removed(old + 1)));
+            if let Some(old) = old {
+                all.extend(removed(old + 1));
+            }
         }
         all
     }
