@@ -208,7 +208,13 @@ impl<'a> Expander<'a> {
             plans.push(batch.take(self.plan_patches(node, macros))?.unwrap_or_default());
         }
         batch.ready()?;
-        self.machine.budget.other_bytes += size_of::<Extra>() + fragments.len() * size_of::<Fragment>();
+        // A layer grows with each base that it is inherited through.
+        let layer_bytes: usize = fragments
+            .iter()
+            .filter_map(|fragment| fragment.layer.as_deref())
+            .map(|layer| 16 + size_of_val(layer))
+            .sum();
+        self.machine.budget.other_bytes += size_of::<Extra>() + fragments.len() * size_of::<Fragment>() + layer_bytes;
         self.machine.budget.other_bytes += plans.iter().map(|plan| plan.len() * size_of::<Patch>()).sum::<usize>();
         self.reserve_envs(1, nodes + plans.iter().flatten().map(|step| step.nodes()).sum::<usize>())?;
 
