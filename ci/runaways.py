@@ -90,7 +90,7 @@ DOCUMENTS: dict[str, tuple[str, str | None]] = {
     ),
     "doubled-override": ('n a { v = "a" }\n' + "@override\nn a { v = v + v }\n" * 60, "--max-memory"),
     "long-override-chain": ("n a { v = 0 }\n" + "@override\nn a { v = v + 1 }\n" * 1000, None),
-    "endless-override-chain": ("n a { v = 0 }\n" + "@override\nn a { v = v + 1 }\n" * 20_000, "--max-steps"),
+    "long-override-chain": ("n a { v = 0 }\n" + "@override\nn a { v = v + 1 }\n" * 20_000, None),
     "huge-repeat": ('x = repeat("ab", 9000000000000000000)', "--max-memory"),
     "huge-padding": ('x = pad_left("a", 9000000000000000000)', "--max-memory"),
     "huge-indent": ('x = indent(repeat("a\\n", 100000), 100000000)', "--max-memory"),

@@ -79,9 +79,14 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn note_read(&mut self, node: NodeId) {
         if self.memo.reads.is_some() {
-            let stand_in = self.memo.reader_in_place_of.filter(|&(task, _)| task == self.current());
-            self.note_read_by(stand_in.map_or(self.current(), |(_, reader)| reader), node);
+            self.record_read(node);
         }
+    }
+
+    #[inline(never)]
+    fn record_read(&mut self, node: NodeId) {
+        let stand_in = self.memo.reader_in_place_of.filter(|&(task, _)| task == self.current());
+        self.note_read_by(stand_in.map_or(self.current(), |(_, reader)| reader), node);
     }
 
     #[inline(never)]

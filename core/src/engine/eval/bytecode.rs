@@ -65,6 +65,8 @@ pub enum Op {
     BinaryInt(Operator, i32),
     /// With a local on the left as well.
     LocalInt(Operator, u32, i32),
+    /// Arithmetic with a local on the right.
+    BinaryLocal(Operator, u32),
     /// Jumps, keeping the operand, if it decides the `&&` or `||`.
     ShortCircuit(Operator, u32),
     /// Jumps, keeping the operand, unless it is null.

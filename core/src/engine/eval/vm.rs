@@ -249,6 +249,15 @@ impl Evaluator<'_> {
                         self.operate(Op::BinaryInt(operator, right), 1, cursor, floor)?;
                     }
                 }
+                Op::BinaryLocal(operator, local) => {
+                    let result = match self.machine.stacks.locals[(cursor.base + local) as usize] {
+                        HeapValue::Int(right) => apply_to_int(operator, self.machine.stacks.last_mut(), right),
+                        _ => None,
+                    };
+                    if result.is_none() {
+                        self.operate_with_local(cursor, floor)?;
+                    }
+                }
                 Op::Name(name) => self.push_name(name, cursor, floor)?,
                 Op::Slot(name, slot) => match self.machine.resolver_ref().node_in_slot(cursor.owner, slot) {
                     Some(node) if !self.machine.graph[node].value.is_error() => {
@@ -281,7 +290,7 @@ impl Evaluator<'_> {
                     _ => cursor.next = end,
                 },
                 Op::Build(step) => self.build(step, cursor, floor)?,
-                Op::Recall(site) => self.recall(site, cursor),
+                Op::Recall(site) => cursor.next = self.recall(site, cursor.owner).unwrap_or(cursor.next),
                 Op::Keep(site) => self.keep(site),
                 Op::Narrow { search, below, scope } => match scope {
                     Narrowed::Caller => {
@@ -354,17 +363,10 @@ impl Evaluator<'_> {
                     self.operate_last(1, cursor, floor)?;
                 }
                 Op::Own(own) => self.operate_last(usize::from(own.is_method()), cursor, floor)?,
-                Op::KnownCallee { owner, binding, .. } if owner == cursor.owner => {
-                    self.machine.note_read(binding);
-                    self.machine.stacks.values.push(self.machine.graph[binding].value);
+                Op::KnownCallee { .. } => self.push_known_callee(cursor, floor)?,
+                Op::Callee(_) | Op::Qualified(_) | Op::Closure(_) | Op::RefWord(_) | Op::SpreadValue | Op::Fail(_) => {
+                    self.operate_last(0, cursor, floor)?
                 }
-                Op::Callee(_)
-                | Op::KnownCallee { .. }
-                | Op::Qualified(_)
-                | Op::Closure(_)
-                | Op::RefWord(_)
-                | Op::SpreadValue
-                | Op::Fail(_) => self.operate_last(0, cursor, floor)?,
             }
         }
     }
@@ -394,6 +396,27 @@ impl Evaluator<'_> {
         let value = self.settle(found, cursor, floor)?;
         self.machine.stacks.values.push(value);
         self.machine.spend(4)
+    }
+
+    #[inline(never)]
+    fn operate_with_local(&mut self, cursor: &Cursor, floor: usize) -> MayWait<()> {
+        let Op::BinaryLocal(operator, local) = self.machine.code.ops[cursor.next as usize - 1] else {
+            unreachable!("it is running")
+        };
+        self.machine.stacks.push_local(cursor.base + local);
+        self.operate(Op::Binary(operator), 2, cursor, floor).inspect_err(|_| _ = self.machine.stacks.pop())
+    }
+
+    #[inline(never)]
+    fn push_known_callee(&mut self, cursor: &Cursor, floor: usize) -> MayWait<()> {
+        match self.machine.code.ops[cursor.next as usize - 1] {
+            Op::KnownCallee { owner, binding, .. } if owner == cursor.owner => {
+                self.machine.note_read(binding);
+                self.machine.stacks.values.push(self.machine.graph[binding].value);
+                Ok(())
+            }
+            _ => self.operate_last(0, cursor, floor),
+        }
     }
 
     /// An instruction that finds what `name` has just meant without a full lookup.

@@ -20,7 +20,11 @@ impl Compiler<'_, '_> {
     }
 
     fn is_invariant(&self, whole: ExprId) -> bool {
-        let varies = |expr: &Expr| matches!(expr.kind, ExprKind::Name(name) if self.local(name).is_some() || self.turn_names.contains(&name));
+        let graph = &self.machine.graph;
+        let is_of_turn =
+            |name: Sym| self.turn.is_some_and(|turn| graph[turn].head_nodes().any(|head| graph[head].name() == name));
+        let varies =
+            |expr: &Expr| matches!(expr.kind, ExprKind::Name(name) if self.local(name).is_some() || is_of_turn(name));
         self.tree.exprs_in(whole).enumerate().all(|(count, expr)| count < MOST_EXPRESSIONS && !varies(expr))
     }
 
@@ -63,7 +67,14 @@ impl Compiler<'_, '_> {
                 Op::Name(name) => (name, false),
                 Op::Callee(name) => (name, true),
                 Op::Qualified(number) => (code.qualified[number as usize].0.sym, false),
-                Op::Local(local) | Op::LocalInt(_, local, _) | Op::LocalCallee { local, .. } if local < outer => return,
+                Op::Local(local)
+                | Op::LocalInt(_, local, _)
+                | Op::BinaryLocal(_, local)
+                | Op::LocalCallee { local, .. }
+                    if local < outer =>
+                {
+                    return;
+                }
                 Op::Query(query, _) if self.tree[self.tree[query].path].iter().any(|step| step.id.is_some()) => return,
                 Op::RefWord(_) | Op::Ref(_) | Op::Own(_) | Op::OwnName(_) => return,
                 _ => continue,

@@ -9,11 +9,13 @@ mod probe;
 mod routine;
 mod shortcuts;
 
+use std::collections::HashMap;
+
 use crate::engine::graph::EnvId;
 use crate::engine::schema::default_of_let;
 use crate::load::ModuleId;
 use crate::load::Qualified;
-use foldhash::HashMap;
+use foldhash::fast::FixedState;
 
 pub use keys::KeyTest;
 pub use probe::{Inquiries, Inquiry, Piece, Probe, Probes};
@@ -138,16 +140,16 @@ struct Compiler<'m, 'a> {
     recursive: Vec<lambdas::Recursive>,
     /// The locals in scope, and the positions among them of each name.
     locals: Vec<Sym>,
-    positions: HashMap<Sym, Vec<u32>>,
+    positions: HashMap<Sym, Vec<u32>, FixedState>,
     /// How many conditions and lambdas lie around the current expression.
     guards: u32,
     /// How many of the `for`s and `if`s of comprehensions do.
     generators: u64,
     /// The instruction to put before the `==`, or after the argument, at this place, which is compiled next.
     narrowing: Option<(Span, Op)>,
-    /// The code runs for many nodes, and these are the variables of the nearest loop around them.
+    /// The code runs for many nodes, and this is the turn of the nearest loop around them.
     is_repeated: bool,
-    turn_names: Few<Sym>,
+    turn: Option<EnvId>,
     is_in_site: bool,
     /// The last name that every run looks up. Under a condition it means the same, and needs no check of its own.
     last_certain_name: Option<Sym>,
@@ -174,7 +176,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
             generators: 0,
             narrowing: None,
             is_repeated: false,
-            turn_names: Few::new(),
+            turn: None,
             is_in_site: false,
             last_certain_name: None,
             is_guarded: false,
@@ -287,7 +289,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
         let Some(env) = graph.envs.get(env.0 as usize) else { return };
         self.is_repeated = env.loop_depth + env.macro_depth > 0 || env.root != BlockId::ROOT;
         if env.binder != EnvId::NONE && graph[env.binder].kind == EnvKind::Iteration {
-            self.turn_names = graph[env.binder].head_nodes().map(|head| graph[head].name()).collect();
+            self.turn = Some(env.binder);
         }
     }
 
@@ -440,6 +442,11 @@ impl<'m, 'a> Compiler<'m, 'a> {
                 self.land(decided);
             } else if let ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF) = right.kind {
                 self.emit(Op::BinaryInt(operator, number as i32), span.to(right.span));
+            } else if let (Operator::Add | Operator::Subtract | Operator::Multiply, ExprKind::Name(name)) =
+                (operator, right.kind)
+                && let Some(local) = self.local(name)
+            {
+                self.emit(Op::BinaryLocal(operator, local), span.to(right.span));
             } else {
                 let narrow = self.narrowing.take_if(|(place, _)| *place == operator_span);
                 self.expr(value);

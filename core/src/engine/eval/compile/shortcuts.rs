@@ -42,7 +42,10 @@ impl<'a> Compiler<'_, 'a> {
         let code = &self.machine.code;
         let reaches_out = |value: &HeapValue| matches!(value, HeapValue::HostFunction(_) | HeapValue::Identifier(..));
         let is_own = |op: &Op| match *op {
-            Op::Local(local) | Op::LocalInt(_, local, _) | Op::LocalCallee { local, .. } => local >= captures,
+            Op::Local(local)
+            | Op::LocalInt(_, local, _)
+            | Op::BinaryLocal(_, local)
+            | Op::LocalCallee { local, .. } => local >= captures,
             Op::Constant(index) => match code.constants[index as usize] {
                 HeapValue::List(list) => !self.machine.heap[list].iter().any(reaches_out),
                 constant => !reaches_out(&constant),

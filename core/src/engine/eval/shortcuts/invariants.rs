@@ -12,7 +12,6 @@ use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::MayWait;
 use crate::engine::eval::Evaluator;
 use crate::engine::eval::bytecode::Op;
-use crate::engine::eval::vm::Cursor;
 use crate::engine::graph::{Node, Progress};
 use crate::engine::scope::Meaning;
 use crate::load::Uses;
@@ -73,23 +72,24 @@ impl Evaluator<'_> {
         self.invariants().impure_steps + self.machine.report.attempts
     }
 
+    /// If the site's value is known, pushes it and tells where to go on.
     #[inline(never)]
-    pub(in crate::engine::eval) fn recall(&mut self, site: u32, cursor: &mut Cursor) {
+    pub(in crate::engine::eval) fn recall(&mut self, site: u32, owner: NodeId) -> Option<u32> {
         // An explanation lists all that was read.
         if self.machine.outside.is_none() && !self.machine.runs_routine() {
-            return;
+            return None;
         }
-        let key = self.machine.without_waiting(|machine| machine.evaluator().key_of_site(site, cursor.owner));
-        let Some(key) = key.flatten() else { return };
+        let key = self.machine.without_waiting(|machine| machine.evaluator().key_of_site(site, owner))??;
         if let Some(&(value, reader)) = self.invariants().values.get(&key) {
             self.machine.note_read(reader);
             self.machine.stacks.values.push(value);
             let site = &mut self.machine.code.sites[site as usize];
-            return (cursor.next, site.misses) = (site.keep + 1, 0);
+            site.misses = 0;
+            return Some(site.keep + 1);
         }
         let mut reader = NodeId::NONE;
         if self.machine.memo.reads.is_some() {
-            let (env, start) = (self.machine.graph[cursor.owner].env, self.machine.code.sites[site as usize].start);
+            let (env, start) = (self.machine.graph[owner].env, self.machine.code.sites[site as usize].start);
             reader = self.machine.graph.add_node(Node::part(env, start, NodeId::NONE).done(HeapValue::Null(None)));
             self.machine.note_read(reader);
         }
@@ -97,6 +97,7 @@ impl Evaluator<'_> {
         let attempt = Attempt { key, place: self.place_of_run(), reader, steps, disturbances };
         self.invariants().attempts.push(attempt);
         self.redirect_reads();
+        None
     }
 
     fn place_of_run(&self) -> (NodeId, usize) {
