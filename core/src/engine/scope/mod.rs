@@ -34,7 +34,7 @@ pub struct Resolver<'a> {
 pub struct ScopeMemo {
     /// The private lets of long bodies.
     lets: HashMap<(EnvId, Sym), Option<NodeId>>,
-    /// The last name that meant a `let` of the file that it stood in. Its neighbours tend to read the same.
+    /// The last `let` that was found at a file's top level. The attributes there tend to read the same one.
     last_let_of_file: Option<(EnvId, Sym, NodeId)>,
     ids: ids::IdIndex,
     /// Until the document is complete, what searching all of it has found, by ID and kind.

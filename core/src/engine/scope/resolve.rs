@@ -62,9 +62,9 @@ impl Resolver<'_> {
 
     /// What `name` means in the expression of `asker`.
     pub fn resolve(&mut self, asker: NodeId, name: Sym) -> MayWait<Meaning> {
-        let env = self.machine.graph[asker].env;
-        if let Some((known_env, known_name, binding)) = self.machine.memo.scope.last_let_of_file
-            && (known_env, known_name) == (env, name)
+        if let Some((env, known, binding)) = self.machine.memo.scope.last_let_of_file
+            && known == name
+            && self.machine.graph[asker].env == env
             && self.machine.graph[asker].role == Role::Attribute
         {
             return Ok(Meaning::Node(binding));
@@ -74,13 +74,6 @@ impl Resolver<'_> {
             return Ok(Meaning::Node(variable));
         }
         match self.defined(&mut lookup)? {
-            Some(Meaning::Node(found)) if self.machine.graph[found].role == Role::Let => {
-                let is_own = self.machine.graph[found].env == env && self.machine.graph[env].kind == EnvKind::File;
-                if is_own && !self.machine.program.uses(name).any(Uses::OVERRIDDEN) {
-                    self.machine.memo.scope.last_let_of_file = Some((env, name, found));
-                }
-                Ok(Meaning::Node(found))
-            }
             Some(meaning) => Ok(meaning),
             None => self.last_resort(&lookup),
         }
@@ -288,7 +281,12 @@ impl Resolver<'_> {
     /// A file's own `let`, a `partial let`, or one that it imports.
     #[inline]
     pub(super) fn let_of_file(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
-        found!(self.private_let(env, lookup)?);
+        if let Some(own) = self.private_let(env, lookup)? {
+            if self.machine.graph[own].env == env && !self.machine.program.uses(lookup.name).any(Uses::OVERRIDDEN) {
+                self.machine.memo.scope.last_let_of_file = Some((env, lookup.name, own));
+            }
+            return Ok(Some(own));
+        }
         if self.machine.program.uses(lookup.name).any(Uses::PARTIAL_LET) {
             let shared = self.let_of_scope(self.machine.graph[env].scope, lookup)?;
             found!(shared.filter(|&node| self.machine.graph[node].role == Role::PartialLet));
