@@ -89,7 +89,6 @@ DOCUMENTS: dict[str, tuple[str, str | None]] = {
         "error[E110]",
     ),
     "doubled-override": ('n a { v = "a" }\n' + "@override\nn a { v = v + v }\n" * 60, "--max-memory"),
-    "long-override-chain": ("n a { v = 0 }\n" + "@override\nn a { v = v + 1 }\n" * 1000, None),
     "long-override-chain": ("n a { v = 0 }\n" + "@override\nn a { v = v + 1 }\n" * 20_000, None),
     "huge-repeat": ('x = repeat("ab", 9000000000000000000)', "--max-memory"),
     "huge-padding": ('x = pad_left("a", 9000000000000000000)', "--max-memory"),
