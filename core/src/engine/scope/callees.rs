@@ -74,9 +74,14 @@ impl Resolver<'_> {
     /// The nearest let or parameter of the name that holds a function.
     #[inline]
     fn function_binding(&mut self, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
-        for candidate in self.callee_candidates(lookup)? {
+        Ok(self.find_function(lookup)?.map(|(binding, _)| binding))
+    }
+
+    /// The first candidate that holds a function, and whether it is the nearest.
+    fn find_function(&mut self, lookup: &mut Lookup) -> MayWait<Option<(NodeId, bool)>> {
+        for (position, candidate) in self.callee_candidates(lookup)?.into_iter().enumerate() {
             if self.machine.value(candidate)?.is_function() {
-                return Ok(Some(candidate));
+                return Ok(Some((candidate, position == 0)));
             }
         }
         Ok(None)
@@ -99,11 +104,8 @@ impl Resolver<'_> {
         name: Sym,
     ) -> MayWait<(HeapValue, Option<NodeId>)> {
         let mut lookup = self.lookup(asker, name);
-        for (position, candidate) in self.callee_candidates(&mut lookup)?.into_iter().enumerate() {
-            let value = self.machine.value(candidate)?;
-            if value.is_function() {
-                return Ok((value, (position == 0).then_some(candidate)));
-            }
+        if let Some((binding, is_nearest)) = self.find_function(&mut lookup)? {
+            return Ok((self.machine.graph[binding].value, is_nearest.then_some(binding)));
         }
         match self.provided_to(&lookup) {
             Some(function) => Ok((function, None)),
