@@ -3,13 +3,18 @@
 from collections.abc import Callable
 from pathlib import Path
 
-# Each file's text by its path. The entry is `main.wcl`, and a peer's is `main.jsonnet` or `main.cue`.
+# Each file's text by its path. The entry is `main.wcl`, and a peer's is `main` with its own suffix.
 Files = dict[str, str]
 Maker = Callable[[int], Files]
 
 
 def lines(count: int, line: Callable[[int], str]) -> str:
     return "".join(line(i) + "\n" for i in range(count))
+
+
+def with_size(files: Files, size: int) -> Files:
+    """The files with the size for each `§`."""
+    return {name: text.replace("§", str(size)) for name, text in files.items()}
 
 
 def write(folder: Path, files: Files) -> Path:

@@ -2,7 +2,7 @@
 
 import json
 
-from documents import Files, Maker, lines
+from documents import Files, Maker, lines, with_size
 
 ROWS = 'let rows = range(0, §).map(i => { name = "s${i}", port = i, team = "t${i / 10}" })\n'
 NAMES = ROWS + "let names = rows.map(r => r.name)\n"
@@ -11,7 +11,7 @@ PORTS = ROWS + "let ports = rows.map(r => r.port)\n"
 
 def sized(text: str) -> Maker:
     """One file, with the size for each `§`."""
-    return lambda n: {"main.wcl": text.replace("§", str(n))}
+    return lambda n: with_size({"main.wcl": text}, n)
 
 
 def in_each_block(body: str) -> str:

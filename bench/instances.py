@@ -7,41 +7,27 @@ import sys
 from pathlib import Path
 
 from catalogue import eval_command
-from documents import write
+from documents import with_size, write
 from measure import costs, instructions, output_of, print_header, print_row
+from realistic import INSTANCES
 
+COUNT = 10_000
 RUNS = 21
 
-BODY = """deployment {
-  name = name
-  replicas = replicas
-  image = "registry.test/${name}:${tag}"
-  labels { app = name, tier = replicas > 2 ? "large" : "small" }
-  container main { port = port, url = "http://${name}:${port}" }
+MACRO = """macro make(name: string, port: int, replicas: int = 1, tag: string = "1") {
+app ${name} {
+BODY}
+}
+for i in range(0, §) {
+  make(name = "s${i}", replicas = i % 5, port = 8000 + i)
 }
 """
-PARAMETERS = ["name: string", "port: int", "replicas: int = 1", 'tag: string = "1"']
-ARGUMENTS = 'name = "s${i}", replicas = i % 5, port = 8000 + i'
-
-
-def repeated(item: str) -> str:
-    return "for i in range(0, 10000) {\n" + item + "\n}\n"
-
-
-DOCUMENTS = {
-    "a macro": {
-        "main.wcl": f"macro make({', '.join(PARAMETERS)}) {{\napp ${{name}} {{\n{BODY}}}\n}}\n"
-        + repeated(f"make({ARGUMENTS})")
-    },
-    "instances": {
-        "main.wcl": 'import "app.wcl" as app\n' + repeated("app s${i} { " + ARGUMENTS + " }"),
-        "app.wcl": "".join(f"let {parameter}\n" for parameter in PARAMETERS) + BODY,
-    },
-}
+BODY = "".join(line for line in INSTANCES["app.wcl"].splitlines(keepends=True) if not line.startswith("let "))
+DOCUMENTS = {"a macro": {"main.wcl": MACRO.replace("BODY", BODY)}, "instances": INSTANCES}
 
 
 def main(wcl: str, folder: Path) -> None:
-    commands = [eval_command(wcl, write(folder / name, files)) for name, files in DOCUMENTS.items()]
+    commands = [eval_command(wcl, write(folder / name, with_size(files, COUNT))) for name, files in DOCUMENTS.items()]
     if output_of(commands[0]) != output_of(commands[1]):
         sys.exit("the outputs differ")
     counts = [instructions(command) for command in commands]

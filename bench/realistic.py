@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from documents import Files, Maker, lines
+from documents import Files, Maker, lines, with_size
 
 Rows = Sequence[tuple[str, str, int]]
 
@@ -205,4 +205,134 @@ def alerts(n: int) -> Files:
     return {"main.wcl": ALERTS.replace("§", services), "main.jsonnet": ALERTS_PEER.replace("§", peers)}
 
 
-WORKLOADS: list[Maker] = [join, monorepo, alerts]
+INVENTORY = """let hosts = import_data("inventory.json").filter(h => h.up).sort_by(h => h.name)
+targets = [for h in hosts { {
+  targets = [for p in h.ports { if p != 22 { "${h.ip}:${p}" } }]
+  labels = { ...h.tags, host = h.name }
+} }]
+"""
+INVENTORY_PEER = """local hosts = std.sort(std.filter(function(h) h.up, import "inventory.json"), function(h) h.name);
+{ targets: [{
+  targets: [h.ip + ":" + p for p in h.ports if p != 22],
+  labels: h.tags { host: h.name },
+} for h in hosts] }
+"""
+
+
+def inventory(n: int) -> Files:
+    """An exported JSON inventory of twice as many hosts, filtered, sorted and reshaped."""
+    hosts = [
+        {
+            "name": f"h{i * 7919 % (2 * n):06}-{i}",
+            "ip": f"10.{i >> 16}.{i >> 8 & 255}.{i & 255}",
+            "up": i % 9 > 0,
+            "tags": {"role": f"r{i % 40}", "zone": f"z{i % 3}"},
+            "ports": [22, 9100 + i % 5],
+        }
+        for i in range(2 * n)
+    ]
+    return {"inventory.json": json.dumps(hosts, indent=1), "main.wcl": INVENTORY, "main.jsonnet": INVENTORY_PEER}
+
+
+OVERLAY = {
+    "base.wcl": """schema "job" {
+  image: string
+  retries: int @default(2) @validate(min = 0, max = 9)
+  queue: string @default("main") @validate(one_of = ["main", "bulk"])
+  label: string
+}
+for i in range(0, §) {
+  job j${i} {
+    image = "jobs/j${i}:1"
+    label = "${queue}/${retries}"
+    limits { cpu = 1, memory = 128 }
+  }
+}
+""",
+    "main.wcl": """import "base.wcl"
+for i in range(0, §, 3) {
+  @override
+  job j${i} {
+    queue = "bulk"
+    limits { memory = memory * 4 }
+  }
+}
+""",
+    "main.jsonnet": """local Job = {
+  retries: 2,
+  queue: "main",
+  assert self.retries >= 0 && self.retries <= 9,
+  assert std.member(["main", "bulk"], self.queue),
+};
+{ job: {
+  ["j" + i]: Job { image: "jobs/j" + i + ":1", label: self.queue + "/" + self.retries, limits: { cpu: 1, memory: 128 } }
+  for i in std.range(0, § - 1)
+} } + { job+: {
+  ["j" + i]+: { queue: "bulk", limits+: { memory: super.memory * 4 } }
+  for i in std.range(0, § - 1) if i % 3 == 0
+} }
+""",
+    "main.pkl": r"""class Limits { cpu: Int; memory: Int }
+class Job {
+  image: String
+  retries: Int(isBetween(0, 9)) = 2
+  queue: "main"|"bulk" = "main"
+  label: String = "\(queue)/\(retries)"
+  limits: Limits
+}
+local base: Mapping<String, Job> = new {
+  for (i in IntSeq(0, § - 1)) { ["j\(i)"] { image = "jobs/j\(i):1"; limits { cpu = 1; memory = 128 } } }
+}
+job = (base) {
+  for (i in IntSeq(0, § - 1).step(3)) { ["j\(i)"] { queue = "bulk"; limits { memory = super.memory * 4 } } }
+}
+output { renderer = new JsonRenderer {} }
+""",
+}
+
+
+def overlay(n: int) -> Files:
+    """Typed blocks with defaults, and an environment that overrides every third. It is written in Pkl too."""
+    return with_size(OVERLAY, n)
+
+
+INSTANCES = {
+    "app.wcl": """let name: string
+let port: int
+let replicas: int = 1
+let tag: string = "1"
+deployment {
+  name = name
+  replicas = replicas
+  image = "registry.test/${name}:${tag}"
+  labels { app = name, tier = replicas > 2 ? "large" : "small" }
+  container main { port = port, url = "http://${name}:${port}" }
+}
+""",
+    "main.wcl": """import "app.wcl" as app
+for i in range(0, §) {
+  app s${i} { name = "s${i}", replicas = i % 5, port = 8000 + i }
+}
+""",
+    "app.libsonnet": """function(name, port, replicas=1, tag="1") {
+  deployment: {
+    name: name,
+    replicas: replicas,
+    image: "registry.test/" + name + ":" + tag,
+    labels: { app: name, tier: if replicas > 2 then "large" else "small" },
+    container: { main: { port: port, url: "http://" + name + ":" + port } },
+  },
+}
+""",
+    "main.jsonnet": """local app = import "app.libsonnet";
+{ app: { ["s" + i]: app(name="s" + i, replicas=i % 5, port=8000 + i) for i in std.range(0, § - 1) } }
+""",
+}
+
+
+def instances(n: int) -> Files:
+    """Half as many instances of a module with four inputs: an imported function in Jsonnet."""
+    return with_size(INSTANCES, n // 2)
+
+
+WORKLOADS: list[Maker] = [join, monorepo, alerts, inventory, overlay, instances]

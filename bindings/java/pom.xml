@@ -175,6 +175,15 @@
     <!-- For CI only, so that a newer compiler's new warning does not stop a user's build. -->
     <profile>
       <id>lint</id>
+      <dependencies>
+        <!-- The peer in bench/pkl. -->
+        <dependency>
+          <groupId>org.pkl-lang</groupId>
+          <artifactId>pkl-config-java-all</artifactId>
+          <version>0.30.2</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
       <build>
         <plugins>
           <plugin>
@@ -217,6 +226,7 @@
                     <root>${project.basedir}/src/test/java</root>
                     <root>${checkout}/examples/java/src/main/java</root>
                     <root>${checkout}/bench/calls/java</root>
+                    <root>${checkout}/bench/pkl</root>
                   </compileSourceRoots>
                 </configuration>
               </execution>

@@ -38,6 +38,12 @@ build_jar() {
     -DincludeScope=runtime -DoutputDirectory="$SCRATCH/binding"
 }
 
+# Puts the Pkl that bench/pkl is linted against in the folder $1.
+copy_pkl() {
+  maven --quiet --file bindings/java --activate-profiles lint "$DEPENDENCY_PLUGIN:copy-dependencies" \
+    -DincludeArtifactIds=pkl-config-java-all -Dmdep.stripVersion -DoutputDirectory="$1"
+}
+
 run_java() {
   java --enable-native-access=ALL-UNNAMED "$@"
 }
@@ -59,11 +65,11 @@ check_java_example() {
 test_part() {
   need java flock
   [ -f "$JAVA_FORMAT" ] || fail "google-java-format is missing; run ci/setup"
-  find bindings/java/src examples/java/src bench/calls/java ci/types -name '*.java' -print0 |
+  find bindings/java/src examples/java/src bench ci/readers ci/types -name '*.java' -print0 |
     xargs -0 java "${SHORT_RUN[@]}" -jar "$JAVA_FORMAT" --dry-run --set-exit-if-changed ||
     fail "format those files with \`java -jar $JAVA_FORMAT --replace\`"
   export_cases
-  # The profile also lints the example and the benchmark.
+  # The profile also lints the example and the benchmarks.
   build_binding "$PROFILE" --activate-profiles lint test
   check_java_example
 }
