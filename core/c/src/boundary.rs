@@ -1,11 +1,12 @@
 //! How text, failures and panics cross between C and Rust.
 
 use std::ffi::{CStr, c_char};
+use std::fmt::Display;
 use std::io::ErrorKind;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{ptr, slice};
 
-use wcl::__private::bindings::{Spelling, diagnostic_value, panic_message, read_json, to_json, with_stack};
+use wcl::__private::bindings::{Packed, Spelling, diagnostic_value, panic_message, read_json, to_json, with_stack};
 use wcl::{Diagnostic, Error, Map, Value};
 
 /// The bytes at `start`; a negative `length` means up to a NUL. `what` names them in an error.
@@ -32,7 +33,18 @@ pub unsafe fn text<'a>(start: *const c_char, length: isize, what: &str) -> Resul
 pub unsafe fn json(start: *const c_char, what: &str) -> Result<Value, Error> {
     // SAFETY: the caller's contract.
     let text = unsafe { text(start, -1, what) }?;
-    with_stack(|| read_json(text)).map_err(|fault| Error::Invalid(format!("cannot read {what}: {fault}")))
+    with_stack(|| read_json(text)).map_err(|fault| unreadable(what, fault))
+}
+
+/// As [`json`], for data that may be large and need not become a [`Value`].
+pub unsafe fn packed_json(start: *const c_char, what: &str) -> Result<Packed, Error> {
+    // SAFETY: the caller's contract.
+    let text = unsafe { text(start, -1, what) }?;
+    with_stack(|| Packed::from_json(text)).map_err(|fault| unreadable(what, fault))
+}
+
+fn unreadable(what: &str, fault: impl Display) -> Error {
+    Error::Invalid(format!("cannot read {what}: {fault}"))
 }
 
 /// A C string's size stands in front of it, so freeing it does not depend on where its NULs are.

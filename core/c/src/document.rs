@@ -3,7 +3,9 @@
 use std::ffi::{c_char, c_void};
 use std::{ptr, slice};
 
-use wcl::__private::bindings::{DeepValue, Host, NoHost, Spelling, memory_of, to_json, with_stack_and_host};
+use wcl::__private::bindings::{
+    Cancellable, DeepValue, Host, JsonQuestion, NoHost, Spelling, memory_of, to_json, with_stack_and_host,
+};
 use wcl::{Document, Error, Value};
 use wcl_operations::{Answer, Operation, Target};
 
@@ -40,18 +42,45 @@ pub(super) unsafe fn ask_of(
     written.map(into_c_string)
 }
 
+/// Answers a call or an expression without building its values, where the core can. Otherwise nothing has happened.
+unsafe fn answer_in_place<'q>(
+    target: Target<'_>,
+    question: impl FnOnce(&'q str) -> Option<JsonQuestion<'q>>,
+    arguments_json: *const c_char,
+    host: &mut Option<CallbackHost>,
+    token: *const WclCancelToken,
+) -> Option<Result<*mut c_char, Error>> {
+    let Target::Document(document) = target else { return None };
+    // SAFETY: the caller's contract.
+    let (json, cancel) =
+        unsafe { ((!arguments_json.is_null()).then(|| text(arguments_json, -1, "")), cancel_by(token)) };
+    let (question, has_host) = (question(json?.ok()?)?, host.is_some());
+    let written = with_stack_and_host(host.as_mut().map_or(&mut NoHost as &mut dyn Host, |host| host), |host| {
+        let answer = Cancellable { document, cancel }.lend_for_json(question, has_host.then_some(host))?;
+        Some(answer.map(|lent| to_json(lent.view())))
+    });
+    Some(written?.map(into_c_string))
+}
+
 /// As [`ask_of`], with the name and arguments as the caller gave them.
 pub(super) unsafe fn operate(
     target: Target<'_>,
     (operation, length): (*const c_char, isize),
     arguments_json: *const c_char,
-    host: Option<CallbackHost>,
+    mut host: Option<CallbackHost>,
     token: *const WclCancelToken,
 ) -> Result<*mut c_char, Error> {
     // SAFETY: the caller's contract.
     unsafe {
-        let (name, arguments) = (text(operation, length, "the operation")?, read_arguments(arguments_json)?);
-        ask_of(target, name, arguments.0.as_list().unwrap_or_default(), host, token)
+        let name = text(operation, length, "the operation")?;
+        let question = |json| match name {
+            "call" => Some(JsonQuestion::WholeCall(json)),
+            "evaluate_with" => Some(JsonQuestion::WholeExpression(json)),
+            _ => None,
+        };
+        answer_in_place(target, question, arguments_json, &mut host, token).unwrap_or_else(|| {
+            ask_of(target, name, read_arguments(arguments_json)?.0.as_list().unwrap_or_default(), host, token)
+        })
     }
 }
 
@@ -167,10 +196,14 @@ pub unsafe extern "C" fn wcl_document_call_function(
     // SAFETY: the caller's contract.
     unsafe {
         guard(error, || {
-            let (target, host) = (Target::Document(borrow(document)?), CallbackHost::for_call(callback, context));
-            let (name, mut given) = (text(name, name_length, "the name")?, read_arguments(arguments_json)?);
-            let arguments = DeepValue(vec![name.into(), std::mem::take(&mut given.0)].into());
-            ask_of(target, "call", arguments.0.as_list().unwrap_or_default(), host, token)
+            let (target, mut host) = (Target::Document(borrow(document)?), CallbackHost::for_call(callback, context));
+            let name = text(name, name_length, "the name")?;
+            let question = |json| Some(JsonQuestion::Call(name, json));
+            answer_in_place(target, question, arguments_json, &mut host, token).unwrap_or_else(|| {
+                let given = std::mem::take(&mut read_arguments(arguments_json)?.0);
+                let arguments = DeepValue(vec![name.into(), given].into());
+                ask_of(target, "call", arguments.0.as_list().unwrap_or_default(), host, token)
+            })
         })
     }
 }

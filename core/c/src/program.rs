@@ -2,8 +2,8 @@
 
 use std::ffi::{c_char, c_void};
 
-use wcl::__private::bindings::{DeepValue, Entry};
-use wcl::{Error, Map, Program, Value};
+use wcl::__private::bindings::Entry;
+use wcl::{Error, Program};
 use wcl_operations::Target;
 
 use super::boundary::guard;
@@ -87,13 +87,10 @@ pub unsafe extern "C" fn wcl_program_run(
         guard(error, || {
             let compiled = borrow(program)?;
             let mut host = compiled.host(callback, context)?;
-            let mut given = DeepValue(optional_json(variables_json, "the variables")?);
-            let variables = match &mut given.0 {
-                Value::Null => Map::new(),
-                Value::Map(variables) => std::mem::take(variables),
-                _ => return Err(Error::Invalid("the variables must be an object".to_owned())),
-            };
-            into_handle(compiled.program.run_with(variables, &mut host, cancel_by(token)))
+            let given = optional_json(variables_json, "the variables")?;
+            let no_object = || Error::Invalid("the variables must be an object".to_owned());
+            let variables = given.as_ref().map(|given| given.entries().ok_or_else(no_object)).transpose()?;
+            into_handle(compiled.program.run_packed(variables.into_iter().flatten(), &mut host, cancel_by(token)))
         })
     }
 }

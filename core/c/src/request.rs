@@ -4,10 +4,12 @@ use std::ffi::{c_char, c_void};
 use std::path::PathBuf;
 use std::ptr;
 
-use wcl::__private::bindings::{Code, Entry, Spelling, abbreviate, evaluate, set_option, to_json, with_stack};
-use wcl::{CancelToken, Document, Error, Map, ParseOptions, Value};
+use wcl::__private::bindings::{
+    Code, Entry, Packed, View, abbreviate, evaluate, set_packed_option, to_json, with_stack,
+};
+use wcl::{CancelToken, Document, Error, ParseOptions};
 
-use super::boundary::{attempt, bytes, diagnostics_value, guard, into_c_string, json};
+use super::boundary::{attempt, bytes, diagnostics_value, guard, into_c_string, packed_json};
 use super::callback::{CallbackHost, WclCallback};
 use super::cancel::{WclCancelToken, cancel_by};
 use super::document::WclDocument;
@@ -22,7 +24,7 @@ use super::document::WclDocument;
 pub unsafe extern "C" fn wcl_eval(request_json: *const c_char) -> *mut c_char {
     let response = attempt(|| {
         // SAFETY: the caller's contract.
-        let (entry, options) = read_request(unsafe { json(request_json, "the request") }?)?;
+        let (entry, options) = read_request(&unsafe { packed_json(request_json, "the request") }?)?;
         let document = evaluate_with(entry, options, None, ptr::null_mut(), None)?;
         let diagnostics = to_json((&diagnostics_value(&document.diagnostics)).into());
         let values = document.partial_values.to_json();
@@ -105,10 +107,14 @@ pub(super) unsafe fn read_source(start: *const c_char, length: isize) -> Result<
     Ok(String::from_utf8(source).map_or_else(|fault| Entry::Bytes(fault.into_bytes()), Entry::Text))
 }
 
-/// As [`json`]; NULL gives null.
-pub(super) unsafe fn optional_json(start: *const c_char, what: &str) -> Result<Value, Error> {
+/// As [`packed_json`]; NULL and `null` give `None`.
+pub(super) unsafe fn optional_json(start: *const c_char, what: &str) -> Result<Option<Packed>, Error> {
     // SAFETY: the caller's contract.
-    if start.is_null() { Ok(Value::Null) } else { unsafe { json(start, what) } }
+    if start.is_null() { Ok(None) } else { unsafe { packed_json(start, what) }.map(unless_null) }
+}
+
+fn unless_null(data: Packed) -> Option<Packed> {
+    (!matches!(data.view(), View::Null)).then_some(data)
 }
 
 /// A path is any bytes on Unix, and UTF-8 elsewhere.
@@ -148,26 +154,31 @@ fn invalid<T>(message: &str) -> Result<T, Error> {
 }
 
 /// The entry and the options of a request.
-fn read_request(request: Value) -> Result<(Entry, Value), Error> {
-    let Value::Map(mut fields) = request else { return invalid("the request must be an object") };
-    let [source, path, options] = ["source", "path", "options"].map(|name| fields.shift_remove(name));
-    if let Some(name) = fields.keys().next() {
+fn read_request(request: &Packed) -> Result<(Entry, Option<Packed>), Error> {
+    const FIELDS: [&str; 3] = ["source", "path", "options"];
+    let Some(mut fields) = request.entries() else { return invalid("the request must be an object") };
+    let [source, path, options] = FIELDS.map(|name| field(request, name));
+    if let Some((name, _)) = fields.find(|(name, _)| !FIELDS.contains(name)) {
         return invalid(&format!(
             "unknown field `{}`; a request has `source` or `path`, and `options`",
             abbreviate(name)
         ));
     }
-    let entry = match (source, path) {
-        (Some(Value::String(source)), None) => Entry::Text(source),
-        (None, Some(Value::String(path))) => Entry::File(path.into()),
+    let entry = match (source.as_ref().map(Packed::view), path.as_ref().map(Packed::view)) {
+        (Some(View::Str(source)), None) => Entry::Text(source.to_owned()),
+        (None, Some(View::Str(path))) => Entry::File(path.into()),
         _ => return invalid("the request must have either the string `source` or the string `path`"),
     };
-    Ok((entry, options.unwrap_or_default()))
+    Ok((entry, options.and_then(unless_null)))
+}
+
+fn field(object: &Packed, wanted: &str) -> Option<Packed> {
+    object.entries()?.find_map(|(name, data)| (name == wanted).then_some(data))
 }
 
 fn evaluate_with(
     entry: Entry,
-    given: Value,
+    given: Option<Packed>,
     callback: WclCallback,
     context: *mut c_void,
     cancel: Option<CancelToken>,
@@ -177,24 +188,24 @@ fn evaluate_with(
 }
 
 /// The options, and the names of the host's functions.
-pub(super) fn read_options(given: Value, cancel: Option<CancelToken>) -> Result<(ParseOptions, Vec<String>), Error> {
-    let mut given = match given {
-        Value::Null => Map::new(),
-        Value::Map(given) => given,
-        _ => return invalid("the options must be an object"),
-    };
-    let names = function_names(given.shift_remove("functions").unwrap_or_default())?;
+pub(super) fn read_options(
+    given: Option<Packed>,
+    cancel: Option<CancelToken>,
+) -> Result<(ParseOptions, Vec<String>), Error> {
     let mut options = ParseOptions { cancel, ..ParseOptions::default() };
-    with_stack(|| {
-        given.into_iter().try_for_each(|(name, value)| set_option(&mut options, &name, value, Spelling::Snake))
-    })?;
+    let Some(given) = given else { return Ok((options, Vec::new())) };
+    let Some(entries) = given.entries() else { return invalid("the options must be an object") };
+    let names = function_names(field(&given, "functions").as_ref().map_or(View::Null, Packed::view))?;
+    let mut others = entries.filter(|&(name, _)| name != "functions");
+    with_stack(|| others.try_for_each(|(name, data)| set_packed_option(&mut options, name, &data)))?;
     Ok((options, names))
 }
 
-fn function_names(option: Value) -> Result<Vec<String>, Error> {
-    let names = match &option {
-        Value::Null => Some(Vec::new()),
-        Value::List(names) => names.iter().map(|name| name.as_str().map(str::to_owned)).collect(),
+fn function_names(option: View<'_>) -> Result<Vec<String>, Error> {
+    let text = |name| if let View::Str(name) = name { Some(name.to_owned()) } else { None };
+    let names = match option {
+        View::Null => Some(Vec::new()),
+        View::List(names) => names.iter().map(text).collect(),
         _ => None,
     };
     names.map_or_else(|| invalid("the option `functions` must be a list of names"), Ok)

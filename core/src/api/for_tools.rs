@@ -1,7 +1,7 @@
 //! What the command, the language server, Spudlang and the tests use besides the bindings' list.
 
 pub use super::settings::option_names;
-pub use super::variable_file::{add_file_variables, variable_file_format};
+pub use super::variable_file::{add_file_variables, add_packed_variables, variable_file_format};
 pub use super::{cause_of, evaluate_for_command};
 pub use crate::base::data_options::YamlVersion;
 pub use crate::base::deny::{check_deny_entry, deny_warnings};

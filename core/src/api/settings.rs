@@ -6,7 +6,8 @@ use crate::base::deny::{DENY_ALL, check_deny_entry};
 use crate::base::error::Error;
 use crate::base::options::{LIMIT_NAMES, MergeConflictMode, ParseOptions};
 use crate::base::text::{abbreviate, nearest};
-use crate::base::value::{Value, check_value};
+use crate::base::value::{InvalidValue, Value, check_value};
+use crate::data::Packed;
 
 /// How a host language writes names of several words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +52,20 @@ pub fn option_names() -> impl Iterator<Item = &'static str> {
     OPTION_NAMES.into_iter().chain(LIMIT_NAMES)
 }
 
+fn invalid_variable(name: &str, why: InvalidValue) -> Error {
+    Error::Invalid(format!("the variable `{name}` {why}"))
+}
+
+/// As [`set_option`], for options that were read from a text. Variables become no [`Value`]s.
+pub fn set_packed_option(options: &mut ParseOptions, name: &str, data: &Packed) -> Result<(), Error> {
+    let Some(mut variables) = data.entries().filter(|_| name == "variables") else {
+        return set_option(options, name, data.view().to_value(), Spelling::Snake);
+    };
+    variables.try_for_each(|(name, data)| {
+        data.check().map(|()| data.assign_to(name, options)).map_err(|why| invalid_variable(name, why))
+    })
+}
+
 /// Sets one option. `Null` leaves it as it is. An unknown name or a wrong value is an [`Error::Invalid`].
 ///
 /// `environment` is no option of users: with it a binding hands over its language's copy of the environment.
@@ -83,9 +98,9 @@ pub fn set_option(options: &mut ParseOptions, name: &str, value: Value, spelling
         (_, Value::Null) => {}
         ("variables", Value::Map(variables)) => {
             for (name, value) in &variables {
-                check_value(value).map_err(|why| Error::Invalid(format!("the variable `{name}` {why}")))?;
+                check_value(value).map_err(|why| invalid_variable(name, why))?;
             }
-            options.variables.extend(variables);
+            variables.into_iter().for_each(|(name, value)| options.set_variable(name, value));
         }
         ("variables", _) => return Err(wrong("a map of names to values")),
         ("functions", _) => return Err(wrong("a map of names to functions")),

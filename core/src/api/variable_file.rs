@@ -8,7 +8,7 @@ use crate::base::options::ParseOptions;
 use crate::base::source::{Sources, Span};
 use crate::base::tool_options::VariableText;
 use crate::base::value::{Map, Value};
-use crate::data::DataFormat;
+use crate::data::{DataFormat, Packed};
 use crate::document::Entry;
 
 /// Adds the variables in `text`, as `--var-file` does for a file with this `extension`.
@@ -56,7 +56,21 @@ pub fn add_file_variables(options: &mut ParseOptions, variables: Map, format: Op
                     .variable_texts
                     .insert(name, VariableText { text, is_from_environment: true, is_secret: false });
             }
-            value => drop(options.variables.insert(name, value)),
+            value => options.set_variable(name, value),
         }
     }
+}
+
+/// As [`add_file_variables`], without building their values. It gives `false` if the data is no map.
+pub fn add_packed_variables(options: &mut ParseOptions, data: &Packed, format: DataFormat) -> bool {
+    let Some(variables) = data.entries() else { return false };
+    for (name, data) in variables {
+        if format == DataFormat::Env {
+            add_file_variables(options, [(name.to_owned(), data.view().to_value())].into(), Some(format));
+        } else {
+            options.__tools.variable_texts.shift_remove(name);
+            data.assign_to(name, options);
+        }
+    }
+    true
 }

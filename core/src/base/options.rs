@@ -130,6 +130,13 @@ impl Default for ParseOptions {
 }
 
 impl ParseOptions {
+    /// Replaces the variable, in whichever form it had its value.
+    #[doc(hidden)]
+    pub fn set_variable(&mut self, name: String, value: Value) {
+        self.__tools.packed_variables.swap_remove(&name);
+        self.variables.insert(name, value);
+    }
+
     pub(crate) fn stop_rules(&self) -> StopRules {
         let ToolOptions { is_interrupted, clock, .. } = self.__tools;
         StopRules { timeout_ms: self.timeout_ms, is_interrupted, clock }

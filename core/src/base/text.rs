@@ -65,6 +65,13 @@ impl Names {
         self.table.find(widen(hash), same).map(|entry| entry.0)
     }
 
+    /// Whether `name` is the symbol of `text`.
+    #[inline]
+    pub(crate) fn is(&self, name: Sym, text: &str) -> bool {
+        let (start, end) = self.ranges[name.index()];
+        same_bytes(&self.text.as_bytes()[start as usize..end as usize], text.as_bytes())
+    }
+
     /// The symbol of a text that has been interned.
     pub fn get(&self, name: &str) -> Option<Sym> {
         self.find(name, self.hash(name))

@@ -1,6 +1,8 @@
 //! What the command and the bindings can ask of an evaluation beyond the public options.
 
+use std::any::Any;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use indexmap::IndexMap;
@@ -26,6 +28,9 @@ pub struct ToolOptions {
     ///
     /// The core reads them, because only the document says whether `1.10` is meant as a number.
     pub variable_texts: IndexMap<String, VariableText>,
+    /// The values of the entries of `variables` that only hold their places there. Whoever replaces such an entry removes
+    /// its value here.
+    pub packed_variables: PackedVariables,
     /// What `env_prefix` reads in place of the environment, for a host whose language keeps a copy of its own.
     pub environment: Option<IndexMap<String, String>>,
     /// The variables are meant for this very document, so an unused one that looks like a mistake is an error. A host
@@ -36,6 +41,9 @@ pub struct ToolOptions {
     /// The time since any fixed moment, where the standard library has no clock.
     pub clock: Option<fn() -> Duration>,
 }
+
+/// Each is a `Packed`, which belongs to a later layer.
+pub type PackedVariables = IndexMap<String, Arc<dyn Any + Send + Sync>>;
 
 /// Who chose the option `root_dir`.
 #[derive(Clone, Debug, Default)]

@@ -5,12 +5,11 @@
 use std::ops::Range;
 
 use super::outline::{Outline, PartId};
-use super::read::{DataFormat, FaultKind, ReadFault, Reading, only_document};
+use super::read::{DataFormat, FaultKind, ReadFault, Reading};
 use super::wcl_document::{Form, as_body, form_of};
 use super::{MapView, Places, ValueStep, View};
 use crate::base::source::{SourceFile, Span};
 use crate::base::text::Texts;
-use crate::base::value::Value;
 use crate::syntax::{
     BlockDecl, BlockDeclId, Body, Element, Entry, Expr, ExprId, ExprKind, Id, IdForm, IdValue, Item, ItemKind, Key,
     Name, Seq, Tree,
@@ -34,15 +33,13 @@ pub(crate) fn read_as_tree(
     texts: &mut Texts,
 ) -> Result<DataEntry, ReadFault> {
     reading.outline = Some(Outline::default());
-    let documents = format.read_documents(&file.text, reading)?;
-    let is_stream = documents.len() > 1;
+    let (data, is_stream) = format.read_alone(&file.text, reading)?;
     let places = Places::new(reading.outline.take().unwrap_or_default(), is_stream);
-    let value = if is_stream { Value::List(documents) } else { only_document(documents) };
     let mut builder = Builder { file, places, tree, texts };
     let whole = builder.span(0..file.text.len());
     let all_documents = Place { part: Holder::File, key: whole, span: whole };
     let root = if is_stream { all_documents } else { builder.place(all_documents, ValueStep::Index(0)) };
-    let (items, other) = match View::from(&value) {
+    let (items, other) = match data.view() {
         View::Map(map) => (builder.body(map, root).items, None),
         other if reading.is_stream => (Seq::EMPTY, Some(builder.expression(other, root))),
         _ => {

@@ -1,28 +1,31 @@
 //! `.env` text to a map of strings. The crates for this fill in `$NAME` from the process, which a document must not read.
 
 use super::ValueStep;
+use super::heap::{Builder, HeapValue};
 use super::outline::Outline;
 use super::read::ReadFault;
-use crate::base::value::{Map, Value};
 
 const BLANKS: [char; 2] = [' ', '\t'];
 
 /// Of two lines for one name the later wins, as in every other reader.
-pub fn read(text: &str, outline: &mut Option<Outline>) -> Result<Value, ReadFault> {
-    let (mut reader, mut entries) = (Reader { text, rest: text }, Map::new());
+pub fn read(text: &str, outline: &mut Option<Outline>, builder: &mut Builder<'_>) -> Result<HeapValue, ReadFault> {
+    let (mut reader, mut entries) = (Reader { text, rest: text }, builder.open_map());
     Outline::enter(outline, ValueStep::Index(0), || None);
     loop {
         reader.rest = reader.rest.trim_start_matches([' ', '\t', '\r', '\n']);
         let start = reader.offset();
         if reader.rest.is_empty() {
-            return Ok(entries.into());
+            return Ok(builder.close_map(entries));
         } else if reader.rest.starts_with('#') {
             reader.take_until(|found| found == '\n');
             outline.iter_mut().for_each(|outline| outline.comments.push(start..reader.offset()));
         } else {
             let (name, offset) = reader.name()?;
             Outline::enter(outline, ValueStep::Key(name), || Some(offset));
-            entries.insert(name.to_owned(), reader.value()?.into());
+            let (key, value) = (builder.key(&mut entries, name), builder.heap.string(&reader.value()?));
+            if let Some(earlier) = builder.add(&mut entries, key, value) {
+                *earlier = value;
+            }
             Outline::leave(outline);
         }
     }

@@ -46,13 +46,20 @@ pub(crate) struct Outline {
 
 impl Outline {
     /// Starts a part of the one that is being read, if an outline is wanted.
+    #[inline]
     pub(super) fn enter(outline: &mut Option<Self>, step: ValueStep<'_>, offset: impl FnOnce() -> Option<usize>) {
         if let Some(outline) = outline {
-            outline.parts.push(Part { link: Link::new(outline.open.last().copied(), step), offset: offset() });
-            outline.open.push(outline.parts.len() - 1);
+            outline.start_part(step, offset());
         }
     }
 
+    #[inline(never)]
+    fn start_part(&mut self, step: ValueStep<'_>, offset: Option<usize>) {
+        self.parts.push(Part { link: Link::new(self.open.last().copied(), step), offset });
+        self.open.push(self.parts.len() - 1);
+    }
+
+    #[inline]
     pub(super) fn leave(outline: &mut Option<Self>) {
         if let Some(outline) = outline {
             outline.open.pop();

@@ -19,7 +19,7 @@ pub struct Places {
 impl Places {
     pub fn of(format: DataFormat, text: &str, is_stream: bool, yaml: Option<YamlVersion>) -> Option<Self> {
         let mut reading = Reading { is_stream, yaml, outline: Some(Outline::default()), ..Reading::of(text) };
-        format.read_documents(text, &mut reading).ok()?;
+        format.read_alone(text, &mut reading).ok()?;
         Some(Self::new(reading.outline?, is_stream))
     }
 

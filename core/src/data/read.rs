@@ -1,16 +1,23 @@
 //! The one way in for data files: `import_data`, the decoding functions, `convert` and variable files all come here.
 
+use std::sync::Arc;
+
+use super::heap::{Builder, Heap, HeapValue};
 use super::outline::Outline;
-use super::{dotenv, json, toml, yaml};
+use super::{Packed, dotenv, json, toml, yaml};
 pub use crate::base::data_options::DataFormat;
 use crate::base::data_options::YamlVersion;
 use crate::base::diagnostic::Code;
 use crate::base::limits::MAX_NESTING;
-use crate::base::value::{Value, check_value};
+use crate::base::value::Value;
 use crate::base::watchdog::Watchdog;
 
-/// What a value takes while it is read and then copied to the heap. It is fixed, so all hosts stop at the same point.
+/// What a value counts as while it is read. It is fixed, so all hosts stop at the same point.
 pub(super) const VALUE_BYTES: usize = 160;
+
+/// Positions in a heap have 32 bits, and a text's escapes may be shorter than what they stand for.
+pub(super) const MAX_TEXT_BYTES: usize = i32::MAX as usize;
+pub(super) const TOO_LONG: &str = "a text of 2 GiB or more";
 
 /// Aliases may copy this many bytes, and [`COPIES_PER_BYTE`] more for each byte of the text.
 const FREE_COPIES: usize = 64 << 20;
@@ -118,18 +125,35 @@ impl DataFormat {
 
     /// The data of a text that holds one document.
     pub fn read(self, text: &str, yaml: Option<YamlVersion>) -> Result<Value, ReadFault> {
-        self.read_documents(text, &mut Reading { yaml, ..Reading::of(text) }).map(only_document)
+        self.read_packed(text, yaml).map(|data| data.view().to_value())
+    }
+
+    /// As [`Self::read`], without building a [`Value`].
+    pub fn read_packed(self, text: &str, yaml: Option<YamlVersion>) -> Result<Packed, ReadFault> {
+        self.read_alone(text, &mut Reading { yaml, ..Reading::of(text) }).map(|(data, _)| data)
     }
 
     /// As [`Self::read`], but a YAML stream of several documents gives a list of them.
     pub fn read_stream(self, text: &str, yaml: Option<YamlVersion>) -> Result<Value, ReadFault> {
-        let documents = self.read_documents(text, &mut Reading { yaml, is_stream: true, ..Reading::of(text) })?;
-        Ok(if documents.len() > 1 { Value::List(documents) } else { only_document(documents) })
+        let (data, _) = self.read_alone(text, &mut Reading { yaml, is_stream: true, ..Reading::of(text) })?;
+        Ok(data.view().to_value())
+    }
+
+    /// The only document and `false`, or the list of several and `true`.
+    pub(super) fn read_alone(self, text: &str, reading: &mut Reading) -> Result<(Packed, bool), ReadFault> {
+        let mut heap = Heap::default();
+        let documents = self.read_documents(text, reading, &mut heap)?;
+        let are_several = documents.len() > 1;
+        let value =
+            if are_several { HeapValue::List(heap.list(documents)) } else { only_document(&documents, &mut heap) };
+        Ok((Packed { heap: Arc::new(heap), value }, are_several))
     }
 
     /// About the most memory that reading `text` takes, besides what aliases copy.
     pub(crate) fn peak_bytes(self, text: &str) -> usize {
-        let count = |starts: &[u8]| text.bytes().filter(|byte| starts.contains(byte)).count();
+        let count = |starts: &[u8]| -> usize {
+            starts.iter().map(|&start| memchr::memchr_iter(start, text.as_bytes()).count()).sum()
+        };
         let values = match self {
             Self::Json => count(b",[{:").saturating_mul(VALUE_BYTES),
             // The parser holds all the tokens of a collection in brackets, up to four for one such byte.
@@ -141,18 +165,26 @@ impl DataFormat {
     }
 
     /// The documents in `text`. Only YAML can have none, or several.
-    pub(crate) fn read_documents(self, text: &str, reading: &mut Reading) -> Result<Vec<Value>, ReadFault> {
+    pub(crate) fn read_documents(
+        self,
+        text: &str,
+        reading: &mut Reading,
+        heap: &mut Heap,
+    ) -> Result<Vec<HeapValue>, ReadFault> {
+        let (start, builder) = (heap.mark(), &mut Builder::new(heap));
         let documents = match self {
-            Self::Json => json::read_commented(text, reading).map(|value| vec![value]),
-            Self::Yaml => yaml::read(text, reading),
-            Self::Toml => toml::read(text, reading).map(|value| vec![value]),
-            Self::Env => dotenv::read(text, &mut reading.outline).map(|value| vec![value]),
+            _ if text.len() > MAX_TEXT_BYTES => Err(ReadFault::new(0, TOO_LONG)),
+            Self::Json => json::read_commented(text, reading, builder).map(|value| vec![value]),
+            Self::Yaml => yaml::read(text, reading, builder.heap),
+            Self::Toml => toml::read(text, reading, builder).map(|value| vec![value]),
+            Self::Env => dotenv::read(text, &mut reading.outline, builder).map(|value| vec![value]),
         };
         // The tags that were added for writing are levels too.
-        let fits = |document: &Value| !reading.is_written_again || check_value(document).is_ok();
+        let fits = |&document: &HeapValue| !reading.is_written_again || heap.nests_within(document, MAX_NESTING);
         let documents =
             documents.and_then(|all| if all.iter().all(fits) { Ok(all) } else { Err(ReadFault::too_deep(0)) });
         documents.map_err(|mut fault| {
+            heap.release(start);
             fault.offset = (0..=fault.offset.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
             if let Some(cause) = self.likely_cause(text, fault.offset).filter(|_| fault.kind == FaultKind::Invalid) {
                 fault.quoting.iter_mut().chain([&mut fault.message]).for_each(|told| told.extend([" (", cause, ")"]));
@@ -179,6 +211,6 @@ impl DataFormat {
 }
 
 /// The value of a text with at most one document. YAML that holds only comments is an empty map.
-pub(crate) fn only_document(mut documents: Vec<Value>) -> Value {
-    documents.pop().unwrap_or_else(|| Value::Map(Default::default()))
+pub(crate) fn only_document(documents: &[HeapValue], heap: &mut Heap) -> HeapValue {
+    documents.first().copied().unwrap_or_else(|| HeapValue::Map(heap.map(&[], Vec::new())))
 }

@@ -1,7 +1,7 @@
 //! Maps that stand for what only YAML or TOML can hold: `{ "!Ref" = "Stage" }` is YAML's `!Ref Stage`.
 
 use super::View;
-use crate::base::value::{Map, Value};
+use super::heap::{Heap, HeapValue};
 
 /// The tag that YAML has for a date or time. TOML writes what is under it as one of its own.
 pub(super) const TIMESTAMP: &str = "!!timestamp";
@@ -15,8 +15,9 @@ pub(super) const STANDARD_PREFIX: &str = "tag:yaml.org,2002:";
 /// The standard tags that only say which of WCL's types a value has.
 pub(super) const TYPE_TAGS: [&str; 8] = ["str", "null", "bool", "int", "float", "seq", "map", "merge"];
 
-pub(super) fn with_tag(tag: &str, content: Value) -> Value {
-    Map::from_iter([(tag.to_owned(), content)]).into()
+pub(super) fn with_tag(heap: &mut Heap, tag: &str, content: HeapValue) -> HeapValue {
+    let key = heap.texts.names.intern(tag);
+    HeapValue::Map(heap.map(&[key], vec![content]))
 }
 
 /// The tag and the content, if `value` is a map of one entry whose key is a tag.

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::comments::Comments;
 use super::outline::{Outline, PartId};
-use super::read::{DataFormat, ReadFault, Reading, only_document};
+use super::read::{DataFormat, ReadFault, Reading};
 use super::tags::split_tag;
 use super::{ListView, MapView, ValueStep, View, push_key};
 use crate::base::data_options::YamlVersion;
@@ -44,9 +44,8 @@ impl CommentedData {
         let outline = Some(Outline::default());
         let mut reading =
             Reading { is_stream: allows_stream, yaml, is_written_again: true, outline, ..Reading::of(text) };
-        let documents = format.read_documents(text, &mut reading)?;
-        let is_stream = documents.len() > 1;
-        let value = if is_stream { Value::List(documents) } else { only_document(documents) };
+        let (data, is_stream) = format.read_alone(text, &mut reading)?;
+        let value = data.view().to_value();
         Ok(Self { value, is_stream, comments: Comments::new(text, reading.outline.unwrap_or_default()) })
     }
 

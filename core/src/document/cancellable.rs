@@ -6,7 +6,8 @@ use std::{io, thread};
 
 use super::path::PathStep;
 use super::{
-    Block, Document, Explanation, Lent, OutputFormat, Question, ResultWriter, Retained, locate_in_output, to_toml,
+    Block, Document, Explanation, JsonQuestion, Lent, OutputFormat, Question, ResultWriter, Retained, locate_in_output,
+    to_toml,
 };
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::Error;
@@ -62,6 +63,17 @@ impl<'a> Cancellable<'a> {
     #[doc(hidden)]
     pub fn lend(&self, question: Question<'_>, host: Option<&mut dyn Host>) -> Result<Lent<'a>, Error> {
         self.document.checked()?.answer(question, host, &self.cancel)
+    }
+
+    /// As [`Self::lend`], reading the values straight into the heap. It is a shortcut for a sound question that has been
+    /// asked before. `None` says that nothing was run, and that the caller must read the values and ask with them.
+    #[doc(hidden)]
+    pub fn lend_for_json(
+        &self,
+        question: JsonQuestion<'_>,
+        host: Option<&mut dyn Host>,
+    ) -> Option<Result<Lent<'a>, Error>> {
+        self.document.checked().ok().filter(|_| !self.cancel.is_requested())?.answer_json(question, host, &self.cancel)
     }
 
     /// The value at `path` in any format. What that cannot hold is an [`Error::Document`], as for TOML.

@@ -33,7 +33,7 @@ pub use purpose::Purpose;
 pub use result::{PartProblem, is_yaml_stream, locate_in_output, result_view};
 pub use retained::Retained;
 pub use values::Values;
-pub use workers::{Lent, Question};
+pub use workers::{JsonQuestion, Lent, Question};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;

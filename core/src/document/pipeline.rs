@@ -4,8 +4,6 @@ use std::mem::take;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use indexmap::IndexMap;
-
 use crate::base::deny::{deny_warnings, is_denied, unknown_deny_entries};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::error::Error;
@@ -14,8 +12,6 @@ use crate::base::limits::Limits;
 use crate::base::options::{MergeConflictMode, ParseOptions};
 use crate::base::source::{Sources, Span};
 use crate::base::stack::{with_stack, with_stack_and_host};
-use crate::base::tool_options::VariableText;
-use crate::base::value::{Map, Value};
 use crate::check::{Checker, take_diagnostics, warn_about_slips};
 use crate::data::heap::{BlockId, Heap, HeapValue, MapRef};
 use crate::document::early_reads::read_files_for_calls;
@@ -24,7 +20,7 @@ use crate::document::purpose::{Plain, Purpose};
 use crate::document::workers::Workers;
 use crate::document::{Document, Retained, Values, surroundings};
 use crate::engine::graph::EnvId;
-use crate::engine::{Machine, Outside, Settings, State, Words, read_variable_texts};
+use crate::engine::{Machine, Outside, Settings, State, Variables, Words, read_variable_texts};
 use crate::load::project::choose_root;
 use crate::load::{Contents, Files, Footprint, Loader, Program, Root, library_name, read_bounded, watchable_path};
 use crate::syntax::hide_in_broken_text;
@@ -224,7 +220,7 @@ impl Loaded {
         }
         let recovers = !syntax_problems.is_empty() && stop.is_none() && host.evaluates_broken_text();
         let is_readable = syntax_problems.is_empty() && !host.only_reads_files();
-        let (variables, texts) = (take(&mut options.variables), take(&mut options.__tools.variable_texts));
+        let variables = Variables::take_from(options);
         let loaded_bytes = (settings.limits.memory - room) as usize;
         let mut machine = Machine::new(&program, &settings, &mut sources, heap, state);
         machine.charge(files.steps);
@@ -233,11 +229,11 @@ impl Loaded {
 
         let (results, mut diagnostics) = if is_readable {
             problems.into_iter().for_each(|problem| machine.add_finding(problem));
-            (run_phases(&mut machine, variables, texts, purpose), take_diagnostics(&mut machine))
+            (run_phases(&mut machine, variables, purpose), take_diagnostics(&mut machine))
         } else {
             match recovers {
-                true => drop(run_phases(&mut machine, variables, texts, purpose)),
-                false => variables.into_values().for_each(Value::dismantle),
+                true => drop(run_phases(&mut machine, variables, purpose)),
+                false => variables.dismantle(),
             }
             let hidden =
                 hide_in_broken_text(&mut syntax_problems, machine.sources(), machine.tree, &machine.heap().texts);
@@ -279,13 +275,8 @@ struct Results {
 }
 
 /// Phases 4 to 11.
-fn run_phases(
-    machine: &mut Machine<'_>,
-    variables: Map,
-    texts: IndexMap<String, VariableText>,
-    purpose: &mut dyn Purpose,
-) -> Results {
-    machine.add_variables(variables, texts);
+fn run_phases(machine: &mut Machine<'_>, variables: Variables, purpose: &mut dyn Purpose) -> Results {
+    machine.add_variables(variables);
     purpose.start(machine);
     machine.expander().instantiate_files();
     machine.expander().seal_document();

@@ -14,6 +14,7 @@ use crate::base::source::Sources;
 use crate::base::stack::with_stack_and_host;
 use crate::base::value::Map;
 use crate::base::watchdog::{Cancel, CancelToken, Watchdog};
+use crate::data::Packed;
 use crate::data::heap::Heap;
 use crate::engine::{Machine, State, Words};
 use crate::load::{self, Files, Footprint};
@@ -113,7 +114,23 @@ impl Program {
         variables.keys().for_each(|name| _ = options.__tools.variable_texts.shift_remove(name));
         match options.variables.is_empty() {
             true => options.variables = variables,
-            false => options.variables.extend(variables),
+            false => variables.into_iter().for_each(|(name, value)| options.set_variable(name, value)),
+        }
+        self.evaluate(options, host)
+    }
+
+    /// As [`Self::run_with`], for variables that were read from a text.
+    #[doc(hidden)]
+    pub fn run_packed<'a>(
+        &self,
+        variables: impl Iterator<Item = (&'a str, Packed)>,
+        host: &mut dyn Host,
+        cancel: Cancel,
+    ) -> Document {
+        let mut options = stopped_by(&self.options, cancel);
+        for (name, data) in variables {
+            options.__tools.variable_texts.shift_remove(name);
+            data.assign_to(name, &mut options);
         }
         self.evaluate(options, host)
     }

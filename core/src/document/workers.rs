@@ -14,7 +14,9 @@ use regex_automata::util::pool::{Pool, PoolGuard};
 use super::Document;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::error::Error;
+use crate::base::few::Few;
 use crate::base::host::{Host, NoHost};
+use crate::base::limits::MAX_NESTING;
 use crate::base::options::HostFunction;
 use crate::base::source::{Sources, normalize};
 use crate::base::stack::with_stack_and_host;
@@ -23,7 +25,8 @@ use crate::base::value::{Map, Value, check_value};
 use crate::base::watchdog::{Cancel, StopRules, Watchdog};
 use crate::check::{check_question, take_diagnostics_hiding};
 use crate::data::View;
-use crate::data::heap::{Heap, HeapValue, Mark, NodeId};
+use crate::data::heap::{Builder, Heap, HeapValue, List, Mark, NodeId, Scratch};
+use crate::data::json::read_json_into;
 use crate::engine::eval::{Routine, RoutineBody};
 use crate::engine::graph::{EnvId, Role};
 use crate::engine::scope::Meaning;
@@ -39,6 +42,17 @@ pub enum Question<'q> {
     Expression(&'q str, &'q Map),
     /// The name of an exported function, and its arguments.
     Call(&'q str, &'q [Value]),
+}
+
+/// A question whose values are still JSON text.
+#[derive(Clone, Copy)]
+pub enum JsonQuestion<'q> {
+    /// The name of an exported function, and the array of its arguments.
+    Call(&'q str, &'q str),
+    /// `[name, arguments]`
+    WholeCall(&'q str),
+    /// `[expression, variables]`
+    WholeExpression(&'q str),
 }
 
 /// The evaluation that workers are copied from. It never changes.
@@ -75,6 +89,7 @@ struct Worker {
     parts: Option<(Heap, State)>,
     /// By a function's name or an expression's text; there is one for each way to give it values.
     routines: HashMap<String, Vec<(Signature, Routine)>>,
+    scratch: Scratch,
     /// About what the texts that it has parsed take.
     parsed_bytes: usize,
     /// Beyond this size it is dropped.
@@ -89,6 +104,24 @@ enum Signature {
     Expression(Vec<String>),
     Call(usize),
 }
+
+#[derive(Clone, Copy)]
+enum Values<'q> {
+    Of(Question<'q>),
+    InHeap(List),
+}
+
+/// One use of a routine.
+struct Run<'q> {
+    routine: Routine,
+    values: Values<'q>,
+    noun: &'static str,
+    /// Where its text starts among the sources, if it has just been parsed, and otherwise their end.
+    text_start: u32,
+    is_new_text: bool,
+}
+
+type Answer = Result<(HeapValue, Vec<Diagnostic>), Error>;
 
 /// An answer that is still in its worker's heap. Other calls use other workers until it is dropped.
 pub struct Lent<'a> {
@@ -217,6 +250,36 @@ impl Document {
         })?;
         Ok(lent)
     }
+
+    /// As [`Self::answer`], if this thread's worker has the routine and the values have no fault.
+    pub(super) fn answer_json(
+        &self,
+        question: JsonQuestion<'_>,
+        host: Option<&mut dyn Host>,
+        cancel: &Cancel,
+    ) -> Option<Result<Lent<'_>, Error>> {
+        let Workers { functions, started } = &self.workers;
+        let has_host = host.is_some() || !functions.is_empty();
+        let Started { original, pool, .. } = &**started.get()?;
+        let mut lent =
+            Lent { worker: pool.get(), value: HeapValue::Error, start: Mark::default(), warnings: Vec::new() };
+        let answer = with_stack_and_host(host.unwrap_or(&mut NoHost), |host| {
+            let worker = lent.worker.as_mut()?;
+            let run = worker.read(question, &mut lent.start)?;
+            let (heap, state) = worker.parts.take()?;
+            let mut machine = Machine::new(&worker.program, &original.settings, &mut worker.sources, heap, state);
+            machine.watch(watchdog(&original.settings, cancel));
+            let (answer, is_sound) = run.on(&mut machine, has_host.then_some(Callbacks { host, functions }));
+            if is_sound {
+                worker.parts = Some(machine.into_parts());
+            }
+            Some(answer)
+        })?;
+        Some(answer.map(|answer| {
+            (lent.value, lent.warnings) = answer;
+            lent
+        }))
+    }
 }
 
 impl Worker {
@@ -228,6 +291,7 @@ impl Worker {
             sources: Sources::clone(&original.sources),
             parts: Some((Heap::clone(&original.heap), state.unshared_copy())),
             routines: HashMap::default(),
+            scratch: Scratch::default(),
             parsed_bytes: 0,
             most_bytes: (original.heap.bytes() + state.bytes()) * 2 + SPARE_BYTES,
             counted_bytes: 0,
@@ -251,7 +315,7 @@ impl Worker {
         callbacks: Option<Callbacks<'_>>,
         cancel: &Cancel,
         start: &mut Mark,
-    ) -> Result<(HeapValue, Vec<Diagnostic>), Error> {
+    ) -> Answer {
         let ways = self.routines.get(question.text()).into_iter().flatten();
         let known = { ways }.find(|(signature, _)| question.has_signature(signature)).map(|&(_, routine)| routine);
         let text_start = self.sources.next_base() as u32;
@@ -260,8 +324,7 @@ impl Worker {
         heap.pin();
         *start = heap.mark();
         let mut machine = Machine::new(&self.program, settings, &mut self.sources, heap, state);
-        let is_interrupted = cancel.is_interrupted.or(settings.stop_rules.is_interrupted);
-        machine.watch(Watchdog::start(StopRules { is_interrupted, ..settings.stop_rules }, cancel.token.clone()));
+        machine.watch(watchdog(settings, cancel));
 
         let routine = match (known, parsed) {
             (Some(routine), _) => Ok(routine),
@@ -270,39 +333,63 @@ impl Worker {
                 machine.evaluator().compile_routine(RoutineBody::Call(function, question.values().count() as u32))
             }),
         };
-        let mut is_sound = true;
-        let callbacks = callbacks.map(|lent| Callbacks { host: lent.host, functions: lent.functions });
-        let answer = routine.and_then(|routine| {
-            let is_new_text = known.is_none() && !matches!(question, Question::Call(..));
-            let (value, diagnostics) =
-                machine.run_routine(routine, question.values(), callbacks, |machine, value, has_met_slips| {
-                    if is_new_text {
-                        machine.resolver().inspect_guarded_names();
-                    }
-                    if is_new_text || has_met_slips {
-                        check_question(machine, text_start);
-                    }
-                    // Any other node that has failed would fail the next call too, and without a word.
-                    is_sound = machine.findings().iter().all(|finding| finding.subject == routine.node);
-                    (value, take_diagnostics_hiding(machine, secret_holder(machine, question, routine)))
-                });
-            // A text with faults is checked again each time.
-            if known.is_none() && (diagnostics.is_empty() || !is_new_text) {
-                self.routines.entry(question.text().to_owned()).or_default().push((question.signature(), routine));
-            }
-            match value {
-                _ if diagnostics.iter().any(|found| found.code == Code::E111.name()) => Err(Error::Cancelled),
-                _ if diagnostics.iter().any(Diagnostic::is_error) => Err(Error::Document(diagnostics)),
-                Some(value) => Ok((value, diagnostics)),
-                None => {
-                    Err(Error::Invalid(format!("the {} needs a part of the document that has errors", question.noun())))
+        let (answer, is_sound) = match routine {
+            Ok(routine) => {
+                let is_new_text = known.is_none() && !matches!(question, Question::Call(..));
+                let callbacks = callbacks.map(|lent| Callbacks { host: lent.host, functions: lent.functions });
+                let run = Run { routine, values: Values::Of(question), noun: question.noun(), text_start, is_new_text };
+                let (answer, is_sound) = run.on(&mut machine, callbacks);
+                // A text with faults is checked again each time.
+                if known.is_none() && (!is_new_text || answer.as_ref().is_ok_and(|(_, warnings)| warnings.is_empty())) {
+                    self.routines.entry(question.text().to_owned()).or_default().push((question.signature(), routine));
                 }
+                (answer, is_sound)
             }
-        });
-        if answer.is_ok() || (is_sound && !machine.is_exhausted()) {
+            Err(error) => (Err(error), !machine.is_exhausted()),
+        };
+        if is_sound {
             self.parts = Some(machine.into_parts());
         }
         answer
+    }
+
+    /// Puts the values in the heap, above `start`, and finds the routine that takes them.
+    fn read(&mut self, question: JsonQuestion<'_>, start: &mut Mark) -> Option<Run<'static>> {
+        let (JsonQuestion::Call(_, json) | JsonQuestion::WholeCall(json) | JsonQuestion::WholeExpression(json)) =
+            question;
+        let heap = &mut self.parts.as_mut()?.0;
+        heap.pin();
+        *start = heap.mark();
+        // Its positions in the heap must not wrap round.
+        u32::try_from(heap.bytes().saturating_add(json.len())).ok()?;
+        let mut builder = Builder::resume(heap, std::mem::take(&mut self.scratch));
+        let whole = read_json_into(json, &mut builder);
+        self.scratch = builder.into_scratch();
+        let (text, given) = match (question, whole.ok()?) {
+            (JsonQuestion::Call(name, _), arguments) => (name, arguments),
+            (_, HeapValue::List(pair)) => match heap[pair] {
+                [HeapValue::Str(text), given] => (&heap[text], given),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let is_expression = matches!(question, JsonQuestion::WholeExpression(_));
+        let (routine, values, noun) =
+            self.routines.get(text)?.iter().find_map(|(signature, routine)| match (signature, given) {
+                (&Signature::Call(count), HeapValue::List(values)) if !is_expression && values.len() == count => {
+                    Some((*routine, values, "call"))
+                }
+                (Signature::Expression(names), HeapValue::Map(map)) if is_expression => {
+                    let keys = heap.keys(map).iter().map(|&key| &heap[key]);
+                    keys.eq(names).then_some((*routine, map.values, "expression"))
+                }
+                _ => None,
+            })?;
+        // Each level takes two brackets.
+        (json.len() / 2 <= MAX_NESTING || heap.nests_within(given, MAX_NESTING + 1)).then(|| {
+            let (values, text_start) = (Values::InHeap(values), self.sources.next_base() as u32);
+            Run { routine, values, noun, text_start, is_new_text: false }
+        })
     }
 
     /// The syntax of a query or expression, and the names of its variables.
@@ -334,13 +421,51 @@ impl Worker {
     }
 }
 
-/// The node whose values no diagnostic may quote, since a schema's sensitive field may be among the host's values.
-fn secret_holder(machine: &Machine<'_>, question: Question<'_>, routine: Routine) -> Option<NodeId> {
-    let may_hold_one = machine.program.has_secrets
+fn watchdog(settings: &Settings, cancel: &Cancel) -> Watchdog {
+    let is_interrupted = cancel.is_interrupted.or(settings.stop_rules.is_interrupted);
+    Watchdog::start(StopRules { is_interrupted, ..settings.stop_rules }, cancel.token.clone())
+}
+
+impl Run<'_> {
+    /// The value and the warnings, and whether the machine's parts can be used again.
+    fn on<'a>(self, machine: &mut Machine<'a>, callbacks: Option<Callbacks<'a>>) -> (Answer, bool) {
+        let Self { routine, values, noun, text_start, is_new_text } = self;
+        let has_values = match values {
+            Values::Of(question) => question.values().next().is_some(),
+            Values::InHeap(list) => !list.is_empty(),
+        };
+        let values = |heap: &mut Heap| match values {
+            Values::Of(question) => question.values().map(|value| heap.import(value)).collect(),
+            Values::InHeap(list) => Few::from_slice(&heap[list]),
+        };
+        let mut is_sound = true;
+        let (value, diagnostics) = machine.run_routine(routine, values, callbacks, |machine, value, has_met_slips| {
+            if is_new_text {
+                machine.resolver().inspect_guarded_names();
+            }
+            if is_new_text || has_met_slips {
+                check_question(machine, text_start);
+            }
+            // Any other node that has failed would fail the next call too, and without a word.
+            is_sound = machine.findings().iter().all(|finding| finding.subject == routine.node);
+            let secret_holder = (has_values && may_be_given_secrets(machine)).then_some(routine.node);
+            (value, take_diagnostics_hiding(machine, secret_holder))
+        });
+        let answer = match value {
+            _ if diagnostics.iter().any(|found| found.code == Code::E111.name()) => Err(Error::Cancelled),
+            _ if diagnostics.iter().any(Diagnostic::is_error) => Err(Error::Document(diagnostics)),
+            Some(value) => return (Ok((value, diagnostics)), true),
+            None => Err(Error::Invalid(format!("the {noun} needs a part of the document that has errors"))),
+        };
+        (answer, is_sound && !machine.is_exhausted())
+    }
+}
+
+/// Whether no diagnostic may quote the host's values, since a schema's sensitive field may be among them.
+fn may_be_given_secrets(machine: &Machine<'_>) -> bool {
+    machine.program.has_secrets
         && machine.has_findings()
-        && question.values().next().is_some()
-        && machine.program.all_rules().any(|rule| rule.all_fields().any(|field| field.is_sensitive));
-    may_hold_one.then_some(routine.node)
+        && machine.program.all_rules().any(|rule| rule.all_fields().any(|field| field.is_sensitive))
 }
 
 /// The `let` that the entry file, or one that it imports, exports under this name.

@@ -35,7 +35,7 @@ pub use reuse::Callbacks;
 pub use samples::Sampler;
 pub use schema::takes_text;
 pub use slips::{Sighting, Slip, Spelling};
-pub use variables::read_variable_texts;
+pub use variables::{Variables, read_variable_texts};
 
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::host::Host;

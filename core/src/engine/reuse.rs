@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 
 use super::eval::Routine;
 use super::{Machine, State};
+use crate::base::few::Few;
 use crate::base::host::Host;
 use crate::base::options::HostFunction;
-use crate::base::value::Value;
-use crate::data::heap::HeapValue;
+use crate::data::heap::{Heap, HeapValue};
 
 /// Whoever answers the calls of host functions.
 pub struct Callbacks<'a> {
@@ -18,16 +18,16 @@ pub struct Callbacks<'a> {
 impl<'a> Machine<'a> {
     /// Runs a routine, and gives its value as plain data. Neither that nor the `arguments`, whose depth has been
     /// checked, are pinned. `finish` sees the machine while the routine's node still has its value.
-    pub fn run_routine<'v, T>(
+    pub fn run_routine<T>(
         &mut self,
         routine: Routine,
-        arguments: impl Iterator<Item = &'v Value>,
+        arguments: impl FnOnce(&mut Heap) -> Few<HeapValue>,
         callbacks: Option<Callbacks<'a>>,
         finish: impl FnOnce(&mut Self, Option<HeapValue>, bool) -> T,
     ) -> T {
         self.callbacks = callbacks;
         self.budget.charge((routine.chunk.end - routine.chunk.start) as usize);
-        let (node, arguments) = (routine.node, arguments.map(|argument| self.heap.import(argument)).collect());
+        let (node, arguments) = (routine.node, arguments(&mut self.heap));
         self.force_from(node, routine.chunk.start, arguments);
         let value = self.complete(self.value_span(node), self.graph[node].env, |machine| {
             let exported = machine.peek(node).and_then(|value| machine.exporter().export(value))?;

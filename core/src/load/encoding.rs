@@ -82,6 +82,8 @@ fn refuse_nul(text: &str, within: usize) -> Result<(), Undecodable> {
 
 #[cfg(not(target_arch = "wasm32"))]
 mod platform {
+    use std::borrow::Cow;
+
     use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
     use super::{Encoding, Undecodable};
@@ -104,7 +106,13 @@ mod platform {
             _ if text.len() < bytes.len() => Encoding::MarkedUtf8,
             _ => Encoding::Utf8,
         };
-        Ok((text.into_owned(), saved))
+        Ok(match text {
+            // A large file is not copied.
+            Cow::Borrowed(same) if same.len() == bytes.len() => {
+                (String::from_utf8(bytes).expect("these bytes have just been read as text"), saved)
+            }
+            text => (text.into_owned(), saved),
+        })
     }
 }
 

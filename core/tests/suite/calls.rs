@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Barrier};
 use std::thread;
 
-use wcl::__private::bindings::{Entry, Host, Question, evaluate, host_failure_of, memory_of, read_json, to_json};
+use wcl::__private::bindings::{
+    Entry, Host, JsonQuestion, Question, evaluate, host_failure_of, memory_of, read_json, to_json,
+};
 use wcl::{CancelToken, Document, Error, Map, ParseOptions, Value};
 
 use crate::conformance::rendered;
@@ -224,4 +226,36 @@ fn a_call_has_the_data_files_of_a_module() {
     options.files.extend([("m.wcl".into(), module.into()), ("plans.json".into(), r#"{"pro": 5}"#.into())]);
     let document = wcl::parse("import \"m.wcl\" as m\nexport let seats = plan => m.seats(plan)", options);
     assert_eq!(told(document.call("seats", &["pro".into()])), "5");
+}
+
+#[test]
+fn json_is_read_in_place_only_for_a_sound_question_that_is_known() {
+    let document = load("export let f = x => x\nexport let g = x => x.n + 1");
+    let target = document.cancellable(&CancelToken::new());
+    let ask = |question: JsonQuestion<'_>| {
+        target.lend_for_json(question, None).map(|answer| told(answer.map(|lent| lent.view().to_value())))
+    };
+    assert_eq!(ask(JsonQuestion::Call("f", "[1]")), None);
+    document.call("f", &[Value::Null]).unwrap();
+    document.evaluate_with("a - b", &map(r#"{"a": 1, "b": 1}"#)).unwrap();
+
+    let nested = |depth: usize| format!("{}{}", "[".repeat(depth), "]".repeat(depth));
+    for value in [r#"{"a":"x","b":[1.5]}"#, r#"{"a":null}"#, r#"{"b":1,"a":{"b":"\n"}}"#, &nested(150)] {
+        assert_eq!(ask(JsonQuestion::Call("f", &format!("[{value}]"))).as_deref(), Some(value));
+        assert_eq!(ask(JsonQuestion::WholeCall(&format!(r#"["f",[{value}]]"#))).as_deref(), Some(value));
+    }
+    for refused in ["[{\"a\":[1,", "[]", "[1,2]", "{}", r#"[{"a":1,"a":2}]"#, &nested(202)] {
+        assert_eq!(ask(JsonQuestion::Call("f", refused)), None, "{refused}");
+    }
+    assert_eq!(ask(JsonQuestion::WholeExpression(r#"["a - b",{"a":5,"b":3}]"#)).as_deref(), Some("2"));
+    for refused in [r#"["a - b",{"b":3,"a":5}]"#, r#"["a - b",[5,3]]"#, r#"["f",[1]]"#, r#"["a - b"]"#] {
+        assert_eq!(ask(JsonQuestion::WholeExpression(refused)), None, "{refused}");
+    }
+
+    let failure = told(document.call("g", &[json(r#"{"n": "one"}"#)]));
+    assert_eq!(ask(JsonQuestion::Call("g", r#"[{"n": "one"}]"#)), Some(failure));
+    let large = format!(r#"[{{"n":1,"text":"{}"}}]"#, "x".repeat(10_000));
+    let before = memory_of(&document);
+    (0..20).for_each(|_| assert_eq!(ask(JsonQuestion::Call("g", &large)).as_deref(), Some("2")));
+    assert!(memory_of(&document) < before + 10_000);
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use wcl::__private::bindings::{Packed, Spelling, set_option, set_packed_option, to_json, to_yaml};
 use wcl::{Document, ParseOptions, Value};
 
 fn codes(document: &Document) -> Vec<&str> {
@@ -122,4 +123,75 @@ fn data_files_are_refused_where_imports_are() {
         let options = ParseOptions { allow_imports: false, ..with_file("d.json", "1".to_owned()) };
         assert_eq!(codes(&wcl::parse(&format!("x = {function}(\"d.json\")"), options)), ["E011"]);
     }
+}
+
+/// Records at two levels whose keys are mostly, but not always, those of the record before.
+fn nearly_regular_records() -> Value {
+    let record = |number: i64, width: i64, value: &dyn Fn(i64) -> Value| -> Value {
+        let mut keys: Vec<i64> = (0..width).collect();
+        match number % 11 {
+            3 => drop(keys.pop()),
+            5 => keys.push(width),
+            7 => keys.reverse(),
+            9 => keys.clear(),
+            _ => {}
+        }
+        Value::Map(keys.into_iter().map(|key| (format!("k{key}"), value(key))).collect())
+    };
+    let inner = |number: i64, key: i64| record(number + key, 2, &|leaf| format!("{number} \"é\" {key}\t{leaf}").into());
+    let outer = |number: i64| record(number, if number < 30 { 3 } else { 20 }, &|key| inner(number, key));
+    Value::List((0..60).map(outer).collect())
+}
+
+#[test]
+fn a_record_has_its_own_keys_whatever_those_before_it_have() {
+    let data = Value::Map([("rows".to_owned(), nearly_regular_records())].into());
+    let written = wcl::parse(
+        "let d = null\nrows = d.rows",
+        ParseOptions { variables: [("d".to_owned(), data.clone())].into(), ..Default::default() },
+    );
+    let texts = [
+        ("d.json", to_json((&data).into())),
+        ("d.yaml", to_yaml((&data).into())),
+        ("d.toml", written.to_toml().unwrap()),
+    ];
+    for (name, text) in texts {
+        let document = wcl::parse(&format!("rows = import_data(\"{name}\").rows"), with_file(name, text));
+        assert_eq!(document.checked().unwrap().values.to_json(), to_json((&data).into()), "{name}");
+    }
+}
+
+#[test]
+fn a_repeated_key_is_found_after_keys_that_were_expected() {
+    for width in [2, 16, 17, 40] {
+        let entries: String = (0..width).map(|key| format!("\"k{key}\": {key}, ")).collect();
+        for (name, repeated) in [("d.json", 0), ("d.json", width - 1), ("d.yaml", 0), ("d.yaml", width - 1)] {
+            let text = format!("[{{{entries}\"z\": 0}},\n{{{entries}\"z\": 0}},\n{{{entries}\n\"k{repeated}\": 0}}]");
+            let document = wcl::parse(&format!("x = import_data(\"{name}\")"), with_file(name, text));
+            let found = document.errors()[0];
+            assert!(found.message.contains("is given twice"), "{}", found.message);
+            assert_eq!((found.line, found.column), (4, 1), "{name} with {width} keys");
+        }
+    }
+}
+
+#[test]
+fn adding_to_a_wide_record_leaves_its_neighbour_as_it_was() {
+    let record = format!("{{{}}}", (0..20).map(|key| format!("\"k{key}\": 0, ")).collect::<String>());
+    let source = "let d = import_data(\"d.json\")\nlet first = { ...d[0], a = 1 }\nlet second = { ...d[1], b = 2 }\n\
+        x = [keys(first)[20], keys(second)[20], len(d[1]), has(d[1], \"a\"), has(second, \"a\")]";
+    let document = wcl::parse(source, with_file("d.json", format!("[{record}, {record}]")));
+    assert_eq!(document.checked().unwrap().values.to_json(), r#"{"x":["a","b",20,false,false]}"#);
+}
+
+#[test]
+fn a_later_variable_replaces_one_that_was_read_from_text() {
+    let mut options = ParseOptions::default();
+    let given = Packed::from_json(r#"{"a": [1], "b": {"c": 2}, "d": 3}"#).unwrap();
+    set_packed_option(&mut options, "variables", &given).unwrap();
+    set_option(&mut options, "variables", Value::Map([("d".to_owned(), Value::Null)].into()), Spelling::Snake).unwrap();
+    let program = wcl::compile("let a = null\nlet b = null\nlet d = null\nx = [a, b, d]", options).unwrap();
+    let run = |variables| program.run(variables).checked().unwrap().values.to_json();
+    assert_eq!(run([].into()), r#"{"x":[[1],{"c":2},null]}"#);
+    assert_eq!(run([("a".to_owned(), Value::Null)].into()), r#"{"x":[null,{"c":2},null]}"#);
 }

@@ -1,7 +1,7 @@
 //! The data formats that the command reads, and how it tells of a fault in one.
 
+use wcl::__private::bindings::Packed;
 use wcl::__private::tools::{DataFormat, ReadFault, Sources, Unit, YamlVersion};
-use wcl::Value;
 
 /// The values of `--from`.
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -31,8 +31,8 @@ pub fn yaml_version(name: &str) -> Result<YamlVersion, &'static str> {
 }
 
 /// The data in the file `name`. A message quotes none of its text, as a variable file may hold secrets.
-pub fn read(format: DataFormat, name: &str, text: &str, yaml: Option<YamlVersion>) -> Result<Value, String> {
-    format.read(text, yaml).map_err(|fault| describe(format, ReadFault { quoting: None, ..fault }, name, text))
+pub fn read(format: DataFormat, name: &str, text: &str, yaml: Option<YamlVersion>) -> Result<Packed, String> {
+    format.read_packed(text, yaml).map_err(|fault| describe(format, ReadFault { quoting: None, ..fault }, name, text))
 }
 
 /// A message that starts with the fault's place in the file `name`.

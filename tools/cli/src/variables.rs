@@ -5,9 +5,9 @@ use std::env::{self, VarError};
 use clap::{ArgMatches, FromArgMatches};
 use wcl::__private::bindings::check_value;
 use wcl::__private::tools::{
-    DataFormat, VariableText, abbreviate, add_file_variables, variable_file_format, withhold_text,
+    VariableText, abbreviate, add_file_variables, add_packed_variables, variable_file_format, withhold_text,
 };
-use wcl::{Diagnostic, Map, ParseOptions, Value};
+use wcl::{Diagnostic, Map, ParseOptions};
 
 use crate::data;
 use crate::failure::{Failure, Outcome};
@@ -96,12 +96,11 @@ impl Variables {
         let strings = std::mem::take(&mut completed.variables);
         let texts = std::mem::take(&mut completed.__tools.variable_texts);
         for file in &self.files {
-            let variables = read_file(file, revision.as_deref_mut(), options, reporter)?;
-            add_file_variables(&mut completed, variables, DataFormat::of_file(&file.name()));
+            add_file(&mut completed, file, revision.as_deref_mut(), options, reporter)?;
         }
         completed.__tools.variable_texts.retain(|name, _| !strings.contains_key(name));
         completed.__tools.variable_texts.extend(texts);
-        completed.variables.extend(strings);
+        strings.into_iter().for_each(|(name, text)| completed.set_variable(name, text));
         for (name, value) in &completed.variables {
             check_value(value).map_err(|why| Failure::Usage(format!("the variable `{}` {why}", abbreviate(name))))?;
         }
@@ -153,12 +152,13 @@ fn assign_from_environment(options: &mut ParseOptions, argument: &str) -> Outcom
 }
 
 /// Only the document knows which variables are `@sensitive`, so no diagnostic about a variable file quotes it.
-fn read_file(
+fn add_file(
+    completed: &mut ParseOptions,
     file: &Input,
     mut revision: Option<&mut Revision>,
     options: &ParseOptions,
     reporter: &mut Reporter,
-) -> Outcome<Map> {
+) -> Outcome {
     let copy = match (file, &mut revision) {
         (Input::File(path), Some(revision)) => revision.file(path)?.map(Input::File),
         _ => None,
@@ -166,7 +166,7 @@ fn read_file(
     let name = file.name();
     let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).unwrap_or_default();
     let (Input::File(path), "wcl") = (file, extension.as_str()) else {
-        return read_data(copy.as_ref().unwrap_or(file), options).map_err(|failure| match failure {
+        return add_data(completed, copy.as_ref().unwrap_or(file), options).map_err(|failure| match failure {
             Failure::Diagnostics(found) => Failure::Diagnostics(without_text(&found, "")),
             other => other,
         });
@@ -179,7 +179,8 @@ fn read_file(
         None => file.evaluate(options)?,
     };
     reporter.check(&without_text(&document.diagnostics, &format!("; `wcl validate {name}` shows it")))?;
-    Ok(Map::clone(&document.values))
+    add_file_variables(completed, Map::clone(&document.values), None);
+    Ok(())
 }
 
 fn without_text(diagnostics: &[Diagnostic], remedy: &str) -> Vec<Diagnostic> {
@@ -187,12 +188,12 @@ fn without_text(diagnostics: &[Diagnostic], remedy: &str) -> Vec<Diagnostic> {
     diagnostics.iter().map(|diagnostic| withhold_text(diagnostic, &help)).collect()
 }
 
-fn read_data(file: &Input, options: &ParseOptions) -> Outcome<Map> {
+fn add_data(completed: &mut ParseOptions, file: &Input, options: &ParseOptions) -> Outcome {
     let (name, text) = (file.name(), TextFile::read_up_to(file, options.max_source_bytes)?.text);
-    match data::read(variable_file_format(&name, &text), &name, &text, options.__tools.data.yaml)
-        .map_err(Failure::Usage)?
-    {
-        Value::Map(variables) => Ok(variables),
-        _ => Err(Failure::Usage(format!("{name} must hold a map of variables' names to their values"))),
+    let format = variable_file_format(&name, &text);
+    let data = data::read(format, &name, &text, options.__tools.data.yaml).map_err(Failure::Usage)?;
+    match add_packed_variables(completed, &data, format) {
+        true => Ok(()),
+        false => Err(Failure::Usage(format!("{name} must hold a map of variables' names to their values"))),
     }
 }

@@ -1,6 +1,7 @@
 //! The flat arenas that values point into.
 
 mod adopt;
+mod build;
 mod slack;
 mod value;
 
@@ -12,6 +13,7 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 use hashbrown::HashTable;
 
+pub use build::{Builder, OpenList, OpenMap, Scratch};
 use slack::{GROWABLE, Join, Slack};
 pub use value::{BlockId, HeapValue, List, MapRef, MissingKey, NodeId, ShapeId};
 

@@ -4,5 +4,5 @@ mod read;
 mod write;
 
 pub(super) use read::read_commented;
-pub use read::read_json;
+pub use read::{JsonError, read_json, read_json_into};
 pub use write::{to_json, write_json};

@@ -1,12 +1,15 @@
-//! JSON text to values, by RFC 8259's grammar exactly. Files that people write may add comments and trailing commas.
+//! JSON text to heap values, by RFC 8259's grammar exactly. Files that people write may add comments and trailing commas.
+
+use std::borrow::Cow;
 
 use crate::base::float::parse_float;
 use crate::base::limits::MAX_NESTING;
-use crate::base::value::{Map, Value};
+use crate::base::value::Value;
 use crate::base::watchdog::Watchdog;
+use crate::data::heap::{Builder, Heap, HeapValue};
 use crate::data::outline::Outline;
-use crate::data::read::{ReadFault, Reading};
-use crate::data::{ValueStep, is_spelt_infinity};
+use crate::data::read::{MAX_TEXT_BYTES, ReadFault, Reading, TOO_LONG};
+use crate::data::{ValueStep, View, is_spelt_infinity};
 
 /// Room for a request's own levels around a variable that nests to the limit.
 const MAX_DEPTH: usize = MAX_NESTING + 4;
@@ -28,40 +31,69 @@ impl std::fmt::Display for JsonError {
 }
 
 pub fn read_json(text: &str) -> Result<Value, JsonError> {
-    let watchdog = &Watchdog::default();
-    Reader { text, at: 0, is_commented: false, outline: &mut None, watchdog, unrepresentable: None }.document(0)
+    let heap = &mut Heap::default();
+    read_json_into(text, &mut Builder::new(heap)).map(|value| View::in_heap(heap, value).to_value())
+}
+
+/// The value may nest a few levels deeper than a WCL value can.
+pub fn read_json_into(text: &str, builder: &mut Builder<'_>) -> Result<HeapValue, JsonError> {
+    let (outline, watchdog) = (&mut None, &Watchdog::default());
+    Reader { text, at: 0, is_commented: false, builder, outline, watchdog, unrepresentable: None }.document(0)
 }
 
 /// A data file, which may have comments and trailing commas.
-pub fn read_commented(text: &str, reading: &mut Reading) -> Result<Value, ReadFault> {
+pub fn read_commented(text: &str, reading: &mut Reading, builder: &mut Builder<'_>) -> Result<HeapValue, ReadFault> {
     let Reading { outline, watchdog, .. } = reading;
-    let mut reader = Reader { text, at: 0, is_commented: true, outline, watchdog, unrepresentable: None };
+    let mut reader = Reader { text, at: 0, is_commented: true, builder, outline, watchdog, unrepresentable: None };
     reader.document(MAX_DEPTH - MAX_NESTING).map_err(|error| match error.is_too_deep {
         true => ReadFault::too_deep(error.offset),
         false => ReadFault::new(error.offset, error.message),
     })
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'h> {
     text: &'a str,
     at: usize,
     is_commented: bool,
+    builder: &'a mut Builder<'h>,
     outline: &'a mut Option<Outline>,
     watchdog: &'a Watchdog,
     /// Held back until the whole text is known to be JSON.
     unrepresentable: Option<JsonError>,
 }
 
-impl Reader<'_> {
-    fn document(&mut self, depth: usize) -> Result<Value, JsonError> {
+/// How many bytes at the start stand for themselves in a string. It looks at eight at once.
+#[inline]
+fn plain_length(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    // The high bit of the first byte below `limit` is the lowest that is set.
+    let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word & (ONES * 0x80);
+    let mut length = 0;
+    while let Some(&chunk) = bytes[length..].first_chunk() {
+        let word = u64::from_le_bytes(chunk);
+        let is = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
+        let ends = below(word, 0x20) | is(b'"') | is(b'\\');
+        if ends != 0 {
+            return length + ends.trailing_zeros() as usize / 8;
+        }
+        length += 8;
+    }
+    length + bytes[length..].iter().take_while(|&&byte| byte >= 0x20 && byte != b'"' && byte != b'\\').count()
+}
+
+impl<'a> Reader<'a, '_> {
+    fn document(&mut self, depth: usize) -> Result<HeapValue, JsonError> {
+        if self.text.len() > MAX_TEXT_BYTES {
+            return Err(JsonError { is_unrepresentable: true, ..self.fault(TOO_LONG) });
+        }
         let value = self.element(0, depth)?;
-        self.skip_space();
-        if self.at < self.text.len() {
+        if self.next_token().is_some() {
             return Err(self.fault("unexpected text after the value"));
         }
         self.unrepresentable.take().map_or(Ok(value), Err)
     }
 
+    #[cold]
     fn fault(&self, message: &'static str) -> JsonError {
         let is_open_comment = self.is_commented && self.text.as_bytes()[self.at..].starts_with(b"/*");
         let message = if is_open_comment { "a comment that is never closed" } else { message };
@@ -72,19 +104,31 @@ impl Reader<'_> {
         self.unrepresentable.get_or_insert(JsonError { message, offset, is_unrepresentable: true, is_too_deep: false });
     }
 
-    fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) -> usize {
-        let count = self.text.as_bytes()[self.at..].iter().take_while(|&&byte| wanted(byte)).count();
-        self.at += count;
-        count
+    #[inline]
+    fn peek(&self) -> Option<u8> {
+        self.text.as_bytes().get(self.at).copied()
     }
 
-    fn skip_space(&mut self) {
-        loop {
-            self.skip_while(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'));
-            if !self.is_commented || !self.skip_comment() {
-                return;
-            }
+    /// Skips white space and comments, and gives the byte after them.
+    #[inline]
+    fn next_token(&mut self) -> Option<u8> {
+        let (bytes, mut at) = (self.text.as_bytes(), self.at);
+        while bytes.get(at).is_some_and(|&byte| byte == b' ' || matches!(byte, b'\t' | b'\n' | b'\r')) {
+            at += 1;
         }
+        self.at = at;
+        match self.peek() {
+            Some(b'/') => self.token_after_comments(),
+            next => next,
+        }
+    }
+
+    #[cold]
+    fn token_after_comments(&mut self) -> Option<u8> {
+        while self.is_commented && self.skip_comment() {
+            self.at = self.text.len() - self.text[self.at..].trim_start_matches([' ', '\t', '\n', '\r']).len();
+        }
+        self.peek()
     }
 
     fn skip_comment(&mut self) -> bool {
@@ -100,38 +144,52 @@ impl Reader<'_> {
         true
     }
 
-    /// Takes the `,` before an entry that is not the first, or else the `closing` bracket; tells if an entry follows.
-    fn has_next(&mut self, is_first: bool, closing: &str, otherwise: &'static str) -> Result<bool, JsonError> {
+    /// Takes the `,` before an entry that is not the first, or else the `closing` bracket. Tells if an entry follows, and
+    /// stops at its start.
+    #[inline]
+    fn has_next(&mut self, is_first: bool, closing: u8, otherwise: &'static str) -> Result<bool, JsonError> {
         if self.watchdog.tick() {
             return Err(self.fault("the reading was stopped"));
-        } else if self.eat_token(closing) {
-            return Ok(false);
-        } else if !is_first && !self.eat(",") {
-            return Err(self.fault(otherwise));
         }
-        Ok(!(self.is_commented && self.eat_token(closing)))
+        let is_closed = match self.next_token() {
+            next if next == Some(closing) => true,
+            _ if is_first => false,
+            Some(b',') => {
+                self.at += 1;
+                self.next_token() == Some(closing) && self.is_commented
+            }
+            _ => return Err(self.fault(otherwise)),
+        };
+        self.at += usize::from(is_closed);
+        Ok(!is_closed)
     }
 
-    fn element(&mut self, index: usize, depth: usize) -> Result<Value, JsonError> {
-        self.skip_space();
+    #[inline]
+    fn element(&mut self, index: usize, depth: usize) -> Result<HeapValue, JsonError> {
+        let first = self.next_token();
         Outline::enter(self.outline, ValueStep::Index(index), || Some(self.at));
-        self.value(depth).inspect(|_| Outline::leave(self.outline))
+        self.value(first, depth).inspect(|_| Outline::leave(self.outline))
     }
 
-    fn eat(&mut self, expected: &str) -> bool {
+    #[inline]
+    fn eat(&mut self, expected: u8) -> bool {
+        let found = self.peek() == Some(expected);
+        self.at += usize::from(found);
+        found
+    }
+
+    #[inline]
+    fn eat_word(&mut self, expected: &str) -> bool {
         let found = self.text.as_bytes()[self.at..].starts_with(expected.as_bytes());
         self.at += if found { expected.len() } else { 0 };
         found
     }
 
-    fn eat_token(&mut self, expected: &str) -> bool {
-        self.skip_space();
-        self.eat(expected)
-    }
-
-    fn value(&mut self, depth: usize) -> Result<Value, JsonError> {
-        self.skip_space();
-        match self.text.as_bytes().get(self.at) {
+    /// The value that starts here, with the byte `first`.
+    #[inline]
+    fn value(&mut self, first: Option<u8>, depth: usize) -> Result<HeapValue, JsonError> {
+        match first {
+            Some(b'"') => self.string().map(|text| self.builder.heap.string(&text)),
             Some(b'[' | b'{') if depth == MAX_DEPTH => Err(JsonError {
                 is_unrepresentable: true,
                 is_too_deep: true,
@@ -139,92 +197,109 @@ impl Reader<'_> {
             }),
             Some(b'[') => self.list(depth),
             Some(b'{') => self.map(depth),
-            Some(b'"') => self.string().map(Value::String),
             Some(b'-' | b'0'..=b'9') => self.number(),
-            _ if self.eat("true") => Ok(Value::Bool(true)),
-            _ if self.eat("false") => Ok(Value::Bool(false)),
-            _ if self.eat("null") => Ok(Value::Null),
+            _ if self.eat_word("true") => Ok(HeapValue::Bool(true)),
+            _ if self.eat_word("false") => Ok(HeapValue::Bool(false)),
+            _ if self.eat_word("null") => Ok(HeapValue::Null(None)),
             _ => Err(self.fault("expected a value")),
         }
     }
 
-    fn list(&mut self, depth: usize) -> Result<Value, JsonError> {
+    #[inline(never)]
+    fn list(&mut self, depth: usize) -> Result<HeapValue, JsonError> {
         self.at += 1;
-        let mut elements = Vec::new();
-        while self.has_next(elements.is_empty(), "]", "expected `,` or `]`")? {
-            elements.push(self.element(elements.len(), depth + 1)?);
+        let (list, mut index) = (self.builder.open_list(), 0);
+        while self.has_next(index == 0, b']', "expected `,` or `]`")? {
+            let element = self.element(index, depth + 1)?;
+            self.builder.push(element);
+            index += 1;
         }
-        Ok(Value::List(elements))
+        Ok(self.builder.close_list(list))
     }
 
-    fn map(&mut self, depth: usize) -> Result<Value, JsonError> {
+    #[inline(never)]
+    fn map(&mut self, depth: usize) -> Result<HeapValue, JsonError> {
         self.at += 1;
-        let mut entries = Map::new();
-        while self.has_next(entries.is_empty(), "}", "expected `,` or `}`")? {
-            self.skip_space();
-            let (offset, key) = (self.at, self.string()?);
-            if !self.eat_token(":") {
+        let (mut map, mut is_first) = (self.builder.open_map(), true);
+        while self.has_next(std::mem::take(&mut is_first), b'}', "expected `,` or `}`")? {
+            if self.peek() != Some(b'"') {
+                return Err(self.fault("expected a string"));
+            }
+            let (offset, text) = (self.at, self.string()?);
+            if self.next_token() != Some(b':') {
                 return Err(self.fault("expected `:`"));
             }
-            Outline::enter(self.outline, ValueStep::Key(&key), || Some(offset));
-            if entries.insert(key, self.value(depth + 1)?).is_some() {
+            self.at += 1;
+            Outline::enter(self.outline, ValueStep::Key(&text), || Some(offset));
+            let (key, first) = (self.builder.key(&mut map, &text), self.next_token());
+            let value = self.value(first, depth + 1)?;
+            if self.builder.add(&mut map, key, value).is_some() {
                 self.cannot_represent("a key that is given twice", offset);
             }
             Outline::leave(self.outline);
         }
-        Ok(Value::Map(entries))
+        Ok(self.builder.close_map(map))
     }
 
+    #[inline]
     fn digits(&mut self) -> Result<(), JsonError> {
-        if self.skip_while(|byte| byte.is_ascii_digit()) == 0 { Err(self.fault("expected a digit")) } else { Ok(()) }
+        let count = self.text.as_bytes()[self.at..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        self.at += count;
+        if count == 0 { Err(self.fault("expected a digit")) } else { Ok(()) }
     }
 
     #[inline(never)]
-    fn number(&mut self) -> Result<Value, JsonError> {
+    fn number(&mut self) -> Result<HeapValue, JsonError> {
         let start = self.at;
-        self.eat("-");
-        if !self.eat("0") {
+        self.eat(b'-');
+        if !self.eat(b'0') {
             self.digits()?;
         }
-        let integer_end = self.at;
-        if self.eat(".") {
+        if !matches!(self.peek(), Some(b'.' | b'e' | b'E')) {
+            return Ok(HeapValue::Int(self.text[start..self.at].parse().unwrap_or_else(|_| {
+                self.cannot_represent("an integer beyond 64 bits", start);
+                0
+            })));
+        }
+        if self.eat(b'.') {
             self.digits()?;
         }
-        if self.eat("e") || self.eat("E") {
-            let _ = self.eat("+") || self.eat("-");
+        if self.eat(b'e') || self.eat(b'E') {
+            let _ = self.eat(b'+') || self.eat(b'-');
             self.digits()?;
         }
         let written = &self.text[start..self.at];
-        if self.at > integer_end {
-            let number = parse_float(written).ok_or_else(|| self.fault("expected a number"))?;
-            if number.is_infinite() && !is_spelt_infinity(written) {
-                self.cannot_represent("a number too large for a float (only 1e999 stands for infinity)", start);
-            }
-            return Ok(Value::Float(number));
+        let number = parse_float(written).ok_or_else(|| self.fault("expected a number"))?;
+        if number.is_infinite() && !is_spelt_infinity(written) {
+            self.cannot_represent("a number too large for a float (only 1e999 stands for infinity)", start);
         }
-        Ok(written.parse().map(Value::Int).unwrap_or_else(|_| {
-            self.cannot_represent("an integer beyond 64 bits", start);
-            Value::Null
-        }))
+        Ok(HeapValue::Float(number))
+    }
+
+    /// The text up to a string's end, or to its next escape.
+    #[inline]
+    fn plain_text(&mut self) -> &'a str {
+        let start = self.at;
+        self.at += plain_length(&self.text.as_bytes()[start..]);
+        &self.text[start..self.at]
+    }
+
+    /// The string whose quote is here.
+    #[inline]
+    fn string(&mut self) -> Result<Cow<'a, str>, JsonError> {
+        self.at += 1;
+        let start = self.plain_text();
+        if self.eat(b'"') { Ok(Cow::Borrowed(start)) } else { self.with_escapes(start).map(Cow::Owned) }
     }
 
     #[inline(never)]
-    fn string(&mut self) -> Result<String, JsonError> {
-        if !self.eat("\"") {
-            return Err(self.fault("expected a string"));
-        }
-        let mut decoded = String::new();
-        loop {
-            let start = self.at;
-            self.skip_while(|byte| byte >= 0x20 && byte != b'"' && byte != b'\\');
-            decoded.push_str(&self.text[start..self.at]);
-            if self.eat("\"") {
-                return Ok(decoded);
-            }
-            if !self.eat("\\") {
+    fn with_escapes(&mut self, start: &str) -> Result<String, JsonError> {
+        let mut decoded = start.to_owned();
+        while !self.eat(b'"') {
+            if !self.eat(b'\\') {
                 return Err(self.fault("an unclosed string, or a control character in one"));
             }
-            let simple = b"\"\\/bfnrt".iter().position(|known| Some(known) == self.text.as_bytes().get(self.at));
+            let simple = b"\"\\/bfnrt".iter().position(|&known| Some(known) == self.peek());
             decoded.push(match simple {
                 Some(position) => {
                     self.at += 1;
@@ -232,7 +307,9 @@ impl Reader<'_> {
                 }
                 None => self.unicode_escape()?,
             });
+            decoded.push_str(self.plain_text());
         }
+        Ok(decoded)
     }
 
     fn code_unit(&mut self) -> Result<u16, JsonError> {
@@ -244,7 +321,7 @@ impl Reader<'_> {
 
     fn unicode_escape(&mut self) -> Result<char, JsonError> {
         let (offset, first) = (self.at, self.code_unit()?);
-        let is_pair = (0xD800..0xDC00).contains(&first) && self.text[self.at..].starts_with("\\u") && self.eat("\\");
+        let is_pair = (0xD800..0xDC00).contains(&first) && self.text[self.at..].starts_with("\\u") && self.eat(b'\\');
         let second = if is_pair { Some(self.code_unit()?) } else { None };
         let decoded = char::decode_utf16([first].into_iter().chain(second)).next().and_then(Result::ok);
         Ok(decoded.unwrap_or_else(|| {

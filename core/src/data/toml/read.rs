@@ -7,8 +7,8 @@ use toml_parser::lexer::TokenKind;
 
 use crate::base::float::parse_float;
 use crate::base::limits::MAX_NESTING;
-use crate::base::value::{Map, Value};
 use crate::data::ValueStep;
+use crate::data::heap::{Builder, HeapValue};
 use crate::data::outline::Outline;
 use crate::data::read::{ReadFault, Reading, VALUE_BYTES};
 use crate::data::tags::{TIMESTAMP, with_tag};
@@ -23,13 +23,13 @@ pub fn peak_bytes(text: &str) -> usize {
     bytes.fold(0, usize::saturating_add)
 }
 
-pub fn read(text: &str, reading: &mut Reading) -> Result<Value, ReadFault> {
+pub fn read(text: &str, reading: &mut Reading, builder: &mut Builder<'_>) -> Result<HeapValue, ReadFault> {
     let outline = &mut reading.outline;
     scan(text, outline)?;
     let root = DeTable::parse(text)
         .map_err(|error| ReadFault::new(error.span().map_or(0, |span| span.start), error.message()))?;
     Outline::enter(outline, ValueStep::Index(0), || None);
-    Reader { text, outline, tags_dates: reading.is_written_again }.table(root.get_ref(), 1)
+    Reader { text, builder, outline, tags_dates: reading.is_written_again }.table(root.get_ref(), 1)
 }
 
 /// For those who call the parser themselves.
@@ -62,54 +62,59 @@ fn scan(text: &str, outline: &mut Option<Outline>) -> Result<(), ReadFault> {
     Ok(())
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'h> {
     text: &'a str,
+    builder: &'a mut Builder<'h>,
     outline: &'a mut Option<Outline>,
     tags_dates: bool,
 }
 
-impl Reader<'_> {
-    fn table(&mut self, entries: &DeTable<'_>, depth: usize) -> Result<Value, ReadFault> {
-        let mut map = Map::with_capacity(entries.len());
+impl Reader<'_, '_> {
+    fn table(&mut self, entries: &DeTable<'_>, depth: usize) -> Result<HeapValue, ReadFault> {
+        let mut map = self.builder.open_map();
         for (key, entry) in entries {
             // A comment on `a.b = 1` or `[a.b]` is about `b`.
             let is_last = || !self.text[key.span().end..].trim_start().starts_with('.');
             Outline::enter(self.outline, ValueStep::Key(key.get_ref()), || is_last().then(|| key.span().start));
-            map.insert(key.get_ref().to_string(), self.value(entry, depth)?);
+            let (key, value) = (self.builder.key(&mut map, key.get_ref()), self.value(entry, depth)?);
+            self.builder.add(&mut map, key, value);
             Outline::leave(self.outline);
         }
-        Ok(map.into())
+        Ok(self.builder.close_map(map))
     }
 
     /// A value inside `depth` collections.
-    fn value(&mut self, node: &Spanned<DeValue<'_>>, depth: usize) -> Result<Value, ReadFault> {
+    fn value(&mut self, node: &Spanned<DeValue<'_>>, depth: usize) -> Result<HeapValue, ReadFault> {
         let fault = |message| ReadFault::new(node.span().start, message);
         match node.get_ref() {
-            DeValue::String(string) => Ok(string.as_ref().into()),
-            DeValue::Boolean(flag) => Ok((*flag).into()),
-            DeValue::Datetime(_) if self.tags_dates => Ok(with_tag(TIMESTAMP, self.text[node.span()].into())),
-            DeValue::Datetime(_) => Ok(self.text[node.span()].into()),
+            DeValue::String(string) => Ok(self.builder.heap.string(string)),
+            DeValue::Boolean(flag) => Ok(HeapValue::Bool(*flag)),
+            DeValue::Datetime(_) => {
+                let written = self.builder.heap.string(&self.text[node.span()]);
+                Ok(if self.tags_dates { with_tag(self.builder.heap, TIMESTAMP, written) } else { written })
+            }
             DeValue::Integer(number) => i64::from_str_radix(number.as_str(), number.radix())
-                .map(Value::Int)
+                .map(HeapValue::Int)
                 .map_err(|_| fault("an integer beyond 64 bits")),
             DeValue::Float(written) => match parse_float(written.as_str()).unwrap_or(f64::NAN) {
                 number if number.is_nan() => Err(fault("NaN is no WCL value")),
                 number if number.is_infinite() && !written.as_str().ends_with("inf") => {
                     Err(fault("a number too large for a float; quote it for a string, or write `inf` for infinity"))
                 }
-                number => Ok(number.into()),
+                number => Ok(HeapValue::Float(number)),
             },
             DeValue::Array(_) | DeValue::Table(_) if depth == MAX_NESTING => {
                 Err(ReadFault::too_deep(node.span().start))
             }
             DeValue::Array(elements) => {
-                let mut list = Vec::with_capacity(elements.len());
-                for element in elements {
-                    Outline::enter(self.outline, ValueStep::Index(list.len()), || Some(element.span().start));
-                    list.push(self.value(element, depth + 1)?);
+                let list = self.builder.open_list();
+                for (index, element) in elements.iter().enumerate() {
+                    Outline::enter(self.outline, ValueStep::Index(index), || Some(element.span().start));
+                    let element = self.value(element, depth + 1)?;
+                    self.builder.push(element);
                     Outline::leave(self.outline);
                 }
-                Ok(list.into())
+                Ok(self.builder.close_list(list))
             }
             DeValue::Table(entries) => self.table(entries, depth + 1),
         }

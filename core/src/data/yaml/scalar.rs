@@ -48,16 +48,16 @@ pub(super) fn misplaced(type_tag: &str) -> ReadFault {
     ReadFault::new(0, format!("the tag !!{type_tag} does not fit this value"))
 }
 
-/// The value of a scalar. For a custom tag, it is what goes under the tag.
+/// The value of a scalar, or `None` if that is its text. For a custom tag, it is what goes under the tag.
 #[inline(never)]
 pub(super) fn resolve(
     text: &str,
     is_plain: bool,
     tagging: &Tagging,
     version: Option<YamlVersion>,
-) -> Result<Value, ReadFault> {
+) -> Result<Option<Value>, ReadFault> {
     let (old, new) = match *tagging {
-        Tagging::Custom(_) if is_plain => return Ok(if_written_back_the_same(text).unwrap_or_else(|| text.into())),
+        Tagging::Custom(_) if is_plain => return Ok(if_written_back_the_same(text)),
         Tagging::Untagged if is_plain => {
             (meaning(text, version.unwrap_or(V1_1)), meaning(text, version.unwrap_or(V1_2)))
         }
@@ -70,11 +70,11 @@ pub(super) fn resolve(
                 both => both,
             }
         }
-        _ => return Ok(text.into()),
+        _ => return Ok(None),
     };
     match (old, new) {
         (Err(why), Err(_)) => Err(ReadFault::new(0, why)),
-        (Ok(old), Ok(new)) if old == new => Ok(new.unwrap_or_else(|| text.into())),
+        (Ok(old), Ok(new)) if old == new => Ok(new),
         (old, new) => Err(ambiguous(text, [old, new])),
     }
 }

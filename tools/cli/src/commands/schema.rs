@@ -88,7 +88,7 @@ fn records_of(file: &Input, args: &Args, reporter: &mut Reporter) -> Outcome<Vec
     // No rule about the values is meant for stand-ins.
     let mut options = ParseOptions { strict: false, deny: Vec::new(), ..options };
     options.__tools.skips_policies = true;
-    options.variables.extend(given.clone());
+    given.iter().for_each(|(name, value)| options.set_variable(name.clone(), value.clone()));
     let document = file.evaluate_entry(entry, options)?;
     if let Some(failure) = document.errors().into_iter().find(|found| !is_broken_rule(found)) {
         let names = given.keys().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");

@@ -8,10 +8,10 @@ use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::Args;
-use crate::base::value::check_value;
-use crate::data::View;
-use crate::data::heap::HeapValue;
-use crate::data::json::{read_json, to_json, write_json};
+use crate::base::limits::MAX_NESTING;
+use crate::data::heap::{Builder, HeapValue};
+use crate::data::json::{read_json_into, to_json, write_json};
+use crate::data::{DataFormat, View};
 use crate::engine::eval::Evaluator;
 use crate::engine::{MayWait, too_deep};
 
@@ -103,10 +103,10 @@ pub(super) fn json_encode(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<
 
 pub(super) fn json_decode(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let text = args.text(0)?;
-    let parts = eval.machine.heap[text].bytes().filter(|byte| matches!(byte, b',' | b'[' | b'{' | b':')).count();
-    eval.machine.reserve(parts.saturating_mul(160).saturating_add(text.len as usize * 2))?;
-    match read_json(&eval.machine.heap[text]) {
-        Ok(value) if check_value(&value).is_ok() => Ok(eval.machine.heap.import(&value)),
+    eval.machine.reserve(DataFormat::Json.peak_bytes(&eval.machine.heap[text]))?;
+    let text = eval.machine.heap[text].to_owned();
+    match read_json_into(&text, &mut Builder::new(&mut eval.machine.heap)) {
+        Ok(value) if eval.machine.heap.nests_within(value, MAX_NESTING) => Ok(value),
         Err(error) if !error.is_too_deep => Err(args.refuse(&format!("cannot read its text: {error}"))),
         _ => Err(too_deep("values")),
     }

@@ -4,7 +4,6 @@ use super::Args;
 use crate::base::data_options::YamlVersion;
 use crate::base::diagnostic::{Code, Problem, quoted};
 use crate::base::source::{HERE, Sources, Span, Unit, normalize};
-use crate::base::value::Value;
 use crate::data::heap::HeapValue;
 use crate::data::{DataFormat, FaultKind, ReadFault, Reading, View, only_document, path_text, to_yaml, write_toml};
 use crate::engine::eval::Evaluator;
@@ -31,13 +30,12 @@ impl Evaluator<'_> {
         let is_memory_short = room < reading.copy_budget;
         reading.copy_budget = reading.copy_budget.min(room);
         let budget = reading.copy_budget;
-        let documents = format.read_documents(text, &mut reading);
+        let documents = format.read_documents(text, &mut reading, &mut self.machine.heap);
         self.machine.heed_watchdog()?;
         self.machine.spend(budget - reading.copy_budget)?;
         Ok(match documents {
-            Ok(documents) => {
-                Ok(self.machine.heap.import(&if is_stream { Value::List(documents) } else { only_document(documents) }))
-            }
+            Ok(documents) if is_stream => Ok(HeapValue::List(self.machine.heap.list(documents))),
+            Ok(documents) => Ok(only_document(&documents, &mut self.machine.heap)),
             Err(fault) if fault.kind == FaultKind::TooManyCopies && is_memory_short => {
                 return Err(self.machine.out_of_memory());
             }
