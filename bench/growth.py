@@ -126,6 +126,37 @@ PATTERNS: dict[str, tuple[Maker, int]] = {
         20_000,
     ),
     "one-of-many": (sized(ROWS + ONE_OF + in_each_block('to = "s${i}"')), 30_000),
+    "one-of-for-lists": (
+        sized(ROWS + ONE_OF.replace("string", "list(string)") + in_each_block('to = ["s${i}"]')),
+        30_000,
+    ),
+    "every-pair-differs": (
+        sized(ROWS + "ok = every(rows, a => every(rows, b => a.name == b.name || a.port != b.port))\n"),
+        20_000,
+    ),
+    "computed-key": (sized(ROWS + in_each_block('known = some(rows, r => upper(r.name) == "S${i}")')), 10_000),
+    "key-among-several": (
+        sized(ROWS + in_each_block('n = count(rows, r => contains(["s${i}", "s${i / 2}"], r.name))')),
+        10_000,
+    ),
+    "key-under-a-condition": (
+        sized(ROWS + in_each_block('at = [for r, n in rows { if r.port > 9 { if r.name == "s${i}" { n } } }]')),
+        10_000,
+    ),
+    "guarded-join": (sized(ROWS + SERVICES + JOIN.replace("if ", "if r.port > 9 && ")), 5_000),
+    "contains-in-joined-lists": (sized(NAMES + in_each_block('known = contains(names + names, "x${i}")')), 20_000),
+    "a-list-in-a-parameter": (
+        sized(ROWS + "let f = own => own.map(r => r.port / sum(own.map(o => o.port)))\nshares = f(reverse(rows))\n"),
+        20_000,
+    ),
+    "distinct-in-reduce": (
+        sized(ROWS + "all = reduce(rows, [], (all, r) => some(all, a => a.name == r.name) ? all : all + [r])\n"),
+        20_000,
+    ),
+    "deep-merge-of-known-keys": (
+        sized(ROWS + "teams = reduce(rows, {}, (m, r) => deep_merge(m, { [r.team] = { [r.name] = r.port } }))\n"),
+        50_000,
+    ),
     "overrides-that-read-the-last": (
         lambda n: {"main.wcl": "app { n = 0 }\n" + "@override\napp { n = n + 1 }\n" * n},
         10_000,

@@ -16,7 +16,7 @@ pub fn take_diagnostics(machine: &mut Machine<'_>) -> Vec<Diagnostic> {
 /// As [`take_diagnostics`], as if a secret went into the node `holder`.
 pub fn take_diagnostics_hiding(machine: &mut Machine<'_>, holder: Option<NodeId>) -> Vec<Diagnostic> {
     machine.keep_only_stop();
-    if !machine.has_findings() {
+    if machine.findings().is_empty() {
         return Vec::new();
     }
     let mut secrets = Secrets::of(machine);

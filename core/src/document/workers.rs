@@ -464,7 +464,7 @@ impl Run<'_> {
 /// Whether no diagnostic may quote the host's values, since a schema's sensitive field may be among them.
 fn may_be_given_secrets(machine: &Machine<'_>) -> bool {
     machine.program.has_secrets
-        && machine.has_findings()
+        && !machine.findings().is_empty()
         && machine.program.all_rules().any(|rule| rule.all_fields().any(|field| field.is_sensitive))
 }
 

@@ -96,10 +96,6 @@ impl Machine<'_> {
         self.report.keeps_repeats = true;
     }
 
-    pub fn has_findings(&self) -> bool {
-        !self.report.findings.is_empty()
-    }
-
     pub fn findings(&self) -> &[Finding] {
         &self.report.findings
     }

@@ -147,6 +147,9 @@ impl Machine<'_> {
     #[cold]
     pub(super) fn place_slip_at(&mut self, span: Span) {
         let Some(sighting) = self.slips.unplaced.take().filter(|found| found.node == self.current()) else { return };
+        if self.expander().gives_up_trial() {
+            return;
+        }
         let makers = self.graph.lineage(self.graph[sighting.node].env).map(|env| &self.graph[env]);
         let macros = makers.filter(|env| matches!(env.kind, EnvKind::Macro | EnvKind::Application));
         let macro_uses: Few<ItemId> = macros.map(|env| self.graph[env.origin].item()).collect();

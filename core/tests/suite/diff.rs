@@ -77,6 +77,15 @@ fn only_the_data_counts() {
 }
 
 #[test]
+fn a_large_join_is_blamed_on_its_condition() {
+    gives(&[(
+        "let rows = range(0, 40).map(n => { n = n, note = «0¦1» })\nfor i in [3] { for r in rows {\n\
+         if r.n == i + «0¦1» { link l${r.n} {} } } }",
+        &["link#l3 {} _ @ -m:3 +m:3", "link#l4 _ {} @ -m:3 +m:3"],
+    )]);
+}
+
+#[test]
 fn the_root_cause_is_named_and_nothing_on_the_way() {
     gives(&[
         ("let a = «1¦2»\nlet b = a * 10\nlet c = 5\nx = b + c", &["x 15 25 @ -m:1 +m:1"]),

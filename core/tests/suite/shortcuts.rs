@@ -2,6 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
+use proptest::test_runner::RngSeed;
 use wcl::{Document, ParseOptions};
 
 use crate::conformance::rendered;
@@ -66,6 +67,7 @@ const SEARCHES: &[&str] = &[
     "rows.map(r => r.n).filter(n => n == i).map(n => n + 1)",
     "to_int(\"${len(rows.map(r => r.k))} ${find(rows, \"k\", WANTED)}\")",
     "len(group_by(rows, r => \"${r.k}\")[\"${WANTED}\"] ?? [])",
+    "(own => range(0, 8).map(j => own.map(n => n * 2)[j] + sum(own)))(range(i, i + 60))",
     "sort(keys_of_rows)[i]",
     "json_decode(text)[i]",
     "query(row | .k == WANTED | .n)",
@@ -84,6 +86,52 @@ const SEARCHES: &[&str] = &[
     "[for n in range(0, 400) { n + i }][i] + range(0, 400).map(n => n + i)[1]",
     "[len(filter(rows, r => r.n > limit)), rows.map(r => r.n + limit)[i]]",
     "deep_merge({ all = index_by(rows, r => \"n${r.n}\") }, { all = { n3 = { k = WANTED }, [\"x${i}\"] = 1 } }).all.values()[3]",
+];
+
+/// What an element `r` is tested for. `name` is a function, and `limit` may differ from one search to the next.
+const CONDITIONS: &[&str] = &[
+    "r.k != WANTED",
+    "!(WANTED == r.k) && r.n % 9 == 0",
+    "r.n > 30 && r.k == WANTED",
+    "r.n != i && r.k == WANTED",
+    "r.n == i || r.k == WANTED",
+    "r.n == i || r.k != WANTED",
+    "r.n == 11 - i ? r.k != WANTED : r.n > 20 && r.inner.k == WANTED",
+    "r.k == WANTED || r.n == 30 && i > 8",
+    "r.k == WANTED || r.n + i == 45",
+    "r.k == WANTED || r.n > 37 && len(range(0, 300).map(n => n + limit)) * limit > 400",
+    "i % 3 > 0 && r.k == WANTED",
+    "r.n > 9 && i < 9 && r.k != WANTED",
+    "(r.n > 20 && i < 9) == (r.k == WANTED)",
+    "r.n > limit * 9 && r.k == WANTED",
+    "name(r) == \"${WANTED}\"",
+    "name(r) == \"${r.n % 2 == 0 ? i : WANTED}\"",
+    "[r.k, r.n % 2] == [WANTED, i % 2]",
+    "(r.missing ?? r.k) == WANTED",
+    "(if true { let k = r.k  k == WANTED } else { false })",
+    "contains([i + 20, WANTED], r.k)",
+    "!contains([r.k, r.n], WANTED)",
+    "contains(i == 9 ? \"k3\" : i == 10 ? { k3 = 1 } : [WANTED], r.k)",
+    "has({ [name(r)] = 1 }, WANTED)",
+    "!({ [name(r)] = 1 }).has(i < 9 ? \"k${i}\" : WANTED)",
+    "({ [name(r)] = 1, has = k => k == \"k9\" }).has(WANTED)",
+    "some([r.k, r.n], k => k == WANTED)",
+    "some(range(r.n, r.n + 33), k => k == i * 7)",
+    "some(keys_of_rows, k => k == WANTED) == (r.n == 3)",
+    "len([for k in [r.k, i + 1] { if k == r.n { k } }]) > 0 || r.k == WANTED",
+    "r.n == index_of(rows.map(o => o.k == WANTED), true)",
+];
+
+const LOOPS: &[&str] = &[
+    "filter(rows, r => TEST).map(r => r.n)",
+    "count(rows, r => !(TEST))",
+    "[some(rows, r => TEST), some(rows, r => !(TEST))]",
+    "[every(rows, r => TEST), every(rows, r => !(TEST))]",
+    "count(slice(rows, 0, 32 + i % 9), r => TEST)",
+    "[for r, at in rows { if TEST { at } }]",
+    "[for r in rows { let n = r.n  if n % 4 > 0 { if TEST { n, i } } }]",
+    "[for r in rows { if TEST {} else { r.n } }]",
+    "[for j in [1, 2] { for r in rows { if TEST { r.n * j } } }]",
 ];
 
 const WANTED: &[&str] = &["i", "i * 1.0", "\"k${i}\"", "null", ":k3", "#k3", "[i % 3]", "0.0", "6 / (i - 8)", "abs"];
@@ -112,31 +160,66 @@ const UPDATES: &[&str] = &[
     "merge(m, { [K] = n, kept = n == 90 ? (_ => m.k1) : m.kept, seen = n > 90 ? m.kept(0) : 0 })",
     "{ let has = x => x  merge(m, { [K] = n, kept = n == 90 ? has(m) : m.kept }) }",
     "{ let next = merge(m, { [K] = n })  merge(next, { before = m[K] }) }",
+    "deep_merge(m, { [K] = { [\"n${n % 3}\"] = n }, before = m[K] })",
+    "deep_merge(m, { inner = start }, { inner = { [K] = n }, [K] = m.inner })",
     "merge(m, n == 50 ? start : { [K] = n })",
     "{ ...m, [K] = len(reduce(range(0, 3), m.inner ?? start, (t, j) => { ...t, k1 = j })), inner = start }",
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 1500, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 1500, failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
     #[test]
     fn searches_give_the_same(
         rows in select(ROWS), key in select(KEYS), search in select(SEARCHES), wanted in select(WANTED), place in select(PLACES),
     ) {
-        let shared = "let limit = 3\nlet with_lists = rows.map(r => { n = r.n, all = [r.k, r.n % 4, r.k] })\nlet keys_of_rows = rows.map(r => r.k)\nlet text = json_encode(range(1000, 1100))";
-        let search = place.replace("SEARCH", &search.replace("WANTED", wanted));
-        assert_same_both_ways(&format!("{}\n{shared}\n{search}", rows.replace("KEY", key)));
+        assert_same_search(rows, key, &place.replace("SEARCH", search), wanted);
+    }
+
+    #[test]
+    fn conditions_give_the_same(
+        rows in select(ROWS), key in select(KEYS), test in select(CONDITIONS), wanted in select(WANTED),
+        each in select(LOOPS), place in select(PLACES),
+    ) {
+        assert_same_search(rows, key, &place.replace("SEARCH", &each.replace("TEST", test)), wanted);
+    }
+
+    #[test]
+    fn joins_give_the_same(
+        rows in select(ROWS), key in select(KEYS), wanted in select(WANTED), join in select(JOINS),
+        test in prop_oneof![Just("r.k == WANTED"), select(CONDITIONS)],
+    ) {
+        assert_same_search(rows, key, &format!("for i in range(0, 12) {{ {} }}", join.replace("TEST", test)), wanted);
     }
 }
 
+const JOINS: &[&str] = &[
+    "for r in rows { if TEST { link { n = r.n, by = i } } }",
+    "for r in rows { if TEST { use u${i} { v = 1 / (r.n - 9) } } }",
+    "use u${i} { limit = i / 5\nfor r, at in rows { if at > 0 && (TEST) { link { n = at } } } }",
+    "use u${i} { for r in rows { if TEST { limit = r.n } } }",
+];
+
+fn assert_same_search(rows: &str, key: &str, search: &str, wanted: &str) {
+    let shared = "let limit = 3\nlet with_lists = rows.map(r => { n = r.n, all = [r.k, r.n % 4, r.k] })\n\
+                  let keys_of_rows = rows.map(r => r.k)\nlet text = json_encode(range(1000, 1100))\n\
+                  let name = r => \"${r.k}\"";
+    assert_same_both_ways(&format!("{}\n{shared}\n{}", rows.replace("KEY", key), search.replace("WANTED", wanted)));
+}
+
+/// A list that grows in place shares its index with its shorter self, and a function may search within its own search.
 #[test]
-fn joins_give_the_same() {
-    let bodies = ["link { n = r.n, by = i }", "use u${i} { v = 1 / (r.n - 9) }"];
-    for (rows, key) in ROWS.iter().flat_map(|rows| KEYS.iter().map(move |key| (rows, key))) {
-        for (wanted, body) in WANTED.iter().zip(bodies.iter().cycle()) {
-            let join = format!("for i in range(0, 12) {{ for r in rows {{ if r.k == {wanted} {{ {body} }} }} }}");
-            assert_same_both_ways(&format!("{}\n{join}", rows.replace("KEY", key)));
-        }
+fn growing_and_recursive_searches_give_the_same() {
+    for out in [
+        "reduce(range(0, 300), [], (seen, n) => contains(seen, n * 7 % 90) ? seen : seen + [n * 7 % 90])",
+        "reduce(range(0, 300), [], (seen, n) => some(seen, s => s.k == n % 90) ? seen : [...seen, { k = n % 90 }])",
+        "reduce(range(0, 99), all, (seen, n) => contains(seen + [-n], -n) && !contains(seen + [n], -n) ? seen + [n] : [])",
+        "range(0, 20).map(i => seek(all, i))",
+    ] {
+        assert_same_both_ways(&format!(
+            "let all = range(100, 140)\nlet again = n => n % 8 == 0 && seek([1, n - 99], 9) > 0\n\
+             let seek = (list, wanted) => count(list, n => (n >= 100 && again(n)) || n % 20 == wanted)\nout = {out}"
+        ));
     }
 }
 
@@ -314,6 +397,15 @@ fn each_shortcut_is_taken() {
         each("v = filter(rows, r => len(r.team) > 1 && r.name == \"s${i}\")"),
         each("v = count(lists, r => contains(r.all, \"s${i}\"))")
             + "let lists = rows.map(r => { all = [r.name, r.team] })",
+        format!("{rows}v = (own => rows.map(r => contains(own.map(o => o.name), r.name)))(reverse(rows))"),
+        each("v = every(rows, r => r.name != \"x${i}\")"),
+        each("v = some(rows, r => i >= 0 && r.name != \"s0\" && key(r) == \"S${i}\")") + "let key = r => upper(r.name)",
+        each("v = count(rows, r => r.name == \"s${i}\" || contains([\"t${i}\"], r.team))"),
+        each("v = [for r, at in rows { if at > 9 { if r.name == \"s${i}\" { at } } }]"),
+        each("v = count(rows + rows, r => some([r.name], name => name == \"s${i}\"))"),
+        each("name = \"s${i}\"\nfor r in rows { if r.team != \"t0\" && r.name == name { v = r.team } }"),
+        format!("{rows}v = reduce(rows, [], (all, r) => some(all, a => a.name == r.name) ? all : all + [r])"),
+        format!("{rows}v = reduce(rows + rows + rows, {{}}, (m, r) => deep_merge(m, {{ [r.team] = {{ n = 1 }} }}))"),
         each("for r in rows { if r.name == \"s${i}\" { v = r.team } }"),
         each("v = \"s${i}\"") + "schema \"use\" { v: string @validate(one_of = rows.map(r => r.name)) }",
         format!("{rows}v = reduce(rows, {{}}, (m, r) => deep_merge(m, {{ all = {{ [r.name] = 1 }} }}))"),

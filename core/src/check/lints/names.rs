@@ -69,7 +69,7 @@ impl Checker<'_, '_> {
             if let ExprKind::Name(name) = expr.kind {
                 note(name, expr.span);
                 // The E040 for `n-1` is enough; `n` is not unused as well.
-                if self.machine.has_findings() && self.machine.heap()[name].contains('-') {
+                if !self.machine.findings().is_empty() && self.machine.heap()[name].contains('-') {
                     self.machine.heap()[name]
                         .split('-')
                         .filter_map(|part| self.machine.heap().texts.names.get(part))

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId, ShapeId};
-use crate::engine::eval::shortcuts::{Search, Site};
+use crate::engine::eval::shortcuts::Site;
 use crate::load::{Own, Qualified};
 use crate::syntax::{Arg, Collection, ExprId, ItemId, Name, Operator, QueryId, Seq, Suffix};
 
@@ -77,12 +77,12 @@ pub enum Op {
     Recall(u32),
     /// Ends that code.
     Keep(u32),
-    /// Stands before a test that only the elements pass whose key is, or holds, the operand this far below the top.
-    /// When it is first reached, it drops those that an index rules out.
-    Narrow {
-        search: Search,
-        below: u8,
-        scope: Narrowed,
+    /// Tells a running search what the next instruction does.
+    Watch(Watch),
+    /// Ends a turn of the loop with this site, and jumps to its [`Op::NextTurn`].
+    EndSearchTurn {
+        site: u32,
+        turn: u32,
     },
     /// Starts the next turn of a comprehension's loop, or leaves it for this position.
     NextTurn(u32),
@@ -132,13 +132,37 @@ pub enum Op {
     Return,
 }
 
-/// The loop that an [`Op::Narrow`] belongs to.
 #[derive(Clone, Copy, Debug)]
-pub enum Narrowed {
-    /// That of `filter` or the like, if it is what called this lambda.
-    Caller,
-    /// That of a comprehension, whose [`LOOP_LOCALS`] start at this local.
-    Comprehension(u16),
+pub enum Watch {
+    /// It reads a name, or one of the first this many locals.
+    Input(u32),
+    Test(Test),
+}
+
+/// A comparison between a key of a loop's element and a sought value, which are on the stack.
+#[derive(Clone, Copy, Debug)]
+pub struct Test {
+    pub relation: Relation,
+    pub seeks_right: bool,
+    /// How many of the locals the sought value may depend on, and how many the key may.
+    pub from: u32,
+    pub to: u32,
+}
+
+impl Test {
+    /// Whether only the key depends on the loop that has this first local.
+    pub fn serves(self, first_local: u32) -> bool {
+        (self.from..self.to).contains(&first_local)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Equal,
+    /// The right operand is an element or a key of the left one.
+    Holds,
+    /// An operand of `&&` that is the same for all elements. It has no key, and counts as a match unless it is true.
+    Guard,
 }
 
 /// A comprehension leaves its elements on the stack, and collects them at its end. A map's are keys and values in turn,
@@ -151,6 +175,8 @@ pub enum Build {
     LoopList,
     /// Moves that list into the [`LOOP_LOCALS`].
     StartLoop,
+    /// The same, for a loop that is this one of the [`Bytecode::sites`].
+    StartSearch(u32),
     /// Checks the operand of a `...`, and gives it as a list or map.
     Spread(Collection),
     /// Replaces a list with its elements.
@@ -203,8 +229,8 @@ pub struct Lambda {
     pub captures: u32,
     /// It uses nothing but its arguments and built-ins, so equal arguments give equal results.
     pub is_closed: bool,
-    /// Its code has an [`Op::Narrow`] that every call reaches.
-    pub narrows: bool,
+    /// Its site, if it can be the body of a search.
+    pub search: Option<u32>,
     /// It names the `let` that holds it.
     pub is_recursive: bool,
 }

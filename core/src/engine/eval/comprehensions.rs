@@ -23,7 +23,7 @@ impl Evaluator<'_> {
     pub(super) fn build(&mut self, step: Build, cursor: &Cursor, floor: usize) -> MayWait<()> {
         match step {
             Build::Begin => self.machine.stacks.locals.push(HeapValue::Int(self.machine.stacks.values.len() as i64)),
-            Build::StartLoop => {
+            Build::StartLoop | Build::StartSearch(_) => {
                 let list = self.machine.stacks.pop();
                 // A list that has failed stays behind, and makes the comprehension fail.
                 self.machine.stacks.values.extend(list.is_error().then_some(list));
@@ -31,6 +31,9 @@ impl Evaluator<'_> {
                 let locals: [HeapValue; LOOP_LOCALS] =
                     [list, HeapValue::Int(heap), HeapValue::Int(stack), HeapValue::Null(None), HeapValue::Int(-1)];
                 self.machine.stacks.locals.extend(locals);
+                if let Build::StartSearch(site) = step {
+                    self.start_loop_search(site, cursor);
+                }
             }
             Build::Unpack => {
                 if let HeapValue::List(list) = self.machine.stacks.peek(0) {

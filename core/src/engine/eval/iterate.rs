@@ -3,12 +3,11 @@
 use super::Evaluator;
 use super::builtins::Args;
 use super::bytecode::{CallHints, ITERATE};
-use super::shortcuts::{Key, Search};
+use super::shortcuts::Key;
 use super::vm::{Cursor, Stacks};
 use crate::base::diagnostic::Code;
 use crate::base::limits::MAX_NESTING;
 use crate::data::heap::{HeapValue, List, MapRef, Mark};
-use crate::engine::eval::shortcuts::LARGE;
 use crate::engine::{MayWait, Stop, fault, too_deep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +44,10 @@ pub(super) struct Iteration {
     carried: HeapValue,
     /// What a call makes above this is garbage, unless its result is kept.
     mark: Mark,
-    /// The list is still the one that was given, and the lambda may narrow it.
-    may_narrow: bool,
+    /// The mode that was asked for, if the loop has an index. Then it only counts for `filter`, and needs no copy.
+    searching: Option<Mode>,
+    /// Up to this many elements, a lambda may be repeated in its frame.
+    repeats: u32,
     /// The cells of the total of a `reduce`, if nothing else holds them.
     pub owned_total: List,
     /// What to remember the result under, and the count of steps at the start.
@@ -98,17 +99,16 @@ impl Evaluator<'_> {
         };
         let lambda = lambda.filter(|code| code.params == 1 + u32::from(mode == Mode::Reduce));
         let owns_list = args.hints.owns_list && !self.is_remembered(list);
-        let may_narrow = matches!(mode, Mode::Filter | Mode::Count | Mode::Some)
+        let is_search = matches!(mode, Mode::Filter | Mode::Count | Mode::Some | Mode::Every)
             && !owns_list
-            && list.len >= LARGE
-            && lambda.is_some_and(|code| code.narrows);
-        if needs_copy || (overwrites && !owns_list && !may_narrow) {
+            && lambda.and_then(|code| self.search_with(code.search?, function, list)).is_some();
+        if needs_copy || (overwrites && !owns_list && !is_search) {
             self.machine.reserve_cells(list.len())?;
             list = self.machine.heap.copy_list(list);
         }
         self.machine.stacks.values.truncate(self.machine.stacks.values.len() - args.values.len() - 1);
         self.machine.stacks.iterations.push(Iteration {
-            mode,
+            mode: if is_search && mode == Mode::Filter { Mode::Count } else { mode },
             name: args.name,
             function,
             lambda,
@@ -117,7 +117,8 @@ impl Evaluator<'_> {
             kept: 0,
             carried,
             mark: self.machine.heap.mark(),
-            may_narrow,
+            searching: is_search.then_some(mode),
+            repeats: if is_search { 0 } else { list.len },
             owned_total: List::default(),
             remembering: remembering.filter(|_| !owns_list),
         });
@@ -128,34 +129,10 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    /// When a lambda first tests the key that its elements need, drops the later ones that lack it.
-    #[inline(always)]
-    pub(super) fn narrow_iteration(&mut self, search: Search, wanted: HeapValue, cursor: &Cursor) -> MayWait<()> {
-        match self.machine.stacks.calling_iteration() {
-            Some(Iteration { may_narrow: true, .. }) => self.narrow_list(search, wanted, cursor),
-            _ => Ok(()),
-        }
-    }
-
-    #[inline(never)]
-    fn narrow_list(&mut self, search: Search, wanted: HeapValue, cursor: &Cursor) -> MayWait<()> {
-        let top = self.machine.stacks.iterations.len() - 1;
-        let Iteration { list: given, mode, taken, .. } = self.machine.stacks.iterations[top];
-        // `some` stops early, so its guards may never have met the later elements.
-        let may_skip = !(search.is_guarded && mode == Mode::Some);
-        let (list, taken) = match may_skip.then(|| self.narrowed(given, search, taken - 1, wanted, cursor)).flatten() {
-            Some(narrowed) => (narrowed, 1),
-            // This is the copy that `start_iteration` has put off.
-            None if mode == Mode::Filter => {
-                self.machine.reserve_cells(given.len())?;
-                (self.machine.heap.copy_list(given), taken)
-            }
-            None => (given, taken),
-        };
-        let iteration = &mut self.machine.stacks.iterations[top];
-        (iteration.list, iteration.taken) = (list, taken);
-        (iteration.mark, iteration.may_narrow) = (self.machine.heap.mark(), false);
-        Ok(())
+    fn search_with(&mut self, site: u32, function: HeapValue, list: List) -> Option<()> {
+        let HeapValue::Closure { captures, owner, .. } = function else { return None };
+        let captured = |eval: &Self, local: usize| eval.machine.heap.cells[captures as usize + local];
+        self.start_search(site, list, (self.machine.stacks.locals.len() as u32, owner), &captured)
     }
 
     /// Takes the result of the last call, and starts the next one or ends the loop.
@@ -166,6 +143,13 @@ impl Evaluator<'_> {
             let result = self.machine.stacks.pop();
             if let Some(outcome) = self.take_result(top, result) {
                 return self.end_iteration(outcome, cursor, floor);
+            }
+            if let Iteration { searching: Some(mode), list, taken, .. } = self.machine.stacks.iterations[top] {
+                let counts = matches!(result, HeapValue::Bool(true)) && mode != Mode::Every;
+                if counts && mode == Mode::Filter {
+                    self.machine.stacks.search().kept.push(self.machine.heap[list][taken as usize - 1]);
+                }
+                self.machine.stacks.iterations[top].taken = self.next_position(!counts);
             }
         }
         let iteration = &mut self.machine.stacks.iterations[top];
@@ -202,7 +186,7 @@ impl Evaluator<'_> {
             return false;
         };
         let (Some(lambda), Some(result)) = (iteration.lambda, stacks.values.last()) else { return false };
-        if iteration.taken == iteration.list.len || !self.machine.budget.take(lambda.length + 2) {
+        if iteration.taken >= iteration.repeats || !self.machine.budget.take(lambda.length + 2) {
             return false;
         }
         let cell = (iteration.list.start + iteration.taken) as usize;
@@ -296,8 +280,10 @@ impl Evaluator<'_> {
         let Iteration { mode, list, kept, carried, .. } = iteration;
         Ok(match (mode, carried) {
             (Mode::Map | Mode::UpdateRows, _) => HeapValue::List(list),
-            // No element has passed the guards, and the list is not this loop's to shorten.
-            (Mode::Filter, _) if iteration.may_narrow => HeapValue::List(List::default()),
+            (Mode::Count, _) if iteration.searching == Some(Mode::Filter) => {
+                self.machine.reserve_cells(kept as usize)?;
+                HeapValue::List(self.machine.heap.list(std::mem::take(&mut self.machine.stacks.search().kept)))
+            }
             (Mode::Filter | Mode::RemoveRows, _) => HeapValue::List(self.machine.heap.shorten(list, kept)),
             (Mode::Every | Mode::Some, _) => HeapValue::Bool(mode == Mode::Every),
             (Mode::Count, _) => HeapValue::Int(kept.into()),
@@ -312,9 +298,11 @@ impl Evaluator<'_> {
 
     #[inline(never)]
     fn end_iteration(&mut self, outcome: MayWait<HeapValue>, cursor: &mut Cursor, floor: usize) -> MayWait<()> {
-        if let (Some(Iteration { remembering: Some((key, steps)), carried, .. }), &Ok(result)) =
-            (self.machine.stacks.iterations.pop(), &outcome)
-        {
+        let iteration = self.machine.stacks.iterations.pop();
+        if iteration.is_some_and(|iteration| iteration.searching.is_some()) {
+            self.end_search();
+        }
+        if let (Some(Iteration { remembering: Some((key, steps)), carried, .. }), &Ok(result)) = (iteration, &outcome) {
             self.remember(key, &[carried], result, steps);
         }
         self.return_to_caller(cursor);

@@ -25,7 +25,7 @@ use foldhash::HashMap;
 use ref_cast::RefCast;
 
 pub use bytecode::{Bytecode, Mention, OwnName};
-pub use compile::{Inquiry, KeyTest, Piece, Probe, Probes, Routine, RoutineBody};
+pub use compile::{Inquiry, Piece, Probe, Probes, Routine, RoutineBody};
 pub(super) use print::push_wcl;
 pub use regexes::parse_pattern;
 pub use shortcuts::{LARGE, Question};

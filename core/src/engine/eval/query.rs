@@ -1,14 +1,11 @@
 //! `query(selector | step | …)`.
 //!
-//! Each stage turns one list into another. Stages are remembered by their input, and a column that is searched twice
+//! Each stage turns one list into another. Stages are remembered by their input, and a column that is searched often
 //! gets an index, so a query in each of many blocks costs no more than its own result.
-
-use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::shortcuts::Types;
-use super::{Evaluator, Inquiry};
+use super::{Evaluator, Inquiry, LARGE};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, NodeId, ShapeId};
 use crate::engine::expand::{Class, Want};
@@ -29,28 +26,19 @@ enum Stage {
         deep: bool,
     },
     Has(Column, bool),
+    /// A value for each input; [`HeapValue::Error`] where there is none.
+    Column(Column),
     Values(Column),
     /// With a literal, as WCL text.
     Compare(Column, Operator, String),
-}
-
-#[derive(Clone, Debug)]
-struct ColumnEntry {
-    /// One for each input; [`HeapValue::Error`] where there is none.
-    values: Arc<Vec<HeapValue>>,
-    reader: NodeId,
-    /// The inputs that have each value, by its hash.
-    groups: Option<HashMap<u64, Vec<(HeapValue, List)>>>,
-    /// Known from the second search on.
-    types: Types,
-    searches: u32,
+    /// The inputs that have the same value as the one at this position.
+    Group(Column, usize),
 }
 
 /// Entries name the node that first read their values, so that whoever uses them is known to depend on those too.
 #[derive(Clone, Debug, Default)]
 pub struct QueryCache {
     stages: HashMap<(List, Stage), (List, NodeId)>,
-    columns: HashMap<(List, Column), ColumnEntry>,
     /// For each top level, the list of it alone.
     roots: HashMap<BlockId, List>,
 }
@@ -109,7 +97,7 @@ impl Evaluator<'_> {
         &mut self,
         input: Rows,
         stage: Option<Stage>,
-        compute: impl FnOnce(&mut Self) -> MayWait<Vec<HeapValue>>,
+        compute: &dyn Fn(&mut Self) -> MayWait<Vec<HeapValue>>,
     ) -> MayWait<Rows> {
         self.machine.spend(16)?;
         let key = stage.filter(|_| input.is_stable).map(|stage| (input.list, stage));
@@ -124,7 +112,8 @@ impl Evaluator<'_> {
         self.machine.reserve_cells(values.len())?;
         let (list, is_stable) = (self.machine.heap.list(values), key.is_some());
         if let Some(key) = key {
-            let reader = self.machine.current();
+            // A group has read nothing but its column.
+            let reader = if matches!(key.1, Stage::Group(..)) { NodeId::NONE } else { self.machine.current() };
             self.machine.heap.pin();
             self.machine.budget.other_bytes += 96;
             self.machine.memo.eval.queries.stages.insert(key, (list, reader));
@@ -143,7 +132,7 @@ impl Evaluator<'_> {
         let (kind, deep) = (segment.kind.map(|kind| kind.sym), segment.deep);
         match (kind, id) {
             (Some(kind), Some(id)) if &self.machine.heap[kind] == "table" => self.select_table(input, id, deep, asker),
-            (_, Some(id)) if !deep => self.stage(input, None, |eval| {
+            (_, Some(id)) if !deep => self.stage(input, None, &|eval| {
                 let (mut batch, mut found) = (Batch::default(), Vec::new());
                 for parent in eval.blocks_in(input.list) {
                     found.extend(
@@ -157,12 +146,12 @@ impl Evaluator<'_> {
                 batch.finish().map(|()| found)
             }),
             _ => {
-                let all = self.stage(input, Some(Stage::Select { kind, deep }), |eval| {
+                let all = self.stage(input, Some(Stage::Select { kind, deep }), &|eval| {
                     eval.select_kind(input.list, kind, deep)
                 })?;
                 let Some(id) = id else { return Ok(all) };
                 self.machine.spend(all.list.len())?;
-                self.stage(all, None, |eval| {
+                self.stage(all, None, &|eval| {
                     let blocks = eval.blocks_in(all.list).into_iter();
                     Ok(blocks.filter(|&block| eval.machine.graph[block].id == Some(id)).map(HeapValue::Block).collect())
                 })
@@ -253,16 +242,17 @@ impl Evaluator<'_> {
                 if operator == Operator::Equal
                     && let Some(group) = self.look_up_equal(input, column, operand, asker)?
                 {
-                    return Ok(Rows { list: group, is_stable: true });
+                    return Ok(group);
                 }
                 let literal = self
                     .machine
                     .literal(written)
                     .filter(|_| input.list.len > 8 && self.machine.settings.takes_shortcuts)
                     .map(|_| self.machine.sources.text(self.machine.tree[written].span).to_owned());
-                self.stage(input, literal.map(|text| Stage::Compare(column, operator, text)), |eval| {
+                self.stage(input, literal.map(|text| Stage::Compare(column, operator, text)), &|eval| {
                     let mut kept = Vec::new();
-                    for (position, &value) in eval.column(input, column, asker)?.iter().enumerate() {
+                    for (position, cell) in eval.column(input, column, asker)?.range().enumerate() {
+                        let value = eval.machine.heap.cells[cell];
                         eval.machine.spend(3)?;
                         if !value.is_error() && matches!(eval.binary(operator, value, operand)?, HeapValue::Bool(true))
                         {
@@ -272,12 +262,13 @@ impl Evaluator<'_> {
                     Ok(kept)
                 })
             }
-            _ if gives_values => self.stage(input, Some(Stage::Values(column)), |eval| {
-                Ok(eval.column(input, column, asker)?.iter().copied().filter(|value| !value.is_error()).collect())
+            _ if gives_values => self.stage(input, Some(Stage::Values(column)), &|eval| {
+                let values = eval.column(input, column, asker)?;
+                Ok(eval.machine.heap[values].iter().copied().filter(|value| !value.is_error()).collect())
             }),
             (test, _) => {
                 let wanted = !matches!(test, Test::Has(false));
-                self.stage(input, Some(Stage::Has(column, wanted)), |eval| {
+                self.stage(input, Some(Stage::Has(column, wanted)), &|eval| {
                     let found = eval.read_column(input.list, column, asker, false)?;
                     Ok(eval.machine.heap[input.list]
                         .iter()
@@ -290,82 +281,41 @@ impl Evaluator<'_> {
         }
     }
 
-    /// The inputs whose value equals `wanted`, if this column has been searched before and no comparison that the
-    /// index skips could give a diagnostic.
+    /// The inputs whose value equals `wanted`, if an index can tell.
     fn look_up_equal(
         &mut self,
         input: Rows,
         column: Column,
         wanted: HeapValue,
         asker: NodeId,
-    ) -> MayWait<Option<List>> {
-        if !input.is_stable || input.list.len <= 8 || !self.machine.settings.takes_shortcuts {
+    ) -> MayWait<Option<Rows>> {
+        if !input.is_stable || input.list.len < LARGE {
             return Ok(None);
         }
-        let (values, key) = (self.column(input, column, asker)?, (input.list, column));
-        let entry = self.machine.memo.eval.queries.columns.get_mut(&key).expect("the column of a stable list is kept");
-        entry.searches = entry.searches.saturating_add(1);
-        if entry.searches == 2 {
-            let types = self.types_in(&values)?;
-            // Two functions cannot be compared, so such a column is never grouped.
-            let groups = if types.has_function() { None } else { Some(self.group_by_value(input.list, &values)?) };
-            self.machine
-                .memo
-                .eval
-                .queries
-                .columns
-                .entry(key)
-                .and_modify(|entry| (entry.groups, entry.types) = (groups, types));
-        }
-        let (sought, entry) = (self.types_in(&[wanted])?, &self.machine.memo.eval.queries.columns[&key]);
-        if entry.groups.is_none() || entry.types.may_look_like(sought) {
+        let values = self.column(input, column, asker)?;
+        let Some(found) = self.candidates(values, None, wanted).filter(|found| found.is_complete(values)) else {
+            return Ok(None);
+        };
+        let is_wanted = |eval: &mut Self, position: usize| eval.equal(eval.machine.heap[values][position], wanted);
+        if found.first() < values.len() && !is_wanted(self, found.first())? {
             return Ok(None);
         }
-        let hash = self.hash(wanted)?;
-        let groups =
-            self.machine.memo.eval.queries.columns[&key].groups.as_ref().and_then(|groups| groups.get(&hash)).cloned();
-        for (value, group) in groups.unwrap_or_default() {
-            if self.equal(value, wanted)? {
-                return Ok(Some(group));
+        let group = self.stage(input, Some(Stage::Group(column, found.first())), &|eval| {
+            let mut kept = Vec::new();
+            for position in found.all() {
+                eval.machine.spend(8)?;
+                if is_wanted(eval, position as usize)? {
+                    kept.push(eval.machine.heap[input.list][position as usize]);
+                }
             }
-        }
-        Ok(Some(List::default()))
+            Ok(kept)
+        });
+        group.map(Some)
     }
 
-    fn group_by_value(&mut self, input: List, values: &[HeapValue]) -> MayWait<HashMap<u64, Vec<(HeapValue, List)>>> {
-        self.machine.reserve_cells(values.len() * 8)?;
-        self.machine.budget.other_bytes += values.len() * 96;
-        let list = self.machine.heap.list(values.iter().copied());
-        let mut pairs: Vec<(u64, u32)> = self.first_equals(list)?.into_iter().map(u64::from).zip(0..).collect();
-        pairs.sort_unstable();
-        let mut groups = HashMap::<u64, Vec<(HeapValue, List)>>::default();
-        for group in pairs.chunk_by(|a, b| a.0 == b.0).filter(|group| !values[group[0].1 as usize].is_error()) {
-            let value = values[group[0].1 as usize];
-            let rows: Vec<HeapValue> =
-                group.iter().map(|&(_, position)| self.machine.heap[input][position as usize]).collect();
-            groups.entry(self.hash(value)?).or_default().push((value, self.machine.heap.list(rows)));
-        }
-        self.machine.heap.pin();
-        Ok(groups)
-    }
-
-    fn column(&mut self, input: Rows, column: Column, asker: NodeId) -> MayWait<Arc<Vec<HeapValue>>> {
-        if let Some(entry) =
-            self.machine.memo.eval.queries.columns.get(&(input.list, column)).filter(|_| input.is_stable)
-        {
-            let (values, reader) = (entry.values.clone(), entry.reader);
-            self.machine.note_read(reader);
-            return Ok(values);
-        }
-        let values = Arc::new(self.read_column(input.list, column, asker, true)?);
-        if input.is_stable {
-            self.machine.heap.pin();
-            self.machine.budget.other_bytes += 128 + size_of_val(&values[..]);
-            let (reader, types) = (self.machine.current(), Types::default());
-            let entry = ColumnEntry { values: values.clone(), reader, groups: None, types, searches: 0 };
-            self.machine.memo.eval.queries.columns.insert((input.list, column), entry);
-        }
-        Ok(values)
+    fn column(&mut self, input: Rows, column: Column, asker: NodeId) -> MayWait<List> {
+        let read = |eval: &mut Self| eval.read_column(input.list, column, asker, true);
+        self.stage(input, Some(Stage::Column(column)), &read).map(|values| values.list)
     }
 
     /// Each input's value in a column. Without `needs_values`, the last field is only found, not evaluated.

@@ -7,11 +7,11 @@ use super::Evaluator;
 use super::bytecode::{Op, PRELUDE};
 use super::iterate::Iteration;
 use super::operators::apply_to_int;
+use super::shortcuts::Search;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
-use crate::engine::eval::bytecode::Narrowed;
 use crate::engine::graph::Role;
 use crate::engine::{MAX_TRAIL, MayWait, Stop, fault};
 use crate::syntax::Operator;
@@ -36,6 +36,7 @@ pub struct Stacks {
     /// Where each running call returns to.
     pub(super) callers: Vec<Cursor>,
     pub(super) iterations: Vec<Iteration>,
+    pub(super) searches: Vec<Search>,
     /// Room for a built-in's arguments.
     pub(super) arguments: Vec<HeapValue>,
 }
@@ -85,6 +86,12 @@ impl Stacks {
         self.locals.truncate(resume.locals as usize);
         self.callers.truncate(resume.callers as usize);
         self.iterations.truncate(resume.iterations as usize);
+        while self.searches.pop_if(|search| search.frame.0 >= resume.locals).is_some() {}
+    }
+
+    /// The innermost search.
+    pub(super) fn search(&mut self) -> &mut Search {
+        self.searches.last_mut().expect("a search is running")
     }
 
     #[inline(always)]
@@ -171,6 +178,9 @@ impl Evaluator<'_> {
 
     #[cold]
     fn report_running(&mut self, mut problem: Problem, cursor: &Cursor, floor: usize) -> Stop {
+        if self.machine.expander().gives_up_trial() {
+            return Stop::Failed;
+        }
         if problem.span == HERE {
             problem.span = self.running_span(cursor);
         }
@@ -292,14 +302,12 @@ impl Evaluator<'_> {
                 Op::Build(step) => self.build(step, cursor, floor)?,
                 Op::Recall(site) => cursor.next = self.recall(site, cursor.owner).unwrap_or(cursor.next),
                 Op::Keep(site) => self.keep(site),
-                Op::Narrow { search, below, scope } => match scope {
-                    Narrowed::Caller => {
-                        self.narrow_iteration(search, self.machine.stacks.peek(below.into()), cursor)?
-                    }
-                    Narrowed::Comprehension(first) => {
-                        self.narrow_loop(search, self.machine.stacks.peek(below.into()), cursor, first.into())
-                    }
-                },
+                Op::Watch(_) if self.machine.stacks.searches.is_empty() => {}
+                Op::Watch(watch) => self.watch(watch, cursor),
+                Op::EndSearchTurn { site, turn } => {
+                    self.end_loop_turn(site, cursor);
+                    cursor.next = turn;
+                }
                 Op::NextTurn(end) => self.next_turn(end, cursor)?,
                 Op::Bind => {
                     let value = self.machine.stacks.pop();

@@ -1,20 +1,21 @@
-//! A loop whose body is one `if` on a key, as in a join. An index tells which of its turns can make anything.
+//! A loop whose body is one `if` on a key, as in a join. A *trial* runs the condition over the list as a search, which
+//! tells the turns that can make anything. It reports nothing: if it meets a fault or a slip, all turns are taken.
 
 use foldhash::HashMap;
 
-use super::Expander;
-use crate::data::heap::{List, NodeId};
-use crate::engine::eval::{KeyTest, LARGE};
+use super::{Class, Expander, Want};
+use crate::data::heap::{HeapValue, List, NodeId};
+use crate::engine::eval::LARGE;
 use crate::engine::graph::{Env, EnvId, Progress};
 use crate::engine::{MayWait, Stop};
-use crate::load::Uses;
-use crate::syntax::{Expr, ExprKind, For, ItemId, ItemKind, Seq};
+use crate::syntax::{Expr, ExprId, ExprKind, For, ItemId, ItemKind, Seq, SuffixKind};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Joins {
-    tests: HashMap<ItemId, Option<KeyTest>>,
-    /// For each loop, the nodes of its test on the first element, and of the key that it seeks.
-    parts: HashMap<NodeId, [NodeId; 2]>,
+    /// The condition of each loop that is tried ahead.
+    conditions: HashMap<ItemId, Option<ExprId>>,
+    /// The trial of each loop's node.
+    trials: HashMap<NodeId, NodeId>,
 }
 
 impl Expander<'_> {
@@ -31,54 +32,89 @@ impl Expander<'_> {
             return Ok(None);
         }
         let item = self.machine.graph[node].item();
-        if !self.machine.memo.expand.joins.tests.contains_key(&item) {
-            let test = self.key_test_of(node, each);
-            self.machine.memo.expand.joins.tests.insert(item, test);
+        if !self.machine.memo.expand.joins.conditions.contains_key(&item) {
+            let condition = self.condition_of_join(node, each);
+            self.machine.memo.expand.joins.conditions.insert(item, condition);
         }
-        let Some(test) = self.machine.memo.expand.joins.tests[&item] else { return Ok(None) };
-        let parts = match self.machine.memo.expand.joins.parts.get(&node) {
+        let Some(condition) = self.machine.memo.expand.joins.conditions[&item] else { return Ok(None) };
+        let trial = match self.machine.memo.expand.joins.trials.get(&node) {
             Some(&known) => known,
             None => {
-                // The test comes first, as in the first turn, so that a fault is reported just as it would be there.
-                self.reserve_envs(1, 4)?;
+                self.reserve_envs(1, 3)?;
                 let env = self.add_turn(node, each, list, 0, Env { items: Seq::EMPTY, ..turn });
-                let parts = [test.whole, test.wanted].map(|expr| self.machine.part(expr, env, NodeId::NONE));
-                *self.machine.memo.expand.joins.parts.entry(node).or_insert(parts)
+                let variable = NodeId(self.machine.graph[env].first);
+                self.machine.graph[variable].value = HeapValue::List(list);
+                let trial = self.machine.part(condition, env, node);
+                *self.machine.memo.expand.joins.trials.entry(node).or_insert(trial)
             }
         };
-        // What the test needs may ask for this very loop.
-        if parts.iter().any(|&part| self.machine.graph[part].progress == Progress::Running) {
+        // What the condition needs may ask for this very loop.
+        if self.machine.graph[trial].progress == Progress::Running {
             return Ok(None);
         }
-        match parts.map(|part| self.machine.peek(part)) {
-            [Ok(_), Ok(wanted)] => Ok(self.machine.evaluator().turns_to_take(list, test.search, 0, wanted)),
-            [Err(Stop::Wait), _] | [_, Err(Stop::Wait)] => Err(Stop::Wait),
-            _ => Ok(None),
+        let passed = match self.machine.peek(trial) {
+            Ok(HeapValue::List(passed)) => passed,
+            Err(Stop::Wait) => return Err(Stop::Wait),
+            _ => return Ok(None),
+        };
+        // Those turns are about to be counted again.
+        self.machine.budget.forget_iterations(passed.len);
+        let later = |value: &HeapValue| if let &HeapValue::Int(at @ 1..) = value { Some(at as u32) } else { None };
+        Ok(Some([0].into_iter().chain(self.machine.heap[passed].iter().filter_map(later)).collect()))
+    }
+
+    /// The environment of a loop for the element at `turn`. If a join has left it out, it is made now, so that a tool
+    /// can ask why it gives nothing.
+    pub fn env_of_turn(&mut self, header: NodeId, turn: u32) -> Option<EnvId> {
+        let (tree, node) = (self.machine.tree, self.machine.graph[header]);
+        let first = Some(node.first_env()).filter(|&first| first != EnvId::NONE)?;
+        let turns = self.machine.graph.joined_turns.get(&header);
+        if let Ok(number) = turns.map_or(Ok(turn as usize), |turns| turns.binary_search(&turn)) {
+            return Some(EnvId(first.0 + number as u32));
         }
+        let (ItemKind::For(each), HeapValue::List(list)) = (&tree[node.item()].kind, node.value) else { return None };
+        let env = self.add_turn(header, each, list, turn as usize, self.machine.graph[first]);
+        self.machine.graph.late_turns.push((env, turn));
+        Some(env)
     }
 
-    fn key_test_of(&mut self, node: NodeId, each: &For) -> Option<KeyTest> {
-        let (tree, env) = (self.machine.tree, self.machine.graph[node].env);
-        let ([only], None) = (&tree[each.body.items], each.index) else { return None };
+    /// Whether a trial is running, which is then the last of its loop.
+    #[cold]
+    pub(in crate::engine) fn gives_up_trial(&mut self) -> bool {
+        let (current, joins) = (self.machine.current(), &mut self.machine.memo.expand.joins);
+        let Some(header) = self.machine.graph.node(current).map(|node| self.machine.graph[node.env].origin) else {
+            return false;
+        };
+        let is_trial = joins.trials.get(&header) == Some(&current);
+        if is_trial {
+            joins.conditions.insert(self.machine.graph[header].item(), None);
+            self.machine.evaluator().note_impure_step();
+        }
+        is_trial
+    }
+
+    fn condition_of_join(&mut self, node: NodeId, each: &For) -> Option<ExprId> {
+        let (tree, item, env) = (self.machine.tree, self.machine.graph[node].item(), self.machine.graph[node].env);
+        let [only] = &tree[each.body.items] else { return None };
         let ItemKind::If(choice) = &only.kind else { return None };
-        let ([(condition, _)], None) = (&choice.branches[..], &choice.otherwise) else { return None };
-        let summary = self.summary(self.machine.graph[node].item());
-        (!summary.is_unknown && summary.amendments.is_empty()).then_some(())?;
-        let test = self.machine.evaluator().first_key_test(*condition, each.item.sym, env)?;
-        tree.exprs_in(test.wanted).all(|expr| self.means_the_same_outside(expr, env)).then_some(test)
+        let (&[(condition, _)], None) = (&choice.branches[..], &choice.otherwise) else { return None };
+        let is_free = self.summary(item).amendments.is_empty()
+            && tree.exprs_in(condition).all(|expr| self.is_repeatable(expr, item));
+        (is_free && self.machine.evaluator().compile_join(each, condition, env)).then_some(condition)
     }
 
-    /// A header does not see its own body, so what the body could make must not be sought from anywhere else.
-    fn means_the_same_outside(&self, expr: &Expr, env: EnvId) -> bool {
-        let graph = &self.machine.graph;
+    /// A header does not see its own body, so what the body of `item` could make must not be sought from anywhere
+    /// else. And a host's function must not be called more often.
+    fn is_repeatable(&mut self, expr: &Expr, item: ItemId) -> bool {
+        use Class::*;
         match expr.kind {
-            ExprKind::Name(name) => {
-                let uses = self.machine.program.uses(name);
-                let is_provided =
-                    || self.machine.resolver_ref().provided_function(name, graph.module_of(env)).is_some();
-                !uses.any(Uses::ATTRIBUTE | Uses::KIND | Uses::ID | Uses::PARTIAL_LET)
-                    && (uses.any(Uses::BOUND | Uses::LET) || is_provided())
-            }
+            ExprKind::Name(name) => [Let, PartialLet, Attribute, Dynamic, Kind, PartialKind, Id]
+                .into_iter()
+                .all(|class| !self.item_may_give(item, Want::Named(class, name), false)),
+            ExprKind::Postfix(_, suffixes) if !self.machine.settings.host_functions.is_empty() => self.machine.tree
+                [suffixes]
+                .iter()
+                .all(|it| matches!(it.kind, SuffixKind::Field(_) | SuffixKind::Index(_))),
             ExprKind::Ref(_) | ExprKind::RefKind(_) | ExprKind::Query(_) => false,
             _ => true,
         }

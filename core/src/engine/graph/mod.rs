@@ -60,6 +60,8 @@ pub struct Graph {
     pub(super) unnamed: foldhash::HashSet<NodeId>,
     /// For each loop that has left out turns, the positions of the elements that have one.
     pub(super) joined_turns: HashMap<NodeId, Vec<u32>>,
+    /// Those of the others that a tool has asked for since, in the order of their environments.
+    pub(super) late_turns: Vec<(EnvId, u32)>,
     /// The sealed blocks in which something has failed.
     pub(super) incomplete: Vec<BlockId>,
     /// Every block of the document is sealed.

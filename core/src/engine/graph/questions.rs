@@ -10,17 +10,13 @@ use crate::load::{FileId, ModuleId};
 impl Graph {
     /// The position in its list of the element that a loop's environment is for.
     pub fn turn_of(&self, env: EnvId) -> u32 {
+        if let Ok(late) = self.late_turns.binary_search_by_key(&env.0, |(late, _)| late.0) {
+            return self.late_turns[late].1;
+        }
         let header = self[env].origin;
-        // A join evaluates its key ahead, as in the first turn.
+        // The trial of a join counts as its first turn.
         let number = env.0.saturating_sub(self[header].first_env().0);
         self.joined_turns.get(&header).map_or(number, |turns| turns[number as usize])
-    }
-
-    /// The other way round.
-    pub fn env_of_turn(&self, header: NodeId, turn: u32) -> Option<EnvId> {
-        let first = Some(self[header].first_env()).filter(|&first| first != EnvId::NONE)?;
-        let number = self.joined_turns.get(&header).map_or(Ok(turn as usize), |turns| turns.binary_search(&turn));
-        Some(EnvId(first.0 + number.ok()? as u32))
     }
 
     /// Nodes that are added meanwhile are not among them.

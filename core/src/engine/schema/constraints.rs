@@ -172,7 +172,7 @@ impl Schemas<'_> {
 
     fn not_among(&mut self, value: HeapValue, allowed: crate::data::heap::List) -> MayWait<Option<String>> {
         let is_allowed = |schemas: &mut Self, value: HeapValue| {
-            for position in schemas.machine.evaluator().positions_to_search(allowed, &[], value) {
+            for position in schemas.machine.evaluator().positions_to_search(allowed, None, value) {
                 schemas.machine.spend(2)?;
                 let other = schemas.machine.heap[allowed][position];
                 if schemas.machine.evaluator().equal(value, other)?

@@ -200,7 +200,7 @@ impl Differ<'_, '_> {
             let alone =
                 oriented(side, At::new(headers[side], &[Key::Index(turn)]), At::new(headers[1 - side], &[Key::Gap]));
             let partner = self.pair_parts(headers).partner(side, turn as usize);
-            let other = self.sides[1 - side].machine.graph();
+            let other = self.sides[1 - side].machine.expander();
             return partner
                 .and_then(|turn| other.env_of_turn(origins[1 - side], turn as u32))
                 .ok_or(Obstacle::Value(alone));

@@ -138,7 +138,7 @@ fn position_of(eval: &mut Evaluator<'_>, args: &Args<'_>, wanted: &str) -> MayWa
             Ok(text.find(&eval.machine.heap[part]).map(|at| text[..at].chars().count()))
         }
         HeapValue::List(list) => {
-            for position in eval.positions_to_search(list, &[], args.values[1]) {
+            for position in eval.positions_to_search(list, None, args.values[1]) {
                 eval.machine.spend(1)?;
                 if eval.equal(eval.machine.heap[list][position], args.values[1])? {
                     eval.machine.withdraw_slip();

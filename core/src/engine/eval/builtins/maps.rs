@@ -74,7 +74,7 @@ impl Evaluator<'_> {
     }
 
     /// Merges all the layers at once, so that each entry is looked at once however many layers there are.
-    fn merge_deeply(&mut self, layers: &[HeapValue], depth: usize) -> MayWait<HeapValue> {
+    fn merge_deeply(&mut self, layers: &[HeapValue], depth: usize, updates_total: bool) -> MayWait<HeapValue> {
         // A value that is no map replaces all before it, and is itself replaced by any that follows.
         let is_map = |layer: &&HeapValue| matches!(layer, HeapValue::Map(_) | HeapValue::Block(_));
         let maps = layers.iter().rev().take_while(is_map).count();
@@ -95,10 +95,13 @@ impl Evaluator<'_> {
         let (mut batch, mut values) = (Batch::default(), Vec::with_capacity(keys.len()));
         for (mut layers, &key) in layers_by_key.into_iter().zip(&keys) {
             layers.splice(..0, base.and_then(|base| self.machine.heap.get(base, key)));
-            values.extend(batch.take(self.merge_deeply(&layers, depth + 1))?);
+            values.extend(batch.take(self.merge_deeply(&layers, depth + 1, false))?);
         }
         batch.finish()?;
         match (base, self.new_map(&keys, values)?) {
+            (Some(base), HeapValue::Map(changes)) if updates_total => {
+                self.merge_into_total(base, changes).map(HeapValue::Map)
+            }
             (Some(base), HeapValue::Map(changes)) => self.merge(base, changes).map(HeapValue::Map),
             (_, whole) => Ok(whole),
         }
@@ -140,7 +143,7 @@ pub(super) fn deep_merge(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<H
         maps.extend(batch.take(eval.map_argument(args, position))?.map(HeapValue::Map));
     }
     batch.finish()?;
-    eval.merge_deeply(&maps, 0)
+    eval.merge_deeply(&maps, 0, args.hints.updates_total)
 }
 
 pub(super) fn merge_by(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
@@ -171,7 +174,7 @@ pub(super) fn merge_by(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<Hea
     }
     let mut merged = Vec::new();
     for layers in groups.iter().filter(|layers| !layers.is_empty()) {
-        merged.extend(batch.take(eval.merge_deeply(layers, 0))?);
+        merged.extend(batch.take(eval.merge_deeply(layers, 0, false))?);
     }
     batch.finish()?;
     eval.new_list(merged)

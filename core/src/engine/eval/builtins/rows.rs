@@ -17,7 +17,7 @@ fn is_picked(eval: &mut Evaluator<'_>, args: &Args<'_>, row: HeapValue, key: Sym
 
 pub(super) fn find(eval: &mut Evaluator<'_>, args: &Args<'_>) -> MayWait<HeapValue> {
     let (rows, key, mut batch) = (args.list(0)?, eval.key_of(args.values[1])?, Batch::default());
-    for position in eval.positions_to_search(rows, &[key], args.values[2]) {
+    for position in eval.positions_to_search(rows, Some(key), args.values[2]) {
         let row = eval.machine.heap[rows][position];
         if batch.take(is_picked(eval, args, row, key))? == Some(true) {
             eval.machine.withdraw_slip();

@@ -7,7 +7,7 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::HeapValue;
 use crate::engine::eval::builtins::{self, Body};
-use crate::engine::eval::bytecode::{CallHints, Op};
+use crate::engine::eval::bytecode::{CallHints, Op, Relation};
 use crate::engine::eval::iterate::Mode;
 use crate::load::{Own, Uses};
 use crate::syntax::layout_slips::hyphenated_field;
@@ -43,13 +43,13 @@ impl Compiler<'_, '_> {
     }
 
     fn chain(&mut self, base: ExprId, run: Seq<Suffix>) -> Left {
-        let (start, suffixes) = (self.tree[base].span, &self.tree[run]);
+        let (start, suffixes, code) = (self.tree[base].span, &self.tree[run], self.here());
         let mut site = self.invariant_prefix(base, suffixes).map(|length| (self.open_site(base), length));
         let qualified = self.qualified(base, run);
         let (mut left, rest) = match (self.tree[base].kind, suffixes.first()) {
             _ if qualified > 0 => (Left::Anything, &suffixes[qualified..]),
             (ExprKind::Name(sym), Some(&Suffix { kind: SuffixKind::Call(args), span })) => {
-                (self.call(Name { sym, span: start }, None, args, start.to(span)), &suffixes[1..])
+                (self.call(Name { sym, span: start }, None, args, start.to(span), code), &suffixes[1..])
             }
             (ExprKind::Name(name), Some(first)) if self.is_self(name, start) && self.own(first, start) => {
                 (Left::Anything, &suffixes[1..])
@@ -59,7 +59,7 @@ impl Compiler<'_, '_> {
         for (suffix, done) in rest.iter().zip(suffixes.len() - rest.len()..) {
             site.take_if(|(_, length)| *length <= done).into_iter().for_each(|(site, _)| self.close_site(site));
             left = match suffix.kind {
-                SuffixKind::Method(name, args) => self.call(name, Some(left), args, suffix.span),
+                SuffixKind::Method(name, args) => self.call(name, Some(left), args, suffix.span, code),
                 _ => self.plain_suffix(suffix, start),
             };
         }
@@ -75,8 +75,8 @@ impl Compiler<'_, '_> {
         let Some(path) = path.filter(|_| self.local(sym).is_none()) else { return 0 };
         let last = &self.tree[run][path.suffixes - 1];
         self.is_guarded |= self.guards > 0;
-        self.emit(Op::Qualified(self.machine.code.qualified.len() as u32), span.to(path.member.span));
         self.machine.code.qualified.push((Name { sym, span }, path, Seq::new(run.start as usize, path.suffixes)));
+        self.emit(Op::Qualified(self.machine.code.qualified.len() as u32 - 1), span.to(path.member.span));
         if let SuffixKind::Method(..) = last.kind {
             self.plain_suffix(last, span);
         }
@@ -132,6 +132,7 @@ impl Compiler<'_, '_> {
     fn arguments_with(&mut self, args: Seq<Arg>, called: Option<ExprId>) -> Left {
         let mut first = None;
         for arg in &self.tree[args] {
+            let start = self.here();
             match self.tree[arg.value].kind {
                 ExprKind::Name(name) if called == Some(arg.value) => {
                     // It is called only if the list has an element.
@@ -142,6 +143,7 @@ impl Compiler<'_, '_> {
                 }
                 _ => first = first.or(Some(self.argument(arg.value))),
             }
+            self.last_argument = start;
         }
         first.unwrap_or(Left::Anything)
     }
@@ -194,20 +196,24 @@ impl Compiler<'_, '_> {
         }
     }
 
-    /// `name(args)`, or with a `receiver` on the stack `.name(args)`.
-    fn call(&mut self, name: Name, receiver: Option<Left>, args: Seq<Arg>, span: Span) -> Left {
+    /// `name(args)`, or with a `receiver` on the stack `.name(args)`. The code of its chain starts at `code`.
+    fn call(&mut self, name: Name, receiver: Option<Left>, args: Seq<Arg>, span: Span, code: u32) -> Left {
         let (arguments, first) = match (receiver, &self.tree[args]) {
             (None, [only]) if self.text_of(name.sym) == "has" && only.name.is_none() && self.has_field(only.value) => {
                 (2, Left::Anything)
             }
 
             _ => {
-                let last = self.tree[args].last().map(|last| self.tree[last.value].span);
-                let narrow = self.narrowing.take_if(|(place, _)| Some(*place) == last);
                 let function = self.function_argument(name.sym, usize::from(receiver.is_some()), args);
                 let first = self.arguments_with(args, function);
-                narrow.into_iter().for_each(|(_, narrow)| _ = self.emit(narrow, span));
-                (args.len + u32::from(receiver.is_some()), receiver.unwrap_or(first))
+                let count = args.len + u32::from(receiver.is_some());
+                let is_membership = matches!(self.text_of(name.sym), "contains" | "has")
+                    && count == 2
+                    && self.tree[args].iter().all(|arg| arg.name.is_none());
+                if is_membership && self.certain_builtin(name.sym).is_some() {
+                    self.watch_test(Relation::Holds, code, self.last_argument);
+                }
+                (count, receiver.unwrap_or(first))
             }
         };
         let last_is_separator = self.tree[args].last().is_some_and(|last| self.is_separator(last.value));

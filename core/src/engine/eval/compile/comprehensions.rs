@@ -7,9 +7,9 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::HeapValue;
 use crate::engine::eval::builtins;
-use crate::engine::eval::bytecode::{Build, CallHints, LOOP_LOCALS, Narrowed, Op};
+use crate::engine::eval::bytecode::{Build, CallHints, LOOP_LOCALS, Op};
 use crate::syntax::{
-    Collection, Comprehension, ExprId, ExprKind, For, If, Key, Piece, PieceBody, PieceKind, SuffixKind,
+    Collection, Comprehension, ExprId, ExprKind, For, If, Key, Name, Piece, PieceBody, PieceKind, SuffixKind,
 };
 
 /// The name of the locals that only the compiled code uses.
@@ -135,29 +135,51 @@ impl Compiler<'_, '_> {
     fn loop_over(&mut self, each: &For<PieceBody>, collection: Collection) {
         let span = self.tree[each.list].span;
         self.unary(each.list, Op::Build(Build::LoopList), span);
-        self.emit(Op::Build(Build::StartLoop), span);
-        let index = each.index.map_or(UNNAMED, |index| index.sym);
-        let names: [Sym; LOOP_LOCALS] = [UNNAMED, UNNAMED, UNNAMED, each.item.sym, index];
+        self.turns(each.item, each.index, each.list, &|compiler| compiler.pieces(&each.body.pieces, collection));
+    }
+
+    /// A loop over the list on top of the stack, which `list` has given. Tells whether it is a search.
+    fn turns(&mut self, item: Name, index: Option<Name>, list: ExprId, body: &dyn Fn(&mut Self)) -> bool {
+        let span = self.tree[list].span;
+        let start = self.emit(Op::Build(Build::StartLoop), span);
+        self.open_loop(self.locals.len());
+        let names: [Sym; LOOP_LOCALS] = [UNNAMED, UNNAMED, UNNAMED, item.sym, index.map_or(UNNAMED, |index| index.sym)];
         names.into_iter().for_each(|name| self.bind(name));
         let turn = self.emit(Op::NextTurn(0), span);
         (self.guards, self.generators) = (self.guards + 1, self.generators + 1);
-        if let [Piece { kind: PieceKind::If(choice), .. }] = &each.body.pieces[..]
-            && let ([(condition, _)], None, None) = (&choice.branches[..], &choice.otherwise, each.index)
-            && let Ok(first) = u16::try_from(self.locals.len() - LOOP_LOCALS)
-        {
-            self.narrow_at(*condition, each.item.sym, Narrowed::Comprehension(first));
-        }
-        self.pieces(&each.body.pieces, collection);
+        body(self);
         (self.guards, self.generators) = (self.guards - 1, self.generators - 1);
-        self.emit(Op::Jump(turn), span);
+        let site = self.close_loop(list);
+        self.machine.code.ops[start as usize] = Op::Build(site.map_or(Build::StartLoop, Build::StartSearch));
+        self.emit(site.map_or(Op::Jump(turn), |site| Op::EndSearchTurn { site, turn }), span);
         self.land(turn);
         self.unbind(LOOP_LOCALS);
+        site.is_some()
+    }
+
+    /// `[for item, index in item { if condition { index } }]`. Tells whether it is a search.
+    pub(super) fn positions_that_pass(&mut self, each: &For, condition: ExprId) -> bool {
+        let span = self.tree[each.list].span;
+        self.emit(Op::Build(Build::Begin), span);
+        self.bind(UNNAMED);
+        self.emit(Op::Name(each.item.sym), span);
+        self.emit(Op::Build(Build::LoopList), span);
+        let is_search = self.turns(each.item, each.index, each.list, &|compiler| {
+            let index = compiler.locals.len() as u32 - 1;
+            compiler.choice(&mut [condition].into_iter(), true, &|compiler, position| {
+                if position == 0 {
+                    compiler.emit(Op::Local(index), span);
+                }
+            });
+        });
+        self.emit(Op::Build(Build::End(Collection::List)), span);
+        is_search
     }
 
     #[inline(never)]
     fn choose(&mut self, choice: &If<PieceBody>, collection: Collection) {
         self.generators += 1;
-        self.choice(choice.branches.iter().map(|&(condition, _)| condition), true, |compiler, position| {
+        self.choice(&mut choice.branches.iter().map(|&(condition, _)| condition), true, &|compiler, position| {
             let body = choice.branches.get(position).map(|(_, body)| body).or(choice.otherwise.as_ref());
             body.into_iter().for_each(|body| compiler.pieces(&body.pieces, collection));
         });

@@ -5,7 +5,7 @@ use super::shortcuts::MOST_EXPRESSIONS;
 use crate::base::text::Sym;
 use crate::engine::eval::bytecode::Op;
 use crate::engine::eval::shortcuts::Site;
-use crate::syntax::{Expr, ExprId, ExprKind, Suffix, SuffixKind};
+use crate::syntax::{Expr, ExprId, ExprKind, Operand, Operator, Seq, Suffix, SuffixKind};
 
 /// A site whose code is being compiled.
 #[derive(Clone, Copy)]
@@ -14,7 +14,40 @@ pub(super) struct OpenSite {
     start: ExprId,
 }
 
+/// What an instruction reads besides its operands.
+#[derive(Clone, Copy)]
+pub(super) enum Input {
+    Local(u32),
+    /// A name, and whether it is called.
+    Name(Sym, bool),
+    /// Blocks that are the same for all who have one root.
+    Blocks,
+    /// The lambda around it, with all that it has captured.
+    Itself,
+    /// Something that depends on who asks.
+    Context,
+}
+
 impl Compiler<'_, '_> {
+    #[inline(never)]
+    pub(super) fn input_of(&self, op: Op) -> Option<Input> {
+        Some(match op {
+            Op::Local(local)
+            | Op::LocalInt(_, local, _)
+            | Op::BinaryLocal(_, local)
+            | Op::LocalCallee { local, .. } => Input::Local(local),
+            Op::Name(name) => Input::Name(name, false),
+            Op::Callee(name) => Input::Name(name, true),
+            Op::Qualified(number) => Input::Name(self.machine.code.qualified[number as usize].0.sym, false),
+            Op::Query(query, _) if self.tree[self.tree[query].path].iter().all(|step| step.id.is_none()) => {
+                Input::Blocks
+            }
+            Op::OwnName(_) => Input::Itself,
+            Op::Query(..) | Op::RefWord(_) | Op::Ref(_) | Op::Own(_) | Op::ExpectArgument(..) => Input::Context,
+            _ => return None,
+        })
+    }
+
     fn seeks_invariants(&self) -> bool {
         (self.is_repeated || !self.locals.is_empty()) && !self.is_in_site && self.machine.settings.takes_shortcuts
     }
@@ -45,45 +78,43 @@ impl Compiler<'_, '_> {
         suffixes[..length].iter().any(is_call).then_some(length)
     }
 
+    /// Other operators cost too little to be worth a site.
+    pub(super) fn may_join_lists(&self, operands: Seq<Operand>) -> bool {
+        let Operand { operator, value, .. } = self.tree[operands][0];
+        operator == Operator::Add && !matches!(self.tree[value].kind, ExprKind::Int(_) | ExprKind::Str(_))
+    }
+
     /// Compiles a whole expression, as a site if it is invariant.
-    pub(super) fn once_if_invariant(&mut self, whole: ExprId, compile: impl FnOnce(&mut Self)) {
+    pub(super) fn once_if_invariant(&mut self, whole: ExprId, compile: &dyn Fn(&mut Self)) {
         let site = (self.seeks_invariants() && self.is_invariant(whole)).then(|| self.open_site(whole));
         compile(self);
         site.into_iter().for_each(|site| self.close_site(site));
     }
 
     pub(super) fn open_site(&mut self, start: ExprId) -> OpenSite {
-        self.is_in_site = true;
+        self.watch_input(Some(Input::Context));
+        (self.is_in_site, self.locals_around_site) = (true, self.locals.len() as u32);
         OpenSite { recall: self.emit(Op::Jump(self.here() + 1), self.tree[start].span), start }
     }
 
     /// Code that depends on more than the meanings of its names is left as it is.
     #[inline(never)]
     pub(super) fn close_site(&mut self, OpenSite { recall, start }: OpenSite) {
-        self.is_in_site = false;
-        let (code, outer, mut names) = (&self.machine.code, self.locals.len() as u32, Vec::<(Sym, bool)>::new());
-        for op in &code.ops[recall as usize..] {
-            let name = match *op {
-                Op::Name(name) => (name, false),
-                Op::Callee(name) => (name, true),
-                Op::Qualified(number) => (code.qualified[number as usize].0.sym, false),
-                Op::Local(local)
-                | Op::LocalInt(_, local, _)
-                | Op::BinaryLocal(_, local)
-                | Op::LocalCallee { local, .. }
-                    if local < outer =>
-                {
-                    return;
+        (self.is_in_site, self.locals_around_site) = (false, 0);
+        let mut site = Site::new(recall..self.here() + 1, start);
+        for &op in &self.machine.code.ops[recall as usize..] {
+            match self.input_of(op) {
+                Some(Input::Name(name, is_callee)) if !site.names.contains(&(name, is_callee)) => {
+                    site.names.push((name, is_callee))
                 }
-                Op::Query(query, _) if self.tree[self.tree[query].path].iter().any(|step| step.id.is_some()) => return,
-                Op::RefWord(_) | Op::Ref(_) | Op::Own(_) | Op::OwnName(_) => return,
-                _ => continue,
-            };
-            names.extend((!names.contains(&name)).then_some(name));
+                Some(Input::Local(local)) if (local as usize) < self.locals.len() => return,
+                Some(Input::Itself | Input::Context) if !matches!(op, Op::ExpectArgument(..)) => return,
+                _ => {}
+            }
         }
-        let site = code.sites.len() as u32;
-        let keep = self.emit(Op::Keep(site), self.tree[start].span);
-        self.machine.code.ops[recall as usize] = Op::Recall(site);
-        self.machine.code.sites.push(Site { recall, keep, start, names, misses: 0 });
+        let number = self.machine.code.sites.len() as u32;
+        self.emit(Op::Keep(number), self.tree[start].span);
+        self.machine.code.ops[recall as usize] = Op::Recall(number);
+        self.machine.code.sites.push(site);
     }
 }

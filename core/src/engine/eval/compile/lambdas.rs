@@ -3,7 +3,7 @@
 use super::Compiler;
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::engine::eval::bytecode::{Lambda, Narrowed, Op, OwnName};
+use crate::engine::eval::bytecode::{Lambda, Op, OwnName};
 use crate::syntax::{Expr, ExprId, ExprKind, Name, Param};
 
 /// A lambda that is being compiled, and that a `let` holds.
@@ -43,7 +43,12 @@ impl Compiler<'_, '_> {
     #[inline(never)]
     pub(super) fn lambda(&mut self, id: ExprId, name: Option<Sym>) {
         let Expr { kind: ExprKind::Lambda(params, body), span } = self.tree[id] else { unreachable!("it is a lambda") };
+        let may_search = params.len == 1 && self.tree.signature_of(body).is_none();
+        if may_search {
+            self.open_loop(self.locals.len());
+        }
         let lambda = self.function(&self.tree[params], body, span, name);
+        self.machine.code.lambdas[lambda as usize].search = may_search.then(|| self.close_loop(body)).flatten();
         self.machine.code.lambdas[lambda as usize].expr = id.0;
     }
 
@@ -59,8 +64,6 @@ impl Compiler<'_, '_> {
             Some(signature) => self.signature(signature, body),
             None => params.iter().for_each(|param| self.bind(param.sym)),
         }
-        let narrows =
-            signature.is_none() && matches!(params, [only] if self.narrow_at(body, only.sym, Narrowed::Caller));
         self.unary(body, Op::Return, span);
         if let ([total, _], None) = (params, signature) {
             self.mark_updates_of_total(body, total.sym, over);
@@ -75,7 +78,6 @@ impl Compiler<'_, '_> {
             params: params.len() as u32,
             captures,
             is_closed: self.is_closed(over, captures),
-            narrows,
             ..self.machine.code.lambdas[lambda as usize]
         };
         self.emit(Op::Closure(lambda), span);

@@ -3,10 +3,10 @@
 mod calls;
 mod comprehensions;
 mod invariants;
-mod keys;
 mod lambdas;
 mod probe;
 mod routine;
+mod searches;
 mod shortcuts;
 
 use std::collections::HashMap;
@@ -17,12 +17,11 @@ use crate::load::ModuleId;
 use crate::load::Qualified;
 use foldhash::fast::FixedState;
 
-pub use keys::KeyTest;
 pub use probe::{Inquiries, Inquiry, Piece, Probe, Probes};
 pub use routine::{Routine, RoutineBody};
 
 use super::Evaluator;
-use super::bytecode::{Chunk, Mention, Op};
+use super::bytecode::{Chunk, Mention, Op, Relation};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::few::Few;
 use crate::base::source::Span;
@@ -145,12 +144,15 @@ struct Compiler<'m, 'a> {
     guards: u32,
     /// How many of the `for`s and `if`s of comprehensions do.
     generators: u64,
-    /// The instruction to put before the `==`, or after the argument, at this place, which is compiled next.
-    narrowing: Option<(Span, Op)>,
+    /// The loops around the current expression that may be searches, innermost last.
+    loops: Vec<searches::OpenLoop>,
+    /// Where the code of the last argument of a call started.
+    last_argument: u32,
     /// The code runs for many nodes, and this is the turn of the nearest loop around them.
     is_repeated: bool,
     turn: Option<EnvId>,
     is_in_site: bool,
+    locals_around_site: u32,
     /// The last name that every run looks up. Under a condition it means the same, and needs no check of its own.
     last_certain_name: Option<Sym>,
     is_guarded: bool,
@@ -174,7 +176,9 @@ impl<'m, 'a> Compiler<'m, 'a> {
             positions,
             guards: 0,
             generators: 0,
-            narrowing: None,
+            loops: Vec::new(),
+            last_argument: 0,
+            locals_around_site: 0,
             is_repeated: false,
             turn: None,
             is_in_site: false,
@@ -188,6 +192,9 @@ impl<'m, 'a> Compiler<'m, 'a> {
     }
 
     fn emit(&mut self, op: Op, span: Span) -> u32 {
+        if !self.loops.is_empty() {
+            self.watch_input(self.input_of(op));
+        }
         self.machine.code.ops.push(op);
         self.machine.code.spans.push(span);
         self.here() - 1
@@ -267,8 +274,8 @@ impl<'m, 'a> Compiler<'m, 'a> {
             &ItemKind::Spread(map) => drop(self.emit(Op::SpreadValue, self.tree[map].span)),
             ItemKind::For(each) => self.expr(each.list),
             ItemKind::If(choice) => {
-                let conditions = choice.branches.iter().map(|&(condition, _)| condition);
-                self.choice(conditions, true, |compiler, position| {
+                let mut conditions = choice.branches.iter().map(|&(condition, _)| condition);
+                self.choice(&mut conditions, true, &|compiler, position| {
                     compiler.constant(HeapValue::Int(position as i64), Span::default())
                 });
             }
@@ -322,11 +329,14 @@ impl<'m, 'a> Compiler<'m, 'a> {
             }
             ExprKind::Map(entries) => self.map(id, entries),
             ExprKind::Comprehension(pieces) => {
-                self.once_if_invariant(id, |compiler| compiler.comprehension(&compiler.tree[pieces], span))
+                self.once_if_invariant(id, &|compiler| compiler.comprehension(&compiler.tree[pieces], span))
             }
             ExprKind::Paren(inner) => self.expr(inner),
             ExprKind::Not(operand) => self.unary(operand, Op::Not, span),
             ExprKind::Negate(operand) => self.unary(operand, Op::Negate, span),
+            ExprKind::Binary(first, operands) if self.may_join_lists(operands) => {
+                self.once_if_invariant(id, &|compiler| compiler.binary(first, operands))
+            }
             ExprKind::Binary(first, operands) => self.binary(first, operands),
             ExprKind::Postfix(base, suffixes) => drop(self.postfix(base, suffixes)),
             ExprKind::Ternary(arms, otherwise) | ExprKind::If(arms, otherwise) => self.conditional(arms, otherwise),
@@ -416,7 +426,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
     #[inline(never)]
     fn binary(&mut self, first: ExprId, operands: Seq<Operand>) {
         let (mut span, mut operands) = (self.tree[first].span, &self.tree[operands]);
-        let Operand { operator, value, .. } = operands[0];
+        let (Operand { operator, value, .. }, start) = (operands[0], self.here());
         if let (ExprKind::Name(name), ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF)) =
             (self.tree[first].kind, self.tree[value].kind)
             && let Some(local) = self.local(name).filter(|_| !operator.is_lazy())
@@ -426,7 +436,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
         } else {
             self.expr(first);
         }
-        for &Operand { operator, operator_span, value } in operands {
+        for &Operand { operator, value, .. } in operands {
             let right = self.tree[value];
             if operator == Operator::Coalesce {
                 let decided = self.emit(Op::Coalesce(0), span);
@@ -435,9 +445,16 @@ impl<'m, 'a> Compiler<'m, 'a> {
                 self.guards -= 1;
                 self.land(decided);
             } else if operator.is_lazy() {
+                let is_guard = operator == Operator::And;
+                if is_guard {
+                    self.watch_test(Relation::Guard, start, start);
+                }
                 let decided = self.emit(Op::ShortCircuit(operator, 0), span);
                 self.guards += 1;
                 self.unary(value, Op::ExpectBool(operator), right.span);
+                if is_guard {
+                    self.watch_test(Relation::Guard, start, decided + 1);
+                }
                 self.guards -= 1;
                 self.land(decided);
             } else if let ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF) = right.kind {
@@ -448,10 +465,10 @@ impl<'m, 'a> Compiler<'m, 'a> {
             {
                 self.emit(Op::BinaryLocal(operator, local), span.to(right.span));
             } else {
-                let narrow = self.narrowing.take_if(|(place, _)| *place == operator_span);
+                let right_start = self.here();
                 self.expr(value);
-                if let Some((_, narrow)) = narrow {
-                    self.emit(narrow, span);
+                if matches!(operator, Operator::Equal | Operator::NotEqual) {
+                    self.watch_test(Relation::Equal, start, right_start);
                 }
                 self.emit(Op::Binary(operator), span.to(right.span));
             }
@@ -464,11 +481,16 @@ impl<'m, 'a> Compiler<'m, 'a> {
         let arms = &self.tree[arms];
         let value =
             |compiler: &mut Self, position: usize| compiler.expr(arms.get(position).map_or(otherwise, |arm| arm.value));
-        self.choice(arms.iter().map(|arm| arm.condition), false, value);
+        self.choice(&mut arms.iter().map(|arm| arm.condition), false, &value);
     }
 
     /// The value at the position of the first condition that holds, or at the one after the last.
-    fn choice(&mut self, conditions: impl Iterator<Item = ExprId>, is_header: bool, value: impl Fn(&mut Self, usize)) {
+    fn choice(
+        &mut self,
+        conditions: &mut dyn Iterator<Item = ExprId>,
+        is_header: bool,
+        value: &dyn Fn(&mut Self, usize),
+    ) {
         let mut exits = Vec::new();
         let guards = self.guards;
         for condition in conditions {

@@ -1,6 +1,7 @@
 //! Recognises the code that can take a shortcut; see `eval/shortcuts`.
 
 use super::Compiler;
+use super::invariants::Input;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::HeapValue;
@@ -13,15 +14,7 @@ pub(super) const MOST_EXPRESSIONS: usize = 200;
 /// The built-ins that keep no hold on a map that is their first argument.
 const READERS: [&str; 4] = ["has", "get", "len", "contains"];
 
-impl<'a> Compiler<'_, 'a> {
-    /// An expression and all that are in it, unless they are too many. The parser adds them before the whole.
-    pub(super) fn parts_of(&self, whole: ExprId) -> Option<Vec<&'a Expr>> {
-        let (tree, span) = (self.tree, self.tree[whole].span);
-        let near = tree.exprs[..=whole.0 as usize].iter().rev().take_while(|expr| expr.span.end > span.start);
-        let near: Vec<&Expr> = near.take(MOST_EXPRESSIONS).collect();
-        (near.len() < MOST_EXPRESSIONS).then(|| near.into_iter().filter(|expr| span.contains(expr.span)).collect())
-    }
-
+impl Compiler<'_, '_> {
     pub(super) fn without_brackets(&self, mut id: ExprId) -> ExprId {
         loop {
             id = match self.tree[id].kind {
@@ -32,7 +25,7 @@ impl<'a> Compiler<'_, 'a> {
         }
     }
 
-    pub(super) fn is_name(&self, id: ExprId, name: Sym) -> bool {
+    fn is_name(&self, id: ExprId, name: Sym) -> bool {
         matches!(self.tree[id].kind, ExprKind::Name(found) if found == name)
     }
 
@@ -41,30 +34,27 @@ impl<'a> Compiler<'_, 'a> {
     pub(super) fn is_closed(&self, start: u32, captures: u32) -> bool {
         let code = &self.machine.code;
         let reaches_out = |value: &HeapValue| matches!(value, HeapValue::HostFunction(_) | HeapValue::Identifier(..));
-        let is_own = |op: &Op| match *op {
-            Op::Local(local)
-            | Op::LocalInt(_, local, _)
-            | Op::BinaryLocal(_, local)
-            | Op::LocalCallee { local, .. } => local >= captures,
-            Op::Constant(index) => match code.constants[index as usize] {
+        let is_own = |op: &Op| match (*op, self.input_of(*op)) {
+            (Op::Constant(index), _) => match code.constants[index as usize] {
                 HeapValue::List(list) => !self.machine.heap[list].iter().any(reaches_out),
                 constant => !reaches_out(&constant),
             },
-            Op::Name(_) | Op::Slot(..) | Op::Variable(_) | Op::Callee(_) | Op::KnownCallee { .. } => false,
-            Op::RefWord(_) | Op::Ref(_) | Op::Query(..) | Op::Own(_) => false,
-            Op::Qualified(_) | Op::OwnName(_) | Op::ExpectArgument(..) => false,
-            _ => true,
+            (_, Some(Input::Local(local))) => local >= captures,
+            (_, input) => input.is_none(),
         };
         let ops = &code.ops[start as usize..];
         ops.len() <= MOST_EXPRESSIONS * 2 && ops.iter().all(is_own)
     }
 
-    /// In the lambda that starts at `start`, marks each `merge(total, …)` and `{ ...total, … }` that gives its result,
-    /// provided that everywhere else it only reads from `total`, and so cannot keep it.
+    /// In the lambda that starts at `start`, marks each `merge(total, …)`, `deep_merge(total, …)` and `{ ...total, … }`
+    /// that gives its result, provided that everywhere else it only reads from `total`, and so cannot keep it.
     #[inline(never)]
     pub(super) fn mark_updates_of_total(&mut self, body: ExprId, total: Sym, start: u32) {
         let (mut updates, mut in_results) = (Vec::new(), 0);
-        let Some(parts) = self.parts_of(body).filter(|_| self.machine.settings.takes_shortcuts) else { return };
+        let parts: Vec<&Expr> = self.tree.exprs_in(body).take(MOST_EXPRESSIONS).collect();
+        if parts.len() == MOST_EXPRESSIONS || !self.machine.settings.takes_shortcuts {
+            return;
+        }
         self.find_updates(body, total, &mut updates, &mut in_results);
         let mentions: Vec<Span> = parts
             .iter()
@@ -103,9 +93,10 @@ impl<'a> Compiler<'_, 'a> {
                 let results = tree[arms].iter().map(|arm| arm.value).chain([last]);
                 return results.for_each(|result| self.find_updates(result, total, updates, mentions));
             }
-            ExprKind::Postfix(_, suffixes) if suffixes.len() == 1 => {
-                self.builtin_call_on(&tree[id], total).filter(|&(name, _)| name == "merge").map(|(_, call)| call)
-            }
+            ExprKind::Postfix(_, suffixes) if suffixes.len() == 1 => self
+                .builtin_call_on(&tree[id], total)
+                .filter(|&(name, _)| matches!(name, "merge" | "deep_merge"))
+                .map(|(_, call)| call),
             // With another spread last, there would be two joins, and that spread would see the first one's changes.
             ExprKind::Comprehension(id) if tree[id].collection == Collection::Map => match &tree[id].pieces[..] {
                 [_, _, .., Piece { kind: PieceKind::Spread(_), .. }] => None,

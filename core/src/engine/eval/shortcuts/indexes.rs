@@ -1,243 +1,231 @@
-//! Finds the elements of a list that have a value, without looking at the others.
+//! Indexes of the lists that are searched again and again. Each covers the start of its list, and grows with it.
 
+use std::hash::BuildHasher;
+use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::invariants::Key;
 use super::{LARGE, Types};
 use crate::base::few::Few;
 use crate::base::text::Sym;
-use crate::data::heap::{HeapValue, List, NodeId, ShapeId};
-use crate::engine::MayWait;
+use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::engine::eval::Evaluator;
-use crate::engine::eval::bytecode::LOOP_LOCALS;
-use crate::engine::eval::vm::Cursor;
-
-/// What the elements of a list are searched by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Search {
-    /// The fields that lead from an element to its key; none for the element itself.
-    pub path: ShapeId,
-    /// The key is a list, which must hold what is wanted.
-    pub is_membership: bool,
-    /// Other conditions come first, which might fail for an element that the index rules out.
-    pub is_guarded: bool,
-}
-
-/// A list and a search; for a guarded one, also the position of its instruction.
-type Searched = (List, Search, u32);
 
 /// A list is searched this often before it gets an index.
 const PLAIN_SEARCHES: u32 = 4;
-const END: u32 = u32::MAX;
+/// An index that leaves out most of its list is tried again only once in this many searches.
+const RETRY_PERIOD: u32 = 13;
+const ENTRY_BYTES: usize = 192;
 
-#[derive(Debug)]
-struct Index {
-    /// The first link of each hash. A link has the position of an element, and the next link of its hash.
-    first: HashMap<u64, u32>,
+/// The keys that one comparison has met.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Keys {
+    /// The position of its instruction.
+    pub test: u32,
+    /// No element before this one has any.
+    pub first: u32,
+    pub types: Types,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Index {
+    /// The first link of each hash. A link has the position of an element, and the next link, in no order.
+    heads: HashMap<u64, u32>,
     links: Vec<(u32, u32)>,
-    /// Those of the keys.
-    types: Types,
-    /// The node that read the keys from blocks, if it did.
-    reader: NodeId,
+    pub keys: Vec<Keys>,
+    /// For each element that it covers, whether it has all of its keys; and the positions of those for which it has not.
+    pub is_known: Vec<bool>,
+    pub unknown: Vec<u32>,
+    /// The node that read other nodes to find the keys, if it did.
+    pub reader: Option<NodeId>,
+}
+
+impl Index {
+    pub fn bytes(&self) -> usize {
+        self.heads.len() * 24 + self.links.len() * 8 + self.is_known.len() * 5
+    }
+
+    pub fn add(&mut self, hash: u64, position: u32) {
+        let new = self.links.len() as u32;
+        let head = *self.heads.entry(hash).or_insert(new);
+        let next = self.links.get_mut(head as usize).map_or(u32::MAX, |head| std::mem::replace(&mut head.1, new));
+        self.links.push((position, next));
+    }
+
+    /// The positions with this hash, starting with the one that was added first.
+    pub fn positions(&self, hash: u64) -> impl Iterator<Item = u32> {
+        let head = self.heads.get(&hash).map(|&head| &self.links[head as usize]);
+        std::iter::successors(head, |link| self.links.get(link.1 as usize)).map(|link| link.0)
+    }
+
+    pub fn keys_of(&mut self, test: u32) -> &mut Keys {
+        let known = self.keys.iter().position(|keys| keys.test == test).unwrap_or_else(|| {
+            self.keys.push(Keys { test, first: u32::MAX, types: Types::default() });
+            self.keys.len() - 1
+        });
+        &mut self.keys[known]
+    }
+}
+
+/// The elements that may equal a value, among those that an index covers.
+pub struct Candidates(Arc<Index>, u64);
+
+impl Candidates {
+    pub fn is_complete(&self, list: List) -> bool {
+        self.0.is_known.len() == list.len()
+    }
+
+    /// The position of the first, or else that of the first element which is not covered.
+    pub fn first(&self) -> usize {
+        self.0.positions(self.1).next().map_or(self.0.is_known.len(), |position| position as usize)
+    }
+
+    pub fn all(&self) -> Vec<u32> {
+        let mut all: Vec<u32> = self.0.positions(self.1).collect();
+        all.sort_unstable();
+        all
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 struct Entry {
     searches: u32,
+    /// The longest that the list has been.
+    len: u32,
+    bytes: usize,
+    /// Absent while a search has it.
     index: Option<Arc<Index>>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Indexes {
-    entries: HashMap<Searched, Entry>,
+    entries: HashMap<Key, Entry>,
     /// Those whose lists may still be released.
-    temporary: Vec<Searched>,
+    temporary: Vec<(Key, List)>,
     bytes: usize,
 }
 
-/// Whether comparing it can neither fail nor take long.
-fn is_scalar(value: HeapValue) -> bool {
-    !(matches!(value, HeapValue::List(_) | HeapValue::Map(_) | HeapValue::Error) || value.is_function())
-}
-
 impl Evaluator<'_> {
-    /// In order, the positions of the elements whose key may equal `wanted`; `None` if all have to be looked at.
-    #[inline]
-    fn candidates(&mut self, searched: Searched, wanted: HeapValue) -> Option<impl Iterator<Item = u32> + use<>> {
-        let (list, Search { is_guarded, .. }, _) = searched;
-        // The plain searches have tried the guards on every element, so if all is well these are sound.
-        let is_sound = !is_guarded || (self.machine.report.attempts == 0 && self.machine.slips.last_step.is_none());
-        if list.len < LARGE || !self.machine.settings.takes_shortcuts || !is_scalar(wanted) || !is_sound {
-            return None;
-        }
-        let index = self.index_of_list(searched)?;
-        // An explanation lists each field that was read, and a secret is followed through those that guards read.
-        let is_explained = index.reader != NodeId::NONE
-            && (self.machine.outside.is_none() || (is_guarded && self.machine.memo.reads.is_some()));
-        let mut sought = Types::default();
-        sought.add(wanted);
-        if is_explained || index.types.may_look_like(sought) {
-            return None;
-        }
-        self.machine.note_read(index.reader);
-        let mut next = index.first.get(&self.hash(wanted).ok()?).copied().unwrap_or(END);
-        Some(std::iter::from_fn(move || {
-            let link = *index.links.get(next as usize)?;
-            next = link.1;
-            Some(link.0)
-        }))
-    }
-
-    /// The [`Self::candidates`], or else all positions.
-    #[inline]
-    pub(in crate::engine) fn positions_to_search(
-        &mut self,
-        list: List,
-        path: &[Sym],
-        wanted: HeapValue,
-    ) -> impl Iterator<Item = usize> + use<> {
-        let path = (list.len >= LARGE).then(|| self.machine.heap.shape(path));
-        let search = path.map(|path| Search { path, is_membership: false, is_guarded: false });
-        let (mut candidates, mut all) =
-            (search.and_then(|search| self.candidates((list, search, 0), wanted)), 0..list.len);
-        std::iter::from_fn(move || candidates.as_mut().map_or_else(|| all.next(), Iterator::next))
-            .map(|position| position as usize)
-    }
-
-    fn index_of_list(&mut self, searched: Searched) -> Option<Arc<Index>> {
-        let (list, search, _) = searched;
+    /// Lends out the index of a list, if it is worth using. `key` tells the search, and gets the list added to it.
+    #[inline(never)]
+    pub(super) fn take_index(&mut self, key: &mut Key, list: List) -> Option<Arc<Index>> {
         let (low_water, room) = (self.machine.heap.take_low_water(), self.room_for_shortcuts());
         let indexes = &mut self.machine.memo.eval.shortcuts.indexes;
         if indexes.bytes > room {
             *indexes = Indexes::default();
         }
         self.machine.budget.charge(12 + indexes.temporary.len());
-        indexes.temporary.retain(|key| {
-            let is_released = key.0.start + key.0.len > low_water;
+        let is_pinned = |list: List| self.machine.heap.is_pinned(HeapValue::List(list));
+        indexes.temporary.retain(|(key, list)| {
+            let is_released = list.start + list.len > low_water;
             if is_released {
-                let index = indexes.entries.remove(key).and_then(|entry| entry.index);
-                indexes.bytes -= ENTRY_BYTES + index.map_or(0, |index| index.links.len() * LINK_BYTES);
+                indexes.bytes -= indexes.entries.remove(key).map_or(0, |entry| ENTRY_BYTES + entry.bytes);
             }
-            !is_released && !self.machine.heap.is_pinned(HeapValue::List(key.0))
+            !is_released && !is_pinned(*list)
         });
-        let entry = indexes.entries.entry(searched).or_insert_with(|| {
-            indexes.bytes += ENTRY_BYTES;
-            indexes.temporary.push(searched);
-            Entry::default()
-        });
-        entry.searches = entry.searches.saturating_add(1);
-        // Keys that were not evaluated yet may be by now, so a failed attempt is repeated, ever more rarely.
-        if entry.index.is_some()
-            || entry.searches < PLAIN_SEARCHES
-            || !entry.searches.is_power_of_two()
-            || list.len() * LINK_BYTES > room
-        {
-            return entry.index.clone();
+        key.2.push((0, list.start, 0));
+        let entry = indexes.entries.entry(key.clone()).or_default();
+        indexes.bytes += if entry.len == 0 { ENTRY_BYTES } else { 0 };
+        if list.len > entry.len && !is_pinned(list) {
+            indexes.temporary.push((key.clone(), list));
         }
-        let index =
-            Arc::new(self.machine.without_waiting(|machine| machine.evaluator().build_index(list, search)).flatten()?);
-        let indexes = &mut self.machine.memo.eval.shortcuts.indexes;
-        indexes.bytes += index.links.len() * LINK_BYTES;
-        indexes.entries.get_mut(&searched)?.index = Some(index.clone());
+        (entry.len, entry.searches) = (entry.len.max(list.len), entry.searches.saturating_add(1));
+        if entry.searches == PLAIN_SEARCHES {
+            entry.index = Some(Arc::default());
+        }
+        let index = entry.index.take_if(|index| {
+            // An explanation lists each node that was read.
+            (index.reader.is_none() || self.machine.outside.is_some())
+                && (index.unknown.len() * 2 <= list.len() || entry.searches.is_multiple_of(RETRY_PERIOD))
+        })?;
+        self.machine.note_read(index.reader.unwrap_or(NodeId::NONE));
         Some(index)
     }
 
+    pub(super) fn return_index(&mut self, key: &Key, index: Arc<Index>) {
+        let indexes = &mut self.machine.memo.eval.shortcuts.indexes;
+        if let Some(entry) = indexes.entries.get_mut(key).filter(|entry| entry.len as usize >= index.is_known.len()) {
+            indexes.bytes = indexes.bytes + index.bytes() - entry.bytes;
+            (entry.bytes, entry.index) = (index.bytes(), Some(index));
+        }
+    }
+
+    /// The hash of a value whose comparison can neither fail nor take long. Its types are added to `types`.
+    pub(super) fn hash_of_key(&mut self, value: HeapValue, types: &mut Types) -> Option<u64> {
+        types.add(value);
+        match value {
+            HeapValue::Error => None,
+            HeapValue::Str(text) => {
+                self.machine.budget.charge(4 + text.len as usize / 16);
+                Some(self.machine.heap.hasher.hash_one(&self.machine.heap[text]))
+            }
+            HeapValue::List(cells) | HeapValue::Map(MapRef { values: cells, .. }) => {
+                for &part in (cells.len < LARGE).then(|| &self.machine.heap[cells])? {
+                    (!matches!(part, HeapValue::List(_) | HeapValue::Map(_)) && !part.is_function()).then_some(())?;
+                    types.add(part);
+                }
+                self.hash(value).ok()
+            }
+            _ => self.hash(value).ok().filter(|_| !value.is_function()),
+        }
+    }
+
+    /// The positions in which to seek the first element that is `wanted`, or has that in this field.
+    #[inline]
+    pub(in crate::engine) fn positions_to_search(
+        &mut self,
+        list: List,
+        field: Option<Sym>,
+        wanted: HeapValue,
+    ) -> Range<usize> {
+        let found = (list.len >= LARGE).then(|| self.candidates(list, field, wanted)).flatten();
+        found.map_or(0, |found| found.first())..list.len()
+    }
+
+    /// `None` if there is no index yet, or if a comparison that it would skip could give a diagnostic.
     #[inline(never)]
-    fn build_index(&mut self, list: List, search: Search) -> MayWait<Option<Index>> {
-        let path = self.machine.heap.shape_keys(search.path).to_vec();
-        let first = HashMap::with_capacity_and_hasher(list.len(), Default::default());
-        let mut index =
-            Index { first, links: Vec::with_capacity(list.len()), types: Types::default(), reader: NodeId::NONE };
-        for position in (0..list.len).rev() {
-            self.machine.spend(12 + path.len() * 4)?;
-            let mut key = self.machine.heap[list][position as usize];
-            for &name in &path {
-                let next = match key {
-                    // To `find`, a missing key equals nothing; it looks at each candidate for itself.
-                    HeapValue::Map(map) => Some(self.machine.heap.get(map, name).unwrap_or(HeapValue::Null(None))),
-                    HeapValue::Block(block) if self.machine.outside.is_some() => {
-                        index.reader = self.machine.current();
-                        self.machine.resolver().block_field(block, name)?
-                    }
-                    _ => None,
-                };
-                let Some(next) = next else { return Ok(None) };
-                key = next;
-            }
-            let members = match key {
-                HeapValue::List(members) if search.is_membership => Few::from_slice(&self.machine.heap[members]),
-                _ if search.is_membership => return Ok(None),
-                key => Few::<HeapValue>::from_slice(&[key]),
+    pub(in crate::engine::eval) fn candidates(
+        &mut self,
+        list: List,
+        field: Option<Sym>,
+        wanted: HeapValue,
+    ) -> Option<Candidates> {
+        self.machine.settings.takes_shortcuts.then_some(())?;
+        let mut sought = Types::default();
+        let hash = self.hash_of_key(wanted, &mut sought)?;
+        let mut key = (u32::MAX, BlockId(field.map_or(u32::MAX, |name| name.0)), Few::new());
+        let mut index = self.take_index(&mut key, list)?;
+        if index.is_known.len() < list.len() {
+            self.cover(Arc::make_mut(&mut index), list, field);
+        }
+        let is_sound = index.keys.iter().all(|keys| !keys.types.may_look_like(sought));
+        self.return_index(&key, index.clone());
+        is_sound.then_some(Candidates(index, hash))
+    }
+
+    /// Adds elements until one has no key that is ready and can be hashed.
+    fn cover(&mut self, index: &mut Index, list: List, field: Option<Sym>) -> Option<()> {
+        while index.is_known.len() < list.len() && index.bytes() * 2 < self.room_for_shortcuts() {
+            self.machine.spend(12).ok()?;
+            let key = match (self.machine.heap[list][index.is_known.len()], field) {
+                // That is a gap in a query's column.
+                (HeapValue::Error, None) => HeapValue::Null(None),
+                (element, None) => element,
+                // A missing key equals nothing, and the search looks at each candidate for itself.
+                (HeapValue::Map(map), Some(name)) => self.machine.heap.get(map, name).unwrap_or(HeapValue::Null(None)),
+                (HeapValue::Block(block), Some(name)) if self.machine.outside.is_some() => {
+                    let found = self.machine.without_waiting(|machine| machine.resolver().block_field(block, name))?;
+                    index.reader = Some(self.machine.current());
+                    found.unwrap_or(HeapValue::Null(None))
+                }
+                _ => return None,
             };
-            self.machine.spend(members.len() * 4)?;
-            for key in members {
-                if !is_scalar(key) || index.links.len() * LINK_BYTES > self.room_for_shortcuts() {
-                    return Ok(None);
-                }
-                index.types.add(key);
-                let first = index.first.entry(self.hash(key)?).or_insert(END);
-                if index.links.get(*first as usize).is_none_or(|link| link.0 != position) {
-                    index.links.push((position, std::mem::replace(first, index.links.len() as u32)));
-                }
-            }
+            let hash = self.hash_of_key(key, &mut index.keys_of(0).types)?;
+            index.add(hash, index.is_known.len() as u32);
+            index.is_known.push(true);
         }
-        Ok(Some(index))
-    }
-
-    /// The position `current`, and after it those of the elements that may pass a search.
-    pub(in crate::engine) fn turns_to_take(
-        &mut self,
-        list: List,
-        search: Search,
-        current: u32,
-        wanted: HeapValue,
-    ) -> Option<Vec<u32>> {
-        self.turns_at((list, search, 0), current, wanted)
-    }
-
-    fn turns_at(&mut self, searched: Searched, current: u32, wanted: HeapValue) -> Option<Vec<u32>> {
-        let later = self.candidates(searched, wanted)?.filter(|&position| position > current);
-        let turns: Vec<u32> = [current].into_iter().chain(later).collect();
-        self.machine.budget.charge(turns.len() * 2);
-        Some(turns)
-    }
-
-    /// The elements of those turns, for the search that `cursor` stands at.
-    pub(in crate::engine::eval) fn narrowed(
-        &mut self,
-        list: List,
-        search: Search,
-        current: u32,
-        wanted: HeapValue,
-        cursor: &Cursor,
-    ) -> Option<List> {
-        let turns = self.turns_at((list, search, if search.is_guarded { cursor.next } else { 0 }), current, wanted)?;
-        let start = self.machine.heap.cells.len();
-        for position in turns {
-            self.machine.heap.cells.push(self.machine.heap[list][position as usize]);
-        }
-        Some(self.machine.heap.list_since(start))
-    }
-
-    /// In the first turn of a comprehension's loop that only keeps what equals `wanted`, drops the other turns.
-    pub(in crate::engine::eval) fn narrow_loop(
-        &mut self,
-        search: Search,
-        wanted: HeapValue,
-        cursor: &Cursor,
-        first_local: u32,
-    ) {
-        let first = (cursor.base + first_local) as usize;
-        if let [HeapValue::List(list), .., HeapValue::Int(0)] = self.machine.stacks.locals[first..first + LOOP_LOCALS]
-            && let Some(narrowed) = self.narrowed(list, search, 0, wanted, cursor)
-        {
-            self.machine.stacks.locals[first] = HeapValue::List(narrowed);
-            self.machine.stacks.locals[first + 1] = HeapValue::Int(self.machine.heap.mark().to_int());
-            self.machine.budget.forget_iterations(list.len - narrowed.len);
-        }
+        Some(())
     }
 }
-
-const ENTRY_BYTES: usize = 64;
-const LINK_BYTES: usize = 32;

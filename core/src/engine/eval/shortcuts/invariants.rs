@@ -3,6 +3,8 @@
 //! The compiler puts such a part between [`Op::Recall`] and [`Op::Keep`]. Its value is kept under what its names mean,
 //! so any later run in which they mean the same can skip it.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 
 use super::results::Handle;
@@ -22,20 +24,32 @@ const COSTLY_STEPS: u64 = 200;
 /// After this many runs in a row that gained nothing, a site is given up.
 const MOST_MISSES: u8 = 12;
 
-/// One such part.
+/// One such part, or the body of a search.
 #[derive(Clone, Debug)]
 pub struct Site {
-    /// The positions of its two instructions.
-    pub recall: u32,
-    pub keep: u32,
+    pub code: Range<u32>,
     /// The expression that it starts with.
     pub start: ExprId,
-    /// The names in it, and whether each is called.
+    /// The names that it depends on, and whether each is called.
     pub names: Vec<(Sym, bool)>,
     pub misses: u8,
+    /// For a search: the locals around it that it depends on, its own first one, and where its first test is.
+    pub locals: Vec<u32>,
+    pub first_local: u32,
+    pub first_test: u32,
+    /// A guard comes before that test.
+    pub is_guarded: bool,
 }
 
-type Key = (u32, BlockId, Few<Handle>);
+impl Site {
+    pub fn new(code: Range<u32>, start: ExprId) -> Self {
+        let (names, misses, locals, first_local, first_test, is_guarded) = Default::default();
+        Self { code, start, names, misses, locals, first_local, first_test, is_guarded }
+    }
+}
+
+/// A site, the root that it runs in, and what its names mean.
+pub(super) type Key = (u32, BlockId, Few<Handle>);
 
 /// A run of a site whose value may be kept.
 #[derive(Clone, Debug)]
@@ -68,8 +82,13 @@ impl Evaluator<'_> {
         &mut self.machine.memo.eval.shortcuts.invariants
     }
 
-    fn disturbances(&mut self) -> usize {
+    pub(super) fn disturbances(&mut self) -> usize {
         self.invariants().impure_steps + self.machine.report.attempts
+    }
+
+    /// Whether nothing has been reported or noted since then, or done that depends on who asks.
+    pub(super) fn is_undisturbed(&mut self, (steps, disturbances): (u64, usize)) -> bool {
+        disturbances == self.disturbances() && self.machine.slips.last_step.is_none_or(|noted| noted < steps)
     }
 
     /// If the site's value is known, pushes it and tells where to go on.
@@ -85,7 +104,7 @@ impl Evaluator<'_> {
             self.machine.stacks.values.push(value);
             let site = &mut self.machine.code.sites[site as usize];
             site.misses = 0;
-            return Some(site.keep + 1);
+            return Some(site.code.end);
         }
         let mut reader = NodeId::NONE;
         if self.machine.memo.reads.is_some() {
@@ -112,7 +131,7 @@ impl Evaluator<'_> {
         memo.reader_in_place_of = attempts.last().map(|last| (last.place.0, last.reader));
     }
 
-    fn key_of_site(&mut self, site: u32, owner: NodeId) -> MayWait<Option<Key>> {
+    pub(super) fn key_of_site(&mut self, site: u32, owner: NodeId) -> MayWait<Option<Key>> {
         let (env, mut handles) = (self.machine.graph[owner].env, Few::new());
         for position in 0..self.machine.code.sites[site as usize].names.len() {
             self.machine.spend(8)?;
@@ -144,11 +163,11 @@ impl Evaluator<'_> {
         self.redirect_reads();
         attempt.into_iter().for_each(|attempt| self.finish_attempt(attempt));
         let code = &mut self.machine.code;
-        let Site { recall, keep, misses, .. } = &mut code.sites[site as usize];
+        let Site { code: own, misses, .. } = &mut code.sites[site as usize];
         *misses = misses.saturating_add(1);
         let mut running = self.machine.memo.eval.shortcuts.invariants.attempts.iter();
         if *misses >= MOST_MISSES && running.all(|other| other.key.0 != site) {
-            [*recall, *keep].into_iter().for_each(|at| code.ops[at as usize] = Op::Jump(at + 1));
+            [own.start, own.end - 1].into_iter().for_each(|at| code.ops[at as usize] = Op::Jump(at + 1));
         }
     }
 
@@ -156,8 +175,7 @@ impl Evaluator<'_> {
         let (value, cost) = (self.machine.stacks.peek(0), self.machine.budget.steps().saturating_sub(steps));
         let bytes = 128 + self.machine.heap.unpinned_bytes();
         if cost >= COSTLY_STEPS
-            && disturbances == self.disturbances()
-            && self.machine.slips.last_step.is_none_or(|noted| noted < steps)
+            && self.is_undisturbed((steps, disturbances))
             && !self.machine.expander_ref().is_provisional()
             && self.invariants().bytes + bytes <= self.room_for_shortcuts()
             && self.holds_only(value, true, &mut cost.saturating_mul(64))

@@ -8,14 +8,15 @@
 mod indexes;
 mod invariants;
 mod results;
+mod searches;
 mod totals;
 mod types;
 
 use super::Evaluator;
-pub use indexes::Search;
 pub use invariants::Site;
 pub use results::{Key, Question};
-pub use types::Types;
+pub use searches::Search;
+use types::Types;
 
 /// Below this many elements, the plain way is as quick.
 pub const LARGE: u32 = 32;

@@ -3,6 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::LARGE;
+use crate::base::few::Few;
 use crate::data::heap::{BlockId, HeapValue, List, MapRef};
 use crate::engine::eval::Evaluator;
 
@@ -40,8 +41,24 @@ pub(super) struct Results {
     bytes: usize,
 }
 
+/// The handle of a value, which holds only for as long as the value lives.
+pub(super) fn plain_handle(value: HeapValue) -> Option<Handle> {
+    let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
+    Some(match value {
+        HeapValue::Null(None) => (2, 0, 0),
+        HeapValue::Bool(flag) => (3, flag.into(), 0),
+        HeapValue::Int(number) => (4, 0, number as u64),
+        HeapValue::Str(text) => (5, 0, pair(text.start, text.len)),
+        HeapValue::List(list) => (6, 0, pair(list.start, list.len)),
+        HeapValue::Map(map) => (7, map.shape.number(), pair(map.values.start, map.values.len)),
+        HeapValue::Identifier(name, block) if block != BlockId::NONE => (8, name.0, block.0.into()),
+        HeapValue::Block(block) => (9, block.0, 0),
+        _ => return None,
+    })
+}
+
 impl Evaluator<'_> {
-    /// The key for a question, if its first value is large and each handle will always mean the same value.
+    /// The key for a question, if its first value is large and all have handles.
     #[inline]
     pub(in crate::engine) fn key_for(&self, question: Question, values: &[HeapValue]) -> Option<Key> {
         let is_large = match values.first()? {
@@ -56,25 +73,20 @@ impl Evaluator<'_> {
     fn key_for_large(&self, question: Question, values: &[HeapValue]) -> Option<Key> {
         let mut key = Key(question, Default::default());
         for (position, &value) in values.iter().enumerate() {
-            *key.1.get_mut(position)? = self.handle_of(value)?;
+            // No answer is kept for such a list before it is pinned.
+            let is_first_list = position == 0 && matches!(value, HeapValue::List(_));
+            *key.1.get_mut(position)? = if is_first_list { plain_handle(value) } else { self.handle_of(value) }?;
         }
         Some(key)
     }
 
     pub(super) fn handle_of(&self, value: HeapValue) -> Option<Handle> {
-        let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
-        Some(match value {
-            HeapValue::Closure { lambda, .. } if self.machine.code.lambdas[lambda as usize].is_closed => (1, lambda, 0),
-            _ if !self.machine.heap.is_pinned(value) => return None,
-            HeapValue::Null(None) => (2, 0, 0),
-            HeapValue::Bool(flag) => (3, flag.into(), 0),
-            HeapValue::Int(number) => (4, 0, number as u64),
-            HeapValue::Str(text) => (5, 0, pair(text.start, text.len)),
-            HeapValue::List(list) => (6, 0, pair(list.start, list.len)),
-            HeapValue::Map(map) => (7, map.shape.number(), pair(map.values.start, map.values.len)),
-            HeapValue::Identifier(name, block) if block != BlockId::NONE => (8, name.0, block.0.into()),
-            _ => return None,
-        })
+        match value {
+            HeapValue::Closure { lambda, .. } => {
+                self.machine.code.lambdas[lambda as usize].is_closed.then_some((1, lambda, 0))
+            }
+            _ => plain_handle(value).filter(|_| self.machine.heap.is_pinned(value)),
+        }
     }
 
     #[inline]
@@ -101,13 +113,24 @@ impl Evaluator<'_> {
             return;
         }
         let (room, bytes) = (self.room_for_shortcuts(), 128 + self.machine.heap.unpinned_bytes());
+        // Another list may take the place of one that is not pinned, so the indexes must tell whether it is the same.
+        let is_repeated = match values[0] {
+            HeapValue::List(list) if !self.machine.heap.is_pinned(values[0]) => {
+                let (Question::Call(_, at) | Question::Fits(at, ..) | Question::Completion(at, _)) = key.0;
+                if self.take_index(&mut (u32::MAX - 1, BlockId(at), Few::new()), list).is_none() {
+                    return;
+                }
+                true
+            }
+            _ => false,
+        };
         let results = &mut self.machine.memo.eval.shortcuts.results;
         if results.counts.len() == MOST_COUNTED {
             results.counts.clear();
         }
         let count = results.counts.entry(key).or_default();
         *count = count.saturating_add(1);
-        if *count != PLAIN_CALLS
+        if (*count != PLAIN_CALLS && !is_repeated)
             || results.bytes + bytes > room
             || values.iter().any(|&value| self.is_running_total(value))
         {
