@@ -28,20 +28,21 @@ export const OP = {
   prefix: 0xfc,
 };
 
-const isBetween = (opcode, first, last) => opcode >= first && opcode <= last;
+export const isBetween = (opcode, first, last) => opcode >= first && opcode <= last;
 const usesLocal = (opcode) => isBetween(opcode, OP.localGet, OP.localTee);
 export const usesMemory = (opcode) => isBetween(opcode, 0x28, 0x3e);
 
 /** The opcodes that no number, one or two follow, apart from those above and arithmetic. */
 const BY_NUMBERS = [
   [0x00, 0x01, 0x05, 0x0b, 0x0f, 0x1a, 0x1b, 0xd1],
-  [0x02, 0x03, 0x04, 0x0c, 0x0d, 0x10, 0x23, 0x24, 0x25, 0x26, 0x3f, 0x40, 0x41, 0x42, 0xd0, 0xd2],
+  [0x02, 0x03, 0x04, 0x0c, 0x0d, 0x10, 0x20, 0x21, 0x22, 0x23, 0x24, 0x25, 0x26, 0x3f, 0x40, 0x41, 0x42, 0xd0, 0xd2],
   [0x11, 0x1c],
 ];
 /** How many follow each opcode after the prefix. */
 const PREFIXED_NUMBERS = [0, 0, 0, 0, 0, 0, 0, 0, 2, 1, 2, 1, 2, 1, 2, 1, 1, 1];
 
-function skipOperands(reader, opcode) {
+/** Moves past what follows an opcode, or for one that uses memory, what follows its alignment. */
+export function skipOperands(reader, opcode) {
   if (opcode === OP.f32Const || opcode === OP.f64Const) {
     for (let left = opcode === OP.f32Const ? 4 : 8; left > 0; left--) reader.byte();
     return;

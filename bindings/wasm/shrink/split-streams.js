@@ -1,53 +1,113 @@
 // Sorts the bytes of a module's code into a stream for each kind of operand, as gzip finds longer repeats in the opcodes
 // alone, and shorter codes for each kind. `src/join-streams.ts` undoes it, and describes the form.
 
-import { encodeNumber, readSections, SECTION } from "./binary.js";
-import { OP, usesMemory } from "./code.js";
+import { encodeNumber, Reader, readSections, SECTION, withLength } from "./binary.js";
+import { isBetween, OP, skipOperands, usesMemory } from "./code.js";
 
 const SECTION_NAME = "wcl-streams";
 const MAGIC_AND_VERSION = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-const STREAMS = 10;
-const [OPCODES, ALIGNMENTS, OFFSETS, READ_LOCALS, WRITTEN_LOCALS, CALLEES, I32S, I64S, DEPTHS, OTHERS] =
-  Array(STREAMS).keys();
+const START_OF_FUNCTION = 0xff;
+
+/** The sorts of instruction that tell something of the operand before them: a constant that is added is an offset. */
+const FOLLOWERS = [
+  (opcode) => opcode === 0x6a,
+  (opcode) => opcode === 0x6b,
+  (opcode) => opcode === OP.call,
+  (opcode) => opcode === OP.i32Const,
+  (opcode) => opcode === OP.localGet,
+  (opcode) => opcode === OP.localSet || opcode === OP.localTee,
+  (opcode) => isBetween(opcode, 0x28, 0x35),
+  (opcode) => isBetween(opcode, 0x36, 0x3e),
+  (opcode) => isBetween(opcode, 0x45, 0x4f),
+];
+const [BEFORE_CALL, BEFORE_LOAD] = [3, 7];
+const followerOf = (opcode) => 1 + FOLLOWERS.findIndex((fits) => fits(opcode));
+
+// An operand in one of the first two after the opcodes is a length and that many bytes. In any other it is one number.
+const [OPCODES, LOCAL_TYPES, RARE, SIZES, ALIGNMENTS, OFFSETS, CALLEES, I64S, DEPTHS, BLOCK_TYPES, SET, TEED, ...more] =
+  Array(16 + FOLLOWERS.length).keys();
+const [READ, READ_FOR_CALL, READ_FOR_LOAD, I32S] = more;
+const STREAMS = I32S + 1 + FOLLOWERS.length;
 const OPERANDS = new Map([
-  [OP.localGet, READ_LOCALS],
-  [OP.localSet, WRITTEN_LOCALS],
-  [OP.localTee, WRITTEN_LOCALS],
+  [START_OF_FUNCTION, LOCAL_TYPES],
+  [OP.localSet, SET],
+  [OP.localTee, TEED],
   [OP.call, CALLEES],
-  [OP.i32Const, I32S],
   [OP.i64Const, I64S],
   [OP.br, DEPTHS],
   [OP.brIf, DEPTHS],
-  ...[OP.block, OP.loop, OP.if].map((opcode) => [opcode, OTHERS]),
+  ...[OP.block, OP.loop, OP.if].map((opcode) => [opcode, BLOCK_TYPES]),
 ]);
+const WITHOUT_OPERANDS = [OP.unreachable, OP.else, OP.end, OP.return, 0x1a, 0x1b];
 
-/** The stream of the byte after this one. It misreads rare instructions, which costs a few bytes but loses none. */
-function nextStream(stream, byte) {
-  if (stream === OPCODES) return usesMemory(byte) ? ALIGNMENTS : (OPERANDS.get(byte) ?? OPCODES);
-  if (stream === ALIGNMENTS) return OFFSETS;
-  return byte < 128 ? OPCODES : stream;
+/** The stream of the operand that comes before the last, if there is one; else that of the opcodes. */
+function firstStream(opcode) {
+  if (opcode === START_OF_FUNCTION) return SIZES;
+  return usesMemory(opcode) ? ALIGNMENTS : OPCODES;
+}
+
+/** The same for the last operand. */
+function lastStream(opcode, follower) {
+  if (opcode === OP.i32Const) return I32S + follower;
+  if (opcode === OP.localGet) return { [BEFORE_CALL]: READ_FOR_CALL, [BEFORE_LOAD]: READ_FOR_LOAD }[follower] ?? READ;
+  if (usesMemory(opcode)) return OFFSETS;
+  return OPERANDS.get(opcode) ?? (isBetween(opcode, 0x45, 0xc4) || WITHOUT_OPERANDS.includes(opcode) ? OPCODES : RARE);
+}
+
+/** Each instruction's opcode, first operand and last operand. The start of a function counts as one. */
+function instructionsOf(code) {
+  const bodies = code.list(() => {
+    let body;
+    const whole = code.taken(() => {
+      body = code.bytes();
+    });
+    return { size: whole.subarray(0, whole.length - body.length), reader: new Reader(body) };
+  });
+  return bodies.flatMap(({ size, reader }) => {
+    const instructions = [
+      [START_OF_FUNCTION, size, reader.taken(() => reader.list(() => [reader.number(), reader.byte()]))],
+    ];
+    while (!reader.isDone) {
+      const opcode = reader.byte();
+      const alignment = reader.taken(() => usesMemory(opcode) && reader.number());
+      instructions.push([opcode, alignment, reader.taken(() => skipOperands(reader, opcode))]);
+    }
+    return instructions;
+  });
 }
 
 /** A module that holds nothing but this one, with its code in streams. */
 export function splitStreams(module) {
   const code = readSections(module).get(SECTION.code);
-  const start = code.byteOffset - module.byteOffset;
+  const counter = new Reader(code);
+  const start = code.byteOffset - module.byteOffset + counter.taken(() => counter.number()).length;
+  const end = code.byteOffset - module.byteOffset + code.length;
+  const table = (entry, length = 256) => Uint8Array.from({ length }, (_, at) => entry(at & 255, at >> 8));
+  const [followers, firsts, lasts] = [
+    table(followerOf),
+    table(firstStream),
+    table(lastStream, 256 * (1 + FOLLOWERS.length)),
+  ];
   const streams = Array.from({ length: STREAMS }, () => []);
-  let stream = OPCODES;
-  for (const byte of code) {
-    streams[stream].push(byte);
-    stream = nextStream(stream, byte);
+  const instructions = instructionsOf(new Reader(code));
+  for (const [position, [opcode, first, last]] of instructions.entries()) {
+    const stream = lasts[256 * followers[instructions[position + 1]?.[0] ?? 0] + opcode];
+    streams[OPCODES].push(opcode);
+    streams[firsts[opcode]].push(...first);
+    streams[stream].push(...(stream === LOCAL_TYPES || stream === RARE ? withLength([...last]) : last));
   }
-  const numbers = [STREAMS, start, ...streams.map(({ length }) => length)];
+  const numbers = [STREAMS, lasts.length, module.length, start, ...streams.map(({ length }) => length)];
   const header = Buffer.alloc(4 * numbers.length);
   for (const [at, number] of numbers.entries()) header.writeUInt32LE(number, 4 * at);
   const contents = Buffer.concat([
     Buffer.from([SECTION_NAME.length, ...Buffer.from(SECTION_NAME)]),
     header,
-    Uint8Array.from({ length: 256 * STREAMS }, (_, at) => nextStream(at >> 8, at & 255)),
+    followers,
+    firsts,
+    lasts,
     module.subarray(0, start),
     ...streams.map((bytes) => Buffer.from(bytes)),
-    module.subarray(start + code.length),
+    module.subarray(end),
   ]);
   const opening = [...MAGIC_AND_VERSION, SECTION.custom, ...encodeNumber(contents.length)];
   return Buffer.concat([Buffer.from(opening), contents]);

@@ -87,11 +87,11 @@ test("calls, exports and tables follow the functions that move", () => {
   assert.deepEqual(results(exportsOf(ordered)), results(exportsOf(module)));
 });
 
-test("streams join to the same bytes, also where the code is misread", () => {
-  // The bytes of this float read as a load and a call, whose number takes in the end of the code.
-  const misread = assemble("(func (result f64) (f64.const -0x1.0808010010028p+9))");
-  for (const module of [misread, read("../generated/wcl.wasm")]) {
+test("streams join to the same bytes, also where an operand looks like code", () => {
+  // The bytes of this float would read as a load and a call, whose number takes in the end of the code.
+  const withFloat = assemble("(func (result f64) (f64.const -0x1.0808010010028p+9))");
+  for (const module of [withFloat, read("../generated/wcl.wasm")]) {
     assert(module.equals(joinStreams(new WebAssembly.Module(splitStreams(module)))));
   }
-  assert.throws(() => joinStreams(new WebAssembly.Module(misread)), /not WCL's `wcl.wasm`/);
+  assert.throws(() => joinStreams(new WebAssembly.Module(withFloat)), /not WCL's `wcl.wasm`/);
 });
