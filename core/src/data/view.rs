@@ -1,5 +1,6 @@
 //! One borrowed form for the evaluator's values and for a [`Value`], so each writer and binding has one converter.
 
+use crate::base::text::Sym;
 use crate::base::value::{Map, Value};
 use crate::data::heap::{Heap, HeapValue, MapRef};
 
@@ -135,6 +136,13 @@ impl<'a> MapView<'a> {
                 (Key { text, id: None }, View::from(value))
             }
         }
+    }
+
+    /// The keys and values of a map that is in a heap, for a writer to go through without a view of each.
+    #[inline]
+    pub(crate) fn in_its_heap(self) -> Option<(&'a Heap, &'a [Sym], &'a [HeapValue])> {
+        let Entries::Heap(heap, map) = self.0 else { return None };
+        Some((heap, heap.keys(map), &heap[map.values]))
     }
 
     #[inline]

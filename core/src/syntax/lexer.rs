@@ -2,9 +2,9 @@
 
 use logos::Logos;
 
+/// Those without a pattern are the commonest, which [`next_token`] reads itself.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
-    #[regex("[A-Za-z_][A-Za-z0-9_]*")]
     Name,
     /// Takes trailing letters too, so that `10s` is one bad number and not a number and a name.
     #[regex("[0-9][0-9A-Za-z_]*")]
@@ -18,25 +18,17 @@ pub enum Token {
     /// Before white space it starts a comment; [`next_token`] tells.
     #[token("#")]
     Hash,
-    #[token("\"")]
     Quote,
     #[token("<<")]
     Heredoc,
     #[token("${")]
     Interpolation,
-    #[token("{")]
     OpenBrace,
-    #[token("}")]
     CloseBrace,
-    #[token("[")]
     OpenBracket,
-    #[token("]")]
     CloseBracket,
-    #[token("(")]
     OpenParen,
-    #[token(")")]
     CloseParen,
-    #[token(",")]
     Comma,
     #[token(".")]
     Dot,
@@ -50,7 +42,6 @@ pub enum Token {
     Colon,
     #[token("?")]
     Question,
-    #[token("@")]
     At,
     #[token("=")]
     Assign,
@@ -80,15 +71,12 @@ pub enum Token {
     GreaterEqual,
     #[token("=~")]
     Matches,
-    #[token("+")]
     Plus,
     #[token("-")]
     Minus,
-    #[token("*")]
     Star,
     #[token("/")]
     Slash,
-    #[token("%")]
     Percent,
     /// A character that starts no token, or a comment that never closes.
     Unknown,
@@ -121,6 +109,40 @@ pub fn next_token(text: &str, mut from: usize) -> (Token, usize, usize) {
     while let Some(b' ' | b'\n' | b'\t' | b'\r') = text.as_bytes().get(from) {
         from += 1;
     }
+    let token = match text.as_bytes()[from..] {
+        [b'A'..=b'Z' | b'a'..=b'z' | b'_', ref rest @ ..] => {
+            let length = rest.iter().position(|&byte| !IS_NAME_BYTE[usize::from(byte)]).unwrap_or(rest.len());
+            return (Token::Name, from, from + 1 + length);
+        }
+        [b'=', b' ', ..] => Token::Assign,
+        [b'"', ..] => Token::Quote,
+        [b'{', ..] => Token::OpenBrace,
+        [b'}', ..] => Token::CloseBrace,
+        [b'[', ..] => Token::OpenBracket,
+        [b']', ..] => Token::CloseBracket,
+        [b'(', ..] => Token::OpenParen,
+        [b')', ..] => Token::CloseParen,
+        [b',', ..] => Token::Comma,
+        [b'@', ..] => Token::At,
+        [b'+', ..] => Token::Plus,
+        [b'*', ..] => Token::Star,
+        [b'%', ..] => Token::Percent,
+        _ => return token_by_pattern(text, from),
+    };
+    (token, from, from + 1)
+}
+
+const IS_NAME_BYTE: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
+#[inline(never)]
+fn token_by_pattern(text: &str, from: usize) -> (Token, usize, usize) {
     let mut lexer = Token::lexer(&text[from..]);
     let token = match lexer.next() {
         None => return (Token::End, text.len(), text.len()),

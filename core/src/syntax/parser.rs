@@ -90,6 +90,17 @@ impl<'a> Parser<'a> {
     #[inline(never)]
     pub fn resume_at(&mut self, offset: usize) {
         self.previous_end = offset;
+        (self.token, self.start, self.end) = next_token(self.text, offset);
+        if self.tokens_left % TOKENS_PER_LOOK > 1 && self.token != Token::Comment && !self.abandoned {
+            self.tokens_left -= 1;
+        } else {
+            self.read_with_care(offset);
+        }
+    }
+
+    /// As [`Self::resume_at`], where there may be comments to keep, or it may be time to stop.
+    #[inline(never)]
+    fn read_with_care(&mut self, offset: usize) {
         self.end = if self.abandoned { self.text.len() } else { offset };
         loop {
             (self.token, self.start, self.end) = next_token(self.text, self.end);

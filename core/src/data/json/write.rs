@@ -11,7 +11,18 @@ struct JsonWriter<'a> {
     bytes: Vec<u8>,
     sink: Option<&'a mut dyn io::Write>,
     pretty: bool,
+    /// By the end of a key's number: that number, and how the key was last written.
+    keys: Vec<(usize, WrittenKey)>,
 }
+
+/// A short key with its quotes and colon, padded so that it is copied in one go; the last byte is its length.
+type WrittenKey = [u8; 32];
+
+const KEYS_KEPT: usize = 64;
+/// The keys of a larger map are seldom met again.
+const MOST_FIELDS: usize = 32;
+/// A shorter text is not worth keeping keys for.
+const BYTES_BEFORE_KEEPING: usize = 512;
 
 fn needs_escape(byte: u8) -> bool {
     byte < 0x20 || byte == b'"' || byte == b'\\'
@@ -35,6 +46,14 @@ fn is_plain(text: &[u8]) -> bool {
         }
         (None, None) => !text.iter().copied().any(needs_escape),
     }
+}
+
+/// A copy of fixed length is one instruction; it is then cut to size.
+#[inline(always)]
+fn push_start(bytes: &mut Vec<u8>, padded: &[u8; 32], length: usize) {
+    let end = bytes.len() + length;
+    bytes.extend_from_slice(padded);
+    bytes.truncate(end);
 }
 
 impl JsonWriter<'_> {
@@ -70,19 +89,54 @@ impl JsonWriter<'_> {
 
     fn map(&mut self, map: crate::data::MapView<'_>, depth: usize) -> io::Result<()> {
         self.push("{");
+        if self.keys.is_empty() && self.bytes.len() > BYTES_BEFORE_KEEPING {
+            self.keys = vec![(usize::MAX, WrittenKey::default()); KEYS_KEPT];
+        }
+        let parts = map.in_its_heap().filter(|_| map.len() <= MOST_FIELDS && !self.keys.is_empty());
         for index in 0..map.len() {
-            let (key, entry) = map.entry(index);
             self.separator(index, depth + 1)?;
-            self.open_string(key.text);
-            if self.pretty {
-                self.push("\": ")
-            } else {
-                self.push("\":")
-            }
+            let entry = match parts {
+                Some((heap, keys, values)) => {
+                    match self.keys[keys[index].index() % KEYS_KEPT] {
+                        (number, ref written) if number == keys[index].index() => {
+                            push_start(&mut self.bytes, written, written[written.len() - 1].into())
+                        }
+                        _ => self.keep_key(keys[index].index(), &heap[keys[index]]),
+                    }
+                    View::in_heap(heap, values[index])
+                }
+                None => self.key_of(map, index),
+            };
             self.value(entry, depth + 1)?;
         }
         self.close(b'}', map.is_empty(), depth);
         Ok(())
+    }
+
+    /// Writes the key of an entry, and gives its value.
+    #[inline(never)]
+    fn key_of<'v>(&mut self, map: crate::data::MapView<'v>, index: usize) -> View<'v> {
+        let (key, entry) = map.entry(index);
+        self.key(key.text);
+        entry
+    }
+
+    #[inline]
+    fn key(&mut self, text: &str) {
+        self.open_string(text);
+        if self.pretty { self.push("\": ") } else { self.push("\":") }
+    }
+
+    #[inline(never)]
+    fn keep_key(&mut self, number: usize, text: &str) {
+        let (start, mut written) = (self.bytes.len(), WrittenKey::default());
+        self.key(text);
+        let (length, [room @ .., last]) = (self.bytes.len() - start, &mut written);
+        if let Some(room) = room.get_mut(..length) {
+            room.copy_from_slice(&self.bytes[start..]);
+            *last = length as u8;
+            self.keys[number % KEYS_KEPT] = (number, written);
+        }
     }
 
     #[inline(always)]
@@ -104,10 +158,11 @@ impl JsonWriter<'_> {
     #[inline(always)]
     fn new_line(&mut self, depth: usize) {
         if self.pretty {
-            // A copy of fixed length is one instruction; it is then cut, or filled up, to size.
-            let end = self.bytes.len() + 1 + depth * 2;
-            self.push("\n                               ");
-            self.bytes.resize(end, b' ');
+            const INDENTED: [u8; 32] = *b"\n                               ";
+            push_start(&mut self.bytes, &INDENTED, (1 + depth * 2).min(INDENTED.len()));
+            if 1 + depth * 2 > INDENTED.len() {
+                self.bytes.resize(self.bytes.len() + 1 + depth * 2 - INDENTED.len(), b' ');
+            }
         }
     }
 
@@ -157,14 +212,14 @@ impl JsonWriter<'_> {
 
 /// Writes `value` in chunks, compact or indented by two spaces, without a final line break.
 pub fn write_json(value: View<'_>, pretty: bool, sink: &mut dyn io::Write) -> io::Result<()> {
-    let mut writer = JsonWriter { bytes: Vec::new(), sink: Some(sink), pretty };
+    let mut writer = JsonWriter { bytes: Vec::new(), sink: Some(sink), pretty, keys: Vec::new() };
     writer.value(value, 0)?;
     writer.flush()
 }
 
 /// `value` as compact JSON.
 pub fn to_json(value: View<'_>) -> String {
-    let mut writer = JsonWriter { bytes: Vec::with_capacity(128), sink: None, pretty: false };
+    let mut writer = JsonWriter { bytes: Vec::with_capacity(128), sink: None, pretty: false, keys: Vec::new() };
     writer.value(value, 0).expect("only a sink can fail");
     String::from_utf8(writer.bytes).expect("only whole characters are written")
 }

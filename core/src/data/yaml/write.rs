@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::io;
 
 use crate::data::tags::{PLAIN_MAP, is_merged_by_others, split_tag};
-use crate::data::{ListView, View, push_float};
+use crate::data::{ListView, MapView, View, push_float};
 
 /// Readers look no further than 1024 characters for a key's `:`.
 const LONGEST_IMPLICIT_KEY: usize = 1000;
@@ -18,7 +18,11 @@ const CHUNK: usize = 32 * 1024;
 struct YamlWriter<'a> {
     out: String,
     sink: Option<&'a mut dyn io::Write>,
+    /// By the end of a key's number: the last such key that needed no quotes.
+    plain_keys: [u32; KEYS_KEPT],
 }
+
+const KEYS_KEPT: usize = 256;
 
 /// `value` as a YAML document in block style, with a final line break.
 pub fn to_yaml(value: View<'_>) -> String {
@@ -32,19 +36,19 @@ pub fn to_yaml_stream(documents: ListView<'_>) -> String {
 
 /// Writes the text of [`to_yaml`] in chunks.
 pub fn write_yaml(value: View<'_>, sink: &mut dyn io::Write) -> io::Result<()> {
-    let mut writer = YamlWriter { out: String::new(), sink: Some(sink) };
+    let mut writer = YamlWriter { out: String::new(), sink: Some(sink), plain_keys: [u32::MAX; KEYS_KEPT] };
     writer.node(value, 0).and_then(|()| writer.flush())
 }
 
 /// Writes the text of [`to_yaml_stream`] in chunks.
 pub fn write_yaml_stream(documents: ListView<'_>, sink: &mut dyn io::Write) -> io::Result<()> {
-    let mut writer = YamlWriter { out: String::new(), sink: Some(sink) };
+    let mut writer = YamlWriter { out: String::new(), sink: Some(sink), plain_keys: [u32::MAX; KEYS_KEPT] };
     writer.stream(documents).and_then(|()| writer.flush())
 }
 
 impl YamlWriter<'_> {
     fn gather(write: impl FnOnce(&mut Self) -> io::Result<()>) -> String {
-        let mut writer = Self { out: String::new(), sink: None };
+        let mut writer = Self { out: String::new(), sink: None, plain_keys: [u32::MAX; KEYS_KEPT] };
         write(&mut writer).expect("only a sink can fail");
         writer.out
     }
@@ -58,7 +62,12 @@ impl YamlWriter<'_> {
 
     /// Starts where the text ends, and finishes its last line. Further lines are indented by `depth` levels.
     fn node(&mut self, value: View<'_>, depth: usize) -> io::Result<()> {
-        let value = split_tag(value).map_or(value, |(tag, content)| self.tag(tag, content, depth));
+        let value = self.tag_of(value).map_or(value, |(tag, content)| self.tag(tag, content, depth));
+        self.content(value, depth)
+    }
+
+    /// As [`Self::node`], for what follows any tag.
+    fn content(&mut self, value: View<'_>, depth: usize) -> io::Result<()> {
         match value {
             View::List(list) if !list.is_empty() => {
                 for (index, element) in list.iter().enumerate() {
@@ -71,30 +80,62 @@ impl YamlWriter<'_> {
                 }
             }
             View::Map(map) if !map.is_empty() => {
+                let parts = map.in_its_heap();
                 for index in 0..map.len() {
-                    let (key, entry) = map.entry(index);
                     self.start_entry(index, depth)?;
-                    match key.text {
-                        "<<" if is_merged_by_others(entry) => self.out.push_str("<<"),
-                        key => push_key(&mut self.out, key, depth),
-                    }
-                    if has_entries(entry) {
-                        if split_tag(entry).is_some_and(|(tag, _)| tag != PLAIN_MAP) {
-                            self.out.push_str(": ");
-                        } else {
-                            self.out.push_str(":\n");
-                            push_indent(&mut self.out, depth + 1);
+                    let entry = match parts {
+                        Some((heap, keys, values)) if self.is_known_plain(keys[index].index()) => {
+                            self.out.push_str(&heap[keys[index]]);
+                            View::in_heap(heap, values[index])
                         }
-                        self.node(entry, depth + 1)?;
-                    } else {
+                        _ => self.key_of(map, index, depth),
+                    };
+                    if !has_entries(entry) {
                         self.out.push_str(": ");
                         push_leaf(&mut self.out, entry, depth + 1);
+                        continue;
                     }
+                    let tagged = self.tag_of(entry);
+                    if tagged.is_some_and(|(tag, _)| tag != PLAIN_MAP) {
+                        self.out.push_str(": ");
+                    } else {
+                        self.out.push_str(":\n");
+                        push_indent(&mut self.out, depth + 1);
+                    }
+                    let content = tagged.map_or(entry, |(tag, content)| self.tag(tag, content, depth + 1));
+                    self.content(content, depth + 1)?;
                 }
             }
             _ => push_leaf(&mut self.out, value, depth),
         }
         Ok(())
+    }
+
+    /// Writes the key of an entry, and gives its value.
+    #[inline(never)]
+    fn key_of<'v>(&mut self, map: MapView<'v>, index: usize, depth: usize) -> View<'v> {
+        let (key, entry) = map.entry(index);
+        if let Some(number) = key.id.filter(|_| key.text.len() <= LONGEST_IMPLICIT_KEY && is_plainly_safe(key.text)) {
+            self.plain_keys[number % KEYS_KEPT] = number as u32;
+        }
+        match key.text {
+            "<<" if is_merged_by_others(entry) => self.out.push_str("<<"),
+            key => push_key(&mut self.out, key, depth),
+        }
+        entry
+    }
+
+    #[inline(always)]
+    fn is_known_plain(&self, key: usize) -> bool {
+        self.plain_keys[key % KEYS_KEPT] == key as u32
+    }
+
+    /// As [`split_tag`]. A key that needs no quotes is no tag.
+    #[inline(always)]
+    fn tag_of<'v>(&self, value: View<'v>) -> Option<(&'v str, View<'v>)> {
+        let View::Map(map) = value else { return None };
+        let is_plain = || map.in_its_heap().is_some_and(|(_, keys, _)| self.is_known_plain(keys[0].index()));
+        if map.len() != 1 || is_plain() { None } else { split_tag(value) }
     }
 
     /// Writes a tag, up to where its content starts.
@@ -220,7 +261,8 @@ fn is_plainly_safe(text: &str) -> bool {
     let is_harmless = |(at, &byte): (usize, &u8)| {
         IS_HARMLESS[usize::from(byte)] || (byte == b':' && bytes.get(at + 1) != Some(&b' '))
     };
-    starts_well && bytes.iter().enumerate().all(is_harmless)
+    starts_well
+        && (bytes.iter().all(|&byte| IS_HARMLESS[usize::from(byte)]) || bytes.iter().enumerate().all(is_harmless))
 }
 
 fn is_reserved(text: &str) -> bool {
