@@ -1,4 +1,4 @@
-//! Any document evaluates without a panic, to the same result twice, and can then be read in every way.
+//! Any document evaluates without a panic, to the same result with and without plans, and can then be read in every way.
 //!
 //! An input is the entry's text, then other files, each after a line `--- file PATH`. Each JSON, YAML or TOML
 //! file is also read on its own, so that those readers are reached whatever a mutation does to the entry.
@@ -15,6 +15,7 @@ const MODULE: &str = "fuzzed-module.wcl";
 const POLICY: &str = "policy.wcl";
 
 const INSTANCE: &str = "import \"fuzzed-module.wcl\" as fuzzed\nfuzzed first {}\n";
+const REPEATED_INSTANCES: &str = "import \"fuzzed-module.wcl\" as fuzzed\nfor i in [1, 2, 3] { fuzzed m${i} {} }\n";
 const AMENDED_INSTANCES: &str = "import \"fuzzed-module.wcl\" as fuzzed
 fuzzed first {}
 @extends(first)
@@ -24,8 +25,8 @@ query(..* | has(.a)) { a = [a] }
 all = walk(first)
 ";
 
-fn evaluate(entry: &str, files: &[(&str, &str)]) -> Document {
-    let options = ParseOptions {
+fn evaluate(entry: &str, files: &[(&str, &str)], blocks_before_plans: u32) -> Document {
+    let mut options = ParseOptions {
         files: files.iter().map(|&(path, text)| (path.to_owned(), text.to_owned())).collect(),
         policies: files.iter().filter(|(path, _)| *path == POLICY).map(|(path, _)| path.into()).collect(),
         root_dir: Some(std::env::temp_dir().join("no-such-folder/root")),
@@ -34,6 +35,7 @@ fn evaluate(entry: &str, files: &[(&str, &str)]) -> Document {
         max_memory: 4 << 20,
         ..ParseOptions::default()
     };
+    options.__tools.blocks_before_plans = Some(blocks_before_plans);
     wcl::parse(entry, options)
 }
 
@@ -62,14 +64,19 @@ fn check_as_module(alone: &Document, files: &[(&str, &str)]) {
     if !alone.has_errors() && !importer.has_errors() {
         assert_eq!(importer.to_json(), format!(r#"{{"fuzzed":{{"first":{}}}}}"#, alone.to_json()));
     }
+    check(REPEATED_INSTANCES, files);
     check(AMENDED_INSTANCES, files);
 }
 
 fn check(entry: &str, files: &[(&str, &str)]) -> Document {
-    let (document, again) = (evaluate(entry, files), evaluate(entry, files));
+    let (document, general) = (evaluate(entry, files, 0), evaluate(entry, files, u32::MAX));
     let json = document.partial_values.to_json();
-    assert_eq!(json, again.partial_values.to_json());
-    assert_eq!(document.diagnostics, again.diagnostics);
+    // Plans count only roughly what they save, so they may get by where the general way just reaches a limit.
+    let has_plans = document.with_retained(|retained| retained.has_plans());
+    if !has_plans || general.with_retained(|retained| retained.is_evaluated()) {
+        assert_eq!(json, general.partial_values.to_json());
+        assert_eq!(document.diagnostics, general.diagnostics);
+    }
     document.diagnostics.iter().for_each(|diagnostic| assert!(diagnostic.to_string().contains(diagnostic.code)));
     match read_json(&json) {
         Ok(read) => assert_eq!(read, Value::from(document.partial_values.clone())),
@@ -77,7 +84,7 @@ fn check(entry: &str, files: &[(&str, &str)]) -> Document {
         Err(error) => assert!(error.message.starts_with("nesting"), "{error}"),
     }
     wcl::__private::bindings::to_yaml(View::from(&*document.partial_values));
-    let _ = document.checked().map(Document::blocks);
+    let _ = document.cancellable(&wcl::CancelToken::new()).blocks(None);
     let _ = document.query("* | has(.a) | .a");
     for name in document.partial_values.keys().take(2) {
         let _ = document.explain(name);

@@ -3,8 +3,9 @@
 use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
 
-use crate::base::diagnostic::Help;
 use hashbrown::HashTable;
+
+use crate::base::diagnostic::Help;
 
 /// An interned name or map key: equal texts have equal symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -36,10 +37,11 @@ impl Default for Names {
 
 /// Most names are short enough to compare in two loads, which is cheaper than a call.
 #[inline(always)]
-fn same_bytes(left: &[u8], right: &[u8]) -> bool {
+pub(crate) fn same_bytes(left: &[u8], right: &[u8]) -> bool {
     match left.len() {
         length if length != right.len() => false,
         4..=8 => left.first_chunk::<4>() == right.first_chunk() && left.last_chunk::<4>() == right.last_chunk(),
+        9..=16 => left.first_chunk::<8>() == right.first_chunk() && left.last_chunk::<8>() == right.last_chunk(),
         0..4 => left.iter().zip(right).all(|(left, right)| left == right),
         _ => left == right,
     }
@@ -191,6 +193,12 @@ pub fn is_name(text: &str) -> bool {
 /// Whether `byte` may stand in a bare block ID.
 pub fn is_id_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-'
+}
+
+/// Whether `text` can be a block's ID without quotes.
+#[inline]
+pub fn is_bare_id(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(is_id_byte)
 }
 
 /// The start of `text`, cut to a length that suits a message.

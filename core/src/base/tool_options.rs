@@ -24,6 +24,9 @@ pub struct ToolOptions {
     pub files_follow_links: bool,
     /// Do without indexes and remembered results, so that a test can compare the two ways.
     pub takes_no_shortcuts: bool,
+    /// How many blocks of one declaration are expanded before the rest get a plan, if not the usual number. A tool that
+    /// will ask for the whole graph gives `u32::MAX`.
+    pub blocks_before_plans: Option<u32>,
     /// External variables that were given as text. They win over `variables`.
     ///
     /// The core reads them, because only the document says whether `1.10` is meant as a number.

@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::base::text::did_you_mean;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::MayWait;
-use crate::engine::graph::{EnvId, Presence, Progress, Role};
+use crate::engine::graph::{EnvId, Node, Presence, Progress, Role};
 use crate::load::{SchemaRule, reads_self};
 use crate::syntax::{Arg, BuiltInDecorator, Decorated, Decorator, Field, ItemKind, MacroBody, Seq};
 
@@ -20,14 +20,10 @@ impl Checker<'_, '_> {
         self.check_decorators_in_types();
         // A decorator without arguments is the same wherever its item is expanded.
         let mut checked = HashSet::default();
-        for id in self.machine.graph().node_ids() {
+        for id in self.decorated_nodes() {
             let node = self.machine.graph()[id];
             if self.machine.is_exhausted() {
                 return;
-            }
-            let may_have_fields = matches!(node.role, Role::Table | Role::Inert);
-            if !node.is_item() || (!may_have_fields && self.machine.tree[node.item()].decorators.is_empty()) {
-                continue;
             }
             let is_removed = node.role == Role::Block && node.is_overridden;
             let scope = &self.machine.graph()[self.machine.graph()[node.env].scope];
@@ -55,6 +51,16 @@ impl Checker<'_, '_> {
                 _ => {}
             }
         }
+    }
+
+    /// The nodes of the items that have decorators, or whose fields may.
+    pub(super) fn decorated_nodes(&self) -> Vec<NodeId> {
+        let tree = self.machine.tree;
+        let is_decorated = |node: &Node| {
+            matches!(node.role, Role::Table | Role::Inert)
+                || (node.is_item() && !tree[node.item()].decorators.is_empty())
+        };
+        self.machine.graph().nodes().filter(|(node, _)| is_decorated(node)).map(|(_, id)| id).collect()
     }
 
     /// A type that is written in place has no node. It is checked with the first instance of its module, if there is one.

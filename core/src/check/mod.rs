@@ -19,6 +19,7 @@ pub use secrets::{Redactor, SENSITIVE, Secrets};
 pub use validations::Rule;
 
 use crate::base::source::Span;
+use crate::data::heap::BlockId;
 use crate::data::heap::NodeId;
 use crate::engine::graph::Presence;
 use crate::engine::graph::{EnvId, Stage};
@@ -54,9 +55,16 @@ impl<'m, 'a> Checker<'m, 'a> {
             let found = &self.machine.graph()[block];
             // What is read through a module's name is checked if it has been output.
             let is_output = found.presence == Presence::ThroughName && found.output != NodeId::NONE;
-            if (!found.is_aside() || is_output) && found.stage == Stage::Sealed && !self.machine.is_exhausted() {
-                self.machine.complete_block(block, |machine| Checker { machine }.check_block(block));
+            if (!found.is_aside() || is_output) && found.stage == Stage::Sealed {
+                self.check_sealed(block);
             }
+        }
+    }
+
+    #[inline]
+    pub fn check_sealed(&mut self, block: BlockId) {
+        if self.has_rules(block) {
+            self.machine.complete_block(block, |machine| Checker { machine }.check_block(block));
         }
     }
 }

@@ -35,10 +35,14 @@ impl Checker<'_, '_> {
                 self.complete(span, env, |checker| checker.check_removal(removal, &nodes, &mut removed));
             }
         }
-        for node in self.machine.graph().node_ids() {
+        for node in self.decorated_nodes() {
             let (found, machine) = (self.machine.graph()[node], &*self.machine);
             let scope = &machine.graph()[machine.graph()[found.env].scope];
-            if found.is_item()
+            // One that has found the block of its ID needs no closer look.
+            let is_applied = found.role == Role::Override
+                && found.block() != BlockId::NONE
+                && machine.graph()[found.block()].id.is_some();
+            if !is_applied
                 && scope.is_checked()
                 && scope.stage == Stage::Sealed
                 && machine.decorators_on(node, BuiltInDecorator::Override).next().is_some()

@@ -63,6 +63,17 @@ impl<'a> Checker<'_, 'a> {
         field.name.sym == self.machine.settings.words.content && matches!(field.ty.kind, TypeKind::String)
     }
 
+    /// Whether [`Self::check_block`] has anything to do, as it has not for most blocks.
+    #[inline]
+    pub(super) fn has_rules(&self, block: BlockId) -> bool {
+        let found = &self.machine.graph()[block];
+        let is_bare = found.schema == NONE
+            && found.extra.is_none()
+            && !self.machine.program.has_tables
+            && !self.machine.program.features.has_text_blocks;
+        !is_bare && !self.machine.is_exhausted()
+    }
+
     pub(super) fn check_block(&mut self, block: BlockId) -> MayWait<()> {
         let mut batch = Batch::default();
         let is_text =

@@ -1,6 +1,7 @@
 //! The document's blocks, as a host sees them.
 
 use super::Retained;
+use crate::base::error::Error;
 use crate::base::value::Map;
 use crate::base::watchdog::Watchdog;
 use crate::data::View;
@@ -11,8 +12,8 @@ use crate::engine::graph::Role;
 
 impl Retained {
     /// The top-level blocks, or those of one kind. If the watchdog fires, they are incomplete.
-    pub fn blocks(&mut self, kind: Option<&str>, watchdog: &Watchdog) -> Vec<Block> {
-        let blocks = self.with_machine(|machine| {
+    pub fn blocks(&mut self, kind: Option<&str>, watchdog: &Watchdog) -> Result<Vec<Block>, Error> {
+        self.with_machine(|machine| {
             let mut blocks = machine.graph().children_of(BlockId::ROOT).to_vec();
             blocks.retain(|&block| kind.is_none_or(|kind| &machine.heap()[machine.graph()[block].kind] == kind));
             blocks
@@ -20,8 +21,7 @@ impl Retained {
                 .take_while(|_| !must_stop(watchdog))
                 .map(|block| public_block(machine, block, watchdog))
                 .collect()
-        });
-        blocks.unwrap_or_default()
+        })
     }
 }
 

@@ -33,7 +33,7 @@ impl<'a> Cancellable<'a> {
         self.ask(|retained| {
             let watchdog = self.cancel.watchdog();
             let blocks = retained.blocks(kind, &watchdog);
-            if watchdog.has_fired() { Err(Error::Cancelled) } else { Ok(blocks) }
+            if watchdog.has_fired() { Err(Error::Cancelled) } else { blocks }
         })
     }
 

@@ -154,14 +154,17 @@ impl Document {
 
     /// The top-level blocks, in document order. It panics if the document has errors.
     pub fn blocks(&self) -> Vec<Block> {
-        self.values.assert_whole();
-        self.ask(|retained| retained.blocks(None, &Watchdog::default()))
+        self.blocks_or_panic(None)
     }
 
     /// The top-level blocks of one kind. It panics if the document has errors.
     pub fn blocks_of_type(&self, kind: &str) -> Vec<Block> {
+        self.blocks_or_panic(Some(kind))
+    }
+
+    fn blocks_or_panic(&self, kind: Option<&str>) -> Vec<Block> {
         self.values.assert_whole();
-        self.ask(|retained| retained.blocks(Some(kind), &Watchdog::default()))
+        self.ask(|retained| retained.blocks(kind, &Watchdog::default())).unwrap_or_else(|error| panic!("{error}"))
     }
 
     /// Runs a pipeline such as `service | .port > 1024 | .host`, and gives a [`Value::List`].

@@ -20,13 +20,15 @@ use crate::document::purpose::{Plain, Purpose};
 use crate::document::workers::Workers;
 use crate::document::{Document, Retained, Values, surroundings};
 use crate::engine::graph::EnvId;
-use crate::engine::{Machine, Outside, Settings, State, Variables, Words, read_variable_texts};
+use crate::engine::{Machine, Outside, PlanRules, Settings, State, Variables, Words, read_variable_texts};
 use crate::load::project::choose_root;
 use crate::load::{Contents, Files, Footprint, Loader, Program, Root, library_name, read_bounded, watchable_path};
 use crate::syntax::hide_in_broken_text;
 use crate::trace::place_faulty_parts;
 
 const UNNAMED: &str = "<input>";
+/// For fewer blocks, plans save less than a second evaluation costs when there is a fault or a query.
+const BLOCKS_BEFORE_PLANS: u32 = 64;
 
 /// What to evaluate.
 #[derive(Clone, Debug)]
@@ -222,6 +224,12 @@ impl Loaded {
         let is_readable = syntax_problems.is_empty() && !host.only_reads_files();
         let variables = Variables::take_from(options);
         let loaded_bytes = (settings.limits.memory - room) as usize;
+        let needs_graph = purpose.needs_graph() || host.evaluates_broken_text() || !options.policies.is_empty();
+        let general_blocks = options.__tools.blocks_before_plans.unwrap_or(BLOCKS_BEFORE_PLANS);
+        let plans = (general_blocks < u32::MAX && settings.takes_shortcuts && !needs_graph).then_some(PlanRules {
+            general_blocks,
+            check_block: |machine, block| Checker::new(machine).check_sealed(block),
+        });
         let mut machine = Machine::new(&program, &settings, &mut sources, heap, state);
         machine.charge(files.steps);
         machine.count_bytes(loaded_bytes);
@@ -229,10 +237,14 @@ impl Loaded {
 
         let (results, mut diagnostics) = if is_readable {
             problems.into_iter().for_each(|problem| machine.add_finding(problem));
-            (run_phases(&mut machine, variables, purpose), take_diagnostics(&mut machine))
+            machine.add_variables(variables);
+            (machine.evaluate(plans, &mut |machine| run_phases(machine, purpose)), take_diagnostics(&mut machine))
         } else {
             match recovers {
-                true => drop(run_phases(&mut machine, variables, purpose)),
+                true => {
+                    machine.add_variables(variables);
+                    run_phases(&mut machine, purpose);
+                }
                 false => variables.dismantle(),
             }
             let hidden =
@@ -268,15 +280,14 @@ impl Loaded {
 }
 
 #[derive(Default)]
-struct Results {
+pub(super) struct Results {
     /// The output tree, unless a limit cut it short.
     root: Option<MapRef>,
     expression_value: Option<HeapValue>,
 }
 
 /// Phases 4 to 11.
-fn run_phases(machine: &mut Machine<'_>, variables: Variables, purpose: &mut dyn Purpose) -> Results {
-    machine.add_variables(variables);
+pub(super) fn run_phases(machine: &mut Machine<'_>, purpose: &mut dyn Purpose) -> Results {
     purpose.start(machine);
     machine.expander().instantiate_files();
     machine.expander().seal_document();

@@ -7,6 +7,11 @@ use crate::engine::graph::Env;
 
 /// What a document is evaluated for. None of this is called after a syntax error.
 pub trait Purpose {
+    /// Whether it reads the graph, of which plans would leave parts out.
+    fn needs_graph(&self) -> bool {
+        true
+    }
+
     /// Before anything is expanded.
     fn start(&mut self, _machine: &mut Machine<'_>) {}
 
@@ -22,4 +27,8 @@ pub trait Purpose {
 /// A document that is evaluated for its values.
 pub(super) struct Plain;
 
-impl Purpose for Plain {}
+impl Purpose for Plain {
+    fn needs_graph(&self) -> bool {
+        false
+    }
+}

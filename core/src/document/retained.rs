@@ -2,10 +2,15 @@
 
 use std::sync::Arc;
 
+use super::pipeline::run_phases;
+use super::purpose::Plain;
 use super::workers::Original;
+use crate::base::diagnostic::Code;
 use crate::base::error::Error;
+use crate::base::limits::Limits;
 use crate::base::source::Sources;
-use crate::base::watchdog::{CancelToken, Watchdog};
+use crate::base::stack::with_stack;
+use crate::base::watchdog::{CancelToken, StopRules, Watchdog};
 use crate::data::heap::Heap;
 use crate::engine::{Machine, Settings, State};
 use crate::load::Program;
@@ -15,7 +20,7 @@ pub struct Retained {
     pub program: Arc<Program>,
     settings: Settings,
     pub sources: Arc<Sources>,
-    /// The heap that the output tree is in. It never changes.
+    /// The heap that the output tree is in. What it holds never changes.
     pub heap: Arc<Heap>,
     /// There is none after a syntax error or at a limit.
     pub(super) state: Option<Arc<State>>,
@@ -33,6 +38,9 @@ pub(super) struct Scratch {
     files: usize,
     uses: usize,
 }
+
+/// How many times its limits a document may take when it is evaluated again without plans.
+const MARGIN: u64 = 8;
 
 /// Questions that one copy serves, however little they add to it.
 const MAX_USES: usize = 10_000;
@@ -53,20 +61,49 @@ impl Retained {
         Self { program, settings, sources, heap, state, scratch: None, loaded_bytes, cancel: None }
     }
 
+    /// Whether plans still stand for parts of its graph.
+    pub fn has_plans(&self) -> bool {
+        self.state.as_ref().is_some_and(|state| state.has_plans())
+    }
+
     /// It is not after a syntax error or at a limit.
     pub fn is_evaluated(&self) -> bool {
         self.state.is_some()
     }
 
-    pub(super) fn original(&self) -> Original {
+    /// Evaluates the document once more, without plans, if those have left parts of its graph out.
+    #[inline(never)]
+    fn complete_graph(&mut self, cancel: Option<CancelToken>) -> Result<(), Error> {
+        let Some(state) = self.state.as_ref().filter(|state| state.has_plans()) else { return Ok(()) };
+        // It has kept its limits, against which what its plans saved has been counted, though only roughly.
+        let Limits { steps, memory, iterations, .. } = self.settings.limits;
+        let [steps, memory, iterations] = [steps, memory, iterations].map(|limit| limit.saturating_mul(MARGIN));
+        let limits = Limits { steps, memory, iterations, ..self.settings.limits };
+        let (settings, heap) = (Settings { limits, ..self.settings.clone() }, Heap::clone(&self.heap));
+        let mut machine =
+            Machine::new(&self.program, &settings, Arc::make_mut(&mut self.sources), heap, state.before_evaluation());
+        machine.watch(Watchdog::start(StopRules::default(), cancel));
+        machine.evaluate(None, &mut |machine| run_phases(machine, &mut Plain));
+        if machine.is_exhausted() {
+            let is_cancelled = machine.findings().iter().any(|found| found.problem.code == Code::E111.name());
+            return Err(if is_cancelled { Error::Cancelled } else { unevaluated() });
+        }
+        let (mut heap, state) = machine.into_parts();
+        heap.pin();
+        (self.heap, self.state) = (Arc::new(heap), Some(Arc::new(state)));
+        Ok(())
+    }
+
+    pub(super) fn original(&mut self, cancel: Option<CancelToken>) -> Result<Original, Error> {
+        with_stack(|| self.complete_graph(cancel))?;
         let (program, settings) = (self.program.clone(), self.settings.clone());
-        Original {
+        Ok(Original {
             program,
             settings,
             sources: self.sources.clone(),
             heap: self.heap.clone(),
             state: self.state.clone(),
-        }
+        })
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -75,6 +112,7 @@ impl Retained {
     }
 
     pub(super) fn take_scratch(&mut self) -> Result<Scratch, Error> {
+        with_stack(|| self.complete_graph(self.cancel.clone()))?;
         let state = self.state.as_ref().ok_or_else(unevaluated)?;
         Ok(self.scratch.take().unwrap_or_else(|| Scratch {
             heap: Heap::clone(&self.heap),

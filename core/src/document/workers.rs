@@ -223,6 +223,13 @@ impl Workers {
 }
 
 impl Document {
+    #[cold]
+    fn start_workers(&self, cancel: &Cancel) -> Result<&Started, Error> {
+        let original = self.with_retained(|retained| retained.original(cancel.token.clone()))?;
+        let started = Started { original, pool: Pool::new(|| None), total_bytes: Arc::default() };
+        Ok(self.workers.started.get_or_init(|| Box::new(started)))
+    }
+
     /// Answers on any stack. Faults of the question are an [`Error::Document`]. A query calls no host function.
     pub(super) fn answer(
         &self,
@@ -232,10 +239,10 @@ impl Document {
     ) -> Result<Lent<'_>, Error> {
         let Workers { functions, started } = &self.workers;
         let has_host = (host.is_some() || !functions.is_empty()) && !matches!(question, Question::Query(_));
-        let Started { original, pool, total_bytes } = &**started.get_or_init(|| {
-            let original = self.with_retained(|retained| retained.original());
-            Box::new(Started { original, pool: Pool::new(|| None), total_bytes: Arc::default() })
-        });
+        let Started { original, pool, total_bytes } = match started.get() {
+            Some(started) => &**started,
+            None => self.start_workers(cancel)?,
+        };
         let worker = pool.get();
         let mut lent = Lent { worker, value: HeapValue::Error, start: Mark::default(), warnings: Vec::new() };
         with_stack_and_host(host.unwrap_or(&mut NoHost), |host| {

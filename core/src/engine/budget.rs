@@ -12,7 +12,7 @@ const CHECK_EVERY: u64 = 4096;
 /// Bytes that are copied or scanned in the time of one step.
 const BYTES_PER_STEP: usize = 8;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Budget {
     steps: u64,
     next_check: u64,
@@ -37,6 +37,11 @@ impl Budget {
     #[inline]
     pub fn charge(&mut self, steps: usize) {
         self.steps = self.steps.saturating_add(steps as u64);
+    }
+
+    /// Lets no more work be done.
+    pub fn halt(&mut self) {
+        (self.is_exhausted, self.next_check) = (true, 0);
     }
 
     pub fn steps(&self) -> u64 {
@@ -128,8 +133,7 @@ impl Machine<'_> {
         if !self.budget.is_exhausted {
             self.report.exhaustion = Some(limit);
         }
-        self.budget.is_exhausted = true;
-        self.budget.next_check = 0;
+        self.budget.halt();
         Stop::Failed
     }
 }

@@ -13,6 +13,7 @@ pub mod graph;
 pub mod output;
 mod parts;
 mod phases;
+mod plan;
 mod questions;
 mod report;
 mod reuse;
@@ -28,6 +29,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use budget::{Budget, too_deep};
 use graph::{EnvId, Graph};
+pub use plan::PlanRules;
 pub use report::MAX_TRAIL;
 use report::Report;
 pub use report::{FaultyPart, Finding, INSTANCE_NOTE, Step};
@@ -137,16 +139,18 @@ impl Words {
     }
 }
 
-/// Results kept so that work is done once, by the phase that they belong to.
+/// Results kept so that work is done once, by the phase that they belong to. The large ones are boxed, since each call
+/// of a host moves the whole into a machine and back.
 #[derive(Clone, Debug, Default)]
 struct Memo {
     /// The node of each expression that has been asked for on its own.
     parts: HashMap<(ExprId, EnvId), NodeId>,
-    expand: ExpandMemo,
-    scope: ScopeMemo,
-    eval: EvalMemo,
-    schema: SchemaMemo,
+    expand: Box<ExpandMemo>,
+    scope: Box<ScopeMemo>,
+    eval: Box<EvalMemo>,
+    schema: Box<SchemaMemo>,
     output: output::OutputMemo,
+    plan: Box<plan::PlanMemo>,
     /// Who read whom. It is recorded only if the document has secrets, and while explaining.
     reads: Option<IndexSet<(NodeId, NodeId), foldhash::fast::RandomState>>,
     /// A running node, and the one that is given its reads for now.
@@ -244,12 +248,27 @@ impl<'a> Machine<'a> {
         self.memo.reads = self.program.has_secrets.then(Default::default);
     }
 
+    /// Whether the document itself is being evaluated, as opposed to a question about it.
+    fn is_evaluating(&self) -> bool {
+        self.outside.is_some() || self.planner_ref().is_repeating()
+    }
+
     /// Runs `work` without reading files or calling the host.
     pub fn without_outside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let outside = self.outside.take();
         let result = work(self);
         self.outside = outside;
         result
+    }
+
+    /// Forgets all but the variables and the first `findings`, and goes on from this `budget`.
+    fn start_over(&mut self, budget: Budget, findings: usize) {
+        let mut findings: Vec<Finding> = self.report.findings.drain(..findings).collect();
+        let reads = self.memo.reads.as_ref().map(|_| Default::default());
+        (self.graph, self.memo, self.budget) =
+            (self.graph.with_variables_only(), Memo { reads, ..Memo::default() }, budget);
+        (self.code, self.stacks, self.report, self.slips, self.schedule) = Default::default();
+        self.report.findings.append(&mut findings);
     }
 
     pub fn into_parts(self) -> (Heap, State) {

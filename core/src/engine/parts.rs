@@ -9,6 +9,7 @@ use super::Machine;
 use super::eval::Evaluator;
 use super::expand::Expander;
 use super::output::Exporter;
+use super::plan::Planner;
 use super::schema::Schemas;
 use super::scope::Resolver;
 
@@ -61,5 +62,15 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     pub fn exporter_ref(&self) -> &Exporter<'a> {
         Exporter::ref_cast(self)
+    }
+
+    #[inline(always)]
+    pub(super) fn planner(&mut self) -> &mut Planner<'a> {
+        Planner::ref_cast_mut(self)
+    }
+
+    #[inline(always)]
+    pub(super) fn planner_ref(&self) -> &Planner<'a> {
+        Planner::ref_cast(self)
     }
 }

@@ -6,6 +6,12 @@ use crate::data::heap::{HeapValue, NodeId};
 use crate::syntax::ExprId;
 
 impl Machine<'_> {
+    /// Gives the result of `phases`, which evaluate the document. With `rules` it has [plans](super::plan), and then
+    /// `phases` may run twice.
+    pub fn evaluate<T>(&mut self, rules: Option<super::PlanRules>, phases: &mut dyn FnMut(&mut Machine<'_>) -> T) -> T {
+        self.planner().evaluate(rules, phases)
+    }
+
     /// The node of an expression from outside the files, which sees what the entry file's top level sees.
     pub fn node_at_top_level(&mut self, expression: ExprId) -> NodeId {
         self.part(expression, EnvId::ENTRY, NodeId::NONE)

@@ -131,6 +131,7 @@ impl Machine<'_> {
         if self.program.allowed.silences(&problem) {
             return;
         }
+        self.planner().note_problem(&problem);
         // Building a message is work, even one that turns out to be a repeat.
         if self.spend(250 + (problem.message.len() + help_bytes(&problem)) / 4).is_err() {
             return;

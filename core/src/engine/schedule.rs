@@ -178,10 +178,17 @@ impl Machine<'_> {
     /// Evaluates a node afresh by the code at `start`, which has these `locals`. Its value is not pinned.
     pub(super) fn force_from(&mut self, node: NodeId, start: u32, locals: Few<HeapValue>) {
         self.schedule.unpinned = Some(node);
+        self.force_at(node, start, &locals);
+    }
+
+    /// Evaluates a node by the code at `start`, in place of its own.
+    #[inline]
+    pub(super) fn force_at(&mut self, node: NodeId, start: u32, locals: &[HeapValue]) -> HeapValue {
         let task = self.start(node);
         *self.schedule.tasks.last_mut().expect("it has started") =
-            Task { resume: self.stacks.enter(task.resume, start, &locals), ..task };
+            Task { resume: self.stacks.enter(task.resume, start, locals), ..task };
         self.work_off_queue();
+        self.graph[node].value
     }
 
     /// Whether the node being evaluated is a host's call or expression.
@@ -227,7 +234,7 @@ impl Machine<'_> {
     fn step(&mut self, Task { node, queued, mut resume, .. }: Task) {
         let top = self.schedule.tasks.len() - 1;
         let outcome = self.spend(TASK_STEPS).and_then(|()| match self.graph[node].role {
-            Role::Output => {
+            Role::Output if !resume.has_started() => {
                 let block = self.graph[node].block();
                 self.exporter().build_output(block)
             }

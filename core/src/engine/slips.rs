@@ -11,6 +11,7 @@ use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, MissingKey, NodeId, ShapeId};
+use crate::engine::graph::Role;
 use crate::syntax::ItemId;
 
 #[derive(Clone, Copy, Debug)]
@@ -150,6 +151,10 @@ impl Machine<'_> {
         if self.expander().gives_up_trial() {
             return;
         }
+        self.planner().abandon();
+        if self.budget.is_exhausted && self.graph[sighting.node].role == Role::Output {
+            return;
+        }
         let makers = self.graph.lineage(self.graph[sighting.node].env).map(|env| &self.graph[env]);
         let macros = makers.filter(|env| matches!(env.kind, EnvKind::Macro | EnvKind::Application));
         let macro_uses: Few<ItemId> = macros.map(|env| self.graph[env.origin].item()).collect();
@@ -159,6 +164,10 @@ impl Machine<'_> {
             self.budget.other_bytes += bytes;
             Sighting { span, ..sighting }
         });
+    }
+
+    pub(super) fn has_sightings(&self) -> bool {
+        !self.slips.sightings.is_empty()
     }
 
     pub fn take_sightings(&mut self) -> Vec<Sighting> {

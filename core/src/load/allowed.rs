@@ -31,6 +31,10 @@ impl Allowed {
         self.covers(problem.code, problem.span)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(|(_, spans)| spans.is_empty())
+    }
+
     /// Whether the warning of this code is allowed at `span`.
     pub fn covers(&self, code: &str, span: Span) -> bool {
         self.0.iter().any(|(allowed, regions)| allowed.name() == code && span.is_within(regions))

@@ -13,6 +13,9 @@ use crate::syntax::{BuiltInDecorator, ExprKind, IdValue, Item, ItemKind, Name, S
 pub struct Features {
     /// A block has a spread or a computed name.
     pub has_dynamic_names: bool,
+    /// Some block may have a field `id` that is not its ID.
+    pub has_field_named_id: bool,
+    pub has_text_blocks: bool,
     pub has_hidden: bool,
     pub has_lists: bool,
     /// A schema has `@list`, so any block with `@schema` may be in a list.
@@ -49,6 +52,7 @@ impl Features {
     pub(super) fn find(&mut self, program: &Program, uses: &mut UsesByName, texts: &Texts) {
         let (tree, features) = (&program.tree, self);
         features.has_symbol_sets = program.modules.iter().any(|module| !module.symbol_sets.is_empty());
+        features.has_text_blocks = tree.blocks.iter().any(|block| block.text.is_some());
         let mut template_spans = Vec::new();
         let (mut override_spans, mut kinds_with_named_schemas, mut has_keyed_schemas) = (Vec::new(), Vec::new(), false);
         for item in &tree.items {
@@ -115,6 +119,12 @@ impl Features {
         features.has_amendments |= features.has_removals;
         features.has_written_amendments = features.has_amendments;
         features.has_amendments |= features.has_templates;
+        features.has_field_named_id = features.has_dynamic_names
+            || features.list_keys.iter().any(|&key| &texts[key] == "id")
+            || texts.names.get("id").is_some_and(|id| {
+                uses.of(id).any(Uses::ATTRIBUTE | Uses::KIND)
+                    || program.schemas.iter().any(|schema| schema.any_field(id).is_some())
+            });
         if features.has_amendments {
             features.note_overrides(program, uses, override_spans, template_spans);
         }

@@ -249,7 +249,7 @@ impl Program {
         self.tree.exprs.push(Expr { kind: ExprKind::Null, span: Span::default() });
         let kind = ItemKind::Spread(ExprId(self.tree.exprs.len() as u32 - 1));
         self.features.map_template = Some(Seq::new(self.tree.items.len(), 1));
-        self.features.has_dynamic_names = true;
+        (self.features.has_dynamic_names, self.features.has_field_named_id) = (true, true);
         self.tree.items.push(Item { kind, span: Span::default(), decorators: Seq::EMPTY });
     }
 

@@ -600,3 +600,11 @@ impl Tree {
         }
     }
 }
+
+impl Decorator {
+    /// Whether a value can break it.
+    pub fn is_rule_on_value(&self) -> bool {
+        use BuiltInDecorator::*;
+        matches!(self.built_in, Some(Validate | Each | Ref | SymbolSet))
+    }
+}

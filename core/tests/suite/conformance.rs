@@ -13,7 +13,7 @@ pub fn evaluate(case: &Case) -> Document {
     wcl::parse(&case.files[0].1, options_of(case))
 }
 
-fn options_of(case: &Case) -> ParseOptions {
+pub fn options_of(case: &Case) -> ParseOptions {
     let mut options = ParseOptions { file_name: Some("main.wcl".into()), ..ParseOptions::default() };
     options.root_dir = Some(std::env::temp_dir().join("no-such-folder/root"));
     options.no_default_lib_paths = true;

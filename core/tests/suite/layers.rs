@@ -71,12 +71,13 @@ fn each_kind_of_breach_is_found() {
 }
 
 /// The types that the engine consists of, each with the folder that may implement it.
-const PARTS: [(&str, &str); 5] = [
+const PARTS: [(&str, &str); 6] = [
     ("Expander", "expand"),
     ("Resolver", "scope"),
     ("Evaluator", "eval"),
     ("Schemas", "schema"),
     ("Exporter", "output"),
+    ("Planner", "plan"),
 ];
 
 /// The lines inside the engine's top-level blocks that start with `keyword` and name the type, with their files.
@@ -87,7 +88,7 @@ fn lines_inside(keyword: &str, type_name: &str) -> Vec<(String, String)> {
         for line in text.lines() {
             if line.starts_with(' ') && is_inside {
                 found.push((path.clone(), line.to_owned()));
-            } else if !line.is_empty() {
+            } else if !line.is_empty() && !line.starts_with(' ') {
                 let words: Vec<&str> = line.split([' ', '<', '>']).collect();
                 is_inside = words.contains(&keyword) && words.contains(&type_name) && !words.contains(&"for");
             }
@@ -125,7 +126,7 @@ fn the_state_of_the_engine_is_private() {
     };
     // These are the machine's input, which it only borrows.
     assert_eq!(public_fields("Machine"), ["program", "tree", "settings"]);
-    let memos = ["Memo", "ExpandMemo", "ScopeMemo", "EvalMemo", "SchemaMemo", "OutputMemo"];
+    let memos = ["Memo", "ExpandMemo", "ScopeMemo", "EvalMemo", "SchemaMemo", "OutputMemo", "PlanMemo"];
     for holder in ["Graph", "State"].into_iter().chain(memos).chain(PARTS.map(|(part, _)| part)) {
         assert_eq!(public_fields(holder), [""; 0], "in {holder}");
     }
@@ -138,5 +139,5 @@ fn the_state_of_the_engine_is_private() {
 fn later_layers_have_a_bounded_list_of_questions() {
     let methods = PARTS.map(|(part, _)| part).into_iter().chain(["Machine"]).flat_map(methods_of);
     let questions = methods.filter(|(_, line)| line.starts_with("    pub fn")).count();
-    assert!(questions <= 180, "there are {questions}");
+    assert!(questions <= 181, "there are {questions}");
 }

@@ -5,6 +5,7 @@ mod build;
 mod slack;
 mod value;
 
+use crate::base::few::Few;
 use crate::syntax::ItemId;
 use std::hash::BuildHasher;
 use std::ops::{Index, Range};
@@ -26,8 +27,17 @@ const SMALL_SHAPE: usize = 16;
 #[derive(Clone, Debug)]
 struct Shape {
     keys: Vec<Sym>,
+    /// The low bytes of its first keys, which are all compared at once.
+    low_bytes: [u8; SMALL_SHAPE],
     index: OnceLock<HashMap<Sym, u32>>,
     ty: Option<Box<MapType>>,
+}
+
+impl Shape {
+    fn new(keys: Vec<Sym>, ty: Option<Box<MapType>>) -> Self {
+        let low_bytes = std::array::from_fn(|position| keys.get(position).map_or(0, |key| key.0 as u8));
+        Self { keys, low_bytes, index: OnceLock::new(), ty }
+    }
 }
 
 /// What a map knows once a schema has completed it.
@@ -119,6 +129,13 @@ impl Heap {
         self.low_water = self.low_water.min(cells);
         self.text_slack.forget_from(text, &mut self.joined_texts);
         self.cell_slack.forget_from(cells, &mut self.joined_cells);
+    }
+
+    /// Frees all that was made since `mark`, pinned or not. No value in use may point there.
+    pub fn rewind(&mut self, mark: Mark) {
+        self.floor = mark;
+        self.release(mark);
+        (self.text_slack, self.cell_slack, self.long_names) = Default::default();
     }
 
     /// Cells below this have not been released since the last call.
@@ -286,7 +303,7 @@ impl Heap {
             self.small_shapes.insert_unique(hash, new, |shape| hasher.hash_one(keys_of(shape)));
         }
         self.shape_bytes += size_of::<Shape>() + keys.len() * 16;
-        self.shapes.push(Shape { keys: keys.to_vec(), index: OnceLock::new(), ty: None });
+        self.shapes.push(Shape::new(keys.to_vec(), None));
         new
     }
 
@@ -297,7 +314,7 @@ impl Heap {
         let shape = self.typed_shapes.get(&key).copied().unwrap_or_else(|| {
             self.shape_bytes += size_of::<Shape>() * 3 + map.values.len() * 16;
             let (keys, ty) = (self.keys(map).to_vec(), Some(Box::new(key.1.clone())));
-            self.shapes.push(Shape { keys, index: OnceLock::new(), ty });
+            self.shapes.push(Shape::new(keys, ty));
             *self.typed_shapes.entry(key).or_insert(new)
         });
         MapRef { shape, ..map }
@@ -326,7 +343,22 @@ impl Heap {
         &self.shape_keys(map.shape)[..map.values.len()]
     }
 
+    #[inline]
     pub fn position(&self, map: MapRef, key: Sym) -> Option<usize> {
+        const ONES: u128 = u128::from_ne_bytes([1; SMALL_SHAPE]);
+        let shape = &self.shapes[map.shape.0 as usize];
+        let differences = u128::from_le_bytes(shape.low_bytes) ^ (ONES * u128::from(key.0 as u8));
+        // The lowest bit that this sets is in the first byte that is zero.
+        let first = (differences.wrapping_sub(ONES) & !differences & (ONES * 0x80)).trailing_zeros() as usize / 8;
+        match shape.keys.get(first) {
+            Some(&found) if found == key && first < map.values.len() => Some(first),
+            _ if first >= map.values.len() && map.values.len() <= SMALL_SHAPE => None,
+            _ => self.position_by_search(map, key),
+        }
+    }
+
+    #[inline(never)]
+    fn position_by_search(&self, map: MapRef, key: Sym) -> Option<usize> {
         if map.values.len() <= SMALL_SHAPE {
             return self.keys(map).iter().position(|&other| other == key);
         }
@@ -341,8 +373,8 @@ impl Heap {
 
     /// `base` with the entries of `changes`, which win. Adding new keys to a large map does not copy it.
     pub fn merge(&mut self, base: MapRef, changes: MapRef) -> MapRef {
-        let changed: Vec<Sym> = self.keys(changes).to_vec();
-        let positions: Vec<Option<usize>> = changed.iter().map(|&key| self.position(base, key)).collect();
+        let changed: Few<Sym, 16> = self.keys(changes).into();
+        let positions: Few<Option<usize>, 16> = changed.iter().map(|&key| self.position(base, key)).collect();
         let shape = &mut self.shapes[base.shape.0 as usize];
         let is_newest_of_its_shape = shape.keys.len() > SMALL_SHAPE && shape.keys.len() == base.values.len();
         if is_newest_of_its_shape && positions.iter().all(Option::is_none) {
@@ -355,7 +387,7 @@ impl Heap {
         }
         let start = self.cells.len();
         self.copy_list(base.values);
-        let mut added = Vec::new();
+        let mut added = Few::<Sym, 16>::new();
         for ((key, position), source) in changed.into_iter().zip(positions).zip(changes.values.range()) {
             match position {
                 Some(position) => self.cells[start + position] = self.cells[source],
@@ -365,7 +397,12 @@ impl Heap {
                 }
             }
         }
-        let shape = if added.is_empty() { base.shape } else { self.shape(&[self.keys(base), &added].concat()) };
+        let shape = if added.is_empty() {
+            base.shape
+        } else {
+            added.insert_from_slice(0, self.keys(base));
+            self.shape(&added)
+        };
         MapRef { shape, values: self.list_since(start) }
     }
 

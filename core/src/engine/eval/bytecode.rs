@@ -126,6 +126,12 @@ pub enum Op {
     SpreadValue,
     /// Reports a fault that the compiler found.
     Fail(u32),
+    /// In a plan: the node whose code follows.
+    Owner(NodeId),
+    /// In a plan: moves the start of the locals by this many.
+    MoveBase(i32),
+    /// In a plan: the steps from one position up to another.
+    Steps(u32, u32),
     /// The two halves of the loop that higher-order functions run in.
     Iterate,
     CallElement,

@@ -24,8 +24,10 @@ mod vm;
 use foldhash::HashMap;
 use ref_cast::RefCast;
 
+pub(super) use bytecode::{Build, Op};
 pub use bytecode::{Bytecode, Mention, OwnName};
 pub use compile::{Inquiry, Piece, Probe, Probes, Routine, RoutineBody};
+pub(super) use compile::{Line, Source};
 pub(super) use print::push_wcl;
 pub use regexes::parse_pattern;
 pub use shortcuts::{LARGE, Question};
@@ -56,4 +58,10 @@ pub struct EvalMemo {
     host_results: HashMap<NodeId, Vec<Value>>,
     /// How many of those have been given again.
     replayed: usize,
+}
+
+impl EvalMemo {
+    pub(super) fn with_files_only(&self) -> Self {
+        Self { files: self.files.clone(), ..Self::default() }
+    }
 }

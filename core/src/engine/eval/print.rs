@@ -5,7 +5,7 @@ use super::vm::Cursor;
 use crate::base::text::abbreviate;
 use crate::data::heap::{Heap, HeapValue};
 use crate::data::{push_float, push_key, push_quoted};
-use crate::engine::{Batch, MayWait, Slip};
+use crate::engine::{Batch, Machine, MayWait, Slip};
 
 /// Appends `value` as WCL, stopping soon after `out` is `limit` bytes long. That also bounds the recursion.
 pub(in crate::engine) fn push_wcl(heap: &Heap, value: HeapValue, out: &mut String, limit: usize) {
@@ -48,25 +48,33 @@ pub(in crate::engine) fn push_wcl(heap: &Heap, value: HeapValue, out: &mut Strin
 }
 
 impl Evaluator<'_> {
+    /// Joins the top values of the stack if they are short strings and ints, which nearly all are that are interpolated.
+    #[inline(never)]
+    pub(super) fn join_short_texts(&mut self, count: usize) -> bool {
+        let Machine { stacks, heap, budget, .. } = &mut self.machine;
+        let (start, pool) = (heap.texts.pool.len(), &mut heap.texts.pool);
+        let is_short = count <= 16
+            && stacks.top(count).iter().all(|value| match *value {
+                HeapValue::Str(text) if text.len < 256 => {
+                    pool.extend_from_within(text.range());
+                    true
+                }
+                HeapValue::Int(number) => {
+                    pool.push_str(itoa::Buffer::new().format(number));
+                    true
+                }
+                _ => false,
+            });
+        let is_joined = is_short && budget.take((4 + (pool.len() - start) / 8 + count * 2) as u32);
+        match is_joined {
+            true => stacks.replace_top(count, HeapValue::Str(heap.texts.since(start))),
+            false => pool.truncate(start),
+        }
+        is_joined
+    }
+
     /// Joins the top values of the stack as text.
     pub(super) fn interpolate(&mut self, count: usize, cursor: &Cursor) -> MayWait<HeapValue> {
-        // Short strings and ints are nearly all that is ever interpolated.
-        let is_short = |value: &HeapValue| {
-            matches!(value, HeapValue::Int(_)) || matches!(value, HeapValue::Str(text) if text.len < 256)
-        };
-        if count <= 16 && self.machine.stacks.top(count).iter().all(is_short) {
-            let pool = &mut self.machine.heap.texts.pool;
-            let start = pool.len();
-            for value in self.machine.stacks.top(count) {
-                match *value {
-                    HeapValue::Str(text) => pool.extend_from_within(text.range()),
-                    HeapValue::Int(number) => pool.push_str(itoa::Buffer::new().format(number)),
-                    _ => {}
-                }
-            }
-            let text = self.machine.heap.texts.since(start);
-            return self.machine.spend_on_bytes(text.len as usize + count * 16).map(|()| HeapValue::Str(text));
-        }
         let stack = std::mem::take(&mut self.machine.stacks.values);
         let parts = &stack[stack.len() - count..];
         for (position, &part) in parts.iter().enumerate() {

@@ -10,10 +10,11 @@ use super::operators::apply_to_int;
 use super::shortcuts::Search;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::source::{HERE, Span};
-use crate::base::text::Sym;
-use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
+use crate::base::text::{Sym, same_bytes};
+use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId, ShapeId};
 use crate::engine::graph::Role;
-use crate::engine::{MAX_TRAIL, MayWait, Stop, fault};
+use crate::engine::plan::Outcome;
+use crate::engine::{MAX_TRAIL, Machine, MayWait, Stop, fault};
 use crate::syntax::Operator;
 
 /// Where code is running.
@@ -78,6 +79,16 @@ impl Stacks {
     pub fn enter(&mut self, fresh: Resume, next: u32, locals: &[HeapValue]) -> Resume {
         self.locals.extend_from_slice(locals);
         Resume { cursor: Cursor { next, ..fresh.cursor }, ..fresh }
+    }
+
+    #[inline]
+    pub(in crate::engine) fn locals_from(&self, base: u32) -> &[HeapValue] {
+        &self.locals[base as usize..]
+    }
+
+    #[inline]
+    pub(in crate::engine) fn bind(&mut self, value: HeapValue) {
+        self.locals.push(value);
     }
 
     /// Drops all that a node has left on the stacks.
@@ -236,12 +247,17 @@ impl Evaluator<'_> {
                 Op::Binary(operator) => {
                     let result = match &mut self.machine.stacks.values[..] {
                         [.., left, HeapValue::Int(right)] => apply_to_int(operator, left, *right),
-                        [.., left, HeapValue::Str(right)] if operator == Operator::Equal => match *left {
+                        [.., left, HeapValue::Null(_)] if is_equality(operator) && !left.is_error() => {
+                            *left =
+                                HeapValue::Bool(matches!(left, HeapValue::Null(_)) == (operator == Operator::Equal));
+                            Some(())
+                        }
+                        [.., left, HeapValue::Str(right)] if is_equality(operator) => match *left {
                             HeapValue::Str(text) if right.len <= SHORT_TEXT && self.machine.budget.take(4) => {
                                 let texts = &self.machine.heap.texts;
-                                *left = HeapValue::Bool(
-                                    text.len == right.len && texts.bytes_of(text) == texts.bytes_of(*right),
-                                );
+                                let is_equal =
+                                    text.len == right.len && same_bytes(texts.bytes_of(text), texts.bytes_of(*right));
+                                *left = HeapValue::Bool(is_equal == (operator == Operator::Equal));
                                 Some(())
                             }
                             _ => None,
@@ -332,6 +348,13 @@ impl Evaluator<'_> {
                 Op::MapMethod { name, arguments, after } => {
                     self.call_method(name, arguments as usize, after, cursor, floor)?
                 }
+                Op::Owner(node) => cursor.owner = node,
+                Op::MoveBase(by) => cursor.base = cursor.base.wrapping_add_signed(by),
+                Op::Steps(first, end) => {
+                    if !self.take_steps(first, end, cursor)? {
+                        return Ok(HeapValue::Null(None));
+                    }
+                }
                 Op::Iterate => self.iterate(cursor, floor)?,
                 Op::CallElement => self.call_element(cursor, floor)?,
                 Op::Return if self.machine.stacks.callers.len() == floor => return Ok(self.machine.stacks.pop()),
@@ -340,9 +363,22 @@ impl Evaluator<'_> {
                         self.return_to_caller(cursor);
                     }
                 }
-                Op::List(count) | Op::Map(_, count) | Op::Text(count) | Op::Query(_, count) => {
-                    self.operate_last(count as usize, cursor, floor)?;
+                Op::Text(count) => {
+                    if !self.join_short_texts(count as usize) {
+                        self.operate_last(count as usize, cursor, floor)?
+                    }
                 }
+                Op::Map(shape, count) => {
+                    if !self.collect_values(Some(shape), count as usize) {
+                        self.operate_last(count as usize, cursor, floor)?
+                    }
+                }
+                Op::List(count) => {
+                    if !self.collect_values(None, count as usize) {
+                        self.operate_last(count as usize, cursor, floor)?
+                    }
+                }
+                Op::Query(_, count) => self.operate_last(count as usize, cursor, floor)?,
                 Op::ComputedMap(map) => self.operate_last(self.entries_of(map).len() * 2, cursor, floor)?,
                 Op::Index => match *self.machine.stacks.top(2) {
                     [HeapValue::List(list), HeapValue::Int(index)] if (0..i64::from(list.len)).contains(&index) => {
@@ -351,8 +387,12 @@ impl Evaluator<'_> {
                     _ => self.operate_last(2, cursor, floor)?,
                 },
                 Op::Field(name) => {
-                    let map = if let HeapValue::Map(map) = self.machine.stacks.peek(0) { Some(map) } else { None };
-                    match map.and_then(|map| self.machine.heap.get(map, name)) {
+                    let ready = match self.machine.stacks.peek(0) {
+                        HeapValue::Map(map) => self.machine.heap.get(map, name),
+                        HeapValue::Block(block) => self.machine.resolver().ready_field(block, name),
+                        _ => None,
+                    };
+                    match ready {
                         Some(value) if self.machine.budget.take(4) => *self.machine.stacks.last_mut() = value,
                         _ => self.operate_last(1, cursor, floor)?,
                     }
@@ -387,6 +427,38 @@ impl Evaluator<'_> {
         self.machine.note_read(variable);
         self.machine.stacks.values.push(self.machine.graph[variable].value);
         Ok(())
+    }
+
+    /// Makes a list of the top values, or with a `shape` a map, unless one has failed or it is time to look at the limits.
+    #[inline(never)]
+    fn collect_values(&mut self, shape: Option<ShapeId>, count: usize) -> bool {
+        let Machine { stacks, heap, budget, .. } = &mut self.machine;
+        let is_plain = !stacks.top(count).iter().any(|value| value.is_error()) && budget.take(4);
+        if is_plain {
+            let start = heap.cells.len();
+            heap.cells.extend_from_slice(stacks.top(count));
+            let values = heap.list_since(start);
+            stacks.replace_top(
+                count,
+                shape.map_or(HeapValue::List(values), |shape| HeapValue::Map(MapRef { shape, values })),
+            );
+        }
+        is_plain
+    }
+
+    /// Takes some steps of a plan, and tells whether that plan or another goes on.
+    #[inline(never)]
+    fn take_steps(&mut self, first: u32, end: u32, cursor: &mut Cursor) -> MayWait<bool> {
+        match self.machine.planner().take_steps(first, end, cursor.base)? {
+            Outcome::Passes => {}
+
+            Outcome::Misses(None) => return Ok(false),
+            Outcome::Misses(Some(next)) => {
+                self.machine.stacks.locals.truncate(cursor.base as usize);
+                cursor.next = next;
+            }
+        }
+        Ok(true)
     }
 
     #[inline(never)]
@@ -463,13 +535,14 @@ impl Evaluator<'_> {
     fn result_of(&mut self, op: Op, operands: usize, cursor: &Cursor) -> MayWait<HeapValue> {
         let top = if operands > 0 { self.machine.stacks.peek(0) } else { HeapValue::Null(None) };
         match op {
-            Op::List(_) => {
-                Ok(HeapValue::List(self.machine.heap.list(self.machine.stacks.top(operands).iter().copied())))
+            Op::List(_) | Op::Map(..) => {
+                let values = self.machine.heap.list(self.machine.stacks.top(operands).iter().copied());
+                Ok(if let Op::Map(shape, _) = op {
+                    HeapValue::Map(MapRef { shape, values })
+                } else {
+                    HeapValue::List(values)
+                })
             }
-            Op::Map(shape, _) => Ok(HeapValue::Map(MapRef {
-                shape,
-                values: self.machine.heap.list(self.machine.stacks.top(operands).iter().copied()),
-            })),
             Op::ComputedMap(map) => self.computed_map(map),
             Op::Text(_) => self.interpolate(operands, cursor),
             Op::Build(step) => self.built_value(step, operands, cursor),
@@ -548,4 +621,8 @@ fn not_bool(code: Code, what: &str, found: HeapValue) -> Stop {
     } else {
         fault(code, format!("{what} needs a bool, but this is {}", found.a_type()))
     }
+}
+
+fn is_equality(operator: Operator) -> bool {
+    matches!(operator, Operator::Equal | Operator::NotEqual)
 }

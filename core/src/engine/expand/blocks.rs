@@ -9,9 +9,9 @@ use super::walk::Space;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::few::Few;
 use crate::base::limits::MAX_NESTING;
-use crate::base::text::{Sym, is_id_byte};
+use crate::base::text::{Sym, is_bare_id};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::graph::{Env, EnvId, EnvKind, Extra, Fragment, NONE, Node, Patch, Presence, Role, Stage};
+use crate::engine::graph::{Env, EnvId, EnvKind, Extra, Fragment, NONE, Node, Patch, Presence, Progress, Role, Stage};
 use crate::engine::{Batch, MayWait, too_deep};
 use crate::load::Uses;
 use crate::syntax::{BlockDecl, BuiltInDecorator, Decorator, IdForm, IdValue, Type, TypeKind};
@@ -27,6 +27,9 @@ impl<'a> Expander<'a> {
     #[inline]
     pub(in crate::engine) fn declare(&mut self, node: NodeId) -> MayWait<Option<BlockId>> {
         match self.machine.graph[node].block() {
+            BlockId::NONE if self.machine.graph[node].progress != Progress::Done => {
+                self.machine.peek(node).map(|_| None)
+            }
             BlockId::NONE => self.declare_new(node).map_err(|stop| self.fail_node(node, stop)),
             block => Ok(Some(block)),
         }
@@ -112,7 +115,7 @@ impl<'a> Expander<'a> {
         let HeapValue::Str(text) = computed else {
             return Ok(if let IdValue::Literal(word) = id.value { Some(word) } else { None });
         };
-        if id.form != IdForm::Quoted && (text.len == 0 || !self.machine.heap[text].bytes().all(is_id_byte)) {
+        if id.form != IdForm::Quoted && !is_bare_id(&self.machine.heap[text]) {
             return Err(Problem::new(
                 Code::E027,
                 id.span,

@@ -50,7 +50,9 @@ impl Expander<'_> {
     fn expand_loop(&mut self, node: NodeId, each: &For, header: HeapValue) -> MayWait<Range<u32>> {
         let list = list_of_loop(header).map_err(|stop| stop.at(self.machine.tree[each.list].span))?;
         if self.machine.graph[node].first_env() == EnvId::NONE {
-            let env = Env { is_repeated: true, ..self.nested_env(EnvKind::Iteration, node, each.body.items)? };
+            let is_fixed = !each.body.items.ids().any(|item| self.may_add_let(item));
+            let env =
+                Env { is_repeated: true, is_fixed, ..self.nested_env(EnvKind::Iteration, node, each.body.items)? };
             let is_nested = env.loop_depth > 1 || env.macro_depth > 0;
             let turns = if is_nested { self.turns_of_join(node, each, list, env)? } else { None };
             let count = turns.as_ref().map_or(list.len(), Vec::len);

@@ -111,6 +111,7 @@ impl Expander<'_> {
             presence: above.map_or(Presence::Document, |parent| parent.presence),
             is_placed: false,
             has_gaps: false,
+            plan: Block::NO_PLAN,
             extra: None,
         };
         self.machine.graph.blocks.push(block);
@@ -140,7 +141,12 @@ impl Expander<'_> {
         if env.heads > 0 && env.kind != EnvKind::Block {
             env.binder = id;
         }
-        env.is_fixed = self.is_born_fixed(&env);
+        // A block's environment can only become fixed when it is sealed. A file has just the one.
+        env.is_fixed = match env.kind {
+            EnvKind::File | EnvKind::Branch => true,
+            EnvKind::Iteration => env.is_fixed,
+            EnvKind::Block | EnvKind::Macro | EnvKind::Application => false,
+        };
         self.machine.graph.envs.push(env);
         self.machine.graph.nodes.reserve(env.items.len());
         for item in env.items.ids() {
@@ -148,18 +154,6 @@ impl Expander<'_> {
             self.machine.graph.nodes.push(node);
         }
         id
-    }
-
-    /// A block's environment can only become fixed when it is sealed. A file has just the one.
-    fn is_born_fixed(&self, env: &Env) -> bool {
-        let items = || self.machine.tree[env.items].iter().map(|item| &item.kind);
-        match env.kind {
-            EnvKind::File | EnvKind::Branch => true,
-            EnvKind::Iteration => {
-                self.machine.graph[env.origin].role == Role::For && !items().any(|item| matches!(item, ItemKind::If(_)))
-            }
-            EnvKind::Block | EnvKind::Macro | EnvKind::Application => false,
-        }
     }
 
     /// The value of a literal, or of a list of them, which is built now. Most data is this, and then needs no code.
@@ -325,7 +319,7 @@ impl Expander<'_> {
 
     /// The environment of a validation's body, whose lets no variable replaces.
     pub fn open_validation(&mut self, node: NodeId, items: Seq<Item>) -> EnvId {
-        let env = Env { keeps_lets: true, ..self.inner_env(EnvKind::Iteration, node, items) };
+        let env = Env { keeps_lets: true, is_fixed: false, ..self.inner_env(EnvKind::Iteration, node, items) };
         self.add_env(env, self.machine.graph.nodes.len())
     }
 }

@@ -6,7 +6,7 @@ use smallvec::smallvec;
 use super::Expander;
 use super::conflicts::Choice;
 use super::summary::{Class, Want};
-use super::walk::{Found, SHORT_BODY, Space};
+use super::walk::{Found, SHORT_BODY};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::few::Few;
 use crate::base::text::Sym;
@@ -19,13 +19,16 @@ use crate::syntax::{ItemKind, LetForm};
 type Repeats = IndexMap<Sym, Few<NodeId>, foldhash::fast::RandomState>;
 
 impl Expander<'_> {
-    /// Expands and seals every block, outermost first.
+    /// Expands and seals every block that no plan stands for, outermost first.
     pub fn seal_document(&mut self) {
         let mut next = 0;
-        while next < self.machine.graph.blocks.len() && !self.machine.budget.is_exhausted {
-            let block = BlockId(next as u32);
+        while !self.machine.budget.is_exhausted {
+            let block = BlockId(next);
+            let Some(found) = self.machine.graph.block(block) else {
+                if self.machine.planner().fill_waiting() { continue } else { break }
+            };
             next += 1;
-            if !self.machine.graph[block].is_aside() && self.machine.graph[block].stage != Stage::Sealed {
+            if !found.is_aside() && found.stage != Stage::Sealed && !self.machine.planner().keeps_waiting(block) {
                 self.machine.complete_block(block, |machine| machine.expander().seal(block));
             }
         }
@@ -48,7 +51,7 @@ impl Expander<'_> {
         if self.seal_plain(block) {
             return Ok(());
         }
-        let Found { mut nodes, mut failed, .. } = self.walk(Space::Scope(block), Want::Everything, None)?;
+        let Found { mut nodes, mut failed, .. } = self.walk_all(block)?;
         if self.machine.program.features.amends_maps {
             self.add_map_amendments(block, &mut nodes)?;
         }
@@ -315,23 +318,18 @@ impl Expander<'_> {
     }
 
     fn add_outputs(&mut self, block: BlockId, nodes: &[NodeId]) {
-        let mut choices = foldhash::HashMap::default();
-        let mut written = foldhash::HashSet::default();
+        // With each goes whether some definition of the name is written, so that it is a plain name whichever wins.
+        let mut choices = Few::<(Sym, Option<Choice>, bool)>::new();
         for (name, candidates) in self.find_repeats(block, nodes) {
             let choice = self.choose(block, name, &candidates);
-            if let Some(Choice { winner, .. }) = choice {
-                self.note_replaced(winner, &candidates);
-                written.extend(
-                    (self.machine.is_dynamic(winner)
-                        && !candidates.iter().all(|&other| self.machine.is_dynamic(other)))
-                    .then_some(name),
-                );
-            }
+            choice.into_iter().for_each(|choice| self.note_replaced(choice.winner, &candidates));
+            let is_written = !candidates.iter().all(|&other| self.machine.is_dynamic(other));
             if let Some(choice) = choice.filter(|choice| self.is_partial_table(choice.winner)) {
                 self.machine.graph.partials.insert(choice.winner, candidates.into_vec());
             }
-            choices.insert(name, choice);
+            choices.push((name, choice, is_written));
         }
+        choices.sort_unstable_by_key(|&(name, ..)| name);
         let first_child = self.machine.graph.children.len() as u32;
         self.begin_stamps();
         for &node in nodes {
@@ -342,12 +340,13 @@ impl Expander<'_> {
                 continue;
             }
             let name = self.machine.graph[node].name();
-            let node = match choices.get(&name) {
-                None => node,
-                Some(Some(choice)) if choice.place == node => choice.winner,
-                Some(_) => continue,
-            };
-            if self.machine.is_dynamic(node) && !written.contains(&name) {
+            let (node, is_written) =
+                match choices.binary_search_by_key(&name, |&(name, ..)| name).ok().map(|at| choices[at]) {
+                    None => (node, false),
+                    Some((_, Some(choice), is_written)) if choice.place == node => (choice.winner, is_written),
+                    Some(_) => continue,
+                };
+            if self.machine.is_dynamic(node) && !is_written {
                 self.machine.graph.unnamed.insert(node);
             }
             match self.stamp(name, node.0) {

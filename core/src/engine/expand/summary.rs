@@ -134,6 +134,22 @@ impl Expander<'_> {
         self.summary_at(item, 0)
     }
 
+    /// Whether an item is an `if` that may have a `let` which joins the scope around it.
+    pub(super) fn may_add_let(&self, item: ItemId) -> bool {
+        let ItemKind::If(choice) = &self.machine.tree[item].kind else { return false };
+        let mut items = choice.bodies().flat_map(|body| &self.machine.tree[body.items]);
+        items.any(|inner| matches!(inner.kind, ItemKind::Let { .. } | ItemKind::If(_)))
+    }
+
+    /// Whether the block of this declaration may have a descendant with an ID.
+    pub(in crate::engine) fn may_hold_ids(&mut self, declaration: ItemId) -> bool {
+        let summary = self.summary(declaration);
+        self.machine.program.features.has_amendments
+            || summary.is_unknown
+            || !summary.patterns.is_empty()
+            || summary.names.iter().any(|&(class, _)| class == Class::DeepId)
+    }
+
     fn summary_at(&mut self, mut item: ItemId, depth: usize) -> Arc<Summary> {
         if let ItemKind::Call { name, .. } = self.machine.tree[item].kind {
             let Some((definition, _)) = self.machine.program.macro_named(name, &self.machine.heap.texts) else {

@@ -84,9 +84,6 @@ impl Expander<'_> {
         let mut levels = std::mem::take(&mut self.machine.memo.expand.spare_levels);
         self.add_roots(space, want, &mut levels);
         let (mut found, mut batch) = (Found::default(), Batch::default());
-        if want == Want::Everything {
-            found.nodes = std::mem::take(&mut self.machine.memo.expand.spare_nodes);
-        }
         let (mut visited, mut has_skipped) = (levels.len(), false);
         self.machine.spend(16 + visited)?;
         while let Some(level) = levels.last_mut() {
@@ -136,14 +133,75 @@ impl Expander<'_> {
                     None => found.failed.push(node),
                 },
                 Role::Inert if matches!(want, Want::Named(Class::Let, _)) => {}
-                Role::Inert => {
-                    let files =
-                        self.machine.program.included.get(&self.machine.graph[node].item()).into_iter().flatten();
-                    let envs = files.rev().map(|&file| self.machine.top_level_for(file, self.machine.graph[node].env));
-                    levels.extend(envs.map(|env| Level::Envs(env.0..env.0 + 1)));
-                }
+                Role::Inert => self.add_included(node, &mut levels),
                 _ if self.is_wanted(node, want) => found.nodes.push(node),
                 _ => {}
+            }
+        }
+        self.machine.memo.expand.spare_levels = levels;
+        batch.ready()?;
+        if visited > SHORT_BODY && !has_skipped && matches!(want, Want::Named(..)) && !self.is_provisional() {
+            self.machine.budget.other_bytes += 128 + found.nodes.len() * 4;
+            self.machine.memo.expand.walks.insert((space, want), found.clone());
+        }
+        Ok(found)
+    }
+
+    /// As [`Self::walk`] for [`Want::Everything`] in a block that has all its amendments. Each seal needs this, so it is lean.
+    pub(super) fn walk_all(&mut self, block: BlockId) -> MayWait<Found> {
+        let mut levels = std::mem::take(&mut self.machine.memo.expand.spare_levels);
+        self.add_roots(Space::Scope(block), Want::Everything, &mut levels);
+        let nodes = std::mem::take(&mut self.machine.memo.expand.spare_nodes);
+        let (mut found, mut batch, mut range) = (Found { nodes, ..Found::default() }, Batch::default(), 0..0);
+        loop {
+            let Some(node) = range.next().map(NodeId) else {
+                range = match levels.last_mut() {
+                    Some(Level::Envs(envs)) if envs.start < envs.end => {
+                        let env = &self.machine.graph[EnvId(envs.start)];
+                        envs.start += 1;
+                        let first = if env.kind == EnvKind::Block { env.first } else { env.item_nodes().start };
+                        let nodes = first..env.item_nodes().end;
+                        self.machine.spend(4 + nodes.len() * 2)?;
+                        nodes
+                    }
+                    Some(_) => {
+                        if let Some(Level::Nodes(rest)) = levels.pop() {
+                            rest
+                        } else {
+                            0..0
+                        }
+                    }
+                    None => break,
+                };
+                continue;
+            };
+            let inner = match self.machine.graph[node].role {
+                Role::Override | Role::Remove => continue,
+                Role::Spread => {
+                    match batch.take(self.attributes_made_by(node, Want::Everything))? {
+                        Some(made) => found.nodes.extend(made.map(NodeId)),
+                        None => found.failed.push(node),
+                    }
+                    continue;
+                }
+                Role::For | Role::If | Role::Call => batch.take(self.expand(node))?,
+                Role::Inert => {
+                    levels.push(Level::Nodes(std::mem::take(&mut range)));
+                    self.add_included(node, &mut levels);
+                    continue;
+                }
+                _ => {
+                    found.nodes.push(node);
+                    continue;
+                }
+            };
+            match inner {
+                Some(envs) if envs.is_empty() => {}
+                Some(envs) => {
+                    levels.push(Level::Nodes(std::mem::take(&mut range)));
+                    levels.push(Level::Envs(envs));
+                }
+                None => found.failed.push(node),
             }
         }
         self.machine.memo.expand.spare_levels = levels;
@@ -151,11 +209,14 @@ impl Expander<'_> {
             self.give_back_nodes(found.nodes);
             return Err(wait);
         }
-        if visited > SHORT_BODY && !has_skipped && matches!(want, Want::Named(..)) && !self.is_provisional() {
-            self.machine.budget.other_bytes += 128 + found.nodes.len() * 4;
-            self.machine.memo.expand.walks.insert((space, want), found.clone());
-        }
         Ok(found)
+    }
+
+    /// Adds the top levels of the files that an `import` is the first to give.
+    fn add_included(&self, import: NodeId, levels: &mut Vec<Level>) {
+        let files = self.machine.program.included.get(&self.machine.graph[import].item()).into_iter().flatten();
+        let envs = files.rev().map(|&file| self.machine.top_level_for(file, self.machine.graph[import].env));
+        levels.extend(envs.map(|env| Level::Envs(env.0..env.0 + 1)));
     }
 
     /// Keeps the room of a walk's result for the next one.

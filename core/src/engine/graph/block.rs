@@ -182,6 +182,8 @@ pub struct Block {
     pub is_placed: bool,
     /// Its output lacks something that failed.
     pub has_gaps: bool,
+    /// The position of the plan that has given it its output, or [`Self::NO_PLAN`].
+    pub plan: u16,
     /// What most blocks do without.
     pub extra: Option<Box<Extra>>,
 }
@@ -208,6 +210,8 @@ pub struct Extra {
 }
 
 impl Block {
+    pub const NO_PLAN: u16 = u16::MAX;
+
     /// Whether it is the top level of the document, of an instance, or of a module that is read through its name.
     #[inline]
     pub fn is_root(&self) -> bool {

@@ -86,6 +86,17 @@ impl Graph {
         self.blocks.reserve(blocks);
     }
 
+    /// The graph as it was when the variables had been given, whose nodes are the first.
+    pub(super) fn with_variables_only(&self) -> Self {
+        let nodes = self.nodes.iter().take_while(|node| node.role == Role::External).copied().collect();
+        Self {
+            nodes,
+            externals: self.externals.clone(),
+            external_texts: self.external_texts.clone(),
+            ..Self::default()
+        }
+    }
+
     /// For when every block is sealed. Only nodes are still added in numbers.
     pub(super) fn release_spare(&mut self) {
         release_spare(&mut self.envs);

@@ -7,7 +7,7 @@ use crate::base::limits::MAX_NESTING;
 use crate::base::source::HERE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
-use crate::engine::graph::{Member, Progress, Role};
+use crate::engine::graph::{Member, Progress, Role, Stage};
 use crate::engine::{Batch, MayWait, Stop, too_deep};
 
 /// What each value counts as when written, besides its text.
@@ -24,6 +24,18 @@ pub struct Exported {
     /// What a host's copy, or indented text, takes beyond `bytes`.
     pub copy_bytes: usize,
     pub depth: usize,
+}
+
+impl Exported {
+    /// Whether `value`, which this was made from, has no block in it.
+    #[inline]
+    pub(in crate::engine) fn is_just(self, value: HeapValue) -> bool {
+        match (value, self.value) {
+            (HeapValue::List(one), HeapValue::List(other)) => one == other,
+            (HeapValue::Map(one), HeapValue::Map(other)) => one == other,
+            _ => !matches!(value, HeapValue::Block(_)),
+        }
+    }
 }
 
 struct Export {
@@ -125,20 +137,21 @@ impl Exporter<'_> {
     #[inline(never)]
     pub(in crate::engine) fn build_output(&mut self, block: BlockId) -> MayWait<HeapValue> {
         self.machine.expander().seal(block)?;
-        let members = self.machine.graph[block].output_members();
         let mut batch = Batch::default();
-        for position in members.clone() {
-            let node = self.machine.graph.members[position].node;
-            if self.machine.graph[node].progress != Progress::Done && self.machine.graph[node].role != Role::Kind {
-                batch.take(self.machine.value(node))?;
-            }
-        }
+        self.ask_for_members(block, &mut batch)?;
         for position in 0..self.machine.graph.children_of(block).len() {
-            let output = self.machine.output_node(self.machine.graph.children_of(block)[position]);
-            batch.take(self.machine.value(output))?;
+            let child = self.machine.graph.children_of(block)[position];
+            batch.take(self.ask_for_output(child))?;
         }
         batch.ready()?;
+        self.assemble(block, batch)
+    }
 
+    /// The output of a block whose members and children have their values. `batch` tells whether any has failed.
+    #[inline(never)]
+    fn assemble(&mut self, block: BlockId, mut batch: Batch) -> MayWait<HeapValue> {
+        let members = self.machine.graph[block].output_members();
+        self.machine.spend(8 + members.len())?;
         let (mut keys, mut values) = std::mem::take(&mut self.machine.memo.output.output_buffers);
         keys.clear();
         values.clear();
@@ -185,6 +198,35 @@ impl Exporter<'_> {
         let output = self.machine.heap.map(&keys, values.iter().copied());
         self.machine.memo.output.output_buffers = (keys, values);
         Ok(HeapValue::Map(output))
+    }
+
+    /// A sealed block without children needs no task of its own: its members are asked for, and then it is built here.
+    #[inline]
+    fn ask_for_output(&mut self, block: BlockId) -> MayWait<()> {
+        let output = self.machine.output_node(block);
+        let (graph, mut batch) = (&self.machine.graph, Batch::default());
+        // With secrets, it is that task which must be seen to read them.
+        let is_small = graph[block].stage == Stage::Sealed && graph[block].children.is_empty();
+        if graph[output].progress == Progress::Unset && is_small && self.machine.memo.reads.is_none() {
+            self.ask_for_members(block, &mut batch)?;
+            batch.ready()?;
+            if let Some(value) = self.machine.without_waiting(|machine| machine.exporter().assemble(block, batch)) {
+                self.machine.heap.pin();
+                self.machine.graph[output] = self.machine.graph[output].done(value);
+            }
+        }
+        self.machine.value(output).map(drop)
+    }
+
+    #[inline]
+    fn ask_for_members(&mut self, block: BlockId, batch: &mut Batch) -> MayWait<()> {
+        for position in self.machine.graph[block].output_members() {
+            let node = self.machine.graph.members[position].node;
+            if self.machine.graph[node].progress != Progress::Done && self.machine.graph[node].role != Role::Kind {
+                batch.take(self.machine.value(node))?;
+            }
+        }
+        Ok(())
     }
 
     fn export_member(&mut self, block: BlockId, member: Member) -> MayWait<Exported> {

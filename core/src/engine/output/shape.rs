@@ -74,6 +74,9 @@ impl<'a> Exporter<'a> {
         // Any override that has `@list` or `@hidden` answers to any name.
         let want = Want::Named(Class::Let, self.machine.settings.words.root);
         for &block in blocks {
+            if self.machine.planner_ref().is_planned(block) {
+                continue;
+            }
             batch
                 .take(self.machine.expander().open(block).and_then(|()| self.machine.expander().amend(block, want)))?;
         }

@@ -2,6 +2,7 @@
 //! defaults, and a host's string may become a symbol.
 
 use super::{Schemas, means_absent, scalar_fits};
+use crate::base::few::Few;
 use crate::base::float::exact_float;
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::Sym;
@@ -177,7 +178,8 @@ impl Schemas<'_> {
         let schema = &self.machine.program.schemas[number as usize];
         let inner = Completing { env: self.machine.home(schema.file, how.env), ..how };
         // A field's new value, or `None` to take it out.
-        let (mut changes, mut computed, mut is_sound) = (Vec::<(Sym, Option<HeapValue>)>::new(), Vec::new(), true);
+        let (mut changes, mut computed, mut is_sound) =
+            (Vec::<(Sym, Option<HeapValue>)>::with_capacity(schema.fields.len().min(16)), Vec::new(), true);
         for field in schema.fields_with(self.variant_of_map(schema, map, inner.env)?) {
             let change = match self.machine.heap.get(map, field.name.sym) {
                 Some(value) if !means_absent(value, field) => {
@@ -241,18 +243,29 @@ impl Schemas<'_> {
         changes: &[(Sym, Option<HeapValue>)],
     ) -> MayWait<MapRef> {
         self.machine.reserve_cells((map.values.len() + changes.len()) * 2)?;
-        let keys = self.machine.heap.keys(map).iter().copied();
-        let mut entries: Vec<(Sym, Option<HeapValue>)> =
-            keys.zip(self.machine.heap[map.values].iter().copied().map(Some)).collect();
-        for &change in changes {
-            match self.machine.heap.position(map, change.0) {
-                Some(position) => entries[position] = change,
-                None => entries.push(change),
+        let (heap, mut keys) = (&mut self.machine.heap, Few::<Sym, 24>::new());
+        let start = heap.cells.len();
+        keys.extend_from_slice(heap.keys(map));
+        heap.copy_list(map.values);
+        let mut removed = Few::<usize>::new();
+        for &(key, change) in changes {
+            match (heap.position(map, key), change) {
+                (Some(position), Some(value)) => heap.cells[start + position] = value,
+                (Some(position), None) => removed.push(position),
+                (None, Some(value)) => {
+                    keys.push(key);
+                    heap.cells.push(value);
+                }
+                (None, None) => {}
             }
         }
-        let (keys, values): (Vec<Sym>, Vec<HeapValue>) =
-            entries.into_iter().filter_map(|(key, value)| Some((key, value?))).unzip();
-        Ok(self.machine.heap.map(&keys, values))
+        removed.sort_unstable();
+        for &position in removed.iter().rev() {
+            keys.remove(position);
+            heap.cells.remove(start + position);
+        }
+        self.machine.budget.charge(removed.len() * keys.len() / 8);
+        Ok(MapRef { shape: self.machine.heap.shape(&keys), values: self.machine.heap.list_since(start) })
     }
 }
 

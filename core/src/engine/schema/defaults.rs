@@ -128,15 +128,15 @@ impl Schemas<'_> {
 
     /// Whether the default of `reader` reads `other`. One that takes `self` as a whole comes after those that do not.
     fn reads_field(&self, reader: &FieldRule, other: &FieldRule) -> bool {
-        let (names, is_whole) = self.fields_read_by(reader);
-        names.contains(&other.name.sym) || (is_whole && !self.fields_read_by(other).1)
+        let (names, is_whole) = self.fields_read_by(reader.default);
+        names.contains(&other.name.sym) || (is_whole && !self.fields_read_by(other.default).1)
     }
 
     /// The fields that a default names after `self.`, and whether it also uses `self` in another way.
-    fn fields_read_by(&self, field: &FieldRule) -> (Few<Sym>, bool) {
+    pub(in crate::engine) fn fields_read_by(&self, default: Option<ExprId>) -> (Few<Sym>, bool) {
         let (tree, mut names, mut mentions) = (self.machine.tree, Few::new(), 0);
         let is_self = |kind: ExprKind| matches!(kind, ExprKind::Name(name) if &self.machine.heap[name] == SELF);
-        for expr in field.default.into_iter().flat_map(|default| tree.exprs_in(default)) {
+        for expr in default.into_iter().flat_map(|default| tree.exprs_in(default)) {
             mentions += usize::from(is_self(expr.kind));
             if let ExprKind::Postfix(base, suffixes) = expr.kind
                 && let (true, SuffixKind::Field(name)) = (is_self(tree[base].kind), tree[suffixes][0].kind)

@@ -92,6 +92,11 @@ impl Resolver<'_> {
         self.function_binding(&mut self.lookup(asker, name))
     }
 
+    /// The nearest let or parameter that a call of `name` could mean, whatever it holds.
+    pub(in crate::engine) fn nearest_callee(&mut self, asker: NodeId, name: Sym) -> MayWait<Option<NodeId>> {
+        Ok(self.callee_candidates(&mut self.lookup(asker, name))?.first().copied())
+    }
+
     /// The function that a call of `name` means.
     pub fn resolve_callee(&mut self, asker: NodeId, name: Sym) -> MayWait<HeapValue> {
         self.callee_and_binding(asker, name).map(|(function, _)| function)
@@ -117,6 +122,9 @@ impl Resolver<'_> {
     /// Tells from its text, so that `let len = len(sorted)` is not evaluated, into a cycle, by each call of `len`.
     pub(super) fn may_hold_function(&self, node: NodeId) -> bool {
         let ItemKind::Let { value, .. } = self.machine.tree[self.machine.graph[node].item()].kind else { return true };
+        if matches!(self.machine.tree[value].kind, ExprKind::Lambda(..)) {
+            return true;
+        }
         let module = self.machine.graph.module_of(self.machine.graph[node].env);
         let hidden = self.provided_function(self.machine.graph[node].name(), module);
         let gives_data = |name: Sym| {
@@ -134,7 +142,7 @@ impl Resolver<'_> {
                     _ => true,
                 }
             }
-            ExprKind::Lambda(..) | ExprKind::Name(_) | ExprKind::Paren(_) | ExprKind::Postfix(..) => true,
+            ExprKind::Name(_) | ExprKind::Paren(_) | ExprKind::Postfix(..) => true,
             ExprKind::Ternary(..) | ExprKind::If(..) | ExprKind::Scoped(..) => true,
             ExprKind::Binary(_, operands) => {
                 self.machine.tree[operands].iter().any(|it| it.operator == Operator::Coalesce)

@@ -31,6 +31,9 @@ pub(super) struct IdIndex {
 impl Resolver<'_> {
     /// All blocks of this ID that have been declared; once the document is complete, all that there are.
     pub fn everywhere(&mut self, id: Sym) -> Vec<BlockId> {
+        if self.machine.graph.is_complete {
+            self.machine.planner().note_search_by_id();
+        }
         let index = &mut self.machine.memo.scope.ids;
         for (block, number) in self.machine.graph.blocks[index.indexed..].iter().zip(index.indexed as u32..) {
             if let Some(id) = block.id.filter(|_| !block.is_aside()) {
@@ -50,6 +53,8 @@ impl Resolver<'_> {
         if !self.machine.graph[root].is_instance() {
             return Ok(self.everywhere(id));
         }
+        let first = NodeId(self.machine.graph[env].first);
+        self.machine.planner().note_search_from(first);
         let mut blocks = self.descendants(root, Want::Id(id, Reach::Anything, true), None)?;
         blocks.retain(|&block| self.machine.graph[block].id == Some(id));
         Ok(blocks)

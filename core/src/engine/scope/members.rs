@@ -6,7 +6,7 @@ use crate::base::few::Few;
 use crate::base::text::{Str, Sym};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Class, Space, Want};
-use crate::engine::graph::{Group, Role, Stage};
+use crate::engine::graph::{Group, Node, Progress, Role, Stage};
 use crate::engine::{Batch, MayWait, Stop};
 use crate::load::{FieldRule, SchemaRule, Uses};
 use crate::syntax::ItemId;
@@ -199,6 +199,9 @@ impl Resolver<'_> {
 
     /// An attribute, table or child kind of a block.
     pub fn own_field(&mut self, block: BlockId, name: Sym) -> MayWait<Option<Meaning>> {
+        if let Some(known) = self.machine.planner_ref().field_in_output(block, name) {
+            return Ok(known);
+        }
         self.machine.expander().open(block)?;
         self.machine.expander().seal_if_plain(block);
         // A child is found without evaluating any spread.
@@ -244,6 +247,21 @@ impl Resolver<'_> {
         }
     }
 
+    /// As [`Self::block_field`], where that takes nothing but a look: for an attribute that has a value other than null.
+    #[inline(never)]
+    pub(in crate::engine) fn ready_field(&mut self, block: BlockId, name: Sym) -> Option<HeapValue> {
+        let graph = &self.machine.graph;
+        if name == self.machine.settings.words.id && !self.machine.program.features.has_field_named_id {
+            return (graph[block].id.is_some() && !graph[block].is_root()).then(|| self.id_of(block));
+        }
+        (graph[block].stage == Stage::Sealed).then_some(())?;
+        let node = graph.member(block, name, false)?;
+        let Node { role: Role::Attribute, progress: Progress::Done, value, .. } = graph[node] else { return None };
+        (!matches!(value, HeapValue::Null(_) | HeapValue::Error)).then_some(())?;
+        self.machine.note_read(node);
+        Some(value)
+    }
+
     /// A block's field, `id` and `kind` included.
     pub(in crate::engine) fn block_field(&mut self, block: BlockId, name: Sym) -> MayWait<Option<HeapValue>> {
         if let Some(meaning) = self.own_field(block, name)? {
@@ -279,6 +297,11 @@ impl Resolver<'_> {
 
     /// A block's children that may be wanted, in document order; the caller picks from them.
     pub fn children(&mut self, block: BlockId, want: Want, skipped: Option<ItemId>) -> MayWait<Vec<BlockId>> {
+        if let Want::Named(Class::Kind | Class::DeepKind, kind) = want
+            && self.machine.planner_ref().lacks_kind(block, kind)
+        {
+            return Ok(Vec::new());
+        }
         self.machine.expander().open(block)?;
         if self.machine.graph[block].stage == Stage::Sealed {
             self.machine.expander().refuse_if_incomplete(block, want)?;

@@ -361,6 +361,7 @@ impl Resolver<'_> {
             return Ok(known);
         }
         self.machine.evaluator().note_impure_step();
+        self.machine.planner().note_search_from(asker);
         let lookup = self.lookup(asker, id);
         let found =
             self.find_block(&lookup, None, &[Reach::Written, Reach::Likely, Reach::Started, Reach::Anything])?;

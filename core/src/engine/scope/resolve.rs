@@ -126,7 +126,7 @@ impl Resolver<'_> {
 
     /// The nearest loop variable or parameter of this name, from `env` outward, and the environment that has it.
     #[inline(always)]
-    pub(super) fn nearest_head(&mut self, env: EnvId, name: Sym) -> Option<(NodeId, EnvId)> {
+    pub(in crate::engine) fn nearest_head(&mut self, env: EnvId, name: Sym) -> Option<(NodeId, EnvId)> {
         let mut binder = self.machine.graph[env].binder;
         while binder != EnvId::NONE {
             let env = &self.machine.graph[binder];

@@ -6,7 +6,7 @@
 use super::Resolver;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
-use crate::engine::graph::{EnvId, EnvKind, Progress, Role};
+use crate::engine::graph::{EnvId, EnvKind, Graph, Progress, Role};
 use crate::load::Uses;
 
 /// A node, seen from an environment.
@@ -14,6 +14,17 @@ use crate::load::Uses;
 pub struct Slot {
     hops: u16,
     offset: u32,
+}
+
+impl Slot {
+    /// The node in it, unless an environment on the way has more in it than its text says.
+    #[inline(always)]
+    pub fn node_from(self, mut env: EnvId, graph: &Graph) -> Option<NodeId> {
+        for _ in 0..self.hops {
+            env = Some(&graph[env]).filter(|env| env.is_fixed)?.parent;
+        }
+        Some(&graph[env]).filter(|env| env.is_fixed).map(|env| NodeId(env.first + self.offset))
+    }
 }
 
 /// Farther out, finding the slot costs about what looking the name up does.
@@ -33,6 +44,8 @@ impl Resolver<'_> {
                     node if env.kind == EnvKind::File && env.root != BlockId::ROOT => {
                         node.role == Role::Let && !self.machine.program.uses(node.name()).any(Uses::OVERRIDDEN)
                     }
+                    // A variable further out wins over it, wherever no `let` on the way hides that.
+                    node if node.is_attribute() && self.may_hide_variable(node.name()) => false,
                     node => {
                         matches!(env.kind, EnvKind::Block | EnvKind::File)
                             || matches!(node.role, Role::Let | Role::Variable)
@@ -42,6 +55,11 @@ impl Resolver<'_> {
             }
         }
         None
+    }
+
+    fn may_hide_variable(&self, name: Sym) -> bool {
+        let uses = self.machine.program.uses(name);
+        uses.any(Uses::BOUND) && uses.any(Uses::LET | Uses::PARTIAL_LET)
     }
 
     /// The loop variable or parameter that a name means, if that has its value and no `let` anywhere could hide it.
@@ -56,13 +74,8 @@ impl Resolver<'_> {
         (head != asker && found.progress == Progress::Done && !found.value.is_error()).then_some(head)
     }
 
-    /// The node in a slot, unless an environment on the way has more in it than its text says.
     #[inline(always)]
-    pub(in crate::engine) fn node_in_slot(&self, asker: NodeId, Slot { hops, offset }: Slot) -> Option<NodeId> {
-        let mut id: EnvId = self.machine.graph[asker].env;
-        for _ in 0..hops {
-            id = Some(&self.machine.graph[id]).filter(|env| env.is_fixed)?.parent;
-        }
-        Some(&self.machine.graph[id]).filter(|env| env.is_fixed).map(|env| NodeId(env.first + offset))
+    pub(in crate::engine) fn node_in_slot(&self, asker: NodeId, slot: Slot) -> Option<NodeId> {
+        slot.node_from(self.machine.graph[asker].env, &self.machine.graph)
     }
 }

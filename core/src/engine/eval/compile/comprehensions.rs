@@ -13,7 +13,7 @@ use crate::syntax::{
 };
 
 /// The name of the locals that only the compiled code uses.
-const UNNAMED: Sym = Sym(u32::MAX);
+pub(super) const UNNAMED: Sym = Sym(u32::MAX);
 
 impl Compiler<'_, '_> {
     /// A `...` at either end is joined to the rest as by `+` or `merge`, which extend a large value without copying

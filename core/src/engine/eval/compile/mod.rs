@@ -4,6 +4,7 @@ mod calls;
 mod comprehensions;
 mod invariants;
 mod lambdas;
+mod plan;
 mod probe;
 mod routine;
 mod searches;
@@ -17,6 +18,7 @@ use crate::load::ModuleId;
 use crate::load::Qualified;
 use foldhash::fast::FixedState;
 
+pub use plan::{Line, Source};
 pub use probe::{Inquiries, Inquiry, Piece, Probe, Probes};
 pub use routine::{Routine, RoutineBody};
 
@@ -254,7 +256,10 @@ impl<'m, 'a> Compiler<'m, 'a> {
             if node.role == Role::Parameter {
                 let holder = &self.machine.graph[self.machine.graph.holder_of(id)];
                 debug_assert!(matches!(holder.kind, EnvKind::Macro | EnvKind::Application));
-                self.emit(Op::ExpectParameter(holder.definition, id.0 - holder.first), self.tree[node.expr()].span);
+                let position = id.0 - holder.first;
+                if self.machine.program.macro_at(holder.definition).params[position as usize].ty.is_some() {
+                    self.emit(Op::ExpectParameter(holder.definition, position), self.tree[node.expr()].span);
+                }
             }
             return;
         }

@@ -95,7 +95,7 @@ impl Evaluator<'_> {
     #[inline(never)]
     pub(in crate::engine::eval) fn recall(&mut self, site: u32, owner: NodeId) -> Option<u32> {
         // An explanation lists all that was read.
-        if self.machine.outside.is_none() && !self.machine.runs_routine() {
+        if !self.machine.is_evaluating() && !self.machine.runs_routine() {
             return None;
         }
         let key = self.machine.without_waiting(|machine| machine.evaluator().key_of_site(site, owner))??;

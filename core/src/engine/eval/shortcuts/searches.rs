@@ -68,7 +68,7 @@ impl Evaluator<'_> {
         outer: &dyn Fn(&Self, usize) -> HeapValue,
     ) -> Option<()> {
         // Finding what a name means may read it, and an explanation lists the reads in order.
-        let may_read = self.machine.outside.is_some() || self.machine.code.sites[site as usize].names.is_empty();
+        let may_read = self.machine.is_evaluating() || self.machine.code.sites[site as usize].names.is_empty();
         (list.len >= LARGE && may_read).then_some(())?;
         let mut key = self.machine.without_waiting(|machine| machine.evaluator().key_of_site(site, frame.1))??;
         for &local in &self.machine.code.sites[site as usize].locals {

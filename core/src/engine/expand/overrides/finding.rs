@@ -29,15 +29,16 @@ pub(super) struct ScopeAmendments {
     searched: usize,
     /// By item: the amendments whose IDs, and the loops and conditions whose headers, have yet to be evaluated.
     pending: IndexMap<ItemId, Vec<NodeId>, foldhash::fast::RandomState>,
-    overrides: HashMap<(Sym, Option<Sym>), Vec<NodeId>>,
+    overrides: HashMap<(Sym, Option<Sym>), Few<NodeId>>,
     pub queries: Vec<NodeId>,
     /// By name, and then by ID where they have one.
     removals: HashMap<Sym, HashMap<Option<Sym>, Vec<Removal>>>,
 }
 
 impl ScopeAmendments {
+    #[inline]
     pub fn overrides_of(&self, kind: Sym, id: Option<Sym>) -> &[NodeId] {
-        self.overrides.get(&(kind, id)).map_or(&[], Vec::as_slice)
+        self.overrides.get(&(kind, id)).map_or(&[], Few::as_slice)
     }
 }
 

@@ -35,6 +35,12 @@ pub(super) struct PassedLoops {
     blocks: HashMap<(ItemId, Sym), Option<Few<ItemId>>>,
 }
 
+impl PassedLoops {
+    pub fn is_empty(&self) -> bool {
+        self.undecided.is_empty() && self.assumptions.is_empty()
+    }
+}
+
 impl Expander<'_> {
     pub(super) fn running_headers(&self) -> impl Iterator<Item = NodeId> {
         let headers = self.machine.memo.expand.overrides.loops.headers.iter().copied();
@@ -103,6 +109,9 @@ impl Expander<'_> {
     /// Reports each header whose body has added or removed a block that it would have read.
     pub(in crate::engine) fn check_passed_loops(&mut self) {
         let assumptions = std::mem::take(&mut self.machine.memo.expand.overrides.loops.assumptions);
+        if !assumptions.is_empty() && self.machine.planner_ref().has_plans() {
+            self.machine.planner().abandon();
+        }
         let mut removed = HashMap::<BlockId, Vec<(NodeId, BlockId)>>::default();
         for (removal, nodes) in if assumptions.is_empty() { Vec::new() } else { self.all_removals() } {
             let graph = &self.machine.graph;

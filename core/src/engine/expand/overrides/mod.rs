@@ -135,6 +135,32 @@ impl Expander<'_> {
         Ok(())
     }
 
+    /// Fills `all` with the declarations of a block in a sealed scope: its own, and then its overrides as they apply. It
+    /// tells whether those are all that is done to the block.
+    #[inline]
+    pub(in crate::engine) fn declarations_to_apply(&self, block: BlockId, all: &mut Vec<NodeId>) -> bool {
+        let (graph, memo) = (&self.machine.graph, &self.machine.memo.expand.overrides);
+        let Block { kind, id, parent, declaration, ref extra, .. } = graph[block];
+        all.clear();
+        all.push(declaration);
+        if let Some(extra) = extra {
+            all.extend_from_slice(&extra.more_declarations);
+        }
+        let own = all.len();
+        for position in 0..if memo.amending.is_empty() { 0 } else { own } {
+            all.extend_from_slice(memo.amending.get(&all[position]).map_or(&[], |amending| amending));
+        }
+        if self.machine.program.uses(kind).any(Uses::OVERRIDDEN) {
+            all.extend_from_slice(memo.scopes.get(&parent).map_or(&[], |scope| scope.overrides_of(kind, id)));
+        }
+        if all.len() > own + 1 {
+            all[own..].sort_by_cached_key(|&node| self.order_of(node));
+        }
+        graph[parent].stage == Stage::Sealed
+            && memo.loops.is_empty()
+            && (graph.updates.is_empty() || all.iter().all(|node| !graph.updates.contains_key(node)))
+    }
+
     /// Adds a fragment with a layer to an open block.
     pub(super) fn attach(&mut self, block: BlockId, fragment: Fragment) -> MayWait<()> {
         self.machine.spend(OVERRIDE_STEPS)?;

@@ -1,0 +1,253 @@
+//! Which blocks wait for a plan, which of them can share one, and when a new one is worth making.
+
+use foldhash::HashMap;
+
+use super::draft::Draft;
+use super::{PlanRules, Planner};
+use crate::base::few::Few;
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId};
+use crate::engine::MayWait;
+use crate::engine::graph::{Block, EnvKind, NONE, Stage};
+use crate::syntax::{BuiltInDecorator, ItemId};
+
+/// All that decides how a block is expanded, besides values.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Key {
+    /// For each declaration: its item, its root, how deep in loops it is, and the macros that led to it.
+    text: Few<u32, 12>,
+    /// The nearest root that the block is in.
+    around: BlockId,
+    parent_kind: Option<Sym>,
+    depth: u32,
+    schema: u32,
+    is_typed_list: Option<bool>,
+    key_of_id: Option<Sym>,
+    last_wins: bool,
+}
+
+/// The blocks of one [`Key`].
+#[derive(Clone, Copy, Debug, Default)]
+struct Family {
+    /// Its first plan and its last.
+    plans: Option<(u16, u16)>,
+    count: u32,
+    /// How many of its blocks a plan did and did not fit.
+    hits: u32,
+    misses: u32,
+    /// How many runs have been [`COSTLY_STEPS`].
+    costly: u32,
+    is_retired: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Families {
+    all: Vec<Family>,
+    by_key: HashMap<Key, usize>,
+    /// Neighbours are usually of a few families. Where no macro has made them, their parent, root and items tell which.
+    recent: [Option<([u32; 4], usize)>; 4],
+}
+
+/// A family's plans are tried in turn, so more would cost what they save.
+const MOST_PLANS: u32 = 32;
+/// A family is retired when it has this many more misses than hits.
+const MOST_MISSES: u32 = 16;
+/// A plan is not worth making for a family of only so many.
+const FEW_BLOCKS: u32 = 3;
+/// A plan gains little for blocks whose expressions take this much longer than expanding them does. It may even lose,
+/// as it cannot tell what an inner loop leaves unchanged.
+const COSTLY_STEPS: u64 = 2000;
+const MOST_COSTLY: u32 = 8;
+
+impl Planner<'_> {
+    /// Whether a block that is due to be sealed is left for [`Self::fill_waiting`] instead.
+    #[inline]
+    pub(in crate::engine) fn keeps_waiting(&mut self, block: BlockId) -> bool {
+        let (graph, Some(PlanRules { general_blocks, .. })) = (&self.machine.graph, self.machine.memo.plan.rules)
+        else {
+            return false;
+        };
+        let Some(declaration) = graph.node(graph[block].declaration) else { return false };
+        let env = &graph[declaration.env];
+        if graph[block].stage != Stage::Declared || (env.loop_depth + env.macro_depth == 0 && env.root == BlockId::ROOT)
+        {
+            return false;
+        }
+        let item = declaration.item();
+        let count = self.machine.memo.plan.counts.entry(item).or_default();
+        if *count == u32::MAX {
+            return false;
+        } else if *count <= general_blocks {
+            *count += 1;
+            if *count <= general_blocks || !self.admits(item) {
+                return false;
+            }
+        }
+        // The text of a further declaration has not been searched for IDs.
+        self.machine.memo.plan.hides_ids |= self.machine.graph[block].extra.is_some();
+        self.machine.memo.plan.waiting.push(block);
+        true
+    }
+
+    /// Decides, once, whether the further blocks of a declaration wait.
+    #[cold]
+    fn admits(&mut self, item: ItemId) -> bool {
+        if self.machine.memo.plan.first_late_node.is_none() && !(self.is_all_well() && self.suits_document()) {
+            self.machine.memo.plan.rules = None;
+            return false;
+        }
+        let hides_ids = self.machine.expander().may_hold_ids(item);
+        if hides_ids && self.has_decorator(|found| found.built_in == Some(BuiltInDecorator::Ref)) {
+            self.machine.memo.plan.counts.insert(item, u32::MAX);
+            return false;
+        }
+        let memo = &mut self.machine.memo.plan;
+        memo.hides_ids |= hides_ids;
+        memo.first_late_node.get_or_insert(NodeId::NONE);
+        true
+    }
+
+    /// Gives each waiting block its output, or else seals it. It tells whether there were any.
+    pub(in crate::engine) fn fill_waiting(&mut self) -> bool {
+        let (memo, graph) = (&mut self.machine.memo.plan, &mut self.machine.graph);
+        let waiting = std::mem::take(&mut memo.waiting);
+        if waiting.is_empty() {
+            return false;
+        }
+        memo.first_late_node = memo.first_late_node.min(Some(NodeId(graph.nodes.len() as u32)));
+        graph.is_complete = true;
+        graph.nodes.reserve(waiting.len());
+        for block in waiting {
+            if self.machine.budget.is_exhausted {
+                break;
+            } else if !self.fill(block) {
+                self.machine.complete_block(block, |machine| machine.expander().seal(block));
+            }
+        }
+        true
+    }
+
+    /// Whether the block has been dealt with.
+    fn fill(&mut self, block: BlockId) -> bool {
+        let mut found = None;
+        self.machine.complete_block(block, |machine| machine.planner().family_of(block).map(|number| found = number));
+        let Some(number) = found else { return false };
+        let mut family = self.machine.memo.plan.families.all[number];
+        if family.is_retired {
+            return false;
+        }
+        let steps = self.machine.budget.steps();
+        let is_filled = match family.plans.and_then(|(first, _)| self.run(block, first)) {
+            Some(expected) => {
+                family.hits += 1;
+                family.costly += u32::from(self.machine.budget.steps() - steps > expected as u64 * 4 + COSTLY_STEPS);
+                true
+            }
+            None => {
+                family.misses += 1;
+                let general_blocks = self.machine.memo.plan.rules.map_or(0, |rules| rules.general_blocks);
+                family.misses > general_blocks.min(FEW_BLOCKS) && self.add_plan(block, &mut family)
+            }
+        };
+        family.is_retired |= family.costly > MOST_COSTLY || family.misses > MOST_MISSES + family.hits;
+        self.machine.memo.plan.families.all[number] = family;
+        is_filled
+    }
+
+    /// Makes a block the exemplar of one more plan, if that is worth it. It tells whether the block has been sealed.
+    #[cold]
+    fn add_plan(&mut self, block: BlockId, family: &mut Family) -> bool {
+        let number = self.machine.memo.plan.plans.len() as u16;
+        if family.count == MOST_PLANS || number == Block::NO_PLAN || self.machine.graph[block].stage != Stage::Declared
+        {
+            return false;
+        }
+        match (Draft::plan(&mut self.machine, block).is_some_and(|plan| self.adopt(plan)), family.plans) {
+            (true, earlier) => {
+                let plans = &mut self.machine.memo.plan.plans;
+                earlier.into_iter().for_each(|(_, last)| plans[usize::from(last)].next = Some(number));
+                family.plans = Some((earlier.map_or(number, |(first, _)| first), number));
+                family.count += 1;
+            }
+            (false, Some(_)) => family.misses += 3,
+            (false, None) => family.is_retired = true,
+        }
+        true
+    }
+
+    /// The position of a block's family, if it can have a plan. Its declarations are noted for the run.
+    fn family_of(&mut self, block: BlockId) -> MayWait<Option<usize>> {
+        if self.machine.exporter_ref().may_take_key_of_sibling(block) {
+            self.machine.exporter().find_key_of_siblings(block)?;
+        }
+        let found = &self.machine.graph[block];
+        // What a map's type says of the blocks in it depends on all that is around them.
+        if found.stage != Stage::Declared || (found.is_typed_list.is_some() && found.schema == NONE) {
+            return Ok(None);
+        }
+        let mut declarations = std::mem::take(&mut self.machine.memo.plan.run.declarations);
+        let has_only_those = self.machine.expander_ref().declarations_to_apply(block, &mut declarations);
+        let number = has_only_those.then(|| self.family_for(block, &declarations));
+        self.machine.memo.plan.run.declarations = declarations;
+        Ok(number)
+    }
+
+    #[inline]
+    fn family_for(&mut self, block: BlockId, declarations: &[NodeId]) -> usize {
+        let graph = &self.machine.graph;
+        let (first, last) = (&graph[declarations[0]], &graph[declarations[declarations.len() - 1]]);
+        let (root, place) = (graph[first.env].root, (last.item().0 % 4) as usize);
+        let is_told = declarations.len() <= 2
+            && graph[first.env].macro_depth + graph[last.env].macro_depth == 0
+            && graph[last.env].root == root;
+        let second = if declarations.len() == 1 { NONE } else { last.item().0 };
+        let brief = [graph[block].parent.0, root.0, first.item().0, second];
+        match self.machine.memo.plan.families.recent[place] {
+            Some((known, number)) if is_told && known == brief => number,
+            _ => {
+                let number = self.family_by_key(block, declarations);
+                self.machine.memo.plan.families.recent[place] = is_told.then_some((brief, number));
+                number
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn family_by_key(&mut self, block: BlockId, declarations: &[NodeId]) -> usize {
+        let key = self.key_of(block, declarations);
+        let families = &mut self.machine.memo.plan.families;
+        *families.by_key.entry(key).or_insert_with_key(|key| {
+            self.machine.budget.other_bytes += 256 + key.text.len() * 4;
+            families.all.push(Family::default());
+            families.all.len() - 1
+        })
+    }
+
+    fn key_of(&mut self, block: BlockId, declarations: &[NodeId]) -> Key {
+        let key_of_id = self.machine.exporter().key_of_id(block);
+        let (graph, mut text) = (&self.machine.graph, Few::new());
+        for &declaration in declarations {
+            let env = graph.env_of(declaration);
+            text.extend_from_slice(&[graph[declaration].item().0, env.root.0, env.loop_depth, env.macro_depth]);
+            let makers = graph.lineage(graph[declaration].env).map(|env| &graph[env]);
+            for maker in makers.take_while(|maker| maker.macro_depth > 0).filter(|maker| maker.kind == EnvKind::Macro) {
+                // An `@allow` on a call holds for the blocks of that call alone.
+                text.push(
+                    if self.machine.program.allowed.is_empty() { maker.definition } else { graph[maker.origin].item() }
+                        .0,
+                );
+            }
+        }
+        let Block { parent, depth, schema, is_typed_list, .. } = graph[block];
+        Key {
+            text,
+            around: graph.upward(parent).find(|&outer| graph[outer].is_root()).unwrap_or(BlockId::ROOT),
+            parent_kind: (!graph[parent].is_root()).then_some(graph[parent].kind),
+            depth,
+            schema,
+            is_typed_list,
+            key_of_id,
+            last_wins: graph[parent].extra.as_ref().is_some_and(|extra| extra.last_wins),
+        }
+    }
+}

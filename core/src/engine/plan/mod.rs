@@ -1,0 +1,140 @@
+//! Plans: a block that is made again and again is expanded only until its shape is known.
+//!
+//! One such block, the *exemplar*, is expanded and evaluated in the general way. What that has settled (the members
+//! and their order, the fragment that wins, the schema, what each name means) becomes one piece of code, in which each
+//! node is a local. That code gives the output of every further block of the same text, which so needs no environments,
+//! nodes or children. Where a value has shaped the exemplar, as a condition does, the code first makes sure that it is
+//! the same; a block for which it is not becomes the exemplar of one more plan.
+//!
+//! A plan knows only how things go right. At the first fault or slip the evaluation starts over without plans, so
+//! every diagnostic comes from the general way. So does every answer that needs the whole graph.
+
+mod draft;
+mod families;
+mod limits;
+mod names;
+mod restart;
+mod shape;
+mod steps;
+
+use crate::engine::graph::Role;
+use foldhash::HashMap;
+use ref_cast::RefCast;
+
+pub(super) use steps::Outcome;
+
+use super::Machine;
+use super::graph::Stage;
+use super::scope::Meaning;
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::syntax::ItemId;
+
+/// Makes and runs plans.
+#[derive(RefCast)]
+#[repr(transparent)]
+pub struct Planner<'a> {
+    machine: Machine<'a>,
+}
+
+/// What the pipeline says of plans.
+#[derive(Clone, Copy, Debug)]
+pub struct PlanRules {
+    /// So many blocks of each declaration are expanded before the rest are planned.
+    pub general_blocks: u32,
+    /// Checks a sealed block, as a later phase will.
+    pub check_block: fn(&mut Machine<'_>, BlockId),
+}
+
+/// What only the [`Planner`] keeps.
+#[derive(Clone, Debug, Default)]
+pub struct PlanMemo {
+    /// How many blocks of each declaration have been met; after [`PlanRules::general_blocks`] of them, the rest wait.
+    counts: HashMap<ItemId, u32>,
+    /// There are none where plans are not used.
+    rules: Option<PlanRules>,
+    waiting: Vec<BlockId>,
+    families: families::Families,
+    plans: Vec<Plan>,
+    steps: Vec<steps::Step>,
+    run: steps::Run,
+    /// Once a block has waited: the first node that was made after that.
+    first_late_node: Option<NodeId>,
+    /// A block that has waited may have descendants with IDs.
+    hides_ids: bool,
+    is_abandoned: bool,
+    /// See [`Planner::is_repeating`].
+    is_repeating: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Plan {
+    /// Its first instruction.
+    start: u32,
+    /// The one of its family to try if this one does not fit.
+    next: Option<u16>,
+    exemplar: BlockId,
+    /// Those of the exemplar's descendants.
+    kinds: Vec<Sym>,
+    saving: Saving,
+}
+
+/// About what the general way spends on a block beyond what its plan does. It counts all the same, so that the limits
+/// end a document about where they would without plans, and hold for a second evaluation too.
+#[derive(Clone, Copy, Debug, Default)]
+struct Saving {
+    steps: usize,
+    bytes: usize,
+    turns: u32,
+}
+
+impl Saving {
+    /// Adds what `work` takes.
+    fn count<T>(&mut self, machine: &mut Machine<'_>, work: impl FnOnce(&mut Machine<'_>) -> T) -> T {
+        let (steps, room) = (machine.budget.steps(), machine.room());
+        let result = work(machine);
+        self.steps = self.steps.saturating_add((machine.budget.steps() - steps) as usize);
+        self.bytes = self.bytes.saturating_add(room.saturating_sub(machine.room()) as usize);
+        result
+    }
+}
+
+impl Planner<'_> {
+    /// The plan that has given a block its output, unless the block has been opened since.
+    #[inline]
+    fn plan_of(&self, block: BlockId) -> Option<&Plan> {
+        let found = &self.machine.graph[block];
+        self.machine.memo.plan.plans.get(usize::from(found.plan)).filter(|_| found.stage == Stage::Declared)
+    }
+
+    pub(in crate::engine) fn has_plans(&self) -> bool {
+        !self.machine.memo.plan.plans.is_empty()
+    }
+
+    /// Whether a plan has given a block its output. Then its first declaration has all that shapes its parent's.
+    #[inline]
+    pub(in crate::engine) fn is_planned(&self, block: BlockId) -> bool {
+        self.plan_of(block).is_some()
+    }
+
+    /// Whether a block's plan shows that it holds none of this kind, at any depth.
+    pub(in crate::engine) fn lacks_kind(&self, block: BlockId, kind: Sym) -> bool {
+        self.plan_of(block).is_some_and(|plan| !plan.kinds.contains(&kind))
+    }
+
+    /// What a block has under a name, if its plan and its output tell.
+    #[inline]
+    pub(in crate::engine) fn field_in_output(&self, block: BlockId, name: Sym) -> Option<Option<Meaning>> {
+        let (graph, plan) = (&self.machine.graph, self.plan_of(block)?);
+        match (graph.member(plan.exemplar, name, false), graph[graph[block].output].value) {
+            (None, _) if !graph[block].is_root() => Some(None),
+            (Some(member), HeapValue::Map(output)) if graph[member].role != Role::Kind => {
+                self.machine.heap.get(output, name).map(|value| Some(Meaning::Value(value)))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The declarations of a block: its own, and then its overrides in the order that they apply.
+type Declarations = Vec<NodeId>;

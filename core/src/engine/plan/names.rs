@@ -1,0 +1,165 @@
+//! Where a plan has the values of the names in an expression. The resolver says what they mean in the exemplar.
+
+use super::draft::Draft;
+use super::steps::{Expected, Step};
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::engine::eval::{Mention, Op, Source};
+use crate::engine::graph::{EnvKind, Role};
+use crate::engine::scope::Meaning;
+use crate::load::{SELF, Uses};
+
+impl Draft<'_, '_> {
+    /// Each name in a node's code, whether it is called, and its source.
+    pub(super) fn sources_of_names(&mut self, node: NodeId) -> Option<Vec<(Sym, bool, Source)>> {
+        let is_in_instance = self.is_inner_block(self.machine.graph.env_of(node).root);
+        (self.machine.evaluator_ref().has_code(node)
+            && self.machine.evaluator().needs_only_names(node, is_in_instance))
+        .then_some(())?;
+        let (mut names, mut meanings) = (Vec::<(Sym, bool, Source)>::new(), Vec::new());
+        for Mention { name, is_callee, .. } in self.machine.evaluator().mentions(node) {
+            if names.iter().any(|known| (known.0, known.1) == (name, is_callee)) {
+                continue;
+            }
+            let meaning = self.meaning_of(node, name, is_callee)?;
+            let source = match (meaning, self.owner_of_default(node)) {
+                (_, Some(block)) if &self.machine.heap[name] == SELF => self.source_of_self(node, block)?,
+                (Meaning::Node(found), _)
+                    if found != NodeId::NONE && (self.is_inner(found) || self.is_own_default(node, found)) =>
+                {
+                    self.source_of_member(node, name, found)?
+                }
+                (Meaning::Value(value), _) if self.may_be_inner(value) => return None,
+                _ => self.source_outside(node, name, is_callee, meaning)?,
+            };
+            // A local stands for a name both where it is read and where it is called.
+            let meant = if let Meaning::Node(found) = meaning { found } else { node };
+            let is_local = |source: Source| matches!(source, Source::Local(_));
+            let mut namesakes = names.iter().zip(&meanings).filter(|(known, _)| known.0 == name);
+            namesakes.all(|(known, &other)| other == meant || !(is_local(known.2) || is_local(source))).then_some(())?;
+            names.push((name, is_callee, source));
+            meanings.push(meant);
+        }
+        Some(names)
+    }
+
+    /// For a call, [`NodeId::NONE`] stands for a built-in.
+    fn meaning_of(&mut self, node: NodeId, name: Sym, is_callee: bool) -> Option<Meaning> {
+        if !is_callee {
+            return self.ask(|machine| machine.resolver().resolve(node, name));
+        }
+        let binding = self.ask(|machine| machine.resolver().called_binding(node, name))?;
+        // One that is passed over here might hold a function in another block.
+        let nearest = self.ask(|machine| machine.resolver().nearest_callee(node, name))?;
+        (nearest == binding).then_some(Meaning::Node(binding.unwrap_or(NodeId::NONE)))
+    }
+
+    /// Whether `found` is a default of one of the exemplar's blocks around `reader`. Other blocks share its node.
+    fn is_own_default(&self, reader: NodeId, found: NodeId) -> bool {
+        let graph = &self.machine.graph;
+        let mut around = graph.outward(graph[reader].env).take_while(|&env| self.is_inner_env(env));
+        graph[found].role == Role::Default
+            && around.any(|env| graph.member(graph[env].scope, graph[found].name(), false) == Some(found))
+    }
+
+    /// Whether a value that a name means is an ID or a kind which the exemplar may have.
+    fn may_be_inner(&self, value: HeapValue) -> bool {
+        match value {
+            HeapValue::Identifier(_, block) => block == BlockId::NONE || self.is_inner_block(block),
+            _ => !value.is_function(),
+        }
+    }
+
+    fn source_of_member(&mut self, reader: NodeId, name: Sym, member: NodeId) -> Option<Source> {
+        let env = self.machine.graph[reader].env;
+        let has_variable_around = self.machine.resolver().nearest_head(env, name).is_some();
+        let (graph, uses) = (&self.machine.graph, self.machine.program.uses(name));
+        let is_let = uses.any(Uses::LET | Uses::PARTIAL_LET) || graph.variable(name).is_some();
+        let is_doubtful = match graph[member].role {
+            // Whether that is a slip depends on the value of the `let`.
+            Role::Default => is_let,
+            Role::Let | Role::Variable | Role::Parameter => false,
+            // A variable further out would win, if no `let` hid it. Only a `let` or a parameter can be called.
+            _ => graph[member].value.is_function() || (is_let && has_variable_around),
+        };
+        // `name = name` keeps what it replaces only where nothing further out has the name.
+        let found = &self.machine.graph[reader];
+        let is_passed_on = found.role == Role::Attribute
+            && found.name() == name
+            && !matches!(self.machine.graph[member].role, Role::Let | Role::Variable | Role::Parameter)
+            && (self.machine.sets_input(reader) || self.machine.tree.passes_own_name(&self.machine.tree[found.item()]));
+        // Before the seal, a spread does not see what its own fragment spreads, and a header not what its body writes.
+        let is_header = matches!(found.role, Role::Spread | Role::For | Role::If | Role::Block | Role::Override);
+        if is_doubtful || is_passed_on || (is_header && self.machine.is_dynamic(member)) {
+            None
+        } else {
+            self.source(member)
+        }
+    }
+
+    /// For a computed default, a map of the fields that it reads.
+    fn source_of_self(&mut self, default: NodeId, block: BlockId) -> Option<Source> {
+        let (written, is_whole) = self.machine.schemas_ref().fields_read_by(Some(self.machine.graph[default].expr()));
+        let (mut names, mut sources) = (Vec::new(), Vec::new());
+        for name in written {
+            if !names.contains(&name) {
+                let member = self.machine.graph.member(block, name, false).filter(|_| !is_whole)?;
+                sources.push(self.source(member)?);
+                names.push(name);
+            }
+        }
+        (!names.is_empty()).then_some(())?;
+        sources.into_iter().for_each(|source| self.push(source));
+        let shape = self.machine.heap.shape(&names);
+        self.emit(Op::Map(shape, names.len() as u32));
+        Some(self.bound())
+    }
+
+    /// The position of the declaration from which a lookup for `node` goes on once it has left the exemplar. There is
+    /// none where it goes on in a macro's file or in a base, which are the same for every block.
+    fn way_out(&self, node: NodeId) -> Option<usize> {
+        let graph = &self.machine.graph;
+        let inner = graph.outward(graph[node].env).take_while(|&env| self.is_inner_env(env)).last();
+        let last = match (inner, graph[node].role) {
+            (Some(env), _) if graph[env].kind == EnvKind::Block => env,
+            (None, Role::Parameter | Role::Inline) => self.holder(node),
+            (None, Role::Part) => return self.declarations.iter().position(|&own| graph[own].env == graph[node].env),
+            _ => return None,
+        };
+        self.declarations.iter().position(|&own| own == graph[last].origin)
+    }
+
+    fn source_outside(&mut self, node: NodeId, name: Sym, is_callee: bool, meaning: Meaning) -> Option<Source> {
+        let value = match meaning {
+            Meaning::Node(NodeId::NONE) => {
+                let module = self.machine.graph.module_of(self.machine.graph[node].env);
+                Source::Constant(self.machine.resolver_ref().provided_function(name, module)?)
+            }
+            Meaning::Node(found) => self.constant(found)?,
+            Meaning::Value(value) => Source::Constant(value),
+        };
+        let sort = match meaning {
+            Meaning::Node(NodeId::NONE) => Expected::Same(NodeId::NONE),
+            _ => self.machine.planner().sort_of(meaning),
+        };
+        self.reads_ids |= sort == Expected::Other;
+        let Some(declaration) = self.way_out(node) else { return Some(value) };
+        if let Some(&known) = self.reads.get(&(declaration, name, is_callee)) {
+            return Some(known);
+        }
+        let asker = self.machine.planner().asker_at(declaration);
+        let (expected, place) = match meaning {
+            Meaning::Node(found) if found != NodeId::NONE => {
+                let (graph, env) = (&self.machine.graph, &self.machine.graph[self.holder(found)]);
+                let is_shared = env.loop_depth + env.macro_depth == 0 && graph[env.scope].is_root();
+                let place = self.machine.resolver_ref().slot_of(asker, found).filter(|_| !is_callee);
+                (if is_shared { Expected::Same(found) } else { sort }, place)
+            }
+            _ => (sort, None),
+        };
+        self.step(Step::Read { declaration, name, is_callee, expected, place });
+        let source = if let Expected::Same(_) = expected { value } else { self.added() };
+        self.reads.insert((declaration, name, is_callee), source);
+        Some(source)
+    }
+}

@@ -1,0 +1,154 @@
+//! Plans change nothing but the cost: a document has the same values, diagnostics and answers with and without them.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use wcl::{CancelToken, Document, Error, ParseOptions, Value};
+
+use crate::conformance::{options_of, rendered};
+use crate::{cases, repeated_blocks};
+
+fn with_plans_after(blocks: u32, source: &str, mut options: ParseOptions) -> Document {
+    options.__tools.blocks_before_plans = Some(blocks);
+    wcl::parse(source, options)
+}
+
+fn has_plans(document: &Document) -> bool {
+    document.with_retained(|retained| retained.has_plans())
+}
+
+/// It tells whether plans lasted to the end.
+fn assert_same_both_ways(source: &str, options: &ParseOptions) -> bool {
+    let [general, planned] = [u32::MAX, 0].map(|blocks| with_plans_after(blocks, source, options.clone()));
+    let lasted = has_plans(&planned);
+    assert!(!has_plans(&general));
+    assert_eq!(rendered(&planned), rendered(&general), "{source}");
+    assert_eq!(planned.partial_values.to_json(), general.partial_values.to_json(), "{source}");
+    if lasted {
+        let answers = |document: &Document| {
+            let blocks = document.checked().map(Document::blocks);
+            format!("{:?}", (blocks, document.query("..* | .a"), document.explain("use#u5.a")))
+        };
+        assert_eq!(answers(&planned), answers(&general), "{source}");
+    }
+    lasted
+}
+
+#[test]
+fn every_case_is_the_same() {
+    let mut lasted = 0;
+    for case in cases::all() {
+        let (text, options) = (&case.files[0].1, options_of(&case));
+        let importer = ParseOptions { file_name: Some("importer.wcl".into()), ..options.clone() };
+        let instances = "import \"main.wcl\" as the_module\nfor n in range(0, 3) { the_module m${n} {} }";
+        // What can stand only at the top level stays there, where the case has it first.
+        let top =
+            text.rfind("\n}\n").filter(|_| text.contains("schema ") || text.contains("macro ")).map_or(0, |at| at + 3);
+        let in_loop =
+            format!("{}for turn in range(0, 3) {{ the_block b${{turn}} {{\n{}\n}} }}", &text[..top], &text[top..]);
+        lasted += usize::from(assert_same_both_ways(text, &options));
+        lasted += usize::from(assert_same_both_ways(instances, &importer));
+        lasted += usize::from(assert_same_both_ways(&in_loop, &options));
+    }
+    assert!(lasted > 1000, "plans lasted in only {lasted}");
+}
+
+/// `WCL_SEEDS=0..100000` tries others.
+#[test]
+fn seeded_documents_are_the_same() {
+    let seeds = std::env::var("WCL_SEEDS").unwrap_or("0..5000".to_owned());
+    let [first, end] = <[&str; 2]>::from(seeds.split_once("..").unwrap()).map(|bound| bound.parse::<u64>().unwrap());
+    let lasts = |&seed: &u64| {
+        let (source, module) = repeated_blocks::document(seed);
+        let options = || ParseOptions { files: [("m.wcl".to_owned(), module.clone())].into(), ..Default::default() };
+        std::panic::catch_unwind(|| assert_same_both_ways(&source, &options()))
+            .unwrap_or_else(|_| panic!("seed {seed}:\n{source}--- file m.wcl\n{module}"))
+    };
+    let lasted = (first..end).filter(lasts).count() as u64;
+    assert!(lasted > (end - first) / 3, "plans lasted in only {lasted} of {seeds}");
+}
+
+const MODULE: &str = "let name: string\nlet port: int = 80 @validate(min = 1)\n\
+    validation \"v\" { check = port < 9000 }\nserver { url = \"${name}:${port}\" }";
+
+/// The graph that a document keeps is counted, so this is no matter of timing.
+#[test]
+fn each_kind_of_block_gets_a_plan() {
+    let each = |block: &str| format!("for i in range(0, 2000) {{ {block} }}\n");
+    let body = "a = i, b = a + 1, inner { c = b, d = 1, e = 2 }";
+    let block = |more: &str| each(&format!("use u${{i}} {{ {body}\n{more} }}"));
+    for source in [
+        block(""),
+        block("if i % 2 == 0 { even = true } else { odd { n = i } }"),
+        block("for n in range(0, i % 3) { port p${n + i} { n = n } }"),
+        block("let f = x => x + i\nall = [1, 2].map(f), ...{ z = i }"),
+        block("more(i)") + "macro more(n: int) { extra { n = n } }",
+        block("") + &each("@override\nuse u${i} { a = a * 2, inner { d = i } }"),
+        block("")
+            + "schema \"use\" { a: float, b: float @validate(min = 0), c: float @default(self.a + 1), d: int @optional }",
+        block("") + "total = sum(query(use | .a > 5 | .b)) + len(query(..use))",
+        block("") + "@list(id = \"name\")\n@open\nschema \"use\" {}\nlet unused = 1",
+        each(&format!("@tuned(i)\nuse u${{i}} {{ {body} }}")) + "macro @tuned(n) { when n > 9 { set { a = 0 } } }",
+        each(&format!("partial use u${{i}} {{ {body} }}")) + &each("partial use u${i} { f = b }"),
+        each("@extends(base)\nuse u${i} { a = i }") + "use base { a = 0, b = a + 1, inner { c = b } }",
+        each("m u${i} { name = \"n${i}\", port = i + 1 }") + "import \"m.wcl\" as m",
+        (0..2000).map(|n| format!("use u{n} {{ more({n}) }}\n")).collect::<String>()
+            + "macro more(i) { x { y { z { a = i, b = a } } w { c = 1 } v { d = i } u { e = 1 } t { f = i } } }",
+    ] {
+        let options = ParseOptions { files: [("m.wcl".to_owned(), MODULE.to_owned())].into(), ..Default::default() };
+        let (general, planned) = (with_plans_after(u32::MAX, &source, options.clone()), wcl::parse(&source, options));
+        assert_eq!(planned.to_json(), general.to_json(), "{source:.400}");
+        let [general, planned] = [general, planned].map(|it| wcl::__private::bindings::memory_of(&it));
+        assert!(planned * 4 < general * 3, "{planned} against {general} bytes: {source:.400}");
+    }
+}
+
+const MANY: &str = "for i in range(0, 200) { use u${i} { a = VALUE } }";
+
+#[test]
+fn a_host_function_is_called_once_for_each_block_even_after_a_fault() {
+    let calls = Arc::new(AtomicUsize::new(0));
+    let (mut options, counter) = (ParseOptions::default(), calls.clone());
+    options
+        .functions
+        .insert("next".into(), Arc::new(move |_| Ok(Value::Int(counter.fetch_add(1, Ordering::Relaxed) as i64))));
+    let document = wcl::parse(&MANY.replace("VALUE", "[next(), 1 / (i - 150)]"), options);
+    assert_eq!((document.errors().len(), calls.load(Ordering::Relaxed)), (1, 200));
+}
+
+#[test]
+fn later_answers_use_the_files_as_they_were_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let (main, data) = (folder.path().join("main.wcl"), folder.path().join("data.json"));
+    std::fs::write(&main, MANY.replace("VALUE", "import_data(\"data.json\").n + i + offset")).unwrap();
+    std::fs::write(&data, "{\"n\": 1000}").unwrap();
+    let options = ParseOptions { variables: [("offset".to_owned(), Value::Int(1))].into(), ..Default::default() };
+    let document = wcl::parse_file(&main, options).unwrap();
+    assert!(has_plans(&document));
+    std::fs::remove_file(&data).unwrap();
+    assert_eq!(document.evaluate("use.u199.a").unwrap(), Value::Int(1200));
+    assert_eq!(document.blocks()[199].attributes["a"], Value::Int(1200));
+}
+
+#[test]
+fn a_cancelled_question_leaves_the_next_one_its_answer() {
+    let (document, token) = (wcl::parse(&MANY.replace("VALUE", "i"), ParseOptions::default()), CancelToken::new());
+    token.cancel();
+    assert!(matches!(document.cancellable(&token).query("use | .a"), Err(Error::Cancelled)));
+    assert!(matches!(document.cancellable(&token).blocks(None), Err(Error::Cancelled)));
+    assert_eq!(document.blocks().len(), 200);
+    assert_eq!(document.query("use | .a == 199 | .a").unwrap(), Value::List(vec![Value::Int(199)]));
+}
+
+#[test]
+fn a_limit_is_reported_where_it_is_without_plans() {
+    let source = "for i in range(0, 300) { use u${i} { for n in range(0, 20) { x { a = \"${n + i}\" } } } }";
+    for options in [
+        ParseOptions { max_steps: 300_000, ..Default::default() },
+        ParseOptions { max_iterations: 5000, ..Default::default() },
+        ParseOptions { max_memory: 1 << 20, ..Default::default() },
+    ] {
+        assert!(wcl::parse(source, options.clone()).has_errors());
+        assert_same_both_ways(source, &options);
+    }
+}

@@ -1,0 +1,226 @@
+//! Seeded documents whose blocks are made again and again, and differ in what a plan must notice.
+//!
+//! They use few names, so that those meet in every way. A value reads only its own name and those before it, which
+//! keeps most documents free of cycles.
+
+const NAMES: [&str; 4] = ["a", "b", "c", "d"];
+
+const CONDITIONS: &[&str] =
+    &["i % 2 == 0", "i % 3 == 1", "i > 3", "i == 5", "true", "[§] == [2]", "len([§, 0]) > i % 4"];
+
+/// `§` is a name.
+const VALUES: &[&str] = &[
+    "1",
+    "\"t\"",
+    "[1, 2]",
+    "i",
+    "i * 2",
+    "\"v${i % 3}\"",
+    "§",
+    "§",
+    "§",
+    "[§, i]",
+    "[§, §]",
+    "{ k = § }",
+    "i > 4 ? § : 0",
+    "[1, 2].map(x => [x, §])",
+    "[for x in range(0, i % 3) { [x, §] }]",
+    "f(§)",
+    "[§].map(f)",
+    "{ let t = §  [t, t] }",
+    "i % 2 == 0 ? null : i",
+    "len(range(0, 300).map(x => x + 1)) + i",
+    "to_string(§)",
+    "m.shared",
+];
+
+/// These are faults, slips or blocks in some turns.
+const RARE_VALUES: &[&str] = &[
+    "6 / (i - 5)",
+    "\"${i == 6 ? null : 1}\"",
+    "i == 4 ? f : 1",
+    "i == 6 ? ref(base) : 1",
+    "base.a",
+    "i == 9 ? missing : 1",
+    "len(query(other))",
+    "(i == 5 ? :t : \"t\") == \"t\"",
+    "(i > 2 ? #k1 : base).a",
+    "k1",
+    "x",
+    "other.base.b",
+];
+
+const IDS: &[&str] = &["", "", " k1", " k${i}", " k${i % 2}", " \"q ${i}\"", " ${i == 6 ? \"a b\" : \"k2\"}", " f"];
+
+const TYPED: &[&str] = &[
+    "typed { n = i }",
+    "typed { n = i + 4, ratio = i }",
+    "typed t${i} { n = 1, note = i % 2 == 0 ? null : \"n\" }",
+    "typed { n = 2, e = twice, part { size = i } }",
+    "typed { n = i == 6 ? \"s\" : 1 }",
+    "typed { n = 1, part = { size = i } }",
+    "typed { ...{ n = i, ratio = 2 } }",
+    "named n${i} { a = name }",
+    "named n1 { a = i }",
+    "part = { size = i == 5 ? 0.5 : i }",
+    "tagged { sort = i % 2 == 0 ? \"one\" : \"two\" }",
+    "tagged { sort = i == 6 ? \"three\" : \"one\" }",
+    "inline k${i} 7 {}",
+    "typed { n = i, e = level }",
+];
+
+const MACROS: &[&str] =
+    &["", "", "", "", "@fill(i)\n", "@tune(i)\n", "@drop()\n", "@hidden\n", "@list\n", "@extends(base)\n"];
+
+const LIBRARY: &str = r#"import "m.wcl" as m
+let f = x => [x]
+@open
+schema "typed" {
+  n: int @validate(max = 10)
+  ratio: float @default(1)
+  note: string @optional
+  twice: int @default(self.n * 2)
+  part: ref("part") @optional
+  level: int @default(3)
+}
+schema "part" { size: int, unit: string @default("MB") }
+@list(id = "name")
+@open
+schema "named" { name: string @default("") }
+@tagged("sort")
+schema "tagged" {
+  sort: string
+  variant "one" { x: int @default(1) }
+  variant "two" { y: int @default(2) }
+}
+schema "inline" { key: string @inline(0), n: int @inline(1) }
+macro @fill(n) { inject { c = n, filled { n = n } } }
+macro @tune(n) { when n % 2 == 0 { set { a = [n] } } }
+macro @drop() { remove [b, x] }
+other base { a = 1, b = [a], x { c = a } }
+"#;
+
+/// `§` is the items that make one block for the number `i`.
+const PLACES: &[&str] = &[
+    "for i in range(0, 8) {\n§}",
+    "for i in range(0, 8) {\nlet b = [i]\nif i % 3 == 0 { let a = 7 }\n§}",
+    "for i, b in range(0, 8) {\n§}",
+    "for n in range(0, 3) { group g${n} {\nif n == 1 { c = n }\nfor i in range(n, 7) {\n§} } }",
+    "macro each(i, d = 1) {\n§}\none { each(1) each(2) }\ntwo { each(5, 0) each(6) }\nfor n in range(0, 7) { each(n) }",
+    "for a in [0, 1] { group g${a} { for i in range(0, 7) {\nif i > 4 { let a = 9 }\n§} } }",
+];
+
+const READERS: &[&str] = &[
+    "",
+    "",
+    "",
+    "out = query(..use | .a)",
+    "out = query(..x | .c)",
+    "out = query(..use).map(u => [u.id, has(u, \"b\")])",
+    "out = query(..use)",
+    "out = query(..use).map(keys)",
+    "out = ref(k3)",
+    "for u in query(..use) { copy { id = u.id } }",
+    "for n in range(0, 4) { reader r${n} { v = query(..use)[n].a } }",
+    "let level = 4\nout = level",
+];
+
+struct Writer(u64);
+
+impl Writer {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (self.0 >> 33) as usize % bound
+    }
+
+    fn one_of(&mut self, choices: &[&'static str]) -> &'static str {
+        choices[self.below(choices.len())]
+    }
+
+    /// With names up to the one at `last`.
+    fn filled(&mut self, text: &str, last: usize) -> String {
+        let mut parts = text.split('§');
+        let first = parts.next().unwrap().to_owned();
+        parts.fold(first, |done, part| done + self.one_of(&NAMES[..=last]) + part)
+    }
+
+    fn value(&mut self, last: usize) -> String {
+        let values = if self.below(40) == 0 { RARE_VALUES } else { VALUES };
+        let value = self.one_of(values);
+        self.filled(value, last)
+    }
+
+    /// `free` has the names and kinds that the block has yet to use.
+    fn items(&mut self, free: &mut Vec<&'static str>, depth: usize) -> String {
+        (0..1 + self.below(4 - depth)).map(|_| self.item(free, depth) + "\n").collect()
+    }
+
+    fn block(&mut self, head: &str, depth: usize) -> String {
+        let decorator = self.one_of(MACROS);
+        format!("{decorator}{head} {{\n{}}}", self.items(&mut vec!["a", "b", "c", "d", "x", "y", "z", "m"], depth))
+    }
+
+    fn item(&mut self, free: &mut Vec<&'static str>, depth: usize) -> String {
+        if depth < 2 && self.below(6) == 0 {
+            let (condition, mut others) = (self.one_of(CONDITIONS), free.clone());
+            let (condition, first) = (self.filled(condition, 0), self.items(free, depth + 1));
+            let second = self.items(&mut others, depth + 1);
+            free.retain(|name| others.contains(name));
+            return format!("if {condition} {{\n{first}}} else {{\n{second}}}");
+        } else if free.is_empty() {
+            return String::new();
+        }
+        let name = free.swap_remove(self.below(free.len()));
+        match (NAMES.iter().position(|&known| known == name), self.below(16)) {
+            (Some(last), 0 | 1) => format!("let {name} = {}", self.value(last)),
+            (Some(last), 2) => format!("@hidden\n{name} = {}", self.value(last)),
+            (Some(last), 3) => format!("...(i > 5 ? {{}} : {{ {name} = {} }})", self.value(last)),
+            (Some(last), 4) => format!("\"{name}${{i / 5}}\" = {}", self.value(last)),
+            (Some(last), 5) => format!("give_{name}({})", self.value(last.saturating_sub(1))),
+            (Some(_), 6) => format!("{name} = i @validate(max = {})", 5 + self.below(9)),
+            (Some(last), _) => format!("{name} = {}", self.value(last)),
+            (None, 0..4) if name == "m" => {
+                format!("m {{ i = i, {} }}", self.one_of(&["", "p = b", "a = a", "x { c = i }"]))
+            }
+            (None, 4) if name == "m" => {
+                format!("let f = x => [x, i]\nvalidation \"v\" {{ check = i != {} }}", self.below(20))
+            }
+            (None, _) if name == "m" => String::new(),
+            (None, _) if name == "z" => self.one_of(TYPED).to_owned(),
+            (None, _) if depth >= 2 => format!("{name} {{}}"),
+            (None, 0..4) => {
+                let (list, id) =
+                    (self.one_of(&["[1, 2]", "range(0, i % 3)", "[i, 5]"]), self.one_of(&["", " k${c}", " k${c % 5}"]));
+                format!("for c in {list} {{\n{}\n}}", self.block(&format!("{name}{id}"), depth + 1))
+            }
+            (None, _) => {
+                let id = self.one_of(IDS);
+                self.block(&format!("{name}{id}"), depth + 1)
+            }
+        }
+    }
+}
+
+/// An entry file, and the module `m.wcl`.
+pub fn document(seed: u64) -> (String, String) {
+    let mut writer = Writer(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+    let givers: String = NAMES.iter().map(|name| format!("macro give_{name}(v) {{ {name} = [v, a] }}\n")).collect();
+    let outer = writer.one_of(&["let a = 0, let b = 1, let c = 2, let d = 3", "a = 0, b = 1, let c = 2, d = 3"]);
+    let blocks = match writer.below(8) {
+        0 | 1 => {
+            let own = writer.block("use u${i}", 0);
+            let (first, second) = (writer.block("use u${i}", 1), writer.block("use u${i}", 2));
+            format!("{own}\nif i % 3 > 0 {{\n@override\n{first}\n}}\nif i > 4 {{\n@override\n{second}\n}}\n")
+        }
+        2 => format!("{}\npartial use u${{i}} {{ e = a, x {{ e = c }} }}\n", writer.block("partial use u${i}", 0)),
+        3 => format!("m u${{i}} {{ i = i, {} }}\n", writer.one_of(&["", "p = b", "p = [p]", "a = [a]", "x { c = i }"])),
+        _ => writer.block("use u${i}", 0) + "\n",
+    };
+    let (place, reader) = (writer.one_of(PLACES).replace('§', &blocks), writer.one_of(READERS));
+    let inner = writer.block("y", 1).replace("m.shared", "shared").replace("m {", "w {").replace("@extends(base)", "");
+    let module = format!(
+        "{}{givers}let i: int\nlet p: any = i\nexport let shared = [1]\na = [i, p], b = 1, let c = a, d = c\nx {{ c = b }}\n{inner}\n",
+        LIBRARY.split_once('\n').unwrap().1
+    );
+    (format!("{LIBRARY}{givers}{outer}\n{place}\n{reader}\n"), module)
+}
