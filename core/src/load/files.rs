@@ -1,5 +1,6 @@
 //! The only door to the outside: in-memory files, the host's resolver and the disk, confined to a root.
 
+use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -10,8 +11,8 @@ use indexmap::{IndexMap, IndexSet};
 use super::footprint::Footprint;
 use super::glob::Search;
 use super::paths::{
-    HAS_DISK, absolute, canonical, climbs_out, default_library_folders, familiar, flatten, is_windows_syntax,
-    real_path, real_path_within, slashed,
+    HAS_DISK, absolute, canonical, climbs_out, default_library_folders, familiar, flatten, flatten_onto, is_under,
+    is_windows_syntax, real_path, real_path_within, slashed, under,
 };
 use super::project::{PackageId, Packages};
 use crate::base::diagnostic::{Code, quoted};
@@ -55,6 +56,8 @@ pub struct Located {
     /// The path that led to it, before links were followed.
     pub sought: PathBuf,
     text: Option<String>,
+    /// Its length on disk, if that has just been seen.
+    length: Option<u64>,
 }
 
 impl Located {
@@ -118,8 +121,9 @@ pub struct Files {
     pub steps: usize,
     max_steps: u64,
     /// The real path of each regular file that was found on disk, so that the next importer makes no system call.
-    on_disk: HashMap<PathBuf, PathBuf>,
-    real_folders: HashMap<PathBuf, PathBuf>,
+    /// Flat paths have one spelling, and that is far quicker to hash than their parts.
+    on_disk: HashMap<OsString, PathBuf>,
+    real_folders: HashMap<OsString, PathBuf>,
     pub(super) empty_searches: HashSet<Search>,
     pub footprint: Footprint,
     /// What [`crate::Document::files`] gives.
@@ -223,7 +227,7 @@ impl Files {
     }
 
     pub(super) fn name_of_path(&mut self, path: &Path) -> String {
-        path.strip_prefix(self.root()).map_or_else(|_| familiar(path).display().to_string(), slashed)
+        under(self.root(), path).map_or_else(|| familiar(path).display().to_string(), slashed)
     }
 
     pub fn check_written(&self, written: &str) -> Result<(), Refusal> {
@@ -262,8 +266,8 @@ impl Files {
         let folders = [from.path.parent().unwrap_or(&from.jail), &from.jail];
         let inside = |folder: &&Path| !climbs_out(folder, written, &from.jail);
         let mut paths: Vec<PathBuf> =
-            folders.into_iter().filter(inside).map(|folder| flatten(&folder.join(written))).collect();
-        paths.dedup();
+            folders.into_iter().filter(inside).map(|folder| flatten_onto(folder, Path::new(written))).collect();
+        paths.dedup_by(|one, other| one.as_os_str() == other.as_os_str());
         if paths.is_empty() { Err(Refusal::leaves_root(written)) } else { Ok(paths) }
     }
 
@@ -318,39 +322,39 @@ impl Files {
         host: &mut dyn Host,
     ) -> Result<Option<Located>, Refusal> {
         let (jail, reads_disk) = (from.jail.as_path(), from.reads_disk);
-        let located = |found, text| {
+        let located = |found, text, length| {
             let place = Place { path: found, jail: jail.to_owned(), reads_disk, package: from.package };
-            Ok(Some(Located { place, sought: path.clone(), text }))
+            Ok(Some(Located { place, sought: path.clone(), text, length }))
         };
-        let under_root = path.strip_prefix(self.root()).ok().map(slashed);
+        let under_root = under(self.root(), &path).map(slashed);
         self.charge(LOOK_STEPS + written.len() * 8 + self.memory.get(&path).map_or(0, |text| text.len() / 8));
         if let Some(text) = self.memory.get(&path) {
-            return located(path.clone(), Some(text.clone()));
+            return located(path.clone(), Some(text.clone()), None);
         }
         let resolved = under_root.map_or(Ok(None), |relative| host.resolve_import(&relative));
         let failed = |why| Refusal::new(Code::E010, format!("the host could not give {}: {why}", quoted_path(written)));
         if let Some(text) = resolved.map_err(failed)? {
-            return located(path.clone(), Some(text));
+            return located(path.clone(), Some(text), None);
         }
         if !HAS_DISK || !reads_disk {
             return Ok(None);
         }
-        if let Some(real) = self.on_disk.get(&path).filter(|real| real.starts_with(jail)) {
-            return located(real.clone(), None);
+        if let Some(real) = self.on_disk.get(path.as_os_str()).filter(|real| is_under(jail, real)) {
+            return located(real.clone(), None, None);
         }
         host.prepare_file(&path).map_err(failed)?;
-        if let Some((real, found)) = self.plain_file(&path).filter(|(real, _)| real.starts_with(jail)) {
+        if let Some((real, found)) = self.plain_file(&path).filter(|(real, _)| is_under(jail, real)) {
             self.footprint.add_found(&path, &found);
-            self.on_disk.insert(path.clone(), real.clone());
-            return located(real, None);
+            self.on_disk.insert(path.clone().into(), real.clone());
+            return located(real, None, Some(found.len()));
         }
         self.note(&path);
         // A missing file behind a link is refused too, so that a document cannot probe for what exists outside.
         let real = real_path_within(&path, jail).ok_or_else(|| Refusal::leaves_root(written))?;
         match fs::metadata(&real) {
             Ok(metadata) if metadata.is_file() => {
-                self.on_disk.insert(path.clone(), real.clone());
-                located(real, None)
+                self.on_disk.insert(path.clone().into(), real.clone());
+                located(real, None, Some(metadata.len()))
             }
             Ok(metadata) => {
                 let what = if metadata.is_dir() { "a folder" } else { "a pipe, socket or device" };
@@ -370,10 +374,10 @@ impl Files {
         }
         let found = fs::symlink_metadata(path).ok().filter(fs::Metadata::is_file)?;
         let (folder, name) = (path.parent()?, path.file_name()?);
-        if !self.real_folders.contains_key(folder) {
-            self.real_folders.insert(folder.to_owned(), canonical(folder)?);
+        if !self.real_folders.contains_key(folder.as_os_str()) {
+            self.real_folders.insert(folder.into(), canonical(folder)?);
         }
-        let real = self.real_folders[folder].join(name);
+        let real = self.real_folders[folder.as_os_str()].join(name);
         (real.as_os_str().len() < MAX_PATH_BYTES).then_some((real, found))
     }
 
@@ -384,7 +388,13 @@ impl Files {
         self.read_paths.insert(if file.text.is_some() { name.into() } else { familiar(&file.sought).into() });
         let bytes = match file.text {
             Some(text) => (text.len() as u64 <= self.max_bytes).then(|| text.into_bytes()),
-            None => read_bounded(&file.place.path, self.max_bytes).map_err(|error| unreadable(name, &error))?,
+            None => {
+                let (path, length) = (&file.place.path, file.length.filter(|&length| length <= self.max_bytes));
+                match length.and_then(|length| read_at_once(path, length)) {
+                    None => read_bounded(path, self.max_bytes).map_err(|error| unreadable(name, &error))?,
+                    bytes => bytes,
+                }
+            }
         };
         bytes.ok_or_else(|| Refusal::too_large(name, self.max_bytes))
     }
@@ -404,6 +414,24 @@ fn quoted_path(path: &str) -> String {
     quoted(&format!("`{}`", abbreviate(path)), "<sensitive>")
 }
 
+/// The bytes of what was seen to be a regular file of this length, if one system call gives just so many.
+#[cfg(unix)]
+fn read_at_once(path: &Path, length: u64) -> Option<Vec<u8>> {
+    use std::os::unix::fs::OpenOptionsExt;
+    // A pipe may have taken its place since. That must neither block nor pass for an empty file.
+    let length = usize::try_from(length).ok().filter(|length| (1..1 << 20).contains(length))?;
+    let mut file = fs::File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path).ok()?;
+    let mut bytes = vec![0; length + 1];
+    file.read(&mut bytes).ok().filter(|&count| count == length)?;
+    bytes.truncate(length);
+    Some(bytes)
+}
+
+#[cfg(not(unix))]
+fn read_at_once(_: &Path, _: u64) -> Option<Vec<u8>> {
+    None
+}
+
 /// The bytes of a regular file, or `None` if there are more than `limit`.
 pub fn read_bounded(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
     // Opening a pipe would block, so this looks first.
@@ -418,4 +446,34 @@ pub fn read_bounded(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
     let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
     fs::File::open(path)?.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
     Ok((bytes.len() as u64 <= limit).then_some(bytes))
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+    use crate::base::host::NoHost;
+
+    #[test]
+    fn a_file_that_changes_once_it_is_found_is_read_as_it_is_then() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.wcl");
+        let read_after = |change: &dyn Fn()| {
+            fs::write(&path, "a = 10").unwrap();
+            let root_dir = Some(folder.path().into());
+            let mut files = Files::new(&mut ParseOptions { root_dir, max_source_bytes: 10, ..Default::default() });
+            let from = files.place_of_text("main.wcl");
+            let found = files.find("a.wcl", &from, &mut NoHost).unwrap();
+            change();
+            files.read(found, "a.wcl").map_err(|refusal| refusal.code)
+        };
+        for text in ["a = 10", "a = 1", "a = 1000", ""] {
+            assert_eq!(read_after(&|| fs::write(&path, text).unwrap()), Ok(text.into()));
+        }
+        assert_eq!(read_after(&|| fs::write(&path, "a = 1000000").unwrap()), Err(Code::E110));
+        let put_pipe = || {
+            fs::remove_file(&path).unwrap();
+            assert!(std::process::Command::new("mkfifo").arg(&path).status().unwrap().success());
+        };
+        assert_eq!(read_after(&put_pipe), Err(Code::E010));
+    }
 }

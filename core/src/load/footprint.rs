@@ -1,6 +1,7 @@
 //! What an evaluation depended on in the file system: the files that it read or missed, and its globs.
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -13,7 +14,7 @@ use super::glob::Search;
 #[derive(Clone, Debug, Default)]
 pub struct Footprint {
     /// By the path as it was named, before links were followed. There is no stamp where nothing was found.
-    files: HashMap<PathBuf, Option<Stamp>>,
+    files: HashMap<OsString, Option<Stamp>>,
     globs: HashMap<Search, BTreeSet<PathBuf>>,
 }
 
@@ -77,12 +78,12 @@ impl Stamp {
 impl Footprint {
     /// Records a path before it is read, so that a change during the reading is noticed too.
     pub fn add_file(&mut self, path: &Path) {
-        self.files.entry(path.to_owned()).or_insert_with(|| Stamp::of(path));
+        self.files.entry(path.into()).or_insert_with(|| Stamp::of(path));
     }
 
     /// As [`Self::add_file`], for a file that has just been looked at.
     pub(super) fn add_found(&mut self, path: &Path, found: &Metadata) {
-        self.files.entry(path.to_owned()).or_insert_with(|| Some(Stamp::new(path, found)));
+        self.files.entry(path.into()).or_insert_with(|| Some(Stamp::new(path, found)));
     }
 
     pub(super) fn add_glob(&mut self, search: Search, matches: BTreeSet<PathBuf>) {
@@ -101,13 +102,16 @@ impl Footprint {
 
     /// Every path that was looked at, whether or not a file was there.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.files.keys().map(PathBuf::as_path)
+        self.files.keys().map(Path::new)
     }
 
     /// The regular files that had no bytes when they were looked at.
     pub fn empty_files(&self) -> impl Iterator<Item = &Path> {
         let is_empty = |stamp: &Stamp| stamp.version.as_ref().is_some_and(|version| version.length == 0);
-        self.files.iter().filter(move |(_, stamp)| stamp.as_ref().is_some_and(is_empty)).map(|(path, _)| path.as_path())
+        self.files
+            .iter()
+            .filter(move |(_, stamp)| stamp.as_ref().is_some_and(is_empty))
+            .map(|(path, _)| Path::new(path))
     }
 
     /// The folders in which a new file could now match one of the globs.
@@ -124,7 +128,7 @@ impl Footprint {
 
     /// Whether evaluating again could give another result.
     pub fn has_changed(&self) -> bool {
-        self.files.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
+        self.files.iter().any(|(path, stamp)| Stamp::of(Path::new(path)) != *stamp)
             || self.globs.iter().any(|(search, matches)| search.run().matches != *matches)
     }
 }

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 
 use super::exports::BundleId;
 use super::files::{Files, LOOK_STEPS, Located, NAME_A_ROOT, Place, Refusal};
-use super::paths::{HAS_DISK, real_path, real_path_within, slashed};
+use super::paths::{HAS_DISK, real_path, real_path_within, slashed, under};
 use super::project::PACKAGES_FOLDER;
 use crate::base::diagnostic::Code;
 use crate::base::few::Few;
@@ -63,7 +63,7 @@ pub(super) fn files_matching(folder: &Path, written: &str) -> BTreeSet<PathBuf> 
 
 /// Whether `path` lies under `top`, and the rest of it matches.
 fn matches_under(top: &Path, pattern: &[&str], path: &Path) -> bool {
-    let Ok(path) = path.strip_prefix(top).map(slashed) else { return false };
+    let Some(path) = under(top, path).map(slashed) else { return false };
     let names: Vec<&str> = path.split('/').collect();
     names.iter().all(|name| could_enter(pattern, name))
         && matches_run(pattern, &names, |&part| part == "**", |part, name| matches_name(part, name))
@@ -153,9 +153,12 @@ impl Files {
             // An entry file may be a link, as in a Kubernetes ConfigMap, and what is found has had its links followed.
             let importer = real_path(&from.path);
             let (mut found, count) = (Vec::new(), paths.len());
-            for path in paths.into_iter().filter(|path| *path != from.path) {
-                let name = path.strip_prefix(&from.jail).map_or_else(|_| written.to_owned(), slashed);
-                found.extend(self.look_at(path, from, &name, host)?.filter(|file| file.place.path != importer));
+            for path in paths.into_iter().filter(|path| path.as_os_str() != from.path.as_os_str()) {
+                let name = under(&from.jail, &path).map_or_else(|| written.to_owned(), slashed);
+                found.extend(
+                    self.look_at(path, from, &name, host)?
+                        .filter(|file| file.place.path.as_os_str() != importer.as_os_str()),
+                );
             }
             if !found.is_empty() {
                 let is_whole = found.len() == count;
@@ -199,10 +202,12 @@ impl Search {
             listing.folders.push(folder.clone());
             for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
                 listing.entries += 1;
-                let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+                let name = entry.file_name();
+                let name = name.to_string_lossy();
                 let is_wanted =
                     if depth < fixed { matches_name(pattern[depth], &name) } else { could_enter(&pattern, &name) };
                 let Some(kind) = entry.file_type().ok().filter(|_| is_wanted) else { continue };
+                let path = entry.path();
                 let is_folder = kind.is_dir() || (kind.is_symlink() && path.is_dir());
                 if !is_folder {
                     // Without `**`, each name on the way here has been matched.

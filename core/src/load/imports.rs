@@ -1,5 +1,6 @@
 //! Phase 3: reads the entry and all that it imports, each file once.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use foldhash::HashMap;
@@ -72,13 +73,13 @@ struct Visit {
     alias: Option<Name>,
 }
 
-/// What need not be read or searched again.
+/// What need not be read or searched again. The paths are flat, so their spelling tells them apart.
 #[derive(Default)]
 struct Known {
-    files: HashMap<(ModuleId, PathBuf), FileId>,
+    files: HashMap<(ModuleId, OsString), FileId>,
     globs: HashMap<ModuleId, HashMap<Search, BundleId>>,
     /// The first file of each module that has a name.
-    modules: HashMap<PathBuf, FileId>,
+    modules: HashMap<OsString, FileId>,
 }
 
 impl Refusal {
@@ -109,7 +110,7 @@ impl Loader<'_> {
                 && root
                     .path
                     .as_deref()
-                    .is_some_and(|path| known.files.contains_key(&(ModuleId::ENTRY, real_path(path))))
+                    .is_some_and(|path| known.files.contains_key(&(ModuleId::ENTRY, real_path(path).into())))
             {
                 continue;
             }
@@ -235,7 +236,7 @@ impl Loader<'_> {
         if self.files.is_allowed() {
             let place = self.program[root].place(self.files);
             let path = self.program[root].given_path.as_deref().map_or(place.path.clone(), real_path);
-            known.files.insert((ModuleId::ENTRY, path), root);
+            known.files.insert((ModuleId::ENTRY, path.into()), root);
             self.program.files[root.index()].place = Some(place);
         }
         let mut chain = vec![self.visit(root)];
@@ -336,11 +337,11 @@ impl Loader<'_> {
         chain: &[Visit],
         known: &mut Known,
     ) -> Result<(FileId, bool), Box<Problem>> {
-        if found.sought != found.place.path {
+        if found.sought.as_os_str() != found.place.path.as_os_str() {
             self.program.imported_links.insert(found.sought.clone());
         }
         let importer = &chain[chain.len() - 1];
-        let mut key = (self.program[importer.file].module, found.place.path.clone());
+        let mut key = (self.program[importer.file].module, found.place.path.clone().into_os_string());
         let earlier = if importer.alias.is_some() { known.modules.get(&key.1) } else { known.files.get(&key) }.copied();
         let is_same = |visit: &Visit| {
             key.0 = self.program[visit.file].module;

@@ -34,13 +34,41 @@ pub(super) fn familiar(path: &Path) -> &Path {
     path
 }
 
+/// What follows `top` in `path`. As `strip_prefix`, which is ten times as slow since it takes both apart.
+pub(super) fn under<'a>(top: &Path, path: &'a Path) -> Option<&'a Path> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::ffi::OsStrExt;
+        if let Some([b'/', rest @ ..]) = path.as_os_str().as_bytes().strip_prefix(top.as_os_str().as_bytes())
+            && !top.as_os_str().is_empty()
+            && is_plain(rest)
+        {
+            return Some(Path::new(std::ffi::OsStr::from_bytes(rest)));
+        }
+    }
+    path.strip_prefix(top).ok()
+}
+
+pub(super) fn is_under(top: &Path, path: &Path) -> bool {
+    under(top, path).is_some()
+}
+
+/// Whether this is Unix, and the path is only names, none of them hidden, with one `/` between each two.
+fn is_plain(path: &[u8]) -> bool {
+    let step = |last, &byte| (last != b'/' || !matches!(byte, b'/' | b'.')).then_some(byte);
+    cfg!(unix) && path.iter().try_fold(b'/', step).is_some_and(|last| last != b'/')
+}
+
 pub(super) fn slashed(path: &Path) -> String {
+    if is_plain(path.as_os_str().as_encoded_bytes()) {
+        return path.to_string_lossy().into_owned();
+    }
     path.iter().map(|part| part.to_string_lossy()).collect::<Few<_>>().join("/")
 }
 
 /// Whether `written`, read from `folder`, is outside `jail` at any step; coming back in would reveal the jail's name.
 pub(super) fn climbs_out(folder: &Path, written: &str, jail: &Path) -> bool {
-    let Ok(inside) = folder.strip_prefix(jail) else {
+    let Some(inside) = under(jail, folder) else {
         return !flatten(&folder.join(written)).starts_with(jail);
     };
     let step = |depth: usize, part| match part {
@@ -54,7 +82,13 @@ pub(super) fn climbs_out(folder: &Path, written: &str, jail: &Path) -> bool {
 
 /// Removes `.` and `..` without looking at the disk.
 pub(super) fn flatten(path: &Path) -> PathBuf {
-    let mut flat = PathBuf::with_capacity(path.as_os_str().len());
+    flatten_onto(Path::new(""), path)
+}
+
+/// Where `path` leads from `folder`, which is flat already.
+pub(super) fn flatten_onto(folder: &Path, path: &Path) -> PathBuf {
+    let mut flat = PathBuf::with_capacity(folder.as_os_str().len() + 1 + path.as_os_str().len());
+    flat.push(folder);
     for part in path.components() {
         match part {
             Component::CurDir => {}
@@ -116,4 +150,25 @@ fn real_part(path: &Path) -> PathBuf {
         }
     }
     path
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shortcuts_agree_with_taking_paths_apart() {
+        let mut paths = vec![String::new()];
+        for shorter in 0..364 {
+            paths.extend(["/", ".", "a"].map(|last| format!("{}{last}", paths[shorter])));
+        }
+        for path in paths.iter().map(Path::new) {
+            let parts: Vec<_> = path.iter().map(|part| part.to_string_lossy()).collect();
+            assert_eq!(slashed(path), parts.join("/"));
+            for top in paths[..121].iter().map(Path::new) {
+                let expected = path.strip_prefix(top).ok();
+                assert_eq!(under(top, path).map(Path::as_os_str), expected.map(Path::as_os_str), "{top:?} {path:?}");
+            }
+        }
+    }
 }
