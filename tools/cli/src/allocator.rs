@@ -1,18 +1,25 @@
 //! Puts large arenas on huge pages, which the kernel supplies several times as fast as ordinary ones.
 //!
-//! Only whole huge pages inside an allocation are used, so little more memory is resident. That is why this is not
+//! Only whole huge pages inside an arena are used, so little more memory is resident. That is why this is not
 //! `mimalloc`: in `ci/bench builds` that took 2 to 38% less time on the large workloads, but 27 to 96% more memory, and
 //! started more slowly. The libraries leave the allocator to their hosts.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::c_void;
 use std::ptr;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 const HUGE_PAGE: usize = 2 << 20;
 
 /// From this size an allocation has a mapping of its own, in which it can grow and shrink without a copy. Smaller
 /// ones are left to the system's allocator, which reuses them: fresh pages for each edit slow the language server.
 const MAPPED_BYTES: usize = 1 << 20;
+
+/// The same for a heap on huge pages, where each growing arena would leave resident holes. [`MAPPED_BYTES`] here saves
+/// up to an eighth of the time of a large document, but takes up to 3 MB more.
+const ONE_RUN_MAPPED_BYTES: usize = 256 << 10;
+
+static MAPPED_FROM: AtomicUsize = AtomicUsize::new(MAPPED_BYTES);
 
 /// No system has smaller pages.
 const MAPPED_ALIGNMENT: usize = 4096;
@@ -23,7 +30,8 @@ static ALLOCATOR: HugePages = HugePages;
 struct HugePages;
 
 fn is_mapped(size: usize, layout: Layout) -> bool {
-    size >= MAPPED_BYTES && layout.align() <= MAPPED_ALIGNMENT
+    // Most sizes are known when they are compiled, and then the first test decides.
+    size >= ONE_RUN_MAPPED_BYTES && size >= MAPPED_FROM.load(Ordering::Relaxed) && layout.align() <= MAPPED_ALIGNMENT
 }
 
 fn unless_failed(mapping: *mut c_void) -> Option<*mut c_void> {
@@ -65,8 +73,40 @@ unsafe fn remap(old: *mut c_void, old_size: usize, size: usize) -> Option<*mut c
     }
 }
 
+/// Puts glibc's heap on huge pages too, but for its start, which is all that an everyday document uses. The heap then
+/// never shrinks, so this is only for a process that ends soon.
+///
+/// # Safety
+///
+/// There must be no other thread, and no allocation of [`ONE_RUN_MAPPED_BYTES`] or more.
+#[cfg(target_env = "gnu")]
+pub unsafe fn prepare_for_one_run() {
+    /// A longer heap goes on in ordinary pages. Until it is used, this is only address space.
+    const HEAP_BYTES: usize = 16 * HUGE_PAGE;
+
+    MAPPED_FROM.store(ONE_RUN_MAPPED_BYTES, Ordering::Relaxed);
+    // SAFETY: no call here changes what any memory holds. The advice is for whole pages inside `heap`, which nothing
+    // else knows. If glibc or the kernel refuses a step, the pages are ordinary ones.
+    unsafe {
+        // So that the next block is cut from the heap, and stays part of it when it is given back.
+        libc::mallopt(libc::M_MMAP_MAX, 0);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, -1);
+        let heap = libc::malloc(HEAP_BYTES);
+        if heap.is_null() {
+            return;
+        }
+        // The heap starts anywhere. Keeping what lies before an edge, untouched, gives each run the same pages.
+        let skipped = heap.addr().next_multiple_of(HUGE_PAGE) - heap.addr();
+        let edge = heap.add(skipped);
+        libc::madvise(edge, HUGE_PAGE, libc::MADV_NOHUGEPAGE);
+        libc::madvise(edge.add(HUGE_PAGE), HEAP_BYTES - 2 * HUGE_PAGE, libc::MADV_HUGEPAGE);
+        std::hint::black_box(libc::realloc(heap, skipped + 1));
+    }
+}
+
 // SAFETY: its layout alone decides whether an allocation is a mapping or the system's, so each goes back where it came
-// from. Mappings are aligned to a page, and full of zeroes.
+// from: the threshold changes only while nothing lies between its two values. Mappings are aligned to a page, and
+// full of zeroes.
 unsafe impl GlobalAlloc for HugePages {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {

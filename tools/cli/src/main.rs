@@ -51,6 +51,11 @@ Example:
 Exit status: 0 fine, 1 the document has errors, 2 bad usage.";
 
 fn main() -> ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if is_eval() && std::env::args_os().all(|argument| argument != "--watch") {
+        // SAFETY: nothing has run yet but the test above, whose allocations are gone.
+        unsafe { allocator::prepare_for_one_run() };
+    }
     let cli = parse_eval().or_else(parse_code_help);
     let cli = cli.unwrap_or_else(|| Cli::try_parse().unwrap_or_else(|error| without_secrets(error).exit()));
     let mut reporter = Reporter::new(cli.diagnostics);
@@ -58,9 +63,13 @@ fn main() -> ExitCode {
     reporter.finish(outcome)
 }
 
+fn is_eval() -> bool {
+    std::env::args_os().nth(1).is_some_and(|first| first == "eval")
+}
+
 /// Setting up all subcommands takes longer than evaluating an everyday file, so a correct `wcl eval …` does without.
 fn parse_eval() -> Option<Cli> {
-    std::env::args_os().nth(1).filter(|first| first == "eval")?;
+    is_eval().then_some(())?;
     let Arguments { command: OnlyEval::Eval(args), diagnostics } = Arguments::try_parse().ok()?;
     Some(Cli { command: Command::Eval(args), diagnostics })
 }
