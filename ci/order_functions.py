@@ -1,0 +1,50 @@
+#!/usr/bin/env python3
+"""Write tools/cli/function_order.txt: the functions that `wcl eval` runs, the rarest first. It needs valgrind.
+
+usage: ci/order_functions.py WCL
+
+WCL is the command from `cargo build --release`. It evaluates the documents that a release is tuned on.
+"""
+
+import re
+import subprocess
+import sys
+import tempfile
+from bisect import bisect
+from collections import Counter
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+LIST = ROOT / "tools/cli/function_order.txt"
+EXAMPLES = ("config/main.wcl", "compose/dev.wcl", "flags/flags.wcl", "workflow/workflows.wcl")
+
+
+def without_hashes(symbol: str) -> str:
+    """A pattern that also matches in the next build, in either of Rust's manglings."""
+    return re.sub(r"(?<=17h)[0-9a-f]{16}E.*|(?<=Cs)[0-9A-Za-z]{9,11}(?=_\d)", "*", symbol)
+
+
+def functions_run(wcl: Path, entry: Path, form: str, counts: Path) -> set[str]:
+    valgrind = ["valgrind", "--tool=callgrind", "--demangle=no", f"--callgrind-out-file={counts}"]
+    command = [*valgrind, str(wcl), "eval", "--format", form, entry.name]
+    subprocess.run(command, cwd=entry.parent, capture_output=True, check=True)
+    symbols = re.findall(r"^c?fn=\(\d+\) ((?:_ZN|_R)[\w$.]+|main$|rust_\w+)", counts.read_text(), re.MULTILINE)
+    return set(map(without_hashes, symbols))
+
+
+def main() -> None:
+    wcl = Path(sys.argv[1]).resolve()
+    with tempfile.TemporaryDirectory() as folder:
+        training = subprocess.check_output([sys.executable, "-B", ROOT / "bench/training.py", folder], text=True)
+        runs = [(Path(line), "json") for line in training.splitlines()]
+        runs += [(ROOT / "examples" / name, form) for name in EXAMPLES for form in ("json", "yaml")]
+        uses = Counter(name for run in runs for name in functions_run(wcl, *run, Path(folder, "counts")))
+    if not uses:
+        sys.exit(f"error: {wcl} has no symbols")
+    # Coarse shares keep each module's functions together, and the list steady.
+    ordered = sorted(uses, key=lambda name: (bisect((0.1, 0.3, 0.9), uses[name] / len(runs)), name))
+    LIST.write_text("".join(f"{name}\n" for name in ordered))
+
+
+if __name__ == "__main__":
+    main()
