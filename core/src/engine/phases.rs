@@ -12,6 +12,11 @@ impl Machine<'_> {
         self.planner().evaluate(rules, phases)
     }
 
+    /// Has the document evaluated again without plans, if it has any.
+    pub fn give_up_plans(&mut self) {
+        self.planner().abandon();
+    }
+
     /// The node of an expression from outside the files, which sees what the entry file's top level sees.
     pub fn node_at_top_level(&mut self, expression: ExprId) -> NodeId {
         self.part(expression, EnvId::ENTRY, NodeId::NONE)

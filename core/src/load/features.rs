@@ -31,6 +31,8 @@ pub struct Features {
     pub has_removals: bool,
     /// There is an instance or an extension.
     pub has_templates: bool,
+    /// One of those may stand in an `@override`, which then adds all that its template has.
+    pub has_templates_in_overrides: bool,
     pub has_schema_bases: bool,
     pub has_query_overrides: bool,
     /// An `@override query(…)` ends in `*`.
@@ -116,6 +118,12 @@ impl Features {
             template_spans.push(block.kind.span.to(block.body.span));
         }
         features.has_templates = !template_spans.is_empty();
+        let overridden = merge_spans(override_spans.clone());
+        let may_be_in_override = |span: &Span| span.is_within(&overridden) || program.macro_around(*span).is_some();
+        features.has_templates_in_overrides = !overridden.is_empty() && template_spans.iter().any(may_be_in_override);
+        if features.has_templates_in_overrides {
+            note_inheritable(program, uses);
+        }
         features.has_amendments |= features.has_removals;
         features.has_written_amendments = features.has_amendments;
         features.has_amendments |= features.has_templates;

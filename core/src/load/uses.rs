@@ -37,7 +37,7 @@ impl Uses {
     pub const BLOCK_FIELD: u32 = 1 << 14;
     /// The kind that an `@override query(…)` selects last.
     pub const QUERIED: u32 = 1 << 15;
-    /// The kind or ID of a block that an extension may inherit. It is noted only if there are extensions.
+    /// The kind or ID of a block that an extension or instance may inherit. It is noted only where that is asked.
     pub const INHERITABLE: u32 = 1 << 16;
     /// The kind of a block that may amend a map, or that an attribute may replace.
     pub const MAP_OR_BLOCK: u32 = 1 << 17;

@@ -139,5 +139,5 @@ fn the_state_of_the_engine_is_private() {
 fn later_layers_have_a_bounded_list_of_questions() {
     let methods = PARTS.map(|(part, _)| part).into_iter().chain(["Machine"]).flat_map(methods_of);
     let questions = methods.filter(|(_, line)| line.starts_with("    pub fn")).count();
-    assert!(questions <= 181, "there are {questions}");
+    assert!(questions <= 182, "there are {questions}");
 }

@@ -6,11 +6,11 @@ use crate::base::diagnostic::{Code, Problem, Remedy};
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::check::Checker;
-use crate::data::heap::NodeId;
+use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{EnvId, EnvKind, Node, Role};
 use crate::engine::scope::Meaning;
 use crate::load::{ModuleId, Uses};
-use crate::syntax::{ExprKind, IdForm, IdValue, ItemKind, LetForm, Name};
+use crate::syntax::{ExprKind, IdForm, IdValue, ItemId, ItemKind, LetForm, Name};
 
 /// Where the text mentions each name that could be a `let`, in source order.
 struct Mentions(HashMap<(ModuleId, Sym), Vec<u32>>);
@@ -37,6 +37,9 @@ impl Checker<'_, '_> {
             return;
         }
         let mentions = self.find_mentions();
+        if self.machine.graph().has_late_blocks() && !self.all_uses_shadow_alike(&nodes) {
+            self.machine.give_up_plans();
+        }
         for node in nodes {
             match self.machine.tree[self.machine.graph()[node].item()].kind {
                 ItemKind::Let { name, value, form } => {
@@ -137,23 +140,32 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn warn_if_shadowing(&mut self, node: NodeId, name: Name) {
+    /// The `let` or attribute that a `let` hides.
+    fn shadowed_by(&mut self, node: NodeId) -> Option<Span> {
         let home = self.machine.graph()[self.machine.expander_ref().home_of_let(node)];
-        if home.kind == EnvKind::File || home.macro_depth > 0 || self.machine.graph()[node].role == Role::PartialLet {
-            return;
-        }
-        let hidden = self.machine.resolver().meaning_in(home.parent, name.sym);
-        if let Some(Meaning::Node(outer)) = hidden
-            && matches!(self.machine.graph()[outer].role, Role::Let | Role::PartialLet | Role::Attribute)
-        {
-            let problem = Problem::new(
-                Code::W001,
-                name.span,
-                format!("`{}` shadows an outer binding", &self.machine.heap()[name.sym]),
-            )
-            .related(self.machine.name_span(outer), "the outer one")
-            .help("rename it, or add `@allow(shadowing)`");
-            self.machine.report_in(problem, EnvId::ENTRY);
+        (home.kind != EnvKind::File && home.macro_depth == 0 && self.machine.graph()[node].role == Role::Let)
+            .then_some(())?;
+        let name = self.machine.graph()[node].name();
+        let Meaning::Node(outer) = self.machine.resolver().meaning_in(home.parent, name)? else { return None };
+        let is_binding = matches!(self.machine.graph()[outer].role, Role::Let | Role::PartialLet | Role::Attribute);
+        is_binding.then(|| self.machine.name_span(outer))
+    }
+
+    /// Only the first use of a `let` is judged. Plans change which that is, so this tells whether it matters.
+    fn all_uses_shadow_alike(&mut self, firsts: &[NodeId]) -> bool {
+        let graph = self.machine.graph();
+        let firsts: HashMap<ItemId, NodeId> = firsts.iter().map(|&node| (graph[node].item(), node)).collect();
+        let lets = graph.nodes().filter(|(node, _)| node.role == Role::Let && graph[node.env].scope != BlockId::ROOT);
+
+        let pairs: Vec<_> = lets.filter_map(|(node, id)| Some((id, *firsts.get(&node.item())?))).collect();
+        pairs.into_iter().all(|(node, first)| self.shadowed_by(node) == self.shadowed_by(first))
+    }
+
+    fn warn_if_shadowing(&mut self, node: NodeId, name: Name) {
+        if let Some(outer) = self.shadowed_by(node) {
+            let message = format!("`{}` shadows an outer binding", &self.machine.heap()[name.sym]);
+            let problem = Problem::new(Code::W001, name.span, message).related(outer, "the outer one");
+            self.machine.report_in(problem.help("rename it, or add `@allow(shadowing)`"), EnvId::ENTRY);
         }
     }
 

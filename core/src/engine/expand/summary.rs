@@ -370,8 +370,10 @@ impl Expander<'_> {
         let has = |class: Class, name: Sym| {
             // An override or a base may add to a block that this makes.
             let uses = self.machine.program.uses(name);
+            let may_inherit = summary.has_extension
+                || (summary.has_overridden_kind && self.machine.program.features.has_templates_in_overrides);
             let may_be_added = (summary.has_overridden_kind && uses.any(Uses::IN_OVERRIDE))
-                || (summary.has_extension && uses.any(Uses::INHERITABLE));
+                || (may_inherit && uses.any(Uses::INHERITABLE));
             summary.names.contains(&(class, name)) || (matches!(class, Class::DeepKind | Class::DeepId) && may_be_added)
         };
         let has_id = |id: Sym, reach: Reach, goes_deep: bool| {

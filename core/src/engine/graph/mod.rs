@@ -64,7 +64,9 @@ pub struct Graph {
     pub(super) late_turns: Vec<(EnvId, u32)>,
     /// The sealed blocks in which something has failed.
     pub(super) incomplete: Vec<BlockId>,
-    /// Every block of the document is sealed.
+    /// Some blocks have waited for a plan, and so were not sealed in the usual order.
+    pub(super) has_late_blocks: bool,
+    /// Every block of the document is sealed, or has a plan, or waits for one.
     pub(super) is_complete: bool,
 }
 

@@ -140,6 +140,10 @@ impl Graph {
         &self.groups
     }
 
+    pub fn has_late_blocks(&self) -> bool {
+        self.has_late_blocks
+    }
+
     /// All declarations of a table or a `let`: more than one if it is partial.
     pub fn declarations_of(&self, node: NodeId) -> Vec<NodeId> {
         self.partials.get(&node).cloned().unwrap_or_else(|| vec![node])

@@ -30,6 +30,9 @@ pub(super) struct Draft<'m, 'a> {
     /// A node has `None` while its own sources are sought.
     sources: HashMap<NodeId, Option<Source>>,
     depth: usize,
+    /// The exemplar's loops, conditions and spreads; and how many of them are among the nodes whose sources are sought.
+    pub headers: Vec<NodeId>,
+    pub open_headers: usize,
     saved: Saving,
     /// See [`Step::Read`].
     pub reads: HashMap<(usize, Sym, bool), Source>,
@@ -42,9 +45,9 @@ impl<'m, 'a> Draft<'m, 'a> {
     /// Seals and evaluates a declared block with all that is in it, and gives the plan for the blocks of its shape.
     pub fn plan(machine: &'m mut Machine<'a>, exemplar: BlockId) -> Option<Plan> {
         let (first_env, first_node) = (machine.expander_ref().next_env(), machine.graph.nodes.len() as u32);
-        let (declarations, (lines, sources, reads, saved)) =
+        let (declarations, (lines, sources, reads, saved, headers)) =
             (machine.memo.plan.run.declarations.clone(), Default::default());
-        let (locals, depth, reads_ids, has_varying_ids) = (0, 0, false, false);
+        let (locals, depth, open_headers, reads_ids, has_varying_ids) = Default::default();
         let mut draft = Self {
             machine,
             exemplar,
@@ -53,6 +56,8 @@ impl<'m, 'a> Draft<'m, 'a> {
             locals,
             sources,
             depth,
+            headers,
+            open_headers,
             saved,
             reads,
             reads_ids,
@@ -60,6 +65,7 @@ impl<'m, 'a> Draft<'m, 'a> {
         };
         let blocks = draft.seal_all()?;
         let nodes = draft.nodes_since(first_env, first_node)?;
+        draft.headers = nodes.iter().copied().filter(|&node| draft.is_header(node)).collect();
         blocks.iter().try_for_each(|&block| draft.allows_block(block))?;
         nodes.iter().try_for_each(|&node| draft.allows_node(node))?;
 
@@ -152,6 +158,10 @@ impl<'m, 'a> Draft<'m, 'a> {
             .map_or_else(|| self.is_inner_env(self.holder(node)), |block| self.is_inner_block(block))
     }
 
+    fn is_header(&self, node: NodeId) -> bool {
+        matches!(self.machine.graph[node].role, Role::For | Role::If | Role::Spread)
+    }
+
     pub fn emit(&mut self, op: Op) {
         self.lines.push(Line::Op(op));
     }
@@ -200,7 +210,9 @@ impl<'m, 'a> Draft<'m, 'a> {
         let headers = around.take_while(|&origin| origin != NodeId::NONE && self.is_inner(origin));
         let header = { headers }.find(|&origin| matches!(graph[origin].role, Role::For | Role::If));
         header.map_or(Some(()), |header| self.guard(header))?;
+        self.open_headers += usize::from(self.is_header(node));
         let source = self.new_source(node)?;
+        self.open_headers -= usize::from(self.is_header(node));
         self.depth -= 1;
         self.sources.insert(node, Some(source));
         if let (Source::Local(local), true) = (source, self.shapes_block(node)) {

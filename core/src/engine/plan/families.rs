@@ -115,7 +115,7 @@ impl Planner<'_> {
             return false;
         }
         memo.first_late_node = memo.first_late_node.min(Some(NodeId(graph.nodes.len() as u32)));
-        graph.is_complete = true;
+        (graph.is_complete, graph.has_late_blocks) = (true, true);
         graph.nodes.reserve(waiting.len());
         for block in waiting {
             if self.machine.budget.is_exhausted {

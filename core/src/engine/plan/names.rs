@@ -5,6 +5,7 @@ use super::steps::{Expected, Step};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::{Mention, Op, Source};
+use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::scope::Meaning;
 use crate::load::{SELF, Uses};
@@ -22,6 +23,7 @@ impl Draft<'_, '_> {
                 continue;
             }
             let meaning = self.meaning_of(node, name, is_callee)?;
+            self.guard_givers(node, name, meaning)?;
             let source = match (meaning, self.owner_of_default(node)) {
                 (_, Some(block)) if &self.machine.heap[name] == SELF => self.source_of_self(node, block)?,
                 (Meaning::Node(found), _)
@@ -52,6 +54,27 @@ impl Draft<'_, '_> {
         // One that is passed over here might hold a function in another block.
         let nearest = self.ask(|machine| machine.resolver().nearest_callee(node, name))?;
         (nearest == binding).then_some(Meaning::Node(binding.unwrap_or(NodeId::NONE)))
+    }
+
+    /// What a header needs is evaluated before its block is sealed. A name in that waits for each header which could
+    /// define it, and so may be in a cycle, although the exemplar has not come to it.
+    fn guard_givers(&mut self, reader: NodeId, name: Sym, meaning: Meaning) -> Option<()> {
+        let is_member = matches!(meaning, Meaning::Node(found) if self.machine.graph.node(found).is_some_and(|found| {
+            found.is_attribute() || found.role == Role::Default
+        }));
+        let scope = self.machine.graph.env_of(reader).scope;
+        for position in 0..if self.open_headers > 0 { self.headers.len() } else { 0 } {
+            let header = self.headers[position];
+            let classes = [Class::Let, Class::Attribute, Class::Kind, Class::Id]
+                .into_iter()
+                .chain(is_member.then_some(Class::Dynamic));
+            if header != reader && self.machine.graph.env_of(header).scope == scope && { classes }
+                .any(|class| self.machine.expander().may_give(header, Want::Named(class, name)))
+            {
+                self.guard(header)?;
+            }
+        }
+        Some(())
     }
 
     /// Whether `found` is a default of one of the exemplar's blocks around `reader`. Other blocks share its node.

@@ -94,7 +94,8 @@ impl Evaluator<'_> {
         let has_code = matches!(found.role, Role::Attribute | Role::Let | Role::For | Role::If | Role::Spread)
             || matches!(found.role, Role::Inline | Role::Parameter | Role::Default | Role::Part)
             || (matches!(found.role, Role::Block | Role::Override)
-                && matches!(found.value, HeapValue::Str(_) | HeapValue::Error));
+                && matches!(found.value, HeapValue::Str(_) | HeapValue::Error)
+                && self.machine.declaration(node).id.is_some());
         has_code && !found.is_overridden && !self.machine.amends_map(node)
     }
 
