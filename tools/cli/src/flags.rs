@@ -95,6 +95,13 @@ impl EvalFlags {
         self.options_in(None, reporter)
     }
 
+    /// As [`Self::options`], for a command that needs only values and diagnostics.
+    pub fn options_for_values(&self, reporter: &mut Reporter) -> Outcome<ParseOptions> {
+        let mut options = self.options(reporter)?;
+        options.__tools.blocks_before_plans = None;
+        Ok(options)
+    }
+
     /// As [`Self::options`], with each variable file as a revision has it. One that it lacks is read as it is now.
     pub fn options_in(&self, revision: Option<&mut Revision>, reporter: &mut Reporter) -> Outcome<ParseOptions> {
         if let Some(root) = self.root.as_ref().filter(|root| !root.is_dir()) {
@@ -122,6 +129,8 @@ impl EvalFlags {
             ..ParseOptions::default()
         };
         options.__tools.data.yaml = self.yaml;
+        // A command that asks about blocks would have to evaluate a planned document again.
+        options.__tools.blocks_before_plans = Some(u32::MAX);
         self.variables.add_to(&options, revision, reporter)
     }
 

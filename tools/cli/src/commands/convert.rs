@@ -55,7 +55,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
         _ => {
             let mode = output::Mode::of_copy(&args.file);
             let destination = Destination { format: to, output: args.output, mode, ..Destination::default() };
-            let mut options = args.flags.options(reporter)?;
+            let mut options = args.flags.options_for_values(reporter)?;
             let data = &mut options.__tools.data;
             (data.entry_format, data.written_as, data.takes_any_entry) = (from, destination.data_format(), true);
             let document = args.file.evaluate(options)?;

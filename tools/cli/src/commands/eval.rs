@@ -62,7 +62,7 @@ pub fn run(args: Args, reporter: &mut Reporter) -> Outcome {
 }
 
 fn evaluate(args: &Args, reporter: &mut Reporter) -> Outcome<Document> {
-    let mut options = args.flags.options(reporter)?;
+    let mut options = args.flags.options_for_values(reporter)?;
     require_files(&args.schema)?;
     options.schemas.clone_from(&args.schema);
     options.__tools.keeps_data_files = !args.json_schema.is_empty();
