@@ -65,7 +65,33 @@ impl Parser<'_> {
             }
         }
         let start = self.start;
-        let kind = self.item()?;
+        if self.token != Token::Name {
+            let kind = self.item_without_word()?;
+            return self.end_any_item(kind, start, decorators);
+        }
+        let word = self.slice();
+        if word == "query" && self.at_query_with_body() {
+            let kind = self.query_override()?;
+            return self.end_any_item(kind, start, decorators);
+        }
+        let name = self.name("an item")?;
+        if self.token == Token::Assign || (self.token == Token::Colon && !self.at_symbol_argument()) {
+            self.advance();
+            let value = self.expression()?;
+            return self.end_item(ItemKind::Attribute { name, value }, start, decorators);
+        }
+        let kind = self.item_after(word, name)?;
+        self.end_any_item(kind, start, decorators)
+    }
+
+    #[inline(never)]
+    fn end_any_item(&mut self, kind: ItemKind, start: usize, decorators: usize) -> Parsed<()> {
+        self.end_item(kind, start, decorators)
+    }
+
+    /// Takes what may follow an item, and adds it. Inlined for attributes, which then need no copies on the stack.
+    #[inline(always)]
+    fn end_item(&mut self, kind: ItemKind, start: usize, decorators: usize) -> Parsed<()> {
         let span = self.span_from(start);
         if self.token == Token::At && self.takes_trailing_decorators(&kind) {
             self.trailing_decorators()?;
@@ -80,6 +106,7 @@ impl Parser<'_> {
         Ok(())
     }
 
+    #[inline(always)]
     fn takes_trailing_decorators(&self, kind: &ItemKind) -> bool {
         match kind {
             ItemKind::Attribute { .. } | ItemKind::Let { .. } => true,
@@ -147,19 +174,8 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn item(&mut self) -> Parsed<ItemKind> {
-        if self.token != Token::Name {
-            return self.item_without_word();
-        }
-        let word = self.slice();
-        if word == "query" && self.at_query_with_body() {
-            return self.query_override();
-        }
-        let name = self.name("an item")?;
-        if self.token == Token::Assign || (self.token == Token::Colon && !self.at_symbol_argument()) {
-            self.advance();
-            return Ok(ItemKind::Attribute { name, value: self.expression()? });
-        }
+    /// An item that starts with `word` and is no attribute.
+    fn item_after(&mut self, word: &str, name: Name) -> Parsed<ItemKind> {
         match (word, self.token) {
             ("let", Token::Name) => self.binding(LetForm::Plain),
             ("export", Token::Name) if self.at_word("let") && self.peek() == Token::Name => {

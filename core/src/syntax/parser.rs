@@ -222,11 +222,13 @@ impl<'a> Parser<'a> {
     }
 
     /// Any word, as after a `.` or a `@`.
+    #[inline]
     pub fn word(&mut self, wanted: &str) -> Parsed<Name> {
         if self.token == Token::Name { Ok(self.take_name(self.end)) } else { Err(self.unexpected(wanted)) }
     }
 
     /// A name that is being defined.
+    #[inline]
     pub fn name(&mut self, wanted: &str) -> Parsed<Name> {
         if self.token == Token::Name
             && (self.byte(self.end) == b'-' || matches!(self.slice(), "true" | "false" | "null"))

@@ -40,7 +40,9 @@ pub struct Item {
     pub decorators: Seq<Decorator>,
 }
 
+/// With a tag of one byte, each move of an item would be several unaligned ones.
 #[derive(Clone, Debug)]
+#[repr(u32)]
 pub enum ItemKind {
     Attribute {
         name: Name,

@@ -1,13 +1,13 @@
 //! Puts large arenas on huge pages, which the kernel supplies several times as fast as ordinary ones.
 //!
-//! Only whole huge pages inside an arena are used, so little more memory is resident. That is why this is not
-//! `mimalloc`: in `ci/bench builds` that took 2 to 38% less time on the large workloads, but 27 to 96% more memory, and
-//! started more slowly. The libraries leave the allocator to their hosts.
+//! Only huge pages that are likely to be filled are used, so little more memory is resident. That is why this is not
+//! `mimalloc`, which takes up to twice the memory in `ci/bench builds`, and starts more slowly. The libraries leave the
+//! allocator to their hosts.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::c_void;
 use std::ptr;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -15,11 +15,11 @@ const HUGE_PAGE: usize = 2 << 20;
 /// ones are left to the system's allocator, which reuses them: fresh pages for each edit slow the language server.
 const MAPPED_BYTES: usize = 1 << 20;
 
-/// The same for a heap on huge pages, where each growing arena would leave resident holes. [`MAPPED_BYTES`] here saves
-/// up to an eighth of the time of a large document, but takes up to 3 MB more.
+/// The same for a heap on huge pages, where each growing arena would leave resident holes. An arena that is made at
+/// its full size leaves none, so it stays in that heap unless it fills a huge page of its own.
 const ONE_RUN_MAPPED_BYTES: usize = 256 << 10;
 
-static MAPPED_FROM: AtomicUsize = AtomicUsize::new(MAPPED_BYTES);
+static IS_ONE_RUN: AtomicBool = AtomicBool::new(false);
 
 /// No system has smaller pages.
 const MAPPED_ALIGNMENT: usize = 4096;
@@ -29,13 +29,25 @@ static ALLOCATOR: HugePages = HugePages;
 
 struct HugePages;
 
-fn is_mapped(size: usize, layout: Layout) -> bool {
+fn is_large(size: usize, layout: Layout) -> bool {
     // Most sizes are known when they are compiled, and then the first test decides.
-    size >= ONE_RUN_MAPPED_BYTES && size >= MAPPED_FROM.load(Ordering::Relaxed) && layout.align() <= MAPPED_ALIGNMENT
+    size >= ONE_RUN_MAPPED_BYTES
+        && (size >= MAPPED_BYTES || IS_ONE_RUN.load(Ordering::Relaxed))
+        && layout.align() <= MAPPED_ALIGNMENT
+}
+
+/// Of the large allocations, the mappings alone start at the edge of a page.
+fn is_mapping(start: *mut u8, layout: Layout) -> bool {
+    is_large(layout.size(), layout) && start.addr().is_multiple_of(MAPPED_ALIGNMENT)
 }
 
 fn unless_failed(mapping: *mut c_void) -> Option<*mut c_void> {
     (mapping != libc::MAP_FAILED).then_some(mapping)
+}
+
+fn page_bytes() -> usize {
+    // SAFETY: this only reads a setting.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
 }
 
 /// Fresh zeroes that start at the edge of a huge page.
@@ -43,7 +55,7 @@ fn map(size: usize) -> Option<*mut c_void> {
     let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
     // SAFETY: only the two ends of the new mapping are given back, and both start at the edge of a page.
     unsafe {
-        let size = size.next_multiple_of(libc::sysconf(libc::_SC_PAGESIZE) as usize);
+        let size = size.next_multiple_of(page_bytes());
         let padded = unless_failed(libc::mmap(ptr::null_mut(), size + HUGE_PAGE, access, kind, -1, 0))?;
         let before = padded.addr().next_multiple_of(HUGE_PAGE) - padded.addr();
         if before > 0 {
@@ -73,6 +85,55 @@ unsafe fn remap(old: *mut c_void, old_size: usize, size: usize) -> Option<*mut c
     }
 }
 
+/// A large allocation that may well keep its size.
+#[inline(never)]
+unsafe fn allocate_large(layout: Layout) -> *mut u8 {
+    if layout.size() < HUGE_PAGE && IS_ONE_RUN.load(Ordering::Relaxed) {
+        // SAFETY: the size is not zero, and what is not returned is given back.
+        match unsafe { System.alloc(layout) } {
+            start if !is_mapping(start, layout) || start.is_null() => return start,
+            start => unsafe { System.dealloc(start, layout) },
+        }
+    }
+    map(layout.size()).unwrap_or(ptr::null_mut()).cast()
+}
+
+/// Gives a block back to the system's allocator, and the pages of a large one to the kernel.
+///
+/// # Safety
+///
+/// As for [`GlobalAlloc::dealloc`] of [`System`].
+unsafe fn leave_heap(old: *mut u8, layout: Layout) {
+    // SAFETY: only whole pages inside the block lose what they hold.
+    unsafe {
+        if is_large(layout.size(), layout) {
+            let (page, before) = (page_bytes(), old.addr().next_multiple_of(page_bytes()) - old.addr());
+            libc::madvise(old.add(before).cast(), (layout.size() - before) / page * page, libc::MADV_DONTNEED);
+        }
+        System.dealloc(old, layout);
+    }
+}
+
+/// Shrinks a large block of the heap to one that is still large.
+///
+/// # Safety
+///
+/// As for [`GlobalAlloc::realloc`] of [`System`].
+unsafe fn shrink_in_heap(old: *mut u8, layout: Layout, smaller: Layout) -> *mut u8 {
+    // SAFETY: `new` has the layout `smaller`, and is copied before it is given back.
+    unsafe {
+        let new = System.realloc(old, layout, smaller.size());
+        if new.is_null() || !is_mapping(new, smaller) {
+            return new;
+        }
+        // glibc shrinks in place, but a preloaded allocator need not. `old` is gone, so this cannot be refused.
+        let mapping = map(smaller.size()).unwrap_or_else(|| std::process::abort()).cast();
+        ptr::copy_nonoverlapping(new, mapping, smaller.size());
+        System.dealloc(new, smaller);
+        mapping
+    }
+}
+
 /// Puts glibc's heap on huge pages too, but for its start, which is all that an everyday document uses. The heap then
 /// never shrinks, so this is only for a process that ends soon.
 ///
@@ -83,8 +144,9 @@ unsafe fn remap(old: *mut c_void, old_size: usize, size: usize) -> Option<*mut c
 pub unsafe fn prepare_for_one_run() {
     /// A longer heap goes on in ordinary pages. Until it is used, this is only address space.
     const HEAP_BYTES: usize = 16 * HUGE_PAGE;
+    const ORDINARY_BYTES: usize = 512 << 10;
 
-    MAPPED_FROM.store(ONE_RUN_MAPPED_BYTES, Ordering::Relaxed);
+    IS_ONE_RUN.store(true, Ordering::Relaxed);
     // SAFETY: no call here changes what any memory holds. The advice is for whole pages inside `heap`, which nothing
     // else knows. If glibc or the kernel refuses a step, the pages are ordinary ones.
     unsafe {
@@ -95,49 +157,54 @@ pub unsafe fn prepare_for_one_run() {
         if heap.is_null() {
             return;
         }
-        // The heap starts anywhere. Keeping what lies before an edge, untouched, gives each run the same pages.
+        // The heap starts anywhere. Keeping all but the last ordinary pages, untouched, gives each run the same ones.
         let skipped = heap.addr().next_multiple_of(HUGE_PAGE) - heap.addr();
         let edge = heap.add(skipped);
         libc::madvise(edge, HUGE_PAGE, libc::MADV_NOHUGEPAGE);
         libc::madvise(edge.add(HUGE_PAGE), HEAP_BYTES - 2 * HUGE_PAGE, libc::MADV_HUGEPAGE);
-        std::hint::black_box(libc::realloc(heap, skipped + 1));
+        std::hint::black_box(libc::realloc(heap, skipped + HUGE_PAGE - ORDINARY_BYTES));
     }
 }
 
-// SAFETY: its layout alone decides whether an allocation is a mapping or the system's, so each goes back where it came
-// from: the threshold changes only while nothing lies between its two values. Mappings are aligned to a page, and
-// full of zeroes.
+// SAFETY: `is_mapping` is true of each mapping and of no other allocation, so each goes back where it came from: what
+// counts as large changes only while nothing lies between the two sizes. Mappings are aligned to a page, and full of
+// zeroes.
 unsafe impl GlobalAlloc for HugePages {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        match is_mapped(layout.size(), layout) {
-            true => map(layout.size()).unwrap_or(ptr::null_mut()).cast(),
-            false => unsafe { System.alloc(layout) },
-        }
+        unsafe { if is_large(layout.size(), layout) { allocate_large(layout) } else { System.alloc(layout) } }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        unsafe { if is_mapped(layout.size(), layout) { self.alloc(layout) } else { System.alloc_zeroed(layout) } }
+        match is_large(layout.size(), layout) {
+            true => map(layout.size()).unwrap_or(ptr::null_mut()).cast(),
+            false => unsafe { System.alloc_zeroed(layout) },
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, old: *mut u8, layout: Layout) {
-        match is_mapped(layout.size(), layout) {
+        match is_mapping(old, layout) {
             true => drop(unsafe { libc::munmap(old.cast(), layout.size()) }),
             false => unsafe { System.dealloc(old, layout) },
         }
     }
 
     unsafe fn realloc(&self, old: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        match (is_mapped(layout.size(), layout), is_mapped(size, layout)) {
+        let resized = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
+        let (was_mapping, is_large) = (is_mapping(old, layout), is_large(size, layout));
+        // An arena that doubles will do so again; a larger jump reserves all that it needs.
+        let keeps_growing = is_large && size / 4 < layout.size();
+        match (was_mapping, is_large) {
             (false, false) => unsafe { System.realloc(old, layout, size) },
             (true, true) => unsafe { remap(old.cast(), layout.size(), size) }.unwrap_or(ptr::null_mut()).cast(),
+            (false, true) if size <= layout.size() => unsafe { shrink_in_heap(old, layout, resized) },
             _ => unsafe {
-                let new = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+                let new = if keeps_growing { map(size).unwrap_or(ptr::null_mut()).cast() } else { self.alloc(resized) };
                 if !new.is_null() {
                     ptr::copy_nonoverlapping(old, new, size.min(layout.size()));
-                    self.dealloc(old, layout);
+                    if was_mapping { self.dealloc(old, layout) } else { leave_heap(old, layout) }
                 }
                 new
             },

@@ -184,6 +184,8 @@ impl<'a> Evaluator<'a> {
         };
         let (shape, mut batch) = (self.machine.heap.shape(&keys), Batch::default());
         let mut cells = Vec::with_capacity(keys.len());
+        table.origins.reserve(rows.len());
+        table.spans.reserve(rows.iter().map(|row| row.cells.len() + 1).sum());
         for row in rows {
             self.machine.spend(keys.len() * 8)?;
             if row.cells.len() != keys.len() {
@@ -261,17 +263,20 @@ impl<'a> Evaluator<'a> {
             self.machine.spend(8 + (fit.fields.len() + fit.absent.len()) * 2)?;
             keys.clear();
             cells.clear();
-            let mut computed = Vec::new();
+            let (mut computed, mut is_as_given) = (Vec::new(), fit.absent.is_empty());
             let given_fields = fit.fields.iter().enumerate().map(|(column, field)| (Some(column), *field));
             for (column, field) in given_fields.chain(fit.absent.iter().map(|&field| (None, Some(field)))) {
                 let mut value = column.map_or(HeapValue::Error, |column| self.machine.heap[given.values][column]);
                 if let (HeapValue::Str(text), Some(field)) = (value, field)
                     && self.is_from_sheet(text)
                 {
+                    is_as_given = false;
                     value = batch.take(self.convert_cell(text, field, table, position, node))?.unwrap_or(FAILED_CELL);
                 }
-                match field.filter(|field| value.is_error() || field.null_is_absent || field.has_ref || field.has_float)
-                {
+                let completing =
+                    field.filter(|field| value.is_error() || field.null_is_absent || field.has_ref || field.has_float);
+                is_as_given &= completing.is_none() && !value.is_error();
+                match completing {
                     Some(field) if field.is_computed && (value.is_error() || means_absent(value, field)) => {
                         computed.push(field);
                         continue;
@@ -289,7 +294,8 @@ impl<'a> Evaluator<'a> {
             }
             let shape =
                 if keys == self.machine.heap.keys(given) { given.shape } else { self.machine.heap.shape(&keys) };
-            let mut row = MapRef { shape, values: self.machine.heap.list(cells.iter().copied()) };
+            let values = if is_as_given { given.values } else { self.machine.heap.list(cells.iter().copied()) };
+            let mut row = MapRef { shape, values };
             if let Some(rule) = rule {
                 if !computed.is_empty() && !cells.iter().any(|&cell| TableRecord::is_failed_cell(cell)) {
                     row = batch.take(self.machine.schemas().with_computed(row, rule, computed, env))?.unwrap_or(row);

@@ -83,7 +83,8 @@ impl Graph {
         // A little more, for the loops of an everyday file.
         let (items, blocks) = (items + 192, blocks + 32);
         self.nodes.reserve(items + blocks + turns);
-        self.members.reserve(items);
+        // The blocks of a long loop are mostly planned, and then have no members.
+        self.members.reserve(if turns == 0 { items } else { blocks });
         self.envs.reserve(blocks + turns + 32);
         self.blocks.reserve(blocks);
     }

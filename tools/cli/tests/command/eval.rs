@@ -107,3 +107,18 @@ fn a_write_that_fails_half_way_leaves_no_trace() {
     assert_eq!(sandbox.read("out/values.json"), "old");
     assert_eq!(fs::read_dir(sandbox.path("out")).unwrap().count(), 1);
 }
+
+/// `wcl eval` has an allocator of its own, which treats an arena by its size and by how it has grown.
+#[test]
+fn arenas_of_every_size_keep_what_they_hold() {
+    for count in [700, 2500, 6000, 14_000, 40_000] {
+        let each = |text: fn(usize) -> String, between: &str| (0..count).map(text).collect::<Vec<_>>().join(between);
+        let written = each(|i| format!("written w{i} {{ port = {i} }}"), "\n");
+        let made = format!("for i in range(0, {count}) {{ made m${{i}} {{ host = \"h${{i * 2}}\" }} }}");
+        let sandbox = Sandbox::with(&[("main.wcl", &format!("{written}\n{made}"))]);
+        let written = each(|i| format!(r#""w{i}":{{"port":{i}}}"#), ",");
+        let made = each(|i| format!(r#""m{i}":{{"host":"h{}"}}"#, i * 2), ",");
+        let expected = format!("{{\"written\":{{{written}}},\"made\":{{{made}}}}}\n");
+        assert!(sandbox.run(&["eval", "--compact", "main.wcl"]).success() == expected, "at {count} blocks");
+    }
+}
