@@ -206,7 +206,10 @@ pub fn normalize(mut text: String) -> String {
         None => text,
         // Some editors on a Mac still end lines with CR alone.
         Some(_) if !text.contains('\n') => text.replace('\r', "\n"),
-        Some(_) => text.replace("\r\n", "\n"),
+        // A file that was converted twice has several CRs before each LF.
+        Some(_) => (text.split_inclusive('\n'))
+            .flat_map(|line| line.strip_suffix('\n').map_or([line, ""], |line| [line.trim_end_matches('\r'), "\n"]))
+            .collect(),
     }
 }
 

@@ -37,6 +37,7 @@ fn every_encoding_and_line_end_gives_the_same_values() {
         &windows,
         windows.trim_end(),
         &TEXT.replace('\n', "\r"),
+        &TEXT.replace('\n', "\r\r\n"),
         &TEXT.replacen('\n', "\r", 1),
         &TEXT.replacen('\n', "\r\n", 4),
     ] {

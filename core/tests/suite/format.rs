@@ -118,8 +118,8 @@ fn syntax_errors_show_no_secret() {
 }
 
 #[test]
-fn a_heredoc_that_would_change_is_refused() {
-    assert!(matches!(format("a=<<E\nx\r\r\nE\n"), Err(Error::Invalid(_))));
+fn line_ends_that_were_converted_twice_are_one_line_end() {
+    assert_eq!(format("a=<<E\nx\r\r\ny\rz\r\r\r\nE\n").unwrap(), "a = <<E\nx\ny\rz\nE\n");
 }
 
 #[test]
