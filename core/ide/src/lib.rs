@@ -98,6 +98,8 @@ impl Analysis {
         let text = options.files.get(&name).cloned().map_or_else(|| Entry::File(entry.to_owned()), Entry::Text);
         (options.root_dir, options.file_name) = (Some(root.clone()), Some(name));
         options.__tools.files_follow_links = true;
+        // Its questions are about blocks, which a plan does not expand.
+        options.__tools.blocks_before_plans = Some(u32::MAX);
         let document = pipeline::evaluate(text, options, &mut host)?;
         Ok(Self { document, root, has_syntax_errors: host.met_broken_text, index: OnceCell::new() })
     }

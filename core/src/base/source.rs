@@ -213,6 +213,17 @@ pub fn normalize(mut text: String) -> String {
     }
 }
 
+/// Blanks in place of a text that may not be shown. Each line is as long as before, in bytes, characters and UTF-16.
+pub fn blanked(text: &str) -> String {
+    const BLANK_OF_LENGTH: [&str; 4] = [" ", "\u{a0}", "\u{2002}", "\u{e0020}"];
+    let blank_line = |line: &str| {
+        // Sorted by length, since the places of the long characters would tell something of the text.
+        let count = |length| line.chars().filter(|found| found.len_utf8() == length).count();
+        BLANK_OF_LENGTH.iter().map(|blank| blank.repeat(count(blank.len()))).collect::<String>()
+    };
+    text.split('\n').map(blank_line).collect::<Vec<_>>().join("\n")
+}
+
 /// The same bytes as `spans`, in order and without overlaps.
 pub fn merge_spans(mut spans: Vec<Span>) -> Vec<Span> {
     spans.sort();

@@ -224,7 +224,7 @@ impl Loaded {
         let is_readable = syntax_problems.is_empty() && !host.only_reads_files();
         let variables = Variables::take_from(options);
         let loaded_bytes = (settings.limits.memory - room) as usize;
-        let needs_graph = purpose.needs_graph() || host.evaluates_broken_text() || !options.policies.is_empty();
+        let needs_graph = purpose.needs_graph() || !options.policies.is_empty();
         let general_blocks = options.__tools.blocks_before_plans.unwrap_or(BLOCKS_BEFORE_PLANS);
         let plans = (general_blocks < u32::MAX && settings.takes_shortcuts && !needs_graph).then_some(PlanRules {
             general_blocks,

@@ -3,7 +3,7 @@
 //! Nothing is guessed. A file is in the encoding of its byte-order mark, else in the one that is named, else UTF-8.
 
 use crate::base::diagnostic::{Code, Problem};
-use crate::base::source::{Sources, Span, normalize};
+use crate::base::source::{Sources, Span, blanked, normalize};
 use crate::data::DataFormat;
 
 /// How a file was saved, where no encoding was named.
@@ -41,7 +41,7 @@ impl Undecodable {
     pub fn problem(self, name: &str, sources: &mut Sources) -> Problem {
         let line = self.readable.matches('\n').count() + 1;
         // Only the line's length is kept: nothing has been parsed, so nothing is known of what is sensitive.
-        let blank = normalize(self.readable).chars().map(|found| if found == '\n' { found } else { ' ' }).collect();
+        let blank = blanked(&normalize(self.readable));
         let file = sources.add(name.to_owned(), blank);
         let end = file.base as usize + file.text.len();
         let help = if self.takes_argument {

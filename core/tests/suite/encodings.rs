@@ -92,6 +92,20 @@ fn places_are_the_same_in_every_encoding() {
 }
 
 #[test]
+fn a_line_that_is_not_shown_keeps_its_places() {
+    let undecodable = read(&["# é\n# €🚀".as_bytes(), b"\xFF"].concat()).0;
+    let mut options = wcl::ParseOptions::default();
+    options.files.insert("a.json".into(), "[\"é\",\"€🚀\" 1]".into());
+    let broken = wcl::parse("key = 1 @sensitive\nx = import_data(\"a.json\")", options);
+    let place = |document: &Document| {
+        let error = &document.diagnostics[0];
+        (error.line, error.column, error.range.start)
+    };
+    undecodable.iter().for_each(|document| assert_eq!(place(document), (2, 5, 14)));
+    assert_eq!(place(&broken), (1, 11, 16));
+}
+
+#[test]
 fn other_bytes_are_refused_with_their_line() {
     let files: [(&[u8], usize, &str); 6] = [
         (b"a = 1\r\nb = \"caf\xE9\"\r\n", 2, "UTF-8"),

@@ -3,7 +3,7 @@
 use super::Args;
 use crate::base::data_options::YamlVersion;
 use crate::base::diagnostic::{Code, Problem, quoted};
-use crate::base::source::{HERE, Sources, Span, Unit, normalize};
+use crate::base::source::{HERE, Sources, Span, Unit, blanked, normalize};
 use crate::data::heap::HeapValue;
 use crate::data::{DataFormat, FaultKind, ReadFault, Reading, View, only_document, path_text, to_yaml, write_toml};
 use crate::engine::eval::Evaluator;
@@ -64,10 +64,7 @@ impl Evaluator<'_> {
         // Nothing has been read, so nothing is known of which parts would have become sensitive.
         let (shown, offset, told) = if self.machine.program.has_secrets {
             help = help.or(Some("the line is not shown, as the document has sensitive values"));
-            let blank: String =
-                text[..fault.offset].chars().map(|found| if found == '\n' { found } else { ' ' }).collect();
-            let end = blank.len();
-            (blank, end, fault.message)
+            (blanked(&text[..fault.offset]), fault.offset, fault.message)
         } else {
             (text, fault.offset, fault.quoting.unwrap_or(fault.message))
         };
