@@ -127,7 +127,7 @@ impl Request<'_> {
     pub(super) fn in_scope(&self, word: &Word) -> Candidates {
         let bound = self.bound_route(word);
         if !bound.is_empty() {
-            return self.search(word, bound);
+            return self.variable_or_hider(word, bound);
         }
         let (tree, mut route) = (&self.retained.program.tree, self.route(word.site.scope, Some(word.sym)));
         // `port = port` in an override reads what it replaces only if nothing further out has the name.
@@ -153,6 +153,26 @@ impl Request<'_> {
                 }
                 _ => {}
             }
+        }
+        found
+    }
+
+    /// What a name means that has this [`Self::bound_route`]. Where a `let` hides the variable, the name is an ordinary
+    /// one, so an attribute on the way to that `let` wins.
+    fn variable_or_hider(&self, word: &Word, bound: Vec<(NameTable, Class)>) -> Candidates {
+        let mut found = self.search(word, bound.clone());
+        let spans_in = |&(table, class): &(NameTable, Class)| {
+            self.index.entries(table, class, word.sym).iter().map(|entry| entry.span).collect::<Vec<_>>()
+        };
+        let (variables, lets) = (spans_in(&bound[bound.len() - 1]), &bound[..bound.len() - 1]);
+        let hider = lets.iter().rfind(|step| spans_in(step).iter().any(|span| found.spans.contains(span)));
+        let mut route = self.route(word.site.scope, Some(word.sym));
+        if let Some(last) = route.iter().position(|step| Some(step) == hider) {
+            route.truncate(last + 1);
+            let ordinary = self.search(word, route);
+            found.spans.retain(|span| variables.contains(span));
+            found.spans.splice(..0, ordinary.spans);
+            found.depends_on_values |= ordinary.depends_on_values;
         }
         found
     }
