@@ -49,20 +49,32 @@ fn every_case_is_the_same() {
         lasted += usize::from(assert_same_both_ways(text, &options));
         lasted += usize::from(assert_same_both_ways(instances, &importer));
         lasted += usize::from(assert_same_both_ways(&in_loop, &options));
+        let written: String = (0..3).map(|turn| format!("the_block b{turn} {{\n{}\n}}\n", &text[top..])).collect();
+        lasted += usize::from(assert_same_both_ways(&(text[..top].to_owned() + &written), &options));
     }
     assert!(lasted > 1000, "plans lasted in only {lasted}");
 }
 
-/// `WCL_SEEDS=0..100000` tries others.
 #[test]
 fn seeded_documents_are_the_same() {
+    assert_same_for_seeds(repeated_blocks::document);
+}
+
+#[test]
+fn seeded_documents_of_written_blocks_are_the_same() {
+    assert_same_for_seeds(repeated_blocks::written_document);
+}
+
+/// `WCL_SEEDS=0..100000` tries others.
+fn assert_same_for_seeds(document: fn(u64) -> repeated_blocks::Files) {
     let seeds = std::env::var("WCL_SEEDS").unwrap_or("0..5000".to_owned());
     let [first, end] = <[&str; 2]>::from(seeds.split_once("..").unwrap()).map(|bound| bound.parse::<u64>().unwrap());
     let lasts = |&seed: &u64| {
-        let (source, module) = repeated_blocks::document(seed);
-        let options = || ParseOptions { files: [("m.wcl".to_owned(), module.clone())].into(), ..Default::default() };
+        let (source, files) = document(seed);
+let others = || files.iter().map(|(name, text)| format!("--- file {name}\n{text}\n")).collect::<String>();
+        let options = || ParseOptions { files: files.iter().cloned().collect(), ..Default::default() };
         std::panic::catch_unwind(|| assert_same_both_ways(&source, &options()))
-            .unwrap_or_else(|_| panic!("seed {seed}:\n{source}--- file m.wcl\n{module}"))
+            .unwrap_or_else(|_| panic!("seed {seed}:\n{source}\n{}", others()))
     };
     let lasted = (first..end).filter(lasts).count() as u64;
     assert!(lasted > (end - first) / 3, "plans lasted in only {lasted} of {seeds}");
@@ -75,6 +87,7 @@ const MODULE: &str = "let name: string\nlet port: int = 80 @validate(min = 1)\n\
 #[test]
 fn each_kind_of_block_gets_a_plan() {
     let each = |block: &str| format!("for i in range(0, 2000) {{ {block} }}\n");
+    let written = |block: &dyn Fn(u32) -> String| (0..2000).map(|n| block(n) + "\n").collect::<String>();
     let body = "a = i, b = a + 1, inner { c = b, d = 1, e = 2 }";
     let block = |more: &str| each(&format!("use u${{i}} {{ {body}\n{more} }}"));
     for source in [
@@ -92,6 +105,12 @@ fn each_kind_of_block_gets_a_plan() {
         each(&format!("partial use u${{i}} {{ {body} }}")) + &each("partial use u${i} { f = b }"),
         each("@extends(base)\nuse u${i} { a = i }") + "use base { a = 0, b = a + 1, inner { c = b } }",
         each("m u${i} { name = \"n${i}\", port = i + 1 }") + "import \"m.wcl\" as m",
+        written(&|n| format!("use u{n} {{ a = {n}, b = \"t{n}${{a}}\", inner {{ c = b, d = [{n}], e = 2 }} }}")),
+        written(&|n| format!("let n{n} = {n}\n@tuned(n{n})\npartial use u{n} {{ {} }}", body.replace("= i", "= 1")))
+            + &written(&|n| format!("partial use u{n} {{ let t = n{n}, f = t, inner {{ g = 1 }} }}"))
+            + "macro @tuned(n) { inject { x { y = n } } }",
+        written(&|n| format!("m u{n} {{ name = \"n{n}\", port = {} }}", n + 1)) + "import \"m.wcl\" as m",
+        written(&|n| format!("use u{n} {{ a = {n}, x k {{ b = a }}, y {{ z {{ c = a }} }} }}")) + "out = ref(u1999).a",
         (0..2000).map(|n| format!("use u{n} {{ more({n}) }}\n")).collect::<String>()
             + "macro more(i) { x { y { z { a = i, b = a } } w { c = 1 } v { d = i } u { e = 1 } t { f = i } } }",
     ] {

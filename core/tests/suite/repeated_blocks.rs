@@ -34,6 +34,27 @@ const VALUES: &[&str] = &[
     "m.shared",
 ];
 
+/// Those that blocks which are written out can differ in, and still share a plan.
+const WRITTEN_VALUES: &[&str] = &[
+    "1",
+    "\"t\"",
+    "[1, 2]",
+    "i",
+    "i * 2",
+    "(i - 1) * 2 + i",
+    "\"v${i % 3}\"",
+    "§",
+    "§",
+    "[§, i]",
+    "[null, i]",
+    "[i, f(§), [1].map(x => x + 1)]",
+    "{ k = § }",
+    "{ k = i, l = [i] }.l[0]",
+    "i > 4 ? § : 0",
+    "i % 2 == 0 ? null : i",
+    "[i] + [§]",
+];
+
 /// These are faults, slips or blocks in some turns.
 const RARE_VALUES: &[&str] = &[
     "6 / (i - 5)",
@@ -125,12 +146,19 @@ const READERS: &[&str] = &[
     "let level = 4\nout = level",
 ];
 
-struct Writer(u64);
+struct Writer {
+    state: u64,
+    values: &'static [&'static str],
+}
 
 impl Writer {
+    fn new(seed: u64) -> Self {
+        Self { state: seed.wrapping_mul(0x9E37_79B9_7F4A_7C15), values: VALUES }
+    }
+
     fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.0 >> 33) as usize % bound
+        self.state = self.state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (self.state >> 33) as usize % bound
     }
 
     fn one_of(&mut self, choices: &[&'static str]) -> &'static str {
@@ -145,7 +173,7 @@ impl Writer {
     }
 
     fn value(&mut self, last: usize) -> String {
-        let values = if self.below(40) == 0 { RARE_VALUES } else { VALUES };
+        let values = if self.below(40) == 0 { RARE_VALUES } else { self.values };
         let value = self.one_of(values);
         self.filled(value, last)
     }
@@ -201,9 +229,8 @@ impl Writer {
     }
 }
 
-/// An entry file, and the module `m.wcl`.
-pub fn document(seed: u64) -> (String, String) {
-    let mut writer = Writer(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+/// The text of a module `m.wcl`, the items that an entry file starts with, and those that make one block for `i`.
+fn parts(writer: &mut Writer) -> (String, String, String) {
     let givers: String = NAMES.iter().map(|name| format!("macro give_{name}(v) {{ {name} = [v, a] }}\n")).collect();
     let outer = writer.one_of(&["let a = 0, let b = 1, let c = 2, let d = 3", "a = 0, b = 1, let c = 2, d = 3"]);
     let blocks = match writer.below(8) {
@@ -216,11 +243,83 @@ pub fn document(seed: u64) -> (String, String) {
         3 => format!("m u${{i}} {{ i = i, {} }}\n", writer.one_of(&["", "p = b", "p = [p]", "a = [a]", "x { c = i }"])),
         _ => writer.block("use u${i}", 0) + "\n",
     };
-    let (place, reader) = (writer.one_of(PLACES).replace('§', &blocks), writer.one_of(READERS));
     let inner = writer.block("y", 1).replace("m.shared", "shared").replace("m {", "w {").replace("@extends(base)", "");
     let module = format!(
         "{}{givers}let i: int\nlet p: any = i\nexport let shared = [1]\na = [i, p], b = 1, let c = a, d = c\nx {{ c = b }}\n{inner}\n",
         LIBRARY.split_once('\n').unwrap().1
     );
-    (format!("{LIBRARY}{givers}{outer}\n{place}\n{reader}\n"), module)
+    (module, format!("{LIBRARY}{givers}{outer}\n"), blocks)
+}
+
+/// An entry file, and the files that it may import.
+pub type Files = (String, Vec<(String, String)>);
+
+/// Its blocks are made by a loop or a macro.
+pub fn document(seed: u64) -> Files {
+    let mut writer = Writer::new(seed);
+    let (module, start, blocks) = parts(&mut writer);
+    let (place, reader) = (writer.one_of(PLACES).replace('§', &blocks), writer.one_of(READERS));
+    (format!("{start}{place}\n{reader}\n"), vec![("m.wcl".to_owned(), module)])
+}
+
+/// What may stand before a block that is written out, and gives its names another meaning.
+const NEIGHBOURS: &[&str] =
+    &["", "", "", "", "", "", "let a = 7", "let b = [8]", "let f = x => x", "let k1 = 1", "let x = 2", "let twice = 3"];
+
+/// Changes that one block may have, which are to give it another value or another form.
+const CHANGES: &[(&str, &str)] = &[
+    ("\"t\"", "\"u\""),
+    ("\"v$", "\"w$"),
+    ("[1, 2]", "[3]"),
+    ("= 1", "= 1.5"),
+    ("= 1", "= null"),
+    ("= a", "= b"),
+    ("* 2", "+ 2"),
+    ("x + 1", "x + 2"),
+    ("k = ", "j = "),
+    (" k1", " k2"),
+    ("@fill", "@tune"),
+    ("@hidden", ""),
+    ("max = ", "min = "),
+    ("true", "false"),
+];
+
+/// Its blocks are each written out, in the entry file or in files of their own.
+pub fn written_document(seed: u64) -> Files {
+    let mut writer = Writer::new(seed);
+    writer.values = if seed % 8 == 0 { VALUES } else { WRITTEN_VALUES };
+    let (module, mut entry, blocks) = parts(&mut writer);
+    let has_module = blocks.contains("m {") || blocks.contains("m u") || blocks.contains("m.shared");
+    let alias = if has_module { LIBRARY.lines().next().unwrap() } else { "" };
+    entry = entry.replacen(LIBRARY.lines().next().unwrap(), alias, 1);
+    let (spelling, place) = (writer.one_of(&["#", "#", "n#", "n#", "own"]), writer.below(4));
+    let mut files = vec![("m.wcl".to_owned(), module)];
+    for number in 0..8 {
+        let spelling = if place < 2 && spelling == "own" { "#" } else { spelling };
+        let spelt = spelling.replace('#', &number.to_string());
+        let mut text = with_word(&blocks.replace("u${i}", &format!("u{number}")), &spelt).replace("{ § =", "{ i =");
+        if writer.below(5) == 0 {
+            let (old, new) = CHANGES[writer.below(CHANGES.len())];
+            text = text.replacen(old, new, 1);
+        }
+        let binding = if spelling == "#" { String::new() } else { format!("let {spelt} = {number}\n") };
+        let neighbour = writer.one_of(NEIGHBOURS);
+        match place {
+            0 => entry += &format!("{binding}{text}"),
+            1 => entry += &format!("{binding}group g{number} {{\n{neighbour}\n{text}}}\n"),
+            _ => {
+                entry += &format!("import \"f{number}.wcl\"\n");
+                files.push((format!("f{number}.wcl"), format!("{alias}\n{binding}{neighbour}\n{text}")));
+            }
+        }
+    }
+    (entry + writer.one_of(READERS), files)
+}
+
+/// `text` with another word for each `i` that it reads. An `i` that it sets becomes `§`.
+fn with_word(text: &str, word: &str) -> String {
+    let text = text.replace("{ i = ", "{ § = ");
+    let pieces = text.split_inclusive(|found: char| !found.is_alphanumeric() && found != '_');
+    let is_it = |piece: &str| piece.trim_end_matches(|found: char| !found.is_alphanumeric()) == "i";
+    pieces.map(|piece| if is_it(piece) { piece.replacen('i', word, 1) } else { piece.to_owned() }).collect()
 }

@@ -128,6 +128,13 @@ impl Linter<'_, '_> {
         self.machine.spend(steps).is_ok()
     }
 
+    /// For a lint that takes text without nodes for text that does not count.
+    fn need_nodes_of_all_text(&mut self) {
+        if self.machine.graph().has_planned_text() {
+            self.machine.give_up_plans();
+        }
+    }
+
     fn text(&self, span: Span) -> &str {
         self.machine.sources().text(span)
     }

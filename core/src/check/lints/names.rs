@@ -26,11 +26,14 @@ const EVERYWHERE: Span = Span { start: 0, end: u32::MAX };
 
 impl Checker<'_, '_> {
     pub fn warn_about_names(&mut self) {
-        let mut seen = HashSet::default();
+        let (mut seen, mut merged) = (HashSet::default(), HashSet::default());
         let is_binding = |node: &Node| matches!(node.role, Role::Let | Role::PartialLet | Role::Inert);
         let nodes = self.machine.graph().nodes().filter(|(node, _)| is_binding(node));
         let nodes = nodes.filter(|(node, _)| {
-            !self.machine.graph()[self.machine.graph()[node.env].scope].is_aside() && seen.insert(node.item())
+            let scope = &self.machine.graph()[self.machine.graph()[node.env].scope];
+            // Another fragment may read a `let` in just one of the blocks that its text makes.
+            merged.extend((node.role == Role::Let && !scope.is_aside() && scope.fragments().len() > 1).then(|| node.item()));
+            !scope.is_aside() && seen.insert(node.item())
         });
         let nodes: Vec<NodeId> = nodes.map(|(_, id)| id).collect();
         if nodes.is_empty() && self.machine.tree.locals.is_empty() {
@@ -44,7 +47,8 @@ impl Checker<'_, '_> {
             match self.machine.tree[self.machine.graph()[node].item()].kind {
                 ItemKind::Let { name, value, form } => {
                     self.warn_if_shadowing(node, name);
-                    let (region, own) = (self.region_of_let(node), self.machine.tree[value].span);
+                    let is_merged = merged.contains(&self.machine.graph()[node].item());
+let (region, own) = (self.region_of_let(node, is_merged), self.machine.tree[value].span);
                     let key = (self.machine.program.module_at(name.span), name.sym);
                     if form != LetForm::Export && mentions.within(key, region) == mentions.within(key, own) {
                         self.warn_unused(name);
@@ -100,10 +104,9 @@ impl Checker<'_, '_> {
     }
 
     /// The text in which a mention can mean this `let`.
-    fn region_of_let(&self, node: NodeId) -> Span {
+    fn region_of_let(&self, node: NodeId, is_merged: bool) -> Span {
         let home = self.machine.graph()[self.machine.expander_ref().home_of_let(node)];
-        let is_merged = self.machine.graph()[home.scope].fragments().len() > 1
-            || self.machine.graph()[node].role == Role::PartialLet;
+        let is_merged = is_merged || self.machine.graph()[node].role == Role::PartialLet;
         match home.kind {
             _ if is_merged || self.machine.program.uses(self.machine.graph()[node].name()).any(Uses::OVERRIDDEN) => {
                 EVERYWHERE

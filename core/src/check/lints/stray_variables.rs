@@ -124,7 +124,8 @@ impl Linter<'_, '_> {
     /// What these mentions of `name` mean. `None` if one of them is in text that was not evaluated, or reads a schema's
     /// default, which W015 is about.
     fn meanings_of(&mut self, name: Sym, mentions: &[Span]) -> Option<Vec<NodeId>> {
-        let tree = self.machine.tree;
+        self.need_nodes_of_all_text();
+let tree = self.machine.tree;
         let mut starts: Vec<u32> = mentions.iter().map(|span| span.start).collect();
         starts.sort();
         let may_read = |node: &Node| {

@@ -1,5 +1,6 @@
 //! The instructions of the stack machine, and where compiled code is kept.
 
+use crate::engine::eval::slices::Moment;
 use std::num::NonZeroU32;
 
 use foldhash::HashMap;
@@ -73,6 +74,12 @@ pub enum Op {
     Coalesce(u32),
     /// One step of building a list or map with `for`, `if` or `...`.
     Build(Build),
+    /// One step of taking a `range` through a chain of calls in slices. The first is at `start`.
+    Slices {
+        moment: Moment,
+        start: u32,
+        arguments: u32,
+    },
     /// Pushes the value of this one of the [`Bytecode::sites`] and skips its code, if that is known.
     Recall(u32),
     /// Ends that code.
@@ -128,6 +135,8 @@ pub enum Op {
     Fail(u32),
     /// In a plan: the node whose code follows.
     Owner(NodeId),
+    /// In a plan: what the running block has in this blank of its form.
+    Blank(u32),
     /// In a plan: moves the start of the locals by this many.
     MoveBase(i32),
     /// In a plan: the steps from one position up to another.

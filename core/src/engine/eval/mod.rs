@@ -12,6 +12,7 @@ mod list_order;
 mod matcher;
 mod operators;
 mod parameters;
+mod slices;
 mod print;
 mod query;
 mod re2;

@@ -316,6 +316,7 @@ impl Evaluator<'_> {
                     _ => cursor.next = end,
                 },
                 Op::Build(step) => self.build(step, cursor, floor)?,
+Op::Slices { moment, start, arguments } => self.run_in_slices(moment, start, arguments as usize, cursor)?,
                 Op::Recall(site) => cursor.next = self.recall(site, cursor.owner).unwrap_or(cursor.next),
                 Op::Keep(site) => self.keep(site),
                 Op::Watch(_) if self.machine.stacks.searches.is_empty() => {}
@@ -347,6 +348,10 @@ impl Evaluator<'_> {
                 Op::Call { arguments, hints } => self.call(arguments as usize, hints, cursor, floor)?,
                 Op::MapMethod { name, arguments, after } => {
                     self.call_method(name, arguments as usize, after, cursor, floor)?
+                }
+                Op::Blank(position) => {
+                    let value = self.machine.planner().blank(position);
+                    self.machine.stacks.values.push(value);
                 }
                 Op::Owner(node) => cursor.owner = node,
                 Op::MoveBase(by) => cursor.base = cursor.base.wrapping_add_signed(by),

@@ -197,7 +197,7 @@ impl Expander<'_> {
             }
             // In a loop, macro or module, a list is compiled instead, so that all its uses share it.
             &ItemKind::Attribute { name, value }
-                if env.loop_depth + env.macro_depth == 0 && env.root == BlockId::ROOT =>
+                if env.is_used_once() =>
             {
                 let attribute = named(Role::Attribute, name.sym);
                 self.flat_value(value).map_or(attribute, |value| attribute.done(value))

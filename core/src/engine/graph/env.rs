@@ -78,6 +78,12 @@ impl Env {
         self.part & FILE_PART != 0
     }
 
+    /// Whether it is the only use of its text: no loop, macro or instance is around it.
+    #[inline]
+    pub fn is_used_once(&self) -> bool {
+        self.loop_depth + self.macro_depth == 0 && self.root == BlockId::ROOT
+    }
+
     /// At the top level, the file; for what a macro made, that of the call.
     #[inline]
     pub fn file(&self) -> FileId {

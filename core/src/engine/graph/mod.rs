@@ -66,6 +66,8 @@ pub struct Graph {
     pub(super) incomplete: Vec<BlockId>,
     /// Some blocks have waited for a plan, and so were not sealed in the usual order.
     pub(super) has_late_blocks: bool,
+    /// A plan stands for blocks that are written out, so some text that counts has no nodes.
+    pub(super) has_planned_text: bool,
     /// Every block of the document is sealed, or has a plan, or waits for one.
     pub(super) is_complete: bool,
 }

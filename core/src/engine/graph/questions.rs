@@ -144,6 +144,11 @@ impl Graph {
         self.has_late_blocks
     }
 
+    /// Whether some text has no nodes only because a plan stands for it.
+    pub fn has_planned_text(&self) -> bool {
+        self.has_planned_text
+    }
+
     /// All declarations of a table or a `let`: more than one if it is partial.
     pub fn declarations_of(&self, node: NodeId) -> Vec<NodeId> {
         self.partials.get(&node).cloned().unwrap_or_else(|| vec![node])

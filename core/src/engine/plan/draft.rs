@@ -2,6 +2,7 @@
 //!
 //! A function here that gives `None` has met something that no plan can stand for.
 
+use crate::syntax::ExprId;
 use foldhash::HashMap;
 
 use super::steps::Step;
@@ -63,7 +64,12 @@ impl<'m, 'a> Draft<'m, 'a> {
             reads_ids,
             has_varying_ids,
         };
+        let written = (0..draft.declarations.len()).filter(|&position| draft.is_written(position));
+        let texts: Vec<Span> = written.map(|position| draft.machine.tree[draft.machine.graph[draft.declarations[position]].item()].span).collect();
         let blocks = draft.seal_all()?;
+        // Where a file lacks a `let`, an ID of its name comes before that of the entry file.
+        let is_let = |id: Sym| draft.machine.program.uses(id).any(Uses::LET);
+        (texts.is_empty() || !blocks[1..].iter().filter_map(|&block| draft.machine.graph[block].id).any(is_let)).then_some(())?;
         let nodes = draft.nodes_since(first_env, first_node)?;
         draft.headers = nodes.iter().copied().filter(|&node| draft.is_header(node)).collect();
         blocks.iter().try_for_each(|&block| draft.allows_block(block))?;
@@ -86,7 +92,9 @@ impl<'m, 'a> Draft<'m, 'a> {
         draft.build(exemplar)?;
         let may_hide_names = draft.has_varying_ids && draft.reads_ids;
         (!may_hide_names && !draft.machine.budget.is_exhausted).then_some(())?;
-        Some(draft.finish(&blocks, &nodes))
+        draft.machine.graph.has_planned_text |= !texts.is_empty();
+draft.machine.memo.plan.written_exemplars.extend(texts);
+Some(draft.finish(&blocks, &nodes))
     }
 
     /// The exemplar and its descendants. It stops short if those are too many.
@@ -252,18 +260,38 @@ impl<'m, 'a> Draft<'m, 'a> {
     }
 
     fn source_of_code(&mut self, node: NodeId, constant: Source) -> Option<Source> {
-        let names = self.sources_of_names(node)?;
+        let (names, has_blanks) = (self.sources_of_names(node)?, self.has_blanks(node));
         Some(match names[..] {
-            _ if names.iter().all(|(.., source)| matches!(source, Source::Constant(_))) => {
+            _ if !has_blanks && names.iter().all(|(.., source)| matches!(source, Source::Constant(_))) => {
                 self.count_cost_of(node);
                 constant
             }
             [(.., only)] if self.machine.evaluator().is_one_name(node) => only,
             _ => {
-                self.lines.push(Line::Code { node, locals: self.locals, names });
+                self.lines.push(Line::Code { node, locals: self.locals, names, has_blanks });
                 self.bound()
             }
         })
+    }
+
+    fn has_blanks(&self, node: NodeId) -> bool {
+        let (tree, found) = (self.machine.tree, &self.machine.graph[node]);
+        let blanks = &self.machine.memo.plan.forms.blanks;
+        let has_any = |whole: ExprId| blanks.iter().any(|blank| tree[whole].span.contains(tree[blank.expr].span));
+        if !found.is_item() {
+            return has_any(found.expr());
+        }
+        match &tree[found.item()].kind {
+            &ItemKind::Attribute { value, .. } | &ItemKind::Let { value, .. } => has_any(value),
+            ItemKind::For(each) => has_any(each.list),
+            ItemKind::If(choice) => choice.branches.iter().any(|&(condition, _)| has_any(condition)),
+            _ => false,
+        }
+    }
+
+    /// Whether the declaration at this position stands for others of its form, which may be in other files.
+    pub fn is_written(&self, declaration: usize) -> bool {
+        self.machine.graph.env_of(self.declarations[declaration]).is_used_once()
     }
 
     /// Evaluates a constant node again, now that all it reads is known, to see what it would cost in each block.

@@ -1,20 +1,19 @@
-//! Which blocks wait for a plan, which of them can share one, and when a new one is worth making.
+//! Which of the waiting blocks can share a plan, and when a new one is worth making.
 
 use foldhash::HashMap;
 
 use super::draft::Draft;
-use super::{PlanRules, Planner};
+use super::Planner;
 use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::MayWait;
 use crate::engine::graph::{Block, EnvKind, NONE, Stage};
-use crate::syntax::{BuiltInDecorator, ItemId};
 
 /// All that decides how a block is expanded, besides values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Key {
-    /// For each declaration: its item, its root, how deep in loops it is, and the macros that led to it.
+    /// For each declaration: its item or form, its root, how deep in loops it is, and the macros that led to it.
     text: Few<u32, 12>,
     /// The nearest root that the block is in.
     around: BlockId,
@@ -44,7 +43,7 @@ struct Family {
 pub(super) struct Families {
     all: Vec<Family>,
     by_key: HashMap<Key, usize>,
-    /// Neighbours are usually of a few families. Where no macro has made them, their parent, root and items tell which.
+    /// Neighbours are usually of a few families. Where no macro has made them, their parent, root and texts tell which.
     recent: [Option<([u32; 4], usize)>; 4],
 }
 
@@ -60,57 +59,12 @@ const COSTLY_STEPS: u64 = 2000;
 const MOST_COSTLY: u32 = 8;
 
 impl Planner<'_> {
-    /// Whether a block that is due to be sealed is left for [`Self::fill_waiting`] instead.
-    #[inline]
-    pub(in crate::engine) fn keeps_waiting(&mut self, block: BlockId) -> bool {
-        let (graph, Some(PlanRules { general_blocks, .. })) = (&self.machine.graph, self.machine.memo.plan.rules)
-        else {
-            return false;
-        };
-        let Some(declaration) = graph.node(graph[block].declaration) else { return false };
-        let env = &graph[declaration.env];
-        if graph[block].stage != Stage::Declared || (env.loop_depth + env.macro_depth == 0 && env.root == BlockId::ROOT)
-        {
-            return false;
-        }
-        let item = declaration.item();
-        let count = self.machine.memo.plan.counts.entry(item).or_default();
-        if *count == u32::MAX {
-            return false;
-        } else if *count <= general_blocks {
-            *count += 1;
-            if *count <= general_blocks || !self.admits(item) {
-                return false;
-            }
-        }
-        // The text of a further declaration has not been searched for IDs.
-        self.machine.memo.plan.hides_ids |= self.machine.graph[block].extra.is_some();
-        self.machine.memo.plan.waiting.push(block);
-        true
-    }
 
-    /// Decides, once, whether the further blocks of a declaration wait.
-    #[cold]
-    fn admits(&mut self, item: ItemId) -> bool {
-        if self.machine.memo.plan.first_late_node.is_none() && !(self.is_all_well() && self.suits_document()) {
-            self.machine.memo.plan.rules = None;
-            return false;
-        }
-        let hides_ids = self.machine.expander().may_hold_ids(item);
-        if hides_ids && self.has_decorator(|found| found.built_in == Some(BuiltInDecorator::Ref)) {
-            self.machine.memo.plan.counts.insert(item, u32::MAX);
-            return false;
-        }
-        let memo = &mut self.machine.memo.plan;
-        memo.hides_ids |= hides_ids;
-        memo.first_late_node.get_or_insert(NodeId::NONE);
-        true
-    }
 
     /// Gives each waiting block its output, or else seals it. It tells whether there were any.
     pub(in crate::engine) fn fill_waiting(&mut self) -> bool {
         let (memo, graph) = (&mut self.machine.memo.plan, &mut self.machine.graph);
-        let waiting = std::mem::take(&mut memo.waiting);
+        let waiting = std::mem::take(&mut memo.waiting.blocks);
         if waiting.is_empty() {
             return false;
         }
@@ -187,34 +141,40 @@ impl Planner<'_> {
         }
         let mut declarations = std::mem::take(&mut self.machine.memo.plan.run.declarations);
         let has_only_those = self.machine.expander_ref().declarations_to_apply(block, &mut declarations);
-        let number = has_only_those.then(|| self.family_for(block, &declarations));
+        let number = if has_only_those { self.family_for(block, &declarations) } else { None };
         self.machine.memo.plan.run.declarations = declarations;
         Ok(number)
     }
 
     #[inline]
-    fn family_for(&mut self, block: BlockId, declarations: &[NodeId]) -> usize {
-        let graph = &self.machine.graph;
-        let (first, last) = (&graph[declarations[0]], &graph[declarations[declarations.len() - 1]]);
-        let (root, place) = (graph[first.env].root, (last.item().0 % 4) as usize);
-        let is_told = declarations.len() <= 2
-            && graph[first.env].macro_depth + graph[last.env].macro_depth == 0
-            && graph[last.env].root == root;
-        let second = if declarations.len() == 1 { NONE } else { last.item().0 };
-        let brief = [graph[block].parent.0, root.0, first.item().0, second];
-        match self.machine.memo.plan.families.recent[place] {
+    fn family_for(&mut self, block: BlockId, declarations: &[NodeId]) -> Option<usize> {
+        self.machine.memo.plan.forms.blanks.clear();
+        let mut texts: Few<u32> = Few::new();
+        for &declaration in declarations {
+            // Forms are numbered after the items.
+            texts.push(match self.machine.graph.env_of(declaration).is_used_once() {
+                true => self.machine.tree.items.len() as u32 + self.form_of(declaration)?,
+                false => self.machine.graph[declaration].item().0,
+            });
+        }
+        let (graph, last) = (&self.machine.graph, declarations.len() - 1);
+        let [first_env, last_env] = [0, last].map(|position| graph.env_of(declarations[position]));
+        let is_told = last <= 1 && first_env.macro_depth + last_env.macro_depth == 0 && last_env.root == first_env.root;
+        let brief = [graph[block].parent.0, first_env.root.0, texts[0], if last == 0 { NONE } else { texts[last] }];
+        let place = (texts[last] % 4) as usize;
+        Some(match self.machine.memo.plan.families.recent[place] {
             Some((known, number)) if is_told && known == brief => number,
             _ => {
-                let number = self.family_by_key(block, declarations);
+                let number = self.family_by_key(block, declarations, &texts);
                 self.machine.memo.plan.families.recent[place] = is_told.then_some((brief, number));
                 number
             }
-        }
+        })
     }
 
     #[inline(never)]
-    fn family_by_key(&mut self, block: BlockId, declarations: &[NodeId]) -> usize {
-        let key = self.key_of(block, declarations);
+    fn family_by_key(&mut self, block: BlockId, declarations: &[NodeId], texts: &[u32]) -> usize {
+        let key = self.key_of(block, declarations, texts);
         let families = &mut self.machine.memo.plan.families;
         *families.by_key.entry(key).or_insert_with_key(|key| {
             self.machine.budget.other_bytes += 256 + key.text.len() * 4;
@@ -223,12 +183,12 @@ impl Planner<'_> {
         })
     }
 
-    fn key_of(&mut self, block: BlockId, declarations: &[NodeId]) -> Key {
+    fn key_of(&mut self, block: BlockId, declarations: &[NodeId], texts: &[u32]) -> Key {
         let key_of_id = self.machine.exporter().key_of_id(block);
         let (graph, mut text) = (&self.machine.graph, Few::new());
-        for &declaration in declarations {
+        for (&declaration, &own) in declarations.iter().zip(texts) {
             let env = graph.env_of(declaration);
-            text.extend_from_slice(&[graph[declaration].item().0, env.root.0, env.loop_depth, env.macro_depth]);
+            text.extend_from_slice(&[own, env.root.0, env.loop_depth, env.macro_depth]);
             let makers = graph.lineage(graph[declaration].env).map(|env| &graph[env]);
             for maker in makers.take_while(|maker| maker.macro_depth > 0).filter(|maker| maker.kind == EnvKind::Macro) {
                 // An `@allow` on a call holds for the blocks of that call alone.

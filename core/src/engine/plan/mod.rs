@@ -2,7 +2,7 @@
 //!
 //! One such block, the *exemplar*, is expanded and evaluated in the general way. What that has settled (the members
 //! and their order, the fragment that wins, the schema, what each name means) becomes one piece of code, in which each
-//! node is a local. That code gives the output of every further block of the same text, which so needs no environments,
+//! node is a local. That code gives the output of every further block of the same text or [form](forms), which so needs no environments,
 //! nodes or children. Where a value has shaped the exemplar, as a condition does, the code first makes sure that it is
 //! the same; a block for which it is not becomes the exemplar of one more plan.
 //!
@@ -11,14 +11,16 @@
 
 mod draft;
 mod families;
+mod forms;
 mod limits;
 mod names;
 mod restart;
 mod shape;
 mod steps;
+mod waiting;
 
+use crate::base::source::Span;
 use crate::engine::graph::Role;
-use foldhash::HashMap;
 use ref_cast::RefCast;
 
 pub(super) use steps::Outcome;
@@ -28,7 +30,6 @@ use super::graph::Stage;
 use super::scope::Meaning;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::syntax::ItemId;
 
 /// Makes and runs plans.
 #[derive(RefCast)]
@@ -40,7 +41,7 @@ pub struct Planner<'a> {
 /// What the pipeline says of plans.
 #[derive(Clone, Copy, Debug)]
 pub struct PlanRules {
-    /// So many blocks of each declaration are expanded before the rest are planned.
+    /// So many blocks of each declaration, or of each kind if they are written out, are expanded before the rest are planned.
     pub general_blocks: u32,
     /// Checks a sealed block, as a later phase will.
     pub check_block: fn(&mut Machine<'_>, BlockId),
@@ -49,19 +50,18 @@ pub struct PlanRules {
 /// What only the [`Planner`] keeps.
 #[derive(Clone, Debug, Default)]
 pub struct PlanMemo {
-    /// How many blocks of each declaration have been met; after [`PlanRules::general_blocks`] of them, the rest wait.
-    counts: HashMap<ItemId, u32>,
     /// There are none where plans are not used.
     rules: Option<PlanRules>,
-    waiting: Vec<BlockId>,
+    waiting: waiting::Waiting,
+    forms: forms::Forms,
     families: families::Families,
     plans: Vec<Plan>,
     steps: Vec<steps::Step>,
     run: steps::Run,
     /// Once a block has waited: the first node that was made after that.
     first_late_node: Option<NodeId>,
-    /// A block that has waited may have descendants with IDs.
-    hides_ids: bool,
+    /// The text of the exemplars that stands for other text of its form.
+    written_exemplars: Vec<Span>,
     is_abandoned: bool,
     /// See [`Planner::is_repeating`].
     is_repeating: bool,

@@ -1,5 +1,7 @@
 //! Where a plan has the values of the names in an expression. The resolver says what they mean in the exemplar.
 
+use crate::syntax::ExprKind;
+use crate::base::source::Span;
 use super::draft::Draft;
 use super::steps::{Expected, Step};
 use crate::base::text::Sym;
@@ -18,8 +20,11 @@ impl Draft<'_, '_> {
             && self.machine.evaluator().needs_only_names(node, is_in_instance))
         .then_some(())?;
         let (mut names, mut meanings) = (Vec::<(Sym, bool, Source)>::new(), Vec::new());
-        for Mention { name, is_callee, .. } in self.machine.evaluator().mentions(node) {
-            if names.iter().any(|known| (known.0, known.1) == (name, is_callee)) {
+        for Mention { name, span, is_callee, .. } in self.machine.evaluator().mentions(node) {
+            if let Some(blank) = self.blank_for_name(span) {
+                self.read_blank(node, name, blank)?;
+                continue;
+            } else if names.iter().any(|known| (known.0, known.1) == (name, is_callee)) {
                 continue;
             }
             let meaning = self.meaning_of(node, name, is_callee)?;
@@ -43,6 +48,25 @@ impl Draft<'_, '_> {
             meanings.push(meant);
         }
         Some(names)
+    }
+
+    fn blank_for_name(&self, span: Span) -> Option<usize> {
+        let mut blanks = self.machine.memo.plan.forms.blanks.iter().map(|blank| self.machine.tree[blank.expr]);
+        blanks.position(|blank| matches!(blank.kind, ExprKind::Name(_)) && blank.span == span)
+    }
+
+    fn read_blank(&mut self, node: NodeId, name: Sym, blank: usize) -> Option<()> {
+        let is_outside = matches!(self.meaning_of(node, name, false)?, Meaning::Node(found) if !self.is_inner(found));
+        let declaration = self.way_out(node).filter(|_| is_outside)?;
+        self.step(Step::ReadBlank { declaration, blank });
+        Some(())
+    }
+
+    /// Makes sure that a `let` hides nothing around the block, since each text would have its own warning for that.
+    pub(super) fn check_hides_nothing(&mut self, binding: NodeId) {
+        let declaration = self.way_out(binding).filter(|&declaration| self.is_written(declaration));
+        let name = self.machine.graph[binding].name();
+        declaration.into_iter().for_each(|declaration| self.step(Step::IsFree { declaration, name }));
     }
 
     /// For a call, [`NodeId::NONE`] stands for a built-in.
@@ -174,8 +198,9 @@ impl Draft<'_, '_> {
         let (expected, place) = match meaning {
             Meaning::Node(found) if found != NodeId::NONE => {
                 let (graph, env) = (&self.machine.graph, &self.machine.graph[self.holder(found)]);
-                let is_shared = env.loop_depth + env.macro_depth == 0 && graph[env.scope].is_root();
-                let place = self.machine.resolver_ref().slot_of(asker, found).filter(|_| !is_callee);
+                // Blocks of one form may each have a `let` of their own file.
+                let is_shared = env.loop_depth + env.macro_depth == 0 && graph[env.scope].is_root() && (is_callee || !self.is_written(declaration));
+                let place = self.machine.resolver_ref().slot_of(asker, found).filter(|_| !is_callee && !self.is_written(declaration));
                 (if is_shared { Expected::Same(found) } else { sort }, place)
             }
             _ => (sort, None),

@@ -1,5 +1,6 @@
 //! Giving plans up, and evaluating again without them.
 
+use crate::base::text::Sym;
 use super::{PlanRules, Planner};
 use crate::base::diagnostic::{Code, Problem, Severity};
 use crate::data::heap::NodeId;
@@ -49,6 +50,7 @@ impl Planner<'_> {
         problem.severity == Severity::Warning
             && [Code::W001, Code::W002, Code::W004].iter().any(|code| code.name() == problem.code)
             && !self.machine.program.has_secrets
+ && !self.machine.memo.plan.written_exemplars.iter().any(|text| text.contains(problem.span))
     }
 
     /// Ends an evaluation that has plans, so that it starts over without them.
@@ -67,8 +69,8 @@ impl Planner<'_> {
     }
 
     /// For before a search of all blocks by ID, which would miss those that plans stand for.
-    pub(in crate::engine) fn note_search_by_id(&mut self) {
-        if self.machine.memo.plan.hides_ids {
+    pub(in crate::engine) fn note_search_by_id(&mut self, id: Sym) {
+        if self.may_hide_id(id) {
             self.abandon();
         }
     }

@@ -202,7 +202,10 @@ impl Draft<'_, '_> {
         let (graph, found) = (&self.machine.graph, self.machine.graph[node]);
         let (winner, env) = (graph.replacement_of(node), &graph[found.env]);
         let is_in_validation = env.kind == EnvKind::Iteration && graph[env.origin].role == Role::Inert;
-        match found.role {
+        if found.role == Role::Let {
+self.check_hides_nothing(node);
+}
+match found.role {
             Role::Let | Role::Parameter if winner.is_none() => drop(self.source(node)?),
             Role::Attribute if is_in_validation && &self.machine.heap[found.name()] == "check" => {
                 let local = self.source(node)?.local();

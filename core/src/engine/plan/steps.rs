@@ -1,6 +1,9 @@
 //! What a plan's code does besides expressions: it reads the names around its block, makes sure that the block has the
 //! exemplar's shape, and checks its values.
 
+use crate::engine::graph::EnvKind;
+use crate::syntax::ExprKind;
+use crate::load::Uses;
 use super::{Declarations, Plan, Planner, Saving};
 use crate::base::text::{Sym, is_bare_id};
 use crate::data::View;
@@ -22,6 +25,16 @@ pub(super) enum Step {
         is_callee: bool,
         expected: Expected,
         place: Option<Slot>,
+    },
+    /// Gives the blank at this position the value of the `let` that it names.
+    ReadBlank {
+        declaration: usize,
+        blank: usize,
+    },
+    /// The name means nothing where the declaration stands.
+    IsFree {
+        declaration: usize,
+        name: Sym,
     },
     /// The block's ID becomes the next local.
     OwnId,
@@ -108,6 +121,8 @@ pub(super) struct Run {
     /// The step that has had to wait.
     waiting: Option<u32>,
     ids: Vec<Sym>,
+    /// What some names have lately meant at the top levels of files. Neighbours usually read the same ones.
+    recent_names: [Option<(EnvId, Sym, NodeId)>; 8],
     /// What the values that differ from the exemplar's take when written, and how deep they nest.
     bytes: usize,
     depth: usize,
@@ -240,7 +255,7 @@ impl Planner<'_> {
         let meaning = match ready.or_else(|| if is_callee { None } else { resolver.ready_variable(asker, name) }) {
             Some(node) => Meaning::Node(node),
             None if is_callee => Meaning::Node(resolver.called_binding(asker, name)?.unwrap_or(NodeId::NONE)),
-            None => resolver.resolve(asker, name)?,
+            None => self.meaning_at(declaration, name)?,
         };
         Ok(match (expected, meaning) {
             (Expected::Same(node), Meaning::Node(found)) => found == node,
@@ -252,6 +267,29 @@ impl Planner<'_> {
             }
             _ => false,
         })
+    }
+
+    #[inline]
+    fn meaning_at(&mut self, declaration: usize, name: Sym) -> MayWait<Meaning> {
+        let run = &self.machine.memo.plan.run;
+        let (env, place) = (self.machine.graph[run.declarations[declaration]].env, name.index() % run.recent_names.len());
+        if let Some((.., node)) = run.recent_names[place].filter(|known| (known.0, known.1) == (env, name)) {
+            return Ok(Meaning::Node(node));
+        }
+        let asker = self.asker_at(declaration);
+        let meaning = self.machine.resolver().resolve(asker, name)?;
+        if let (Meaning::Node(node), EnvKind::File) = (meaning, self.machine.graph[env].kind) {
+            self.machine.memo.plan.run.recent_names[place] = Some((env, name, node));
+        }
+        Ok(meaning)
+    }
+
+    fn read_blank(&mut self, declaration: usize, blank: usize) -> MayWait<bool> {
+        let expr = self.machine.tree[self.machine.memo.plan.forms.blanks[blank].expr];
+        let ExprKind::Name(name) = expr.kind else { return Ok(false) };
+        let Meaning::Node(node) = self.meaning_at(declaration, name)? else { return Ok(false) };
+        self.machine.memo.plan.forms.blanks[blank].value = self.machine.value(node)?;
+        Ok(true)
     }
 
     /// A node that stands where the running block's declaration at this position does.
@@ -326,6 +364,11 @@ impl Planner<'_> {
             Step::Read { declaration, name, is_callee, expected, place } => {
                 self.read(declaration, name, is_callee, expected, place)
             }
+            Step::ReadBlank { declaration, blank } => self.read_blank(declaration, blank),
+            Step::IsFree { declaration, name } => {
+                let asker = self.asker_at(declaration);
+                Ok(self.machine.resolver().find_name(asker, name)?.is_none())
+            }
             Step::OwnId => {
                 let block = machine.graph[machine.current()].block();
                 let id = self.machine.resolver().id_of(block);
@@ -342,7 +385,8 @@ impl Planner<'_> {
         let id = self.machine.intern(text)?;
         let run = &mut self.machine.memo.plan.run;
         run.ids.truncate(if is_first { 0 } else { run.ids.len() });
-        let is_new = !run.ids.contains(&id);
+        // In an imported file, an ID comes before a `let` of the entry file.
+        let is_new = !run.ids.contains(&id) && !self.machine.program.uses(id).any(Uses::LET);
         run.ids.push(id);
         run.bytes = run.bytes.saturating_add(text.len as usize);
         self.machine.budget.charge(run.ids.len() / 4);

@@ -32,7 +32,7 @@ impl Resolver<'_> {
     /// All blocks of this ID that have been declared; once the document is complete, all that there are.
     pub fn everywhere(&mut self, id: Sym) -> Vec<BlockId> {
         if self.machine.graph.is_complete {
-            self.machine.planner().note_search_by_id();
+            self.machine.planner().note_search_by_id(id);
         }
         let index = &mut self.machine.memo.scope.ids;
         for (block, number) in self.machine.graph.blocks[index.indexed..].iter().zip(index.indexed as u32..) {

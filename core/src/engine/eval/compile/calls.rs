@@ -19,6 +19,8 @@ pub(super) enum Left {
     Anything,
     /// A list that nothing else holds.
     NewList,
+    /// Such a list that `map` and `filter` have made from a `range`, before whose call this instruction does nothing yet.
+    Range(u32),
     /// A string literal without letters or digits.
     Separator,
 }
@@ -219,14 +221,19 @@ impl Compiler<'_, '_> {
         let last_is_separator = self.tree[args].last().is_some_and(|last| self.is_separator(last.value));
         let hints = CallHints {
             separator_first: first == Left::Separator && !last_is_separator,
-            owns_list: first == Left::NewList,
+            owns_list: matches!(first, Left::NewList | Left::Range(_)),
             ..self.hints_for(args)
         };
-        self.callee_and_call(name, receiver, Op::Call { arguments, hints }, args.len, span)
+        let call = Op::Call { arguments, hints };
+        match first {
+            _ if receiver.is_none() && self.text_of(name.sym) == "range" => self.call_range(name, call, args, span),
+            Left::Range(start) => self.call_on_range(name, receiver, call, args, span, start),
+            _ => self.callee_and_call(name, receiver, call, args.len, span),
+        }
     }
 
     #[inline(never)]
-    fn callee_and_call(&mut self, name: Name, receiver: Option<Left>, call: Op, written: u32, span: Span) -> Left {
+    pub(super) fn callee_and_call(&mut self, name: Name, receiver: Option<Left>, call: Op, written: u32, span: Span) -> Left {
         let may_be_map = receiver == Some(Left::Anything);
         let method =
             may_be_map.then(|| self.emit(Op::MapMethod { name: name.sym, arguments: written, after: 0 }, span));

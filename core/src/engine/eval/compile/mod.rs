@@ -4,6 +4,7 @@ mod calls;
 mod comprehensions;
 mod invariants;
 mod lambdas;
+mod slices;
 mod plan;
 mod probe;
 mod routine;
@@ -159,6 +160,8 @@ struct Compiler<'m, 'a> {
     /// The last name that every run looks up. Under a condition it means the same, and needs no check of its own.
     last_certain_name: Option<Sym>,
     is_guarded: bool,
+    /// The code is for all blocks of a form, so each blank is left to the one that runs it.
+    has_blanks: bool,
 }
 
 impl<'m, 'a> Compiler<'m, 'a> {
@@ -187,6 +190,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
             is_in_site: false,
             last_certain_name: None,
             is_guarded: false,
+ has_blanks: false,
         }
     }
 
@@ -300,7 +304,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
         let graph = &self.machine.graph;
         // Code that is compiled ahead has no environment yet.
         let Some(env) = graph.envs.get(env.0 as usize) else { return };
-        self.is_repeated = env.loop_depth + env.macro_depth > 0 || env.root != BlockId::ROOT;
+        self.is_repeated = !env.is_used_once();
         if env.binder != EnvId::NONE && graph[env.binder].kind == EnvKind::Iteration {
             self.turn = Some(env.binder);
         }
@@ -321,12 +325,16 @@ impl<'m, 'a> Compiler<'m, 'a> {
 
     fn expr(&mut self, id: ExprId) {
         let span = self.tree[id].span;
-        if let Some(value) = self.machine.expander().flat_value(id) {
+        if self.has_blanks && self.blank(id, None) {
+            return;
+        }
+        let may_hold_blanks = self.has_blanks && matches!(self.tree[id].kind, ExprKind::List(_));
+        if !may_hold_blanks && let Some(value) = self.machine.expander().flat_value(id) {
             return self.constant(value, span);
         }
         match self.tree[id].kind {
             ExprKind::Name(name) => self.name(name, span),
-            ExprKind::Template(parts) => self.template(parts, span),
+            ExprKind::Template(parts) => self.template(id, parts),
             ExprKind::List(elements) => {
                 for &element in &self.tree[elements] {
                     self.expr(element);
@@ -396,9 +404,11 @@ impl<'m, 'a> Compiler<'m, 'a> {
     }
 
     #[inline(never)]
-    fn template(&mut self, parts: Seq<Part>, span: Span) {
+    fn template(&mut self, id: ExprId, parts: Seq<Part>) {
+let span = self.tree[id].span;
         for part in &self.tree[parts] {
             match *part {
+Part::Text(text) if self.has_blanks && self.blank(id, Some(text)) => {}
                 Part::Text(text) => self.constant(HeapValue::Str(text), span),
                 Part::Value(value) => self.expr(value),
             }
@@ -435,7 +445,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
         let (Operand { operator, value, .. }, start) = (operands[0], self.here());
         if let (ExprKind::Name(name), ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF)) =
             (self.tree[first].kind, self.tree[value].kind)
-            && let Some(local) = self.local(name).filter(|_| !operator.is_lazy())
+            && let Some(local) = self.local(name).filter(|_| !operator.is_lazy() && !self.has_blanks)
         {
             (span, operands) = (span.to(self.tree[value].span), &operands[1..]);
             self.emit(Op::LocalInt(operator, local, number as i32), span);
@@ -463,11 +473,11 @@ impl<'m, 'a> Compiler<'m, 'a> {
                 }
                 self.guards -= 1;
                 self.land(decided);
-            } else if let ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF) = right.kind {
+            } else if let (ExprKind::Int(number @ -0x8000_0000..=0x7FFF_FFFF), false) = (right.kind, self.has_blanks) {
                 self.emit(Op::BinaryInt(operator, number as i32), span.to(right.span));
             } else if let (Operator::Add | Operator::Subtract | Operator::Multiply, ExprKind::Name(name)) =
                 (operator, right.kind)
-                && let Some(local) = self.local(name)
+                && let Some(local) = self.local(name).filter(|_| !self.has_blanks)
             {
                 self.emit(Op::BinaryLocal(operator, local), span.to(right.span));
             } else {

@@ -1,5 +1,7 @@
 //! Compiles a plan: the expressions of many nodes as one piece of code, in which their names are locals and constants.
 
+use crate::syntax::ExprId;
+use crate::base::text::Str;
 use super::Compiler;
 use super::comprehensions::UNNAMED;
 use crate::base::source::Span;
@@ -33,6 +35,7 @@ pub enum Line {
         node: NodeId,
         locals: u32,
         names: Vec<(Sym, bool, Source)>,
+has_blanks: bool,
     },
 }
 
@@ -71,14 +74,14 @@ impl Evaluator<'_> {
                 Line::Op(op) => drop(compiler.emit(op, Span::default())),
                 Line::Push(Source::Local(local)) => drop(compiler.emit(Op::Local(local), Span::default())),
                 Line::Push(Source::Constant(value)) => compiler.constant(value, Span::default()),
-                Line::Code { node, locals, ref names } => {
+                Line::Code { node, locals, ref names, has_blanks } => {
                     let (ops, env) = (self.ops_of(node), self.machine.graph[node].env);
                     let ops = &self.machine.code.ops[ops];
                     let makes_closures = ops.iter().any(|op| matches!(op, Op::Closure(_)));
                     if !ops.iter().all(needs_no_owner) {
                         Compiler::new(&mut self.machine, env).emit(Op::Owner(node), Span::default());
                     }
-                    Compiler::new(&mut self.machine, env).in_plan(node, locals, names, makes_closures);
+                    Compiler { has_blanks, ..Compiler::new(&mut self.machine, env) }.in_plan(node, locals, names, makes_closures);
                 }
             }
         }
@@ -88,6 +91,13 @@ impl Evaluator<'_> {
 }
 
 impl Compiler<'_, '_> {
+    /// Compiles an expression, or this `text` of a template, if that is a blank.
+    #[inline(never)]
+    pub(super) fn blank(&mut self, expr: ExprId, text: Option<Str>) -> bool {
+        let position = self.machine.planner_ref().blank_at(expr, text);
+        position.map(|position| self.emit(Op::Blank(position), self.tree[expr].span)).is_some()
+    }
+
     fn in_plan(&mut self, node: NodeId, locals: u32, names: &[(Sym, bool, Source)], makes_closures: bool) {
         let (span, varying) =
             (Span::default(), names.iter().filter_map(|&(name, _, source)| Some((name, source.local()?))));

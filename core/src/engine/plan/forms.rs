@@ -1,0 +1,377 @@
+//! Lets blocks that are each written out share a plan, if they are written alike.
+//!
+//! The *form* of a declaration is its text with *blanks* for the literals and for the names of top-level lets. Each
+//! block fills the blanks in its own way. A function here that gives `None` has met text that has no form.
+
+use foldhash::{HashMap, HashSet};
+
+use super::Planner;
+use crate::base::text::{Str, Sym};
+use crate::data::heap::{HeapValue, NodeId};
+use crate::engine::Machine;
+use crate::engine::graph::NONE;
+use crate::load::{SELF, SchemaRule, Uses};
+use crate::syntax::{
+    Arg, BuiltInDecorator, Decorator, Expr, ExprId, ExprKind, IdValue, Item, ItemKind, Key, LetForm, Operator, Part,
+    Seq, SuffixKind, Tree,
+};
+
+/// A larger block is rather made of planned ones.
+const MOST_BYTES: usize = 8 << 10;
+/// With so many, the document's blocks are not written alike.
+const MOST_FORMS: usize = 4096;
+
+/// What one block has where others of its form may differ.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Blank {
+    /// A literal, a list of them or a name; or the template that the value is a part of.
+    pub expr: ExprId,
+    /// It is [`HeapValue::Error`] until a list has been built, or a name looked up.
+    pub value: HeapValue,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Forms {
+    numbers: HashMap<Vec<u32>, u32>,
+    /// Those of the declarations of the block at hand.
+    pub blanks: Vec<Blank>,
+    words: Vec<u32>,
+    /// Read off the text when the first form is needed.
+    facts: Option<Facts>,
+}
+
+#[derive(Clone, Debug)]
+struct Facts {
+    /// The names of lets that can also mean something in a block, although no attribute, kind or ID is written so.
+    inner_names: HashSet<Sym>,
+    /// Some call may read a file, whose path starts from that of the call.
+    reads_files: bool,
+}
+
+impl Facts {
+    fn new(machine: &Machine<'_>) -> Self {
+        let (program, tree, names) = (machine.program, machine.tree, &machine.heap.texts.names);
+        let top_level: HashSet<u32> = (program.files.iter().flat_map(|file| file.body.items.ids()))
+            .filter_map(|item| matches!(tree[item].kind, ItemKind::Let { .. }).then_some(item.0))
+            .collect();
+        let lets = tree.items.iter().zip(0..).filter_map(|(item, position)| match item.kind {
+            ItemKind::Let { name, .. } if !top_level.contains(&position) => Some(name.sym),
+            _ => None,
+        });
+        let fields = program.schemas.iter().flat_map(SchemaRule::all_fields).map(|field| field.name.sym);
+        let keys = program.features.list_keys.iter().map(|&key| &machine.heap[key]);
+        let words = keys.chain([SELF, "content", "_args"]).filter_map(|word| names.get(word));
+        let readers = ["import_raw", "import_base64", "import_data", "import_table"];
+        Self {
+            inner_names: lets.chain(fields).chain(words).filter(|&name| program.uses(name).any(Uses::LET)).collect(),
+            reads_files: readers.into_iter().any(|name| names.get(name).is_some()),
+        }
+    }
+}
+
+impl Planner<'_> {
+    /// The number of a declaration's form. Its blanks are added to those at hand.
+    #[inline(never)]
+    pub(super) fn form_of(&mut self, declaration: NodeId) -> Option<u32> {
+        let item = &self.machine.tree[self.machine.graph[declaration].item()];
+        (item.span.range().len() <= MOST_BYTES && !self.machine.program.has_secrets).then_some(())?;
+        if self.machine.memo.plan.forms.facts.is_none() {
+            self.machine.memo.plan.forms.facts = Some(Facts::new(&self.machine));
+        }
+        let forms = &mut self.machine.memo.plan.forms;
+        let (words, blanks) = (std::mem::take(&mut forms.words), std::mem::take(&mut forms.blanks));
+        let (machine, file) = (&self.machine, self.machine.file_of(declaration).0);
+        let facts = machine.memo.plan.forms.facts.as_ref()?;
+        let mut reader = Reader { machine, tree: machine.tree, facts, file, words, blanks };
+        reader.words.clear();
+        let has_form = reader.item(item, true).is_some();
+        let Reader { words, blanks, .. } = reader;
+let forms = &mut self.machine.memo.plan.forms;
+        (forms.words, forms.blanks) = (words, blanks);
+        has_form.then_some(())?;
+        forms.numbers.get(&forms.words).copied().or_else(|| {
+            let number = Some(forms.numbers.len()).filter(|&count| count < MOST_FORMS)? as u32;
+            self.machine.budget.other_bytes += 64 + size_of_val(&forms.words[..]);
+            forms.numbers.insert(forms.words.clone(), number);
+            Some(number)
+        })
+    }
+
+    /// The position of the blank that is this expression, or this `text` of it.
+    pub(in crate::engine) fn blank_at(&self, expr: ExprId, text: Option<Str>) -> Option<u32> {
+        let is_it = |blank: &Blank| {
+            blank.expr == expr
+                && match (self.machine.tree[expr].kind, blank.value) {
+                    (ExprKind::Template(_), HeapValue::Str(own)) => text == Some(own),
+                    _ => true,
+                }
+        };
+        self.machine.memo.plan.forms.blanks.iter().position(is_it).map(|position| position as u32)
+    }
+
+    /// What the running block has in a blank.
+    #[inline]
+    pub(in crate::engine) fn blank(&mut self, position: u32) -> HeapValue {
+        match self.machine.memo.plan.forms.blanks[position as usize] {
+            Blank { expr, value: HeapValue::Error } => {
+                self.machine.expander().flat_value(expr).unwrap_or(HeapValue::Error)
+            }
+            Blank { value, .. } => value,
+        }
+    }
+}
+
+/// Says what the next words are, so that different texts never give the same ones.
+#[derive(Clone, Copy)]
+enum Tag {
+    Attribute,
+    Let,
+    Block,
+    Call,
+    For,
+    If,
+    Blank,
+    Name,
+    List,
+    Map,
+    Template,
+    Brackets,
+    Operators,
+    Suffixes,
+    Choice,
+    Text,
+}
+
+/// Writes a form as a list of words.
+struct Reader<'m, 'a> {
+    machine: &'m Machine<'a>,
+    tree: &'a Tree,
+    facts: &'m Facts,
+    file: u32,
+    words: Vec<u32>,
+    blanks: Vec<Blank>,
+}
+
+impl Reader<'_, '_> {
+    #[inline(always)]
+    fn write<const COUNT: usize>(&mut self, words: [u32; COUNT]) {
+        self.words.extend_from_slice(&words);
+    }
+
+    fn items(&mut self, items: Seq<Item>) -> Option<()> {
+        self.write([items.len]);
+        self.tree[items].iter().try_for_each(|item| self.item(item, false))
+    }
+
+    /// The ID of the block that `is_whole` is no part of its form.
+    #[inline(always)]
+    fn item(&mut self, item: &Item, is_whole: bool) -> Option<()> {
+        match item.kind {
+            ItemKind::Attribute { name, value } if !self.machine.program.uses(name.sym).any(Uses::LET) => {
+                self.write([Tag::Attribute as u32, name.sym.0, item.decorators.len]);
+                self.expr(value)?
+            }
+            _ => self.other_item(item, is_whole)?,
+        }
+        self.tree[item.decorators].iter().try_for_each(|decorator| self.decorator(decorator, is_whole))
+    }
+
+    #[inline(never)]
+    fn other_item(&mut self, item: &Item, is_whole: bool) -> Option<()> {
+        let (program, tree, decorators) = (self.machine.program, self.tree, item.decorators.len);
+        match &item.kind {
+            &ItemKind::Attribute { name, value } => {
+                // A lint asks of each such attribute whether it was meant to read the `let`.
+                let is_own = |expr: &Expr| matches!(expr.kind, ExprKind::Name(read) if read == name.sym);
+                let may_read_replaced = program.features.has_amendments && !tree.passes_own_name(item);
+                (!(may_read_replaced && tree.exprs_in(value).any(is_own))).then_some(())?;
+                self.write([Tag::Attribute as u32, name.sym.0, decorators]);
+                self.expr(value)
+            }
+            &ItemKind::Let { name, value, form: LetForm::Plain } => {
+                let is_input = tree.type_of_let(&item.kind).is_some() || self.machine.graph.variable(name.sym).is_some();
+                (!is_input).then_some(())?;
+                self.write([Tag::Let as u32, name.sym.0, decorators]);
+                self.expr(value)
+            }
+            &ItemKind::Block(block) => {
+                let block = Some(&tree[block]).filter(|block| block.query.is_none() && block.text.is_none())?;
+                let module = program.instance_of(block).map_or(NONE, |module| module.0);
+                let header = block.id.map_or(0, |id| 1 + id.form as u32) * 2 + u32::from(block.partial);
+                self.write([Tag::Block as u32, block.kind.sym.0, decorators, module, header, block.args.len]);
+                match block.id.filter(|_| !is_whole).map(|id| id.value) {
+                    Some(IdValue::Literal(id)) => self.write([Tag::Name as u32, id.0]),
+                    Some(IdValue::Interpolated(id)) => self.as_written(id)?,
+                    None => {}
+                }
+                tree[block.args].iter().try_for_each(|&argument| self.as_written(argument))?;
+                self.items(block.body.items)
+            }
+            &ItemKind::Call { name, args } => {
+                let (definition, _) = program.macro_named(name, &self.machine.heap.texts)?;
+                self.write([Tag::Call as u32, definition.0, decorators]);
+                self.arguments(args)
+            }
+            ItemKind::For(each) => {
+                self.write([Tag::For as u32, each.item.sym.0, decorators, each.index.map_or(NONE, |name| name.sym.0)]);
+                self.expr(each.list)?;
+                self.items(each.body.items)
+            }
+            ItemKind::If(choice) => {
+                self.write([Tag::If as u32, choice.branches.len() as u32, decorators, choice.bodies().count() as u32]);
+                choice.branches.iter().try_for_each(|&(condition, _)| self.expr(condition))?;
+                choice.bodies().try_for_each(|body| self.items(body.items))
+            }
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
+    fn decorator(&mut self, decorator: &Decorator, is_whole: bool) -> Option<()> {
+        let program = self.machine.program;
+        match (decorator.built_in, program.macro_named(decorator.name, &self.machine.heap.texts)) {
+            (None, Some((definition, _))) => {
+                self.write([Tag::Call as u32, definition.0]);
+                self.arguments(decorator.args)
+            }
+            (Some(built_in), None) if decorator.example.is_none() => {
+                (is_whole || built_in != BuiltInDecorator::Override).then_some(())?;
+                self.write([Tag::Name as u32, decorator.name.sym.0, decorator.args.len]);
+                self.tree[decorator.args].iter().try_for_each(|argument| {
+                    self.write([argument.name.map_or(NONE, |name| name.sym.0)]);
+                    self.as_written(argument.value)
+                })
+            }
+            _ => None,
+        }
+    }
+
+    fn arguments(&mut self, arguments: Seq<Arg>) -> Option<()> {
+        self.write([arguments.len]);
+        self.tree[arguments].iter().try_for_each(|argument| {
+            self.write([argument.name.map_or(NONE, |name| name.sym.0)]);
+            self.expr(argument.value)
+        })
+    }
+
+    /// Only blanks of one `sort` are alike, so that a plan seldom misses for the type of a value.
+    #[inline(always)]
+    fn blank(&mut self, expr: ExprId, sort: u32, value: HeapValue) {
+        self.write([Tag::Blank as u32 | sort << 8]);
+        self.blanks.push(Blank { expr, value });
+    }
+
+    #[inline(always)]
+    fn expr(&mut self, id: ExprId) -> Option<()> {
+        match self.tree[id].kind {
+            ExprKind::Str(text) => self.blank(id, 0, HeapValue::Str(text)),
+            ExprKind::Int(number) => self.blank(id, 1, HeapValue::Int(number)),
+            ExprKind::Float(number) => self.blank(id, 2, HeapValue::Float(number)),
+            ExprKind::Bool(holds) => self.blank(id, 3, HeapValue::Bool(holds)),
+            ExprKind::Name(name) if self.is_only_a_top_level_let(name) => self.blank(id, 4, HeapValue::Error),
+            _ => return self.compound(id),
+        }
+        Some(())
+    }
+
+    /// Whether no block can have this name itself.
+    fn is_only_a_top_level_let(&self, name: Sym) -> bool {
+        const OTHERS: u32 = Uses::PARTIAL_LET | Uses::KIND | Uses::ID | Uses::BOUND | Uses::ATTRIBUTE | Uses::MODULE | Uses::TYPED;
+        let uses = self.machine.program.uses(name);
+        uses.any(Uses::LET) && !uses.any(OTHERS) && !self.facts.inner_names.contains(&name)
+    }
+
+    #[inline(never)]
+    fn compound(&mut self, id: ExprId) -> Option<()> {
+        let tree = self.tree;
+        let is_plain = |&element: &ExprId| {
+            matches!(tree[element].kind, ExprKind::Str(_) | ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::Bool(_))
+        };
+        let is_module = |base: ExprId| {
+            matches!(tree[base].kind, ExprKind::Name(name) if self.machine.program.uses(name).any(Uses::MODULE))
+        };
+        match tree[id].kind {
+            ExprKind::Name(name) if !is_module(id) => self.write([Tag::Name as u32, name.0]),
+            ExprKind::List(elements) if tree[elements].iter().all(is_plain) => self.blank(id, 5, HeapValue::Error),
+            ExprKind::List(elements) => {
+                self.write([Tag::List as u32, elements.len]);
+                tree[elements].iter().try_for_each(|&element| self.expr(element))?
+            }
+            ExprKind::Map(entries) if tree[entries].iter().all(|entry| matches!(entry.key, Key::Literal(_))) => {
+                self.write([Tag::Map as u32, entries.len]);
+                for entry in &tree[entries] {
+                    self.write([if let Key::Literal(name) = entry.key { name.sym.0 } else { NONE }]);
+                    self.expr(entry.value)?;
+                }
+            }
+            ExprKind::Template(parts) => {
+                self.write([Tag::Template as u32, parts.len]);
+                for part in &tree[parts] {
+                    match *part {
+                        Part::Text(text) => self.blank(id, 6, HeapValue::Str(text)),
+                        Part::Value(value) => self.expr(value)?,
+                    }
+                }
+            }
+            ExprKind::Paren(inner) => {
+self.write([Tag::Brackets as u32]);
+self.expr(inner)?
+}
+            ExprKind::Binary(first, operands) => {
+                self.write([Tag::Operators as u32, operands.len]);
+                self.expr(first)?;
+                let mut end = tree[first].span.end;
+                for operand in &tree[operands] {
+                    // Only white space tells `m.max - age` from the slip `m.max-age`.
+                    (operand.operator != Operator::Subtract || operand.operator_span.start > end).then_some(())?;
+                    self.write([operand.operator as u32]);
+                    self.expr(operand.value)?;
+                    end = tree[operand.value].span.end;
+                }
+            }
+            ExprKind::Postfix(base, suffixes) if !is_module(base) && !has_call(tree, &tree[id]) => {
+                self.write([Tag::Suffixes as u32, suffixes.len]);
+                self.expr(base)?;
+                for suffix in &tree[suffixes] {
+                    match suffix.kind {
+                        SuffixKind::Field(name) => self.write([Tag::Name as u32, name.sym.0]),
+                        SuffixKind::Index(key) => {
+self.write([Tag::List as u32]);
+self.expr(key)?
+}
+                        _ => return None,
+                    }
+                }
+            }
+            ExprKind::Ternary(arms, otherwise) => {
+                self.write([Tag::Choice as u32, arms.len]);
+                let parts = tree[arms].iter().flat_map(|arm| [arm.condition, arm.value]);
+                parts.chain([otherwise]).try_for_each(|part| self.expr(part))?
+            }
+            _ => return self.as_written(id),
+        }
+        Some(())
+    }
+
+    /// An expression without blanks. It has no form if it finds blocks, since the lints on that need each one's node.
+    #[inline(never)]
+    fn as_written(&mut self, id: ExprId) -> Option<()> {
+        let (program, tree) = (self.machine.program, self.tree);
+        let finds_blocks = |expr: &Expr| {
+            matches!(expr.kind, ExprKind::Query(_) | ExprKind::Ref(_) | ExprKind::RefKind(_) | ExprKind::Identifier(_))
+        };
+        (!tree.exprs_in(id).any(finds_blocks)).then_some(())?;
+        // Each file has its own names for modules and its own folder, and only the entry sees all of its own names.
+        let may_read_file = self.facts.reads_files && tree.exprs_in(id).any(|expr| has_call(tree, expr));
+        let file = if program.has_modules() || may_read_file { self.file } else { self.file.min(1) };
+        let text = self.machine.sources.text(tree[id].span).as_bytes();
+        self.write([Tag::Text as u32, file, text.len() as u32]);
+        self.words.extend(text.iter().copied().map(u32::from));
+        Some(())
+    }
+}
+
+fn has_call(tree: &Tree, expr: &Expr) -> bool {
+    let ExprKind::Postfix(_, suffixes) = expr.kind else { return false };
+    tree[suffixes].iter().any(|suffix| matches!(suffix.kind, SuffixKind::Call(_) | SuffixKind::Method(..)))
+}

@@ -1,0 +1,139 @@
+//! Which blocks wait for a plan.
+
+use foldhash::{HashMap, HashSet};
+
+use super::Planner;
+use crate::base::source::merge_spans;
+use crate::base::text::Sym;
+use crate::data::heap::{BlockId, NodeId};
+use crate::engine::graph::Stage;
+use crate::load::{ModuleId, Uses};
+use crate::syntax::{BuiltInDecorator, IdValue, ItemId, ItemKind};
+
+/// Blocks that are written out wait once so many of their kind have had one form.
+const ALIKE_BLOCKS: u32 = 16;
+/// If that has not happened after so many more, their forms are no longer looked at.
+const MOST_TRIES: u32 = 1024;
+
+/// What becomes of the next block of one declaration, or of the next that is written out with one kind.
+#[derive(Clone, Copy, Debug)]
+enum Verdict {
+    /// So many have been met.
+    Open(u32),
+    Waits,
+    IsExpanded,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Waiting {
+    pub blocks: Vec<BlockId>,
+    of_declarations: HashMap<ItemId, Verdict>,
+    of_kinds: HashMap<Sym, Verdict>,
+    /// How many blocks have had each form while their kind's verdict was open.
+    alike: HashMap<u32, u32>,
+    /// A block that has waited may have descendants with IDs.
+    hides_ids: bool,
+    /// All the IDs that a block inside another can have, once they are needed. There is no such list if some are computed.
+    inner_ids: Option<Option<HashSet<Sym>>>,
+}
+
+impl Planner<'_> {
+    /// Whether a block that is due to be sealed is left for [`Self::fill_waiting`] instead.
+    #[inline]
+    pub(in crate::engine) fn keeps_waiting(&mut self, block: BlockId) -> bool {
+        let (graph, Some(rules)) = (&self.machine.graph, self.machine.memo.plan.rules) else { return false };
+        let (found, waiting) = (&graph[block], &mut self.machine.memo.plan.waiting);
+        let Some(declaration) = graph.node(found.declaration).filter(|_| found.stage == Stage::Declared) else {
+            return false;
+        };
+        let is_written = graph[declaration.env].is_used_once();
+        let verdict = match is_written {
+            true if self.machine.tree.blocks.len() <= rules.general_blocks as usize => return false,
+            true => waiting.of_kinds.entry(found.kind).or_insert(Verdict::Open(0)),
+            false => waiting.of_declarations.entry(declaration.item()).or_insert(Verdict::Open(0)),
+        };
+        let waits = match *verdict {
+            Verdict::Open(count) => {
+                *verdict = Verdict::Open(count + 1);
+                count >= rules.general_blocks && self.admits(block, count - rules.general_blocks, rules.general_blocks)
+            }
+            Verdict::Waits => true,
+            Verdict::IsExpanded => false,
+        };
+        if waits {
+            // The text of a further declaration has not been searched for IDs.
+            let hides_ids = self.machine.memo.plan.waiting.hides_ids
+                || self.machine.graph[block].extra.is_some()
+                || (is_written && self.may_have_children(block));
+            let waiting = &mut self.machine.memo.plan.waiting;
+            waiting.hides_ids = hides_ids;
+            waiting.blocks.push(block);
+        }
+        waits
+    }
+
+    /// Decides whether a block, and all further ones like it, wait. So many `tries` have left that open.
+    #[inline(never)]
+    fn admits(&mut self, block: BlockId, tries: u32, general_blocks: u32) -> bool {
+        let (kind, declaration) = (self.machine.graph[block].kind, self.machine.graph[block].declaration);
+        let (item, is_written) =
+            (self.machine.graph[declaration].item(), self.machine.graph.env_of(declaration).is_used_once());
+        let is_common = !is_written || self.count_form(declaration) > general_blocks.min(ALIKE_BLOCKS);
+        if !is_common && tries < MOST_TRIES {
+            return false;
+        } else if is_common
+            && self.machine.memo.plan.first_late_node.is_none()
+            && !(self.is_all_well() && self.suits_document())
+        {
+            self.machine.memo.plan.rules = None;
+            return false;
+        }
+        let hides_ids = is_common && self.machine.expander().may_hold_ids(item);
+        let waits = is_common && !(hides_ids && self.has_decorator(|found| found.built_in == Some(BuiltInDecorator::Ref)));
+        let (memo, verdict) = (&mut self.machine.memo.plan, if waits { Verdict::Waits } else { Verdict::IsExpanded });
+        match is_written {
+            true => memo.waiting.of_kinds.insert(kind, verdict),
+            false => memo.waiting.of_declarations.insert(item, verdict),
+        };
+        if waits {
+            memo.waiting.hides_ids |= hides_ids;
+            memo.first_late_node.get_or_insert(NodeId::NONE);
+        }
+        waits
+    }
+
+    /// How many declarations have had this one's form, now that it has too.
+    fn count_form(&mut self, declaration: NodeId) -> u32 {
+        self.machine.memo.plan.forms.blanks.clear();
+        let Some(form) = self.form_of(declaration) else { return 0 };
+        *self.machine.memo.plan.waiting.alike.entry(form).and_modify(|count| *count += 1).or_insert(1)
+    }
+
+    fn may_have_children(&self, block: BlockId) -> bool {
+        let (tree, declaration) = (self.machine.tree, self.machine.graph[block].declaration);
+        let mut items = tree[self.machine.declaration(declaration).body.items].iter();
+        self.machine.program.features.has_amendments
+            || !tree[self.machine.graph[declaration].item()].decorators.is_empty()
+            || items.any(|item| !matches!(item.kind, ItemKind::Attribute { .. } | ItemKind::Let { .. }))
+    }
+
+    /// Whether a block inside one that has waited may have this ID.
+    pub(super) fn may_hide_id(&mut self, id: Sym) -> bool {
+        let (program, waiting) = (self.machine.program, &mut self.machine.memo.plan.waiting);
+        let find_inner_ids = || {
+            let bodies = merge_spans(program.tree.blocks.iter().map(|block| block.body.span).collect());
+            let ids = program.tree.blocks.iter().filter_map(|block| block.id).filter(|id| {
+                id.span.is_within(&bodies)
+                    || program.macro_around(id.span).is_some()
+                    || program.module_at(id.span) != ModuleId::ENTRY
+            });
+            // In a macro, a bare word may name a parameter.
+            ids.map(|id| match id.value {
+                IdValue::Literal(word) if !program.uses(word).any(Uses::BOUND) => Some(word),
+                _ => None,
+            })
+            .collect()
+        };
+        waiting.hides_ids && waiting.inner_ids.get_or_insert_with(find_inner_ids).as_ref().is_none_or(|ids| ids.contains(&id))
+    }
+}
