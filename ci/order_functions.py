@@ -1,17 +1,16 @@
 #!/usr/bin/env python3
-"""Write tools/cli/function_order.txt: the functions that `wcl eval` runs, the rarest first. It needs valgrind.
+"""Write tools/cli/function_order.txt: the functions that `wcl eval` runs, with those together that run together.
 
 usage: ci/order_functions.py WCL
 
-WCL is the command from `cargo build --release`. It evaluates the documents that a release is tuned on.
+WCL is the command from `cargo build --release`. It evaluates the documents that a release is tuned on, under valgrind.
 """
 
 import re
 import subprocess
 import sys
 import tempfile
-from bisect import bisect
-from collections import Counter
+from collections import defaultdict
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -32,17 +31,31 @@ def functions_run(wcl: Path, entry: Path, form: str, counts: Path) -> set[str]:
     return set(map(without_hashes, symbols))
 
 
+def neighbours_in_turn(groups: set[int]) -> list[int]:
+    """Sets of runs, each as the bits of a number. The largest is first, and each is followed by the most similar one."""
+    ordered = [max(groups, key=lambda group: (group.bit_count(), group))]
+    left = sorted(groups - set(ordered))
+    while left:
+        nearest = max(left, key=lambda group: (group & ordered[-1]).bit_count() / (group | ordered[-1]).bit_count())
+        left.remove(nearest)
+        ordered.append(nearest)
+    return ordered
+
+
 def main() -> None:
     wcl = Path(sys.argv[1]).resolve()
     with tempfile.TemporaryDirectory() as folder:
         training = subprocess.check_output([sys.executable, "-B", ROOT / "bench/training.py", folder], text=True)
         runs = [(Path(line), "json") for line in training.splitlines()]
         runs += [(ROOT / "examples" / name, form) for name in EXAMPLES for form in ("json", "yaml")]
-        uses = Counter(name for run in runs for name in functions_run(wcl, *run, Path(folder, "counts")))
+        uses: defaultdict[str, int] = defaultdict(int)
+        for number, run in enumerate(runs):
+            for name in functions_run(wcl, *run, Path(folder, "counts")):
+                uses[name] |= 1 << number
     if not uses:
         sys.exit(f"error: {wcl} has no symbols")
-    # Coarse shares keep each module's functions together, and the list steady.
-    ordered = sorted(uses, key=lambda name: (bisect((0.1, 0.3, 0.9), uses[name] / len(runs)), name))
+    places = {group: place for place, group in enumerate(neighbours_in_turn(set(uses.values())))}
+    ordered = sorted(uses, key=lambda name: (-places[uses[name]], name))
     LIST.write_text("".join(f"{name}\n" for name in ordered))
 
 

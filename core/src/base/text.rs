@@ -191,8 +191,21 @@ pub fn is_name(text: &str) -> bool {
 }
 
 /// Whether `byte` may stand in a bare block ID.
+#[inline]
 pub fn is_id_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-'
+    const IS_ID_BYTE: [bool; 256] = bytes_of_names(Some(b'-'));
+    IS_ID_BYTE[usize::from(byte)]
+}
+
+/// For each byte, whether it is a letter, a digit, `_` or one `more`.
+pub(crate) const fn bytes_of_names(more: Option<u8>) -> [bool; 256] {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 128 {
+        table[byte as usize] =
+            byte.is_ascii_alphanumeric() || byte == b'_' || matches!(more, Some(more) if more == byte);
+        byte += 1;
+    }
+    table
 }
 
 /// Whether `text` can be a block's ID without quotes.

@@ -13,14 +13,14 @@ use crate::load::{SchemaRule, reads_self};
 use crate::syntax::{Arg, BuiltInDecorator, Decorated, Decorator, Field, ItemKind, MacroBody, Seq};
 
 impl Checker<'_, '_> {
-    pub(super) fn check_decorators(&mut self) {
+    pub(super) fn check_decorators(&mut self, decorated: &[NodeId]) {
         if self.machine.tree.decorators.is_empty() {
             return;
         }
         self.check_decorators_in_types();
         // A decorator without arguments is the same wherever its item is expanded.
         let mut checked = HashSet::default();
-        for id in self.decorated_nodes() {
+        for &id in decorated {
             let node = self.machine.graph()[id];
             if self.machine.is_exhausted() {
                 return;
@@ -56,6 +56,9 @@ impl Checker<'_, '_> {
     /// The nodes of the items that have decorators, or whose fields may.
     pub(super) fn decorated_nodes(&self) -> Vec<NodeId> {
         let tree = self.machine.tree;
+        if tree.decorators.is_empty() {
+            return Vec::new();
+        }
         let is_decorated = |node: &Node| {
             matches!(node.role, Role::Table | Role::Inert)
                 || (node.is_item() && !tree[node.item()].decorators.is_empty())

@@ -47,9 +47,10 @@ impl<'m, 'a> Checker<'m, 'a> {
 
     pub fn check_document(&mut self) {
         self.check_declarations();
-        self.check_amendments();
+        let decorated = self.decorated_nodes();
+        self.check_amendments(&decorated);
         self.check_instances();
-        self.check_decorators();
+        self.check_decorators(&decorated);
         self.check_data_named_like_schemas();
         for block in self.machine.graph().block_ids() {
             let found = &self.machine.graph()[block];

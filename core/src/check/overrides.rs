@@ -24,7 +24,7 @@ impl Checker<'_, '_> {
         graph[block].has_overrides() && graph[block].fragments().iter().any(is_it)
     }
 
-    pub(super) fn check_amendments(&mut self) {
+    pub(super) fn check_amendments(&mut self, decorated: &[NodeId]) {
         if !self.machine.program.features.has_written_amendments || self.machine.program.lacks_files {
             return;
         }
@@ -35,7 +35,7 @@ impl Checker<'_, '_> {
                 self.complete(span, env, |checker| checker.check_removal(removal, &nodes, &mut removed));
             }
         }
-        for node in self.decorated_nodes() {
+        for &node in decorated {
             let (found, machine) = (self.machine.graph()[node], &*self.machine);
             let scope = &machine.graph()[machine.graph()[found.env].scope];
             // One that has found the block of its ID needs no closer look.

@@ -195,7 +195,7 @@ pub(super) struct Listing {
 impl Search {
     pub fn run(&self) -> Listing {
         let pattern: Vec<&str> = self.pattern.split('/').collect();
-        let (mut listing, mut followed_links) = (Listing::default(), BTreeSet::new());
+        let (mut listing, mut followed_links, mut matches) = (Listing::default(), BTreeSet::new(), Vec::new());
         let fixed = pattern.iter().position(|&part| part == "**").unwrap_or(usize::MAX);
         let mut folders = if HAS_DISK && self.reads_disk { vec![(self.top.clone(), 0)] } else { Vec::new() };
         while let Some((folder, depth)) = folders.pop() {
@@ -215,17 +215,25 @@ impl Search {
                         usize::MAX => depth + 1 == pattern.len(),
                         _ => matches_under(&self.top, &pattern, &path),
                     };
-                    listing.matches.extend(is_match.then_some(path));
+                    matches.extend(is_match.then_some(path));
                 } else if depth >= fixed || depth + 1 < pattern.len() {
                     let is_new = match kind.is_symlink().then(|| real_path_within(&path, &self.jail)) {
                         None => true,
                         Some(Some(target)) => !folder.starts_with(&target) && followed_links.insert(target),
-                        Some(None) => return Listing { link_out_of_jail: Some(path), ..listing },
+                        Some(None) => {
+                            return Listing { link_out_of_jail: Some(path), matches: sorted(matches), ..listing };
+                        }
                     };
                     folders.extend(is_new.then_some((path, depth + 1)));
                 }
             }
         }
-        listing
+        Listing { matches: sorted(matches), ..listing }
     }
+}
+
+/// Comparing two paths takes them apart, so they are first brought nearly into order by their bytes.
+fn sorted(mut paths: Vec<PathBuf>) -> BTreeSet<PathBuf> {
+    paths.sort_by(|one, other| one.as_os_str().cmp(other.as_os_str()));
+    paths.into_iter().collect()
 }

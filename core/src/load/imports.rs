@@ -71,6 +71,8 @@ struct Visit {
     search: Option<Search>,
     /// The name after the current import's `as`, until it has its module.
     alias: Option<Name>,
+    /// How much text there was at its start, and how many files its imports have given since.
+    progress: (usize, usize),
 }
 
 /// What need not be read or searched again. The paths are flat, so their spelling tells them apart.
@@ -229,6 +231,22 @@ impl Loader<'_> {
             entered: Vec::new(),
             search: None,
             alias: None,
+            progress: (self.sources.next_base(), 0),
+        }
+    }
+
+    /// Sizes the arenas for a long list of imports by its first files, so that they are not copied as they grow.
+    fn make_room_for_rest(&mut self, visit: &mut Visit) {
+        const SAMPLE: usize = 16;
+        const MOST_TEXT_BYTES: usize = 8 << 20;
+        let ((start, done), left) = (visit.progress, visit.found.len() + visit.items.len());
+        visit.progress.1 += 1;
+        if done == SAMPLE && left > SAMPLE {
+            let so_far = self.sources.next_base();
+            let expected = ((so_far - start) / SAMPLE).saturating_mul(left + left / 8).min(MOST_TEXT_BYTES);
+            let more = |length: usize| (length as u64 * expected as u64 / so_far as u64) as usize;
+            self.program.tree.reserve(more);
+            self.texts.pool.reserve(more(self.texts.pool.len()));
         }
     }
 
@@ -248,6 +266,7 @@ impl Loader<'_> {
                 return;
             } else if let Some(found) = visit.found.next() {
                 let (item, span) = visit.import;
+                self.make_room_for_rest(visit);
                 let current = chain.len() - 1;
                 match self.enter(found, span, &chain, known) {
                     Ok((file, is_new)) if chain[current].alias.is_some() => {

@@ -81,6 +81,13 @@ macro_rules! tree {
         }
 
         impl Tree {
+            /// Makes room in each arena for the number of elements that `more` gives for its length.
+            pub(crate) fn reserve(&mut self, more: impl Fn(usize) -> usize) {
+                $(self.$run.reserve(more(self.$run.len()));)*
+                self.exprs.reserve(more(self.exprs.len()));
+                self.blocks.reserve(more(self.blocks.len()));
+            }
+
             /// For when all files have been parsed.
             pub(crate) fn release_spare(&mut self) {
                 $(release_spare(&mut self.$run);)*

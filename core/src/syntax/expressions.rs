@@ -239,7 +239,7 @@ impl Parser<'_> {
             "if" if self.at_if_expression() => return self.if_expression(),
             "ref" if self.peek() == Token::OpenParen => return self.reference(),
             "query" if self.peek() == Token::OpenParen => return self.query_call(),
-            word => ExprKind::Name(self.texts.names.intern(word)),
+            _ => ExprKind::Name(self.intern_word(end)),
         };
         self.resume_at(end);
         if self.token == Token::FatArrow {

@@ -2,6 +2,8 @@
 
 use logos::Logos;
 
+use crate::base::text::bytes_of_names;
+
 /// Those without a pattern are the commonest, which [`next_token`] reads itself.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
@@ -132,14 +134,7 @@ pub fn next_token(text: &str, mut from: usize) -> (Token, usize, usize) {
     (token, from, from + 1)
 }
 
-const IS_NAME_BYTE: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
-    while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-        byte += 1;
-    }
-    table
-};
+const IS_NAME_BYTE: [bool; 256] = bytes_of_names(None);
 
 #[inline(never)]
 fn token_by_pattern(text: &str, from: usize) -> (Token, usize, usize) {

@@ -13,7 +13,11 @@ pub(super) fn means_sensitive(name: &str) -> bool {
     const SYNONYMS: [&str; 7] = ["secret", "secrets", "secure", "redact", "redacted", "masked", "confidential"];
     const RIGHT: &str = "sensitive";
     // Each foreign letter takes an edit, and counting them is far quicker than the distance.
-    let foreign = || name.chars().filter(|letter| !RIGHT.contains(letter.to_ascii_lowercase())).count();
+    let foreign = || {
+        name.bytes()
+            .filter(|letter| !matches!(letter.to_ascii_lowercase(), b's' | b'e' | b'n' | b'i' | b't' | b'v'))
+            .count()
+    };
     let is_close = || {
         name.len().abs_diff(RIGHT.len()) <= 2
             && foreign() <= 3

@@ -5,7 +5,7 @@ use super::tree::{Element, Expr, ExprId, ExprKind, Name, Seq, Tree};
 use crate::base::diagnostic::{Cause, Code, Problem};
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::Span;
-use crate::base::text::{Texts, abbreviate, is_id_byte};
+use crate::base::text::{Sym, Texts, abbreviate, is_id_byte};
 use crate::base::watchdog::Watchdog;
 use crate::syntax::masking::quoted_source;
 
@@ -18,6 +18,8 @@ pub(super) type Parsed<T> = Result<T, Reported>;
 const MAX_FRAMES: usize = MAX_NESTING * 5 / 2;
 
 const TOKENS_PER_LOOK: usize = 1 << 14;
+
+const RECENT_WORDS: usize = 64;
 
 const MAX_PROBLEMS: usize = 100_000;
 
@@ -46,6 +48,8 @@ pub(super) struct Parser<'a> {
     pub in_map_value: bool,
     /// Such a key, found while looking for an index.
     pub next_key: Option<(ExprId, Span)>,
+    /// The short words that were met last, each as the number that its bytes make.
+    recent_words: Box<[(u128, Sym); RECENT_WORDS]>,
 }
 
 impl<'a> Parser<'a> {
@@ -81,6 +85,7 @@ impl<'a> Parser<'a> {
             abandoned: false,
             in_map_value: false,
             next_key: None,
+            recent_words: Box::new([(0, Sym(0)); RECENT_WORDS]),
         };
         parser.resume_at(0);
         parser
@@ -215,10 +220,25 @@ impl<'a> Parser<'a> {
 
     /// Consumes the text from this token's start to `end` as a name.
     pub fn take_name(&mut self, end: usize) -> Name {
-        let name =
-            Name { sym: self.texts.names.intern(&self.text[self.start..end]), span: self.span_of(self.start, end) };
+        let name = Name { sym: self.intern_word(end), span: self.span_of(self.start, end) };
         self.resume_at(end);
         name
+    }
+
+    /// The symbol of the word from this token's start to `end`. A text repeats few words, and most are short.
+    #[inline(always)]
+    pub fn intern_word(&mut self, end: usize) -> Sym {
+        let (Some(&padded), length @ 1..=16) = (self.text.as_bytes()[self.start..].first_chunk(), end - self.start)
+        else {
+            return self.texts.names.intern(&self.text[self.start..end]);
+        };
+        let word = u128::from_le_bytes(padded) & (u128::MAX >> (128 - 8 * length));
+        let hash = (word as u64 ^ (word >> 64) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let recent = &mut self.recent_words[(hash >> 58) as usize % RECENT_WORDS];
+        if recent.0 != word {
+            *recent = (word, self.texts.names.intern(&self.text[self.start..end]));
+        }
+        recent.1
     }
 
     /// Any word, as after a `.` or a `@`.

@@ -71,7 +71,7 @@ fn assert_same_for_seeds(document: fn(u64) -> repeated_blocks::Files) {
     let [first, end] = <[&str; 2]>::from(seeds.split_once("..").unwrap()).map(|bound| bound.parse::<u64>().unwrap());
     let lasts = |&seed: &u64| {
         let (source, files) = document(seed);
-let others = || files.iter().map(|(name, text)| format!("--- file {name}\n{text}\n")).collect::<String>();
+        let others = || files.iter().map(|(name, text)| format!("--- file {name}\n{text}\n")).collect::<String>();
         let options = || ParseOptions { files: files.iter().cloned().collect(), ..Default::default() };
         std::panic::catch_unwind(|| assert_same_both_ways(&source, &options()))
             .unwrap_or_else(|_| panic!("seed {seed}:\n{source}\n{}", others()))

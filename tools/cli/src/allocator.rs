@@ -98,22 +98,6 @@ unsafe fn allocate_large(layout: Layout) -> *mut u8 {
     map(layout.size()).unwrap_or(ptr::null_mut()).cast()
 }
 
-/// Gives a block back to the system's allocator, and the pages of a large one to the kernel.
-///
-/// # Safety
-///
-/// As for [`GlobalAlloc::dealloc`] of [`System`].
-unsafe fn leave_heap(old: *mut u8, layout: Layout) {
-    // SAFETY: only whole pages inside the block lose what they hold.
-    unsafe {
-        if is_large(layout.size(), layout) {
-            let (page, before) = (page_bytes(), old.addr().next_multiple_of(page_bytes()) - old.addr());
-            libc::madvise(old.add(before).cast(), (layout.size() - before) / page * page, libc::MADV_DONTNEED);
-        }
-        System.dealloc(old, layout);
-    }
-}
-
 /// Shrinks a large block of the heap to one that is still large.
 ///
 /// # Safety
@@ -193,10 +177,10 @@ unsafe impl GlobalAlloc for HugePages {
 
     unsafe fn realloc(&self, old: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         let resized = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
-        let (was_mapping, is_large) = (is_mapping(old, layout), is_large(size, layout));
+        let is_large = is_large(size, layout);
         // An arena that doubles will do so again; a larger jump reserves all that it needs.
         let keeps_growing = is_large && size / 4 < layout.size();
-        match (was_mapping, is_large) {
+        match (is_mapping(old, layout), is_large) {
             (false, false) => unsafe { System.realloc(old, layout, size) },
             (true, true) => unsafe { remap(old.cast(), layout.size(), size) }.unwrap_or(ptr::null_mut()).cast(),
             (false, true) if size <= layout.size() => unsafe { shrink_in_heap(old, layout, resized) },
@@ -204,7 +188,7 @@ unsafe impl GlobalAlloc for HugePages {
                 let new = if keeps_growing { map(size).unwrap_or(ptr::null_mut()).cast() } else { self.alloc(resized) };
                 if !new.is_null() {
                     ptr::copy_nonoverlapping(old, new, size.min(layout.size()));
-                    if was_mapping { self.dealloc(old, layout) } else { leave_heap(old, layout) }
+                    self.dealloc(old, layout);
                 }
                 new
             },

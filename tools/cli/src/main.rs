@@ -13,6 +13,8 @@ mod input;
 mod output;
 mod outside_schema;
 mod packages;
+#[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
+mod relocations;
 mod report;
 mod repository;
 mod revision;
@@ -51,6 +53,8 @@ Example:
 Exit status: 0 fine, 1 the document has errors, 2 bad usage.";
 
 fn main() -> ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
+    relocations::release();
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if is_eval() && std::env::args_os().all(|argument| argument != "--watch") {
         // SAFETY: nothing has run yet but the test above, whose allocations are gone.

@@ -32,14 +32,16 @@ impl Checker<'_, '_> {
         let nodes = nodes.filter(|(node, _)| {
             let scope = &self.machine.graph()[self.machine.graph()[node.env].scope];
             // Another fragment may read a `let` in just one of the blocks that its text makes.
-            merged.extend((node.role == Role::Let && !scope.is_aside() && scope.fragments().len() > 1).then(|| node.item()));
+            merged.extend(
+                (node.role == Role::Let && !scope.is_aside() && scope.fragments().len() > 1).then(|| node.item()),
+            );
             !scope.is_aside() && seen.insert(node.item())
         });
         let nodes: Vec<NodeId> = nodes.map(|(_, id)| id).collect();
         if nodes.is_empty() && self.machine.tree.locals.is_empty() {
             return;
         }
-        let mentions = self.find_mentions();
+        let mentions = self.find_mentions(&nodes);
         if self.machine.graph().has_late_blocks() && !self.all_uses_shadow_alike(&nodes) {
             self.machine.give_up_plans();
         }
@@ -48,7 +50,7 @@ impl Checker<'_, '_> {
                 ItemKind::Let { name, value, form } => {
                     self.warn_if_shadowing(node, name);
                     let is_merged = merged.contains(&self.machine.graph()[node].item());
-let (region, own) = (self.region_of_let(node, is_merged), self.machine.tree[value].span);
+                    let (region, own) = (self.region_of_let(node, is_merged), self.machine.tree[value].span);
                     let key = (self.machine.program.module_at(name.span), name.sym);
                     if form != LetForm::Export && mentions.within(key, region) == mentions.within(key, own) {
                         self.warn_unused(name);
@@ -63,12 +65,21 @@ let (region, own) = (self.region_of_let(node, is_merged), self.machine.tree[valu
         self.warn_about_locals(&mentions);
     }
 
-    fn find_mentions(&self) -> Mentions {
-        let locals: HashSet<Sym> = self.machine.tree.locals.iter().map(|local| local.name.sym).collect();
+    /// Those of the locals, and of the `bindings` that are not exported.
+    fn find_mentions(&self, bindings: &[NodeId]) -> Mentions {
+        let (tree, mut is_sought) = (self.machine.tree, vec![false; self.machine.heap().texts.names.count()]);
+        let lets = bindings.iter().filter_map(|&node| match tree[self.machine.graph()[node].item()].kind {
+            ItemKind::Let { name, form, .. } if form != LetForm::Export => Some(name),
+            _ => None,
+        });
+        let sought =
+            lets.chain(tree.locals.iter().map(|local| local.name)).inspect(|name| is_sought[name.sym.index()] = true);
         let mut starts = HashMap::<_, Vec<u32>>::default();
+        if sought.count() == 0 {
+            return Mentions(starts);
+        }
         let mut note = |name: Sym, span: Span| {
-            let is_let = self.machine.program.uses(name).any(Uses::LET | Uses::PARTIAL_LET);
-            if is_let || locals.contains(&name) {
+            if is_sought[name.index()] {
                 starts.entry((self.machine.program.module_at(span), name)).or_default().push(span.start);
             }
         };

@@ -129,7 +129,7 @@ impl Linter<'_, '_> {
 
     /// The items that were never expanded: in discarded branches, unused macros and examples.
     pub(super) fn dormant_text(&mut self) -> Vec<Span> {
-self.need_nodes_of_all_text();
+        self.need_nodes_of_all_text();
         let (items, mut is_live) = (&self.machine.tree.items, vec![false; self.machine.tree.items.len()]);
         for node in self.machine.graph().nodes().map(|(node, _)| node).filter(|node| node.is_item()) {
             is_live[node.item().0 as usize] = true;

@@ -27,9 +27,13 @@ pub(super) struct Sites {
 impl Linter<'_, '_> {
     pub(super) fn check_sightings(&mut self) {
         let sightings = self.machine.take_sightings();
-        if sightings.is_empty() {
-            return;
+        if !sightings.is_empty() {
+            self.judge_sightings(sightings);
         }
+    }
+
+    #[inline(never)]
+    fn judge_sightings(&mut self, sightings: Vec<Sighting>) {
         let sites = self.find_sites();
         self.check_sheets(&sightings);
         for Sighting { slip, span, node } in sightings {

@@ -125,7 +125,7 @@ impl Linter<'_, '_> {
     /// default, which W015 is about.
     fn meanings_of(&mut self, name: Sym, mentions: &[Span]) -> Option<Vec<NodeId>> {
         self.need_nodes_of_all_text();
-let tree = self.machine.tree;
+        let tree = self.machine.tree;
         let mut starts: Vec<u32> = mentions.iter().map(|span| span.start).collect();
         starts.sort();
         let may_read = |node: &Node| {

@@ -2,27 +2,43 @@
 
 use std::io;
 
-use crate::data::{View, with_float_text};
+use crate::base::text::{Str, Sym, Texts};
+use crate::data::heap::{Heap, HeapValue};
+use crate::data::{ListView, MapView, View, with_float_text};
 
 /// How much text is gathered before it goes to the sink.
 const CHUNK: usize = 32 * 1024;
 
 struct JsonWriter<'a> {
+    /// The text, and then room for more.
     bytes: Vec<u8>,
+    length: usize,
     sink: Option<&'a mut dyn io::Write>,
     pretty: bool,
-    /// By the end of a key's number: that number, and how the key was last written.
-    keys: Vec<(usize, WrittenKey)>,
+    /// By [`place_of`].
+    keys: Vec<WrittenKey>,
 }
 
-/// A short key with its quotes and colon, padded so that it is copied in one go; the last byte is its length.
-type WrittenKey = [u8; 32];
+/// A short key with its line break, quotes and colon, padded so that it is copied in one go.
+#[derive(Clone, Copy)]
+struct WrittenKey {
+    /// The key's number and its depth.
+    of: (u32, u32),
+    length: usize,
+    text: [u8; KEY_BYTES],
+}
 
-const KEYS_KEPT: usize = 64;
+const KEY_BYTES: usize = 48;
+const KEYS_KEPT: usize = 128;
 /// The keys of a larger map are seldom met again.
 const MOST_FIELDS: usize = 32;
 /// A shorter text is not worth keeping keys for.
-const BYTES_BEFORE_KEEPING: usize = 512;
+const BYTES_BEFORE_KEEPING: usize = 1024;
+
+/// One key may stand at several depths, as `name` does.
+fn place_of(key: Sym, depth: usize) -> usize {
+    (key.index() + depth * 19) % KEYS_KEPT
+}
 
 fn needs_escape(byte: u8) -> bool {
     byte < 0x20 || byte == b'"' || byte == b'\\'
@@ -48,18 +64,41 @@ fn is_plain(text: &[u8]) -> bool {
     }
 }
 
-/// A copy of fixed length is one instruction; it is then cut to size.
-#[inline(always)]
-fn push_start(bytes: &mut Vec<u8>, padded: &[u8; 32], length: usize) {
-    let end = bytes.len() + length;
-    bytes.extend_from_slice(padded);
-    bytes.truncate(end);
-}
+impl<'a> JsonWriter<'a> {
+    fn new(sink: Option<&'a mut dyn io::Write>, pretty: bool) -> Self {
+        Self { bytes: vec![0; 256], length: 0, sink, pretty, keys: Vec::new() }
+    }
 
-impl JsonWriter<'_> {
+    /// Room after the text so far. A copy of fixed length into it is a few instructions, and may overshoot.
+    #[inline(always)]
+    fn room<const BYTES: usize>(&mut self) -> &mut [u8; BYTES] {
+        self.make_room(BYTES);
+        self.bytes[self.length..].first_chunk_mut().expect("there is room")
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self, bytes: usize) {
+        #[cold]
+        fn grow(buffer: &mut Vec<u8>, wanted: usize) {
+            // Only what is about to be used is written, so the rest of a large buffer is not resident.
+            buffer.resize(wanted + wanted.min(4096), 0);
+        }
+        if self.length + bytes > self.bytes.len() {
+            grow(&mut self.bytes, self.length + bytes);
+        }
+    }
+
     #[inline(always)]
     fn push(&mut self, text: &str) {
-        self.bytes.extend_from_slice(text.as_bytes());
+        self.make_room(text.len());
+        self.bytes[self.length..][..text.len()].copy_from_slice(text.as_bytes());
+        self.length += text.len();
+    }
+
+    #[inline(always)]
+    fn push_byte(&mut self, byte: u8) {
+        *self.room() = [byte];
+        self.length += 1;
     }
 
     #[inline(always)]
@@ -77,8 +116,8 @@ impl JsonWriter<'_> {
         Ok(())
     }
 
-    fn list(&mut self, list: crate::data::ListView<'_>, depth: usize) -> io::Result<()> {
-        self.push("[");
+    fn list(&mut self, list: ListView<'_>, depth: usize) -> io::Result<()> {
+        self.push_byte(b'[');
         for (index, element) in list.iter().enumerate() {
             self.separator(index, depth + 1)?;
             self.value(element, depth + 1)?;
@@ -87,103 +126,146 @@ impl JsonWriter<'_> {
         Ok(())
     }
 
-    fn map(&mut self, map: crate::data::MapView<'_>, depth: usize) -> io::Result<()> {
-        self.push("{");
-        if self.keys.is_empty() && self.bytes.len() > BYTES_BEFORE_KEEPING {
-            self.keys = vec![(usize::MAX, WrittenKey::default()); KEYS_KEPT];
+    #[inline(always)]
+    fn map(&mut self, map: MapView<'_>, depth: usize) -> io::Result<()> {
+        match map.in_its_heap() {
+            Some((heap, keys, values)) if (1..=MOST_FIELDS).contains(&keys.len()) && self.keeps_keys() => {
+                self.record(heap, keys, values, depth)
+            }
+            _ => self.any_map(map, depth),
         }
-        let parts = map.in_its_heap().filter(|_| map.len() <= MOST_FIELDS && !self.keys.is_empty());
-        for index in 0..map.len() {
+    }
+
+    #[inline(always)]
+    fn keeps_keys(&mut self) -> bool {
+        #[cold]
+        fn no_keys() -> Vec<WrittenKey> {
+            vec![WrittenKey { of: (0, u32::MAX), length: 0, text: [0; KEY_BYTES] }; KEYS_KEPT]
+        }
+        if self.keys.is_empty() && self.length > BYTES_BEFORE_KEEPING {
+            self.keys = no_keys();
+        }
+        !self.keys.is_empty()
+    }
+
+    #[inline(never)]
+    fn any_map(&mut self, map: MapView<'_>, depth: usize) -> io::Result<()> {
+        self.push_byte(b'{');
+        for (index, (key, entry)) in map.iter().enumerate() {
             self.separator(index, depth + 1)?;
-            let entry = match parts {
-                Some((heap, keys, values)) => {
-                    match self.keys[keys[index].index() % KEYS_KEPT] {
-                        (number, ref written) if number == keys[index].index() => {
-                            push_start(&mut self.bytes, written, written[written.len() - 1].into())
-                        }
-                        _ => self.keep_key(keys[index].index(), &heap[keys[index]]),
-                    }
-                    View::in_heap(heap, values[index])
-                }
-                None => self.key_of(map, index),
-            };
+            self.key(key.text);
             self.value(entry, depth + 1)?;
         }
         self.close(b'}', map.is_empty(), depth);
         Ok(())
     }
 
-    /// Writes the key of an entry, and gives its value.
+    /// A small map that is not empty, whose keys will be met again.
     #[inline(never)]
-    fn key_of<'v>(&mut self, map: crate::data::MapView<'v>, index: usize) -> View<'v> {
-        let (key, entry) = map.entry(index);
-        self.key(key.text);
-        entry
+    fn record(&mut self, heap: &Heap, keys: &[Sym], values: &[HeapValue], depth: usize) -> io::Result<()> {
+        let mut separator = b'{';
+        for (&key, &value) in keys.iter().zip(values) {
+            let (known, separator) = (self.keys[place_of(key, depth)], std::mem::replace(&mut separator, b','));
+            if known.of == (key.0, depth as u32) {
+                let [first, rest @ ..] = self.room::<{ 1 + KEY_BYTES }>();
+                (*first, *rest) = (separator, known.text);
+                self.length += 1 + known.length;
+            } else {
+                self.push_byte(separator);
+                self.keep_key(key, &heap[key], depth);
+            }
+            match value {
+                HeapValue::Str(text) => self.pooled_string(&heap.texts, text),
+                HeapValue::Int(digit @ 0..=9) => self.push_byte(b'0' + digit as u8),
+                _ => self.value(View::in_heap(heap, value), depth + 1)?,
+            }
+            self.flush_if_full()?;
+        }
+        self.close(b'}', false, depth);
+        Ok(())
+    }
+
+    /// A short one is copied in one go, with whatever follows it in the pool.
+    #[inline(always)]
+    fn pooled_string(&mut self, texts: &Texts, text: Str) {
+        let (padded, length) = (texts.pool.as_bytes()[text.start as usize..].first_chunk::<32>(), text.len as usize);
+        match padded.filter(|padded| padded.get(..length).is_some_and(is_plain)) {
+            Some(padded) => {
+                let room = self.room::<34>();
+                room[1..33].copy_from_slice(padded);
+                (room[0], room[1 + length]) = (b'"', b'"');
+                self.length += length + 2;
+            }
+            None => self.string(&texts[text]),
+        }
     }
 
     #[inline]
     fn key(&mut self, text: &str) {
         self.open_string(text);
-        if self.pretty { self.push("\": ") } else { self.push("\":") }
+        *self.room() = *b"\": ";
+        self.length += 2 + usize::from(self.pretty);
     }
 
     #[inline(never)]
-    fn keep_key(&mut self, number: usize, text: &str) {
-        let (start, mut written) = (self.bytes.len(), WrittenKey::default());
+    fn keep_key(&mut self, key: Sym, text: &str, depth: usize) {
+        let start = self.length;
+        self.new_line(depth + 1);
         self.key(text);
-        let (length, [room @ .., last]) = (self.bytes.len() - start, &mut written);
-        if let Some(room) = room.get_mut(..length) {
-            room.copy_from_slice(&self.bytes[start..]);
-            *last = length as u8;
-            self.keys[number % KEYS_KEPT] = (number, written);
+        let (written, known) = (&self.bytes[start..self.length], &mut self.keys[place_of(key, depth)]);
+        if let Some(room) = known.text.get_mut(..written.len()) {
+            room.copy_from_slice(written);
+            (known.of, known.length) = ((key.0, depth as u32), written.len());
         }
     }
 
     #[inline(always)]
     fn separator(&mut self, index: usize, depth: usize) -> io::Result<()> {
         if index > 0 {
-            self.bytes.push(b',');
+            self.push_byte(b',');
         }
         self.new_line(depth);
-        if self.bytes.len() >= CHUNK { self.flush() } else { Ok(()) }
+        self.flush_if_full()
     }
 
+    #[inline(always)]
     fn close(&mut self, bracket: u8, is_empty: bool, depth: usize) {
         if !is_empty {
             self.new_line(depth);
         }
-        self.bytes.push(bracket);
+        self.push_byte(bracket);
     }
 
     #[inline(always)]
     fn new_line(&mut self, depth: usize) {
+        const INDENTED: [u8; 32] = *b"\n                               ";
         if self.pretty {
-            const INDENTED: [u8; 32] = *b"\n                               ";
-            push_start(&mut self.bytes, &INDENTED, (1 + depth * 2).min(INDENTED.len()));
-            if 1 + depth * 2 > INDENTED.len() {
-                self.bytes.resize(self.bytes.len() + 1 + depth * 2 - INDENTED.len(), b' ');
-            }
+            *self.room() = INDENTED;
+            self.length += (1 + depth * 2).min(INDENTED.len());
+            (INDENTED.len()..1 + depth * 2).for_each(|_| self.push_byte(b' '));
         }
+    }
+
+    #[inline(always)]
+    fn flush_if_full(&mut self) -> io::Result<()> {
+        if self.length >= CHUNK && self.sink.is_some() { self.flush() } else { Ok(()) }
     }
 
     #[inline(never)]
     fn flush(&mut self) -> io::Result<()> {
-        if let Some(sink) = &mut self.sink {
-            sink.write_all(&self.bytes)?;
-            self.bytes.clear();
-        }
-        Ok(())
+        let text = &self.bytes[..std::mem::take(&mut self.length)];
+        self.sink.as_mut().map_or(Ok(()), |sink| sink.write_all(text))
     }
 
     fn string(&mut self, text: &str) {
         self.open_string(text);
-        self.bytes.push(b'"');
+        self.push_byte(b'"');
     }
 
     /// All of a string but its closing quote.
     #[inline(always)]
     fn open_string(&mut self, text: &str) {
-        self.bytes.push(b'"');
+        self.push_byte(b'"');
         if is_plain(text.as_bytes()) { self.push(text) } else { self.escaped(text) }
     }
 
@@ -201,7 +283,7 @@ impl JsonWriter<'_> {
                 0x0C => self.push("\\f"),
                 control => {
                     self.push(if control < 0x10 { "\\u000" } else { "\\u001" });
-                    self.bytes.push(b"0123456789abcdef"[usize::from(control & 0xF)]);
+                    self.push_byte(b"0123456789abcdef"[usize::from(control & 0xF)]);
                 }
             }
             rest = &rest[at + 1..];
@@ -212,15 +294,16 @@ impl JsonWriter<'_> {
 
 /// Writes `value` in chunks, compact or indented by two spaces, without a final line break.
 pub fn write_json(value: View<'_>, pretty: bool, sink: &mut dyn io::Write) -> io::Result<()> {
-    let mut writer = JsonWriter { bytes: Vec::new(), sink: Some(sink), pretty, keys: Vec::new() };
+    let mut writer = JsonWriter::new(Some(sink), pretty);
     writer.value(value, 0)?;
     writer.flush()
 }
 
 /// `value` as compact JSON.
 pub fn to_json(value: View<'_>) -> String {
-    let mut writer = JsonWriter { bytes: Vec::with_capacity(128), sink: None, pretty: false, keys: Vec::new() };
+    let mut writer = JsonWriter::new(None, false);
     writer.value(value, 0).expect("only a sink can fail");
+    writer.bytes.truncate(writer.length);
     String::from_utf8(writer.bytes).expect("only whole characters are written")
 }
 

@@ -20,7 +20,7 @@ use crate::trace::Tracer;
 /// Adds what the policies find to a document's diagnostics. One that has errors has no result to check.
 pub(super) fn apply_policies(
     document: &mut Document,
-    mut files: Files,
+    files: Files,
     options: &ParseOptions,
     host: &mut dyn Host,
 ) -> Files {
@@ -28,6 +28,11 @@ pub(super) fn apply_policies(
     {
         return files;
     }
+    run_policies(document, files, options, host)
+}
+
+#[inline(never)]
+fn run_policies(document: &mut Document, mut files: Files, options: &ParseOptions, host: &mut dyn Host) -> Files {
     let (heap, result) = (document.partial_values.heap.clone(), document.result());
     let (mut runner, mut places, mut found) = (Runner::new(options, host), Vec::new(), Vec::new());
     let mut masked = None;

@@ -1,6 +1,5 @@
 //! The instructions of the stack machine, and where compiled code is kept.
 
-use crate::engine::eval::slices::Moment;
 use std::num::NonZeroU32;
 
 use foldhash::HashMap;
@@ -9,6 +8,7 @@ use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId, ShapeId};
 use crate::engine::eval::shortcuts::Site;
+use crate::engine::eval::slices::Moment;
 use crate::load::{Own, Qualified};
 use crate::syntax::{Arg, Collection, ExprId, ItemId, Name, Operator, QueryId, Seq, Suffix};
 

@@ -12,13 +12,13 @@ mod list_order;
 mod matcher;
 mod operators;
 mod parameters;
-mod slices;
 mod print;
 mod query;
 mod re2;
 mod regexes;
 mod replay;
 mod shortcuts;
+mod slices;
 mod tables;
 mod vm;
 

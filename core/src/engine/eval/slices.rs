@@ -57,10 +57,22 @@ impl Rest {
 impl Evaluator<'_> {
     /// `start` is the position of the instruction before the `range`, which has so many `arguments`.
     #[inline(never)]
-    pub(super) fn run_in_slices(&mut self, moment: Moment, start: u32, arguments: usize, cursor: &mut Cursor) -> MayWait<()> {
+    pub(super) fn run_in_slices(
+        &mut self,
+        moment: Moment,
+        start: u32,
+        arguments: usize,
+        cursor: &mut Cursor,
+    ) -> MayWait<()> {
         let (fold, operands) = match moment {
-            Moment::BeforeRange => { self.begin_slices(arguments); return Ok(()); }
-            Moment::BeforeFold(Fold::Reduce) => { self.pass_total_to_reduce(); return Ok(()); }
+            Moment::BeforeRange => {
+                self.begin_slices(arguments);
+                return Ok(());
+            }
+            Moment::BeforeFold(Fold::Reduce) => {
+                self.pass_total_to_reduce();
+                return Ok(());
+            }
             Moment::BeforeFold(fold) | Moment::AfterFold(fold) => (fold, self.machine.stacks.top(SLOTS + 1)),
         };
         let (rest, result) = (Rest::of(operands), operands[SLOTS]);

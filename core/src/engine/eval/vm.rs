@@ -316,7 +316,9 @@ impl Evaluator<'_> {
                     _ => cursor.next = end,
                 },
                 Op::Build(step) => self.build(step, cursor, floor)?,
-Op::Slices { moment, start, arguments } => self.run_in_slices(moment, start, arguments as usize, cursor)?,
+                Op::Slices { moment, start, arguments } => {
+                    self.run_in_slices(moment, start, arguments as usize, cursor)?
+                }
                 Op::Recall(site) => cursor.next = self.recall(site, cursor.owner).unwrap_or(cursor.next),
                 Op::Keep(site) => self.keep(site),
                 Op::Watch(_) if self.machine.stacks.searches.is_empty() => {}

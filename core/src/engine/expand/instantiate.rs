@@ -18,7 +18,8 @@ const NODE_STEPS: usize = 6;
 impl Expander<'_> {
     /// Makes the top level of the document, and that of each module as it is read through its name.
     pub fn instantiate_files(&mut self) {
-        self.machine.graph.reserve_for(self.machine.tree.items.len(), self.machine.tree.blocks.len(), 0);
+        let (items, blocks) = (self.machine.tree.items.len(), self.machine.tree.blocks.len());
+        self.machine.graph.reserve_for(items + blocks, blocks, blocks, items);
         self.machine.heap.cells.reserve(self.machine.tree.exprs.len() + 128);
         self.machine.graph.file_envs = vec![EnvId::NONE; self.machine.program.files.len()];
         for (module, id) in self.machine.program.modules.iter().zip((0..).map(ModuleId)) {
@@ -196,9 +197,7 @@ impl Expander<'_> {
                 named(Role::Attribute, name.sym)
             }
             // In a loop, macro or module, a list is compiled instead, so that all its uses share it.
-            &ItemKind::Attribute { name, value }
-                if env.is_used_once() =>
-            {
+            &ItemKind::Attribute { name, value } if env.is_used_once() => {
                 let attribute = named(Role::Attribute, name.sym);
                 self.flat_value(value).map_or(attribute, |value| attribute.done(value))
             }

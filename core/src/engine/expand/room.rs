@@ -1,7 +1,8 @@
 //! Sizes the arenas for a long loop, so that they are not copied again and again as its blocks are expanded.
 
 use super::Expander;
-use crate::engine::graph::{Block, Env, Member, Node};
+use crate::data::heap::HeapValue;
+use crate::engine::graph::{Block, Env, Node};
 use crate::syntax::{Item, ItemKind, Seq, Tree};
 
 /// Growing costs little for fewer turns.
@@ -9,6 +10,9 @@ const MANY_TURNS: usize = 512;
 
 /// Beyond this the arenas grow as they are filled, whatever the memory limit allows.
 const MOST_BYTES: u64 = 256 << 20;
+
+/// A guess; with more, the arenas grow once.
+const MOST_EXEMPLARS: usize = 32;
 
 /// Cells for the rest of the document, lest a few more double their arena.
 const SPARE_CELLS: usize = 256;
@@ -21,6 +25,11 @@ struct Size {
 }
 
 impl Size {
+    fn without_bodies(tree: &Tree, items: Seq<Item>) -> Self {
+        let blocks = tree[items].iter().filter(|item| matches!(item.kind, ItemKind::Block(_))).count();
+        Self { items: items.len(), blocks }
+    }
+
     fn add(&mut self, tree: &Tree, items: Seq<Item>) {
         self.items += items.len();
         for item in &tree[items] {
@@ -44,15 +53,31 @@ impl Expander<'_> {
         let mut size = Size::default();
         size.add(self.machine.tree, body);
         self.machine.budget.charge(size.items);
+        if size.items as u64 * turns as u64 > MOST_BYTES {
+            return;
+        }
+        let cells = turns * size.items + SPARE_CELLS;
+        // Most of the blocks will be planned, and then nothing in them is expanded.
+        let (own, expanded) = match self.machine.planner_ref().blocks_before_plans() {
+            Some(general) => {
+                (Size::without_bodies(self.machine.tree, body), turns.min(general.saturating_add(MOST_EXEMPLARS)))
+            }
+            None => (Size::default(), turns),
+        };
+        let total = |of_own: usize, of_all: usize| (turns - expanded) * of_own + expanded * of_all;
+        let (items, blocks) = (total(own.items, size.items), total(own.blocks, size.blocks));
         // Each turn has a variable, and each block an output.
-        let (nodes, envs) = (1 + size.items + size.blocks, 1 + size.blocks);
-        let bytes = nodes * size_of::<Node>()
-            + envs * size_of::<Env>()
-            + size.blocks * size_of::<Block>()
-            + size.items * size_of::<Member>();
-        if (bytes as u64).saturating_mul(turns as u64) < self.machine.room().min(MOST_BYTES) {
-            self.machine.graph.reserve_for(turns * size.items, turns * size.blocks, turns);
-            self.machine.heap.cells.reserve(turns * size.items + SPARE_CELLS);
+        let (nodes, envs) = (turns + items + blocks, turns + expanded * size.blocks);
+        let bytes = [
+            (nodes, size_of::<Node>()),
+            (envs, size_of::<Env>()),
+            (blocks, size_of::<Block>()),
+            (cells, size_of::<HeapValue>()),
+        ];
+        let bytes: u64 = bytes.into_iter().map(|(count, each)| count as u64 * each as u64).sum();
+        if bytes < self.machine.room().min(MOST_BYTES) {
+            self.machine.graph.reserve_for(nodes, envs, blocks, expanded * size.items);
+            self.machine.heap.cells.reserve(cells);
         }
     }
 }

@@ -80,15 +80,13 @@ impl Graph {
         size_of_val(&self.nodes[..]) + size_of_val(&self.envs[..]) + members + blocks
     }
 
-    /// Makes room for this many more items, blocks and turns of loops, so that the arenas are not copied as they grow.
-    pub(super) fn reserve_for(&mut self, items: usize, blocks: usize, turns: usize) {
+    /// Makes room for so many more of each, so that the arenas are not copied as they grow.
+    pub(super) fn reserve_for(&mut self, nodes: usize, envs: usize, blocks: usize, members: usize) {
         // A little more, for the loops of an everyday file.
-        let (items, blocks) = (items + 192, blocks + 32);
-        self.nodes.reserve(items + blocks + turns);
-        // The blocks of a long loop are mostly planned, and then have no members.
-        self.members.reserve(if turns == 0 { items } else { blocks });
-        self.envs.reserve(blocks + turns + 32);
-        self.blocks.reserve(blocks);
+        self.nodes.reserve(nodes + 224);
+        self.envs.reserve(envs + 64);
+        self.blocks.reserve(blocks + 32);
+        self.members.reserve(members + 192);
     }
 
     /// The graph as it was when the variables had been given, whose nodes are the first.

@@ -2,13 +2,12 @@
 
 use super::Exporter;
 use crate::base::diagnostic::{Code, Problem};
-use crate::base::few::Few;
 use crate::base::limits::MAX_NESTING;
 use crate::base::source::HERE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::engine::graph::{Member, Progress, Role, Stage};
-use crate::engine::{Batch, MayWait, Stop, too_deep};
+use crate::engine::{Batch, Machine, MayWait, Stop, too_deep};
 
 /// What each value counts as when written, besides its text.
 const VALUE_BYTES: usize = 16;
@@ -249,7 +248,6 @@ impl Exporter<'_> {
         group.is_repeated |= group.blocks.len() > 1;
         group.blocks.retain(|&mut block| !self.machine.graph[self.machine.graph[block].output].value.is_error());
         let (mut bytes, mut depth) = (VALUE_BYTES, 0);
-        let mut outputs: Few<HeapValue> = Few::with_capacity(group.blocks.len());
         for &block in &group.blocks {
             let found = &self.machine.graph[block];
             bytes = bytes.saturating_add(
@@ -257,7 +255,6 @@ impl Exporter<'_> {
             );
             depth = depth.max(usize::from(found.output_depth));
             batch.has_failed |= found.has_gaps;
-            outputs.push(self.machine.graph[found.output].value);
         }
         if depth > MAX_NESTING {
             return self.machine.reported(
@@ -266,7 +263,9 @@ impl Exporter<'_> {
                 self.machine.graph[node].env,
             );
         }
-        Ok(Exported { value: self.machine.resolver().shape_group(&group, &outputs), bytes, copy_bytes: 0, depth })
+        let Machine { graph, heap, .. } = &mut self.machine;
+        let outputs = heap.list(group.blocks.iter().map(|&block| graph[graph[block].output].value));
+        Ok(Exported { value: self.machine.resolver().shape_cells(&group, outputs), bytes, copy_bytes: 0, depth })
     }
 }
 

@@ -2,7 +2,6 @@
 //!
 //! A function here that gives `None` has met something that no plan can stand for.
 
-use crate::syntax::ExprId;
 use foldhash::HashMap;
 
 use super::steps::Step;
@@ -15,7 +14,7 @@ use crate::engine::eval::{Line, Op, Source};
 use crate::engine::graph::{EnvId, EnvKind, Progress, Role, Stage};
 use crate::engine::{Machine, MayWait};
 use crate::load::Uses;
-use crate::syntax::ItemKind;
+use crate::syntax::{ExprId, ItemKind};
 
 /// A larger block is rather made of planned ones.
 const MOST_NODES: usize = 2000;
@@ -65,11 +64,14 @@ impl<'m, 'a> Draft<'m, 'a> {
             has_varying_ids,
         };
         let written = (0..draft.declarations.len()).filter(|&position| draft.is_written(position));
-        let texts: Vec<Span> = written.map(|position| draft.machine.tree[draft.machine.graph[draft.declarations[position]].item()].span).collect();
+        let texts: Vec<Span> = written
+            .map(|position| draft.machine.tree[draft.machine.graph[draft.declarations[position]].item()].span)
+            .collect();
         let blocks = draft.seal_all()?;
         // Where a file lacks a `let`, an ID of its name comes before that of the entry file.
         let is_let = |id: Sym| draft.machine.program.uses(id).any(Uses::LET);
-        (texts.is_empty() || !blocks[1..].iter().filter_map(|&block| draft.machine.graph[block].id).any(is_let)).then_some(())?;
+        (texts.is_empty() || !blocks[1..].iter().filter_map(|&block| draft.machine.graph[block].id).any(is_let))
+            .then_some(())?;
         let nodes = draft.nodes_since(first_env, first_node)?;
         draft.headers = nodes.iter().copied().filter(|&node| draft.is_header(node)).collect();
         blocks.iter().try_for_each(|&block| draft.allows_block(block))?;
@@ -93,8 +95,8 @@ impl<'m, 'a> Draft<'m, 'a> {
         let may_hide_names = draft.has_varying_ids && draft.reads_ids;
         (!may_hide_names && !draft.machine.budget.is_exhausted).then_some(())?;
         draft.machine.graph.has_planned_text |= !texts.is_empty();
-draft.machine.memo.plan.written_exemplars.extend(texts);
-Some(draft.finish(&blocks, &nodes))
+        draft.machine.memo.plan.written_exemplars.extend(texts);
+        Some(draft.finish(&blocks, &nodes))
     }
 
     /// The exemplar and its descendants. It stops short if those are too many.

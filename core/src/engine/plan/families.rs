@@ -2,12 +2,11 @@
 
 use foldhash::HashMap;
 
-use super::draft::Draft;
 use super::Planner;
+use super::draft::Draft;
 use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
-use crate::engine::MayWait;
 use crate::engine::graph::{Block, EnvKind, NONE, Stage};
 
 /// All that decides how a block is expanded, besides values.
@@ -59,8 +58,6 @@ const COSTLY_STEPS: u64 = 2000;
 const MOST_COSTLY: u32 = 8;
 
 impl Planner<'_> {
-
-
     /// Gives each waiting block its output, or else seals it. It tells whether there were any.
     pub(in crate::engine) fn fill_waiting(&mut self) -> bool {
         let (memo, graph) = (&mut self.machine.memo.plan, &mut self.machine.graph);
@@ -83,9 +80,13 @@ impl Planner<'_> {
 
     /// Whether the block has been dealt with.
     fn fill(&mut self, block: BlockId) -> bool {
-        let mut found = None;
-        self.machine.complete_block(block, |machine| machine.planner().family_of(block).map(|number| found = number));
-        let Some(number) = found else { return false };
+        let mut knows_key = !self.machine.exporter_ref().may_take_key_of_sibling(block);
+        if !knows_key {
+            self.machine.complete_block(block, |machine| {
+                machine.exporter().find_key_of_siblings(block).map(|()| knows_key = true)
+            });
+        }
+        let Some(number) = knows_key.then(|| self.family_of(block)).flatten() else { return false };
         let mut family = self.machine.memo.plan.families.all[number];
         if family.is_retired {
             return false;
@@ -130,46 +131,55 @@ impl Planner<'_> {
     }
 
     /// The position of a block's family, if it can have a plan. Its declarations are noted for the run.
-    fn family_of(&mut self, block: BlockId) -> MayWait<Option<usize>> {
-        if self.machine.exporter_ref().may_take_key_of_sibling(block) {
-            self.machine.exporter().find_key_of_siblings(block)?;
-        }
+    fn family_of(&mut self, block: BlockId) -> Option<usize> {
         let found = &self.machine.graph[block];
         // What a map's type says of the blocks in it depends on all that is around them.
         if found.stage != Stage::Declared || (found.is_typed_list.is_some() && found.schema == NONE) {
-            return Ok(None);
+            return None;
         }
         let mut declarations = std::mem::take(&mut self.machine.memo.plan.run.declarations);
         let has_only_those = self.machine.expander_ref().declarations_to_apply(block, &mut declarations);
         let number = if has_only_those { self.family_for(block, &declarations) } else { None };
         self.machine.memo.plan.run.declarations = declarations;
-        Ok(number)
+        number
     }
 
     #[inline]
     fn family_for(&mut self, block: BlockId, declarations: &[NodeId]) -> Option<usize> {
         self.machine.memo.plan.forms.blanks.clear();
-        let mut texts: Few<u32> = Few::new();
-        for &declaration in declarations {
-            // Forms are numbered after the items.
-            texts.push(match self.machine.graph.env_of(declaration).is_used_once() {
-                true => self.machine.tree.items.len() as u32 + self.form_of(declaration)?,
-                false => self.machine.graph[declaration].item().0,
-            });
-        }
-        let (graph, last) = (&self.machine.graph, declarations.len() - 1);
-        let [first_env, last_env] = [0, last].map(|position| graph.env_of(declarations[position]));
-        let is_told = last <= 1 && first_env.macro_depth + last_env.macro_depth == 0 && last_env.root == first_env.root;
-        let brief = [graph[block].parent.0, first_env.root.0, texts[0], if last == 0 { NONE } else { texts[last] }];
-        let place = (texts[last] % 4) as usize;
-        Some(match self.machine.memo.plan.families.recent[place] {
-            Some((known, number)) if is_told && known == brief => number,
+        let (first, second) = match *declarations {
+            [only] => (self.text_of(only)?, NONE),
+            [first, second] => (self.text_of(first)?, self.text_of(second)?),
             _ => {
-                let number = self.family_by_key(block, declarations, &texts);
-                self.machine.memo.plan.families.recent[place] = is_told.then_some((brief, number));
-                number
+                let texts: Option<Few<u32>> = declarations.iter().map(|&node| self.text_of(node)).collect();
+                return Some(self.family_by_key(block, declarations, &texts?));
             }
-        })
+        };
+        let graph = &self.machine.graph;
+        let (first_env, last_env) = (graph.env_of(declarations[0]), graph.env_of(declarations[declarations.len() - 1]));
+        let is_told = first_env.macro_depth + last_env.macro_depth == 0 && last_env.root == first_env.root;
+        let brief = [graph[block].parent.0, first_env.root.0, first, second];
+        let recent = &self.machine.memo.plan.families.recent;
+        if let Some(&(_, number)) = recent.iter().flatten().find(|(known, _)| is_told && *known == brief) {
+            return Some(number);
+        }
+        let number = self.family_by_key(block, declarations, &[first, second]);
+        if is_told {
+            let recent = &mut self.machine.memo.plan.families.recent;
+            recent.rotate_right(1);
+            recent[0] = Some((brief, number));
+        }
+        Some(number)
+    }
+
+    /// The number of a declaration's item; or if no other block has that, of its form. Those come after the items.
+    #[inline(always)]
+    fn text_of(&mut self, declaration: NodeId) -> Option<u32> {
+        let found = &self.machine.graph[declaration];
+        match self.machine.graph[found.env].is_used_once() {
+            true => Some(self.machine.tree.items.len() as u32 + self.form_of(declaration)?),
+            false => Some(found.item().0),
+        }
     }
 
     #[inline(never)]

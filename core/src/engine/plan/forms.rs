@@ -86,7 +86,7 @@ impl Planner<'_> {
         reader.words.clear();
         let has_form = reader.item(item, true).is_some();
         let Reader { words, blanks, .. } = reader;
-let forms = &mut self.machine.memo.plan.forms;
+        let forms = &mut self.machine.memo.plan.forms;
         (forms.words, forms.blanks) = (words, blanks);
         has_form.then_some(())?;
         forms.numbers.get(&forms.words).copied().or_else(|| {
@@ -189,7 +189,8 @@ impl Reader<'_, '_> {
                 self.expr(value)
             }
             &ItemKind::Let { name, value, form: LetForm::Plain } => {
-                let is_input = tree.type_of_let(&item.kind).is_some() || self.machine.graph.variable(name.sym).is_some();
+                let is_input =
+                    tree.type_of_let(&item.kind).is_some() || self.machine.graph.variable(name.sym).is_some();
                 (!is_input).then_some(())?;
                 self.write([Tag::Let as u32, name.sym.0, decorators]);
                 self.expr(value)
@@ -276,7 +277,8 @@ impl Reader<'_, '_> {
 
     /// Whether no block can have this name itself.
     fn is_only_a_top_level_let(&self, name: Sym) -> bool {
-        const OTHERS: u32 = Uses::PARTIAL_LET | Uses::KIND | Uses::ID | Uses::BOUND | Uses::ATTRIBUTE | Uses::MODULE | Uses::TYPED;
+        const OTHERS: u32 =
+            Uses::PARTIAL_LET | Uses::KIND | Uses::ID | Uses::BOUND | Uses::ATTRIBUTE | Uses::MODULE | Uses::TYPED;
         let uses = self.machine.program.uses(name);
         uses.any(Uses::LET) && !uses.any(OTHERS) && !self.facts.inner_names.contains(&name)
     }
@@ -287,9 +289,7 @@ impl Reader<'_, '_> {
         let is_plain = |&element: &ExprId| {
             matches!(tree[element].kind, ExprKind::Str(_) | ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::Bool(_))
         };
-        let is_module = |base: ExprId| {
-            matches!(tree[base].kind, ExprKind::Name(name) if self.machine.program.uses(name).any(Uses::MODULE))
-        };
+        let is_module = |base: ExprId| matches!(tree[base].kind, ExprKind::Name(name) if self.machine.program.uses(name).any(Uses::MODULE));
         match tree[id].kind {
             ExprKind::Name(name) if !is_module(id) => self.write([Tag::Name as u32, name.0]),
             ExprKind::List(elements) if tree[elements].iter().all(is_plain) => self.blank(id, 5, HeapValue::Error),
@@ -314,9 +314,9 @@ impl Reader<'_, '_> {
                 }
             }
             ExprKind::Paren(inner) => {
-self.write([Tag::Brackets as u32]);
-self.expr(inner)?
-}
+                self.write([Tag::Brackets as u32]);
+                self.expr(inner)?
+            }
             ExprKind::Binary(first, operands) => {
                 self.write([Tag::Operators as u32, operands.len]);
                 self.expr(first)?;
@@ -336,9 +336,9 @@ self.expr(inner)?
                     match suffix.kind {
                         SuffixKind::Field(name) => self.write([Tag::Name as u32, name.sym.0]),
                         SuffixKind::Index(key) => {
-self.write([Tag::List as u32]);
-self.expr(key)?
-}
+                            self.write([Tag::List as u32]);
+                            self.expr(key)?
+                        }
                         _ => return None,
                     }
                 }

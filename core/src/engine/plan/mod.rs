@@ -111,6 +111,11 @@ impl Planner<'_> {
         !self.machine.memo.plan.plans.is_empty()
     }
 
+    /// How many blocks of a declaration are expanded before the rest are planned, if they may be.
+    pub(in crate::engine) fn blocks_before_plans(&self) -> Option<usize> {
+        self.machine.memo.plan.rules.map(|rules| rules.general_blocks as usize)
+    }
+
     /// Whether a plan has given a block its output. Then its first declaration has all that shapes its parent's.
     #[inline]
     pub(in crate::engine) fn is_planned(&self, block: BlockId) -> bool {

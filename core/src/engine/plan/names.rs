@@ -1,9 +1,8 @@
 //! Where a plan has the values of the names in an expression. The resolver says what they mean in the exemplar.
 
-use crate::syntax::ExprKind;
-use crate::base::source::Span;
 use super::draft::Draft;
 use super::steps::{Expected, Step};
+use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::{Mention, Op, Source};
@@ -11,6 +10,7 @@ use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::scope::Meaning;
 use crate::load::{SELF, Uses};
+use crate::syntax::ExprKind;
 
 impl Draft<'_, '_> {
     /// Each name in a node's code, whether it is called, and its source.
@@ -199,8 +199,14 @@ impl Draft<'_, '_> {
             Meaning::Node(found) if found != NodeId::NONE => {
                 let (graph, env) = (&self.machine.graph, &self.machine.graph[self.holder(found)]);
                 // Blocks of one form may each have a `let` of their own file.
-                let is_shared = env.loop_depth + env.macro_depth == 0 && graph[env.scope].is_root() && (is_callee || !self.is_written(declaration));
-                let place = self.machine.resolver_ref().slot_of(asker, found).filter(|_| !is_callee && !self.is_written(declaration));
+                let is_shared = env.loop_depth + env.macro_depth == 0
+                    && graph[env.scope].is_root()
+                    && (is_callee || !self.is_written(declaration));
+                let place = self
+                    .machine
+                    .resolver_ref()
+                    .slot_of(asker, found)
+                    .filter(|_| !is_callee && !self.is_written(declaration));
                 (if is_shared { Expected::Same(found) } else { sort }, place)
             }
             _ => (sort, None),

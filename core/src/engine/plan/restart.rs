@@ -1,8 +1,8 @@
 //! Giving plans up, and evaluating again without them.
 
-use crate::base::text::Sym;
 use super::{PlanRules, Planner};
 use crate::base::diagnostic::{Code, Problem, Severity};
+use crate::base::text::Sym;
 use crate::data::heap::NodeId;
 use crate::engine::{Machine, State};
 
@@ -50,7 +50,7 @@ impl Planner<'_> {
         problem.severity == Severity::Warning
             && [Code::W001, Code::W002, Code::W004].iter().any(|code| code.name() == problem.code)
             && !self.machine.program.has_secrets
- && !self.machine.memo.plan.written_exemplars.iter().any(|text| text.contains(problem.span))
+            && !self.machine.memo.plan.written_exemplars.iter().any(|text| text.contains(problem.span))
     }
 
     /// Ends an evaluation that has plans, so that it starts over without them.

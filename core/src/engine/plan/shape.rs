@@ -203,9 +203,9 @@ impl Draft<'_, '_> {
         let (winner, env) = (graph.replacement_of(node), &graph[found.env]);
         let is_in_validation = env.kind == EnvKind::Iteration && graph[env.origin].role == Role::Inert;
         if found.role == Role::Let {
-self.check_hides_nothing(node);
-}
-match found.role {
+            self.check_hides_nothing(node);
+        }
+        match found.role {
             Role::Let | Role::Parameter if winner.is_none() => drop(self.source(node)?),
             Role::Attribute if is_in_validation && &self.machine.heap[found.name()] == "check" => {
                 let local = self.source(node)?.local();

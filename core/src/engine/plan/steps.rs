@@ -1,18 +1,16 @@
 //! What a plan's code does besides expressions: it reads the names around its block, makes sure that the block has the
 //! exemplar's shape, and checks its values.
 
-use crate::engine::graph::EnvKind;
-use crate::syntax::ExprKind;
-use crate::load::Uses;
 use super::{Declarations, Plan, Planner, Saving};
 use crate::base::text::{Sym, is_bare_id};
 use crate::data::View;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::graph::{EnvId, NONE, Node, Progress, Role};
+use crate::engine::graph::{EnvId, EnvKind, NONE, Node, Progress, Role};
 use crate::engine::schema::means_absent;
 use crate::engine::scope::{Meaning, Slot};
 use crate::engine::{Machine, MayWait, Stop};
-use crate::syntax::ItemId;
+use crate::load::Uses;
+use crate::syntax::{ExprKind, ItemId};
 
 /// One such thing. A `local` is a position among the plan's.
 #[derive(Clone, Copy, Debug)]
@@ -272,7 +270,8 @@ impl Planner<'_> {
     #[inline]
     fn meaning_at(&mut self, declaration: usize, name: Sym) -> MayWait<Meaning> {
         let run = &self.machine.memo.plan.run;
-        let (env, place) = (self.machine.graph[run.declarations[declaration]].env, name.index() % run.recent_names.len());
+        let (env, place) =
+            (self.machine.graph[run.declarations[declaration]].env, name.index() % run.recent_names.len());
         if let Some((.., node)) = run.recent_names[place].filter(|known| (known.0, known.1) == (env, name)) {
             return Ok(Meaning::Node(node));
         }

@@ -6,14 +6,14 @@ use super::Planner;
 use crate::base::source::merge_spans;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
-use crate::engine::graph::Stage;
+use crate::engine::graph::{NONE, Stage};
 use crate::load::{ModuleId, Uses};
-use crate::syntax::{BuiltInDecorator, IdValue, ItemId, ItemKind};
+use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, IdValue, Item, ItemId, ItemKind};
 
 /// Blocks that are written out wait once so many of their kind have had one form.
 const ALIKE_BLOCKS: u32 = 16;
 /// If that has not happened after so many more, their forms are no longer looked at.
-const MOST_TRIES: u32 = 1024;
+const MOST_TRIES: u32 = 512;
 
 /// What becomes of the next block of one declaration, or of the next that is written out with one kind.
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +78,8 @@ impl Planner<'_> {
         let (kind, declaration) = (self.machine.graph[block].kind, self.machine.graph[block].declaration);
         let (item, is_written) =
             (self.machine.graph[declaration].item(), self.machine.graph.env_of(declaration).is_used_once());
-        let is_common = !is_written || self.count_form(declaration) > general_blocks.min(ALIKE_BLOCKS);
+        let is_common = !is_written
+            || (!self.is_plain_data(block) && self.count_form(declaration) > general_blocks.min(ALIKE_BLOCKS));
         if !is_common && tries < MOST_TRIES {
             return false;
         } else if is_common
@@ -89,7 +90,8 @@ impl Planner<'_> {
             return false;
         }
         let hides_ids = is_common && self.machine.expander().may_hold_ids(item);
-        let waits = is_common && !(hides_ids && self.has_decorator(|found| found.built_in == Some(BuiltInDecorator::Ref)));
+        let waits =
+            is_common && !(hides_ids && self.has_decorator(|found| found.built_in == Some(BuiltInDecorator::Ref)));
         let (memo, verdict) = (&mut self.machine.memo.plan, if waits { Verdict::Waits } else { Verdict::IsExpanded });
         match is_written {
             true => memo.waiting.of_kinds.insert(kind, verdict),
@@ -107,6 +109,25 @@ impl Planner<'_> {
         self.machine.memo.plan.forms.blanks.clear();
         let Some(form) = self.form_of(declaration) else { return 0 };
         *self.machine.memo.plan.waiting.alike.entry(form).and_modify(|count| *count += 1).or_insert(1)
+    }
+
+    /// Whether a block has just attributes with literals, and no rules. The general way is as quick for that as a plan.
+    fn is_plain_data(&self, block: BlockId) -> bool {
+        let (tree, found) = (self.machine.tree, &self.machine.graph[block]);
+        let is_literal = |&expr: &ExprId| self.machine.literal(expr).is_some();
+        let is_data = |item: &Item| match item.kind {
+            ItemKind::Attribute { value, .. } => match tree[value].kind {
+                ExprKind::List(elements) => tree[elements].iter().all(is_literal),
+                _ => is_literal(&value),
+            },
+            _ => false,
+        };
+        found.schema == NONE
+            && found.extra.is_none()
+            && !found.is_root()
+            && !self.machine.program.uses(found.kind).any(Uses::OVERRIDDEN)
+            && tree[self.machine.graph[found.declaration].item()].decorators.is_empty()
+            && tree[self.machine.declaration(found.declaration).body.items].iter().all(is_data)
     }
 
     fn may_have_children(&self, block: BlockId) -> bool {
@@ -134,6 +155,7 @@ impl Planner<'_> {
             })
             .collect()
         };
-        waiting.hides_ids && waiting.inner_ids.get_or_insert_with(find_inner_ids).as_ref().is_none_or(|ids| ids.contains(&id))
+        waiting.hides_ids
+            && waiting.inner_ids.get_or_insert_with(find_inner_ids).as_ref().is_none_or(|ids| ids.contains(&id))
     }
 }

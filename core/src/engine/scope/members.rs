@@ -4,7 +4,7 @@ use super::resolve::Lookup;
 use super::{Meaning, Resolver};
 use crate::base::few::Few;
 use crate::base::text::{Str, Sym};
-use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::engine::expand::{Class, Space, Want};
 use crate::engine::graph::{Group, Node, Progress, Role, Stage};
 use crate::engine::{Batch, MayWait, Stop};
@@ -168,10 +168,19 @@ impl Resolver<'_> {
 
     /// Arranges one value for each block of a group as the output does: by ID, alone, or as a list.
     pub(in crate::engine) fn shape_group(&mut self, group: &Group, values: &[HeapValue]) -> HeapValue {
+        let values = self.machine.heap.list(values.iter().copied());
+        self.shape_cells(group, values)
+    }
+
+    /// As [`Self::shape_group`], for values that have just been put on the heap.
+    pub(in crate::engine) fn shape_cells(&mut self, group: &Group, values: List) -> HeapValue {
         if group.is_list || group.blocks.iter().all(|&block| self.machine.graph[block].id.is_none()) {
-            return match values {
-                &[only] if !group.is_repeated && !group.is_list => only,
-                _ => HeapValue::List(self.machine.heap.list(values.iter().copied())),
+            return match self.machine.heap[values] {
+                [only] if !group.is_repeated && !group.is_list => {
+                    self.machine.heap.shorten(values, 0);
+                    only
+                }
+                _ => HeapValue::List(values),
             };
         }
         let mut next = 0;
@@ -194,7 +203,7 @@ impl Resolver<'_> {
                 }
             }));
         }
-        HeapValue::Map(self.machine.heap.map(&keys, values.iter().copied()))
+        HeapValue::Map(MapRef { shape: self.machine.heap.shape(&keys), values })
     }
 
     /// An attribute, table or child kind of a block.

@@ -58,6 +58,15 @@ impl Command {
     pub fn run(self, reporter: &mut Reporter) -> Outcome {
         match self {
             Command::Eval(args) => eval::run(args, reporter),
+            other => other.run_any(reporter),
+        }
+    }
+
+    /// Apart, so that `wcl eval` does not make all this code resident.
+    #[inline(never)]
+    fn run_any(self, reporter: &mut Reporter) -> Outcome {
+        match self {
+            Command::Eval(args) => eval::run(args, reporter),
             Command::Validate(args) => validate::run(args, reporter),
             Command::Test(args) => test::run(args, reporter),
             Command::Diff(args) => diff::run(args, reporter),

@@ -233,7 +233,14 @@ impl Compiler<'_, '_> {
     }
 
     #[inline(never)]
-    pub(super) fn callee_and_call(&mut self, name: Name, receiver: Option<Left>, call: Op, written: u32, span: Span) -> Left {
+    pub(super) fn callee_and_call(
+        &mut self,
+        name: Name,
+        receiver: Option<Left>,
+        call: Op,
+        written: u32,
+        span: Span,
+    ) -> Left {
         let may_be_map = receiver == Some(Left::Anything);
         let method =
             may_be_map.then(|| self.emit(Op::MapMethod { name: name.sym, arguments: written, after: 0 }, span));

@@ -43,7 +43,9 @@ impl Compiler<'_, '_> {
                 Input::Blocks
             }
             Op::OwnName(_) => Input::Itself,
-            Op::Query(..) | Op::RefWord(_) | Op::Ref(_) | Op::Own(_) | Op::ExpectArgument(..) | Op::Blank(_) => Input::Context,
+            Op::Query(..) | Op::RefWord(_) | Op::Ref(_) | Op::Own(_) | Op::ExpectArgument(..) | Op::Blank(_) => {
+                Input::Context
+            }
             _ => return None,
         })
     }

@@ -4,12 +4,12 @@ mod calls;
 mod comprehensions;
 mod invariants;
 mod lambdas;
-mod slices;
 mod plan;
 mod probe;
 mod routine;
 mod searches;
 mod shortcuts;
+mod slices;
 
 use std::collections::HashMap;
 
@@ -190,7 +190,7 @@ impl<'m, 'a> Compiler<'m, 'a> {
             is_in_site: false,
             last_certain_name: None,
             is_guarded: false,
- has_blanks: false,
+            has_blanks: false,
         }
     }
 
@@ -405,10 +405,10 @@ impl<'m, 'a> Compiler<'m, 'a> {
 
     #[inline(never)]
     fn template(&mut self, id: ExprId, parts: Seq<Part>) {
-let span = self.tree[id].span;
+        let span = self.tree[id].span;
         for part in &self.tree[parts] {
             match *part {
-Part::Text(text) if self.has_blanks && self.blank(id, Some(text)) => {}
+                Part::Text(text) if self.has_blanks && self.blank(id, Some(text)) => {}
                 Part::Text(text) => self.constant(HeapValue::Str(text), span),
                 Part::Value(value) => self.expr(value),
             }

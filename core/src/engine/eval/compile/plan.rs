@@ -1,16 +1,15 @@
 //! Compiles a plan: the expressions of many nodes as one piece of code, in which their names are locals and constants.
 
-use crate::syntax::ExprId;
-use crate::base::text::Str;
 use super::Compiler;
 use super::comprehensions::UNNAMED;
 use crate::base::source::Span;
-use crate::base::text::Sym;
+use crate::base::text::{Str, Sym};
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::eval::Evaluator;
 use crate::engine::eval::bytecode::Op;
 use crate::engine::graph::EnvId;
 use crate::load::Uses;
+use crate::syntax::ExprId;
 
 /// Where a plan has a value.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +34,7 @@ pub enum Line {
         node: NodeId,
         locals: u32,
         names: Vec<(Sym, bool, Source)>,
-has_blanks: bool,
+        has_blanks: bool,
     },
 }
 
@@ -81,7 +80,12 @@ impl Evaluator<'_> {
                     if !ops.iter().all(needs_no_owner) {
                         Compiler::new(&mut self.machine, env).emit(Op::Owner(node), Span::default());
                     }
-                    Compiler { has_blanks, ..Compiler::new(&mut self.machine, env) }.in_plan(node, locals, names, makes_closures);
+                    Compiler { has_blanks, ..Compiler::new(&mut self.machine, env) }.in_plan(
+                        node,
+                        locals,
+                        names,
+                        makes_closures,
+                    );
                 }
             }
         }

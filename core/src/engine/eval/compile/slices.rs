@@ -1,8 +1,8 @@
 //! Finds the chains from a `range` to a total; see `eval/slices.rs`.
 
-use super::shortcuts::MOST_EXPRESSIONS;
 use super::Compiler;
 use super::calls::Left;
+use super::shortcuts::MOST_EXPRESSIONS;
 use crate::base::source::Span;
 use crate::engine::eval::bytecode::Op;
 use crate::engine::eval::slices::{Fold, Moment};
@@ -30,15 +30,20 @@ impl Compiler<'_, '_> {
         span: Span,
         start: u32,
     ) -> Left {
-        let (others, ops) = (&self.tree[args][usize::from(receiver.is_none())..], &self.machine.code.ops[start as usize..]);
+        let (others, ops) =
+            (&self.tree[args][usize::from(receiver.is_none())..], &self.machine.code.ops[start as usize..]);
         // They are evaluated again for each slice.
         let is_cheap = |arg: &Arg| {
             let is_word = matches!(self.tree[arg.value].kind, ExprKind::Lambda(..) | ExprKind::Name(_));
             arg.name.is_none() && (is_word || self.machine.literal(arg.value).is_some())
         };
         // A site would keep one slice as the value of its part of the chain.
-        let is_kept = |op: &Op| matches!(*op, Op::Keep(site) if self.machine.code.sites[site as usize].code.start < start);
-        let goes_on = others.iter().all(is_cheap) && self.certain_builtin(name.sym).is_some() && ops.len() <= MOST_EXPRESSIONS * 2 && !ops.iter().any(is_kept);
+        let is_kept =
+            |op: &Op| matches!(*op, Op::Keep(site) if self.machine.code.sites[site as usize].code.start < start);
+        let goes_on = others.iter().all(is_cheap)
+            && self.certain_builtin(name.sym).is_some()
+            && ops.len() <= MOST_EXPRESSIONS * 2
+            && !ops.iter().any(is_kept);
         let fold = match (self.text_of(name.sym), others.len()) {
             ("reduce", 2) => Some(Fold::Reduce),
             ("sum", 0) => Some(Fold::Sum),

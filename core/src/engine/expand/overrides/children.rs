@@ -46,7 +46,9 @@ impl Expander<'_> {
         id: Option<Sym>,
     ) -> MayWait<Option<NodeId>> {
         let (scope, kind) = (self.machine.graph.env_of(node).scope, self.machine.declaration(node).kind.sym);
-        if scope == BlockId::ROOT {
+        if scope == BlockId::ROOT && !self.machine.program.features.has_removals {
+            return Ok(None);
+        } else if scope == BlockId::ROOT {
             self.find_amendments(scope, Sought::BlockRemovals(kind, id))?;
             let removals = self.removals_of(scope, kind, Some(id.as_slice()));
             if !removals.iter().any(|removal| matches!(removal.selector.which, Which::Index(_))) {

@@ -206,7 +206,11 @@ impl Expander<'_> {
                     });
                 }
             }
-            _ => self.expand(node)?.for_each(|env| self.add_amendments_in(EnvId(env), nodes)),
+            _ => {
+                let before = nodes.len();
+                self.expand(node)?.for_each(|env| self.add_amendments_in(EnvId(env), nodes));
+                known.overrides.reserve(nodes.len() - before);
+            }
         }
         Ok(())
     }
