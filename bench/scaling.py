@@ -67,6 +67,16 @@ def grown_by_reduce(n: int) -> Files:
     return {"main.wcl": lines(len(steps), lambda i: f"v{i} = {grow % steps[i]}")}
 
 
+def written_alike(n: int) -> Files:
+    start = 'let zone = "eu"\nschema "queue" { owner: string\n size: int @default(8) }\n'
+    block = 'queue q{0} {{ owner = upper("team-{1}")\n topic t{0} {{ url = "${{zone}}/{0}/${{size}}" }} }}'
+    return {"main.wcl": start + lines(n, lambda i: block.format(i, i % 40))}
+
+
+def summed_range(n: int) -> Files:
+    return {"main.wcl": f"total = range(0, {n}).map(i => i * i % 7).filter(i => i > 2).sum()\n"}
+
+
 CASES: dict[str, tuple[Maker, int]] = {
     **{name: (make, 200_000) for name, make in COMPARED.items()},
     "imported files": (imported_files, 2_000),
@@ -77,6 +87,8 @@ CASES: dict[str, tuple[Maker, int]] = {
     "blocks with a `ref` each": (ref_in_each_block, 20_000),
     "values in `distinct` and `sort`": (distinct_and_sort, 1_000_000),
     "steps of a growing `reduce`": (grown_by_reduce, 1_000_000),
+    "blocks that are written alike": (written_alike, 100_000),
+    "values from `range` to `sum`": (summed_range, 5_000_000),
 }
 
 

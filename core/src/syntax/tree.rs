@@ -593,6 +593,11 @@ impl Tree {
             if matches!(self[value].kind, ExprKind::Name(read) if read == name.sym))
     }
 
+    /// Whether this is a string literal without letters or digits.
+    pub fn is_separator(&self, expr: ExprId, texts: &Texts) -> bool {
+        matches!(self[expr].kind, ExprKind::Str(text) if text.len > 0 && !texts[text].contains(char::is_alphanumeric))
+    }
+
     /// The text of an expression that is one word, bare or quoted.
     pub fn word_of<'t>(&self, expr: ExprId, texts: &'t Texts) -> Option<&'t str> {
         match self[expr].kind {

@@ -29,6 +29,7 @@ mod repeated_blocks;
 mod safe_defaults;
 mod service;
 mod shortcuts;
+mod slices;
 mod surroundings;
 mod templates;
 mod vocabulary;

@@ -53,6 +53,11 @@ const WRITTEN_VALUES: &[&str] = &[
     "i > 4 ? § : 0",
     "i % 2 == 0 ? null : i",
     "[i] + [§]",
+    "f(i)",
+    "[i, 1].map(x => [x, §])",
+    "split(\"t\", \"t,t\")",
+    "has({ k = i }.k)",
+    "sum(range(0, i).map(abs))",
 ];
 
 /// These are faults, slips or blocks in some turns.
@@ -271,6 +276,7 @@ const CHANGES: &[(&str, &str)] = &[
     ("\"t\"", "\"u\""),
     ("\"v$", "\"w$"),
     ("[1, 2]", "[3]"),
+    ("split(\"t\"", "split(\",\""),
     ("= 1", "= 1.5"),
     ("= 1", "= null"),
     ("= a", "= b"),
@@ -297,7 +303,10 @@ pub fn written_document(seed: u64) -> Files {
     for number in 0..8 {
         let spelling = if place < 2 && spelling == "own" { "#" } else { spelling };
         let spelt = spelling.replace('#', &number.to_string());
-        let mut text = with_word(&blocks.replace("u${i}", &format!("u{number}")), &spelt).replace("{ § =", "{ i =");
+        let with_ids = ["u", "k", "q ", "t", "n"]
+            .into_iter()
+            .fold(blocks.clone(), |text, start| text.replace(&format!("{start}${{i}}"), &format!("{start}{number}")));
+        let mut text = with_word(&with_ids, &spelt).replace("{ § =", "{ i =");
         if writer.below(5) == 0 {
             let (old, new) = CHANGES[writer.below(CHANGES.len())];
             text = text.replacen(old, new, 1);

@@ -241,6 +241,10 @@ impl<'m, 'a> Draft<'m, 'a> {
             }
             Role::Variable => return Some(constant),
             Role::InlineId => return self.source_of_id(node),
+            Role::Block if self.blank_id_of(node).is_some() => {
+                self.step(Step::InnerId { position: self.blank_id_of(node)? });
+                return Some(self.added());
+            }
             Role::Let if found.is_overridden => return Some(constant),
             Role::Let => match self.ask(|machine| machine.schemas().setter_for(node))? {
                 Some(setter) => (setter, smallvec::smallvec![Op::Owner(node), Op::Complete]),

@@ -146,7 +146,7 @@ impl Planner<'_> {
 
     #[inline]
     fn family_for(&mut self, block: BlockId, declarations: &[NodeId]) -> Option<usize> {
-        self.machine.memo.plan.forms.blanks.clear();
+        self.machine.memo.plan.forms.clear_blanks();
         let (first, second) = match *declarations {
             [only] => (self.text_of(only)?, NONE),
             [first, second] => (self.text_of(first)?, self.text_of(second)?),

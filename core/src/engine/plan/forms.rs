@@ -1,25 +1,32 @@
 //! Lets blocks that are each written out share a plan, if they are written alike.
 //!
-//! The *form* of a declaration is its text with *blanks* for the literals and for the names of top-level lets. Each
-//! block fills the blanks in its own way. A function here that gives `None` has met text that has no form.
+//! The *form* of a declaration is its text with *blanks* for the literals, the names of top-level lets and rare IDs.
+//! Each block fills the blanks in its own way. A function here that gives `None` has met text that has no form.
+
+use std::mem::take;
 
 use foldhash::{HashMap, HashSet};
 
 use super::Planner;
+use crate::base::source::Span;
 use crate::base::text::{Str, Sym};
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::Machine;
+use crate::engine::eval::builtins;
 use crate::engine::graph::NONE;
 use crate::load::{SELF, SchemaRule, Uses};
 use crate::syntax::{
     Arg, BuiltInDecorator, Decorator, Expr, ExprId, ExprKind, IdValue, Item, ItemKind, Key, LetForm, Operator, Part,
-    Seq, SuffixKind, Tree,
+    Seq, Suffix, SuffixKind, Tree,
 };
 
 /// A larger block is rather made of planned ones.
 const MOST_BYTES: usize = 8 << 10;
 /// With so many, the document's blocks are not written alike.
 const MOST_FORMS: usize = 4096;
+
+/// An ID that is written more often stays in the form, where it can also tell which blocks merge.
+const RARE_ID: u8 = 2;
 
 /// What one block has where others of its form may differ.
 #[derive(Clone, Copy, Debug)]
@@ -35,17 +42,30 @@ pub(super) struct Forms {
     numbers: HashMap<Vec<u32>, u32>,
     /// Those of the declarations of the block at hand.
     pub blanks: Vec<Blank>,
+    /// The IDs of its descendants that are blanks, each with its place.
+    pub ids: Vec<(Sym, Span)>,
     words: Vec<u32>,
     /// Read off the text when the first form is needed.
     facts: Option<Facts>,
 }
 
+impl Forms {
+    /// For before the forms of the next block's declarations are read.
+    #[inline]
+    pub fn clear_blanks(&mut self) {
+        self.blanks.clear();
+        self.ids.clear();
+    }
+}
+
 #[derive(Clone, Debug)]
 struct Facts {
-    /// The names of lets that can also mean something in a block, although no attribute, kind or ID is written so.
+    /// The names of lets that can also mean something else, although no attribute, kind or ID is written so.
     inner_names: HashSet<Sym>,
     /// Some call may read a file, whose path starts from that of the call.
     reads_files: bool,
+    /// By symbol, how many blocks are written with that ID.
+    id_counts: Vec<u8>,
 }
 
 impl Facts {
@@ -60,10 +80,18 @@ impl Facts {
         });
         let fields = program.schemas.iter().flat_map(SchemaRule::all_fields).map(|field| field.name.sym);
         let keys = program.features.list_keys.iter().map(|&key| &machine.heap[key]);
-        let words = keys.chain([SELF, "content", "_args"]).filter_map(|word| names.get(word));
+        let built_ins = builtins::all().map(|found| found.name);
+        let words = keys.chain(built_ins).chain([SELF, "content", "_args"]).filter_map(|word| names.get(word));
+        let mut id_counts = vec![0_u8; names.count()];
+        for block in &tree.blocks {
+            if let Some(IdValue::Literal(id)) = block.id.map(|id| id.value) {
+                id_counts[id.index()] = id_counts[id.index()].saturating_add(1);
+            }
+        }
         let readers = ["import_raw", "import_base64", "import_data", "import_table"];
         Self {
             inner_names: lets.chain(fields).chain(words).filter(|&name| program.uses(name).any(Uses::LET)).collect(),
+            id_counts,
             reads_files: readers.into_iter().any(|name| names.get(name).is_some()),
         }
     }
@@ -79,15 +107,15 @@ impl Planner<'_> {
             self.machine.memo.plan.forms.facts = Some(Facts::new(&self.machine));
         }
         let forms = &mut self.machine.memo.plan.forms;
-        let (words, blanks) = (std::mem::take(&mut forms.words), std::mem::take(&mut forms.blanks));
+        let (words, blanks, ids) = (take(&mut forms.words), take(&mut forms.blanks), take(&mut forms.ids));
         let (machine, file) = (&self.machine, self.machine.file_of(declaration).0);
         let facts = machine.memo.plan.forms.facts.as_ref()?;
-        let mut reader = Reader { machine, tree: machine.tree, facts, file, words, blanks };
+        let mut reader = Reader { machine, tree: machine.tree, facts, file, words, blanks, ids };
         reader.words.clear();
         let has_form = reader.item(item, true).is_some();
-        let Reader { words, blanks, .. } = reader;
+        let Reader { words, blanks, ids, .. } = reader;
         let forms = &mut self.machine.memo.plan.forms;
-        (forms.words, forms.blanks) = (words, blanks);
+        (forms.words, forms.blanks, forms.ids) = (words, blanks, ids);
         has_form.then_some(())?;
         forms.numbers.get(&forms.words).copied().or_else(|| {
             let number = Some(forms.numbers.len()).filter(|&count| count < MOST_FORMS)? as u32;
@@ -150,6 +178,7 @@ struct Reader<'m, 'a> {
     file: u32,
     words: Vec<u32>,
     blanks: Vec<Blank>,
+    ids: Vec<(Sym, Span)>,
 }
 
 impl Reader<'_, '_> {
@@ -200,9 +229,13 @@ impl Reader<'_, '_> {
                 let module = program.instance_of(block).map_or(NONE, |module| module.0);
                 let header = block.id.map_or(0, |id| 1 + id.form as u32) * 2 + u32::from(block.partial);
                 self.write([Tag::Block as u32, block.kind.sym.0, decorators, module, header, block.args.len]);
-                match block.id.filter(|_| !is_whole).map(|id| id.value) {
-                    Some(IdValue::Literal(id)) => self.write([Tag::Name as u32, id.0]),
-                    Some(IdValue::Interpolated(id)) => self.as_written(id)?,
+                match block.id.filter(|_| !is_whole).map(|id| (id.value, id.span)) {
+                    Some((IdValue::Literal(id), span)) if self.facts.id_counts[id.index()] <= RARE_ID => {
+                        self.write([Tag::Blank as u32]);
+                        self.ids.push((id, span));
+                    }
+                    Some((IdValue::Literal(id), _)) => self.write([Tag::Name as u32, id.0]),
+                    Some((IdValue::Interpolated(id), _)) => self.as_written(id)?,
                     None => {}
                 }
                 tree[block.args].iter().try_for_each(|&argument| self.as_written(argument))?;
@@ -251,7 +284,7 @@ impl Reader<'_, '_> {
         self.write([arguments.len]);
         self.tree[arguments].iter().try_for_each(|argument| {
             self.write([argument.name.map_or(NONE, |name| name.sym.0)]);
-            self.expr(argument.value)
+            self.operand(argument.value)
         })
     }
 
@@ -329,19 +362,8 @@ impl Reader<'_, '_> {
                     end = tree[operand.value].span.end;
                 }
             }
-            ExprKind::Postfix(base, suffixes) if !is_module(base) && !has_call(tree, &tree[id]) => {
-                self.write([Tag::Suffixes as u32, suffixes.len]);
-                self.expr(base)?;
-                for suffix in &tree[suffixes] {
-                    match suffix.kind {
-                        SuffixKind::Field(name) => self.write([Tag::Name as u32, name.sym.0]),
-                        SuffixKind::Index(key) => {
-                            self.write([Tag::List as u32]);
-                            self.expr(key)?
-                        }
-                        _ => return None,
-                    }
-                }
+            ExprKind::Postfix(base, suffixes) if !is_module(base) && !self.may_read_file(&tree[id]) => {
+                self.chain(base, &tree[suffixes])?
             }
             ExprKind::Ternary(arms, otherwise) => {
                 self.write([Tag::Choice as u32, arms.len]);
@@ -353,6 +375,44 @@ impl Reader<'_, '_> {
         Some(())
     }
 
+    fn chain(&mut self, base: ExprId, suffixes: &[Suffix]) -> Option<()> {
+        self.write([Tag::Suffixes as u32, suffixes.len() as u32]);
+        match (self.tree[base].kind, suffixes.first()?.kind) {
+            (ExprKind::Name(callee), SuffixKind::Call(_)) => self.write([Tag::Name as u32, callee.0]),
+            _ => {
+                self.write([Tag::Brackets as u32]);
+                self.operand(base)?
+            }
+        }
+        for suffix in suffixes {
+            match suffix.kind {
+                SuffixKind::Field(name) => self.write([Tag::Name as u32, name.sym.0]),
+                SuffixKind::Index(key) => {
+                    self.write([Tag::List as u32]);
+                    self.expr(key)?
+                }
+                SuffixKind::Call(arguments) | SuffixKind::Method(_, arguments) => {
+                    let method = if let SuffixKind::Method(name, _) = suffix.kind { name.sym.0 } else { NONE };
+                    // A built-in that is passed by name is looked up differently in an imported file.
+                    self.write([Tag::Call as u32, method, self.file.min(1)]);
+                    self.arguments(arguments)?
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// An argument, or the start of a chain. A call is compiled differently if that looks like a separator.
+    fn operand(&mut self, id: ExprId) -> Option<()> {
+        self.write([u32::from(self.tree.is_separator(id, &self.machine.heap.texts))]);
+        self.expr(id)
+    }
+
+    fn may_read_file(&self, expr: &Expr) -> bool {
+        let is_call = |suffix: &Suffix| matches!(suffix.kind, SuffixKind::Call(_) | SuffixKind::Method(..));
+        self.facts.reads_files && matches!(expr.kind, ExprKind::Postfix(_, all) if self.tree[all].iter().any(is_call))
+    }
+
     /// An expression without blanks. It has no form if it finds blocks, since the lints on that need each one's node.
     #[inline(never)]
     fn as_written(&mut self, id: ExprId) -> Option<()> {
@@ -362,16 +422,11 @@ impl Reader<'_, '_> {
         };
         (!tree.exprs_in(id).any(finds_blocks)).then_some(())?;
         // Each file has its own names for modules and its own folder, and only the entry sees all of its own names.
-        let may_read_file = self.facts.reads_files && tree.exprs_in(id).any(|expr| has_call(tree, expr));
+        let may_read_file = tree.exprs_in(id).any(|expr| self.may_read_file(expr));
         let file = if program.has_modules() || may_read_file { self.file } else { self.file.min(1) };
         let text = self.machine.sources.text(tree[id].span).as_bytes();
         self.write([Tag::Text as u32, file, text.len() as u32]);
         self.words.extend(text.iter().copied().map(u32::from));
         Some(())
     }
-}
-
-fn has_call(tree: &Tree, expr: &Expr) -> bool {
-    let ExprKind::Postfix(_, suffixes) = expr.kind else { return false };
-    tree[suffixes].iter().any(|suffix| matches!(suffix.kind, SuffixKind::Call(_) | SuffixKind::Method(..)))
 }

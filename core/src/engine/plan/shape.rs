@@ -44,6 +44,9 @@ impl Draft<'_, '_> {
     /// Adds the lines for a node, if it is a header, an ID or the like.
     pub(super) fn guard(&mut self, node: NodeId) -> Option<()> {
         let found = self.machine.graph[node];
+        if matches!(found.role, Role::Block | Role::Override) && self.blank_id_of(node).is_some() {
+            return self.is_only_a_key(node).then_some(());
+        }
         let counts = match found.role {
             Role::For | Role::If | Role::Spread | Role::Part => true,
             Role::Block | Role::Override => matches!(found.value, HeapValue::Str(_)),
@@ -177,12 +180,19 @@ impl Draft<'_, '_> {
     /// That of a descendant.
     fn id_of(&mut self, block: BlockId) -> Option<Source> {
         let declaration = self.machine.graph[block].declaration;
-        if matches!(self.machine.graph[declaration].value, HeapValue::Str(_)) && self.is_only_a_key(declaration) {
+        let is_computed = matches!(self.machine.graph[declaration].value, HeapValue::Str(_));
+        if (is_computed || self.blank_id_of(declaration).is_some()) && self.is_only_a_key(declaration) {
             return self.source(declaration);
         }
         let id = self.machine.resolver().id_of(block);
         self.machine.heap.pin();
         Some(Source::Constant(id))
+    }
+
+    /// The position of a declaration's ID among those that are blanks.
+    pub(super) fn blank_id_of(&self, declaration: NodeId) -> Option<usize> {
+        let own = self.machine.declaration(declaration).id?.span;
+        self.machine.memo.plan.forms.ids.iter().position(|&(_, span)| span == own)
     }
 
     /// That of a field which holds its block's ID.

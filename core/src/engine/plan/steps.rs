@@ -36,6 +36,10 @@ pub(super) enum Step {
     },
     /// The block's ID becomes the next local.
     OwnId,
+    /// So does the ID at this position among those that are blanks.
+    InnerId {
+        position: usize,
+    },
     /// The value shapes the block as this one has shaped the exemplar.
     Shapes {
         local: u32,
@@ -367,6 +371,12 @@ impl Planner<'_> {
             Step::IsFree { declaration, name } => {
                 let asker = self.asker_at(declaration);
                 Ok(self.machine.resolver().find_name(asker, name)?.is_none())
+            }
+            Step::InnerId { position } => {
+                let id = machine.memo.plan.forms.ids[position].0;
+                let id = HeapValue::Str(self.machine.heap.str_of_name(id));
+                self.machine.stacks.bind(id);
+                Ok(true)
             }
             Step::OwnId => {
                 let block = machine.graph[machine.current()].block();

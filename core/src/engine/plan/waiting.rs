@@ -106,7 +106,7 @@ impl Planner<'_> {
 
     /// How many declarations have had this one's form, now that it has too.
     fn count_form(&mut self, declaration: NodeId) -> u32 {
-        self.machine.memo.plan.forms.blanks.clear();
+        self.machine.memo.plan.forms.clear_blanks();
         let Some(form) = self.form_of(declaration) else { return 0 };
         *self.machine.memo.plan.waiting.alike.entry(form).and_modify(|count| *count += 1).or_insert(1)
     }

@@ -36,7 +36,7 @@ impl Compiler<'_, '_> {
     }
 
     fn is_separator(&self, id: ExprId) -> bool {
-        matches!(self.tree[id].kind, ExprKind::Str(text) if text.len > 0 && !self.machine.heap[text].contains(char::is_alphanumeric))
+        self.tree.is_separator(id, &self.machine.heap.texts)
     }
 
     #[inline(never)]
