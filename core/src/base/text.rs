@@ -91,6 +91,12 @@ impl Names {
         })
     }
 
+    /// Makes room for so many names in all.
+    pub(crate) fn reserve(&mut self, count: usize) {
+        self.table.reserve(count.saturating_sub(self.ranges.len()), |entry| widen(entry.1));
+        self.ranges.reserve(count.saturating_sub(self.ranges.len()));
+    }
+
     #[inline]
     pub(crate) fn length(&self, name: Sym) -> usize {
         let (start, end) = self.ranges[name.index()];

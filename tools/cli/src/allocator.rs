@@ -179,7 +179,7 @@ unsafe impl GlobalAlloc for HugePages {
         let resized = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
         let is_large = is_large(size, layout);
         // An arena that doubles will do so again; a larger jump reserves all that it needs.
-        let keeps_growing = is_large && size / 4 < layout.size();
+        let keeps_growing = is_large && size / 2 <= layout.size();
         match (is_mapping(old, layout), is_large) {
             (false, false) => unsafe { System.realloc(old, layout, size) },
             (true, true) => unsafe { remap(old.cast(), layout.size(), size) }.unwrap_or(ptr::null_mut()).cast(),

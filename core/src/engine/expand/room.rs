@@ -14,8 +14,8 @@ const MOST_BYTES: u64 = 256 << 20;
 /// A guess; with more, the arenas grow once.
 const MOST_EXEMPLARS: usize = 32;
 
-/// Cells for the rest of the document, lest a few more double their arena.
-const SPARE_CELLS: usize = 256;
+/// Cells and names for the rest of the document, lest a few more double their arena.
+const SPARE: usize = 256;
 
 /// What one use of a body makes, without what lies behind a condition or in a macro. An inner loop counts once.
 #[derive(Default)]
@@ -56,7 +56,7 @@ impl Expander<'_> {
         if size.items as u64 * turns as u64 > MOST_BYTES {
             return;
         }
-        let cells = turns * size.items + SPARE_CELLS;
+        let cells = turns * size.items + SPARE;
         // Most of the blocks will be planned, and then nothing in them is expanded.
         let (own, expanded) = match self.machine.planner_ref().blocks_before_plans() {
             Some(general) => {
@@ -78,6 +78,8 @@ impl Expander<'_> {
         if bytes < self.machine.room().min(MOST_BYTES) {
             self.machine.graph.reserve_for(nodes, envs, blocks, expanded * size.items);
             self.machine.heap.cells.reserve(cells);
+// Blocks in a loop mostly have IDs of their own.
+self.machine.heap.texts.names.reserve(turns * own.blocks.min(1) + SPARE);
         }
     }
 }

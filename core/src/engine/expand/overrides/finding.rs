@@ -29,7 +29,8 @@ pub(super) struct ScopeAmendments {
     searched: usize,
     /// By item: the amendments whose IDs, and the loops and conditions whose headers, have yet to be evaluated.
     pending: IndexMap<ItemId, Vec<NodeId>, foldhash::fast::RandomState>,
-    overrides: HashMap<(Sym, Option<Sym>), Few<NodeId>>,
+    /// They are mostly sought in the order that they were found, which is then also their order in memory.
+    overrides: IndexMap<(Sym, Option<Sym>), Few<NodeId>, foldhash::fast::RandomState>,
     pub queries: Vec<NodeId>,
     /// By name, and then by ID where they have one.
     removals: HashMap<Sym, HashMap<Option<Sym>, Vec<Removal>>>,
