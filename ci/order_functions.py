@@ -10,12 +10,12 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 LIST = ROOT / "tools/cli/function_order.txt"
-EXAMPLES = ("config/main.wcl", "compose/dev.wcl", "flags/flags.wcl", "workflow/workflows.wcl")
+EXAMPLES = ("config/main.wcl", "compose/dev.wcl", "flags/flags.wcl", "kubernetes/staging.wcl", "workflow/workflows.wcl")
 
 
 def without_hashes(symbol: str) -> str:
@@ -23,12 +23,24 @@ def without_hashes(symbol: str) -> str:
     return re.sub(r"(?<=17h)[0-9a-f]{16}E.*|(?<=Cs)[0-9A-Za-z]{9,11}(?=_\d)", "*", symbol)
 
 
+def without_number(symbol: str) -> str:
+    """The optimiser numbers its copies of a function anew in each build."""
+    return re.sub(r"\.(llvm\.)?\d+$", "", symbol)
+
+
+def shared_patterns(wcl: Path) -> set[str]:
+    """Those that match many functions, as for the instances of a generic one."""
+    symbols = subprocess.check_output(["nm", "--format=just-symbols", wcl], text=True).split()
+    counts = Counter(map(without_hashes, set(map(without_number, symbols))))
+    return {pattern for pattern, count in counts.items() if count > 1}
+
+
 def functions_run(wcl: Path, entry: Path, form: str, counts: Path) -> set[str]:
     valgrind = ["valgrind", "--tool=callgrind", "--demangle=no", f"--callgrind-out-file={counts}"]
     command = [*valgrind, str(wcl), "eval", "--format", form, entry.name]
     subprocess.run(command, cwd=entry.parent, capture_output=True, check=True)
     symbols = re.findall(r"^c?fn=\(\d+\) ((?:_ZN|_R)[\w$.]+|main$|rust_\w+)", counts.read_text(), re.MULTILINE)
-    return set(map(without_hashes, symbols))
+    return {without_number(symbol) for symbol in symbols}
 
 
 def neighbours_in_turn(groups: set[int]) -> list[int]:
@@ -56,7 +68,11 @@ def main() -> None:
         sys.exit(f"error: {wcl} has no symbols")
     places = {group: place for place, group in enumerate(neighbours_in_turn(set(uses.values())))}
     ordered = sorted(uses, key=lambda name: (-places[uses[name]], name))
-    LIST.write_text("".join(f"{name}\n" for name in ordered))
+    # A shared pattern would bring in functions that never run. It only catches, at the end, those whose hashes changed.
+    shared = shared_patterns(wcl)
+    lines = [name if without_hashes(name) in shared else without_hashes(name) for name in ordered]
+    lines += sorted(shared & set(map(without_hashes, ordered)))
+    LIST.write_text("".join(f"{line.removesuffix('*')}*\n" for line in lines))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,8 @@
 //! Has the linker keep together the functions that `wcl eval` runs, so that few pages of the program are resident.
 
-use std::env;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
 /// Written by `ci/order_functions.py`. A name that no longer exists does no harm.
 const FUNCTIONS: &str = include_str!("function_order.txt");
@@ -26,7 +25,6 @@ fn variable(name: &str) -> String {
     env::var(name).unwrap_or_default()
 }
 
-/// The busiest functions come last, beside the code that starts the program.
 fn script() -> String {
     // A wildcard early in a name, or many names in one rule, keeps GNU ld busy for minutes.
     let rules: String = FUNCTIONS.lines().map(|name| format!("*(.text.{name} .text.unlikely.{name})\n")).collect();

@@ -184,9 +184,8 @@ impl Machine<'_> {
     /// Evaluates a node by the code at `start`, in place of its own.
     #[inline]
     pub(super) fn force_at(&mut self, node: NodeId, start: u32, locals: &[HeapValue]) -> HeapValue {
-        let task = self.start(node);
-        *self.schedule.tasks.last_mut().expect("it has started") =
-            Task { resume: self.stacks.enter(task.resume, start, locals), ..task };
+        let resume = self.stacks.enter(self.stacks.fresh(node), start, locals);
+        self.start(node, resume);
         self.work_off_queue();
         self.graph[node].value
     }
@@ -209,7 +208,7 @@ impl Machine<'_> {
                         self.break_cycle(node);
                         continue;
                     }
-                    Progress::Unset => self.start(node),
+                    Progress::Unset => self.start(node, self.stacks.fresh(node)),
                 }
             } else if let Some(&waiting) = self.schedule.tasks.last() {
                 waiting
@@ -222,10 +221,11 @@ impl Machine<'_> {
         self.schedule.tasks.clear();
     }
 
-    fn start(&mut self, node: NodeId) -> Task {
+    #[inline(always)]
+    fn start(&mut self, node: NodeId, resume: Resume) -> Task {
         self.graph[node].progress = Progress::Running;
         let queued = self.schedule.queue.len() as u32;
-        let task = Task { node, queued, heap: self.heap.mark(), resume: self.stacks.fresh(node) };
+        let task = Task { node, queued, heap: self.heap.mark(), resume };
         self.schedule.tasks.push(task);
         task
     }
@@ -274,6 +274,7 @@ impl Machine<'_> {
         self.schemas().input_value(node)?.map_or_else(|| self.evaluator().run(node, resume), Ok)
     }
 
+    #[inline(always)]
     fn finish(&mut self, value: HeapValue) {
         let task = self.schedule.tasks.pop().expect("a task is running");
         self.schedule.queue.truncate(task.queued as usize);
@@ -346,6 +347,7 @@ impl Machine<'_> {
     }
 
     /// The node of a block's output.
+    #[inline]
     pub fn output_node(&mut self, block: BlockId) -> NodeId {
         if self.graph[block].output == NodeId::NONE {
             let declaration = self.graph[block].declaration;

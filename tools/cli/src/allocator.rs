@@ -182,7 +182,10 @@ unsafe impl GlobalAlloc for HugePages {
         let keeps_growing = is_large && size / 2 <= layout.size();
         match (is_mapping(old, layout), is_large) {
             (false, false) => unsafe { System.realloc(old, layout, size) },
-            (true, true) => unsafe { remap(old.cast(), layout.size(), size) }.unwrap_or(ptr::null_mut()).cast(),
+            // Ordinary pages would stay ordinary, so an arena that jumps to its full size starts afresh.
+            (true, true) if keeps_growing || layout.size() >= HUGE_PAGE => {
+                unsafe { remap(old.cast(), layout.size(), size) }.unwrap_or(ptr::null_mut()).cast()
+            }
             (false, true) if size <= layout.size() => unsafe { shrink_in_heap(old, layout, resized) },
             _ => unsafe {
                 let new = if keeps_growing { map(size).unwrap_or(ptr::null_mut()).cast() } else { self.alloc(resized) };

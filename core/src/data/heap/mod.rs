@@ -172,6 +172,19 @@ impl Heap {
         }
     }
 
+    /// Makes room for so many `times` the growth since `mark` and for more `cells`, if an arena is about to be full.
+    /// It is then copied once, where doubling would copy it again and again.
+    pub fn expect_growth(&mut self, mark: Mark, times: usize, cells: usize, most_bytes: u64) {
+        let wanted = |length: usize, capacity: usize, before: u32, more: usize| {
+            let grown = length.saturating_sub(before as usize);
+            let rest = grown.saturating_mul(times + times / 16).saturating_add(more + 1024).max(length / 4);
+            let fits = (rest as u64) < most_bytes.min(1 << 28) / size_of::<HeapValue>() as u64;
+            if capacity - length < grown * times.min(2) && fits { rest } else { 0 }
+        };
+        self.cells.reserve_exact(wanted(self.cells.len(), self.cells.capacity(), mark.cells, cells));
+        self.texts.pool.reserve_exact(wanted(self.texts.pool.len(), self.texts.pool.capacity(), mark.text, 0));
+    }
+
     /// A name as a string. A long one is copied only once, so asking for it costs no more than for a short one.
     #[inline]
     pub fn str_of_name(&mut self, name: Sym) -> Str {

@@ -151,7 +151,8 @@ impl<'a> JsonWriter<'a> {
     #[inline(never)]
     fn any_map(&mut self, map: MapView<'_>, depth: usize) -> io::Result<()> {
         self.push_byte(b'{');
-        for (index, (key, entry)) in map.iter().enumerate() {
+        for index in 0..map.len() {
+            let (key, entry) = map.entry(index);
             self.separator(index, depth + 1)?;
             self.key(key.text);
             self.value(entry, depth + 1)?;

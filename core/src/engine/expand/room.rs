@@ -56,7 +56,6 @@ impl Expander<'_> {
         if size.items as u64 * turns as u64 > MOST_BYTES {
             return;
         }
-        let cells = turns * size.items + SPARE;
         // Most of the blocks will be planned, and then nothing in them is expanded.
         let (own, expanded) = match self.machine.planner_ref().blocks_before_plans() {
             Some(general) => {
@@ -68,6 +67,7 @@ impl Expander<'_> {
         let (items, blocks) = (total(own.items, size.items), total(own.blocks, size.blocks));
         // Each turn has a variable, and each block an output.
         let (nodes, envs) = (turns + items + blocks, turns + expanded * size.blocks);
+        let cells = expanded * size.items + SPARE;
         let bytes = [
             (nodes, size_of::<Node>()),
             (envs, size_of::<Env>()),
@@ -77,9 +77,9 @@ impl Expander<'_> {
         let bytes: u64 = bytes.into_iter().map(|(count, each)| count as u64 * each as u64).sum();
         if bytes < self.machine.room().min(MOST_BYTES) {
             self.machine.graph.reserve_for(nodes, envs, blocks, expanded * size.items);
-            self.machine.heap.cells.reserve(cells);
-// Blocks in a loop mostly have IDs of their own.
-self.machine.heap.texts.names.reserve(turns * own.blocks.min(1) + SPARE);
+            self.machine.heap.cells.reserve_exact(cells);
+            // Blocks in a loop mostly have IDs of their own.
+            self.machine.heap.texts.names.reserve(turns * own.blocks.min(1) + SPARE);
         }
     }
 }

@@ -56,6 +56,8 @@ const FEW_BLOCKS: u32 = 3;
 /// as it cannot tell what an inner loop leaves unchanged.
 const COSTLY_STEPS: u64 = 2000;
 const MOST_COSTLY: u32 = 8;
+/// What so many blocks have put on the heap tells how much room the rest need.
+const SAMPLE: usize = 128;
 
 impl Planner<'_> {
     /// Gives each waiting block its output, or else seals it. It tells whether there were any.
@@ -68,7 +70,14 @@ impl Planner<'_> {
         memo.first_late_node = memo.first_late_node.min(Some(NodeId(graph.nodes.len() as u32)));
         (graph.is_complete, graph.has_late_blocks) = (true, true);
         graph.nodes.reserve(waiting.len());
-        for block in waiting {
+        let mut mark = self.machine.heap.mark();
+        for (position, &block) in waiting.iter().enumerate() {
+            if position % SAMPLE == SAMPLE - 1 {
+                let (left, room) = (waiting.len() - position, self.machine.room());
+                // The group of these blocks takes a cell for each as well.
+                self.machine.heap.expect_growth(mark, left.div_ceil(SAMPLE), waiting.len(), room);
+                mark = self.machine.heap.mark();
+            }
             if self.machine.budget.is_exhausted {
                 break;
             } else if !self.fill(block) {

@@ -263,7 +263,10 @@ impl Resolver<'_> {
         if name == self.machine.settings.words.id && !self.machine.program.features.has_field_named_id {
             return (graph[block].id.is_some() && !graph[block].is_root()).then(|| self.id_of(block));
         }
-        (graph[block].stage == Stage::Sealed).then_some(())?;
+        if graph[block].stage != Stage::Sealed {
+            let Meaning::Value(value) = self.machine.planner_ref().field_in_output(block, name)?? else { return None };
+            return Some(value);
+        }
         let node = graph.member(block, name, false)?;
         let Node { role: Role::Attribute, progress: Progress::Done, value, .. } = graph[node] else { return None };
         (!matches!(value, HeapValue::Null(_) | HeapValue::Error)).then_some(())?;

@@ -9,7 +9,7 @@ use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::expand::summary::Summary;
 use crate::engine::expand::{Class, Expander, Reach, Want};
-use crate::engine::graph::{EnvId, Fragment, Progress, Role, Selector, Which};
+use crate::engine::graph::{EnvId, Fragment, NONE, Progress, Role, Selector, Which};
 use crate::engine::{Batch, MayWait, Stop};
 use crate::syntax::{BuiltInDecorator, Decorator, DirectiveTarget, Id, IdValue, ItemId, ItemKind, Pick};
 
@@ -29,8 +29,8 @@ pub(super) struct ScopeAmendments {
     searched: usize,
     /// By item: the amendments whose IDs, and the loops and conditions whose headers, have yet to be evaluated.
     pending: IndexMap<ItemId, Vec<NodeId>, foldhash::fast::RandomState>,
-    /// They are mostly sought in the order that they were found, which is then also their order in memory.
-    overrides: IndexMap<(Sym, Option<Sym>), Few<NodeId>, foldhash::fast::RandomState>,
+    /// By [`kind_and_id`]. They are mostly sought in the order that they were found, which is then also their order in memory.
+    overrides: IndexMap<u64, Few<NodeId>, foldhash::fast::RandomState>,
     pub queries: Vec<NodeId>,
     /// By name, and then by ID where they have one.
     removals: HashMap<Sym, HashMap<Option<Sym>, Vec<Removal>>>,
@@ -39,8 +39,14 @@ pub(super) struct ScopeAmendments {
 impl ScopeAmendments {
     #[inline]
     pub fn overrides_of(&self, kind: Sym, id: Option<Sym>) -> &[NodeId] {
-        self.overrides.get(&(kind, id)).map_or(&[], Few::as_slice)
+        self.overrides.get(&kind_and_id(kind, id)).map_or(&[], Few::as_slice)
     }
+}
+
+/// One number is several times as quick to hash and compare as the two are.
+#[inline]
+fn kind_and_id(kind: Sym, id: Option<Sym>) -> u64 {
+    u64::from(kind.0) << 32 | u64::from(id.map_or(NONE, |id| id.0))
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -191,7 +197,7 @@ impl Expander<'_> {
             &ItemKind::Block(block) => {
                 let id = self.declared_id(node).map_err(|stop| self.fail_node(node, stop))?;
                 self.machine.budget.other_bytes += 64;
-                known.overrides.entry((self.machine.tree[block].kind.sym, id)).or_default().push(node);
+                known.overrides.entry(kind_and_id(self.machine.tree[block].kind.sym, id)).or_default().push(node);
             }
             ItemKind::Remove(targets) => {
                 let env = self.machine.graph[node].env;
