@@ -139,6 +139,18 @@ PATTERNS: dict[str, tuple[Maker, int]] = {
         sized(ROWS + in_each_block('n = count(rows, r => contains(["s${i}", "s${i / 2}"], r.name))')),
         10_000,
     ),
+    "a-common-key-first": (
+        sized(ROWS + in_each_block('n = count(rows, r => r.port % 3 == i % 3 && r.name == "s${i}")')),
+        10_000,
+    ),
+    "two-common-keys-first": (
+        sized(
+            ROWS
+            + "let up = true\n"
+            + in_each_block('n = count(rows, r => (r.port >= 0) == up && r.port % 12 == i % 12 && r.name == "s${i}")')
+        ),
+        10_000,
+    ),
     "key-under-a-condition": (
         sized(ROWS + in_each_block('at = [for r, n in rows { if r.port > 9 { if r.name == "s${i}" { n } } }]')),
         10_000,

@@ -73,6 +73,12 @@ def written_alike(n: int) -> Files:
     return {"main.wcl": start + lines(n, lambda i: block.format(i, i % 40))}
 
 
+def written_instances(n: int) -> Files:
+    module = 'let topic: string\nlet workers: int = 1\nconsumer { group = "${topic}-readers", threads = workers * 2 }\n'
+    instances = lines(n, lambda i: f'reader r{i} {{ topic = "t{i}", workers = {1 + i % 4} }}')
+    return {"main.wcl": 'import "reader.wcl" as reader\n' + instances, "reader.wcl": module}
+
+
 def summed_range(n: int) -> Files:
     return {"main.wcl": f"total = range(0, {n}).map(i => i * i % 7).filter(i => i > 2).sum()\n"}
 
@@ -88,6 +94,7 @@ CASES: dict[str, tuple[Maker, int]] = {
     "values in `distinct` and `sort`": (distinct_and_sort, 1_000_000),
     "steps of a growing `reduce`": (grown_by_reduce, 1_000_000),
     "blocks that are written alike": (written_alike, 100_000),
+    "instances that are written out": (written_instances, 100_000),
     "values from `range` to `sum`": (summed_range, 5_000_000),
 }
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 LIST = ROOT / "tools/cli/function_order.txt"
-EXAMPLES = ("config/main.wcl", "compose/dev.wcl", "flags/flags.wcl", "kubernetes/staging.wcl", "workflow/workflows.wcl")
+EXAMPLES = ("config/main.wcl", "compose/dev.wcl", "flags/flags.wcl", "workflow/workflows.wcl")
 
 
 def without_hashes(symbol: str) -> str:

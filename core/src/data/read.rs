@@ -151,11 +151,22 @@ impl DataFormat {
 
     /// About the most memory that reading `text` takes, besides what aliases copy.
     pub(crate) fn peak_bytes(self, text: &str) -> usize {
+        /// JSON goes straight to the heap. The most is taken by small maps whose keys all differ.
+        const JSON_VALUE_BYTES: usize = 64;
+        self.bytes_for(text, JSON_VALUE_BYTES)
+    }
+
+    /// The same for an entry file. Its values, their places and its tree are all in memory for a while.
+    pub(crate) fn peak_bytes_as_tree(self, text: &str) -> usize {
+        self.bytes_for(text, VALUE_BYTES).saturating_mul(2)
+    }
+
+    fn bytes_for(self, text: &str, json_value_bytes: usize) -> usize {
         let count = |starts: &[u8]| -> usize {
             starts.iter().map(|&start| memchr::memchr_iter(start, text.as_bytes()).count()).sum()
         };
         let values = match self {
-            Self::Json => count(b",[{:").saturating_mul(VALUE_BYTES),
+            Self::Json => count(b",[{:").saturating_mul(json_value_bytes),
             // The parser holds all the tokens of a collection in brackets, up to four for one such byte.
             Self::Yaml => count(b",[{]}:?-&*!\"'\n\r").saturating_mul(VALUE_BYTES * 2),
             Self::Toml => toml::peak_bytes(text),

@@ -39,8 +39,7 @@ impl Loader<'_> {
         let file = &self.sources.files()[self.sources.files().len() - 1];
         let at = |offset: usize| Span::new(file.base as usize + offset, file.base as usize + offset);
         let empty = Body { items: Seq::EMPTY, span: at(0).to(at(file.text.len())) };
-        // The values, their places and the tree are all in memory for a while.
-        let Some(room) = self.room.checked_sub(format.peak_bytes(&file.text) as u64 * 2) else {
+        let Some(room) = self.room.checked_sub(format.peak_bytes_as_tree(&file.text) as u64) else {
             self.syntax_problems.push(Problem { span: at(0), ..out_of_memory(self.limits.memory) });
             self.room = 0;
             return empty;

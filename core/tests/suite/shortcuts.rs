@@ -193,6 +193,38 @@ proptest! {
     }
 }
 
+/// `r.zone` and `r.up` each match many elements, and `zone` comes back again and again.
+const WITH_COMMON_KEYS: &[&str] = &[
+    "r.zone == zone && r.k == WANTED",
+    "zone == r.zone && r.up == (i % 2 == 0) && r.k == WANTED",
+    "r.zone == zone || r.k == WANTED",
+    "r.zone != zone && r.k == WANTED",
+    "r.n > 50 && r.zone == zone && r.k != WANTED",
+    "i % 7 > 0 && r.zone == zone && r.k == WANTED",
+    "r.n < 9 && i > 30 || r.zone == zone && r.k == WANTED",
+    "r.zone == zone && r.n + i == 77",
+    "r.zone == zone && 1 / (r.n - 96) >= 0 && r.k == WANTED",
+    "r.zone == zone ? r.k == WANTED : r.n == i",
+    "r.up ? r.zone == zone && r.k == WANTED : r.n == i",
+    "contains([r.n], i) || r.zone == zone && r.k == WANTED",
+];
+
+const ZONES: &[&str] = &["\"z0\"", "\"z${i % 3}\"", "i % 2", "i % 5 == 0 ? :z0 : \"z0\"", "i > 50 ? 1.0 : 1", "null"];
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 600, failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn narrower_indexes_give_the_same(
+        test in select(WITH_COMMON_KEYS), zone in select(ZONES), each in select(LOOPS), key in select(KEYS),
+        own in select(&["\"z${n % 3}\"", "n % 2", "n < 5 ? null : \"z0\""][..]), wanted in select(WANTED),
+    ) {
+        let rows = format!("let rows = range(0, 120).map(n => {{ k = {key}, n = n, up = n % 4 > 0, zone = {own} }})");
+        let search = each.replace("TEST", test).replace("WANTED", wanted);
+        assert_same_both_ways(&format!("{rows}\nout = range(0, 90).map(i => {{ let zone = {zone}, [{search}] }})"));
+    }
+}
+
 const JOINS: &[&str] = &[
     "for r in rows { if TEST { link { n = r.n, by = i } } }",
     "for r in rows { if TEST { use u${i} { v = 1 / (r.n - 9) } } }",

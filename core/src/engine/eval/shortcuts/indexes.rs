@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::invariants::Key;
 use super::{LARGE, Types};
@@ -40,11 +40,17 @@ pub(super) struct Index {
     pub unknown: Vec<u32>,
     /// The node that read other nodes to find the keys, if it did.
     pub reader: Option<NodeId>,
+    /// The hashes of the sought values that have a narrower index.
+    pub common: HashSet<u64>,
 }
 
 impl Index {
     pub fn bytes(&self) -> usize {
-        self.heads.len() * 24 + self.links.len() * 8 + self.is_known.len() * 5
+        self.heads.len() * 24
+            + self.links.len() * 8
+            + self.is_known.len()
+            + self.unknown.len() * 4
+            + self.common.len() * 16
     }
 
     pub fn add(&mut self, hash: u64, position: u32) {
@@ -58,6 +64,19 @@ impl Index {
     pub fn positions(&self, hash: u64) -> impl Iterator<Item = u32> {
         let head = self.heads.get(&hash).map(|&head| &self.links[head as usize]);
         std::iter::successors(head, |link| self.links.get(link.1 as usize)).map(|link| link.0)
+    }
+
+    /// Has a narrower index cover at least the elements before `position`. Its `test` seeks the value of this `hash`.
+    pub fn start_from(&mut self, wider: &Index, test: u32, hash: u64, position: u32) {
+        if self.is_known.is_empty() && wider.keys.iter().all(|keys| keys.test == test) {
+            (self.is_known, self.reader) = (wider.is_known.clone(), wider.reader);
+            self.unknown = wider.unknown.iter().copied().chain(wider.positions(hash)).collect();
+            self.unknown.sort_unstable();
+            self.unknown.dedup();
+            self.unknown.iter().for_each(|&position| self.is_known[position as usize] = false);
+        }
+        self.unknown.extend(self.is_known.len() as u32..position);
+        self.is_known.resize(self.is_known.len().max(position as usize), false);
     }
 
     pub fn keys_of(&mut self, test: u32) -> &mut Keys {
@@ -138,7 +157,9 @@ impl Evaluator<'_> {
         let index = entry.index.take_if(|index| {
             // An explanation lists each node that was read.
             (index.reader.is_none() || self.machine.outside.is_some())
-                && (index.unknown.len() * 2 <= list.len() || entry.searches.is_multiple_of(RETRY_PERIOD))
+                && (index.unknown.len() * 2 <= list.len()
+                    || !index.common.is_empty()
+                    || entry.searches.is_multiple_of(RETRY_PERIOD))
         })?;
         self.machine.note_read(index.reader.unwrap_or(NodeId::NONE));
         Some(index)

@@ -8,6 +8,9 @@
 //! Nothing is evaluated ahead: a search learns what it seeks when a turn reaches the test, and skips no element that
 //! needs a test until then. Whatever else is read before the first test is part of the index's identity, and whatever
 //! else is read after it keeps the turn from being learnt.
+//!
+//! In `r.zone == zone && r.name == name`, the first test may match many elements. A search for such a value goes on in a
+//! *narrower* index, whose identity has that value. There the first test is plain code, and the second can be learnt.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -26,6 +29,9 @@ use crate::engine::eval::vm::Cursor;
 /// Each turn looks through the tests, so only about this many are followed.
 const MOST_TESTS: usize = 32;
 
+/// A value is common if a search for it has to take the turns of one in so many elements.
+const COMMON_SHARE: usize = 256;
+
 /// A running loop that has an index.
 #[derive(Debug)]
 pub struct Search {
@@ -35,9 +41,14 @@ pub struct Search {
     /// Where the locals of its body start, and the node whose names it sees.
     pub frame: (u32, NodeId),
     position: u32,
-    /// The positions that need a turn, last first; so do all from `all_from` on.
+    /// The positions that need a turn, last first. So do the index's unknown ones from the one at `next_unknown`, and
+    /// all from `all_from` on.
     pending: Vec<u32>,
+    next_unknown: usize,
     all_from: u32,
+    /// The tests whose sought values are part of the index's identity.
+    fixed: Vec<u32>,
+    has_learnt: bool,
     /// The tests whose sought values are known, with the types of those; and their hashes.
     answered: Vec<(u32, Types)>,
     sought: HashMap<u64, u32>,
@@ -79,8 +90,8 @@ impl Evaluator<'_> {
         // A search around this one will not see all of its tests.
         let end = self.machine.code.sites[site as usize].code.end;
         self.stop_learning(end - 1, 0);
-        self.machine.budget.charge(24 + index.unknown.len());
-        let (pending, all_from) = (index.unknown.iter().rev().copied().collect(), index.is_known.len() as u32);
+        self.machine.budget.charge(24);
+        let (all_from, (pending, next_unknown, fixed, has_learnt)) = (index.is_known.len() as u32, Default::default());
         let (position, answered, sought, is_blind, learning, started, kept) = Default::default();
         let search = Search {
             key,
@@ -89,7 +100,10 @@ impl Evaluator<'_> {
             frame,
             position,
             pending,
+            next_unknown,
             all_from,
+            fixed,
+            has_learnt,
             answered,
             sought,
             is_blind,
@@ -133,12 +147,16 @@ impl Evaluator<'_> {
         if let Some(hashes) = learnt {
             let index = Arc::make_mut(&mut search.index);
             index.is_known[position as usize] = true;
+            search.has_learnt = true;
             index.reader = if reads_nodes { Some(current) } else { index.reader };
             hashes.into_iter().for_each(|hash| index.add(hash, position));
         }
         while search.pending.pop_if(|next| *next <= position).is_some() {}
+        let unknown = &search.index.unknown;
+        search.next_unknown += unknown[search.next_unknown..].partition_point(|&next| next <= position);
+        let listed = search.pending.last().into_iter().chain(unknown.get(search.next_unknown)).copied();
         let open = search.index.keys.iter().filter(|keys| search.sought_by(keys.test).is_none());
-        let next = open.map(|keys| keys.first).chain(search.pending.last().copied()).fold(search.all_from, u32::min);
+        let next = open.map(|keys| keys.first).chain(listed).fold(search.all_from, u32::min);
         let next = next.max(position + 1).min(list.len);
         self.start_turn(next);
         next
@@ -146,12 +164,43 @@ impl Evaluator<'_> {
 
     /// Ends the innermost search.
     pub(in crate::engine::eval) fn end_search(&mut self) {
-        let Some(Search { key, mut index, .. }) = self.machine.stacks.searches.pop() else { return };
-        if index.unknown.iter().any(|&position| index.is_known[position as usize]) {
+        let Some(Search { key, index, has_learnt, .. }) = self.machine.stacks.searches.pop() else { return };
+        self.put_away(&key, index, has_learnt);
+    }
+
+    fn put_away(&mut self, key: &Key, mut index: Arc<Index>, has_learnt: bool) {
+        if has_learnt {
             let Index { unknown, is_known, .. } = Arc::make_mut(&mut index);
+            self.machine.budget.charge(unknown.len() / 4);
             unknown.retain(|&position| !is_known[position as usize]);
         }
-        self.return_index(&key, index);
+        self.return_index(key, index);
+    }
+
+    /// Has a search go on in the narrower index for what its first test seeks, if there is one yet.
+    #[inline(never)]
+    fn narrow(&mut self, number: usize, at: u32, sought: HeapValue, hash: u64) -> Option<()> {
+        let handle = match sought {
+            HeapValue::Str(text) => (10, self.machine.intern(text).ok()?.0, 0),
+            HeapValue::Symbol(name) => (11, name.0, 0),
+            _ => plain_handle(sought).filter(|_| !sought.holds_storage())?,
+        };
+        let Search { ref key, list, position, .. } = self.machine.stacks.searches[number];
+        let mut key = key.clone();
+        key.2.extend([(0, at, 0), handle]);
+        let mut index = self.take_index(&mut key, list)?;
+        let search = &mut self.machine.stacks.searches[number];
+        if index.is_known.len() <= position as usize {
+            Arc::make_mut(&mut index).start_from(&search.index, at, hash, position);
+            self.machine.budget.charge(index.is_known.len() / 16 + index.unknown.len() * 4);
+        }
+        (search.next_unknown, search.all_from) = (0, index.is_known.len() as u32);
+        search.pending.clear();
+        search.fixed.push(at);
+        let (key, wider) = (std::mem::replace(&mut search.key, key), std::mem::replace(&mut search.index, index));
+        let has_learnt = std::mem::take(&mut search.has_learnt);
+        self.put_away(&key, wider, has_learnt);
+        Some(())
     }
 
     /// Which of the searches is the innermost with this instruction in its body.
@@ -198,6 +247,9 @@ impl Evaluator<'_> {
     /// Takes note of the operands of a test; `None` if this turn cannot be learnt.
     fn learn_from(&mut self, test: Test, at: u32, number: usize) -> Option<()> {
         let search = &self.machine.stacks.searches[number];
+        if search.fixed.contains(&at) {
+            return Some(());
+        }
         let (started, is_learning, most) = (search.started, search.learning.is_some(), search.list.len());
         let known = search.index.keys.iter().find(|keys| keys.test == at).map(|keys| keys.types);
         (known.is_some() || search.index.keys.len() + search.answered.len() < MOST_TESTS).then_some(())?;
@@ -213,8 +265,21 @@ impl Evaluator<'_> {
                 (search.all_from, search.is_blind) = (0, true);
                 return None;
             };
+            let first =
+                hashes.first().copied().filter(|_| test.relation == Relation::Equal && search.sought.is_empty());
+            if let Some(hash) = first.filter(|hash| search.index.common.contains(hash)) {
+                let sought = self.machine.stacks.peek(usize::from(!test.seeks_right));
+                // This turn has begun in the wider index, so neither learns it.
+                self.narrow(number, at, sought, hash).is_none().then_some(())?;
+            }
+            let search = &mut self.machine.stacks.searches[number];
             for hash in hashes.into_iter().filter(|&hash| search.sought.insert(hash, 0).is_none()) {
                 search.pending.extend(search.index.positions(hash));
+            }
+            let turns = search.pending.len() + search.index.unknown.len();
+            if let Some(hash) = first.filter(|_| turns >= (most / COMMON_SHARE).max(LARGE as usize)) {
+                let common = &mut Arc::make_mut(&mut search.index).common;
+                common.extend((common.len() < COMMON_SHARE).then_some(hash));
             }
             search.pending.sort_unstable();
             search.pending.reverse();
