@@ -45,6 +45,8 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
     let files: Vec<(&str, &str)> = texts.filter_map(|file| file.split_once('\n')).collect();
     let alone = check(entry, &files);
     check_as_module(&alone, &[&files[..], &[(MODULE, entry)]].concat());
+    let alike = entry.replace('1', "2").replace("true", "false");
+    check(&format!("one a {{\n{entry}\n}}\none b {{\n{alike}\n}}"), &files);
     if entry.contains("output") {
         check("a { b = [1, { c = \"d\" }] }", &[&files[..], &[(POLICY, entry)]].concat());
     }

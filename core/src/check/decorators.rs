@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::base::text::did_you_mean;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::MayWait;
-use crate::engine::graph::{EnvId, Node, Presence, Progress, Role};
+use crate::engine::graph::{Block, EnvId, Node, Presence, Progress, Role};
 use crate::load::{SchemaRule, reads_self};
 use crate::syntax::{Arg, BuiltInDecorator, Decorated, Decorator, Field, ItemKind, MacroBody, Seq};
 
@@ -29,7 +29,10 @@ impl Checker<'_, '_> {
             let scope = &self.machine.graph()[self.machine.graph()[node.env].scope];
             let is_read_by_name =
                 scope.presence == Presence::ThroughName && node.progress == Progress::Done && node.role == Role::Let;
-            if is_removed || !(scope.is_checked() || is_read_by_name) {
+            // Those of its exemplar have been checked.
+            let is_planned = matches!(node.role, Role::Block | Role::Override)
+                && self.machine.graph().block(node.block()).is_some_and(|block| block.plan != Block::NO_PLAN);
+            if is_removed || is_planned || !(scope.is_checked() || is_read_by_name) {
                 continue;
             }
             let item = &self.machine.tree[node.item()];

@@ -89,6 +89,8 @@ pub struct Program {
     uses: UsesByName,
     /// See [`Self::names_lambda`]. Few documents ask.
     lambda_names: OnceLock<HashSet<(ModuleId, Sym)>>,
+    /// See [`Self::may_be_inner_id`]. There is no such set if some of them are computed.
+    inner_ids: OnceLock<Option<HashSet<Sym>>>,
     pub allowed: Allowed,
     pub features: Features,
     pub has_computed_ids: bool,
@@ -138,6 +140,24 @@ impl Program {
                 .collect()
         });
         names.contains(&(module, name))
+    }
+
+    /// Whether a block that is inside another may have this ID.
+    pub fn may_be_inner_id(&self, id: Sym) -> bool {
+        let known = self.inner_ids.get_or_init(|| {
+            let bodies = merge_spans(self.tree.blocks.iter().map(|block| block.body.span).collect());
+            let is_inner = |span: Span| {
+                span.is_within(&bodies) || self.macro_around(span).is_some() || self.module_at(span) != ModuleId::ENTRY
+            };
+            let ids = self.tree.blocks.iter().filter_map(|block| block.id).filter(|id| is_inner(id.span));
+            // In a macro, a bare word may name a parameter.
+            ids.map(|id| match id.value {
+                IdValue::Literal(word) if !self.uses(word).any(Uses::BOUND) => Some(word),
+                _ => None,
+            })
+            .collect()
+        });
+        known.as_ref().is_none_or(|known| known.contains(&id))
     }
 
     /// Whether a name stands in the document's text, as opposed to being made by its evaluation.

@@ -110,6 +110,10 @@ fn each_kind_of_block_gets_a_plan() {
             + &written(&|n| format!("partial use u{n} {{ let t = n{n}, f = t, inner {{ g = 1 }} }}"))
             + "macro @tuned(n) { inject { x { y = n } } }",
         written(&|n| format!("use u{n} {{ a = upper(\"t{n}\"), x k{n} {{ b = a }}, y {{ z {{ c = [a, {n}] }} }} }}")),
+        written(&|n| {
+            format!("@tuned(1)\nuse u{n} {{ a = {n}, b = [ref(u{0}).a, u{0}.a], x k{n} {{ c = a }} }}", n / 2)
+        }) + "macro @tuned(n) { inject { y { z = n } } }",
+        each("@extends(base)\nuse u${i} { a = i }") + "@hidden\nuse base { a = 0, b = a + 1, inner { c = b } }",
         written(&|n| format!("m u{n} {{ name = \"n{n}\", port = {} }}", n + 1)) + "import \"m.wcl\" as m",
         written(&|n| format!("use u{n} {{ a = {n}, x k {{ b = a }}, y {{ z {{ c = a }} }} }}")) + "out = ref(u1999).a",
         (0..2000).map(|n| format!("use u{n} {{ more({n}) }}\n")).collect::<String>()

@@ -54,6 +54,8 @@ const WRITTEN_VALUES: &[&str] = &[
     "i % 2 == 0 ? null : i",
     "[i] + [§]",
     "f(i)",
+    "ref(base).a",
+    "[base.b, ref(far).a]",
     "[i, 1].map(x => [x, §])",
     "split(\"t\", \"t,t\")",
     "has({ k = i }.k)",
@@ -95,8 +97,20 @@ const TYPED: &[&str] = &[
     "typed { n = i, e = level }",
 ];
 
-const MACROS: &[&str] =
-    &["", "", "", "", "@fill(i)\n", "@tune(i)\n", "@drop()\n", "@hidden\n", "@list\n", "@extends(base)\n"];
+const MACROS: &[&str] = &[
+    "",
+    "",
+    "",
+    "",
+    "@fill(i)\n",
+    "@tune(i)\n",
+    "@drop()\n",
+    "@pick()\n",
+    "@hidden\n",
+    "@list\n",
+    "@extends(base)\n",
+    "@extends(far)\n",
+];
 
 const LIBRARY: &str = r#"import "m.wcl" as m
 let f = x => [x]
@@ -123,7 +137,10 @@ schema "inline" { key: string @inline(0), n: int @inline(1) }
 macro @fill(n) { inject { c = n, filled { n = n } } }
 macro @tune(n) { when n % 2 == 0 { set { a = [n] } } }
 macro @drop() { remove [b, x] }
+macro @pick() { remove [y#k3] inject { x k5 { c = 1 } } }
 other base { a = 1, b = [a], x { c = a } }
+@hidden
+other far { a = 2, x k2 { c = a } }
 "#;
 
 /// `§` is the items that make one block for the number `i`.
@@ -244,11 +261,20 @@ fn parts(writer: &mut Writer) -> (String, String, String) {
             let (first, second) = (writer.block("use u${i}", 1), writer.block("use u${i}", 2));
             format!("{own}\nif i % 3 > 0 {{\n@override\n{first}\n}}\nif i > 4 {{\n@override\n{second}\n}}\n")
         }
-        2 => format!("{}\npartial use u${{i}} {{ e = a, x {{ e = c }} }}\n", writer.block("partial use u${i}", 0)),
+        2 => format!(
+            "{}\npartial use u${{i}} {{ e = a, x{} {{ e = c }} }}\n",
+            writer.block("partial use u${i}", 0),
+            writer.one_of(IDS)
+        ),
         3 => format!("m u${{i}} {{ i = i, {} }}\n", writer.one_of(&["", "p = b", "p = [p]", "a = [a]", "x { c = i }"])),
         _ => writer.block("use u${i}", 0) + "\n",
     };
-    let inner = writer.block("y", 1).replace("m.shared", "shared").replace("m {", "w {").replace("@extends(base)", "");
+    let inner = writer
+        .block("y", 1)
+        .replace("m.shared", "shared")
+        .replace("m {", "w {")
+        .replace("@extends(base)", "")
+        .replace("@extends(far)", "");
     let module = format!(
         "{}{givers}let i: int\nlet p: any = i\nexport let shared = [1]\na = [i, p], b = 1, let c = a, d = c\nx {{ c = b }}\n{inner}\n",
         LIBRARY.split_once('\n').unwrap().1
@@ -276,6 +302,10 @@ const CHANGES: &[(&str, &str)] = &[
     ("\"t\"", "\"u\""),
     ("\"v$", "\"w$"),
     ("[1, 2]", "[3]"),
+    ("far", "u2"),
+    ("far", "u6"),
+    ("base.b", "u3.b"),
+    ("ref(base)", "ref(k1)"),
     ("split(\"t\"", "split(\",\""),
     ("= 1", "= 1.5"),
     ("= 1", "= null"),

@@ -89,10 +89,13 @@ unsafe fn remap(old: *mut c_void, old_size: usize, size: usize) -> Option<*mut c
 #[inline(never)]
 unsafe fn allocate_large(layout: Layout) -> *mut u8 {
     if layout.size() < HUGE_PAGE && IS_ONE_RUN.load(Ordering::Relaxed) {
-        // SAFETY: the size is not zero, and what is not returned is given back.
-        match unsafe { System.alloc(layout) } {
-            start if !is_mapping(start, layout) || start.is_null() => return start,
-            start => unsafe { System.dealloc(start, layout) },
+        for _ in 0..2 {
+            // SAFETY: the size is not zero, and nothing else knows what is not returned.
+            match unsafe { System.alloc(layout) } {
+                start if !is_mapping(start, layout) || start.is_null() => return start,
+                // It would pass for a mapping. With its first byte left in use, the next one starts elsewhere.
+                start => _ = std::hint::black_box(unsafe { System.realloc(start, layout, 1) }),
+            }
         }
     }
     map(layout.size()).unwrap_or(ptr::null_mut()).cast()

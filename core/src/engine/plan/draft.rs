@@ -266,7 +266,7 @@ impl<'m, 'a> Draft<'m, 'a> {
     }
 
     fn source_of_code(&mut self, node: NodeId, constant: Source) -> Option<Source> {
-        let (names, has_blanks) = (self.sources_of_names(node)?, self.has_blanks(node));
+        let (names, has_blanks) = (self.sources_of_names(node)?, !self.blanks_in(node).is_empty());
         Some(match names[..] {
             _ if !has_blanks && names.iter().all(|(.., source)| matches!(source, Source::Constant(_))) => {
                 self.count_cost_of(node);
@@ -280,19 +280,19 @@ impl<'m, 'a> Draft<'m, 'a> {
         })
     }
 
-    fn has_blanks(&self, node: NodeId) -> bool {
+    /// The positions of the blanks in a node's expression.
+    pub fn blanks_in(&self, node: NodeId) -> Vec<usize> {
         let (tree, found) = (self.machine.tree, &self.machine.graph[node]);
+        let wholes: Few<ExprId> = match found.is_item().then(|| &tree[found.item()].kind) {
+            None => smallvec::smallvec![found.expr()],
+            Some(&ItemKind::Attribute { value, .. } | &ItemKind::Let { value, .. }) => smallvec::smallvec![value],
+            Some(ItemKind::For(each)) => smallvec::smallvec![each.list],
+            Some(ItemKind::If(choice)) => choice.branches.iter().map(|&(condition, _)| condition).collect(),
+            Some(_) => Few::new(),
+        };
         let blanks = &self.machine.memo.plan.forms.blanks;
-        let has_any = |whole: ExprId| blanks.iter().any(|blank| tree[whole].span.contains(tree[blank.expr].span));
-        if !found.is_item() {
-            return has_any(found.expr());
-        }
-        match &tree[found.item()].kind {
-            &ItemKind::Attribute { value, .. } | &ItemKind::Let { value, .. } => has_any(value),
-            ItemKind::For(each) => has_any(each.list),
-            ItemKind::If(choice) => choice.branches.iter().any(|&(condition, _)| has_any(condition)),
-            _ => false,
-        }
+        let is_inside = |blank: ExprId| wholes.iter().any(|&whole| tree[whole].span.contains(tree[blank].span));
+        (0..blanks.len()).filter(|&position| is_inside(blanks[position].expr)).collect()
     }
 
     /// Whether the declaration at this position stands for others of its form, which may be in other files.

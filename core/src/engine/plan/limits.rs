@@ -39,7 +39,9 @@ impl Draft<'_, '_> {
         let has_named_schemas = found.extra.as_ref().is_some_and(|extra| !extra.named_schemas.is_empty());
         let shapes_parent = |node: NodeId| {
             let mut decorators = program.tree[program.tree[graph[node].item()].decorators].iter();
-            node != found.declaration && decorators.any(|found| matches!(found.built_in, Some(List | Hidden)))
+            // A block that extends a hidden one is not hidden by that.
+            let counts = |built_in| built_in == List || (built_in == Hidden && graph[node].role != Role::Copy);
+            node != found.declaration && decorators.any(|found| found.built_in.is_some_and(counts))
         };
         let shows_all = || {
             !(has_named_schemas && (features.has_hidden || features.has_lists || !program.tree.queries.is_empty()))

@@ -11,9 +11,11 @@
 
 mod draft;
 mod families;
+mod form_reader;
 mod forms;
 mod limits;
 mod names;
+mod reads;
 mod restart;
 mod shape;
 mod steps;

@@ -2,7 +2,6 @@
 
 use super::draft::Draft;
 use super::steps::{Expected, Step};
-use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::{Mention, Op, Source};
@@ -10,21 +9,26 @@ use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::scope::Meaning;
 use crate::load::{SELF, Uses};
-use crate::syntax::ExprKind;
+use crate::syntax::{Expr, ExprKind};
 
 impl Draft<'_, '_> {
     /// Each name in a node's code, whether it is called, and its source.
     pub(super) fn sources_of_names(&mut self, node: NodeId) -> Option<Vec<(Sym, bool, Source)>> {
         let is_in_instance = self.is_inner_block(self.machine.graph.env_of(node).root);
-        (self.machine.evaluator_ref().has_code(node)
-            && self.machine.evaluator().needs_only_names(node, is_in_instance))
-        .then_some(())?;
+        self.machine.evaluator_ref().has_code(node).then_some(())?;
+        let blanks = self.blanks_in(node);
+        self.machine.evaluator().needs_only_names(node, is_in_instance, !blanks.is_empty()).then_some(())?;
+        let mut read = Vec::new();
+        for blank in blanks {
+            let Expr { kind, span } = self.machine.tree[self.machine.memo.plan.forms.blanks[blank].expr];
+            if matches!(kind, ExprKind::Name(_) | ExprKind::Ref(_)) {
+                self.step(Step::ReadBlank { declaration: self.way_out(node)?, blank });
+                read.push(span);
+            }
+        }
         let (mut names, mut meanings) = (Vec::<(Sym, bool, Source)>::new(), Vec::new());
         for Mention { name, span, is_callee, .. } in self.machine.evaluator().mentions(node) {
-            if let Some(blank) = self.blank_for_name(span) {
-                self.read_blank(node, name, blank)?;
-                continue;
-            } else if names.iter().any(|known| (known.0, known.1) == (name, is_callee)) {
+            if read.contains(&span) || names.iter().any(|known| (known.0, known.1) == (name, is_callee)) {
                 continue;
             }
             let meaning = self.meaning_of(node, name, is_callee)?;
@@ -48,18 +52,6 @@ impl Draft<'_, '_> {
             meanings.push(meant);
         }
         Some(names)
-    }
-
-    fn blank_for_name(&self, span: Span) -> Option<usize> {
-        let mut blanks = self.machine.memo.plan.forms.blanks.iter().map(|blank| self.machine.tree[blank.expr]);
-        blanks.position(|blank| matches!(blank.kind, ExprKind::Name(_)) && blank.span == span)
-    }
-
-    fn read_blank(&mut self, node: NodeId, name: Sym, blank: usize) -> Option<()> {
-        let is_outside = matches!(self.meaning_of(node, name, false)?, Meaning::Node(found) if !self.is_inner(found));
-        let declaration = self.way_out(node).filter(|_| is_outside)?;
-        self.step(Step::ReadBlank { declaration, blank });
-        Some(())
     }
 
     /// Makes sure that a `let` hides nothing around the block, since each text would have its own warning for that.

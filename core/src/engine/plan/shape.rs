@@ -4,7 +4,7 @@ use super::draft::Draft;
 use super::steps::{Step, Usual};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::{Build, Line, Op, Source};
-use crate::engine::graph::{EnvId, EnvKind, Member, Progress, Role};
+use crate::engine::graph::{EnvId, EnvKind, Member, Patch, Progress, Role};
 use crate::engine::schema::{scalar_fits, variant_for};
 use crate::load::{FieldRule, Uses};
 use crate::syntax::{BuiltInDecorator, Collection, IdForm, TypeKind};
@@ -24,9 +24,12 @@ impl Draft<'_, '_> {
         let (graph, program) = (&self.machine.graph, self.machine.program);
         let Some(block) = graph.block(graph[node].block()) else { return false };
         let is_partial = |&other: &BlockId| self.machine.declaration(graph[other].declaration).partial;
+        let picks =
+            |patch: &Patch| matches!(patch, Patch::Remove(aim) | Patch::Update(aim, _) if aim.name == block.kind);
         graph[node].role == Role::Block
-            && graph[block.parent].fragments().iter().all(|fragment| fragment.patches.is_empty())
-            && (graph[block.parent].is_root() || graph[block.parent].fragments().len() <= 1)
+            && !graph[block.parent].fragments().iter().flat_map(|fragment| &fragment.patches).any(picks)
+            && (graph[block.parent].is_root() || !graph[block.parent].has_overrides())
+            && (graph[block.parent].is_root() || block.declarations().count() == 1)
             && !program.features.has_removals
             && !program.uses(block.kind).any(Uses::OVERRIDDEN | Uses::MODULE | Uses::MAP_OR_BLOCK)
             && !(graph[block.parent].is_root() && program.uses(block.kind).any(Uses::IN_OVERRIDE))

@@ -5,12 +5,11 @@ use super::{Declarations, Plan, Planner, Saving};
 use crate::base::text::{Sym, is_bare_id};
 use crate::data::View;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::graph::{EnvId, EnvKind, NONE, Node, Progress, Role};
+use crate::engine::graph::{EnvId, Node, Progress, Role};
 use crate::engine::schema::means_absent;
-use crate::engine::scope::{Meaning, Slot};
+use crate::engine::scope::Slot;
 use crate::engine::{Machine, MayWait, Stop};
 use crate::load::Uses;
-use crate::syntax::{ExprKind, ItemId};
 
 /// One such thing. A `local` is a position among the plan's.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +23,7 @@ pub(super) enum Step {
         expected: Expected,
         place: Option<Slot>,
     },
-    /// Gives the blank at this position the value of the `let` that it names.
+    /// Gives the blank at this position what its name means.
     ReadBlank {
         declaration: usize,
         blank: usize,
@@ -124,7 +123,7 @@ pub(super) struct Run {
     waiting: Option<u32>,
     ids: Vec<Sym>,
     /// What some names have lately meant at the top levels of files. Neighbours usually read the same ones.
-    recent_names: [Option<(EnvId, Sym, NodeId)>; 8],
+    pub recent_names: [Option<(EnvId, Sym, NodeId)>; 8],
     /// What the values that differ from the exemplar's take when written, and how deep they nest.
     bytes: usize,
     depth: usize,
@@ -241,80 +240,6 @@ impl Planner<'_> {
             }
             Step::End => (!locals.iter().any(|value| value.is_error())).then_some(0),
             _ => None,
-        }
-    }
-
-    fn read(
-        &mut self,
-        declaration: usize,
-        name: Sym,
-        is_callee: bool,
-        expected: Expected,
-        place: Option<Slot>,
-    ) -> MayWait<bool> {
-        let (asker, resolver) = (self.asker_at(declaration), self.machine.resolver());
-        let ready = place.and_then(|place| resolver.node_in_slot(asker, place));
-        let meaning = match ready.or_else(|| if is_callee { None } else { resolver.ready_variable(asker, name) }) {
-            Some(node) => Meaning::Node(node),
-            None if is_callee => Meaning::Node(resolver.called_binding(asker, name)?.unwrap_or(NodeId::NONE)),
-            None => self.meaning_at(declaration, name)?,
-        };
-        Ok(match (expected, meaning) {
-            (Expected::Same(node), Meaning::Node(found)) => found == node,
-            (_, Meaning::Node(NodeId::NONE)) => false,
-            _ if self.sort_of(meaning) == expected => {
-                let value = self.machine.resolver().value_of(meaning)?;
-                self.machine.stacks.bind(value);
-                true
-            }
-            _ => false,
-        })
-    }
-
-    #[inline]
-    fn meaning_at(&mut self, declaration: usize, name: Sym) -> MayWait<Meaning> {
-        let run = &self.machine.memo.plan.run;
-        let (env, place) =
-            (self.machine.graph[run.declarations[declaration]].env, name.index() % run.recent_names.len());
-        if let Some((.., node)) = run.recent_names[place].filter(|known| (known.0, known.1) == (env, name)) {
-            return Ok(Meaning::Node(node));
-        }
-        let asker = self.asker_at(declaration);
-        let meaning = self.machine.resolver().resolve(asker, name)?;
-        if let (Meaning::Node(node), EnvKind::File) = (meaning, self.machine.graph[env].kind) {
-            self.machine.memo.plan.run.recent_names[place] = Some((env, name, node));
-        }
-        Ok(meaning)
-    }
-
-    fn read_blank(&mut self, declaration: usize, blank: usize) -> MayWait<bool> {
-        let expr = self.machine.tree[self.machine.memo.plan.forms.blanks[blank].expr];
-        let ExprKind::Name(name) = expr.kind else { return Ok(false) };
-        let Meaning::Node(node) = self.meaning_at(declaration, name)? else { return Ok(false) };
-        self.machine.memo.plan.forms.blanks[blank].value = self.machine.value(node)?;
-        Ok(true)
-    }
-
-    /// A node that stands where the running block's declaration at this position does.
-    #[inline]
-    pub(super) fn asker_at(&mut self, declaration: usize) -> NodeId {
-        let (graph, run) = (&mut self.machine.graph, &mut self.machine.memo.plan.run);
-        let env = graph[run.declarations[declaration]].env;
-        let stand_in = Node::unnamed(Role::Output, env, ItemId(NONE)).done(HeapValue::Null(None));
-        let asker = *run.asker.get_or_insert_with(|| graph.add_node(stand_in));
-        graph[asker].env = env;
-        asker
-    }
-
-    #[inline]
-    pub(super) fn sort_of(&self, meaning: Meaning) -> Expected {
-        match meaning {
-            Meaning::Node(node) => match self.machine.graph[node].role {
-                Role::Variable | Role::Parameter => Expected::Bound,
-                Role::Kind => Expected::Other,
-                _ => Expected::Defined,
-            },
-            Meaning::Value(_) => Expected::Other,
         }
     }
 

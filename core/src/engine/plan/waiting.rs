@@ -1,14 +1,13 @@
 //! Which blocks wait for a plan.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::Planner;
-use crate::base::source::merge_spans;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{NONE, Stage};
-use crate::load::{ModuleId, Uses};
-use crate::syntax::{BuiltInDecorator, ExprId, ExprKind, IdValue, Item, ItemId, ItemKind};
+use crate::load::Uses;
+use crate::syntax::{BuiltInDecorator, Expr, ExprId, ExprKind, Item, ItemId, ItemKind};
 
 /// Blocks that are written out wait once so many of their kind have had one form.
 const ALIKE_BLOCKS: u32 = 16;
@@ -33,8 +32,6 @@ pub(super) struct Waiting {
     alike: HashMap<u32, u32>,
     /// A block that has waited may have descendants with IDs.
     hides_ids: bool,
-    /// All the IDs that a block inside another can have, once they are needed. There is no such list if some are computed.
-    inner_ids: Option<Option<HashSet<Sym>>>,
 }
 
 impl Planner<'_> {
@@ -111,14 +108,16 @@ impl Planner<'_> {
         *self.machine.memo.plan.waiting.alike.entry(form).and_modify(|count| *count += 1).or_insert(1)
     }
 
-    /// Whether a block has just attributes with literals, and no rules. The general way is as quick for that as a plan.
+    /// Whether a block has no rules, and just attributes that are literals or read other blocks. A plan is no quicker.
     fn is_plain_data(&self, block: BlockId) -> bool {
         let (tree, found) = (self.machine.tree, &self.machine.graph[block]);
         let is_literal = |&expr: &ExprId| self.machine.literal(expr).is_some();
+        let names_block =
+            |expr: &Expr| matches!(expr.kind, ExprKind::Name(name) if self.machine.program.uses(name).any(Uses::ID));
         let is_data = |item: &Item| match item.kind {
             ItemKind::Attribute { value, .. } => match tree[value].kind {
                 ExprKind::List(elements) => tree[elements].iter().all(is_literal),
-                _ => is_literal(&value),
+                _ => is_literal(&value) || tree.exprs_in(value).any(names_block),
             },
             _ => false,
         };
@@ -139,23 +138,7 @@ impl Planner<'_> {
     }
 
     /// Whether a block inside one that has waited may have this ID.
-    pub(super) fn may_hide_id(&mut self, id: Sym) -> bool {
-        let (program, waiting) = (self.machine.program, &mut self.machine.memo.plan.waiting);
-        let find_inner_ids = || {
-            let bodies = merge_spans(program.tree.blocks.iter().map(|block| block.body.span).collect());
-            let ids = program.tree.blocks.iter().filter_map(|block| block.id).filter(|id| {
-                id.span.is_within(&bodies)
-                    || program.macro_around(id.span).is_some()
-                    || program.module_at(id.span) != ModuleId::ENTRY
-            });
-            // In a macro, a bare word may name a parameter.
-            ids.map(|id| match id.value {
-                IdValue::Literal(word) if !program.uses(word).any(Uses::BOUND) => Some(word),
-                _ => None,
-            })
-            .collect()
-        };
-        waiting.hides_ids
-            && waiting.inner_ids.get_or_insert_with(find_inner_ids).as_ref().is_none_or(|ids| ids.contains(&id))
+    pub(super) fn may_hide_id(&self, id: Sym) -> bool {
+        self.machine.memo.plan.waiting.hides_ids && self.machine.program.may_be_inner_id(id)
     }
 }

@@ -49,11 +49,13 @@ impl Evaluator<'_> {
         matches!(self.machine.code.ops[ops], [Op::Name(_) | Op::Slot(..) | Op::Variable(_), Op::Return])
     }
 
-    /// Whether a node's code gives the same wherever its names do. In an instance, a query does not.
-    pub(in crate::engine) fn needs_only_names(&mut self, node: NodeId, is_in_instance: bool) -> bool {
+    /// Whether a node's code gives the same wherever its names do. In an instance, a query does not. In a form, each
+    /// `ref` is a blank.
+    pub(in crate::engine) fn needs_only_names(&mut self, node: NodeId, is_in_instance: bool, has_blanks: bool) -> bool {
         let (ops, program, tree) = (self.ops_of(node), self.machine.program, self.machine.tree);
         self.machine.code.ops[ops].iter().all(|op| match *op {
-            Op::RefWord(_) | Op::Ref(_) | Op::Own(_) | Op::OwnName(_) => false,
+            Op::RefWord(_) => has_blanks,
+            Op::Ref(_) | Op::Own(_) | Op::OwnName(_) => false,
             Op::Query(query, _) => !is_in_instance && tree[tree[query].path].iter().all(|step| step.id.is_none()),
             Op::Qualified(number) => {
                 let (alias, path, _) = self.machine.code.qualified[number as usize];

@@ -1,0 +1,96 @@
+//! Looks up the names that a running plan reads from around its block.
+
+use super::Planner;
+use super::steps::Expected;
+use crate::base::text::Sym;
+use crate::data::heap::{HeapValue, NodeId};
+use crate::engine::MayWait;
+use crate::engine::graph::{EnvKind, NONE, Node, Role};
+use crate::engine::scope::{Meaning, Slot};
+use crate::syntax::{ExprKind, ItemId};
+
+impl Planner<'_> {
+    pub(super) fn read(
+        &mut self,
+        declaration: usize,
+        name: Sym,
+        is_callee: bool,
+        expected: Expected,
+        place: Option<Slot>,
+    ) -> MayWait<bool> {
+        let (asker, resolver) = (self.asker_at(declaration), self.machine.resolver());
+        let ready = place.and_then(|place| resolver.node_in_slot(asker, place));
+        let meaning = match ready.or_else(|| if is_callee { None } else { resolver.ready_variable(asker, name) }) {
+            Some(node) => Meaning::Node(node),
+            None if is_callee => Meaning::Node(resolver.called_binding(asker, name)?.unwrap_or(NodeId::NONE)),
+            None => self.meaning_at(declaration, name)?,
+        };
+        Ok(match (expected, meaning) {
+            (Expected::Same(node), Meaning::Node(found)) => found == node,
+            (_, Meaning::Node(NodeId::NONE)) => false,
+            _ if self.sort_of(meaning) == expected => {
+                let value = self.machine.resolver().value_of(meaning)?;
+                self.machine.stacks.bind(value);
+                true
+            }
+            _ => false,
+        })
+    }
+
+    #[inline]
+    fn meaning_at(&mut self, declaration: usize, name: Sym) -> MayWait<Meaning> {
+        let run = &self.machine.memo.plan.run;
+        let (env, place) =
+            (self.machine.graph[run.declarations[declaration]].env, name.index() % run.recent_names.len());
+        if let Some((.., node)) = run.recent_names[place].filter(|known| (known.0, known.1) == (env, name)) {
+            return Ok(Meaning::Node(node));
+        }
+        let asker = self.asker_at(declaration);
+        let meaning = self.machine.resolver().resolve(asker, name)?;
+        if let (Meaning::Node(node), EnvKind::File) = (meaning, self.machine.graph[env].kind) {
+            self.machine.memo.plan.run.recent_names[place] = Some((env, name, node));
+        }
+        Ok(meaning)
+    }
+
+    pub(super) fn read_blank(&mut self, declaration: usize, blank: usize) -> MayWait<bool> {
+        let tree = self.machine.tree;
+        let (kind, is_ref) = match tree[self.machine.memo.plan.forms.blanks[blank].expr].kind {
+            ExprKind::Ref(target) => (tree[target].kind, true),
+            kind => (kind, false),
+        };
+        let ExprKind::Name(name) = kind else { return Ok(false) };
+        let value = if is_ref {
+            let asker = self.asker_at(declaration);
+            self.machine.resolver().ref_by_word(asker, name)?
+        } else {
+            let meaning = self.meaning_at(declaration, name)?;
+            self.machine.resolver().value_of(meaning)?
+        };
+        self.machine.memo.plan.forms.blanks[blank].value = value;
+        Ok(true)
+    }
+
+    /// A node that stands where the running block's declaration at this position does.
+    #[inline]
+    pub(super) fn asker_at(&mut self, declaration: usize) -> NodeId {
+        let (graph, run) = (&mut self.machine.graph, &mut self.machine.memo.plan.run);
+        let env = graph[run.declarations[declaration]].env;
+        let stand_in = Node::unnamed(Role::Output, env, ItemId(NONE)).done(HeapValue::Null(None));
+        let asker = *run.asker.get_or_insert_with(|| graph.add_node(stand_in));
+        graph[asker].env = env;
+        asker
+    }
+
+    #[inline]
+    pub(super) fn sort_of(&self, meaning: Meaning) -> Expected {
+        match meaning {
+            Meaning::Node(node) => match self.machine.graph[node].role {
+                Role::Variable | Role::Parameter => Expected::Bound,
+                Role::Kind => Expected::Other,
+                _ => Expected::Defined,
+            },
+            Meaning::Value(_) => Expected::Other,
+        }
+    }
+}
