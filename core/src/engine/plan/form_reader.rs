@@ -233,10 +233,9 @@ impl Reader<'_, '_> {
     fn is_only_outside(&self, name: Sym) -> bool {
         const OTHERS: u32 = Uses::PARTIAL_LET | Uses::KIND | Uses::BOUND | Uses::ATTRIBUTE | Uses::MODULE | Uses::TYPED;
         let (program, uses) = (self.machine.program, self.machine.program.uses(name));
-        uses.any(Uses::LET | Uses::ID)
-            && !uses.any(OTHERS)
-            && !self.facts.inner_names.contains(&name)
-            && !(uses.any(Uses::ID) && program.may_be_inner_id(name))
+        let may_be_inner =
+            || self.facts.inner_names.contains(&name) || (uses.any(Uses::ID) && program.may_be_inner_id(name));
+        uses.any(Uses::LET | Uses::ID) && !uses.any(OTHERS) && !may_be_inner()
     }
 
     #[inline(never)]
@@ -245,10 +244,15 @@ impl Reader<'_, '_> {
         let is_plain = |&element: &ExprId| {
             matches!(tree[element].kind, ExprKind::Str(_) | ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::Bool(_))
         };
-        let is_module = |base: ExprId| matches!(tree[base].kind, ExprKind::Name(name) if self.machine.program.uses(name).any(Uses::MODULE));
+        let name_with = |expr: ExprId, uses: u32| match tree[expr].kind {
+            ExprKind::Name(name) => Some(name).filter(|&name| self.machine.program.uses(name).any(uses)),
+            _ => None,
+        };
+        let is_module = |base: ExprId| name_with(base, Uses::MODULE).is_some();
+        let is_outer_id = |word: ExprId| name_with(word, Uses::ID).is_some_and(|id| self.is_only_outside(id));
         match tree[id].kind {
             ExprKind::Name(name) if !is_module(id) => self.write([Tag::Name as u32, name.0]),
-            ExprKind::Ref(target) if matches!(tree[target].kind, ExprKind::Name(word) if self.is_only_outside(word) && !self.machine.program.uses(word).any(Uses::LET)) => {
+            ExprKind::Ref(target) if is_outer_id(target) && name_with(target, Uses::LET).is_none() => {
                 self.blank(id, Tag::Ref, HeapValue::Error)
             }
             ExprKind::List(elements) if tree[elements].iter().all(is_plain) => {

@@ -7,6 +7,7 @@ use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::MayWait;
 use crate::engine::graph::{EnvKind, NONE, Node, Role};
 use crate::engine::scope::{Meaning, Slot};
+use crate::load::Uses;
 use crate::syntax::{ExprKind, ItemId};
 
 impl Planner<'_> {
@@ -26,6 +27,7 @@ impl Planner<'_> {
             None => self.meaning_at(declaration, name)?,
         };
         Ok(match (expected, meaning) {
+            (_, Meaning::Node(found)) if self.may_hide_let(found, name) => false,
             (Expected::Same(node), Meaning::Node(found)) => found == node,
             (_, Meaning::Node(NodeId::NONE)) => false,
             _ if self.sort_of(meaning) == expected => {
@@ -35,6 +37,13 @@ impl Planner<'_> {
             }
             _ => false,
         })
+    }
+
+    /// Whether a node is a default that may be read in place of a `let`. That is a slip or not, by their values.
+    fn may_hide_let(&self, found: NodeId, name: Sym) -> bool {
+        let (graph, uses) = (&self.machine.graph, self.machine.program.uses(name));
+        graph.node(found).is_some_and(|found| found.role == Role::Default)
+            && (uses.any(Uses::LET | Uses::PARTIAL_LET) || graph.variable(name).is_some())
     }
 
     #[inline]
