@@ -20,7 +20,8 @@ const OPTIMISED = "generated/wcl.wasm";
 const SKIPPED_PASSES = ["inlining-optimizing", "merge-similar-functions", "local-cse", "code-pushing"];
 /** The stack lies first and grows down, so only its last kilobyte, which no evaluation reaches, is low memory. */
 const MEMORY_FACTS = ["--low-memory-unused", "--zero-filled-memory"];
-const OPTIMISE = ["--generate-global-effects", "-Oz", "--reorder-functions"];
+const ROUND = ["--generate-global-effects", "-Oz"];
+const OPTIMISE = [...ROUND, ...ROUND, "--reorder-functions"];
 const PASSES = [...SKIPPED_PASSES.map((pass) => `--skip-pass=${pass}`), ...MEMORY_FACTS, ...OPTIMISE];
 const RECIPES = ["build.js", "bindgen/examples/glue.rs", ...readdirSync("shrink").map((name) => `shrink/${name}`)];
 

@@ -1,6 +1,5 @@
 //! What an evaluation depended on in the file system: the files that it read or missed, and its globs.
 
-use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
@@ -15,7 +14,7 @@ use super::glob::Search;
 pub struct Footprint {
     /// By the path as it was named, before links were followed. There is no stamp where nothing was found.
     files: HashMap<OsString, Option<Stamp>>,
-    globs: HashMap<Search, BTreeSet<PathBuf>>,
+    globs: HashMap<Search, Vec<PathBuf>>,
 }
 
 /// Tells one file or folder from all others, whatever links lead to it.
@@ -86,7 +85,7 @@ impl Footprint {
         self.files.entry(path.into()).or_insert_with(|| Some(Stamp::new(path, found)));
     }
 
-    pub(super) fn add_glob(&mut self, search: Search, matches: BTreeSet<PathBuf>) {
+    pub(super) fn add_glob(&mut self, search: Search, matches: Vec<PathBuf>) {
         self.globs.entry(search).or_insert(matches);
     }
 

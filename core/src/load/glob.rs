@@ -54,7 +54,7 @@ fn matches_name(pattern: &str, name: &str) -> bool {
 }
 
 /// The files under `folder` that a path, with or without wildcards, matches.
-pub(super) fn files_matching(folder: &Path, written: &str) -> BTreeSet<PathBuf> {
+pub(super) fn files_matching(folder: &Path, written: &str) -> Vec<PathBuf> {
     let pattern: Vec<&str> = written.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
     Search { top: folder.to_owned(), pattern: pattern.join("/"), jail: folder.to_owned(), reads_disk: true }
         .run()
@@ -135,8 +135,7 @@ impl Files {
             }
             let in_memory = self.memory.keys().filter(|path| matches_under(&folder, &pattern, path));
             let listing = search.run();
-            let mut paths = listing.matches.clone();
-            paths.extend(in_memory.cloned());
+            let paths = sorted(listing.matches.iter().chain(in_memory).cloned().collect());
             let entries = self.memory.len() + listing.entries;
             self.charge(entries.saturating_mul(LOOK_STEPS / 4 + written.len() * 8).saturating_add(LOOK_STEPS * 2));
             if HAS_DISK && reads_disk {
@@ -183,7 +182,8 @@ pub(super) struct Search {
 /// What a [`Search`] found.
 #[derive(Default)]
 pub(super) struct Listing {
-    pub matches: BTreeSet<PathBuf>,
+    /// In order.
+    pub matches: Vec<PathBuf>,
     /// The folders that were listed, or would have been if they existed.
     pub folders: Vec<PathBuf>,
     /// How many names were looked at.
@@ -232,8 +232,12 @@ impl Search {
     }
 }
 
-/// Comparing two paths takes them apart, so they are first brought nearly into order by their bytes.
-fn sorted(mut paths: Vec<PathBuf>) -> BTreeSet<PathBuf> {
-    paths.sort_by(|one, other| one.as_os_str().cmp(other.as_os_str()));
-    paths.into_iter().collect()
+/// In the order of paths, without repeats. Comparing two takes them apart, so their bytes first give nearly that order.
+fn sorted(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
+    if HAS_DISK {
+        paths.sort_by(|one, other| one.as_os_str().cmp(other.as_os_str()));
+    }
+    paths.sort();
+    paths.dedup_by(|one, other| one.as_os_str() == other.as_os_str());
+    paths
 }

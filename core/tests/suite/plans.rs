@@ -164,6 +164,17 @@ fn a_cancelled_question_leaves_the_next_one_its_answer() {
     assert_eq!(document.query("use | .a == 199 | .a").unwrap(), Value::List(vec![Value::Int(199)]));
 }
 
+/// A few blocks wait, but too few for a plan.
+#[test]
+fn a_question_gets_its_own_fault_however_many_blocks_there_are() {
+    for count in 60..72 {
+        let source = MANY.replace("200", &count.to_string()).replace("VALUE", "i");
+        let document = wcl::parse(&source, ParseOptions::default());
+        let fault = document.evaluate("[1 / 0, ref(u5).nothing]").unwrap_err().to_string();
+        assert!(fault.contains("by zero") && fault.contains("`nothing`"), "{count}: {fault}");
+    }
+}
+
 #[test]
 fn a_limit_is_reported_where_it_is_without_plans() {
     let source = "for i in range(0, 300) { use u${i} { for n in range(0, 20) { x { a = \"${n + i}\" } } } }";

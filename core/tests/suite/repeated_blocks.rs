@@ -323,7 +323,7 @@ const CHANGES: &[(&str, &str)] = &[
 /// Its blocks are each written out, in the entry file or in files of their own.
 pub fn written_document(seed: u64) -> Files {
     let mut writer = Writer::new(seed);
-    writer.values = if seed % 8 == 0 { VALUES } else { WRITTEN_VALUES };
+    writer.values = if seed.is_multiple_of(8) { VALUES } else { WRITTEN_VALUES };
     let (module, mut entry, blocks) = parts(&mut writer);
     let has_module = blocks.contains("m {") || blocks.contains("m u") || blocks.contains("m.shared");
     let alias = if has_module { LIBRARY.lines().next().unwrap() } else { "" };

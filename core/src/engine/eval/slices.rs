@@ -114,7 +114,8 @@ impl Evaluator<'_> {
             self.machine.stacks.values.truncate(first);
             self.push_slice(rest, arguments);
         } else {
-            self.machine.stacks.values.splice(first..first, Rest { to: from, ..rest }.slots());
+            self.machine.stacks.values.extend_from_slice(&Rest { to: from, ..rest }.slots());
+            self.machine.stacks.values[first..].rotate_left(arguments);
         }
     }
 
@@ -127,7 +128,7 @@ impl Evaluator<'_> {
         if !total.holds_storage() {
             self.machine.heap.release(mark);
         }
-        self.machine.stacks.values.extend(Rest { from: end, ..rest }.slots());
+        self.machine.stacks.values.extend_from_slice(&Rest { from: end, ..rest }.slots());
         self.machine.stacks.values.extend_from_slice(&[from, end, step].map(HeapValue::Int)[..arguments]);
     }
 

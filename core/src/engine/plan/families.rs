@@ -38,7 +38,7 @@ struct Family {
     is_retired: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Families {
     all: Vec<Family>,
     by_key: HashMap<Key, usize>,

@@ -20,7 +20,7 @@ use crate::syntax::{
 const RARE_ID: u8 = 2;
 
 /// What a [`Reader`] needs to know of the whole document.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct Facts {
     /// The names of lets and blocks that can also mean something else, although no attribute or kind is written so.
     inner_names: HashSet<Sym>,
@@ -33,17 +33,20 @@ pub(super) struct Facts {
 impl Facts {
     pub fn new(machine: &Machine<'_>) -> Self {
         let (program, tree, names) = (machine.program, machine.tree, &machine.heap.texts.names);
-        let top_level: HashSet<u32> = (program.files.iter().flat_map(|file| file.body.items.ids()))
-            .filter_map(|item| matches!(tree[item].kind, ItemKind::Let { .. }).then_some(item.0))
-            .collect();
-        let lets = tree.items.iter().zip(0..).filter_map(|(item, position)| match item.kind {
-            ItemKind::Let { name, .. } if !top_level.contains(&position) => Some(name.sym),
+        let mut is_top_level = vec![false; tree.items.len()];
+        program.files.iter().for_each(|file| is_top_level[file.body.items.range()].fill(true));
+        let lets = tree.items.iter().zip(is_top_level).filter_map(|(item, is_top_level)| match item.kind {
+            ItemKind::Let { name, .. } if !is_top_level => Some(name.sym),
             _ => None,
         });
         let fields = program.schemas.iter().flat_map(SchemaRule::all_fields).map(|field| field.name.sym);
         let keys = program.features.list_keys.iter().map(|&key| &machine.heap[key]);
         let built_ins = builtins::all().map(|found| found.name);
-        let words = keys.chain(built_ins).chain([SELF, "content", "_args"]).filter_map(|word| names.get(word));
+        let mut inner_names = HashSet::default();
+        let mut note = |name: Sym| _ = program.uses(name).any(Uses::LET | Uses::ID) && inner_names.insert(name);
+        lets.for_each(&mut note);
+        fields.for_each(&mut note);
+        keys.chain(built_ins).chain([SELF, "content", "_args"]).filter_map(|word| names.get(word)).for_each(note);
         let mut id_counts = vec![0_u8; names.count()];
         for block in &tree.blocks {
             if let Some(IdValue::Literal(id)) = block.id.map(|id| id.value) {
@@ -51,15 +54,7 @@ impl Facts {
             }
         }
         let readers = ["import_raw", "import_base64", "import_data", "import_table"];
-        Self {
-            inner_names: lets
-                .chain(fields)
-                .chain(words)
-                .filter(|&name| program.uses(name).any(Uses::LET | Uses::ID))
-                .collect(),
-            id_counts,
-            reads_files: readers.into_iter().any(|name| names.get(name).is_some()),
-        }
+        Self { inner_names, id_counts, reads_files: readers.into_iter().any(|name| names.get(name).is_some()) }
     }
 }
 

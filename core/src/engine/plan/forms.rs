@@ -28,7 +28,7 @@ pub(super) struct Blank {
     pub value: HeapValue,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Forms {
     numbers: HashMap<Vec<u32>, u32>,
     /// Those of the declarations of the block at hand.

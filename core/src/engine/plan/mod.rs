@@ -50,7 +50,7 @@ pub struct PlanRules {
 }
 
 /// What only the [`Planner`] keeps.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct PlanMemo {
     /// There are none where plans are not used.
     rules: Option<PlanRules>,
@@ -69,7 +69,15 @@ pub struct PlanMemo {
     is_repeating: bool,
 }
 
-#[derive(Clone, Debug)]
+/// An evaluation is copied only to answer questions, and for those it has been repeated if any block had waited.
+impl Clone for PlanMemo {
+    fn clone(&self) -> Self {
+        debug_assert!(self.first_late_node.is_none());
+        Self::default()
+    }
+}
+
+#[derive(Debug)]
 struct Plan {
     /// Its first instruction.
     start: u32,

@@ -84,9 +84,14 @@ impl Planner<'_> {
 }
 
 impl State {
-    /// Whether plans stand for some blocks, so that the graph is not the whole document's.
+    /// Whether plans stand for some blocks.
     pub fn has_plans(&self) -> bool {
-        !self.memo.plan.plans.is_empty() || self.memo.plan.run.asker.is_some()
+        !self.memo.plan.plans.is_empty()
+    }
+
+    /// Whether some blocks have waited for a plan. With or without one, the graph is then not fit for questions.
+    pub fn has_waited(&self) -> bool {
+        self.memo.plan.first_late_node.is_some()
     }
 
     /// What to evaluate the document from once more, with the same heap and without reading any file.

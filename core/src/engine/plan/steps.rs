@@ -113,7 +113,7 @@ pub enum Outcome {
 }
 
 /// The state of the plan that is running. Only one does at a time.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Run {
     pub declarations: Declarations,
     /// Stands wherever a name is looked up from.

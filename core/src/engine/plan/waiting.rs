@@ -7,7 +7,7 @@ use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{NONE, Stage};
 use crate::load::Uses;
-use crate::syntax::{BuiltInDecorator, Expr, ExprId, ExprKind, Item, ItemId, ItemKind};
+use crate::syntax::{BuiltInDecorator, Expr, ExprId, ExprKind, Item, ItemKind};
 
 /// Blocks that are written out wait once so many of their kind have had one form.
 const ALIKE_BLOCKS: u32 = 16;
@@ -23,13 +23,13 @@ enum Verdict {
     IsExpanded,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Waiting {
     pub blocks: Vec<BlockId>,
-    of_declarations: HashMap<ItemId, Verdict>,
-    of_kinds: HashMap<Sym, Verdict>,
-    /// How many blocks have had each form while their kind's verdict was open.
-    alike: HashMap<u32, u32>,
+    /// By [`Planner::peers_of`].
+    verdicts: HashMap<(bool, u32), Verdict>,
+    /// By form, how many blocks have had it while their kind's verdict was open.
+    alike: Vec<u32>,
     /// A block that has waited may have descendants with IDs.
     hides_ids: bool,
 }
@@ -39,16 +39,14 @@ impl Planner<'_> {
     #[inline]
     pub(in crate::engine) fn keeps_waiting(&mut self, block: BlockId) -> bool {
         let (graph, Some(rules)) = (&self.machine.graph, self.machine.memo.plan.rules) else { return false };
-        let (found, waiting) = (&graph[block], &mut self.machine.memo.plan.waiting);
-        let Some(declaration) = graph.node(found.declaration).filter(|_| found.stage == Stage::Declared) else {
+        if graph[block].stage != Stage::Declared || graph[block].declaration == NodeId::NONE {
             return false;
-        };
-        let is_written = graph[declaration.env].is_used_once();
-        let verdict = match is_written {
-            true if self.machine.tree.blocks.len() <= rules.general_blocks as usize => return false,
-            true => waiting.of_kinds.entry(found.kind).or_insert(Verdict::Open(0)),
-            false => waiting.of_declarations.entry(declaration.item()).or_insert(Verdict::Open(0)),
-        };
+        }
+        let peers @ (is_written, _) = self.peers_of(block);
+        if is_written && self.machine.tree.blocks.len() <= rules.general_blocks as usize {
+            return false;
+        }
+        let verdict = self.machine.memo.plan.waiting.verdicts.entry(peers).or_insert(Verdict::Open(0));
         let waits = match *verdict {
             Verdict::Open(count) => {
                 *verdict = Verdict::Open(count + 1);
@@ -69,12 +67,19 @@ impl Planner<'_> {
         waits
     }
 
+    /// Whether a block is written out; and then its kind, or else its item.
+    #[inline]
+    fn peers_of(&self, block: BlockId) -> (bool, u32) {
+        let (graph, found) = (&self.machine.graph, &self.machine.graph[block]);
+        let is_written = graph.env_of(found.declaration).is_used_once();
+        (is_written, if is_written { found.kind.0 } else { graph[found.declaration].item().0 })
+    }
+
     /// Decides whether a block, and all further ones like it, wait. So many `tries` have left that open.
     #[inline(never)]
     fn admits(&mut self, block: BlockId, tries: u32, general_blocks: u32) -> bool {
-        let (kind, declaration) = (self.machine.graph[block].kind, self.machine.graph[block].declaration);
-        let (item, is_written) =
-            (self.machine.graph[declaration].item(), self.machine.graph.env_of(declaration).is_used_once());
+        let (declaration, peers @ (is_written, _)) = (self.machine.graph[block].declaration, self.peers_of(block));
+        let item = self.machine.graph[declaration].item();
         let is_common = !is_written
             || (!self.is_plain_data(block) && self.count_form(declaration) > general_blocks.min(ALIKE_BLOCKS));
         if !is_common && tries < MOST_TRIES {
@@ -90,10 +95,7 @@ impl Planner<'_> {
         let waits =
             is_common && !(hides_ids && self.has_decorator(|found| found.built_in == Some(BuiltInDecorator::Ref)));
         let (memo, verdict) = (&mut self.machine.memo.plan, if waits { Verdict::Waits } else { Verdict::IsExpanded });
-        match is_written {
-            true => memo.waiting.of_kinds.insert(kind, verdict),
-            false => memo.waiting.of_declarations.insert(item, verdict),
-        };
+        memo.waiting.verdicts.insert(peers, verdict);
         if waits {
             memo.waiting.hides_ids |= hides_ids;
             memo.first_late_node.get_or_insert(NodeId::NONE);
@@ -105,7 +107,10 @@ impl Planner<'_> {
     fn count_form(&mut self, declaration: NodeId) -> u32 {
         self.machine.memo.plan.forms.clear_blanks();
         let Some(form) = self.form_of(declaration) else { return 0 };
-        *self.machine.memo.plan.waiting.alike.entry(form).and_modify(|count| *count += 1).or_insert(1)
+        let alike = &mut self.machine.memo.plan.waiting.alike;
+        alike.resize(alike.len().max(form as usize + 1), 0);
+        alike[form as usize] += 1;
+        alike[form as usize]
     }
 
     /// Whether a block has no rules, and just attributes that are literals or read other blocks. A plan is no quicker.
