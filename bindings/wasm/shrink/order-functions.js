@@ -5,7 +5,7 @@ import { encodeNumber, importedFunctions, Reader, readSections, SECTION, withLen
 import { OP, readFunctions, withFunctions } from "./code.js";
 
 /** Functions are compared by their runs of this many bytes. */
-const RUN_BYTES = 5;
+const RUN_BYTES = 6;
 /** Each function is chosen for its likeness to this much of the code before it. */
 const WINDOW_BYTES = 28_000;
 /** The functions with the lowest numbers are called with one byte less. */

@@ -10,6 +10,7 @@ use super::exports::BundleId;
 use super::files::{Files, LOOK_STEPS, Located, NAME_A_ROOT, Place, Refusal};
 use super::paths::{HAS_DISK, real_path, real_path_within, slashed, under};
 use super::project::PACKAGES_FOLDER;
+use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::diagnostic::Code;
 use crate::base::few::Few;
 use crate::base::host::Host;
@@ -234,7 +235,7 @@ impl Search {
 
 /// In the order of paths, without repeats. Comparing two takes them apart, so their bytes first give nearly that order.
 fn sorted(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
-    if HAS_DISK {
+    if !IS_BUILT_FOR_SIZE {
         paths.sort_by(|one, other| one.as_os_str().cmp(other.as_os_str()));
     }
     paths.sort();

@@ -13,6 +13,7 @@ use super::glob::{Matches, Search, is_glob};
 use super::module::{Module, ModuleId};
 use super::paths::real_path;
 use super::program::{File, FileId, Program};
+use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::data_options::DataOptions;
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::host::Host;
@@ -241,7 +242,7 @@ impl Loader<'_> {
         const MOST_TEXT_BYTES: usize = 8 << 20;
         let ((start, done), left) = (visit.progress, visit.found.len() + visit.items.len());
         visit.progress.1 += 1;
-        if done == SAMPLE && left > SAMPLE {
+        if done == SAMPLE && left > SAMPLE && !IS_BUILT_FOR_SIZE {
             let so_far = self.sources.next_base();
             let expected = ((so_far - start) / SAMPLE).saturating_mul(left + left / 8).min(MOST_TEXT_BYTES);
             let more = |length: usize| (length as u64 * expected as u64 / so_far as u64) as usize;

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::text::{Str, Sym, Texts};
 use crate::data::heap::{Heap, HeapValue};
 use crate::data::{ListView, MapView, View, with_float_text};
@@ -128,7 +129,7 @@ impl<'a> JsonWriter<'a> {
 
     #[inline(always)]
     fn map(&mut self, map: MapView<'_>, depth: usize) -> io::Result<()> {
-        match map.in_its_heap() {
+        match map.in_its_heap().filter(|_| !IS_BUILT_FOR_SIZE) {
             Some((heap, keys, values)) if (1..=MOST_FIELDS).contains(&keys.len()) && self.keeps_keys() => {
                 self.record(heap, keys, values, depth)
             }

@@ -19,6 +19,7 @@ mod summary;
 mod templates;
 mod walk;
 
+use crate::base::cache::Cache;
 use crate::load::ModuleId;
 use foldhash::{HashMap, HashSet};
 use ref_cast::RefCast;
@@ -46,28 +47,28 @@ pub struct Expander<'a> {
 /// What only the [`Expander`] keeps.
 #[derive(Clone, Debug, Default)]
 pub struct ExpandMemo {
-    summaries: HashMap<ItemId, std::sync::Arc<summary::Summary>>,
+    summaries: Cache<HashMap<ItemId, std::sync::Arc<summary::Summary>>>,
     /// For a long body, by its first item: which items may define each name of a class.
-    indexes: HashMap<(u32, Class), walk::BodyIndex>,
+    indexes: Cache<HashMap<(u32, Class), walk::BodyIndex>>,
     /// The results of long walks.
-    walks: HashMap<(Space, Want), Found>,
+    walks: Cache<HashMap<(Space, Want), Found>>,
     /// The empty stack of the last walk, so that the next need not allocate one.
-    spare_levels: Vec<walk::Level>,
+    spare_levels: Cache<Vec<walk::Level>>,
     /// The same for the nodes that a block is sealed from.
-    spare_nodes: Vec<NodeId>,
+    spare_nodes: Cache<Vec<NodeId>>,
     joins: joins::Joins,
-    spare_private_lets: HashMap<(EnvId, Sym), NodeId>,
+    spare_private_lets: Cache<HashMap<(EnvId, Sym), NodeId>>,
     /// The arguments of each attribute macro, by declaration and position among its macros.
     applications: HashMap<(NodeId, u32), EnvId>,
     snapshots: HashMap<(BlockId, NodeId, u32), BlockId>,
     /// The fragments and kinds whose children have been through `remove` and `update`.
     patched_kinds: HashSet<(BlockId, u32, Sym)>,
     /// For each name, the seal that last met it and what it stood for. It finds repeats without hashing.
-    stamps: Vec<(u32, u32)>,
+    stamps: Cache<Vec<(u32, u32)>>,
     seals: u32,
     overrides: overrides::OverrideMemo,
     maps: maps::MapMemo,
     /// The [`Role::Copy`](crate::engine::graph::Role::Copy) of each declaration for each further block.
     copies: HashMap<(NodeId, BlockId), NodeId>,
-    module_summaries: HashMap<ModuleId, std::sync::Arc<summary::Summary>>,
+    module_summaries: Cache<HashMap<ModuleId, std::sync::Arc<summary::Summary>>>,
 }

@@ -1,6 +1,7 @@
 //! Sizes the arenas for a long loop, so that they are not copied again and again as its blocks are expanded.
 
 use super::Expander;
+use crate::base::IS_BUILT_FOR_SIZE;
 use crate::data::heap::HeapValue;
 use crate::engine::graph::{Block, Env, Node};
 use crate::syntax::{Item, ItemKind, Seq, Tree};
@@ -53,7 +54,7 @@ impl Expander<'_> {
         let mut size = Size::default();
         size.add(self.machine.tree, body);
         self.machine.budget.charge(size.items);
-        if size.items as u64 * turns as u64 > MOST_BYTES {
+        if IS_BUILT_FOR_SIZE || size.items as u64 * turns as u64 > MOST_BYTES {
             return;
         }
         // Most of the blocks will be planned, and then nothing in them is expanded.

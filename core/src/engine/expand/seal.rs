@@ -200,7 +200,7 @@ impl Expander<'_> {
     }
 
     fn add_lets(&mut self, block: BlockId, nodes: &[NodeId]) {
-        let mut private = std::mem::take(&mut self.machine.memo.expand.spare_private_lets);
+        let mut private = std::mem::take(&mut *self.machine.memo.expand.spare_private_lets);
         let mut at_top_level = foldhash::HashMap::default();
         self.begin_stamps();
         for &node in nodes {
@@ -240,7 +240,7 @@ impl Expander<'_> {
         }
         if private.len() <= SHORT_BODY {
             private.clear();
-            self.machine.memo.expand.spare_private_lets = private;
+            *self.machine.memo.expand.spare_private_lets = private;
         }
     }
 

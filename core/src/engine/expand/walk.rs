@@ -81,7 +81,7 @@ impl Expander<'_> {
         if let Space::Scope(block) | Space::Layers(block) = space {
             self.amend(block, want)?;
         }
-        let mut levels = std::mem::take(&mut self.machine.memo.expand.spare_levels);
+        let mut levels = std::mem::take(&mut *self.machine.memo.expand.spare_levels);
         self.add_roots(space, want, &mut levels);
         let (mut found, mut batch) = (Found::default(), Batch::default());
         let (mut visited, mut has_skipped) = (levels.len(), false);
@@ -138,7 +138,7 @@ impl Expander<'_> {
                 _ => {}
             }
         }
-        self.machine.memo.expand.spare_levels = levels;
+        *self.machine.memo.expand.spare_levels = levels;
         batch.ready()?;
         if visited > SHORT_BODY && !has_skipped && matches!(want, Want::Named(..)) && !self.is_provisional() {
             self.machine.budget.other_bytes += 128 + found.nodes.len() * 4;
@@ -149,9 +149,9 @@ impl Expander<'_> {
 
     /// As [`Self::walk`] for [`Want::Everything`] in a block that has all its amendments. Each seal needs this, so it is lean.
     pub(super) fn walk_all(&mut self, block: BlockId) -> MayWait<Found> {
-        let mut levels = std::mem::take(&mut self.machine.memo.expand.spare_levels);
+        let mut levels = std::mem::take(&mut *self.machine.memo.expand.spare_levels);
         self.add_roots(Space::Scope(block), Want::Everything, &mut levels);
-        let nodes = std::mem::take(&mut self.machine.memo.expand.spare_nodes);
+        let nodes = std::mem::take(&mut *self.machine.memo.expand.spare_nodes);
         let (mut found, mut batch, mut range) = (Found { nodes, ..Found::default() }, Batch::default(), 0..0);
         loop {
             let Some(node) = range.next().map(NodeId) else {
@@ -204,7 +204,7 @@ impl Expander<'_> {
                 None => found.failed.push(node),
             }
         }
-        self.machine.memo.expand.spare_levels = levels;
+        *self.machine.memo.expand.spare_levels = levels;
         if let Err(wait) = batch.ready() {
             self.give_back_nodes(found.nodes);
             return Err(wait);
@@ -223,7 +223,7 @@ impl Expander<'_> {
     pub(super) fn give_back_nodes(&mut self, mut nodes: Vec<NodeId>) {
         if (self.machine.memo.expand.spare_nodes.capacity()..=MOST_SPARE_NODES).contains(&nodes.capacity()) {
             nodes.clear();
-            self.machine.memo.expand.spare_nodes = nodes;
+            *self.machine.memo.expand.spare_nodes = nodes;
         }
     }
 

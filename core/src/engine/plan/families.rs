@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::Planner;
 use super::draft::Draft;
+use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
@@ -72,7 +73,7 @@ impl Planner<'_> {
         graph.nodes.reserve(waiting.len());
         let mut mark = self.machine.heap.mark();
         for (position, &block) in waiting.iter().enumerate() {
-            if position % SAMPLE == SAMPLE - 1 {
+            if position % SAMPLE == SAMPLE - 1 && !IS_BUILT_FOR_SIZE {
                 let (left, room) = (waiting.len() - position, self.machine.room());
                 // The group of these blocks takes a cell for each as well.
                 self.machine.heap.expect_growth(mark, left.div_ceil(SAMPLE), waiting.len(), room);

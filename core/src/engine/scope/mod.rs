@@ -11,6 +11,7 @@ mod slots;
 mod undefined;
 mod unevaluated;
 
+use crate::base::cache::Cache;
 use foldhash::HashMap;
 use ref_cast::RefCast;
 
@@ -33,7 +34,7 @@ pub struct Resolver<'a> {
 #[derive(Clone, Debug, Default)]
 pub struct ScopeMemo {
     /// The private lets of long bodies.
-    lets: HashMap<(EnvId, Sym), Option<NodeId>>,
+    lets: Cache<HashMap<(EnvId, Sym), Option<NodeId>>>,
     /// The last `let` that was found at a file's top level. The attributes there tend to read the same one.
     last_let_of_file: Option<(EnvId, Sym, NodeId)>,
     ids: ids::IdIndex,
