@@ -20,22 +20,22 @@ const FOLLOWERS = [
   (opcode) => isBetween(opcode, 0x36, 0x3e),
   (opcode) => isBetween(opcode, 0x45, 0x4f),
 ];
-const [BEFORE_CALL, BEFORE_LOAD] = [3, 7];
 const followerOf = (opcode) => 1 + FOLLOWERS.findIndex((fits) => fits(opcode));
 
+let streamCount = 0;
+const newStreams = (count) => Array.from({ length: count }, () => streamCount++);
 // An operand in one of the first two after the opcodes is a length and that many bytes. In any other it is one number.
-const [OPCODES, LOCAL_TYPES, RARE, SIZES, ALIGNMENTS, OFFSETS, CALLEES, I64S, DEPTHS, BLOCK_TYPES, SET, TEED, ...more] =
-  Array(16 + FOLLOWERS.length).keys();
-const [READ, READ_FOR_CALL, READ_FOR_LOAD, I32S] = more;
-const STREAMS = I32S + 1 + FOLLOWERS.length;
+const [OPCODES, LOCAL_TYPES, RARE, SIZES, ALIGNMENTS, LOADS, STORES, NARROW_OFFSETS] = newStreams(8);
+const [CALLEES, I64S, JUMPS, BRANCHES, BLOCK_TYPES, GLOBALS, WRITTEN_LOCALS] = newStreams(7);
+const BY_FOLLOWER = new Map([OP.localGet, OP.i32Const].map((opcode) => [opcode, newStreams(1 + FOLLOWERS.length)]));
 const OPERANDS = new Map([
   [START_OF_FUNCTION, LOCAL_TYPES],
-  [OP.localSet, SET],
-  [OP.localTee, TEED],
   [OP.call, CALLEES],
   [OP.i64Const, I64S],
-  [OP.br, DEPTHS],
-  [OP.brIf, DEPTHS],
+  [OP.br, JUMPS],
+  [OP.brIf, BRANCHES],
+  ...[OP.localSet, OP.localTee].map((opcode) => [opcode, WRITTEN_LOCALS]),
+  ...[OP.globalGet, OP.globalSet].map((opcode) => [opcode, GLOBALS]),
   ...[OP.block, OP.loop, OP.if].map((opcode) => [opcode, BLOCK_TYPES]),
 ]);
 const WITHOUT_OPERANDS = [OP.unreachable, OP.else, OP.end, OP.return, 0x1a, 0x1b];
@@ -48,9 +48,10 @@ function firstStream(opcode) {
 
 /** The same for the last operand. */
 function lastStream(opcode, follower) {
-  if (opcode === OP.i32Const) return I32S + follower;
-  if (opcode === OP.localGet) return { [BEFORE_CALL]: READ_FOR_CALL, [BEFORE_LOAD]: READ_FOR_LOAD }[follower] ?? READ;
-  if (usesMemory(opcode)) return OFFSETS;
+  if (BY_FOLLOWER.has(opcode)) return BY_FOLLOWER.get(opcode)[follower];
+  if (isBetween(opcode, 0x28, 0x2b)) return LOADS;
+  if (isBetween(opcode, 0x36, 0x39)) return STORES;
+  if (usesMemory(opcode)) return NARROW_OFFSETS;
   return OPERANDS.get(opcode) ?? (isBetween(opcode, 0x45, 0xc4) || WITHOUT_OPERANDS.includes(opcode) ? OPCODES : RARE);
 }
 
@@ -88,7 +89,7 @@ export function splitStreams(module) {
     table(firstStream),
     table(lastStream, 256 * (1 + FOLLOWERS.length)),
   ];
-  const streams = Array.from({ length: STREAMS }, () => []);
+  const streams = Array.from({ length: streamCount }, () => []);
   const instructions = instructionsOf(new Reader(code));
   for (const [position, [opcode, first, last]] of instructions.entries()) {
     const stream = lasts[256 * followers[instructions[position + 1]?.[0] ?? 0] + opcode];
@@ -96,7 +97,7 @@ export function splitStreams(module) {
     streams[firsts[opcode]].push(...first);
     streams[stream].push(...(stream === LOCAL_TYPES || stream === RARE ? withLength([...last]) : last));
   }
-  const numbers = [STREAMS, lasts.length, module.length, start, ...streams.map(({ length }) => length)];
+  const numbers = [streamCount, lasts.length, module.length, start, ...streams.map(({ length }) => length)];
   const header = Buffer.alloc(4 * numbers.length);
   for (const [at, number] of numbers.entries()) header.writeUInt32LE(number, 4 * at);
   const contents = Buffer.concat([
