@@ -91,6 +91,13 @@ impl Names {
         })
     }
 
+    /// Forgets all but the first `count` names.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.text.truncate(self.ranges.get(count).map_or(self.text.len(), |&(start, _)| start as usize));
+        self.ranges.truncate(count);
+        self.table.retain(|(sym, _)| sym.index() < count);
+    }
+
     /// Makes room for so many names in all.
     pub(crate) fn reserve(&mut self, count: usize) {
         self.table.reserve(count.saturating_sub(self.ranges.len()), |entry| widen(entry.1));

@@ -176,6 +176,23 @@ fn a_question_gets_its_own_fault_however_many_blocks_there_are() {
 }
 
 #[test]
+fn the_keys_and_maps_of_an_evaluation_in_vain_count_for_nothing_in_the_next() {
+    let source = r#"
+        for i in range(0, 5) { use u${i} { a = i } }
+        grown = reduce(range(0, 1000), given, (all, n) => { ...all, "k${n}" = n })
+        records = map(range(0, 1000), n => { "r${n}" = n })
+        fault = len(grown) / (len(records) - 1000)
+    "#;
+    let mut options = ParseOptions::default();
+    options.variables.insert("given".into(), Value::Map((0..20).map(|n| (format!("g{n}"), Value::Int(n))).collect()));
+    assert!(rendered(&wcl::parse(source, options.clone())).contains("by zero"));
+    for share in 1..=40 {
+        assert_same_both_ways(source, &ParseOptions { max_steps: share * 6000, ..options.clone() });
+        assert_same_both_ways(source, &ParseOptions { max_memory: share * 12_000, ..options.clone() });
+    }
+}
+
+#[test]
 fn a_limit_is_reported_where_it_is_without_plans() {
     let source = "for i in range(0, 300) { use u${i} { for n in range(0, 20) { x { a = \"${n + i}\" } } } }";
     for options in [

@@ -2,6 +2,7 @@
 
 mod adopt;
 mod build;
+mod rewind;
 mod slack;
 mod value;
 
@@ -129,13 +130,6 @@ impl Heap {
         self.low_water = self.low_water.min(cells);
         self.text_slack.forget_from(text, &mut self.joined_texts);
         self.cell_slack.forget_from(cells, &mut self.joined_cells);
-    }
-
-    /// Frees all that was made since `mark`, pinned or not. No value in use may point there.
-    pub fn rewind(&mut self, mark: Mark) {
-        self.floor = mark;
-        self.release(mark);
-        (self.text_slack, self.cell_slack, self.long_names) = Default::default();
     }
 
     /// Cells below this have not been released since the last call.

@@ -14,7 +14,7 @@ impl Planner<'_> {
         phases: &mut dyn FnMut(&mut Machine<'_>) -> T,
     ) -> T {
         let machine = &mut self.machine;
-        let (heap, budget, files) = (machine.heap.mark(), machine.budget.clone(), machine.sources.files().len());
+        let (heap, budget, files) = (machine.heap.checkpoint(), machine.budget.clone(), machine.sources.files().len());
         let known = machine.report.findings.len();
         // A host function must not be called twice.
         machine.memo.plan.rules = rules.filter(|_| machine.settings.host_functions.is_empty());
