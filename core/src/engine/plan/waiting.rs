@@ -1,5 +1,7 @@
 //! Which blocks wait for a plan.
 
+use std::sync::OnceLock;
+
 use foldhash::HashMap;
 
 use super::Planner;
@@ -32,6 +34,8 @@ pub(super) struct Waiting {
     alike: Vec<u32>,
     /// A block that has waited may have descendants with IDs.
     hides_ids: bool,
+    /// See [`Planner::may_ref_inner_block`].
+    refs_inner_block: OnceLock<bool>,
 }
 
 impl Planner<'_> {
@@ -92,8 +96,11 @@ impl Planner<'_> {
             return false;
         }
         let hides_ids = is_common && self.machine.expander().may_hold_ids(item);
-        let waits =
-            is_common && !(hides_ids && self.has_decorator(|found| found.built_in == Some(BuiltInDecorator::Ref)));
+        let are_ids_sought = || {
+            self.has_decorator(|found| found.built_in == Some(BuiltInDecorator::Ref))
+                || (is_written && self.may_ref_inner_block())
+        };
+        let waits = is_common && !(hides_ids && are_ids_sought());
         let (memo, verdict) = (&mut self.machine.memo.plan, if waits { Verdict::Waits } else { Verdict::IsExpanded });
         memo.waiting.verdicts.insert(peers, verdict);
         if waits {
@@ -101,6 +108,17 @@ impl Planner<'_> {
             memo.first_late_node.get_or_insert(NodeId::NONE);
         }
         waits
+    }
+
+    /// Whether a `ref` may look for a block inside another, for which the evaluation would have to start over.
+    fn may_ref_inner_block(&self) -> bool {
+        let (program, tree, texts) = (self.machine.program, self.machine.tree, &self.machine.heap.texts);
+        let may_be_inner = |target: ExprId| match tree.word_of(target, texts).map(|word| texts.names.get(word)) {
+            Some(Some(id)) => !program.uses(id).any(Uses::ID) || program.may_be_inner_id(id),
+            _ => true,
+        };
+        let seeks_inner = |expr: &Expr| matches!(expr.kind, ExprKind::Ref(target) if may_be_inner(target));
+        *self.machine.memo.plan.waiting.refs_inner_block.get_or_init(|| tree.exprs.iter().any(seeks_inner))
     }
 
     /// How many declarations have had this one's form, now that it has too.
