@@ -24,6 +24,7 @@ pub mod scope;
 mod slips;
 mod variables;
 
+use crate::base::cache::Cache;
 use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
@@ -150,7 +151,7 @@ struct Memo {
     eval: Box<EvalMemo>,
     schema: Box<SchemaMemo>,
     output: output::OutputMemo,
-    plan: Box<plan::PlanMemo>,
+    plan: Cache<Box<plan::PlanMemo>>,
     /// Who read whom. It is recorded only if the document has secrets, and while explaining.
     reads: Option<IndexSet<(NodeId, NodeId), foldhash::fast::RandomState>>,
     /// A running node, and the one that is given its reads for now.

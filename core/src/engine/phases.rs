@@ -44,7 +44,9 @@ impl Machine<'_> {
             let scope = self.graph[node.env].scope;
             let is_later_fragment =
                 node.role == Role::PartialLet && self.graph.member(scope, node.name(), true) != Some(id);
-            if self.graph[scope].is_checked() && !is_later_fragment && !self.graph.replacements.contains_key(&id) {
+            let is_spared =
+                is_later_fragment || self.graph.replacements.contains_key(&id) || self.planner_ref().is_inlined(id);
+            if self.graph[scope].is_checked() && !is_spared {
                 self.force(id);
             }
         }

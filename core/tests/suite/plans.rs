@@ -8,18 +8,22 @@ use wcl::{CancelToken, Document, Error, ParseOptions, Value};
 use crate::conformance::{options_of, rendered};
 use crate::{cases, repeated_blocks};
 
-fn with_plans_after(blocks: u32, source: &str, mut options: ParseOptions) -> Document {
+pub fn with_plans_after(blocks: u32, source: &str, mut options: ParseOptions) -> Document {
     options.__tools.blocks_before_plans = Some(blocks);
     wcl::parse(source, options)
 }
 
-fn has_plans(document: &Document) -> bool {
+pub fn has_plans(document: &Document) -> bool {
     document.with_retained(|retained| retained.has_plans())
 }
 
-/// It tells whether plans lasted to the end.
 fn assert_same_both_ways(source: &str, options: &ParseOptions) -> bool {
-    let [general, planned] = [u32::MAX, 0].map(|blocks| with_plans_after(blocks, source, options.clone()));
+    assert_same_with_plans_after(0, source, options)
+}
+
+/// It tells whether plans lasted to the end.
+pub fn assert_same_with_plans_after(blocks: u32, source: &str, options: &ParseOptions) -> bool {
+    let [general, planned] = [u32::MAX, blocks].map(|blocks| with_plans_after(blocks, source, options.clone()));
     let lasted = has_plans(&planned);
     assert!(!has_plans(&general));
     assert_eq!(rendered(&planned), rendered(&general), "{source}");

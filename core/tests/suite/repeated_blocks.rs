@@ -166,6 +166,8 @@ const READERS: &[&str] = &[
     "for u in query(..use) { copy { id = u.id } }",
     "for n in range(0, 4) { reader r${n} { v = query(..use)[n].a } }",
     "let level = 4\nout = level",
+    "let all = range(0, 9)\nlet some = all.map(x => [x, a])\nout = len(some) + sum(all)",
+    "let all = range(0, 3).map(n => query(..use | .a))\nout = all.count(x => len(x) > 1)",
 ];
 
 struct Writer {
@@ -235,6 +237,7 @@ impl Writer {
             (None, 4) if name == "m" => {
                 format!("let f = x => [x, i]\nvalidation \"v\" {{ check = i != {} }}", self.below(20))
             }
+            (None, 5) if name == "m" => "let all = range(0, i).map(x => [x, a])\ntotal = len(all)".to_owned(),
             (None, _) if name == "m" => String::new(),
             (None, _) if name == "z" => self.one_of(TYPED).to_owned(),
             (None, _) if depth >= 2 => format!("{name} {{}}"),

@@ -80,6 +80,8 @@ pub enum Op {
         start: u32,
         arguments: u32,
     },
+    /// Does nothing. It marks the end of such a chain that starts at this name of a `let`.
+    Totalled(ExprId),
     /// Pushes the value of this one of the [`Bytecode::sites`] and skips its code, if that is known.
     Recall(u32),
     /// Ends that code.
@@ -133,7 +135,7 @@ pub enum Op {
     SpreadValue,
     /// Reports a fault that the compiler found.
     Fail(u32),
-    /// In a plan: the node whose code follows.
+    /// In a plan, or around an inlined `let`: the node whose code follows.
     Owner(NodeId),
     /// In a plan: what the running block has in this blank of its form.
     Blank(u32),
@@ -251,12 +253,14 @@ pub struct Lambda {
 }
 
 /// The code of one node.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Chunk {
     pub start: u32,
     pub end: u32,
     /// It has names that a run may not reach.
     pub is_guarded: bool,
+    /// It has an [`Op::Totalled`].
+    pub has_totals: bool,
 }
 
 /// A plain name in a node's expression.

@@ -27,8 +27,8 @@ use ref_cast::RefCast;
 
 pub(super) use bytecode::{Build, Op};
 pub use bytecode::{Bytecode, Mention, OwnName};
+pub(super) use compile::{Inlined, Line, Origin, Source};
 pub use compile::{Inquiry, Piece, Probe, Probes, Routine, RoutineBody};
-pub(super) use compile::{Line, Source};
 pub(super) use print::push_wcl;
 pub use regexes::parse_pattern;
 pub use shortcuts::{LARGE, Question};

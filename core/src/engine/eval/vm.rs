@@ -156,7 +156,7 @@ impl Evaluator<'_> {
             if chunk.is_guarded {
                 self.machine.resolver().note_guarded(node);
             }
-            resume.cursor.next = chunk.start;
+            resume.cursor.next = if chunk.has_totals { self.start_of_totals(node, chunk) } else { chunk.start };
         }
         let outcome = self.execute(&mut resume.cursor, resume.callers as usize);
         match outcome {
@@ -321,6 +321,7 @@ impl Evaluator<'_> {
                 }
                 Op::Recall(site) => cursor.next = self.recall(site, cursor.owner).unwrap_or(cursor.next),
                 Op::Keep(site) => self.keep(site),
+                Op::Totalled(_) => {}
                 Op::Watch(_) if self.machine.stacks.searches.is_empty() => {}
                 Op::Watch(watch) => self.watch(watch, cursor),
                 Op::EndSearchTurn { site, turn } => {
@@ -458,7 +459,6 @@ impl Evaluator<'_> {
     fn take_steps(&mut self, first: u32, end: u32, cursor: &mut Cursor) -> MayWait<bool> {
         match self.machine.planner().take_steps(first, end, cursor.base)? {
             Outcome::Passes => {}
-
             Outcome::Misses(None) => return Ok(false),
             Outcome::Misses(Some(next)) => {
                 self.machine.stacks.locals.truncate(cursor.base as usize);

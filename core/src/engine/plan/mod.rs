@@ -2,9 +2,9 @@
 //!
 //! One such block, the *exemplar*, is expanded and evaluated in the general way. What that has settled (the members
 //! and their order, the fragment that wins, the schema, what each name means) becomes one piece of code, in which each
-//! node is a local. That code gives the output of every further block of the same text or [form](forms), which so needs no environments,
-//! nodes or children. Where a value has shaped the exemplar, as a condition does, the code first makes sure that it is
-//! the same; a block for which it is not becomes the exemplar of one more plan.
+//! node is a local. That code gives the output of every further block of the same text or [form](forms), which so needs
+//! no environments, nodes or children. Where a value has shaped the exemplar, as a condition does, the code first makes
+//! sure that it is the same; a block for which it is not becomes the exemplar of one more plan.
 //!
 //! A plan knows only how things go right. At the first fault or slip the evaluation starts over without plans, so
 //! every diagnostic comes from the general way. So does every answer that needs the whole graph.
@@ -14,6 +14,7 @@ mod families;
 mod form_reader;
 mod forms;
 mod limits;
+mod lists;
 mod names;
 mod reads;
 mod restart;
@@ -23,6 +24,8 @@ mod waiting;
 
 use crate::base::source::Span;
 use crate::engine::graph::Role;
+use crate::syntax::ExprId;
+use foldhash::HashSet;
 use ref_cast::RefCast;
 
 pub(super) use steps::Outcome;
@@ -43,13 +46,13 @@ pub struct Planner<'a> {
 /// What the pipeline says of plans.
 #[derive(Clone, Copy, Debug)]
 pub struct PlanRules {
-    /// So many blocks of each declaration, or of each kind if they are written out, are expanded before the rest are planned.
+    /// So many blocks of each declaration, or of each kind if they are written out, come before those that are planned.
     pub general_blocks: u32,
     /// Checks a sealed block, as a later phase will.
     pub check_block: fn(&mut Machine<'_>, BlockId),
 }
 
-/// What only the [`Planner`] keeps.
+/// What only the [`Planner`] keeps. No copy needs it: an evaluation is copied only once it has been repeated without plans.
 #[derive(Debug, Default)]
 pub struct PlanMemo {
     /// There are none where plans are not used.
@@ -60,21 +63,16 @@ pub struct PlanMemo {
     plans: Vec<Plan>,
     steps: Vec<steps::Step>,
     run: steps::Run,
-    /// Once a block has waited: the first node that was made after that.
+    /// See [`lists`].
+    inlined_lets: HashSet<NodeId>,
+    totalled_names: HashSet<ExprId>,
+    /// There is one once plans have [begun](Planner::leave_general_way): the first node that was made after a block had waited.
     first_late_node: Option<NodeId>,
     /// The text of the exemplars that stands for other text of its form.
     written_exemplars: Vec<Span>,
     is_abandoned: bool,
     /// See [`Planner::is_repeating`].
     is_repeating: bool,
-}
-
-/// An evaluation is copied only to answer questions, and for those it has been repeated if any block had waited.
-impl Clone for PlanMemo {
-    fn clone(&self) -> Self {
-        debug_assert!(self.first_late_node.is_none());
-        Self::default()
-    }
 }
 
 #[derive(Debug)]

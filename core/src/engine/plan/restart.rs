@@ -32,13 +32,25 @@ impl Planner<'_> {
         result
     }
 
+    /// Whether the evaluation may leave the general way. If so, it starts over at any fault from now on.
+    pub(super) fn leave_general_way(&mut self) -> bool {
+        let may_begin =
+            self.machine.memo.plan.first_late_node.is_some() || (self.is_all_well() && self.suits_document());
+        let memo = &mut self.machine.memo.plan;
+        match may_begin {
+            true => memo.first_late_node = memo.first_late_node.or(Some(NodeId::NONE)),
+            false => memo.rules = None,
+        }
+        may_begin
+    }
+
     /// Whether this is the second evaluation of a document that had plans, for the sake of its whole graph.
     pub(in crate::engine) fn is_repeating(&self) -> bool {
         self.machine.memo.plan.is_repeating
     }
 
     /// Whether nothing has happened that the general way might report differently.
-    pub(super) fn is_all_well(&self) -> bool {
+    fn is_all_well(&self) -> bool {
         let machine = &self.machine;
         !machine.budget.is_exhausted
             && !machine.has_sightings()
@@ -84,13 +96,13 @@ impl Planner<'_> {
 }
 
 impl State {
-    /// Whether plans stand for some blocks.
+    /// Whether plans stand for some blocks or lets.
     pub fn has_plans(&self) -> bool {
-        !self.memo.plan.plans.is_empty()
+        !self.memo.plan.plans.is_empty() || !self.memo.plan.inlined_lets.is_empty()
     }
 
-    /// Whether some blocks have waited for a plan. With or without one, the graph is then not fit for questions.
-    pub fn has_waited(&self) -> bool {
+    /// Whether plans have [begun](Planner::leave_general_way). Even if none was made, the graph is then not fit for questions.
+    pub fn has_begun_plans(&self) -> bool {
         self.memo.plan.first_late_node.is_some()
     }
 

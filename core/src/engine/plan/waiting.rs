@@ -1,7 +1,5 @@
 //! Which blocks wait for a plan.
 
-use std::sync::OnceLock;
-
 use foldhash::HashMap;
 
 use super::Planner;
@@ -35,7 +33,7 @@ pub(super) struct Waiting {
     /// A block that has waited may have descendants with IDs.
     hides_ids: bool,
     /// See [`Planner::may_ref_inner_block`].
-    refs_inner_block: OnceLock<bool>,
+    refs_inner_block: Option<bool>,
 }
 
 impl Planner<'_> {
@@ -88,37 +86,27 @@ impl Planner<'_> {
             || (!self.is_plain_data(block) && self.count_form(declaration) > general_blocks.min(ALIKE_BLOCKS));
         if !is_common && tries < MOST_TRIES {
             return false;
-        } else if is_common
-            && self.machine.memo.plan.first_late_node.is_none()
-            && !(self.is_all_well() && self.suits_document())
-        {
-            self.machine.memo.plan.rules = None;
-            return false;
         }
         let hides_ids = is_common && self.machine.expander().may_hold_ids(item);
-        let are_ids_sought = || {
-            self.has_decorator(|found| found.built_in == Some(BuiltInDecorator::Ref))
-                || (is_written && self.may_ref_inner_block())
-        };
-        let waits = is_common && !(hides_ids && are_ids_sought());
+        let are_ids_sought = hides_ids
+            && (self.has_decorator(|found| found.built_in == Some(BuiltInDecorator::Ref))
+                || (is_written && self.may_ref_inner_block()));
+        let waits = is_common && !are_ids_sought && self.leave_general_way();
         let (memo, verdict) = (&mut self.machine.memo.plan, if waits { Verdict::Waits } else { Verdict::IsExpanded });
         memo.waiting.verdicts.insert(peers, verdict);
-        if waits {
-            memo.waiting.hides_ids |= hides_ids;
-            memo.first_late_node.get_or_insert(NodeId::NONE);
-        }
+        memo.waiting.hides_ids |= waits && hides_ids;
         waits
     }
 
     /// Whether a `ref` may look for a block inside another, for which the evaluation would have to start over.
-    fn may_ref_inner_block(&self) -> bool {
+    fn may_ref_inner_block(&mut self) -> bool {
         let (program, tree, texts) = (self.machine.program, self.machine.tree, &self.machine.heap.texts);
         let may_be_inner = |target: ExprId| match tree.word_of(target, texts).map(|word| texts.names.get(word)) {
             Some(Some(id)) => !program.uses(id).any(Uses::ID) || program.may_be_inner_id(id),
             _ => true,
         };
         let seeks_inner = |expr: &Expr| matches!(expr.kind, ExprKind::Ref(target) if may_be_inner(target));
-        *self.machine.memo.plan.waiting.refs_inner_block.get_or_init(|| tree.exprs.iter().any(seeks_inner))
+        *self.machine.memo.plan.waiting.refs_inner_block.get_or_insert_with(|| tree.exprs.iter().any(seeks_inner))
     }
 
     /// How many declarations have had this one's form, now that it has too.

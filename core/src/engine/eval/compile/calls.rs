@@ -14,22 +14,38 @@ use crate::syntax::layout_slips::hyphenated_field;
 use crate::syntax::{Arg, Expr, ExprId, ExprKind, Name, Seq, Suffix, SuffixKind};
 
 /// What the code so far has left on the stack.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(super) enum Left {
     Anything,
     /// A list that nothing else holds.
     NewList,
-    /// Such a list that `map` and `filter` have made from a `range`, before whose call this instruction does nothing yet.
-    Range(u32),
+    /// Such a list that `map` and `filter` have made from a `range`. The instruction at `start` does nothing yet.
+    Range {
+        start: u32,
+        bounds: Seq<Arg>,
+    },
+    /// What a `let` of this name holds, or what `map` and `filter` have made of that. Every run comes this way.
+    Named {
+        name: ExprId,
+        is_new_list: bool,
+    },
     /// A string literal without letters or digits.
     Separator,
 }
 
+impl Left {
+    pub(super) fn is_new_list(self) -> bool {
+        matches!(self, Self::NewList | Self::Range { .. } | Self::Named { is_new_list: true, .. })
+    }
+}
+
 impl Compiler<'_, '_> {
     /// Compiles an argument, and tells what it leaves.
-    fn argument(&mut self, id: ExprId) -> Left {
-        if let ExprKind::Postfix(base, suffixes) = self.tree[id].kind {
-            return self.postfix(base, suffixes);
+    pub(super) fn argument(&mut self, id: ExprId) -> Left {
+        match self.tree[id].kind {
+            ExprKind::Postfix(base, suffixes) => return self.postfix(base, suffixes),
+            ExprKind::Name(name) if self.may_start_chain(name) => return self.start_of_chain(id),
+            _ => {}
         }
         self.expr(id);
         if self.is_separator(id) { Left::Separator } else { Left::Anything }
@@ -220,14 +236,14 @@ impl Compiler<'_, '_> {
         };
         let last_is_separator = self.tree[args].last().is_some_and(|last| self.is_separator(last.value));
         let hints = CallHints {
-            separator_first: first == Left::Separator && !last_is_separator,
-            owns_list: matches!(first, Left::NewList | Left::Range(_)),
+            separator_first: matches!(first, Left::Separator) && !last_is_separator,
+            owns_list: first.is_new_list(),
             ..self.hints_for(args)
         };
         let call = Op::Call { arguments, hints };
         match first {
             _ if receiver.is_none() && self.text_of(name.sym) == "range" => self.call_range(name, call, args, span),
-            Left::Range(start) => self.call_on_range(name, receiver, call, args, span, start),
+            Left::Range { .. } | Left::Named { .. } => self.call_in_chain(name, receiver, call, args, span, first),
             _ => self.callee_and_call(name, receiver, call, args.len, span),
         }
     }
@@ -241,7 +257,7 @@ impl Compiler<'_, '_> {
         written: u32,
         span: Span,
     ) -> Left {
-        let may_be_map = receiver == Some(Left::Anything);
+        let may_be_map = matches!(receiver, Some(Left::Anything | Left::Named { is_new_list: false, .. }));
         let method =
             may_be_map.then(|| self.emit(Op::MapMethod { name: name.sym, arguments: written, after: 0 }, span));
         // Each call takes an instruction for each local of its name, so the code can far outgrow the text.

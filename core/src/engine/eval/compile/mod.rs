@@ -22,6 +22,7 @@ use foldhash::fast::FixedState;
 pub use plan::{Line, Source};
 pub use probe::{Inquiries, Inquiry, Piece, Probe, Probes};
 pub use routine::{Routine, RoutineBody};
+pub use slices::{Inlined, Origin};
 
 use super::Evaluator;
 use super::bytecode::{Chunk, Mention, Op, Relation};
@@ -69,12 +70,8 @@ impl Evaluator<'_> {
 
     #[inline]
     fn compile(&mut self, node: NodeId, module: ModuleId) -> Chunk {
-        let (found, start, tree) = (self.machine.graph[node], self.machine.code.ops.len() as u32, self.machine.tree);
-        let mut compiler = Compiler::in_module(&mut self.machine, module);
-        compiler.node(node);
-        compiler.complete(node);
-        compiler.emit(Op::Return, Span::default());
-        let chunk = Chunk { start, is_guarded: compiler.is_guarded, end: self.machine.code.ops.len() as u32 };
+        let (found, tree) = (self.machine.graph[node], self.machine.tree);
+        let chunk = Compiler::in_module(&mut self.machine, module).chunk(node);
         self.machine.heap.pin();
         self.machine.code.chunks.push(chunk);
         let number = self.machine.code.chunks.len() as u32;
@@ -162,6 +159,11 @@ struct Compiler<'m, 'a> {
     is_guarded: bool,
     /// The code is for all blocks of a form, so each blank is left to the one that runs it.
     has_blanks: bool,
+    /// See [`Chunk::has_totals`].
+    has_totals: bool,
+    /// With any of these, the `owner` is the node whose expression is being compiled.
+    inlined: Vec<Inlined>,
+    owner: NodeId,
 }
 
 impl<'m, 'a> Compiler<'m, 'a> {
@@ -191,7 +193,19 @@ impl<'m, 'a> Compiler<'m, 'a> {
             last_certain_name: None,
             is_guarded: false,
             has_blanks: false,
+            has_totals: false,
+            inlined: Vec::new(),
+            owner: NodeId::NONE,
         }
+    }
+
+    #[inline]
+    fn chunk(&mut self, node: NodeId) -> Chunk {
+        let start = self.here();
+        self.node(node);
+        self.complete(node);
+        self.emit(Op::Return, Span::default());
+        Chunk { start, end: self.here(), is_guarded: self.is_guarded, has_totals: self.has_totals }
     }
 
     fn here(&self) -> u32 {

@@ -113,7 +113,7 @@ impl Evaluator<'_> {
         }
         compiler.emit(Op::Return, Span::default());
         self.machine.heap.pin();
-        self.machine.code.chunks.push(Chunk { start, end: self.machine.code.ops.len() as u32, is_guarded: false });
+        self.machine.code.chunks.push(Chunk { start, end: self.machine.code.ops.len() as u32, ..Chunk::default() });
         (self.machine.code.chunks.len() as u32, first)
     }
 }

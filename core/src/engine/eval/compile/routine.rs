@@ -48,7 +48,7 @@ impl Evaluator<'_> {
             }
         };
         compiler.emit(Op::Return, span);
-        let chunk = Chunk { start, is_guarded: compiler.is_guarded, end: self.machine.code.ops.len() as u32 };
+        let chunk = Chunk { start, end: compiler.here(), is_guarded: compiler.is_guarded, has_totals: false };
         self.machine.heap.pin();
         if let RoutineBody::Expression(expr, _) = body {
             self.machine.code.chunks.push(chunk);

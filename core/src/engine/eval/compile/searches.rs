@@ -31,7 +31,7 @@ impl Evaluator<'_> {
         let mut compiler = Compiler::new(&mut self.machine, env);
         let (start, is_search) = (compiler.here(), compiler.positions_that_pass(each, condition));
         let (end, code) = (compiler.emit(Op::Return, Span::default()) + 1, &mut self.machine.code);
-        code.chunks.push(Chunk { start, end, is_guarded: false });
+        code.chunks.push(Chunk { start, end, ..Chunk::default() });
         code.of_expr.insert(condition, code.chunks.len() as u32);
         self.machine.heap.pin();
         is_search
