@@ -93,8 +93,9 @@ unsafe fn allocate_large(layout: Layout) -> *mut u8 {
             // SAFETY: the size is not zero, and nothing else knows what is not returned.
             match unsafe { System.alloc(layout) } {
                 start if !is_mapping(start, layout) || start.is_null() => return start,
-                // It would pass for a mapping. With its first byte left in use, the next one starts elsewhere.
-                start => _ = std::hint::black_box(unsafe { System.realloc(start, layout, 1) }),
+                // It would pass for a mapping. With its start left in use, the next one starts elsewhere. `System`
+                // would move what is shorter than its alignment.
+                start => _ = std::hint::black_box(unsafe { System.realloc(start, layout, layout.align()) }),
             }
         }
     }
@@ -193,6 +194,10 @@ unsafe impl GlobalAlloc for HugePages {
             _ => unsafe {
                 let new = if keeps_growing { map(size).unwrap_or(ptr::null_mut()).cast() } else { self.alloc(resized) };
                 if !new.is_null() {
+                    if keeps_growing {
+                        // One call supplies the pages quicker than a fault for each. A kernel before 5.14 refuses it.
+                        libc::madvise(new.cast(), layout.size().min(size), libc::MADV_POPULATE_WRITE);
+                    }
                     ptr::copy_nonoverlapping(old, new, size.min(layout.size()));
                     self.dealloc(old, layout);
                 }
