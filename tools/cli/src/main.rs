@@ -23,6 +23,7 @@ mod text_file;
 mod variables;
 mod watch;
 
+use crate::failure::Outcome;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -60,11 +61,20 @@ fn main() -> ExitCode {
         // SAFETY: nothing has run yet but the test above, whose allocations are gone.
         unsafe { allocator::prepare_for_one_run() };
     }
-    let cli = parse_eval().or_else(parse_code_help);
-    let cli = cli.unwrap_or_else(|| Cli::try_parse().unwrap_or_else(|error| without_secrets(error).exit()));
-    let mut reporter = Reporter::new(cli.diagnostics);
-    let outcome = cli.command.run(&mut reporter);
-    reporter.finish(outcome)
+    if let Some(eval) = parse_eval() {
+        return eval.run(OnlyEval::run);
+    }
+    let cli =
+        parse_code_help().unwrap_or_else(|| Cli::try_parse().unwrap_or_else(|error| without_secrets(error).exit()));
+    cli.run(Command::run)
+}
+
+impl<C: clap::Subcommand> Arguments<C> {
+    fn run(self, run: fn(C, &mut Reporter) -> Outcome) -> ExitCode {
+        let mut reporter = Reporter::new(self.diagnostics);
+        let outcome = run(self.command, &mut reporter);
+        reporter.finish(outcome)
+    }
 }
 
 fn is_eval() -> bool {
@@ -72,10 +82,8 @@ fn is_eval() -> bool {
 }
 
 /// Setting up all subcommands takes longer than evaluating an everyday file, so a correct `wcl eval …` does without.
-fn parse_eval() -> Option<Cli> {
-    is_eval().then_some(())?;
-    let Arguments { command: OnlyEval::Eval(args), diagnostics } = Arguments::try_parse().ok()?;
-    Some(Cli { command: Command::Eval(args), diagnostics })
+fn parse_eval() -> Option<Arguments<OnlyEval>> {
+    is_eval().then(Arguments::try_parse)?.ok()
 }
 
 fn parse_code_help() -> Option<Cli> {

@@ -54,17 +54,17 @@ pub enum OnlyEval {
     Eval(eval::Args),
 }
 
-impl Command {
+impl OnlyEval {
     pub fn run(self, reporter: &mut Reporter) -> Outcome {
-        match self {
-            Command::Eval(args) => eval::run(args, reporter),
-            other => other.run_any(reporter),
-        }
+        let Self::Eval(args) = self;
+        eval::run(args, reporter)
     }
+}
 
-    /// Apart, so that `wcl eval` does not make all this code resident.
+impl Command {
+    /// Not inlined, so that [`OnlyEval`] does not make all this code resident.
     #[inline(never)]
-    fn run_any(self, reporter: &mut Reporter) -> Outcome {
+    pub fn run(self, reporter: &mut Reporter) -> Outcome {
         match self {
             Command::Eval(args) => eval::run(args, reporter),
             Command::Validate(args) => validate::run(args, reporter),
