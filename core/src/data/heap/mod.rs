@@ -30,7 +30,8 @@ struct Shape {
     keys: Vec<Sym>,
     /// The low bytes of its first keys, which are all compared at once.
     low_bytes: [u8; SMALL_SHAPE],
-    index: OnceLock<HashMap<Sym, u32>>,
+    /// In a box, as most shapes have none.
+    index: OnceLock<Box<HashMap<Sym, u32>>>,
     ty: Option<Box<MapType>>,
 }
 
@@ -370,7 +371,7 @@ impl Heap {
             return self.keys(map).iter().position(|&other| other == key);
         }
         let shape = &self.shapes[map.shape.0 as usize];
-        let index = shape.index.get_or_init(|| shape.keys.iter().copied().zip(0..).collect());
+        let index = shape.index.get_or_init(|| Box::new(shape.keys.iter().copied().zip(0..).collect()));
         index.get(&key).filter(|&&position| position < map.values.len).map(|&position| position as usize)
     }
 

@@ -6,8 +6,9 @@ use super::Evaluator;
 use super::bytecode::{Build, LOOP_LOCALS};
 use super::vm::Cursor;
 use crate::base::diagnostic::Code;
+use crate::base::few::Few;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, HeapValue, List, Mark};
+use crate::data::heap::{BlockId, HeapValue, List, MapRef, Mark};
 use crate::engine::expand::list_of_loop;
 use crate::engine::{MayWait, Stop, fault};
 use crate::syntax::Collection;
@@ -116,6 +117,9 @@ impl Evaluator<'_> {
 
     fn collect_map(&mut self, operands: usize) -> MayWait<HeapValue> {
         self.machine.reserve_cells(operands.saturating_mul(3))?;
+        if let Some(map) = self.small_map(operands) {
+            return Ok(HeapValue::Map(map));
+        }
         // With each value goes the instruction that wrote its key, if one has.
         let mut entries = IndexMap::<Sym, (HeapValue, Option<u32>), foldhash::fast::RandomState>::default();
         entries.reserve(operands / 2);
@@ -142,6 +146,20 @@ impl Evaluator<'_> {
         }
         let keys: Vec<Sym> = entries.keys().copied().collect();
         Ok(HeapValue::Map(self.machine.heap.map(&keys, entries.into_values().map(|(value, _)| value))))
+    }
+
+    /// The quick way, for a few keys that are all written out and all differ.
+    fn small_map(&mut self, operands: usize) -> Option<MapRef> {
+        const MOST_KEYS: usize = 8;
+        let entries = Some(self.machine.stacks.top(operands)).filter(|all| all.len() <= MOST_KEYS * 2)?;
+        let mut keys = Few::<Sym, MOST_KEYS>::new();
+        for entry in entries.chunks(2) {
+            match *entry {
+                [HeapValue::Identifier(key, _), _] if !keys.contains(&key) => keys.push(key),
+                _ => return None,
+            }
+        }
+        Some(self.machine.heap.map(&keys, entries.iter().skip(1).step_by(2).copied()))
     }
 }
 

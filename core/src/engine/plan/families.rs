@@ -44,7 +44,7 @@ pub(super) struct Families {
     all: Vec<Family>,
     by_key: HashMap<Key, usize>,
     /// Neighbours are usually of a few families. Where no macro has made them, their parent, root and texts tell which.
-    recent: [Option<([u32; 4], usize)>; 4],
+    recent: [Option<([u32; 4], usize)>; 16],
 }
 
 /// A family's plans are tried in turn, so more would cost what they save.
@@ -170,7 +170,9 @@ impl Planner<'_> {
         let is_told = first_env.macro_depth + last_env.macro_depth == 0 && last_env.root == first_env.root;
         let brief = [graph[block].parent.0, first_env.root.0, first, second];
         let recent = &self.machine.memo.plan.families.recent;
-        if let Some(&(_, number)) = recent.iter().flatten().find(|(known, _)| is_told && *known == brief) {
+        if let Some(&(_, number)) =
+            recent.iter().map_while(Option::as_ref).find(|(known, _)| is_told && *known == brief)
+        {
             return Some(number);
         }
         let number = self.family_by_key(block, declarations, &[first, second]);
