@@ -59,7 +59,10 @@ impl Features {
         let (mut override_spans, mut kinds_with_named_schemas, mut has_keyed_schemas) = (Vec::new(), Vec::new(), false);
         for item in &tree.items {
             features.has_dynamic_names |= item.kind.header_of_names().is_some();
-            features.has_removals |= matches!(item.kind, ItemKind::Remove(_));
+            if let ItemKind::Remove(targets) = &item.kind {
+                features.has_removals = true;
+                targets.iter().for_each(|target| uses.note(target.name.sym, Uses::REMOVED));
+            }
             for decorator in &tree[item.decorators] {
                 let name = match &item.kind {
                     &ItemKind::Block(block) => Some(tree[block].kind.sym),

@@ -41,6 +41,8 @@ impl Uses {
     pub const INHERITABLE: u32 = 1 << 16;
     /// The kind of a block that may amend a map, or that an attribute may replace.
     pub const MAP_OR_BLOCK: u32 = 1 << 17;
+    /// A name that a `remove` item has.
+    pub const REMOVED: u32 = 1 << 18;
 
     pub fn any(self, categories: u32) -> bool {
         self.0 & categories != 0

@@ -25,6 +25,7 @@ mod options;
 mod plans;
 mod policies;
 mod properties;
+mod queried_blocks;
 mod repeated_blocks;
 mod safe_defaults;
 mod service;

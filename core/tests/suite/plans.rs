@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use wcl::{CancelToken, Document, Error, ParseOptions, Value};
 
 use crate::conformance::{options_of, rendered};
-use crate::{cases, repeated_blocks};
+use crate::{cases, queried_blocks, repeated_blocks};
 
 pub fn with_plans_after(blocks: u32, source: &str, mut options: ParseOptions) -> Document {
     options.__tools.blocks_before_plans = Some(blocks);
@@ -69,6 +69,11 @@ fn seeded_documents_of_written_blocks_are_the_same() {
     assert_same_for_seeds(repeated_blocks::written_document);
 }
 
+#[test]
+fn seeded_documents_with_overrides_by_query_are_the_same() {
+    assert_same_for_seeds(queried_blocks::document);
+}
+
 /// `WCL_SEEDS=0..100000` tries others.
 fn assert_same_for_seeds(document: fn(u64) -> repeated_blocks::Files) {
     let seeds = std::env::var("WCL_SEEDS").unwrap_or("0..5000".to_owned());
@@ -103,6 +108,11 @@ fn each_kind_of_block_gets_a_plan() {
         block("") + &each("@override\nuse u${i} { a = a * 2, inner { d = i } }"),
         block("")
             + "schema \"use\" { a: float, b: float @validate(min = 0), c: float @default(self.a + 1), d: int @optional }",
+        each("use u${i} { a = i, inner { c = a, d = 1, e = 2 } }")
+            + &each("@override\nuse u${i} { b = b * 3, inner { remove [d] } }")
+            + "@open\nschema \"use\" { b: int @default(2) }",
+        block("") + "@override\nquery(use | .a > 900 | .inner.c != 1000) { a = a * 2, inner { d = 7 } }",
+        block("p = ref(\"db${i % 2}\").n + ref(db0).n, port p${i} {}") + "x db0 { n = 1 }\nx db1 { n = 2 }",
         block("") + "total = sum(query(use | .a > 5 | .b)) + len(query(..use))",
         block("") + "@list(id = \"name\")\n@open\nschema \"use\" {}\nlet unused = 1",
         each(&format!("@tuned(i)\nuse u${{i}} {{ {body} }}")) + "macro @tuned(n) { when n > 9 { set { a = 0 } } }",

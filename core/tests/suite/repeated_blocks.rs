@@ -32,6 +32,9 @@ const VALUES: &[&str] = &[
     "len(range(0, 300).map(x => x + 1)) + i",
     "to_string(§)",
     "m.shared",
+    "ref(base).a",
+    "ref(i % 2 == 0 ? \"base\" : \"far\").a",
+    "ref(other#${i > 5 ? \"far\" : \"base\"}).a",
 ];
 
 /// Those that blocks which are written out can differ in, and still share a plan.
@@ -76,6 +79,10 @@ const RARE_VALUES: &[&str] = &[
     "k1",
     "x",
     "other.base.b",
+    "ref(i == 6 ? \"k1\" : \"base\").id",
+    "ref(\"k${i + 2 - i % 2}\").id",
+    "ref(i == 5 ? \"a\" : \"u${i}\")",
+    "ref(\"u${i / 2 + 1}\").id",
 ];
 
 const IDS: &[&str] = &["", "", " k1", " k${i}", " k${i % 2}", " \"q ${i}\"", " ${i == 6 ? \"a b\" : \"k2\"}", " f"];
@@ -170,22 +177,22 @@ const READERS: &[&str] = &[
     "let all = range(0, 3).map(n => query(..use | .a))\nout = all.count(x => len(x) > 1)",
 ];
 
-struct Writer {
+pub struct Writer {
     state: u64,
     values: &'static [&'static str],
 }
 
 impl Writer {
-    fn new(seed: u64) -> Self {
+    pub fn new(seed: u64) -> Self {
         Self { state: seed.wrapping_mul(0x9E37_79B9_7F4A_7C15), values: VALUES }
     }
 
-    fn below(&mut self, bound: usize) -> usize {
+    pub fn below(&mut self, bound: usize) -> usize {
         self.state = self.state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (self.state >> 33) as usize % bound
     }
 
-    fn one_of(&mut self, choices: &[&'static str]) -> &'static str {
+    pub fn one_of(&mut self, choices: &[&'static str]) -> &'static str {
         choices[self.below(choices.len())]
     }
 
@@ -359,7 +366,7 @@ pub fn written_document(seed: u64) -> Files {
 }
 
 /// `text` with another word for each `i` that it reads. An `i` that it sets becomes `§`.
-fn with_word(text: &str, word: &str) -> String {
+pub fn with_word(text: &str, word: &str) -> String {
     let text = text.replace("{ i = ", "{ § = ");
     let pieces = text.split_inclusive(|found: char| !found.is_alphanumeric() && found != '_');
     let is_it = |piece: &str| piece.trim_end_matches(|found: char| !found.is_alphanumeric()) == "i";

@@ -139,6 +139,8 @@ pub enum Op {
     Owner(NodeId),
     /// In a plan: what the running block has in this blank of its form.
     Blank(u32),
+    /// In a plan: a `ref`, which looks from where the running block's declaration at this position stands.
+    RefAround(u32, Sought),
     /// In a plan: moves the start of the locals by this many.
     MoveBase(i32),
     /// In a plan: the steps from one position up to another.
@@ -147,6 +149,13 @@ pub enum Op {
     Iterate,
     CallElement,
     Return,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Sought {
+    Word(Sym),
+    /// The ID on top of the stack, among the blocks of any kind or of this one.
+    Operand(Option<Sym>),
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -25,7 +25,7 @@ mod vm;
 use foldhash::HashMap;
 use ref_cast::RefCast;
 
-pub(super) use bytecode::{Build, Op};
+pub(super) use bytecode::{Build, Op, Sought};
 pub use bytecode::{Bytecode, Mention, OwnName};
 pub(super) use compile::{Inlined, Line, Origin, Source};
 pub use compile::{Inquiry, Piece, Probe, Probes, Routine, RoutineBody};

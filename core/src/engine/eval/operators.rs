@@ -61,7 +61,12 @@ pub(super) fn negate(value: HeapValue) -> MayWait<HeapValue> {
 }
 
 impl Evaluator<'_> {
-    pub(super) fn binary(&mut self, operator: Operator, left: HeapValue, right: HeapValue) -> MayWait<HeapValue> {
+    pub(in crate::engine) fn binary(
+        &mut self,
+        operator: Operator,
+        left: HeapValue,
+        right: HeapValue,
+    ) -> MayWait<HeapValue> {
         use Operator::*;
         match (operator, left, right) {
             (Equal | NotEqual, ..) => Ok(HeapValue::Bool(self.equal(left, right)? == (operator == Equal))),

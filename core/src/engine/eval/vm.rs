@@ -4,7 +4,7 @@
 //! [`HeapValue::Error`], and evaluation goes on: each independent fault of an expression is found in one run.
 
 use super::Evaluator;
-use super::bytecode::{Op, PRELUDE};
+use super::bytecode::{Op, PRELUDE, Sought};
 use super::iterate::Iteration;
 use super::operators::apply_to_int;
 use super::shortcuts::Search;
@@ -412,6 +412,7 @@ impl Evaluator<'_> {
                 | Op::ExpectBool(_)
                 | Op::NoteHyphenatedKey
                 | Op::Ref(_)
+                | Op::RefAround(_, Sought::Operand(_))
                 | Op::ExpectParameter(..)
                 | Op::ExpectArgument(..)
                 | Op::OwnName(_)
@@ -420,9 +421,13 @@ impl Evaluator<'_> {
                 }
                 Op::Own(own) => self.operate_last(usize::from(own.is_method()), cursor, floor)?,
                 Op::KnownCallee { .. } => self.push_known_callee(cursor, floor)?,
-                Op::Callee(_) | Op::Qualified(_) | Op::Closure(_) | Op::RefWord(_) | Op::SpreadValue | Op::Fail(_) => {
-                    self.operate_last(0, cursor, floor)?
-                }
+                Op::Callee(_)
+                | Op::Qualified(_)
+                | Op::Closure(_)
+                | Op::RefWord(_)
+                | Op::RefAround(_, Sought::Word(_))
+                | Op::SpreadValue
+                | Op::Fail(_) => self.operate_last(0, cursor, floor)?,
             }
         }
     }
@@ -599,6 +604,7 @@ impl Evaluator<'_> {
             }
             Op::RefWord(word) => self.machine.resolver().ref_by_word(cursor.owner, word),
             Op::Ref(kind) => self.machine.resolver().ref_by_value(cursor.owner, top, kind),
+            Op::RefAround(declaration, sought) => self.machine.planner().ref_around(declaration as usize, sought, top),
             Op::Query(query, _) => {
                 let found = self.query(query, self.machine.stacks.top(operands).to_vec(), cursor.owner);
                 self.place_slip(cursor);

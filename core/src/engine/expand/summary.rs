@@ -400,7 +400,7 @@ impl Expander<'_> {
     }
 
     /// Whether a block's ID is, or could be computed to be, this one.
-    pub(super) fn may_have_id(&self, block: &BlockDecl, id: Sym, reach: Reach) -> bool {
+    pub(in crate::engine) fn may_have_id(&self, block: &BlockDecl, id: Sym, reach: Reach) -> bool {
         written_id(block) == Some(id)
             || self.id_affixes(block).is_some_and(|affixes| self.affixes_fit(affixes, id, reach, true))
     }

@@ -39,6 +39,7 @@ pub(super) struct Draft<'m, 'a> {
     /// Some name means a kind, an ID or a built-in, which the ID of a descendant could hide.
     pub reads_ids: bool,
     pub has_varying_ids: bool,
+    pub has_refs: bool,
 }
 
 impl<'m, 'a> Draft<'m, 'a> {
@@ -47,7 +48,7 @@ impl<'m, 'a> Draft<'m, 'a> {
         let (first_env, first_node) = (machine.expander_ref().next_env(), machine.graph.nodes.len() as u32);
         let (declarations, (lines, sources, reads, saved, headers)) =
             (machine.memo.plan.run.declarations.clone(), Default::default());
-        let (locals, depth, open_headers, reads_ids, has_varying_ids) = Default::default();
+        let (locals, depth, open_headers, reads_ids, has_varying_ids, has_refs) = Default::default();
         let mut draft = Self {
             machine,
             exemplar,
@@ -62,12 +63,13 @@ impl<'m, 'a> Draft<'m, 'a> {
             reads,
             reads_ids,
             has_varying_ids,
+            has_refs,
         };
         let written = (0..draft.declarations.len()).filter(|&position| draft.is_written(position));
         let texts: Vec<Span> = written
             .map(|position| draft.machine.tree[draft.machine.graph[draft.declarations[position]].item()].span)
             .collect();
-        let blocks = draft.seal_all()?;
+        let (blocks, copies) = draft.seal_all()?;
         // Where a file lacks a `let`, an ID of its name comes before that of the entry file.
         let is_let = |id: Sym| draft.machine.program.uses(id).any(Uses::LET);
         (texts.is_empty() || !blocks[1..].iter().filter_map(|&block| draft.machine.graph[block].id).any(is_let))
@@ -87,30 +89,38 @@ impl<'m, 'a> Draft<'m, 'a> {
         }
         // What shapes the block comes first, so that a plan which does not fit is soon left.
         draft.guard_bases(&blocks)?;
+        draft.guard_queries(first_node)?;
         nodes.iter().try_for_each(|&node| draft.guard(node))?;
         blocks.iter().try_for_each(|&block| draft.check_members(block))?;
-        nodes.iter().try_for_each(|&node| draft.check_node(node))?;
+        nodes.iter().try_for_each(|&node| if draft.is_in_copy(node) { Some(()) } else { draft.check_node(node) })?;
         draft.step(Step::End);
         draft.build(exemplar)?;
         let may_hide_names = draft.has_varying_ids && draft.reads_ids;
         (!may_hide_names && !draft.machine.budget.is_exhausted).then_some(())?;
         draft.machine.graph.has_planned_text |= !texts.is_empty();
         draft.machine.memo.plan.written_exemplars.extend(texts);
-        Some(draft.finish(&blocks, &nodes))
+        let id_givers = draft.id_givers(blocks.iter().chain(&copies));
+        Some(Plan { id_givers, ..draft.finish(&blocks, &nodes) })
     }
 
-    /// The exemplar and its descendants. It stops short if those are too many.
-    fn seal_all(&mut self) -> Option<Vec<BlockId>> {
-        let (mut blocks, mut next) = (vec![self.exemplar], 0);
+    /// The exemplar and its descendants; and the copies of those that queries have read. It stops short if they are too many.
+    fn seal_all(&mut self) -> Option<(Vec<BlockId>, Vec<BlockId>)> {
+        let (mut blocks, mut next, first_node) = (vec![self.exemplar], 0, self.machine.graph.nodes.len() as u32);
         while let Some(&block) = blocks.get(next) {
-            let saved = &mut self.saved;
+            let mut unsaved = Saving::default();
+            // The general way reads a copy without sealing it.
+            let saved = if self.machine.graph[block].is_aside() { &mut unsaved } else { &mut self.saved };
             self.machine
                 .complete_block(block, |machine| saved.count(machine, |machine| machine.expander().seal(block)));
             blocks.extend(self.machine.graph.children_of(block));
             (self.machine.graph[block].stage == Stage::Sealed && blocks.len() < MOST_NODES / 2).then_some(())?;
             next += 1;
+            if next == blocks.len() {
+                let copies = self.tests_since(first_node).into_iter().map(|(_, copy)| copy);
+                blocks.extend(Vec::from_iter(copies.filter(|&copy| !blocks.contains(&copy))));
+            }
         }
-        Some(blocks)
+        Some(blocks.into_iter().partition(|&block| !self.machine.graph[block].is_aside()))
     }
 
     /// The exemplar's nodes, in the order that they were made. Those of its validations are added.
@@ -122,6 +132,7 @@ impl<'m, 'a> Draft<'m, 'a> {
             for node in (found.first..end).map(NodeId) {
                 nodes.push(node);
                 if self.machine.graph[node].role == Role::Inert
+                    && !self.is_in_copy(node)
                     && let ItemKind::Validation(validation) = &self.machine.tree[self.machine.graph[node].item()].kind
                 {
                     self.machine.planner().asker_at(0);
@@ -138,8 +149,13 @@ impl<'m, 'a> Draft<'m, 'a> {
         Some(nodes)
     }
 
+    /// Whether a block is the exemplar, a copy of it that a query reads, or inside those.
     pub fn is_inner_block(&self, block: BlockId) -> bool {
-        block != BlockId::NONE && self.machine.graph.upward(block).any(|outer| outer == self.exemplar)
+        let graph = &self.machine.graph;
+        let is_copy = |outer: BlockId| {
+            graph[outer].base().is_some_and(|base| base.block == self.exemplar && base.before.is_some())
+        };
+        block != BlockId::NONE && graph.upward(block).any(|outer| outer == self.exemplar || is_copy(outer))
     }
 
     /// The arguments of a macro count with the block that it is applied to.
@@ -267,14 +283,17 @@ impl<'m, 'a> Draft<'m, 'a> {
 
     fn source_of_code(&mut self, node: NodeId, constant: Source) -> Option<Source> {
         let (names, has_blanks) = (self.sources_of_names(node)?, !self.blanks_in(node).is_empty());
+        // In a form, each `ref` is a blank.
+        let refs_from = if has_blanks { None } else { self.start_of_refs(node)? };
+        let is_constant = |(.., source): &(Sym, bool, Source)| matches!(source, Source::Constant(_));
         Some(match names[..] {
-            _ if !has_blanks && names.iter().all(|(.., source)| matches!(source, Source::Constant(_))) => {
+            _ if !has_blanks && refs_from.is_none() && names.iter().all(is_constant) => {
                 self.count_cost_of(node);
                 constant
             }
             [(.., only)] if self.machine.evaluator().is_one_name(node) => only,
             _ => {
-                self.lines.push(Line::Code { node, locals: self.locals, names, has_blanks });
+                self.lines.push(Line::Code { node, locals: self.locals, names, has_blanks, refs_from });
                 self.bound()
             }
         })
@@ -332,6 +351,6 @@ impl<'m, 'a> Draft<'m, 'a> {
         let checks = decorators.map(|found| 60 + found.args.len()).sum::<usize>() + written / 16;
         let saving = Saving { steps: self.saved.steps + nodes.len() * 8 + checks, turns, ..self.saved };
         let start = self.machine.evaluator().compile_plan(&self.lines);
-        Plan { start, next: None, exemplar: self.exemplar, kinds, saving }
+        Plan { start, next: None, exemplar: self.exemplar, kinds, id_givers: Vec::new(), saving }
     }
 }

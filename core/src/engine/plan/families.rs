@@ -8,12 +8,13 @@ use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
-use crate::engine::graph::{Block, EnvKind, NONE, Stage};
+use crate::engine::graph::{Block, EnvKind, NONE, Role, Stage};
 
 /// All that decides how a block is expanded, besides values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Key {
-    /// For each declaration: its item or form, its root, how deep in loops it is, and the macros that led to it.
+    /// For each declaration: its item or form, its root, how deep in loops it is, how many queries come before it, and the
+    /// macros that led to it.
     text: Few<u32, 12>,
     /// The nearest root that the block is in.
     around: BlockId,
@@ -159,7 +160,9 @@ impl Planner<'_> {
         self.machine.memo.plan.forms.clear_blanks();
         let (first, second) = match *declarations {
             [only] => (self.text_of(only)?, NONE),
-            [first, second] => (self.text_of(first)?, self.text_of(second)?),
+            [first, second] if !self.machine.program.features.has_query_overrides => {
+                (self.text_of(first)?, self.text_of(second)?)
+            }
             _ => {
                 let texts: Option<Few<u32>> = declarations.iter().map(|&node| self.text_of(node)).collect();
                 return Some(self.family_by_key(block, declarations, &texts?));
@@ -211,6 +214,9 @@ impl Planner<'_> {
         for (&declaration, &own) in declarations.iter().zip(texts) {
             let env = graph.env_of(declaration);
             text.extend_from_slice(&[own, env.root.0, env.loop_depth, env.macro_depth]);
+            if self.machine.program.features.has_query_overrides && graph[declaration].role == Role::Override {
+                text.push(self.queries_before(declaration));
+            }
             let makers = graph.lineage(graph[declaration].env).map(|env| &graph[env]);
             for maker in makers.take_while(|maker| maker.macro_depth > 0).filter(|maker| maker.kind == EnvKind::Macro) {
                 // An `@allow` on a call holds for the blocks of that call alone.

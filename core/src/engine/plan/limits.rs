@@ -13,14 +13,15 @@ impl Planner<'_> {
         self.machine.tree.decorators.iter().any(is_wanted)
     }
 
-    /// Whether nothing amends or checks blocks that it finds by searching below others.
+    /// Whether plans can allow for all that amends or checks blocks which it finds by searching below others.
     pub(super) fn suits_document(&self) -> bool {
         let (tree, heap) = (self.machine.tree, &self.machine.heap);
         let limits_depth = |found: &Decorator| {
             let mut names = tree[found.args].iter().filter_map(|arg| arg.name);
             found.built_in == Some(Child) && (found.args.len() > 3 || names.any(|name| &heap[name.sym] == "max_depth"))
         };
-        !self.machine.program.features.has_query_overrides && !self.has_decorator(limits_depth)
+        (!self.machine.program.features.has_query_overrides || self.suits_queries())
+            && !self.has_decorator(limits_depth)
     }
 }
 
@@ -72,6 +73,7 @@ impl Draft<'_, '_> {
             Role::Table | Role::PartialLet | Role::Arguments => false,
             // The trial of a join.
             Role::Part => graph.node(found.definition()).is_none_or(|whole| whole.role != Role::For),
+            Role::Override if self.machine.declaration(node).query.is_some() => false,
             // A block that amends a map is marked like one that has been removed.
             Role::Block | Role::Override if found.is_overridden => {
                 !self.machine.program.uses(self.machine.declaration(node).kind.sym).any(Uses::MAP_OR_BLOCK)

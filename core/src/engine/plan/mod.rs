@@ -16,7 +16,9 @@ mod forms;
 mod limits;
 mod lists;
 mod names;
+mod queries;
 mod reads;
+mod refs;
 mod restart;
 mod shape;
 mod steps;
@@ -25,6 +27,7 @@ mod waiting;
 use crate::base::source::Span;
 use crate::engine::graph::Role;
 use crate::syntax::ExprId;
+use crate::syntax::ItemId;
 use foldhash::HashSet;
 use ref_cast::RefCast;
 
@@ -84,6 +87,8 @@ struct Plan {
     exemplar: BlockId,
     /// Those of the exemplar's descendants.
     kinds: Vec<Sym>,
+    /// If it has a `ref`: the declarations whose text may give one of those an ID.
+    id_givers: Vec<ItemId>,
     saving: Saving,
 }
 

@@ -17,7 +17,7 @@ impl Draft<'_, '_> {
         let is_in_instance = self.is_inner_block(self.machine.graph.env_of(node).root);
         self.machine.evaluator_ref().has_code(node).then_some(())?;
         let blanks = self.blanks_in(node);
-        self.machine.evaluator().needs_only_names(node, is_in_instance, !blanks.is_empty()).then_some(())?;
+        self.machine.evaluator().needs_only_names(node, is_in_instance).then_some(())?;
         let mut read = Vec::new();
         for blank in blanks {
             let Expr { kind, span } = self.machine.tree[self.machine.memo.plan.forms.blanks[blank].expr];
@@ -33,11 +33,10 @@ impl Draft<'_, '_> {
             }
             let meaning = self.meaning_of(node, name, is_callee)?;
             self.guard_givers(node, name, meaning)?;
+            let is_own = |draft: &mut Self, found| draft.is_inner(found) || draft.is_own_default(node, found);
             let source = match (meaning, self.owner_of_default(node)) {
                 (_, Some(block)) if &self.machine.heap[name] == SELF => self.source_of_self(node, block)?,
-                (Meaning::Node(found), _)
-                    if found != NodeId::NONE && (self.is_inner(found) || self.is_own_default(node, found)) =>
-                {
+                (Meaning::Node(found), _) if found != NodeId::NONE && is_own(self, found) => {
                     self.source_of_member(node, name, found)?
                 }
                 (Meaning::Value(value), _) if self.may_be_inner(value) => return None,
@@ -94,11 +93,18 @@ impl Draft<'_, '_> {
     }
 
     /// Whether `found` is a default of one of the exemplar's blocks around `reader`. Other blocks share its node.
-    fn is_own_default(&self, reader: NodeId, found: NodeId) -> bool {
+    fn is_own_default(&mut self, reader: NodeId, found: NodeId) -> bool {
         let graph = &self.machine.graph;
-        let mut around = graph.outward(graph[reader].env).take_while(|&env| self.is_inner_env(env));
-        graph[found].role == Role::Default
-            && around.any(|env| graph.member(graph[env].scope, graph[found].name(), false) == Some(found))
+        let around = graph.outward(graph[reader].env).take_while(|&env| self.is_inner_env(env));
+        let scopes: Vec<BlockId> = around
+            .map(|env| graph[env].scope)
+            .filter(|&scope| graph[found].role == Role::Default && self.is_inner_block(scope))
+            .collect();
+        // It is no member where an override has replaced it.
+        scopes.into_iter().any(|scope| {
+            let name = self.machine.graph[found].name();
+            self.ask(|machine| machine.resolver().default_of(scope, name)) == Some(Some(found))
+        })
     }
 
     /// Whether a value that a name means is an ID or a kind which the exemplar may have.
@@ -156,7 +162,7 @@ impl Draft<'_, '_> {
 
     /// The position of the declaration from which a lookup for `node` goes on once it has left the exemplar. There is
     /// none where it goes on in a macro's file or in a base, which are the same for every block.
-    fn way_out(&self, node: NodeId) -> Option<usize> {
+    pub(super) fn way_out(&self, node: NodeId) -> Option<usize> {
         let graph = &self.machine.graph;
         let inner = graph.outward(graph[node].env).take_while(|&env| self.is_inner_env(env)).last();
         let last = match (inner, graph[node].role) {
@@ -165,7 +171,9 @@ impl Draft<'_, '_> {
             (None, Role::Part) => return self.declarations.iter().position(|&own| graph[own].env == graph[node].env),
             _ => return None,
         };
-        self.declarations.iter().position(|&own| own == graph[last].origin)
+        // In the copy that a query reads, another node stands for the declaration.
+        let origin = &graph[graph[last].origin];
+        self.declarations.iter().position(|&own| (graph[own].env, graph[own].item()) == (origin.env, origin.item()))
     }
 
     fn source_outside(&mut self, node: NodeId, name: Sym, is_callee: bool, meaning: Meaning) -> Option<Source> {

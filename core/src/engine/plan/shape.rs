@@ -30,8 +30,7 @@ impl Draft<'_, '_> {
             && !graph[block.parent].fragments().iter().flat_map(|fragment| &fragment.patches).any(picks)
             && (graph[block.parent].is_root() || !graph[block.parent].has_overrides())
             && (graph[block.parent].is_root() || block.declarations().count() == 1)
-            && !program.features.has_removals
-            && !program.uses(block.kind).any(Uses::OVERRIDDEN | Uses::MODULE | Uses::MAP_OR_BLOCK)
+            && !program.uses(block.kind).any(Uses::OVERRIDDEN | Uses::REMOVED | Uses::MODULE | Uses::MAP_OR_BLOCK)
             && !(graph[block.parent].is_root() && program.uses(block.kind).any(Uses::IN_OVERRIDE))
             && !graph.children_of(block.parent).iter().any(is_partial)
             && self.group_of(graph[node].block()).iter().all(|&other| graph[other].id.is_some())

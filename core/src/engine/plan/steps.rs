@@ -180,6 +180,10 @@ impl Planner<'_> {
         memo.plans[usize::from(plan)].start
     }
 
+    pub(super) fn running_plan(&self) -> usize {
+        usize::from(self.machine.memo.plan.run.plan)
+    }
+
     /// Takes the steps at these positions, for code whose locals start at `base`.
     #[inline]
     pub(in crate::engine) fn take_steps(&mut self, first: u32, end: u32, base: u32) -> MayWait<Outcome> {

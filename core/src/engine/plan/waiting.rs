@@ -41,7 +41,9 @@ impl Planner<'_> {
     #[inline]
     pub(in crate::engine) fn keeps_waiting(&mut self, block: BlockId) -> bool {
         let (graph, Some(rules)) = (&self.machine.graph, self.machine.memo.plan.rules) else { return false };
-        if graph[block].stage != Stage::Declared || graph[block].declaration == NodeId::NONE {
+        // Which queries reach a block further down depends on all that is around it.
+        let is_out_of_sight = self.machine.program.features.has_query_overrides && graph[block].parent != BlockId::ROOT;
+        if graph[block].stage != Stage::Declared || graph[block].declaration == NodeId::NONE || is_out_of_sight {
             return false;
         }
         let peers @ (is_written, _) = self.peers_of(block);

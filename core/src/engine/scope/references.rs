@@ -263,6 +263,16 @@ impl Resolver<'_> {
         self.ref_by_id(asker, id, kind)
     }
 
+    /// The block that a `ref` finds first in a complete document.
+    pub(in crate::engine) fn nearest_block(
+        &mut self,
+        asker: NodeId,
+        id: Sym,
+        kind: Option<Sym>,
+    ) -> MayWait<Option<BlockId>> {
+        self.find_block(&self.lookup(asker, id), kind, &[Reach::Written])
+    }
+
     fn ref_by_id(&mut self, asker: NodeId, id: Sym, kind: Option<Sym>) -> MayWait<HeapValue> {
         let mut lookup = self.lookup(asker, id);
         // Unlike a plain name, a `ref` in a header does see that header's own body: as a cycle.

@@ -6,7 +6,7 @@ use crate::base::source::Span;
 use crate::base::text::{Str, Sym};
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::eval::Evaluator;
-use crate::engine::eval::bytecode::Op;
+use crate::engine::eval::bytecode::{Op, Sought};
 use crate::engine::graph::EnvId;
 use crate::load::Uses;
 use crate::syntax::ExprId;
@@ -35,6 +35,8 @@ pub enum Line {
         locals: u32,
         names: Vec<(Sym, bool, Source)>,
         has_blanks: bool,
+        /// See [`Op::RefAround`].
+        refs_from: Option<u32>,
     },
 }
 
@@ -49,13 +51,11 @@ impl Evaluator<'_> {
         matches!(self.machine.code.ops[ops], [Op::Name(_) | Op::Slot(..) | Op::Variable(_), Op::Return])
     }
 
-    /// Whether a node's code gives the same wherever its names do. In an instance, a query does not. In a form, each
-    /// `ref` is a blank.
-    pub(in crate::engine) fn needs_only_names(&mut self, node: NodeId, is_in_instance: bool, has_blanks: bool) -> bool {
+    /// Whether a node's code gives the same wherever its names and its `ref`s do. In an instance, a query does not.
+    pub(in crate::engine) fn needs_only_names(&mut self, node: NodeId, is_in_instance: bool) -> bool {
         let (ops, program, tree) = (self.ops_of(node), self.machine.program, self.machine.tree);
         self.machine.code.ops[ops].iter().all(|op| match *op {
-            Op::RefWord(_) => has_blanks,
-            Op::Ref(_) | Op::Own(_) | Op::OwnName(_) => false,
+            Op::Own(_) | Op::OwnName(_) => false,
             Op::Query(query, _) => !is_in_instance && tree[tree[query].path].iter().all(|step| step.id.is_none()),
             Op::Qualified(number) => {
                 let (alias, path, _) = self.machine.code.qualified[number as usize];
@@ -64,6 +64,12 @@ impl Evaluator<'_> {
             }
             _ => true,
         })
+    }
+
+    /// What each `ref` in a node's code looks for.
+    pub(in crate::engine) fn refs_in(&mut self, node: NodeId) -> Vec<Sought> {
+        let ops = self.ops_of(node);
+        self.machine.code.ops[ops].iter().filter_map(sought_by).collect()
     }
 
     /// Gives the position of the first instruction.
@@ -75,19 +81,23 @@ impl Evaluator<'_> {
                 Line::Op(op) => drop(compiler.emit(op, Span::default())),
                 Line::Push(Source::Local(local)) => drop(compiler.emit(Op::Local(local), Span::default())),
                 Line::Push(Source::Constant(value)) => compiler.constant(value, Span::default()),
-                Line::Code { node, locals, ref names, has_blanks } => {
+                Line::Code { node, locals, ref names, has_blanks, refs_from } => {
                     let (ops, env) = (self.ops_of(node), self.machine.graph[node].env);
                     let ops = &self.machine.code.ops[ops];
                     let makes_closures = ops.iter().any(|op| matches!(op, Op::Closure(_)));
                     if !ops.iter().all(needs_no_owner) {
                         Compiler::new(&mut self.machine, env).emit(Op::Owner(node), Span::default());
                     }
+                    let first = self.machine.code.ops.len();
                     Compiler { has_blanks, ..Compiler::new(&mut self.machine, env) }.in_plan(
                         node,
                         locals,
                         names,
                         makes_closures,
                     );
+                    for op in &mut self.machine.code.ops[first..] {
+                        *op = refs_from.zip(sought_by(op)).map_or(*op, |(from, sought)| Op::RefAround(from, sought));
+                    }
                 }
             }
         }
@@ -148,4 +158,12 @@ fn needs_no_owner(op: &Op) -> bool {
         op,
         Int(_) | Constant(_) | Name(_) | Slot(..) | Variable(_) | Text(_) | List(_) | Map(..) | Field(_) | Index
     ) || matches!(op, Binary(_) | BinaryInt(..) | ShortCircuit(..) | ExpectBool(_) | Branch { .. } | Jump(_) | Return)
+}
+
+fn sought_by(op: &Op) -> Option<Sought> {
+    match *op {
+        Op::RefWord(word) => Some(Sought::Word(word)),
+        Op::Ref(kind) => Some(Sought::Operand(kind)),
+        _ => None,
+    }
 }

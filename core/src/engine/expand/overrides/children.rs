@@ -46,7 +46,7 @@ impl Expander<'_> {
         id: Option<Sym>,
     ) -> MayWait<Option<NodeId>> {
         let (scope, kind) = (self.machine.graph.env_of(node).scope, self.machine.declaration(node).kind.sym);
-        if scope == BlockId::ROOT && !self.machine.program.features.has_removals {
+        if scope == BlockId::ROOT && !self.machine.program.uses(kind).any(Uses::REMOVED) {
             return Ok(None);
         } else if scope == BlockId::ROOT {
             self.find_amendments(scope, Sought::BlockRemovals(kind, id))?;

@@ -109,6 +109,11 @@ impl Expander<'_> {
         self.machine.memo.expand.snapshots.insert((block, query, NONE), copy);
     }
 
+    /// The queries that have been found in a scope.
+    pub(in crate::engine) fn queries_in(&self, scope: BlockId) -> &[NodeId] {
+        self.machine.memo.expand.overrides.scopes.get(&scope).map_or(&[], |known| &known.queries)
+    }
+
     /// The copy of its block that the steps of a query's [`Role::Copy`] read.
     pub fn block_before_query(&self, node: NodeId) -> Option<BlockId> {
         self.machine.memo.expand.snapshots.get(&(self.machine.graph[node].block(), node, NONE)).copied()
