@@ -141,6 +141,22 @@ fn each_kind_of_block_gets_a_plan() {
     }
 }
 
+#[test]
+fn a_late_block_that_finds_something_else_is_not_held_to_the_plan() {
+    let each = |block: &str| format!("x a {{ n = 1 }}\nx k5 {{ n = 2 }}\nfor i in range(0, 8) {{ {block} }}\n");
+    let with_child = (0..8).map(|n| format!("partial use u{n} {{ y k{n} {{ n = 3 }} }}\n")).collect::<String>();
+    for source in [
+        each("use u${i} { v = ref(\"k5\").n, y k${i} { n = 3 } }"),
+        each("use u${i} { v = ref(i > 4 ? \"b\" : \"a\").n, y b { n = 3 } }") + "x b { n = 4 }",
+        each("for a in [i > 4 ? \"k5\" : \"a\"] { use u${i} { v = ref(a).n } }"),
+        each("partial use u${i} { v = ref(\"k5\").n }") + &with_child,
+        each("use u${i} { y { c = 4 }\n@override\nquery(y | .c > i) { d = 1 } }"),
+    ] {
+        assert!(!wcl::parse(&source, ParseOptions::default()).has_errors(), "{source}");
+        assert_same_both_ways(&source, &ParseOptions::default());
+    }
+}
+
 const MANY: &str = "for i in range(0, 200) { use u${i} { a = VALUE } }";
 
 #[test]

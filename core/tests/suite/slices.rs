@@ -80,6 +80,7 @@ fn a_let_that_is_only_totalled_means_what_it_does_in_its_own_place() {
             "let step = 2\nlet far = map(odd, x => x * step)\nuse u { let step = 3, a = sum(far.map(x => x + step)) }",
             true,
         ),
+        ("let step = 2\nlet far = range(0, n).map(x => x * step)\nuse u { let step = 3, a = sum(far) + step }", true),
         ("use u { let all = 1, a = len(odd) + all }", false),
         ("let f = x => x + n\nuse u { let f2 = f, n = 1, a = odd.map(f2).reduce(0, (t, x) => t + x + n) }", true),
         ("for i in range(0, len(odd) / 1000) { use u${i} { a = i } }", true),

@@ -24,9 +24,7 @@ impl Draft<'_, '_> {
             Sought::Word(word) => !program.uses(word).any(Uses::BOUND) && graph.variable(word).is_none(),
             Sought::Operand(_) => true,
         };
-        let is_plain = refs.iter().all(is_id)
-            && !self.is_inner_block(graph.env_of(node).root)
-            && self.machine.memo.plan.forms.ids.is_empty();
+        let is_plain = refs.iter().all(is_id) && self.machine.memo.plan.forms.ids.is_empty();
         self.has_refs = true;
         self.way_out(node).filter(|_| is_plain && !IS_BUILT_FOR_SIZE).map(|declaration| Some(declaration as u32))
     }
