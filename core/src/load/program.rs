@@ -18,8 +18,8 @@ use crate::base::source::{Span, merge_spans};
 use crate::base::text::{Sym, Texts};
 use crate::load::{FieldRule, SchemaRule};
 use crate::syntax::{
-    Body, Decorator, Expr, ExprId, ExprKind, IdValue, Item, ItemId, ItemKind, Key, LetForm, Macro, Seq, Tree, Type,
-    TypeKind,
+    BlockDecl, Body, Decorator, Expr, ExprId, ExprKind, IdValue, Item, ItemId, ItemKind, Key, LetForm, Macro, Seq,
+    Tree, Type, TypeKind,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -145,11 +145,14 @@ impl Program {
     /// Whether a block that is inside another may have this ID.
     pub fn may_be_inner_id(&self, id: Sym) -> bool {
         let known = self.inner_ids.get_or_init(|| {
-            let bodies = merge_spans(self.tree.blocks.iter().map(|block| block.body.span).collect());
-            let is_inner = |span: Span| {
-                span.is_within(&bodies) || self.macro_around(span).is_some() || self.module_at(span) != ModuleId::ENTRY
+            // A block comes after all that are in it.
+            let mut outermost = Span::default();
+            let is_inner = |block: &&BlockDecl| {
+                let (span, is_nested) = (block.kind.span, outermost.contains(block.kind.span));
+                outermost = if is_nested { outermost } else { block.body.span };
+                is_nested || self.macro_around(span).is_some() || self.module_at(span) != ModuleId::ENTRY
             };
-            let ids = self.tree.blocks.iter().filter_map(|block| block.id).filter(|id| is_inner(id.span));
+            let ids = self.tree.blocks.iter().rev().filter(is_inner).filter_map(|block| block.id);
             // In a macro, a bare word may name a parameter.
             ids.map(|id| match id.value {
                 IdValue::Literal(word) if !self.uses(word).any(Uses::BOUND) => Some(word),

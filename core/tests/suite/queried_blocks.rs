@@ -24,6 +24,8 @@ const BLOCKS: &[&str] = &[
     "@extends(base)\nuse u${i} { a = i % 3 }",
     "partial use u${i} { a = b % 2 }\npartial use u${i} { b = i }",
     "m u${i} { i = i }",
+    "use u${i} { a = 1, x { c = i % 4 }\n@override\nquery(x | .c > i / 3) { c = 0 } }",
+    "use u${i} { a = 1, x { c = i % 4 }\n@override\nquery(..x | .c > 1) { c = i } }",
 ];
 
 const QUERIES: &[&str] = &[

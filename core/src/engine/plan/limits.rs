@@ -73,7 +73,6 @@ impl Draft<'_, '_> {
             Role::Table | Role::PartialLet | Role::Arguments => false,
             // The trial of a join.
             Role::Part => graph.node(found.definition()).is_none_or(|whole| whole.role != Role::For),
-            Role::Override if self.machine.declaration(node).query.is_some() => false,
             // A block that amends a map is marked like one that has been removed.
             Role::Block | Role::Override if found.is_overridden => {
                 !self.machine.program.uses(self.machine.declaration(node).kind.sym).any(Uses::MAP_OR_BLOCK)

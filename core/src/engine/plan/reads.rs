@@ -49,15 +49,23 @@ impl Planner<'_> {
     #[inline]
     fn meaning_at(&mut self, declaration: usize, name: Sym) -> MayWait<Meaning> {
         let run = &self.machine.memo.plan.run;
-        let (env, place) =
-            (self.machine.graph[run.declarations[declaration]].env, name.index() % run.recent_names.len());
-        if let Some((.., node)) = run.recent_names[place].filter(|known| (known.0, known.1) == (env, name)) {
-            return Ok(Meaning::Node(node));
+        let (graph, place) = (&self.machine.graph, name.index() % run.recent_names.len());
+        let mut env = graph[run.declarations[declaration]].env;
+        // A turn of a loop gives only these a meaning of its own.
+        while graph[env].kind == EnvKind::Iteration
+            && !self.machine.program.uses(name).any(Uses::LET | Uses::PARTIAL_LET | Uses::BOUND)
+        {
+            env = graph[env].parent;
+        }
+        if let Some((.., meaning)) = run.recent_names[place].filter(|known| (known.0, known.1) == (env, name)) {
+            return Ok(meaning);
         }
         let asker = self.asker_at(declaration);
         let meaning = self.machine.resolver().resolve(asker, name)?;
-        if let (Meaning::Node(node), EnvKind::File) = (meaning, self.machine.graph[env].kind) {
-            self.machine.memo.plan.run.recent_names[place] = Some((env, name, node));
+        if self.machine.graph[env].kind == EnvKind::File
+            && !matches!(meaning, Meaning::Value(value) if value.holds_storage())
+        {
+            self.machine.memo.plan.run.recent_names[place] = Some((env, name, meaning));
         }
         Ok(meaning)
     }

@@ -7,7 +7,7 @@ use crate::data::View;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::graph::{EnvId, Node, Progress, Role};
 use crate::engine::schema::means_absent;
-use crate::engine::scope::Slot;
+use crate::engine::scope::{Meaning, Slot};
 use crate::engine::{Machine, MayWait, Stop};
 use crate::load::Uses;
 
@@ -123,7 +123,7 @@ pub(super) struct Run {
     waiting: Option<u32>,
     ids: Vec<Sym>,
     /// What some names have lately meant at the top levels of files. Neighbours usually read the same ones.
-    pub recent_names: [Option<(EnvId, Sym, NodeId)>; 8],
+    pub recent_names: [Option<(EnvId, Sym, Meaning)>; 8],
     /// What the values that differ from the exemplar's take when written, and how deep they nest.
     bytes: usize,
     depth: usize,
@@ -228,9 +228,11 @@ impl Planner<'_> {
                 memo.plan.run.bytes = memo.plan.run.bytes.saturating_add(bytes);
                 Some(skipped)
             }
-            Step::Shapes { local, like: HeapValue::Int(like) } => {
-                matches!(locals[local as usize], HeapValue::Int(number) if number == like).then_some(0)
-            }
+            Step::Shapes { local, like } => match (locals[local as usize], like) {
+                (HeapValue::Int(one), HeapValue::Int(other)) => (one == other).then_some(0),
+                (HeapValue::Bool(one), HeapValue::Bool(other)) => (one == other).then_some(0),
+                _ => None,
+            },
             Step::Read { declaration, expected, place: Some(place), .. } => {
                 let node = place.node_from(graph[memo.plan.run.declarations[declaration]].env, graph)?;
                 match (expected, &graph[node]) {

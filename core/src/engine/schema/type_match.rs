@@ -6,7 +6,7 @@ use crate::base::float::exact_float;
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::{Sym, abbreviate, is_name};
 use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
-use crate::engine::eval::Question;
+use crate::engine::eval::{LARGE, Question};
 use crate::engine::graph::{EnvId, NONE, Role};
 use crate::engine::{FaultyPart, Machine, MayWait, Step, Stop, too_deep};
 use crate::load::{FieldRule, SchemaRule, Uses};
@@ -115,6 +115,9 @@ impl Schemas<'_> {
     }
 
     fn search(&mut self, value: HeapValue, wanted: &Type, env: EnvId, most: usize) -> MayWait<Vec<TypeMismatch>> {
+        if self.is_short_list_of(value, wanted) {
+            return Ok(Vec::new());
+        }
         let question = Question::Fits(wanted.span.start, self.machine.graph[env].root, self.machine.graph.is_complete);
         let key = self.machine.evaluator_ref().key_for(question, &[value]);
         if key.is_some_and(|key| self.machine.evaluator().remembered(key).is_some()) {
@@ -126,6 +129,14 @@ impl Schemas<'_> {
             self.machine.evaluator().remember(key, &[value], HeapValue::Null(None), steps);
         }
         Ok(search.found)
+    }
+
+    /// The quick answer for a few scalars, which counts as many steps as [`Self::compare`] would.
+    #[inline]
+    fn is_short_list_of(&mut self, value: HeapValue, wanted: &Type) -> bool {
+        let (HeapValue::List(list), TypeKind::List(Some(element))) = (value, &wanted.kind) else { return false };
+        let fits = |&cell: &HeapValue| scalar_fits(cell, &element.kind) == Some(true);
+        list.len < LARGE && self.machine.heap[list].iter().all(fits) && self.machine.budget.take(3 + 3 * list.len)
     }
 
     pub(super) fn fits_at(&mut self, value: HeapValue, wanted: &Type, env: EnvId, depth: usize) -> MayWait<bool> {

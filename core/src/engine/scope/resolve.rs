@@ -300,7 +300,7 @@ impl Resolver<'_> {
     pub(super) fn private_let(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
         let (range, name) = (self.machine.graph[env].item_nodes(), lookup.name);
         let nodes = &self.machine.graph.nodes[range.start as usize..range.end as usize];
-        if nodes.len() <= 12 && nodes.iter().all(|node| node.role != Role::If) {
+        if nodes.len() <= 32 && nodes.iter().all(|node| node.role != Role::If) {
             let position = nodes.iter().position(|node| node.role == Role::Let && node.name() == name);
             return Ok(lookup.unless_itself(position.map(|position| NodeId(range.start + position as u32))));
         }
