@@ -1,6 +1,7 @@
 """Compares `wcl eval` with its peers, and its YAML with its JSON.
 
 usage: compare.py jrsonnet WCL FOLDER JRSONNET FLOOR
+       compare.py relatives WCL FOLDER JRSONNET
        compare.py others WCL FOLDER GO_JSONNET CUE
        compare.py start WCL FOLDER JRSONNET
        compare.py yaml WCL FOLDER
@@ -13,13 +14,15 @@ from pathlib import Path
 
 from catalogue import COMPARED, SIZE, STREAMS, alone, chosen, eval_command
 from documents import write
-from measure import Command, costs, output_of, print_header, print_row
+from measure import Command, Cost, costs, output_of, print_header, print_row
+from relatives import RELATIVES
 from workloads import IN_CUE, small
 
 RUNS = 21
 # For the peers that take seconds.
 FEW_RUNS = 3
 START_RUNS = 301
+JRSONNET_COLUMNS = ("Workload", "wcl ms", "jrsonnet ms", "Times faster", "wcl MB", "jrsonnet MB", "Share of memory")
 
 
 def check_equal(name: str, *commands: Command) -> None:
@@ -28,10 +31,19 @@ def check_equal(name: str, *commands: Command) -> None:
         sys.exit(f"{name}: the outputs differ")
 
 
+def comparison(ours: Cost, peer: Cost) -> list[str]:
+    return [
+        f"{ours.milliseconds:.1f}",
+        f"{peer.milliseconds:.0f}",
+        f"{peer.milliseconds / ours.milliseconds:.1f}",
+        f"{ours.megabytes:.0f}",
+        f"{peer.megabytes:.0f}",
+        f"{ours.megabytes / peer.megabytes:.0%}",
+    ]
+
+
 def against_jrsonnet(wcl: str, folder: Path, jrsonnet: str, floor: str) -> None:
-    print_header(
-        "Workload", "wcl ms", "jrsonnet ms", "Times faster", "wcl MB", "jrsonnet MB", "Share of memory", "serde_json ms"
-    )
+    print_header(*JRSONNET_COLUMNS, "serde_json ms")
     for name, make in chosen(COMPARED):
         entry = write(folder / name, make(SIZE))
         stack = ["--max-stack", "1000000", "--os-stack", "2000"] if name == "chain" else []
@@ -44,16 +56,16 @@ def against_jrsonnet(wcl: str, folder: Path, jrsonnet: str, floor: str) -> None:
             command += ["--format", "yaml-stream"]
             peer_command += ["--format", "yaml", "--yaml-stream"]
         ours, peer, least = costs([command, peer_command, [floor, result]], RUNS)
-        print_row(
-            name,
-            f"{ours.milliseconds:.1f}",
-            f"{peer.milliseconds:.0f}",
-            f"{peer.milliseconds / ours.milliseconds:.1f}",
-            f"{ours.megabytes:.0f}",
-            f"{peer.megabytes:.0f}",
-            f"{ours.megabytes / peer.megabytes:.0%}",
-            f"{least.milliseconds:.1f}",
-        )
+        print_row(name, *comparison(ours, peer), f"{least.milliseconds:.1f}")
+
+
+def relatives_against_jrsonnet(wcl: str, folder: Path, jrsonnet: str) -> None:
+    print_header(*JRSONNET_COLUMNS)
+    for name, make in chosen({each.__name__: each for each in RELATIVES}):
+        entry = write(folder / name, make(SIZE))
+        commands: list[Command] = [eval_command(wcl, entry), [jrsonnet, entry.with_suffix(".jsonnet")]]
+        check_equal(name, *commands)
+        print_row(name, *comparison(*costs(commands, RUNS)))
 
 
 def against_others(wcl: str, folder: Path, go_jsonnet: str, cue: str) -> None:
@@ -100,6 +112,7 @@ def yaml_against_json(wcl: str, folder: Path) -> None:
 
 TABLES: dict[str, Callable[..., None]] = {
     "jrsonnet": against_jrsonnet,
+    "relatives": relatives_against_jrsonnet,
     "others": against_others,
     "start": start_up,
     "yaml": yaml_against_json,
