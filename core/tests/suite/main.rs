@@ -1,5 +1,6 @@
 //! The core's tests, in one binary so that it is linked once.
 
+mod amended_blocks;
 mod api;
 mod calls;
 mod cases;
@@ -25,7 +26,6 @@ mod options;
 mod plans;
 mod policies;
 mod properties;
-mod queried_blocks;
 mod repeated_blocks;
 mod safe_defaults;
 mod service;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use wcl::{CancelToken, Document, Error, ParseOptions, Value};
 
 use crate::conformance::{options_of, rendered};
-use crate::{cases, queried_blocks, repeated_blocks};
+use crate::{amended_blocks, cases, repeated_blocks};
 
 pub fn with_plans_after(blocks: u32, source: &str, mut options: ParseOptions) -> Document {
     options.__tools.blocks_before_plans = Some(blocks);
@@ -70,8 +70,8 @@ fn seeded_documents_of_written_blocks_are_the_same() {
 }
 
 #[test]
-fn seeded_documents_with_overrides_by_query_are_the_same() {
-    assert_same_for_seeds(queried_blocks::document);
+fn seeded_documents_of_amended_blocks_are_the_same() {
+    assert_same_for_seeds(amended_blocks::document);
 }
 
 /// `WCL_SEEDS=0..100000` tries others.
@@ -113,6 +113,11 @@ fn each_kind_of_block_gets_a_plan() {
             + "@open\nschema \"use\" { b: int @default(2) }",
         block("") + "@override\nquery(use | .a > 900 | .inner.c != 1000) { a = a * 2, inner { d = 7 } }",
         block("p = ref(\"db${i % 2}\").n + ref(db0).n, port p${i} {}") + "x db0 { n = 1 }\nx db1 { n = 2 }",
+        block("env = { k = i }") + &each("@override\nuse u${i} { env { k = k + 1, l = a } }"),
+        block("m = inner.c + inner.d") + "total = sum(query(use | .inner.c)) + sum(query(use).map(u => u.inner.d))",
+        each(&format!("@own()\nuse u${{i}} {{ {body} }}"))
+            + "macro @own() { when self.has(\"a\") { inject { n = [self.id, self.b] } } }",
+        block("mode = :on") + "symbol_set modes { :on }\n@open\nschema \"use\" { mode: symbol @symbol_set(\"modes\") }",
         block("") + "total = sum(query(use | .a > 5 | .b)) + len(query(..use))",
         block("") + "@list(id = \"name\")\n@open\nschema \"use\" {}\nlet unused = 1",
         each(&format!("@tuned(i)\nuse u${{i}} {{ {body} }}")) + "macro @tuned(n) { when n > 9 { set { a = 0 } } }",

@@ -79,6 +79,8 @@ const RARE_VALUES: &[&str] = &[
     "k1",
     "x",
     "other.base.b",
+    "x.c",
+    "k1.a",
     "ref(i == 6 ? \"k1\" : \"base\").id",
     "ref(\"k${i + 2 - i % 2}\").id",
     "ref(i == 5 ? \"a\" : \"u${i}\")",

@@ -209,7 +209,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What a block outputs, in order, without evaluating it.
-    pub(super) fn members_of(&mut self, block: BlockId) -> MayWait<Vec<Member>> {
+    pub(in crate::engine) fn members_of(&mut self, block: BlockId) -> MayWait<Vec<Member>> {
         self.note_inquiry(block, Inquiry::Fields);
         self.machine.expander().seal(block)?;
         self.machine.expander().refuse_if_incomplete(block, crate::engine::expand::Want::Everything)?;

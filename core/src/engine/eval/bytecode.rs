@@ -315,6 +315,11 @@ impl Default for Bytecode {
 }
 
 impl Bytecode {
+    /// The names of the [`Op::Field`]s that follow each other from this position on.
+    pub(super) fn fields_from(&self, position: usize) -> impl Iterator<Item = Sym> {
+        self.ops[position..].iter().map_while(|op| if let Op::Field(name) = *op { Some(name) } else { None })
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.ops[..]) + size_of_val(&self.spans[..]) + size_of_val(&self.constants[..])
     }

@@ -350,7 +350,13 @@ impl Evaluator<'_> {
         asker: NodeId,
         needs_value: bool,
     ) -> MayWait<Option<HeapValue>> {
-        for (position, &name) in path.iter().enumerate() {
+        let mut known = 0;
+        if path.len() > 1
+            && let Some(found) = self.machine.planner_ref().path_in_output(value, &mut path.iter().copied())
+        {
+            (value, known) = found;
+        }
+        for (position, &name) in path.iter().enumerate().skip(known) {
             if position + 1 == path.len() && !needs_value {
                 return Ok(self.has_field(asker, value, name)?.then_some(HeapValue::Null(None)));
             }

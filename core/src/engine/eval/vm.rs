@@ -402,7 +402,7 @@ impl Evaluator<'_> {
                     };
                     match ready {
                         Some(value) if self.machine.budget.take(4) => *self.machine.stacks.last_mut() = value,
-                        _ => self.operate_last(1, cursor, floor)?,
+                        _ => self.read_fields(cursor, floor)?,
                     }
                 }
                 Op::ExpectBool(_)
@@ -440,6 +440,20 @@ impl Evaluator<'_> {
         self.machine.note_read(variable);
         self.machine.stacks.values.push(self.machine.graph[variable].value);
         Ok(())
+    }
+
+    /// Reads a field; or several in a row, if they lead into the children of a planned block, which so need not be made.
+    #[inline(never)]
+    fn read_fields(&mut self, cursor: &mut Cursor, floor: usize) -> MayWait<()> {
+        let whole = self.machine.stacks.peek(0);
+        let found = self
+            .machine
+            .planner_ref()
+            .path_in_output(whole, &mut self.machine.code.fields_from(cursor.next as usize - 1));
+        let Some((value, taken)) = found else { return self.operate_last(1, cursor, floor) };
+        *self.machine.stacks.last_mut() = value;
+        cursor.next += taken as u32 - 1;
+        self.machine.spend(4 * taken)
     }
 
     /// Makes a list of the top values, or with a `shape` a map, unless one has failed or it is time to look at the limits.

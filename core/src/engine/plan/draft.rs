@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::steps::Step;
 use super::{Declarations, Plan, Saving};
+use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
@@ -40,6 +41,8 @@ pub(super) struct Draft<'m, 'a> {
     pub reads_ids: bool,
     pub has_varying_ids: bool,
     pub has_refs: bool,
+    /// Any block from this one on was made too late for its nodes to be guarded.
+    pub end_of_blocks: BlockId,
 }
 
 impl<'m, 'a> Draft<'m, 'a> {
@@ -64,12 +67,13 @@ impl<'m, 'a> Draft<'m, 'a> {
             reads_ids,
             has_varying_ids,
             has_refs,
+            end_of_blocks: BlockId::NONE,
         };
         let written = (0..draft.declarations.len()).filter(|&position| draft.is_written(position));
         let texts: Vec<Span> = written
             .map(|position| draft.machine.tree[draft.machine.graph[draft.declarations[position]].item()].span)
             .collect();
-        let (blocks, copies) = draft.seal_all()?;
+        let (blocks, asides) = draft.seal_all()?;
         // Where a file lacks a `let`, an ID of its name comes before that of the entry file.
         let is_let = |id: Sym| draft.machine.program.uses(id).any(Uses::LET);
         (texts.is_empty() || !blocks[1..].iter().filter_map(|&block| draft.machine.graph[block].id).any(is_let))
@@ -89,7 +93,9 @@ impl<'m, 'a> Draft<'m, 'a> {
         }
         // What shapes the block comes first, so that a plan which does not fit is soon left.
         draft.guard_bases(&blocks)?;
-        draft.guard_queries(first_node)?;
+        if !IS_BUILT_FOR_SIZE {
+            draft.guard_queries(first_node)?;
+        }
         nodes.iter().try_for_each(|&node| draft.guard(node))?;
         blocks.iter().try_for_each(|&block| draft.check_members(block))?;
         nodes.iter().try_for_each(|&node| if draft.is_in_copy(node) { Some(()) } else { draft.check_node(node) })?;
@@ -99,27 +105,27 @@ impl<'m, 'a> Draft<'m, 'a> {
         (!may_hide_names && !draft.machine.budget.is_exhausted).then_some(())?;
         draft.machine.graph.has_planned_text |= !texts.is_empty();
         draft.machine.memo.plan.written_exemplars.extend(texts);
-        let id_givers = draft.id_givers(blocks.iter().chain(&copies));
+        let id_givers = draft.id_givers(blocks.iter().chain(&asides));
         Some(Plan { id_givers, ..draft.finish(&blocks, &nodes) })
     }
 
-    /// The exemplar and its descendants; and the copies of those that queries have read. It stops short if they are too many.
+    /// The exemplar and its descendants; and the blocks that stand aside for those. It stops short if they are too many.
     fn seal_all(&mut self) -> Option<(Vec<BlockId>, Vec<BlockId>)> {
-        let (mut blocks, mut next, first_node) = (vec![self.exemplar], 0, self.machine.graph.nodes.len() as u32);
+        let (mut blocks, mut next, first) = (vec![self.exemplar], 0, self.machine.graph.blocks.len() as u32);
         while let Some(&block) = blocks.get(next) {
             let mut unsaved = Saving::default();
             // The general way reads a copy without sealing it.
-            let saved = if self.machine.graph[block].is_aside() { &mut unsaved } else { &mut self.saved };
+            let saved = if self.machine.graph[block].is_checked() { &mut self.saved } else { &mut unsaved };
             self.machine
                 .complete_block(block, |machine| saved.count(machine, |machine| machine.expander().seal(block)));
             blocks.extend(self.machine.graph.children_of(block));
             (self.machine.graph[block].stage == Stage::Sealed && blocks.len() < MOST_NODES / 2).then_some(())?;
             next += 1;
-            if next == blocks.len() {
-                let copies = self.tests_since(first_node).into_iter().map(|(_, copy)| copy);
-                blocks.extend(Vec::from_iter(copies.filter(|&copy| !blocks.contains(&copy))));
+            if next == blocks.len() && !IS_BUILT_FOR_SIZE {
+                blocks.extend(self.new_asides(first, &blocks)?);
             }
         }
+        self.end_of_blocks = BlockId(self.machine.graph.blocks.len() as u32);
         Some(blocks.into_iter().partition(|&block| !self.machine.graph[block].is_aside()))
     }
 
@@ -144,18 +150,16 @@ impl<'m, 'a> Draft<'m, 'a> {
         }
         // The conditions of directives, and the like.
         let later = (first_node..self.machine.graph.nodes.len() as u32).map(NodeId);
-        nodes.extend(later.filter(|&node| self.machine.graph[node].role == Role::Part && self.is_inner(node)));
+        let is_loose = |node: NodeId| self.machine.graph[node].role == Role::Part || self.machine.amends_map(node);
+        nodes.extend(later.filter(|&node| is_loose(node) && self.is_inner(node)));
         nodes.sort();
         Some(nodes)
     }
 
-    /// Whether a block is the exemplar, a copy of it that a query reads, or inside those.
+    /// Whether a block is the exemplar, a copy of it, or inside those.
     pub fn is_inner_block(&self, block: BlockId) -> bool {
         let graph = &self.machine.graph;
-        let is_copy = |outer: BlockId| {
-            graph[outer].base().is_some_and(|base| base.block == self.exemplar && base.before.is_some())
-        };
-        block != BlockId::NONE && graph.upward(block).any(|outer| outer == self.exemplar || is_copy(outer))
+        block != BlockId::NONE && graph.upward(block).any(|outer| self.original_of(outer) == self.exemplar)
     }
 
     /// The arguments of a macro count with the block that it is applied to.
@@ -217,6 +221,14 @@ impl<'m, 'a> Draft<'m, 'a> {
         self.added()
     }
 
+    /// Adds the lines for a map of these values.
+    pub fn map_of(&mut self, keys: &[Sym], sources: Vec<Source>) -> Source {
+        sources.into_iter().for_each(|source| self.push(source));
+        let shape = self.machine.heap.shape(keys);
+        self.emit(Op::Map(shape, keys.len() as u32));
+        self.bound()
+    }
+
     /// A node's value in the exemplar, for every block.
     pub fn constant(&mut self, node: NodeId) -> Option<Source> {
         Some(self.machine.force(node)).filter(|value| !value.is_error()).map(Source::Constant)
@@ -266,6 +278,10 @@ impl<'m, 'a> Draft<'m, 'a> {
                 Some(setter) => (setter, smallvec::smallvec![Op::Owner(node), Op::Complete]),
                 None => return self.source_of_code(node, constant),
             },
+            Role::Attribute if self.machine.amends_map(node) => return self.source_of_amendment(node, constant),
+            Role::Spread if self.machine.expander_ref().map_source_of(node).is_some() => {
+                return self.source_of_amended(node, constant);
+            }
             Role::Attribute if self.machine.is_from_spread(node) => {
                 let ops = [Op::Field(found.name()), Op::Owner(node), Op::Complete];
                 let count = if self.machine.program.uses(found.name()).any(Uses::COMPLETED) { 3 } else { 1 };

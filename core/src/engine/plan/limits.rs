@@ -4,7 +4,7 @@ use super::Planner;
 use super::draft::Draft;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::Role;
-use crate::load::{FieldRule, ModuleId, SELF, Uses};
+use crate::load::{FieldRule, ModuleId, SELF};
 use crate::syntax::BuiltInDecorator::{self, *};
 use crate::syntax::{Decorator, Expr, ExprKind, Type, TypeKind};
 
@@ -31,8 +31,7 @@ impl Draft<'_, '_> {
         let (found, features) = (&graph[block], &program.features);
         let with_arguments = found.declarations().filter(|&node| !self.machine.declaration(node).args.is_empty());
         let base = found.base().map(|base| base.block);
-        let is_plain = found.schemas().all(|schema| !program.schemas[schema as usize].has_symbol_sets)
-            && with_arguments.count() <= 1
+        let is_plain = with_arguments.count() <= 1
             && found.declarations().all(|node| self.has_fixed_decorators(node))
             && !base.is_some_and(|base| self.is_inner_block(base))
             && (!found.is_root() || self.has_fixed_schemas(found.module));
@@ -73,10 +72,6 @@ impl Draft<'_, '_> {
             Role::Table | Role::PartialLet | Role::Arguments => false,
             // The trial of a join.
             Role::Part => graph.node(found.definition()).is_none_or(|whole| whole.role != Role::For),
-            // A block that amends a map is marked like one that has been removed.
-            Role::Block | Role::Override if found.is_overridden => {
-                !self.machine.program.uses(self.machine.declaration(node).kind.sym).any(Uses::MAP_OR_BLOCK)
-            }
             Role::Let => {
                 let ty = self.machine.tree.type_of_let(&self.machine.tree[found.item()].kind);
                 !(ty.is_some_and(Type::has_ref) && self.has_tags())

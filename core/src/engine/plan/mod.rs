@@ -9,8 +9,10 @@
 //! A plan knows only how things go right. At the first fault or slip the evaluation starts over without plans, so
 //! every diagnostic comes from the general way. So does every answer that needs the whole graph.
 
+mod asides;
 mod draft;
 mod families;
+mod fields;
 mod form_reader;
 mod forms;
 mod limits;
@@ -25,7 +27,6 @@ mod steps;
 mod waiting;
 
 use crate::base::source::Span;
-use crate::engine::graph::Role;
 use crate::syntax::ExprId;
 use crate::syntax::ItemId;
 use foldhash::HashSet;
@@ -35,9 +36,8 @@ pub(super) use steps::Outcome;
 
 use super::Machine;
 use super::graph::Stage;
-use super::scope::Meaning;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::data::heap::{BlockId, NodeId};
 
 /// Makes and runs plans.
 #[derive(RefCast)]
@@ -138,19 +138,6 @@ impl Planner<'_> {
     /// Whether a block's plan shows that it holds none of this kind, at any depth.
     pub(in crate::engine) fn lacks_kind(&self, block: BlockId, kind: Sym) -> bool {
         self.plan_of(block).is_some_and(|plan| !plan.kinds.contains(&kind))
-    }
-
-    /// What a block has under a name, if its plan and its output tell.
-    #[inline]
-    pub(in crate::engine) fn field_in_output(&self, block: BlockId, name: Sym) -> Option<Option<Meaning>> {
-        let (graph, plan) = (&self.machine.graph, self.plan_of(block)?);
-        match (graph.member(plan.exemplar, name, false), graph[graph[block].output].value) {
-            (None, _) if !graph[block].is_root() => Some(None),
-            (Some(member), HeapValue::Map(output)) if graph[member].role != Role::Kind => {
-                self.machine.heap.get(output, name).map(|value| Some(Meaning::Value(value)))
-            }
-            _ => None,
-        }
     }
 }
 

@@ -4,7 +4,7 @@ use super::draft::Draft;
 use super::steps::{Expected, Step};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::eval::{Mention, Op, Source};
+use crate::engine::eval::{Mention, Source};
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{EnvKind, Role};
 use crate::engine::scope::Meaning;
@@ -36,10 +36,16 @@ impl Draft<'_, '_> {
             let is_own = |draft: &mut Self, found| draft.is_inner(found) || draft.is_own_default(node, found);
             let source = match (meaning, self.owner_of_default(node)) {
                 (_, Some(block)) if &self.machine.heap[name] == SELF => self.source_of_self(node, block)?,
+                (Meaning::Node(kind), _)
+                    if !is_callee && self.machine.graph[kind].role == Role::Kind && self.is_inner(kind) =>
+                {
+                    let children = self.machine.force(kind);
+                    self.source_of_children(node, name, children)?
+                }
                 (Meaning::Node(found), _) if found != NodeId::NONE && is_own(self, found) => {
                     self.source_of_member(node, name, found)?
                 }
-                (Meaning::Value(value), _) if self.may_be_inner(value) => return None,
+                (Meaning::Value(value), _) if self.may_be_inner(value) => self.source_of_children(node, name, value)?,
                 _ => self.source_outside(node, name, is_callee, meaning)?,
             };
             // A local stands for a name both where it is read and where it is called.
@@ -50,6 +56,7 @@ impl Draft<'_, '_> {
             names.push((name, is_callee, source));
             meanings.push(meant);
         }
+        names.extend(self.source_of_decorated(node)?);
         Some(names)
     }
 
@@ -153,11 +160,7 @@ impl Draft<'_, '_> {
                 names.push(name);
             }
         }
-        (!names.is_empty()).then_some(())?;
-        sources.into_iter().for_each(|source| self.push(source));
-        let shape = self.machine.heap.shape(&names);
-        self.emit(Op::Map(shape, names.len() as u32));
-        Some(self.bound())
+        (!names.is_empty()).then(|| self.map_of(&names, sources))
     }
 
     /// The position of the declaration from which a lookup for `node` goes on once it has left the exemplar. There is

@@ -32,21 +32,16 @@ impl Planner<'_> {
 
 impl Draft<'_, '_> {
     /// The nodes from this one on that have tested a block of the exemplar, each with the copy that it has read.
-    pub(super) fn tests_since(&self, first_node: u32) -> Vec<(NodeId, BlockId)> {
-        let has_queries = self.machine.program.features.has_query_overrides && !IS_BUILT_FOR_SIZE;
+    fn tests_since(&self, first_node: u32) -> Vec<(NodeId, BlockId)> {
+        let has_queries = self.machine.program.features.has_query_overrides;
         let later = (first_node..self.machine.graph.nodes.len() as u32).map(NodeId).take_while(|_| has_queries);
         let tests = later.filter(|&node| self.machine.graph[node].role == Role::Copy);
         let with_copies = tests.filter_map(|node| Some((node, self.machine.expander_ref().block_before_query(node)?)));
         with_copies.filter(|&(_, copy)| self.is_inner_block(copy)).collect()
     }
 
-    /// Nothing is checked in a copy.
-    pub(super) fn is_in_copy(&self, node: NodeId) -> bool {
-        self.machine.graph[self.machine.graph[self.holder(node)].scope].is_aside()
-    }
-
     pub(super) fn guard_queries(&mut self, first_node: u32) -> Option<()> {
-        for (test, copy) in self.tests_since(first_node).into_iter().filter(|_| !IS_BUILT_FOR_SIZE) {
+        for (test, copy) in self.tests_since(first_node) {
             for step in &self.machine.tree.query_of(self.machine.declaration(test))?.steps {
                 if !self.guard_step(test, copy, step)? {
                     break;
@@ -93,7 +88,7 @@ impl Draft<'_, '_> {
     }
 
     /// Makes sure that a member is null, and so counts as absent, just where it is in the exemplar.
-    fn guard_presence(&mut self, block: BlockId, name: Sym) -> Option<()> {
+    pub(super) fn guard_presence(&mut self, block: BlockId, name: Sym) -> Option<()> {
         let may_be_absent = self.machine.program.uses(name).any(Uses::NULL_IS_ABSENT);
         let member = self.machine.graph.member(block, name, false);
         if let Some(member) = member.filter(|&member| may_be_absent && self.machine.graph[member].role != Role::Kind)

@@ -27,6 +27,7 @@ impl Draft<'_, '_> {
         let picks =
             |patch: &Patch| matches!(patch, Patch::Remove(aim) | Patch::Update(aim, _) if aim.name == block.kind);
         graph[node].role == Role::Block
+            && !block.is_aside()
             && !graph[block.parent].fragments().iter().flat_map(|fragment| &fragment.patches).any(picks)
             && (graph[block.parent].is_root() || !graph[block.parent].has_overrides())
             && (graph[block.parent].is_root() || block.declarations().count() == 1)
@@ -110,8 +111,9 @@ impl Draft<'_, '_> {
             let field = schema.fields_with(variant_for(variants, number)).find(|field| field.name.sym == name);
             let Some(field) = field else { continue };
             self.allows_field(node, field)?;
-            let Some(local) = local else { continue };
             let home = self.machine.home(schema.file, self.machine.graph[block].env);
+            self.ask(|machine| machine.schemas().is_written_as_it_is(like, field, home))?.then_some(())?;
+            let Some(local) = local else { continue };
             let position = schema.all_fields().position(|other| std::ptr::eq(other, field))?;
             steps.push(Step::Field { local, schema: number, position, home });
             steps.extend((schema.tag == Some(name)).then_some(Step::Shapes { local, like }));
@@ -250,7 +252,7 @@ impl Draft<'_, '_> {
                 let source = self.source(member)?;
                 let exported = Source::Constant(self.machine.heap[output.values][position]);
                 // A planned block's fields are read from its output, in which a block would be a map.
-                (block != self.exemplar || source.local().is_some() || self.is_plain_data(member)).then_some(())?;
+                (source.local().is_some() || self.is_plain_data(member)).then_some(())?;
                 self.push(if source.local().is_some() { source } else { exported });
             }
         }

@@ -274,7 +274,8 @@ impl Planner<'_> {
                 Ok(means_absent(value, field)
                     || (schemas.mismatch(value, &field.ty, home)?.is_none()
                         && (field.decorators.is_empty()
-                            || schemas.violations(value, field.decorators, home)?.is_empty())))
+                            || (schemas.violations(value, field.decorators, home)?.is_empty()
+                                && schemas.is_written_as_it_is(value, field, home)?))))
             }
             Step::Rules { local, of } => {
                 let (value, node) = (locals[local as usize], machine.graph[of]);

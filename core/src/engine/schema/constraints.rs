@@ -350,6 +350,20 @@ impl Schemas<'_> {
         Ok(HeapValue::List(self.machine.heap.list(rows)))
     }
 
+    /// Whether no symbol set gives the value of a field another text.
+    pub(in crate::engine) fn is_written_as_it_is(
+        &mut self,
+        value: HeapValue,
+        field: &FieldRule,
+        env: EnvId,
+    ) -> MayWait<bool> {
+        if !field.has_symbol_set {
+            return Ok(true);
+        }
+        let written = self.symbols_as_written(value, field, env)?;
+        Ok(!matches!(value, HeapValue::List(_)) && self.machine.evaluator().equal(written, value)?)
+    }
+
     fn symbols_as_written(&mut self, value: HeapValue, field: &FieldRule, env: EnvId) -> MayWait<HeapValue> {
         let decorator = self.machine.tree[field.decorators]
             .iter()

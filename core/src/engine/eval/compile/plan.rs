@@ -8,7 +8,7 @@ use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::eval::Evaluator;
 use crate::engine::eval::bytecode::{Op, Sought};
 use crate::engine::graph::EnvId;
-use crate::load::Uses;
+use crate::load::{Own, Uses};
 use crate::syntax::ExprId;
 
 /// Where a plan has a value.
@@ -51,11 +51,11 @@ impl Evaluator<'_> {
         matches!(self.machine.code.ops[ops], [Op::Name(_) | Op::Slot(..) | Op::Variable(_), Op::Return])
     }
 
-    /// Whether a node's code gives the same wherever its names and its `ref`s do. In an instance, a query does not.
+    /// Whether a node's code gives the same wherever its names, its `ref`s and `self` do. In an instance, a query does not.
     pub(in crate::engine) fn needs_only_names(&mut self, node: NodeId, is_in_instance: bool) -> bool {
         let (ops, program, tree) = (self.ops_of(node), self.machine.program, self.machine.tree);
         self.machine.code.ops[ops].iter().all(|op| match *op {
-            Op::Own(_) | Op::OwnName(_) => false,
+            Op::OwnName(_) => false,
             Op::Query(query, _) => !is_in_instance && tree[tree[query].path].iter().all(|step| step.id.is_none()),
             Op::Qualified(number) => {
                 let (alias, path, _) = self.machine.code.qualified[number as usize];
@@ -70,6 +70,23 @@ impl Evaluator<'_> {
     pub(in crate::engine) fn refs_in(&mut self, node: NodeId) -> Vec<Sought> {
         let ops = self.ops_of(node);
         self.machine.code.ops[ops].iter().filter_map(sought_by).collect()
+    }
+
+    /// What a node's code asks of `self`.
+    pub(in crate::engine) fn owns_in(&mut self, node: NodeId) -> Vec<Own> {
+        let ops = self.ops_of(node);
+        self.machine.code.ops[ops]
+            .iter()
+            .filter_map(|op| if let Op::Own(own) = *op { Some(own) } else { None })
+            .collect()
+    }
+
+    /// For each instruction in a node's code that `is_start`, the fields that are at once read from its value.
+    pub(in crate::engine) fn paths_after(&mut self, node: NodeId, is_start: &dyn Fn(Op) -> bool) -> Vec<Vec<Sym>> {
+        let (ops, code) = (self.ops_of(node), &self.machine.code);
+        ops.filter(|&position| is_start(code.ops[position]))
+            .map(|position| code.fields_from(position + 1).collect())
+            .collect()
     }
 
     /// Gives the position of the first instruction.
