@@ -156,8 +156,26 @@ fn a_late_block_that_finds_something_else_is_not_held_to_the_plan() {
         each("for a in [i > 4 ? \"k5\" : \"a\"] { use u${i} { v = ref(a).n } }"),
         each("partial use u${i} { v = ref(\"k5\").n }") + &with_child,
         each("use u${i} { y { c = 4 }\n@override\nquery(y | .c > i) { d = 1 } }"),
+        each("use u${i} { r = { s = 0.5 } }\n@override\nuse u${i} { r { t = i } }")
+            + "schema \"use\" { r: map(string, float) }",
+        each("use u${i} { y k { c = i }, y l { c { d = i } } }") + "out = query(use).map(u => type_of(u.y.l.c))",
+        each("use u${i} { @hidden\ny k { c = i }, y l { c { d = i } } }")
+            + "out = query(use).map(u => type_of(u.y.l.c))",
+        each("use u${i} { y { c = first } }") + "let first = ref(a)\nout = query(use).map(u => type_of(u.y.c))",
+        each("use u${i} { m = :half }")
+            + "symbol_set s { :half = \"1/2\" }\nschema \"use\" { m: symbol @symbol_set(\"s\") }\nout = query(use | .m == :half | .id)",
+        each("@ask(i)\nuse u${i} { n = i, if n > 5 { b = 1 } }")
+            + "macro @ask(i) { set { n = 0 } inject { v = i > 4 && self.has(\"b\") } }",
     ] {
         assert!(!wcl::parse(&source, ParseOptions::default()).has_errors(), "{source}");
+        assert_same_both_ways(&source, &ParseOptions::default());
+    }
+    for source in [
+        each("use u${i} { if (i > 5 ? y.c : 0) > 9 { n = 1 }, y { c = n } }") + "n = 0",
+        each("@drop()\nuse u${i} { y ${i == 6 ? \"a b\" : \"k\"} {} }")
+            + "macro @drop() { when self.has(\"y\") { remove [y] } }",
+    ] {
+        assert!(wcl::parse(&source, ParseOptions::default()).has_errors(), "{source}");
         assert_same_both_ways(&source, &ParseOptions::default());
     }
 }

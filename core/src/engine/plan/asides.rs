@@ -48,9 +48,6 @@ impl Draft<'_, '_> {
             return None;
         };
         let members = self.ask(|machine| machine.evaluator().members_of(block)).filter(|_| self.is_guarded(block))?;
-        // Its first node is the spread of the map so far, whose keys decide which members there are.
-        let spread = NodeId(self.machine.graph[self.machine.graph[block].fragments()[0].env].first);
-        self.source(spread)?;
         let sources: Vec<Source> = members.iter().map(|member| self.source(member.node)).collect::<Option<_>>()?;
         if sources.iter().all(|source| source.local().is_none()) {
             return Some(constant);
@@ -65,7 +62,7 @@ impl Draft<'_, '_> {
         Some(self.bound())
     }
 
-    /// That of the spread which such a block starts with.
+    /// That of the spread which such a block starts with: the map so far.
     pub(super) fn source_of_amended(&mut self, spread: NodeId, constant: Source) -> Option<Source> {
         let earlier = self.machine.expander_ref().map_source_of(spread).filter(|_| !IS_BUILT_FOR_SIZE)?.node;
         if earlier == NodeId::NONE {

@@ -74,7 +74,6 @@ impl Draft<'_, '_> {
         let inner = match whole {
             HeapValue::Map(by_id) => self.machine.heap.get(by_id, key)?,
             HeapValue::Block(block) | HeapValue::Identifier(_, block) if self.is_guarded(block) => {
-                self.guard_presence(block, key)?;
                 let Meaning::Node(field) = self.ask(|machine| machine.resolver().own_field(block, key))?? else {
                     return None;
                 };

@@ -88,7 +88,7 @@ impl Draft<'_, '_> {
     }
 
     /// Makes sure that a member is null, and so counts as absent, just where it is in the exemplar.
-    pub(super) fn guard_presence(&mut self, block: BlockId, name: Sym) -> Option<()> {
+    fn guard_presence(&mut self, block: BlockId, name: Sym) -> Option<()> {
         let may_be_absent = self.machine.program.uses(name).any(Uses::NULL_IS_ABSENT);
         let member = self.machine.graph.member(block, name, false);
         if let Some(member) = member.filter(|&member| may_be_absent && self.machine.graph[member].role != Role::Kind)
