@@ -31,7 +31,10 @@ pub fn assert_same_with_plans_after(blocks: u32, source: &str, options: &ParseOp
     if lasted {
         let answers = |document: &Document| {
             let blocks = document.checked().map(Document::blocks);
-            format!("{:?}", (blocks, document.query("..* | .a"), document.explain("use#u5.a")))
+            format!(
+                "{:?}",
+                (blocks, document.query("..* | .a"), document.explain("use#u5.a"), document.masked_values())
+            )
         };
         assert_eq!(answers(&planned), answers(&general), "{source}");
     }
@@ -177,6 +180,25 @@ fn a_late_block_that_finds_something_else_is_not_held_to_the_plan() {
     ] {
         assert!(wcl::parse(&source, ParseOptions::default()).has_errors(), "{source}");
         assert_same_both_ways(&source, &ParseOptions::default());
+    }
+}
+
+#[test]
+fn a_secret_that_only_a_planned_block_reads_is_masked() {
+    let start = "@sensitive\nlet token = \"hunter2-hunter2\"\nlet plain = \"open\"\n";
+    let written =
+        |n| format!("use u{n} {{ a = \"{n}${{{}}}\", x {{ b = [a] }} }}\n", if n == 190 { "token" } else { "plain" });
+    for blocks in [
+        (0..200).map(written).collect(),
+        "for i in range(0, 200) { use u${i} { a = \"${i}${i == 190 ? token : plain}\", x { b = [a] } } }".to_owned(),
+    ] {
+        let document = wcl::parse(&format!("{start}{blocks}"), ParseOptions::default());
+        assert!(has_plans(&document) && document.to_json().contains("190hunter2"));
+        let masked = format!("{:?}", document.masked_values().unwrap());
+        assert!(!masked.contains("hunter2") && masked.contains("189open"), "{masked}");
+        let failing = format!("{start}{blocks}\nn = to_int(ref(\"u190\").x.b[0])");
+        let failed = wcl::parse(&failing, ParseOptions::default());
+        assert!(failed.has_errors() && !rendered(&failed).contains("hunter2"), "{}", rendered(&failed));
     }
 }
 

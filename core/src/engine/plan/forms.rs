@@ -54,7 +54,7 @@ impl Planner<'_> {
     #[inline(never)]
     pub(super) fn form_of(&mut self, declaration: NodeId) -> Option<u32> {
         let item = &self.machine.tree[self.machine.graph[declaration].item()];
-        (item.span.range().len() <= MOST_BYTES && !self.machine.program.has_secrets).then_some(())?;
+        (item.span.range().len() <= MOST_BYTES).then_some(())?;
         if self.machine.memo.plan.forms.facts.is_none() {
             self.machine.memo.plan.forms.facts = Some(Facts::new(&self.machine));
         }

@@ -40,7 +40,7 @@ impl Planner<'_> {
     fn lets_from_range(&mut self, mut reader: NodeId, mut name: ExprId) -> Option<Few<Inlined>> {
         let long = u64::from(self.machine.memo.plan.rules?.general_blocks) * NUMBERS_PER_BLOCK;
         let mut lets = Few::new();
-        while lets.len() < MOST_LETS && self.is_own_text(reader) && !self.machine.program.has_secrets {
+        while lets.len() < MOST_LETS && self.is_own_text(reader) {
             let holder = self.node_named(reader, self.machine.tree[name])?;
             let value = self.value_of_plain_let(holder).filter(|_| self.is_own_text(holder))?;
             lets.push(Inlined { name, holder, value });
