@@ -54,7 +54,8 @@ impl Planner<'_> {
         let waits = match *verdict {
             Verdict::Open(count) => {
                 *verdict = Verdict::Open(count + 1);
-                count >= rules.general_blocks && self.admits(block, count - rules.general_blocks, rules.general_blocks)
+                let is_due = count >= rules.general_blocks || (count == 0 && !is_written && self.may_follow_waiting());
+                is_due && self.admits(block, count.saturating_sub(rules.general_blocks), rules.general_blocks)
             }
             Verdict::Waits => true,
             Verdict::IsExpanded => false,
@@ -98,6 +99,11 @@ impl Planner<'_> {
         memo.waiting.verdicts.insert(peers, verdict);
         memo.waiting.hides_ids |= waits && hides_ids;
         waits
+    }
+
+    /// Whether a repeated block waits from the first on. Its headers may then read the earlier ones without opening them.
+    fn may_follow_waiting(&mut self) -> bool {
+        !self.machine.memo.plan.waiting.blocks.is_empty() && !self.may_ref_inner_block()
     }
 
     /// Whether a `ref` may look for a block inside another, for which the evaluation would have to start over.
