@@ -79,6 +79,31 @@ for i in range(0, §) {
     return pair(wcl, jsonnet, n)
 
 
+def fleet_with_totals(n: int) -> Files:
+    """A macro reads the block that it is on, each block reads its child, and a query sums the children up."""
+    wcl = """macro @labelled() { inject { labels { name = self.id, size = self.cpu > 2 ? "large" : "small" } } }
+for i in range(0, §) {
+  @labelled()
+  vm vm-${i} {
+    cpu = 1 + i % 4
+    disk { gb = 20 * cpu, path = "/srv/${i}" }
+    cents = cpu * 900 + disk.gb * 4
+  }
+}
+gb = sum(query(vm | .disk.gb))
+"""
+    jsonnet = """local labelled(id) = { local vm = self, labels: { name: id, size: if vm.cpu > 2 then "large" else "small" } };
+{ vm: { ["vm-" + i]: {
+    local vm = self,
+    cpu: 1 + i % 4,
+    disk: { gb: 20 * vm.cpu, path: "/srv/" + i },
+    cents: self.cpu * 900 + self.disk.gb * 4,
+  } + labelled("vm-" + i) for i in std.range(0, § - 1) },
+  gb: std.sum([vm.disk.gb for vm in std.objectValues(self.vm)]) }
+"""
+    return pair(wcl, jsonnet, n)
+
+
 def fleet_nested(n: int) -> Files:
     """Loops in loops, with a condition."""
     wcl = """for z in ["a", "b", "c", "d"] {
@@ -167,6 +192,27 @@ query(job | .tier == "high") { replicas = 3, probe { seconds = 5 } }
 """,
     }
     return with_size(files, n)
+
+
+def overlay_of_maps(n: int) -> Files:
+    """An environment that amends a map in every other block."""
+    wcl = """for i in range(0, §) {
+  app a${i} { image = "apps/a${i}", replicas = 1 + i % 3, env = { LOG = "debug", SHARD = "${i % 16}" } }
+}
+for i in range(0, §, 2) {
+  @override
+  app a${i} { replicas = replicas * 3, env { LOG = "warn", CACHE = "redis-${i % 4}" } }
+}
+"""
+    jsonnet = """{ app: {
+  ["a" + i]: { image: "apps/a" + i, replicas: 1 + i % 3, env: { LOG: "debug", SHARD: "" + i % 16 } }
+  for i in std.range(0, § - 1)
+} } + { app+: {
+  ["a" + i]+: { replicas: super.replicas * 3, env+: { LOG: "warn", CACHE: "redis-" + i % 4 } }
+  for i in std.range(0, § - 1) if i % 2 == 0
+} }
+"""
+    return pair(wcl, jsonnet, n)
 
 
 def overlay_by_extension(n: int) -> Files:
@@ -322,6 +368,7 @@ RELATIVES: list[Maker] = [
     fleet_nested,
     fleet_with_refs,
     fleet_with_secret,
+    fleet_with_totals,
     functional_lets,
     functional_records,
     monorepo_mixed,
@@ -329,6 +376,7 @@ RELATIVES: list[Maker] = [
     inventory_to_blocks,
     overlay_layers,
     overlay_by_query,
+    overlay_of_maps,
     overlay_by_extension,
     instances_with_loops,
 ]
