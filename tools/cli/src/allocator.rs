@@ -30,7 +30,6 @@ static ALLOCATOR: HugePages = HugePages;
 struct HugePages;
 
 fn is_large(size: usize, layout: Layout) -> bool {
-    // Most sizes are known when they are compiled, and then the first test decides.
     size >= ONE_RUN_MAPPED_BYTES
         && (size >= MAPPED_BYTES || IS_ONE_RUN.load(Ordering::Relaxed))
         && layout.align() <= MAPPED_ALIGNMENT
@@ -85,10 +84,13 @@ unsafe fn remap(old: *mut c_void, old_size: usize, size: usize) -> Option<*mut c
     }
 }
 
-/// A large allocation that may well keep its size.
+/// An allocation that may be large, and may well keep its size.
+#[cold]
 #[inline(never)]
 unsafe fn allocate_large(layout: Layout) -> *mut u8 {
-    if layout.size() < HUGE_PAGE && IS_ONE_RUN.load(Ordering::Relaxed) {
+    if !is_large(layout.size(), layout) {
+        return unsafe { System.alloc(layout) };
+    } else if layout.size() < HUGE_PAGE && IS_ONE_RUN.load(Ordering::Relaxed) {
         for _ in 0..2 {
             // SAFETY: the size is not zero, and nothing else knows what is not returned.
             match unsafe { System.alloc(layout) } {
@@ -100,6 +102,15 @@ unsafe fn allocate_large(layout: Layout) -> *mut u8 {
         }
     }
     map(layout.size()).unwrap_or(ptr::null_mut()).cast()
+}
+
+#[cold]
+#[inline(never)]
+unsafe fn deallocate_large(old: *mut u8, layout: Layout) {
+    match is_mapping(old, layout) {
+        true => drop(unsafe { libc::munmap(old.cast(), layout.size()) }),
+        false => unsafe { System.dealloc(old, layout) },
+    }
 }
 
 /// Shrinks a large block of the heap to one that is still large.
@@ -158,12 +169,24 @@ pub unsafe fn prepare_for_one_run() {
 // counts as large changes only while nothing lies between the two sizes. Mappings are aligned to a page, and full of
 // zeroes.
 unsafe impl GlobalAlloc for HugePages {
+    // These two are inlined all over the program, so they hold just one test. Most sizes are known when it is compiled.
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        unsafe { if is_large(layout.size(), layout) { allocate_large(layout) } else { System.alloc(layout) } }
+        unsafe { if layout.size() < ONE_RUN_MAPPED_BYTES { System.alloc(layout) } else { allocate_large(layout) } }
     }
 
     #[inline]
+    unsafe fn dealloc(&self, old: *mut u8, layout: Layout) {
+        unsafe {
+            if layout.size() < ONE_RUN_MAPPED_BYTES {
+                System.dealloc(old, layout)
+            } else {
+                deallocate_large(old, layout)
+            }
+        }
+    }
+
+    #[inline(never)]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         match is_large(layout.size(), layout) {
             true => map(layout.size()).unwrap_or(ptr::null_mut()).cast(),
@@ -171,14 +194,7 @@ unsafe impl GlobalAlloc for HugePages {
         }
     }
 
-    #[inline]
-    unsafe fn dealloc(&self, old: *mut u8, layout: Layout) {
-        match is_mapping(old, layout) {
-            true => drop(unsafe { libc::munmap(old.cast(), layout.size()) }),
-            false => unsafe { System.dealloc(old, layout) },
-        }
-    }
-
+    #[inline(never)]
     unsafe fn realloc(&self, old: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         let resized = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
         let is_large = is_large(size, layout);

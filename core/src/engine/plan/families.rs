@@ -76,8 +76,9 @@ impl Planner<'_> {
         for (position, &block) in waiting.iter().enumerate() {
             if position % SAMPLE == SAMPLE - 1 && !IS_BUILT_FOR_SIZE {
                 let (left, room) = (waiting.len() - position, self.machine.room());
-                // The group of these blocks takes a cell for each as well.
-                self.machine.heap.expect_growth(mark, left.div_ceil(SAMPLE), waiting.len(), room);
+                // Each block takes a cell in its group as well, and each member of the others one in their output.
+                let cells = self.machine.graph.blocks.len() + self.machine.graph.members.len();
+                self.machine.heap.expect_growth(mark, left.div_ceil(SAMPLE), cells, room);
                 mark = self.machine.heap.mark();
             }
             if self.machine.budget.is_exhausted {
