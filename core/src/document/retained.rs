@@ -74,7 +74,7 @@ impl Retained {
     /// Evaluates the document once more, without plans, if those have left parts of its graph out or reordered it.
     #[inline(never)]
     fn complete_graph(&mut self, cancel: Option<CancelToken>) -> Result<(), Error> {
-        let Some(state) = self.state.as_ref().filter(|state| state.has_begun_plans()) else { return Ok(()) };
+        let Some(state) = self.state.as_ref().filter(|state| state.has_left_general_way()) else { return Ok(()) };
         // It has kept its limits, against which what its plans saved has been counted, though only roughly.
         let Limits { steps, memory, iterations, .. } = self.settings.limits;
         let [steps, memory, iterations] = [steps, memory, iterations].map(|limit| limit.saturating_mul(MARGIN));

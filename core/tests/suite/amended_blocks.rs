@@ -13,6 +13,8 @@ schema "use" {
   size: { n: int @default(1), more: int @default(self.n + 1) } @optional
   labels: map @default({ k = 1 })
 }
+@open
+schema "more" { a: int @optional @validate(max = 6), extra: int @default(1) }
 symbol_set mode { :on :off :half = "1/2" }
 macro @own() { inject { y { name = self.id, first = self.a } } }
 macro @pick() { when self.has("b") { set { b = 9 } } }
@@ -76,6 +78,8 @@ const QUERIES: &[&str] = &[
     "m | .i > 4",
 ];
 
+const DECORATORS: &[&str] = &["", "", "", "", "", "@hidden", "@list", "@pick()", "@own()", "@schema(\"more\")"];
+
 const BODIES: &[&str] = &[
     "e = 1",
     "a = 1",
@@ -125,7 +129,8 @@ pub fn document(seed: u64) -> Files {
     };
     let mut entry = START.to_owned() + &each(block, 0..8);
     let named = format!(
-        "@override\n{} u${{i}} {{ {} }}",
+        "{}\n@override\n{} u${{i}} {{ {} }}",
+        writer.one_of(DECORATORS),
         if block.starts_with('m') { "m" } else { "use" },
         writer.one_of(NAMED_BODIES)
     );
@@ -135,7 +140,8 @@ pub fn document(seed: u64) -> Files {
             entry += &each(&named, turns);
         }
         if writer.below(3) == 0 {
-            entry += &format!("@override\nquery({}) {{ {} }}\n", writer.one_of(QUERIES), writer.one_of(BODIES));
+            let (decorator, query) = (writer.one_of(DECORATORS), writer.one_of(QUERIES));
+            entry += &format!("{decorator}\n@override\nquery({query}) {{ {} }}\n", writer.one_of(BODIES));
         }
     }
     (entry + writer.one_of(READERS), vec![("m.wcl".to_owned(), MODULE.to_owned())])

@@ -11,7 +11,7 @@ use crate::load::Uses;
 use crate::syntax::Type;
 
 impl Draft<'_, '_> {
-    /// Evaluates the exemplar, and gives those that this has made from the `first` block on, but for the `known`.
+    /// Evaluates the exemplar, and gives the blocks from the `first` on that stand aside for it and are not yet `known`.
     pub(super) fn new_asides(&mut self, first: u32, known: &[BlockId]) -> Option<Vec<BlockId>> {
         let output = self.machine.output_node(self.exemplar);
         (!self.machine.force(output).is_error()).then_some(())?;
@@ -47,7 +47,8 @@ impl Draft<'_, '_> {
         let AmendedMap::Whole(block) = self.ask(|machine| machine.expander().blocks_of_amendment(node))? else {
             return None;
         };
-        let members = self.ask(|machine| machine.evaluator().members_of(block)).filter(|_| self.is_guarded(block))?;
+        (self.is_guarded(block) && self.machine.graph[block].schemas().next().is_none()).then_some(())?;
+        let members = self.ask(|machine| machine.evaluator().members_of(block))?;
         let sources: Vec<Source> = members.iter().map(|member| self.source(member.node)).collect::<Option<_>>()?;
         if sources.iter().all(|source| source.local().is_none()) {
             return Some(constant);

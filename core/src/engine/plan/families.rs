@@ -13,8 +13,8 @@ use crate::engine::graph::{Block, EnvKind, NONE, Role, Stage};
 /// All that decides how a block is expanded, besides values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Key {
-    /// For each declaration: its item or form, its root, how deep in loops it is, how many queries come before it, and the
-    /// macros that led to it.
+    /// For each declaration: its item or form, its root, how deep in loops it is, how many queries come before it,
+    /// and the macros that led to it.
     text: Few<u32, 12>,
     /// The nearest root that the block is in.
     around: BlockId,

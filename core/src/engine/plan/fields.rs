@@ -1,5 +1,5 @@
-//! Fields of blocks that a plan never makes. Where an expression only reads fields of one, as `limits.cpu` and `self.port`
-//! do, a map of just those stands in for it.
+//! Fields of blocks that a plan never makes. Where an expression only reads fields of one, as `limits.cpu` and
+//! `self.port` do, a map of just those stands in for it.
 
 use super::Planner;
 use super::draft::Draft;
@@ -105,7 +105,7 @@ impl Planner<'_> {
         }
     }
 
-    /// Follows a `path` through a planned block's children to an attribute. It gives that, and how many names it has taken.
+    /// Follows a `path` through a planned block's children. It gives an attribute, and how many names led there.
     pub(in crate::engine) fn path_in_output(
         &self,
         whole: HeapValue,

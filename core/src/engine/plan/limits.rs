@@ -40,7 +40,8 @@ impl Draft<'_, '_> {
         let shapes_parent = |node: NodeId| {
             let mut decorators = program.tree[program.tree[graph[node].item()].decorators].iter();
             // A block that extends a hidden one is not hidden by that.
-            let counts = |built_in| built_in == List || (built_in == Hidden && graph[node].role != Role::Copy);
+            let is_inherited = graph[node].role == Role::Copy && self.machine.declaration(node).query.is_none();
+            let counts = |built_in| built_in == List || (built_in == Hidden && !is_inherited);
             node != found.declaration && decorators.any(|found| found.built_in.is_some_and(counts))
         };
         let shows_all = || {

@@ -78,8 +78,10 @@ impl Planner<'_> {
     fn reaches(&mut self, holder: NodeId, bounds: Seq<Arg>, long: u64) -> bool {
         let tree = self.machine.tree;
         tree[bounds].iter().flat_map(|bound| tree.exprs_in(bound.value)).any(|&expr| {
-            let known = self.node_named(holder, expr).map(|node| self.machine.graph[node].value);
-            matches!((expr.kind, known), (ExprKind::Int(n), _) | (_, Some(HeapValue::Int(n))) if n.unsigned_abs() >= long)
+            match (expr.kind, self.node_named(holder, expr).map(|node| self.machine.graph[node].value)) {
+                (ExprKind::Int(number), _) | (_, Some(HeapValue::Int(number))) => number.unsigned_abs() >= long,
+                _ => false,
+            }
         })
     }
 

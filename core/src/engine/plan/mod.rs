@@ -26,9 +26,6 @@ mod shape;
 mod steps;
 mod waiting;
 
-use crate::base::source::Span;
-use crate::syntax::ExprId;
-use crate::syntax::ItemId;
 use foldhash::HashSet;
 use ref_cast::RefCast;
 
@@ -36,8 +33,10 @@ pub(super) use steps::Outcome;
 
 use super::Machine;
 use super::graph::Stage;
+use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
+use crate::syntax::{ExprId, ItemId};
 
 /// Makes and runs plans.
 #[derive(RefCast)]
@@ -55,7 +54,7 @@ pub struct PlanRules {
     pub check_block: fn(&mut Machine<'_>, BlockId),
 }
 
-/// What only the [`Planner`] keeps. No copy needs it: an evaluation is copied only once it has been repeated without plans.
+/// What only the [`Planner`] keeps. No copy needs it, as an evaluation is repeated without plans before it is copied.
 #[derive(Debug, Default)]
 pub struct PlanMemo {
     /// There are none where plans are not used.
@@ -66,10 +65,10 @@ pub struct PlanMemo {
     plans: Vec<Plan>,
     steps: Vec<steps::Step>,
     run: steps::Run,
-    /// See [`lists`].
+    /// The lets that [stay without a value](lists), and the names that have led to them.
     inlined_lets: HashSet<NodeId>,
     totalled_names: HashSet<ExprId>,
-    /// There is one once plans have [begun](Planner::leave_general_way): the first node that was made after a block had waited.
+    /// Once the evaluation has [left the general way](Planner::leave_general_way): the first node of the waiting blocks.
     first_late_node: Option<NodeId>,
     /// The text of the exemplars that stands for other text of its form.
     written_exemplars: Vec<Span>,

@@ -1,5 +1,5 @@
-//! Plans for blocks that an `@override query(…)` tests. Each test reads a copy of the block as it was before that override,
-//! so the plan works out the copy's fields too, and makes sure that each step decides as it has for the exemplar.
+//! Plans for blocks that an `@override query(…)` tests. Each test reads a copy of the block as it was before that
+//! override, so the plan works out the copy's fields too, and makes sure that each step decides as for the exemplar.
 
 use super::Planner;
 use super::draft::Draft;
@@ -59,11 +59,13 @@ impl Draft<'_, '_> {
             return Some(field.is_some() != matches!(step.test, Test::Has(false)));
         };
         let (env, value) = (self.machine.graph[test].env, self.machine.graph[field].value);
-        let operand = self.ask(|machine| machine.ask(operand, env))?;
+        let part = self.machine.part(operand, env, NodeId::NONE);
+        let operand = self.ask(|machine| machine.value(part))?;
         let like = self.ask(|machine| machine.evaluator().binary(operator, value, operand))?;
-        if let source @ Source::Local(_) = self.source(field)? {
-            self.push(source);
-            self.push(Source::Constant(operand));
+        let sources =
+            [self.source(field)?, if self.is_inner(part) { self.source(part)? } else { Source::Constant(operand) }];
+        if sources.iter().any(|source| source.local().is_some()) {
+            sources.into_iter().for_each(|source| self.push(source));
             self.emit(Op::Binary(operator));
             let local = self.bound().local()?;
             self.step(Step::Shapes { local, like });

@@ -1,4 +1,4 @@
-//! A `ref` in a plan. It finds only blocks around the running one, so the plan does not fit if one inside may have the ID.
+//! A `ref` in a plan. It finds only blocks around the running one, so the plan misses if one inside may have the ID.
 
 use super::Planner;
 use super::draft::Draft;
@@ -78,7 +78,8 @@ impl Planner<'_> {
         let own = graph[graph[exemplar].declaration].item();
         (0..self.machine.memo.plan.plans[plan].id_givers.len()).any(|position| {
             let (item, expander) = (self.machine.memo.plan.plans[plan].id_givers[position], self.machine.expander());
-            matches!(tree[item].kind, ItemKind::Block(block) if item != own && expander.may_have_id(&tree[block], id, Reach::Anything))
+            let ItemKind::Block(block) = tree[item].kind else { return true };
+            (item != own && expander.may_have_id(&tree[block], id, Reach::Anything))
                 || expander.item_may_give(item, Want::Id(id, Reach::Anything, false), true)
         })
     }

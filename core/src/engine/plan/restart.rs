@@ -34,14 +34,14 @@ impl Planner<'_> {
 
     /// Whether the evaluation may leave the general way. If so, it starts over at any fault from now on.
     pub(super) fn leave_general_way(&mut self) -> bool {
-        let may_begin =
+        let may_leave =
             self.machine.memo.plan.first_late_node.is_some() || (self.is_all_well() && self.suits_document());
         let memo = &mut self.machine.memo.plan;
-        match may_begin {
+        match may_leave {
             true => memo.first_late_node = memo.first_late_node.or(Some(NodeId::NONE)),
             false => memo.rules = None,
         }
-        may_begin
+        may_leave
     }
 
     /// Whether this is the second evaluation of a document that had plans, for the sake of its whole graph.
@@ -101,8 +101,8 @@ impl State {
         !self.memo.plan.plans.is_empty() || !self.memo.plan.inlined_lets.is_empty()
     }
 
-    /// Whether plans have [begun](Planner::leave_general_way). Even if none was made, the graph is then not fit for questions.
-    pub fn has_begun_plans(&self) -> bool {
+    /// With or without plans, the graph is then not fit for questions.
+    pub fn has_left_general_way(&self) -> bool {
         self.memo.plan.first_late_node.is_some()
     }
 

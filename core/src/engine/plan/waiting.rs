@@ -101,7 +101,7 @@ impl Planner<'_> {
         waits
     }
 
-    /// Whether a repeated block waits from the first on. Its headers may then read the earlier ones without opening them.
+    /// Whether a loop's blocks wait from the first on. Their headers then read earlier ones without opening them.
     fn may_follow_waiting(&mut self) -> bool {
         !self.machine.memo.plan.waiting.blocks.is_empty() && !self.may_ref_inner_block()
     }

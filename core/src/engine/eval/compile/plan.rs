@@ -51,7 +51,7 @@ impl Evaluator<'_> {
         matches!(self.machine.code.ops[ops], [Op::Name(_) | Op::Slot(..) | Op::Variable(_), Op::Return])
     }
 
-    /// Whether a node's code gives the same wherever its names, its `ref`s and `self` do. In an instance, a query does not.
+    /// Whether a node's code gives the same wherever its names, `ref`s and `self` do. A query in an instance does not.
     pub(in crate::engine) fn needs_only_names(&mut self, node: NodeId, is_in_instance: bool) -> bool {
         let (ops, program, tree) = (self.ops_of(node), self.machine.program, self.machine.tree);
         self.machine.code.ops[ops].iter().all(|op| match *op {
