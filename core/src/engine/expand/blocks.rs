@@ -174,28 +174,28 @@ impl<'a> Expander<'a> {
 
     pub(super) fn open_fragments(&mut self, block: BlockId) -> MayWait<()> {
         let found = &self.machine.graph[block];
-        let snapshot_of = found.extra.as_ref().and_then(|extra| extra.snapshot_of);
+        let original = found.snapshot().map_or(block, |snapshot| snapshot.original);
         let declarations =
             match found.presence == Presence::BeforeQuery && found.base().is_some_and(|base| base.before.is_some()) {
                 true => Few::new(),
-                false => self.declarations_in_merge_order(snapshot_of.map_or(block, |(original, ..)| original))?,
+                false => self.declarations_in_merge_order(original)?,
             };
-        let fragments = match self.machine.program.features.has_amendments {
+        let mut fragments: Vec<Fragment> = match self.machine.program.features.has_amendments {
             true => self.with_template(block, &declarations)?,
             false => declarations.iter().map(|&declaration| Fragment::of(declaration, None)).collect(),
         };
+        fragments.retain(|fragment| !self.is_after_snapshot(block, fragment));
         self.open_with(block, fragments)
     }
 
     /// Opens a block with these fragments, which have no environments or patches yet.
     pub(super) fn open_with(&mut self, block: BlockId, fragments: Vec<Fragment>) -> MayWait<()> {
         let (found, mut batch) = (&self.machine.graph[block], Batch::default());
-        let snapshot_of = found.extra.as_ref().and_then(|extra| extra.snapshot_of);
         let inherits_last_wins = self.machine.graph[found.parent].extra.as_ref().is_some_and(|extra| extra.last_wins);
         let mut last_wins = inherits_last_wins && !found.is_root();
         let mut named_schemas = found.extra.as_ref().map_or(Vec::new(), |extra| extra.named_schemas.clone());
         let (mut plans, mut nodes) = (Few::<Vec<PlannedPatch>>::new(), self.nodes_in_files(block));
-        for node in fragments.iter().map(|fragment| fragment.declaration) {
+        for fragment @ &Fragment { declaration: node, .. } in &fragments {
             let decorators = self.machine.tree[self.machine.graph[node].item()].decorators;
             self.machine.spend(FRAGMENT_STEPS + decorators.len() * DECORATOR_STEPS)?;
             nodes += self.machine.declaration(node).body.items.len() + 2;
@@ -206,9 +206,7 @@ impl<'a> Expander<'a> {
             let strategy = batch.take(self.decorator_argument(node, BuiltInDecorator::MergeStrategy))?.flatten();
             last_wins |= matches!(strategy, Some((HeapValue::Str(text), _)) if &self.machine.heap[text] == "last_wins");
             self.add_named_schemas(block, node, &mut named_schemas, &mut batch)?;
-            let macros = snapshot_of.filter(|_| self.machine.graph[node].role != Role::Copy);
-            let macros = macros.map(|(_, declaration, macros)| if declaration == node { macros } else { 0 });
-            plans.push(batch.take(self.plan_patches(node, macros))?.unwrap_or_default());
+            plans.push(batch.take(self.plan_patches(block, fragment))?.unwrap_or_default());
         }
         batch.ready()?;
         // A layer grows with each base that it is inherited through.

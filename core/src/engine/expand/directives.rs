@@ -8,7 +8,7 @@ use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
-use crate::engine::graph::{Block, Env, EnvId, EnvKind, Patch, Presence, Script, Selector, Which};
+use crate::engine::graph::{Env, EnvId, EnvKind, Fragment, Patch, Script, Selector, Which};
 use crate::engine::{Batch, MayWait, Stop};
 use crate::syntax::{DirectiveKind, DirectiveTarget, Directives, ExprId, Id, IdValue, Item, MacroBody, Pick, Seq};
 
@@ -41,8 +41,9 @@ impl<'a> Expander<'a> {
         find_directives(all, script.directives).expect("a script is part of its macro")
     }
 
-    /// What a declaration's own macros and then its parents' `update`s do. A snapshot has only the first `macros`.
-    pub(super) fn plan_patches(&mut self, node: NodeId, macros: Option<u32>) -> MayWait<Vec<PlannedPatch>> {
+    /// What the macros of a block's fragment, and then its parents' `update`s, do.
+    pub(super) fn plan_patches(&mut self, block: BlockId, fragment: &Fragment) -> MayWait<Vec<PlannedPatch>> {
+        let (node, macros) = (fragment.declaration, self.macros_in_snapshot(block, fragment.declaration));
         let mut scripts: Few<Script> = Few::new();
         let mut batch = Batch::default();
         let decorators = &self.machine.tree[self.machine.tree[self.machine.graph[node].item()].decorators];
@@ -62,6 +63,7 @@ impl<'a> Expander<'a> {
                     let Some(entered) = batch.take(self.machine.reported(entered, decorator.span, env.parent))? else {
                         continue;
                     };
+                    self.machine.memo.expand.snapshots.note_layer(fragment);
                     *self.machine.memo.expand.applications.entry((node, position)).or_insert(entered)
                 }
             };
@@ -215,29 +217,5 @@ impl<'a> Expander<'a> {
         }
         self.machine.memo.expand.patched_kinds.insert((scope, part, kind));
         Ok(())
-    }
-
-    /// The block that an attribute macro is applied to, as it was before that macro.
-    pub(in crate::engine) fn snapshot(&mut self, application: EnvId) -> BlockId {
-        let Env { origin, stage, .. } = self.machine.graph[application];
-        let original = self.machine.graph[origin].block();
-        let earlier =
-            &self.machine.tree[self.machine.tree[self.machine.graph[origin].item()].decorators][..stage as usize];
-        // Before their first macros all fragments look alike, and can share one.
-        let follows_macro = earlier
-            .iter()
-            .any(|decorator| self.machine.program.macro_named(decorator.name, &self.machine.heap.texts).is_some());
-        let key = if follows_macro { (original, origin, stage) } else { (original, NodeId::NONE, 0) };
-        if let Some(&known) = self.machine.memo.expand.snapshots.get(&key) {
-            return known;
-        }
-        let found = &self.machine.graph[original];
-        let snapshot = self.add_block(found.kind, found.id, found.parent, origin);
-        let Block { module, schema, .. } = self.machine.graph[original];
-        let copy = &mut self.machine.graph[snapshot];
-        (copy.presence, copy.module, copy.schema) = (Presence::BeforeMacro, module, schema);
-        self.machine.graph[snapshot].extra_mut().snapshot_of = Some(key);
-        self.machine.memo.expand.snapshots.insert(key, snapshot);
-        snapshot
     }
 }

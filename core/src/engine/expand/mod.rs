@@ -15,6 +15,7 @@ mod maps;
 mod overrides;
 mod room;
 mod seal;
+mod snapshots;
 mod summary;
 mod templates;
 mod walk;
@@ -60,7 +61,9 @@ pub struct ExpandMemo {
     spare_private_lets: Cache<HashMap<(EnvId, Sym), NodeId>>,
     /// The arguments of each attribute macro, by declaration and position among its macros.
     applications: HashMap<(NodeId, u32), EnvId>,
-    snapshots: HashMap<(BlockId, NodeId, u32), BlockId>,
+    snapshots: snapshots::Snapshots,
+    /// For each node that asks whether a query finds a block, the copy of the block that it reads.
+    before_queries: HashMap<NodeId, BlockId>,
     /// The fragments and kinds whose children have been through `remove` and `update`.
     patched_kinds: HashSet<(BlockId, u32, Sym)>,
     /// For each name, the seal that last met it and what it stood for. It finds repeats without hashing.

@@ -105,6 +105,17 @@ pub enum Presence {
     InMap,
 }
 
+/// How much of its original a [`Presence::BeforeMacro`] block has.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub original: BlockId,
+    /// It has so many `macros` of this declaration.
+    pub declaration: NodeId,
+    pub macros: u32,
+    /// If that amends the block: its layer. The earlier layers are whole, and the later ones left out.
+    pub layer: Option<Box<[u32]>>,
+}
+
 /// The block whose fragments another starts from.
 #[derive(Clone, Debug)]
 pub struct Base {
@@ -201,8 +212,7 @@ pub struct Extra {
     /// An unknown or misused macro might have added anything.
     pub is_uncertain: bool,
     pub last_wins: bool,
-    /// For a snapshot: the block that it copies, and how many macros of which declaration it has.
-    pub snapshot_of: Option<(BlockId, NodeId, u32)>,
+    pub snapshot: Option<Box<Snapshot>>,
     pub base: Option<Box<Base>>,
     pub map_source: Option<MapSource>,
     /// How many of the children of overrides that amend it, and of the overrides that name it, are its fragments.
@@ -236,6 +246,10 @@ impl Block {
 
     pub fn base(&self) -> Option<&Base> {
         self.extra.as_ref()?.base.as_deref()
+    }
+
+    pub fn snapshot(&self) -> Option<&Snapshot> {
+        self.extra.as_ref()?.snapshot.as_deref()
     }
 
     pub fn extra_mut(&mut self) -> &mut Extra {

@@ -7,12 +7,14 @@ mod env;
 mod node;
 mod questions;
 
+use crate::syntax::ItemId;
 use std::ops::{Index, IndexMut};
 
 use foldhash::HashMap;
 
 pub use block::{
-    AppliesAs, Base, Block, Extra, Fragment, Group, MapSource, Member, Patch, Presence, Script, Selector, Stage, Which,
+    AppliesAs, Base, Block, Extra, Fragment, Group, MapSource, Member, Patch, Presence, Script, Selector, Snapshot,
+    Stage, Which,
 };
 pub use env::{Env, EnvId, EnvKind};
 pub use node::{Node, Progress, Role};
@@ -112,6 +114,22 @@ impl Graph {
     pub(super) fn add_node(&mut self, node: Node) -> NodeId {
         self.nodes.push(node);
         NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    /// The block itself, unless it is a copy for `self` or for a query.
+    pub(super) fn original_of(&self, mut block: BlockId) -> BlockId {
+        loop {
+            let before_query = self[block].base().filter(|base| base.before.is_some()).map(|base| base.block);
+            let Some(original) = self[block].snapshot().map(|snapshot| snapshot.original).or(before_query) else {
+                return block;
+            };
+            block = original;
+        }
+    }
+
+    /// What a declaration has in common with each [`Role::Copy`] of it, and with no other.
+    pub(super) fn text_of(&self, declaration: NodeId) -> (EnvId, ItemId) {
+        (self[declaration].env, self[declaration].item())
     }
 
     /// A member of a sealed block.

@@ -16,19 +16,9 @@ impl Draft<'_, '_> {
         let output = self.machine.output_node(self.exemplar);
         (!self.machine.force(output).is_error()).then_some(())?;
         let graph = &self.machine.graph;
-        let is_aside = |block: BlockId| graph[block].presence == Presence::InMap || self.original_of(block) != block;
+        let is_aside = |block: BlockId| graph[block].presence == Presence::InMap || graph.original_of(block) != block;
         let later = (first..graph.blocks.len() as u32).map(BlockId);
         Some(later.filter(|&block| is_aside(block) && self.is_inner_block(block) && !known.contains(&block)).collect())
-    }
-
-    /// The block itself, unless it is a copy.
-    pub(super) fn original_of(&self, mut block: BlockId) -> BlockId {
-        while let Some(extra) = self.machine.graph[block].extra.as_deref().filter(|_| !IS_BUILT_FOR_SIZE) {
-            let before_query = extra.base.as_deref().filter(|base| base.before.is_some()).map(|base| base.block);
-            let Some(original) = extra.snapshot_of.map(|(original, ..)| original).or(before_query) else { break };
-            block = original;
-        }
-        block
     }
 
     /// Nothing is checked in a copy.

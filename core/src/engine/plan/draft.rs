@@ -159,7 +159,7 @@ impl<'m, 'a> Draft<'m, 'a> {
     /// Whether a block is the exemplar, a copy of it, or inside those.
     pub fn is_inner_block(&self, block: BlockId) -> bool {
         let graph = &self.machine.graph;
-        block != BlockId::NONE && graph.upward(block).any(|outer| self.original_of(outer) == self.exemplar)
+        block != BlockId::NONE && graph.upward(block).any(|outer| graph.original_of(outer) == self.exemplar)
     }
 
     /// The arguments of a macro count with the block that it is applied to.

@@ -48,7 +48,7 @@ impl Draft<'_, '_> {
         let paths = self.machine.evaluator().paths_after(reader, &|op| matches!(op, Op::Own(Own::Block)));
         let (mut keys, mut sources) = self.entries_at(HeapValue::Block(copy), &paths)?;
         if owns.contains(&Own::Id) {
-            (self.original_of(block) == self.exemplar).then(|| self.step(Step::OwnId))?;
+            (self.machine.graph.original_of(block) == self.exemplar).then(|| self.step(Step::OwnId))?;
             keys.push(self.machine.settings.words.id);
             sources.push(self.added());
         }

@@ -174,9 +174,7 @@ impl Draft<'_, '_> {
             (None, Role::Part) => return self.declarations.iter().position(|&own| graph[own].env == graph[node].env),
             _ => return None,
         };
-        // In the copy that a query reads, another node stands for the declaration.
-        let origin = &graph[graph[last].origin];
-        self.declarations.iter().position(|&own| (graph[own].env, graph[own].item()) == (origin.env, origin.item()))
+        self.declarations.iter().position(|&own| graph.text_of(own) == graph.text_of(graph[last].origin))
     }
 
     fn source_outside(&mut self, node: NodeId, name: Sym, is_callee: bool, meaning: Meaning) -> Option<Source> {

@@ -6,7 +6,7 @@ use crate::base::few::Few;
 use crate::base::text::{Str, Sym};
 use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::engine::expand::{Class, Space, Want};
-use crate::engine::graph::{Group, Node, Progress, Role, Stage};
+use crate::engine::graph::{Fragment, Group, Node, Progress, Role, Stage};
 use crate::engine::{Batch, MayWait, Stop};
 use crate::load::{FieldRule, SchemaRule, Uses};
 use crate::syntax::ItemId;
@@ -230,19 +230,28 @@ impl Resolver<'_> {
         }
     }
 
-    /// As [`Self::own_field`], but only what one declaration gives: no default, and nothing of other fragments.
+    /// What `self.has` and `self.attr` find in a `snapshot`. That is no default, and nothing of another partial block.
     pub(in crate::engine) fn field_of_fragment(
         &mut self,
-        block: BlockId,
+        snapshot: BlockId,
         declaration: NodeId,
         name: Sym,
     ) -> MayWait<Option<Meaning>> {
-        self.machine.expander().open(block)?;
-        let part = self.machine.graph[block].declarations().position(|other| other == declaration).unwrap_or(0);
+        self.machine.expander().open(snapshot)?;
+        if self.machine.expander_ref().is_in_layered_snapshot(snapshot) {
+            let attribute = self.given_attribute(snapshot, name, None, NodeId::NONE)?;
+            return attribute.map_or_else(
+                || self.kind_in(Space::Scope(snapshot), name, None),
+                |node| Ok(Some(Meaning::Node(node))),
+            );
+        }
+        let graph = &self.machine.graph;
+        let is_own = |fragment: &Fragment| graph.text_of(fragment.declaration) == graph.text_of(declaration);
+        let Some(part) = graph[snapshot].fragments().iter().position(is_own) else { return Ok(None) };
         self.machine.spend(part / 8)?;
-        let space = Space::Fragment(block, part as u32);
+        let space = Space::Fragment(snapshot, part as u32);
         let attributes = self.machine.expander().walk(space, Want::Named(Class::Attribute, name), None)?.whole()?;
-        match self.machine.expander().choose(block, name, &attributes) {
+        match self.machine.expander().choose(snapshot, name, &attributes) {
             Some(choice) => Ok(Some(Meaning::Node(choice.winner))),
             None => self.kind_in(space, name, None),
         }

@@ -21,3 +21,8 @@ pub fn own(position: u32) -> Box<[u32]> {
 pub fn lifted(layer: &[u32], levels: u32) -> Box<[u32]> {
     std::iter::repeat_n(AMENDING, levels as usize).chain(layer.iter().copied()).collect()
 }
+
+/// The first layer that is later than this one.
+pub fn after(layer: &[u32]) -> Box<[u32]> {
+    [layer, &[0]].concat().into()
+}

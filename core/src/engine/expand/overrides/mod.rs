@@ -81,7 +81,9 @@ impl Expander<'_> {
     #[inline(never)]
     pub(super) fn amend_before(&mut self, block: BlockId, want: Want, before: Option<&[u32]>) -> MayWait<()> {
         let found = &self.machine.graph[block];
-        if found.stage != Stage::Open || found.presence == Presence::BeforeMacro {
+        if found.stage != Stage::Open
+            || (found.presence == Presence::BeforeMacro && !self.is_in_layered_snapshot(block))
+        {
             return Ok(());
         }
         let is_copy = found.base().is_some_and(|base| base.before.is_some());
@@ -127,7 +129,8 @@ impl Expander<'_> {
             children.chain(named.iter().skip(old_named as usize).map(|&node| (1, node))).collect();
         self.machine.budget.charge(8 + own / 4);
         for (list, declaration) in new {
-            self.machine.graph[declaration].set_block(block);
+            let original = self.machine.graph[block].snapshot().map_or(block, |snapshot| snapshot.original);
+            self.machine.graph[declaration].set_block(original);
             let fragment = Fragment::of(declaration, Some(self.order_of(declaration).into()));
             self.attach(block, Fragment { applies_as: AppliesAs::Override, ..fragment })?;
             self.machine.graph[block].extra_mut().attached[list] += 1;
@@ -164,10 +167,13 @@ impl Expander<'_> {
     /// Adds a fragment with a layer to an open block.
     pub(super) fn attach(&mut self, block: BlockId, fragment: Fragment) -> MayWait<()> {
         self.machine.spend(OVERRIDE_STEPS)?;
+        if self.is_after_snapshot(block, &fragment) {
+            return Ok(());
+        }
         let declaration = fragment.declaration;
         let (mut batch, mut schemas) = (Batch::default(), self.machine.graph[block].extra_mut().named_schemas.clone());
         self.add_named_schemas(block, declaration, &mut schemas, &mut batch)?;
-        let plan = batch.take(self.plan_patches(declaration, None))?.unwrap_or_default();
+        let plan = batch.take(self.plan_patches(block, &fragment))?.unwrap_or_default();
         batch.ready()?;
         let syntax = self.machine.declaration(declaration);
         self.reserve_envs(1, syntax.body.items.len() + 2 + plan.iter().map(|step| step.nodes()).sum::<usize>())?;

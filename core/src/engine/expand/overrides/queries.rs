@@ -9,7 +9,7 @@ use super::layers;
 use crate::base::few::Few;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Expander, Want};
-use crate::engine::graph::{AppliesAs, Base, Block, Fragment, NONE, Presence, Progress};
+use crate::engine::graph::{AppliesAs, Base, Block, Fragment, Presence, Progress};
 use crate::engine::{Batch, MayWait};
 use crate::load::Uses;
 
@@ -23,7 +23,9 @@ impl Expander<'_> {
         }
         let path: Few<BlockId, 8> = self.machine.graph.upward(block).collect();
         let of_copy = path.iter().zip(0..).find_map(|(&outer, levels)| {
-            Some(layers::lifted(self.machine.graph[outer].base()?.before.as_deref()?, levels))
+            let found = &self.machine.graph[outer];
+            let of_snapshot = || Some(layers::after(found.snapshot()?.layer.as_deref()?));
+            Some(layers::lifted(&found.base().and_then(|base| base.before.clone()).or_else(of_snapshot)?, levels))
         });
         let before = before.into_iter().chain(of_copy.as_deref()).min();
         let mut batch = Batch::default();
@@ -106,7 +108,7 @@ impl Expander<'_> {
         (found.presence, found.module, found.schema) = (Presence::BeforeQuery, module, schema);
         found.extra_mut().named_schemas = named;
         found.extra_mut().base = Some(Box::new(Base { block, seen: 0, before: Some(layer) }));
-        self.machine.memo.expand.snapshots.insert((block, query, NONE), copy);
+        self.machine.memo.expand.before_queries.insert(query, copy);
     }
 
     /// The queries that have been found in a scope.
@@ -116,7 +118,7 @@ impl Expander<'_> {
 
     /// The copy of its block that the steps of a query's [`Role::Copy`] read.
     pub fn block_before_query(&self, node: NodeId) -> Option<BlockId> {
-        self.machine.memo.expand.snapshots.get(&(self.machine.graph[node].block(), node, NONE)).copied()
+        self.machine.memo.expand.before_queries.get(&node).copied()
     }
 
     /// The value of a query's [`Role::Copy`]: whether its block passes the steps.
