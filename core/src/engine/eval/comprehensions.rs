@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use super::Evaluator;
 use super::bytecode::{Build, LOOP_LOCALS};
 use super::vm::Cursor;
+use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::diagnostic::Code;
 use crate::base::few::Few;
 use crate::base::text::Sym;
@@ -151,7 +152,8 @@ impl Evaluator<'_> {
     /// The quick way, for a few keys that are all written out and all differ.
     fn small_map(&mut self, operands: usize) -> Option<MapRef> {
         const MOST_KEYS: usize = 8;
-        let entries = Some(self.machine.stacks.top(operands)).filter(|all| all.len() <= MOST_KEYS * 2)?;
+        let entries =
+            Some(self.machine.stacks.top(operands)).filter(|all| all.len() <= MOST_KEYS * 2 && !IS_BUILT_FOR_SIZE)?;
         let mut keys = Few::<Sym, MOST_KEYS>::new();
         for entry in entries.chunks(2) {
             match *entry {

@@ -28,7 +28,7 @@ impl Draft<'_, '_> {
 
     /// Whether all that shapes a block is guarded.
     pub(super) fn is_guarded(&self, block: BlockId) -> bool {
-        !IS_BUILT_FOR_SIZE && block < self.end_of_blocks && self.is_inner_block(block)
+        block < self.end_of_blocks && self.is_inner_block(block)
     }
 
     /// That of an attribute which stands for blocks that amend a map.

@@ -300,7 +300,7 @@ impl<'m, 'a> Draft<'m, 'a> {
     fn source_of_code(&mut self, node: NodeId, constant: Source) -> Option<Source> {
         let (names, has_blanks) = (self.sources_of_names(node)?, !self.blanks_in(node).is_empty());
         // In a form, each `ref` is a blank.
-        let refs_from = if has_blanks { None } else { self.start_of_refs(node)? };
+        let refs_from = if has_blanks || IS_BUILT_FOR_SIZE { None } else { self.start_of_refs(node)? };
         let is_constant = |(.., source): &(Sym, bool, Source)| matches!(source, Source::Constant(_));
         Some(match names[..] {
             _ if !has_blanks && refs_from.is_none() && names.iter().all(is_constant) => {

@@ -215,7 +215,10 @@ impl Planner<'_> {
         for (&declaration, &own) in declarations.iter().zip(texts) {
             let env = graph.env_of(declaration);
             text.extend_from_slice(&[own, env.root.0, env.loop_depth, env.macro_depth]);
-            if self.machine.program.features.has_query_overrides && graph[declaration].role == Role::Override {
+            if !IS_BUILT_FOR_SIZE
+                && self.machine.program.features.has_query_overrides
+                && graph[declaration].role == Role::Override
+            {
                 text.push(self.queries_before(declaration));
             }
             let makers = graph.lineage(graph[declaration].env).map(|env| &graph[env]);

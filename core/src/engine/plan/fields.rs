@@ -30,8 +30,8 @@ impl Draft<'_, '_> {
     /// That of `self` in an attribute macro, if the code of `reader` needs one.
     pub(super) fn source_of_decorated(&mut self, reader: NodeId) -> Option<Option<(Sym, bool, Source)>> {
         let owns = self.machine.evaluator().owns_in(reader);
-        if owns.is_empty() || IS_BUILT_FOR_SIZE {
-            return owns.is_empty().then_some(None);
+        if owns.is_empty() {
+            return Some(None);
         }
         let graph = &self.machine.graph;
         let application = graph.outward(graph[reader].env).find(|&env| graph[env].kind == EnvKind::Application)?;

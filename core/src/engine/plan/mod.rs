@@ -8,6 +8,8 @@
 //!
 //! A plan knows only how things go right. At the first fault or slip the evaluation starts over without plans, so
 //! every diagnostic comes from the general way. So does every answer that needs the whole graph.
+//!
+//! A build for size leaves to the general way what [`asides`], [`fields`], [`queries`] and [`refs`] deal with.
 
 mod asides;
 mod draft;

@@ -26,7 +26,7 @@ impl Draft<'_, '_> {
         };
         let is_plain = refs.iter().all(is_id) && self.machine.memo.plan.forms.ids.is_empty();
         self.has_refs = true;
-        self.way_out(node).filter(|_| is_plain && !IS_BUILT_FOR_SIZE).map(|declaration| Some(declaration as u32))
+        self.way_out(node).filter(|_| is_plain).map(|declaration| Some(declaration as u32))
     }
 
     /// See [`Plan::id_givers`](super::Plan::id_givers).

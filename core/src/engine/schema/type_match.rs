@@ -1,6 +1,7 @@
 //! Whether a value is of a type.
 
 use super::{Schemas, means_absent};
+use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::diagnostic::{Code, Help, Problem, quoted};
 use crate::base::float::exact_float;
 use crate::base::limits::MAX_NESTING;
@@ -115,7 +116,7 @@ impl Schemas<'_> {
     }
 
     fn search(&mut self, value: HeapValue, wanted: &Type, env: EnvId, most: usize) -> MayWait<Vec<TypeMismatch>> {
-        if self.is_short_list_of(value, wanted) {
+        if !IS_BUILT_FOR_SIZE && self.is_short_list_of(value, wanted) {
             return Ok(Vec::new());
         }
         let question = Question::Fits(wanted.span.start, self.machine.graph[env].root, self.machine.graph.is_complete);
