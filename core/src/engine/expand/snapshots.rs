@@ -7,17 +7,21 @@ use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{Block, Env, EnvId, Fragment, Presence, Snapshot};
 use crate::syntax::ItemId;
 
+/// The original, the text of the declaration unless all can share the snapshot, and how many of its macros that has.
+type Key = (BlockId, Option<(EnvId, ItemId)>, u32);
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Snapshots {
-    /// By the original, the text of the declaration, and how many of its macros they have.
-    known: HashMap<(BlockId, Option<(EnvId, ItemId)>, u32), BlockId>,
+    known: HashMap<Key, BlockId>,
     /// Those of the declarations that have both a layer and a macro.
-    layers: HashMap<NodeId, Box<[u32]>>,
+    layers: HashMap<NodeId, Vec<u32>>,
 }
 
 impl Snapshots {
     pub fn note_layer(&mut self, fragment: &Fragment) {
-        self.layers.extend(fragment.layer.clone().map(|layer| (fragment.declaration, layer)));
+        if let Some(layer) = &fragment.layer {
+            self.layers.insert(fragment.declaration, layer.to_vec());
+        }
     }
 }
 
@@ -29,7 +33,7 @@ impl Expander<'_> {
         // In a copy, the macro must do what it does in the block itself.
         let original = graph.original_of(graph[declaration].block());
         let layer = self.machine.memo.expand.snapshots.layers.get(&declaration);
-        let layer = layer.filter(|_| graph[original].presence != Presence::InMap).cloned();
+        let layer = layer.filter(|_| graph[original].presence != Presence::InMap).map(|layer| Box::from(&layer[..]));
         // Before their first macros all of a block's own fragments look alike, and can share one.
         let mut earlier = tree[tree[graph[declaration].item()].decorators][..macros as usize].iter();
         let is_shared = layer.is_none()

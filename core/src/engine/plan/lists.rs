@@ -4,7 +4,6 @@
 //! without a value, as a plan leaves a block without nodes; so faults and questions are dealt with as under a plan.
 
 use super::Planner;
-use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::engine::eval::{Inlined, Origin};
@@ -15,32 +14,34 @@ use crate::syntax::{Arg, Expr, ExprId, ExprKind, Item, ItemKind, Seq};
 
 /// A range is long if it has this many numbers for each of the [`PlanRules::general_blocks`](super::PlanRules).
 const NUMBERS_PER_BLOCK: u64 = 1024;
-/// How many lets one chain may lead through.
+/// How many lets one chain may lead through, and all chains together.
 const MOST_LETS: usize = 6;
+const MOST_INLINED: usize = 64;
 /// Each reader of a `let` runs its expression again. That costs little only if it is a bare `range`.
 const MOST_RUNS: usize = 2;
 const MOST_RUNS_OF_RANGE: usize = 16;
 
 impl Planner<'_> {
     /// The lets that lead from a long `range` to a `name` in the expression of `reader`, if they need no value.
-    pub(in crate::engine) fn lets_to_inline(&mut self, reader: NodeId, name: ExprId) -> Few<Inlined> {
-        let lets = self.lets_from_range(reader, name).filter(|lets| {
-            // The text of a block runs again for each that extends it.
-            self.machine.memo.plan.totalled_names.insert(name) && self.are_read_seldom(lets) && self.leave_general_way()
-        });
-        self.machine.memo.plan.inlined_lets.extend(lets.iter().flatten().map(|found| found.holder));
-        lets.unwrap_or_default()
+    pub(in crate::engine) fn lets_to_inline(&mut self, reader: NodeId, name: ExprId) -> Option<Vec<Inlined>> {
+        let lets = self.lets_from_range(reader, name)?;
+        // The text of a block runs again for each that extends it.
+        let is_first = self.machine.memo.plan.inlined.iter().all(|earlier| earlier.name != name);
+        (is_first && self.are_read_seldom(&lets) && self.leave_general_way()).then_some(())?;
+        self.machine.memo.plan.inlined.extend_from_slice(&lets);
+        Some(lets)
     }
 
     /// Whether a `let` has been evaluated as a part of another expression.
     pub(in crate::engine) fn is_inlined(&self, node: NodeId) -> bool {
-        self.machine.memo.plan.inlined_lets.contains(&node)
+        self.machine.memo.plan.inlined.iter().any(|found| found.holder == node)
     }
 
-    fn lets_from_range(&mut self, mut reader: NodeId, mut name: ExprId) -> Option<Few<Inlined>> {
+    fn lets_from_range(&mut self, mut reader: NodeId, mut name: ExprId) -> Option<Vec<Inlined>> {
         let long = u64::from(self.machine.memo.plan.rules?.general_blocks) * NUMBERS_PER_BLOCK;
-        let mut lets = Few::new();
-        while lets.len() < MOST_LETS && self.is_own_text(reader) {
+        let mut lets = Vec::new();
+        while lets.len() < MOST_LETS && self.is_own_text(reader) && self.machine.memo.plan.inlined.len() < MOST_INLINED
+        {
             let holder = self.node_named(reader, self.machine.tree[name])?;
             let value = self.value_of_plain_let(holder).filter(|_| self.is_own_text(holder))?;
             lets.push(Inlined { name, holder, value });

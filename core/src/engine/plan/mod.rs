@@ -28,17 +28,17 @@ mod shape;
 mod steps;
 mod waiting;
 
-use foldhash::HashSet;
 use ref_cast::RefCast;
 
 pub(super) use steps::Outcome;
 
 use super::Machine;
+use super::eval::Inlined;
 use super::graph::Stage;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
-use crate::syntax::{ExprId, ItemId};
+use crate::syntax::ItemId;
 
 /// Makes and runs plans.
 #[derive(RefCast)]
@@ -67,9 +67,8 @@ pub struct PlanMemo {
     plans: Vec<Plan>,
     steps: Vec<steps::Step>,
     run: steps::Run,
-    /// The lets that [stay without a value](lists), and the names that have led to them.
-    inlined_lets: HashSet<NodeId>,
-    totalled_names: HashSet<ExprId>,
+    /// The lets that [stay without a value](lists).
+    inlined: Vec<Inlined>,
     /// Once the evaluation has [left the general way](Planner::leave_general_way): the first node of the waiting blocks.
     first_late_node: Option<NodeId>,
     /// The text of the exemplars that stands for other text of its form.

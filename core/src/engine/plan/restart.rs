@@ -98,7 +98,7 @@ impl Planner<'_> {
 impl State {
     /// Whether plans stand for some blocks or lets.
     pub fn has_plans(&self) -> bool {
-        !self.memo.plan.plans.is_empty() || !self.memo.plan.inlined_lets.is_empty()
+        !self.memo.plan.plans.is_empty() || !self.memo.plan.inlined.is_empty()
     }
 
     /// With or without plans, the graph is then not fit for questions.

@@ -19,7 +19,7 @@ pub enum Origin {
 }
 
 /// A `let` whose expression is compiled in the place of a `name`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Inlined {
     pub name: ExprId,
     pub holder: NodeId,
@@ -43,7 +43,7 @@ impl Evaluator<'_> {
         let mut inlined = Vec::new();
         for position in chunk.start..chunk.end {
             if let Op::Totalled(name) = self.machine.code.ops[position as usize] {
-                inlined.extend(self.machine.planner().lets_to_inline(node, name));
+                inlined.extend_from_slice(&self.machine.planner().lets_to_inline(node, name).unwrap_or_default());
             }
         }
         if inlined.is_empty() {
