@@ -104,6 +104,13 @@ impl Names {
         self.ranges.reserve(count.saturating_sub(self.ranges.len()));
     }
 
+    /// The text of all names, and where this one is in it.
+    #[inline]
+    pub(crate) fn place_of(&self, name: Sym) -> (&[u8], Str) {
+        let (start, end) = self.ranges[name.index()];
+        (self.text.as_bytes(), Str { start, len: end - start })
+    }
+
     #[inline]
     pub(crate) fn length(&self, name: Sym) -> usize {
         let (start, end) = self.ranges[name.index()];

@@ -21,7 +21,7 @@ impl Checker<'_, '_> {
                 continue;
             }
             let is_validation = found.kind == EnvKind::Iteration && graph[found.origin].role != Role::For;
-            for node in (found.first..found.item_nodes().end).map(NodeId).filter(|_| !is_validation) {
+            for node in graph.nodes_of(env).all().map(NodeId).filter(|_| !is_validation) {
                 for node in self.machine.expander_ref().with_attributes_made(node) {
                     if !self.machine.sets_input(node) {
                         self.complete(self.machine.name_span(node), env, |checker| checker.check_amends_module(node));

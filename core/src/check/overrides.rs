@@ -240,8 +240,10 @@ impl Checker<'_, '_> {
         let (own_file, name) = (machine.file_of(node), machine.graph()[node].name());
         for file in (0..machine.program.files.len() as u32).map(FileId) {
             if machine.expander().imports(own_file, file) {
-                let others = machine.graph()[machine.graph().file_env(file)]
-                    .item_nodes()
+                let others = machine
+                    .graph()
+                    .nodes_of(machine.graph().file_env(file))
+                    .items()
                     .map(|other| &machine.graph()[NodeId(other)]);
                 known
                     .extend(others.filter(|other| other.role == machine.graph()[node].role).map(Node::name).take(5000));

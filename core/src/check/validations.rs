@@ -6,7 +6,7 @@ use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, NodeId};
 use crate::data::{PathStep, path_text};
 use crate::engine::Finding;
-use crate::engine::graph::{Env, EnvId, Role};
+use crate::engine::graph::{EnvId, Role};
 use crate::syntax::{BuiltInDecorator, ItemKind};
 
 /// One use of a validation, with the nodes of its attributes.
@@ -22,7 +22,7 @@ pub struct Rule {
 
 impl Checker<'_, '_> {
     /// The nodes of the validations, each with an environment for its body. Its lets are then evaluated like any other.
-    pub fn open_validations(&mut self) -> Vec<(NodeId, Env)> {
+    pub fn open_validations(&mut self) -> Vec<(NodeId, EnvId)> {
         let mut validations = Vec::new();
         for node in self.machine.graph().node_ids().take_while(|_| self.machine.program.has_validations) {
             if self.machine.graph()[node].role == Role::Inert
@@ -34,16 +34,15 @@ impl Checker<'_, '_> {
                     })
                     .is_some()
             {
-                let env = self.machine.expander().open_validation(node, validation.body.items);
-                validations.push((node, self.machine.graph()[env]));
+                validations.push((node, self.machine.expander().open_validation(node, validation.body.items)));
             }
         }
         validations
     }
 
-    pub fn run_validations(&mut self, validations: Vec<(NodeId, Env)>) {
+    pub fn run_validations(&mut self, validations: Vec<(NodeId, EnvId)>) {
         for (node, env) in validations {
-            self.rule(node, &env).inspect(|rule| self.run_rule(rule));
+            self.rule(node, env).inspect(|rule| self.run_rule(rule));
         }
     }
 
@@ -60,13 +59,13 @@ impl Checker<'_, '_> {
     }
 
     /// What an opened validation says. There is nothing if it lacks its `check`.
-    pub fn rule(&mut self, node: NodeId, env: &Env) -> Option<Rule> {
+    pub fn rule(&mut self, node: NodeId, env: EnvId) -> Option<Rule> {
         let ItemKind::Validation(validation) = &self.machine.tree[self.machine.graph()[node].item()].kind else {
             return None;
         };
         let mut lets = foldhash::HashMap::default();
         let (mut check, mut message, mut at) = (None, None, None);
-        for item in env.item_nodes().map(NodeId) {
+        for item in self.machine.graph().nodes_of(env).items().map(NodeId) {
             // Other items are syntax errors, which only an editor's evaluation gets past.
             if !matches!(self.machine.graph()[item].role, Role::Attribute | Role::Let) {
                 continue;

@@ -3,7 +3,7 @@
 use crate::check::Checker;
 use crate::data::heap::NodeId;
 use crate::engine::Machine;
-use crate::engine::graph::Env;
+use crate::engine::graph::EnvId;
 
 /// What a document is evaluated for. None of this is called after a syntax error.
 pub trait Purpose {
@@ -16,7 +16,7 @@ pub trait Purpose {
     fn start(&mut self, _machine: &mut Machine<'_>) {}
 
     /// Phase 11.
-    fn validate(&mut self, machine: &mut Machine<'_>, validations: Vec<(NodeId, Env)>) {
+    fn validate(&mut self, machine: &mut Machine<'_>, validations: Vec<(NodeId, EnvId)>) {
         Checker::new(machine).run_validations(validations);
     }
 

@@ -118,8 +118,8 @@ impl<'a> Machine<'a> {
 
     /// The node of the spread, computed name or block that made an attribute.
     pub fn spread_of(&self, attribute: NodeId) -> NodeId {
-        let env = self.graph.env_of(attribute);
-        NodeId(env.item_nodes().start + self.graph[attribute].item().0 - env.items.start)
+        let (graph, env) = (&self.graph, self.graph[attribute].env);
+        NodeId(graph.nodes_of(env).items().start + graph[attribute].item().0 - graph[env].items.start)
     }
 
     pub(super) fn intern(&mut self, text: Str) -> MayWait<Sym> {

@@ -195,14 +195,14 @@ impl Machine<'_> {
         let found = &self.graph[env];
         match found.kind {
             EnvKind::Iteration if self.graph[found.origin].role == Role::For => {
-                let variable = &self.graph[NodeId(found.first)];
+                let variable = &self.graph[self.graph.first_node(env)];
                 let number = self.graph.turn_of(env) + 1;
                 let shown = match variable.value {
                     HeapValue::Block(block) => quoted(&self.block_label(block), "<sensitive>"),
                     other => self.quote(other),
                 };
                 let note = format!("in iteration {number}, where {} is {shown}", &self.heap[variable.name()]);
-                Some((self.name_span(NodeId(found.first)), note))
+                Some((self.name_span(self.graph.first_node(env)), note))
             }
             EnvKind::File if found.origin != NodeId::NONE => {
                 Some((self.name_span(found.origin), format!("{INSTANCE_NOTE} {}", self.block_label(found.scope))))

@@ -184,9 +184,15 @@ impl Machine<'_> {
     /// Evaluates a node by the code at `start`, in place of its own.
     #[inline]
     pub(super) fn force_at(&mut self, node: NodeId, start: u32, locals: &[HeapValue]) -> HeapValue {
-        let resume = self.stacks.enter(self.stacks.fresh(node), start, locals);
-        self.start(node, resume);
-        self.work_off_queue();
+        let mut resume = self.stacks.enter(self.stacks.fresh(node), start, locals);
+        let task = self.start(node, resume);
+        match self.spend(TASK_STEPS).and_then(|()| self.evaluator().run(node, &mut resume)) {
+            Ok(value) if !self.budget.is_exhausted => self.finish(value),
+            outcome => {
+                self.conclude(Task { resume, ..task }, outcome);
+                self.work_off_tasks();
+            }
+        }
         self.graph[node].value
     }
 
@@ -198,6 +204,10 @@ impl Machine<'_> {
     fn work_off_queue(&mut self) {
         // Requests are made in document order, and the queue is taken from its end.
         self.schedule.queue.reverse();
+        self.work_off_tasks();
+    }
+
+    fn work_off_tasks(&mut self) {
         while !self.budget.is_exhausted {
             let waited_for = self.schedule.tasks.last().map_or(0, |task| task.queued as usize);
             let task = if self.schedule.queue.len() > waited_for {
@@ -231,8 +241,7 @@ impl Machine<'_> {
     }
 
     /// Runs the top task until it ends or waits.
-    fn step(&mut self, Task { node, queued, mut resume, .. }: Task) {
-        let top = self.schedule.tasks.len() - 1;
+    fn step(&mut self, task @ Task { node, mut resume, .. }: Task) {
         let outcome = self.spend(TASK_STEPS).and_then(|()| match self.graph[node].role {
             Role::Output if !resume.has_started() => {
                 let block = self.graph[node].block();
@@ -250,10 +259,19 @@ impl Machine<'_> {
             Role::Attribute if self.amends_map(node) => self.expander().amended_map(node),
             _ => self.evaluator().run(node, &mut resume),
         });
+        match outcome {
+            Ok(value) if !self.budget.is_exhausted => self.finish(value),
+            _ => self.conclude(Task { resume, ..task }, outcome),
+        }
+    }
+
+    /// Lets the top task wait, or ends it after a fault or at a limit.
+    #[inline(never)]
+    fn conclude(&mut self, task @ Task { node, queued, .. }: Task, outcome: MayWait<HeapValue>) {
         let value = match outcome {
             Ok(value) => value,
             Err(Stop::Wait) if !self.budget.is_exhausted => {
-                self.schedule.tasks[top].resume = resume;
+                *self.schedule.tasks.last_mut().expect("a task is running") = task;
                 self.schedule.queue[queued as usize..].reverse();
                 return;
             }
@@ -352,7 +370,8 @@ impl Machine<'_> {
         if self.graph[block].output == NodeId::NONE {
             let declaration = self.graph[block].declaration;
             let env = if declaration == NodeId::NONE { self.graph[block].env } else { self.graph[declaration].env };
-            self.graph[block].output = self.graph.add_node(Node::output(env, block));
+            let (node, planned) = (Node::output(env, block), self.planner_ref().output_of(block));
+            self.graph[block].output = self.graph.add_node(planned.map_or(node, |output| node.done(output)));
         }
         self.graph[block].output
     }

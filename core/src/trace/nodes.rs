@@ -100,7 +100,7 @@ impl Tracer<'_, '_> {
         if header == NodeId::NONE || graph[header].role != Role::For {
             return Form::Written;
         }
-        let (is_element, turn) = (graph[env].first == id.0, graph.turn_of(env));
+        let (is_element, turn) = (graph.nodes_of(env).first == id, graph.turn_of(env));
         let list = self.node(header);
         if is_element { Form::Pick { from: list, key: Key::Index(turn), by: None } } else { self.position_in(list) }
     }

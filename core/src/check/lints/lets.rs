@@ -132,12 +132,15 @@ impl Linter<'_, '_> {
     /// The lets at the top levels of files, for each name that several files have.
     fn namesakes(&self) -> Vec<(Sym, Vec<(FileId, NodeId)>)> {
         let (graph, mut by_name) = (self.machine.graph(), indexmap::IndexMap::<Sym, Vec<(FileId, NodeId)>>::new());
-        for (env, _) in graph
+        for (_, id) in graph
             .envs()
             .filter(|(env, _)| env.root == BlockId::ROOT && matches!(env.kind, EnvKind::File | EnvKind::Branch))
         {
-            for node in
-                env.item_nodes().map(NodeId).filter(|&node| graph[node].role == Role::Let && !graph[node].is_overridden)
+            for node in graph
+                .nodes_of(id)
+                .items()
+                .map(NodeId)
+                .filter(|&node| graph[node].role == Role::Let && !graph[node].is_overridden)
             {
                 let (home, name) = (self.machine.expander_ref().home_of_let(node), graph[node].name());
                 if graph[home].kind == EnvKind::File

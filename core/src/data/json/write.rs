@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::base::IS_BUILT_FOR_SIZE;
-use crate::base::text::{Str, Sym, Texts};
+use crate::base::text::{Names, Str, Sym};
 use crate::data::heap::{Heap, HeapValue};
 use crate::data::{ListView, MapView, View, with_float_text};
 
@@ -23,8 +23,8 @@ struct JsonWriter<'a> {
 /// A short key with its line break, quotes and colon, padded so that it is copied in one go.
 #[derive(Clone, Copy)]
 struct WrittenKey {
-    /// The key's number and its depth.
-    of: (u32, u32),
+    /// See [`key_at`].
+    of: u64,
     length: usize,
     text: [u8; KEY_BYTES],
 }
@@ -41,8 +41,12 @@ fn place_of(key: Sym, depth: usize) -> usize {
     (key.index() + depth * 19) % KEYS_KEPT
 }
 
+fn key_at(key: Sym, depth: usize) -> u64 {
+    (depth as u64) << 32 | u64::from(key.0)
+}
+
 fn needs_escape(byte: u8) -> bool {
-    byte < 0x20 || byte == b'"' || byte == b'\\'
+    (byte < 0x20) | (byte == b'"') | (byte == b'\\')
 }
 
 /// Whether no byte needs an escape. It looks at eight at a time.
@@ -108,7 +112,7 @@ impl<'a> JsonWriter<'a> {
             View::Null => self.push("null"),
             View::Bool(true) => self.push("true"),
             View::Bool(false) => self.push("false"),
-            View::Int(value) => self.push(itoa::Buffer::new().format(value)),
+            View::Int(value) => self.int(value),
             View::Float(value) => with_float_text(value, |text| self.push(text)),
             View::Str(text) => self.string(text),
             View::List(list) => return self.list(list, depth),
@@ -130,23 +134,23 @@ impl<'a> JsonWriter<'a> {
     #[inline(always)]
     fn map(&mut self, map: MapView<'_>, depth: usize) -> io::Result<()> {
         match map.in_its_heap().filter(|_| !IS_BUILT_FOR_SIZE) {
-            Some((heap, keys, values)) if (1..=MOST_FIELDS).contains(&keys.len()) && self.keeps_keys() => {
-                self.record(heap, keys, values, depth)
-            }
+            Some((heap, keys, values)) if self.is_record(keys.len()) => self.record(heap, keys, values, depth),
+            Some((heap, keys, values)) if !keys.is_empty() => self.entries(heap, keys, values, depth),
             _ => self.any_map(map, depth),
         }
     }
 
+    /// Whether the keys of a map with so many are kept.
     #[inline(always)]
-    fn keeps_keys(&mut self) -> bool {
+    fn is_record(&mut self, fields: usize) -> bool {
         #[cold]
         fn no_keys() -> Vec<WrittenKey> {
-            vec![WrittenKey { of: (0, u32::MAX), length: 0, text: [0; KEY_BYTES] }; KEYS_KEPT]
+            vec![WrittenKey { of: u64::MAX, length: 0, text: [0; KEY_BYTES] }; KEYS_KEPT]
         }
         if self.keys.is_empty() && self.length > BYTES_BEFORE_KEEPING {
             self.keys = no_keys();
         }
-        !self.keys.is_empty()
+        !self.keys.is_empty() && (1..=MOST_FIELDS).contains(&fields)
     }
 
     #[inline(never)]
@@ -166,58 +170,127 @@ impl<'a> JsonWriter<'a> {
     #[inline(never)]
     fn record(&mut self, heap: &Heap, keys: &[Sym], values: &[HeapValue], depth: usize) -> io::Result<()> {
         let mut separator = b'{';
-        for (&key, &value) in keys.iter().zip(values) {
-            let (known, separator) = (self.keys[place_of(key, depth)], std::mem::replace(&mut separator, b','));
-            if known.of == (key.0, depth as u32) {
-                let [first, rest @ ..] = self.room::<{ 1 + KEY_BYTES }>();
-                (*first, *rest) = (separator, known.text);
-                self.length += 1 + known.length;
-            } else {
-                self.push_byte(separator);
-                self.keep_key(key, &heap[key], depth);
+        for (&key, value) in keys.iter().zip(values) {
+            let known = self.keys.get(place_of(key, depth)).filter(|known| known.of == key_at(key, depth));
+            match known.zip(self.bytes.get_mut(self.length..self.length + 1 + KEY_BYTES)) {
+                Some((known, room)) => {
+                    room[0] = separator;
+                    room[1..].copy_from_slice(&known.text);
+                    self.length += 1 + known.length;
+                }
+                None => self.keep_key(separator, heap, key, depth),
             }
-            match value {
-                HeapValue::Str(text) => self.pooled_string(&heap.texts, text),
-                HeapValue::Int(digit @ 0..=9) => self.push_byte(b'0' + digit as u8),
-                _ => self.value(View::in_heap(heap, value), depth + 1)?,
-            }
-            self.flush_if_full()?;
+            separator = b',';
+            self.cell(heap, value, depth + 1)?;
+        }
+        self.close(b'}', false, depth);
+        self.flush_if_full()
+    }
+
+    /// Any other that is not empty.
+    #[inline(never)]
+    fn entries(&mut self, heap: &Heap, keys: &[Sym], values: &[HeapValue], depth: usize) -> io::Result<()> {
+        self.push_byte(b'{');
+        for (index, (&key, value)) in keys.iter().zip(values).enumerate() {
+            self.separator(index, depth + 1)?;
+            self.name(&heap.texts.names, key);
+            self.cell(heap, value, depth + 1)?;
         }
         self.close(b'}', false, depth);
         Ok(())
     }
 
-    /// A short one is copied in one go, with whatever follows it in the pool.
-    #[inline(always)]
-    fn pooled_string(&mut self, texts: &Texts, text: Str) {
-        let (padded, length) = (texts.pool.as_bytes()[text.start as usize..].first_chunk::<32>(), text.len as usize);
-        match padded.filter(|padded| padded.get(..length).is_some_and(is_plain)) {
-            Some(padded) => {
-                let room = self.room::<34>();
-                room[1..33].copy_from_slice(padded);
-                (room[0], room[1 + length]) = (b'"', b'"');
-                self.length += length + 2;
-            }
-            None => self.string(&texts[text]),
+    #[inline(never)]
+    fn cells(&mut self, heap: &Heap, values: &[HeapValue], depth: usize) -> io::Result<()> {
+        self.push_byte(b'[');
+        for (index, value) in values.iter().enumerate() {
+            self.separator(index, depth + 1)?;
+            self.cell(heap, value, depth + 1)?;
         }
+        self.close(b']', values.is_empty(), depth);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn cell(&mut self, heap: &Heap, value: &HeapValue, depth: usize) -> io::Result<()> {
+        match *value {
+            HeapValue::Str(text) if self.short_string(heap.texts.pool.as_bytes(), text) => {}
+            HeapValue::Int(digit @ 0..=9) => self.push_byte(b'0' + digit as u8),
+            HeapValue::Int(number) => self.int(number),
+            HeapValue::List(list) => return self.cells(heap, &heap[list], depth),
+            HeapValue::Map(map) if self.is_record(map.values.len()) => {
+                return self.record(heap, heap.keys(map), &heap[map.values], depth);
+            }
+            _ => return self.other_cell(heap, value, depth),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn other_cell(&mut self, heap: &Heap, value: &HeapValue, depth: usize) -> io::Result<()> {
+        self.value(View::in_heap(heap, *value), depth)?;
+        self.flush_if_full()
+    }
+
+    /// Copies a short string in one go, with whatever follows it in its `pool`, unless any of that needs an escape.
+    #[inline(always)]
+    fn short_string(&mut self, pool: &[u8], text: Str) -> bool {
+        match text.len {
+            0..=16 => self.padded_string::<16>(pool, text),
+            17..=64 => self.padded_string::<64>(pool, text),
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
+    fn padded_string<const BYTES: usize>(&mut self, pool: &[u8], text: Str) -> bool {
+        let (start, length) = (text.start as usize, text.len as usize);
+        let places = pool.get(start..start + BYTES).zip(self.bytes.get_mut(self.length..self.length + BYTES + 2));
+        // With no early exit, this is a few vector instructions.
+        let is_plain = |padded: &[u8]| !padded.iter().fold(false, |any, &byte| any | needs_escape(byte));
+        let Some((padded, room)) = places.filter(|(padded, _)| is_plain(padded)) else { return false };
+        room[1..=BYTES].copy_from_slice(padded);
+        (room[0], room[1 + length]) = (b'"', b'"');
+        self.length += length + 2;
+        true
+    }
+
+    #[inline(never)]
+    fn int(&mut self, number: i64) {
+        self.push(itoa::Buffer::new().format(number));
+    }
+
+    #[inline(always)]
+    fn name(&mut self, names: &Names, key: Sym) {
+        let (pool, text) = names.place_of(key);
+        if !self.short_string(pool, text) {
+            self.string(&names[key]);
+        }
+        self.colon();
     }
 
     #[inline]
     fn key(&mut self, text: &str) {
-        self.open_string(text);
-        *self.room() = *b"\": ";
-        self.length += 2 + usize::from(self.pretty);
+        self.string(text);
+        self.colon();
+    }
+
+    #[inline(always)]
+    fn colon(&mut self) {
+        *self.room() = *b": ";
+        self.length += 1 + usize::from(self.pretty);
     }
 
     #[inline(never)]
-    fn keep_key(&mut self, key: Sym, text: &str, depth: usize) {
+    fn keep_key(&mut self, separator: u8, heap: &Heap, key: Sym, depth: usize) {
+        self.push_byte(separator);
         let start = self.length;
         self.new_line(depth + 1);
-        self.key(text);
+        self.name(&heap.texts.names, key);
         let (written, known) = (&self.bytes[start..self.length], &mut self.keys[place_of(key, depth)]);
         if let Some(room) = known.text.get_mut(..written.len()) {
             room.copy_from_slice(written);
-            (known.of, known.length) = ((key.0, depth as u32), written.len());
+            (known.of, known.length) = (key_at(key, depth), written.len());
         }
     }
 
@@ -260,15 +333,13 @@ impl<'a> JsonWriter<'a> {
     }
 
     fn string(&mut self, text: &str) {
-        self.open_string(text);
         self.push_byte(b'"');
-    }
-
-    /// All of a string but its closing quote.
-    #[inline(always)]
-    fn open_string(&mut self, text: &str) {
+        if is_plain(text.as_bytes()) {
+            self.push(text)
+        } else {
+            self.escaped(text)
+        }
         self.push_byte(b'"');
-        if is_plain(text.as_bytes()) { self.push(text) } else { self.escaped(text) }
     }
 
     #[inline(never)]

@@ -24,7 +24,8 @@ impl Explainer<'_, '_> {
                 let inputs = match found.kind {
                     EnvKind::Branch => self.trace.machine.evaluator().reads_of(found.origin),
                     EnvKind::Iteration => {
-                        found.head_nodes().take(1).filter(|head| !self.shown.contains(head)).collect()
+                        let heads = self.trace.machine.graph().nodes_of(env).heads();
+                        heads.take(1).filter(|head| !self.shown.contains(head)).collect()
                     }
                     _ => Vec::new(),
                 };

@@ -18,7 +18,7 @@ impl Explainer<'_, '_> {
             let Some(giver) = self.trace.giver_of_part(at.clone()) else { continue };
             self.narrowed.insert(whole, vec![giver]);
             let graph = self.trace.machine.graph();
-            let own = graph.env_of(giver).head_nodes().find(|&head| self.is_self(head));
+            let own = graph.nodes_of(graph[giver].env).heads().find(|&head| self.is_self(head));
             if let (Some(own), Some(default)) = (own, self.trace.default_at(&at)) {
                 let map = At::new(at.term, &at.path[..(at.path.len() - default.path.len()).saturating_sub(1)]);
                 let mut others = self.givers_of_parts(&map);

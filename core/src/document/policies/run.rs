@@ -13,7 +13,7 @@ use crate::data::heap::{Heap, HeapValue, NodeId};
 use crate::data::{PathStep, path_text};
 use crate::document::pipeline::Loaded;
 use crate::document::{Document, Purpose};
-use crate::engine::graph::{Env, EnvKind, Node, Role};
+use crate::engine::graph::{EnvId, EnvKind, Node, Role};
 use crate::engine::{Finding, MAX_TRAIL, Machine, Step};
 use crate::load::{Files, Root};
 use crate::syntax::{ExprKind, ItemKind};
@@ -107,10 +107,10 @@ impl Purpose for Judge<'_> {
         self.output = machine.adopt_variable(INPUT, heap, result);
     }
 
-    fn validate(&mut self, machine: &mut Machine<'_>, validations: Vec<(NodeId, Env)>) {
+    fn validate(&mut self, machine: &mut Machine<'_>, validations: Vec<(NodeId, EnvId)>) {
         for (node, env) in validations {
             let mut checker = Checker::new(machine);
-            let Some(rule) = checker.rule(node, &env) else { continue };
+            let Some(rule) = checker.rule(node, env) else { continue };
             if checker.holds(&rule) == Some(false) || matches!(self.subject, Subject::Masked(..)) {
                 self.add_failure(machine, &rule);
             }

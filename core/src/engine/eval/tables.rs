@@ -528,10 +528,10 @@ impl<'a> Evaluator<'a> {
 
     fn add_row_envs(&mut self, table: &TableRecord, application: EnvId, node: NodeId) -> MayWait<EnvId> {
         let columns = table.layout.map_or(&[][..], |layout| &self.rule_of(layout).fields);
-        let (first_env, item) = (self.machine.expander_ref().next_env(), self.machine.graph[node].item());
+        let (first_env, item) = (self.machine.graph.next_env(), self.machine.graph[node].item());
         for &row in &table.rows {
             self.machine.expander().reserve_envs(1, row.values.len() + columns.len())?;
-            let (first, env) = (self.machine.graph.nodes.len(), self.machine.expander_ref().next_env());
+            let (first, env) = (self.machine.graph.nodes.len(), self.machine.graph.next_env());
             let absent = columns
                 .iter()
                 .map(|field| field.name.sym)

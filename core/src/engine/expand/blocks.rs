@@ -26,6 +26,7 @@ impl<'a> Expander<'a> {
     /// The block that a declaration makes or joins; `None` if it has been removed.
     #[inline]
     pub(in crate::engine) fn declare(&mut self, node: NodeId) -> MayWait<Option<BlockId>> {
+        self.prepare_id(node);
         match self.machine.graph[node].block() {
             BlockId::NONE if self.machine.graph[node].progress != Progress::Done => {
                 self.machine.peek(node).map(|_| None)
@@ -107,8 +108,16 @@ impl<'a> Expander<'a> {
         }
     }
 
+    #[inline(always)]
+    fn prepare_id(&mut self, node: NodeId) {
+        if self.machine.graph[node].progress == Progress::Unset && self.machine.settings.takes_shortcuts {
+            self.machine.evaluator().join_id_if_ready(node);
+        }
+    }
+
     /// A declaration's ID, written or computed.
     pub fn declared_id(&mut self, node: NodeId) -> MayWait<Option<Sym>> {
+        self.prepare_id(node);
         let (computed, Some(id)) = (self.machine.peek(node)?, self.machine.declaration(node).id) else {
             return Ok(None);
         };
@@ -348,7 +357,8 @@ impl<'a> Expander<'a> {
         }
         let env = self.inner_env(EnvKind::Block, declaration, syntax.body.items);
         if let Some(text) = syntax.text {
-            let node = Node::of_expr(Role::Inline, self.next_env(), text, self.machine.settings.words.content);
+            let node =
+                Node::of_expr(Role::Inline, self.machine.graph.next_env(), text, self.machine.settings.words.content);
             self.machine.graph.add_node(self.with_literal(node, text));
         }
         self.add_env(Env { scope: block, part, stage: 0, is_repeated: false, ..env }, first)
@@ -365,7 +375,8 @@ impl<'a> Expander<'a> {
     }
 
     fn add_argument_nodes(&mut self, block: BlockId, source: NodeId) {
-        let (syntax, id, env) = (self.machine.declaration(source), self.machine.graph[block].id, self.next_env());
+        let (syntax, id, env) =
+            (self.machine.declaration(source), self.machine.graph[block].id, self.machine.graph.next_env());
         if syntax.args.is_empty() && self.machine.graph[block].schemas().next().is_none() {
             return;
         }

@@ -59,13 +59,20 @@ impl Expander<'_> {
             self.machine.count_iterations(count as u32)?;
             self.reserve_envs(count, 2 + env.items.len())?;
             self.make_room_for_loop(count, each.body.items);
-            let first = self.next_env();
+            let first = self.machine.graph.next_env();
             self.machine.graph[node].set_first_env(first);
             for turn in 0..count {
                 if turn % TURNS_PER_LOOK == TURNS_PER_LOOK - 1 {
                     self.machine.heed_watchdog()?;
                 }
-                self.add_turn(node, each, list, turns.as_ref().map_or(turn, |turns| turns[turn] as usize), env);
+                let index = turns.as_ref().map_or(turn, |turns| turns[turn] as usize);
+                if turn == 0 {
+                    self.add_turn(node, each, list, index, env);
+                } else {
+                    let (id, start) = (self.machine.graph.next_env(), self.add_variables(node, each, list, index));
+                    self.machine.graph.push_env_like(first, start);
+                    self.add_item_nodes(id, &env);
+                }
             }
             self.machine.graph.joined_turns.extend(turns.map(|turns| (node, turns)));
         }
@@ -74,9 +81,16 @@ impl Expander<'_> {
     }
 
     /// Adds `env` as the turn of a loop for the element at `index`.
-    #[inline(always)]
     pub(super) fn add_turn(&mut self, node: NodeId, each: &For, list: List, index: usize, env: Env) -> EnvId {
-        let (first, id, item) = (self.machine.graph.nodes.len(), self.next_env(), self.machine.graph[node].item());
+        let first = self.add_variables(node, each, list, index);
+        self.add_env(env, first)
+    }
+
+    /// Adds the head nodes of the next environment, which is that turn, and gives the position of the first.
+    #[inline]
+    fn add_variables(&mut self, node: NodeId, each: &For, list: List, index: usize) -> usize {
+        let (first, id, item) =
+            (self.machine.graph.nodes.len(), self.machine.graph.next_env(), self.machine.graph[node].item());
         let variable = Node::named(Role::Variable, id, item, each.item.sym).done(self.machine.heap[list][index]);
         let variable = self.machine.graph.add_node(variable);
         if self.machine.memo.reads.is_some() {
@@ -87,7 +101,7 @@ impl Expander<'_> {
                 .graph
                 .add_node(Node::named(Role::Variable, id, item, name.sym).done(HeapValue::Int(index as i64)));
         }
-        self.add_env(env, first)
+        first
     }
 
     /// The header of an `if` evaluates to the position of the chosen branch.

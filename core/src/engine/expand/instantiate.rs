@@ -19,7 +19,7 @@ impl Expander<'_> {
     /// Makes the top level of the document, and that of each module as it is read through its name.
     pub fn instantiate_files(&mut self) {
         let (items, blocks) = (self.machine.tree.items.len(), self.machine.tree.blocks.len());
-        self.machine.graph.reserve_for(items + blocks, blocks, blocks, items);
+        self.machine.graph.reserve_for(items + blocks, 0, blocks, blocks, items);
         self.machine.heap.cells.reserve(self.machine.tree.exprs.len() + 128);
         self.machine.graph.file_envs = vec![EnvId::NONE; self.machine.program.files.len()];
         for (module, id) in self.machine.program.modules.iter().zip((0..).map(ModuleId)) {
@@ -28,7 +28,7 @@ impl Expander<'_> {
             let found = &mut self.machine.graph[root];
             (found.stage, found.is_placed) = (Stage::Open, true);
             found.presence = if id == ModuleId::ENTRY { Presence::Document } else { Presence::ThroughName };
-            for (file, env) in module.files.iter().zip(self.next_env().0..) {
+            for (file, env) in module.files.iter().zip(self.machine.graph.next_env().0..) {
                 self.machine.graph.file_envs[file.index()] = EnvId(env);
             }
             self.add_file_envs(root);
@@ -43,7 +43,7 @@ impl Expander<'_> {
 
     /// Gives each file of a root's module an environment.
     pub(super) fn add_file_envs(&mut self, root: BlockId) {
-        self.machine.graph[root].env = self.next_env();
+        self.machine.graph[root].env = self.machine.graph.next_env();
         for &file in &self.machine.program[self.machine.graph[root].module].files {
             let env = Env {
                 kind: EnvKind::File,
@@ -51,11 +51,10 @@ impl Expander<'_> {
                 is_fixed: true,
                 keeps_lets: root != BlockId::ROOT,
                 parent: EnvId::NONE,
-                binder: EnvId::NONE,
+                outer_binder: EnvId::NONE,
                 scope: root,
                 root,
                 origin: self.machine.graph[root].declaration,
-                first: 0,
                 heads: 0,
                 items: self.machine.program[file].body.items,
                 part: Env::part_of_file(file),
@@ -77,7 +76,9 @@ impl Expander<'_> {
         origin: NodeId,
     ) -> EnvId {
         let (first, name) = (self.machine.graph.nodes.len(), self.machine.heap.texts.names.intern(SELF));
-        self.machine.graph.add_node(Node::named(Role::Variable, self.next_env(), schema, name).done(value));
+        self.machine
+            .graph
+            .add_node(Node::named(Role::Variable, self.machine.graph.next_env(), schema, name).done(value));
         self.machine.heap.pin();
         self.machine.budget.charge(NODE_STEPS * 8);
         let env = Env { kind: EnvKind::Branch, parent: home, origin, items: Seq::EMPTY, ..self.machine.graph[home] };
@@ -113,15 +114,11 @@ impl Expander<'_> {
             is_placed: false,
             has_gaps: false,
             plan: Block::NO_PLAN,
+            first_cell: 0,
             extra: None,
         };
         self.machine.graph.blocks.push(block);
         BlockId(self.machine.graph.blocks.len() as u32 - 1)
-    }
-
-    /// The ID that the next environment will have, for its head nodes.
-    pub(in crate::engine) fn next_env(&self) -> EnvId {
-        EnvId(self.machine.graph.envs.len() as u32)
     }
 
     /// An environment inside the one of `origin`, to be adjusted and then added.
@@ -137,24 +134,27 @@ impl Expander<'_> {
 
     /// Adds `env`. Its head nodes are those from `first` on.
     pub(in crate::engine) fn add_env(&mut self, mut env: Env, first: usize) -> EnvId {
-        let id = self.next_env();
-        (env.first, env.heads) = (first as u32, (self.machine.graph.nodes.len() - first) as u32);
-        if env.heads > 0 && env.kind != EnvKind::Block {
-            env.binder = id;
-        }
+        let id = self.machine.graph.next_env();
+        env.heads = (self.machine.graph.nodes.len() - first) as u32;
+        env.outer_binder =
+            if env.parent == EnvId::NONE { EnvId::NONE } else { self.machine.graph.binder_of(env.parent) };
         // A block's environment can only become fixed when it is sealed. A file has just the one.
         env.is_fixed = match env.kind {
             EnvKind::File | EnvKind::Branch => true,
             EnvKind::Iteration => env.is_fixed,
             EnvKind::Block | EnvKind::Macro | EnvKind::Application => false,
         };
-        self.machine.graph.envs.push(env);
+        self.machine.graph.push_env(env, first);
+        self.add_item_nodes(id, &env);
+        id
+    }
+
+    pub(super) fn add_item_nodes(&mut self, id: EnvId, env: &Env) {
         self.machine.graph.nodes.reserve(env.items.len());
         for item in env.items.ids() {
-            let node = self.node_for(item, id, &env);
+            let node = self.node_for(item, id, env);
             self.machine.graph.nodes.push(node);
         }
-        id
     }
 
     /// The value of a literal, or of a list of them, which is built now. Most data is this, and then needs no code.
@@ -298,15 +298,14 @@ impl Expander<'_> {
         if self.machine.spend(bodies.map(|env| 1 + (env.heads + env.items.len) as usize / 4).sum()).is_err() {
             return false;
         }
-        let bodies = || {
-            self.machine.graph.outward(env).map(|env| &self.machine.graph[env]).filter(|env| env.kind != EnvKind::File)
-        };
-        let mut parameters = bodies().filter(|env| matches!(env.kind, EnvKind::Macro | EnvKind::Application));
-        if parameters.any(|env| env.head_nodes().any(|head| self.machine.graph[head].name() == word)) {
+        let graph = &self.machine.graph;
+        let bodies = || graph.outward(env).filter(|&env| graph[env].kind != EnvKind::File);
+        let mut parameters = bodies().filter(|&env| matches!(graph[env].kind, EnvKind::Macro | EnvKind::Application));
+        if parameters.any(|env| graph.nodes_of(env).heads().any(|head| graph[head].name() == word)) {
             return true;
         }
         drop(parameters);
-        let rival = bodies().flat_map(|env| &self.machine.tree[env.items]).find_map(|item| match item.kind {
+        let rival = bodies().flat_map(|env| &self.machine.tree[graph[env].items]).find_map(|item| match item.kind {
             ItemKind::Let { name, .. } if name.sym == word => Some(name.span),
             _ => None,
         });

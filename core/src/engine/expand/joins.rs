@@ -42,7 +42,7 @@ impl Expander<'_> {
             None => {
                 self.reserve_envs(1, 3)?;
                 let env = self.add_turn(node, each, list, 0, Env { items: Seq::EMPTY, ..turn });
-                let variable = NodeId(self.machine.graph[env].first);
+                let variable = self.machine.graph.first_node(env);
                 self.machine.graph[variable].value = HeapValue::List(list);
                 let trial = self.machine.part(condition, env, node);
                 *self.machine.memo.expand.joins.trials.entry(node).or_insert(trial)

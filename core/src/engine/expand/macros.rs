@@ -59,7 +59,7 @@ impl Expander<'_> {
         self.machine.spend(args.len() + found.params.len().saturating_mul(1 + named / 4))?;
         let given = self.match_arguments(found, args, call)?;
         self.reserve_envs(1, given.len() + env.items.len())?;
-        let (first, id) = (self.machine.graph.nodes.len(), self.next_env());
+        let (first, id) = (self.machine.graph.nodes.len(), self.machine.graph.next_env());
         for (param, (expr, is_default)) in found.params.iter().zip(given) {
             let node = Node::of_expr(Role::Parameter, if is_default { id } else { caller }, expr, param.name.sym);
             let fits = |value| {
@@ -74,15 +74,8 @@ impl Expander<'_> {
         }
         let macro_depth = env.macro_depth + 1;
         let parent = self.machine.top_level_for(file, caller);
-        let env = Env {
-            parent,
-            root: self.machine.graph[parent].root,
-            binder: EnvId::NONE,
-            keeps_lets: true,
-            definition,
-            macro_depth,
-            ..env
-        };
+        let env =
+            Env { parent, root: self.machine.graph[parent].root, keeps_lets: true, definition, macro_depth, ..env };
         Ok(self.add_env(env, first))
     }
 

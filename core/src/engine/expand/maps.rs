@@ -315,7 +315,7 @@ impl Expander<'_> {
         let env =
             Env { scope: block, part: 0, stage: 0, is_repeated: false, ..self.inner_env(EnvKind::Block, first, items) };
         let env = self.add_env(env, self.machine.graph.nodes.len());
-        let spread = NodeId(self.machine.graph[env].first);
+        let spread = self.machine.graph.first_node(env);
         self.machine.graph[spread] = self.machine.graph[spread].done(HeapValue::Map(map));
         self.machine.note_read_by(spread, source.node);
         let extra = self.machine.graph[block].extra_mut();

@@ -66,8 +66,9 @@ impl Expander<'_> {
         };
         let total = |of_own: usize, of_all: usize| (turns - expanded) * of_own + expanded * of_all;
         let (items, blocks) = (total(own.items, size.items), total(own.blocks, size.blocks));
-        // Each turn has a variable, and each block an output.
-        let (nodes, envs) = (turns + items + blocks, turns + expanded * size.blocks);
+        // Each turn has a variable, and each block that is expanded has an environment and an output.
+        let envs = expanded * size.blocks;
+        let nodes = turns + items + envs;
         let cells = expanded * size.items + SPARE;
         let bytes = [
             (nodes, size_of::<Node>()),
@@ -77,7 +78,7 @@ impl Expander<'_> {
         ];
         let bytes: u64 = bytes.into_iter().map(|(count, each)| count as u64 * each as u64).sum();
         if bytes < self.machine.room().min(MOST_BYTES) {
-            self.machine.graph.reserve_for(nodes, envs, blocks, expanded * size.items);
+            self.machine.graph.reserve_for(nodes, turns, envs, blocks, expanded * size.items);
             self.machine.heap.cells.reserve_exact(cells);
             // Blocks in a loop mostly have IDs of their own.
             self.machine.heap.texts.names.reserve(turns * own.blocks.min(1) + SPARE);

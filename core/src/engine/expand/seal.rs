@@ -100,8 +100,7 @@ impl Expander<'_> {
             && self.machine.settings.takes_shortcuts
             && !self.machine.program.features.has_amendments
             && !self.machine.exporter_ref().may_take_key_of_sibling(block)
-            && self.machine.graph[found.env].item_nodes().len() + self.machine.graph[found.env].heads as usize
-                <= SHORT_BODY
+            && self.machine.graph.nodes_of(found.env).all().len() <= SHORT_BODY
         {
             self.seal_plain(block);
         }
@@ -115,10 +114,10 @@ impl Expander<'_> {
         {
             return false;
         }
-        let env = self.machine.graph[self.machine.graph[block].env];
+        let env = self.machine.graph[block].env;
         let first = self.machine.graph.members.len();
         self.begin_stamps();
-        for node in (env.first..env.item_nodes().end).map(NodeId) {
+        for node in self.machine.graph.nodes_of(env).all().map(NodeId) {
             if !self.machine.graph[node].is_attribute() || self.stamp(self.machine.graph[node].name(), node.0).is_some()
             {
                 self.machine.graph.members.truncate(first);
@@ -127,8 +126,7 @@ impl Expander<'_> {
             self.machine.graph.members.push(Member { name: self.machine.graph[node].name(), node });
         }
         self.machine.graph[block].first_member = first as u32;
-        let own = self.machine.graph[block].env;
-        self.machine.graph[own].is_fixed = true;
+        self.machine.graph.fix_env(env);
         self.add_defaults(block, &[]);
         self.finish_seal(block);
         true
@@ -148,11 +146,11 @@ impl Expander<'_> {
         if !found.is_root()
             && found.presence == Presence::Document
             && found.extra.as_deref().is_none_or(is_alone)
-            && graph[env].item_nodes().all(is_written)
+            && graph.nodes_of(env).items().all(is_written)
             && self.machine.settings.takes_shortcuts
             && !self.may_have_unwritten_members(block)
         {
-            self.machine.graph[env].is_fixed = true;
+            self.machine.graph.fix_env(env);
         }
     }
 

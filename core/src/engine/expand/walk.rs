@@ -157,10 +157,10 @@ impl Expander<'_> {
             let Some(node) = range.next().map(NodeId) else {
                 range = match levels.last_mut() {
                     Some(Level::Envs(envs)) if envs.start < envs.end => {
-                        let env = &self.machine.graph[EnvId(envs.start)];
+                        let (graph, env) = (&self.machine.graph, EnvId(envs.start));
                         envs.start += 1;
-                        let first = if env.kind == EnvKind::Block { env.first } else { env.item_nodes().start };
-                        let nodes = first..env.item_nodes().end;
+                        let own = graph.nodes_of(env);
+                        let nodes = if graph[env].kind == EnvKind::Block { own.all() } else { own.items() };
                         self.machine.spend(4 + nodes.len() * 2)?;
                         nodes
                     }
@@ -313,8 +313,8 @@ impl Expander<'_> {
     }
 
     fn enter_env(&mut self, id: EnvId, want: Want, levels: &mut Vec<Level>) {
-        let env = self.machine.graph[id];
-        let items = env.item_nodes();
+        let (env, nodes) = (self.machine.graph[id], self.machine.graph.nodes_of(id));
+        let items = nodes.items();
         match want {
             Want::Named(class, name)
                 if env.items.len() > SHORT_BODY
@@ -325,7 +325,7 @@ impl Expander<'_> {
             _ => levels.push(Level::Nodes(items)),
         }
         if env.kind == EnvKind::Block && env.heads > 0 {
-            levels.push(Level::Nodes(env.first..env.first + env.heads));
+            levels.push(Level::Nodes(nodes.first.0..nodes.items().start));
         }
     }
 

@@ -176,6 +176,7 @@ pub struct Block {
     pub members: u32,
     /// Once it is sealed, where its children are in [`Graph::children`](super::Graph::children).
     pub children: Range<u32>,
+    /// A planned block gets this node only when one is asked for.
     pub output: NodeId,
     /// Another block of this ID in the same scope.
     pub namesake: BlockId,
@@ -195,6 +196,8 @@ pub struct Block {
     pub has_gaps: bool,
     /// The position of the plan that has given it its output, or [`Self::NO_PLAN`].
     pub plan: u16,
+    /// Where the values of that output start in the heap.
+    pub first_cell: u32,
     /// What most blocks do without.
     pub extra: Option<Box<Extra>>,
 }

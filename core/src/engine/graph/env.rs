@@ -31,6 +31,7 @@ pub enum EnvKind {
     Application,
 }
 
+/// All of an environment but [its nodes](EnvNodes). The turns of a loop share one.
 #[derive(Clone, Copy, Debug)]
 pub struct Env {
     pub kind: EnvKind,
@@ -42,16 +43,15 @@ pub struct Env {
     pub keeps_lets: bool,
     /// The next environment outward in the text.
     pub parent: EnvId,
-    /// The nearest environment, from this one outward, that has loop variables or parameters.
-    pub binder: EnvId,
+    /// The nearest environment further out that has loop variables or parameters.
+    pub outer_binder: EnvId,
     /// The block that its items join.
     pub scope: BlockId,
     /// The top level that its text belongs to, which its queries start from: that of the document or of a module.
     pub root: BlockId,
     /// The loop, call or block declaration that made it.
     pub origin: NodeId,
-    /// Its nodes start here: first the `heads` (variables, parameters or a block's arguments), then the items.
-    pub first: u32,
+    /// How many variables, parameters or arguments of a block it has.
     pub heads: u32,
     pub items: Seq<Item>,
     /// The fragment of the scope that it is in; at the top level, see [`Self::file`].
@@ -89,12 +89,33 @@ impl Env {
     pub fn file(&self) -> FileId {
         FileId(self.part & !FILE_PART)
     }
+}
 
-    pub fn head_nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
-        (self.first..self.first + self.heads).map(NodeId)
+/// What an [`EnvId`] leads to: its first node, and the position of its [`Env`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct EnvEntry {
+    pub first: u32,
+    pub shared: u32,
+}
+
+/// The nodes of an environment: first its heads, then its items.
+#[derive(Clone, Copy, Debug)]
+pub struct EnvNodes {
+    pub first: NodeId,
+    pub(super) heads: u32,
+    pub(super) items: u32,
+}
+
+impl EnvNodes {
+    pub fn heads(self) -> impl Iterator<Item = NodeId> + use<> {
+        (self.first.0..self.first.0 + self.heads).map(NodeId)
     }
 
-    pub fn item_nodes(&self) -> Range<u32> {
-        self.first + self.heads..self.first + self.heads + self.items.len
+    pub fn items(self) -> Range<u32> {
+        self.first.0 + self.heads..self.first.0 + self.heads + self.items
+    }
+
+    pub fn all(self) -> Range<u32> {
+        self.first.0..self.items().end
     }
 }

@@ -16,7 +16,8 @@ pub use block::{
     AppliesAs, Base, Block, Extra, Fragment, Group, MapSource, Member, Patch, Presence, Script, Selector, Snapshot,
     Stage, Which,
 };
-pub use env::{Env, EnvId, EnvKind};
+use env::EnvEntry;
+pub use env::{Env, EnvId, EnvKind, EnvNodes};
 pub use node::{Node, Progress, Role};
 
 use crate::base::spare::release_spare;
@@ -32,7 +33,8 @@ const FEW_MEMBERS: usize = 16;
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     pub(super) nodes: Vec<Node>,
-    pub(super) envs: Vec<Env>,
+    envs: Vec<EnvEntry>,
+    shared_envs: Vec<Env>,
     /// The environment of each file: in the document, or in its module as that is read through its name.
     pub(super) file_envs: Vec<EnvId>,
     pub(super) blocks: Vec<Block>,
@@ -79,14 +81,16 @@ impl Graph {
         // What spreads make is in two hash tables as well.
         let members = self.members.len() * 16 + self.unnamed.len() * 32;
         let blocks = self.blocks.len() * (size_of::<Block>() + 56) + self.groups.len() * (size_of::<Group>() + 64);
-        size_of_val(&self.nodes[..]) + size_of_val(&self.envs[..]) + members + blocks
+        let envs = size_of_val(&self.envs[..]) + size_of_val(&self.shared_envs[..]);
+        size_of_val(&self.nodes[..]) + envs + members + blocks
     }
 
     /// Makes room for so many more of each, so that the arenas are not copied as they grow.
-    pub(super) fn reserve_for(&mut self, nodes: usize, envs: usize, blocks: usize, members: usize) {
+    pub(super) fn reserve_for(&mut self, nodes: usize, turns: usize, envs: usize, blocks: usize, members: usize) {
         // A little more, for the loops of an everyday file.
         self.nodes.reserve(nodes + 224);
-        self.envs.reserve(envs + 64);
+        self.envs.reserve(turns + envs + 64);
+        self.shared_envs.reserve(envs + 32);
         self.blocks.reserve(blocks + 32);
         self.members.reserve(members + 192);
     }
@@ -105,6 +109,7 @@ impl Graph {
     /// For when every block is sealed. Only nodes are still added in numbers.
     pub(super) fn release_spare(&mut self) {
         release_spare(&mut self.envs);
+        release_spare(&mut self.shared_envs);
         release_spare(&mut self.blocks);
         release_spare(&mut self.members);
         release_spare(&mut self.groups);
@@ -114,6 +119,41 @@ impl Graph {
     pub(super) fn add_node(&mut self, node: Node) -> NodeId {
         self.nodes.push(node);
         NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    /// The ID that the next environment will have, for its head nodes.
+    pub(super) fn next_env(&self) -> EnvId {
+        EnvId(self.envs.len() as u32)
+    }
+
+    /// Adds an environment whose nodes start at `first`.
+    #[inline]
+    pub(super) fn push_env(&mut self, env: Env, first: usize) {
+        self.envs.push(EnvEntry { first: first as u32, shared: self.shared_envs.len() as u32 });
+        self.shared_envs.push(env);
+    }
+
+    /// Adds an environment that differs from `model` only in its nodes.
+    #[inline]
+    pub(super) fn push_env_like(&mut self, model: EnvId, first: usize) {
+        self.envs.push(EnvEntry { first: first as u32, ..self.envs[model.0 as usize] });
+    }
+
+    /// Only a block's environment changes after it is added, and it shares nothing.
+    pub(super) fn fix_env(&mut self, env: EnvId) {
+        self.shared_envs[self.envs[env.0 as usize].shared as usize].is_fixed = true;
+    }
+
+    #[inline]
+    pub(super) fn first_node(&self, env: EnvId) -> NodeId {
+        NodeId(self.envs[env.0 as usize].first)
+    }
+
+    /// The nearest environment, from `env` outward, that has loop variables or parameters; or [`EnvId::NONE`].
+    #[inline]
+    pub(super) fn binder_of(&self, env: EnvId) -> EnvId {
+        let found = &self[env];
+        if found.heads > 0 && found.kind != EnvKind::Block { env } else { found.outer_binder }
     }
 
     /// The block itself, unless it is a copy for `self` or for a query.
@@ -202,4 +242,13 @@ macro_rules! arenas {
     )*};
 }
 
-arenas! { NodeId => nodes: Node, EnvId => envs: Env, BlockId => blocks: Block, }
+arenas! { NodeId => nodes: Node, BlockId => blocks: Block, }
+
+impl Index<EnvId> for Graph {
+    type Output = Env;
+
+    #[inline]
+    fn index(&self, env: EnvId) -> &Env {
+        &self.shared_envs[self.envs[env.0 as usize].shared as usize]
+    }
+}

@@ -1,6 +1,6 @@
 //! All that code outside the engine can ask of the graph, besides the record of one node, environment or block.
 
-use super::{Block, Env, EnvId, Graph, Group, Member, Node};
+use super::{Block, Env, EnvId, EnvNodes, Graph, Group, Member, Node};
 use crate::base::text::Sym;
 use crate::base::tool_options::VariableText;
 use crate::data::heap::{BlockId, NodeId};
@@ -47,7 +47,12 @@ impl Graph {
     }
 
     pub fn envs(&self) -> impl Iterator<Item = (&Env, EnvId)> {
-        self.envs.iter().zip((0..).map(EnvId))
+        (0..self.envs.len() as u32).map(|env| (&self[EnvId(env)], EnvId(env)))
+    }
+
+    #[inline]
+    pub fn nodes_of(&self, env: EnvId) -> EnvNodes {
+        EnvNodes { first: self.first_node(env), heads: self[env].heads, items: self[env].items.len }
     }
 
     pub fn env_of(&self, node: NodeId) -> &Env {

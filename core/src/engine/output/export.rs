@@ -6,8 +6,8 @@ use crate::base::limits::MAX_NESTING;
 use crate::base::source::HERE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
-use crate::engine::graph::{Member, Progress, Role, Stage};
-use crate::engine::{Batch, Machine, MayWait, Stop, too_deep};
+use crate::engine::graph::{Block, Member, Progress, Role, Stage};
+use crate::engine::{Batch, MayWait, Stop, too_deep};
 
 /// What each value counts as when written, besides its text.
 const VALUE_BYTES: usize = 16;
@@ -202,6 +202,9 @@ impl Exporter<'_> {
     /// A sealed block without children needs no task of its own: its members are asked for, and then it is built here.
     #[inline]
     fn ask_for_output(&mut self, block: BlockId) -> MayWait<()> {
+        if self.is_planned_without_node(block) {
+            return Ok(());
+        }
         let output = self.machine.output_node(block);
         let (graph, mut batch) = (&self.machine.graph, Batch::default());
         // With secrets, it is that task which must be seen to read them.
@@ -215,6 +218,19 @@ impl Exporter<'_> {
             }
         }
         self.machine.value(output).map(drop)
+    }
+
+    #[inline]
+    fn is_planned_without_node(&self, block: BlockId) -> bool {
+        let found = &self.machine.graph[block];
+        found.plan != Block::NO_PLAN && found.output == NodeId::NONE
+    }
+
+    /// That of a block which has been asked for it.
+    #[inline]
+    fn finished_output(&self, block: BlockId) -> HeapValue {
+        let graph = &self.machine.graph;
+        self.machine.planner_ref().output_of(block).unwrap_or_else(|| graph[graph[block].output].value)
     }
 
     #[inline]
@@ -246,7 +262,7 @@ impl Exporter<'_> {
     fn export_group(&mut self, node: NodeId, batch: &mut Batch) -> MayWait<Exported> {
         let mut group = self.output_group(node);
         group.is_repeated |= group.blocks.len() > 1;
-        group.blocks.retain(|&mut block| !self.machine.graph[self.machine.graph[block].output].value.is_error());
+        group.blocks.retain(|&mut block| !self.finished_output(block).is_error());
         let (mut bytes, mut depth) = (VALUE_BYTES, 0);
         for &block in &group.blocks {
             let found = &self.machine.graph[block];
@@ -263,8 +279,13 @@ impl Exporter<'_> {
                 self.machine.graph[node].env,
             );
         }
-        let Machine { graph, heap, .. } = &mut self.machine;
-        let outputs = heap.list(group.blocks.iter().map(|&block| graph[graph[block].output].value));
+        let start = self.machine.heap.cells.len();
+        self.machine.heap.cells.reserve(group.blocks.len());
+        for &block in &group.blocks {
+            let output = self.finished_output(block);
+            self.machine.heap.cells.push(output);
+        }
+        let outputs = self.machine.heap.list_since(start);
         Ok(Exported { value: self.machine.resolver().shape_cells(&group, outputs), bytes, copy_bytes: 0, depth })
     }
 }

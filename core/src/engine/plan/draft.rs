@@ -10,7 +10,7 @@ use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, HeapValue, NodeId};
+use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId};
 use crate::engine::eval::{Line, Op, Source};
 use crate::engine::graph::{EnvId, EnvKind, Progress, Role, Stage};
 use crate::engine::{Machine, MayWait};
@@ -48,7 +48,7 @@ pub(super) struct Draft<'m, 'a> {
 impl<'m, 'a> Draft<'m, 'a> {
     /// Seals and evaluates a declared block with all that is in it, and gives the plan for the blocks of its shape.
     pub fn plan(machine: &'m mut Machine<'a>, exemplar: BlockId) -> Option<Plan> {
-        let (first_env, first_node) = (machine.expander_ref().next_env(), machine.graph.nodes.len() as u32);
+        let (first_env, first_node) = (machine.graph.next_env(), machine.graph.nodes.len() as u32);
         let (declarations, (lines, sources, reads, saved, headers)) =
             (machine.memo.plan.run.declarations.clone(), Default::default());
         let (locals, depth, open_headers, reads_ids, has_varying_ids, has_refs) = Default::default();
@@ -84,7 +84,7 @@ impl<'m, 'a> Draft<'m, 'a> {
         nodes.iter().try_for_each(|&node| draft.allows_node(node))?;
 
         let output = draft.machine.output_node(exemplar);
-        (!draft.machine.force(output).is_error()).then_some(())?;
+        let HeapValue::Map(output) = draft.machine.force(output) else { return None };
         let check_block = draft.machine.memo.plan.rules?.check_block;
         for &block in &blocks {
             // The first time, the arguments of rules are evaluated too.
@@ -106,7 +106,7 @@ impl<'m, 'a> Draft<'m, 'a> {
         draft.machine.graph.has_planned_text |= !texts.is_empty();
         draft.machine.memo.plan.written_exemplars.extend(texts);
         let id_givers = draft.id_givers(blocks.iter().chain(&asides));
-        Some(Plan { id_givers, ..draft.finish(&blocks, &nodes) })
+        Some(Plan { id_givers, ..draft.finish(output, &blocks, &nodes) })
     }
 
     /// The exemplar and its descendants; and the blocks that stand aside for those. It stops short if they are too many.
@@ -132,10 +132,9 @@ impl<'m, 'a> Draft<'m, 'a> {
     /// The exemplar's nodes, in the order that they were made. Those of its validations are added.
     fn nodes_since(&mut self, mut env: EnvId, first_node: u32) -> Option<Vec<NodeId>> {
         let mut nodes = Vec::new();
-        while env != self.machine.expander_ref().next_env() {
-            let found = self.machine.graph[env];
-            let end = if self.is_inner_env(env) { found.item_nodes().end } else { found.first };
-            for node in (found.first..end).map(NodeId) {
+        while env != self.machine.graph.next_env() {
+            let own = if self.is_inner_env(env) { self.machine.graph.nodes_of(env).all() } else { 0..0 };
+            for node in own.map(NodeId) {
                 nodes.push(node);
                 if self.machine.graph[node].role == Role::Inert
                     && !self.is_in_copy(node)
@@ -178,9 +177,9 @@ impl<'m, 'a> Draft<'m, 'a> {
 
     /// The block that a computed default is for.
     pub fn owner_of_default(&self, node: NodeId) -> Option<BlockId> {
-        let (graph, env) = (&self.machine.graph, self.machine.graph.env_of(node));
-        (graph[node].role == Role::Default && env.kind == EnvKind::Branch).then_some(())?;
-        if let HeapValue::Block(block) = graph[NodeId(env.first)].value { Some(block) } else { None }
+        let (graph, env) = (&self.machine.graph, self.machine.graph[node].env);
+        (graph[node].role == Role::Default && graph[env].kind == EnvKind::Branch).then_some(())?;
+        if let HeapValue::Block(block) = graph[graph.first_node(env)].value { Some(block) } else { None }
     }
 
     pub fn is_inner(&self, node: NodeId) -> bool {
@@ -263,7 +262,7 @@ impl<'m, 'a> Draft<'m, 'a> {
         let (constant, found) = (self.constant(node)?, self.machine.graph[node]);
         // The node whose value this one passes on, and what it does to that.
         let (from, ops): (NodeId, Few<Op>) = match found.role {
-            Role::Variable if node.0 == self.machine.graph[found.env].first => {
+            Role::Variable if node == self.machine.graph.first_node(found.env) => {
                 let turn = self.machine.graph.turn_of(found.env) as i32;
                 (self.machine.graph[found.env].origin, smallvec::smallvec![Op::Int(turn), Op::Index])
             }
@@ -352,13 +351,14 @@ impl<'m, 'a> Draft<'m, 'a> {
         result
     }
 
-    fn finish(self, blocks: &[BlockId], nodes: &[NodeId]) -> Plan {
+    fn finish(self, output: MapRef, blocks: &[BlockId], nodes: &[NodeId]) -> Plan {
         let graph = &self.machine.graph;
         let mut kinds = Vec::new();
         for kind in blocks[1..].iter().map(|&block| graph[block].kind) {
             kinds.extend((!kinds.contains(&kind)).then_some(kind));
         }
-        let is_turn = |&&node: &&NodeId| graph[node].role == Role::Variable && graph.env_of(node).first == node.0;
+        let is_turn =
+            |&&node: &&NodeId| graph[node].role == Role::Variable && graph.first_node(graph[node].env) == node;
         let turns = nodes.iter().filter(is_turn).count() as u32;
         let written = graph[self.exemplar].output_bytes as usize;
         let decorated = nodes.iter().map(|&node| &graph[node]).filter(|node| node.is_item());
@@ -367,6 +367,6 @@ impl<'m, 'a> Draft<'m, 'a> {
         let checks = decorators.map(|found| 60 + found.args.len()).sum::<usize>() + written / 16;
         let saving = Saving { steps: self.saved.steps + nodes.len() * 8 + checks, turns, ..self.saved };
         let start = self.machine.evaluator().compile_plan(&self.lines);
-        Plan { start, next: None, exemplar: self.exemplar, kinds, id_givers: Vec::new(), saving }
+        Plan { start, next: None, exemplar: self.exemplar, output, kinds, id_givers: Vec::new(), saving }
     }
 }

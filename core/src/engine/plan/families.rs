@@ -71,7 +71,7 @@ impl Planner<'_> {
         }
         memo.first_late_node = memo.first_late_node.min(Some(NodeId(graph.nodes.len() as u32)));
         (graph.is_complete, graph.has_late_blocks) = (true, true);
-        graph.nodes.reserve(waiting.len());
+        graph.nodes.reserve(if self.machine.memo.reads.is_some() { waiting.len() } else { 0 });
         let mut mark = self.machine.heap.mark();
         for (position, &block) in waiting.iter().enumerate() {
             if position % SAMPLE == SAMPLE - 1 && !IS_BUILT_FOR_SIZE {

@@ -96,7 +96,7 @@ impl Planner<'_> {
     #[inline]
     pub(in crate::engine) fn field_in_output(&self, block: BlockId, name: Sym) -> Option<Option<Meaning>> {
         let (graph, plan) = (&self.machine.graph, self.plan_of(block)?);
-        match (graph.member(plan.exemplar, name, false), graph[graph[block].output].value) {
+        match (graph.member(plan.exemplar, name, false), self.output_of(block)?) {
             (None, _) if !graph[block].is_root() => Some(None),
             (Some(member), HeapValue::Map(output)) if graph[member].role != Role::Kind => {
                 self.machine.heap.get(output, name).map(|value| Some(Meaning::Value(value)))
@@ -114,8 +114,7 @@ impl Planner<'_> {
         let (HeapValue::Block(block) | HeapValue::Identifier(_, block)) = whole else { return None };
         let (graph, heap) = (&self.machine.graph, &self.machine.heap);
         (!IS_BUILT_FOR_SIZE && block != BlockId::NONE).then_some(())?;
-        let (mut model, mut output, mut path) =
-            (self.plan_of(block)?.exemplar, graph[graph[block].output].value, path.zip(1..));
+        let (mut model, mut output, mut path) = (self.plan_of(block)?.exemplar, self.output_of(block)?, path.zip(1..));
         while let (HeapValue::Map(fields), Some((name, taken))) = (output, path.next()) {
             let member = graph.member(model, name, false)?;
             output = heap.get(fields, name)?;

@@ -37,7 +37,7 @@ use super::eval::Inlined;
 use super::graph::Stage;
 use crate::base::source::Span;
 use crate::base::text::Sym;
-use crate::data::heap::{BlockId, NodeId};
+use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::syntax::ItemId;
 
 /// Makes and runs plans.
@@ -85,6 +85,8 @@ struct Plan {
     /// The one of its family to try if this one does not fit.
     next: Option<u16>,
     exemplar: BlockId,
+    /// That of the exemplar. Each block's has the same keys.
+    output: MapRef,
     /// Those of the exemplar's descendants.
     kinds: Vec<Sym>,
     /// If it has a `ref`: the declarations whose text may give one of those an ID.
@@ -118,6 +120,14 @@ impl Planner<'_> {
     fn plan_of(&self, block: BlockId) -> Option<&Plan> {
         let found = &self.machine.graph[block];
         self.machine.memo.plan.plans.get(usize::from(found.plan)).filter(|_| found.stage == Stage::Declared)
+    }
+
+    /// The output that a plan has given a block.
+    #[inline]
+    pub(in crate::engine) fn output_of(&self, block: BlockId) -> Option<HeapValue> {
+        let found = &self.machine.graph[block];
+        let like = self.machine.memo.plan.plans.get(usize::from(found.plan))?.output;
+        Some(HeapValue::Map(MapRef { values: List { start: found.first_cell, ..like.values }, ..like }))
     }
 
     pub(in crate::engine) fn has_plans(&self) -> bool {

@@ -132,20 +132,27 @@ pub(super) struct Run {
 impl Planner<'_> {
     /// Gives a block its output by the first plan from this one on that fits it, and tells the steps that this saves.
     pub(super) fn run(&mut self, block: BlockId, first: u16) -> Option<usize> {
+        let nodes = self.machine.graph.nodes.len();
         let (output, start) = (self.machine.output_node(block), self.begin(first));
         let value = self.machine.force_at(output, start, &[]);
         let (graph, memo) = (&mut self.machine.graph, &self.machine.memo.plan);
-        if !matches!(value, HeapValue::Map(_)) {
+        let HeapValue::Map(map) = value else {
             graph[output].progress = Progress::Unset;
             return None;
+        };
+        // With secrets, the record of what was read needs the node.
+        if output.0 as usize == nodes && graph.nodes.len() == nodes + 1 && self.machine.memo.reads.is_none() {
+            graph.nodes.pop();
+            graph[block].output = NodeId::NONE;
         }
         let (run, plan) = (&memo.run, &memo.plans[usize::from(memo.run.plan)]);
+        debug_assert_eq!((map.shape, map.values.len), (plan.output.shape, plan.output.values.len));
         // These are upper bounds, as the exemplar's own values still count.
         let bytes = run.bytes.saturating_add(graph[plan.exemplar].output_bytes as usize);
         let depth = run.depth + usize::from(graph[plan.exemplar].output_depth);
         let found = &mut graph[block];
         (found.plan, found.output_bytes) = (run.plan, bytes.try_into().unwrap_or(u32::MAX));
-        found.output_depth = depth.try_into().unwrap_or(u8::MAX);
+        (found.first_cell, found.output_depth) = (map.values.start, depth.try_into().unwrap_or(u8::MAX));
         run.declarations[1..].iter().for_each(|&declaration| graph[declaration].set_block(block));
         let Saving { steps, bytes, turns } = plan.saving;
         self.machine.budget.other_bytes = self.machine.budget.other_bytes.saturating_add(bytes);

@@ -28,6 +28,8 @@ pub(super) struct Waiting {
     pub blocks: Vec<BlockId>,
     /// By [`Planner::peers_of`].
     verdicts: HashMap<(bool, u32), Verdict>,
+    /// The peers of the last block that has waited.
+    latest: Option<(bool, u32)>,
     /// By form, how many blocks have had it while their kind's verdict was open.
     alike: Vec<u32>,
     /// A block that has waited may have descendants with IDs.
@@ -50,26 +52,32 @@ impl Planner<'_> {
         if is_written && self.machine.tree.blocks.len() <= rules.general_blocks as usize {
             return false;
         }
-        let verdict = self.machine.memo.plan.waiting.verdicts.entry(peers).or_insert(Verdict::Open(0));
-        let waits = match *verdict {
-            Verdict::Open(count) => {
-                *verdict = Verdict::Open(count + 1);
-                let is_due = count >= rules.general_blocks || (count == 0 && !is_written && self.may_follow_waiting());
-                is_due && self.admits(block, count.saturating_sub(rules.general_blocks), rules.general_blocks)
-            }
-            Verdict::Waits => true,
-            Verdict::IsExpanded => false,
-        };
+        let waits =
+            self.machine.memo.plan.waiting.latest == Some(peers) || self.is_to_wait(block, peers, rules.general_blocks);
         if waits {
             // The text of a further declaration has not been searched for IDs.
             let hides_ids = self.machine.memo.plan.waiting.hides_ids
                 || self.machine.graph[block].extra.is_some()
                 || (is_written && self.may_have_children(block));
             let waiting = &mut self.machine.memo.plan.waiting;
-            waiting.hides_ids = hides_ids;
+            (waiting.hides_ids, waiting.latest) = (hides_ids, Some(peers));
             waiting.blocks.push(block);
         }
         waits
+    }
+
+    #[inline(never)]
+    fn is_to_wait(&mut self, block: BlockId, peers @ (is_written, _): (bool, u32), general_blocks: u32) -> bool {
+        let verdict = self.machine.memo.plan.waiting.verdicts.entry(peers).or_insert(Verdict::Open(0));
+        match *verdict {
+            Verdict::Open(count) => {
+                *verdict = Verdict::Open(count + 1);
+                let is_due = count >= general_blocks || (count == 0 && !is_written && self.may_follow_waiting());
+                is_due && self.admits(block, count.saturating_sub(general_blocks), general_blocks)
+            }
+            Verdict::Waits => true,
+            Verdict::IsExpanded => false,
+        }
     }
 
     /// Whether a block is written out; and then its kind, or else its item.

@@ -83,7 +83,8 @@ impl Schemas<'_> {
                 }
             };
             // Whatever asks for the map has read all that is in it.
-            self.machine.note_read_by(NodeId(self.machine.graph.env_of(node).first), self.machine.current());
+            self.machine
+                .note_read_by(self.machine.graph.first_node(self.machine.graph[node].env), self.machine.current());
             let value = self.machine.value(node)?;
             map =
                 self.changed_map(map, &[(field.name.sym, Some(value).filter(|&value| !means_absent(value, field)))])?;

@@ -58,7 +58,7 @@ impl Resolver<'_> {
             {
                 candidates.push(binding);
             }
-            let heads = found.head_nodes().filter(|_| found.kind != EnvKind::Block);
+            let heads = self.machine.graph.nodes_of(env).heads().filter(|_| found.kind != EnvKind::Block);
             if let Some(head) =
                 lookup.unless_itself({ heads }.find(|&head| self.machine.graph[head].name() == lookup.name))
             {

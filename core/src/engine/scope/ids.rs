@@ -53,7 +53,7 @@ impl Resolver<'_> {
         if !self.machine.graph[root].is_instance() {
             return Ok(self.everywhere(id));
         }
-        let first = NodeId(self.machine.graph[env].first);
+        let first = self.machine.graph.first_node(env);
         self.machine.planner().note_search_from(first);
         let mut blocks = self.descendants(root, Want::Id(id, Reach::Anything, true), None)?;
         blocks.retain(|&block| self.machine.graph[block].id == Some(id));
@@ -121,7 +121,7 @@ impl Resolver<'_> {
 
     fn add_pending_in(&mut self, env: EnvId) {
         self.machine.budget.charge(self.machine.graph[env].items.len() * 4);
-        for node in self.machine.graph[env].item_nodes().map(NodeId) {
+        for node in self.machine.graph.nodes_of(env).items().map(NodeId) {
             if matches!(self.machine.graph[node].role, Role::Block | Role::For | Role::If | Role::Call)
                 && self.machine.expander().may_give(node, Want::Blocks)
             {

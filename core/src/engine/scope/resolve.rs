@@ -127,14 +127,14 @@ impl Resolver<'_> {
     /// The nearest loop variable or parameter of this name, from `env` outward, and the environment that has it.
     #[inline(always)]
     pub(in crate::engine) fn nearest_head(&mut self, env: EnvId, name: Sym) -> Option<(NodeId, EnvId)> {
-        let mut binder = self.machine.graph[env].binder;
+        let graph = &self.machine.graph;
+        let mut binder = graph.binder_of(env);
         while binder != EnvId::NONE {
-            let env = &self.machine.graph[binder];
-            self.machine.budget.charge(env.heads as usize / 2);
-            if let Some(head) = env.head_nodes().find(|&head| self.machine.graph[head].name() == name) {
+            self.machine.budget.charge(graph[binder].heads as usize / 2);
+            if let Some(head) = graph.nodes_of(binder).heads().find(|&head| graph[head].name() == name) {
                 return Some((head, binder));
             }
-            binder = self.machine.graph[env.parent].binder;
+            binder = graph[binder].outer_binder;
         }
         None
     }
@@ -298,7 +298,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn private_let(&mut self, env: EnvId, lookup: &mut Lookup) -> MayWait<Option<NodeId>> {
-        let (range, name) = (self.machine.graph[env].item_nodes(), lookup.name);
+        let (range, name) = (self.machine.graph.nodes_of(env).items(), lookup.name);
         let nodes = &self.machine.graph.nodes[range.start as usize..range.end as usize];
         if nodes.len() <= 32 && nodes.iter().all(|node| node.role != Role::If) {
             let position = nodes.iter().position(|node| node.role == Role::Let && node.name() == name);

@@ -23,7 +23,7 @@ impl Slot {
         for _ in 0..self.hops {
             env = Some(&graph[env]).filter(|env| env.is_fixed)?.parent;
         }
-        Some(&graph[env]).filter(|env| env.is_fixed).map(|env| NodeId(env.first + self.offset))
+        graph[env].is_fixed.then(|| NodeId(graph.first_node(env).0 + self.offset))
     }
 }
 
@@ -34,10 +34,10 @@ impl Resolver<'_> {
     /// The slot of `found`, which a name in the expression of `asker` has just been resolved to.
     pub(in crate::engine) fn slot_of(&self, asker: NodeId, found: NodeId) -> Option<Slot> {
         for (env, hops) in self.machine.graph.outward(self.machine.graph[asker].env).take(MAX_HOPS).zip(0..) {
-            let env = &self.machine.graph[env];
+            let (env, nodes) = (&self.machine.graph[env], self.machine.graph.nodes_of(env).all());
             if !env.is_fixed {
                 return None;
-            } else if (env.first..env.item_nodes().end).contains(&found.0) {
+            } else if nodes.contains(&found.0) {
                 // What a loop or branch adds to its block is shared: another iteration finds this one, not its own.
                 let is_own = match self.machine.graph[found] {
                     // Another instance may have overridden it.
@@ -51,7 +51,7 @@ impl Resolver<'_> {
                             || matches!(node.role, Role::Let | Role::Variable)
                     }
                 };
-                return is_own.then_some(Slot { hops, offset: found.0 - env.first });
+                return is_own.then_some(Slot { hops, offset: found.0 - nodes.start });
             }
         }
         None

@@ -105,7 +105,7 @@ impl Resolver<'_> {
             self.machine.graph.externals.keys().copied().filter(|_| root == BlockId::ROOT).collect();
         for env in self.machine.graph.outward(start).chain([self.machine.graph[root].env]) {
             let found = &self.machine.graph[env];
-            let nodes = (found.first..found.item_nodes().end).map(|node| &self.machine.graph[NodeId(node)]);
+            let nodes = self.machine.graph.nodes_of(env).all().map(|node| &self.machine.graph[NodeId(node)]);
 
             names.extend(nodes.filter(|node| node.has_name()).map(|node| node.name()).take(MAX_CANDIDATES));
             if matches!(self.space_of_blocks(env), Some(Space::Scope(_))) {

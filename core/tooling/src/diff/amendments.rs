@@ -80,7 +80,7 @@ impl Differ<'_, '_> {
                     if own.machine.graph()[block].presence == Presence::InMap && !at.path.is_empty() =>
                 {
                     let graph = own.machine.graph();
-                    let spread = NodeId(graph[graph[block].fragments()[0].env].first);
+                    let spread = graph.nodes_of(graph[block].fragments()[0].env).first;
                     let position = own.keys_of(graph[spread].value).into_iter().position(|key| key == at.path[0]);
                     if let Some(position) = position {
                         return Some(Passed::Removed(NodeId(graph[spread].first_made().0 + position as u32)));

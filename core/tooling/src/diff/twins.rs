@@ -151,7 +151,8 @@ impl Differ<'_, '_> {
         // An attribute that a spread has made stands for that spread.
         let position = own.graph()[node].item().0.wrapping_sub(env.items.start) as usize;
         let partner = self.pair_items(oriented(side, env.items, other.items)).partner(side, position);
-        partner.map(|partner| NodeId(other.item_nodes().start + partner as u32)).ok_or(Obstacle::Text(span))
+        let first = self.sides[1 - side].machine.graph().nodes_of(twin_env).items().start;
+        partner.map(|partner| NodeId(first + partner as u32)).ok_or(Obstacle::Text(span))
     }
 
     pub(super) fn twin_item(&mut self, side: usize, node: NodeId) -> Result<NodeId, Obstacle> {

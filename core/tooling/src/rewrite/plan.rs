@@ -190,7 +190,7 @@ impl<'a> Planner<'_, 'a> {
         let fragments = self.machine.graph()[block]
             .fragments()
             .iter()
-            .flat_map(|fragment| self.machine.graph()[fragment.env].item_nodes());
+            .flat_map(|fragment| self.machine.graph().nodes_of(fragment.env).items());
         let is_rival = |&other: &NodeId| {
             let (other, own) = (&self.machine.graph()[other], &self.machine.graph()[node]);
             other.role == Role::Attribute && own.role == Role::Attribute && other.name() == own.name()

@@ -10,7 +10,7 @@ use crate::base::source::Span;
 use crate::check::{Checker, Redactor, Rule, Secrets};
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::document::Purpose;
-use crate::engine::graph::{Env, Role};
+use crate::engine::graph::{EnvId, Role};
 use crate::engine::{Finding, Machine};
 use crate::syntax::BuiltInDecorator;
 use crate::trace::Tracer;
@@ -28,10 +28,10 @@ impl Purpose for Examiner {
         machine.keep_repeated_findings();
     }
 
-    fn validate(&mut self, machine: &mut Machine<'_>, validations: Vec<(NodeId, Env)>) {
+    fn validate(&mut self, machine: &mut Machine<'_>, validations: Vec<(NodeId, EnvId)>) {
         let mut checker = Checker::new(machine);
         for (node, env) in validations {
-            let Some(rule) = checker.rule(node, &env) else { continue };
+            let Some(rule) = checker.rule(node, env) else { continue };
             checker.run_rule(&rule);
             self.rules.insert(node, rule);
         }

@@ -56,8 +56,9 @@ impl Compiler<'_, '_> {
 
     fn is_invariant(&self, whole: ExprId) -> bool {
         let graph = &self.machine.graph;
-        let is_of_turn =
-            |name: Sym| self.turn.is_some_and(|turn| graph[turn].head_nodes().any(|head| graph[head].name() == name));
+        let is_of_turn = |name: Sym| {
+            self.turn.is_some_and(|turn| graph.nodes_of(turn).heads().any(|head| graph[head].name() == name))
+        };
         let varies =
             |expr: &Expr| matches!(expr.kind, ExprKind::Name(name) if self.local(name).is_some() || is_of_turn(name));
         self.tree.exprs_in(whole).enumerate().all(|(count, expr)| count < MOST_EXPRESSIONS && !varies(expr))

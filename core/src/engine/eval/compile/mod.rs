@@ -273,9 +273,10 @@ impl<'m, 'a> Compiler<'m, 'a> {
         if !node.is_item() {
             self.expr(node.expr());
             if node.role == Role::Parameter {
-                let holder = &self.machine.graph[self.machine.graph.holder_of(id)];
+                let env = self.machine.graph.holder_of(id);
+                let holder = &self.machine.graph[env];
                 debug_assert!(matches!(holder.kind, EnvKind::Macro | EnvKind::Application));
-                let position = id.0 - holder.first;
+                let position = id.0 - self.machine.graph.first_node(env).0;
                 if self.machine.program.macro_at(holder.definition).params[position as usize].ty.is_some() {
                     self.emit(Op::ExpectParameter(holder.definition, position), self.tree[node.expr()].span);
                 }
@@ -317,10 +318,13 @@ impl<'m, 'a> Compiler<'m, 'a> {
     fn note_repetition(&mut self, env: EnvId) {
         let graph = &self.machine.graph;
         // Code that is compiled ahead has no environment yet.
-        let Some(env) = graph.envs.get(env.0 as usize) else { return };
-        self.is_repeated = !env.is_used_once();
-        if env.binder != EnvId::NONE && graph[env.binder].kind == EnvKind::Iteration {
-            self.turn = Some(env.binder);
+        if env.0 >= graph.next_env().0 {
+            return;
+        }
+        self.is_repeated = !graph[env].is_used_once();
+        let binder = graph.binder_of(env);
+        if binder != EnvId::NONE && graph[binder].kind == EnvKind::Iteration {
+            self.turn = Some(binder);
         }
     }
 

@@ -1,10 +1,11 @@
 //! What keeps ordinary patterns from taking quadratic time: indexes of lists that are searched again and again,
 //! what does not depend on its loop, remembered results of calls and type checks, and a `reduce`
-//! that updates its map in place.
+//! that updates its map in place. [`ids`] saves a task for each block of a loop.
 //!
-//! None of them may change a value, its order, a diagnostic or an explanation. Each starts only once the plain way has
-//! been taken a few times, and wherever it is not sure it leaves the work to the plain way. A test compares the two.
+//! None of them may change a value, its order, a diagnostic or an explanation. Most start only once the plain way has
+//! been taken a few times, and wherever one is not sure it leaves the work to the plain way. A test compares the two.
 
+mod ids;
 mod indexes;
 mod invariants;
 mod results;

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use indexmap::IndexMap;
 
+use super::OverrideMemo;
 use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
@@ -29,17 +30,31 @@ pub(super) struct ScopeAmendments {
     searched: usize,
     /// By item: the amendments whose IDs, and the loops and conditions whose headers, have yet to be evaluated.
     pending: IndexMap<ItemId, Vec<NodeId>, foldhash::fast::RandomState>,
-    /// By [`kind_and_id`]. They are mostly sought in the order that they were found, which is then also their order in memory.
+    /// By [`kind_and_id`].
     overrides: IndexMap<u64, Few<NodeId>, foldhash::fast::RandomState>,
     pub queries: Vec<NodeId>,
     /// By name, and then by ID where they have one.
     removals: HashMap<Sym, HashMap<Option<Sym>, Vec<Removal>>>,
 }
 
-impl ScopeAmendments {
+impl OverrideMemo {
+    /// Those that have been found in a scope, and name this block.
     #[inline]
-    pub fn overrides_of(&self, kind: Sym, id: Option<Sym>) -> &[NodeId] {
-        self.overrides.get(&kind_and_id(kind, id)).map_or(&[], Few::as_slice)
+    pub(super) fn overrides_of(&self, scope: BlockId, kind: Sym, id: Option<Sym>) -> &[NodeId] {
+        let latest = id.map_or(Some(0), |id| self.latest_by_id.get(id.index())?.checked_sub(1));
+        let found = latest.and_then(|latest| {
+            let (overrides, key) = (&self.scopes.get(&scope)?.overrides, kind_and_id(kind, id));
+            let likely = overrides.get_index(latest as usize).filter(|entry| *entry.0 == key);
+            likely.map(|entry| entry.1).or_else(|| overrides.get(&key))
+        });
+        found.map_or(&[], Few::as_slice)
+    }
+
+    fn note_position(&mut self, id: Sym, position: usize) {
+        if id.index() >= self.latest_by_id.len() {
+            self.latest_by_id.resize(id.index() + 64, 0);
+        }
+        self.latest_by_id[id.index()] = position as u32 + 1;
     }
 }
 
@@ -153,7 +168,7 @@ impl Expander<'_> {
 
     fn add_amendments_in(&mut self, env: EnvId, nodes: &mut Vec<NodeId>) {
         self.machine.budget.charge(self.machine.graph[env].items.len());
-        for node in self.machine.graph[env].item_nodes().map(NodeId) {
+        for node in self.machine.graph.nodes_of(env).items().map(NodeId) {
             let counts = match self.machine.graph[node].role {
                 Role::Override | Role::Remove => true,
                 Role::For | Role::If | Role::Call => {
@@ -197,7 +212,9 @@ impl Expander<'_> {
             &ItemKind::Block(block) => {
                 let id = self.declared_id(node).map_err(|stop| self.fail_node(node, stop))?;
                 self.machine.budget.other_bytes += 64;
-                known.overrides.entry(kind_and_id(self.machine.tree[block].kind.sym, id)).or_default().push(node);
+                let entry = known.overrides.entry(kind_and_id(self.machine.tree[block].kind.sym, id));
+                id.into_iter().for_each(|id| self.machine.memo.expand.overrides.note_position(id, entry.index()));
+                entry.or_default().push(node);
             }
             ItemKind::Remove(targets) => {
                 let env = self.machine.graph[node].env;
@@ -283,8 +300,7 @@ impl Expander<'_> {
     /// The overrides without an ID that name this kind in a scope.
     pub(in crate::engine::expand) fn overrides_of_kind(&mut self, scope: BlockId, kind: Sym) -> MayWait<Vec<NodeId>> {
         self.find_amendments(scope, Sought::Overrides { kind, id: None, want: Want::Everything })?;
-        let known = self.machine.memo.expand.overrides.scopes.get(&scope);
-        Ok(known.map_or(Vec::new(), |known| known.overrides_of(kind, None).to_vec()))
+        Ok(self.machine.memo.expand.overrides.overrides_of(scope, kind, None).to_vec())
     }
 
     /// Whether a `remove` that has been found names this attribute.

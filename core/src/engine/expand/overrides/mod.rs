@@ -33,6 +33,9 @@ use crate::syntax::{BuiltInDecorator, ItemId, ItemKind};
 #[derive(Clone, Debug, Default)]
 pub(super) struct OverrideMemo {
     scopes: HashMap<BlockId, ScopeAmendments>,
+    /// By symbol: 1 more than the position, among those of its scope, of the latest override that has this ID; or 0.
+    /// Most blocks so need no search.
+    latest_by_id: Vec<u32>,
     /// The scopes and kinds whose children have been matched with the overrides' children and removals.
     decided_kinds: HashSet<(BlockId, Sym)>,
     /// For each child of an override that amends another, that other's first declaration.
@@ -120,8 +123,7 @@ impl Expander<'_> {
         let (found, memo) = (&self.machine.graph[block], &self.machine.memo.expand.overrides);
         let own = found.fragments().iter().take_while(|fragment| fragment.applies_as == AppliesAs::Declaration).count();
         let children = found.declarations().take(own.max(1)).filter_map(|own| memo.amending.get(&own)).flatten();
-        let named =
-            memo.scopes.get(&parent).filter(|_| may_be_named).map_or(&[][..], |scope| scope.overrides_of(kind, id));
+        let named = if may_be_named { memo.overrides_of(parent, kind, id) } else { &[] };
         // Both lists only grow, at their ends.
         let [old_children, old_named] = found.extra.as_ref().map_or([0, 0], |extra| extra.attached);
         let children = children.skip(old_children as usize).map(|&node| (0, node));
@@ -150,11 +152,11 @@ impl Expander<'_> {
             all.extend_from_slice(&extra.more_declarations);
         }
         let own = all.len();
-        for position in 0..if memo.amending.is_empty() { 0 } else { own } {
+        for position in 0..if graph[parent].has_overrides() { own } else { 0 } {
             all.extend_from_slice(memo.amending.get(&all[position]).map_or(&[], |amending| amending));
         }
         if self.machine.program.uses(kind).any(Uses::OVERRIDDEN) {
-            all.extend_from_slice(memo.scopes.get(&parent).map_or(&[], |scope| scope.overrides_of(kind, id)));
+            memo.overrides_of(parent, kind, id).iter().for_each(|&node| all.push(node));
         }
         if all.len() > own + 1 {
             all[own..].sort_by_cached_key(|&node| self.order_of(node));
