@@ -28,13 +28,11 @@ impl Checker<'_, '_> {
             if self.machine.graph()[node].role == Role::Inert
                 && let ItemKind::Validation(validation) = &self.machine.tree[self.machine.graph()[node].item()].kind
                 && self.machine.graph()[self.machine.graph().env_of(node).scope].is_checked()
-                && self
-                    .complete(validation.name.span, self.machine.graph()[node].env, |checker| {
-                        checker.machine.expander().reserve_envs(1, validation.body.items.len())
-                    })
-                    .is_some()
+                && let Some(env) = self.complete(validation.name.span, self.machine.graph()[node].env, |checker| {
+                    checker.machine.expander().open_validation(node, validation.body.items)
+                })
             {
-                validations.push((node, self.machine.expander().open_validation(node, validation.body.items)));
+                validations.push((node, env));
             }
         }
         validations

@@ -577,6 +577,18 @@ impl Tree {
         near.filter(move |expr| span.contains(expr.span))
     }
 
+    /// The names that an expression itself looks up, not its parts. `x.f()` may call a `let f`.
+    pub fn names_of(&self, expr: &Expr) -> impl Iterator<Item = Sym> + use<'_> {
+        let (own, suffixes) = match expr.kind {
+            ExprKind::Name(name) => (Some(name), Seq::EMPTY),
+            ExprKind::Postfix(_, suffixes) => (None, suffixes),
+            _ => (None, Seq::EMPTY),
+        };
+        let method =
+            |suffix: &Suffix| if let SuffixKind::Method(name, _) = suffix.kind { Some(name.sym) } else { None };
+        own.into_iter().chain(self[suffixes].iter().filter_map(method))
+    }
+
     /// The query of an `@override query(…)`.
     pub fn query_of(&self, block: &BlockDecl) -> Option<&Query> {
         if let ExprKind::Query(query) = self[block.query?].kind { Some(&self[query]) } else { None }

@@ -118,6 +118,10 @@ const READERS: &[&str] = &[
     "out = query(use | has(.x.c)).map(u => type_of(u.x.c))",
     "out = query(use | .mode == :half | .id)",
     "out = query(m).map(u => u.x.c)",
+    "for u in query(use | .a == 1) { found ${u.id} { a = u.a } }",
+    "for u in query(use | has(.b) | .level == 3) { found ${u.id} { b = u.b } }",
+    "for u in query(use | has(.note)) { if u.twice > 0 { found ${u.id} { note = u.note } } }",
+    "for u in query(use | .a > 0) {\n@override\nuse ${u.id} { e = 5 } }",
 ];
 
 pub fn document(seed: u64) -> Files {

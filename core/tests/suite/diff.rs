@@ -592,3 +592,12 @@ fn parameters_recursion_and_computed_defaults_lead_to_their_lines() {
         ),
     ]);
 }
+
+#[test]
+fn a_block_that_another_of_many_queries_finds_is_traced_to_the_field_that_they_compare() {
+    let both =
+        "s a {\nteam = «5¦6»\n}\nfor t in range(0, COUNT) {\n@override\nquery(s | .team == t) { \"k${t}\" = 1 } }";
+    let [few, many] = ["8", "80"].map(|count| summary(compare(&both.replace("COUNT", count))));
+    assert_eq!(many, few);
+    assert!(many.len() == 3 && many.iter().all(|change| change.ends_with("@ -m:2 +m:2")), "{many:?}");
+}

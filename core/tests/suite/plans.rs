@@ -121,6 +121,8 @@ fn each_kind_of_block_gets_a_plan() {
         each(&format!("@own()\nuse u${{i}} {{ {body} }}"))
             + "macro @own() { when self.has(\"a\") { inject { n = [self.id, self.b] } } }",
         block("mode = :on") + "symbol_set modes { :on }\n@open\nschema \"use\" { mode: symbol @symbol_set(\"modes\") }",
+        block("") + "for u in query(use | .a > 5) {\n@override\nuse ${u.id} { b = 0 } }",
+        block("next = ref(\"u${(i + 1) % 2000}\").a"),
         block("") + "total = sum(query(use | .a > 5 | .b)) + len(query(..use))",
         block("") + "@list(id = \"name\")\n@open\nschema \"use\" {}\nlet unused = 1",
         each(&format!("@tuned(i)\nuse u${{i}} {{ {body} }}")) + "macro @tuned(n) { when n > 9 { set { a = 0 } } }",
@@ -185,6 +187,53 @@ fn a_late_block_that_finds_something_else_is_not_held_to_the_plan() {
         assert!(wcl::parse(&source, ParseOptions::default()).has_errors(), "{source}");
         assert_same_both_ways(&source, &ParseOptions::default());
     }
+}
+
+#[test]
+fn a_field_that_a_header_reads_is_the_one_that_the_block_has() {
+    let fields = ["k = i", "k = far", "k = f(i)", "k = i.f()", "k = [i, 1]", "k = null", "k = 2", "k = ref(far)", ""];
+    let rivals = [
+        "",
+        "far = 7",
+        "let far = 8",
+        "if i > 1 { let far = 9 }",
+        "far { n = 1 }",
+        "x far {}",
+        "x ${[\"far\"][0]} {}",
+        "let f = n => 0",
+        "let i = 5",
+        "if i > 1 { k = 3 }",
+        "...{ k = 4 }",
+        "give()",
+        "k { n = 1 }",
+    ];
+    let around = [
+        "let far = 1",
+        "y far {}",
+        "y ${[\"far\"][0]} {}",
+        "let far = 1\n@open\nschema \"use\" { k: float @default(6), far: int @default(2) }",
+        "let far = 1\n@open\nschema \"use\" { k: any @default([1]) @optional }",
+        "let far = 1\n@open\nschema \"use\" { k: string @inline(0) }",
+        "let far = 1\n@open\n@list(id = \"k\")\nschema \"use\" {}",
+        "let far = 1\n@override\nuse u2 { k = 10 }",
+        "let far = 1\n@override\nuse u2 { far = 11 }",
+        "let far = 1\n@override\nuse u2 { ...{ k = 12 } }",
+        "let far = 1\n@override\nquery(* | has(.z)) { remove [k] }",
+        "let far = 1\n@override\n@schema(\"more\")\nuse u2 {}\n@open\nschema \"more\" { k: any @default(13) }",
+        "let far = 1\npartial use u2 { k = 14 }",
+    ];
+    let end = "let f = n => n + 1\nmacro give() { k = 5 }\n\
+               for u in query(use | has(.k)) { for k in [u.k] { found ${u.id} { k = k, type = type_of(k) } } }";
+    let mut lasted = 0;
+    for (field, rival) in fields.iter().flat_map(|field| rivals.iter().map(move |rival| (field, rival))) {
+        for (outside, start) in around.iter().flat_map(|it| ["", "partial ", "@set()\n"].map(|start| (it, start))) {
+            let block = format!("{start}use u${{i}} {{ z = 0\n{field}\n{rival}\nlast {{}} }}");
+            let source =
+                format!("macro @set() {{ set {{ k = 15 }} }}\nfor i in range(0, 4) {{ {block} }}\n{outside}\n{end}");
+            lasted += usize::from(assert_same_both_ways(&source, &ParseOptions::default()));
+        }
+    }
+    assert!(lasted > 500, "plans lasted in only {lasted}");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
-use wcl::{Document, ParseOptions};
+use wcl::{Document, ParseOptions, Value};
 
 use crate::conformance::rendered;
 
@@ -230,6 +230,14 @@ const JOINS: &[&str] = &[
     "for r in rows { if TEST { use u${i} { v = 1 / (r.n - 9) } } }",
     "use u${i} { limit = i / 5\nfor r, at in rows { if at > 0 && (TEST) { link { n = at } } } }",
     "use u${i} { for r in rows { if TEST { limit = r.n } } }",
+    "for r in rows { if r.n % 3 > 0 { if TEST { link { n = r.n, by = i } } } }",
+    "for r in rows { if TEST { if 9 / (r.n - 31) < 9 { link { n = r.n, by = i } } } }",
+    "for r in rows { let own = r.n, let half = 9 / (own - 33)\nif TEST { link { n = half } } }",
+    "for r in rows { if r.n > 2 { let limit = r.n % 5\nif TEST { link { n = limit } } } }",
+    "for r in rows { let odd = limit % 2, let limit = r.n\nif odd == 0 { if TEST { link { n = r.n } } } }",
+    "for r in rows { let odd = limit % 2\nif r.n > 0 { let limit = r.n\nif odd == 0 && (TEST) { link { n = r.n } } } }",
+    "for r in rows { let n = r.twice(), let twice = it => it.n\nif n > 0 && (TEST) { link { n = n } } }\nlet twice = it => 0",
+    "for r in rows { let n: float = r.n\nif type_of(n) == \"float\" && (TEST) { link { n = n } } }",
 ];
 
 fn assert_same_search(rows: &str, key: &str, search: &str, wanted: &str) {
@@ -262,6 +270,90 @@ fn many_overrides_give_the_same() {
         let layers: String =
             (0..50).map(|n| format!("@override\nuse u1 {{ {} }}\n", bodies[n * step % 11 % 6])).collect();
         assert_same_both_ways(&format!("use u1 {{ v = 1, m = {{ a = 1 }} }}\n{layers}"));
+    }
+}
+
+const PARENTS: &[&str] = &[
+    "for n in range(0, 40) { use u${n} { db d${n % 30} { on = n }, cache c${n} {} } }",
+    "for n in range(0, 40) { use u${n} { db { on = n }, db ${lower(\"D${n}\")} { on = -n } } }",
+    "for n in range(0, 40) { use u${n} { if 9 / (n - 7) != 0 || true { db d${n} { on = n } } } }",
+    "for n in range(0, 40) { use u${n} { db d${n} { on = n, db d${n + 1} { on = 0 } } } }\n@override\nuse u3 { remove [db#d3] }",
+    "for n in range(0, 40) { use u${n} { db d${n} { on = \"s${n}\" @sensitive } } }",
+];
+
+#[test]
+fn queries_by_id_give_the_same() {
+    for (parents, selector) in PARENTS.iter().flat_map(|it| ["use.db", "..db", "use.*", "*.db"].map(|one| (it, one))) {
+        let query = format!("query({selector}#d${{i}} | .on)");
+        for asker in ["x x${i} { v = QUERY, w = to_int(\"${v[0]}\") }", "for on in QUERY { found { on = on } }"] {
+            let asker = asker.replace("QUERY", &query);
+            assert_same_both_ways(&format!("{parents}\nfor i in range(0, 30) {{ {asker} }}"));
+        }
+    }
+}
+
+/// Each makes one block for `n`, whose `k` the queries compare.
+const QUERIED: &[&str] = &[
+    "use u${n} { k = KEY, v = 0, box { k = KEY } }",
+    "use u${n} { k = v > 0 ? 5 : (KEY), v = 0 }",
+    "use u${n} { v = 0, if v == 0 { k = KEY }, box { k = v } }",
+    "use u${n} { let own = KEY, v = n % 2, if n != 4 { k = own } }",
+    "@extends(base)\nuse u${n} { k = KEY }",
+    "zone z${n % 5}-${n} { use u${n} { k = KEY, v = 0 } }",
+    "use u${n} { k = n == 6 ? 1 / 0 : (KEY), v = 0 }",
+    "use u${n} { k = (KEY) @sensitive\nv = 0 }",
+];
+
+const QUERIED_KEYS: &[&str] =
+    &["n", "n % 3", "\"k${n}\"", "n == 2 ? null : n", "n == 3 ? 3.0 : n", "n == 1 ? :k1 : \"k${n}\""];
+
+/// Each is written for many values of `Q`.
+const QUERIES: &[&str] = &[
+    "use | .k == Q",
+    "..use | .k == \"k${Q}\"",
+    "..use | .k == (Q == 20 ? \"k\" : Q)",
+    "use | .k == 40 / (Q - 30)",
+    "use | .v == 0 | .k == Q",
+    "use | has(.box) | .box.k == Q",
+    "use | .k == Q | .v < 2",
+    "* | .k == Q",
+    "use.box | .k == Q",
+    "use#u${Q}",
+    "zone#z1-${Q}.use | .v == 0",
+    "use#u3 | .k == Q",
+    "use | .k == u1.v + Q",
+];
+
+const QUERY_BODIES: &[&str] = &["w = Q", "v = v + 1", "k = k + 1", "box { k = 7 }", "remove [k]", "let own = Q + 1"];
+
+/// Each stands between two of the queries.
+const OTHER_LAYERS: &[&str] = &[
+    "",
+    "@override\nuse u2 { k = 33 }",
+    "@override\nuse u2 { v = 1 }",
+    "@override\nuse u2 { box { k = 33 } }",
+    "@override\nuse base { v = 1 }",
+    "@override\nquery(..use | .w == 2) { x = 1 }",
+    "@override\nquery(..box) { k = 33 }",
+    "@override\nzone z1-1 { use u1 { k = 33 }, use late { k = 33 } }",
+    "for it in query(use | .w == 2) { found { id_of = it.id } }",
+];
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 700, failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn many_query_overrides_give_the_same(
+        block in select(QUERIED), key in select(QUERIED_KEYS), query in select(QUERIES), body in select(QUERY_BODIES),
+        between in select(OTHER_LAYERS), is_written: bool,
+    ) {
+        let one = format!("@override\nquery({query}) {{ {body} }}\n");
+        let all = |turns: std::ops::Range<u32>| match is_written {
+            true => turns.map(|n| one.replace("${Q}", &n.to_string()).replace('Q', &n.to_string())).collect(),
+            false => format!("for q in range({}, {}) {{\n{}}}\n", turns.start, turns.end, one.replace('Q', "q")),
+        };
+        let blocks = format!("use base {{ k = -1, v = 0 }}\nfor n in range(0, 7) {{ {} }}", block.replace("KEY", key));
+        assert_same_both_ways(&format!("{blocks}\n{}{between}\n{}", all(0..17), all(17..34)));
     }
 }
 
@@ -406,6 +498,24 @@ fn far_ids_give_the_same() {
     }
 }
 
+/// Steps are counted, so this is no matter of timing.
+#[test]
+fn a_child_is_amended_without_a_search_of_its_siblings() {
+    let start =
+        "macro @set(n) { update x#h${n} { set { v = 1 } } }\ng a { for i in range(0, 20000) { x h${i} { v = 0 } } }\n";
+    for (layers, count) in [
+        ("@override\ng a { for i in range(0, 20000, 2) { x h${i} { v = 1 } } }", [10_000, 10_000]),
+        ("for i in range(0, 20000, 2) {\n@override\ng a { x h${i} { v = 1 } } }", [10_000, 10_000]),
+        ("for i in range(0, 20000, 2) {\n@override\n@set(i)\ng a {} }", [10_000, 10_000]),
+        ("for i in range(0, 20000, 2) {\n@override\ng a { remove [x#h${i}] } }", [10_000, 0]),
+        ("@override\ng a { for i in range(0, 9000) { x { v = 1 } } }", [20_000, 9000]),
+    ] {
+        let source = format!("{start}{layers}\nout = [0, 1].map(v => len(query(g.x | .v == v)))");
+        let document = evaluate(&source, true, 25_000_000);
+        assert_eq!(document.checked().unwrap().values["out"], Value::List(count.map(Value::Int).into()), "{layers}");
+    }
+}
+
 /// Steps are counted, so this is no matter of timing: the plain way runs out of them.
 #[test]
 fn each_shortcut_is_taken() {
@@ -439,6 +549,12 @@ fn each_shortcut_is_taken() {
         format!("{rows}v = reduce(rows, [], (all, r) => some(all, a => a.name == r.name) ? all : all + [r])"),
         format!("{rows}v = reduce(rows + rows + rows, {{}}, (m, r) => deep_merge(m, {{ [r.team] = {{ n = 1 }} }}))"),
         each("for r in rows { if r.name == \"s${i}\" { v = r.team } }"),
+        each("for r in rows { let own = r.name\nif r.team != \"t0\" { if own == \"s${i}\" { v = r.team } } }"),
+        each("v = query(group.db#d${i} | .on)") + &blocks,
+        each("v = query(..db#d${i} | .on)") + &blocks,
+        "for i in range(0, 700) { use u${i} { k = i }\n@override\nquery(use | .k == i) { v = i } }".to_owned(),
+        "for i in range(0, 700) { use u${i} { k = i }\n@override\nquery(use#u${i}) { v = i } }".to_owned(),
+        (0..700).map(|n| format!("use u{n} {{ k = {n} }}\n@override\nquery(use | .k == {n}) {{ v = 1 }}\n")).collect(),
         each("v = \"s${i}\"") + "schema \"use\" { v: string @validate(one_of = rows.map(r => r.name)) }",
         format!("{rows}v = reduce(rows, {{}}, (m, r) => deep_merge(m, {{ all = {{ [r.name] = 1 }} }}))"),
         "app { n = 0 }\n".to_owned() + &"@override\napp { n = n + 1 }\n".repeat(SIZE),

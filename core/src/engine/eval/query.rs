@@ -10,13 +10,15 @@ use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, NodeId, ShapeId};
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{Env, Graph, Role};
-use crate::engine::{Batch, MayWait};
+use crate::engine::{Batch, MayWait, Stop};
 use crate::syntax::{Operator, QueryId, QueryStep, Segment, Subject, Test};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Column {
     Path(ShapeId),
     Decorator(Sym, Option<Sym>),
+    /// A block's ID as a symbol, or null.
+    Id,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -92,6 +94,26 @@ impl Evaluator<'_> {
         Ok(!rows.list.is_empty())
     }
 
+    /// What a step reads from a block, if that has it.
+    pub(in crate::engine) fn subject_in(
+        &mut self,
+        block: BlockId,
+        step: &QueryStep,
+        asker: NodeId,
+    ) -> MayWait<Option<HeapValue>> {
+        let (rows, column) = (self.machine.heap.list([HeapValue::Block(block)]), self.column_of(step));
+        Ok(self.read_column(rows, column, asker, true)?.pop().filter(|value| !value.is_error()))
+    }
+
+    fn column_of(&mut self, step: &QueryStep) -> Column {
+        match step.subject {
+            Subject::Path(names) => Column::Path(
+                self.machine.heap.shape(&self.machine.tree[names].iter().map(|name| name.sym).collect::<Vec<_>>()),
+            ),
+            Subject::Decorator(name, argument) => Column::Decorator(name.sym, argument.map(|argument| argument.sym)),
+        }
+    }
+
     /// The result of a stage; `compute` is only called if it is not known.
     fn stage(
         &mut self,
@@ -130,33 +152,48 @@ impl Evaluator<'_> {
 
     fn select(&mut self, input: Rows, segment: &Segment, id: Option<Sym>, asker: NodeId) -> MayWait<Rows> {
         let (kind, deep) = (segment.kind.map(|kind| kind.sym), segment.deep);
-        match (kind, id) {
-            (Some(kind), Some(id)) if &self.machine.heap[kind] == "table" => self.select_table(input, id, deep, asker),
-            (_, Some(id)) if !deep => self.stage(input, None, &|eval| {
-                let (mut batch, mut found) = (Batch::default(), Vec::new());
-                for parent in eval.blocks_in(input.list) {
-                    found.extend(
-                        batch
-                            .take(eval.machine.resolver().children_with_id(parent, kind, id, asker))?
-                            .into_iter()
-                            .flatten()
-                            .map(HeapValue::Block),
-                    );
-                }
-                batch.finish().map(|()| found)
-            }),
-            _ => {
-                let all = self.stage(input, Some(Stage::Select { kind, deep }), &|eval| {
-                    eval.select_kind(input.list, kind, deep)
-                })?;
-                let Some(id) = id else { return Ok(all) };
-                self.machine.spend(all.list.len())?;
-                self.stage(all, None, &|eval| {
-                    let blocks = eval.blocks_in(all.list).into_iter();
-                    Ok(blocks.filter(|&block| eval.machine.graph[block].id == Some(id)).map(HeapValue::Block).collect())
-                })
-            }
+        let select_all = |eval: &mut Evaluator<'_>| {
+            eval.stage(input, Some(Stage::Select { kind, deep }), &|eval| eval.select_kind(input.list, kind, deep))
+        };
+        let Some(id) = id else { return select_all(self) };
+        if kind.is_some_and(|kind| &self.machine.heap[kind] == "table") {
+            return self.select_table(input, id, deep, asker);
         }
+        let has_many_parents =
+            kind.is_some() && input.is_stable && input.list.len >= LARGE && self.machine.settings.takes_shortcuts;
+        let all = match (deep, has_many_parents) {
+            (true, _) => Some(select_all(self)?),
+            (false, false) => None,
+            // While the document is expanded, waiting for the other children could be a needless cycle.
+            (false, true) if !self.machine.graph.is_complete => {
+                self.machine.without_waiting(|machine| select_all(machine.evaluator()))
+            }
+            (false, true) => match select_all(self) {
+                Err(Stop::Failed) => None,
+                all => Some(all?),
+            },
+        };
+        let Some(all) = all else { return self.select_children(input, kind, id, asker) };
+        if let Some(found) = self.look_up_equal(all, Column::Id, HeapValue::Symbol(id), asker)? {
+            return Ok(found);
+        }
+        self.machine.spend(all.list.len())?;
+        self.stage(all, None, &|eval| {
+            let blocks = eval.blocks_in(all.list).into_iter();
+            Ok(blocks.filter(|&block| eval.machine.graph[block].id == Some(id)).map(HeapValue::Block).collect())
+        })
+    }
+
+    /// Asks each input for its children of this ID, which evaluates only the IDs that could be it.
+    fn select_children(&mut self, input: Rows, kind: Option<Sym>, id: Sym, asker: NodeId) -> MayWait<Rows> {
+        self.stage(input, None, &|eval| {
+            let (mut batch, mut found) = (Batch::default(), Vec::new());
+            for parent in eval.blocks_in(input.list) {
+                let children = batch.take(eval.machine.resolver().children_with_id(parent, kind, id, asker))?;
+                found.extend(children.into_iter().flatten().map(HeapValue::Block));
+            }
+            batch.finish().map(|()| found)
+        })
     }
 
     fn select_kind(&mut self, parents: List, kind: Option<Sym>, deep: bool) -> MayWait<Vec<HeapValue>> {
@@ -230,12 +267,7 @@ impl Evaluator<'_> {
         is_last: bool,
         asker: NodeId,
     ) -> MayWait<Rows> {
-        let column = match step.subject {
-            Subject::Path(names) => Column::Path(
-                self.machine.heap.shape(&self.machine.tree[names].iter().map(|name| name.sym).collect::<Vec<_>>()),
-            ),
-            Subject::Decorator(name, argument) => Column::Decorator(name.sym, argument.map(|argument| argument.sym)),
-        };
+        let column = self.column_of(step);
         let gives_values = is_last && matches!(step.test, Test::Bare) && !matches!(column, Column::Decorator(_, None));
         match (step.test, operand) {
             (Test::Compare(operator, written), Some(operand)) => {
@@ -335,7 +367,10 @@ impl Evaluator<'_> {
                 (Column::Decorator(name, argument), HeapValue::Block(block)) => {
                     self.machine.schemas().decorator_of_block(block, name, argument)
                 }
-                (Column::Decorator(..), _) => Ok(None),
+                (Column::Id, HeapValue::Block(block)) => {
+                    Ok(Some(self.machine.graph[block].id.map_or(HeapValue::Null(None), HeapValue::Symbol)))
+                }
+                (Column::Decorator(..) | Column::Id, _) => Ok(None),
                 (Column::Path(_), row) => self.follow(row, &path, asker, needs_values),
             };
             values.push(batch.take(found)?.flatten().unwrap_or(HeapValue::Error));

@@ -127,7 +127,7 @@ impl Expander<'_> {
     }
 
     /// Makes sure that `count` environments of this many nodes fit the limits.
-    pub fn reserve_envs(&mut self, count: usize, nodes: usize) -> MayWait<()> {
+    pub(in crate::engine) fn reserve_envs(&mut self, count: usize, nodes: usize) -> MayWait<()> {
         self.machine.reserve(count.saturating_mul(size_of::<Env>() + nodes * size_of::<Node>()))?;
         self.machine.spend(count.saturating_mul(NODE_STEPS * (1 + nodes)))
     }
@@ -316,9 +316,10 @@ impl Expander<'_> {
     }
 
     /// The environment of a validation's body, whose lets no variable replaces.
-    pub fn open_validation(&mut self, node: NodeId, items: Seq<Item>) -> EnvId {
+    pub fn open_validation(&mut self, node: NodeId, items: Seq<Item>) -> MayWait<EnvId> {
+        self.reserve_envs(1, items.len())?;
         let env = Env { keeps_lets: true, is_fixed: false, ..self.inner_env(EnvKind::Iteration, node, items) };
-        self.add_env(env, self.machine.graph.nodes.len())
+        Ok(self.add_env(env, self.machine.graph.nodes.len()))
     }
 }
 

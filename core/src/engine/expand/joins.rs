@@ -1,22 +1,28 @@
-//! A loop whose body is one `if` on a key, as in a join. A *trial* runs the condition over the list as a search, which
-//! tells the turns that can make anything. It reports nothing: if it meets a fault or a slip, all turns are taken.
+//! A loop whose body is one `if` on a key, as in a join, perhaps behind `let`s and then other `if`s. A *trial* runs those
+//! over the list as a search, which tells the turns that can make anything. It reports nothing: if it meets a fault or
+//! a slip, all turns are taken.
 
 use foldhash::HashMap;
 
 use super::{Class, Expander, Want};
+use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, List, NodeId};
-use crate::engine::eval::LARGE;
+use crate::engine::eval::{Gate, LARGE};
 use crate::engine::graph::{Env, EnvId, Progress};
 use crate::engine::{MayWait, Stop};
-use crate::syntax::{Expr, ExprId, ExprKind, For, ItemId, ItemKind, Seq, SuffixKind};
+use crate::load::Uses;
+use crate::syntax::{Expr, ExprId, ExprKind, For, Item, ItemId, ItemKind, LetForm, Seq, SuffixKind};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Joins {
-    /// The condition of each loop that is tried ahead.
+    /// The first condition of each loop that is tried ahead.
     conditions: HashMap<ItemId, Option<ExprId>>,
     /// The trial of each loop's node.
     trials: HashMap<NodeId, NodeId>,
 }
+
+/// About so many `let`s and conditions may lead to the body of a join.
+const MOST_GATES: usize = 16;
 
 impl Expander<'_> {
     /// The positions of the elements that need a turn, if those are known. The first always has one.
@@ -94,13 +100,51 @@ impl Expander<'_> {
     }
 
     fn condition_of_join(&mut self, node: NodeId, each: &For) -> Option<ExprId> {
-        let (tree, item, env) = (self.machine.tree, self.machine.graph[node].item(), self.machine.graph[node].env);
-        let [only] = &tree[each.body.items] else { return None };
-        let ItemKind::If(choice) = &only.kind else { return None };
-        let (&[(condition, _)], None) = (&choice.branches[..], &choice.otherwise) else { return None };
-        let is_free = self.summary(item).amendments.is_empty()
-            && tree.exprs_in(condition).all(|expr| self.is_repeatable(expr, item));
-        (is_free && self.machine.evaluator().compile_join(each, condition, env)).then_some(condition)
+        let (item, env) = (self.machine.graph[node].item(), self.machine.graph[node].env);
+        let (mut gates, mut items) = (Vec::new(), each.body.items);
+        while let Some(inner) =
+            (gates.len() < MOST_GATES).then(|| self.add_gates(items, item, each, &mut gates)).flatten()
+        {
+            items = inner;
+        }
+        let first = gates.iter().find(|gate| gate.name.is_none())?.expr;
+        let is_free = self.summary(item).amendments.is_empty();
+        (is_free && self.machine.evaluator().compile_join(each, &gates, first, env)).then_some(first)
+    }
+
+    /// Adds the gates of a body in the loop `item`, if that is some `let`s and then one `if`. It gives the body of that.
+    fn add_gates(&mut self, body: Seq<Item>, item: ItemId, each: &For, gates: &mut Vec<Gate>) -> Option<Seq<Item>> {
+        let (tree, last) = (self.machine.tree, body.ids().last().filter(|_| body.len() <= MOST_GATES)?);
+        let ItemKind::If(choice) = &tree[last].kind else { return None };
+        let (&[(condition, inner)], None) = (&choice.branches[..], &choice.otherwise) else { return None };
+        // The lints need a node of each `let`, and only those of the first turn itself are sure to have one.
+        (gates.is_empty() || body.len() == 1).then_some(())?;
+        let mut own = Vec::new();
+        for binding in &tree[body][..body.len() - 1] {
+            let ItemKind::Let { name, value, form: LetForm::Plain } = binding.kind else { return None };
+            let is_taken = [Some(each.item), each.index].into_iter().flatten().any(|variable| variable.sym == name.sym)
+                || own.iter().any(|gate: &Gate| gate.name == Some(name.sym))
+                || self.item_may_give(last, Want::Named(Class::Let, name.sym), false);
+            let is_as_written = binding.decorators.is_empty()
+                && !self.machine.program.uses(name.sym).any(Uses::TYPED | Uses::OVERRIDDEN)
+                && self.machine.graph.variable(name.sym).is_none();
+            (is_as_written && !is_taken).then_some(())?;
+            own.push(Gate { name: Some(name.sym), expr: value });
+        }
+        own.push(Gate { name: None, expr: condition });
+        for (position, gate) in own.iter().enumerate() {
+            for expr in tree.exprs_in(gate.expr) {
+                // A `let` of a turn also sees those after it, which a local of the trial does not.
+                let is_later = |expander: &mut Self, name: Sym| {
+                    own[position..].iter().any(|later| later.name == Some(name))
+                        || expander.item_may_give(last, Want::Named(Class::Let, name), false)
+                };
+                let looks_ahead = gate.name.is_some() && tree.names_of(expr).any(|name| is_later(self, name));
+                (self.is_repeatable(expr, item) && !looks_ahead).then_some(())?;
+            }
+        }
+        gates.extend(own);
+        Some(inner.items)
     }
 
     /// A header does not see its own body, so what the body of `item` could make must not be sought from anywhere

@@ -141,7 +141,7 @@ impl<'m, 'a> Draft<'m, 'a> {
                     && let ItemKind::Validation(validation) = &self.machine.tree[self.machine.graph[node].item()].kind
                 {
                     self.machine.planner().asker_at(0);
-                    self.machine.expander().open_validation(node, validation.body.items);
+                    self.ask(|machine| machine.expander().open_validation(node, validation.body.items))?;
                 }
             }
             (nodes.len() < MOST_NODES).then_some(())?;

@@ -9,7 +9,8 @@
 //! A plan knows only how things go right. At the first fault or slip the evaluation starts over without plans, so
 //! every diagnostic comes from the general way. So does every answer that needs the whole graph.
 //!
-//! A build for size leaves to the general way what [`asides`], [`fields`], [`queries`] and [`refs`] deal with.
+//! A build for size leaves to the general way what [`asides`], [`fields`], [`queries`], [`refs`] and [`unopened`]
+//! deal with.
 
 mod asides;
 mod draft;
@@ -26,6 +27,7 @@ mod refs;
 mod restart;
 mod shape;
 mod steps;
+mod unopened;
 mod waiting;
 
 use ref_cast::RefCast;
@@ -62,6 +64,7 @@ pub struct PlanMemo {
     /// There are none where plans are not used.
     rules: Option<PlanRules>,
     waiting: waiting::Waiting,
+    unopened: unopened::Unopened,
     forms: forms::Forms,
     families: families::Families,
     plans: Vec<Plan>,

@@ -210,6 +210,8 @@ impl Resolver<'_> {
     pub fn own_field(&mut self, block: BlockId, name: Sym) -> MayWait<Option<Meaning>> {
         if let Some(known) = self.machine.planner_ref().field_in_output(block, name) {
             return Ok(known);
+        } else if let Some(known) = self.machine.planner().field_in_text(block, name)? {
+            return Ok(known);
         }
         self.machine.expander().open(block)?;
         self.machine.expander().seal_if_plain(block);

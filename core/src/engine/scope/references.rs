@@ -21,6 +21,8 @@ pub(super) struct Assumption {
     kind: Option<Sym>,
     seen: Vec<BlockId>,
     asker: NodeId,
+    /// The lookup had to wait, and may have got its answer in another way.
+    is_withdrawn: bool,
 }
 
 impl Resolver<'_> {
@@ -85,7 +87,8 @@ impl Resolver<'_> {
         let memo = &mut self.machine.memo.scope;
         // A lookup that waits and tries again replaces what it assumed before.
         let position = *memo.assumed.entry((scope, lookup.name, kind, lookup.asker)).or_insert(memo.assumptions.len());
-        let assumption = Assumption { scope, id: lookup.name, kind, seen: seen.to_vec(), asker: lookup.asker };
+        let assumption =
+            Assumption { scope, id: lookup.name, kind, seen: seen.to_vec(), asker: lookup.asker, is_withdrawn: false };
         match memo.assumptions.get_mut(position) {
             Some(earlier) => *earlier = assumption,
             None => {
@@ -97,7 +100,8 @@ impl Resolver<'_> {
 
     /// Reports each lookup that a block made later would have changed.
     pub fn check_assumptions(&mut self) {
-        for Assumption { scope, id, kind, seen, asker } in std::mem::take(&mut self.machine.memo.scope.assumptions) {
+        let assumptions = std::mem::take(&mut self.machine.memo.scope.assumptions);
+        for Assumption { scope, id, kind, seen, asker, .. } in assumptions.into_iter().filter(|it| !it.is_withdrawn) {
             let lookup = self.lookup(asker, id);
             let env = self.machine.graph[asker].env;
             let blocks = match scope {
@@ -351,8 +355,13 @@ impl Resolver<'_> {
         let mut found =
             self.blocks_with_id(Space::Scope(parent), parent, &self.lookup(asker, id), kind, Reach::Written)?;
         if found.is_empty() && self.machine.graph[parent].stage != Stage::Sealed {
-            found =
-                self.children(parent, kind.map_or(Want::Blocks, |kind| Want::Fragment(kind, Some(id), false)), None)?;
+            let all =
+                self.children(parent, kind.map_or(Want::Blocks, |kind| Want::Fragment(kind, Some(id), false)), None);
+            let memo = &mut self.machine.memo.scope;
+            if let (Err(Stop::Wait), Some(&position)) = (&all, memo.assumed.get(&(parent, id, kind, asker))) {
+                memo.assumptions[position].is_withdrawn = true;
+            }
+            found = all?;
             found.retain(|&block| self.machine.graph[block].id == Some(id));
             self.assume(parent, &self.lookup(asker, id), kind, &found);
         }

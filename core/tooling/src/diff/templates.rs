@@ -52,7 +52,15 @@ impl Differ<'_, '_> {
             return self.twin_item(side, declaration).map(|_| None);
         }
         let original = self.twin_item(side, original)?;
-        Ok(self.copies(1 - side).by_place.get(&(original, twin)).copied())
+        let known = self.copies(1 - side).by_place.get(&(original, twin)).copied();
+        let other = &mut *self.sides[1 - side].machine;
+        let Some(block) = twin.filter(|_| known.is_none() && other.declaration(original).query.is_some()) else {
+            return Ok(known);
+        };
+        let Some(test) = other.expander().test_of(original, block) else { return Ok(None) };
+        let before = other.expander_ref().block_before_query(test);
+        self.twins.copies[1 - side].iter_mut().for_each(|copies| copies.queries.extend(before.map(|it| (it, test))));
+        Ok(Some(test))
     }
 
     pub(super) fn twin_copy(&mut self, side: usize, copy: NodeId) -> Result<NodeId, Obstacle> {

@@ -1,6 +1,6 @@
 //! Compiles lists and maps that have `for`, `if` or `...` in them.
 
-use super::Compiler;
+use super::{Compiler, Gate};
 use crate::base::diagnostic::Problem;
 use crate::base::limits::loops_too_deep;
 use crate::base::source::Span;
@@ -157,23 +157,41 @@ impl Compiler<'_, '_> {
         site.is_some()
     }
 
-    /// `[for item, index in item { if condition { index } }]`. Tells whether it is a search.
-    pub(super) fn positions_that_pass(&mut self, each: &For, condition: ExprId) -> bool {
+    /// `[for item, index in item { gates… { index } }]`. Tells whether it is a search.
+    pub(super) fn positions_that_pass(&mut self, each: &For, gates: &[Gate]) -> bool {
         let span = self.tree[each.list].span;
         self.emit(Op::Build(Build::Begin), span);
         self.bind(UNNAMED);
         self.emit(Op::Name(each.item.sym), span);
         self.emit(Op::Build(Build::LoopList), span);
         let is_search = self.turns(each.item, each.index, each.list, &|compiler| {
-            let index = compiler.locals.len() as u32 - 1;
-            compiler.choice(&mut [condition].into_iter(), true, &|compiler, position| {
-                if position == 0 {
-                    compiler.emit(Op::Local(index), span);
-                }
-            });
+            compiler.local_behind(gates, compiler.locals.len() as u32 - 1);
         });
         self.emit(Op::Build(Build::End(Collection::List)), span);
         is_search
+    }
+
+    /// Leaves a local on the stack if all the gates are passed.
+    fn local_behind(&mut self, gates: &[Gate], local: u32) {
+        let span = Span::default();
+        match gates {
+            [] => drop(self.emit(Op::Local(local), span)),
+            [Gate { name: None, expr }, rest @ ..] => {
+                self.choice(&mut [*expr].into_iter(), true, &|compiler, position| {
+                    if position == 0 {
+                        compiler.local_behind(rest, local);
+                    }
+                })
+            }
+            [Gate { name: Some(name), expr }, rest @ ..] => {
+                self.expr(*expr);
+                self.emit(Op::Bind, span);
+                self.bind(*name);
+                self.local_behind(rest, local);
+                self.emit(Op::Unbind(1), span);
+                self.unbind(1);
+            }
+        }
     }
 
     #[inline(never)]

@@ -9,11 +9,18 @@ use super::Compiler;
 use super::invariants::Input;
 use super::shortcuts::MOST_EXPRESSIONS;
 use crate::base::source::Span;
+use crate::base::text::Sym;
 use crate::engine::eval::Evaluator;
 use crate::engine::eval::bytecode::{Chunk, Op, Relation, Test, Watch};
 use crate::engine::eval::shortcuts::Site;
 use crate::engine::graph::EnvId;
 use crate::syntax::{ExprId, For};
+
+/// A `let` or, without a name, a condition that leads to the body of a join.
+pub struct Gate {
+    pub name: Option<Sym>,
+    pub expr: ExprId,
+}
 
 /// A loop whose body is being compiled.
 pub(super) struct OpenLoop {
@@ -25,11 +32,17 @@ pub(super) struct OpenLoop {
 }
 
 impl Evaluator<'_> {
-    /// Has a part node of `condition` give the positions of the elements that pass it, where the variable of the loop
-    /// holds the whole list. Tells whether an index can help with that.
-    pub(in crate::engine) fn compile_join(&mut self, each: &For, condition: ExprId, env: EnvId) -> bool {
+    /// Has a part node of `condition` give the positions of the elements that pass the `gates`, where the variable of
+    /// the loop holds the whole list. Tells whether an index can help with that.
+    pub(in crate::engine) fn compile_join(
+        &mut self,
+        each: &For,
+        gates: &[Gate],
+        condition: ExprId,
+        env: EnvId,
+    ) -> bool {
         let mut compiler = Compiler::new(&mut self.machine, env);
-        let (start, is_search) = (compiler.here(), compiler.positions_that_pass(each, condition));
+        let (start, is_search) = (compiler.here(), compiler.positions_that_pass(each, gates));
         let (end, code) = (compiler.emit(Op::Return, Span::default()) + 1, &mut self.machine.code);
         code.chunks.push(Chunk { start, end, ..Chunk::default() });
         code.of_expr.insert(condition, code.chunks.len() as u32);

@@ -34,7 +34,7 @@ impl Evaluator<'_> {
         self.machine.stacks.values.truncate(height);
     }
 
-    /// That of a loop variable or parameter, or of a path through the maps in one.
+    /// That of a loop variable or parameter, or of a field in one that takes only a look.
     #[inline]
     fn ready_value(&mut self, asker: NodeId, expr: ExprId) -> Option<HeapValue> {
         let tree = self.machine.tree;
@@ -52,6 +52,10 @@ impl Evaluator<'_> {
         }
         tree[path].iter().try_fold(self.machine.graph[variable].value, |value, suffix| match (value, suffix.kind) {
             (HeapValue::Map(map), SuffixKind::Field(field)) => self.machine.heap.get(map, field.sym),
+            // With secrets, the read would count for whichever task is running.
+            (HeapValue::Block(block), SuffixKind::Field(field)) if self.machine.memo.reads.is_none() => {
+                self.machine.resolver().ready_field(block, field.sym)
+            }
             _ => None,
         })
     }

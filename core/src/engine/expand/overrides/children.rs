@@ -1,6 +1,9 @@
 //! What becomes of a block's declaration under amendments: it stays, it is removed, or it amends a sibling.
 
+use smallvec::smallvec;
+
 use super::finding::{Removal, Sought};
+use super::siblings::{Child, Siblings};
 use crate::base::diagnostic::{Code, Problem};
 use crate::base::few::Few;
 use crate::base::text::Sym;
@@ -11,20 +14,13 @@ use crate::engine::{Batch, MayWait};
 use crate::load::Uses;
 use crate::syntax::ItemId;
 
-/// The declarations of one child, while the layers are applied to its parent.
-#[derive(Clone, Debug)]
-struct Child {
-    id: Option<Sym>,
-    declarations: Vec<NodeId>,
-    /// The fragment that added it, and the declaration that last amended it.
-    part: u32,
-    amended_by: Option<NodeId>,
-}
+/// The steps that each declaration, removal and layer counts as.
+const DECISION_STEPS: usize = 24;
 
 /// How far the layers have been applied to the children of one kind.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Decided {
-    children: Vec<Child>,
+    children: Siblings,
     /// How many of the scope's fragments have been, if it has started.
     parts: Option<usize>,
     /// The headers that were being evaluated meanwhile, whose overrides may be missing.
@@ -124,18 +120,17 @@ impl Expander<'_> {
         removals.retain(|removal| removal.selector.names_kind(kind));
         let layers =
             self.machine.graph[scope].fragments().iter().map(|fragment| 1 + fragment.patches.len()).sum::<usize>();
-        self.machine.spend(declared.len().saturating_mul(8 + declared.len() / 16 + removals.len() + layers))?;
+        self.machine.spend((declared.len() + removals.len() + layers).saturating_mul(DECISION_STEPS))?;
 
         // From here on nothing waits.
         let memo = &mut self.machine.memo.expand.overrides;
         let Decided { mut children, parts, .. } = memo.loops.undecided.remove(&(scope, kind)).unwrap_or_default();
         declared.retain(|&(node, _)| !self.machine.graph[node].is_overridden);
         if parts.is_none() {
-            for &(node, id) in declared
-                .iter()
-                .filter(|&&(node, _)| !self.machine.graph.is_in_override(self.machine.graph.env_of(node)))
-            {
-                self.add_child(&mut children, node, id);
+            for &(node, id) in &declared {
+                if !self.machine.graph.is_in_override(self.machine.graph.env_of(node)) {
+                    self.add_child(&mut children, node, id);
+                }
             }
             for &removal in &removals {
                 if self.machine.graph.env_of(removal.node).is_top_level() {
@@ -144,21 +139,30 @@ impl Expander<'_> {
             }
         }
         let first = self.machine.graph[scope].own_fragments().len().max(parts.unwrap_or(0));
-        for part in self.machine.graph[scope].parts_in_order().into_iter().filter(|&part| part as usize >= first) {
-            let is_in_layer = |expander: &Self, node: NodeId| expander.machine.graph.env_of(node).part == part;
-            for &removal in &removals {
-                if is_in_layer(self, removal.node) {
-                    self.remove_children(&mut children, removal.selector, Some(removal));
-                }
+        // For each fragment: the positions of its removals, of its attributes in place of the kind, and of its children.
+        let mut by_part = vec![<[Few<u32>; 3]>::default(); self.machine.graph[scope].fragments().len()];
+        let mut note = |sort: usize, nodes: &mut dyn Iterator<Item = NodeId>| {
+            for (node, position) in nodes.zip(0..) {
+                by_part
+                    .get_mut(self.machine.graph.env_of(node).part as usize)
+                    .into_iter()
+                    .for_each(|own| own[sort].push(position));
             }
-            if replacing.iter().any(|&attribute| is_in_layer(self, attribute)) {
+        };
+        note(0, &mut removals.iter().map(|removal| removal.node));
+        note(1, &mut replacing.iter().copied());
+        note(2, &mut declared.iter().map(|&(node, _)| node));
+        for part in self.machine.graph[scope].parts_in_order().into_iter().filter(|&part| part as usize >= first) {
+            let [own_removals, own_attributes, own_children] = &by_part[part as usize];
+            for removal in own_removals.iter().map(|&position| removals[position as usize]) {
+                self.remove_children(&mut children, removal.selector, Some(removal));
+            }
+            if !own_attributes.is_empty() {
                 self.remove_children(&mut children, Selector { name: kind, which: Which::All }, None);
             }
             self.patch_earlier_children(&mut children, scope, part, kind);
-            for &(node, id) in &declared {
-                if is_in_layer(self, node) {
-                    self.amend_or_add(&mut children, node, id);
-                }
+            for (node, id) in own_children.iter().map(|&position| declared[position as usize]) {
+                self.amend_or_add(&mut children, node, id);
             }
         }
         let (headers, parts) =
@@ -171,26 +175,36 @@ impl Expander<'_> {
         Ok(())
     }
 
-    fn add_child(&self, children: &mut Vec<Child>, node: NodeId, id: Option<Sym>) {
+    fn add_child(&mut self, children: &mut Siblings, node: NodeId, id: Option<Sym>) {
         let is_partial = |node: NodeId| self.machine.declaration(node).partial;
-        let merges = |child: &&mut Child| {
-            child.id == id && (id.is_some() || (is_partial(node) && is_partial(child.declarations[0])))
-        };
-        match children.iter_mut().find(merges) {
-            Some(child) => child.declarations.push(node),
-            None => children.push(Child {
-                id,
-                declarations: vec![node],
-                part: self.machine.graph.env_of(node).part,
-                amended_by: None,
-            }),
+        let namesakes = if id.is_some() || is_partial(node) { children.with_id(id) } else { &[] };
+        let merges = |&position: &usize| id.is_some() || is_partial(children.all[position].declarations[0]);
+        let found = namesakes.iter().copied().find(merges);
+        self.machine.budget.charge(namesakes.len());
+        match found {
+            Some(position) => children.all[position].declarations.push(node),
+            None => {
+                let part = self.machine.graph.env_of(node).part;
+                children.add(Child { id, declarations: smallvec![node], part, amended_by: None })
+            }
         }
     }
 
-    fn remove_children(&mut self, children: &mut Vec<Child>, selector: Selector, removal: Option<Removal>) {
+    /// The positions of the children that a selector picks. There are none once a limit has been reached.
+    fn pick(&mut self, children: &Siblings, selector: Selector) -> Few<usize> {
+        if self.machine.budget.is_exhausted {
+            return Few::new();
+        }
+        let (picked, looked_at) = children.picked_by(selector);
+        let _ = self.machine.spend(looked_at * 8);
+        picked
+    }
+
+    fn remove_children(&mut self, children: &mut Siblings, selector: Selector, removal: Option<Removal>) {
         let at_top_level = removal.filter(|removal| self.machine.graph.env_of(removal.node).is_top_level());
-        for (child, _) in children.iter_mut().zip(0..).filter(|(child, position)| selector.picks(child.id, *position)) {
-            child.declarations.retain(|&node| {
+        let picked = self.pick(children, selector);
+        for &position in &picked {
+            children.all[position].declarations.retain(|&mut node| {
                 let is_reached = at_top_level.is_none_or(|removal| self.reaches(removal.node, node));
                 if is_reached {
                     self.remove_declaration(removal, node);
@@ -200,18 +214,18 @@ impl Expander<'_> {
                 !is_reached
             });
         }
-        children.retain(|child| !child.declarations.is_empty());
+        if !picked.is_empty() {
+            children.forget_removed(selector);
+        }
     }
 
     /// The `remove` and `update` of a macro on an override reach the children that were there before it.
-    fn patch_earlier_children(&mut self, children: &mut Vec<Child>, scope: BlockId, part: u32, kind: Sym) {
+    fn patch_earlier_children(&mut self, children: &mut Siblings, scope: BlockId, part: u32, kind: Sym) {
         for patch in self.machine.graph[scope].fragments()[part as usize].patches.clone() {
             match patch {
                 Patch::Remove(selector) if selector.names_kind(kind) => self.remove_children(children, selector, None),
                 Patch::Update(selector, script) if selector.names_kind(kind) => {
-                    for (child, _) in
-                        children.iter().zip(0..).filter(|(child, position)| selector.picks(child.id, *position))
-                    {
+                    for child in self.pick(children, selector).into_iter().map(|position| &children.all[position]) {
                         self.machine
                             .graph
                             .updates
@@ -225,10 +239,14 @@ impl Expander<'_> {
         }
     }
 
-    fn amend_or_add(&mut self, children: &mut Vec<Child>, node: NodeId, id: Option<Sym>) {
+    fn amend_or_add(&mut self, children: &mut Siblings, node: NodeId, id: Option<Sym>) {
         let part = self.machine.graph.env_of(node).part;
-        let mut earlier = children.iter_mut().filter(|child| child.id == id && child.part != part);
-        let (Some(child), second) = (earlier.next(), earlier.next()) else { return self.add_child(children, node, id) };
+        // Those that this fragment has added are the last.
+        let earlier =
+            |place: usize| children.with_id(id).get(place).copied().filter(|&at| children.all[at].part != part);
+        let (Some(first), second) = (earlier(0), earlier(1)) else { return self.add_child(children, node, id) };
+        let second = second.map(|position| children.all[position].declarations[0]);
+        let child = &mut children.all[first];
         let (kind, span) = (&self.machine.heap[self.machine.declaration(node).kind.sym], self.machine.name_span(node));
         let problem = match (second, child.amended_by.filter(|&other| self.machine.graph.env_of(other).part == part)) {
             (Some(second), _) => Problem::new(
@@ -237,7 +255,7 @@ impl Expander<'_> {
                 format!("there are several `{kind}` blocks without an ID that this could amend"),
             )
             .related(self.machine.name_span(child.declarations[0]), "one of them")
-            .related(self.machine.name_span(second.declarations[0]), "another")
+            .related(self.machine.name_span(second), "another")
             .help(format!(
                 "give them IDs; give this one a new ID to add it; or write `remove [{kind}]` to replace them"
             )),

@@ -11,6 +11,8 @@ pub(super) mod layers;
 mod loops;
 mod order;
 mod queries;
+mod query_index;
+mod siblings;
 
 use crate::base::few::Few;
 use crate::engine::graph::AppliesAs;
@@ -47,6 +49,10 @@ pub(super) struct OverrideMemo {
     /// For a name in a block of many layers, and whether it is an input: the attribute that counts before each.
     earlier: HashMap<(BlockId, Sym, bool), Vec<Option<NodeId>>>,
     loops: loops::PassedLoops,
+    query_index: query_index::QueryIndex,
+    /// See [`Expander::any_override_may_give`].
+    written: HashMap<Option<Sym>, std::sync::Arc<[ItemId]>>,
+    may_be_given: HashMap<(Option<Sym>, Want), bool>,
     /// The files that a file imports, directly or not.
     imports: HashMap<FileId, HashSet<FileId>>,
 }
@@ -91,6 +97,9 @@ impl Expander<'_> {
         }
         let is_copy = found.base().is_some_and(|base| base.before.is_some());
         let takes_overrides = found.parent != BlockId::NONE && found.presence != Presence::InMap && !is_copy;
+        if found.is_aside() && self.machine.program.features.has_query_overrides {
+            self.note_lookup_in_copy(block, want);
+        }
         if takes_overrides {
             self.attach_overrides(block, want)?;
         }
@@ -164,6 +173,28 @@ impl Expander<'_> {
         graph[parent].stage == Stage::Sealed
             && memo.loops.is_empty()
             && (graph.updates.is_empty() || all.iter().all(|node| !graph.updates.contains_key(node)))
+    }
+
+    /// Whether, by its text, any override that may find this kind could give what is wanted. Without a kind, that is
+    /// any `@override query(…)`.
+    pub(in crate::engine) fn any_override_may_give(&mut self, kind: Option<Sym>, want: Want) -> bool {
+        if let Some(&known) = self.machine.memo.expand.overrides.may_be_given.get(&(kind, want)) {
+            return known;
+        }
+        let (tree, heap) = (self.machine.tree, &self.machine.heap);
+        let fits = |&item: &ItemId| {
+            let ItemKind::Block(block) = tree[item].kind else { return false };
+            let (own, is_query) = (tree[block].kind.sym, tree[block].query.is_some());
+            tree.has_decorator(tree[item].decorators, BuiltInDecorator::Override)
+                && kind.map_or(is_query, |kind| own == kind || &heap[own] == "*")
+        };
+        let items = self.machine.memo.expand.overrides.written.entry(kind).or_insert_with(|| {
+            self.machine.budget.charge(tree.items.len());
+            (0..tree.items.len() as u32).map(ItemId).filter(fits).collect()
+        });
+        let may_give = items.clone().iter().any(|&item| self.override_may_give(item, want));
+        self.machine.budget.other_bytes += 32;
+        *self.machine.memo.expand.overrides.may_be_given.entry((kind, want)).or_insert(may_give)
     }
 
     /// Adds a fragment with a layer to an open block.

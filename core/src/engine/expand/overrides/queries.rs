@@ -9,7 +9,7 @@ use super::layers;
 use crate::base::few::Few;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::expand::{Expander, Want};
-use crate::engine::graph::{AppliesAs, Base, Block, Fragment, Presence, Progress};
+use crate::engine::graph::{AppliesAs, Base, Block, Fragment, Presence, Progress, Stage};
 use crate::engine::{Batch, MayWait};
 use crate::load::Uses;
 
@@ -30,21 +30,17 @@ impl Expander<'_> {
         let before = before.into_iter().chain(of_copy.as_deref()).min();
         let mut batch = Batch::default();
         for depth in 1..path.len() {
-            let sought = Sought::Queries { kind, want };
-            batch.take(self.find_amendments(path[depth], sought))?;
-            let known = self.machine.memo.expand.overrides.scopes.get(&path[depth]);
-            for query in known.map_or(Few::new(), |known| Few::<NodeId>::from_slice(&known.queries)) {
-                self.machine.spend(8)?;
-                if self.may_hold(self.machine.graph[query].item(), sought) {
-                    batch.take(self.attach_if_found(query, &path[..depth], before))?;
-                }
+            let (scope, below) = (path[depth], &path[..depth]);
+            batch.take(self.find_amendments(scope, Sought::Queries { kind, want }))?;
+            for query in batch.take(self.queries_to_try(scope, below, want, before))?.unwrap_or_default() {
+                batch.take(self.attach_if_found(query, below, before))?;
             }
         }
         batch.ready()
     }
 
     /// `path` has the block, and then those around it below the scope of the query.
-    fn attach_if_found(&mut self, query: NodeId, path: &[BlockId], before: Option<&[u32]>) -> MayWait<()> {
+    pub(super) fn attach_if_found(&mut self, query: NodeId, path: &[BlockId], before: Option<&[u32]>) -> MayWait<()> {
         let (block, known) = (path[0], self.machine.memo.expand.copies.get(&(query, path[0])).copied());
         if known.is_some_and(|copy| self.machine.graph[copy].is_overridden) {
             return Ok(());
@@ -71,7 +67,7 @@ impl Expander<'_> {
         Ok(())
     }
 
-    fn selects(&mut self, query: NodeId, path: &[BlockId]) -> MayWait<bool> {
+    pub(super) fn selects(&mut self, query: NodeId, path: &[BlockId]) -> MayWait<bool> {
         let Some(written) = self.machine.tree.query_of(self.machine.declaration(query)) else { return Ok(false) };
         // For each number of blocks from the outermost on, whether the segments so far can end there.
         let mut ends: Few<bool, 16> = (0..=path.len()).map(|taken| taken == 0).collect();
@@ -109,6 +105,21 @@ impl Expander<'_> {
         found.extra_mut().named_schemas = named;
         found.extra_mut().base = Some(Box::new(Base { block, seen: 0, before: Some(layer) }));
         self.machine.memo.expand.before_queries.insert(query, copy);
+    }
+
+    /// The [`Role::Copy`] by which a query has tested a sealed block. If an index has left that test out, it is made
+    /// now, so that a tool can ask why the block is not found.
+    pub fn test_of(&mut self, query: NodeId, block: BlockId) -> Option<NodeId> {
+        let (graph, sought) =
+            (&self.machine.graph, Sought::Queries { kind: self.machine.graph[block].kind, want: Want::Everything });
+        let (item, env) = (graph[query].item(), graph[query].env);
+        let path: Few<BlockId, 8> = graph.upward(block).take_while(|&outer| outer != graph[env].scope).collect();
+        let is_below = path.last().is_some_and(|&outermost| graph[outermost].parent == graph[env].scope);
+        if is_below && graph[block].stage == Stage::Sealed && self.indexes_queries() && self.may_hold(item, sought) {
+            let span = self.machine.name_span(query);
+            self.machine.complete(span, env, |machine| machine.expander().attach_if_found(query, &path, None));
+        }
+        self.machine.memo.expand.copies.get(&(query, block)).copied()
     }
 
     /// The queries that have been found in a scope.
