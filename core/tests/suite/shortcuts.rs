@@ -71,6 +71,7 @@ const SEARCHES: &[&str] = &[
     "sort(keys_of_rows)[i]",
     "json_decode(text)[i]",
     "query(row | .k == WANTED | .n)",
+    "query(row | .k != WANTED | .n > i % 3 | .n == i + 3 | .n)",
     "[len(query(row | .k != \"k3\")), len(query(row | .k != \"k3\")), len(query(row | .inner.k == [WANTED]))]",
     "join(rows.map(r => r.k), \",\")",
     "filter(rows, r => r.n > 4 && r.k == WANTED).map(r => r.n)",
@@ -237,6 +238,10 @@ const JOINS: &[&str] = &[
     "for r in rows { let odd = limit % 2, let limit = r.n\nif odd == 0 { if TEST { link { n = r.n } } } }",
     "for r in rows { let odd = limit % 2\nif r.n > 0 { let limit = r.n\nif odd == 0 && (TEST) { link { n = r.n } } } }",
     "for r in rows { let n = r.twice(), let twice = it => it.n\nif n > 0 && (TEST) { link { n = n } } }\nlet twice = it => 0",
+    "for r in rows { if TEST { link { n = r.n } }\nif r.n == i + 1 { link { m = r.n } } }",
+    "for r in rows { if r.n == i { link { m = r.n } } else if TEST { if r.n != 9 { link { n = r.n } } } }",
+    "for r in rows { if r.n == i { let limit = 0\nlink { m = r.n } }\nif limit == 3 && (TEST) { link { n = r.n } } }",
+    "for r in rows { if r.n != i { let limit = 0 }\nif r.n > 1 { if limit == 0 && (TEST) { link { n = r.n } } } }",
     "for r in rows { let n: float = r.n\nif type_of(n) == \"float\" && (TEST) { link { n = n } } }",
 ];
 
@@ -322,6 +327,14 @@ const QUERIES: &[&str] = &[
     "zone#z1-${Q}.use | .v == 0",
     "use#u3 | .k == Q",
     "use | .k == u1.v + Q",
+    "use | .v != u1.k | .k == Q",
+    "use | .v < Q | .k == 2",
+    "use | .v == Q / 33 | .k == Q",
+    "use | !has(.none) | .k == Q * 1.0",
+    "use | @hidden | .k == Q",
+    "use | .none == 1 / (Q - 9)",
+    "zone#z0-0.use#u${Q}",
+    "..use#u${Q}.box | .k == 1 / (Q - 9)",
 ];
 
 const QUERY_BODIES: &[&str] = &["w = Q", "v = v + 1", "k = k + 1", "box { k = 7 }", "remove [k]", "let own = Q + 1"];
@@ -340,7 +353,7 @@ const OTHER_LAYERS: &[&str] = &[
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 700, failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 1000, failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
     #[test]
     fn many_query_overrides_give_the_same(
@@ -552,6 +565,10 @@ fn each_shortcut_is_taken() {
         each("for r in rows { let own = r.name\nif r.team != \"t0\" { if own == \"s${i}\" { v = r.team } } }"),
         each("v = query(group.db#d${i} | .on)") + &blocks,
         each("v = query(..db#d${i} | .on)") + &blocks,
+        each("v = query(group | .name != no | .name == \"s${i}\" | .name)") + &blocks + "let no = \"s1\"",
+        each("for r in rows { if r.name == \"s${i}\" { v = 1 } else if r.team == \"x${i}\" { w { n = 1 } } }"),
+        "for i in range(0, 700) { use u${i} { k = i, e = 1 }\n@override\nquery(use | .e == i % 2 | .k == i) { v = i } }"
+            .to_owned(),
         "for i in range(0, 700) { use u${i} { k = i }\n@override\nquery(use | .k == i) { v = i } }".to_owned(),
         "for i in range(0, 700) { use u${i} { k = i }\n@override\nquery(use#u${i}) { v = i } }".to_owned(),
         (0..700).map(|n| format!("use u{n} {{ k = {n} }}\n@override\nquery(use | .k == {n}) {{ v = 1 }}\n")).collect(),

@@ -93,7 +93,7 @@ impl Evaluator<'_> {
     }
 
     /// A hash that equal values share.
-    pub(in crate::engine) fn hash(&mut self, value: HeapValue) -> MayWait<u64> {
+    pub(super) fn hash(&mut self, value: HeapValue) -> MayWait<u64> {
         self.hash_at(value, 0)
     }
 

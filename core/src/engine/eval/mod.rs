@@ -27,7 +27,7 @@ use ref_cast::RefCast;
 
 pub(super) use bytecode::{Build, Op, Sought};
 pub use bytecode::{Bytecode, Mention, OwnName};
-pub(super) use compile::{Gate, Inlined, Line, Origin, Source};
+pub(super) use compile::{Gate, Inlined, Line, Origin, Source, Trial};
 pub use compile::{Inquiry, Piece, Probe, Probes, Routine, RoutineBody};
 pub(super) use print::push_wcl;
 pub use regexes::parse_pattern;

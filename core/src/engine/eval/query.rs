@@ -5,13 +5,13 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Evaluator, Inquiry, LARGE};
+use super::{Evaluator, Inquiry, LARGE, push_wcl};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, NodeId, ShapeId};
 use crate::engine::expand::{Class, Want};
 use crate::engine::graph::{Env, Graph, Role};
 use crate::engine::{Batch, MayWait, Stop};
-use crate::syntax::{Operator, QueryId, QueryStep, Segment, Subject, Test};
+use crate::syntax::{ExprId, Operator, QueryId, QueryStep, Segment, Subject, Test};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Column {
@@ -31,7 +31,7 @@ enum Stage {
     /// A value for each input; [`HeapValue::Error`] where there is none.
     Column(Column),
     Values(Column),
-    /// With a literal, as WCL text.
+    /// With its operand as WCL text.
     Compare(Column, Operator, String),
     /// The inputs that have the same value as the one at this position.
     Group(Column, usize),
@@ -41,9 +41,13 @@ enum Stage {
 #[derive(Clone, Debug, Default)]
 pub struct QueryCache {
     stages: HashMap<(List, Stage), (List, NodeId)>,
+    /// The computed operands of the comparisons among those, as WCL text.
+    operands: HashMap<(List, Column, Operator), Vec<String>>,
     /// For each top level, the list of it alone.
     roots: HashMap<BlockId, List>,
 }
+
+const MOST_OPERANDS: usize = 4;
 
 /// A stage's input.
 #[derive(Clone, Copy)]
@@ -276,12 +280,8 @@ impl Evaluator<'_> {
                 {
                     return Ok(group);
                 }
-                let literal = self
-                    .machine
-                    .literal(written)
-                    .filter(|_| input.list.len > 8 && self.machine.settings.takes_shortcuts)
-                    .map(|_| self.machine.sources.text(self.machine.tree[written].span).to_owned());
-                self.stage(input, literal.map(|text| Stage::Compare(column, operator, text)), &|eval| {
+                let stage = self.stage_to_keep(input, column, operator, written, operand);
+                self.stage(input, stage, &|eval| {
                     let mut kept = Vec::new();
                     for (position, cell) in eval.column(input, column, asker)?.range().enumerate() {
                         let value = eval.machine.heap.cells[cell];
@@ -311,6 +311,42 @@ impl Evaluator<'_> {
                 })
             }
         }
+    }
+
+    /// The stage of a comparison, if its result is worth keeping. A computed operand may differ in every query, so only
+    /// the first few are.
+    fn stage_to_keep(
+        &mut self,
+        input: Rows,
+        column: Column,
+        operator: Operator,
+        written: ExprId,
+        operand: HeapValue,
+    ) -> Option<Stage> {
+        (input.is_stable && input.list.len > 8 && self.machine.settings.takes_shortcuts).then_some(())?;
+        if self.machine.literal(written).is_some() {
+            return Some(Stage::Compare(
+                column,
+                operator,
+                self.machine.sources.text(self.machine.tree[written].span).to_owned(),
+            ));
+        }
+        let is_short = match operand {
+            HeapValue::Str(text) => text.len <= 64,
+            other => {
+                matches!(other, HeapValue::Int(_) | HeapValue::Float(_) | HeapValue::Bool(_) | HeapValue::Symbol(_))
+            }
+        };
+        // Whoever used the result would get the secrets of this operand.
+        (is_short && self.machine.memo.reads.is_none()).then_some(())?;
+        let mut text = String::new();
+        push_wcl(&self.machine.heap, operand, &mut text, usize::MAX);
+        let kept = self.machine.memo.eval.queries.operands.entry((input.list, column, operator)).or_default();
+        if !kept.contains(&text) {
+            (kept.len() < MOST_OPERANDS).then(|| kept.push(text.clone()))?;
+            self.machine.budget.other_bytes += 128;
+        }
+        Some(Stage::Compare(column, operator, text))
     }
 
     /// The inputs whose value equals `wanted`, if an index can tell.

@@ -1,17 +1,17 @@
-//! A loop whose body is one `if` on a key, as in a join, perhaps behind `let`s and then other `if`s. A *trial* runs those
-//! over the list as a search, which tells the turns that can make anything. It reports nothing: if it meets a fault or
-//! a slip, all turns are taken.
+//! A loop whose body is only `let`s and then `if`s on a key, as in a join. A *trial* runs those over the list as a
+//! search, which tells the turns that can make anything. It reports nothing: if it meets a fault or a slip, all turns
+//! are taken.
 
 use foldhash::HashMap;
 
 use super::{Class, Expander, Want};
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, List, NodeId};
-use crate::engine::eval::{Gate, LARGE};
+use crate::engine::eval::{Gate, LARGE, Trial};
 use crate::engine::graph::{Env, EnvId, Progress};
 use crate::engine::{MayWait, Stop};
 use crate::load::Uses;
-use crate::syntax::{Expr, ExprId, ExprKind, For, Item, ItemId, ItemKind, LetForm, Seq, SuffixKind};
+use crate::syntax::{Expr, ExprId, ExprKind, For, ItemId, ItemKind, LetForm, Seq, SuffixKind};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Joins {
@@ -21,8 +21,8 @@ pub(super) struct Joins {
     trials: HashMap<NodeId, NodeId>,
 }
 
-/// About so many `let`s and conditions may lead to the body of a join.
-const MOST_GATES: usize = 16;
+/// A trial has at most so many `let`s, and so many conditions.
+const MOST_ITEMS: usize = 16;
 
 impl Expander<'_> {
     /// The positions of the elements that need a turn, if those are known. The first always has one.
@@ -63,10 +63,13 @@ impl Expander<'_> {
             Err(Stop::Wait) => return Err(Stop::Wait),
             _ => return Ok(None),
         };
-        // Those turns are about to be counted again.
-        self.machine.budget.forget_iterations(passed.len);
         let later = |value: &HeapValue| if let &HeapValue::Int(at @ 1..) = value { Some(at as u32) } else { None };
-        Ok(Some([0].into_iter().chain(self.machine.heap[passed].iter().filter_map(later)).collect()))
+        let mut turns: Vec<u32> = [0].into_iter().chain(self.machine.heap[passed].iter().filter_map(later)).collect();
+        turns.dedup();
+        let has_first = matches!(self.machine.heap[passed].first(), Some(HeapValue::Int(0)));
+        // Those that have passed are about to be counted again.
+        self.machine.budget.forget_iterations(turns.len() as u32 - u32::from(!has_first));
+        Ok(Some(turns))
     }
 
     /// The environment of a loop for the element at `turn`. If a join has left it out, it is made now, so that a tool
@@ -101,50 +104,69 @@ impl Expander<'_> {
 
     fn condition_of_join(&mut self, node: NodeId, each: &For) -> Option<ExprId> {
         let (item, env) = (self.machine.graph[node].item(), self.machine.graph[node].env);
-        let (mut gates, mut items) = (Vec::new(), each.body.items);
-        while let Some(inner) =
-            (gates.len() < MOST_GATES).then(|| self.add_gates(items, item, each, &mut gates)).flatten()
-        {
-            items = inner;
-        }
-        let first = gates.iter().find(|gate| gate.name.is_none())?.expr;
+        let items = Some(each.body.items).filter(|items| items.len() <= MOST_ITEMS)?.ids().collect::<Vec<_>>();
+        let is_let = |&&inner: &&ItemId| matches!(self.machine.tree[inner].kind, ItemKind::Let { .. });
+        let (bindings, choices) = items.split_at(items.iter().take_while(is_let).count());
+        let (lets, mut room) = (self.lets_of_join(item, each, bindings, choices)?, MOST_ITEMS);
+        let gates = self.gates_of(item, choices, &[], &mut room)?;
+        let first = gates[0].branches[0].0;
         let is_free = self.summary(item).amendments.is_empty();
-        (is_free && self.machine.evaluator().compile_join(each, &gates, first, env)).then_some(first)
+        (is_free && self.machine.evaluator().compile_join(each, &Trial { lets, gates }, first, env)).then_some(first)
     }
 
-    /// Adds the gates of a body in the loop `item`, if that is some `let`s and then one `if`. It gives the body of that.
-    fn add_gates(&mut self, body: Seq<Item>, item: ItemId, each: &For, gates: &mut Vec<Gate>) -> Option<Seq<Item>> {
-        let (tree, last) = (self.machine.tree, body.ids().last().filter(|_| body.len() <= MOST_GATES)?);
-        let ItemKind::If(choice) = &tree[last].kind else { return None };
-        let (&[(condition, inner)], None) = (&choice.branches[..], &choice.otherwise) else { return None };
-        // The lints need a node of each `let`, and only those of the first turn itself are sure to have one.
-        (gates.is_empty() || body.len() == 1).then_some(())?;
-        let mut own = Vec::new();
-        for binding in &tree[body][..body.len() - 1] {
-            let ItemKind::Let { name, value, form: LetForm::Plain } = binding.kind else { return None };
-            let is_taken = [Some(each.item), each.index].into_iter().flatten().any(|variable| variable.sym == name.sym)
-                || own.iter().any(|gate: &Gate| gate.name == Some(name.sym))
-                || self.item_may_give(last, Want::Named(Class::Let, name.sym), false);
-            let is_as_written = binding.decorators.is_empty()
+    /// The names and values of the lets that start the body of the loop `item`, if locals can stand for them.
+    fn lets_of_join(
+        &mut self,
+        item: ItemId,
+        each: &For,
+        bindings: &[ItemId],
+        choices: &[ItemId],
+    ) -> Option<Vec<(Sym, ExprId)>> {
+        let (tree, mut lets) = (self.machine.tree, Vec::<(Sym, ExprId)>::new());
+        // From the last on, since a `let` also sees those after it, which a local does not.
+        for &binding in bindings.iter().rev() {
+            let ItemKind::Let { name, value, form: LetForm::Plain } = tree[binding].kind else { return None };
+            let variables = [Some(each.item), each.index].into_iter().flatten().map(|variable| variable.sym);
+            let is_taken = variables.chain(lets.iter().map(|later| later.0)).any(|other| other == name.sym)
+                || self.may_bind(choices, name.sym);
+            let is_as_written = tree[binding].decorators.is_empty()
                 && !self.machine.program.uses(name.sym).any(Uses::TYPED | Uses::OVERRIDDEN)
                 && self.machine.graph.variable(name.sym).is_none();
-            (is_as_written && !is_taken).then_some(())?;
-            own.push(Gate { name: Some(name.sym), expr: value });
+            lets.insert(0, (name.sym, value));
+            let mut names = tree.exprs_in(value).flat_map(|expr| tree.names_of(expr));
+            let looks_ahead = names.any(|name| lets.iter().any(|later| later.0 == name));
+            (is_as_written && !is_taken && !looks_ahead && self.suits_trial(value, item, choices)).then_some(())?;
         }
-        own.push(Gate { name: None, expr: condition });
-        for (position, gate) in own.iter().enumerate() {
-            for expr in tree.exprs_in(gate.expr) {
-                // A `let` of a turn also sees those after it, which a local of the trial does not.
-                let is_later = |expander: &mut Self, name: Sym| {
-                    own[position..].iter().any(|later| later.name == Some(name))
-                        || expander.item_may_give(last, Want::Named(Class::Let, name), false)
-                };
-                let looks_ahead = gate.name.is_some() && tree.names_of(expr).any(|name| is_later(self, name));
-                (self.is_repeatable(expr, item) && !looks_ahead).then_some(())?;
+        Some(lets)
+    }
+
+    /// Those of some items in the loop `item`, if all are `if`s without an `else`. They see the lets of the `others`.
+    fn gates_of(&mut self, item: ItemId, choices: &[ItemId], others: &[ItemId], room: &mut usize) -> Option<Vec<Gate>> {
+        let (tree, mut gates) = (self.machine.tree, Vec::new());
+        for &own in choices {
+            let ItemKind::If(choice) = &tree[own].kind else { return None };
+            *room = room.checked_sub(choice.branches.len()).filter(|_| choice.otherwise.is_none())?;
+            let others = Vec::from_iter(others.iter().chain(choices).copied().filter(|&other| other != own));
+            let mut branches = Vec::new();
+            for (condition, body) in &choice.branches {
+                self.suits_trial(*condition, item, &others).then_some(())?;
+                let inner = Vec::from_iter(body.items.ids().take(MOST_ITEMS + 1));
+                branches.push((*condition, self.gates_of(item, &inner, &others, room).unwrap_or_default()));
             }
+            gates.push(Gate { branches });
         }
-        gates.extend(own);
-        Some(inner.items)
+        Some(gates).filter(|gates| !gates.is_empty())
+    }
+
+    /// Whether an expression in the loop `item` means the same in its trial, which lacks the lets of these `choices`.
+    fn suits_trial(&mut self, whole: ExprId, item: ItemId, choices: &[ItemId]) -> bool {
+        let tree = self.machine.tree;
+        tree.exprs_in(whole)
+            .all(|expr| self.is_repeatable(expr, item) && !tree.names_of(expr).any(|name| self.may_bind(choices, name)))
+    }
+
+    fn may_bind(&mut self, choices: &[ItemId], name: Sym) -> bool {
+        choices.iter().any(|&choice| self.item_may_give(choice, Want::Named(Class::Let, name), false))
     }
 
     /// A header does not see its own body, so what the body of `item` could make must not be sought from anywhere

@@ -99,11 +99,16 @@ impl Expander<'_> {
 
         // From here on nothing waits.
         candidates.retain(|&node| !self.machine.sets_input(node));
-        let mut attributes = Vec::new();
+        let may_be_removed = self.machine.graph[scope].is_root()
+            || self.machine.program.uses(name).any(Uses::REMOVED)
+            || self.machine.graph[scope].fragments().iter().any(|fragment| !fragment.patches.is_empty());
+        let (mut attributes, mut follows_amendment) = (Vec::new(), false);
         for declarations in layers {
             let Node { env, .. } = self.machine.graph[declarations[0]];
             let sets_input = is_input && !self.machine.graph[env].is_top_level();
-            let follows_attribute = self.choose_amended(scope, name, &candidates, Some(declarations[0])).is_some();
+            self.machine.spend(8)?;
+            let follows_attribute = (follows_amendment && !may_be_removed)
+                || self.choose_amended(scope, name, &candidates, Some(declarations[0])).is_some();
             if !(is_in_map || sets_input || follows_attribute || (has_default && !has_children)) {
                 has_children = true;
                 continue;
@@ -113,6 +118,7 @@ impl Expander<'_> {
             declarations.iter().for_each(|&node| self.machine.graph[node].is_overridden = true);
             self.machine.memo.expand.maps.declarations.insert(attribute, declarations);
             candidates.extend((!sets_input).then_some(attribute));
+            follows_amendment |= !sets_input;
             attributes.push(attribute);
         }
         self.machine.budget.other_bytes += 64 + attributes.len() * 64;

@@ -1,6 +1,6 @@
 //! Compiles lists and maps that have `for`, `if` or `...` in them.
 
-use super::{Compiler, Gate};
+use super::{Compiler, Gate, Trial};
 use crate::base::diagnostic::Problem;
 use crate::base::limits::loops_too_deep;
 use crate::base::source::Span;
@@ -157,40 +157,39 @@ impl Compiler<'_, '_> {
         site.is_some()
     }
 
-    /// `[for item, index in item { gates… { index } }]`. Tells whether it is a search.
-    pub(super) fn positions_that_pass(&mut self, each: &For, gates: &[Gate]) -> bool {
+    /// `[for item, index in item { let …, if … { index } }]`. Tells whether it is a search.
+    pub(super) fn positions_that_pass(&mut self, each: &For, trial: &Trial) -> bool {
         let span = self.tree[each.list].span;
         self.emit(Op::Build(Build::Begin), span);
         self.bind(UNNAMED);
         self.emit(Op::Name(each.item.sym), span);
         self.emit(Op::Build(Build::LoopList), span);
         let is_search = self.turns(each.item, each.index, each.list, &|compiler| {
-            compiler.local_behind(gates, compiler.locals.len() as u32 - 1);
+            let index = compiler.locals.len() as u32 - 1;
+            for &(name, value) in &trial.lets {
+                compiler.expr(value);
+                compiler.emit(Op::Bind, span);
+                compiler.bind(name);
+            }
+            compiler.local_behind(&trial.gates, index);
+            if !trial.lets.is_empty() {
+                compiler.emit(Op::Unbind(trial.lets.len() as u32), span);
+                compiler.unbind(trial.lets.len());
+            }
         });
         self.emit(Op::Build(Build::End(Collection::List)), span);
         is_search
     }
 
-    /// Leaves a local on the stack if all the gates are passed.
+    /// Leaves a local on the stack for each way through the gates.
     fn local_behind(&mut self, gates: &[Gate], local: u32) {
-        let span = Span::default();
-        match gates {
-            [] => drop(self.emit(Op::Local(local), span)),
-            [Gate { name: None, expr }, rest @ ..] => {
-                self.choice(&mut [*expr].into_iter(), true, &|compiler, position| {
-                    if position == 0 {
-                        compiler.local_behind(rest, local);
-                    }
-                })
-            }
-            [Gate { name: Some(name), expr }, rest @ ..] => {
-                self.expr(*expr);
-                self.emit(Op::Bind, span);
-                self.bind(*name);
-                self.local_behind(rest, local);
-                self.emit(Op::Unbind(1), span);
-                self.unbind(1);
-            }
+        if gates.is_empty() {
+            self.emit(Op::Local(local), Span::default());
+        }
+        for Gate { branches } in gates {
+            self.choice(&mut branches.iter().map(|&(condition, _)| condition), true, &|compiler, position| {
+                branches.get(position).into_iter().for_each(|(_, inner)| compiler.local_behind(inner, local));
+            });
         }
     }
 

@@ -22,7 +22,7 @@ use foldhash::fast::FixedState;
 pub use plan::{Line, Source};
 pub use probe::{Inquiries, Inquiry, Piece, Probe, Probes};
 pub use routine::{Routine, RoutineBody};
-pub use searches::Gate;
+pub use searches::{Gate, Trial};
 pub use slices::{Inlined, Origin};
 
 use super::Evaluator;

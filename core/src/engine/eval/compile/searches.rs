@@ -16,10 +16,15 @@ use crate::engine::eval::shortcuts::Site;
 use crate::engine::graph::EnvId;
 use crate::syntax::{ExprId, For};
 
-/// A `let` or, without a name, a condition that leads to the body of a join.
+/// What decides whether a turn of a loop of blocks makes anything.
+pub struct Trial {
+    pub lets: Vec<(Sym, ExprId)>,
+    pub gates: Vec<Gate>,
+}
+
+/// An `if`. With each condition go the `if`s that its body consists of; there are none if that has anything else.
 pub struct Gate {
-    pub name: Option<Sym>,
-    pub expr: ExprId,
+    pub branches: Vec<(ExprId, Vec<Gate>)>,
 }
 
 /// A loop whose body is being compiled.
@@ -32,17 +37,11 @@ pub(super) struct OpenLoop {
 }
 
 impl Evaluator<'_> {
-    /// Has a part node of `condition` give the positions of the elements that pass the `gates`, where the variable of
+    /// Has a part node of `condition` give the positions of the elements that pass a trial, where the variable of
     /// the loop holds the whole list. Tells whether an index can help with that.
-    pub(in crate::engine) fn compile_join(
-        &mut self,
-        each: &For,
-        gates: &[Gate],
-        condition: ExprId,
-        env: EnvId,
-    ) -> bool {
+    pub(in crate::engine) fn compile_join(&mut self, each: &For, trial: &Trial, condition: ExprId, env: EnvId) -> bool {
         let mut compiler = Compiler::new(&mut self.machine, env);
-        let (start, is_search) = (compiler.here(), compiler.positions_that_pass(each, gates));
+        let (start, is_search) = (compiler.here(), compiler.positions_that_pass(each, trial));
         let (end, code) = (compiler.emit(Op::Return, Span::default()) + 1, &mut self.machine.code);
         code.chunks.push(Chunk { start, end, ..Chunk::default() });
         code.of_expr.insert(condition, code.chunks.len() as u32);

@@ -1,8 +1,9 @@
 //! Spares a block the tests of the `@override query(…)`s that cannot find it, where a scope has many.
 //!
-//! Queries that differ first in the value after an `==`, or in an ID of the selector, make a *class*, and are indexed by
-//! that. For a value, the block is tested by the earliest of the class as usual. If no later layer could change what
-//! that test has read, every other would read the same, and only those that seek the block's value are left.
+//! Queries that differ only in their IDs and operands, the *keys*, make a *class*. It is split by the first key in
+//! which they differ, and its large parts are split again. A block meets an operand only after the earliest query of
+//! the class has tested it as usual. If no later layer could change what that test has read, every other would read
+//! the same, and only those that seek the block's value are left.
 
 use std::mem::{Discriminant, discriminant};
 use std::sync::Arc;
@@ -13,47 +14,52 @@ use indexmap::IndexMap;
 use super::finding::Sought;
 use super::layers;
 use crate::base::few::Few;
-use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::LARGE;
 use crate::engine::expand::{Expander, Want};
-use crate::engine::{Batch, MayWait, Stop};
-use crate::syntax::{IdValue, Operator, Query, Subject, Test};
+use crate::engine::graph::NONE;
+use crate::engine::{Batch, MayWait};
+use crate::syntax::{Operator, Query, QueryStep, Subject, Test};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct QueryIndex {
-    /// By scope, kind and what is wanted.
-    selections: HashMap<(BlockId, Sym, Want), Arc<Selection>>,
+    /// By scope, kind and what is wanted: how many queries the scope had, and the classes of those that may give it.
+    selections: HashMap<(BlockId, Sym, Want), (usize, Arc<[usize]>)>,
     classes: Vec<Class>,
+    is_used: bool,
     /// What has been looked up in each copy that a query reads, or in the blocks inside it.
     asked: HashMap<BlockId, Few<Want, 2>>,
 }
 
-/// The queries that could give what is wanted. Here and below, a query is its position among those of its scope.
-#[derive(Debug)]
-struct Selection {
-    /// How many the scope had.
-    known: usize,
-    unindexed: Vec<u32>,
-    classes: Vec<usize>,
-}
-
 #[derive(Clone, Debug)]
 struct Class {
+    /// Their positions among the queries of their scope.
     members: Arc<[u32]>,
-    /// The step that has the `==`, and the query that applies first. Without it, the key is a selector's last ID.
-    step: Option<(usize, NodeId)>,
-    index: Index,
+    /// The one that applies first.
+    earliest: NodeId,
+    /// They are known to agree in so many segments, and then steps.
+    level: usize,
+    split: Split,
 }
 
+/// By the key at the level of a class.
 #[derive(Clone, Debug)]
-enum Index {
-    Unbuilt,
-    /// Some key has failed, or two have different types, whose comparison may be a slip.
-    Useless,
-    /// The type of the keys, and the members by the hashes of those.
-    Built(Discriminant<HeapValue>, HashMap<u64, Few<u32>>),
+enum Split {
+    Unknown,
+    /// The class is small, or a key has failed, or the keys are not of one plain type.
+    Never,
+    /// Their type, and the class for each.
+    By(Discriminant<HeapValue>, HashMap<u64, usize>),
+}
+
+/// What the queries of a class find in a block at their level.
+enum Reading {
+    Unknown,
+    /// All of them miss the block before that.
+    NotReached,
+    /// The IDs on its path; or the value that the step compares, if it has one.
+    Values(Few<HeapValue>),
 }
 
 impl<'a> Expander<'a> {
@@ -70,11 +76,11 @@ impl<'a> Expander<'a> {
         if count < LARGE as usize || !self.machine.settings.takes_shortcuts {
             positions = self.queries_that_may_give(scope, kind, want)?;
         } else {
-            let (selection, mut batch) = (self.selection(scope, kind, want)?, Batch::default());
-            positions.extend_from_slice(&selection.unindexed);
-            for &class in &selection.classes {
-                match batch.take(self.candidates(scope, class, path, before))?.flatten() {
-                    Some(some) => positions.extend(some),
+            let (mut pending, mut batch) =
+                (Few::<usize>::from(&self.classes_for(scope, kind, want)?[..]), Batch::default());
+            while let Some(class) = pending.pop() {
+                match batch.take(self.narrower_classes(scope, class, path, before))?.flatten() {
+                    Some(narrower) => pending.extend(narrower),
                     None if batch.ready().is_err() => {}
                     None => positions.extend_from_slice(&self.query_index().classes[class].members),
                 }
@@ -89,7 +95,7 @@ impl<'a> Expander<'a> {
 
     /// Whether some block may not have been tested by a query that selects its kind.
     pub(in crate::engine) fn indexes_queries(&self) -> bool {
-        !self.machine.memo.expand.overrides.query_index.classes.is_empty()
+        self.machine.memo.expand.overrides.query_index.is_used
     }
 
     /// For each lookup in a copy that a query reads, or in a block inside one.
@@ -123,130 +129,131 @@ impl<'a> Expander<'a> {
         Ok(positions)
     }
 
-    fn selection(&mut self, scope: BlockId, kind: Sym, want: Want) -> MayWait<Arc<Selection>> {
-        let known = self.queries_in(scope).len();
-        if let Some(selection) = self.query_index().selections.get(&(scope, kind, want)).filter(|it| it.known == known)
-        {
-            return Ok(selection.clone());
+    fn classes_for(&mut self, scope: BlockId, kind: Sym, want: Want) -> MayWait<Arc<[usize]>> {
+        let count = self.queries_in(scope).len();
+        if let Some((_, classes)) = self.query_index().selections.get(&(scope, kind, want)).filter(|it| it.0 == count) {
+            return Ok(classes.clone());
         }
-        let positions = self.queries_that_may_give(scope, kind, want)?;
-        self.machine.spend(positions.len() * 100)?;
-        self.machine.budget.other_bytes += 128 + positions.len() * 48;
-        let (mut unindexed, mut classes) = (Vec::new(), Vec::new());
-        for (key, members) in self.group_queries(scope, &positions) {
-            let Some(step) = key.filter(|_| members.len() >= LARGE as usize) else {
-                unindexed.extend(members);
-                continue;
+        let mut by_outline = IndexMap::<Vec<u32>, Vec<u32>, foldhash::fast::RandomState>::default();
+        for position in self.queries_that_may_give(scope, kind, want)? {
+            let outline = self.outline_of(self.text_of_query(self.queries_in(scope)[position as usize]));
+            self.machine.spend(40 + outline.len())?;
+            by_outline.entry(outline).or_default().push(position);
+        }
+        let classes: Arc<[usize]> = by_outline.into_values().map(|members| self.add_class(scope, members, 0)).collect();
+        self.machine.budget.other_bytes += 64;
+        self.query_index().selections.insert((scope, kind, want), (count, classes.clone()));
+        Ok(classes)
+    }
+
+    /// All of a query but its keys, as numbers.
+    fn outline_of(&self, query: &Query) -> Vec<u32> {
+        let (tree, mut outline) = (self.machine.tree, vec![query.path.len]);
+        for segment in &tree[query.path] {
+            outline.extend([
+                segment.kind.map_or(NONE, |kind| kind.sym.0),
+                segment.deep.into(),
+                segment.id.is_some().into(),
+            ]);
+        }
+        // No class is split from a step on that asks for a decorator.
+        for step in &query.steps {
+            let Subject::Path(names) = step.subject else { break };
+            let test = match step.test {
+                Test::Compare(operator, _) => 2 + operator as u32,
+                test => matches!(test, Test::Has(false)).into(),
             };
-            let queries = members.iter().map(|&member| self.queries_in(scope)[member as usize]);
-            let step = step.zip(queries.min_by_key(|&query| self.order_of(query)));
-            classes.push(self.query_index().classes.len());
-            self.query_index().classes.push(Class { members: members.into(), step, index: Index::Unbuilt });
+            outline.extend([test, names.len].into_iter().chain(tree[names].iter().map(|name| name.sym.0)));
         }
-        let selection = Arc::new(Selection { known, unindexed, classes });
-        self.query_index().selections.insert((scope, kind, want), selection.clone());
-        Ok(selection)
+        outline
     }
 
-    /// With each group goes its key, if it has one: a step, or else the last ID.
-    fn group_queries(&self, scope: BlockId, positions: &[u32]) -> Vec<(Option<Option<usize>>, Vec<u32>)> {
-        let query_at = |position: u32| self.text_of_query(self.queries_in(scope)[position as usize]);
-        let mut counts = HashMap::<&str, u32>::default();
-        for (_, start) in positions.iter().flat_map(|&position| self.possible_keys(query_at(position))) {
-            *counts.entry(start).or_default() += 1;
-        }
-        let mut groups = IndexMap::<&str, (Option<Option<usize>>, Vec<u32>), foldhash::fast::RandomState>::default();
-        for &position in positions {
-            let query = query_at(position);
-            let (name, key) = match self.possible_keys(query).into_iter().rfind(|(_, start)| counts[start] >= LARGE) {
-                Some((step, start)) => (start, Some(Some(step))),
-                None if self.machine.tree[query.path].iter().any(|segment| segment.id.is_some()) => ("#", Some(None)),
-                None => ("", None),
-            };
-            groups.entry(name).or_insert((key, Vec::new())).1.push(position);
-        }
-        groups.into_values().collect()
+    fn add_class(&mut self, scope: BlockId, members: Vec<u32>, level: usize) -> usize {
+        let is_large = members.len() >= LARGE as usize;
+        let queries = members.iter().take_while(|_| is_large).map(|&member| self.queries_in(scope)[member as usize]);
+        let earliest = queries.min_by_key(|&query| self.order_of(query)).unwrap_or(NodeId::NONE);
+        self.machine.budget.charge(members.len() * 40);
+        self.machine.budget.other_bytes += size_of::<Class>() + 48 + members.len() * 4;
+        let (index, split) = (self.query_index(), if is_large { Split::Unknown } else { Split::Never });
+        index.is_used |= is_large;
+        index.classes.push(Class { members: members.into(), earliest, level, split });
+        index.classes.len() - 1
     }
 
-    /// Each `==` before which a query has no names, with its text up to there.
-    fn possible_keys(&self, query: &Query) -> Few<(usize, &str)> {
-        let (tree, mut keys) = (self.machine.tree, Few::new());
-        let mut ids = tree[query.path].iter().filter_map(|segment| segment.id);
-        let is_fixed = ids.all(|id| matches!(id.value, IdValue::Literal(_)));
-        let steps = query.steps.iter().take_while(|step| is_fixed && matches!(step.subject, Subject::Path(_)));
-        for (position, step) in steps.enumerate() {
-            let Test::Compare(operator, operand) = step.test else { continue };
-            let start = self.machine.sources.text(Span { end: tree[operand].span.start, ..query.path_span });
-            keys.extend((operator == Operator::Equal).then_some((position, start)));
-            if self.machine.literal(operand).is_none() {
-                break;
-            }
-        }
-        keys
-    }
-
-    /// The members of a class that may find a block, if that is known.
-    fn candidates(
+    /// The parts of a class that may find a block; `None` if all its members have to test that.
+    fn narrower_classes(
         &mut self,
         scope: BlockId,
         class: usize,
         path: &[BlockId],
         before: Option<&[u32]>,
-    ) -> MayWait<Option<Few<u32>>> {
-        let step = self.query_index().classes[class].step;
-        let keys: Few<HeapValue> = match step {
-            None => path.iter().filter_map(|&block| self.machine.graph[block].id).map(HeapValue::Symbol).collect(),
-            Some((step, earliest)) => match self.value_for_step(earliest, step, path, before)? {
-                Some(value) => value.into_iter().collect(),
-                None => return Ok(None),
-            },
+    ) -> MayWait<Option<Few<usize>>> {
+        let Class { earliest, level, ref split, .. } = self.query_index().classes[class];
+        if matches!(split, Split::Never) {
+            return Ok(None);
+        }
+        let values = match self.reading(earliest, level, path, before)? {
+            Reading::Unknown => return Ok(None),
+            Reading::NotReached => return Ok(Some(Few::new())),
+            Reading::Values(values) => values,
         };
-        if matches!(self.query_index().classes[class].index, Index::Unbuilt) && (step.is_none() || !keys.is_empty()) {
+        if matches!(self.query_index().classes[class].split, Split::Unknown) {
             // The plain way would not evaluate the keys of the queries that come too late.
-            let built = match before {
-                None => self.build_index(scope, class),
-                Some(_) => {
-                    let built = self.machine.without_waiting(|machine| machine.expander().build_index(scope, class));
-                    Ok(built.unwrap_or(Index::Unbuilt))
-                }
+            let is_split = match before {
+                None => self.split(scope, class).map(|()| true)?,
+                Some(_) => self.machine.without_waiting(|machine| machine.expander().split(scope, class)).is_some(),
             };
-            self.query_index().classes[class].index = built?;
+            return Ok(is_split.then(|| [class].as_slice().into()));
         }
-        let mut members = Few::new();
-        for key in keys {
-            let Index::Built(of_type, _) = self.query_index().classes[class].index else { return Ok(None) };
-            if discriminant(&key) != of_type {
-                return Ok(None);
-            }
-            let hash = self.machine.evaluator().hash(key)?;
-            if let Index::Built(_, by_hash) = &self.query_index().classes[class].index {
-                members.extend_from_slice(by_hash.get(&hash).map_or(&[], |found| found));
+        let mut parts = Few::new();
+        for value in values {
+            let (number, index) = (self.number_of(value)?, self.query_index());
+            match &index.classes[class].split {
+                Split::By(of_type, by_key) if *of_type == discriminant(&value) => {
+                    parts.extend(number.and_then(|it| by_key.get(&it)).copied())
+                }
+                // The comparison may be a slip.
+                _ => return Ok(None),
             }
         }
-        Ok(Some(members))
+        Ok(Some(parts))
     }
 
-    /// The value that every query of a class would compare in a block, if that is known. It has none if all are sure
-    /// to miss the block.
-    fn value_for_step(
+    fn reading(
         &mut self,
         earliest: NodeId,
-        step: usize,
+        level: usize,
         path: &[BlockId],
         before: Option<&[u32]>,
-    ) -> MayWait<Option<Option<HeapValue>>> {
-        let layer = layers::lifted(&self.order_of(earliest), path.len() as u32 - 1);
-        if before.is_some_and(|before| *layer >= *before) || !self.selects(earliest, path)? {
-            return Ok(Some(None));
+    ) -> MayWait<Reading> {
+        let (query, layer) =
+            (self.text_of_query(earliest), layers::lifted(&self.order_of(earliest), path.len() as u32 - 1));
+        self.machine.spend(40)?;
+        if before.is_some_and(|before| *layer >= *before) {
+            return Ok(Reading::NotReached);
         }
+        let Some(step) = level.checked_sub(query.path.len()) else {
+            return Ok(Reading::Values(
+                path.iter().filter_map(|&block| self.machine.graph[block].id).map(HeapValue::Symbol).collect(),
+            ));
+        };
+        if !self.selects(earliest, path)? {
+            return Ok(Reading::NotReached);
+        }
+        let Some(own @ QueryStep { subject: Subject::Path(_), .. }) = query.steps.get(step) else {
+            return Ok(Reading::Unknown);
+        };
         self.attach_if_found(earliest, path, before)?;
         let test = self.copy_for(earliest, path[0]);
-        let Some(copy) = self.block_before_query(test) else { return Ok(None) };
-        let steps = &self.text_of_query(earliest).steps;
-        let passes = self.machine.evaluator().passes_steps(copy, &steps[..step], test)?;
-        let value = if passes { self.machine.evaluator().subject_in(copy, &steps[step], test)? } else { None };
-        let is_settled = self.stays_the_same(path[0], copy, &layer);
-        Ok(is_settled.then_some(value.filter(|value| !matches!(value, HeapValue::Null(_)))))
+        let Some(copy) = self.block_before_query(test) else { return Ok(Reading::Unknown) };
+        let is_reached = self.machine.evaluator().passes_steps(copy, &query.steps[..step], test)?;
+        let is_compared = is_reached && matches!(own.test, Test::Compare(..));
+        let value = if is_compared { self.machine.evaluator().subject_in(copy, own, test)? } else { None };
+        Ok(match is_reached {
+            _ if !self.stays_the_same(path[0], copy, &layer) => Reading::Unknown,
+            true => Reading::Values(value.into_iter().filter(|value| !matches!(value, HeapValue::Null(_))).collect()),
+            false => Reading::NotReached,
+        })
     }
 
     /// Whether no layer from this one on could change what has been looked up in the `copy` of a block.
@@ -264,34 +271,63 @@ impl<'a> Expander<'a> {
             })
     }
 
-    fn build_index(&mut self, scope: BlockId, class: usize) -> MayWait<Index> {
-        let Class { members, step, .. } = self.query_index().classes[class].clone();
+    /// Splits a class by the key at its level; or if all have the same, goes on to the next level.
+    fn split(&mut self, scope: BlockId, class: usize) -> MayWait<()> {
+        let Class { members, earliest, level, .. } = self.query_index().classes[class].clone();
         let (mut batch, mut keys) = (Batch::default(), Vec::new());
-        self.machine.spend(members.len() * 16)?;
+        self.machine.spend(members.len() * 24)?;
         for &member in members.iter() {
-            let key = self.key_of_query(self.queries_in(scope)[member as usize], step.map(|(step, _)| step));
-            keys.extend(batch.take(key)?);
+            keys.extend(batch.take(self.key_at(self.queries_in(scope)[member as usize], level))?);
         }
         batch.ready()?;
-        let is_scalar = |key: &HeapValue| {
-            matches!(key, HeapValue::Str(_) | HeapValue::Int(_) | HeapValue::Symbol(_) | HeapValue::Bool(_))
-        };
-        if batch.has_failed || !keys.iter().all(|key| is_scalar(key) && discriminant(key) == discriminant(&keys[0])) {
-            return Ok(Index::Useless);
-        }
-        let mut by_hash = HashMap::<u64, Few<u32>>::default();
+        let (mut parts, mut is_plain) =
+            (IndexMap::<u64, Vec<u32>, foldhash::fast::RandomState>::default(), !batch.has_failed);
         for (&key, &member) in keys.iter().zip(members.iter()) {
-            by_hash.entry(self.machine.evaluator().hash(key)?).or_default().push(member);
+            match self.number_of(key)?.filter(|_| discriminant(&key) == discriminant(&keys[0])) {
+                Some(number) => parts.entry(number).or_default().push(member),
+                None => is_plain = false,
+            }
         }
-        Ok(Index::Built(discriminant(&keys[0]), by_hash))
+        let query = self.text_of_query(earliest);
+        let step = level.checked_sub(query.path.len()).map(|step| query.steps[step].test);
+        let split = if is_plain && parts.len() == 1 {
+            self.query_index().classes[class].level += 1;
+            Split::Unknown
+        } else if is_plain && matches!(step, None | Some(Test::Compare(Operator::Equal, _))) {
+            let parts = parts.into_iter().map(|(key, members)| (key, self.add_class(scope, members, level + 1)));
+            Split::By(discriminant(&keys[0]), parts.collect())
+        } else {
+            Split::Never
+        };
+        self.query_index().classes[class].split = split;
+        Ok(())
     }
 
-    fn key_of_query(&mut self, query: NodeId, step: Option<usize>) -> MayWait<HeapValue> {
+    /// The ID of a segment or the operand of a step; null if it has none.
+    fn key_at(&mut self, query: NodeId, level: usize) -> MayWait<HeapValue> {
         let (written, env) = (self.text_of_query(query), self.machine.graph[query].env);
-        if let Some(Test::Compare(_, operand)) = step.map(|step| written.steps[step].test) {
-            return self.machine.ask(operand, env);
+        match level.checked_sub(written.path.len()).map(|step| written.steps[step].test) {
+            Some(Test::Compare(_, operand)) => self.machine.ask(operand, env),
+            Some(_) => Ok(HeapValue::Null(None)),
+            None => {
+                let id =
+                    self.machine.tree[written.path][level].id.map(|id| self.id_in_selector(id, env)).transpose()?;
+                Ok(id.map_or(HeapValue::Null(None), HeapValue::Symbol))
+            }
         }
-        let mut ids = self.machine.tree[written.path].iter().filter_map(|segment| segment.id);
-        ids.try_fold(None, |_, id| self.id_in_selector(id, env).map(Some))?.map(HeapValue::Symbol).ok_or(Stop::Failed)
+    }
+
+    /// A number that just the equal values of its type have, if it is a scalar.
+    fn number_of(&mut self, value: HeapValue) -> MayWait<Option<u64>> {
+        Ok(Some(match value {
+            HeapValue::Null(_) => 0,
+            HeapValue::Bool(flag) => flag.into(),
+            HeapValue::Int(number) => number as u64,
+            // Adding zero turns -0.0, which equals 0.0, into it.
+            HeapValue::Float(number) => (number + 0.0).to_bits(),
+            HeapValue::Str(text) => self.machine.intern(text)?.0.into(),
+            HeapValue::Symbol(name) => name.0.into(),
+            _ => return Ok(None),
+        }))
     }
 }
