@@ -77,6 +77,7 @@ COUNT = "(has(m, r.team) ? m[r.team] : 0) + 1"
 SERVICES = 'for i in range(0, §) {\n  service s${i} { needs = ["s${i / 2}"] }\n}\n'
 JOIN = "for s in query(service) { for r in rows { if r.name == s.id { link ${s.id} { port = r.port } } } }\n"
 ONE_OF = 'schema "client" { to: string @validate(one_of = rows.map(r => r.name)) }\n'
+HOSTS = "region eu { for i in range(0, §) { host h${i} { size = 1, team = i / 10, disk d${i} { gb = i } } } }\n"
 TYPED_MACRO = """macro svc(name, all: list(map), i) { service name { port = all[i].port } }
 for i in range(0, §) { svc("s${i}", rows, i) }
 """
@@ -180,6 +181,32 @@ PATTERNS: dict[str, tuple[Maker, int]] = {
     "glob-in-every-file": (glob_in_every_file, 2_000),
     "decode-in-a-loop": (decode_in_a_loop, 10_000),
     "a-pattern-each": (sized(in_each_block(r'ok = "s${i}.example.com" =~ "^s${i}\\.[a-z]+\\.com$"')), 20_000),
+    "join-behind-conditions": (
+        sized(
+            ROWS
+            + "for s in rows { for r in rows {\n  let next = r.port + 1\n"
+            + "  if r.port > 9 { if next == s.port { link ${s.name} { to = r.name } } }\n"
+            + "  if r.name == s.name { own ${s.name} { port = next } }\n} }\n"
+        ),
+        10_000,
+    ),
+    "query-with-a-computed-filter-first": (
+        sized(HOSTS + "let least = 1\n" + in_each_block("n = len(query(region.host | .size >= least | .team == i))")),
+        10_000,
+    ),
+    "query-by-an-inner-id": (sized(HOSTS + in_each_block("gb = query(region.host.disk#d${i} | .gb)")), 10_000),
+    "overrides-of-children": (
+        sized(HOSTS + "@override\nregion eu { for i in range(0, §, 2) { host h${i} { size = 2 } } }\n"),
+        30_000,
+    ),
+    "an-override-for-each-child": (
+        sized(HOSTS + "for i in range(0, §, 2) {\n  @override\n  region eu { remove [host#h${i}], host n${i} {} }\n}\n"),
+        30_000,
+    ),
+    "a-query-override-for-each-team": (
+        sized(HOSTS + "for t in range(0, § / 10) {\n  @override\n  query(region.host | .team == t) { size = t }\n}\n"),
+        10_000,
+    ),
     "an-override-each": (an_override_each, 10_000),
     "an-override-in-every-file": (an_override_in_every_file, 3_000),
 }

@@ -194,6 +194,37 @@ query(job | .tier == "high") { replicas = 3, probe { seconds = 5 } }
     return with_size(files, n)
 
 
+def overlay_over_a_query(n: int) -> Files:
+    """An environment that loops over a query, and overrides each block that it finds."""
+    main = """import "base.wcl"
+for j in query(job | .debug == true) {
+  @override
+  job ${j.id} { replicas = replicas * 3 }
+}
+"""
+    peer = """{ job: { [k]: base[k] + if base[k].debug then { replicas: super.replicas * 3 } else {}
+  for k in std.objectFields(base) } }
+"""
+    return with_size({"base.wcl": JOBS, "main.wcl": main, "main.jsonnet": JOBS_PEER + peer}, n)
+
+
+def overlay_of_children(n: int) -> Files:
+    """An environment that amends the children of one block."""
+    wcl = """for r in ["eu", "us", "ap", "sa"] {
+  region ${r} { for i in range(0, §) { host h${i} { name = "${r}-${i}", size = "small", disk { gb = 20, ssd = true } } } }
+}
+@override
+region eu { for i in range(0, §, 2) { host h${i} { size = "large", disk { gb = gb * 5 } } } }
+"""
+    jsonnet = """{ region: { [r]: { host: {
+  ["h" + i]: { name: r + "-" + i, size: "small", disk: { gb: 20, ssd: true } } for i in std.range(0, § - 1)
+} } for r in ["eu", "us", "ap", "sa"] } } + { region+: { eu+: { host+: {
+  ["h" + i]+: { size: "large", disk+: { gb: super.gb * 5 } } for i in std.range(0, § - 1) if i % 2 == 0
+} } } }
+"""
+    return pair(wcl, jsonnet, n // 4)
+
+
 def overlay_of_maps(n: int) -> Files:
     """An environment that amends a map in every other block."""
     wcl = """for i in range(0, §) {
@@ -376,6 +407,8 @@ RELATIVES: list[Maker] = [
     inventory_to_blocks,
     overlay_layers,
     overlay_by_query,
+    overlay_over_a_query,
+    overlay_of_children,
     overlay_of_maps,
     overlay_by_extension,
     instances_with_loops,

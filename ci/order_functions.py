@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Write tools/cli/function_order.txt: the functions that `wcl eval` runs, with those together that run together.
 
-usage: ci/order_functions.py WCL
+usage: ci/order_functions.py WCL [OTHER_FILE]
 
 WCL is the command from `cargo build --release`. It evaluates the documents that a release is tuned on, under valgrind.
 """
@@ -72,7 +72,7 @@ def main() -> None:
     shared = shared_patterns(wcl)
     lines = [name if without_hashes(name) in shared else without_hashes(name) for name in ordered]
     lines += sorted(shared & set(map(without_hashes, ordered)))
-    LIST.write_text("".join(f"{line.removesuffix('*')}*\n" for line in lines))
+    Path(sys.argv[2] if len(sys.argv) > 2 else LIST).write_text("".join(f"{line.removesuffix('*')}*\n" for line in lines))
 
 
 if __name__ == "__main__":

@@ -76,6 +76,7 @@ def set_up(release: Release, kinds: list[str]) -> None:
         run("ci/cross", "setup", platform.rust)
         if release.is_tuned(platform):
             install_profile_merger()
+            in_part("rust", "apt_install", "valgrind")
     for part in filter(None, (KINDS[kind][1] for kind in kinds)):
         in_part(part, "setup_part")
     if "ruby" in kinds:

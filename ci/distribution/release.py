@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .platforms import HOST, OLDEST_GLIBC, OLDEST_MACOS, Platform
-from .tuning import Trainer, record_profile, train_c, train_command, train_python
+from .tuning import Trainer, order_functions, record_profile, train_c, train_command, train_python
 from .workspace import ABI_VERSION, ROOT, TARGET, VERSION, copy, new_folder, run
 
 
@@ -109,12 +109,15 @@ class Release:
 
     def _binary(self, build: Build, train: Trainer | None) -> Path:
         if repr(build) not in self._built:
-            tuning = ""
+            tuning, last = "", build
             if train and self.is_tuned(build.platform):
                 # Zig cannot link the counters, and this build stays on this machine.
                 counting = replace(build, flags=[*build.flags, "-Clinker=cc"]).run(self.profile, "-Cprofile-generate")
                 tuning = f"-Cprofile-use={record_profile(counting, train)}"
-            self._built[repr(build)] = build.run(self.profile, tuning)
+                if train is train_command:
+                    named = replace(build, flags=[*build.flags, "-Cstrip=none"]).run(self.profile, tuning)
+                    last = replace(build, variables=build.variables | {"WCL_FUNCTION_ORDER": str(order_functions(named))})
+            self._built[repr(build)] = last.run(self.profile, tuning)
         return self._built[repr(build)]
 
 

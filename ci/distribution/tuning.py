@@ -80,6 +80,13 @@ def install_profile_merger() -> Path:
     return TOOLS / f"llvm-{major}/bin/llvm-profdata"
 
 
+def order_functions(command: Path) -> Path:
+    """The list for tools/cli/build.rs, from a build that has its symbols."""
+    order = new_folder() / "function_order.txt"
+    run(sys.executable, "-B", "ci/order_functions.py", command, order)
+    return order
+
+
 def record_profile(counting_build: Path, train: Trainer) -> Path:
     counts = new_folder()
     train(counting_build, _entries(), {"LLVM_PROFILE_FILE": str(counts / "%m.profraw")})

@@ -7,9 +7,13 @@ use std::{env, fs};
 /// Written by `ci/order_functions.py`. A name that no longer exists does no harm.
 const FUNCTIONS: &str = include_str!("function_order.txt");
 
+/// Names a file to take its place. A build that is optimised with a profile has other functions.
+const OTHER_LIST: &str = "WCL_FUNCTION_ORDER";
+
 fn main() {
     // `mold -run` changes the linker without Cargo's knowledge.
     println!("cargo::rerun-if-env-changed=MOLD_PATH");
+    println!("cargo::rerun-if-env-changed={OTHER_LIST}");
     if variable("CARGO_CFG_TARGET_OS") != "linux" || variable("OPT_LEVEL") != "3" {
         return;
     }
@@ -26,8 +30,10 @@ fn variable(name: &str) -> String {
 }
 
 fn script() -> String {
+    let other = env::var_os(OTHER_LIST).map(|path| fs::read_to_string(path).expect("the list of functions is there"));
+    let names = other.as_deref().unwrap_or(FUNCTIONS).lines();
     // A wildcard early in a name, or many names in one rule, keeps GNU ld busy for minutes.
-    let rules: String = FUNCTIONS.lines().map(|name| format!("*(.text.{name} .text.unlikely.{name})\n")).collect();
+    let rules: String = names.map(|name| format!("*(.text.{name} .text.hot.{name} .text.unlikely.{name})\n")).collect();
     format!("SECTIONS {{ .text.eval : {{\n{rules}*(.text.hot.* .text)\n}} }} INSERT AFTER .text;\n")
 }
 

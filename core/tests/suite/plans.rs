@@ -164,6 +164,8 @@ fn a_late_block_that_finds_something_else_is_not_held_to_the_plan() {
         each("use u${i} { y { c = [4] }\n@override\nquery(y | .c == [i]) { d = 1 } }"),
         each("use u${i} { r = { s = 1 } }\n@override\nuse u${i} { @schema(\"few\")\nr { s = i > 4 ? null : i } }")
             + "schema \"few\" { s: int @optional }",
+        each("use u${i} { n = i }") + "for q in range(5, 45) {\n@override\nquery(use | .n == q) { m = q } }",
+        each("use u${i} { n = i }") + "for q in range(5, 145) {\n@override\nquery(use | .n == q) { m = q } }",
         each("use u${i} { n = i }") + "@hidden\n@override\nquery(use | .n > 2) {}",
         each("use u${i} { r = { s = 0.5 } }\n@override\nuse u${i} { r { t = i } }")
             + "schema \"use\" { r: map(string, float) }",

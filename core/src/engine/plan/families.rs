@@ -129,7 +129,13 @@ impl Planner<'_> {
         {
             return false;
         }
-        match (Draft::plan(&mut self.machine, block).is_some_and(|plan| self.adopt(plan)), family.plans) {
+        let uses = self.machine.expander_ref().uses_of_query_index();
+        self.machine.memo.plan.is_drafting = true;
+        let plan = Draft::plan(&mut self.machine, block);
+        self.machine.memo.plan.is_drafting = false;
+        // A test that the index has left out has no guard.
+        let plan = plan.filter(|_| self.machine.expander_ref().uses_of_query_index() == uses);
+        match (plan.is_some_and(|plan| self.adopt(plan)), family.plans) {
             (true, earlier) => {
                 let plans = &mut self.machine.memo.plan.plans;
                 earlier.into_iter().for_each(|(_, last)| plans[usize::from(last)].next = Some(number));

@@ -77,6 +77,8 @@ pub struct PlanMemo {
     /// The text of the exemplars that stands for other text of its form.
     written_exemplars: Vec<Span>,
     is_abandoned: bool,
+    /// An exemplar is being evaluated.
+    is_drafting: bool,
     /// See [`Planner::is_repeating`].
     is_repeating: bool,
 }
@@ -131,6 +133,10 @@ impl Planner<'_> {
         let found = &self.machine.graph[block];
         let like = self.machine.memo.plan.plans.get(usize::from(found.plan))?.output;
         Some(HeapValue::Map(MapRef { values: List { start: found.first_cell, ..like.values }, ..like }))
+    }
+
+    pub(in crate::engine) fn is_drafting(&self) -> bool {
+        self.machine.memo.plan.is_drafting
     }
 
     pub(in crate::engine) fn has_plans(&self) -> bool {

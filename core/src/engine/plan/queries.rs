@@ -41,8 +41,6 @@ impl Draft<'_, '_> {
     }
 
     pub(super) fn guard_queries(&mut self, first_node: u32) -> Option<()> {
-        // The tests that an index has left out would have no guards.
-        (!self.machine.expander_ref().indexes_queries()).then_some(())?;
         for (test, copy) in self.tests_since(first_node) {
             for step in &self.machine.tree.query_of(self.machine.declaration(test))?.steps {
                 if !self.guard_step(test, copy, step)? {

@@ -115,7 +115,11 @@ impl Expander<'_> {
         let (item, env) = (graph[query].item(), graph[query].env);
         let path: Few<BlockId, 8> = graph.upward(block).take_while(|&outer| outer != graph[env].scope).collect();
         let is_below = path.last().is_some_and(|&outermost| graph[outermost].parent == graph[env].scope);
-        if is_below && graph[block].stage == Stage::Sealed && self.indexes_queries() && self.may_hold(item, sought) {
+        if is_below
+            && graph[block].stage == Stage::Sealed
+            && self.uses_of_query_index() > 0
+            && self.may_hold(item, sought)
+        {
             let span = self.machine.name_span(query);
             self.machine.complete(span, env, |machine| machine.expander().attach_if_found(query, &path, None));
         }

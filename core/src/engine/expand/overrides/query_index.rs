@@ -22,12 +22,16 @@ use crate::engine::graph::NONE;
 use crate::engine::{Batch, MayWait};
 use crate::syntax::{Operator, Query, QueryStep, Subject, Test};
 
+/// A plan repeats each test of its exemplar. With more queries, the general way and the index are quicker.
+const MOST_IN_A_PLAN: usize = 128;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct QueryIndex {
     /// By scope, kind and what is wanted: how many queries the scope had, and the classes of those that may give it.
     selections: HashMap<(BlockId, Sym, Want), (usize, Arc<[usize]>)>,
     classes: Vec<Class>,
-    is_used: bool,
+    /// How often a block has gone through them.
+    uses: usize,
     /// What has been looked up in each copy that a query reads, or in the blocks inside it.
     asked: HashMap<BlockId, Few<Want, 2>>,
 }
@@ -73,11 +77,13 @@ impl<'a> Expander<'a> {
     ) -> MayWait<Few<NodeId>> {
         let (kind, count) = (self.machine.graph[path[0]].kind, self.queries_in(scope).len());
         let mut positions = Few::<u32>::new();
-        if count < LARGE as usize || !self.machine.settings.takes_shortcuts {
+        let needs_all_tests = count <= MOST_IN_A_PLAN && self.machine.planner_ref().is_drafting();
+        if count < LARGE as usize || needs_all_tests || !self.machine.settings.takes_shortcuts {
             positions = self.queries_that_may_give(scope, kind, want)?;
         } else {
             let (mut pending, mut batch) =
                 (Few::<usize>::from(&self.classes_for(scope, kind, want)?[..]), Batch::default());
+            self.query_index().uses += 1;
             while let Some(class) = pending.pop() {
                 match batch.take(self.narrower_classes(scope, class, path, before))?.flatten() {
                     Some(narrower) => pending.extend(narrower),
@@ -93,9 +99,9 @@ impl<'a> Expander<'a> {
         Ok(positions.into_iter().map(|position| self.queries_in(scope)[position as usize]).collect())
     }
 
-    /// Whether some block may not have been tested by a query that selects its kind.
-    pub(in crate::engine) fn indexes_queries(&self) -> bool {
-        self.machine.memo.expand.overrides.query_index.is_used
+    /// How often a block may have been spared a test.
+    pub(in crate::engine) fn uses_of_query_index(&self) -> usize {
+        self.machine.memo.expand.overrides.query_index.uses
     }
 
     /// For each lookup in a copy that a query reads, or in a block inside one.
@@ -175,7 +181,6 @@ impl<'a> Expander<'a> {
         self.machine.budget.charge(members.len() * 40);
         self.machine.budget.other_bytes += size_of::<Class>() + 48 + members.len() * 4;
         let (index, split) = (self.query_index(), if is_large { Split::Unknown } else { Split::Never });
-        index.is_used |= is_large;
         index.classes.push(Class { members: members.into(), earliest, level, split });
         index.classes.len() - 1
     }
