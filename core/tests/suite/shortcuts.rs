@@ -6,6 +6,7 @@ use proptest::test_runner::RngSeed;
 use wcl::{Document, ParseOptions, Value};
 
 use crate::conformance::rendered;
+use crate::plans::assert_same_with_plans_after;
 
 fn evaluate(source: &str, takes_shortcuts: bool, max_steps: u64) -> Document {
     let mut options = ParseOptions { max_steps, ..ParseOptions::default() };
@@ -292,7 +293,9 @@ fn queries_by_id_give_the_same() {
         let query = format!("query({selector}#d${{i}} | .on)");
         for asker in ["x x${i} { v = QUERY, w = to_int(\"${v[0]}\") }", "for on in QUERY { found { on = on } }"] {
             let asker = asker.replace("QUERY", &query);
-            assert_same_both_ways(&format!("{parents}\nfor i in range(0, 30) {{ {asker} }}"));
+            let source = format!("{parents}\nfor i in range(0, 30) {{ {asker} }}");
+            assert_same_both_ways(&source);
+            assert_same_with_plans_after(0, &source, &ParseOptions::default());
         }
     }
 }
@@ -366,7 +369,9 @@ proptest! {
             false => format!("for q in range({}, {}) {{\n{}}}\n", turns.start, turns.end, one.replace('Q', "q")),
         };
         let blocks = format!("use base {{ k = -1, v = 0 }}\nfor n in range(0, 7) {{ {} }}", block.replace("KEY", key));
-        assert_same_both_ways(&format!("{blocks}\n{}{between}\n{}", all(0..17), all(17..34)));
+        let source = format!("{blocks}\n{}{between}\n{}", all(0..17), all(17..34));
+        assert_same_both_ways(&source);
+        assert_same_with_plans_after(0, &source, &ParseOptions::default());
     }
 }
 
