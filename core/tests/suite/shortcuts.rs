@@ -269,6 +269,17 @@ fn growing_and_recursive_searches_give_the_same() {
     }
 }
 
+/// No turn passes both conditions, and the first does not reach the second.
+#[test]
+fn a_join_hides_no_fault_in_its_inner_condition() {
+    for inner in ["r == -i - 1 || r == #k", "r == -i - 1 && r > nothing", "r == -i - 1 && r > 010"] {
+        let source =
+            format!("for i in range(0, 9) {{ for r in range(0, 40) {{ if r > 0 {{ if {inner} {{ x {{}} }} }} }} }}");
+        assert!(evaluate(&source, true, u64::MAX).has_errors(), "{inner}");
+        assert_same_both_ways(&source);
+    }
+}
+
 #[test]
 fn many_overrides_give_the_same() {
     let bodies = ["v = v * 2 % 1000", "w = v", "remove [v]\nv = 1", "m { a = a + 1 }", "v = v + len(m)", "v = v"];

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use super::{Class, Expander, Want};
 use crate::base::text::Sym;
 use crate::data::heap::{HeapValue, List, NodeId};
-use crate::engine::eval::{Gate, LARGE, Trial};
+use crate::engine::eval::{Gate, LARGE, Trial, builtins};
 use crate::engine::graph::{Env, EnvId, Progress};
 use crate::engine::{MayWait, Stop};
 use crate::load::Uses;
@@ -19,6 +19,16 @@ pub(super) struct Joins {
     conditions: HashMap<ItemId, Option<ExprId>>,
     /// The trial of each loop's node.
     trials: HashMap<NodeId, NodeId>,
+}
+
+/// A loop whose gates are being read.
+struct Join {
+    item: ItemId,
+    env: EnvId,
+    /// Its variables and lets.
+    own_names: Vec<Sym>,
+    /// How many more conditions it may have.
+    room: usize,
 }
 
 /// A trial has at most so many `let`s, and so many conditions.
@@ -107,8 +117,10 @@ impl Expander<'_> {
         let items = Some(each.body.items).filter(|items| items.len() <= MOST_ITEMS)?.ids().collect::<Vec<_>>();
         let is_let = |&&inner: &&ItemId| matches!(self.machine.tree[inner].kind, ItemKind::Let { .. });
         let (bindings, choices) = items.split_at(items.iter().take_while(is_let).count());
-        let (lets, mut room) = (self.lets_of_join(item, each, bindings, choices)?, MOST_ITEMS);
-        let gates = self.gates_of(item, choices, &[], &mut room)?;
+        let lets = self.lets_of_join(item, each, bindings, choices)?;
+        let variables = [Some(each.item), each.index].into_iter().flatten().map(|variable| variable.sym);
+        let own_names = variables.chain(lets.iter().map(|own| own.0)).collect();
+        let gates = self.gates_of(&mut Join { item, env, own_names, room: MOST_ITEMS }, choices, &[], false)?;
         let first = gates[0].branches[0].0;
         let is_free = self.summary(item).amendments.is_empty();
         (is_free && self.machine.evaluator().compile_join(each, &Trial { lets, gates }, first, env)).then_some(first)
@@ -140,22 +152,45 @@ impl Expander<'_> {
         Some(lets)
     }
 
-    /// Those of some items in the loop `item`, if all are `if`s without an `else`. They see the lets of the `others`.
-    fn gates_of(&mut self, item: ItemId, choices: &[ItemId], others: &[ItemId], room: &mut usize) -> Option<Vec<Gate>> {
+    /// Those of some items in a join, if all are `if`s without an `else`. They see the lets of the `others`.
+    fn gates_of(
+        &mut self,
+        join: &mut Join,
+        choices: &[ItemId],
+        others: &[ItemId],
+        is_nested: bool,
+    ) -> Option<Vec<Gate>> {
         let (tree, mut gates) = (self.machine.tree, Vec::new());
         for &own in choices {
             let ItemKind::If(choice) = &tree[own].kind else { return None };
-            *room = room.checked_sub(choice.branches.len()).filter(|_| choice.otherwise.is_none())?;
+            join.room = join.room.checked_sub(choice.branches.len()).filter(|_| choice.otherwise.is_none())?;
             let others = Vec::from_iter(others.iter().chain(choices).copied().filter(|&other| other != own));
             let mut branches = Vec::new();
-            for (condition, body) in &choice.branches {
-                self.suits_trial(*condition, item, &others).then_some(())?;
+            for &(condition, body) in &choice.branches {
+                (self.suits_trial(condition, join.item, &others)
+                    && (!is_nested || self.needs_no_lint(condition, join)))
+                .then_some(())?;
                 let inner = Vec::from_iter(body.items.ids().take(MOST_ITEMS + 1));
-                branches.push((*condition, self.gates_of(item, &inner, &others, room).unwrap_or_default()));
+                branches.push((condition, self.gates_of(join, &inner, &others, true).unwrap_or_default()));
             }
             gates.push(Gate { branches });
         }
         Some(gates).filter(|gates| !gates.is_empty())
+    }
+
+    /// The lints see only text that has a node, and no turn that is taken may reach a nested condition.
+    fn needs_no_lint(&mut self, condition: ExprId, join: &Join) -> bool {
+        let (tree, program) = (self.machine.tree, self.machine.program);
+        self.machine.budget.charge(tree.suspects.len());
+        let is_certain = |name: Sym| {
+            let uses = program.uses(name);
+            join.own_names.contains(&name)
+                || (!uses.any(Uses::LET | Uses::PARTIAL_LET)
+                    && self.machine.resolver().nearest_head(join.env, name).is_some())
+                || (!uses.any(u32::MAX) && builtins::find(&self.machine.heap[name]).is_some())
+        };
+        tree.exprs_in(condition).flat_map(|expr| tree.names_of(expr)).all(is_certain)
+            && !tree.suspects.iter().any(|suspect| tree[condition].span.contains(suspect.0.span))
     }
 
     /// Whether an expression in the loop `item` means the same in its trial, which lacks the lets of these `choices`.
