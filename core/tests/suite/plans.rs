@@ -193,7 +193,8 @@ fn a_late_block_that_finds_something_else_is_not_held_to_the_plan() {
 
 #[test]
 fn a_field_that_a_header_reads_is_the_one_that_the_block_has() {
-    let fields = ["k = i", "k = far", "k = f(i)", "k = i.f()", "k = [i, 1]", "k = null", "k = 2", "k = ref(far)", ""];
+    let fields =
+        ["k = i", "k = far", "k = f(i)", "k = i.f()", "k = [i, 1]", "k = null", "k = 2", "k = ref(\"far\")", ""];
     let rivals = [
         "",
         "far = 7",
@@ -222,6 +223,7 @@ fn a_field_that_a_header_reads_is_the_one_that_the_block_has() {
         "let far = 1\n@override\nuse u2 { ...{ k = 12 } }",
         "let far = 1\n@override\nquery(* | has(.z)) { remove [k] }",
         "let far = 1\n@override\n@schema(\"more\")\nuse u2 {}\n@open\nschema \"more\" { k: any @default(13) }",
+        "let far = 1\n@open\n@tagged(\"z\")\nschema \"use\" { z: any\nvariant \"a\" { k: int @default(16) }\nvariant \"b\" {} }",
         "let far = 1\npartial use u2 { k = 14 }",
     ];
     let end = "let f = n => n + 1\nmacro give() { k = 5 }\n\
@@ -229,13 +231,23 @@ fn a_field_that_a_header_reads_is_the_one_that_the_block_has() {
     let mut lasted = 0;
     for (field, rival) in fields.iter().flat_map(|field| rivals.iter().map(move |rival| (field, rival))) {
         for (outside, start) in around.iter().flat_map(|it| ["", "partial ", "@set()\n"].map(|start| (it, start))) {
-            let block = format!("{start}use u${{i}} {{ z = 0\n{field}\n{rival}\nlast {{}} }}");
+            let block = format!("{start}use u${{i}} {{ z = \"b\"\n{field}\n{rival}\nlast {{}} }}");
             let source =
                 format!("macro @set() {{ set {{ k = 15 }} }}\nfor i in range(0, 4) {{ {block} }}\n{outside}\n{end}");
             lasted += usize::from(assert_same_both_ways(&source, &ParseOptions::default()));
         }
     }
     assert!(lasted > 500, "plans lasted in only {lasted}");
+    for (block, field) in [("use u${i} 1 2 {}", "_args"), ("use u${i} \"t${i}\"", "content")] {
+        let schema = if field == "content" { "schema \"use\" { content: string @text }" } else { "" };
+        let source =
+            format!("{schema}\nfor i in range(0, 4) {{ {block} }}\nfor v in query(use | .{field}) {{ x {{ v = v }} }}");
+        assert_eq!(
+            wcl::parse(&source, ParseOptions::default()).checked().unwrap().values["x"].as_list().unwrap().len(),
+            4
+        );
+        assert_same_both_ways(&source, &ParseOptions::default());
+    }
 }
 
 #[test]

@@ -281,6 +281,18 @@ fn a_join_hides_no_fault_in_its_inner_condition() {
 }
 
 #[test]
+fn a_join_reads_the_lets_that_its_turns_would() {
+    let each =
+        |body: &str| format!("let a = 0\nlet b = 0\nfor i in range(0, 9) {{ for r in range(0, 40) {{ {body} }} }}");
+    let cycle = each("if r == -i - 1 || r > 5 && b == 1 { let a = 1 }\nif r > 5 && a == 1 { let b = 1 }");
+    assert!(evaluate(&cycle, true, u64::MAX).has_errors());
+    assert_same_both_ways(&cycle);
+    let options = ParseOptions { variables: [("k".to_owned(), Value::Int(8))].into(), ..Default::default() };
+    let given = wcl::parse(&(each("let k = r\nif k == i { x {} }") + "\nn = len(x)"), options);
+    assert_eq!(given.checked().unwrap().values["n"], Value::Int(40));
+}
+
+#[test]
 fn many_overrides_give_the_same() {
     let bodies = ["v = v * 2 % 1000", "w = v", "remove [v]\nv = 1", "m { a = a + 1 }", "v = v + len(m)", "v = v"];
     for step in 1..7 {
@@ -331,6 +343,7 @@ const QUERIES: &[&str] = &[
     "use | .k == Q",
     "..use | .k == \"k${Q}\"",
     "..use | .k == (Q == 20 ? \"k\" : Q)",
+    "use | .k == (Q == 3 ? 3.0 : Q)",
     "use | .k == 40 / (Q - 30)",
     "use | .v == 0 | .k == Q",
     "use | has(.box) | .box.k == Q",
