@@ -27,14 +27,17 @@ const MOST_IN_A_PLAN: usize = 128;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct QueryIndex {
-    /// By scope, kind and what is wanted: how many queries the scope had, and the classes of those that may give it.
-    selections: HashMap<(BlockId, Sym, Want), (usize, Arc<[usize]>)>,
+    /// By scope, kind and what is wanted.
+    selections: HashMap<(BlockId, Sym, Want), Selection>,
     classes: Vec<Class>,
     /// How often a block has gone through them.
     uses: usize,
     /// What has been looked up in each copy that a query reads, or in the blocks inside it.
     asked: HashMap<BlockId, Few<Want, 2>>,
 }
+
+/// How many queries a scope had, and the classes of those that may give what is wanted.
+type Selection = (usize, Arc<[usize]>);
 
 #[derive(Clone, Debug)]
 struct Class {
