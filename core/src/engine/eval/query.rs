@@ -6,6 +6,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::{Evaluator, Inquiry, LARGE, push_wcl};
+use crate::base::cache::Cache;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, NodeId, ShapeId};
 use crate::engine::expand::{Class, Want};
@@ -42,7 +43,7 @@ enum Stage {
 pub struct QueryCache {
     stages: HashMap<(List, Stage), (List, NodeId)>,
     /// The computed operands of the comparisons among those, as WCL text.
-    operands: HashMap<(List, Column, Operator), Vec<String>>,
+    operands: Cache<HashMap<(List, Column, Operator), Vec<String>>>,
     /// For each top level, the list of it alone.
     roots: HashMap<BlockId, List>,
 }

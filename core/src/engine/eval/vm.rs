@@ -13,7 +13,7 @@ use crate::base::source::{HERE, Span};
 use crate::base::text::{Sym, same_bytes};
 use crate::data::heap::{BlockId, HeapValue, MapRef, NodeId, ShapeId};
 use crate::engine::graph::Role;
-use crate::engine::plan::Outcome;
+use crate::engine::plan::{Outcome, PLANS_BLOCKS};
 use crate::engine::{MAX_TRAIL, Machine, MayWait, Stop, fault};
 use crate::syntax::Operator;
 
@@ -352,6 +352,9 @@ impl Evaluator<'_> {
                 Op::MapMethod { name, arguments, after } => {
                     self.call_method(name, arguments as usize, after, cursor, floor)?
                 }
+                Op::Blank(_) | Op::Steps(..) | Op::RefAround(..) if !PLANS_BLOCKS => {
+                    unreachable!("only plans have these")
+                }
                 Op::Blank(position) => {
                     let value = self.machine.planner().blank(position);
                     self.machine.stacks.values.push(value);
@@ -618,7 +621,9 @@ impl Evaluator<'_> {
             }
             Op::RefWord(word) => self.machine.resolver().ref_by_word(cursor.owner, word),
             Op::Ref(kind) => self.machine.resolver().ref_by_value(cursor.owner, top, kind),
-            Op::RefAround(declaration, sought) => self.machine.planner().ref_around(declaration as usize, sought, top),
+            Op::RefAround(declaration, sought) if PLANS_BLOCKS => {
+                self.machine.planner().ref_around(declaration as usize, sought, top)
+            }
             Op::Query(query, _) => {
                 let found = self.query(query, self.machine.stacks.top(operands).to_vec(), cursor.owner);
                 self.place_slip(cursor);

@@ -2,7 +2,6 @@
 //! plan guards their shapes as it does the exemplar's own.
 
 use super::draft::Draft;
-use crate::base::IS_BUILT_FOR_SIZE;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::{Op, Source};
 use crate::engine::expand::AmendedMap;
@@ -33,7 +32,6 @@ impl Draft<'_, '_> {
 
     /// That of an attribute which stands for blocks that amend a map.
     pub(super) fn source_of_amendment(&mut self, node: NodeId, constant: Source) -> Option<Source> {
-        (!IS_BUILT_FOR_SIZE).then_some(())?;
         let AmendedMap::Whole(block) = self.ask(|machine| machine.expander().blocks_of_amendment(node))? else {
             return None;
         };
@@ -55,7 +53,7 @@ impl Draft<'_, '_> {
 
     /// That of the spread which such a block starts with: the map so far.
     pub(super) fn source_of_amended(&mut self, spread: NodeId, constant: Source) -> Option<Source> {
-        let earlier = self.machine.expander_ref().map_source_of(spread).filter(|_| !IS_BUILT_FOR_SIZE)?.node;
+        let earlier = self.machine.expander_ref().map_source_of(spread)?.node;
         if earlier == NodeId::NONE {
             return Some(constant);
         }

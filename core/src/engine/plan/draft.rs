@@ -6,7 +6,6 @@ use foldhash::HashMap;
 
 use super::steps::Step;
 use super::{Declarations, Plan, Saving};
-use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::few::Few;
 use crate::base::source::Span;
 use crate::base::text::Sym;
@@ -93,9 +92,7 @@ impl<'m, 'a> Draft<'m, 'a> {
         }
         // What shapes the block comes first, so that a plan which does not fit is soon left.
         draft.guard_bases(&blocks)?;
-        if !IS_BUILT_FOR_SIZE {
-            draft.guard_queries(first_node)?;
-        }
+        draft.guard_queries(first_node)?;
         nodes.iter().try_for_each(|&node| draft.guard(node))?;
         blocks.iter().try_for_each(|&block| draft.check_members(block))?;
         nodes.iter().try_for_each(|&node| if draft.is_in_copy(node) { Some(()) } else { draft.check_node(node) })?;
@@ -121,7 +118,7 @@ impl<'m, 'a> Draft<'m, 'a> {
             blocks.extend(self.machine.graph.children_of(block));
             (self.machine.graph[block].stage == Stage::Sealed && blocks.len() < MOST_NODES / 2).then_some(())?;
             next += 1;
-            if next == blocks.len() && !IS_BUILT_FOR_SIZE {
+            if next == blocks.len() {
                 blocks.extend(self.new_asides(first, &blocks)?);
             }
         }
@@ -299,7 +296,7 @@ impl<'m, 'a> Draft<'m, 'a> {
     fn source_of_code(&mut self, node: NodeId, constant: Source) -> Option<Source> {
         let (names, has_blanks) = (self.sources_of_names(node)?, !self.blanks_in(node).is_empty());
         // In a form, each `ref` is a blank.
-        let refs_from = if has_blanks || IS_BUILT_FOR_SIZE { None } else { self.start_of_refs(node)? };
+        let refs_from = if has_blanks { None } else { self.start_of_refs(node)? };
         let is_constant = |(.., source): &(Sym, bool, Source)| matches!(source, Source::Constant(_));
         Some(match names[..] {
             _ if !has_blanks && refs_from.is_none() && names.iter().all(is_constant) => {

@@ -2,9 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::Planner;
 use super::draft::Draft;
-use crate::base::IS_BUILT_FOR_SIZE;
+use super::{PLANS_BLOCKS, Planner};
 use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
@@ -66,7 +65,7 @@ impl Planner<'_> {
     pub(in crate::engine) fn fill_waiting(&mut self) -> bool {
         let (memo, graph) = (&mut self.machine.memo.plan, &mut self.machine.graph);
         let waiting = std::mem::take(&mut memo.waiting.blocks);
-        if waiting.is_empty() {
+        if !PLANS_BLOCKS || waiting.is_empty() {
             return false;
         }
         memo.first_late_node = memo.first_late_node.min(Some(NodeId(graph.nodes.len() as u32)));
@@ -74,7 +73,7 @@ impl Planner<'_> {
         graph.nodes.reserve(if self.machine.memo.reads.is_some() { waiting.len() } else { 0 });
         let mut mark = self.machine.heap.mark();
         for (position, &block) in waiting.iter().enumerate() {
-            if position % SAMPLE == SAMPLE - 1 && !IS_BUILT_FOR_SIZE {
+            if position % SAMPLE == SAMPLE - 1 {
                 let (left, room) = (waiting.len() - position, self.machine.room());
                 // Each block takes a cell in its group as well, and each member of the others one in their output.
                 let cells = self.machine.graph.blocks.len() + self.machine.graph.members.len();
@@ -221,10 +220,7 @@ impl Planner<'_> {
         for (&declaration, &own) in declarations.iter().zip(texts) {
             let env = graph.env_of(declaration);
             text.extend_from_slice(&[own, env.root.0, env.loop_depth, env.macro_depth]);
-            if !IS_BUILT_FOR_SIZE
-                && self.machine.program.features.has_query_overrides
-                && graph[declaration].role == Role::Override
-            {
+            if self.machine.program.features.has_query_overrides && graph[declaration].role == Role::Override {
                 text.push(self.queries_before(declaration));
             }
             let makers = graph.lineage(graph[declaration].env).map(|env| &graph[env]);

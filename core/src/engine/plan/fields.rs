@@ -4,7 +4,6 @@
 use super::Planner;
 use super::draft::Draft;
 use super::steps::Step;
-use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::{Op, Source};
@@ -19,7 +18,7 @@ impl Draft<'_, '_> {
     /// That of a name in the code of `reader` which means these `children` of the exemplar.
     pub(super) fn source_of_children(&mut self, reader: NodeId, name: Sym, children: HeapValue) -> Option<Source> {
         // Until a block is sealed, which children it has may be a matter of its other headers.
-        (self.open_headers == 0 && !IS_BUILT_FOR_SIZE).then_some(())?;
+        (self.open_headers == 0).then_some(())?;
         self.reads_ids = true;
         let is_it = |op: Op| matches!(op, Op::Name(own) | Op::Slot(own, _) | Op::Variable(own) if own == name);
         let paths = self.machine.evaluator().paths_after(reader, &is_it);
@@ -113,7 +112,7 @@ impl Planner<'_> {
     ) -> Option<(HeapValue, usize)> {
         let (HeapValue::Block(block) | HeapValue::Identifier(_, block)) = whole else { return None };
         let (graph, heap) = (&self.machine.graph, &self.machine.heap);
-        (!IS_BUILT_FOR_SIZE && block != BlockId::NONE).then_some(())?;
+        (block != BlockId::NONE).then_some(())?;
         let (mut model, mut output, mut path) = (self.plan_of(block)?.exemplar, self.output_of(block)?, path.zip(1..));
         while let (HeapValue::Map(fields), Some((name, taken))) = (output, path.next()) {
             let member = graph.member(model, name, false)?;

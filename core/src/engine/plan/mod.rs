@@ -8,9 +8,6 @@
 //!
 //! A plan knows only how things go right. At the first fault or slip the evaluation starts over without plans, so
 //! every diagnostic comes from the general way. So does every answer that needs the whole graph.
-//!
-//! A build for size leaves to the general way what [`asides`], [`fields`], [`queries`], [`refs`] and [`unopened`]
-//! deal with.
 
 mod asides;
 mod draft;
@@ -37,10 +34,14 @@ pub(super) use steps::Outcome;
 use super::Machine;
 use super::eval::Inlined;
 use super::graph::Stage;
+use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::source::Span;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, List, MapRef, NodeId};
 use crate::syntax::ItemId;
+
+/// A build for size leaves every block to the general way, and so does without the code for this.
+pub(super) const PLANS_BLOCKS: bool = !IS_BUILT_FOR_SIZE;
 
 /// Makes and runs plans.
 #[derive(RefCast)]
@@ -124,7 +125,12 @@ impl Planner<'_> {
     #[inline]
     fn plan_of(&self, block: BlockId) -> Option<&Plan> {
         let found = &self.machine.graph[block];
-        self.machine.memo.plan.plans.get(usize::from(found.plan)).filter(|_| found.stage == Stage::Declared)
+        self.machine
+            .memo
+            .plan
+            .plans
+            .get(usize::from(found.plan))
+            .filter(|_| PLANS_BLOCKS && found.stage == Stage::Declared)
     }
 
     /// The output that a plan has given a block.

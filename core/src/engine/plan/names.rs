@@ -2,7 +2,6 @@
 
 use super::draft::Draft;
 use super::steps::{Expected, Step};
-use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::{Mention, Source};
@@ -18,7 +17,7 @@ impl Draft<'_, '_> {
         let is_in_instance = self.is_inner_block(self.machine.graph.env_of(node).root);
         self.machine.evaluator_ref().has_code(node).then_some(())?;
         let blanks = self.blanks_in(node);
-        self.machine.evaluator().needs_only_names(node, is_in_instance, !blanks.is_empty()).then_some(())?;
+        self.machine.evaluator().needs_only_names(node, is_in_instance).then_some(())?;
         let mut read = Vec::new();
         for blank in blanks {
             let Expr { kind, span } = self.machine.tree[self.machine.memo.plan.forms.blanks[blank].expr];
@@ -57,9 +56,7 @@ impl Draft<'_, '_> {
             names.push((name, is_callee, source));
             meanings.push(meant);
         }
-        if !IS_BUILT_FOR_SIZE {
-            names.extend(self.source_of_decorated(node)?);
-        }
+        names.extend(self.source_of_decorated(node)?);
         Some(names)
     }
 

@@ -4,7 +4,6 @@
 use super::Planner;
 use super::draft::Draft;
 use super::steps::Step;
-use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::{Op, Source};
@@ -19,7 +18,7 @@ impl Planner<'_> {
         let tree = self.machine.tree;
         let mut segments =
             tree.blocks.iter().filter_map(|block| tree.query_of(block)).flat_map(|query| &tree[query.path]);
-        !IS_BUILT_FOR_SIZE && segments.all(|segment| segment.id.is_none())
+        segments.all(|segment| segment.id.is_none())
     }
 
     /// How many of the queries at the top level apply before an override.

@@ -2,7 +2,6 @@
 
 use super::Planner;
 use super::draft::Draft;
-use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::Sought;
@@ -32,7 +31,7 @@ impl Draft<'_, '_> {
     /// See [`Plan::id_givers`](super::Plan::id_givers).
     pub(super) fn id_givers<'b>(&mut self, blocks: impl Iterator<Item = &'b BlockId>) -> Vec<ItemId> {
         let mut givers = Vec::new();
-        for &block in blocks.filter(|_| self.has_refs && !IS_BUILT_FOR_SIZE) {
+        for &block in blocks.filter(|_| self.has_refs) {
             let found = &self.machine.graph[block];
             let fragments = found.fragments().iter().map(|fragment| fragment.declaration);
             for declaration in Vec::from_iter(fragments.chain([found.declaration])) {
@@ -58,7 +57,6 @@ impl Planner<'_> {
         operand: HeapValue,
     ) -> MayWait<HeapValue> {
         let (id, kind) = match (sought, operand) {
-            _ if IS_BUILT_FOR_SIZE => return Err(Stop::Failed),
             (Sought::Word(word), _) => (word, None),
             (Sought::Operand(kind), HeapValue::Str(text)) => (self.machine.intern(text)?, kind),
             (Sought::Operand(kind), HeapValue::Identifier(id, BlockId::NONE)) => (id, kind),

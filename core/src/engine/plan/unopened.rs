@@ -5,8 +5,7 @@
 
 use foldhash::HashMap;
 
-use super::Planner;
-use crate::base::IS_BUILT_FOR_SIZE;
+use super::{PLANS_BLOCKS, Planner};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::MayWait;
@@ -36,7 +35,7 @@ impl<'a> Planner<'a> {
     #[inline]
     pub(in crate::engine) fn field_in_text(&mut self, block: BlockId, name: Sym) -> MayWait<Option<Option<Meaning>>> {
         let found = &self.machine.graph[block];
-        let may_tell = !IS_BUILT_FOR_SIZE && found.stage == Stage::Declared && found.parent == BlockId::ROOT;
+        let may_tell = PLANS_BLOCKS && found.stage == Stage::Declared && found.parent == BlockId::ROOT;
         if may_tell { self.read_from_text(block, name) } else { Ok(None) }
     }
 

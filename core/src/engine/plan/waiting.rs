@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::Planner;
+use super::{PLANS_BLOCKS, Planner};
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, NodeId};
 use crate::engine::graph::{NONE, Stage};
@@ -42,7 +42,9 @@ impl Planner<'_> {
     /// Whether a block that is due to be sealed is left for [`Self::fill_waiting`] instead.
     #[inline]
     pub(in crate::engine) fn keeps_waiting(&mut self, block: BlockId) -> bool {
-        let (graph, Some(rules)) = (&self.machine.graph, self.machine.memo.plan.rules) else { return false };
+        let (graph, Some(rules)) = (&self.machine.graph, self.machine.memo.plan.rules.filter(|_| PLANS_BLOCKS)) else {
+            return false;
+        };
         // Which queries reach a block further down depends on all that is around it.
         let is_out_of_sight = self.machine.program.features.has_query_overrides && graph[block].parent != BlockId::ROOT;
         if graph[block].stage != Stage::Declared || graph[block].declaration == NodeId::NONE || is_out_of_sight {

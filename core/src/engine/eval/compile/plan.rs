@@ -2,7 +2,6 @@
 
 use super::Compiler;
 use super::comprehensions::UNNAMED;
-use crate::base::IS_BUILT_FOR_SIZE;
 use crate::base::source::Span;
 use crate::base::text::{Str, Sym};
 use crate::data::heap::{HeapValue, NodeId};
@@ -53,12 +52,10 @@ impl Evaluator<'_> {
     }
 
     /// Whether a node's code gives the same wherever its names, `ref`s and `self` do. A query in an instance does not.
-    pub(in crate::engine) fn needs_only_names(&mut self, node: NodeId, is_in_instance: bool, has_blanks: bool) -> bool {
+    pub(in crate::engine) fn needs_only_names(&mut self, node: NodeId, is_in_instance: bool) -> bool {
         let (ops, program, tree) = (self.ops_of(node), self.machine.program, self.machine.tree);
         self.machine.code.ops[ops].iter().all(|op| match *op {
             Op::OwnName(_) => false,
-            Op::RefWord(_) => has_blanks || !IS_BUILT_FOR_SIZE,
-            Op::Ref(_) | Op::Own(_) => !IS_BUILT_FOR_SIZE,
             Op::Query(query, _) => !is_in_instance && tree[tree[query].path].iter().all(|step| step.id.is_none()),
             Op::Qualified(number) => {
                 let (alias, path, _) = self.machine.code.qualified[number as usize];
@@ -115,7 +112,7 @@ impl Evaluator<'_> {
                         names,
                         makes_closures,
                     );
-                    for op in self.machine.code.ops[first..].iter_mut().filter(|_| !IS_BUILT_FOR_SIZE) {
+                    for op in &mut self.machine.code.ops[first..] {
                         *op = refs_from.zip(sought_by(op)).map_or(*op, |(from, sought)| Op::RefAround(from, sought));
                     }
                 }

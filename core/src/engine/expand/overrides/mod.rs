@@ -14,6 +14,7 @@ mod queries;
 mod query_index;
 mod siblings;
 
+use crate::base::cache::Cache;
 use crate::base::few::Few;
 use crate::engine::graph::AppliesAs;
 use crate::engine::graph::Block;
@@ -51,10 +52,10 @@ pub(super) struct OverrideMemo {
     loops: loops::PassedLoops,
     query_index: query_index::QueryIndex,
     /// See [`Expander::any_override_may_give`].
-    written: HashMap<Option<Sym>, std::sync::Arc<[ItemId]>>,
-    may_be_given: HashMap<(Option<Sym>, Want), bool>,
+    written: Cache<HashMap<Option<Sym>, Vec<ItemId>>>,
+    may_be_given: Cache<HashMap<(Option<Sym>, Want), bool>>,
     /// The files that a file imports, directly or not.
-    imports: HashMap<FileId, HashSet<FileId>>,
+    imports: Cache<HashMap<FileId, HashSet<FileId>>>,
 }
 
 /// The steps that making an override a fragment counts as.

@@ -6,13 +6,12 @@
 //! the same, and only those that seek the block's value are left.
 
 use std::mem::{Discriminant, discriminant};
-use std::sync::Arc;
 
 use foldhash::HashMap;
-use indexmap::IndexMap;
 
 use super::finding::Sought;
 use super::layers;
+use crate::base::cache::Cache;
 use crate::base::few::Few;
 use crate::base::text::Sym;
 use crate::data::heap::{BlockId, HeapValue, NodeId};
@@ -28,8 +27,8 @@ const MOST_IN_A_PLAN: usize = 128;
 #[derive(Clone, Debug, Default)]
 pub(super) struct QueryIndex {
     /// By scope, kind and what is wanted.
-    selections: HashMap<(BlockId, Sym, Want), Selection>,
-    classes: Vec<Class>,
+    selections: Cache<HashMap<(BlockId, Sym, Want), Selection>>,
+    classes: Cache<Vec<Class>>,
     /// How often a block has gone through them.
     uses: usize,
     /// What has been looked up in each copy that a query reads, or in the blocks inside it.
@@ -37,12 +36,12 @@ pub(super) struct QueryIndex {
 }
 
 /// How many queries a scope had, and the classes of those that may give what is wanted.
-type Selection = (usize, Arc<[usize]>);
+type Selection = (usize, Vec<usize>);
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 struct Class {
     /// Their positions among the queries of their scope.
-    members: Arc<[u32]>,
+    members: Vec<u32>,
     /// The one that applies first.
     earliest: NodeId,
     /// They are known to agree in so many segments, and then steps.
@@ -51,13 +50,17 @@ struct Class {
 }
 
 /// By the key at the level of a class.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 enum Split {
     Unknown,
     /// The class is small, or a key has failed, or the keys are not of one plain type.
     Never,
-    /// Their type, and the class for each.
-    By(Discriminant<HeapValue>, HashMap<u64, usize>),
+    /// The class for each key is so many after the `first`.
+    By {
+        of_type: Discriminant<HeapValue>,
+        first: usize,
+        by_key: HashMap<u64, usize>,
+    },
 }
 
 /// What the queries of a class find in a block at their level.
@@ -84,8 +87,7 @@ impl<'a> Expander<'a> {
         if count < LARGE as usize || needs_all_tests || !self.machine.settings.takes_shortcuts {
             positions = self.queries_that_may_give(scope, kind, want)?;
         } else {
-            let (mut pending, mut batch) =
-                (Few::<usize>::from(&self.classes_for(scope, kind, want)?[..]), Batch::default());
+            let (mut pending, mut batch) = (self.classes_for(scope, kind, want)?, Batch::default());
             self.query_index().uses += 1;
             while let Some(class) = pending.pop() {
                 match batch.take(self.narrower_classes(scope, class, path, before))?.flatten() {
@@ -138,18 +140,18 @@ impl<'a> Expander<'a> {
         Ok(positions)
     }
 
-    fn classes_for(&mut self, scope: BlockId, kind: Sym, want: Want) -> MayWait<Arc<[usize]>> {
+    fn classes_for(&mut self, scope: BlockId, kind: Sym, want: Want) -> MayWait<Vec<usize>> {
         let count = self.queries_in(scope).len();
         if let Some((_, classes)) = self.query_index().selections.get(&(scope, kind, want)).filter(|it| it.0 == count) {
             return Ok(classes.clone());
         }
-        let mut by_outline = IndexMap::<Vec<u32>, Vec<u32>, foldhash::fast::RandomState>::default();
+        let (mut numbers, mut groups) = (HashMap::<Vec<u32>, usize>::default(), Vec::<Vec<u32>>::new());
         for position in self.queries_that_may_give(scope, kind, want)? {
             let outline = self.outline_of(self.text_of_query(self.queries_in(scope)[position as usize]));
             self.machine.spend(40 + outline.len())?;
-            by_outline.entry(outline).or_default().push(position);
+            add_to_group(&mut groups, numbers.entry(outline).or_insert(usize::MAX), position);
         }
-        let classes: Arc<[usize]> = by_outline.into_values().map(|members| self.add_class(scope, members, 0)).collect();
+        let classes: Vec<usize> = groups.into_iter().map(|members| self.add_class(scope, members, 0)).collect();
         self.machine.budget.other_bytes += 64;
         self.query_index().selections.insert((scope, kind, want), (count, classes.clone()));
         Ok(classes)
@@ -184,7 +186,7 @@ impl<'a> Expander<'a> {
         self.machine.budget.charge(members.len() * 40);
         self.machine.budget.other_bytes += size_of::<Class>() + 48 + members.len() * 4;
         let (index, split) = (self.query_index(), if is_large { Split::Unknown } else { Split::Never });
-        index.classes.push(Class { members: members.into(), earliest, level, split });
+        index.classes.push(Class { members, earliest, level, split });
         index.classes.len() - 1
     }
 
@@ -195,14 +197,14 @@ impl<'a> Expander<'a> {
         class: usize,
         path: &[BlockId],
         before: Option<&[u32]>,
-    ) -> MayWait<Option<Few<usize>>> {
+    ) -> MayWait<Option<Vec<usize>>> {
         let Class { earliest, level, ref split, .. } = self.query_index().classes[class];
         if matches!(split, Split::Never) {
             return Ok(None);
         }
         let values = match self.reading(earliest, level, path, before)? {
             Reading::Unknown => return Ok(None),
-            Reading::NotReached => return Ok(Some(Few::new())),
+            Reading::NotReached => return Ok(Some(Vec::new())),
             Reading::Values(values) => values,
         };
         if matches!(self.query_index().classes[class].split, Split::Unknown) {
@@ -211,14 +213,14 @@ impl<'a> Expander<'a> {
                 None => self.split(scope, class).map(|()| true)?,
                 Some(_) => self.machine.without_waiting(|machine| machine.expander().split(scope, class)).is_some(),
             };
-            return Ok(is_split.then(|| [class].as_slice().into()));
+            return Ok(is_split.then(|| vec![class]));
         }
-        let mut parts = Few::new();
+        let mut parts = Vec::new();
         for value in values {
             let (number, index) = (self.number_of(value)?, self.query_index());
             match &index.classes[class].split {
-                Split::By(of_type, by_key) if *of_type == discriminant(&value) => {
-                    parts.extend(number.and_then(|it| by_key.get(&it)).copied())
+                Split::By { of_type, first, by_key } if *of_type == discriminant(&value) => {
+                    parts.extend(number.and_then(|it| by_key.get(&it)).map(|part| first + part))
                 }
                 // The comparison may be a slip.
                 _ => return Ok(None),
@@ -281,18 +283,18 @@ impl<'a> Expander<'a> {
 
     /// Splits a class by the key at its level; or if all have the same, goes on to the next level.
     fn split(&mut self, scope: BlockId, class: usize) -> MayWait<()> {
-        let Class { members, earliest, level, .. } = self.query_index().classes[class].clone();
+        let Class { ref members, earliest, level, .. } = self.query_index().classes[class];
+        let members = members.clone();
         let (mut batch, mut keys) = (Batch::default(), Vec::new());
         self.machine.spend(members.len() * 24)?;
         for &member in members.iter() {
             keys.extend(batch.take(self.key_at(self.queries_in(scope)[member as usize], level))?);
         }
         batch.ready()?;
-        let (mut parts, mut is_plain) =
-            (IndexMap::<u64, Vec<u32>, foldhash::fast::RandomState>::default(), !batch.has_failed);
+        let (mut by_key, mut parts, mut is_plain) = (HashMap::default(), Vec::new(), !batch.has_failed);
         for (&key, &member) in keys.iter().zip(members.iter()) {
             match self.number_of(key)?.filter(|_| discriminant(&key) == discriminant(&keys[0])) {
-                Some(number) => parts.entry(number).or_default().push(member),
+                Some(number) => add_to_group(&mut parts, by_key.entry(number).or_insert(usize::MAX), member),
                 None => is_plain = false,
             }
         }
@@ -302,8 +304,11 @@ impl<'a> Expander<'a> {
             self.query_index().classes[class].level += 1;
             Split::Unknown
         } else if is_plain && matches!(step, None | Some(Test::Compare(Operator::Equal, _))) {
-            let parts = parts.into_iter().map(|(key, members)| (key, self.add_class(scope, members, level + 1)));
-            Split::By(discriminant(&keys[0]), parts.collect())
+            let first = self.query_index().classes.len();
+            for members in parts {
+                self.add_class(scope, members, level + 1);
+            }
+            Split::By { of_type: discriminant(&keys[0]), first, by_key }
         } else {
             Split::Never
         };
@@ -338,4 +343,11 @@ impl<'a> Expander<'a> {
             _ => return Ok(None),
         }))
     }
+}
+
+/// `group` is a position among the `groups`, or lies beyond them to start a new one.
+fn add_to_group(groups: &mut Vec<Vec<u32>>, group: &mut usize, member: u32) {
+    *group = groups.len().min(*group);
+    groups.resize(groups.len().max(*group + 1), Vec::new());
+    groups[*group].push(member);
 }
