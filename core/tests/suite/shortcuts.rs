@@ -599,6 +599,9 @@ fn each_shortcut_is_taken() {
         "for i in range(0, 700) { use u${i} { k = i, e = 1 }\n@override\nquery(use | .e == i % 2 | .k == i) { v = i } }"
             .to_owned(),
         "for i in range(0, 700) { use u${i} { k = i }\n@override\nquery(use | .k == i) { v = i } }".to_owned(),
+        "for i in range(0, 700) { use u${i} { k = i }\n@override\nquery(use | .k == i) { v = i } }\n\
+         for u in query(use | .v == 5) { found {} }"
+            .to_owned(),
         "for i in range(0, 700) { use u${i} { k = i }\n@override\nquery(use#u${i}) { v = i } }".to_owned(),
         (0..700).map(|n| format!("use u{n} {{ k = {n} }}\n@override\nquery(use | .k == {n}) {{ v = 1 }}\n")).collect(),
         each("v = \"s${i}\"") + "schema \"use\" { v: string @validate(one_of = rows.map(r => r.name)) }",

@@ -17,6 +17,15 @@ use crate::syntax::ItemId;
 /// The steps that each declaration, removal and layer counts as.
 const DECISION_STEPS: usize = 24;
 
+/// What one fragment does to the children of one kind.
+#[derive(Clone, Default)]
+struct Layer {
+    removals: Vec<Removal>,
+    /// It has an attribute of that name.
+    replaces_all: bool,
+    declared: Few<(NodeId, Option<Sym>)>,
+}
+
 /// How far the layers have been applied to the children of one kind.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Decided {
@@ -139,29 +148,17 @@ impl Expander<'_> {
             }
         }
         let first = self.machine.graph[scope].own_fragments().len().max(parts.unwrap_or(0));
-        // For each fragment: the positions of its removals, of its attributes in place of the kind, and of its children.
-        let mut by_part = vec![<[Few<u32>; 3]>::default(); self.machine.graph[scope].fragments().len()];
-        let mut note = |sort: usize, nodes: &mut dyn Iterator<Item = NodeId>| {
-            for (node, position) in nodes.zip(0..) {
-                by_part
-                    .get_mut(self.machine.graph.env_of(node).part as usize)
-                    .into_iter()
-                    .for_each(|own| own[sort].push(position));
-            }
-        };
-        note(0, &mut removals.iter().map(|removal| removal.node));
-        note(1, &mut replacing.iter().copied());
-        note(2, &mut declared.iter().map(|&(node, _)| node));
+        let mut by_part = self.sort_into_layers(scope, &removals, &replacing, &declared);
         for part in self.machine.graph[scope].parts_in_order().into_iter().filter(|&part| part as usize >= first) {
-            let [own_removals, own_attributes, own_children] = &by_part[part as usize];
-            for removal in own_removals.iter().map(|&position| removals[position as usize]) {
+            let layer = std::mem::take(&mut by_part[part as usize]);
+            for removal in layer.removals {
                 self.remove_children(&mut children, removal.selector, Some(removal));
             }
-            if !own_attributes.is_empty() {
+            if layer.replaces_all {
                 self.remove_children(&mut children, Selector { name: kind, which: Which::All }, None);
             }
             self.patch_earlier_children(&mut children, scope, part, kind);
-            for (node, id) in own_children.iter().map(|&position| declared[position as usize]) {
+            for (node, id) in layer.declared {
                 self.amend_or_add(&mut children, node, id);
             }
         }
@@ -173,6 +170,25 @@ impl Expander<'_> {
             true => drop(memo.decided_kinds.insert((scope, kind))),
         }
         Ok(())
+    }
+
+    /// One for each fragment of the scope. What stands in the files of an instance is in none.
+    fn sort_into_layers(
+        &self,
+        scope: BlockId,
+        removals: &[Removal],
+        replacing: &[NodeId],
+        declared: &[(NodeId, Option<Sym>)],
+    ) -> Vec<Layer> {
+        let graph = &self.machine.graph;
+        let mut layers = vec![Layer::default(); graph[scope].fragments().len()];
+        let mut add = |node: NodeId, to: &dyn Fn(&mut Layer)| {
+            layers.get_mut(graph.env_of(node).part as usize).into_iter().for_each(to)
+        };
+        removals.iter().for_each(|&removal| add(removal.node, &|layer| layer.removals.push(removal)));
+        replacing.iter().for_each(|&attribute| add(attribute, &|layer| layer.replaces_all = true));
+        declared.iter().for_each(|&child| add(child.0, &|layer| layer.declared.push(child)));
+        layers
     }
 
     fn add_child(&mut self, children: &mut Siblings, node: NodeId, id: Option<Sym>) {

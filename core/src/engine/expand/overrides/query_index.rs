@@ -8,6 +8,7 @@
 use std::mem::{Discriminant, discriminant};
 
 use foldhash::HashMap;
+use indexmap::IndexMap;
 
 use super::finding::Sought;
 use super::layers;
@@ -18,7 +19,7 @@ use crate::data::heap::{BlockId, HeapValue, NodeId};
 use crate::engine::eval::LARGE;
 use crate::engine::expand::{Expander, Want};
 use crate::engine::graph::NONE;
-use crate::engine::{Batch, MayWait};
+use crate::engine::{Batch, MayWait, Stop};
 use crate::syntax::{Operator, Query, QueryStep, Subject, Test};
 
 /// A plan repeats each test of its exemplar. With more queries, the general way and the index are quicker.
@@ -38,6 +39,8 @@ pub(super) struct QueryIndex {
 /// How many queries a scope had, and the classes of those that may give what is wanted.
 type Selection = (usize, Vec<usize>);
 
+type Groups<K> = IndexMap<K, Vec<u32>, foldhash::fast::RandomState>;
+
 #[derive(Debug)]
 struct Class {
     /// Their positions among the queries of their scope.
@@ -52,15 +55,12 @@ struct Class {
 /// By the key at the level of a class.
 #[derive(Debug)]
 enum Split {
-    Unknown,
+    /// If some keys have been asked for: a query whose key had to wait.
+    Unknown(Option<NodeId>),
     /// The class is small, or a key has failed, or the keys are not of one plain type.
     Never,
-    /// The class for each key is so many after the `first`.
-    By {
-        of_type: Discriminant<HeapValue>,
-        first: usize,
-        by_key: HashMap<u64, usize>,
-    },
+    /// Their type, and the class for each.
+    By(Discriminant<HeapValue>, HashMap<u64, usize>),
 }
 
 /// What the queries of a class find in a block at their level.
@@ -145,13 +145,13 @@ impl<'a> Expander<'a> {
         if let Some((_, classes)) = self.query_index().selections.get(&(scope, kind, want)).filter(|it| it.0 == count) {
             return Ok(classes.clone());
         }
-        let (mut numbers, mut groups) = (HashMap::<Vec<u32>, usize>::default(), Vec::<Vec<u32>>::new());
+        let mut by_outline = Groups::default();
         for position in self.queries_that_may_give(scope, kind, want)? {
             let outline = self.outline_of(self.text_of_query(self.queries_in(scope)[position as usize]));
             self.machine.spend(40 + outline.len())?;
-            add_to_group(&mut groups, numbers.entry(outline).or_insert(usize::MAX), position);
+            by_outline.entry(outline).or_default().push(position);
         }
-        let classes: Vec<usize> = groups.into_iter().map(|members| self.add_class(scope, members, 0)).collect();
+        let classes: Vec<usize> = by_outline.into_values().map(|members| self.add_class(scope, members, 0)).collect();
         self.machine.budget.other_bytes += 64;
         self.query_index().selections.insert((scope, kind, want), (count, classes.clone()));
         Ok(classes)
@@ -185,7 +185,7 @@ impl<'a> Expander<'a> {
         let earliest = queries.min_by_key(|&query| self.order_of(query)).unwrap_or(NodeId::NONE);
         self.machine.budget.charge(members.len() * 40);
         self.machine.budget.other_bytes += size_of::<Class>() + 48 + members.len() * 4;
-        let (index, split) = (self.query_index(), if is_large { Split::Unknown } else { Split::Never });
+        let (index, split) = (self.query_index(), if is_large { Split::Unknown(None) } else { Split::Never });
         index.classes.push(Class { members, earliest, level, split });
         index.classes.len() - 1
     }
@@ -207,7 +207,7 @@ impl<'a> Expander<'a> {
             Reading::NotReached => return Ok(Some(Vec::new())),
             Reading::Values(values) => values,
         };
-        if matches!(self.query_index().classes[class].split, Split::Unknown) {
+        if matches!(self.query_index().classes[class].split, Split::Unknown(_)) {
             // The plain way would not evaluate the keys of the queries that come too late.
             let is_split = match before {
                 None => self.split(scope, class).map(|()| true)?,
@@ -219,8 +219,8 @@ impl<'a> Expander<'a> {
         for value in values {
             let (number, index) = (self.number_of(value)?, self.query_index());
             match &index.classes[class].split {
-                Split::By { of_type, first, by_key } if *of_type == discriminant(&value) => {
-                    parts.extend(number.and_then(|it| by_key.get(&it)).map(|part| first + part))
+                Split::By(of_type, by_key) if *of_type == discriminant(&value) => {
+                    parts.extend(number.and_then(|it| by_key.get(&it)).copied())
                 }
                 // The comparison may be a slip.
                 _ => return Ok(None),
@@ -283,18 +283,29 @@ impl<'a> Expander<'a> {
 
     /// Splits a class by the key at its level; or if all have the same, goes on to the next level.
     fn split(&mut self, scope: BlockId, class: usize) -> MayWait<()> {
-        let Class { ref members, earliest, level, .. } = self.query_index().classes[class];
-        let members = members.clone();
+        let Class { earliest, level, ref split, .. } = self.query_index().classes[class];
+        // Many blocks may ask before any key is evaluated.
+        if let Split::Unknown(Some(query)) = *split
+            && let Err(Stop::Wait) = self.key_at(query, level)
+        {
+            return Err(Stop::Wait);
+        }
+        let members = self.query_index().classes[class].members.clone();
         let (mut batch, mut keys) = (Batch::default(), Vec::new());
         self.machine.spend(members.len() * 24)?;
-        for &member in members.iter() {
-            keys.extend(batch.take(self.key_at(self.queries_in(scope)[member as usize], level))?);
+        for &member in &members {
+            let query = self.queries_in(scope)[member as usize];
+            let key = self.key_at(query, level);
+            if let Err(Stop::Wait) = key {
+                self.query_index().classes[class].split = Split::Unknown(Some(query));
+            }
+            keys.extend(batch.take(key)?);
         }
         batch.ready()?;
-        let (mut by_key, mut parts, mut is_plain) = (HashMap::default(), Vec::new(), !batch.has_failed);
-        for (&key, &member) in keys.iter().zip(members.iter()) {
+        let (mut parts, mut is_plain) = (Groups::default(), !batch.has_failed);
+        for (&key, &member) in keys.iter().zip(&members) {
             match self.number_of(key)?.filter(|_| discriminant(&key) == discriminant(&keys[0])) {
-                Some(number) => add_to_group(&mut parts, by_key.entry(number).or_insert(usize::MAX), member),
+                Some(number) => parts.entry(number).or_default().push(member),
                 None => is_plain = false,
             }
         }
@@ -302,13 +313,10 @@ impl<'a> Expander<'a> {
         let step = level.checked_sub(query.path.len()).map(|step| query.steps[step].test);
         let split = if is_plain && parts.len() == 1 {
             self.query_index().classes[class].level += 1;
-            Split::Unknown
+            Split::Unknown(None)
         } else if is_plain && matches!(step, None | Some(Test::Compare(Operator::Equal, _))) {
-            let first = self.query_index().classes.len();
-            for members in parts {
-                self.add_class(scope, members, level + 1);
-            }
-            Split::By { of_type: discriminant(&keys[0]), first, by_key }
+            let parts = parts.into_iter().map(|(key, members)| (key, self.add_class(scope, members, level + 1)));
+            Split::By(discriminant(&keys[0]), parts.collect())
         } else {
             Split::Never
         };
@@ -343,11 +351,4 @@ impl<'a> Expander<'a> {
             _ => return Ok(None),
         }))
     }
-}
-
-/// `group` is a position among the `groups`, or lies beyond them to start a new one.
-fn add_to_group(groups: &mut Vec<Vec<u32>>, group: &mut usize, member: u32) {
-    *group = groups.len().min(*group);
-    groups.resize(groups.len().max(*group + 1), Vec::new());
-    groups[*group].push(member);
 }
