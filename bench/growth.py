@@ -200,7 +200,9 @@ PATTERNS: dict[str, tuple[Maker, int]] = {
         30_000,
     ),
     "an-override-for-each-child": (
-        sized(HOSTS + "for i in range(0, §, 2) {\n  @override\n  region eu { remove [host#h${i}], host n${i} {} }\n}\n"),
+        sized(
+            HOSTS + "for i in range(0, §, 2) {\n  @override\n  region eu { remove [host#h${i}], host n${i} {} }\n}\n"
+        ),
         30_000,
     ),
     "a-query-override-for-each-team": (

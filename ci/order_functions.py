@@ -72,7 +72,8 @@ def main() -> None:
     shared = shared_patterns(wcl)
     lines = [name if without_hashes(name) in shared else without_hashes(name) for name in ordered]
     lines += sorted(shared & set(map(without_hashes, ordered)))
-    Path(sys.argv[2] if len(sys.argv) > 2 else LIST).write_text("".join(f"{line.removesuffix('*')}*\n" for line in lines))
+    out = Path(sys.argv[2]) if len(sys.argv) > 2 else LIST
+    out.write_text("".join(f"{line.removesuffix('*')}*\n" for line in lines))
 
 
 if __name__ == "__main__":

@@ -115,8 +115,10 @@ class Release:
                 counting = replace(build, flags=[*build.flags, "-Clinker=cc"]).run(self.profile, "-Cprofile-generate")
                 tuning = f"-Cprofile-use={record_profile(counting, train)}"
                 if train is train_command:
+                    # The profile changes which functions there are, so the committed order of them does not fit.
                     named = replace(build, flags=[*build.flags, "-Cstrip=none"]).run(self.profile, tuning)
-                    last = replace(build, variables=build.variables | {"WCL_FUNCTION_ORDER": str(order_functions(named))})
+                    order = {"WCL_FUNCTION_ORDER": str(order_functions(named))}
+                    last = replace(build, variables=build.variables | order)
             self._built[repr(build)] = last.run(self.profile, tuning)
         return self._built[repr(build)]
 
